@@ -1,0 +1,3 @@
+export const itemCount = 1_000_000;
+export const categoryCount = 1000;
+export const accountsPerConnection = 500;
