@@ -1,0 +1,44 @@
+// Fails when a folder of src/ imports one that docs/architecture.md does not let it see.
+import { readdirSync, readFileSync } from "node:fs";
+import { posix } from "node:path";
+
+const plan = ["core", "catalog", "config", "model", "plan"];
+const sql = [...plan, "rules", "dialects/contract"];
+const mayImport = {
+  core: [],
+  catalog: ["core"],
+  config: ["core"],
+  model: ["core", "catalog", "config"],
+  plan,
+  rules: plan,
+  dialects: ["core", "catalog"],
+  sql,
+  engine: [...sql, "sql"],
+  graphql: [...plan, "engine/engine"],
+  server: ["core", "config", "graphql"],
+};
+const drivers = /^(postgres|@electric-sql\/pglite|drizzle-orm\/pglite)(\/|$)/;
+
+const root = process.argv[2] ?? "src";
+const faults = [];
+for (const entry of readdirSync(root, { recursive: true })) {
+  const file = entry.replaceAll("\\", "/");
+  if (!file.endsWith(".ts")) continue;
+  const room = file.split("/")[0];
+  const wiring = room === "cli" || room === file;
+  if (!wiring && !mayImport[room]) faults.push(`${file}: the folder ${room} has no import rule`);
+  const source = readFileSync(`${root}/${file}`, "utf8");
+  for (const [, specifier] of source.matchAll(/(?:\bfrom |\bimport\(|^import )"([^"]+)"/gm)) {
+    if (drivers.test(specifier) && room !== "dialects")
+      faults.push(`${file} imports the driver ${specifier}`);
+    if (wiring || !specifier.startsWith(".")) continue;
+    const target = posix.join(posix.dirname(file), specifier).replace(/\.js$/, "");
+    const allowed = [room, ...(mayImport[room] ?? [])];
+    if (!allowed.some((name) => target === name || target.startsWith(`${name}/`))) {
+      faults.push(`${file} imports ${target}`);
+    }
+  }
+}
+for (const fault of faults) console.error(fault);
+console.log(`Import direction: ${faults.length} faults.`);
+process.exitCode = faults.length ? 1 : 0;
