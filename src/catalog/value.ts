@@ -1,0 +1,10 @@
+/** A value in the database's own text form, as an earlier statement returned it. */
+export class Stored {
+  constructor(readonly text: string) {}
+}
+
+/**
+ * A checked value on its way to the database. Scalars are in their wire form, except that an enum is its
+ * label and JSON is its text.
+ */
+export type Value = string | number | boolean | null | Stored | readonly Value[];

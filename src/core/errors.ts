@@ -1,0 +1,78 @@
+export type ErrorCode =
+  | "BAD_USER_INPUT"
+  | "NOT_FOUND"
+  | "VERSION_CONFLICT"
+  | "UNIQUE_VIOLATION"
+  | "FOREIGN_KEY_VIOLATION"
+  | "NOT_NULL_VIOLATION"
+  | "CHECK_VIOLATION"
+  | "EXCLUSION_VIOLATION"
+  | "REJECTED"
+  | "UNSAFE_WRITE"
+  | "LIMIT_EXCEEDED"
+  | "RATE_LIMITED"
+  | "UNAUTHENTICATED"
+  | "FORBIDDEN"
+  | "TIMEOUT"
+  | "UNAVAILABLE"
+  | "OUTCOME_UNKNOWN"
+  | "INTERNAL";
+
+export interface ErrorDetails {
+  message: string;
+  /** The GraphQL names of the fields at fault. */
+  fields?: readonly string[];
+  /** The position of the row at fault in a bulk write. */
+  index?: number;
+  currentVersion?: unknown;
+  hint?: string;
+  /** For the log alone. It never reaches a client. */
+  cause?: unknown;
+}
+
+/** A failure of one request. Everything in it except `cause` is safe to show to the caller. */
+export class RequestError extends Error {
+  override readonly name = "RequestError";
+
+  constructor(
+    readonly code: ErrorCode,
+    readonly details: ErrorDetails,
+  ) {
+    super(details.message, { cause: details.cause });
+  }
+
+  /** The same failure with what a caller higher up knows about it. */
+  with(details: Partial<ErrorDetails>): RequestError {
+    return new RequestError(this.code, { ...this.details, ...details });
+  }
+}
+
+/** A reason not to start. The message is one line and holds no password. */
+export class StartupError extends Error {
+  override name = "StartupError";
+}
+
+/** A setting that cannot be used, named by its path in the config. */
+export class ConfigError extends StartupError {
+  override name = "ConfigError";
+  readonly path: string;
+
+  constructor({ path, message, hint }: { path: string; message: string; hint?: string }) {
+    super(`Config error${path ? ` at ${path}` : ""}: ${message}${hint ? ` ${hint}` : ""}`);
+    this.path = path;
+  }
+}
+
+export function badInput(path: string, problem: string, more: Partial<ErrorDetails> = {}): RequestError {
+  return new RequestError("BAD_USER_INPUT", { message: `Argument "${path}": ${problem}`, ...more });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Narrows a value that earlier steps guarantee, where the type system cannot see it. */
+export function certain<T>(value: T | null | undefined): T {
+  if (value === undefined || value === null) throw new Error("A value that must exist is missing.");
+  return value;
+}

@@ -1,0 +1,95 @@
+import { randomUUID } from "node:crypto";
+
+// Node 20 has neither JSON.rawJSON nor a reviver that sees the source text. Exact numbers therefore cross
+// the native parser and printer as strings behind a marker that no client can know.
+const marker = randomUUID();
+const marked = new RegExp(`"${marker}([^"]+)"`, "g");
+let printing = false;
+
+/** A JSON number whose digits a JavaScript number would change, such as 9007199254740993 or 1.10. */
+export class ExactNumber {
+  constructor(readonly digits: string) {}
+
+  toString(): string {
+    return this.digits;
+  }
+
+  /** `stringifyJson` prints the number itself. Any other printer gets the digits as a string. */
+  toJSON(): string {
+    return printing ? marker + this.digits : this.digits;
+  }
+}
+
+export function numberFromDigits(digits: string): number | ExactNumber {
+  const number = Number(digits);
+  return String(number) === digits ? number : new ExactNumber(digits);
+}
+
+/** Like `JSON.stringify`, with each `ExactNumber` as its digits. */
+export function stringifyJson(value: unknown): string {
+  printing = true;
+  try {
+    const text = JSON.stringify(value);
+    return text.includes(marker) ? text.replace(marked, "$1") : text;
+  } finally {
+    printing = false;
+  }
+}
+
+const mayBeInexact = /\d(?:\d{15}|[.eE][\d+-])|-0/;
+const jsonNumber = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+
+/** Like `JSON.parse`, with an `ExactNumber` wherever digits would be lost. */
+export function parseJson(text: string): unknown {
+  const safe = mayBeInexact.test(text) ? markInexactNumbers(text) : text;
+  if (safe === text) return JSON.parse(text);
+  return JSON.parse(safe, (key, value: unknown) => {
+    if (key.startsWith(marker)) throw new SyntaxError("A JSON key must be a string.");
+    return typeof value === "string" && value.startsWith(marker)
+      ? new ExactNumber(value.slice(marker.length))
+      : value;
+  });
+}
+
+function markInexactNumbers(text: string): string {
+  let result = "";
+  let copied = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 0x22) {
+      at = closingQuote(text, at);
+    } else if (code === 0x2d || (code >= 0x30 && code <= 0x39)) {
+      jsonNumber.lastIndex = at;
+      const digits = jsonNumber.exec(text)?.[0];
+      if (digits === undefined) continue;
+      if (String(Number(digits)) !== digits) {
+        result += `${text.slice(copied, at)}"${marker}${digits}"`;
+        copied = at + digits.length;
+      }
+      at += digits.length - 1;
+    }
+  }
+  return copied === 0 ? text : result + text.slice(copied);
+}
+
+function closingQuote(text: string, opening: number): number {
+  for (let at = text.indexOf('"', opening + 1); at !== -1; at = text.indexOf('"', at + 1)) {
+    let backslashes = 0;
+    while (text.charCodeAt(at - 1 - backslashes) === 0x5c) backslashes++;
+    if (backslashes % 2 === 0) return at;
+  }
+  return text.length;
+}
+
+const needsEscaping = /[^\x20\x21\x23-\x5b\x5d-\ud7ff\ue000-\uffff]/;
+
+/** A string as JSON. Most text needs no escaping, and testing for that beats `JSON.stringify`. */
+export function quoteJson(text: string): string {
+  return needsEscaping.test(text) ? JSON.stringify(text) : `"${text}"`;
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return (
+    typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber)
+  );
+}

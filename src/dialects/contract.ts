@@ -1,0 +1,165 @@
+import type { SQL, SQLWrapper } from "drizzle-orm";
+import type { Catalog, CatalogTable, ColumnType } from "../catalog/catalog.js";
+import type { Value } from "../catalog/value.js";
+import type { ErrorCode } from "../core/errors.js";
+
+/** One result row. Every value is the database's text form, so no driver can round it. */
+export type Row = readonly (string | null)[];
+
+export interface Rows extends ReadonlyArray<Row> {
+  /** The rows a write touched. */
+  readonly count: number;
+}
+
+/** Somewhere to run statements: the pool, or one transaction. Failures are `DatabaseError`s. */
+export interface Session {
+  run(text: string, parameters: readonly (string | null)[]): Promise<Rows>;
+}
+
+export interface Transaction extends Session {
+  /** Undoes what `work` wrote when it rejects, and leaves the transaction usable. */
+  savepoint<T>(work: (inner: Transaction) => Promise<T>): Promise<T>;
+}
+
+/** A number that no other process on this database holds. */
+export interface Lease {
+  readonly number: number;
+  /** False once the connection that held it is gone. */
+  readonly held: boolean;
+}
+
+export type TransactionMode = "write" | "snapshot";
+
+export interface Database extends Session {
+  readonly dialect: Dialect;
+  /** Names the database for people. It holds no password. */
+  readonly description: string;
+  introspect(schemas: readonly string[]): Promise<Catalog>;
+  /** Commits when `work` resolves and rolls back when it rejects. */
+  transaction<T>(mode: TransactionMode, work: (transaction: Transaction) => Promise<T>): Promise<T>;
+  /** Leases one of the numbers below `count` until the database is closed. */
+  lease(count: number): Promise<Lease>;
+  close(): Promise<void>;
+}
+
+export interface ConnectionOptions {
+  poolSize: number;
+  statementTimeoutMs: number;
+}
+
+/** A driver's failure, with the SQL, the parameters and the row values left out of its message. */
+export class DatabaseError extends Error {
+  override readonly name = "DatabaseError";
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly facts: {
+      schema?: string;
+      table?: string;
+      column?: string;
+      constraint?: string;
+      domain?: string;
+      /** The position, from 0, of the parameter that the database could not read. */
+      parameter?: number;
+      /** Tells two violations of one constraint apart. It may hold row values: never show it. */
+      fingerprint?: string;
+      hint?: string;
+      /** It met another transaction, and may succeed when it is run again. */
+      collided?: boolean;
+      /** The statement may have reached the database before the connection was lost. */
+      inFlight?: boolean;
+      /** The database's own error code, for the log. */
+      state?: string;
+    } = {},
+  ) {
+    super(message);
+  }
+}
+
+/** Turns the database's text form of a value into JSON text. */
+export type Decoder = (text: string) => string;
+
+export interface Codecs {
+  encode(type: ColumnType, value: Value): string | null;
+  /** Packs encoded values into the one parameter that `among` and `rowSet` take. */
+  pack(values: readonly (string | null)[]): string;
+  /** `element` replaces the decoder of single values, inside arrays too. */
+  decoder(type: ColumnType, element?: Decoder): Decoder;
+}
+
+/** A Drizzle table under an alias. */
+export interface TableReference {
+  /** For a FROM clause or a write's target. */
+  readonly from: SQL;
+  /** In the order of the catalog table's columns. */
+  readonly columns: readonly SQLWrapper[];
+}
+
+export type TimeUnit = "HOUR" | "DAY" | "WEEK" | "MONTH" | "QUARTER" | "YEAR";
+export type Aggregation = "sum" | "avg" | "min" | "max";
+
+/** The pieces of SQL that databases spell differently. */
+export interface Fragments {
+  render(query: SQL): { text: string; parameters: unknown[] };
+  table(table: CatalogTable, alias: string): TableReference;
+  /** A column as it is selected. */
+  readable(type: ColumnType, column: SQLWrapper): SQLWrapper;
+  /** A column as it is compared and sorted. */
+  comparable(type: ColumnType, column: SQLWrapper): SQLWrapper;
+  /** A parameter as a value of the type. */
+  parameter(type: ColumnType, parameter: SQLWrapper): SQL;
+  /** Text as a quoted SQL constant, for values from the model that the planner should see. */
+  literal(text: string): SQL;
+  /** A value as it is stored. */
+  storable(type: ColumnType, value: SQLWrapper): SQL;
+  /** Whether a comparable value is in a packed list. */
+  among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL;
+  like(type: ColumnType, column: SQLWrapper, pattern: SQLWrapper, ignoreCase: boolean): SQL;
+  equalsIgnoringCase(type: ColumnType, column: SQLWrapper, text: SQLWrapper): SQL;
+  /** Array and JSON containment, between comparable values. */
+  containment(operator: "contains" | "containedBy" | "overlaps", left: SQLWrapper, right: SQLWrapper): SQL;
+  hasKey(json: SQLWrapper, key: SQLWrapper): SQL;
+  /** The JSON value at a packed path. */
+  jsonAt(json: SQLWrapper, path: SQLWrapper): SQL;
+  /** `comparison` where both JSON values are of one JSON type, else false. */
+  whenSameJsonType(left: SQLWrapper, right: SQLWrapper, comparison: SQL): SQL;
+  matches(vector: SQLWrapper, words: SQLWrapper): SQL;
+  /** The present moment as a value of the type. A zoneless type gets it in `timeZone`. */
+  now(type: ColumnType, timeZone: string): SQL;
+  /** The time after `previous`: the present, or the next moment the type can hold if that is later. */
+  laterThan(type: ColumnType, previous: SQLWrapper, timeZone: string): SQL;
+  /** The start of the hour, day, week and so on that holds a time. */
+  bucket(type: ColumnType, time: SQLWrapper, unit: TimeUnit, timeZone: string): SQL;
+  /** Locks the rows that a SELECT reads. Only "delete" waits for "link", and "link" only for "delete". */
+  lock(purpose: "link" | "update" | "delete", alias: string): SQL;
+  /** Ends an INSERT that passes over rows which meet a unique key. */
+  readonly skipDuplicates: SQL;
+  nextInSequence(name: string): SQL;
+  /** Equal in rows whose last write came from one transaction or savepoint. */
+  writeStamp(alias: string): SQL;
+  /** Rows from packed columns, with a position from 1 in `ordinal`. */
+  rowSet(
+    alias: string,
+    columns: readonly { name: string; type: ColumnType; values: SQLWrapper }[],
+    ordinal: string,
+  ): SQL;
+  /** One column of `rowSet`, as a value of its type. */
+  rowSetValue(type: ColumnType, column: SQLWrapper): SQLWrapper;
+  aggregateType(aggregation: Aggregation, type: ColumnType): ColumnType;
+  /** Types for values that belong to no column. */
+  readonly types: Readonly<Record<"boolean" | "count" | "text" | "json", ColumnType>>;
+}
+
+export interface Capabilities {
+  /** A subquery in FROM can read the rows before it. */
+  readonly lateral: boolean;
+  /** NULL sorts after every value in ascending order. */
+  readonly nullsSortHigh: boolean;
+}
+
+export interface Dialect {
+  readonly capabilities: Capabilities;
+  readonly codecs: Codecs;
+  readonly fragments: Fragments;
+}

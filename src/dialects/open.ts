@@ -1,0 +1,24 @@
+import { StartupError } from "../core/errors.js";
+import type { Log } from "../core/log.js";
+import type { ConnectionOptions, Database } from "./contract.js";
+
+/** Connects to the database that a URL names. Each driver loads only when its URL is used. */
+export async function openDatabase(url: string, options: ConnectionOptions, log: Log): Promise<Database> {
+  const scheme = /^([a-z][a-z0-9+]*):/i.exec(url)?.[1]?.toLowerCase();
+  if (/^postgres(ql)?:\/\//i.test(url)) {
+    const { openServer } = await import("./postgres/server.js");
+    return openServer(url, options);
+  }
+  if (scheme === "pglite") {
+    const { openEmbedded } = await import("./postgres/embedded.js");
+    return openEmbedded(url.slice("pglite:".length).replace(/^\/\//, ""), log);
+  }
+  // Without "://", what looks like a scheme may be a user name, so it is not repeated.
+  const problem =
+    scheme && /^[^:]+:\/\//.test(url)
+      ? `starts with "${scheme}:", which is not supported`
+      : "is not understood";
+  throw new StartupError(
+    `The database URL ${problem}. Use postgres://user:password@host:5432/database or pglite:DIR.`,
+  );
+}

@@ -1,0 +1,44 @@
+/** An array in PostgreSQL's text form: elements as text, nested where it has several dimensions. */
+export type TextArray = (string | null | TextArray)[];
+
+const needsBackslashes = /["\\]/;
+
+export function formatArray(items: readonly (string | null | TextArray)[]): string {
+  const parts = items.map((item) => {
+    if (item === null) return "NULL";
+    if (typeof item !== "string") return formatArray(item);
+    return `"${needsBackslashes.test(item) ? item.replace(/["\\]/g, "\\$&") : item}"`;
+  });
+  return `{${parts.join(",")}}`;
+}
+
+/** Reads what the server printed. Bounds such as `[0:2]=` are passed over. */
+export function parseArray(text: string): TextArray {
+  let at = text.indexOf("{");
+
+  function list(): TextArray {
+    const items: TextArray = [];
+    at++;
+    while (at < text.length && text[at] !== "}") {
+      items.push(text[at] === "{" ? list() : text[at] === '"' ? quoted() : bare());
+      if (text[at] === ",") at++;
+    }
+    at++;
+    return items;
+  }
+
+  function quoted(): string {
+    const start = ++at;
+    while (at < text.length && text[at] !== '"') at += text[at] === "\\" ? 2 : 1;
+    return text.slice(start, at++).replace(/\\(.)/gs, "$1");
+  }
+
+  function bare(): string | null {
+    const start = at;
+    while (at < text.length && text[at] !== "," && text[at] !== "}") at++;
+    const item = text.slice(start, at);
+    return item === "NULL" ? null : item;
+  }
+
+  return list();
+}

@@ -1,0 +1,82 @@
+// One statement, and so one snapshot, whatever the size of the database. $1 lists the schemas.
+// Each part is a flat JSON array; introspect.ts joins them, which is far cheaper than a subquery a table.
+export const catalogQuery = `
+with listed as materialized (
+  select c.*, n.nspname, has_schema_privilege(n.oid, 'USAGE') as usable
+  from pg_class c join pg_namespace n on n.oid = c.relnamespace
+  where c.relkind in ('r', 'p', 'f', 'v', 'm')
+    and (n.nspname = any($1::text[]) or (c.relispartition and (
+      select rn.nspname from pg_class r join pg_namespace rn on rn.oid = r.relnamespace
+      where r.oid = pg_partition_root(c.oid)) = any($1::text[])))
+)
+select json_build_object(
+  'schemas', (select json_agg(nspname) from pg_namespace
+    where nspname !~ '^pg_' and nspname <> 'information_schema' or nspname = any($1::text[])),
+  'moneyScale', scale(0::money::numeric),
+  'tables', (select coalesce(json_agg(x), '[]') from (
+    select t.oid as id, t.nspname as schema, t.relname as name, t.relkind as kind, d.description as comment,
+      case when t.relispartition then (
+        select json_build_object('schema', rn.nspname, 'name', r.relname)
+        from pg_class r join pg_namespace rn on rn.oid = r.relnamespace
+        where r.oid = pg_partition_root(t.oid)) end as "partitionOf",
+      (select e.extname from pg_depend p join pg_extension e on e.oid = p.refobjid
+        where p.classid = 'pg_class'::regclass and p.objid = t.oid and p.deptype = 'e' limit 1) as extension,
+      t.relispopulated as populated, t.relrowsecurity as "rowSecurity",
+      t.relkind = 'r' and exists (select from pg_inherits h where h.inhparent = t.oid) as inherited,
+      t.usable and has_table_privilege(t.oid, 'DELETE') as "canDelete",
+      t.relkind in ('r', 'p') and t.relhasrules as "hasRules"
+    from listed t
+    left join pg_description d on d.classoid = 'pg_class'::regclass and d.objoid = t.oid and d.objsubid = 0) x),
+  'columns', (select coalesce(json_agg(x order by x.number), '[]') from (
+    select a.attrelid as "table", a.attnum as number, a.attname as name, d.description as comment,
+      a.atttypid as type, a.atttypmod as modifier, a.attndims as dimensions,
+      format_type(a.atttypid, a.atttypmod) as display, a.attnotnull as "notNull",
+      a.attidentity as identity, a.attgenerated <> '' as generated,
+      coalesce(not l.collisdeterministic, false) as "looseCollation",
+      case when a.attidentity = 'd' and t.usable and not t.relispartition then (
+          select format('nextval(%L::regclass)', s) from pg_get_serial_sequence(t.oid::regclass::text, a.attname) s
+          where has_sequence_privilege(s, 'USAGE'))
+        when a.attgenerated = '' then pg_get_expr(f.adbin, f.adrelid) end as "defaultSql",
+      t.usable and has_column_privilege(t.oid, a.attnum, 'SELECT') as "canSelect",
+      t.usable and has_column_privilege(t.oid, a.attnum, 'INSERT') as "canInsert",
+      t.usable and has_column_privilege(t.oid, a.attnum, 'UPDATE') as "canUpdate"
+    from listed t join pg_attribute a on a.attrelid = t.oid and a.attnum > 0 and not a.attisdropped
+    left join pg_attrdef f on f.adrelid = a.attrelid and f.adnum = a.attnum
+    left join pg_collation l on l.oid = a.attcollation
+    left join pg_description d on d.classoid = 'pg_class'::regclass and d.objoid = t.oid and d.objsubid = a.attnum) x),
+  'indexes', (select coalesce(json_agg(x), '[]') from (
+    select i.indrelid as "table", c.relname as name, (i.indkey::int2[])[0:i.indnkeyatts - 1] as columns,
+      i.indisunique as "unique", i.indisprimary as "primary", not i.indimmediate as "deferrable",
+      pg_get_expr(i.indpred, i.indrelid) as predicate,
+      array(select m[1]::int from regexp_matches(i.indexprs::text, ':varattno (\\d+)', 'g') m) as "expressionColumns"
+    from listed t join pg_index i on i.indrelid = t.oid join pg_class c on c.oid = i.indexrelid
+    where i.indisvalid) x),
+  'constraints', (select coalesce(json_agg(x), '[]') from (
+    select k.conrelid as "table", k.conname as name, k.contype as kind, coalesce(k.conkey, '{}') as columns,
+      k.conparentid <> 0 as cloned, k.convalidated as validated, k.condeferrable as "deferrable",
+      case when k.contype = 'f' then json_build_object('schema', rn.nspname, 'name', r.relname) end as target,
+      array(select a.attname from unnest(k.confkey) with ordinality u(number, position)
+        join pg_attribute a on a.attrelid = k.confrelid and a.attnum = u.number order by u.position) as "targetColumns"
+    from listed t join pg_constraint k on k.conrelid = t.oid
+    left join pg_class r on r.oid = k.confrelid left join pg_namespace rn on rn.oid = r.relnamespace
+    where k.contype in ('f', 'c', 'x', 'n')) x),
+  'triggers', (select coalesce(json_agg(x), '[]') from (
+    select coalesce(pg_partition_root(g.tgrelid)::oid, g.tgrelid) as "table", g.tgtype as flags
+    from listed t join pg_trigger g on g.tgrelid = t.oid where not g.tgisinternal and g.tgenabled <> 'D') x),
+  'types', (with recursive used(id) as (
+      select a.atttypid from listed t join pg_attribute a on a.attrelid = t.oid and a.attnum > 0
+      union
+      select unnest(array[y.typbasetype, y.typelem]) from used join pg_type y on y.oid = used.id)
+    select coalesce(json_agg(x), '[]') from (
+      select y.oid as id, n.nspname as schema, y.typname as name, y.typtype as kind,
+        case when y.typtype = 'd' then y.typbasetype end as base,
+        case when y.typtype <> 'd' and exists (select from pg_type e where e.oid = y.typelem and e.typarray = y.oid)
+          then y.typelem end as element,
+        y.typtypmod as modifier, y.typndims as dimensions, y.typnotnull as "notNull",
+        pg_get_expr(y.typdefaultbin, 0) as "defaultSql", obj_description(y.oid, 'pg_type') as comment,
+        array(select e.enumlabel from pg_enum e where e.enumtypid = y.oid order by e.enumsortorder) as labels,
+        y.typtype in ('e', 'r', 'm') or exists (
+          select from pg_opclass o join pg_am m on m.oid = o.opcmethod
+          where m.amname = 'btree' and o.opcdefault and o.opcintype = y.oid) as ordered
+      from used join pg_type y on y.oid = used.id join pg_namespace n on n.oid = y.typnamespace) x)
+)::text`;

@@ -1,0 +1,70 @@
+import type { ColumnType, ValueKind } from "../../catalog/catalog.js";
+import { Stored, type Value } from "../../catalog/value.js";
+import { RequestError } from "../../core/errors.js";
+import { quoteJson } from "../../core/json.js";
+import type { Codecs, Decoder } from "../contract.js";
+import { formatArray, parseArray, type TextArray } from "./array-text.js";
+import { instantToUtc } from "./instant-text.js";
+
+const itself: Decoder = (text) => text;
+/** For text forms that hold nothing JSON escapes. */
+const quoted: Decoder = (text) => `"${text}"`;
+
+const decoders: Record<ValueKind, Decoder> = {
+  boolean: (text) => (text === "t" ? "true" : "false"),
+  int: itself,
+  bigint: quoted,
+  decimal: quoted,
+  double: (text) => (text === "NaN" || text.endsWith("Infinity") ? `"${text}"` : text),
+  text: quoteJson,
+  uuid: quoted,
+  json: itself,
+  bytes: (text) => `"${Buffer.from(text.slice(2), "hex").toString("base64")}"`,
+  dateTime: (text) => `"${instantToUtc(text)}"`,
+  localDateTime: (text) => `"${text.replace(" ", "T")}"`,
+  date: quoted,
+  localTime: quoted,
+  duration: quoted,
+  enum: quoteJson,
+  textSearch: quoteJson,
+  other: quoteJson,
+};
+
+function encodeSingle(kind: ValueKind, value: Value): string {
+  if (kind === "bytes") return `\\x${Buffer.from(String(value), "base64").toString("hex")}`;
+  return Object.is(value, -0) && kind === "double" ? "-0" : String(value);
+}
+
+function encodeItems(kind: ValueKind, items: readonly Value[]): TextArray {
+  return items.map((item) => {
+    if (item === null) return null;
+    return Array.isArray(item) ? encodeItems(kind, item) : encodeSingle(kind, item);
+  });
+}
+
+function decodeItems(items: TextArray, depth: number, element: Decoder, type: ColumnType): string {
+  const parts = items.map((item) => {
+    if (item === null && depth === 1) return "null";
+    if (typeof item === "string" && depth === 1) return element(item);
+    if (Array.isArray(item) && depth > 1) return decodeItems(item, depth - 1, element, type);
+    // PostgreSQL does not enforce the declared dimensions, and flattening would change the value.
+    throw new RequestError("INTERNAL", {
+      message: `A stored array does not have the ${type.dimensions} dimension(s) that its column declares.`,
+      hint: "Declare the column with one [] for each dimension.",
+    });
+  });
+  return `[${parts.join(",")}]`;
+}
+
+export const codecs: Codecs = {
+  encode(type, value) {
+    if (value === null) return null;
+    if (typeof value !== "object") return encodeSingle(type.kind, value);
+    return value instanceof Stored ? value.text : formatArray(encodeItems(type.kind, value));
+  },
+  pack: formatArray,
+  decoder(type, element = decoders[type.kind]) {
+    if (type.dimensions === 0) return element;
+    return (text) => decodeItems(parseArray(text), type.dimensions, element, type);
+  },
+};

@@ -1,0 +1,201 @@
+import type { CatalogEnum, ColumnType, ValueKind } from "../../catalog/catalog.js";
+import { remember } from "../../core/collections.js";
+import { certain } from "../../core/errors.js";
+
+/** A row of pg_type. */
+export interface TypeRow {
+  id: string;
+  schema: string;
+  name: string;
+  kind: string;
+  base: string | null;
+  element: string | null;
+  modifier: number;
+  dimensions: number;
+  notNull: boolean;
+  defaultSql: string | null;
+  comment: string | null;
+  labels: string[];
+  ordered: boolean;
+}
+
+export interface TypeUse {
+  type: string;
+  modifier: number;
+  dimensions: number;
+  display: string;
+  looseCollation: boolean;
+}
+
+const builtInKinds = new Map<string, ValueKind>(
+  Object.entries({
+    bool: "boolean",
+    int2: "int",
+    int4: "int",
+    int8: "bigint",
+    numeric: "decimal",
+    money: "decimal",
+    float4: "double",
+    float8: "double",
+    text: "text",
+    varchar: "text",
+    bpchar: "text",
+    name: "text",
+    char: "text",
+    uuid: "uuid",
+    json: "json",
+    jsonb: "json",
+    bytea: "bytes",
+    timestamptz: "dateTime",
+    timestamp: "localDateTime",
+    date: "date",
+    time: "localTime",
+    interval: "duration",
+    tsvector: "textSearch",
+  } as const),
+);
+
+const widths = new Map<string, 16 | 32 | 64>(
+  Object.entries({ int2: 16, int4: 32, int8: 64, float4: 32, float8: 64 } as const),
+);
+
+// The bit of each field in an interval's modifier, smallest unit first.
+const intervalUnits = [
+  [12, undefined],
+  [11, "minute"],
+  [10, "hour"],
+  [3, "day"],
+  [1, "month"],
+  [2, "year"],
+] as const;
+
+const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
+
+export function builtInType(name: string): ColumnType {
+  return {
+    kind: certain(builtInKinds.get(name)),
+    dimensions: 0,
+    display: name,
+    sortable: true,
+    bits: widths.get(name),
+    native: { stored: name, parameter: name, packs: true },
+  };
+}
+
+/** Resolves the domains and arrays of pg_type into column types. */
+export class TypeResolver {
+  readonly #rows: Map<string, TypeRow>;
+  readonly #enums = new Map<TypeRow, CatalogEnum>();
+
+  constructor(
+    rows: TypeRow[],
+    private readonly moneyScale: number,
+  ) {
+    this.#rows = new Map(rows.map((row) => [row.id, row]));
+  }
+
+  /** The domains that the column itself is declared with, outermost first. */
+  domains(id: string): TypeRow[] {
+    const row = certain(this.#rows.get(id));
+    return row.base ? [row, ...this.domains(row.base)] : [];
+  }
+
+  resolve(use: TypeUse): ColumnType {
+    let row = certain(this.#rows.get(use.type));
+    let { modifier, dimensions: declared } = use;
+    let dimensions = 0;
+    let domainElements = false;
+    const domains: string[] = [];
+    for (;;) {
+      if (row.base) {
+        domains.push(row.name);
+        domainElements ||= dimensions > 0;
+        if (modifier < 0) modifier = row.modifier;
+        declared ||= row.dimensions;
+        row = certain(this.#rows.get(row.base));
+      } else if (row.element && dimensions === 0) {
+        dimensions = Math.max(declared, 1);
+        row = certain(this.#rows.get(row.element));
+      } else break;
+    }
+
+    const name = row.schema === "pg_catalog" ? row.name : "";
+    const kind = this.#kindOf(row, name);
+    const brackets = dimensions > 0 ? "[]" : "";
+    // An element that is itself an array has no array type to cast to, so its column keeps its own.
+    const element = name
+      ? name === "char" || !builtInKinds.has(name)
+        ? quote(name)
+        : name
+      : `${quote(row.schema)}.${quote(row.name)}`;
+    const stored = row.element ? use.display : element + brackets;
+    const byText = (kind === "other" && !row.ordered && name !== "cidr") || name === "char" || !!row.element;
+
+    const native: ColumnType["native"] = {
+      stored,
+      parameter: stored,
+      packs: dimensions === 0 && kind !== "other",
+      inexactPatterns: use.looseCollation || row.name === "citext",
+    };
+    if (name === "money") native.parameter = native.readAs = native.compareAs = `numeric${brackets}`;
+    else if (name === "json") native.compareAs = `jsonb${brackets}`;
+    else if (byText) {
+      native.compareAs = `text${brackets}`;
+      if (dimensions > 0) native.readAs = "text[]";
+      if (dimensions > 0 || name === "char") native.parameter = native.compareAs;
+    } else if (domainElements || (domains.length > 0 && row.kind === "e")) {
+      // Operators on anyarray and anyenum do not look through these domains.
+      native.compareAs = stored;
+    } else if (dimensions === 0 && name === "int2") native.parameter = "int4";
+    else if (dimensions === 0 && name === "name") native.parameter = "text";
+
+    return {
+      kind,
+      dimensions,
+      display: use.display,
+      sortable: kind !== "json" && (!byText || name === "char"),
+      enum: kind === "enum" ? this.#enumOf(row) : undefined,
+      domains,
+      bits: widths.get(name),
+      ...this.#bounds(name, modifier),
+      native,
+    };
+  }
+
+  #kindOf(row: TypeRow, builtInName: string): ValueKind {
+    if (row.kind === "e") return row.labels.length > 0 ? "enum" : "other";
+    if (row.name === "citext" && row.kind === "b") return "text";
+    return builtInKinds.get(builtInName) ?? "other";
+  }
+
+  #enumOf(row: TypeRow): CatalogEnum {
+    const { schema, name, labels, comment } = row;
+    return remember(this.#enums, row, () => ({ schema, name, labels, comment: comment ?? undefined }));
+  }
+
+  #bounds(name: string, modifier: number): Partial<ColumnType> {
+    if (name === "money") return { scale: this.moneyScale };
+    if (name === "name") return { maxBytes: 63 };
+    if (name === "char") return { maxBytes: 1 };
+    if (modifier < 0) return {};
+    switch (name) {
+      case "varchar":
+      case "bpchar":
+        return { maxCharacters: modifier - 4 };
+      case "numeric":
+        // The scale is a signed number in the low 11 bits.
+        return { precision: (modifier - 4) >> 16, scale: (((modifier - 4) & 0x7ff) ^ 0x400) - 0x400 };
+      case "timestamp":
+      case "timestamptz":
+      case "time":
+        return { scale: modifier };
+      case "interval":
+        return {
+          scale: Math.min(modifier & 0xffff, 6),
+          smallestUnit: intervalUnits.find(([bit]) => (modifier >> 16) & (1 << bit))?.[1],
+        };
+      default:
+        return {};
+    }
+  }
+}

@@ -1,0 +1,74 @@
+import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { PGlite } from "@electric-sql/pglite";
+import { messageOf, StartupError } from "../../core/errors.js";
+import type { Log } from "../../core/log.js";
+import type { Database } from "../contract.js";
+import { installDemo } from "./demo.js";
+import { lockDirectory, lockFolderName } from "./directory-lock.js";
+import { databaseOn } from "./pglite.js";
+
+/** Present in a directory that holds the demo, whose tables are ours to migrate. */
+const demoMarker = "rowgate.demo";
+/** Present until a new directory is complete. What lies beside it can be thrown away. */
+const unfinishedMarker = "rowgate.unfinished";
+
+/** Opens PGlite in a directory, or in memory when the path is empty. A new database gets the demo. */
+export async function openEmbedded(path: string, log: Log): Promise<Database> {
+  if (!path) return start(undefined, true, () => {});
+  const directory = resolve(path);
+  let release = () => {};
+  try {
+    refuseForeignFiles(directory);
+    release = lockDirectory(directory);
+    if (beginIfNew(directory))
+      log({ type: "notice", message: `Creating the demo database in ${directory}.` });
+    const database = await start(directory, existsSync(join(directory, demoMarker)), release);
+    rmSync(join(directory, unfinishedMarker), { force: true });
+    return database;
+  } catch (error) {
+    release();
+    if (error instanceof StartupError) throw error;
+    throw new StartupError(`Cannot open the data directory ${directory}: ${messageOf(error).split("\n")[0]}`);
+  }
+}
+
+function contents(directory: string): string[] {
+  return existsSync(directory) ? readdirSync(directory).filter((name) => name !== lockFolderName) : [];
+}
+
+function refuseForeignFiles(directory: string): void {
+  const names = contents(directory);
+  if (names.length > 0 && !names.includes("PG_VERSION") && !names.includes(unfinishedMarker)) {
+    throw new StartupError(
+      `${directory} holds files that are not a PGlite database. Name a new or empty directory.`,
+    );
+  }
+}
+
+function beginIfNew(directory: string): boolean {
+  const names = contents(directory);
+  if (names.length > 0 && !names.includes(unfinishedMarker)) return false;
+  writeFileSync(join(directory, unfinishedMarker), "");
+  for (const name of names) if (name !== unfinishedMarker) rmSync(join(directory, name), { recursive: true });
+  writeFileSync(join(directory, demoMarker), "");
+  return true;
+}
+
+async function start(directory: string | undefined, demo: boolean, release: () => void): Promise<Database> {
+  const client = await PGlite.create(directory);
+  // Stopping PGlite sets the process's exit code, as if the whole program had ended.
+  const close = async () => {
+    const { exitCode } = process;
+    await client.close().finally(release);
+    process.exitCode = exitCode;
+  };
+  try {
+    if (demo) await installDemo(client);
+    const place = directory ? `in ${directory}` : "(in memory)";
+    return await databaseOn(client, `${demo ? "the demo on " : ""}embedded PGlite ${place}`, close);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

@@ -1,0 +1,106 @@
+import type { ErrorCode } from "../../core/errors.js";
+import { DatabaseError } from "../contract.js";
+
+/** The fields of a server error, under the names that either driver gives them. */
+interface DriverError {
+  code?: string;
+  severity?: string;
+  message?: string;
+  detail?: string;
+  hint?: string;
+  where?: string;
+  routine?: string;
+  schema_name?: string;
+  schema?: string;
+  table_name?: string;
+  table?: string;
+  column_name?: string;
+  column?: string;
+  constraint_name?: string;
+  constraint?: string;
+  data_type_name?: string;
+  dataType?: string;
+}
+
+const violations: Record<string, ErrorCode> = {
+  "23001": "FOREIGN_KEY_VIOLATION",
+  "23502": "NOT_NULL_VIOLATION",
+  "23503": "FOREIGN_KEY_VIOLATION",
+  "23505": "UNIQUE_VIOLATION",
+  "23514": "CHECK_VIOLATION",
+  "23P01": "EXCLUSION_VIOLATION",
+};
+
+const neverSent =
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENOENT|EHOSTUNREACH|ENETUNREACH|CONNECT_TIMEOUT|CONNECTION_ENDED|QUEUE_TIMEOUT|TLS_HANDSHAKE_FAILED|57P03|53300|28...|3D000)$/;
+const lost =
+  /^(ECONNRESET|EPIPE|ETIMEDOUT|CONNECTION_CLOSED|CONNECTION_DESTROYED|CANCEL_UNANSWERED|08...|57P0.)$/;
+
+/** Translates a driver's error. The original is dropped, because it carries the SQL and its values. */
+export function translateError(thrown: unknown): DatabaseError {
+  const error = (thrown ?? {}) as DriverError;
+  const state = String(error.code ?? "");
+  const message = error.message ?? "";
+
+  if (error.routine === "exec_stmt_raise" || state.startsWith("P0")) {
+    return new DatabaseError("REJECTED", message, { state, hint: error.hint });
+  }
+  const violation = violations[state];
+  if (violation) {
+    return new DatabaseError(violation, message, {
+      state,
+      schema: error.schema_name ?? error.schema,
+      table: error.table_name ?? error.table,
+      column: error.column_name ?? error.column,
+      constraint: error.constraint_name ?? error.constraint,
+      domain: error.data_type_name ?? error.dataType,
+      fingerprint: violation === "FOREIGN_KEY_VIOLATION" ? error.detail : undefined,
+    });
+  }
+  // The context line is translated, but its shape is not. Lines before it come from inside the type's parser.
+  const parameter = /(?:^|\n)[^\n"]*\$(\d+)(?: = '[^\n]*')?$/.exec(error.where ?? "")?.[1];
+  if (parameter)
+    return new DatabaseError("BAD_USER_INPUT", message, { state, parameter: Number(parameter) - 1 });
+  if (state.startsWith("22")) return new DatabaseError("BAD_USER_INPUT", message, { state });
+
+  if (neverSent.test(state))
+    return new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state });
+  if (lost.test(state) || state === "QUERY_TIMEOUT") {
+    return new DatabaseError("UNAVAILABLE", "The connection to the database was lost.", {
+      state,
+      inFlight: true,
+    });
+  }
+  switch (state) {
+    case "57014":
+    case "55P03":
+      return new DatabaseError("TIMEOUT", "The database took too long, and the statement was cancelled.", {
+        state,
+      });
+    case "40001":
+    case "40P01":
+      return new DatabaseError(
+        "UNAVAILABLE",
+        "The operation collided with another transaction and was undone.",
+        {
+          state,
+          collided: true,
+          hint: "Send it again.",
+        },
+      );
+    case "42501":
+      return new DatabaseError("FORBIDDEN", "The database does not allow this.", { state });
+    case "25006":
+      return new DatabaseError("FORBIDDEN", "The database is read-only.", { state });
+    case "55000":
+      return new DatabaseError("UNAVAILABLE", `The database cannot serve this yet: ${message}.`, {
+        state,
+        hint: error.hint,
+      });
+  }
+  if (state.startsWith("54"))
+    return new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${message}.`, { state });
+  if (state.startsWith("53"))
+    return new DatabaseError("UNAVAILABLE", "The database is out of resources.", { state });
+  return new DatabaseError("INTERNAL", message, { state });
+}

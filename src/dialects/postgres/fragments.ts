@@ -1,0 +1,115 @@
+import { getTableColumns, type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { customType, PgDialect, PgSchema, pgTable } from "drizzle-orm/pg-core";
+import type { ColumnType } from "../../catalog/catalog.js";
+import type { Fragments } from "../contract.js";
+import { builtInType } from "./column-types.js";
+
+const renderer = new PgDialect();
+const nativeColumn = customType<{ data: string; config: { type: string } }>({
+  dataType: (config) => config?.type ?? "text",
+});
+
+const cast = (value: SQLWrapper, type: string): SQL => sql`${value}::${sql.raw(type)}`;
+
+/** Arrays and composites would be taken apart by `unnest`, so lists of them travel as text. */
+const packedAs = ({ native }: ColumnType) => (native.packs ? `${native.parameter}[]` : "text[]");
+
+function clockAs(type: ColumnType, clock: SQL, timeZone: string): SQL {
+  if (type.kind === "dateTime") return clock;
+  if (type.kind === "bigint") return sql`floor(extract(epoch from ${clock}) * 1000)`;
+  return sql`(${clock} at time zone ${fragments.literal(timeZone)})`;
+}
+
+function asText(type: ColumnType, column: SQLWrapper): SQLWrapper {
+  if (type.native.inexactPatterns) return sql`${cast(column, "text")} collate "default"`;
+  return type.kind === "text" ? fragments.comparable(type, column) : cast(column, "text");
+}
+
+const lockStrengths = { link: "key share", update: "no key update", delete: "update" };
+const containmentOperators = { contains: "@>", containedBy: "<@", overlaps: "&&" };
+
+export const fragments: Fragments = {
+  render(query) {
+    const { sql: text, params } = renderer.sqlToQuery(query);
+    return { text, parameters: params };
+  },
+
+  table(table, alias) {
+    // Keys are synthetic because a column may be called `constructor` or `__proto__`.
+    const columns = table.columns.map(
+      (column, position) =>
+        [`c${position}`, nativeColumn(column.name, { type: column.type.display })] as const,
+    );
+    const stored = new PgSchema(table.schema).table(table.name, {});
+    const aliased = pgTable(alias, Object.fromEntries(columns));
+    return { from: sql`${stored} as ${aliased}`, columns: Object.values(getTableColumns(aliased)) };
+  },
+
+  readable: ({ native }, column) => (native.readAs ? cast(column, native.readAs) : column),
+  comparable: ({ native }, column) => (native.compareAs ? cast(column, native.compareAs) : column),
+  parameter: ({ native }, parameter) => cast(parameter, native.parameter),
+  literal: (text) => sql.raw(`${text.includes("\\") ? "E" : ""}'${text.replace(/['\\]/g, "$&$&")}'`),
+  storable: ({ native }, value) => sql`(${value})::${sql.raw(native.stored)}`,
+
+  among(type, value, list) {
+    const { packs, parameter, compareAs = parameter } = type.native;
+    const packed = cast(list, packedAs(type));
+    if (packs)
+      return sql`${value} = any(${compareAs === parameter ? packed : cast(packed, `${compareAs}[]`)})`;
+    const item = fragments.comparable(type, cast(sql`item`, parameter));
+    return sql`${value} in (select ${item} from unnest(${packed}) as items(item))`;
+  },
+
+  like: (type, column, pattern, ignoreCase) =>
+    sql`${asText(type, column)} ${sql.raw(ignoreCase ? "ilike" : "like")} ${cast(pattern, "text")}`,
+  // As char(n), the operand loses its padding just as the column does.
+  equalsIgnoringCase: (type, column, text) =>
+    sql`lower(${asText(type, column)}) = lower(${cast(text, type.native.stored === "bpchar" ? "bpchar" : "text")})`,
+
+  containment: (operator, left, right) => sql`${left} ${sql.raw(containmentOperators[operator])} ${right}`,
+  hasKey: (json, key) => sql`${json} ? ${cast(key, "text")}`,
+  jsonAt: (json, path) => sql`(${json} #> ${cast(path, "text[]")})`,
+  whenSameJsonType: (left, right, comparison) =>
+    sql`(jsonb_typeof(${left}) = jsonb_typeof(${right}) and ${comparison})`,
+  matches: (vector, words) => sql`${vector} @@ websearch_to_tsquery(${cast(words, "text")})`,
+
+  now: (type, timeZone) => clockAs(type, sql`statement_timestamp()`, timeZone),
+  laterThan(type, previous, timeZone) {
+    const step = fragments.literal(`${10 ** (6 - (type.scale ?? 6))} microseconds`);
+    return sql`greatest(${fragments.now(type, timeZone)}, ${previous} + ${cast(step, "interval")})`;
+  },
+  bucket(type, time, unit, timeZone) {
+    const field = fragments.literal(unit);
+    if (type.kind === "dateTime") return sql`date_trunc(${field}, ${time}, ${fragments.literal(timeZone)})`;
+    return cast(sql`date_trunc(${field}, ${cast(time, "timestamp")})`, type.native.stored);
+  },
+  lock: (purpose, alias) => sql`for ${sql.raw(lockStrengths[purpose])} of ${sql.identifier(alias)}`,
+  skipDuplicates: sql`on conflict do nothing`,
+  nextInSequence: (name) => sql`nextval(${fragments.literal(name)})`,
+  writeStamp: (alias) => sql`${sql.identifier(alias)}.xmin::text`,
+
+  rowSet(alias, columns, ordinal) {
+    const arrays = columns.map(({ type, values }) => cast(values, packedAs(type)));
+    const names = [...columns.map(({ name }) => name), ordinal].map((name) => sql.identifier(name));
+    return sql`unnest(${sql.join(arrays, sql`, `)}) with ordinality as ${sql.identifier(alias)}(${sql.join(names, sql`, `)})`;
+  },
+  rowSetValue: ({ native }, column) => (native.packs ? column : cast(column, native.parameter)),
+
+  aggregateType(aggregation, type) {
+    if (aggregation === "min" || aggregation === "max") {
+      return { ...type, native: { ...type.native, readAs: undefined, compareAs: undefined } };
+    }
+    if (type.kind === "duration") return builtInType("interval");
+    if (type.kind === "double") return builtInType(aggregation === "sum" ? type.native.stored : "float8");
+    // A sum of integers is a whole number, but may pass 64 bits.
+    const whole = aggregation === "sum" && type.kind !== "decimal";
+    return { ...builtInType("numeric"), kind: whole ? "bigint" : "decimal" };
+  },
+
+  types: {
+    boolean: builtInType("bool"),
+    count: { ...builtInType("int8"), kind: "int" },
+    text: builtInType("text"),
+    json: builtInType("jsonb"),
+  },
+};

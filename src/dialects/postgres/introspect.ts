@@ -1,0 +1,168 @@
+import type { Catalog, CatalogColumn, CatalogTable, QualifiedName } from "../../catalog/catalog.js";
+import { groupBy } from "../../core/collections.js";
+import { certain } from "../../core/errors.js";
+import type { Session } from "../contract.js";
+import { catalogQuery } from "./catalog-query.js";
+import { codecs } from "./codecs.js";
+import { TypeResolver, type TypeRow, type TypeUse } from "./column-types.js";
+
+interface TableRow extends QualifiedName {
+  id: string;
+  kind: keyof typeof tableKinds;
+  comment: string | null;
+  partitionOf: QualifiedName | null;
+  extension: string | null;
+  populated: boolean;
+  rowSecurity: boolean;
+  inherited: boolean;
+  canDelete: boolean;
+  hasRules: boolean;
+}
+
+interface ColumnRow extends TypeUse {
+  table: string;
+  number: number;
+  name: string;
+  comment: string | null;
+  notNull: boolean;
+  identity: "" | "a" | "d";
+  generated: boolean;
+  defaultSql: string | null;
+  canSelect: boolean;
+  canInsert: boolean;
+  canUpdate: boolean;
+}
+
+interface IndexRow {
+  table: string;
+  name: string;
+  columns: number[];
+  expressionColumns: number[];
+  unique: boolean;
+  primary: boolean;
+  deferrable: boolean;
+  predicate: string | null;
+}
+
+interface ConstraintRow {
+  table: string;
+  name: string;
+  kind: "f" | "c" | "x" | "n";
+  columns: number[];
+  cloned: boolean;
+  validated: boolean;
+  deferrable: boolean;
+  target: QualifiedName | null;
+  targetColumns: string[];
+}
+
+interface CatalogRows {
+  schemas: string[];
+  moneyScale: number;
+  tables: TableRow[];
+  columns: ColumnRow[];
+  indexes: IndexRow[];
+  constraints: ConstraintRow[];
+  triggers: { table: string; flags: number }[];
+  types: TypeRow[];
+}
+
+const tableKinds = {
+  r: "table",
+  p: "partitionedTable",
+  f: "foreignTable",
+  v: "view",
+  m: "materializedView",
+} as const;
+
+const triggerFlags = { row: 1, before: 2, insert: 4, update: 16 };
+
+export async function introspect(session: Session, schemas: readonly string[]): Promise<Catalog> {
+  const [result] = await session.run(catalogQuery, [codecs.pack(schemas)]);
+  const rows = JSON.parse(certain(result?.[0])) as CatalogRows;
+  const types = new TypeResolver(rows.types, rows.moneyScale);
+  const byTable = <Item extends { table: string }>(items: Item[]) => {
+    const groups = groupBy(items, (item) => item.table);
+    return (table: TableRow) => groups.get(table.id) ?? [];
+  };
+  const columnsOf = byTable(rows.columns);
+  const indexesOf = byTable(rows.indexes);
+  const constraintsOf = byTable(rows.constraints);
+  const triggersOf = byTable(rows.triggers);
+
+  const tables = rows.tables.map((table): CatalogTable => {
+    const columns = columnsOf(table);
+    const constraints = constraintsOf(table);
+    const flags = triggersOf(table).map((trigger) => trigger.flags);
+    const named = (numbers: number[]) =>
+      numbers.flatMap((number) => columns.find((column) => column.number === number)?.name ?? []);
+    const unchecked = constraints.flatMap((each) =>
+      each.kind === "n" && !each.validated ? each.columns : [],
+    );
+    const beforeInsert = triggerFlags.row | triggerFlags.before | triggerFlags.insert;
+
+    return {
+      schema: table.schema,
+      name: table.name,
+      kind: tableKinds[table.kind],
+      comment: table.comment ?? undefined,
+      partitionOf: table.partitionOf ?? undefined,
+      extension: table.extension ?? undefined,
+      populated: table.populated,
+      rowSecurity: table.rowSecurity,
+      inherited: table.inherited,
+      canDelete: table.canDelete,
+      triggers: {
+        beforeInsert: flags.some((each) => (each & beforeInsert) === beforeInsert),
+        afterWrite: flags.some(
+          (each) => !(each & triggerFlags.before) && each & (triggerFlags.insert | triggerFlags.update),
+        ),
+        any: flags.length > 0 || table.hasRules,
+      },
+      columns: columns.map((column) =>
+        toColumn(column, types, "rp".includes(table.kind) && !unchecked.includes(column.number)),
+      ),
+      indexes: indexesOf(table).map((index) => ({
+        name: index.name,
+        columns: named(index.columns),
+        expressionColumns: named(index.expressionColumns),
+        expression: index.columns.includes(0),
+        predicate: index.predicate ?? undefined,
+        unique: index.unique,
+        primary: index.primary,
+        deferrable: index.deferrable,
+      })),
+      // PostgreSQL clones a foreign key for each partition on either side of it.
+      foreignKeys: constraints
+        .filter((each) => each.kind === "f" && !each.cloned)
+        .map((key) => ({
+          name: key.name,
+          columns: named(key.columns),
+          target: certain(key.target),
+          targetColumns: key.targetColumns,
+          guaranteed: key.validated && !key.deferrable,
+        })),
+      constraints: constraints.map((each) => ({ name: each.name, columns: named(each.columns) })),
+    };
+  });
+  return { schemas: rows.schemas, tables };
+}
+
+function toColumn(row: ColumnRow, types: TypeResolver, enforced: boolean): CatalogColumn {
+  const domains = types.domains(row.type);
+  const defaultSql = row.defaultSql ?? domains.find((domain) => domain.defaultSql)?.defaultSql ?? undefined;
+  const notNull = row.notNull || domains.some((domain) => domain.notNull);
+  return {
+    name: row.name,
+    comment: row.comment ?? undefined,
+    type: types.resolve(row),
+    notNull,
+    neverNull: notNull && enforced,
+    hasDefault: row.identity !== "" || (defaultSql !== undefined && !/^NULL(::[^()]+)?$/.test(defaultSql)),
+    defaultSql,
+    generated: row.generated || row.identity === "a",
+    canSelect: row.canSelect,
+    canInsert: row.canInsert,
+    canUpdate: row.canUpdate,
+  };
+}
