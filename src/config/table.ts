@@ -1,0 +1,114 @@
+import { z } from "zod";
+import { callback, type RequestContext, type Wire } from "./callback.js";
+
+export const scalarNames = [
+  "Boolean",
+  "Int",
+  "SafeInt",
+  "BigInt",
+  "Decimal",
+  "Double",
+  "String",
+  "UUID",
+  "JSON",
+  "Bytes",
+  "DateTime",
+  "LocalDateTime",
+  "Date",
+  "LocalTime",
+  "Duration",
+] as const;
+
+export const graphqlName = z
+  .string()
+  .regex(
+    /^(?!__)[_A-Za-z]\w*$/,
+    "Expected a GraphQL name: letters, digits and _, with no digit or __ first.",
+  );
+export const names = z.array(z.string().min(1));
+const constant = z.union([z.string(), z.number(), z.boolean()]);
+const fillMoment = z.enum(["create", "update", "delete"]);
+
+const fill = z.strictObject({
+  on: z.union([fillMoment, z.array(fillMoment).min(1)]),
+  /** `"now"` is the database's clock, unless the column holds text. */
+  value: z.union([
+    z.strictObject({ $claim: z.string() }),
+    constant,
+    callback<(context: RequestContext) => Wire>(),
+  ]),
+  overridable: z.boolean().optional(),
+});
+
+const column = z.strictObject({
+  name: graphqlName.optional(),
+  description: z.string().optional(),
+  access: z.enum(["readWrite", "readOnly", "writeOnly", "hidden"]).optional(),
+  type: z.enum(scalarNames).optional(),
+  trim: z.boolean().optional(),
+  /** Treats null in an input as if the field were absent. */
+  skipNull: z.boolean().optional(),
+  /** Treats empty text, or an empty list, in an input as if the field were absent. */
+  skipEmpty: z.boolean().optional(),
+  codec: z
+    .strictObject({ read: callback<(stored: Wire) => Wire>(), write: callback<(given: Wire) => Wire>() })
+    .optional(),
+  /** Enum value names and the codes stored for them. */
+  enum: z.record(z.string(), constant).optional(),
+  fill: z.union([z.literal(false), fill]).optional(),
+  /** Lets a client give its own value for an auto-filled column. */
+  overridable: z.boolean().optional(),
+  /** Changes a value on its way in, such as hashing a password. It may be async. */
+  transform: callback<(value: Wire, context: RequestContext) => Wire>().optional(),
+});
+
+const softDelete = z.strictObject({
+  column: z.string(),
+  /** What a delete stores: a constant, the row's own key or the clock. */
+  deleted: z.union([constant, z.null(), z.strictObject({ from: z.enum(["key", "clock"]) })]).optional(),
+  live: z.union([constant, z.null()]).optional(),
+  /** To-many relations, by their GraphQL names, whose rows are deleted and restored with this one. */
+  cascade: names.optional(),
+});
+
+const id = z.union([
+  z.enum(["snowflake", "uuid7", "uuid4", "uuidHex"]),
+  z.literal(false),
+  z.strictObject({ sequence: z.string().min(1) }),
+  callback<(context: RequestContext) => Wire>(),
+]);
+
+const relation = z.strictObject({
+  table: z.string(),
+  /** Columns of this table, and the columns of the other that they equal. */
+  on: z.record(z.string(), z.string()),
+  /** Whether it gives a list. By default it does, unless the other table's columns are unique. */
+  many: z.boolean().optional(),
+  /** Adds the opposite relation to the other table, under this name. */
+  reverse: graphqlName.optional(),
+});
+
+export const operationNames = ["read", "create", "update", "upsert", "delete", "restore", "purge"] as const;
+
+export const tableSchema = z.strictObject({
+  name: graphqlName.optional(),
+  plural: graphqlName.optional(),
+  description: z.string().optional(),
+  key: names.min(1).optional(),
+  operations: z.array(z.enum(operationNames)).optional(),
+  /** Patterns for the columns to expose, and for those to hide. */
+  include: names.optional(),
+  exclude: names.optional(),
+  version: z.union([z.string(), z.literal(false)]).optional(),
+  softDelete: z.union([z.string(), z.literal(false), softDelete]).optional(),
+  id: id.optional(),
+  /** The columns that `_search` looks in. */
+  search: names.optional(),
+  columns: z.record(z.string(), column).default({}),
+  relations: z.record(graphqlName, relation).default({}),
+});
+
+export type TableSettings = z.output<typeof tableSchema>;
+export type ColumnSettings = z.output<typeof column>;
+export type ScalarName = (typeof scalarNames)[number];
+export type Operation = (typeof operationNames)[number];

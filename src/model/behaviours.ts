@@ -1,0 +1,173 @@
+import { followsConvention, type Settings } from "../config/schema.js";
+import { ConfigError, messageOf } from "../core/errors.js";
+import { isInteger, isTime } from "./column-abilities.js";
+import { isLinking, snakeName } from "./columns.js";
+import { isView } from "./keys.js";
+import { columnNamed, settingPath } from "./lookup.js";
+import type { Column, Fill, Finding, IdStrategy, Table, ValueSource } from "./model.js";
+import { fromServerValue } from "./values.js";
+
+const versionNames = ["version", "lock_version", "row_version"];
+const createdNames = ["created_at", "create_time", "gmt_create"];
+const updatedNames = ["updated_at", "update_time", "gmt_modified"];
+
+export function guessed(findings: Finding[], reason: string, table: Table, column: Column): void {
+  findings.push({ kind: "guessed", reason, subject: `${table.name}.${column.name}` });
+}
+
+export function takeOutOfInputs(column: Column): void {
+  column.creatable = false;
+  column.updatable = false;
+}
+
+export function findVersion(table: Table, settings: Settings, findings: Finding[]): void {
+  const chosen = table.settings.version;
+  let column: Column | undefined;
+  if (typeof chosen === "string") {
+    const path = settingPath(table, "version");
+    column = columnNamed(table, chosen, path);
+    if ((!isInteger(column) && !isTime(column)) || column.catalog.generated || column.settings.codec) {
+      throw new ConfigError({
+        path,
+        message: `"${chosen}" is not an integer or timestamp column that can be written.`,
+      });
+    }
+    if (!column.readable)
+      throw new ConfigError({ path, message: `Clients must be able to read "${chosen}".` });
+  } else if (chosen === undefined && followsConvention(settings, "version") && !isView(table)) {
+    const candidates = table.columns.filter(
+      (each) =>
+        isInteger(each) &&
+        each.readable &&
+        !each.catalog.generated &&
+        !isLinking(table.catalog, each) &&
+        !table.key?.includes(each) &&
+        !table.catalog.indexes.some((index) => index.unique && index.columns.includes(each.name)),
+    );
+    // A table with both `version` and `lock_version` keeps its own data in the first.
+    column = versionNames.flatMap((name) => candidates.filter((each) => snakeName(each) === name)).at(-1);
+    if (column) guessed(findings, "optimistic lock", table, column);
+  }
+  if (!column) return;
+  table.version = column;
+  takeOutOfInputs(column);
+  column.nullIsZero = column.nullable && isInteger(column);
+  if (column.nullIsZero) column.nullable = false;
+}
+
+export function findFills(table: Table, settings: Settings, findings: Finding[]): void {
+  for (const column of table.columns) {
+    const chosen = column.settings.fill;
+    const path = settingPath(table, "columns", column.name, "fill");
+    const managed =
+      column.catalog.generated || column === table.version || column === table.softDelete?.column;
+    if (chosen) {
+      if (managed)
+        throw new ConfigError({ path, message: "Another behaviour, or the database, writes this column." });
+      column.fill = { on: [chosen.on].flat(), source: fillSource(column, chosen.value, `${path}.value`) };
+      if (column.fill.on.includes("delete") && !table.softDelete) {
+        throw new ConfigError({
+          path: `${path}.on`,
+          message: "A fill on delete needs a table with soft delete.",
+        });
+      }
+    } else if (
+      chosen === undefined &&
+      !managed &&
+      !isView(table) &&
+      followsConvention(settings, "autoFill")
+    ) {
+      column.fill = conventionalFill(column);
+      if (column.fill) guessed(findings, "auto-fill", table, column);
+    }
+    const overridable = column.settings.overridable || (typeof chosen === "object" && chosen.overridable);
+    if (column.fill && !overridable) takeOutOfInputs(column);
+  }
+}
+
+function conventionalFill(column: Column): Fill | undefined {
+  if (!isTime(column)) return undefined;
+  const name = snakeName(column);
+  const updated = updatedNames.includes(name);
+  if (!updated && !createdNames.includes(name)) return undefined;
+  // A guess must not make the database refuse a write that it would otherwise allow.
+  const on: Fill["on"] = [
+    ...(column.catalog.canInsert ? (["create"] as const) : []),
+    ...(updated && column.catalog.canUpdate ? (["update"] as const) : []),
+  ];
+  return on.length > 0 ? { on, source: { kind: "clock" } } : undefined;
+}
+
+/** A bigint takes the clock as milliseconds since 1970. */
+export function holdsClock(column: Column): boolean {
+  return isTime(column) || (column.type.dimensions === 0 && ["date", "bigint"].includes(column.type.kind));
+}
+
+function fillSource(column: Column, value: unknown, path: string): ValueSource {
+  if (typeof value === "function") return { kind: "function", make: value as () => unknown };
+  if (typeof value === "object" && value !== null && "$claim" in value)
+    return { kind: "claim", name: String(value.$claim) };
+  if (value === "now" && holdsClock(column)) return { kind: "clock" };
+  return constantSource(column, value, path);
+}
+
+export function constantSource(
+  column: Column,
+  value: unknown,
+  path: string,
+): ValueSource & { kind: "constant" } {
+  try {
+    // A config speaks of stored values, but may use an enum's names too.
+    const named =
+      typeof column.exposed === "object" && column.exposed.values.some(({ name }) => name === value);
+    return { kind: "constant", value: fromServerValue(named ? column : { type: column.type }, value) };
+  } catch (error) {
+    throw new ConfigError({
+      path,
+      message: `"${column.name}" cannot store this value: ${messageOf(error)}.`,
+    });
+  }
+}
+
+const idKinds = {
+  snowflake: { kinds: ["bigint", "decimal", "text"], characters: 19 },
+  uuid7: { kinds: ["uuid", "text"], characters: 36 },
+  uuid4: { kinds: ["uuid", "text"], characters: 36 },
+  uuidHex: { kinds: ["uuid", "text"], characters: 32 },
+  sequence: { kinds: ["int", "bigint", "decimal", "text"], characters: 0 },
+};
+
+export function findId(table: Table, settings: Settings, findings: Finding[]): void {
+  const chosen = table.settings.id;
+  const column = table.key?.length === 1 ? table.key[0] : undefined;
+  if (chosen === false) return;
+  if (chosen === undefined) {
+    if (!column || isView(table) || !followsConvention(settings, "ids")) return;
+    const { type, catalog } = column;
+    const borrowed = table.catalog.foreignKeys.some((key) => key.columns.includes(column.name));
+    if (type.kind !== "uuid" || type.dimensions > 0 || catalog.hasDefault || catalog.generated) return;
+    if (borrowed || column.fill) return;
+    column.id = { kind: "uuid7" };
+    guessed(findings, "UUID v7 id", table, column);
+    return;
+  }
+
+  const path = settingPath(table, "id");
+  if (!column || column.catalog.generated) {
+    throw new ConfigError({ path, message: "An id strategy needs a key of one column that can be written." });
+  }
+  let id: IdStrategy;
+  if (typeof chosen === "function") id = { kind: "function", make: chosen };
+  else id = typeof chosen === "string" ? { kind: chosen } : { kind: "sequence", name: chosen.sequence };
+  if (id.kind !== "function") {
+    const { kinds, characters } = idKinds[id.kind];
+    const { kind, maxCharacters, precision, display } = column.type;
+    if (!kinds.includes(kind) || (maxCharacters ?? precision ?? characters) < characters) {
+      throw new ConfigError({
+        path,
+        message: `A ${id.kind} id does not fit "${column.name}", which is ${display}.`,
+      });
+    }
+  }
+  column.id = id;
+}

@@ -1,0 +1,75 @@
+import { type Catalog, qualifiedKey } from "../catalog/catalog.js";
+import type { Settings } from "../config/schema.js";
+import { StartupError } from "../core/errors.js";
+import { chooseTables } from "./choose-tables.js";
+import { findForeignKeys } from "./foreign-keys.js";
+import { Enums } from "./mappings.js";
+import type { Finding, Model, Table } from "./model.js";
+import { settleColumns, settleMembers, settleSchema, settleStems } from "./names.js";
+import { allowNestedWrites } from "./nested-writes.js";
+import { addRelations } from "./relations.js";
+import { findCascades } from "./soft-delete.js";
+import { buildTable } from "./tables.js";
+
+export function buildModel(catalog: Catalog, settings: Settings): Model {
+  const findings: Finding[] = [];
+  const enums = new Enums(settings.database.schemas[0], findings);
+
+  const tables = chooseTables(catalog, settings, findings).flatMap((chosen) => {
+    const own: Finding[] = [];
+    const table = buildTable(chosen, settings, enums, own);
+    const offered = Object.values(table.can).includes(true);
+    const reason = chosen.settings.operations
+      ? "no operation is switched on"
+      : "the database user may not use them";
+    findings.push(...(offered ? own : [{ kind: "skipped" as const, reason, subject: table.name }]));
+    return offered ? [table] : [];
+  });
+  if (tables.length === 0) throw nothingToServe(catalog, settings, findings);
+
+  settleStems(tables, findings);
+  for (const table of tables) settleColumns(table, findings);
+  const ranks = addRelations(tables, findForeignKeys(tables, catalog, findings), settings);
+  for (const table of tables) settleMembers(table, ranks, findings);
+  for (const table of tables) findCascades(table, findings);
+  allowNestedWrites(tables, ranks);
+  settleSchema(tables, enums.origins, findings);
+
+  for (const table of tables) {
+    for (const part of [table, ...table.columns, ...table.relations]) Object.freeze(part);
+  }
+  return Object.freeze({
+    tables,
+    enums: [...enums.origins.keys()],
+    limits: settings.limits,
+    timeZone: settings.database.timeZone ?? "UTC",
+    snowflakeNode: settings.snowflakeNode,
+    findings,
+    locate: locator(tables, catalog),
+  });
+}
+
+function locator(tables: readonly Table[], catalog: Catalog): Model["locate"] {
+  const exposed = new Map(tables.map((table) => [qualifiedKey(table.catalog), table]));
+  const entries = new Map(catalog.tables.map((entry) => [qualifiedKey(entry), entry]));
+  return (schema, name) => {
+    const entry = entries.get(qualifiedKey({ schema, name }));
+    const table =
+      entry && (exposed.get(qualifiedKey(entry.partitionOf ?? entry)) ?? exposed.get(qualifiedKey(entry)));
+    return table && { table, catalog: entry };
+  };
+}
+
+function nothingToServe(
+  catalog: Catalog,
+  { database: { schemas } }: Settings,
+  findings: Finding[],
+): StartupError {
+  const where = `schema ${schemas.map((schema) => JSON.stringify(schema)).join(", ")}`;
+  const reasons = [...new Set(findings.map((finding) => finding.reason))];
+  if (reasons.length > 0)
+    return new StartupError(`Every table in ${where} was skipped: ${reasons.join("; ")}.`);
+  const others = catalog.schemas.filter((schema) => !schemas.includes(schema)).sort();
+  const advice = others.length > 0 ? ` Name another with --schema: ${others.join(", ")}.` : "";
+  return new StartupError(`The database has no tables or views in ${where}.${advice}`);
+}

@@ -1,0 +1,105 @@
+import type { Catalog, CatalogTable } from "../catalog/catalog.js";
+import type { Settings } from "../config/schema.js";
+import { type TableSettings, tableSchema } from "../config/table.js";
+import { compareText } from "../core/collections.js";
+import { ConfigError, StartupError } from "../core/errors.js";
+import { didYouMean } from "../core/nearest.js";
+import type { Finding } from "./model.js";
+import { checkPatterns, matcher } from "./patterns.js";
+
+export interface ChosenTable {
+  catalog: CatalogTable;
+  name: string;
+  settings: TableSettings;
+}
+
+const bookkeeping = matcher([
+  "__diesel_schema_migrations",
+  "__drizzle_migrations",
+  "__efmigrationshistory",
+  "_prisma_migrations",
+  "_sqlx_migrations",
+  "alembic_version",
+  "ar_internal_metadata",
+  "atlas_schema_revisions",
+  "databasechangelog",
+  "databasechangeloglock",
+  "django_migrations",
+  "doctrine_migration_versions",
+  "flyway_schema_history",
+  "goose_db_version",
+  "knex_migrations",
+  "knex_migrations_lock",
+  "kysely_migration",
+  "kysely_migration_lock",
+  "mikro_orm_migrations",
+  "pgmigrations",
+  "schema_migrations",
+  "seaql_migrations",
+  "sequelizemeta",
+  "typeorm_metadata",
+]);
+
+// A table called "migrations" may be about birds. These are Laravel's and TypeORM's.
+const migrationsColumns = ["id,migration,batch", "id,timestamp,name"];
+
+function isBookkeeping({ name, columns }: CatalogTable): boolean {
+  if (name === "migrations") return migrationsColumns.includes(columns.map((column) => column.name).join());
+  return bookkeeping(name.toLowerCase());
+}
+
+/** Decides which tables are exposed, pairs them with their settings, and says why the others are not. */
+export function chooseTables(catalog: Catalog, settings: Settings, findings: Finding[]): ChosenTable[] {
+  const { schemas } = settings.database;
+  const unknown = schemas.find((schema) => !catalog.schemas.includes(schema));
+  if (unknown !== undefined) {
+    throw new StartupError(
+      `The database has no schema ${JSON.stringify(unknown)}. ${didYouMean(unknown, catalog.schemas) ?? ""}`.trim(),
+    );
+  }
+
+  const listed = catalog.tables.filter((table) => schemas.includes(table.schema));
+  const spellings = (table: CatalogTable) => [table.name, `${table.schema}.${table.name}`];
+  const nameOf = (table: CatalogTable) =>
+    table.schema === schemas[0] ? table.name : `${table.schema}.${table.name}`;
+  checkPatterns("include", settings.include, "table", () => listed.flatMap(spellings));
+  checkPatterns("exclude", settings.exclude, "table", () => listed.flatMap(spellings));
+  checkPatterns("excludeColumns", settings.excludeColumns, "column", () =>
+    listed.flatMap((table) => table.columns.flatMap(({ name }) => [name, `${nameOf(table)}.${name}`])),
+  );
+
+  const configured = new Map<CatalogTable, TableSettings>();
+  for (const [name, own] of Object.entries(settings.tables)) {
+    const table =
+      listed.find((each) => nameOf(each) === name) ?? listed.find((each) => spellings(each)[1] === name);
+    const path = `tables.${name}`;
+    if (!table) {
+      const hint = didYouMean(name, listed.map(nameOf));
+      throw new ConfigError({ path, message: `There is no table ${JSON.stringify(name)}.`, hint });
+    }
+    if (configured.has(table)) throw new ConfigError({ path, message: "This table is configured twice." });
+    configured.set(table, own);
+  }
+
+  const included = matcher(settings.include);
+  const excluded = matcher(settings.exclude);
+  function reasonToSkip(table: CatalogTable): string | undefined {
+    if (!included(...spellings(table)) || excluded(...spellings(table))) return "excluded by the config";
+    if (table.columns.length === 0) return "no columns";
+    if (configured.has(table) || spellings(table).some((name) => settings.include.includes(name)))
+      return undefined;
+    if (table.partitionOf) return "partitions, served through their parent";
+    if (table.extension) return "owned by an extension";
+    return isBookkeeping(table) ? "migration bookkeeping" : undefined;
+  }
+
+  const defaults = tableSchema.parse({});
+  return listed
+    .map((table) => ({ catalog: table, name: nameOf(table), settings: configured.get(table) ?? defaults }))
+    .sort((a, b) => compareText(a.name, b.name))
+    .filter((table) => {
+      const reason = reasonToSkip(table.catalog);
+      if (reason) findings.push({ kind: "skipped", reason, subject: table.name });
+      return !reason;
+    });
+}

@@ -1,0 +1,46 @@
+import type { ValueKind } from "../catalog/catalog.js";
+import type { Column } from "./model.js";
+
+type Subject = Pick<Column, "type" | "exposed" | "mapping">;
+
+export const aggregations = ["sum", "avg", "min", "max"] as const;
+export type Aggregation = (typeof aggregations)[number];
+
+const numbers: ValueKind[] = ["int", "bigint", "decimal", "double"];
+const times: ValueKind[] = ["dateTime", "localDateTime"];
+
+/** One value whose order in the database is its order for clients. */
+const isPlain = ({ type, mapping }: Subject) => type.dimensions === 0 && (mapping?.keepsOrder ?? true);
+
+export function isNumber(column: Subject): boolean {
+  const { exposed } = column;
+  return (
+    isPlain(column) &&
+    numbers.includes(column.type.kind) &&
+    typeof exposed === "string" &&
+    exposed !== "Boolean"
+  );
+}
+
+export const isInteger = ({ type }: Pick<Column, "type">) =>
+  type.dimensions === 0 && (type.kind === "int" || type.kind === "bigint");
+export const isTime = ({ type }: Pick<Column, "type">) => type.dimensions === 0 && times.includes(type.kind);
+export const isText = (column: Subject) => isPlain(column) && column.type.kind === "text" && !column.mapping;
+export const isSortable = ({ type, mapping }: Subject) => type.sortable && (mapping?.keepsOrder ?? true);
+
+export function canAggregate(aggregation: Aggregation, column: Subject): boolean {
+  const { kind } = column.type;
+  if (isNumber(column) || (isPlain(column) && kind === "duration")) return true;
+  if (aggregation === "sum" || aggregation === "avg" || !isPlain(column)) return false;
+  return [...times, "date", "localTime", "text", "enum"].includes(kind);
+}
+
+export type FilterFamily = "ordered" | "text" | "textSearch" | "array" | "json" | "equality";
+
+/** Which operators a column's filter has. */
+export function filterFamily({ type, mapping, exposed }: Subject): FilterFamily {
+  if (type.dimensions > 0) return "array";
+  if (mapping && !mapping.keepsOrder) return "equality";
+  if (type.kind === "json" || type.kind === "textSearch") return type.kind;
+  return exposed === "String" ? "text" : "ordered";
+}

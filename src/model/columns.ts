@@ -1,0 +1,91 @@
+import type { CatalogColumn, CatalogTable } from "../catalog/catalog.js";
+import { followsConvention, type Settings } from "../config/schema.js";
+import { ConfigError } from "../core/errors.js";
+import type { ChosenTable } from "./choose-tables.js";
+import { columnNamed, settingPath } from "./lookup.js";
+import { type Enums, expose } from "./mappings.js";
+import type { Column, Finding } from "./model.js";
+import { checkPatterns, matcher } from "./patterns.js";
+import { columnSpelling, fieldName } from "./spelling.js";
+import { wordsOf } from "./words.js";
+
+const secretName =
+  /(?:^|_)(?:password|passwd|pwd|secrets?|salt)(?:$|_|\d)|(?:token|crypt|(?:api|private|hmac)_key)$/;
+
+export function snakeName(column: { name: string }): string {
+  return wordsOf(column.name).join("_");
+}
+
+/** Whether a column is in the primary key or in a foreign key. */
+export function isLinking(table: CatalogTable, { name }: { name: string }): boolean {
+  return (
+    table.indexes.some((index) => index.primary && index.columns.includes(name)) ||
+    table.foreignKeys.some((key) => key.columns.includes(name))
+  );
+}
+
+function looksSecret(table: CatalogTable, column: CatalogColumn): boolean {
+  const { kind } = column.type;
+  return (
+    (kind === "text" || kind === "bytes") && secretName.test(snakeName(column)) && !isLinking(table, column)
+  );
+}
+
+/** A table's columns with their types and access. Table behaviours narrow the access afterwards. */
+export function buildColumns(
+  table: ChosenTable & { typeName: string },
+  settings: Settings,
+  enums: Enums,
+  findings: Finding[],
+): Column[] {
+  const own = table.settings;
+  const known = () => table.catalog.columns.map(({ name }) => name);
+  checkPatterns(settingPath(table, "include"), own.include ?? [], "column", known);
+  checkPatterns(settingPath(table, "exclude"), own.exclude ?? [], "column", known);
+  const included = own.include ? matcher(own.include) : () => true;
+  const excluded = matcher([...(own.exclude ?? []), ...settings.excludeColumns]);
+
+  const columns = table.catalog.columns.map((catalog, position): Column => {
+    const { name, type } = catalog;
+    const label = `${table.name}.${name}`;
+    const chosen = (Object.hasOwn(own.columns, name) ? own.columns[name] : undefined) ?? {};
+    let access = chosen.access;
+    if (!access && (!included(name) || excluded(name, label))) access = "hidden";
+    if (!access && followsConvention(settings, "secrets") && looksSecret(table.catalog, catalog)) {
+      access = "writeOnly";
+      findings.push({ kind: "guessed", reason: "write-only secret", subject: label });
+    }
+    if (chosen.trim && type.kind !== "text") {
+      throw new ConfigError({
+        path: settingPath(table, "columns", name, "trim"),
+        message: "Only text can be trimmed.",
+      });
+    }
+    const writable = access !== "hidden" && access !== "readOnly" && !catalog.generated;
+    const field = chosen.name ?? fieldName(columnSpelling(name, settings.naming), settings.naming);
+    return {
+      catalog,
+      name,
+      position,
+      type,
+      settings: chosen,
+      description: chosen.description ?? catalog.comment,
+      field,
+      whereField: field,
+      argument: field,
+      enumValue: field,
+      ...expose({ name, type, settings: chosen }, table, enums),
+      nullable: !catalog.neverNull,
+      nullIsZero: false,
+      readable: catalog.canSelect && access !== "hidden" && access !== "writeOnly",
+      creatable: writable && catalog.canInsert,
+      updatable: writable && catalog.canUpdate,
+      incrementable: false,
+      required: false,
+    };
+  });
+  for (const name of Object.keys(own.columns)) {
+    columnNamed({ name: table.name, columns }, name, settingPath(table, "columns", name));
+  }
+  return columns;
+}

@@ -1,0 +1,36 @@
+import { ConfigError } from "../core/errors.js";
+import { didYouMean } from "../core/nearest.js";
+import type { Column, Table } from "./model.js";
+
+/** The column that a setting under `tables.<table>` names. */
+export function columnNamed(table: Pick<Table, "name" | "columns">, name: string, path: string): Column {
+  const column = table.columns.find((each) => each.name === name);
+  if (column) return column;
+  throw new ConfigError({
+    path,
+    message: `Table "${table.name}" has no column ${JSON.stringify(name)}.`,
+    hint: didYouMean(
+      name,
+      table.columns.map((each) => each.name),
+    ),
+  });
+}
+
+export function tableNamed(tables: readonly Table[], name: string, path: string): Table {
+  const table = tables.find(
+    (each) => each.name === name || `${each.catalog.schema}.${each.catalog.name}` === name,
+  );
+  if (table) return table;
+  throw new ConfigError({
+    path,
+    message: `No table ${JSON.stringify(name)} is exposed.`,
+    hint: didYouMean(
+      name,
+      tables.map((each) => each.name),
+    ),
+  });
+}
+
+export function settingPath(table: { name: string }, ...keys: (string | number)[]): string {
+  return ["tables", table.name, ...keys].join(".");
+}

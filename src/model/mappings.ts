@@ -1,0 +1,184 @@
+import type { CatalogEnum, ValueKind } from "../catalog/catalog.js";
+import type { ScalarName } from "../config/table.js";
+import { remember } from "../core/collections.js";
+import { ConfigError, messageOf, RequestError } from "../core/errors.js";
+import { numberFromDigits, parseJson, stringifyJson } from "../core/json.js";
+import type { Column, EnumType, Finding, Mapping } from "./model.js";
+import { type Claim, settleNames } from "./namespace.js";
+import { parseScalar, scalarOfKind } from "./scalars.js";
+import { ValueProblem } from "./value-problem.js";
+import { toStorable } from "./values.js";
+import { constantCase, isGraphqlName, pascalCase, wordsOf } from "./words.js";
+
+/** The enum types met so far, each with the database name that it claims its GraphQL name by. */
+export class Enums {
+  readonly origins = new Map<EnumType, string>();
+  readonly #native = new Map<CatalogEnum, EnumType>();
+
+  constructor(
+    private readonly firstSchema: string | undefined,
+    private readonly findings: Finding[],
+  ) {}
+
+  add(type: EnumType, origin: string): EnumType {
+    this.origins.set(type, origin);
+    return type;
+  }
+
+  of(native: CatalogEnum): EnumType {
+    return remember(this.#native, native, () => {
+      const origin = native.schema === this.firstSchema ? native.name : `${native.schema}.${native.name}`;
+      const name = pascalCase(wordsOf(origin));
+      const values = native.labels.map((label) => ({ name: "", stored: label }));
+      const claims = values.map(
+        (value): Claim => ({
+          wanted: constantCase(wordsOf(value.stored)),
+          rank: "other",
+          origin: value.stored,
+          assign: (settled) => {
+            value.name = settled;
+          },
+        }),
+      );
+      settleNames(claims, { scope: `${name}.`, findings: this.findings });
+      return this.add({ name, description: native.comment, values }, origin);
+    });
+  }
+}
+
+type Exposure = Pick<Column, "exposed" | "mapping">;
+type Subject = Pick<Column, "name" | "type" | "settings">;
+
+/** The GraphQL type of a column, and the mapping that an enum, a type override or a codec needs. */
+export function expose(column: Subject, table: { name: string; typeName: string }, enums: Enums): Exposure {
+  const { type, settings } = column;
+  const label = `${table.name}.${column.name}`;
+  const path = `tables.${table.name}.columns.${column.name}`;
+  const natural = scalarOfKind[type.kind];
+  if (settings.enum && (settings.codec || settings.type)) {
+    throw new ConfigError({ path, message: "An enum cannot be combined with a type or a codec." });
+  }
+  if (settings.codec) {
+    const exposed = settings.type ?? natural;
+    return { exposed, mapping: checked(settings.codec, exposed, label, false) };
+  }
+  if (settings.enum) {
+    const values = codes(column, settings.enum, `${path}.enum`);
+    const name = table.typeName + pascalCase(wordsOf(settings.name ?? column.name));
+    return asEnum(enums.add({ name, values }, label), label);
+  }
+  if (settings.type === undefined)
+    return type.enum ? asEnum(enums.of(type.enum), label) : { exposed: natural };
+  if (settings.type === natural) return { exposed: natural };
+
+  const override = overrideFor(type.kind, settings.type);
+  if (override)
+    return {
+      exposed: settings.type,
+      mapping: checked(override, settings.type, label, settings.type !== "JSON"),
+    };
+  throw new ConfigError({
+    path: `${path}.type`,
+    message: `A ${type.display} column cannot be served as ${settings.type} as it is.`,
+    hint: "Add a codec that converts in both directions.",
+  });
+}
+
+function codes(
+  column: Subject,
+  named: Record<string, string | number | boolean>,
+  path: string,
+): EnumType["values"] {
+  const values: EnumType["values"] = [];
+  for (const [name, code] of Object.entries(named)) {
+    const refuse = (message: string) => new ConfigError({ path: `${path}.${name}`, message });
+    if (!isGraphqlName(name) || ["true", "false", "null"].includes(name))
+      throw refuse("An enum value cannot have this name.");
+    let stored: string | number | boolean;
+    try {
+      stored = toStorable({ type: { ...column.type, dimensions: 0 } }, code) as typeof stored;
+    } catch (error) {
+      throw refuse(`The column cannot store this code: ${messageOf(error)}.`);
+    }
+    if (values.some((value) => value.stored === stored)) throw refuse("Another name has the same code.");
+    values.push({ name, stored });
+  }
+  if (values.length === 0) throw new ConfigError({ path, message: "An enum needs at least one value." });
+  return values;
+}
+
+function asEnum(type: EnumType, label: string): Exposure {
+  const names = new Map<unknown, string>(type.values.map(({ name, stored }) => [stored, name]));
+  const stored = new Map<unknown, unknown>(type.values.map((value) => [value.name, value.stored]));
+  const mapping: Mapping = {
+    keepsOrder: true,
+    read(code) {
+      // char(n) pads its codes.
+      const name = names.get(code) ?? (typeof code === "string" ? names.get(code.trimEnd()) : undefined);
+      if (name !== undefined) return name;
+      throw new RequestError("INTERNAL", {
+        message: `${label} holds ${stringifyJson(code)}, which is not a value of the enum ${type.name}.`,
+        hint: "Add the value to the enum, then reload or restart Rowgate.",
+      });
+    },
+    write(name) {
+      if (stored.has(name)) return stored.get(name);
+      throw new ValueProblem(`expected a value of the enum ${type.name}`);
+    },
+  };
+  return { exposed: type, mapping };
+}
+
+type Conversion = Pick<Mapping, "read" | "write">;
+
+function overrideFor(kind: ValueKind, target: ScalarName): Conversion | undefined {
+  const asNumber = (value: unknown) => (/\d/.test(String(value)) ? numberFromDigits(String(value)) : value);
+  const numbers: ScalarName[] = ["Int", "SafeInt", "BigInt", "Decimal", "String"];
+  if ((kind === "int" || kind === "bigint" || kind === "decimal") && numbers.includes(target)) {
+    const digits = (value: unknown) => parseScalar.Decimal(value);
+    return {
+      read: target === "Int" || target === "SafeInt" ? asNumber : (value) => String(value),
+      write: kind === "int" ? (value) => asNumber(digits(value)) : digits,
+    };
+  }
+  if ((kind === "int" || kind === "bigint") && target === "Boolean") {
+    return {
+      read: (value) => [false, true][Number(value)] ?? value,
+      write: (value) => Number(parseScalar.Boolean(value)),
+    };
+  }
+  if (kind === "text" && target === "JSON")
+    return { read: (text) => parseJson(String(text)), write: stringifyJson };
+  if (target === "String" && kind !== "json" && kind !== "boolean" && kind !== "double") {
+    return { read: (value) => value, write: (value) => value };
+  }
+  return undefined;
+}
+
+/** A stored value that the exposed type cannot hold is an error, never an approximation. */
+function checked(conversion: Conversion, exposed: ScalarName, label: string, keepsOrder: boolean): Mapping {
+  return {
+    keepsOrder,
+    read(stored) {
+      try {
+        const value = conversion.read(stored) ?? null;
+        return value === null ? null : parseScalar[exposed](value);
+      } catch (cause) {
+        throw new RequestError("INTERNAL", {
+          message: `${label} holds a value that cannot be served as ${exposed}.`,
+          hint: "Change the column's type or codec in the config.",
+          cause,
+        });
+      }
+    },
+    write(given) {
+      try {
+        const value = conversion.write(given);
+        if (value === undefined) throw new Error("its codec gave no value");
+        return value;
+      } catch (error) {
+        throw error instanceof RequestError ? error : new ValueProblem(messageOf(error).replace(/\.$/, ""));
+      }
+    },
+  };
+}

@@ -1,0 +1,222 @@
+import type { CatalogColumn, CatalogIndex, CatalogTable, ColumnType } from "../catalog/catalog.js";
+import type { Value } from "../catalog/value.js";
+import type { Limits } from "../config/schema.js";
+import type { ColumnSettings, Operation, ScalarName, TableSettings } from "../config/table.js";
+import type { Caller } from "../core/caller.js";
+
+/** Every decision about a database: what is exposed, under which names, with which behaviours. Frozen. */
+export interface Model {
+  tables: Table[];
+  enums: EnumType[];
+  limits: Limits;
+  /** The zone in which zoneless times are filled. */
+  timeZone: string;
+  snowflakeNode?: number;
+  findings: Finding[];
+  /** The exposed table that holds the rows of a table or partition, and that one's own catalog entry. */
+  locate(schema: string, name: string): { table: Table; catalog: CatalogTable } | undefined;
+}
+
+/** One line of the start-up report. */
+export interface Finding {
+  kind: "skipped" | "guessed" | "renamed" | "warning";
+  /** Findings with one reason are printed together. */
+  reason: string;
+  subject: string;
+}
+
+export interface Table {
+  catalog: CatalogTable;
+  /** The database's name, with the schema when that is not the first one. Config goes by it. */
+  name: string;
+  settings: TableSettings;
+  description?: string;
+  /** In the catalog's order, hidden ones included. */
+  columns: Column[];
+  /** What identifies a row: the primary key, or what serves in its place. */
+  key?: Column[];
+  uniqueKeys: UniqueKey[];
+  relations: Relation[];
+  searched: Column[];
+  can: Record<Operation, boolean>;
+  version?: Column;
+  softDelete?: SoftDelete;
+  /** The spellings that all its names are made from. */
+  stems: Stems;
+  types: Record<TypeRole, string>;
+  fields: Partial<Record<RootRole, string>>;
+}
+
+export interface Stems {
+  type: string;
+  one: string;
+  many: string;
+}
+
+export type TypeRole =
+  | "row"
+  | "where"
+  | "manyWhere"
+  | "orderBy"
+  | "aggregateOrderBy"
+  | "numberOrderBy"
+  | "extremeOrderBy"
+  | "columnOrderBy"
+  | "column"
+  | "grouped"
+  | "groupKey"
+  | "groupOrderBy"
+  | "bucket"
+  | "having"
+  | "countDistinctHaving"
+  | "sumHaving"
+  | "avgHaving"
+  | "extremeHaving"
+  | "page"
+  | "connection"
+  | "edge"
+  | "aggregate"
+  | "countDistinct"
+  | "sum"
+  | "avg"
+  | "extreme"
+  | "batch"
+  | "createInput"
+  | "updateInput"
+  | "upsertInput"
+  | "increment"
+  | "update"
+  | "delete"
+  | "reference";
+
+export type QueryRole = "byKey" | "list" | "page" | "connection" | "aggregate" | "grouped";
+
+export type MutationRole =
+  | "create"
+  | "createMany"
+  | "update"
+  | "updateMany"
+  | "updateWhere"
+  | "upsert"
+  | "upsertMany"
+  | "delete"
+  | "deleteWhere"
+  | "restore"
+  | "restoreWhere"
+  | "purge"
+  | "purgeWhere";
+
+export type RootRole = QueryRole | MutationRole;
+
+export interface Column {
+  catalog: CatalogColumn;
+  name: string;
+  position: number;
+  type: ColumnType;
+  settings: ColumnSettings;
+  description?: string;
+  /** Its GraphQL name. */
+  field: string;
+  /** Its name in a Where, as an argument and as an enum value. They differ where `field` meets one of ours. */
+  whereField: string;
+  argument: string;
+  enumValue: string;
+  /** Its GraphQL type, or that of its elements. */
+  exposed: ScalarName | EnumType;
+  /** Between what the database holds and what clients see, where they differ. */
+  mapping?: Mapping;
+  nullable: boolean;
+  /** NULL is read, compared and sorted as 0. */
+  nullIsZero: boolean;
+  readable: boolean;
+  creatable: boolean;
+  updatable: boolean;
+  incrementable: boolean;
+  /** A create input must hold it. */
+  required: boolean;
+  fill?: Fill;
+  /** Gives a new row its id when none is given. */
+  id?: IdStrategy;
+}
+
+export interface Mapping {
+  read(stored: unknown): unknown;
+  write(given: unknown): unknown;
+  /** Clients' values sort, and add up, as the stored ones do. */
+  keepsOrder: boolean;
+}
+
+export interface EnumType {
+  name: string;
+  description?: string;
+  values: { name: string; stored: string | number | boolean }[];
+}
+
+export interface UniqueKey {
+  columns: Column[];
+  index?: CatalogIndex;
+  /** It holds among the rows that are not soft-deleted, and only there. */
+  liveOnly: boolean;
+  /** The query that looks a row up by it. */
+  field?: string;
+}
+
+/** Rows of `target` whose `to` columns equal the `from` columns of the row before them. */
+export interface Hop {
+  from: Column[];
+  target: Table;
+  to: Column[];
+  /** An index finds the rows of one parent. */
+  indexed: boolean;
+}
+
+export interface Relation {
+  source: Table;
+  target: Table;
+  /** One, or two through a junction. */
+  hops: [Hop] | [Hop, Hop];
+  many: boolean;
+  /** The source's own columns hold the link. */
+  owning: boolean;
+  /** A foreign key stands behind it. */
+  enforced: boolean;
+  /** For a to-one relation: the row may be missing. */
+  nullable: boolean;
+  /** Breaks a tie between two relations that want one name. */
+  origin: string;
+  field: string;
+  whereField: string;
+  connectionField?: string;
+  aggregateField?: string;
+  groupedField?: string;
+  /** What a create input and an update input can do through it, and the names of those input types. */
+  nested: Record<"create" | "update", { actions: NestedAction[]; type: string }>;
+}
+
+export type NestedAction = "create" | "connect" | "update" | "delete" | "disconnect" | "set";
+
+export type ValueSource =
+  | { kind: "clock" }
+  | { kind: "key" }
+  | { kind: "constant"; value: Value }
+  | { kind: "claim"; name: string }
+  | { kind: "function"; make: (caller: Caller) => unknown };
+
+export interface Fill {
+  on: readonly ("create" | "update" | "delete")[];
+  source: ValueSource;
+}
+
+export type IdStrategy =
+  | { kind: "snowflake" | "uuid7" | "uuid4" | "uuidHex" }
+  | { kind: "sequence"; name: string }
+  | { kind: "function"; make: (caller: Caller) => unknown };
+
+export interface SoftDelete {
+  column: Column;
+  deleted: ValueSource;
+  live: Value;
+  /** Marked rows are those that hold exactly the deleted value. Otherwise, all that are not live or NULL. */
+  exact: boolean;
+  cascade: Relation[];
+}

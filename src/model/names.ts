@@ -1,0 +1,221 @@
+import { scalarNames } from "../config/table.js";
+import { groupBy, sameMembers } from "../core/collections.js";
+import { ConfigError } from "../core/errors.js";
+import { settingPath } from "./lookup.js";
+import type { EnumType, Finding, MutationRole, QueryRole, Table, TypeRole } from "./model.js";
+import { type Claim, settleNames } from "./namespace.js";
+import { joinedFields } from "./relation-names.js";
+import type { RelationRanks } from "./relations.js";
+import { capitalize } from "./words.js";
+
+// Reserved whether or not a schema uses them, so that adding a column never renames a table.
+const ourTypes = [
+  ...["Query", "Mutation", "Subscription", "Node", "PageInfo", "ID", "Float", "OrderDirection", "Deleted"],
+  ...["TimeBucket", "JSONPathFilter", "TextSearchFilter", ...scalarNames],
+  ...scalarNames.flatMap((name) =>
+    ["Filter", "Range", "ListFilter", "EqualityFilter"].map((end) => name + end),
+  ),
+];
+const ourWhereFields = ["and", "or", "not", "_search"];
+const ourArguments = ["input", "increment", "apply", "expectedVersion", "deleted"];
+
+const typeEndings: Record<Exclude<TypeRole, "row">, string> = {
+  where: "Where",
+  manyWhere: "ManyWhere",
+  orderBy: "OrderBy",
+  aggregateOrderBy: "AggregateOrderBy",
+  numberOrderBy: "NumberOrderBy",
+  extremeOrderBy: "MinMaxOrderBy",
+  columnOrderBy: "ColumnOrderBy",
+  column: "Column",
+  grouped: "Grouped",
+  groupKey: "GroupedKey",
+  groupOrderBy: "GroupedOrderBy",
+  bucket: "BucketInput",
+  having: "Having",
+  countDistinctHaving: "CountDistinctHaving",
+  sumHaving: "SumHaving",
+  avgHaving: "AvgHaving",
+  extremeHaving: "MinMaxHaving",
+  page: "Page",
+  connection: "Connection",
+  edge: "Edge",
+  aggregate: "Aggregate",
+  countDistinct: "CountDistinctValues",
+  sum: "SumValues",
+  avg: "AvgValues",
+  extreme: "MinMaxValues",
+  batch: "Batch",
+  createInput: "CreateInput",
+  updateInput: "UpdateInput",
+  increment: "IncrementInput",
+  upsertInput: "UpsertInput",
+  update: "Update",
+  delete: "Delete",
+  reference: "KeyInput",
+};
+
+function claimOn<Holder>(
+  holder: Holder,
+  key: keyof Holder,
+  wanted: string,
+  rank: Claim["rank"],
+  origin: string,
+): Claim {
+  const assign = (name: string) => {
+    (holder as Record<typeof key, string>)[key] = name;
+  };
+  return { wanted, rank, origin, assign };
+}
+
+/** Parts tables that want one name, before any other name is made from theirs. */
+export function settleStems(tables: readonly Table[], findings: Finding[]): void {
+  const configured = tables.filter((table) => table.settings.name);
+  for (const [, [first, second]] of groupBy(configured, (table) => table.stems.type)) {
+    if (!first || !second) continue;
+    throw new ConfigError({
+      path: settingPath(second, "name"),
+      message: `Table "${first.name}" has the same name.`,
+    });
+  }
+  const claims = tables.map(({ stems, settings, name: origin }): Claim => {
+    const assign = (name: string) => {
+      const suffix = name.slice(stems.type.length);
+      Object.assign(stems, { type: name, one: stems.one + suffix, many: stems.many + suffix });
+    };
+    return { wanted: stems.type, rank: settings.name ? "configured" : "table", origin, assign };
+  });
+  settleNames(claims, { scope: "", findings });
+}
+
+/** Settles the fields that a table's columns want, before relations are named after them. */
+export function settleColumns(table: Table, findings: Finding[]): void {
+  const configured = table.columns.filter((column) => column.settings.name);
+  for (const [, [first, second]] of groupBy(configured, (column) => column.field)) {
+    if (!first || !second) continue;
+    const path = settingPath(table, "columns", second.name, "name");
+    throw new ConfigError({ path, message: `Column "${first.name}" has the same name.` });
+  }
+  const claims = table.columns.map((column) =>
+    claimOn(column, "field", column.field, column.settings.name ? "configured" : "column", column.name),
+  );
+  // An upsert's input holds the expected version beside the columns.
+  settleNames(claims, {
+    ours: table.version ? ["_id", "expectedVersion"] : ["_id"],
+    scope: `${table.stems.type}.`,
+    findings,
+  });
+}
+
+/** Settles a table's relations, and the names that its fields go by in filters and arguments. */
+export function settleMembers(table: Table, ranks: RelationRanks, findings: Finding[]): void {
+  const { columns, relations } = table;
+  const scope = `${table.stems.type}.`;
+  const taken = ["_id", ...columns.map((column) => column.field)];
+  const own = relations.map((each) =>
+    claimOn(each, "field", each.field, ranks.get(each) ?? "other", each.origin),
+  );
+  settleNames(own, { ours: taken, scope, findings });
+
+  const companions = relations
+    .filter((relation) => relation.many)
+    .flatMap((each) => [
+      ...(each.target.key
+        ? [claimOn(each, "connectionField", `${each.field}Connection`, "other", each.origin)]
+        : []),
+      claimOn(each, "aggregateField", `${each.field}Aggregate`, "other", each.origin),
+      claimOn(each, "groupedField", `${each.field}Grouped`, "other", each.origin),
+    ]);
+  settleNames(companions, { ours: [...taken, ...relations.map((each) => each.field)], scope, findings });
+
+  const inWhere = [
+    ...columns.map((column) => claimOn(column, "whereField", column.field, "column", column.name)),
+    ...relations.map((each) => claimOn(each, "whereField", each.field, "other", each.origin)),
+  ];
+  settleNames(inWhere, { ours: ourWhereFields, scope: `${table.stems.type}Where.`, findings });
+
+  const keyColumns = new Set(table.uniqueKeys.flatMap((key) => key.columns));
+  const asArguments = [...keyColumns].map((each) =>
+    claimOn(each, "argument", each.field, "column", each.name),
+  );
+  settleNames(asArguments, { ours: ourArguments, scope: "argument ", findings });
+
+  const asValues = columns.map((each) => claimOn(each, "enumValue", each.field, "column", each.name));
+  settleNames(asValues, { ours: ["true", "false", "null"], scope: `${table.stems.type}Column.`, findings });
+}
+
+function wantedQueries({ stems: { one, many }, key, can }: Table): Partial<Record<QueryRole, string>> {
+  if (!can.read) return {};
+  const keyed = key && { byKey: one, connection: `${many}Connection` };
+  return {
+    list: many,
+    page: `${many}Page`,
+    aggregate: `${many}Aggregate`,
+    grouped: `${many}Grouped`,
+    ...keyed,
+  };
+}
+
+function wantedMutations({ stems, key, can, columns }: Table): Partial<Record<MutationRole, string>> {
+  const one = capitalize(stems.type);
+  const many = capitalize(stems.many);
+  const wanted: Partial<Record<MutationRole, string>> = {};
+  if (can.create && can.read) wanted.create = `create${one}`;
+  if (can.create && columns.some((column) => column.creatable)) wanted.createMany = `create${many}`;
+  if (can.update && key) wanted.updateMany = `update${many}`;
+  if (can.upsert) wanted.upsertMany = `upsert${many}`;
+  if (can.upsert && can.read) wanted.upsert = `upsert${one}`;
+  for (const verb of ["update", "delete", "restore", "purge"] as const) {
+    // A filter would let a caller read what it may only write.
+    if (!can[verb] || !can.read) continue;
+    if (key) wanted[verb] = verb + one;
+    wanted[`${verb}Where`] = `${verb}${many}Where`;
+  }
+  return wanted;
+}
+
+/** Settles the names that all tables share: types, queries and mutations. */
+export function settleSchema(
+  tables: readonly Table[],
+  enums: ReadonlyMap<EnumType, string>,
+  findings: Finding[],
+): void {
+  const types = [...enums].map(([type, origin]) => claimOn(type, "name", type.name, "other", origin));
+  const queries: Claim[] = [];
+  const mutations: Claim[] = [];
+
+  for (const table of tables) {
+    const { stems, name: origin } = table;
+    const rank = table.settings.name ? "configured" : "table";
+    types.push(claimOn(table.types, "row", stems.type, rank, origin));
+    for (const [role, ending] of Object.entries(typeEndings)) {
+      types.push(claimOn(table.types, role as TypeRole, stems.type + ending, "alias", origin));
+    }
+    for (const { nested, field } of table.relations) {
+      const stem = stems.type + capitalize(field);
+      types.push(claimOn(nested.create, "type", `${stem}OnCreate`, "alias", origin));
+      types.push(claimOn(nested.update, "type", `${stem}OnUpdate`, "alias", origin));
+    }
+    for (const [role, wanted] of Object.entries(wantedQueries(table))) {
+      const direct = role === "byKey" || role === "list";
+      queries.push(claimOn(table.fields, role as QueryRole, wanted, direct ? rank : "other", origin));
+    }
+    for (const key of table.can.read ? table.uniqueKeys : []) {
+      if (
+        key.liveOnly ||
+        sameMembers(key.columns, table.key ?? []) ||
+        !key.columns.every((each) => each.readable)
+      )
+        continue;
+      queries.push(claimOn(key, "field", `${stems.one}By${joinedFields(key.columns)}`, "other", origin));
+    }
+    for (const [role, wanted] of Object.entries(wantedMutations(table))) {
+      mutations.push(
+        claimOn(table.fields, role as MutationRole, wanted, role.endsWith("Where") ? "other" : rank, origin),
+      );
+    }
+  }
+  settleNames(types, { ours: ourTypes, scope: "", findings });
+  settleNames(queries, { ours: ["node"], scope: "Query.", findings });
+  settleNames(mutations, { scope: "Mutation.", findings });
+}

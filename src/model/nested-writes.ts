@@ -1,0 +1,91 @@
+import { isTime } from "./column-abilities.js";
+import type { Column, Hop, NestedAction, Relation, Table } from "./model.js";
+import type { RelationRanks } from "./relations.js";
+
+/** The columns that cutting a link sets to NULL. One nullable column is enough to cut a composite key. */
+export const severable = (columns: readonly Column[]) => columns.filter((column) => column.nullable);
+
+export const takesInput = (table: Table) =>
+  table.can.create && table.columns.some((column) => column.creatable);
+
+const only = (allowed: Partial<Record<NestedAction, boolean>>) =>
+  (Object.keys(allowed) as NestedAction[]).filter((action) => allowed[action]);
+
+/** Decides what can be written through each relation. */
+export function allowNestedWrites(tables: readonly Table[], ranks: RelationRanks): void {
+  for (const relation of tables.flatMap((table) => table.relations)) {
+    const { source, target, nested } = relation;
+    if (!source.key || !target.key || ranks.get(relation) === "alias") continue;
+    const [near, far] = relation.hops;
+    let actions: Record<"create" | "update", NestedAction[]>;
+    if (far) actions = throughJunction(near, far);
+    else actions = relation.owning ? toParent(near) : toChildren(relation, near);
+    if (source.can.create) nested.create.actions = actions.create;
+    if (source.can.update) nested.update.actions = actions.update;
+
+    // A link that a nested write can supply is no longer needed in the input.
+    const supplied = relation.owning ? near.from : near.to;
+    const supplies = nested.create.actions.length > 0 || nested.update.actions.includes("create");
+    if (!far && supplies) for (const column of supplied) column.required = false;
+  }
+}
+
+function toParent({ from, target }: Hop) {
+  const create = only({ create: takesInput(target), connect: true });
+  const update: NestedAction[] = [...create, ...only({ disconnect: severable(from).length > 0 })];
+  return {
+    create: from.every((column) => column.creatable) ? create : [],
+    update: from.every((column) => column.updatable) ? update : [],
+  };
+}
+
+function toChildren({ many }: Relation, { target, to }: Hop) {
+  const moves = target.can.update && to.every((column) => column.updatable);
+  const severs = moves && severable(to).length > 0;
+  const create = only({
+    create: takesInput(target) && to.every((column) => column.creatable),
+    connect: moves,
+  });
+  const more = {
+    update: many && target.can.update,
+    delete: many && target.can.delete,
+    disconnect: severs,
+    set: many && severs,
+  };
+  return { create, update: [...create, ...only(more)] };
+}
+
+function throughJunction(near: Hop, far: Hop) {
+  const junction = near.target;
+  const { target } = far;
+  const links = [...near.to, ...far.from];
+  if (!junction.key || holdsData(junction, links)) return { create: [], update: [] };
+  const joins = junction.can.create && links.every((column) => column.creatable);
+  const parts = junction.can.delete;
+  const create = only({ create: joins && takesInput(target), connect: joins });
+  const more = {
+    update: target.can.update,
+    delete: parts && target.can.delete,
+    disconnect: parts,
+    set: joins && parts,
+  };
+  return { create, update: [...create, ...only(more)] };
+}
+
+/** Whether a junction row says more than that two rows are linked, and when. */
+function holdsData(junction: Table, links: readonly Column[]): boolean {
+  return junction.columns.some((column) => {
+    const { hasDefault, generated } = column.catalog;
+    const automatic =
+      generated ||
+      column.fill ||
+      column.id ||
+      (hasDefault && (isTime(column) || junction.key?.includes(column)));
+    return (
+      !links.includes(column) &&
+      !automatic &&
+      column !== junction.version &&
+      column !== junction.softDelete?.column
+    );
+  });
+}

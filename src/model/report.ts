@@ -1,0 +1,33 @@
+import { groupBy } from "../core/collections.js";
+import { isView } from "./keys.js";
+import type { Model } from "./model.js";
+
+const headings = { skipped: "Skipped", guessed: "Guessed", renamed: "Renamed", warning: "Warning" };
+const mostSubjects = 8;
+
+const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Keeps a name that holds a line break or an escape sequence from drawing on the terminal. */
+const printable = (text: string) =>
+  text.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
+
+/** What start-up prints: a line for what is exposed, and one for each reason behind the other findings. */
+export function reportLines({ tables, findings }: Model): string[] {
+  const views = tables.filter(isView).length;
+  const relations = tables.reduce((sum, table) => sum + table.relations.length, 0);
+  const lines = [
+    `Exposed ${counted(tables.length - views, "table")}, ${counted(views, "view")} and ${counted(relations, "relation")}.`,
+  ];
+  for (const [kind, heading] of Object.entries(headings)) {
+    const ofKind = findings.filter((finding) => finding.kind === kind);
+    for (const [reason, group] of groupBy(ofKind, (finding) => finding.reason)) {
+      // Clients have to spell renamed things, so that list is never cut.
+      const shown = kind === "renamed" ? group : group.slice(0, mostSubjects);
+      const more = group.length > shown.length ? ` and ${group.length - shown.length} more` : "";
+      lines.push(
+        printable(`${heading} (${reason}): ${shown.map(({ subject }) => subject).join(", ")}${more}`),
+      );
+    }
+  }
+  return lines;
+}

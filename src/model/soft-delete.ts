@@ -1,0 +1,156 @@
+import { followsConvention, type Settings } from "../config/schema.js";
+import { sameMembers } from "../core/collections.js";
+import { ConfigError } from "../core/errors.js";
+import { didYouMean } from "../core/nearest.js";
+import { constantSource, guessed, holdsClock, takeOutOfInputs } from "./behaviours.js";
+import { isInteger, isTime } from "./column-abilities.js";
+import { snakeName } from "./columns.js";
+import { indexColumns, isView, plainUniqueIndexes } from "./keys.js";
+import { columnNamed, settingPath } from "./lookup.js";
+import type { Column, Finding, Relation, SoftDelete, Table, ValueSource } from "./model.js";
+
+type Marker = Omit<SoftDelete, "cascade">;
+
+/** What a column of this type stores when the config does not say. */
+function naturalMarker(column: Column): Marker | undefined {
+  const constant = (value: boolean | number): ValueSource => ({ kind: "constant", value });
+  if (isTime(column) && column.nullable)
+    return { column, deleted: { kind: "clock" }, live: null, exact: false };
+  if (isInteger(column)) return { column, deleted: constant(1), live: 0, exact: false };
+  if (column.type.kind === "boolean" && column.type.dimensions === 0) {
+    return { column, deleted: constant(true), live: false, exact: false };
+  }
+  return undefined;
+}
+
+export function findSoftDelete(table: Table, settings: Settings, findings: Finding[]): void {
+  const chosen = table.settings.softDelete;
+  let marker: Marker | undefined;
+  if (chosen) {
+    marker = configuredMarker(table, typeof chosen === "string" ? { column: chosen } : chosen);
+  } else if (chosen === undefined && followsConvention(settings, "softDelete") && !isView(table)) {
+    const markers = ["deleted_at", "deleted", "is_deleted"].flatMap((name) =>
+      table.columns.flatMap((column) => {
+        const fits = snakeName(column) === name && isTime(column) === (name === "deleted_at");
+        return (fits && !column.catalog.generated && naturalMarker(column)) || [];
+      }),
+    );
+    marker = markers[0];
+    if (marker) guessed(findings, "soft delete", table, marker.column);
+    for (const { column } of markers.slice(1)) {
+      const reason = "a second soft-delete marker, served as a plain column";
+      findings.push({ kind: "warning", reason, subject: `${table.name}.${column.name}` });
+    }
+  }
+  if (!marker) return;
+  table.softDelete = { ...marker, cascade: [] };
+  takeOutOfInputs(marker.column);
+  addLiveKeys(table, marker);
+}
+
+function configuredMarker(
+  table: Table,
+  chosen: { column: string; deleted?: unknown; live?: unknown },
+): Marker {
+  const path = settingPath(table, "softDelete");
+  const column = columnNamed(table, chosen.column, path);
+  const natural = naturalMarker(column);
+  const refuse = (message: string) => new ConfigError({ path, message });
+  if (column.catalog.generated || column === table.version)
+    throw refuse(`"${column.name}" cannot serve as the marker.`);
+
+  let deleted = natural?.deleted;
+  const from = (chosen.deleted as { from?: "key" | "clock" } | null | undefined)?.from;
+  if (from) deleted = { kind: from };
+  else if (chosen.deleted === "now" && holdsClock(column)) deleted = { kind: "clock" };
+  else if (chosen.deleted !== undefined) deleted = constantSource(column, chosen.deleted, `${path}.deleted`);
+  const live =
+    chosen.live === undefined ? natural?.live : constantSource(column, chosen.live, `${path}.live`).value;
+
+  if (!deleted || live === undefined) {
+    throw refuse(`Give "deleted" and "live" values for "${column.name}", which is ${column.type.display}.`);
+  }
+  if (deleted.kind === "clock" && !holdsClock(column))
+    throw refuse("Only a time, date or bigint column can take the clock.");
+  if (deleted.kind === "key" && table.key?.length !== 1) throw refuse("The table needs a key of one column.");
+  if (deleted.kind === "constant" && String(deleted.value) === String(live))
+    throw refuse('"deleted" and "live" must differ.');
+  if (!column.nullable && (live === null || (deleted.kind === "constant" && deleted.value === null))) {
+    throw refuse(`"${column.name}" cannot hold NULL.`);
+  }
+  return { column, deleted, live, exact: chosen.deleted !== undefined && deleted.kind === "constant" };
+}
+
+/** Adds the partial unique indexes whose condition says that the row is live. */
+function addLiveKeys(table: Table, marker: Marker): void {
+  const conditions = liveConditions(marker);
+  for (const index of plainUniqueIndexes(table)) {
+    if (!index.predicate || !conditions.includes(bare(index.predicate))) continue;
+    const columns = indexColumns(table, index);
+    if (!table.uniqueKeys.some((key) => sameMembers(key.columns, columns))) {
+      table.uniqueKeys.push({ columns, index, liveOnly: true });
+    }
+  }
+}
+
+/** A condition without its casts, quotes and brackets. */
+function bare(condition: string): string {
+  return condition.replace(/::[\w." ]+?(?=\)|$| [=<])|["'()]/g, "").toLowerCase();
+}
+
+function liveConditions({ column, deleted, live, exact }: Marker): string[] {
+  const { name } = column;
+  const conditions =
+    live === null ? [`${name} is null`] : [`${name} = ${live}`, `coalesce${name}, ${live} = ${live}`];
+  if (live === false) conditions.push(`not ${name}`, `${name} is false`, `${name} is not true`);
+  if (live === true) conditions.push(name, `${name} is true`);
+  if (deleted.kind === "constant" && (exact || live === false)) {
+    conditions.push(deleted.value === null ? `${name} is not null` : `${name} <> ${deleted.value}`);
+  }
+  return conditions.map(bare);
+}
+
+/** Resolves the relations that a soft delete follows. It needs their final names. */
+export function findCascades(table: Table, findings: Finding[]): void {
+  const { softDelete: chosen } = table.settings;
+  for (const name of (typeof chosen === "object" && chosen.cascade) || []) {
+    const path = settingPath(table, "softDelete", "cascade");
+    const children = table.relations.filter((relation) => !relation.owning && relation.hops.length === 1);
+    const relation = children.find(({ field }) => field === name);
+    if (!relation) {
+      const hint = didYouMean(
+        name,
+        children.map(({ field }) => field),
+      );
+      throw new ConfigError({
+        path,
+        message: `"${name}" is not a relation from "${table.name}" to its children.`,
+        hint,
+      });
+    }
+    if (!relation.target.softDelete || !relation.target.key || !table.key) {
+      throw new ConfigError({
+        path,
+        message: `"${table.name}" and "${relation.target.name}" both need a key and soft delete.`,
+      });
+    }
+    table.softDelete?.cascade.push(relation);
+    if (cascadeEvidence(relation).sameWrite) {
+      const reason =
+        "restore finds the children by transaction id, which a dump loses; mark both with a timestamptz";
+      findings.push({ kind: "warning", reason, subject: `${table.name}.${name}` });
+    }
+  }
+}
+
+/**
+ * How restore tells the children that went with a parent from those deleted on their own: by the parent's
+ * time in their marker, by having been written together, or by both where the time is too coarse.
+ */
+export function cascadeEvidence({ source, target }: Relation): { sameTime: boolean; sameWrite: boolean } {
+  const [parent, child] = [source.softDelete, target.softDelete].map((each) =>
+    each?.deleted.kind === "clock" ? each.column.type : undefined,
+  );
+  const sameTime = !!parent && parent.kind === child?.kind && (parent.scale ?? 6) <= (child.scale ?? 6);
+  return { sameTime, sameWrite: !(sameTime && isTime({ type: parent }) && (parent.scale ?? 6) === 6) };
+}

@@ -1,0 +1,94 @@
+import { ValueProblem } from "./value-problem.js";
+
+// Times are checked as text and never pass through Date, which would drop microseconds and shift zones.
+const day = String.raw`(?<year>\d{4,7})-(?<month>\d\d)-(?<day>\d\d)`;
+const clock = String.raw`(?<hour>\d\d):(?<minute>\d\d)(?::(?<second>\d\d)(?:\.(?<fraction>\d{1,30}))?)?`;
+const zone = String.raw`(?:[Zz]|[+-](?:0\d|1[0-5])(?::?[0-5]\d(?::[0-5]\d)?)?)`;
+const era = "(?<bc> BC)?";
+
+function daysIn(year: number, month: number): number {
+  const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  return month === 2 ? (leap ? 29 : 28) : [4, 6, 9, 11].includes(month) ? 30 : 31;
+}
+
+function exists(parts: Record<string, string | undefined>): boolean {
+  const part = (name: string) => Number(parts[name] ?? 0);
+  if (parts.year !== undefined) {
+    const year = parts.bc ? 1 - part("year") : part("year");
+    if (part("year") < 1 || part("month") < 1 || part("month") > 12) return false;
+    if (part("day") < 1 || part("day") > daysIn(year, part("month"))) return false;
+  } else if (part("hour") === 24) {
+    return part("minute") + part("second") + part("fraction") === 0;
+  }
+  return part("hour") < 24 && part("minute") < 60 && part("second") < 60;
+}
+
+function checkMicroseconds(text: string): void {
+  if (/\.\d{6}0*[1-9]/.test(text)) throw new ValueProblem("the database keeps no digits past microseconds");
+}
+
+function timeParser(pattern: string, expectation: string, endless = true): (value: unknown) => string {
+  const expression = new RegExp(`^${pattern}$`);
+  return (value) => {
+    if (endless && (value === "infinity" || value === "-infinity")) return value;
+    const parts = typeof value === "string" ? expression.exec(value)?.groups : undefined;
+    if (typeof value !== "string" || !parts) throw new ValueProblem(`expected ${expectation}`);
+    if (!exists(parts)) throw new ValueProblem("there is no such date or time");
+    checkMicroseconds(value);
+    return value;
+  };
+}
+
+const parseInstant = timeParser(
+  `${day}[Tt ]${clock}${zone}${era}`,
+  'a time with an offset, such as "2024-03-09T18:30:00Z"',
+);
+
+/** A Date can only come from server-side code: a fill function, a hook, or `execute`. */
+export const parseDateTime = (value: unknown) => parseInstant(value instanceof Date ? value.toJSON() : value);
+export const parseLocalDateTime = timeParser(
+  `${day}[Tt ]${clock}${era}`,
+  'a time with no offset, such as "2021-01-01T08:30:00"',
+);
+export const parseDate = timeParser(day + era, 'a date such as "2021-01-31"');
+export const parseLocalTime = timeParser(clock, 'a time of day such as "08:30:00"', false);
+
+const whole = String.raw`(-?\d{1,20})`;
+const fractional = String.raw`(-?\d{1,20}(?:\.\d{1,30})?)`;
+const duration = new RegExp(
+  `^(-)?P(?!$)(?:${whole}Y)?(?:${whole}M)?(?:${fractional}W)?(?:${fractional}D)?` +
+    `(?:T(?!$)(?:${fractional}H)?(?:${fractional}M)?(?:${fractional}S)?)?$`,
+);
+
+export function parseDuration(value: unknown): string {
+  if (value === "infinity" || value === "-infinity") return value;
+  if (typeof value !== "string" || !duration.test(value)) {
+    throw new ValueProblem('expected an ISO 8601 duration such as "P1DT2H30M"');
+  }
+  checkMicroseconds(value);
+  // The database reads a sign on each part, but not one in front.
+  if (!value.startsWith("-")) return value;
+  return value.slice(1).replace(/-?[\d.]+/g, (part) => (part.startsWith("-") ? part.slice(1) : `-${part}`));
+}
+
+/** A checked duration as the three amounts that a database keeps apart. */
+export function durationAmounts(text: string): { months: bigint; days: bigint; microseconds: bigint } {
+  const [years, months, weeks, days, hours, minutes, seconds] = (duration.exec(text) ?? [])
+    .slice(2)
+    .map(millionths);
+  const dayMillionths = (weeks ?? 0n) * 7n + (days ?? 0n);
+  return {
+    months: ((years ?? 0n) * 12n + (months ?? 0n)) / 1_000_000n,
+    days: dayMillionths / 1_000_000n,
+    microseconds:
+      (dayMillionths % 1_000_000n) * 86_400n +
+      (hours ?? 0n) * 3600n +
+      (minutes ?? 0n) * 60n +
+      (seconds ?? 0n),
+  };
+}
+
+function millionths(amount = "0"): bigint {
+  const [before = "", after = ""] = amount.split(".");
+  return BigInt(before + after.padEnd(6, "0").slice(0, 6));
+}

@@ -1,0 +1,70 @@
+import type { ColumnType } from "../catalog/catalog.js";
+import type { Value } from "../catalog/value.js";
+import { stringifyJson } from "../core/json.js";
+import { checkFits } from "./bounds.js";
+import type { Column, Mapping } from "./model.js";
+import { parseScalar, scalarOfKind } from "./scalars.js";
+import { ValueProblem } from "./value-problem.js";
+
+/** What a value is checked against: a column, or the result of an aggregate. */
+export interface Valued {
+  type: ColumnType;
+  mapping?: Mapping;
+}
+
+const unstorable = /\0|[\ud800-\udbff](?![\udc00-\udfff])|(?<![\ud800-\udbff])[\udc00-\udfff]/;
+
+export function checkText(text: string): string {
+  if (unstorable.test(text))
+    throw new ValueProblem("text cannot hold a NUL character or half of a surrogate pair");
+  return text;
+}
+
+function single({ type, mapping }: Valued, given: unknown, storing: boolean): Value {
+  const stored = mapping ? mapping.write(given) : given;
+  if (stored === null) return null;
+  if (type.kind === "json") return stringifyJson(stored);
+  const value = parseScalar[scalarOfKind[type.kind]](stored) as string | number | boolean;
+  if (typeof value === "string") checkText(value);
+  if (type.enum && !type.enum.labels.includes(value as string))
+    throw new ValueProblem("the enum has no such value");
+  if (storing) checkFits(type, value);
+  return value;
+}
+
+function convert(target: Valued, given: unknown, storing: boolean, depth: number): Value {
+  if (given === null || given === undefined) return null;
+  if (depth === 0) return single(target, given, storing);
+  if (!Array.isArray(given)) throw new ValueProblem("expected a list");
+  const ragged = (item: unknown) =>
+    !Array.isArray(item) || item.length === 0 || item.length !== given[0].length;
+  if (depth > 1 && given.some(ragged))
+    throw new ValueProblem("the inner lists must be of one length, and not empty");
+  return given.map((item) => convert(target, item, storing, depth - 1));
+}
+
+/** A client's value, checked for use in a comparison. One too long for the column simply matches nothing. */
+export function toOperand(target: Valued, given: unknown): Value {
+  return convert(target, given, false, target.type.dimensions);
+}
+
+/** A client's value, checked for storing without loss. */
+export function toStorable(target: Valued, given: unknown): Value {
+  return convert(target, given, true, target.type.dimensions);
+}
+
+/** As `toStorable`, with the meaning that null has in this column. */
+export function toColumnValue(column: Column, given: unknown): Value {
+  const jsonNull = column.type.kind === "json" && column.type.dimensions === 0 && column.catalog.notNull;
+  return given === null && jsonNull ? "null" : toStorable(column, given);
+}
+
+/** As `toStorable`, for a value that the server supplies, such as a claim. Text may stand for a number. */
+export function fromServerValue(target: Valued, value: unknown): Value {
+  const { kind, dimensions } = target.type;
+  if (target.mapping || dimensions > 0) return toStorable(target, value);
+  if (kind === "int" && /^-?\d+$/.test(String(value))) return toStorable(target, Number(value));
+  if (kind === "text" && (typeof value === "number" || typeof value === "bigint"))
+    return toStorable(target, String(value));
+  return toStorable(target, value);
+}
