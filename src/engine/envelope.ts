@@ -1,0 +1,35 @@
+import { remember } from "../core/collections.js";
+import type { Fact } from "../plan/read.js";
+import type { CompiledEnvelope } from "../sql/compiled.js";
+import { flatten } from "./shaper.js";
+
+/** Gives the JSON of one row in one of a selection's layouts. */
+export type Shown = (layout: number, index: number) => string;
+
+const flattened = new WeakMap<
+  CompiledEnvelope,
+  ReturnType<typeof flatten<Exclude<CompiledEnvelope, { kind: "object" | "typename" }>>>
+>();
+
+/** Writes a list, page, connection or batch around the rows at `indexes`. */
+export function writeEnvelope(
+  envelope: CompiledEnvelope,
+  indexes: readonly number[],
+  shown: Shown,
+  fact: (name: Fact) => string | number | boolean,
+): string {
+  let json = "";
+  for (const part of remember(flattened, envelope, () => flatten(envelope))) {
+    if (typeof part === "string") json += part;
+    else if (part.kind === "fact") json += fact(part.fact);
+    else {
+      let separator = "[";
+      for (const index of indexes) {
+        json += separator + shown(part.layout, index);
+        separator = ",";
+      }
+      json += indexes.length > 0 ? "]" : "[]";
+    }
+  }
+  return json;
+}

@@ -1,0 +1,108 @@
+import { RequestError } from "../core/errors.js";
+import { DatabaseError } from "../dialects/contract.js";
+import type { Column, Model, Table } from "../model/model.js";
+import type { Statement } from "../sql/statement.js";
+
+const fieldsOf = (columns: readonly Column[]) =>
+  columns
+    .filter((column) => column.readable || column.creatable || column.updatable)
+    .map((column) => column.field);
+
+/** Retells a database's failure in the API's own names. Any other error passes unchanged. */
+export function explainFailure(error: unknown, model: Model, statement?: Statement): unknown {
+  if (!(error instanceof DatabaseError)) return error;
+  if (error.code.endsWith("_VIOLATION")) return explainViolation(error, model, statement?.writes);
+  if (error.code === "BAD_USER_INPUT") return explainBadValue(error, statement);
+  const message = error.code === "INTERNAL" ? "The database refused the statement." : error.message;
+  return new RequestError(error.code, { message, hint: error.facts.hint, cause: error });
+}
+
+function explainBadValue(error: DatabaseError, statement: Statement | undefined): RequestError {
+  const slots = statement?.slots ?? [];
+  const refused = slots[error.facts.parameter ?? -1];
+  // Lists of some types are cast inside the statement, where the database names no parameter.
+  const suspects = refused ? [refused] : slots.filter(({ about }) => about.type && !about.type.native.packs);
+  const columns = [
+    ...suspects.flatMap(({ about }) => about.column ?? []),
+    ...((!refused && statement?.writes?.added) || []),
+  ];
+  const names = [...suspects.flatMap(({ about }) => about.path || []), ...fieldsOf(columns)];
+  if (names.length === 0 && !statement?.writes) {
+    return new RequestError("INTERNAL", { message: "The database could not compute a value.", cause: error });
+  }
+  // Unless the value is the client's own parameter, the message might quote a row.
+  const problem = refused ? error.message : error.message.replace(/: ".*$/s, "");
+  const subject =
+    names.length > 0
+      ? `Argument ${[...new Set(names)].map((name) => `"${name}"`).join(" or ")}`
+      : "A value cannot be stored";
+  const fields = columns.length > 0 ? [...new Set(fieldsOf(columns))] : undefined;
+  return new RequestError("BAD_USER_INPUT", { message: `${subject}: ${problem}.`, fields, cause: error });
+}
+
+function violated(
+  error: DatabaseError,
+  model: Model,
+  written: Table | undefined,
+): { table?: Table; columns: Column[] } {
+  const { schema = "", table: name = "", column, constraint, domain } = error.facts;
+  if (domain && written)
+    return { table: written, columns: written.columns.filter(({ type }) => type.domains?.includes(domain)) };
+  const { table, catalog } = model.locate(schema, name) ?? {};
+  const index =
+    error.code === "UNIQUE_VIOLATION" || error.code === "EXCLUSION_VIOLATION"
+      ? catalog?.indexes.find((each) => each.name === constraint)
+      : undefined;
+  const names = index
+    ? [...index.columns, ...index.expressionColumns]
+    : catalog?.constraints.find((each) => each.name === constraint)?.columns;
+  const wanted = new Set(column ? [column] : names);
+  return {
+    table,
+    columns: [...wanted].flatMap((each) => table?.columns.find((candidate) => candidate.name === each) ?? []),
+  };
+}
+
+function explainViolation(error: DatabaseError, model: Model, writes: Statement["writes"]): RequestError {
+  const { table, columns } = violated(error, model, writes?.table);
+  const type = (table ?? writes?.table)?.types.row ?? "row";
+  const fields = fieldsOf(columns);
+  const listed = fields.join(" and ") || "values";
+  const rule = error.facts.constraint ? ` "${error.facts.constraint}"` : "";
+  const fail = (message: string, hint?: string, named = fields) =>
+    new RequestError(error.code, { message, hint, fields: named, cause: error });
+
+  switch (error.code) {
+    case "UNIQUE_VIOLATION": {
+      const hint = table?.softDelete ? "A deleted row may hold it. Look with `deleted: ONLY`." : undefined;
+      return fail(`Another ${type} already has this ${listed}.`, hint);
+    }
+    case "NOT_NULL_VIOLATION":
+      return fail(`${type} needs a value for ${fields.join(" or ") || "a column that cannot be null"}.`);
+    case "EXCLUSION_VIOLATION":
+      return fail(`Another ${type} conflicts with this ${listed}, by the constraint${rule}.`);
+    case "CHECK_VIOLATION":
+      return fail(
+        rule
+          ? `${type} fails the check${rule} on its ${listed}.`
+          : `No partition of ${type} accepts this row.`,
+      );
+  }
+  const relation = table?.relations.find(
+    ({ owning, hops: [hop] }) =>
+      owning && hop.from.length === columns.length && hop.from.every((each) => columns.includes(each)),
+  );
+  if (
+    writes &&
+    (writes.statement === "delete" || (writes.statement === "update" && table !== writes.table))
+  ) {
+    const by = table ? `${type}.${listed}` : "another table";
+    const referenced = relation?.target === writes.table ? relation.hops[0].to : [];
+    return fail(
+      `This ${writes.table.types.row} is still referenced by ${by}.`,
+      "Delete or move those rows first.",
+      fieldsOf(referenced),
+    );
+  }
+  return fail(`${type}.${listed} points at no existing ${relation?.target.types.row ?? "row"}.`);
+}

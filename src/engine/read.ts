@@ -1,0 +1,191 @@
+import { remember } from "../core/collections.js";
+import { certain, RequestError } from "../core/errors.js";
+import type { Row } from "../dialects/contract.js";
+import type { Values } from "../plan/param.js";
+import type { Fact } from "../plan/read.js";
+import type { CompiledCollection, CompiledSingle, Selection } from "../sql/compiled.js";
+import type { Run, Statement } from "../sql/statement.js";
+import { type Shown, writeEnvelope } from "./envelope.js";
+import type { Execution } from "./execution.js";
+import { makeShaper, type Shaper } from "./shaper.js";
+
+/** The distinct keys of one level's parents, and how many times each parent appears in the response. */
+interface Parents {
+  keys?: Row[];
+  weights: number[];
+}
+
+const root: Parents = { weights: [1] };
+const noChildren: string[][] = [];
+const nothingShown: Shown = () => "null";
+const shapers = new WeakMap<Selection, Shaper[]>();
+
+/** Runs one level of a read for all its parents, and gives each parent's JSON. */
+export function readLevel(
+  execution: Execution,
+  read: CompiledCollection | CompiledSingle,
+  values: Values,
+  parents = root,
+): Promise<string[]> {
+  return read.kind === "single"
+    ? readSingle(execution, read, values, parents)
+    : readCollection(execution, read, values, parents);
+}
+
+/** Reads the levels below some rows, one statement a level. With no such level there is nothing to wait for. */
+export function show(
+  execution: Execution,
+  selection: Selection,
+  values: Values,
+  rows: readonly Row[],
+  weights?: readonly number[],
+): Shown | Promise<Shown> {
+  const { codecs } = execution.environment.database.dialect;
+  const made = remember(shapers, selection, () =>
+    selection.layouts.map((layout) => makeShaper(codecs, layout)),
+  );
+  const over =
+    (children: string[][]): Shown =>
+    (layout, index) =>
+      (made[layout] as Shaper)(rows[index] as Row, index, children);
+  if (selection.children.length === 0 || rows.length === 0) return over(noChildren);
+
+  const loading = selection.children.map(async ({ key, read }) => {
+    const parents = { keys: [] as Row[], weights: [] as number[] };
+    const known = new Map<string | null, number>();
+    const places = rows.map((row, index) => {
+      const cells = key.map((cell) => row[cell] ?? null);
+      const place = remember(
+        known,
+        cells.length === 1 ? (cells[0] ?? null) : JSON.stringify(cells),
+        () => parents.keys.push(cells) - 1,
+      );
+      parents.weights[place] = (parents.weights[place] ?? 0) + (weights?.[index] ?? 1);
+      return place;
+    });
+    const results = await readLevel(execution, read, values, parents);
+    return places.map((place) => results[place] as string);
+  });
+  return Promise.all(loading).then(over);
+}
+
+const parentOf = (row: Row, ordinal: number | undefined) =>
+  ordinal === undefined ? 0 : Number(row[ordinal]) - 1;
+
+async function readSingle(
+  execution: Execution,
+  read: CompiledSingle,
+  values: Values,
+  parents: Parents,
+): Promise<string[]> {
+  const rows = [...(await execution.run(read.rows.statement, { values, items: parents.keys }))];
+  const places = new Array<number | undefined>(parents.weights.length).fill(undefined);
+  const weights = rows.map((row, index) => {
+    const parent = parentOf(row, read.rows.ordinal);
+    places[parent] = index;
+    return parents.weights[parent] ?? 1;
+  });
+  const empty = read.empty && rows.push(read.empty) - 1;
+  const shown = await show(execution, read.rows, values, rows, weights);
+  return places.map((place = empty) => (place === undefined ? "null" : shown(0, place)));
+}
+
+async function readCounts(execution: Execution, statement: Statement, run: Run): Promise<number[]> {
+  const counts: number[] = [];
+  for (const [count, ordinal] of await execution.run(statement, run))
+    counts[Number(ordinal ?? 1) - 1] = Number(count);
+  return counts;
+}
+
+async function readProbe(execution: Execution, statement: Statement, run: Run): Promise<Set<number>> {
+  return new Set((await execution.run(statement, run)).map((row) => parentOf(row, 0)));
+}
+
+async function readCollection(
+  execution: Execution,
+  read: CompiledCollection,
+  values: Values,
+  parents: Parents,
+): Promise<string[]> {
+  const { window, rows: selection } = read;
+  const { maxRows, maxResponseRows } = execution.environment.model.limits;
+  const run: Run = { values, items: parents.keys, number: 0 };
+  const size = window.kind === "list" ? (window.limit?.get(values) ?? maxRows) : window.size.get(values);
+
+  let totals: number[] | undefined;
+  let page = 1;
+  if (window.kind === "page") {
+    page = window.page.get(values);
+    if (window.clamp) {
+      totals = await readCounts(execution, certain(read.count), run);
+      page = Math.max(1, Math.min(page, Math.ceil((totals[0] ?? 0) / size)));
+    }
+    run.number = (page - 1) * size;
+  }
+
+  const [fetched = [], counted, earlier, later] = await Promise.all([
+    selection && execution.run(selection.statement, run),
+    totals ?? (read.count && read.total === undefined ? readCounts(execution, read.count, run) : undefined),
+    read.earlier && readProbe(execution, read.earlier, run),
+    read.later && readProbe(execution, read.later, run),
+  ]);
+  totals = counted;
+  if (read.total !== undefined) {
+    totals = fetched[0]
+      ? [Number(fetched[0][read.total])]
+      : await readCounts(execution, certain(read.count), run);
+  }
+  // A level's statement stops just past the budget, so a result that long is not whole.
+  if (parents.keys && fetched.length > maxResponseRows) execution.spend(fetched.length);
+
+  const kept: Row[] = [];
+  const weights: number[] = [];
+  const groups = parents.weights.map((weight) => ({ weight, indexes: [] as number[], more: false }));
+  let spent = 0;
+  for (const row of fetched) {
+    const group = groups[parentOf(row, selection?.ordinal)] as (typeof groups)[number];
+    if (group.indexes.length < size) {
+      group.indexes.push(kept.push(row) - 1);
+      weights.push(group.weight);
+      spent += group.weight;
+    } else if (window.kind === "list") throw tooManyRows(read.name, maxRows);
+    else group.more = true;
+  }
+  execution.spend(spent);
+
+  const shown = selection ? await show(execution, selection, values, kept, weights) : nothingShown;
+  const backward = window.kind === "keyset" && window.backward;
+  return groups.map(({ indexes, more }, parent) => {
+    if (backward) indexes.reverse();
+    const total = totals?.[parent] ?? 0;
+    const cursorAt = (index: number | undefined) =>
+      index === undefined ? "null" : shown(certain(read.cursor), index);
+    return writeEnvelope(read.envelope, indexes, shown, (fact: Fact) => {
+      switch (fact) {
+        case "page":
+          return page;
+        case "size":
+          return size;
+        case "pageCount":
+          return Math.ceil(total / size);
+        case "hasNextPage":
+          return (more && !backward) || !!later?.has(parent);
+        case "hasPreviousPage":
+          return (more && backward) || page > 1 || !!earlier?.has(parent);
+        case "startCursor":
+          return cursorAt(indexes[0]);
+        case "endCursor":
+          return cursorAt(indexes.at(-1));
+        default:
+          return total;
+      }
+    });
+  });
+}
+
+function tooManyRows(name: string, maxRows: number): RequestError {
+  return new RequestError("LIMIT_EXCEEDED", {
+    message: `"${name}" has more than ${maxRows} rows, which is limits.maxRows.`,
+    hint: "Give it a limit, or read it in pages.",
+  });
+}

@@ -1,0 +1,105 @@
+import { remember } from "../../core/collections.js";
+import { certain } from "../../core/errors.js";
+import type { Row } from "../../dialects/contract.js";
+import type { Relation, Table } from "../../model/model.js";
+import { cascadeEvidence } from "../../model/soft-delete.js";
+import type { Change, Returning } from "../../plan/write.js";
+import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
+
+/** The columns that a cascade needs from each row that it passes through. */
+export function cascadeColumns(table: Table): Returning {
+  const { column, cascade } = certain(table.softDelete);
+  return columnsOnly(table.key, [column], ...cascade.map((relation) => relation.hops[0].from));
+}
+
+/** The changes that take the live children of rows that were just marked. */
+export async function childrenToMark(
+  statements: Statements,
+  relation: Relation,
+  parents: readonly { change: Change; row: Row }[],
+  returned: Returning,
+): Promise<Change[]> {
+  const { from, to, target } = relation.hops[0];
+  const returning = columnsOnly(target.key);
+  const keys = parents.map(({ row }) => valuesIn(row, returned, from));
+  const { matches } = await statements.find(target, to, keys, { returning });
+  return parents.flatMap(({ change: { path, index }, row }, at) => {
+    const set: Change["set"] = [];
+    if (cascadeEvidence(relation).sameTime) {
+      [set[certain(target.softDelete).column.position]] = valuesIn(row, returned, [
+        certain(relation.source.softDelete).column,
+      ]);
+    }
+    return (matches[at] ?? []).map((child) => ({
+      path,
+      index,
+      set,
+      key: valuesIn(child, returning, returning.columns),
+    }));
+  });
+}
+
+/** Every row that was marked together with the rows of `changes`, by table, parents before their children. */
+export async function markedFamily(
+  statements: Statements,
+  table: Table,
+  changes: readonly Change[],
+): Promise<Map<Table, Change[]>> {
+  const family = new Map<Table, Change[]>();
+  const seen = new Set<string>();
+  const isNew = (of: Table, row: Row) => {
+    const size = seen.size;
+    return seen.add(of.name + identityOf(valuesIn(row, cascadeColumns(of), certain(of.key)))).size > size;
+  };
+  const findMarked = (of: Table, match: Table["columns"], keys: Change["key"][]) =>
+    statements.find(of, match, keys.map(certain), {
+      returning: cascadeColumns(of),
+      deleted: "ONLY",
+      lock: "update",
+      stamp: true,
+    });
+
+  const roots = await findMarked(
+    table,
+    certain(table.key),
+    changes.map((change) => change.key),
+  );
+  const first = changes.flatMap((change, at) =>
+    (roots.matches[at] ?? []).filter((row) => isNew(table, row)).map((row) => ({ change, row })),
+  );
+  const levels = [{ table, members: first }];
+  for (const { table: parentTable, members } of levels) {
+    const parentColumns = cascadeColumns(parentTable);
+    for (const relation of certain(parentTable.softDelete).cascade) {
+      const { from, to, target } = relation.hops[0];
+      const { matches } = await findMarked(
+        target,
+        to,
+        members.map(({ row }) => valuesIn(row, parentColumns, from)),
+      );
+      const childColumns = cascadeColumns(target);
+      const [parentMark, childMark] = [markOf(relation, parentTable), markOf(relation, target)];
+      const children = members.flatMap(({ change: { path, index }, row: parent }, at) =>
+        (matches[at] ?? [])
+          .filter((row) => childMark(row) === parentMark(parent) && isNew(target, row))
+          .map((row) => ({
+            row,
+            change: { path, index, set: [], key: valuesIn(row, childColumns, certain(target.key)) },
+          })),
+      );
+      if (children.length === 0) continue;
+      const known = remember(family, target, () => []);
+      for (const { change } of children) known.push(change);
+      levels.push({ table: target, members: children });
+    }
+  }
+  return family;
+}
+
+/** What is equal in a parent and in the children that went with it. */
+function markOf(relation: Relation, table: Table): (row: Row) => string {
+  const { sameTime, sameWrite } = cascadeEvidence(relation);
+  const { columns } = cascadeColumns(table);
+  const marker = columns.indexOf(certain(table.softDelete).column);
+  return (row) => `${sameTime && row[marker]} ${sameWrite && row[columns.length]}`;
+}

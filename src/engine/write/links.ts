@@ -1,0 +1,183 @@
+import type { Value } from "../../catalog/value.js";
+import { badInput, certain } from "../../core/errors.js";
+import type { Column, Hop, Relation } from "../../model/model.js";
+import { severable } from "../../model/nested-writes.js";
+import type { Place } from "../../plan/changes.js";
+import type { Cells, Change } from "../../plan/write.js";
+import { columnsOnly, identityOf, valuesIn } from "./statements.js";
+import type { Writer } from "./writer.js";
+
+/** A link between one parent and one child, each given by the columns that identify it here. */
+export interface Pair extends Place {
+  parent: Value[];
+  child: Value[];
+}
+
+/** How a relation stores its links: in the children's foreign key, or in a junction's rows. */
+export interface Links {
+  /** The child's columns that a pair holds. */
+  identity: readonly Column[];
+  /** The children that each parent has now, locked. */
+  current(parents: readonly Value[][]): Promise<Value[][][]>;
+  add(pairs: readonly Pair[]): Promise<unknown>;
+  cut(pairs: readonly Pair[]): Promise<unknown>;
+  /** Creates children, linked to their parents. */
+  create(items: readonly { parent: Value[]; change: Change }[]): Promise<unknown>;
+  /** What has to happen to the links before their children can be deleted. */
+  release(pairs: readonly Pair[]): Promise<unknown>;
+}
+
+export function assign(cells: Cells, columns: readonly Column[], values: readonly Value[]): Cells {
+  for (const [at, { position }] of columns.entries()) cells[position] = values[at] ?? null;
+  return cells;
+}
+
+/** A link comes either from the input's own columns or from a nested write, never from both. */
+export function refuseOwnLink({ input = {}, path, index }: Change, columns: readonly Column[]): void {
+  const column = columns.find(({ field }) => Object.hasOwn(input, field) && input[field] !== undefined);
+  if (!column) return;
+  throw badInput(`${path}.${column.field}`, "a nested write sets this field, so leave it out.", {
+    fields: [column.field],
+    index,
+  });
+}
+
+export function linksOf(writer: Writer, { hops: [near, far] }: Relation): Links {
+  return far ? junctionLinks(writer, near, far) : foreignKeyLinks(writer, near);
+}
+
+function currentIn(writer: Writer, { target, to }: Hop, columns: readonly Column[]): Links["current"] {
+  const returning = columnsOnly(columns);
+  return async (parents) => {
+    const { matches } = await writer.statements.find(target, to, parents, { returning, lock: "update" });
+    return matches.map((rows) => rows.map((row) => valuesIn(row, returning, columns)));
+  };
+}
+
+function foreignKeyLinks(writer: Writer, hop: Hop): Links {
+  const { target, to } = hop;
+  const identity = certain(target.key);
+  const rewrite = (pairs: readonly Pair[], set: (pair: Pair) => Cells) =>
+    writer.update(
+      target,
+      pairs.map((pair) => ({ path: pair.path, index: pair.index, key: pair.child, set: set(pair) })),
+      columnsOnly(),
+    );
+  return {
+    identity,
+    current: currentIn(writer, hop, identity),
+    add: (pairs) => rewrite(pairs, ({ parent }) => assign([], to, parent)),
+    cut: (pairs) => rewrite(pairs, () => assign([], severable(to), [])),
+    create(items) {
+      for (const { parent, change } of items) {
+        refuseOwnLink(change, to);
+        const own = change.nested?.find(
+          ({ relation }) => relation.owning && relation.hops[0].from.every((each) => to.includes(each)),
+        );
+        if (own)
+          throw badInput(own.path, "this row's parent is the one that it is nested in.", {
+            index: change.index,
+          });
+        assign(change.set, to, parent);
+      }
+      return writer.create(
+        target,
+        items.map(({ change }) => change),
+        columnsOnly(),
+      );
+    },
+    release: async () => {},
+  };
+}
+
+function junctionLinks(writer: Writer, near: Hop, far: Hop): Links {
+  const junction = near.target;
+  const columns = [...near.to, ...far.from];
+  const none = columnsOnly();
+
+  /** The junction rows of some pairs, as changes by key. */
+  async function rowsOf(
+    pairs: readonly Pair[],
+    deleted: "EXCLUDE" | "ONLY",
+  ): Promise<(Change | undefined)[]> {
+    const returning = columnsOnly(junction.key);
+    const { matches } = await writer.statements.find(
+      junction,
+      columns,
+      pairs.map((pair) => [...pair.parent, ...pair.child]),
+      { returning, deleted },
+    );
+    return pairs.map(({ path, index }, at) => {
+      const row = matches[at]?.at(-1);
+      return row && { path, index, set: [], key: valuesIn(row, returning, returning.columns) };
+    });
+  }
+
+  const links: Links = {
+    identity: far.to,
+    async current(parents) {
+      // Through the target, so that links to hidden rows are left alone and values are in the target's spelling.
+      const linked = await currentIn(writer, near, far.from)(parents);
+      const returning = columnsOnly(far.to);
+      const distinct = new Map(linked.flat().map((values) => [identityOf(values), values]));
+      const { matches } = await writer.statements.find(far.target, far.to, [...distinct.values()], {
+        returning,
+      });
+      const visible = new Map([...distinct.keys()].map((identity, at) => [identity, matches[at] ?? []]));
+      return linked.map((children) =>
+        children.flatMap((values) =>
+          (visible.get(identityOf(values)) ?? []).map((row) => valuesIn(row, returning, far.to)),
+        ),
+      );
+    },
+    async add(pairs) {
+      // A soft-deleted junction row still holds the unique key, so the link comes back by restoring it.
+      const blocked =
+        junction.softDelete &&
+        junction.uniqueKeys.some(
+          (key) => !key.liveOnly && key.columns.every((each) => columns.includes(each)),
+        );
+      const marked = blocked ? await rowsOf(pairs, "ONLY") : [];
+      await writer.remove(
+        "restore",
+        junction,
+        marked.filter((change) => !!change),
+        none,
+      );
+      const fresh = pairs.filter((_, at) => !marked[at]);
+      return writer.create(
+        junction,
+        fresh.map(({ path, index, parent, child }) => ({
+          path,
+          index,
+          set: assign([], columns, [...parent, ...child]),
+        })),
+        none,
+      );
+    },
+    cut: async (pairs) =>
+      writer.remove(
+        "delete",
+        junction,
+        (await rowsOf(pairs, "EXCLUDE")).filter((change) => !!change),
+        none,
+      ),
+    async create(items) {
+      const { rows, returning } = await writer.create(
+        far.target,
+        items.map(({ change }) => change),
+        columnsOnly(far.to),
+      );
+      const pairs = items.map(({ parent, change: { path, index } }, at) => ({
+        path,
+        index,
+        parent,
+        child: valuesIn(certain(rows[at]), returning, far.to),
+      }));
+      return links.add(pairs);
+    },
+    // A soft-deleted child keeps its links, so that a restore brings it back where it was.
+    release: async (pairs) => far.target.softDelete || links.cut(pairs),
+  };
+  return links;
+}

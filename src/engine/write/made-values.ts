@@ -1,0 +1,98 @@
+import { v4, v7 } from "uuid";
+import type { Value } from "../../catalog/value.js";
+import type { Caller } from "../../core/caller.js";
+import { RequestError } from "../../core/errors.js";
+import type { Table } from "../../model/model.js";
+import { ValueProblem } from "../../model/value-problem.js";
+import { fromServerValue, toColumnValue } from "../../model/values.js";
+import { cleaned, convertAt } from "../../plan/changes.js";
+import type { Change } from "../../plan/write.js";
+import type { Made } from "../../sql/assignment.js";
+import type { Execution } from "../execution.js";
+import { explainFailure } from "../failures.js";
+
+const uuids = { uuid7: () => v7(), uuid4: () => v4(), uuidHex: () => v4().replaceAll("-", "") };
+
+function fromClaim({ column }: Made, name: string, { claims }: Caller): Value {
+  try {
+    const claim = Object.hasOwn(claims, name) ? claims[name] : undefined;
+    if (claim !== undefined && claim !== null) return fromServerValue(column, claim);
+  } catch (error) {
+    if (!(error instanceof ValueProblem)) throw error;
+  }
+  throw new RequestError("FORBIDDEN", {
+    message: `This write needs a valid "${name}" claim, which fills ${column.field}.`,
+    fields: [column.field],
+  });
+}
+
+async function maker(execution: Execution, made: Made): Promise<() => Value | Promise<Value>> {
+  const { column, source } = made;
+  const { caller, environment } = execution;
+  switch (source.kind) {
+    case "claim":
+      return () => fromClaim(made, source.name, caller);
+    case "function":
+      return async () => {
+        const value = await source.make(caller);
+        try {
+          if (value === undefined) throw new ValueProblem("it gave no value");
+          return fromServerValue(column, value);
+        } catch (cause) {
+          throw new RequestError("INTERNAL", {
+            message: `The function that fills ${column.field} gave a value that it cannot store.`,
+            cause,
+          });
+        }
+      };
+    case "snowflake":
+      return environment.snowflakes
+        .source()
+        .catch((error) => Promise.reject(explainFailure(error, environment.model)));
+    default:
+      return uuids[source.kind];
+  }
+}
+
+/** Makes the ids and fills that a statement needs, for each change that gives no value of its own. */
+export async function makeValues(
+  execution: Execution,
+  wanted: readonly Made[],
+  changes: readonly Change[],
+): Promise<void> {
+  for (const made of wanted) {
+    const { position } = made.column;
+    const make = await maker(execution, made);
+    for (const change of changes) {
+      if (change.set[position] !== undefined) continue;
+      const value = make();
+      change.made ??= [];
+      change.made[position] = value instanceof Promise ? await value : value;
+    }
+  }
+}
+
+/** Runs the config's transforms, such as the one that hashes a password. Null stays null. */
+export async function applyTransforms(
+  execution: Execution,
+  table: Table,
+  changes: readonly Change[],
+): Promise<void> {
+  for (const column of table.columns) {
+    const { transform } = column.settings;
+    if (!transform) continue;
+    for (const change of changes) {
+      const given =
+        change.input && Object.hasOwn(change.input, column.field)
+          ? cleaned(column, change.input[column.field])
+          : undefined;
+      if (given === undefined) continue;
+      const value = given === null ? null : await transform(given, execution.caller);
+      if (value === undefined)
+        throw new RequestError("INTERNAL", { message: `The transform of ${column.field} gave no value.` });
+      change.set[column.position] = convertAt(change, column, column.field, () =>
+        toColumnValue(column, value),
+      );
+    }
+  }
+}

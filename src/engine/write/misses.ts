@@ -1,0 +1,100 @@
+import { Stored, type Value } from "../../catalog/value.js";
+import { badInput, certain, RequestError } from "../../core/errors.js";
+import { parseJson, stringifyJson } from "../../core/json.js";
+import type { Row } from "../../dialects/contract.js";
+import type { Column, Table } from "../../model/model.js";
+import type { Action, Change, Returning } from "../../plan/write.js";
+import type { Execution } from "../execution.js";
+import { decoderFor } from "../shaper.js";
+import { columnsOnly, identityOf, type Statements, valuesIn, visibleTo } from "./statements.js";
+
+/** As in `Album with albumId 7`. */
+export function rowName(table: Table, columns: readonly Column[], values: readonly Value[]): string {
+  const pairs = columns.map((column, index) => {
+    const value = values[index];
+    return `${column.field} ${value instanceof Stored ? value.text : stringifyJson(value)}`;
+  });
+  return `${table.types.row} with ${pairs.join(" and ")}`;
+}
+
+/** A returned value as a client would see it. */
+export function wireValue(execution: Execution, row: Row, returning: Returning, column: Column): unknown {
+  const text = row[returning.columns.indexOf(column)] ?? null;
+  return text === null
+    ? null
+    : parseJson(decoderFor(execution.environment.database.dialect.codecs, column)(text));
+}
+
+export function notFound(subject: string, index: number | undefined, hint?: string): RequestError {
+  return new RequestError("NOT_FOUND", { message: `There is no ${subject}.`, index, hint });
+}
+
+export function givenTwice(subject: string, { path, index }: Pick<Change, "path" | "index">): RequestError {
+  return badInput(path, `the ${subject} is given twice in one call.`, { index });
+}
+
+export function versionConflict(
+  table: Table,
+  message: string,
+  change: Change,
+  currentVersion: unknown,
+): RequestError {
+  const hint = "Read it again and retry with its current version.";
+  return new RequestError("VERSION_CONFLICT", {
+    message,
+    currentVersion,
+    hint,
+    index: change.index,
+    fields: [certain(table.version).field],
+  });
+}
+
+/** Why a write by key did not reach a row. `written` holds the keys of the rows that it did reach. */
+export async function explainMiss(
+  statements: Statements,
+  action: Action,
+  table: Table,
+  change: Change,
+  written: ReadonlySet<string>,
+): Promise<RequestError> {
+  const key = certain(table.key);
+  const given = certain(change.key);
+  const subject = rowName(table, key, given);
+  const { version, catalog } = table;
+  const { index, expectedVersion } = change;
+  const returning = columnsOnly(key, version && [version]);
+  const look = async (match: Column[], values: Value[], deleted = visibleTo(action)) =>
+    (await statements.find(table, match, [values], { returning, deleted })).matches[0]?.[0];
+
+  const row = await look(key, [...given], written.size > 0 ? "INCLUDE" : undefined);
+  if (row && written.has(identityOf(valuesIn(row, returning, key)))) return givenTwice(subject, change);
+  if (!row || (written.size > 0 && !(await look(key, [...given])))) {
+    if (visibleTo(action) === "EXCLUDE") return notFound(subject, index);
+    return notFound(`deleted ${subject}`, index, `Only a deleted row can be ${action}d.`);
+  }
+
+  if (version && expectedVersion !== undefined) {
+    const mayRefuse = catalog.triggers.any || catalog.rowSecurity;
+    if (!mayRefuse || !(await look([...key, version], [...given, expectedVersion]))) {
+      const message = `The ${subject} has changed since version ${stringifyJson(expectedVersion)}.`;
+      return versionConflict(
+        table,
+        message,
+        change,
+        wireValue(statements.execution, row, returning, version),
+      );
+    }
+  }
+  if (catalog.triggers.any)
+    return new RequestError("REJECTED", {
+      message: `The database skipped the write to the ${subject}.`,
+      index,
+    });
+  // Without row security, the row was made after the write had looked for it.
+  return catalog.rowSecurity
+    ? new RequestError("FORBIDDEN", {
+        message: `The database does not allow this write to the ${subject}.`,
+        index,
+      })
+    : notFound(subject, index);
+}

@@ -1,0 +1,205 @@
+import { badInput, certain, RequestError } from "../../core/errors.js";
+import type { Row } from "../../dialects/contract.js";
+import { keyIsEnforced } from "../../model/keys.js";
+import type { Values } from "../../plan/param.js";
+import { leavesOf, type RowOutput } from "../../plan/read.js";
+import type { Change, MutationPlan, Returning } from "../../plan/write.js";
+import { compileEnvelope } from "../../sql/collection.js";
+import type { Selection } from "../../sql/compiled.js";
+import type { Compiler } from "../../sql/statement.js";
+import type { Step } from "../engine.js";
+import { type Shown, writeEnvelope } from "../envelope.js";
+import { show } from "../read.js";
+import { relationsToCheck } from "./deleted-parents.js";
+import { columnsOnly, StatementCache, Statements, valuesIn, visibleTo } from "./statements.js";
+import { upsert } from "./upsert.js";
+import { Writer, type Written } from "./writer.js";
+
+/** How many rows were written, and those to show. */
+interface Outcome {
+  count: number;
+  indexes: number[];
+  shown: Shown;
+}
+
+const nothingShown: Shown = () => "null";
+
+/** Runs one mutation field: finds its rows, writes them, and shows them as its result asks. */
+export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
+  const { table, result } = plan;
+  const cache = new StatementCache(compiler);
+  const outputs: RowOutput[] = "single" in result ? [result.single] : [];
+  const envelope =
+    "batch" in result ? compileEnvelope(result.batch, (output) => outputs.push(output) - 1) : undefined;
+  const leaves = outputs.flatMap(leavesOf);
+  const related = leaves.some((leaf) => leaf.kind === "one" || leaf.kind === "many");
+  const action = "action" in plan ? plan.action : "create";
+  const removes = action === "delete" || action === "purge";
+  const marks = action === "delete" && !!table.softDelete;
+
+  const showing: Returning = { columns: [], outputs };
+  const keyOnly = columnsOnly(table.key);
+  /** A removed row is shown as it was, so what the write would change or take along is read first. */
+  const showsFirst = outputs.length > 0 && removes && (marks || related);
+  /** RETURNING shows a row before AFTER triggers and nested writes have had their turn. */
+  const showsAfter = (changes: readonly Change[]) =>
+    outputs.length > 0 &&
+    !!table.key &&
+    !removes &&
+    (related ||
+      plan.kind === "upsert" ||
+      table.catalog.triggers.afterWrite ||
+      changes.some((change) => change.nested));
+
+  async function display(
+    statements: Statements,
+    selection: Selection | undefined,
+    rows: readonly (Row | undefined)[],
+  ) {
+    const present = rows.filter((row) => row !== undefined);
+    if (!selection || outputs.length === 0) return { indexes: [], shown: nothingShown };
+    statements.execution.spend(present.length);
+    return {
+      indexes: [...present.keys()],
+      shown: await show(statements.execution, selection, statements.values, present),
+    };
+  }
+
+  function write(writer: Writer, changes: Change[], returning: Returning): Promise<Written> {
+    if (plan.kind === "create") return writer.create(table, changes, returning, plan.skipDuplicates);
+    if (plan.kind === "upsert") return upsert(writer, table, changes, plan.on, plan.overwrite);
+    const filtered = plan.kind === "where" ? plan : undefined;
+    if (plan.action === "update") return writer.update(table, changes, returning, filtered);
+    return writer.remove(plan.action, table, changes, returning, filtered);
+  }
+
+  async function writeAndShow(statements: Statements, changes: Change[]): Promise<Outcome> {
+    const writer = new Writer(statements);
+    if (showsFirst) {
+      const keys = changes.map((change) => certain(change.key));
+      const before = await statements.find(table, certain(table.key), keys, {
+        returning: showing,
+        deleted: visibleTo(action),
+        lock: "delete",
+      });
+      const rows = before.matches.map(([row]) => row);
+      const { shown } = await display(statements, before.selection, rows);
+      const written = await write(writer, changes, columnsOnly());
+      const indexes = written.rows.filter((_, at) => rows[at]).flatMap((row, index) => (row ? [index] : []));
+      return { count: written.count, indexes, shown };
+    }
+    if (!showsAfter(changes)) {
+      const written = await write(writer, changes, showing);
+      return { count: written.count, ...(await display(statements, written.selection, written.rows)) };
+    }
+    const written = await write(writer, changes, keyOnly);
+    const keys = written.rows.flatMap((row) =>
+      row ? [valuesIn(row, written.returning, keyOnly.columns)] : [],
+    );
+    const after = await statements.find(table, keyOnly.columns, keys, {
+      returning: showing,
+      deleted: "INCLUDE",
+    });
+    return {
+      count: written.count,
+      ...(await display(
+        statements,
+        after.selection,
+        after.matches.map(([row]) => row),
+      )),
+    };
+  }
+
+  async function writeWhere(
+    statements: Statements,
+    filter: MutationPlan & { kind: "where" },
+  ): Promise<Outcome> {
+    const atMost = filter.atMost.get(statements.values);
+    const change = filter.change.get(statements.values);
+    const keyed = keyIsEnforced(table) || !!table.softDelete?.cascade.length;
+    const returning = keyed ? keyOnly : showsFirst ? showing : columnsOnly();
+    const options = {
+      returning,
+      where: filter.where,
+      deleted: visibleTo(action),
+      lock: removes ? "delete" : "update",
+    } as const;
+    const { rows, selection } = await statements.findWhere(table, atMost + 1, options);
+    if (rows.length > atMost) throw tooMany(atMost);
+    if (keyed)
+      return writeAndShow(
+        statements,
+        rows.map((row) => ({ ...change, key: valuesIn(row, keyOnly, keyOnly.columns) })),
+      );
+
+    const before = showsFirst ? await display(statements, selection, rows) : undefined;
+    const written = await new Writer(statements).writeUnkeyed(
+      filter.action,
+      table,
+      change,
+      before ? columnsOnly() : showing,
+      filter,
+    );
+    if (written.count > atMost) throw tooMany(atMost);
+    return {
+      count: written.count,
+      ...(before ?? (await display(statements, written.selection, written.rows))),
+    };
+  }
+
+  // A mapping or an array can meet a stored value that it cannot show, and then the write has to be undone.
+  const plainResult = leaves.every(
+    (leaf) =>
+      leaf.kind === "nodeId" ||
+      (leaf.kind === "value" &&
+        leaf.operand.kind === "column" &&
+        !leaf.operand.column.mapping &&
+        leaf.operand.column.type.dimensions === 0),
+  );
+  const plainTable =
+    plan.kind === "create"
+      ? !table.catalog.triggers.any
+      : keyIsEnforced(table) && !marks && !table.softDelete?.cascade.length;
+
+  return {
+    isAtomic(values: Values) {
+      if (!plainResult || !plainTable || (plan.kind !== "create" && plan.kind !== "byKey")) return false;
+      const changes = plan.changes.get(values);
+      return (
+        changes.length === 1 &&
+        !changes[0]?.nested &&
+        !showsAfter(changes) &&
+        relationsToCheck(table, changes).length === 0
+      );
+    },
+    async run(execution, values) {
+      const statements = new Statements(execution, values, cache);
+      if (plan.kind === "create" && plan.skipDuplicates) refuseNested(plan.changes.get(values));
+      const { count, indexes, shown } = await (plan.kind === "where"
+        ? writeWhere(statements, plan)
+        : writeAndShow(statements, plan.changes.get(values)));
+      if (envelope) return writeEnvelope(envelope, indexes, shown, () => count);
+      if (indexes.length > 0) return shown(0, 0);
+      throw new RequestError("REJECTED", {
+        message: `The ${table.types.row} was gone as soon as it was written, so the write was undone.`,
+      });
+    },
+  };
+}
+
+function tooMany(atMost: number): RequestError {
+  return new RequestError("LIMIT_EXCEEDED", {
+    message: `More than ${atMost} rows match, and "atMost" is ${atMost}. Nothing was changed.`,
+    hint: "Narrow the condition, or raise `atMost`.",
+  });
+}
+
+function refuseNested(changes: readonly Change[]): void {
+  const change = changes.find((each) => each.nested);
+  if (change)
+    throw badInput(
+      change.nested?.[0]?.path ?? change.path,
+      "a nested write cannot be combined with skipDuplicates.",
+      { index: change.index },
+    );
+}

@@ -1,0 +1,179 @@
+import type { Value } from "../../catalog/value.js";
+import { groupBy } from "../../core/collections.js";
+import { badInput, certain } from "../../core/errors.js";
+import type { Relation, Table } from "../../model/model.js";
+import { severable } from "../../model/nested-writes.js";
+import type { Change, NestedWrite, Reference, Returning } from "../../plan/write.js";
+import { assign, linksOf, type Pair, refuseOwnLink } from "./links.js";
+import { notFound, rowName } from "./misses.js";
+import { resolveReferences } from "./references.js";
+import { columnsOnly, identityOf, valuesIn } from "./statements.js";
+import type { Writer, Written } from "./writer.js";
+
+// Each relation is written for all its parents at once, so the statements do not grow with the rows.
+
+interface Asked {
+  change: Change;
+  /** The change's position among those that are written together. */
+  at: number;
+  nested: NestedWrite;
+}
+
+function byRelation(changes: readonly Change[], owning: boolean): Map<Relation, Asked[]> {
+  const asked: Asked[] = [];
+  for (const [at, change] of changes.entries()) {
+    for (const nested of change.nested ?? [])
+      if (nested.relation.owning === owning) asked.push({ change, at, nested });
+  }
+  return groupBy(asked, ({ nested }) => nested.relation);
+}
+
+/** The columns of the written rows that their children will be linked to. */
+export function linkColumns(changes: readonly Change[]): Returning {
+  return columnsOnly(...[...byRelation(changes, false).keys()].map((relation) => relation.hops[0].from));
+}
+
+/** Writes the rows that the changes will point at, and puts the links into the changes. */
+export async function writeParents(writer: Writer, changes: readonly Change[]): Promise<void> {
+  for (const [relation, asked] of byRelation(changes, true)) {
+    const { from, to, target } = relation.hops[0];
+    const connected = await resolveReferences(
+      writer.statements,
+      target,
+      asked.flatMap(({ nested }) => nested.connect),
+      to,
+    );
+    const created = await writer.create(
+      target,
+      asked.flatMap(({ nested }) => nested.create),
+      columnsOnly(to),
+    );
+    let next = 0;
+    for (const { change, nested } of asked) {
+      const [reference] = nested.connect;
+      let link = reference && connected.get(reference);
+      if (nested.create.length > 0) link = valuesIn(certain(created.rows[next++]), created.returning, to);
+      if (link?.includes(null))
+        throw badInput(nested.path, `this ${target.types.row} has NULL where the link would point.`, {
+          index: change.index,
+        });
+      const columns = link ? from : nested.disconnect === "all" ? severable(from) : [];
+      refuseOwnLink(change, columns);
+      assign(change.set, columns, link ?? []);
+    }
+  }
+}
+
+/** Writes what the changes ask for below their rows, which are written already. */
+export async function writeChildren(
+  writer: Writer,
+  table: Table,
+  changes: readonly Change[],
+  written: Written,
+): Promise<void> {
+  for (const [relation, asked] of byRelation(changes, false)) {
+    const parents = asked.map(({ change, at, nested }) => {
+      const parent = valuesIn(certain(written.rows[at]), written.returning, relation.hops[0].from);
+      if (parent.includes(null))
+        throw badInput(nested.path, `this ${table.types.row} has NULL where its links would point.`, {
+          index: change.index,
+        });
+      return { change, nested, parent };
+    });
+    await writeRelation(writer, relation, parents);
+  }
+}
+
+async function writeRelation(
+  writer: Writer,
+  relation: Relation,
+  parents: readonly { change: Change; nested: NestedWrite; parent: Value[] }[],
+): Promise<void> {
+  const { target } = relation;
+  const links = linksOf(writer, relation);
+  const named = (nested: NestedWrite) => (nested.disconnect === "all" ? [] : nested.disconnect);
+
+  // A nested update or delete names its row by key, like a reference, and must find it among the children.
+  const keyed = new Map<Change, Reference>();
+  const by = { columns: certain(target.key), liveOnly: false };
+  for (const { nested } of parents) {
+    for (const each of [...nested.update, ...nested.delete])
+      keyed.set(each, { path: each.path, index: each.index, by, values: [...certain(each.key)] });
+  }
+  const references = parents.flatMap(({ nested }) => [
+    ...nested.connect,
+    ...named(nested),
+    ...(nested.set ?? []),
+  ]);
+  const resolved = await resolveReferences(
+    writer.statements,
+    target,
+    [...references, ...keyed.values()],
+    links.identity,
+  );
+  const onlyAdds = parents.every(
+    ({ change, nested }) => !change.key && nested.update.length + nested.delete.length === 0,
+  );
+  const current = onlyAdds ? [] : await links.current(parents.map(({ parent }) => parent));
+
+  const releases: Pair[] = [];
+  const cuts: Pair[] = [];
+  const additions: Pair[] = [];
+  for (const [at, { change, nested, parent }] of parents.entries()) {
+    const children = new Map((current[at] ?? []).map((child) => [identityOf(child), child]));
+    const pair = (child: Value[], path = nested.path): Pair => ({ path, index: change.index, parent, child });
+    const childOf = (reference: Reference) => certain(resolved.get(reference));
+    const linked = (reference: Reference) => {
+      if (children.has(identityOf(childOf(reference)))) return childOf(reference);
+      throw notFound(
+        `${rowName(target, reference.by.columns, reference.values)} among this row's ${relation.field}`,
+        reference.index,
+      );
+    };
+
+    for (const each of nested.update) linked(certain(keyed.get(each)));
+    const deleted = nested.delete.map((each) => linked(certain(keyed.get(each))));
+    for (const child of deleted) releases.push(pair(child));
+    const wanted = new Map(
+      [...nested.connect, ...(nested.set ?? [])].map((each) => [identityOf(childOf(each)), each]),
+    );
+    const replaces =
+      nested.set ||
+      nested.disconnect === "all" ||
+      (!relation.many && nested.create.length + nested.connect.length > 0);
+    const dropped = new Map(named(nested).map((each) => [identityOf(linked(each)), childOf(each)]));
+    const torn = [...dropped.keys(), ...deleted.map(identityOf)].find((identity) => wanted.has(identity));
+    if (torn)
+      throw badInput(certain(wanted.get(torn)).path, "this row is both linked and removed.", {
+        index: change.index,
+      });
+
+    // A to-one child that cannot be cut loose stays, and the database refuses the second one.
+    if (replaces && relation.nested.update.actions.includes("disconnect")) {
+      for (const [identity, child] of children) if (!wanted.has(identity)) dropped.set(identity, child);
+    }
+    for (const child of deleted) dropped.delete(identityOf(child));
+    for (const child of dropped.values()) cuts.push(pair(child));
+    for (const [identity, reference] of wanted)
+      if (!children.has(identity)) additions.push(pair(childOf(reference), reference.path));
+  }
+
+  // Updates come first because they expect the versions that the client read. Removals free unique keys for what follows.
+  await writer.update(
+    target,
+    parents.flatMap(({ nested }) => nested.update),
+    columnsOnly(),
+  );
+  await links.release(releases);
+  await writer.remove(
+    "delete",
+    target,
+    parents.flatMap(({ nested }) => nested.delete),
+    columnsOnly(),
+  );
+  await links.cut(cuts);
+  await links.add(additions);
+  await links.create(
+    parents.flatMap(({ nested, parent }) => nested.create.map((change) => ({ parent, change }))),
+  );
+}

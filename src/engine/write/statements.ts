@@ -1,0 +1,203 @@
+import { Stored, type Value } from "../../catalog/value.js";
+import { remember } from "../../core/collections.js";
+import type { Row, Rows } from "../../dialects/contract.js";
+import type { Column, Table } from "../../model/model.js";
+import type { Values } from "../../plan/param.js";
+import { always, type Condition, sourceOf, type Visibility } from "../../plan/read.js";
+import type {
+  Action,
+  Assigned,
+  Assignment,
+  Change,
+  FindPlan,
+  Lock,
+  Returning,
+  WritePlan,
+} from "../../plan/write.js";
+import { applyTableRules } from "../../rules/guard.js";
+import type { Selection } from "../../sql/compiled.js";
+import { compileFind } from "../../sql/find.js";
+import type { Compiler } from "../../sql/statement.js";
+import { type CompiledWrite, compileWrite } from "../../sql/write.js";
+import type { Execution } from "../execution.js";
+import { withBlame } from "./blame.js";
+import { makeValues } from "./made-values.js";
+
+export const columnsOnly = (...lists: (readonly Column[] | undefined)[]): Returning => ({
+  columns: [...new Set(lists.flatMap((list) => list ?? []))],
+  outputs: [],
+});
+
+/** The values of some columns in a row that was returned with `returning`. */
+export function valuesIn(row: Row, returning: Returning, columns: readonly Column[]): Value[] {
+  return columns.map((column) => {
+    const text = row[returning.columns.indexOf(column)];
+    return text === null || text === undefined ? null : new Stored(text);
+  });
+}
+
+/** Equal for equal values, provided that both came from the database or both from a client. */
+export const identityOf = (values: readonly Value[]) => JSON.stringify(values);
+
+export interface FindOptions {
+  returning: Returning;
+  deleted?: Visibility;
+  where?: Condition;
+  lock?: Lock;
+  stamp?: boolean;
+}
+
+export interface WriteOptions {
+  returning: Returning;
+  /** The columns that each change's key holds. */
+  match?: readonly Column[];
+  where?: Condition;
+  skipDuplicates?: boolean;
+}
+
+export const visibleTo = (action: Action): Visibility =>
+  action === "restore" || action === "purge" ? "ONLY" : "EXCLUDE";
+
+const positions = (columns: readonly Column[]) => columns.map((column) => column.position).join();
+
+// One mutation field has one condition and one result, so their presence is enough to tell its statements apart.
+const signature = (
+  table: Table,
+  match: readonly Column[],
+  where: Condition,
+  { columns, outputs }: Returning,
+) => `${table.types.row} ${positions(match)} ${where === always} ${positions(columns)} ${outputs.length}`;
+
+/** The compiled statements of one mutation field, by the shape of the changes that they were needed for. */
+export class StatementCache {
+  readonly finds = new Map<string, Selection>();
+  readonly writes = new Map<string, CompiledWrite>();
+
+  constructor(readonly compiler: Compiler) {}
+}
+
+/** The three things that a mutation can ask of the database, each for any number of rows at once. */
+export class Statements {
+  /** Savepoints are not allowed, because the rows have to be written by one transaction id. */
+  indivisible = false;
+
+  constructor(
+    readonly execution: Execution,
+    readonly values: Values,
+    private readonly cache: StatementCache,
+  ) {}
+
+  /** The rows that match each key. */
+  async find(
+    table: Table,
+    match: readonly Column[],
+    keys: readonly (readonly Value[])[],
+    options: FindOptions,
+  ) {
+    const selection = this.#finder(table, match, options);
+    const matches = keys.map((): Row[] => []);
+    if (keys.length === 0) return { matches, selection };
+    for (const row of await this.execution.run(selection.statement, { values: this.values, items: keys })) {
+      matches[Number(row[selection.ordinal ?? 0]) - 1]?.push(row);
+    }
+    return { matches, selection };
+  }
+
+  /** The first rows that meet a condition, in key order. */
+  async findWhere(table: Table, limit: number, options: FindOptions) {
+    const selection = this.#finder(table, [], options);
+    return {
+      rows: await this.execution.run(selection.statement, { values: this.values, number: limit }),
+      selection,
+    };
+  }
+
+  async write(
+    action: Action,
+    table: Table,
+    changes: readonly Change[],
+    options: WriteOptions,
+  ): Promise<{ rows: Rows; selection: Selection }> {
+    const { execution, values } = this;
+    const selection = writer(this.cache, action, table, changes, options);
+    if (selection.made.length > 0) await makeValues(execution, selection.made, changes);
+    const run = (items: readonly Change[]) => execution.run(selection.statement, { values, items });
+    return { rows: await withBlame(execution, changes, run, !this.indivisible), selection };
+  }
+
+  #finder(
+    table: Table,
+    match: readonly Column[],
+    { returning, deleted, where = always, lock, stamp }: FindOptions,
+  ): Selection {
+    return remember(
+      this.cache.finds,
+      `${signature(table, match, where, returning)} ${deleted} ${lock} ${stamp}`,
+      () => {
+        const plan: FindPlan = {
+          kind: "find",
+          source: sourceOf(table, where, deleted),
+          match,
+          lock,
+          stamp,
+          returning,
+        };
+        return compileFind(this.cache.compiler.fresh(), applyTableRules(plan));
+      },
+    );
+  }
+}
+
+function extent(changes: readonly Change[], has: (change: Change) => boolean): "all" | "some" | "none" {
+  let count = 0;
+  for (const change of changes) if (has(change)) count++;
+  return count === 0 ? "none" : count === changes.length ? "all" : "some";
+}
+
+function writer(
+  cache: StatementCache,
+  action: Action,
+  table: Table,
+  changes: readonly Change[],
+  options: WriteOptions,
+): CompiledWrite {
+  const { returning, match = [], where = always, skipDuplicates = false } = options;
+  const assignments: Assignment[] = [];
+  let shape = "";
+  for (const column of table.columns) {
+    const { position } = column;
+    const given = extent(changes, (change) => change.set[position] !== undefined);
+    const added = extent(changes, (change) => change.add?.[position] !== undefined);
+    if (given === "none" && added === "none") continue;
+    const set: Assigned | undefined =
+      given === "none" ? undefined : { kind: "given", partial: given === "some" };
+    const value =
+      added === "none"
+        ? (set as Assigned)
+        : { kind: "added" as const, partial: added === "some", otherwise: set };
+    assignments.push({ column, value });
+    shape += ` ${position}${given}${added}`;
+  }
+  const many = changes.length > 1;
+  const checksVersion = extent(changes, (change) => change.expectedVersion !== undefined);
+
+  const key = `${action} ${signature(table, match, where, returning)} ${many} ${checksVersion} ${skipDuplicates}${shape}`;
+  return remember(cache.writes, key, () => {
+    const statement =
+      action === "create" ? "insert" : action === "delete" || action === "purge" ? "delete" : "update";
+    const target = sourceOf(table, where, visibleTo(action));
+    const plan: WritePlan = {
+      kind: "write",
+      action,
+      statement,
+      target,
+      many,
+      match,
+      checksVersion,
+      assignments,
+      skipDuplicates,
+      returning,
+    };
+    return compileWrite(cache.compiler.fresh(), applyTableRules(plan));
+  });
+}

@@ -1,0 +1,144 @@
+import type { Value } from "../../catalog/value.js";
+import { compareText, sameMembers } from "../../core/collections.js";
+import { badInput, certain, RequestError } from "../../core/errors.js";
+import { DatabaseError, type Row } from "../../dialects/contract.js";
+import type { Table, UniqueKey } from "../../model/model.js";
+import type { Change } from "../../plan/write.js";
+import { givenTwice, rowName, versionConflict, wireValue } from "./misses.js";
+import { columnsOnly, identityOf, valuesIn } from "./statements.js";
+import type { Writer, Written } from "./writer.js";
+
+const mostRounds = 20;
+
+/**
+ * Locks the rows that exist, updates them and inserts the rest, so both branches get every behaviour of
+ * the ordinary writes. When another transaction inserts one of the keys first, the round is undone and run
+ * again, and finds that row.
+ */
+export async function upsert(
+  writer: Writer,
+  table: Table,
+  changes: readonly Change[],
+  on: UniqueKey,
+  overwrite: boolean,
+): Promise<Written> {
+  const { statements } = writer;
+  const key = certain(table.key);
+  const keys = changes.map((change) => conflictValues(change, on));
+  const subject = (at: number) => rowName(table, on.columns, certain(keys[at]));
+  const found = columnsOnly(key, table.version && [table.version]);
+  const returning = columnsOnly(key);
+  refuseRepeats(
+    changes,
+    keys.map((values) => (values.includes(null) ? undefined : identityOf(values))),
+    subject,
+  );
+
+  async function round(existing: (Row | undefined)[]): Promise<Written> {
+    const existingKeys = existing.map((row) => row && valuesIn(row, found, key));
+    refuseRepeats(
+      changes,
+      existingKeys.map((values) => values && identityOf(values)),
+      subject,
+    );
+    const updates = new Map<number, Change>();
+    const inserts: [number, Change][] = [];
+    for (const [at, change] of changes.entries()) {
+      const row = existing[at];
+      const expectedVersion = overwrite ? undefined : change.expectedVersion;
+      if (
+        table.version &&
+        !overwrite &&
+        (row ? expectedVersion === undefined : !expectsNoRow(expectedVersion))
+      ) {
+        const problem = row
+          ? "exists, so the input needs its expectedVersion, or the call `overwrite: true`"
+          : "that the input expects is gone";
+        throw versionConflict(
+          table,
+          `The ${subject(at)} ${problem}.`,
+          change,
+          row ? wireValue(statements.execution, row, found, table.version) : null,
+        );
+      }
+      const set = [...change.set];
+      // The row already has these, perhaps in a spelling that only compares equal.
+      if (row) for (const { position } of on.columns) set[position] = undefined;
+      if (row) updates.set(at, { ...change, set, expectedVersion, key: existingKeys[at] });
+      else inserts.push([at, { ...change, set, expectedVersion: undefined }]);
+    }
+    // Inserting in one order keeps two calls from deadlocking. Generated ids would show it, so only given keys are sorted.
+    if (sameMembers(on.columns, key) && inserts.every(([at]) => !keys[at]?.includes(null))) {
+      const identities = keys.map(identityOf);
+      inserts.sort(([a], [b]) => compareText(certain(identities[a]), certain(identities[b])));
+    }
+
+    const updated = await writer.update(table, [...updates.values()], returning);
+    const created = await writer.create(
+      table,
+      inserts.map(([, change]) => change),
+      returning,
+    );
+    const rows = new Array<Row | undefined>(changes.length);
+    for (const [position, at] of [...updates.keys()].entries()) rows[at] = updated.rows[position];
+    for (const [position, [at]] of inserts.entries()) rows[at] = created.rows[position];
+    return { count: changes.length, rows, returning };
+  }
+
+  const findExisting = async (lock?: "update") =>
+    (await statements.find(table, on.columns, keys, { returning: found, lock })).matches.map(
+      (rows) => rows[0],
+    );
+
+  for (let rounds = 1; ; rounds++) {
+    let existing: (Row | undefined)[] = [];
+    try {
+      return await statements.execution.savepoint(async () => {
+        existing = await findExisting("update");
+        return round(existing);
+      });
+    } catch (error) {
+      if (!(error instanceof RequestError && error.cause instanceof DatabaseError) || rounds === mostRounds)
+        throw error;
+      if (error.cause.facts.collided) continue;
+      if (error.code !== "UNIQUE_VIOLATION") throw error;
+      if ((await findExisting()).some((row, at) => row && !existing[at])) continue;
+
+      // No row holds the key, so two of the inputs are equal to the database though not to the letter.
+      const at = error.details.index;
+      if (at === undefined || error.cause.facts.constraint !== on.index?.name) throw error;
+      const holders = await statements.find(table, on.columns, [certain(keys[at])], {
+        returning,
+        deleted: "INCLUDE",
+      });
+      const alone = changes.length === 1 || table.catalog.rowSecurity || keys[at]?.includes(null);
+      throw alone || holders.matches[0]?.length ? error : givenTwice(subject(at), certain(changes[at]));
+    }
+  }
+}
+
+const expectsNoRow = (version: Value | undefined) =>
+  version === undefined || version === null || String(version) === "0";
+
+function conflictValues(change: Change, on: UniqueKey): Value[] {
+  return on.columns.map((column) => {
+    const value = change.set[column.position];
+    if (value !== undefined || column.catalog.hasDefault || column.id) return value ?? null;
+    throw badInput(`${change.path}.${column.field}`, "an upsert needs it to find the row.", {
+      fields: [column.field],
+      index: change.index,
+    });
+  });
+}
+
+function refuseRepeats(
+  changes: readonly Change[],
+  identities: readonly (string | undefined)[],
+  subject: (at: number) => string,
+): void {
+  const seen = new Set<string>();
+  for (const [at, identity] of identities.entries()) {
+    if (identity !== undefined && seen.size === seen.add(identity).size)
+      throw givenTwice(subject(at), certain(changes[at]));
+  }
+}

@@ -1,0 +1,259 @@
+import { certain, RequestError } from "../../core/errors.js";
+import type { Row } from "../../dialects/contract.js";
+import type { Table } from "../../model/model.js";
+import { always, type Condition } from "../../plan/read.js";
+import type { Action, Change, Removal, Returning } from "../../plan/write.js";
+import type { Selection } from "../../sql/compiled.js";
+import { cascadeColumns, childrenToMark, markedFamily } from "./cascade.js";
+import { refuseDeletedParents } from "./deleted-parents.js";
+import { applyTransforms } from "./made-values.js";
+import { explainMiss, givenTwice, rowName } from "./misses.js";
+import { linkColumns, writeChildren, writeParents } from "./nested.js";
+import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
+
+export interface Written {
+  count: number;
+  /** What each change returned. Undefined where it reached no row. */
+  rows: (Row | undefined)[];
+  /** The columns that were asked for, and any that the write needed for itself. */
+  returning: Returning;
+  selection?: Selection;
+}
+
+/** The changes come from a filter, so one whose row has stopped matching is passed over. */
+export interface Filtered {
+  where: Condition;
+}
+
+const widened = (returning: Returning, more: Returning): Returning =>
+  more.columns.length === 0
+    ? returning
+    : { ...returning, columns: columnsOnly(returning.columns, more.columns).columns };
+
+/** Creates, updates and removes rows with every table behaviour applied. All write paths come through here. */
+export class Writer {
+  constructor(readonly statements: Statements) {}
+
+  async create(
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+    skipDuplicates = false,
+  ): Promise<Written> {
+    if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
+    const returning = await this.#prepare(table, changes, wanted);
+    const written: Written = { count: 0, rows: [], returning };
+    for (const run of insertableRuns(table, changes)) {
+      const { rows, selection } = await this.statements.write("create", table, run, {
+        returning,
+        skipDuplicates,
+      });
+      written.count += rows.count;
+      written.rows = written.rows.concat(rows);
+      written.selection = selection;
+    }
+    if (written.count < changes.length && !skipDuplicates) {
+      throw new RequestError("REJECTED", {
+        message: `The database skipped a new ${table.types.row}, by a trigger or a rule.`,
+      });
+    }
+    await writeChildren(this, table, changes, written);
+    return written;
+  }
+
+  async update(
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+    filtered?: Filtered,
+  ): Promise<Written> {
+    if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
+    const written = await this.#byKey(
+      "update",
+      table,
+      changes,
+      await this.#prepare(table, changes, wanted),
+      filtered,
+    );
+    await writeChildren(this, table, changes, written);
+    return written;
+  }
+
+  async remove(
+    action: Removal,
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+    filtered?: Filtered,
+  ): Promise<Written> {
+    if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
+    const { softDelete } = table;
+    if (!softDelete?.cascade.length) return this.#removeOwn(action, table, changes, wanted, filtered);
+    if (action === "delete") return this.#markWithChildren(table, changes, wanted, filtered);
+
+    // Rows of the same table go in one statement, so that the order among them cannot matter.
+    const family = await markedFamily(this.statements, table, changes);
+    const own = [...changes, ...(family.get(table) ?? [])];
+    const others = [...family].filter(([member]) => member !== table);
+    const removeOthers = async () => {
+      for (const [member, rows] of others) await this.#removeOwn(action, member, rows, columnsOnly());
+    };
+    if (action === "purge") {
+      others.reverse();
+      await removeOthers();
+    }
+    const written = await this.#removeOwn(action, table, own, wanted);
+    if (action === "restore") await removeOthers();
+    return { ...written, count: changes.length, rows: written.rows.slice(0, changes.length) };
+  }
+
+  /** For a table with no key: one statement for all the rows that meet the condition. */
+  async writeUnkeyed(
+    action: Exclude<Action, "create">,
+    table: Table,
+    change: Change,
+    wanted: Returning,
+    { where }: Filtered,
+  ): Promise<Written> {
+    const returning = await this.#prepare(table, [change], wanted);
+    const { rows, selection } = await this.statements.write(action, table, [change], { returning, where });
+    return { count: rows.count, rows: [...rows], returning, selection };
+  }
+
+  async #prepare(table: Table, changes: readonly Change[], wanted: Returning): Promise<Returning> {
+    await applyTransforms(this.statements.execution, table, changes);
+    await writeParents(this, changes);
+    await refuseDeletedParents(this.statements, table, changes);
+    return widened(wanted, linkColumns(changes));
+  }
+
+  async #removeOwn(
+    action: Removal,
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+    filtered?: Filtered,
+  ): Promise<Written> {
+    if (action === "delete" && table.softDelete) {
+      // Marking is an ordinary update, which would not wait for a transaction that is linking to the row.
+      const keys = changes.map((change) => certain(change.key));
+      await this.statements.find(table, certain(table.key), keys, {
+        returning: columnsOnly(),
+        lock: "delete",
+      });
+    }
+    try {
+      return await this.#byKey(action, table, changes, wanted, filtered);
+    } catch (error) {
+      if (action !== "restore" || !(error instanceof RequestError) || error.code !== "UNIQUE_VIOLATION")
+        throw error;
+      const taken = error.details.fields?.join(" and ") || "unique key";
+      const message = `This ${table.types.row} cannot be restored: a live one has taken its ${taken}.`;
+      throw error.with({ message, hint: "Change or delete the live row first." });
+    }
+  }
+
+  async #markWithChildren(
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+    filtered?: Filtered,
+  ): Promise<Written> {
+    const { statements } = this;
+    if (!statements.indivisible) {
+      // A savepoint gives the family a transaction id that no other delete of this operation shares.
+      statements.indivisible = true;
+      return statements.execution
+        .savepoint(() => this.#markWithChildren(table, changes, wanted, filtered))
+        .finally(() => {
+          statements.indivisible = false;
+        });
+    }
+    const written = await this.#removeOwn(
+      "delete",
+      table,
+      changes,
+      widened(wanted, cascadeColumns(table)),
+      filtered,
+    );
+    const parents = reached(changes, written);
+    for (const relation of certain(table.softDelete).cascade) {
+      const children = await childrenToMark(statements, relation, parents, written.returning);
+      await this.remove("delete", relation.target, children, columnsOnly(), { where: always });
+    }
+    return written;
+  }
+
+  async #byKey(
+    action: Action,
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+    filtered?: Filtered,
+  ): Promise<Written> {
+    const key = certain(table.key);
+    const many = changes.length > 1;
+    const returning = many && !filtered ? widened(wanted, columnsOnly(key)) : wanted;
+    if (many && !filtered) refuseRepeats(table, changes);
+    const { rows: returned, selection } = await this.statements.write(action, table, changes, {
+      returning,
+      match: key,
+      where: filtered?.where,
+    });
+
+    const rows = new Array<Row | undefined>(changes.length).fill(undefined);
+    if (!many && returned.count > 0) rows[0] = returned[0] ?? [];
+    if (many) for (const row of returned) rows[Number(row[certain(selection.ordinal)]) - 1] = row;
+    const reachedRows = rows.filter((row) => row !== undefined);
+    if (returned.count > reachedRows.length) {
+      throw new RequestError("UNSAFE_WRITE", {
+        message: `A key matches more than one ${table.types.row}, so nothing was written.`,
+      });
+    }
+    if (reachedRows.length < changes.length && !filtered) {
+      const written = new Set(reachedRows.map((row) => identityOf(valuesIn(row, returning, key))));
+      throw await explainMiss(
+        this.statements,
+        action,
+        table,
+        certain(changes[rows.indexOf(undefined)]),
+        written,
+      );
+    }
+    return { count: returned.count, rows, returning, selection };
+  }
+}
+
+/** Pairs each change that reached a row with that row. */
+export function reached(changes: readonly Change[], { rows }: Written): { change: Change; row: Row }[] {
+  return changes.flatMap((change, at) => {
+    const row = rows[at];
+    return row ? [{ change, row }] : [];
+  });
+}
+
+function refuseRepeats(table: Table, changes: readonly Change[]): void {
+  const seen = new Set<string>();
+  for (const change of changes) {
+    const key = certain(change.key);
+    if (seen.size === seen.add(identityOf(key)).size)
+      throw givenTwice(rowName(table, certain(table.key), key), change);
+  }
+}
+
+/** One run, unless some rows give a column whose default this user cannot spell out, and others do not. */
+function insertableRuns(table: Table, changes: readonly Change[]): (readonly Change[])[] {
+  const opaque = table.columns.filter(
+    ({ catalog }) => catalog.hasDefault && catalog.defaultSql === undefined && !catalog.generated,
+  );
+  if (opaque.length === 0) return [changes];
+  const runs: Change[][] = [];
+  let last: string | undefined;
+  for (const change of changes) {
+    const shape = opaque.map(({ position }) => change.set[position] === undefined).join();
+    if (shape !== last) runs.push([]);
+    runs.at(-1)?.push(change);
+    last = shape;
+  }
+  return runs;
+}

@@ -1,0 +1,116 @@
+import { badInput } from "../core/errors.js";
+import { ValueProblem } from "../model/value-problem.js";
+import { Param } from "./param.js";
+import type { Answer, Tracer, Variables } from "./variants.js";
+
+/** Where an argument's value comes from. */
+export interface Origin {
+  read(variables: Variables): unknown;
+  /** The variables that it depends on. None means that it is the same in every request. */
+  variables: readonly string[];
+  /** It is spelled out in the document, even if variables stand inside it. */
+  written: boolean;
+  /** The members of an object or list that is spelled out around variables. */
+  parts?: ReadonlyMap<string | number, Origin>;
+}
+
+export const fixedOrigin = (value: unknown): Origin => ({ read: () => value, variables: [], written: true });
+
+/** Runs a check, and names the argument when it fails. */
+export function checking<T>(path: string, check: () => T, fields?: readonly string[]): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof ValueProblem ? badInput(path, `${error.message}.`, { fields }) : error;
+  }
+}
+
+/** An argument, or a part of one, as planners see it: its shape can be asked for, its value only bound. */
+export class Argument {
+  constructor(
+    private readonly tracer: Tracer,
+    readonly path: string,
+    private readonly origin: Origin,
+  ) {}
+
+  get written(): boolean {
+    return this.origin.written;
+  }
+
+  /** Lets the value shape the plan. There is a plan for each distinct answer, so keep the answers few. */
+  decide<T extends Answer>(classify: (value: unknown) => T): T {
+    const { path, origin } = this;
+    const probe = (variables: Variables) => checking(path, () => classify(origin.read(variables)));
+    return origin.variables.length === 0 ? probe({}) : this.tracer.decide(probe);
+  }
+
+  /** "unsent" is a variable that the request left out; "absent" was not mentioned at all. */
+  state(): "absent" | "unsent" | "null" | "given" {
+    const missing =
+      this.origin.variables.length > 0 && !this.origin.written && this.#direct ? "unsent" : "absent";
+    if (this.origin.parts) return "given";
+    return this.decide((value) => (value === undefined ? missing : value === null ? "null" : "given"));
+  }
+
+  get given(): boolean {
+    return this.state() === "given";
+  }
+
+  /** Whether any variable in it was left out, as in `{ tag: $tag }` for a JSON operand. */
+  hasUnsentVariable(): boolean {
+    const names = this.origin.variables;
+    return (
+      this.#direct &&
+      names.length > 0 &&
+      this.tracer.decide((sent) => names.some((name) => sent[name] === undefined))
+    );
+  }
+
+  /** The members that an object mentions, unsent variables included. */
+  fields(): [string, Argument][] {
+    const { parts } = this.origin;
+    const listed = parts ? [...parts.keys()].join() : this.decide((value) => Object.keys(value ?? {}).join());
+    return listed ? listed.split(",").map((name) => [name, this.field(name)]) : [];
+  }
+
+  items(): Argument[] {
+    const length =
+      this.origin.parts?.size ?? this.decide((value) => (value as unknown[] | null | undefined)?.length ?? 0);
+    return Array.from({ length }, (_, index) => this.#member(index, `${this.path}[${index}]`));
+  }
+
+  field(name: string): Argument {
+    return this.#member(name, this.path ? `${this.path}.${name}` : name);
+  }
+
+  param<T>(convert: (value: unknown) => T, fields?: readonly string[]): Param<T> {
+    if (this.origin.variables.length > 0) return this.perRequest(convert, fields);
+    return Param.fixed(
+      checking(this.path, () => convert(this.origin.read({})), fields),
+      this.path,
+    );
+  }
+
+  /** As `param`, converted anew for each request, so the result may be changed in place. */
+  perRequest<T>(convert: (value: unknown) => T, fields?: readonly string[]): Param<T> {
+    const { path, origin } = this;
+    return this.tracer.slot(path, (variables) =>
+      checking(path, () => convert(origin.read(variables)), fields),
+    );
+  }
+
+  /** False for what lies inside a variable's value. */
+  #direct = true;
+
+  #member(key: string | number, path: string): Argument {
+    const { origin } = this;
+    if (origin.parts) return new Argument(this.tracer, path, origin.parts.get(key) ?? fixedOrigin(undefined));
+    const read = (variables: Variables) => {
+      const holder = origin.read(variables) as Record<string | number, unknown> | null | undefined;
+      return holder && Object.hasOwn(holder, key) ? holder[key] : undefined;
+    };
+    const member = new Argument(this.tracer, path, { ...origin, read });
+    member.#direct = false;
+    return member;
+  }
+}

@@ -1,0 +1,186 @@
+import type { Value } from "../catalog/value.js";
+import type { Limits } from "../config/schema.js";
+import { sameMembers } from "../core/collections.js";
+import { badInput, certain, RequestError } from "../core/errors.js";
+import { referenceKeys } from "../model/keys.js";
+import type { Column, Relation, Table } from "../model/model.js";
+import { ValueProblem } from "../model/value-problem.js";
+import { toColumnValue, toOperand, toStorable } from "../model/values.js";
+import type { Cells, Change, NestedWrite, Reference } from "./write.js";
+
+type Input = Record<string, unknown>;
+
+/** Where in the request a row was given. */
+export type Place = Pick<Change, "path" | "index">;
+
+const within = ({ path, index }: Place, name: string): Place => ({
+  path: path ? `${path}.${name}` : name,
+  index,
+});
+const own = (input: Input, name: string) => (Object.hasOwn(input, name) ? input[name] : undefined);
+
+/** Converts one column's value, and says where it was when it is refused. */
+export function convertAt<T>(place: Place, column: Column, name: string, convert: () => T): T {
+  try {
+    return convert();
+  } catch (error) {
+    if (!(error instanceof ValueProblem)) throw error;
+    throw badInput(within(place, name).path, `${error.message}.`, {
+      fields: [column.field],
+      index: place.index,
+    });
+  }
+}
+
+/** A value after its column's input options. Undefined when it is to be skipped. */
+export function cleaned({ settings }: Column, given: unknown): unknown {
+  let value = given;
+  if (settings.trim) value = trimmed(value);
+  if (value === null) return settings.skipNull ? undefined : null;
+  const empty = value === "" || (Array.isArray(value) && value.length === 0);
+  return empty && settings.skipEmpty ? undefined : value;
+}
+
+function trimmed(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(trimmed);
+  return typeof value === "string" ? value.trim() : value;
+}
+
+/** Reads the inputs of one mutation field into changes, and holds them to the limits. */
+export class ChangeReader {
+  #rows = 0;
+
+  constructor(private readonly limits: Limits) {}
+
+  /** Reads each item of a list. At the top of a request, the position becomes the `index` in errors. */
+  each<T>(list: unknown, place: Place, top: boolean, read: (item: Input, place: Place) => T): T[] {
+    if (list === null || list === undefined) return [];
+    if (!Array.isArray(list)) return [read(list as Input, place)];
+    this.#rows += list.length;
+    if (this.#rows > this.limits.maxBatch) {
+      throw new RequestError("LIMIT_EXCEEDED", {
+        message: `Argument "${place.path}" brings the call to more than ${this.limits.maxBatch} rows, which is limits.maxBatch.`,
+      });
+    }
+    return list.map((item, at) =>
+      read(item, { path: `${place.path}[${at}]`, index: top ? at : place.index }),
+    );
+  }
+
+  /** A create, update or upsert input. */
+  input(table: Table, given: unknown, place: Place, depth = 0): Change {
+    const input = (given ?? {}) as Input;
+    const change: Change = { path: place.path, index: place.index, input, set: [] };
+    for (const column of table.columns) {
+      // A transform may be async, so the engine runs it and converts what it gives.
+      const value = column.settings.transform ? undefined : cleaned(column, own(input, column.field));
+      if (value === undefined) continue;
+      change.set[column.position] = convertAt(place, column, column.field, () =>
+        toColumnValue(column, value),
+      );
+    }
+    for (const relation of table.relations) {
+      const nested = own(input, relation.field);
+      if (nested === undefined) continue;
+      change.nested ??= [];
+      change.nested.push(this.#nested(relation, nested, within(place, relation.field), depth + 1));
+    }
+    return change;
+  }
+
+  /** An `input` with its `increment`, and the key and expected version if the arguments hold them. */
+  update(table: Table, args: Input, place: Place, depth = 0): Change {
+    const change = this.input(table, args.input, within(place, "input"), depth);
+    if (args.increment)
+      change.add = increments(table, args.increment as Input, change, within(place, "increment"));
+    return change;
+  }
+
+  #nested(relation: Relation, given: unknown, place: Place, depth: number): NestedWrite {
+    const refuse = (problem: string, at = place) => badInput(at.path, problem, { index: place.index });
+    if (depth > this.limits.maxDepth) {
+      throw new RequestError("LIMIT_EXCEEDED", {
+        message: `Argument "${place.path}" is nested deeper than limits.maxDepth.`,
+      });
+    }
+    if (given === null)
+      throw refuse("null is not a nested write. Use `disconnect` or `set: []` to cut links.");
+    const input = given as Input;
+    const { target } = relation;
+    const actions = Object.keys(input).filter((name) => input[name] !== undefined && input[name] !== false);
+    const nulled = actions.find((name) => input[name] === null);
+    if (nulled) throw refuse("it cannot be null.", within(place, nulled));
+    if (!relation.many && actions.length > 1)
+      throw refuse("give only one of create, connect and disconnect.");
+    if (input.set && (input.connect || input.disconnect))
+      throw refuse("`set` cannot be combined with connect or disconnect.");
+
+    const list = <T>(name: string, read: (item: Input, at: Place) => T) =>
+      this.each(input[name], within(place, name), false, read);
+    const references = (name: string) => list(name, (item, at) => reference(target, item, at));
+    const cut = input.disconnect === true ? "all" : [];
+    return {
+      relation,
+      path: place.path,
+      create: list("create", (item, at) => this.input(target, item, at, depth)),
+      connect: references("connect"),
+      update: list("update", (item, at) => aimed(target, item, at, this.update(target, item, at, depth))),
+      delete: list("delete", (item, at) => aimed(target, item, at)),
+      disconnect: relation.many ? references("disconnect") : cut,
+      set: input.set ? references("set") : undefined,
+    };
+  }
+}
+
+/** Points a change at the row that the arguments name by its key. */
+export function aimed(
+  table: Table,
+  args: Input,
+  place: Place,
+  change: Change = { ...place, set: [] },
+): Change {
+  change.key = certain(table.key).map((column) =>
+    convertAt(place, column, column.argument, () => toOperand(column, args[column.argument])),
+  );
+  change.expectedVersion = expectedVersion(table, args, place);
+  return change;
+}
+
+export function expectedVersion({ version }: Table, args: Input, place: Place): Value | undefined {
+  const given = args.expectedVersion;
+  // A timestamp version may be NULL, and null is then the version that was read.
+  if (!version || given === undefined || (given === null && !version.nullable)) return undefined;
+  return convertAt(place, version, "expectedVersion", () => toOperand(version, given));
+}
+
+function increments(table: Table, input: Input, change: Change, place: Place): Cells {
+  const add: Cells = [];
+  for (const column of table.columns) {
+    const amount = own(input, column.field);
+    if (amount === undefined) continue;
+    add[column.position] = convertAt(place, column, column.field, () => {
+      if (amount === null) throw new ValueProblem("null cannot be added");
+      if (change.set[column.position] !== undefined) throw new ValueProblem('this field is in "input" too');
+      // An amount may lie outside the column's range while the sum does not.
+      return toStorable(
+        { ...column, type: { ...column.type, bits: undefined, precision: undefined } },
+        amount,
+      );
+    });
+  }
+  return add;
+}
+
+function reference(table: Table, input: Input, place: Place): Reference {
+  const keys = referenceKeys(table);
+  const given = table.columns.filter((column) => (own(input, column.field) ?? null) !== null);
+  const by = keys.find((key) => sameMembers(key.columns, given));
+  if (!by) {
+    const choices = keys.map((key) => key.columns.map((column) => column.field).join(" and ")).join("; ");
+    throw badInput(place.path, `give exactly one unique key: ${choices}.`, { index: place.index });
+  }
+  const values = by.columns.map((column) =>
+    convertAt(place, column, column.field, () => toOperand(column, input[column.field])),
+  );
+  return { ...place, by, values };
+}

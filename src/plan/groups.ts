@@ -1,0 +1,93 @@
+import { badInput, certain } from "../core/errors.js";
+import { isTimeZone } from "../core/time-zone.js";
+import type { Column, Model, Table } from "../model/model.js";
+import { ValueProblem } from "../model/value-problem.js";
+import type { Argument } from "./argument.js";
+import { conjunction, planFilter, planLogic } from "./filter.js";
+import { columnByField, findMeasure, type KeyFinder, planKeys, soleMember } from "./order.js";
+import {
+  always,
+  type Collection,
+  type Condition,
+  countMeasure,
+  type Measure,
+  type Operand,
+  type TimeUnit,
+} from "./read.js";
+
+export type GroupKeys = ReadonlyMap<Column, Operand>;
+
+export function columnsByEnum(table: Table, names: readonly string[]): Column[] {
+  return [...new Set(names)].map((name) =>
+    certain(table.columns.find((column) => column.enumValue === name)),
+  );
+}
+
+export function planGroupKeys(table: Table, args: Argument, model: Model): GroupKeys {
+  const listed = args.field("by").decide((names) => (names as string[]).join());
+  if (!listed) throw badInput("by", "name at least one column.");
+  const keys = new Map<Column, Operand>(
+    columnsByEnum(table, listed.split(",")).map((column) => [column, { kind: "groupKey", column }]),
+  );
+
+  const timeZone = args
+    .field("timeZone")
+    .decide((name) => (name === null || name === undefined ? model.timeZone : String(name)));
+  if (!isTimeZone(timeZone))
+    throw badInput("timeZone", 'expected a time zone such as "Europe/Paris" or "UTC".');
+  for (const [field, member] of args.field("bucket").fields()) {
+    if (!member.given) continue;
+    const column = columnByField(table, field);
+    const unit = member.decide((value) => {
+      if (!keys.has(column)) throw new ValueProblem('this column is not in "by"');
+      if (value === "HOUR" && column.type.kind === "date") throw new ValueProblem("a date has no hours");
+      return value as TimeUnit;
+    });
+    keys.set(column, { kind: "groupKey", column, bucket: { unit, timeZone } });
+  }
+  return keys;
+}
+
+/** A group's value for a column. Null would pass for the group of NULLs, so a column outside `by` is an error. */
+export function groupKey(keys: GroupKeys, column: Column): Operand {
+  const key = keys.get(column);
+  if (key) return key;
+  throw badInput("by", `it does not list ${column.field}, so the groups have no such key.`, {
+    fields: [column.field],
+  });
+}
+
+export function planGroups(
+  table: Table,
+  keys: GroupKeys,
+  args: Argument,
+  model: Model,
+): Pick<Collection, "groups" | "order"> {
+  const find: KeyFinder = (entry) => {
+    const sole = soleMember(entry);
+    if (sole?.[0] !== "key") return sole && findMeasure(table, sole);
+    const inner = soleMember(sole[1]);
+    return inner && { operand: groupKey(keys, columnByField(table, inner[0])), direction: inner[1] };
+  };
+  return {
+    groups: { keys: [...keys.values()], having: planHaving(table, args.field("having"), model) },
+    order: planKeys(args.field("orderBy"), find, [...keys.values()]),
+  };
+}
+
+function planHaving(table: Table, having: Argument, { limits }: Model): Condition {
+  if (!having.given) return always;
+  const top = { writing: false, negated: false, depthLeft: limits.maxDepth };
+  const planned = planLogic(having, top, (name, member, setting) => {
+    if (name === "count") return planFilter(countMeasure, member, setting);
+    return conjunction(member, setting, (field, filter) => {
+      const measure: Measure = {
+        kind: "measure",
+        function: name as "sum",
+        column: columnByField(table, field),
+      };
+      return planFilter(measure, filter, setting);
+    });
+  });
+  return planned ?? always;
+}

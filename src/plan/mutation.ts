@@ -1,0 +1,110 @@
+import { sameMembers } from "../core/collections.js";
+import { badInput } from "../core/errors.js";
+import { upsertKeys } from "../model/keys.js";
+import type { Model, MutationRole, Table, UniqueKey } from "../model/model.js";
+import type { Argument } from "./argument.js";
+import { aimed, ChangeReader, expectedVersion, type Place } from "./changes.js";
+import { columnsByEnum } from "./groups.js";
+import { planWriteWhere } from "./where.js";
+import { atLeast } from "./window.js";
+import type { Change, MutationPlan, Removal } from "./write.js";
+
+export const defaultAtMost = 1000;
+
+type Input = Record<string, unknown>;
+const top: Place = { path: "" };
+
+/** Plans one mutation field. Its rows stay data, read for each request: they never shape the plan. */
+export function planMutation(
+  table: Table,
+  role: MutationRole,
+  args: Argument,
+  result: MutationPlan["result"],
+  model: Model,
+): MutationPlan {
+  const flag = (name: string) => args.field(name).decide((value) => value === true);
+  const read = <T>(convert: (reader: ChangeReader, given: Input) => T) =>
+    args.perRequest((given) => convert(new ChangeReader(model.limits), given as Input));
+  const rows = (name: string, each: (reader: ChangeReader, item: Input, place: Place) => Change) =>
+    read((reader, given) =>
+      reader.each(given[name] ?? {}, { path: name }, true, (item, place) => each(reader, item, place)),
+    );
+  const inputs = role.endsWith("Many") ? "inputs" : "input";
+  const base = { table, result };
+
+  switch (role) {
+    case "create":
+    case "createMany": {
+      const changes = rows(inputs, (reader, item, place) => reader.input(table, item, place));
+      return { ...base, kind: "create", changes, skipDuplicates: flag("skipDuplicates") };
+    }
+    case "upsert":
+    case "upsertMany": {
+      const changes = rows(inputs, (reader, item, place) =>
+        Object.assign(reader.input(table, item, place), {
+          expectedVersion: expectedVersion(table, item, place),
+        }),
+      );
+      return {
+        ...base,
+        kind: "upsert",
+        changes,
+        on: conflictKey(table, args.field("on")),
+        overwrite: flag("overwrite"),
+      };
+    }
+    case "update": {
+      const changes = read((reader, given) => [aimed(table, given, top, reader.update(table, given, top))]);
+      return { ...base, kind: "byKey", action: "update", changes };
+    }
+    case "updateMany": {
+      const changes = rows("updates", (reader, item, place) =>
+        aimed(table, item, place, reader.update(table, item, place)),
+      );
+      return { ...base, kind: "byKey", action: "update", changes };
+    }
+    case "delete":
+    case "restore":
+    case "purge":
+      return {
+        ...base,
+        kind: "byKey",
+        action: role,
+        changes: read((_, given) => [aimed(table, given, top)]),
+      };
+    default:
+      return {
+        ...base,
+        kind: "where",
+        action: role.replace(/Where$/, "") as "update" | Removal,
+        where: planWriteWhere(table, args, model),
+        change: read((reader, given) => withoutNested(reader.update(table, given, top))),
+        atMost: args.field("atMost").param((value) => atLeast(0, value ?? defaultAtMost)),
+      };
+  }
+}
+
+function withoutNested(change: Change): Change {
+  const [nested] = change.nested ?? [];
+  if (nested)
+    throw badInput(
+      nested.path,
+      "a write by filter takes no nested writes. Set the foreign key, or update by key.",
+    );
+  return change;
+}
+
+function conflictKey(table: Table, on: Argument): UniqueKey {
+  const listed = on.decide((names) => (names as string[] | null | undefined)?.join());
+  const columns =
+    listed === undefined ? (table.key ?? []) : columnsByEnum(table, listed.split(",").filter(Boolean));
+  const keys = upsertKeys(table);
+  const key = keys.find((each) => sameMembers(each.columns, columns));
+  if (key) return key;
+  const choices = keys
+    .map((each) => `[${each.columns.map((column) => column.enumValue).join(", ")}]`)
+    .join(" or ");
+  const problem =
+    listed === undefined ? "the primary key is in no input" : "these columns are not a unique key";
+  throw badInput("on", `${problem}. Use ${choices}.`);
+}

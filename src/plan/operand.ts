@@ -1,0 +1,55 @@
+import type { ColumnType, ValueKind } from "../catalog/catalog.js";
+import type { ScalarName } from "../config/table.js";
+import type { Column, EnumType } from "../model/model.js";
+import { scalarOfKind } from "../model/scalars.js";
+import type { Valued } from "../model/values.js";
+import type { Measure, Operand } from "./read.js";
+
+function plainType(kind: ValueKind): ColumnType {
+  return {
+    kind,
+    dimensions: 0,
+    display: kind,
+    sortable: true,
+    native: { stored: "", parameter: "", packs: true },
+  };
+}
+
+function measureKind(measure: Measure): ValueKind {
+  if (!measure.column || measure.function === "countDistinct") return "int";
+  const { kind } = measure.column.type;
+  if (kind !== "int" && kind !== "bigint") return kind;
+  return measure.function === "sum" ? "bigint" : "decimal";
+}
+
+/** The column whose own values a measure picks from. */
+function pickedFrom(measure: Measure): Column | undefined {
+  return measure.function === "min" || measure.function === "max" ? measure.column : undefined;
+}
+
+export function measureScalar(measure: Measure): ScalarName | EnumType {
+  return pickedFrom(measure)?.exposed ?? scalarOfKind[measureKind(measure)];
+}
+
+/** What a client's value is checked against when it meets this operand. */
+export function valuedOf(operand: Operand): Valued {
+  switch (operand.kind) {
+    case "column":
+    case "groupKey":
+      return operand.column;
+    case "measure":
+      return pickedFrom(operand) ?? { type: plainType(measureKind(operand)) };
+    case "jsonAt":
+      return { type: plainType("json") };
+    case "related":
+      return valuedOf(operand.operand);
+    case "summary":
+      return valuedOf(operand.measure);
+  }
+}
+
+export function isNullable(operand: Operand): boolean {
+  if (operand.kind === "column" || operand.kind === "groupKey") return operand.column.nullable;
+  if (operand.kind === "summary") return isNullable(operand.measure);
+  return operand.kind !== "measure" || !operand.function.startsWith("count");
+}

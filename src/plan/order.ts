@@ -1,0 +1,109 @@
+import { createHash } from "node:crypto";
+import { badInput, certain, RequestError } from "../core/errors.js";
+import type { Column, Model, Table } from "../model/model.js";
+import type { Argument } from "./argument.js";
+import { columnOperand, countMeasure, linkOf, type Measure, type Operand, type OrderKey } from "./read.js";
+
+/** Follows one entry of an `orderBy` to its operand, and to the argument that holds the direction. */
+export type KeyFinder = (entry: Argument) => { operand: Operand; direction: Argument } | undefined;
+
+/** The one member of an entry. Undefined when it is a variable that was not sent. */
+export function soleMember(entry: Argument): [string, Argument] | undefined {
+  const mentioned = entry.fields();
+  const members = mentioned.filter(([, member]) => member.state() !== "unsent");
+  if (mentioned.length === 0 || members.length > 1) {
+    throw badInput(entry.path, "an entry takes exactly one key.", {
+      hint: "Write [{ a: ASC }, { b: DESC }]: the members of an object have no order.",
+    });
+  }
+  const [member] = members;
+  if (member && !member[1].given) throw badInput(member[1].path, "expected a direction, not null.");
+  return member;
+}
+
+export function columnByField(table: Table, field: string): Column {
+  return certain(table.columns.find((column) => column.field === field));
+}
+
+/** Follows `{ count: DESC }` or `{ sum: { bytes: DESC } }`. */
+export function findMeasure(
+  table: Table,
+  [name, member]: [string, Argument],
+): { operand: Measure; direction: Argument } | undefined {
+  if (name === "count") return { operand: countMeasure, direction: member };
+  const inner = soleMember(member);
+  if (!inner) return undefined;
+  const operand: Measure = {
+    kind: "measure",
+    function: name as "sum",
+    column: columnByField(table, inner[0]),
+  };
+  return { operand, direction: inner[1] };
+}
+
+function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnType<KeyFinder> {
+  if (depthLeft < 0) {
+    throw new RequestError("LIMIT_EXCEEDED", {
+      message: `Argument "${entry.path}" is nested deeper than limits.maxDepth.`,
+    });
+  }
+  const sole = soleMember(entry);
+  if (!sole) return undefined;
+  const [name, member] = sole;
+  const relation = table.relations.find((each) => (each.many ? each.aggregateField : each.field) === name);
+  if (!relation) return { operand: columnOperand(columnByField(table, name)), direction: member };
+
+  const link = linkOf(relation);
+  if (!relation.many) {
+    const inner = findRowKey(relation.target, member, depthLeft - 1);
+    return inner && { ...inner, operand: { kind: "related", link, operand: inner.operand } };
+  }
+  const measured = soleMember(member);
+  const inner = measured && findMeasure(relation.target, measured);
+  return inner && { ...inner, operand: { kind: "summary", link, measure: inner.operand } };
+}
+
+/** The requested keys, then whichever of `last` they lack. */
+export function planKeys(orderBy: Argument, find: KeyFinder, last: readonly Operand[]): OrderKey[] {
+  const requested = orderBy.items().flatMap((entry): OrderKey[] => {
+    const found = find(entry);
+    if (!found) return [];
+    const direction = found.direction.decide(String);
+    const nulls = direction.endsWith("FIRST") ? "first" : direction.endsWith("LAST") ? "last" : undefined;
+    return [{ operand: found.operand, descending: direction.startsWith("DESC"), nulls }];
+  });
+  // Rows that tie could swap places between pages. Ending on the key gives each row one position.
+  const keys = [...requested, ...last.map((operand) => ({ operand, descending: false }))];
+  const names = keys.map(({ operand }) => describe(operand));
+  return keys.filter((_, index) => names.indexOf(certain(names[index])) === index);
+}
+
+export function planOrder(table: Table, orderBy: Argument, { limits }: Model): OrderKey[] {
+  const find: KeyFinder = (entry) => findRowKey(table, entry, limits.maxDepth);
+  return planKeys(orderBy, find, (table.key ?? []).map(columnOperand));
+}
+
+function describe(operand: Operand): string {
+  switch (operand.kind) {
+    case "column":
+    case "groupKey":
+      return JSON.stringify(operand.column.name);
+    case "measure":
+      return `${operand.function}(${JSON.stringify(operand.column?.name ?? "")})`;
+    case "related":
+      return `${operand.link.relation.field}.${describe(operand.operand)}`;
+    case "summary":
+      return `${operand.link.relation.field}.${describe(operand.measure)}`;
+    case "jsonAt":
+      return describe(operand.operand);
+  }
+}
+
+/** Names an order in its cursors. Stored cursors depend on it, so the recipe must never change. */
+export function orderIdOf(table: Table, order: readonly OrderKey[]): string {
+  const keys = order.map(({ operand, descending, nulls }) => [describe(operand), descending, nulls ?? ""]);
+  return createHash("sha256")
+    .update(JSON.stringify([table.name, keys]))
+    .digest("base64url")
+    .slice(0, 8);
+}

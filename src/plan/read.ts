@@ -1,0 +1,153 @@
+import type { Value } from "../catalog/value.js";
+import type { Aggregation } from "../model/column-abilities.js";
+import type { Column, Relation, Table } from "../model/model.js";
+import type { Param } from "./param.js";
+
+export type Visibility = "EXCLUDE" | "INCLUDE" | "ONLY";
+
+/** Every mention of a table in a plan is one of these, which is how the rules find them all. */
+export interface Source {
+  kind: "source";
+  table: Table;
+  where: Condition;
+  deleted: Visibility;
+}
+
+/** The way from a row to its related rows. */
+export interface Link {
+  relation: Relation;
+  target: Source;
+  junction?: Source;
+}
+
+export type TimeUnit = "HOUR" | "DAY" | "WEEK" | "MONTH" | "QUARTER" | "YEAR";
+
+export type Measure =
+  | { kind: "measure"; function: "count"; column?: undefined }
+  | { kind: "measure"; function: "countDistinct" | Aggregation; column: Column };
+
+/** Something that has a value for a row, or for a group of rows. */
+export type Operand =
+  | { kind: "column"; column: Column }
+  | { kind: "groupKey"; column: Column; bucket?: { unit: TimeUnit; timeZone: string } }
+  | Measure
+  | { kind: "jsonAt"; operand: Operand; path: Param<readonly string[]> }
+  | { kind: "related"; link: Link; operand: Operand }
+  | { kind: "summary"; link: Link; measure: Measure };
+
+export type Comparison = "=" | "<>" | "<" | "<=" | ">" | ">=";
+
+export type Condition =
+  | { kind: "and" | "or"; conditions: Condition[] }
+  /** "fails" also holds where the condition is NULL. */
+  | { kind: "not" | "fails"; condition: Condition }
+  | { kind: "compare"; operand: Operand; operator: Comparison; value: Param<Value> }
+  | { kind: "among"; operand: Operand; values: Param<readonly Value[]> }
+  | { kind: "isNull"; operand: Operand }
+  | { kind: "like"; operand: Operand; pattern: Param<string>; ignoreCase: boolean }
+  | { kind: "equalsIgnoringCase" | "hasKey" | "matches"; operand: Operand; text: Param<string> }
+  | { kind: "contains" | "containedBy" | "overlaps"; operand: Operand; value: Param<Value> }
+  | { kind: "exists"; link: Link };
+
+export interface OrderKey {
+  operand: Operand;
+  descending: boolean;
+  /** Absent leaves NULLs where the database puts them. */
+  nulls?: "first" | "last";
+}
+
+/** A cursor's value for each key of the order. Null is a NULL there. */
+export type Position = (Param<Value> | null)[];
+
+export type Window =
+  /** With no limit, every row is wanted, and more than `maxRows` is an error. */
+  | { kind: "list"; limit?: Param<number>; offset?: Param<number> }
+  | { kind: "page"; page: Param<number>; size: Param<number>; clamp: boolean }
+  | { kind: "keyset"; size: Param<number>; backward: boolean; after?: Position; before?: Position };
+
+/** The shape of a response, down to leaves that something has to supply. */
+export type Output<Leaf> =
+  | Leaf
+  | { kind: "typename"; name: string }
+  | { kind: "object"; entries: { key: string; value: Output<Leaf> }[] };
+
+export type RowLeaf =
+  | { kind: "value"; operand: Operand }
+  | { kind: "nodeId" }
+  | { kind: "cursor" }
+  | { kind: "one"; link: Link; output: RowOutput }
+  | { kind: "many"; read: Collection | Summary };
+
+export type RowOutput = Output<RowLeaf>;
+
+export type Fact =
+  | "totalCount"
+  | "affectedCount"
+  | "page"
+  | "size"
+  | "pageCount"
+  | "hasNextPage"
+  | "hasPreviousPage"
+  | "startCursor"
+  | "endCursor";
+
+/** A list of rows, or a page, connection or batch around some. */
+export type Envelope = Output<{ kind: "rows"; output: RowOutput } | { kind: "fact"; fact: Fact }>;
+
+/** At the root a table's rows, and below it the related rows of each parent. */
+export type Origin = Source | Link;
+
+export interface Collection {
+  kind: "collection";
+  /** The field's name, for messages. */
+  name: string;
+  from: Origin;
+  groups?: { keys: Operand[]; having: Condition };
+  order: OrderKey[];
+  /** Ties a cursor to this table and order. */
+  orderId: string;
+  window: Window;
+  output: Envelope;
+}
+
+/** One row of measures. */
+export interface Summary {
+  kind: "summary";
+  from: Origin;
+  output: RowOutput;
+}
+
+/** At most one row, by a unique key. */
+export interface Lookup {
+  kind: "lookup";
+  source: Source;
+  columns: Column[];
+  key: Param<Value>[];
+  output: RowOutput;
+}
+
+export type ReadPlan = Collection | Summary | Lookup;
+
+export const always: Condition = Object.freeze({ kind: "and", conditions: [] });
+export const countMeasure: Measure = Object.freeze({ kind: "measure", function: "count" });
+
+export function allOf(...conditions: Condition[]): Condition {
+  const real = conditions.filter((condition) => condition !== always);
+  return real.length > 1 ? { kind: "and", conditions: real } : (real[0] ?? always);
+}
+
+export function sourceOf(table: Table, where: Condition = always, deleted: Visibility = "EXCLUDE"): Source {
+  return { kind: "source", table, where, deleted };
+}
+
+export function linkOf(relation: Relation, where: Condition = always, deleted: Visibility = "EXCLUDE"): Link {
+  const junction = relation.hops[1] && sourceOf(relation.hops[0].target);
+  return { relation, target: sourceOf(relation.target, where, deleted), junction };
+}
+
+export const columnOperand = (column: Column): Operand => ({ kind: "column", column });
+
+export function leavesOf<Leaf extends { kind: string }>(output: Output<Leaf>): Leaf[] {
+  if ("entries" in output) return output.entries.flatMap(({ value }) => leavesOf(value));
+  return output.kind === "typename" ? [] : [output as Leaf];
+}

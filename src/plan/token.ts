@@ -1,0 +1,42 @@
+import type { Value } from "../catalog/value.js";
+import { parseJson } from "../core/json.js";
+import { ValueProblem } from "../model/value-problem.js";
+import { toOperand } from "../model/values.js";
+import { isNullable, valuedOf } from "./operand.js";
+import type { Operand } from "./read.js";
+
+// Cursors and node ids are one format: base64url of a JSON list that holds a label, then values in
+// their wire form before any mapping. Clients store them, so the format must never change.
+
+export function sealToken(json: string): string {
+  return Buffer.from(json).toString("base64url");
+}
+
+export function openToken(token: unknown, noun: string): { label: string; items: unknown[] } {
+  try {
+    const json = Buffer.from(String(token), "base64url").toString();
+    const [label, ...items] = sealToken(json) === token ? (parseJson(json) as unknown[]) : [];
+    if (typeof label === "string" && json.startsWith("[")) return { label, items };
+  } catch {
+    // Falls through to the one message for everything that is not ours.
+  }
+  throw new ValueProblem(`this is not a valid ${noun}`);
+}
+
+export function tokenValues(items: readonly unknown[], operands: readonly Operand[], noun: string): Value[] {
+  const invalid = () => new ValueProblem(`this is not a valid ${noun}`);
+  if (items.length !== operands.length) throw invalid();
+  return operands.map((operand, index) => {
+    const { type } = valuedOf(operand);
+    const item = items[index];
+    if (item === null && !isNullable(operand)) {
+      if (type.kind === "json") return "null";
+      throw invalid();
+    }
+    try {
+      return toOperand({ type }, item);
+    } catch (error) {
+      throw error instanceof ValueProblem ? invalid() : error;
+    }
+  });
+}

@@ -1,0 +1,77 @@
+import { Param, type Values } from "./param.js";
+
+export type Variables = Readonly<Record<string, unknown>>;
+export type Answer = string | number | boolean | null | undefined;
+type Probe = (variables: Variables) => Answer;
+
+/**
+ * A planner's only way to the variables. It records each question that shaped the plan, so a later request
+ * that gives the same answers can reuse the plan, and it hands out slots for the values that did not.
+ */
+export class Tracer {
+  readonly decisions: { probe: Probe; answer: Answer }[] = [];
+  readonly readers: ((variables: Variables) => unknown)[] = [];
+
+  constructor(private variables: Variables) {}
+
+  decide<T extends Answer>(probe: (variables: Variables) => T): T {
+    const answer = probe(this.variables);
+    this.decisions.push({ probe, answer });
+    return answer;
+  }
+
+  slot<T>(path: string, read: (variables: Variables) => T): Param<T> {
+    const slot = this.readers.push(read) - 1;
+    return new Param(path, (values) => values[slot] as T);
+  }
+
+  finish(): void {
+    this.variables = {};
+  }
+}
+
+type Node<Plan> = { probe: Probe; branches: Map<Answer, Node<Plan>> } | Leaf<Plan>;
+
+interface Leaf<Plan> {
+  plan: Plan;
+  readers: Tracer["readers"];
+}
+
+/** The plans of one field, in a decision tree over the shape of its variables. */
+export class Variants<Plan> {
+  readonly #top = new Map<Answer, Node<Plan>>();
+
+  constructor(private readonly build: (tracer: Tracer) => Plan) {}
+
+  /** Every slot is read and checked here, so a bad value fails before a connection is taken. */
+  resolve(variables: Variables): { plan: Plan; values: Values } {
+    let node = this.#top.get(null);
+    while (node && "probe" in node) node = node.branches.get(node.probe(variables));
+    const { plan, readers } = node ?? this.#add(variables);
+    return { plan, values: readers.map((read) => read(variables)) };
+  }
+
+  clear(): void {
+    this.#top.clear();
+  }
+
+  #add(variables: Variables): Leaf<Plan> {
+    const tracer = new Tracer(variables);
+    const leaf = { plan: this.build(tracer), readers: tracer.readers };
+    let branches = this.#top;
+    let key: Answer = null;
+    for (const { probe, answer } of tracer.decisions) {
+      let node: Node<Plan> | undefined = branches.get(key);
+      if (!node || !("probe" in node)) {
+        node = { probe, branches: new Map() };
+        branches.set(key, node);
+      }
+      branches = node.branches;
+      key = answer;
+    }
+    branches.set(key, leaf);
+    // The plan's closures keep the tracer alive, and it must not keep a request's data alive with it.
+    tracer.finish();
+    return leaf;
+  }
+}

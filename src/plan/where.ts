@@ -1,0 +1,99 @@
+import { badInput, RequestError } from "../core/errors.js";
+import type { Model, Relation, Table } from "../model/model.js";
+import type { Argument } from "./argument.js";
+import {
+  conjunction,
+  deeper,
+  escapePattern,
+  type Planned,
+  planFilter,
+  planLogic,
+  type Setting,
+  unsafe,
+} from "./filter.js";
+import { allOf, always, type Condition, columnOperand, countMeasure, linkOf } from "./read.js";
+
+const mostSearchWords = 32;
+
+/** Plans a read's `where`. Operators whose variables were not sent are left out. */
+export function planReadWhere(table: Table, where: Argument, { limits }: Model): Condition {
+  if (!where.given) return always;
+  return planWhere(table, where, { writing: false, negated: false, depthLeft: limits.maxDepth }) ?? always;
+}
+
+/** Plans the `where` and `all` of a write. Anything that could widen it by accident is refused. */
+export function planWriteWhere(table: Table, args: Argument, { limits }: Model): Condition {
+  const where = args.field("where");
+  const state = where.state();
+  if (state === "unsent") throw unsafe(where, "is a variable that was not sent");
+  if (state === "given")
+    return planWhere(table, where, { writing: true, negated: false, depthLeft: limits.maxDepth }) ?? always;
+  if (args.field("all").decide((all) => all === true)) return always;
+  throw new RequestError("UNSAFE_WRITE", {
+    message: 'Argument "where" is missing, so this would write every row.',
+    hint: "Give a condition, or say `all: true`.",
+  });
+}
+
+function planWhere(table: Table, where: Argument, outer: Setting): Planned {
+  return planLogic(where, outer, (name, member, setting) => {
+    if (name === "_search") return planSearch(table, member, setting);
+    const column = table.columns.find((each) => each.whereField === name && each.readable);
+    if (column) return planFilter(columnOperand(column), member, setting);
+    const relation = table.relations.find((each) => each.whereField === name);
+    if (!relation) throw badInput(member.path, "this field is not known.");
+    if (relation.many) return planQuantifiers(relation, member, setting);
+    return exists(relation, planWhere(relation.target, member, deeper(member, setting)));
+  });
+}
+
+function exists(relation: Relation, condition: Planned): Planned {
+  return condition && { kind: "exists", link: linkOf(relation, condition) };
+}
+
+function planQuantifiers(relation: Relation, filter: Argument, setting: Setting): Planned {
+  return conjunction(filter, setting, (name, member) => {
+    if (name === "count")
+      return planFilter({ kind: "summary", link: linkOf(relation), measure: countMeasure }, member, setting);
+
+    // In a variable, {} may be all that is left of { id: undefined }. In the document it is meant.
+    const anyRow = name !== "every" && member.written && member.fields().length === 0;
+    const inner = anyRow
+      ? always
+      : planWhere(relation.target, member, deeper(member, setting, name === "none"));
+    if (name === "some") return exists(relation, inner);
+    const offender = exists(
+      relation,
+      inner && name === "every" ? { kind: "fails", condition: inner } : inner,
+    );
+    return offender && { kind: "not", condition: offender };
+  });
+}
+
+const wordsIn = (text: unknown) => String(text).split(/\s+/).filter(Boolean);
+
+function planSearch(table: Table, search: Argument, setting: Setting): Planned {
+  const count = search.decide((text) => Math.min(wordsIn(text).length, mostSearchWords + 1));
+  if (count === 0 && setting.writing) throw unsafe(search, "is blank");
+  if (count > mostSearchWords) {
+    throw new RequestError("LIMIT_EXCEEDED", {
+      message: `Argument "${search.path}" has more than ${mostSearchWords} words.`,
+    });
+  }
+  const patterns = search.param((text) => wordsIn(text).map((word) => `%${escapePattern(word)}%`));
+  const eachWord = Array.from({ length: count }, (_, index): Condition => {
+    const pattern = patterns.map((all) => all[index] ?? "");
+    const found: Condition = {
+      kind: "or",
+      conditions: table.searched.map((column) => ({
+        kind: "like",
+        operand: columnOperand(column),
+        pattern,
+        ignoreCase: true,
+      })),
+    };
+    // A NULL column holds no word. Under a negation that has to be false, not NULL.
+    return setting.negated ? { kind: "not", condition: { kind: "fails", condition: found } } : found;
+  });
+  return allOf(...eachWord);
+}

@@ -1,0 +1,85 @@
+import type { Value } from "../catalog/value.js";
+import type { Limits } from "../config/schema.js";
+import { badInput, RequestError } from "../core/errors.js";
+import { ValueProblem } from "../model/value-problem.js";
+import type { Argument } from "./argument.js";
+import { Param } from "./param.js";
+import type { OrderKey, Position, Window } from "./read.js";
+import { openToken, tokenValues } from "./token.js";
+
+export const defaultPageSize = 20;
+export const defaultConnectionSize = 100;
+
+export function atLeast(least: number, value: unknown): number {
+  if (Number(value) >= least) return Number(value);
+  throw new ValueProblem(least === 0 ? "it cannot be negative" : `it must be ${least} or more`);
+}
+
+function rowCount(argument: Argument, least: number, { maxRows }: Limits): Param<number> | undefined {
+  if (!argument.given) return undefined;
+  return argument.param((value) => {
+    if (atLeast(least, value) <= maxRows) return Number(value);
+    throw new RequestError("LIMIT_EXCEEDED", {
+      message: `Argument "${argument.path}" asks for ${value} rows, and limits.maxRows is ${maxRows}.`,
+      hint: "Read the rows in pages.",
+    });
+  });
+}
+
+export function planList(args: Argument, limits: Limits): Window {
+  const offset = args.field("offset");
+  return {
+    kind: "list",
+    limit: rowCount(args.field("limit"), 0, limits),
+    offset: offset.given ? offset.param((value) => atLeast(0, value)) : undefined,
+  };
+}
+
+export function planPage(args: Argument, limits: Limits): Window {
+  const clamp = args.field("clamp").decide((value) => value === true);
+  return {
+    kind: "page",
+    clamp,
+    page: args
+      .field("page")
+      .param((page) => (clamp ? Math.max(Number(page ?? 1), 1) : atLeast(1, page ?? 1))),
+    size: rowCount(args.field("size"), 1, limits) ?? Param.fixed(Math.min(defaultPageSize, limits.maxRows)),
+  };
+}
+
+export function planKeyset(
+  args: Argument,
+  limits: Limits,
+  order: readonly OrderKey[],
+  orderId: string,
+): Window {
+  const first = rowCount(args.field("first"), 0, limits);
+  const last = rowCount(args.field("last"), 0, limits);
+  if (first && last) throw badInput("last", 'it cannot be combined with "first".');
+  return {
+    kind: "keyset",
+    size: first ?? last ?? Param.fixed(Math.min(defaultConnectionSize, limits.maxRows)),
+    backward: !!last,
+    after: planPosition(args.field("after"), order, orderId),
+    before: planPosition(args.field("before"), order, orderId),
+  };
+}
+
+function planPosition(cursor: Argument, order: readonly OrderKey[], orderId: string): Position | undefined {
+  if (!cursor.given) return undefined;
+  const operands = order.map((key) => key.operand);
+  const decode = (token: unknown): Value[] => {
+    const { label, items } = openToken(token, "cursor");
+    if (label !== orderId)
+      throw new ValueProblem("this cursor was made under another order, or for another table");
+    return tokenValues(items, operands, "cursor");
+  };
+  // NULL needs other SQL than a value does, and SQL that served both could use no index.
+  const nulls = cursor.decide((token) =>
+    decode(token)
+      .map((value) => Number(value === null))
+      .join(""),
+  );
+  const values = cursor.param(decode);
+  return order.map((_, index) => (nulls[index] === "1" ? null : values.map((all) => all[index] ?? null)));
+}

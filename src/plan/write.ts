@@ -1,0 +1,113 @@
+import type { Value } from "../catalog/value.js";
+import type { Column, IdStrategy, Relation, Table, UniqueKey, ValueSource } from "../model/model.js";
+import type { Param } from "./param.js";
+import type { Condition, Envelope, RowOutput, Source } from "./read.js";
+
+export type Removal = "delete" | "restore" | "purge";
+export type Lock = "link" | "update" | "delete";
+export type Action = "create" | "update" | Removal;
+
+/** Values by column position. Undefined is absent, which differs from null. */
+export type Cells = (Value | undefined)[];
+
+/** What a request asks of one row. */
+export interface Change {
+  /** The argument that asked for it, for messages. */
+  path: string;
+  /** Its position in the bulk write at the top of the request. */
+  index?: number;
+  /** The values that find the row. */
+  key?: readonly Value[];
+  expectedVersion?: Value;
+  /** The input as the client sent it. */
+  input?: Record<string, unknown>;
+  set: Cells;
+  add?: Cells;
+  /** Ids and fills that the engine made for it. */
+  made?: Cells;
+  nested?: NestedWrite[];
+}
+
+/** A row named by one of its unique keys. */
+export interface Reference {
+  path: string;
+  index?: number;
+  by: UniqueKey;
+  values: Value[];
+}
+
+export interface NestedWrite {
+  relation: Relation;
+  path: string;
+  create: Change[];
+  connect: Reference[];
+  update: Change[];
+  delete: Change[];
+  /** "all" cuts a to-one relation's link. */
+  disconnect: Reference[] | "all";
+  set?: Reference[];
+}
+
+/** One mutation field. */
+export type MutationPlan = { table: Table; result: { single: RowOutput } | { batch: Envelope } } & (
+  | { kind: "create"; changes: Param<Change[]>; skipDuplicates: boolean }
+  | { kind: "upsert"; changes: Param<Change[]>; on: UniqueKey; overwrite: boolean }
+  | { kind: "byKey"; action: "update" | Removal; changes: Param<Change[]> }
+  | {
+      kind: "where";
+      action: "update" | Removal;
+      where: Condition;
+      change: Param<Change>;
+      atMost: Param<number>;
+    }
+);
+
+/** How a statement computes what it writes to a column. */
+export type Assigned =
+  /** From each change. Where `partial`, some changes lack it and take `otherwise`, or else what they had. */
+  | { kind: "given"; partial: boolean; otherwise?: Assigned }
+  | { kind: "added"; partial: boolean; otherwise?: Assigned }
+  | { kind: "nextVersion" }
+  | ValueSource
+  | IdStrategy;
+
+export interface Assignment {
+  column: Column;
+  value: Assigned;
+}
+
+export interface Returning {
+  columns: readonly Column[];
+  outputs: readonly RowOutput[];
+}
+
+/** One statement's worth of writing. Every mutation reduces to these. */
+export interface WritePlan {
+  kind: "write";
+  /** The rules turn what was asked into what runs: a soft delete is an update. */
+  action: Action;
+  statement: "insert" | "update" | "delete";
+  target: Source;
+  /** It takes many changes at once. */
+  many: boolean;
+  /** The columns that each change's key is matched with. None, where the target's condition alone decides. */
+  match: readonly Column[];
+  /** Whether all, some or none of the changes expect a version. */
+  checksVersion: "all" | "some" | "none";
+  assignments: Assignment[];
+  skipDuplicates: boolean;
+  returning: Returning;
+}
+
+/** Reads rows on behalf of a write: to lock them, to learn their keys, or to show them as they were. */
+export interface FindPlan {
+  kind: "find";
+  source: Source;
+  /** The columns that given keys are matched with. None finds the source's rows, up to a limit. */
+  match: readonly Column[];
+  /** What the rows are locked for. */
+  lock?: Lock;
+  /** Also reads what tells one write from another. */
+  stamp?: boolean;
+  returning: Returning;
+}

@@ -1,0 +1,20 @@
+import type { Column } from "../model/model.js";
+import type { Assigned, WritePlan } from "../plan/write.js";
+
+/** Adds a value for the rows that give none of their own. */
+export function withFallback(plan: WritePlan, column: Column, value: Assigned): WritePlan {
+  if (!plan.assignments.some((each) => each.column === column)) {
+    return { ...plan, assignments: [...plan.assignments, { column, value }] };
+  }
+  const assignments = plan.assignments.map((each) =>
+    each.column === column ? { column, value: ending(each.value, value) } : each,
+  );
+  return { ...plan, assignments };
+}
+
+function ending(assigned: Assigned, last: Assigned): Assigned {
+  if (assigned.kind !== "given" && assigned.kind !== "added") return assigned;
+  return assigned.partial
+    ? { ...assigned, otherwise: assigned.otherwise ? ending(assigned.otherwise, last) : last }
+    : assigned;
+}

@@ -1,0 +1,75 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { certain } from "../core/errors.js";
+import { isTime } from "../model/column-abilities.js";
+import type { Column } from "../model/model.js";
+import { Param } from "../plan/param.js";
+import type { Assigned, Change } from "../plan/write.js";
+import type { Inputs } from "./inputs.js";
+import type { Scope } from "./scope.js";
+
+/** A value that the engine has to make for each change before the statement runs. */
+export interface Made {
+  column: Column;
+  source: Extract<Assigned, { kind: "claim" | "function" | "snowflake" | "uuid7" | "uuid4" | "uuidHex" }>;
+}
+
+/** Compiles what a statement writes to each column. */
+export class Assignments {
+  readonly made: Made[] = [];
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly changes: Inputs<Change>,
+    private readonly inserting: boolean,
+  ) {}
+
+  value(column: Column, assigned: Assigned | undefined): SQL {
+    const { fragments } = this.scope.compiler;
+    if (!assigned) return fragments.storable(column.type, this.#untouched(column));
+    const value = fragments.storable(column.type, this.#computed(column, assigned));
+    if ((assigned.kind !== "given" && assigned.kind !== "added") || !assigned.partial) return value;
+    const cells = assigned.kind === "given" ? "set" : "add";
+    const present = this.changes.flag((change) => change[cells]?.[column.position] !== undefined);
+    return sql`case when ${present} then ${value} else ${this.value(column, assigned.otherwise)} end`;
+  }
+
+  /** DEFAULT is no expression, so among rows that give a value the default has to be spelled out. */
+  #untouched(column: Column): SQLWrapper {
+    return this.inserting ? sql.raw(column.catalog.defaultSql ?? "null") : this.scope.value(column);
+  }
+
+  #cell(column: Column, cells: "set" | "add" | "made"): SQLWrapper {
+    const { codecs } = this.scope.compiler.dialect;
+    return this.changes.cell(
+      column.type,
+      (change) => codecs.encode(column.type, change[cells]?.[column.position] ?? null),
+      column,
+    );
+  }
+
+  #computed(column: Column, assigned: Assigned): SQLWrapper {
+    const { scope } = this;
+    const { fragments, model } = scope.compiler;
+    switch (assigned.kind) {
+      case "given":
+        return this.#cell(column, "set");
+      case "added":
+        return sql`${scope.readable(column)} + ${this.#cell(column, "add")}`;
+      case "nextVersion":
+        return isTime(column)
+          ? fragments.laterThan(column.type, scope.value(column), model.timeZone)
+          : sql`${scope.value(column)} + 1`;
+      case "clock":
+        return fragments.now(column.type, model.timeZone);
+      case "key":
+        return scope.value(certain(scope.table.key?.[0]));
+      case "constant":
+        return scope.compiler.value(column.type, Param.inline(assigned.value));
+      case "sequence":
+        return fragments.nextInSequence(assigned.name);
+      default:
+        this.made.push({ column, source: assigned });
+        return this.#cell(column, "made");
+    }
+  }
+}

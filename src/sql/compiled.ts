@@ -1,0 +1,64 @@
+import type { Valued } from "../model/values.js";
+import type { Collection, Fact, Output } from "../plan/read.js";
+import type { Statement } from "./statement.js";
+
+/** One value in a result row. */
+export interface Cell extends Valued {
+  index: number;
+  required: boolean;
+  /** Names it in a message. */
+  label: string;
+}
+
+/** A response's shape, with the place in the row that each leaf comes from. */
+export type Layout = Output<
+  | { kind: "cell"; cell: Cell }
+  | { kind: "token"; label: string; cells: Cell[] }
+  /** A joined row, which is there when the `presence` cell is not NULL. */
+  | { kind: "joined"; presence: Cell; layout: Layout }
+  /** What a later statement read for this row. */
+  | { kind: "child"; child: number; required: boolean; label: string }
+>;
+
+/** A statement that returns rows, and how to show them. */
+export interface Selection {
+  statement: Statement;
+  layouts: Layout[];
+  /** The next level down. `key` lists the cells that link a row to it. */
+  children: { key: number[]; read: CompiledCollection | CompiledSingle }[];
+  /** Where each row names the item that it belongs to. */
+  ordinal?: number;
+}
+
+export type CompiledEnvelope = Output<{ kind: "rows"; layout: number } | { kind: "fact"; fact: Fact }>;
+
+export interface CompiledCollection extends Pick<Collection, "name" | "window"> {
+  kind: "collection";
+  envelope: CompiledEnvelope;
+  /** Absent when only counts are selected. */
+  rows?: Selection;
+  /** The layout of a row's cursor. */
+  cursor?: number;
+  /** The cell that repeats the total in each row. */
+  total?: number;
+  count?: Statement;
+  /** Find the parents that have a row before the window, and those that have one after it. */
+  earlier?: Statement;
+  later?: Statement;
+}
+
+/** At most one row for each parent: measures, or a to-one relation that could not be joined. */
+export interface CompiledSingle {
+  kind: "single";
+  rows: Selection;
+  /** Stands in for a parent that has no row. Without it, that parent gets null. */
+  empty?: (string | null)[];
+}
+
+export interface CompiledLookup {
+  kind: "lookup";
+  /** Each item is the key, as the database's text. */
+  one: Selection;
+  /** The same cells for many keys, when nothing else in the statement differs between requests. */
+  many?: () => Selection;
+}

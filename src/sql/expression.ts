@@ -1,0 +1,193 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import type { ColumnType } from "../catalog/catalog.js";
+import type { Condition, Link, Measure, Operand, Origin } from "../plan/read.js";
+import { Scope } from "./scope.js";
+import { type Compiler, spaced } from "./statement.js";
+
+// Conditions hold operands and subqueries, and those hold conditions, so they are compiled together.
+
+export function conjoin(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined {
+  const present = parts.filter((part) => part !== undefined);
+  return present.length > 0 ? sql.join(present, sql` and `) : undefined;
+}
+
+export function whereClause(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined {
+  const condition = conjoin(parts);
+  return condition && sql`where ${condition}`;
+}
+
+/** The tables and conditions that give an origin's rows. */
+export interface Rows {
+  scope: Scope;
+  where: (SQL | undefined)[];
+  /** The FROM list with every join made so far. Ask for it last. */
+  from(): SQL;
+}
+
+/** `parent` gives the comparable values of the columns that a link starts from. */
+export function rowsOf(compiler: Compiler, origin: Origin, parent: readonly SQLWrapper[] = []): Rows {
+  const source = "relation" in origin ? origin.target : origin;
+  const scope = new Scope(compiler, source.table);
+  const where = [conditionSql(scope, source.where)];
+  let tables = scope.from;
+  if ("relation" in origin) {
+    const [near, far] = origin.relation.hops;
+    let first = scope;
+    if (far && origin.junction) {
+      first = new Scope(compiler, near.target);
+      const on = scope.equals(
+        far.to,
+        far.from.map((column) => first.comparable(column)),
+      );
+      where.push(conditionSql(first, origin.junction.where));
+      tables = sql`${first.from} join ${scope.from} on ${conjoin(on)}`;
+    }
+    where.unshift(...first.equals(near.to, parent));
+  }
+  return { scope, where, from: () => spaced(tables, ...scope.joins) };
+}
+
+function subquery(scope: Scope, link: Link, select: (inner: Scope) => SQLWrapper): SQL {
+  const parent = link.relation.hops[0].from.map((column) => scope.comparable(column));
+  const rows = rowsOf(scope.compiler, link, parent);
+  const selected = select(rows.scope);
+  return sql`(select ${selected} from ${rows.from()} ${whereClause(rows.where)})`;
+}
+
+/** Joins a to-one relation, once for all that need it. Its rules go in ON, so a hidden row reads as missing. */
+export function joinOne(scope: Scope, link: Link): Scope {
+  const known = scope.joined.find(
+    (each) => each.link.relation === link.relation && each.link.target.deleted === link.target.deleted,
+  );
+  if (known) return known.scope;
+  const [hop] = link.relation.hops;
+  const inner = new Scope(scope.compiler, hop.target, scope.joins);
+  const on = [
+    ...inner.equals(
+      hop.to,
+      hop.from.map((column) => scope.comparable(column)),
+    ),
+    conditionSql(inner, link.target.where),
+  ];
+  scope.joins.push(sql`left join ${inner.from} on ${conjoin(on)}`);
+  scope.joined.push({ link, scope: inner });
+  return inner;
+}
+
+export interface Expression {
+  value: SQLWrapper;
+  type: ColumnType;
+}
+
+function measureSql(scope: Scope, measure: Measure): Expression {
+  const { fragments } = scope.compiler;
+  if (!measure.column) return { value: sql`count(*)`, type: fragments.types.count };
+  const argument = scope.comparable(measure.column);
+  if (measure.function === "countDistinct")
+    return { value: sql`count(distinct ${argument})`, type: fragments.types.count };
+  return {
+    value: sql`${sql.raw(measure.function)}(${argument})`,
+    type: fragments.aggregateType(measure.function, measure.column.type),
+  };
+}
+
+/** An operand in the form in which it is compared, sorted and grouped. */
+export function operandSql(scope: Scope, operand: Operand): Expression {
+  const { fragments, codecs } = scope.compiler.dialect;
+  switch (operand.kind) {
+    case "column":
+      return { value: scope.comparable(operand.column), type: operand.column.type };
+    case "groupKey": {
+      const { column, bucket } = operand;
+      const value = scope.comparable(column);
+      return {
+        value: bucket ? fragments.bucket(column.type, value, bucket.unit, bucket.timeZone) : value,
+        type: column.type,
+      };
+    }
+    case "measure":
+      return measureSql(scope, operand);
+    case "jsonAt": {
+      const path = scope.compiler.bound(operand.path, codecs.pack);
+      return {
+        value: fragments.jsonAt(operandSql(scope, operand.operand).value, path),
+        type: fragments.types.json,
+      };
+    }
+    case "related":
+      return operandSql(joinOne(scope, operand.link), operand.operand);
+    case "summary": {
+      let type = fragments.types.count;
+      const value = subquery(scope, operand.link, (inner) => {
+        const measured = measureSql(inner, operand.measure);
+        type = measured.type;
+        return measured.value;
+      });
+      return { value, type };
+    }
+  }
+}
+
+/** Undefined is a condition that every row meets. */
+export function conditionSql(scope: Scope, condition: Condition): SQL | undefined {
+  const term = (each: Condition) => conditionSql(scope, each) ?? sql`true`;
+  switch (condition.kind) {
+    case "and":
+      return conjoin(condition.conditions.map((each) => conditionSql(scope, each)));
+    case "or":
+      return condition.conditions.length > 0
+        ? sql`(${sql.join(condition.conditions.map(term), sql` or `)})`
+        : sql`false`;
+    case "not":
+      return sql`not (${term(condition.condition)})`;
+    case "fails":
+      return sql`(${term(condition.condition)}) is not true`;
+    case "exists":
+      return sql`exists ${subquery(scope, condition.link, () => sql`1`)}`;
+    default:
+      return predicateSql(scope, condition);
+  }
+}
+
+function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Operand }>): SQL {
+  const { compiler } = scope;
+  const { fragments, codecs } = compiler.dialect;
+  const { value: left, type } = operandSql(scope, condition.operand);
+  const inJson = condition.operand.kind === "jsonAt";
+  const text = (param: Parameters<typeof compiler.bound<string>>[0]) => compiler.bound(param, String);
+
+  switch (condition.kind) {
+    case "compare": {
+      const right = fragments.comparable(type, compiler.value(type, condition.value));
+      const comparison = sql`${left} ${sql.raw(condition.operator)} ${right}`;
+      // JSON orders its types too, which would make `true` greater than every number.
+      const ordering = condition.operator !== "=" && condition.operator !== "<>";
+      return inJson && ordering ? fragments.whenSameJsonType(left, right, comparison) : comparison;
+    }
+    case "among": {
+      const list = compiler.bound(
+        condition.values,
+        (values) => codecs.pack(values.map((each) => codecs.encode(type, each))),
+        type,
+      );
+      return fragments.among(type, left, list);
+    }
+    case "isNull":
+      return inJson
+        ? sql`(${left} is null or ${left} = ${fragments.parameter(type, fragments.literal("null"))})`
+        : sql`${left} is null`;
+    case "like":
+      return fragments.like(type, left, text(condition.pattern), condition.ignoreCase);
+    case "equalsIgnoringCase":
+      return fragments.equalsIgnoringCase(type, left, text(condition.text));
+    case "hasKey":
+    case "matches":
+      return fragments[condition.kind](left, text(condition.text));
+    default:
+      return fragments.containment(
+        condition.kind,
+        left,
+        fragments.comparable(type, compiler.value(type, condition.value)),
+      );
+  }
+}

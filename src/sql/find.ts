@@ -1,0 +1,69 @@
+import { type SQL, sql } from "drizzle-orm";
+import type { Value } from "../catalog/value.js";
+import type { Column } from "../model/model.js";
+import type { FindPlan, Returning } from "../plan/write.js";
+import type { Guarded } from "../rules/guard.js";
+import type { Selection } from "./compiled.js";
+import { rowsOf, whereClause } from "./expression.js";
+import { Inputs } from "./inputs.js";
+import { Projection } from "./projection.js";
+import { childCompiler } from "./read.js";
+import type { Scope } from "./scope.js";
+import { type Compiler, commas, spaced } from "./statement.js";
+
+/** The columns come first, in their order, so the engine knows where each one is. */
+export function projectReturning(
+  scope: Scope,
+  { columns, outputs }: Returning,
+  joins: boolean,
+  stamp = false,
+): Projection {
+  const projection = new Projection(scope, childCompiler(scope.compiler), { joins });
+  for (const column of columns) projection.column(column);
+  if (stamp) projection.add(scope.compiler.fragments.writeStamp(scope.alias));
+  for (const output of outputs) projection.show(output);
+  return projection;
+}
+
+/** The conditions that match each item's key to a row. */
+export function matchKeys<Item>(
+  scope: Scope,
+  columns: readonly Column[],
+  inputs: Inputs<Item>,
+  keyOf: (item: Item) => readonly Value[] | undefined,
+): SQL[] {
+  const { fragments, codecs } = scope.compiler.dialect;
+  const given = columns.map((column, index) => {
+    const cell = inputs.cell(
+      column.type,
+      (item) => codecs.encode(column.type, keyOf(item)?.[index] ?? null),
+      column,
+    );
+    return fragments.comparable(column.type, cell);
+  });
+  return scope.equals(columns, given);
+}
+
+/** Each item is a key. With no columns to match, the run's number is the limit. */
+export function compileFind(compiler: Compiler, plan: Guarded<FindPlan>): Selection {
+  const { scope, where, from } = rowsOf(compiler, plan.source);
+  const { table } = plan.source;
+  const keys = plan.match.length > 0 ? new Inputs<readonly Value[]>(compiler, true) : undefined;
+  const matched = keys ? matchKeys(scope, plan.match, keys, (key) => key) : [];
+  const projection = projectReturning(scope, plan.returning, true, plan.stamp);
+  const ordinal = keys && projection.add(keys.ordinal);
+  // The database wants the right to update before it locks.
+  const lock = table.columns.some((column) => column.catalog.canUpdate) && plan.lock;
+  const query = spaced(
+    sql`select ${projection.list()} from`,
+    keys ? sql`${keys.from()}, ${from()}` : from(),
+    whereClause([...matched, ...where]),
+    // Transactions that lock in one order cannot deadlock each other.
+    table.key &&
+      (lock || !keys) &&
+      sql`order by ${commas(table.key.map((column) => scope.comparable(column)))}`,
+    !keys && sql`limit ${compiler.runNumber()}`,
+    lock && compiler.fragments.lock(lock, scope.alias),
+  );
+  return projection.selection(compiler.render(query), ordinal);
+}

@@ -1,0 +1,133 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { remember } from "../core/collections.js";
+import { certain } from "../core/errors.js";
+import type { Column } from "../model/model.js";
+import { isNullable, valuedOf } from "../plan/operand.js";
+import type { Collection, Link, Operand, RowOutput, Summary } from "../plan/read.js";
+import type { Cell, Layout, Selection } from "./compiled.js";
+import { joinOne, operandSql } from "./expression.js";
+import type { Scope } from "./scope.js";
+import { commas, type Statement } from "./statement.js";
+
+/** Compiles what a later statement reads for each row. */
+export type ChildCompiler = (
+  read: Collection | Summary | { link: Link; output: RowOutput },
+) => Selection["children"][number]["read"];
+
+/** Collects the values that a statement has to return, each once, and lays out the response over them. */
+export class Projection {
+  readonly #expressions: SQLWrapper[] = [];
+  readonly #columns = new Map<Scope, Map<Column, number>>();
+  readonly #layouts: Layout[] = [];
+  readonly #children: Selection["children"] = [];
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly compileChild: ChildCompiler,
+    private readonly options: {
+      /** RETURNING cannot join, so there a to-one relation is a child too. */
+      joins: boolean;
+      cursor?: { label: string; operands: Operand[] };
+    },
+  ) {}
+
+  get width(): number {
+    return this.#expressions.length;
+  }
+
+  add(expression: SQLWrapper): number {
+    return this.#expressions.push(expression) - 1;
+  }
+
+  column(column: Column, scope = this.scope): number {
+    const known = remember(this.#columns, scope, () => new Map());
+    return remember(known, column, () => this.add(scope.readable(column)));
+  }
+
+  /** Adds a shape for the rows, and gives its number. */
+  show(output: RowOutput): number {
+    return this.#layouts.push(this.#layout(this.scope, output)) - 1;
+  }
+
+  /** With `named`, as a subquery needs them: c0, c1 and so on. */
+  list(named = false): SQL {
+    if (this.width === 0) this.add(sql`1`);
+    return commas(
+      this.#expressions.map((each, index) => (named ? sql`${each} as ${sql.raw(`c${index}`)}` : each)),
+    );
+  }
+
+  selection(statement: Statement, ordinal?: number): Selection {
+    return { statement, layouts: this.#layouts, children: this.#children, ordinal };
+  }
+
+  #cell(scope: Scope, operand: Operand): Cell {
+    const { type, mapping } = valuedOf(operand);
+    const index =
+      operand.kind === "column"
+        ? this.column(operand.column, scope)
+        : this.add(operandSql(scope, operand).value);
+    const label = `${scope.table.types.row}.${"column" in operand && operand.column ? operand.column.field : "count"}`;
+    return { index, type, mapping, required: !isNullable(operand), label };
+  }
+
+  #token(scope: Scope, label: string, operands: readonly Operand[]): Layout {
+    return {
+      kind: "token",
+      label,
+      cells: operands.map((operand) => ({ ...this.#cell(scope, operand), mapping: undefined })),
+    };
+  }
+
+  #child(scope: Scope, link: Link, read: Parameters<ChildCompiler>[0]): Layout {
+    const { relation } = link;
+    const key = relation.hops[0].from.map((column) => this.column(column, scope));
+    const child = this.#children.push({ key, read: this.compileChild(read) }) - 1;
+    return {
+      kind: "child",
+      child,
+      required: !relation.many && !relation.nullable,
+      label: `${scope.table.types.row}.${relation.field}`,
+    };
+  }
+
+  #layout(scope: Scope, output: RowOutput): Layout {
+    switch (output.kind) {
+      case "typename":
+        return output;
+      case "object":
+        return {
+          kind: "object",
+          entries: output.entries.map(({ key, value }) => ({ key, value: this.#layout(scope, value) })),
+        };
+      case "value":
+        return { kind: "cell", cell: this.#cell(scope, output.operand) };
+      case "nodeId":
+        return this.#token(
+          scope,
+          scope.table.types.row,
+          certain(scope.table.key).map((column) => ({ kind: "column", column })),
+        );
+      case "cursor": {
+        const { label, operands } = certain(this.options.cursor);
+        return this.#token(scope, label, operands);
+      }
+      case "many":
+        return this.#child(scope, output.read.from as Link, output.read);
+      case "one": {
+        const { link } = output;
+        if (!this.options.joins) return this.#child(scope, link, output);
+        const inner = joinOne(scope, link);
+        const column = certain(link.relation.hops[0].to[0]);
+        const label = `${scope.table.types.row}.${link.relation.field}`;
+        const presence = {
+          index: this.column(column, inner),
+          type: column.type,
+          required: !link.relation.nullable,
+          label,
+        };
+        return { kind: "joined", presence, layout: this.#layout(inner, output.output) };
+      }
+    }
+  }
+}

@@ -1,0 +1,80 @@
+import { sql } from "drizzle-orm";
+import type { Row } from "../dialects/contract.js";
+import { type Lookup, leavesOf, type Origin, type ReadPlan, type RowOutput } from "../plan/read.js";
+import type { Guarded } from "../rules/guard.js";
+import { compileCollection } from "./collection.js";
+import type { CompiledCollection, CompiledLookup, CompiledSingle, Selection } from "./compiled.js";
+import { rowsOf, whereClause } from "./expression.js";
+import { Inputs } from "./inputs.js";
+import { levelOf } from "./parents.js";
+import { type ChildCompiler, Projection } from "./projection.js";
+import { type Compiler, spaced } from "./statement.js";
+
+export function compileRead(
+  compiler: Compiler,
+  plan: Guarded<ReadPlan>,
+): CompiledCollection | CompiledSingle | CompiledLookup {
+  return plan.kind === "lookup" ? compileLookup(compiler, plan) : childCompiler(compiler)(plan);
+}
+
+/** Compiles each level of a read into statements of its own. */
+export function childCompiler(compiler: Compiler): ChildCompiler {
+  const compile: ChildCompiler = (read) => {
+    if ("link" in read) return compileSingle(compiler.fresh(), read.link, read.output, false);
+    if (read.kind === "summary") return compileSingle(compiler.fresh(), read.from, read.output, true);
+    return compileCollection(compiler.fresh(), read, compile);
+  };
+  return compile;
+}
+
+function compileSingle(
+  compiler: Compiler,
+  origin: Origin,
+  output: RowOutput,
+  measures: boolean,
+): CompiledSingle {
+  const { scope, parents, where, fromWithParents } = levelOf(compiler, origin);
+  const projection = new Projection(scope, childCompiler(compiler), { joins: true });
+  const layout = projection.show(output);
+  // With only __typename selected, something still has to make the rows into one.
+  if (measures && projection.width === 0) projection.add(sql`count(*)`);
+  const ordinal = parents && projection.add(parents.ordinal);
+  const grouping = measures && parents && sql`group by ${parents.ordinal}`;
+  const query = spaced(
+    sql`select ${projection.list()} from`,
+    fromWithParents(),
+    whereClause(where),
+    grouping,
+  );
+  const rows = projection.selection(compiler.render(query), ordinal);
+  if (!measures) return { kind: "single", rows };
+
+  // Over no rows, counts are 0 and every other measure is NULL.
+  const empty = new Array<string | null>(projection.width).fill(null);
+  for (const leaf of rows.layouts.slice(layout).flatMap(leavesOf)) {
+    if (leaf.kind === "cell" && leaf.cell.required) empty[leaf.cell.index] = "0";
+  }
+  return { kind: "single", rows, empty };
+}
+
+function compileLookup(compiler: Compiler, plan: Lookup): CompiledLookup {
+  const select = (own: Compiler, many: boolean): Selection => {
+    const { scope, where, from } = rowsOf(own, plan.source);
+    const keys = new Inputs<Row>(own, many);
+    const given = plan.columns.map((column, index) =>
+      own.fragments.comparable(
+        column.type,
+        keys.cell(column.type, (key) => key[index] ?? null, column),
+      ),
+    );
+    const projection = new Projection(scope, childCompiler(own), { joins: true });
+    projection.show(plan.output);
+    const ordinal = many ? projection.add(keys.ordinal) : undefined;
+    const tables = many ? sql`${keys.from()}, ${from()}` : from();
+    const query = sql`select ${projection.list()} from ${tables} ${whereClause([...scope.equals(plan.columns, given), ...where])}`;
+    return projection.selection(own.render(query), ordinal);
+  };
+  const one = select(compiler, false);
+  const shared = one.statement.slots.every((slot) => !slot.about.variable);
+  return { kind: "lookup", one, many: shared ? () => select(compiler.fresh(), true) : undefined };
+}

@@ -1,0 +1,46 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { certain } from "../core/errors.js";
+import type { TableReference } from "../dialects/contract.js";
+import type { Column, Table } from "../model/model.js";
+import type { Link } from "../plan/read.js";
+import type { Compiler } from "./statement.js";
+
+/** One table under its alias in one SELECT or write. */
+export class Scope {
+  readonly alias: string;
+  /** The to-one relations joined to it so far. */
+  readonly joined: { link: Link; scope: Scope }[] = [];
+  readonly #reference: TableReference;
+
+  constructor(
+    readonly compiler: Compiler,
+    readonly table: Table,
+    /** The LEFT JOINs of the whole SELECT, in order. */
+    readonly joins: SQL[] = [],
+  ) {
+    this.alias = compiler.alias("t");
+    this.#reference = compiler.fragments.table(table.catalog, this.alias);
+  }
+
+  get from(): SQL {
+    return this.#reference.from;
+  }
+
+  value(column: Column): SQLWrapper {
+    const stored = certain(this.#reference.columns[column.position]);
+    return column.nullIsZero ? sql`coalesce(${stored}, 0)` : stored;
+  }
+
+  readable(column: Column): SQLWrapper {
+    return this.compiler.fragments.readable(column.type, this.value(column));
+  }
+
+  comparable(column: Column): SQLWrapper {
+    return this.compiler.fragments.comparable(column.type, this.value(column));
+  }
+
+  /** Each of the columns equals the comparable value in its place. */
+  equals(columns: readonly Column[], values: readonly SQLWrapper[]): SQL[] {
+    return columns.map((column, index) => sql`${this.comparable(column)} = ${values[index]}`);
+  }
+}

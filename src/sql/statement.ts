@@ -1,0 +1,107 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import type { ColumnType } from "../catalog/catalog.js";
+import type { Value } from "../catalog/value.js";
+import type { Dialect } from "../dialects/contract.js";
+import type { Column, Model, Table } from "../model/model.js";
+import type { Param, Values } from "../plan/param.js";
+
+/** What one execution gives to a statement. */
+export interface Run {
+  values: Values;
+  /** The parents' keys, or the changes. */
+  items?: readonly unknown[];
+  /** An offset or a limit that is known only once earlier statements have run. */
+  number?: number;
+}
+
+/** One parameter of a statement. */
+export class Slot {
+  constructor(
+    readonly read: (run: Run) => string | null,
+    readonly about: { path?: string; column?: Column; type?: ColumnType; variable: boolean },
+  ) {}
+}
+
+/** SQL that is rendered once and run many times. */
+export interface Statement {
+  text: string;
+  slots: Slot[];
+  /** What it writes, to explain a failure. */
+  writes?: { table: Table; statement: "insert" | "update" | "delete"; added: Column[] };
+}
+
+export const commas = (parts: readonly SQLWrapper[]) => sql.join([...parts], sql`, `);
+export const spaced = (...parts: (SQLWrapper | undefined | false)[]) =>
+  sql.join(
+    parts.filter((part) => !!part),
+    sql` `,
+  );
+
+/** Builds one statement. */
+export class Compiler {
+  #aliases = 0;
+
+  constructor(
+    readonly model: Model,
+    readonly dialect: Dialect,
+    /** Told the size of each statement, so that the plan's cache can count bytes. */
+    private readonly weigh: (characters: number) => void,
+  ) {}
+
+  /** A compiler for one more statement, so that equal statements get equal text and are prepared once. */
+  fresh(): Compiler {
+    return new Compiler(this.model, this.dialect, this.weigh);
+  }
+
+  get fragments(): Dialect["fragments"] {
+    return this.dialect.fragments;
+  }
+
+  /** Short and made up: names from the database or a client could pass the limit on identifiers. */
+  alias(prefix: string): string {
+    return prefix + this.#aliases++;
+  }
+
+  slot(read: Slot["read"], about: Slot["about"]): SQLWrapper {
+    return sql.param(new Slot(read, about));
+  }
+
+  /** Binds a plan's value, after `encode` has turned it into the database's text. */
+  bound<T>(param: Param<T>, encode: (value: T) => string | null, type?: ColumnType): SQLWrapper {
+    const about = { path: param.path, type, variable: param.nature === "variable" };
+    if (about.variable) return this.slot((run) => encode(param.get(run.values)), about);
+    const text = encode(param.get([]));
+    return param.nature === "inline" && text !== null
+      ? this.fragments.literal(text)
+      : this.slot(() => text, about);
+  }
+
+  /** A plan's value, typed. */
+  value(type: ColumnType, param: Param<Value>): SQL {
+    return this.fragments.parameter(
+      type,
+      this.bound(param, (value) => this.dialect.codecs.encode(type, value), type),
+    );
+  }
+
+  /** A row count. A fixed one is spelled out, so the database can keep one query plan for the statement. */
+  count(param: Param<number>): SQLWrapper {
+    return param.nature === "variable"
+      ? this.value(this.fragments.types.count, param)
+      : sql.raw(String(param.get([])));
+  }
+
+  /** The number that the engine gives at run time. */
+  runNumber(): SQL {
+    return this.fragments.parameter(
+      this.fragments.types.count,
+      this.slot((run) => String(run.number), { variable: true }),
+    );
+  }
+
+  render(query: SQL): Statement {
+    const { text, parameters } = this.fragments.render(query);
+    this.weigh(text.length);
+    return { text, slots: parameters as Slot[] };
+  }
+}
