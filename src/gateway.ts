@@ -1,0 +1,141 @@
+import type { ExecutionResult, GraphQLSchema } from "graphql";
+import type { Config, Settings } from "./config/schema.js";
+import { validateConfig } from "./config/validate.js";
+import { type Caller, noClaims } from "./core/caller.js";
+import { messageOf, StartupError } from "./core/errors.js";
+import { type Log, logToStderr } from "./core/log.js";
+import type { Database } from "./dialects/contract.js";
+import { openDatabase } from "./dialects/open.js";
+import { Engine } from "./engine/engine.js";
+import { Snowflakes } from "./engine/write/snowflakes.js";
+import { Api, type GraphQLRequest } from "./graphql/api.js";
+import { buildModel } from "./model/build.js";
+import { reportLines } from "./model/report.js";
+import { createFetchHandler, type FetchHandler } from "./server/fetch.js";
+import { type Listening, type ListenOptions, listen } from "./server/listen.js";
+import { createListener, type Listener } from "./server/listener.js";
+import { Site } from "./server/site.js";
+
+export interface ExecuteRequest extends GraphQLRequest {
+  /** What `claim()` and the config's functions see of the caller. */
+  claims?: Caller["claims"];
+  headers?: Caller["headers"];
+}
+
+export interface Gateway {
+  /** Serves `/graphql`, `/healthz` and `/readyz` on a Fetch-API host. */
+  fetch: FetchHandler;
+  /** Serves the same on `node:http` or in Express. */
+  listener: Listener;
+  /** The current schema. `reload` replaces it. */
+  readonly schema: GraphQLSchema;
+  /** The lines that start-up prints: the database, and what was exposed, skipped and guessed. */
+  readonly report: readonly string[];
+  /** Runs one operation with no HTTP. It never rejects: failures are in `errors`. */
+  execute(request: ExecuteRequest): Promise<ExecutionResult>;
+  execute(query: string, variables?: GraphQLRequest["variables"]): Promise<ExecutionResult>;
+  /** Starts an HTTP server. The options default to the config's `server`, and a number is a port. */
+  listen(options?: Partial<ListenOptions> | number): Promise<Listening>;
+  /** Reads the database's structure again. If that fails it rejects, and the old schema keeps serving. */
+  reload(): Promise<void>;
+  /** Stops the servers that `listen` started, then closes the database. */
+  close(): Promise<void>;
+}
+
+/**
+ * Connects to a database, reads its structure and builds the API. With no `database.url` and no
+ * `DATABASE_URL`, it serves the demo.
+ *
+ * @example
+ * const gateway = await createGateway({ database: { url: "postgres://localhost/shop" } });
+ * const { url } = await gateway.listen({ port: 4000 });
+ */
+export async function createGateway(config: Config = {}): Promise<Gateway> {
+  const settings = validateConfig(config);
+  const log = settings.log ?? logToStderr({ sql: false });
+  const url = settings.database.url ?? process.env.DATABASE_URL;
+  if (!url)
+    log({
+      type: "notice",
+      message: "No database was named, so this is the demo. Use --db URL or DATABASE_URL for yours.",
+    });
+  const { poolSize } = settings.database;
+  const database = await openDatabase(
+    url || "pglite:",
+    { poolSize, statementTimeoutMs: settings.limits.statementTimeoutMs },
+    log,
+  );
+  return gatewayOn(database, settings, log);
+}
+
+/** Builds the gateway over an open database, which it then owns. */
+export async function gatewayOn(database: Database, settings: Settings, log: Log): Promise<Gateway> {
+  const snowflakes = new Snowflakes((count) => database.lease(count), settings.snowflakeNode);
+  const load = () => loadSite(database, settings, snowflakes, log);
+
+  let current = await load().catch(async (error) => {
+    await database.close();
+    throw error;
+  });
+  let reloading: Promise<unknown> = Promise.resolve();
+  let closing: Promise<void> | undefined;
+  const servers: Listening[] = [];
+  const listener = createListener(() => current.site);
+
+  return {
+    fetch: createFetchHandler(() => current.site),
+    listener,
+    get schema() {
+      return current.site.api.schema;
+    },
+    get report() {
+      return current.report;
+    },
+    execute(request: ExecuteRequest | string, variables?: GraphQLRequest["variables"]) {
+      const whole = typeof request === "string" ? { query: request, variables } : request;
+      const { claims = noClaims, headers = {} }: ExecuteRequest = whole;
+      return current.site.api.execute(whole, { claims, headers });
+    },
+    async listen(options = {}) {
+      const given = typeof options === "number" ? { port: options } : options;
+      const chosen = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+      const server = await listen(
+        listener,
+        validateConfig({ server: { ...settings.server, ...chosen } }).server,
+      );
+      servers.push(server);
+      return server;
+    },
+    reload() {
+      // One at a time, so that an older reading can never replace a newer one.
+      const done = reloading.then(load).then((loaded) => {
+        current = loaded;
+      });
+      reloading = done.catch(() => {});
+      return done;
+    },
+    close() {
+      closing ??= Promise.all(servers.map((server) => server.close())).then(() => database.close());
+      return closing;
+    },
+  };
+}
+
+async function loadSite(
+  database: Database,
+  settings: Settings,
+  snowflakes: Snowflakes,
+  log: Log,
+): Promise<{ site: Site; report: string[] }> {
+  const catalog = await database.introspect(settings.database.schemas).catch((error) => {
+    throw new StartupError(`Cannot read the structure of ${database.description}: ${messageOf(error)}`);
+  });
+  const model = buildModel(catalog, settings);
+  const engine = new Engine(model, database, {
+    snowflakes,
+    snapshotReads: settings.database.snapshotReads,
+    logSql: settings.log,
+  });
+  const site = new Site(new Api(engine, log), settings, log, () => database.run("select 1", []));
+  return { site, report: [`Connected to ${database.description}.`, ...reportLines(model)] };
+}

@@ -1,0 +1,84 @@
+import {
+  type ArgumentNode,
+  type GraphQLArgument,
+  type GraphQLInputType,
+  getNullableType,
+  isInputObjectType,
+  isListType,
+  isNonNullType,
+  Kind,
+  type ValueNode,
+  valueFromAST,
+} from "graphql";
+import { certain } from "../core/errors.js";
+import { ValueProblem } from "../model/value-problem.js";
+import { Argument, fixedOrigin, type Origin } from "../plan/argument.js";
+import type { Tracer } from "../plan/variants.js";
+
+function variablesIn(node: ValueNode): string[] {
+  if (node.kind === Kind.VARIABLE) return [node.name.value];
+  if (node.kind === Kind.LIST) return node.values.flatMap(variablesIn);
+  return node.kind === Kind.OBJECT ? node.fields.flatMap((field) => variablesIn(field.value)) : [];
+}
+
+function objectOf(parts: Map<string, Origin>): Origin {
+  const variables = [...parts.values()].flatMap((part) => part.variables);
+  const read: Origin["read"] = (sent) => {
+    const object: Record<string, unknown> = {};
+    for (const [name, part] of parts) {
+      const value = part.read(sent);
+      if (value !== undefined) object[name] = value;
+    }
+    return object;
+  };
+  return { read, variables, written: true, parts };
+}
+
+/** Unlike graphql-js, this keeps apart a variable that was not sent and a field that was not written. */
+function originOf(node: ValueNode, type: GraphQLInputType): Origin {
+  const variables = variablesIn(node);
+  if (variables.length === 0) return fixedOrigin(valueFromAST(node, type));
+  if (node.kind === Kind.VARIABLE) {
+    const name = node.name.value;
+    const required = isNonNullType(type);
+    const read: Origin["read"] = (sent) => {
+      // A variable with a default may stand where null may not, and still be sent as null.
+      if (required && sent[name] === null) throw new ValueProblem(`$${name} cannot be null here`);
+      return sent[name];
+    };
+    return { read, variables, written: false };
+  }
+
+  const nullable = getNullableType(type);
+  if (isListType(nullable)) {
+    const items = (node.kind === Kind.LIST ? node.values : [node]).map((item) =>
+      originOf(item, nullable.ofType),
+    );
+    return {
+      read: (sent) => items.map((item) => item.read(sent) ?? null),
+      variables,
+      written: true,
+      parts: new Map(items.entries()),
+    };
+  }
+  if (isInputObjectType(nullable) && node.kind === Kind.OBJECT) {
+    const fields = nullable.getFields();
+    return objectOf(
+      new Map(
+        node.fields.map(({ name, value }) => [name.value, originOf(value, certain(fields[name.value]).type)]),
+      ),
+    );
+  }
+  return { read: (sent) => valueFromAST(node, type, sent), variables, written: true };
+}
+
+/** The arguments of a field or directive, as one object. Planners apply the defaults. */
+export function argumentsOf(
+  tracer: Tracer,
+  nodes: readonly ArgumentNode[] | undefined,
+  defined: readonly GraphQLArgument[],
+): Argument {
+  const typeOf = (name: string) => certain(defined.find((argument) => argument.name === name)).type;
+  const parts = new Map(nodes?.map(({ name, value }) => [name.value, originOf(value, typeOf(name.value))]));
+  return new Argument(tracer, "", objectOf(parts));
+}

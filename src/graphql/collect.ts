@@ -1,0 +1,52 @@
+import {
+  type FieldNode,
+  type FragmentDefinitionNode,
+  GraphQLSkipDirective,
+  Kind,
+  type SelectionNode,
+  type SelectionSetNode,
+} from "graphql";
+import { remember } from "../core/collections.js";
+import type { Tracer } from "../plan/variants.js";
+import { argumentsOf } from "./arguments.js";
+
+export type Fragments = Readonly<Record<string, FragmentDefinitionNode>>;
+
+/** The nodes that one response key was written as. */
+export type FieldNodes = [FieldNode, ...FieldNode[]];
+
+function isIncluded(tracer: Tracer, { directives = [] }: SelectionNode): boolean {
+  return directives.every(({ name, arguments: nodes }) => {
+    if (name.value !== "skip" && name.value !== "include") return true;
+    const condition = argumentsOf(tracer, nodes, GraphQLSkipDirective.args).field("if").decide(Boolean);
+    return condition === (name.value === "include");
+  });
+}
+
+/** The fields that selection sets ask of an object type, by response key, with fragments and directives resolved. */
+export function collectFields(
+  tracer: Tracer,
+  fragments: Fragments,
+  typeNames: readonly string[],
+  sets: readonly (SelectionSetNode | undefined)[],
+): Map<string, FieldNodes> {
+  const fields = new Map<string, FieldNode[]>();
+  const spread = new Set<string>();
+
+  function visit(set: SelectionSetNode | undefined): void {
+    for (const selection of set?.selections ?? []) {
+      if (!isIncluded(tracer, selection)) continue;
+      if (selection.kind === Kind.FIELD) {
+        remember(fields, (selection.alias ?? selection.name).value, () => []).push(selection);
+        continue;
+      }
+      if (selection.kind === Kind.FRAGMENT_SPREAD && spread.size === spread.add(selection.name.value).size)
+        continue;
+      const fragment = selection.kind === Kind.INLINE_FRAGMENT ? selection : fragments[selection.name.value];
+      if (!fragment?.typeCondition || typeNames.includes(fragment.typeCondition.name.value))
+        visit(fragment?.selectionSet);
+    }
+  }
+  for (const set of sets) visit(set);
+  return fields as Map<string, FieldNodes>;
+}

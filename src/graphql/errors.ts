@@ -1,0 +1,104 @@
+import { type ASTNode, BREAK, type DocumentNode, GraphQLError, isValueNode, Kind, visit } from "graphql";
+import { type ErrorDetails, messageOf, RequestError } from "../core/errors.js";
+import type { Log } from "../core/log.js";
+
+const presented = new WeakSet<GraphQLError>();
+
+/** Where in the operation an error belongs. */
+export interface ErrorPlace {
+  nodes?: readonly ASTNode[];
+  path?: readonly (string | number)[];
+}
+
+export const tooDeep = () =>
+  new RequestError("LIMIT_EXCEEDED", { message: "The request is nested too deeply." });
+export const isStackOverflow = (error: unknown) =>
+  error instanceof RangeError && error.message.includes("call stack");
+
+/** What a client sees of any failure. One that we did not foresee is logged, and shown as INTERNAL alone. */
+export function presentError(thrown: unknown, log: Log, place: ErrorPlace = {}): GraphQLError {
+  if (thrown instanceof GraphQLError && presented.has(thrown)) return thrown;
+  const outer = thrown instanceof GraphQLError ? thrown : undefined;
+  let root = thrown;
+  while (root instanceof GraphQLError && root.originalError) root = root.originalError;
+  if (isStackOverflow(root)) root = tooDeep();
+
+  let message = "Something went wrong on the server.";
+  let extensions: Record<string, unknown> = { code: "INTERNAL" };
+  if (root instanceof RequestError) {
+    const { message: _, cause, ...details } = root.details;
+    message = root.message;
+    extensions = {
+      code: root.code,
+      ...Object.fromEntries(Object.entries(details).filter(([, value]) => value !== undefined)),
+    };
+    if (root.code === "INTERNAL")
+      log({ type: "error", message: cause ? `${message} Cause: ${messageOf(cause)}` : message });
+  } else if (root instanceof GraphQLError) {
+    message = root.message;
+    const { originalError: _, ...own } = root.extensions;
+    const generic =
+      own.code === undefined || /^(GRAPHQL_|BAD_REQUEST$|OPERATION_RESOLUTION)/.test(String(own.code));
+    extensions = { ...own, code: generic ? "BAD_USER_INPUT" : own.code };
+  } else {
+    log({ type: "error", message: `A request failed: ${root instanceof Error ? root.stack : String(root)}` });
+  }
+  if (outer?.extensions.http) extensions.http = outer.extensions.http;
+
+  const { nodes = place.nodes, path = place.path, source, positions } = outer ?? {};
+  const error = new GraphQLError(message, { nodes, path, source, positions, extensions });
+  presented.add(error);
+  return error;
+}
+
+/** The argument that a value, or the first use of a variable, stands in: `where.id.in[2]`. */
+export function argumentPath(
+  document: DocumentNode,
+  isWanted: (node: ASTNode) => boolean,
+): string | undefined {
+  let found: string | undefined;
+  visit(document, {
+    enter(node, _key, parent, keys, ancestors) {
+      if (!isWanted(node)) return undefined;
+      const chain = [...ancestors, parent, node];
+      const start = chain.findLastIndex((each) => each && "kind" in each && each.kind === Kind.ARGUMENT);
+      if (start === -1) return undefined;
+      const steps = chain.slice(start).map((each, offset) => {
+        if (!each || !("kind" in each)) return "";
+        if (each.kind === Kind.LIST && each !== node) return `[${keys[start + offset + 1]}]`;
+        return each.kind === Kind.ARGUMENT || each.kind === Kind.OBJECT_FIELD ? `.${each.name.value}` : "";
+      });
+      found = steps.join("").slice(1);
+      return BREAK;
+    },
+  });
+  return found;
+}
+
+/** What a path into an argument tells about the row and the field at fault. */
+export function detailsAt(path: string, isNull: boolean): Partial<ErrorDetails> {
+  const index = /^(?:inputs|updates)\[(\d+)\]/.exec(path)?.[1];
+  const field = /^(?:inputs?|updates|increment)\b.*\.(\w+)(?:\[\d+\])*$/.exec(path)?.[1];
+  const hint = isNull && /^(where|having)\./.test(path) ? "Use `isNull: true` to find NULL." : undefined;
+  return {
+    index: index === undefined ? undefined : Number(index),
+    fields: field ? [field] : undefined,
+    hint,
+  };
+}
+
+/** Tells a validation error about a literal which argument it is in. */
+export function nameArgument(error: GraphQLError, document: DocumentNode): GraphQLError {
+  const [node] = error.nodes ?? [];
+  const path =
+    node &&
+    (isValueNode(node) || node.kind === Kind.OBJECT_FIELD) &&
+    argumentPath(document, (each) => each === node);
+  if (!path) return error;
+  const details = detailsAt(path, node.kind === Kind.NULL);
+  const message = `Argument "${path}": ${error.message}${details.hint ? ` ${details.hint}` : ""}`;
+  return new GraphQLError(message, {
+    nodes: error.nodes,
+    originalError: new RequestError("BAD_USER_INPUT", { message, ...details }),
+  });
+}

@@ -1,0 +1,78 @@
+import { parse, print } from "graphql";
+import { isNumber, isSortable, isText } from "../model/column-abilities.js";
+import type { Model, Table } from "../model/model.js";
+import { capitalize } from "../model/words.js";
+
+const heading = `# These operations were written for this database.
+# Put the cursor in one and press Ctrl-Enter (Cmd-Enter on a Mac).`;
+
+/** The key, then what tells a person most about a row. */
+function telling(table: Table, count: number): string {
+  const readable = table.columns.filter((column) => column.readable && column.type.kind !== "bytes");
+  const chosen = new Set([...(table.key ?? []), ...readable.filter(isText).slice(0, 2), ...readable]);
+  return (
+    [...chosen]
+      .slice(0, count)
+      .map((column) => column.field)
+      .join(" ") || "__typename"
+  );
+}
+
+function interest({ relations, key, columns }: Table): number {
+  const [parents, children] = [true, false].map((owning) =>
+    Math.min(3, relations.filter((each) => each.owning === owning).length),
+  );
+  return (
+    (key ? 10 : 0) +
+    (parents ? 4 : 0) +
+    (children ? 4 : 0) +
+    (columns.some(isText) ? 4 : 0) +
+    (parents ?? 0) +
+    (children ?? 0)
+  );
+}
+
+/** Only GraphQL names go into the text, so nothing that a database holds can break out of the page. */
+export function exampleOperations({ tables, limits }: Model): string {
+  const [table] = tables
+    .filter((each) => each.can.read && each.catalog.populated)
+    .sort((a, b) => interest(b) - interest(a));
+  if (!table) return "{ __typename }\n";
+  const { fields, key, version } = table;
+  const name = capitalize(table.stems.many);
+  const readable = table.columns.filter((column) => column.readable);
+  const sorted = readable.find(isText) ?? readable.find(isSortable);
+  const orderBy = sorted ? `, orderBy: [{ ${sorted.field}: ASC }]` : "";
+  const few = Math.min(3, limits.maxRows);
+  const parent = table.relations.find((relation) => !relation.many);
+  const children = table.relations.find((relation) => relation.many);
+  const related = [
+    parent && `${parent.field} { ${telling(parent.target, 2)} }`,
+    children && `${children.field}(limit: ${Math.min(2, few)}) { ${telling(children.target, 2)} }`,
+  ];
+  const where = table.searched.length > 0 ? ', where: { _search: "a" }' : "";
+  const number = readable.findLast(isNumber);
+
+  const operations = [
+    `query Browse${name} { ${fields.list}(limit: ${few}${orderBy}) { ${telling(table, 3)} ${related.filter(Boolean).join(" ")} } }`,
+    `query Search${name} { ${fields.page}(page: 1, size: ${few}${where}) { totalCount pageCount nodes { ${telling(table, 3)} } } }`,
+    key &&
+      `query Scroll${name}($after: String) { ${fields.connection}(first: ${few}, after: $after) { nodes { ${telling(table, 2)} } pageInfo { hasNextPage endCursor } } }`,
+    `query Measure${name} { ${fields.aggregate} { count ${number ? `max { ${number.field} }` : ""} } }`,
+  ];
+  if (fields.update && key?.every((column) => column.type.dimensions === 0)) {
+    const typeOf = ({ exposed }: (typeof key)[number]) =>
+      typeof exposed === "string" ? exposed : exposed.name;
+    const wanted = [
+      ...key.map((column) => [column.argument, typeOf(column)]),
+      ["input", table.types.updateInput],
+      ...(version ? [["expectedVersion", typeOf(version)]] : []),
+    ];
+    const variables = wanted.map(([each, type]) => `$${each}: ${type}!`).join();
+    const args = wanted.map(([each]) => `${each}: $${each}`).join();
+    operations.push(
+      `mutation Edit${capitalize(table.stems.type)}(${variables}) { ${fields.update}(${args}) { ${telling(table, 3)} } }`,
+    );
+  }
+  return `${heading}\n\n${print(parse(operations.filter(Boolean).join("\n")))}\n`;
+}

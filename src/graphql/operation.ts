@@ -1,0 +1,98 @@
+import {
+  type DocumentNode,
+  type GraphQLSchema,
+  isNonNullType,
+  Kind,
+  type OperationDefinitionNode,
+} from "graphql";
+import type { Engine, Step } from "../engine/engine.js";
+import type { Values } from "../plan/param.js";
+import type { Variables } from "../plan/variants.js";
+import { collectFields, type FieldNodes } from "./collect.js";
+import type { PlanCache } from "./plan-cache.js";
+import { Planner } from "./planner.js";
+import type { RootMeanings } from "./root-meaning.js";
+import { variablesCoercer } from "./variables.js";
+
+/** What operations are planned against. */
+export interface Stage {
+  schema: GraphQLSchema;
+  meanings: RootMeanings;
+  engine: Engine;
+  plans: PlanCache;
+}
+
+export interface RootField {
+  key: string;
+  nodes: FieldNodes;
+  required: boolean;
+  /** Absent for what only graphql-js can answer: introspection and custom fields. */
+  prepare?: (variables: Variables) => Prepared;
+}
+
+export interface Prepared {
+  plan: Step;
+  values: Values;
+}
+
+// Estimates, for the caches that are bounded in bytes.
+const bytesPerPlan = 2048;
+const bytesPerField = 512;
+const bytesPerSqlCharacter = 12;
+
+/** One operation of a valid document, with the plans made for it so far. */
+export class Operation {
+  readonly writes: boolean;
+  /** Checks the variables that were sent. */
+  readonly coerce: (sent: Variables) => Variables;
+  readonly #fields: (variables: Variables) => { plan: RootField[] };
+
+  constructor(
+    { schema, meanings, engine, plans }: Stage,
+    readonly document: DocumentNode,
+    readonly definition: OperationDefinitionNode,
+  ) {
+    this.writes = definition.operation === "mutation";
+    this.coerce = variablesCoercer(schema, document, definition);
+    const type = schema.getRootType(definition.operation);
+    const named = this.writes ? meanings.mutation : meanings.query;
+    const fragments = Object.fromEntries(
+      document.definitions
+        .filter((each) => each.kind === Kind.FRAGMENT_DEFINITION)
+        .map((each) => [each.name.value, each]),
+    );
+    // A plan keeps its document alive.
+    const documentBytes = (document.loc?.end ?? 0) * bytesPerDocumentCharacter;
+
+    function rootField(key: string, nodes: FieldNodes): RootField {
+      const name = nodes[0].name.value;
+      if (name === "__typename") {
+        const plan: Step = { run: async () => JSON.stringify(type?.name) };
+        return { key, nodes, required: true, prepare: () => ({ plan, values: [] }) };
+      }
+      const meaning = named.get(name);
+      const field = type?.getFields()[name];
+      if (!meaning || !field) return { key, nodes, required: false };
+      const prepare = plans.planner((tracer, weigh) => {
+        const planner = new Planner(engine.model, schema, fragments, tracer);
+        const plan = planner.root(meaning, { nodes, definition: field, depth: 1 });
+        weigh(bytesPerPlan + documentBytes + planner.fields * bytesPerField);
+        return engine.prepare(plan, (characters) => weigh(characters * bytesPerSqlCharacter));
+      });
+      return { key, nodes, required: isNonNullType(field.type), prepare };
+    }
+
+    this.#fields = plans.planner((tracer, weigh) => {
+      const collected = collectFields(tracer, fragments, [type?.name ?? ""], [definition.selectionSet]);
+      weigh(documentBytes + (collected.size + 1) * bytesPerField);
+      return [...collected].map(([key, nodes]) => rootField(key, nodes));
+    });
+  }
+
+  rootFields(variables: Variables): RootField[] {
+    return this.#fields(variables).plan;
+  }
+}
+
+/** A parsed document, with its tokens and locations. */
+export const bytesPerDocumentCharacter = 60;

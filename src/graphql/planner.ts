@@ -1,0 +1,221 @@
+import { type GraphQLField, type GraphQLObjectType, type GraphQLSchema, getNamedType } from "graphql";
+import { certain, RequestError } from "../core/errors.js";
+import type { Column, Model, Relation, Table } from "../model/model.js";
+import { ValueProblem } from "../model/value-problem.js";
+import { toOperand } from "../model/values.js";
+import type { Argument } from "../plan/argument.js";
+import { type GroupKeys, groupKey, planGroupKeys, planGroups } from "../plan/groups.js";
+import { planMutation } from "../plan/mutation.js";
+import { columnByField, orderIdOf, planOrder } from "../plan/order.js";
+import {
+  always,
+  type Collection,
+  columnOperand,
+  countMeasure,
+  type Envelope,
+  type Fact,
+  type Lookup,
+  linkOf,
+  type Operand,
+  type Output,
+  type ReadPlan,
+  type RowOutput,
+  type Summary,
+  sourceOf,
+  type Visibility,
+} from "../plan/read.js";
+import { openToken, tokenValues } from "../plan/token.js";
+import type { Tracer } from "../plan/variants.js";
+import { planReadWhere } from "../plan/where.js";
+import { planKeyset, planList, planPage } from "../plan/window.js";
+import type { MutationPlan } from "../plan/write.js";
+import { argumentsOf } from "./arguments.js";
+import { collectFields, type FieldNodes, type Fragments } from "./collect.js";
+import type { RootMeaning } from "./root-meaning.js";
+import type { ReadForm } from "./schema/read-inputs.js";
+
+/** A selected field, with what the schema knows of it. */
+export interface Selected {
+  nodes: FieldNodes;
+  definition: GraphQLField<unknown, unknown>;
+  depth: number;
+}
+
+/** Fragments can multiply a short document into a huge selection. */
+const mostFields = 20_000;
+
+/** Turns one root field's selection into a plan. */
+export class Planner {
+  /** How many fields the plan holds. */
+  fields = 0;
+
+  constructor(
+    private readonly model: Model,
+    private readonly schema: GraphQLSchema,
+    private readonly fragments: Fragments,
+    private readonly tracer: Tracer,
+  ) {}
+
+  root(meaning: RootMeaning, field: Selected): ReadPlan | MutationPlan {
+    if (meaning.kind === "node") return this.#node(field);
+    const { table } = meaning;
+    if (meaning.kind === "read") return this.#read(table, meaning.form, field);
+    const args = this.#arguments(field);
+    if (meaning.kind === "lookup") {
+      const key = meaning.columns.map((column) =>
+        args.field(column.argument).param((value) => toOperand(column, value), [column.field]),
+      );
+      const source = sourceOf(table, always, visibility(args));
+      return { kind: "lookup", source, columns: meaning.columns, key, output: this.#row(table, field) };
+    }
+    const single = getNamedType(field.definition.type).name === table.types.row;
+    const result = single ? { single: this.#row(table, field) } : { batch: this.#envelope(table, field) };
+    return planMutation(table, meaning.role, args, result, this.model);
+  }
+
+  #arguments({ nodes, definition }: Selected): Argument {
+    return argumentsOf(this.tracer, nodes[0].arguments, definition.args);
+  }
+
+  #object<Leaf>(
+    parent: Selected,
+    each: (name: string, field: Selected) => Output<Leaf>,
+    typeName?: string,
+  ): Output<Leaf> {
+    const type = (
+      typeName ? this.schema.getType(typeName) : getNamedType(parent.definition.type)
+    ) as GraphQLObjectType;
+    const { maxDepth } = this.model.limits;
+    const typeNames = [type.name, ...type.getInterfaces().map(({ name }) => name)];
+    const collected = collectFields(
+      this.tracer,
+      this.fragments,
+      typeNames,
+      parent.nodes.map((node) => node.selectionSet),
+    );
+    this.fields += collected.size;
+    if (parent.depth > maxDepth || this.fields > mostFields) {
+      const excess =
+        parent.depth > maxDepth
+          ? `is nested deeper than ${maxDepth} levels, which is limits.maxDepth`
+          : `has more than ${mostFields} fields`;
+      throw new RequestError("LIMIT_EXCEEDED", { message: `The selection ${excess}.` });
+    }
+    const entries = [...collected].map(([key, nodes]) => {
+      const name = nodes[0].name.value;
+      if (name === "__typename") return { key, value: { kind: "typename" as const, name: type.name } };
+      return {
+        key,
+        value: each(name, { nodes, definition: certain(type.getFields()[name]), depth: parent.depth + 1 }),
+      };
+    });
+    return { kind: "object", entries };
+  }
+
+  #row(table: Table, parent: Selected): RowOutput {
+    const member = (name: string, field: Selected): RowOutput => {
+      if (name === "_id") return { kind: "nodeId" };
+      const column = table.columns.find((each) => each.field === name);
+      if (column) return { kind: "value", operand: columnOperand(column) };
+      for (const relation of table.relations) {
+        const form = formOf(relation, name);
+        if (!form) continue;
+        if (relation.many) return { kind: "many", read: this.#read(relation.target, form, field, relation) };
+        return {
+          kind: "one",
+          link: linkOf(relation, always, visibility(this.#arguments(field))),
+          output: this.#row(relation.target, field),
+        };
+      }
+      throw new Error(`${table.types.row}.${name} has no plan.`);
+    };
+    return this.#object(parent, member, table.types.row);
+  }
+
+  #envelope(table: Table, parent: Selected): Envelope {
+    return this.#object(parent, (name, field): Envelope => {
+      if (name === "nodes") return { kind: "rows", output: this.#row(table, field) };
+      if (name === "pageInfo") return this.#envelope(table, field);
+      if (name !== "edges") return { kind: "fact", fact: name as Fact };
+      const edge = (part: string, inner: Selected): RowOutput =>
+        part === "node" ? this.#row(table, inner) : { kind: "cursor" };
+      return { kind: "rows", output: this.#object(field, edge) };
+    });
+  }
+
+  #measures(table: Table, parent: Selected, keys: GroupKeys = new Map()): RowOutput {
+    return this.#object(parent, (name, field): RowOutput => {
+      if (name === "count") return { kind: "value", operand: countMeasure };
+      const operand = (column: Column): Operand =>
+        name === "key" ? groupKey(keys, column) : { kind: "measure", function: name as "sum", column };
+      return this.#object(
+        field,
+        (inner): RowOutput => ({ kind: "value", operand: operand(columnByField(table, inner)) }),
+      );
+    });
+  }
+
+  #read(table: Table, form: ReadForm, field: Selected, relation?: Relation): Collection | Summary {
+    const { model } = this;
+    const args = this.#arguments(field);
+    const where = planReadWhere(table, args.field("where"), model);
+    const from = relation
+      ? linkOf(relation, where, visibility(args))
+      : sourceOf(table, where, visibility(args));
+    if (form === "aggregate") return { kind: "summary", from, output: this.#measures(table, field) };
+
+    const base = { kind: "collection", name: field.definition.name, from, orderId: "" } as const;
+    if (form === "grouped") {
+      const keys = planGroupKeys(table, args, model);
+      const output: Envelope = { kind: "rows", output: this.#measures(table, field, keys) };
+      return {
+        ...base,
+        ...planGroups(table, keys, args, model),
+        window: planList(args, model.limits),
+        output,
+      };
+    }
+    const order = planOrder(table, args.field("orderBy"), model);
+    if (form === "list")
+      return {
+        ...base,
+        order,
+        window: planList(args, model.limits),
+        output: { kind: "rows", output: this.#row(table, field) },
+      };
+    const output = this.#envelope(table, field);
+    if (form === "page") return { ...base, order, window: planPage(args, model.limits), output };
+    const orderId = orderIdOf(table, order);
+    return { ...base, order, orderId, window: planKeyset(args, model.limits, order, orderId), output };
+  }
+
+  #node(field: Selected): Lookup {
+    const id = this.#arguments(field).field("_id");
+    const keyed = new Map(
+      this.model.tables.filter((each) => each.key && each.can.read).map((each) => [each.types.row, each]),
+    );
+    const typeName = id.decide((token) => {
+      const { label } = openToken(token, "node id");
+      if (keyed.has(label)) return label;
+      throw new ValueProblem("this node id belongs to no type of this API");
+    });
+    const table = certain(keyed.get(typeName));
+    const columns = certain(table.key);
+    const values = id.param((token) =>
+      tokenValues(openToken(token, "node id").items, columns.map(columnOperand), "node id"),
+    );
+    const key = columns.map((_, index) => values.map((all) => all[index] ?? null));
+    return { kind: "lookup", source: sourceOf(table), columns, key, output: this.#row(table, field) };
+  }
+}
+
+function visibility(args: Argument): Visibility {
+  return args.field("deleted").decide((value) => (value ?? "EXCLUDE") as Visibility);
+}
+
+function formOf(relation: Relation, name: string): ReadForm | undefined {
+  if (name === relation.field) return "list";
+  if (name === relation.connectionField) return "connection";
+  if (name === relation.groupedField) return "grouped";
+  return name === relation.aggregateField ? "aggregate" : undefined;
+}

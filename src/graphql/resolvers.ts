@@ -1,0 +1,130 @@
+import { type ExecutionResult, execute, type GraphQLError, type GraphQLResolveInfo, Kind } from "graphql";
+import { type Caller, noClaims } from "../core/caller.js";
+import { certain, RequestError } from "../core/errors.js";
+import { parseJson } from "../core/json.js";
+import type { Log } from "../core/log.js";
+import type { Execution } from "../engine/engine.js";
+import type { Variables } from "../plan/variants.js";
+import { isAtomic, placeOf } from "./direct.js";
+import type { Documents } from "./documents.js";
+import { presentError } from "./errors.js";
+import type { Operation, Prepared, RootField, Stage } from "./operation.js";
+import type { Resolvers } from "./schema/build.js";
+
+/** The operation that a root value stands for while graphql-js executes it. */
+class Running {
+  constructor(
+    readonly execution: Execution,
+    readonly prepare: (key: string) => Prepared,
+  ) {}
+}
+
+/** Runs operations through graphql-js and the schema's resolvers, on the same plans as the fast path. */
+export class Executor {
+  constructor(
+    private readonly stage: Stage,
+    private readonly documents: Documents,
+    private readonly log: Log,
+  ) {}
+
+  async execute(
+    operation: Operation,
+    sent: Variables,
+    caller: Caller,
+    contextValue: object = {},
+  ): Promise<ExecutionResult> {
+    const { engine, schema } = this.stage;
+    const variables = operation.coerce(sent);
+    const fields = operation.rootFields(variables);
+    const run = async (execution: Execution, prepare: Running["prepare"]) => {
+      const { document, definition } = operation;
+      const rootValue = new Running(execution, prepare);
+      return execute({
+        schema,
+        document,
+        operationName: definition.name?.value,
+        variableValues: variables,
+        rootValue,
+        contextValue,
+      });
+    };
+    const present = (errors: readonly GraphQLError[]) => errors.map((error) => presentError(error, this.log));
+
+    let failed: readonly GraphQLError[] = [];
+    let current: RootField | undefined;
+    try {
+      if (!operation.writes) {
+        const prepare = (key: string) =>
+          certain(fields.find((field) => field.key === key)?.prepare)(variables);
+        const result = await engine.query(caller, async (execution) => {
+          const own = await run(execution, prepare);
+          failed = own.errors ?? [];
+          return own;
+        });
+        return result.errors ? { ...result, errors: present(result.errors) } : result;
+      }
+      const prepared = fields.map((field) => {
+        current = field;
+        return field.prepare?.(variables);
+      });
+      current = undefined;
+      return await engine.mutate(caller, isAtomic(prepared), async (execution) => {
+        const result = await run(execution, (key) =>
+          certain(prepared[fields.findIndex((field) => field.key === key)]),
+        );
+        failed = result.errors ?? [];
+        if (failed[0]) throw failed[0].originalError ?? failed[0];
+        return result;
+      });
+    } catch (error) {
+      const [first, ...rest] = failed;
+      if (!operation.writes && first) return { errors: present(failed), data: null };
+      return {
+        errors: [presentError(error, this.log, first ?? placeOf(current)), ...present(rest)],
+        data: null,
+      };
+    }
+  }
+
+  async resolveRoot(root: unknown, info: GraphQLResolveInfo): Promise<unknown> {
+    const key = String(info.path.key);
+    if (!(root instanceof Running)) return this.#resolveForStranger(info);
+    const { plan, values } = root.prepare(key);
+    return parseJson(await plan.run(root.execution, values));
+  }
+
+  /** For `gateway.schema` in another server, which tells us neither where an operation starts nor where it ends. */
+  async #resolveForStranger(info: GraphQLResolveInfo): Promise<unknown> {
+    const { engine } = this.stage;
+    try {
+      const definitions = [info.operation, ...Object.values(info.fragments)];
+      const operation = this.documents.operation({ kind: Kind.DOCUMENT, definitions }, undefined);
+      const fields = operation.rootFields(info.variableValues);
+      if (operation.writes && fields.filter(({ nodes }) => nodes[0].name.value !== "__typename").length > 1) {
+        const message =
+          "A mutation of several fields needs one transaction, so it must run through the gateway's execute, fetch or listener.";
+        throw new RequestError("BAD_USER_INPUT", { message });
+      }
+      const prepared = certain(fields.find((field) => field.key === info.path.key)?.prepare)(
+        info.variableValues,
+      );
+      const caller = { claims: noClaims, headers: {} };
+      const work = (execution: Execution) => prepared.plan.run(execution, prepared.values);
+      return parseJson(
+        await (operation.writes
+          ? engine.mutate(caller, isAtomic([prepared]), work)
+          : engine.query(caller, work)),
+      );
+    } catch (error) {
+      throw presentError(error, this.log);
+    }
+  }
+}
+
+/** A plan shapes its result by response key, so every field below a root one only has to pick. */
+export const pickByResponseKey: Resolvers["member"] = (
+  parent: Record<string, unknown>,
+  _args,
+  _context,
+  info,
+) => parent[info.path.key];

@@ -1,0 +1,27 @@
+import type { Column, Model, MutationRole, QueryRole, Table } from "../model/model.js";
+
+/** What a generated field of Query or Mutation does. */
+export type RootMeaning =
+  | { kind: "node" }
+  | { kind: "lookup"; table: Table; columns: Column[] }
+  | { kind: "read"; table: Table; form: Exclude<QueryRole, "byKey"> }
+  | { kind: "mutation"; table: Table; role: MutationRole };
+
+export type RootMeanings = Record<"query" | "mutation", Map<string, RootMeaning>>;
+
+const readForms = new Set(["list", "page", "connection", "aggregate", "grouped"]);
+
+export function rootMeanings({ tables }: Model): RootMeanings {
+  const query = new Map<string, RootMeaning>([["node", { kind: "node" }]]);
+  const mutation = new Map<string, RootMeaning>();
+  for (const table of tables) {
+    for (const [role, name] of Object.entries(table.fields)) {
+      if (role === "byKey") query.set(name, { kind: "lookup", table, columns: table.key ?? [] });
+      else if (readForms.has(role)) query.set(name, { kind: "read", table, form: role as "list" });
+      else mutation.set(name, { kind: "mutation", table, role: role as MutationRole });
+    }
+    for (const { field, columns } of table.uniqueKeys)
+      if (field) query.set(field, { kind: "lookup", table, columns });
+  }
+  return { query, mutation };
+}

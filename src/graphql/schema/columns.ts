@@ -1,0 +1,64 @@
+import { aggregations, canAggregate } from "../../model/column-abilities.js";
+import type { Column, Table } from "../../model/model.js";
+import type { Measure } from "../../plan/read.js";
+import { type Kit, type Member, type Members, membersFor, type Ref } from "./kit.js";
+
+export const readableColumns = (table: Table) => table.columns.filter((column) => column.readable);
+
+/** The comment, and the database's name where the GraphQL one does not show it. */
+export function describe(
+  subject: { description?: string },
+  databaseName: string,
+  graphqlName: string,
+): string | undefined {
+  const letters = (name: string) => name.replaceAll("_", "").toLowerCase();
+  const recognizable =
+    /^[A-Za-z]\w*$/.test(databaseName) && letters(databaseName).startsWith(letters(graphqlName).slice(0, -2));
+  const parts = [
+    subject.description,
+    !recognizable && `Named ${JSON.stringify(databaseName)} in the database.`,
+  ];
+  return parts.filter(Boolean).join("\n\n") || undefined;
+}
+
+export function columnMember(kit: Kit, column: Column, required: boolean): Member {
+  const description = describe(column, column.name, column.field);
+  return { type: kit.leaf(column.exposed), lists: column.type.dimensions, required, description };
+}
+
+/** JSON can hold a null of its own, and a codec can make one. */
+export function isAlwaysThere(column: Column): boolean {
+  return (
+    !column.nullable && !column.settings.codec && (column.exposed !== "JSON" || column.type.dimensions > 0)
+  );
+}
+
+export function keyMembers(kit: Kit, columns: readonly Column[]): Members {
+  return membersFor(columns, (column) => [column.argument, columnMember(kit, column, true)]);
+}
+
+export function columnEnum(kit: Kit, table: Table): Ref {
+  return kit.enumeration(
+    table.types.column,
+    undefined,
+    readableColumns(table).map((column) => column.enumValue),
+  );
+}
+
+export type MeasureName = Exclude<Measure["function"], "count">;
+
+/** `countDistinct`, `sum` and the others that some column of the table has, each over its columns. */
+export function measureMembers(
+  table: Table,
+  group: (name: MeasureName, members: () => Members) => Member,
+  member: (measure: Measure) => Member,
+): Members {
+  return membersFor(["countDistinct", ...aggregations] as const, (name) => {
+    const columns = readableColumns(table).filter(
+      (column) => name === "countDistinct" || canAggregate(name, column),
+    );
+    const members = () =>
+      membersFor(columns, (column) => [column.field, member({ kind: "measure", function: name, column })]);
+    return [name, columns.length > 0 && group(name, members)];
+  });
+}

@@ -1,0 +1,80 @@
+import type { MutationRole, Table } from "../../model/model.js";
+import { takesInput } from "../../model/nested-writes.js";
+import { defaultAtMost } from "../../plan/mutation.js";
+import type { RootMeaning } from "../root-meaning.js";
+import { columnEnum, keyMembers } from "./columns.js";
+import { type Kit, listOf, type Member, type Members } from "./kit.js";
+import type { Outputs } from "./outputs.js";
+import { deletedArgument, whereType } from "./read-inputs.js";
+import {
+  changeMembers,
+  createInput,
+  removalMembers,
+  updateMembers,
+  updateType,
+  upsertInput,
+} from "./write-inputs.js";
+
+const off = (description: string): Member => ({ type: "Boolean", defaultValue: false, description });
+
+function mutationArguments(kit: Kit, table: Table, role: MutationRole): Members {
+  switch (role) {
+    case "create":
+      return { input: takesInput(table) && { type: createInput(kit, table), required: true } };
+    case "createMany":
+      return {
+        inputs: listOf(createInput(kit, table), true),
+        skipDuplicates: off("Passes over rows that meet a unique key."),
+      };
+    case "upsert":
+    case "upsertMany": {
+      const type = upsertInput(kit, table);
+      return {
+        ...(role === "upsert" ? { input: { type, required: true } } : { inputs: listOf(type, true) }),
+        on: {
+          ...listOf(columnEnum(kit, table)),
+          description: "The unique key that finds an existing row. The default is the primary key.",
+        },
+        overwrite: table.version && off("Updates an existing row whatever its version."),
+      };
+    }
+    case "update":
+      return updateMembers(kit, table);
+    case "updateMany":
+      return { updates: listOf(updateType(kit, table), true) };
+    case "delete":
+    case "restore":
+    case "purge":
+      return removalMembers(kit, table);
+    default:
+      return {
+        where: { type: whereType(kit, table) },
+        all: off("Allows the write to have no condition."),
+        ...(role === "updateWhere" && changeMembers(kit, table)),
+        atMost: {
+          type: "Int",
+          defaultValue: defaultAtMost,
+          description: "If more rows match, the write fails and changes nothing.",
+        },
+      };
+  }
+}
+
+/** The field of Query or Mutation that has this meaning. */
+export function rootMember(kit: Kit, outputs: Outputs, meaning: RootMeaning): Member {
+  if (meaning.kind === "node") return { type: outputs.node(), args: { _id: { type: "ID", required: true } } };
+  const { table } = meaning;
+  switch (meaning.kind) {
+    case "lookup":
+      return {
+        type: outputs.row(table),
+        args: { ...keyMembers(kit, meaning.columns), ...deletedArgument(kit, table) },
+      };
+    case "read":
+      return outputs.read(table, meaning.form);
+    case "mutation": {
+      const type = /Many$|Where$/.test(meaning.role) ? outputs.batch(table) : outputs.row(table);
+      return { type, required: true, args: mutationArguments(kit, table, meaning.role) };
+    }
+  }
+}

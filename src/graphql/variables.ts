@@ -1,0 +1,182 @@
+import {
+  type DocumentNode,
+  GraphQLError,
+  type GraphQLInputObjectType,
+  type GraphQLInputType,
+  type GraphQLLeafType,
+  type GraphQLSchema,
+  isEnumType,
+  isInputObjectType,
+  isListType,
+  isNonNullType,
+  isRequiredInputField,
+  Kind,
+  type OperationDefinitionNode,
+  typeFromAST,
+  type VariableDefinitionNode,
+  valueFromAST,
+} from "graphql";
+import { remember } from "../core/collections.js";
+import { messageOf, RequestError } from "../core/errors.js";
+import { ExactNumber, isRecord } from "../core/json.js";
+import { didYouMean } from "../core/nearest.js";
+import { parseScalar } from "../model/scalars.js";
+import { ValueProblem } from "../model/value-problem.js";
+import type { Variables } from "../plan/variants.js";
+import { argumentPath, detailsAt } from "./errors.js";
+
+// graphql-js would do, but that it repeats whole inputs in its messages, passwords and all, knows no
+// exact numbers, and walks every field of a type for every row of a bulk write.
+
+type Coercer = (value: unknown) => unknown;
+
+/** A problem, and the way to it from the variable. */
+class Misfit extends Error {
+  path = "";
+  isNull = false;
+}
+
+function under(step: string | number, error: unknown): unknown {
+  if (!(error instanceof Misfit || error instanceof ValueProblem)) return error;
+  const misfit = error instanceof Misfit ? error : new Misfit(error.message);
+  misfit.path = (typeof step === "number" ? `[${step}]` : step && `.${step}`) + misfit.path;
+  return misfit;
+}
+
+const coercers = new WeakMap<GraphQLInputType, Coercer>();
+
+function coercerFor(type: GraphQLInputType): Coercer {
+  return remember(coercers, type, () => {
+    const nullable = isNonNullType(type) ? type.ofType : type;
+    const coerce = isListType(nullable)
+      ? listCoercer(nullable.ofType)
+      : isInputObjectType(nullable)
+        ? objectCoercer(nullable)
+        : leafCoercer(nullable);
+    return (value) => {
+      if (value !== null && value !== undefined) return coerce(value);
+      if (nullable === type) return null;
+      throw Object.assign(new Misfit("it cannot be null"), { isNull: true });
+    };
+  });
+}
+
+function listCoercer(itemType: GraphQLInputType): Coercer {
+  const coerce = coercerFor(itemType);
+  return (value) => {
+    if (!Array.isArray(value)) return [coerce(value)];
+    return value.map((item, index) => {
+      try {
+        return coerce(item);
+      } catch (error) {
+        throw under(index, error);
+      }
+    });
+  };
+}
+
+function objectCoercer(type: GraphQLInputObjectType): Coercer {
+  const fields = type.getFields();
+  const required = Object.values(fields).filter(isRequiredInputField);
+  // graphql-js would take an inherited `constructor` for a given one.
+  const shadowed = Object.keys(fields).some((name) => name in Object.prototype);
+  return (value) => {
+    if (!isRecord(value)) throw new Misfit(`expected an object of type ${type.name}`);
+    const coerced: Record<string, unknown> = shadowed ? Object.create(null) : {};
+    for (const name of Object.keys(value)) {
+      if (value[name] === undefined) continue;
+      const field = fields[name];
+      if (!field)
+        throw new Misfit(
+          `${type.name} has no field ${JSON.stringify(name.slice(0, 100))}. ${didYouMean(name.slice(0, 100), Object.keys(fields))}`,
+        );
+      try {
+        coerced[name] = coercerFor(field.type)(value[name]);
+      } catch (error) {
+        throw under(name, error);
+      }
+    }
+    for (const { name } of required)
+      if (coerced[name] === undefined) throw under(name, new Misfit("it is required"));
+    return coerced;
+  };
+}
+
+/** Each gives a value that graphql-js accepts in turn, since it coerces again when it executes. */
+function leafCoercer(type: GraphQLLeafType): Coercer {
+  if (isEnumType(type)) {
+    return (value) => {
+      if (typeof value === "string" && type.getValue(value)) return value;
+      throw new Misfit(
+        `expected a value of ${type.name}. ${didYouMean(
+          String(value).slice(0, 100),
+          type.getValues().map(({ name }) => name),
+        )}`,
+      );
+    };
+  }
+  if (Object.hasOwn(parseScalar, type.name)) return parseScalar[type.name as keyof typeof parseScalar];
+  return (given) => {
+    const value = given instanceof ExactNumber ? Number(given.digits) : given;
+    try {
+      type.parseValue(value);
+      return value;
+    } catch (error) {
+      throw new Misfit(messageOf(error));
+    }
+  };
+}
+
+function badVariable(
+  document: DocumentNode,
+  definition: VariableDefinitionNode,
+  misfit: Misfit,
+): GraphQLError {
+  const name = definition.variable.name.value;
+  const argument =
+    argumentPath(document, (node) => node.kind === Kind.VARIABLE && node.name.value === name) ?? name;
+  const details = detailsAt(argument + misfit.path, misfit.isNull);
+  const problem = /[.?]$/.test(misfit.message) ? misfit.message : `${misfit.message}.`;
+  const message = `Argument "${argument}${misfit.path}" (variable $${name}): ${problem}${details.hint ? ` ${details.hint}` : ""}`;
+  const originalError = new RequestError("BAD_USER_INPUT", { message, ...details });
+  return new GraphQLError(message, {
+    nodes: definition,
+    originalError,
+    extensions: { http: { spec: true, status: 400 } },
+  });
+}
+
+/** Makes the function that checks an operation's variables. It throws a GraphQLError that names the argument. */
+export function variablesCoercer(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+): (sent: Variables) => Variables {
+  const definitions = (operation.variableDefinitions ?? []).map((definition) => {
+    const type = typeFromAST(schema, definition.type) as GraphQLInputType;
+    const fallback = definition.defaultValue && valueFromAST(definition.defaultValue, type);
+    return {
+      definition,
+      name: definition.variable.name.value,
+      coerce: coercerFor(type),
+      fallback,
+      required: isNonNullType(type),
+    };
+  });
+  const shadowed = definitions.some(({ name }) => name in Object.prototype);
+  return (sent) => {
+    const variables: Record<string, unknown> = shadowed ? Object.create(null) : {};
+    for (const { definition, name, coerce, fallback, required } of definitions) {
+      const value = Object.hasOwn(sent, name) ? sent[name] : undefined;
+      try {
+        if (value !== undefined) variables[name] = coerce(value);
+        else if (fallback !== undefined) variables[name] = fallback;
+        else if (required) throw new Misfit("it is required, and was not sent");
+      } catch (error) {
+        const misfit = under("", error);
+        throw misfit instanceof Misfit ? badVariable(document, definition, misfit) : error;
+      }
+    }
+    return variables;
+  };
+}
