@@ -11,6 +11,7 @@ import { Snowflakes } from "./engine/write/snowflakes.js";
 import { Api, type GraphQLRequest } from "./graphql/api.js";
 import { buildModel } from "./model/build.js";
 import { reportLines } from "./model/report.js";
+import { functionNames } from "./model/routines.js";
 import { createFetchHandler, type FetchHandler } from "./server/fetch.js";
 import { type Listening, type ListenOptions, listen } from "./server/listen.js";
 import { createListener, type Listener } from "./server/listener.js";
@@ -127,15 +128,19 @@ async function loadSite(
   snowflakes: Snowflakes,
   log: Log,
 ): Promise<{ site: Site; report: string[] }> {
-  const catalog = await database.introspect(settings.database.schemas).catch((error) => {
-    throw new StartupError(`Cannot read the structure of ${database.description}: ${messageOf(error)}`);
-  });
+  const catalog = await database
+    .introspect(settings.database.schemas, functionNames(settings))
+    .catch((error) => {
+      throw new StartupError(`Cannot read the structure of ${database.description}: ${messageOf(error)}`);
+    });
   const model = buildModel(catalog, settings);
-  const engine = new Engine(model, database, {
-    snowflakes,
-    snapshotReads: settings.database.snapshotReads,
-    logSql: settings.log,
-  });
-  const site = new Site(new Api(engine, log), settings, log, () => database.run("select 1", []));
+  const options = { snowflakes, snapshotReads: settings.database.snapshotReads, logSql: settings.log };
+  const api = new Api(
+    (withContext) => new Engine(model, database, options, withContext),
+    log,
+    settings.extend,
+  );
+  await api.engine.verify();
+  const site = new Site(api, settings, log, () => database.run("select 1", []));
   return { site, report: [`Connected to ${database.description}.`, ...reportLines(model)] };
 }

@@ -1,5 +1,7 @@
+export { sql } from "drizzle-orm";
 export type { RequestContext } from "./config/callback.js";
 export { type Claim, claim } from "./config/claim.js";
+export type { ExtensionTools, HookEvent, ServerContext, TableTypes } from "./config/escape-hatches.js";
 export { type Config, defineConfig } from "./config/schema.js";
 export { ConfigError, type ErrorCode, RequestError, StartupError } from "./core/errors.js";
 export { ExactNumber, parseJson, stringifyJson } from "./core/json.js";

@@ -3,6 +3,27 @@ export interface Catalog {
   /** Every schema the user can see, listed or not. */
   schemas: string[];
   tables: CatalogTable[];
+  /** The functions that were asked for, with all their overloads. */
+  functions: CatalogFunction[];
+  functionNames: QualifiedName[];
+  /** The database's usual type for a kind of value. */
+  typeFor(kind: ValueKind, dimensions: number): ColumnType;
+}
+
+export interface CatalogFunction extends QualifiedName {
+  comment?: string;
+  /** It may write. */
+  volatile: boolean;
+  /** It returns a set. */
+  many: boolean;
+  parameters: { name?: string; type: ColumnType; hasDefault: boolean; variadic: boolean }[];
+  result: "nothing" | "value" | "row";
+  /** The table or view whose rows it returns. */
+  rowsOf?: QualifiedName;
+  /** What it returns. A lone value is one column called "value". */
+  columns: { name: string; type: ColumnType }[];
+  /** Why it cannot be called. */
+  unusable?: string;
 }
 
 export interface QualifiedName {

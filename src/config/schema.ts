@@ -1,8 +1,11 @@
+import type { Plugin } from "graphql-yoga";
 import { z } from "zod";
 import type { Log } from "../core/log.js";
 import { isTimeZone } from "../core/time-zone.js";
 import { callback } from "./callback.js";
-import { names, tableSchema } from "./table.js";
+import { databaseFunction, extension } from "./escape-hatches.js";
+import { names } from "./names.js";
+import { tableSchema } from "./table.js";
 
 const count = z.int().positive();
 
@@ -83,6 +86,16 @@ export const configSchema = z.strictObject({
   /** Fixes this process's snowflake node, which is otherwise leased from the database. */
   snowflakeNode: z.int().min(0).max(1023).optional(),
   tables: z.record(z.string(), tableSchema).default({}),
+  /** Database functions to serve. An overloaded one is named with its types: `area(integer, integer)`. */
+  functions: z.union([names, z.record(z.string(), databaseFunction)]).default([]),
+  /** Adds custom queries and mutations through the Pothos builder. */
+  extend: z.union([extension, z.array(extension)]).optional(),
+  /** Yoga plugins. With any, every request goes through Yoga. */
+  plugins: z
+    .array(
+      z.custom<Plugin>((value) => typeof value === "object" && value !== null, "Expected a Yoga plugin."),
+    )
+    .default([]),
   /** Receives notices, failures and statements. Without it, notices and failures go to standard error. */
   log: callback<Log>().optional(),
 });

@@ -1,31 +1,8 @@
 import { z } from "zod";
 import { callback, type RequestContext, type Wire } from "./callback.js";
+import { computedField, hooks, namedFilter, namedUpdate, physicalTables } from "./escape-hatches.js";
+import { graphqlName, names, scalarNames } from "./names.js";
 
-export const scalarNames = [
-  "Boolean",
-  "Int",
-  "SafeInt",
-  "BigInt",
-  "Decimal",
-  "Double",
-  "String",
-  "UUID",
-  "JSON",
-  "Bytes",
-  "DateTime",
-  "LocalDateTime",
-  "Date",
-  "LocalTime",
-  "Duration",
-] as const;
-
-export const graphqlName = z
-  .string()
-  .regex(
-    /^(?!__)[_A-Za-z]\w*$/,
-    "Expected a GraphQL name: letters, digits and _, with no digit or __ first.",
-  );
-export const names = z.array(z.string().min(1));
 const constant = z.union([z.string(), z.number(), z.boolean()]);
 const fillMoment = z.enum(["create", "update", "delete"]);
 
@@ -106,9 +83,14 @@ export const tableSchema = z.strictObject({
   search: names.optional(),
   columns: z.record(z.string(), column).default({}),
   relations: z.record(graphqlName, relation).default({}),
+  computed: z.record(graphqlName, computedField).default({}),
+  filters: z.record(graphqlName, namedFilter).default({}),
+  updates: z.record(graphqlName, namedUpdate).default({}),
+  hooks: hooks.optional(),
+  /** Several tables of one structure behind this type, one of them chosen for each request. */
+  physical: physicalTables.optional(),
 });
 
 export type TableSettings = z.output<typeof tableSchema>;
 export type ColumnSettings = z.output<typeof column>;
-export type ScalarName = (typeof scalarNames)[number];
 export type Operation = (typeof operationNames)[number];

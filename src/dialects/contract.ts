@@ -1,5 +1,5 @@
 import type { SQL, SQLWrapper } from "drizzle-orm";
-import type { Catalog, CatalogTable, ColumnType } from "../catalog/catalog.js";
+import type { Catalog, CatalogTable, ColumnType, QualifiedName } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import type { ErrorCode } from "../core/errors.js";
 
@@ -34,7 +34,9 @@ export interface Database extends Session {
   readonly dialect: Dialect;
   /** Names the database for people. It holds no password. */
   readonly description: string;
-  introspect(schemas: readonly string[]): Promise<Catalog>;
+  introspect(schemas: readonly string[], functions: readonly string[]): Promise<Catalog>;
+  /** The columns of a result that was not planned by us. */
+  describe(rows: Rows): { name: string; type: ColumnType }[];
   /** Commits when `work` resolves and rolls back when it rejects. */
   transaction<T>(mode: TransactionMode, work: (transaction: Transaction) => Promise<T>): Promise<T>;
   /** Leases one of the numbers below `count` until the database is closed. */
@@ -90,8 +92,7 @@ export interface Codecs {
 
 /** A Drizzle table under an alias. */
 export interface TableReference {
-  /** For a FROM clause or a write's target. */
-  readonly from: SQL;
+  readonly alias: SQLWrapper;
   /** In the order of the catalog table's columns. */
   readonly columns: readonly SQLWrapper[];
 }
@@ -103,6 +104,17 @@ export type Aggregation = "sum" | "avg" | "min" | "max";
 export interface Fragments {
   render(query: SQL): { text: string; parameters: unknown[] };
   table(table: CatalogTable, alias: string): TableReference;
+  tableName(table: QualifiedName): SQL;
+  /** A function's result as a FROM item, with each row's position in it when that is named. */
+  call(
+    name: QualifiedName,
+    args: readonly { value: SQLWrapper; name?: string; variadic: boolean }[],
+    alias: string,
+    columns: readonly SQLWrapper[],
+    position?: SQLWrapper,
+  ): SQL;
+  /** An expression from the config as the type that it was declared with. It fails rather than round. */
+  declared(type: ColumnType, expression: SQLWrapper): SQL;
   /** A column as it is selected. */
   readable(type: ColumnType, column: SQLWrapper): SQLWrapper;
   /** A column as it is compared and sorted. */

@@ -1,22 +1,28 @@
-import type { Caller } from "../core/caller.js";
-import { RequestError } from "../core/errors.js";
+import type { SQL } from "drizzle-orm";
+import type { Value } from "../catalog/value.js";
+import { type Caller, noClaims } from "../core/caller.js";
+import { certain, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import { type Database, DatabaseError, type TransactionMode } from "../dialects/contract.js";
-import type { Model } from "../model/model.js";
+import type { Model, Table } from "../model/model.js";
 import type { Values } from "../plan/param.js";
-import type { ReadPlan } from "../plan/read.js";
+import type { ReadPlan, RowOutput } from "../plan/read.js";
 import type { MutationPlan } from "../plan/write.js";
 import { applyTableRules } from "../rules/guard.js";
-import { compileRead } from "../sql/read.js";
+import { callStatement } from "../sql/call.js";
+import { compileLookup, compileRead } from "../sql/read.js";
 import { Compiler } from "../sql/statement.js";
 import { type Environment, Execution } from "./execution.js";
 import { explainFailure } from "./failures.js";
 import { lookupReader } from "./lookup.js";
-import { readLevel } from "./read.js";
+import { runRawSql, trySnippets } from "./raw-sql.js";
+import { readLevel, show } from "./read.js";
 import { mutationStep } from "./write/mutation.js";
 import type { Snowflakes } from "./write/snowflakes.js";
+import { StatementCache, Statements } from "./write/statements.js";
 
 export type { Execution };
+export type WithContext = Environment["withContext"];
 
 /** One root field, ready to run any number of times. */
 export interface Step {
@@ -32,6 +38,13 @@ export interface EngineOptions {
   logSql?: Log;
 }
 
+/** Reads one member of many rows by their keys. A missing row gives undefined. */
+export type MemberReader = (
+  execution: Execution,
+  values: Values,
+  keys: readonly Value[][],
+) => Promise<(string | undefined)[]>;
+
 /** The only way from a plan to the database. The fast path and the resolvers both come through here. */
 export class Engine {
   readonly #environment: Environment;
@@ -40,31 +53,80 @@ export class Engine {
     readonly model: Model,
     database: Database,
     private readonly options: EngineOptions,
+    withContext: WithContext,
   ) {
-    this.#environment = { model, database, snowflakes: options.snowflakes, logSql: options.logSql };
+    this.#environment = {
+      model,
+      database,
+      snowflakes: options.snowflakes,
+      logSql: options.logSql,
+      withContext,
+    };
   }
 
   /** `weigh` is told the length of each statement that the step comes to hold. */
   prepare(plan: ReadPlan | MutationPlan, weigh: (characters: number) => void): Step {
-    const compiler = new Compiler(this.model, this.#environment.database.dialect, weigh);
+    const compiler = this.#compiler(weigh);
     if ("table" in plan) return mutationStep(compiler, plan);
+    if (plan.kind === "lookup")
+      return { run: lookupReader(plan, compileLookup(compiler, applyTableRules(plan))) };
     const read = compileRead(compiler, applyTableRules(plan));
-    if (plan.kind === "lookup" && read.kind === "lookup") return { run: lookupReader(plan, read) };
-    if (read.kind === "lookup") throw new Error("Only a look-up compiles to a look-up.");
-    return { run: async (execution, values) => (await readLevel(execution, read, values))[0] as string };
+    const call = "call" in plan.from ? plan.from.call : undefined;
+    const writing = call?.routine.catalog.volatile ? callStatement(compiler.fresh(), call) : undefined;
+    return {
+      async run(execution, values) {
+        const keys = writing && [...(await execution.run(writing, { values }))];
+        if (keys) execution.spend(keys.length);
+        return (await readLevel(execution, read, values, { keys, weights: [1] }))[0] as string;
+      },
+    };
+  }
+
+  /** The rows come from a custom resolver, which may have chosen deleted ones. */
+  prepareMember(table: Table, output: RowOutput, weigh: (characters: number) => void): MemberReader {
+    const cache = new StatementCache(this.#compiler(weigh));
+    const options = { returning: { columns: [], outputs: [output] }, deleted: "INCLUDE" } as const;
+    return async (execution, values, keys) => {
+      const { matches, selection } = await new Statements(execution, values, cache).find(
+        table,
+        certain(table.key),
+        keys,
+        options,
+      );
+      const rows = matches.flatMap((found) => found.slice(0, 1));
+      const shown = await show(execution, selection, values, rows);
+      let index = 0;
+      return matches.map((found) => (found.length > 0 ? shown(0, index++) : undefined));
+    };
+  }
+
+  runSql(execution: Execution, query: SQL): Promise<Record<string, unknown>[]> {
+    return runRawSql(this.#compiler(), execution, query);
+  }
+
+  /** Rejects with a ConfigError when the database refuses any of the config's SQL. */
+  verify(): Promise<void> {
+    return trySnippets(
+      this.#compiler(),
+      new Execution(this.#environment, { claims: noClaims, headers: {} }, false),
+    );
+  }
+
+  #compiler(weigh: (characters: number) => void = () => {}): Compiler {
+    return new Compiler(this.model, this.#environment.database.dialect, weigh);
   }
 
   query<T>(caller: Caller, work: (execution: Execution) => Promise<T>): Promise<T> {
     return this.options.snapshotReads
       ? this.#transaction("snapshot", caller, work)
-      : work(new Execution(this.#environment, caller));
+      : work(new Execution(this.#environment, caller, false));
   }
 
   /** Runs a whole mutation operation in one transaction, or without one when it is `atomic` by itself. */
   async mutate<T>(caller: Caller, atomic: boolean, work: (execution: Execution) => Promise<T>): Promise<T> {
     try {
       return await (atomic
-        ? work(new Execution(this.#environment, caller))
+        ? work(new Execution(this.#environment, caller, true))
         : this.#transaction("write", caller, work));
     } catch (error) {
       if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) throw error;
@@ -85,7 +147,7 @@ export class Engine {
   ): Promise<T> {
     try {
       return await this.#environment.database.transaction(mode, (each) =>
-        work(new Execution(this.#environment, caller, each)),
+        work(new Execution(this.#environment, caller, mode === "write", each)),
       );
     } catch (error) {
       throw explainFailure(error, this.model);

@@ -1,8 +1,11 @@
+import type { CatalogTable } from "../catalog/catalog.js";
+import type { ServerContext } from "../config/escape-hatches.js";
 import type { Caller } from "../core/caller.js";
+import { remember } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import type { Database, Rows, Transaction } from "../dialects/contract.js";
-import type { Model } from "../model/model.js";
+import type { Model, Table } from "../model/model.js";
 import type { Run, Statement } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
 import type { Snowflakes } from "./write/snowflakes.js";
@@ -12,17 +15,36 @@ export interface Environment {
   model: Model;
   database: Database;
   snowflakes: Snowflakes;
+  /** Calls a hook with the context that lets it use the API. */
+  withContext<T>(execution: Execution, work: (context: ServerContext) => T): Promise<Awaited<T>>;
   /** Present when statements are to be logged. */
   logSql?: Log;
+}
+
+const deepestHooks = 20;
+
+async function spelledOut(
+  { text, choices = [] }: Statement,
+  choose: (table: Table) => Promise<CatalogTable>,
+): Promise<string> {
+  let spelled = text;
+  for (const { marker, table, texts } of choices) {
+    const replacement = certain(texts.get(await choose(table)));
+    spelled = spelled.replaceAll(marker, () => replacement);
+  }
+  return spelled;
 }
 
 /** One operation's way to the database: the pool or its transaction, and its budget of rows. */
 export class Execution {
   #rowsLeft: number;
+  #hookDepth = 0;
+  #chosen?: Map<Table, Promise<CatalogTable>>;
 
   constructor(
     readonly environment: Environment,
     readonly caller: Caller,
+    readonly mayWrite: boolean,
     private transaction?: Transaction,
   ) {
     this.#rowsLeft = environment.model.limits.maxResponseRows;
@@ -34,15 +56,52 @@ export class Execution {
 
   async run(statement: Statement, run: Run): Promise<Rows> {
     const { database, model, logSql } = this.environment;
-    const parameters = statement.slots.map((slot) => slot.read(run));
+    const parameters = statement.slots.map((slot) => slot.read(run, this.caller));
+    const text = statement.choices
+      ? await spelledOut(statement, (table) => this.#choose(table))
+      : statement.text;
     const startedAt = logSql ? performance.now() : 0;
     try {
-      return await (this.transaction ?? database).run(statement.text, parameters);
+      return await (this.transaction ?? database).run(text, parameters);
     } catch (error) {
       throw explainFailure(error, model, statement);
     } finally {
-      logSql?.({ type: "sql", text: statement.text, durationMs: performance.now() - startedAt });
+      logSql?.({ type: "sql", text, durationMs: performance.now() - startedAt });
     }
+  }
+
+  /** Runs a statement only to see whether the database accepts it: on any physical table, and with no caller. */
+  async trial(statement: Statement): Promise<void> {
+    const text = await spelledOut(statement, async ({ physical }) =>
+      certain(physical?.values().next().value),
+    );
+    const parameters = statement.slots.map((slot) =>
+      slot.about.variable ? null : slot.read({ values: [] }, this.caller),
+    );
+    await this.environment.database.run(text, parameters);
+  }
+
+  async withContext<T>(work: (context: ServerContext) => T): Promise<Awaited<T>> {
+    if (this.#hookDepth >= deepestHooks)
+      throw new Error(`Hooks call each other more than ${deepestHooks} levels deep.`);
+    this.#hookDepth++;
+    try {
+      return await this.environment.withContext(this, work);
+    } finally {
+      this.#hookDepth--;
+    }
+  }
+
+  /** One choice for each table, so that all of an operation's statements agree. */
+  #choose(table: Table): Promise<CatalogTable> {
+    this.#chosen ??= new Map();
+    return remember(this.#chosen, table, async () => {
+      const chosen = table.physical?.get(String(await table.settings.physical?.choose(this.caller)));
+      if (chosen) return chosen;
+      throw new RequestError("FORBIDDEN", {
+        message: `This request does not lead to any of the tables behind ${table.types.row}.`,
+      });
+    });
   }
 
   /** Undoes what `work` wrote if it fails, and keeps the transaction usable. Nothing else may run meanwhile. */

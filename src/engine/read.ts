@@ -9,13 +9,12 @@ import { type Shown, writeEnvelope } from "./envelope.js";
 import type { Execution } from "./execution.js";
 import { makeShaper, type Shaper } from "./shaper.js";
 
-/** The distinct keys of one level's parents, and how many times each parent appears in the response. */
+/** The distinct keys of one level's parents, and how many times each parent appears in the response. The root has one parent. */
 interface Parents {
   keys?: Row[];
   weights: number[];
 }
 
-const root: Parents = { weights: [1] };
 const noChildren: string[][] = [];
 const nothingShown: Shown = () => "null";
 const shapers = new WeakMap<Selection, Shaper[]>();
@@ -25,7 +24,7 @@ export function readLevel(
   execution: Execution,
   read: CompiledCollection | CompiledSingle,
   values: Values,
-  parents = root,
+  parents: Parents,
 ): Promise<string[]> {
   return read.kind === "single"
     ? readSingle(execution, read, values, parents)

@@ -1,17 +1,19 @@
 import { type ExecutionResult, type GraphQLSchema, lexicographicSortSchema, printSchema } from "graphql";
+import type { Settings } from "../config/schema.js";
 import type { Caller } from "../core/caller.js";
 import type { Log } from "../core/log.js";
-import type { Engine } from "../engine/engine.js";
+import type { Engine, WithContext } from "../engine/engine.js";
 import type { Variables } from "../plan/variants.js";
 import { answerMutation, answerQuery } from "./direct.js";
 import { Documents } from "./documents.js";
 import { presentError } from "./errors.js";
 import { exampleOperations } from "./examples.js";
-import type { Operation, RootField } from "./operation.js";
+import type { Operation, RootField, Stage } from "./operation.js";
 import { PlanCache } from "./plan-cache.js";
-import { Executor, pickByResponseKey } from "./resolvers.js";
+import { Executor, resolveMember } from "./resolvers.js";
 import { rootMeanings } from "./root-meaning.js";
 import { buildSchema } from "./schema/build.js";
+import { withServerContext } from "./server-context.js";
 
 export interface GraphQLRequest {
   query: string;
@@ -25,16 +27,27 @@ export class Api {
   readonly documents: Documents;
   readonly executor: Executor;
 
+  readonly engine: Engine;
+
+  /** Hooks call back into the API, so the engine is made here, with the way to do that. */
   constructor(
-    private readonly engine: Engine,
+    makeEngine: (withContext: WithContext) => Engine,
     private readonly log: Log,
+    extend: Settings["extend"],
   ) {
+    const engine = makeEngine((execution, work) => withServerContext(stage, this.documents, execution, work));
+    this.engine = engine;
     const meanings = rootMeanings(engine.model);
-    this.schema = buildSchema(engine.model, meanings, {
-      root: (root, _args, _context, info) => this.executor.resolveRoot(root, info),
-      member: pickByResponseKey,
-    });
-    const stage = { schema: this.schema, meanings, engine, plans: new PlanCache() };
+    this.schema = buildSchema(
+      engine.model,
+      meanings,
+      {
+        root: (root, _args, _context, info) => this.executor.resolveRoot(root, info),
+        member: resolveMember,
+      },
+      extend,
+    );
+    const stage: Stage = { schema: this.schema, meanings, engine, plans: new PlanCache() };
     this.documents = new Documents(stage);
     this.executor = new Executor(stage, this.documents, log);
   }

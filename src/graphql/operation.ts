@@ -1,11 +1,15 @@
 import {
+  assertObjectType,
   type DocumentNode,
   type GraphQLSchema,
   isNonNullType,
   Kind,
   type OperationDefinitionNode,
 } from "graphql";
-import type { Engine, Step } from "../engine/engine.js";
+import { remember } from "../core/collections.js";
+import { certain } from "../core/errors.js";
+import type { Engine, MemberReader, Step } from "../engine/engine.js";
+import type { Table } from "../model/model.js";
 import type { Values } from "../plan/param.js";
 import type { Variables } from "../plan/variants.js";
 import { collectFields, type FieldNodes } from "./collect.js";
@@ -45,6 +49,12 @@ export class Operation {
   readonly writes: boolean;
   /** Checks the variables that were sent. */
   readonly coerce: (sent: Variables) => Variables;
+  /** Plans a field of a row that a custom resolver returned. `place` tells one use of it from another. */
+  readonly member: (
+    table: Table,
+    place: string,
+    nodes: FieldNodes,
+  ) => (variables: Variables) => { plan: MemberReader; values: Values };
   readonly #fields: (variables: Variables) => { plan: RootField[] };
 
   constructor(
@@ -64,6 +74,30 @@ export class Operation {
     // A plan keeps its document alive.
     const documentBytes = (document.loc?.end ?? 0) * bytesPerDocumentCharacter;
 
+    function planned<Plan>(build: (planner: Planner, weighSql: (characters: number) => void) => Plan) {
+      return plans.planner((tracer, weigh) => {
+        const planner = new Planner(engine.model, schema, fragments, tracer);
+        const plan = build(planner, (characters) => weigh(characters * bytesPerSqlCharacter));
+        weigh(bytesPerPlan + documentBytes + planner.fields * bytesPerField);
+        return plan;
+      });
+    }
+
+    const members = new Map<string, ReturnType<Operation["member"]>>();
+    this.member = (table, place, nodes) => {
+      const name = nodes[0].name.value;
+      const selected = {
+        nodes,
+        definition: certain(assertObjectType(schema.getType(table.types.row)).getFields()[name]),
+        depth: 2,
+      };
+      return remember(members, place, () =>
+        planned((planner, weighSql) =>
+          engine.prepareMember(table, planner.member(table, name, selected), weighSql),
+        ),
+      );
+    };
+
     function rootField(key: string, nodes: FieldNodes): RootField {
       const name = nodes[0].name.value;
       if (name === "__typename") {
@@ -73,12 +107,9 @@ export class Operation {
       const meaning = named.get(name);
       const field = type?.getFields()[name];
       if (!meaning || !field) return { key, nodes, required: false };
-      const prepare = plans.planner((tracer, weigh) => {
-        const planner = new Planner(engine.model, schema, fragments, tracer);
-        const plan = planner.root(meaning, { nodes, definition: field, depth: 1 });
-        weigh(bytesPerPlan + documentBytes + planner.fields * bytesPerField);
-        return engine.prepare(plan, (characters) => weigh(characters * bytesPerSqlCharacter));
-      });
+      const prepare = planned((planner, weighSql) =>
+        engine.prepare(planner.root(meaning, { nodes, definition: field, depth: 1 }), weighSql),
+      );
       return { key, nodes, required: isNonNullType(field.type), prepare };
     }
 

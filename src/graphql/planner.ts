@@ -7,6 +7,7 @@ import type { Argument } from "../plan/argument.js";
 import { type GroupKeys, groupKey, planGroupKeys, planGroups } from "../plan/groups.js";
 import { planMutation } from "../plan/mutation.js";
 import { columnByField, orderIdOf, planOrder } from "../plan/order.js";
+import type { Condition, Source } from "../plan/read.js";
 import {
   always,
   type Collection,
@@ -24,6 +25,7 @@ import {
   sourceOf,
   type Visibility,
 } from "../plan/read.js";
+import { computedOperand, planCall } from "../plan/snippets.js";
 import { openToken, tokenValues } from "../plan/token.js";
 import type { Tracer } from "../plan/variants.js";
 import { planReadWhere } from "../plan/where.js";
@@ -58,6 +60,7 @@ export class Planner {
 
   root(meaning: RootMeaning, field: Selected): ReadPlan | MutationPlan {
     if (meaning.kind === "node") return this.#node(field);
+    if (meaning.kind === "call") return this.#call(meaning, field);
     const { table } = meaning;
     if (meaning.kind === "read") return this.#read(table, meaning.form, field);
     const args = this.#arguments(field);
@@ -113,23 +116,64 @@ export class Planner {
   }
 
   #row(table: Table, parent: Selected): RowOutput {
-    const member = (name: string, field: Selected): RowOutput => {
-      if (name === "_id") return { kind: "nodeId" };
-      const column = table.columns.find((each) => each.field === name);
-      if (column) return { kind: "value", operand: columnOperand(column) };
-      for (const relation of table.relations) {
-        const form = formOf(relation, name);
-        if (!form) continue;
-        if (relation.many) return { kind: "many", read: this.#read(relation.target, form, field, relation) };
-        return {
-          kind: "one",
-          link: linkOf(relation, always, visibility(this.#arguments(field))),
-          output: this.#row(relation.target, field),
-        };
-      }
-      throw new Error(`${table.types.row}.${name} has no plan.`);
+    return this.#object(parent, (name, field) => this.member(table, name, field), table.types.row);
+  }
+
+  /** One field of a table's type. */
+  member(table: Table, name: string, field: Selected): RowOutput {
+    if (name === "_id") return { kind: "nodeId" };
+    const column = table.columns.find((each) => each.field === name && each.readable);
+    if (column) return { kind: "value", operand: columnOperand(column) };
+    const computed = table.computed.find((each) => each.field === name);
+    if (computed) return { kind: "value", operand: computedOperand(computed, this.#arguments(field)) };
+    for (const relation of table.relations) {
+      const form = formOf(relation, name);
+      if (!form) continue;
+      if (relation.many) return { kind: "many", read: this.#read(relation.target, form, field, relation) };
+      const link = linkOf(relation, always, visibility(this.#arguments(field)));
+      return { kind: "one", link, output: this.#row(relation.target, field) };
+    }
+    throw new Error(`${table.types.row}.${name} has no plan.`);
+  }
+
+  #call({ routine, form }: RootMeaning & { kind: "call" }, field: Selected): ReadPlan {
+    const { table, catalog } = routine;
+    const args = this.#arguments(field);
+    const call = planCall(routine, args);
+    const returnsRows = catalog.result === "row";
+    const value: RowOutput = { kind: "value", operand: columnOperand(certain(table.columns[0])) };
+    if (!catalog.many) {
+      // A function that returns NULL in place of a row gives a row of NULLs.
+      const conditions = table.columns.map(
+        (column): Condition => ({
+          kind: "not",
+          condition: { kind: "isNull", operand: columnOperand(column) },
+        }),
+      );
+      const present: Condition = {
+        kind: "or",
+        conditions: conditions.filter((_, at) => !table.columns[at]?.nullIsZero),
+      };
+      const from = { ...sourceOf(table, returnsRows ? present : always, visibility(args)), call };
+      return { kind: "sole", from, output: returnsRows ? this.#row(table, field) : value };
+    }
+
+    const read = this.#read(
+      table,
+      form === "call" ? "list" : form,
+      field,
+      undefined,
+      returnsRows ? undefined : value,
+    );
+    const from = { ...(read.from as Source), call };
+    if (read.kind === "summary" || form === "connection" || args.field("orderBy").items().length > 0)
+      return { ...read, from };
+    // The function may have ranked its rows.
+    return {
+      ...read,
+      from: { ...from, call: { ...call, ordered: true } },
+      order: [{ operand: { kind: "position" }, descending: false }],
     };
-    return this.#object(parent, member, table.types.row);
   }
 
   #envelope(table: Table, parent: Selected): Envelope {
@@ -155,7 +199,13 @@ export class Planner {
     });
   }
 
-  #read(table: Table, form: ReadForm, field: Selected, relation?: Relation): Collection | Summary {
+  #read(
+    table: Table,
+    form: ReadForm,
+    field: Selected,
+    relation?: Relation,
+    item?: RowOutput,
+  ): Collection | Summary {
     const { model } = this;
     const args = this.#arguments(field);
     const where = planReadWhere(table, args.field("where"), model);
@@ -181,7 +231,7 @@ export class Planner {
         ...base,
         order,
         window: planList(args, model.limits),
-        output: { kind: "rows", output: this.#row(table, field) },
+        output: { kind: "rows", output: item ?? this.#row(table, field) },
       };
     const output = this.#envelope(table, field);
     if (form === "page") return { ...base, order, window: planPage(args, model.limits), output };

@@ -4,11 +4,13 @@ import { certain, RequestError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
 import type { Execution } from "../engine/engine.js";
+import type { Table } from "../model/model.js";
 import type { Variables } from "../plan/variants.js";
 import { isAtomic, placeOf } from "./direct.js";
 import type { Documents } from "./documents.js";
 import { presentError } from "./errors.js";
 import type { Operation, Prepared, RootField, Stage } from "./operation.js";
+import { PlainRows } from "./plain-rows.js";
 import type { Resolvers } from "./schema/build.js";
 
 /** The operation that a root value stands for while graphql-js executes it. */
@@ -16,16 +18,22 @@ class Running {
   constructor(
     readonly execution: Execution,
     readonly prepare: (key: string) => Prepared,
+    /** Present when the operation has custom fields. */
+    readonly plainRows?: PlainRows,
   ) {}
 }
 
 /** Runs operations through graphql-js and the schema's resolvers, on the same plans as the fast path. */
 export class Executor {
+  readonly #tables: ReadonlyMap<string, Table>;
+
   constructor(
     private readonly stage: Stage,
     private readonly documents: Documents,
     private readonly log: Log,
-  ) {}
+  ) {
+    this.#tables = new Map(stage.engine.model.tables.map((table) => [table.types.row, table]));
+  }
 
   async execute(
     operation: Operation,
@@ -38,15 +46,18 @@ export class Executor {
     const fields = operation.rootFields(variables);
     const run = async (execution: Execution, prepare: Running["prepare"]) => {
       const { document, definition } = operation;
-      const rootValue = new Running(execution, prepare);
-      return execute({
-        schema,
-        document,
-        operationName: definition.name?.value,
-        variableValues: variables,
-        rootValue,
-        contextValue,
-      });
+      const request = { schema, document, operationName: definition.name?.value, variableValues: variables };
+      if (fields.every((field) => field.prepare || field.nodes[0].name.value.startsWith("__"))) {
+        return execute({ ...request, rootValue: new Running(execution, prepare), contextValue });
+      }
+      const rootValue = new Running(
+        execution,
+        prepare,
+        new PlainRows(this.#tables, operation, variables, execution),
+      );
+      return execution.withContext((context) =>
+        execute({ ...request, rootValue, contextValue: { ...contextValue, ...context } }),
+      );
     };
     const present = (errors: readonly GraphQLError[]) => errors.map((error) => presentError(error, this.log));
 
@@ -90,7 +101,8 @@ export class Executor {
     const key = String(info.path.key);
     if (!(root instanceof Running)) return this.#resolveForStranger(info);
     const { plan, values } = root.prepare(key);
-    return parseJson(await plan.run(root.execution, values));
+    const value = parseJson(await plan.run(root.execution, values));
+    return root.plainRows ? root.plainRows.planned(value) : value;
   }
 
   /** For `gateway.schema` in another server, which tells us neither where an operation starts nor where it ends. */
@@ -121,10 +133,13 @@ export class Executor {
   }
 }
 
-/** A plan shapes its result by response key, so every field below a root one only has to pick. */
-export const pickByResponseKey: Resolvers["member"] = (
+/** A plan shapes its result by response key, so a field below a generated root field only has to pick. */
+export const resolveMember: Resolvers["member"] = (
   parent: Record<string, unknown>,
   _args,
   _context,
   info,
-) => parent[info.path.key];
+) => {
+  const plainRows = info.rootValue instanceof Running ? info.rootValue.plainRows : undefined;
+  return plainRows ? plainRows.resolve(parent, info) : parent[info.path.key];
+};

@@ -1,8 +1,9 @@
-import type { Column, Model, MutationRole, QueryRole, Table } from "../model/model.js";
+import type { Column, Model, MutationRole, QueryRole, Routine, Table } from "../model/model.js";
 
 /** What a generated field of Query or Mutation does. */
 export type RootMeaning =
   | { kind: "node" }
+  | { kind: "call"; routine: Routine; form: keyof Routine["fields"] }
   | { kind: "lookup"; table: Table; columns: Column[] }
   | { kind: "read"; table: Table; form: Exclude<QueryRole, "byKey"> }
   | { kind: "mutation"; table: Table; role: MutationRole };
@@ -11,7 +12,7 @@ export type RootMeanings = Record<"query" | "mutation", Map<string, RootMeaning>
 
 const readForms = new Set(["list", "page", "connection", "aggregate", "grouped"]);
 
-export function rootMeanings({ tables }: Model): RootMeanings {
+export function rootMeanings({ tables, routines }: Model): RootMeanings {
   const query = new Map<string, RootMeaning>([["node", { kind: "node" }]]);
   const mutation = new Map<string, RootMeaning>();
   for (const table of tables) {
@@ -22,6 +23,15 @@ export function rootMeanings({ tables }: Model): RootMeanings {
     }
     for (const { field, columns } of table.uniqueKeys)
       if (field) query.set(field, { kind: "lookup", table, columns });
+  }
+  for (const routine of routines) {
+    for (const [form, name] of Object.entries(routine.fields)) {
+      (routine.catalog.volatile ? mutation : query).set(name, {
+        kind: "call",
+        routine,
+        form: form as "call",
+      });
+    }
   }
   return { query, mutation };
 }

@@ -84,8 +84,12 @@ function objectCoercer(type: GraphQLInputObjectType): Coercer {
     if (!isRecord(value)) throw new Misfit(`expected an object of type ${type.name}`);
     const coerced: Record<string, unknown> = shadowed ? Object.create(null) : {};
     for (const name of Object.keys(value)) {
-      if (value[name] === undefined) continue;
       const field = fields[name];
+      // Only server-side callers can give undefined. It is kept, so that a write's `where` can refuse it.
+      if (value[name] === undefined) {
+        if (field) coerced[name] = undefined;
+        continue;
+      }
       if (!field)
         throw new Misfit(
           `${type.name} has no field ${JSON.stringify(name.slice(0, 100))}. ${didYouMean(name.slice(0, 100), Object.keys(fields))}`,

@@ -15,6 +15,11 @@ export function guessed(findings: Finding[], reason: string, table: Table, colum
   findings.push({ kind: "guessed", reason, subject: `${table.name}.${column.name}` });
 }
 
+/** Only the database, the optimistic lock or soft delete may write it. */
+export function isManaged(table: Table, column: Column): boolean {
+  return column.catalog.generated || column === table.version || column === table.softDelete?.column;
+}
+
 export function takeOutOfInputs(column: Column): void {
   column.creatable = false;
   column.updatable = false;
@@ -59,8 +64,7 @@ export function findFills(table: Table, settings: Settings, findings: Finding[])
   for (const column of table.columns) {
     const chosen = column.settings.fill;
     const path = settingPath(table, "columns", column.name, "fill");
-    const managed =
-      column.catalog.generated || column === table.version || column === table.softDelete?.column;
+    const managed = isManaged(table, column);
     if (chosen) {
       if (managed)
         throw new ConfigError({ path, message: "Another behaviour, or the database, writes this column." });

@@ -7,7 +7,10 @@ import { Enums } from "./mappings.js";
 import type { Finding, Model, Table } from "./model.js";
 import { settleColumns, settleMembers, settleSchema, settleStems } from "./names.js";
 import { allowNestedWrites } from "./nested-writes.js";
+import { standIns } from "./physical.js";
 import { addRelations } from "./relations.js";
+import { buildRoutines, functionNames } from "./routines.js";
+import { addSnippets } from "./snippets.js";
 import { findCascades } from "./soft-delete.js";
 import { buildTable } from "./tables.js";
 
@@ -25,21 +28,27 @@ export function buildModel(catalog: Catalog, settings: Settings): Model {
     findings.push(...(offered ? own : [{ kind: "skipped" as const, reason, subject: table.name }]));
     return offered ? [table] : [];
   });
-  if (tables.length === 0) throw nothingToServe(catalog, settings, findings);
+  if (tables.length === 0 && functionNames(settings).length === 0)
+    throw nothingToServe(catalog, settings, findings);
 
-  settleStems(tables, findings);
-  for (const table of tables) settleColumns(table, findings);
+  const routines = buildRoutines(catalog, settings, tables, enums, findings);
+  const withResults = [...new Set([...tables, ...routines.map((routine) => routine.table)])];
+  settleStems(withResults, findings);
+  for (const table of withResults) settleColumns(table, findings);
   const ranks = addRelations(tables, findForeignKeys(tables, catalog, findings), settings);
-  for (const table of tables) settleMembers(table, ranks, findings);
+  for (const table of withResults) settleMembers(table, ranks, findings);
   for (const table of tables) findCascades(table, findings);
   allowNestedWrites(tables, ranks);
-  settleSchema(tables, enums.origins, findings);
+  settleSchema(tables, routines, enums.origins, findings);
+  for (const table of tables) addSnippets(table, catalog);
 
-  for (const table of tables) {
+  for (const routine of routines) Object.freeze(routine);
+  for (const table of withResults) {
     for (const part of [table, ...table.columns, ...table.relations]) Object.freeze(part);
   }
   return Object.freeze({
     tables,
+    routines,
     enums: [...enums.origins.keys()],
     limits: settings.limits,
     timeZone: settings.database.timeZone ?? "UTC",
@@ -50,12 +59,15 @@ export function buildModel(catalog: Catalog, settings: Settings): Model {
 }
 
 function locator(tables: readonly Table[], catalog: Catalog): Model["locate"] {
-  const exposed = new Map(tables.map((table) => [qualifiedKey(table.catalog), table]));
+  const exposed = new Map([
+    ...standIns(tables),
+    ...tables.map((table) => [qualifiedKey(table.catalog), table] as const),
+  ]);
   const entries = new Map(catalog.tables.map((entry) => [qualifiedKey(entry), entry]));
   return (schema, name) => {
     const entry = entries.get(qualifiedKey({ schema, name }));
     const table =
-      entry && (exposed.get(qualifiedKey(entry.partitionOf ?? entry)) ?? exposed.get(qualifiedKey(entry)));
+      entry && (exposed.get(qualifiedKey(entry)) ?? exposed.get(qualifiedKey(entry.partitionOf ?? entry)));
     return table && { table, catalog: entry };
   };
 }

@@ -1,16 +1,18 @@
-import type { Catalog, CatalogTable } from "../catalog/catalog.js";
+import { type Catalog, type CatalogTable, qualifiedKey } from "../catalog/catalog.js";
 import type { Settings } from "../config/schema.js";
 import { type TableSettings, tableSchema } from "../config/table.js";
 import { compareText } from "../core/collections.js";
-import { ConfigError, StartupError } from "../core/errors.js";
+import { ConfigError, certain, StartupError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
 import type { Finding } from "./model.js";
 import { checkPatterns, matcher } from "./patterns.js";
+import { gatherPhysical, standIns } from "./physical.js";
 
 export interface ChosenTable {
   catalog: CatalogTable;
   name: string;
   settings: TableSettings;
+  physical?: ReadonlyMap<string, CatalogTable>;
 }
 
 const bookkeeping = matcher([
@@ -69,7 +71,22 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
   );
 
   const configured = new Map<CatalogTable, TableSettings>();
+  const logical: ChosenTable[] = [];
   for (const [name, own] of Object.entries(settings.tables)) {
+    if (own.physical) {
+      const schema = schemas.find((each) => name.startsWith(`${each}.`));
+      const qualified = {
+        schema: schema ?? certain(schemas[0]),
+        name: name.slice(schema ? schema.length + 1 : 0),
+      };
+      const candidates = new Map(listed.map((table) => [nameOf(table), table]));
+      logical.push({
+        ...gatherPhysical(qualified, own.physical.tables, candidates, `tables.${name}.physical.tables`),
+        name,
+        settings: own,
+      });
+      continue;
+    }
     const table =
       listed.find((each) => nameOf(each) === name) ?? listed.find((each) => spellings(each)[1] === name);
     const path = `tables.${name}`;
@@ -81,11 +98,15 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
     configured.set(table, own);
   }
 
+  const behindOthers = standIns(logical);
   const included = matcher(settings.include);
   const excluded = matcher(settings.exclude);
   function reasonToSkip(table: CatalogTable): string | undefined {
     if (!included(...spellings(table)) || excluded(...spellings(table))) return "excluded by the config";
     if (table.columns.length === 0) return "no columns";
+    const replaced = logical.some((each) => qualifiedKey(each.catalog) === qualifiedKey(table));
+    if (replaced || (behindOthers.has(qualifiedKey(table)) && !configured.has(table)))
+      return "chosen for each request, behind another type";
     if (configured.has(table) || spellings(table).some((name) => settings.include.includes(name)))
       return undefined;
     if (table.partitionOf) return "partitions, served through their parent";
@@ -101,5 +122,6 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
       const reason = reasonToSkip(table.catalog);
       if (reason) findings.push({ kind: "skipped", reason, subject: table.name });
       return !reason;
-    });
+    })
+    .concat(logical);
 }

@@ -2,6 +2,7 @@ import { type Catalog, qualifiedKey } from "../catalog/catalog.js";
 import { compareText, groupBy } from "../core/collections.js";
 import { columnNamed } from "./lookup.js";
 import type { Column, Finding, Table } from "./model.js";
+import { standIns } from "./physical.js";
 
 export interface ForeignKey {
   name: string;
@@ -19,6 +20,7 @@ export function findForeignKeys(
   findings: Finding[],
 ): ForeignKey[] {
   const exposed = new Map(tables.map((table) => [qualifiedKey(table.catalog), table]));
+  const behindOthers = standIns(tables);
   const partitions = groupBy(catalog.tables, (table) => table.partitionOf && qualifiedKey(table.partitionOf));
 
   return tables.flatMap((table) => {
@@ -36,7 +38,10 @@ export function findForeignKeys(
     );
     return [...distinct.values()].flatMap(([key]): ForeignKey[] => {
       if (!key) return [];
-      const target = exposed.get(qualifiedKey(key.target));
+      // Between two sets of physical tables, a key holds for whichever pair a request chooses.
+      const target =
+        (table.physical && behindOthers.get(qualifiedKey(key.target))) ||
+        exposed.get(qualifiedKey(key.target));
       if (!target) {
         const subject = `${table.name}(${key.columns.join(", ")}) → ${key.target.schema}.${key.target.name}`;
         findings.push({ kind: "skipped", reason: "relations to a table that is not exposed", subject });
@@ -45,7 +50,16 @@ export function findForeignKeys(
       const columns = key.columns.map((name) => columnNamed(table, name, ""));
       const targetColumns = key.targetColumns.map((name) => columnNamed(target, name, ""));
       if (![...columns, ...targetColumns].every((column) => column.catalog.canSelect)) return [];
-      return [{ name: key.name, table, columns, target, targetColumns, guaranteed: key.guaranteed }];
+      return [
+        {
+          name: key.name,
+          table,
+          columns,
+          target,
+          targetColumns,
+          guaranteed: key.guaranteed && !target.physical,
+        },
+      ];
     });
   });
 }

@@ -1,5 +1,5 @@
 import type { CatalogEnum, ValueKind } from "../catalog/catalog.js";
-import type { ScalarName } from "../config/table.js";
+import type { ScalarName } from "../config/names.js";
 import { remember } from "../core/collections.js";
 import { ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { numberFromDigits, parseJson, stringifyJson } from "../core/json.js";
@@ -71,12 +71,8 @@ export function expose(column: Subject, table: { name: string; typeName: string 
     return type.enum ? asEnum(enums.of(type.enum), label) : { exposed: natural };
   if (settings.type === natural) return { exposed: natural };
 
-  const override = overrideFor(type.kind, settings.type);
-  if (override)
-    return {
-      exposed: settings.type,
-      mapping: checked(override, settings.type, label, settings.type !== "JSON"),
-    };
+  const mapping = overrideMapping(type.kind, settings.type, label);
+  if (mapping) return { exposed: settings.type, mapping };
   throw new ConfigError({
     path: `${path}.type`,
     message: `A ${type.display} column cannot be served as ${settings.type} as it is.`,
@@ -130,6 +126,12 @@ function asEnum(type: EnumType, label: string): Exposure {
 }
 
 type Conversion = Pick<Mapping, "read" | "write">;
+
+/** How a kind of value is served as another scalar, where that needs no codec. */
+export function overrideMapping(kind: ValueKind, target: ScalarName, label: string): Mapping | undefined {
+  const conversion = overrideFor(kind, target);
+  return conversion && checked(conversion, target, label, target !== "JSON");
+}
 
 function overrideFor(kind: ValueKind, target: ScalarName): Conversion | undefined {
   const asNumber = (value: unknown) => (/\d/.test(String(value)) ? numberFromDigits(String(value)) : value);

@@ -1,12 +1,21 @@
-import type { CatalogColumn, CatalogIndex, CatalogTable, ColumnType } from "../catalog/catalog.js";
+import type {
+  CatalogColumn,
+  CatalogFunction,
+  CatalogIndex,
+  CatalogTable,
+  ColumnType,
+} from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
+import type { SqlFunction } from "../config/escape-hatches.js";
+import type { ScalarName } from "../config/names.js";
 import type { Limits } from "../config/schema.js";
-import type { ColumnSettings, Operation, ScalarName, TableSettings } from "../config/table.js";
+import type { ColumnSettings, Operation, TableSettings } from "../config/table.js";
 import type { Caller } from "../core/caller.js";
 
 /** Every decision about a database: what is exposed, under which names, with which behaviours. Frozen. */
 export interface Model {
   tables: Table[];
+  routines: Routine[];
   enums: EnumType[];
   limits: Limits;
   /** The zone in which zoneless times are filled. */
@@ -38,6 +47,11 @@ export interface Table {
   uniqueKeys: UniqueKey[];
   relations: Relation[];
   searched: Column[];
+  computed: Computed[];
+  filters: NamedFilter[];
+  updates: NamedUpdate[];
+  /** The tables that can stand behind it, by the names that the config's `choose` gives. */
+  physical?: ReadonlyMap<string, CatalogTable>;
   can: Record<Operation, boolean>;
   version?: Column;
   softDelete?: SoftDelete;
@@ -219,4 +233,47 @@ export interface SoftDelete {
   /** Marked rows are those that hold exactly the deleted value. Otherwise, all that are not live or NULL. */
   exact: boolean;
   cascade: Relation[];
+}
+
+/** A value that is no column, with the type that it was declared with. */
+export interface Declared extends Pick<Column, "type" | "exposed" | "mapping"> {
+  required: boolean;
+}
+
+export interface Parameter extends Declared {
+  /** As SQL knows it. Empty for a function's unnamed parameter. */
+  name: string;
+  field: string;
+  fallback?: unknown;
+}
+
+/** SQL from the config, under a name that clients can use. */
+export interface Snippet {
+  field: string;
+  /** Where the config has it. */
+  path: string;
+  description?: string;
+  parameters: Parameter[];
+}
+
+export interface NamedFilter extends Snippet {
+  sql: SqlFunction;
+}
+
+export interface Computed extends NamedFilter, Declared {}
+
+export interface NamedUpdate extends Snippet {
+  set: ReadonlyMap<Column, SqlFunction>;
+}
+
+/** A database function as a query or a mutation. */
+export interface Routine {
+  catalog: CatalogFunction;
+  name: string;
+  stem: string;
+  description?: string;
+  parameters: Parameter[];
+  /** The table whose rows it returns, or a view of its result that has no fields of its own. */
+  table: Table;
+  fields: Partial<Record<"call" | "page" | "connection" | "aggregate", string>>;
 }

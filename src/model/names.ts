@@ -1,8 +1,8 @@
-import { scalarNames } from "../config/table.js";
+import { scalarNames } from "../config/names.js";
 import { groupBy, sameMembers } from "../core/collections.js";
 import { ConfigError } from "../core/errors.js";
 import { settingPath } from "./lookup.js";
-import type { EnumType, Finding, MutationRole, QueryRole, Table, TypeRole } from "./model.js";
+import type { EnumType, Finding, MutationRole, QueryRole, Routine, Table, TypeRole } from "./model.js";
 import { type Claim, settleNames } from "./namespace.js";
 import { joinedFields } from "./relation-names.js";
 import type { RelationRanks } from "./relations.js";
@@ -177,6 +177,7 @@ function wantedMutations({ stems, key, can, columns }: Table): Partial<Record<Mu
 /** Settles the names that all tables share: types, queries and mutations. */
 export function settleSchema(
   tables: readonly Table[],
+  routines: readonly Routine[],
   enums: ReadonlyMap<EnumType, string>,
   findings: Finding[],
 ): void {
@@ -184,13 +185,22 @@ export function settleSchema(
   const queries: Claim[] = [];
   const mutations: Claim[] = [];
 
-  for (const table of tables) {
+  for (const { fields, stem, name: origin, catalog, table } of routines) {
+    (catalog.volatile ? mutations : queries).push(claimOn(fields, "call", stem, "alias", origin));
+    if (catalog.volatile || !catalog.many || catalog.result !== "row") continue;
+    for (const form of ["page", "aggregate", ...(table.key ? (["connection"] as const) : [])] as const) {
+      queries.push(claimOn(fields, form, stem + capitalize(form), "alias", origin));
+    }
+  }
+  const own = new Set(tables);
+  for (const table of new Set([...tables, ...routines.map((routine) => routine.table)])) {
     const { stems, name: origin } = table;
     const rank = table.settings.name ? "configured" : "table";
     types.push(claimOn(table.types, "row", stems.type, rank, origin));
     for (const [role, ending] of Object.entries(typeEndings)) {
       types.push(claimOn(table.types, role as TypeRole, stems.type + ending, "alias", origin));
     }
+    if (!own.has(table)) continue;
     for (const { nested, field } of table.relations) {
       const stem = stems.type + capitalize(field);
       types.push(claimOn(nested.create, "type", `${stem}OnCreate`, "alias", origin));

@@ -1,5 +1,5 @@
 import type { ValueKind } from "../catalog/catalog.js";
-import type { ScalarName } from "../config/table.js";
+import type { ScalarName } from "../config/names.js";
 import { ExactNumber } from "../core/json.js";
 import { parseDate, parseDateTime, parseDuration, parseLocalDateTime, parseLocalTime } from "./times.js";
 import { ValueProblem } from "./value-problem.js";

@@ -3,9 +3,10 @@ import type { Limits } from "../config/schema.js";
 import { sameMembers } from "../core/collections.js";
 import { badInput, certain, RequestError } from "../core/errors.js";
 import { referenceKeys } from "../model/keys.js";
-import type { Column, Relation, Table } from "../model/model.js";
+import type { Column, NamedUpdate, Relation, Table } from "../model/model.js";
 import { ValueProblem } from "../model/value-problem.js";
 import { toColumnValue, toOperand, toStorable } from "../model/values.js";
+import { parameterValue } from "./snippets.js";
 import type { Cells, Change, NestedWrite, Reference } from "./write.js";
 
 type Input = Record<string, unknown>;
@@ -20,7 +21,7 @@ const within = ({ path, index }: Place, name: string): Place => ({
 const own = (input: Input, name: string) => (Object.hasOwn(input, name) ? input[name] : undefined);
 
 /** Converts one column's value, and says where it was when it is refused. */
-export function convertAt<T>(place: Place, column: Column, name: string, convert: () => T): T {
+export function convertAt<T>(place: Place, column: Pick<Column, "field">, name: string, convert: () => T): T {
   try {
     return convert();
   } catch (error) {
@@ -93,6 +94,7 @@ export class ChangeReader {
     const change = this.input(table, args.input, within(place, "input"), depth);
     if (args.increment)
       change.add = increments(table, args.increment as Input, change, within(place, "increment"));
+    if (args.apply) change.applied = namedUpdates(table, args.apply as Input, change, within(place, "apply"));
     return change;
   }
 
@@ -169,6 +171,31 @@ function increments(table: Table, input: Input, change: Change, place: Place): C
     });
   }
   return add;
+}
+
+function namedUpdates(table: Table, input: Input, change: Change, place: Place): Map<NamedUpdate, Value[]> {
+  const applied = new Map<NamedUpdate, Value[]>();
+  const written = new Set<Column>();
+  for (const update of table.updates) {
+    const args = own(input, update.field);
+    if (args === undefined || args === false) continue;
+    const refuse = (problem: string) =>
+      badInput(within(place, update.field).path, problem, { index: place.index });
+    if (args === null) throw refuse("it cannot be null.");
+    for (const column of update.set.keys()) {
+      const given =
+        own(change.input ?? {}, column.field) !== undefined || change.add?.[column.position] !== undefined;
+      if (given || written.size === written.add(column).size)
+        throw refuse(`it writes ${column.field}, and so does another part of this update.`);
+    }
+    const values = update.parameters.map((parameter) =>
+      convertAt(within(place, update.field), parameter, parameter.field, () =>
+        parameterValue(parameter, own(args as Input, parameter.field)),
+      ),
+    );
+    applied.set(update, values);
+  }
+  return applied;
 }
 
 function reference(table: Table, input: Input, place: Place): Reference {

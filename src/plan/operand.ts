@@ -1,5 +1,5 @@
 import type { ColumnType, ValueKind } from "../catalog/catalog.js";
-import type { ScalarName } from "../config/table.js";
+import type { ScalarName } from "../config/names.js";
 import type { Column, EnumType } from "../model/model.js";
 import { scalarOfKind } from "../model/scalars.js";
 import type { Valued } from "../model/values.js";
@@ -39,6 +39,10 @@ export function valuedOf(operand: Operand): Valued {
       return operand.column;
     case "measure":
       return pickedFrom(operand) ?? { type: plainType(measureKind(operand)) };
+    case "computed":
+      return operand.computed;
+    case "position":
+      return { type: plainType("int") };
     case "jsonAt":
       return { type: plainType("json") };
     case "related":
@@ -50,6 +54,7 @@ export function valuedOf(operand: Operand): Valued {
 
 export function isNullable(operand: Operand): boolean {
   if (operand.kind === "column" || operand.kind === "groupKey") return operand.column.nullable;
+  if (operand.kind === "computed") return !operand.computed.required;
   if (operand.kind === "summary") return isNullable(operand.measure);
   return operand.kind !== "measure" || !operand.function.startsWith("count");
 }

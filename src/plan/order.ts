@@ -3,6 +3,7 @@ import { badInput, certain, RequestError } from "../core/errors.js";
 import type { Column, Model, Table } from "../model/model.js";
 import type { Argument } from "./argument.js";
 import { columnOperand, countMeasure, linkOf, type Measure, type Operand, type OrderKey } from "./read.js";
+import { computedOrderOperand } from "./snippets.js";
 
 /** Follows one entry of an `orderBy` to its operand, and to the argument that holds the direction. */
 export type KeyFinder = (entry: Argument) => { operand: Operand; direction: Argument } | undefined;
@@ -10,7 +11,7 @@ export type KeyFinder = (entry: Argument) => { operand: Operand; direction: Argu
 /** The one member of an entry. Undefined when it is a variable that was not sent. */
 export function soleMember(entry: Argument): [string, Argument] | undefined {
   const mentioned = entry.fields();
-  const members = mentioned.filter(([, member]) => member.state() !== "unsent");
+  const members = mentioned.filter(([, member]) => member.decide((value) => value !== undefined));
   if (mentioned.length === 0 || members.length > 1) {
     throw badInput(entry.path, "an entry takes exactly one key.", {
       hint: "Write [{ a: ASC }, { b: DESC }]: the members of an object have no order.",
@@ -50,6 +51,11 @@ function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnTyp
   const sole = soleMember(entry);
   if (!sole) return undefined;
   const [name, member] = sole;
+  const computed = table.computed.find((each) => each.field === name);
+  if (computed) {
+    const direction = computed.parameters.length > 0 ? member.field("direction") : member;
+    return { operand: computedOrderOperand(computed, member.field("args")), direction };
+  }
   const relation = table.relations.find((each) => (each.many ? each.aggregateField : each.field) === name);
   if (!relation) return { operand: columnOperand(columnByField(table, name)), direction: member };
 
@@ -94,6 +100,10 @@ function describe(operand: Operand): string {
       return `${operand.link.relation.field}.${describe(operand.operand)}`;
     case "summary":
       return `${operand.link.relation.field}.${describe(operand.measure)}`;
+    case "computed":
+      return `${operand.computed.field}${operand.variant}`;
+    case "position":
+      return "position";
     case "jsonAt":
       return describe(operand.operand);
   }

@@ -1,6 +1,6 @@
 import type { Value } from "../catalog/value.js";
 import type { Aggregation } from "../model/column-abilities.js";
-import type { Column, Relation, Table } from "../model/model.js";
+import type { Column, Computed, NamedFilter, Relation, Routine, Table } from "../model/model.js";
 import type { Param } from "./param.js";
 
 export type Visibility = "EXCLUDE" | "INCLUDE" | "ONLY";
@@ -11,6 +11,16 @@ export interface Source {
   table: Table;
   where: Condition;
   deleted: Visibility;
+  /** The rows come from a database function. */
+  call?: Call;
+}
+
+export interface Call {
+  routine: Routine;
+  /** Undefined where the function's default applies. */
+  args: (Param<Value> | undefined)[];
+  /** The rows' positions in its result are needed. */
+  ordered?: boolean;
 }
 
 /** The way from a row to its related rows. */
@@ -31,6 +41,10 @@ export type Operand =
   | { kind: "column"; column: Column }
   | { kind: "groupKey"; column: Column; bucket?: { unit: TimeUnit; timeZone: string } }
   | Measure
+  /** `variant` tells orders by one field with different arguments apart. */
+  | { kind: "computed"; computed: Computed; args: Param<Value>[]; variant?: string }
+  /** A row's place in a function's result. */
+  | { kind: "position" }
   | { kind: "jsonAt"; operand: Operand; path: Param<readonly string[]> }
   | { kind: "related"; link: Link; operand: Operand }
   | { kind: "summary"; link: Link; measure: Measure };
@@ -47,7 +61,8 @@ export type Condition =
   | { kind: "like"; operand: Operand; pattern: Param<string>; ignoreCase: boolean }
   | { kind: "equalsIgnoringCase" | "hasKey" | "matches"; operand: Operand; text: Param<string> }
   | { kind: "contains" | "containedBy" | "overlaps"; operand: Operand; value: Param<Value> }
-  | { kind: "exists"; link: Link };
+  | { kind: "exists"; link: Link }
+  | { kind: "named"; filter: NamedFilter; args: Param<Value>[] };
 
 export interface OrderKey {
   operand: Operand;
@@ -126,7 +141,14 @@ export interface Lookup {
   output: RowOutput;
 }
 
-export type ReadPlan = Collection | Summary | Lookup;
+/** The one row of a function that returns no set. */
+export interface Sole {
+  kind: "sole";
+  from: Source;
+  output: RowOutput;
+}
+
+export type ReadPlan = Collection | Summary | Lookup | Sole;
 
 export const always: Condition = Object.freeze({ kind: "and", conditions: [] });
 export const countMeasure: Measure = Object.freeze({ kind: "measure", function: "count" });

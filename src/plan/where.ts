@@ -12,6 +12,7 @@ import {
   unsafe,
 } from "./filter.js";
 import { allOf, always, type Condition, columnOperand, countMeasure, linkOf } from "./read.js";
+import { bindArguments, computedOperand } from "./snippets.js";
 
 const mostSearchWords = 32;
 
@@ -40,11 +41,36 @@ function planWhere(table: Table, where: Argument, outer: Setting): Planned {
     if (name === "_search") return planSearch(table, member, setting);
     const column = table.columns.find((each) => each.whereField === name && each.readable);
     if (column) return planFilter(columnOperand(column), member, setting);
+    const computed = table.computed.find((each) => each.field === name);
+    if (computed) {
+      if (computed.parameters.length === 0)
+        return planFilter(computedOperand(computed, member), member, setting);
+      return planFilter(
+        computedOperand(computed, wholeArguments(member.field("args"), setting)),
+        member.field("is"),
+        setting,
+      );
+    }
+    const filter = table.filters.find((each) => each.field === name);
+    if (filter) {
+      const condition: Condition = {
+        kind: "named",
+        filter,
+        args: bindArguments(filter, wholeArguments(member, setting)),
+      };
+      return filter.parameters.length > 0 || member.decide(Boolean) ? condition : { kind: "not", condition };
+    }
     const relation = table.relations.find((each) => each.whereField === name);
     if (!relation) throw badInput(member.path, "this field is not known.");
     if (relation.many) return planQuantifiers(relation, member, setting);
     return exists(relation, planWhere(relation.target, member, deeper(member, setting)));
   });
+}
+
+/** An argument that was left out would take its default, which may match more than the client meant. */
+function wholeArguments(args: Argument, setting: Setting): Argument {
+  if (setting.writing && args.hasUnsentVariable()) throw unsafe(args, "uses a variable that was not sent");
+  return args;
 }
 
 function exists(relation: Relation, condition: Planned): Planned {

@@ -1,5 +1,13 @@
 import type { Value } from "../catalog/value.js";
-import type { Column, IdStrategy, Relation, Table, UniqueKey, ValueSource } from "../model/model.js";
+import type {
+  Column,
+  IdStrategy,
+  NamedUpdate,
+  Relation,
+  Table,
+  UniqueKey,
+  ValueSource,
+} from "../model/model.js";
 import type { Param } from "./param.js";
 import type { Condition, Envelope, RowOutput, Source } from "./read.js";
 
@@ -19,8 +27,11 @@ export interface Change {
   /** The values that find the row. */
   key?: readonly Value[];
   expectedVersion?: Value;
-  /** The input as the client sent it. */
+  /** The input, and what the client sent if a hook has changed it. */
   input?: Record<string, unknown>;
+  sent?: Record<string, unknown>;
+  /** The named updates to apply, with their arguments. */
+  applied?: ReadonlyMap<NamedUpdate, Value[]>;
   set: Cells;
   add?: Cells;
   /** Ids and fills that the engine made for it. */
@@ -67,6 +78,7 @@ export type Assigned =
   /** From each change. Where `partial`, some changes lack it and take `otherwise`, or else what they had. */
   | { kind: "given"; partial: boolean; otherwise?: Assigned }
   | { kind: "added"; partial: boolean; otherwise?: Assigned }
+  | { kind: "applied"; update: NamedUpdate; partial: boolean; otherwise?: Assigned }
   | { kind: "nextVersion" }
   | ValueSource
   | IdStrategy;
@@ -110,4 +122,14 @@ export interface FindPlan {
   /** Also reads what tells one write from another. */
   stamp?: boolean;
   returning: Returning;
+}
+
+/** Whether a change writes a column in this way. */
+export function takesPart(
+  change: Change,
+  { position }: Column,
+  way: { kind: "given" | "added" } | { kind: "applied"; update: NamedUpdate },
+): boolean {
+  if (way.kind === "applied") return !!change.applied?.has(way.update);
+  return (way.kind === "given" ? change.set : change.add)?.[position] !== undefined;
 }

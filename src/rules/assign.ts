@@ -13,7 +13,7 @@ export function withFallback(plan: WritePlan, column: Column, value: Assigned): 
 }
 
 function ending(assigned: Assigned, last: Assigned): Assigned {
-  if (assigned.kind !== "given" && assigned.kind !== "added") return assigned;
+  if (!("partial" in assigned)) return assigned;
   return assigned.partial
     ? { ...assigned, otherwise: assigned.otherwise ? ending(assigned.otherwise, last) : last }
     : assigned;

@@ -26,7 +26,7 @@ export class Site {
     readonly log: Log,
     readonly ping: () => Promise<unknown>,
   ) {
-    this.yoga = createYogaHandler(api, log);
+    this.yoga = createYogaHandler(api, log, settings.plugins);
   }
 
   identify(headers: Caller["headers"]): Caller {
@@ -36,7 +36,7 @@ export class Site {
   /** Answers an ordinary POST ahead of Yoga. Undefined leaves it to Yoga, with nothing run. */
   answerDirectly(body: string, caller: Caller): { contentType: string; body: Promise<string> } | undefined {
     const contentType = responseType(caller.headers.accept);
-    if (!contentType || !this.settings.server.fastPath) return undefined;
+    if (!contentType || !this.settings.server.fastPath || this.settings.plugins.length > 0) return undefined;
     let request: unknown;
     try {
       request = parseJson(body);

@@ -28,8 +28,8 @@ function parseObject(text: string, what: string): Record<string, unknown> {
   throw new GraphQLError(`${what} must be one JSON object.`, { extensions: { http: { status: 400 } } });
 }
 
-/** Puts our parser, caches, executor and errors in the place of Yoga's own. */
-function useApi(api: Api, log: Log): Plugin<object, { arrival: Arrival }> {
+/** Puts our parser, caches and executor in the place of Yoga's own. */
+function useApi(api: Api): Plugin<object, { arrival: Arrival }> {
   return {
     onRequestParse({ request, url, serverContext: { arrival }, setRequestParser }) {
       if (request.method === "POST")
@@ -50,12 +50,12 @@ function useApi(api: Api, log: Log): Plugin<object, { arrival: Arrival }> {
     onParse: ({ setParseFn }) =>
       setParseFn((source) => api.documents.parse(typeof source === "string" ? source : source.body)),
     onValidate({ params, validateFn, setValidationFn }) {
-      const standard = params.rules;
+      const standard = [...(params.rules ?? [])];
       // Rules that a plugin added are not ours to cache.
       setValidationFn((schema, document, rules, ...rest) => {
         const problems = api.documents.validate(document);
         const added =
-          (rules as unknown[] | undefined)?.filter((rule) => !standard?.includes(rule as never)) ?? [];
+          (rules as unknown[] | undefined)?.filter((rule) => !standard.includes(rule as never)) ?? [];
         return problems.length > 0 || added.length === 0
           ? [...problems]
           : validateFn(schema, document, added, ...rest);
@@ -73,6 +73,11 @@ function useApi(api: Api, log: Log): Plugin<object, { arrival: Arrival }> {
     onSubscribe({ args }) {
       api.documents.operation(args.document, args.operationName);
     },
+  };
+}
+
+function usePresentedErrors(log: Log): Plugin {
+  return {
     onResultProcess({ result, setResult }) {
       if (Array.isArray(result) || Symbol.asyncIterator in result) return;
       setResult({
@@ -85,10 +90,11 @@ function useApi(api: Api, log: Log): Plugin<object, { arrival: Arrival }> {
 }
 
 /** Yoga serves whatever the fast path does not: GraphiQL, GET, introspection, custom fields and invalid requests. */
-export function createYogaHandler(api: Api, log: Log): YogaHandler {
+export function createYogaHandler(api: Api, log: Log, plugins: readonly Plugin[]): YogaHandler {
   const yoga = createYoga<{ arrival: Arrival }>({
     schema: api.schema,
-    plugins: [useApi(api, log)],
+    // Errors are masked last, whichever plugin raised them.
+    plugins: [useApi(api), ...plugins, usePresentedErrors(log)],
     cors: false,
     multipart: false,
     landingPage: false,

@@ -3,9 +3,10 @@ import { certain } from "../core/errors.js";
 import { isTime } from "../model/column-abilities.js";
 import type { Column } from "../model/model.js";
 import { Param } from "../plan/param.js";
-import type { Assigned, Change } from "../plan/write.js";
+import { type Assigned, type Change, takesPart } from "../plan/write.js";
 import type { Inputs } from "./inputs.js";
 import type { Scope } from "./scope.js";
+import { snippetSql } from "./snippets.js";
 
 /** A value that the engine has to make for each change before the statement runs. */
 export interface Made {
@@ -27,15 +28,18 @@ export class Assignments {
     const { fragments } = this.scope.compiler;
     if (!assigned) return fragments.storable(column.type, this.#untouched(column));
     const value = fragments.storable(column.type, this.#computed(column, assigned));
-    if ((assigned.kind !== "given" && assigned.kind !== "added") || !assigned.partial) return value;
-    const cells = assigned.kind === "given" ? "set" : "add";
-    const present = this.changes.flag((change) => change[cells]?.[column.position] !== undefined);
+    if (!("partial" in assigned) || !assigned.partial) return value;
+    const present = this.changes.flag((change) => takesPart(change, column, assigned));
     return sql`case when ${present} then ${value} else ${this.value(column, assigned.otherwise)} end`;
   }
 
   /** DEFAULT is no expression, so among rows that give a value the default has to be spelled out. */
   #untouched(column: Column): SQLWrapper {
-    return this.inserting ? sql.raw(column.catalog.defaultSql ?? "null") : this.scope.value(column);
+    const { scope } = this;
+    if (!this.inserting) return scope.value(column);
+    return scope.compiler.forChosenTable(scope.table, ({ columns }) =>
+      sql.raw(columns.find(({ name }) => name === column.name)?.defaultSql ?? "null"),
+    );
   }
 
   #cell(column: Column, cells: "set" | "add" | "made"): SQLWrapper {
@@ -55,6 +59,16 @@ export class Assignments {
         return this.#cell(column, "set");
       case "added":
         return sql`${scope.readable(column)} + ${this.#cell(column, "add")}`;
+      case "applied": {
+        const { update } = assigned;
+        const { codecs } = scope.compiler.dialect;
+        const args = update.parameters.map(({ type }, index) =>
+          this.changes.cell(type, (change) =>
+            codecs.encode(type, change.applied?.get(update)?.[index] ?? null),
+          ),
+        );
+        return snippetSql(scope, update, certain(update.set.get(column)), args);
+      }
       case "nextVersion":
         return isTime(column)
           ? fragments.laterThan(column.type, scope.value(column), model.timeZone)

@@ -1,7 +1,9 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
 import type { Condition, Link, Measure, Operand, Origin } from "../plan/read.js";
+import { positionColumn } from "./call.js";
 import { Scope } from "./scope.js";
+import { boundArguments, snippetSql } from "./snippets.js";
 import { type Compiler, spaced } from "./statement.js";
 
 // Conditions hold operands and subqueries, and those hold conditions, so they are compiled together.
@@ -27,7 +29,7 @@ export interface Rows {
 /** `parent` gives the comparable values of the columns that a link starts from. */
 export function rowsOf(compiler: Compiler, origin: Origin, parent: readonly SQLWrapper[] = []): Rows {
   const source = "relation" in origin ? origin.target : origin;
-  const scope = new Scope(compiler, source.table);
+  const scope = new Scope(compiler, source.table, [], source.call);
   const where = [conditionSql(scope, source.where)];
   let tables = scope.from;
   if ("relation" in origin) {
@@ -107,6 +109,18 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
     }
     case "measure":
       return measureSql(scope, operand);
+    case "computed": {
+      const { computed } = operand;
+      const expression = snippetSql(
+        scope,
+        computed,
+        computed.sql,
+        boundArguments(scope.compiler, computed, operand.args),
+      );
+      return { value: fragments.declared(computed.type, expression), type: computed.type };
+    }
+    case "position":
+      return { value: sql`${sql.identifier(scope.alias)}.${positionColumn}`, type: fragments.types.count };
     case "jsonAt": {
       const path = scope.compiler.bound(operand.path, codecs.pack);
       return {
@@ -142,6 +156,13 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
       return sql`not (${term(condition.condition)})`;
     case "fails":
       return sql`(${term(condition.condition)}) is not true`;
+    case "named":
+      return snippetSql(
+        scope,
+        condition.filter,
+        condition.filter.sql,
+        boundArguments(scope.compiler, condition.filter, condition.args),
+      );
     case "exists":
       return sql`exists ${subquery(scope, condition.link, () => sql`1`)}`;
     default:

@@ -67,7 +67,7 @@ export class Projection {
       operand.kind === "column"
         ? this.column(operand.column, scope)
         : this.add(operandSql(scope, operand).value);
-    const label = `${scope.table.types.row}.${"column" in operand && operand.column ? operand.column.field : "count"}`;
+    const label = `${scope.table.types.row}.${operand.kind === "computed" ? operand.computed.field : "column" in operand ? operand.column?.field : "count"}`;
     return { index, type, mapping, required: !isNullable(operand), label };
   }
 

@@ -12,9 +12,11 @@ import { type Compiler, spaced } from "./statement.js";
 
 export function compileRead(
   compiler: Compiler,
-  plan: Guarded<ReadPlan>,
-): CompiledCollection | CompiledSingle | CompiledLookup {
-  return plan.kind === "lookup" ? compileLookup(compiler, plan) : childCompiler(compiler)(plan);
+  plan: Guarded<Exclude<ReadPlan, Lookup>>,
+): CompiledCollection | CompiledSingle {
+  return plan.kind === "sole"
+    ? compileSingle(compiler, plan.from, plan.output, false)
+    : childCompiler(compiler)(plan);
 }
 
 /** Compiles each level of a read into statements of its own. */
@@ -57,7 +59,7 @@ function compileSingle(
   return { kind: "single", rows, empty };
 }
 
-function compileLookup(compiler: Compiler, plan: Lookup): CompiledLookup {
+export function compileLookup(compiler: Compiler, plan: Guarded<Lookup>): CompiledLookup {
   const select = (own: Compiler, many: boolean): Selection => {
     const { scope, where, from } = rowsOf(own, plan.source);
     const keys = new Inputs<Row>(own, many);
@@ -75,6 +77,6 @@ function compileLookup(compiler: Compiler, plan: Lookup): CompiledLookup {
     return projection.selection(own.render(query), ordinal);
   };
   const one = select(compiler, false);
-  const shared = one.statement.slots.every((slot) => !slot.about.variable);
+  const shared = !one.statement.choices && one.statement.slots.every((slot) => !slot.about.variable);
   return { kind: "lookup", one, many: shared ? () => select(compiler.fresh(), true) : undefined };
 }

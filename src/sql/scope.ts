@@ -2,12 +2,14 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { certain } from "../core/errors.js";
 import type { TableReference } from "../dialects/contract.js";
 import type { Column, Table } from "../model/model.js";
-import type { Link } from "../plan/read.js";
+import type { Call, Link } from "../plan/read.js";
+import { callFrom } from "./call.js";
 import type { Compiler } from "./statement.js";
 
 /** One table under its alias in one SELECT or write. */
 export class Scope {
   readonly alias: string;
+  readonly from: SQL;
   /** The to-one relations joined to it so far. */
   readonly joined: { link: Link; scope: Scope }[] = [];
   readonly #reference: TableReference;
@@ -17,13 +19,13 @@ export class Scope {
     readonly table: Table,
     /** The LEFT JOINs of the whole SELECT, in order. */
     readonly joins: SQL[] = [],
+    call?: Call,
   ) {
     this.alias = compiler.alias("t");
     this.#reference = compiler.fragments.table(table.catalog, this.alias);
-  }
-
-  get from(): SQL {
-    return this.#reference.from;
+    this.from = call
+      ? callFrom(compiler, call, this.alias)
+      : sql`${compiler.forChosenTable(table, compiler.fragments.tableName)} as ${this.#reference.alias}`;
   }
 
   value(column: Column): SQLWrapper {

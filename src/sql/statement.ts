@@ -1,6 +1,9 @@
+import { randomUUID } from "node:crypto";
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import type { ColumnType } from "../catalog/catalog.js";
+import type { CatalogTable, ColumnType } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
+import type { Caller } from "../core/caller.js";
+import { stringifyJson } from "../core/json.js";
 import type { Dialect } from "../dialects/contract.js";
 import type { Column, Model, Table } from "../model/model.js";
 import type { Param, Values } from "../plan/param.js";
@@ -17,15 +20,23 @@ export interface Run {
 /** One parameter of a statement. */
 export class Slot {
   constructor(
-    readonly read: (run: Run) => string | null,
+    readonly read: (run: Run, caller: Caller) => string | null,
     readonly about: { path?: string; column?: Column; type?: ColumnType; variable: boolean },
   ) {}
+}
+
+export interface Choice {
+  marker: string;
+  table: Table;
+  texts: ReadonlyMap<CatalogTable, string>;
 }
 
 /** SQL that is rendered once and run many times. */
 export interface Statement {
   text: string;
   slots: Slot[];
+  /** The markers in the text that each request replaces, by the physical table that it chooses. */
+  choices?: Choice[];
   /** What it writes, to explain a failure. */
   writes?: { table: Table; statement: "insert" | "update" | "delete"; added: Column[] };
 }
@@ -40,6 +51,7 @@ export const spaced = (...parts: (SQLWrapper | undefined | false)[]) =>
 /** Builds one statement. */
 export class Compiler {
   #aliases = 0;
+  readonly #choices: Choice[] = [];
 
   constructor(
     readonly model: Model,
@@ -60,6 +72,17 @@ export class Compiler {
   /** Short and made up: names from the database or a client could pass the limit on identifiers. */
   alias(prefix: string): string {
     return prefix + this.#aliases++;
+  }
+
+  /** SQL that depends on which table stands behind a type. It can hold no parameters. */
+  forChosenTable(table: Table, spell: (catalog: CatalogTable) => SQL): SQL {
+    if (!table.physical) return spell(table.catalog);
+    const texts = new Map(
+      [...table.physical.values()].map((catalog) => [catalog, this.fragments.render(spell(catalog)).text]),
+    );
+    const marker = randomUUID();
+    this.#choices.push({ marker, table, texts });
+    return sql.raw(marker);
   }
 
   slot(read: Slot["read"], about: Slot["about"]): SQLWrapper {
@@ -102,6 +125,22 @@ export class Compiler {
   render(query: SQL): Statement {
     const { text, parameters } = this.fragments.render(query);
     this.weigh(text.length);
-    return { text, slots: parameters as Slot[] };
+    const slots = parameters.map((each) =>
+      each instanceof Slot ? each : new Slot(() => this.#constant(each), { variable: false }),
+    );
+    return { text, slots, choices: this.#choices.length > 0 ? this.#choices : undefined };
+  }
+
+  /** A value that the config's own SQL holds, as text for the database to read as whatever type fits. */
+  #constant(value: unknown): string | null {
+    if (value === null || value === undefined) return null;
+    if (value instanceof Date) return value.toISOString();
+    if (value instanceof Uint8Array)
+      return this.dialect.codecs.encode(
+        { ...this.fragments.types.text, kind: "bytes" },
+        Buffer.from(value).toString("base64"),
+      );
+    if (Array.isArray(value)) return this.dialect.codecs.pack(value.map((item) => this.#constant(item)));
+    return typeof value === "object" ? stringifyJson(value) : String(value);
   }
 }

@@ -1,4 +1,8 @@
-// One statement, and so one snapshot, whatever the size of the database. $1 lists the schemas.
+const typed = (type: string) =>
+  `'type', ${type}, 'display', format_type(${type}, null), 'pseudo', (select typtype = 'p' from pg_type where oid = ${type})`;
+
+// One statement, and so one snapshot, whatever the size of the database. $1 lists the schemas,
+// and $2 the functions.
 // Each part is a flat JSON array; introspect.ts joins them, which is far cheaper than a subquery a table.
 export const catalogQuery = `
 with listed as materialized (
@@ -8,6 +12,10 @@ with listed as materialized (
     and (n.nspname = any($1::text[]) or (c.relispartition and (
       select rn.nspname from pg_class r join pg_namespace rn on rn.oid = r.relnamespace
       where r.oid = pg_partition_root(c.oid)) = any($1::text[])))
+), routines as materialized (
+  select p.*, n.nspname, coalesce(p.proallargtypes, p.proargtypes::oid[]) as argument_types, y.typrelid
+  from pg_proc p join pg_namespace n on n.oid = p.pronamespace join pg_type y on y.oid = p.prorettype
+  where n.nspname = any($1::text[]) and p.proname = any($2::text[])
 )
 select json_build_object(
   'schemas', (select json_agg(nspname) from pg_namespace
@@ -63,8 +71,26 @@ select json_build_object(
   'triggers', (select coalesce(json_agg(x), '[]') from (
     select coalesce(pg_partition_root(g.tgrelid)::oid, g.tgrelid) as "table", g.tgtype as flags
     from listed t join pg_trigger g on g.tgrelid = t.oid where not g.tgisinternal and g.tgenabled <> 'D') x),
+  'functionNames', (select coalesce(json_agg(json_build_object('schema', n.nspname, 'name', p.proname)), '[]')
+    from pg_proc p join pg_namespace n on n.oid = p.pronamespace
+    where n.nspname = any($1::text[]) and cardinality($2::text[]) > 0),
+  'functions', (select coalesce(json_agg(x), '[]') from (
+    select p.nspname as schema, p.proname as name, p.prokind as kind, obj_description(p.oid, 'pg_proc') as comment,
+      p.provolatile = 'v' as volatile, p.proretset as many, p.pronargdefaults as defaults,
+      has_function_privilege(p.oid, 'EXECUTE') as "canExecute",
+      (select coalesce(json_agg(json_build_object('name', u.name, 'mode', coalesce(u.mode, 'i'), ${typed("u.type")})
+          order by u.position), '[]')
+        from unnest(p.argument_types, p.proargnames, p.proargmodes) with ordinality u(type, name, mode, position)) as arguments,
+      json_build_object(${typed("p.prorettype")}) as result,
+      (select json_build_object('schema', rn.nspname, 'name', r.relname, 'composite', r.relkind = 'c', 'columns', (
+          select json_agg(json_build_object('name', a.attname, ${typed("a.atttypid")}) order by a.attnum)
+          from pg_attribute a where a.attrelid = r.oid and a.attnum > 0 and not a.attisdropped))
+        from pg_class r join pg_namespace rn on rn.oid = r.relnamespace where r.oid = p.typrelid) as relation
+    from routines p) x),
   'types', (with recursive used(id) as (
-      select a.atttypid from listed t join pg_attribute a on a.attrelid = t.oid and a.attnum > 0
+      (select a.atttypid from pg_attribute a
+        where a.attnum > 0 and a.attrelid in (select oid from listed union all select typrelid from routines)
+        union select unnest(array_append(argument_types, prorettype)) from routines)
       union
       select unnest(array[y.typbasetype, y.typelem]) from used join pg_type y on y.oid = used.id)
     select coalesce(json_agg(x), '[]') from (

@@ -82,6 +82,36 @@ export function builtInType(name: string): ColumnType {
   };
 }
 
+const usualTypes: Partial<Record<ValueKind, string>> = { int: "int4", double: "float8", json: "jsonb" };
+
+export function typeFor(kind: ValueKind, dimensions: number): ColumnType {
+  const name = usualTypes[kind] ?? [...builtInKinds].find(([, each]) => each === kind)?.[0] ?? "text";
+  const stored = name + "[]".repeat(dimensions);
+  return {
+    ...builtInType(name),
+    dimensions,
+    sortable: kind !== "json",
+    native: { stored, parameter: stored, packs: dimensions === 0 },
+  };
+}
+
+const typesByObjectId: Record<number, string> = {
+  16: "bool",
+  17: "bytea",
+  20: "int8",
+  21: "int2",
+  23: "int4",
+  114: "json",
+  700: "float4",
+  701: "float8",
+  1114: "timestamp",
+  1184: "timestamptz",
+  3802: "jsonb",
+};
+
+/** The type of a result's column. Those not listed are their text form on the wire. */
+export const typeByObjectId = (id: number): ColumnType => builtInType(typesByObjectId[id] ?? "text");
+
 /** Resolves the domains and arrays of pg_type into column types. */
 export class TypeResolver {
   readonly #rows: Map<string, TypeRow>;

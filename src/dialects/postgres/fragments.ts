@@ -40,9 +40,23 @@ export const fragments: Fragments = {
       (column, position) =>
         [`c${position}`, nativeColumn(column.name, { type: column.type.display })] as const,
     );
-    const stored = new PgSchema(table.schema).table(table.name, {});
     const aliased = pgTable(alias, Object.fromEntries(columns));
-    return { from: sql`${stored} as ${aliased}`, columns: Object.values(getTableColumns(aliased)) };
+    return { alias: aliased, columns: Object.values(getTableColumns(aliased)) };
+  },
+  tableName: ({ schema, name }) => sql`${new PgSchema(schema).table(name, {})}`,
+
+  call(routine, args, alias, columns, position) {
+    const given = args.map(
+      ({ value, name, variadic }) =>
+        sql`${sql.raw(variadic ? "variadic " : "")}${name ? sql`${sql.identifier(name)} => ` : undefined}${value}`,
+    );
+    const names = sql.join(position ? [...columns, position] : [...columns], sql`, `);
+    const numbered = sql.raw(position ? " with ordinality" : "");
+    return sql`${fragments.tableName(routine)}(${sql.join(given, sql`, `)})${numbered} as ${sql.identifier(alias)}(${names})`;
+  },
+  declared(type, expression) {
+    const whole = type.kind === "int" || type.kind === "bigint";
+    return cast(whole ? cast(expression, "text") : expression, type.native.stored);
   },
 
   readable: ({ native }, column) => (native.readAs ? cast(column, native.readAs) : column),

@@ -4,7 +4,8 @@ import { certain } from "../../core/errors.js";
 import type { Session } from "../contract.js";
 import { catalogQuery } from "./catalog-query.js";
 import { codecs } from "./codecs.js";
-import { TypeResolver, type TypeRow, type TypeUse } from "./column-types.js";
+import { TypeResolver, type TypeRow, type TypeUse, typeFor } from "./column-types.js";
+import { type FunctionRow, toFunction } from "./functions.js";
 
 interface TableRow extends QualifiedName {
   id: string;
@@ -65,6 +66,8 @@ interface CatalogRows {
   constraints: ConstraintRow[];
   triggers: { table: string; flags: number }[];
   types: TypeRow[];
+  functions: FunctionRow[];
+  functionNames: QualifiedName[];
 }
 
 const tableKinds = {
@@ -77,8 +80,12 @@ const tableKinds = {
 
 const triggerFlags = { row: 1, before: 2, insert: 4, update: 16 };
 
-export async function introspect(session: Session, schemas: readonly string[]): Promise<Catalog> {
-  const [result] = await session.run(catalogQuery, [codecs.pack(schemas)]);
+export async function introspect(
+  session: Session,
+  schemas: readonly string[],
+  functions: readonly string[],
+): Promise<Catalog> {
+  const [result] = await session.run(catalogQuery, [codecs.pack(schemas), codecs.pack(functions)]);
   const rows = JSON.parse(certain(result?.[0])) as CatalogRows;
   const types = new TypeResolver(rows.types, rows.moneyScale);
   const byTable = <Item extends { table: string }>(items: Item[]) => {
@@ -145,7 +152,13 @@ export async function introspect(session: Session, schemas: readonly string[]): 
       constraints: constraints.map((each) => ({ name: each.name, columns: named(each.columns) })),
     };
   });
-  return { schemas: rows.schemas, tables };
+  return {
+    schemas: rows.schemas,
+    tables,
+    functions: rows.functions.map((row) => toFunction(row, types)),
+    functionNames: rows.functionNames,
+    typeFor,
+  };
 }
 
 function toColumn(row: ColumnRow, types: TypeResolver, enforced: boolean): CatalogColumn {

@@ -1,5 +1,6 @@
-import type { PGlite } from "@electric-sql/pglite";
+import type { PGlite, Results } from "@electric-sql/pglite";
 import type { Database, Row, Session, Transaction } from "../contract.js";
+import { typeByObjectId } from "./column-types.js";
 import { outputSettings, postgresDialect } from "./dialect.js";
 import { translateError } from "./errors.js";
 import { introspect } from "./introspect.js";
@@ -22,7 +23,10 @@ export async function databaseOn(
     async run(text, parameters) {
       try {
         const result = await runner.query<Row>(text, [...parameters], { rowMode: "array", parsers });
-        return Object.assign(result.rows, { count: result.affectedRows || result.rows.length });
+        return Object.assign(result.rows, {
+          count: result.affectedRows || result.rows.length,
+          fields: result.fields,
+        });
       } catch (error) {
         throw translateError(error);
       }
@@ -49,7 +53,12 @@ export async function databaseOn(
     dialect: postgresDialect,
     description,
     run: session.run,
-    introspect: (schemas) => introspect(session, schemas),
+    describe: (rows) =>
+      (rows as unknown as Results).fields.map(({ name, dataTypeID }) => ({
+        name,
+        type: typeByObjectId(dataTypeID),
+      })),
+    introspect: (schemas, functions) => introspect(session, schemas, functions),
     // PGlite runs one transaction at a time, so each is a snapshot already.
     transaction: (_mode, work) =>
       runTransaction((body) => client.transaction((each) => body(transactionOn(sessionOn(each)))), work),

@@ -8,6 +8,7 @@ import {
   type Session,
   type Transaction,
 } from "../contract.js";
+import { typeByObjectId } from "./column-types.js";
 import { outputSettings, postgresDialect } from "./dialect.js";
 import { translateError } from "./errors.js";
 import { introspect } from "./introspect.js";
@@ -69,11 +70,16 @@ export async function openServer(url: string, options: ConnectionOptions): Promi
     dialect: postgresDialect,
     description: `PostgreSQL database "${database}" at ${address}`,
     run: session.run,
-    introspect: (schemas) =>
+    describe: (rows) =>
+      ((rows as unknown as postgres.RowList<[]>).columns ?? []).map(({ name, type }) => ({
+        name,
+        type: typeByObjectId(type),
+      })),
+    introspect: (schemas, functions) =>
       pool.begin("read only", async (client) => {
         // The catalog's size is not the client's doing, and compiling this query costs more than running it.
         await client`select set_config('statement_timeout', '0', true), set_config('jit', 'off', true)`;
-        return introspect(sessionOn(client), schemas);
+        return introspect(sessionOn(client), schemas, functions);
       }),
     transaction: (mode, work) =>
       runTransaction(

@@ -67,3 +67,12 @@ async function search(
     }
   }
 }
+
+/** Runs the config's code for one change, and says which one when it refuses. */
+export async function atRow<T>(change: Change | undefined, work: () => T): Promise<Awaited<T>> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof RequestError ? error.with({ index: change?.index }) : error;
+  }
+}

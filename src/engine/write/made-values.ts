@@ -10,6 +10,7 @@ import type { Change } from "../../plan/write.js";
 import type { Made } from "../../sql/assignment.js";
 import type { Execution } from "../execution.js";
 import { explainFailure } from "../failures.js";
+import { atRow } from "./blame.js";
 
 const uuids = { uuid7: () => v7(), uuid4: () => v4(), uuidHex: () => v4().replaceAll("-", "") };
 
@@ -87,7 +88,7 @@ export async function applyTransforms(
           ? cleaned(column, change.input[column.field])
           : undefined;
       if (given === undefined) continue;
-      const value = given === null ? null : await transform(given, execution.caller);
+      const value = given === null ? null : await atRow(change, () => transform(given, execution.caller));
       if (value === undefined)
         throw new RequestError("INTERNAL", { message: `The transform of ${column.field} gave no value.` });
       change.set[column.position] = convertAt(change, column, column.field, () =>

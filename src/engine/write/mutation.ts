@@ -49,6 +49,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     (related ||
       plan.kind === "upsert" ||
       table.catalog.triggers.afterWrite ||
+      !!table.settings.hooks ||
       changes.some((change) => change.nested));
 
   async function display(
@@ -129,7 +130,11 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     if (keyed)
       return writeAndShow(
         statements,
-        rows.map((row) => ({ ...change, key: valuesIn(row, keyOnly, keyOnly.columns) })),
+        rows.map((row) => ({
+          ...change,
+          set: [...change.set],
+          key: valuesIn(row, keyOnly, keyOnly.columns),
+        })),
       );
 
     const before = showsFirst ? await display(statements, selection, rows) : undefined;
@@ -163,7 +168,13 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
 
   return {
     isAtomic(values: Values) {
-      if (!plainResult || !plainTable || (plan.kind !== "create" && plan.kind !== "byKey")) return false;
+      if (
+        !plainResult ||
+        !plainTable ||
+        table.settings.hooks ||
+        (plan.kind !== "create" && plan.kind !== "byKey")
+      )
+        return false;
       const changes = plan.changes.get(values);
       return (
         changes.length === 1 &&

@@ -14,6 +14,7 @@ import type {
   Returning,
   WritePlan,
 } from "../../plan/write.js";
+import { takesPart } from "../../plan/write.js";
 import { applyTableRules } from "../../rules/guard.js";
 import type { Selection } from "../../sql/compiled.js";
 import { compileFind } from "../../sql/find.js";
@@ -148,6 +149,8 @@ export class Statements {
   }
 }
 
+const plainWays = [{ kind: "given" }, { kind: "added" }] as const;
+
 function extent(changes: readonly Change[], has: (change: Change) => boolean): "all" | "some" | "none" {
   let count = 0;
   for (const change of changes) if (has(change)) count++;
@@ -165,18 +168,17 @@ function writer(
   const assignments: Assignment[] = [];
   let shape = "";
   for (const column of table.columns) {
-    const { position } = column;
-    const given = extent(changes, (change) => change.set[position] !== undefined);
-    const added = extent(changes, (change) => change.add?.[position] !== undefined);
-    if (given === "none" && added === "none") continue;
-    const set: Assigned | undefined =
-      given === "none" ? undefined : { kind: "given", partial: given === "some" };
-    const value =
-      added === "none"
-        ? (set as Assigned)
-        : { kind: "added" as const, partial: added === "some", otherwise: set };
-    assignments.push({ column, value });
-    shape += ` ${position}${given}${added}`;
+    let value: Assigned | undefined;
+    const applied = table.updates
+      .filter((update) => update.set.has(column))
+      .map((update) => ({ kind: "applied" as const, update }));
+    for (const [number, way] of (applied.length > 0 ? [...plainWays, ...applied] : plainWays).entries()) {
+      const reach = extent(changes, (change) => takesPart(change, column, way));
+      if (reach === "none") continue;
+      value = { ...way, partial: reach === "some", otherwise: value };
+      shape += ` ${column.position}.${number}${reach}`;
+    }
+    if (value) assignments.push({ column, value });
   }
   const many = changes.length > 1;
   const checksVersion = extent(changes, (change) => change.expectedVersion !== undefined);

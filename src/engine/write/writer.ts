@@ -6,6 +6,7 @@ import type { Action, Change, Removal, Returning } from "../../plan/write.js";
 import type { Selection } from "../../sql/compiled.js";
 import { cascadeColumns, childrenToMark, markedFamily } from "./cascade.js";
 import { refuseDeletedParents } from "./deleted-parents.js";
+import { hookColumns, runAfterHooks, runBeforeHooks } from "./hooks.js";
 import { applyTransforms } from "./made-values.js";
 import { explainMiss, givenTwice, rowName } from "./misses.js";
 import { linkColumns, writeChildren, writeParents } from "./nested.js";
@@ -41,7 +42,7 @@ export class Writer {
     skipDuplicates = false,
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
-    const returning = await this.#prepare(table, changes, wanted);
+    const returning = await this.#prepare("create", table, changes, wanted);
     const written: Written = { count: 0, rows: [], returning };
     for (const run of insertableRuns(table, changes)) {
       const { rows, selection } = await this.statements.write("create", table, run, {
@@ -57,8 +58,7 @@ export class Writer {
         message: `The database skipped a new ${table.types.row}, by a trigger or a rule.`,
       });
     }
-    await writeChildren(this, table, changes, written);
-    return written;
+    return this.#finish("create", table, changes, written);
   }
 
   async update(
@@ -72,11 +72,10 @@ export class Writer {
       "update",
       table,
       changes,
-      await this.#prepare(table, changes, wanted),
+      await this.#prepare("update", table, changes, wanted),
       filtered,
     );
-    await writeChildren(this, table, changes, written);
-    return written;
+    return this.#finish("update", table, changes, written);
   }
 
   async remove(
@@ -115,16 +114,33 @@ export class Writer {
     wanted: Returning,
     { where }: Filtered,
   ): Promise<Written> {
-    const returning = await this.#prepare(table, [change], wanted);
+    const returning = await this.#prepare(action, table, [change], wanted);
     const { rows, selection } = await this.statements.write(action, table, [change], { returning, where });
-    return { count: rows.count, rows: [...rows], returning, selection };
+    return this.#finish(action, table, [], { count: rows.count, rows: [...rows], returning, selection });
   }
 
-  async #prepare(table: Table, changes: readonly Change[], wanted: Returning): Promise<Returning> {
+  async #finish(
+    action: Action,
+    table: Table,
+    changes: readonly Change[],
+    written: Written,
+  ): Promise<Written> {
+    if (changes.some((change) => change.nested)) await writeChildren(this, table, changes, written);
+    if (table.settings.hooks) await runAfterHooks(this.statements.execution, action, table, changes, written);
+    return written;
+  }
+
+  async #prepare(
+    action: Action,
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+  ): Promise<Returning> {
+    if (table.settings.hooks) await runBeforeHooks(this.statements, action, table, changes);
     await applyTransforms(this.statements.execution, table, changes);
     await writeParents(this, changes);
     await refuseDeletedParents(this.statements, table, changes);
-    return widened(wanted, linkColumns(changes));
+    return widened(widened(wanted, linkColumns(changes)), hookColumns(table, action));
   }
 
   async #removeOwn(
@@ -142,15 +158,21 @@ export class Writer {
         lock: "delete",
       });
     }
-    try {
-      return await this.#byKey(action, table, changes, wanted, filtered);
-    } catch (error) {
+    await runBeforeHooks(this.statements, action, table, changes);
+    const written = await this.#byKey(
+      action,
+      table,
+      changes,
+      widened(wanted, hookColumns(table, action)),
+      filtered,
+    ).catch((error) => {
       if (action !== "restore" || !(error instanceof RequestError) || error.code !== "UNIQUE_VIOLATION")
         throw error;
       const taken = error.details.fields?.join(" and ") || "unique key";
       const message = `This ${table.types.row} cannot be restored: a live one has taken its ${taken}.`;
       throw error.with({ message, hint: "Change or delete the live row first." });
-    }
+    });
+    return this.#finish(action, table, changes, written);
   }
 
   async #markWithChildren(

@@ -1,7 +1,9 @@
-import { assertValidSchema, type GraphQLSchema } from "graphql";
+import { assertObjectType, assertValidSchema, GraphQLSchema } from "graphql";
+import type { Settings } from "../../config/schema.js";
 import type { Model } from "../../model/model.js";
 import { openToken } from "../../plan/token.js";
 import type { RootMeaning, RootMeanings } from "../root-meaning.js";
+import { blamingExtensions, extendSchema } from "./extensions.js";
 import { Kit, membersFor, type Resolver } from "./kit.js";
 import { Outputs } from "./outputs.js";
 import { rootMember } from "./roots.js";
@@ -13,7 +15,12 @@ export interface Resolvers {
   member: Resolver;
 }
 
-export function buildSchema(model: Model, meanings: RootMeanings, resolvers: Resolvers): GraphQLSchema {
+export function buildSchema(
+  model: Model,
+  meanings: RootMeanings,
+  resolvers: Resolvers,
+  extend: Settings["extend"],
+): GraphQLSchema {
   const kit = new Kit(model, resolvers.member);
   const outputs = new Outputs(kit, model);
 
@@ -33,10 +40,36 @@ export function buildSchema(model: Model, meanings: RootMeanings, resolvers: Res
       ]),
     );
   kit.builder.queryType({ fields: fields(meanings.query) });
-  if (meanings.mutation.size > 0) kit.builder.mutationType({ fields: fields(meanings.mutation) });
-  kit.finish();
+  if (meanings.mutation.size > 0 || extend) kit.builder.mutationType({ fields: fields(meanings.mutation) });
 
-  const schema = kit.builder.toSchema({ sortSchema: false });
-  assertValidSchema(schema);
-  return schema;
+  return blamingExtensions(!!extend, () => {
+    if (extend) extendSchema(kit, outputs, model, extend);
+    kit.finish();
+    const schema = withoutEmptyMutation(kit.builder.toSchema({ sortSchema: false }));
+    assertValidSchema(schema);
+    if (extend) refuseAddedMembers(schema, kit);
+    return schema;
+  });
+}
+
+function withoutEmptyMutation(schema: GraphQLSchema): GraphQLSchema {
+  const mutation = schema.getMutationType();
+  if (!mutation || Object.keys(mutation.getFields()).length > 0) return schema;
+  const config = schema.toConfig();
+  return new GraphQLSchema({
+    ...config,
+    mutation: undefined,
+    types: config.types.filter((type) => type !== mutation),
+  });
+}
+
+/** A plan reads only what is selected, so a resolver on a generated type would find its row half empty. */
+function refuseAddedMembers(schema: GraphQLSchema, kit: Kit): void {
+  for (const [name, members] of kit.objects) {
+    const added = Object.keys(assertObjectType(schema.getType(name)).getFields()).find(
+      (field) => !Object.hasOwn(members, field),
+    );
+    if (added)
+      throw new Error(`${name}.${added} cannot be added to a generated type. Make it a computed field.`);
+  }
 }

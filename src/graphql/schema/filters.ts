@@ -1,4 +1,4 @@
-import type { ScalarName } from "../../config/table.js";
+import type { ScalarName } from "../../config/names.js";
 import { type FilterFamily, filterFamily } from "../../model/column-abilities.js";
 import type { Column, EnumType } from "../../model/model.js";
 import { measureScalar } from "../../plan/operand.js";

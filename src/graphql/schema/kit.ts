@@ -1,6 +1,6 @@
 import SchemaBuilder from "@pothos/core";
 import type { GraphQLResolveInfo } from "graphql";
-import type { ScalarName } from "../../config/table.js";
+import type { ScalarName } from "../../config/names.js";
 import { remember } from "../../core/collections.js";
 import type { EnumType, Model } from "../../model/model.js";
 import { type CustomScalar, scalarDescriptions, scalarOptions } from "./scalars.js";
@@ -81,6 +81,8 @@ export class Kit {
   readonly #refs = new Map<string, Ref>();
   readonly #unfinished: (() => void)[] = [];
   readonly #taken: Set<string>;
+  /** The fields that each generated object type was given. */
+  readonly objects = new Map<string, Members>();
 
   /** `resolve` serves every field of a generated type. */
   constructor(
@@ -91,7 +93,9 @@ export class Kit {
       table.relations.flatMap((relation) => Object.values(relation.nested).map(({ type }) => type)),
     );
     this.#taken = new Set([
-      ...model.tables.flatMap((table) => Object.values(table.types)),
+      ...[...model.tables, ...model.routines.map(({ table }) => table)].flatMap((table) =>
+        Object.values(table.types),
+      ),
       ...nested,
       ...model.enums.map(({ name }) => name),
     ]);
@@ -151,7 +155,11 @@ export class Kit {
     return remember(this.#refs, name, () => {
       const ref = this.builder.objectRef<object>(name);
       this.#unfinished.push(() =>
-        ref.implement({ description, interfaces: interfaces as never, fields: this.outputFields(members()) }),
+        ref.implement({
+          description,
+          interfaces: interfaces as never,
+          fields: this.outputFields(remember(this.objects, name, members)),
+        }),
       );
       return ref;
     });

@@ -3,6 +3,7 @@ import { isNullable, measureScalar } from "../../plan/operand.js";
 import { columnMember, describe, isAlwaysThere, measureMembers, readableColumns } from "./columns.js";
 import { type Kit, listOf, type Member, type Members, membersFor, type Ref } from "./kit.js";
 import { deletedArgument, type ReadForm, readArguments } from "./read-inputs.js";
+import { computedFields } from "./snippets.js";
 
 const count: Member = { type: "Int", required: true };
 const flag: Member = { type: "Boolean", required: true };
@@ -31,6 +32,7 @@ export class Outputs {
         column.field,
         columnMember(this.kit, column, isAlwaysThere(column)),
       ]),
+      ...computedFields(this.kit, table),
       ...Object.assign({}, ...table.relations.map((relation) => this.#relation(relation))),
     });
     return this.kit.object(

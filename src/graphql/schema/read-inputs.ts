@@ -5,6 +5,7 @@ import { defaultPageSize } from "../../plan/window.js";
 import { columnEnum, measureMembers, readableColumns } from "./columns.js";
 import { columnFilter, logicMembers, measureFilter } from "./filters.js";
 import { type Kit, listOf, type Member, type Members, membersFor, type Ref } from "./kit.js";
+import { computedOrders, snippetFilters } from "./snippets.js";
 
 export function whereType(kit: Kit, table: Table): Ref {
   return kit.input(table.types.where, "Every member must hold.", () => ({
@@ -16,6 +17,7 @@ export function whereType(kit: Kit, table: Table): Ref {
       relation.whereField,
       { type: relationWhere(kit, relation) },
     ]),
+    ...snippetFilters(kit, table),
     ...logicMembers(whereType(kit, table)),
     _search: table.searched.length > 0 && {
       type: "String",
@@ -59,11 +61,12 @@ function measureOrder(kit: Kit, table: Table): Members {
   return { count: direction(kit), ...group };
 }
 
-function orderArgument(kit: Kit, table: Table): Member | false {
+export function orderArgument(kit: Kit, table: Table): Member | false {
   const columns = readableColumns(table).filter(isSortable);
-  if (columns.length === 0) return false;
+  if (columns.length === 0 && !table.computed.some(isSortable)) return false;
   const type = kit.input(table.types.orderBy, "One key an entry.", () => ({
     ...membersFor(columns, (column) => [column.field, direction(kit)]),
+    ...computedOrders(kit, table, direction(kit)),
     ...membersFor(table.relations, ({ field, aggregateField, target }) => {
       if (aggregateField)
         return [

@@ -1,11 +1,13 @@
+import { certain } from "../../core/errors.js";
 import type { MutationRole, Table } from "../../model/model.js";
 import { takesInput } from "../../model/nested-writes.js";
 import { defaultAtMost } from "../../plan/mutation.js";
 import type { RootMeaning } from "../root-meaning.js";
-import { columnEnum, keyMembers } from "./columns.js";
+import { columnEnum, columnMember, keyMembers } from "./columns.js";
 import { type Kit, listOf, type Member, type Members } from "./kit.js";
 import type { Outputs } from "./outputs.js";
 import { deletedArgument, whereType } from "./read-inputs.js";
+import { parameterMembers } from "./snippets.js";
 import {
   changeMembers,
   createInput,
@@ -60,9 +62,29 @@ function mutationArguments(kit: Kit, table: Table, role: MutationRole): Members 
   }
 }
 
+function callMember(kit: Kit, outputs: Outputs, { routine, form }: RootMeaning & { kind: "call" }): Member {
+  const { table, catalog } = routine;
+  let member: Member;
+  if (catalog.result === "row") {
+    member = catalog.many
+      ? outputs.read(table, form === "call" ? "list" : form)
+      : { type: outputs.row(table), args: deletedArgument(kit, table) };
+  } else {
+    const value = columnMember(kit, certain(table.columns[0]), catalog.result === "nothing");
+    const paging = { limit: { type: "Int" }, offset: { type: "Int" } };
+    member = catalog.many ? { ...value, lists: (value.lists ?? 0) + 1, required: true, args: paging } : value;
+  }
+  return {
+    ...member,
+    description: routine.description,
+    args: { ...parameterMembers(kit, routine.parameters), ...member.args },
+  };
+}
+
 /** The field of Query or Mutation that has this meaning. */
 export function rootMember(kit: Kit, outputs: Outputs, meaning: RootMeaning): Member {
   if (meaning.kind === "node") return { type: outputs.node(), args: { _id: { type: "ID", required: true } } };
+  if (meaning.kind === "call") return callMember(kit, outputs, meaning);
   const { table } = meaning;
   switch (meaning.kind) {
     case "lookup":

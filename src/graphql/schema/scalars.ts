@@ -1,5 +1,5 @@
 import { GraphQLError, Kind, type ValueNode } from "graphql";
-import type { ScalarName } from "../../config/table.js";
+import type { ScalarName } from "../../config/names.js";
 import { ExactNumber, numberFromDigits } from "../../core/json.js";
 import { parseScalar } from "../../model/scalars.js";
 import { ValueProblem } from "../../model/value-problem.js";

@@ -3,6 +3,7 @@ import { referenceKeys } from "../../model/keys.js";
 import type { Column, NestedAction, Relation, Table } from "../../model/model.js";
 import { columnMember, keyMembers } from "./columns.js";
 import { type Kit, listOf, type Member, type Members, membersFor, type Ref } from "./kit.js";
+import { applyMember } from "./snippets.js";
 
 function inputType(
   kit: Kit,
@@ -62,6 +63,7 @@ export function changeMembers(kit: Kit, table: Table): Members {
   const amounts = () => columnInputs(kit, table, (column) => column.incrementable);
   return {
     input: { type: input },
+    apply: applyMember(kit, table),
     increment: table.columns.some((column) => column.incrementable) && {
       type: kit.input(table.types.increment, "Amounts that the database adds.", amounts),
     },

@@ -1,0 +1,29 @@
+import { z } from "zod";
+
+export const scalarNames = [
+  "Boolean",
+  "Int",
+  "SafeInt",
+  "BigInt",
+  "Decimal",
+  "Double",
+  "String",
+  "UUID",
+  "JSON",
+  "Bytes",
+  "DateTime",
+  "LocalDateTime",
+  "Date",
+  "LocalTime",
+  "Duration",
+] as const;
+
+export const graphqlName = z
+  .string()
+  .regex(
+    /^(?!__)[_A-Za-z]\w*$/,
+    "Expected a GraphQL name: letters, digits and _, with no digit or __ first.",
+  );
+export const names = z.array(z.string().min(1));
+
+export type ScalarName = (typeof scalarNames)[number];

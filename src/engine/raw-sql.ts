@@ -1,0 +1,43 @@
+import type { SQL } from "drizzle-orm";
+import { ConfigError, messageOf, RequestError } from "../core/errors.js";
+import { parseJson } from "../core/json.js";
+import { trialStatements } from "../sql/snippets.js";
+import type { Compiler } from "../sql/statement.js";
+import type { Execution } from "./execution.js";
+
+/** Runs the config's own SQL, and gives its rows by column name, in their wire form. */
+export async function runRawSql(
+  compiler: Compiler,
+  execution: Execution,
+  query: SQL,
+): Promise<Record<string, unknown>[]> {
+  if (typeof query?.getSQL !== "function") throw new Error("context.sql takes Drizzle's sql`…`, not text.");
+  const { database } = execution.environment;
+  const rows = await execution.run(compiler.render(query), { values: [] });
+  const columns = database
+    .describe(rows)
+    .map(({ name, type }) => ({ name, decode: database.dialect.codecs.decoder(type) }));
+  return rows.map((row) =>
+    Object.fromEntries(
+      columns.map(({ name, decode }, index) => [
+        name,
+        typeof row[index] === "string" ? parseJson(decode(row[index])) : null,
+      ]),
+    ),
+  );
+}
+
+/** Has the database check every computed field, named filter and named update, so that a mistake stops start-up. */
+export async function trySnippets(compiler: Compiler, execution: Execution): Promise<void> {
+  for (const table of compiler.model.tables) {
+    for (const { path, statement } of trialStatements(compiler, table)) {
+      await execution.trial(statement).catch((error) => {
+        const cause = error instanceof RequestError ? (error.cause ?? error) : error;
+        throw new ConfigError({
+          path,
+          message: `The database refused its SQL: ${messageOf(cause).replace(/\.$/, "")}.`,
+        });
+      });
+    }
+  }
+}

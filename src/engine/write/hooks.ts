@@ -1,0 +1,137 @@
+import { Stored } from "../../catalog/value.js";
+import { certain, RequestError } from "../../core/errors.js";
+import { isRecord } from "../../core/json.js";
+import { didYouMean } from "../../core/nearest.js";
+import type { Row } from "../../dialects/contract.js";
+import { isManaged } from "../../model/behaviours.js";
+import type { Column, Table } from "../../model/model.js";
+import { capitalize } from "../../model/words.js";
+import { ChangeReader } from "../../plan/changes.js";
+import type { Action, Change, Returning } from "../../plan/write.js";
+import type { Execution } from "../execution.js";
+import { atRow } from "./blame.js";
+import { wireValue } from "./misses.js";
+import { columnsOnly, type Statements, visibleTo } from "./statements.js";
+
+type Input = Record<string, unknown>;
+
+const hookOf = (table: Table, moment: "before" | "after", action: Action) =>
+  table.settings.hooks?.[`${moment}${capitalize(action)}` as "beforeCreate"];
+
+const readable = (table: Table) => table.columns.filter((column) => column.readable);
+
+/** What a write has to return for its after hook. */
+export function hookColumns(table: Table, action: Action): Returning {
+  return columnsOnly(hookOf(table, "after", action) && readable(table));
+}
+
+function wireRow(execution: Execution, table: Table, row: Row, returning: Returning): Input {
+  return Object.fromEntries(
+    readable(table).map((column) => [column.field, wireValue(execution, row, returning, column)]),
+  );
+}
+
+function copied(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copied);
+  return isRecord(value)
+    ? Object.fromEntries(Object.entries(value).map(([name, each]) => [name, copied(each)]))
+    : value;
+}
+
+/** Runs a before hook for each change in turn, and makes the change again from the input that it leaves. */
+export async function runBeforeHooks(
+  statements: Statements,
+  action: Action,
+  table: Table,
+  changes: readonly Change[],
+): Promise<void> {
+  const hook = hookOf(table, "before", action);
+  if (!hook) return;
+  const { execution } = statements;
+  const returning = columnsOnly(readable(table));
+  const keys = changes.flatMap((change) => (change.key ? [change.key] : []));
+  const { matches } = await statements.find(table, table.key ?? [], keys, {
+    returning,
+    deleted: visibleTo(action),
+    lock: "update",
+  });
+
+  for (const [at, change] of changes.entries()) {
+    const found = matches[at]?.[0];
+    // The write itself reports a missing row.
+    if (change.key && !found) continue;
+    const row = found && wireRow(execution, table, found, returning);
+    // An upsert may run this again, and must then start from what the client sent.
+    change.sent ??= change.input ?? {};
+    const takesInput = action === "create" || action === "update";
+    const links = table.columns.filter(
+      ({ position, field }) => change.set[position] !== undefined && change.input?.[field] === undefined,
+    );
+    const input = takesInput
+      ? { ...(copied(change.sent) as Input), ...linkValues(execution, change, links) }
+      : undefined;
+    await atRow(change, async () => {
+      const returned = await execution.withContext((context) => hook({ input, row }, context));
+      if (input) adopt(execution, table, change, isRecord(returned) ? returned : input, links);
+    });
+  }
+}
+
+/** The foreign keys that a nested write has set, which a hook can see but not change. */
+function linkValues(execution: Execution, change: Change, links: readonly Column[]): Input {
+  const entries = links.map((column) => {
+    const value = change.set[column.position];
+    return [
+      column.field,
+      value instanceof Stored ? wireValue(execution, [value.text], columnsOnly([column]), column) : value,
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+function adopt(
+  execution: Execution,
+  table: Table,
+  change: Change,
+  given: Input,
+  links: readonly Column[],
+): void {
+  const input = { ...given };
+  for (const { field } of links) delete input[field];
+  const writable = [...table.columns.filter((column) => !isManaged(table, column)), ...table.relations].map(
+    ({ field }) => field,
+  );
+  const stray = Object.keys(input).find(
+    (name) => input[name] !== undefined && !writable.includes(name) && name !== "expectedVersion",
+  );
+  if (stray !== undefined) {
+    const cause = `"${stray}" is not a field that can be written. ${didYouMean(stray, writable) ?? ""}`;
+    throw new RequestError("INTERNAL", {
+      message: `A hook of ${table.types.row} gave an input that cannot be used.`,
+      cause,
+    });
+  }
+  const { set, nested } = new ChangeReader(execution.environment.model.limits).input(table, input, change);
+  for (const { position } of links) set[position] = change.set[position];
+  // What a hook sets stands in the place of the client's increment.
+  const add = change.add?.map((amount, position) => (set[position] === undefined ? amount : undefined));
+  Object.assign(change, { input, set, add, nested });
+}
+
+/** Where rows were skipped, the hook is not told which input made which row. */
+export async function runAfterHooks(
+  execution: Execution,
+  action: Action,
+  table: Table,
+  changes: readonly Change[],
+  { rows, returning }: { rows: readonly (Row | undefined)[]; returning: Returning },
+): Promise<void> {
+  const hook = hookOf(table, "after", action);
+  if (!hook) return;
+  for (const [at, row] of rows.entries()) {
+    if (!row) continue;
+    const change = rows.length === changes.length ? certain(changes[at]) : undefined;
+    const event = { input: change?.input, row: wireRow(execution, table, row, returning) };
+    await atRow(change, () => execution.withContext((context) => hook(event, context)));
+  }
+}

@@ -1,0 +1,68 @@
+import DataLoader from "dataloader";
+import type { GraphQLResolveInfo } from "graphql";
+import { remember } from "../core/collections.js";
+import { parseJson } from "../core/json.js";
+import type { Execution } from "../engine/engine.js";
+import type { Table } from "../model/model.js";
+import { toOperand } from "../model/values.js";
+import type { Variables } from "../plan/variants.js";
+import type { FieldNodes } from "./collect.js";
+import type { Operation } from "./operation.js";
+
+type Row = Record<string, unknown>;
+
+/**
+ * Serves the generated types below a custom field. Its resolver returns plain rows, by GraphQL names, and
+ * whatever is selected but not in them is read by their key: one plan for all the rows of a list.
+ */
+export class PlainRows {
+  readonly #planned = new WeakSet<object>();
+  readonly #loaders = new Map<string, DataLoader<Row, unknown>>();
+
+  constructor(
+    private readonly tables: ReadonlyMap<string, Table>,
+    private readonly operation: Operation,
+    private readonly variables: Variables,
+    private readonly execution: Execution,
+  ) {}
+
+  /** Notes that a value was shaped by a plan, and so goes by response keys. */
+  planned<T>(value: T): T {
+    if (Array.isArray(value)) for (const item of value) this.planned(item);
+    else if (typeof value === "object" && value !== null) this.#planned.add(value);
+    return value;
+  }
+
+  resolve(parent: Row, info: GraphQLResolveInfo): unknown {
+    if (this.#planned.has(parent)) return this.planned(parent[info.path.key]);
+    const table = this.tables.get(info.parentType.name);
+    const given = Object.hasOwn(parent, info.fieldName) ? parent[info.fieldName] : undefined;
+    if (!table || (given !== undefined && table.columns.some((column) => column.field === info.fieldName)))
+      return given;
+    const place = `${table.types.row} ${info.fieldNodes.map((node) => node.loc?.start).join()}`;
+    return remember(this.#loaders, place, () => this.#loader(table, place, info)).load(parent);
+  }
+
+  #loader(table: Table, place: string, info: GraphQLResolveInfo): DataLoader<Row, unknown> {
+    const { key } = table;
+    const load = async (rows: readonly Row[]) => {
+      if (!key || rows.some((row) => key.some(({ field }) => row[field] === undefined))) {
+        throw new Error(
+          `A custom field returned a ${table.types.row} without its key, so ${info.fieldName} cannot be read.`,
+        );
+      }
+      const { plan, values } = this.operation.member(
+        table,
+        place,
+        info.fieldNodes as FieldNodes,
+      )(this.variables);
+      const found = await plan(
+        this.execution,
+        values,
+        rows.map((row) => key.map((column) => toOperand(column, row[column.field]))),
+      );
+      return found.map((json) => (json === undefined ? null : this.planned(parseJson(json))));
+    };
+    return new DataLoader(load, { cache: false });
+  }
+}

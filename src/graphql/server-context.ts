@@ -1,0 +1,147 @@
+import type { ServerContext, TableMethod } from "../config/escape-hatches.js";
+import { certain, RequestError } from "../core/errors.js";
+import { parseJson } from "../core/json.js";
+import { didYouMean } from "../core/nearest.js";
+import type { Execution } from "../engine/engine.js";
+import type { Table } from "../model/model.js";
+import type { Variables } from "../plan/variants.js";
+import type { Documents } from "./documents.js";
+import type { Stage } from "./operation.js";
+
+const methods: TableMethod[] = [
+  ...([
+    "byKey",
+    "list",
+    "count",
+    "create",
+    "createMany",
+    "update",
+    "updateMany",
+    "updateWhere",
+    "upsert",
+    "upsertMany",
+  ] as const),
+  ...(["delete", "deleteWhere", "restore", "restoreWhere", "purge", "purgeWhere"] as const),
+];
+
+/** The document behind a method of `context.table()`, with a variable for each argument that was given. */
+function documentFor(
+  { schema, meanings }: Stage,
+  table: Table,
+  method: TableMethod,
+  args: Variables,
+): string {
+  const name = table.fields[method === "count" ? "aggregate" : method];
+  if (!name) throw new Error(`${table.types.row} does not offer ${method}.`);
+  const operation =
+    meanings.query.has(name) && ["byKey", "list", "count"].includes(method) ? "query" : "mutation";
+  const field = certain(
+    (operation === "query" ? schema.getQueryType() : schema.getMutationType())?.getFields()[name],
+  );
+  const known = field.args.map((argument) => argument.name);
+  const stray = Object.keys(args).find((each) => !known.includes(each));
+  if (stray !== undefined)
+    throw new Error(`${name} has no argument "${stray}". ${didYouMean(stray, known) ?? ""}`);
+
+  const used = field.args.filter(
+    (argument) => Object.hasOwn(args, argument.name) || String(argument.type).endsWith("!"),
+  );
+  const list = (each: (argument: (typeof used)[number]) => string) =>
+    used.length > 0 ? `(${used.map(each).join(", ")})` : "";
+  let selection = table.columns
+    .filter((column) => column.readable)
+    .map((column) => column.field)
+    .join(" ");
+  if (method === "count") selection = "count";
+  else if (/Many$|Where$/.test(method))
+    selection = table.can.read ? `affectedCount nodes { ${selection} }` : "affectedCount";
+  const variables = list((argument) => `$${argument.name}: ${argument.type}`);
+  return `${operation} ${variables} { result: ${name}${list((argument) => `${argument.name}: $${argument.name}`)} { ${selection} } }`;
+}
+
+/**
+ * Calls a hook or runs a custom operation with its context. In a transaction, the context's calls take
+ * turns, each in a savepoint, so one that fails and is caught leaves nothing behind.
+ */
+export async function withServerContext<T>(
+  stage: Stage,
+  documents: Documents,
+  execution: Execution,
+  work: (context: ServerContext) => T,
+): Promise<Awaited<T>> {
+  let turn: Promise<unknown> = Promise.resolve();
+  let open = true;
+  const calls: Promise<unknown>[] = [];
+  function guarded<Result>(call: () => Promise<Result>): Promise<Result> {
+    if (!open)
+      return Promise.reject(new Error("This context was used after its hook or operation had ended."));
+    const done = execution.inTransaction ? turn.then(() => execution.savepoint(call)) : call();
+    turn = done.catch(() => {});
+    calls.push(turn);
+    return done;
+  }
+
+  async function graphql(query: string, sent: Variables = {}): Promise<Record<string, unknown>> {
+    const document = documents.parse(query);
+    const [problem] = documents.validate(document);
+    if (problem) throw new Error(`context.graphql was given an invalid document: ${problem.message}`);
+    const operation = documents.operation(document, undefined);
+    if (operation.writes && !execution.mayWrite)
+      throw new Error("A query cannot write. Make the field a mutation.");
+    const variables = asRequestError(() => operation.coerce(sent));
+    return guarded(async () => {
+      const data: Record<string, unknown> = {};
+      for (const { key, prepare } of operation.rootFields(variables)) {
+        if (!prepare) throw new Error(`context.graphql runs generated fields only, and "${key}" is not one.`);
+        const { plan, values } = prepare(variables);
+        data[key] = parseJson(await plan.run(execution, values));
+      }
+      return data;
+    });
+  }
+
+  const context: ServerContext = {
+    ...execution.caller,
+    graphql,
+    sql: (query) => guarded(() => stage.engine.runSql(execution, query)),
+    table(name) {
+      const { tables } = stage.engine.model;
+      const table = tables.find((each) => each.name === name);
+      if (!table)
+        throw new Error(
+          `No table "${name}" is exposed. ${didYouMean(
+            name,
+            tables.map((each) => each.name),
+          )}`,
+        );
+      const call =
+        (method: TableMethod) =>
+        async (args: Variables = {}) => {
+          const { result } = await graphql(documentFor(stage, table, method, args), args);
+          return method === "count" ? (result as { count: number }).count : result;
+        };
+      return Object.fromEntries(methods.map((method) => [method, call(method)])) as ReturnType<
+        ServerContext["table"]
+      >;
+    },
+    reject(message, details) {
+      throw new RequestError("REJECTED", { fields: details?.fields, hint: details?.hint, message });
+    },
+  };
+
+  try {
+    return await work(context);
+  } finally {
+    // A call that was not awaited must not run into whatever the transaction does next.
+    for (const call of calls) await call;
+    open = false;
+  }
+}
+
+function asRequestError<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw (error as { originalError?: unknown }).originalError ?? error;
+  }
+}

@@ -1,0 +1,56 @@
+import type { Value } from "../catalog/value.js";
+import { badInput } from "../core/errors.js";
+import { stringifyJson } from "../core/json.js";
+import type { Computed, Parameter, Routine, Snippet } from "../model/model.js";
+import { toOperand, toStorable } from "../model/values.js";
+import type { Argument } from "./argument.js";
+import type { Param } from "./param.js";
+import type { Call, Operand } from "./read.js";
+
+export function parameterValue(parameter: Parameter, given: unknown): Value {
+  return toOperand(parameter, given === undefined ? parameter.fallback : given);
+}
+
+/** Binds the arguments of a computed field or a named filter. */
+export function bindArguments({ parameters }: Snippet, args: Argument): Param<Value>[] {
+  return parameters.map((parameter) =>
+    args.field(parameter.field).param((given) => parameterValue(parameter, given)),
+  );
+}
+
+export function computedOperand(computed: Computed, args: Argument): Operand {
+  return { kind: "computed", computed, args: bindArguments(computed, args) };
+}
+
+/** As `computedOperand`, for an order. Other arguments make another order, so cursors have to tell them apart. */
+export function computedOrderOperand(computed: Computed, args: Argument): Operand {
+  const values = (given: unknown) =>
+    computed.parameters.map((each) =>
+      parameterValue(each, (given as Record<string, unknown> | null)?.[each.field]),
+    );
+  return {
+    kind: "computed",
+    computed,
+    args: bindArguments(computed, args),
+    variant: args.decide((given) => stringifyJson(values(given))),
+  };
+}
+
+/** A call of a database function. A parameter that is left out takes the function's own default. */
+export function planCall(routine: Routine, args: Argument): Call {
+  let skipped: Parameter | undefined;
+  const bound = routine.parameters.map((parameter) => {
+    const argument = args.field(parameter.field);
+    if (argument.decide((value) => value === undefined)) {
+      skipped = parameter;
+      return undefined;
+    }
+    if (skipped && !parameter.name)
+      throw badInput(
+        argument.path,
+        `the function's parameters have no names, so it needs "${skipped.field}" too.`,
+      );
+    return argument.param((value) => toStorable(parameter, value));
+  });
+  return { routine, args: bound };
+}

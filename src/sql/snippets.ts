@@ -1,0 +1,89 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import type { Value } from "../catalog/value.js";
+import type { SqlFunction } from "../config/escape-hatches.js";
+import { ConfigError, certain, messageOf, RequestError } from "../core/errors.js";
+import { didYouMean } from "../core/nearest.js";
+import type { Snippet, Table } from "../model/model.js";
+import type { Param } from "../plan/param.js";
+import { Scope } from "./scope.js";
+import type { Compiler, Statement } from "./statement.js";
+
+/** In a template, a misspelt member would be `undefined`, which Drizzle drops in silence. */
+function strict(members: [string, SQLWrapper][], noun: string): object {
+  const known = new Map(members);
+  return new Proxy(Object.fromEntries(members), {
+    get(_, name) {
+      if (typeof name === "symbol" || known.has(name)) return known.get(name as string);
+      throw new Error(`There is no ${noun} "${name}". ${didYouMean(name, known.keys()) ?? ""}`.trim());
+    },
+  });
+}
+
+/** Calls one of the config's SQL functions, with typed values for its arguments. */
+export function snippetSql(
+  scope: Scope,
+  snippet: Snippet,
+  make: SqlFunction,
+  args: readonly SQLWrapper[],
+): SQL {
+  const { compiler } = scope;
+  const row = strict(
+    scope.table.columns.map((column) => [column.name, scope.value(column)]),
+    "column",
+  );
+  const named = strict(
+    snippet.parameters.map(({ name }, index) => [name, certain(args[index])]),
+    "argument",
+  );
+  const claim = (name: string) => {
+    const slot = compiler.slot(
+      (_, { claims }) => {
+        const value = Object.hasOwn(claims, name) ? claims[name] : undefined;
+        if (["string", "number", "boolean", "bigint"].includes(typeof value)) return String(value);
+        throw new RequestError("FORBIDDEN", { message: `${snippet.field} needs the "${name}" claim.` });
+      },
+      { variable: true },
+    );
+    return compiler.fragments.parameter(compiler.fragments.types.text, slot);
+  };
+  const made: unknown = make(row, named, { claim });
+  // Text would be bound as a value, and a function that builds text may have put a client's words in it.
+  if (typeof (made as SQL | undefined)?.getSQL !== "function")
+    throw new Error("It must return Drizzle's sql`…`.");
+  // The line break ends any comment that the snippet closes on.
+  return sql`(${made as SQL}\n)`;
+}
+
+export function boundArguments(
+  compiler: Compiler,
+  { parameters }: Snippet,
+  args: readonly Param<Value>[],
+): SQLWrapper[] {
+  return parameters.map(({ type }, index) => compiler.value(type, certain(args[index])));
+}
+
+/** For each of a table's snippets, a statement that reads nothing but fails if the snippet is not valid SQL. */
+export function trialStatements(compiler: Compiler, table: Table): { path: string; statement: Statement }[] {
+  const { fragments } = compiler;
+  const trial = (snippet: Snippet, make: SqlFunction, clause: (value: SQL) => SQL) => {
+    const scope = new Scope(compiler.fresh(), table);
+    const nulls = snippet.parameters.map(({ type }) => fragments.parameter(type, sql`null`));
+    try {
+      const query = sql`select 1 from ${scope.from} where ${clause(snippetSql(scope, snippet, make, nulls))} limit 0`;
+      return { path: snippet.path, statement: scope.compiler.render(query) };
+    } catch (error) {
+      throw new ConfigError({ path: snippet.path, message: messageOf(error) });
+    }
+  };
+  return [
+    ...table.computed.map((each) =>
+      trial(each, each.sql, (value) => sql`${fragments.declared(each.type, value)} is null`),
+    ),
+    ...table.filters.map((each) => trial(each, each.sql, (value) => value)),
+    ...table.updates.flatMap((each) =>
+      [...each.set].map(([{ type }, make]) =>
+        trial(each, make, (value) => sql`${fragments.storable(type, value)} is null`),
+      ),
+    ),
+  ];
+}
