@@ -1,0 +1,35 @@
+import { spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { expect, test } from "vitest";
+import { folderWith } from "../support/command.js";
+
+const script = fileURLToPath(new URL("../../scripts/check-imports.mjs", import.meta.url));
+const check = (files) => spawnSync(process.execPath, [script, folderWith(files)], { encoding: "utf8" });
+
+test("a tree that imports the right way passes", () => {
+  const { status, stderr } = check({
+    "gateway.ts": 'import { a } from "./server/site.js";',
+    "sql/read.ts": 'import { a } from "../plan/read.js";\nimport { b } from "../dialects/contract.js";',
+    "dialects/postgres/server.ts": 'import postgres from "postgres";\nimport { a } from "../../core/log.js";',
+  });
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+});
+
+test.each([
+  ["core/a.ts", 'import { a } from "../model/model.js";', "model/model"],
+  ["core/a.ts", 'import type {\n  A,\n} from "../model/model.js";', "model/model"],
+  ["plan/a.ts", 'export * from "../sql/read.js";', "sql/read"],
+  ["plan/a.ts", 'import "../engine/engine.js";', "engine/engine"],
+  ["engine/write/a.ts", 'await import("../../server/site.js");', "server/site"],
+  ["engine/a.ts", 'await import(\n  "../server/site.js"\n);', "server/site"],
+  ["sql/a.ts", 'import { a } from "../dialects/postgres/dialect.js";', "dialects/postgres"],
+  ["server/a.ts", 'import { a } from "../gateway.js";', "gateway"],
+  ["engine/a.ts", 'import postgres from "postgres";', "driver"],
+  ["cli/a.ts", 'import { PGlite } from "@electric-sql/pglite";', "driver"],
+  ["helpers/a.ts", "", "no import rule"],
+])("%s with %j fails", (path, source, named) => {
+  const { status, stderr } = check({ [path]: source });
+  expect(stderr).toContain(path);
+  expect(stderr).toContain(named);
+  expect(status).toBe(1);
+});
