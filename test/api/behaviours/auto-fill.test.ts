@@ -143,7 +143,7 @@ describe("configured fills", () => {
     "the claims %j deny the write",
     async (claims) => {
       for (const [, create] of createPaths)
-        expect((await send(create("id: 9"), claims)).errors[0].extensions).toMatchObject({
+        expect((await send(create("id: 9"), claims)).errors?.[0].extensions).toMatchObject({
           code: "FORBIDDEN",
           fields: ["author"],
         });

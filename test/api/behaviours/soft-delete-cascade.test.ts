@@ -98,3 +98,32 @@ test("a restore whose child meets a taken key restores nothing", async () => {
   });
   expect(await storedColumn(api, "select deleted_at is null from folder")).toEqual([false]);
 });
+
+describe("a child that two cascades reach", () => {
+  const cascading = (...cascade) => ({ softDelete: { column: "deleted_at", cascade } });
+  const api = serveSeeded(
+    `create table site (id int primary key, deleted_at timestamptz);
+     create table folder (id int primary key, site_id int references site, deleted_at timestamptz);
+     create table note (id int primary key, site_id int references site, folder_id int references folder, deleted_at timestamptz)`,
+    "insert into site values (1); insert into folder values (1, 1); insert into note values (1, 1, 1)",
+    { tables: { site: cascading("notes", "folders"), folder: cascading("notes") } },
+  );
+
+  test.each([
+    ["restoreSite", [true]],
+    ["purgeSite", []],
+  ])("follows %s", async (field, live) => {
+    await api.data("mutation { deleteSite(id: 1) { id } }");
+    await api.data(`mutation { ${field}(id: 1) { id } }`);
+    expect(await storedColumn(api, "select deleted_at is null from note")).toEqual(live);
+  });
+
+  test("cannot be restored while its parent is deleted", async () => {
+    await api.data("mutation { deleteFolder(id: 1) { id } }");
+    expect(await api.error("mutation { restoreNote(id: 1) { id } }")).toMatchObject({
+      code: "FOREIGN_KEY_VIOLATION",
+      fields: ["folderId"],
+    });
+    expect(await storedColumn(api, "select deleted_at is null from note")).toEqual([false]);
+  });
+});

@@ -161,3 +161,10 @@ test("limits.maxBatch counts nested rows too", async () => {
   await api.data("mutation { createShelves(inputs: [{}, {}, {}]) { affectedCount } }");
   expect(await stored(api, "select count(*)::int from shelf")).toEqual([[3]]);
 });
+
+test("skipDuplicates beside a deferrable unique key, which PostgreSQL cannot do, is the request's fault", async () => {
+  const api = await serve("create table slot (id int primary key, place int unique deferrable)");
+  expect(
+    await api.error("mutation { createSlots(skipDuplicates: true, inputs: [{ id: 1 }]) { affectedCount } }"),
+  ).toMatchObject({ code: "BAD_USER_INPUT" });
+});

@@ -83,6 +83,10 @@ describe("a filter that could widen a write is refused at any depth", () => {
   test.each([
     "all: false",
     "where: null",
+    "where: { tags: { contains: [] } }",
+    "where: { meta: { contains: {} } }",
+    "where: { not: { id: { in: [] } } }",
+    "where: { not: { or: [] } }",
     "where: $where",
     "all: $flag",
     "where: { id: { eq: $id } }, all: true",
