@@ -1,0 +1,119 @@
+import { expect, test } from "vitest";
+import { serveShared } from "../../support/api.js";
+import { dataFor, exact, quote } from "./column-types.js";
+
+let state = 1;
+function below(limit) {
+  state = (state * 48_271) % 2_147_483_647;
+  return state % limit;
+}
+const pick = (choices) => choices[below(choices.length)];
+const several = (most, make) => Array.from({ length: below(most + 1) }, make);
+const digits = (count) => Array.from({ length: count }, () => below(10)).join("");
+const padded = (number, width = 2) => String(number).padStart(width, "0");
+const bytes = (count) => Buffer.from(Array.from({ length: count }, () => below(256)));
+const whole = (most) => `${pick(["", "-"])}${1 + below(9)}${digits(below(most))}`;
+const text = () => several(6, () => pick([..."a'\"\\{},() \n\t%$é茶😀", "NULL", "\\u0000"])).join("");
+const day = () =>
+  `${padded(1 + below(pick([99, 4000])), 4)}-${padded(1 + below(12))}-${padded(1 + below(28))}`;
+const clock = () =>
+  `${padded(below(24))}:${padded(below(60))}:${padded(below(60))}${`.${digits(below(7))}`.replace(/\.?0*$/, "")}`;
+const era = () => pick(["", "", " BC"]);
+const json = (depth) =>
+  pick([
+    text,
+    () => exact(`${whole(30)}.${digits(3)}0`),
+    () => below(100),
+    () => true,
+    ...(depth > 0
+      ? [
+          () => several(3, () => json(depth - 1)),
+          () => Object.fromEntries(several(3, () => [text(), json(depth - 1)])),
+        ]
+      : []),
+  ])();
+const jsonText = (value) => {
+  if (Array.isArray(value)) return `[${value.map(jsonText)}]`;
+  if (typeof value !== "object") return JSON.stringify(value);
+  return (
+    value.digits ??
+    `{${Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}:${jsonText(item)}`)}}`
+  );
+};
+
+/** A column type, a maker of wire values, and how such a value is written in SQL. */
+const types = [
+  ["boolean", () => below(2) === 1],
+  ["smallint", () => below(65_536) - 32_768],
+  ["integer", () => Number(whole(9))],
+  ["bigint", () => whole(18)],
+  ["numeric", () => `${whole(40)}.${digits(1 + below(30))}`],
+  ["numeric(12, 3)", () => `${whole(9)}.${digits(3)}`],
+  ["money", () => `${whole(15)}.${digits(2)}`],
+  ["real", () => Number(`${whole(6)}e${-below(30)}`)],
+  ["float8", () => Number(`${whole(18)}e${below(580) - 300}`)],
+  ["text", text],
+  ["varchar(40)", text],
+  ["uuid", () => [4, 2, 2, 2, 6].map((count) => bytes(count).toString("hex")).join("-")],
+  ["bytea", () => bytes(below(90)).toString("base64"), (value) => `decode('${value}', 'base64')`],
+  ["timestamptz", () => `${day()}T${clock()}Z${era()}`],
+  ["timestamp", () => `${day()}T${clock()}${era()}`],
+  ["date", () => day() + era()],
+  ["time", clock],
+  ["interval", () => `P${whole(4)}Y${whole(5)}DT${1 + below(999)}H${1 + below(59)}.${digits(5)}1S`],
+  ["jsonb", () => json(3), (value) => quote(jsonText(value))],
+  ["mood", () => pick(["CALM", "ON_EDGE"]), (value) => quote(value.toLowerCase().replace("_", " "))],
+  ["inet", () => `10.${below(256)}.${below(256)}.${below(256)}/${8 + below(24)}`],
+  ["int8range", () => `[-1${digits(17)},1${digits(17)})`],
+  ["varbit", () => several(70, () => below(2)).join("")],
+].map(([sql, make, toSql = (value) => quote(String(value))], at) => ({ sql, make, toSql, at }));
+
+const api = serveShared(`create type mood as enum ('calm', 'on edge');
+  create table item (id int primary key, ${types.map(({ sql, at }) => `one${at} ${sql}, many${at} ${sql}[]`)})`);
+
+test.each(types)(
+  "random $sql values and arrays survive write, read and filter",
+  async ({ sql, make, toSql, at }) => {
+    state = 20_240_310 + at;
+    const [one, many] = [`one${at}`, `many${at}`];
+    const data = dataFor(api, { graphql: sql.toUpperCase() });
+    const rows = Array.from({ length: 40 }, (_, id) => ({
+      id,
+      [one]: make(),
+      [many]: several(4, () => (below(5) ? make() : null)),
+    }));
+    const selection = `{ id ${one} ${many} }`;
+    await api.sql("delete from item");
+
+    for (const input of rows.slice(0, 5)) {
+      expect(
+        await data(`mutation ($input: ItemCreateInput!) { createItem(input: $input) ${selection} }`, {
+          input,
+        }),
+      ).toEqual({ createItem: input });
+    }
+    await data("mutation ($inputs: [ItemCreateInput!]!) { createItems(inputs: $inputs) { affectedCount } }", {
+      inputs: rows.slice(5),
+    });
+    expect(await data(`{ items ${selection} }`)).toEqual({ items: rows });
+
+    const typed = (value) => `${value === null ? "null" : toSql(value)}::${sql}`;
+    const meant = rows.map(
+      (row) => `(${row.id}, ${typed(row[one])}, array[${row[many].map(typed)}]::${sql}[])`,
+    );
+    expect(
+      await api.sql(`select id from item full join (values ${meant}) meant (id, one, many) using (id)
+    where (${one}::text, ${many}::text) is distinct from (one::text, many::text)`),
+    ).toEqual([]);
+
+    for (const row of rows.slice(0, 6)) {
+      const where = { [one]: { eq: row[one] }, [many]: { eq: row[many] } };
+      const matching = await api.sql(
+        `select id from item where (${one}, ${many}) = (select ${one}, ${many} from item where id = ${row.id}) order by id`,
+      );
+      expect(await data("query ($where: ItemWhere) { items(where: $where) { id } }", { where })).toEqual({
+        items: matching,
+      });
+    }
+  },
+);
