@@ -66,6 +66,8 @@ export interface CatalogColumn {
   hasDefault: boolean;
   /** An expression that gives the default, when the user may evaluate one. */
   defaultSql?: string;
+  /** Taking the default uses up a number. */
+  counts: boolean;
   /** Only the database may write it. */
   generated: boolean;
   canSelect: boolean;
@@ -159,6 +161,8 @@ export interface NativeType {
   compareAs?: string;
   /** Its own pattern operators ignore case or refuse to work. */
   inexactPatterns?: boolean;
+  /** Where its operators live, when the session would not find them. */
+  operatorSchema?: string;
   /** Values of it can travel as one native array. */
   packs: boolean;
 }

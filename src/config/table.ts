@@ -22,6 +22,8 @@ const column = z.strictObject({
   description: z.string().optional(),
   access: z.enum(["readWrite", "readOnly", "writeOnly", "hidden"]).optional(),
   type: z.enum(scalarNames).optional(),
+  /** How deep an array is. The database forgets that in a view, where it says 1. */
+  dimensions: z.int().min(1).max(6).optional(),
   trim: z.boolean().optional(),
   /** Treats null in an input as if the field were absent. */
   skipNull: z.boolean().optional(),

@@ -64,8 +64,8 @@ export class DatabaseError extends Error {
       domain?: string;
       /** The position, from 0, of the parameter that the database could not read. */
       parameter?: number;
-      /** Tells two violations of one constraint apart. It may hold row values: never show it. */
-      fingerprint?: string;
+      /** The values that broke a key, joined by ", ". They may be a row's: never show them. */
+      key?: string;
       hint?: string;
       /** It met another transaction, and may succeed when it is run again. */
       collided?: boolean;
@@ -125,6 +125,8 @@ export interface Fragments {
   literal(text: string): SQL;
   /** A value as it is stored. */
   storable(type: ColumnType, value: SQLWrapper): SQL;
+  /** Compares two comparable values of the type. */
+  compare(type: ColumnType, left: SQLWrapper, operator: string, right: SQLWrapper): SQL;
   /** Whether a comparable value is in a packed list. */
   among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL;
   like(type: ColumnType, column: SQLWrapper, pattern: SQLWrapper, ignoreCase: boolean): SQL;

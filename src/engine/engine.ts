@@ -17,6 +17,7 @@ import { explainFailure } from "./failures.js";
 import { lookupReader } from "./lookup.js";
 import { runRawSql, trySnippets } from "./raw-sql.js";
 import { readLevel, show } from "./read.js";
+import { blameByKey } from "./write/blame.js";
 import { mutationStep } from "./write/mutation.js";
 import type { Snowflakes } from "./write/snowflakes.js";
 import { StatementCache, Statements } from "./write/statements.js";
@@ -145,12 +146,20 @@ export class Engine {
     caller: Caller,
     work: (execution: Execution) => Promise<T>,
   ): Promise<T> {
+    const environment = this.#environment;
+    let execution: Execution | undefined;
     try {
-      return await this.#environment.database.transaction(mode, (each) =>
-        work(new Execution(this.#environment, caller, mode === "write", each)),
-      );
+      return await environment.database.transaction(mode, (transaction) => {
+        execution = new Execution(environment, caller, mode === "write", transaction);
+        return work(execution);
+      });
     } catch (error) {
-      throw explainFailure(error, this.model);
+      if (!(error instanceof DatabaseError)) throw error;
+      throw blameByKey(
+        explainFailure(error, this.model) as RequestError,
+        execution?.bulkWrites ?? [],
+        environment,
+      );
     }
   }
 }

@@ -8,6 +8,7 @@ import type { Database, Rows, Transaction } from "../dialects/contract.js";
 import type { Model, Table } from "../model/model.js";
 import type { Run, Statement } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
+import type { BulkWrite } from "./write/blame.js";
 import type { Snowflakes } from "./write/snowflakes.js";
 
 /** What all requests share. */
@@ -37,6 +38,8 @@ async function spelledOut(
 
 /** One operation's way to the database: the pool or its transaction, and its budget of rows. */
 export class Execution {
+  /** Kept to name the row behind a deferred constraint, which fails only at the commit. */
+  readonly bulkWrites: BulkWrite[] = [];
   #rowsLeft: number;
   #hookDepth = 0;
   #chosen?: Map<Table, Promise<CatalogTable>>;

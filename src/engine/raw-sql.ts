@@ -27,7 +27,7 @@ export async function runRawSql(
   );
 }
 
-/** Has the database check every computed field, named filter and named update, so that a mistake stops start-up. */
+/** Has the database check every computed field, named filter, named update and sequence, so that a mistake stops start-up. */
 export async function trySnippets(compiler: Compiler, execution: Execution): Promise<void> {
   for (const table of compiler.model.tables) {
     for (const { path, statement } of trialStatements(compiler, table)) {

@@ -25,9 +25,11 @@ function misfit(type: ColumnType, value: string | number | boolean): string | un
       return type.bits === 32 && typeof value === "number" ? singleMisfit(value) : undefined;
     case "text":
       return textMisfit(type, String(value));
+    case "other":
     case "dateTime":
     case "localDateTime":
     case "localTime": {
+      if (type.kind === "other" && type.scale === undefined) return undefined;
       const digits = /\.(\d*[1-9])/.exec(String(value))?.[1]?.length ?? 0;
       return digits > (type.scale ?? 6) ? "the fraction of a second would be rounded" : undefined;
     }
@@ -40,11 +42,27 @@ function misfit(type: ColumnType, value: string | number | boolean): string | un
   }
 }
 
-function decimalMisfit({ precision, scale }: ColumnType, text: string): string | undefined {
+/** With `bits`, the column counts its smallest unit in an integer, as money does. */
+function decimalMisfit({ precision, scale, bits }: ColumnType, text: string): string | undefined {
+  if (text.endsWith("Infinity") ? precision || bits : text === "NaN" && bits)
+    return "it must be a finite number";
   const reach = scale === undefined ? undefined : decimalReach(text);
   if (!reach || scale === undefined) return undefined;
   if (reach.after > scale) return `it would be rounded to ${scale} decimal places`;
+  if (bits && (reach.before + scale > 19 || (reach.before + scale === 19 && !fitsInUnits(text, bits))))
+    return "out of range";
   return precision !== undefined && reach.before > precision - scale ? "out of range" : undefined;
+}
+
+/** For a number of 19 digits in its smallest unit. */
+function fitsInUnits(text: string, bits: number): boolean {
+  const digits = text
+    .replace(/e.*|\D/gi, "")
+    .replace(/^0+/, "")
+    .padEnd(19, "0")
+    .slice(0, 19);
+  const units = BigInt(text.startsWith("-") ? `-${digits}` : digits);
+  return BigInt.asIntN(bits, units) === units;
 }
 
 /** A number fits a 32-bit float when the stored one still has every digit that was written. */

@@ -46,9 +46,17 @@ export function buildColumns(
   const excluded = matcher([...(own.exclude ?? []), ...settings.excludeColumns]);
 
   const columns = table.catalog.columns.map((catalog, position): Column => {
-    const { name, type } = catalog;
+    const { name } = catalog;
     const label = `${table.name}.${name}`;
     const chosen = (Object.hasOwn(own.columns, name) ? own.columns[name] : undefined) ?? {};
+    const { dimensions } = chosen;
+    const type = dimensions ? { ...catalog.type, dimensions } : catalog.type;
+    if (dimensions && catalog.type.dimensions === 0) {
+      throw new ConfigError({
+        path: settingPath(table, "columns", name, "dimensions"),
+        message: "This column is not an array.",
+      });
+    }
     let access = chosen.access;
     if (!access && (!included(name) || excluded(name, label))) access = "hidden";
     if (!access && followsConvention(settings, "secrets") && looksSecret(table.catalog, catalog)) {

@@ -74,6 +74,7 @@ function resultView({ schema, name, columns }: CatalogFunction): CatalogTable {
     notNull: false,
     neverNull: false,
     hasDefault: false,
+    counts: false,
     generated: true,
     canSelect: true,
     canInsert: false,

@@ -63,7 +63,8 @@ export function toColumnValue(column: Column, given: unknown): Value {
 export function fromServerValue(target: Valued, value: unknown): Value {
   const { kind, dimensions } = target.type;
   if (target.mapping || dimensions > 0) return toStorable(target, value);
-  if (kind === "int" && /^-?\d+$/.test(String(value))) return toStorable(target, Number(value));
+  if (kind === "int" && (typeof value === "bigint" || (typeof value === "string" && /^-?\d+$/.test(value))))
+    return toStorable(target, Number(value));
   if (kind === "text" && (typeof value === "number" || typeof value === "bigint"))
     return toStorable(target, String(value));
   return toStorable(target, value);

@@ -1,17 +1,31 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { certain } from "../core/errors.js";
 import { isTime } from "../model/column-abilities.js";
-import type { Column } from "../model/model.js";
+import type { Column, Table } from "../model/model.js";
 import { Param } from "../plan/param.js";
 import { type Assigned, type Change, takesPart } from "../plan/write.js";
 import type { Inputs } from "./inputs.js";
 import type { Scope } from "./scope.js";
 import { snippetSql } from "./snippets.js";
+import type { Compiler, Statement } from "./statement.js";
 
 /** A value that the engine has to make for each change before the statement runs. */
 export interface Made {
   column: Column;
   source: Extract<Assigned, { kind: "claim" | "function" | "snowflake" | "uuid7" | "uuid4" | "uuidHex" }>;
+}
+
+function defaultSql(compiler: Compiler, table: Table, { name }: Column): SQL {
+  return compiler.forChosenTable(table, ({ columns }) =>
+    sql.raw(columns.find((each) => each.name === name)?.defaultSql ?? "null"),
+  );
+}
+
+export function compileDefault(compiler: Compiler, table: Table, column: Column): Statement {
+  const { readable, storable } = compiler.fragments;
+  return compiler.render(
+    sql`select ${readable(column.type, storable(column.type, defaultSql(compiler, table, column)))}`,
+  );
 }
 
 /** Compiles what a statement writes to each column. */
@@ -36,10 +50,7 @@ export class Assignments {
   /** DEFAULT is no expression, so among rows that give a value the default has to be spelled out. */
   #untouched(column: Column): SQLWrapper {
     const { scope } = this;
-    if (!this.inserting) return scope.value(column);
-    return scope.compiler.forChosenTable(scope.table, ({ columns }) =>
-      sql.raw(columns.find(({ name }) => name === column.name)?.defaultSql ?? "null"),
-    );
+    return this.inserting ? defaultSql(scope.compiler, scope.table, column) : scope.value(column);
   }
 
   #cell(column: Column, cells: "set" | "add" | "made"): SQLWrapper {

@@ -180,7 +180,7 @@ function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Ope
   switch (condition.kind) {
     case "compare": {
       const right = fragments.comparable(type, compiler.value(type, condition.value));
-      const comparison = sql`${left} ${sql.raw(condition.operator)} ${right}`;
+      const comparison = fragments.compare(type, left, condition.operator, right);
       // JSON orders its types too, which would make `true` greater than every number.
       const ordering = condition.operator !== "=" && condition.operator !== "<>";
       return inJson && ordering ? fragments.whenSameJsonType(left, right, comparison) : comparison;

@@ -37,6 +37,7 @@ export function afterPosition(
       ? key.nulls === "last"
       : compiler.dialect.capabilities.nullsSortHigh !== key.descending;
     return {
+      type,
       left,
       right: param ? compiler.fragments.comparable(type, compiler.value(type, param)) : undefined,
       operator: key.descending ? "<" : ">",
@@ -48,8 +49,13 @@ export function afterPosition(
     const rest = keys.slice(index);
     const [key] = rest;
     if (!key) return inclusive ? sql`true` : sql`false`;
-    const { left, right, operator, nullsFollow } = key;
-    if (rest.every((each) => each.right && !each.nullsFollow && each.operator === operator)) {
+    const { type, left, right, operator, nullsFollow } = key;
+    if (
+      rest.every(
+        (each) =>
+          each.right && !each.nullsFollow && each.operator === operator && !each.type.native.operatorSchema,
+      )
+    ) {
       const rights = rest.flatMap((each) => each.right ?? []);
       return sql`(${commas(rest.map((each) => each.left))}) ${sql.raw(inclusive ? `${operator}=` : operator)} (${commas(rights)})`;
     }
@@ -59,7 +65,10 @@ export function afterPosition(
         : sql`(${left} is not null or ${from(index + 1)})`;
     }
     // The bound in front is what lets an index start at the position.
-    const valued = sql`(${left} ${sql.raw(`${operator}=`)} ${right} and (${left} ${sql.raw(operator)} ${right} or ${from(index + 1)}))`;
+    const [reached, passed] = [`${operator}=`, operator].map((each) =>
+      compiler.fragments.compare(type, left, each, right),
+    );
+    const valued = sql`(${reached} and (${passed} or ${from(index + 1)}))`;
     return nullsFollow ? sql`(${valued} or ${left} is null)` : valued;
   }
   return from(0);

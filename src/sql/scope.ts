@@ -43,6 +43,8 @@ export class Scope {
 
   /** Each of the columns equals the comparable value in its place. */
   equals(columns: readonly Column[], values: readonly SQLWrapper[]): SQL[] {
-    return columns.map((column, index) => sql`${this.comparable(column)} = ${values[index]}`);
+    return columns.map((column, index) =>
+      this.compiler.fragments.compare(column.type, this.comparable(column), "=", certain(values[index])),
+    );
   }
 }

@@ -3,6 +3,7 @@ import type { Value } from "../catalog/value.js";
 import type { SqlFunction } from "../config/escape-hatches.js";
 import { ConfigError, certain, messageOf, RequestError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
+import { settingPath } from "../model/lookup.js";
 import type { Snippet, Table } from "../model/model.js";
 import type { Param } from "../plan/param.js";
 import { Scope } from "./scope.js";
@@ -62,7 +63,7 @@ export function boundArguments(
   return parameters.map(({ type }, index) => compiler.value(type, certain(args[index])));
 }
 
-/** For each of a table's snippets, a statement that reads nothing but fails if the snippet is not valid SQL. */
+/** For each piece of SQL that a table's config gives, a statement that reads nothing but fails if it is not valid. */
 export function trialStatements(compiler: Compiler, table: Table): { path: string; statement: Statement }[] {
   const { fragments } = compiler;
   const trial = (snippet: Snippet, make: SqlFunction, clause: (value: SQL) => SQL) => {
@@ -75,7 +76,12 @@ export function trialStatements(compiler: Compiler, table: Table): { path: strin
       throw new ConfigError({ path: snippet.path, message: messageOf(error) });
     }
   };
+  const id = table.key?.[0]?.id;
+  const sequence =
+    id?.kind === "sequence" &&
+    compiler.fresh().render(sql`select ${fragments.nextInSequence(id.name)} where false`);
   return [
+    ...(sequence ? [{ path: settingPath(table, "id", "sequence"), statement: sequence }] : []),
     ...table.computed.map((each) =>
       trial(each, each.sql, (value) => sql`${fragments.declared(each.type, value)} is null`),
     ),

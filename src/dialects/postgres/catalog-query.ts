@@ -95,6 +95,7 @@ select json_build_object(
       select unnest(array[y.typbasetype, y.typelem]) from used join pg_type y on y.oid = used.id)
     select coalesce(json_agg(x), '[]') from (
       select y.oid as id, n.nspname as schema, y.typname as name, y.typtype as kind,
+        pg_type_is_visible(y.oid) as visible,
         case when y.typtype = 'd' then y.typbasetype end as base,
         case when y.typtype <> 'd' and exists (select from pg_type e where e.oid = y.typelem and e.typarray = y.oid)
           then y.typelem end as element,

@@ -50,7 +50,7 @@ function decodeItems(items: TextArray, depth: number, element: Decoder, type: Co
     // PostgreSQL does not enforce the declared dimensions, and flattening would change the value.
     throw new RequestError("INTERNAL", {
       message: `A stored array does not have the ${type.dimensions} dimension(s) that its column declares.`,
-      hint: "Declare the column with one [] for each dimension.",
+      hint: "Set the column's `dimensions` in the config, or declare it with one [] for each dimension.",
     });
   });
   return `[${parts.join(",")}]`;

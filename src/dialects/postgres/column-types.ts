@@ -17,6 +17,7 @@ export interface TypeRow {
   comment: string | null;
   labels: string[];
   ordered: boolean;
+  visible: boolean;
 }
 
 export interface TypeUse {
@@ -166,6 +167,8 @@ export class TypeResolver {
       parameter: stored,
       packs: dimensions === 0 && kind !== "other",
       inexactPatterns: use.looseCollation || row.name === "citext",
+      operatorSchema:
+        row.kind === "b" && row.ordered && !row.visible && dimensions === 0 ? row.schema : undefined,
     };
     if (name === "money") native.parameter = native.readAs = native.compareAs = `numeric${brackets}`;
     else if (name === "json") native.compareAs = `jsonb${brackets}`;
@@ -204,7 +207,8 @@ export class TypeResolver {
   }
 
   #bounds(name: string, modifier: number): Partial<ColumnType> {
-    if (name === "money") return { scale: this.moneyScale };
+    if (name === "money") return { scale: this.moneyScale, bits: 64 };
+    if (name === "timetz" && modifier < 0) return { scale: 6 };
     if (name === "name") return { maxBytes: 63 };
     if (name === "char") return { maxBytes: 1 };
     if (modifier < 0) return {};
@@ -218,6 +222,7 @@ export class TypeResolver {
       case "timestamp":
       case "timestamptz":
       case "time":
+      case "timetz":
         return { scale: modifier };
       case "interval":
         return {

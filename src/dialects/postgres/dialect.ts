@@ -9,7 +9,7 @@ export const postgresDialect: Dialect = {
 };
 
 /**
- * The text forms that the codecs read. The time zone is left alone: defaults and triggers that the
+ * The text forms that the codecs read and write. The time zone is left alone: defaults and triggers that the
  * database's owner wrote depend on it.
  */
 export const outputSettings = {
@@ -17,4 +17,5 @@ export const outputSettings = {
   IntervalStyle: "iso_8601",
   extra_float_digits: "3",
   bytea_output: "hex",
+  array_nulls: "on",
 };

@@ -54,7 +54,7 @@ export function translateError(thrown: unknown): DatabaseError {
       column: error.column_name ?? error.column,
       constraint: error.constraint_name ?? error.constraint,
       domain: error.data_type_name ?? error.dataType,
-      fingerprint: violation === "FOREIGN_KEY_VIOLATION" ? error.detail : undefined,
+      key: /\)=\((.*)\)/s.exec(error.detail ?? "")?.[1],
     });
   }
   // The context line is translated, but its shape is not. Lines before it come from inside the type's parser.

@@ -14,6 +14,12 @@ const cast = (value: SQLWrapper, type: string): SQL => sql`${value}::${sql.raw(t
 /** Arrays and composites would be taken apart by `unnest`, so lists of them travel as text. */
 const packedAs = ({ native }: ColumnType) => (native.packs ? `${native.parameter}[]` : "text[]");
 
+function operatorOf({ native: { operatorSchema } }: ColumnType, operator: string): SQL {
+  return operatorSchema
+    ? sql`operator(${sql.identifier(operatorSchema)}.${sql.raw(operator)})`
+    : sql.raw(operator);
+}
+
 function clockAs(type: ColumnType, clock: SQL, timeZone: string): SQL {
   if (type.kind === "dateTime") return clock;
   if (type.kind === "bigint") return sql`floor(extract(epoch from ${clock}) * 1000)`;
@@ -65,13 +71,17 @@ export const fragments: Fragments = {
   literal: (text) => sql.raw(`${text.includes("\\") ? "E" : ""}'${text.replace(/['\\]/g, "$&$&")}'`),
   storable: ({ native }, value) => sql`(${value})::${sql.raw(native.stored)}`,
 
+  // Without its own operator, citext would fall back on that of text and silently respect case.
+  compare: (type, left, operator, right) =>
+    sql`${left} ${operatorOf(type, operator)} ${type.native.operatorSchema ? cast(right, type.native.stored) : right}`,
+
   among(type, value, list) {
     const { packs, parameter, compareAs = parameter } = type.native;
     const packed = cast(list, packedAs(type));
     if (packs)
-      return sql`${value} = any(${compareAs === parameter ? packed : cast(packed, `${compareAs}[]`)})`;
+      return sql`${value} ${operatorOf(type, "=")} any(${compareAs === parameter ? packed : cast(packed, `${compareAs}[]`)})`;
     const item = fragments.comparable(type, cast(sql`item`, parameter));
-    return sql`${value} in (select ${item} from unnest(${packed}) as items(item))`;
+    return sql`${value} ${operatorOf(type, "=")} any(select ${item} from unnest(${packed}) as items(item))`;
   },
 
   like: (type, column, pattern, ignoreCase) =>

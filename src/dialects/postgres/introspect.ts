@@ -173,6 +173,7 @@ function toColumn(row: ColumnRow, types: TypeResolver, enforced: boolean): Catal
     neverNull: notNull && enforced,
     hasDefault: row.identity !== "" || (defaultSql !== undefined && !/^NULL(::[^()]+)?$/.test(defaultSql)),
     defaultSql,
+    counts: row.identity !== "" || !!defaultSql?.includes("nextval("),
     generated: row.generated || row.identity === "a",
     canSelect: row.canSelect,
     canInsert: row.canInsert,

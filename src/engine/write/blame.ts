@@ -1,20 +1,41 @@
 import { RequestError } from "../../core/errors.js";
 import { DatabaseError } from "../../dialects/contract.js";
+import type { Table } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
-import type { Execution } from "../execution.js";
+import type { Environment, Execution } from "../execution.js";
 
 const isRowsFault = (error: unknown): error is RequestError =>
   error instanceof RequestError && /_VIOLATION$|^(BAD_USER_INPUT|REJECTED|FORBIDDEN)$/.test(error.code);
 
-function sameFault(a: RequestError, b: unknown): boolean {
-  if (!(a.cause instanceof DatabaseError && b instanceof RequestError && b.cause instanceof DatabaseError))
-    return false;
-  const [first, second] = [a.cause.facts, b.cause.facts];
-  return (
-    a.message === b.message &&
-    first.constraint === second.constraint &&
-    first.fingerprint === second.fingerprint
-  );
+/** The changes of one bulk statement. */
+export interface BulkWrite {
+  table: Table;
+  changes: readonly Change[];
+}
+
+/** Adds the `index` of the change that holds the key which the database complained of, if one does. */
+export function blameByKey(
+  error: RequestError,
+  writes: readonly BulkWrite[],
+  { model, database }: Environment,
+): RequestError {
+  const {
+    schema = "",
+    table: name = "",
+    key,
+  } = error.cause instanceof DatabaseError ? error.cause.facts : {};
+  const at = model.locate(schema, name)?.table;
+  const columns =
+    error.details.fields?.flatMap((field) => at?.columns.find((column) => column.field === field) ?? []) ??
+    [];
+  if (key === undefined || columns.length === 0) return error;
+  const holdsKey = ({ set }: Change) =>
+    columns
+      .map(({ type, position }) => database.dialect.codecs.encode(type, set[position] ?? null))
+      .join(", ") === key;
+  const holders = writes.flatMap(({ table, changes }) => (table === at ? changes.filter(holdsKey) : []));
+  // Of two rows with one unique key, the second is at fault.
+  return error.with({ index: ((error.code === "UNIQUE_VIOLATION" && holders[1]) || holders[0])?.index });
 }
 
 /**
@@ -24,20 +45,25 @@ function sameFault(a: RequestError, b: unknown): boolean {
  */
 export async function withBlame<T>(
   execution: Execution,
-  changes: readonly Change[],
+  bulk: BulkWrite,
   write: (some: readonly Change[]) => Promise<T>,
   searchable: boolean,
 ): Promise<T> {
+  const { changes } = bulk;
   const index = changes[0]?.index;
+  if (index !== undefined) execution.bulkWrites.push(bulk);
   const unanimous = changes.every((change) => change.index === index);
   try {
     return await (unanimous || !searchable ? write(changes) : execution.savepoint(() => write(changes)));
   } catch (error) {
     if (!isRowsFault(error)) throw error;
     if (unanimous) throw error.with({ index });
-    throw searchable ? await search(execution, changes, write, error) : error;
+    const found = searchable ? await search(execution, changes, write, error) : error;
+    throw found.details.index === undefined ? blameByKey(found, [bulk], execution.environment) : found;
   }
 }
+
+const keyOf = ({ cause }: RequestError) => (cause instanceof DatabaseError ? cause.facts.key : undefined);
 
 async function search(
   execution: Execution,
@@ -53,16 +79,10 @@ async function search(
       suspects = suspects.slice(half.length);
       if (suspects.length === 0) return fault;
     } catch (error) {
+      if (!isRowsFault(error)) return fault;
       // Half of the rows may point at the other half, and then fail for a reason that the whole did not.
-      if (
-        !isRowsFault(error) ||
-        (error.code === "FOREIGN_KEY_VIOLATION" && fault.code === error.code && !sameFault(fault, error))
-      )
-        return fault;
-      if (half.length === 1)
-        return error.code === "FOREIGN_KEY_VIOLATION" && !sameFault(fault, error)
-          ? fault
-          : error.with({ index: half[0]?.index });
+      if (error.code === "FOREIGN_KEY_VIOLATION" && keyOf(error) !== keyOf(fault)) return fault;
+      if (half.length === 1) return error.with({ index: half[0]?.index });
       suspects = half;
     }
   }

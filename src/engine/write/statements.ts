@@ -1,5 +1,6 @@
 import { Stored, type Value } from "../../catalog/value.js";
 import { remember } from "../../core/collections.js";
+import { RequestError } from "../../core/errors.js";
 import type { Row, Rows } from "../../dialects/contract.js";
 import type { Column, Table } from "../../model/model.js";
 import type { Values } from "../../plan/param.js";
@@ -16,9 +17,10 @@ import type {
 } from "../../plan/write.js";
 import { takesPart } from "../../plan/write.js";
 import { applyTableRules } from "../../rules/guard.js";
+import { compileDefault } from "../../sql/assignment.js";
 import type { Selection } from "../../sql/compiled.js";
 import { compileFind } from "../../sql/find.js";
-import type { Compiler } from "../../sql/statement.js";
+import type { Compiler, Statement } from "../../sql/statement.js";
 import { type CompiledWrite, compileWrite } from "../../sql/write.js";
 import type { Execution } from "../execution.js";
 import { withBlame } from "./blame.js";
@@ -72,6 +74,7 @@ const signature = (
 /** The compiled statements of one mutation field, by the shape of the changes that they were needed for. */
 export class StatementCache {
   readonly finds = new Map<string, Selection>();
+  readonly defaults = new Map<Column, Statement>();
   readonly writes = new Map<string, CompiledWrite>();
 
   constructor(readonly compiler: Compiler) {}
@@ -122,8 +125,23 @@ export class Statements {
     const { execution, values } = this;
     const selection = writer(this.cache, action, table, changes, options);
     if (selection.made.length > 0) await makeValues(execution, selection.made, changes);
-    const run = (items: readonly Change[]) => execution.run(selection.statement, { values, items });
-    return { rows: await withBlame(execution, changes, run, !this.indivisible), selection };
+    const run = async (items: readonly Change[]) => {
+      const rows = await execution.run(selection.statement, { values, items });
+      if (action !== "create" || options.skipDuplicates || rows.count >= items.length) return rows;
+      throw new RequestError("REJECTED", {
+        message: `The database skipped a new ${table.types.row}, by a trigger or a rule.`,
+      });
+    };
+    return { rows: await withBlame(execution, { table, changes }, run, !this.indivisible), selection };
+  }
+
+  /** What a new row would get in a column that its input leaves out. */
+  async defaultOf(table: Table, column: Column): Promise<Value> {
+    const statement = remember(this.cache.defaults, column, () =>
+      compileDefault(this.cache.compiler.fresh(), table, column),
+    );
+    const [row] = await this.execution.run(statement, { values: [] });
+    return valuesIn(row ?? [], columnsOnly([column]), [column])[0] ?? null;
   }
 
   #finder(

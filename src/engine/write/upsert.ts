@@ -2,7 +2,7 @@ import type { Value } from "../../catalog/value.js";
 import { compareText, sameMembers } from "../../core/collections.js";
 import { badInput, certain, RequestError } from "../../core/errors.js";
 import { DatabaseError, type Row } from "../../dialects/contract.js";
-import type { Table, UniqueKey } from "../../model/model.js";
+import type { Column, Table, UniqueKey } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
 import { givenTwice, rowName, versionConflict, wireValue } from "./misses.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
@@ -24,13 +24,23 @@ export async function upsert(
 ): Promise<Written> {
   const { statements } = writer;
   const key = certain(table.key);
-  const keys = changes.map((change) => conflictValues(change, on));
+  const defaults = new Map<Column, Value>();
+  for (const column of on.columns) {
+    const { hasDefault, counts } = column.catalog;
+    const left = changes.some((change) => change.set[column.position] === undefined);
+    if (left && hasDefault && !counts && !column.id)
+      defaults.set(column, await statements.defaultOf(table, column));
+  }
+  const keys = changes.map((change) => conflictValues(change, on, defaults));
+  // A default may be random, and then two rows that leave it out do not share a key.
+  const isWhole = (at: number) =>
+    on.columns.every(({ position }) => (changes[at]?.set[position] ?? null) !== null);
   const subject = (at: number) => rowName(table, on.columns, certain(keys[at]));
   const found = columnsOnly(key, table.version && [table.version]);
   const returning = columnsOnly(key);
   refuseRepeats(
     changes,
-    keys.map((values) => (values.includes(null) ? undefined : identityOf(values))),
+    keys.map((values, at) => (isWhole(at) ? identityOf(values) : undefined)),
     subject,
   );
 
@@ -68,7 +78,7 @@ export async function upsert(
       else inserts.push([at, { ...change, set, expectedVersion: undefined }]);
     }
     // Inserting in one order keeps two calls from deadlocking. Generated ids would show it, so only given keys are sorted.
-    if (sameMembers(on.columns, key) && inserts.every(([at]) => !keys[at]?.includes(null))) {
+    if (sameMembers(on.columns, key) && inserts.every(([at]) => isWhole(at))) {
       const identities = keys.map(identityOf);
       inserts.sort(([a], [b]) => compareText(certain(identities[a]), certain(identities[b])));
     }
@@ -120,10 +130,11 @@ export async function upsert(
 const expectsNoRow = (version: Value | undefined) =>
   version === undefined || version === null || String(version) === "0";
 
-function conflictValues(change: Change, on: UniqueKey): Value[] {
+function conflictValues(change: Change, on: UniqueKey, defaults: ReadonlyMap<Column, Value>): Value[] {
   return on.columns.map((column) => {
     const value = change.set[column.position];
-    if (value !== undefined || column.catalog.hasDefault || column.id) return value ?? null;
+    if (value !== undefined) return value;
+    if (column.catalog.hasDefault || column.id) return defaults.get(column) ?? null;
     throw badInput(`${change.path}.${column.field}`, "an upsert needs it to find the row.", {
       fields: [column.field],
       index: change.index,

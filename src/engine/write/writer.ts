@@ -53,11 +53,6 @@ export class Writer {
       written.rows = written.rows.concat(rows);
       written.selection = selection;
     }
-    if (written.count < changes.length && !skipDuplicates) {
-      throw new RequestError("REJECTED", {
-        message: `The database skipped a new ${table.types.row}, by a trigger or a rule.`,
-      });
-    }
     return this.#finish("create", table, changes, written);
   }
 
