@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { PGlite } from "@electric-sql/pglite";
 import { expect, test, vi } from "vitest";
@@ -69,11 +69,18 @@ test("a new directory gets the demo, and keeps what is written through every kin
   expect(rows).toEqual([{ code: "before-stop" }, { code: "before-kill" }, { code: "after-kill" }]);
 });
 
-test("a first start that is killed half-way is made good by the next", async () => {
+test("a first start that is killed half-way is made good by the next, which deletes no other file", async () => {
   const directory = temporaryFolder();
   const interrupted = rowgate([...on(directory), "--port", "0"]);
   await vi.waitUntil(() => existsSync(join(directory, "PG_VERSION")), { timeout: 100_000, interval: 5 });
   await interrupted.stop("SIGKILL");
+
+  // Clearing away the half-made database must not take what the user has put beside it since.
+  const notes = join(directory, "notes.txt");
+  writeFileSync(notes, "keep");
+  const { status } = await rowgate(["schema", ...on(directory)]).ended;
+  expect(existsSync(notes), `notes.txt after a start that ended with status ${status}`).toBe(true);
+  rmSync(notes);
 
   const server = await startServing(on(directory));
   expect(await server.data("{ ordersAggregate { count } }")).toEqual({ ordersAggregate: { count: 40 } });

@@ -1,13 +1,10 @@
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { generateDrizzleJson, generateMigration } from "drizzle-kit/api";
 import { readMigrationFiles } from "drizzle-orm/migrator";
 import { expect, test } from "vitest";
 import * as schema from "../../drizzle/schema.js";
 import { createDatabase } from "../support/database.js";
 import { projectFile } from "./processes.js";
-
-// The ES module build of drizzle-kit's API calls `require`, and so cannot be imported.
-const { generateDrizzleJson, generateMigration } = createRequire(import.meta.url)("drizzle-kit/api");
 
 const migrations = readMigrationFiles({ migrationsFolder: projectFile("drizzle/migrations") });
 const stale = "The migrations are behind drizzle/schema.ts: run `npm run migration -- --name what_changed`";
