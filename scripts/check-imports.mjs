@@ -28,7 +28,7 @@ for (const entry of readdirSync(root, { recursive: true })) {
   const wiring = room === "cli" || room === file;
   if (!wiring && !mayImport[room]) faults.push(`${file}: the folder ${room} has no import rule`);
   const source = readFileSync(`${root}/${file}`, "utf8");
-  for (const [, specifier] of source.matchAll(/(?:\bfrom |\bimport\(|^import )"([^"]+)"/gm)) {
+  for (const [, specifier] of source.matchAll(/(?:\bfrom |\bimport\(\s*|^import )"([^"]+)"/gm)) {
     if (drivers.test(specifier) && room !== "dialects")
       faults.push(`${file} imports the driver ${specifier}`);
     if (wiring || !specifier.startsWith(".")) continue;

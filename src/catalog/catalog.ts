@@ -161,6 +161,8 @@ export interface NativeType {
   compareAs?: string;
   /** Its own pattern operators ignore case or refuse to work. */
   inexactPatterns?: boolean;
+  /** The collation that it was declared with. */
+  collation?: string;
   /** Where its operators live, when the session would not find them. */
   operatorSchema?: string;
   /** Values of it can travel as one native array. */

@@ -69,6 +69,8 @@ export class DatabaseError extends Error {
       hint?: string;
       /** It met another transaction, and may succeed when it is run again. */
       collided?: boolean;
+      /** It failed only because an earlier statement of its transaction had. */
+      collateral?: boolean;
       /** The statement may have reached the database before the connection was lost. */
       inFlight?: boolean;
       /** The database's own error code, for the log. */
@@ -125,6 +127,8 @@ export interface Fragments {
   literal(text: string): SQL;
   /** A value as it is stored. */
   storable(type: ColumnType, value: SQLWrapper): SQL;
+  /** A value that is compared with one of another column, under the rules of the referenced column of the two. */
+  collated(value: SQLWrapper, referenced: ColumnType, referencing: ColumnType): SQLWrapper;
   /** Compares two comparable values of the type. */
   compare(type: ColumnType, left: SQLWrapper, operator: string, right: SQLWrapper): SQL;
   /** Whether a comparable value is in a packed list. */

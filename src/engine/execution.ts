@@ -4,7 +4,7 @@ import type { Caller } from "../core/caller.js";
 import { remember } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
-import type { Database, Rows, Transaction } from "../dialects/contract.js";
+import { type Database, DatabaseError, type Rows, type Transaction } from "../dialects/contract.js";
 import type { Model, Table } from "../model/model.js";
 import type { Run, Statement } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
@@ -42,6 +42,7 @@ export class Execution {
   readonly bulkWrites: BulkWrite[] = [];
   #rowsLeft: number;
   #hookDepth = 0;
+  #failure: unknown;
   #chosen?: Map<Table, Promise<CatalogTable>>;
 
   constructor(
@@ -67,7 +68,9 @@ export class Execution {
     try {
       return await (this.transaction ?? database).run(text, parameters);
     } catch (error) {
-      throw explainFailure(error, model, statement);
+      if (error instanceof DatabaseError && error.facts.collateral && this.#failure) throw this.#failure;
+      this.#failure = explainFailure(error, model, statement);
+      throw this.#failure;
     } finally {
       logSql?.({ type: "sql", text, durationMs: performance.now() - startedAt });
     }

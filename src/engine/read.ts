@@ -150,7 +150,7 @@ async function readCollection(
     } else if (window.kind === "list") throw tooManyRows(read.name, maxRows);
     else group.more = true;
   }
-  execution.spend(spent);
+  execution.spend(spent * read.copies);
 
   const shown = selection ? await show(execution, selection, values, kept, weights) : nothingShown;
   const backward = window.kind === "keyset" && window.backward;

@@ -3,8 +3,8 @@ import { isNumber, isSortable, isText } from "../model/column-abilities.js";
 import type { Model, Table } from "../model/model.js";
 import { capitalize } from "../model/words.js";
 
-const heading = `# These operations were written for this database.
-# Put the cursor in one and press Ctrl-Enter (Cmd-Enter on a Mac).`;
+const heading = `# Examples for this database. Put the cursor
+# in one and press Ctrl-Enter or Cmd-Enter.`;
 
 /** The key, then what tells a person most about a row. */
 function telling(table: Table, count: number): string {
@@ -20,7 +20,7 @@ function telling(table: Table, count: number): string {
 
 function interest({ relations, key, columns }: Table): number {
   const [parents, children] = [true, false].map((owning) =>
-    Math.min(3, relations.filter((each) => each.owning === owning).length),
+    Math.min(3, relations.filter((each) => each.owning === owning && each.target !== each.source).length),
   );
   return (
     (key ? 10 : 0) +

@@ -183,7 +183,13 @@ export class Planner {
       if (name !== "edges") return { kind: "fact", fact: name as Fact };
       const edge = (part: string, inner: Selected): RowOutput =>
         part === "node" ? this.#row(table, inner) : { kind: "cursor" };
-      return { kind: "rows", output: this.#object(field, edge) };
+      const output = this.#object(field, edge);
+      return {
+        kind: "rows",
+        output,
+        copies:
+          "entries" in output ? output.entries.filter(({ value }) => value.kind === "object").length : 1,
+      };
     });
   }
 
@@ -242,14 +248,14 @@ export class Planner {
   #node(field: Selected): Lookup {
     const id = this.#arguments(field).field("_id");
     const keyed = new Map(
-      this.model.tables.filter((each) => each.key && each.can.read).map((each) => [each.types.row, each]),
+      this.model.tables.filter((each) => each.key && each.can.read).map((each) => [each.name, each]),
     );
-    const typeName = id.decide((token) => {
+    const name = id.decide((token) => {
       const { label } = openToken(token, "node id");
       if (keyed.has(label)) return label;
       throw new ValueProblem("this node id belongs to no type of this API");
     });
-    const table = certain(keyed.get(typeName));
+    const table = certain(keyed.get(name));
     const columns = certain(table.key);
     const values = id.param((token) =>
       tokenValues(openToken(token, "node id").items, columns.map(columnOperand), "node id"),

@@ -2,7 +2,7 @@ import type { CatalogIndex } from "../catalog/catalog.js";
 import { compareText, sameMembers } from "../core/collections.js";
 import { ConfigError } from "../core/errors.js";
 import { columnNamed, settingPath } from "./lookup.js";
-import type { Column, Finding, Table, UniqueKey } from "./model.js";
+import type { Column, Finding, Table, UniqueKey, ValueSource } from "./model.js";
 
 export function indexColumns(table: Table, index: CatalogIndex): Column[] {
   return index.columns.map((name) => columnNamed(table, name, ""));
@@ -91,7 +91,19 @@ export function referenceKeys(table: Table): UniqueKey[] {
   return table.uniqueKeys.filter((key) => key.columns.every((column) => column.readable));
 }
 
-/** The keys whose values an upsert's input can hold. */
+/** A fill that gives a new row a value which is known before the row is written. */
+export function steadyFill({ fill }: Column): Exclude<ValueSource, { kind: "clock" | "key" }> | undefined {
+  const source = fill?.on.includes("create") ? fill.source : undefined;
+  return source?.kind === "clock" || source?.kind === "key" ? undefined : source;
+}
+
+/** The keys whose values an upsert can know. */
 export function upsertKeys(table: Table): UniqueKey[] {
-  return referenceKeys(table).filter((key) => key.index && key.columns.every((column) => column.creatable));
+  return referenceKeys(table).filter(
+    (key) => key.index && key.columns.every((column) => column.creatable || steadyFill(column)),
+  );
+}
+
+export function canSkipDuplicates({ catalog }: Table): boolean {
+  return catalog.indexes.every((index) => !index.deferrable);
 }

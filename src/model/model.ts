@@ -180,6 +180,8 @@ export interface Hop {
   from: Column[];
   target: Table;
   to: Column[];
+  /** The `to` columns are the ones that a foreign key points at. */
+  upward: boolean;
   /** An index finds the rows of one parent. */
   indexed: boolean;
 }

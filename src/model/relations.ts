@@ -10,15 +10,15 @@ import { RelationNames } from "./relation-names.js";
 /** Relations whose names come from the config, and those that only repeat another under a second name. */
 export type RelationRanks = Map<Relation, "configured" | "alias">;
 
-function hop(from: Column[], target: Table, to: Column[]): Hop {
+function hop(from: Column[], target: Table, to: Column[], upward = true): Hop {
   const indexed = target.catalog.indexes.some(
     (index) => !index.predicate && !index.expression && to.some((column) => column.name === index.columns[0]),
   );
-  return { from, target, to, indexed };
+  return { from, target, to, upward, indexed };
 }
 
 const forward = (key: ForeignKey) => hop(key.columns, key.target, key.targetColumns);
-const backward = (key: ForeignKey) => hop(key.targetColumns, key.table, key.columns);
+const backward = (key: ForeignKey) => hop(key.targetColumns, key.table, key.columns, false);
 
 type Facts = Pick<Relation, "hops" | "field" | "origin"> & Partial<Relation>;
 
@@ -49,7 +49,14 @@ export function addRelations(
       add(table, toOne);
 
       const byTargetColumns = names.by(target.stems.one, key.targetColumns);
-      if (key.columns.length > 1 && byTargetColumns !== toOne.field && key === earliestTo(key, own)) {
+      // Columns whose names say nothing of what they point at get a second name that does.
+      const opaque = key.columns.every(({ name }, at) => !name.includes(key.targetColumns[at]?.name ?? ""));
+      if (
+        key.columns.length > 1 &&
+        opaque &&
+        byTargetColumns !== toOne.field &&
+        key === earliestTo(key, own)
+      ) {
         ranks.set(add(table, { ...toOne, field: byTargetColumns }), "alias");
       }
       const many = !isUnique(table, key.columns);
@@ -122,7 +129,7 @@ function addConfigured(table: Table, tables: readonly Table[], ranks: RelationRa
     if (chosen.reverse) {
       const reverseMany = !isUnique(table, from);
       const facts = { many: reverseMany, owning: !owning && !reverseMany };
-      declare(target, { ...shared, ...facts, hops: [hop(to, table, from)], field: chosen.reverse });
+      declare(target, { ...shared, ...facts, hops: [hop(to, table, from, false)], field: chosen.reverse });
     }
   }
 }

@@ -81,13 +81,17 @@ function configuredMarker(
   return { column, deleted, live, exact: chosen.deleted !== undefined && deleted.kind === "constant" };
 }
 
-/** Adds the partial unique indexes whose condition says that the row is live. */
+/** Adds the keys that hold among live rows: by a partial index over them, or by having the marker in the index. */
 function addLiveKeys(table: Table, marker: Marker): void {
   const conditions = liveConditions(marker);
+  const oneLiveValue = !marker.column.nullable && marker.live !== null;
   for (const index of plainUniqueIndexes(table)) {
-    if (!index.predicate || !conditions.includes(bare(index.predicate))) continue;
-    const columns = indexColumns(table, index);
-    if (!table.uniqueKeys.some((key) => sameMembers(key.columns, columns))) {
+    const all = indexColumns(table, index);
+    const columns = all.filter((column) => column !== marker.column);
+    const holds = index.predicate
+      ? conditions.includes(bare(index.predicate))
+      : oneLiveValue && columns.length < all.length;
+    if (holds && columns.length > 0 && !table.uniqueKeys.some((key) => sameMembers(key.columns, columns))) {
       table.uniqueKeys.push({ columns, index, liveOnly: true });
     }
   }

@@ -1,6 +1,6 @@
 import { sameMembers } from "../core/collections.js";
 import { badInput } from "../core/errors.js";
-import { upsertKeys } from "../model/keys.js";
+import { canSkipDuplicates, upsertKeys } from "../model/keys.js";
 import type { Model, MutationRole, Table, UniqueKey } from "../model/model.js";
 import type { Argument } from "./argument.js";
 import { aimed, ChangeReader, expectedVersion, type Place } from "./changes.js";
@@ -36,7 +36,13 @@ export function planMutation(
     case "create":
     case "createMany": {
       const changes = rows(inputs, (reader, item, place) => reader.input(table, item, place));
-      return { ...base, kind: "create", changes, skipDuplicates: flag("skipDuplicates") };
+      const skipDuplicates = flag("skipDuplicates");
+      if (skipDuplicates && !canSkipDuplicates(table))
+        throw badInput(
+          "skipDuplicates",
+          "the database cannot skip rows in a table that has a deferrable key.",
+        );
+      return { ...base, kind: "create", changes, skipDuplicates };
     }
     case "upsert":
     case "upsertMany": {
@@ -99,12 +105,19 @@ function conflictKey(table: Table, on: Argument): UniqueKey {
   const columns =
     listed === undefined ? (table.key ?? []) : columnsByEnum(table, listed.split(",").filter(Boolean));
   const keys = upsertKeys(table);
-  const key = keys.find((each) => sameMembers(each.columns, columns));
+  const key = keys.find((each) =>
+    sameMembers(
+      each.columns,
+      columns.filter((column) => column !== table.softDelete?.column),
+    ),
+  );
   if (key) return key;
   const choices = keys
     .map((each) => `[${each.columns.map((column) => column.enumValue).join(", ")}]`)
     .join(" or ");
   const problem =
-    listed === undefined ? "the primary key is in no input" : "these columns are not a unique key";
+    listed === undefined
+      ? "the primary key is in no input"
+      : "these columns are not a unique key that an upsert can use";
   throw badInput("on", `${problem}. Use ${choices}.`);
 }

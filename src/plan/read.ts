@@ -106,8 +106,10 @@ export type Fact =
   | "startCursor"
   | "endCursor";
 
-/** A list of rows, or a page, connection or batch around some. */
-export type Envelope = Output<{ kind: "rows"; output: RowOutput } | { kind: "fact"; fact: Fact }>;
+/** A list of rows, or a page, connection or batch around some. An edge may hold `copies` of its row. */
+export type Envelope = Output<
+  { kind: "rows"; output: RowOutput; copies?: number } | { kind: "fact"; fact: Fact }
+>;
 
 /** At the root a table's rows, and below it the related rows of each parent. */
 export type Origin = Source | Link;
@@ -172,4 +174,9 @@ export const columnOperand = (column: Column): Operand => ({ kind: "column", col
 export function leavesOf<Leaf extends { kind: string }>(output: Output<Leaf>): Leaf[] {
   if ("entries" in output) return output.entries.flatMap(({ value }) => leavesOf(value));
   return output.kind === "typename" ? [] : [output as Leaf];
+}
+
+/** How many times an envelope shows each row, through aliases. */
+export function copiesIn(envelope: Envelope): number {
+  return leavesOf(envelope).reduce((sum, leaf) => sum + (leaf.kind === "rows" ? leaf.copies || 1 : 0), 0);
 }

@@ -6,7 +6,8 @@ import { isNullable, valuedOf } from "./operand.js";
 import type { Operand } from "./read.js";
 
 // Cursors and node ids are one format: base64url of a JSON list that holds a label, then values in
-// their wire form before any mapping. Clients store them, so the format must never change.
+// their wire form before any mapping. A node id's label is its table's name in the database, which a
+// rename in the config leaves alone. Clients store them, so the format must never change.
 
 export function sealToken(json: string): string {
   return Buffer.from(json).toString("base64url");

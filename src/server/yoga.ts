@@ -103,10 +103,18 @@ export function createYogaHandler(api: Api, log: Log, plugins: readonly Plugin[]
     maskedErrors: false,
     maxRequestBodySize: false,
     parserAndValidationCache: false,
-    graphiql: () => ({ title: "Rowgate", defaultQuery: api.examples }),
+    // GraphiQL keeps edits in the URL. With none there and no `query`, a second visit would open on an empty tab.
+    graphiql: ({ url }) => ({
+      title: "Rowgate",
+      defaultQuery: api.examples,
+      ...(!new URL(url).searchParams.has("query") && { query: api.examples }),
+    }),
     // The page holds its own scripts, so it works offline. It is large, so it loads when first asked for.
     renderGraphiQL: async (options) =>
-      (await import("@graphql-yoga/render-graphiql")).renderGraphiQL({ ...options, endpoint: undefined }),
+      (await import("@graphql-yoga/render-graphiql")).renderGraphiQL({
+        ...options,
+        endpoint: undefined,
+      }),
   });
   return async ({ url, method, headers }, arrival) => {
     const search = url.includes("?") ? url.slice(url.indexOf("?")) : "";

@@ -2,6 +2,7 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { Param } from "../plan/param.js";
 import {
   type Collection,
+  copiesIn,
   type Envelope,
   type Fact,
   leavesOf,
@@ -45,7 +46,13 @@ export function compileCollection(
   const cursor = { label: plan.orderId, operands: order.map((key) => key.operand) };
   const projection = new Projection(level.scope, compileChild, { joins: true, cursor });
   const envelope = compileEnvelope(plan.output, (output) => projection.show(output));
-  const compiled: CompiledCollection = { kind: "collection", name, window, envelope };
+  const compiled: CompiledCollection = {
+    kind: "collection",
+    name,
+    window,
+    envelope,
+    copies: Math.max(1, copiesIn(plan.output)),
+  };
 
   if (wantsCursors) compiled.cursor = projection.show({ kind: "cursor" });
   if (counts) compiled.count = countStatement(compiler.fresh(), plan);

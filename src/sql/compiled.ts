@@ -35,6 +35,7 @@ export type CompiledEnvelope = Output<{ kind: "rows"; layout: number } | { kind:
 export interface CompiledCollection extends Pick<Collection, "name" | "window"> {
   kind: "collection";
   envelope: CompiledEnvelope;
+  copies: number;
   /** Absent when only counts are selected. */
   rows?: Selection;
   /** The layout of a row's cursor. */

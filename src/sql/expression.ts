@@ -1,5 +1,6 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
+import { certain } from "../core/errors.js";
 import type { Condition, Link, Measure, Operand, Origin } from "../plan/read.js";
 import { positionColumn } from "./call.js";
 import { Scope } from "./scope.js";
@@ -37,14 +38,14 @@ export function rowsOf(compiler: Compiler, origin: Origin, parent: readonly SQLW
     let first = scope;
     if (far && origin.junction) {
       first = new Scope(compiler, near.target);
-      const on = scope.equals(
-        far.to,
+      const on = scope.reachedBy(
+        far,
         far.from.map((column) => first.comparable(column)),
       );
       where.push(conditionSql(first, origin.junction.where));
       tables = sql`${first.from} join ${scope.from} on ${conjoin(on)}`;
     }
-    where.unshift(...first.equals(near.to, parent));
+    where.unshift(...first.reachedBy(near, parent));
   }
   return { scope, where, from: () => spaced(tables, ...scope.joins) };
 }
@@ -65,8 +66,8 @@ export function joinOne(scope: Scope, link: Link): Scope {
   const [hop] = link.relation.hops;
   const inner = new Scope(scope.compiler, hop.target, scope.joins);
   const on = [
-    ...inner.equals(
-      hop.to,
+    ...inner.reachedBy(
+      hop,
       hop.from.map((column) => scope.comparable(column)),
     ),
     conditionSql(inner, link.target.where),
@@ -128,8 +129,14 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
         type: fragments.types.json,
       };
     }
-    case "related":
-      return operandSql(joinOne(scope, operand.link), operand.operand);
+    case "related": {
+      const inner = joinOne(scope, operand.link);
+      const found = operandSql(inner, operand.operand);
+      if (operand.operand.kind === "column" && !operand.operand.column.nullIsZero) return found;
+      // A count or a computed field would have a value even where the row is missing.
+      const presence = inner.value(certain(operand.link.relation.hops[0].to[0]));
+      return { ...found, value: sql`case when ${presence} is not null then ${found.value} end` };
+    }
     case "summary": {
       let type = fragments.types.count;
       const value = subquery(scope, operand.link, (inner) => {

@@ -105,7 +105,7 @@ export class Projection {
       case "nodeId":
         return this.#token(
           scope,
-          scope.table.types.row,
+          scope.table.name,
           certain(scope.table.key).map((column) => ({ kind: "column", column })),
         );
       case "cursor": {

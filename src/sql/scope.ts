@@ -1,7 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { certain } from "../core/errors.js";
 import type { TableReference } from "../dialects/contract.js";
-import type { Column, Table } from "../model/model.js";
+import type { Column, Hop, Table } from "../model/model.js";
 import type { Call, Link } from "../plan/read.js";
 import { callFrom } from "./call.js";
 import type { Compiler } from "./statement.js";
@@ -39,6 +39,15 @@ export class Scope {
 
   comparable(column: Column): SQLWrapper {
     return this.compiler.fragments.comparable(column.type, this.value(column));
+  }
+
+  /** This table is the hop's target, and the values are those that it starts from. */
+  reachedBy({ from, to, upward }: Hop, values: readonly SQLWrapper[]): SQL[] {
+    const collated = values.map((value, index) => {
+      const [near, far] = [certain(from[index]).type, certain(to[index]).type];
+      return this.compiler.fragments.collated(value, upward ? far : near, upward ? near : far);
+    });
+    return this.equals(to, collated);
   }
 
   /** Each of the columns equals the comparable value in its place. */

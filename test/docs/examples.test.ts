@@ -9,7 +9,8 @@ import { serve } from "../support/api.js";
 import { blocksOf, demoScript, pages } from "./pages.js";
 
 const run = promisify(execFile);
-const withCode = (language) => pages.filter((page) => blocksOf(page).some((block) => block.language === language));
+const withCode = (language) =>
+  pages.filter((page) => blocksOf(page).some((block) => block.language === language));
 
 /** Inside the package, where `import "rowgate"` finds the built one. */
 function scratchFolder() {
@@ -40,27 +41,50 @@ test.each(withCode("graphql"))("the examples in %s give the answers shown", asyn
 
 test("the configs in the docs compile against the package's types", async () => {
   const folder = scratchFolder();
-  const configs = pages.flatMap(blocksOf).filter(({ language, code }) => language === "ts" && code.includes("export default"));
+  const configs = pages
+    .flatMap(blocksOf)
+    .filter(({ language, code }) => language === "ts" && code.includes("export default"));
   for (const [index, { code }] of configs.entries()) writeFileSync(join(folder, `${index}.ts`), code);
-  writeFileSync(join(folder, "wrong.ts"), 'import { defineConfig } from "rowgate";\ndefineConfig({ tables: { a: { id: "uuid9" } } });');
-  const compilerOptions = { strict: true, noEmit: true, skipLibCheck: true, module: "NodeNext", types: ["node"] };
+  writeFileSync(
+    join(folder, "wrong.ts"),
+    'import { defineConfig } from "rowgate";\ndefineConfig({ tables: { a: { id: "uuid9" } } });',
+  );
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    module: "NodeNext",
+    types: ["node"],
+  };
   writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
-  const { stdout } = await run(process.execPath, ["node_modules/typescript/bin/tsc", "-p", folder]).catch((failure) => failure);
+  const { stdout } = await run(process.execPath, ["node_modules/typescript/bin/tsc", "-p", folder]).catch(
+    (failure) => failure,
+  );
   expect(stdout.match(/\w+\.ts(?=\()/g), stdout).toEqual(["wrong.ts"]);
 });
 
 test("the library example runs", async () => {
   const path = join(scratchFolder(), "example.mjs");
   writeFileSync(path, blocksOf("docs/serving.md").find(({ language }) => language === "js").code);
-  const { stdout } = await run(process.execPath, [path], { env: { ...process.env, DATABASE_URL: "pglite:" } });
+  const { stdout } = await run(process.execPath, [path], {
+    env: { ...process.env, DATABASE_URL: "pglite:" },
+  });
   expect(stdout).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/graphql Administrator\n$/);
 });
 
 test.each(pages)("the links in %s lead somewhere", (page) => {
-  const anchorsOf = (path) => [...readFileSync(path, "utf8").matchAll(/^#+ (.*)$/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
-  const broken = [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)].filter(([, file, anchor]) => {
-    const path = file ? join(dirname(page), file) : page;
-    return !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor));
-  });
+  const anchorsOf = (path) =>
+    [...readFileSync(path, "utf8").matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)].filter(
+    ([, file, anchor]) => {
+      const path = file ? join(dirname(page), file) : page;
+      return !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor));
+    },
+  );
   expect(broken.map(([link]) => link)).toEqual([]);
 });

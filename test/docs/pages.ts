@@ -1,14 +1,26 @@
 import { readdirSync, readFileSync } from "node:fs";
 
-export const pages = ["README.md", ...readdirSync("docs").filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`)];
+export const pages = [
+  "README.md",
+  ...readdirSync("docs")
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
 
 /** A page's fenced code, in order. */
 export function blocksOf(page) {
-  return [...readFileSync(page, "utf8").matchAll(/^```(\w+)\n(.*?)^```$/gms)].map(([, language, code]) => ({ language, code }));
+  return [...readFileSync(page, "utf8").matchAll(/^```(\w+)\n(.*?)^```$/gms)].map(([, language, code]) => ({
+    language,
+    code,
+  }));
 }
 
 /** The demo's tables and rows, as one script. */
 export function demoScript() {
-  const migrations = readdirSync("drizzle/migrations").filter((name) => name.endsWith(".sql")).sort();
-  return [...migrations.map((name) => `drizzle/migrations/${name}`), "drizzle/seed.sql"].map((path) => readFileSync(path, "utf8")).join(";\n");
+  const migrations = readdirSync("drizzle/migrations")
+    .filter((name) => name.endsWith(".sql"))
+    .sort();
+  return [...migrations.map((name) => `drizzle/migrations/${name}`), "drizzle/seed.sql"]
+    .map((path) => readFileSync(path, "utf8"))
+    .join(";\n");
 }

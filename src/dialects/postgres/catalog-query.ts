@@ -6,7 +6,12 @@ const typed = (type: string) =>
 // Each part is a flat JSON array; introspect.ts joins them, which is far cheaper than a subquery a table.
 export const catalogQuery = `
 with listed as materialized (
-  select c.*, n.nspname, has_schema_privilege(n.oid, 'USAGE') as usable
+  select c.*, n.nspname, has_schema_privilege(n.oid, 'USAGE') as usable,
+    -- 4 is update, 8 insert and 16 delete. Asking fails for a wrapper that has no handler.
+    case when c.relkind = 'f' and exists (
+      select from pg_foreign_table f join pg_foreign_server s on s.oid = f.ftserver
+      join pg_foreign_data_wrapper w on w.oid = s.srvfdw where f.ftrelid = c.oid and w.fdwhandler <> 0)
+    then pg_relation_is_updatable(c.oid, false) else 28 end as writes
   from pg_class c join pg_namespace n on n.oid = c.relnamespace
   where c.relkind in ('r', 'p', 'f', 'v', 'm')
     and (n.nspname = any($1::text[]) or (c.relispartition and (
@@ -31,7 +36,7 @@ select json_build_object(
         where p.classid = 'pg_class'::regclass and p.objid = t.oid and p.deptype = 'e' limit 1) as extension,
       t.relispopulated as populated, t.relrowsecurity as "rowSecurity",
       t.relkind = 'r' and exists (select from pg_inherits h where h.inhparent = t.oid) as inherited,
-      t.usable and has_table_privilege(t.oid, 'DELETE') as "canDelete",
+      t.usable and t.writes & 16 > 0 and has_table_privilege(t.oid, 'DELETE') as "canDelete",
       t.relkind in ('r', 'p') and t.relhasrules as "hasRules"
     from listed t
     left join pg_description d on d.classoid = 'pg_class'::regclass and d.objoid = t.oid and d.objsubid = 0) x),
@@ -41,13 +46,14 @@ select json_build_object(
       format_type(a.atttypid, a.atttypmod) as display, a.attnotnull as "notNull",
       a.attidentity as identity, a.attgenerated <> '' as generated,
       coalesce(not l.collisdeterministic, false) as "looseCollation",
+      nullif(a.attcollation, 0)::regcollation::text as collation,
       case when a.attidentity = 'd' and t.usable and not t.relispartition then (
           select format('nextval(%L::regclass)', s) from pg_get_serial_sequence(t.oid::regclass::text, a.attname) s
           where has_sequence_privilege(s, 'USAGE'))
         when a.attgenerated = '' then pg_get_expr(f.adbin, f.adrelid) end as "defaultSql",
       t.usable and has_column_privilege(t.oid, a.attnum, 'SELECT') as "canSelect",
-      t.usable and has_column_privilege(t.oid, a.attnum, 'INSERT') as "canInsert",
-      t.usable and has_column_privilege(t.oid, a.attnum, 'UPDATE') as "canUpdate"
+      t.usable and t.writes & 8 > 0 and has_column_privilege(t.oid, a.attnum, 'INSERT') as "canInsert",
+      t.usable and t.writes & 4 > 0 and has_column_privilege(t.oid, a.attnum, 'UPDATE') as "canUpdate"
     from listed t join pg_attribute a on a.attrelid = t.oid and a.attnum > 0 and not a.attisdropped
     left join pg_attrdef f on f.adrelid = a.attrelid and f.adnum = a.attnum
     left join pg_collation l on l.oid = a.attcollation

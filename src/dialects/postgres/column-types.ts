@@ -26,6 +26,7 @@ export interface TypeUse {
   dimensions: number;
   display: string;
   looseCollation: boolean;
+  collation?: string | null;
 }
 
 const builtInKinds = new Map<string, ValueKind>(
@@ -166,6 +167,7 @@ export class TypeResolver {
       stored,
       parameter: stored,
       packs: dimensions === 0 && kind !== "other",
+      collation: use.collation ?? undefined,
       inexactPatterns: use.looseCollation || row.name === "citext",
       operatorSchema:
         row.kind === "b" && row.ordered && !row.visible && dimensions === 0 ? row.schema : undefined,

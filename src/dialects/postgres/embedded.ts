@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { PGlite } from "@electric-sql/pglite";
 import { messageOf, StartupError } from "../../core/errors.js";
@@ -10,13 +11,19 @@ import { databaseOn } from "./pglite.js";
 
 /** Present in a directory that holds the demo, whose tables are ours to migrate. */
 const demoMarker = "rowgate.demo";
-/** Present until a new directory is complete. What lies beside it can be thrown away. */
+/** Present until a new directory is complete. The database files beside it can be thrown away. */
 const unfinishedMarker = "rowgate.unfinished";
+
+const databaseFile =
+  /^(base|global|pg_[a-z_]+(\.conf)?|PG_VERSION|postgresql(\.auto)?\.conf|postmaster\.(pid|opts)|rowgate\.(demo|unfinished))$/;
+/** What a new volume or a repository leaves in an otherwise empty directory. */
+const harmless = [lockFolderName, "lost+found", ".gitkeep", ".gitignore", ".DS_Store"];
 
 /** Opens PGlite in a directory, or in memory when the path is empty. A new database gets the demo. */
 export async function openEmbedded(path: string, log: Log): Promise<Database> {
   if (!path) return start(undefined, true, () => {});
-  const directory = resolve(path);
+  // A shell does not expand the ~ after "pglite:".
+  const directory = resolve(path.replace(/^~(?=\/|$)/, homedir));
   let release = () => {};
   try {
     refuseForeignFiles(directory);
@@ -34,12 +41,15 @@ export async function openEmbedded(path: string, log: Log): Promise<Database> {
 }
 
 function contents(directory: string): string[] {
-  return existsSync(directory) ? readdirSync(directory).filter((name) => name !== lockFolderName) : [];
+  return existsSync(directory) ? readdirSync(directory).filter((name) => !harmless.includes(name)) : [];
 }
 
 function refuseForeignFiles(directory: string): void {
   const names = contents(directory);
-  if (names.length > 0 && !names.includes("PG_VERSION") && !names.includes(unfinishedMarker)) {
+  const ours = names.includes(unfinishedMarker)
+    ? names.every((name) => databaseFile.test(name))
+    : names.includes("PG_VERSION");
+  if (names.length > 0 && !ours) {
     throw new StartupError(
       `${directory} holds files that are not a PGlite database. Name a new or empty directory.`,
     );

@@ -88,11 +88,15 @@ export function translateError(thrown: unknown): DatabaseError {
           hint: "Send it again.",
         },
       );
+    case "25P02":
+      return new DatabaseError("INTERNAL", message, { state, collateral: true });
     case "42501":
       return new DatabaseError("FORBIDDEN", "The database does not allow this.", { state });
     case "25006":
       return new DatabaseError("FORBIDDEN", "The database is read-only.", { state });
     case "55000":
+      // Other objects in the wrong state will not mend by themselves, as a materialized view does.
+      if (error.routine !== "ExecOpenScanRelation") break;
       return new DatabaseError("UNAVAILABLE", `The database cannot serve this yet: ${message}.`, {
         state,
         hint: error.hint,

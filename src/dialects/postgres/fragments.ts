@@ -71,6 +71,11 @@ export const fragments: Fragments = {
   literal: (text) => sql.raw(`${text.includes("\\") ? "E" : ""}'${text.replace(/['\\]/g, "$&$&")}'`),
   storable: ({ native }, value) => sql`(${value})::${sql.raw(native.stored)}`,
 
+  collated: (value, { native: { collation } }, { native }) =>
+    collation && native.collation && collation !== native.collation
+      ? sql`${value} collate ${sql.raw(collation)}`
+      : value,
+
   // Without its own operator, citext would fall back on that of text and silently respect case.
   compare: (type, left, operator, right) =>
     sql`${left} ${operatorOf(type, operator)} ${type.native.operatorSchema ? cast(right, type.native.stored) : right}`,

@@ -106,14 +106,20 @@ export async function openServer(url: string, options: ConnectionOptions): Promi
   };
 }
 
+/** A stray "/", "?" or "#" in a password would move the rest of it into a host or database name, which messages repeat. */
+function isWellFormed(url: string): boolean {
+  const [, authority = "", rest = ""] = /^[^/]*\/\/([^/?#]*)(.*)$/s.exec(url) ?? [];
+  const hosts = authority.slice(authority.lastIndexOf("@") + 1).split(",");
+  const strayAt = /^[^=]*@/.test(rest) || (!authority.includes("@") && /^[^?]*@/.test(rest));
+  return !strayAt && hosts.every((host) => /^(\[[^\]]*\]|[^:]*)(:\d{0,5})?$/.test(host));
+}
+
 function createPool(
   url: string,
   { poolSize, statementTimeoutMs }: ConnectionOptions,
   more: postgres.Options<never> = {},
 ): postgres.Sql {
-  // A stray "/", "?" or "#" in a password would move the rest of it into the host or database name,
-  // which messages repeat.
-  if (/^[^/]+\/\/[^/?#@]*[/?#][^=]*@|^[^/]+\/\/[^/?#@:[]*:(?!\d*(?:[,/?]|$))[^@/?#]*(?:[/?#]|$)/.test(url)) {
+  if (!isWellFormed(url)) {
     throw new StartupError(
       "The database URL is not understood. Check its port, and percent-encode any / ? # or @ in the password.",
     );

@@ -1,4 +1,4 @@
-import { remember } from "../../core/collections.js";
+import { remember, sameMembers } from "../../core/collections.js";
 import { certain } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
 import type { Relation, Table } from "../../model/model.js";
@@ -22,7 +22,7 @@ export async function childrenToMark(
   const { from, to, target } = relation.hops[0];
   const returning = columnsOnly(target.key);
   const keys = parents.map(({ row }) => valuesIn(row, returned, from));
-  const { matches } = await statements.find(target, to, keys, { returning });
+  const { matches } = await statements.find(target, to, keys, { returning, lock: "delete" });
   return parents.flatMap(({ change: { path, index }, row }, at) => {
     const set: Change["set"] = [];
     if (cascadeEvidence(relation).sameTime) {
@@ -102,4 +102,23 @@ function markOf(relation: Relation, table: Table): (row: Row) => string {
   const { columns } = cascadeColumns(table);
   const marker = columns.indexOf(certain(table.softDelete).column);
   return (row) => `${sameTime && row[marker]} ${sameWrite && row[columns.length]}`;
+}
+
+/** Tables in an order in which none is referenced by a later one, as far as their keys allow. */
+export function childrenFirst(tables: readonly Table[]): Table[] {
+  const isReferenced = (table: Table) =>
+    tables.some(
+      (other) => other !== table && other.relations.some(({ owning, target }) => owning && target === table),
+    );
+  const next = tables.findLast((table) => !isReferenced(table)) ?? tables.at(-1);
+  return next ? [next, ...childrenFirst(tables.filter((table) => table !== next))] : [];
+}
+
+/** The relations to the parents whose delete would take this table's rows along. */
+export function cascadingParents(table: Table): Relation[] {
+  return table.relations.filter(
+    ({ owning, target, hops: [{ from }] }) =>
+      owning &&
+      target.softDelete?.cascade.some((down) => down.target === table && sameMembers(down.hops[0].to, from)),
+  );
 }

@@ -25,8 +25,9 @@ export async function refuseDeletedParents(
   statements: Statements,
   table: Table,
   changes: readonly Change[],
+  relations = relationsToCheck(table, changes),
 ): Promise<void> {
-  for (const relation of relationsToCheck(table, changes)) {
+  for (const relation of relations) {
     const { from, to, target } = relation.hops[0];
     const linking = changes.filter((change) => touches(change, relation));
     const links = await linkValues(statements, relation, linking);

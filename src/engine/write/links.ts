@@ -1,5 +1,7 @@
-import type { Value } from "../../catalog/value.js";
+import { Stored, type Value } from "../../catalog/value.js";
+import { sameMembers } from "../../core/collections.js";
 import { badInput, certain } from "../../core/errors.js";
+import { canSkipDuplicates } from "../../model/keys.js";
 import type { Column, Hop, Relation } from "../../model/model.js";
 import { severable } from "../../model/nested-writes.js";
 import type { Place } from "../../plan/changes.js";
@@ -32,9 +34,19 @@ export function assign(cells: Cells, columns: readonly Column[], values: readonl
   return cells;
 }
 
-/** A link comes either from the input's own columns or from a nested write, never from both. */
-export function refuseOwnLink({ input = {}, path, index }: Change, columns: readonly Column[]): void {
-  const column = columns.find(({ field }) => Object.hasOwn(input, field) && input[field] !== undefined);
+/** A nested write sets a link's columns. The input may repeat one, as a composite key needs, but not contradict it. */
+export function refuseOwnLink(
+  { input = {}, path, index }: Change,
+  columns: readonly Column[],
+  link: readonly Value[],
+): void {
+  const column = columns.find(({ field }, at) => {
+    const given = Object.hasOwn(input, field) ? input[field] : undefined;
+    const value = link[at];
+    return (
+      given !== undefined && !(columns.length > 1 && value instanceof Stored && value.text === String(given))
+    );
+  });
   if (!column) return;
   throw badInput(`${path}.${column.field}`, "a nested write sets this field, so leave it out.", {
     fields: [column.field],
@@ -70,7 +82,7 @@ function foreignKeyLinks(writer: Writer, hop: Hop): Links {
     cut: (pairs) => rewrite(pairs, () => assign([], severable(to), [])),
     create(items) {
       for (const { parent, change } of items) {
-        refuseOwnLink(change, to);
+        refuseOwnLink(change, to, parent);
         const own = change.nested?.find(
           ({ relation }) => relation.owning && relation.hops[0].from.every((each) => to.includes(each)),
         );
@@ -144,6 +156,12 @@ function junctionLinks(writer: Writer, near: Hop, far: Hop): Links {
         marked.filter((change) => !!change),
         none,
       );
+      // Another transaction may be making the same link from its other end.
+      const skips =
+        canSkipDuplicates(junction) &&
+        junction.uniqueKeys.every(
+          (key) => key.columns.length >= columns.length || sameMembers(key.columns, junction.key ?? []),
+        );
       const fresh = pairs.filter((_, at) => !marked[at]);
       return writer.create(
         junction,
@@ -153,6 +171,7 @@ function junctionLinks(writer: Writer, near: Hop, far: Hop): Links {
           set: assign([], columns, [...parent, ...child]),
         })),
         none,
+        skips,
       );
     },
     cut: async (pairs) =>

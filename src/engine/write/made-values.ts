@@ -2,7 +2,7 @@ import { v4, v7 } from "uuid";
 import type { Value } from "../../catalog/value.js";
 import type { Caller } from "../../core/caller.js";
 import { RequestError } from "../../core/errors.js";
-import type { Table } from "../../model/model.js";
+import type { Column } from "../../model/model.js";
 import { ValueProblem } from "../../model/value-problem.js";
 import { fromServerValue, toColumnValue } from "../../model/values.js";
 import { cleaned, convertAt } from "../../plan/changes.js";
@@ -55,6 +55,10 @@ async function maker(execution: Execution, made: Made): Promise<() => Value | Pr
   }
 }
 
+export async function makeValue(execution: Execution, made: Made): Promise<Value> {
+  return (await maker(execution, made))();
+}
+
 /** Makes the ids and fills that a statement needs, for each change that gives no value of its own. */
 export async function makeValues(
   execution: Execution,
@@ -76,10 +80,10 @@ export async function makeValues(
 /** Runs the config's transforms, such as the one that hashes a password. Null stays null. */
 export async function applyTransforms(
   execution: Execution,
-  table: Table,
+  columns: readonly Column[],
   changes: readonly Change[],
 ): Promise<void> {
-  for (const column of table.columns) {
+  for (const column of columns) {
     const { transform } = column.settings;
     if (!transform) continue;
     for (const change of changes) {

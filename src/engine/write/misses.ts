@@ -98,3 +98,16 @@ export async function explainMiss(
       })
     : notFound(subject, index);
 }
+
+/** An undefined identity equals no other. */
+export function refuseRepeats(
+  changes: readonly Change[],
+  identities: readonly (string | undefined)[],
+  subject: (at: number) => string,
+): void {
+  const seen = new Set<string>();
+  for (const [at, identity] of identities.entries()) {
+    if (identity !== undefined && seen.size === seen.add(identity).size)
+      throw givenTwice(subject(at), certain(changes[at]));
+  }
+}

@@ -10,10 +10,12 @@ import type { Compiler } from "../../sql/statement.js";
 import type { Step } from "../engine.js";
 import { type Shown, writeEnvelope } from "../envelope.js";
 import { show } from "../read.js";
+import type { Written } from "./by-key.js";
+import { cascadingParents } from "./cascade.js";
 import { relationsToCheck } from "./deleted-parents.js";
 import { columnsOnly, StatementCache, Statements, valuesIn, visibleTo } from "./statements.js";
 import { upsert } from "./upsert.js";
-import { Writer, type Written } from "./writer.js";
+import { Writer } from "./writer.js";
 
 /** How many rows were written, and those to show. */
 interface Outcome {
@@ -59,7 +61,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   ) {
     const present = rows.filter((row) => row !== undefined);
     if (!selection || outputs.length === 0) return { indexes: [], shown: nothingShown };
-    statements.execution.spend(present.length);
+    statements.execution.spend(present.length * outputs.length);
     return {
       indexes: [...present.keys()],
       shown: await show(statements.execution, selection, statements.values, present),
@@ -164,7 +166,10 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   const plainTable =
     plan.kind === "create"
       ? !table.catalog.triggers.any
-      : keyIsEnforced(table) && !marks && !table.softDelete?.cascade.length;
+      : keyIsEnforced(table) &&
+        !marks &&
+        !table.softDelete?.cascade.length &&
+        (action !== "restore" || cascadingParents(table).length === 0);
 
   return {
     isAtomic(values: Values) {

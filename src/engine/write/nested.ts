@@ -4,11 +4,12 @@ import { badInput, certain } from "../../core/errors.js";
 import type { Relation, Table } from "../../model/model.js";
 import { severable } from "../../model/nested-writes.js";
 import type { Change, NestedWrite, Reference, Returning } from "../../plan/write.js";
+import type { Written } from "./by-key.js";
 import { assign, linksOf, type Pair, refuseOwnLink } from "./links.js";
 import { notFound, rowName } from "./misses.js";
 import { resolveReferences } from "./references.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
-import type { Writer, Written } from "./writer.js";
+import type { Writer } from "./writer.js";
 
 // Each relation is written for all its parents at once, so the statements do not grow with the rows.
 
@@ -58,7 +59,7 @@ export async function writeParents(writer: Writer, changes: readonly Change[]): 
           index: change.index,
         });
       const columns = link ? from : nested.disconnect === "all" ? severable(from) : [];
-      refuseOwnLink(change, columns);
+      refuseOwnLink(change, columns, link ?? []);
       assign(change.set, columns, link ?? []);
     }
   }

@@ -1,12 +1,15 @@
 import type { Value } from "../../catalog/value.js";
-import { compareText, sameMembers } from "../../core/collections.js";
+import { compareText } from "../../core/collections.js";
 import { badInput, certain, RequestError } from "../../core/errors.js";
 import { DatabaseError, type Row } from "../../dialects/contract.js";
+import { steadyFill } from "../../model/keys.js";
 import type { Column, Table, UniqueKey } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
-import { givenTwice, rowName, versionConflict, wireValue } from "./misses.js";
+import type { Written } from "./by-key.js";
+import { applyTransforms, makeValue } from "./made-values.js";
+import { givenTwice, refuseRepeats, rowName, versionConflict, wireValue } from "./misses.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
-import type { Writer, Written } from "./writer.js";
+import type { Writer } from "./writer.js";
 
 const mostRounds = 20;
 
@@ -24,23 +27,33 @@ export async function upsert(
 ): Promise<Written> {
   const { statements } = writer;
   const key = certain(table.key);
+  await applyTransforms(statements.execution, on.columns, changes);
   const defaults = new Map<Column, Value>();
   for (const column of on.columns) {
     const { hasDefault, counts } = column.catalog;
     const left = changes.some((change) => change.set[column.position] === undefined);
-    if (left && hasDefault && !counts && !column.id)
+    const fill = steadyFill(column);
+    if (left && fill)
+      defaults.set(
+        column,
+        fill.kind === "constant"
+          ? fill.value
+          : await makeValue(statements.execution, { column, source: fill }),
+      );
+    else if (left && hasDefault && !counts && !column.id)
       defaults.set(column, await statements.defaultOf(table, column));
   }
   const keys = changes.map((change) => conflictValues(change, on, defaults));
   // A default may be random, and then two rows that leave it out do not share a key.
   const isWhole = (at: number) =>
     on.columns.every(({ position }) => (changes[at]?.set[position] ?? null) !== null);
+  const identities = keys.map(identityOf);
   const subject = (at: number) => rowName(table, on.columns, certain(keys[at]));
   const found = columnsOnly(key, table.version && [table.version]);
   const returning = columnsOnly(key);
   refuseRepeats(
     changes,
-    keys.map((values, at) => (isWhole(at) ? identityOf(values) : undefined)),
+    identities.map((identity, at) => (isWhole(at) ? identity : undefined)),
     subject,
   );
 
@@ -77,11 +90,8 @@ export async function upsert(
       if (row) updates.set(at, { ...change, set, expectedVersion, key: existingKeys[at] });
       else inserts.push([at, { ...change, set, expectedVersion: undefined }]);
     }
-    // Inserting in one order keeps two calls from deadlocking. Generated ids would show it, so only given keys are sorted.
-    if (sameMembers(on.columns, key) && inserts.every(([at]) => isWhole(at))) {
-      const identities = keys.map(identityOf);
-      inserts.sort(([a], [b]) => compareText(certain(identities[a]), certain(identities[b])));
-    }
+    // Inserting in one order keeps two calls from deadlocking each other.
+    inserts.sort(([a], [b]) => compareText(certain(identities[a]), certain(identities[b])));
 
     const updated = await writer.update(table, [...updates.values()], returning);
     const created = await writer.create(
@@ -134,22 +144,10 @@ function conflictValues(change: Change, on: UniqueKey, defaults: ReadonlyMap<Col
   return on.columns.map((column) => {
     const value = change.set[column.position];
     if (value !== undefined) return value;
-    if (column.catalog.hasDefault || column.id) return defaults.get(column) ?? null;
+    if (column.catalog.hasDefault || column.id || defaults.has(column)) return defaults.get(column) ?? null;
     throw badInput(`${change.path}.${column.field}`, "an upsert needs it to find the row.", {
       fields: [column.field],
       index: change.index,
     });
   });
-}
-
-function refuseRepeats(
-  changes: readonly Change[],
-  identities: readonly (string | undefined)[],
-  subject: (at: number) => string,
-): void {
-  const seen = new Set<string>();
-  for (const [at, identity] of identities.entries()) {
-    if (identity !== undefined && seen.size === seen.add(identity).size)
-      throw givenTwice(subject(at), certain(changes[at]));
-  }
 }

@@ -1,35 +1,15 @@
 import { certain, RequestError } from "../../core/errors.js";
-import type { Row } from "../../dialects/contract.js";
 import type { Table } from "../../model/model.js";
-import { always, type Condition } from "../../plan/read.js";
+import { always } from "../../plan/read.js";
 import type { Action, Change, Removal, Returning } from "../../plan/write.js";
-import type { Selection } from "../../sql/compiled.js";
-import { cascadeColumns, childrenToMark, markedFamily } from "./cascade.js";
+import { type Filtered, reached, type Written, widened, writeByKey } from "./by-key.js";
+import { cascadeColumns, cascadingParents, childrenFirst, childrenToMark, markedFamily } from "./cascade.js";
 import { refuseDeletedParents } from "./deleted-parents.js";
 import { hookColumns, runAfterHooks, runBeforeHooks } from "./hooks.js";
+import { assign } from "./links.js";
 import { applyTransforms } from "./made-values.js";
-import { explainMiss, givenTwice, rowName } from "./misses.js";
 import { linkColumns, writeChildren, writeParents } from "./nested.js";
-import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
-
-export interface Written {
-  count: number;
-  /** What each change returned. Undefined where it reached no row. */
-  rows: (Row | undefined)[];
-  /** The columns that were asked for, and any that the write needed for itself. */
-  returning: Returning;
-  selection?: Selection;
-}
-
-/** The changes come from a filter, so one whose row has stopped matching is passed over. */
-export interface Filtered {
-  where: Condition;
-}
-
-const widened = (returning: Returning, more: Returning): Returning =>
-  more.columns.length === 0
-    ? returning
-    : { ...returning, columns: columnsOnly(returning.columns, more.columns).columns };
+import { columnsOnly, type Statements, valuesIn } from "./statements.js";
 
 /** Creates, updates and removes rows with every table behaviour applied. All write paths come through here. */
 export class Writer {
@@ -63,7 +43,8 @@ export class Writer {
     filtered?: Filtered,
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
-    const written = await this.#byKey(
+    const written = await writeByKey(
+      this.statements,
       "update",
       table,
       changes,
@@ -81,22 +62,49 @@ export class Writer {
     filtered?: Filtered,
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
-    const { softDelete } = table;
-    if (!softDelete?.cascade.length) return this.#removeOwn(action, table, changes, wanted, filtered);
-    if (action === "delete") return this.#markWithChildren(table, changes, wanted, filtered);
+    if (action === "restore") return this.#restore(table, changes, wanted, filtered);
+    if (!table.softDelete?.cascade.length) return this.#removeOwn(action, table, changes, wanted, filtered);
+    return action === "delete"
+      ? this.#markWithChildren(table, changes, wanted, filtered)
+      : this.#withFamily(action, table, changes, wanted);
+  }
 
-    // Rows of the same table go in one statement, so that the order among them cannot matter.
+  async #restore(
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+    filtered?: Filtered,
+  ): Promise<Written> {
+    const parents = cascadingParents(table);
+    const links = columnsOnly(...parents.map(({ hops: [hop] }) => hop.from));
+    const written = await (table.softDelete?.cascade.length
+      ? this.#withFamily("restore", table, changes, widened(wanted, links))
+      : this.#removeOwn("restore", table, changes, widened(wanted, links), filtered));
+    // A cascade promises that a deleted parent has no live children.
+    const relinked = reached(changes, written).map(({ change: { path, index }, row }) => ({
+      path,
+      index,
+      set: assign([], links.columns, valuesIn(row, written.returning, links.columns)),
+    }));
+    await refuseDeletedParents(this.statements, table, relinked, parents);
+    return written;
+  }
+
+  async #withFamily(
+    action: "restore" | "purge",
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+  ): Promise<Written> {
     const family = await markedFamily(this.statements, table, changes);
-    const own = [...changes, ...(family.get(table) ?? [])];
-    const others = [...family].filter(([member]) => member !== table);
     const removeOthers = async () => {
-      for (const [member, rows] of others) await this.#removeOwn(action, member, rows, columnsOnly());
+      for (const member of childrenFirst([...family.keys()].filter((each) => each !== table))) {
+        await this.#removeOwn(action, member, certain(family.get(member)), columnsOnly());
+      }
     };
-    if (action === "purge") {
-      others.reverse();
-      await removeOthers();
-    }
-    const written = await this.#removeOwn(action, table, own, wanted);
+    if (action === "purge") await removeOthers();
+    // Rows of the same table go in one statement, so that the order among them cannot matter.
+    const written = await this.#removeOwn(action, table, [...changes, ...(family.get(table) ?? [])], wanted);
     if (action === "restore") await removeOthers();
     return { ...written, count: changes.length, rows: written.rows.slice(0, changes.length) };
   }
@@ -132,7 +140,7 @@ export class Writer {
     wanted: Returning,
   ): Promise<Returning> {
     if (table.settings.hooks) await runBeforeHooks(this.statements, action, table, changes);
-    await applyTransforms(this.statements.execution, table, changes);
+    await applyTransforms(this.statements.execution, table.columns, changes);
     await writeParents(this, changes);
     await refuseDeletedParents(this.statements, table, changes);
     return widened(widened(wanted, linkColumns(changes)), hookColumns(table, action));
@@ -154,7 +162,8 @@ export class Writer {
       });
     }
     await runBeforeHooks(this.statements, action, table, changes);
-    const written = await this.#byKey(
+    const written = await writeByKey(
+      this.statements,
       action,
       table,
       changes,
@@ -199,62 +208,6 @@ export class Writer {
       await this.remove("delete", relation.target, children, columnsOnly(), { where: always });
     }
     return written;
-  }
-
-  async #byKey(
-    action: Action,
-    table: Table,
-    changes: readonly Change[],
-    wanted: Returning,
-    filtered?: Filtered,
-  ): Promise<Written> {
-    const key = certain(table.key);
-    const many = changes.length > 1;
-    const returning = many && !filtered ? widened(wanted, columnsOnly(key)) : wanted;
-    if (many && !filtered) refuseRepeats(table, changes);
-    const { rows: returned, selection } = await this.statements.write(action, table, changes, {
-      returning,
-      match: key,
-      where: filtered?.where,
-    });
-
-    const rows = new Array<Row | undefined>(changes.length).fill(undefined);
-    if (!many && returned.count > 0) rows[0] = returned[0] ?? [];
-    if (many) for (const row of returned) rows[Number(row[certain(selection.ordinal)]) - 1] = row;
-    const reachedRows = rows.filter((row) => row !== undefined);
-    if (returned.count > reachedRows.length) {
-      throw new RequestError("UNSAFE_WRITE", {
-        message: `A key matches more than one ${table.types.row}, so nothing was written.`,
-      });
-    }
-    if (reachedRows.length < changes.length && !filtered) {
-      const written = new Set(reachedRows.map((row) => identityOf(valuesIn(row, returning, key))));
-      throw await explainMiss(
-        this.statements,
-        action,
-        table,
-        certain(changes[rows.indexOf(undefined)]),
-        written,
-      );
-    }
-    return { count: returned.count, rows, returning, selection };
-  }
-}
-
-/** Pairs each change that reached a row with that row. */
-export function reached(changes: readonly Change[], { rows }: Written): { change: Change; row: Row }[] {
-  return changes.flatMap((change, at) => {
-    const row = rows[at];
-    return row ? [{ change, row }] : [];
-  });
-}
-
-function refuseRepeats(table: Table, changes: readonly Change[]): void {
-  const seen = new Set<string>();
-  for (const change of changes) {
-    const key = certain(change.key);
-    if (seen.size === seen.add(identityOf(key)).size)
-      throw givenTwice(rowName(table, certain(table.key), key), change);
   }
 }
 

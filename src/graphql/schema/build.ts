@@ -1,5 +1,6 @@
 import { assertObjectType, assertValidSchema, GraphQLSchema } from "graphql";
 import type { Settings } from "../../config/schema.js";
+import { certain } from "../../core/errors.js";
 import type { Model } from "../../model/model.js";
 import { openToken } from "../../plan/token.js";
 import type { RootMeaning, RootMeanings } from "../root-meaning.js";
@@ -24,9 +25,10 @@ export function buildSchema(
   const kit = new Kit(model, resolvers.member);
   const outputs = new Outputs(kit, model);
 
+  const typeNames = new Map(model.tables.map((table) => [table.name, table.types.row]));
   const resolveNode: Resolver = async (parent, args, context, info) => {
     const row = await resolvers.root(parent, args, context, info);
-    if (row) outputs.nodeTypes.set(row, openToken(args._id, "node id").label);
+    if (row) outputs.nodeTypes.set(row, certain(typeNames.get(openToken(args._id, "node id").label)));
     return row;
   };
   const fields = (named: Map<string, RootMeaning>) =>
