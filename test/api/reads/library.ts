@@ -36,7 +36,9 @@ export const crowdedLibrary = `
       (array[true, false, null])[g / 2 % 3 + 1]
     from generate_series(1, 22) g order by md5(g::text);
   insert into tag values (3, 'ab'), (1, 'a'), (4, 'a'), (2, null), (5, 'b');
-  insert into book_tag select b, t from generate_series(1, 20) b, generate_series(1, 4) t where (b * t + b / 3) % 3 = 0;`;
+  insert into book_tag select b, t from generate_series(1, 20) b, generate_series(1, 4) t where (b * t + b / 3) % 3 = 0;
+  -- With no statistics, deep subqueries look costly enough for the server to compile them, which is slow.
+  analyze;`;
 
 export const ids = (rows) => rows.map(({ id }) => id);
 export const withIds = (...list) => list.map((id) => ({ id }));

@@ -23,7 +23,7 @@ describe("a random filter agrees with SQL", () => {
         expected,
       );
     });
-    await fc.assert(agrees, { seed, numRuns: 50 });
+    await fc.assert(agrees, { seed, numRuns: 60 });
   });
 });
 
