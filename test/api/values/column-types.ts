@@ -204,7 +204,7 @@ const types = {
   oid: ["oid", "String", same("0", "4294967295")],
   words: ["tsvector", "String", same("'cat':1 'it''s':2A", "")],
   query: ["tsquery", "String", same("'cat' & !'dog'", "'a':*")],
-  position: ["pg_lsn", "String", same("0/0", "16/B374D848")],
+  position: ["pg_lsn", "String", same("0/10000000", "16/B374D848")],
   relation: ["regclass", "String", same("pg_class", "pg_type"), { key: false }],
   path: ["jsonpath", "String", same('$."a"[*]', "$"), { key: false }],
   vector: ["int2vector", "String", same("1 2", "3"), { key: false }],
