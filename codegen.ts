@@ -7,26 +7,11 @@ import { codegen } from "@graphql-codegen/core";
 import * as typedDocumentNode from "@graphql-codegen/typed-document-node";
 import * as typescriptOperations from "@graphql-codegen/typescript-operations";
 import { parse, Source } from "graphql";
+import { codegenScalars as scalars } from "rowgate";
 
 const schemaFile = "schema.graphql";
 const operationsFolder = "drizzle/operations";
 const outputFile = process.argv[2] ?? "drizzle/operations.generated.ts";
-
-/** Every scalar that Rowgate has, as it travels in JSON. What a number could round is read as a string. */
-const scalars = {
-  BigInt: { input: "string | number", output: "string" },
-  Bytes: "string",
-  Date: "string",
-  DateTime: "string",
-  Decimal: { input: "string | number", output: "string" },
-  Double: 'number | "NaN" | "Infinity" | "-Infinity"',
-  Duration: "string",
-  JSON: "unknown",
-  LocalDateTime: "string",
-  LocalTime: "string",
-  SafeInt: "number",
-  UUID: "string",
-};
 
 const readDocument = (path: string) => parse(new Source(readFileSync(path, "utf8"), path));
 
@@ -43,7 +28,7 @@ const code = await codegen({
   // The `typescript` plugin is not needed: this one writes the inputs and enums that the operations use.
   plugins: [{ typescriptOperations: {} }, { typedDocumentNode: {} }],
   pluginMap: { typescriptOperations, typedDocumentNode },
-  // With strictScalars, a scalar that is missing above is an error instead of an untyped value.
+  // With strictScalars, a scalar that is missing from the map is an error instead of an untyped value.
   config: { scalars, strictScalars: true, useTypeImports: true },
 });
 

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { contenders } from "./contenders.mjs";
+import { studies } from "./studies.mjs";
 import { workloads } from "./workloads/index.mjs";
 
 const flags = {
@@ -15,7 +16,7 @@ const flags = {
 
 export const usage = `Usage: npm run bench -- [flags]
 
-  --only A,B        Workloads: ${namesOf(workloads)}
+  --only A,B        Workloads and studies: ${namesOf([...workloads, ...studies])}
   --contenders A,B  Contenders: ${namesOf(contenders)}
   --seconds N       Length of one measurement (${flags.seconds.default})
   --rounds N        Measurements of each contender on each workload (${flags.rounds.default})
@@ -28,7 +29,7 @@ export const usage = `Usage: npm run bench -- [flags]
 export function parseOptions(args) {
   const { values } = parseArgs({ args, options: flags });
   const options = {
-    workloads: choose(workloads, values.only, "--only"),
+    workloads: choose([...workloads, ...studies], values.only, "--only"),
     contenders: choose(contenders, values.contenders, "--contenders"),
     seconds: Number(values.seconds),
     rounds: Number(values.rounds),

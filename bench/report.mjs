@@ -31,7 +31,7 @@ export function describeRun({ node, database, options }) {
   };
 }
 
-export function formatReport({ run, skipped, results }) {
+export function formatReport({ run, skipped, results, studies }) {
   const { cpu, cores, memoryGiB, system } = run.hardware;
   const versions = Object.entries(run.versions).map((entry) => entry.join(" "));
   const notes = [
@@ -44,7 +44,21 @@ export function formatReport({ run, skipped, results }) {
     skipped,
   ];
   const noteList = notes.filter(Boolean).map((note) => `- ${note}`);
-  return [figuresTable(results), ratiosTable(results), noteList.join("\n")].filter(Boolean).join("\n\n");
+  const studyTables = Object.values(studies).map(({ labels, headings, rows }) =>
+    markdownTable(
+      labels,
+      headings,
+      rows.map((row) => row.map((cell) => (Array.isArray(cell) ? formatNumber(...cell) : cell))),
+    ),
+  );
+  return [
+    results.length > 0 && figuresTable(results),
+    ratiosTable(results),
+    ...studyTables,
+    noteList.join("\n"),
+  ]
+    .filter(Boolean)
+    .join("\n\n");
 }
 
 function figuresTable(results) {

@@ -15,7 +15,7 @@ async function main() {
   const { workloads, skipped } = withoutUnavailable(options.workloads, chinook);
   const node = findNode();
   installPeers(node);
-  if (options.contenders.some(({ name }) => name === "rowgate")) buildRowgate();
+  buildRowgate();
 
   // These import the driver, which a fresh checkout has only from here on.
   const { startPostgres } = await import("./setup/postgres.mjs");
@@ -26,8 +26,15 @@ async function main() {
   const database = await startPostgres();
   await createTables(database.sql, chinook);
 
-  const results = await measure(workloads, { node, database, options });
-  const report = { run: describeRun({ node, database, options }), skipped, results };
+  const stage = { node, database, options };
+  const streams = workloads.filter((workload) => !workload.measure);
+  const results = streams.length > 0 ? await measure(streams, stage) : [];
+  const studies = {};
+  for (const study of workloads.filter((workload) => workload.measure)) {
+    console.error(study.name);
+    studies[study.name] = await study.measure(stage);
+  }
+  const report = { run: describeRun({ node, database, options }), skipped, results, studies };
   console.log(formatReport(report));
   if (options.jsonFile) writeFileSync(options.jsonFile, `${JSON.stringify(report, null, 2)}\n`);
 }

@@ -248,7 +248,7 @@ export type OrderCreateInput = {
 };
 
 export type OrderDelete = {
-  /** The write fails with VERSION_CONFLICT unless the row still has this version. */
+  /** The write fails with VERSION_CONFLICT unless the row's `version` still has this value. */
   expectedVersion?: number | null | undefined;
   id: string;
 };
@@ -399,7 +399,7 @@ export type OrderStatusRange = {
 };
 
 export type OrderUpdate = {
-  /** The write fails with VERSION_CONFLICT unless the row still has this version. */
+  /** The write fails with VERSION_CONFLICT unless the row's `version` still has this value. */
   expectedVersion: number;
   id: string;
   input?: OrderUpdateInput | null | undefined;
@@ -588,7 +588,7 @@ export type ProductOrderLinesOnUpdate = {
 };
 
 export type ProductUpdate = {
-  /** The write fails with VERSION_CONFLICT unless the row still has this version. */
+  /** The write fails with VERSION_CONFLICT unless the row's `version` still has this value. */
   expectedVersion: number;
   id: number;
   increment?: ProductIncrementInput | null | undefined;
@@ -918,7 +918,7 @@ export type UserCreateInput = {
 };
 
 export type UserDelete = {
-  /** The write fails with VERSION_CONFLICT unless the row still has this version. */
+  /** The write fails with VERSION_CONFLICT unless the row's `version` still has this value. */
   expectedVersion?: number | null | undefined;
   id: number;
 };
@@ -1063,7 +1063,7 @@ export type UserStatusRange = {
 };
 
 export type UserUpdate = {
-  /** The write fails with VERSION_CONFLICT unless the row still has this version. */
+  /** The write fails with VERSION_CONFLICT unless the row's `version` still has this value. */
   expectedVersion: number;
   id: number;
   input?: UserUpdateInput | null | undefined;

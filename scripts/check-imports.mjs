@@ -15,6 +15,9 @@ const mayImport = {
   sql,
   engine: [...sql, "sql"],
   graphql: [...plan, "engine/engine"],
+  client: [],
+  generate: ["core", "catalog", "config", "model", "client"],
+  advice: ["core", "catalog", "model", "dialects/contract"],
   server: ["core", "config", "graphql"],
 };
 const drivers = /^(postgres|@electric-sql\/pglite|drizzle-orm\/pglite)(\/|$)/;

@@ -1,17 +1,10 @@
 import type { ExecutionResult, GraphQLSchema } from "graphql";
-import type { Config, Settings } from "./config/schema.js";
+import type { Config } from "./config/schema.js";
 import { validateConfig } from "./config/validate.js";
 import { type Caller, noClaims } from "./core/caller.js";
-import { messageOf, StartupError } from "./core/errors.js";
-import { type Log, logToStderr } from "./core/log.js";
-import type { Database } from "./dialects/contract.js";
-import { openDatabase } from "./dialects/open.js";
-import { Engine } from "./engine/engine.js";
-import { Snowflakes } from "./engine/write/snowflakes.js";
-import { Api, type GraphQLRequest } from "./graphql/api.js";
-import { buildModel } from "./model/build.js";
+import type { GraphQLRequest } from "./graphql/api.js";
 import { reportLines } from "./model/report.js";
-import { functionNames } from "./model/routines.js";
+import { Project } from "./project.js";
 import { createFetchHandler, type FetchHandler } from "./server/fetch.js";
 import { type Listening, type ListenOptions, listen } from "./server/listen.js";
 import { createListener, type Listener } from "./server/listener.js";
@@ -52,27 +45,17 @@ export interface Gateway {
  * const { url } = await gateway.listen({ port: 4000 });
  */
 export async function createGateway(config: Config = {}): Promise<Gateway> {
-  const settings = validateConfig(config);
-  const log = settings.log ?? logToStderr({ sql: false });
-  const url = settings.database.url ?? process.env.DATABASE_URL;
-  if (!url)
-    log({
-      type: "notice",
-      message: "No database was named, so this is the demo. Use --db URL or DATABASE_URL for yours.",
-    });
-  const { poolSize } = settings.database;
-  const database = await openDatabase(
-    url || "pglite:",
-    { poolSize, statementTimeoutMs: settings.limits.statementTimeoutMs },
-    log,
-  );
-  return gatewayOn(database, settings, log);
+  return gatewayFor(await Project.open(config));
 }
 
 /** Builds the gateway over an open database, which it then owns. */
-export async function gatewayOn(database: Database, settings: Settings, log: Log): Promise<Gateway> {
-  const snowflakes = new Snowflakes((count) => database.lease(count), settings.snowflakeNode);
-  const load = () => loadSite(database, settings, snowflakes, log);
+export async function gatewayFor(project: Project): Promise<Gateway> {
+  const { database, settings, log } = project;
+  async function load() {
+    const api = await project.buildApi(await project.readCatalog());
+    const site = new Site(api, settings, log, () => database.run("select 1", []));
+    return { site, report: [`Connected to ${database.description}.`, ...reportLines(api.engine.model)] };
+  }
 
   let current = await load().catch(async (error) => {
     await database.close();
@@ -120,27 +103,4 @@ export async function gatewayOn(database: Database, settings: Settings, log: Log
       return closing;
     },
   };
-}
-
-async function loadSite(
-  database: Database,
-  settings: Settings,
-  snowflakes: Snowflakes,
-  log: Log,
-): Promise<{ site: Site; report: string[] }> {
-  const catalog = await database
-    .introspect(settings.database.schemas, functionNames(settings))
-    .catch((error) => {
-      throw new StartupError(`Cannot read the structure of ${database.description}: ${messageOf(error)}`);
-    });
-  const model = buildModel(catalog, settings);
-  const options = { snowflakes, snapshotReads: settings.database.snapshotReads, logSql: settings.log };
-  const api = new Api(
-    (withContext) => new Engine(model, database, options, withContext),
-    log,
-    settings.extend,
-  );
-  await api.engine.verify();
-  const site = new Site(api, settings, log, () => database.run("select 1", []));
-  return { site, report: [`Connected to ${database.description}.`, ...reportLines(model)] };
 }

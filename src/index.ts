@@ -7,4 +7,5 @@ export { ConfigError, type ErrorCode, RequestError, StartupError } from "./core/
 export { ExactNumber, parseJson, stringifyJson } from "./core/json.js";
 export type { Log, LogEvent } from "./core/log.js";
 export { createGateway, type ExecuteRequest, type Gateway } from "./gateway.js";
+export { codegenScalars } from "./generate/scalar-map.js";
 export type { Listening, ListenOptions } from "./server/listen.js";

@@ -5,10 +5,10 @@ import { host } from "../settings.mjs";
 import { freePort, startChild } from "./child.mjs";
 
 /** Starts a contender in production mode, and resolves once it serves. */
-export async function startServer(contender, { node, database, profileName }) {
+export async function startServer(contender, { node, database, profileName, flags = [] }) {
   const port = await freePort();
   const profile = profileName && join(profilesFolder, `${profileName}.cpuprofile`);
-  const args = [contender.script, "--db", database.url, "--port", String(port)];
+  const args = [contender.script, "--db", database.url, "--port", String(port), ...flags];
   const child = startChild(contender.name, node.path, [...profileFlags(profile), ...args], {
     // No config file, .env or variable of the user's may move a contender off its defaults.
     cwd: database.folder,

@@ -2,6 +2,7 @@
 export interface Catalog {
   /** Every schema the user can see, listed or not. */
   schemas: string[];
+  user: { name: string; superuser: boolean };
   tables: CatalogTable[];
   /** The functions that were asked for, with all their overloads. */
   functions: CatalogFunction[];
@@ -51,7 +52,7 @@ export interface CatalogTable extends QualifiedName {
   columns: CatalogColumn[];
   indexes: CatalogIndex[];
   foreignKeys: CatalogForeignKey[];
-  /** Check, exclusion and foreign key constraints, to name the columns behind a violation. */
+  /** Every constraint, to name the columns behind a violation. */
   constraints: { name: string; columns: string[] }[];
 }
 
@@ -70,6 +71,7 @@ export interface CatalogColumn {
   counts: boolean;
   /** Only the database may write it. */
   generated: boolean;
+  generatedSql?: string;
   canSelect: boolean;
   canInsert: boolean;
   canUpdate: boolean;

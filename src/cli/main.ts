@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
-import { Command, InvalidArgumentError } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { StartupError } from "../core/errors.js";
 import type { Flags } from "./settings.js";
 
@@ -23,21 +23,56 @@ const program = new Command("rowgate")
   .option("--config <file>", "the config file (default: rowgate.config.ts, .js, .mjs or .json)")
   .configureHelp({ showGlobalOptions: true });
 
-/** Commands load late, so that --help does not wait for the whole product. */
-function command(name: "serve" | "schema", description: string): Command {
-  return program
-    .command(name, { isDefault: name === "serve" })
-    .description(description)
-    .action(async (_, self: Command) => (await import("./commands.js"))[name](self.optsWithGlobals<Flags>()));
+type Action = (flags: Flags, ...args: string[]) => Promise<void>;
+
+/** Commands load late, so that each waits only for its own part of the product. */
+function command(name: string, description: string, load: () => Promise<Action>): Command {
+  const added = program.command(name, { isDefault: name === "serve" }).description(description);
+  return added.action(async () => (await load())(added.optsWithGlobals<Flags>(), ...added.args));
 }
 
-command("serve", "serve /graphql, /healthz and /readyz (the default)")
+const report = (name: "schema" | "inspect" | "check" | "doctor" | "init") => async () =>
+  (await import("./reports.js"))[name];
+
+command(
+  "serve",
+  "serve /graphql, /healthz and /readyz (the default)",
+  async () => (await import("./serve.js")).serve,
+)
   .option("--port <number>", "the port to listen on (default: 4000)", port)
   .option("--host <address>", "the address to listen on (default: 127.0.0.1)")
   .option("--public", "allow a --host other than loopback")
   .option("--log-sql", "print each statement and its duration, without values");
-command("schema", "print the schema as sorted SDL");
+command("schema", "print the schema as sorted SDL", report("schema"));
+command(
+  "inspect",
+  "show what is exposed, skipped and guessed, and how to change it",
+  report("inspect"),
+).option("--json", "print JSON");
+command(
+  "generate",
+  "write the SDL, a typed client and Drizzle files",
+  async () => (await import("./generate.js")).generate,
+)
+  .requiredOption("--out <directory>", "where to write")
+  .option("--sdl <file>", "read a saved schema in place of a database")
+  .option("--js", "write JavaScript with declarations in place of TypeScript")
+  .option("--check", "write nothing, and fail if the files are out of date")
+  .addOption(
+    new Option("--watch", "generate again whenever the database's structure changes").conflicts("check"),
+  );
+command("check <file>", "fail if the live schema would break clients of a saved one", report("check"));
+command("doctor", "find missing indexes and unsafe settings", report("doctor")).option(
+  "--json",
+  "print JSON",
+);
+command("init", "write a starter config from the database", report("init"));
 program.addHelpText("after", "\nRun `rowgate serve --help` for --port, --host, --public and --log-sql.");
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
 
 try {
   await program.parseAsync();

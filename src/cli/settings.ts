@@ -5,16 +5,22 @@ import { findConfigFile, loadConfigFile } from "../config/file.js";
 import type { Config } from "../config/schema.js";
 import { isRecord } from "../core/json.js";
 import { logToStderr } from "../core/log.js";
-import * as rowgate from "../index.js";
 
 export interface Flags {
   db?: string;
   schema?: string[];
-  config?: string;
+  /** False reads no config file. */
+  config?: string | false;
   port?: number;
   host?: string;
   public?: boolean;
   logSql?: boolean;
+  json?: boolean;
+  out?: string;
+  sdl?: string;
+  js?: boolean;
+  check?: boolean;
+  watch?: boolean;
 }
 
 /** A section of the file with the given values over it. One that is no object is left for validation to name. */
@@ -30,7 +36,9 @@ function overlay(section: unknown, values: Record<string, unknown>): unknown {
 export async function configFrom(flags: Flags): Promise<Config> {
   loadEnvironmentFile();
   const path = flags.config ?? findConfigFile();
-  const file = path ? await loadConfigFile(path, { rowgate, graphql, "drizzle-orm": drizzle }) : {};
+  const file = path
+    ? await loadConfigFile(path, { rowgate: await import("../index.js"), graphql, "drizzle-orm": drizzle })
+    : {};
   return {
     ...file,
     database: overlay(file.database, {

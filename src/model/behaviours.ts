@@ -3,7 +3,7 @@ import { ConfigError, messageOf } from "../core/errors.js";
 import { isInteger, isTime } from "./column-abilities.js";
 import { isLinking, snakeName } from "./columns.js";
 import { isView } from "./keys.js";
-import { columnNamed, settingPath } from "./lookup.js";
+import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Column, Fill, Finding, IdStrategy, Table, ValueSource } from "./model.js";
 import { fromServerValue } from "./values.js";
 
@@ -11,8 +11,14 @@ const versionNames = ["version", "lock_version", "row_version"];
 const createdNames = ["created_at", "create_time", "gmt_create"];
 const updatedNames = ["updated_at", "update_time", "gmt_modified"];
 
-export function guessed(findings: Finding[], reason: string, table: Table, column: Column): void {
-  findings.push({ kind: "guessed", reason, subject: `${table.name}.${column.name}` });
+export function guessed(
+  findings: Finding[],
+  reason: string,
+  table: Table,
+  column: Column,
+  config: string,
+): void {
+  findings.push({ kind: "guessed", reason, subject: `${table.name}.${column.name}`, config });
 }
 
 /** Only the database, the optimistic lock or soft delete may write it. */
@@ -51,7 +57,7 @@ export function findVersion(table: Table, settings: Settings, findings: Finding[
     );
     // A table with both `version` and `lock_version` keeps its own data in the first.
     column = versionNames.flatMap((name) => candidates.filter((each) => snakeName(each) === name)).at(-1);
-    if (column) guessed(findings, "optimistic lock", table, column);
+    if (column) guessed(findings, "optimistic lock", table, column, configLine(table, "version: false"));
   }
   if (!column) return;
   table.version = column;
@@ -82,7 +88,8 @@ export function findFills(table: Table, settings: Settings, findings: Finding[])
       followsConvention(settings, "autoFill")
     ) {
       column.fill = conventionalFill(column);
-      if (column.fill) guessed(findings, "auto-fill", table, column);
+      if (column.fill)
+        guessed(findings, "auto-fill", table, column, configLine(table, "fill: false", column));
     }
     const overridable = column.settings.overridable || (typeof chosen === "object" && chosen.overridable);
     if (column.fill && !overridable) takeOutOfInputs(column);
@@ -152,7 +159,7 @@ export function findId(table: Table, settings: Settings, findings: Finding[]): v
     if (type.kind !== "uuid" || type.dimensions > 0 || catalog.hasDefault || catalog.generated) return;
     if (borrowed || column.fill) return;
     column.id = { kind: "uuid7" };
-    guessed(findings, "UUID v7 id", table, column);
+    guessed(findings, "UUID v7 id", table, column, configLine(table, "id: false"));
     return;
   }
 

@@ -4,6 +4,7 @@ import { type TableSettings, tableSchema } from "../config/table.js";
 import { compareText } from "../core/collections.js";
 import { ConfigError, certain, StartupError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
+import { configLine } from "./lookup.js";
 import type { Finding } from "./model.js";
 import { checkPatterns, matcher } from "./patterns.js";
 import { gatherPhysical, standIns } from "./physical.js";
@@ -120,7 +121,13 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
     .sort((a, b) => compareText(a.name, b.name))
     .filter((table) => {
       const reason = reasonToSkip(table.catalog);
-      if (reason) findings.push({ kind: "skipped", reason, subject: table.name });
+      const excludes = reason === "excluded by the config";
+      const config = excludes
+        ? "include, exclude"
+        : reason === "no columns"
+          ? undefined
+          : configLine(table, "").replace("{  }", "{}");
+      if (reason) findings.push({ kind: "skipped", reason, subject: table.name, config });
       return !reason;
     })
     .concat(logical);

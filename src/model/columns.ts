@@ -2,7 +2,7 @@ import type { CatalogColumn, CatalogTable } from "../catalog/catalog.js";
 import { followsConvention, type Settings } from "../config/schema.js";
 import { ConfigError } from "../core/errors.js";
 import type { ChosenTable } from "./choose-tables.js";
-import { columnNamed, settingPath } from "./lookup.js";
+import { columnNamed, configLine, settingPath } from "./lookup.js";
 import { type Enums, expose } from "./mappings.js";
 import type { Column, Finding } from "./model.js";
 import { checkPatterns, matcher } from "./patterns.js";
@@ -24,7 +24,7 @@ export function isLinking(table: CatalogTable, { name }: { name: string }): bool
   );
 }
 
-function looksSecret(table: CatalogTable, column: CatalogColumn): boolean {
+export function looksSecret(table: CatalogTable, column: CatalogColumn): boolean {
   const { kind } = column.type;
   return (
     (kind === "text" || kind === "bytes") && secretName.test(snakeName(column)) && !isLinking(table, column)
@@ -61,7 +61,12 @@ export function buildColumns(
     if (!access && (!included(name) || excluded(name, label))) access = "hidden";
     if (!access && followsConvention(settings, "secrets") && looksSecret(table.catalog, catalog)) {
       access = "writeOnly";
-      findings.push({ kind: "guessed", reason: "write-only secret", subject: label });
+      findings.push({
+        kind: "guessed",
+        reason: "write-only secret",
+        subject: label,
+        config: configLine(table, 'access: "readWrite"', catalog),
+      });
     }
     if (chosen.trim && type.kind !== "text") {
       throw new ConfigError({

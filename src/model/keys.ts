@@ -1,7 +1,7 @@
 import type { CatalogIndex } from "../catalog/catalog.js";
 import { compareText, sameMembers } from "../core/collections.js";
 import { ConfigError } from "../core/errors.js";
-import { columnNamed, settingPath } from "./lookup.js";
+import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Column, Finding, Table, UniqueKey, ValueSource } from "./model.js";
 
 export function indexColumns(table: Table, index: CatalogIndex): Column[] {
@@ -39,14 +39,16 @@ export function findKeys(table: Table, findings: Finding[]): void {
     columns.every((each) => each.readable && !each.nullable),
   );
   table.key = serving?.columns;
+  const config = configLine(table, 'key: ["…"]');
   if (serving && !serving.index?.primary) {
     const subject = `${table.name}(${serving.columns.map(({ name }) => name).join(", ")})`;
-    findings.push({ kind: "guessed", reason: "unique key in place of a primary key", subject });
+    findings.push({ kind: "guessed", reason: "unique key in place of a primary key", subject, config });
   } else if (!serving && !isView(table) && table.columns.some((column) => column.readable)) {
     findings.push({
       kind: "warning",
       reason: "no key, so no by-key fields or connection",
       subject: table.name,
+      config,
     });
   }
 }

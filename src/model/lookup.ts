@@ -34,3 +34,9 @@ export function tableNamed(tables: readonly Table[], name: string, path: string)
 export function settingPath(table: { name: string }, ...keys: (string | number)[]): string {
   return ["tables", table.name, ...keys].join(".");
 }
+
+/** A setting of a table, or of one of its columns, as it is written in a config. */
+export function configLine(table: { name: string }, setting: string, column?: { name: string }): string {
+  const key = ({ name }: { name: string }) => (/^[A-Za-z]\w*$/.test(name) ? name : JSON.stringify(name));
+  return `tables: { ${key(table)}: { ${column ? `columns: { ${key(column)}: { ${setting} } }` : setting} } }`;
+}

@@ -32,6 +32,8 @@ export interface Finding {
   /** Findings with one reason are printed together. */
   reason: string;
   subject: string;
+  /** The config that changes it, where some can. */
+  config?: string;
 }
 
 export interface Table {

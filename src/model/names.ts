@@ -1,7 +1,7 @@
 import { scalarNames } from "../config/names.js";
 import { groupBy, sameMembers } from "../core/collections.js";
 import { ConfigError } from "../core/errors.js";
-import { settingPath } from "./lookup.js";
+import { configLine, settingPath } from "./lookup.js";
 import type { EnumType, Finding, MutationRole, QueryRole, Routine, Table, TypeRole } from "./model.js";
 import { type Claim, settleNames } from "./namespace.js";
 import { joinedFields } from "./relation-names.js";
@@ -83,7 +83,13 @@ export function settleStems(tables: readonly Table[], findings: Finding[]): void
       const suffix = name.slice(stems.type.length);
       Object.assign(stems, { type: name, one: stems.one + suffix, many: stems.many + suffix });
     };
-    return { wanted: stems.type, rank: settings.name ? "configured" : "table", origin, assign };
+    return {
+      wanted: stems.type,
+      rank: settings.name ? "configured" : "table",
+      origin,
+      assign,
+      config: configLine({ name: origin }, 'name: "…"'),
+    };
   });
   settleNames(claims, { scope: "", findings });
 }
@@ -96,9 +102,10 @@ export function settleColumns(table: Table, findings: Finding[]): void {
     const path = settingPath(table, "columns", second.name, "name");
     throw new ConfigError({ path, message: `Column "${first.name}" has the same name.` });
   }
-  const claims = table.columns.map((column) =>
-    claimOn(column, "field", column.field, column.settings.name ? "configured" : "column", column.name),
-  );
+  const claims = table.columns.map((column) => ({
+    ...claimOn(column, "field", column.field, column.settings.name ? "configured" : "column", column.name),
+    config: configLine(table, 'name: "…"', column),
+  }));
   // An upsert's input holds the expected version beside the columns.
   settleNames(claims, {
     ours: table.version ? ["_id", "expectedVersion"] : ["_id"],
@@ -196,7 +203,10 @@ export function settleSchema(
   for (const table of new Set([...tables, ...routines.map((routine) => routine.table)])) {
     const { stems, name: origin } = table;
     const rank = table.settings.name ? "configured" : "table";
-    types.push(claimOn(table.types, "row", stems.type, rank, origin));
+    types.push({
+      ...claimOn(table.types, "row", stems.type, rank, origin),
+      config: configLine(table, 'name: "…"'),
+    });
     for (const [role, ending] of Object.entries(typeEndings)) {
       types.push(claimOn(table.types, role as TypeRole, stems.type + ending, "alias", origin));
     }

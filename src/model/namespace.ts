@@ -10,6 +10,8 @@ export interface Claim {
   rank: keyof typeof ranks;
   /** The database name that the claim comes from. */
   origin: string;
+  /** The config that would give it another name. */
+  config?: string;
   assign(name: string): void;
 }
 
@@ -59,6 +61,7 @@ export function settleNames(
       kind: "renamed",
       reason: "its name was taken",
       subject: `${claim.origin}: ${scope}${claim.wanted} → ${name}`,
+      config: claim.config,
     });
   }
 }

@@ -2,13 +2,13 @@ import { groupBy } from "../core/collections.js";
 import { isView } from "./keys.js";
 import type { Model } from "./model.js";
 
-const headings = { skipped: "Skipped", guessed: "Guessed", renamed: "Renamed", warning: "Warning" };
+export const headings = { skipped: "Skipped", guessed: "Guessed", renamed: "Renamed", warning: "Warning" };
 const mostSubjects = 8;
 
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** Keeps a name that holds a line break or an escape sequence from drawing on the terminal. */
-const printable = (text: string) =>
+export const printable = (text: string) =>
   text.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
 
 /** What start-up prints: a line for what is exposed, and one for each reason behind the other findings. */

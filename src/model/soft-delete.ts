@@ -6,7 +6,7 @@ import { constantSource, guessed, holdsClock, takeOutOfInputs } from "./behaviou
 import { isInteger, isTime } from "./column-abilities.js";
 import { snakeName } from "./columns.js";
 import { indexColumns, isView, plainUniqueIndexes } from "./keys.js";
-import { columnNamed, settingPath } from "./lookup.js";
+import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Column, Finding, Relation, SoftDelete, Table, ValueSource } from "./model.js";
 
 type Marker = Omit<SoftDelete, "cascade">;
@@ -36,10 +36,16 @@ export function findSoftDelete(table: Table, settings: Settings, findings: Findi
       }),
     );
     marker = markers[0];
-    if (marker) guessed(findings, "soft delete", table, marker.column);
+    if (marker)
+      guessed(findings, "soft delete", table, marker.column, configLine(table, "softDelete: false"));
     for (const { column } of markers.slice(1)) {
       const reason = "a second soft-delete marker, served as a plain column";
-      findings.push({ kind: "warning", reason, subject: `${table.name}.${column.name}` });
+      findings.push({
+        kind: "warning",
+        reason,
+        subject: `${table.name}.${column.name}`,
+        config: configLine(table, `softDelete: ${JSON.stringify(column.name)}`),
+      });
     }
   }
   if (!marker) return;

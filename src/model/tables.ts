@@ -6,7 +6,7 @@ import type { ChosenTable } from "./choose-tables.js";
 import { isNumber, isText } from "./column-abilities.js";
 import { buildColumns, isLinking } from "./columns.js";
 import { findKeys, isView, upsertKeys } from "./keys.js";
-import { columnNamed, settingPath } from "./lookup.js";
+import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Enums } from "./mappings.js";
 import type { Column, Finding, Table } from "./model.js";
 import { findSoftDelete } from "./soft-delete.js";
@@ -100,7 +100,12 @@ function abilities(table: Table, findings: Finding[]): Record<Operation, boolean
   const inserts = stored && wanted("create") && columns.some((column) => column.catalog.canInsert);
   if (inserts && unfilled) {
     const reason = "no create, because a required column cannot be written";
-    findings.push({ kind: "warning", reason, subject: `${table.name}.${unfilled.name}` });
+    findings.push({
+      kind: "warning",
+      reason,
+      subject: `${table.name}.${unfilled.name}`,
+      config: configLine(table, 'fill: { on: "create", value: … }', unfilled),
+    });
   }
 
   const create = inserts && !unfilled;

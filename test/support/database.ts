@@ -3,7 +3,8 @@ import postgres from "postgres";
 import { inject } from "vitest";
 import { validateConfig } from "../../src/config/validate.js";
 import { databaseOn } from "../../src/dialects/postgres/pglite.js";
-import { createGateway, gatewayOn } from "../../src/gateway.js";
+import { createGateway, gatewayFor } from "../../src/gateway.js";
+import { Project } from "../../src/project.js";
 
 const serverUrl = inject("serverUrl");
 
@@ -56,7 +57,7 @@ async function embeddedDatabase() {
   return {
     script: (text) => client.exec(text),
     sql,
-    open: async (config) => gatewayOn(database, validateConfig(config), config.log),
+    open: async (config) => gatewayFor(new Project(database, validateConfig(config), config.log)),
     async drop() {
       await client.exec("reset role; set time zone 'UTC'");
       const schemas = await sql(

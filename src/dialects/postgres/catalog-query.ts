@@ -25,6 +25,7 @@ with listed as materialized (
 select json_build_object(
   'schemas', (select json_agg(nspname) from pg_namespace
     where nspname !~ '^pg_' and nspname <> 'information_schema' or nspname = any($1::text[])),
+  'user', json_build_object('name', current_user, 'superuser', current_setting('is_superuser') = 'on'),
   'moneyScale', scale(0::money::numeric),
   'tables', (select coalesce(json_agg(x), '[]') from (
     select t.oid as id, t.nspname as schema, t.relname as name, t.relkind as kind, d.description as comment,
@@ -44,7 +45,7 @@ select json_build_object(
     select a.attrelid as "table", a.attnum as number, a.attname as name, d.description as comment,
       a.atttypid as type, a.atttypmod as modifier, a.attndims as dimensions,
       format_type(a.atttypid, a.atttypmod) as display, a.attnotnull as "notNull",
-      a.attidentity as identity, a.attgenerated <> '' as generated,
+      a.attidentity as identity, case when a.attgenerated <> '' then pg_get_expr(f.adbin, f.adrelid) end as "generatedSql",
       coalesce(not l.collisdeterministic, false) as "looseCollation",
       nullif(a.attcollation, 0)::regcollation::text as collation,
       case when a.attidentity = 'd' and t.usable and not t.relispartition then (
@@ -73,7 +74,7 @@ select json_build_object(
         join pg_attribute a on a.attrelid = k.confrelid and a.attnum = u.number order by u.position) as "targetColumns"
     from listed t join pg_constraint k on k.conrelid = t.oid
     left join pg_class r on r.oid = k.confrelid left join pg_namespace rn on rn.oid = r.relnamespace
-    where k.contype in ('f', 'c', 'x', 'n')) x),
+    where k.contype <> 't') x),
   'triggers', (select coalesce(json_agg(x), '[]') from (
     select coalesce(pg_partition_root(g.tgrelid)::oid, g.tgrelid) as "table", g.tgtype as flags
     from listed t join pg_trigger g on g.tgrelid = t.oid where not g.tgisinternal and g.tgenabled <> 'D') x),

@@ -27,7 +27,7 @@ interface ColumnRow extends TypeUse {
   comment: string | null;
   notNull: boolean;
   identity: "" | "a" | "d";
-  generated: boolean;
+  generatedSql: string | null;
   defaultSql: string | null;
   canSelect: boolean;
   canInsert: boolean;
@@ -48,7 +48,7 @@ interface IndexRow {
 interface ConstraintRow {
   table: string;
   name: string;
-  kind: "f" | "c" | "x" | "n";
+  kind: "f" | "c" | "x" | "n" | "p" | "u";
   columns: number[];
   cloned: boolean;
   validated: boolean;
@@ -59,6 +59,7 @@ interface ConstraintRow {
 
 interface CatalogRows {
   schemas: string[];
+  user: Catalog["user"];
   moneyScale: number;
   tables: TableRow[];
   columns: ColumnRow[];
@@ -154,6 +155,7 @@ export async function introspect(
   });
   return {
     schemas: rows.schemas,
+    user: rows.user,
     tables,
     functions: rows.functions.map((row) => toFunction(row, types)),
     functionNames: rows.functionNames,
@@ -174,7 +176,8 @@ function toColumn(row: ColumnRow, types: TypeResolver, enforced: boolean): Catal
     hasDefault: row.identity !== "" || (defaultSql !== undefined && !/^NULL(::[^()]+)?$/.test(defaultSql)),
     defaultSql,
     counts: row.identity !== "" || !!defaultSql?.includes("nextval("),
-    generated: row.generated || row.identity === "a",
+    generated: row.generatedSql !== null || row.identity === "a",
+    generatedSql: row.generatedSql ?? undefined,
     canSelect: row.canSelect,
     canInsert: row.canInsert,
     canUpdate: row.canUpdate,

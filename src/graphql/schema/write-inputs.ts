@@ -45,7 +45,8 @@ export function upsertInput(kit: Kit, table: Table): Ref {
 
 export function versionMember(kit: Kit, { version }: Table, required: boolean): Members {
   if (!version) return {};
-  const description = "The write fails with VERSION_CONFLICT unless the row still has this version.";
+  // The generated client learns the version field from this, since a saved SDL has no other way to say.
+  const description = `The write fails with VERSION_CONFLICT unless the row's \`${version.field}\` still has this value.`;
   return {
     expectedVersion: {
       type: kit.leaf(version.exposed),

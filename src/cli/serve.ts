@@ -1,6 +1,5 @@
 import { validateConfig } from "../config/validate.js";
 import { createGateway } from "../gateway.js";
-import { printSdl } from "../graphql/api.js";
 import { checkExposure } from "../server/listen.js";
 import { configFrom, type Flags } from "./settings.js";
 
@@ -19,15 +18,4 @@ export async function serve(flags: Flags): Promise<void> {
   };
   process.on("SIGINT", stop).on("SIGTERM", stop);
   console.log([...gateway.report, `Serving GraphQL and GraphiQL at ${url}`].join("\n"));
-}
-
-export async function schema(flags: Flags): Promise<void> {
-  const gateway = await createGateway(await configFrom(flags));
-  const sdl = printSdl(gateway.schema);
-  await gateway.close();
-  // A reader such as `head` may close the pipe early.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
-  process.stdout.write(sdl);
 }

@@ -1,0 +1,61 @@
+import { groupBy } from "../core/collections.js";
+import type { Finding, Model } from "../model/model.js";
+import { headings, printable } from "../model/report.js";
+
+export interface Inspection {
+  tables: {
+    name: string;
+    kind: string;
+    type: string;
+    key: string[];
+    operations: string[];
+    fields: string[];
+    relations: string[];
+    config: string;
+  }[];
+  functions: { name: string; fields: string[] }[];
+  findings: Finding[];
+}
+
+/** What is exposed, skipped and guessed, as plain data. */
+export function inspect({ tables, routines, findings }: Model): Inspection {
+  return {
+    tables: tables.map((table) => ({
+      name: table.name,
+      kind: table.catalog.kind,
+      type: table.types.row,
+      key: (table.key ?? []).map(({ field }) => field),
+      operations: Object.entries(table.can).flatMap(([operation, offered]) => (offered ? [operation] : [])),
+      fields: [...table.columns.filter(({ readable }) => readable), ...table.computed].map(
+        ({ field }) => field,
+      ),
+      relations: table.relations.map(({ field }) => field),
+      config: `exclude: [${JSON.stringify(table.name)}]`,
+    })),
+    functions: routines.map(({ name, fields }) => ({ name, fields: Object.values(fields) })),
+    findings,
+  };
+}
+
+export function inspectionLines({ tables, functions, findings }: Inspection): string[] {
+  const listed = (label: string, items: string[]) =>
+    items.length > 0 ? [`    ${label}: ${items.join(", ")}`] : [];
+  const lines = [
+    'Exposed (to hide one: exclude: ["name"])',
+    ...tables.flatMap(({ name, type, operations, key, fields, relations }) => [
+      `  ${name} → ${type} (${operations.join(", ")})`,
+      ...listed("key", key),
+      ...listed("fields", fields),
+      ...listed("relations", relations),
+    ]),
+    ...functions.map(({ name, fields }) => `  ${name}() → ${fields.join(", ")}`),
+  ];
+  const byKind = groupBy(findings, (finding) => finding.kind);
+  for (const [kind, heading] of Object.entries(headings)) {
+    const own = byKind.get(kind as Finding["kind"]) ?? [];
+    if (own.length > 0) lines.push("", heading);
+    for (const { subject, reason, config } of own)
+      lines.push(`  ${subject}: ${reason}`, ...(config ? [`    to change: ${config}`] : []));
+  }
+  return lines.map(printable);
+}

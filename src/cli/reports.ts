@@ -1,0 +1,65 @@
+import { writeFileSync } from "node:fs";
+import { extname } from "node:path";
+import { compareSchemas } from "../advice/compare.js";
+import { diagnose } from "../advice/doctor.js";
+import { inspectionLines, inspect as inspectModel } from "../advice/inspect.js";
+import { findConfigFile } from "../config/file.js";
+import { messageOf, StartupError } from "../core/errors.js";
+import { starterConfig } from "../generate/starter-config.js";
+import { printSdl } from "../graphql/api.js";
+import { printable } from "../model/report.js";
+import type { Flags } from "./settings.js";
+import { loadApi, readSdl } from "./sources.js";
+
+// The commands that look at a database once and say what they see.
+
+export async function schema(flags: Flags): Promise<void> {
+  process.stdout.write(printSdl((await loadApi(flags)).api.schema));
+}
+
+export async function inspect(flags: Flags): Promise<void> {
+  const inspection = inspectModel((await loadApi(flags)).api.engine.model);
+  console.log(flags.json ? JSON.stringify(inspection, null, 2) : inspectionLines(inspection).join("\n"));
+}
+
+export async function check(flags: Flags, path: string): Promise<void> {
+  const saved = readSdl(path);
+  const { breaking, notable } = compareSchemas(saved, (await loadApi(flags)).api.schema);
+  const section = (heading: string, changes: string[]) =>
+    changes.length > 0 ? [heading, ...changes.map((each) => `  ${each}`)] : [];
+  const verdict =
+    breaking.length > 0
+      ? section(`Breaking changes since ${path}:`, breaking)
+      : [`No breaking changes since ${path}.`];
+  console.log([...verdict, ...section("Not breaking, but clients may notice:", notable)].join("\n"));
+  if (breaking.length > 0) process.exitCode = 1;
+}
+
+export async function doctor(flags: Flags): Promise<void> {
+  const { api, catalog, project } = await loadApi(flags);
+  const problems = diagnose(api.engine.model, catalog, project.database.dialect);
+  const lines = problems.flatMap(({ message, fix }) => [printable(message), `  ${printable(fix)}`, ""]);
+  const summary =
+    problems.length === 0 ? "No problems found." : `${problems.length} to look at. Nothing was changed.`;
+  console.log(flags.json ? JSON.stringify(problems, null, 2) : [...lines, summary].join("\n"));
+}
+
+export async function init(flags: Flags): Promise<void> {
+  const present = flags.config ? undefined : findConfigFile();
+  if (present) throw new StartupError(`${present} exists already, and was left as it is.`);
+  const path = flags.config || "rowgate.config.ts";
+  if (![".ts", ".js", ".mjs"].includes(extname(path)))
+    throw new StartupError("A starter config has comments, so its name must end in .ts, .js or .mjs.");
+  const { api, project } = await loadApi({ ...flags, config: false });
+  try {
+    writeFileSync(path, starterConfig(api.engine.model, project.settings), { flag: "wx" });
+  } catch (error) {
+    const exists = (error as NodeJS.ErrnoException).code === "EEXIST";
+    throw new StartupError(
+      exists
+        ? `${path} exists already, and was left as it is.`
+        : `Cannot write ${path}: ${messageOf(error)}.`,
+    );
+  }
+  console.log(`Wrote ${path}.`);
+}

@@ -1,0 +1,38 @@
+import { assertValidSchema, buildSchema, GraphQLError, type GraphQLSchema } from "graphql";
+import type { Catalog } from "../catalog/catalog.js";
+import { readTextFile } from "../config/text-file.js";
+import { messageOf, StartupError } from "../core/errors.js";
+import type { Api } from "../graphql/api.js";
+import { Project } from "../project.js";
+import { configFrom, type Flags } from "./settings.js";
+
+export async function withProject<T>(flags: Flags, work: (project: Project) => Promise<T>): Promise<T> {
+  const project = await Project.open(await configFrom(flags));
+  try {
+    return await work(project);
+  } finally {
+    await project.database.close();
+  }
+}
+
+/** Builds the API once, for a command that only looks at it. */
+export function loadApi(flags: Flags): Promise<{ api: Api; catalog: Catalog; project: Project }> {
+  return withProject(flags, async (project) => {
+    const catalog = await project.readCatalog();
+    return { api: await project.buildApi(catalog), catalog, project };
+  });
+}
+
+export function readSdl(path: string): GraphQLSchema {
+  const text = readTextFile(path);
+  try {
+    const schema = buildSchema(text);
+    assertValidSchema(schema);
+    return schema;
+  } catch (error) {
+    const line = error instanceof GraphQLError && error.locations?.[0]?.line;
+    throw new StartupError(
+      `${path} is not a GraphQL schema${line ? ` (line ${line})` : ""}: ${messageOf(error).split("\n")[0]}`,
+    );
+  }
+}

@@ -1,0 +1,109 @@
+import { failure } from "./errors.js";
+
+/** For each object type and field: the type it leads to ("" for a value), then its arguments' types. */
+export type FieldData = [type: string, args?: Record<string, string>];
+export type TypeData = Record<string, Record<string, FieldData>>;
+
+export interface Call {
+  root: "Query" | "Mutation";
+  field: string;
+  args: Record<string, unknown>;
+}
+
+type Selection = Record<string, unknown>;
+
+export const own = <T>(holder: Record<string, T> | undefined, name: string) =>
+  holder && Object.hasOwn(holder, name) ? holder[name] : undefined;
+
+/** With no `select`: every value that needs no argument, and the rows of a page or connection. */
+export function isSelectedByDefault(fields: Record<string, FieldData>, name: string): boolean {
+  const [type, args] = fields[name] ?? [];
+  if (type)
+    return (
+      (name === "nodes" || name === "pageInfo") &&
+      !args &&
+      "totalCount" in fields &&
+      "hasNextPage" in fields !== "pageInfo" in fields
+    );
+  return !args && name !== "_id";
+}
+
+export function defaultSelection(types: TypeData, type: string): Selection {
+  const fields = types[type] ?? {};
+  const names = Object.keys(fields).filter((name) => isSelectedByDefault(fields, name));
+  if (names.length === 0) return { __typename: true };
+  return Object.fromEntries(
+    names.map((name) => [name, fields[name]?.[0] ? defaultSelection(types, fields[name][0]) : true]),
+  );
+}
+
+/** JSON drops undefined, and a condition that loses a part matches more rows. */
+function refuseUndefined(value: unknown, path: string): void {
+  if (value === undefined || typeof value === "function")
+    throw failure("UNSAFE_WRITE", `${path} is undefined, which would widen the write.`);
+  if (typeof value !== "object" || value === null) return;
+  for (const [key, each] of Object.entries(Array.isArray(value) ? [...value] : value))
+    refuseUndefined(each, `${path}.${key}`);
+}
+
+/** Values travel as variables, so calls of one shape give one document. */
+export function buildDocument(
+  types: TypeData,
+  calls: Record<string, Call>,
+): { query: string; variables: object } {
+  const variables: Record<string, unknown> = {};
+  const declared: string[] = [];
+
+  function field(parent: string, name: string, args: Selection, select: unknown): string {
+    const data: FieldData | undefined = name === "__typename" ? [""] : own(types[parent], name);
+    if (!data) throw failure("BAD_USER_INPUT", `${parent} has no field "${name}".`);
+    const [type, known] = data;
+    const given = Object.keys(args)
+      .filter((each) => args[each] !== undefined)
+      .sort()
+      .map((each) => {
+        if (!own(known, each))
+          throw failure("BAD_USER_INPUT", `${parent}.${name} has no argument "${each}".`);
+        const variable = `v${declared.length}`;
+        declared.push(`$${variable}: ${known?.[each]}`);
+        variables[variable] = args[each];
+        return `${each}: $${variable}`;
+      });
+    const head = given.length > 0 ? `${name}(${given.join(", ")})` : name;
+    return type
+      ? `${head} ${selection(type, typeof select === "object" ? (select as Selection) : defaultSelection(types, type))}`
+      : head;
+  }
+
+  function selection(type: string, { $args, $on = {}, ...select }: Selection): string {
+    const parts = Object.entries(select).flatMap(([name, each]) =>
+      each ? field(type, name, ((each as Selection).$args ?? {}) as Selection, each) : [],
+    );
+    for (const [name, each] of Object.entries($on as Selection)) {
+      if (!own(types, name)) throw failure("BAD_USER_INPUT", `There is no type "${name}".`);
+      if (each) parts.push(`... on ${name} ${selection(name, each as Selection)}`);
+    }
+    return `{ ${parts.join(" ") || "__typename"} }`;
+  }
+
+  let operation = "query";
+  const fields = Object.entries(calls).map(
+    ([
+      alias,
+      {
+        root,
+        field: name,
+        args: { select, $args, ...args },
+      },
+    ]) => {
+      const all = { ...args, ...($args as Selection) };
+      if (root === "Mutation") operation = "mutation";
+      if (root === "Mutation" && "where" in all) refuseUndefined(all.where, "where");
+      return `${alias}: ${field(root, name, all, select)}`;
+    },
+  );
+  return {
+    query: `${operation} ${declared.length > 0 ? `(${declared.join(", ")}) ` : ""}{ ${fields.join(" ")} }`,
+    variables,
+  };
+}

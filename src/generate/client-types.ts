@@ -1,0 +1,289 @@
+import {
+  type GraphQLArgument,
+  type GraphQLField,
+  type GraphQLInputField,
+  type GraphQLInputType,
+  type GraphQLInterfaceType,
+  type GraphQLNamedType,
+  type GraphQLObjectType,
+  type GraphQLOutputType,
+  type GraphQLSchema,
+  getNamedType,
+  isAbstractType,
+  isCompositeType,
+  isEnumType,
+  isInputObjectType,
+  isListType,
+  isNonNullType,
+  isUnionType,
+} from "graphql";
+import { defaultSelection, type TypeData } from "../client/document.js";
+import { codegenScalars } from "./scalar-map.js";
+import type { SchemaTable } from "./tables.js";
+import { block, comment, quote } from "./text.js";
+
+// Schema types are members of a few interfaces, as in Inputs["AlbumWhere"]. No name from a database can then
+// meet one of TypeScript's or ours, and the compiler resolves only those that a program uses.
+
+const builtIn: Record<string, string> = {
+  Int: "number",
+  Float: "number",
+  String: "string",
+  ID: "string",
+  Boolean: "boolean",
+};
+const clientInputs: Record<string, string> = {
+  BigInt: "string | number | bigint",
+  DateTime: "string | Date",
+  JSON: "unknown",
+};
+
+function scalar(name: string, direction: "input" | "output"): string {
+  const own = (record: Record<string, unknown>) => (Object.hasOwn(record, name) ? record[name] : undefined);
+  if (name === "JSON" && direction === "output") return "Json";
+  const known = (own(builtIn) ??
+    (direction === "input" ? own(clientInputs) : undefined) ??
+    own(codegenScalars) ??
+    "unknown") as (typeof codegenScalars)[string];
+  return typeof known === "string" ? known : known[direction];
+}
+
+function reference(type: GraphQLInputType | GraphQLOutputType, direction: "input" | "output"): string {
+  const inner = isNonNullType(type) ? type.ofType : type;
+  let text: string;
+  if (isListType(inner))
+    text = `${direction === "input" ? "ReadonlyArray" : "Array"}<${reference(inner.ofType, direction)}>`;
+  else if (isEnumType(inner)) text = `Enums[${quote(inner.name)}]`;
+  else if (isInputObjectType(inner)) text = `Inputs[${quote(inner.name)}]`;
+  else text = isCompositeType(inner) ? `Objects[${quote(inner.name)}]` : scalar(inner.name, direction);
+  return isNonNullType(type) || text === "unknown" ? text : `${text} | null`;
+}
+
+const isRequired = (member: GraphQLArgument | GraphQLInputField) =>
+  isNonNullType(member.type) && member.defaultValue === undefined;
+
+/** The server refuses null in a condition, so the types do too. */
+function inputMembers(
+  members: readonly (GraphQLArgument | GraphQLInputField)[],
+  indent: string,
+  nulls = true,
+): string {
+  const lines = members.map((member) => {
+    const type = reference(member.type, "input");
+    const text = isRequired(member)
+      ? `: ${type}`
+      : `?: ${nulls ? type : type.replace(/ \| null$/, "")} | undefined`;
+    return `${comment(member.description, `${indent}  `)}${indent}  ${member.name}${text};`;
+  });
+  return block(lines, indent);
+}
+
+function inlineArguments(field: GraphQLField<unknown, unknown>): string {
+  return `{ ${field.args.map((each) => `${each.name}${isRequired(each) ? "" : "?"}: ${reference(each.type, "input")}${isRequired(each) ? "" : " | undefined"}`).join("; ")} }`;
+}
+
+function fieldsOf(type: GraphQLNamedType): GraphQLField<unknown, unknown>[] {
+  return isUnionType(type)
+    ? []
+    : Object.values((type as GraphQLObjectType | GraphQLInterfaceType).getFields());
+}
+
+function objectType(schema: GraphQLSchema, type: GraphQLNamedType): string {
+  if (isAbstractType(type))
+    return (
+      schema
+        .getPossibleTypes(type)
+        .map(({ name }) => `Objects[${quote(name)}]`)
+        .sort()
+        .join(" | ") || "never"
+    );
+  const members = fieldsOf(type).map(
+    (field) => `${comment(field.description, "    ")}    ${field.name}: ${reference(field.type, "output")};`,
+  );
+  return block([`    __typename: ${quote(type.name)};`, ...members], "  ");
+}
+
+function selectionType(schema: GraphQLSchema, type: GraphQLNamedType): string {
+  const members = fieldsOf(type).map((field) => {
+    const named = getNamedType(field.type);
+    const required = field.args.some(isRequired);
+    const args = field.args.length > 0 && `{ $args${required ? "" : "?"}: ${inlineArguments(field)} }`;
+    const nested = isCompositeType(named) && `Selects[${quote(named.name)}]`;
+    const text =
+      nested || args
+        ? `${[nested, args].filter(Boolean).join(" & ")} | ${nested || required ? "false" : "boolean"}`
+        : "boolean";
+    return `${comment(field.description, "    ")}    ${field.name}?: ${text} | undefined;`;
+  });
+  const possible = isAbstractType(type)
+    ? schema
+        .getPossibleTypes(type)
+        .map(({ name }) => `${name}?: Selects[${quote(name)}]`)
+        .sort()
+    : [];
+  return block(
+    [
+      "    __typename?: boolean | undefined;",
+      ...members,
+      ...(possible.length > 0 ? [`    $on?: { ${possible.join("; ")} };`] : []),
+    ],
+    "  ",
+  );
+}
+
+function literalType(selection: object): string {
+  return `{ ${Object.entries(selection)
+    .map(([name, each]) => `${name}: ${each === true ? "true" : literalType(each)}`)
+    .join("; ")} }`;
+}
+
+function rootField(field: GraphQLField<unknown, unknown>): string {
+  const named = getNamedType(field.type);
+  const [select, fallback] = ["Selects", "Defaults"].map((holder) =>
+    isCompositeType(named) ? `${holder}[${quote(named.name)}]` : "never",
+  );
+  // An argument called `select` would meet our own, so it goes under $args.
+  const clashing = field.args.filter(({ name }) => name === "select");
+  const extra =
+    clashing.length > 0
+      ? ` & { $args${clashing.some(isRequired) ? "" : "?"}: ${inputMembers(clashing, "    ")} }`
+      : "";
+  const args =
+    inputMembers(
+      field.args.filter((each) => !clashing.includes(each)),
+      "    ",
+    ) + extra;
+  return block(
+    [
+      `    args: ${args};`,
+      `    result: ${reference(field.type, "output")};`,
+      `    select: ${select};`,
+      `    default: ${fallback};`,
+    ],
+    "  ",
+  );
+}
+
+function tableType({ queries, mutations, version }: SchemaTable): string {
+  const [query, mutation] = ["QueryFields", "MutationFields"].map(
+    (holder) =>
+      (name = "") =>
+        `${holder}[${quote(name)}]`,
+  ) as [(name?: string) => string, (name?: string) => string];
+  const methods = [
+    ...Object.entries(queries).map(([method, name]) => `    ${method}: Send<${query(name)}>;`),
+    ...Object.entries(mutations).map(([method, name]) => `    ${method}: Send<${mutation(name)}>;`),
+  ];
+  const helpers = [
+    `Reading<${query(queries.list)}>`,
+    queries.connection && `Iterating<${query(queries.list)}>`,
+    version && `Modifying<${query(queries.byKey)}, ${mutation(mutations.update)}>`,
+  ];
+  return [block(methods, "  "), ...helpers.filter(Boolean)].join(" & ");
+}
+
+/** The declarations that describe one schema to TypeScript. */
+export function clientTypes(schema: GraphQLSchema, tables: readonly SchemaTable[], data: TypeData): string {
+  const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
+  const types = Object.values(schema.getTypeMap()).filter((type) => !type.name.startsWith("__"));
+  const composites = types.filter(
+    (type) => isCompositeType(type) && !roots.includes(type as GraphQLObjectType),
+  );
+  const member = (subject: { name: string; description?: string | null }, text: string) =>
+    `${comment(subject.description, "  ")}  ${subject.name}: ${text};`;
+  const holder = (about: string, name: string, members: string[]) =>
+    `${comment(about)}export interface ${name} ${block(members)}\n`;
+  const fields = (type: GraphQLObjectType | null | undefined) => Object.values(type?.getFields() ?? {});
+  const [queries, mutations] = [fields(roots[0]), fields(roots[1])];
+  const methods = (wrapper: string, from: string, own: typeof queries) =>
+    block(
+      own.map(
+        (field) =>
+          `${comment(field.description, "    ")}    ${field.name}: ${wrapper}<${from}[${quote(field.name)}]>;`,
+      ),
+      "  ",
+    );
+  const isCondition = (members: object) =>
+    "isNull" in members || "some" in members || ("and" in members && "not" in members);
+
+  return [
+    holder(
+      "The enums.",
+      "Enums",
+      types.filter(isEnumType).map((type) =>
+        member(
+          type,
+          type
+            .getValues()
+            .map(({ name }) => quote(name))
+            .join(" | "),
+        ),
+      ),
+    ),
+    holder(
+      'The input types, as in Inputs["AlbumWhere"].',
+      "Inputs",
+      types.filter(isInputObjectType).map((type) => {
+        const own = type.getFields();
+        return member(
+          type,
+          inputMembers(
+            Object.values(own),
+            "  ",
+            !(isCondition(own) && /(Where|Filter|Having)_*$/.test(type.name)),
+          ),
+        );
+      }),
+    ),
+    holder(
+      "The output types, with every field.",
+      "Objects",
+      composites.map((type) => member(type, objectType(schema, type))),
+    ),
+    holder(
+      "What can be selected from each output type.",
+      "Selects",
+      composites.map((type) => `  ${type.name}: ${selectionType(schema, type)};`),
+    ),
+    holder(
+      "What a call with no `select` gives.",
+      "Defaults",
+      composites.map((type) => `  ${type.name}: ${literalType(defaultSelection(data, type.name))};`),
+    ),
+    holder(
+      "",
+      "QueryFields",
+      queries.map((field) => `  ${field.name}: ${rootField(field)};`),
+    ),
+    holder(
+      "",
+      "MutationFields",
+      mutations.map((field) => `  ${field.name}: ${rootField(field)};`),
+    ),
+    holder("The writes that a transaction can hold.", "Writes", [
+      ...tables.map(
+        ({ name, mutations: own }) =>
+          `  ${name}: ${block(
+            Object.entries(own).map(
+              ([method, field]) => `    ${method}: Plan<MutationFields[${quote(field)}]>;`,
+            ),
+            "  ",
+          )};`,
+      ),
+      `  $mutation: ${methods("Plan", "MutationFields", mutations)};`,
+    ]),
+    holder("", "Client extends Transacting<Writes>", [
+      ...tables.map((table) =>
+        member({ name: table.name, description: table.type.description }, tableType(table)),
+      ),
+      member(
+        { name: "$query", description: "Every query, by its GraphQL name." },
+        methods("Send", "QueryFields", queries),
+      ),
+      member(
+        { name: "$mutation", description: "Every mutation, by its GraphQL name." },
+        methods("Send", "MutationFields", mutations),
+      ),
+    ]),
+  ].join("\n");
+}

@@ -1,0 +1,85 @@
+import { readFileSync } from "node:fs";
+import { type GraphQLSchema, getNamedType, isCompositeType, isUnionType } from "graphql";
+import type { FieldData, TypeData } from "../client/document.js";
+import { clientTypes } from "./client-types.js";
+import type { SchemaTable } from "./tables.js";
+import { quote } from "./text.js";
+
+/** The modules of src/client, each after those that it imports. */
+const modules = ["errors", "json", "transport", "document", "helpers", "connect", "types"];
+const publicValues = /^export (?=(?:declare )?(?:function isRowgateError|class ExactNumber)\b)/;
+
+/** The client's modules as one text, so the generated file imports nothing. Only the public values stay exported. */
+function runtime(folder: "src" | "dist", extension: string): string {
+  const texts = modules.map((name) =>
+    readFileSync(new URL(`../../${folder}/client/${name}${extension}`, import.meta.url), "utf8"),
+  );
+  return texts
+    .join("\n")
+    .replaceAll("\r\n", "\n")
+    .replace(/^(?:import [^;]*;|export \{\};)\n+/gm, "")
+    .replace(/^export (?!type|interface).*/gm, (line) =>
+      publicValues.test(line) ? line : line.slice("export ".length),
+    );
+}
+
+function typeData(schema: GraphQLSchema): TypeData {
+  const data: TypeData = {};
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (!isCompositeType(type) || type.name.startsWith("__")) continue;
+    const fields = isUnionType(type) ? [] : Object.values(type.getFields());
+    const root =
+      type === schema.getQueryType() ? "Query" : type === schema.getMutationType() ? "Mutation" : type.name;
+    data[root] = Object.fromEntries(
+      fields.map(({ name, type: result, args }): [string, FieldData] => {
+        const named = getNamedType(result);
+        const target = isCompositeType(named) ? named.name : "";
+        return [
+          name,
+          args.length > 0
+            ? [target, Object.fromEntries(args.map((each) => [each.name, String(each.type)]))]
+            : [target],
+        ];
+      }),
+    );
+  }
+  return data;
+}
+
+const signature = "createClient(options: ClientOptions): Client";
+const about = `/**
+ * Makes a client. It holds no connection, so one can serve a whole program.
+ *
+ * @example
+ * const client = createClient({ url: "http://127.0.0.1:4000/graphql" });
+ */`;
+
+/** The SDK: client.ts, or with `javascript` client.js and its declarations. */
+export function clientFiles(
+  schema: GraphQLSchema,
+  tables: readonly SchemaTable[],
+  javascript: boolean,
+): Record<string, string> {
+  const types = typeData(schema);
+  const tableData = Object.fromEntries(
+    tables.map(({ name, type, queries, mutations, version }) => [
+      name,
+      { type: type.name, queries, mutations, version },
+    ]),
+  );
+  // As one string, the data costs the compiler nothing and parses faster than a literal. It holds only GraphQL names.
+  const data = `const schemaData = ${quote(JSON.stringify({ types, tables: tableData }))
+    .replace(/^"|"$/g, "'")
+    .replaceAll('\\"', '"')};\n`;
+  const declarations = clientTypes(schema, tables, types);
+  const body = "connect(JSON.parse(schemaData), options)";
+  if (!javascript) {
+    return {
+      "client.ts": `${runtime("src", ".ts")}\n${declarations}\n${data}\n${about}\nexport function ${signature} {\n  return ${body} as Client;\n}\n`,
+    };
+  }
+  return {
+    "client.js": `${runtime("dist", ".js")}\n${data}\nexport function createClient(options) {\n    return ${body};\n}\n`,
+    "client.d.ts": `${runtime("dist", ".d.ts")}\n${declarations}\n${about}\nexport declare function ${signature};\n\nexport {};\n`,
+  };
+}

@@ -1,0 +1,28 @@
+import { type GraphQLSchema, lexicographicSortSchema, printSchema } from "graphql";
+import type { Model } from "../model/model.js";
+import { clientFiles } from "./client.js";
+import { drizzleFiles } from "./drizzle.js";
+import { integrationFiles } from "./integrations.js";
+import { findTables } from "./tables.js";
+import { generatedMark } from "./text.js";
+
+/** Everything that `rowgate generate` writes, by path. With no model, there are no Drizzle files. */
+export function generateFiles(
+  unsorted: GraphQLSchema,
+  model: Model | undefined,
+  javascript: boolean,
+): Record<string, string> {
+  const schema = lexicographicSortSchema(unsorted);
+  const tables = findTables(schema);
+  const code = {
+    ...clientFiles(schema, tables, javascript),
+    ...integrationFiles(schema, tables, javascript),
+    ...(model && drizzleFiles(model)),
+  };
+  return {
+    "schema.graphql": `# ${generatedMark}\n\n${printSchema(schema)}\n`,
+    ...Object.fromEntries(
+      Object.entries(code).map(([path, text]) => [path, `// ${generatedMark}\n\n${text}`]),
+    ),
+  };
+}

@@ -1,0 +1,88 @@
+import { type GraphQLSchema, isAbstractType, isObjectType } from "graphql";
+import { codegenScalars } from "./scalar-map.js";
+import type { SchemaTable } from "./tables.js";
+import { block, comment, quote } from "./text.js";
+
+const entries = (pairs: [string, string][]) => block(pairs.map(([name, value]) => `  ${name}: ${value},`));
+
+/** What Apollo Client, urql and GraphQL Code Generator need to be told about a schema. */
+export function integrationFiles(
+  schema: GraphQLSchema,
+  tables: readonly SchemaTable[],
+  javascript: boolean,
+): Record<string, string> {
+  const types = Object.values(schema.getTypeMap()).filter(({ name }) => !name.startsWith("__"));
+  const keys = new Map(tables.map(({ type, key }) => [type.name, key]));
+  const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
+  // Left alone, a cache would take the `id` in a sum or in a group's key for a row's identity.
+  const objects = types.filter(isObjectType).filter((type) => !roots.includes(type));
+  const keyFields = objects.map(({ name }): [string, string] => [
+    name,
+    keys.get(name)?.length ? JSON.stringify(keys.get(name)) : "false",
+  ]);
+  const possible = types.filter(isAbstractType).map((type): [string, string] => [
+    type.name,
+    JSON.stringify(
+      schema
+        .getPossibleTypes(type)
+        .map(({ name }) => name)
+        .sort(),
+    ),
+  ]);
+
+  const constants = [
+    [
+      "scalars",
+      "Record<string, string | { input: string; output: string }>",
+      "For GraphQL Code Generator's `scalars` setting.",
+      entries(
+        Object.entries(codegenScalars).map(([name, type]) => [
+          name,
+          typeof type === "string"
+            ? quote(type)
+            : `{ input: ${quote(type.input)}, output: ${quote(type.output)} }`,
+        ]),
+      ),
+    ],
+    [
+      "keyFields",
+      "Record<string, string[] | false>",
+      "The fields that identify each type's objects. False means that they have no identity.",
+      entries(keyFields),
+    ],
+    [
+      "possibleTypes",
+      "Record<string, string[]>",
+      "For Apollo: `new InMemoryCache({ typePolicies, possibleTypes })`.",
+      entries(possible),
+    ],
+    [
+      "typePolicies",
+      "Record<string, { keyFields: string[] | false }>",
+      "For Apollo. Select a row's key fields wherever you select the row.",
+      "Object.fromEntries(Object.entries(keyFields).map(([type, fields]) => [type, { keyFields: fields }]))",
+    ],
+    [
+      "urqlKeys",
+      "Record<string, (data: Record<string, unknown>) => string | null>",
+      "For urql's Graphcache: `cacheExchange({ keys: urqlKeys })`.",
+      `Object.fromEntries(
+  Object.entries(keyFields).map(([type, fields]) => [
+    type,
+    (data) => (fields && fields.every((field) => field in data) ? JSON.stringify(fields.map((field) => data[field])) : null),
+  ]),
+)`,
+    ],
+  ] as const;
+  const file = (line: (name: string, type: string, value: string) => string) =>
+    constants
+      .map(([name, type, about, value]) => `${comment(about)}export ${line(name, type, value)};\n`)
+      .join("\n");
+
+  if (!javascript)
+    return { "integrations.ts": file((name, type, value) => `const ${name}: ${type} = ${value}`) };
+  return {
+    "integrations.js": file((name, _, value) => `const ${name} = ${value}`),
+    "integrations.d.ts": file((name, type) => `declare const ${name}: ${type}`),
+  };
+}

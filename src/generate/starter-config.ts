@@ -1,0 +1,39 @@
+import type { Settings } from "../config/schema.js";
+import { isView } from "../model/keys.js";
+import type { Model, Table } from "../model/model.js";
+import { quote } from "./text.js";
+
+const key = (name: string) =>
+  name === "__proto__" ? `[${quote(name)}]` : /^[A-Za-z_]\w*$/.test(name) ? name : quote(name);
+
+function tableSettings(table: Table): string {
+  const columns = table.columns.flatMap(({ name, fill, readable, catalog }) => {
+    if (fill) return `${key(name)}: { fill: { on: [${fill.on.map(quote).join(", ")}], value: "now" } }`;
+    return catalog.canSelect && !readable ? `${key(name)}: { access: "writeOnly" }` : [];
+  });
+  const settings = [
+    table.version && `version: ${quote(table.version.name)},`,
+    table.softDelete && `softDelete: ${quote(table.softDelete.column.name)},`,
+    table.key?.[0]?.id && 'id: "uuid7",',
+    !table.key &&
+      `// key: ["…"], would give this ${isView(table) ? "view" : "table"} by-key fields and cursors`,
+    ...(columns.length > 0 ? ["columns: {", ...columns.map((each) => `  ${each},`), "},"] : []),
+  ].filter((line) => !!line);
+  return `    ${key(table.name)}: {${settings.map((line) => `\n      ${line}`).join("")}${settings.length > 0 ? "\n    " : ""}},`;
+}
+
+/** A config that gives the same API as none, with each guess written out. It holds no URL, and so no password. */
+export function starterConfig({ tables }: Model, { database }: Settings): string {
+  return `import { defineConfig } from "rowgate";
+
+// The database comes from --db, or from DATABASE_URL in the environment or in .env.
+export default defineConfig({
+  database: { schemas: [${database.schemas.map(quote).join(", ")}] },
+  // exclude: ["tmp_*"],
+  // What Rowgate guessed from the column names. A table that is not listed is exposed all the same.
+  tables: {
+${tables.map(tableSettings).join("\n")}
+  },
+});
+`;
+}
