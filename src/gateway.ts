@@ -54,6 +54,8 @@ export async function gatewayFor(project: Project): Promise<Gateway> {
   async function load() {
     const api = await project.buildApi(await project.readCatalog());
     const site = new Site(api, settings, log, () => database.run("select 1", []));
+    // A plugin that cannot start should say so now.
+    if (settings.plugins.length > 0) await site.loadYoga();
     return { site, report: [`Connected to ${database.description}.`, ...reportLines(api.engine.model)] };
   }
 

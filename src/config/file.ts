@@ -82,7 +82,9 @@ async function importModule(path: string, provided: Record<string, unknown>): Pr
       async: true,
       forceTranspile: true,
     })) as Record<string, unknown>;
-    return await (loaded.__esModule || "default" in loaded ? loaded.default : loaded);
+    // Only CommonJS has a config with no `default`, and an empty one exported nothing.
+    const isCommonJs = !loaded.__esModule && !("default" in loaded) && Object.keys(loaded).length > 0;
+    return await (isCommonJs ? loaded : loaded.default);
   } catch (error) {
     if (error instanceof StartupError) throw error;
     throw new StartupError(`Cannot load ${path}: ${messageOf(error).replace(/\s*\n\s*/g, " ")}`);

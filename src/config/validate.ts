@@ -18,6 +18,7 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
     const known = Object.keys((issue.inst as z.ZodObject).shape);
     return `Unknown key ${JSON.stringify(key)}. ${didYouMean(key, known)}`;
   }
+  if (issue.code === "invalid_key") return issue.issues[0]?.message;
   if (issue.code === "invalid_value" && typeof issue.input === "string" && issue.values.length > 1) {
     return `Unknown value ${JSON.stringify(issue.input)}. ${didYouMean(issue.input, issue.values.map(String))}`;
   }

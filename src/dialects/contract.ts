@@ -115,6 +115,8 @@ export interface Fragments {
     columns: readonly SQLWrapper[],
     position?: SQLWrapper,
   ): SQL;
+  /** A number that fails the statement if the type would round it. Other values pass. */
+  unrounded(type: ColumnType, expression: SQLWrapper): SQLWrapper;
   /** An expression from the config as the type that it was declared with. It fails rather than round. */
   declared(type: ColumnType, expression: SQLWrapper): SQL;
   /** A column as it is selected. */

@@ -22,6 +22,9 @@ export function presentError(thrown: unknown, log: Log, place: ErrorPlace = {}):
   let root = thrown;
   while (root instanceof GraphQLError && root.originalError) root = root.originalError;
   if (isStackOverflow(root)) root = tooDeep();
+  // A resolver's result that its type cannot show is the server's fault, and may hold a row's value.
+  if (root instanceof GraphQLError && outer?.path && / cannot represent /.test(root.message))
+    root = new Error(root.message);
 
   let message = "Something went wrong on the server.";
   let extensions: Record<string, unknown> = { code: "INTERNAL" };

@@ -1,10 +1,11 @@
 import DataLoader from "dataloader";
 import type { GraphQLResolveInfo } from "graphql";
 import { remember } from "../core/collections.js";
-import { parseJson } from "../core/json.js";
+import { parseJson, stringifyJson } from "../core/json.js";
 import type { Execution } from "../engine/engine.js";
 import type { Table } from "../model/model.js";
 import { toOperand } from "../model/values.js";
+import { sealToken } from "../plan/token.js";
 import type { Variables } from "../plan/variants.js";
 import type { FieldNodes } from "./collect.js";
 import type { Operation } from "./operation.js";
@@ -51,17 +52,17 @@ export class PlainRows {
           `A custom field returned a ${table.types.row} without its key, so ${info.fieldName} cannot be read.`,
         );
       }
+      const keys = rows.map((row) => key.map((column) => toOperand(column, row[column.field])));
       const { plan, values } = this.operation.member(
         table,
         place,
         info.fieldNodes as FieldNodes,
       )(this.variables);
-      const found = await plan(
-        this.execution,
-        values,
-        rows.map((row) => key.map((column) => toOperand(column, row[column.field]))),
-      );
-      return found.map((json) => (json === undefined ? null : this.planned(parseJson(json))));
+      const found = await plan(this.execution, values, keys);
+      // A row that was deleted for good still has its id.
+      const gone = (at: number) =>
+        info.fieldName === "_id" ? sealToken(stringifyJson([table.name, ...(keys[at] ?? [])])) : null;
+      return found.map((json, at) => (json === undefined ? gone(at) : this.planned(parseJson(json))));
     };
     return new DataLoader(load, { cache: false });
   }

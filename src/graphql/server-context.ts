@@ -5,6 +5,7 @@ import { didYouMean } from "../core/nearest.js";
 import type { Execution } from "../engine/engine.js";
 import type { Table } from "../model/model.js";
 import type { Variables } from "../plan/variants.js";
+import { Calls } from "./calls.js";
 import type { Documents } from "./documents.js";
 import type { Stage } from "./operation.js";
 
@@ -70,14 +71,10 @@ export async function withServerContext<T>(
   work: (context: ServerContext) => T,
 ): Promise<Awaited<T>> {
   let turn: Promise<unknown> = Promise.resolve();
-  let open = true;
-  const calls: Promise<unknown>[] = [];
+  const calls = new Calls();
   function guarded<Result>(call: () => Promise<Result>): Promise<Result> {
-    if (!open)
-      return Promise.reject(new Error("This context was used after its hook or operation had ended."));
     const done = execution.inTransaction ? turn.then(() => execution.savepoint(call)) : call();
     turn = done.catch(() => {});
-    calls.push(turn);
     return done;
   }
 
@@ -102,8 +99,8 @@ export async function withServerContext<T>(
 
   const context: ServerContext = {
     ...execution.caller,
-    graphql,
-    sql: (query) => guarded(() => stage.engine.runSql(execution, query)),
+    graphql: (query, variables) => calls.start(() => graphql(query, variables)),
+    sql: (query) => calls.start(() => guarded(() => stage.engine.runSql(execution, query))),
     table(name) {
       const { tables } = stage.engine.model;
       const table = tables.find((each) => each.name === name);
@@ -116,10 +113,11 @@ export async function withServerContext<T>(
         );
       const call =
         (method: TableMethod) =>
-        async (args: Variables = {}) => {
-          const { result } = await graphql(documentFor(stage, table, method, args), args);
-          return method === "count" ? (result as { count: number }).count : result;
-        };
+        (args: Variables = {}) =>
+          calls.start(async () => {
+            const { result } = await graphql(documentFor(stage, table, method, args), args);
+            return method === "count" ? (result as { count: number }).count : result;
+          });
       return Object.fromEntries(methods.map((method) => [method, call(method)])) as ReturnType<
         ServerContext["table"]
       >;
@@ -129,13 +127,16 @@ export async function withServerContext<T>(
     },
   };
 
+  let result: Awaited<T>;
   try {
-    return await work(context);
-  } finally {
-    // A call that was not awaited must not run into whatever the transaction does next.
-    for (const call of calls) await call;
-    open = false;
+    result = await work(context);
+  } catch (error) {
+    await calls.close();
+    throw error;
   }
+  const unseen = await calls.close();
+  if (unseen) throw unseen.error;
+  return result;
 }
 
 function asRequestError<T>(work: () => T): T {

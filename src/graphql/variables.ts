@@ -82,20 +82,24 @@ function objectCoercer(type: GraphQLInputObjectType): Coercer {
   const shadowed = Object.keys(fields).some((name) => name in Object.prototype);
   return (value) => {
     if (!isRecord(value)) throw new Misfit(`expected an object of type ${type.name}`);
-    const coerced: Record<string, unknown> = shadowed ? Object.create(null) : {};
+    // Most rows of a bulk write need no change, and are then not copied.
+    const usable = !shadowed && Object.getPrototypeOf(value) === Object.prototype;
+    let coerced: Record<string, unknown> = usable
+      ? value
+      : Object.assign(shadowed ? Object.create(null) : {}, value);
     for (const name of Object.keys(value)) {
       const field = fields[name];
       // Only server-side callers can give undefined. It is kept, so that a write's `where` can refuse it.
-      if (value[name] === undefined) {
-        if (field) coerced[name] = undefined;
-        continue;
-      }
+      if (field && value[name] === undefined) continue;
       if (!field)
         throw new Misfit(
           `${type.name} has no field ${JSON.stringify(name.slice(0, 100))}. ${didYouMean(name.slice(0, 100), Object.keys(fields))}`,
         );
       try {
-        coerced[name] = coercerFor(field.type)(value[name]);
+        const member = coercerFor(field.type)(value[name]);
+        if (Object.is(member, value[name])) continue;
+        if (coerced === value) coerced = { ...value };
+        coerced[name] = member;
       } catch (error) {
         throw under(name, error);
       }

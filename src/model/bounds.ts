@@ -29,9 +29,9 @@ function misfit(type: ColumnType, value: string | number | boolean): string | un
     case "dateTime":
     case "localDateTime":
     case "localTime": {
-      if (type.kind === "other" && type.scale === undefined) return undefined;
+      if (type.scale === undefined) return undefined;
       const digits = /\.(\d*[1-9])/.exec(String(value))?.[1]?.length ?? 0;
-      return digits > (type.scale ?? 6) ? "the fraction of a second would be rounded" : undefined;
+      return digits > type.scale ? "the fraction of a second would be rounded" : undefined;
     }
     case "duration":
       return type.scale === undefined || fitsInterval(type, String(value))

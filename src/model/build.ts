@@ -78,7 +78,7 @@ function nothingToServe(
   findings: Finding[],
 ): StartupError {
   const where = `schema ${schemas.map((schema) => JSON.stringify(schema)).join(", ")}`;
-  const reasons = [...new Set(findings.map((finding) => finding.reason))];
+  const reasons = [...new Set(findings.filter(({ kind }) => kind === "skipped").map(({ reason }) => reason))];
   if (reasons.length > 0)
     return new StartupError(`Every table in ${where} was skipped: ${reasons.join("; ")}.`);
   const others = catalog.schemas.filter((schema) => !schemas.includes(schema)).sort();

@@ -65,12 +65,6 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
   const spellings = (table: CatalogTable) => [table.name, `${table.schema}.${table.name}`];
   const nameOf = (table: CatalogTable) =>
     table.schema === schemas[0] ? table.name : `${table.schema}.${table.name}`;
-  checkPatterns("include", settings.include, "table", () => listed.flatMap(spellings));
-  checkPatterns("exclude", settings.exclude, "table", () => listed.flatMap(spellings));
-  checkPatterns("excludeColumns", settings.excludeColumns, "column", () =>
-    listed.flatMap((table) => table.columns.flatMap(({ name }) => [name, `${nameOf(table)}.${name}`])),
-  );
-
   const configured = new Map<CatalogTable, TableSettings>();
   const logical: ChosenTable[] = [];
   for (const [name, own] of Object.entries(settings.tables)) {
@@ -98,6 +92,19 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
     if (configured.has(table)) throw new ConfigError({ path, message: "This table is configured twice." });
     configured.set(table, own);
   }
+
+  const all = [...listed, ...logical.map((table) => table.catalog)];
+  checkPatterns("include", settings.include, "table", () => all.flatMap(spellings), findings);
+  checkPatterns("exclude", settings.exclude, "table", () => all.flatMap(spellings), findings);
+  const columnSpellings = (table: CatalogTable) =>
+    table.columns.flatMap(({ name }) => [name, `${nameOf(table)}.${name}`]);
+  checkPatterns(
+    "excludeColumns",
+    settings.excludeColumns,
+    "column",
+    () => all.flatMap(columnSpellings),
+    findings,
+  );
 
   const behindOthers = standIns(logical);
   const included = matcher(settings.include);

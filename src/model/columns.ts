@@ -40,8 +40,8 @@ export function buildColumns(
 ): Column[] {
   const own = table.settings;
   const known = () => table.catalog.columns.map(({ name }) => name);
-  checkPatterns(settingPath(table, "include"), own.include ?? [], "column", known);
-  checkPatterns(settingPath(table, "exclude"), own.exclude ?? [], "column", known);
+  checkPatterns(settingPath(table, "include"), own.include ?? [], "column", known, findings);
+  checkPatterns(settingPath(table, "exclude"), own.exclude ?? [], "column", known, findings);
   const included = own.include ? matcher(own.include) : () => true;
   const excluded = matcher([...(own.exclude ?? []), ...settings.excludeColumns]);
 
@@ -58,7 +58,12 @@ export function buildColumns(
       });
     }
     let access = chosen.access;
-    if (!access && (!included(name) || excluded(name, label))) access = "hidden";
+    if (
+      !access &&
+      (!included(name) ||
+        excluded(name, label, ...[...(table.physical?.keys() ?? [])].map((each) => `${each}.${name}`)))
+    )
+      access = "hidden";
     if (!access && followsConvention(settings, "secrets") && looksSecret(table.catalog, catalog)) {
       access = "writeOnly";
       findings.push({

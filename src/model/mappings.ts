@@ -65,7 +65,7 @@ export function expose(column: Subject, table: { name: string; typeName: string 
   if (settings.enum) {
     const values = codes(column, settings.enum, `${path}.enum`);
     const name = table.typeName + pascalCase(wordsOf(settings.name ?? column.name));
-    return asEnum(enums.add({ name, values }, label), label);
+    return asEnum(enums.add({ name, values }, label), label, type.kind === "decimal");
   }
   if (settings.type === undefined)
     return type.enum ? asEnum(enums.of(type.enum), label) : { exposed: natural };
@@ -103,14 +103,17 @@ function codes(
   return values;
 }
 
-function asEnum(type: EnumType, label: string): Exposure {
-  const names = new Map<unknown, string>(type.values.map(({ name, stored }) => [stored, name]));
+function asEnum(type: EnumType, label: string, decimal = false): Exposure {
+  const unpadded = (code: string) => (decimal ? code.replace(/\.0*$|(\.\d*[1-9])0+$/, "$1") : code.trimEnd());
+  const names = new Map<unknown, string>(
+    type.values.map(({ name, stored }) => [decimal ? unpadded(String(stored)) : stored, name]),
+  );
   const stored = new Map<unknown, unknown>(type.values.map((value) => [value.name, value.stored]));
   const mapping: Mapping = {
     keepsOrder: true,
     read(code) {
-      // char(n) pads its codes.
-      const name = names.get(code) ?? (typeof code === "string" ? names.get(code.trimEnd()) : undefined);
+      // char(n) pads its codes with spaces, and numeric(p, s) with zeros.
+      const name = names.get(code) ?? (typeof code === "string" ? names.get(unpadded(code)) : undefined);
       if (name !== undefined) return name;
       throw new RequestError("INTERNAL", {
         message: `${label} holds ${stringifyJson(code)}, which is not a value of the enum ${type.name}.`,
@@ -157,13 +160,19 @@ function overrideFor(kind: ValueKind, target: ScalarName): Conversion | undefine
   return undefined;
 }
 
+function synchronous(value: unknown): unknown {
+  if (!(value instanceof Promise)) return value;
+  value.catch(() => {});
+  throw new RequestError("INTERNAL", { message: "A codec must not be async." });
+}
+
 /** A stored value that the exposed type cannot hold is an error, never an approximation. */
 function checked(conversion: Conversion, exposed: ScalarName, label: string, keepsOrder: boolean): Mapping {
   return {
     keepsOrder,
     read(stored) {
       try {
-        const value = conversion.read(stored) ?? null;
+        const value = synchronous(conversion.read(stored)) ?? null;
         return value === null ? null : parseScalar[exposed](value);
       } catch (cause) {
         throw new RequestError("INTERNAL", {
@@ -175,7 +184,7 @@ function checked(conversion: Conversion, exposed: ScalarName, label: string, kee
     },
     write(given) {
       try {
-        const value = conversion.write(given);
+        const value = synchronous(conversion.write(given));
         if (value === undefined) throw new Error("its codec gave no value");
         return value;
       } catch (error) {

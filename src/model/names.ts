@@ -68,16 +68,30 @@ function claimOn<Holder>(
   return { wanted, rank, origin, assign };
 }
 
+/** Two things that the config gives one name are a mistake, not a clash to settle. */
+function refuseTwins<Item extends { name: string }>(
+  items: readonly Item[],
+  nameOf: (item: Item) => string,
+  pathOf: (item: Item) => string,
+): void {
+  for (const [first, second] of groupBy(items, nameOf).values()) {
+    if (first && second)
+      throw new ConfigError({ path: pathOf(second), message: `"${first.name}" has the same name.` });
+  }
+}
+
 /** Parts tables that want one name, before any other name is made from theirs. */
 export function settleStems(tables: readonly Table[], findings: Finding[]): void {
-  const configured = tables.filter((table) => table.settings.name);
-  for (const [, [first, second]] of groupBy(configured, (table) => table.stems.type)) {
-    if (!first || !second) continue;
-    throw new ConfigError({
-      path: settingPath(second, "name"),
-      message: `Table "${first.name}" has the same name.`,
-    });
-  }
+  refuseTwins(
+    tables.filter((table) => table.settings.name),
+    (table) => table.stems.type,
+    (table) => settingPath(table, "name"),
+  );
+  refuseTwins(
+    tables.filter((table) => table.settings.plural),
+    (table) => table.stems.many,
+    (table) => settingPath(table, "plural"),
+  );
   const claims = tables.map(({ stems, settings, name: origin }): Claim => {
     const assign = (name: string) => {
       const suffix = name.slice(stems.type.length);
@@ -96,12 +110,11 @@ export function settleStems(tables: readonly Table[], findings: Finding[]): void
 
 /** Settles the fields that a table's columns want, before relations are named after them. */
 export function settleColumns(table: Table, findings: Finding[]): void {
-  const configured = table.columns.filter((column) => column.settings.name);
-  for (const [, [first, second]] of groupBy(configured, (column) => column.field)) {
-    if (!first || !second) continue;
-    const path = settingPath(table, "columns", second.name, "name");
-    throw new ConfigError({ path, message: `Column "${first.name}" has the same name.` });
-  }
+  refuseTwins(
+    table.columns.filter((column) => column.settings.name),
+    (column) => column.field,
+    (column) => settingPath(table, "columns", column.name, "name"),
+  );
   const claims = table.columns.map((column) => ({
     ...claimOn(column, "field", column.field, column.settings.name ? "configured" : "column", column.name),
     config: configLine(table, 'name: "…"', column),

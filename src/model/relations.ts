@@ -127,6 +127,12 @@ function addConfigured(table: Table, tables: readonly Table[], ranks: RelationRa
     const owning = !many && !sameMembers(from, table.key ?? []);
     declare(table, { ...shared, hops: [hop(from, target, to)], field, many, owning });
     if (chosen.reverse) {
+      if (target.columns.some((column) => column.field === chosen.reverse)) {
+        throw new ConfigError({
+          path: `${path}.reverse`,
+          message: `A column of "${target.name}" has this name.`,
+        });
+      }
       const reverseMany = !isUnique(table, from);
       const facts = { many: reverseMany, owning: !owning && !reverseMany };
       declare(target, { ...shared, ...facts, hops: [hop(to, table, from, false)], field: chosen.reverse });

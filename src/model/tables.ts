@@ -91,12 +91,20 @@ function abilities(table: Table, findings: Finding[]): Record<Operation, boolean
   const { operations } = table.settings;
   const wanted = (operation: Operation) => operations?.includes(operation) ?? true;
   const stored = !isView(table);
+  if (operations?.includes("upsert") && !(wanted("create") && wanted("update"))) {
+    throw new ConfigError({
+      path: settingPath(table, "operations"),
+      message: '"upsert" needs "create" and "update" too.',
+    });
+  }
 
   // Without sight of the marker, marked rows could not be hidden.
   const sees = columns.some((column) => column.readable) && (softDelete?.column.catalog.canSelect ?? true);
   const changes = stored && sees && (version?.catalog.canUpdate ?? true);
   const marks = changes && !!softDelete?.column.catalog.canUpdate;
-  const unfilled = columns.find((column) => needsValue(table, column) && !column.creatable);
+  const fillable = (column: Column) =>
+    column.creatable || (!!table.settings.hooks?.beforeCreate && column.catalog.canInsert);
+  const unfilled = columns.find((column) => needsValue(table, column) && !fillable(column));
   const inserts = stored && wanted("create") && columns.some((column) => column.catalog.canInsert);
   if (inserts && unfilled) {
     const reason = "no create, because a required column cannot be written";

@@ -1,26 +1,26 @@
 import { ValueProblem } from "./value-problem.js";
 
 // Times are checked as text and never pass through Date, which would drop microseconds and shift zones.
-const day = String.raw`(?<year>\d{4,7})-(?<month>\d\d)-(?<day>\d\d)`;
-const clock = String.raw`(?<hour>\d\d):(?<minute>\d\d)(?::(?<second>\d\d)(?:\.(?<fraction>\d{1,30}))?)?`;
+const day = String.raw`\d{4,7}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])`;
+const clock = String.raw`(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,30})?)?`;
 const zone = String.raw`(?:[Zz]|[+-](?:0\d|1[0-5])(?::?[0-5]\d(?::[0-5]\d)?)?)`;
-const era = "(?<bc> BC)?";
+const era = "(?: BC)?";
 
 function daysIn(year: number, month: number): number {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   return month === 2 ? (leap ? 29 : 28) : [4, 6, 9, 11].includes(month) ? 30 : 31;
 }
 
-function exists(parts: Record<string, string | undefined>): boolean {
-  const part = (name: string) => Number(parts[name] ?? 0);
-  if (parts.year !== undefined) {
-    const year = parts.bc ? 1 - part("year") : part("year");
-    if (part("year") < 1 || part("month") < 1 || part("month") > 12) return false;
-    if (part("day") < 1 || part("day") > daysIn(year, part("month"))) return false;
-  } else if (part("hour") === 24) {
-    return part("minute") + part("second") + part("fraction") === 0;
-  }
-  return part("hour") < 24 && part("minute") < 60 && part("second") < 60;
+/** What the pattern cannot tell: there is no year 0, and months differ in length. */
+function exists(text: string): boolean {
+  const yearEnd = text.indexOf("-");
+  if (yearEnd === -1) return true;
+  const year = Number.parseInt(text, 10);
+  const twoDigits = (at: number) => (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48;
+  const date = twoDigits(yearEnd + 4);
+  return (
+    year > 0 && (date <= 28 || date <= daysIn(text.endsWith("BC") ? 1 - year : year, twoDigits(yearEnd + 1)))
+  );
 }
 
 function checkMicroseconds(text: string): void {
@@ -31,9 +31,9 @@ function timeParser(pattern: string, expectation: string, endless = true): (valu
   const expression = new RegExp(`^${pattern}$`);
   return (value) => {
     if (endless && (value === "infinity" || value === "-infinity")) return value;
-    const parts = typeof value === "string" ? expression.exec(value)?.groups : undefined;
-    if (typeof value !== "string" || !parts) throw new ValueProblem(`expected ${expectation}`);
-    if (!exists(parts)) throw new ValueProblem("there is no such date or time");
+    if (typeof value !== "string" || !expression.test(value))
+      throw new ValueProblem(`expected ${expectation}`);
+    if (!exists(value)) throw new ValueProblem("there is no such date");
     checkMicroseconds(value);
     return value;
   };
@@ -51,7 +51,11 @@ export const parseLocalDateTime = timeParser(
   'a time with no offset, such as "2021-01-01T08:30:00"',
 );
 export const parseDate = timeParser(day + era, 'a date such as "2021-01-31"');
-export const parseLocalTime = timeParser(clock, 'a time of day such as "08:30:00"', false);
+export const parseLocalTime = timeParser(
+  String.raw`(?:${clock}|24:00(?::00(?:\.0+)?)?)`,
+  'a time of day such as "08:30:00"',
+  false,
+);
 
 const whole = String.raw`(-?\d{1,20})`;
 const fractional = String.raw`(-?\d{1,20}(?:\.\d{1,30})?)`;

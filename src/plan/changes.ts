@@ -71,7 +71,12 @@ export class ChangeReader {
   /** A create, update or upsert input. */
   input(table: Table, given: unknown, place: Place, depth = 0): Change {
     const input = (given ?? {}) as Input;
-    const change: Change = { path: place.path, index: place.index, input, set: [] };
+    const change: Change = {
+      path: place.path,
+      index: place.index,
+      input,
+      set: new Array(table.columns.length),
+    };
     for (const column of table.columns) {
       // A transform may be async, so the engine runs it and converts what it gives.
       const value = column.settings.transform ? undefined : cleaned(column, own(input, column.field));

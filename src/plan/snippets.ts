@@ -39,16 +39,16 @@ export function computedOrderOperand(computed: Computed, args: Argument): Operan
 /** A call of a database function. A parameter that is left out takes the function's own default. */
 export function planCall(routine: Routine, args: Argument): Call {
   let skipped: Parameter | undefined;
-  const bound = routine.parameters.map((parameter) => {
+  const bound = routine.parameters.map((parameter, index) => {
     const argument = args.field(parameter.field);
     if (argument.decide((value) => value === undefined)) {
       skipped = parameter;
       return undefined;
     }
-    if (skipped && !parameter.name)
+    if (skipped && (!parameter.name || routine.catalog.parameters[index]?.variadic))
       throw badInput(
         argument.path,
-        `the function's parameters have no names, so it needs "${skipped.field}" too.`,
+        `the database takes it only by position, so it needs "${skipped.field}" too.`,
       );
     return argument.param((value) => toStorable(parameter, value));
   });

@@ -130,6 +130,7 @@ export function takesPart(
   { position }: Column,
   way: { kind: "given" | "added" } | { kind: "applied"; update: NamedUpdate },
 ): boolean {
-  if (way.kind === "applied") return !!change.applied?.has(way.update);
+  // Only a hook can set a column that a named update writes too, and it has the last word.
+  if (way.kind === "applied") return !!change.applied?.has(way.update) && change.set[position] === undefined;
   return (way.kind === "given" ? change.set : change.add)?.[position] !== undefined;
 }

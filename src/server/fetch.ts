@@ -43,7 +43,7 @@ export function createFetchHandler(current: () => Site): FetchHandler {
     if (direct) return respond({ status: 200, body: await direct.body }, direct.contentType);
 
     // Yoga has a Response class of its own, and some hosts accept only the platform's.
-    const answer = await site.yoga({ url: search, method, headers }, { caller, body });
+    const answer = await (await site.loadYoga())({ url: search, method, headers }, { caller, body });
     return new Response(answer.body ? await answer.arrayBuffer() : null, {
       status: answer.status,
       headers: [...answer.headers],

@@ -81,7 +81,7 @@ async function serveGraphql(
   const headers = Object.fromEntries(
     Object.entries(request.headers).map(([name, value]) => [name, String(value)]),
   );
-  const answer = await site.yoga({ url, method, headers }, { caller, body });
+  const answer = await (await site.loadYoga())({ url, method, headers }, { caller, body });
   response.writeHead(answer.status, [...answer.headers].flat());
   if (answer.body) await pipeline(answer.body, response);
   else response.end();

@@ -3,7 +3,7 @@ import { type Caller, noClaims } from "../core/caller.js";
 import { isRecord, parseJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
 import type { Api } from "../graphql/api.js";
-import { createYogaHandler, type YogaHandler } from "./yoga.js";
+import type { YogaHandler } from "./yoga.js";
 
 const plainJson = "application/json; charset=utf-8";
 const graphqlJson = "application/graphql-response+json; charset=utf-8";
@@ -18,15 +18,21 @@ function responseType(accept: string | string[] | undefined): string | undefined
 
 /** One API as HTTP serves it. A reload replaces it, and requests under way finish on the one they began with. */
 export class Site {
-  readonly yoga: YogaHandler;
+  #yoga?: Promise<YogaHandler>;
 
   constructor(
     readonly api: Api,
     readonly settings: Settings,
     readonly log: Log,
     readonly ping: () => Promise<unknown>,
-  ) {
-    this.yoga = createYogaHandler(api, log, settings.plugins);
+  ) {}
+
+  /** Yoga loads when it is first needed, which on a busy server may be never. */
+  loadYoga(): Promise<YogaHandler> {
+    this.#yoga ??= import("./yoga.js").then(({ createYogaHandler }) =>
+      createYogaHandler(this.api, this.log, this.settings.plugins),
+    );
+    return this.#yoga;
   }
 
   identify(headers: Caller["headers"]): Caller {

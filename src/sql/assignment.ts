@@ -78,7 +78,10 @@ export class Assignments {
             codecs.encode(type, change.applied?.get(update)?.[index] ?? null),
           ),
         );
-        return snippetSql(scope, update, certain(update.set.get(column)), args);
+        return fragments.unrounded(
+          column.type,
+          snippetSql(scope, update, certain(update.set.get(column)), args),
+        );
       }
       case "nextVersion":
         return isTime(column)

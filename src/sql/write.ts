@@ -57,7 +57,9 @@ export function compileWrite(compiler: Compiler, plan: Guarded<WritePlan>): Comp
 
   const returns = projection.width > 0 || plan.returning.outputs.length > 0;
   const statement = compiler.render(spaced(query, returns && sql`returning ${projection.list()}`));
-  const added = plan.assignments.filter(({ value }) => value.kind === "added").map(({ column }) => column);
+  const added = plan.assignments
+    .filter(({ value }) => value.kind === "added" || value.kind === "applied")
+    .map(({ column }) => column);
   statement.writes = { table, statement: plan.statement, added };
   return { ...projection.selection(statement, ordinal), made: assignments.made };
 }

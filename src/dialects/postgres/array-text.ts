@@ -4,6 +4,10 @@ export type TextArray = (string | null | TextArray)[];
 const needsBackslashes = /["\\]/;
 
 export function formatArray(items: readonly (string | null | TextArray)[]): string {
+  // A bulk write's columns seldom need escaping, and one join is far cheaper than a string for each element.
+  if (items.length > 0 && items.every((item) => typeof item === "string" && !needsBackslashes.test(item))) {
+    return `{"${items.join('","')}"}`;
+  }
   const parts = items.map((item) => {
     if (item === null) return "NULL";
     if (typeof item !== "string") return formatArray(item);

@@ -36,6 +36,9 @@ const neverSent =
 const lost =
   /^(ECONNRESET|EPIPE|ETIMEDOUT|CONNECTION_CLOSED|CONNECTION_DESTROYED|CANCEL_UNANSWERED|08...|57P0.)$/;
 
+/** In the message of a cast that is made to fail. */
+export const roundingMark = "rowgate: would be rounded";
+
 /** Translates a driver's error. The original is dropped, because it carries the SQL and its values. */
 export function translateError(thrown: unknown): DatabaseError {
   const error = (thrown ?? {}) as DriverError;
@@ -44,6 +47,11 @@ export function translateError(thrown: unknown): DatabaseError {
 
   if (error.routine === "exec_stmt_raise" || state.startsWith("P0")) {
     return new DatabaseError("REJECTED", message, { state, hint: error.hint });
+  }
+  if (state === "22P02" && message.includes(roundingMark)) {
+    return new DatabaseError("BAD_USER_INPUT", "the update's result would be rounded to fit its column", {
+      state,
+    });
   }
   const violation = violations[state];
   if (violation) {

@@ -3,6 +3,7 @@ import { customType, PgDialect, PgSchema, pgTable } from "drizzle-orm/pg-core";
 import type { ColumnType } from "../../catalog/catalog.js";
 import type { Fragments } from "../contract.js";
 import { builtInType } from "./column-types.js";
+import { roundingMark } from "./errors.js";
 
 const renderer = new PgDialect();
 const nativeColumn = customType<{ data: string; config: { type: string } }>({
@@ -59,6 +60,13 @@ export const fragments: Fragments = {
     const names = sql.join(position ? [...columns, position] : [...columns], sql`, `);
     const numbered = sql.raw(position ? " with ordinality" : "");
     return sql`${fragments.tableName(routine)}(${sql.join(given, sql`, `)})${numbered} as ${sql.identifier(alias)}(${names})`;
+  },
+  unrounded({ kind, scale, dimensions }, expression) {
+    const places = kind === "int" || kind === "bigint" ? 0 : kind === "decimal" ? scale : undefined;
+    if (places === undefined || dimensions > 0) return expression;
+    // SQL cannot raise an error, but a cast can. It depends on the value, so it is not folded when planned.
+    const refusal = sql`(${fragments.literal(roundingMark)} || left(n::text, 0))::numeric`;
+    return sql`(select case when n <> round(n, ${sql.raw(String(places))}) then ${refusal} else n end from (select ${expression}::numeric as n offset 0) as exact)`;
   },
   declared(type, expression) {
     const whole = type.kind === "int" || type.kind === "bigint";

@@ -34,7 +34,13 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   const envelope =
     "batch" in result ? compileEnvelope(result.batch, (output) => outputs.push(output) - 1) : undefined;
   const leaves = outputs.flatMap(leavesOf);
-  const related = leaves.some((leaf) => leaf.kind === "one" || leaf.kind === "many");
+  // A computed field may read other rows, just as a relation does.
+  const related = leaves.some(
+    (leaf) =>
+      leaf.kind === "one" ||
+      leaf.kind === "many" ||
+      (leaf.kind === "value" && leaf.operand.kind === "computed"),
+  );
   const action = "action" in plan ? plan.action : "create";
   const removes = action === "delete" || action === "purge";
   const marks = action === "delete" && !!table.softDelete;

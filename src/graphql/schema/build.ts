@@ -4,6 +4,7 @@ import { certain } from "../../core/errors.js";
 import type { Model } from "../../model/model.js";
 import { openToken } from "../../plan/token.js";
 import type { RootMeaning, RootMeanings } from "../root-meaning.js";
+import { keepUnsentMembers } from "../unsent.js";
 import { blamingExtensions, extendSchema } from "./extensions.js";
 import { Kit, membersFor, type Resolver } from "./kit.js";
 import { Outputs } from "./outputs.js";
@@ -49,7 +50,17 @@ export function buildSchema(
     kit.finish();
     const schema = withoutEmptyMutation(kit.builder.toSchema({ sortSchema: false }));
     assertValidSchema(schema);
-    if (extend) refuseAddedMembers(schema, kit);
+    if (extend) {
+      refuseAddedMembers(schema, kit);
+      const roots: Record<string, Map<string, RootMeaning>> = {
+        Query: meanings.query,
+        Mutation: meanings.mutation,
+      };
+      keepUnsentMembers(
+        schema,
+        (type, field) => kit.objects.has(type) || (Object.hasOwn(roots, type) && !!roots[type]?.has(field)),
+      );
+    }
     return schema;
   });
 }

@@ -1,0 +1,48 @@
+/** A promise that knows whether anyone has asked for its outcome. */
+class Watched<T> extends Promise<T> {
+  observed = false;
+
+  static override get [Symbol.species]() {
+    return Promise;
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: it is a promise, and `await` comes through here
+  override then<A = T, B = never>(
+    ...handlers: Parameters<typeof Promise.prototype.then<A, B>>
+  ): Promise<A | B> {
+    this.observed = true;
+    return super.then(...handlers);
+  }
+}
+
+/** The calls that one hook or custom operation has made through its context. */
+export class Calls {
+  readonly #made: { promise: Watched<unknown>; failure: Promise<{ error: unknown } | undefined> }[] = [];
+  #open = true;
+
+  start<T>(call: () => Promise<T>): Promise<T> {
+    const promise = new Watched<T>((resolve) => {
+      if (!this.#open) throw new Error("This context was used after its hook or operation had ended.");
+      resolve(call());
+    });
+    // Handling it here also keeps a forgotten `await` from ending the process.
+    const failure = promise.then(
+      () => undefined,
+      (error: unknown) => ({ error }),
+    );
+    promise.observed = false;
+    this.#made.push({ promise, failure });
+    return promise;
+  }
+
+  /** Waits for them all, so that none runs into what the transaction does next. Gives a failure that nobody saw. */
+  async close(): Promise<{ error: unknown } | undefined> {
+    let unseen: { error: unknown } | undefined;
+    for (const { promise, failure } of this.#made) {
+      const outcome = await failure;
+      if (!promise.observed) unseen ??= outcome;
+    }
+    this.#open = false;
+    return unseen;
+  }
+}
