@@ -66,6 +66,9 @@ export interface ServerContext extends RequestContext {
 export interface HookEvent {
   /** A create's or update's input, by GraphQL names. A before hook may change it, or return another. */
   input: Wire;
+  /** An update's other arguments, when it has them. Changing them has no effect. */
+  increment?: Wire;
+  apply?: Wire;
   /** The stored row: as it is before the write in a before hook, and as written in an after hook. */
   row: Wire;
 }

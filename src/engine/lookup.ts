@@ -37,8 +37,8 @@ export function lookupReader(
       for (const row of rows) found[Number(row[certain(many.ordinal)]) - 1] ??= row;
       return found;
     } catch (error) {
-      // One request's bad value must not fail the others.
-      if (!(error instanceof RequestError) || (error.code !== "BAD_USER_INPUT" && error.code !== "INTERNAL"))
+      // One request's key must not fail the others, nor show them its error. An outage is everyone's.
+      if (error instanceof RequestError && (error.code === "UNAVAILABLE" || error.code === "TIMEOUT"))
         throw error;
       return Promise.all(requests.map((request) => alone(request).catch((own: Error) => own)));
     }

@@ -130,7 +130,7 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
       const reason = reasonToSkip(table.catalog);
       const excludes = reason === "excluded by the config";
       const config = excludes
-        ? "include, exclude"
+        ? `include: [${JSON.stringify(table.name)}, …], and no pattern in exclude that matches it`
         : reason === "no columns"
           ? undefined
           : configLine(table, "").replace("{  }", "{}");

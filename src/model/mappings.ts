@@ -2,7 +2,7 @@ import type { CatalogEnum, ValueKind } from "../catalog/catalog.js";
 import type { ScalarName } from "../config/names.js";
 import { remember } from "../core/collections.js";
 import { ConfigError, messageOf, RequestError } from "../core/errors.js";
-import { numberFromDigits, parseJson, stringifyJson } from "../core/json.js";
+import { copyJson, numberFromDigits, parseJson, stringifyJson } from "../core/json.js";
 import type { Column, EnumType, Finding, Mapping } from "./model.js";
 import { type Claim, settleNames } from "./namespace.js";
 import { parseScalar, scalarOfKind } from "./scalars.js";
@@ -184,7 +184,7 @@ function checked(conversion: Conversion, exposed: ScalarName, label: string, kee
     },
     write(given) {
       try {
-        const value = synchronous(conversion.write(given));
+        const value = synchronous(conversion.write(copyJson(given)));
         if (value === undefined) throw new Error("its codec gave no value");
         return value;
       } catch (error) {

@@ -9,7 +9,9 @@ const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 
 
 /** Keeps a name that holds a line break or an escape sequence from drawing on the terminal. */
 export const printable = (text: string) =>
-  text.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
+  text.replace(/\p{Cc}/gu, (each) =>
+    each < " " ? JSON.stringify(each).slice(1, -1) : `\\u00${each.charCodeAt(0).toString(16)}`,
+  );
 
 /** What start-up prints: a line for what is exposed, and one for each reason behind the other findings. */
 export function reportLines({ tables, routines, findings }: Model): string[] {

@@ -97,6 +97,8 @@ export class ChangeReader {
   /** An `input` with its `increment`, and the key and expected version if the arguments hold them. */
   update(table: Table, args: Input, place: Place, depth = 0): Change {
     const change = this.input(table, args.input, within(place, "input"), depth);
+    const { increment, apply } = args;
+    if (increment || apply) change.arithmetic = { increment, apply };
     if (args.increment)
       change.add = increments(table, args.increment as Input, change, within(place, "increment"));
     if (args.apply) change.applied = namedUpdates(table, args.apply as Input, change, within(place, "apply"));
@@ -150,6 +152,14 @@ export function aimed(
     convertAt(place, column, column.argument, () => toOperand(column, args[column.argument])),
   );
   change.expectedVersion = expectedVersion(table, args, place);
+  // The schema cannot require it where null is a version too. Only an update has an input.
+  if (table.version && change.input && change.expectedVersion === undefined) {
+    throw badInput(
+      within(place, "expectedVersion").path,
+      "it is required. Give null for a row that has no version yet.",
+      { index: place.index },
+    );
+  }
   return change;
 }
 

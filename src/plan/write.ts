@@ -30,6 +30,8 @@ export interface Change {
   /** The input, and what the client sent if a hook has changed it. */
   input?: Record<string, unknown>;
   sent?: Record<string, unknown>;
+  /** The `increment` and `apply` arguments as they were sent, for hooks to see. */
+  arithmetic?: { increment?: unknown; apply?: unknown };
   /** The named updates to apply, with their arguments. */
   applied?: ReadonlyMap<NamedUpdate, Value[]>;
   set: Cells;

@@ -15,7 +15,11 @@ const decoders: Record<ValueKind, Decoder> = {
   int: itself,
   bigint: quoted,
   decimal: quoted,
-  double: (text) => (text === "NaN" || text.endsWith("Infinity") ? `"${text}"` : text),
+  double(text) {
+    if (text === "NaN" || text.endsWith("Infinity")) return `"${text}"`;
+    // In JavaScript's own spelling, a double is never taken for a number whose digits have to be kept.
+    return text.includes("e") ? String(Number(text)) : text;
+  },
   text: quoteJson,
   uuid: quoted,
   json: itself,

@@ -4,6 +4,8 @@ import type { Row } from "../../dialects/contract.js";
 import type { Relation, Table } from "../../model/model.js";
 import { cascadeEvidence } from "../../model/soft-delete.js";
 import type { Change, Returning } from "../../plan/write.js";
+import { refuseDeletedParents } from "./deleted-parents.js";
+import { assign } from "./links.js";
 import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
 
 /** The columns that a cascade needs from each row that it passes through. */
@@ -121,4 +123,21 @@ export function cascadingParents(table: Table): Relation[] {
       owning &&
       target.softDelete?.cascade.some((down) => down.target === table && sameMembers(down.hops[0].to, from)),
   );
+}
+
+/** A cascade promises that a deleted parent has no live children, so none is restored under one. */
+export function refuseOrphans(
+  statements: Statements,
+  table: Table,
+  restored: readonly { change: Change; row: Row }[],
+  returning: Returning,
+): Promise<void> {
+  const parents = cascadingParents(table);
+  const links = parents.flatMap(({ hops: [hop] }) => hop.from);
+  const relinked = restored.map(({ change: { path, index }, row }) => ({
+    path,
+    index,
+    set: assign([], links, valuesIn(row, returning, links)),
+  }));
+  return refuseDeletedParents(statements, table, relinked, parents);
 }

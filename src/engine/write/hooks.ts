@@ -1,6 +1,6 @@
 import { Stored } from "../../catalog/value.js";
 import { certain, RequestError } from "../../core/errors.js";
-import { isRecord } from "../../core/json.js";
+import { copyJson, isRecord } from "../../core/json.js";
 import { didYouMean } from "../../core/nearest.js";
 import type { Row } from "../../dialects/contract.js";
 import { isManaged } from "../../model/behaviours.js";
@@ -31,12 +31,7 @@ function wireRow(execution: Execution, table: Table, row: Row, returning: Return
   );
 }
 
-function copied(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copied);
-  return isRecord(value)
-    ? Object.fromEntries(Object.entries(value).map(([name, each]) => [name, copied(each)]))
-    : value;
-}
+const arithmeticOf = (change: Change | undefined) => copyJson(change?.arithmetic) as Change["arithmetic"];
 
 /** Runs a before hook for each change in turn, and makes the change again from the input that it leaves. */
 export async function runBeforeHooks(
@@ -68,10 +63,12 @@ export async function runBeforeHooks(
       ({ position, field }) => change.set[position] !== undefined && change.input?.[field] === undefined,
     );
     const input = takesInput
-      ? { ...(copied(change.sent) as Input), ...linkValues(execution, change, links) }
+      ? { ...(copyJson(change.sent) as Input), ...linkValues(execution, change, links) }
       : undefined;
     await atRow(change, async () => {
-      const returned = await execution.withContext((context) => hook({ input, row }, context));
+      const returned = await execution.withContext((context) =>
+        hook({ input, row, ...arithmeticOf(change) }, context),
+      );
       if (input) adopt(execution, table, change, isRecord(returned) ? returned : input, links);
     });
   }
@@ -131,7 +128,11 @@ export async function runAfterHooks(
   for (const [at, row] of rows.entries()) {
     if (!row) continue;
     const change = rows.length === changes.length ? certain(changes[at]) : undefined;
-    const event = { input: change?.input, row: wireRow(execution, table, row, returning) };
+    const event = {
+      input: copyJson(change?.input),
+      ...arithmeticOf(change),
+      row: wireRow(execution, table, row, returning),
+    };
     await atRow(change, () => execution.withContext((context) => hook(event, context)));
   }
 }

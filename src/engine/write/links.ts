@@ -1,5 +1,4 @@
 import { Stored, type Value } from "../../catalog/value.js";
-import { sameMembers } from "../../core/collections.js";
 import { badInput, certain } from "../../core/errors.js";
 import { canSkipDuplicates } from "../../model/keys.js";
 import type { Column, Hop, Relation } from "../../model/model.js";
@@ -156,22 +155,25 @@ function junctionLinks(writer: Writer, near: Hop, far: Hop): Links {
         marked.filter((change) => !!change),
         none,
       );
-      // Another transaction may be making the same link from its other end.
-      const skips =
-        canSkipDuplicates(junction) &&
-        junction.uniqueKeys.every(
-          (key) => key.columns.length >= columns.length || sameMembers(key.columns, junction.key ?? []),
+      const insert = (some: readonly Pair[], skipping: boolean) =>
+        writer.create(
+          junction,
+          some.map(({ path, index, parent, child }) => ({
+            path,
+            index,
+            set: assign([], columns, [...parent, ...child]),
+          })),
+          none,
+          skipping,
         );
+      // Another transaction may be making the same link from its other end. A row that is skipped for any other
+      // reason is inserted again, so that the database says why it cannot be.
       const fresh = pairs.filter((_, at) => !marked[at]);
-      return writer.create(
-        junction,
-        fresh.map(({ path, index, parent, child }) => ({
-          path,
-          index,
-          set: assign([], columns, [...parent, ...child]),
-        })),
-        none,
-        skips,
+      const { count } = await insert(fresh, canSkipDuplicates(junction));
+      const present = count < fresh.length ? await rowsOf(fresh, "EXCLUDE") : fresh;
+      return insert(
+        fresh.filter((_, at) => !present[at]),
+        false,
       );
     },
     cut: async (pairs) =>

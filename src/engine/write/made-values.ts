@@ -2,6 +2,7 @@ import { v4, v7 } from "uuid";
 import type { Value } from "../../catalog/value.js";
 import type { Caller } from "../../core/caller.js";
 import { RequestError } from "../../core/errors.js";
+import { copyJson } from "../../core/json.js";
 import type { Column } from "../../model/model.js";
 import { ValueProblem } from "../../model/value-problem.js";
 import { fromServerValue, toColumnValue } from "../../model/values.js";
@@ -92,7 +93,8 @@ export async function applyTransforms(
           ? cleaned(column, change.input[column.field])
           : undefined;
       if (given === undefined) continue;
-      const value = given === null ? null : await atRow(change, () => transform(given, execution.caller));
+      const value =
+        given === null ? null : await atRow(change, () => transform(copyJson(given), execution.caller));
       if (value === undefined)
         throw new RequestError("INTERNAL", { message: `The transform of ${column.field} gave no value.` });
       change.set[column.position] = convertAt(change, column, column.field, () =>

@@ -169,13 +169,11 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
         !leaf.operand.column.mapping &&
         leaf.operand.column.type.dimensions === 0),
   );
+  // A trigger may write elsewhere and then skip the row, which is reported as a failure and so has to be undone.
+  const cascades =
+    !!table.softDelete?.cascade.length || (action === "restore" && cascadingParents(table).length > 0);
   const plainTable =
-    plan.kind === "create"
-      ? !table.catalog.triggers.any
-      : keyIsEnforced(table) &&
-        !marks &&
-        !table.softDelete?.cascade.length &&
-        (action !== "restore" || cascadingParents(table).length === 0);
+    !table.catalog.triggers.any && (plan.kind === "create" || (keyIsEnforced(table) && !marks && !cascades));
 
   return {
     isAtomic(values: Values) {

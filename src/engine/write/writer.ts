@@ -3,13 +3,19 @@ import type { Table } from "../../model/model.js";
 import { always } from "../../plan/read.js";
 import type { Action, Change, Removal, Returning } from "../../plan/write.js";
 import { type Filtered, reached, type Written, widened, writeByKey } from "./by-key.js";
-import { cascadeColumns, cascadingParents, childrenFirst, childrenToMark, markedFamily } from "./cascade.js";
+import {
+  cascadeColumns,
+  cascadingParents,
+  childrenFirst,
+  childrenToMark,
+  markedFamily,
+  refuseOrphans,
+} from "./cascade.js";
 import { refuseDeletedParents } from "./deleted-parents.js";
 import { hookColumns, runAfterHooks, runBeforeHooks } from "./hooks.js";
-import { assign } from "./links.js";
 import { applyTransforms } from "./made-values.js";
 import { linkColumns, writeChildren, writeParents } from "./nested.js";
-import { columnsOnly, type Statements, valuesIn } from "./statements.js";
+import { columnsOnly, type Statements } from "./statements.js";
 
 /** Creates, updates and removes rows with every table behaviour applied. All write paths come through here. */
 export class Writer {
@@ -62,51 +68,60 @@ export class Writer {
     filtered?: Filtered,
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
-    if (action === "restore") return this.#restore(table, changes, wanted, filtered);
-    if (!table.softDelete?.cascade.length) return this.#removeOwn(action, table, changes, wanted, filtered);
-    return action === "delete"
-      ? this.#markWithChildren(table, changes, wanted, filtered)
-      : this.#withFamily(action, table, changes, wanted);
+    if (action !== "delete") return this.#removeFamily(action, table, changes, wanted, filtered);
+    if (table.softDelete?.cascade.length) return this.#markWithChildren(table, changes, wanted, filtered);
+    return this.#removeOwn(action, table, changes, wanted, filtered);
   }
 
-  async #restore(
+  async #removeFamily(
+    action: "restore" | "purge",
     table: Table,
     changes: readonly Change[],
     wanted: Returning,
     filtered?: Filtered,
   ): Promise<Written> {
-    const parents = cascadingParents(table);
-    const links = columnsOnly(...parents.map(({ hops: [hop] }) => hop.from));
-    const written = await (table.softDelete?.cascade.length
-      ? this.#withFamily("restore", table, changes, widened(wanted, links))
-      : this.#removeOwn("restore", table, changes, widened(wanted, links), filtered));
-    // A cascade promises that a deleted parent has no live children.
-    const relinked = reached(changes, written).map(({ change: { path, index }, row }) => ({
-      path,
-      index,
-      set: assign([], links.columns, valuesIn(row, written.returning, links.columns)),
-    }));
-    await refuseDeletedParents(this.statements, table, relinked, parents);
-    return written;
-  }
-
-  async #withFamily(
-    action: "restore" | "purge",
-    table: Table,
-    changes: readonly Change[],
-    wanted: Returning,
-  ): Promise<Written> {
-    const family = await markedFamily(this.statements, table, changes);
+    const family = table.softDelete?.cascade.length
+      ? await markedFamily(this.statements, table, changes)
+      : new Map<Table, Change[]>();
+    const done: [Table, readonly Change[], Written][] = [];
+    const removeFrom = async (
+      member: Table,
+      rows: readonly Change[],
+      returning: Returning,
+      filter?: Filtered,
+    ) => {
+      const links = action === "restore" ? cascadingParents(member).map(({ hops: [hop] }) => hop.from) : [];
+      const written = await this.#removeOwn(
+        action,
+        member,
+        rows,
+        widened(returning, columnsOnly(...links)),
+        filter,
+      );
+      done.push([member, rows, written]);
+      return written;
+    };
     const removeOthers = async () => {
       for (const member of childrenFirst([...family.keys()].filter((each) => each !== table))) {
-        await this.#removeOwn(action, member, certain(family.get(member)), columnsOnly());
+        await removeFrom(member, certain(family.get(member)), columnsOnly());
       }
     };
+
     if (action === "purge") await removeOthers();
     // Rows of the same table go in one statement, so that the order among them cannot matter.
-    const written = await this.#removeOwn(action, table, [...changes, ...(family.get(table) ?? [])], wanted);
-    if (action === "restore") await removeOthers();
-    return { ...written, count: changes.length, rows: written.rows.slice(0, changes.length) };
+    const written = await removeFrom(
+      table,
+      [...changes, ...(family.get(table) ?? [])],
+      wanted,
+      family.size > 0 ? undefined : filtered,
+    );
+    if (action === "restore") {
+      await removeOthers();
+      for (const [member, rows, own] of done)
+        await refuseOrphans(this.statements, member, reached(rows, own), own.returning);
+    }
+    const rows = written.rows.slice(0, changes.length);
+    return { ...written, rows, count: rows.filter((row) => row !== undefined).length };
   }
 
   /** For a table with no key: one statement for all the rows that meet the condition. */
