@@ -20,8 +20,10 @@ export function connect({ types, tables }: SchemaData, client: ClientOptions): u
   }
   const method =
     (root: Call["root"], field: string): Method =>
-    async (args = {}, options) =>
-      (await request({ result: { root, field, args } }, options)).result;
+    async (args = {}, options) => {
+      const { result } = await request({ result: { root, field, args } }, options);
+      return result;
+    };
   const rootMethods = <T>(root: Call["root"], make: (root: Call["root"], field: string) => T) =>
     mapValues(types[root] ?? {}, (_, field) => make(root, field));
 
@@ -50,7 +52,7 @@ export function connect({ types, tables }: SchemaData, client: ClientOptions): u
       });
       if (
         !Array.isArray(steps) ||
-        steps.some((each) => !made.includes(each)) ||
+        steps.length !== made.length ||
         made.some((each) => !steps.includes(each))
       ) {
         throw failure(

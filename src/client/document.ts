@@ -10,7 +10,10 @@ export interface Call {
   args: Record<string, unknown>;
 }
 
-type Selection = Record<string, unknown>;
+interface Selection {
+  [field: string]: unknown;
+  $args?: Record<string, unknown>;
+}
 
 export const own = <T>(holder: Record<string, T> | undefined, name: string) =>
   holder && Object.hasOwn(holder, name) ? holder[name] : undefined;
@@ -39,8 +42,8 @@ export function defaultSelection(types: TypeData, type: string): Selection {
 
 /** JSON drops undefined, and a condition that loses a part matches more rows. */
 function refuseUndefined(value: unknown, path: string): void {
-  if (value === undefined || typeof value === "function")
-    throw failure("UNSAFE_WRITE", `${path} is undefined, which would widen the write.`);
+  if (value === undefined || typeof value === "function" || typeof value === "symbol")
+    throw failure("UNSAFE_WRITE", `${path} has no value, which would widen the write.`);
   if (typeof value !== "object" || value === null) return;
   for (const [key, each] of Object.entries(Array.isArray(value) ? [...value] : value))
     refuseUndefined(each, `${path}.${key}`);
@@ -54,7 +57,7 @@ export function buildDocument(
   const variables: Record<string, unknown> = {};
   const declared: string[] = [];
 
-  function field(parent: string, name: string, args: Selection, select: unknown): string {
+  function field(parent: string, name: string, args: Record<string, unknown>, select: unknown): string {
     const data: FieldData | undefined = name === "__typename" ? [""] : own(types[parent], name);
     if (!data) throw failure("BAD_USER_INPUT", `${parent} has no field "${name}".`);
     const [type, known] = data;
@@ -71,13 +74,13 @@ export function buildDocument(
       });
     const head = given.length > 0 ? `${name}(${given.join(", ")})` : name;
     return type
-      ? `${head} ${selection(type, typeof select === "object" ? (select as Selection) : defaultSelection(types, type))}`
+      ? `${head} ${selection(type, select && typeof select === "object" ? (select as Selection) : defaultSelection(types, type))}`
       : head;
   }
 
   function selection(type: string, { $args, $on = {}, ...select }: Selection): string {
     const parts = Object.entries(select).flatMap(([name, each]) =>
-      each ? field(type, name, ((each as Selection).$args ?? {}) as Selection, each) : [],
+      each ? field(type, name, (each as Selection).$args ?? {}, each) : [],
     );
     for (const [name, each] of Object.entries($on as Selection)) {
       if (!own(types, name)) throw failure("BAD_USER_INPUT", `There is no type "${name}".`);
@@ -96,7 +99,7 @@ export function buildDocument(
         args: { select, $args, ...args },
       },
     ]) => {
-      const all = { ...args, ...($args as Selection) };
+      const all: Record<string, unknown> & { where?: unknown } = { ...args, ...($args as Selection) };
       if (root === "Mutation") operation = "mutation";
       if (root === "Mutation" && "where" in all) refuseUndefined(all.where, "where");
       return `${alias}: ${field(root, name, all, select)}`;

@@ -19,9 +19,9 @@ export function helpersFor(types: TypeData, table: TableData, methods: Record<st
   const run = <T>(name: string, args: Row, options?: RequestOptions) =>
     methods[name]?.(args, options) as Promise<T>;
   const list = (args: Row, options?: RequestOptions) => run<Row[]>("list", args, options);
-  const withField = (field: string, args: Row) => ({
+  const withField = (field: string, { select, ...args }: Row) => ({
     ...args,
-    select: { ...((args.select as Row) ?? defaultSelection(types, table.type)), [field]: true },
+    select: { ...((select as Row) ?? defaultSelection(types, table.type)), [field]: true },
   });
 
   async function groupBy(field: string, args: Row = {}, options?: RequestOptions) {
@@ -82,7 +82,7 @@ export function helpersFor(types: TypeData, table: TableData, methods: Record<st
     exists: async (args?: Row, options?: RequestOptions) =>
       (await list({ ...args, limit: 1, select: {} }, options)).length > 0,
     count: async (args?: Row, options?: RequestOptions) =>
-      (await run<Row>("aggregate", { ...args, select: { count: true } }, options)).count,
+      (await run<{ count: number }>("aggregate", { ...args, select: { count: true } }, options)).count,
     pluck: async (field: string, args?: Row, options?: RequestOptions) =>
       (await list({ ...args, select: { [field]: true } }, options)).map((row) => row[field]),
     groupBy,
@@ -101,7 +101,7 @@ export function helpersFor(types: TypeData, table: TableData, methods: Record<st
           eq === null ? { isNull: true } : eq === undefined ? eq : { eq },
         ]),
       ),
-    ...(methods.connection && { iterate }),
+    ...("connection" in methods && { iterate }),
     ...(table.version && { modify }),
   };
 }

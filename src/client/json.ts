@@ -37,15 +37,19 @@ export function parseJson(text: string): unknown {
 }
 
 /** JSON.stringify would write NaN and an invalid date as null, and refuse a bigint. */
+function keepValue(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  if (value instanceof ExactNumber) return marker + value.digits;
+  if (value === null && this[key] instanceof Date) throw new Error(`"${key}" is an invalid date.`);
+  if (Object.is(value, -0)) return `${marker}-0`;
+  return typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value))
+    ? String(value)
+    : value;
+}
+
 export function stringifyJson(value: unknown): string {
-  const text = JSON.stringify(value, function (this: Record<string, unknown>, key, each) {
-    if (each instanceof ExactNumber) return marker + each.digits;
-    if (each === null && this[key] instanceof Date)
-      throw failure("BAD_USER_INPUT", `"${key}" is an invalid date.`);
-    if (Object.is(each, -0)) return `${marker}-0`;
-    return typeof each === "bigint" || (typeof each === "number" && !Number.isFinite(each))
-      ? String(each)
-      : each;
-  });
-  return text.replace(new RegExp(`"${marker}([^"]+)"`, "g"), "$1");
+  try {
+    return JSON.stringify(value, keepValue).replace(new RegExp(`"${marker}([^"]+)"`, "g"), "$1");
+  } catch (cause) {
+    throw failure("BAD_USER_INPUT", `A value cannot be sent: ${(cause as Error).message}`, { cause });
+  }
 }

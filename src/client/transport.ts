@@ -24,6 +24,19 @@ interface Answer {
 
 const current = async <T>(lazy: Lazy<T>) => (typeof lazy === "function" ? (lazy as () => T)() : lazy);
 
+function mergeHeaders(...layers: (Record<string, string> | undefined)[]): Headers {
+  const headers = new Headers();
+  for (const [name, value] of layers.flatMap((layer) => Object.entries(layer ?? {}))) {
+    try {
+      headers.set(name, value);
+    } catch {
+      // The original error quotes the value, which may be a secret.
+      throw failure("BAD_USER_INPUT", `The header "${name}" is not valid.`);
+    }
+  }
+  return headers;
+}
+
 /** Sends one request, once. Any failure is a RowgateError. */
 export async function send(
   client: ClientOptions,
@@ -34,13 +47,12 @@ export async function send(
   const { signal } = options;
   const body = stringifyJson({ query, variables });
   const token = await current(client.token);
-  const headers = new Headers({ "content-type": "application/json", accept: "application/json" });
-  const given = {
-    ...(token && { authorization: `Bearer ${token}` }),
-    ...(await current(client.headers)),
-    ...options.headers,
-  };
-  for (const [name, value] of Object.entries(given)) headers.set(name, value);
+  const headers = mergeHeaders(
+    { "content-type": "application/json", accept: "application/json" },
+    token ? { authorization: `Bearer ${token}` } : {},
+    await current(client.headers),
+    options.headers,
+  );
 
   let status: number | undefined;
   let text: string;

@@ -4,15 +4,23 @@ type Plain<T> = { [K in keyof T]: T[K] } & {};
 type Item<T> = T extends readonly (infer Each)[] ? Each : never;
 type Member<T, K> = K extends keyof T ? T[K] : never;
 
+/** Every object has a `constructor` and a `toString`, which a column may be called too. */
+type Inherited<K> = Member<typeof Object.prototype, K>;
+
+/** `K`, if only the running program knows whether `Choice` selects its field. */
+type Sometimes<Choice, K> = [Choice] extends [true | object]
+  ? never
+  : [Choice] extends [false | undefined]
+    ? never
+    : K;
+
 type Fields<T, S> = {
   -readonly [K in keyof S & keyof T as S[K] extends true | object ? K : never]: Value<T[K], S[K]>;
 } & {
-  -readonly [K in keyof S & keyof T as S[K] extends true | object | false | undefined ? never : K]?: Value<
-    T[K],
-    Exclude<S[K], false | undefined>
-  >;
+  -readonly [K in keyof S & keyof T as Sometimes<S[K], K>]?: Value<T[K], Exclude<S[K], false | undefined>>;
 };
-type Value<T, S> = [S] extends [boolean] ? T : [keyof S] extends ["$args"] ? T : Selected<T, S>;
+type Composite = { __typename: string } | null | readonly Composite[];
+type Value<T, S> = [T] extends [Composite] ? Selected<T, S> : T;
 type OnType<S, Name> = S extends { $on: infer On } ? (Name extends keyof On ? On[Name] : unknown) : unknown;
 
 /** What a selection `S` gives of a `T`. */
@@ -110,7 +118,7 @@ export interface Reading<List extends Field> {
   ): Promise<Map<Item<List["result"]>[K], RowOf<List, S & Record<K, true>>[]>>;
   /** A `where` that matches the rows which equal the sample in each of its fields. */
   whereFrom(
-    sample: { [K in ValueName<List>]?: Item<List["result"]>[K] | undefined },
+    sample: { [K in ValueName<List>]?: Item<List["result"]>[K] | undefined | Inherited<K> },
   ): NonNullable<Member<List["args"], "where">>;
 }
 
@@ -122,14 +130,18 @@ export interface Iterating<List extends Field> {
   ): AsyncGenerator<RowOf<List, S>, void>;
 }
 
+type InputOf<F extends Field> = NonNullable<Member<F["args"], "input">>;
+type Eventually<T> = T | Promise<T>;
+/** The compiler does not look for unknown members in what a function returns. */
+type NoStrangers<T, Allowed> = { [K in Exclude<keyof T, keyof Allowed>]: never };
+
 export interface Modifying<ByKey extends Field, Update extends Field> {
   /** Reads a row and writes what `change` returns. After a version conflict it starts again, up to `attempts` times. */
-  modify<
-    const Input extends NonNullable<Member<Update["args"], "input">>,
-    const S extends Update["select"] = Update["default"],
-  >(
+  modify<const Input extends InputOf<Update>, const S extends Update["select"] = Update["default"]>(
     key: Omit<ByKey["args"], "deleted">,
-    change: (row: NonNullable<Selected<ByKey["result"], ByKey["default"]>>) => Input | Promise<Input>,
+    change: (
+      row: NonNullable<Selected<ByKey["result"], ByKey["default"]>>,
+    ) => Eventually<Input & NoStrangers<Input, InputOf<Update>>>,
     options?: RequestOptions & { attempts?: number } & Selecting<Update, S>,
   ): Promise<Selected<Update["result"], S>>;
 }

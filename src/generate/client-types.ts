@@ -59,6 +59,10 @@ function reference(type: GraphQLInputType | GraphQLOutputType, direction: "input
   return isNonNullType(type) || text === "unknown" ? text : `${text} | null`;
 }
 
+/** Every object literal inherits `constructor` and `toString`, so an optional member of such a name must allow that. */
+const absent = (name: string) =>
+  name in Object.prototype ? `undefined | Object[${quote(name)}]` : "undefined";
+
 const isRequired = (member: GraphQLArgument | GraphQLInputField) =>
   isNonNullType(member.type) && member.defaultValue === undefined;
 
@@ -72,14 +76,14 @@ function inputMembers(
     const type = reference(member.type, "input");
     const text = isRequired(member)
       ? `: ${type}`
-      : `?: ${nulls ? type : type.replace(/ \| null$/, "")} | undefined`;
+      : `?: ${nulls ? type : type.replace(/ \| null$/, "")} | ${absent(member.name)}`;
     return `${comment(member.description, `${indent}  `)}${indent}  ${member.name}${text};`;
   });
   return block(lines, indent);
 }
 
 function inlineArguments(field: GraphQLField<unknown, unknown>): string {
-  return `{ ${field.args.map((each) => `${each.name}${isRequired(each) ? "" : "?"}: ${reference(each.type, "input")}${isRequired(each) ? "" : " | undefined"}`).join("; ")} }`;
+  return `{ ${field.args.map((each) => `${each.name}${isRequired(each) ? "" : "?"}: ${reference(each.type, "input")}${isRequired(each) ? "" : ` | ${absent(each.name)}`}`).join("; ")} }`;
 }
 
 function fieldsOf(type: GraphQLNamedType): GraphQLField<unknown, unknown>[] {
@@ -113,7 +117,7 @@ function selectionType(schema: GraphQLSchema, type: GraphQLNamedType): string {
       nested || args
         ? `${[nested, args].filter(Boolean).join(" & ")} | ${nested || required ? "false" : "boolean"}`
         : "boolean";
-    return `${comment(field.description, "    ")}    ${field.name}?: ${text} | undefined;`;
+    return `${comment(field.description, "    ")}    ${field.name}?: ${text} | ${absent(field.name)};`;
   });
   const possible = isAbstractType(type)
     ? schema
