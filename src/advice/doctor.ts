@@ -1,11 +1,11 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { Catalog, CatalogTable } from "../catalog/catalog.js";
+import { type Catalog, type CatalogIndex, type CatalogTable, qualifiedKey } from "../catalog/catalog.js";
 import { groupBy, sameMembers } from "../core/collections.js";
 import type { Dialect } from "../dialects/contract.js";
 import { looksSecret, snakeName } from "../model/columns.js";
 import { isView } from "../model/keys.js";
 import { configLine } from "../model/lookup.js";
-import type { Model, Table } from "../model/model.js";
+import type { Column, Model, SoftDelete, Table } from "../model/model.js";
 
 export interface Problem {
   check: "superuser" | "exposed-secret" | "missing-index" | "no-key" | "blocked-unique";
@@ -14,9 +14,16 @@ export interface Problem {
   fix: string;
 }
 
-/** Names that the convention leaves readable, but that are worth a second look. */
-const sensitive =
-  /(?:^|_)(?:passphrase|passcode|pass_hash|otp|totp|ssn|cvv|cvc|credit_card|card_number|credentials?|apikey|recovery_codes?|backup_codes?|(?:access|encryption|signing|session)_key|pin_(?:code|hash)|password|secrets?)(?:_|$)/;
+/** Missing indexes and unsafe settings, each with its fix. It only reads the catalog. */
+export function diagnose(model: Model, catalog: Catalog, dialect: Dialect): Problem[] {
+  return [
+    ...superuser(model, catalog, dialect),
+    ...model.tables.flatMap(exposedSecrets),
+    ...model.tables.flatMap((table) => missingKey(table, dialect)),
+    ...missingIndexes(model, catalog, dialect),
+    ...model.tables.flatMap((table) => blockedKeys(table, catalog, dialect)),
+  ];
+}
 
 const identifiers = (names: readonly string[]) =>
   sql.join(
@@ -24,136 +31,179 @@ const identifiers = (names: readonly string[]) =>
     sql`, `,
   );
 
-/** Missing indexes and unsafe settings, each with its fix. It only reads the catalog. */
-export function diagnose(model: Model, catalog: Catalog, { fragments, codecs }: Dialect): Problem[] {
-  const statement = (...queries: SQL[]) =>
-    queries.map((query) => `${fragments.render(query).text};`).join(" ");
-  const partitions = groupBy(
-    catalog.tables,
-    ({ partitionOf }) => partitionOf && model.locate(partitionOf.schema, partitionOf.name)?.table,
-  );
-
-  function missingIndexes(table: CatalogTable): Problem[] {
-    const serves = (columns: string[]) =>
-      table.indexes.some(
-        (index) =>
-          !index.expression &&
-          (!index.predicate || /^\(\S+ IS NOT NULL\)$/.test(index.predicate)) &&
-          sameMembers(index.columns.slice(0, columns.length), columns),
-      );
-    const unserved = groupBy(
-      table.foreignKeys.filter(({ columns }) => !serves(columns)),
-      ({ columns }) => JSON.stringify(columns),
-    );
-    return [...unserved.values()].flatMap(([key]) =>
-      key
-        ? [
-            {
-              check: "missing-index",
-              message: `${table.name}(${key.columns.join(", ")}) points at ${key.target.name} and has no index, so reading that relation backward scans the table.`,
-              fix: statement(
-                sql`CREATE INDEX ON ${fragments.tableName(table)} (${identifiers(key.columns)})`,
-              ),
-            },
-          ]
-        : [],
-    );
-  }
-
-  function blockedKeys({ softDelete, uniqueKeys, catalog: own, name, key, relations }: Table): Problem[] {
-    if (!softDelete) return [];
-    const { column, live, deleted, exact } = softDelete;
-    const marker = sql.identifier(column.name);
-    const literal = (value: typeof live) => fragments.literal(codecs.encode(column.type, value) ?? "");
-    let condition = live === null ? sql`${marker} IS NULL` : sql`${marker} = ${literal(live)}`;
-    if (exact && deleted.kind === "constant")
-      condition =
-        deleted.value === null ? sql`${marker} IS NOT NULL` : sql`${marker} <> ${literal(deleted.value)}`;
-    const referenced = relations
-      .filter(({ owning, enforced }) => !owning && enforced)
-      .map(({ hops: [hop] }) => hop.from);
-
-    return uniqueKeys.flatMap(({ index, columns, liveOnly }) => {
-      // A marker that differs for each delete frees the key, and a key that rows are linked by has to stay whole.
-      const freed = columns.includes(column) && deleted.kind !== "constant";
-      if (
-        !index ||
-        liveOnly ||
-        freed ||
-        [key ?? [], ...referenced].some((each) => sameMembers(each, columns))
-      )
-        return [];
-      const names = columns.filter((each) => each !== column).map((each) => each.name);
-      const drop = own.constraints.some((each) => each.name === index.name)
-        ? sql`ALTER TABLE ${fragments.tableName(own)} DROP CONSTRAINT ${sql.identifier(index.name)}`
-        : sql`DROP INDEX ${fragments.tableName({ schema: own.schema, name: index.name })}`;
-      const effect = columns.includes(column)
-        ? "only one deleted row can hold each value"
-        : "a deleted row keeps its value from being used again";
-      return [
-        {
-          check: "blocked-unique" as const,
-          message: `${name}(${index.columns.join(", ")}) is unique among deleted rows too, so ${effect}.`,
-          fix: statement(
-            sql`CREATE UNIQUE INDEX ON ${fragments.tableName(own)} (${identifiers(names)}) WHERE ${condition}`,
-            drop,
-          ),
-        },
-      ];
+/** One line of SQL. Control characters become Unicode escapes, so that it survives a terminal and a paste. */
+function statements({ fragments }: Dialect, ...queries: SQL[]): string {
+  const escaped = (text: string, prefix: string) =>
+    text.replace(/\p{Cc}/gu, (each) => prefix + each.charCodeAt(0).toString(16).padStart(4, "0"));
+  return queries
+    .map((query) => `${fragments.render(query).text};`)
+    .join(" ")
+    .replace(/"(?:[^"]|"")*"|E?'(?:[^']|'')*'/g, (quoted) => {
+      if (!/\p{Cc}/u.test(quoted)) return quoted;
+      return quoted.startsWith("E")
+        ? escaped(quoted, "\\u")
+        : `U&${escaped(quoted.replaceAll("\\", "\\\\"), "\\")}`;
     });
+}
+
+function superuser({ tables, routines }: Model, { user }: Catalog, dialect: Dialect): Problem[] {
+  if (!user.superuser) return [];
+  const schemas = identifiers([...new Set([...tables, ...routines].map(({ catalog }) => catalog.schema))]);
+  const role = sql.raw(user.name === "rowgate" ? "rowgate_api" : "rowgate");
+  return [
+    {
+      check: "superuser",
+      message: `Rowgate connects as the superuser ${user.name}, whom no privilege or row security binds. Make a role for it, give that a password, and connect as that.`,
+      fix: statements(
+        dialect,
+        sql`CREATE ROLE ${role} LOGIN`,
+        sql`GRANT USAGE ON SCHEMA ${schemas} TO ${role}`,
+        sql`GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA ${schemas} TO ${role}`,
+        sql`GRANT USAGE ON ALL SEQUENCES IN SCHEMA ${schemas} TO ${role}`,
+      ),
+    },
+  ];
+}
+
+/** Names that the convention leaves readable, but that are worth a second look. */
+const sensitive =
+  /(?:^|_)(?:passphrase|passcode|pass_hash|otp|totp|ssn|cvv|cvc|credit_card|card_number|credentials?|apikey|recovery_codes?|backup_codes?|(?:access|encryption|signing|session)_key|pin_(?:code|hash)|password|secrets?)(?!_id$)(?:_|$)/;
+
+function exposedSecrets(table: Table): Problem[] {
+  const secret = (column: Column) =>
+    looksSecret(table.catalog, column.catalog) ||
+    (["text", "bytes", "json"].includes(column.type.kind) && sensitive.test(snakeName(column)));
+  // A key that the config declares has to be readable.
+  return table.columns
+    .filter((column) => table.can.read && column.readable && !table.settings.key?.includes(column.name))
+    .filter(secret)
+    .map((column) => ({
+      check: "exposed-secret",
+      message: `${table.name}.${column.name} looks secret, and clients can read it.`,
+      fix: configLine(table, 'access: "writeOnly"', column),
+    }));
+}
+
+function missingKey(table: Table, dialect: Dialect): Problem[] {
+  const { catalog, columns } = table;
+  if (table.key || !table.can.read || isView(table) || catalog.kind === "foreignTable") return [];
+  // The database adds no identity column to a partition, or to a table that others inherit from.
+  const alterable =
+    catalog.kind === "table" &&
+    !catalog.partitionOf &&
+    !catalog.inherited &&
+    !table.physical &&
+    !catalog.indexes.some(({ primary }) => primary);
+  let name = "id";
+  while (columns.some((column) => snakeName(column) === name)) name = `row_${name}`;
+  const alter = sql`ALTER TABLE ${dialect.fragments.tableName(catalog)} ADD COLUMN ${sql.identifier(name)} bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY`;
+  return [
+    {
+      check: "no-key",
+      message: `${table.name} has no key, so its rows cannot be fetched, updated or paged one by one.`,
+      fix: alterable ? statements(dialect, alter) : configLine(table, 'key: ["…"]'),
+    },
+  ];
+}
+
+/** Whether an index finds the rows that hold given values in these columns. */
+function serves(index: CatalogIndex, columns: readonly string[]): boolean {
+  const complete =
+    !index.predicate ||
+    columns.some((name) =>
+      [name, `"${name.replaceAll('"', '""')}"`].some((each) => index.predicate === `(${each} IS NOT NULL)`),
+    );
+  if (index.expression || !complete) return false;
+  return (
+    sameMembers(index.columns.slice(0, columns.length), columns) ||
+    (index.unique && index.columns.every((name) => columns.includes(name)))
+  );
+}
+
+function missingIndexes(model: Model, catalog: Catalog, dialect: Dialect): Problem[] {
+  const partitions = groupBy(catalog.tables, ({ partitionOf }) => partitionOf && qualifiedKey(partitionOf));
+  const partitionsOf = (table: CatalogTable) => partitions.get(qualifiedKey(table)) ?? [];
+  function indexed(table: CatalogTable, columns: string[]): boolean {
+    const leaves = partitionsOf(table).filter(({ kind }) => kind !== "partitionedTable");
+    return (
+      table.indexes.some((index) => serves(index, columns)) ||
+      (leaves.length > 0 && leaves.every((leaf) => indexed(leaf, columns)))
+    );
   }
 
-  const { user } = catalog;
-  const schemas = identifiers([...new Set(model.tables.map((table) => table.catalog.schema))]);
-  const superuser: Problem = {
-    check: "superuser",
-    message: `Rowgate connects as the superuser ${user.name}, whom no privilege or row security binds. Make a role for it, give that a password, and connect as that.`,
-    fix: statement(
-      sql`CREATE ROLE rowgate LOGIN`,
-      sql`GRANT USAGE ON SCHEMA ${schemas} TO rowgate`,
-      sql`GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA ${schemas} TO rowgate`,
-      sql`GRANT USAGE ON ALL SEQUENCES IN SCHEMA ${schemas} TO rowgate`,
-    ),
-  };
+  const stored = model.tables.flatMap((table) => [...(table.physical?.values() ?? [table.catalog])]);
+  return [...new Set(stored.flatMap((table) => [table, ...partitionsOf(table)]))].flatMap((table) =>
+    table.foreignKeys
+      .filter((key, at, all) => all.findIndex(({ columns }) => sameMembers(columns, key.columns)) === at)
+      .filter(({ columns }) => !indexed(table, columns))
+      .map(({ columns, target }) => ({
+        check: "missing-index",
+        message: `${table.name}(${columns.join(", ")}) points at ${target.name} and has no index, so reading that relation backward scans the table.`,
+        fix: statements(
+          dialect,
+          sql`CREATE INDEX ON ${dialect.fragments.tableName(table)} (${identifiers(columns)})`,
+        ),
+      })),
+  );
+}
 
-  return [
-    ...(user.superuser ? [superuser] : []),
-    ...model.tables.flatMap((table): Problem[] =>
-      table.columns
-        .filter(
-          (column) =>
-            table.can.read && column.readable && ["text", "bytes", "json"].includes(column.type.kind),
-        )
-        .filter((column) => looksSecret(table.catalog, column.catalog) || sensitive.test(snakeName(column)))
-        .map((column) => ({
-          check: "exposed-secret",
-          message: `${table.name}.${column.name} looks secret, and clients can read it.`,
-          fix: configLine(table, 'access: "writeOnly"', column),
-        })),
-    ),
-    ...model.tables
-      .filter(
-        (table) => !table.key && table.can.read && !isView(table) && table.catalog.kind !== "foreignTable",
-      )
-      .map(
-        (table): Problem => ({
-          check: "no-key",
-          message: `${table.name} has no key, so its rows cannot be fetched, updated or paged one by one.`,
-          fix:
-            table.catalog.kind === "table" &&
-            !table.physical &&
-            !table.catalog.indexes.some(({ primary }) => primary)
-              ? statement(
-                  sql`ALTER TABLE ${fragments.tableName(table.catalog)} ADD COLUMN ${sql.identifier(table.columns.some(({ name }) => name === "id") ? "row_id" : "id")} bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY`,
-                )
-              : configLine(table, 'key: ["…"]'),
-        }),
-      ),
-    ...model.tables.flatMap((table) =>
-      [...(table.physical?.values() ?? [table.catalog]), ...(partitions.get(table) ?? [])].flatMap(
-        missingIndexes,
-      ),
-    ),
-    ...model.tables.filter((table) => !table.physical).flatMap(blockedKeys),
+/** The rows that are not deleted. Unless NULL is the mark itself, a row that holds NULL is one of them. */
+function liveCondition({ column, live, deleted, exact }: SoftDelete, { fragments, codecs }: Dialect): SQL {
+  const marker = sql.identifier(column.name);
+  const literal = (value: typeof live) => fragments.literal(codecs.encode(column.type, value) ?? "");
+  if (exact && deleted.kind === "constant") {
+    if (deleted.value === null) return sql`${marker} IS NOT NULL`;
+    return sql`${marker} ${sql.raw(column.nullable ? "IS DISTINCT FROM" : "<>")} ${literal(deleted.value)}`;
+  }
+  if (live === null) return sql`${marker} IS NULL`;
+  return sql`${column.nullable ? sql`coalesce(${marker}, ${literal(live)})` : marker} = ${literal(live)}`;
+}
+
+function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect): Problem[] {
+  const { softDelete, catalog: own } = table;
+  // A partition's indexes belong to its parent.
+  if (!softDelete || table.physical || own.partitionOf) return [];
+  const { fragments } = dialect;
+  const marker = softDelete.column.name;
+  // A key that rows are found or linked by has to stay whole.
+  const whole = [
+    (table.key ?? []).map(({ name }) => name),
+    ...own.indexes.filter(({ primary }) => primary).map(({ columns }) => columns),
+    ...catalog.tables
+      .flatMap(({ foreignKeys }) => foreignKeys)
+      .filter(({ target }) => qualifiedKey(target) === qualifiedKey(own))
+      .map(({ targetColumns }) => targetColumns),
   ];
+  const drop = ({ name }: CatalogIndex) =>
+    own.constraints.some((each) => each.name === name)
+      ? sql`ALTER TABLE ${fragments.tableName(own)} DROP CONSTRAINT ${sql.identifier(name)}`
+      : sql`DROP INDEX ${fragments.tableName({ schema: own.schema, name })}`;
+
+  return table.uniqueKeys.flatMap(({ index, liveOnly }): Problem[] => {
+    if (!index || liveOnly || whole.some((each) => sameMembers(each, index.columns))) return [];
+    const marked = index.columns.includes(marker);
+    const others = index.columns.filter((name) => name !== marker);
+    // A marker that differs for each delete frees the key.
+    if (others.length === 0 || (marked && softDelete.deleted.kind !== "constant")) return [];
+    // A unique index has to hold the columns that its table is partitioned by, and the marker may be one.
+    const kept = own.kind === "partitionedTable" ? index.columns : others;
+    const copies = own.indexes.filter(
+      (each) =>
+        each.unique && !each.predicate && !each.expression && sameMembers(each.columns, index.columns),
+    );
+    const effect = marked
+      ? "only one deleted row can hold each value"
+      : "a deleted row keeps its value from being used again";
+    return [
+      {
+        check: "blocked-unique",
+        message: `${table.name}(${index.columns.join(", ")}) is unique among deleted rows too, so ${effect}.`,
+        fix: statements(
+          dialect,
+          sql`CREATE UNIQUE INDEX ON ${fragments.tableName(own)} (${identifiers(kept)}) WHERE ${liveCondition(softDelete, dialect)}`,
+          ...copies.map(drop),
+        ),
+      },
+    ];
+  });
 }

@@ -1,5 +1,6 @@
 import { groupBy } from "../core/collections.js";
-import type { Finding, Model } from "../model/model.js";
+import { configLine } from "../model/lookup.js";
+import type { Finding, Model, Table } from "../model/model.js";
 import { headings, printable } from "../model/report.js";
 
 export interface Inspection {
@@ -17,6 +18,14 @@ export interface Inspection {
   findings: Finding[];
 }
 
+/** `exclude` takes patterns for stored tables in any schema, so it cannot single out every table. */
+function lineToHide(table: Table, tables: readonly Table[]): string {
+  const shared = tables.some((other) => other !== table && other.catalog.name === table.name);
+  return shared || table.physical || table.name.includes("*")
+    ? configLine(table, "operations: []")
+    : `exclude: [${JSON.stringify(table.name)}]`;
+}
+
 /** What is exposed, skipped and guessed, as plain data. */
 export function inspect({ tables, routines, findings }: Model): Inspection {
   return {
@@ -30,7 +39,7 @@ export function inspect({ tables, routines, findings }: Model): Inspection {
         ({ field }) => field,
       ),
       relations: table.relations.map(({ field }) => field),
-      config: `exclude: [${JSON.stringify(table.name)}]`,
+      config: lineToHide(table, tables),
     })),
     functions: routines.map(({ name, fields }) => ({ name, fields: Object.values(fields) })),
     findings,

@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { extname } from "node:path";
+import { extname, relative } from "node:path";
 import { compareSchemas } from "../advice/compare.js";
 import { diagnose } from "../advice/doctor.js";
 import { inspectionLines, inspect as inspectModel } from "../advice/inspect.js";
@@ -37,7 +37,11 @@ export async function check(flags: Flags, path: string): Promise<void> {
 
 export async function doctor(flags: Flags): Promise<void> {
   const { api, catalog, project } = await loadApi(flags);
-  const problems = diagnose(api.engine.model, catalog, project.database.dialect);
+  // The embedded database has one user, and no way to connect as another.
+  const embedded = /^pglite:/i.test(project.settings.database.url ?? "pglite:");
+  const problems = diagnose(api.engine.model, catalog, project.database.dialect).filter(
+    ({ check }) => !(embedded && check === "superuser"),
+  );
   const lines = problems.flatMap(({ message, fix }) => [printable(message), `  ${printable(fix)}`, ""]);
   const summary =
     problems.length === 0 ? "No problems found." : `${problems.length} to look at. Nothing was changed.`;
@@ -45,9 +49,10 @@ export async function doctor(flags: Flags): Promise<void> {
 }
 
 export async function init(flags: Flags): Promise<void> {
-  const present = flags.config ? undefined : findConfigFile();
-  if (present) throw new StartupError(`${present} exists already, and was left as it is.`);
   const path = flags.config || "rowgate.config.ts";
+  // A second rowgate.config.* would stop every command from choosing one.
+  const present = /^rowgate\.config\.\w+$/.test(relative(".", path)) ? findConfigFile() : undefined;
+  if (present) throw new StartupError(`${present} exists already, and was left as it is.`);
   if (![".ts", ".js", ".mjs"].includes(extname(path)))
     throw new StartupError("A starter config has comments, so its name must end in .ts, .js or .mjs.");
   const { api, project } = await loadApi({ ...flags, config: false });

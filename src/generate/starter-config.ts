@@ -11,7 +11,9 @@ function tableSettings(table: Table): string {
     if (fill) return `${key(name)}: { fill: { on: [${fill.on.map(quote).join(", ")}], value: "now" } }`;
     return catalog.canSelect && !readable ? `${key(name)}: { access: "writeOnly" }` : [];
   });
+  const primary = table.uniqueKeys.some(({ columns, index }) => columns === table.key && index?.primary);
   const settings = [
+    table.key && !primary && `key: [${table.key.map(({ name }) => quote(name)).join(", ")}],`,
     table.version && `version: ${quote(table.version.name)},`,
     table.softDelete && `softDelete: ${quote(table.softDelete.column.name)},`,
     table.key?.[0]?.id && 'id: "uuid7",',
