@@ -183,10 +183,10 @@ describe("a custom mutation", () => {
     });
   });
 
-  test("can show the id and the parent of a row that it has deleted for good", async () => {
+  test("shows the id of a row that it has deleted for good, and null for its relations", async () => {
     const { note } = await api.data("{ note(id: 3, deleted: ONLY) { _id } }");
     expect(await api.data("mutation { shred { _id folder { id } } }")).toEqual({
-      shred: { ...note, folder: { id: 1 } },
+      shred: { ...note, folder: null },
     });
   });
 

@@ -82,7 +82,7 @@ describe.each([
 test.each([
   'createNotes(inputs: [{ id: 3 }, { id: 2, body: "no beforeCreate" }])',
   'createNotes(inputs: [{ id: 3 }, { id: 2, body: "no afterCreate" }])',
-  'createNotes(inputs: [{ id: 1 }, { id: 2, body: "no afterCreate" }], skipDuplicates: true)',
+  'createNotes(inputs: [{ id: 1 }, { id: 2, body: "no beforeCreate" }], skipDuplicates: true)',
   'upsertNotes(inputs: [{ id: 3 }, { id: 2, body: "no afterCreate" }])',
   'upsertNotes(inputs: [{ id: 3 }, { id: 1, body: "no beforeUpdate" }])',
   'createFolders(inputs: [{ id: 2 }, { id: 3, notes: { create: [{ id: 2, body: "no beforeCreate" }] } }])',
