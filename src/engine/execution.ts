@@ -23,6 +23,8 @@ export interface Environment {
 }
 
 const deepestHooks = 20;
+const fieldsInRow = 25;
+const leastFields = 1_000_000;
 
 async function spelledOut(
   { text, choices = [] }: Statement,
@@ -41,6 +43,7 @@ export class Execution {
   /** Kept to name the row behind a deferred constraint, which fails only at the commit. */
   readonly bulkWrites: BulkWrite[] = [];
   #rowsLeft: number;
+  #fieldsLeft: number;
   #hookDepth = 0;
   #failure: unknown;
   #chosen?: Map<Table, Promise<CatalogTable>>;
@@ -52,6 +55,7 @@ export class Execution {
     private transaction?: Transaction,
   ) {
     this.#rowsLeft = environment.model.limits.maxResponseRows;
+    this.#fieldsLeft = Math.max(this.#rowsLeft * fieldsInRow, leastFields);
   }
 
   get inTransaction(): boolean {
@@ -123,6 +127,16 @@ export class Execution {
     } finally {
       this.transaction = outer;
     }
+  }
+
+  /** Aliases can make a few rows into a huge response. */
+  spendFields(fields: number): void {
+    this.#fieldsLeft -= fields;
+    if (this.#fieldsLeft >= 0) return;
+    throw new RequestError("LIMIT_EXCEEDED", {
+      message: "The response would hold more fields than limits.maxResponseRows allows.",
+      hint: "Select fewer fields, or read the rows in pages.",
+    });
   }
 
   /** Counts rows against the response's budget, which stops a fan-out at the level where it passes. */

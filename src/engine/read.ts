@@ -39,6 +39,9 @@ export function show(
   rows: readonly Row[],
   weights?: readonly number[],
 ): Shown | Promise<Shown> {
+  execution.spendFields(
+    selection.fields * (weights?.reduce((sum, weight) => sum + weight, 0) ?? rows.length),
+  );
   const { codecs } = execution.environment.database.dialect;
   const made = remember(shapers, selection, () =>
     selection.layouts.map((layout) => makeShaper(codecs, layout)),

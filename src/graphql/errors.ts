@@ -98,8 +98,14 @@ export function nameArgument(error: GraphQLError, document: DocumentNode): Graph
     (isValueNode(node) || node.kind === Kind.OBJECT_FIELD) &&
     argumentPath(document, (each) => each === node);
   if (!path) return error;
-  const details = detailsAt(path, node.kind === Kind.NULL);
-  const message = `Argument "${path}": ${error.message}${details.hint ? ` ${details.hint}` : ""}`;
+  const missing = /^Field "\w+\.(\w+)" of required type/.exec(error.message)?.[1];
+  const details = detailsAt(missing ? `${path}.${missing}` : path, node.kind === Kind.NULL);
+  // graphql-js repeats the value, which may be a password.
+  const problem =
+    node.kind === Kind.NULL
+      ? error.message
+      : error.message.replace(/(?<=cannot represent [^:]*): .*|, found .*/s, ".");
+  const message = `Argument "${path}": ${problem}${details.hint ? ` ${details.hint}` : ""}`;
   return new GraphQLError(message, {
     nodes: error.nodes,
     originalError: new RequestError("BAD_USER_INPUT", { message, ...details }),

@@ -1,9 +1,21 @@
+import { sameMembers } from "../core/collections.js";
 import { isTime } from "./column-abilities.js";
 import type { Column, Hop, NestedAction, Relation, Table } from "./model.js";
 import type { RelationRanks } from "./relations.js";
 
-/** The columns that cutting a link sets to NULL. One nullable column is enough to cut a composite key. */
-export const severable = (columns: readonly Column[]) => columns.filter((column) => column.nullable);
+/** The columns of a link that another of the table's foreign keys uses too, as a tenant's id is. */
+export function sharedColumns({ catalog }: Table, link: readonly Column[]): Column[] {
+  const names = link.map(({ name }) => name);
+  const others =
+    link.length > 1 ? catalog.foreignKeys.filter(({ columns }) => !sameMembers(columns, names)) : [];
+  return link.filter(({ name }) => others.some(({ columns }) => columns.includes(name)));
+}
+
+/** The columns that cutting a link sets to NULL. One is enough to cut a composite key. */
+export function severable(table: Table, link: readonly Column[]): Column[] {
+  const shared = sharedColumns(table, link);
+  return link.filter((column) => column.nullable && !shared.includes(column));
+}
 
 export const takesInput = (table: Table) =>
   table.can.create && table.columns.some((column) => column.creatable);
@@ -19,7 +31,7 @@ export function allowNestedWrites(tables: readonly Table[], ranks: RelationRanks
     const [near, far] = relation.hops;
     let actions: Record<"create" | "update", NestedAction[]>;
     if (far) actions = throughJunction(near, far);
-    else actions = relation.owning ? toParent(near) : toChildren(relation, near);
+    else actions = relation.owning ? toParent(source, near) : toChildren(relation, near);
     if (source.can.create) nested.create.actions = actions.create;
     if (source.can.update) nested.update.actions = actions.update;
 
@@ -30,9 +42,9 @@ export function allowNestedWrites(tables: readonly Table[], ranks: RelationRanks
   }
 }
 
-function toParent({ from, target }: Hop) {
+function toParent(source: Table, { from, target }: Hop) {
   const create = only({ create: takesInput(target), connect: true });
-  const update: NestedAction[] = [...create, ...only({ disconnect: severable(from).length > 0 })];
+  const update: NestedAction[] = [...create, ...only({ disconnect: severable(source, from).length > 0 })];
   return {
     create: from.every((column) => column.creatable) ? create : [],
     update: from.every((column) => column.updatable) ? update : [],
@@ -41,7 +53,7 @@ function toParent({ from, target }: Hop) {
 
 function toChildren({ many }: Relation, { target, to }: Hop) {
   const moves = target.can.update && to.every((column) => column.updatable);
-  const severs = moves && severable(to).length > 0;
+  const severs = moves && severable(target, to).length > 0;
   const create = only({
     create: takesInput(target) && to.every((column) => column.creatable),
     connect: moves,

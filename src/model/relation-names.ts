@@ -20,9 +20,9 @@ export class RelationNames {
     return taken ? this.by(key.target.stems.one, key.columns) : name;
   }
 
-  reverse(key: ForeignKey, many: boolean): string {
+  reverse(key: ForeignKey, many: boolean, long = false): string {
     const name = many ? key.table.stems.many : key.table.stems.one;
-    return this.#namedAfterTarget(key) ? name : `${name}By${this.#role(key)}`;
+    return this.#namedAfterTarget(key) && !long ? name : `${name}By${this.#role(key)}`;
   }
 
   throughJunction(near: ForeignKey, far: ForeignKey): string {

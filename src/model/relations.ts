@@ -39,6 +39,7 @@ export function addRelations(
 ): RelationRanks {
   const names = new RelationNames(settings.naming);
   const ranks: RelationRanks = new Map();
+  const reverses = new Map<Relation, ForeignKey>();
 
   for (const [table, own] of groupBy(keys, (key) => key.table)) {
     for (const key of own) {
@@ -60,7 +61,10 @@ export function addRelations(
         ranks.set(add(table, { ...toOne, field: byTargetColumns }), "alias");
       }
       const many = !isUnique(table, key.columns);
-      add(target, { hops: [backward(key)], field: names.reverse(key, many), origin, many });
+      reverses.set(
+        add(target, { hops: [backward(key)], field: names.reverse(key, many), origin, many }),
+        key,
+      );
     }
 
     for (const near of own) {
@@ -69,6 +73,13 @@ export function addRelations(
         add(near.target, { hops: [backward(near), forward(far)], field, origin: far.name, many: true });
       }
     }
+  }
+  // So that a new foreign key leaves a junction's field alone, it is the key's reverse that takes the long name.
+  for (const [relation, key] of reverses) {
+    const taken = relation.source.relations.some(
+      ({ hops, field }) => hops.length > 1 && field === relation.field,
+    );
+    if (taken) relation.field = names.reverse(key, relation.many, true);
   }
   for (const table of tables) addConfigured(table, tables, ranks);
   return ranks;

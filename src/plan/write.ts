@@ -27,9 +27,8 @@ export interface Change {
   /** The values that find the row. */
   key?: readonly Value[];
   expectedVersion?: Value;
-  /** The input, and what the client sent if a hook has changed it. */
+  /** The input, by GraphQL names. */
   input?: Record<string, unknown>;
-  sent?: Record<string, unknown>;
   /** The `increment` and `apply` arguments as they were sent, for hooks to see. */
   arithmetic?: { increment?: unknown; apply?: unknown };
   /** The named updates to apply, with their arguments. */

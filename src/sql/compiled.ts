@@ -24,6 +24,8 @@ export type Layout = Output<
 export interface Selection {
   statement: Statement;
   layouts: Layout[];
+  /** How many fields one row is shown with. */
+  fields: number;
   /** The next level down. `key` lists the cells that link a row to it. */
   children: { key: number[]; read: CompiledCollection | CompiledSingle }[];
   /** Where each row names the item that it belongs to. */

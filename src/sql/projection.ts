@@ -19,6 +19,7 @@ export class Projection {
   readonly #expressions: SQLWrapper[] = [];
   readonly #columns = new Map<Scope, Map<Column, number>>();
   readonly #layouts: Layout[] = [];
+  #fields = 0;
   readonly #children: Selection["children"] = [];
 
   constructor(
@@ -58,7 +59,7 @@ export class Projection {
   }
 
   selection(statement: Statement, ordinal?: number): Selection {
-    return { statement, layouts: this.#layouts, children: this.#children, ordinal };
+    return { statement, layouts: this.#layouts, fields: this.#fields, children: this.#children, ordinal };
   }
 
   #cell(scope: Scope, operand: Operand): Cell {
@@ -92,6 +93,7 @@ export class Projection {
   }
 
   #layout(scope: Scope, output: RowOutput): Layout {
+    this.#fields++;
     switch (output.kind) {
       case "typename":
         return output;

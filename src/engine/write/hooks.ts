@@ -56,14 +56,12 @@ export async function runBeforeHooks(
     // The write itself reports a missing row.
     if (change.key && !found) continue;
     const row = found && wireRow(execution, table, found, returning);
-    // An upsert may run this again, and must then start from what the client sent.
-    change.sent ??= change.input ?? {};
     const takesInput = action === "create" || action === "update";
     const links = table.columns.filter(
       ({ position, field }) => change.set[position] !== undefined && change.input?.[field] === undefined,
     );
     const input = takesInput
-      ? { ...(copyJson(change.sent) as Input), ...linkValues(execution, change, links) }
+      ? { ...(copyJson(change.input) as Input), ...linkValues(execution, change, links) }
       : undefined;
     await atRow(change, async () => {
       const returned = await execution.withContext((context) =>

@@ -1,8 +1,9 @@
 import { Stored, type Value } from "../../catalog/value.js";
+import { sameMembers } from "../../core/collections.js";
 import { badInput, certain } from "../../core/errors.js";
 import { canSkipDuplicates } from "../../model/keys.js";
-import type { Column, Hop, Relation } from "../../model/model.js";
-import { severable } from "../../model/nested-writes.js";
+import type { Column, Hop, Relation, Table } from "../../model/model.js";
+import { severable, sharedColumns } from "../../model/nested-writes.js";
 import type { Place } from "../../plan/changes.js";
 import type { Cells, Change } from "../../plan/write.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
@@ -20,6 +21,8 @@ export interface Links {
   identity: readonly Column[];
   /** The children that each parent has now, locked. */
   current(parents: readonly Value[][]): Promise<Value[][][]>;
+  /** Whether each pair is linked now. */
+  holds(pairs: readonly Pair[]): Promise<boolean[]>;
   add(pairs: readonly Pair[]): Promise<unknown>;
   cut(pairs: readonly Pair[]): Promise<unknown>;
   /** Creates children, linked to their parents. */
@@ -33,24 +36,59 @@ export function assign(cells: Cells, columns: readonly Column[], values: readonl
   return cells;
 }
 
-/** A nested write sets a link's columns. The input may repeat one, as a composite key needs, but not contradict it. */
-export function refuseOwnLink(
-  { input = {}, path, index }: Change,
+const textOf = (value: Value | undefined) =>
+  value instanceof Stored ? value.text : value === null ? null : String(value);
+
+/** A change that is free to be filled in. An upsert may run the same nested input again. */
+export const working = (change: Change): Change => ({ ...change, set: [...change.set] });
+
+/** Sets a link's columns. Part of a composite one may be set already, by the input or another link, but must agree. */
+export function setLink(change: Change, columns: readonly Column[], link: readonly Value[]): void {
+  const column = columns.find(({ position }, at) => {
+    const held = change.set[position];
+    return held !== undefined && (columns.length === 1 || textOf(held) !== textOf(link[at] ?? null));
+  });
+  if (column) {
+    const problem = "a nested write sets this field, and the input or another nested write sets it too.";
+    throw badInput(`${change.path}.${column.field}`, problem, {
+      fields: [column.field],
+      index: change.index,
+    });
+  }
+  assign(change.set, columns, link);
+}
+
+/** Refuses to relink stored rows where that would change a column which another of their links uses. */
+export async function refuseSideEffects(
+  { statements }: Writer,
+  table: Table,
   columns: readonly Column[],
-  link: readonly Value[],
-): void {
-  const column = columns.find(({ field }, at) => {
-    const given = Object.hasOwn(input, field) ? input[field] : undefined;
-    const value = link[at];
-    return (
-      given !== undefined && !(columns.length > 1 && value instanceof Stored && value.text === String(given))
+  relinks: readonly { change: Change; link: readonly Value[] }[],
+): Promise<void> {
+  const shared = sharedColumns(table, columns);
+  const stored = shared.length > 0 ? relinks.filter(({ change }) => change.key) : [];
+  const returning = columnsOnly(shared);
+  const { matches } = await statements.find(
+    table,
+    certain(table.key),
+    stored.map(({ change }) => certain(change.key)),
+    { returning, lock: "update" },
+  );
+  for (const [at, { change, link }] of stored.entries()) {
+    const held = valuesIn(matches[at]?.[0] ?? [], returning, shared);
+    const moved = shared.find(
+      (column, place) =>
+        held[place] !== null &&
+        change.set[column.position] === undefined &&
+        textOf(held[place]) !== textOf(link[columns.indexOf(column)]),
     );
-  });
-  if (!column) return;
-  throw badInput(`${path}.${column.field}`, "a nested write sets this field, so leave it out.", {
-    fields: [column.field],
-    index,
-  });
+    if (!moved) continue;
+    throw badInput(
+      change.path,
+      `this link would change ${moved.field}, which another relation uses too. Set that field yourself if you mean it.`,
+      { fields: [moved.field], index: change.index },
+    );
+  }
 }
 
 export function linksOf(writer: Writer, { hops: [near, far] }: Relation): Links {
@@ -68,28 +106,52 @@ function currentIn(writer: Writer, { target, to }: Hop, columns: readonly Column
 function foreignKeyLinks(writer: Writer, hop: Hop): Links {
   const { target, to } = hop;
   const identity = certain(target.key);
-  const rewrite = (pairs: readonly Pair[], set: (pair: Pair) => Cells) =>
-    writer.update(
-      target,
-      pairs.map((pair) => ({ path: pair.path, index: pair.index, key: pair.child, set: set(pair) })),
-      columnsOnly(),
-    );
+  const changeOf = ({ path, index, child }: Pair, set: Cells = []): Change => ({
+    path,
+    index,
+    key: child,
+    set,
+  });
   return {
     identity,
     current: currentIn(writer, hop, identity),
-    add: (pairs) => rewrite(pairs, ({ parent }) => assign([], to, parent)),
-    cut: (pairs) => rewrite(pairs, () => assign([], severable(to), [])),
+    async holds(pairs) {
+      const keys = pairs.map(({ parent, child }) => [...parent, ...child]);
+      const { matches } = await writer.statements.find(target, [...to, ...identity], keys, {
+        returning: columnsOnly(),
+        lock: "update",
+      });
+      return matches.map((rows) => rows.length > 0);
+    },
+    async add(pairs) {
+      await refuseSideEffects(
+        writer,
+        target,
+        to,
+        pairs.map((pair) => ({ change: changeOf(pair), link: pair.parent })),
+      );
+      return writer.update(
+        target,
+        pairs.map((pair) => changeOf(pair, assign([], to, pair.parent))),
+        columnsOnly(),
+      );
+    },
+    cut: (pairs) =>
+      writer.update(
+        target,
+        pairs.map((pair) => changeOf(pair, assign([], severable(target, to), []))),
+        columnsOnly(),
+      ),
     create(items) {
       for (const { parent, change } of items) {
-        refuseOwnLink(change, to, parent);
         const own = change.nested?.find(
-          ({ relation }) => relation.owning && relation.hops[0].from.every((each) => to.includes(each)),
+          ({ relation }) => relation.owning && sameMembers(relation.hops[0].from, to),
         );
         if (own)
           throw badInput(own.path, "this row's parent is the one that it is nested in.", {
             index: change.index,
           });
-        assign(change.set, to, parent);
+        setLink(change, to, parent);
       }
       return writer.create(
         target,
@@ -141,6 +203,7 @@ function junctionLinks(writer: Writer, near: Hop, far: Hop): Links {
         ),
       );
     },
+    holds: async (pairs) => (await rowsOf(pairs, "EXCLUDE")).map((row) => !!row),
     async add(pairs) {
       // A soft-deleted junction row still holds the unique key, so the link comes back by restoring it.
       const blocked =
@@ -166,6 +229,8 @@ function junctionLinks(writer: Writer, near: Hop, far: Hop): Links {
           none,
           skipping,
         );
+      for (const pair of pairs)
+        setLink({ ...pair, set: assign([], near.to, pair.parent) }, far.from, pair.child);
       // Another transaction may be making the same link from its other end. A row that is skipped for any other
       // reason is inserted again, so that the database says why it cannot be.
       const fresh = pairs.filter((_, at) => !marked[at]);

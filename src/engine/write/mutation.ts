@@ -123,7 +123,9 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     statements: Statements,
     filter: MutationPlan & { kind: "where" },
   ): Promise<Outcome> {
-    const atMost = filter.atMost.get(statements.values);
+    const allowed = filter.atMost.get(statements.values);
+    // The keys of all the rows pass through this process.
+    const atMost = Math.min(allowed, compiler.model.limits.maxResponseRows);
     const change = filter.change.get(statements.values);
     const keyed = keyIsEnforced(table) || !!table.softDelete?.cascade.length;
     const returning = keyed ? keyOnly : showsFirst ? showing : columnsOnly();
@@ -134,7 +136,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       lock: removes ? "delete" : "update",
     } as const;
     const { rows, selection } = await statements.findWhere(table, atMost + 1, options);
-    if (rows.length > atMost) throw tooMany(atMost);
+    if (rows.length > atMost) throw tooMany(atMost, allowed);
     if (keyed)
       return writeAndShow(
         statements,
@@ -153,7 +155,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       before ? columnsOnly() : showing,
       filter,
     );
-    if (written.count > atMost) throw tooMany(atMost);
+    if (written.count > atMost) throw tooMany(atMost, allowed);
     return {
       count: written.count,
       ...(before ?? (await display(statements, written.selection, written.rows))),
@@ -207,10 +209,10 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   };
 }
 
-function tooMany(atMost: number): RequestError {
+function tooMany(atMost: number, allowed: number): RequestError {
   return new RequestError("LIMIT_EXCEEDED", {
-    message: `More than ${atMost} rows match, and "atMost" is ${atMost}. Nothing was changed.`,
-    hint: "Narrow the condition, or raise `atMost`.",
+    message: `More than ${atMost} rows match, and ${atMost < allowed ? "limits.maxResponseRows" : '"atMost"'} is ${atMost}. Nothing was changed.`,
+    hint: atMost < allowed ? "Write the rows in several calls." : "Narrow the condition, or raise `atMost`.",
   });
 }
 

@@ -5,7 +5,7 @@ import type { Relation, Table } from "../../model/model.js";
 import { severable } from "../../model/nested-writes.js";
 import type { Change, NestedWrite, Reference, Returning } from "../../plan/write.js";
 import type { Written } from "./by-key.js";
-import { assign, linksOf, type Pair, refuseOwnLink } from "./links.js";
+import { linksOf, type Pair, refuseSideEffects, setLink, working } from "./links.js";
 import { notFound, rowName } from "./misses.js";
 import { resolveReferences } from "./references.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
@@ -46,10 +46,11 @@ export async function writeParents(writer: Writer, changes: readonly Change[]): 
     );
     const created = await writer.create(
       target,
-      asked.flatMap(({ nested }) => nested.create),
+      asked.flatMap(({ nested }) => nested.create.map(working)),
       columnsOnly(to),
     );
     let next = 0;
+    const relinks: { change: Change; link: Value[] }[] = [];
     for (const { change, nested } of asked) {
       const [reference] = nested.connect;
       let link = reference && connected.get(reference);
@@ -58,10 +59,11 @@ export async function writeParents(writer: Writer, changes: readonly Change[]): 
         throw badInput(nested.path, `this ${target.types.row} has NULL where the link would point.`, {
           index: change.index,
         });
-      const columns = link ? from : nested.disconnect === "all" ? severable(from) : [];
-      refuseOwnLink(change, columns, link ?? []);
-      assign(change.set, columns, link ?? []);
+      if (link) relinks.push({ change, link });
+      else if (nested.disconnect === "all") setLink(change, severable(relation.source, from), []);
     }
+    await refuseSideEffects(writer, relation.source, from, relinks);
+    for (const { change, link } of relinks) setLink(change, from, link);
   }
 }
 
@@ -112,10 +114,30 @@ async function writeRelation(
     [...references, ...keyed.values()],
     links.identity,
   );
-  const onlyAdds = parents.every(
-    ({ change, nested }) => !change.key && nested.update.length + nested.delete.length === 0,
-  );
-  const current = onlyAdds ? [] : await links.current(parents.map(({ parent }) => parent));
+  const childOf = (reference: Reference) => certain(resolved.get(reference));
+  const replaces = (nested: NestedWrite) =>
+    !!nested.set ||
+    nested.disconnect === "all" ||
+    (!relation.many && nested.create.length + nested.connect.length > 0);
+
+  // Only a replacement needs all of a parent's children. The others ask about the rows that they name.
+  const current = parents.map((): Value[][] => []);
+  const existing = [...parents.entries()].filter(([, { change }]) => change.key);
+  const whole = existing.filter(([, { nested }]) => replaces(nested));
+  for (const [place, children] of (await links.current(whole.map(([, { parent }]) => parent))).entries())
+    current[certain(whole[place])[0]] = children;
+  const asked = existing
+    .filter(([, { nested }]) => !replaces(nested))
+    .flatMap(([at, { nested, parent }]) => {
+      const mentioned = [
+        ...nested.connect,
+        ...named(nested),
+        ...[...nested.update, ...nested.delete].map((each) => certain(keyed.get(each))),
+      ];
+      return mentioned.map((reference) => ({ at, path: reference.path, parent, child: childOf(reference) }));
+    });
+  const held = await links.holds(asked);
+  for (const [place, { at, child }] of asked.entries()) if (held[place]) current[at]?.push(child);
 
   const releases: Pair[] = [];
   const cuts: Pair[] = [];
@@ -123,7 +145,6 @@ async function writeRelation(
   for (const [at, { change, nested, parent }] of parents.entries()) {
     const children = new Map((current[at] ?? []).map((child) => [identityOf(child), child]));
     const pair = (child: Value[], path = nested.path): Pair => ({ path, index: change.index, parent, child });
-    const childOf = (reference: Reference) => certain(resolved.get(reference));
     const linked = (reference: Reference) => {
       if (children.has(identityOf(childOf(reference)))) return childOf(reference);
       throw notFound(
@@ -138,10 +159,7 @@ async function writeRelation(
     const wanted = new Map(
       [...nested.connect, ...(nested.set ?? [])].map((each) => [identityOf(childOf(each)), each]),
     );
-    const replaces =
-      nested.set ||
-      nested.disconnect === "all" ||
-      (!relation.many && nested.create.length + nested.connect.length > 0);
+
     const dropped = new Map(named(nested).map((each) => [identityOf(linked(each)), childOf(each)]));
     const torn = [...dropped.keys(), ...deleted.map(identityOf)].find((identity) => wanted.has(identity));
     if (torn)
@@ -150,7 +168,7 @@ async function writeRelation(
       });
 
     // A to-one child that cannot be cut loose stays, and the database refuses the second one.
-    if (replaces && relation.nested.update.actions.includes("disconnect")) {
+    if (replaces(nested) && relation.nested.update.actions.includes("disconnect")) {
       for (const [identity, child] of children) if (!wanted.has(identity)) dropped.set(identity, child);
     }
     for (const child of deleted) dropped.delete(identityOf(child));
@@ -162,7 +180,7 @@ async function writeRelation(
   // Updates come first because they expect the versions that the client read. Removals free unique keys for what follows.
   await writer.update(
     target,
-    parents.flatMap(({ nested }) => nested.update),
+    parents.flatMap(({ nested }) => nested.update.map(working)),
     columnsOnly(),
   );
   await links.release(releases);
@@ -175,6 +193,8 @@ async function writeRelation(
   await links.cut(cuts);
   await links.add(additions);
   await links.create(
-    parents.flatMap(({ nested, parent }) => nested.create.map((change) => ({ parent, change }))),
+    parents.flatMap(({ nested, parent }) =>
+      nested.create.map((change) => ({ parent, change: working(change) })),
+    ),
   );
 }

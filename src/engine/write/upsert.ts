@@ -107,7 +107,13 @@ export async function upsert(
 
   const findExisting = async (lock?: "update") =>
     (await statements.find(table, on.columns, keys, { returning: found, lock })).matches.map(
-      (rows) => rows[0],
+      ([row, other], at) => {
+        if (!other) return row;
+        throw new RequestError("UNSAFE_WRITE", {
+          message: `There is more than one ${subject(at)}, so nothing was written.`,
+          index: changes[at]?.index,
+        });
+      },
     );
 
   for (let rounds = 1; ; rounds++) {

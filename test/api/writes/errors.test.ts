@@ -71,7 +71,8 @@ describe("a broken constraint", () => {
       expect(api.text).not.toMatch(/insert into|update "|select |\.ts:\d|\.js:\d/i);
       expect(await stored(api, "select booking::text from booking order by id")).toEqual(before);
       expect({ message: errors[0].message, ...errors[0].extensions }).toMatchObject(expected);
-      expect(errors[0].extensions.index).toBe(index);
+      // A deferred trigger fails at the commit, and says nothing of its row.
+      expect(errors[0].extensions.index).toBe(bad === 'guestName: "late"' ? undefined : index);
     });
   });
 

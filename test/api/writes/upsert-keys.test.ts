@@ -19,12 +19,6 @@ test.each([
     settings: { mail: { trim: true } },
   },
   {
-    kind: "takes NULLs for equal",
-    columns: "a int, b int, unique nulls not distinct (a, b)",
-    on: "a, b",
-    given: "a: 1, b: null",
-  },
-  {
     kind: "includes the soft-delete marker",
     columns: "mail text, deleted int not null default 0, unique (mail, deleted)",
     on: "mail, deleted",
@@ -50,3 +44,13 @@ test.each([
     expect(await stored(api, "select id, visits from login")).toEqual([[1, 2]]);
   },
 );
+
+test("NULL in a key that takes NULLs for equal finds no row, and the second upsert is refused", async () => {
+  const api = await serve(
+    "create table pair (id serial primary key, a int, b int, unique nulls not distinct (a, b))",
+  );
+  const upsert = "mutation { upsertPair(on: [a, b], input: { a: 1, b: null }) { id } }";
+  await api.data(upsert);
+  expect(await api.error(upsert)).toMatchObject({ code: "UNIQUE_VIOLATION", fields: ["a", "b"] });
+  expect(await stored(api, "select a, b from pair")).toEqual([[1, null]]);
+});

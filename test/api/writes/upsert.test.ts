@@ -41,7 +41,8 @@ describe("upsert", () => {
   test("on a unique key mixes new and existing rows, in input order", async () => {
     const { upsertProducts } = await api.data(`mutation { upsertProducts(on: [sku], inputs: [
       { sku: "z", name: "zip" }, { sku: "b", stock: 7 }, { sku: "c", name: "cog", stock: null }, { sku: "a" }]) { affectedCount nodes { id } } }`);
-    expect(upsertProducts).toEqual({ affectedCount: 4, nodes: [{ id: 3 }, { id: 2 }, { id: 4 }, { id: 1 }] });
+    // New rows get their ids in key order.
+    expect(upsertProducts).toEqual({ affectedCount: 4, nodes: [{ id: 4 }, { id: 2 }, { id: 3 }, { id: 1 }] });
     expect(await products()).toEqual([
       ["a", "anvil", 1],
       ["b", "bolt", 7],
