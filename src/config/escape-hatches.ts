@@ -2,7 +2,7 @@ import type { InputObjectRef, ObjectRef, ScalarRef } from "@pothos/core";
 import type { SQL, SQLWrapper } from "drizzle-orm";
 import { z } from "zod";
 import { callback, type RequestContext, type Wire } from "./callback.js";
-import { graphqlName, type ScalarName, scalarNames } from "./names.js";
+import { graphqlName, type ScalarName, scalarNames, type tableMethods } from "./names.js";
 
 /**
  * Server-side SQL. `row` holds the table's columns by their database names, and `args` the arguments as
@@ -33,23 +33,7 @@ export const namedFilter = z.strictObject({ ...snippet, sql: callback<SqlFunctio
 export const namedUpdate = z.strictObject({ ...snippet, set: z.record(z.string(), callback<SqlFunction>()) });
 export type SnippetSettings = Pick<z.output<typeof namedFilter>, "args" | "description">;
 
-export type TableMethod =
-  | "byKey"
-  | "list"
-  | "count"
-  | "create"
-  | "createMany"
-  | "update"
-  | "updateMany"
-  | "updateWhere"
-  | "upsert"
-  | "upsertMany"
-  | "delete"
-  | "deleteWhere"
-  | "restore"
-  | "restoreWhere"
-  | "purge"
-  | "purgeWhere";
+export type TableMethod = (typeof tableMethods)[number];
 
 /** What hooks and custom resolvers work with. In a mutation, all of it runs inside the operation's transaction. */
 export interface ServerContext extends RequestContext {

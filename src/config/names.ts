@@ -27,3 +27,22 @@ export const graphqlName = z
 export const names = z.array(z.string().min(1));
 
 export type ScalarName = (typeof scalarNames)[number];
+
+/** The mutations that a table can have. */
+export const mutationRoles = [
+  "create",
+  "createMany",
+  "update",
+  "updateMany",
+  "updateWhere",
+  "upsert",
+  "upsertMany",
+  "delete",
+  "deleteWhere",
+  "restore",
+  "restoreWhere",
+  "purge",
+  "purgeWhere",
+] as const;
+
+export const tableMethods = ["byKey", "list", "count", ...mutationRoles] as const;

@@ -1,4 +1,5 @@
 import type { ServerContext, TableMethod } from "../config/escape-hatches.js";
+import { tableMethods } from "../config/names.js";
 import { certain, RequestError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
@@ -8,22 +9,6 @@ import type { Variables } from "../plan/variants.js";
 import { Calls } from "./calls.js";
 import type { Documents } from "./documents.js";
 import type { Stage } from "./operation.js";
-
-const methods: TableMethod[] = [
-  ...([
-    "byKey",
-    "list",
-    "count",
-    "create",
-    "createMany",
-    "update",
-    "updateMany",
-    "updateWhere",
-    "upsert",
-    "upsertMany",
-  ] as const),
-  ...(["delete", "deleteWhere", "restore", "restoreWhere", "purge", "purgeWhere"] as const),
-];
 
 /** The document behind a method of `context.table()`, with a variable for each argument that was given. */
 function documentFor(
@@ -118,7 +103,7 @@ export async function withServerContext<T>(
             const { result } = await graphql(documentFor(stage, table, method, args), args);
             return method === "count" ? (result as { count: number }).count : result;
           });
-      return Object.fromEntries(methods.map((method) => [method, call(method)])) as ReturnType<
+      return Object.fromEntries(tableMethods.map((method) => [method, call(method)])) as ReturnType<
         ServerContext["table"]
       >;
     },

@@ -7,7 +7,7 @@ import type {
 } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import type { SqlFunction } from "../config/escape-hatches.js";
-import type { ScalarName } from "../config/names.js";
+import type { mutationRoles, ScalarName } from "../config/names.js";
 import type { Limits } from "../config/schema.js";
 import type { ColumnSettings, Operation, TableSettings } from "../config/table.js";
 import type { Caller } from "../core/caller.js";
@@ -107,20 +107,7 @@ export type TypeRole =
 
 export type QueryRole = "byKey" | "list" | "page" | "connection" | "aggregate" | "grouped";
 
-export type MutationRole =
-  | "create"
-  | "createMany"
-  | "update"
-  | "updateMany"
-  | "updateWhere"
-  | "upsert"
-  | "upsertMany"
-  | "delete"
-  | "deleteWhere"
-  | "restore"
-  | "restoreWhere"
-  | "purge"
-  | "purgeWhere";
+export type MutationRole = (typeof mutationRoles)[number];
 
 export type RootRole = QueryRole | MutationRole;
 

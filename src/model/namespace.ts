@@ -15,7 +15,7 @@ export interface Claim {
   assign(name: string): void;
 }
 
-export function shortHash(databaseName: string): string {
+function shortHash(databaseName: string): string {
   return createHash("sha256").update(databaseName).digest("hex").slice(0, 6);
 }
 

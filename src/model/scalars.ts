@@ -25,7 +25,7 @@ export const scalarOfKind: Record<ValueKind, ScalarName> = {
 };
 
 const nonFinite = ["NaN", "Infinity", "-Infinity"];
-export const decimalPattern = /^[+-]?(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,6}))?$/;
+const decimalPattern = /^[+-]?(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,6}))?$/;
 
 /** How far the significant digits of a finite decimal reach on each side of the point. Zero has none. */
 export function decimalReach(text: string): { before: number; after: number } | undefined {

@@ -64,7 +64,7 @@ export function buildTable(
 }
 
 /** A new row is refused without it. */
-export function needsValue(table: Table, column: Column): boolean {
+function needsValue(table: Table, column: Column): boolean {
   const { notNull, hasDefault, generated } = column.catalog;
   const filled =
     column.id ||

@@ -8,7 +8,7 @@ import type { OrderKey, Position, Window } from "./read.js";
 import { openToken, tokenValues } from "./token.js";
 
 export const defaultPageSize = 20;
-export const defaultConnectionSize = 100;
+const defaultConnectionSize = 100;
 
 export function atLeast(least: number, value: unknown): number {
   if (Number(value) >= least) return Number(value);

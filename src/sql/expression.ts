@@ -9,7 +9,7 @@ import { type Compiler, spaced } from "./statement.js";
 
 // Conditions hold operands and subqueries, and those hold conditions, so they are compiled together.
 
-export function conjoin(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined {
+function conjoin(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined {
   const present = parts.filter((part) => part !== undefined);
   return present.length > 0 ? sql.join(present, sql` and `) : undefined;
 }

@@ -1,27 +1,11 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
 import { serve } from "../support/api.js";
+import { executablePath, launchChromium } from "../support/browser.js";
 import { projectFile, startServing } from "./processes.js";
-
-const executablePath =
-  process.env.CHROMIUM ||
-  process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, "chromium"))
-    .find(existsSync);
-
-const quiet = [
-  "--disable-gpu",
-  "--disable-quic",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
 
 /** Opens a page that can reach only the server. Whatever else it asks for is stopped and listed. */
 async function openOffline(url) {
-  const browser = await chromium.launch({ executablePath, args: quiet });
+  const browser = await launchChromium();
   onTestFinished(() => browser.close());
   const context = await browser.newContext({ viewport: { width: 1280, height: 720 } });
   const problems = [];

@@ -1,25 +1,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { projectFile } from "../demo/processes.js";
+import { executablePath, launchChromium } from "../support/browser.js";
 import { post } from "../support/command.js";
-
-const executablePath =
-  process.env.CHROMIUM ||
-  process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, "chromium"))
-    .find(existsSync);
-
-const quiet = [
-  "--disable-gpu",
-  "--disable-quic",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
 
 /** Starts the example as a user does, once for the calling file. */
 export function startAdmin() {
@@ -53,7 +37,7 @@ export function startAdmin() {
   /** A new tab on the page. The test fails if it throws or asks for another origin. */
   async function open({ skip }, hash = "") {
     skip(!executablePath, "Chromium is not installed: put `chromium` on PATH, or its path in CHROMIUM");
-    browser ??= await chromium.launch({ executablePath, args: quiet });
+    browser ??= await launchChromium();
     const context = await browser.newContext({ viewport: { width: 1200, height: 780 }, locale: "en-GB" });
     const problems = [];
     context.on("weberror", (failure) => problems.push(`threw ${failure.error().message}`));

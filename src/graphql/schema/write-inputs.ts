@@ -43,7 +43,7 @@ export function upsertInput(kit: Kit, table: Table): Ref {
   }));
 }
 
-export function versionMember(kit: Kit, { version }: Table, required: boolean): Members {
+function versionMember(kit: Kit, { version }: Table, required: boolean): Members {
   if (!version) return {};
   // The generated client learns the version field from this, since a saved SDL has no other way to say.
   const description = `The write fails with VERSION_CONFLICT unless the row's \`${version.field}\` still has this value.`;
