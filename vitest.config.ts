@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 // Vitest would load graphql twice, once as CommonJS and once as a module.
@@ -6,6 +7,8 @@ const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 
 export default defineConfig({
   test: {
+    // The tests mostly wait for the database, so no core is kept free.
+    maxWorkers: availableParallelism(),
     globalSetup: "test/support/global-setup.ts",
     projects: [
       { resolve, test: { ...patience, name: "fast path", include: ["test/**/*.test.ts"] } },

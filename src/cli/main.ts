@@ -15,7 +15,10 @@ const program = new Command("rowgate")
   .description("A GraphQL API over your database's tables.")
   .version(version)
   // A mistyped flag is repeated in the message, and may carry a URL with its password.
-  .configureOutput({ outputError: (text, write) => write(text.replace(/(:\/\/[^:/\s]*:)\S*@/g, "$1…@")) })
+  .configureOutput({
+    outputError: (text, write) =>
+      write(text.replace(/(:\/\/[^:/\s]*:)\S*@/g, "$1…@").replace(/(password=)[^&\s']*/gi, "$1…")),
+  })
   .option("--db <url>", "the database: postgres://… or pglite:DIR (default: DATABASE_URL, else the demo)")
   .option("--schema <names>", "the schemas to expose, comma-separated (default: public)", (text) =>
     text.split(",").map((name) => name.trim()),

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { assertValidSchema, buildSchema, GraphQLError, type GraphQLSchema } from "graphql";
 import type { Catalog } from "../catalog/catalog.js";
 import { readTextFile } from "../config/text-file.js";
@@ -7,7 +8,12 @@ import { Project } from "../project.js";
 import { configFrom, type Flags } from "./settings.js";
 
 export async function withProject<T>(flags: Flags, work: (project: Project) => Promise<T>): Promise<T> {
-  const project = await Project.open(await configFrom(flags));
+  const config = await configFrom(flags);
+  // Only `serve` makes a data directory. Here a mistyped one would be answered with the demo.
+  const directory = /^pglite:(?:\/\/)?([^~].*)$/is.exec(String(config.database?.url))?.[1];
+  if (directory && !existsSync(directory))
+    throw new StartupError(`The data directory ${directory} does not exist.`);
+  const project = await Project.open(config);
   try {
     return await work(project);
   } finally {

@@ -3,7 +3,7 @@ import { parse } from "dotenv";
 import { StartupError } from "../core/errors.js";
 import { readTextFile } from "./text-file.js";
 
-/** Adds the variables of `.env` to the environment. One that is already set wins. */
+/** Adds the variables of `.env` to the environment. One that is already set, and not empty, wins. */
 export function loadEnvironmentFile(path = ".env"): void {
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
   const text = readTextFile(path);
@@ -15,5 +15,5 @@ export function loadEnvironmentFile(path = ".env"): void {
       `Line ${line + 1} of ${path} is not understood. Write it as DATABASE_URL=postgres://…`,
     );
   }
-  for (const [name, value] of Object.entries(variables)) process.env[name] ??= value;
+  for (const [name, value] of Object.entries(variables)) process.env[name] ||= value;
 }

@@ -97,6 +97,6 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 /** For the config's code, which may change what it is given. A literal in a document is shared by every request. */
 export function copyJson(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(copyJson);
-  if (!isRecord(value) || value instanceof Date) return value;
+  if (!isRecord(value) || ![Object.prototype, null].includes(Object.getPrototypeOf(value))) return value;
   return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, copyJson(each)]));
 }

@@ -30,14 +30,16 @@ function explainBadValue(error: DatabaseError, statement: Statement | undefined)
   if (names.length === 0 && !statement?.writes) {
     return new RequestError("INTERNAL", { message: "The database could not compute a value.", cause: error });
   }
-  // Unless the value is the client's own parameter, the message might quote a row.
-  const problem = refused ? error.message : error.message.replace(/: ".*$/s, "");
   const subject =
     names.length > 0
       ? `Argument ${[...new Set(names)].map((name) => `"${name}"`).join(" or ")}`
       : "A value cannot be stored";
   const fields = columns.length > 0 ? [...new Set(fieldsOf(columns))] : undefined;
-  return new RequestError("BAD_USER_INPUT", { message: `${subject}: ${problem}.`, fields, cause: error });
+  return new RequestError("BAD_USER_INPUT", {
+    message: `${subject}: ${error.message}.`,
+    fields,
+    cause: error,
+  });
 }
 
 function violated(

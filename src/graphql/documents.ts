@@ -8,7 +8,9 @@ import {
 } from "graphql";
 import { LRUCache } from "lru-cache";
 import { remember } from "../core/collections.js";
+import { RequestError } from "../core/errors.js";
 import { isStackOverflow, nameArgument, tooDeep } from "./errors.js";
+import { introspectsTooMuch } from "./introspection-limit.js";
 import { bytesPerDocumentCharacter, Operation, type Stage } from "./operation.js";
 
 const mostBytes = 32 * 2 ** 20;
@@ -25,13 +27,21 @@ export class Documents {
   constructor(private readonly stage: Stage) {}
 
   parse(text: string): DocumentNode {
-    return remember<string, DocumentNode>(this.#parsed, text, () => withinStack(() => parse(text)));
+    return remember<string, DocumentNode>(this.#parsed, text, () => withinStack(() => parseQuietly(text)));
   }
 
   validate(document: DocumentNode): readonly GraphQLError[] {
-    return remember(this.#problems, document, () =>
-      withinStack(() => validate(this.stage.schema, document)).map((error) => nameArgument(error, document)),
-    );
+    return remember(this.#problems, document, () => withinStack(() => this.#findProblems(document)));
+  }
+
+  #findProblems(document: DocumentNode): GraphQLError[] {
+    const problems = validate(this.stage.schema, document).map((error) => nameArgument(error, document));
+    // graphql-js gives up on a document whose repeated fields are too many to compare.
+    if (problems[0]?.message === "Validation aborted.")
+      return [overLimit("The document repeats fields or fragments too often to be checked.")];
+    return problems.length === 0 && introspectsTooMuch(document)
+      ? [overLimit("The document asks for too much of the schema at once.")]
+      : problems;
   }
 
   /** An operation of a valid document. */
@@ -51,6 +61,20 @@ export class Documents {
       });
     }
     return remember(this.#operations, definition, () => new Operation(this.stage, document, definition));
+  }
+}
+
+const overLimit = (message: string) =>
+  new GraphQLError(message, { originalError: new RequestError("LIMIT_EXCEEDED", { message }) });
+
+/** A syntax error quotes the token that it met, which may be a password. */
+function parseQuietly(text: string): DocumentNode {
+  try {
+    return parse(text);
+  } catch (error) {
+    if (error instanceof GraphQLError)
+      error.message = error.message.replace(/ (String|BlockString|Int|Float) ".*"\.$/s, " $1.");
+    throw error;
   }
 }
 

@@ -125,7 +125,13 @@ function leafCoercer(type: GraphQLLeafType): Coercer {
   }
   if (Object.hasOwn(parseScalar, type.name)) return parseScalar[type.name as keyof typeof parseScalar];
   return (given) => {
-    const value = given instanceof ExactNumber ? Number(given.digits) : given;
+    let value = given;
+    if (given instanceof ExactNumber) {
+      const tooLong = /^-?\d{16,}$/.test(given.digits);
+      if (tooLong && type.name !== "ID" && type.name !== "Float")
+        throw new Misfit("a number this long would be rounded, so send it as a string");
+      value = tooLong && type.name === "ID" ? given.digits : Number(given.digits);
+    }
     try {
       type.parseValue(value);
       return value;

@@ -20,10 +20,24 @@ export function checkText(text: string): string {
   return text;
 }
 
+/** Server-side code can give values that JSON would turn into null or {}. */
+function checkJson(value: unknown): unknown {
+  const isObject = typeof value === "object" && value !== null;
+  if (isObject && "toJSON" in value && typeof value.toJSON === "function") return value;
+  const lost = isObject
+    ? Symbol.iterator in value && !Array.isArray(value)
+    : typeof value === "number"
+      ? !Number.isFinite(value)
+      : ["function", "symbol", "bigint"].includes(typeof value);
+  if (lost) throw new ValueProblem("it holds a value that JSON cannot");
+  if (isObject) for (const each of Object.values(value)) checkJson(each);
+  return value;
+}
+
 function single({ type, mapping }: Valued, given: unknown, storing: boolean): Value {
   const stored = mapping ? mapping.write(given) : given;
   if (stored === null) return null;
-  if (type.kind === "json") return stringifyJson(stored);
+  if (type.kind === "json") return stringifyJson(checkJson(stored));
   const value = parseScalar[scalarOfKind[type.kind]](stored) as string | number | boolean;
   if (typeof value === "string") checkText(value);
   if (type.enum && !type.enum.labels.includes(value as string))

@@ -12,6 +12,8 @@ export interface Setting {
   writing: boolean;
   /** It lies under an odd number of negations, where matching nothing means matching everything. */
   negated: boolean;
+  /** Some negation lies above it, so NULL and false may differ. */
+  underNegation?: boolean;
   /** Levels of nesting still allowed. */
   depthLeft: number;
 }
@@ -32,7 +34,12 @@ export function deeper(argument: Argument, setting: Setting, negating = false): 
       message: `Argument "${argument.path}" is nested deeper than limits.maxDepth.`,
     });
   }
-  return { ...setting, negated: setting.negated !== negating, depthLeft: setting.depthLeft - 1 };
+  return {
+    ...setting,
+    negated: setting.negated !== negating,
+    underNegation: setting.underNegation || negating,
+    depthLeft: setting.depthLeft - 1,
+  };
 }
 
 function leftOut(argument: Argument, setting: Setting): undefined {
@@ -84,6 +91,14 @@ const isEmpty = (value: unknown) =>
   (Array.isArray(value) && value.length === 0) ||
   (isRecord(value) && Object.keys(value).length === 0);
 
+/** Only a server-side caller can give one. JSON would drop it, and `contains` would then match more. */
+function holdsUndefined(value: unknown): boolean {
+  return (
+    value === undefined ||
+    (typeof value === "object" && value !== null && Object.values(value).some(holdsUndefined))
+  );
+}
+
 /** Plans the operators that a client applied to one operand. */
 export function planFilter(operand: Operand, filter: Argument, setting: Setting): Planned {
   const except = operand.kind === "jsonAt" ? "path" : undefined;
@@ -103,6 +118,8 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
   if (argument.hasUnsentVariable()) return leftOut(argument, setting);
 
   const valued = valuedOf(operand);
+  if (setting.writing && valued.type.kind === "json" && argument.decide(holdsUndefined))
+    throw unsafe(argument, "holds undefined");
   const fields = operand.kind === "column" ? [operand.column.field] : undefined;
   const operandOf = (source: Argument) => source.param((value) => toOperand(valued, value), fields);
   const compare = (operator: Comparison, source: Argument): Condition => ({
@@ -152,7 +169,14 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
     case "ieq":
     case "hasKey":
     case "matches": {
-      if (name === "matches" && setting.negated) refuseEmpty();
+      if (
+        name === "matches" &&
+        setting.negated &&
+        setting.writing &&
+        argument.decide((words) => !/[\p{L}\p{N}]/u.test(String(words)))
+      ) {
+        throw unsafe(argument, "has no word");
+      }
       const text = argument.param((value) => checkText(String(value)));
       return { kind: name === "ieq" ? "equalsIgnoringCase" : name, operand, text };
     }

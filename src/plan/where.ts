@@ -119,7 +119,7 @@ function planSearch(table: Table, search: Argument, setting: Setting): Planned {
       })),
     };
     // A NULL column holds no word. Under a negation that has to be false, not NULL.
-    return setting.negated ? { kind: "not", condition: { kind: "fails", condition: found } } : found;
+    return setting.underNegation ? { kind: "not", condition: { kind: "fails", condition: found } } : found;
   });
   return allOf(...eachWord);
 }

@@ -5,7 +5,8 @@ import * as sdk from "../../drizzle/operations.generated.js";
 import { validateConfig } from "../../src/config/validate.js";
 import { installDemo } from "../../src/dialects/postgres/demo.js";
 import { databaseOn } from "../../src/dialects/postgres/pglite.js";
-import { gatewayOn } from "../../src/gateway.js";
+import { gatewayFor } from "../../src/gateway.js";
+import { Project } from "../../src/project.js";
 import { createClient } from "./client.js";
 
 // The demo is put together by hand, so that the tests can also reach its PGlite with SQL.
@@ -20,7 +21,7 @@ let close: () => Promise<void>;
 beforeAll(async () => {
   await installDemo(client);
   const database = await databaseOn(client, "PGlite", async () => {});
-  const gateway = await gatewayOn(database, validateConfig({}), console.error);
+  const gateway = await gatewayFor(new Project(database, validateConfig({}), console.error));
   request = createClient((await gateway.listen(0)).url);
   close = gateway.close;
 });

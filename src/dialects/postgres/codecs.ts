@@ -6,29 +6,42 @@ import type { Codecs, Decoder } from "../contract.js";
 import { formatArray, parseArray, type TextArray } from "./array-text.js";
 import { instantToUtc } from "./instant-text.js";
 
-const itself: Decoder = (text) => text;
-/** For text forms that hold nothing JSON escapes. */
-const quoted: Decoder = (text) => `"${text}"`;
+/** A migration can change a column's type under a running server. Its text must not then pass for JSON. */
+function retyped(): never {
+  throw new RequestError("INTERNAL", {
+    message: "A column no longer has the type that it had when Rowgate read the database's structure.",
+    hint: "Reload or restart Rowgate.",
+  });
+}
+
+function isWhole(text: string): boolean {
+  for (let at = text.charCodeAt(0) === 0x2d ? 1 : 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < 0x30 || code > 0x39) return false;
+  }
+  return text.length > 0 && text.length < 16;
+}
 
 const decoders: Record<ValueKind, Decoder> = {
-  boolean: (text) => (text === "t" ? "true" : "false"),
-  int: itself,
-  bigint: quoted,
-  decimal: quoted,
+  boolean: (text) => (text === "t" ? "true" : text === "f" ? "false" : retyped()),
+  int: (text) => (isWhole(text) ? text : retyped()),
+  bigint: quoteJson,
+  decimal: quoteJson,
   double(text) {
     if (text === "NaN" || text.endsWith("Infinity")) return `"${text}"`;
     // In JavaScript's own spelling, a double is never taken for a number whose digits have to be kept.
-    return text.includes("e") ? String(Number(text)) : text;
+    return Number.isNaN(Number(text)) ? retyped() : text === "-0" ? text : String(Number(text));
   },
   text: quoteJson,
-  uuid: quoted,
-  json: itself,
-  bytes: (text) => `"${Buffer.from(text.slice(2), "hex").toString("base64")}"`,
-  dateTime: (text) => `"${instantToUtc(text)}"`,
-  localDateTime: (text) => `"${text.replace(" ", "T")}"`,
-  date: quoted,
-  localTime: quoted,
-  duration: quoted,
+  uuid: quoteJson,
+  json: (text) => text,
+  bytes: (text) =>
+    text.startsWith("\\x") ? `"${Buffer.from(text.slice(2), "hex").toString("base64")}"` : retyped(),
+  dateTime: (text) => quoteJson(instantToUtc(text)),
+  localDateTime: (text) => quoteJson(text.replace(" ", "T")),
+  date: quoteJson,
+  localTime: quoteJson,
+  duration: quoteJson,
   enum: quoteJson,
   textSearch: quoteJson,
   other: quoteJson,

@@ -69,7 +69,11 @@ export function translateError(thrown: unknown): DatabaseError {
   const parameter = /(?:^|\n)[^\n"]*\$(\d+)(?: = '[^\n]*')?$/.exec(error.where ?? "")?.[1];
   if (parameter)
     return new DatabaseError("BAD_USER_INPUT", message, { state, parameter: Number(parameter) - 1 });
-  if (state.startsWith("22")) return new DatabaseError("BAD_USER_INPUT", message, { state });
+  // Unless the value is the client's own parameter, the message might quote a row.
+  if (state.startsWith("22"))
+    return new DatabaseError("BAD_USER_INPUT", message.replace(/: ".*$| "(?<=value ").*?"(?= )/s, ""), {
+      state,
+    });
 
   if (neverSent.test(state))
     return new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state });

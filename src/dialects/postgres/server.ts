@@ -75,12 +75,13 @@ export async function openServer(url: string, options: ConnectionOptions): Promi
         name,
         type: typeByObjectId(type),
       })),
-    introspect: (schemas, functions) =>
-      pool.begin("read only", async (client) => {
-        // The catalog's size is not the client's doing, and compiling this query costs more than running it.
+    async introspect(schemas, functions) {
+      // The catalog's size is not the client's doing, and compiling this query costs more than running it.
+      return pool.begin("read only", async (client) => {
         await client`select set_config('statement_timeout', '0', true), set_config('jit', 'off', true)`;
         return introspect(sessionOn(client), schemas, functions);
-      }),
+      });
+    },
     transaction: (mode, work) =>
       runTransaction(
         (body) =>
@@ -124,6 +125,18 @@ function createPool(
       "The database URL is not understood. Check its port, and percent-encode any / ? # or @ in the password.",
     );
   }
+  const keys = [...new URLSearchParams(url.split("?")[1]).keys()];
+  const fixed = keys.find((key) =>
+    Object.keys(outputSettings).some((name) => name.toLowerCase() === key.toLowerCase()),
+  );
+  if (fixed)
+    throw new StartupError(
+      `The database URL sets ${fixed}, which Rowgate must set itself to read values exactly. Remove it.`,
+    );
+  if (keys.includes("schema"))
+    throw new StartupError(
+      'The database URL has a "schema" parameter, which PostgreSQL does not know. Use --schema.',
+    );
   try {
     return postgres(url, {
       ...more,
@@ -131,6 +144,9 @@ function createPool(
       fetch_types: false,
       connect_timeout: connectTimeoutSeconds,
       queue_timeout: statementTimeoutMs / 1000,
+      // The server's own timeout cannot end a statement when the server has stopped answering. This one
+      // also counts the wait for a connection, and the wait behind another statement.
+      query_timeout: Math.min((3 * statementTimeoutMs) / 1000 + connectTimeoutSeconds, 2_000_000),
       onnotice: () => {},
       // Parameters arrive as text. The driver's own JSON serializer would quote them a second time.
       types: { json: { to: 114, from: [114, 3802], serialize: unchanged, parse: unchanged } },

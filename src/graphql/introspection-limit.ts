@@ -1,0 +1,50 @@
+import { type DocumentNode, type FragmentDefinitionNode, Kind, type SelectionSetNode } from "graphql";
+import { remember } from "../core/collections.js";
+
+const manyValued = new Set([
+  "types",
+  "fields",
+  "args",
+  "inputFields",
+  "enumValues",
+  "possibleTypes",
+  "interfaces",
+  "directives",
+]);
+
+// A list counts as 10 items, and the list of types as 100. The query that tools send costs about half of the most.
+const listLength = 10;
+const mostCost = 800_000;
+
+/** No plan counts what introspection returns, and aliases multiply it at each level. The document must be valid. */
+export function introspectsTooMuch(document: DocumentNode): boolean {
+  const fragments = new Map(
+    document.definitions
+      .filter((each) => each.kind === Kind.FRAGMENT_DEFINITION)
+      .map((each) => [each.name.value, each]),
+  );
+  const known = new Map<FragmentDefinitionNode | undefined, number>();
+
+  function cost(set: SelectionSetNode | undefined, inside: boolean): number {
+    let sum = 0;
+    for (const selection of set?.selections ?? []) {
+      if (selection.kind === Kind.INLINE_FRAGMENT) sum += cost(selection.selectionSet, inside);
+      else if (selection.kind === Kind.FRAGMENT_SPREAD) {
+        const fragment = fragments.get(selection.name.value);
+        sum += remember(known, fragment, () => cost(fragment?.selectionSet, inside));
+      } else {
+        const name = selection.name.value;
+        if (!inside && name !== "__schema" && name !== "__type") continue;
+        sum +=
+          1 +
+          (name === "types" ? listLength : 1) *
+            (manyValued.has(name) ? listLength : 1) *
+            cost(selection.selectionSet, true);
+      }
+    }
+    return sum;
+  }
+  return document.definitions.some(
+    (each) => each.kind === Kind.OPERATION_DEFINITION && cost(each.selectionSet, false) > mostCost,
+  );
+}
