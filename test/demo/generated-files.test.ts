@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scalarDescriptions } from "../../src/graphql/schema/scalars.js";
+import { codegenScalars } from "../../src/index.js";
 import { projectFile, rowgate, runNode, temporaryFolder } from "./processes.js";
 
 const committed = (path) => readFileSync(projectFile(path), "utf8");
@@ -22,10 +23,8 @@ test("the typed documents are those of schema.graphql and the operations", async
   );
 });
 
-test("codegen.ts has a type for every scalar, so that a copy works on any database", () => {
-  const missing = Object.keys(scalarDescriptions).filter(
-    (name) => !committed("codegen.ts").includes(`\n  ${name}: `),
-  );
+test("the scalar map has every scalar, so that a copy of codegen.ts works on any database", () => {
+  const missing = Object.keys(scalarDescriptions).filter((name) => !(name in codegenScalars));
   expect(missing).toEqual([]);
 });
 

@@ -3,6 +3,8 @@ import { findPostgres, startCluster } from "./cluster.js";
 export default async function setup({ provide }) {
   const programs = findPostgres();
   const cluster = programs && (await startCluster(programs));
+  // An interrupted run gets no teardown.
+  process.once("exit", () => cluster?.remove());
   provide("serverUrl", cluster?.url ?? "");
   if (cluster) console.log(`Testing on a throwaway PostgreSQL from ${programs}.`);
   else

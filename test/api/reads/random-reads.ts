@@ -157,7 +157,8 @@ const bookKeys = {
   "author.name": "(select name from author where id = r.author_id)",
   "author.mentor.country":
     "(select m.country from author a join author m on m.id = a.mentor_id where a.id = r.author_id)",
-  "author.booksAggregate.count": "(select count(*) from book where author_id = r.author_id)",
+  "author.booksAggregate.count":
+    "(select (select count(*) from book where author_id = a.id) from author a where a.id = r.author_id)",
   "author.booksAggregate.avg.pages": "(select avg(pages) from book where author_id = r.author_id)",
   "tagsAggregate.count": "(select count(*) from book_tag where book_id = r.id)",
   "tagsAggregate.sum.id": "(select sum(tag_id) from book_tag where book_id = r.id)",
