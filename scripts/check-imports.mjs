@@ -18,9 +18,11 @@ const mayImport = {
   client: [],
   generate: ["core", "catalog", "config", "model", "client"],
   advice: ["core", "catalog", "model", "dialects/contract"],
-  server: ["core", "config", "graphql"],
+  live: [...plan, "graphql", "engine/engine"],
+  observe: ["core", "config"],
+  server: ["core", "config", "graphql", "live", "observe"],
 };
-const drivers = /^(postgres|@electric-sql\/pglite|drizzle-orm\/pglite)(\/|$)/;
+const drivers = /^(postgres|mysql2|libsql|@libsql|@electric-sql\/pglite|drizzle-orm\/pglite)(\/|$)/;
 
 const root = process.argv[2] ?? "src";
 const faults = [];

@@ -1,43 +1,17 @@
 import type { Plugin } from "graphql-yoga";
 import { z } from "zod";
 import type { Log } from "../core/log.js";
-import { isTimeZone } from "../core/time-zone.js";
+import { access } from "./access.js";
+import { auth } from "./auth.js";
 import { callback } from "./callback.js";
+import { database } from "./database.js";
 import { databaseFunction, extension } from "./escape-hatches.js";
+import { limits } from "./limits.js";
+import { live } from "./live.js";
 import { names } from "./names.js";
+import { operations } from "./operations.js";
+import { server } from "./server.js";
 import { tableSchema } from "./table.js";
-
-const count = z.int().positive();
-
-const database = z.strictObject({
-  /** `postgres://…` or `pglite:DIR`. */
-  url: z.string().min(1).optional(),
-  /** Tables outside the first schema carry theirs as a prefix. */
-  schemas: z.array(z.string().min(1)).min(1).default(["public"]),
-  poolSize: count.default(10),
-  /** The zone in which Rowgate fills zoneless time columns. */
-  timeZone: z.string().refine(isTimeZone, 'Expected a time zone such as "Europe/Paris".').optional(),
-  /** Runs all the statements of a query in one repeatable-read snapshot. */
-  snapshotReads: z.boolean().default(false),
-});
-
-const limits = z.strictObject({
-  maxRows: count.default(10_000),
-  maxResponseRows: count.default(200_000),
-  maxBatch: count.default(50_000),
-  maxDepth: count.default(20),
-  maxBodyBytes: count.default(16 * 2 ** 20),
-  statementTimeoutMs: count.max(2 ** 31 - 1).default(15_000),
-});
-
-const server = z.strictObject({
-  port: z.int().min(0).max(65_535).default(4000),
-  host: z.string().min(1).default("127.0.0.1"),
-  /** Accepts that anyone who can reach the port can read and write every exposed table. */
-  public: z.boolean().default(false),
-  /** False sends every request through Yoga. The answers are the same. */
-  fastPath: z.boolean().default(true),
-});
 
 function compiles(pattern: string): boolean {
   try {
@@ -75,6 +49,10 @@ export const configSchema = z.strictObject({
   database: database.prefault({}),
   limits: limits.prefault({}),
   server: server.prefault({}),
+  auth: auth.optional(),
+  ...access,
+  live: live.prefault({}),
+  ...operations,
   /** Patterns for tables, as `name` or `schema.name`. `*` stands for any text. */
   include: names.default(["*"]),
   exclude: names.default([]),

@@ -1,7 +1,17 @@
+import type { Visit } from "./visit.js";
+
 /** Who a request acts for. */
 export interface Caller {
   readonly claims: Readonly<Record<string, unknown>>;
   readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  /** It showed credentials, and they were accepted. */
+  readonly authenticated?: boolean;
+  readonly roles?: readonly string[];
+  /** Grants as `table:action`. */
+  readonly permissions?: readonly string[];
+  /** When its credentials stop being valid, in milliseconds since 1970. */
+  readonly expiresAt?: number;
+  readonly visit?: Visit;
 }
 
 export const noClaims: Caller["claims"] = Object.freeze({});

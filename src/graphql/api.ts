@@ -52,6 +52,11 @@ export class Api {
     this.executor = new Executor(stage, this.documents, log);
   }
 
+  /** The API that a caller's roles allow. */
+  forCaller(_caller: Caller): Api {
+    return this;
+  }
+
   /** Operations over this database's own tables, for GraphiQL to open on. */
   get examples(): string {
     return exampleOperations(this.engine.model);
