@@ -8,6 +8,7 @@ import { type Database, DatabaseError, type Rows, type Transaction } from "../di
 import type { Model, Table } from "../model/model.js";
 import type { Run, Statement } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
+import { Budget } from "./response-budget.js";
 import type { BulkWrite } from "./write/blame.js";
 import type { Snowflakes } from "./write/snowflakes.js";
 
@@ -23,8 +24,6 @@ export interface Environment {
 }
 
 const deepestHooks = 20;
-const fieldsInRow = 25;
-const leastFields = 1_000_000;
 
 async function spelledOut(
   { text, choices = [] }: Statement,
@@ -42,8 +41,9 @@ async function spelledOut(
 export class Execution {
   /** Kept to name the row behind a deferred constraint, which fails only at the commit. */
   readonly bulkWrites: BulkWrite[] = [];
-  #rowsLeft: number;
-  #fieldsLeft: number;
+  readonly budget: Budget;
+  /** Equal only for executions that may share one statement. */
+  readonly batchKey: string = "";
   #hookDepth = 0;
   #failure: unknown;
   #chosen?: Map<Table, Promise<CatalogTable>>;
@@ -54,8 +54,7 @@ export class Execution {
     readonly mayWrite: boolean,
     private transaction?: Transaction,
   ) {
-    this.#rowsLeft = environment.model.limits.maxResponseRows;
-    this.#fieldsLeft = Math.max(this.#rowsLeft * fieldsInRow, leastFields);
+    this.budget = new Budget(environment.model.limits);
   }
 
   get inTransaction(): boolean {
@@ -68,15 +67,23 @@ export class Execution {
     const text = statement.choices
       ? await spelledOut(statement, (table) => this.#choose(table))
       : statement.text;
-    const startedAt = logSql ? performance.now() : 0;
+    const { visit } = this.caller;
+    const watched = logSql ?? visit?.onStatement;
+    const startedAt = watched ? performance.now() : 0;
+    let failure: unknown;
     try {
-      return await (this.transaction ?? database).run(text, parameters);
+      return await (this.transaction ?? database).run(text, parameters, visit);
     } catch (error) {
+      failure = error;
       if (error instanceof DatabaseError && error.facts.collateral && this.#failure) throw this.#failure;
       this.#failure = explainFailure(error, model, statement);
       throw this.#failure;
     } finally {
-      logSql?.({ type: "sql", text, durationMs: performance.now() - startedAt });
+      if (watched) {
+        const durationMs = performance.now() - startedAt;
+        logSql?.({ type: "sql", text, durationMs });
+        visit?.onStatement?.({ text, parameters, startedAt, durationMs, failure });
+      }
     }
   }
 
@@ -129,23 +136,11 @@ export class Execution {
     }
   }
 
-  /** Aliases can make a few rows into a huge response. */
   spendFields(fields: number): void {
-    this.#fieldsLeft -= fields;
-    if (this.#fieldsLeft >= 0) return;
-    throw new RequestError("LIMIT_EXCEEDED", {
-      message: "The response would hold more fields than limits.maxResponseRows allows.",
-      hint: "Select fewer fields, or read the rows in pages.",
-    });
+    this.budget.spendFields(fields);
   }
 
-  /** Counts rows against the response's budget, which stops a fan-out at the level where it passes. */
   spend(rows: number): void {
-    this.#rowsLeft -= rows;
-    if (this.#rowsLeft >= 0) return;
-    throw new RequestError("LIMIT_EXCEEDED", {
-      message: `The response would hold more than ${this.environment.model.limits.maxResponseRows} rows, which is limits.maxResponseRows.`,
-      hint: "Give the lists a limit, or read them in pages.",
-    });
+    this.budget.spendRows(rows);
   }
 }
