@@ -1,3 +1,5 @@
+import type { Log } from "./log.js";
+
 /** One statement that a request ran. The parameters are row values, so they go to no log. */
 export interface StatementRun {
   text: string;
@@ -23,4 +25,19 @@ export interface Visit {
   wrote?: string;
   /** Told of each statement, when something watches this request. */
   onStatement?: (statement: StatementRun) => void;
+  /** The log with this request's id on every event. Absent, the process's log serves. */
+  log?: Log;
+  /** Text to put before each statement. Requests whose comments differ share no statement. */
+  sqlComment?: () => string;
+  /** Present when the request asked for its SQL. It gives the response's `extensions`, and shares no statement. */
+  explain?: () => Promise<Record<string, unknown>>;
+}
+
+/** The request header that asks for SQL, timings and query plans. */
+export const explainHeader = "x-rowgate-explain";
+
+/** Notes the first error of a response that is JSON text already. Inside a string, these quotes would be escaped. */
+export function noteAnswer(visit: Visit | undefined, body: string): void {
+  if (visit && body.startsWith('{"errors"'))
+    visit.errorCode = /"extensions":\{"code":"(\w+)"/.exec(body)?.[1];
 }
