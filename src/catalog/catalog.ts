@@ -47,6 +47,10 @@ export interface CatalogTable extends QualifiedName {
   rowSecurity: boolean;
   /** Other tables inherit from it, so its keys may repeat. */
   inherited: boolean;
+  /** A failed write to it cannot be undone. */
+  noTransactions?: boolean;
+  /** Each row tells which transaction wrote it last. */
+  writeStamps?: boolean;
   canDelete: boolean;
   triggers: { beforeInsert: boolean; afterWrite: boolean; any: boolean };
   columns: CatalogColumn[];
@@ -69,6 +73,8 @@ export interface CatalogColumn {
   defaultSql?: string;
   /** Taking the default uses up a number. */
   counts: boolean;
+  /** The database sets it in every update that does not. */
+  setOnUpdate?: boolean;
   /** Only the database may write it. */
   generated: boolean;
   generatedSql?: string;
@@ -138,7 +144,7 @@ export interface ColumnType {
   enum?: CatalogEnum;
   /** The domains it passes through, to name the column behind a domain's violation. */
   domains?: string[];
-  /** The width of an integer or a floating-point number. */
+  /** The width of an integer or a floating-point number. An "int" of 64 bits is served as SafeInt. */
   bits?: 16 | 32 | 64;
   maxCharacters?: number;
   maxBytes?: number;
@@ -148,6 +154,19 @@ export interface ColumnType {
   scale?: number;
   /** The smallest unit that a duration keeps, when that is not a second. */
   smallestUnit?: "year" | "month" | "day" | "hour" | "minute";
+  /**
+   * The type that shows everything the column can hold, where this one shows only what it is meant to:
+   * an integer under a boolean, or a bigint under a SafeInt. Another type in the config gets that one.
+   */
+  underlying?: ColumnType;
+  /** The column, as `table.column`, for a decoder to name when it meets a value that only `underlying` shows. */
+  holder?: string;
+  /** It holds dates with a month or a day of zero. */
+  zeroDates?: boolean;
+  /** JSON that the database cannot test for containment. */
+  noContainment?: boolean;
+  /** Why the database cannot store a value unchanged, or cannot compare with it exactly. It never quotes the value. */
+  problemWith?(value: string | number | boolean, storing: boolean): string | undefined;
   /** How the dialect spells the type. Shared code only hands it back. */
   native: NativeType;
 }
@@ -169,6 +188,8 @@ export interface NativeType {
   operatorSchema?: string;
   /** Values of it can travel as one native array. */
   packs: boolean;
+  /** Whatever else the dialect has to know. */
+  detail?: string;
 }
 
 export function qualifiedKey({ schema, name }: QualifiedName): string {

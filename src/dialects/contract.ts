@@ -1,7 +1,10 @@
 import type { SQL, SQLWrapper } from "drizzle-orm";
 import type { CatalogTable, ColumnType, QualifiedName } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
+import type { Multiplexer } from "./multiplex.js";
+import type { Rows } from "./session.js";
 
+export * from "./respelled.js";
 export * from "./session.js";
 
 /** Turns the database's text form of a value into JSON text. */
@@ -9,7 +12,7 @@ export type Decoder = (text: string) => string;
 
 export interface Codecs {
   encode(type: ColumnType, value: Value): string | null;
-  /** Packs encoded values into the one parameter that `among` and `rowSet` take. */
+  /** Packs encoded values into one parameter: a list for `among`, a path, or a column of `rowSet`. */
   pack(values: readonly (string | null)[]): string;
   /** `element` replaces the decoder of single values, inside arrays too. */
   decoder(type: ColumnType, element?: Decoder): Decoder;
@@ -25,7 +28,38 @@ export interface TableReference {
 export type TimeUnit = "HOUR" | "DAY" | "WEEK" | "MONTH" | "QUARTER" | "YEAR";
 export type Aggregation = "sum" | "avg" | "min" | "max";
 
-/** The pieces of SQL that databases spell differently. */
+export type WriteVerb = "insert" | "update" | "delete";
+
+/** The clauses of an UPDATE or a DELETE. */
+export interface WriteParts {
+  table: CatalogTable;
+  /** The table under its alias, as a FROM item. */
+  target: SQL;
+  alias: SQLWrapper;
+  /** The changes, as a row set, when there are many. */
+  rows?: SQL;
+  /** With its keyword. */
+  where?: SQL;
+}
+
+export interface InsertParts {
+  /** The table, under an alias only where RETURNING is "joined". */
+  target: SQL;
+  /** The list of columns in brackets, and then VALUES or a SELECT that ends in ORDER BY. */
+  rows: SQL;
+  skipDuplicates: boolean;
+}
+
+/** The result of an INSERT on a database whose RETURNING is "none". */
+export interface Inserted extends Rows {
+  /** The counter's value in the first new row. */
+  readonly firstKey?: string;
+}
+
+/**
+ * The pieces of SQL that databases spell differently. One may repeat an operand, and may rewrite a parameter
+ * with `respelled`.
+ */
 export interface Fragments {
   render(query: SQL): { text: string; parameters: unknown[] };
   table(table: CatalogTable, alias: string): TableReference;
@@ -42,9 +76,11 @@ export interface Fragments {
   unrounded(type: ColumnType, expression: SQLWrapper): SQLWrapper;
   /** An expression from the config as the type that it was declared with. It fails rather than round. */
   declared(type: ColumnType, expression: SQLWrapper): SQL;
-  /** A column as it is selected. */
+  /** A column, or any expression that holds what the column would, as it is selected. */
   readable(type: ColumnType, column: SQLWrapper): SQLWrapper;
-  /** A column as it is compared and sorted. */
+  /** A comparable value that is no plain column, such as a sum or a group's key, as it is selected. */
+  selected(type: ColumnType, value: SQLWrapper): SQLWrapper;
+  /** A column or a parameter as it is compared and sorted. */
   comparable(type: ColumnType, column: SQLWrapper): SQLWrapper;
   /** A parameter as a value of the type. */
   parameter(type: ColumnType, parameter: SQLWrapper): SQL;
@@ -56,6 +92,16 @@ export interface Fragments {
   collated(value: SQLWrapper, referenced: ColumnType, referencing: ColumnType): SQLWrapper;
   /** Compares two comparable values of the type. */
   compare(type: ColumnType, left: SQLWrapper, operator: string, right: SQLWrapper): SQL;
+  /** Whether two comparable values are equal or both NULL. */
+  same(type: ColumnType, left: SQLWrapper, right: SQLWrapper): SQL;
+  /** What ORDER BY needs for one comparable value. Without `nulls`, they go where the database puts them. */
+  orderTerm(type: ColumnType, value: SQLWrapper, descending: boolean, nulls?: "first" | "last"): SQL;
+  /** Of a comparable value. The result is comparable too, as `aggregateType`. */
+  aggregate(aggregation: Aggregation, type: ColumnType, value: SQLWrapper): SQL;
+  /** A column plus an amount of its type, without rounding. */
+  add(type: ColumnType, column: SQLWrapper, amount: SQLWrapper): SQL;
+  /** A parameter as LIMIT and OFFSET take it. */
+  rowCount(parameter: SQLWrapper): SQLWrapper;
   /** Whether a comparable value is in a packed list. */
   among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL;
   like(type: ColumnType, column: SQLWrapper, pattern: SQLWrapper, ignoreCase: boolean): SQL;
@@ -75,18 +121,31 @@ export interface Fragments {
   /** The start of the hour, day, week and so on that holds a time. */
   bucket(type: ColumnType, time: SQLWrapper, unit: TimeUnit, timeZone: string): SQL;
   /** Locks the rows that a SELECT reads. Only "delete" waits for "link", and "link" only for "delete". */
-  lock(purpose: "link" | "update" | "delete", alias: string): SQL;
+  lock(purpose: "link" | "update" | "delete", alias: string): SQL | undefined;
+  insert(parts: InsertParts): SQL;
+  update(parts: WriteParts, settings: readonly { name: SQLWrapper; value: SQLWrapper }[]): SQL;
+  delete(parts: WriteParts): SQL;
+  /** A table's rows as a subquery of a write to that same table may read them. */
+  readWhileWritten(name: SQL): SQL;
+  /** Selects the distance between the counter's values in the rows of one INSERT. */
+  readonly keyStep?: SQL;
   /** Ends an INSERT that passes over rows which meet a unique key. */
   readonly skipDuplicates: SQL;
   nextInSequence(name: string): SQL;
   /** Equal in rows whose last write came from one transaction or savepoint. */
   writeStamp(alias: string): SQL;
-  /** Rows from packed columns, with a position from 1 in `ordinal`. */
+  /**
+   * Rows with a position from 1 in `ordinal`. They come in two forms, and only the one that is used is sent:
+   * each column's packed `values`, or `rows`, which is a JSON list of lists of encoded values.
+   */
   rowSet(
     alias: string,
     columns: readonly { name: string; type: ColumnType; values: SQLWrapper }[],
     ordinal: string,
+    rows: SQLWrapper,
   ): SQL;
+  /** A FROM list in which each row of a row set leads to rows of the tables. */
+  fromRowSet(rows: SQL, tables: SQL): SQL;
   /** One column of `rowSet`, as a value of its type. */
   rowSetValue(type: ColumnType, column: SQLWrapper): SQLWrapper;
   aggregateType(aggregation: Aggregation, type: ColumnType): ColumnType;
@@ -99,9 +158,32 @@ export interface Capabilities {
   readonly lateral: boolean;
   /** NULL sorts after every value in ascending order. */
   readonly nullsSortHigh: boolean;
+  /** `(a, b) > (x, y)` compares as `compare` does, and an index serves it. */
+  readonly rowComparisons: boolean;
+  /**
+   * What each statement's RETURNING can show. "joined" is any expression, over the table's alias and the
+   * changes. "own" is the table's own columns, by its name and with no subquery. For the rest, the rows
+   * are found again after the write.
+   */
+  readonly returning: Readonly<Record<WriteVerb, "joined" | "own" | "none">>;
+  /** Subqueries in RETURNING see the table as it was before the statement. */
+  readonly returningSeesOldRows: boolean;
+  /** Many rows are inserted as a list of VALUES, which can say DEFAULT, in place of a row set. */
+  readonly insertsByValues: boolean;
+  /** An INSERT can pass over rows that meet a unique key, and says which it wrote. */
+  readonly skipsDuplicates: boolean;
+  /** An UPDATE of one table computes all its values from the row as it was. */
+  readonly assignsAtOnce: boolean;
+  readonly sequences: boolean;
 }
 
 export interface Dialect {
+  /** For generated files and for advice. The compiler and the engine ask the capabilities. */
+  readonly name: "postgres" | "mysql" | "mariadb" | "sqlite";
+  /** Put before a statement, gives its plan without running it: text in the last column of each row. */
+  readonly explainPrefix: string;
+  /** Joins the statements of many live queries. Without one, each is sent alone. */
+  readonly multiplexer?: Multiplexer;
   readonly capabilities: Capabilities;
   readonly codecs: Codecs;
   readonly fragments: Fragments;

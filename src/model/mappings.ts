@@ -5,7 +5,7 @@ import { ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { copyJson, numberFromDigits, parseJson, stringifyJson } from "../core/json.js";
 import type { Column, EnumType, Finding, Mapping } from "./model.js";
 import { type Claim, settleNames } from "./namespace.js";
-import { parseScalar, scalarOfKind } from "./scalars.js";
+import { parseScalar, scalarOf } from "./scalars.js";
 import { ValueProblem } from "./value-problem.js";
 import { toStorable } from "./values.js";
 import { constantCase, isGraphqlName, pascalCase, wordsOf } from "./words.js";
@@ -54,7 +54,7 @@ export function expose(column: Subject, table: { name: string; typeName: string 
   const { type, settings } = column;
   const label = `${table.name}.${column.name}`;
   const path = `tables.${table.name}.columns.${column.name}`;
-  const natural = scalarOfKind[type.kind];
+  const natural = scalarOf(type);
   if (settings.enum && (settings.codec || settings.type)) {
     throw new ConfigError({ path, message: "An enum cannot be combined with a type or a codec." });
   }

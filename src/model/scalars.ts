@@ -1,4 +1,4 @@
-import type { ValueKind } from "../catalog/catalog.js";
+import type { ColumnType, ValueKind } from "../catalog/catalog.js";
 import type { ScalarName } from "../config/names.js";
 import { ExactNumber } from "../core/json.js";
 import { parseDate, parseDateTime, parseDuration, parseLocalDateTime, parseLocalTime } from "./times.js";
@@ -23,6 +23,10 @@ export const scalarOfKind: Record<ValueKind, ScalarName> = {
   textSearch: "String",
   other: "String",
 };
+
+/** The scalar that a type is served as, unless the config says otherwise. */
+export const scalarOf = ({ kind, bits }: ColumnType): ScalarName =>
+  kind === "int" && bits === 64 ? "SafeInt" : scalarOfKind[kind];
 
 const nonFinite = ["NaN", "Infinity", "-Infinity"];
 const decimalPattern = /^[+-]?(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,6}))?$/;

@@ -146,6 +146,13 @@ export function findCascades(table: Table, findings: Finding[]): void {
     }
     table.softDelete?.cascade.push(relation);
     if (cascadeEvidence(relation).sameWrite) {
+      if (!table.catalog.writeStamps) {
+        throw new ConfigError({
+          path,
+          message: `On this database, restore could not tell which of "${relation.target.name}" were deleted with their parent.`,
+          hint: "Mark both tables with a time column of one type that keeps microseconds, such as datetime(6).",
+        });
+      }
       const reason =
         "restore finds the children by transaction id, which a dump loses; mark both with a timestamptz";
       findings.push({ kind: "warning", reason, subject: `${table.name}.${name}` });

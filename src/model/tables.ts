@@ -1,3 +1,4 @@
+import type { CatalogTable } from "../catalog/catalog.js";
 import type { Settings } from "../config/schema.js";
 import type { Operation } from "../config/table.js";
 import { ConfigError } from "../core/errors.js";
@@ -9,6 +10,7 @@ import { findKeys, isView, upsertKeys } from "./keys.js";
 import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Enums } from "./mappings.js";
 import type { Column, Finding, Table } from "./model.js";
+import { scalarOf } from "./scalars.js";
 import { findSoftDelete } from "./soft-delete.js";
 import { tableStems } from "./spelling.js";
 
@@ -23,7 +25,12 @@ export function buildTable(
   const table: Table = {
     ...chosen,
     description: chosen.settings.description ?? chosen.catalog.comment,
-    columns: buildColumns({ ...chosen, typeName: stems.type }, settings, enums, findings),
+    columns: buildColumns(
+      { ...chosen, catalog: withChosenTypes(chosen), typeName: stems.type },
+      settings,
+      enums,
+      findings,
+    ),
     uniqueKeys: [],
     relations: [],
     searched: [],
@@ -60,7 +67,30 @@ export function buildTable(
       subject: table.name,
     });
   }
+  if (table.catalog.noTransactions && (table.can.create || table.can.update || table.can.delete)) {
+    findings.push({
+      kind: "warning",
+      reason: "no transactions, so a mutation that fails may leave some of its writes behind",
+      subject: table.name,
+      config: configLine(table, 'operations: ["read"]'),
+    });
+  }
   return table;
+}
+
+/** Another type in the config, or an enum of numbers, works on all that a column can hold. */
+function withChosenTypes({ catalog, settings }: ChosenTable): CatalogTable {
+  const columns = catalog.columns.map((column) => {
+    const { underlying } = column.type;
+    const chosen = Object.hasOwn(settings.columns, column.name) ? settings.columns[column.name] : undefined;
+    if (!underlying || !chosen) return column;
+    const retyped = chosen.type !== undefined && chosen.type !== scalarOf(column.type);
+    const codesAreNumbers = Object.values(chosen.enum ?? {}).some((code) => typeof code === "number");
+    return retyped || (codesAreNumbers && column.type.kind === "boolean")
+      ? { ...column, type: underlying }
+      : column;
+  });
+  return { ...catalog, columns };
 }
 
 /** A new row is refused without it. */

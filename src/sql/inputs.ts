@@ -5,11 +5,16 @@ import type { Compiler } from "./statement.js";
 
 /**
  * The items that a statement works through: parents' keys, or changes. One item is plain parameters.
- * Many are a set of rows with one parameter for each column, so the SQL is the same for any number.
+ * Many are a set of rows with a fixed number of parameters, so the SQL is the same for any number.
  */
 export class Inputs<Item> {
   readonly #alias: string;
-  readonly #columns: { name: string; type: ColumnType; values: SQLWrapper }[] = [];
+  readonly #columns: {
+    name: string;
+    type: ColumnType;
+    values: SQLWrapper;
+    read: (item: Item) => string | null;
+  }[] = [];
 
   constructor(
     private readonly compiler: Compiler,
@@ -34,7 +39,7 @@ export class Inputs<Item> {
       );
     const name = `c${this.#columns.length}`;
     const values = compiler.slot((run) => codecs.pack((run.items as Item[]).map(read)), about);
-    this.#columns.push({ name, type, values });
+    this.#columns.push({ name, type, values, read });
     return fragments.rowSetValue(type, sql`${sql.identifier(this.#alias)}.${sql.identifier(name)}`);
   }
 
@@ -46,6 +51,16 @@ export class Inputs<Item> {
   /** The FROM item. It must be asked for after the last cell. */
   from(): SQL {
     if (this.#columns.length === 0) this.flag(() => true);
-    return this.compiler.fragments.rowSet(this.#alias, this.#columns, "n");
+    const columns = this.#columns;
+    const rows = this.compiler.slot(
+      (run) => JSON.stringify((run.items as Item[]).map((item) => columns.map(({ read }) => read(item)))),
+      { variable: false },
+    );
+    return this.compiler.fragments.rowSet(this.#alias, columns, "n", rows);
+  }
+
+  /** The FROM list of the items and the tables that they lead to. */
+  leadingTo(tables: SQL): SQL {
+    return this.many ? this.compiler.fragments.fromRowSet(this.from(), tables) : tables;
   }
 }

@@ -16,9 +16,14 @@ export function reversed(order: readonly OrderKey[]): OrderKey[] {
 
 export function orderTerms(scope: Scope, order: readonly OrderKey[]): SQL[] {
   return order.map(({ operand, descending, nulls }) => {
+    const { type, value } = operandSql(scope, operand);
     // Placing NULLs that cannot occur would only keep the database from using an index.
-    const placement = nulls && isNullable(operand) ? ` nulls ${nulls}` : "";
-    return sql`${operandSql(scope, operand).value}${sql.raw((descending ? " desc" : "") + placement)}`;
+    return scope.compiler.fragments.orderTerm(
+      type,
+      value,
+      descending,
+      isNullable(operand) ? nulls : undefined,
+    );
   });
 }
 
@@ -51,6 +56,7 @@ export function afterPosition(
     if (!key) return inclusive ? sql`true` : sql`false`;
     const { type, left, right, operator, nullsFollow } = key;
     if (
+      compiler.dialect.capabilities.rowComparisons &&
       rest.every(
         (each) =>
           each.right && !each.nullsFollow && each.operator === operator && !each.type.native.operatorSchema,

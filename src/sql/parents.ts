@@ -1,4 +1,4 @@
-import { type SQL, sql } from "drizzle-orm";
+import type { SQL } from "drizzle-orm";
 import type { Row } from "../dialects/contract.js";
 import type { Origin } from "../plan/read.js";
 import { type Rows, rowsOf } from "./expression.js";
@@ -26,5 +26,5 @@ export function levelOf(compiler: Compiler, origin: Origin): Level {
     ),
   );
   const rows = rowsOf(compiler, origin, key);
-  return { ...rows, parents, fromWithParents: () => sql`${parents.from()}, ${rows.from()}` };
+  return { ...rows, parents, fromWithParents: () => parents.leadingTo(rows.from()) };
 }

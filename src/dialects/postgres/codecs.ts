@@ -2,36 +2,17 @@ import type { ColumnType, ValueKind } from "../../catalog/catalog.js";
 import { Stored, type Value } from "../../catalog/value.js";
 import { RequestError } from "../../core/errors.js";
 import { quoteJson } from "../../core/json.js";
+import { decodeDouble, decodeInteger, retyped } from "../common/decoders.js";
 import type { Codecs, Decoder } from "../contract.js";
 import { formatArray, parseArray, type TextArray } from "./array-text.js";
 import { instantToUtc } from "./instant-text.js";
 
-/** A migration can change a column's type under a running server. Its text must not then pass for JSON. */
-function retyped(): never {
-  throw new RequestError("INTERNAL", {
-    message: "A column no longer has the type that it had when Rowgate read the database's structure.",
-    hint: "Reload or restart Rowgate.",
-  });
-}
-
-function isWhole(text: string): boolean {
-  for (let at = text.charCodeAt(0) === 0x2d ? 1 : 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code < 0x30 || code > 0x39) return false;
-  }
-  return text.length > 0 && text.length < 16;
-}
-
 const decoders: Record<ValueKind, Decoder> = {
   boolean: (text) => (text === "t" ? "true" : text === "f" ? "false" : retyped()),
-  int: (text) => (isWhole(text) ? text : retyped()),
+  int: decodeInteger,
   bigint: quoteJson,
   decimal: quoteJson,
-  double(text) {
-    if (text === "NaN" || text.endsWith("Infinity")) return `"${text}"`;
-    // In JavaScript's own spelling, a double is never taken for a number whose digits have to be kept.
-    return Number.isNaN(Number(text)) ? retyped() : text === "-0" ? text : String(Number(text));
-  },
+  double: decodeDouble,
   text: quoteJson,
   uuid: quoteJson,
   json: (text) => text,

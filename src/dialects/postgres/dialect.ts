@@ -3,7 +3,19 @@ import { codecs } from "./codecs.js";
 import { fragments } from "./fragments.js";
 
 export const postgresDialect: Dialect = {
-  capabilities: { lateral: true, nullsSortHigh: true },
+  name: "postgres",
+  explainPrefix: "explain ",
+  capabilities: {
+    lateral: true,
+    nullsSortHigh: true,
+    rowComparisons: true,
+    returning: { insert: "joined", update: "joined", delete: "joined" },
+    returningSeesOldRows: true,
+    insertsByValues: false,
+    skipsDuplicates: true,
+    assignsAtOnce: true,
+    sequences: true,
+  },
   codecs,
   fragments,
 };

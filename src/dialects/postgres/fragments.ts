@@ -1,11 +1,11 @@
-import { getTableColumns, type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { customType, PgDialect, PgSchema, pgTable } from "drizzle-orm/pg-core";
 import type { ColumnType } from "../../catalog/catalog.js";
+import { clauses, referenceTo, renderWith, standardSql } from "../common/standard-sql.js";
 import type { Fragments } from "../contract.js";
 import { builtInType } from "./column-types.js";
 import { roundingMark } from "./errors.js";
 
-const renderer = new PgDialect();
 const nativeColumn = customType<{ data: string; config: { type: string } }>({
   dataType: (config) => config?.type ?? "text",
 });
@@ -36,20 +36,14 @@ const lockStrengths = { link: "key share", update: "no key update", delete: "upd
 const containmentOperators = { contains: "@>", containedBy: "<@", overlaps: "&&" };
 
 export const fragments: Fragments = {
-  render(query) {
-    const { sql: text, params } = renderer.sqlToQuery(query);
-    return { text, parameters: params };
-  },
-
-  table(table, alias) {
-    // Keys are synthetic because a column may be called `constructor` or `__proto__`.
-    const columns = table.columns.map(
-      (column, position) =>
-        [`c${position}`, nativeColumn(column.name, { type: column.type.display })] as const,
-    );
-    const aliased = pgTable(alias, Object.fromEntries(columns));
-    return { alias: aliased, columns: Object.values(getTableColumns(aliased)) };
-  },
+  ...standardSql,
+  render: renderWith(new PgDialect()),
+  table: (table, alias) =>
+    referenceTo(
+      table,
+      ({ name, type }) => nativeColumn(name, { type: type.display }),
+      (columns) => pgTable(alias, columns),
+    ),
   tableName: ({ schema, name }) => sql`${new PgSchema(schema).table(name, {})}`,
 
   call(routine, args, alias, columns, position) {
@@ -88,6 +82,9 @@ export const fragments: Fragments = {
   compare: (type, left, operator, right) =>
     sql`${left} ${operatorOf(type, operator)} ${type.native.operatorSchema ? cast(right, type.native.stored) : right}`,
 
+  add: (type, column, amount) => sql`${fragments.readable(type, column)} + ${amount}`,
+  rowCount: (parameter) => fragments.parameter(fragments.types.count, parameter),
+
   among(type, value, list) {
     const { packs, parameter, compareAs = parameter } = type.native;
     const packed = cast(list, packedAs(type));
@@ -121,7 +118,7 @@ export const fragments: Fragments = {
     return cast(sql`date_trunc(${field}, ${cast(time, "timestamp")})`, type.native.stored);
   },
   lock: (purpose, alias) => sql`for ${sql.raw(lockStrengths[purpose])} of ${sql.identifier(alias)}`,
-  skipDuplicates: sql`on conflict do nothing`,
+  delete: ({ target, rows, where }) => clauses(sql`delete from ${target}`, rows && sql`using ${rows}`, where),
   nextInSequence: (name) => sql`nextval(${fragments.literal(name)})`,
   writeStamp: (alias) => sql`${sql.identifier(alias)}.xmin::text`,
 

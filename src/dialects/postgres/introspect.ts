@@ -119,6 +119,7 @@ export async function introspect(
       populated: table.populated,
       rowSecurity: table.rowSecurity,
       inherited: table.inherited,
+      writeStamps: true,
       canDelete: table.canDelete,
       triggers: {
         beforeInsert: flags.some((each) => (each & beforeInsert) === beforeInsert),

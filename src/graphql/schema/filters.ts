@@ -38,17 +38,18 @@ const textOperators: Members = {
   }),
 };
 
-function jsonOperators(kit: Kit, value: Member): Members {
+function jsonOperators(kit: Kit, value: Member, containment: boolean): Members {
+  const contains = containment && { contains: value };
   const at = kit.input(
     "JSONPathFilter",
     "A test of the value at a path. Ordering holds only between values of one JSON type.",
     () => ({
       path: { ...listOf("String", true), description: "Object keys and array positions." },
       ...ordering(kit, "JSON", value),
-      contains: value,
+      ...contains,
     }),
   );
-  return { ...equality(value), contains: value, hasKey: { type: "String" }, at: { type: at } };
+  return { ...equality(value), ...contains, hasKey: { type: "String" }, at: { type: at } };
 }
 
 export function filterType(
@@ -64,7 +65,8 @@ export function filterType(
     case "equality":
       return input(`${stem}EqualityFilter`, () => equality(value));
     case "json":
-      return input("JSONFilter", () => jsonOperators(kit, value));
+    case "jsonPaths":
+      return input("JSONFilter", () => jsonOperators(kit, value, family === "json"));
     case "textSearch": {
       const matches = {
         type: "String",

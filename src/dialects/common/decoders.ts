@@ -1,0 +1,50 @@
+import type { ColumnType } from "../../catalog/catalog.js";
+import { RequestError } from "../../core/errors.js";
+import type { Decoder } from "../contract.js";
+
+/** A migration can change a column's type under a running server. Its text must not then pass for JSON. */
+export function retyped(): never {
+  throw new RequestError("INTERNAL", {
+    message: "A column no longer has the type that it had when Rowgate read the database's structure.",
+    hint: "Reload or restart Rowgate.",
+  });
+}
+
+/** A whole number of so few characters that a double is sure to hold it. */
+export function isWhole(text: string): boolean {
+  for (let at = text.charCodeAt(0) === 0x2d ? 1 : 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < 0x30 || code > 0x39) return false;
+  }
+  return text.length > 0 && text.length < 16;
+}
+
+export const decodeInteger: Decoder = (text) => (isWhole(text) ? text : retyped());
+
+export const decodeDouble: Decoder = (text) => {
+  if (text === "NaN" || text.endsWith("Infinity")) return `"${text}"`;
+  // In JavaScript's own spelling, a double is never taken for a number whose digits have to be kept.
+  return Number.isNaN(Number(text)) ? retyped() : text === "-0" ? text : String(Number(text));
+};
+
+/** The column holds more than its type shows. `override` is the scalar that shows it. */
+export function needsOverride({ holder }: ColumnType, served: string, override: string): never {
+  throw new RequestError("INTERNAL", {
+    message: `${holder ?? "A column"} holds a value that cannot be served as ${served}.`,
+    hint: `Give the column \`type: "${override}"\` in the config.`,
+  });
+}
+
+export const safeIntegerDecoder =
+  (type: ColumnType): Decoder =>
+  (text) => {
+    if (isWhole(text)) return text;
+    if (!/^-?\d+$/.test(text)) return retyped();
+    return Number.isSafeInteger(Number(text)) ? text : needsOverride(type, "SafeInt", "BigInt");
+  };
+
+/** For a boolean that is stored as an integer. */
+export const flagDecoder =
+  (type: ColumnType): Decoder =>
+  (text) =>
+    text === "1" ? "true" : text === "0" ? "false" : needsOverride(type, "Boolean", "Int");

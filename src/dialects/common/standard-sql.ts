@@ -1,0 +1,67 @@
+import { getTableColumns, type SQL, type SQLWrapper, sql, type Table } from "drizzle-orm";
+import type { CatalogColumn, CatalogTable } from "../../catalog/catalog.js";
+import type { Fragments, TableReference } from "../contract.js";
+
+/** The parts that are there, with a space between them. */
+export const clauses = (...parts: (SQLWrapper | undefined | false)[]): SQL =>
+  sql.join(
+    parts.filter((part) => !!part),
+    sql` `,
+  );
+
+export const listOf = (parts: readonly SQLWrapper[]): SQL => sql.join([...parts], sql`, `);
+
+/** Makes `render` from one of Drizzle's dialects. */
+export function renderWith(renderer: {
+  sqlToQuery(query: SQL): { sql: string; params: unknown[] };
+}): Fragments["render"] {
+  return (query) => {
+    const { sql: text, params } = renderer.sqlToQuery(query);
+    return { text, parameters: params };
+  };
+}
+
+/** Makes a Drizzle table with a dialect's own builders. */
+export function referenceTo<Builder>(
+  table: CatalogTable,
+  makeColumn: (column: CatalogColumn) => Builder,
+  makeTable: (columns: Record<string, Builder>) => Table,
+): TableReference {
+  // Keys are synthetic because a column may be called `constructor` or `__proto__`.
+  const columns = table.columns.map((column, position) => [`c${position}`, makeColumn(column)] as const);
+  const aliased = makeTable(Object.fromEntries(columns));
+  return { alias: aliased, columns: Object.values(getTableColumns(aliased)) };
+}
+
+/** For a fragment that is never asked for, because the catalog or a capability rules it out. */
+const lacking = (feature: string) => (): never => {
+  throw new Error(`This database has no ${feature}.`);
+};
+
+/** What most databases spell alike. A dialect starts from these, and replaces those that differ. */
+export const standardSql = {
+  selected: (_, value) => value,
+  same: (_, left, right) => sql`${left} is not distinct from ${right}`,
+  orderTerm: (_, value, descending, nulls) =>
+    sql`${value}${sql.raw((descending ? " desc" : "") + (nulls ? ` nulls ${nulls}` : ""))}`,
+  aggregate: (aggregation, _, value) => sql`${sql.raw(aggregation)}(${value})`,
+  rowCount: (parameter) => parameter,
+  fromRowSet: (rows, tables) => sql`${rows}, ${tables}`,
+  readWhileWritten: (name) => name,
+
+  skipDuplicates: sql`on conflict do nothing`,
+  insert: ({ target, rows, skipDuplicates }) =>
+    clauses(sql`insert into ${target}`, rows, skipDuplicates && sql`on conflict do nothing`),
+  update: ({ target, rows, where }, settings) =>
+    clauses(
+      sql`update ${target} set ${listOf(settings.map(({ name, value }) => sql`${name} = ${value}`))}`,
+      rows && sql`from ${rows}`,
+      where,
+    ),
+
+  call: lacking("functions that Rowgate can call"),
+  containment: lacking("containment"),
+  matches: lacking("text search"),
+  nextInSequence: lacking("sequences"),
+  writeStamp: lacking("transaction ids in its rows"),
+} satisfies Partial<Fragments>;

@@ -1,0 +1,15 @@
+import { is, Param, type SQLWrapper, sql } from "drizzle-orm";
+
+/** A parameter whose text is rewritten each time that it is bound. */
+export class Respelled {
+  constructor(
+    readonly original: unknown,
+    readonly respell: (text: string) => string | null,
+  ) {}
+}
+
+/** For the patterns, keys and paths that a fragment is given, which are always plain parameters. */
+export function respelled(parameter: SQLWrapper, respell: Respelled["respell"]): SQLWrapper {
+  if (!is(parameter, Param)) throw new Error("Only a plain parameter can be respelled.");
+  return sql.param(new Respelled(parameter.value, respell));
+}
