@@ -21,7 +21,7 @@ const marker = `exact${Math.random().toString(36).slice(2)}:`;
 const significant = (digits: string) => digits.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
 
 export function parseJson(text: string): unknown {
-  if (!/[:,[]\s*-?([\d.]{17}|[\d.]+e[+-]?\d{3})/i.test(text)) return JSON.parse(text);
+  if (!/[:,[]\s*-?([\d.]{16}|[\d.]+e[+-]?\d{3})/i.test(text)) return JSON.parse(text);
   let inString = false;
   const marked = text.replace(/\\.|"|-?\d[\d.e+-]*/gi, (token) => {
     if (token === '"') inString = !inString;
