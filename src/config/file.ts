@@ -34,6 +34,8 @@ export async function loadConfigFile(
   );
 }
 
+const significant = (digits: string) => digits.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
+
 /** Takes comments and trailing commas, as editors allow them in a config. */
 function readJson(path: string): unknown {
   const text = readTextFile(path);
@@ -60,6 +62,13 @@ function readJson(path: string): unknown {
         const steps = [...parents(), key];
         if (seen.size === seen.add(JSON.stringify(steps)).size)
           throw new ConfigError({ path: steps.join("."), message: "This key is given twice." });
+      },
+      onLiteralValue(value, offset, length, _line, _column, steps) {
+        const digits = text.slice(offset, offset + length);
+        if (typeof value === "number" && significant(digits) !== significant(String(value))) {
+          const message = `The number ${digits} would be rounded. Write it in quotes.`;
+          throw new ConfigError({ path: steps().join("."), message });
+        }
       },
     },
     options,

@@ -56,6 +56,14 @@ describe.skipIf(noServer)("a config in a folder where rowgate is not installed",
     expect(await server.send("{ memo(id: 1) { size } }")).toEqual({ data: { memo: { size: 3 } } });
   });
 
+  test("JSON may spell an exact number in any way", async () => {
+    const limits = '{ "maxRows": 1e4, "maxBatch": 500.0, "maxDepth": 0.2E+2 }';
+    const files = { "rowgate.config.json": `{ "limits": ${limits}, "snowflakeNode": 0 }` };
+    expect((await runCommand(["schema", "--db", await databaseUrl()], { files })).stdout).toContain(
+      "type Note ",
+    );
+  });
+
   test("sees the variables of .env", async () => {
     const files = {
       ".env": `SHOP_URL=${await databaseUrl()}\n`,
@@ -93,6 +101,11 @@ describe.skipIf(noServer)("files as Windows saves them", () => {
 test.each([
   ["a missing comma", { "rowgate.config.json": '{\r\n"include": []\r\n"exclude": []}' }, /comma.* line 3/],
   ["a key given twice", { "rowgate.config.json": '{"tables":{"a":{},"a":{}}}' }, /tables\.a: .*twice/],
+  [
+    "a number that would be rounded",
+    { "rowgate.config.json": '{"tables":{"a":{"columns":{"b":{"enum":{"C":0.12345678901234567890123}}}}}}' },
+    /tables\.a\.columns\.b\.enum\.C: .*rounded/,
+  ],
   ["an empty file", { "rowgate.config.json": "" }, /rowgate\.config\.json is not valid JSON/],
   ["a list", { "rowgate.config.json": "[]" }, /one JSON object/],
   ["a code page", { "rowgate.config.json": Buffer.from('{"é":1}', "latin1") }, /Save it as UTF-8/],
@@ -105,6 +118,11 @@ test.each([
   ["an exported function", { "rowgate.config.mjs": "export default () => ({});" }, /as the default/],
   ["a missing import", { "rowgate.config.mjs": 'import "./absent.js";' }, /Cannot load .*absent\.js/],
   ["a cmd line in .env", { ".env": "A=1\r\nset DATABASE_URL=pglite:\r\n" }, /Line 2 of \.env/],
+  [
+    "a # that would cut the URL in .env",
+    { ".env": "A=1\nDATABASE_URL=pglite:a#b" },
+    /Line 2 of \.env has a #/,
+  ],
   ["a PowerShell line in .env", { ".env": '$env:DATABASE_URL = "pglite:"' }, /Line 1 of \.env/],
 ])("%s stops the command with one line that names the cause", async (_, files, cause) => {
   const { code, stdout, stderr } = await runCommand(["schema"], { files });
