@@ -36,6 +36,8 @@ const role = z.union([
 const tenant = z.strictObject({
   column: z.string().min(1),
   claim: z.string().min(1).default("tenant"),
+  /** Tables that hold the tenant under another name, as the table of tenants does. */
+  columns: z.record(z.string(), z.string()).default({}),
   /** Patterns for the tables whose rows belong to no tenant. */
   shared: names.default([]),
   /** Tables with no tenant column, each with the to-one relation that leads to its owner. */

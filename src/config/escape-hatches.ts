@@ -41,6 +41,10 @@ export interface ServerContext extends RequestContext {
   table(name: string): Record<TableMethod, (args?: Wire) => Promise<Wire>>;
   /** Runs an operation of generated fields, and gives its data. */
   graphql(query: string, variables?: Record<string, unknown>): Promise<Wire>;
+  /** The caller's roles. */
+  readonly roles: readonly string[];
+  /** `table` and `graphql` outside the caller's roles. They keep to its tenant, and to the table behaviours. */
+  readonly trusted: Pick<ServerContext, "table" | "graphql">;
   /** Runs SQL as it is, outside the table rules. */
   sql(query: SQL): Promise<Wire[]>;
   /** Fails the operation with the code REJECTED and this message. */

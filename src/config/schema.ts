@@ -79,7 +79,8 @@ export const configSchema = z.strictObject({
 });
 
 /** What a user writes. */
-export type Config = z.input<typeof configSchema>;
+export type Config = OneConfig & { databases?: Record<string, OneConfig> };
+type OneConfig = Omit<z.input<typeof configSchema>, "databases">;
 /** A checked config with its defaults filled in. */
 export type Settings = z.output<typeof configSchema>;
 export type Limits = Settings["limits"];

@@ -1,4 +1,5 @@
 import DataLoader from "dataloader";
+import { groupBy } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
 import type { Row } from "../dialects/contract.js";
 import type { Values } from "../plan/param.js";
@@ -20,20 +21,21 @@ export function lookupReader(
   compiled: CompiledLookup,
 ): (execution: Execution, values: Values) => Promise<string> {
   const { one } = compiled;
-  let many: Selection | undefined;
+  let selection: Selection | undefined;
+  const shared = () => {
+    selection ??= certain(compiled.many)();
+    return selection;
+  };
   const alone = async ({ execution, key }: Request, values: Values = []) =>
-    (await execution.run(one.statement, { values, items: [key] }))[0] ?? null;
+    (await execution.run(one.statement, { values, items: [{ key, execution }] }))[0] ?? null;
 
   async function together(requests: readonly Request[]): Promise<(Row | Error | null)[]> {
     const first = certain(requests[0]);
     if (requests.length === 1) return [await alone(first)];
-    many ??= certain(compiled.many)();
+    const many = shared();
     const found = new Array<Row | null>(requests.length).fill(null);
     try {
-      const rows = await first.execution.run(many.statement, {
-        values: [],
-        items: requests.map(({ key }) => key),
-      });
+      const rows = await first.execution.run(many.statement, { values: [], items: requests });
       for (const row of rows) found[Number(row[certain(many.ordinal)]) - 1] ??= row;
       return found;
     } catch (error) {
@@ -44,8 +46,35 @@ export function lookupReader(
     }
   }
 
+  /** Single claims travel with each key. The others are parameters of the whole statement, so they must agree. */
+  function companyOf({ execution }: Request): string | symbol {
+    const personal = shared().statement.slots.filter(({ about }) => about.personal);
+    try {
+      return JSON.stringify([
+        execution.batchKey,
+        personal.map((slot) => slot.read({ values: [] }, execution.caller)),
+      ]);
+    } catch {
+      return Symbol();
+    }
+  }
+
+  async function inCompanies(requests: readonly Request[]): Promise<(Row | Error | null)[]> {
+    const isPlain = () =>
+      !shared().statement.slots.some(({ about }) => about.personal) &&
+      requests.every(({ execution }) => execution.batchKey === "");
+    if (requests.length === 1 || isPlain()) return together(requests);
+    const found = new Map<Request, Row | Error | null>();
+    const read = async (company: Request[]) => {
+      const rows = await together(company).catch((error: Error) => company.map(() => error));
+      for (const [at, request] of company.entries()) found.set(request, rows[at] ?? null);
+    };
+    await Promise.all([...groupBy(requests, companyOf).values()].map(read));
+    return requests.map((request) => found.get(request) ?? null);
+  }
+
   // Requests on different sockets arrive in different ticks, so the default scheduler would batch none.
-  const loader = new DataLoader(together, {
+  const loader = new DataLoader(inCompanies, {
     cache: false,
     batchScheduleFn: setImmediate,
     maxBatchSize: mostKeysInBatch,

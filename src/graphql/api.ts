@@ -1,9 +1,14 @@
 import { type ExecutionResult, type GraphQLSchema, lexicographicSortSchema, printSchema } from "graphql";
+import { fieldsKey } from "../config/access.js";
 import type { Settings } from "../config/schema.js";
 import type { Caller } from "../core/caller.js";
+import { ConfigError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import type { Engine, WithContext } from "../engine/engine.js";
+import type { Model } from "../model/model.js";
+import { checkPatterns } from "../model/patterns.js";
 import type { Variables } from "../plan/variants.js";
+import { Audiences } from "./audiences.js";
 import { answerMutation, answerQuery } from "./direct.js";
 import { Documents } from "./documents.js";
 import { presentError } from "./errors.js";
@@ -28,15 +33,32 @@ export class Api {
   readonly executor: Executor;
 
   readonly engine: Engine;
+  readonly #stage: Stage;
+  readonly #audiences: Audiences<Api>;
 
   /** Hooks call back into the API, so the engine is made here, with the way to do that. */
   constructor(
-    makeEngine: (withContext: WithContext) => Engine,
+    makeEngine: (withContext: WithContext, view?: Model) => Engine,
     private readonly log: Log,
     extend: Settings["extend"],
+    narrowed?: { view: Model; audiences: Audiences<Api>; trusted?: () => Api },
   ) {
-    const engine = makeEngine((execution, work) => withServerContext(stage, this.documents, execution, work));
+    const helpers = (api: Api) => ({ stage: api.#stage, documents: api.documents });
+    const trusted = () => helpers(narrowed?.trusted?.() ?? this);
+    const engine = makeEngine(
+      (execution, work) => withServerContext(helpers(this), trusted, execution, work),
+      narrowed?.view,
+    );
+    // An engine over the whole model would serve a role every row.
+    if (narrowed && engine.model !== narrowed.view) throw new Error("The engine was not made for the view.");
     this.engine = engine;
+    this.#audiences =
+      narrowed?.audiences ??
+      new Audiences<Api>(
+        engine.model,
+        this,
+        (view, trusted) => new Api(makeEngine, log, extend, { view, audiences: this.#audiences, trusted }),
+      );
     const meanings = rootMeanings(engine.model);
     this.schema = buildSchema(
       engine.model,
@@ -48,13 +70,40 @@ export class Api {
       extend,
     );
     const stage: Stage = { schema: this.schema, meanings, engine, plans: new PlanCache() };
+    this.#stage = stage;
     this.documents = new Documents(stage);
     this.executor = new Executor(stage, this.documents, log);
+    if (!narrowed) this.#checkGrantedFields();
   }
 
-  /** The API that a caller's roles allow. */
-  forCaller(_caller: Caller): Api {
-    return this;
+  /** The API that a caller's roles and tenant allow. It throws a RequestError when they allow nothing. */
+  forCaller(caller: Caller): Api {
+    return this.engine.model.restricted ? this.#audiences.forCaller(caller) : this;
+  }
+
+  /** As `forCaller`, for a command. It throws a StartupError for a role that the config does not have. */
+  forRoles(names: readonly string[]): Api {
+    return this.#audiences.forRoles(names);
+  }
+
+  /** A role that names a field which it cannot get would otherwise find that out from its users. */
+  #checkGrantedFields(): void {
+    const rootFields = ({ schema }: Api) =>
+      [schema.getQueryType(), schema.getMutationType()].flatMap((type) =>
+        Object.keys(type?.getFields() ?? {}),
+      );
+    const { query, mutation } = this.#stage.meanings;
+    const grantable = () =>
+      rootFields(this).filter((name) => ((query.get(name) ?? mutation.get(name))?.kind ?? "call") === "call");
+    for (const { name, fields } of this.engine.model.roles?.values() ?? []) {
+      const path = `roles.${name}.${fieldsKey}`;
+      checkPatterns(path, fields, "custom field or function", grantable);
+      const lost = fields.find(
+        (field) => !field.includes("*") && !rootFields(this.forRoles([name])).includes(field),
+      );
+      if (lost)
+        throw new ConfigError({ path, message: `${lost} takes or gives a type that this role may not use.` });
+    }
   }
 
   /** Operations over this database's own tables, for GraphiQL to open on. */
@@ -70,22 +119,25 @@ export class Api {
     { query, variables: sent, operationName }: GraphQLRequest,
     caller: Caller,
   ): Promise<string> | undefined {
+    let api: Api;
     let operation: Operation;
     let variables: Variables;
     let fields: RootField[];
     try {
-      const document = this.documents.parse(query);
-      if (this.documents.validate(document).length > 0) return undefined;
-      operation = this.documents.operation(document, operationName);
+      api = this.forCaller(caller);
+      const document = api.documents.parse(query);
+      if (api.documents.validate(document).length > 0) return undefined;
+      operation = api.documents.operation(document, operationName);
       variables = operation.coerce(sent ?? {});
       fields = operation.rootFields(variables);
     } catch {
       return undefined;
     }
-    if (!fields.every((field) => field.prepare)) return undefined;
+    if (operation.live || !fields.every((field) => field.prepare)) return undefined;
+    operation.announce(caller);
     return (operation.writes ? answerMutation : answerQuery)(
-      this.engine,
-      this.log,
+      api.engine,
+      caller.visit?.log ?? this.log,
       fields,
       variables,
       caller,
@@ -99,18 +151,15 @@ export class Api {
   ): Promise<ExecutionResult> {
     let errors: readonly unknown[];
     try {
-      const document = this.documents.parse(query);
-      errors = this.documents.validate(document);
+      const { documents, executor } = this.forCaller(caller);
+      const document = documents.parse(query);
+      errors = documents.validate(document);
       if (errors.length === 0)
-        return await this.executor.execute(
-          this.documents.operation(document, operationName),
-          variables ?? {},
-          caller,
-        );
+        return await executor.execute(documents.operation(document, operationName), variables ?? {}, caller);
     } catch (error) {
       errors = [error];
     }
-    const shown = errors.map((error) => presentError(error, this.log));
+    const shown = errors.map((error) => presentError(error, caller.visit?.log ?? this.log));
     for (const { extensions } of shown) delete (extensions as Record<string, unknown>).http;
     return { errors: shown };
   }

@@ -6,6 +6,7 @@ import {
   Kind,
   type OperationDefinitionNode,
 } from "graphql";
+import type { Caller } from "../core/caller.js";
 import { remember } from "../core/collections.js";
 import { certain } from "../core/errors.js";
 import type { Engine, MemberReader, Step } from "../engine/engine.js";
@@ -47,6 +48,7 @@ const bytesPerSqlCharacter = 12;
 /** One operation of a valid document, with the plans made for it so far. */
 export class Operation {
   readonly writes: boolean;
+  readonly live: boolean;
   /** Checks the variables that were sent. */
   readonly coerce: (sent: Variables) => Variables;
   /** Plans a field of a row that a custom resolver returned. `place` tells one use of it from another. */
@@ -63,9 +65,10 @@ export class Operation {
     readonly definition: OperationDefinitionNode,
   ) {
     this.writes = definition.operation === "mutation";
+    this.live = definition.operation === "subscription";
     this.coerce = variablesCoercer(schema, document, definition);
     const type = schema.getRootType(definition.operation);
-    const named = this.writes ? meanings.mutation : meanings.query;
+    const named = meanings[definition.operation];
     const fragments = Object.fromEntries(
       document.definitions
         .filter((each) => each.kind === Kind.FRAGMENT_DEFINITION)
@@ -118,6 +121,13 @@ export class Operation {
       weigh(documentBytes + (collected.size + 1) * bytesPerField);
       return [...collected].map(([key, nodes]) => rootField(key, nodes));
     });
+  }
+
+  /** Tells the logs what a request runs. The first one counts, so a hook's operation does not replace it. */
+  announce({ visit }: Caller): void {
+    if (!visit || visit.operationType) return;
+    visit.operationName = this.definition.name?.value;
+    visit.operationType = this.definition.operation;
   }
 
   rootFields(variables: Variables): RootField[] {

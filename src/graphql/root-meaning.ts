@@ -8,9 +8,11 @@ export type RootMeaning =
   | { kind: "read"; table: Table; form: Exclude<QueryRole, "byKey"> }
   | { kind: "mutation"; table: Table; role: MutationRole };
 
-export type RootMeanings = Record<"query" | "mutation", Map<string, RootMeaning>>;
+export type RootMeanings = Record<"query" | "mutation" | "subscription", Map<string, RootMeaning>>;
 
 const readForms = new Set(["list", "page", "connection", "aggregate", "grouped"]);
+
+const liveForms = new Set(["list", "page", "aggregate"]);
 
 export function rootMeanings({ tables, routines }: Model): RootMeanings {
   const query = new Map<string, RootMeaning>([["node", { kind: "node" }]]);
@@ -33,5 +35,7 @@ export function rootMeanings({ tables, routines }: Model): RootMeanings {
       });
     }
   }
-  return { query, mutation };
+  const isLive = (meaning: RootMeaning) =>
+    meaning.kind === "lookup" || (meaning.kind === "read" && liveForms.has(meaning.form));
+  return { query, mutation, subscription: new Map([...query].filter(([, meaning]) => isLive(meaning))) };
 }

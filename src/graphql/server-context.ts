@@ -4,11 +4,26 @@ import { certain, RequestError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
 import type { Execution } from "../engine/engine.js";
-import type { Table } from "../model/model.js";
+import type { Model, Table } from "../model/model.js";
 import type { Variables } from "../plan/variants.js";
 import { Calls } from "./calls.js";
 import type { Documents } from "./documents.js";
 import type { Stage } from "./operation.js";
+
+/** An API as a context uses it. */
+interface Helpers {
+  stage: Stage;
+  documents: Documents;
+}
+
+const forbidden = (what: string) =>
+  new RequestError("FORBIDDEN", {
+    message: "Your roles do not allow all that this operation does.",
+    cause: what,
+  });
+
+const fieldFor = (table: Table, method: TableMethod) =>
+  table.fields[method === "count" ? "aggregate" : method];
 
 /** The document behind a method of `context.table()`, with a variable for each argument that was given. */
 function documentFor(
@@ -17,7 +32,7 @@ function documentFor(
   method: TableMethod,
   args: Variables,
 ): string {
-  const name = table.fields[method === "count" ? "aggregate" : method];
+  const name = fieldFor(table, method);
   if (!name) throw new Error(`${table.types.row} does not offer ${method}.`);
   const operation =
     meanings.query.has(name) && ["byKey", "list", "count"].includes(method) ? "query" : "mutation";
@@ -26,6 +41,7 @@ function documentFor(
   );
   const known = field.args.map((argument) => argument.name);
   const stray = Object.keys(args).find((each) => !known.includes(each));
+  if (stray === "deleted" && table.softDelete && operation === "query") throw forbidden(`${name}(deleted)`);
   if (stray !== undefined)
     throw new Error(`${name} has no argument "${stray}". ${didYouMean(stray, known) ?? ""}`);
 
@@ -50,8 +66,8 @@ function documentFor(
  * turns, each in a savepoint, so one that fails and is caught leaves nothing behind.
  */
 export async function withServerContext<T>(
-  stage: Stage,
-  documents: Documents,
+  own: Helpers,
+  trusted: () => Helpers,
   execution: Execution,
   work: (context: ServerContext) => T,
 ): Promise<Awaited<T>> {
@@ -63,11 +79,17 @@ export async function withServerContext<T>(
     return done;
   }
 
-  async function graphql(query: string, sent: Variables = {}): Promise<Record<string, unknown>> {
+  async function graphql(
+    { stage, documents }: Helpers,
+    query: string,
+    sent: Variables = {},
+  ): Promise<Record<string, unknown>> {
     const document = documents.parse(query);
     const [problem] = documents.validate(document);
+    if (problem && stage !== trusted().stage && isValidIn(trusted(), query)) throw forbidden(problem.message);
     if (problem) throw new Error(`context.graphql was given an invalid document: ${problem.message}`);
     const operation = documents.operation(document, undefined);
+    if (operation.live) throw new Error("context.graphql cannot run a subscription.");
     if (operation.writes && !execution.mayWrite)
       throw new Error("A query cannot write. Make the field a mutation.");
     const variables = asRequestError(() => operation.coerce(sent));
@@ -82,31 +104,39 @@ export async function withServerContext<T>(
     });
   }
 
-  const context: ServerContext = {
-    ...execution.caller,
-    graphql: (query, variables) => calls.start(() => graphql(query, variables)),
-    sql: (query) => calls.start(() => guarded(() => stage.engine.runSql(execution, query))),
+  const helpersOn = (chosen: () => Helpers): ServerContext["trusted"] => ({
+    graphql: (query, variables) => calls.start(() => graphql(chosen(), query, variables)),
     table(name) {
-      const { tables } = stage.engine.model;
-      const table = tables.find((each) => each.name === name);
-      if (!table)
-        throw new Error(
-          `No table "${name}" is exposed. ${didYouMean(
-            name,
-            tables.map((each) => each.name),
-          )}`,
-        );
+      const { model } = chosen().stage.engine;
+      const whole = tableIn(model.view?.of ?? model, name);
+      const table = model.tables.find((each) => each.name === name);
       const call =
         (method: TableMethod) =>
         (args: Variables = {}) =>
           calls.start(async () => {
-            const { result } = await graphql(documentFor(stage, table, method, args), args);
+            if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
+              throw forbidden(`${name}.${method}`);
+            const { result } = await graphql(
+              chosen(),
+              documentFor(chosen().stage, table ?? whole, method, args),
+              args,
+            );
             return method === "count" ? (result as { count: number }).count : result;
           });
       return Object.fromEntries(tableMethods.map((method) => [method, call(method)])) as ReturnType<
         ServerContext["table"]
       >;
     },
+  });
+
+  const { claims, headers, roles = [] } = execution.caller;
+  const context: ServerContext = {
+    claims,
+    headers,
+    roles,
+    ...helpersOn(() => own),
+    trusted: helpersOn(trusted),
+    sql: (query) => calls.start(() => guarded(() => own.stage.engine.runSql(execution, query))),
     reject(message, details) {
       throw new RequestError("REJECTED", { fields: details?.fields, hint: details?.hint, message });
     },
@@ -123,6 +153,16 @@ export async function withServerContext<T>(
   if (unseen) throw unseen.error;
   return result;
 }
+
+function tableIn({ tables }: Model, name: string): Table {
+  const table = tables.find((each) => each.name === name);
+  if (table) return table;
+  const names = tables.map((each) => each.name);
+  throw new Error(`No table "${name}" is exposed. ${didYouMean(name, names)}`);
+}
+
+const isValidIn = ({ documents }: Helpers, query: string) =>
+  documents.validate(documents.parse(query)).length === 0;
 
 function asRequestError<T>(work: () => T): T {
   try {

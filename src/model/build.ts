@@ -1,7 +1,10 @@
 import { type Catalog, qualifiedKey } from "../catalog/catalog.js";
 import type { Settings } from "../config/schema.js";
 import { StartupError } from "../core/errors.js";
+import { findRoles } from "./access/roles.js";
+import { findTenants } from "./access/tenants.js";
 import { chooseTables } from "./choose-tables.js";
+import { freezeModel } from "./copy.js";
 import { findForeignKeys } from "./foreign-keys.js";
 import { Enums } from "./mappings.js";
 import type { Finding, Model, Table } from "./model.js";
@@ -35,18 +38,15 @@ export function buildModel(catalog: Catalog, settings: Settings): Model {
   const withResults = [...new Set([...tables, ...routines.map((routine) => routine.table)])];
   settleStems(withResults, findings);
   for (const table of withResults) settleColumns(table, findings);
-  const ranks = addRelations(tables, findForeignKeys(tables, catalog, findings), settings);
+  const foreignKeys = findForeignKeys(tables, catalog, findings);
+  const ranks = addRelations(tables, foreignKeys, settings);
   for (const table of withResults) settleMembers(table, ranks, findings);
   for (const table of tables) findCascades(table, findings);
-  allowNestedWrites(tables, ranks);
+  allowNestedWrites(tables, (relation) => ranks.get(relation) === "alias");
   settleSchema(tables, routines, enums.origins, findings);
   for (const table of tables) addSnippets(table, catalog);
 
-  for (const routine of routines) Object.freeze(routine);
-  for (const table of withResults) {
-    for (const part of [table, ...table.columns, ...table.relations]) Object.freeze(part);
-  }
-  return Object.freeze({
+  return freezeModel({
     tables,
     routines,
     enums: [...enums.origins.keys()],
@@ -54,6 +54,9 @@ export function buildModel(catalog: Catalog, settings: Settings): Model {
     timeZone: settings.database.timeZone ?? "UTC",
     snowflakeNode: settings.snowflakeNode,
     findings,
+    restricted: !!(settings.auth || settings.roles || settings.tenant),
+    roles: findRoles(tables, routines, settings),
+    tenants: findTenants({ tables: withResults, foreignKeys, catalog }, settings, findings),
     locate: locator(tables, catalog),
   });
 }

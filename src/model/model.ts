@@ -11,6 +11,7 @@ import type { mutationRoles, ScalarName } from "../config/names.js";
 import type { Limits } from "../config/schema.js";
 import type { ColumnSettings, Operation, TableSettings } from "../config/table.js";
 import type { Caller } from "../core/caller.js";
+import type { Grant, Role, Tenancy, Tenants } from "./access/access.js";
 
 /** Every decision about a database: what is exposed, under which names, with which behaviours. Frozen. */
 export interface Model {
@@ -22,6 +23,13 @@ export interface Model {
   timeZone: string;
   snowflakeNode?: number;
   findings: Finding[];
+  /** What a request may do depends on who sent it. */
+  restricted: boolean;
+  /** The config's roles, where it has any. */
+  roles?: ReadonlyMap<string, Role>;
+  tenants?: Tenants;
+  /** In a view: the model that it was made from, and patterns for the custom fields that it offers. */
+  view?: { of: Model; fields: readonly string[] };
   /** The exposed table that holds the rows of a table or partition, and that one's own catalog entry. */
   locate(schema: string, name: string): { table: Table; catalog: CatalogTable } | undefined;
 }
@@ -61,6 +69,12 @@ export interface Table {
   stems: Stems;
   types: Record<TypeRole, string>;
   fields: Partial<Record<RootRole, string>>;
+  /** In a tenant's view of the model: what ties the rows to the tenant. */
+  tenancy?: Tenancy;
+  /** In a role's view: what each of the caller's roles may do here. Without it, no role limits the table. */
+  grants?: readonly Grant[];
+  /** In a role's view: the same table outside the roles, but within the tenant. */
+  whole?: Table;
 }
 
 export interface Stems {
@@ -137,6 +151,10 @@ export interface Column {
   incrementable: boolean;
   /** A create input must hold it. */
   required: boolean;
+  /** A new row needs it, but a nested write can supply it. */
+  suppliable?: boolean;
+  /** It holds the caller's tenant. */
+  scoped?: boolean;
   fill?: Fill;
   /** Gives a new row its id when none is given. */
   id?: IdStrategy;

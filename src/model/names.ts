@@ -164,7 +164,7 @@ export function settleMembers(table: Table, ranks: RelationRanks, findings: Find
   settleNames(asValues, { ours: ["true", "false", "null"], scope: `${table.stems.type}Column.`, findings });
 }
 
-function wantedQueries({ stems: { one, many }, key, can }: Table): Partial<Record<QueryRole, string>> {
+export function wantedQueries({ stems: { one, many }, key, can }: Table): Partial<Record<QueryRole, string>> {
   if (!can.read) return {};
   const keyed = key && { byKey: one, connection: `${many}Connection` };
   return {
@@ -176,7 +176,7 @@ function wantedQueries({ stems: { one, many }, key, can }: Table): Partial<Recor
   };
 }
 
-function wantedMutations({ stems, key, can, columns }: Table): Partial<Record<MutationRole, string>> {
+export function wantedMutations({ stems, key, can, columns }: Table): Partial<Record<MutationRole, string>> {
   const one = capitalize(stems.type);
   const many = capitalize(stems.many);
   const wanted: Partial<Record<MutationRole, string>> = {};

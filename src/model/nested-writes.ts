@@ -1,7 +1,6 @@
 import { sameMembers } from "../core/collections.js";
 import { isTime } from "./column-abilities.js";
 import type { Column, Hop, NestedAction, Relation, Table } from "./model.js";
-import type { RelationRanks } from "./relations.js";
 
 /** The columns of a link that another of the table's foreign keys uses too, as a tenant's id is. */
 export function sharedColumns({ catalog }: Table, link: readonly Column[]): Column[] {
@@ -14,20 +13,28 @@ export function sharedColumns({ catalog }: Table, link: readonly Column[]): Colu
 /** The columns that cutting a link sets to NULL. One is enough to cut a composite key. */
 export function severable(table: Table, link: readonly Column[]): Column[] {
   const shared = sharedColumns(table, link);
-  return link.filter((column) => column.nullable && !shared.includes(column));
+  return link.filter(
+    (column) => column.nullable && !column.catalog.notNull && !column.scoped && !shared.includes(column),
+  );
 }
 
 export const takesInput = (table: Table) =>
   table.can.create && table.columns.some((column) => column.creatable);
 
+// The tenant's column is in no input, yet a composite link may hold it.
+const linkable = (column: Column, _: number, link: readonly Column[]) =>
+  column.creatable || (!!column.scoped && link.length > 1);
+const relinkable = (column: Column, _: number, link: readonly Column[]) =>
+  column.updatable || (!!column.scoped && link.length > 1);
+
 const only = (allowed: Partial<Record<NestedAction, boolean>>) =>
   (Object.keys(allowed) as NestedAction[]).filter((action) => allowed[action]);
 
 /** Decides what can be written through each relation. */
-export function allowNestedWrites(tables: readonly Table[], ranks: RelationRanks): void {
+export function allowNestedWrites(tables: readonly Table[], isAlias: (relation: Relation) => boolean): void {
   for (const relation of tables.flatMap((table) => table.relations)) {
     const { source, target, nested } = relation;
-    if (!source.key || !target.key || ranks.get(relation) === "alias") continue;
+    if (!source.key || !target.key || isAlias(relation)) continue;
     const [near, far] = relation.hops;
     let actions: Record<"create" | "update", NestedAction[]>;
     if (far) actions = throughJunction(near, far);
@@ -38,7 +45,11 @@ export function allowNestedWrites(tables: readonly Table[], ranks: RelationRanks
     // A link that a nested write can supply is no longer needed in the input.
     const supplied = relation.owning ? near.from : near.to;
     const supplies = nested.create.actions.length > 0 || nested.update.actions.includes("create");
-    if (!far && supplies) for (const column of supplied) column.required = false;
+    if (!far && supplies)
+      for (const column of supplied) {
+        column.suppliable ||= column.required;
+        column.required = false;
+      }
   }
 }
 
@@ -46,16 +57,16 @@ function toParent(source: Table, { from, target }: Hop) {
   const create = only({ create: takesInput(target), connect: true });
   const update: NestedAction[] = [...create, ...only({ disconnect: severable(source, from).length > 0 })];
   return {
-    create: from.every((column) => column.creatable) ? create : [],
-    update: from.every((column) => column.updatable) ? update : [],
+    create: from.every(linkable) ? create : [],
+    update: from.every(relinkable) ? update : [],
   };
 }
 
 function toChildren({ many }: Relation, { target, to }: Hop) {
-  const moves = target.can.update && to.every((column) => column.updatable);
+  const moves = target.can.update && to.every(relinkable);
   const severs = moves && severable(target, to).length > 0;
   const create = only({
-    create: takesInput(target) && to.every((column) => column.creatable),
+    create: takesInput(target) && to.every(linkable),
     connect: moves,
   });
   const more = {
@@ -72,7 +83,7 @@ function throughJunction(near: Hop, far: Hop) {
   const { target } = far;
   const links = [...near.to, ...far.from];
   if (!junction.key || holdsData(junction, links)) return { create: [], update: [] };
-  const joins = junction.can.create && links.every((column) => column.creatable);
+  const joins = junction.can.create && links.every(linkable);
   const parts = junction.can.delete;
   const create = only({ create: joins && takesInput(target), connect: joins });
   const more = {

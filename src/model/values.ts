@@ -1,15 +1,16 @@
 import type { ColumnType } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
-import { stringifyJson } from "../core/json.js";
+import { ExactNumber, stringifyJson } from "../core/json.js";
 import { checkFits } from "./bounds.js";
 import type { Column, Mapping } from "./model.js";
-import { parseScalar, scalarOfKind } from "./scalars.js";
+import { parseScalar, scalarOf, scalarOfKind } from "./scalars.js";
 import { ValueProblem } from "./value-problem.js";
 
 /** What a value is checked against: a column, or the result of an aggregate. */
 export interface Valued {
   type: ColumnType;
   mapping?: Mapping;
+  exposed?: Column["exposed"];
 }
 
 const unstorable = /\0|[\ud800-\udbff](?![\udc00-\udfff])|(?<![\ud800-\udbff])[\udc00-\udfff]/;
@@ -75,11 +76,22 @@ export function toColumnValue(column: Column, given: unknown): Value {
 
 /** As `toStorable`, for a value that the server supplies, such as a claim. Text may stand for a number. */
 export function fromServerValue(target: Valued, value: unknown): Value {
-  const { kind, dimensions } = target.type;
-  if (target.mapping || dimensions > 0) return toStorable(target, value);
-  if (kind === "int" && (typeof value === "bigint" || (typeof value === "string" && /^-?\d+$/.test(value))))
-    return toStorable(target, Number(value));
-  if (kind === "text" && (typeof value === "number" || typeof value === "bigint"))
-    return toStorable(target, String(value));
-  return toStorable(target, value);
+  return toStorable(target, inWireForm(target, value));
+}
+
+/** As `toOperand`, for a value that the server supplies. */
+export function toServerOperand(target: Valued, value: unknown): Value {
+  return toOperand(target, inWireForm(target, value));
+}
+
+function inWireForm(target: Valued, value: unknown): unknown {
+  if (target.type.dimensions > 0 && Array.isArray(value))
+    return value.map((item) => inWireForm(target, item));
+  const scalar = target.mapping ? target.exposed : scalarOf(target.type);
+  const isWhole = typeof value === "bigint" || (typeof value === "string" && /^-?\d+$/.test(value));
+  if ((scalar === "Int" || scalar === "SafeInt") && isWhole) return Number(value);
+  const isNumber = typeof value === "number" || typeof value === "bigint" || value instanceof ExactNumber;
+  if (isNumber && (scalar === "String" || (scalar === "BigInt" && value instanceof ExactNumber)))
+    return String(value);
+  return value;
 }

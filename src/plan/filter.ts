@@ -1,7 +1,7 @@
 import { badInput, RequestError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import { ValueProblem } from "../model/value-problem.js";
-import { checkText, toOperand } from "../model/values.js";
+import { checkText, toOperand, toServerOperand } from "../model/values.js";
 import type { Argument } from "./argument.js";
 import { valuedOf } from "./operand.js";
 import { allOf, always, type Comparison, type Condition, type Operand } from "./read.js";
@@ -14,6 +14,8 @@ export interface Setting {
   negated: boolean;
   /** Some negation lies above it, so NULL and false may differ. */
   underNegation?: boolean;
+  /** The config wrote the condition: it may name hidden columns, and text may stand for a number. */
+  trusted?: boolean;
   /** Levels of nesting still allowed. */
   depthLeft: number;
 }
@@ -121,7 +123,8 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
   if (setting.writing && valued.type.kind === "json" && argument.decide(holdsUndefined))
     throw unsafe(argument, "holds undefined");
   const fields = operand.kind === "column" ? [operand.column.field] : undefined;
-  const operandOf = (source: Argument) => source.param((value) => toOperand(valued, value), fields);
+  const convert = setting.trusted ? toServerOperand : toOperand;
+  const operandOf = (source: Argument) => source.param((value) => convert(valued, value), fields);
   const compare = (operator: Comparison, source: Argument): Condition => ({
     kind: "compare",
     operand,
@@ -134,7 +137,7 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
     if (setting.writing && argument.decide(isEmpty)) throw unsafe(argument, "is empty");
   };
 
-  const comparison = comparisons[name];
+  const comparison = Object.hasOwn(comparisons, name) && comparisons[name];
   if (comparison) return compare(comparison, argument);
   switch (name) {
     case "isNull":
@@ -149,7 +152,7 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
     case "notIn": {
       if (name === "notIn" || setting.negated) refuseEmpty();
       const values = argument.param(
-        (list) => (list as unknown[]).map((value) => toOperand(valued, value)),
+        (list) => (Array.isArray(list) ? list : [list]).map((value) => convert(valued, value)),
         fields,
       );
       return negateIf(name === "notIn", { kind: "among", operand, values });

@@ -1,7 +1,7 @@
 import { sameMembers } from "../core/collections.js";
 import { badInput } from "../core/errors.js";
 import { canSkipDuplicates, upsertKeys } from "../model/keys.js";
-import type { Model, MutationRole, Table, UniqueKey } from "../model/model.js";
+import type { Column, Model, MutationRole, Table, UniqueKey } from "../model/model.js";
 import type { Argument } from "./argument.js";
 import { aimed, ChangeReader, expectedVersion, type Place } from "./changes.js";
 import { columnsByEnum } from "./groups.js";
@@ -105,12 +105,10 @@ function conflictKey(table: Table, on: Argument): UniqueKey {
   const columns =
     listed === undefined ? (table.key ?? []) : columnsByEnum(table, listed.split(",").filter(Boolean));
   const keys = upsertKeys(table);
-  const key = keys.find((each) =>
-    sameMembers(
-      each.columns,
-      columns.filter((column) => column !== table.softDelete?.column),
-    ),
-  );
+  // The tenant's column goes without saying.
+  const spoken = (all: readonly Column[]) =>
+    all.filter((column) => column !== table.softDelete?.column && !column.scoped);
+  const key = keys.find((each) => sameMembers(spoken(each.columns), spoken(columns)));
   if (key) return key;
   const choices = keys
     .map((each) => `[${each.columns.map((column) => column.enumValue).join(", ")}]`)

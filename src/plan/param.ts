@@ -7,8 +7,11 @@ export class Param<T> {
     /** The argument it comes from, for messages. */
     readonly path: string,
     readonly get: (values: Values) => T,
-    /** "fixed" is the same in every request. "inline" is too, and comes from the model, not from a client. */
-    readonly nature: "variable" | "fixed" | "inline" = "variable",
+    /**
+     * "fixed" is the same in every request. "inline" is too, and comes from the model, not from a client.
+     * A "claim" is read from a list that holds the caller's claims alone, and is NULL where that gives undefined.
+     */
+    readonly nature: "variable" | "fixed" | "inline" | "claim" = "variable",
   ) {}
 
   static fixed<T>(value: T, path = ""): Param<T> {

@@ -1,6 +1,6 @@
 import type { Value } from "../catalog/value.js";
 import type { Aggregation } from "../model/column-abilities.js";
-import type { Column, Computed, NamedFilter, Relation, Routine, Table } from "../model/model.js";
+import type { Column, Computed, NamedFilter, Relation, Routine, Snippet, Table } from "../model/model.js";
 import type { Param } from "./param.js";
 
 export type Visibility = "EXCLUDE" | "INCLUDE" | "ONLY";
@@ -13,6 +13,18 @@ export interface Source {
   deleted: Visibility;
   /** The rows come from a database function. */
   call?: Call;
+  /** What the rows are wanted for, which is reading unless it says otherwise. The caller needs the right to all of it. */
+  access?: readonly Access[];
+  masks?: Mask[];
+}
+
+/** "result" reads rows that the same mutation wrote, whether or not they are marked as deleted. */
+export type Access = "read" | "result" | "create" | "update" | "delete" | "restore" | "purge";
+
+/** Columns and snippets that only some of a caller's roles may read. They are NULL in the rows of its other roles. */
+export interface Mask {
+  where: Condition;
+  subjects: readonly (Column | Snippet)[];
 }
 
 export interface Call {
@@ -62,6 +74,7 @@ export type Condition =
   | { kind: "equalsIgnoringCase" | "hasKey" | "matches"; operand: Operand; text: Param<string> }
   | { kind: "contains" | "containedBy" | "overlaps"; operand: Operand; value: Param<Value> }
   | { kind: "exists"; link: Link }
+  | { kind: "flag"; value: Param<boolean> }
   | { kind: "named"; filter: NamedFilter; args: Param<Value>[] };
 
 export interface OrderKey {
@@ -158,6 +171,11 @@ export const countMeasure: Measure = Object.freeze({ kind: "measure", function: 
 export function allOf(...conditions: Condition[]): Condition {
   const real = conditions.filter((condition) => condition !== always);
   return real.length > 1 ? { kind: "and", conditions: real } : (real[0] ?? always);
+}
+
+export function anyOf(conditions: Condition[]): Condition {
+  if (conditions.includes(always)) return always;
+  return conditions.length === 1 ? allOf(...conditions) : { kind: "or", conditions };
 }
 
 export function sourceOf(table: Table, where: Condition = always, deleted: Visibility = "EXCLUDE"): Source {

@@ -1,4 +1,5 @@
 import { badInput, RequestError } from "../core/errors.js";
+import { didYouMean } from "../core/nearest.js";
 import type { Model, Relation, Table } from "../model/model.js";
 import type { Argument } from "./argument.js";
 import {
@@ -15,6 +16,7 @@ import { allOf, always, type Condition, columnOperand, countMeasure, linkOf } fr
 import { bindArguments, computedOperand } from "./snippets.js";
 
 const mostSearchWords = 32;
+const quantifiers = ["some", "every", "none", "count"];
 
 /** Plans a read's `where`. Operators whose variables were not sent are left out. */
 export function planReadWhere(table: Table, where: Argument, { limits }: Model): Condition {
@@ -36,10 +38,12 @@ export function planWriteWhere(table: Table, args: Argument, { limits }: Model):
   });
 }
 
-function planWhere(table: Table, where: Argument, outer: Setting): Planned {
+export function planWhere(table: Table, where: Argument, outer: Setting): Planned {
   return planLogic(where, outer, (name, member, setting) => {
     if (name === "_search") return planSearch(table, member, setting);
-    const column = table.columns.find((each) => each.whereField === name && each.readable);
+    const column = table.columns.find(
+      (each) => each.whereField === name && (each.readable || setting.trusted),
+    );
     if (column) return planFilter(columnOperand(column), member, setting);
     const computed = table.computed.find((each) => each.field === name);
     if (computed) {
@@ -61,7 +65,10 @@ function planWhere(table: Table, where: Argument, outer: Setting): Planned {
       return filter.parameters.length > 0 || member.decide(Boolean) ? condition : { kind: "not", condition };
     }
     const relation = table.relations.find((each) => each.whereField === name);
-    if (!relation) throw badInput(member.path, "this field is not known.");
+    if (!relation) {
+      const known = [...table.columns, ...table.relations].map((each) => each.whereField);
+      throw unknown(member, name, setting.trusted ? known : []);
+    }
     if (relation.many) return planQuantifiers(relation, member, setting);
     return exists(relation, planWhere(relation.target, member, deeper(member, setting)));
   });
@@ -73,12 +80,18 @@ function wholeArguments(args: Argument, setting: Setting): Argument {
   return args;
 }
 
+/** The schema refuses a client's unknown names. Only a condition from the config gets this far with one. */
+function unknown(member: Argument, name: string, known: readonly string[]): RequestError {
+  return badInput(member.path, `this field is not known. ${didYouMean(name, known) ?? ""}`.trim());
+}
+
 function exists(relation: Relation, condition: Planned): Planned {
   return condition && { kind: "exists", link: linkOf(relation, condition) };
 }
 
 function planQuantifiers(relation: Relation, filter: Argument, setting: Setting): Planned {
   return conjunction(filter, setting, (name, member) => {
+    if (!quantifiers.includes(name)) throw unknown(member, name, quantifiers);
     if (name === "count")
       return planFilter({ kind: "summary", link: linkOf(relation), measure: countMeasure }, member, setting);
 

@@ -92,6 +92,8 @@ export interface Assignment {
 export interface Returning {
   columns: readonly Column[];
   outputs: readonly RowOutput[];
+  /** Conditions on each row as it was written. Their cells follow the columns, and are NULL where they do not hold. */
+  checks?: readonly Condition[];
 }
 
 /** One statement's worth of writing. Every mutation reduces to these. */

@@ -1,8 +1,10 @@
 import type { ReadPlan, Source } from "../plan/read.js";
 import type { FindPlan, WritePlan } from "../plan/write.js";
 import { fillColumns } from "./fill.js";
+import { applyGrants } from "./grants.js";
 import { assignIds } from "./ids.js";
 import { hideMarkedRows, markInsteadOfDeleting } from "./soft-delete.js";
+import { scopeToTenant } from "./tenant.js";
 import { raiseVersion } from "./version.js";
 
 declare const guarded: unique symbol;
@@ -10,7 +12,7 @@ declare const guarded: unique symbol;
 /** A plan that went through the rules. `sql` accepts no other. */
 export type Guarded<Plan> = Plan & { readonly [guarded]: true };
 
-const sourceRules = [hideMarkedRows];
+const sourceRules = [applyGrants, scopeToTenant, hideMarkedRows];
 const writeRules = [markInsteadOfDeleting, raiseVersion, fillColumns, assignIds];
 
 export function applyTableRules<Plan extends ReadPlan | FindPlan | WritePlan>(plan: Plan): Guarded<Plan> {
@@ -27,9 +29,12 @@ function guardSources(node: unknown): unknown {
   if (typeof node !== "object" || node === null || Object.isFrozen(node)) return node;
   if (Array.isArray(node)) return node.map(guardSources);
   if (Object.getPrototypeOf(node) !== Object.prototype) return node;
+  // The rules go first, because their own conditions mention tables too.
+  const ruled =
+    "kind" in node && node.kind === "source"
+      ? sourceRules.reduce((each, rule) => rule(each), node as Source)
+      : node;
   const copy: Record<string, unknown> = {};
-  for (const [key, value] of Object.entries(node)) copy[key] = guardSources(value);
-  return copy.kind === "source"
-    ? sourceRules.reduce((each, rule) => rule(each), copy as unknown as Source)
-    : copy;
+  for (const [key, value] of Object.entries(ruled)) copy[key] = guardSources(value);
+  return copy;
 }

@@ -1,4 +1,5 @@
 import type { Value } from "../catalog/value.js";
+import { wholeOf } from "../model/access/access.js";
 import type { Column, SoftDelete } from "../model/model.js";
 import { Param } from "../plan/param.js";
 import { allOf, type Condition, columnOperand, type Source } from "../plan/read.js";
@@ -13,7 +14,7 @@ function holds(column: Column, value: Value): Condition {
     : { kind: "compare", operand, operator: "=", value: Param.inline(value) };
 }
 
-function isLive({ column, deleted, live, exact }: SoftDelete): Condition {
+export function isLive({ column, deleted, live, exact }: SoftDelete): Condition {
   if (exact && deleted.kind === "constant") {
     return {
       kind: column.nullable && deleted.value !== null ? "fails" : "not",
@@ -25,7 +26,7 @@ function isLive({ column, deleted, live, exact }: SoftDelete): Condition {
 }
 
 export function hideMarkedRows(source: Source): Source {
-  const { softDelete } = source.table;
+  const { softDelete } = wholeOf(source.table);
   if (!softDelete || source.deleted === "INCLUDE") return source;
   const live = isLive(softDelete);
   return {

@@ -1,3 +1,5 @@
+import type { Caller } from "../core/caller.js";
+import type { Row } from "../dialects/contract.js";
 import type { Valued } from "../model/values.js";
 import type { Collection, Fact, Output } from "../plan/read.js";
 import type { Statement } from "./statement.js";
@@ -58,10 +60,17 @@ export interface CompiledSingle {
   empty?: (string | null)[];
 }
 
+/** One request for a row. */
+export interface Wanted {
+  /** As the database's text. */
+  key: Row;
+  execution: { caller: Caller };
+}
+
 export interface CompiledLookup {
   kind: "lookup";
-  /** Each item is the key, as the database's text. */
+  /** Each item is a `Wanted`. */
   one: Selection;
-  /** The same cells for many keys, when nothing else in the statement differs between requests. */
+  /** The same cells for many keys, when only the caller's claims differ between requests. */
   many?: () => Selection;
 }

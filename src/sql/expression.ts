@@ -1,7 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
 import { certain } from "../core/errors.js";
-import type { Condition, Link, Measure, Operand, Origin } from "../plan/read.js";
+import type { Condition, Link, Measure, Operand, Origin, Source } from "../plan/read.js";
 import { positionColumn } from "./call.js";
 import { Scope } from "./scope.js";
 import { boundArguments, snippetSql } from "./snippets.js";
@@ -19,6 +19,21 @@ export function whereClause(parts: readonly (SQLWrapper | undefined)[]): SQL | u
   return condition && sql`where ${condition}`;
 }
 
+function scopeOf(compiler: Compiler, { table, call, masks }: Source, joins: SQL[] = []): Scope {
+  if (!masks) return new Scope(compiler, table, joins, call);
+  const [scope, inner] = [new Scope(compiler, table, joins), new Scope(compiler, table, [], call)];
+  // A subquery in FROM cannot see the items beside it.
+  const { claimCell } = compiler;
+  compiler.claimCell = undefined;
+  const flags = masks.map(({ where, subjects }) => ({
+    holds: conditionSql(inner, where) ?? sql`true`,
+    subjects,
+  }));
+  compiler.claimCell = claimCell;
+  scope.mask(inner, flags, !!call);
+  return scope;
+}
+
 /** The tables and conditions that give an origin's rows. */
 export interface Rows {
   scope: Scope;
@@ -30,14 +45,14 @@ export interface Rows {
 /** `parent` gives the comparable values of the columns that a link starts from. */
 export function rowsOf(compiler: Compiler, origin: Origin, parent: readonly SQLWrapper[] = []): Rows {
   const source = "relation" in origin ? origin.target : origin;
-  const scope = new Scope(compiler, source.table, [], source.call);
+  const scope = scopeOf(compiler, source);
   const where = [conditionSql(scope, source.where)];
   let tables = scope.from;
   if ("relation" in origin) {
     const [near, far] = origin.relation.hops;
     let first = scope;
     if (far && origin.junction) {
-      first = new Scope(compiler, near.target);
+      first = scopeOf(compiler, origin.junction);
       const on = scope.reachedBy(
         far,
         far.from.map((column) => first.comparable(column)),
@@ -64,7 +79,7 @@ export function joinOne(scope: Scope, link: Link): Scope {
   );
   if (known) return known.scope;
   const [hop] = link.relation.hops;
-  const inner = new Scope(scope.compiler, hop.target, scope.joins);
+  const inner = scopeOf(scope.compiler, link.target, scope.joins);
   const on = [
     ...inner.reachedBy(
       hop,
@@ -118,7 +133,10 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
         computed.sql,
         boundArguments(scope.compiler, computed, operand.args),
       );
-      return { value: fragments.declared(computed.type, expression), type: computed.type };
+      return {
+        value: scope.veiled(computed, fragments.declared(computed.type, expression)),
+        type: computed.type,
+      };
     }
     case "position":
       return { value: sql`${sql.identifier(scope.alias)}.${positionColumn}`, type: fragments.types.count };
@@ -163,12 +181,17 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
       return sql`not (${term(condition.condition)})`;
     case "fails":
       return sql`(${term(condition.condition)}) is not true`;
+    case "flag":
+      return scope.compiler.value(scope.compiler.fragments.types.boolean, condition.value);
     case "named":
-      return snippetSql(
-        scope,
+      return scope.veiled(
         condition.filter,
-        condition.filter.sql,
-        boundArguments(scope.compiler, condition.filter, condition.args),
+        snippetSql(
+          scope,
+          condition.filter,
+          condition.filter.sql,
+          boundArguments(scope.compiler, condition.filter, condition.args),
+        ),
       );
     case "exists":
       return sql`exists ${subquery(scope, condition.link, () => sql`1`)}`;

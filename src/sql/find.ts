@@ -4,22 +4,23 @@ import type { Column } from "../model/model.js";
 import type { FindPlan, Returning } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
 import type { Selection } from "./compiled.js";
-import { rowsOf, whereClause } from "./expression.js";
+import { conditionSql, rowsOf, whereClause } from "./expression.js";
 import { Inputs } from "./inputs.js";
 import { Projection } from "./projection.js";
 import { childCompiler } from "./read.js";
 import type { Scope } from "./scope.js";
-import { type Compiler, commas, spaced } from "./statement.js";
+import { type Compiler, commas, oneWhere, spaced } from "./statement.js";
 
 /** The columns come first, in their order, so the engine knows where each one is. */
 export function projectReturning(
   scope: Scope,
-  { columns, outputs }: Returning,
+  { columns, outputs, checks = [] }: Returning,
   joins: boolean,
   stamp = false,
 ): Projection {
   const projection = new Projection(scope, childCompiler(scope.compiler), { joins });
-  for (const column of columns) projection.column(column);
+  for (const column of columns) projection.stored(column);
+  for (const check of checks) projection.add(oneWhere(conditionSql(scope, check) ?? sql`true`));
   if (stamp) projection.add(scope.compiler.fragments.writeStamp(scope.alias));
   for (const output of outputs) projection.show(output);
   return projection;

@@ -45,6 +45,15 @@ export class Projection {
     return remember(known, column, () => this.add(scope.readable(column)));
   }
 
+  /** A cell of its own for the engine, which no mask hides. */
+  stored(column: Column): void {
+    const { scope } = this;
+    const value = scope.stored(column);
+    const index = this.add(scope.compiler.fragments.readable(column.type, value));
+    if (scope.veiled(column, value) === value)
+      remember(this.#columns, scope, () => new Map()).set(column, index);
+  }
+
   /** Adds a shape for the rows, and gives its number. */
   show(output: RowOutput): number {
     return this.#layouts.push(this.#layout(this.scope, output)) - 1;

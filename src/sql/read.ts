@@ -1,9 +1,8 @@
 import { sql } from "drizzle-orm";
-import type { Row } from "../dialects/contract.js";
 import { type Lookup, leavesOf, type Origin, type ReadPlan, type RowOutput } from "../plan/read.js";
 import type { Guarded } from "../rules/guard.js";
 import { compileCollection } from "./collection.js";
-import type { CompiledCollection, CompiledLookup, CompiledSingle, Selection } from "./compiled.js";
+import type { CompiledCollection, CompiledLookup, CompiledSingle, Selection, Wanted } from "./compiled.js";
 import { rowsOf, whereClause } from "./expression.js";
 import { Inputs } from "./inputs.js";
 import { levelOf } from "./parents.js";
@@ -61,22 +60,25 @@ function compileSingle(
 
 export function compileLookup(compiler: Compiler, plan: Guarded<Lookup>): CompiledLookup {
   const select = (own: Compiler, many: boolean): Selection => {
+    const keys = new Inputs<Wanted>(own, many);
+    if (many) own.claimCell = (type, read) => keys.cell(type, ({ execution }) => read(execution.caller));
     const { scope, where, from } = rowsOf(own, plan.source);
-    const keys = new Inputs<Row>(own, many);
+
     const given = plan.columns.map((column, index) =>
       own.fragments.comparable(
         column.type,
-        keys.cell(column.type, (key) => key[index] ?? null, column),
+        keys.cell(column.type, ({ key }) => key[index] ?? null, column),
       ),
     );
     const projection = new Projection(scope, childCompiler(own), { joins: true });
     projection.show(plan.output);
     const ordinal = many ? projection.add(keys.ordinal) : undefined;
-    const tables = many ? sql`${keys.from()}, ${from()}` : from();
+    const tables = many ? sql`${keys.from()} cross join ${from()}` : from();
     const query = sql`select ${projection.list()} from ${tables} ${whereClause([...scope.equals(plan.columns, given), ...where])}`;
     return projection.selection(own.render(query), ordinal);
   };
   const one = select(compiler, false);
-  const shared = !one.statement.choices && one.statement.slots.every((slot) => !slot.about.variable);
+  const shared =
+    !one.statement.choices && one.statement.slots.every(({ about }) => !about.variable || about.personal);
   return { kind: "lookup", one, many: shared ? () => select(compiler.fresh(), true) : undefined };
 }

@@ -1,18 +1,19 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { certain } from "../core/errors.js";
 import type { TableReference } from "../dialects/contract.js";
-import type { Column, Hop, Table } from "../model/model.js";
-import type { Call, Link } from "../plan/read.js";
+import type { Column, Hop, Snippet, Table } from "../model/model.js";
+import type { Call, Link, Mask } from "../plan/read.js";
 import { callFrom } from "./call.js";
-import type { Compiler } from "./statement.js";
+import { type Compiler, commas, oneWhere } from "./statement.js";
 
 /** One table under its alias in one SELECT or write. */
 export class Scope {
   readonly alias: string;
-  readonly from: SQL;
+  from: SQL;
   /** The to-one relations joined to it so far. */
   readonly joined: { link: Link; scope: Scope }[] = [];
   readonly #reference: TableReference;
+  readonly #flags = new Map<Column | Snippet, SQL>();
 
   constructor(
     readonly compiler: Compiler,
@@ -28,7 +29,36 @@ export class Scope {
       : sql`${compiler.forChosenTable(table, compiler.fragments.tableName)} as ${this.#reference.alias}`;
   }
 
+  /**
+   * Reads the table through a subquery that says, for each mask, whether a row's cells may be seen. An expression that
+   * refers to such a flag is the same wherever it stands, as GROUP BY needs, which one with parameters is not.
+   */
+  mask(inner: Scope, flags: readonly { holds: SQL; subjects: Mask["subjects"] }[], all: boolean): void {
+    const selectable = this.table.columns.filter((column) => column.catalog.canSelect);
+    const list: SQLWrapper[] = all
+      ? [sql`${sql.identifier(inner.alias)}.*`]
+      : selectable.map((column) => certain(inner.#reference.columns[column.position]));
+    for (const [index, { holds, subjects }] of flags.entries()) {
+      const name = sql.identifier(`rowgate shows ${index}`);
+      list.push(sql`${oneWhere(holds)} as ${name}`);
+      for (const subject of subjects)
+        this.#flags.set(subject, sql`${sql.identifier(this.alias)}.${name} = 1`);
+    }
+    this.from = sql`(select ${commas(list)} from ${inner.from}) as ${this.#reference.alias}`;
+  }
+
+  /** NULL in the rows where the caller may not see the subject. */
+  veiled<T extends SQLWrapper>(subject: Column | Snippet, value: T): T | SQL {
+    const flag = this.#flags.get(subject);
+    return flag ? sql`(case when ${flag} then ${value} end)` : value;
+  }
+
   value(column: Column): SQLWrapper {
+    return this.veiled(column, this.stored(column));
+  }
+
+  /** For the server's own use, whatever the caller may see. */
+  stored(column: Column): SQLWrapper {
     const stored = certain(this.#reference.columns[column.position]);
     return column.nullIsZero ? sql`coalesce(${stored}, 0)` : stored;
   }

@@ -29,7 +29,7 @@ export function snippetSql(
 ): SQL {
   const { compiler } = scope;
   const row = strict(
-    scope.table.columns.map((column) => [column.name, scope.value(column)]),
+    scope.table.columns.map((column) => [column.name, scope.stored(column)]),
     "column",
   );
   const named = strict(
@@ -43,7 +43,7 @@ export function snippetSql(
         if (["string", "number", "boolean", "bigint"].includes(typeof value)) return String(value);
         throw new RequestError("FORBIDDEN", { message: `${snippet.field} needs the "${name}" claim.` });
       },
-      { variable: true },
+      { variable: true, personal: true },
     );
     return compiler.fragments.parameter(compiler.fragments.types.text, slot);
   };

@@ -21,7 +21,14 @@ export interface Run {
 export class Slot {
   constructor(
     readonly read: (run: Run, caller: Caller) => string | null,
-    readonly about: { path?: string; column?: Column; type?: ColumnType; variable: boolean },
+    /** A variable slot differs between requests. One that is `personal` does so only by who sent them. */
+    readonly about: {
+      path?: string;
+      column?: Column;
+      type?: ColumnType;
+      variable: boolean;
+      personal?: boolean;
+    },
   ) {}
 }
 
@@ -42,16 +49,31 @@ export interface Statement {
 }
 
 export const commas = (parts: readonly SQLWrapper[]) => sql.join([...parts], sql`, `);
+/** 1 where the condition holds and NULL elsewhere, which every database spells alike. */
+export const oneWhere = (condition: SQL) => sql`case when ${condition} then 1 end`;
+
 export const spaced = (...parts: (SQLWrapper | undefined | false)[]) =>
   sql.join(
     parts.filter((part) => !!part),
     sql` `,
   );
 
+function claimReader<T>(
+  param: Param<T>,
+  encode: (value: T) => string | null,
+): (caller: Caller) => string | null {
+  return ({ claims }) => {
+    const value = param.get([claims]);
+    return value === undefined ? null : encode(value);
+  };
+}
+
 /** Builds one statement. */
 export class Compiler {
   #aliases = 0;
   readonly #choices: Choice[] = [];
+  /** Set in a statement that serves several callers, where each item brings its caller's claims. */
+  claimCell?: (type: ColumnType, read: (caller: Caller) => string | null) => SQLWrapper;
 
   constructor(
     readonly model: Model,
@@ -91,6 +113,10 @@ export class Compiler {
 
   /** Binds a plan's value, after `encode` has turned it into the database's text. */
   bound<T>(param: Param<T>, encode: (value: T) => string | null, type?: ColumnType): SQLWrapper {
+    if (param.nature === "claim") {
+      const read = claimReader(param, encode);
+      return this.slot((_, caller) => read(caller), { type, variable: true, personal: true });
+    }
     const about = { path: param.path, type, variable: param.nature === "variable" };
     if (about.variable) return this.slot((run) => encode(param.get(run.values)), about);
     const text = encode(param.get([]));
@@ -101,10 +127,10 @@ export class Compiler {
 
   /** A plan's value, typed. */
   value(type: ColumnType, param: Param<Value>): SQL {
-    return this.fragments.parameter(
-      type,
-      this.bound(param, (value) => this.dialect.codecs.encode(type, value), type),
-    );
+    const encode = (value: Value) => this.dialect.codecs.encode(type, value);
+    if (param.nature === "claim" && this.claimCell)
+      return sql`${this.claimCell(type, claimReader(param, encode))}`;
+    return this.fragments.parameter(type, this.bound(param, encode, type));
   }
 
   /** A row count. A fixed one is spelled out, so the database can keep one query plan for the statement. */

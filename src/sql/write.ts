@@ -17,6 +17,7 @@ export interface CompiledWrite extends Selection {
 /** Each item is a change. An insert returns its rows in the items' order; other writes return ordinals. */
 export function compileWrite(compiler: Compiler, plan: Guarded<WritePlan>): CompiledWrite {
   const { table } = plan.target;
+  if (plan.target.masks) throw new Error("A write cannot keep to masks, so its rows must be found first.");
   const scope = new Scope(compiler, table);
   const changes = new Inputs<Change>(compiler, plan.many);
   const assignments = new Assignments(scope, changes, plan.statement === "insert");

@@ -52,7 +52,7 @@ export async function writeByKey(
     refuseRepeats(changes, keys.map(identityOf), (at) => rowName(table, key, certain(keys[at])));
     // Locking in key order first keeps two batches over the same rows from deadlocking.
     if (action === "update")
-      await statements.find(table, key, keys, { returning: columnsOnly(), lock: "update" });
+      await statements.find(table, key, keys, { returning: columnsOnly(), access: [action], lock: "update" });
   }
 
   const written: Written = { count: 0, rows: new Array(changes.length).fill(undefined), returning };

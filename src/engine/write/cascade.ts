@@ -1,6 +1,7 @@
 import { remember, sameMembers } from "../../core/collections.js";
 import { certain } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
+import { wholeOf } from "../../model/access/access.js";
 import type { Relation, Table } from "../../model/model.js";
 import { cascadeEvidence } from "../../model/soft-delete.js";
 import type { Change, Returning } from "../../plan/write.js";
@@ -117,7 +118,8 @@ export function childrenFirst(tables: readonly Table[]): Table[] {
 }
 
 /** The relations to the parents whose delete would take this table's rows along. */
-export function cascadingParents(table: Table): Relation[] {
+export function cascadingParents(of: Table): Relation[] {
+  const table = wholeOf(of);
   return table.relations.filter(
     ({ owning, target, hops: [{ from }] }) =>
       owning &&

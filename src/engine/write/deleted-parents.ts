@@ -1,9 +1,10 @@
 import type { Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";
+import { wholeOf } from "../../model/access/access.js";
 import type { Relation, Table } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
-import { rowName } from "./misses.js";
+import { missingParent, rowName } from "./misses.js";
 import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
 
 const touches = (change: Change, { hops: [hop] }: Relation) =>
@@ -11,7 +12,7 @@ const touches = (change: Change, { hops: [hop] }: Relation) =>
 
 /** The relations through which these changes could link to a soft-deleted row. */
 export function relationsToCheck(table: Table, changes: readonly Change[]): Relation[] {
-  return table.relations.filter(
+  return wholeOf(table).relations.filter(
     (relation) =>
       relation.owning && relation.target.softDelete && changes.some((change) => touches(change, relation)),
   );
@@ -46,10 +47,15 @@ export async function refuseDeletedParents(
     // Writing back the link that a row already has makes no new one.
     const existing = suspects.filter((at) => linking[at]?.key);
     const keys = existing.map((at) => [...(linking[at]?.key ?? []), ...(links[at] ?? [])]);
-    const unchanged = await statements.find(table, [...(table.key ?? []), ...from], keys, { returning });
+    const unchanged = await statements.find(relation.source, [...(table.key ?? []), ...from], keys, {
+      returning,
+    });
     const excused = new Set(existing.filter((_, at) => unchanged.matches[at]?.length));
     const culprit = suspects.find((at) => !excused.has(at));
     if (culprit === undefined) continue;
+    // To a role, a deleted row may be a hidden one.
+    if (table.grants)
+      throw missingParent(statements, table, relation.origin, from).with({ index: linking[culprit]?.index });
     throw new RequestError("FOREIGN_KEY_VIOLATION", {
       message: `The ${rowName(target, to, links[culprit] ?? [])} is deleted, so nothing can be linked to it.`,
       fields: from.map((column) => column.field),

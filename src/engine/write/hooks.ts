@@ -3,6 +3,7 @@ import { certain, RequestError } from "../../core/errors.js";
 import { copyJson, isRecord } from "../../core/json.js";
 import { didYouMean } from "../../core/nearest.js";
 import type { Row } from "../../dialects/contract.js";
+import { wholeOf } from "../../model/access/access.js";
 import { isManaged } from "../../model/behaviours.js";
 import type { Column, Table } from "../../model/model.js";
 import { capitalize } from "../../model/words.js";
@@ -18,7 +19,8 @@ type Input = Record<string, unknown>;
 const hookOf = (table: Table, moment: "before" | "after", action: Action) =>
   table.settings.hooks?.[`${moment}${capitalize(action)}` as "beforeCreate"];
 
-const readable = (table: Table) => table.columns.filter((column) => column.readable);
+/** A hook sees the same row whoever the caller is. */
+const readable = (table: Table) => wholeOf(table).columns.filter((column) => column.readable);
 
 /** What a write has to return for its after hook. */
 export function hookColumns(table: Table, action: Action): Returning {
@@ -48,6 +50,7 @@ export async function runBeforeHooks(
   const { matches } = await statements.find(table, table.key ?? [], keys, {
     returning,
     deleted: visibleTo(action),
+    access: [action],
     lock: "update",
   });
 

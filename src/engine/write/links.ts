@@ -1,6 +1,7 @@
 import { Stored, type Value } from "../../catalog/value.js";
 import { sameMembers } from "../../core/collections.js";
 import { badInput, certain } from "../../core/errors.js";
+import { wholeOf } from "../../model/access/access.js";
 import { canSkipDuplicates } from "../../model/keys.js";
 import type { Column, Hop, Relation, Table } from "../../model/model.js";
 import { severable, sharedColumns } from "../../model/nested-writes.js";
@@ -72,7 +73,7 @@ export async function refuseSideEffects(
     table,
     certain(table.key),
     stored.map(({ change }) => certain(change.key)),
-    { returning, lock: "update" },
+    { returning, access: ["update"], lock: "update" },
   );
   for (const [at, { change, link }] of stored.entries()) {
     const held = valuesIn(matches[at]?.[0] ?? [], returning, shared);
@@ -175,7 +176,7 @@ function junctionLinks(writer: Writer, near: Hop, far: Hop): Links {
   ): Promise<(Change | undefined)[]> {
     const returning = columnsOnly(junction.key);
     const { matches } = await writer.statements.find(
-      junction,
+      deleted === "ONLY" ? wholeOf(junction) : junction,
       columns,
       pairs.map((pair) => [...pair.parent, ...pair.child]),
       { returning, deleted },
@@ -212,11 +213,9 @@ function junctionLinks(writer: Writer, near: Hop, far: Hop): Links {
           (key) => !key.liveOnly && key.columns.every((each) => columns.includes(each)),
         );
       const marked = blocked ? await rowsOf(pairs, "ONLY") : [];
-      await writer.remove(
-        "restore",
+      await writer.revive(
         junction,
         marked.filter((change) => !!change),
-        none,
       );
       const insert = (some: readonly Pair[], skipping: boolean) =>
         writer.create(

@@ -1,10 +1,12 @@
 import { Stored, type Value } from "../../catalog/value.js";
 import { badInput, certain, RequestError } from "../../core/errors.js";
 import { parseJson, stringifyJson } from "../../core/json.js";
-import type { Row } from "../../dialects/contract.js";
+import { DatabaseError, type Row } from "../../dialects/contract.js";
 import type { Column, Table } from "../../model/model.js";
+import type { Access } from "../../plan/read.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
 import type { Execution } from "../execution.js";
+import { explainFailure } from "../failures.js";
 import { decoderFor } from "../shaper.js";
 import { columnsOnly, identityOf, type Statements, valuesIn, visibleTo } from "./statements.js";
 
@@ -63,12 +65,19 @@ export async function explainMiss(
   const { version, catalog } = table;
   const { index, expectedVersion } = change;
   const returning = columnsOnly(key, version && [version]);
-  const look = async (match: Column[], values: Value[], deleted = visibleTo(action)) =>
-    (await statements.find(table, match, [values], { returning, deleted })).matches[0]?.[0];
+  const look = async (
+    match: Column[],
+    values: Value[],
+    deleted = visibleTo(action),
+    access: Access = action,
+  ) =>
+    (await statements.find(table, match, [values], { returning, deleted, access: [access] })).matches[0]?.[0];
 
   const row = await look(key, [...given], written.size > 0 ? "INCLUDE" : undefined);
   if (row && written.has(identityOf(valuesIn(row, returning, key)))) return givenTwice(subject, change);
   if (!row || (written.size > 0 && !(await look(key, [...given])))) {
+    if (table.grants && (await look(key, [...given], undefined, "read")))
+      return notAllowed(action, table, index);
     if (visibleTo(action) === "EXCLUDE") return notFound(subject, index);
     return notFound(`deleted ${subject}`, index, `Only a deleted row can be ${action}d.`);
   }
@@ -110,4 +119,24 @@ export function refuseRepeats(
     if (identity !== undefined && seen.size === seen.add(identity).size)
       throw givenTwice(subject(at), certain(changes[at]));
   }
+}
+
+/** The error that the database itself gives for a link to no row. */
+export function missingParent(
+  { execution }: Statements,
+  table: Table,
+  constraint: string,
+  from: readonly Column[],
+): RequestError {
+  const { schema, name } = table.physical?.values().next().value ?? table.catalog;
+  const column = from.length === 1 ? from[0]?.name : undefined;
+  const error = new DatabaseError("FOREIGN_KEY_VIOLATION", "", { schema, table: name, constraint, column });
+  return explainFailure(error, execution.environment.model) as RequestError;
+}
+
+export function notAllowed(action: Action, table: Table, index: number | undefined): RequestError {
+  return new RequestError("FORBIDDEN", {
+    message: `None of your roles may ${action} this ${table.types.row} in this way.`,
+    index,
+  });
 }

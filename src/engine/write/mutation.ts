@@ -1,15 +1,18 @@
 import { badInput, certain, RequestError } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
 import { keyIsEnforced } from "../../model/keys.js";
+import type { Table } from "../../model/model.js";
 import type { Values } from "../../plan/param.js";
-import { leavesOf, type RowOutput } from "../../plan/read.js";
+import { always, leavesOf, type RowOutput } from "../../plan/read.js";
 import type { Change, MutationPlan, Returning } from "../../plan/write.js";
+import { isMasked } from "../../rules/grants.js";
 import { compileEnvelope } from "../../sql/collection.js";
 import type { Selection } from "../../sql/compiled.js";
 import type { Compiler } from "../../sql/statement.js";
 import type { Step } from "../engine.js";
 import { type Shown, writeEnvelope } from "../envelope.js";
 import { show } from "../read.js";
+import { Admission } from "./admission.js";
 import type { Written } from "./by-key.js";
 import { cascadingParents } from "./cascade.js";
 import { relationsToCheck } from "./deleted-parents.js";
@@ -47,14 +50,20 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
 
   const showing: Returning = { columns: [], outputs };
   const keyOnly = columnsOnly(table.key);
+  /** What the write itself returned would not have been through the caller's rules. */
+  const unguarded =
+    isMasked(table) ||
+    (!!table.grants && action !== "create" && action !== "update" && !!table.softDelete?.cascade.length);
+
   /** A removed row is shown as it was, so what the write would change or take along is read first. */
-  const showsFirst = outputs.length > 0 && removes && (marks || related);
+  const showsFirst = outputs.length > 0 && removes && (marks || related || unguarded);
   /** RETURNING shows a row before AFTER triggers and nested writes have had their turn. */
   const showsAfter = (changes: readonly Change[]) =>
     outputs.length > 0 &&
     !!table.key &&
     !removes &&
     (related ||
+      unguarded ||
       plan.kind === "upsert" ||
       table.catalog.triggers.afterWrite ||
       !!table.settings.hooks ||
@@ -77,7 +86,8 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   function write(writer: Writer, changes: Change[], returning: Returning): Promise<Written> {
     if (plan.kind === "create") return writer.create(table, changes, returning, plan.skipDuplicates);
     if (plan.kind === "upsert") return upsert(writer, table, changes, plan.on, plan.overwrite);
-    const filtered = plan.kind === "where" ? plan : undefined;
+    // The rows are locked by now, and a write cannot test a masked cell again.
+    const filtered = plan.kind === "where" ? (isMasked(table) ? { where: always } : plan) : undefined;
     if (plan.action === "update") return writer.update(table, changes, returning, filtered);
     return writer.remove(plan.action, table, changes, returning, filtered);
   }
@@ -89,11 +99,13 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       const before = await statements.find(table, certain(table.key), keys, {
         returning: showing,
         deleted: visibleTo(action),
+        access: ["result"],
         lock: "delete",
       });
       const rows = before.matches.map(([row]) => row);
       const { shown } = await display(statements, before.selection, rows);
       const written = await write(writer, changes, columnsOnly());
+      if (table.grants && written.rows.some((row, at) => row && !rows[at])) throw unreadable(table);
       const indexes = written.rows.filter((_, at) => rows[at]).flatMap((row, index) => (row ? [index] : []));
       return { count: written.count, indexes, shown };
     }
@@ -108,7 +120,9 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     const after = await statements.find(table, keyOnly.columns, keys, {
       returning: showing,
       deleted: "INCLUDE",
+      access: ["result"],
     });
+    if (table.grants && after.matches.some((rows) => rows.length === 0)) throw unreadable(table);
     return {
       count: written.count,
       ...(await display(
@@ -133,6 +147,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       returning,
       where: filter.where,
       deleted: visibleTo(action),
+      access: [action, "read"],
       lock: removes ? "delete" : "update",
     } as const;
     const { rows, selection } = await statements.findWhere(table, atMost + 1, options);
@@ -177,6 +192,18 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   const plainTable =
     !table.catalog.triggers.any && (plan.kind === "create" || (keyIsEnforced(table) && !marks && !cascades));
 
+  function isFree(changes: readonly Change[]): boolean {
+    if (!table.grants && !table.tenancy) return true;
+    // A preset may be a link, and any link may have to be checked.
+    if (table.grants?.some((grant) => grant[action]?.presets.size)) return false;
+    try {
+      return !!Admission.of(action, table, changes, outputs.length > 0)?.isFree;
+    } catch {
+      // The write reports it.
+      return false;
+    }
+  }
+
   return {
     isAtomic(values: Values) {
       if (
@@ -191,7 +218,9 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
         changes.length === 1 &&
         !changes[0]?.nested &&
         !showsAfter(changes) &&
-        relationsToCheck(table, changes).length === 0
+        !showsFirst &&
+        relationsToCheck(table, changes).length === 0 &&
+        isFree(changes)
       );
     },
     async run(execution, values) {
@@ -207,6 +236,13 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       });
     },
   };
+}
+
+function unreadable({ types }: Table): RequestError {
+  return new RequestError("FORBIDDEN", {
+    message: `The written ${types.row} is not one that you may read, so nothing was written.`,
+    hint: "A bulk write that selects affectedCount alone shows no row.",
+  });
 }
 
 function tooMany(atMost: number, allowed: number): RequestError {

@@ -4,7 +4,7 @@ import { RequestError } from "../../core/errors.js";
 import type { Row, Rows } from "../../dialects/contract.js";
 import type { Column, Table } from "../../model/model.js";
 import type { Values } from "../../plan/param.js";
-import { always, type Condition, sourceOf, type Visibility } from "../../plan/read.js";
+import { always, type Condition, type Source, sourceOf, type Visibility } from "../../plan/read.js";
 import type {
   Action,
   Assigned,
@@ -46,6 +46,7 @@ export interface FindOptions {
   returning: Returning;
   deleted?: Visibility;
   where?: Condition;
+  access?: Source["access"];
   lock?: Lock;
   stamp?: boolean;
 }
@@ -63,13 +64,18 @@ export const visibleTo = (action: Action): Visibility =>
 
 const positions = (columns: readonly Column[]) => columns.map((column) => column.position).join();
 
+const serials = new WeakMap<object, number>();
+let lastSerial = 0;
+const serial = (part: object) => remember(serials, part, () => ++lastSerial);
+
 // One mutation field has one condition and one result, so their presence is enough to tell its statements apart.
 const signature = (
   table: Table,
   match: readonly Column[],
   where: Condition,
-  { columns, outputs }: Returning,
-) => `${table.types.row} ${positions(match)} ${where === always} ${positions(columns)} ${outputs.length}`;
+  { columns, outputs, checks }: Returning,
+) =>
+  `${serial(table)} ${positions(match)} ${where === always} ${positions(columns)} ${outputs.length} ${checks?.map(serial)}`;
 
 /** The compiled statements of one mutation field, by the shape of the changes that they were needed for. */
 export class StatementCache {
@@ -147,15 +153,15 @@ export class Statements {
   #finder(
     table: Table,
     match: readonly Column[],
-    { returning, deleted, where = always, lock, stamp }: FindOptions,
+    { returning, deleted, where = always, access, lock, stamp }: FindOptions,
   ): Selection {
     return remember(
       this.cache.finds,
-      `${signature(table, match, where, returning)} ${deleted} ${lock} ${stamp}`,
+      `${signature(table, match, where, returning)} ${deleted} ${access} ${lock} ${stamp}`,
       () => {
         const plan: FindPlan = {
           kind: "find",
-          source: sourceOf(table, where, deleted),
+          source: { ...sourceOf(table, where, deleted), access },
           match,
           lock,
           stamp,
@@ -205,7 +211,9 @@ function writer(
   return remember(cache.writes, key, () => {
     const statement =
       action === "create" ? "insert" : action === "delete" || action === "purge" ? "delete" : "update";
-    const target = sourceOf(table, where, visibleTo(action));
+    // A condition in place of keys reads the rows that it chooses.
+    const access = match.length === 0 && action !== "create" ? ([action, "read"] as const) : [action];
+    const target = { ...sourceOf(table, where, visibleTo(action)), access };
     const plan: WritePlan = {
       kind: "write",
       action,

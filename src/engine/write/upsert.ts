@@ -7,7 +7,7 @@ import type { Column, Table, UniqueKey } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
 import type { Written } from "./by-key.js";
 import { applyTransforms, makeValue } from "./made-values.js";
-import { givenTwice, refuseRepeats, rowName, versionConflict, wireValue } from "./misses.js";
+import { givenTwice, notAllowed, refuseRepeats, rowName, versionConflict, wireValue } from "./misses.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
 import type { Writer } from "./writer.js";
 
@@ -106,21 +106,35 @@ export async function upsert(
   }
 
   const findExisting = async (lock?: "update") =>
-    (await statements.find(table, on.columns, keys, { returning: found, lock })).matches.map(
-      ([row, other], at) => {
-        if (!other) return row;
-        throw new RequestError("UNSAFE_WRITE", {
-          message: `There is more than one ${subject(at)}, so nothing was written.`,
-          index: changes[at]?.index,
-        });
-      },
+    (
+      await statements.find(table, on.columns, keys, { returning: found, access: ["update"], lock })
+    ).matches.map(([row, other], at) => {
+      if (!other) return row;
+      throw new RequestError("UNSAFE_WRITE", {
+        message: `There is more than one ${subject(at)}, so nothing was written.`,
+        index: changes[at]?.index,
+      });
+    });
+
+  /** A row that the caller can see but not update would otherwise pass for a new one. */
+  async function refuseUntouchable(existing: readonly (Row | undefined)[]): Promise<void> {
+    const absent = [...keys.keys()].filter((at) => !existing[at]);
+    const { matches } = await statements.find(
+      table,
+      on.columns,
+      absent.map((at) => certain(keys[at])),
+      { returning },
     );
+    const at = absent.find((_, place) => matches[place]?.length);
+    if (at !== undefined) throw notAllowed("update", table, changes[at]?.index);
+  }
 
   for (let rounds = 1; ; rounds++) {
     let existing: (Row | undefined)[] = [];
     try {
       return await statements.execution.savepoint(async () => {
         existing = await findExisting("update");
+        if (table.grants) await refuseUntouchable(existing);
         return round(existing);
       });
     } catch (error) {
@@ -137,7 +151,12 @@ export async function upsert(
         returning,
         deleted: "INCLUDE",
       });
-      const alone = changes.length === 1 || table.catalog.rowSecurity || keys[at]?.includes(null);
+      const alone =
+        changes.length === 1 ||
+        table.catalog.rowSecurity ||
+        !!table.grants ||
+        !!table.tenancy ||
+        keys[at]?.includes(null);
       throw alone || holders.matches[0]?.length ? error : givenTwice(subject(at), certain(changes[at]));
     }
   }

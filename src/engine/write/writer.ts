@@ -1,7 +1,9 @@
 import { certain, RequestError } from "../../core/errors.js";
+import { wholeOf } from "../../model/access/access.js";
 import type { Table } from "../../model/model.js";
-import { always } from "../../plan/read.js";
+import { always, type Condition } from "../../plan/read.js";
 import type { Action, Change, Removal, Returning } from "../../plan/write.js";
+import { Admission } from "./admission.js";
 import { type Filtered, reached, type Written, widened, writeByKey } from "./by-key.js";
 import {
   cascadeColumns,
@@ -14,8 +16,9 @@ import {
 import { refuseDeletedParents } from "./deleted-parents.js";
 import { hookColumns, runAfterHooks, runBeforeHooks } from "./hooks.js";
 import { applyTransforms } from "./made-values.js";
+import { explainMiss } from "./misses.js";
 import { linkColumns, writeChildren, writeParents } from "./nested.js";
-import { columnsOnly, type Statements } from "./statements.js";
+import { columnsOnly, type Statements, visibleTo } from "./statements.js";
 
 /** Creates, updates and removes rows with every table behaviour applied. All write paths come through here. */
 export class Writer {
@@ -28,7 +31,7 @@ export class Writer {
     skipDuplicates = false,
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
-    const returning = await this.#prepare("create", table, changes, wanted);
+    const { returning, admission } = await this.#prepare("create", table, changes, wanted);
     const written: Written = { count: 0, rows: [], returning };
     for (const run of insertableRuns(table, changes)) {
       const { rows, selection } = await this.statements.write("create", table, run, {
@@ -39,7 +42,7 @@ export class Writer {
       written.rows = written.rows.concat(rows);
       written.selection = selection;
     }
-    return this.#finish("create", table, changes, written);
+    return this.#finish("create", table, changes, written, admission);
   }
 
   async update(
@@ -49,15 +52,9 @@ export class Writer {
     filtered?: Filtered,
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
-    const written = await writeByKey(
-      this.statements,
-      "update",
-      table,
-      changes,
-      await this.#prepare("update", table, changes, wanted),
-      filtered,
-    );
-    return this.#finish("update", table, changes, written);
+    const { returning, admission } = await this.#prepare("update", table, changes, wanted);
+    const written = await writeByKey(this.statements, "update", table, changes, returning, filtered);
+    return this.#finish("update", table, changes, written, admission);
   }
 
   async remove(
@@ -68,9 +65,41 @@ export class Writer {
     filtered?: Filtered,
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
+    if (table.grants && table.softDelete?.cascade.length)
+      return this.#removeAsServer(action, table, changes, wanted);
     if (action !== "delete") return this.#removeFamily(action, table, changes, wanted, filtered);
     if (table.softDelete?.cascade.length) return this.#markWithChildren(table, changes, wanted, filtered);
     return this.#removeOwn(action, table, changes, wanted, filtered);
+  }
+
+  /** A cascade is the config's doing, as a foreign key's is the database's. The caller needs the right to its roots alone. */
+  async #removeAsServer(
+    action: Removal,
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+  ): Promise<Written> {
+    const { statements } = this;
+    const keys = changes.map((change) => certain(change.key));
+    const options = {
+      returning: columnsOnly(),
+      deleted: visibleTo(action),
+      access: [action],
+      lock: "delete",
+    } as const;
+    const { matches } = await statements.find(table, certain(table.key), keys, options);
+    const missed = changes.find((_, at) => matches[at]?.length === 0);
+    if (missed) throw await explainMiss(statements, action, table, missed, new Set());
+    return this.remove(action, wholeOf(table), changes, wanted);
+  }
+
+  /** Brings back marked rows in the place of new ones, which takes the right to create them. */
+  async revive(table: Table, changes: readonly Change[]): Promise<void> {
+    if (changes.length === 0) return;
+    const admission = Admission.of("create", table, changes, false);
+    const returning = admission?.returning(columnsOnly()) ?? columnsOnly();
+    const written = await this.remove("restore", wholeOf(table), changes, returning);
+    await admission?.after(this.statements, written);
   }
 
   async #removeFamily(
@@ -132,9 +161,15 @@ export class Writer {
     wanted: Returning,
     { where }: Filtered,
   ): Promise<Written> {
-    const returning = await this.#prepare(action, table, [change], wanted);
+    const { returning, admission } = await this.#prepare(action, table, [change], wanted, where);
     const { rows, selection } = await this.statements.write(action, table, [change], { returning, where });
-    return this.#finish(action, table, [], { count: rows.count, rows: [...rows], returning, selection });
+    return this.#finish(
+      action,
+      table,
+      [],
+      { count: rows.count, rows: [...rows], returning, selection },
+      admission,
+    );
   }
 
   async #finish(
@@ -142,7 +177,9 @@ export class Writer {
     table: Table,
     changes: readonly Change[],
     written: Written,
+    admission: Admission | undefined,
   ): Promise<Written> {
+    if (admission) await admission.after(this.statements, written);
     if (changes.some((change) => change.nested)) await writeChildren(this, table, changes, written);
     if (table.settings.hooks) await runAfterHooks(this.statements.execution, action, table, changes, written);
     return written;
@@ -153,12 +190,17 @@ export class Writer {
     table: Table,
     changes: readonly Change[],
     wanted: Returning,
-  ): Promise<Returning> {
+    filter?: Condition,
+  ): Promise<{ returning: Returning; admission?: Admission }> {
+    const admission = Admission.of(action, table, changes, wanted.outputs.length > 0);
+    if (admission) await admission.before(this.statements, filter);
     if (table.settings.hooks) await runBeforeHooks(this.statements, action, table, changes);
     await applyTransforms(this.statements.execution, table.columns, changes);
     await writeParents(this, changes);
+    if (admission) await admission.stamp(this.statements);
     await refuseDeletedParents(this.statements, table, changes);
-    return widened(widened(wanted, linkColumns(changes)), hookColumns(table, action));
+    const returning = widened(widened(wanted, linkColumns(changes)), hookColumns(table, action));
+    return { returning: admission?.returning(returning) ?? returning, admission };
   }
 
   async #removeOwn(
@@ -173,16 +215,19 @@ export class Writer {
       const keys = changes.map((change) => certain(change.key));
       await this.statements.find(table, certain(table.key), keys, {
         returning: columnsOnly(),
+        access: [action],
         lock: "delete",
       });
     }
+    const admission = table.grants && Admission.of(action, table, changes, wanted.outputs.length > 0);
+    const returning = widened(wanted, hookColumns(table, action));
     await runBeforeHooks(this.statements, action, table, changes);
     const written = await writeByKey(
       this.statements,
       action,
       table,
       changes,
-      widened(wanted, hookColumns(table, action)),
+      admission?.returning(returning) ?? returning,
       filtered,
     ).catch((error) => {
       if (action !== "restore" || !(error instanceof RequestError) || error.code !== "UNIQUE_VIOLATION")
@@ -191,7 +236,7 @@ export class Writer {
       const message = `This ${table.types.row} cannot be restored: a live one has taken its ${taken}.`;
       throw error.with({ message, hint: "Change or delete the live row first." });
     });
-    return this.#finish(action, table, changes, written);
+    return this.#finish(action, table, changes, written, admission);
   }
 
   async #markWithChildren(

@@ -1,13 +1,15 @@
 import { assertObjectType, assertValidSchema, GraphQLSchema } from "graphql";
 import type { Settings } from "../../config/schema.js";
-import { certain } from "../../core/errors.js";
+import { certain, RequestError } from "../../core/errors.js";
 import type { Model } from "../../model/model.js";
+import { matcher } from "../../model/patterns.js";
 import { openToken } from "../../plan/token.js";
 import type { RootMeaning, RootMeanings } from "../root-meaning.js";
 import { keepUnsentMembers } from "../unsent.js";
-import { blamingExtensions, extendSchema } from "./extensions.js";
+import { blamingExtensions, deniedTypes, extendSchema } from "./extensions.js";
 import { Kit, membersFor, type Resolver } from "./kit.js";
 import { Outputs } from "./outputs.js";
+import { pruneSchema } from "./prune.js";
 import { rootMember } from "./roots.js";
 
 export interface Resolvers {
@@ -32,36 +34,54 @@ export function buildSchema(
     if (row) outputs.nodeTypes.set(row, certain(typeNames.get(openToken(args._id, "node id").label)));
     return row;
   };
-  const fields = (named: Map<string, RootMeaning>) =>
+  const fields = (named: Map<string, RootMeaning>, subscribe?: Resolver) =>
     kit.outputFields(
       membersFor([...named], ([name, meaning]) => [
         name,
         {
           ...rootMember(kit, outputs, meaning),
           resolve: meaning.kind === "node" ? resolveNode : resolvers.root,
+          subscribe,
         },
       ]),
     );
   kit.builder.queryType({ fields: fields(meanings.query) });
   if (meanings.mutation.size > 0 || extend) kit.builder.mutationType({ fields: fields(meanings.mutation) });
+  if (meanings.subscription.size > 0) {
+    kit.builder.subscriptionType({
+      description: "Live queries. The result comes at once, and again whenever it changes.",
+      fields: fields(meanings.subscription, refuseForeignServer),
+    });
+  }
+
+  const roots: Record<string, Map<string, RootMeaning>> = {
+    Query: meanings.query,
+    Mutation: meanings.mutation,
+    Subscription: meanings.subscription,
+  };
+  const isGenerated = (type: string, field: string) =>
+    Object.hasOwn(roots, type) && !!roots[type]?.has(field);
+  const isGranted = matcher(model.view?.fields ?? ["*"]);
+  const keep = (root: string, field: string) =>
+    isGenerated(root, field) ? "always" : isGranted(field) ? "unlessDenied" : "never";
 
   return blamingExtensions(!!extend, () => {
     if (extend) extendSchema(kit, outputs, model, extend);
     kit.finish();
-    const schema = withoutEmptyMutation(kit.builder.toSchema({ sortSchema: false }));
+    const built = kit.builder.toSchema({ sortSchema: false });
+    const schema = extend && model.view ? pruneSchema(built, keep, deniedTypes) : withoutEmptyMutation(built);
     assertValidSchema(schema);
     if (extend) {
       refuseAddedMembers(schema, kit);
-      const roots: Record<string, Map<string, RootMeaning>> = {
-        Query: meanings.query,
-        Mutation: meanings.mutation,
-      };
-      keepUnsentMembers(
-        schema,
-        (type, field) => kit.objects.has(type) || (Object.hasOwn(roots, type) && !!roots[type]?.has(field)),
-      );
+      keepUnsentMembers(schema, (type, field) => kit.objects.has(type) || isGenerated(type, field));
     }
     return schema;
+  });
+}
+
+function refuseForeignServer(): never {
+  throw new RequestError("BAD_USER_INPUT", {
+    message: "A subscription must run through the gateway's fetch, listener or upgrade.",
   });
 }
 
@@ -79,7 +99,8 @@ function withoutEmptyMutation(schema: GraphQLSchema): GraphQLSchema {
 /** A plan reads only what is selected, so a resolver on a generated type would find its row half empty. */
 function refuseAddedMembers(schema: GraphQLSchema, kit: Kit): void {
   for (const [name, members] of kit.objects) {
-    const added = Object.keys(assertObjectType(schema.getType(name)).getFields()).find(
+    const type = schema.getType(name);
+    const added = Object.keys(type ? assertObjectType(type).getFields() : {}).find(
       (field) => !Object.hasOwn(members, field),
     );
     if (added)

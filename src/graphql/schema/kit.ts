@@ -26,6 +26,7 @@ export interface Member {
   defaultValue?: unknown;
   args?: Members;
   resolve?: Resolver;
+  subscribe?: Resolver;
 }
 
 /** Members by name. One that is false or undefined is left out. */
@@ -146,6 +147,7 @@ export class Kit {
           description: member.description,
           args: mapMembers(member.args ?? {}, (argument) => t.arg(inputOptions(t.arg, argument))),
           resolve: member.resolve ?? this.resolve,
+          subscribe: member.subscribe,
         }),
       );
     };

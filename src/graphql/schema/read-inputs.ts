@@ -1,3 +1,4 @@
+import { readsDeleted } from "../../model/access/access.js";
 import { isSortable, isTime } from "../../model/column-abilities.js";
 import type { Relation, Table } from "../../model/model.js";
 import { countMeasure } from "../../plan/read.js";
@@ -81,7 +82,7 @@ export function orderArgument(kit: Kit, table: Table): Member | false {
 }
 
 export function deletedArgument(kit: Kit, table: Table): Members {
-  if (!table.softDelete) return {};
+  if (!readsDeleted(table)) return {};
   const type = kit.enumeration(
     "Deleted",
     "Which rows a read sees. Relations below it choose for themselves.",

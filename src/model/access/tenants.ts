@@ -1,0 +1,118 @@
+import { type Catalog, qualifiedKey } from "../../catalog/catalog.js";
+import type { Settings } from "../../config/schema.js";
+import { ConfigError } from "../../core/errors.js";
+import { didYouMean } from "../../core/nearest.js";
+import type { ForeignKey } from "../foreign-keys.js";
+import { columnNamed, tableNamed } from "../lookup.js";
+import type { Finding, Relation, Table } from "../model.js";
+import { checkPatterns, matcher } from "../patterns.js";
+import type { Tenancy, Tenants } from "./access.js";
+
+interface Facts {
+  tables: readonly Table[];
+  foreignKeys: readonly ForeignKey[];
+  catalog: Catalog;
+}
+
+/** Ties each table to the tenant, and stops start-up over any that it cannot. */
+export function findTenants(facts: Facts, { tenant }: Settings, findings: Finding[]): Tenants | undefined {
+  if (!tenant) return undefined;
+  const { tables } = facts;
+  checkPatterns("tenant.shared", tenant.shared, "table", () => tables.map(({ name }) => name), findings);
+  const isShared = matcher(tenant.shared);
+  const byTable = (section: "columns" | "through") =>
+    new Map(
+      Object.entries(tenant[section]).map(([name, value]) => {
+        const path = `tenant.${section}.${name}`;
+        return [tableNamed(tables, name, path), { value, path }];
+      }),
+    );
+  const [columns, parents] = [byTable("columns"), byTable("through")];
+
+  const tenancies = new Map<Table, Tenancy>();
+  const loose: string[] = [];
+  for (const table of tables) {
+    const [own, through] = [columns.get(table), parents.get(table)];
+    const tenancy: Tenancy = { claim: tenant.claim, links: [] };
+    tenancies.set(table, tenancy);
+    const usual = table.columns.find(({ name }) => name === tenant.column);
+    if (own) tenancy.column = columnNamed(table, own.value, own.path);
+    else if (through) tenancy.parent = parentNamed(table, through.value, through.path);
+    // A pattern must not lift the scope from a table that has the column. Its very name does.
+    else if (usual && !tenant.shared.includes(table.name)) tenancy.column = usual;
+    else if (!isShared(table.name)) loose.push(table.name);
+  }
+  if (loose.length > 0) {
+    throw new ConfigError({
+      path: "tenant",
+      message: `These tables have no column "${tenant.column}": ${loose.join(", ")}.`,
+      hint: 'List each under "shared", or name its parent under "through".',
+    });
+  }
+
+  for (const [table, { path }] of parents) {
+    const seen = new Set<Table>();
+    let at = table;
+    for (
+      let parent = tenancies.get(at)?.parent;
+      parent && !seen.has(at);
+      parent = tenancies.get(at)?.parent
+    ) {
+      seen.add(at);
+      at = parent.target;
+    }
+    if (!tenancies.get(at)?.column)
+      throw new ConfigError({ path, message: `It leads to "${at.name}", which has no tenant column.` });
+  }
+  addLinks(facts, tenancies, tenant.column, findings);
+  return { exempt: tenant.exempt, tables: tenancies };
+}
+
+/** By the relation's name, the parent's table or the column that points at it. */
+function parentNamed(table: Table, name: string, path: string): Relation {
+  const candidates = table.relations.filter((relation) => !relation.many);
+  const named =
+    candidates.find(({ field }) => field === name) ??
+    candidates.find(
+      ({ owning, hops: [{ from }] }) => owning && from.map((each) => each.name).join() === name,
+    );
+  const [first, second] = named ? [named] : candidates.filter(({ target }) => target.name === name);
+  if (first && !second) return first;
+  throw new ConfigError({
+    path,
+    message: `"${table.name}" has ${second ? "more than one" : "no"} to-one relation to ${JSON.stringify(name)}.`,
+    hint: didYouMean(
+      name,
+      candidates.map(({ field }) => field),
+    ),
+  });
+}
+
+function addLinks(
+  { tables, foreignKeys, catalog }: Facts,
+  tenancies: ReadonlyMap<Table, Tenancy>,
+  columnName: string,
+  findings: Finding[],
+): void {
+  for (const { name, table, columns, target, targetColumns } of foreignKeys) {
+    const [own, theirs] = [tenancies.get(table), tenancies.get(target)];
+    if (!theirs?.column && !theirs?.parent) continue;
+    // A key that holds the tenant on both sides is kept within it by the database.
+    if (columns.some((column, at) => column === own?.column && targetColumns[at] === theirs.column)) continue;
+    own?.links.push({ name, hop: { from: columns, target, to: targetColumns, upward: true, indexed: true } });
+  }
+
+  const owned = catalog.tables.filter(({ columns }) => columns.some(({ name }) => name === columnName));
+  const ownedKeys = new Set(owned.map(qualifiedKey));
+  for (const table of tables) {
+    for (const key of table.catalog.foreignKeys) {
+      const known = foreignKeys.some((each) => each.table === table && each.name === key.name);
+      if (known || !ownedKeys.has(qualifiedKey(key.target)) || key.columns.includes(columnName)) continue;
+      findings.push({
+        kind: "warning",
+        reason: "it can point at another tenant's row, because its target is not exposed",
+        subject: `${table.name}(${key.columns.join(", ")})`,
+      });
+    }
+  }
+}

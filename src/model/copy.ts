@@ -1,0 +1,90 @@
+import { remember } from "../core/collections.js";
+import type { Tenancy } from "./access/access.js";
+import type { Column, Hop, Model, Relation, Table } from "./model.js";
+
+/** The tables, and the views of functions' results. */
+export function everyTable({ tables, routines }: Pick<Model, "tables" | "routines">): Table[] {
+  return [...new Set([...tables, ...routines.map((routine) => routine.table)])];
+}
+
+/** Frozen parts end the walk that guards a plan. */
+export function freezeModel(model: Model, tables = everyTable(model)): Model {
+  for (const routine of model.routines) Object.freeze(routine);
+  for (const table of tables) {
+    for (const part of [table, ...table.columns, ...table.relations]) Object.freeze(part);
+  }
+  return Object.freeze(model);
+}
+
+/** Copies the parts of a model, each once, so that a view of it can change them. */
+export class Copier {
+  readonly #tables = new Map<Table, Table>();
+  readonly #columns = new Map<Column, Column>();
+  readonly #relations = new Map<Relation, Relation>();
+
+  readonly column = (column: Column): Column => remember(this.#columns, column, () => ({ ...column }));
+
+  readonly table = (table: Table): Table => remember(this.#tables, table, () => ({ ...table }));
+
+  readonly #hop = (hop: Hop): Hop => ({
+    ...hop,
+    from: hop.from.map(this.column),
+    target: this.table(hop.target),
+    to: hop.to.map(this.column),
+  });
+
+  readonly relation = (relation: Relation): Relation =>
+    remember(this.#relations, relation, () => ({
+      ...relation,
+      source: this.table(relation.source),
+      target: this.table(relation.target),
+      hops: relation.hops.map(this.#hop) as Relation["hops"],
+      nested: structuredClone(relation.nested),
+    }));
+
+  tenancy({ claim, column, parent, links }: Tenancy): Tenancy {
+    return {
+      claim,
+      column: column && this.column(column),
+      parent: parent && this.relation(parent),
+      links: links.map(({ name, hop }) => ({ name, hop: this.#hop(hop) })),
+    };
+  }
+
+  model(model: Model): Model {
+    for (const table of everyTable(model)) this.#fill(table);
+    return {
+      ...model,
+      tables: model.tables.map(this.table),
+      routines: model.routines.map((routine) => ({ ...routine, table: this.table(routine.table) })),
+      locate: (schema, name) => {
+        const found = model.locate(schema, name);
+        const table = found && this.table(found.table);
+        // An error must not name a table that the view leaves out.
+        return table && Object.values(table.can).includes(true) ? { ...found, table } : undefined;
+      },
+    };
+  }
+
+  #fill(table: Table): void {
+    const { column } = this;
+    const { key, version, softDelete } = table;
+    Object.assign(this.table(table), {
+      columns: table.columns.map(column),
+      key: key?.map(column),
+      uniqueKeys: table.uniqueKeys.map((each) => ({ ...each, columns: each.columns.map(column) })),
+      relations: table.relations.map(this.relation),
+      searched: table.searched.map(column),
+      updates: table.updates.map((update) =>
+        Object.freeze({ ...update, set: new Map([...update.set].map(([own, sql]) => [column(own), sql])) }),
+      ),
+      can: { ...table.can },
+      version: version && column(version),
+      softDelete: softDelete && {
+        ...softDelete,
+        column: column(softDelete.column),
+        cascade: softDelete.cascade.map(this.relation),
+      },
+    } satisfies Partial<Table>);
+  }
+}
