@@ -1,12 +1,35 @@
 import { z } from "zod";
 
 const count = z.int().positive();
+const milliseconds = count.max(2 ** 31 - 1);
+
+const rateLimit = z.strictObject({
+  /** The requests that one caller may send in a window, and so also at once. */
+  max: count,
+  windowMs: milliseconds.default(60_000),
+  /** The claim that tells callers apart. Those without it go by their address. */
+  claim: z.string().min(1).default("sub"),
+});
 
 export const limits = z.strictObject({
   maxRows: count.default(10_000),
   maxResponseRows: count.default(200_000),
+  maxResponseBytes: count.max(2 ** 28).default(64 * 2 ** 20),
   maxBatch: count.default(50_000),
   maxDepth: count.default(20),
-  maxBodyBytes: count.default(16 * 2 ** 20),
-  statementTimeoutMs: count.max(2 ** 31 - 1).default(15_000),
+  maxBodyBytes: count.max(2 ** 28).default(16 * 2 ** 20),
+  maxJsonDepth: count.max(1000).default(200),
+  maxJsonValues: count.default(1_500_000),
+  maxTokens: count.default(300_000),
+  maxFields: count.default(20_000),
+  maxAliases: count.default(2000),
+  maxConditions: count.default(10_000),
+  maxListLength: count.default(100_000),
+  statementTimeoutMs: milliseconds.default(15_000),
+  /** How long a statement may wait for a connection, and a large request for its turn. */
+  poolWaitMs: milliseconds.default(10_000),
+  maxConcurrentRequests: count.default(10_000),
+  rateLimit: rateLimit.optional(),
 });
+
+export type RateLimitSettings = z.output<typeof rateLimit>;

@@ -1,5 +1,50 @@
 import { z } from "zod";
 
+function isOrigin(text: string): boolean {
+  if (text === "*") return true;
+  if (text.includes("*") || !URL.canParse(text)) return false;
+  const { protocol, host } = new URL(text);
+  return host !== "" && text === `${protocol}//${host}`;
+}
+
+const cors = z
+  .strictObject({
+    origins: z.array(
+      z
+        .string()
+        .refine(
+          isOrigin,
+          'Expected "*", or an origin as a browser sends it, such as "https://app.example.com".',
+        ),
+    ),
+    /** Lets those origins send cookies. */
+    credentials: z.boolean().default(false),
+    /** Request headers to allow besides those that Rowgate reads. */
+    headers: z.array(z.string().regex(/^[\w-]+$/, "Expected a header's name.")).default([]),
+  })
+  .refine(({ origins, credentials }) => !(credentials && origins.includes("*")), {
+    message: 'With "*", any site could act as its visitors. List the origins.',
+    path: ["credentials"],
+  });
+
+const persistedOperations = z
+  .strictObject({
+    /** Lets clients register a document under its hash. By default on, unless `only` or a plugin is set. */
+    automatic: z.boolean().optional(),
+    /** A JSON file's path, or what such a file holds. */
+    manifest: z.union([z.string().min(1), z.record(z.string(), z.unknown())]).optional(),
+    /** Refuses every document that is not in the manifest. */
+    only: z.boolean().default(false),
+  })
+  .refine(({ only, manifest }) => !only || manifest !== undefined, {
+    message: "An allow-list needs a manifest.",
+    path: ["only"],
+  })
+  .refine(({ only, automatic }) => !(only && automatic), {
+    message: "With `only`, clients cannot register documents.",
+    path: ["automatic"],
+  });
+
 export const server = z.strictObject({
   port: z.int().min(0).max(65_535).default(4000),
   host: z.string().min(1).default("127.0.0.1"),
@@ -7,4 +52,19 @@ export const server = z.strictObject({
   public: z.boolean().default(false),
   /** False sends every request through Yoga. The answers are the same. */
   fastPath: z.boolean().default(true),
+  cors: cors.optional(),
+  /** How many proxies in front of Rowgate add to X-Forwarded-For. */
+  trustedProxies: z.int().min(0).default(0),
+  introspection: z.boolean().default(true),
+  /** "Did you mean" in errors. By default it follows `introspection`, as `graphiql` does. */
+  suggestions: z.boolean().optional(),
+  graphiql: z.boolean().optional(),
+  persistedOperations: persistedOperations.prefault({}),
+  /** How long a stopping server keeps serving with `/readyz` failing, so that a load balancer can notice. */
+  drainDelayMs: z.int().min(0).max(600_000).default(0),
+  /** How long it then waits for the requests under way. */
+  drainTimeoutMs: z.int().min(0).max(3_600_000).default(10_000),
 });
+
+export type CorsSettings = z.output<typeof cors>;
+export type PersistedSettings = z.output<typeof persistedOperations>;

@@ -1,3 +1,4 @@
+import type { MemoryShare } from "./memory.js";
 import type { Visit } from "./visit.js";
 
 /** Who a request acts for. */
@@ -11,7 +12,11 @@ export interface Caller {
   readonly permissions?: readonly string[];
   /** When its credentials stop being valid, in milliseconds since 1970. */
   readonly expiresAt?: number;
+  /** Rowgate's own work, such as the SQL of `authenticate`. It runs as the connecting user, on the primary. */
+  readonly trusted?: boolean;
   readonly visit?: Visit;
+  /** What its request holds of the heap that all requests share. */
+  readonly memory?: MemoryShare;
 }
 
 export const noClaims: Caller["claims"] = Object.freeze({});

@@ -37,18 +37,21 @@ export async function answerQuery(
       return await plan.run(execution, values);
     } catch (error) {
       // As in graphql-js, nothing more is reported once a required field has taken the data with it.
-      if (!lost) errors.push(presentError(error, log, placeOf(field)));
+      if (!lost) errors.push(presentError(error, caller.visit?.log ?? log, placeOf(field)));
       lost ||= field.required;
       return "null";
     }
   }
   try {
-    const values = await engine.query(caller, (execution) =>
-      Promise.all(fields.map((field) => read(execution, field))),
-    );
+    const values = await engine.query(caller, (execution) => {
+      // A snapshot that collides is read again.
+      errors.length = 0;
+      lost = false;
+      return Promise.all(fields.map((field) => read(execution, field)));
+    });
     return body(lost ? "null" : dataOf(fields, values), errors);
   } catch (error) {
-    return body("null", errors.length > 0 ? errors : [presentError(error, log)]);
+    return body("null", errors.length > 0 ? errors : [presentError(error, caller.visit?.log ?? log)]);
   }
 }
 
@@ -66,23 +69,28 @@ export async function answerMutation(
   caller: Caller,
 ): Promise<string> {
   let current: RootField | undefined;
-  try {
-    const prepared = fields.map((field) => {
+  let prepared: Prepared[] = [];
+  function prepare(): void {
+    prepared = fields.map((field) => {
       current = field;
       return certain(field.prepare)(variables);
     });
     current = undefined;
-    const results = await engine.mutate(caller, isAtomic(prepared), async (execution) => {
-      const done: string[] = [];
-      for (const [index, { plan, values }] of prepared.entries()) {
-        current = fields[index];
-        done.push(await plan.run(execution, values));
-      }
-      current = undefined;
-      return done;
-    });
+  }
+  async function write(execution: Execution): Promise<string[]> {
+    const done: string[] = [];
+    for (const [index, { plan, values }] of prepared.entries()) {
+      current = fields[index];
+      done.push(await plan.run(execution, values));
+    }
+    current = undefined;
+    return done;
+  }
+  try {
+    prepare();
+    const results = await engine.mutate(caller, isAtomic(prepared), write, prepare);
     return body(dataOf(fields, results), []);
   } catch (error) {
-    return body("null", [presentError(error, log, placeOf(current))]);
+    return body("null", [presentError(error, caller.visit?.log ?? log, placeOf(current))]);
   }
 }

@@ -54,6 +54,16 @@ export function presentError(thrown: unknown, log: Log, place: ErrorPlace = {}):
   return error;
 }
 
+/** A presented error without its "Did you mean", which would give away the schema name by name. */
+export function withoutSuggestions(error: GraphQLError): GraphQLError {
+  const message = error.message.replace(/ ?Did you mean (?:[^?]*\?|.*$)/g, "");
+  if (message === error.message || error.extensions.code !== "BAD_USER_INPUT") return error;
+  const { nodes, path, source, positions, extensions } = error;
+  const plain = new GraphQLError(message, { nodes, path, source, positions, extensions });
+  presented.add(plain);
+  return plain;
+}
+
 /** The argument that a value, or the first use of a variable, stands in: `where.id.in[2]`. */
 export function argumentPath(
   document: DocumentNode,

@@ -42,6 +42,7 @@ export class Executor {
     contextValue: object = {},
   ): Promise<ExecutionResult> {
     const { engine, schema } = this.stage;
+    const log = caller.visit?.log ?? this.log;
     const variables = operation.coerce(sent);
     const fields = operation.rootFields(variables);
     const run = async (execution: Execution, prepare: Running["prepare"]) => {
@@ -59,7 +60,7 @@ export class Executor {
         execute({ ...request, rootValue, contextValue: { ...contextValue, ...context } }),
       );
     };
-    const present = (errors: readonly GraphQLError[]) => errors.map((error) => presentError(error, this.log));
+    const present = (errors: readonly GraphQLError[]) => errors.map((error) => presentError(error, log));
 
     let failed: readonly GraphQLError[] = [];
     let current: RootField | undefined;
@@ -74,24 +75,30 @@ export class Executor {
         });
         return result.errors ? { ...result, errors: present(result.errors) } : result;
       }
-      const prepared = fields.map((field) => {
-        current = field;
-        return field.prepare?.(variables);
-      });
-      current = undefined;
-      return await engine.mutate(caller, isAtomic(prepared), async (execution) => {
+      let prepared: (Prepared | undefined)[] = [];
+      const prepare = () => {
+        failed = [];
+        prepared = fields.map((field) => {
+          current = field;
+          return field.prepare?.(variables);
+        });
+        current = undefined;
+      };
+      const write = async (execution: Execution) => {
         const result = await run(execution, (key) =>
           certain(prepared[fields.findIndex((field) => field.key === key)]),
         );
         failed = result.errors ?? [];
         if (failed[0]) throw failed[0].originalError ?? failed[0];
         return result;
-      });
+      };
+      prepare();
+      return await engine.mutate(caller, isAtomic(prepared), write, prepare);
     } catch (error) {
       const [first, ...rest] = failed;
       if (!operation.writes && first) return { errors: present(failed), data: null };
       return {
-        errors: [presentError(error, this.log, first ?? placeOf(current)), ...present(rest)],
+        errors: [presentError(error, log, first ?? placeOf(current)), ...present(rest)],
         data: null,
       };
     }

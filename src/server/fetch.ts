@@ -1,52 +1,61 @@
-import { decodeBody, health, refuseBodyType, routeOf } from "./gate.js";
-import { jsonType, notFound, notUtf8, type Reply, tooLarge } from "./replies.js";
+import type { Visit } from "../core/visit.js";
+import type { BodyBuffer } from "./body.js";
+import { health, routeOf } from "./gate.js";
+import { jsonType, notFound, type Reply } from "./replies.js";
+import { serve } from "./serve.js";
 import type { Site } from "./site.js";
 
 /** A handler for hosts that speak the Fetch API. It takes what `fetch` takes. */
 export type FetchHandler = (input: Request | string | URL, init?: RequestInit) => Promise<Response>;
 
-function respond({ status, body, headers }: Reply, contentType = jsonType): Response {
-  return new Response(body, { status, headers: { "content-type": contentType, ...headers } });
+function respond({ status, body, headers: given, source, contentType = jsonType }: Reply): Response {
+  const headers = new Headers(status === 204 ? {} : { "content-type": contentType });
+  for (const [name, values] of Object.entries(given ?? {}))
+    for (const value of [values].flat()) headers.append(name, value);
+  // Yoga has a stream class of its own, and some hosts accept only the platform's.
+  return new Response(source ? platformStream(source) : body || null, { status, headers });
 }
 
-async function readBody(request: Request, maxBytes: number): Promise<string | Reply> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
+function platformStream(source: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array> {
+  const chunks = source[Symbol.asyncIterator]();
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    cancel: async () => void (await chunks.return?.()),
+  });
+}
+
+async function readBody(request: Request, into: BodyBuffer): Promise<void> {
   for await (const chunk of request.body ?? []) {
-    size += chunk.length;
-    if (size > maxBytes) return tooLarge(maxBytes);
-    chunks.push(chunk);
+    into.add(chunk);
+    if (into.size > into.maxBytes) return;
   }
-  return decodeBody(Buffer.concat(chunks)) ?? notUtf8;
 }
 
-export function createFetchHandler(current: () => Site): FetchHandler {
-  return async (input, init) => {
+export function createFetchHandler(current: () => Site) {
+  return async (input: Request | string | URL, init?: RequestInit, visit: Visit = {}): Promise<Response> => {
     const site = current();
     const isAddress = typeof input === "string" || input instanceof URL;
     const request = isAddress ? new Request(new URL(input, "http://localhost"), init) : input;
-    const { pathname, search } = new URL(request.url);
-    const route = routeOf(pathname);
+    const { method, url, signal } = request;
+    const route = routeOf(new URL(url).pathname);
     if (!route) return respond(notFound);
     if (route !== "graphql") return respond(await health(route, site.ping));
 
-    const { method } = request;
+    const hangUp = () => {
+      visit.hungUp = true;
+      visit.onHangUp?.();
+    };
+    if (signal.aborted) hangUp();
+    signal.addEventListener("abort", hangUp);
     const headers = Object.fromEntries(request.headers);
-    const body =
-      method === "POST"
-        ? (refuseBodyType(headers["content-type"]) ??
-          (await readBody(request, site.settings.limits.maxBodyBytes)))
-        : undefined;
-    if (typeof body === "object") return respond(body);
-    const caller = site.identify(headers);
-    const direct = body !== undefined && site.answerDirectly(body, caller);
-    if (direct) return respond({ status: 200, body: await direct.body }, direct.contentType);
-
-    // Yoga has a Response class of its own, and some hosts accept only the platform's.
-    const answer = await (await site.loadYoga())({ url: search, method, headers }, { caller, body });
-    return new Response(answer.body ? await answer.arrayBuffer() : null, {
-      status: answer.status,
-      headers: [...answer.headers],
-    });
+    const body = (into: BodyBuffer) => readBody(request, into);
+    const reply = await serve(site, { method, url: url.replace(/#.*/s, ""), headers, visit, body });
+    // Reading it here also keeps the request alive, and with it its signal.
+    request.signal.removeEventListener("abort", hangUp);
+    return respond(reply);
   };
 }

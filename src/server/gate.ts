@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import { type Reply, refusal } from "./replies.js";
 
 // What every request meets first, on node:http and on a Fetch-API host alike.
@@ -14,8 +13,8 @@ export function routeOf(url: string): Route | undefined {
 const json = /^application\/json\s*(?:;\s*charset\s*=\s*"?utf-?8"?\s*)?;?$/i;
 
 /** A browser sends a form to any site without asking, but not JSON. That is the guard against forged requests. */
-export function refuseBodyType(contentType: string | null | undefined): Reply | undefined {
-  if (contentType === "application/json" || json.test(contentType ?? "")) return undefined;
+export function refuseBodyType(contentType: string | string[] | undefined): Reply | undefined {
+  if (contentType === "application/json" || json.test(String(contentType))) return undefined;
   return refusal(
     415,
     "BAD_USER_INPUT",
@@ -23,16 +22,12 @@ export function refuseBodyType(contentType: string | null | undefined): Reply | 
   );
 }
 
-/** Undefined for bytes that are not UTF-8: decoding them would store replacement characters. */
-export function decodeBody(bytes: Buffer): string | undefined {
-  if (!isUtf8(bytes)) return undefined;
-  return bytes.toString("utf8", bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0);
-}
-
 const readyWithinMs = 2000;
+const headers = { "cache-control": "no-store" };
+
+export const draining: Reply = { status: 503, headers, body: '{"status":"draining"}' };
 
 export async function health(route: Exclude<Route, "graphql">, ping: () => Promise<unknown>): Promise<Reply> {
-  const headers = { "cache-control": "no-store" };
   if (route === "readyz") {
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<boolean>((resolve) => {

@@ -1,12 +1,26 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type IncomingMessage, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import type { Duplex } from "node:stream";
+import { setTimeout as delay } from "node:timers/promises";
 import type { Settings } from "../config/schema.js";
 import { messageOf, StartupError } from "../core/errors.js";
+import { draining, routeOf } from "./gate.js";
 import { type Listener, send } from "./listener.js";
 import { refusal } from "./replies.js";
 
 export type ListenOptions = Pick<Settings["server"], "port" | "host" | "public">;
+
+/** What else a server is started with. */
+export interface Serving
+  extends ListenOptions,
+    Partial<Pick<Settings["server"], "drainDelayMs" | "drainTimeoutMs">> {
+  /** Callers have to identify themselves, so the server may face any network. */
+  guarded?: boolean;
+  upgrade?(this: Server, request: IncomingMessage, socket: Duplex, head: Buffer): void;
+  /** Called when the server stops taking connections, to end the streams that are open. */
+  onDrain?(): void;
+}
 
 export interface Listening {
   /** Where GraphQL is served, such as `http://127.0.0.1:4000/graphql`. */
@@ -17,37 +31,70 @@ export interface Listening {
 }
 
 const loopback = /^(?:localhost|[^:]+\.localhost|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i;
-const drainMs = 10_000;
+// The kernel lowers it to its own most. Node's default of 511 drops connections that arrive in a burst.
+const backlog = 8192;
+// Longer than the minute after which load balancers drop an idle connection, so that they close it first.
+const keepAliveTimeout = 65_000;
+const requestTimeout = 120_000;
 
 const foreignHost = refusal(
   403,
   "FORBIDDEN",
-  "This server answers only to localhost. Behind a proxy, start it with --public.",
+  "This server answers only to localhost. Behind a proxy, configure auth or start it with --public.",
 );
 
-export function checkExposure({ host, public: isPublic }: ListenOptions): void {
-  if (isPublic || loopback.test(host)) return;
+export function checkExposure({ host, public: isPublic, guarded }: Serving): void {
+  if (isPublic || guarded || loopback.test(host)) return;
   throw new StartupError(
-    `Listening on ${host} would let anyone who can reach it read and write your tables. Add --public if you mean that.`,
+    `Listening on ${host} would let anyone who can reach it read and write your tables. Configure auth, or add --public if you mean that.`,
   );
 }
 
-export async function listen(listener: Listener, options: ListenOptions): Promise<Listening> {
+export async function listen(listener: Listener, options: Serving): Promise<Listening> {
   checkExposure(options);
+  const { upgrade, drainDelayMs = 0, drainTimeoutMs = 10_000 } = options;
   let knownHost: string | undefined;
-  const server = createServer((request, response) => {
-    // A web page can point its own name at 127.0.0.1, and would then be of the same origin as we are.
-    const { host } = request.headers;
-    if (!options.public && host !== knownHost) {
-      if (host && !loopback.test(host.replace(/:\d+$/, ""))) return send(response, foreignHost);
-      knownHost = host;
+  let closing: Promise<void> | undefined;
+
+  // A web page can point its own name at 127.0.0.1, and would then be of the same origin as we are.
+  function isForeign({ headers: { host } }: IncomingMessage): boolean {
+    if (options.public || options.guarded || host === knownHost) return false;
+    if (host && !loopback.test(host.replace(/:\d+$/, ""))) return true;
+    knownHost = host;
+    return false;
+  }
+
+  const server = createServer({ keepAliveTimeout, requestTimeout }, (request, response) => {
+    if (isForeign(request)) return send(response, foreignHost);
+    if (closing) {
+      response.setHeader("connection", "close");
+      if (routeOf(request.url ?? "") === "readyz") return send(response, draining);
     }
     if (request.url !== "/") return listener(request, response);
     send(response, { status: 302, body: "", headers: { location: "graphql" } });
   });
+  if (upgrade) {
+    server.on("upgrade", (request, socket, head) => {
+      if (!isForeign(request)) return upgrade.call(server, request, socket, head);
+      socket.on("error", () => {});
+      socket.end("HTTP/1.1 403 Forbidden\r\nconnection: close\r\n\r\n", () => socket.destroy());
+    });
+  }
+
+  async function drain(): Promise<void> {
+    if (drainDelayMs > 0) await delay(drainDelayMs);
+    options.onDrain?.();
+    // A connection that finishes its request turns idle only later, so they are looked for again and again.
+    const sweeper = setInterval(() => server.closeIdleConnections(), 20);
+    const deadline = setTimeout(() => server.closeAllConnections(), drainTimeoutMs);
+    await new Promise((resolve) => server.close(resolve));
+    clearInterval(sweeper);
+    clearTimeout(deadline);
+  }
 
   try {
-    await once(server.listen(options.port, options.host.replace(/^\[|\]$/g, "")), "listening");
+    const host = options.host.replace(/^\[|\]$/g, "");
+    await once(server.listen({ port: options.port, host, backlog }), "listening");
   } catch (error) {
     throw new StartupError(listenProblem(error, options));
   }
@@ -57,13 +104,9 @@ export async function listen(listener: Listener, options: ListenOptions): Promis
   return {
     url: `http://${shown}:${port}/graphql`,
     port,
-    async close() {
-      // A connection that finishes its request turns idle only later, so they are looked for again and again.
-      const sweeper = setInterval(() => server.closeIdleConnections(), 20);
-      const deadline = setTimeout(() => server.closeAllConnections(), drainMs);
-      await new Promise((resolve) => server.close(resolve));
-      clearInterval(sweeper);
-      clearTimeout(deadline);
+    close() {
+      closing ??= drain();
+      return closing;
     },
   };
 }

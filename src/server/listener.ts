@@ -1,9 +1,12 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
+import { RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
-import { presentError } from "../graphql/errors.js";
-import { decodeBody, health, refuseBodyType, routeOf } from "./gate.js";
-import { jsonType, notFound, notUtf8, type Reply, tooLarge } from "./replies.js";
+import type { Visit } from "../core/visit.js";
+import type { BodyBuffer } from "./body.js";
+import { health, routeOf } from "./gate.js";
+import { jsonType, notFound, type Reply, replyTo } from "./replies.js";
+import { type Call, serve } from "./serve.js";
 import type { Site } from "./site.js";
 
 /** A handler for `node:http`. As Express middleware, it passes on the paths that are not its own. */
@@ -11,78 +14,76 @@ export type Listener = (request: IncomingMessage, response: ServerResponse, next
 
 type Incoming = IncomingMessage & { originalUrl?: string; body?: unknown };
 
-export function send(
-  response: ServerResponse,
-  { status, body, headers }: Reply,
-  contentType = jsonType,
-): void {
-  const bytes = Buffer.from(body);
-  response.writeHead(status, { "content-type": contentType, "content-length": bytes.length, ...headers });
-  response.end(bytes);
+// A client that reads nothing of a large answer for this long is cut off, and the memory is freed.
+const largeAnswerBytes = 2 ** 20;
+const stalledMs = 60_000;
+
+export function send(response: ServerResponse, reply: Reply): void {
+  const { status, body, headers, source, contentType = jsonType } = reply;
+  if (source) {
+    response.writeHead(status, { "content-type": contentType, ...headers });
+    // It fails when the client leaves, and has then closed the response itself.
+    pipeline(source, response).catch(() => {});
+  } else if (status === 204) {
+    response.writeHead(status, headers).end();
+  } else {
+    const bytes = Buffer.from(body);
+    if (bytes.length > largeAnswerBytes) response.setTimeout(stalledMs);
+    response.writeHead(status, { "content-type": contentType, "content-length": bytes.length, ...headers });
+    response.end(bytes);
+  }
 }
 
-export function createListener(current: () => Site): Listener {
-  return (request: Incoming, response, next) => {
+export function createListener(current: () => Site) {
+  return (request: Incoming, response: ServerResponse, next?: () => void, visit: Visit = {}) => {
     const site = current();
-    const route = routeOf(request.originalUrl ?? request.url ?? "");
-    const fail = (error: unknown) => {
-      if (response.headersSent) response.destroy();
-      else send(response, { status: 500, body: stringifyJson({ errors: [presentError(error, site.log)] }) });
-    };
-    const serve = (body?: string) => serveGraphql(site, request, response, body).catch(fail);
-
+    const url = request.originalUrl ?? request.url ?? "";
+    const route = routeOf(url);
     if (!route) return next ? next() : send(response, notFound);
-    if (route !== "graphql")
-      return void health(route, site.ping).then((reply) => send(response, reply), fail);
-    if (request.method !== "POST") return void serve();
-    const refused = refuseBodyType(request.headers["content-type"]);
-    if (refused) return send(response, refused);
-    // A body parser ahead of us has the body already.
-    if (request.readableEnded)
-      return void serve(
-        Buffer.isBuffer(request.body) || typeof request.body === "string"
-          ? String(request.body)
-          : stringifyJson(request.body ?? null),
-      );
-    readBody(request, site.settings.limits.maxBodyBytes, (body) =>
-      typeof body === "string" ? serve(body) : send(response, body),
-    );
+    const finish = (reply: Reply) => {
+      try {
+        send(response, reply);
+      } catch (error) {
+        const failed = replyTo(error, visit.log ?? site.log);
+        if (response.headersSent) response.destroy();
+        else send(response, failed);
+      }
+    };
+    if (route !== "graphql") return void health(route, site.ping).then(finish);
+
+    response.on("close", () => {
+      if (response.writableEnded) return;
+      visit.hungUp = true;
+      visit.onHangUp?.();
+    });
+    const { method = "GET", headers, socket } = request;
+    const body = bodyOf(request, visit);
+    void serve(site, { method, url, headers, address: socket?.remoteAddress, visit, body }).then(finish);
   };
 }
 
-function readBody(request: IncomingMessage, maxBytes: number, done: (body: string | Reply) => void): void {
-  let chunks: Buffer[] = [];
-  let size = 0;
-  request.on("data", (chunk: Buffer) => {
-    size += chunk.length;
-    if (size <= maxBytes) chunks.push(chunk);
-    else chunks = [];
-    // A client that is still sending would not read the refusal, so a moderate excess is taken and dropped.
-    if (size > maxBytes * 4 + 2 ** 24) request.destroy();
-  });
-  request.on("end", () => {
-    const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
-    chunks = [];
-    done(size > maxBytes ? tooLarge(maxBytes) : (decodeBody(bytes) ?? notUtf8));
-  });
+function bodyOf(request: Incoming, visit: Visit): Call["body"] {
+  if (!request.readableEnded) return (into) => readBody(request, visit, into);
+  // A body parser ahead of us has the body already.
+  const { body = null } = request;
+  return Buffer.isBuffer(body) || typeof body === "string" ? body : stringifyJson(body);
 }
 
-async function serveGraphql(
-  site: Site,
-  request: IncomingMessage,
-  response: ServerResponse,
-  body?: string,
-): Promise<void> {
-  const caller = site.identify(request.headers);
-  const direct = body !== undefined && site.answerDirectly(body, caller);
-  if (direct) return send(response, { status: 200, body: await direct.body }, direct.contentType);
-
-  const { url = "", method = "GET" } = request;
-  const headers = Object.fromEntries(
-    Object.entries(request.headers).map(([name, value]) => [name, String(value)]),
-  );
-  const answer = await (await site.loadYoga())({ url, method, headers }, { caller, body });
-  response.writeHead(answer.status, [...answer.headers].flat());
-  if (answer.body) await pipeline(answer.body, response);
-  else response.end();
+function readBody(request: IncomingMessage, visit: Visit, into: BodyBuffer): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const cutShort = () =>
+      reject(new RequestError("BAD_USER_INPUT", { message: "The request's body was cut short." }));
+    if (visit.hungUp || request.destroyed) return cutShort();
+    request.on("data", (chunk: Buffer) => {
+      into.add(chunk);
+      // A client that is still sending would not read the refusal, so a moderate excess is taken and dropped.
+      if (into.size > into.maxBytes * 4 + 2 ** 24) {
+        resolve();
+        setTimeout(() => request.destroy(), 1000).unref();
+        request.pause();
+      }
+    });
+    request.on("end", resolve);
+    request.on("close", () => request.readableEnded || cutShort());
+  });
 }

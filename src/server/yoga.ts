@@ -1,100 +1,113 @@
-import { GraphQLError } from "graphql";
-import { createYoga, type Plugin } from "graphql-yoga";
+import { GraphQLError, NoSchemaIntrospectionCustomRule } from "graphql";
+import { createYoga, type GraphQLParams, type Plugin } from "graphql-yoga";
 import type { Caller } from "../core/caller.js";
-import { isRecord, parseJson, stringifyJson } from "../core/json.js";
-import type { Log } from "../core/log.js";
+import { certain, RequestError } from "../core/errors.js";
+import { stringifyJson } from "../core/json.js";
+import { explainHeader } from "../core/visit.js";
 import type { Api } from "../graphql/api.js";
-import { presentError } from "../graphql/errors.js";
+import { presentError, withoutSuggestions } from "../graphql/errors.js";
+import { renderGraphiql } from "./graphiql.js";
+import { type Params, searchOf } from "./params.js";
+import type { Reply } from "./replies.js";
+import type { Call } from "./serve.js";
+import type { Site } from "./site.js";
 
-/** What our own front has already worked out about a request. */
+/** What our own front has already worked out about a request. A visitor of GraphiQL may have no caller and no API. */
 export interface Arrival {
-  caller: Caller;
+  call: Call;
+  caller?: Caller;
+  api?: Api;
+  params: Params;
   body?: string;
 }
 
-export type YogaHandler = (
-  request: { url: string; method: string; headers: Record<string, string> },
-  arrival: Arrival,
-) => Promise<Response>;
+export type YogaHandler = (arrival: Arrival) => Promise<Reply>;
 
-function parseObject(text: string, what: string): Record<string, unknown> {
-  let value: unknown;
-  try {
-    value = parseJson(text);
-  } catch {
-    // The parser's message quotes the text, which may hold a password.
-  }
-  if (isRecord(value)) return value;
-  throw new GraphQLError(`${what} must be one JSON object.`, { extensions: { http: { status: 400 } } });
+type Context = { arrival: Arrival };
+
+const apiOf = (context: object) => certain((context as Context).arrival.api);
+
+function forbidden({ nodes }: GraphQLError): GraphQLError {
+  const message = "Introspection is switched off.";
+  return new GraphQLError(message, { nodes, originalError: new RequestError("FORBIDDEN", { message }) });
 }
 
-/** Puts our parser, caches and executor in the place of Yoga's own. */
-function useApi(api: Api): Plugin<object, { arrival: Arrival }> {
+/** Puts the parser, caches and executor of the caller's API in the place of Yoga's own. */
+function useApi({ settings }: Site): Plugin<object, Context> {
   return {
-    onRequestParse({ request, url, serverContext: { arrival }, setRequestParser }) {
-      if (request.method === "POST")
-        setRequestParser(() => parseObject(arrival.body ?? "", "The request's body"));
-      if (request.method !== "GET") return;
+    onRequestParse({ serverContext: { arrival }, setRequestParser }) {
+      const { params } = arrival;
       setRequestParser(() => {
-        const text = (name: string) => url.searchParams.get(name) ?? undefined;
-        const object = (name: string) =>
-          text(name) && text(name) !== "null" ? parseObject(text(name) ?? "", `"${name}"`) : undefined;
-        return {
-          query: text("query"),
-          operationName: text("operationName"),
-          variables: object("variables"),
-          extensions: object("extensions"),
-        };
+        if (typeof params === "string")
+          throw new GraphQLError(params, { extensions: { http: { status: 400 } } });
+        return params as GraphQLParams;
       });
     },
-    onParse: ({ setParseFn }) =>
-      setParseFn((source) => api.documents.parse(typeof source === "string" ? source : source.body)),
-    onValidate({ params, validateFn, setValidationFn }) {
+    onParse: ({ context, setParseFn }) =>
+      setParseFn((source) =>
+        apiOf(context).documents.parse(typeof source === "string" ? source : source.body),
+      ),
+    onValidate({ context, params, validateFn, setValidationFn }) {
       const standard = [...(params.rules ?? [])];
       // Rules that a plugin added are not ours to cache.
       setValidationFn((schema, document, rules, ...rest) => {
-        const problems = api.documents.validate(document);
+        const problems = apiOf(context).documents.validate(document);
+        if (problems.length > 0) return [...problems];
+        const [asked] = settings.server.introspection
+          ? []
+          : validateFn(schema, document, [NoSchemaIntrospectionCustomRule]);
+        if (asked) return [forbidden(asked)];
         const added =
           (rules as unknown[] | undefined)?.filter((rule) => !standard.includes(rule as never)) ?? [];
-        return problems.length > 0 || added.length === 0
-          ? [...problems]
-          : validateFn(schema, document, added, ...rest);
+        return added.length === 0 ? [] : validateFn(schema, document, added, ...rest);
       });
     },
     onExecute: ({ setExecuteFn }) =>
-      setExecuteFn(({ document, operationName, variableValues, contextValue }) =>
-        api.executor.execute(
-          api.documents.operation(document, operationName),
+      setExecuteFn(({ document, operationName, variableValues, contextValue }) => {
+        const { executor, documents } = apiOf(contextValue);
+        const operation = documents.operation(document, operationName);
+        return executor.execute(
+          operation,
           variableValues ?? {},
-          contextValue.arrival.caller,
+          certain(contextValue.arrival.caller),
           contextValue,
-        ),
-      ),
+        );
+      }),
     onSubscribe({ args }) {
-      api.documents.operation(args.document, args.operationName);
+      apiOf(args.contextValue).documents.operation(args.document, args.operationName);
     },
   };
 }
 
-function usePresentedErrors(log: Log): Plugin {
+function usePresentedErrors({ settings: { server }, log }: Site): Plugin<object, Context> {
   return {
-    onResultProcess({ result, setResult }) {
+    async onResultProcess({ result, setResult, serverContext }) {
       if (Array.isArray(result) || Symbol.asyncIterator in result) return;
-      setResult({
-        ...result,
-        errors: result.errors?.map((error) => presentError(error, log)),
-        stringify: stringifyJson,
-      });
+      const { visit } = serverContext.arrival.call;
+      let errors = result.errors?.map((error) => presentError(error, visit.log ?? log));
+      if (!(server.suggestions ?? server.introspection)) errors = errors?.map(withoutSuggestions);
+      visit.errorCode = errors?.[0]?.extensions.code as string | undefined;
+      const explained = visit.explain && { extensions: { ...result.extensions, ...(await visit.explain()) } };
+      setResult({ ...result, errors, ...explained, stringify: stringifyJson });
     },
   };
 }
+
+const noExamples = `# This API needs credentials. Put them under Headers, below, and re-fetch the schema:
+# { "Authorization": "Bearer <token>" }
+
+{
+  __typename
+}
+`;
 
 /** Yoga serves whatever the fast path does not: GraphiQL, GET, introspection, custom fields and invalid requests. */
-export function createYogaHandler(api: Api, log: Log, plugins: readonly Plugin[]): YogaHandler {
-  const yoga = createYoga<{ arrival: Arrival }>({
-    schema: api.schema,
+export function createYogaHandler(site: Site): YogaHandler {
+  const { server, auth, roles, tenant, plugins, explain } = site.settings;
+  const yoga = createYoga<Context>({
+    schema: auth || roles || tenant ? (context) => apiOf(context).schema : site.api.schema,
     // Errors are masked last, whichever plugin raised them.
-    plugins: [useApi(api), ...plugins, usePresentedErrors(log)],
+    plugins: [useApi(site), ...plugins, usePresentedErrors(site)],
     cors: false,
     multipart: false,
     landingPage: false,
@@ -103,25 +116,42 @@ export function createYogaHandler(api: Api, log: Log, plugins: readonly Plugin[]
     maskedErrors: false,
     maxRequestBodySize: false,
     parserAndValidationCache: false,
-    // GraphiQL keeps edits in the URL. With none there and no `query`, a second visit would open on an empty tab.
-    graphiql: ({ url }) => ({
-      title: "Rowgate",
-      defaultQuery: api.examples,
-      ...(!new URL(url).searchParams.has("query") && { query: api.examples }),
-    }),
-    // The page holds its own scripts, so it works offline. It is large, so it loads when first asked for.
-    renderGraphiQL: async (options) =>
-      (await import("@graphql-yoga/render-graphiql")).renderGraphiQL({
-        ...options,
-        endpoint: undefined,
+    graphiql:
+      (server.graphiql ?? server.introspection) &&
+      (({ url }, { arrival }) => {
+        const examples = arrival.api?.examples ?? noExamples;
+        return {
+          title: "Rowgate",
+          defaultQuery: examples,
+          // GraphiQL keeps edits in the URL. With none there and no `query`, a second visit would open on an empty tab.
+          ...(!new URL(url).searchParams.has("query") && { query: examples }),
+          ...(explain && { headers: JSON.stringify({ [explainHeader]: "true" }, null, 2) }),
+        };
       }),
+    renderGraphiQL: renderGraphiql,
   });
-  return async ({ url, method, headers }, arrival) => {
-    const search = url.includes("?") ? url.slice(url.indexOf("?")) : "";
-    return yoga.fetch(
-      `http://localhost/graphql${search}`,
-      { method, headers, body: arrival.body },
+
+  return async (arrival) => {
+    const { url, method, headers: given } = arrival.call;
+    const sent = Object.entries(given).map(([name, value]): [string, string] => [name, String(value)]);
+    const response = await yoga.fetch(
+      `http://localhost/graphql${searchOf(url).replaceAll("#", "%23")}`,
+      { method, headers: Object.fromEntries(sent), body: arrival.body },
       { arrival },
     );
+    const {
+      "content-type": contentType,
+      "content-length": _,
+      ...rest
+    } = Object.fromEntries(response.headers);
+    const headers: Reply["headers"] = rest;
+    if (response.headers.has("set-cookie")) headers["set-cookie"] = response.headers.getSetCookie();
+    // An answer to GET depends on who asked, which a shared cache cannot tell from the URL.
+    if (auth && method === "GET") headers["cache-control"] ??= "private, no-store";
+    const reply = { status: response.status, contentType, headers };
+    if (!response.body) return { ...reply, body: "" };
+    return contentType?.includes("json") && !headers["content-encoding"]
+      ? { ...reply, body: await response.text() }
+      : { ...reply, body: "", source: response.body };
   };
 }

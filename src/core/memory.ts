@@ -1,0 +1,90 @@
+import { getHeapStatistics } from "node:v8";
+import { RequestError } from "./errors.js";
+
+/** Memory that all the requests of this process draw on. */
+export class MemoryPool {
+  usedBytes = 0;
+
+  constructor(public mostBytes: number) {}
+}
+
+export const heapBytes = getHeapStatistics().heap_size_limit;
+
+/** Rows, and the JSON that is made of them. */
+export const resultMemory = new MemoryPool(heapBytes * 0.4);
+
+// Small requests are always served, whatever the large ones hold.
+const smallBytes = 2 ** 20;
+
+export const overloaded = () =>
+  new RequestError("UNAVAILABLE", {
+    message: "The server is too busy for this request. Nothing was written.",
+    hint: "Send it again in a moment.",
+  });
+
+/** One request's part of a pool. */
+export class MemoryShare {
+  #bytes = 0;
+  #released = false;
+
+  constructor(private readonly pool: MemoryPool) {}
+
+  /** False, with nothing taken, when others hold what it needs. Alone, it is held only by its own limits. */
+  take(bytes: number): boolean {
+    if (this.#released) return true;
+    const { pool } = this;
+    const others = pool.usedBytes - this.#bytes;
+    if (pool.usedBytes + bytes > pool.mostBytes && this.#bytes + bytes > smallBytes && others > smallBytes)
+      return false;
+    this.#bytes += bytes;
+    pool.usedBytes += bytes;
+    return true;
+  }
+
+  release(): void {
+    this.pool.usedBytes -= this.#bytes;
+    this.#bytes = 0;
+    this.#released = true;
+  }
+}
+
+export const tooManyBytes = (maxResponseBytes: number) =>
+  new RequestError("LIMIT_EXCEEDED", {
+    message: `The response would be larger than ${maxResponseBytes} bytes, which is limits.maxResponseBytes.`,
+    hint: "Select fewer fields, or read the rows in pages.",
+  });
+
+const bytesPerCell = 32;
+// The catalog, and the rows that a write reads for itself, are in no response.
+const leastResultBytes = 64 * 2 ** 20;
+
+/** Collects one statement's rows as a driver receives them, and lets go of them all when they are too large. */
+export class Intake<Row extends readonly (string | null)[]> {
+  rows: Row[] = [];
+  /** Why the rows were dropped. The driver throws it in place of the result. */
+  failure?: RequestError;
+  readonly #share = new MemoryShare(resultMemory);
+  #bytes = 0;
+
+  constructor(private readonly maxResponseBytes: number) {}
+
+  /** False for the one row that passes the limit, which is the moment to cancel the statement. */
+  add(row: Row): boolean {
+    if (this.failure) return true;
+    let bytes = 0;
+    for (const cell of row) bytes += cell === null ? 0 : cell.length;
+    this.#bytes += bytes;
+    if (this.#bytes > Math.max(this.maxResponseBytes, leastResultBytes))
+      this.failure = tooManyBytes(this.maxResponseBytes);
+    else if (!this.#share.take(bytes + row.length * bytesPerCell)) this.failure = overloaded();
+    else return this.rows.push(row) > 0;
+    this.rows = [];
+    this.end();
+    return false;
+  }
+
+  /** Must be called when the statement ends, however it ends. */
+  end(): void {
+    this.#share.release();
+  }
+}

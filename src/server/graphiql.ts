@@ -1,0 +1,27 @@
+import type { GraphiQLOptions } from "graphql-yoga";
+
+let frame: Promise<[Buffer, Buffer]> | undefined;
+
+/** The page holds its own scripts, so it works offline. It is 9 MB, so it loads when first asked for, and only once. */
+async function loadFrame(): Promise<[Buffer, Buffer]> {
+  const { renderGraphiQL } = await import("@graphql-yoga/render-graphiql");
+  const options = { title: "Rowgate" };
+  const page = renderGraphiQL(options);
+  const marker = JSON.stringify(options);
+  const at = page.lastIndexOf(marker);
+  if (at === -1) throw new Error("GraphiQL's page has no place for its options.");
+  return [Buffer.from(page.slice(0, at)), Buffer.from(page.slice(at + marker.length))];
+}
+
+export async function renderGraphiql(options?: GraphiQLOptions): Promise<ReadableStream<Uint8Array>> {
+  frame ??= loadFrame();
+  const [head, tail] = await frame;
+  // They stand inside a script element.
+  const json = JSON.stringify({ ...options, endpoint: undefined }).replaceAll("<", "\\u003c");
+  return new ReadableStream({
+    start(controller) {
+      for (const part of [head, Buffer.from(json), tail]) controller.enqueue(part);
+      controller.close();
+    },
+  });
+}
