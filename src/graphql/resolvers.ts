@@ -43,6 +43,12 @@ export class Executor {
   ): Promise<ExecutionResult> {
     const { engine, schema } = this.stage;
     const log = caller.visit?.log ?? this.log;
+    operation.announce(caller);
+    if (operation.live) {
+      const message =
+        "A subscription needs a stream: send it with Accept: text/event-stream, or over WebSocket.";
+      throw new RequestError("BAD_USER_INPUT", { message });
+    }
     const variables = operation.coerce(sent);
     const fields = operation.rootFields(variables);
     const run = async (execution: Execution, prepare: Running["prepare"]) => {
@@ -93,7 +99,7 @@ export class Executor {
         return result;
       };
       prepare();
-      return await engine.mutate(caller, isAtomic(prepared), write, prepare);
+      return await engine.mutate(caller, isAtomic(prepared), write);
     } catch (error) {
       const [first, ...rest] = failed;
       if (!operation.writes && first) return { errors: present(failed), data: null };
@@ -116,6 +122,11 @@ export class Executor {
   async #resolveForStranger(info: GraphQLResolveInfo): Promise<unknown> {
     const { engine } = this.stage;
     try {
+      if (engine.model.restricted) {
+        const message =
+          "This API needs to know its caller, so it must run through the gateway's execute, fetch or listener.";
+        throw new RequestError("FORBIDDEN", { message });
+      }
       const definitions = [info.operation, ...Object.values(info.fragments)];
       const operation = this.documents.operation({ kind: Kind.DOCUMENT, definitions }, undefined);
       const fields = operation.rootFields(info.variableValues);
