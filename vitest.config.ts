@@ -1,22 +1,46 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { findMariadb, findMysql, findPostgres } from "./test/support/programs.js";
 
-// Vitest would load graphql twice, once as CommonJS and once as a module.
-const resolve = { alias: [{ find: /^graphql$/, replacement: "graphql/index.js" }] };
-const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
+const folders = (...names) => names.map((name) => `test/${name}/**/*.test.ts`);
+
+/** The folders whose tests run on every database. */
+const everywhere = folders("api", "concurrency", "schema", "portable");
+
+function project(name, target, include, { exclude = [], env = {} } = {}) {
+  return {
+    // Vitest would load graphql twice, once as CommonJS and once as a module.
+    resolve: { alias: [{ find: /^graphql$/, replacement: "graphql/index.js" }] },
+    test: {
+      name,
+      include,
+      exclude: [...exclude, "**/node_modules/**"],
+      env: { TEST_TARGET: target, ...env },
+      globalSetup: "test/support/global-setup.ts",
+      // Loading the gateway again for each file would take a quarter of the run.
+      isolate: false,
+      testTimeout: 120_000,
+      hookTimeout: 120_000,
+    },
+  };
+}
+
+const postgres = findPostgres() ? "postgres" : "pglite";
+const installed = { mariadb: findMariadb(), mysql: findMysql(), sqlite: true };
+const chosen = (process.env.ROWGATE_TEST_ALSO ?? "").split(",");
+const others = Object.keys(installed).filter((name) => installed[name] && chosen.includes(name));
 
 export default defineConfig({
   test: {
     // The tests mostly wait for the database, so no core is kept free.
     maxWorkers: availableParallelism(),
-    globalSetup: "test/support/global-setup.ts",
     projects: [
-      { resolve, test: { ...patience, name: "fast path", include: ["test/**/*.test.ts"] } },
+      project("fast path", postgres, ["test/**/*.test.ts"], { exclude: folders("mysql", "sqlite") }),
       // The behaviour tests again with every request through Yoga, so that the two paths cannot drift.
-      {
-        resolve,
-        test: { ...patience, name: "yoga", include: ["test/api/**/*.test.ts"], env: { FAST_PATH: "off" } },
-      },
+      project("yoga", postgres, folders("api"), { env: { FAST_PATH: "off" } }),
+      ...others.map((name) =>
+        project(name, name, [...everywhere, ...folders(name === "sqlite" ? name : "mysql")]),
+      ),
     ],
   },
 });

@@ -1,72 +1,43 @@
 import { execFileSync } from "node:child_process";
-import { once } from "node:events";
-import {
-  appendFileSync,
-  chownSync,
-  existsSync,
-  mkdtempSync,
-  readdirSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
-import { createServer } from "node:net";
-import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { createHash, createHmac, pbkdf2Sync, randomBytes } from "node:crypto";
+import { appendFileSync, existsSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { findPostgres, freePort, password, serverHome } from "./programs.js";
 
-const password = "test-only-password";
+export { findPostgres, freePort };
 
-/** The folder of PostgreSQL's server programs, if they are installed. */
-export function findPostgres() {
-  if (process.env.ROWGATE_TEST_DATABASE === "pglite") return undefined;
-  const debian = "/usr/lib/postgresql";
-  const versions = existsSync(debian) ? readdirSync(debian).sort((a, b) => b - a) : [];
-  const folders = [
-    process.env.ROWGATE_POSTGRES_BIN,
-    ...versions.map((version) => join(debian, version, "bin")),
-    ...process.env.PATH.split(delimiter),
-  ];
-  return folders.find(
-    (folder) => folder && ["initdb", "pg_ctl", "psql"].every((name) => existsSync(join(folder, name))),
-  );
+/** The password as SCRAM stores it, with one round in place of the 4,096 that every new connection would pay for. */
+function cheapVerifier() {
+  const salt = randomBytes(16);
+  const salted = pbkdf2Sync(password, salt, 1, 32, "sha256");
+  const key = (name) => createHmac("sha256", salted).update(name).digest();
+  const stored = createHash("sha256").update(key("Client Key")).digest("base64");
+  return `SCRAM-SHA-256$1:${salt.toString("base64")}$${stored}:${key("Server Key").toString("base64")}`;
 }
 
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
+const settings = `
+listen_addresses = '127.0.0.1'
+unix_socket_directories = ''
+max_connections = 300
+timezone = 'UTC'
+fsync = off
+full_page_writes = off
+max_wal_size = 256MB
+`;
 
-/** Starts a throwaway server on loopback. */
+/** Starts a throwaway PostgreSQL on loopback. */
 export async function startCluster(programs = findPostgres()) {
-  const home = mkdtempSync(join(tmpdir(), "rowgate-postgres-"));
+  const { home, options } = serverHome("postgres");
   const data = join(home, "data");
-  // PostgreSQL refuses to run as root.
-  const idOfNobody = (flag) => Number(execFileSync("id", [flag, "nobody"]));
-  const user = process.getuid?.() === 0 ? { uid: idOfNobody("-u"), gid: idOfNobody("-g") } : {};
-  if (user.uid) chownSync(home, user.uid, user.gid);
   const run = (program, ...args) =>
-    execFileSync(join(programs, program), args, { ...user, cwd: home, stdio: "pipe" });
+    execFileSync(join(programs, program), args, { ...options, stdio: "pipe" });
 
   const port = await freePort();
-  writeFileSync(join(home, "password"), password);
-  run(
-    "initdb",
-    "-D",
-    data,
-    "-U",
-    "postgres",
-    "-A",
-    "scram-sha-256",
-    "--pwfile=password",
-    "-E",
-    "UTF8",
-    "--no-sync",
-    `--locale=${process.platform === "linux" ? "C.UTF-8" : "C"}`,
-  );
-  const settings = `port = ${port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\nmax_connections = 300\ntimezone = 'UTC'\n`;
-  appendFileSync(join(data, "postgresql.conf"), settings);
+  writeFileSync(join(home, "password"), cheapVerifier());
+  const login = ["--username=postgres", "--auth=scram-sha-256", "--pwfile=password"];
+  const locale = process.platform === "linux" ? "C.UTF-8" : "C";
+  run("initdb", "-D", data, ...login, "--encoding=UTF8", `--locale=${locale}`, "--no-sync");
+  appendFileSync(join(data, "postgresql.conf"), `port = ${port}${settings}`);
 
   const start = () => run("pg_ctl", "-D", data, "-l", join(home, "log"), "-w", "start");
   const stop = () =>
@@ -74,6 +45,7 @@ export async function startCluster(programs = findPostgres()) {
   start();
   return {
     url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
+    version: String(run("pg_ctl", "--version")).match(/\d[\d.]*/)[0],
     start,
     stop,
     remove() {

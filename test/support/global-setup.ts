@@ -1,14 +1,28 @@
-import { findPostgres, startCluster } from "./cluster.js";
+import { rmSync } from "node:fs";
+import { startCluster } from "./cluster.js";
+import { startMysqlServer } from "./mysql-server.js";
+import { scratchFolder } from "./programs.js";
 
-export default async function setup({ provide }) {
-  const programs = findPostgres();
-  const cluster = programs && (await startCluster(programs));
+function sqliteFolder() {
+  const folder = scratchFolder("sqlite");
+  return { url: folder, remove: () => rmSync(folder, { recursive: true, force: true }) };
+}
+
+const starters = {
+  postgres: ["a throwaway PostgreSQL", () => startCluster()],
+  pglite: ["PGlite", () => ({ url: "", remove() {} })],
+  mariadb: ["a throwaway MariaDB", () => startMysqlServer("mariadb")],
+  mysql: ["a throwaway MySQL", () => startMysqlServer("mysql")],
+  sqlite: ["SQLite", sqliteFolder],
+};
+
+/** Runs once for each project that has tests to run, so only their servers start. */
+export default async function setup(project) {
+  const [title, start] = starters[project.config.env.TEST_TARGET];
+  const server = await start();
   // An interrupted run gets no teardown.
-  process.once("exit", () => cluster?.remove());
-  provide("serverUrl", cluster?.url ?? "");
-  if (cluster) console.log(`Testing on a throwaway PostgreSQL from ${programs}.`);
-  else
-    console.log("PostgreSQL is not installed: testing on PGlite, and skipping the tests that need a server.");
-  if (!process.env.ROWGATE_SAMPLES) console.log("ROWGATE_SAMPLES is not set: skipping the sample databases.");
-  return () => cluster?.remove();
+  process.once("exit", server.remove);
+  project.provide("serverUrl", server.url);
+  console.log(`"${project.name}" runs on ${[title, server.version].filter(Boolean).join(" ")}.`);
+  return server.remove;
 }

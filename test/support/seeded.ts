@@ -1,14 +1,13 @@
 import { beforeEach } from "vitest";
 import { serveShared } from "./api.js";
 
-const emptyEveryTable = `do $$ begin execute (
-  select 'truncate ' || string_agg(format('%I', tablename), ', ') || ' restart identity cascade'
-  from pg_tables where schemaname = 'public'); end $$`;
-
 /** As `serveShared`, for tests that write: each of them starts from the rows of `seed`. */
 export function serveSeeded(tables, seed, config = {}) {
   const api = serveShared(tables, config);
-  beforeEach(() => api.database.script(`${emptyEveryTable}; ${seed}`));
+  beforeEach(async () => {
+    await api.database.empty();
+    if (seed) await api.database.script(seed);
+  });
   return api;
 }
 

@@ -1,0 +1,40 @@
+import { PGlite } from "@electric-sql/pglite";
+import { validateConfig } from "../../../src/config/validate.js";
+import { databaseOn } from "../../../src/dialects/postgres/pglite.js";
+import { gatewayFor } from "../../../src/gateway.js";
+import { Project } from "../../../src/project.js";
+
+export { emptyTables } from "./postgres.js";
+
+const spareEngines = [];
+
+/** PGlite takes seconds to start, so an instance is emptied and used again. */
+export async function create() {
+  let engine = spareEngines.pop();
+  if (!engine) {
+    const client = await PGlite.create();
+    engine = {
+      client,
+      parsers: { ...client.parsers, 20: String },
+      database: await databaseOn(client, "PGlite", async () => {}),
+    };
+  }
+  const { client, parsers, database } = engine;
+  const sql = async (text, parameters = []) =>
+    (await client.query(String(text), parameters, { parsers })).rows;
+  return {
+    script: (text) => client.exec(String(text)),
+    sql,
+    open: async (config) => gatewayFor(new Project(database, validateConfig(config), config.log)),
+    async drop() {
+      await client.exec("reset role; set time zone 'UTC'");
+      const schemas = await sql(
+        "select quote_ident(nspname) as name from pg_namespace where nspname !~ '^(pg_|information_schema)'",
+      );
+      await client.exec(
+        `${schemas.map(({ name }) => `drop schema ${name} cascade;`).join("")} create schema public`,
+      );
+      spareEngines.push(engine);
+    },
+  };
+}

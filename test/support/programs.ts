@@ -1,0 +1,62 @@
+import { execFileSync } from "node:child_process";
+import { once } from "node:events";
+import { chownSync, existsSync, mkdtempSync, readdirSync, realpathSync, statfsSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { basename, delimiter, join } from "node:path";
+
+export const password = "test-only-password";
+
+// Debian keeps servers in sbin, which is on the path of root alone.
+const path = () => [...process.env.PATH.split(delimiter), "/usr/sbin"];
+
+/** The first folder with all of `programs`. A variable that names a wrong folder is an error, not a reason to look on. */
+function folderOf(programs, variable, folders) {
+  const holdsAll = (folder) => programs.every((name) => existsSync(join(folder, name)));
+  const named = process.env[variable];
+  if (named && !holdsAll(named))
+    throw new Error(`${variable} is ${named}, which lacks ${programs.join(" or ")}.`);
+  return named || folders.find(holdsAll);
+}
+
+/** The folder of PostgreSQL's server programs, if they are installed. */
+export function findPostgres() {
+  if (process.env.ROWGATE_TEST_DATABASE === "pglite") return undefined;
+  const debian = "/usr/lib/postgresql";
+  const versions = existsSync(debian) ? readdirSync(debian).sort((a, b) => b - a) : [];
+  const folders = [...versions.map((version) => join(debian, version, "bin")), ...path()];
+  return folderOf(["initdb", "pg_ctl", "psql"], "ROWGATE_POSTGRES_BIN", folders);
+}
+
+export const findMariadb = () => folderOf(["mariadbd"], "ROWGATE_MARIADB_BIN", path());
+
+export function findMysql() {
+  // MariaDB installs a link named mysqld.
+  const isMysql = (file) => existsSync(file) && !basename(realpathSync(file)).startsWith("mariadb");
+  const folders = path().filter((folder) => isMysql(join(folder, "mysqld")));
+  return folderOf(["mysqld"], "ROWGATE_MYSQL_BIN", folders);
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** A new folder for a database's files, in memory where there is room. */
+export function scratchFolder(name) {
+  const memory = existsSync("/dev/shm") && statfsSync("/dev/shm");
+  const isRoomy = memory && memory.bavail * memory.bsize > 4 * 2 ** 30;
+  return mkdtempSync(join(isRoomy ? "/dev/shm" : tmpdir(), `rowgate-${name}-`));
+}
+
+/** A server's new folder, and the options to run its programs with. Servers refuse to run as root. */
+export function serverHome(name) {
+  const home = scratchFolder(name);
+  const idOfNobody = (flag) => Number(execFileSync("id", [flag, "nobody"]));
+  const user = process.getuid?.() === 0 ? { uid: idOfNobody("-u"), gid: idOfNobody("-g") } : {};
+  if (user.uid) chownSync(home, user.uid, user.gid);
+  return { home, options: { ...user, cwd: home } };
+}
