@@ -1,6 +1,7 @@
 import type { Dialect } from "../contract.js";
 import { codecs } from "./codecs.js";
 import { fragments } from "./fragments.js";
+import { multiplexer } from "./multiplex.js";
 
 export const postgresDialect: Dialect = {
   name: "postgres",
@@ -18,6 +19,7 @@ export const postgresDialect: Dialect = {
   },
   codecs,
   fragments,
+  multiplexer,
 };
 
 /**
