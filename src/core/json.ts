@@ -1,8 +1,9 @@
-import { randomUUID } from "node:crypto";
+import { randomBytes } from "node:crypto";
 
 // Node 20 has neither JSON.rawJSON nor a reviver that sees the source text. Exact numbers therefore cross
 // the native parser and printer as strings behind a marker that no client can know.
-const marker = randomUUID();
+const marker = randomBytes(12).toString("base64url");
+const markedOpening = `"${marker}`;
 const marked = new RegExp(`"${marker}([^"]+)"`, "g");
 let printing = false;
 
@@ -42,17 +43,27 @@ const jsonNumber = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 /** Like `JSON.parse`, with an `ExactNumber` wherever digits would be lost. */
 export function parseJson(text: string): unknown {
   const safe = mayBeInexact.test(text) ? markInexactNumbers(text) : text;
-  if (safe === text) return JSON.parse(text);
-  return JSON.parse(safe, (key, value: unknown) => {
-    if (key.startsWith(marker)) throw new SyntaxError("A JSON key must be a string.");
-    return typeof value === "string" && value.startsWith(marker)
-      ? new ExactNumber(value.slice(marker.length))
-      : value;
-  });
+  return safe === text ? JSON.parse(text) : restoreNumbers(JSON.parse(safe));
+}
+
+/** Works in place. A reviver would do, at several times the cost. */
+function restoreNumbers(value: unknown): unknown {
+  if (typeof value === "string")
+    return value.startsWith(marker) ? new ExactNumber(value.slice(marker.length)) : value;
+  if (Array.isArray(value)) for (let at = 0; at < value.length; at++) value[at] = restoreNumbers(value[at]);
+  else if (isRecord(value)) {
+    for (const key of Object.keys(value)) {
+      if (key.startsWith(marker)) throw new SyntaxError("A JSON key must be a string.");
+      // JSON.parse made every key an own property, so this is safe for `__proto__` too.
+      value[key] = restoreNumbers(value[key]);
+    }
+  }
+  return value;
 }
 
 function markInexactNumbers(text: string): string {
   let result = "";
+  const pieces: string[] = [];
   let copied = 0;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
@@ -63,13 +74,15 @@ function markInexactNumbers(text: string): string {
       const digits = jsonNumber.exec(text)?.[0];
       if (digits === undefined) continue;
       if (String(Number(digits)) !== digits) {
-        result += `${text.slice(copied, at)}"${marker}${digits}"`;
+        // Joined a batch at a time, the pieces take no more memory than their text.
+        if (pieces.push(text.slice(copied, at), markedOpening, digits, '"') > 4096)
+          result += pieces.splice(0).join("");
         copied = at + digits.length;
       }
       at += digits.length - 1;
     }
   }
-  return copied === 0 ? text : result + text.slice(copied);
+  return copied === 0 ? text : result + pieces.join("") + text.slice(copied);
 }
 
 function closingQuote(text: string, opening: number): number {

@@ -54,7 +54,8 @@ export const tooManyBytes = (maxResponseBytes: number) =>
     hint: "Select fewer fields, or read the rows in pages.",
   });
 
-const bytesPerCell = 32;
+const bytesPerCell = 24;
+const leastJsonPerCell = 6;
 // The catalog, and the rows that a write reads for itself, are in no response.
 const leastResultBytes = 64 * 2 ** 20;
 
@@ -72,7 +73,7 @@ export class Intake<Row extends readonly (string | null)[]> {
   add(row: Row): boolean {
     if (this.failure) return true;
     let bytes = 0;
-    for (const cell of row) bytes += cell === null ? 0 : cell.length;
+    for (const cell of row) bytes += leastJsonPerCell + (cell === null ? 0 : cell.length);
     this.#bytes += bytes;
     if (this.#bytes > Math.max(this.maxResponseBytes, leastResultBytes))
       this.failure = tooManyBytes(this.maxResponseBytes);

@@ -11,6 +11,14 @@ const flattened = new WeakMap<
   ReturnType<typeof flatten<Exclude<CompiledEnvelope, { kind: "object" | "typename" }>>>
 >();
 
+const pieceLength = 2 ** 18;
+
+/** V8 keeps joined text as a tree that takes several times its length, until something has to read it. */
+export function compact(json: string): string {
+  Buffer.byteLength(json);
+  return json;
+}
+
 /** Writes a list, page, connection or batch around the rows at `indexes`. */
 export function writeEnvelope(
   envelope: CompiledEnvelope,
@@ -24,11 +32,15 @@ export function writeEnvelope(
     else if (part.kind === "fact") json += fact(part.fact);
     else {
       let separator = "[";
+      let piece = "";
       for (const index of indexes) {
-        json += separator + shown(part.layout, index);
+        piece += separator + shown(part.layout, index);
         separator = ",";
+        if (piece.length < pieceLength) continue;
+        json += compact(piece);
+        piece = "";
       }
-      json += indexes.length > 0 ? "]" : "[]";
+      json += piece + (indexes.length > 0 ? "]" : "[]");
     }
   }
   return json;

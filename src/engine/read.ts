@@ -1,12 +1,14 @@
 import { remember } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
+import { tooManyBytes } from "../core/memory.js";
 import type { Row } from "../dialects/contract.js";
 import type { Values } from "../plan/param.js";
 import type { Fact } from "../plan/read.js";
 import type { CompiledCollection, CompiledSingle, Selection } from "../sql/compiled.js";
 import type { Run, Statement } from "../sql/statement.js";
-import { type Shown, writeEnvelope } from "./envelope.js";
+import { compact, type Shown, writeEnvelope } from "./envelope.js";
 import type { Execution } from "./execution.js";
+import { RowSize } from "./row-size.js";
 import { makeShaper, type Shaper } from "./shaper.js";
 
 /** The distinct keys of one level's parents, and how many times each parent appears in the response. The root has one parent. */
@@ -17,7 +19,10 @@ interface Parents {
 
 const noChildren: string[][] = [];
 const nothingShown: Shown = () => "null";
-const shapers = new WeakMap<Selection, Shaper[]>();
+const made = new WeakMap<Selection, { shapers: Shaper[]; size: RowSize }>();
+
+const fetchRows = (execution: Execution, statement: Statement, run: Run) =>
+  execution.budget.inTurn(() => execution.run(statement, run));
 
 /** Runs one level of a read for all its parents, and gives each parent's JSON. */
 export function readLevel(
@@ -39,17 +44,22 @@ export function show(
   rows: readonly Row[],
   weights?: readonly number[],
 ): Shown | Promise<Shown> {
-  execution.spendFields(
-    selection.fields * (weights?.reduce((sum, weight) => sum + weight, 0) ?? rows.length),
-  );
-  const { codecs } = execution.environment.database.dialect;
-  const made = remember(shapers, selection, () =>
-    selection.layouts.map((layout) => makeShaper(codecs, layout)),
-  );
+  const { database, model } = execution.environment;
+  const { shapers, size } = remember(made, selection, () => ({
+    shapers: selection.layouts.map((layout) => makeShaper(database.dialect.codecs, layout)),
+    size: new RowSize(selection.layouts),
+  }));
+  // A write with no transaction has committed by now, so its one row is shown whatever its size.
+  if (execution.inTransaction || !execution.mayWrite) {
+    const fields = selection.fields * (weights?.reduce((sum, weight) => sum + weight, 0) ?? rows.length);
+    execution.spendFields(fields);
+    const bytes = size.of(rows, weights, model.limits.maxResponseBytes);
+    execution.budget.spendBytes(bytes, fields, execution.caller.memory);
+  }
   const over =
     (children: string[][]): Shown =>
     (layout, index) =>
-      (made[layout] as Shaper)(rows[index] as Row, index, children);
+      (shapers[layout] as Shaper)(rows[index] as Row, index, children);
   if (selection.children.length === 0 || rows.length === 0) return over(noChildren);
 
   const loading = selection.children.map(async ({ key, read }) => {
@@ -80,7 +90,7 @@ async function readSingle(
   values: Values,
   parents: Parents,
 ): Promise<string[]> {
-  const rows = [...(await execution.run(read.rows.statement, { values, items: parents.keys }))];
+  const rows = [...(await fetchRows(execution, read.rows.statement, { values, items: parents.keys }))];
   const places = new Array<number | undefined>(parents.weights.length).fill(undefined);
   const weights = rows.map((row, index) => {
     const parent = parentOf(row, read.rows.ordinal);
@@ -94,13 +104,13 @@ async function readSingle(
 
 async function readCounts(execution: Execution, statement: Statement, run: Run): Promise<number[]> {
   const counts: number[] = [];
-  for (const [count, ordinal] of await execution.run(statement, run))
+  for (const [count, ordinal] of await fetchRows(execution, statement, run))
     counts[Number(ordinal ?? 1) - 1] = Number(count);
   return counts;
 }
 
 async function readProbe(execution: Execution, statement: Statement, run: Run): Promise<Set<number>> {
-  return new Set((await execution.run(statement, run)).map((row) => parentOf(row, 0)));
+  return new Set((await fetchRows(execution, statement, run)).map((row) => parentOf(row, 0)));
 }
 
 async function readCollection(
@@ -110,7 +120,7 @@ async function readCollection(
   parents: Parents,
 ): Promise<string[]> {
   const { window, rows: selection } = read;
-  const { maxRows, maxResponseRows } = execution.environment.model.limits;
+  const { maxRows, maxResponseRows, maxResponseBytes } = execution.environment.model.limits;
   const run: Run = { values, items: parents.keys, number: 0 };
   const size = window.kind === "list" ? (window.limit?.get(values) ?? maxRows) : window.size.get(values);
 
@@ -126,7 +136,7 @@ async function readCollection(
   }
 
   const [fetched = [], counted, earlier, later] = await Promise.all([
-    selection && execution.run(selection.statement, run),
+    selection && fetchRows(execution, selection.statement, run),
     totals ?? (read.count && read.total === undefined ? readCounts(execution, read.count, run) : undefined),
     read.earlier && readProbe(execution, read.earlier, run),
     read.later && readProbe(execution, read.later, run),
@@ -162,7 +172,7 @@ async function readCollection(
     const total = totals?.[parent] ?? 0;
     const cursorAt = (index: number | undefined) =>
       index === undefined ? "null" : shown(certain(read.cursor), index);
-    return writeEnvelope(read.envelope, indexes, shown, (fact: Fact) => {
+    const json = writeEnvelope(read.envelope, indexes, shown, (fact: Fact) => {
       switch (fact) {
         case "page":
           return page;
@@ -182,6 +192,9 @@ async function readCollection(
           return total;
       }
     });
+    // Aliases can repeat a cursor or a count, which no row accounts for.
+    if (json.length > maxResponseBytes) throw tooManyBytes(maxResponseBytes);
+    return execution.budget.isLarge ? compact(json) : json;
   });
 }
 

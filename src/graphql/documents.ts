@@ -6,28 +6,40 @@ import {
   parse,
   validate,
 } from "graphql";
-import { LRUCache } from "lru-cache";
+import type { Limits } from "../config/schema.js";
 import { remember } from "../core/collections.js";
-import { RequestError } from "../core/errors.js";
+import { CacheBudget, type Ticket } from "./cache-budget.js";
 import { isStackOverflow, nameArgument, tooDeep } from "./errors.js";
 import { introspectsTooMuch } from "./introspection-limit.js";
 import { bytesPerDocumentCharacter, Operation, type Stage } from "./operation.js";
+import { checkDocument, checkText, overLimit, tooManyTokens } from "./request-size.js";
 
-const mostBytes = 32 * 2 ** 20;
+const budget = new CacheBudget(32 * 2 ** 20);
+// Each problem costs a walk of the document, to name its argument and find its line.
+const largeDocumentLength = 20_000;
 
 /** Parses and validates each document once, for the fast path and for Yoga alike. */
 export class Documents {
-  readonly #parsed = new LRUCache<string, DocumentNode>({
-    maxSize: mostBytes,
-    sizeCalculation: (_, text) => 1024 + text.length * bytesPerDocumentCharacter,
-  });
+  readonly #parsed = new Map<string, { document: DocumentNode; ticket: Ticket }>();
   readonly #problems = new WeakMap<DocumentNode, readonly GraphQLError[]>();
   readonly #operations = new WeakMap<OperationDefinitionNode, Operation>();
 
   constructor(private readonly stage: Stage) {}
 
   parse(text: string): DocumentNode {
-    return remember<string, DocumentNode>(this.#parsed, text, () => withinStack(() => parseQuietly(text)));
+    const known = this.#parsed.get(text);
+    if (known) {
+      budget.touch(known.ticket);
+      return known.document;
+    }
+    const document = withinStack(() => parseQuietly(text, this.stage.engine.model.limits));
+    const bytes = 1024 + text.length * bytesPerDocumentCharacter;
+    if (bytes > budget.mostBytes) return document;
+    const holder = { clear: () => void this.#parsed.delete(text) };
+    const entry = { document, holder, ticket: new WeakRef(holder) };
+    this.#parsed.set(text, entry);
+    budget.weigh(entry.ticket, bytes);
+    return document;
   }
 
   validate(document: DocumentNode): readonly GraphQLError[] {
@@ -35,7 +47,10 @@ export class Documents {
   }
 
   #findProblems(document: DocumentNode): GraphQLError[] {
-    const problems = validate(this.stage.schema, document).map((error) => nameArgument(error, document));
+    const maxErrors = (document.loc?.end ?? 0) > largeDocumentLength ? 1 : undefined;
+    const problems = validate(this.stage.schema, document, undefined, { maxErrors })
+      .slice(0, maxErrors)
+      .map((error) => nameArgument(error, document));
     // graphql-js gives up on a document whose repeated fields are too many to compare.
     if (problems[0]?.message === "Validation aborted.")
       return [overLimit("The document repeats fields or fragments too often to be checked.")];
@@ -64,18 +79,20 @@ export class Documents {
   }
 }
 
-const overLimit = (message: string) =>
-  new GraphQLError(message, { originalError: new RequestError("LIMIT_EXCEEDED", { message }) });
-
-/** A syntax error quotes the token that it met, which may be a password. */
-function parseQuietly(text: string): DocumentNode {
+function parseQuietly(text: string, limits: Limits): DocumentNode {
+  checkText(text, limits);
+  let document: DocumentNode;
   try {
-    return parse(text);
+    document = parse(text, { maxTokens: limits.maxTokens });
   } catch (error) {
-    if (error instanceof GraphQLError)
-      error.message = error.message.replace(/ (String|BlockString|Int|Float) ".*"\.$/s, " $1.");
+    if (!(error instanceof GraphQLError)) throw error;
+    if (error.message.endsWith("tokens. Parsing aborted.")) throw tooManyTokens(limits);
+    // A syntax error quotes the token that it met, which may be a password.
+    error.message = error.message.replace(/ (String|BlockString|Int|Float) ".*"\.$/s, " $1.").slice(0, 2000);
     throw error;
   }
+  checkDocument(document, limits);
+  return document;
 }
 
 function withinStack<T>(work: () => T): T {

@@ -16,6 +16,7 @@ import {
   type VariableDefinitionNode,
   valueFromAST,
 } from "graphql";
+import type { Limits } from "../config/schema.js";
 import { remember } from "../core/collections.js";
 import { messageOf, RequestError } from "../core/errors.js";
 import { ExactNumber, isRecord } from "../core/json.js";
@@ -24,6 +25,7 @@ import { parseScalar } from "../model/scalars.js";
 import { ValueProblem } from "../model/value-problem.js";
 import type { Variables } from "../plan/variants.js";
 import { argumentPath, detailsAt } from "./errors.js";
+import { variablesCheck } from "./request-size.js";
 
 // graphql-js would do, but that it repeats whole inputs in its messages, passwords and all, knows no
 // exact numbers, and walks every field of a type for every row of a bulk write.
@@ -165,6 +167,7 @@ export function variablesCoercer(
   schema: GraphQLSchema,
   document: DocumentNode,
   operation: OperationDefinitionNode,
+  limits?: Limits,
 ): (sent: Variables) => Variables {
   const definitions = (operation.variableDefinitions ?? []).map((definition) => {
     const type = typeFromAST(schema, definition.type) as GraphQLInputType;
@@ -178,7 +181,10 @@ export function variablesCoercer(
     };
   });
   const shadowed = definitions.some(({ name }) => name in Object.prototype);
+  const defaults = new Map(definitions.map(({ name, fallback }) => [name, fallback]));
+  const checkSize = limits && variablesCheck(document, operation, limits);
   return (sent) => {
+    checkSize?.(sent, defaults);
     const variables: Record<string, unknown> = shadowed ? Object.create(null) : {};
     for (const { definition, name, coerce, fallback, required } of definitions) {
       const value = Object.hasOwn(sent, name) ? sent[name] : undefined;

@@ -1,24 +1,12 @@
 import type { AuthSettings } from "../config/auth.js";
 import type { Caller } from "../core/caller.js";
+import { claimAt } from "../core/claims.js";
 import { RequestError } from "../core/errors.js";
-import { isRecord } from "../core/json.js";
 
 /** The part of a caller that its credentials decide. */
 export type Standing = Pick<Caller, "claims" | "authenticated" | "roles" | "permissions" | "expiresAt">;
 
 export const unauthenticated = (message: string) => new RequestError("UNAUTHENTICATED", { message });
-
-/** A claim by its name or, when there is none of that name, by a dotted path. Names are often URLs. */
-export function claimAt(claims: Caller["claims"], path: string): unknown {
-  if (Object.hasOwn(claims, path)) return claims[path];
-  for (let dot = path.indexOf("."); dot !== -1; dot = path.indexOf(".", dot + 1)) {
-    const name = path.slice(0, dot);
-    const inner = Object.hasOwn(claims, name) ? claims[name] : undefined;
-    const found = isRecord(inner) ? claimAt(inner, path.slice(dot + 1)) : undefined;
-    if (found !== undefined) return found;
-  }
-  return undefined;
-}
 
 function namesIn(value: unknown): string[] {
   return [value]

@@ -31,6 +31,8 @@ export interface Listening {
 }
 
 const loopback = /^(?:localhost|[^:]+\.localhost|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i;
+export const isLoopback = (host: string) => loopback.test(host);
+
 // The kernel lowers it to its own most. Node's default of 511 drops connections that arrive in a burst.
 const backlog = 8192;
 // Longer than the minute after which load balancers drop an idle connection, so that they close it first.

@@ -3,8 +3,8 @@ import { isIPv6 } from "node:net";
 import { LRUCache } from "lru-cache";
 import type { RateLimitSettings } from "../config/limits.js";
 import type { Caller } from "../core/caller.js";
+import { claimAt } from "../core/claims.js";
 import { stringifyJson } from "../core/json.js";
-import { claimAt } from "./claims.js";
 
 const mostBytes = 16 * 2 ** 20;
 const longestKey = 100;

@@ -131,7 +131,8 @@ export function clientOf({ settings }: Site, call: Call, { claims }: Pick<Caller
   );
 }
 
-async function identifyWithinRate(site: Site, call: Call): Promise<Standing | Reply> {
+/** Who sent a request, counted against its rate limit. A reply says that it has passed that. */
+export async function identifyWithinRate(site: Site, call: Call): Promise<Standing | Reply> {
   const { rateLimiter, settings } = site;
   const refusedKey = () =>
     `refused ${addressKey(call.address, call.headers, settings.server.trustedProxies)}`;
