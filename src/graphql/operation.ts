@@ -66,7 +66,7 @@ export class Operation {
   ) {
     this.writes = definition.operation === "mutation";
     this.live = definition.operation === "subscription";
-    this.coerce = variablesCoercer(schema, document, definition);
+    this.coerce = variablesCoercer(schema, document, definition, engine.model.limits);
     const type = schema.getRootType(definition.operation);
     const named = meanings[definition.operation];
     const fragments = Object.fromEntries(

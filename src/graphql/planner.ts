@@ -43,9 +43,6 @@ export interface Selected {
   depth: number;
 }
 
-/** Fragments can multiply a short document into a huge selection. */
-const mostFields = 20_000;
-
 /** Turns one root field's selection into a plan. */
 export class Planner {
   /** How many fields the plan holds. */
@@ -88,7 +85,7 @@ export class Planner {
     const type = (
       typeName ? this.schema.getType(typeName) : getNamedType(parent.definition.type)
     ) as GraphQLObjectType;
-    const { maxDepth } = this.model.limits;
+    const { maxDepth, maxFields } = this.model.limits;
     const typeNames = [type.name, ...type.getInterfaces().map(({ name }) => name)];
     const collected = collectFields(
       this.tracer,
@@ -97,11 +94,11 @@ export class Planner {
       parent.nodes.map((node) => node.selectionSet),
     );
     this.fields += collected.size;
-    if (parent.depth > maxDepth || this.fields > mostFields) {
+    if (parent.depth > maxDepth || this.fields > maxFields) {
       const excess =
         parent.depth > maxDepth
           ? `is nested deeper than ${maxDepth} levels, which is limits.maxDepth`
-          : `has more than ${mostFields} fields`;
+          : `has more than ${maxFields} fields, which is limits.maxFields`;
       throw new RequestError("LIMIT_EXCEEDED", { message: `The selection ${excess}.` });
     }
     const entries = [...collected].map(([key, nodes]) => {

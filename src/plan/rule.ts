@@ -1,3 +1,4 @@
+import { claimAt } from "../core/claims.js";
 import { ConfigError, certain, RequestError } from "../core/errors.js";
 import { ExactNumber, isRecord } from "../core/json.js";
 import type { Table } from "../model/model.js";
@@ -21,7 +22,7 @@ class Trial {
 
 function claimOf(claims: Variables | Trial, name: string): unknown {
   if (claims instanceof Trial) return claims.value;
-  const claim = Object.hasOwn(claims, name) ? claims[name] : undefined;
+  const claim = claimAt(claims, name);
   // Empty text would be the start and the end of every value.
   if (Array.isArray(claim) ? claim.every(isValue) : isValue(claim)) return claim;
   throw new Error(`The claim ${name} is missing.`);

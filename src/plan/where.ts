@@ -109,7 +109,10 @@ function planQuantifiers(relation: Relation, filter: Argument, setting: Setting)
   });
 }
 
-const wordsIn = (text: unknown) => String(text).split(/\s+/).filter(Boolean);
+const wordsIn = (text: unknown) =>
+  String(text)
+    .split(/\s+/, mostSearchWords + 3)
+    .filter(Boolean);
 
 function planSearch(table: Table, search: Argument, setting: Setting): Planned {
   const count = search.decide((text) => Math.min(wordsIn(text).length, mostSearchWords + 1));

@@ -1,7 +1,9 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Value } from "../catalog/value.js";
 import type { SqlFunction } from "../config/escape-hatches.js";
+import { claimAt } from "../core/claims.js";
 import { ConfigError, certain, messageOf, RequestError } from "../core/errors.js";
+import { ExactNumber } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
 import { settingPath } from "../model/lookup.js";
 import type { Snippet, Table } from "../model/model.js";
@@ -39,8 +41,9 @@ export function snippetSql(
   const claim = (name: string) => {
     const slot = compiler.slot(
       (_, { claims }) => {
-        const value = Object.hasOwn(claims, name) ? claims[name] : undefined;
-        if (["string", "number", "boolean", "bigint"].includes(typeof value)) return String(value);
+        const value = claimAt(claims, name);
+        if (["string", "number", "boolean", "bigint"].includes(typeof value) || value instanceof ExactNumber)
+          return String(value);
         throw new RequestError("FORBIDDEN", { message: `${snippet.field} needs the "${name}" claim.` });
       },
       { variable: true, personal: true },

@@ -1,6 +1,7 @@
 import { v4, v7 } from "uuid";
 import type { Value } from "../../catalog/value.js";
 import type { Caller } from "../../core/caller.js";
+import { claimAt } from "../../core/claims.js";
 import { RequestError } from "../../core/errors.js";
 import { copyJson } from "../../core/json.js";
 import type { Column } from "../../model/model.js";
@@ -17,8 +18,8 @@ const uuids = { uuid7: () => v7(), uuid4: () => v4(), uuidHex: () => v4().replac
 
 function fromClaim({ column }: Made, name: string, { claims }: Caller): Value {
   try {
-    const claim = Object.hasOwn(claims, name) ? claims[name] : undefined;
-    if (claim !== undefined && claim !== null) return fromServerValue(column, claim);
+    const claim = claimAt(claims, name);
+    if (claim !== undefined && claim !== null && claim !== "") return fromServerValue(column, claim);
   } catch (error) {
     if (!(error instanceof ValueProblem)) throw error;
   }

@@ -178,14 +178,20 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   }
 
   // A mapping or an array can meet a stored value that it cannot show, and then the write has to be undone.
-  const plainResult = leaves.every(
-    (leaf) =>
-      leaf.kind === "nodeId" ||
-      (leaf.kind === "value" &&
-        leaf.operand.kind === "column" &&
-        !leaf.operand.column.mapping &&
-        leaf.operand.column.type.dimensions === 0),
+  // So can aliases that repeat one value until the answer is too large.
+  const cells = leaves.map((leaf) =>
+    leaf.kind === "value" && "column" in leaf.operand ? leaf.operand.column : leaf.kind,
   );
+  const plainResult =
+    new Set(cells).size === cells.length &&
+    leaves.every(
+      (leaf) =>
+        leaf.kind === "nodeId" ||
+        (leaf.kind === "value" &&
+          leaf.operand.kind === "column" &&
+          !leaf.operand.column.mapping &&
+          leaf.operand.column.type.dimensions === 0),
+    );
   // A trigger may write elsewhere and then skip the row, which is reported as a failure and so has to be undone.
   const cascades =
     !!table.softDelete?.cascade.length || (action === "restore" && cascadingParents(table).length > 0);
