@@ -1,42 +1,69 @@
 import type { Catalog } from "./catalog/catalog.js";
+import { unnamedSchemas } from "./config/database.js";
 import type { Config, Settings } from "./config/schema.js";
 import { validateConfig } from "./config/validate.js";
-import { messageOf, StartupError } from "./core/errors.js";
+import { ConfigError, messageOf, StartupError } from "./core/errors.js";
 import { type Log, logToStderr } from "./core/log.js";
 import type { Database } from "./dialects/contract.js";
 import { openDatabase } from "./dialects/open.js";
-import { Engine } from "./engine/engine.js";
+import { Engine, type EngineOptions } from "./engine/engine.js";
 import { Snowflakes } from "./engine/write/snowflakes.js";
 import { Api } from "./graphql/api.js";
 import { buildModel } from "./model/build.js";
+import type { Model } from "./model/model.js";
 import { functionNames } from "./model/routines.js";
 
 /** An open database with its settings: what the gateway and every command start from. */
 export class Project {
-  readonly #snowflakes: Snowflakes;
+  readonly settings: Settings;
+  readonly #shared: Pick<EngineOptions, "snowflakes" | "commitListeners">;
 
+  /** `earlier` is the project whose settings these replace. */
   constructor(
     readonly database: Database,
-    readonly settings: Settings,
+    settings: Settings,
     readonly log: Log,
+    earlier?: Project,
   ) {
-    this.#snowflakes = new Snowflakes((count) => database.lease(count), settings.snowflakeNode);
+    const { defaultSchema } = database;
+    this.settings =
+      defaultSchema && settings.database.schemas === unnamedSchemas
+        ? { ...settings, database: { ...settings.database, schemas: [defaultSchema] } }
+        : settings;
+    this.#shared = earlier
+      ? earlier.#shared
+      : {
+          snowflakes: new Snowflakes((count) => database.lease(count), settings.snowflakeNode),
+          commitListeners: new Set(),
+        };
   }
 
-  static async open(config: Config): Promise<Project> {
+  static async open(config: Config, given?: Log): Promise<Project> {
     const settings = validateConfig(config);
-    const log = settings.log ?? logToStderr({ sql: false });
+    const log = given ?? settings.log ?? logToStderr({ sql: false });
     const url = settings.database.url ?? process.env.DATABASE_URL;
     if (!url)
       log({
         type: "notice",
         message: "No database was named, so this is the demo. Use --db URL or DATABASE_URL for yours.",
       });
-    const options = {
-      poolSize: settings.database.poolSize,
-      statementTimeoutMs: settings.limits.statementTimeoutMs,
-    };
-    return new Project(await openDatabase(url || "pglite:", options, log), settings, log);
+    const { poolSize, pooler, replicas, maxReplicaLagMs } = settings.database;
+    const { statementTimeoutMs, poolWaitMs } = { poolWaitMs: undefined, ...settings.limits };
+    const options = { poolSize, pooler, replicas, maxReplicaLagMs, statementTimeoutMs, poolWaitMs, log };
+    const database = await openDatabase(url || "pglite:", options, log);
+    if (replicas.length > 0 && !database.replicas) {
+      await database.close();
+      throw new ConfigError({
+        path: "database.replicas",
+        message: `Replicas need a PostgreSQL server, and this is ${database.description}.`,
+      });
+    }
+    return new Project(database, settings, log);
+  }
+
+  /** The same open database under other settings. Those that it was opened with stay as they are. */
+  withSettings(settings: Settings): Project {
+    return new Project(this.database, settings, this.log, this);
   }
 
   readCatalog(): Promise<Catalog> {
@@ -49,13 +76,19 @@ export class Project {
   async buildApi(catalog: Catalog): Promise<Api> {
     const { database, settings, log } = this;
     const model = buildModel(catalog, settings);
-    const options = {
-      snowflakes: this.#snowflakes,
+    const options: EngineOptions = {
+      ...this.#shared,
       snapshotReads: settings.database.snapshotReads,
       logSql: settings.log,
     };
+    const { rowSecurity } = settings.database;
+    if (rowSecurity) {
+      const { checkRowSecurity, settingsFor } = await import("./engine/row-security.js");
+      await checkRowSecurity(rowSecurity, database, model, log);
+      options.settingsFor = (caller) => settingsFor(rowSecurity, caller);
+    }
     const api = new Api(
-      (withContext) => new Engine(model, database, options, withContext),
+      (withContext, view: Model = model) => new Engine(view, database, options, withContext),
       log,
       settings.extend,
     );

@@ -1,7 +1,10 @@
-import type { Catalog, ColumnType } from "../catalog/catalog.js";
+import type { Catalog, ColumnType, QualifiedName } from "../catalog/catalog.js";
 import type { ErrorCode } from "../core/errors.js";
+import type { Log } from "../core/log.js";
 import type { Visit } from "../core/visit.js";
 import type { Dialect } from "./contract.js";
+
+export type { Gather } from "./multiplex.js";
 
 /** One result row. Every value is the database's text form, so no driver can round it. */
 export type Row = readonly (string | null)[];
@@ -13,6 +16,7 @@ export interface Rows extends ReadonlyArray<Row> {
 
 /** Somewhere to run statements: the pool, or one transaction. Failures are `DatabaseError`s. */
 export interface Session {
+  /** `visit` comes only with a read that one request waits for, so the driver may cancel it on a hang-up. */
   run(text: string, parameters: readonly (string | null)[], visit?: Visit): Promise<Rows>;
 }
 
@@ -30,15 +34,50 @@ export interface Lease {
 
 export type TransactionMode = "write" | "snapshot";
 
-export interface Database extends Session {
+/** One way to a database, for an operation's statements or its transaction. */
+export interface Access extends Session {
+  /** Commits when `work` resolves and rolls back when it rejects. */
+  transaction<T>(mode: TransactionMode, work: (transaction: Transaction) => Promise<T>): Promise<T>;
+}
+
+export interface Route {
+  readonly access: Access;
+  /** Equal only for routes that see the same rows. */
+  readonly key: string;
+}
+
+/** Settings of the database, by name, that last for one transaction. */
+export type LocalSettings = Readonly<Record<string, string>>;
+
+export interface RowSecurity {
+  /** Every statement and transaction of the result runs under these settings. */
+  under(settings: LocalSettings): Access;
+  /** The views and inheriting tables that show protected rows without asking the caller's policies. */
+  uncovered(): Promise<QualifiedName[]>;
+  /** The protected tables whose policies do not bind a role, or else the connecting user. */
+  bypassedBy(role?: string): Promise<QualifiedName[]>;
+}
+
+export interface Replicas {
+  /** A replica that has reached the position `after`, or else the primary. */
+  reader(after: string | undefined, settings?: LocalSettings): Route;
+  /** A position at or past every commit so far. It never rejects. */
+  position(): Promise<string>;
+  /** The last that `position` gave. */
+  readonly latest: string | undefined;
+}
+
+export interface Database extends Access {
+  /** The schema to serve when the config names none. Without it, that is "public". */
+  readonly defaultSchema?: string;
+  readonly rowSecurity?: RowSecurity;
+  readonly replicas?: Replicas;
   readonly dialect: Dialect;
   /** Names the database for people. It holds no password. */
   readonly description: string;
   introspect(schemas: readonly string[], functions: readonly string[]): Promise<Catalog>;
   /** The columns of a result that was not planned by us. */
   describe(rows: Rows): { name: string; type: ColumnType }[];
-  /** Commits when `work` resolves and rolls back when it rejects. */
-  transaction<T>(mode: TransactionMode, work: (transaction: Transaction) => Promise<T>): Promise<T>;
   /** Leases one of the numbers below `count` until the database is closed. */
   lease(count: number): Promise<Lease>;
   close(): Promise<void>;
@@ -47,6 +86,14 @@ export interface Database extends Session {
 export interface ConnectionOptions {
   poolSize: number;
   statementTimeoutMs: number;
+  /** How long a statement may wait for a connection. */
+  poolWaitMs?: number;
+  /** Connections are shared between transactions, so nothing may be left on one. */
+  pooler?: boolean;
+  replicas?: readonly string[];
+  maxReplicaLagMs?: number;
+  /** Told when a server goes or comes back. */
+  log?: Log;
 }
 
 /** A driver's failure, with the SQL, the parameters and the row values left out of its message. */
@@ -67,7 +114,7 @@ export class DatabaseError extends Error {
       /** The values that broke a key, joined by ", ". They may be a row's: never show them. */
       key?: string;
       hint?: string;
-      /** It met another transaction, and may succeed when it is run again. */
+      /** It met another transaction and was undone. The engine runs it again when that is safe. */
       collided?: boolean;
       /** It failed only because an earlier statement of its transaction had. */
       collateral?: boolean;

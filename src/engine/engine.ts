@@ -3,7 +3,13 @@ import type { Value } from "../catalog/value.js";
 import { type Caller, noClaims } from "../core/caller.js";
 import { certain, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
-import { type Database, DatabaseError, type TransactionMode } from "../dialects/contract.js";
+import {
+  type Database,
+  DatabaseError,
+  type Gather,
+  type LocalSettings,
+  type TransactionMode,
+} from "../dialects/contract.js";
 import type { Model, Table } from "../model/model.js";
 import type { Values } from "../plan/param.js";
 import type { ReadPlan, RowOutput } from "../plan/read.js";
@@ -12,11 +18,12 @@ import { applyTableRules } from "../rules/guard.js";
 import { callStatement } from "../sql/call.js";
 import { compileLookup, compileRead } from "../sql/read.js";
 import { Compiler } from "../sql/statement.js";
-import { type Environment, Execution } from "./execution.js";
+import { type Environment, Execution, type Way } from "./execution.js";
 import { explainFailure } from "./failures.js";
 import { lookupReader } from "./lookup.js";
 import { runRawSql, trySnippets } from "./raw-sql.js";
 import { readLevel, show } from "./read.js";
+import { isWorthRetrying, pauseAfter } from "./retry.js";
 import { blameByKey } from "./write/blame.js";
 import { mutationStep } from "./write/mutation.js";
 import type { Snowflakes } from "./write/snowflakes.js";
@@ -37,6 +44,9 @@ export interface EngineOptions {
   snowflakes: Snowflakes;
   snapshotReads: boolean;
   logSql?: Log;
+  commitListeners: Set<() => void>;
+  /** With row-level security, the role and settings that a caller's statements run under. */
+  settingsFor?(caller: Caller): Promise<LocalSettings>;
 }
 
 /** Reads one member of many rows by their keys. A missing row gives undefined. */
@@ -48,7 +58,12 @@ export type MemberReader = (
 
 /** The only way from a plan to the database. The fast path and the resolvers both come through here. */
 export class Engine {
+  /** Called after each mutation of this process that was or may have been committed. */
+  readonly commitListeners: Set<() => void>;
+  /** A query holds one connection from its first statement to its last. */
+  readonly snapshotReads: boolean;
   readonly #environment: Environment;
+  readonly #plain: Way;
 
   constructor(
     readonly model: Model,
@@ -56,6 +71,9 @@ export class Engine {
     private readonly options: EngineOptions,
     withContext: WithContext,
   ) {
+    this.commitListeners = options.commitListeners;
+    this.snapshotReads = options.snapshotReads;
+    this.#plain = { access: database, key: options.settingsFor || database.replicas ? "plain" : "" };
     this.#environment = {
       model,
       database,
@@ -109,7 +127,7 @@ export class Engine {
   verify(): Promise<void> {
     return trySnippets(
       this.#compiler(),
-      new Execution(this.#environment, { claims: noClaims, headers: {} }, false),
+      new Execution(this.#environment, { claims: noClaims, headers: {} }, false, this.#plain),
     );
   }
 
@@ -117,21 +135,32 @@ export class Engine {
     return new Compiler(this.model, this.#environment.database.dialect, weigh);
   }
 
-  query<T>(caller: Caller, work: (execution: Execution) => Promise<T>): Promise<T> {
-    return this.options.snapshotReads
-      ? this.#transaction("snapshot", caller, work)
-      : work(new Execution(this.#environment, caller, false));
+  /** In a snapshot, `work` may be run again from its start. With `gather` it reads from the primary. */
+  query<T>(caller: Caller, work: (execution: Execution) => Promise<T>, gather?: Gather): Promise<T> {
+    if (this.#plain.key === "" && !gather) return this.#read(caller, this.#plain, work);
+    return this.#wayFor(caller, !gather).then((way) => this.#read(caller, { ...way, gather }, work));
   }
 
-  /** Runs a whole mutation operation in one transaction, or without one when it is `atomic` by itself. */
-  async mutate<T>(caller: Caller, atomic: boolean, work: (execution: Execution) => Promise<T>): Promise<T> {
+  /**
+   * Runs a whole mutation operation in one transaction, or without one when it is `atomic` by itself.
+   * Running uses up a write's values. `renew` makes them again, so that `work` can be retried after a deadlock.
+   */
+  async mutate<T>(
+    caller: Caller,
+    atomic: boolean,
+    work: (execution: Execution) => Promise<T>,
+    renew?: () => void,
+  ): Promise<T> {
+    const way = this.options.settingsFor ? await this.#wayFor(caller, false) : this.#plain;
+    let result: T;
     try {
-      return await (atomic
-        ? work(new Execution(this.#environment, caller, true))
-        : this.#transaction("write", caller, work));
+      result = await (atomic
+        ? work(new Execution(this.#environment, caller, true, way))
+        : this.#transaction("write", caller, way, work, renew));
     } catch (error) {
       if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) throw error;
       if (error.code !== "OUTCOME_UNKNOWN" && !(atomic && error.cause.facts.inFlight)) throw error;
+      await this.#committed(caller);
       throw new RequestError("OUTCOME_UNKNOWN", {
         message:
           "The connection to the database was lost around the commit, so the write may or may not have happened.",
@@ -139,27 +168,70 @@ export class Engine {
         cause: error.cause,
       });
     }
+    const noted = this.#committed(caller);
+    if (noted) await noted;
+    return result;
+  }
+
+  #committed({ visit }: Caller): Promise<void> | undefined {
+    for (const listener of this.commitListeners) listener();
+    return this.#environment.database.replicas?.position().then((position) => {
+      if (visit) visit.wrote = position;
+    });
+  }
+
+  async #wayFor(caller: Caller & { trusted?: boolean }, mayUseReplica: boolean): Promise<Way> {
+    if (caller.trusted) return this.#plain;
+    const { replicas, rowSecurity } = this.#environment.database;
+    const settings = await this.options.settingsFor?.(caller);
+    const identity = settings ? JSON.stringify(settings) : "";
+    if (replicas && mayUseReplica) {
+      // A call from inside the process has no header to carry a position, so it reads all the process's writes.
+      const { access, key } = replicas.reader(
+        caller.visit ? caller.visit.readAfter : replicas.latest,
+        settings,
+      );
+      return { access, key: key + identity };
+    }
+    return settings
+      ? { access: certain(rowSecurity).under(settings), key: `primary${identity}` }
+      : this.#plain;
+  }
+
+  #read<T>(caller: Caller, way: Way, work: (execution: Execution) => Promise<T>): Promise<T> {
+    return this.snapshotReads
+      ? this.#transaction("snapshot", caller, way, work, () => {})
+      : work(new Execution(this.#environment, caller, false, way));
   }
 
   async #transaction<T>(
     mode: TransactionMode,
     caller: Caller,
+    way: Way,
     work: (execution: Execution) => Promise<T>,
+    renew: (() => void) | undefined,
   ): Promise<T> {
     const environment = this.#environment;
-    let execution: Execution | undefined;
-    try {
-      return await environment.database.transaction(mode, (transaction) => {
-        execution = new Execution(environment, caller, mode === "write", transaction);
-        return work(execution);
-      });
-    } catch (error) {
-      if (!(error instanceof DatabaseError)) throw error;
-      throw blameByKey(
-        explainFailure(error, this.model) as RequestError,
-        execution?.bulkWrites ?? [],
-        environment,
-      );
+    for (let attempt = 1; ; attempt++) {
+      let execution: Execution | undefined;
+      try {
+        return await way.access.transaction(mode, (transaction) => {
+          execution = new Execution(environment, caller, mode === "write", way, transaction);
+          return work(execution);
+        });
+      } catch (error) {
+        if (renew && !execution?.calledOut && isWorthRetrying(error, attempt)) {
+          await pauseAfter(attempt);
+          renew();
+          continue;
+        }
+        if (!(error instanceof DatabaseError)) throw error;
+        throw blameByKey(
+          explainFailure(error, this.model) as RequestError,
+          execution?.bulkWrites ?? [],
+          environment,
+        );
+      }
     }
   }
 }

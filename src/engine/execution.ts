@@ -4,11 +4,20 @@ import type { Caller } from "../core/caller.js";
 import { remember } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
-import { type Database, DatabaseError, type Rows, type Transaction } from "../dialects/contract.js";
+import {
+  type Database,
+  DatabaseError,
+  type Gather,
+  type Route,
+  type Row,
+  type Rows,
+  type Transaction,
+} from "../dialects/contract.js";
 import type { Model, Table } from "../model/model.js";
 import type { Run, Statement } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
 import { Budget } from "./response-budget.js";
+import { isWorthRetrying, pauseAfter } from "./retry.js";
 import type { BulkWrite } from "./write/blame.js";
 import type { Snowflakes } from "./write/snowflakes.js";
 
@@ -21,6 +30,11 @@ export interface Environment {
   withContext<T>(execution: Execution, work: (context: ServerContext) => T): Promise<Awaited<T>>;
   /** Present when statements are to be logged. */
   logSql?: Log;
+}
+
+/** A route, and for a live query what joins its statements with those of others. */
+export interface Way extends Route {
+  readonly gather?: Gather;
 }
 
 const deepestHooks = 20;
@@ -43,7 +57,10 @@ export class Execution {
   readonly bulkWrites: BulkWrite[] = [];
   readonly budget: Budget;
   /** Equal only for executions that may share one statement. */
-  readonly batchKey: string = "";
+  readonly batchKey: string;
+  /** A hook or a custom field has run. What it did outside the database cannot be undone, nor done twice. */
+  calledOut = false;
+  readonly #comment: string;
   #hookDepth = 0;
   #failure: unknown;
   #chosen?: Map<Table, Promise<CatalogTable>>;
@@ -52,39 +69,84 @@ export class Execution {
     readonly environment: Environment,
     readonly caller: Caller,
     readonly mayWrite: boolean,
+    private readonly way: Way,
     private transaction?: Transaction,
   ) {
     this.budget = new Budget(environment.model.limits);
+    this.#comment = caller.visit?.sqlComment?.() ?? "";
+    this.batchKey = way.key + this.#comment;
   }
 
   get inTransaction(): boolean {
     return this.transaction !== undefined;
   }
 
-  async run(statement: Statement, run: Run): Promise<Rows> {
-    const { database, model, logSql } = this.environment;
+  /** Whether its look-ups may join those of other requests with the same `batchKey`. */
+  get mayBatch(): boolean {
+    return !this.transaction && !this.way.gather && !this.caller.visit?.explain;
+  }
+
+  /** `sharedBy` lists all the executions that wait for the statement, when this one is not alone. */
+  async run(statement: Statement, run: Run, sharedBy?: readonly Execution[]): Promise<Rows> {
+    const { database, model } = this.environment;
+    if (this.caller.visit?.hungUp && !this.mayWrite && !sharedBy)
+      throw new RequestError("TIMEOUT", { message: "The client stopped waiting." });
     const parameters = statement.slots.map((slot) => slot.read(run, this.caller));
     const text = statement.choices
       ? await spelledOut(statement, (table) => this.#choose(table))
       : statement.text;
-    const { visit } = this.caller;
-    const watched = logSql ?? visit?.onStatement;
-    const startedAt = watched ? performance.now() : 0;
-    let failure: unknown;
-    try {
-      return await (this.transaction ?? database).run(text, parameters, visit);
-    } catch (error) {
-      failure = error;
-      if (error instanceof DatabaseError && error.facts.collateral && this.#failure) throw this.#failure;
-      this.#failure = explainFailure(error, model, statement);
-      throw this.#failure;
-    } finally {
-      if (watched) {
-        const durationMs = performance.now() - startedAt;
-        logSql?.({ type: "sql", text, durationMs });
-        visit?.onStatement?.({ text, parameters, startedAt, durationMs, failure });
+    const gather = this.transaction ? undefined : this.way.gather;
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await (gather
+          ? gather({
+              text,
+              parameters,
+              batchKey: this.batchKey,
+              multiplexer: database.dialect.multiplexer,
+              send: (merged, all) => this.#send(merged, all, [this]),
+            })
+          : this.#send(text, parameters, sharedBy));
+      } catch (error) {
+        if (error instanceof DatabaseError && error.facts.collateral && this.#failure) throw this.#failure;
+        // Outside a transaction a statement is undone alone, and so can be sent again alone.
+        if (this.transaction || !isWorthRetrying(error, attempt)) {
+          this.#failure = explainFailure(error, model, statement);
+          throw this.#failure;
+        }
       }
+      await pauseAfter(attempt);
     }
+  }
+
+  #send(text: string, parameters: Row, sharedBy: readonly Execution[] | undefined): Promise<Rows> {
+    const { visit } = this.caller;
+    const { logSql } = this.environment;
+    const sent = (this.transaction ?? this.way.access).run(
+      this.#comment + text,
+      parameters,
+      this.mayWrite || sharedBy ? undefined : visit,
+    );
+    if (!logSql && !visit?.onStatement && !sharedBy?.some(({ caller }) => caller.visit?.onStatement))
+      return sent;
+
+    const startedAt = performance.now();
+    const report = (failure?: unknown) => {
+      const durationMs = performance.now() - startedAt;
+      if (logSql) (visit?.log ?? logSql)({ type: "sql", text, durationMs });
+      for (const { caller } of sharedBy ?? [this])
+        caller.visit?.onStatement?.({ text, parameters, startedAt, durationMs, failure });
+    };
+    return sent.then(
+      (rows) => {
+        report();
+        return rows;
+      },
+      (failure) => {
+        report(failure);
+        throw failure;
+      },
+    );
   }
 
   /** Runs a statement only to see whether the database accepts it: on any physical table, and with no caller. */
@@ -101,6 +163,7 @@ export class Execution {
   async withContext<T>(work: (context: ServerContext) => T): Promise<Awaited<T>> {
     if (this.#hookDepth >= deepestHooks)
       throw new Error(`Hooks call each other more than ${deepestHooks} levels deep.`);
+    this.calledOut = true;
     this.#hookDepth++;
     try {
       return await this.environment.withContext(this, work);
@@ -113,7 +176,8 @@ export class Execution {
   #choose(table: Table): Promise<CatalogTable> {
     this.#chosen ??= new Map();
     return remember(this.#chosen, table, async () => {
-      const chosen = table.physical?.get(String(await table.settings.physical?.choose(this.caller)));
+      const { visit: _, ...context } = this.caller;
+      const chosen = table.physical?.get(String(await table.settings.physical?.choose(context)));
       if (chosen) return chosen;
       throw new RequestError("FORBIDDEN", {
         message: `This request does not lead to any of the tables behind ${table.types.row}.`,

@@ -32,15 +32,32 @@ const violations: Record<string, ErrorCode> = {
 };
 
 const neverSent =
-  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENOENT|EHOSTUNREACH|ENETUNREACH|CONNECT_TIMEOUT|CONNECTION_ENDED|QUEUE_TIMEOUT|TLS_HANDSHAKE_FAILED|57P03|53300|28...|3D000)$/;
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENOENT|EHOSTUNREACH|ENETUNREACH|CONNECT_TIMEOUT|CONNECTION_ENDED|TLS_HANDSHAKE_FAILED|57P03|53300|28...|3D000)$/;
 const lost =
-  /^(ECONNRESET|EPIPE|ETIMEDOUT|CONNECTION_CLOSED|CONNECTION_DESTROYED|CANCEL_UNANSWERED|08...|57P0.)$/;
+  /^(ECONNRESET|EPIPE|ETIMEDOUT|CONNECTION_CLOSED|CONNECTION_DESTROYED|CANCEL_UNANSWERED|25P0[34]|08...|57P0.)$/;
 
 /** In the message of a cast that is made to fail. */
 export const roundingMark = "rowgate: would be rounded";
 
+/** A prepared statement whose result has changed type. It fails so until it is prepared again. */
+export function isOutdated(thrown: unknown): boolean {
+  const error = thrown as DriverError | undefined;
+  return error?.code === "0A000" && error.routine === "RevalidateCachedQuery";
+}
+
+/** The failure of the statement that sets the caller's role and settings, which is the config's fault. */
+export function translateSettingError(thrown: unknown): DatabaseError {
+  const { code = "", message } = (thrown ?? {}) as DriverError;
+  if (!/^(22|42)/.test(code)) return translateError(thrown);
+  return new DatabaseError("INTERNAL", `database.rowSecurity cannot be applied: ${message}`, { state: code });
+}
+
+export const unreachable = (state?: string) =>
+  new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state });
+
 /** Translates a driver's error. The original is dropped, because it carries the SQL and its values. */
 export function translateError(thrown: unknown): DatabaseError {
+  if (thrown instanceof DatabaseError) return thrown;
   const error = (thrown ?? {}) as DriverError;
   const state = String(error.code ?? "");
   const message = error.message ?? "";
@@ -75,8 +92,14 @@ export function translateError(thrown: unknown): DatabaseError {
       state,
     });
 
-  if (neverSent.test(state))
-    return new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state });
+  if (isOutdated(error)) {
+    return new DatabaseError("UNAVAILABLE", "A table changed under the operation, which was undone.", {
+      state,
+      collided: true,
+      hint: "Send it again.",
+    });
+  }
+  if (neverSent.test(state)) return unreachable(state);
   if (lost.test(state) || state === "QUERY_TIMEOUT") {
     return new DatabaseError("UNAVAILABLE", "The connection to the database was lost.", {
       state,
@@ -84,6 +107,11 @@ export function translateError(thrown: unknown): DatabaseError {
     });
   }
   switch (state) {
+    case "QUEUE_TIMEOUT":
+      return new DatabaseError("UNAVAILABLE", "No database connection came free within limits.poolWaitMs.", {
+        state,
+        hint: "Send it again later.",
+      });
     case "57014":
     case "55P03":
       return new DatabaseError("TIMEOUT", "The database took too long, and the statement was cancelled.", {

@@ -1,9 +1,10 @@
 import type { PGlite, Results } from "@electric-sql/pglite";
-import type { Database, Row, Session, Transaction } from "../contract.js";
+import type { Access, Database, LocalSettings, Row, Session, Transaction } from "../contract.js";
 import { typeByObjectId } from "./column-types.js";
 import { outputSettings, postgresDialect } from "./dialect.js";
-import { translateError } from "./errors.js";
+import { translateError, translateSettingError } from "./errors.js";
 import { introspect } from "./introspect.js";
+import { rowSecurityOver, settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
 
 /** Drives an open PGlite. */
@@ -48,11 +49,26 @@ export async function databaseOn(
     },
   });
 
+  function under(settings: LocalSettings): Access {
+    const { text, parameters } = settingStatement(settings);
+    const transaction: Access["transaction"] = (_mode, work) =>
+      runTransaction(
+        (body) =>
+          client.transaction(async (each) => {
+            await each.query(text, parameters).catch((error) => Promise.reject(translateSettingError(error)));
+            return body(transactionOn(sessionOn(each)));
+          }),
+        work,
+      );
+    return { transaction, run: (...statement) => transaction("write", (inner) => inner.run(...statement)) };
+  }
+
   const session = sessionOn(client);
   return {
     dialect: postgresDialect,
     description,
     run: session.run,
+    rowSecurity: rowSecurityOver(under),
     describe: (rows) =>
       (rows as unknown as Results).fields.map(({ name, dataTypeID }) => ({
         name,

@@ -1,0 +1,226 @@
+import type postgres from "postgres";
+import { StartupError } from "../../core/errors.js";
+import type { Visit } from "../../core/visit.js";
+import {
+  type Access,
+  type ConnectionOptions,
+  DatabaseError,
+  type LocalSettings,
+  type Row,
+  type Rows,
+  type Transaction,
+} from "../contract.js";
+import { isOutdated, translateError, translateSettingError, unreachable } from "./errors.js";
+import { Outage } from "./outage.js";
+import {
+  connectionProblem,
+  connectTimeoutSeconds,
+  createPool,
+  type PoolOptions,
+  sessionSettings,
+} from "./pool.js";
+import { settingStatement } from "./row-security.js";
+import { runTransaction } from "./transaction.js";
+
+type Client = Pick<postgres.Sql, "unsafe">;
+type Parameters = Row;
+
+/** The part of a driver's query that is used here. `state` is set when it is given to a connection. */
+interface Query<T> extends PromiseLike<T> {
+  readonly state?: unknown;
+  cancel(): Promise<void>;
+}
+
+/** The statement that opens each transaction, and what its answer must be. */
+interface Prelude {
+  on(client: Client): Query<Rows>;
+  check(rows: Rows): void;
+}
+
+const textType = 25;
+/** Cancelling costs the server a new process, so a statement first gets the time to finish by itself. */
+const cancelAfterMs = 50;
+const keepText = () => null;
+
+const queryOn = (client: Client, text: string, parameters: readonly unknown[]) =>
+  client
+    .unsafe(text, parameters as string[], { prepare: true, simple: false })
+    .values()
+    .parsers(keepText) as unknown as Query<Rows>;
+
+/** Cancels a query if its client hangs up before the returned function is called. */
+function watch(visit: Visit, query: Query<unknown>): () => void {
+  const earlier = visit.onHangUp;
+  let timer: NodeJS.Timeout | undefined;
+  let finished = false;
+  const own = () => {
+    earlier?.();
+    if (!finished) timer = setTimeout(() => query.cancel().catch(() => {}), cancelAfterMs);
+  };
+  visit.onHangUp = own;
+  return () => {
+    finished = true;
+    clearTimeout(timer);
+    if (visit.onHangUp === own) visit.onHangUp = earlier;
+  };
+}
+
+/** The pool of connections to one server, and the ways to run statements on it. */
+export class Connections {
+  readonly pool: postgres.Sql;
+  readonly address: string;
+  readonly plain: Access;
+  readonly #outage: Outage;
+  /** Ends each statement's text. Changing it has every connection prepare every statement again. */
+  #edition = "";
+  #editions = 0;
+  /** Counts the commits that stopped waiting for their synchronous standby, which the server reports as done. */
+  #unconfirmed = 0;
+
+  constructor(
+    url: string,
+    private readonly options: ConnectionOptions,
+    more: PoolOptions,
+  ) {
+    const onnotice = ({ routine }: postgres.Notice) => {
+      if (routine === "SyncRepWaitForLSN") this.#unconfirmed++;
+    };
+    this.pool = createPool(url, options, { ...more, onnotice });
+    const { host, port } = this.pool.options;
+    this.address = host.map((name, index) => `${name}:${port[index]}`).join(",");
+    this.plain = this.under();
+    this.#outage = new Outage(
+      () => this.pool`select 1`,
+      (down) =>
+        options.log?.({
+          type: "notice",
+          message: `PostgreSQL at ${this.address} ${down ? "cannot be reached" : "answers again"}.`,
+        }),
+    );
+  }
+
+  /** Rejects with the reason when no connection can be made. */
+  async connect(): Promise<void> {
+    const deadline = performance.now() + connectTimeoutSeconds * 1000 * this.pool.options.host.length;
+    for (;;) {
+      try {
+        await this.pool`select 1`;
+        return;
+      } catch (error) {
+        // A short limits.poolWaitMs is meant for requests.
+        if ((error as { code?: string }).code === "QUEUE_TIMEOUT" && performance.now() < deadline) continue;
+        await this.close(0);
+        throw new StartupError(
+          `Cannot connect to PostgreSQL at ${this.address}: ${connectionProblem(error)}.`,
+        );
+      }
+    }
+  }
+
+  /** With `after`, a log position, each statement fails unless this server is a standby that has replayed it. */
+  under(settings?: LocalSettings, after?: string): Access {
+    const all = this.options.pooler ? { ...sessionSettings(this.options), ...settings } : settings;
+    const prelude = all || after ? this.#prelude(all ?? {}, after) : undefined;
+    return {
+      run: (text, parameters, visit) => this.#run(this.pool, text, parameters, visit, prelude),
+      transaction: (mode, work) => this.#transaction(mode === "write", work, prelude),
+    };
+  }
+
+  close(graceSeconds: number): Promise<void> {
+    this.#outage.close();
+    return this.pool.end({ timeout: graceSeconds });
+  }
+
+  #prelude(settings: LocalSettings, after: string | undefined): Prelude {
+    let { text, parameters } = settingStatement(settings);
+    if (after) text += `, pg_catalog.pg_last_wal_replay_lsn() >= $${parameters.push(after)}::pg_lsn`;
+    // With their types given, the driver has no need to ask the server for them first.
+    const typed = parameters.map((value) => this.pool.typed(value, textType));
+    return {
+      on: (client) => queryOn(client, text, typed),
+      check([row]) {
+        if (after && row?.at(-1) !== "t")
+          throw new DatabaseError("UNAVAILABLE", "The replica is behind this client's last write.");
+      },
+    };
+  }
+
+  async #run(
+    client: Client,
+    text: string,
+    parameters: Parameters,
+    visit?: Visit,
+    prelude?: Prelude,
+  ): Promise<Rows> {
+    const alone = client === this.pool;
+    if (alone && this.#outage.down) throw unreachable();
+    const edition = this.#edition;
+    const unconfirmed = this.#unconfirmed;
+    const statement = queryOn(client, edition ? text + edition : text, parameters);
+    // A batch is one round trip and one transaction, which the settings do not outlive.
+    const batch =
+      prelude &&
+      (this.pool.batch([prelude.on(client), statement] as never) as unknown as Query<[Rows, Rows]>);
+    const unwatch = visit && watch(visit, batch ?? statement);
+    try {
+      if (batch) prelude.check((await batch)[0]);
+      const rows = await statement;
+      if (alone && !visit) this.#confirm(unconfirmed);
+      return rows;
+    } catch (thrown) {
+      if (isOutdated(thrown) && edition === this.#edition) this.#edition = `\n-- ${++this.#editions}`;
+      const inPrelude = batch && (thrown as { index?: number }).index === 0;
+      const error = this.#noted(inPrelude ? translateSettingError(thrown) : translateError(thrown));
+      throw error.facts.inFlight && !statement.state && !inPrelude ? unreachable(error.facts.state) : error;
+    } finally {
+      unwatch?.();
+    }
+  }
+
+  async #transaction<T>(
+    writes: boolean,
+    work: (transaction: Transaction) => Promise<T>,
+    prelude?: Prelude,
+  ): Promise<T> {
+    if (this.#outage.down) throw unreachable();
+    let unconfirmed = 0;
+    const begin = async (body: (transaction: Transaction) => Promise<void>) => {
+      await this.pool.begin(writes ? "" : "isolation level repeatable read read only", async (client) => {
+        prelude?.check(
+          await prelude.on(client).then(undefined, (error) => Promise.reject(translateSettingError(error))),
+        );
+        await body(this.#inside(client));
+        unconfirmed = this.#unconfirmed;
+      });
+      if (writes) this.#confirm(unconfirmed);
+    };
+    try {
+      return await runTransaction(begin, work, writes);
+    } catch (error) {
+      throw error instanceof DatabaseError ? this.#noted(error) : error;
+    }
+  }
+
+  #inside(client: postgres.TransactionSql): Transaction {
+    return {
+      run: (text, parameters, visit) => this.#run(client, text, parameters, visit),
+      savepoint: (work) =>
+        runTransaction((body) => client.savepoint((inner) => body(this.#inside(inner))), work, false),
+    };
+  }
+
+  /** The warning does not say whose commit it was, so every commit that it may be about is in doubt. */
+  #confirm(before: number): void {
+    if (before === this.#unconfirmed) return;
+    throw new DatabaseError("UNAVAILABLE", "The synchronous standby did not confirm a commit.", {
+      inFlight: true,
+    });
+  }
+
+  #noted(error: DatabaseError): DatabaseError {
+    if (/^(UNAVAILABLE|OUTCOME_UNKNOWN)$/.test(error.code) && this.pool.stats.connections === 0)
+      void this.#outage.suspect();
+    return error;
+  }
+}
