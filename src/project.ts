@@ -48,8 +48,17 @@ export class Project {
         message: "No database was named, so this is the demo. Use --db URL or DATABASE_URL for yours.",
       });
     const { poolSize, pooler, replicas, maxReplicaLagMs } = settings.database;
-    const { statementTimeoutMs, poolWaitMs } = { poolWaitMs: undefined, ...settings.limits };
-    const options = { poolSize, pooler, replicas, maxReplicaLagMs, statementTimeoutMs, poolWaitMs, log };
+    const { statementTimeoutMs, poolWaitMs, maxResponseBytes } = settings.limits;
+    const options = {
+      poolSize,
+      pooler,
+      replicas,
+      maxReplicaLagMs,
+      statementTimeoutMs,
+      poolWaitMs,
+      maxResponseBytes,
+      log,
+    };
     const database = await openDatabase(url || "pglite:", options, log);
     if (replicas.length > 0 && !database.replicas) {
       await database.close();

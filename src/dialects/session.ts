@@ -16,8 +16,11 @@ export interface Rows extends ReadonlyArray<Row> {
 
 /** Somewhere to run statements: the pool, or one transaction. Failures are `DatabaseError`s. */
 export interface Session {
-  /** `visit` comes only with a read that one request waits for, so the driver may cancel it on a hang-up. */
-  run(text: string, parameters: readonly (string | null)[], visit?: Visit): Promise<Rows>;
+  /**
+   * `visit` comes only with a read that one request waits for, so the driver may cancel it on a hang-up.
+   * `commits` marks a write outside a transaction, which must not be reported as failed once it has run.
+   */
+  run(text: string, parameters: readonly (string | null)[], visit?: Visit, commits?: boolean): Promise<Rows>;
 }
 
 export interface Transaction extends Session {
@@ -88,6 +91,8 @@ export interface ConnectionOptions {
   statementTimeoutMs: number;
   /** How long a statement may wait for a connection. */
   poolWaitMs?: number;
+  /** A result is dropped as it arrives once it is larger than a response may be. */
+  maxResponseBytes?: number;
   /** Connections are shared between transactions, so nothing may be left on one. */
   pooler?: boolean;
   replicas?: readonly string[];

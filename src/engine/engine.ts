@@ -180,7 +180,7 @@ export class Engine {
     });
   }
 
-  async #wayFor(caller: Caller & { trusted?: boolean }, mayUseReplica: boolean): Promise<Way> {
+  async #wayFor(caller: Caller, mayUseReplica: boolean): Promise<Way> {
     if (caller.trusted) return this.#plain;
     const { replicas, rowSecurity } = this.#environment.database;
     const settings = await this.options.settingsFor?.(caller);

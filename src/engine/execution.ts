@@ -126,6 +126,7 @@ export class Execution {
       this.#comment + text,
       parameters,
       this.mayWrite || sharedBy ? undefined : visit,
+      this.mayWrite && !this.transaction,
     );
     if (!logSql && !visit?.onStatement && !sharedBy?.some(({ caller }) => caller.visit?.onStatement))
       return sent;
@@ -176,8 +177,8 @@ export class Execution {
   #choose(table: Table): Promise<CatalogTable> {
     this.#chosen ??= new Map();
     return remember(this.#chosen, table, async () => {
-      const { visit: _, ...context } = this.caller;
-      const chosen = table.physical?.get(String(await table.settings.physical?.choose(context)));
+      const { claims, headers } = this.caller;
+      const chosen = table.physical?.get(String(await table.settings.physical?.choose({ claims, headers })));
       if (chosen) return chosen;
       throw new RequestError("FORBIDDEN", {
         message: `This request does not lead to any of the tables behind ${table.types.row}.`,

@@ -13,12 +13,13 @@ const path = "database.rowSecurity";
 const claimOf = ({ claims }: Caller, name: string) =>
   Object.hasOwn(claims, name) ? claims[name] : undefined;
 
+const contextOf = ({ claims, headers }: Caller) => ({ claims, headers });
+
 async function roleOf(role: NonNullable<RowSecuritySettings["role"]>, caller: Caller): Promise<string> {
   if (typeof role === "string") return role;
   let chosen: unknown;
   if (typeof role === "function") {
-    const { visit: _, ...context } = caller;
-    chosen = await role(context);
+    chosen = await role(contextOf(caller));
   } else {
     const claimed = claimOf(caller, role.$claim) ?? undefined;
     chosen = claimed === undefined ? role.default : role.allow.find((name) => name === claimed);
@@ -51,8 +52,7 @@ export async function settingsFor(
   if (role !== undefined) made.role = await roleOf(role, caller);
   for (const [name, source] of Object.entries(settings)) {
     if (typeof source === "function") {
-      const { visit: _, ...context } = caller;
-      made[name] = textOf(name, await source(context));
+      made[name] = textOf(name, await source(contextOf(caller)));
     } else made[name] = typeof source === "string" ? source : textOf(name, claimOf(caller, source.$claim));
   }
   return made;

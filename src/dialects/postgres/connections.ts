@@ -1,5 +1,6 @@
 import type postgres from "postgres";
 import { StartupError } from "../../core/errors.js";
+import { Intake } from "../../core/memory.js";
 import type { Visit } from "../../core/visit.js";
 import {
   type Access,
@@ -29,6 +30,7 @@ type Parameters = Row;
 interface Query<T> extends PromiseLike<T> {
   readonly state?: unknown;
   cancel(): Promise<void>;
+  forEach(take: (row: Row) => void): unknown;
 }
 
 /** The statement that opens each transaction, and what its answer must be. */
@@ -122,7 +124,8 @@ export class Connections {
     const all = this.options.pooler ? { ...sessionSettings(this.options), ...settings } : settings;
     const prelude = all || after ? this.#prelude(all ?? {}, after) : undefined;
     return {
-      run: (text, parameters, visit) => this.#run(this.pool, text, parameters, visit, prelude),
+      run: (text, parameters, visit, commits) =>
+        this.#run(this.pool, text, parameters, visit, commits, prelude),
       transaction: (mode, work) => this.#transaction(mode === "write", work, prelude),
     };
   }
@@ -151,10 +154,10 @@ export class Connections {
     text: string,
     parameters: Parameters,
     visit?: Visit,
+    commits?: boolean,
     prelude?: Prelude,
   ): Promise<Rows> {
-    const alone = client === this.pool;
-    if (alone && this.#outage.down) throw unreachable();
+    if (client === this.pool && this.#outage.down) throw unreachable();
     const edition = this.#edition;
     const unconfirmed = this.#unconfirmed;
     const statement = queryOn(client, edition ? text + edition : text, parameters);
@@ -162,18 +165,27 @@ export class Connections {
     const batch =
       prelude &&
       (this.pool.batch([prelude.on(client), statement] as never) as unknown as Query<[Rows, Rows]>);
-    const unwatch = visit && watch(visit, batch ?? statement);
+    const sent = batch ?? statement;
+    const unwatch = visit && watch(visit, sent);
+    const intake = commits
+      ? undefined
+      : new Intake<Row>(this.options.maxResponseBytes ?? Number.POSITIVE_INFINITY);
+    // A batch refuses a query that already has a callback, but serves one that is added afterwards.
+    if (intake) statement.forEach((row) => void (intake.add(row) || sent.cancel().catch(() => {})));
     try {
       if (batch) prelude.check((await batch)[0]);
-      const rows = await statement;
-      if (alone && !visit) this.#confirm(unconfirmed);
-      return rows;
+      const result = (await statement) as Rows & { columns?: unknown };
+      if (commits) this.#confirm(unconfirmed);
+      if (intake?.failure) throw intake.failure;
+      return intake ? Object.assign(intake.rows, { count: result.count, columns: result.columns }) : result;
     } catch (thrown) {
+      if (intake?.failure) throw intake.failure;
       if (isOutdated(thrown) && edition === this.#edition) this.#edition = `\n-- ${++this.#editions}`;
       const inPrelude = batch && (thrown as { index?: number }).index === 0;
       const error = this.#noted(inPrelude ? translateSettingError(thrown) : translateError(thrown));
       throw error.facts.inFlight && !statement.state && !inPrelude ? unreachable(error.facts.state) : error;
     } finally {
+      intake?.end();
       unwatch?.();
     }
   }

@@ -62,7 +62,8 @@ export function translateError(thrown: unknown): DatabaseError {
   const state = String(error.code ?? "");
   const message = error.message ?? "";
 
-  if (error.routine === "exec_stmt_raise" || state.startsWith("P0")) {
+  // A function that raises a collision itself, as some do to enforce an order, is asking for a retry.
+  if ((error.routine === "exec_stmt_raise" && !/^40(001|P01)$/.test(state)) || state.startsWith("P0")) {
     return new DatabaseError("REJECTED", message, { state, hint: error.hint });
   }
   if (state === "22P02" && message.includes(roundingMark)) {
