@@ -35,7 +35,11 @@ export function lookupReader(
     const many = shared();
     const found = new Array<Row | null>(requests.length).fill(null);
     try {
-      const rows = await first.execution.run(many.statement, { values: [], items: requests });
+      const rows = await first.execution.run(
+        many.statement,
+        { values: [], items: requests },
+        requests.map(({ execution }) => execution),
+      );
       for (const row of rows) found[Number(row[certain(many.ordinal)]) - 1] ??= row;
       return found;
     } catch (error) {
@@ -86,9 +90,7 @@ export function lookupReader(
       codecs.encode(column.type, certain(plan.key[index]).get(values)),
     );
     const request = { execution, key };
-    const row = await (compiled.many && !execution.inTransaction
-      ? loader.load(request)
-      : alone(request, values));
+    const row = await (compiled.many && execution.mayBatch ? loader.load(request) : alone(request, values));
     if (!row) return "null";
     execution.spend(1);
     return (await show(execution, one, values, [row]))(0, 0);
