@@ -92,6 +92,8 @@ export interface Fragments {
   collated(value: SQLWrapper, referenced: ColumnType, referencing: ColumnType): SQLWrapper;
   /** Compares two comparable values of the type. */
   compare(type: ColumnType, left: SQLWrapper, operator: string, right: SQLWrapper): SQL;
+  /** Takes a plain column as it is, and any other operand as a comparable value. */
+  isNull(type: ColumnType, value: SQLWrapper): SQL;
   /** Whether two comparable values are equal or both NULL. */
   same(type: ColumnType, left: SQLWrapper, right: SQLWrapper): SQL;
   /** What ORDER BY needs for one comparable value. Without `nulls`, they go where the database puts them. */

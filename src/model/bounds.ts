@@ -1,5 +1,5 @@
 import type { ColumnType } from "../catalog/catalog.js";
-import { decimalReach } from "./scalars.js";
+import { decimalReach } from "../catalog/digits.js";
 import { durationAmounts } from "./times.js";
 import { ValueProblem } from "./value-problem.js";
 

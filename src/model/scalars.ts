@@ -1,4 +1,5 @@
 import type { ColumnType, ValueKind } from "../catalog/catalog.js";
+import { decimalPattern, decimalReach } from "../catalog/digits.js";
 import type { ScalarName } from "../config/names.js";
 import { ExactNumber } from "../core/json.js";
 import { parseDate, parseDateTime, parseDuration, parseLocalDateTime, parseLocalTime } from "./times.js";
@@ -29,19 +30,6 @@ export const scalarOf = ({ kind, bits }: ColumnType): ScalarName =>
   kind === "int" && bits === 64 ? "SafeInt" : scalarOfKind[kind];
 
 const nonFinite = ["NaN", "Infinity", "-Infinity"];
-const decimalPattern = /^[+-]?(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,6}))?$/;
-
-/** How far the significant digits of a finite decimal reach on each side of the point. Zero has none. */
-export function decimalReach(text: string): { before: number; after: number } | undefined {
-  const [, whole = "", fraction = "", exponent = "0"] = decimalPattern.exec(text) ?? [];
-  const digits = whole + fraction;
-  const first = digits.search(/[1-9]/);
-  if (first === -1) return undefined;
-  let end = digits.length;
-  while (digits[end - 1] === "0") end--;
-  const point = whole.length + Number(exponent);
-  return { before: point - first, after: end - point };
-}
 
 function wholeNumber(value: unknown): number | undefined {
   if (value instanceof ExactNumber && (decimalReach(value.digits)?.after ?? 0) <= 0)

@@ -41,6 +41,7 @@ const lacking = (feature: string) => (): never => {
 /** What most databases spell alike. A dialect starts from these, and replaces those that differ. */
 export const standardSql = {
   selected: (_, value) => value,
+  isNull: (_, value) => sql`${value} is null`,
   same: (_, left, right) => sql`${left} is not distinct from ${right}`,
   orderTerm: (_, value, descending, nulls) =>
     sql`${value}${sql.raw((descending ? " desc" : "") + (nulls ? ` nulls ${nulls}` : ""))}`,
