@@ -1,0 +1,90 @@
+import { hash } from "node:crypto";
+import type { Caller } from "../core/caller.js";
+import { stringifyJson } from "../core/json.js";
+import type { Log } from "../core/log.js";
+import type { Gather } from "../dialects/multiplex.js";
+import { placeOf } from "../graphql/direct.js";
+import { type ErrorPlace, presentError } from "../graphql/errors.js";
+import type { Delivery } from "./mailbox.js";
+import type { Question } from "./question.js";
+
+export interface Result extends Delivery {
+  /** Stands for the body, which is not kept once it is sent. */
+  digest: string;
+  /** The code of its error. */
+  failure?: string;
+}
+
+/** Asking again would not help. */
+const lasting = new Set(["BAD_USER_INPUT", "UNAUTHENTICATED", "FORBIDDEN"]);
+
+/** `data` is null even for a nullable field, where null would say that the row is gone. */
+export function failedResult(thrown: unknown, log: Log, place?: ErrorPlace): Result {
+  const error = presentError(thrown, log, place).toJSON();
+  const { http: _, ...extensions } = error.extensions ?? {};
+  const body = stringifyJson({ errors: [{ ...error, extensions }], data: null });
+  const failure = String(extensions.code);
+  return { body, digest: body, failure, final: lasting.has(failure) };
+}
+
+const bytesPerRead = 4096;
+const bytesPerRow = 200;
+
+/** One question that is asked again and again, for all who subscribe to it. */
+export class Feed<Member> {
+  readonly members = new Set<Member>();
+  /** Roughly the memory that a read takes. Until the first, a cautious guess. */
+  bytes = 32 * bytesPerRead;
+  /** Reads in a row that failed for a reason of their own. */
+  failures = 0;
+  /** The config's code looked at the caller's headers, so they may have decided the answer. */
+  readHeaders = false;
+  readonly #caller: Caller;
+
+  constructor(
+    readonly question: Question,
+    readonly key: string | symbol,
+    readonly keyHasHeaders: boolean,
+  ) {
+    this.#caller = keyHasHeaders ? question.caller : watchedCaller(question.caller, this);
+  }
+
+  /** Never rejects. */
+  async read(gather: Gather, log: Log): Promise<Result> {
+    const { api, field, variables } = this.question;
+    let rows = 0;
+    const counting: Gather = async (read) => {
+      const found = await gather(read);
+      rows += found.length;
+      return found;
+    };
+    let result: Result;
+    try {
+      const { plan, values } = field.prepare(variables);
+      const value = await api.engine.query(
+        this.#caller,
+        (execution) => plan.run(execution, values),
+        counting,
+      );
+      const body = `{"data":{"${field.key}":${value}}}`;
+      result = { body, digest: hash("sha256", body, "base64") };
+    } catch (error) {
+      result = failedResult(error, log, placeOf(field));
+    }
+    if (result.failure !== "UNAVAILABLE") {
+      this.failures = result.failure ? this.failures + 1 : 0;
+      this.bytes = bytesPerRead + rows * bytesPerRow + 3 * result.body.length;
+    }
+    return result;
+  }
+}
+
+function watchedCaller(caller: Caller, feed: { readHeaders: boolean }): Caller {
+  return {
+    ...caller,
+    get headers() {
+      feed.readHeaders = true;
+      return caller.headers;
+    },
+  };
+}

@@ -1,0 +1,206 @@
+import { LRUCache } from "lru-cache";
+import type { Settings } from "../config/schema.js";
+import { remember } from "../core/collections.js";
+import { RequestError } from "../core/errors.js";
+import { stringifyJson } from "../core/json.js";
+import type { Log } from "../core/log.js";
+import type { Api } from "../graphql/api.js";
+import type { Operation } from "../graphql/operation.js";
+import { Feed } from "./feed.js";
+import { Gatherer } from "./gatherer.js";
+import type { ResultStream } from "./mailbox.js";
+import { type LiveRequest, type Question, questionOf, sharingKey } from "./question.js";
+import { Schedule } from "./schedule.js";
+import { type Credentials, type Host, inTime, Subscriber } from "./subscriber.js";
+import { Turns } from "./turns.js";
+
+/** What is being served now. A reload replaces it. */
+export interface Serving {
+  api: Api;
+  settings: Pick<Settings, "live">;
+  log: Log;
+  identify: Host["identify"];
+}
+
+export const stopping = () =>
+  new RequestError("UNAVAILABLE", { message: "The server is stopping.", hint: "Subscribe again." });
+
+const overLimit = (message: string) => new RequestError("LIMIT_EXCEEDED", { message });
+
+/** All the subscriptions of one gateway. It outlives reloads. */
+export class LiveQueries {
+  readonly #subscribers = new Set<Subscriber>();
+  readonly #perCaller = new Map<string, number>();
+  readonly #feeds = new Map<Operation, Map<string | symbol, Feed<Subscriber>>>();
+  /** The operations whose answer has been seen to depend on headers. */
+  readonly #byHeaders = new WeakSet<Operation>();
+  /** A failure repeats at every poll and for every feed, and is logged once a minute. */
+  readonly #logged = new LRUCache<string, true>({ max: 100, ttl: 60_000 });
+  readonly #gatherer = new Gatherer(() => this.#settings.concurrency);
+  /** `authenticate` may run SQL, and after a reload everyone is identified at once. */
+  readonly #identifying = new Turns(() => 4 * this.#settings.concurrency);
+  readonly #schedule = new Schedule<Feed<Subscriber>>(
+    () => ({
+      pollMs: this.#settings.pollMs,
+      mostReads: this.#api.engine.snapshotReads ? this.#settings.concurrency : Number.POSITIVE_INFINITY,
+    }),
+    (feed) => this.#read(feed),
+    () => this.refresh(),
+  );
+  readonly #host: Host = {
+    log: (event) => {
+      if (!("message" in event) || this.#logged.has(event.message)) return;
+      this.#logged.set(event.message, true);
+      this.current().log(event);
+    },
+    recheckMs: () => this.#settings.recheckMs,
+    identify: (shown) => this.#identifying.take(() => inTime(this.current().identify(shown))),
+    admit: (subscriber) => this.#admit(subscriber),
+    leave: (subscriber) => this.#leave(subscriber),
+    place: (subscriber, behind) => this.#place(subscriber, behind),
+  };
+  #api: Api;
+  #stopListening: () => void;
+  #closed = false;
+
+  constructor(private readonly current: () => Serving) {
+    this.#api = current().api;
+    this.#stopListening = this.#listen();
+  }
+
+  get #settings(): Settings["live"] {
+    return this.current().settings.live;
+  }
+
+  get stats(): { subscriptions: number; reads: number; polls: number; statements: number } {
+    return {
+      subscriptions: this.#subscribers.size,
+      reads: this.#schedule.size,
+      polls: this.#schedule.polls,
+      statements: this.#gatherer.statements,
+    };
+  }
+
+  /** Throws for a request that is wrong in itself. The subscription begins when the stream is first read. */
+  subscribe(request: LiveRequest, credentials: Credentials): ResultStream {
+    const { maxRequestBytes } = this.#settings;
+    const texts = [request.document.loc?.source.body ?? "", stringifyJson(request.variables)];
+    if (Buffer.byteLength(texts.join("")) > maxRequestBytes)
+      throw overLimit(
+        `The subscription's document and variables are larger than ${maxRequestBytes} bytes, which is live.maxRequestBytes.`,
+      );
+    questionOf(this.current().api, request, credentials.caller);
+    return new Subscriber(request, credentials, this.#host).mailbox;
+  }
+
+  /** Moves every subscription to the current schema, if a reload has replaced it. */
+  refresh(): void {
+    const { api } = this.current();
+    if (api === this.#api || this.#closed) return;
+    this.#api = api;
+    this.#stopListening();
+    this.#stopListening = this.#listen();
+    for (const subscriber of this.#subscribers) subscriber.reloaded();
+  }
+
+  /** Ends the open subscriptions with an error that tells clients to subscribe again. */
+  endAll(): void {
+    const error = stopping();
+    for (const subscriber of this.#subscribers) subscriber.fail(error);
+  }
+
+  /** Also refuses new ones. */
+  close(): void {
+    this.#closed = true;
+    this.#stopListening();
+    this.endAll();
+  }
+
+  #listen(): () => void {
+    const { commitListeners } = this.#api.engine;
+    const listener = () => this.#schedule.commit();
+    commitListeners.add(listener);
+    return () => commitListeners.delete(listener);
+  }
+
+  #refusal({ client }: Subscriber): RequestError | undefined {
+    const { maxSubscriptions, maxPerCaller } = this.#settings;
+    if (this.#closed) return stopping();
+    if (this.#subscribers.size >= maxSubscriptions)
+      return overLimit(`This server has ${maxSubscriptions} subscriptions, which is live.maxSubscriptions.`);
+    if (maxPerCaller && client !== undefined && (this.#perCaller.get(client) ?? 0) >= maxPerCaller)
+      return overLimit(`This caller has ${maxPerCaller} subscriptions, which is live.maxPerCaller.`);
+    return undefined;
+  }
+
+  #admit(subscriber: Subscriber): void {
+    const refusal = this.#refusal(subscriber);
+    if (refusal) {
+      subscriber.fail(refusal);
+      return;
+    }
+    this.refresh();
+    this.#subscribers.add(subscriber);
+    this.#count(subscriber, 1);
+    subscriber.mailbox.onEnd(() => {
+      this.#subscribers.delete(subscriber);
+      this.#count(subscriber, -1);
+      this.#leave(subscriber);
+    });
+    subscriber.watch();
+    this.#place(subscriber, true);
+  }
+
+  #count({ client }: Subscriber, change: number): void {
+    if (client === undefined) return;
+    const count = (this.#perCaller.get(client) ?? 0) + change;
+    if (count > 0) this.#perCaller.set(client, count);
+    else this.#perCaller.delete(client);
+  }
+
+  #place(subscriber: Subscriber, behind: boolean): void {
+    if (subscriber.mailbox.ended) return;
+    let feed: Feed<Subscriber>;
+    try {
+      feed = this.#feedFor(questionOf(this.#api, subscriber.request, subscriber.caller));
+    } catch (error) {
+      subscriber.fail(error);
+      return;
+    }
+    if (feed !== subscriber.feed) {
+      this.#leave(subscriber);
+      subscriber.feed = feed;
+      feed.members.add(subscriber);
+    } else if (!behind) return;
+    this.#schedule.want(feed);
+  }
+
+  #feedFor(question: Question): Feed<Subscriber> {
+    const withHeaders = this.#byHeaders.has(question.operation);
+    const key = sharingKey(question, withHeaders) ?? Symbol();
+    const feeds = remember(this.#feeds, question.operation, () => new Map());
+    return remember(feeds, key, () => new Feed(question, key, withHeaders || typeof key === "symbol"));
+  }
+
+  #leave(subscriber: Subscriber): void {
+    const { feed } = subscriber;
+    subscriber.feed = undefined;
+    if (!feed?.members.delete(subscriber) || feed.members.size > 0) return;
+    this.#schedule.remove(feed);
+    const feeds = this.#feeds.get(feed.question.operation);
+    if (feeds?.delete(feed.key) && feeds.size === 0) this.#feeds.delete(feed.question.operation);
+  }
+
+  async #read(feed: Feed<Subscriber>): Promise<void> {
+    // One who joins during a read may have written since it began, so it waits for the next.
+    const members = [...feed.members];
+    const gather = feed.failures > 0 ? this.#gatherer.apart : this.#gatherer.together;
+    const result = await feed.read(gather, this.#host.log);
+    if (feed.readHeaders) {
+      this.#byHeaders.add(feed.question.operation);
+      for (const member of [...feed.members]) this.#place(member, true);
+      return;
+    }
+    for (const member of members) if (member.feed === feed) member.offer(result);
+  }
+}
