@@ -1,6 +1,7 @@
 import type { QualifiedName } from "../catalog/catalog.js";
 import { claimsSetting, type RowSecuritySettings } from "../config/database.js";
 import type { Caller } from "../core/caller.js";
+import { claimAt } from "../core/claims.js";
 import { ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
@@ -10,9 +11,6 @@ import { matcher } from "../model/patterns.js";
 
 const path = "database.rowSecurity";
 
-const claimOf = ({ claims }: Caller, name: string) =>
-  Object.hasOwn(claims, name) ? claims[name] : undefined;
-
 const contextOf = ({ claims, headers }: Caller) => ({ claims, headers });
 
 async function roleOf(role: NonNullable<RowSecuritySettings["role"]>, caller: Caller): Promise<string> {
@@ -21,7 +19,7 @@ async function roleOf(role: NonNullable<RowSecuritySettings["role"]>, caller: Ca
   if (typeof role === "function") {
     chosen = await role(contextOf(caller));
   } else {
-    const claimed = claimOf(caller, role.$claim) ?? undefined;
+    const claimed = claimAt(caller.claims, role.$claim) ?? undefined;
     chosen = claimed === undefined ? role.default : role.allow.find((name) => name === claimed);
   }
   // PostgreSQL takes "none" for the connecting user.
@@ -53,7 +51,7 @@ export async function settingsFor(
   for (const [name, source] of Object.entries(settings)) {
     if (typeof source === "function") {
       made[name] = textOf(name, await source(contextOf(caller)));
-    } else made[name] = typeof source === "string" ? source : textOf(name, claimOf(caller, source.$claim));
+    } else made[name] = typeof source === "string" ? source : textOf(name, claimAt(caller.claims, source.$claim));
   }
   return made;
 }
