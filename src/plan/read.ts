@@ -13,7 +13,10 @@ export interface Source {
   deleted: Visibility;
   /** The rows come from a database function. */
   call?: Call;
-  /** What the rows are wanted for, which is reading unless it says otherwise. The caller needs the right to all of it. */
+  /**
+   * What the rows are wanted for, which is reading unless it says otherwise. The caller needs the right to all of it.
+   * An empty list is for rows that were just written and have yet to be judged: no role or tenant hides them.
+   */
   access?: readonly Access[];
   masks?: Mask[];
 }

@@ -15,13 +15,11 @@ const isValue = (claim: unknown) =>
   claim !== "" &&
   (claim instanceof ExactNumber || ["string", "number", "boolean", "bigint"].includes(typeof claim));
 
-/** Stands in for the claims while a rule is planned. */
-class Trial {
-  constructor(readonly value: unknown) {}
-}
+/** While a rule is planned, these stand in for the claims. Each answers every name with one value. */
+const trials: Variables[] = [false, "two words"].map((value) => new Proxy({}, { get: () => value }));
 
-function claimOf(claims: Variables | Trial, name: string): unknown {
-  if (claims instanceof Trial) return claims.value;
+function claimOf(claims: Variables, name: string): unknown {
+  if (trials.includes(claims)) return claims[name];
   const claim = claimAt(claims, name);
   // Empty text would be the start and the end of every value.
   if (Array.isArray(claim) ? claim.every(isValue) : isValue(claim)) return claim;
@@ -56,7 +54,7 @@ class ClaimTracer extends Tracer {
 
   /** One plan serves every caller, so a claim may stand only where any value would give the same plan. */
   override decide<T extends Answer>(probe: (variables: Variables) => T): T {
-    const [one, other] = [false, "two words"].map((value) => probe(new Trial(value) as unknown as Variables));
+    const [one, other] = trials.map(probe);
     if (one === other) return one as T;
     throw new ConfigError({
       path: this.path,

@@ -19,5 +19,6 @@ export function tenantCondition(table: Table): Condition {
 }
 
 export function scopeToTenant(source: Source): Source {
+  if (source.access?.length === 0) return source;
   return { ...source, where: allOf(tenantCondition(source.table), source.where) };
 }

@@ -81,6 +81,7 @@ export class Kit {
   readonly builder = new SchemaBuilder<{ Context: object }>({});
   readonly #refs = new Map<string, Ref>();
   readonly #unfinished: (() => void)[] = [];
+  #finished = false;
   readonly #taken: Set<string>;
   /** The fields that each generated object type was given. */
   readonly objects = new Map<string, Members>();
@@ -154,17 +155,16 @@ export class Kit {
   }
 
   object(name: string, description: string | undefined, members: () => Members, interfaces: Ref[] = []): Ref {
-    return remember(this.#refs, name, () => {
-      const ref = this.builder.objectRef<object>(name);
-      this.#unfinished.push(() =>
+    return this.#define(
+      name,
+      () => this.builder.objectRef<object>(name),
+      (ref) =>
         ref.implement({
           description,
           interfaces: interfaces as never,
           fields: this.outputFields(remember(this.objects, name, members)),
         }),
-      );
-      return ref;
-    });
+    );
   }
 
   interface(
@@ -181,20 +181,33 @@ export class Kit {
   }
 
   input(name: string, description: string | undefined, members: () => Members): Ref {
-    return remember(this.#refs, name, () => {
-      const ref = this.builder.inputRef<object>(name);
-      this.#unfinished.push(() => {
+    return this.#define(
+      name,
+      () => this.builder.inputRef<object>(name),
+      (ref) => {
         const known = members();
         const fields = (t: FieldBuilder) => mapMembers(known, (member) => t.field(inputOptions(t, member)));
         ref.implement({ description, fields: fields as never });
-      });
-      return ref;
-    });
+      },
+    );
+  }
+
+  #define<Made extends Ref>(name: string, make: () => Made, complete: (ref: Made) => unknown): Ref {
+    const known = this.#refs.get(name);
+    if (known) return known;
+    const ref = make();
+    this.#refs.set(name, ref);
+    this.#unfinished.push(() => complete(ref));
+    // Pothos runs a custom field's definition late, and that may be the first to ask for a type.
+    if (this.#finished) this.finish();
+    return ref;
   }
 
   /** Gives every type its fields. Types refer to each other in circles, so that waits until they have references. */
   finish(): void {
+    this.#finished = false;
     for (const complete of this.#unfinished) complete();
     this.#unfinished.length = 0;
+    this.#finished = true;
   }
 }

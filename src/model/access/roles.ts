@@ -19,8 +19,10 @@ export const grantOf = (role: Role, table: Table): Grant | undefined =>
 export function findRoles(
   tables: readonly Table[],
   routines: readonly Routine[],
-  { roles, auth, tenant }: Settings,
+  { roles, auth, tenant, database }: Settings,
 ): Map<string, Role> | undefined {
+  // With no roles, only the database can hold an anonymous caller back.
+  if (!roles && database.rowSecurity) return undefined;
   const named = [
     ...(auth?.anonymousRole ? [["auth.anonymousRole", auth.anonymousRole] as const] : []),
     ...(roles ? (tenant?.exempt ?? []) : []).map((name, at) => [`tenant.exempt.${at}`, name] as const),
