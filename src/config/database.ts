@@ -18,7 +18,11 @@ const rowSecurity = z.strictObject({
     .union(
       [
         roleName,
-        z.strictObject({ $claim: claimName, allow: z.array(roleName).min(1), default: roleName.optional() }),
+        z.strictObject({
+          $claim: claimName,
+          allow: z.array(roleName, "Expected a list of the roles that it may name.").min(1),
+          default: roleName.optional(),
+        }),
         callback<(context: RequestContext) => string | undefined | Promise<string | undefined>>(),
       ],
       'Expected a role name, a function, or a claim with the roles that it may name: { ...claim("role"), allow: ["member"] }.',

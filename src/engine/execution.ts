@@ -4,6 +4,7 @@ import type { Caller } from "../core/caller.js";
 import { remember } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
+import type { Visit } from "../core/visit.js";
 import {
   type Database,
   DatabaseError,
@@ -89,7 +90,7 @@ export class Execution {
   /** `sharedBy` lists all the executions that wait for the statement, when this one is not alone. */
   async run(statement: Statement, run: Run, sharedBy?: readonly Execution[]): Promise<Rows> {
     const { database, model } = this.environment;
-    if (this.caller.visit?.hungUp && !this.mayWrite && !sharedBy)
+    if (this.#waitingAlone(sharedBy)?.hungUp)
       throw new RequestError("TIMEOUT", { message: "The client stopped waiting." });
     const parameters = statement.slots.map((slot) => slot.read(run, this.caller));
     const text = statement.choices
@@ -104,7 +105,7 @@ export class Execution {
               parameters,
               batchKey: this.batchKey,
               multiplexer: database.dialect.multiplexer,
-              send: (merged, all) => this.#send(merged, all, [this]),
+              send: (merged, all) => this.#send(merged, all, undefined),
             })
           : this.#send(text, parameters, sharedBy));
       } catch (error) {
@@ -119,13 +120,18 @@ export class Execution {
     }
   }
 
+  /** The request whose hang-up may end a statement. A write goes on, and a live query's read serves many. */
+  #waitingAlone(sharedBy: readonly Execution[] | undefined): Visit | undefined {
+    return this.mayWrite || sharedBy || this.way.gather ? undefined : this.caller.visit;
+  }
+
   #send(text: string, parameters: Row, sharedBy: readonly Execution[] | undefined): Promise<Rows> {
     const { visit } = this.caller;
     const { logSql } = this.environment;
     const sent = (this.transaction ?? this.way.access).run(
       this.#comment + text,
       parameters,
-      this.mayWrite || sharedBy ? undefined : visit,
+      this.#waitingAlone(sharedBy),
       this.mayWrite && !this.transaction,
     );
     if (!logSql && !visit?.onStatement && !sharedBy?.some(({ caller }) => caller.visit?.onStatement))

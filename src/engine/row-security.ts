@@ -51,7 +51,8 @@ export async function settingsFor(
   for (const [name, source] of Object.entries(settings)) {
     if (typeof source === "function") {
       made[name] = textOf(name, await source(contextOf(caller)));
-    } else made[name] = typeof source === "string" ? source : textOf(name, claimAt(caller.claims, source.$claim));
+    } else
+      made[name] = typeof source === "string" ? source : textOf(name, claimAt(caller.claims, source.$claim));
   }
   return made;
 }

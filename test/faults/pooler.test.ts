@@ -1,0 +1,120 @@
+import { SignJWT } from "jose";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { createGateway } from "../../src/index.js";
+import { databaseWith, notes, whileLocked } from "../server/notes.js";
+import { needs } from "../support/capabilities.js";
+import { startCommand } from "../support/command.js";
+import { checkLedger, ledgerTables, startLoad } from "./ledger.js";
+import { expectNothingRemembered, memos, reader } from "./memos.js";
+import { ask, eventually, startPooler } from "./servers.js";
+
+async function open(url, config = {}) {
+  const gateway = await createGateway({ ...config, database: { url, pooler: true }, log: () => {} });
+  onTestFinished(() => gateway.close());
+  return gateway;
+}
+
+describe("behind PgBouncer in transaction mode", needs("a PostgreSQL server"), () => {
+  test("one server connection remembers no caller and no statement", async () => {
+    const database = await databaseWith(memos);
+    const url = await startPooler(database.url, 1);
+    const secret = "a test-only secret of more than 32 bytes";
+    const config = {
+      database: {
+        url,
+        pooler: true,
+        rowSecurity: { role: reader, settings: { "app.who": { $claim: "sub" } } },
+      },
+      auth: { jwt: { secret }, anonymousRole: "anyone" },
+      roles: { anyone: "all" },
+    };
+    const server = await startCommand([], { files: { "rowgate.config.json": JSON.stringify(config) } });
+    async function send(sub, query) {
+      const token = new SignJWT({ sub, role: "anyone" })
+        .setProtectedHeader({ alg: "HS256" })
+        .setExpirationTime("1h");
+      const authorization = `Bearer ${await token.sign(Buffer.from(secret))}`;
+      const headers = { "content-type": "application/json", ...(sub && { authorization }) };
+      return (await fetch(server.url, { method: "POST", headers, body: JSON.stringify({ query }) })).json();
+    }
+    await expectNothingRemembered(send, database.sql);
+
+    const callers = Array.from({ length: 60 }, (_, at) => [undefined, "u1", "u2"][at % 3]);
+    const answers = await Promise.all(callers.map((sub) => send(sub, "{ memos { owner } }")));
+    expect(answers).toEqual(callers.map((owner) => ({ data: { memos: owner ? [{ owner }] : [] } })));
+    const left =
+      "select current_user as role, current_setting('app.who') as who, current_setting('statement_timeout') as timeout";
+    expect(await ask(url, left)).toEqual([{ role: "postgres", who: "", timeout: "0" }]);
+  });
+
+  test("writes survive killed backends", async () => {
+    const database = await databaseWith(ledgerTables);
+    const config = { database: { url: await startPooler(database.url, 2), pooler: true } };
+    const server = await startCommand([], { files: { "rowgate.config.json": JSON.stringify(config) } });
+    const load = startLoad(server.url);
+    while (load.tally.failures.length === 0) {
+      await load.progress();
+      await database.sql(`select pg_terminate_backend(pid) from pg_stat_activity
+        where datname = current_database() and application_name = 'rowgate'`);
+    }
+    await load.progress();
+    const tally = await load.stop();
+    await checkLedger(database.sql, tally);
+    expect(["UNAVAILABLE", "OUTCOME_UNKNOWN"]).toEqual(expect.arrayContaining(tally.failures));
+  });
+
+  test("values are exact whatever the database's own output settings", async () => {
+    const database = await databaseWith(
+      "create table sample (id int primary key, day date, span interval, ratio float8, blob bytea)",
+    );
+    for (const setting of [
+      "DateStyle = German",
+      "IntervalStyle = postgres",
+      "extra_float_digits = -5",
+      "bytea_output = escape",
+    ])
+      await database.sql(`alter database ${database.name} set ${setting}`);
+    const gateway = await open(await startPooler(database.url, 2));
+    const input = { id: 1, day: "2024-03-09", span: "P1DT2H", ratio: 0.1 + 0.2, blob: "AP8=" };
+    const fields = "{ id day span ratio blob }";
+    const write = `mutation ($input: SampleCreateInput!) { createSamples(inputs: [$input]) { nodes ${fields} } again: deleteSamplesWhere(where: { id: { eq: 2 } }) { affectedCount } }`;
+    expect((await gateway.execute(write, { input })).data.createSamples.nodes).toEqual([input]);
+    expect(await gateway.execute(`{ samples ${fields} }`)).toEqual({ data: { samples: [input] } });
+  });
+
+  test("the statement timeout holds", async () => {
+    const database = await databaseWith(notes);
+    const gateway = await open(await startPooler(database.url, 2), { limits: { statementTimeoutMs: 500 } });
+    await whileLocked(database, "lock table note", async () => {
+      for (const query of [
+        "{ notes { id } }",
+        "mutation { a: deleteNote(id: 1) { id } b: deleteNote(id: 2) { id } }",
+      ])
+        expect((await gateway.execute(query)).errors[0].extensions.code).toBe("TIMEOUT");
+    });
+  });
+
+  test("a snowflake node is held while its gateway lives, without holding back vacuum", async () => {
+    const database = await databaseWith("create table event (id bigint primary key)");
+    await database.sql(`alter database ${database.name} set idle_in_transaction_session_timeout = '1min'`);
+    const url = await startPooler(database.url, 4);
+    const config = { tables: { event: { id: "snowflake" } } };
+    const gateways = [await open(url, config), await open(url, config)];
+    const nodes = [];
+    for (const gateway of gateways) {
+      const { data } = await gateway.execute("mutation { createEvent(input: {}) { id } }");
+      nodes.push(Number((BigInt(data.createEvent.id) >> 12n) & 1023n));
+    }
+    const leases = () =>
+      database.sql(`select objid::int as node, backend_xmin as horizon from pg_locks join pg_stat_activity using (pid)
+        where locktype = 'advisory' and datname = current_database() order by objid`);
+    expect(await leases()).toEqual(nodes.toSorted((a, b) => a - b).map((node) => ({ node, horizon: null })));
+    await gateways[0].close();
+    await eventually(leases).toEqual([{ node: nodes[1], horizon: null }]);
+  });
+
+  test("start-up names the setting when it is missing", async () => {
+    const url = await startPooler((await databaseWith()).url, 1);
+    await expect(createGateway({ database: { url } })).rejects.toThrow("set database.pooler");
+  });
+});

@@ -1,0 +1,166 @@
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { createGateway } from "../../src/index.js";
+import { needs } from "../support/capabilities.js";
+import { startCluster } from "../support/cluster.js";
+import { startCommand } from "../support/command.js";
+import { memos, reader } from "./memos.js";
+import { ask, changed, eventually, startStandby } from "./servers.js";
+
+const tables = `${memos}
+  create table note (id int primary key, body text);
+  create view place as select pg_is_in_recovery() as standby, inet_server_port() as port;
+  create role plain login password 'test-only' in role pg_read_all_data, pg_write_all_data;`;
+const place = "{ places { standby } }";
+const onStandby = { data: { places: [{ standby: true }] } };
+const onPrimary = { data: { places: [{ standby: false }] } };
+
+describe("with streaming standbys", needs("a PostgreSQL server"), () => {
+  let primary: Awaited<ReturnType<typeof startCluster>>;
+  let standby: Awaited<ReturnType<typeof startStandby>>;
+  beforeAll(async () => {
+    primary = await startCluster();
+    await ask(primary.url, tables);
+    standby = await startStandby(primary.url);
+  });
+  afterAll(async () => {
+    await standby?.remove();
+    await primary?.remove();
+  });
+
+  /** As a user who is no superuser. */
+  const asPlain = (url) => changed(url, { username: "plain", password: "test-only" });
+  const configWith = (more) => ({
+    database: {
+      url: asPlain(primary.url),
+      replicas: [asPlain(standby.url)],
+      maxReplicaLagMs: 600_000,
+      ...more,
+    },
+  });
+
+  async function open(more) {
+    const notices = [];
+    const gateway = await createGateway({
+      ...configWith(more),
+      log: ({ message }) => message && notices.push(message),
+    });
+    onTestFinished(() => gateway.close());
+    return { notices, send: async (query, claims) => ({ ...(await gateway.execute({ query, claims })) }) };
+  }
+
+  async function pauseReplay() {
+    const resume = () => ask(standby.url, "select pg_wal_replay_resume()");
+    onTestFinished(resume);
+    await ask(standby.url, "select pg_wal_replay_pause()");
+    await eventually(() => ask(standby.url, "select pg_get_wal_replay_pause_state() as state")).toEqual([
+      { state: "paused" },
+    ]);
+    return resume;
+  }
+
+  test("a lagging replica never hides a client's own write, on any instance", async () => {
+    const files = { "rowgate.config.json": JSON.stringify(configWith()) };
+    const [one, other] = await Promise.all([startCommand([], { files }), startCommand([], { files })]);
+    async function send({ url }, query, position) {
+      const headers = {
+        "content-type": "application/json",
+        ...(position && { "rowgate-position": position }),
+      };
+      const response = await fetch(url, { method: "POST", headers, body: JSON.stringify({ query }) });
+      return { ...(await response.json()), position: response.headers.get("rowgate-position") ?? undefined };
+    }
+    for (const server of [one, other]) await eventually(() => send(server, place)).toEqual(onStandby);
+
+    const resume = await pauseReplay();
+    const { position } = await send(one, "mutation { createNote(input: { id: 1 }) { id } }");
+    const read = "{ note(id: 1) { id } places { standby } }";
+    const own = { note: { id: 1 }, ...onPrimary.data };
+    const stale = { note: null, ...onStandby.data };
+    // Sent together, so that their look-ups could share a statement.
+    const answers = await Promise.all(
+      Array.from({ length: 20 }, (_, at) => send(at < 10 ? one : other, read, at % 2 ? position : undefined)),
+    );
+    expect(answers.filter((_, at) => at % 2).map(({ data }) => data)).toEqual(Array(10).fill(own));
+    expect(answers.map(({ data }) => data)).toContainEqual(stale);
+
+    await resume();
+    await ask(primary.url, "insert into note values (2)");
+    await eventually(() => send(other, read, position)).toEqual({
+      data: { note: { id: 1 }, ...onStandby.data },
+    });
+
+    const { errors } = await send(other, read, "0/16B3748'");
+    expect(errors).toMatchObject([
+      { message: expect.stringContaining("rowgate-position"), extensions: { code: "BAD_USER_INPUT" } },
+    ]);
+  });
+
+  test.each([false, true])(
+    "execute reads the process's own writes (snapshotReads: %s)",
+    async (snapshotReads) => {
+      const { send } = await open({ snapshotReads });
+      await eventually(() => send(place)).toEqual(onStandby);
+      const resume = await pauseReplay();
+      const id = 10 + Number(snapshotReads);
+      await send(`mutation { createNote(input: { id: ${id} }) { id } }`);
+      expect(await send(`{ note(id: ${id}) { id } }`)).toEqual({ data: { note: { id } } });
+      await resume();
+      await ask(primary.url, `delete from note where id = ${id}`);
+      await eventually(() => send(place)).toEqual(onStandby);
+    },
+  );
+
+  test("a replica that falls too far behind gets no reads until it has caught up", async () => {
+    const { send, notices } = await open({ maxReplicaLagMs: 200 });
+    const resume = await pauseReplay();
+    await ask(primary.url, "insert into note values (20)");
+    await eventually(() => notices.join()).toContain("too far behind");
+    await eventually(() => send(place)).toEqual(onPrimary);
+    await resume();
+    await eventually(() => send(place)).toEqual(onStandby);
+  });
+
+  test("policies hold on a replica", async () => {
+    const { send } = await open({
+      rowSecurity: { role: reader, settings: { "app.who": { $claim: "sub" } } },
+    });
+    await eventually(() => send("{ memos { id } places { standby } }", { sub: "u2" })).toEqual({
+      data: { memos: [{ id: 2 }], ...onStandby.data },
+    });
+  });
+
+  test("a server that is no standby of this database gets no reads", async () => {
+    const { send, notices } = await open({
+      replicas: [primary.url, changed(standby.url, { pathname: "template1" })],
+    });
+    await eventually(() => notices.join()).toContain("not a standby");
+    await eventually(() => notices.join()).toContain("not a copy");
+    expect(await send(place)).toEqual(onPrimary);
+  });
+
+  test("reads are spread over the replicas, and none fails when one dies or is down at start-up", async () => {
+    const second = await startStandby(primary.url);
+    onTestFinished(() => second.remove());
+    const replicas = [standby.url, second.url];
+    const { send } = await open({ replicas });
+    async function ports(ask = send) {
+      const answers = await Promise.all(Array.from({ length: 6 }, () => ask("{ places { port } }")));
+      return new Set(answers.map(({ data, errors }) => errors?.[0].message ?? data.places[0].port));
+    }
+    await eventually(ports).toEqual(new Set([standby.port, second.port]));
+
+    await second.stop();
+    const living = [standby.port, Number(new URL(primary.url).port)];
+    expect(living).toEqual(expect.arrayContaining([...(await ports())]));
+    const late = await open({ replicas });
+    await eventually(() => ports(late.send)).toEqual(new Set([standby.port]));
+
+    await second.start();
+    await eventually(() => ports(late.send)).toEqual(new Set([standby.port, second.port]));
+  });
+});
+
+test("replicas are refused where there is no server", async () => {
+  const database = { url: "pglite:", replicas: ["postgres://127.0.0.1/none"] };
+  await expect(createGateway({ database })).rejects.toThrow("Replicas need a PostgreSQL server");
+});
