@@ -1,4 +1,5 @@
 export { sql } from "drizzle-orm";
+export type { Authenticate, AuthenticateContext } from "./config/auth.js";
 export type { RequestContext } from "./config/callback.js";
 export { type Claim, claim } from "./config/claim.js";
 export type { ExtensionTools, HookEvent, ServerContext, TableTypes } from "./config/escape-hatches.js";
@@ -6,6 +7,13 @@ export { type Config, defineConfig } from "./config/schema.js";
 export { ConfigError, type ErrorCode, RequestError, StartupError } from "./core/errors.js";
 export { ExactNumber, parseJson, stringifyJson } from "./core/json.js";
 export type { Log, LogEvent } from "./core/log.js";
-export { createGateway, type ExecuteRequest, type Gateway } from "./gateway.js";
+export {
+  createGateway,
+  createGateways,
+  type DatabaseApi,
+  type ExecuteRequest,
+  type Gateway,
+  type Gateways,
+} from "./gateway.js";
 export { codegenScalars } from "./generate/scalar-map.js";
 export type { Listening, ListenOptions } from "./server/listen.js";

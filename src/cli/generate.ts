@@ -1,20 +1,25 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, StartupError } from "../core/errors.js";
+import { reloadedSettings } from "../config/restart.js";
+import { validateConfig } from "../config/validate.js";
+import { StartupError } from "../core/errors.js";
 import { generateFiles } from "../generate/files.js";
 import { staleFiles, writeFiles } from "../generate/output.js";
 import type { Project } from "../project.js";
-import type { Flags } from "./settings.js";
-import { loadApi, readSdl, withProject } from "./sources.js";
-
-const pollMs = 1000;
+import { type Flags, oneConfigFrom } from "./settings.js";
+import { loadApi, readSdl, seenBy, withProject } from "./sources.js";
+import { configChanges, poll } from "./watch.js";
 
 export async function generate(flags: Flags): Promise<void> {
   const { out = "", js = false, sdl } = flags;
   if (sdl && (flags.db || flags.schema || flags.watch))
     throw new StartupError("--sdl reads no database, so it cannot go with --db, --schema or --watch.");
-  if (flags.watch) return withProject(flags, (project) => watch(project, out, js));
+  if (sdl && (flags.role || flags.database))
+    throw new StartupError("--sdl reads no config, so it cannot go with --role or --database.");
+  if (flags.watch) {
+    const configChanged = configChanges(flags);
+    return withProject(flags, (project) => watch(project, flags, configChanged));
+  }
 
-  const api = sdl ? undefined : (await loadApi(flags)).api;
+  const api = sdl ? undefined : seenBy((await loadApi(flags)).api, flags);
   const files = generateFiles(api?.schema ?? readSdl(sdl ?? ""), api?.engine.model, js);
   if (!flags.check) return report(out, writeFiles(out, files));
   const stale = staleFiles(out, files).map(({ path }) => path);
@@ -27,30 +32,27 @@ function report(out: string, changed: readonly string[]): void {
   console.log(changed.length > 0 ? `Updated ${changed.join(", ")}.` : `${out} is up to date.`);
 }
 
-/** Reads the catalog every second, which needs no trigger in the database, and generates when it differs. */
-async function watch(project: Project, out: string, javascript: boolean): Promise<void> {
+/** Generates whenever the catalog or the config file differs. After a failure, the last good files stay. */
+async function watch(first: Project, flags: Flags, configChanged: () => boolean): Promise<void> {
+  const { out = "", js = false } = flags;
   const stopping = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stopping.abort());
-  let seen: string | undefined;
-  let complaint: string | undefined;
-  while (!stopping.signal.aborted) {
-    try {
-      const catalog = await project.readCatalog();
-      const now = JSON.stringify(catalog);
-      if (now !== seen) {
-        const api = await project.buildApi(catalog);
-        const changed = writeFiles(out, generateFiles(api.schema, api.engine.model, javascript));
-        if (changed.length > 0 || seen === undefined) report(out, changed);
-        if (seen === undefined) console.log(`Watching ${project.database.description}.`);
-        seen = now;
-      }
-      complaint = undefined;
-    } catch (error) {
-      // A migration passes through states that do not build, and a database may restart. The last good files stay.
-      if (seen === undefined) throw error;
-      if (complaint !== messageOf(error)) console.error(`rowgate: ${messageOf(error)}`);
-      complaint = messageOf(error);
+  let project = first;
+  let seen: { project: Project; catalog: string } | undefined;
+  async function look(): Promise<void> {
+    if (configChanged()) {
+      const wanted = validateConfig(await oneConfigFrom(flags));
+      project = project.withSettings(reloadedSettings(project.settings, wanted).settings);
     }
-    await sleep(pollMs, undefined, { signal: stopping.signal }).catch(() => {});
+    const catalog = await project.readCatalog();
+    const now = { project, catalog: JSON.stringify(catalog) };
+    if (now.project === seen?.project && now.catalog === seen.catalog) return;
+    const api = seenBy(await project.buildApi(catalog), flags);
+    const changed = writeFiles(out, generateFiles(api.schema, api.engine.model, js));
+    if (changed.length > 0 || !seen) report(out, changed);
+    seen = now;
   }
+  await look();
+  console.log(`Watching ${project.database.description}.`);
+  await poll(stopping.signal, look, (problem) => console.error(`rowgate: ${problem}`));
 }

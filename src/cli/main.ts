@@ -1,15 +1,26 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
+import module from "node:module";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { StartupError } from "../core/errors.js";
+import { didYouMean } from "../core/nearest.js";
 import type { Flags } from "./settings.js";
+
+// From Node 22, compiled code is kept between runs. It must be on before a command's modules load.
+(module as { enableCompileCache?(): unknown }).enableCompileCache?.();
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
 
-function port(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
-  throw new InvalidArgumentError("Expected a number from 0 to 65535.");
-}
+const between = (least: number, most: number) => (text: string) => {
+  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw new InvalidArgumentError(`Expected a number from ${least} to ${most}.`);
+};
+
+const list = (text: string) => text.split(",").map((name) => name.trim());
+const role = () =>
+  new Option("--role <name>", "the API as this role sees it; several are comma-separated").argParser(
+    (text, earlier: string[] = []) => [...earlier, ...list(text)],
+  );
 
 const program = new Command("rowgate")
   .description("A GraphQL API over your database's tables.")
@@ -19,10 +30,12 @@ const program = new Command("rowgate")
     outputError: (text, write) =>
       write(text.replace(/(:\/\/[^:/\s]*:)\S*@/g, "$1…@").replace(/(password=)[^&\s']*/gi, "$1…")),
   })
-  .option("--db <url>", "the database: postgres://… or pglite:DIR (default: DATABASE_URL, else the demo)")
-  .option("--schema <names>", "the schemas to expose, comma-separated (default: public)", (text) =>
-    text.split(",").map((name) => name.trim()),
+  .option(
+    "--db <url>",
+    "the database: postgres://…, mysql://…, mariadb://…, sqlite:FILE or pglite:DIR (default: DATABASE_URL, else the demo)",
   )
+  .option("--database <name>", "one of the config's databases")
+  .option("--schema <names>", "the schemas to expose, comma-separated (default: public)", list)
   .option("--config <file>", "the config file (default: rowgate.config.ts, .js, .mjs or .json)")
   .configureHelp({ showGlobalOptions: true });
 
@@ -42,11 +55,30 @@ command(
   "serve /graphql, /healthz and /readyz (the default)",
   async () => (await import("./serve.js")).serve,
 )
-  .option("--port <number>", "the port to listen on (default: 4000)", port)
+  .option("--port <number>", "the port to listen on (default: 4000)", between(0, 65_535))
   .option("--host <address>", "the address to listen on (default: 127.0.0.1)")
   .option("--public", "allow a --host other than loopback")
-  .option("--log-sql", "print each statement and its duration, without values");
-command("schema", "print the schema as sorted SDL", report("schema"));
+  .option("--workers <number>", "how many processes serve the port (default: 1)", between(1, 256))
+  .option("--watch", "reload whenever the database's structure or the config file changes")
+  .addOption(
+    new Option("--log-format <format>", "json adds a line for each request (default: text)").choices([
+      "text",
+      "json",
+    ]),
+  )
+  .option("--log-sql", "print each statement and its duration, without values")
+  .option("--log-slow <ms>", "warn of each statement that takes this long", between(0, 86_400_000))
+  .option("--metrics", "serve /metrics for Prometheus")
+  .option("--explain", "for development: a request may ask for its SQL, timings and query plans")
+  // As the default command, this is given any word that names no other.
+  .allowExcessArguments()
+  .hook("preAction", ({ args: [word] }) => {
+    if (word === undefined) return;
+    // The word is not repeated: it may be a URL with its password.
+    const names = program.commands.map((each) => each.name());
+    throw new StartupError(`The command is unknown. ${didYouMean(word, names)} A database goes after --db.`);
+  });
+command("schema", "print the schema as sorted SDL", report("schema")).addOption(role());
 command(
   "inspect",
   "show what is exposed, skipped and guessed, and how to change it",
@@ -58,19 +90,30 @@ command(
   async () => (await import("./generate.js")).generate,
 )
   .requiredOption("--out <directory>", "where to write")
+  .addOption(role())
   .option("--sdl <file>", "read a saved schema in place of a database")
   .option("--js", "write JavaScript with declarations in place of TypeScript")
   .option("--check", "write nothing, and fail if the files are out of date")
   .addOption(
-    new Option("--watch", "generate again whenever the database's structure changes").conflicts("check"),
+    new Option(
+      "--watch",
+      "generate again whenever the database's structure or the config file changes",
+    ).conflicts("check"),
   );
-command("check <file>", "fail if the live schema would break clients of a saved one", report("check"));
+command(
+  "check <file>",
+  "fail if the live schema would break clients of a saved one",
+  report("check"),
+).addOption(role());
 command("doctor", "find missing indexes and unsafe settings", report("doctor")).option(
   "--json",
   "print JSON",
 );
 command("init", "write a starter config from the database", report("init"));
-program.addHelpText("after", "\nRun `rowgate serve --help` for --port, --host, --public and --log-sql.");
+program.addHelpText(
+  "after",
+  "\nRun `rowgate serve --help` for --port, --host, --public, --workers, --watch, logs and metrics.",
+);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -9,12 +9,12 @@ import { starterConfig } from "../generate/starter-config.js";
 import { printSdl } from "../graphql/api.js";
 import { printable } from "../model/report.js";
 import type { Flags } from "./settings.js";
-import { loadApi, readSdl } from "./sources.js";
+import { loadApi, readSdl, seenBy } from "./sources.js";
 
 // The commands that look at a database once and say what they see.
 
 export async function schema(flags: Flags): Promise<void> {
-  process.stdout.write(printSdl((await loadApi(flags)).api.schema));
+  process.stdout.write(printSdl(seenBy((await loadApi(flags)).api, flags).schema));
 }
 
 export async function inspect(flags: Flags): Promise<void> {
@@ -24,7 +24,7 @@ export async function inspect(flags: Flags): Promise<void> {
 
 export async function check(flags: Flags, path: string): Promise<void> {
   const saved = readSdl(path);
-  const { breaking, notable } = compareSchemas(saved, (await loadApi(flags)).api.schema);
+  const { breaking, notable } = compareSchemas(saved, seenBy((await loadApi(flags)).api, flags).schema);
   const section = (heading: string, changes: string[]) =>
     changes.length > 0 ? [heading, ...changes.map((each) => `  ${each}`)] : [];
   const verdict =

@@ -1,21 +1,40 @@
-import { validateConfig } from "../config/validate.js";
-import { createGateway } from "../gateway.js";
-import { checkExposure } from "../server/listen.js";
+import cluster from "node:cluster";
+import { layoutOf } from "../config/databases.js";
+import { checkedAddress } from "../exposure.js";
+import { workerVariable } from "./messages.js";
 import { configFrom, type Flags } from "./settings.js";
+import { configChanges } from "./watch.js";
 
 export async function serve(flags: Flags): Promise<void> {
+  const assignment = cluster.isWorker && process.env[workerVariable];
+  if (assignment) return (await import("./worker.js")).work(flags, JSON.parse(assignment));
+
+  // SIGHUP would end a process that is still starting. The structure may have been read already, so it is kept.
+  let askedEarly = false;
+  let reload = () => {
+    askedEarly = true;
+  };
+  process.on("SIGHUP", () => reload());
+
+  const configChanged = configChanges(flags);
   const config = await configFrom(flags);
-  checkExposure(validateConfig(config).server);
-  const gateway = await createGateway(config);
-  const { url } = await gateway.listen().catch(async (error) => {
-    await gateway.close();
-    throw error;
-  });
+  const layout = layoutOf(config);
+  const address = checkedAddress(
+    layout.process,
+    [...layout.databases.values()].map(({ settings }) => settings),
+  );
+  const running =
+    layout.process.workers > 1
+      ? await (await import("./supervisor.js")).supervise(layout, address, flags)
+      : await (await import("./running.js")).run(config, flags, configChanged);
+
+  reload = running.reload;
+  if (askedEarly) reload();
   // A second signal finds no handler, and so ends the process at once.
   const stop = () => {
     process.off("SIGINT", stop).off("SIGTERM", stop);
-    void gateway.close().then(() => process.exit(0));
+    void running.stop().then(() => process.exit(0));
   };
   process.on("SIGINT", stop).on("SIGTERM", stop);
-  console.log([...gateway.report, `Serving GraphQL and GraphiQL at ${url}`].join("\n"));
+  console.log(running.report.join("\n"));
 }

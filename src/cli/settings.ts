@@ -1,20 +1,28 @@
-import * as drizzle from "drizzle-orm";
-import * as graphql from "graphql";
+import { configOfDatabase, requireUrl } from "../config/databases.js";
 import { loadEnvironmentFile } from "../config/environment.js";
 import { findConfigFile, loadConfigFile } from "../config/file.js";
 import type { Config } from "../config/schema.js";
+import { validateConfig } from "../config/validate.js";
+import { StartupError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
-import { logToStderr } from "../core/log.js";
+import { didYouMean } from "../core/nearest.js";
 
 export interface Flags {
   db?: string;
+  database?: string;
   schema?: string[];
   /** False reads no config file. */
   config?: string | false;
   port?: number;
   host?: string;
   public?: boolean;
+  workers?: number;
   logSql?: boolean;
+  logFormat?: string;
+  logSlow?: number;
+  metrics?: boolean;
+  explain?: boolean;
+  role?: string[];
   json?: boolean;
   out?: string;
   sdl?: string;
@@ -32,20 +40,61 @@ function overlay(section: unknown, values: Record<string, unknown>): unknown {
   };
 }
 
+async function readConfig(path: string): Promise<Config> {
+  if (/\.json$/i.test(path)) return loadConfigFile(path, {});
+  const [rowgate, graphql, drizzle] = await Promise.all([
+    import("../index.js"),
+    import("graphql"),
+    import("drizzle-orm"),
+  ]);
+  return loadConfigFile(path, { rowgate, graphql, "drizzle-orm": drizzle });
+}
+
+function chooseDatabase(file: Config, name: string): Config {
+  const names = Object.keys(validateConfig(file).databases ?? {});
+  if (names.includes(name)) return configOfDatabase(file, name);
+  // The name is not repeated: it may be a URL with its password.
+  throw new StartupError(
+    names.length > 0
+      ? `The config has no database of that name. ${didYouMean(name, names)}`
+      : "--database chooses among the config's databases, and it has none. For a URL, use --db.",
+  );
+}
+
 /** The config that a command runs with. A flag beats the environment, which beats the file. */
 export async function configFrom(flags: Flags): Promise<Config> {
   loadEnvironmentFile();
-  const path = flags.config ?? findConfigFile();
-  const file = path
-    ? await loadConfigFile(path, { rowgate: await import("../index.js"), graphql, "drizzle-orm": drizzle })
-    : {};
-  return {
-    ...file,
-    database: overlay(file.database, {
-      url: flags.db ?? (process.env.DATABASE_URL || undefined),
-      schemas: flags.schema,
-    }),
+  // Once found, the file is required. If it vanished, a reload would otherwise serve with no auth and no rules.
+  flags.config ??= findConfigFile();
+  return withFlags(flags.config ? await readConfig(flags.config) : {}, flags);
+}
+
+function withFlags(whole: Config, flags: Flags): Config {
+  const file = flags.database === undefined ? whole : chooseDatabase(whole, flags.database);
+  if (file.databases && (flags.db !== undefined || flags.schema))
+    throw new StartupError("The config has databases, so --db and --schema need --database NAME.");
+  // One variable cannot stand for several databases.
+  const fromEnvironment = whole.databases ? undefined : process.env.DATABASE_URL || undefined;
+  const config = overlay(file, {
+    database: overlay(file.database, { url: flags.db ?? fromEnvironment, schemas: flags.schema }),
     server: overlay(file.server, { port: flags.port, host: flags.host, public: flags.public }),
-    ...(flags.logSql && { log: logToStderr({ sql: true }) }),
-  } as Config;
+    logging: overlay(file.logging, {
+      sql: flags.logSql,
+      format: flags.logFormat,
+      slowStatementMs: flags.logSlow,
+    }),
+    workers: flags.workers,
+    // These flags switch on, and keep what the file says of who may look.
+    metrics: file.metrics || flags.metrics,
+    explain: file.explain || flags.explain,
+  }) as Config;
+  return flags.database === undefined ? config : requireUrl(config, flags.database);
+}
+
+/** As `configFrom`, for a command that looks at one database. */
+export async function oneConfigFrom(flags: Flags): Promise<Config> {
+  const config = await configFrom(flags);
+  if (!config.databases) return config;
+  const names = Object.keys(validateConfig(config).databases ?? {});
+  throw new StartupError(`The config has databases. Choose one with --database: ${names.join(", ")}.`);
 }

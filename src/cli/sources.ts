@@ -5,10 +5,10 @@ import { readTextFile } from "../config/text-file.js";
 import { messageOf, StartupError } from "../core/errors.js";
 import type { Api } from "../graphql/api.js";
 import { Project } from "../project.js";
-import { configFrom, type Flags } from "./settings.js";
+import { type Flags, oneConfigFrom } from "./settings.js";
 
 export async function withProject<T>(flags: Flags, work: (project: Project) => Promise<T>): Promise<T> {
-  const config = await configFrom(flags);
+  const config = await oneConfigFrom(flags);
   // Only `serve` makes a data directory. Here a mistyped one would be answered with the demo.
   const directory = /^pglite:(?:\/\/)?([^~].*)$/is.exec(String(config.database?.url))?.[1];
   if (directory && !existsSync(directory))
@@ -28,6 +28,9 @@ export function loadApi(flags: Flags): Promise<{ api: Api; catalog: Catalog; pro
     return { api: await project.buildApi(catalog), catalog, project };
   });
 }
+
+/** The API as `--role` sees it. */
+export const seenBy = (api: Api, { role }: Flags): Api => (role ? api.forRoles(role) : api);
 
 export function readSdl(path: string): GraphQLSchema {
   const text = readTextFile(path);

@@ -70,11 +70,19 @@ test.each(["0.0.0.0", "::"])("--host %s without --public", async (host) => {
 
 test.each(["http", "65536", "-1"])("--port %s", (port) => expectOneLine(["--port", port], "--port"));
 
+test("a URL given to --database, which takes a name", async () => {
+  const args = ["--database", "postgres://admin:hush@127.0.0.1:1/shop"];
+  await expectOneLine(args, "use --db");
+  await expectOneLine(args, '"shop"', {
+    files: { "rowgate.config.json": '{ "databases": { "shop": {} } }' },
+  });
+});
+
 test("a config file that is not there", () => expectOneLine(["--config", "missing.json"], "missing.json"));
 
 test("a mistyped flag or command is refused, and a URL beside it keeps its password", async () => {
   const url = `postgres://admin:hush@127.0.0.1:${await freePort()}/shop`;
-  for (const args of [[`--database=${url}`], [url], ["shema"]]) {
+  for (const args of [[`--url=${url}`], [url], ["shema"]]) {
     const { code, stdout, stderr } = await runCommand(args);
     expect({ code, stdout }).toEqual({ code: 1, stdout: "" });
     expect(stderr).toMatch(/unknown|too many/);

@@ -1,0 +1,154 @@
+import cluster, { type Worker } from "node:cluster";
+import { aboutDatabase, type Layout } from "../config/databases.js";
+import { StartupError } from "../core/errors.js";
+import type { Log } from "../core/log.js";
+import { openLog } from "../observe/logs.js";
+import { listen, type Serving } from "../server/listen.js";
+import { type Assignment, identityOf, type ToSupervisor, type ToWorker, workerVariable } from "./messages.js";
+import type { Running } from "./running.js";
+import type { Flags } from "./settings.js";
+
+/** A worker that ends sooner than this is replaced after a pause, which doubles each time. */
+const steadyAfterMs = 10_000;
+const longestPauseMs = 5000;
+const measureWithinMs = 3000;
+/** What a worker gets to close its database, after its server has drained. */
+const closeWithinMs = 20_000;
+
+/** A worker that has just died cannot be told, and its exit is dealt with. */
+const tell = (worker: Worker, message: ToWorker) => worker.send(message, () => {});
+
+/** Starts the workers, and resolves when all of them serve. */
+export async function supervise(layout: Layout, address: Serving, { config }: Flags): Promise<Running> {
+  if (!cluster.isPrimary)
+    throw new StartupError("This process is a worker of a process manager already, so leave out --workers.");
+  for (const [name, { settings }] of layout.databases) {
+    if (!/^(?:pglite:|sqlite:.*:memory:)/i.test(settings.database.url ?? "pglite:")) continue;
+    const problem = "An embedded database lives in one process, so it cannot have several workers.";
+    throw aboutDatabase(name, new StartupError(problem));
+  }
+  // This finds a port that is taken before any worker starts, and settles port 0 for the replacements too.
+  const trial = await listen((_, response) => response.destroy(), { ...address, drainDelayMs: 0 });
+  await trial.close();
+
+  const { drainDelayMs, drainTimeoutMs } = layout.process.server;
+  const supervisor = new Supervisor(
+    { port: trial.port, identity: identityOf(layout), config },
+    drainDelayMs + drainTimeoutMs + closeWithinMs,
+    await openLog(layout.process),
+  );
+  const numbers = Array.from({ length: layout.process.workers }, (_, index) => index + 1);
+  try {
+    const [report = []] = await Promise.all(numbers.map((number) => supervisor.start(number)));
+    return { report, reload: () => supervisor.reload(), stop: () => supervisor.stop() };
+  } catch (error) {
+    await supervisor.stop();
+    throw error;
+  }
+}
+
+class Supervisor {
+  readonly #workers = new Set<Worker>();
+  readonly #serving = new Set<Worker>();
+  readonly #measuring = new Map<number, (snapshot: unknown) => void>();
+  #lastId = 0;
+  #stopping = false;
+
+  constructor(
+    private readonly shared: Omit<Assignment, "number">,
+    private readonly stopWithinMs: number,
+    private readonly log: Log,
+  ) {}
+
+  /** Gives the worker's report, or rejects with why it could not start. Once it has served, it is replaced when it ends. */
+  start(number: number, failures = 0): Promise<readonly string[]> {
+    const assignment: Assignment = { ...this.shared, number };
+    const worker = cluster.fork({ [workerVariable]: JSON.stringify(assignment) });
+    const startedAt = performance.now();
+    this.#workers.add(worker);
+
+    return new Promise((resolve, reject) => {
+      let problem: string | undefined;
+      worker.on("message", (message: ToSupervisor) => {
+        if (message.type === "failed") problem = message.problem;
+        if (message.type === "gather") void this.#gather(worker, message.id);
+        if (message.type === "snapshot") this.#measuring.get(message.id)?.(message.snapshot);
+        if (message.type !== "ready") return;
+        this.#serving.add(worker);
+        resolve(message.report);
+      });
+      // A failure to spawn or to reach the process. It closes too, and this is then the reason.
+      worker.on("error", (error) => {
+        problem ??= error.message;
+      });
+      // Unlike "exit", "close" comes after the worker's last message.
+      worker.process.once("close", (code, signal) => {
+        this.#workers.delete(worker);
+        const ending = `Worker ${number} ended ${signal ? `on ${signal}` : `with code ${code}`}`;
+        if (!this.#serving.delete(worker))
+          return reject(new StartupError(problem ?? `${ending} while it started.`));
+        const steady = performance.now() - startedAt > steadyAfterMs;
+        this.#replace(number, steady ? 0 : failures + 1, `${ending}, and is being replaced.`);
+      });
+    });
+  }
+
+  #replace(number: number, failures: number, news: string, earlierNews?: string): void {
+    if (this.#stopping) return;
+    if (news !== earlierNews) this.log({ type: "error", message: news });
+    const pauseMs = failures === 0 ? 0 : Math.min(50 * 2 ** failures, longestPauseMs);
+    setTimeout(() => {
+      if (this.#stopping) return;
+      this.start(number, failures).then(
+        () => this.log({ type: "notice", message: `Worker ${number} is serving again.` }),
+        ({ message }) =>
+          this.#replace(
+            number,
+            failures + 1,
+            `Worker ${number} cannot start, and will keep trying. ${message}`,
+            news,
+          ),
+      );
+    }, pauseMs);
+  }
+
+  /** A worker that is stuck or dies meanwhile is left out, so that the others can still be seen. */
+  async #gather(asker: Worker, id: number): Promise<void> {
+    const snapshots = await Promise.all([...this.#serving].map((worker) => this.#measure(worker)));
+    tell(asker, { type: "gathered", id, snapshots: snapshots.filter(Boolean) });
+  }
+
+  async #measure(worker: Worker): Promise<unknown> {
+    const id = ++this.#lastId;
+    let timer: NodeJS.Timeout | undefined;
+    const snapshot = await new Promise((resolve) => {
+      timer = setTimeout(resolve, measureWithinMs);
+      this.#measuring.set(id, resolve);
+      tell(worker, { type: "measure", id });
+    });
+    clearTimeout(timer);
+    this.#measuring.delete(id);
+    return snapshot;
+  }
+
+  reload(): void {
+    for (const worker of this.#workers) tell(worker, { type: "reload" });
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping = true;
+    const ended = [...this.#workers].map((worker) => {
+      tell(worker, { type: "stop" });
+      return new Promise((resolve) => worker.process.once("close", resolve));
+    });
+    const deadline = setTimeout(() => {
+      this.log({
+        type: "error",
+        message: `Killing the workers that have not stopped after ${this.stopWithinMs / 1000} seconds.`,
+      });
+      for (const worker of this.#workers) worker.process.kill("SIGKILL");
+    }, this.stopWithinMs);
+    await Promise.all(ended);
+    clearTimeout(deadline);
+  }
+}

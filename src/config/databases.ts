@@ -1,0 +1,112 @@
+import { ConfigError, StartupError } from "../core/errors.js";
+import { isRecord } from "../core/json.js";
+import type { Config, Settings } from "./schema.js";
+import { validateConfig } from "./validate.js";
+
+type Section = Record<string, unknown>;
+
+/** Settings of the process, which one database cannot have to itself. */
+export const processKeys = [
+  "server.port",
+  "server.host",
+  "server.public",
+  "server.drainDelayMs",
+  "server.drainTimeoutMs",
+  "workers",
+  "logging",
+  "metrics",
+  "tracing",
+  "explain",
+];
+/** These are laid over the shared ones key by key. Any other key of an entry replaces the shared one whole. */
+const mergedSections = ["database", "limits", "server", "live"];
+
+export function valueAt(config: unknown, path: string): unknown {
+  return path.split(".").reduce((value, key) => (isRecord(value) ? value[key] : undefined), config);
+}
+
+/** Says which of several databases a failure to start or reload is about. */
+export function aboutDatabase(name: string | undefined, error: unknown): unknown {
+  if (name !== undefined && error instanceof StartupError)
+    error.message = `Database "${name}": ${error.message}`;
+  return error;
+}
+
+/** The whole config of one of `databases`: its entry over the keys outside. */
+export function configOfDatabase({ databases = {}, ...shared }: Config, name: string): Config {
+  const entry: Section = databases[name] ?? {};
+  for (const path of ["database.url", "database.replicas"]) {
+    if (valueAt(shared, path) !== undefined)
+      throw new ConfigError({ path, message: "With databases, this belongs in each of them." });
+  }
+  for (const key of [...processKeys, "log", "databases"]) {
+    if (valueAt(entry, key) === undefined) continue;
+    const message = "This holds for the whole process, so it belongs outside databases.";
+    throw new ConfigError({ path: `databases.${name}.${key}`, message });
+  }
+  // An unset variable must not switch off what is shared, such as `auth`.
+  const own = Object.entries(entry).filter(([, value]) => value !== undefined);
+  const config: Section = { ...shared, ...Object.fromEntries(own) };
+  for (const key of mergedSections) {
+    const [outer, inner] = [(shared as Section)[key], entry[key]];
+    if (isRecord(outer) && isRecord(inner)) config[key] = { ...outer, ...inner };
+  }
+  return config as Config;
+}
+
+/** Left out, the URL would fall back to DATABASE_URL or the demo, and one database would be served as another. */
+export function requireUrl(config: Config, name: string): Config {
+  if (valueAt(config, "database.url") !== undefined) return config;
+  throw new ConfigError({ path: `databases.${name}.database.url`, message: "Each database needs its URL." });
+}
+
+/** What a config serves. A config with no `databases` has one database, with no name. */
+export interface Layout {
+  process: Settings;
+  databases: Map<string | undefined, { config: Config; settings: Settings }>;
+}
+
+/** Checks a whole config, as the worker with this number sees it. */
+export function layoutOf(whole: Config, worker = 1): Layout {
+  const process = validateConfig(whole);
+  const databases: Layout["databases"] = new Map();
+  if (!process.databases) databases.set(undefined, { config: { ...whole }, settings: process });
+  for (const name of Object.keys(process.databases ?? {})) {
+    const config = requireUrl(configOfDatabase(whole, name), name);
+    try {
+      databases.set(name, { config, settings: validateConfig(config) });
+    } catch (error) {
+      throw aboutDatabase(name, error);
+    }
+  }
+  if (databases.size === 0) throw new ConfigError({ path: "databases", message: "Name at least one." });
+  checkSnowflakeNodes(databases);
+  for (const { config, settings } of databases.values()) {
+    settings.snowflakeNode ??= settings.snowflakeNodes?.[worker - 1];
+    config.snowflakeNode = settings.snowflakeNode;
+  }
+  return { process, databases };
+}
+
+/** Two makers of ids with one node would make the same id. Two entries may well lead to one database. */
+function checkSnowflakeNodes(databases: Layout["databases"]): void {
+  const taken = new Set<number>();
+  for (const [name, { settings }] of databases) {
+    const { workers, snowflakeNode, snowflakeNodes } = settings;
+    const nodes = snowflakeNodes ?? (snowflakeNode === undefined ? [] : [snowflakeNode]);
+    const path = snowflakeNodes ? "snowflakeNodes" : "snowflakeNode";
+    const refuse = (message: string, hint?: string) =>
+      aboutDatabase(name, new ConfigError({ path, message, hint }));
+    if (snowflakeNodes && snowflakeNode !== undefined) throw refuse("Give this or snowflakeNode, not both.");
+    if (nodes.length > 0 && nodes.length < workers) {
+      throw refuse(
+        `${workers} workers cannot share a node, or they would make the same ids.`,
+        "List one for each in snowflakeNodes, or leave it out to lease them.",
+      );
+    }
+    for (const node of nodes) {
+      if (taken.has(node)) throw refuse(`Node ${node} is used twice, which would make the same ids.`);
+      taken.add(node);
+    }
+  }
+}

@@ -1,0 +1,136 @@
+import type { Settings } from "./config/schema.js";
+import type { Caller } from "./core/caller.js";
+import { messageOf } from "./core/errors.js";
+import type { Observer } from "./observe/observer.js";
+import type { FetchHandler } from "./server/fetch.js";
+import { routeOf } from "./server/gate.js";
+import { type Listener, send } from "./server/listener.js";
+import { jsonType, type Reply, refusal } from "./server/replies.js";
+import { refuseUpgrade, type Upgrade } from "./server/websocket-upgrade.js";
+import type { Service } from "./service.js";
+
+const clientLeft = 499;
+const noStore = { "cache-control": "no-store" };
+const metricsPath = /^[^?]*\/metrics\/?(?:\?|$)/;
+const processPath = /^\/(healthz|readyz)\/?(?:\?|$)/;
+const databasePath = /^[^?]*\/([^/?]+)\/[^/?]+\/?(?:\?|$)/;
+
+const noSuchDatabase = refusal(
+  404,
+  "NOT_FOUND",
+  "Nothing is served here. Each database's API is at /NAME/graphql.",
+);
+const needsToken = refusal(401, "UNAUTHENTICATED", "Send metrics.token as Authorization: Bearer TOKEN.", {
+  "www-authenticate": "Bearer",
+});
+const notOffered = refusal(
+  403,
+  "FORBIDDEN",
+  "On a server that others may reach, /metrics needs metrics.token or metrics.public in the config.",
+);
+
+/** What a request meets first: it finds its database, and is watched if anything watches. */
+export class Front {
+  readonly #only: Service | undefined;
+
+  constructor(
+    private readonly services: ReadonlyMap<string | undefined, Service>,
+    private readonly settings: Settings,
+    private readonly observer: Observer | undefined,
+  ) {
+    this.#only = services.get(undefined);
+  }
+
+  /** The database is named by the last segment but one, so the whole can be mounted under any path. */
+  serviceAt(url: string): Service | undefined {
+    return this.#only ?? this.services.get(databasePath.exec(url)?.[1] ?? "");
+  }
+
+  /** `local` says that only this machine can reach the server. Of a host's own server we cannot know that. */
+  listener(local: boolean): Listener {
+    const { observer } = this;
+    const only = this.#only;
+    if (only && !observer) return (request, response, next) => only.listener(request, response, next);
+
+    return (request, response, next) => {
+      const url = (request as { originalUrl?: string }).originalUrl ?? request.url ?? "";
+      const own = url !== "/graphql" && this.#answer(request.url ?? "", request.headers, local);
+      if (own) return void own.then((reply) => send(response, reply));
+      const service = this.serviceAt(url);
+      if (!service) return next ? next() : send(response, noSuchDatabase);
+      if (!observer || routeOf(url) !== "graphql") return service.listener(request, response, next);
+
+      const { id, visit, within, end } = observer.begin(service, request.headers);
+      response.setHeader("x-request-id", id);
+      response.once("close", () => end(response.headersSent ? response.statusCode : clientLeft));
+      within(() => service.listener(request, response, next, visit), request);
+    };
+  }
+
+  readonly fetch: FetchHandler = async (input, init) => {
+    const { observer } = this;
+    if (this.#only && !observer) return this.#only.fetch(input, init);
+
+    const isAddress = typeof input === "string" || input instanceof URL;
+    const request = isAddress ? new Request(new URL(input, "http://localhost"), init) : input;
+    const { pathname } = new URL(request.url);
+    const headers = Object.fromEntries(request.headers);
+    const own = this.#answer(pathname, headers, false);
+    const service = this.serviceAt(pathname);
+    if (own || !service) {
+      const { status, body, headers: more } = (await own) ?? noSuchDatabase;
+      return new Response(body, { status, headers: { "content-type": jsonType, ...more } });
+    }
+    if (!observer || routeOf(pathname) !== "graphql") return service.fetch(request);
+
+    const { id, visit, within, end } = observer.begin(service, headers);
+    let status = 500;
+    try {
+      const response = await within(() => service.fetch(request, undefined, visit));
+      response.headers.set("x-request-id", id);
+      status = response.status;
+      return response;
+    } finally {
+      end(status);
+    }
+  };
+
+  readonly upgrade: Upgrade = (request, socket, head) => {
+    const url = request.url ?? "";
+    const service = this.serviceAt(url);
+    if (service) return service.sockets.upgrade(request, socket, head);
+    if (routeOf(url) === "graphql") return refuseUpgrade(socket, noSuchDatabase);
+    // What is for no database's API, each of them treats alike.
+    this.services.values().next().value?.sockets.upgrade(request, socket, head);
+  };
+
+  /** The routes of the process, as against those of one database. */
+  #answer(url: string, headers: Caller["headers"], local: boolean): Promise<Reply> | undefined {
+    if (this.observer?.metrics && metricsPath.test(url)) return this.#metrics(headers, local);
+    const route = this.#only ? undefined : processPath.exec(url)?.[1];
+    return route ? this.#health(route) : undefined;
+  }
+
+  async #health(route: string): Promise<Reply> {
+    const answers = await Promise.all([...this.services.values()].map((each) => each.fetch(`/${route}`)));
+    const ok = answers.every((answer) => answer.ok);
+    return { status: ok ? 200 : 503, headers: noStore, body: `{"status":"${ok ? "ok" : "unavailable"}"}` };
+  }
+
+  async #metrics({ authorization }: Caller["headers"], local: boolean): Promise<Reply> {
+    const { observer, settings } = this;
+    const { token, public: isPublic } = typeof settings.metrics === "object" ? settings.metrics : noGuard;
+    if (!observer?.metrics || (!token && !isPublic && !local)) return notOffered;
+    const { metrics } = observer;
+    if (token && !metrics.accepts(authorization, token)) return needsToken;
+    try {
+      const body = await metrics.text();
+      return { status: 200, body, headers: { ...noStore, "content-type": metrics.contentType } };
+    } catch (error) {
+      observer.logFor()({ type: "error", message: `Cannot gather the metrics: ${messageOf(error)}` });
+      return refusal(500, "INTERNAL", "Something went wrong on the server.");
+    }
+  }
+}
+
+const noGuard = { token: undefined, public: false };

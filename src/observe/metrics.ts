@@ -1,0 +1,111 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import { AggregatorRegistry, Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import type { RequestRecord } from "../core/log.js";
+import { boundedNames } from "./bounded.js";
+
+/** One of several processes that serve a port. */
+export interface Worker {
+  /** From 1. A replacement takes the number of the worker that it replaces. */
+  number: number;
+  /** Asks every worker, this one too, for its `snapshot`. */
+  gatherMetrics(): Promise<unknown[]>;
+}
+
+export interface LiveStats {
+  subscriptions: number;
+}
+
+const buckets = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15];
+const digest = (text: string) => createHash("sha256").update(text).digest();
+const unnamed = "default";
+
+/** The process's Prometheus metrics. No label's value is a client's to choose. */
+export class Metrics {
+  readonly contentType = Registry.PROMETHEUS_CONTENT_TYPE;
+  readonly #registry = new Registry();
+  readonly #live = new Map<string, () => LiveStats | undefined>();
+  // A custom resolver may make up codes of its own.
+  readonly #code = boundedNames(50, "OTHER");
+
+  readonly #requests = new Counter({
+    ...this.#named("requests_total", "GraphQL requests, by HTTP status and the code of their first error."),
+    labelNames: ["database", "type", "status", "code"],
+  });
+  readonly #requestSeconds = new Histogram({
+    ...this.#named("request_duration_seconds", "From a request's arrival to the end of its response."),
+    labelNames: ["database", "type"],
+    buckets,
+  });
+  readonly #inFlight = new Gauge({
+    ...this.#named("requests_in_flight", "Requests that have not been answered yet."),
+    labelNames: ["database"],
+  });
+  readonly #statementSeconds = new Histogram({
+    ...this.#named("statement_duration_seconds", "SQL statements, with their wait for a connection."),
+    labelNames: ["database"],
+    buckets,
+  });
+  readonly #reloads = new Counter({
+    ...this.#named("reloads_total", "Schema reloads, by outcome."),
+    labelNames: ["database", "outcome"],
+  });
+  readonly #subscriptions = new Gauge({
+    ...this.#named("subscriptions", "Live queries that are open."),
+    labelNames: ["database"],
+  });
+
+  constructor(private readonly worker?: Worker) {
+    // A sum would fall when a worker is replaced, and Prometheus would read that as a burst of requests.
+    if (worker) this.#registry.setDefaultLabels({ worker: String(worker.number) });
+    collectDefaultMetrics({ register: this.#registry });
+  }
+
+  #named(name: string, help: string) {
+    return { name: `rowgate_${name}`, help, registers: [this.#registry] };
+  }
+
+  /** Starts a database's series at zero, so that an alert sees their first rise. */
+  add(database = unnamed, live: () => LiveStats | undefined): void {
+    this.#live.set(database, live);
+    this.#inFlight.set({ database }, 0);
+    for (const outcome of ["ok", "failed"]) this.#reloads.inc({ database, outcome }, 0);
+  }
+
+  requestBegan(database = unnamed): void {
+    this.#inFlight.inc({ database });
+  }
+
+  requestEnded(database = unnamed, { operationType, status, errorCode, durationMs }: RequestRecord): void {
+    const type = operationType ?? "none";
+    this.#inFlight.dec({ database });
+    this.#requests.inc({ database, type, status: status ?? "none", code: this.#code(errorCode ?? "OK") });
+    this.#requestSeconds.observe({ database, type }, durationMs / 1000);
+  }
+
+  statementRan(database = unnamed, durationMs: number): void {
+    this.#statementSeconds.observe({ database }, durationMs / 1000);
+  }
+
+  reloaded(database = unnamed, outcome: "ok" | "failed"): void {
+    this.#reloads.inc({ database, outcome });
+  }
+
+  /** Whether an Authorization header holds the token. The time taken tells nothing about it. */
+  accepts(authorization: unknown, token: string): boolean {
+    const shown = String(authorization).replace(/^bearer +/i, "Bearer ");
+    return timingSafeEqual(digest(shown), digest(`Bearer ${token}`));
+  }
+
+  /** This process's values, as plain data. */
+  snapshot(): Promise<unknown> {
+    for (const [database, live] of this.#live)
+      this.#subscriptions.set({ database }, live()?.subscriptions ?? 0);
+    return this.#registry.getMetricsAsJSON();
+  }
+
+  /** The values of every worker, in Prometheus's text format. */
+  async text(): Promise<string> {
+    const snapshots = (await this.worker?.gatherMetrics()) ?? [await this.snapshot()];
+    return AggregatorRegistry.aggregate(snapshots as object[]).metrics();
+  }
+}

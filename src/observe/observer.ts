@@ -1,0 +1,132 @@
+import { randomUUID } from "node:crypto";
+import type { Settings } from "../config/schema.js";
+import type { Caller } from "../core/caller.js";
+import type { Log, LogOrigin, RequestRecord } from "../core/log.js";
+import { explainHeader, type Visit } from "../core/visit.js";
+import { boundedNames } from "./bounded.js";
+import { Explanation, type Planner } from "./explain.js";
+import { openLog } from "./logs.js";
+import type { Metrics, Worker } from "./metrics.js";
+import type { Tracing } from "./tracing.js";
+
+/** One request while it is watched. */
+export interface Observation {
+  id: string;
+  visit: Visit;
+  /** Runs the request, whose body arrives through `events`, inside its span. */
+  within<T>(work: () => T, events?: object): T;
+  end(status?: number): void;
+}
+
+/** The database that a request goes to. */
+export interface Subject {
+  name?: string;
+  plan: Planner;
+}
+
+// An id is repeated in a header and in the log, so a caller's is kept only when it is plain.
+const plainId = /^[\w.:=+/@-]{1,128}$/;
+const longestName = 64;
+// Each distinct comment is another prepared statement on every connection.
+const mostCommentedNames = 200;
+
+function summary({ operationType, operationName, status, errorCode, durationMs }: RequestRecord): string {
+  const parts = [operationType ?? "request", operationName, status, errorCode];
+  return `${parts.filter(Boolean).join(" ")} in ${durationMs.toFixed(1)} ms`;
+}
+
+/** The process's logs, metrics and traces. There is none, and none of this loads, while all of them are off. */
+export class Observer {
+  readonly #commentName = boundedNames(mostCommentedNames, "(other)");
+
+  private constructor(
+    private readonly settings: Settings,
+    private readonly write: Log,
+    private readonly worker: number | undefined,
+    readonly metrics: Metrics | undefined,
+    private readonly tracing: Tracing | undefined,
+  ) {}
+
+  static async open(settings: Settings, worker?: Worker): Promise<Observer> {
+    const write = await openLog(settings);
+    const metrics = settings.metrics ? new (await import("./metrics.js")).Metrics(worker) : undefined;
+    const tracing = settings.tracing ? new (await import("./tracing.js")).Tracing(write) : undefined;
+    return new Observer(settings, write, worker?.number, metrics, tracing);
+  }
+
+  /** A log that says where each event comes from. Statements are measured here, since those of no request pass too. */
+  logFor(database?: string, requestId?: string): Log {
+    const { worker, metrics, write } = this;
+    const { slowStatementMs = Number.POSITIVE_INFINITY } = this.settings.logging;
+    const origin: LogOrigin = {};
+    if (worker) origin.worker = worker;
+    if (database) origin.database = database;
+    if (requestId) origin.requestId = requestId;
+    return (event) => {
+      write({ ...event, ...origin });
+      if (event.type !== "sql") return;
+      metrics?.statementRan(database, event.durationMs);
+      if (event.durationMs < slowStatementMs) return;
+      write({
+        ...event,
+        ...origin,
+        type: "slow",
+        message: `A statement took ${slowStatementMs} ms or more.`,
+      });
+    };
+  }
+
+  begin({ name: database, plan }: Subject, headers: Caller["headers"]): Observation {
+    const { logging, explain } = this.settings;
+    const startedAt = performance.now();
+    const given = headers["x-request-id"];
+    const id = typeof given === "string" && plainId.test(given) ? given : randomUUID();
+    const log = this.logFor(database, id);
+    const span = this.tracing?.begin(headers, id, database);
+    const explanation = explain && headers[explainHeader] === "true" ? new Explanation(plan) : undefined;
+    let statements = 0;
+
+    const visit: Visit = {
+      log,
+      onStatement(run) {
+        statements++;
+        span?.statement(run);
+        explanation?.add(run);
+      },
+    };
+    const operationName = () => visit.operationName?.slice(0, longestName);
+    if (explanation) visit.explain = () => explanation.extensions();
+    if (logging.sqlComments) visit.sqlComment = () => this.#comment(operationName());
+    this.metrics?.requestBegan(database);
+
+    return {
+      id,
+      visit,
+      within: span?.within ?? ((work) => work()),
+      end: (status) => {
+        const record: RequestRecord = {
+          operationType: visit.operationType,
+          operationName: operationName(),
+          status,
+          errorCode: visit.errorCode,
+          statements,
+          durationMs: performance.now() - startedAt,
+          traceId: span?.traceId,
+        };
+        this.metrics?.requestEnded(database, record);
+        span?.end(record);
+        if (logging.requests ?? logging.format === "json")
+          log({ type: "request", message: summary(record), ...record });
+      },
+    };
+  }
+
+  /** GraphQL's grammar keeps a name to letters, digits and `_`. It is checked again, because this goes into SQL. */
+  #comment(name: string | undefined): string {
+    return name && /^\w+$/.test(name) ? `/* rowgate: ${this.#commentName(name)} */ ` : "";
+  }
+
+  async close(): Promise<void> {
+    await this.tracing?.flush();
+  }
+}

@@ -1,0 +1,129 @@
+import { describe, expect, test } from "vitest";
+import { databaseWith, eventually, gatewayBackends, notes, whileLocked } from "../server/notes.js";
+import { serve } from "../support/api.js";
+import { startCommand } from "../support/command.js";
+import { noServer } from "../support/database.js";
+import { ask, recordsOf } from "./watching.js";
+
+async function logged(config) {
+  const events = [];
+  const database = await databaseWith();
+  const gateway = await database.open({ ...config, log: (event) => events.push(event) });
+  const ofType = (type) => events.filter((event) => event.type === type);
+  return { gateway, database, ofType };
+}
+
+describe.skipIf(noServer)("logs", () => {
+  test("as JSON, a request and its statements share an id, and nothing holds a value", async () => {
+    const { url } = await databaseWith();
+    const server = await startCommand(["--db", url, "--log-format", "json", "--log-sql"]);
+    const create = 'mutation Jot { createNote(input: { id: 471147, body: "needle" }) { body } }';
+    const made = await ask(server.url, create, { cookie: "needle" });
+    const again = await ask(server.url, create, { "x-request-id": "from-the-proxy" });
+    const odd = await ask(`${server.url}?query={note(id:471147){id}}`, undefined, {
+      "x-request-id": 'needle" level=60',
+    });
+    await ask(server.url, '{ needle(id: "needle") }');
+    await ask(new URL("readyz", server.url));
+    const { stdout, stderr } = await server.stop();
+
+    expect(stdout).toMatch(/^Connected to .*\nExposed 1 table/);
+    expect(stderr).not.toMatch(/needle|471147\b(?!\d)|test-only-password/);
+    expect(again.headers["x-request-id"]).toBe("from-the-proxy");
+    expect(odd.headers["x-request-id"]).toMatch(/^[\da-f-]{36}$/);
+    const records = recordsOf(server);
+    expect(records.filter(({ requestId }) => requestId === made.headers["x-request-id"])).toMatchObject([
+      { level: 20, type: "sql", text: expect.stringContaining("insert into") },
+      {
+        level: 30,
+        type: "request",
+        operationType: "mutation",
+        operationName: "Jot",
+        status: 200,
+        statements: 1,
+      },
+    ]);
+    expect(records.filter(({ type }) => type === "request").map(({ errorCode }) => errorCode)).toEqual([
+      undefined,
+      "UNIQUE_VIOLATION",
+      undefined,
+      "BAD_USER_INPUT",
+    ]);
+  });
+
+  test("an unforeseen failure is logged with its request's id", async () => {
+    const broken = () => {
+      throw new Error("The hook broke.");
+    };
+    const { gateway, ofType } = await logged({
+      logging: { requests: true },
+      tables: { note: { hooks: { beforeCreate: broken } } },
+    });
+    const { url } = await gateway.listen(0);
+    await ask(url, "mutation { createNote(input: { id: 2 }) { id } }", { "x-request-id": "r-1" });
+    await gateway.close();
+    expect(ofType("error")).toMatchObject([{ requestId: "r-1", message: expect.stringContaining("broke") }]);
+    expect(ofType("request")).toMatchObject([{ requestId: "r-1", errorCode: "INTERNAL" }]);
+  });
+
+  test("only a statement past the threshold is slow, and the database sees its operation's name", async () => {
+    const { gateway, database, ofType } = await logged({
+      logging: { slowStatementMs: 300, sqlComments: true },
+    });
+    const { answer } = await whileLocked(database, "lock table note", async (stuck) => {
+      const answer = gateway.execute("query Shelf_2 { note(id: 1) { body } }");
+      await stuck();
+      const waited = "wait_event_type = 'Lock' and clock_timestamp() - query_start > interval '0.35 s'";
+      await eventually(() => database.sql(`select query from ${gatewayBackends} and ${waited}`)).toEqual([
+        { query: expect.stringMatching(/^\/\* rowgate: Shelf_2 \*\/ select /) },
+      ]);
+      return { answer };
+    });
+    expect(await answer).toEqual({ data: { note: { body: "first" } } });
+    await gateway.execute("{ notes { id } }");
+    await gateway.close();
+    const slow = ofType("sql").filter(({ durationMs }) => durationMs >= 300);
+    expect(slow[0].text).toContain('"body"');
+    expect(ofType("slow").map(({ text }) => text)).toEqual(slow.map(({ text }) => text));
+  });
+
+  test("ever-new operation names make only so many statements, and a batch carries one name", async () => {
+    const api = await serve("create view running as select 1 as id, current_query() as query", {
+      logging: { sqlComments: true },
+      tables: { running: { key: ["id"] } },
+    });
+    const commentOn = async (name) => {
+      const { data } = await api.gateway.execute(`query ${name} { running(id: 1) { query } }`);
+      return /^\/\* rowgate: (\S+) \*\/ /.exec(data.running.query)?.[1];
+    };
+    expect(await Promise.all(["A", "B", "A", ""].map(commentOn))).toEqual(["A", "B", "A", undefined]);
+    expect(await commentOn("L".repeat(500))).toBe("L".repeat(64));
+    for (let index = 0; index < 200; index++) await commentOn(`Q${index}`);
+    expect(await Promise.all(["Late", "B"].map(commentOn))).toEqual(["(other)", "B"]);
+  });
+
+  test("a log function that throws fails no write", async () => {
+    const database = await databaseWith(notes);
+    const log = () => {
+      throw new Error("The log is full.");
+    };
+    const gateway = await database.open({ log, logging: { requests: true } });
+    const answer = await gateway.execute("mutation { createNote(input: { id: 2 }) { id } }");
+    await gateway.close();
+    expect(answer).toEqual({ data: { createNote: { id: 2 } } });
+  });
+
+  test("with everything off, none of it is loaded", async () => {
+    const files = {
+      "hooks.mjs": `import { writeSync } from "node:fs";
+        export const load = (url, context, next) => (writeSync(2, url + "\\n"), next(url, context));`,
+      "list.mjs": 'import { register } from "node:module"; register("./hooks.mjs", import.meta.url);',
+    };
+    const { url } = await databaseWith();
+    const server = await startCommand(["--db", url], { files, env: { NODE_OPTIONS: "--import ./list.mjs" } });
+    expect((await ask(server.url, "{ notes { id } }")).headers).not.toHaveProperty("x-request-id");
+    const { stderr } = await server.stop();
+    expect(stderr).toContain("/dist/deployment.js");
+    expect(stderr).not.toMatch(/\/(dist\/observe|pino|prom-client|@opentelemetry|graphql-yoga|jiti)\//);
+  });
+});
