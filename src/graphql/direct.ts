@@ -88,7 +88,7 @@ export async function answerMutation(
   }
   try {
     prepare();
-    const results = await engine.mutate(caller, isAtomic(prepared), write);
+    const results = await engine.mutate(caller, isAtomic(prepared), write, prepare);
     return body(dataOf(fields, results), []);
   } catch (error) {
     return body("null", [presentError(error, caller.visit?.log ?? log, placeOf(current))]);

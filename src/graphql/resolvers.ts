@@ -99,7 +99,7 @@ export class Executor {
         return result;
       };
       prepare();
-      return await engine.mutate(caller, isAtomic(prepared), write);
+      return await engine.mutate(caller, isAtomic(prepared), write, prepare);
     } catch (error) {
       const [first, ...rest] = failed;
       if (!operation.writes && first) return { errors: present(failed), data: null };

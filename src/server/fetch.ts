@@ -56,6 +56,7 @@ export function createFetchHandler(current: () => Site) {
     const reply = await serve(site, { method, url: url.replace(/#.*/s, ""), headers, visit, body });
     // Reading it here also keeps the request alive, and with it its signal.
     request.signal.removeEventListener("abort", hangUp);
+    if (reply.stream) return (await import("./sse.js")).eventResponse(reply.stream, reply.headers, signal);
     return respond(reply);
   };
 }

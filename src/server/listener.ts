@@ -19,8 +19,12 @@ const largeAnswerBytes = 2 ** 20;
 const stalledMs = 60_000;
 
 export function send(response: ServerResponse, reply: Reply): void {
-  const { status, body, headers, source, contentType = jsonType } = reply;
-  if (source) {
+  const { status, body, headers, source, stream, contentType = jsonType } = reply;
+  if (stream) {
+    import("./sse.js")
+      .then(({ sendEvents }) => sendEvents(response, stream, headers))
+      .catch(() => response.destroy());
+  } else if (source) {
     response.writeHead(status, { "content-type": contentType, ...headers });
     // It fails when the client leaves, and has then closed the response itself.
     pipeline(source, response).catch(() => {});

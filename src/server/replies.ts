@@ -2,6 +2,7 @@ import { type ErrorCode, RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
 import { presentError } from "../graphql/errors.js";
+import type { ResultStream } from "../live/mailbox.js";
 
 /** A whole response, for whichever kind of host has to send it. */
 export interface Reply {
@@ -12,6 +13,8 @@ export interface Reply {
   headers?: Record<string, string | string[]>;
   /** Takes the place of `body` for what is not JSON: GraphiQL, or a plugin's own response. */
   source?: ReadableStream<Uint8Array>;
+  /** Takes the place of `body` for a subscription. */
+  stream?: ResultStream;
 }
 
 export const jsonType = "application/json; charset=utf-8";

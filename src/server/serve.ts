@@ -12,6 +12,7 @@ import { isOrdinary, type Params, paramsInUrl, parseObject } from "./params.js";
 import { addressKey, subjectKey } from "./rate-limit.js";
 import { jsonType, notUtf8, positionHeader, type Reply, refusal, replyTo, tooFrequent } from "./replies.js";
 import { callerOf, type Site } from "./site.js";
+import type { Arrival } from "./yoga.js";
 
 /** A request to `/graphql`, from whichever kind of host. */
 export interface Call extends Credentials {
@@ -190,5 +191,12 @@ async function answer(
   const contentType = mayGoAhead && responseType(call.headers.accept);
   const direct = contentType && isOrdinary(params) && api.answer(params, caller);
   if (direct) return { status: 200, body: await direct, contentType };
-  return (await site.loadYoga())({ call, caller, api, params, body });
+  return (await site.loadYoga())({ call, caller, api, params, body, live: liveAccess(site, call, caller) });
+}
+
+/** What a subscription keeps of its request, which is neither the body nor this site. */
+function liveAccess(site: Site, call: Call, caller: Caller): Arrival["live"] {
+  const { live: queries } = site.options;
+  const { method, url, headers } = call;
+  return queries && { queries, credentials: { method, url, headers }, client: clientOf(site, call, caller) };
 }

@@ -6,6 +6,7 @@ import type { MemoryShare } from "../core/memory.js";
 import type { Visit } from "../core/visit.js";
 import type { Api, GraphQLRequest } from "../graphql/api.js";
 import { presentError } from "../graphql/errors.js";
+import type { LiveQueries } from "../live/live-queries.js";
 import { type Standing, standingOf } from "./claims.js";
 import { type Credentials, Identity } from "./identity.js";
 import { noneRegistered, PersistedOperations } from "./persisted.js";
@@ -27,6 +28,7 @@ export class Lasting {
 
 export interface SiteOptions {
   lasting?: Lasting;
+  live?: () => Promise<LiveQueries>;
 }
 
 const leastSecretBytes = 32;

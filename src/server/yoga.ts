@@ -11,9 +11,10 @@ import { type Params, searchOf } from "./params.js";
 import type { Reply } from "./replies.js";
 import type { Call } from "./serve.js";
 import type { Site } from "./site.js";
+import { type LiveArrival, useLiveQueries } from "./sse-yoga.js";
 
 /** What our own front has already worked out about a request. A visitor of GraphiQL may have no caller and no API. */
-export interface Arrival {
+export interface Arrival extends LiveArrival {
   call: Call;
   caller?: Caller;
   api?: Api;
@@ -107,7 +108,12 @@ export function createYogaHandler(site: Site): YogaHandler {
   const yoga = createYoga<Context>({
     schema: auth || roles || tenant ? (context) => apiOf(context).schema : site.api.schema,
     // Errors are masked last, whichever plugin raised them.
-    plugins: [useApi(site), ...plugins, usePresentedErrors(site)],
+    plugins: [
+      useApi(site),
+      ...plugins,
+      usePresentedErrors(site),
+      useLiveQueries(site.log, plugins.length > 0),
+    ],
     cors: false,
     multipart: false,
     landingPage: false,
@@ -149,6 +155,7 @@ export function createYogaHandler(site: Site): YogaHandler {
     // An answer to GET depends on who asked, which a shared cache cannot tell from the URL.
     if (auth && method === "GET") headers["cache-control"] ??= "private, no-store";
     const reply = { status: response.status, contentType, headers };
+    if (arrival.stream) return { ...reply, body: "", stream: arrival.stream };
     if (!response.body) return { ...reply, body: "" };
     return contentType?.includes("json") && !headers["content-encoding"]
       ? { ...reply, body: await response.text() }
