@@ -83,6 +83,8 @@ export class Service {
     const observation = this.observer?.begin(this, request.headers ?? {});
     if (!observation) return site.execute(request);
     const { visit } = observation;
+    // No header carries a position here, so the call reads all of this process's writes.
+    visit.readAfter = this.#current.project.database.replicas?.latest;
     const result = await observation.within(() => site.execute(request, visit));
     visit.errorCode = result.errors?.[0]?.extensions.code as string | undefined;
     const extensions = await visit.explain?.();

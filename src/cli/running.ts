@@ -58,7 +58,10 @@ export async function run(
 
   /** One at a time, so that an older config can never replace a newer one. */
   function inTurn(work: () => Promise<void>): Promise<void> {
-    reloading = reloading.then(work).catch((error) => complainTo(deployment.log)(messageOf(error)));
+    reloading = reloading.then(work).catch((error) => {
+      for (const { name } of services) deployment.observer?.metrics?.reloaded(name, "failed");
+      complainTo(deployment.log)(messageOf(error));
+    });
     return reloading;
   }
 

@@ -4,6 +4,7 @@ import { StartupError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import { openLog } from "../observe/logs.js";
 import { listen, type Serving } from "../server/listen.js";
+import { closeLostHandoffs } from "./handoff.js";
 import { type Assignment, identityOf, type ToSupervisor, type ToWorker, workerVariable } from "./messages.js";
 import type { Running } from "./running.js";
 import type { Flags } from "./settings.js";
@@ -66,6 +67,7 @@ class Supervisor {
     const worker = cluster.fork({ [workerVariable]: JSON.stringify(assignment) });
     const startedAt = performance.now();
     this.#workers.add(worker);
+    closeLostHandoffs(worker);
 
     return new Promise((resolve, reject) => {
       let problem: string | undefined;

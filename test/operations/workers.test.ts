@@ -65,4 +65,27 @@ describe.skipIf(noServer)("workers", () => {
     await server.stop("SIGKILL");
     await eventually(() => database.sql(`select pid from ${gatewayBackends}`)).toEqual([]);
   });
+
+  test("a connection on its way to a worker that dies is closed, and does not hang", async () => {
+    const flags = ["--workers", "2", "--log-format", "json"];
+    const server = await startCommand(["--db", (await databaseWith()).url, ...flags]);
+    await ask(server.url, "{ __typename }");
+    await eventually(() => recordsOf(server)).toHaveLength(1);
+    const [{ pid }] = recordsOf(server);
+
+    // A stopped worker is handed one connection, and no more until it has taken that.
+    process.kill(pid, "SIGSTOP");
+    const outcomes = [];
+    try {
+      for (let count = 0; count < 4; count++)
+        ask(server.url, "{ __typename }").then(
+          ({ status }) => outcomes.push(status),
+          () => outcomes.push("cut"),
+        );
+      await eventually(() => outcomes).toEqual([200, 200, 200]);
+    } finally {
+      process.kill(pid, "SIGKILL");
+    }
+    await eventually(() => outcomes).toEqual([200, 200, 200, "cut"]);
+  });
 });
