@@ -17,7 +17,7 @@ import type { Operation, RootField, Stage } from "./operation.js";
 import { PlanCache } from "./plan-cache.js";
 import { Executor, resolveMember } from "./resolvers.js";
 import { rootMeanings } from "./root-meaning.js";
-import { buildSchema } from "./schema/build.js";
+import { buildSchema, type Resolvers } from "./schema/build.js";
 import { withServerContext } from "./server-context.js";
 
 export interface GraphQLRequest {
@@ -28,7 +28,6 @@ export interface GraphQLRequest {
 
 /** The GraphQL API over one model. A reload makes a new one. */
 export class Api {
-  readonly schema: GraphQLSchema;
   readonly documents: Documents;
   readonly executor: Executor;
 
@@ -60,20 +59,31 @@ export class Api {
         (view, trusted) => new Api(makeEngine, log, extend, { view, audiences: this.#audiences, trusted }),
       );
     const meanings = rootMeanings(engine.model);
-    this.schema = buildSchema(
-      engine.model,
-      meanings,
-      {
-        root: (root, _args, _context, info) => this.executor.resolveRoot(root, info),
-        member: resolveMember,
-      },
-      extend,
-    );
-    const stage: Stage = { schema: this.schema, meanings, engine, plans: new PlanCache() };
+    const resolvers: Resolvers = {
+      root: (root, _args, _context, info) => this.executor.resolveRoot(root, info),
+      member: resolveMember,
+    };
+    let whole: GraphQLSchema | undefined;
+    const wholeSchema = () => {
+      whole ??= buildSchema(engine.model, meanings, resolvers, extend);
+      return whole;
+    };
+    const schema = wholeSchema();
+    const stage: Stage = { schema, wholeSchema, meanings, engine, plans: new PlanCache() };
     this.#stage = stage;
     this.documents = new Documents(stage);
     this.executor = new Executor(stage, this.documents, log);
     if (!narrowed) this.#checkGrantedFields();
+  }
+
+  /** Every type, as Pothos builds them. With many tables that takes seconds, so it waits until it is asked for. */
+  get schema(): GraphQLSchema {
+    return this.#stage.wholeSchema();
+  }
+
+  /** Enough to validate and run any document, but not to be listed. */
+  get workingSchema(): GraphQLSchema {
+    return this.#stage.schema;
   }
 
   /** The API that a caller's roles and tenant allow. It throws a RequestError when they allow nothing. */
@@ -88,7 +98,7 @@ export class Api {
 
   /** A role that names a field which it cannot get would otherwise find that out from its users. */
   #checkGrantedFields(): void {
-    const rootFields = ({ schema }: Api) =>
+    const rootFields = ({ workingSchema: schema }: Api) =>
       [schema.getQueryType(), schema.getMutationType()].flatMap((type) =>
         Object.keys(type?.getFields() ?? {}),
       );

@@ -21,7 +21,9 @@ import { variablesCoercer } from "./variables.js";
 
 /** What operations are planned against. */
 export interface Stage {
+  /** It may be made only as far as it is used, and so must not be listed. */
   schema: GraphQLSchema;
+  wholeSchema(): GraphQLSchema;
   meanings: RootMeanings;
   engine: Engine;
   plans: PlanCache;

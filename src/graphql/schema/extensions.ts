@@ -7,6 +7,7 @@ import { takesInput } from "../../model/nested-writes.js";
 import { readableColumns } from "./columns.js";
 import type { Kit, Member, Ref } from "./kit.js";
 import type { Outputs } from "./outputs.js";
+import type { PothosKit } from "./pothos-kit.js";
 import { orderArgument, whereType } from "./read-inputs.js";
 import { changeMembers, createInput } from "./write-inputs.js";
 
@@ -59,7 +60,12 @@ function typesOf(kit: Kit, outputs: Outputs, model: Model, table: Table): TableT
 }
 
 /** Lets the config add its own types and fields through the Pothos builder. */
-export function extendSchema(kit: Kit, outputs: Outputs, model: Model, extend: Settings["extend"]): void {
+export function extendSchema(
+  kit: PothosKit,
+  outputs: Outputs,
+  model: Model,
+  extend: Settings["extend"],
+): void {
   const { tables } = model.view?.of ?? model;
   const tools: ExtensionTools = {
     builder: kit.builder as unknown as ExtensionTools["builder"],

@@ -12,7 +12,7 @@ const globalId: Member = { type: "ID", required: true, description: "The row's g
 /** The output types of tables. */
 export class Outputs {
   /** The type of each object that `node` returned. */
-  readonly nodeTypes = new WeakMap<object, string>();
+  readonly #nodeTypes = new WeakMap<object, string>();
 
   constructor(
     private readonly kit: Kit,
@@ -21,8 +21,13 @@ export class Outputs {
 
   node(): Ref {
     return this.kit.interface("Node", "A row that has a key.", { _id: globalId }, (row) =>
-      this.nodeTypes.get(row),
+      this.#nodeTypes.get(row),
     );
+  }
+
+  noteNode(row: object, tableName: string): void {
+    const table = this.model.tables.find(({ name }) => name === tableName);
+    if (table) this.#nodeTypes.set(row, table.types.row);
   }
 
   row(table: Table): Ref {

@@ -1,10 +1,11 @@
-import { certain } from "../../core/errors.js";
+import { certain, RequestError } from "../../core/errors.js";
 import type { MutationRole, Table } from "../../model/model.js";
 import { takesInput } from "../../model/nested-writes.js";
 import { defaultAtMost } from "../../plan/mutation.js";
+import { openToken } from "../../plan/token.js";
 import type { RootMeaning } from "../root-meaning.js";
 import { columnEnum, columnMember, keyMembers } from "./columns.js";
-import { type Kit, listOf, type Member, type Members } from "./kit.js";
+import { type Kit, listOf, type Member, type Members, type Resolver } from "./kit.js";
 import type { Outputs } from "./outputs.js";
 import { deletedArgument, whereType } from "./read-inputs.js";
 import { parameterMembers } from "./snippets.js";
@@ -81,8 +82,7 @@ function callMember(kit: Kit, outputs: Outputs, { routine, form }: RootMeaning &
   };
 }
 
-/** The field of Query or Mutation that has this meaning. */
-export function rootMember(kit: Kit, outputs: Outputs, meaning: RootMeaning): Member {
+function rootMember(kit: Kit, outputs: Outputs, meaning: RootMeaning): Member {
   if (meaning.kind === "node") return { type: outputs.node(), args: { _id: { type: "ID", required: true } } };
   if (meaning.kind === "call") return callMember(kit, outputs, meaning);
   const { table } = meaning;
@@ -99,4 +99,46 @@ export function rootMember(kit: Kit, outputs: Outputs, meaning: RootMeaning): Me
       return { type, required: true, args: mutationArguments(kit, table, meaning.role) };
     }
   }
+}
+
+export interface Resolvers {
+  /** Runs the plan of a field of Query or Mutation. */
+  root: (...args: Parameters<Resolver>) => Promise<unknown>;
+  /** Serves any field below one. */
+  member: Resolver;
+}
+
+export const rootTypes = {
+  query: { name: "Query" },
+  mutation: { name: "Mutation" },
+  subscription: {
+    name: "Subscription",
+    description: "Live queries. The result comes at once, and again whenever it changes.",
+  },
+};
+
+function refuseForeignServer(): never {
+  throw new RequestError("BAD_USER_INPUT", {
+    message: "A subscription must run through the gateway's fetch, listener or upgrade.",
+  });
+}
+
+/** The field of a root type that has this meaning. */
+export function rootField(
+  kit: Kit,
+  outputs: Outputs,
+  { root }: Resolvers,
+  kind: keyof typeof rootTypes,
+  meaning: RootMeaning,
+): Member {
+  const resolveNode: Resolver = async (parent, args, context, info) => {
+    const row = await root(parent, args, context, info);
+    if (row) outputs.noteNode(row, openToken(args._id, "node id").label);
+    return row;
+  };
+  return {
+    ...rootMember(kit, outputs, meaning),
+    resolve: meaning.kind === "node" ? resolveNode : root,
+    subscribe: kind === "subscription" ? refuseForeignServer : undefined,
+  };
 }

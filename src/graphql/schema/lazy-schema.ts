@@ -1,0 +1,195 @@
+import {
+  type GraphQLAbstractType,
+  type GraphQLField,
+  type GraphQLFieldMap,
+  type GraphQLInterfaceType,
+  type GraphQLNamedType,
+  GraphQLObjectType,
+  GraphQLSchema,
+  type GraphQLType,
+  getNamedType,
+  specifiedScalarTypes,
+} from "graphql";
+import { groupBy, remember } from "../../core/collections.js";
+import { certain } from "../../core/errors.js";
+import { everyTable } from "../../model/copy.js";
+import type { Model, Table } from "../../model/model.js";
+import type { RootMeaning, RootMeanings } from "../root-meaning.js";
+import { typeNamesOf } from "./kit.js";
+import { LazyKit } from "./lazy-kit.js";
+import { Outputs } from "./outputs.js";
+import { type Resolvers, rootField, rootTypes } from "./roots.js";
+
+type RootKind = keyof RootMeanings;
+
+/** An object whose members are made when they are read. */
+function lazyRecord<Value>(
+  get: (name: string) => Value | undefined,
+  names: () => string[],
+): Record<string, Value> {
+  const read = (name: string | symbol) => (typeof name === "string" ? get(name) : undefined);
+  return new Proxy(
+    {},
+    {
+      get: (_, name) => read(name),
+      has: (_, name) => read(name) !== undefined,
+      ownKeys: names,
+      // Listing the names must not make the members.
+      getOwnPropertyDescriptor: (_, name) => ({
+        get: () => read(name),
+        enumerable: true,
+        configurable: true,
+      }),
+    },
+  );
+}
+
+class LazyRoot extends GraphQLObjectType {
+  constructor(
+    config: { name: string; description?: string },
+    private readonly members: GraphQLFieldMap<unknown, unknown>,
+  ) {
+    super({ ...config, fields: {} });
+  }
+
+  override getFields(): GraphQLFieldMap<unknown, unknown> {
+    return this.members;
+  }
+}
+
+const tableOf = (meaning: RootMeaning) =>
+  meaning.kind === "call" ? meaning.routine.table : meaning.kind === "node" ? undefined : meaning.table;
+
+/**
+ * The generated schema, of which only the parts that documents mention are ever made. A thousand tables have
+ * some 38,000 types, and a role's first request or a reload would otherwise wait for all of them. It serves
+ * validation, planning and execution. Whatever lists a schema takes the whole one, which has the same types.
+ */
+export class LazySchema extends GraphQLSchema {
+  readonly #kit: LazyKit;
+  readonly #outputs: Outputs;
+  readonly #roots: Partial<Record<RootKind, GraphQLObjectType>> = {};
+  readonly #fixed: Map<string, GraphQLNamedType>;
+  readonly #typeMap = lazyRecord(
+    (name) => this.getType(name),
+    () => (this.#complete ? [...this.#fixed.keys(), ...this.#kit.types.keys()] : []),
+  );
+  readonly #explored = new Set<Table>();
+  #complete = false;
+  #owners?: Map<string, Table>;
+  #fieldsByTable?: Map<Table | undefined, { kind: RootKind; name: string }[]>;
+
+  constructor(
+    private readonly model: Model,
+    private readonly meanings: RootMeanings,
+    resolvers: Resolvers,
+  ) {
+    super({ assumeValid: true, types: specifiedScalarTypes });
+    this.#kit = new LazyKit(model, resolvers.member);
+    this.#outputs = new Outputs(this.#kit, model);
+    this.#fixed = new Map(Object.entries(super.getTypeMap()));
+    for (const kind of Object.keys(rootTypes) as RootKind[]) {
+      const named = meanings[kind];
+      if (named.size === 0) continue;
+      const made = new Map<string, GraphQLField<unknown, unknown>>();
+      const make = (name: string, meaning: RootMeaning) => {
+        const fields = this.#kit.outputFields({
+          [name]: rootField(this.#kit, this.#outputs, resolvers, kind, meaning),
+        });
+        return certain(new GraphQLObjectType({ name: rootTypes[kind].name, fields }).getFields()[name]);
+      };
+      const get = (name: string) => {
+        const meaning = named.get(name);
+        return meaning && remember(made, name, () => make(name, meaning));
+      };
+      const root = new LazyRoot(
+        rootTypes[kind],
+        lazyRecord(get, () => [...named.keys()]),
+      );
+      this.#roots[kind] = root;
+      this.#fixed.set(root.name, root);
+    }
+    this.#outputs.node();
+  }
+
+  override getQueryType() {
+    return this.#roots.query;
+  }
+
+  override getMutationType() {
+    return this.#roots.mutation;
+  }
+
+  override getSubscriptionType() {
+    return this.#roots.subscription;
+  }
+
+  /** It lists its names only once a search has made every type, which a search for an unknown one does. */
+  override getTypeMap(): Record<string, GraphQLNamedType> {
+    return this.#typeMap;
+  }
+
+  override getType(name: string): GraphQLNamedType | undefined {
+    const known = this.#fixed.get(name) ?? this.#kit.types.get(name);
+    if (known || this.#complete) return known;
+    for (const table of this.#likelyToUse(name)) {
+      this.#explore(table);
+      if (this.#kit.types.has(name)) return this.#kit.types.get(name);
+    }
+    for (const root of Object.values(this.#roots)) Object.values(root.getFields());
+    for (const type of this.#kit.types.values()) if ("getFields" in type) type.getFields();
+    this.#complete = true;
+    return this.#kit.types.get(name);
+  }
+
+  /** Node is the only abstract type. */
+  override getImplementations(): { objects: GraphQLObjectType[]; interfaces: GraphQLInterfaceType[] } {
+    const tables = this.model.tables.filter(({ key, can }) => key && can.read);
+    return { objects: tables.map((table) => this.#outputs.row(table) as GraphQLObjectType), interfaces: [] };
+  }
+
+  override isSubType(node: GraphQLAbstractType, type: GraphQLObjectType | GraphQLInterfaceType): boolean {
+    return type.getInterfaces().some((each) => each === node);
+  }
+
+  #ownerOf(name: string): Table | undefined {
+    this.#owners ??= new Map(
+      everyTable(this.model).flatMap((table) => typeNamesOf(table).map((each) => [each, table] as const)),
+    );
+    return this.#owners.get(name);
+  }
+
+  /** A guess at where a type is used. A wrong one costs time, and changes no answer. */
+  #likelyToUse(name: string): Table[] {
+    const owner = this.#ownerOf(name);
+    if (owner) return [owner, ...owner.relations.map(({ target }) => target)];
+    const tables = everyTable(this.model);
+    const holds = (table: Table) =>
+      name.startsWith(table.types.row) ||
+      table.columns.some(({ exposed }) =>
+        name.startsWith(typeof exposed === "string" ? exposed : exposed.name),
+      );
+    return [...tables.filter(holds), ...tables];
+  }
+
+  /** Makes a table's root fields and the types that they lead to, as far as those of other tables. */
+  #explore(table: Table): void {
+    if (this.#explored.size === this.#explored.add(table).size) return;
+    this.#fieldsByTable ??= groupBy(
+      (Object.keys(rootTypes) as RootKind[]).flatMap((kind) =>
+        [...this.meanings[kind].keys()].map((name) => ({ kind, name })),
+      ),
+      ({ kind, name }) => tableOf(certain(this.meanings[kind].get(name))),
+    );
+    const reached = new Set<GraphQLNamedType>();
+    const follow = (field: { type: GraphQLType; args?: readonly { type: GraphQLType }[] }) => {
+      for (const { type } of [field, ...(field.args ?? [])]) reached.add(getNamedType(type));
+    };
+    for (const { kind, name } of this.#fieldsByTable.get(table) ?? [])
+      follow(certain(this.#roots[kind]?.getFields()[name]));
+    for (const type of reached) {
+      if ("getFields" in type && (this.#ownerOf(type.name) ?? table) === table)
+        Object.values(type.getFields()).forEach(follow);
+    }
+  }
+}
