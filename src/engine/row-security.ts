@@ -24,8 +24,7 @@ async function roleOf(role: NonNullable<RowSecuritySettings["role"]>, caller: Ca
   }
   // PostgreSQL takes "none" for the connecting user.
   if (typeof chosen === "string" && chosen !== "" && chosen !== "none") return chosen;
-  const known = caller.authenticated || Object.keys(caller.claims).length > 0;
-  throw new RequestError(known ? "FORBIDDEN" : "UNAUTHENTICATED", {
+  throw new RequestError(caller.authenticated ? "FORBIDDEN" : "UNAUTHENTICATED", {
     message: "This request has no database role to act as.",
   });
 }

@@ -25,14 +25,11 @@ describe("behind PgBouncer in transaction mode", needs("a PostgreSQL server"), (
         pooler: true,
         rowSecurity: { role: reader, settings: { "app.who": { $claim: "sub" } } },
       },
-      auth: { jwt: { secret }, anonymousRole: "anyone" },
-      roles: { anyone: "all" },
+      auth: { jwt: { secret }, anonymousRole: "guest" },
     };
     const server = await startCommand([], { files: { "rowgate.config.json": JSON.stringify(config) } });
     async function send(sub, query) {
-      const token = new SignJWT({ sub, role: "anyone" })
-        .setProtectedHeader({ alg: "HS256" })
-        .setExpirationTime("1h");
+      const token = new SignJWT({ sub }).setProtectedHeader({ alg: "HS256" }).setExpirationTime("1h");
       const authorization = `Bearer ${await token.sign(Buffer.from(secret))}`;
       const headers = { "content-type": "application/json", ...(sub && { authorization }) };
       return (await fetch(server.url, { method: "POST", headers, body: JSON.stringify({ query }) })).json();
@@ -92,6 +89,19 @@ describe("behind PgBouncer in transaction mode", needs("a PostgreSQL server"), (
       ])
         expect((await gateway.execute(query)).errors[0].extensions.code).toBe("TIMEOUT");
     });
+  });
+
+  test("a write that times out in PgBouncer's queue is not in doubt", async () => {
+    const database = await databaseWith(notes);
+    const url = await startPooler(database.url, 1, "query_wait_timeout = 2");
+    const gateway = await open(url, { limits: { statementTimeoutMs: 600_000 } });
+    await whileLocked(database, "lock table note", async (stuck) => {
+      gateway.execute("{ notes { id } }");
+      await stuck();
+      const { errors } = await gateway.execute("mutation { createNote(input: { id: 2 }) { id } }");
+      expect(errors[0].extensions.code).toBe("UNAVAILABLE");
+    });
+    expect(await database.sql("select id from note")).toEqual([{ id: 1 }]);
   });
 
   test("a snowflake node is held while its gateway lives, without holding back vacuum", async () => {

@@ -5,7 +5,7 @@ import { serve, serveShared } from "../support/api.js";
 import { needs } from "../support/capabilities.js";
 import { create as createEmbedded } from "../support/databases/pglite.js";
 import { expectNothingRemembered, memos, reader } from "./memos.js";
-import { startRelay } from "./servers.js";
+import { eventually, startRelay } from "./servers.js";
 
 const settings = { "app.who": claim("sub") };
 /** Roles belong to the whole server, so the tests borrow one that every server has and that may do nothing. */
@@ -102,6 +102,54 @@ describe("row-level security", needs("row-level security"), () => {
     },
   );
 
+  test("a row that may only be read can be linked to, given a policy that allows the lock", async () => {
+    const api = await serve(
+      `create table topic (id int primary key, deleted_at timestamptz);
+       create table post (id int primary key, topic_id int references topic);
+       insert into topic values (1);
+       alter table topic enable row level security;
+       create policy reads on topic for select using (true);
+       create policy locks on topic for update using (true) with check (false);
+       grant usage on schema public to ${member};
+       grant all on topic, post to ${member}`,
+      { database: { rowSecurity } },
+    );
+    await api.data(`mutation {
+      a: createPost(input: { id: 1, topicId: 1 }) { id }
+      b: createPost(input: { id: 2, topic: { connect: { id: 1 } } }) { id }
+    }`);
+    expect((await api.error("mutation { deleteTopic(id: 1) { id } }")).code).toBe("FORBIDDEN");
+    expect(await api.sql("select topic_id from post")).toEqual([{ topic_id: 1 }, { topic_id: 1 }]);
+  });
+
+  test("equal live queries of different callers each get their own rows", async () => {
+    const authenticate = (request) => ({ sub: request.headers.get("who") });
+    const api = await serve(tables, { database: { rowSecurity }, auth: { authenticate } });
+    const { url } = await api.gateway.listen(0);
+    const controller = new AbortController();
+    onTestFinished(() => controller.abort());
+    const heard = { u1: "", u2: "" };
+    for (const who of Object.keys(heard)) {
+      const headers = { "content-type": "application/json", accept: "text/event-stream", who };
+      const body = JSON.stringify({ query: "subscription { memos { body } }" });
+      const response = await fetch(url, { method: "POST", headers, body, signal: controller.signal });
+      const write = (chunk) => {
+        heard[who] += chunk;
+      };
+      response.body
+        .pipeThrough(new TextDecoderStream())
+        .pipeTo(new WritableStream({ write }))
+        .catch(() => {});
+    }
+    const bodies = () => Object.values(heard).map((text) => text.match(/(?<="body":")\w+/g));
+    await eventually(bodies).toEqual([["a"], ["b"]]);
+    await api.sql("update memo set body = body || id");
+    await eventually(bodies).toEqual([
+      ["a", "a1"],
+      ["b", "b2"],
+    ]);
+  });
+
   test("a read and a lone write each take one round trip", needs("a PostgreSQL server"), async () => {
     const relay = await startRelay((await databaseWith(tables)).url);
     const gateway = await createGateway({
@@ -153,7 +201,7 @@ describe("row-level security", needs("row-level security"), () => {
         member,
         reader,
       ]);
-      expect([await seat(strict, {}), await seat(strict, { sub: "u1" })]).toEqual([
+      expect([await seat(strict, undefined), await seat(strict, { sub: "u1" })]).toEqual([
         "UNAUTHENTICATED",
         "FORBIDDEN",
       ]);

@@ -51,7 +51,7 @@ export async function startStandby(primaryUrl) {
 }
 
 /** PgBouncer in transaction mode before the database at `url`, with `size` server connections. It ends with the test. */
-export async function startPooler(url, size) {
+export async function startPooler(url, size, more = "") {
   const { home, options } = serverHome("pooler");
   const { hostname, port: serverPort, username, password } = new URL(url);
   const port = await freePort();
@@ -67,6 +67,7 @@ auth_file = users
 pool_mode = transaction
 default_pool_size = ${size}
 server_login_retry = 1
+${more}
 `;
   writeFileSync(join(home, "pgbouncer.ini"), settings);
   const child = spawn(pgbouncer, ["pgbouncer.ini"], { ...options, stdio: "ignore" });

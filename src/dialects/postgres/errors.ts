@@ -33,6 +33,9 @@ const violations: Record<string, ErrorCode> = {
 
 const neverSent =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENOENT|EHOSTUNREACH|ENETUNREACH|CONNECT_TIMEOUT|CONNECTION_ENDED|TLS_HANDSHAKE_FAILED|57P03|53300|28...|3D000)$/;
+/** PgBouncer has one code for all its failures. With these messages, it had found no server for the statement. */
+const neverForwarded =
+  /^(query_wait_timeout|pgbouncer cannot connect to server|server login has been failing)/;
 const lost =
   /^(ECONNRESET|EPIPE|ETIMEDOUT|CONNECTION_CLOSED|CONNECTION_DESTROYED|CANCEL_UNANSWERED|25P0[34]|08...|57P0.)$/;
 
@@ -100,7 +103,7 @@ export function translateError(thrown: unknown): DatabaseError {
       hint: "Send it again.",
     });
   }
-  if (neverSent.test(state)) return unreachable(state);
+  if (neverSent.test(state) || (state === "08P01" && neverForwarded.test(message))) return unreachable(state);
   if (lost.test(state) || state === "QUERY_TIMEOUT") {
     return new DatabaseError("UNAVAILABLE", "The connection to the database was lost.", {
       state,
