@@ -1,17 +1,20 @@
-import { buildDocument, type Call, type TypeData } from "./document.js";
+import { buildDocument, type Call, own, type TypeData } from "./document.js";
 import { failure } from "./errors.js";
 import { helpersFor, type Method, type TableData } from "./helpers.js";
+import { follow, type LiveOptions } from "./live.js";
 import { type ClientOptions, type RequestOptions, send } from "./transport.js";
 
 export interface SchemaData {
   types: TypeData;
   tables: Record<string, TableData>;
+  /** The fields of Query that Subscription has too. */
+  live: string[];
 }
 
 const mapValues = <A, B>(record: Record<string, A>, change: (value: A, name: string) => B) =>
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value, name)]));
 
-export function connect({ types, tables }: SchemaData, client: ClientOptions): unknown {
+export function connect({ types, tables, live }: SchemaData, client: ClientOptions): unknown {
   async function request(calls: Record<string, Call>, options?: RequestOptions) {
     const { query, variables } = buildDocument(types, calls);
     const data = await send(client, query, variables, options);
@@ -26,6 +29,15 @@ export function connect({ types, tables }: SchemaData, client: ClientOptions): u
     };
   const rootMethods = <T>(root: Call["root"], make: (root: Call["root"], field: string) => T) =>
     mapValues(types[root] ?? {}, (_, field) => make(root, field));
+  const liveMethod =
+    (field: string) =>
+    (args = {}, options: LiveOptions = {}) =>
+      follow(
+        client,
+        () => buildDocument(types, { result: { root: "Query", field, args } }, "subscription"),
+        options,
+      );
+  const $live = Object.fromEntries(live.map((field) => [field, liveMethod(field)]));
 
   return {
     ...mapValues(tables, (table) => {
@@ -33,8 +45,14 @@ export function connect({ types, tables }: SchemaData, client: ClientOptions): u
         ...mapValues(table.queries, (field) => method("Query", field)),
         ...mapValues(table.mutations, (field) => method("Mutation", field)),
       };
-      return { ...methods, ...helpersFor(types, table, methods) };
+      const followed = Object.entries(table.queries).filter(([, field]) => own($live, field));
+      return {
+        ...methods,
+        ...helpersFor(types, table, methods),
+        live: mapValues(Object.fromEntries(followed), liveMethod),
+      };
     }),
+    $live,
     $query: rootMethods("Query", method),
     $mutation: rootMethods("Mutation", method),
     $request: (query: string, variables = {}, options?: RequestOptions) =>

@@ -53,6 +53,7 @@ function refuseUndefined(value: unknown, path: string): void {
 export function buildDocument(
   types: TypeData,
   calls: Record<string, Call>,
+  operation = "query",
 ): { query: string; variables: object } {
   const variables: Record<string, unknown> = {};
   const declared: string[] = [];
@@ -89,7 +90,6 @@ export function buildDocument(
     return `{ ${parts.join(" ") || "__typename"} }`;
   }
 
-  let operation = "query";
   const fields = Object.entries(calls).map(
     ([
       alias,

@@ -1,4 +1,4 @@
-import { type ErrorCode, type ErrorDetails, failure } from "./errors.js";
+import { type ErrorCode, type ErrorDetails, failure, type RowgateError } from "./errors.js";
 import { parseJson, stringifyJson } from "./json.js";
 
 type Lazy<T> = T | (() => T | Promise<T>);
@@ -37,25 +37,33 @@ function mergeHeaders(...layers: (Record<string, string> | undefined)[]): Header
   return headers;
 }
 
-/** Sends one request, once. Any failure is a RowgateError. */
-export async function send(
-  client: ClientOptions,
-  query: string,
-  variables: object,
-  options: RequestOptions = {},
-): Promise<Record<string, unknown>> {
-  const { signal } = options;
-  const body = stringifyJson({ query, variables });
-  const token = await current(client.token);
-  const headers = mergeHeaders(
-    { "content-type": "application/json", accept: "application/json" },
-    token ? { authorization: `Bearer ${token}` } : {},
-    await current(client.headers),
-    options.headers,
-  );
+const positionHeader = "rowgate-position";
+/** Where each client's latest write stands in the database's log. A replica behind it is not read from. */
+const positions = new WeakMap<ClientOptions, string>();
 
-  let status: number | undefined;
-  let text: string;
+/** The failure of anything that waits for the network. */
+export const lost = (cause: unknown, signal?: AbortSignal): RowgateError =>
+  signal?.aborted
+    ? failure("ABORTED", "The request was aborted.", { cause })
+    : failure("NETWORK_ERROR", "No answer arrived from the server.", { cause });
+
+/** Sends one request, once. */
+export async function post(
+  client: ClientOptions,
+  request: { query: string; variables: object },
+  accept: string,
+  { signal, headers: given }: RequestOptions,
+): Promise<Response> {
+  const body = stringifyJson(request);
+  const token = await current(client.token);
+  const position = positions.get(client);
+  const headers = mergeHeaders(
+    { "content-type": "application/json", accept },
+    token ? { authorization: `Bearer ${token}` } : {},
+    position ? { [positionHeader]: position } : {},
+    await current(client.headers),
+    given,
+  );
   try {
     signal?.throwIfAborted();
     const response = await (client.fetch ?? fetch)(client.url, {
@@ -64,13 +72,32 @@ export async function send(
       body,
       signal: signal ?? null,
     });
-    status = response.status;
-    text = await response.text();
+    const wrote = response.headers.get(positionHeader);
+    const held = positions.get(client);
+    // Writes that overlap can be answered out of order.
+    if (wrote && (!held || held === position || wrote > held)) positions.set(client, wrote);
+    return response;
   } catch (cause) {
-    if (signal?.aborted) throw failure("ABORTED", "The request was aborted.", { cause });
-    throw failure("NETWORK_ERROR", "No answer arrived from the server.", { cause });
+    throw lost(cause, signal);
   }
+}
 
+export async function readWhole(response: Response, signal?: AbortSignal): Promise<Record<string, unknown>> {
+  const text = await response.text().catch((cause) => Promise.reject(lost(cause, signal)));
+  return dataIn(text, response.status);
+}
+
+/** Any failure is a RowgateError. */
+export async function send(
+  client: ClientOptions,
+  query: string,
+  variables: object,
+  options: RequestOptions = {},
+): Promise<Record<string, unknown>> {
+  return readWhole(await post(client, { query, variables }, "application/json", options), options.signal);
+}
+
+export function dataIn(text: string, status: number): Record<string, unknown> {
   let answer: Answer | null | undefined;
   try {
     answer = parseJson(text) as Answer | null;

@@ -1,3 +1,4 @@
+import type { LiveOptions } from "./live.js";
 import type { RequestOptions } from "./transport.js";
 
 type Plain<T> = { [K in keyof T]: T[K] } & {};
@@ -64,6 +65,13 @@ export type Send<F extends Field> = <const S extends F["select"] = F["default"]>
     ? [args?: F["args"] & Selecting<F, S>, ...Options]
     : [args: F["args"] & Selecting<F, S>, ...Options]
 ) => Promise<Selected<F["result"], S>>;
+
+/** Gives the field's value at once, and again whenever it changes. */
+export type Follow<F extends Field> = <const S extends F["select"] = F["default"]>(
+  ...given: Partial<F["args"]> extends F["args"]
+    ? [args?: F["args"] & Selecting<F, S>, options?: LiveOptions]
+    : [args: F["args"] & Selecting<F, S>, options?: LiveOptions]
+) => AsyncGenerator<Selected<F["result"], S>, void>;
 
 /** A write that is part of a transaction, and has not been sent. */
 export interface Step<Result> {

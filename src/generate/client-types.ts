@@ -168,15 +168,25 @@ function rootField(field: GraphQLField<unknown, unknown>): string {
   );
 }
 
-function tableType({ queries, mutations, version }: SchemaTable): string {
+/** The queries that can be subscribed to. They take and give the same in both root types. */
+export function liveFields(schema: GraphQLSchema): string[] {
+  const live = schema.getSubscriptionType()?.getFields() ?? {};
+  return Object.keys(schema.getQueryType()?.getFields() ?? {}).filter((name) => Object.hasOwn(live, name));
+}
+
+function tableType({ queries, mutations, version }: SchemaTable, live: ReadonlySet<string>): string {
   const [query, mutation] = ["QueryFields", "MutationFields"].map(
     (holder) =>
       (name = "") =>
         `${holder}[${quote(name)}]`,
   ) as [(name?: string) => string, (name?: string) => string];
+  const followed = Object.entries(queries)
+    .filter(([, name]) => live.has(name))
+    .map(([method, name]) => `      ${method}: Follow<${query(name)}>;`);
   const methods = [
     ...Object.entries(queries).map(([method, name]) => `    ${method}: Send<${query(name)}>;`),
     ...Object.entries(mutations).map(([method, name]) => `    ${method}: Send<${mutation(name)}>;`),
+    `    live: ${block(followed, "    ")};`,
   ];
   const helpers = [
     `Reading<${query(queries.list)}>`,
@@ -207,6 +217,7 @@ export function clientTypes(schema: GraphQLSchema, tables: readonly SchemaTable[
       ),
       "  ",
     );
+  const live = new Set(liveFields(schema));
   const isCondition = (members: object) =>
     "isNull" in members || "some" in members || ("and" in members && "not" in members);
 
@@ -278,11 +289,19 @@ export function clientTypes(schema: GraphQLSchema, tables: readonly SchemaTable[
     ]),
     holder("", "Client extends Transacting<Writes>", [
       ...tables.map((table) =>
-        member({ name: table.name, description: table.type.description }, tableType(table)),
+        member({ name: table.name, description: table.type.description }, tableType(table, live)),
       ),
       member(
         { name: "$query", description: "Every query, by its GraphQL name." },
         methods("Send", "QueryFields", queries),
+      ),
+      member(
+        { name: "$live", description: "Every live query, by its GraphQL name." },
+        methods(
+          "Follow",
+          "QueryFields",
+          queries.filter(({ name }) => live.has(name)),
+        ),
       ),
       member(
         { name: "$mutation", description: "Every mutation, by its GraphQL name." },

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { type GraphQLSchema, getNamedType, isCompositeType, isUnionType } from "graphql";
 import type { FieldData, TypeData } from "../client/document.js";
-import { clientTypes } from "./client-types.js";
+import { clientTypes, liveFields } from "./client-types.js";
 import type { SchemaTable } from "./tables.js";
 import { quote } from "./text.js";
 
 /** The modules of src/client, each after those that it imports. */
-const modules = ["errors", "json", "transport", "document", "helpers", "connect", "types"];
+const modules = ["errors", "json", "transport", "live", "document", "helpers", "connect", "types"];
 const publicValues = /^export (?=(?:declare )?(?:function isRowgateError|class ExactNumber)\b)/;
 
 /** The client's modules as one text, so the generated file imports nothing. Only the public values stay exported. */
@@ -23,10 +23,14 @@ function runtime(folder: "src" | "dist", extension: string): string {
     );
 }
 
+/** For the file that browsers download. Its declarations keep the comments that an editor shows. */
+const withoutComments = (code: string) => code.replace(/^ *(?:\/\/.*|\/\*\*.*\*\/)\n/gm, "");
+
 function typeData(schema: GraphQLSchema): TypeData {
   const data: TypeData = {};
   for (const type of Object.values(schema.getTypeMap())) {
-    if (!isCompositeType(type) || type.name.startsWith("__")) continue;
+    if (!isCompositeType(type) || type.name.startsWith("__") || type === schema.getSubscriptionType())
+      continue;
     const fields = isUnionType(type) ? [] : Object.values(type.getFields());
     const root =
       type === schema.getQueryType() ? "Query" : type === schema.getMutationType() ? "Mutation" : type.name;
@@ -68,7 +72,9 @@ export function clientFiles(
     ]),
   );
   // As one string, the data costs the compiler nothing and parses faster than a literal. It holds only GraphQL names.
-  const data = `const schemaData = ${quote(JSON.stringify({ types, tables: tableData }))
+  const data = `const schemaData = ${quote(
+    JSON.stringify({ types, tables: tableData, live: liveFields(schema) }),
+  )
     .replace(/^"|"$/g, "'")
     .replaceAll('\\"', '"')};\n`;
   const declarations = clientTypes(schema, tables, types);
@@ -79,7 +85,7 @@ export function clientFiles(
     };
   }
   return {
-    "client.js": `${runtime("dist", ".js")}\n${data}\nexport function createClient(options) {\n    return ${body};\n}\n`,
+    "client.js": `${withoutComments(runtime("dist", ".js"))}\n${data}\nexport function createClient(options) {\n    return ${body};\n}\n`,
     "client.d.ts": `${runtime("dist", ".d.ts")}\n${declarations}\n${about}\nexport declare function ${signature};\n\nexport {};\n`,
   };
 }

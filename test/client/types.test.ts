@@ -36,6 +36,12 @@ const shapes = [
   ['await item.keyBy("sku", { select: { id: true } })', "Map<string, { id: number; sku: string }>"],
   ['await maker.groupBy("name")', "Map<string, { id: number; name: string }[]>"],
   ["item.iterate({ select: { id: true } })", "AsyncGenerator<{ id: number }, void>"],
+  ["item.live.list({ select: { id: true } })", "AsyncGenerator<{ id: number }[], void>"],
+  [
+    "maker.live.byKey({ id: 1 }, { onInterrupt: (error) => error.code })",
+    "AsyncGenerator<{ id: number; name: string } | null, void>",
+  ],
+  ["client.$live.itemsAggregate({ select: { count: true } })", "AsyncGenerator<{ count: number }, void>"],
   [
     "await item.modify({ id: 1 }, (row) => ({ stock: row.stock + 1 }), { select: { id: true } })",
     "{ id: number }",
@@ -99,6 +105,10 @@ const mistakes = [
   "item.modify({ id: 1 }, async (row) => ({ stock: row.stock, nope: 1 }))",
   "item.modify({ id: 1 }, (row) => ({ ...row, stock: 1 }))",
   "maker.modify",
+  "item.live.connection",
+  "item.live.byKey()",
+  "item.live.list({ select: { nope: true } })",
+  "client.$live.offer",
   "client.visit.iterate",
   "client.$transaction((write) => [write.item.list()])",
   "client.$transaction(() => [item.delete({ id: 1 })])",

@@ -16,7 +16,7 @@ export async function generateIn(folder, ...flags) {
 /** The tables of a client, by name. */
 export const tablesOf = (client) => Object.entries(client).filter(([name]) => !name.startsWith("$"));
 
-const helpers = /^(first|one|exists|count|pluck|groupBy|keyBy|whereFrom|iterate|modify)$/;
+const helpers = /^(first|one|exists|count|pluck|groupBy|keyBy|whereFrom|iterate|modify|live)$/;
 
 /** Calls every table method, and expects each root field but `node` to be asked for by exactly one. */
 export async function expectMethodForEveryField(createClient, schema) {

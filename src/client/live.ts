@@ -1,0 +1,78 @@
+import { failure, isRowgateError, type RowgateError } from "./errors.js";
+import { type ClientOptions, dataIn, lost, post, type RequestOptions, readWhole } from "./transport.js";
+
+export interface LiveOptions extends RequestOptions {
+  /** Is told of a failure that may pass, after which the loop carries on. Without it, the loop throws. */
+  onInterrupt?: (error: RowgateError) => void;
+}
+
+/** The data of each event. It ends by throwing, as the server never ends a subscription without a reason. */
+async function* events(response: Response, signal?: AbortSignal): AsyncGenerator<string, never> {
+  const reader = (response.body as ReadableStream<Uint8Array>).getReader();
+  const decoder = new TextDecoder();
+  let rest = "";
+  try {
+    for (;;) {
+      const { done, value } = await reader.read();
+      if (done) throw new Error("The stream ended.");
+      const lines = decoder.decode(value, { stream: true }).split("\n");
+      lines[0] = rest + lines[0];
+      rest = lines.pop() ?? "";
+      // Each result is whole, so of those that arrive together only the last one counts.
+      const last = lines.filter((line) => /^data: ?\S/.test(line)).pop();
+      if (last) yield last.slice(5);
+      signal?.throwIfAborted();
+    }
+  } catch (cause) {
+    throw lost(cause, signal);
+  } finally {
+    reader.cancel().catch(() => {});
+  }
+}
+
+export async function* follow(
+  client: ClientOptions,
+  build: () => { query: string; variables: object },
+  options: LiveOptions,
+): AsyncGenerator<unknown, void> {
+  const { signal, onInterrupt } = options;
+  const request = build();
+  for (let attempt = 0; !signal?.aborted; attempt++) {
+    let served = false;
+    try {
+      const response = await post(client, request, "application/json, text/event-stream", options);
+      if (!response.ok || !response.headers.get("content-type")?.startsWith("text/event-stream")) {
+        await readWhole(response, signal);
+        throw failure("BAD_RESPONSE", "The server's answer is not a stream.");
+      }
+      for await (const text of events(response, signal)) {
+        const { result } = dataIn(text, response.status);
+        if (result === undefined)
+          throw failure("BAD_RESPONSE", "The server's answer lacks what was asked for.");
+        served = true;
+        attempt = 0;
+        yield result;
+      }
+    } catch (error) {
+      if (signal?.aborted) return;
+      if (!isRowgateError(error)) throw error;
+      // The token ran out, and the function may have a new one.
+      if (served && error.code === "UNAUTHENTICATED" && typeof client.token === "function") continue;
+      const passing = /^(NETWORK_ERROR|UNAVAILABLE|TIMEOUT|RATE_LIMITED)$/.test(error.code);
+      if (!onInterrupt || !(passing || (error.status ?? 0) > 501)) throw error;
+      onInterrupt(error);
+    }
+    await new Promise<void>((resolve) => {
+      const wake = () => {
+        clearTimeout(timer);
+        signal?.removeEventListener("abort", wake);
+        resolve();
+      };
+      const timer = setTimeout(
+        wake,
+        signal?.aborted ? 0 : (1 + Math.random()) * Math.min(250 * 2 ** attempt, 5000),
+      );
+      signal?.addEventListener("abort", wake);
+    });
+  }
+}
