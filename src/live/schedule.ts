@@ -140,6 +140,7 @@ export class Schedule<Feed extends Readable> {
     // One huge result leaves room for the small ones.
     const bytes = Math.min(feed.bytes, mostBytes / 4);
     const startedAt = performance.now();
+    const { wanted } = standing;
     standing.busy = true;
     standing.stale = standing.wanted = false;
     this.#reads++;
@@ -151,7 +152,8 @@ export class Schedule<Feed extends Readable> {
     standing.busy = false;
     standing.pollsToSkip = Math.min(2 ** Math.max(0, feed.failures - 1) - 1, mostPollsToSkip);
     // Under constant writes, a feed is then being read for at most a third of the time.
-    standing.restsUntil = now + 2 * (now - startedAt) + standing.pollsToSkip * this.pace().pollMs;
+    const restMs = wanted ? 0 : 2 * (now - startedAt);
+    standing.restsUntil = now + restMs + standing.pollsToSkip * this.pace().pollMs;
     if (standing.wanted && this.#feeds.has(feed)) this.#due.add(feed);
     this.#startSoon();
   }

@@ -1,6 +1,7 @@
 import { CloseCode, type Message, MessageType, validateMessage } from "graphql-ws";
 import type { WebSocket } from "ws";
 import { isRecord, parseJson, stringifyJson } from "../core/json.js";
+import type { Visit } from "../core/visit.js";
 import type { Delivery, ResultStream } from "../live/mailbox.js";
 import { Turns } from "../live/turns.js";
 
@@ -12,13 +13,16 @@ export interface Desk {
   /** Takes the parameters of `connection_init`, and gives how to close the socket if they are refused. */
   greet(parameters: Record<string, unknown>): Promise<{ code: number; reason: string } | undefined>;
   /** Serves the body of a POST. */
-  serve(body: string): Promise<{ body: string; stream?: ResultStream }>;
+  serve(body: string, running: Running): Promise<{ body: string; stream?: ResultStream }>;
   /** Says what is wrong with a message that is too deep or too dense to be parsed. */
   measure(message: Buffer): string | undefined;
   report(error: unknown): void;
 }
 
-interface Running {
+/** One operation of a socket. */
+export interface Running {
+  /** While it is being served. */
+  visit?: Visit;
   stream?: ResultStream;
 }
 
@@ -63,6 +67,7 @@ export class Connection {
     socket.on("close", () => {
       clearTimeout(late);
       clearInterval(heartbeat);
+      for (const running of this.#running.values()) abandon(running);
       this.#stop();
     });
   }
@@ -126,7 +131,7 @@ export class Connection {
         this.#begin(message.id, message.payload);
         break;
       case MessageType.Complete:
-        this.#running.get(message.id)?.stream?.close();
+        abandon(this.#running.get(message.id));
         this.#running.delete(message.id);
         break;
       case MessageType.Ping:
@@ -168,7 +173,7 @@ export class Connection {
 
   async #serve(id: string, running: Running, request: unknown): Promise<void> {
     if (this.#running.get(id) !== running) return;
-    const { body, stream } = await this.desk.serve(stringifyJson(request));
+    const { body, stream } = await this.desk.serve(stringifyJson(request), running);
     if (this.#running.get(id) !== running || (stream && this.#state === "leaving")) return stream?.close();
     running.stream = stream;
     if (stream) return void this.#follow(id, running, stream).catch((error) => this.#crash(error));
@@ -202,6 +207,13 @@ export class Connection {
     this.#running.delete(id);
     return this.#send(`{"id":${JSON.stringify(id)},${members}}`);
   }
+}
+
+function abandon({ stream, visit }: Running = {}): void {
+  stream?.close();
+  if (!visit) return;
+  visit.hungUp = true;
+  visit.onHangUp?.();
 }
 
 function messageIn(text: string): Message | undefined {

@@ -3,7 +3,7 @@ import type { Duplex } from "node:stream";
 import { routeOf } from "./gate.js";
 import { jsonType, notFound, type Reply, refusal, replyTo } from "./replies.js";
 import type { Site } from "./site.js";
-import type { Sockets } from "./websocket.js";
+import type { Observe, Sockets } from "./websocket.js";
 
 /** A listener for the `upgrade` event of a `node:http` or `node:https` server. */
 export type Upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
@@ -35,7 +35,10 @@ function serveAsOrdinary(server: Server, request: IncomingMessage, socket: Duple
 }
 
 /** The code for WebSockets loads when the first one arrives. */
-export function createUpgradeHandler(current: () => Site): { upgrade: Upgrade; drain(): void } {
+export function createUpgradeHandler(
+  current: () => Site,
+  observe?: Observe,
+): { upgrade: Upgrade; drain(): void } {
   let sockets: Sockets | undefined;
   let drains = 0;
 
@@ -43,7 +46,7 @@ export function createUpgradeHandler(current: () => Site): { upgrade: Upgrade; d
     const before = drains;
     socket.on("error", () => {});
     const { Sockets } = await import("./websocket.js");
-    sockets ??= new Sockets(current);
+    sockets ??= new Sockets(current, observe);
     if (drains === before) sockets.accept(request, socket, head);
     else refuseUpgrade(socket, stopping);
   }

@@ -5,14 +5,17 @@ import { WebSocketServer } from "ws";
 import { messageOf } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import type { Visit } from "../core/visit.js";
-import type { ResultStream } from "../live/mailbox.js";
+import type { Observation } from "../observe/observer.js";
 import { measureJson } from "./body.js";
 import { allowsOrigin } from "./cors.js";
 import { positionHeader, type Reply, refusal, replyTo } from "./replies.js";
 import { type Call, identifyWithinRate, serve } from "./serve.js";
 import type { Site } from "./site.js";
-import { Connection, type Desk } from "./websocket-connection.js";
+import { Connection, type Desk, type Running } from "./websocket-connection.js";
 import { refuseUpgrade } from "./websocket-upgrade.js";
+
+/** Begins the log, metrics and span of one operation, when any of them is on. */
+export type Observe = (headers: Call["headers"]) => Observation | undefined;
 
 const tryAgainLater = 1013;
 const ofTheUpgrade =
@@ -35,6 +38,7 @@ class SocketDesk implements Desk {
 
   constructor(
     private readonly current: () => Site,
+    private readonly observe: Observe | undefined,
     request: IncomingMessage,
   ) {
     this.#url = request.url ?? "";
@@ -46,8 +50,7 @@ class SocketDesk implements Desk {
     };
   }
 
-  #call(body?: string): Call {
-    const visit: Visit = {};
+  #call(body?: string, visit: Visit = {}): Call {
     return {
       method: "POST",
       url: this.#url,
@@ -75,9 +78,14 @@ class SocketDesk implements Desk {
     return { code, reason: JSON.parse(found.body).errors[0].message };
   }
 
-  async serve(body: string): ReturnType<Desk["serve"]> {
-    const call = this.#call(body);
-    const reply: Reply & { stream?: ResultStream } = await serve(this.current(), call);
+  async serve(body: string, running: Running): ReturnType<Desk["serve"]> {
+    const seen = this.observe?.(this.#headers);
+    const call = this.#call(body, seen?.visit);
+    const answer = () => serve(this.current(), call);
+    running.visit = call.visit;
+    const reply = await (seen ? seen.within(answer) : answer());
+    running.visit = undefined;
+    seen?.end(reply.status);
     const { wrote } = call.visit;
     const held = this.#headers[positionHeader];
     // Writes that overlap can be answered out of order.
@@ -120,7 +128,10 @@ export class Sockets {
   readonly #connections = new Set<Connection>();
   readonly #servers = new WeakMap<Site, WebSocketServer>();
 
-  constructor(private readonly current: () => Site) {}
+  constructor(
+    private readonly current: () => Site,
+    private readonly observe: Observe | undefined,
+  ) {}
 
   accept(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     const site = this.current();
@@ -130,7 +141,7 @@ export class Sockets {
       refuseUpgrade(socket, tooManySockets(live.maxSubscriptions));
     else
       this.#serverFor(site).handleUpgrade(request, socket, head, (webSocket) => {
-        const connection = new Connection(webSocket, new SocketDesk(this.current, request));
+        const connection = new Connection(webSocket, new SocketDesk(this.current, this.observe, request));
         this.#connections.add(connection);
         webSocket.on("close", () => this.#connections.delete(connection));
       });
