@@ -1,5 +1,7 @@
 import { onTestFinished, vi } from "vitest";
 import { serve } from "../support/api.js";
+import { target } from "../support/capabilities.js";
+import { isBlocked } from "../support/locks.js";
 
 export const times = (length, make) => Promise.all(Array.from({ length }, (_, at) => make(at)));
 
@@ -15,12 +17,8 @@ export async function serveRivals(script, config = {}) {
     tables: { ...config.tables, pause: { columns: { label: { transform } } } },
   });
   const rival = await api.another();
-  const isBlocked = async () =>
-    (
-      await api.sql(
-        "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'",
-      )
-    ).length > 0;
+  // SQLite has one writer, so the second operation waits from its start.
+  const isWaiting = () => target === "sqlite" || isBlocked(api.database);
 
   /**
    * Runs the fields of `first` and keeps their transaction open until `second` has ended or waits for a lock.
@@ -42,7 +40,7 @@ export async function serveRivals(script, config = {}) {
     const follower = rival.send(`mutation { ${second} }`).finally(() => {
       ended = true;
     });
-    await vi.waitUntil(async () => ended || (await isBlocked()), { timeout: 60_000, interval: 5 });
+    await vi.waitUntil(async () => ended || (await isWaiting()), { timeout: 60_000, interval: 5 });
     release();
     return (await Promise.all([leader, follower])).map(outcome);
   }

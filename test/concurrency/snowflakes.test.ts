@@ -1,6 +1,7 @@
 import { fork } from "node:child_process";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { serve } from "../support/api.js";
+import { needs } from "../support/capabilities.js";
 import { noServer } from "../support/database.js";
 import { storedColumn } from "../support/seeded.js";
 
@@ -37,8 +38,9 @@ test.skipIf(noServer)("two processes make distinct ids while their clocks step b
   }
 });
 
-test.skipIf(noServer)(
+test(
   "a gateway that loses the connection holding its node number takes a number again",
+  needs("a PostgreSQL server"),
   async () => {
     const api = await serve(scans, { tables: { scan: { id: "snowflake" } } });
     const leases =

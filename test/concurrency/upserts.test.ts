@@ -1,17 +1,19 @@
-import { describe, expect, test } from "vitest";
+import { beforeEach, describe, expect, test } from "vitest";
+import { given, skipWithout } from "../support/capabilities.js";
 import { noServer } from "../support/database.js";
 import { stored, storedColumn } from "../support/seeded.js";
 import { serveRivals, times } from "./racing.js";
 
 const tables = `create table word (id serial primary key, spelling text unique, writer int, version int);
   create table member (id serial primary key, handle text not null, writer int, version int, deleted_at timestamptz);
-  create unique index on member (handle) where deleted_at is null`;
+  ${given("partial indexes", "create unique index on member (handle) where deleted_at is null")}`;
 
 describe.skipIf(noServer).each([
   { key: "the primary key", type: "Word", on: "id", value: (number) => number },
   { key: "a unique key", type: "Word", on: "spelling", value: String },
-  { key: "a partial unique index", type: "Member", on: "handle", value: String },
-])("concurrent upserts on $key", ({ type, on, value }) => {
+  { key: "a partial unique index", type: "Member", on: "handle", value: String, need: "partial indexes" },
+])("concurrent upserts on $key", ({ type, on, value, need }) => {
+  beforeEach(() => skipWithout(need));
   const table = type.toLowerCase();
   const upsert = `mutation ($inputs: [${type}UpsertInput!]!) { written: upsert${type}s(inputs: $inputs, on: [${on}], overwrite: true) { nodes { ${on} writer } } }`;
   const single = (writer, rest = "") =>
@@ -61,9 +63,9 @@ test.skipIf(noServer)(
   "an upsert that loses the race makes its nested rows and its transform once",
   async () => {
     const { api, overlap } = await serveRivals(
-      `create table team (id serial primary key); create table profile (id serial primary key, login_id int);
+      `create table team (id serial primary key); 
      create table login (id int primary key, password text, team_id int references team);
-     alter table profile add foreign key (login_id) references login`,
+     create table profile (id serial primary key, login_id int references login)`,
       { tables: { login: { columns: { password: { transform: (value) => `#${value}` } } } } },
     );
     const upsert =

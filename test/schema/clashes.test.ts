@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../support/api.js";
+import { needs } from "../support/capabilities.js";
 import { fieldNames, fieldTypes, identifier, reportLine } from "./shape.js";
 
 const hash = (name) => createHash("sha256").update(name).digest("hex").slice(0, 6);
@@ -9,30 +10,34 @@ describe("among equals", () => {
   test.each([
     ["as listed", 1],
     ["in reverse", -1],
-  ])("the lower snake_case table wins, created %s", async (_, direction) => {
-    const tables = Object.entries({ shelf: "a", shelves: "b", Shelf: "c", shelf_where_input: "d" });
-    if (direction < 0) tables.reverse();
-    const api = await serve(
-      tables
-        .map(
-          ([name, v]) =>
-            `create table "${name}" (id int primary key, v text); insert into "${name}" values (1, '${v}');`,
-        )
-        .join(""),
-    );
-    expect(
-      await api.data(
-        `{ a: shelves { v } b: shelves_${hash("shelves")} { v } c: shelves_${hash("Shelf")} { v __typename } d: shelfWhereInputs { v } }`,
-      ),
-    ).toEqual({
-      a: [{ v: "a" }],
-      b: [{ v: "b" }],
-      c: [{ v: "c", __typename: `Shelf_${hash("Shelf")}` }],
-      d: [{ v: "d" }],
-    });
-    for (const loser of ["shelves", "Shelf"])
-      expect(reportLine(api, /^Renamed/)).toContain(`Shelf_${hash(loser)}`);
-  });
+  ])(
+    "the lower snake_case table wins, created %s",
+    needs("table names that differ by case"),
+    async (_, direction) => {
+      const tables = Object.entries({ shelf: "a", shelves: "b", Shelf: "c", shelf_where_input: "d" });
+      if (direction < 0) tables.reverse();
+      const api = await serve(
+        tables
+          .map(
+            ([name, v]) =>
+              `create table "${name}" (id int primary key, v text); insert into "${name}" values (1, '${v}');`,
+          )
+          .join(""),
+      );
+      expect(
+        await api.data(
+          `{ a: shelves { v } b: shelves_${hash("shelves")} { v } c: shelves_${hash("Shelf")} { v __typename } d: shelfWhereInputs { v } }`,
+        ),
+      ).toEqual({
+        a: [{ v: "a" }],
+        b: [{ v: "b" }],
+        c: [{ v: "c", __typename: `Shelf_${hash("Shelf")}` }],
+        d: [{ v: "d" }],
+      });
+      for (const loser of ["shelves", "Shelf"])
+        expect(reportLine(api, /^Renamed/)).toContain(`Shelf_${hash(loser)}`);
+    },
+  );
 
   test("the lower snake_case column wins, then the first in code-point order", async () => {
     const api = await serve(`
@@ -48,7 +53,7 @@ describe("among equals", () => {
     expect(reportLine(api, /^Renamed/)).toContain(`netCost_${hash("net-cost")}`);
   });
 
-  test("a prefixed table and one that spells the prefix out both serve", async () => {
+  test("a prefixed table and one that spells the prefix out both serve", needs("schemas"), async () => {
     const api = await serve(
       `
       create schema depot; create table depot.item (v int); create table depot_item (v int);

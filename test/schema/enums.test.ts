@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
 import { serve } from "../support/api.js";
+import { needs } from "../support/capabilities.js";
 import { fieldTypes } from "./shape.js";
 
-test("labels become constants, and the description keeps the original", async () => {
+test("labels become constants, and the description keeps the original", needs("enums"), async () => {
   const api = await serve(`
     create type film_rating as enum ('PG-13', 'in review', 'G', '4k', 'inStock');
     create table film (id int primary key, rating film_rating)`);
@@ -16,7 +17,7 @@ test("labels become constants, and the description keeps the original", async ()
   expect(type.getValue("PG_13").description).toContain("PG-13");
 });
 
-test("labels that are no GraphQL names stay distinct, and sort as declared", async () => {
+test("labels that are no GraphQL names stay distinct, and sort as declared", needs("enums"), async () => {
   const api = await serve(`
     create type fit as enum ('x-l','4xl','x l','大','true','');
     create table shirt (id int primary key, fit fit not null);
@@ -26,13 +27,16 @@ test("labels that are no GraphQL names stay distinct, and sort as declared", asy
   for (const { id, fit } of shirts) {
     expect(await api.data(`{ shirts(where: { fit: { eq: ${fit} } }) { id } }`)).toEqual({ shirts: [{ id }] });
   }
-  await api.data("mutation ($fit: Fit!) { createShirt(input: { id: 7, fit: $fit }) { id } }", {
-    fit: shirts[2].fit,
-  });
+  await api.data(
+    `mutation ($fit: ${fieldTypes(api, "Shirt").fit}) { createShirt(input: { id: 7, fit: $fit }) { id } }`,
+    {
+      fit: shirts[2].fit,
+    },
+  );
   expect(await api.sql("select fit::text from shirt where id = 7")).toEqual([{ fit: "x l" }]);
 });
 
-test("a label added in the middle sorts in its place", async () => {
+test("a label added in the middle sorts in its place", needs("named enum types"), async () => {
   const api = await serve(async (database) => {
     await database.script(
       "create type size as enum ('small', 'large'); create table shirt (id int primary key, size size)",
@@ -47,16 +51,20 @@ test("a label added in the middle sorts in its place", async () => {
   });
 });
 
-test("enums of one name in two schemas, and one with no labels, all serve", async () => {
-  const api = await serve(`
+test(
+  "enums of one name in two schemas, and one with no labels, all serve",
+  needs("named enum types"),
+  async () => {
+    const api = await serve(`
     create schema other; create type state as enum ('on'); create type other.state as enum ('off'); create type nothing as enum ();
     create table lamp (id int primary key, a state, b other.state, c nothing);
     insert into lamp values (1, 'on', 'off', null)`);
-  expect(await api.data("{ lamps { a b c } }")).toEqual({ lamps: [{ a: "ON", b: "OFF", c: null }] });
-  expect(fieldTypes(api, "Lamp").a).toBe("State");
-});
+    expect(await api.data("{ lamps { a b c } }")).toEqual({ lamps: [{ a: "ON", b: "OFF", c: null }] });
+    expect(fieldTypes(api, "Lamp").a).toBe("State");
+  },
+);
 
-test("an enum gives way to a table and to our own names", async () => {
+test("an enum gives way to a table and to our own names", needs("named enum types"), async () => {
   const api = await serve(`
     create type status as enum ('open'); create type "Node" as enum ('leaf');
     create table statuses (id int primary key, status status, kind "Node")`);

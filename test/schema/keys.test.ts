@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serve } from "../support/api.js";
+import { needs, skipWithout } from "../support/capabilities.js";
 import { fieldNames, reportLine } from "./shape.js";
 
 const lookUps = (api) => fieldNames(api, "Query").filter((name) => /^item(By|$)/.test(name));
@@ -20,15 +21,18 @@ describe("look-ups", () => {
 
   test.each([
     ["unique index on item (code)", ["item", "itemByCode"]],
-    ["unique index on item (code) include (n)", ["item", "itemByCode"]],
+    ["unique index on item (code) include (n)", ["item", "itemByCode"], "covering indexes"],
     ["unique index on item (code); create unique index on item (code desc)", ["item", "itemByCode"]],
     ["unique index on item (id)", ["item"]],
     ["index on item (code)", ["item"]],
-    ["unique index on item (code) where n > 0", ["item"]],
-    ["unique index on item (lower(code))", ["item"]],
-    ["unique index on item (n, lower(code))", ["item"]],
-  ])("%s gives %j", async (index, expected) => {
-    const api = await serve(`create table item (id int primary key, code text, n int); create ${index}`);
+    ["unique index on item (code) where n > 0", ["item"], "partial indexes"],
+    ["unique index on item ((lower(code)))", ["item"], "expression indexes"],
+    ["unique index on item (n, (lower(code)))", ["item"], "expression indexes"],
+  ])("%s gives %j", async (index, expected, need) => {
+    skipWithout(need);
+    const api = await serve(
+      `create table item (id int primary key, code varchar(20), n int); create ${index}`,
+    );
     expect(lookUps(api)).toEqual(expected);
   });
 });
@@ -52,8 +56,10 @@ describe("with no primary key", () => {
     [
       "a partial unique index",
       "create table item (code text not null); create unique index on item (code) where code > 'a'",
+      "partial indexes",
     ],
-  ])("and %s, a table has what needs no key", async (_, script) => {
+  ])("and %s, a table has what needs no key", async (_, script, need) => {
+    skipWithout(need);
     const api = await serve(script);
     expect(fieldNames(api, "Query").filter((name) => !["node", "itemByCode"].includes(name))).toEqual([
       "items",
@@ -93,12 +99,16 @@ describe("with no primary key", () => {
     expect(await api.sql("select n from item")).toEqual([{ n: 1 }, { n: 1 }]);
   });
 
-  test("a table of columns that cannot be sorted still has pages", async () => {
-    const api = await serve(
-      "create table item (body json, spot point); insert into item values ('1', '(1,2)')",
-    );
-    expect(await api.data("{ itemsPage { totalCount nodes { body spot } } }")).toEqual({
-      itemsPage: { totalCount: 1, nodes: [{ body: 1, spot: "(1,2)" }] },
-    });
-  });
+  test(
+    "a table of columns that cannot be sorted still has pages",
+    needs("PostgreSQL's own types"),
+    async () => {
+      const api = await serve(
+        "create table item (body json, spot point); insert into item values ('1', '(1,2)')",
+      );
+      expect(await api.data("{ itemsPage { totalCount nodes { body spot } } }")).toEqual({
+        itemsPage: { totalCount: 1, nodes: [{ body: 1, spot: "(1,2)" }] },
+      });
+    },
+  );
 });

@@ -1,6 +1,7 @@
+import { createConnection } from "mysql2/promise";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { serve } from "../support/api.js";
-import { noServer } from "../support/database.js";
+import { byDatabase, needs, target } from "../support/capabilities.js";
 import { fieldNames, fieldTypes } from "./shape.js";
 
 const tables = `
@@ -12,16 +13,25 @@ const tables = `
 async function serveWith(grants, config = {}) {
   const owner = await serve(tables);
   const url = new URL(owner.database.url);
-  url.username = `user_${owner.database.name}`;
-  await owner.database.script(`create role ${url.username} login password '${url.password}';
-    ${grants.replaceAll("to clerk", `to ${url.username}`)}`);
-  onTestFinished(() => owner.database.script(`drop owned by ${url.username}; drop role ${url.username}`));
+  url.username = `user_${owner.database.name.slice(-20)}`;
+  const [account, create, drop] = byDatabase({
+    postgres: [url.username, "create role clerk login password", "drop owned by clerk; drop role clerk"],
+    mysql: [`${url.username}@'127.0.0.1'`, "create user clerk identified by", "drop user clerk"],
+  });
+  const run = (script) => owner.database.script(script.replace(/(?<=(to|by|role|user) )clerk\b/g, account));
+  await run(`${create} '${url.password}'; ${grants}`);
+  onTestFinished(() => run(drop));
+  // MySQL takes a login without TLS only once it has seen one that used its public key.
+  if (target === "mysql")
+    await (
+      await createConnection({ uri: url.href.replace(url.pathname, ""), allowPublicKeyRetrieval: true })
+    ).end();
   return owner.another({ database: { url: url.href, ...config } });
 }
 
-describe.skipIf(noServer)("what the database user may not do is not offered", () => {
+describe("what the database user may not do is not offered", needs("a server"), () => {
   test("a read-only user has no mutations", async () => {
-    const api = await serveWith("grant select on team, person to clerk");
+    const api = await serveWith("grant select on team to clerk; grant select on person to clerk");
     expect(api.gateway.schema.getMutationType()).toBeFalsy();
     expect(await api.data("{ people { team { name } } }")).toEqual({ people: [{ team: { name: "sales" } }] });
   });
@@ -33,7 +43,7 @@ describe.skipIf(noServer)("what the database user may not do is not offered", ()
     expect(api.gateway.report.join("\n")).toMatch(/Skipped.*\bteam\b/);
   });
 
-  test("a table in a schema that the user may not enter is absent", async () => {
+  test("a table in a schema that the user may not enter is absent", needs("schemas"), async () => {
     const api = await serveWith(
       "create schema vault; create table vault.box (id int); grant select on vault.box, team to clerk",
       { schemas: ["public", "vault"] },
@@ -50,7 +60,11 @@ describe.skipIf(noServer)("what the database user may not do is not offered", ()
         'mutation { createPeople(inputs: [{ name: "a" }, { name: "b", id: 20 }]) { affectedCount } }',
       ),
     ).toEqual({ createPeople: { affectedCount: 2 } });
-    expect(await api.sql("select id from person order by id")).toEqual([{ id: 1 }, { id: 10 }, { id: 20 }]);
+    expect(await api.sql("select name, id = 20 as given from person order by name")).toEqual([
+      { name: "a", given: false },
+      { name: "b", given: true },
+      { name: "clerk", given: false },
+    ]);
   });
 
   test.each([
@@ -91,10 +105,13 @@ describe.skipIf(noServer)("what the database user may not do is not offered", ()
     expect(fieldNames(api, "PersonOrderBy")).toEqual(["id", "name"]);
     expect(fieldTypes(api, "PersonCreateInput")).toEqual({ name: "String!" });
     expect(fieldTypes(api, "PersonUpdateInput")).toEqual({ wage: "Int" });
+    const { createPeople } = await api.data(
+      'mutation { createPeople(inputs: [{ name: "a" }, { name: "b" }]) { nodes { id } } }',
+    );
+    const [a, b] = createPeople.nodes;
     await api.data(`mutation {
-      createPeople(inputs: [{ name: "a" }, { name: "b" }]) { nodes { id } }
-      updatePerson(id: 1, input: { wage: 1 }) { name }
-      updatePeople(updates: [{ id: 2, input: { wage: 2 } }]) { nodes { name } }
+      updatePerson(id: ${a.id}, input: { wage: 1 }) { name }
+      updatePeople(updates: [{ id: ${b.id}, input: { wage: 2 } }]) { nodes { name } }
       deletePeopleWhere(where: { id: { eq: 10 } }) { nodes { name } }
     }`);
     expect(await api.sql("select wage from person order by id")).toEqual([{ wage: 1 }, { wage: 2 }]);
@@ -134,6 +151,6 @@ describe.skipIf(noServer)("what the database user may not do is not offered", ()
   });
 
   test("a user with no grants gets a clear failure at start-up", async () => {
-    await expect(serveWith("select 1")).rejects.toThrow(/privilege|grant|permission|database user/i);
+    await expect(serveWith("select 1")).rejects.toThrow(/privilege|grant|permission|database user|access/i);
   });
 });

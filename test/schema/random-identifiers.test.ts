@@ -1,6 +1,7 @@
 import { lexicographicSortSchema, printSchema, validateSchema } from "graphql";
 import { expect, test } from "vitest";
 import { serve } from "../support/api.js";
+import { byDatabase, has, target } from "../support/capabilities.js";
 import { fieldTypes, identifier } from "./shape.js";
 
 const words = [
@@ -13,6 +14,15 @@ const words = [
   ...["_", "__", " ", "-", ".", '"', "'", "\\", "\n", '"""', "*/", ";--"],
 ];
 
+/** MySQL refuses a name that ends in a blank or holds a character past U+FFFF. */
+const isName = (name) => byDatabase({ mysql: !/\s$|😀/u.test(name), other: true });
+/** What makes two names one: outside PostgreSQL their case does not count, and in MySQL neither do accents. */
+const folded = (name) =>
+  byDatabase({
+    postgres: name,
+    other: name.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").replaceAll("ß", "s"),
+  });
+
 /** Tables whose names, columns and enum labels are made of awkward pieces. Every cell holds its own number. */
 function randomSchema(seed) {
   let state = seed * 7919;
@@ -23,12 +33,14 @@ function randomSchema(seed) {
   // A few words a schema, so that names meet often.
   const pool = ["item", ...Array.from({ length: 6 }, () => words[below(words.length)])];
   const distinct = (count) => {
-    const names = new Set();
-    while (names.size < count)
-      names.add(
-        Array.from({ length: 1 + below(3) }, () => pool[below(pool.length)]).join(below(3) ? "_" : ""),
+    const names = new Map();
+    while (names.size < count) {
+      const name = Array.from({ length: 1 + below(3) }, () => pool[below(pool.length)]).join(
+        below(3) ? "_" : "",
       );
-    return [...names];
+      if (isName(name)) names.set(folded(name), name);
+    }
+    return [...names.values()];
   };
   const [enumName, ...tableNames] = distinct(7).map(identifier);
   const labels = distinct(5);
@@ -38,20 +50,41 @@ function randomSchema(seed) {
     first: at * 10,
     parent: below(6),
   }));
-  const links = tables.flatMap(({ name, columns, parent }) => [
-    `alter table ${name} add foreign key (${columns[1]}) references ${tables[parent].name} not valid;`,
-    `alter table ${name} add foreign key (${columns[2]}) references ${tables[below(6)].name} not valid;`,
-  ]);
-  const creations = tables.map(
-    ({ name, columns: [key, a, b, c, d, e, last], first }) => `
-    create table ${name} (${key} int primary key, ${a} int, ${b} int, ${c} int unique, ${d} int, ${e} int, ${last} public.${enumName}[], unique (${a}, ${b}));
-    insert into ${name} values (${[0, 1, 2, 3, 4, 5].map((n) => first + n)}, enum_range(null::public.${enumName}));`,
-  );
-  const type = `create type ${enumName} as enum (${labels.map((label) => `'${label.replaceAll("'", "''")}'`)});`;
-  return {
-    forward: [type, ...creations, ...links].join(""),
-    backward: [type, ...creations.reverse(), ...links.reverse()].join(""),
-  };
+  const keyOf = (table) => `${table.name} (${table.columns[0]})`;
+  const creations = tables.map(({ name, columns: [key, a, b, c, d, e, last], first, parent }) => {
+    const links = [
+      `(${a}) references ${keyOf(tables[parent])}`,
+      `(${b}) references ${keyOf(tables[below(6)])}`,
+    ];
+    const columns = `${key} int primary key, ${a} int, ${b} int, ${c} int unique, ${d} int, ${e} int`;
+    const numbers = [0, 1, 2, 3, 4, 5].map((n) => first + n);
+    // The keys point at no row, and at tables that may not exist yet.
+    return byDatabase({
+      postgres: {
+        table: `create table ${name} (${columns}, ${last} public.${enumName}[], unique (${a}, ${b}));
+          insert into ${name} values (${numbers}, enum_range(null::public.${enumName}));`,
+        links: links.map((link) => `alter table ${name} add foreign key ${link} not valid;`),
+      },
+      other: {
+        table: `create table ${name} (${columns}, unique (${a}, ${b}), ${links.map((link) => `foreign key ${link}`)});
+          insert into ${name} values (${numbers});`,
+        links: [],
+      },
+    });
+  });
+  const [start, clear] = byDatabase({
+    postgres: [
+      `create type ${enumName} as enum (${labels.map((label) => `'${label.replaceAll("'", "''")}'`)});`,
+      "drop schema public cascade; create schema public;",
+    ],
+    other: [
+      target === "sqlite" ? "pragma foreign_keys = off;" : "set foreign_key_checks = 0;",
+      tableNames.map((name) => `drop table ${name};`).join(""),
+    ],
+  });
+  const script = (list) =>
+    [start, ...list.map(({ table }) => table), ...list.flatMap(({ links }) => links)].join("");
+  return { forward: script(creations), backward: clear + script(creations.toReversed()) };
 }
 
 const sdl = (api) => printSchema(lexicographicSortSchema(api.gateway.schema));
@@ -72,17 +105,18 @@ test.each(Array.from({ length: 20 }, (_, at) => at + 1))(
       const numbers = fields
         .filter(([, result]) => /^Int!?$/.test(result))
         .map(([name], at) => `n${at}: ${name}`);
+      const { rows } = await api.data(`{ rows: ${list} { ${numbers} } }`);
+      cells.push(...Object.values(rows[0]));
+      if (!has("arrays")) continue;
       const [labels] = fields.find(([, result]) => /^\[\w+\]$/.test(result));
-      const { rows } = await api.data(`{ rows: ${list} { labels: ${labels} ${numbers} } }`);
-      const [{ labels: read, ...row }] = rows;
-      expect(new Set(read).size).toBe(5);
-      cells.push(...Object.values(row));
+      const read = await api.data(`{ rows: ${list} { labels: ${labels} } }`);
+      expect(new Set(read.rows[0].labels).size).toBe(5);
     }
     const everyCell = Array.from({ length: 56 }, (_, n) => n).filter((n) => n % 10 < 6);
     expect(cells.sort((a, b) => a - b)).toEqual(everyCell);
 
     const printed = sdl(api);
-    await api.database.script(`drop schema public cascade; create schema public; ${backward}`);
+    await api.database.script(backward);
     await api.gateway.reload();
     expect(sdl(api)).toBe(printed);
   },

@@ -1,14 +1,17 @@
 import { describe, expect, test } from "vitest";
 import { serve } from "../support/api.js";
+import { byDatabase, needs } from "../support/capabilities.js";
 import { fieldNames, fieldTypes } from "./shape.js";
 
 const ids = (...list) => list.map((id) => ({ id }));
+// SQLite checks foreign keys only for a writer that asks it to, so a parent may always be missing.
+const required = byDatabase({ sqlite: "Artist", other: "Artist!" });
 const artist = "create table artist (id int primary key);";
 
 describe("a foreign key names both of its sides", () => {
   test.each([
     ["artist_id int references artist", { artist: "Artist" }, { albums: "[Album!]!" }],
-    ['"ArtistId" int not null references artist', { artist: "Artist!" }, { albums: "[Album!]!" }],
+    ['"ArtistId" int not null references artist', { artist: required }, { albums: "[Album!]!" }],
     ['"ARTIST_ID" int references artist', { artist: "Artist" }, { albums: "[Album!]!" }],
     ["guest_star_id int references artist", { guestStar: "Artist" }, { albumsByGuestStar: "[Album!]!" }],
     ["made_by int references artist", { artistByMadeBy: "Artist" }, { albumsByMadeBy: "[Album!]!" }],
@@ -19,9 +22,9 @@ describe("a foreign key names both of its sides", () => {
       { artist: "String", artistByArtistId: "Artist" },
       { albums: "[Album!]!" },
     ],
-    ["artist_id int not null unique references artist", { artist: "Artist!" }, { album: "Album" }],
+    ["artist_id int not null unique references artist", { artist: required }, { album: "Album" }],
     ["owner_id int unique references artist", { owner: "Artist" }, { albumByOwner: "Album" }],
-    ["foreign key (id) references artist", { artistById: "Artist!" }, { albumById: "Album" }],
+    ["foreign key (id) references artist", { artistById: required }, { albumById: "Album" }],
     [
       "artist_id int references artist, n int, unique (artist_id, n)",
       { artist: "Artist" },
@@ -33,7 +36,7 @@ describe("a foreign key names both of its sides", () => {
     expect(fieldTypes(api, "Artist")).toMatchObject(onArtist);
   });
 
-  test("a partial unique index leaves the reverse a list", async () => {
+  test("a partial unique index leaves the reverse a list", needs("partial indexes"), async () => {
     const api =
       await serve(`${artist} create table album (id int primary key, artist_id int references artist, live boolean);
       create unique index on album (artist_id) where live`);

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { serve } from "../support/api.js";
-import { noServer } from "../support/database.js";
+import { has, needs } from "../support/capabilities.js";
 import { reportLine } from "./shape.js";
 
 test("the report counts what is exposed, and names each guess", async () => {
@@ -15,7 +15,7 @@ test("the report counts what is exposed, and names each guess", async () => {
     "account.version",
     "account.deleted_at",
     "account.created_at",
-    "team.id",
+    ...(has("a uuid type") ? ["team.id"] : []),
   ]) {
     expect(reportLine(api, /^Guessed/)).toContain(column);
   }
@@ -29,7 +29,7 @@ test("the report stays short, and no name can break its lines", async () => {
   expect(api.gateway.report.join("")).not.toMatch(/\p{Cc}/u);
 });
 
-test.skipIf(noServer)("the report names the database but not its password", async () => {
+test("the report names the database but not its password", needs("a server"), async () => {
   const api = await serve("create table item (id int primary key)");
   expect(api.gateway.report[0]).toContain(api.database.name);
   expect(api.gateway.report.join("\n")).not.toContain(new URL(api.database.url).password);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../support/api.js";
+import { needs } from "../support/capabilities.js";
 import { description, fieldNames, fieldTypes, identifier } from "./shape.js";
 
 describe("table names", () => {
@@ -116,7 +117,7 @@ test("long names and aliases are never cut to the database's 63 bytes", async ()
   ).toEqual({ centre: { [a]: 6, [b]: 5, up } });
 });
 
-test("tables outside the first listed schema carry theirs as a prefix", async () => {
+test("tables outside the first listed schema carry theirs as a prefix", needs("schemas"), async () => {
   const api = await serve(
     `
     create schema depot; create schema "Back Office"; create schema unlisted;

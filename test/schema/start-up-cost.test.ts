@@ -3,7 +3,7 @@ import { connect, createServer } from "node:net";
 import { pipeline } from "node:stream";
 import { expect, onTestFinished, test } from "vitest";
 import { serve } from "../support/api.js";
-import { noServer } from "../support/database.js";
+import { needs } from "../support/capabilities.js";
 
 const chain = (from, to) =>
   Array.from({ length: to - from }, (_, at) => from + at)
@@ -34,7 +34,7 @@ async function startUp(api) {
   return outcome;
 }
 
-test.skipIf(noServer)("start-up sends the database as much for 60 tables as for 2", async () => {
+test("start-up sends the database as much for 60 tables as for 2", needs("a server"), async () => {
   const api = await serve(chain(0, 2));
   const few = await startUp(api);
   await api.database.script(chain(2, 60));

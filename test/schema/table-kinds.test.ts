@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serve } from "../support/api.js";
-import { noServer } from "../support/database.js";
+import { byDatabase, needs, skipWithout } from "../support/capabilities.js";
 import { fieldNames, fieldTypes, reportLine } from "./shape.js";
 
 const notes =
@@ -9,6 +9,7 @@ const about = (api, root, pattern) => fieldNames(api, root).filter((name) => pat
 
 describe("views", () => {
   test.each(["view", "materialized view"])("a %s is read-only, with nullable fields", async (kind) => {
+    skipWithout(kind !== "view" && "materialized views");
     const api = await serve(`${notes} create ${kind} digest as select * from note`);
     expect(
       await api.data("{ digests(where: { id: { gt: 1 } }) { body } digestsPage { totalCount } }"),
@@ -18,22 +19,26 @@ describe("views", () => {
   });
 
   test("a database of views alone has no mutations", async () => {
-    const api = await serve("create view answer as select 42 as n");
+    const api = await serve("create view answer as select 'yes' as n");
     expect(api.gateway.schema.getMutationType()).toBeFalsy();
-    expect(await api.data("{ answers { n } }")).toEqual({ answers: [{ n: 42 }] });
+    expect(await api.data("{ answers { n } }")).toEqual({ answers: [{ n: "yes" }] });
   });
 
-  test("an unpopulated materialized view says what to do, and serves once refreshed", async () => {
-    const api = await serve(`${notes} create materialized view digest as select * from note with no data`);
-    expect(reportLine(api, /REFRESH/)).toContain("digest");
-    const { message, hint } = await api.error("{ digests { id } }");
-    expect(`${message} ${hint}`).toMatch(/refresh/i);
-    await api.sql("refresh materialized view digest");
-    expect(await api.data("{ digestsAggregate { count } }")).toEqual({ digestsAggregate: { count: 2 } });
-  });
+  test(
+    "an unpopulated materialized view says what to do, and serves once refreshed",
+    needs("materialized views"),
+    async () => {
+      const api = await serve(`${notes} create materialized view digest as select * from note with no data`);
+      expect(reportLine(api, /REFRESH/)).toContain("digest");
+      const { message, hint } = await api.error("{ digests { id } }");
+      expect(`${message} ${hint}`).toMatch(/refresh/i);
+      await api.sql("refresh materialized view digest");
+      expect(await api.data("{ digestsAggregate { count } }")).toEqual({ digestsAggregate: { count: 2 } });
+    },
+  );
 });
 
-describe("partitioned tables", () => {
+describe("partitioned tables", needs("partitions"), () => {
   const sales = `
     create table sale (id int, yr int, primary key (id, yr)) partition by list (yr);
     create table sale_23 partition of sale for values in (2023);
@@ -99,15 +104,19 @@ describe("partitioned tables", () => {
   });
 });
 
-test("a filtered write on an inheritance parent spares a child's row with the same key", async () => {
-  const api = await serve(
-    `${notes} create table old_note () inherits (note); insert into old_note values (1, 'old')`,
-  );
-  await api.data('mutation { deleteNotesWhere(where: { body: { eq: "a" } }) { affectedCount } }');
-  expect(await api.sql("select body from note order by 1")).toEqual([{ body: "b" }, { body: "old" }]);
-});
+test(
+  "a filtered write on an inheritance parent spares a child's row with the same key",
+  needs("inherited tables"),
+  async () => {
+    const api = await serve(
+      `${notes} create table old_note () inherits (note); insert into old_note values (1, 'old')`,
+    );
+    await api.data('mutation { deleteNotesWhere(where: { body: { eq: "a" } }) { affectedCount } }');
+    expect(await api.sql("select body from note order by 1")).toEqual([{ body: "b" }, { body: "old" }]);
+  },
+);
 
-describe.skipIf(noServer)("foreign tables", () => {
+describe("foreign tables", needs("foreign tables"), () => {
   test("are read and written, and their NOT NULL is not taken on trust", async () => {
     const api = await serve((database) => {
       const { hostname, port, username, password } = new URL(database.url);
@@ -152,11 +161,12 @@ describe("skipped tables", () => {
       "SequelizeMeta",
       "__drizzle_migrations",
     ];
+    const bare = byDatabase({ postgres: ["bare"], other: [] });
     const api = await serve(
-      `${notes} ${names.map((name) => `create table "${name}" (id int primary key);`).join("")} create table bare ()`,
+      `${notes} ${names.map((name) => `create table "${name}" (id int primary key);`).join("")} ${bare.map((name) => `create table ${name} ()`)}`,
     );
     expect(about(api, "Query", /^(?!no[dt]e)/)).toEqual([]);
-    for (const name of [...names, "bare"]) expect(reportLine(api, /^Skipped/)).toContain(name);
+    for (const name of [...names, ...bare]) expect(reportLine(api, /^Skipped/)).toContain(name);
   });
 
   test("a table called migrations is kept unless it has a migration tool's columns", async () => {
@@ -164,7 +174,7 @@ describe("skipped tables", () => {
     expect(await api.data("{ migrations { species } }")).toEqual({ migrations: [] });
   });
 
-  test.skipIf(noServer)("an extension's tables and views are skipped and reported", async () => {
+  test("an extension's tables and views are skipped and reported", needs("a PostgreSQL server"), async () => {
     const api = await serve(
       `${notes} create extension pg_buffercache; create table grid (id int); alter extension pg_buffercache add table grid`,
     );

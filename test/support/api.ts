@@ -74,7 +74,7 @@ async function start(script, config, closers) {
   const database = await createDatabase();
   closers.push(() => database.drop());
   if (typeof script === "function") await script(database);
-  else await database.script(script);
+  else for (const part of [script].flat()) await database.script(part);
   return openApi(database, config, closers);
 }
 
@@ -82,7 +82,7 @@ async function closeAll(closers) {
   for (const close of closers.reverse()) await close();
 }
 
-/** A gateway on a new database, which `script` (SQL, or a function of the database) sets up. It ends with the test. */
+/** A gateway on a new database, which `script` (SQL, a list of it, or a function of the database) sets up. It ends with the test. */
 export function serve(script, config = {}) {
   const closers = [];
   onTestFinished(() => closeAll(closers));

@@ -1,3 +1,5 @@
+import { TestRunner } from "vitest";
+
 /** The database under test: "postgres", "pglite", "mariadb", "mysql" or "sqlite". */
 export const target = process.env.TEST_TARGET;
 
@@ -23,7 +25,24 @@ const capabilities = {
   "identity columns": postgres,
   "NaN and infinity": postgres,
   "unbounded decimals": postgres,
+  "casts that fail": postgres,
+  "covering indexes": postgres,
+  "foreign tables": ["postgres"],
+  "inherited tables": postgres,
+  "named enum types": postgres,
+  "unchecked foreign keys": postgres,
+  "NULLS NOT DISTINCT": postgres,
+  "triggers that change the new row": [...postgres, ...mysql],
+  "triggers that skip a row": [...postgres, "sqlite"],
+  "triggers that write their own table": [...postgres, "sqlite"],
+  "exact numbers in JSON": [...postgres, "mariadb", "sqlite"],
+  "JSON containment": [...postgres, ...mysql],
+  "times of a set precision": [...postgres, ...mysql],
+  "table names that differ by case": [...postgres, ...mysql],
+  "32-bit floats": [...postgres, ...mysql],
+  "changing a column's type": [...postgres, ...mysql],
   "deferred foreign keys": [...postgres, "sqlite"],
+  "references checked after the statement": [...postgres, "sqlite"],
   "partial indexes": [...postgres, "sqlite"],
   "expression indexes": [...postgres, "mysql", "sqlite"],
   "a uuid type": [...postgres, "mariadb", "sqlite"],
@@ -31,8 +50,7 @@ const capabilities = {
   comments: [...postgres, ...mysql],
   "long decimals": [...postgres, ...mysql],
   "a URL": ["postgres", ...mysql, "sqlite"],
-  "concurrent writers": ["postgres", ...mysql],
-  accounts: ["postgres", ...mysql],
+  "a server": ["postgres", ...mysql],
   "a PostgreSQL server": ["postgres"],
 };
 
@@ -45,6 +63,15 @@ export function has(capability) {
 export function needs(...wanted) {
   const missing = wanted.filter((capability) => !has(capability));
   return missing.length > 0 ? { skip: true, meta: { missing } } : {};
+}
+
+/** As `needs`, from inside a test, for one case of a `test.each`. `undefined` needs nothing. */
+export function skipWithout(...wanted) {
+  const { skip, meta } = needs(...wanted.filter(Boolean));
+  if (!skip) return;
+  const test = TestRunner.getCurrentTest();
+  Object.assign(test.meta, meta);
+  test.context.skip(`needs ${meta.missing.join(" and ")}`);
 }
 
 /** The part of a script that only a database with the capability gets. */

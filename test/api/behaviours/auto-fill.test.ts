@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { claim } from "../../../src/config/claim.js";
 import { serve } from "../../support/api.js";
+import { byDatabase, target } from "../../support/capabilities.js";
 import { serveSeeded, stored, storedColumn } from "../../support/seeded.js";
 import { createPaths, updatePaths } from "./write-paths.js";
 
@@ -64,21 +65,20 @@ test.each([
         await database.script(
           "create table note (id int primary key, created_at timestamptz, create_time timestamp)",
         );
-        await database.script(
-          database.name
-            ? `alter database ${database.name} set timezone = 'America/New_York'`
-            : "set time zone 'America/New_York'",
-        );
+        if (target === "pglite") await database.script("set time zone 'America/New_York'");
+        if (target === "postgres")
+          await database.script(`alter database ${database.name} set timezone = 'America/New_York'`);
       },
       { database: { timeZone } },
     );
     await api.data("mutation { createNote(input: { id: 1 }) { id } }");
-    expect(
-      await storedColumn(
-        api,
-        "select round(extract(epoch from create_time - (created_at at time zone 'UTC')) / 3600)::int from note",
-      ),
-    ).toEqual([hours]);
+    const seconds = byDatabase({
+      postgres: "extract(epoch from create_time - (created_at at time zone 'UTC'))",
+      mysql: "timestampdiff(second, created_at, create_time)",
+      sqlite: "unixepoch(create_time) - unixepoch(created_at)",
+    });
+    const [apart] = await storedColumn(api, `select (${seconds})::int from note`);
+    expect(apart).toBeCloseTo(hours * 3600, -2);
   },
 );
 

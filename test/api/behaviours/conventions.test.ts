@@ -1,10 +1,12 @@
 import { expect, test } from "vitest";
 import { serve } from "../../support/api.js";
+import { has, skipWithout } from "../../support/capabilities.js";
 import { stored } from "../../support/seeded.js";
 
 const table = `create table note (id uuid primary key, version int, deleted_at timestamptz, created_at timestamptz, password text);
-  insert into note (id, deleted_at) values (gen_random_uuid(), now())`;
-const all = ["version", "softDelete", "autoFill", "ids", "secrets"];
+  insert into note (id, deleted_at) values ('00000000-0000-4000-8000-000000000002', now())`;
+const behaviours = ["version", "softDelete", "autoFill", "ids", "secrets"];
+const all = behaviours.filter((name) => name !== "ids" || has("a uuid type"));
 
 /** The behaviours that a client can observe on `note`. */
 async function observed(api) {
@@ -20,7 +22,7 @@ async function observed(api) {
     ids: !errors,
     secrets: "errors" in (await api.send("{ notes { password } }")),
   };
-  return all.filter((name) => found[name]);
+  return behaviours.filter((name) => found[name]);
 }
 
 test("every behaviour is on with no config", async () => {
@@ -42,6 +44,7 @@ test.each([
   ["ids", { id: false }],
   ["secrets", { columns: { password: { access: "readWrite" } } }],
 ])("%s can be switched off alone, everywhere or for one table", async (name, note) => {
+  skipWithout(name === "ids" && "a uuid type");
   const others = all.filter((each) => each !== name);
   const api = await serve(table, { conventions: { [name]: false } });
   expect(await observed(api)).toEqual(others);
@@ -55,7 +58,7 @@ test("behaviours that the config names work without the conventions", async () =
     conventions: false,
     tables: { note: { version: "version", softDelete: "deleted_at", id: "uuid7", columns } },
   });
-  expect(await observed(api)).toEqual(all);
+  expect(await observed(api)).toEqual(behaviours);
 });
 
 test("a view, and a column of the wrong type, are not taken for soft delete", async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serve } from "../../support/api.js";
+import { byDatabase, needs } from "../../support/capabilities.js";
 import { serveSeeded, storedColumn } from "../../support/seeded.js";
 import { createPaths } from "./write-paths.js";
 
@@ -8,25 +9,38 @@ const uuid = (version) =>
 const someUuid = "00000000-0000-0000-0000-000000000001";
 let counter = 0;
 
-describe.each([
-  { kind: "a uuid key by convention", type: "uuid", shape: uuid(7), given: someUuid },
-  { kind: "the database's default", type: "uuid default gen_random_uuid()", shape: uuid(4), given: someUuid },
-  {
-    kind: "uuid7 over a default",
-    id: "uuid7",
-    type: "uuid default gen_random_uuid()",
-    shape: uuid(7),
-    given: someUuid,
-  },
+const [newUuid, newUuidVersion] = byDatabase({
+  postgres: ["gen_random_uuid()", 4],
+  mysql: ["(uuid())", 1],
+  sqlite: ["('00000000-0000-4000-8000-' || lower(hex(randomblob(6))))", 4],
+});
+const withDefault = `uuid default ${newUuid}`;
+
+const makers = [
+  { kind: "a uuid key by convention", type: "uuid", shape: uuid(7), given: someUuid, need: ["a uuid type"] },
+  { kind: "the database's default", type: withDefault, shape: uuid(newUuidVersion), given: someUuid },
+  { kind: "uuid7 over a default", id: "uuid7", type: withDefault, shape: uuid(7), given: someUuid },
   { kind: "uuid4", id: "uuid4", type: "char(36)", shape: uuid(4), given: someUuid },
   { kind: "uuidHex", id: "uuidHex", type: "varchar(32)", shape: /^[0-9a-f]{32}$/, given: "mine" },
   { kind: "snowflake", id: "snowflake", type: "bigint", shape: /^[1-9]\d{18}$/, given: "9007199254740993" },
   { kind: "snowflake as text", id: "snowflake", type: "text", shape: /^[1-9]\d{18}$/, given: "mine" },
-  { kind: "a sequence", id: { sequence: "note_numbers" }, type: "bigint", shape: /^5\d\d$/, given: "7" },
+  {
+    kind: "a sequence",
+    id: { sequence: "note_numbers" },
+    type: "bigint",
+    shape: /^5\d\d$/,
+    given: "7",
+    need: ["sequences"],
+  },
   { kind: "a function", id: async () => `N-${++counter}`, type: "text", shape: /^N-\d+$/, given: "mine" },
-])("ids from $kind", ({ id, type, shape, given }) => {
+];
+
+for (const { need = [], ...maker } of makers)
+  describe(`ids from ${maker.kind}`, needs(...need), () => testIds(maker));
+
+function testIds({ id, type, shape, given }) {
   const api = serveSeeded(
-    `create sequence note_numbers start 500; create table folder (id int primary key);
+    `${id?.sequence ? "create sequence note_numbers start 500;" : ""} create table folder (id int primary key);
      create table note (id ${type} primary key, body text unique, folder_id int references folder);
      create table line (id serial primary key, note_id ${type.split(" ")[0]} not null references note)`,
     "insert into folder values (1)",
@@ -56,7 +70,7 @@ describe.each([
     expect(first.upsertNote.id).toMatch(shape);
     expect(await api.data(upsert)).toEqual(first);
   });
-});
+}
 
 test("a snowflake holds the time, the node and a sequence, and rises past a full millisecond", async () => {
   const api = await serve("create table scan (id bigint primary key)", {
@@ -76,7 +90,7 @@ test("a snowflake holds the time, the node and a sequence, and rises past a full
   expect(ids.filter((id, at) => at > 0 && id <= ids[at - 1])).toEqual([]);
 });
 
-test("a uuid key that is also a foreign key is not made up", async () => {
+test("a uuid key that is also a foreign key is not made up", needs("a uuid type"), async () => {
   const api = await serve(
     "create table account (id uuid primary key); create table profile (account_id uuid primary key references account)",
   );
@@ -86,7 +100,7 @@ test("a uuid key that is also a foreign key is not made up", async () => {
   });
 });
 
-test("a sequence that does not exist stops start-up", async () => {
+test("a sequence that does not exist stops start-up", needs("sequences"), async () => {
   await expect(
     serve("create table note (id int primary key)", { tables: { note: { id: { sequence: "missing" } } } }),
   ).rejects.toThrow(/missing/);

@@ -49,7 +49,7 @@ describe.each([
   const raised = () =>
     storedColumn(
       api,
-      `select id from note where ${isTime ? `version > coalesce(${first}, '-infinity'::timestamptz)` : `version = coalesce(${first}, 0) + 1`}`,
+      `select id from note where ${isTime ? `version > coalesce(${first}, '2000-01-01'::timestamptz)` : `version = coalesce(${first}, 0) + 1`}`,
     );
 
   test.each(updatePaths)("is raised by a %s update", async (_, update) => {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serve } from "../../support/api.js";
+import { needs } from "../../support/capabilities.js";
 import { serveSeeded, storedColumn } from "../../support/seeded.js";
 import { markers } from "./markers.js";
 
@@ -83,7 +84,7 @@ describe.each(markers)("a cascade over tables marked by $name", ({ name, type, l
   });
 });
 
-test("a restore whose child meets a taken key restores nothing", async () => {
+test("a restore whose child meets a taken key restores nothing", needs("partial indexes"), async () => {
   const api = await serve(
     `create table folder (id int primary key, deleted_at timestamptz);
      create table note (id int primary key, slug text, folder_id int references folder, deleted_at timestamptz);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serve } from "../../support/api.js";
+import { needs } from "../../support/capabilities.js";
 import { serveSeeded, stored, storedColumn } from "../../support/seeded.js";
 import { markedBy, markers } from "./markers.js";
 
@@ -17,7 +18,7 @@ describe.each(markers)("writes to a table marked by $name", (marker) => {
       api,
       `select id || case when ${isMarked} then ' marked' else ' live' end from note order by id`,
     );
-  const everything = () => stored(api, "select note::text from note order by id");
+  const everything = () => stored(api, "select * from note order by id");
 
   test.each([
     ["deleteNote(id: 2)", ["1 marked", "2 marked", "3 live"]],
@@ -99,7 +100,7 @@ describe.each(markers)("writes to a table marked by $name", (marker) => {
   });
 });
 
-describe("a soft-deleting table with a key that only live rows hold", () => {
+describe("a soft-deleting table with a key that only live rows hold", needs("partial indexes"), () => {
   const api = serveSeeded(
     `create table member (id int primary key, handle text, version int, deleted_at timestamptz);
      create unique index on member (handle) where deleted_at is null`,

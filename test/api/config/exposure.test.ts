@@ -1,15 +1,15 @@
 import { printSchema } from "graphql";
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { byDatabase, given, needs } from "../../support/capabilities.js";
 import { fieldsOf, idsOf, walk } from "./notes.js";
 
 const base = serveShared(`
-  create schema depot;
   create table team (id int primary key, title text, motto text, audit_by text);
   create table worker (id int primary key, team_id int references team, title text, audit_by text,
     margin int default 7 unique, pin text);
   create table tmp_load (id int primary key);
-  create table depot.tmp_bin (id int primary key);
+  ${given("schemas", "create schema depot; create table depot.tmp_bin (id int primary key);")}
   create view headcount as select team_id as id, count(*)::int as size from worker group by 1;
   insert into team values (1, 'red', 'onward', 'admin'), (2, 'blue', 'red sky', 'admin');
   insert into worker values (1, 1, 'clerk', 'admin', 901, 'needle'), (2, 1, 'guard', null, 902, null),
@@ -19,14 +19,21 @@ const lists = (api) =>
   fieldsOf(api, "Query").flatMap((name) => (name.endsWith("Aggregate") ? [name.slice(0, -9)] : []));
 
 describe("include and exclude", () => {
+  test.each([
+    [{ include: ["t*"] }, ["teams", "tmpLoads"]],
+    [{ include: ["t*"], exclude: ["tmp_*"] }, ["teams"]],
+    [{ exclude: ["t*", "h*"], tables: { team: { name: "Squad" } } }, ["workers"]],
+  ])("%j leaves %j", async (config, expected) => {
+    expect(lists(await base.another(config))).toEqual(expected);
+  });
+
   const database = { schemas: ["public", "depot"] };
   test.each([
     [{ include: ["t*"] }, ["depotTmpBins", "teams", "tmpLoads"]],
     [{ include: ["t*"], exclude: ["tmp_*"] }, ["teams"]],
     [{ include: ["depot.*", "team"] }, ["depotTmpBins", "teams"]],
     [{ exclude: ["public.t*", "none_*", "headcount"] }, ["depotTmpBins", "workers"]],
-    [{ exclude: ["t*", "h*"], tables: { team: { name: "Squad" } } }, ["workers"]],
-  ])("%j leaves %j", async (config, expected) => {
+  ])("%j leaves %j of two schemas", needs("schemas"), async (config, expected) => {
     expect(lists(await base.another({ database, ...config }))).toEqual(expected);
   });
 
@@ -104,7 +111,9 @@ test("search narrows the columns that _search looks in", async () => {
 
 test("a declared key gives a view its look-up, node id and cursors, and no writes", async () => {
   expect(fieldsOf(base, "Query")).not.toContain("headcount");
-  const api = await base.another({ tables: { headcount: { key: ["id"] } } });
+  // A count is a bigint outside PostgreSQL, whatever it is cast to.
+  const columns = byDatabase({ postgres: {}, other: { size: { type: "Int" } } });
+  const api = await base.another({ tables: { headcount: { key: ["id"], columns } } });
   const { headcount } = await api.data("{ headcount(id: 1) { _id size } }");
   expect(headcount.size).toBe(2);
   expect(await api.data(`{ node(_id: "${headcount._id}") { ... on Headcount { size } } }`)).toEqual({

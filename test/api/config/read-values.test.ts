@@ -1,27 +1,38 @@
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { given, has, skipWithout } from "../../support/capabilities.js";
+import { ascending } from "../../support/differences.js";
 import { fieldsOf, idsOf, walk } from "./notes.js";
 
 const hex = { read: (number) => number.toString(16), write: (text) => Number.parseInt(text, 16) };
+const arrays = has("arrays");
 const api = serveShared(
   `create table shop (id int primary key);
-  create table sale (id int primary key, shop_id int references shop, kind smallint, grade char(3), kinds int[],
-    colour int, colours int[], paid int, units bigint, serial int, rate numeric(4, 1), day date);
+  create table sale (id int primary key, shop_id int references shop, kind smallint, grade char(3),
+    colour int, paid int, units bigint, serial int, rate numeric(4, 1), day date);
   insert into shop values (1);
   insert into sale values
-    (1, 1, 2, 'A', '{1,2}', 255, '{10,null}', 1, 2000000000, 10, 1, '2024-02-01'),
-    (2, 1, 1, 'B', '{}', 16, null, 0, 2000000000, 9, 2, '2024-01-01'),
-    (3, 1, null, null, null, null, null, null, null, null, null, null),
-    (4, 1, 2, 'A', '{2}', 255, '{11}', 1, 1, 100, 3, '2024-03-01')`,
+    (1, 1, 2, 'A', 255, 1, 2000000000, 10, 1, '2024-02-01'),
+    (2, 1, 1, 'B', 16, 0, 2000000000, 9, 2, '2024-01-01'),
+    (3, 1, null, null, null, null, null, null, null, null),
+    (4, 1, 2, 'A', 255, 1, 1, 100, 3, '2024-03-01');
+  ${given(
+    "arrays",
+    `alter table sale add kinds int[], add colours int[];
+    update sale set kinds = '{1,2}', colours = '{10,null}' where id = 1; update sale set kinds = '{}' where id = 2;
+    update sale set kinds = '{2}', colours = '{11}' where id = 4`,
+  )}`,
   {
     tables: {
       sale: {
         columns: {
           kind: { enum: { TRADE: 2, WHOLESALE: 1 } },
           grade: { enum: { GOOD: "A", FAIR: "B" } },
-          kinds: { enum: { TRADE: 2, WHOLESALE: 1 } },
           colour: { type: "String", codec: hex },
-          colours: { type: "String", codec: hex },
+          ...(arrays && {
+            kinds: { enum: { TRADE: 2, WHOLESALE: 1 } },
+            colours: { type: "String", codec: hex },
+          }),
           paid: { type: "Boolean" },
           units: { type: "Int" },
           serial: { type: "String" },
@@ -34,19 +45,18 @@ const api = serveShared(
 );
 
 test("a mapped value reads the same at any depth", async () => {
-  const fields = "kind grade kinds colour colours paid units serial rate day";
   const row = {
     kind: "TRADE",
     grade: "GOOD",
-    kinds: ["WHOLESALE", "TRADE"],
     colour: "ff",
-    colours: ["a", null],
+    ...(arrays && { kinds: ["WHOLESALE", "TRADE"], colours: ["a", null] }),
     paid: true,
     units: 2000000000,
     serial: "10",
     rate: 1,
     day: "2024-02-01",
   };
+  const fields = Object.keys(row).join(" ");
   const nulls = Object.fromEntries(Object.keys(row).map((name) => [name, null]));
   expect(
     await api.data(`{ one: sale(id: 1) { ${fields} } none: sale(id: 3) { ${fields} }
@@ -59,11 +69,11 @@ test.each([
   ["kind: { notIn: [TRADE] }", [2]],
   ["kind: { gt: WHOLESALE }", [1, 4]],
   ["grade: { in: [FAIR] }", [2]],
-  ["kinds: { contains: [WHOLESALE] }", [1]],
+  ["kinds: { contains: [WHOLESALE] }", [1], "arrays"],
   ['colour: { eq: "ff" }', [1, 4]],
   ['colour: { in: ["10"] }', [2]],
   ["colour: { isNull: true }", [3]],
-  ['colours: { overlaps: ["b"] }', [4]],
+  ['colours: { overlaps: ["b"] }', [4], "arrays"],
   ["paid: { eq: false }", [2]],
   ["units: { lt: 2 }", [4]],
   ['serial: { eq: "9" }', [2]],
@@ -72,17 +82,19 @@ test.each([
   ["rate: { between: { from: 2, to: 3 } }", [2, 4]],
   ['day: { contains: "-02-" }', [1]],
   ['day: { gt: "2024-02-01" }', [4]],
-])("where %s", async (where, ids) => {
+])("where %s", async (where, ids, need) => {
+  skipWithout(need);
   expect(await idsOf(api, `sales(where: { ${where} })`)).toEqual(ids);
 });
 
 test.each([
-  ["kind", [2, 1, 4, 3]],
-  ["grade", [1, 4, 2, 3]],
-  ["paid", [2, 1, 4, 3]],
-  ["units", [4, 1, 2, 3]],
-  ["serial", [2, 1, 4, 3]],
-])("%s sorts and pages by what is stored", async (field, ids) => {
+  ["kind", [2, 1, 4]],
+  ["grade", [1, 4, 2]],
+  ["paid", [2, 1, 4]],
+  ["units", [4, 1, 2]],
+  ["serial", [2, 1, 4]],
+])("%s sorts and pages by what is stored", async (field, valued) => {
+  const ids = ascending(valued, [3]);
   const order = `orderBy: [{ ${field}: ASC }]`;
   expect(await idsOf(api, `sales(${order})`)).toEqual(ids);
   expect(await walk(api, "salesConnection", order)).toEqual(ids);
@@ -120,11 +132,12 @@ test.each([
   ["smallint", "3", { enum: { RETAIL: 1 } }],
   ["bigint", "3000000000", { type: "Int" }],
   ["bigint", "9007199254740993", { type: "SafeInt" }],
-  ["numeric", "1.5", { type: "BigInt" }],
-  ["numeric", "1.00000000000000000001", { type: "Int" }],
+  ["numeric(4, 1)", "1.5", { type: "BigInt" }],
+  ["numeric(30, 20)", "1.00000000000000000001", { type: "Int" }, "long decimals"],
   ["int", "2", { type: "Boolean" }],
   ["text", "'{'", { type: "JSON" }],
-])("a stored %s of %s under %j is an error that names the column", async (type, value, settings) => {
+])("a stored %s of %s under %j is an error that names the column", async (type, value, settings, need) => {
+  skipWithout(need);
   const own = await serve(
     `create table cell (id int primary key, v ${type}); insert into cell values (1, ${value})`,
     {

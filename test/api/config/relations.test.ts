@@ -1,11 +1,12 @@
 import { expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { ascending } from "../../support/differences.js";
 import { idsOf, walk } from "./notes.js";
 
 const script = `
   create table region (id bigint primary key, code varchar(4) unique, deleted_at timestamptz);
   create table shop (id int primary key, region_code text, home int, city text);
-  create view shop_size as select id, id * 10 as area from shop;
+  create view shop_size as select id, home as area from shop;
   insert into region values (1, 'N', null), (2, 'S', null), (3, 'W', now());
   insert into shop values (1, 'S', 2, 'a'), (2, 'N', 1, 'a'), (3, 'NOWHERE', 9, null), (4, 'W', 3, 'b'), (5, 'S', 2, null)`;
 const relations = {
@@ -22,7 +23,7 @@ test("a to-one relation is null where the value dangles or the row is deleted", 
   const codes = ["S", "N", undefined, undefined, "S"];
   expect(shops.map(({ region }) => region?.code)).toEqual(codes);
   expect(shops.map(({ homeRegion }) => homeRegion?.code)).toEqual(codes);
-  expect(shops.map(({ size }) => size.area)).toEqual([10, 20, 30, 40, 50]);
+  expect(shops.map(({ size }) => size.area)).toEqual([2, 1, 9, 3, 2]);
 });
 
 test("columns that are not unique give a list, and NULL joins nothing", async () => {
@@ -40,7 +41,9 @@ test("columns that are not unique give a list, and NULL joins nothing", async ()
 test("they filter, sort and page in both directions", async () => {
   expect(await idsOf(api, 'shops(where: { region: { code: { eq: "S" } } })')).toEqual([1, 5]);
   expect(await idsOf(api, "regions(where: { shops: { count: { eq: 2 } } })")).toEqual(["2"]);
-  expect(await walk(api, "shopsConnection", "orderBy: [{ region: { code: ASC } }]")).toEqual([2, 1, 5, 3, 4]);
+  expect(await walk(api, "shopsConnection", "orderBy: [{ region: { code: ASC } }]")).toEqual(
+    ascending([2, 1, 5], [3, 4]),
+  );
 });
 
 test("nested writes set the joining columns", async () => {

@@ -1,18 +1,19 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { given, has, needs } from "../../support/capabilities.js";
 import { createPaths, notesWith, resetNotes, updatePaths } from "./notes.js";
 
 const csv = { read: (text) => text.split(","), write: (list) => list.join(",") };
 const api = serveShared(
-  notesWith(`title text default 'kept', body text default 'kept', tags text[] default '{kept}', rank int default 5,
-    kind smallint, flag int, meta text, labels text, amount bigint`),
+  notesWith(`title text default 'kept', body text default 'kept', rank int default 5,
+    kind smallint, flag int, meta text, labels text, amount bigint ${given("arrays", ", tags text[] default '{kept}'")}`),
   {
     tables: {
       note: {
         columns: {
           title: { trim: true },
           body: { trim: true, skipEmpty: true },
-          tags: { trim: true, skipEmpty: true },
+          ...(has("arrays") && { tags: { trim: true, skipEmpty: true } }),
           rank: { skipNull: true },
           kind: { enum: { RETAIL: 1, TRADE: 2 } },
           flag: { type: "Boolean" },
@@ -35,10 +36,9 @@ const stored = async (id, columns) => (await api.sql(`select ${columns} from not
 describe.each(paths)("%s", (_, id, write) => {
   test("trims text, and converts codes, overridden types and codecs", async () => {
     const fields = 'kind: TRADE flag: true meta: { a: [1] } labels: ["x", "y"] amount: 12';
-    await api.data(write(`title: " \\t a b\\u3000" tags: [" t "] ${fields}`));
-    expect(await stored(id, "title, tags, kind, flag, meta, labels, amount")).toEqual({
+    await api.data(write(`title: " \\t a b\\u3000" ${fields}`));
+    expect(await stored(id, "title, kind, flag, meta, labels, amount")).toEqual({
       title: "a b",
-      tags: ["t"],
       kind: 2,
       flag: 1,
       meta: '{"a":[1]}',
@@ -51,13 +51,20 @@ describe.each(paths)("%s", (_, id, write) => {
   });
 
   test("skips null and empty values only where it is told to", async () => {
-    await api.data(write('title: " " body: "  " tags: [] rank: null'));
-    expect(await stored(id, "title, body, tags, rank")).toEqual({
+    await api.data(write('title: " " body: "  " rank: null'));
+    expect(await stored(id, "title, body, rank")).toEqual({
       title: "",
       body: "kept",
-      tags: ["kept"],
       rank: 5,
     });
+  });
+
+  test.each([
+    ['[" t "]', ["t"]],
+    ["[]", ["kept"]],
+  ])("stores the list %s as %j", needs("arrays"), async (list, tags) => {
+    await api.data(write(`tags: ${list}`));
+    expect(await stored(id, "tags")).toEqual({ tags });
   });
 
   test("null passes by skipEmpty and by a codec", async () => {

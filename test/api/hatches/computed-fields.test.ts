@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { sql } from "../../../src/index.js";
 import { serve, serveShared } from "../../support/api.js";
+import { has, skipWithout } from "../../support/capabilities.js";
+import { ascending, descending } from "../../support/differences.js";
 import { idsOf, walk } from "../config/notes.js";
 
 const script = `
@@ -13,7 +15,7 @@ const echoes = {
   BigInt: "9007199254740993",
   SafeInt: 9007199254740991,
   Decimal: "0.10",
-  Double: "NaN",
+  Double: has("NaN and infinity") ? "NaN" : 0.1,
   Boolean: false,
   UUID: "00000000-0000-4000-8000-000000000001",
   JSON: { a: [1, "2"] },
@@ -27,10 +29,12 @@ const echoes = {
   "[String]": ["a,b", null, "NULL"],
   "[Int!]": [1, 2],
 };
-const echoFields = Object.keys(echoes).map((type, at) => [
-  `echo${at}`,
-  { type, args: { value: type }, sql: (_, { value }) => sql`${value}` },
-]);
+const needOf = (type) => (type === "Duration" ? "PostgreSQL's own types" : type.startsWith("[") && "arrays");
+const echoFields = Object.keys(echoes).flatMap((type, at) =>
+  needOf(type) && !has(needOf(type))
+    ? []
+    : [[`echo${at}`, { type, args: { value: type }, sql: (_, { value }) => sql`${value}` }]],
+);
 
 const computed = {
   worth: { type: "Decimal", sql: (row) => sql`${row.price} * ${row.stock} -- ends in a comment` },
@@ -66,6 +70,7 @@ test("they are selected with their own arguments under each alias, at any depth"
 test.each(Object.entries(echoes).map((entry, at) => [...entry, at]))(
   "an argument of type %s comes back unchanged, and is never in the SQL",
   async (type, value, at) => {
+    skipWithout(needOf(type));
     const query = `query ($value: ${type}) { item(id: 1) { echo: echo${at}(value: $value) } }`;
     expect(await api.data(query, { value })).toEqual({ item: { echo: value } });
     const { statements } = api;
@@ -88,8 +93,10 @@ test.each([
 
 test("cursors walk a computed order with ties and nulls, and belong to its arguments", async () => {
   const order = (from) => `orderBy: [{ distance: { args: { from: ${from} }, direction: ASC } }]`;
-  expect(await walk(api, "itemsConnection", "orderBy: [{ worth: DESC }]")).toEqual([3, 1, 2, 4]);
-  expect(await walk(api, "itemsConnection", order(9))).toEqual([1, 2, 4, 3]);
+  expect(await walk(api, "itemsConnection", "orderBy: [{ worth: DESC }]")).toEqual(
+    descending([1, 2, 4], [3]),
+  );
+  expect(await walk(api, "itemsConnection", order(9))).toEqual(ascending([1, 2, 4], [3]));
   const { page } = await api.data(
     `{ page: itemsConnection(${order(9)}, first: 1) { pageInfo { endCursor } } }`,
   );

@@ -1,6 +1,7 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { sql } from "../../../src/index.js";
 import { serveShared } from "../../support/api.js";
+import { needs } from "../../support/capabilities.js";
 import { fieldsOf, notesWith, resetNotes } from "../config/notes.js";
 
 function forNotes({ builder, table, scalar }) {
@@ -150,7 +151,7 @@ describe("a custom mutation", () => {
     });
   });
 
-  test("keeps the digits of JSON on the way in and out", async () => {
+  test("keeps the digits of JSON on the way in and out", needs("exact numbers in JSON"), async () => {
     await api.data(
       "mutation { publish(input: { id: 4, meta: { n: 9007199254740993.10 } }) { note { meta } } }",
     );

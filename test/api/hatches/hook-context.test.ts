@@ -20,9 +20,7 @@ const record = (context, entry) => context.table("audit").create({ input: { entr
 test("its calls see the write, and are rolled back with a later failure", async () => {
   const api = await hooked({
     async afterCreate({ row }, context) {
-      const [{ total }] = await context.sql(
-        sql`select count(*)::int as total from note where id <= ${row.id}`,
-      );
+      const [{ total }] = await context.sql(sql`select count(*) as total from note where id <= ${row.id}`);
       const { note } = await context.graphql("query ($id: Int!) { note(id: $id) { body } }", { id: row.id });
       await record(context, `${total} ${note.body} ${context.headers["x-user"]}`);
     },
@@ -40,7 +38,7 @@ test("a failure that is caught is undone alone, also among calls made at once", 
       outcomes = await Promise.allSettled([
         record(context, "a"),
         context.table("audit").createMany({ inputs: [{ entry: "b" }, { entry: "a" }] }),
-        context.sql(sql`select 1 / 0`),
+        context.sql(sql`insert into audit values (null)`),
         record(context, "c"),
       ]);
     },

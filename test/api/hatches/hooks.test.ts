@@ -73,7 +73,8 @@ describe.each([
   });
 
   test.each(["before", "after"])("can reject it %s", async (moment) => {
-    const before = await api.sql(`update note set body = 'no ${moment}${action}' returning *`);
+    await api.sql(`update note set body = 'no ${moment}${action}'`);
+    const before = await api.sql("select * from note");
     expect(await api.error(query)).toMatchObject(rejection);
     expect(await api.sql("select * from note")).toEqual(before);
   });

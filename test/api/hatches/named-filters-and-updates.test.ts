@@ -15,7 +15,10 @@ const filters = {
   },
 };
 const updates = {
-  append: { args: { text: "String!" }, set: { title: (row, { text }) => sql`${row.title} || ${text}` } },
+  append: {
+    args: { text: "String!" },
+    set: { title: (row, { text }) => sql`concat(${row.title}, ${text})` },
+  },
   double: { set: { score: (row) => sql`${row.score} * 2` } },
   halve: { set: { score: (row) => sql`${row.score} / 2.0` } },
   add: {

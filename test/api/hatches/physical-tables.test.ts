@@ -1,12 +1,16 @@
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { byDatabase } from "../../support/capabilities.js";
 import { fieldsOf, idsOf } from "../config/notes.js";
 
 const year = (name) => `
   create table orders_${name} (id serial primary key, buyer_id int references buyer, code text unique,
     origin text default '${name}', deleted_at timestamptz);
   create table lines_${name} (id serial primary key, order_id int references orders_${name}, item text);
-  select setval('orders_${name}_id_seq', ${name}0);
+  ${byDatabase({
+    postgres: `select setval('orders_${name}_id_seq', ${name}0)`,
+    other: `insert into orders_${name} (id) values (${name}0); delete from orders_${name}`,
+  })};
   insert into orders_${name} (id, buyer_id, code) values (1, 1, 'c${name}');
   insert into lines_${name} (order_id, item) values (1, 'i${name}');`;
 const script = `create table buyer (id int primary key); insert into buyer values (1);

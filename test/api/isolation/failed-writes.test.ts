@@ -1,32 +1,46 @@
 import { expect, test } from "vitest";
 import { serve } from "../../support/api.js";
+import { byDatabase, needs } from "../../support/capabilities.js";
+import { native } from "../../support/database.js";
 
 test.each([
   ["delete", "deleteDoc(id: 1)"],
   ["update", 'updateDoc(id: 1, input: { title: "b" })'],
   ["insert", "createDoc(input: { id: 2 })"],
-])("what a trigger wrote before it skipped an %s is undone with the failure", async (event, field) => {
-  const api = await serve(`
-    create table doc (id int primary key, title text); insert into doc values (1, 'a');
-    create table trace (n int);
-    create function divert() returns trigger language plpgsql as $$ begin insert into trace values (1); return null; end $$;
-    create trigger divert before ${event} on doc for each row execute function divert()`);
-  expect(await api.error(`mutation { ${field} { id } }`)).toMatchObject({ code: "REJECTED" });
-  expect(await api.sql("select * from trace")).toEqual([]);
-});
+])(
+  "what a trigger wrote before it skipped an %s is undone with the failure",
+  needs("triggers that skip a row"),
+  async (event, field) => {
+    const divert = byDatabase({
+      postgres: `create function divert() returns trigger language plpgsql as $$ begin insert into trace values (1); return null; end $$;
+      create trigger divert before ${event} on doc for each row execute function divert()`,
+      sqlite: `create trigger divert before ${event} on doc begin insert into trace values (1); select raise(ignore); end`,
+    });
+    const api = await serve([
+      "create table doc (id int primary key, title text); insert into doc values (1, 'a'); create table trace (n int)",
+      native(divert),
+    ]);
+    expect(await api.error(`mutation { ${field} { id } }`)).toMatchObject({ code: "REJECTED" });
+    expect(await api.sql("select * from trace")).toEqual([]);
+  },
+);
 
-test("a link that a partial unique index refuses fails the call, and the old links stay", async () => {
-  const api = await serve(`
+test(
+  "a link that a partial unique index refuses fails the call, and the old links stay",
+  needs("partial indexes"),
+  async () => {
+    const api = await serve(`
     create table account (id int primary key); create table role (id int primary key);
     create table account_role (account_id int references account, role_id int references role, primary key (account_id, role_id));
     create unique index one_owner on account_role (role_id) where role_id = 1;
     insert into account values (1), (2); insert into role values (1), (2); insert into account_role values (1, 1), (2, 2)`);
-  const error = await api.error(
-    "mutation { updateAccount(id: 2, input: { roles: { set: [{ id: 1 }] } }) { id } }",
-  );
-  expect(error).toMatchObject({ code: "UNIQUE_VIOLATION" });
-  expect(await api.sql("select role_id from account_role where account_id = 2")).toEqual([{ role_id: 2 }]);
-});
+    const error = await api.error(
+      "mutation { updateAccount(id: 2, input: { roles: { set: [{ id: 1 }] } }) { id } }",
+    );
+    expect(error).toMatchObject({ code: "UNIQUE_VIOLATION" });
+    expect(await api.sql("select role_id from account_role where account_id = 2")).toEqual([{ role_id: 2 }]);
+  },
+);
 
 test("a nullable timestamp version cannot be left out of an update", async () => {
   const api = await serve(
@@ -49,7 +63,7 @@ test("a nullable timestamp version cannot be left out of an update", async () =>
 test("a restore does not bring a child back under another parent that is deleted", async () => {
   const cascade = { softDelete: { column: "deleted_at", cascade: ["lines"] } };
   const api = await serve(
-    `create table sale (id int primary key, deleted_at timestamptz); create table item (like sale including all);
+    `create table sale (id int primary key, deleted_at timestamptz); create table item (id int primary key, deleted_at timestamptz);
      create table line (id int primary key, sale_id int references sale, item_id int references item, deleted_at timestamptz);
      insert into sale values (1); insert into item values (1); insert into line values (1, 1, 1)`,
     { tables: { sale: cascade, item: cascade } },

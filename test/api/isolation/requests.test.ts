@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serve } from "../../support/api.js";
+import { needs } from "../../support/capabilities.js";
 
 describe("a literal input belongs to each request alone", () => {
   const events = "create table event (id serial primary key, meta jsonb, password text)";
@@ -13,10 +14,9 @@ describe("a literal input belongs to each request alone", () => {
     const api = await serve(events, { tables: { event: { columns: { meta } } } });
     await api.data(create);
     await api.data(create);
-    expect(await api.sql("select (meta->>'by')::int as by from event order by id")).toEqual([
-      { by: 1 },
-      { by: 2 },
-    ]);
+    expect(await api.sql("select meta from event order by id")).toEqual(
+      [1, 2].map((by) => ({ meta: { k: 1, by } })),
+    );
   });
 
   test("an after hook that redacts it", async () => {
@@ -28,7 +28,7 @@ describe("a literal input belongs to each request alone", () => {
   });
 });
 
-test("a look-up never gets the error of another in its batch", async () => {
+test("a look-up never gets the error of another in its batch", needs("PL/pgSQL"), async () => {
   const api = await serve(
     `create table note (id int primary key); insert into note values (1), (2);
      create function body_of(id int) returns text stable language plpgsql

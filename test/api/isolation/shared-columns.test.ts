@@ -3,7 +3,7 @@ import { serve } from "../../support/api.js";
 
 const tasks = `
   create table project (org int, id int, primary key (org, id));
-  create table member (like project including all);
+  create table member (org int, id int, primary key (org, id));
   create table task (id int primary key, org int, project_id int, member_id int,
     foreign key (org, project_id) references project, foreign key (org, member_id) references member);
   insert into project values (1, 1), (2, 1); insert into member values (1, 5), (2, 5);

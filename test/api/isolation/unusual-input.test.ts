@@ -1,10 +1,10 @@
 import { getIntrospectionQuery } from "graphql";
 import { describe, expect, test } from "vitest";
 import { serve } from "../../support/api.js";
-import { noServer } from "../../support/database.js";
+import { byDatabase, given, needs, skipWithout } from "../../support/capabilities.js";
 
 const docs = `
-  create table doc (id int primary key, n int, meta jsonb, words tsvector, password text);
+  create table doc (id int primary key, n int, meta jsonb, words ${given("tsvector", "tsvector", "text")}, password text);
   insert into doc values (1, 1, '{"owner":"a"}', 'apple', 'hunter2'), (2, 1, '{}', 'pear', null)`;
 
 test("_search treats a NULL column alike under any number of negations", async () => {
@@ -19,10 +19,11 @@ test("_search treats a NULL column alike under any number of negations", async (
 });
 
 test.each([
-  { meta: { contains: { owner: undefined } } },
-  { meta: { at: { path: [], contains: { a: [{ b: undefined }] } } } },
-  { not: { words: { matches: " " } } },
-])("a write refuses the condition %j", async (where) => {
+  [{ meta: { contains: { owner: undefined } } }, "JSON containment"],
+  [{ meta: { at: { path: [], contains: { a: [{ b: undefined }] } } } }, "JSON containment"],
+  [{ not: { words: { matches: " " } } }, "tsvector"],
+])("a write refuses the condition %j", async (where, need) => {
+  skipWithout(need);
   const api = await serve(docs);
   const { errors } = await api.gateway.execute(
     "mutation ($where: DocWhere) { deleteDocsWhere(where: $where) { affectedCount } }",
@@ -44,11 +45,15 @@ test.each([Number.NaN, Number.POSITIVE_INFINITY, new Map([[1, 2]])])(
   },
 );
 
-test("neither a failing cast nor a syntax error repeats a password", async () => {
+test("a failing cast does not repeat a password", needs("casts that fail"), async () => {
   const api = await serve(`${docs}; create view pin as select password::int as digits from doc`);
   expect(await api.error("{ pins { digits } }")).toMatchObject({ code: "INTERNAL" });
   expect(api.logged.join()).toContain("integer");
   expect(api.logged.join() + api.text).not.toContain("hunter2");
+});
+
+test("a syntax error does not repeat a password", async () => {
+  const api = await serve(docs);
   expect(await api.error('mutation { createDoc(input: { password "hunter2" }) { id } }')).toMatchObject({
     code: "BAD_USER_INPUT",
   });
@@ -76,16 +81,22 @@ describe("introspection", () => {
   });
 });
 
-test("a column whose type changed under the server is an error until a reload", async () => {
-  const api = await serve(docs);
-  await api.database.script(`alter table doc alter n type text; update doc set n = '1,"x":2'`);
-  expect(await api.error("{ doc(id: 1) { n } }")).toMatchObject({
-    code: "INTERNAL",
-    hint: "Reload or restart Rowgate.",
-  });
-  await api.gateway.reload();
-  expect(await api.data("{ doc(id: 1) { n } }")).toEqual({ doc: { n: '1,"x":2' } });
-});
+test(
+  "a column whose type changed under the server is an error until a reload",
+  needs("changing a column's type"),
+  async () => {
+    const api = await serve(docs);
+    await api.database.script(
+      `alter table doc ${byDatabase({ postgres: "alter n type", mysql: "modify n" })} text; update doc set n = '1,"x":2'`,
+    );
+    expect(await api.error("{ doc(id: 1) { n } }")).toMatchObject({
+      code: "INTERNAL",
+      hint: "Reload or restart Rowgate.",
+    });
+    await api.gateway.reload();
+    expect(await api.data("{ doc(id: 1) { n } }")).toEqual({ doc: { n: '1,"x":2' } });
+  },
+);
 
 test("a long numeric ID reaches a custom resolver digit for digit", async () => {
   const extend = ({ builder }) =>
@@ -100,8 +111,9 @@ test("a long numeric ID reaches a custom resolver digit for digit", async () => 
   expect(await response.json()).toEqual({ data: { echo: "9007199254740993" } });
 });
 
-test.skipIf(noServer).each(["bytea_output=escape", "datestyle=German", "extra_float_digits=0"])(
+test.each(["bytea_output=escape", "datestyle=German", "extra_float_digits=0"])(
   "a URL with ?%s stops start-up",
+  needs("a PostgreSQL server"),
   async (setting) => {
     const api = await serve(docs);
     await expect(api.another({ database: { url: `${api.database.url}?${setting}` } })).rejects.toThrow(

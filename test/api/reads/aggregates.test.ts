@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
+import { ascending } from "../../support/differences.js";
 import { library } from "./library.js";
 
 const api = serveShared(`${library}
@@ -14,12 +15,11 @@ describe("an aggregate", () => {
     "count countDistinct { pages } sum { pages price } avg { pages } min { price title } max { pages }";
 
   test("leaves NULLs out of every measure but the count", async () => {
-    const [{ avg }] = await api.sql("select avg(pages)::text from book");
     expect((await api.data(`{ booksAggregate { ${measures} } }`)).booksAggregate).toEqual({
       count: 6,
       countDistinct: { pages: 4 },
       sum: { pages: "950", price: "47.25" },
-      avg: { pages: avg },
+      avg: { pages: "190.0000000000000000" },
       min: { price: "1.00", title: "ash" },
       max: { pages: 300 },
     });
@@ -53,13 +53,13 @@ describe("an aggregate", () => {
 
 describe("groups", () => {
   test.each([
-    ["", ["1:3", "2:2", "null:1"]],
+    ["", ascending(["1:3", "2:2"], ["null:1"])],
     ["where: { pages: { gte: 200 } }", ["1:2", "2:1"]],
     ["having: { count: { gt: 1 } }", ["1:3", "2:2"]],
-    ['having: { sum: { pages: { lt: "600" } } }', ["2:2", "null:1"]],
+    ['having: { sum: { pages: { lt: "600" } } }', ascending(["2:2"], ["null:1"])],
     [
       'having: { or: [{ avg: { price: { gt: "19.999" } } }, { min: { title: { eq: "fog" } } }] }',
-      ["2:2", "null:1"],
+      ascending(["2:2"], ["null:1"]),
     ],
     ["having: { not: { countDistinct: { price: { in: [1] } } } }", ["1:3"]],
     ["orderBy: [{ count: ASC }]", ["null:1", "2:2", "1:3"]],
@@ -78,7 +78,7 @@ describe("groups", () => {
       "{ booksGrouped(by: [price, authorId]) { key { authorId price } sum { pages } } }",
     );
     const rows = await api.sql(
-      "select author_id, price::text as cost, sum(pages)::text from book group by price, author_id order by price, author_id",
+      "select author_id, price as cost, sum(pages)::text from book group by price, author_id order by price, author_id",
     );
     expect(booksGrouped).toEqual(
       rows.map((row) => ({ key: { authorId: row.author_id, price: row.cost }, sum: { pages: row.sum } })),
@@ -98,7 +98,7 @@ describe("groups", () => {
       `query ($zone: String) { salesGrouped(by: [${column}], bucket: { ${column}: ${unit} }, timeZone: $zone) { key { start: ${column} } } }`,
       { zone },
     );
-    expect(salesGrouped.map(({ key }) => key.start)).toEqual([...starts, null]);
+    expect(salesGrouped.map(({ key }) => key.start)).toEqual(ascending(starts, [null]));
   });
 
   test.each([

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { given, skipWithout } from "../../support/capabilities.js";
+import { nullsSortHigh } from "../../support/differences.js";
 import { ids, library } from "./library.js";
 
 const api = serveShared(`${library}
@@ -8,8 +10,7 @@ const api = serveShared(`${library}
     (2,null,'2025-01-01'),(1,1,'2025-01-03'),(7,2,'2025-01-02');
   create table runner (id int primary key, points int not null);
   insert into runner values (1,30),(2,50),(3,10),(4,50),(5,20);
-  create table tick as select generate_series(1, 101) as id;
-  alter table tick add primary key (id)`);
+  create table tick (id int primary key); insert into tick select generate_series(1, 101)`);
 
 async function read(type, variables, from = api) {
   const { connection } = await from.data(
@@ -125,14 +126,16 @@ describe("a cursor is refused", () => {
   const refused = (type, variables, name = "after") =>
     expect(read(type, variables)).rejects.toThrow(new RegExp(`${name}.*BAD_USER_INPUT`));
 
-  test.each([[[]], [[{ pages: "DESC" }]], [[{ pages: "ASC_NULLS_FIRST" }]], [[{ authorId: "ASC" }]]])(
-    "under the other order %j",
-    async (other) => {
-      const { startCursor } = await read("Book", { orderBy });
-      await refused("Book", { orderBy: other, after: startCursor });
-      await refused("Book", { orderBy: other, last: 1, before: startCursor }, "before");
-    },
-  );
+  test.each([
+    [[]],
+    [[{ pages: "DESC" }]],
+    [[{ pages: nullsSortHigh ? "ASC_NULLS_FIRST" : "ASC_NULLS_LAST" }]],
+    [[{ authorId: "ASC" }]],
+  ])("under the other order %j", async (other) => {
+    const { startCursor } = await read("Book", { orderBy });
+    await refused("Book", { orderBy: other, after: startCursor });
+    await refused("Book", { orderBy: other, last: 1, before: startCursor }, "before");
+  });
 
   test("on another table", async () => {
     await refused("Author", { after: (await read("Book", {})).startCursor });
@@ -151,29 +154,33 @@ describe("a cursor is refused", () => {
 
 test.each([
   ["bigint", "9007199254740992, 9007199254740993, -9223372036854775808"],
-  ["numeric", "0.10000000000000000001, 0.1, 0.100, 'NaN'"],
-  ["real", "0.1, 0.3, 16777216, 'Infinity', 'NaN'"],
-  ["float8", "0.30000000000000004, 0.3, 1e300, 5e-324, '-0', 0, '-Infinity', 'NaN'"],
-  [
-    "timestamptz",
-    "'2024-01-01 00:00:00.000001Z', '2024-01-01 00:00:00.000002Z', 'infinity', '0044-03-15 BC'",
-  ],
-  ["timestamp", "'2024-03-10 02:30:00.123456', '2024-03-10 02:30:00.123457', '-infinity'"],
-  ["interval", "'1 month', '30 days', '-1 day 2 hours', '0.000001 s'"],
-  ["text", `'', '"', '\\', '品', 'null', '😀', e'a\\nb'`],
+  ["numeric(6, 2)", "0.1, 0.11, -3"],
+  ["numeric(30, 20)", "0.10000000000000000001, 0.1, 0.100", "long decimals"],
+  ["numeric", "0.10000000000000000001, 0.1, 0.100, 'NaN'", "unbounded decimals"],
+  ["real", "0.1, 0.3, 16777216"],
+  ["real", "0.1, 'Infinity', 'NaN'", "NaN and infinity"],
+  ["float8", "0.30000000000000004, 0.3, 1e300, 5e-324, 0"],
+  ["float8", "'-0', 0, '-Infinity', 'NaN'", "NaN and infinity"],
+  ["timestamptz", "'2024-01-01 00:00:00.000001Z', '2024-01-01 00:00:00.000002Z'"],
+  ["timestamptz", "'2024-01-01Z', 'infinity', '0044-03-15 BC'", "NaN and infinity"],
+  ["timestamp", "'2024-03-10 02:30:00.123456', '2024-03-10 02:30:00.123457'"],
+  ["timestamp", "'2024-03-10', '-infinity'", "NaN and infinity"],
+  ["interval", "'1 month', '30 days', '-1 day 2 hours', '0.000001 s'", "PostgreSQL's own types"],
+  ["text", `'', '"', '\\', '品', 'null', '😀', 'a\nb', 'A', 'a'`],
   ["char(3)", "'a', 'a b', ''"],
   ["bytea", "'\\x', '\\x00', '\\xff00'"],
-  ["mood", "'so so', 'glad', 'bad'"],
-  ["inet", "'10.0.0.2', '10.0.0.10', '10.0.0.0/8'"],
-  ["int[]", "'{}', '{1,NULL}', '{1,2}'"],
-  ["money", "1.5, -2, 1000"],
-])("a cursor holds a value of type %s exactly", async (type, values) => {
+  ["mood", "'so so', 'glad', 'bad'", "enums"],
+  ["inet", "'10.0.0.2', '10.0.0.10', '10.0.0.0/8'", "PostgreSQL's own types"],
+  ["int[]", "'{}', '{1,NULL}', '{1,2}'", "arrays"],
+  ["money", "1.5, -2, 1000", "PostgreSQL's own types"],
+])("a cursor holds a value of type %s exactly: %s", async (type, values, need) => {
+  skipWithout(need);
   const rows = values
     .split(", ")
     .map((value) => `(${value})`)
     .join();
   const own = await serve(`
-    create type mood as enum ('so so', 'glad', 'bad');
+    ${given("enums", "create type mood as enum ('so so', 'glad', 'bad');")}
     create table item (id serial primary key, value ${type});
     insert into item (value) values ${rows}, (null), ${rows}`);
   const expected = ids(await own.sql("select id from item order by value desc, id"));

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
+import { ascending } from "../../support/differences.js";
 import { ids, library, withIds } from "./library.js";
 
 const api = serveShared(library);
@@ -181,10 +182,10 @@ describe("one document with variables of changing shape", () => {
       "query ($by: [BookColumn!]!) { booksGrouped(by: $by) { count } }",
       ({ booksGrouped }) => booksGrouped.map(({ count }) => count),
       [
-        [{ by: ["authorId"] }, [3, 2, 1]],
-        [{ by: "pages" }, [1, 1, 1, 2, 1]],
-        [{ by: ["authorId", "price"] }, [1, 2, 1, 1, 1]],
-        [{ by: ["price", "authorId", "price"] }, [1, 1, 2, 1, 1]],
+        [{ by: ["authorId"] }, ascending([3, 2], [1])],
+        [{ by: "pages" }, ascending([1, 1, 1, 2], [1])],
+        [{ by: ["authorId", "price"] }, ascending([1, 2, 1, 1], [1])],
+        [{ by: ["price", "authorId", "price"] }, ascending([1, 1, 2, 1], [1])],
         [{ by: [] }, "BAD_USER_INPUT"],
       ],
     ));

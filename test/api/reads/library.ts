@@ -27,14 +27,16 @@ export const crowdedLibrary = `
     pages int, price numeric(6,2), printed timestamptz, lent boolean);
   create table tag (id int primary key, label text);
   create table book_tag (book_id int references book, tag_id int references tag, primary key (book_id, tag_id));
-  insert into author
-    select g, (array['a', 'B', 'ab', 'a_'])[g % 4 + 1], (array['a', 'b', null])[g % 3 + 1], nullif(g / 2, 0)
-    from generate_series(1, 7) g order by md5(g::text);
+  insert into author (id, name, country)
+    select g, (array['a', 'B', 'ab', 'a_'])[g % 4 + 1], (array['a', 'b', null])[g % 3 + 1]
+    from generate_series(1, 7) g order by g * 3 % 7;
+  update author set mentor_id = nullif(id / 2, 0);
   insert into book
     select g, nullif(g * g % 11 % 7, 0), (array['a', 'A%', 'ab', 'b', ''])[g % 5 + 1], nullif(g * 7 % 4, 0),
-      nullif(g % 3, 0) * 1.5, '2024-01-01T00:00:00Z'::timestamptz + nullif(g % 6 / 2, 0) * interval '1 microsecond',
+      nullif(g % 3, 0) * 1.5,
+      (array[null, '2024-01-01T00:00:00.000001Z'::timestamptz, '2024-01-01T00:00:00.000002Z'])[g % 6 / 2 + 1],
       (array[true, false, null])[g / 2 % 3 + 1]
-    from generate_series(1, 22) g order by md5(g::text);
+    from generate_series(1, 22) g order by g * 7 % 23;
   insert into tag values (3, 'ab'), (1, 'a'), (4, 'a'), (2, null), (5, 'b');
   insert into book_tag select b, t from generate_series(1, 20) b, generate_series(1, 4) t where (b * t + b / 3) % 3 = 0;
   -- With no statistics, deep subqueries look costly enough for the server to compile them, which is slow.

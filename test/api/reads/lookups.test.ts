@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { byDatabase, needs } from "../../support/capabilities.js";
 import { library } from "./library.js";
 
 const api = serveShared(library);
@@ -29,7 +30,8 @@ describe("by key", () => {
       }`),
     ).toEqual({
       authorByEmail: { id: 1 },
-      otherCase: null,
+      // `eq` follows the collation, and MySQL's default one ignores case.
+      otherCase: byDatabase({ mysql: { id: 1 }, other: null }),
       bookByTitleAndPages: { id: 4, author: { name: "admin" } },
       half: null,
     });
@@ -123,23 +125,27 @@ describe("look-ups that arrive together", () => {
     expect(answers.map(({ data }) => data.author.books.length)).toEqual([1, 3, 2]);
   });
 
-  test("do not fail over another request's value that only the database can refuse", async () => {
-    const { gateway } = await watched(`
+  test(
+    "do not fail over another request's value that only the database can refuse",
+    needs("PostgreSQL's own types"),
+    async () => {
+      const { gateway } = await watched(`
       create table device (address macaddr primary key, name text);
       insert into device values ('08:00:2b:01:02:03', 'printer')`);
-    const query = "query ($address: String!) { device(address: $address) { name } }";
-    const [found, bad, missing] = await Promise.all(
-      ["08:00:2b:01:02:03", "nonsense", "08:00:2b:01:02:04"].map((address) =>
-        gateway.execute(query, { address }),
-      ),
-    );
-    await gateway.close();
-    expect(found).toEqual({ data: { device: { name: "printer" } } });
-    expect(missing).toEqual({ data: { device: null } });
-    expect(bad.errors).toMatchObject([
-      { message: expect.stringContaining("address"), extensions: { code: "BAD_USER_INPUT" } },
-    ]);
-  });
+      const query = "query ($address: String!) { device(address: $address) { name } }";
+      const [found, bad, missing] = await Promise.all(
+        ["08:00:2b:01:02:03", "nonsense", "08:00:2b:01:02:04"].map((address) =>
+          gateway.execute(query, { address }),
+        ),
+      );
+      await gateway.close();
+      expect(found).toEqual({ data: { device: { name: "printer" } } });
+      expect(missing).toEqual({ data: { device: null } });
+      expect(bad.errors).toMatchObject([
+        { message: expect.stringContaining("address"), extensions: { code: "BAD_USER_INPUT" } },
+      ]);
+    },
+  );
 
   test("keep text keys apart that look like array syntax", async () => {
     const keys = ["NULL", "", "a,b", '"', "{x}", "\\", " a "];

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
+import { ascending, descending } from "../../support/differences.js";
 import { ids, library } from "./library.js";
 
 const api = serveShared(library);
@@ -7,15 +8,15 @@ const api = serveShared(library);
 test.each([
   ["books", "[]", [1, 2, 3, 4, 5, 6]],
   ["books", "{ id: DESC }", [6, 5, 4, 3, 2, 1]],
-  ["books", "[{ pages: ASC }]", [6, 1, 3, 2, 4, 5]],
-  ["books", "[{ pages: DESC }]", [5, 2, 4, 3, 1, 6]],
+  ["books", "[{ pages: ASC }]", ascending([6, 1, 3, 2, 4], [5])],
+  ["books", "[{ pages: DESC }]", descending([2, 4, 3, 1, 6], [5])],
   ["books", "[{ pages: ASC_NULLS_FIRST }]", [5, 6, 1, 3, 2, 4]],
   ["books", "[{ pages: ASC_NULLS_LAST }]", [6, 1, 3, 2, 4, 5]],
   ["books", "[{ pages: DESC_NULLS_FIRST }]", [5, 2, 4, 3, 1, 6]],
   ["books", "[{ pages: DESC_NULLS_LAST }]", [2, 4, 3, 1, 6, 5]],
-  ["books", "[{ price: ASC }, { title: DESC }]", [6, 1, 3, 2, 4, 5]],
-  ["books", "[{ pages: ASC }, { pages: DESC }]", [6, 1, 3, 2, 4, 5]],
-  ["books", "[{ author: { name: ASC } }, { id: DESC }]", [5, 4, 3, 2, 1, 6]],
+  ["books", "[{ price: ASC }, { title: DESC }]", ascending([6, 1, 3, 2, 4], [5])],
+  ["books", "[{ pages: ASC }, { pages: DESC }]", ascending([6, 1, 3, 2, 4], [5])],
+  ["books", "[{ author: { name: ASC } }, { id: DESC }]", ascending([5, 4, 3, 2, 1], [6])],
   ["books", "[{ author: { name: ASC_NULLS_FIRST } }]", [6, 4, 5, 1, 2, 3]],
   ["books", "[{ tagsAggregate: { count: DESC } }]", [1, 4, 2, 6, 3, 5]],
   ["authors", "[{ booksAggregate: { count: ASC } }]", [3, 2, 1]],
@@ -33,7 +34,7 @@ test("an entry whose direction was not sent is left out", async () => {
   const query =
     "query ($way: OrderDirection) { books(orderBy: [{ pages: $way }, { id: DESC }], limit: 2) { id } }";
   expect(ids((await api.data(query)).books)).toEqual([6, 5]);
-  expect(ids((await api.data(query, { way: "DESC" })).books)).toEqual([5, 4]);
+  expect(ids((await api.data(query, { way: "DESC" })).books)).toEqual(descending([4, 2], [5]).slice(0, 2));
 });
 
 test.each([

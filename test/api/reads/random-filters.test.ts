@@ -47,7 +47,7 @@ describe.each(indexings)("a random order and window agree with SQL $indexing", (
         const expected = async (condition) =>
           ids(
             await api.sql(
-              `select id from book r where ${condition} and ${where.sql} order by ${order.sql} limit ${limit} offset ${offset}`,
+              `select id from book r where ${condition} and ${where.sql} order by ${order.sql} limit ${limit ?? 100} offset ${offset ?? 0}`,
             ),
           );
         expect(ids(data.books)).toEqual(await expected("true"));

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { byDatabase } from "../../support/capabilities.js";
 
 // Random filters and orders over `crowdedLibrary`. Each comes as a GraphQL value and as SQL about the row `r`,
 // which is written in other terms than the product uses.
@@ -26,18 +27,22 @@ const tables = {
 };
 
 const signs = { eq: "=", ne: "<>", gt: ">", gte: ">=", lt: "<", lte: "<=" };
+/** Text that compares case by case, whatever its collation. */
+const exactly = (value) => byDatabase({ mysql: `cast(${value} as binary)`, other: value });
 const textTests = {
-  like: (left, right) => `${left} like ${right}`,
-  notLike: (left, right) => `${left} not like ${right}`,
+  like: (left, right) => `${exactly(left)} like ${right}`,
+  notLike: (left, right) => `${exactly(left)} not like ${right}`,
   ilike: (left, right) => `lower(${left}) like lower(${right})`,
   notIlike: (left, right) => `lower(${left}) not like lower(${right})`,
-  contains: (left, right) => `strpos(${left}, ${right}) > 0`,
+  contains: (left, right) => `strpos(${exactly(left)}, ${right}) > 0`,
   icontains: (left, right) => `strpos(lower(${left}), lower(${right})) > 0`,
-  startsWith: (left, right) => `left(${left}, length(${right})) = ${right}`,
-  iendsWith: (left, right) => `lower(right(${left}, length(${right}))) = lower(${right})`,
+  startsWith: (left, right) => `substr(${exactly(left)}, 1, length(${right})) = ${right}`,
+  iendsWith: (left, right) =>
+    `lower(substr(${left}, length(${left}) - length(${right}) + 1)) = lower(${right})`,
   ieq: (left, right) => `lower(${left}) = lower(${right})`,
 };
 
+const constant = (value) => (typeof value === "number" ? value : `'${value}'`);
 const entryOf = (record) => fc.constantFrom(...Object.entries(record));
 const under = (name, { value, sql }, wrap = (inner) => inner) => ({
   value: { [name]: value },
@@ -49,14 +54,14 @@ function filter(left, values) {
   const value = fc.constantFrom(...values);
   const anyOf = (list) =>
     joined(
-      list.map((item) => `${left} = '${item}'`),
+      list.map((item) => `${left} = ${constant(item)}`),
       "or",
     );
   const made = (name, operand, sql) => ({ value: { [name]: operand }, sql });
   return fc.oneof(
     fc
       .tuple(entryOf(signs), value)
-      .map(([[name, sign], item]) => made(name, item, `${left} ${sign} '${item}'`)),
+      .map(([[name, sign], item]) => made(name, item, `${left} ${sign} ${constant(item)}`)),
     fc.boolean().map((isNull) => made("isNull", isNull, `(${left} is null) = ${isNull}`)),
     fc
       .array(value, { maxLength: 3 })
@@ -67,8 +72,8 @@ function filter(left, values) {
       .tuple(value, value)
       .chain(([from, to]) =>
         fc.constantFrom(
-          made("between", { from, to }, `${left} between '${from}' and '${to}'`),
-          made("notBetween", { from, to }, `${left} not between '${from}' and '${to}'`),
+          made("between", { from, to }, `${left} between ${constant(from)} and ${constant(to)}`),
+          made("notBetween", { from, to }, `${left} not between ${constant(from)} and ${constant(to)}`),
         ),
       ),
     ...(values === text
@@ -102,7 +107,7 @@ function buildWhere(table, depth, row) {
     const other = `${row}_`;
     const inner = (target, alias) => randomWhere(target, depth - 1, alias);
     const count = ([target, link], sql = "true") =>
-      `(select count(*) filter (where ${sql}) from ${target} ${other} where ${link(row, other)})`;
+      `(select count(case when ${sql} then 1 end) from ${target} ${other} where ${link(row, other)})`;
     members.push(inner(table, row).map((made) => under("not", made, (sql) => `not ${sql}`)));
     for (const word of ["and", "or"]) {
       members.push(
@@ -166,13 +171,18 @@ const bookKeys = {
 };
 const directions = ["ASC", "DESC"].flatMap((way) => [way, `${way}_NULLS_FIRST`, `${way}_NULLS_LAST`]);
 
+function orderKey(sql, way) {
+  const [direction, , nulls] = way.split("_");
+  return `${nulls ? `${sql} is null ${nulls === "LAST" ? "asc" : "desc"}, ` : ""}${sql} ${direction}`;
+}
+
 export const randomBookOrder = fc
   .array(fc.tuple(entryOf(bookKeys), fc.constantFrom(...directions)), { maxLength: 3 })
   .map((keys) => ({
     value: keys.map(([[path], way]) =>
       path.split(".").reduceRight((inner, name) => ({ [name]: inner }), way),
     ),
-    sql: [...keys.map(([[, sql], way]) => `${sql} ${way.replaceAll("_", " ")}`), "r.id"].join(", "),
+    sql: [...keys.map(([[, sql], way]) => orderKey(sql, way)), "r.id"].join(", "),
   }));
 
 /** The ways to a list of books: the field that gives the parents, and SQL for the books of one of them. */

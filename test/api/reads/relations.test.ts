@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
+import { ascending, descending } from "../../support/differences.js";
 import { ids, indexings, library, withIds } from "./library.js";
 
 describe.each(indexings)("$indexing", ({ indexes }) => {
@@ -26,7 +27,11 @@ describe.each(indexings)("$indexing", ({ indexes }) => {
     ["authors", "books(limit: 0)", [[], [], []]],
     ["authors", "books(offset: 1)", [[2, 3], [5], []]],
     ["authors", "books(limit: 10000, offset: 2147483647)", [[], [], []]],
-    ["authors", "books(orderBy: [{ pages: DESC }], limit: 2, offset: 1)", [[3, 1], [4], []]],
+    [
+      "authors",
+      "books(orderBy: [{ pages: DESC }], limit: 2, offset: 1)",
+      [[3, 1], descending([4], [5]).slice(1), []],
+    ],
     ["authors", "books(where: { pages: { gte: 200 } }, limit: 1)", [[2], [4], []]],
     [
       "authors(orderBy: [{ id: DESC }])",
@@ -35,7 +40,11 @@ describe.each(indexings)("$indexing", ({ indexes }) => {
     ],
     ["books", "tags", [[1, 2], [2], [], [1, 2], [], [2]]],
     ["books", "tags(orderBy: [{ label: ASC }], limit: 1)", [[2], [2], [], [2], [], [2]]],
-    ["tags", "books(orderBy: [{ author: { name: ASC } }], limit: 2, offset: 1)", [[1], [1, 2], []]],
+    [
+      "tags",
+      "books(orderBy: [{ author: { name: ASC } }], limit: 2, offset: 1)",
+      [[1], ascending([4, 1, 2], [6]).slice(1, 3), []],
+    ],
     ["tags", "books(where: { tags: { count: { eq: 1 } } })", [[], [2, 6], []]],
   ])("%s each have their own %s", async (parents, field, expected) => {
     expect((await children(parents, `${field} { id }`)).map(ids)).toEqual(expected);

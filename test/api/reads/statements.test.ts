@@ -6,7 +6,7 @@ describe("only what is selected is read", () => {
   const api = serveShared(library);
   async function sqlOf(...request) {
     await api.data(...request);
-    return api.statements.join("\n");
+    return api.statements.join("\n").replaceAll("`", '"');
   }
 
   test.each([

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
+import { given, needs } from "../../support/capabilities.js";
 import { ids, library } from "./library.js";
 
 const api = serveShared(String.raw`${library}
@@ -7,12 +8,15 @@ const api = serveShared(String.raw`${library}
   insert into kite values (1,'red'),(2,'blue'),(3,null);
   create table coupon (id int primary key, label text);
   insert into coupon values (1,'50% off'),(2,'500 off'),(3,'a_b'),(4,'axb'),(5,'c\');
-  create table post (id int primary key, tags text[], meta jsonb, words tsvector);
-  insert into post values
-    (1, '{a,b}', '{"n": 2, "who": {"role": "admin"}, "list": [1, 2]}', to_tsvector('red fox')),
-    (2, '{b}', '{"n": 10, "who": null}', to_tsvector('fox red hen')),
-    (3, '{}', '{"n": "3"}', to_tsvector('hen')),
-    (4, null, null, null)`);
+  create table post (id int primary key, meta jsonb);
+  insert into post values (1, '{"n": 2, "who": {"role": "admin"}, "list": [1, 2]}'), (2, '{"n": 10, "who": null}'),
+    (3, '{"n": "3"}'), (4, null);
+  ${given(
+    "arrays",
+    `create table page (id int primary key, tags text[], words tsvector);
+    insert into page values (1, '{a,b}', to_tsvector('red fox')), (2, '{b}', to_tsvector('fox red hen')),
+      (3, '{}', to_tsvector('hen')), (4, null, null)`,
+  )}`);
 
 function finds(field, cases) {
   test.each(cases)(`${field} where %s are %j`, async (where, expected) => {
@@ -114,21 +118,34 @@ describe("text", () => {
   );
 });
 
-describe("arrays, JSON and text search", () => {
-  finds("posts", [
+describe("arrays", needs("arrays"), () => {
+  finds("pages", [
     ['{ tags: { contains: ["b", "a"] } }', [1]],
     ["{ tags: { contains: [] } }", [1, 2, 3]],
     ['{ tags: { containedBy: ["b", "c"] } }', [2, 3]],
     ['{ tags: { overlaps: ["a", "c"] } }', [1]],
     ["{ tags: { eq: [] } }", [3]],
     ['{ tags: { in: [["b"], ["a", "b"]] } }', [1, 2]],
-    ['{ meta: { contains: { who: { role: "admin" } } } }', [1]],
+  ]);
+});
+
+describe("JSON containment", needs("JSON containment"), () => {
+  finds("posts", [['{ meta: { contains: { who: { role: "admin" } } } }', [1]]]);
+});
+
+describe("JSON", () => {
+  finds("posts", [
     ['{ meta: { hasKey: "who" } }', [1, 2]],
     ['{ meta: { at: { path: ["who", "role"], eq: "admin" } } }', [1]],
     ['{ meta: { at: { path: ["list", "1"], eq: 2 } } }', [1]],
     ['{ meta: { at: { path: ["n"], gt: 2 } } }', [2]],
     ['{ meta: { at: { path: ["n"], lt: 5 } } }', [1]],
     ['{ meta: { at: { path: ["n"], in: [10, "3"] } } }', [2, 3]],
+  ]);
+});
+
+describe("text search", needs("tsvector"), () => {
+  finds("pages", [
     ['{ words: { matches: "red fox" } }', [1, 2]],
     ['{ words: { matches: "fox -hen" } }', [1]],
     ['{ words: { matches: "hen & (" } }', [2, 3]],

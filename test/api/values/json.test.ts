@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { serve } from "../../support/api.js";
-import { exact, literal } from "./column-types.js";
+import { byDatabase, has, needs } from "../../support/capabilities.js";
+import { literal } from "./column-types.js";
+import { exact } from "./samples.js";
 
 const settings = "create table setting (id int primary key, b jsonb, j json);";
 const create = "mutation ($id: Int!, $v: JSON) { createSetting(input: { id: $id, b: $v, j: $v }) { b j } }";
@@ -10,14 +12,20 @@ test("a value is encoded once and parsed once", async () => {
   const values = [{ k: 1 }, [1, 2], "42", '{"k":1}', "null", ""];
   for (const [id, v] of values.entries())
     expect(await api.data(create, { id, v })).toEqual({ createSetting: { b: v, j: v } });
-  expect(await api.sql("select jsonb_typeof(b) as b, json_typeof(j) as j from setting order by id")).toEqual(
-    ["object", "array", "string", "string", "string", "string"].map((kind) => ({ b: kind, j: kind })),
+  const typeOf = byDatabase({
+    postgres: (column) => `jsonb_typeof(${column}::jsonb)`,
+    other: (column) => `lower(json_type(${column}))`,
+  });
+  const string = byDatabase({ sqlite: "text", other: "string" });
+  expect(await api.sql(`select ${typeOf("b")} as b, ${typeOf("j")} as j from setting order by id`)).toEqual(
+    ["object", "array", string, string, string, string].map((kind) => ({ b: kind, j: kind })),
   );
   expect(await api.data("{ settings { b j } }")).toEqual({ settings: values.map((v) => ({ b: v, j: v })) });
 });
 
 test.each(["9007199254740993", "0.1000000000000000000001", "1.0", "-123456789012345678901234567890.50"])(
   "the number %s keeps its digits",
+  needs("exact numbers in JSON"),
   async (digits) => {
     const api = await serve(settings);
     const v = { n: [exact(digits)] };
@@ -29,18 +37,20 @@ test.each(["9007199254740993", "0.1000000000000000000001", "1.0", "-123456789012
       "mutation ($n: JSON) { createSetting(input: { id: 3, b: { n: [$n] }, j: { n: [$n] } }) { id } }",
       { n: exact(digits) },
     );
-    expect(await api.sql("select b #>> '{n,0}' as b, j #>> '{n,0}' as j from setting")).toEqual(
-      Array(3).fill({ b: digits, j: digits }),
+    const holding = expect.stringContaining(`[${digits}]`);
+    expect(await api.sql("select b::text, j::text from setting")).toEqual(
+      Array(3).fill({ b: holding, j: holding }),
     );
+    const operator = has("JSON containment") ? "contains" : "eq";
     expect(
-      await api.exactData("query ($v: JSON) { settings(where: { b: { contains: $v } }) { b j } }", { v }),
+      await api.exactData(`query ($v: JSON) { settings(where: { b: { ${operator}: $v } }) { b j } }`, { v }),
     ).toEqual({
       settings: Array(3).fill({ b: v, j: v }),
     });
   },
 );
 
-test("a number beyond any double is stored and read", async () => {
+test("a number beyond any double is stored and read", needs("PostgreSQL's own types"), async () => {
   const api = await serve(settings);
   await api.data(create, { id: 1, v: exact("1e400") });
   expect(await api.exactData("{ settings { b j } }")).toEqual({
@@ -55,7 +65,11 @@ test("keys that JavaScript treats specially are plain keys", async () => {
   await api.data(
     "mutation { createSetting(input: { id: 2, b: { toJSON: 1, __proto__: { a: 1 }, constructor: 2 } }) { id } }",
   );
-  expect(await api.sql("select b::text from setting")).toEqual([{ b: text }, { b: text }]);
+  const compact = text.replaceAll(" ", "");
+  expect(await api.sql("select replace(b::text, ' ', '') as b from setting")).toEqual([
+    { b: compact },
+    { b: compact },
+  ]);
   const { setting } = await api.data("{ setting(id: 1) { b } }");
   expect(Object.entries(setting.b)).toEqual(Object.entries(JSON.parse(text)));
 });

@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { given, needs } from "../../support/capabilities.js";
 
 const ids = (rows) => rows.map(({ id }) => id);
 
-describe("big integers and decimals", () => {
+describe("big integers and decimals", needs("long decimals"), () => {
   const api = serveShared(`
     create table ledger (id bigint primary key);
     create table posting (id int primary key, ledger_id bigint references ledger, amount numeric(22,4));
@@ -57,7 +58,7 @@ describe("big integers and decimals", () => {
   });
 });
 
-test("NaN, the infinities and null sort and filter as in SQL", async () => {
+test("NaN, the infinities and null sort and filter as in SQL", needs("NaN and infinity"), async () => {
   const api = await serve(`
     create table reading (id int primary key, f float8, n numeric);
     insert into reading values (1,'NaN','NaN'),(2,'Infinity','Infinity'),(3,1.5,1.5),(4,'-Infinity',0),(5,null,null)`);
@@ -77,7 +78,7 @@ test("NaN, the infinities and null sort and filter as in SQL", async () => {
   expect(readingsAggregate).toEqual({ min: { f: "-Infinity" }, max: { f: "NaN" }, sum: { n: "NaN" } });
 });
 
-test("a double keeps the sign of zero", async () => {
+test("a double keeps the sign of zero", needs("NaN and infinity"), async () => {
   const api = await serve(
     "create table reading (id int primary key, f float8); insert into reading values (1, '-0')",
   );
@@ -88,7 +89,7 @@ test("a double keeps the sign of zero", async () => {
 
 describe("narrow number columns", () => {
   const stock = `
-    create table stock (id smallint primary key, price numeric(5,2), cash money, big bigint);
+    create table stock (id smallint primary key, price numeric(5,2), cash ${given("PostgreSQL's own types", "money", "numeric(12,2)")}, big bigint);
     insert into stock values (32767, 1.50, 2.25, 9007199254740992)`;
 
   test("compare with operands that they could not hold", async () => {

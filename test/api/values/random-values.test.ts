@@ -1,6 +1,8 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
-import { dataFor, exact, quote } from "./column-types.js";
+import { given, has, needs, skipWithout } from "../../support/capabilities.js";
+import { dataFor, quote, storedText } from "./column-types.js";
+import { exact } from "./samples.js";
 
 let state = 1;
 function below(limit) {
@@ -14,15 +16,18 @@ const padded = (number, width = 2) => String(number).padStart(width, "0");
 const bytes = (count) => Buffer.from(Array.from({ length: count }, () => below(256)));
 const whole = (most) => `${pick(["", "-"])}${1 + below(9)}${digits(below(most))}`;
 const text = () => several(6, () => pick([..."a'\"\\{},() \n\t%$é茶😀", "NULL", "\\u0000"])).join("");
-const day = () =>
-  `${padded(1 + below(pick([99, 4000])), 4)}-${padded(1 + below(12))}-${padded(1 + below(28))}`;
+const isPostgres = has("PostgreSQL's own types");
+const dayIn = (year) => `${padded(year, 4)}-${padded(1 + below(12))}-${padded(1 + below(28))}`;
+const day = () => dayIn(isPostgres ? 1 + below(pick([99, 4000])) : 1000 + below(9000));
+/** MySQL's instants end in 2038. */
+const instantDay = () => (isPostgres ? day() : dayIn(1971 + below(66)));
 const clock = () =>
   `${padded(below(24))}:${padded(below(60))}:${padded(below(60))}${`.${digits(below(7))}`.replace(/\.?0*$/, "")}`;
-const era = () => pick(["", "", " BC"]);
+const era = () => (isPostgres ? pick(["", "", " BC"]) : "");
 const json = (depth) =>
   pick([
     text,
-    () => exact(`${whole(30)}.${digits(3)}0`),
+    () => (has("exact numbers in JSON") ? exact(`${whole(30)}.${digits(3)}0`) : Number(`${whole(9)}.5`)),
     () => below(100),
     () => true,
     ...(depth > 0
@@ -43,20 +48,25 @@ const jsonText = (value) => {
 
 /** A column type, a maker of wire values, and how such a value is written in SQL. */
 const types = [
-  ["boolean", () => below(2) === 1],
+  ["boolean", () => below(2) === 1, String],
   ["smallint", () => below(65_536) - 32_768],
   ["integer", () => Number(whole(9))],
   ["bigint", () => whole(18)],
   ["numeric", () => `${whole(40)}.${digits(1 + below(30))}`],
   ["numeric(12, 3)", () => `${whole(9)}.${digits(3)}`],
+  ["numeric(50, 20)", () => `${whole(29)}.${digits(20)}`],
   ["money", () => `${whole(15)}.${digits(2)}`],
   ["real", () => Number(`${whole(6)}e${-below(30)}`)],
   ["float8", () => Number(`${whole(18)}e${below(580) - 300}`)],
   ["text", text],
   ["varchar(40)", text],
   ["uuid", () => [4, 2, 2, 2, 6].map((count) => bytes(count).toString("hex")).join("-")],
-  ["bytea", () => bytes(below(90)).toString("base64"), (value) => `decode('${value}', 'base64')`],
-  ["timestamptz", () => `${day()}T${clock()}Z${era()}`],
+  [
+    "bytea",
+    () => bytes(below(90)).toString("base64"),
+    (value) => `'\\x${Buffer.from(value, "base64").toString("hex")}'`,
+  ],
+  ["timestamptz", () => `${instantDay()}T${clock()}Z${era()}`],
   ["timestamp", () => `${day()}T${clock()}${era()}`],
   ["date", () => day() + era()],
   ["time", clock],
@@ -68,52 +78,67 @@ const types = [
   ["varbit", () => several(70, () => below(2)).join("")],
 ].map(([sql, make, toSql = (value) => quote(String(value))], at) => ({ sql, make, toSql, at }));
 
-const api = serveShared(`create type mood as enum ('calm', 'on edge');
-  create table item (id int primary key, ${types.map(({ sql, at }) => `one${at} ${sql}, many${at} ${sql}[]`)})`);
+function needOf(sql) {
+  if (["money", "interval", "inet", "int8range", "varbit"].includes(sql)) return "PostgreSQL's own types";
+  return {
+    numeric: "unbounded decimals",
+    "numeric(50, 20)": "long decimals",
+    uuid: "a uuid type",
+    mood: "enums",
+  }[sql];
+}
 
-test.each(types)(
-  "random $sql values and arrays survive write, read and filter",
-  async ({ sql, make, toSql, at }) => {
-    state = 20_240_310 + at;
-    const [one, many] = [`one${at}`, `many${at}`];
-    const data = dataFor(api, { graphql: sql.toUpperCase() });
-    const rows = Array.from({ length: 40 }, (_, id) => ({
-      id,
-      [one]: make(),
-      [many]: several(4, () => (below(5) ? make() : null)),
-    }));
-    const selection = `{ id ${one} ${many} }`;
-    await api.sql("delete from item");
+const columns = types
+  .filter(({ sql }) => !needOf(sql) || has(needOf(sql)))
+  .map(({ sql, at }) => `one${at} ${sql} ${given("arrays", `, many${at} ${sql}[]`)}`);
+const api = serveShared(`${given("enums", "create type mood as enum ('calm', 'on edge');")}
+  create table item (id int primary key, ${columns}); create table meant (id int primary key, ${columns})`);
 
-    for (const input of rows.slice(0, 5)) {
-      expect(
-        await data(`mutation ($input: ItemCreateInput!) { createItem(input: $input) ${selection} }`, {
-          input,
-        }),
-      ).toEqual({ createItem: input });
-    }
-    await data("mutation ($inputs: [ItemCreateInput!]!) { createItems(inputs: $inputs) { affectedCount } }", {
-      inputs: rows.slice(5),
-    });
-    expect(await data(`{ items ${selection} }`)).toEqual({ items: rows });
+/** `toSql` is how the database itself is told a value, for the row that `item` must equal. */
+async function expectSurvival(sql, column, make, toSql) {
+  const data = dataFor(api, { graphql: sql.toUpperCase() });
+  const rows = Array.from({ length: 40 }, (_, id) => ({ id, [column]: make() }));
+  const selection = `{ id ${column} }`;
+  await api.database.script("delete from item; delete from meant");
 
-    const typed = (value) => `${value === null ? "null" : toSql(value)}::${sql}`;
-    const meant = rows.map(
-      (row) => `(${row.id}, ${typed(row[one])}, array[${row[many].map(typed)}]::${sql}[])`,
-    );
+  for (const input of rows.slice(0, 5)) {
     expect(
-      await api.sql(`select id from item full join (values ${meant}) meant (id, one, many) using (id)
-    where (${one}::text, ${many}::text) is distinct from (one::text, many::text)`),
-    ).toEqual([]);
+      await data(`mutation ($input: ItemCreateInput!) { createItem(input: $input) ${selection} }`, { input }),
+    ).toEqual({ createItem: input });
+  }
+  await data("mutation ($inputs: [ItemCreateInput!]!) { createItems(inputs: $inputs) { affectedCount } }", {
+    inputs: rows.slice(5),
+  });
+  expect(await data(`{ items ${selection} }`)).toEqual({ items: rows });
 
-    for (const row of rows.slice(0, 6)) {
-      const where = { [one]: { eq: row[one] }, [many]: { eq: row[many] } };
-      const matching = await api.sql(
-        `select id from item where (${one}, ${many}) = (select ${one}, ${many} from item where id = ${row.id}) order by id`,
-      );
-      expect(await data("query ($where: ItemWhere) { items(where: $where) { id } }", { where })).toEqual({
-        items: matching,
-      });
-    }
-  },
-);
+  await api.sql(
+    `insert into meant (id, ${column}) values ${rows.map((row) => `(${row.id}, ${toSql(row[column])})`)}`,
+  );
+  const stored = (table) => api.sql(`select ${storedText({ sql }, column)} as v from ${table} order by id`);
+  expect(await stored("item")).toEqual(await stored("meant"));
+
+  for (const row of rows.slice(0, 6)) {
+    const where = { [column]: { eq: row[column] } };
+    const matching = await api.sql(
+      `select id from item where ${column} = (select ${column} from item where id = ${row.id}) order by id`,
+    );
+    expect(await data("query ($where: ItemWhere) { items(where: $where) { id } }", { where })).toEqual({
+      items: matching,
+    });
+  }
+}
+
+describe.each(types)("random $sql", ({ sql, make, toSql, at }) => {
+  test("values survive write, read and filter", () => {
+    skipWithout(needOf(sql));
+    state = 20_240_310 + at;
+    return expectSurvival(sql, `one${at}`, make, toSql);
+  });
+
+  test("arrays survive write, read and filter", needs("arrays"), () => {
+    state = 20_240_410 + at;
+    const typed = (value) => `${value === null ? "null" : toSql(value)}::${sql}`;
+    const makeList = () => several(4, () => (below(5) ? make() : null));
+    return expectSurvival(sql, `many${at}`, makeList, (list) => `array[${list.map(typed)}]::${sql}[]`);
+  });
+});

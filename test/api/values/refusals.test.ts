@@ -1,6 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
-import { exact, literal, ownTypes } from "./column-types.js";
+import { has, skipWithout } from "../../support/capabilities.js";
+import { literal, ownTypes } from "./column-types.js";
+import { exact } from "./samples.js";
 
 const wouldChange = [
   ["numeric(5, 2)", "1.005"],
@@ -84,16 +86,35 @@ const notValues = [
   ["tsvector", "'open"],
 ];
 
-const cases = [...wouldChange, ...notValues].map(([sql, value], at) => ({ sql, value, field: `c${at}x` }));
+/** The capability that a case needs: a type that not every database has, or a limit that not all of them set. */
+function needOf(sql, value) {
+  if (sql === "uuid") return "a uuid type";
+  if (sql === "rating") return "enums";
+  if (sql === "real") return "32-bit floats";
+  if (/\\u0000/.test(JSON.stringify(value)) && sql === "jsonb") return "PostgreSQL's own types";
+  if (/^time(stamp(tz)?)?\(/.test(sql)) return "times of a set precision";
+  const isCommon =
+    /^(numeric\(5(, 2)?\)|bigint|integer|(var)?char\(\d\)|float8|text|bytea|timestamp(tz)?|date|time)$/;
+  return isCommon.test(sql) ? undefined : "PostgreSQL's own types";
+}
+
+const cases = [...wouldChange, ...notValues].map(([sql, value], at) => ({
+  sql,
+  value,
+  field: `c${at}x`,
+  need: needOf(sql, value),
+}));
+const columns = cases.filter(({ need }) => !need || has(need)).map(({ field, sql }) => `${field} ${sql}`);
 const api = serveShared(`${ownTypes}
-  create table item (id int primary key, other text, ${cases.map(({ field, sql }) => `${field} ${sql}`)});
+  create table item (id int primary key, other text, ${columns});
   insert into item (id) values (1)`);
 
 describe.each([
   ["would be rounded or cut", cases.slice(0, wouldChange.length)],
   ["is none of its type", cases.slice(wouldChange.length)],
 ])("a value that %s", (_, group) => {
-  test.each(group)("is refused by name: $value in $sql", async ({ sql, value, field }) => {
+  test.each(group)("is refused by name: $value in $sql", async ({ sql, value, field, need }) => {
+    skipWithout(need);
     const member = `other: "x", ${field}: ${literal(value, sql === "rating" ? "Rating" : "")}`;
     const input = { other: "x", [field]: value };
     const requests = [

@@ -1,27 +1,35 @@
 import postgres from "postgres";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
-import { noServer } from "../../support/database.js";
+import { byDatabase, given, needs, skipWithout } from "../../support/capabilities.js";
+
+const own = "PostgreSQL's own types";
 
 describe("an operand longer than its column", () => {
   const api = serveShared(`
-    create domain short as varchar(2);
-    create table currency (code char(3) primary key, sign varchar(2), brief short, signs varchar(2)[], flags bit(2), label name);
-    insert into currency values ('EUR','eu','eu','{eu}','10',repeat('n', 63)), ('E','e','e','{e}','01','n')`);
+    create table currency (code char(3) primary key, sign varchar(2)); insert into currency values ('EUR','eu'), ('E','e');
+    ${given(
+      own,
+      `create domain short as varchar(2);
+      alter table currency add brief short, add signs varchar(2)[], add flags bit(2), add label name;
+      update currency set (brief, signs, flags, label) = ('eu', '{eu}', '10', repeat('n', 63)) where sign = 'eu';
+      update currency set (brief, signs, flags, label) = ('e', '{e}', '01', 'n') where sign = 'e'`,
+    )}`);
 
   test.each([
     ['code: { eq: "EUR" }', ["EUR"]],
     ['code: { eq: "EURO" }', []],
-    ['code: { eq: "E" }', ["E  "]],
+    ['code: { eq: "E" }', [byDatabase({ postgres: "E  ", other: "E" })]],
     ['code: { in: ["EUR", "USD"] }', ["EUR"]],
     ['code: { in: ["EURO"] }', []],
     ['sign: { eq: "eur" }', []],
-    ['brief: { in: ["eur"] }', []],
-    ['signs: { contains: ["eur"] }', []],
-    ['signs: { overlaps: ["eur", "e"] }', ["E  "]],
-    ['flags: { eq: "101" }', []],
-    [`label: { eq: "${"n".repeat(64)}" }`, []],
-  ])("is not cut to match: %s", async (where, codes) => {
+    ['brief: { in: ["eur"] }', [], own],
+    ['signs: { contains: ["eur"] }', [], own],
+    ['signs: { overlaps: ["eur", "e"] }', ["E  "], own],
+    ['flags: { eq: "101" }', [], own],
+    [`label: { eq: "${"n".repeat(64)}" }`, [], own],
+  ])("is not cut to match: %s", async (where, codes, need) => {
+    skipWithout(need);
     expect(await api.data(`{ currencies(where: { ${where} }) { code } }`)).toEqual({
       currencies: codes.map((code) => ({ code })),
     });
@@ -50,7 +58,7 @@ test("half a surrogate pair is refused, since it would be stored as another char
 });
 
 // PGlite starts without its optional extensions.
-describe.skipIf(noServer)("extension types", () => {
+describe("extension types", needs("a PostgreSQL server"), () => {
   const accounts = `
     create schema extensions; create extension citext schema SCHEMA; create extension hstore schema SCHEMA;
     create table account (name SCHEMA.citext primary key, aliases SCHEMA.citext[], traits SCHEMA.hstore);
@@ -92,8 +100,9 @@ describe.skipIf(noServer)("extension types", () => {
   });
 });
 
-test.skipIf(noServer)(
+test(
   "a database in another encoding is read as Unicode, and refuses what it cannot hold",
+  needs("a PostgreSQL server"),
   async () => {
     const host = await serve("create table note (id int)");
     const name = `${host.database.name}_latin`;

@@ -1,8 +1,8 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { serve } from "../../support/api.js";
-import { noServer } from "../../support/database.js";
+import { byDatabase, needs, skipWithout } from "../../support/capabilities.js";
 
-const visits = `
+const allVisits = `
   create table visit (id int primary key, wall timestamp, instant timestamptz, day date, stay interval,
     instants timestamptz[], share float8, photo bytea, note text);
   insert into visit values
@@ -11,7 +11,7 @@ const visits = `
     (2, '0044-03-15 12:00 BC', '0001-01-01 00:00+00', '2024-01-02', '-1 year -2 days',
       '{"0001-12-31 23:59:59.5+00 BC","1883-01-01 00:00+00","9999-12-31 23:59:59+00",infinity}', 1e-7, '', '');`;
 
-const expected = [
+const everyVisit = [
   {
     id: 1,
     wall: "2024-03-10T02:30:00.123456",
@@ -35,10 +35,22 @@ const expected = [
     note: "",
   },
 ];
+
+/** The first visit, in the types that every database has. */
+const plainVisits = `
+  create table visit (id int primary key, wall timestamp, instant timestamptz, day date, share float8, photo bytea, note text);
+  insert into visit values
+    (1, '2024-03-10 02:30:00.123456', '2024-03-10 02:30:00.123456+08', '2024-03-10', 0.30000000000000004, '\\x005c', 'a\\b');`;
+const { stay: _stay, instants: _instants, ...plainVisit } = everyVisit[0];
+
+const [visits, expected, storedBytes] = byDatabase({
+  postgres: [allVisits, everyVisit, "encode(record_send(visit), 'hex') as bytes"],
+  other: [plainVisits, [plainVisit], "wall::text, instant::text, day::text, share, hex(photo), note"],
+});
 const fields = Object.keys(expected[0]).join(" ");
 
 async function expectRoundTrip(api) {
-  const stored = () => api.sql("select encode(record_send(visit), 'hex') as bytes from visit order by id");
+  const stored = () => api.sql(`select ${storedBytes} from visit order by id`);
   const before = await stored();
   expect(await api.data(`{ visits { ${fields} } }`)).toEqual({ visits: expected });
   for (const { id, ...input } of expected) {
@@ -64,32 +76,30 @@ describe("values are read, found and written back unchanged", () => {
     await expectRoundTrip(await serve(visits));
   });
 
-  test
-    .skipIf(noServer)
-    .each([
-      "timezone = 'Asia/Shanghai'",
-      "timezone = 'America/St_Johns'",
-      "timezone = 'Africa/Monrovia'",
-      "timezone = 'Europe/London'",
-      "timezone = '<+1545>-15:45'",
-      "datestyle = 'SQL, DMY'",
-      "datestyle = 'German'",
-      "datestyle = 'Postgres, YMD'",
-      "intervalstyle = 'sql_standard'",
-      "intervalstyle = 'postgres_verbose'",
-      "extra_float_digits = -5",
-      "bytea_output = 'escape'",
-      "standard_conforming_strings = off",
-      "client_encoding = 'LATIN1'",
-      "search_path = ''",
-    ])("on a database with %s", async (setting) => {
+  test.each([
+    "timezone = 'Asia/Shanghai'",
+    "timezone = 'America/St_Johns'",
+    "timezone = 'Africa/Monrovia'",
+    "timezone = 'Europe/London'",
+    "timezone = '<+1545>-15:45'",
+    "datestyle = 'SQL, DMY'",
+    "datestyle = 'German'",
+    "datestyle = 'Postgres, YMD'",
+    "intervalstyle = 'sql_standard'",
+    "intervalstyle = 'postgres_verbose'",
+    "extra_float_digits = -5",
+    "bytea_output = 'escape'",
+    "standard_conforming_strings = off",
+    "client_encoding = 'LATIN1'",
+    "search_path = ''",
+  ])("on a database with %s", needs("a PostgreSQL server"), async (setting) => {
     const api = await serve((database) =>
       database.script(`${visits} alter database ${database.name} set ${setting}`),
     );
     await expectRoundTrip(api);
   });
 
-  test.skipIf(noServer)("on a database that reads NULL in an array as text", async () => {
+  test("on a database that reads NULL in an array as text", needs("a PostgreSQL server"), async () => {
     const api = await serve((database) =>
       database.script(`
       create table note (id int primary key, body text, tags text[]);
@@ -105,15 +115,18 @@ describe("values are read, found and written back unchanged", () => {
   });
 });
 
+const own = "PostgreSQL's own types";
+
 test.each([
   ["instant", "2024-03-10T02:30:00+08:00", "2024-03-09T18:30:00Z"],
   ["instant", "2024-03-09T18:30:00.120000000-00:30", "2024-03-09T19:00:00.12Z"],
-  ["instant", "0001-01-01T00:30:00+01:00", "0001-12-31T23:30:00Z BC"],
-  ["stay", "P2W", "P14D"],
-  ["stay", "PT90M", "PT1H30M"],
-  ["stay", "PT36H", "PT36H"],
-  ["stay", "-P1DT2H", "P-1DT-2H"],
-])("%s takes %s and gives %s", async (field, given, answered) => {
+  ["instant", "0001-01-01T00:30:00+01:00", "0001-12-31T23:30:00Z BC", own],
+  ["stay", "P2W", "P14D", own],
+  ["stay", "PT90M", "PT1H30M", own],
+  ["stay", "PT36H", "PT36H", own],
+  ["stay", "-P1DT2H", "P-1DT-2H", own],
+])("%s takes %s and gives %s", async (field, given, answered, need) => {
+  skipWithout(need);
   const api = await serve(visits);
   expect(
     await api.data(`mutation { createVisit(input: { id: 3, ${field}: "${given}" }) { v: ${field} } }`),

@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
+import { byDatabase } from "../../support/capabilities.js";
 
 // The parent's type and two keys, then the child's type and its spelling of the first key.
-const pairs = [
+const postgresPairs = [
   ["bigint", ["1", "9007199254740993"], "smallint", "1"],
   ["smallint", ["1", "2"], "bigint", "1"],
   ["numeric", ["1.0", "1.4"], "integer", "1"],
@@ -18,7 +19,21 @@ const pairs = [
   ["timestamp", ["2024-01-01 00:00", "2024-01-01 10:00"], "date", "2024-01-01"],
   ["interval", ["1 day", "2 days"], "interval", "24 hours"],
   ["jsonb", ["1.0", "2"], "jsonb", "1"],
-].map(([parent, keys, child, link], at) => ({ parent, keys, child, link, at }));
+];
+
+const pairs = byDatabase({
+  postgres: postgresPairs,
+  mysql: [
+    ["varchar(9)", ["ab", "abc"], "varchar(2)", "AB"],
+    ["varchar(9)", ["ab", "abc"], "char(4)", "áb"],
+    ["numeric(5, 1)", ["1.0", "1.4"], "numeric(5, 1)", "1"],
+  ],
+  sqlite: [
+    ["text collate nocase", ["ab", "abc"], "text", "AB"],
+    ["bigint", ["1", "9007199254740993"], "smallint", "1"],
+    ["numeric(5, 1)", ["1.0", "1.4"], "int", "1"],
+  ],
+}).map(([parent, keys, child, link], at) => ({ parent, keys, child, link, at }));
 
 const api = serveShared(
   pairs

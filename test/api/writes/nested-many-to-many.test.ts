@@ -8,7 +8,7 @@ const api = serveSeeded(
      created_at timestamptz not null, primary key (account_id, role_id));
    create table product (id int primary key);
    create table account_product (account_id int references account, product_id int references product,
-     price numeric, primary key (account_id, product_id));
+     price numeric(6, 2), primary key (account_id, product_id));
    create table tag (id int primary key, deleted_at timestamptz);
    create table account_tag (account_id int references account, tag_id int references tag,
      deleted_at timestamptz, primary key (account_id, tag_id))`,

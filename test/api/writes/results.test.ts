@@ -1,4 +1,6 @@
 import { describe, expect, test } from "vitest";
+import { byDatabase, needs } from "../../support/capabilities.js";
+import { native } from "../../support/database.js";
 import { serveSeeded, stored, storedColumn } from "../../support/seeded.js";
 
 describe("a write's result", () => {
@@ -100,12 +102,17 @@ describe("a write's result", () => {
   });
 });
 
-describe("after an AFTER trigger has changed the row", () => {
+const setSlug = "update post set slug = lower(new.title) where id = new.id";
+const slugging = byDatabase({
+  postgres: `create function slug() returns trigger language plpgsql as $$ begin ${setSlug}; return null; end $$;
+    create trigger slug after insert or update of title on post for each row execute function slug()`,
+  other: `create trigger slug after insert on post begin ${setSlug}; end;
+    create trigger slug_again after update of title on post begin ${setSlug}; end`,
+});
+
+describe("after an AFTER trigger has changed the row", needs("triggers that write their own table"), () => {
   const api = serveSeeded(
-    `create table post (id int primary key, title text, slug text);
-     create function slug() returns trigger language plpgsql as $$
-       begin update post set slug = lower(new.title) where id = new.id; return null; end $$;
-     create trigger slug after insert or update of title on post for each row execute function slug()`,
+    ["create table post (id int primary key, title text, slug text)", native(slugging)],
     "insert into post values (1, 'Old')",
   );
 

@@ -1,10 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { given } from "../../support/capabilities.js";
 import { serveSeeded } from "../../support/seeded.js";
 
 const api = serveSeeded(
-  `create table shop (id int primary key, name text, size serial, version int, updated_at timestamptz, deleted_at timestamptz);
+  `create table shop (id int primary key, name text, size ${given("sequences", "serial", "int default 1")}, version int, updated_at timestamptz, deleted_at timestamptz);
    create table shelf (id int primary key, name text, shop_id int references shop, deleted_at timestamptz);
-   create table jar (id uuid primary key, shelf_id int references shelf);
+   create table jar (id ${given("a uuid type", "uuid", "serial")} primary key, shelf_id int references shelf);
    create table tag (id int primary key);
    create table shop_tag (shop_id int references shop on delete cascade, tag_id int references tag, primary key (shop_id, tag_id))`,
   `insert into shop (id, version) select g, 1 from generate_series(1, 100) g;

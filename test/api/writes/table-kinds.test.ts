@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { serve } from "../../support/api.js";
+import { given, needs } from "../../support/capabilities.js";
+import { ascending } from "../../support/differences.js";
 import { serveSeeded, stored, storedColumn } from "../../support/seeded.js";
 
 describe("a table with no key", () => {
@@ -28,7 +30,9 @@ describe("a table with no key", () => {
       updateEntriesWhere: { affectedCount: 2, nodes: [{ level: 11 }, { level: 11 }] },
       deleteEntriesWhere: { nodes: [{ line: "b" }] },
     });
-    expect(await storedColumn(api, "select level from entry order by 1")).toEqual([3, 11, 11, null]);
+    expect(await storedColumn(api, "select level from entry order by 1")).toEqual(
+      ascending([3, 11, 11], [null]),
+    );
   });
 
   test("keeps to atMost", async () => {
@@ -49,7 +53,7 @@ test("a NOT NULL unique key serves as the key of writes", async () => {
   expect(await stored(api, "select * from unit")).toEqual([["km", 1000]]);
 });
 
-describe("a partitioned table", () => {
+describe("a partitioned table", needs("partitions"), () => {
   const api = serveSeeded(
     `create table sale (id int, yr int, total int not null check (total >= 0), primary key (id, yr)) partition by list (yr);
      create table sale_23 partition of sale for values in (2023);
@@ -104,7 +108,7 @@ describe("a partitioned table", () => {
   });
 });
 
-describe("an inherited table, whose key does not cover its children", () => {
+describe("an inherited table, whose key does not cover its children", needs("inherited tables"), () => {
   const api = serveSeeded(
     "create table city (id int primary key, name text); create table capital (state text) inherits (city)",
     "insert into city values (1, 'plain'), (2, 'other'); insert into capital values (1, 'twin', 'x'), (3, 'seat', 'y')",
@@ -137,7 +141,8 @@ describe("an inherited table, whose key does not cover its children", () => {
 
 test("views, and operations that the config leaves out, have no mutations", async () => {
   const api = await serve(
-    "create table note (id int primary key); create view recent as table note; create materialized view saved as table note",
+    `create table note (id int primary key); create view recent as table note;
+    ${given("materialized views", "create materialized view saved as table note")}`,
     { tables: { note: { operations: ["read", "create"] } } },
   );
   expect(Object.keys(api.gateway.schema.getMutationType().getFields()).sort()).toEqual([

@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
+import { given, needs } from "../../support/capabilities.js";
 import { serveSeeded, storedColumn } from "../../support/seeded.js";
 
 const api = serveSeeded(
   `create table folder (id int primary key, name text);
-   create table draft (id int primary key, body text, tags text[], meta jsonb, folder_id int references folder, deleted_at timestamptz);
+   create table draft (id int primary key, body text, tags ${given("arrays", "text[]", "text")}, meta jsonb, folder_id int references folder, deleted_at timestamptz);
    create table remark (id int primary key, draft_id int references draft on delete cascade, words text)`,
   `insert into folder values (1, 'inbox');
    insert into draft values (1, 'a', '{}', '{}', 1, null), (2, 'b', '{}', '{}', 1, null), (3, 'c', '{}', '{}', null, null), (4, 'd', '{}', '{}', 1, now());
@@ -83,8 +84,6 @@ describe("a filter that could widen a write is refused at any depth", () => {
   test.each([
     "all: false",
     "where: null",
-    "where: { tags: { contains: [] } }",
-    "where: { meta: { contains: {} } }",
     "where: { not: { id: { in: [] } } }",
     "where: { not: { or: [] } }",
     "where: $where",
@@ -92,6 +91,12 @@ describe("a filter that could widen a write is refused at any depth", () => {
     "where: { id: { eq: $id } }, all: true",
     "where: $where, all: true",
   ])("%s", (rest) => expectRefusal(rest));
+
+  test("an empty list to contain", needs("arrays"), () => expectRefusal("where: { tags: { contains: [] } }"));
+
+  test("an empty object to contain", needs("JSON containment"), () =>
+    expectRefusal("where: { meta: { contains: {} } }"),
+  );
 
   test.each([
     {},

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { claim } from "../../../src/config/claim.js";
 import { serve } from "../../support/api.js";
+import { needs } from "../../support/capabilities.js";
 import { stored } from "../../support/seeded.js";
 
 test.each([
@@ -45,12 +46,16 @@ test.each([
   },
 );
 
-test("NULL in a key that takes NULLs for equal finds no row, and the second upsert is refused", async () => {
-  const api = await serve(
-    "create table pair (id serial primary key, a int, b int, unique nulls not distinct (a, b))",
-  );
-  const upsert = "mutation { upsertPair(on: [a, b], input: { a: 1, b: null }) { id } }";
-  await api.data(upsert);
-  expect(await api.error(upsert)).toMatchObject({ code: "UNIQUE_VIOLATION", fields: ["a", "b"] });
-  expect(await stored(api, "select a, b from pair")).toEqual([[1, null]]);
-});
+test(
+  "NULL in a key that takes NULLs for equal finds no row, and the second upsert is refused",
+  needs("NULLS NOT DISTINCT"),
+  async () => {
+    const api = await serve(
+      "create table pair (id serial primary key, a int, b int, unique nulls not distinct (a, b))",
+    );
+    const upsert = "mutation { upsertPair(on: [a, b], input: { a: 1, b: null }) { id } }";
+    await api.data(upsert);
+    expect(await api.error(upsert)).toMatchObject({ code: "UNIQUE_VIOLATION", fields: ["a", "b"] });
+    expect(await stored(api, "select a, b from pair")).toEqual([[1, null]]);
+  },
+);

@@ -1,12 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { serve } from "../../support/api.js";
+import { given, needs } from "../../support/capabilities.js";
 import { serveSeeded, stored } from "../../support/seeded.js";
 
 const api = serveSeeded(
   `create table product (id serial primary key, sku text not null unique, name text not null, stock int default 4, maker text, model text, unique (maker, model));
-   create table rate (amount numeric primary key, label text);
+   create table rate (amount ${given("unbounded decimals", "numeric", "numeric(6, 2)")} primary key, label text);
    create table member (id serial primary key, handle text not null, level int, deleted_at timestamptz);
-   create unique index on member (handle) where deleted_at is null;
+   ${given("partial indexes", "create unique index on member (handle) where deleted_at is null;")}
    create table badge (id int primary key, code text unique, deleted_at timestamptz);
    create table doc (id int primary key, body text, version int not null default 1)`,
   `insert into product (sku, name, stock, maker, model) values ('a', 'anvil', 1, 'm', 'x'), ('b', 'bolt', 2, 'm', null);
@@ -31,10 +32,14 @@ describe("upsert", () => {
   test("creates a row when the key is new or left to the database", async () => {
     const { upsertProducts } = await api.data(`mutation { upsertProducts(inputs: [
       { id: 9, sku: "c", name: "cog" }, { sku: "d", name: "die" }, { sku: "e", name: "eye" }]) { nodes { id stock } } }`);
-    expect(upsertProducts.nodes.map(Object.values)).toEqual([
-      [9, 4],
-      [3, 4],
-      [4, 4],
+    expect(upsertProducts.nodes[0].id).toBe(9);
+    expect(upsertProducts.nodes).toEqual(
+      await api.sql("select id, stock from product where id > 2 order by sku"),
+    );
+    expect((await products()).slice(2)).toEqual([
+      ["c", "cog", 4],
+      ["d", "die", 4],
+      ["e", "eye", 4],
     ]);
   });
 
@@ -95,7 +100,7 @@ describe("upsert", () => {
 });
 
 describe("upsert beside deleted rows", () => {
-  test("a partial unique index finds the live row alone", async () => {
+  test("a partial unique index finds the live row alone", needs("partial indexes"), async () => {
     await api.data(
       'mutation { upsertMembers(on: [handle], inputs: [{ handle: "kit", level: 5 }, { handle: "zed", level: 6 }]) { affectedCount } }',
     );

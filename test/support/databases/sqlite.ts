@@ -13,7 +13,9 @@ function columnOf({ name, type }) {
 export async function create(folder, name) {
   const file = join(folder, `${name}.db`);
   const client = new Sqlite(file);
-  client.exec("pragma journal_mode = wal; pragma synchronous = off; pragma foreign_keys = on");
+  client.exec(
+    "pragma journal_mode = wal; pragma synchronous = off; pragma foreign_keys = on; pragma case_sensitive_like = on",
+  );
   const translator = new Translator("sqlite");
   function naming(text, work) {
     try {

@@ -26,6 +26,8 @@ function rewriteCasts(text, family) {
 export function translateExpressions(text, family) {
   const isMysql = family === "mysql";
   let sql = rewriteCasts(text, family)
+    .replace(/(^|\(|\bas )table (\S+?)(?=\)|$)/g, "$1select * from $2")
+    .replace(/\bselect (generate_series\([^()]*\))/g, "select n from $1 n")
     .replace(
       /generate_series\(([^(),]+),([^(),]+)\)(?: as)? (\w+)/g,
       "(with recursive series(n) as (select $1 union all select n + 1 from series where n < $2) select n as $3 from series) as $3",
@@ -36,6 +38,8 @@ export function translateExpressions(text, family) {
     })
     .replace(/\bnow\(\)/g, isMysql ? "current_timestamp(6)" : "current_timestamp");
   sql = rewriteCalls(sql, "strpos", (whole, part) => `instr(${whole}, ${part})`);
+  // Only for `encode(bytes, 'hex')`.
+  sql = rewriteCalls(sql, "encode", (bytes) => `lower(hex(${bytes}))`);
   if (!isMysql) return sql;
   return sql
     .replace(reserved, "`$1`")

@@ -1,5 +1,5 @@
 import { translateExpressions } from "./expressions.js";
-import { partner, split } from "./syntax.js";
+import { outline, partner, split } from "./syntax.js";
 
 const name = String.raw`(?:"\d+"|[\p{L}\w$]+)`;
 const columnPattern = new RegExp(
@@ -12,12 +12,14 @@ const referencePattern = new RegExp(
 );
 const isConstraint = (item) => /^(constraint|primary key|unique|foreign key|check)\b/.test(item);
 
-const sameEverywhere = "int integer smallint bigint boolean date char varchar numeric decimal".split(" ");
+const sameEverywhere = "smallint bigint boolean date char varchar numeric decimal".split(" ");
 
 /** PostgreSQL's types as each database declares them. `size` is "(3)" or the like. */
 function typesOf(target, size, isKeyed) {
   const shared = {
     int2: "smallint",
+    int: "int",
+    integer: "int",
     int4: "int",
     int8: "bigint",
     bool: "boolean",
@@ -27,7 +29,9 @@ function typesOf(target, size, isKeyed) {
   if (target === "sqlite") {
     const kept = Object.fromEntries(["text", "uuid", "time", "timestamptz"].map((type) => [type, type]));
     const floats = { real: "real", float4: "real", float8: "double", "double precision": "double" };
-    return { ...shared, ...kept, ...floats, bytea: "blob", timestamp: "datetime" };
+    // SQLite's INT and INTEGER are 64 bits wide.
+    const integers = { int: "int4", integer: "int4", int4: "int4" };
+    return { ...shared, ...integers, ...kept, ...floats, bytea: "blob", timestamp: "datetime" };
   }
   const precision = size || "(6)";
   return {
@@ -46,6 +50,7 @@ function typesOf(target, size, isKeyed) {
 /** Turns PostgreSQL's table definitions into another database's, and remembers what later ones refer to. */
 export class Tables {
   #primaryKeys = new Map();
+  columns = new Map();
   enums = new Map();
 
   constructor(readonly target) {}
@@ -66,12 +71,30 @@ export class Tables {
     this.#primaryKeys.set(restore(table), primaryKey && restore(primaryKey));
     const context = { script, restore, primaryKey: split(restore(primaryKey ?? ""), ",") };
     const columns = items.filter((item) => !isConstraint(item)).map((item) => this.column(item, context));
+    this.columns.set(
+      restore(table),
+      columns.map((column) => restore(column.name)),
+    );
     const constraints = [...columns.flatMap((column) => column.constraints), ...items.filter(isConstraint)];
     const body = [
       ...columns.map((column) => column.definition),
       ...constraints.map((constraint) => this.constraint(constraint, restore)),
     ];
     return `${this.#finish(statement.slice(0, open), restore)}(${body.join(", ")})${statement.slice(close + 1)}`;
+  }
+
+  /** PostgreSQL lets an INSERT that names no columns leave the last ones out. */
+  withColumnNames(statement, restore) {
+    const found = /^(insert into (\S+))\s+(values\s*|select\s)(.*)$/s.exec(statement);
+    const names = found && this.columns.get(restore(found[2]));
+    if (!names) return statement;
+    const [, start, , word, rest] = found;
+    const row = word.startsWith("values")
+      ? rest.slice(1, partner(rest, 0))
+      : rest.slice(0, outline(rest).search(/\sfrom\s|$/));
+    if (row.trim() === "*") return statement;
+    const given = names.slice(0, split(row, ",").length);
+    return given.length === names.length ? statement : `${start} (${given.join(", ")}) ${word}${rest}`;
   }
 
   #finish(text, restore) {
@@ -100,7 +123,11 @@ export class Tables {
     if (isSqlite && isCounter) {
       if (!/\bprimary key\b/.test(rest))
         throw new Error(`SQLite counts only in a primary key: ${restore(item)}`);
-      return { definition: `${restore(column)} integer primary key autoincrement`, constraints };
+      return {
+        name: column,
+        definition: `${restore(column)} integer primary key autoincrement`,
+        constraints,
+      };
     }
     // SQLite lets a primary key hold NULL.
     if (isSqlite && primaryKey.includes(restore(column)) && !/not null/.test(rest)) rest = ` not null${rest}`;
@@ -119,7 +146,7 @@ export class Tables {
     if (!isSqlite && size) rest = rest.replace("now()", `current_timestamp${size}`);
     const binary = { sqlite: "binary", mysql: "utf8mb4_0900_bin", mariadb: "utf8mb4_nopad_bin" }[this.target];
     const options = this.#finish(rest, restore).replace('collate "C"', `collate ${binary}`);
-    return { definition: `${this.#finish(column, restore)} ${stored}${options}`, constraints };
+    return { name: column, definition: `${this.#finish(column, restore)} ${stored}${options}`, constraints };
   }
 
   #type(type, size, isKeyed, item) {

@@ -9,12 +9,16 @@ export const native = (text) => new Native(text);
 
 /** A quoted instant as the same moment in UTC with no zone, which is how MySQL takes it and SQLite writes it. */
 function inUtc(literal) {
-  const [, day, clock, fraction = "", hours = "+00", minutes = "00"] =
-    /^'(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)(\.\d+)?(?:Z|([+-]\d\d)(?::(\d\d))?)?'$/.exec(literal) ?? [];
+  const [, day, clock = "00:00", fraction = "", hours = "+00", minutes = "00"] =
+    /^'(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)|(?=Z))(\.\d+)?(?:Z|([+-]\d\d)(?::(\d\d))?)?'$/.exec(
+      literal,
+    ) ?? [];
   if (!day) return literal;
   const moment = new Date(`${day}T${clock}${hours}:${minutes}`).toISOString();
   return `'${moment.slice(0, 10)} ${moment.slice(11, 19)}${fraction}'`;
 }
+
+const asBytes = (literal) => literal.replace(/^'\\x((?:[\da-f]{2})*)'$/, "x'$1'");
 
 const quoted = (value) => (typeof value === "string" ? `'${value.replaceAll("'", "''")}'` : String(value));
 
@@ -46,7 +50,7 @@ export class Translator {
   script(text) {
     const { masked, restore } = mask(text);
     return split(masked, ";").flatMap((statement) =>
-      this.#statement(statement, masked, (sql) => restore(sql, inUtc)),
+      this.#statement(statement, masked, (sql) => restore(sql, (literal) => asBytes(inUtc(literal)))),
     );
   }
 
@@ -76,6 +80,7 @@ export class Translator {
     const { tables, family } = this;
     const plain = (sql) => restore(translateExpressions(sql, family));
     if (/^create table\b/.test(statement)) return tables.create(statement, script, restore);
+    if (/^insert into\b/.test(statement)) return plain(tables.withColumnNames(statement, restore));
     if (statement === "analyze" && family === "mysql") return [];
 
     const [, enumName, labels] = /^create type (\S+) as enum\s*(.*)$/s.exec(statement) ?? [];
@@ -88,6 +93,7 @@ export class Translator {
       return `${plain(alter)} ${tables.constraint(added, restore)}`;
     if (added) {
       const { definition, constraints } = tables.column(added, { script, restore });
+      tables.columns.get(restore(alter.split(" ")[2]))?.push(definition.split(" ")[0]);
       const parts = [definition, ...constraints.map((constraint) => tables.constraint(constraint, restore))];
       return parts.map((part) => `${plain(alter)} ${part}`);
     }
