@@ -1,11 +1,15 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 import { findMariadb, findMysql, findPostgres } from "./test/support/programs.js";
+import { skipReporter } from "./test/support/reporter.js";
 
 const folders = (...names) => names.map((name) => `test/${name}/**/*.test.ts`);
 
 /** The folders whose tests run on every database. */
 const everywhere = folders("api", "concurrency", "schema", "portable");
+
+/** It compares a database with PostgreSQL. */
+const comparison = "test/samples/chinook-everywhere.test.ts";
 
 function project(name, target, include, { exclude = [], env = {} } = {}) {
   return {
@@ -30,16 +34,26 @@ const installed = { mariadb: findMariadb(), mysql: findMysql(), sqlite: true };
 const chosen = (process.env.ROWGATE_TEST_ALSO ?? "").split(",");
 const others = Object.keys(installed).filter((name) => installed[name] && chosen.includes(name));
 
+const notes = [
+  postgres === "pglite" && "No PostgreSQL server was used: PGlite stood in for it.",
+  !installed.mariadb && "MariaDB was not found, so nothing ran on it.",
+  !installed.mysql && "MySQL was not found, so nothing ran on it.",
+  !process.env.ROWGATE_SAMPLES && "ROWGATE_SAMPLES is not set, so the sample databases were skipped.",
+].filter(Boolean);
+
 export default defineConfig({
   test: {
     // The tests mostly wait for the database, so no core is kept free.
     maxWorkers: availableParallelism(),
+    reporters: ["default", skipReporter(notes)],
     projects: [
-      project("fast path", postgres, ["test/**/*.test.ts"], { exclude: folders("mysql", "sqlite") }),
+      project("fast path", postgres, ["test/**/*.test.ts"], {
+        exclude: [comparison, ...folders("mysql", "sqlite")],
+      }),
       // The behaviour tests again with every request through Yoga, so that the two paths cannot drift.
       project("yoga", postgres, folders("api"), { env: { FAST_PATH: "off" } }),
       ...others.map((name) =>
-        project(name, name, [...everywhere, ...folders(name === "sqlite" ? name : "mysql")]),
+        project(name, name, [...everywhere, comparison, ...folders(name === "sqlite" ? name : "mysql")]),
       ),
     ],
   },

@@ -12,14 +12,17 @@ const folder = process.env.ROWGATE_SAMPLES;
 export const noSamples = !folder || noServer;
 export const title = (name) => (noSamples ? `${name} (needs ROWGATE_SAMPLES and a PostgreSQL server)` : name);
 
-/** A gateway with no config on one of the dumps. They use COPY, so psql loads them. */
-export function serveSample(name) {
-  return serveShared(({ url }) => {
-    const input = gunzipSync(readFileSync(join(folder, `${name}.pg.sql.gz`)));
-    const flags = ["--no-psqlrc", "--quiet", "--single-transaction", "--set=ON_ERROR_STOP=1"];
-    execFileSync(join(findPostgres(), "psql"), [...flags, "--file=-", "--command=analyze", url], { input });
-  });
+export const readDump = (name) => String(gunzipSync(readFileSync(join(folder, `${name}.sql.gz`))));
+
+/** The dumps use COPY, so psql loads them. */
+export function loadIntoPostgres(name, url) {
+  const flags = ["--no-psqlrc", "--quiet", "--single-transaction", "--set=ON_ERROR_STOP=1"];
+  const input = readDump(`${name}.pg`);
+  execFileSync(join(findPostgres(), "psql"), [...flags, "--file=-", "--command=analyze", url], { input });
 }
+
+/** A gateway with no config on one of the dumps. */
+export const serveSample = (name) => serveShared(({ url }) => loadIntoPostgres(name, url));
 
 const camel = (name) => name.replace(/[_ ](.)/g, (_, letter) => letter.toUpperCase());
 const withoutZeros = (text) => `regexp_replace(${text}, '\\.?0*$', '')`;
