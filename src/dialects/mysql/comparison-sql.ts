@@ -1,0 +1,101 @@
+import { Column, is, type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import type { ColumnType } from "../../catalog/catalog.js";
+import { listOf } from "../common/standard-sql.js";
+import type { Fragments } from "../contract.js";
+import { nativeOf } from "./column-types.js";
+import { compareJsonText } from "./json-sql.js";
+import { quoted } from "./placeholders.js";
+import { cast, exactText, inCollation } from "./value-sql.js";
+
+/** Values that were given a collation, which `compare` must leave as it is. */
+const settled = new WeakSet<SQLWrapper>();
+
+/** Text under the type's own collation, so that an index serves and no two collations meet. */
+export function likeColumn(type: ColumnType, text: SQLWrapper): SQLWrapper {
+  const { charset, collation } = nativeOf(type);
+  return charset && collation ? inCollation(text, charset, collation) : text;
+}
+
+/** A narrow character set turns what it lacks into "?", which would then equal a stored one. */
+export function fitsCharset(type: ColumnType, text: SQLWrapper): SQL | undefined {
+  const { charset = "utf8mb4" } = nativeOf(type);
+  if (charset === "utf8mb4") return undefined;
+  return sql`${exactText(likeColumn(type, text))} = ${exactText(text)}`;
+}
+
+const labelsOf = (type: ColumnType) => listOf((type.enum?.labels ?? []).map((each) => sql.raw(quoted(each))));
+
+/** An ENUM column sorts by its labels' positions, but compares as text, and any expression over it is text. */
+const positionOf = (type: ColumnType, label: SQLWrapper) =>
+  sql`if(${label} is null, null, field(${label}, ${labelsOf(type)}))`;
+
+type ComparisonSql = Pick<
+  Fragments,
+  "compare" | "collated" | "same" | "isNull" | "orderTerm" | "aggregate" | "like" | "equalsIgnoringCase"
+>;
+
+export function comparisonSql(mariadb: boolean): ComparisonSql {
+  function compare(type: ColumnType, left: SQLWrapper, operator: string, right: SQLWrapper): SQL {
+    if (type.kind === "json" && mariadb) return compareJsonText(left, operator, right);
+    const equality = ["=", "<>", "<=>"].includes(operator);
+    const plain = (a: SQLWrapper, b: SQLWrapper) => sql`${a} ${sql.raw(operator)} ${b}`;
+    if (type.enum && !equality) return plain(positionOf(type, left), positionOf(type, right));
+    if (is(right, Column) || settled.has(right)) return plain(left, right);
+    const comparison = plain(left, likeColumn(type, right));
+    const fits = equality && fitsCharset(type, right);
+    if (!fits) return comparison;
+    return operator === "<>"
+      ? sql`not (${compare(type, left, "=", right)})`
+      : sql`(${comparison} and (${fits} or ${left} is null))`;
+  }
+
+  const asText = (type: ColumnType, value: SQLWrapper) => {
+    const { stored, width } = nativeOf(type);
+    return exactText(stored === "bit" ? sql`lpad(bin(${value}), ${sql.raw(String(width))}, '0')` : value);
+  };
+
+  return {
+    compare,
+    same: (type, left, right) =>
+      type.kind === "json" && mariadb
+        ? sql`coalesce(${compare(type, left, "=", right)}, ${left} <=> ${right})`
+        : compare(type, left, "<=>", right),
+    // In a column that is NOT NULL, IS NULL finds the zero date.
+    isNull: (type, value) => (type.zeroDates ? sql`${value} <=> null` : sql`${value} is null`),
+
+    collated(value, referenced, referencing) {
+      if (!referenced.native.collation || referenced.native.collation === referencing.native.collation)
+        return value;
+      const collated = likeColumn(referenced, value);
+      const fits = fitsCharset(referenced, value);
+      const result = fits ? sql`if(${fits}, ${collated}, null)` : collated;
+      settled.add(result);
+      return result;
+    },
+
+    orderTerm(type, value, descending, nulls) {
+      const sorted = type.enum && !is(value, Column) ? positionOf(type, value) : value;
+      const term = descending ? sql`${sorted} desc` : sql`${sorted}`;
+      if (!nulls || (nulls === "last") === descending) return term;
+      return sql`${value} is ${sql.raw(descending ? "not " : "")}null, ${term}`;
+    },
+
+    aggregate(aggregation, type, value) {
+      const of = (argument: SQLWrapper) => sql`${sql.raw(aggregation)}(${argument})`;
+      if (type.enum) return sql`elt(${of(positionOf(type, value))}, ${labelsOf(type)})`;
+      // An average gets only four places more than what it is taken of.
+      const exact = aggregation === "avg" && type.kind !== "double";
+      return of(exact ? sql`${value} + 0.${sql.raw("0".repeat(26))}` : value);
+    },
+
+    like(type, column, pattern, ignoreCase) {
+      const [text, wanted] = [asText(type, column), exactText(pattern)];
+      return ignoreCase ? sql`lower(${text}) like lower(${wanted})` : sql`${text} like ${wanted}`;
+    },
+    // As bytes, because = passes over spaces at the end.
+    equalsIgnoringCase(type, column, text) {
+      const given = exactText(type.native.stored === "char" ? sql`rtrim(${text})` : text);
+      return sql`${cast(sql`lower(${asText(type, column)})`, "binary")} = ${cast(sql`lower(${given})`, "binary")}`;
+    },
+  };
+}

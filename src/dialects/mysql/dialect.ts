@@ -1,0 +1,27 @@
+import type { Dialect } from "../contract.js";
+import { codecs } from "./codecs.js";
+import { mysqlFragments } from "./fragments.js";
+
+export function mysqlDialect(mariadb: boolean): Dialect {
+  return {
+    name: mariadb ? "mariadb" : "mysql",
+    explainPrefix: "explain format=json ",
+    capabilities: {
+      lateral: !mariadb,
+      nullsSortHigh: false,
+      rowComparisons: false,
+      returning: { insert: mariadb ? "own" : "none", update: "none", delete: "none" },
+      returnsUnshowable: true,
+      returningSeesOldRows: false,
+      // INSERT … SELECT takes keys in batches, which other statements' keys may come between, and wastes the rest.
+      insertsByValues: true,
+      // INSERT IGNORE turns every error into a warning, and ON DUPLICATE KEY UPDATE runs update triggers.
+      skipsDuplicates: false,
+      assignsAtOnce: mariadb,
+      sequences: mariadb,
+      locksAsItReads: true,
+    },
+    codecs,
+    fragments: mysqlFragments(mariadb),
+  };
+}

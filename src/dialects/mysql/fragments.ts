@@ -1,0 +1,139 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { customType, MySqlDialect, mysqlTable } from "drizzle-orm/mysql-core";
+import type { ColumnType } from "../../catalog/catalog.js";
+import { clauses, listOf, referenceTo, renderWith, standardSql } from "../common/standard-sql.js";
+import type { Fragments } from "../contract.js";
+import { nativeOf, typeFor, typeOf } from "./column-types.js";
+import { comparisonSql, fitsCharset, likeColumn } from "./comparison-sql.js";
+import { jsonSql } from "./json-sql.js";
+import { parse, quoted } from "./placeholders.js";
+import { timeSql, utcToSession } from "./time-sql.js";
+import { valueSql } from "./value-sql.js";
+
+const nativeColumn = customType<{ data: string; config: { type: string } }>({
+  dataType: (config) => config?.type ?? "text",
+});
+
+const render = renderWith(new MySqlDialect());
+
+function constantSql(value: unknown): string | undefined {
+  if (typeof value === "boolean" || typeof value === "bigint" || Number.isFinite(value))
+    return String(value).replace(/^-.*/, "($&)");
+  if (value instanceof Uint8Array) return `x'${Buffer.from(value).toString("hex")}'`;
+  if (!(value instanceof Date)) return undefined;
+  const utc = quoted(value.toISOString().slice(0, -1));
+  return render(utcToSession(sql`cast(${sql.raw(utc)} as datetime(3))`)).text;
+}
+
+/** Spells out the constants in the config's own SQL. As text, a number would make its arithmetic floating-point. */
+function withOwnConstants(rendered: ReturnType<Fragments["render"]>): ReturnType<Fragments["render"]> {
+  const constants = rendered.parameters.map(constantSql);
+  if (constants.every((each) => each === undefined)) return rendered;
+  const [first, ...pieces] = parse(rendered.text).pieces;
+  return {
+    text: first + pieces.map((piece, at) => (constants[at] ?? "?") + piece).join(""),
+    parameters: rendered.parameters.filter((_, at) => constants[at] === undefined),
+  };
+}
+
+const isSmall = ({ kind }: ColumnType) => kind === "int" || kind === "boolean";
+
+/** A narrower type would cut a value short, or make it NULL, in silence. */
+const cellType = (type: ColumnType) => sql.raw(isSmall(type) ? "bigint" : "longtext character set utf8mb4");
+
+/** The server puts a longer text in no index of its own making. */
+const longestIndexed = 255;
+
+export function mysqlFragments(mariadb: boolean): Fragments {
+  const values = valueSql(mariadb);
+  const comparisons = comparisonSql(mariadb);
+  const tableName: Fragments["tableName"] = ({ schema, name }) =>
+    sql`${sql.identifier(schema)}.${sql.identifier(name)}`;
+  const rowSetValue: Fragments["rowSetValue"] = (type, column) =>
+    isSmall(type) ? column : values.parameter(type, column);
+  // Left to itself, the optimizer may read, and lock, a whole table to spare a few look-ups.
+  const fromRowSet = (rows: SQL | undefined, tables: SQL) =>
+    rows ? sql`${rows} straight_join ${tables}` : tables;
+
+  function among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL {
+    const items = sql`json_table(${list}, '$[*]' columns (item ${cellType(type)} path '$' error on error)) as items`;
+    const item = values.comparable(type, rowSetValue(type, sql`items.item`));
+    if (type.kind === "json")
+      return sql`if(${value} is null, null, exists (select 1 from ${items} where ${comparisons.compare(type, value, "=", item)}))`;
+    if (!nativeOf(type).charset) return sql`${value} in (select ${item} from ${items})`;
+    const length = type.enum ? longestIndexed : (type.maxCharacters ?? Infinity);
+    const room = length <= longestIndexed && sql.raw(String(length));
+    const tests = [fitsCharset(type, item), room && sql`char_length(${item}) <= ${room}`].filter(
+      (test) => !!test,
+    );
+    const where = tests.length > 0 && sql`where ${sql.join(tests, sql` and `)}`;
+    const selected = likeColumn(type, room ? sql`left(${item}, ${room})` : item);
+    return sql`${value} in (${clauses(sql`select ${selected} from ${items}`, where)})`;
+  }
+
+  return {
+    ...standardSql,
+    ...values,
+    ...comparisons,
+    ...timeSql,
+    ...jsonSql,
+    render: (query) => withOwnConstants(render(query)),
+    table: (table, alias) =>
+      referenceTo(
+        table,
+        ({ name, type }) => nativeColumn(name, { type: type.display }),
+        (columns) => mysqlTable(alias, columns),
+      ),
+    tableName,
+    literal: (text) => sql.raw(quoted(text)),
+    among,
+
+    call(routine, args, alias, [column], position) {
+      const result = sql`${tableName(routine)}(${listOf(args.map(({ value }) => value))}) as ${column}`;
+      return sql`(select ${result}${position && sql`, 1 as ${position}`}) as ${sql.identifier(alias)}`;
+    },
+    nextInSequence: (name) => sql`nextval(${sql.join(name.split(".").map(sql.identifier), sql`.`)})`,
+
+    lock(purpose, alias) {
+      if (mariadb) return purpose === "link" ? sql`lock in share mode` : sql`for update`;
+      return sql`for ${sql.raw(purpose === "link" ? "share" : "update")} of ${sql.identifier(alias)}`;
+    },
+    update: ({ target, alias, rows, where }, settings) =>
+      clauses(
+        sql`update ${fromRowSet(rows, target)} set`,
+        listOf(settings.map(({ name, value }) => sql`${alias}.${name} = ${value}`)),
+        where,
+      ),
+    delete: ({ target, alias, rows, where }) =>
+      clauses(sql`delete ${alias} from ${fromRowSet(rows, target)}`, where),
+    // The limit keeps the optimizer from merging it back into the statement.
+    readWhileWritten: (name) => sql`(select * from ${name} limit 18446744073709551615)`,
+    keyStep: sql`select @@auto_increment_increment`,
+
+    rowSet(alias, columns, ordinal, rows) {
+      const cells = columns.map(
+        ({ name, type }, at) =>
+          sql`${sql.identifier(name)} ${cellType(type)} path '$[${sql.raw(String(at))}]' error on error`,
+      );
+      return sql`json_table(${rows}, '$[*]' columns (${sql.identifier(ordinal)} for ordinality, ${listOf(cells)})) as ${sql.identifier(alias)}`;
+    },
+    rowSetValue,
+    fromRowSet,
+
+    aggregateType(aggregation, type) {
+      if (aggregation === "min" || aggregation === "max") return type;
+      if (type.kind === "double") return typeFor("double");
+      if (aggregation === "avg") return typeOf("decimal", "average", { scale: type.scale });
+      return type.kind === "decimal"
+        ? typeOf("decimal", "decimal", { scale: type.scale })
+        : typeFor("bigint");
+    },
+
+    types: {
+      boolean: typeFor("boolean"),
+      count: typeFor("int"),
+      text: typeFor("text"),
+      json: typeFor("json"),
+    },
+  };
+}

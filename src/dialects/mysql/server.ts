@@ -1,0 +1,77 @@
+import { randomInt } from "node:crypto";
+import { StartupError } from "../../core/errors.js";
+import { type ConnectionOptions, type Database, DatabaseError, type Lease } from "../contract.js";
+import { mysqlDialect } from "./dialect.js";
+import { introspect } from "./introspect.js";
+import type { Link, Result } from "./link.js";
+import { Pool } from "./pool.js";
+import { resultType } from "./result-types.js";
+import { transact } from "./transaction.js";
+import { parseAddress } from "./url.js";
+
+const oldest = { MySQL: "8.0.21", MariaDB: "10.11" };
+
+/** Holds a named lock on a connection of its own. The first number tried is random, so a freed one rests. */
+async function leaseOn(link: Link, count: number): Promise<Lease> {
+  await link.run("set wait_timeout = 31536000");
+  const start = randomInt(count);
+  for (let tried = 0; tried < count; tried++) {
+    const number = (start + tried) % count;
+    const [row] = await link.run("select get_lock(?, 0)", [`rowgate snowflake ${number}`]);
+    if (row?.[0] !== "1") continue;
+    return {
+      number,
+      get held() {
+        return !link.spoilt;
+      },
+    };
+  }
+  throw new DatabaseError("UNAVAILABLE", `All ${count} snowflake node numbers are in use.`);
+}
+
+/** Connects to a MySQL or MariaDB server, whichever answers, and fails at once if it cannot. */
+export async function openMysql(url: string, options: ConnectionOptions): Promise<Database> {
+  const address = parseAddress(url);
+  if (options.pooler) {
+    throw new StartupError(
+      "database.pooler is for PostgreSQL. On MySQL and MariaDB, each connection must keep its session's settings.",
+    );
+  }
+  const pool = new Pool(address, options);
+  const version = await pool.greet().catch(async (error) => {
+    await pool.close();
+    throw error;
+  });
+  const { mariadb } = pool.server;
+  const product = mariadb ? "MariaDB" : "MySQL";
+  if (version.localeCompare(oldest[product], "en", { numeric: true }) < 0) {
+    await pool.close();
+    throw new StartupError(
+      `The server at ${address.place} is ${product} ${version}. Rowgate needs ${oldest[product]} or later.`,
+    );
+  }
+
+  let holder: Link | undefined;
+  return {
+    dialect: mysqlDialect(mariadb),
+    description: `${product} database "${address.options.database}" at ${address.place}`,
+    defaultSchema: address.options.database,
+    run: (text, parameters, visit, commits) => pool.use((link) => link.run(text, parameters, visit, commits)),
+    describe(rows) {
+      const { fields, zone } = rows as Result;
+      return fields.map((field) => ({ name: field.name, type: resultType(field, zone) }));
+    },
+    async introspect(schemas, functions) {
+      // The catalog's size is not the client's doing, so it is read with no time limit.
+      const link = await pool.apart();
+      return introspect(link, mariadb, schemas, functions).finally(() => link.connection.end(() => {}));
+    },
+    transaction: (mode, work) => pool.use((link) => transact(link, mode, work)),
+    async lease(count) {
+      holder?.connection.destroy();
+      holder = await pool.apart();
+      return leaseOn(holder, count);
+    },
+    close: () => pool.close(),
+  };
+}

@@ -1,0 +1,75 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { type OffsetChange, offsetChanges } from "../common/zone-offsets.js";
+import type { Fragments, TimeUnit } from "../contract.js";
+
+// In SQL a TIMESTAMP is a time in the session's zone, which is a fixed offset. Its text is in UTC.
+const sessionOffset = sql`timestampdiff(second, utc_timestamp(), now())`;
+
+const shifted = (time: SQLWrapper, sign: "+" | "-", seconds: SQLWrapper) =>
+  sql`(${time} ${sql.raw(sign)} interval ${seconds} second)`;
+
+/** Arithmetic would make a zero date NULL. */
+const unlessZero = (time: SQLWrapper, result: SQL) =>
+  sql`if(${time} = 0, cast('0000-00-00' as datetime(6)), ${result})`;
+
+export const sessionToUtc = (time: SQLWrapper) => unlessZero(time, shifted(time, "-", sessionOffset));
+export const utcToSession = (time: SQLWrapper) => unlessZero(time, shifted(time, "+", sessionOffset));
+
+/** The offset that holds at a time. CONVERT_TZ would give NULL on the many servers that have no zone tables. */
+function offsetAt(time: SQLWrapper, changes: readonly OffsetChange[]): SQL {
+  const offsets = sql.raw(changes.map(({ offset }) => offset).join());
+  if (changes.length === 1) return offsets;
+  const starts = sql.raw(
+    changes
+      .slice(1)
+      .map(({ at }) => at)
+      .join(),
+  );
+  return sql`elt(interval(timestampdiff(second, '1970-01-01', ${time}), ${starts}) + 1, ${offsets})`;
+}
+
+function changesSince(timeZone: string, moment: number): OffsetChange[] {
+  const changes = offsetChanges(timeZone);
+  return changes.slice(changes.findLastIndex(({ at }) => at <= moment));
+}
+
+const starts: Record<TimeUnit, (time: SQLWrapper) => SQL> = {
+  HOUR: (time) => sql`date_format(${time}, '%Y-%m-%d %H:00:00')`,
+  DAY: (time) => sql`date(${time})`,
+  WEEK: (time) => sql`date(${time}) - interval weekday(${time}) day`,
+  MONTH: (time) => sql`date_format(${time}, '%Y-%m-01')`,
+  QUARTER: (time) => sql`concat(date_format(${time}, '%Y-'), quarter(${time}) * 3 - 2, '-01')`,
+  YEAR: (time) => sql`date_format(${time}, '%Y-01-01')`,
+};
+
+export const timeSql: Pick<Fragments, "now" | "laterThan" | "bucket"> = {
+  now(type, timeZone) {
+    if (type.kind === "bigint") return sql`floor(unix_timestamp(now(3)) * 1000)`;
+    // With more digits than the column keeps, MySQL would round up into the future.
+    const digits = sql.raw(String(type.scale ?? 0));
+    if (type.kind === "dateTime") return sql`now(${digits})`;
+    const offset = offsetAt(sql`utc_timestamp()`, changesSince(timeZone, Date.now() / 1000 - 86_400));
+    const local = sql`cast(${shifted(sql`utc_timestamp(${digits})`, "+", offset)} as datetime(${digits}))`;
+    return type.kind === "date" ? sql`date(${local})` : local;
+  },
+
+  laterThan(type, previous, timeZone) {
+    const now = timeSql.now(type, timeZone);
+    const step = sql.raw(String(10 ** (6 - (type.scale ?? 0))));
+    return sql`if(${previous} >= ${now}, ${previous} + interval ${step} microsecond, ${now})`;
+  },
+
+  bucket(type, time, unit, timeZone) {
+    const start = (of: SQLWrapper) => sql`cast(${starts[unit](of)} as datetime)`;
+    if (type.kind === "date") return sql`date(${start(time)})`;
+    if (type.kind !== "dateTime") return start(time);
+    const changes = changesSince(timeZone, 0);
+    const utc = shifted(time, "-", sessionOffset);
+    const offset = offsetAt(utc, changes);
+    const localStart = start(shifted(utc, "+", offset));
+    // An hour that occurs twice is two groups. A day starts under the offset that held at its midnight.
+    const byLocalTime = changes.map((change) => ({ ...change, at: change.at + change.offset }));
+    const startOffset = unit === "HOUR" ? offset : offsetAt(localStart, byLocalTime);
+    return sql`cast(${unlessZero(time, shifted(shifted(localStart, "-", startOffset), "+", sessionOffset))} as datetime)`;
+  },
+};

@@ -1,0 +1,108 @@
+import type { ColumnType } from "../../catalog/catalog.js";
+import { decimalReach } from "../../catalog/digits.js";
+import type { MysqlNative } from "./column-types.js";
+
+const mostDigits = 65;
+
+/** A decimal parameter has this many places, and the rest of its 65 digits before the point. */
+export function decimalPlaces({ precision = 0, scale = 0 }: ColumnType): number {
+  return Math.max(scale, Math.min(30, mostDigits - (precision - scale)));
+}
+
+/** MySQL would clamp such a value, round it or read it as 0 or NULL, and in a comparison say nothing. */
+export function problemWith(
+  type: ColumnType,
+  value: string | number | boolean,
+  storing: boolean,
+): string | undefined {
+  const native: MysqlNative = type.native;
+  const text = String(value);
+  switch (type.kind) {
+    case "int":
+    case "bigint":
+      if (text.length > mostDigits) return "out of range";
+      return storing ? integerProblem(native, BigInt(value)) : undefined;
+    case "decimal":
+    case "double":
+      return numberProblem(type, text, storing);
+    case "dateTime":
+    case "localDateTime":
+    case "date":
+      if (!/^\d{4}-.*[^C]$/.test(text)) return "the database knows only the years 1 to 9999";
+      return storing && /^\d+-(00|\d\d-00)/.test(text) && !native.surroundings?.storesZeroDates
+        ? "the server's sql_mode does not allow zero dates"
+        : undefined;
+    case "bytes":
+      return storing ? bytesProblem(type, Buffer.byteLength(text, "base64")) : undefined;
+    case "json":
+      return native.surroundings?.jsonIsText === false && !numbersSurvive(text)
+        ? "it holds a number that the database would round to a double"
+        : undefined;
+    case "other":
+      return spellingProblem(type, text, storing);
+    default:
+      return undefined;
+  }
+}
+
+function integerProblem({ stored, range }: MysqlNative, value: bigint): string | undefined {
+  // A year of two digits would be given a century.
+  if (stored === "year") return value === 0n || (value > 1900n && value < 2156n) ? undefined : "out of range";
+  const [least = value, greatest = value] = range?.map(BigInt) ?? [];
+  return value < least || value > greatest ? "out of range" : undefined;
+}
+
+function numberProblem(type: ColumnType, text: string, storing: boolean): string | undefined {
+  if (!/\d/.test(text)) return "it must be a finite number";
+  const reach = decimalReach(text);
+  if (!reach) return undefined;
+  if (storing && type.unsigned && text.startsWith("-")) return "out of range";
+  if (type.kind === "double") {
+    return storing && type.scale !== undefined && reach.after > type.scale
+      ? `it would be rounded to ${type.scale} decimal places`
+      : undefined;
+  }
+  const places = decimalPlaces(type);
+  return reach.after > places || reach.before > mostDigits - places
+    ? "it has more digits than the database can work with"
+    : undefined;
+}
+
+function bytesProblem({ maxBytes, native }: ColumnType, length: number): string | undefined {
+  const { width } = native as MysqlNative;
+  if (width !== undefined && length !== width) return `it must be exactly ${width} bytes`;
+  return maxBytes !== undefined && length > maxBytes ? `longer than ${maxBytes} bytes` : undefined;
+}
+
+function spellingProblem(
+  { display, native }: ColumnType,
+  text: string,
+  storing: boolean,
+): string | undefined {
+  const { stored, width }: MysqlNative = native;
+  if (stored === "bit")
+    return text.length === width && /^[01]+$/.test(text) ? undefined : `expected ${width} binary digits`;
+  if (stored === "time")
+    return /^-?([0-7]?\d?\d|8[0-2]\d|83[0-8]):[0-5]\d:[0-5]\d(\.\d{1,6})?$/.test(text)
+      ? undefined
+      : 'expected a time such as "-100:30:00"';
+  // The server would take a number that is no label for the positions of some.
+  const positions = stored === "labels" && /^\s*[+-]?\d+$/.test(text) && !display.includes(`'${text}'`);
+  return storing && positions ? "the column has no such value" : undefined;
+}
+
+const significand = (number: string) => number.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
+
+/** MySQL keeps a JSON number as a 64-bit integer or as a double. */
+function numbersSurvive(json: string): boolean {
+  const numbers =
+    json
+      .replace(/\\./gs, "")
+      .replace(/"[^"]*"/g, "")
+      .match(/-?\d[\d.eE+-]*/g) ?? [];
+  return numbers.every((number) => {
+    if (/^-?\d{1,20}$/.test(number) && BigInt(number) >= -(2n ** 63n) && BigInt(number) < 2n ** 64n)
+      return true;
+    return Number.isFinite(Number(number)) && significand(String(Number(number))) === significand(number);
+  });
+}
