@@ -3,6 +3,8 @@ export interface Catalog {
   /** Every schema the user can see, listed or not. */
   schemas: string[];
   user: { name: string; superuser: boolean };
+  /** A commit and a read cannot go on at once, which a setting of the database would change. */
+  readersBlockWriters?: boolean;
   tables: CatalogTable[];
   /** The functions that were asked for, with all their overloads. */
   functions: CatalogFunction[];
@@ -49,6 +51,8 @@ export interface CatalogTable extends QualifiedName {
   inherited: boolean;
   /** A failed write to it cannot be undone. */
   noTransactions?: boolean;
+  /** Its constraints replace or drop the rows that break them, unless a statement says otherwise. */
+  resolvesConflicts?: boolean;
   /** Each row tells which transaction wrote it last. */
   writeStamps?: boolean;
   canDelete: boolean;
@@ -146,6 +150,8 @@ export interface ColumnType {
   domains?: string[];
   /** The width of an integer or a floating-point number. An "int" of 64 bits is served as SafeInt. */
   bits?: 16 | 32 | 64;
+  /** It holds no negative number, and an integer reaches twice as far. */
+  unsigned?: boolean;
   maxCharacters?: number;
   maxBytes?: number;
   /** The most digits a decimal may have. */

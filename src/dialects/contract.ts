@@ -43,6 +43,7 @@ export interface WriteParts {
 }
 
 export interface InsertParts {
+  table: CatalogTable;
   /** The table, under an alias only where RETURNING is "joined". */
   target: SQL;
   /** The list of columns in brackets, and then VALUES or a SELECT that ends in ORDER BY. */
@@ -127,12 +128,11 @@ export interface Fragments {
   insert(parts: InsertParts): SQL;
   update(parts: WriteParts, settings: readonly { name: SQLWrapper; value: SQLWrapper }[]): SQL;
   delete(parts: WriteParts): SQL;
+  returning(expressions: readonly SQLWrapper[]): SQL;
   /** A table's rows as a subquery of a write to that same table may read them. */
   readWhileWritten(name: SQL): SQL;
   /** Selects the distance between the counter's values in the rows of one INSERT. */
   readonly keyStep?: SQL;
-  /** Ends an INSERT that passes over rows which meet a unique key. */
-  readonly skipDuplicates: SQL;
   nextInSequence(name: string): SQL;
   /** Equal in rows whose last write came from one transaction or savepoint. */
   writeStamp(alias: string): SQL;
@@ -168,6 +168,8 @@ export interface Capabilities {
    * are found again after the write.
    */
   readonly returning: Readonly<Record<WriteVerb, "joined" | "own" | "none">>;
+  /** RETURNING gives a value that its type cannot show, where another database would fail the statement. */
+  readonly returnsUnshowable?: boolean;
   /** Subqueries in RETURNING see the table as it was before the statement. */
   readonly returningSeesOldRows: boolean;
   /** Many rows are inserted as a list of VALUES, which can say DEFAULT, in place of a row set. */
@@ -177,6 +179,8 @@ export interface Capabilities {
   /** An UPDATE of one table computes all its values from the row as it was. */
   readonly assignsAtOnce: boolean;
   readonly sequences: boolean;
+  /** Rows are locked in the order in which they are found, whatever the ORDER BY. */
+  readonly locksAsItReads?: boolean;
 }
 
 export interface Dialect {

@@ -3,13 +3,15 @@ import { DatabaseError } from "../dialects/contract.js";
 import type { Column, Model, Table } from "../model/model.js";
 import type { Statement } from "../sql/statement.js";
 
+type Failed = Pick<Statement, "slots" | "writes">;
+
 const fieldsOf = (columns: readonly Column[]) =>
   columns
     .filter((column) => column.readable || column.creatable || column.updatable)
     .map((column) => column.field);
 
 /** Retells a database's failure in the API's own names. Any other error passes unchanged. */
-export function explainFailure(error: unknown, model: Model, statement?: Statement): unknown {
+export function explainFailure(error: unknown, model: Model, statement?: Failed): unknown {
   if (!(error instanceof DatabaseError)) return error;
   if (error.code.endsWith("_VIOLATION")) return explainViolation(error, model, statement?.writes);
   if (error.code === "BAD_USER_INPUT") return explainBadValue(error, statement);
@@ -17,15 +19,18 @@ export function explainFailure(error: unknown, model: Model, statement?: Stateme
   return new RequestError(error.code, { message, hint: error.facts.hint, cause: error });
 }
 
-function explainBadValue(error: DatabaseError, statement: Statement | undefined): RequestError {
+function explainBadValue(error: DatabaseError, statement: Failed | undefined): RequestError {
   const slots = statement?.slots ?? [];
   const refused = slots[error.facts.parameter ?? -1];
   // Lists of some types are cast inside the statement, where the database names no parameter.
   const suspects = refused ? [refused] : slots.filter(({ about }) => about.type && !about.type.native.packs);
-  const columns = [
-    ...suspects.flatMap(({ about }) => about.column ?? []),
-    ...((!refused && statement?.writes?.added) || []),
-  ];
+  const named = statement?.writes?.table.columns.find(({ name }) => name === error.facts.column);
+  const columns = named
+    ? [named]
+    : [
+        ...suspects.flatMap(({ about }) => about.column ?? []),
+        ...((!refused && statement?.writes?.added) || []),
+      ];
   const names = [...suspects.flatMap(({ about }) => about.path || []), ...fieldsOf(columns)];
   if (names.length === 0 && !statement?.writes) {
     return new RequestError("INTERNAL", { message: "The database could not compute a value.", cause: error });
@@ -50,7 +55,13 @@ function violated(
   const { schema = "", table: name = "", column, constraint, domain } = error.facts;
   if (domain && written)
     return { table: written, columns: written.columns.filter(({ type }) => type.domains?.includes(domain)) };
-  const { table, catalog } = model.locate(schema, name) ?? {};
+  // A database that leaves out the schema or the table speaks of the one that was written.
+  const stored = [...(written?.physical?.values() ?? []), ...(written ? [written.catalog] : [])];
+  const own =
+    !schema && error.code !== "FOREIGN_KEY_VIOLATION"
+      ? stored.find((each) => !name || each.name === name)
+      : undefined;
+  const { table, catalog } = model.locate(own?.schema ?? schema, own?.name ?? name) ?? {};
   const index =
     error.code === "UNIQUE_VIOLATION" || error.code === "EXCLUSION_VIOLATION"
       ? catalog?.indexes.find((each) => each.name === constraint)

@@ -1,6 +1,7 @@
 import type { SQL } from "drizzle-orm";
 import { ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
+import { ruleTrials } from "../sql/rule-trials.js";
 import { trialStatements } from "../sql/snippets.js";
 import type { Compiler } from "../sql/statement.js";
 import type { Execution } from "./execution.js";
@@ -30,7 +31,7 @@ export async function runRawSql(
 /** Has the database check every computed field, named filter, named update and sequence, so that a mistake stops start-up. */
 export async function trySnippets(compiler: Compiler, execution: Execution): Promise<void> {
   for (const table of compiler.model.tables) {
-    for (const { path, statement } of trialStatements(compiler, table)) {
+    for (const { path, statement } of [...trialStatements(compiler, table), ...ruleTrials(compiler, table)]) {
       await execution.trial(statement).catch((error) => {
         const cause = error instanceof RequestError ? (error.cause ?? error) : error;
         throw new ConfigError({

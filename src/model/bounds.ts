@@ -1,12 +1,21 @@
 import type { ColumnType } from "../catalog/catalog.js";
 import { decimalReach } from "../catalog/digits.js";
-import { durationAmounts } from "./times.js";
+import { durationAmounts, isZeroDate } from "./times.js";
 import { ValueProblem } from "./value-problem.js";
 
 /** Refuses a value that the column would round, cut short or overflow on. Databases do some of that silently. */
 export function checkFits(type: ColumnType, value: string | number | boolean): void {
   const problem = misfit(type, value);
   if (problem) throw new ValueProblem(`${problem} (the column is ${type.display})`);
+}
+
+/** Refuses a value that this database cannot store or compare with, though another can. */
+export function usable<T extends string | number | boolean>(type: ColumnType, value: T, storing: boolean): T {
+  const isDay = type.kind === "date" || type.kind === "localDateTime" || type.kind === "dateTime";
+  if (isDay && !type.zeroDates && isZeroDate(String(value))) throw new ValueProblem("there is no such date");
+  const problem = type.problemWith?.(value, storing);
+  if (problem) throw new ValueProblem(`${problem} (the column is ${type.display})`);
+  return value;
 }
 
 function misfit(type: ColumnType, value: string | number | boolean): string | undefined {
@@ -16,7 +25,8 @@ function misfit(type: ColumnType, value: string | number | boolean): string | un
         ? "out of range"
         : undefined;
     case "bigint":
-      return String(value).length > 18 && BigInt.asIntN(64, BigInt(value)) !== BigInt(value)
+      return String(value).length > 18 &&
+        BigInt[type.unsigned ? "asUintN" : "asIntN"](64, BigInt(value)) !== BigInt(value)
         ? "out of range"
         : undefined;
     case "decimal":

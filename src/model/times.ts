@@ -1,7 +1,7 @@
 import { ValueProblem } from "./value-problem.js";
 
 // Times are checked as text and never pass through Date, which would drop microseconds and shift zones.
-const day = String.raw`\d{4,7}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])`;
+const day = String.raw`\d{4,7}-(?:0\d|1[0-2])-(?:[0-2]\d|3[01])`;
 const clock = String.raw`(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,30})?)?`;
 const zone = String.raw`(?:[Zz]|[+-](?:0\d|1[0-5])(?::?[0-5]\d(?::[0-5]\d)?)?)`;
 const era = "(?: BC)?";
@@ -11,10 +11,13 @@ function daysIn(year: number, month: number): number {
   return month === 2 ? (leap ? 29 : 28) : [4, 6, 9, 11].includes(month) ? 30 : 31;
 }
 
+/** MySQL can hold a date whose month or day is unknown. Whether a column can is checked with its type. */
+export const isZeroDate = (text: string) => /^\d+-(?:00|\d\d-00)/.test(text);
+
 /** What the pattern cannot tell: there is no year 0, and months differ in length. */
 function exists(text: string): boolean {
   const yearEnd = text.indexOf("-");
-  if (yearEnd === -1) return true;
+  if (yearEnd === -1 || isZeroDate(text)) return true;
   const year = Number.parseInt(text, 10);
   const twoDigits = (at: number) => (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48;
   const date = twoDigits(yearEnd + 4);

@@ -1,9 +1,9 @@
 import type { ColumnType } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import { ExactNumber, stringifyJson } from "../core/json.js";
-import { checkFits } from "./bounds.js";
+import { checkFits, usable } from "./bounds.js";
 import type { Column, Mapping } from "./model.js";
-import { parseScalar, scalarOf, scalarOfKind } from "./scalars.js";
+import { parseScalar, scalarOf } from "./scalars.js";
 import { ValueProblem } from "./value-problem.js";
 
 /** What a value is checked against: a column, or the result of an aggregate. */
@@ -38,13 +38,13 @@ function checkJson(value: unknown): unknown {
 function single({ type, mapping }: Valued, given: unknown, storing: boolean): Value {
   const stored = mapping ? mapping.write(given) : given;
   if (stored === null) return null;
-  if (type.kind === "json") return stringifyJson(checkJson(stored));
-  const value = parseScalar[scalarOfKind[type.kind]](stored) as string | number | boolean;
+  if (type.kind === "json") return usable(type, stringifyJson(checkJson(stored)), storing);
+  const value = parseScalar[scalarOf(type)](stored) as string | number | boolean;
   if (typeof value === "string") checkText(value);
   if (type.enum && !type.enum.labels.includes(value as string))
     throw new ValueProblem("the enum has no such value");
   if (storing) checkFits(type, value);
-  return value;
+  return usable(type, value, storing);
 }
 
 function convert(target: Valued, given: unknown, storing: boolean, depth: number): Value {

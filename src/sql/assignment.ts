@@ -15,6 +15,12 @@ export interface Made {
   source: Extract<Assigned, { kind: "claim" | "function" | "snowflake" | "uuid7" | "uuid4" | "uuidHex" }>;
 }
 
+/** The ways in which an assignment's changes get their values, in the order in which they are tried. */
+export function waysOf(assigned: Assigned): Assigned[] {
+  const next = "partial" in assigned && assigned.partial ? assigned.otherwise : undefined;
+  return next ? [assigned, ...waysOf(next)] : [assigned];
+}
+
 function defaultSql(compiler: Compiler, table: Table, { name }: Column): SQL {
   return compiler.forChosenTable(table, ({ columns }) =>
     sql.raw(columns.find((each) => each.name === name)?.defaultSql ?? "null"),
@@ -69,7 +75,7 @@ export class Assignments {
       case "given":
         return this.#cell(column, "set");
       case "added":
-        return sql`${scope.readable(column)} + ${this.#cell(column, "add")}`;
+        return fragments.add(column.type, scope.value(column), this.#cell(column, "add"));
       case "applied": {
         const { update } = assigned;
         const { codecs } = scope.compiler.dialect;

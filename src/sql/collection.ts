@@ -173,8 +173,10 @@ function rowsQuery(
   const rank = sql.raw(
     `c${projection.add(sql`row_number() over (${spaced(sql`partition by ${parents.ordinal}`, orderBy())})`)}`,
   );
-  const range = offset
-    ? sql`${rank} > ${offset} and ${rank} - ${offset} <= ${limit}`
+  const { fragments } = compiler;
+  const skipped = offset && fragments.parameter(fragments.types.count, offset);
+  const range = skipped
+    ? sql`${rank} > ${skipped} and ${rank} <= ${skipped} + ${limit}`
     : sql`${rank} <= ${limit}`;
   return {
     query: sql`select * from (${forAllParents(projection.list(true))}) as s where ${range} order by ${rank} ${cap}`,

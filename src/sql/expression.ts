@@ -19,16 +19,25 @@ export function whereClause(parts: readonly (SQLWrapper | undefined)[]): SQL | u
   return condition && sql`where ${condition}`;
 }
 
-function scopeOf(compiler: Compiler, { table, call, masks }: Source, joins: SQL[] = []): Scope {
+function scopeOf(
+  compiler: Compiler,
+  { table, call, masks }: Source,
+  joins: SQL[] = [],
+  locked = false,
+): Scope {
   if (!masks) return new Scope(compiler, table, joins, call);
+  const flagsOn = (scope: Scope) =>
+    masks.map(({ where, subjects }) => ({ holds: conditionSql(scope, where) ?? sql`true`, subjects }));
+  if (locked) {
+    const scope = new Scope(compiler, table, joins);
+    scope.maskInPlace(flagsOn(scope));
+    return scope;
+  }
   const [scope, inner] = [new Scope(compiler, table, joins), new Scope(compiler, table, [], call)];
   // A subquery in FROM cannot see the items beside it.
   const { claimCell } = compiler;
   compiler.claimCell = undefined;
-  const flags = masks.map(({ where, subjects }) => ({
-    holds: conditionSql(inner, where) ?? sql`true`,
-    subjects,
-  }));
+  const flags = flagsOn(inner);
   compiler.claimCell = claimCell;
   scope.mask(inner, flags, !!call);
   return scope;
@@ -43,9 +52,14 @@ export interface Rows {
 }
 
 /** `parent` gives the comparable values of the columns that a link starts from. */
-export function rowsOf(compiler: Compiler, origin: Origin, parent: readonly SQLWrapper[] = []): Rows {
+export function rowsOf(
+  compiler: Compiler,
+  origin: Origin,
+  parent: readonly SQLWrapper[] = [],
+  locked = false,
+): Rows {
   const source = "relation" in origin ? origin.target : origin;
-  const scope = scopeOf(compiler, source);
+  const scope = scopeOf(compiler, source, [], locked);
   const where = [conditionSql(scope, source.where)];
   let tables = scope.from;
   if ("relation" in origin) {
@@ -104,7 +118,7 @@ function measureSql(scope: Scope, measure: Measure): Expression {
   if (measure.function === "countDistinct")
     return { value: sql`count(distinct ${argument})`, type: fragments.types.count };
   return {
-    value: sql`${sql.raw(measure.function)}(${argument})`,
+    value: fragments.aggregate(measure.function, measure.column.type, argument),
     type: fragments.aggregateType(measure.function, measure.column.type),
   };
 }
@@ -223,10 +237,13 @@ function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Ope
       );
       return fragments.among(type, left, list);
     }
-    case "isNull":
-      return inJson
-        ? sql`(${left} is null or ${left} = ${fragments.parameter(type, fragments.literal("null"))})`
-        : sql`${left} is null`;
+    case "isNull": {
+      const { operand } = condition;
+      if (!inJson)
+        return fragments.isNull(type, operand.kind === "column" ? scope.value(operand.column) : left);
+      const jsonNull = fragments.comparable(type, fragments.parameter(type, fragments.literal("null")));
+      return sql`(${left} is null or ${fragments.compare(type, left, "=", jsonNull)})`;
+    }
     case "like":
       return fragments.like(type, left, text(condition.pattern), condition.ignoreCase);
     case "equalsIgnoringCase":

@@ -47,7 +47,7 @@ export function matchKeys<Item>(
 
 /** Each item is a key. With no columns to match, the run's number is the limit. */
 export function compileFind(compiler: Compiler, plan: Guarded<FindPlan>): Selection {
-  const { scope, where, from } = rowsOf(compiler, plan.source);
+  const { scope, where, from } = rowsOf(compiler, plan.source, [], !!plan.lock);
   const { table } = plan.source;
   const keys = plan.match.length > 0 ? new Inputs<readonly Value[]>(compiler, true) : undefined;
   const matched = keys ? matchKeys(scope, plan.match, keys, (key) => key) : [];
@@ -57,7 +57,7 @@ export function compileFind(compiler: Compiler, plan: Guarded<FindPlan>): Select
   const lock = table.columns.some((column) => column.catalog.canUpdate) && plan.lock;
   const query = spaced(
     sql`select ${projection.list()} from`,
-    keys ? sql`${keys.from()}, ${from()}` : from(),
+    keys ? keys.leadingTo(from()) : from(),
     whereClause([...matched, ...where]),
     // Transactions that lock in one order cannot deadlock each other.
     table.key &&

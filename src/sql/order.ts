@@ -65,17 +65,18 @@ export function afterPosition(
       const rights = rest.flatMap((each) => each.right ?? []);
       return sql`(${commas(rest.map((each) => each.left))}) ${sql.raw(inclusive ? `${operator}=` : operator)} (${commas(rights)})`;
     }
+    const isNull = compiler.fragments.isNull(type, left);
     if (!right) {
       return nullsFollow
-        ? sql`(${left} is null and ${from(index + 1)})`
-        : sql`(${left} is not null or ${from(index + 1)})`;
+        ? sql`(${isNull} and ${from(index + 1)})`
+        : sql`(not (${isNull}) or ${from(index + 1)})`;
     }
     // The bound in front is what lets an index start at the position.
     const [reached, passed] = [`${operator}=`, operator].map((each) =>
       compiler.fragments.compare(type, left, each, right),
     );
     const valued = sql`(${reached} and (${passed} or ${from(index + 1)}))`;
-    return nullsFollow ? sql`(${valued} or ${left} is null)` : valued;
+    return nullsFollow ? sql`(${valued} or ${isNull})` : valued;
   }
   return from(0);
 }

@@ -59,11 +59,15 @@ export class Projection {
     return this.#layouts.push(this.#layout(this.scope, output)) - 1;
   }
 
+  expressions(): readonly SQLWrapper[] {
+    if (this.width === 0) this.add(sql`1`);
+    return this.#expressions;
+  }
+
   /** With `named`, as a subquery needs them: c0, c1 and so on. */
   list(named = false): SQL {
-    if (this.width === 0) this.add(sql`1`);
     return commas(
-      this.#expressions.map((each, index) => (named ? sql`${each} as ${sql.raw(`c${index}`)}` : each)),
+      this.expressions().map((each, index) => (named ? sql`${each} as ${sql.raw(`c${index}`)}` : each)),
     );
   }
 
@@ -72,11 +76,15 @@ export class Projection {
   }
 
   #cell(scope: Scope, operand: Operand): Cell {
-    const { type, mapping } = valuedOf(operand);
-    const index =
-      operand.kind === "column"
-        ? this.column(operand.column, scope)
-        : this.add(operandSql(scope, operand).value);
+    let { type, mapping } = valuedOf(operand);
+    let index: number;
+    if (operand.kind === "column") index = this.column(operand.column, scope);
+    else {
+      // Only the dialect knows how it gives a sum or an average.
+      const found = operandSql(scope, operand);
+      type = found.type;
+      index = this.add(scope.compiler.fragments.selected(type, found.value));
+    }
     const label = `${scope.table.types.row}.${operand.kind === "computed" ? operand.computed.field : "column" in operand ? operand.column?.field : "count"}`;
     return { index, type, mapping, required: !isNullable(operand), label };
   }

@@ -73,7 +73,7 @@ export function compileLookup(compiler: Compiler, plan: Guarded<Lookup>): Compil
     const projection = new Projection(scope, childCompiler(own), { joins: true });
     projection.show(plan.output);
     const ordinal = many ? projection.add(keys.ordinal) : undefined;
-    const tables = many ? sql`${keys.from()} cross join ${from()}` : from();
+    const tables = keys.leadingTo(from());
     const query = sql`select ${projection.list()} from ${tables} ${whereClause([...scope.equals(plan.columns, given), ...where])}`;
     return projection.selection(own.render(query), ordinal);
   };

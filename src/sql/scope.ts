@@ -12,7 +12,7 @@ export class Scope {
   from: SQL;
   /** The to-one relations joined to it so far. */
   readonly joined: { link: Link; scope: Scope }[] = [];
-  readonly #reference: TableReference;
+  #reference: TableReference;
   readonly #flags = new Map<Column | Snippet, SQL>();
 
   constructor(
@@ -24,9 +24,27 @@ export class Scope {
   ) {
     this.alias = compiler.alias("t");
     this.#reference = compiler.fragments.table(table.catalog, this.alias);
-    this.from = call
-      ? callFrom(compiler, call, this.alias)
-      : sql`${compiler.forChosenTable(table, compiler.fragments.tableName)} as ${this.#reference.alias}`;
+    const name = () => {
+      const own = compiler.forChosenTable(table, compiler.fragments.tableName);
+      return compiler.writing?.name === table.name ? compiler.fragments.readWhileWritten(own) : own;
+    };
+    this.from = call ? callFrom(compiler, call, this.alias) : sql`${name()} as ${this.#reference.alias}`;
+  }
+
+  /** Drops the alias, for an INSERT that can have none and a RETURNING that cannot see it. */
+  unaliased(): this {
+    const { compiler, table } = this;
+    const name = compiler.forChosenTable(table, (chosen) => sql`${sql.identifier(chosen.name)}`);
+    const columns = table.columns.map((column) => sql`${name}.${sql.identifier(column.name)}`);
+    this.#reference = { alias: name, columns };
+    this.from = compiler.forChosenTable(table, compiler.fragments.tableName);
+    return this;
+  }
+
+  /** Masks cells where they stand. A lock does not reach through a subquery on every database. */
+  maskInPlace(flags: readonly { holds: SQL; subjects: Mask["subjects"] }[]): void {
+    for (const { holds, subjects } of flags)
+      for (const subject of subjects) this.#flags.set(subject, sql`(${holds})`);
   }
 
   /**

@@ -80,6 +80,11 @@ export function trialStatements(compiler: Compiler, table: Table): { path: strin
     }
   };
   const id = table.key?.[0]?.id;
+  if (id?.kind === "sequence" && !compiler.dialect.capabilities.sequences)
+    throw new ConfigError({
+      path: settingPath(table, "id", "sequence"),
+      message: "This database has no sequences.",
+    });
   const sequence =
     id?.kind === "sequence" &&
     compiler.fresh().render(sql`select ${fragments.nextInSequence(id.name)} where false`);

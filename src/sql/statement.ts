@@ -4,7 +4,7 @@ import type { CatalogTable, ColumnType } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import type { Caller } from "../core/caller.js";
 import { stringifyJson } from "../core/json.js";
-import type { Dialect } from "../dialects/contract.js";
+import { type Dialect, Respelled } from "../dialects/contract.js";
 import type { Column, Model, Table } from "../model/model.js";
 import type { Param, Values } from "../plan/param.js";
 
@@ -74,6 +74,8 @@ export class Compiler {
   readonly #choices: Choice[] = [];
   /** Set in a statement that serves several callers, where each item brings its caller's claims. */
   claimCell?: (type: ColumnType, read: (caller: Caller) => string | null) => SQLWrapper;
+  /** The table that the statement updates or deletes from, once its own mention has been made. */
+  writing?: Table;
 
   constructor(
     readonly model: Model,
@@ -136,25 +138,31 @@ export class Compiler {
   /** A row count. A fixed one is spelled out, so the database can keep one query plan for the statement. */
   count(param: Param<number>): SQLWrapper {
     return param.nature === "variable"
-      ? this.value(this.fragments.types.count, param)
+      ? this.fragments.rowCount(this.bound(param, String, this.fragments.types.count))
       : sql.raw(String(param.get([])));
   }
 
   /** The number that the engine gives at run time. */
-  runNumber(): SQL {
-    return this.fragments.parameter(
-      this.fragments.types.count,
-      this.slot((run) => String(run.number), { variable: true }),
-    );
+  runNumber(): SQLWrapper {
+    return this.fragments.rowCount(this.slot((run) => String(run.number), { variable: true }));
   }
 
   render(query: SQL): Statement {
     const { text, parameters } = this.fragments.render(query);
     this.weigh(text.length);
-    const slots = parameters.map((each) =>
-      each instanceof Slot ? each : new Slot(() => this.#constant(each), { variable: false }),
-    );
+    const slots = parameters.map((each) => this.#slotFor(each));
     return { text, slots, choices: this.#choices.length > 0 ? this.#choices : undefined };
+  }
+
+  #slotFor(parameter: unknown): Slot {
+    if (parameter instanceof Slot) return parameter;
+    if (!(parameter instanceof Respelled))
+      return new Slot(() => this.#constant(parameter), { variable: false });
+    const { read, about } = this.#slotFor(parameter.original);
+    return new Slot((run, caller) => {
+      const text = read(run, caller);
+      return text === null ? null : parameter.respell(text);
+    }, about);
   }
 
   /** A value that the config's own SQL holds, as text for the database to read as whatever type fits. */

@@ -1,88 +1,125 @@
 import { type SQL, sql } from "drizzle-orm";
 import { certain } from "../core/errors.js";
-import type { Change, WritePlan } from "../plan/write.js";
+import type { Change, Returning, WritePlan } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
-import { Assignments, type Made } from "./assignment.js";
+import { Assignments, type Made, waysOf } from "./assignment.js";
 import type { Selection } from "./compiled.js";
 import { conditionSql, whereClause } from "./expression.js";
 import { matchKeys, projectReturning } from "./find.js";
 import { Inputs } from "./inputs.js";
 import { Scope } from "./scope.js";
 import { type Compiler, commas, spaced } from "./statement.js";
+import { compileValues, type ValuesList, valuesMarker } from "./values-list.js";
 
 export interface CompiledWrite extends Selection {
   made: Made[];
+  /** The rows of an insert, where they have to be spelled into its statement. */
+  values?: ValuesList;
 }
+
+export const returnsNothing = ({ columns, outputs, checks = [] }: Returning) =>
+  columns.length + outputs.length + checks.length === 0;
 
 /** Each item is a change. An insert returns its rows in the items' order; other writes return ordinals. */
 export function compileWrite(compiler: Compiler, plan: Guarded<WritePlan>): CompiledWrite {
   const { table } = plan.target;
   if (plan.target.masks) throw new Error("A write cannot keep to masks, so its rows must be found first.");
+  const { fragments, capabilities } = compiler.dialect;
+  const inserting = plan.statement === "insert";
+  const joined = capabilities.returning[plan.statement] === "joined";
   const scope = new Scope(compiler, table);
-  const changes = new Inputs<Change>(compiler, plan.many);
-  const assignments = new Assignments(scope, changes, plan.statement === "insert");
-  const names = plan.assignments.map(({ column }) => sql.identifier(column.name));
-  const values = plan.assignments.map(({ column, value }) => assignments.value(column, value));
-  const projection = projectReturning(scope, plan.returning, false);
-  const ordinal = plan.many && plan.statement !== "insert" ? projection.add(changes.ordinal) : undefined;
+  const shown = joined ? scope : new Scope(compiler, table).unaliased();
+  if (!inserting) compiler.writing = table;
+
+  // Beside a row set, every database computes all of a row's new values before it assigns any.
+  const readsOthers = plan.assignments.some(({ value }) =>
+    waysOf(value).some(({ kind }) => kind === "applied"),
+  );
+  const changes = new Inputs<Change>(compiler, plan.many || (readsOthers && !capabilities.assignsAtOnce));
+  const assignments = new Assignments(scope, changes, inserting);
+  const listed = inserting && capabilities.insertsByValues ? compileValues(compiler, plan) : undefined;
+  const settings = plan.assignments.map(({ column, value }) => ({
+    name: sql.identifier(column.name),
+    value: listed ? sql`` : assignments.value(column, value),
+  }));
+  const projection = projectReturning(shown, plan.returning, false);
+  const ordinal = joined && plan.many && !inserting ? projection.add(changes.ordinal) : undefined;
 
   let query: SQL;
-  if (plan.statement === "insert") {
-    const columns = names.length > 0 && sql`(${commas(names)})`;
-    let rows = columns ? sql`values (${commas(values)})` : sql`default values`;
-    if (plan.many) rows = sql`select ${commas(values)} from ${changes.from()} order by ${changes.ordinal}`;
-    query = spaced(
-      sql`insert into ${scope.from}`,
-      columns,
-      rows,
-      plan.skipDuplicates && compiler.fragments.skipDuplicates,
-    );
-  } else {
-    const where = whereClause([
-      ...matchKeys(scope, plan.match, changes, (change) => change.key),
-      versionCheck(scope, plan, changes),
-      conditionSql(scope, plan.target.where),
-    ]);
-    if (plan.statement === "delete") {
-      query = spaced(sql`delete from ${scope.from}`, plan.many && sql`using ${changes.from()}`, where);
-    } else {
-      const settings =
-        names.length > 0 ? names.map((name, index) => sql`${name} = ${values[index]}`) : [touch(scope)];
-      query = spaced(
-        sql`update ${scope.from} set ${commas(settings)}`,
-        plan.many && sql`from ${changes.from()}`,
-        where,
-      );
+  if (inserting) {
+    if (settings.length === 0 && !joined && !listed) {
+      const column = certain(table.columns.find(({ catalog }) => !catalog.generated));
+      settings.push({ name: sql.identifier(column.name), value: assignments.value(column, undefined) });
     }
+    const values = commas(settings.map(({ value }) => value));
+    let rows = settings.length > 0 ? sql`values (${values})` : sql`default values`;
+    if (listed) rows = sql`values ${sql.raw(valuesMarker)}`;
+    else if (plan.many) rows = sql`select ${values} from ${changes.from()} order by ${changes.ordinal}`;
+    const names = (settings.length > 0 || !!listed) && sql`(${commas(settings.map(({ name }) => name))})`;
+    query = fragments.insert({
+      table: table.catalog,
+      target: shown.from,
+      rows: spaced(names, rows),
+      skipDuplicates: plan.skipDuplicates,
+    });
+  } else {
+    const where = chosenRows(scope, plan, changes);
+    const rows = changes.many ? changes.from() : undefined;
+    const parts = {
+      table: table.catalog,
+      target: scope.from,
+      alias: sql.identifier(scope.alias),
+      rows,
+      where,
+    };
+    query =
+      plan.statement === "delete"
+        ? fragments.delete(parts)
+        : fragments.update(parts, settings.length > 0 ? settings : [touch(scope)]);
   }
 
   const returns = projection.width > 0 || plan.returning.outputs.length > 0;
-  const statement = compiler.render(spaced(query, returns && sql`returning ${projection.list()}`));
+  const statement = compiler.render(spaced(query, returns && fragments.returning(projection.expressions())));
   const added = plan.assignments
     .filter(({ value }) => value.kind === "added" || value.kind === "applied")
     .map(({ column }) => column);
   statement.writes = { table, statement: plan.statement, added };
-  return { ...projection.selection(statement, ordinal), made: assignments.made };
+  return {
+    ...projection.selection(statement, ordinal),
+    made: listed?.made ?? assignments.made,
+    values: listed,
+  };
+}
+
+/** The WHERE clause of an update or a delete. */
+export function chosenRows(scope: Scope, plan: WritePlan, changes: Inputs<Change>): SQL | undefined {
+  return whereClause([
+    ...matchKeys(scope, plan.match, changes, (change) => change.key),
+    versionCheck(scope, plan, changes),
+    conditionSql(scope, plan.target.where),
+  ]);
 }
 
 /** An update that changes no column still finds, locks and returns its row. */
-function touch(scope: Scope): SQL {
+function touch(scope: Scope) {
   const updatable = scope.table.columns.filter((column) => column.updatable);
   const column = certain(updatable.findLast((each) => each.catalog.canSelect) ?? updatable[0]);
-  return sql`${sql.identifier(column.name)} = ${scope.value(column)}`;
+  return { name: sql.identifier(column.name), value: scope.value(column) };
 }
 
 function versionCheck(scope: Scope, plan: WritePlan, changes: Inputs<Change>): SQL | undefined {
   const { version } = scope.table;
   if (!version || plan.checksVersion === "none") return undefined;
-  const { codecs } = scope.compiler.dialect;
-  const expected = changes.cell(version.type, (change) =>
-    codecs.encode(version.type, change.expectedVersion ?? null),
+  const { codecs, fragments } = scope.compiler.dialect;
+  const { type } = version;
+  const expected = fragments.comparable(
+    type,
+    changes.cell(type, (change) => codecs.encode(type, change.expectedVersion ?? null)),
   );
-  const current = scope.value(version);
+  const current = scope.comparable(version);
   const same = version.nullable
-    ? sql`${current} is not distinct from ${expected}`
-    : sql`${current} = ${expected}`;
+    ? fragments.same(type, current, expected)
+    : fragments.compare(type, current, "=", expected);
   if (plan.checksVersion === "all") return same;
   return sql`(${changes.flag((change) => change.expectedVersion === undefined)} or ${same})`;
 }

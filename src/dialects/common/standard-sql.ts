@@ -47,10 +47,9 @@ export const standardSql = {
     sql`${value}${sql.raw((descending ? " desc" : "") + (nulls ? ` nulls ${nulls}` : ""))}`,
   aggregate: (aggregation, _, value) => sql`${sql.raw(aggregation)}(${value})`,
   rowCount: (parameter) => parameter,
-  fromRowSet: (rows, tables) => sql`${rows}, ${tables}`,
+  fromRowSet: (rows, tables) => sql`${rows} cross join ${tables}`,
   readWhileWritten: (name) => name,
 
-  skipDuplicates: sql`on conflict do nothing`,
   insert: ({ target, rows, skipDuplicates }) =>
     clauses(sql`insert into ${target}`, rows, skipDuplicates && sql`on conflict do nothing`),
   update: ({ target, rows, where }, settings) =>
@@ -59,6 +58,7 @@ export const standardSql = {
       rows && sql`from ${rows}`,
       where,
     ),
+  returning: (expressions) => sql`returning ${listOf(expressions)}`,
 
   call: lacking("functions that Rowgate can call"),
   containment: lacking("containment"),

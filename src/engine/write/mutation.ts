@@ -32,6 +32,7 @@ const nothingShown: Shown = () => "null";
 /** Runs one mutation field: finds its rows, writes them, and shows them as its result asks. */
 export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   const { table, result } = plan;
+  const { capabilities } = compiler.dialect;
   const cache = new StatementCache(compiler);
   const outputs: RowOutput[] = "single" in result ? [result.single] : [];
   const envelope =
@@ -190,6 +191,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
         (leaf.kind === "value" &&
           leaf.operand.kind === "column" &&
           !leaf.operand.column.mapping &&
+          !(leaf.operand.column.type.underlying && capabilities.returnsUnshowable) &&
           leaf.operand.column.type.dimensions === 0),
     );
   // A trigger may write elsewhere and then skip the row, which is reported as a failure and so has to be undone.
@@ -197,6 +199,11 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     !!table.softDelete?.cascade.length || (action === "restore" && cascadingParents(table).length > 0);
   const plainTable =
     !table.catalog.triggers.any && (plan.kind === "create" || (keyIsEnforced(table) && !marks && !cascades));
+
+  const verb = plan.kind === "create" ? "insert" : removes ? "delete" : "update";
+  const oneStatement =
+    capabilities.returning[verb] !== "none" &&
+    (plan.kind !== "create" || !plan.skipDuplicates || capabilities.skipsDuplicates);
 
   function isFree(changes: readonly Change[]): boolean {
     if (!table.grants && !table.tenancy) return true;
@@ -215,6 +222,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       if (
         !plainResult ||
         !plainTable ||
+        !oneStatement ||
         table.settings.hooks ||
         (plan.kind !== "create" && plan.kind !== "byKey")
       )

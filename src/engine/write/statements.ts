@@ -1,7 +1,7 @@
 import { Stored, type Value } from "../../catalog/value.js";
 import { remember } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";
-import type { Row, Rows } from "../../dialects/contract.js";
+import { type Codecs, DatabaseError, type Row, type Rows } from "../../dialects/contract.js";
 import type { Column, Table } from "../../model/model.js";
 import type { Values } from "../../plan/param.js";
 import { always, type Condition, type Source, sourceOf, type Visibility } from "../../plan/read.js";
@@ -20,11 +20,15 @@ import { applyTableRules } from "../../rules/guard.js";
 import { compileDefault } from "../../sql/assignment.js";
 import type { Selection } from "../../sql/compiled.js";
 import { compileFind } from "../../sql/find.js";
+import { compileWriteOrStages, type StagedWrite } from "../../sql/staged-write.js";
 import type { Compiler, Statement } from "../../sql/statement.js";
-import { type CompiledWrite, compileWrite } from "../../sql/write.js";
+import type { CompiledWrite } from "../../sql/write.js";
 import type { Execution } from "../execution.js";
+import { explainFailure } from "../failures.js";
 import { withBlame } from "./blame.js";
 import { makeValues } from "./made-values.js";
+import { insertSkippingDuplicates } from "./skip-duplicates.js";
+import { Stages, selectionOf } from "./stages.js";
 
 export const columnsOnly = (...lists: (readonly Column[] | undefined)[]): Returning => ({
   columns: [...new Set(lists.flatMap((list) => list ?? []))],
@@ -81,7 +85,7 @@ const signature = (
 export class StatementCache {
   readonly finds = new Map<string, Selection>();
   readonly defaults = new Map<Column, Statement>();
-  readonly writes = new Map<string, CompiledWrite>();
+  readonly writes = new Map<string, CompiledWrite | StagedWrite>();
 
   constructor(readonly compiler: Compiler) {}
 }
@@ -107,8 +111,12 @@ export class Statements {
     const selection = this.#finder(table, match, options);
     const matches = keys.map((): Row[] => []);
     if (keys.length === 0) return { matches, selection };
-    for (const row of await this.execution.run(selection.statement, { values: this.values, items: keys })) {
-      matches[Number(row[selection.ordinal ?? 0]) - 1]?.push(row);
+    const { capabilities, codecs } = this.cache.compiler.dialect;
+    const order = options.lock && capabilities.locksAsItReads ? lockOrder(codecs, match, keys) : undefined;
+    const items = order ? order.map((at) => keys[at]) : keys;
+    for (const row of await this.execution.run(selection.statement, { values: this.values, items })) {
+      const item = Number(row[selection.ordinal ?? 0]) - 1;
+      matches[order?.[item] ?? item]?.push(row);
     }
     return { matches, selection };
   }
@@ -128,17 +136,33 @@ export class Statements {
     changes: readonly Change[],
     options: WriteOptions,
   ): Promise<{ rows: Rows; selection: Selection }> {
-    const { execution, values } = this;
-    const selection = writer(this.cache, action, table, changes, options);
-    if (selection.made.length > 0) await makeValues(execution, selection.made, changes);
-    const run = async (items: readonly Change[]) => {
-      const rows = await execution.run(selection.statement, { values, items });
-      if (action !== "create" || options.skipDuplicates || rows.count >= items.length) return rows;
+    const { execution } = this;
+    const { capabilities } = this.cache.compiler.dialect;
+    const skipsByHand = !!options.skipDuplicates && !capabilities.skipsDuplicates;
+    const own = skipsByHand ? { ...options, skipDuplicates: false } : options;
+    const stages = new Stages(execution, this.values, table);
+    let write = writer(this.cache, action, table, changes, own);
+    let items = changes;
+    if (write.made.length > 0) await makeValues(execution, write.made, changes);
+    if ("pins" in write && write.pins) {
+      items = await stages.pinned(write.pins, changes);
+      write = writer(this.cache, action, table, items, own);
+    }
+    const run = async (some: readonly Change[]) => {
+      if (action === "create") refuseNullCounters(execution, table, some);
+      if (skipsByHand) return insertSkippingDuplicates(this, table, some, (part) => stages.run(write, part));
+      const rows = await stages.run(write, some);
+      if (action !== "create" || options.skipDuplicates || rows.count >= some.length) return rows;
       throw new RequestError("REJECTED", {
         message: `The database skipped a new ${table.types.row}, by a trigger or a rule.`,
       });
     };
-    return { rows: await withBlame(execution, { table, changes }, run, !this.indivisible), selection };
+    // The search for the row at fault writes, and counts on being undone.
+    const searchable = !this.indivisible && !table.catalog.noTransactions;
+    return {
+      rows: await withBlame(execution, { table, changes: items }, run, searchable),
+      selection: selectionOf(write),
+    };
   }
 
   /** What a new row would get in a column that its input leaves out. */
@@ -173,6 +197,31 @@ export class Statements {
   }
 }
 
+/** The positions of keys in one order for all transactions, which for whole numbers is that of an index. */
+function lockOrder(
+  codecs: Codecs,
+  columns: readonly Column[],
+  keys: readonly (readonly Value[])[],
+): number[] {
+  const texts = keys.map((key) =>
+    columns.map(({ type }, at) => (codecs.encode(type, key[at] ?? null) ?? "").padStart(20)).join(),
+  );
+  return [...texts.entries()].sort(([, a], [, b]) => (a < b ? -1 : Number(a > b))).map(([at]) => at);
+}
+
+/** Some databases take NULL as a request for the next number. */
+function refuseNullCounters({ environment }: Execution, table: Table, changes: readonly Change[]): void {
+  if (table.catalog.triggers.beforeInsert) return;
+  for (const { catalog, position, name } of table.columns) {
+    if (!catalog.counts || !catalog.notNull || !changes.some(({ set }) => set[position] === null)) continue;
+    const error = new DatabaseError("NOT_NULL_VIOLATION", "", { column: name });
+    throw explainFailure(error, environment.model, {
+      writes: { table, statement: "insert", added: [] },
+      slots: [],
+    });
+  }
+}
+
 const plainWays = [{ kind: "given" }, { kind: "added" }] as const;
 
 function extent(changes: readonly Change[], has: (change: Change) => boolean): "all" | "some" | "none" {
@@ -187,7 +236,7 @@ function writer(
   table: Table,
   changes: readonly Change[],
   options: WriteOptions,
-): CompiledWrite {
+): CompiledWrite | StagedWrite {
   const { returning, match = [], where = always, skipDuplicates = false } = options;
   const assignments: Assignment[] = [];
   let shape = "";
@@ -226,6 +275,6 @@ function writer(
       skipDuplicates,
       returning,
     };
-    return compileWrite(cache.compiler.fresh(), applyTableRules(plan));
+    return compileWriteOrStages(cache.compiler.fresh(), applyTableRules(plan));
   });
 }

@@ -129,37 +129,45 @@ export async function upsert(
     if (at !== undefined) throw notAllowed("update", table, changes[at]?.index);
   }
 
+  /** No new row explains a duplicate, so two of the inputs may be equal to the database though not to the letter. */
+  async function explainDuplicate(error: RequestError, { facts }: DatabaseError): Promise<RequestError> {
+    const at = error.details.index;
+    if (at === undefined || facts.constraint !== on.index?.name) return error;
+    const holders = await statements.find(table, on.columns, [certain(keys[at])], {
+      returning,
+      deleted: "INCLUDE",
+    });
+    const alone =
+      changes.length === 1 ||
+      table.catalog.rowSecurity ||
+      !!table.grants ||
+      !!table.tenancy ||
+      keys[at]?.includes(null);
+    return alone || holders.matches[0]?.length ? error : givenTwice(subject(at), certain(changes[at]));
+  }
+
+  // No statement runs between the rounds, so that a database which undoes a whole transaction can start each afresh.
+  let failed: { error: RequestError; cause: DatabaseError; existing: (Row | undefined)[] } | undefined;
   for (let rounds = 1; ; rounds++) {
     let existing: (Row | undefined)[] = [];
     try {
-      return await statements.execution.savepoint(async () => {
+      const written = await statements.execution.savepoint(async () => {
         existing = await findExisting("update");
+        if (failed && !existing.some((row, at) => row && !failed?.existing[at])) return undefined;
         if (table.grants) await refuseUntouchable(existing);
         return round(existing);
       });
+      if (written) return written;
+      break;
     } catch (error) {
-      if (!(error instanceof RequestError && error.cause instanceof DatabaseError) || rounds === mostRounds)
-        throw error;
+      if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) throw error;
+      if (rounds === mostRounds || table.catalog.noTransactions) throw error;
       if (error.cause.facts.collided) continue;
       if (error.code !== "UNIQUE_VIOLATION") throw error;
-      if ((await findExisting()).some((row, at) => row && !existing[at])) continue;
-
-      // No row holds the key, so two of the inputs are equal to the database though not to the letter.
-      const at = error.details.index;
-      if (at === undefined || error.cause.facts.constraint !== on.index?.name) throw error;
-      const holders = await statements.find(table, on.columns, [certain(keys[at])], {
-        returning,
-        deleted: "INCLUDE",
-      });
-      const alone =
-        changes.length === 1 ||
-        table.catalog.rowSecurity ||
-        !!table.grants ||
-        !!table.tenancy ||
-        keys[at]?.includes(null);
-      throw alone || holders.matches[0]?.length ? error : givenTwice(subject(at), certain(changes[at]));
+      failed = { error, cause: error.cause, existing };
     }
   }
+  throw await explainDuplicate(certain(failed).error, certain(failed).cause);
 }
 
 const expectsNoRow = (version: Value | undefined) =>

@@ -1,0 +1,201 @@
+import { Stored, type Value } from "../../catalog/value.js";
+import { groupBy } from "../../core/collections.js";
+import { certain, RequestError } from "../../core/errors.js";
+import { DatabaseError, type Inserted, type Row, type Rows } from "../../dialects/contract.js";
+import type { Table } from "../../model/model.js";
+import type { Values } from "../../plan/param.js";
+import type { Change } from "../../plan/write.js";
+import type { Selection } from "../../sql/compiled.js";
+import type { Refind, StagedChange, StagedInsert, StagedWrite } from "../../sql/staged-write.js";
+import { spellValues } from "../../sql/values-list.js";
+import type { CompiledWrite } from "../../sql/write.js";
+import type { Execution } from "../execution.js";
+import { explainFailure } from "../failures.js";
+
+export const counted = (rows: Row[], count = rows.length): Rows => Object.assign(rows, { count });
+const stored = (text: string | null | undefined): Value =>
+  typeof text === "string" ? new Stored(text) : null;
+
+/** How the rows of a write are laid out. */
+export function selectionOf(write: CompiledWrite | StagedWrite): Selection {
+  if (!("kind" in write)) return write;
+  return write.refind?.selection ?? certain("before" in write ? write.before : undefined).selection;
+}
+
+/** Runs compiled writes, and gives the rows that one statement with a full RETURNING would. */
+export class Stages {
+  constructor(
+    private readonly execution: Execution,
+    private readonly values: Values,
+    private readonly table: Table,
+  ) {}
+
+  run(write: CompiledWrite | StagedWrite, changes: readonly Change[]): Promise<Rows> {
+    if (!("kind" in write)) return this.#send(write, changes);
+    return write.kind === "insert" ? this.#insert(write, changes) : this.#change(write, changes);
+  }
+
+  /** Copies of the changes that give, themselves, what the database would have computed for them. */
+  async pinned({ columns, statement }: NonNullable<StagedInsert["pins"]>, changes: readonly Change[]) {
+    const rows = await this.execution.run(statement, { values: this.values, items: changes });
+    return changes.map((change, at) => {
+      const set = [...change.set];
+      for (const [cell, { position }] of columns.entries())
+        if (set[position] === undefined) set[position] = stored(rows[at]?.[cell]);
+      return { ...change, set };
+    });
+  }
+
+  #send(write: CompiledWrite, changes: readonly Change[]): Promise<Rows> {
+    if (!write.values) return this.execution.run(write.statement, { values: this.values, items: changes });
+    return this.#sendValues(write, changes).then((parts) =>
+      counted(
+        parts.flat(),
+        parts.reduce((sum, { count }) => sum + count, 0),
+      ),
+    );
+  }
+
+  async #sendValues(write: CompiledWrite, changes: readonly Change[]): Promise<Inserted[]> {
+    const { execution } = this;
+    const parts: Inserted[] = [];
+    for (const statement of spellValues(write.statement, certain(write.values), changes, execution.caller))
+      parts.push(await execution.run(statement, { values: this.values }));
+    return parts;
+  }
+
+  async #insert(staged: StagedInsert, changes: readonly Change[]): Promise<Rows> {
+    const { write, refind } = staged;
+    if (staged.returnsIdentity) {
+      const rows = await this.#send(write, changes);
+      return counted(
+        await this.#refind(
+          refind,
+          rows.map((row) => row.map(stored)),
+        ),
+      );
+    }
+    const keys = staged.counted
+      ? await this.#insertCounted(write, changes)
+      : await this.#send(write, changes).then(() => []);
+    const identities = changes.map(({ set, made }, at) =>
+      refind.identity.columns.map((column) => {
+        if (column === staged.counted) return stored(keys[at]);
+        return set[column.position] === undefined
+          ? (made?.[column.position] ?? null)
+          : (set[column.position] ?? null);
+      }),
+    );
+    return counted(await this.#refind(refind, identities));
+  }
+
+  /**
+   * Inserts rows and gives their keys. A list of VALUES reserves all its keys at once, a step apart, whatever
+   * else runs. A trigger may choose other keys, so under one each row is inserted alone.
+   */
+  async #insertCounted(write: CompiledWrite, changes: readonly Change[]): Promise<(string | undefined)[]> {
+    const groups = this.table.catalog.triggers.beforeInsert ? changes.map((change) => [change]) : [changes];
+    const keys: (string | undefined)[] = [];
+    for (const group of groups) {
+      const parts = await this.#sendValues(write, group);
+      const step = group.length > 1 ? await this.#keyStep() : 1n;
+      for (const { firstKey, count } of parts)
+        for (let at = 0n; at < count; at++) keys.push(firstKey && String(BigInt(firstKey) + at * step));
+    }
+    return keys;
+  }
+
+  async #keyStep(): Promise<bigint> {
+    const { fragments } = this.execution.environment.database.dialect;
+    const { text } = fragments.render(certain(fragments.keyStep));
+    const [row] = await this.execution.run({ text, slots: [] }, { values: [] });
+    return BigInt(certain(row?.[0]));
+  }
+
+  async #change({ kind, before, write, refind }: StagedChange, changes: readonly Change[]): Promise<Rows> {
+    if (!before) {
+      const { count } = await this.#send(write, changes);
+      return counted(count > 0 ? await this.#refind(certain(refind), [certain(changes[0]?.key)]) : []);
+    }
+    const { statement, ordinal } = before.selection;
+    let rows = [...(await this.execution.run(statement, { values: this.values, items: changes }))];
+    // Of two changes whose keys are equal to the database, only one reaches the row.
+    if (before.key.length > 0 && rows.length > 1) {
+      const sameRow = groupBy(rows, (row) => JSON.stringify(before.key.map((cell) => row[cell])));
+      rows = [...sameRow.values()].map(([first]) => certain(first));
+    }
+    if (rows.length === 0) return counted([]);
+
+    const placeOf = (row: Row) => (ordinal === undefined ? 0 : Number(row[ordinal]) - 1);
+    const reaching = [...new Set(rows.map(placeOf))].map((at) => certain(changes[at]));
+    this.#checkCount(kind, (await this.#send(write, reaching)).count, rows.length);
+    if (!refind) return counted(rows);
+
+    const found = await this.#refind(
+      refind,
+      rows.map((row) => before.identity.map((cell) => stored(row[cell]))),
+    );
+    const cell = refind.selection.ordinal;
+    return counted(
+      cell === undefined
+        ? found
+        : found.map((row, at) => row.with(cell, String(placeOf(certain(rows[at])) + 1))),
+    );
+  }
+
+  /** The write must have met the rows that were found for it, and no others. */
+  #checkCount(kind: "update" | "delete", written: number, found: number): void {
+    const { catalog, types } = this.table;
+    if (written === found) return;
+    if (written < found) {
+      // A foreign key's cascade may have taken a row before its own turn came.
+      const ownParent = catalog.foreignKeys.some(({ target }) => target.name === catalog.name);
+      if (kind === "delete" && (ownParent || !catalog.triggers.any)) return;
+      if (catalog.triggers.any)
+        throw new RequestError("REJECTED", { message: `The database skipped the write to a ${types.row}.` });
+    }
+    const facts = { collided: true, hint: "Send it again." };
+    const error = new DatabaseError(
+      "UNAVAILABLE",
+      "Another transaction changed which rows the write meets.",
+      facts,
+    );
+    throw explainFailure(error, this.execution.environment.model);
+  }
+
+  /** One row for each identity, in order. */
+  async #refind(refind: Refind, identities: readonly (readonly Value[])[]): Promise<Row[]> {
+    if (identities.length === 0) return [];
+    const { statement, ordinal } = refind.selection;
+    const distinct = [...groupBy(identities.keys(), (at) => JSON.stringify(identities[at])).values()];
+    const items = distinct.map(([at = 0]) => certain(identities[at]));
+    const rows = await this.execution.run(statement, { values: this.values, items });
+    const matches = groupBy(rows, (row) => (ordinal === undefined ? 0 : Number(row[ordinal]) - 1));
+    const found = new Array<Row>(identities.length);
+    for (const [item, places] of distinct.entries()) {
+      const row = this.#choose(refind, certain(items[item]), matches.get(item) ?? []);
+      for (const at of places) found[at] = row;
+    }
+    return found;
+  }
+
+  /** With no key, any of the rows that equal the written one will do, provided that they all look alike. */
+  #choose({ identity, identityAt }: Refind, values: readonly Value[], matches: Row[]): Row {
+    const { codecs } = this.execution.environment.database.dialect;
+    // A collation may take other spellings for equal.
+    const isSpeltAlike = (row: Row) =>
+      identity.columns.every(
+        ({ type }, at) =>
+          type.kind !== "text" || row[identityAt + at] === codecs.encode(type, values[at] ?? null),
+      );
+    const closest = matches.length > 1 && matches.some(isSpeltAlike) ? matches.filter(isSpeltAlike) : matches;
+    const [row, ...others] = closest;
+    if (row && others.every((other) => other.every((cell, at) => cell === row[at]))) return row;
+    throw new RequestError("REJECTED", {
+      message: `The written ${this.table.types.row} ${row ? "cannot be told from another" : "could not be found again"}, so the write was undone.`,
+      hint: row
+        ? "Give the table a primary key, or select affectedCount alone."
+        : "A trigger may have changed its key. A bulk write that selects affectedCount alone needs none.",
+    });
+  }
+}

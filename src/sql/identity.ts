@@ -1,0 +1,55 @@
+import { isTime } from "../model/column-abilities.js";
+import type { Column, Table } from "../model/model.js";
+import type { Assigned, WritePlan } from "../plan/write.js";
+import { waysOf } from "./assignment.js";
+
+/** The columns by which written rows are found again. */
+export interface Identity {
+  columns: Column[];
+  /** They are a key. Otherwise they are all that is known of the row, and other rows may equal it. */
+  unique: boolean;
+}
+
+/** The keys that the database keeps to, whether or not the API shows them. The primary one comes first. */
+export function enforcedKeys({ catalog, columns }: Table): Column[][] {
+  return catalog.indexes
+    .filter((index) => index.unique && !index.expression && !index.predicate)
+    .sort((a, b) => Number(b.primary) - Number(a.primary))
+    .map((index) => index.columns.flatMap((name) => columns.find((column) => column.name === name) ?? []))
+    .filter((key) => key.length > 0 && key.every((column) => column.catalog.canSelect));
+}
+
+export const assignedTo = (plan: WritePlan, column: Column): Assigned | undefined =>
+  plan.assignments.find((each) => each.column === column)?.value;
+
+/** The database's counter gives the column its values in this insert. */
+export const isCounted = (plan: WritePlan, column: Column) =>
+  column.catalog.counts && column.catalog.defaultSql === undefined && !assignedTo(plan, column);
+
+/** The best identity among the columns that pass a test. */
+export function identityOf(table: Table, isKnown: (column: Column) => boolean = () => true): Identity {
+  const key = enforcedKeys(table).find((columns) =>
+    columns.every((each) => each.catalog.notNull && isKnown(each)),
+  );
+  if (key) return { columns: key, unique: true };
+  return { columns: table.columns.filter((each) => each.catalog.canSelect && isKnown(each)), unique: false };
+}
+
+/** An identity whose values after the write can be told without RETURNING. */
+export function foreseenIdentity(plan: WritePlan): Identity {
+  const { table } = plan.target;
+  return identityOf(table, (column) => {
+    const { generated, setOnUpdate, hasDefault, defaultSql, notNull, canInsert } = column.catalog;
+    const assigned = assignedTo(plan, column);
+    if (generated) return false;
+    if (plan.statement === "update") {
+      if (!assigned) return !setOnUpdate;
+      return !waysOf(assigned).some(
+        ({ kind }) => kind === "clock" || (kind === "nextVersion" && isTime(column)),
+      );
+    }
+    if (assigned || isCounted(plan, column)) return true;
+    if (table.catalog.triggers.beforeInsert) return false;
+    return hasDefault ? defaultSql !== undefined && canInsert : !notNull;
+  });
+}

@@ -1,0 +1,213 @@
+// A write whose RETURNING cannot show what is asked becomes several statements: its rows are found and locked,
+// written, and found again.
+import { type SQLWrapper, sql } from "drizzle-orm";
+import type { Value } from "../catalog/value.js";
+import type { Column } from "../model/model.js";
+import { always, type Condition, leavesOf } from "../plan/read.js";
+import type { Assigned, Change, Returning, WritePlan } from "../plan/write.js";
+import type { Guarded } from "../rules/guard.js";
+import { Assignments, type Made, waysOf } from "./assignment.js";
+import type { Selection } from "./compiled.js";
+import { whereClause } from "./expression.js";
+import { matchKeys, projectReturning } from "./find.js";
+import {
+  assignedTo,
+  enforcedKeys,
+  foreseenIdentity,
+  type Identity,
+  identityOf,
+  isCounted,
+} from "./identity.js";
+import { Inputs } from "./inputs.js";
+import { Scope } from "./scope.js";
+import { type Compiler, commas, type Statement, spaced } from "./statement.js";
+import { type CompiledWrite, chosenRows, compileWrite, returnsNothing } from "./write.js";
+
+export interface Refind {
+  identity: Identity;
+  /** Each item is an identity's values. */
+  selection: Selection;
+  /** Where a row's own identity starts, when that is not unique. */
+  identityAt: number;
+}
+
+export interface StagedInsert {
+  kind: "insert";
+  made: Made[];
+  write: CompiledWrite;
+  refind: Refind;
+  /** The write returns the identity. */
+  returnsIdentity: boolean;
+  /** The column of the identity that the database's counter fills. */
+  counted?: Column;
+  /** Computes, for each change, the values of the identity that the insert would. They are then given to it. */
+  pins?: { columns: Column[]; statement: Statement };
+}
+
+export interface StagedChange {
+  kind: "update" | "delete";
+  made: Made[];
+  /** Locks the rows that the changes reach. Absent for one row whose key is given and stays. */
+  before?: {
+    /** For a delete, the rows as they are to be shown. */
+    selection: Selection;
+    /** The cells of a key that tells two changes of one row, and of the identity that the update will leave. */
+    key: number[];
+    identity: number[];
+  };
+  write: CompiledWrite;
+  /** Absent when nothing is shown but which changes reached a row. */
+  refind?: Refind;
+}
+
+export type StagedWrite = StagedInsert | StagedChange;
+
+const nothing: Returning = { columns: [], outputs: [] };
+
+/** It needs no other row than its own. */
+function isLocal(condition: Condition): boolean {
+  if ("conditions" in condition) return condition.conditions.every(isLocal);
+  if ("condition" in condition) return isLocal(condition.condition);
+  if (!("operand" in condition)) return condition.kind === "flag";
+  const { operand } = condition;
+  return (operand.kind === "jsonAt" ? operand.operand : operand).kind === "column";
+}
+
+const showsOwnColumns = ({ outputs, checks = [] }: Returning) =>
+  checks.every(isLocal) &&
+  outputs.flatMap(leavesOf).every((leaf) => leaf.kind !== "value" || leaf.operand.kind === "column");
+
+/** One statement where the database can show the rows that it writes, and otherwise the stages that do the same. */
+export function compileWriteOrStages(
+  compiler: Compiler,
+  plan: Guarded<WritePlan>,
+): CompiledWrite | StagedWrite {
+  const shows = compiler.dialect.capabilities.returning[plan.statement];
+  const needsOrdinals = plan.many && plan.statement !== "insert";
+  const direct =
+    shows === "own"
+      ? showsOwnColumns(plan.returning)
+      : returnsNothing(plan.returning) && (plan.statement === "insert" || isLocal(plan.target.where));
+  if (shows === "joined" || (direct && !needsOrdinals)) return compileWrite(compiler, plan);
+  return plan.statement === "insert"
+    ? stageInsert(compiler, plan, shows === "own")
+    : stageChange(compiler, plan);
+}
+
+function stageInsert(compiler: Compiler, plan: Guarded<WritePlan>, returnsIdentity: boolean): StagedInsert {
+  const identity = returnsIdentity ? identityOf(plan.target.table) : foreseenIdentity(plan);
+  const returning = returnsIdentity ? { columns: identity.columns, outputs: [] } : nothing;
+  const write = compileWrite(compiler, { ...plan, returning });
+  const staged = {
+    kind: "insert",
+    made: write.made,
+    write,
+    returnsIdentity,
+    refind: compileRefind(compiler.fresh(), plan, identity),
+  } as const;
+  if (returnsIdentity) return staged;
+  const counted = identity.columns.find((column) => isCounted(plan, column));
+  const others = identity.columns.filter((column) => column !== counted);
+  return { ...staged, counted, pins: compilePins(compiler.fresh(), plan, others) };
+}
+
+function compilePins(compiler: Compiler, plan: WritePlan, identity: readonly Column[]): StagedInsert["pins"] {
+  const changes = new Inputs<Change>(compiler, true);
+  const assignments = new Assignments(new Scope(compiler, plan.target.table), changes, true);
+  const values = new Map<Column, SQLWrapper>();
+  for (const column of identity) {
+    const assigned = assignedTo(plan, column);
+    const last: Assigned | undefined = assigned && waysOf(assigned).at(-1);
+    const takesDefault = !last || ("partial" in last && last.partial);
+    if (takesDefault ? !column.catalog.hasDefault : !["clock", "constant", "sequence"].includes(last.kind))
+      continue;
+    values.set(
+      column,
+      compiler.fragments.readable(column.type, assignments.value(column, takesDefault ? undefined : last)),
+    );
+  }
+  if (values.size === 0) return undefined;
+  const query = sql`select ${commas([...values.values()])} from ${changes.from()} order by ${changes.ordinal}`;
+  return { columns: [...values.keys()], statement: compiler.render(query) };
+}
+
+/** A key among the matched columns, by which a change reaches one row at most. */
+const matchedKey = ({ target, match }: WritePlan) =>
+  enforcedKeys(target.table).find((columns) => columns.every((column) => match.includes(column)));
+
+function stageChange(compiler: Compiler, plan: Guarded<WritePlan>): StagedChange {
+  const { where } = plan.target;
+  const kind = plan.statement === "delete" ? "delete" : "update";
+  const key = matchedKey(plan);
+  const refinds = kind === "update" && !returnsNothing(plan.returning);
+  const identity = refinds ? foreseenIdentity(plan) : undefined;
+
+  const stays = (column: Column) =>
+    !assignedTo(plan, column) && !column.catalog.setOnUpdate && !column.catalog.generated;
+  if (identity && key && !plan.many && isLocal(where) && plan.match.every(stays)) {
+    const write = compileWrite(compiler, { ...plan, returning: nothing });
+    const refind = compileRefind(compiler.fresh(), plan, { columns: [...plan.match], unique: true });
+    return { kind, made: write.made, write, refind };
+  }
+
+  // A locked row that its key finds needs no second test, which might have to read the table that is written.
+  const tested = key && ({ target: { ...plan.target, where: always }, checksVersion: "none" } as const);
+  const write = compileWrite(compiler, { ...plan, ...tested, returning: nothing });
+  return {
+    kind,
+    made: write.made,
+    before: compileBefore(compiler.fresh(), plan, key ?? [], identity?.columns ?? []),
+    write,
+    refind: identity && compileRefind(compiler.fresh(), plan, identity),
+  };
+}
+
+function compileBefore(
+  compiler: Compiler,
+  plan: WritePlan,
+  key: Column[],
+  identity: Column[],
+): StagedChange["before"] {
+  const { fragments } = compiler;
+  const scope = new Scope(compiler, plan.target.table);
+  const changes = new Inputs<Change>(compiler, plan.many);
+  const assignments = new Assignments(scope, changes, false);
+  const deleting = plan.statement === "delete";
+  const projection = projectReturning(scope, deleting ? plan.returning : nothing, false);
+  const cells = {
+    key: key.map((column) => projection.column(column)),
+    identity: identity.map((column) =>
+      projection.add(fragments.readable(column.type, assignments.value(column, assignedTo(plan, column)))),
+    ),
+  };
+  const ordinal = plan.many ? projection.add(changes.ordinal) : undefined;
+  const where = chosenRows(scope, plan, changes);
+  const lock = fragments.lock(deleting ? "delete" : "update", scope.alias);
+  const query = spaced(sql`select ${projection.list()} from ${changes.leadingTo(scope.from)}`, where, lock);
+  const statement = compiler.render(query);
+  statement.writes = { table: scope.table, statement: plan.statement, added: [] };
+  return { ...cells, selection: projection.selection(statement, ordinal) };
+}
+
+/** No rule hides a row that was just written: the plan's checks are what judge it. */
+function compileRefind(compiler: Compiler, plan: WritePlan, identity: Identity): Refind {
+  const { fragments, codecs } = compiler.dialect;
+  const scope = new Scope(compiler, plan.target.table);
+  const one = !plan.many && (plan.statement === "insert" || !!matchedKey(plan));
+  const items = new Inputs<readonly Value[]>(compiler, !one);
+  const matched = identity.unique
+    ? matchKeys(scope, identity.columns, items, (values) => values)
+    : identity.columns.map((column, at) => {
+        const cell = items.cell(column.type, (values) => codecs.encode(column.type, values[at] ?? null));
+        return fragments.same(column.type, scope.comparable(column), fragments.comparable(column.type, cell));
+      });
+  const projection = projectReturning(scope, plan.returning, false);
+  const identityAt = projection.width;
+  if (!identity.unique) for (const column of identity.columns) projection.add(scope.readable(column));
+  const ordinal = items.many ? projection.add(items.ordinal) : undefined;
+  const query = spaced(
+    sql`select ${projection.list()} from ${items.leadingTo(scope.from)}`,
+    whereClause(matched),
+  );
+  return { identity, identityAt, selection: projection.selection(compiler.render(query), ordinal) };
+}

@@ -1,0 +1,70 @@
+import { randomUUID } from "node:crypto";
+import type { Caller } from "../core/caller.js";
+import { type Change, takesPart, type WritePlan } from "../plan/write.js";
+import { Assignments, type Made, waysOf } from "./assignment.js";
+import { Inputs } from "./inputs.js";
+import { Scope } from "./scope.js";
+import { type Compiler, Slot, type Statement } from "./statement.js";
+
+/** Stands for the rows in the text of an insert. */
+export const valuesMarker = randomUUID();
+
+/** Well under the smallest packet that a server takes by default, even with every character escaped. */
+const mostCharacters = 2_000_000;
+
+export interface ValuesList {
+  made: Made[];
+  /** For each column, the SQL of its cell in a row that the way applies to. The first that does is taken. */
+  cells: { applies(change: Change): boolean; piece: Statement }[][];
+}
+
+/** Compiles each cell of an insert by itself, so that any number of rows of any shapes can be put together. */
+export function compileValues(compiler: Compiler, plan: WritePlan): ValuesList {
+  const made: Made[] = [];
+  const cells = plan.assignments.map(({ column, value }) =>
+    waysOf(value).map((way) => {
+      const own = compiler.fresh();
+      const assignments = new Assignments(
+        new Scope(own, plan.target.table),
+        new Inputs<Change>(own, false),
+        true,
+      );
+      const piece = own.render(
+        assignments.value(column, "partial" in way ? { ...way, partial: false } : way),
+      );
+      made.push(...assignments.made);
+      return { applies: (change: Change) => !("partial" in way) || takesPart(change, column, way), piece };
+    }),
+  );
+  return { made, cells };
+}
+
+/** The statements that insert the changes, in order. Only a very large write has several. */
+export function* spellValues(
+  insert: Statement,
+  { cells }: ValuesList,
+  changes: readonly Change[],
+  caller: Caller,
+): Generator<Statement> {
+  let rows: string[] = [];
+  let slots: Slot[] = [];
+  let characters = 0;
+  for (const [at, change] of changes.entries()) {
+    const run = { values: [], items: [change] };
+    const row = cells.map((ways) => {
+      const piece = ways.find(({ applies }) => applies(change))?.piece;
+      for (const { read, about } of piece?.slots ?? []) {
+        const text = read(run, caller);
+        slots.push(new Slot(() => text, about));
+        characters += text?.length ?? 0;
+      }
+      return piece?.text ?? "default";
+    });
+    const text = `(${row.join(", ")})`;
+    rows.push(text);
+    characters += text.length;
+    if (characters < mostCharacters && at < changes.length - 1) continue;
+    yield { ...insert, text: insert.text.replace(valuesMarker, () => rows.join(", ")), slots };
+    [rows, slots, characters] = [[], [], 0];
+  }
+}
