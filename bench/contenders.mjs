@@ -10,8 +10,18 @@ export const contenders = [
 ];
 
 /** What to send a contender for a workload, and how to turn its `data` into the common form. */
-export function operationFor(workload, contenderName) {
+export function operationFor(workload, contender, databaseKind) {
   // The bare server parses no GraphQL: the workload's name picks the statement.
-  const operation = contenderName === "bare" ? { query: workload.name } : workload.operations[contenderName];
-  return operation && { normalise: (data) => data, ...operation };
+  const operation = contender === "bare" ? { query: workload.name } : workload.operations[contender];
+  const { query, normalise = (data) => data } = operation;
+  if (databaseKind !== "sqlite") return { query, normalise };
+  // SQLite's integers have 64 bits, and its decimals no scale, which drizzle-graphql does not restore.
+  if (contender === "rowgate") return { query: query.replaceAll(": Int!", ": SafeInt!"), normalise };
+  return { query, normalise: contender === "bare" ? normalise : (data) => withCents(normalise(data)) };
+}
+
+function withCents(data) {
+  return JSON.parse(JSON.stringify(data), (name, value) =>
+    /price$/i.test(name) ? Number(value).toFixed(2) : value,
+  );
 }

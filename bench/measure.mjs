@@ -1,79 +1,67 @@
-import { checkAnswers } from "./check-answers.mjs";
-import { operationFor } from "./contenders.mjs";
-import { startGenerator } from "./load/generator.mjs";
-import { priming, warmUpSeconds } from "./settings.mjs";
-import { startServer } from "./setup/server.mjs";
+import { checkAnswers, expectedAnswers } from "./check-answers.mjs";
+import { priming, smoke, warmUpSeconds } from "./settings.mjs";
 import { medianFigures } from "./statistics.mjs";
 
-export async function measure(workloads, { node, database, options }) {
-  const generator = startGenerator(node);
-  // Priming is slow, so workloads share their servers. But a profile should show one workload alone.
-  const groups = options.profile ? workloads.map((workload) => [workload]) : [workloads];
-  const results = [];
-  for (const group of groups) {
-    const servers = await Promise.all(
-      options.contenders.map((contender) => {
-        const profileName = options.profile && contender.name === "rowgate" && group[0].name;
-        return startServer(contender, { node, database, profileName });
-      }),
-    );
-    const stage = { servers, primed: new Set(), generator, database, options };
-    for (const workload of group) results.push(await measureWorkload(workload, stage));
-    await Promise.all(servers.map((server) => server.stop()));
-  }
-  return results;
-}
+const primedPids = new Set();
 
-async function measureWorkload(workload, stage) {
-  console.error(`${workload.name}: ${workload.summary}`);
-  const servers = stage.servers.filter(({ name }) => operationFor(workload, name));
-  await checkAnswers(workload, servers, stage.database.sql);
-  for (const server of servers) await warmUp(server, workload, stage);
-
-  const rounds = new Map(servers.map((server) => [server, []]));
-  for (let round = 0; round < stage.options.rounds; round++) {
-    // Taking turns, from a new starting place each round, spreads the machine's drift over everyone.
-    for (const server of rotated(servers, round)) {
-      const { figures } = await runTurn(server, workload, stage.options.seconds, stage);
-      rounds.get(server).push(figures);
-    }
-    const rates = [...rounds].map(([{ name }, all]) => `${name} ${all[round].requestsPerSecond.toFixed()}/s`);
-    console.error(`  round ${round + 1}: ${rates.join(", ")}`);
-  }
-
-  const contenders = [...rounds].map(([{ name }, all]) => ({
-    name,
-    median: medianFigures(all),
-    rounds: all,
-  }));
-  return { workload: workload.name, summary: workload.summary, contenders };
-}
-
-async function warmUp(server, workload, stage) {
-  const deadlineMs = performance.now() + priming.seconds * 1000;
-  let answered = 0;
-  do {
-    answered += (await runTurn(server, workload, warmUpSeconds, stage)).answered;
-  } while (!stage.primed.has(server) && answered < priming.requests && performance.now() < deadlineMs);
-  stage.primed.add(server);
-}
-
-async function runTurn(server, workload, seconds, { generator, database }) {
-  await workload.reset?.(database.sql);
-  try {
-    const turn = await generator.run({
-      workload: workload.name,
-      contender: server.name,
-      port: server.port,
-      serverPid: server.pid,
-      databasePid: database.pid,
-      seconds,
+/**
+ * Checks the servers' answers to a workload, warms them up, and has them take turns under its load. Gives the
+ * median figures by server name. `load` overrides the rounds, and what a job of the load generator takes.
+ */
+export async function compare(stage, workload, servers, load = {}) {
+  if (workload.needsChinook) stage.requireChinook();
+  const expected = await expectedAnswers(workload, await stage.database());
+  for (const server of servers) {
+    await checkAnswers(workload, server, expected).catch((error) => {
+      throw server.failure(`answered ${workload.name} wrongly: ${error.message.slice(0, 3000)}`);
     });
-    await workload.audit?.(database.sql, turn.answered);
-    return turn;
-  } catch (error) {
-    throw server.failure(`failed ${workload.name} under load: ${error.message}`);
   }
+  const turns = servers.map((server) => [server.name, (job) => runTurn(stage, server, [[workload, 1]], job)]);
+  for (const [at, { pid }] of smoke ? [] : servers.entries()) {
+    await turns[at][1](primedPids.has(pid) ? { seconds: warmUpSeconds } : priming);
+    primedPids.add(pid);
+  }
+  return takeTurns(turns, { seconds: stage.options.seconds, rounds: stage.options.rounds, ...load });
+}
+
+/** The median milliseconds of each fixed request, `{ query, variables, proof }`, sent on one connection. */
+export async function timeRequests(stage, server, requests) {
+  const turns = Object.entries(requests).map(([name, request]) => [
+    name,
+    (job) => stage.generator.run(server, { request, connections: 1, ...job }),
+  ]);
+  // One client's median settles sooner than a throughput does.
+  const seconds = stage.options.seconds / 4;
+  for (const [, turn] of turns) await turn({ seconds });
+  const medians = await takeTurns(turns, { seconds, rounds: stage.options.rounds });
+  return Object.fromEntries(Object.entries(medians).map(([name, { p50Ms }]) => [name, p50Ms]));
+}
+
+/** One stretch of load. `mix` holds workloads, each with its share of the requests. */
+export async function runTurn(stage, server, mix, job) {
+  for (const [workload] of mix) await workload.reset?.(server.database);
+  const turn = await stage.generator.run(server, {
+    mix: mix.map(([{ name }, share]) => [name, share]),
+    ...job,
+  });
+  for (const [workload] of mix) await workload.audit?.(server.database, turn.sent[workload.name]);
+  return turn;
+}
+
+async function takeTurns(turns, { rounds, ...job }) {
+  const measured = new Map(turns.map(([name]) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    // Taking turns, from a new starting place each round, spreads the machine's drift over everyone.
+    for (const [name, turn] of rotated(turns, round)) measured.get(name).push((await turn(job)).figures);
+  }
+  return Object.fromEntries(
+    [...measured].map(([name, all]) => {
+      const median = medianFigures(all);
+      const rates = all.map((figures) => figures.requestsPerSecond);
+      const spread = (Math.max(...rates) - Math.min(...rates)) / median.requestsPerSecond;
+      return [name, { ...median, spread }];
+    }),
+  );
 }
 
 function rotated(items, steps) {

@@ -1,5 +1,16 @@
-/** A function from variables to the JSON body for `operation`, with the fixed part encoded only once. */
+let documentsWritten = 0;
+
+/**
+ * A function from variables to the JSON body for `operation`, with the fixed part encoded only once. A `query`
+ * that is a function makes a new document for each request, from a name and a number that no other has had.
+ */
 export function bodyWriter({ query }) {
+  if (typeof query === "function") {
+    return (variables) => {
+      documentsWritten += 1;
+      return bodyWriter({ query: query(`d${process.pid}n${documentsWritten}`, documentsWritten) })(variables);
+    };
+  }
   const head = `{"query":${JSON.stringify(query.replace(/\s+/g, " "))},"variables":`;
   // A client sends only the variables that its document declares. The bare server has no document.
   const declared = [...query.matchAll(/\$(\w+):/g)].map(([, name]) => name);

@@ -7,17 +7,18 @@ const errorsKey = Buffer.from('"errors"');
 const readBuffer = Buffer.allocUnsafe(256 * 1024);
 
 /**
- * Sends one request after another on a keep-alive socket while `tally.running` holds. Resolves after the
- * last answer, and rejects on the first bad one. An HTTP client would cost more CPU than the fastest
- * contenders do, on cores that they share with it.
+ * Sends one request after another on a keep-alive socket, for as long as `onAnswer(ms, problem)` returns true.
+ * Resolves after the last answer, and rejects if the socket fails. An HTTP client would cost more CPU than the
+ * fastest contenders do, on cores that they share with it.
  */
-export function runConnection({ port, nextRequest, writeBody, tally, signal }) {
+export function runConnection({ port, token, nextRequest, onAnswer, signal }) {
   const head =
-    `POST /graphql HTTP/1.1\r\nhost: ${host}:${port}\r\n` +
+    `POST /graphql HTTP/1.1\r\nhost: ${host}:${port}\r\n${token ? `authorization: Bearer ${token}\r\n` : ""}` +
     "content-type: application/json\r\naccept: application/json\r\ncontent-length: ";
   const read = responseReader();
   let proof;
-  let sentMs;
+  // A client waits for its connection to be accepted too, so the first request's time starts here.
+  let askedMs = performance.now();
 
   return new Promise((resolve, reject) => {
     const socket = connect({ host, port, signal, noDelay: true, onread: { buffer: readBuffer, callback } });
@@ -27,25 +28,21 @@ export function runConnection({ port, nextRequest, writeBody, tally, signal }) {
 
     function send() {
       const request = nextRequest();
-      const body = writeBody(request.variables);
       proof = request.proof;
-      sentMs = performance.now();
-      socket.write(`${head}${Buffer.byteLength(body)}\r\n\r\n${body}`);
+      socket.write(`${head}${Buffer.byteLength(request.body)}\r\n\r\n${request.body}`);
     }
 
     function callback(count, bytes) {
       const response = read(bytes, count);
       if (!response) return;
-      tally.latenciesMs.push(performance.now() - sentMs);
-
+      const waitedMs = performance.now() - askedMs;
       const { status, body } = response;
-      if (status !== 200 || body.includes(errorsKey) || !body.includes(proof)) {
-        reject(new Error(`expected ${proof} and no errors, got HTTP ${status} ${body.subarray(0, 1000)}`));
-      } else if (tally.running) {
-        send();
-      } else {
-        resolve();
-      }
+      const right = status === 200 && !body.includes(errorsKey) && body.includes(proof);
+      const problem =
+        !right && `expected ${proof} and no errors, got HTTP ${status} ${body.subarray(0, 1000)}`;
+      if (!onAnswer(waitedMs, problem)) return resolve();
+      askedMs = performance.now();
+      send();
     }
   });
 }

@@ -2,16 +2,13 @@ import { createServer } from "node:http";
 import { useGraphQlJit } from "@envelop/graphql-jit";
 import { buildSchema } from "drizzle-graphql";
 import { count, eq, sql } from "drizzle-orm";
-import { drizzle } from "drizzle-orm/postgres-js";
 import { GraphQLInt, GraphQLNonNull, GraphQLObjectType, GraphQLSchema } from "graphql";
 import { createYoga } from "graphql-yoga";
-import postgres from "postgres";
-import { host, poolSize } from "../settings.mjs";
-import * as tables from "./drizzle-tables.mjs";
-import { databaseUrl, port } from "./flags.mjs";
+import { host } from "../settings.mjs";
+import { openDrizzle } from "./drizzle-databases.mjs";
+import { databaseKind, databaseUrl, port } from "./flags.mjs";
 
-// It runs a little faster on postgres.js than on node-postgres. It prepares no statement on either.
-const db = drizzle(postgres(databaseUrl, { max: poolSize }), { schema: tables });
+const { db, tables } = await openDrizzle[databaseKind](databaseUrl);
 const { entities } = buildSchema(db);
 
 // It generates no counts, so the page's total is a custom field, added the way its README shows.

@@ -1,6 +1,10 @@
 import { parseArgs } from "node:util";
 
-const { values } = parseArgs({ options: { db: { type: "string" }, port: { type: "string" } } });
+const options = { db: { type: "string" }, port: { type: "string" }, stock: { type: "boolean" } };
+const { values } = parseArgs({ options });
 
 export const databaseUrl = values.db;
+export const databaseKind = new URL(databaseUrl).protocol.slice(0, -1);
 export const port = Number(values.port);
+/** Leaves out what the contender was given for the workloads' tables. */
+export const stock = values.stock;

@@ -5,7 +5,8 @@ import { grafserv } from "postgraphile/grafserv/node";
 import { PostGraphileAmberPreset } from "postgraphile/presets/amber";
 import { jsonPgSmartTags } from "postgraphile/utils";
 import { host, poolSize } from "../settings.mjs";
-import { databaseUrl, port } from "./flags.mjs";
+import { memberRole, ownerSetting, verifiedClaims } from "../tokens.mjs";
+import { databaseUrl, port, stock } from "./flags.mjs";
 
 const smartTags = jsonPgSmartTags({
   version: 1,
@@ -17,14 +18,26 @@ const smartTags = jsonPgSmartTags({
   },
 });
 
-const instance = postgraphile({
-  extends: [PostGraphileAmberPreset],
+/** A request with a token runs under row-level security. Without one, it has no pgSettings and no transaction. */
+function context({ node }) {
+  const token = node.req.headers.authorization?.slice("Bearer ".length);
+  if (!token) return {};
+  return verifiedClaims(token).then(({ sub }) => ({ pgSettings: { role: memberRole, [ownerSetting]: sub } }));
+}
+
+const forWorkloads = {
   plugins: [smartTags],
   // It offers an order only on a column that leads an index, which `item.price` does not.
   disablePlugins: ["PgIndexBehaviorsPlugin"],
   // Plain lists spare it the connection's wrapping wherever no count is needed.
   schema: { defaultBehavior: "+list" },
-  // With no pgSettings it opens no transaction around a request. Statements are prepared by default.
+  grafast: { context },
+};
+
+const instance = postgraphile({
+  extends: [PostGraphileAmberPreset],
+  ...(!stock && forWorkloads),
+  // Statements are prepared by default.
   pgServices: [
     makePgService({
       connectionString: databaseUrl,

@@ -6,7 +6,7 @@ import { host } from "../settings.mjs";
 import { onCleanUp } from "./cleanup.mjs";
 
 const keptOutputCharacters = 4000;
-const startTimeoutMs = 60_000;
+const startTimeoutMs = 150_000;
 const stopTimeoutMs = 20_000;
 
 /** Starts a process that ends with the benchmark at the latest. Its last output is kept for errors. */
@@ -32,11 +32,13 @@ export function startChild(name, command, args, { stopSignal = "SIGTERM", ...spa
   }
 
   async function waitUntil(isReady) {
-    const deadline = Date.now() + startTimeoutMs;
+    const startedAt = Date.now();
     while (!(await isReady().catch(() => false))) {
       if (ended) throw failure("stopped before it was ready.");
-      if (Date.now() > deadline) throw failure(`was not ready after ${startTimeoutMs / 1000} s.`);
-      await sleep(100);
+      if (Date.now() - startedAt > startTimeoutMs)
+        throw failure(`was not ready after ${startTimeoutMs / 1000} s.`);
+      // Start-up is timed by this, so the wait is short at first, and then a hundredth of the time so far.
+      await sleep(5 + (Date.now() - startedAt) / 100);
     }
   }
 
@@ -49,7 +51,7 @@ export function startChild(name, command, args, { stopSignal = "SIGTERM", ...spa
   }
 
   onCleanUp(stop);
-  return { process: child, exitCode, failure, waitUntil, stop };
+  return { process: child, exitCode, failure, waitUntil, stop, isRunning: () => !ended };
 }
 
 export async function freePort() {

@@ -1,4 +1,6 @@
-import { constants } from "node:os";
+import { mkdtempSync, rmSync } from "node:fs";
+import { constants, tmpdir } from "node:os";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 const tasks = [];
@@ -8,6 +10,13 @@ let interrupted = false;
 /** Runs `task` when the benchmark ends, however it ends. The last one added runs first. */
 export function onCleanUp(task) {
   tasks.push(task);
+}
+
+/** A new folder that is gone when the benchmark ends. */
+export function temporaryFolder(parent = tmpdir()) {
+  const folder = mkdtempSync(join(parent, "rowgate-bench-"));
+  onCleanUp(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  return folder;
 }
 
 export function cleanUp() {

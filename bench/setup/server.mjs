@@ -1,29 +1,44 @@
-import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { get } from "node:http";
 import { basename, join } from "node:path";
+import { contenders } from "../contenders.mjs";
 import { profilesFolder } from "../paths.mjs";
 import { host } from "../settings.mjs";
 import { freePort, startChild } from "./child.mjs";
 
-/** Starts a contender in production mode, and resolves once it serves. */
-export async function startServer(contender, { node, database, profileName, flags = [] }) {
+/**
+ * Starts a contender in production mode, and resolves once it serves. `config` is Rowgate's, and `name` tells
+ * two servers of one contender apart.
+ */
+export async function startServer(contender, settings) {
+  const { node, database, profileName, name = contender, config, flags = [], nodeFlags = [] } = settings;
   const port = await freePort();
-  const profile = profileName && join(profilesFolder, `${profileName}.cpuprofile`);
-  const args = [contender.script, "--db", database.url, "--port", String(port), ...flags];
-  const child = startChild(contender.name, node.path, [...profileFlags(profile), ...args], {
+  const profile = profileName && join(profilesFolder, `${profileName.replace(/\W+/g, "-")}.cpuprofile`);
+  const { script } = contenders.find((each) => each.name === contender);
+  const args = [script, "--db", database.url, "--port", String(port), ...flags];
+  if (config) {
+    const path = join(database.folder, `config-${port}.json`);
+    writeFileSync(path, JSON.stringify(config));
+    args.push("--config", path);
+  }
+
+  const startedAt = performance.now();
+  const child = startChild(name, node.path, [...nodeFlags, ...profileFlags(profile), ...args], {
     // No config file, .env or variable of the user's may move a contender off its defaults.
     cwd: database.folder,
     env: { NODE_ENV: "production", GRAPHILE_ENV: "production" },
   });
-
   const origin = `http://${host}:${port}`;
-  await child.waitUntil(async () => {
-    const response = await fetch(`${origin}/readyz`, { signal: AbortSignal.timeout(2000) });
-    await response.arrayBuffer();
-    // A contender without this route listens only once it is ready, so its 404 will do.
-    return response.status < 500;
-  });
+  try {
+    await child.waitUntil(() => isReady(origin));
+  } catch (error) {
+    await child.stop();
+    throw error;
+  }
+  const readyMs = performance.now() - startedAt;
 
   async function stop() {
+    if (!child.isRunning()) return;
     await child.stop();
     if (!profile) return;
     // Node writes the profile only when the process exits by itself.
@@ -31,7 +46,31 @@ export async function startServer(contender, { node, database, profileName, flag
     console.error(`  wrote bench/profiles/${basename(profile)}`);
   }
 
-  return { name: contender.name, origin, port, pid: child.process.pid, failure: child.failure, stop };
+  const { failure, isRunning, process } = child;
+  return {
+    name,
+    contender,
+    database,
+    origin,
+    port,
+    pid: process.pid,
+    startedAt,
+    readyMs,
+    failure,
+    isRunning,
+    stop,
+  };
+}
+
+function isReady(origin) {
+  return new Promise((resolve, reject) => {
+    const options = { agent: false, signal: AbortSignal.timeout(10_000) };
+    // A contender without this route listens only once it is ready, so its 404 will do.
+    get(`${origin}/readyz`, options, (response) => resolve(response.resume().statusCode < 500)).on(
+      "error",
+      reject,
+    );
+  });
 }
 
 function profileFlags(profile) {

@@ -2,7 +2,6 @@ import { renaming } from "./rename.mjs";
 
 export const nested = {
   name: "nested",
-  summary: "Chinook's first 20 artists, their albums, the first 5 tracks of each, and their genre",
   needsChinook: true,
 
   requests: () => () => ({ variables: {}, proof: '"artistId":20,' }),
@@ -20,6 +19,22 @@ export const nested = {
       ) as track on true
       order by artist.artist_id, album.album_id, track.track_id`.values();
     return { artists: nest(rows) };
+  },
+
+  // Neither database has LATERAL.
+  async barePortable({ rows }) {
+    const text = `
+      select artist_id, artist_name, album_id, title, track_id, ranked.name, genre.name
+      from (
+        select artist.artist_id, artist.name as artist_name, album.album_id, title, track_id, track.name, genre_id,
+          row_number() over (partition by artist.artist_id, album.album_id order by track_id) as place
+        from (select artist_id, name from artist order by artist_id limit 20) as artist
+        left join album on album.artist_id = artist.artist_id
+        left join track on track.album_id = album.album_id
+      ) as ranked
+      left join genre using (genre_id)
+      where place <= 5 order by artist_id, album_id, track_id`;
+    return { artists: nest(await rows(text, [])) };
   },
 
   operations: {

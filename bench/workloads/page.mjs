@@ -1,11 +1,9 @@
+import { fields } from "./key.mjs";
 import { randomIntegers } from "./random.mjs";
 import { categoryCount } from "./sizes.mjs";
 
-const fields = "itemId category name price stock";
-
 export const page = {
   name: "page",
-  summary: "20 sorted rows and the count of 1,000 matches, from a million",
 
   requests(connection) {
     const random = randomIntegers(connection, categoryCount);
@@ -19,8 +17,14 @@ export const page = {
     const rows = await sql`
       select item_id, name, price, stock, (select count(*)::int from item where category = ${category})
       from item where category = ${category} order by price desc, item_id limit 20`.values();
-    const nodes = rows.map(([itemId, name, price, stock]) => ({ itemId, category, name, price, stock }));
-    return { itemsPage: { totalCount: rows[0]?.[4] ?? 0, nodes } };
+    return pageOf(rows, category, String);
+  },
+
+  async barePortable({ rows, decimal }, { category }) {
+    const text = `
+      select item_id, name, price, stock, (select count(*) from item where category = ?)
+      from item where category = ? order by price desc, item_id limit 20`;
+    return pageOf(await rows(text, [category, category]), category, decimal);
   },
 
   operations: {
@@ -53,3 +57,14 @@ export const page = {
     },
   },
 };
+
+function pageOf(rows, category, decimal) {
+  const nodes = rows.map(([itemId, name, price, stock]) => ({
+    itemId,
+    category,
+    name,
+    price: decimal(price),
+    stock,
+  }));
+  return { itemsPage: { totalCount: rows[0]?.[4] ?? 0, nodes } };
+}

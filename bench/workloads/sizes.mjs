@@ -1,3 +1,5 @@
-export const itemCount = 1_000_000;
+import { sized } from "../settings.mjs";
+
+export const itemCount = sized(1_000_000, 16_000);
 export const categoryCount = 1000;
-export const accountsPerConnection = 500;
+export const accountsPerConnection = sized(500, 20);

@@ -6,7 +6,6 @@ const fields = "accountId holder balance version";
 
 export const update = {
   name: "update",
-  summary: "one row by key with a version check, returning the row",
 
   // Each connection owns its rows and tracks their versions, so every update must succeed.
   requests(connection) {
@@ -23,16 +22,15 @@ export const update = {
     };
   },
 
-  async reset(sql) {
-    await sql.unsafe(`
-      truncate account;
-      insert into account
-        select n, 'Holder ' || n, 0, 1 from generate_series(1, ${connections * accountsPerConnection}) as n;
-      analyze account`);
+  async reset({ script, words }) {
+    await script(`
+      ${words.truncate} account;
+      insert into account select n, 'Holder ' || n, 0, 1 from ${words.numbers(connections * accountsPerConnection)};
+      ${words.analyze} account`);
   },
 
-  async audit(sql, answered) {
-    const [{ stored }] = await sql`select sum(version - 1)::int as stored from account`;
+  async audit({ rows }, answered) {
+    const stored = Number((await rows("select sum(version - 1) from account", []))[0][0]);
     if (stored !== answered) throw new Error(`${answered} updates were answered, and ${stored} were stored.`);
   },
 
@@ -42,6 +40,16 @@ export const update = {
       where account_id = ${accountId} and version = ${version}
       returning account_id as "accountId", holder, balance, version`;
     return { updateAccount };
+  },
+
+  async barePortable({ rows, updateReturns }, { accountId, balance, version }) {
+    const text = "update account set balance = ?, version = version + 1 where account_id = ? and version = ?";
+    const values = [balance, accountId, version];
+    if (!updateReturns && (await rows(text, values)).affectedRows !== 1) return { updateAccount: null };
+    const [row] = updateReturns
+      ? await rows(`${text} returning holder, balance, version`, values)
+      : await rows("select holder, balance, version from account where account_id = ?", [accountId]);
+    return { updateAccount: { accountId, holder: row[0], balance: row[1], version: row[2] } };
   },
 
   // Neither peer has optimistic locking. The closest equal is one UPDATE that matches on the key and the

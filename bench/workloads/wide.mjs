@@ -1,31 +1,22 @@
 import { renaming } from "./rename.mjs";
 
 const fields = "trackId name mediaTypeId genreId composer milliseconds bytes unitPrice";
+const statement = `
+  select track_id, name, media_type_id, genre_id, composer, milliseconds, bytes, unit_price, album_id, title
+  from track left join album using (album_id) order by track_id limit 1000`;
 
 export const wide = {
   name: "wide",
-  summary: "1,000 Chinook tracks of 8 columns, each with its album",
   needsChinook: true,
 
   requests: () => () => ({ variables: {}, proof: '"trackId":1000,' }),
 
   async bare(sql) {
-    const rows = await sql`
-      select track_id, name, media_type_id, genre_id, composer, milliseconds, bytes, unit_price,
-        album_id, title
-      from track left join album using (album_id) order by track_id limit 1000`.values();
-    const tracks = rows.map((row) => ({
-      trackId: row[0],
-      name: row[1],
-      mediaTypeId: row[2],
-      genreId: row[3],
-      composer: row[4],
-      milliseconds: row[5],
-      bytes: row[6],
-      unitPrice: row[7],
-      album: row[8] === null ? null : { albumId: row[8], title: row[9] },
-    }));
-    return { tracks };
+    return tracksOf(await sql.unsafe(statement, [], { prepare: true }).values(), String);
+  },
+
+  async barePortable({ rows, decimal }) {
+    return tracksOf(await rows(statement, []), decimal);
   },
 
   operations: {
@@ -48,3 +39,18 @@ export const wide = {
     },
   },
 };
+
+function tracksOf(rows, decimal) {
+  const tracks = rows.map((row) => ({
+    trackId: row[0],
+    name: row[1],
+    mediaTypeId: row[2],
+    genreId: row[3],
+    composer: row[4],
+    milliseconds: row[5],
+    bytes: row[6],
+    unitPrice: decimal(row[7]),
+    album: row[8] === null ? null : { albumId: row[8], title: row[9] },
+  }));
+  return { tracks };
+}

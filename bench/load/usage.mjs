@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 
 // Linux reports CPU time to programs in hundredths of a second, whatever the kernel's own tick.
 const microsecondsPerTick = 10_000;
@@ -30,4 +30,20 @@ function readProcess(pid) {
   const [user, system, endedChildrenUser, endedChildrenSystem] = fields.slice(11, 15).map(Number);
   const ticks = user + system + endedChildrenUser + endedChildrenSystem;
   return [{ pid: Number(pid), parent: Number(fields[1]), ticks }];
+}
+
+export const residentMegabytes = (pid) => megabytes(pid, "VmRSS");
+
+/** The most resident memory since the process began, or since `forgetPeak`. */
+export const peakMegabytes = (pid) => megabytes(pid, "VmHWM");
+
+export function forgetPeak(pid) {
+  if (existsSync(`/proc/${pid}/clear_refs`)) writeFileSync(`/proc/${pid}/clear_refs`, "5");
+}
+
+/** NaN where there is no /proc, or the process has ended. */
+function megabytes(pid, field) {
+  const path = `/proc/${pid}/status`;
+  const status = existsSync(path) ? readFileSync(path, "latin1") : "";
+  return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)?.[1]) / 1024;
 }

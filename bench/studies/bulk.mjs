@@ -1,11 +1,10 @@
 // One bulk create through Rowgate, beside the fastest way that the bare driver can insert the same rows.
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { contenders } from "./contenders.mjs";
-import { startServer } from "./setup/server.mjs";
-import { percentile } from "./statistics.mjs";
+import { post } from "../ask.mjs";
+import { peakMegabytes } from "../load/usage.mjs";
+import { sized } from "../settings.mjs";
+import { percentile } from "../statistics.mjs";
 
-const sizes = [50_000, 500_000];
+const usualCount = sized(50_000, 500);
 const query =
   "mutation ($inputs: [ReadingCreateInput!]!) { createReadings(inputs: $inputs) { affectedCount } }";
 
@@ -31,43 +30,25 @@ const bareInserts = {
     sql`insert into reading select * from json_populate_recordset(null::reading, ${JSON.stringify(rows)}::text::json)`,
 };
 
-function peakMegabytes(pid) {
-  try {
-    return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
-  } catch {
-    return null;
-  }
+/** Ten times the usual rows need raised limits. */
+function raisedLimits(count, body) {
+  const rows = { maxBatch: count, maxListLength: count, maxJsonValues: count * 20 };
+  return { limits: { ...rows, maxBodyBytes: body.length, statementTimeoutMs: 120_000 } };
 }
 
-async function measureSize(count, { node, database, options }) {
-  const { sql, folder } = database;
+async function measureSize(stage, database, count, rounds) {
+  const { sql } = database;
   const rows = makeRows(count);
   const body = Buffer.from(JSON.stringify({ query, variables: { inputs: rows } }));
-  const config = join(folder, "raised-limits.json");
-  writeFileSync(
-    config,
-    JSON.stringify({ limits: { maxBatch: count, maxBodyBytes: body.length, statementTimeoutMs: 120_000 } }),
-  );
-  const rowgate = contenders.find(({ name }) => name === "rowgate");
-  const profileName = options.profile && `bulk-${count}`;
-  const server = await startServer(rowgate, {
-    node,
-    database,
-    profileName,
-    flags: count > sizes[0] ? ["--config", config] : [],
-  });
+  const config = count > usualCount ? raisedLimits(count, body) : undefined;
+  const server = await stage.ownServer("rowgate", database, { name: `${count} rows`, config });
 
-  async function post() {
-    const response = await fetch(`${server.origin}/graphql`, {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body,
-    });
-    const text = await response.text();
+  async function create() {
+    const { text } = await post(server, body, { timeoutSeconds: 120 });
     if (!text.includes(`"affectedCount":${count}}`)) throw server.failure(`answered ${text.slice(0, 200)}`);
   }
   const ways = {
-    rowgate: post,
+    rowgate: create,
     ...Object.fromEntries(
       Object.entries(bareInserts).map(([name, insert]) => [name, () => insert(sql, rows)]),
     ),
@@ -75,7 +56,7 @@ async function measureSize(count, { node, database, options }) {
   const times = Object.fromEntries(Object.keys(ways).map((name) => [name, []]));
   const digests = new Set();
   // The first round warms up.
-  for (let round = 0; round <= options.rounds; round++) {
+  for (let round = 0; round <= rounds; round++) {
     for (const [name, insert] of Object.entries(ways)) {
       await sql`truncate reading`;
       const startedAt = performance.now();
@@ -91,27 +72,36 @@ async function measureSize(count, { node, database, options }) {
   const { rowgate: rowgateMs, ...bare } = Object.fromEntries(
     Object.entries(times).map(([name, all]) => [name, percentile(all, 50)]),
   );
-  return { rows: count, rowgateMs, bareMs: Math.min(...Object.values(bare)), peakMb };
+  return { rowgateMs, bareMs: Math.min(...Object.values(bare)), peakMb };
 }
 
 export const bulk = {
   name: "bulk",
-  async measure(stage) {
-    await stage.database.sql`create table reading (
+  async measure(stage, record) {
+    const database = await stage.ownDatabase("bulk");
+    await database.sql`create table reading (
       id int primary key, label text not null, amount numeric(10, 2) not null, taken timestamptz not null, valid bool not null)`;
-    const results = [];
-    for (const count of sizes) results.push(await measureSize(count, stage));
-    await stage.database.sql`drop table reading`;
-    return {
-      labels: [],
-      headings: ["Rows in one create", "Rowgate ms", "Best bare insert ms", "Ratio", "Rowgate peak MB"],
-      rows: results.map(({ rows, rowgateMs, bareMs, peakMb }) => [
-        [rows],
-        [rowgateMs],
-        [bareMs],
-        [rowgateMs / bareMs, 2],
-        [peakMb],
-      ]),
-    };
+    async function time(count, rounds) {
+      const figures = await measureSize(stage, database, count, rounds);
+      record.row({
+        "Rows in one create": [count],
+        "Rowgate ms": [figures.rowgateMs],
+        "Best bare insert ms": [figures.bareMs],
+        "Rowgate peak MB": [figures.peakMb],
+      });
+      return figures;
+    }
+
+    const usual = await time(usualCount, stage.options.rounds);
+    const label = `${usualCount.toLocaleString("en-US")} rows in one create`;
+    record.check({
+      figure: `${label}: time over the best bare insert`,
+      value: usual.rowgateMs / usual.bareMs,
+      atMost: 3,
+    });
+    record.check({ figure: `${label}: peak memory`, value: usual.peakMb, unit: "MB", below: 400 });
+    const value = (await time(usualCount * 10, 1)).rowgateMs / usual.rowgateMs;
+    // In proportion to the rows, give or take a fifth.
+    record.check({ figure: "Time for ten times the rows", value, atMost: 12 });
   },
 };

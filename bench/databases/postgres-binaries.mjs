@@ -1,17 +1,13 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
+import { findPrograms } from "../setup/programs.mjs";
 
 const debianFolder = "/usr/lib/postgresql";
 
-/** The folder that holds PostgreSQL's server programs. */
+/** The paths of `initdb` and `postgres`. */
 export function findPostgresBinaries() {
-  const candidates = [...(process.env.PATH ?? "").split(delimiter), pgConfigFolder(), ...debianFolders()];
-  const found = candidates.find(
-    (folder) => folder && ["initdb", "postgres"].every((program) => existsSync(join(folder, program))),
-  );
-  if (!found) throw new Error("No PostgreSQL server was found. Install one, and put its initdb on PATH.");
-  return found;
+  return findPrograms("PostgreSQL", ["initdb", "postgres"], [pgConfigFolder(), ...debianFolders()]);
 }
 
 /** Spawn options for the server's account: PostgreSQL refuses to run as root. */

@@ -1,0 +1,33 @@
+// Workloads whose every request has a document that the server has never seen.
+import { fields, key } from "./key.mjs";
+
+const aliased = (field) => ({
+  query: (name) => `query ($itemId: Int!) { ${name}: ${field}(itemId: $itemId) { ${fields} } }`,
+  normalise: (data) => ({ item: Object.values(data)[0] }),
+});
+
+/** A new alias changes the response, so no cache of documents or plans can serve it. */
+export const freshKey = {
+  ...key,
+  name: "fresh key",
+  operations: { rowgate: aliased("item"), postgraphile: aliased("itemByItemId") },
+};
+
+/** Conditions that every item meets. */
+const truths = ["stock: { gte: 0 }", "stock: { ne: -1 }", "category: { gte: 0 }", "category: { ne: -1 }"];
+
+/** The request's number is spelled in conditions, so the SQL is new too. */
+export const freshShape = {
+  ...key,
+  name: "fresh shape",
+  operations: {
+    rowgate: {
+      query(name, number) {
+        const conditions = [...number.toString(truths.length)].map((digit) => `{ ${truths[digit]} }`);
+        const where = `{ itemId: { eq: $itemId }, and: [${conditions}] }`;
+        return `query ${name}($itemId: Int!) { items(where: ${where}) { ${fields} } }`;
+      },
+      normalise: (data) => ({ item: data.items[0] }),
+    },
+  },
+};
