@@ -13,12 +13,20 @@ export async function openDatabase(url: string, options: ConnectionOptions, log:
     const { openEmbedded } = await import("./postgres/embedded.js");
     return openEmbedded(url.slice("pglite:".length).replace(/^\/\//, ""), log);
   }
+  if (/^(mysql|mariadb):\/\//i.test(url)) {
+    const { openMysql } = await import("./mysql/server.js");
+    return openMysql(url, options);
+  }
+  if (scheme === "sqlite") {
+    const { openFile } = await import("./sqlite/database.js");
+    return openFile(url, options);
+  }
   // Without "://", what looks like a scheme may be a user name, so it is not repeated.
   const problem =
     scheme && /^[^:]+:\/\//.test(url)
       ? `starts with "${scheme}:", which is not supported`
       : "is not understood";
   throw new StartupError(
-    `The database URL ${problem}. Use postgres://user:password@host:5432/database or pglite:DIR.`,
+    `The database URL ${problem}. Use postgres://user:password@host:5432/database, mysql://…, mariadb://…, sqlite:FILE or pglite:DIR.`,
   );
 }

@@ -1,0 +1,117 @@
+import type { ColumnType } from "../../catalog/catalog.js";
+import { Stored } from "../../catalog/value.js";
+import { quoteJson } from "../../core/json.js";
+import { decodeDouble, isWhole, needsOverride, safeIntegerDecoder } from "../common/decoders.js";
+import type { Codecs, Decoder } from "../contract.js";
+import { unreadable } from "./errors.js";
+import { decimalText, doubleText, isNumberText, showAverage, showDecimal, showSum } from "./numbers.js";
+import { blobMark } from "./result-rows.js";
+import { standardDate, standardTime, standardTimeOfDay } from "./times.js";
+
+export const isNumeric = ({ kind }: ColumnType) =>
+  kind === "int" || kind === "bigint" || kind === "decimal" || kind === "double" || kind === "boolean";
+
+const isInteger = (text: string) => /^-?\d+$/.test(text);
+const quoted = (text: string | undefined) => text && `"${text}"`;
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Any column can hold any value. For one that is not what the type declares, the function gives undefined. */
+function reader(type: ColumnType): (text: string) => string | undefined {
+  const { kind, scale, native } = type;
+  // Where a total comes through a subquery, it is a plain number.
+  if (native.detail === "average")
+    return (text) => quoted(text.includes(":") ? showAverage(text, scale) : showDecimal(text, 0));
+  if (native.detail === "sum") {
+    return (text) => {
+      const sum = text.includes(":") ? showSum(text, scale) : showDecimal(text, scale ?? 0);
+      return kind === "bigint" && sum?.includes(".") ? undefined : quoted(sum);
+    };
+  }
+  switch (kind) {
+    case "boolean":
+      return (text) => {
+        if (text === "1" || text === "0") return String(text === "1");
+        return isInteger(text) ? needsOverride(type, "Boolean", "Int") : undefined;
+      };
+    case "int": {
+      const safe = safeIntegerDecoder(type);
+      return (text) => {
+        if (text.length < 10 && isWhole(text)) return text;
+        if (!isInteger(text)) return undefined;
+        const fits = type.bits === 64 || !type.holder || (Number(text) | 0) === Number(text);
+        return fits ? safe(text) : needsOverride(type, "Int", "BigInt");
+      };
+    }
+    case "bigint":
+      return (text) => (isInteger(text) ? `"${text}"` : undefined);
+    case "decimal":
+      return (text) => quoted(showDecimal(text, scale ?? 0));
+    case "double":
+      return (text) => (isNumberText(text) ? decodeDouble(String(Number(text))) : undefined);
+    case "uuid":
+      return (text) => (/^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text) ? `"${text}"` : undefined);
+    case "json":
+      return (text) => (isJson(text) ? text : undefined);
+    case "bytes":
+      return (text) =>
+        text[0] === blobMark ? `"${Buffer.from(text.slice(1), "hex").toString("base64")}"` : undefined;
+    case "dateTime":
+      return (text) => quoted(standardTime(text)?.replace(" ", "T").concat("Z"));
+    case "localDateTime":
+      return (text) => quoted(standardTime(text)?.replace(" ", "T"));
+    case "date":
+      return (text) => quoted(standardDate(text));
+    case "localTime":
+      return (text) => quoted(standardTimeOfDay(text));
+    default:
+      return (text) => (text[0] === blobMark ? undefined : quoteJson(text));
+  }
+}
+
+function decoderOf(type: ColumnType): Decoder {
+  const read = reader(type);
+  return (text) => {
+    const json = read(text);
+    if (json === undefined) throw unreadable(type);
+    return json;
+  };
+}
+
+export const codecs: Codecs = {
+  encode(type, value) {
+    if (value === null) return null;
+    if (value instanceof Stored) {
+      // A cast would make it zero, which may be another row's key.
+      if (isNumeric(type) && !isNumberText(value.text)) throw unreadable(type);
+      return value.text;
+    }
+    const text = String(value);
+    switch (type.kind) {
+      case "boolean":
+        return value ? "1" : "0";
+      case "decimal":
+        return decimalText(text);
+      case "double":
+        return doubleText(Number(value));
+      case "bytes":
+        return blobMark + Buffer.from(text, "base64").toString("hex").toUpperCase();
+      case "dateTime":
+      case "localDateTime":
+        return standardTime(text) ?? text;
+      case "localTime":
+        return standardTimeOfDay(text) ?? text;
+      default:
+        return text;
+    }
+  },
+  pack: (values) => JSON.stringify(values),
+  decoder: (type, element = decoderOf(type)) => element,
+};

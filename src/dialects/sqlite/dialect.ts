@@ -1,0 +1,22 @@
+import type { Dialect } from "../contract.js";
+import { codecs } from "./codecs.js";
+import { fragments } from "./fragments.js";
+
+export const sqliteDialect: Dialect = {
+  name: "sqlite",
+  explainPrefix: "explain query plan ",
+  capabilities: {
+    lateral: false,
+    nullsSortHigh: false,
+    // Of a row comparison, an index serves no column that has to be made comparable first.
+    rowComparisons: false,
+    returning: { insert: "own", update: "own", delete: "own" },
+    returningSeesOldRows: false,
+    insertsByValues: false,
+    skipsDuplicates: true,
+    assignsAtOnce: true,
+    sequences: false,
+  },
+  codecs,
+  fragments,
+};

@@ -1,0 +1,183 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { DatabaseError, type Rows, type Transaction } from "../contract.js";
+import { Connection, type DatabaseFile, type Parameters } from "./connection.js";
+import type { Constraints } from "./constraints.js";
+import { waitedTooLong } from "./errors.js";
+import { OpenTransaction } from "./transaction.js";
+import { patiently } from "./waiting.js";
+
+const settings = [
+  "foreign_keys = on",
+  "recursive_triggers = off",
+  // Spilling changed pages to the file would lock readers out until the commit.
+  "cache_spill = off",
+];
+
+const largestGroup = 256;
+
+/** A write that is one statement. */
+interface Lone {
+  text: string;
+  parameters: Parameters;
+  resolve(rows: Rows): void;
+  reject(error: unknown): void;
+}
+
+/** The one connection that writes, and the queue for it. */
+export class Writer {
+  #connection?: Connection;
+  #busy = false;
+  #closed = false;
+  readonly #waiting = new Set<() => void>();
+  /** The lone writes that will share the next commit. */
+  #group?: Lone[];
+
+  constructor(
+    private readonly file: DatabaseFile,
+    private readonly timeoutMs: number,
+    private readonly constraints: Constraints,
+  ) {}
+
+  #turn(): Promise<void> | undefined {
+    if (!this.#busy) {
+      this.#busy = true;
+      return undefined;
+    }
+    return new Promise((resolve, reject) => {
+      const start = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+      const timer = setTimeout(() => {
+        this.#waiting.delete(start);
+        reject(waitedTooLong());
+      }, this.timeoutMs);
+      this.#waiting.add(start);
+    });
+  }
+
+  #passOn(): void {
+    const [next] = this.#waiting;
+    if (!next) this.#busy = false;
+    // Requests that only read get their turn between two writes.
+    else if (this.#waiting.delete(next)) setImmediate(next);
+  }
+
+  async #alone<T>(work: () => Promise<T>): Promise<T> {
+    await this.#turn();
+    try {
+      return await work();
+    } finally {
+      this.#passOn();
+    }
+  }
+
+  /** Takes the file's write lock first, so that no statement can meet another writer half-way. */
+  async #committed<T>(work: (connection: Connection) => T | Promise<T>): Promise<T> {
+    const connection = await patiently(this.timeoutMs, () => {
+      if (this.#closed) throw new DatabaseError("UNAVAILABLE", "The database has been closed.");
+      this.#connection ??= new Connection(this.file, settings);
+      this.#connection.query("begin immediate", []);
+      return this.#connection;
+    });
+    try {
+      const result = await work(connection);
+      await patiently(this.timeoutMs, () => connection.query("commit", [])).catch((error) => {
+        if (error.code !== "FOREIGN_KEY_VIOLATION") throw error;
+        throw this.constraints.explainCommit(error, connection, () => connection.rollBack());
+      });
+      return result;
+    } finally {
+      connection.rollBack();
+    }
+  }
+
+  #query(connection: Connection, text: string, parameters: Parameters): Rows {
+    try {
+      return connection.query(text, parameters);
+    } catch (error) {
+      if (!(error instanceof DatabaseError && error.code.endsWith("_VIOLATION"))) throw error;
+      const { table } = connection.prepare(text);
+      throw this.constraints.explain(error, connection, table, () => connection.query(text, parameters));
+    }
+  }
+
+  transaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    return this.#alone(() =>
+      this.#committed((connection) =>
+        new OpenTransaction(connection, this.timeoutMs, (text, parameters) =>
+          this.#query(connection, text, parameters),
+        ).perform(work),
+      ),
+    );
+  }
+
+  /** Most of a small write's time is the commit's, so those that wait together share one. None is answered before it. */
+  run(text: string, parameters: Parameters): Promise<Rows> {
+    return new Promise((resolve, reject) => {
+      const write = { text, parameters, resolve, reject };
+      if (this.#group && this.#group.length < largestGroup) {
+        this.#group.push(write);
+        return;
+      }
+      const group = [write];
+      const seal = () => {
+        if (this.#group === group) this.#group = undefined;
+      };
+      this.#group = group;
+      this.#alone(async () => {
+        await nextTurn();
+        seal();
+        await this.#commitGroup(group);
+      }).catch((error) => {
+        seal();
+        for (const each of group) each.reject(error);
+      });
+    });
+  }
+
+  async #commitGroup(group: readonly Lone[]): Promise<void> {
+    let began = false;
+    try {
+      const answers = await this.#committed((connection) => {
+        began = true;
+        return group.map((write) => this.#attempt(connection, write));
+      });
+      for (const answer of answers) answer();
+    } catch (error) {
+      const waited = error instanceof DatabaseError && error.code === "TIMEOUT";
+      if (group.length === 1 || !began || waited) for (const write of group) write.reject(error);
+      // One of them undid the transaction or failed its commit, and must not take the others along.
+      else for (const write of group) await this.#commitGroup([write]);
+    }
+  }
+
+  /** Gives the function that answers the write once it is committed. */
+  #attempt(connection: Connection, { text, parameters, resolve, reject }: Lone): () => void {
+    connection.query("savepoint lone", []);
+    try {
+      const rows = this.#query(connection, text, parameters);
+      connection.query("release lone", []);
+      return () => resolve(rows);
+    } catch (error) {
+      if (!connection.inTransaction) throw error;
+      connection.execute("rollback to lone; release lone");
+      return () => reject(error);
+    }
+  }
+
+  /** Lets the writes that have arrived finish, for as long as any of them may wait. */
+  async close(): Promise<void> {
+    await this.#alone(async () => {}).catch(() => {});
+    this.#closed = true;
+    const connection = this.#connection;
+    try {
+      connection?.rollBack();
+      // The driver closes the file late, and until then the newest rows may be only in the write-ahead log.
+      connection?.query("pragma wal_checkpoint(passive)", []);
+    } catch {
+      // They are safe there.
+    }
+    connection?.close();
+  }
+}
