@@ -6,9 +6,17 @@ import { looksSecret, snakeName } from "../model/columns.js";
 import { isView } from "../model/keys.js";
 import { configLine } from "../model/lookup.js";
 import type { Column, Model, SoftDelete, Table } from "../model/model.js";
+import { type Remedies, remediesFor } from "./remedies.js";
 
 export interface Problem {
-  check: "superuser" | "exposed-secret" | "missing-index" | "no-key" | "blocked-unique";
+  check:
+    | "superuser"
+    | "exposed-secret"
+    | "missing-index"
+    | "no-key"
+    | "blocked-unique"
+    | "no-transactions"
+    | "rollback-journal";
   message: string;
   /** SQL to run, or a line for the config. */
   fix: string;
@@ -16,54 +24,55 @@ export interface Problem {
 
 /** Missing indexes and unsafe settings, each with its fix. It only reads the catalog. */
 export function diagnose(model: Model, catalog: Catalog, dialect: Dialect): Problem[] {
+  const remedies = remediesFor(dialect, catalog);
   return [
-    ...superuser(model, catalog, dialect),
+    ...superuser(model, catalog, remedies),
+    ...rollbackJournal(catalog),
+    ...model.tables.flatMap((table) => noTransactions(table, dialect, remedies)),
     ...model.tables.flatMap(exposedSecrets),
-    ...model.tables.flatMap((table) => missingKey(table, dialect)),
-    ...missingIndexes(model, catalog, dialect),
-    ...model.tables.flatMap((table) => blockedKeys(table, catalog, dialect)),
+    ...model.tables.flatMap((table) => missingKey(table, remedies)),
+    ...missingIndexes(model, catalog, remedies),
+    ...model.tables.flatMap((table) => blockedKeys(table, catalog, dialect, remedies)),
   ];
 }
 
-const identifiers = (names: readonly string[]) =>
-  sql.join(
-    names.map((name) => sql.identifier(name)),
-    sql`, `,
-  );
-
-/** One line of SQL. Control characters become Unicode escapes, so that it survives a terminal and a paste. */
-function statements({ fragments }: Dialect, ...queries: SQL[]): string {
-  const escaped = (text: string, prefix: string) =>
-    text.replace(/\p{Cc}/gu, (each) => prefix + each.charCodeAt(0).toString(16).padStart(4, "0"));
-  return queries
-    .map((query) => `${fragments.render(query).text};`)
-    .join(" ")
-    .replace(/"(?:[^"]|"")*"|E?'(?:[^']|'')*'/g, (quoted) => {
-      if (!/\p{Cc}/u.test(quoted)) return quoted;
-      return quoted.startsWith("E")
-        ? escaped(quoted, "\\u")
-        : `U&${escaped(quoted.replaceAll("\\", "\\\\"), "\\")}`;
-    });
-}
-
-function superuser({ tables, routines }: Model, { user }: Catalog, dialect: Dialect): Problem[] {
-  if (!user.superuser) return [];
-  const schemas = identifiers([...new Set([...tables, ...routines].map(({ catalog }) => catalog.schema))]);
-  const role = sql.raw(user.name === "rowgate" ? "rowgate_api" : "rowgate");
+function superuser({ tables, routines }: Model, { user }: Catalog, { account, line }: Remedies): Problem[] {
+  if (!user.superuser || !account) return [];
+  const schemas = [...new Set([...tables, ...routines].map(({ catalog }) => catalog.schema))];
+  const { advice, statements } = account(user.name === "rowgate" ? "rowgate_api" : "rowgate", schemas);
   return [
     {
       check: "superuser",
-      message: `Rowgate connects as the superuser ${user.name}, whom no privilege or row security binds. Make a role for it, give that a password, and connect as that.`,
-      fix: statements(
-        dialect,
-        sql`CREATE ROLE ${role} LOGIN`,
-        sql`GRANT USAGE ON SCHEMA ${schemas} TO ${role}`,
-        sql`GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA ${schemas} TO ${role}`,
-        sql`GRANT USAGE ON ALL SEQUENCES IN SCHEMA ${schemas} TO ${role}`,
-      ),
+      message: `Rowgate connects as the superuser ${user.name}, ${advice}`,
+      fix: line(statements),
     },
   ];
 }
+
+function rollbackJournal({ readersBlockWriters }: Catalog): Problem[] {
+  if (!readersBlockWriters) return [];
+  return [
+    {
+      check: "rollback-journal",
+      message:
+        "The database keeps a rollback journal, so reads wait for each commit, and a commit waits for every read. A write-ahead log ends that, unless the file is on a network drive.",
+      fix: "PRAGMA journal_mode = WAL;",
+    },
+  ];
+}
+
+function noTransactions(table: Table, { fragments }: Dialect, { line }: Remedies): Problem[] {
+  if (!table.can.create && !table.can.update && !table.can.delete) return [];
+  return storedTables(table)
+    .filter((stored) => stored.noTransactions)
+    .map((stored) => ({
+      check: "no-transactions",
+      message: `${stored.name} has no transactions, so a mutation that fails may leave some of its writes behind.`,
+      fix: line([sql`ALTER TABLE ${fragments.tableName(stored)} ENGINE = InnoDB`]),
+    }));
+}
+
+const storedTables = (table: Table) => [...(table.physical?.values() ?? [table.catalog])];
 
 /** Names that the convention leaves readable, but that are worth a second look. */
 const sensitive =
@@ -84,7 +93,7 @@ function exposedSecrets(table: Table): Problem[] {
     }));
 }
 
-function missingKey(table: Table, dialect: Dialect): Problem[] {
+function missingKey(table: Table, { addKey, line }: Remedies): Problem[] {
   const { catalog, columns } = table;
   if (table.key || !table.can.read || isView(table) || catalog.kind === "foreignTable") return [];
   // The database adds no identity column to a partition, or to a table that others inherit from.
@@ -96,12 +105,12 @@ function missingKey(table: Table, dialect: Dialect): Problem[] {
     !catalog.indexes.some(({ primary }) => primary);
   let name = "id";
   while (columns.some((column) => snakeName(column) === name)) name = `row_${name}`;
-  const alter = sql`ALTER TABLE ${dialect.fragments.tableName(catalog)} ADD COLUMN ${sql.identifier(name)} bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY`;
+  const alter = alterable ? addKey(catalog, name) : undefined;
   return [
     {
       check: "no-key",
       message: `${table.name} has no key, so its rows cannot be fetched, updated or paged one by one.`,
-      fix: alterable ? statements(dialect, alter) : configLine(table, 'key: ["…"]'),
+      fix: alter ? line([alter]) : configLine(table, 'key: ["…"]'),
     },
   ];
 }
@@ -111,7 +120,9 @@ function serves(index: CatalogIndex, columns: readonly string[]): boolean {
   const complete =
     !index.predicate ||
     columns.some((name) =>
-      [name, `"${name.replaceAll('"', '""')}"`].some((each) => index.predicate === `(${each} IS NOT NULL)`),
+      [name, `"${name.replaceAll('"', '""')}"`].includes(
+        /^\(?(.*) is not null\)?$/is.exec(index.predicate ?? "")?.[1] ?? "",
+      ),
     );
   if (index.expression || !complete) return false;
   return (
@@ -120,18 +131,18 @@ function serves(index: CatalogIndex, columns: readonly string[]): boolean {
   );
 }
 
-function missingIndexes(model: Model, catalog: Catalog, dialect: Dialect): Problem[] {
+function missingIndexes(model: Model, catalog: Catalog, { index, line }: Remedies): Problem[] {
   const partitions = groupBy(catalog.tables, ({ partitionOf }) => partitionOf && qualifiedKey(partitionOf));
   const partitionsOf = (table: CatalogTable) => partitions.get(qualifiedKey(table)) ?? [];
   function indexed(table: CatalogTable, columns: string[]): boolean {
     const leaves = partitionsOf(table).filter(({ kind }) => kind !== "partitionedTable");
     return (
-      table.indexes.some((index) => serves(index, columns)) ||
+      table.indexes.some((each) => serves(each, columns)) ||
       (leaves.length > 0 && leaves.every((leaf) => indexed(leaf, columns)))
     );
   }
 
-  const stored = model.tables.flatMap((table) => [...(table.physical?.values() ?? [table.catalog])]);
+  const stored = model.tables.flatMap(storedTables);
   return [...new Set(stored.flatMap((table) => [table, ...partitionsOf(table)]))].flatMap((table) =>
     table.foreignKeys
       .filter((key, at, all) => all.findIndex(({ columns }) => sameMembers(columns, key.columns)) === at)
@@ -139,31 +150,35 @@ function missingIndexes(model: Model, catalog: Catalog, dialect: Dialect): Probl
       .map(({ columns, target }) => ({
         check: "missing-index",
         message: `${table.name}(${columns.join(", ")}) points at ${target.name} and has no index, so reading that relation backward scans the table.`,
-        fix: statements(
-          dialect,
-          sql`CREATE INDEX ON ${dialect.fragments.tableName(table)} (${identifiers(columns)})`,
-        ),
+        fix: line([index(table, columns)]),
       })),
   );
 }
 
 /** The rows that are not deleted. Unless NULL is the mark itself, a row that holds NULL is one of them. */
-function liveCondition({ column, live, deleted, exact }: SoftDelete, { fragments, codecs }: Dialect): SQL {
+function liveCondition(
+  { column, live, deleted, exact }: SoftDelete,
+  { codecs }: Dialect,
+  remedies: Remedies,
+): SQL {
   const marker = sql.identifier(column.name);
-  const literal = (value: typeof live) => fragments.literal(codecs.encode(column.type, value) ?? "");
+  const literal = (value: typeof live) =>
+    remedies.constant(column.type, codecs.encode(column.type, value) ?? "");
   if (exact && deleted.kind === "constant") {
     if (deleted.value === null) return sql`${marker} IS NOT NULL`;
-    return sql`${marker} ${sql.raw(column.nullable ? "IS DISTINCT FROM" : "<>")} ${literal(deleted.value)}`;
+    return column.nullable
+      ? remedies.differs(marker, literal(deleted.value))
+      : sql`${marker} <> ${literal(deleted.value)}`;
   }
   if (live === null) return sql`${marker} IS NULL`;
   return sql`${column.nullable ? sql`coalesce(${marker}, ${literal(live)})` : marker} = ${literal(live)}`;
 }
 
-function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect): Problem[] {
+function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect, remedies: Remedies): Problem[] {
   const { softDelete, catalog: own } = table;
   // A partition's indexes belong to its parent.
   if (!softDelete || table.physical || own.partitionOf) return [];
-  const { fragments } = dialect;
+  const { line, uniqueAmong } = remedies;
   const marker = softDelete.column.name;
   // A key that rows are found or linked by has to stay whole.
   const whole = [
@@ -174,22 +189,26 @@ function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect): Problem[
       .filter(({ target }) => qualifiedKey(target) === qualifiedKey(own))
       .map(({ targetColumns }) => targetColumns),
   ];
-  const drop = ({ name }: CatalogIndex) =>
-    own.constraints.some((each) => each.name === name)
-      ? sql`ALTER TABLE ${fragments.tableName(own)} DROP CONSTRAINT ${sql.identifier(name)}`
-      : sql`DROP INDEX ${fragments.tableName({ schema: own.schema, name })}`;
-
   return table.uniqueKeys.flatMap(({ index, liveOnly }): Problem[] => {
     if (!index || liveOnly || whole.some((each) => sameMembers(each, index.columns))) return [];
     const marked = index.columns.includes(marker);
     const others = index.columns.filter((name) => name !== marker);
     // A marker that differs for each delete frees the key.
     if (others.length === 0 || (marked && softDelete.deleted.kind !== "constant")) return [];
+    // So does a column that is made from the marker, which is how it is done without partial indexes.
+    const made = own.columns.filter(({ name }) => others.includes(name));
+    if (made.some(({ generatedSql }) => generatedSql?.includes(marker))) return [];
     // A unique index has to hold the columns that its table is partitioned by, and the marker may be one.
     const kept = own.kind === "partitionedTable" ? index.columns : others;
     const copies = own.indexes.filter(
       (each) =>
         each.unique && !each.predicate && !each.expression && sameMembers(each.columns, index.columns),
+    );
+    const { statements, advice = "" } = uniqueAmong(
+      own,
+      kept,
+      liveCondition(softDelete, dialect, remedies),
+      copies,
     );
     const effect = marked
       ? "only one deleted row can hold each value"
@@ -197,12 +216,8 @@ function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect): Problem[
     return [
       {
         check: "blocked-unique",
-        message: `${table.name}(${index.columns.join(", ")}) is unique among deleted rows too, so ${effect}.`,
-        fix: statements(
-          dialect,
-          sql`CREATE UNIQUE INDEX ON ${fragments.tableName(own)} (${identifiers(kept)}) WHERE ${liveCondition(softDelete, dialect)}`,
-          ...copies.map(drop),
-        ),
+        message: `${table.name}(${index.columns.join(", ")}) is unique among deleted rows too, so ${effect}.${advice}`,
+        fix: line(statements),
       },
     ];
   });

@@ -4,8 +4,19 @@ import { certain } from "../core/errors.js";
 import { isView } from "../model/keys.js";
 import type { Column, Model, Relation, Table } from "../model/model.js";
 import { camelCase, wordsOf } from "../model/words.js";
-import { customTypes, drizzleColumn } from "./drizzle-columns.js";
+import { type DrizzleCore, declaration, drizzleColumn } from "./drizzle-core.js";
+import { mysqlCore } from "./drizzle-mysql.js";
+import { pgCore } from "./drizzle-postgres.js";
+import { sqliteCore } from "./drizzle-sqlite.js";
 import { block, comment, quote } from "./text.js";
+
+const cores = { postgres: pgCore, mysql: mysqlCore, mariadb: mysqlCore, sqlite: sqliteCore };
+
+/** The database that the files are for. */
+export interface DrizzleTarget {
+  dialect: { name: keyof typeof cores };
+  defaultSchema?: string;
+}
 
 const reserved =
   "arguments await break case catch class const continue debugger default delete do else enum eval export exports extends false finally for function if implements import in instanceof interface let new null package private protected public require return static super switch this throw true try typeof undefined var void while with yield";
@@ -24,14 +35,6 @@ const keyOf = ({ field }: { field: string }) =>
 const columnList = (holder: string, columns: readonly Column[]) =>
   columns.map((column) => `${holder}.${keyOf(column)}`).join(", ");
 
-function inSchema({ schema, name }: QualifiedName, kind: string): string {
-  const callee =
-    schema === "public"
-      ? `$pg.pg${kind.charAt(0).toUpperCase()}${kind.slice(1)}`
-      : `$pg.pgSchema(${quote(schema)}).${kind}`;
-  return `${callee}(${quote(name)}`;
-}
-
 const sameLink = (a: Relation, b: Relation) =>
   a.origin === b.origin && a.source === b.source && a.owning === b.owning;
 
@@ -47,19 +50,21 @@ function plainRelations(table: Table): Relation[] {
   );
 }
 
-function constraints(table: Table, names: ReadonlyMap<Table, string>): string[] {
+function constraints(core: DrizzleCore, table: Table, names: ReadonlyMap<Table, string>): string[] {
   const keys = table.uniqueKeys.flatMap(({ index, liveOnly, columns }) => {
-    if (!index || liveOnly) return [];
+    const saidByColumn =
+      index?.primary && columns.some(({ catalog }) => core.numbering(catalog) === ".primaryKey()");
+    if (!index || liveOnly || saidByColumn) return [];
     const list = columnList("$own", columns);
     return index.primary
-      ? `$pg.primaryKey({ name: ${quote(index.name)}, columns: [${list}] })`
-      : `$pg.unique(${quote(index.name)}).on(${list})`;
+      ? `$${core.name}.primaryKey({ name: ${quote(index.name)}, columns: [${list}] })`
+      : `$${core.name}.unique(${quote(index.name)}).on(${list})`;
   });
   const foreign = plainRelations(table)
     .filter(({ owning, enforced }) => owning && enforced)
     .map(
       ({ origin, target, hops: [{ from, to }] }) =>
-        `$pg.foreignKey({ name: ${quote(origin)}, columns: [${columnList("$own", from)}], foreignColumns: [${columnList(certain(names.get(target)), to)}] })`,
+        `$${core.name}.foreignKey({ name: ${quote(origin)}, columns: [${columnList("$own", from)}], foreignColumns: [${columnList(certain(names.get(target)), to)}] })`,
     );
   return [...keys, ...foreign];
 }
@@ -91,12 +96,15 @@ function relationText(relation: Relation, names: ReadonlyMap<Table, string>): st
 }
 
 /** Drizzle table and relation files for the exposed tables, with every column, hidden ones too. */
-export function drizzleFiles({ tables }: Model): Record<string, string> {
+export function drizzleFiles({ tables }: Model, target?: DrizzleTarget): Record<string, string> {
+  const core = cores[target?.dialect.name ?? "postgres"];
+  const inSchema = (subject: QualifiedName, kind: string) =>
+    declaration(core, subject, kind, target?.defaultSchema ?? "public");
   const name = namer();
   const names = new Map(tables.map((table) => [table, name(table.stems.many)]));
   const natives = [
     ...new Set(tables.flatMap((table) => table.columns.flatMap(({ type }) => type.enum ?? []))),
-  ];
+  ].filter(() => core.namedEnums);
   natives.sort((a, b) => compareText(`${a.schema}.${a.name}`, `${b.schema}.${b.name}`));
   const enums = new Map<CatalogEnum | undefined, string>(
     natives.map((each) => [each, name(`${camelCase(wordsOf(each.name))}Enum`)]),
@@ -116,14 +124,14 @@ export function drizzleFiles({ tables }: Model): Record<string, string> {
           ...certain(catalog.columns.find((each) => each.name === column.name)),
           type: column.type,
         };
-        return `${comment(column.description, "  ")}  ${keyOf(column)}: ${drizzleColumn(facts, enums.get(column.type.enum))},`;
+        return `${comment(column.description, "  ")}  ${keyOf(column)}: ${drizzleColumn(core, facts, enums.get(column.type.enum))},`;
       });
       const head = `${comment(table.description)}export const ${constant} = `;
       if (isView(table)) return `${head}${inSchema(catalog, catalog.kind)}, ${block(columns)}).existing();\n`;
-      const extras = table.physical ? [] : constraints(table, names);
+      const extras = table.physical ? [] : constraints(core, table, names);
       const config =
         extras.length > 0
-          ? `, ($own): $pg.PgTableExtraConfigValue[] => [\n${extras.map((each) => `  ${each},\n`).join("")}]`
+          ? `, ($own): $${core.name}.${core.constraintType}[] => [\n${extras.map((each) => `  ${each},\n`).join("")}]`
           : "";
       return `${head}${inSchema(catalog, "table")}, ${block(columns)}${config});\n`;
     });
@@ -132,8 +140,10 @@ export function drizzleFiles({ tables }: Model): Record<string, string> {
   const used = (identifier: string) => body.includes(`${identifier}(`) || body.includes(`${identifier}.raw(`);
   const preamble = [
     ...(used("$sql") ? ['import { sql as $sql } from "drizzle-orm";'] : []),
-    'import * as $pg from "drizzle-orm/pg-core";\n',
-    ...Object.entries(customTypes).flatMap(([identifier, text]) => (used(identifier) ? `${text}\n` : [])),
+    `import * as $${core.name} from "drizzle-orm/${core.name}-core";\n`,
+    ...Object.entries(core.customTypes).flatMap(([identifier, text]) =>
+      used(identifier) ? `${text}\n` : [],
+    ),
   ];
 
   const relationTexts = tables.flatMap((table) => {

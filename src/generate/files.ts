@@ -1,7 +1,7 @@
 import { type GraphQLSchema, lexicographicSortSchema, printSchema } from "graphql";
 import type { Model } from "../model/model.js";
 import { clientFiles } from "./client.js";
-import { drizzleFiles } from "./drizzle.js";
+import { type DrizzleTarget, drizzleFiles } from "./drizzle.js";
 import { integrationFiles } from "./integrations.js";
 import { findTables } from "./tables.js";
 import { generatedMark } from "./text.js";
@@ -11,13 +11,14 @@ export function generateFiles(
   unsorted: GraphQLSchema,
   model: Model | undefined,
   javascript: boolean,
+  target?: DrizzleTarget,
 ): Record<string, string> {
   const schema = lexicographicSortSchema(unsorted);
   const tables = findTables(schema);
   const code = {
     ...clientFiles(schema, tables, javascript),
     ...integrationFiles(schema, tables, javascript),
-    ...(model && drizzleFiles(model)),
+    ...(model && drizzleFiles(model, target)),
   };
   return {
     "schema.graphql": `# ${generatedMark}\n\n${printSchema(schema)}\n`,
