@@ -3,7 +3,7 @@ import Libsql from "libsql";
 import { LRUCache } from "lru-cache";
 import { tooManyBytes } from "../../core/memory.js";
 import { DatabaseError } from "../contract.js";
-import { translateError } from "./errors.js";
+import { isBusy, translateError } from "./errors.js";
 import { packedRowName, packedSelect, type Result, toResult, unpack } from "./result-rows.js";
 import { outline, splitAt, tokenize } from "./tokens.js";
 
@@ -38,6 +38,7 @@ export class Connection {
   readonly #prepared = new LRUCache<string, Prepared>({ max: mostStatements, maxSize: mostCharacters });
   #encoding?: string;
   #closed = false;
+  #stalled?: Prepared["statement"];
 
   /** No setting is of the kind that SQLite stores in the file. */
   constructor(
@@ -68,7 +69,7 @@ export class Connection {
     return !this.#closed && this.#handle.inTransaction;
   }
 
-  /** Runs statements that take no parameters and give no rows. */
+  /** Runs statements that take no parameters and give no rows. One that meets a lock leaves nothing running. */
   execute(script: string): void {
     try {
       this.#open.exec(script);
@@ -77,7 +78,22 @@ export class Connection {
     }
   }
 
+  /**
+   * A read that met a lock is still running, and would keep the lock of every later read from being released.
+   * The driver can end it only by finishing it.
+   */
+  #finishStalled(): void {
+    try {
+      this.#stalled?.get([]);
+    } catch (thrown) {
+      const error = translateError(thrown);
+      if (isBusy(error)) throw error;
+    }
+    this.#stalled = undefined;
+  }
+
   prepare(text: string): Prepared {
+    if (this.#stalled) this.#finishStalled();
     const known = this.#prepared.get(text);
     if (known) return known;
     try {
@@ -126,12 +142,10 @@ export class Connection {
           return toResult([], names, statement.run(parameters).changes);
       }
     } catch (thrown) {
-      // After a failure the driver leaves the statement running: it would keep its lock, and its old
-      // parameters in place of the next ones. Starting to iterate resets it, and runs nothing.
-      statement.iterate(parameters);
       const error = translateError(thrown);
-      // It may no longer fit the tables.
-      if (error.code === "INTERNAL") this.#prepared.delete(text);
+      // `get` does not reset a statement that failed, which would keep its old parameters in place of the next.
+      if (rows === "packed") this.#prepared.delete(text);
+      if (rows === "packed" && isBusy(error)) this.#stalled = statement;
       throw error;
     }
   }
@@ -153,6 +167,7 @@ export class Connection {
     // The file stays open until its statements are collected, so the locks have to go first.
     this.rollBack();
     this.#closed = true;
+    this.#stalled = undefined;
     this.#prepared.clear();
     this.#handle.close();
   }

@@ -123,9 +123,9 @@ export function translateError(thrown: unknown): DatabaseError | RequestError {
       message: "A stored value that is read as JSON is not valid JSON.",
     });
   // No write to either table can succeed, and only the database's owner can mend that.
-  if (/^foreign key mismatch|^no such table: main\./.test(message)) {
+  if (message.startsWith("foreign key mismatch")) {
     return new RequestError("INTERNAL", {
-      message: "A foreign key or a view names a table that is missing, or columns that are not a unique key.",
+      message: "A foreign key of this table, or to it, points at columns that are not a unique key.",
       cause: fail("INTERNAL", message),
     });
   }

@@ -77,12 +77,12 @@ export class Writer {
     const connection = await patiently(this.timeoutMs, () => {
       if (this.#closed) throw new DatabaseError("UNAVAILABLE", "The database has been closed.");
       this.#connection ??= new Connection(this.file, settings);
-      this.#connection.query("begin immediate", []);
+      this.#connection.execute("begin immediate");
       return this.#connection;
     });
     try {
       const result = await work(connection);
-      await patiently(this.timeoutMs, () => connection.query("commit", [])).catch((error) => {
+      await patiently(this.timeoutMs, () => connection.execute("commit")).catch((error) => {
         if (error.code !== "FOREIGN_KEY_VIOLATION") throw error;
         throw this.constraints.explainCommit(error, connection, () => connection.rollBack());
       });
@@ -141,7 +141,7 @@ export class Writer {
     try {
       const answers = await this.#committed((connection) => {
         began = true;
-        return group.map((write) => this.#attempt(connection, write));
+        return group.map((write) => this.#attempt(connection, write, group.length === 1));
       });
       for (const answer of answers) answer();
     } catch (error) {
@@ -153,14 +153,14 @@ export class Writer {
   }
 
   /** Gives the function that answers the write once it is committed. */
-  #attempt(connection: Connection, { text, parameters, resolve, reject }: Lone): () => void {
+  #attempt(connection: Connection, { text, parameters, resolve, reject }: Lone, only: boolean): () => void {
     connection.query("savepoint lone", []);
     try {
       const rows = this.#query(connection, text, parameters);
       connection.query("release lone", []);
       return () => resolve(rows);
     } catch (error) {
-      if (!connection.inTransaction) throw error;
+      if (only || !connection.inTransaction) throw error;
       connection.execute("rollback to lone; release lone");
       return () => reject(error);
     }
