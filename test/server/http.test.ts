@@ -3,9 +3,11 @@ import { request } from "node:http";
 import { text } from "node:stream/consumers";
 import { auditServer } from "graphql-http";
 import { beforeAll, describe, expect, test } from "vitest";
-import { serveShared } from "../support/api.js";
+import { validateConfig } from "../../src/config/validate.js";
+import { serve, serveShared } from "../support/api.js";
+import { needs } from "../support/capabilities.js";
 import { post } from "../support/command.js";
-import { notes } from "./notes.js";
+import { eventually, notes, whileLocked } from "./notes.js";
 
 const json = { "content-type": "application/json" };
 const read = JSON.stringify({ query: "{ note(id: 1) { body } }" });
@@ -162,3 +164,83 @@ describe.each([true, false])("with fastPath %s", (fastPath) => {
     expect((await response.text()).includes("<title>Rowgate</title>")).toBe(true);
   });
 });
+
+describe("CORS", () => {
+  const origin = "https://app.example.com";
+  const cors = { origins: [origin], credentials: true, headers: ["x-api-key"] };
+  const api = serveShared(notes, { server: { cors } });
+  const allowed = async (init, gateway = api.gateway) =>
+    Object.fromEntries(
+      [...(await gateway.fetch("/graphql", init)).headers].filter(([name]) => /^(access-|vary)/.test(name)),
+    );
+
+  test.each([
+    ["an answer", { headers: json, body: read }],
+    ["an invalid request", { headers: json, body: '{"query":"{"}' }],
+    ["a refusal", { headers: {}, body: read }],
+  ])("lets a listed origin, and no other, read %s", async (_, { headers, body }) => {
+    const from = (site) => allowed({ method: "POST", body, headers: { ...headers, origin: site } });
+    expect(await from(origin)).toEqual({
+      "access-control-allow-origin": origin,
+      "access-control-allow-credentials": "true",
+      "access-control-expose-headers": expect.stringContaining("rowgate-position"),
+      vary: expect.stringContaining("Origin"),
+    });
+    for (const other of [`${origin}.example.org`, "http://app.example.com", `${origin}:8443`, "null"])
+      expect(await from(other)).toEqual({ vary: expect.stringContaining("Origin") });
+  });
+
+  test("answers a preflight, which has no credentials", async () => {
+    const { gateway } = await api.another({ server: { cors }, auth: { authenticate: () => null } });
+    const { url } = await gateway.listen(0);
+    const { status, headers } = await fetch(url, { method: "OPTIONS", headers: { origin } });
+    expect([status, headers.get("access-control-allow-origin")]).toEqual([204, origin]);
+    expect(headers.get("access-control-allow-headers").split(", ")).toEqual(
+      expect.arrayContaining(["authorization", "content-type", "rowgate-position", "x-api-key"]),
+    );
+  });
+
+  test.each([
+    [{ origins: [`${origin}/`] }, "server.cors.origins.0"],
+    [{ origins: ["https://*.example.com"] }, "server.cors.origins.0"],
+    [{ origins: ["*"], credentials: true }, "server.cors.credentials"],
+  ])("%j stops start-up", (wrong, path) => {
+    expect(() => validateConfig({ server: { cors: wrong } })).toThrow(path);
+  });
+});
+
+test("with auth, any Host is served", async () => {
+  const api = await serve(notes, { auth: { authenticate: () => ({}) } });
+  const { url } = await api.gateway.listen(0);
+  const sent = request(url, { method: "POST", headers: { ...json, host: "api.example.com" } }).end(read);
+  const [response] = await once(sent, "response");
+  expect(JSON.parse(await text(response))).toEqual({ data: { note: { body: "first" } } });
+});
+
+test(
+  "a closing server fails /readyz, still serves, and finishes a running write",
+  needs("a PostgreSQL server"),
+  async () => {
+    const api = await serve(notes, { server: { drainDelayMs: 3000, drainTimeoutMs: 100_000 } });
+    const { url, close } = await api.gateway.listen(0);
+    let closed: Promise<void> | undefined;
+    let written: Promise<unknown> | undefined;
+    await whileLocked(api.database, "lock table note in share mode", async (stuck) => {
+      written = post(url, deletion);
+      await stuck();
+      closed = close();
+      const [ready, alive] = await Promise.all(
+        ["/readyz", "/healthz"].map((path) => fetch(new URL(path, url))),
+      );
+      expect([ready.status, await ready.json(), alive.status]).toEqual([503, { status: "draining" }, 200]);
+      await eventually(() =>
+        fetch(new URL("/healthz", url)).then(
+          () => "open",
+          () => "shut",
+        ),
+      ).toBe("shut");
+    });
+    expect(await written).toEqual({ data: { deleteNote: { id: 1 } } });
+    await closed;
+  },
+);
