@@ -48,9 +48,11 @@ export class Documents {
 
   #findProblems(document: DocumentNode): GraphQLError[] {
     const maxErrors = (document.loc?.end ?? 0) > largeDocumentLength ? 1 : undefined;
-    const problems = validate(this.stage.schema, document, undefined, { maxErrors })
-      .slice(0, maxErrors)
-      .map((error) => nameArgument(error, document));
+    const check = () => validate(this.stage.schema, document, undefined, { maxErrors }).slice(0, maxErrors);
+    let found = check();
+    // The schema lists its type names, for a suggestion, only after it has searched for an unknown one.
+    if (found.some(({ message }) => message.startsWith("Unknown type"))) found = check();
+    const problems = found.map((error) => nameArgument(error, document));
     // graphql-js gives up on a document whose repeated fields are too many to compare.
     if (problems[0]?.message === "Validation aborted.")
       return [overLimit("The document repeats fields or fragments too often to be checked.")];

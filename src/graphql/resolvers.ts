@@ -41,7 +41,7 @@ export class Executor {
     caller: Caller,
     contextValue: object = {},
   ): Promise<ExecutionResult> {
-    const { engine, schema } = this.stage;
+    const { engine } = this.stage;
     const log = caller.visit?.log ?? this.log;
     operation.announce(caller);
     if (operation.live) {
@@ -51,6 +51,7 @@ export class Executor {
     }
     const variables = operation.coerce(sent);
     const fields = operation.rootFields(variables);
+    const schema = fields.every((field) => field.prepare) ? this.stage.schema : this.stage.wholeSchema();
     const run = async (execution: Execution, prepare: Running["prepare"]) => {
       const { document, definition } = operation;
       const request = { schema, document, operationName: definition.name?.value, variableValues: variables };

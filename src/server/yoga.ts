@@ -105,8 +105,10 @@ const noExamples = `# This API needs credentials. Put them under Headers, below,
 /** Yoga serves whatever the fast path does not: GraphiQL, GET, introspection, custom fields and invalid requests. */
 export function createYogaHandler(site: Site): YogaHandler {
   const { server, auth, roles, tenant, plugins, explain } = site.settings;
+  // Only a plugin could tell that the working schema is not whole.
+  const schemaOf = (api: Api) => (plugins.length > 0 ? api.schema : api.workingSchema);
   const yoga = createYoga<Context>({
-    schema: auth || roles || tenant ? (context) => apiOf(context).schema : site.api.schema,
+    schema: auth || roles || tenant ? (context) => schemaOf(apiOf(context)) : schemaOf(site.api),
     // Errors are masked last, whichever plugin raised them.
     plugins: [
       useApi(site),
@@ -149,7 +151,7 @@ export function createYogaHandler(site: Site): YogaHandler {
       "content-type": contentType,
       "content-length": _,
       ...rest
-    } = Object.fromEntries(response.headers);
+    } = Object.fromEntries([...response.headers].map(([name, value]) => [name.toLowerCase(), value]));
     const headers: Reply["headers"] = rest;
     if (response.headers.has("set-cookie")) headers["set-cookie"] = response.headers.getSetCookie();
     // An answer to GET depends on who asked, which a shared cache cannot tell from the URL.

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { serve } from "../../support/api.js";
+import { needs } from "../../support/capabilities.js";
 
 const shelves = `
   create table shelf (id int primary key); create table item (id int primary key, shelf_id int references shelf, password text);
@@ -11,15 +12,19 @@ test("aliases cannot make a few rows into a huge response", async () => {
   expect(await api.error(`{ items { ${aliases} } }`)).toMatchObject({ code: "LIMIT_EXCEEDED" });
 });
 
-test("a nested write leaves the other children unread and unlocked", async () => {
-  const api = await serve(shelves);
-  await api.data(
-    "mutation { updateShelf(id: 1, input: { items: { create: [{ id: 0 }], delete: [{ id: 1 }] } }) { id } }",
-  );
-  expect(await api.sql("select count(*)::int as locked from item where xmax::text <> '0'")).toEqual([
-    { locked: 0 },
-  ]);
-});
+test(
+  "a nested write leaves the other children unread and unlocked",
+  needs("PostgreSQL's catalog"),
+  async () => {
+    const api = await serve(shelves);
+    await api.data(
+      "mutation { updateShelf(id: 1, input: { items: { create: [{ id: 0 }], delete: [{ id: 1 }] } }) { id } }",
+    );
+    expect(await api.sql("select count(*)::int as locked from item where xmax::text <> '0'")).toEqual([
+      { locked: 0 },
+    ]);
+  },
+);
 
 test("atMost cannot lift a write by filter past limits.maxResponseRows", async () => {
   const api = await serve(shelves, { limits: { maxResponseRows: 4999 } });
