@@ -109,30 +109,37 @@ describe("when transactions collide", needs("a PostgreSQL server"), () => {
   const totals = async (api) =>
     (await api.sql("select total from counter order by id")).map(({ total }) => total);
 
-  /** Has the gateway take row 1 and wait for row 2, whose holder then waits for row 1 and outlasts it. */
+  /** The gateway takes row 1 and a rival row 2. The gateway is held at a gate, so that it closes the circle and loses. */
   async function deadlock(api) {
-    const { answer } = await api.database.client.begin(async (rival) => {
-      await rival.unsafe(
-        "set local deadlock_timeout = '10min'; lock table gate; update counter set total = total + 10 where id = 2",
+    const waiting = () =>
+      api.sql(
+        "select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'",
       );
+    const { answer, rival } = await whileLocked(api.database, "lock table gate", async (stuck) => {
       const answer = api.send(`mutation { ${add(1)} createGate(input: { id: 1 }) { id } ${add(2)} }`);
-      await eventually(() => blocked(api)).toHaveLength(1);
-      await rival.unsafe("update counter set total = total + 10 where id = 1");
-      return { answer };
+      await stuck();
+      const rival = api.database.script(`set local deadlock_timeout = '10min';
+        update counter set total = total + 10 where id = 2; update counter set total = total + 10 where id = 1`);
+      await eventually(waiting).toHaveLength(2);
+      return { answer, rival };
     });
+    await rival;
     return answer;
   }
   const gated = `${counters} create table gate (id int primary key);`;
 
   test("the loser of a deadlock is run again, and applied once", async () => {
-    const api = await serve(gated);
+    const api = await serve(gated, { limits: patient });
     expect((await deadlock(api)).errors).toBeUndefined();
     expect(await totals(api)).toEqual([11, 11]);
   });
 
   test("it is not run again once a hook has run", async () => {
     let calls = 0;
-    const api = await serve(gated, { tables: { counter: { hooks: { afterUpdate: () => void calls++ } } } });
+    const api = await serve(gated, {
+      limits: patient,
+      tables: { counter: { hooks: { afterUpdate: () => void calls++ } } },
+    });
     expect(codeOf(await deadlock(api))).toBe("UNAVAILABLE");
     expect([calls, await totals(api)]).toEqual([1, [10, 10]]);
   });

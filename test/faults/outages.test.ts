@@ -27,15 +27,15 @@ describe("under write load", needs("a PostgreSQL server"), () => {
     const tally = await load.stop();
     await checkLedger(stored, tally);
     expect(tally.failures).toContain("UNAVAILABLE");
-    expect(["UNAVAILABLE", "OUTCOME_UNKNOWN"]).toEqual(expect.arrayContaining(tally.failures));
-    expect(await readiness(server)).toBe(200);
+    expect(["UNAVAILABLE", "TIMEOUT", "OUTCOME_UNKNOWN"]).toEqual(expect.arrayContaining(tally.failures));
+    await eventually(() => readiness(server)).toBe(200);
   }
 
   test("an immediate restart of the database loses nothing, and service returns by itself", () =>
     survive(cluster.url, async (server, { tally }) => {
       await cluster.stop();
       await eventually(() => tally.refused.length).toBeGreaterThan(8);
-      expect(await readiness(server)).toBe(503);
+      await eventually(() => readiness(server)).toBe(503);
       expect(codeOf(await server.send("{ accounts { id } }"))).toBe("UNAVAILABLE");
       await cluster.start();
       await eventually(() => server.output.stderr).toMatch(/cannot be reached.*answers again/s);

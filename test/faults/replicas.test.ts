@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { Connections } from "../../src/dialects/postgres/connections.js";
 import { createGateway } from "../../src/index.js";
 import { needs } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";
@@ -75,13 +76,16 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
     const { position } = await send(one, "mutation { createNote(input: { id: 1 }) { id } }");
     const read = "{ note(id: 1) { id } places { standby } }";
     const own = { note: { id: 1 }, ...onPrimary.data };
-    const stale = { note: null, ...onStandby.data };
-    // Sent together, so that their look-ups could share a statement.
-    const answers = await Promise.all(
-      Array.from({ length: 20 }, (_, at) => send(at < 10 ? one : other, read, at % 2 ? position : undefined)),
-    );
-    expect(answers.filter((_, at) => at % 2).map(({ data }) => data)).toEqual(Array(10).fill(own));
-    expect(answers.map(({ data }) => data)).toContainEqual(stale);
+    // They are sent together, so that look-ups could share a statement, until the replica has shown that it lags.
+    for (let lagged = false; !lagged; ) {
+      const answers = await Promise.all(
+        Array.from({ length: 20 }, (_, at) =>
+          send(at < 10 ? one : other, read, at % 2 ? position : undefined),
+        ),
+      );
+      expect(answers.filter((_, at) => at % 2).map(({ data }) => data)).toEqual(Array(10).fill(own));
+      lagged = answers.some(({ data }) => data.note === null);
+    }
 
     await resume();
     await ask(primary.url, "insert into note values (2)");
@@ -118,6 +122,15 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
     await eventually(() => send(place)).toEqual(onPrimary);
     await resume();
     await eventually(() => send(place)).toEqual(onStandby);
+  });
+
+  test("a statement checks the position itself, in case the address has come to lead to another server", async () => {
+    const server = new Connections(standby.url, { poolSize: 1, statementTimeoutMs: 60_000 }, {});
+    onTestFinished(() => server.close(0));
+    const [reached, ahead] = [server.under(undefined, "0/1"), server.under(undefined, "FF/0")];
+    expect([...(await reached.run("select 1", []))]).toEqual([["1"]]);
+    await expect(ahead.run("select 1", [])).rejects.toThrow("behind");
+    await expect(ahead.transaction("snapshot", async () => {})).rejects.toThrow("behind");
   });
 
   test("policies hold on a replica", async () => {
