@@ -28,8 +28,8 @@ export async function configure(link: Link, mariadb: boolean, timeoutMs: number)
     "sql_auto_is_null = 0",
     "sql_select_limit = 18446744073709551615",
     // ORDER BY looks at only so many bytes of a value, while a cursor's comparison looks at them all.
-    "max_sort_length = greatest(@@max_sort_length, 16384)",
-    "sort_buffer_size = greatest(@@sort_buffer_size, 2097152)",
+    "max_sort_length = cast(greatest(@@max_sort_length, 16384) as unsigned)",
+    "sort_buffer_size = cast(greatest(@@sort_buffer_size, 2097152) as unsigned)",
     `innodb_lock_wait_timeout = ${Math.ceil(seconds)}`,
     `lock_wait_timeout = ${Math.ceil(seconds)}`,
     mariadb ? `max_statement_time = ${seconds}` : `max_execution_time = ${Math.min(timeoutMs, 2 ** 32 - 1)}`,
