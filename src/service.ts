@@ -34,7 +34,10 @@ class RolledBack extends Error {}
 export class Service {
   readonly listener = createListener(() => this.site);
   readonly fetch = createFetchHandler(() => this.site);
-  readonly sockets = createUpgradeHandler(() => this.site);
+  readonly sockets = createUpgradeHandler(
+    () => this.site,
+    (headers) => this.observer?.begin(this, headers),
+  );
   readonly #live = new LazyLiveQueries(() => this.site);
   readonly #lasting = new Lasting();
   #current!: Loaded;

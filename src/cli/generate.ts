@@ -19,8 +19,14 @@ export async function generate(flags: Flags): Promise<void> {
     return withProject(flags, (project) => watch(project, flags, configChanged));
   }
 
-  const api = sdl ? undefined : seenBy((await loadApi(flags)).api, flags);
-  const files = generateFiles(api?.schema ?? readSdl(sdl ?? ""), api?.engine.model, js);
+  const loaded = sdl ? undefined : await loadApi(flags);
+  const api = loaded && seenBy(loaded.api, flags);
+  const files = generateFiles(
+    api?.schema ?? readSdl(sdl ?? ""),
+    api?.engine.model,
+    js,
+    loaded?.project.database,
+  );
   if (!flags.check) return report(out, writeFiles(out, files));
   const stale = staleFiles(out, files).map(({ path }) => path);
   if (stale.length > 0)
@@ -48,7 +54,7 @@ async function watch(first: Project, flags: Flags, configChanged: () => boolean)
     const now = { project, catalog: JSON.stringify(catalog) };
     if (now.project === seen?.project && now.catalog === seen.catalog) return;
     const api = seenBy(await project.buildApi(catalog), flags);
-    const changed = writeFiles(out, generateFiles(api.schema, api.engine.model, js));
+    const changed = writeFiles(out, generateFiles(api.schema, api.engine.model, js, project.database));
     if (changed.length > 0 || !seen) report(out, changed);
     seen = now;
   }

@@ -1,13 +1,10 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
-import module from "node:module";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { StartupError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
+import { startQuickly } from "./quick-start.js";
 import type { Flags } from "./settings.js";
-
-// From Node 22, compiled code is kept between runs. It must be on before a command's modules load.
-(module as { enableCompileCache?(): unknown }).enableCompileCache?.();
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
 
@@ -121,7 +118,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  await program.parseAsync();
+  await startQuickly(() => program.parseAsync());
 } catch (error) {
   console.error(error instanceof StartupError ? `rowgate: ${error.message}` : error);
   process.exitCode = 1;

@@ -24,7 +24,7 @@ export async function supervise(layout: Layout, address: Serving, { config }: Fl
   if (!cluster.isPrimary)
     throw new StartupError("This process is a worker of a process manager already, so leave out --workers.");
   for (const [name, { settings }] of layout.databases) {
-    if (!/^(?:pglite:|sqlite:.*:memory:)/i.test(settings.database.url ?? "pglite:")) continue;
+    if (!/^pglite:/i.test(settings.database.url ?? "pglite:")) continue;
     const problem = "An embedded database lives in one process, so it cannot have several workers.";
     throw aboutDatabase(name, new StartupError(problem));
   }

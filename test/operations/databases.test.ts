@@ -1,4 +1,6 @@
+import { createClient } from "graphql-ws";
 import { describe, expect, onTestFinished, test } from "vitest";
+import WebSocket from "ws";
 import { createGateway, createGateways } from "../../src/index.js";
 import { databaseWith, eventually, gatewayBackends, notes } from "../server/notes.js";
 import { runCommand, startCommand } from "../support/command.js";
@@ -70,6 +72,28 @@ describe.skipIf(noServer)("several databases", () => {
     });
     const response = await gateways.fetch("/api/shop/graphql?query={note(id:2){body}}");
     expect(await response.json()).toEqual({ data: { note: { body: "second" } } });
+  });
+
+  test("a WebSocket finds its database by the path, and its subscription is measured", async () => {
+    const gateways = await createGateways({ ...(await twoDatabases()).config, metrics: true });
+    onTestFinished(() => gateways.close());
+    const { port } = await gateways.listen(0);
+    const subscribe = (name) =>
+      createClient({
+        url: `ws://127.0.0.1:${port}/${name}/graphql`,
+        webSocketImpl: WebSocket,
+        retryAttempts: 0,
+      }).iterate({ query: "subscription { prospect(id: 7) { id } }" });
+
+    const results = subscribe("crm");
+    expect((await results.next()).value).toEqual({ data: { prospect: { id: 7 } } });
+    const { body } = await ask(`http://127.0.0.1:${port}/metrics`);
+    expect(samplesOf(body, "rowgate_subscriptions")).toContainEqual({ database: "crm", value: 1 });
+    expect(samplesOf(body, "rowgate_requests_total")).toMatchObject([{ database: "crm", value: 1 }]);
+    await results.return();
+    await expect(subscribe("other").next()).rejects.toMatchObject({
+      message: expect.stringContaining("404"),
+    });
   });
 
   test("when one cannot start, it is named, and the others are closed", async () => {
