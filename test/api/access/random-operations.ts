@@ -1,0 +1,76 @@
+import fc from "fast-check";
+import {
+  getNamedType,
+  getNullableType,
+  isEnumType,
+  isInputObjectType,
+  isLeafType,
+  isListType,
+  isNonNullType,
+  isObjectType,
+} from "graphql";
+
+const literals = {
+  Int: ["0", "1", "2", "3", "8", "100", "500"],
+  BigInt: ['"1"', '"300"'],
+  Decimal: ['"1"', '"150.5"'],
+  Boolean: ["true", "false"],
+  String: ['"a"', '"b"', '"%a%"', '"ab"', '"secret"'],
+  DateTime: ['"2024-01-01T00:00:00Z"'],
+};
+literals.SafeInt = literals.Int;
+
+/** Random queries of whatever a schema offers. `choices` are the numbers that make each decision. */
+function queryFrom(schema, choices, nodeIds) {
+  let used = 0;
+  const below = (count) => (choices[used % choices.length] + Math.floor(used++ / choices.length)) % count;
+  const pick = (items) => items[below(items.length)];
+  const some = (items, most) => [...new Set(Array.from({ length: 1 + below(most) }, () => pick(items)))];
+
+  function value(wrapped, depth) {
+    const type = getNullableType(wrapped);
+    if (isListType(type)) return `[${Array.from({ length: 1 + below(2) }, () => value(type.ofType, depth))}]`;
+    if (isEnumType(type)) return pick(type.getValues()).name;
+    if (type.name === "ID") return JSON.stringify(pick(nodeIds));
+    if (!isInputObjectType(type)) return pick(literals[type.name]);
+    const fields = Object.values(type.getFields());
+    const required = fields.filter((field) => isNonNullType(field.type));
+    const shallow = fields.filter(
+      (field) => depth > 0 || !/Where$|OrderBy$|Having$/.test(getNamedType(field.type).name),
+    );
+    const chosen = required.length > 0 ? required : [pick(shallow.length > 0 ? shallow : fields)];
+    return `{ ${chosen.map((field) => `${field.name}: ${value(field.type, depth - 1)}`)} }`;
+  }
+
+  function field({ name, args, type }, depth, by = []) {
+    const optional = ["where", "orderBy", "deleted", "limit", "first", "having", "size"];
+    const given = args
+      .filter(
+        (each) =>
+          isNonNullType(each.type) ||
+          (optional.includes(each.name) && below(each.name === "where" ? 3 : 5) < 2),
+      )
+      .map((each) => [each.name, each.name === "size" ? "2" : value(each.type, 3)]);
+    const list = given.length > 0 ? `(${given.map((pair) => pair.join(": "))})` : "";
+    const declared = getNamedType(type);
+    if (isLeafType(declared)) return name + list;
+    if (name === "key") return `key { ${by.join(" ")} }`;
+    const named = isObjectType(declared) ? declared : pick(schema.getPossibleTypes(declared));
+    const members = Object.values(named.getFields());
+    const leaves = members.filter((each) => isLeafType(getNamedType(each.type)));
+    const inner = members.filter((each) => !leaves.includes(each));
+    const keys = given
+      .find(([each]) => each === "by")?.[1]
+      .slice(1, -1)
+      .split(",");
+    const selected = [...leaves, ...(depth > 0 && inner.length > 0 ? some(inner, 3) : [])];
+    return `${name}${list} { ... on ${named.name} { __typename ${selected.map((each) => field(each, depth - 1, keys)).join(" ")} } }`;
+  }
+
+  return `{ ${field(pick(Object.values(schema.getQueryType().getFields())), 3)} }`;
+}
+
+export const queries = (schema, nodeIds) =>
+  fc
+    .array(fc.nat(9999), { minLength: 60, maxLength: 60 })
+    .map((choices) => queryFrom(schema, choices, nodeIds));
