@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { extname, resolve } from "node:path";
-import { type ParseError, parse, printParseErrorCode, visit } from "jsonc-parser";
+import type { ParseError } from "jsonc-parser";
 import { ConfigError, messageOf, StartupError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import { readTextFile } from "./text-file.js";
@@ -27,7 +27,7 @@ export async function loadConfigFile(
   if (![...extensions, ".mts", ".cjs"].includes(extension)) {
     throw new StartupError(`The config file ${path} must end in ${extensions.join(", ")}.`);
   }
-  const config = extension === ".json" ? readJson(path) : await importModule(path, provided);
+  const config = extension === ".json" ? await readJson(path) : await importModule(path, provided);
   if (isRecord(config)) return config;
   throw new StartupError(
     `${path} must ${extension === ".json" ? "hold one JSON object" : "export its config as the default"}.`,
@@ -37,7 +37,8 @@ export async function loadConfigFile(
 const significant = (digits: string) => digits.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
 
 /** Takes comments and trailing commas, as editors allow them in a config. */
-function readJson(path: string): unknown {
+async function readJson(path: string): Promise<unknown> {
+  const { parse, printParseErrorCode, visit } = await import("jsonc-parser");
   const text = readTextFile(path);
   const options = { allowTrailingComma: true };
   const errors: ParseError[] = [];
@@ -73,6 +74,8 @@ function readJson(path: string): unknown {
     },
     options,
   );
+  // It is meant for the editor.
+  if (isRecord(config)) delete config.$schema;
   return config;
 }
 

@@ -56,6 +56,15 @@ describe.skipIf(noServer)("a config in a folder where rowgate is not installed",
     expect(await server.send("{ memo(id: 1) { size } }")).toEqual({ data: { memo: { size: 3 } } });
   });
 
+  test("JSON may name a schema for the editor", async () => {
+    const files = {
+      "rowgate.config.json": '{ "$schema": "./x.json", "tables": { "note": { "name": "Memo" } } }',
+    };
+    expect((await runCommand(["schema", "--db", await databaseUrl()], { files })).stdout).toContain(
+      "type Memo ",
+    );
+  });
+
   test("JSON may spell an exact number in any way", async () => {
     const limits = '{ "maxRows": 1e4, "maxBatch": 500.0, "maxDepth": 0.2E+2 }';
     const files = { "rowgate.config.json": `{ "limits": ${limits}, "snowflakeNode": 0 }` };

@@ -87,7 +87,7 @@ describe.each(["tarball", "git"])("installed from %s", (source) => {
     expect(await stop()).not.toMatch(/\(node:\d+\)/);
   });
 
-  test.skipIf(noServer || !samples)("it serves Chinook", async () => {
+  test.skipIf(noServer || !samples)("it serves Chinook (needs ROWGATE_SAMPLES)", async () => {
     const database = await databaseWith(
       gunzipSync(readFileSync(join(samples, "chinook.pg.sql.gz"))).toString(),
     );
