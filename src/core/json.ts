@@ -94,6 +94,28 @@ function closingQuote(text: string, opening: number): number {
   return text.length;
 }
 
+// An object or a list takes several times the memory of a number, and time to match.
+const valuesPerContainer = 3;
+
+/** Sizes up JSON before it is parsed, which can take thirty times its length in memory. It stops past `mostValues`. */
+export function jsonShape(bytes: Uint8Array, mostValues: number): { values: number; depth: number } {
+  let open = 0;
+  let depth = 0;
+  let values = 1;
+  for (let at = 0; at < bytes.length && values <= mostValues; at++) {
+    const byte = bytes[at];
+    if (byte === 0x22) {
+      for (at++; at < bytes.length && bytes[at] !== 0x22; at++) if (bytes[at] === 0x5c) at++;
+    } else if (byte === 0x2c) values++;
+    else if (byte === 0x5d || byte === 0x7d) open--;
+    else if (byte === 0x5b || byte === 0x7b) {
+      values += valuesPerContainer;
+      if (++open > depth) depth = open;
+    }
+  }
+  return { values, depth };
+}
+
 const needsEscaping = /[^\x20\x21\x23-\x5b\x5d-\ud7ff\ue000-\uffff]/;
 
 /** A string as JSON. Most text needs no escaping, and testing for that beats `JSON.stringify`. */

@@ -11,7 +11,7 @@ export class MemoryPool {
 export const heapBytes = getHeapStatistics().heap_size_limit;
 
 /** Rows, and the JSON that is made of them. */
-export const resultMemory = new MemoryPool(heapBytes * 0.4);
+export const resultMemory = new MemoryPool(heapBytes / 3);
 
 // Small requests are always served, whatever the large ones hold.
 const smallBytes = 2 ** 20;

@@ -3,16 +3,15 @@ import {
   GraphQLError,
   getOperationAST,
   type OperationDefinitionNode,
-  parse,
   validate,
 } from "graphql";
-import type { Limits } from "../config/schema.js";
 import { remember } from "../core/collections.js";
 import { CacheBudget, type Ticket } from "./cache-budget.js";
 import { isStackOverflow, nameArgument, tooDeep } from "./errors.js";
 import { introspectsTooMuch } from "./introspection-limit.js";
 import { bytesPerDocumentCharacter, Operation, type Stage } from "./operation.js";
-import { checkDocument, checkText, overLimit, tooManyTokens } from "./request-size.js";
+import { parseDocument } from "./parse.js";
+import { checkDocument, overLimit } from "./request-size.js";
 
 const budget = new CacheBudget(32 * 2 ** 20);
 // Each problem costs a walk of the document, to name its argument and find its line.
@@ -23,6 +22,7 @@ export class Documents {
   readonly #parsed = new Map<string, { document: DocumentNode; ticket: Ticket }>();
   readonly #problems = new WeakMap<DocumentNode, readonly GraphQLError[]>();
   readonly #operations = new WeakMap<OperationDefinitionNode, Operation>();
+  #latest?: { text: string; outcome: DocumentNode | Error };
 
   constructor(private readonly stage: Stage) {}
 
@@ -32,14 +32,39 @@ export class Documents {
       budget.touch(known.ticket);
       return known.document;
     }
-    const document = withinStack(() => parseQuietly(text, this.stage.engine.model.limits));
     const bytes = 1024 + text.length * bytesPerDocumentCharacter;
-    if (bytes > budget.mostBytes) return document;
+    if (bytes > budget.mostBytes) return this.#parseLarge(text);
+    const document = this.#parseAnew(text);
     const holder = { clear: () => void this.#parsed.delete(text) };
     const entry = { document, holder, ticket: new WeakRef(holder) };
     this.#parsed.set(text, entry);
     budget.weigh(entry.ticket, bytes);
     return document;
+  }
+
+  #parseAnew(text: string): DocumentNode {
+    const { model } = this.stage.engine;
+    return withinStack(() => {
+      const document = parseDocument(text, model.limits);
+      checkDocument(document, model);
+      return document;
+    });
+  }
+
+  /** One that is too large to keep is still remembered for a moment, since Yoga asks again for what the fast path left. */
+  #parseLarge(text: string): DocumentNode {
+    if (this.#latest?.text !== text) {
+      setImmediate(() => {
+        this.#latest = undefined;
+      });
+      try {
+        this.#latest = { text, outcome: this.#parseAnew(text) };
+      } catch (error) {
+        this.#latest = { text, outcome: error as Error };
+      }
+    }
+    if (this.#latest.outcome instanceof Error) throw this.#latest.outcome;
+    return this.#latest.outcome;
   }
 
   validate(document: DocumentNode): readonly GraphQLError[] {
@@ -79,22 +104,6 @@ export class Documents {
     }
     return remember(this.#operations, definition, () => new Operation(this.stage, document, definition));
   }
-}
-
-function parseQuietly(text: string, limits: Limits): DocumentNode {
-  checkText(text, limits);
-  let document: DocumentNode;
-  try {
-    document = parse(text, { maxTokens: limits.maxTokens });
-  } catch (error) {
-    if (!(error instanceof GraphQLError)) throw error;
-    if (error.message.endsWith("tokens. Parsing aborted.")) throw tooManyTokens(limits);
-    // A syntax error quotes the token that it met, which may be a password.
-    error.message = error.message.replace(/ (String|BlockString|Int|Float) ".*"\.$/s, " $1.").slice(0, 2000);
-    throw error;
-  }
-  checkDocument(document, limits);
-  return document;
 }
 
 function withinStack<T>(work: () => T): T {

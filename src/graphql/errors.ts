@@ -2,6 +2,7 @@ import { type ASTNode, BREAK, type DocumentNode, GraphQLError, isValueNode, Kind
 import { type ErrorDetails, messageOf, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 
+const longestMessage = 4000;
 const presented = new WeakSet<GraphQLError>();
 
 /** Where in the operation an error belongs. */
@@ -46,6 +47,8 @@ export function presentError(thrown: unknown, log: Log, place: ErrorPlace = {}):
   } else {
     log({ type: "error", message: `A request failed: ${root instanceof Error ? root.stack : String(root)}` });
   }
+  // The database and graphql-js repeat what they were given, however long.
+  if (message.length > longestMessage) message = `${message.slice(0, longestMessage)}…`;
   if (outer?.extensions.http) extensions.http = outer.extensions.http;
 
   const { nodes = place.nodes, path = place.path, source, positions } = outer ?? {};

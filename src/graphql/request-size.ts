@@ -6,18 +6,20 @@ import {
   Kind,
   type OperationDefinitionNode,
   type SelectionSetNode,
-  TokenKind,
   type ValueNode,
 } from "graphql";
 import type { Limits } from "../config/schema.js";
 import { remember } from "../core/collections.js";
 import { RequestError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
+import type { Model } from "../model/model.js";
 import type { Variables } from "../plan/variants.js";
 
 // Fragments and variables are written once and used many times, so sizes are counted at each use.
 
-const longestName = 1000;
+// A relation costs a join or a statement, to plan here and in the database.
+const fieldsPerSelection = 5;
+const conditionsPerRelation = 50;
 const mostDefinitions = 2000;
 const filterArguments = new Set(["where", "having", "orderBy", "by"]);
 
@@ -30,16 +32,30 @@ export const tooManyTokens = (limits: Limits) => past(limits, "maxTokens", "The 
 const tooManyConditions = (limits: Limits) => past(limits, "maxConditions", "The operation", "conditions");
 const tooLongList = (limits: Limits) => past(limits, "maxListLength", "A list in a filter", "items");
 
-/** The parser counts neither comments, nor the lines and escapes of a string, though each takes memory. */
-export function checkText(text: string, limits: Limits): void {
-  if (text.length <= limits.maxTokens) return;
-  let pieces = 0;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code === 0x5c) pieces += 0.25;
-    else if (code === 0x0a || (code === 0x0d && text.charCodeAt(at + 1) !== 0x0a)) pieces++;
-  }
-  if (pieces > limits.maxTokens) throw tooManyTokens(limits);
+const relationNames = new WeakMap<Model, ReadonlySet<string>>();
+const operator =
+  /^(?:eq|ne|[gl]te?|in|notIn|isNull|(?:not)?(?:between|i?like)|i?(?:contains|startsWith|endsWith)|ieq)$/i;
+
+/**
+ * Makes the function that weighs a member of a filter, by its name and the first name inside it. Types are
+ * not known before validation, so a column that is named like any table's relation is told by its operator.
+ */
+function conditionWeigher(model: Model): (name: string, inner: string | undefined) => number {
+  const relations = remember(
+    relationNames,
+    model,
+    () =>
+      new Set(
+        model.tables.flatMap((table) =>
+          table.relations.flatMap(({ field, whereField, aggregateField = field }) => [
+            field,
+            whereField,
+            aggregateField,
+          ]),
+        ),
+      ),
+  );
+  return (name, inner) => (relations.has(name) && !operator.test(inner ?? "") ? conditionsPerRelation : 1);
 }
 
 class Size {
@@ -83,7 +99,9 @@ const repeatsTooMuch = (limit: keyof Limits) =>
   );
 
 /** Makes the function that measures a definition. It throws as soon as a limit is passed, and the document may be invalid. */
-function measurer({ definitions }: DocumentNode, limits: Limits) {
+function measurer({ definitions }: DocumentNode, model: Model) {
+  const { limits } = model;
+  const weigh = conditionWeigher(model);
   const fragments = new Map<string, FragmentDefinitionNode>();
   for (const each of definitions)
     if (each.kind === Kind.FRAGMENT_DEFINITION) fragments.set(each.name.value, each);
@@ -101,8 +119,15 @@ function measurer({ definitions }: DocumentNode, limits: Limits) {
       if (inFilter && node.values.length > limits.maxListLength) throw tooLongList(limits);
       for (const item of node.values) addValue(size, item, inFilter);
     } else if (node.kind === Kind.OBJECT) {
-      if (inFilter) size.conditions += node.fields.length || 1;
-      for (const { value } of node.fields) addValue(size, value, inFilter);
+      if (inFilter && node.fields.length === 0) size.conditions++;
+      for (const { name, value } of node.fields) {
+        if (inFilter)
+          size.conditions += weigh(
+            name.value,
+            value.kind === Kind.OBJECT ? value.fields[0]?.name.value : undefined,
+          );
+        addValue(size, value, inFilter);
+      }
     } else if ("value" in node && typeof node.value === "string") size.characters += node.value.length;
   }
 
@@ -119,7 +144,7 @@ function measurer({ definitions }: DocumentNode, limits: Limits) {
         size.add(inner);
       } else {
         if (selection.kind === Kind.FIELD) {
-          size.fields++;
+          size.fields += selection.selectionSet ? fieldsPerSelection : 1;
           if (selection.alias) size.aliases++;
           for (const { name, value } of selection.arguments ?? [])
             addValue(size, value, filterArguments.has(name.value));
@@ -145,25 +170,34 @@ function measurer({ definitions }: DocumentNode, limits: Limits) {
   return measure;
 }
 
+const measured = new WeakMap<
+  OperationDefinitionNode,
+  { written: Size; weigh: ReturnType<typeof conditionWeigher> }
+>();
+
 /** Throws for a document that would take too long to validate, plan or run. */
-export function checkDocument(document: DocumentNode, limits: Limits): void {
-  for (let token = document.loc?.startToken ?? null; token; token = token.next)
-    if (token.kind === TokenKind.NAME && token.value.length > longestName)
-      throw overLimit(`A name in the document has more than ${longestName} characters.`);
+export function checkDocument(document: DocumentNode, model: Model): void {
   if (document.definitions.length > mostDefinitions)
     throw overLimit(`The document has more than ${mostDefinitions} operations and fragments.`);
-  const measure = measurer(document, limits);
-  for (const each of document.definitions)
-    if (each.kind === Kind.OPERATION_DEFINITION || each.kind === Kind.FRAGMENT_DEFINITION) measure(each);
+  const measure = measurer(document, model);
+  for (const each of document.definitions) {
+    if (each.kind === Kind.FRAGMENT_DEFINITION) measure(each);
+    if (each.kind !== Kind.OPERATION_DEFINITION) continue;
+    if ((each.variableDefinitions?.length ?? 0) > model.limits.maxFields)
+      throw past(model.limits, "maxFields", "The operation", "variables");
+    measured.set(each, { written: measure(each), weigh: conditionWeigher(model) });
+  }
 }
 
 /** Makes the function that holds an operation's variables to the limits, before they are coerced. */
 export function variablesCheck(
-  document: DocumentNode,
   operation: OperationDefinitionNode,
   limits: Limits,
 ): (variables: Variables, defaults: ReadonlyMap<string, unknown>) => void {
-  const written = measurer(document, limits)(operation);
+  const found = measured.get(operation);
+  // Only a plugin or another server can bring a document that we did not parse.
+  if (!found) return () => {};
+  const { written, weigh } = found;
   // One that is used once, outside a filter, was bounded with the request's body.
   const watched = [...written.variables].filter(([, { uses, inFilters }]) => uses > 1 || inFilters > 0);
   if (watched.length === 0) return () => {};
@@ -179,10 +213,16 @@ export function variablesCheck(
         if (inFilters > 0 && value.length > limits.maxListLength) throw tooLongList(limits);
         for (const item of value) add(item, again, inFilters);
       } else if (isRecord(value) && !ArrayBuffer.isView(value)) {
-        const members = Object.values(value);
-        conditions += (members.length || 1) * inFilters;
+        const names = Object.keys(value);
+        if (names.length === 0) conditions += inFilters;
+        for (const name of names) {
+          const member = value[name];
+          if (inFilters > 0)
+            conditions += weigh(name, isRecord(member) ? Object.keys(member)[0] : undefined) * inFilters;
+          if (conditions > limits.maxConditions) break;
+          add(member, again, inFilters);
+        }
         if (conditions > limits.maxConditions) throw tooManyConditions(limits);
-        for (const member of members) add(member, again, inFilters);
       }
     }
     for (const [name, { uses, inFilters }] of watched)

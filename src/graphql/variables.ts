@@ -167,7 +167,7 @@ export function variablesCoercer(
   schema: GraphQLSchema,
   document: DocumentNode,
   operation: OperationDefinitionNode,
-  limits?: Limits,
+  limits: Limits,
 ): (sent: Variables) => Variables {
   const definitions = (operation.variableDefinitions ?? []).map((definition) => {
     const type = typeFromAST(schema, definition.type) as GraphQLInputType;
@@ -182,9 +182,9 @@ export function variablesCoercer(
   });
   const shadowed = definitions.some(({ name }) => name in Object.prototype);
   const defaults = new Map(definitions.map(({ name, fallback }) => [name, fallback]));
-  const checkSize = limits && variablesCheck(document, operation, limits);
+  const checkSize = variablesCheck(operation, limits);
   return (sent) => {
-    checkSize?.(sent, defaults);
+    checkSize(sent, defaults);
     const variables: Record<string, unknown> = shadowed ? Object.create(null) : {};
     for (const { definition, name, coerce, fallback, required } of definitions) {
       const value = Object.hasOwn(sent, name) ? sent[name] : undefined;

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { Limits } from "../config/schema.js";
 import { RequestError } from "../core/errors.js";
+import { jsonShape } from "../core/json.js";
 import { heapBytes, MemoryPool, MemoryShare, overloaded } from "../core/memory.js";
 import { type Reply, tooLarge } from "./replies.js";
 
@@ -50,72 +51,16 @@ export function decodeBody(bytes: Buffer): string | undefined {
 
 const exceeded = (message: string) => new RequestError("LIMIT_EXCEEDED", { message });
 
-// An object or a list takes several times the memory of a number, and time to match.
-const valuesPerContainer = 3;
-
-/** Counts the values of JSON that is not yet parsed, since parsing can take thirty times its size in memory. */
+/** Holds JSON that is not yet parsed to the limits, and gives the number of its values. */
 export function measureJson(bytes: Uint8Array, { maxJsonDepth, maxJsonValues }: Limits): number {
-  let depth = 0;
-  let values = 1;
-  for (let at = 0; at < bytes.length && values <= maxJsonValues; at++) {
-    const byte = bytes[at];
-    if (byte === 0x22) {
-      for (at++; at < bytes.length && bytes[at] !== 0x22; at++) if (bytes[at] === 0x5c) at++;
-    } else if (byte === 0x2c) values++;
-    else if (byte === 0x5d || byte === 0x7d) depth--;
-    else if (byte === 0x5b || byte === 0x7b) {
-      values += valuesPerContainer;
-      if (++depth > maxJsonDepth)
-        throw exceeded(
-          `The request's JSON is nested deeper than ${maxJsonDepth} levels, which is limits.maxJsonDepth.`,
-        );
-    }
-  }
+  const { values, depth } = jsonShape(bytes, maxJsonValues);
+  if (depth > maxJsonDepth)
+    throw exceeded(
+      `The request's JSON is nested deeper than ${maxJsonDepth} levels, which is limits.maxJsonDepth.`,
+    );
   if (values > maxJsonValues)
     throw exceeded(
       `The request's JSON holds more than ${maxJsonValues} values, which is limits.maxJsonValues.`,
     );
   return values;
 }
-
-/** Lets large requests run only while they fit in the heap together. The others wait, still unparsed. */
-export class Turns {
-  #usedBytes = 0;
-  readonly #waiting = new Set<{ bytes: number; start(): void }>();
-
-  constructor(public mostBytes: number) {}
-
-  /** Gives the function that ends the turn. */
-  async take(bytes: number, waitMs: number): Promise<() => void> {
-    await new Promise<void>((resolve, reject) => {
-      const timer = setTimeout(() => {
-        this.#waiting.delete(turn);
-        reject(overloaded());
-      }, waitMs);
-      const start = () => {
-        clearTimeout(timer);
-        // Small requests get in between two large ones.
-        setImmediate(resolve);
-      };
-      const turn = { bytes, start };
-      this.#waiting.add(turn);
-      this.#startThoseThatFit();
-    });
-    return () => {
-      this.#usedBytes -= bytes;
-      this.#startThoseThatFit();
-    };
-  }
-
-  #startThoseThatFit(): void {
-    for (const turn of this.#waiting) {
-      // One that is larger than the whole runs with no other large one, but need not wait for a quiet moment.
-      if (this.#usedBytes + turn.bytes > this.mostBytes && this.#usedBytes > this.mostBytes / 16) continue;
-      this.#waiting.delete(turn);
-      this.#usedBytes += turn.bytes;
-      turn.start();
-    }
-  }
-}
-
-export const largeRequests = new Turns(heapBytes / 4);

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server } from "node:http";
-import type { AddressInfo } from "node:net";
+import type { AddressInfo, Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { setTimeout as delay } from "node:timers/promises";
 import type { Settings } from "../config/schema.js";
@@ -75,6 +75,11 @@ export async function listen(listener: Listener, options: Serving): Promise<List
     if (request.url !== "/") return listener(request, response);
     send(response, { status: 302, body: "", headers: { location: "graphql" } });
   });
+  const sockets = new Set<Socket>();
+  server.on("connection", (socket) => {
+    // A socket whose upgrade was declined is announced again.
+    if (!sockets.has(socket)) sockets.add(socket.on("close", () => sockets.delete(socket)));
+  });
   if (upgrade) {
     server.on("upgrade", (request, socket, head) => {
       if (!isForeign(request)) return upgrade.call(server, request, socket, head);
@@ -87,8 +92,14 @@ export async function listen(listener: Listener, options: Serving): Promise<List
     if (drainDelayMs > 0) await delay(drainDelayMs);
     options.onDrain?.();
     // A connection that finishes its request turns idle only later, so they are looked for again and again.
-    const sweeper = setInterval(() => server.closeIdleConnections(), 20);
-    const deadline = setTimeout(() => server.closeAllConnections(), drainTimeoutMs);
+    const sweeper = setInterval(() => {
+      server.closeIdleConnections();
+      // Node does not call one idle that has yet to send anything, such as a browser's spare.
+      for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+    }, 20);
+    const deadline = setTimeout(() => {
+      for (const socket of sockets) socket.destroy();
+    }, drainTimeoutMs);
     await new Promise((resolve) => server.close(resolve));
     clearInterval(sweeper);
     clearTimeout(deadline);

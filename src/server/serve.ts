@@ -3,7 +3,7 @@ import { RequestError } from "../core/errors.js";
 import { MemoryShare, overloaded, resultMemory } from "../core/memory.js";
 import { noteAnswer, type Visit } from "../core/visit.js";
 import type { Api } from "../graphql/api.js";
-import { BodyBuffer, decodeBody, largeRequests, measureJson } from "./body.js";
+import { BodyBuffer, decodeBody, measureJson } from "./body.js";
 import type { Standing } from "./claims.js";
 import { corsHeaders, preflight } from "./cors.js";
 import { refuseBodyType } from "./gate.js";
@@ -12,6 +12,7 @@ import { isOrdinary, type Params, paramsInUrl, parseObject } from "./params.js";
 import { addressKey, subjectKey } from "./rate-limit.js";
 import { jsonType, notUtf8, positionHeader, type Reply, refusal, replyTo, tooFrequent } from "./replies.js";
 import { callerOf, type Site } from "./site.js";
+import { largeRequests } from "./turns.js";
 import type { Arrival } from "./yoga.js";
 
 /** A request to `/graphql`, from whichever kind of host. */

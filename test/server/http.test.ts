@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { request } from "node:http";
+import { connect } from "node:net";
 import { text } from "node:stream/consumers";
 import { auditServer } from "graphql-http";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -244,3 +245,13 @@ test(
     await closed;
   },
 );
+
+test("closing does not wait for a connection that has sent nothing", async () => {
+  const api = await serve(notes, { server: { drainTimeoutMs: 3_600_000 } });
+  const { url, port, close } = await api.gateway.listen(0);
+  const spare = connect(port, "127.0.0.1").resume();
+  await once(spare, "connect");
+  await post(url, "{ __typename }");
+  await Promise.all([close(), once(spare, "close")]);
+  expect(spare.destroyed).toBe(true);
+});

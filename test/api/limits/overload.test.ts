@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { resultMemory } from "../../../src/core/memory.js";
 import { CacheBudget } from "../../../src/graphql/cache-budget.js";
-import { bodyMemory, largeRequests } from "../../../src/server/body.js";
+import { bodyMemory } from "../../../src/server/body.js";
+import { largeRequests } from "../../../src/server/turns.js";
 import { serveShared } from "../../support/api.js";
 import { office, outcome, post } from "../identity/office.js";
 

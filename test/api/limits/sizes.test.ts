@@ -17,7 +17,7 @@ const branches = (count) => times(count, (n) => ({ id: { eq: n } }));
 
 test.each([
   ["maxTokens", 20, (n) => [`{ items { ${"id ".repeat(n - 5)} } }`]],
-  ["maxFields", 20, (n) => [`{ items { ${"id ".repeat(n - 1)} } }`]],
+  ["maxFields", 20, (n) => [`{ items { ${"id ".repeat(n - 5)} } }`]],
   ["maxAliases", 5, (n) => [`{ ${times(n, (k) => `a${k}: __typename`)} }`]],
   ["maxListLength", 5, (n) => [`{ items(where: { id: { in: [${times(n, String)}] } }) { id } }`]],
   ["maxListLength", 5, (n) => [byWhere, { w: { id: { in: times(n, Number) } } }]],
@@ -47,6 +47,12 @@ describe("the default limits", () => {
   test.each([
     ["fragments that double", `{ shelves { ...F0 } } ${doubling.join(" ")} fragment F40 on Shelf { id }`],
     ["comments", `${"#\n".repeat(300_001)}{ __typename }`],
+    ["escapes", `{ shelves(where: { label: { eq: "${"\\n".repeat(1_200_000)}" } }) { id } }`],
+    ["relations in a filter", byWhere, { w: { or: times(201, () => ({ shelf: {} })) } }],
+    [
+      "relations in a written filter",
+      `{ items(where: { or: [${times(201, () => "{ shelf: {} }")}] }) { id } }`,
+    ],
     ["a long name", `{ ${"a".repeat(1001)} }`],
     ["many operations", times(2001, (n) => `query Q${n} { __typename }`).join(" ")],
     [
@@ -66,6 +72,13 @@ describe("the default limits", () => {
   ])("refuse %s", async (_, query, variables) => {
     expect(await base.error(query, variables)).toMatchObject({ code: "LIMIT_EXCEEDED" });
     expect(base.statements).toEqual([]);
+  });
+
+  test("count nothing inside a string or a comment as a name or a token", async () => {
+    const api = await base.another({ limits: { maxTokens: 60 } });
+    const words = `${"a ".repeat(100)}# ${"b".repeat(2000)}`;
+    const query = `# " ${words}\n{ shelves(where: { label: { in: ["", "\\" ${words} \\\\", """ " \\""" ${words} \\ """] } }) { id } }`;
+    expect(await api.data(query)).toEqual({ shelves: [] });
   });
 
   test("leave a cycle of fragments to validation", async () => {

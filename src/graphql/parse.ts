@@ -1,0 +1,74 @@
+import { type DocumentNode, GraphQLError, Location, parse, Source, Token, TokenKind } from "graphql";
+import type { Limits } from "../config/schema.js";
+import { overLimit, tooManyTokens } from "./request-size.js";
+
+const longestName = 1000;
+// An error finds the line of each of its nodes by reading the text from the top, so in a long text nodes get no place.
+const longestLocated = 32_768;
+const mostLinesLocated = 2000;
+
+const isLineEnd = (code: number) => code === 0x0a || code === 0x0d;
+const isBlank = (code: number) => code <= 0x20 || code === 0x2c || code === 0xfeff;
+const wordCharacters = Uint8Array.from({ length: 128 }, (_, code) =>
+  Number(/[\w.+-]/.test(String.fromCharCode(code))),
+);
+
+/**
+ * Counts tokens without making them, and gives the number of lines. It also counts what the parser does
+ * not, though each takes memory: comments, and the lines and escapes of a string.
+ */
+function scan(text: string, limits: Limits): number {
+  let tokens = 0;
+  let lines = 1;
+  for (let at = 0; at < text.length && tokens <= limits.maxTokens; ) {
+    const start = at;
+    const code = text.charCodeAt(at++);
+    if (isLineEnd(code)) lines++;
+    if (isBlank(code)) continue;
+    tokens++;
+    if (code === 0x23) {
+      while (at < text.length && !isLineEnd(text.charCodeAt(at))) at++;
+    } else if (code === 0x22) {
+      const quote = text.startsWith('""', at) ? '"""' : '"';
+      for (at = start + quote.length; at < text.length; at++) {
+        const inner = text.charCodeAt(at);
+        if (inner === 0x22 && text.startsWith(quote, at)) break;
+        if (inner === 0x5c || isLineEnd(inner)) tokens += 0.25;
+        if (isLineEnd(inner)) lines++;
+        else if (inner === 0x5c && (quote === '"' || text.startsWith(quote, at + 1))) at += quote.length;
+      }
+      at += quote.length;
+    } else if (wordCharacters[code]) {
+      while (wordCharacters[text.charCodeAt(at)]) at++;
+      if (
+        at - start > longestName &&
+        /[a-z_]/i.test(text.slice(start, at).replace(/(?<=\d)e(?=[\d+-])/i, ""))
+      )
+        throw overLimit(`A name in the document has more than ${longestName} characters.`);
+    }
+  }
+  if (tokens > limits.maxTokens) throw tooManyTokens(limits);
+  return lines;
+}
+
+export function parseDocument(text: string, limits: Limits): DocumentNode {
+  const noLocation = scan(text, limits) > mostLinesLocated || text.length > longestLocated;
+  const source = new Source(text);
+  let document: DocumentNode;
+  try {
+    document = parse(source, { maxTokens: limits.maxTokens, noLocation });
+  } catch (error) {
+    if (!(error instanceof GraphQLError)) throw error;
+    if (error.message.endsWith("tokens. Parsing aborted.")) throw tooManyTokens(limits);
+    // A syntax error quotes the token that it met, which may be a password.
+    error.message = error.message.replace(/ (String|BlockString|Int|Float) ".*"\.$/s, " $1.");
+    throw error;
+  }
+  if (!noLocation) return document;
+  // Caches weigh a document by its length, and plugins look for its text.
+  const [first, last] = [
+    new Token(TokenKind.SOF, 0, 0, 0, 0),
+    new Token(TokenKind.EOF, text.length, text.length, 0, 0),
+  ];
+  return Object.assign(document, { loc: new Location(first, last, source) });
+}
