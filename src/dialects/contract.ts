@@ -42,6 +42,13 @@ export interface WriteParts {
   where?: SQL;
 }
 
+export interface Setting {
+  name: SQLWrapper;
+  value: SQLWrapper;
+  /** The column is NOT NULL, and only the database can tell whether the value is. */
+  mustNotBeNull?: boolean;
+}
+
 export interface InsertParts {
   table: CatalogTable;
   /** The table, under an alias only where RETURNING is "joined". */
@@ -126,7 +133,7 @@ export interface Fragments {
   /** Locks the rows that a SELECT reads. Only "delete" waits for "link", and "link" only for "delete". */
   lock(purpose: "link" | "update" | "delete", alias: string): SQL | undefined;
   insert(parts: InsertParts): SQL;
-  update(parts: WriteParts, settings: readonly { name: SQLWrapper; value: SQLWrapper }[]): SQL;
+  update(parts: WriteParts, settings: readonly Setting[]): SQL;
   delete(parts: WriteParts): SQL;
   returning(expressions: readonly SQLWrapper[]): SQL;
   /** A table's rows as a subquery of a write to that same table may read them. */

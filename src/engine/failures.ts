@@ -77,13 +77,15 @@ function violated(
 }
 
 function explainViolation(error: DatabaseError, model: Model, writes: Statement["writes"]): RequestError {
-  const { table, columns } = violated(error, model, writes?.table);
+  const { table, columns: named } = violated(error, model, writes?.table);
+  const computed = error.code === "NOT_NULL_VIOLATION" && !error.facts.column && !error.facts.domain;
+  const columns = computed ? (writes?.added.filter(({ catalog }) => catalog.notNull) ?? []) : named;
   const type = (table ?? writes?.table)?.types.row ?? "row";
   const fields = fieldsOf(columns);
   const listed = fields.join(" and ") || "values";
   const rule = error.facts.constraint ? ` "${error.facts.constraint}"` : "";
-  const fail = (message: string, hint?: string, named = fields) =>
-    new RequestError(error.code, { message, hint, fields: named, cause: error });
+  const fail = (message: string, hint?: string, blamed = fields) =>
+    new RequestError(error.code, { message, hint, fields: blamed, cause: error });
 
   switch (error.code) {
     case "UNIQUE_VIOLATION": {

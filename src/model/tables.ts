@@ -84,7 +84,10 @@ function withChosenTypes({ catalog, settings }: ChosenTable): CatalogTable {
     const { underlying } = column.type;
     const chosen = Object.hasOwn(settings.columns, column.name) ? settings.columns[column.name] : undefined;
     if (!underlying || !chosen) return column;
-    const retyped = chosen.type !== undefined && chosen.type !== scalarOf(column.type);
+    const retyped =
+      chosen.type !== undefined &&
+      chosen.type !== scalarOf(column.type) &&
+      (!chosen.codec || chosen.type === "BigInt" || column.type.kind !== "int");
     const codesAreNumbers = Object.values(chosen.enum ?? {}).some((code) => typeof code === "number");
     return retyped || (codesAreNumbers && column.type.kind === "boolean")
       ? { ...column, type: underlying }

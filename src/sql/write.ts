@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import { certain } from "../core/errors.js";
-import type { Change, Returning, WritePlan } from "../plan/write.js";
+import type { Setting } from "../dialects/contract.js";
+import type { Assigned, Change, Returning, WritePlan } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
 import { Assignments, type Made, waysOf } from "./assignment.js";
 import type { Selection } from "./compiled.js";
@@ -15,10 +16,14 @@ export interface CompiledWrite extends Selection {
   made: Made[];
   /** The rows of an insert, where they have to be spelled into its statement. */
   values?: ValuesList;
+  /** It updates beside a row set, on a database that may then replace a NULL in place of refusing it. */
+  mayHideNulls?: boolean;
 }
 
 export const returnsNothing = ({ columns, outputs, checks = [] }: Returning) =>
   columns.length + outputs.length + checks.length === 0;
+
+const isApplied = (assigned: Assigned) => waysOf(assigned).some(({ kind }) => kind === "applied");
 
 /** Each item is a change. An insert returns its rows in the items' order; other writes return ordinals. */
 export function compileWrite(compiler: Compiler, plan: Guarded<WritePlan>): CompiledWrite {
@@ -32,15 +37,14 @@ export function compileWrite(compiler: Compiler, plan: Guarded<WritePlan>): Comp
   if (!inserting) compiler.writing = table;
 
   // Beside a row set, every database computes all of a row's new values before it assigns any.
-  const readsOthers = plan.assignments.some(({ value }) =>
-    waysOf(value).some(({ kind }) => kind === "applied"),
-  );
+  const readsOthers = plan.assignments.some(({ value }) => isApplied(value));
   const changes = new Inputs<Change>(compiler, plan.many || (readsOthers && !capabilities.assignsAtOnce));
   const assignments = new Assignments(scope, changes, inserting);
   const listed = inserting && capabilities.insertsByValues ? compileValues(compiler, plan) : undefined;
-  const settings = plan.assignments.map(({ column, value }) => ({
+  const settings: Setting[] = plan.assignments.map(({ column, value }) => ({
     name: sql.identifier(column.name),
     value: listed ? sql`` : assignments.value(column, value),
+    mustNotBeNull: column.catalog.notNull && isApplied(value),
   }));
   const projection = projectReturning(shown, plan.returning, false);
   const ordinal = joined && plan.many && !inserting ? projection.add(changes.ordinal) : undefined;
@@ -88,6 +92,7 @@ export function compileWrite(compiler: Compiler, plan: Guarded<WritePlan>): Comp
     ...projection.selection(statement, ordinal),
     made: listed?.made ?? assignments.made,
     values: listed,
+    mayHideNulls: plan.statement === "update" && changes.many && !joined,
   };
 }
 

@@ -29,6 +29,14 @@ const labelsOf = (type: ColumnType) => listOf((type.enum?.labels ?? []).map((eac
 const positionOf = (type: ColumnType, label: SQLWrapper) =>
   sql`if(${label} is null, null, field(${label}, ${labelsOf(type)}))`;
 
+/** Rounded just as `averageText` shows it, so that a cursor or a filter which holds an average meets it again. */
+function average({ scale = 0 }: ColumnType, value: SQLWrapper): SQL {
+  // By itself, an average gets only four places more than what it is taken of.
+  const long = sql`avg(${value} + 0.${sql.raw("0".repeat(26))})`;
+  const places = sql`16 - 4 * floor(log10(abs(${long}) + 1e-99) / 4)`;
+  return sql`round(${long}, least(greatest(${places}, ${sql.raw(String(scale))}), 30))`;
+}
+
 type ComparisonSql = Pick<
   Fragments,
   "compare" | "collated" | "same" | "isNull" | "orderTerm" | "aggregate" | "like" | "equalsIgnoringCase"
@@ -83,9 +91,7 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
     aggregate(aggregation, type, value) {
       const of = (argument: SQLWrapper) => sql`${sql.raw(aggregation)}(${argument})`;
       if (type.enum) return sql`elt(${of(positionOf(type, value))}, ${labelsOf(type)})`;
-      // An average gets only four places more than what it is taken of.
-      const exact = aggregation === "avg" && type.kind !== "double";
-      return of(exact ? sql`${value} + 0.${sql.raw("0".repeat(26))}` : value);
+      return aggregation === "avg" && type.kind !== "double" ? average(type, value) : of(value);
     },
 
     like(type, column, pattern, ignoreCase) {

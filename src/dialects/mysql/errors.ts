@@ -11,8 +11,9 @@ interface DriverError {
 
 type Facts = DatabaseError["facts"];
 
-/** The largest unsigned number. Adding 1 to it is how a statement is made to fail, and the message quotes it. */
+/** SQL cannot raise an error, but adding to one of these can overflow, and the message then quotes it. */
 export const roundingMark = "18446744073709551615";
+export const nullMark = "18446744073709551614";
 
 const name = "`((?:[^`]|``)*)`";
 const unquoted = (text: string | undefined) => text?.replaceAll("``", "`");
@@ -104,7 +105,10 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
     return new DatabaseError("REJECTED", message, { state });
   const violated = violation(errno, message, state);
   if (violated) return violated.code === "UNIQUE_VIOLATION" && !mariadb ? withTableOfKey(violated) : violated;
-  if (errno === 1690 && message.includes(`${roundingMark} + `))
+  const mark = errno === 1690 && /'\(?(\d{20}) \+ /.exec(message)?.[1];
+  if (mark === nullMark)
+    return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
+  if (mark === roundingMark)
     return new DatabaseError("BAD_USER_INPUT", "the update's result would be rounded to fit its column", {
       state,
     });

@@ -2,9 +2,10 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { customType, MySqlDialect, mysqlTable } from "drizzle-orm/mysql-core";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { clauses, listOf, referenceTo, renderWith, standardSql } from "../common/standard-sql.js";
-import type { Fragments } from "../contract.js";
+import type { Fragments, Setting } from "../contract.js";
 import { nativeOf, typeFor, typeOf } from "./column-types.js";
 import { comparisonSql, fitsCharset, likeColumn } from "./comparison-sql.js";
+import { nullMark } from "./errors.js";
 import { jsonSql } from "./json-sql.js";
 import { parse, quoted } from "./placeholders.js";
 import { timeSql, utcToSession } from "./time-sql.js";
@@ -40,6 +41,10 @@ const isSmall = ({ kind }: ColumnType) => kind === "int" || kind === "boolean";
 
 /** A narrower type would cut a value short, or make it NULL, in silence. */
 const cellType = (type: ColumnType) => sql.raw(isSmall(type) ? "bigint" : "longtext character set utf8mb4");
+
+/** An update beside a row set may store 0 or "" in the place of a NULL that its column refuses. */
+const settingSql = ({ value, mustNotBeNull }: Setting) =>
+  mustNotBeNull ? sql`if(${sql.raw(nullMark)} + 2 * (${value} is null), ${value}, null)` : value;
 
 /** The server puts a longer text in no index of its own making. */
 const longestIndexed = 255;
@@ -101,7 +106,7 @@ export function mysqlFragments(mariadb: boolean): Fragments {
     update: ({ target, alias, rows, where }, settings) =>
       clauses(
         sql`update ${fromRowSet(rows, target)} set`,
-        listOf(settings.map(({ name, value }) => sql`${alias}.${name} = ${value}`)),
+        listOf(settings.map((setting) => sql`${alias}.${setting.name} = ${settingSql(setting)}`)),
         where,
       ),
     delete: ({ target, alias, rows, where }) =>

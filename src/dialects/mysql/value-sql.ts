@@ -110,7 +110,6 @@ export function valueSql(mariadb: boolean): ValueSql {
 function unrounded({ kind, scale }: ColumnType, expression: SQLWrapper): SQLWrapper {
   const places = kind === "int" || kind === "bigint" ? 0 : kind === "decimal" ? scale : undefined;
   if (places === undefined) return expression;
-  // SQL cannot raise an error, but an overflow can.
   const rounds = sql`(${expression} <> round(${expression}, ${sql.raw(String(places))}))`;
   return sql`if(${sql.raw(roundingMark)} + ${rounds}, ${expression}, null)`;
 }

@@ -59,7 +59,7 @@ export async function markedFamily(
       returning: cascadeColumns(of),
       deleted: "ONLY",
       lock: "update",
-      stamp: true,
+      stamp: !!of.catalog.writeStamps,
     });
 
   const roots = await findMarked(

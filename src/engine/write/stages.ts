@@ -46,7 +46,25 @@ export class Stages {
     });
   }
 
+  /**
+   * Refuses the NULLs that some database would replace in silence: by a counter's next number in an insert,
+   * and by 0 or "" in an update of many rows.
+   */
+  refuseNulls(changes: readonly Change[], statement: "insert" | "update"): void {
+    const { table } = this;
+    for (const { catalog, position, name } of table.columns) {
+      if (!catalog.notNull || (statement === "insert" && !catalog.counts)) continue;
+      const isNull = ({ set, made }: Change) =>
+        (set[position] === undefined ? made : set)?.[position] === null;
+      if (!changes.some(isNull)) continue;
+      const error = new DatabaseError("NOT_NULL_VIOLATION", "", { column: name });
+      const failed = { writes: { table, statement, added: [] }, slots: [] };
+      throw explainFailure(error, this.execution.environment.model, failed);
+    }
+  }
+
   #send(write: CompiledWrite, changes: readonly Change[]): Promise<Rows> {
+    if (write.mayHideNulls) this.refuseNulls(changes, "update");
     if (!write.values) return this.execution.run(write.statement, { values: this.values, items: changes });
     return this.#sendValues(write, changes).then((parts) =>
       counted(

@@ -1,7 +1,7 @@
 import { Stored, type Value } from "../../catalog/value.js";
 import { remember } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";
-import { type Codecs, DatabaseError, type Row, type Rows } from "../../dialects/contract.js";
+import type { Codecs, Row, Rows } from "../../dialects/contract.js";
 import type { Column, Table } from "../../model/model.js";
 import type { Values } from "../../plan/param.js";
 import { always, type Condition, type Source, sourceOf, type Visibility } from "../../plan/read.js";
@@ -24,7 +24,6 @@ import { compileWriteOrStages, type StagedWrite } from "../../sql/staged-write.j
 import type { Compiler, Statement } from "../../sql/statement.js";
 import type { CompiledWrite } from "../../sql/write.js";
 import type { Execution } from "../execution.js";
-import { explainFailure } from "../failures.js";
 import { withBlame } from "./blame.js";
 import { makeValues } from "./made-values.js";
 import { insertSkippingDuplicates } from "./skip-duplicates.js";
@@ -149,7 +148,7 @@ export class Statements {
       write = writer(this.cache, action, table, items, own);
     }
     const run = async (some: readonly Change[]) => {
-      if (action === "create") refuseNullCounters(execution, table, some);
+      if (action === "create" && !table.catalog.triggers.beforeInsert) stages.refuseNulls(some, "insert");
       if (skipsByHand) return insertSkippingDuplicates(this, table, some, (part) => stages.run(write, part));
       const rows = await stages.run(write, some);
       if (action !== "create" || options.skipDuplicates || rows.count >= some.length) return rows;
@@ -207,19 +206,6 @@ function lockOrder(
     columns.map(({ type }, at) => (codecs.encode(type, key[at] ?? null) ?? "").padStart(20)).join(),
   );
   return [...texts.entries()].sort(([, a], [, b]) => (a < b ? -1 : Number(a > b))).map(([at]) => at);
-}
-
-/** Some databases take NULL as a request for the next number. */
-function refuseNullCounters({ environment }: Execution, table: Table, changes: readonly Change[]): void {
-  if (table.catalog.triggers.beforeInsert) return;
-  for (const { catalog, position, name } of table.columns) {
-    if (!catalog.counts || !catalog.notNull || !changes.some(({ set }) => set[position] === null)) continue;
-    const error = new DatabaseError("NOT_NULL_VIOLATION", "", { column: name });
-    throw explainFailure(error, environment.model, {
-      writes: { table, statement: "insert", added: [] },
-      slots: [],
-    });
-  }
 }
 
 const plainWays = [{ kind: "given" }, { kind: "added" }] as const;
