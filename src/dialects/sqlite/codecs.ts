@@ -6,13 +6,17 @@ import type { Codecs, Decoder } from "../contract.js";
 import { unreadable } from "./errors.js";
 import { decimalText, doubleText, isNumberText, showAverage, showDecimal, showSum } from "./numbers.js";
 import { blobMark } from "./result-rows.js";
-import { standardDate, standardTime, standardTimeOfDay } from "./times.js";
+import { standardDate, standardForms, standardTime, standardTimeOfDay } from "./times.js";
 
 export const isNumeric = ({ kind }: ColumnType) =>
   kind === "int" || kind === "bigint" || kind === "decimal" || kind === "double" || kind === "boolean";
 
 const isInteger = (text: string) => /^-?\d+$/.test(text);
 const quoted = (text: string | undefined) => text && `"${text}"`;
+
+/** A column that is declared JSON has numeric affinity. */
+const becomesNumber = ({ native }: ColumnType, json: string) =>
+  native.stored === "numeric" && isNumberText(json);
 
 function isJson(text: string): boolean {
   try {
@@ -59,7 +63,10 @@ function reader(type: ColumnType): (text: string) => string | undefined {
     case "uuid":
       return (text) => (/^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text) ? `"${text}"` : undefined);
     case "json":
-      return (text) => (isJson(text) ? text : undefined);
+      return (text) => {
+        const json = becomesNumber(type, text) && !isInteger(text) ? String(Number(text)) : text;
+        return isJson(json) ? json : undefined;
+      };
     case "bytes":
       return (text) =>
         text[0] === blobMark ? `"${Buffer.from(text.slice(1), "hex").toString("base64")}"` : undefined;
@@ -103,13 +110,10 @@ export const codecs: Codecs = {
         return doubleText(Number(value));
       case "bytes":
         return blobMark + Buffer.from(text, "base64").toString("hex").toUpperCase();
-      case "dateTime":
-      case "localDateTime":
-        return standardTime(text) ?? text;
-      case "localTime":
-        return standardTimeOfDay(text) ?? text;
+      case "json":
+        return becomesNumber(type, text) ? decimalText(text) : text;
       default:
-        return text;
+        return standardForms[type.kind]?.(text) ?? text;
     }
   },
   pack: (values) => JSON.stringify(values),

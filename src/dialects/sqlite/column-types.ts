@@ -52,7 +52,7 @@ const problems: Partial<Record<ValueKind, Problem>> = {
 
 /** Where the affinity is numeric, text that looks like a number becomes one. */
 const conversionProblems: Partial<Record<ValueKind, Problem>> = {
-  json: (value) => (isNumberText(String(value)) && !survives(String(value), 15) ? inexact : undefined),
+  json: (value) => (isNumberText(String(value)) && !survives(String(value)) ? inexact : undefined),
   other(value) {
     const text = String(value);
     if (!isNumberText(text.trim())) return undefined;

@@ -1,10 +1,12 @@
 import { pathToFileURL } from "node:url";
 import Libsql from "libsql";
 import { LRUCache } from "lru-cache";
+import { messageOf } from "../../core/errors.js";
 import { tooManyBytes } from "../../core/memory.js";
 import { DatabaseError } from "../contract.js";
 import { isBusy, translateError } from "./errors.js";
 import { packedRowName, packedSelect, type Result, toResult, unpack } from "./result-rows.js";
+import { shallow } from "./shallow.js";
 import { outline, splitAt, tokenize } from "./tokens.js";
 
 export type Parameters = readonly (string | null)[];
@@ -112,12 +114,24 @@ export class Connection {
     // The driver would run the first statement and drop the rest.
     if (verb === "" || (verb !== "create" && splitAt(tokens, ";").length > 1))
       throw new Error("the SQL must be one statement");
-    let statement = handle.prepare<[Parameters]>(text);
+    const compile = (whole: string, wrap = (inner: string) => inner) => {
+      try {
+        return handle.prepare<[Parameters]>(wrap(whole));
+      } catch (error) {
+        if (messageOf(error) !== "parser stack overflow") throw error;
+        try {
+          return handle.prepare<[Parameters]>(wrap(shallow(whole)));
+        } catch {
+          throw error;
+        }
+      }
+    };
+    let statement = compile(text);
     const names = statement.columns().map(({ name }) => name);
     if (verb === "select" || verb === "values") {
       const select = tokens.at(-1)?.source === ";" ? text.slice(0, text.lastIndexOf(";")) : text;
       const mostBytes = Math.min(Math.max(this.file.maxResponseBytes, leastResultBytes), mostResultBytes);
-      statement = handle.prepare<[Parameters]>(packedSelect(select, names.length, mostBytes));
+      statement = compile(select, (inner) => packedSelect(inner, names.length, mostBytes));
       return { statement: statement.raw(), rows: "packed", names, writes: false };
     }
     const rows = names.length === 0 ? "none" : names[0] === packedRowName ? "packedEach" : "plain";
@@ -126,7 +140,7 @@ export class Connection {
   }
 
   query(text: string, parameters: Parameters): Result {
-    const { statement, rows, names } = this.prepare(text);
+    const { statement, rows, names, writes } = this.prepare(text);
     try {
       switch (rows) {
         case "packed":
@@ -136,8 +150,12 @@ export class Connection {
             statement.all(parameters).map((row) => this.#unpack(row)),
             names,
           );
-        case "plain":
-          return toResult(statement.all(parameters) as unknown[][], names);
+        case "plain": {
+          const result = toResult(statement.all(parameters) as unknown[][], names);
+          // An EXPLAIN that has given all its rows still counts as running, and keeps its lock. `get` resets it.
+          if (!writes) statement.get(parameters);
+          return result;
+        }
         case "none":
           return toResult([], names, statement.run(parameters).changes);
       }

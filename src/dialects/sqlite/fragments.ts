@@ -1,16 +1,18 @@
-import { Column, is, type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { Column, is, Param, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { customType, sqliteTable } from "drizzle-orm/sqlite-core";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { listOf, referenceTo, standardSql } from "../common/standard-sql.js";
 import { type Fragments, respelled } from "../contract.js";
 import { isNumeric } from "./codecs.js";
 import { typeFor } from "./column-types.js";
+import { unreadable } from "./errors.js";
 import { compareJson, hasKey, jsonAt, whenSameJsonType } from "./json-sql.js";
 import { add, aggregateType, asText, total, unrounded, whole, withoutNoise } from "./number-sql.js";
 import { anyCaseGlob, likeToGlob } from "./patterns.js";
 import { render } from "./render.js";
 import { constant, letting, refuseStored } from "./sql-parts.js";
 import { bucket, comparableTime, dayBounds, hasDate, laterThan, now } from "./time-sql.js";
+import { standardForms } from "./times.js";
 import { shownAs, writeSql } from "./write-sql.js";
 
 const declaredColumn = customType<{ data: string; config: { type: string } }>({
@@ -20,6 +22,7 @@ const declaredColumn = customType<{ data: string; config: { type: string } }>({
 // Fragments are handed back what other fragments made. These say what such an expression was made of.
 const storedColumns = new WeakMap<SQLWrapper, SQLWrapper>();
 const exactTotals = new WeakMap<SQLWrapper, SQL>();
+const plainParameters = new WeakMap<SQLWrapper, SQLWrapper>();
 const integerLiterals = new WeakMap<SQLWrapper, SQL>();
 
 /** A column of no known type holds numbers and text alike. Text that is how a number is shown counts as that number. */
@@ -29,12 +32,16 @@ function comparableValue({ native: { collation } }: ColumnType, value: SQLWrappe
   return collation ? sql`${either} collate ${sql.identifier(collation)}` : either;
 }
 
+function misstored(type: ColumnType): never {
+  throw unreadable(type);
+}
+
 function plainText(type: ColumnType, value: SQLWrapper): SQLWrapper {
   return type.kind === "other" ? asText(storedColumns.get(value) ?? value) : value;
 }
 
 function shown(type: ColumnType, value: SQLWrapper): SQLWrapper {
-  if (type.kind === "json") return sql`iif(typeof(${value}) = 'blob', json(${value}), ${asText(value)})`;
+  if (type.kind === "json") return sql`iif(typeof(${value}) = 'blob', json(${value}), ${value})`;
   return plainText(type, value);
 }
 
@@ -53,15 +60,24 @@ export const fragments: Fragments = {
   readable: (type, column) => shownAs(type, column, shown(type, column)),
   selected: (type, value) => exactTotals.get(value) ?? shown(type, value),
   comparable(type, value) {
-    const timed = hasDate(type) || type.kind === "localTime";
-    if (!timed && type.kind !== "other") return value;
-    const comparable = timed ? comparableTime(type, value) : comparableValue(type, value);
+    // The JSON functions would take a lone double to 15 digits.
+    if (type.kind === "json")
+      return sql`iif(typeof(${value}) = 'real', printf('%!.17e', ${value}), ${value})`;
+    const standard = standardForms[type.kind];
+    if (!standard && type.kind !== "other") return value;
+    const parameter = plainParameters.get(value);
+    if (standard && parameter) return respelled(parameter, (text) => standard(text) ?? misstored(type));
+    const comparable = standard ? comparableTime(type, value) : comparableValue(type, value);
     if (is(value, Column)) storedColumns.set(comparable, value);
     return comparable;
   },
   parameter(type, parameter) {
     if (type.kind === "bytes") return sql`unhex(substr(${parameter}, 2))`;
-    if (!isNumeric(type)) return sql`${parameter}`;
+    if (!isNumeric(type)) {
+      const text = sql`${parameter}`;
+      if (is(parameter, Param)) plainParameters.set(text, parameter);
+      return text;
+    }
     // A partial index serves only a statement that spells its condition out.
     if (type.kind !== "double" && integerLiterals.has(parameter))
       return sql`${integerLiterals.get(parameter)}`;

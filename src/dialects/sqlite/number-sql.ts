@@ -52,6 +52,18 @@ function fitting(type: ColumnType, value: SQLWrapper): SQL {
 const isExact = ({ kind }: ColumnType) => kind === "int" || kind === "bigint" || kind === "decimal";
 
 export function unrounded(type: ColumnType, expression: SQLWrapper): SQLWrapper {
+  const { maxCharacters } = type;
+  if (maxCharacters !== undefined) {
+    const tooLong = refuse({
+      code: "BAD_USER_INPUT",
+      message: `the result is longer than ${maxCharacters} characters`,
+    });
+    return letting(
+      "result",
+      expression,
+      (text) => sql`iif(length(${text}) > ${constant(maxCharacters)}, ${tooLong}, ${text})`,
+    );
+  }
   if (!isExact(type)) return expression;
   const result = letting(
     "raw",

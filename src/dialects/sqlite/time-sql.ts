@@ -15,12 +15,11 @@ export const hasDate = ({ kind }: ColumnType) =>
 
 /** The SQL twin of `standardTime`. datetime() would round the fraction to a millisecond, so that goes round it. */
 function standardTime(value: SQLWrapper): SQL {
-  const zone = sql`iif(substr(${value}, 20, 1) = '.', ltrim(substr(${value}, 20), '.0123456789'), substr(${value}, 20))`;
-  const fraction = sql`rtrim(rtrim(substr(${value}, 20, max(0, length(${value}) - 19 - length(${zone}))), '0'), '.')`;
-  const whole = sql`upper(substr(${value}, 1, 19) || ${zone})`;
+  const zone = sql`ltrim(substr(${value}, 20), iif(substr(${value}, 20, 1) = '.', '.0123456789', ''))`;
+  const parts = sql`select substr(${value}, 1, 19) || ${zone} as whole, replace(substr(${value}, 20), ${zone}, '') as fraction`;
   // SQLite reads an offset only as +hh:mm.
-  const readable = sql`case when ${value} glob '*:*[+-]??' then ${whole} || ':00' when ${value} glob '*:*[+-][0-9][0-9][0-9][0-9]' then substr(${whole}, 1, length(${whole}) - 2) || ':' || substr(${value}, -2) else ${whole} end`;
-  return sql`iif(${value} glob '????-??-??*', datetime(${readable}) || ${fraction}, null)`;
+  const readable = sql`case when whole glob '*:*[+-]??' then whole || ':00' when whole glob '*:*[+-][0-9][0-9][0-9][0-9]' then substr(whole, -2, -99) || ':' || substr(whole, -2) else whole end`;
+  return sql`(select datetime(upper(${readable})) || rtrim(rtrim(fraction, '0'), '.') from (${parts}) where whole glob '????-??-??*')`;
 }
 
 /** A time in any of its spellings as text that sorts. What is no time fails: it would sort before or after them all. */

@@ -1,15 +1,17 @@
+import type { ValueKind } from "../../catalog/catalog.js";
+
 // Times are text. They are written as SQLite's own functions write them, with any fraction of a second
 // after that, which is also the form in which they sort: "2024-03-09 18:30:00.25".
 
 const spelling =
-  /^(\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01]))(?:[T ]((?:[01]\d|2[0-3]):[0-5]\d)(?:(:[0-5]\d)(\.\d+)?)? ?(?:Z|([+-])(\d\d)(?::?(\d\d)(?::(\d\d))?)?)?)?$/i;
+  /^(\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01]))(?:[T ]((?:[01]\d|2[0-3]):[0-5]\d)(?:(:[0-5]\d)(\.\d+)?)? ?(?:Z|([+-])(\d\d)(?::?(\d\d)(?::(\d\d))?)?)?)?$/;
 
 const trimmed = (fraction = "") => fraction.replace(/\.?0*$/, "");
 
 /** A time in the form that sorts, moved to UTC if it has an offset. Undefined when it is no time of the years 1 to 9999. */
 export function standardTime(text: string): string | undefined {
   const [, day, minute = "00:00", second = ":00", fraction, sign, hours, minutes = 0, seconds = 0] =
-    spelling.exec(text) ?? [];
+    spelling.exec(text.toUpperCase()) ?? [];
   if (!day) return undefined;
   let whole = `${day} ${minute}${second}`;
   if (sign) {
@@ -30,6 +32,13 @@ export function standardTimeOfDay(text: string): string | undefined {
     /^((?:[01]\d|2[0-4]):[0-5]\d)(?:(:[0-5]\d)(\.\d+)?)?$/.exec(text) ?? [];
   return minute && minute + second + trimmed(fraction);
 }
+
+export const standardForms: Partial<Record<ValueKind, (text: string) => string | undefined>> = {
+  dateTime: standardTime,
+  localDateTime: standardTime,
+  date: standardDate,
+  localTime: standardTimeOfDay,
+};
 
 const secondsToText = (seconds: number) =>
   new Date(seconds * 1000).toISOString().slice(0, 19).replace("T", " ");

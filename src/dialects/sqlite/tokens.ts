@@ -5,6 +5,8 @@ export interface Token {
   text: string;
   /** As it was written. For a bracket, what is between the brackets. */
   source: string;
+  /** Where `source` is in the whole text. */
+  start: number;
   inside: Token[];
 }
 
@@ -35,13 +37,20 @@ export function tokenize(text: string): Token[] {
         kind: "bracket",
         text: "",
         source: text.slice(closed.start, index),
+        start: closed.start,
         inside: tokens,
       });
       tokens = closed.outer;
     } else if (kind === "string" || kind === "name") {
       const quote = source.slice(-1);
-      tokens.push({ kind, text: source.slice(1, -1).replaceAll(quote + quote, quote), source, inside: [] });
-    } else if (kind) tokens.push({ kind, text: source, source, inside: [] });
+      tokens.push({
+        kind,
+        text: source.slice(1, -1).replaceAll(quote + quote, quote),
+        source,
+        start: index,
+        inside: [],
+      });
+    } else if (kind) tokens.push({ kind, text: source, source, start: index, inside: [] });
   }
   return open[0]?.outer ?? tokens;
 }
