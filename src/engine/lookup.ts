@@ -13,76 +13,70 @@ interface Request {
   key: Row;
 }
 
+/** A row, none, or the batch's failure. Undefined leaves the request to read by itself. */
+type Found = Row | null | Error | undefined;
+
 const mostKeysInBatch = 500;
+
+async function together({ statement, ordinal }: Selection, requests: readonly Request[]): Promise<Found[]> {
+  if (requests.length === 1) return [undefined];
+  const executions = requests.map(({ execution }) => execution);
+  try {
+    const rows = await certain(executions[0]).run(statement, { values: [], items: requests }, executions);
+    const found = new Array<Found>(requests.length).fill(null);
+    for (const row of rows) found[Number(row[certain(ordinal)]) - 1] ??= row;
+    return found;
+  } catch (error) {
+    // One request's key must not fail the others, nor show them its error. An outage is everyone's.
+    const isOutage =
+      error instanceof RequestError && /^(UNAVAILABLE|TIMEOUT)$/.test(error.code) && error.cause;
+    return requests.map(() => (isOutage ? error : undefined));
+  }
+}
+
+/** Single claims travel with each key. Other claims, and the session's settings, hold for a whole statement. */
+async function inCompanies(selection: Selection, requests: readonly Request[]): Promise<Found[]> {
+  const personal = selection.statement.slots.filter(({ about }) => about.personal);
+  const companies = groupBy(requests.keys(), (at) => {
+    const { batchKey, caller } = certain(requests[at]).execution;
+    if (personal.length === 0) return batchKey;
+    try {
+      return JSON.stringify([batchKey, personal.map((slot) => slot.read({ values: [] }, caller))]);
+    } catch {
+      return at;
+    }
+  });
+  if (companies.size === 1) return together(selection, requests);
+  const found = new Array<Found>(requests.length);
+  await Promise.all(
+    [...companies.values()].map(async (places) => {
+      const rows = await together(
+        selection,
+        places.map((at) => certain(requests[at])),
+      );
+      for (const [place, at] of places.entries()) found[at] = rows[place];
+    }),
+  );
+  return found;
+}
 
 /** Reads one row by a key. Look-ups that arrive together, from any requests, share one statement. */
 export function lookupReader(
   plan: Lookup,
-  compiled: CompiledLookup,
+  { one, many }: CompiledLookup,
 ): (execution: Execution, values: Values) => Promise<string> {
-  const { one } = compiled;
-  let selection: Selection | undefined;
-  const shared = () => {
-    selection ??= certain(compiled.many)();
-    return selection;
-  };
-  const alone = async ({ execution, key }: Request, values: Values = []) =>
-    (await execution.run(one.statement, { values, items: [{ key, execution }] }))[0] ?? null;
-
-  async function together(requests: readonly Request[]): Promise<(Row | Error | null)[]> {
-    const first = certain(requests[0]);
-    if (requests.length === 1) return [await alone(first)];
-    const many = shared();
-    const found = new Array<Row | null>(requests.length).fill(null);
-    try {
-      const rows = await first.execution.run(
-        many.statement,
-        { values: [], items: requests },
-        requests.map(({ execution }) => execution),
-      );
-      for (const row of rows) found[Number(row[certain(many.ordinal)]) - 1] ??= row;
-      return found;
-    } catch (error) {
-      // One request's key must not fail the others, nor show them its error. An outage is everyone's.
-      if (error instanceof RequestError && (error.code === "UNAVAILABLE" || error.code === "TIMEOUT"))
-        throw error;
-      return Promise.all(requests.map((request) => alone(request).catch((own: Error) => own)));
-    }
-  }
-
-  /** Single claims travel with each key. The others are parameters of the whole statement, so they must agree. */
-  function companyOf({ execution }: Request): string | symbol {
-    const personal = shared().statement.slots.filter(({ about }) => about.personal);
-    try {
-      return JSON.stringify([
-        execution.batchKey,
-        personal.map((slot) => slot.read({ values: [] }, execution.caller)),
-      ]);
-    } catch {
-      return Symbol();
-    }
-  }
-
-  async function inCompanies(requests: readonly Request[]): Promise<(Row | Error | null)[]> {
-    const isPlain = () =>
-      !shared().statement.slots.some(({ about }) => about.personal) &&
-      requests.every(({ execution }) => execution.batchKey === "");
-    if (requests.length === 1 || isPlain()) return together(requests);
-    const found = new Map<Request, Row | Error | null>();
-    const read = async (company: Request[]) => {
-      const rows = await together(company).catch((error: Error) => company.map(() => error));
-      for (const [at, request] of company.entries()) found.set(request, rows[at] ?? null);
-    };
-    await Promise.all([...groupBy(requests, companyOf).values()].map(read));
-    return requests.map((request) => found.get(request) ?? null);
-  }
-
-  // Requests on different sockets arrive in different ticks, so the default scheduler would batch none.
-  const loader = new DataLoader(inCompanies, {
-    cache: false,
-    batchScheduleFn: setImmediate,
-    maxBatchSize: mostKeysInBatch,
-  });
+  let shared: Selection | undefined;
+  const loader =
+    many &&
+    new DataLoader(
+      async (requests: readonly Request[]) => {
+        if (requests.length === 1) return [undefined];
+        shared ??= many();
+        return inCompanies(shared, requests);
+      },
+      // Requests on different sockets arrive in different ticks, so the default scheduler would batch none.
+      { cache: false, batchScheduleFn: setImmediate, maxBatchSize: mostKeysInBatch },
+    );
 
   return async (execution, values) => {
     const { codecs } = execution.environment.database.dialect;
@@ -90,7 +84,12 @@ export function lookupReader(
       codecs.encode(column.type, certain(plan.key[index]).get(values)),
     );
     const request = { execution, key };
-    const row = await (compiled.many && execution.mayBatch ? loader.load(request) : alone(request, values));
+    const row = await execution.budget.inTurn(async () => {
+      const found = loader && execution.mayBatch ? await loader.load(request) : undefined;
+      return found === undefined
+        ? (await execution.run(one.statement, { values, items: [request] }))[0]
+        : found;
+    });
     if (!row) return "null";
     execution.spend(1);
     return (await show(execution, one, values, [row]))(0, 0);

@@ -18,6 +18,7 @@ import { PlanCache } from "./plan-cache.js";
 import { Executor, resolveMember } from "./resolvers.js";
 import { rootMeanings } from "./root-meaning.js";
 import { buildSchema, type Resolvers } from "./schema/build.js";
+import { LazySchema } from "./schema/lazy-schema.js";
 import { withServerContext } from "./server-context.js";
 
 export interface GraphQLRequest {
@@ -68,7 +69,8 @@ export class Api {
       whole ??= buildSchema(engine.model, meanings, resolvers, extend);
       return whole;
     };
-    const schema = wholeSchema();
+    // Custom fields exist only in what Pothos builds.
+    const schema = extend ? wholeSchema() : new LazySchema(engine.model, meanings, resolvers);
     const stage: Stage = { schema, wholeSchema, meanings, engine, plans: new PlanCache() };
     this.#stage = stage;
     this.documents = new Documents(stage);

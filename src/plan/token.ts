@@ -1,5 +1,5 @@
 import type { Value } from "../catalog/value.js";
-import { parseJson } from "../core/json.js";
+import { jsonShape, parseJson } from "../core/json.js";
 import { ValueProblem } from "../model/value-problem.js";
 import { toOperand } from "../model/values.js";
 import { isNullable, valuedOf } from "./operand.js";
@@ -13,9 +13,14 @@ export function sealToken(json: string): string {
   return Buffer.from(json).toString("base64url");
 }
 
+/** Parsing can take thirty times the length in memory. */
+const mostValues = 100_000;
+
 export function openToken(token: unknown, noun: string): { label: string; items: unknown[] } {
   try {
-    const json = Buffer.from(String(token), "base64url").toString();
+    const bytes = Buffer.from(String(token), "base64url");
+    if (bytes.length > mostValues && jsonShape(bytes, mostValues).values > mostValues) throw new RangeError();
+    const json = bytes.toString();
     const [label, ...items] = sealToken(json) === token ? (parseJson(json) as unknown[]) : [];
     if (typeof label === "string" && json.startsWith("[")) return { label, items };
   } catch {

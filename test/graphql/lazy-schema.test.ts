@@ -1,0 +1,57 @@
+import { printType } from "graphql";
+import { describe, expect, test } from "vitest";
+import { sql } from "../../src/index.js";
+import { Project } from "../../src/project.js";
+import { demoScript } from "../docs/pages.js";
+import { serveShared } from "../support/api.js";
+import { noServer } from "../support/database.js";
+
+describe.skipIf(noServer)("the schema that is made as it is used", () => {
+  const served = serveShared(`${demoScript()};
+    create table int_filter (id int primary key, grid int[][], span interval, "true" bytea);
+    create view summary as select 1 as one;
+    create function totals(since date default '2020-01-01') returns table (day date, total numeric) stable language sql as 'select since, 1'`);
+  const config = {
+    functions: ["totals"],
+    tables: {
+      products: {
+        computed: { worth: { type: "Decimal", args: { rate: "Double" }, sql: (row) => sql`${row.price}` } },
+      },
+    },
+    roles: {
+      clerk: { orders: "all", order_lines: { create: true }, products: { read: { columns: ["name"] } } },
+    },
+  };
+
+  test.each([[undefined], [["clerk"]]])(
+    "finds every type of the whole one, each from a standing start, for the roles %j",
+    async (roles) => {
+      const project = await Project.open({ ...config, database: { url: served.database.url } });
+      const catalog = await project.readCatalog();
+      const fresh = async () => {
+        const api = await project.buildApi(catalog);
+        return roles ? api.forRoles(roles) : api;
+      };
+      try {
+        const types = Object.values((await fresh()).schema.getTypeMap());
+        const sample = await fresh();
+        for (const [at, type] of types.entries()) {
+          const { workingSchema } = at % 7 === 0 ? await fresh() : sample;
+          expect(printType(workingSchema.getType(type.name))).toBe(printType(type));
+        }
+        expect(sample.workingSchema.getType("Nothing")).toBeUndefined();
+        expect(Object.keys(sample.workingSchema.getTypeMap()).sort()).toEqual(
+          types.map(({ name }) => name).sort(),
+        );
+      } finally {
+        await project.database.close();
+      }
+    },
+  );
+
+  test("suggests a type's name the first time it is misspelt", async () => {
+    expect(
+      (await served.error("query ($where: ProductWher) { products(where: $where) { id } }")).message,
+    ).toMatch(/Did you mean .*"ProductWhere"/);
+  });
+});
