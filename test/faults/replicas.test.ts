@@ -1,9 +1,11 @@
+import { join } from "node:path";
+import Libsql from "libsql";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { Connections } from "../../src/dialects/postgres/connections.js";
 import { createGateway } from "../../src/index.js";
 import { needs } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";
-import { startCommand } from "../support/command.js";
+import { folderWith, startCommand } from "../support/command.js";
 import { memos, reader } from "./memos.js";
 import { ask, changed, eventually, startStandby } from "./servers.js";
 
@@ -173,7 +175,14 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
   });
 });
 
-test("replicas are refused where there is no server", async () => {
-  const database = { url: "pglite:", replicas: ["postgres://127.0.0.1/none"] };
-  await expect(createGateway({ database })).rejects.toThrow("Replicas need a PostgreSQL server");
+test.each([
+  [{ replicas: ["postgres://127.0.0.1/none"] }, "Replicas need a PostgreSQL server"],
+  [{ rowSecurity: { role: "member" } }, "Row-level security is PostgreSQL's"],
+])("another database refuses %j at start-up", async (more, message) => {
+  const file = join(folderWith(), "notes.db");
+  const database = { url: `sqlite:${file}`, ...more };
+  const client = new Libsql(file);
+  client.exec("create table note (id integer primary key)");
+  client.close();
+  await expect(createGateway({ database, log: () => {} })).rejects.toThrow(message);
 });
