@@ -64,7 +64,7 @@ export const database = z.strictObject({
     .min(1)
     .default(() => unnamedSchemas),
   poolSize: z.int().positive().default(10),
-  /** The URLs lead to a pooler in transaction mode, such as PgBouncer. */
+  /** The URLs lead to a pooler such as PgBouncer, which may be in transaction mode. */
   pooler: z.boolean().default(false),
   /** The URLs of streaming standbys, which take the queries. */
   replicas: z

@@ -9,7 +9,11 @@ import { expectNothingRemembered, memos, reader } from "./memos.js";
 import { ask, eventually, startPooler } from "./servers.js";
 
 async function open(url, config = {}) {
-  const gateway = await createGateway({ ...config, database: { url, pooler: true }, log: () => {} });
+  const gateway = await createGateway({
+    ...config,
+    database: { url, pooler: true, ...config.database },
+    log: () => {},
+  });
   onTestFinished(() => gateway.close());
   return gateway;
 }
@@ -77,6 +81,20 @@ describe("behind PgBouncer in transaction mode", needs("a PostgreSQL server"), (
     const write = `mutation ($input: SampleCreateInput!) { createSamples(inputs: [$input]) { nodes ${fields} } again: deleteSamplesWhere(where: { id: { eq: 2 } }) { affectedCount } }`;
     expect((await gateway.execute(write, { input })).data.createSamples.nodes).toEqual([input]);
     expect(await gateway.execute(`{ samples ${fields} }`)).toEqual({ data: { samples: [input] } });
+  });
+
+  test("JIT is off, as it is without a pooler unless the URL turns it on", async () => {
+    const { url } = await databaseWith("create view setting as select current_setting('jit') as jit");
+    const seen = [];
+    for (const database of [
+      { url: await startPooler(url, 1), pooler: true },
+      { url, pooler: false },
+      { url: `${url}?jit=on`, pooler: false },
+    ]) {
+      const gateway = await open(database.url, { database });
+      seen.push((await gateway.execute("{ settings { jit } }")).data.settings[0].jit);
+    }
+    expect(seen).toEqual(["off", "off", "on"]);
   });
 
   test("the statement timeout holds", async () => {

@@ -54,14 +54,15 @@ const queryOn = (client: Client, text: string, parameters: readonly unknown[]) =
 function watch(visit: Visit, query: Query<unknown>): () => void {
   const earlier = visit.onHangUp;
   let timer: NodeJS.Timeout | undefined;
-  let finished = false;
+  // The handler may stay in the chain after the query ends, and must not keep its rows in memory.
+  let running: Query<unknown> | undefined = query;
   const own = () => {
     earlier?.();
-    if (!finished) timer = setTimeout(() => query.cancel().catch(() => {}), cancelAfterMs);
+    if (running) timer = setTimeout(() => running?.cancel().catch(() => {}), cancelAfterMs);
   };
   visit.onHangUp = own;
   return () => {
-    finished = true;
+    running = undefined;
     clearTimeout(timer);
     if (visit.onHangUp === own) visit.onHangUp = earlier;
   };

@@ -50,6 +50,8 @@ export function primaryOnly(url: string): PoolOptions {
 /** What each connection is set to. Behind a pooler each transaction has to be, instead. */
 export const sessionSettings = ({ statementTimeoutMs }: ConnectionOptions) => ({
   statement_timeout: String(statementTimeoutMs),
+  // Compiling a large statement can take longer than running it, and the timeout cannot interrupt that.
+  jit: "off",
   ...outputSettings,
 });
 
@@ -93,7 +95,7 @@ export function connectionProblem(error: unknown): string {
     case "CONNECTION_DESTROYED":
       return "none of the hosts is of the kind wanted, which is a primary unless target_session_attrs says otherwise";
     case "08P01":
-      return `${messageOf(error)} (behind PgBouncer in transaction mode, set database.pooler)`;
+      return `${messageOf(error)} (behind PgBouncer, set database.pooler)`;
     case "QUEUE_TIMEOUT":
     case "CONNECT_TIMEOUT":
       return `there was no answer within ${connectTimeoutSeconds} seconds`;

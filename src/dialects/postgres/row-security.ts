@@ -41,7 +41,7 @@ const namesIn = (rows: Rows) => rows.map(([schema, name]) => ({ schema: schema ?
 export function rowSecurityOver(under: (settings: LocalSettings) => Access): RowSecurity {
   // The catalog's size is not the client's doing.
   const ask = (query: string, settings: LocalSettings = {}) =>
-    under({ statement_timeout: "0", jit: "off", ...settings })
+    under({ statement_timeout: "0", ...settings })
       .run(query, [])
       .then(namesIn);
   return {

@@ -38,10 +38,10 @@ export async function openServer(url: string, options: ConnectionOptions): Promi
         name,
         type: typeByObjectId(type),
       })),
-    // The catalog's size is not the client's doing, and compiling this query costs more than running it.
+    // The catalog's size is not the client's doing.
     introspect: (schemas, functions) =>
       primary
-        .under({ statement_timeout: "0", jit: "off" })
+        .under({ statement_timeout: "0" })
         .transaction("snapshot", (session) => introspect(session, schemas, functions)),
     lease: (count) => holder.take(count),
     async close() {
