@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statfsSync } from "node:fs";
 import { join } from "node:path";
 import { onCleanUp, temporaryFolder } from "../setup/cleanup.mjs";
 import { openDriver } from "./drivers.mjs";
@@ -18,7 +18,7 @@ const words = {
 /** Makes an empty file that is gone when the benchmark ends. It has no process, so its CPU is the server's. */
 export async function startSqlite() {
   // Whether a commit waits for the disk is each connection's choice. In memory, no contender's does.
-  const folder = temporaryFolder(existsSync(memoryFolder) ? memoryFolder : undefined);
+  const folder = temporaryFolder(hasRoom(memoryFolder) ? memoryFolder : undefined);
   const url = `sqlite:${join(folder, "bench.db")}`;
   const { rows, file, close } = await openDriver(url);
   onCleanUp(close);
@@ -26,4 +26,11 @@ export async function startSqlite() {
   await script("pragma journal_mode = wal");
   const [[version]] = await rows("select sqlite_version()", []);
   return { kind: "sqlite", title: "SQLite", version, url, folder, words, rows, script };
+}
+
+/** A container's is often 64 MB. */
+function hasRoom(folder) {
+  if (!existsSync(folder)) return false;
+  const { bavail, bsize } = statfsSync(folder);
+  return bavail * bsize > 2 ** 29;
 }

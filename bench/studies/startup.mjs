@@ -67,10 +67,10 @@ export const startup = {
       });
       return median;
     }
-    function checkTimes(subject, over, own, other, target) {
-      for (const [figure, until] of Object.entries({ readyMs: "ready", answeredMs: "the first answer" }))
+    function checkTimes(label, own, other, target) {
+      for (const [figure, until] of Object.entries({ readyMs: "ready", answeredMs: "answered" }))
         record.check({
-          figure: `${subject} until ${until}, ${over}`,
+          figure: `${label}: time until ${until}`,
           value: own[figure] / other[figure],
           ...target,
         });
@@ -79,16 +79,18 @@ export const startup = {
     const { rounds, contenders } = stage.options;
     const onFew = await time(few, "rowgate", small, rounds, { name: few });
     const onMany = await time(many, "rowgate", large, rounds, { name: many });
-    checkTimes("Time", `${many} over ${few}`, onMany, onFew, { atMost: 10 });
+    checkTimes(`${many} over ${few}`, onMany, onFew, { atMost: 10 });
 
-    // These two are slow, and so steady enough in one round.
-    if (contenders.includes("postgraphile")) {
-      const peer = await time(many, "postgraphile", large, 1, { flags: ["--stock"] });
-      checkTimes("PostGraphile's time", `over Rowgate's, ${many}`, peer, onMany, { atLeast: 5 });
-      const value = onMany.peakMb / peer.peakMb;
-      record.check({ figure: `Peak memory over PostGraphile, ${many}`, value, atMost: 1 });
-    }
+    // The rest are slow, and so steady enough in one round.
     const roles = await time(`${many}, ten roles`, "rowgate", large, 1, await withRoles());
-    checkTimes("Time", "for all of ten roles over none", roles, onMany, { below: 10 });
+    checkTimes("Ten roles over none", roles, onMany, { below: 10 });
+    if (!contenders.includes("postgraphile")) return;
+    const peer = await time(many, "postgraphile", large, 1, { flags: ["--stock"] });
+    checkTimes(`PostGraphile over Rowgate, ${many}`, peer, onMany, { atLeast: 5 });
+    record.check({
+      figure: `Peak memory over PostGraphile, ${many}`,
+      value: onMany.peakMb / peer.peakMb,
+      atMost: 1,
+    });
   },
 };
