@@ -33,9 +33,7 @@ async function peerProblem(stage, workload, servers) {
   const server = servers.find(({ name }) => name === peer);
   if (!server) return undefined;
   const expected = await expectedAnswers(workload, await stage.database());
-  return checkAnswers(workload, server, expected).catch((error) =>
-    error.message.split("\n")[0].slice(0, 100),
-  );
+  return checkAnswers(workload, server, expected).catch((error) => error.message.split(/[:\n]/)[0]);
 }
 
 export const mariadb = studyOn("mariadb");
