@@ -89,7 +89,8 @@ export class LiveQueries {
       throw overLimit(
         `The subscription's document and variables are larger than ${maxRequestBytes} bytes, which is live.maxRequestBytes.`,
       );
-    questionOf(this.current().api, request, credentials.caller);
+    const { caller } = credentials;
+    questionOf(this.current().api, request, caller).operation.announce(caller);
     return new Subscriber(request, credentials, this.#host).mailbox;
   }
 
