@@ -1,0 +1,48 @@
+import { expect, test } from "vitest";
+import { multiplexer } from "../../src/dialects/postgres/multiplex.js";
+import { neverPolls, overEvents, urlOf } from "../api/live/subscribers.js";
+import { serve, serveShared } from "../support/api.js";
+
+const api = serveShared("create table unused (id int primary key)");
+
+async function merged(text, runs) {
+  const statement = multiplexer.merge(text, runs, 100);
+  return (await api.sql(statement.text, statement.parameters)).map((row) => Object.values(row).map(String));
+}
+
+test("what only looks like a parameter is left alone", async () => {
+  const text = String.raw`select $1::int4 as "$1::int4", '$1::int4 '' ' as a$1, E'\' $1::int4' as b,
+    $x$ ' $1::int4 $x$ as c /* ' $1 */, $2::"pg_catalog"."text" as d -- it's $1`;
+  const literals = ["$1::int4 ' ", "' $1::int4", " ' $1::int4 "];
+  expect(
+    await merged(text, [
+      ["7", "p"],
+      ["8", null],
+    ]),
+  ).toEqual([
+    ["1", "7", ...literals, "p"],
+    ["2", "8", ...literals, "null"],
+  ]);
+});
+
+test.each(["$1", "$1::numeric(4, 1)", "$1::timestamp with time zone"])(
+  "a value that differs and is given as %s is not merged",
+  (parameter) => {
+    expect(multiplexer.merge(`select ${parameter}`, [["1"], ["2"]], 100)).toBeUndefined();
+  },
+);
+
+test("a merged result that is too long to hold at once still arrives whole", async () => {
+  const own = await serve(
+    `create table dot (id int primary key, seen boolean); insert into dot select generate_series(1, 9000)`,
+    { live: neverPolls },
+  );
+  const url = await urlOf(own);
+  const skips = Array.from({ length: 12 }, (_, index) => index);
+  const query = "subscription ($skip: Int) { dots(offset: $skip) { seen } }";
+  const lives = skips.map((skip) => overEvents(url, query, { skip }));
+  for (const live of lives) await live.data();
+  await own.data("mutation { updateDot(id: 9000, input: { seen: true }) { id } }");
+  for (const [skip, live] of lives.entries())
+    expect((await live.data()).dots.findIndex(({ seen }) => seen)).toBe(8999 - skip);
+});
