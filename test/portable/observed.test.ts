@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { serve } from "../support/api.js";
+import { target } from "../support/capabilities.js";
+import { native } from "../support/database.js";
 
 test("named reads and writes run under a comment, have plans, and write once", async () => {
   const api = await serve(
@@ -28,4 +30,8 @@ test("named reads and writes run under a comment, have plans, and write once", a
     data: { shelves: [{ books: 1 }], book: { shelf: { id: 1 } } },
     plans: expect.stringMatching(/scan|access_type/i),
   });
+  // Asking for a plan leaves no lock behind. With a write-ahead log, a reader's lock shows only at a checkpoint.
+  await api.sql("update shelf set books = 2");
+  if (target === "sqlite")
+    expect(await api.sql(native("pragma wal_checkpoint(truncate)"))).toMatchObject([{ busy: 0 }]);
 });
