@@ -12,7 +12,8 @@ import {
 } from "../plan/read.js";
 import type { CompiledCollection, CompiledEnvelope } from "./compiled.js";
 import { conditionSql, operandSql, rowsOf, whereClause } from "./expression.js";
-import { afterPosition, orderTerms, reversed } from "./order.js";
+import { afterPosition, indexServes, stretchesAfter } from "./keyset.js";
+import { orderTerms, reversed } from "./order.js";
 import { type Level, levelOf } from "./parents.js";
 import { type ChildCompiler, Projection } from "./projection.js";
 import { type Compiler, commas, type Statement, spaced } from "./statement.js";
@@ -56,7 +57,8 @@ export function compileCollection(
 
   if (wantsCursors) compiled.cursor = projection.show({ kind: "cursor" });
   if (counts) compiled.count = countStatement(compiler.fresh(), plan);
-  if (counts && wantsRows && !clamps && !level.parents) {
+  const stretches = stretchesOf(compiler, plan, level);
+  if (counts && wantsRows && !clamps && !stretches && !level.parents) {
     // In the same statement, the total comes from the same snapshot as the rows.
     const all = rowsOf(compiler, plan.from);
     compiled.total = projection.add(
@@ -64,7 +66,7 @@ export function compileCollection(
     );
   }
   if (wantsRows) {
-    const { query, ordinal } = rowsQuery(compiler, plan, level, projection);
+    const { query, ordinal } = rowsQuery(compiler, plan, level, projection, stretches);
     compiled.rows = projection.selection(compiler.render(query), ordinal);
   }
   if (window.kind === "keyset") {
@@ -115,11 +117,26 @@ function bounds(compiler: Compiler, { window }: Collection): { limit: SQLWrapper
   return { limit, offset: window.offset && compiler.count(window.offset) };
 }
 
+/** The window's start as several index ranges, where it is not one. */
+function stretchesOf(
+  compiler: Compiler,
+  { window, order, from }: Collection,
+  { scope }: Level,
+): SQL[] | undefined {
+  if (window.kind !== "keyset" || "relation" in from || !compiler.dialect.capabilities.rowComparisons)
+    return undefined;
+  const start = window.backward ? window.before : window.after;
+  if (!start || (window.after && window.before) || !indexServes(from, order)) return undefined;
+  const stretches = stretchesAfter(scope, window.backward ? reversed(order) : order, start);
+  return stretches.length > 1 ? stretches : undefined;
+}
+
 function rowsQuery(
   compiler: Compiler,
   plan: Collection,
   level: Level,
   projection: Projection,
+  stretches: readonly SQL[] | undefined,
 ): { query: SQL; ordinal?: number } {
   const { window, groups } = plan;
   const { scope, parents } = level;
@@ -129,10 +146,8 @@ function rowsQuery(
     if (window.before) conditions.push(afterPosition(scope, reversed(plan.order), window.before));
   }
   const where = whereClause(conditions);
-  const terms = orderTerms(
-    scope,
-    window.kind === "keyset" && window.backward ? reversed(plan.order) : plan.order,
-  );
+  const order = window.kind === "keyset" && window.backward ? reversed(plan.order) : plan.order;
+  const terms = orderTerms(scope, order);
   const orderBy = (...first: SQL[]) =>
     first.length + terms.length > 0 ? sql`order by ${commas([...first, ...terms])}` : undefined;
   const grouping = (...first: SQL[]) => {
@@ -144,16 +159,25 @@ function rowsQuery(
     );
   };
   const { limit, offset } = bounds(compiler, plan);
-  const windowed = (list: SQL) =>
+  const windowed = (list: SQL, chosen = where) =>
     spaced(
       sql`select ${list} from`,
       level.from(),
-      where,
+      chosen,
       grouping(),
       orderBy(),
       sql`limit ${limit}`,
       offset && sql`offset ${offset}`,
     );
+  if (stretches) {
+    const merged = orderTerms(scope, order, (key) => sql.raw(`c${projection.add(key)}`));
+    const parts = stretches.map(
+      (each) => sql`(${windowed(projection.list(true), whereClause([...level.where, each]))})`,
+    );
+    return {
+      query: sql`select * from (${sql.join(parts, sql` union all `)}) as s order by ${commas(merged)} limit ${limit}`,
+    };
+  }
   if (!parents || !("relation" in plan.from)) return { query: windowed(projection.list()) };
 
   const cap = sql.raw(`limit ${compiler.model.limits.maxResponseRows + 1}`);
