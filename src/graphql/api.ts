@@ -8,7 +8,7 @@ import type { Engine, WithContext } from "../engine/engine.js";
 import type { Model } from "../model/model.js";
 import { checkPatterns } from "../model/patterns.js";
 import type { Variables } from "../plan/variants.js";
-import { Audiences } from "./audiences.js";
+import { Audiences, type Narrowing } from "./audiences.js";
 import { answerMutation, answerQuery } from "./direct.js";
 import { Documents } from "./documents.js";
 import { presentError } from "./errors.js";
@@ -41,7 +41,7 @@ export class Api {
     makeEngine: (withContext: WithContext, view?: Model) => Engine,
     private readonly log: Log,
     extend: Settings["extend"],
-    narrowed?: { view: Model; audiences: Audiences<Api>; trusted?: () => Api },
+    narrowed?: Narrowing<Api> & { audiences: Audiences<Api> },
   ) {
     const helpers = (api: Api) => ({ stage: api.#stage, documents: api.documents });
     const trusted = () => helpers(narrowed?.trusted?.() ?? this);
@@ -57,7 +57,7 @@ export class Api {
       new Audiences<Api>(
         engine.model,
         this,
-        (view, trusted) => new Api(makeEngine, log, extend, { view, audiences: this.#audiences, trusted }),
+        (narrowing) => new Api(makeEngine, log, extend, { ...narrowing, audiences: this.#audiences }),
       );
     const meanings = rootMeanings(engine.model);
     const resolvers: Resolvers = {
@@ -66,11 +66,15 @@ export class Api {
     };
     let whole: GraphQLSchema | undefined;
     const wholeSchema = () => {
-      whole ??= buildSchema(engine.model, meanings, resolvers, extend);
+      if (whole) return whole;
+      whole = buildSchema(engine.model, meanings, resolvers, extend);
+      queueMicrotask(() => narrowed?.grown?.());
       return whole;
     };
     // Custom fields exist only in what Pothos builds.
-    const schema = extend ? wholeSchema() : new LazySchema(engine.model, meanings, resolvers);
+    const schema = extend
+      ? wholeSchema()
+      : new LazySchema(engine.model, meanings, resolvers, narrowed?.grown);
     const stage: Stage = { schema, wholeSchema, meanings, engine, plans: new PlanCache() };
     this.#stage = stage;
     this.documents = new Documents(stage);

@@ -10,25 +10,34 @@ import { roleView, tenantView } from "../model/access/views.js";
 import type { Model } from "../model/model.js";
 
 const mostBytes = 128 * 2 ** 20;
-// Estimates for a schema with its types.
-const bytesPerTable = 60_000;
-const bytesPerColumn = 8000;
+// Estimates for one column: in a view, and in a view with all its types.
+const bytesPerColumn = 600;
+const bytesPerTypedColumn = 60_000;
 
 const none: readonly string[] = [];
+
+export interface Narrowing<Api> {
+  view: Model;
+  /** The API that has the same tenant and no role. */
+  trusted?(): Api;
+  /** To be called when all the view's types have been made. */
+  grown?(): void;
+}
 
 /** Finds the API for each caller. One is built when its set of roles first calls, so roles cost start-up nothing. */
 export class Audiences<Api extends object> {
   readonly #built = new LRUCache<string, Api>({ maxSize: mostBytes });
   readonly #subjects: ReadonlySet<string>;
+  readonly #columns: number;
   #tenantModel?: Model;
   #tenantApi?: Api;
 
-  /** `build` is also given the way to the API that has the same tenant and no role. */
   constructor(
     private readonly model: Model,
     private readonly whole: Api,
-    private readonly build: (view: Model, trusted?: () => Api) => Api,
+    private readonly build: (narrowing: Narrowing<Api>) => Api,
   ) {
+    this.#columns = model.tables.reduce((sum, { columns }) => sum + columns.length, 100);
     this.#subjects = new Set(["*", fieldsKey, ...model.tables.map(({ name }) => name)]);
   }
 
@@ -74,15 +83,14 @@ export class Audiences<Api extends object> {
     if (permissions.length > 0) held.push(roleOfPermissions(this.model.tables, permissions));
     if (held.length === 0) return undefined;
     const view = roleView(scoped ? this.#tenants() : this.model, held);
-    const bytes = view.tables.reduce(
-      (sum, { columns }) => sum + bytesPerTable + columns.length * bytesPerColumn,
-      bytesPerTable,
-    );
-    return this.#keep(
-      key,
-      this.build(view, () => this.#outsideRoles(scoped)),
-      bytes,
-    );
+    const columns = view.tables.reduce((sum, table) => sum + table.columns.length, 1);
+    const api: Api = this.build({
+      view,
+      trusted: () => this.#outsideRoles(scoped),
+      grown: () => this.#built.delete(key) && this.#keep(key, api, columns * bytesPerTypedColumn),
+    });
+    // A view holds a copy of every table, the hidden ones too.
+    return this.#keep(key, api, this.#columns * bytesPerColumn);
   }
 
   #keep(key: string, api: Api, bytes: number): Api {
@@ -107,7 +115,7 @@ export class Audiences<Api extends object> {
 
   #outsideRoles(scoped: boolean): Api {
     if (!scoped) return this.whole;
-    this.#tenantApi ??= this.build(this.#tenants());
+    this.#tenantApi ??= this.build({ view: this.#tenants() });
     return this.#tenantApi;
   }
 }

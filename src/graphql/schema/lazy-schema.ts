@@ -83,6 +83,7 @@ export class LazySchema extends GraphQLSchema {
     private readonly model: Model,
     private readonly meanings: RootMeanings,
     resolvers: Resolvers,
+    private readonly onComplete?: () => void,
   ) {
     super({ assumeValid: true, types: specifiedScalarTypes });
     this.#kit = new LazyKit(model, resolvers.member);
@@ -139,6 +140,7 @@ export class LazySchema extends GraphQLSchema {
     for (const root of Object.values(this.#roots)) Object.values(root.getFields());
     for (const type of this.#kit.types.values()) if ("getFields" in type) type.getFields();
     this.#complete = true;
+    this.onComplete?.();
     return this.#kit.types.get(name);
   }
 
