@@ -51,6 +51,8 @@ export interface CatalogTable extends QualifiedName {
   inherited: boolean;
   /** A failed write to it cannot be undone. */
   noTransactions?: boolean;
+  /** RETURNING cannot be used on it, though the database has it. */
+  noReturning?: boolean;
   /** Its constraints replace or drop the rows that break them, unless a statement says otherwise. */
   resolvesConflicts?: boolean;
   /** Each row tells which transaction wrote it last. */

@@ -138,7 +138,7 @@ export interface Fragments {
   returning(expressions: readonly SQLWrapper[]): SQL;
   /** A table's rows as a subquery of a write to that same table may read them. */
   readWhileWritten(name: SQL): SQL;
-  /** Selects the distance between the counter's values in the rows of one INSERT. */
+  /** Selects the distance between the counter's values in one INSERT, and the first value that it last gave. */
   readonly keyStep?: SQL;
   nextInSequence(name: string): SQL;
   /** Equal in rows whose last write came from one transaction or savepoint. */

@@ -2,7 +2,7 @@
 // written, and found again.
 import { type SQLWrapper, sql } from "drizzle-orm";
 import type { Value } from "../catalog/value.js";
-import type { Column } from "../model/model.js";
+import type { Column, Table } from "../model/model.js";
 import { always, type Condition, leavesOf } from "../plan/read.js";
 import type { Assigned, Change, Returning, WritePlan } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
@@ -77,12 +77,16 @@ const showsOwnColumns = ({ outputs, checks = [] }: Returning) =>
   checks.every(isLocal) &&
   outputs.flatMap(leavesOf).every((leaf) => leaf.kind !== "value" || leaf.operand.kind === "column");
 
+/** What a statement's RETURNING can show of a table. */
+export const returningOn = ({ dialect }: Compiler, { catalog }: Table, statement: WritePlan["statement"]) =>
+  catalog.noReturning ? "none" : dialect.capabilities.returning[statement];
+
 /** One statement where the database can show the rows that it writes, and otherwise the stages that do the same. */
 export function compileWriteOrStages(
   compiler: Compiler,
   plan: Guarded<WritePlan>,
 ): CompiledWrite | StagedWrite {
-  const shows = compiler.dialect.capabilities.returning[plan.statement];
+  const shows = returningOn(compiler, plan.target.table, plan.statement);
   const needsOrdinals = plan.many && plan.statement !== "insert";
   const direct =
     shows === "own"

@@ -17,7 +17,7 @@ describe.each(["utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb3_general_ci",
     test("look-ups in one batch, and relations, match as the database does", async () => {
       expect(
         await api.data(`{
-        a: team(code: "ABC") { code players { id } first: players(limit: 1) { id } }
+        a: team(code: "ABC") { code players: playersByCode { id } first: playersByCode(limit: 1) { id } }
         players(where: { id: { lte: 3 } }) { teamByCode { code } }
       }`),
       ).toEqual({

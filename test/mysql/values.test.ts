@@ -32,7 +32,7 @@ const columns = {
   oneBit: ["bit(1)", "Boolean", [false, true], []],
   mask: ["bit(64)", "String", [`${"0".repeat(63)}1`, "1".repeat(64)], ["1", "2".repeat(64)]],
   size: ["enum('small','2','it''s')", "ItemSize", ["SMALL", "_2"], []],
-  mood: ["enum('😢','😀')", "String", ["😀", "😢"], ["x", "1"]],
+  mood: ["enum('😢','😀') collate utf8mb4_bin", "String", ["😀", "😢"], ["x", "1"]],
   colours: ["set('red','green','blue')", "String", ["blue", "red,green"], ["pink", "3"]],
   made: ["year", "Int", [0, 2155], [24, 1900]],
   day: ["date", "Date", ["0001-01-01", "9999-12-31"], ["infinity", "0044-03-15 BC", "10000-01-01"]],
@@ -271,11 +271,13 @@ test("an enum sorts and compares in the order of its labels, in aggregates and t
   expect(
     await api.data(`{
       shirtsAggregate { min { fit } max { fit } }
+      listed: shirtsGrouped(by: [id], having: { max: { fit: { in: [SMALL, LARGE] } }, sum: { id: { in: [2, 3] } } }) { key { id } }
       sales(orderBy: [{ shirt: { fit: ASC } }]) { id }
       shirtsGrouped(by: [id], having: { max: { fit: { gt: SMALL } } }, orderBy: [{ max: { fit: DESC } }]) { key { id } }
     }`),
   ).toEqual({
     shirtsAggregate: { min: { fit: "SMALL" }, max: { fit: "LARGE" } },
+    listed: [{ key: { id: 2 } }],
     sales: [{ id: 2 }, { id: 3 }, { id: 1 }],
     shirtsGrouped: [{ key: { id: 1 } }, { key: { id: 3 } }],
   });

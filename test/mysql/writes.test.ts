@@ -201,10 +201,7 @@ test("skipDuplicates passes over duplicates alone, and runs no update trigger", 
 
 test("a table without transactions is named at start-up, and a failed write to it is not repeated", async () => {
   const api = await serve(native("create table hit (n int not null check (n > 0)) engine = MyISAM"));
-  const messages = [];
-  const gateway = await api.database.open({ log: (event) => messages.push(JSON.stringify(event)) });
-  await gateway.close();
-  expect(messages.join()).toMatch(/no transactions.*hit/);
+  expect(api.gateway.report.join("\n")).toMatch(/no transactions.*hit/);
   const error = await api.error(
     "mutation { createHits(inputs: [{ n: 1 }, { n: 2 }, { n: 0 }]) { affectedCount } }",
   );
@@ -239,6 +236,29 @@ test("a stored function is a field, and a sequence gives ids where there are seq
     await (await numbered()).data("mutation { createTallies(inputs: [{}, {}]) { nodes { id } } }"),
   ).toEqual({
     createTallies: { nodes: [{ id: 50 }, { id: 51 }] },
+  });
+});
+
+test("rows are never guessed at when a trigger that the account cannot see chose their keys", async () => {
+  const api = await serve(
+    native(`create table slot (id int auto_increment primary key, n int); insert into slot values (81, 0);
+      create trigger choose before insert on slot for each row set new.id = 100 - new.n * 10`),
+  );
+  const user = `t${api.database.name.slice(-12)}`;
+  await api.sql(native(`create user ${user} identified by 'word'; grant select, insert on slot to ${user}`));
+  const limited = await api.another({
+    database: { url: api.database.url.replace(/\/\/.*@/, `//${user}:word@`) },
+  });
+  expect(
+    await limited.send("mutation { createSlots(inputs: [{ n: 1 }, { n: 2 }]) { nodes { id } } }"),
+  ).toMatchObject(
+    byDatabase({
+      mariadb: { data: { createSlots: { nodes: [{ id: 90 }, { id: 80 }] } } },
+      mysql: { data: null, errors: [{ extensions: { code: "REJECTED" } }] },
+    }),
+  );
+  expect(await limited.data("mutation { createSlot(input: { n: 3 }) { id } }")).toEqual({
+    createSlot: { id: 70 },
   });
 });
 

@@ -1,6 +1,7 @@
 import type { Dialect } from "../contract.js";
 import { codecs } from "./codecs.js";
 import { mysqlFragments } from "./fragments.js";
+import { multiplexer } from "./multiplex.js";
 
 export function mysqlDialect(mariadb: boolean): Dialect {
   return {
@@ -23,5 +24,6 @@ export function mysqlDialect(mariadb: boolean): Dialect {
     },
     codecs,
     fragments: mysqlFragments(mariadb),
+    multiplexer,
   };
 }

@@ -1,4 +1,5 @@
 import { messageOf } from "../../core/errors.js";
+import { collision, connectionLost, timedOut, wouldRound } from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
 
 interface DriverError {
@@ -34,17 +35,11 @@ const badValues: Record<number, string> = {
 const otherBadValues = [1300, 1411, 1416, 1977, 3037, 3140, 3157, 3548, 3616, 3617, 3643, 3854, 3988];
 const denied = [1044, 1142, 1143, 1227, 1370];
 const readOnly = [1036, 1290, 1792, 1836];
-const timedOut = [1205, 1317, 1969, 3024];
+const interrupted = [1205, 1317, 1969, 3024];
 const collided = [1020, 1180, 1213, 3101];
 const connectionEnded = [1053, 1152, 1184, 1927, 3169, 4031];
 const tooLarge = [1116, 1117, 1118, 1153, 1301, 1436, 1473];
 const exhausted = [1021, 1037, 1038, 1041, 1114, 1206, 1226];
-
-export const timeout = (state?: string) =>
-  new DatabaseError("TIMEOUT", "The database took too long, and the statement was cancelled.", { state });
-
-export const connectionLost = (state?: string) =>
-  new DatabaseError("UNAVAILABLE", "The connection to the database was lost.", { state, inFlight: true });
 
 export const unreachable = (error: unknown) =>
   new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state: (error as DriverError).code });
@@ -108,28 +103,15 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   const mark = errno === 1690 && /'\(?(\d{20}) \+ /.exec(message)?.[1];
   if (mark === nullMark)
     return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
-  if (mark === roundingMark)
-    return new DatabaseError("BAD_USER_INPUT", "the update's result would be rounded to fit its column", {
-      state,
-    });
+  if (mark === roundingMark) return wouldRound(state);
   if (badValues[errno] || otherBadValues.includes(errno) || sqlState.startsWith("22")) {
     const problem = badValues[errno] ?? "the database cannot use this value";
     return new DatabaseError("BAD_USER_INPUT", problem, { state, column: columnIn(message) });
   }
 
   if (connectionEnded.includes(errno)) return connectionLost(state);
-  if (timedOut.includes(errno)) return timeout(state);
-  if (collided.includes(errno)) {
-    return new DatabaseError(
-      "UNAVAILABLE",
-      "The operation collided with another transaction and was undone.",
-      {
-        state,
-        collided: true,
-        hint: "Send it again.",
-      },
-    );
-  }
+  if (interrupted.includes(errno)) return timedOut(state);
+  if (collided.includes(errno)) return collision(state);
   if (denied.includes(errno))
     return new DatabaseError("FORBIDDEN", "The database does not allow this.", { state });
   if (readOnly.includes(errno))

@@ -2,12 +2,12 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { customType, MySqlDialect, mysqlTable } from "drizzle-orm/mysql-core";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { clauses, listOf, referenceTo, renderWith, standardSql } from "../common/standard-sql.js";
-import type { Fragments, Setting } from "../contract.js";
+import { type Fragments, respelled, type Setting } from "../contract.js";
 import { nativeOf, typeFor, typeOf } from "./column-types.js";
 import { comparisonSql, fitsCharset, likeColumn } from "./comparison-sql.js";
 import { nullMark } from "./errors.js";
 import { jsonSql } from "./json-sql.js";
-import { parse, quoted } from "./placeholders.js";
+import { listMarks, piecesOf, quoted } from "./placeholders.js";
 import { timeSql, utcToSession } from "./time-sql.js";
 import { valueSql } from "./value-sql.js";
 
@@ -30,7 +30,7 @@ function constantSql(value: unknown): string | undefined {
 function withOwnConstants(rendered: ReturnType<Fragments["render"]>): ReturnType<Fragments["render"]> {
   const constants = rendered.parameters.map(constantSql);
   if (constants.every((each) => each === undefined)) return rendered;
-  const [first, ...pieces] = parse(rendered.text).pieces;
+  const [first, ...pieces] = piecesOf(rendered.text);
   return {
     text: first + pieces.map((piece, at) => (constants[at] ?? "?") + piece).join(""),
     parameters: rendered.parameters.filter((_, at) => constants[at] === undefined),
@@ -46,8 +46,10 @@ const cellType = (type: ColumnType) => sql.raw(isSmall(type) ? "bigint" : "longt
 const settingSql = ({ value, mustNotBeNull }: Setting) =>
   mustNotBeNull ? sql`if(${sql.raw(nullMark)} + 2 * (${value} is null), ${value}, null)` : value;
 
-/** The server puts a longer text in no index of its own making. */
-const longestIndexed = 255;
+const withoutAstral = (packed: string) =>
+  JSON.stringify(
+    (JSON.parse(packed) as (string | null)[]).filter((item) => !/[^\0-\uffff]/u.test(item ?? "")),
+  );
 
 export function mysqlFragments(mariadb: boolean): Fragments {
   const values = valueSql(mariadb);
@@ -60,20 +62,22 @@ export function mysqlFragments(mariadb: boolean): Fragments {
   const fromRowSet = (rows: SQL | undefined, tables: SQL) =>
     rows ? sql`${rows} straight_join ${tables}` : tables;
 
+  // The list is spelled out. As a subquery it would serve no index well, and in HAVING MariaDB would miss rows.
   function among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL {
-    const items = sql`json_table(${list}, '$[*]' columns (item ${cellType(type)} path '$' error on error)) as items`;
-    const item = values.comparable(type, rowSetValue(type, sql`items.item`));
-    if (type.kind === "json")
-      return sql`if(${value} is null, null, exists (select 1 from ${items} where ${comparisons.compare(type, value, "=", item)}))`;
-    if (!nativeOf(type).charset) return sql`${value} in (select ${item} from ${items})`;
-    const length = type.enum ? longestIndexed : (type.maxCharacters ?? Infinity);
-    const room = length <= longestIndexed && sql.raw(String(length));
-    const tests = [fitsCharset(type, item), room && sql`char_length(${item}) <= ${room}`].filter(
-      (test) => !!test,
-    );
-    const where = tests.length > 0 && sql`where ${sql.join(tests, sql` and `)}`;
-    const selected = likeColumn(type, room ? sql`left(${item}, ${room})` : item);
-    return sql`${value} in (${clauses(sql`select ${selected} from ${items}`, where)})`;
+    if (type.kind === "json") {
+      const items = sql`json_table(${list}, '$[*]' columns (item ${cellType(type)} path '$')) as items`;
+      const equal = comparisons.compare(type, value, "=", values.parameter(type, sql`items.item`));
+      return sql`if(${value} is null, null, exists (select 1 from ${items} where ${equal}))`;
+    }
+    const isIn = (packed: SQLWrapper, each: SQLWrapper) =>
+      sql`${value} in (${sql.raw(listMarks.start)}${packed}${each}${sql.raw(listMarks.end)})`;
+    const item = values.comparable(type, values.parameter(type, sql.raw(listMarks.item)));
+    if (/^utf8(mb3)?$/.test(nativeOf(type).charset ?? "")) return isIn(respelled(list, withoutAstral), item);
+    const fits = fitsCharset(type, item);
+    if (!fits) return isIn(list, item);
+    // An item that the column cannot hold becomes NULL, which must not make "no" into "unknown".
+    const found = isIn(list, sql`if(${fits}, ${likeColumn(type, item)}, null)`);
+    return sql`(${found} and ((${found}) is not null or ${value} is null))`;
   }
 
   return {
@@ -113,7 +117,7 @@ export function mysqlFragments(mariadb: boolean): Fragments {
       clauses(sql`delete ${alias} from ${fromRowSet(rows, target)}`, where),
     // The limit keeps the optimizer from merging it back into the statement.
     readWhileWritten: (name) => sql`(select * from ${name} limit 18446744073709551615)`,
-    keyStep: sql`select @@auto_increment_increment`,
+    keyStep: sql`select @@auto_increment_increment, last_insert_id()`,
 
     rowSet(alias, columns, ordinal, rows) {
       const cells = columns.map(

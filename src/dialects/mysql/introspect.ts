@@ -72,6 +72,8 @@ export async function introspect(
         rowSecurity: false,
         inherited: false,
         noTransactions: !view && row.transactions !== "YES",
+        // Under column grants, MariaDB asks RETURNING for the wrong privileges.
+        noReturning: columns.some((column) => !column.canSelect || !column.canInsert),
         canDelete: grants.canDelete(name),
         triggers: {
           beforeInsert: triggers.some(({ timing, event }) => timing === "BEFORE" && event === "INSERT"),

@@ -1,8 +1,9 @@
 import type { Connection, FieldPacket, ResultSetHeader, TypeCastField } from "mysql2";
 import { Intake } from "../../core/memory.js";
 import type { Visit } from "../../core/visit.js";
+import { connectionLost, timedOut } from "../common/failures.js";
 import { DatabaseError, type Inserted, type Row, type Session } from "../contract.js";
-import { connectionLost, timeout, translateError } from "./errors.js";
+import { translateError } from "./errors.js";
 import { filledIn } from "./placeholders.js";
 
 /** What is learnt about a server when it is first reached. */
@@ -90,7 +91,7 @@ export class Link implements Session {
         intake?.end();
         this.spoilt ||= !!error?.facts.inFlight;
         // An interrupted function such as SLEEP returns a value in place of an error.
-        const failure = intake?.failure ?? error ?? (interrupted && !commits && timeout());
+        const failure = intake?.failure ?? error ?? (interrupted && !commits && timedOut());
         if (failure) return reject(failure);
         const rows = intake?.rows ?? own;
         const count = fields ? rows.length : (header?.affectedRows ?? 0);
@@ -136,12 +137,15 @@ export class Link implements Session {
 /** Calls `act` a little after the client hangs up, unless the returned function is called first. */
 function onHangUp(visit: Visit, act: () => void): () => void {
   const earlier = visit.onHangUp;
-  visit.onHangUp = () => {
+  // A later statement's listener may keep this one, which must not keep the rows.
+  let pending: typeof act | undefined = act;
+  const own = () => {
     earlier?.();
-    setTimeout(act, headStartMs).unref();
+    if (pending) setTimeout(pending, headStartMs).unref();
   };
-  const own = visit.onHangUp;
+  visit.onHangUp = own;
   return () => {
+    pending = undefined;
     if (visit.onHangUp === own) visit.onHangUp = earlier;
   };
 }

@@ -11,11 +11,13 @@ export function quoted(text: string): string {
   return `'${special.test(text) ? text.replace(/['\\\0]/g, (each) => escapes[each] as string) : text}'`;
 }
 
+/** A placeholder after `start` takes a packed list, and the SQL from there to `end` is repeated for each item. */
+export const listMarks = { start: "/*each*/", item: "@item", end: "/*end*/" };
+
 interface Template {
-  /** The SQL around the placeholders. */
-  pieces: string[];
-  /** LIMIT and OFFSET take only bare digits. */
-  bare: boolean[];
+  head: string;
+  /** How each parameter is spelt, and the SQL that follows it. */
+  places: { spell(value: string): string; tail: string }[];
 }
 
 /** The position of the last character of the quoted text or comment that starts at `at`, or else `at`. */
@@ -35,18 +37,39 @@ function endOfToken(text: string, at: number): number {
   return end;
 }
 
-export function parse(text: string): Template {
-  const template: Template = { pieces: [], bare: [] };
+/** The SQL around the placeholders. A `?` inside quotes or a comment is none. */
+export function piecesOf(text: string): string[] {
+  const pieces: string[] = [];
   let start = 0;
   for (let at = 0; at < text.length; at = endOfToken(text, at) + 1) {
     if (text[at] !== "?") continue;
-    const piece = text.slice(start, at);
-    template.pieces.push(piece);
-    template.bare.push(piece.endsWith(" ") && /\b(?:limit|offset) +$/i.test(piece.slice(-16)));
+    pieces.push(text.slice(start, at));
     start = at + 1;
   }
-  template.pieces.push(text.slice(start));
-  return template;
+  pieces.push(text.slice(start));
+  return pieces;
+}
+
+/** LIMIT and OFFSET take only bare digits. */
+const asCount = (value: string) => (/^\d+$/.test(value) ? value : quoted(value));
+
+const asList = (around: string[]) => (packed: string) =>
+  (JSON.parse(packed) as (string | null)[])
+    .map((item) => around.join(item === null ? "null" : quoted(item)))
+    .join() || "select null from dual where false";
+
+function parse(text: string): Template {
+  const pieces = piecesOf(text);
+  const places = pieces.slice(1).map((tail, at) => {
+    const before = pieces[at] as string;
+    if (before.endsWith(listMarks.start)) {
+      const end = tail.indexOf(listMarks.end);
+      return { spell: asList(tail.slice(0, end).split(listMarks.item)), tail: tail.slice(end) };
+    }
+    const counts = before.endsWith(" ") && /\b(?:limit|offset) +$/i.test(before.slice(-16));
+    return { spell: counts ? asCount : quoted, tail };
+  });
+  return { head: pieces[0] as string, places };
 }
 
 const templates = new Map<string, Template>();
@@ -70,21 +93,21 @@ function templateOf(text: string): Template {
   return template;
 }
 
-/** Puts each parameter in the place of its `?`. One inside quotes or a comment is no placeholder. */
+/** Puts each parameter in the place of its `?`. */
 export function filledIn(text: string, parameters: readonly (string | null)[]): string {
   if (parameters.length === 0) return text;
-  const { pieces, bare } = templateOf(text);
-  if (bare.length !== parameters.length) {
+  const { head, places } = templateOf(text);
+  if (places.length !== parameters.length) {
     throw new DatabaseError(
       "INTERNAL",
-      `The statement has ${bare.length} placeholders outside quotes and comments, and ${parameters.length} values.`,
+      `The statement has ${places.length} placeholders outside quotes and comments, and ${parameters.length} values.`,
     );
   }
-  let filled = pieces[0] as string;
-  for (let at = 0; at < parameters.length; at++) {
-    const value = parameters[at] ?? null;
-    const literal = value === null ? "null" : bare[at] && /^\d+$/.test(value) ? value : quoted(value);
-    filled += literal + pieces[at + 1];
+  let filled = head;
+  let at = 0;
+  for (const { spell, tail } of places) {
+    const value = parameters[at++] ?? null;
+    filled += (value === null ? "null" : spell(value)) + tail;
   }
   return filled;
 }

@@ -1,5 +1,6 @@
 import mysql, { type Connection, type PoolConnection } from "mysql2";
 import { StartupError } from "../../core/errors.js";
+import { poolExhausted } from "../common/failures.js";
 import { type ConnectionOptions, DatabaseError } from "../contract.js";
 import { connectionProblem, unreachable } from "./errors.js";
 import { keepText, Link, type Server } from "./link.js";
@@ -92,7 +93,7 @@ export class Pool {
       const timer = setTimeout(
         () => {
           waiting = false;
-          reject(new DatabaseError("UNAVAILABLE", "No connection to the database became free in time."));
+          reject(poolExhausted());
         },
         Math.min(poolWaitMs, noTimeoutMs),
       );

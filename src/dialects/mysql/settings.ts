@@ -34,6 +34,8 @@ export async function configure(link: Link, mariadb: boolean, timeoutMs: number)
     `lock_wait_timeout = ${Math.ceil(seconds)}`,
     mariadb ? `max_statement_time = ${seconds}` : `max_execution_time = ${Math.min(timeoutMs, 2 ** 32 - 1)}`,
   ];
+  // It would turn a long list back into a subquery.
+  if (mariadb) settings.push("in_predicate_conversion_threshold = 0");
   await link.run(`set ${settings.join(", ")}`);
   // Under REPEATABLE READ a write would act on rows that its own transaction's reads cannot see.
   await link.run("set session transaction isolation level read committed");

@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { decimalReach } from "../../catalog/digits.js";
 import type { MysqlNative } from "./column-types.js";
@@ -37,6 +38,11 @@ export function problemWith(
     case "json":
       return native.surroundings?.jsonIsText === false && !numbersSurvive(text)
         ? "it holds a number that the database would round to a double"
+        : undefined;
+    case "uuid":
+      // MariaDB takes these for another UUID with its parts swapped.
+      return native.stored === "uuid" && /^.{14}[89a-f].{4}(0[^0]|[1-7].|80)/.test(text)
+        ? "MariaDB has no UUID of this version and variant"
         : undefined;
     case "other":
       return spellingProblem(type, text, storing);
@@ -82,6 +88,10 @@ function spellingProblem(
   const { stored, width }: MysqlNative = native;
   if (stored === "bit")
     return text.length === width && /^[01]+$/.test(text) ? undefined : `expected ${width} binary digits`;
+  if (stored === "inet4" || stored === "inet6") {
+    const version = Number(stored.at(-1));
+    return isIP(text) === version ? undefined : `expected an IPv${version} address`;
+  }
   if (stored === "time")
     return /^-?([0-7]?\d?\d|8[0-2]\d|83[0-8]):[0-5]\d:[0-5]\d(\.\d{1,6})?$/.test(text)
       ? undefined

@@ -63,7 +63,9 @@ export function valueSql(mariadb: boolean): ValueSql {
     if (type.kind === "double") return sql`(${value} + 0e0)`;
     if (isBitString(type)) return sql`lpad(bin(${value} + 0), ${sql.raw(String(width))}, '0')`;
     if (stored === "geometry") return shapeText(value);
-    return padded || stored === "bit" ? sql`(${value} + 0)` : value;
+    if (padded || stored === "bit") return sql`(${value} + 0)`;
+    // The driver refuses a result whose column is called `__proto__` or the like.
+    return type.holder?.endsWith("__") ? sql`coalesce(${value})` : value;
   }
 
   return {

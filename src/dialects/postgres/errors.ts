@@ -1,4 +1,5 @@
 import type { ErrorCode } from "../../core/errors.js";
+import { collision, connectionLost, poolExhausted, timedOut, wouldRound } from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
 
 /** The fields of a server error, under the names that either driver gives them. */
@@ -69,11 +70,7 @@ export function translateError(thrown: unknown): DatabaseError {
   if ((error.routine === "exec_stmt_raise" && !/^40(001|P01)$/.test(state)) || state.startsWith("P0")) {
     return new DatabaseError("REJECTED", message, { state, hint: error.hint });
   }
-  if (state === "22P02" && message.includes(roundingMark)) {
-    return new DatabaseError("BAD_USER_INPUT", "the update's result would be rounded to fit its column", {
-      state,
-    });
-  }
+  if (state === "22P02" && message.includes(roundingMark)) return wouldRound(state);
   const violation = violations[state];
   if (violation) {
     return new DatabaseError(violation, message, {
@@ -104,34 +101,16 @@ export function translateError(thrown: unknown): DatabaseError {
     });
   }
   if (neverSent.test(state) || (state === "08P01" && neverForwarded.test(message))) return unreachable(state);
-  if (lost.test(state) || state === "QUERY_TIMEOUT") {
-    return new DatabaseError("UNAVAILABLE", "The connection to the database was lost.", {
-      state,
-      inFlight: true,
-    });
-  }
+  if (lost.test(state) || state === "QUERY_TIMEOUT") return connectionLost(state);
   switch (state) {
     case "QUEUE_TIMEOUT":
-      return new DatabaseError("UNAVAILABLE", "No database connection came free within limits.poolWaitMs.", {
-        state,
-        hint: "Send it again later.",
-      });
+      return poolExhausted(state);
     case "57014":
     case "55P03":
-      return new DatabaseError("TIMEOUT", "The database took too long, and the statement was cancelled.", {
-        state,
-      });
+      return timedOut(state);
     case "40001":
     case "40P01":
-      return new DatabaseError(
-        "UNAVAILABLE",
-        "The operation collided with another transaction and was undone.",
-        {
-          state,
-          collided: true,
-          hint: "Send it again.",
-        },
-      );
+      return collision(state);
     case "25P02":
       return new DatabaseError("INTERNAL", message, { state, collateral: true });
     case "42501":

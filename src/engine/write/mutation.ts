@@ -8,6 +8,7 @@ import type { Change, MutationPlan, Returning } from "../../plan/write.js";
 import { isMasked } from "../../rules/grants.js";
 import { compileEnvelope } from "../../sql/collection.js";
 import type { Selection } from "../../sql/compiled.js";
+import { returningOn } from "../../sql/staged-write.js";
 import type { Compiler } from "../../sql/statement.js";
 import type { Step } from "../engine.js";
 import { type Shown, writeEnvelope } from "../envelope.js";
@@ -202,7 +203,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
 
   const verb = plan.kind === "create" ? "insert" : removes ? "delete" : "update";
   const oneStatement =
-    capabilities.returning[verb] !== "none" &&
+    returningOn(compiler, table, verb) !== "none" &&
     (plan.kind !== "create" || !plan.skipDuplicates || capabilities.skipsDuplicates);
 
   function isFree(changes: readonly Change[]): boolean {

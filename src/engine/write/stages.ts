@@ -116,18 +116,22 @@ export class Stages {
     const keys: (string | undefined)[] = [];
     for (const group of groups) {
       const parts = await this.#sendValues(write, group);
-      const step = group.length > 1 ? await this.#keyStep() : 1n;
+      const step = group.length > 1 ? await this.#keyStep(parts.at(-1)?.firstKey) : 1n;
       for (const { firstKey, count } of parts)
         for (let at = 0n; at < count; at++) keys.push(firstKey && String(BigInt(firstKey) + at * step));
     }
     return keys;
   }
 
-  async #keyStep(): Promise<bigint> {
+  async #keyStep(firstKey: string | undefined): Promise<bigint> {
     const { fragments } = this.execution.environment.database.dialect;
     const { text } = fragments.render(certain(fragments.keyStep));
     const [row] = await this.execution.run({ text, slots: [] }, { values: [] });
-    return BigInt(certain(row?.[0]));
+    if (row?.[1] === firstKey) return BigInt(certain(row?.[0]));
+    throw new RequestError("REJECTED", {
+      message: `A trigger chose the keys of the new ${this.table.types.row} rows, so they cannot be found again. The write was undone.`,
+      hint: "Let the database user see the table's triggers, or create the rows one by one.",
+    });
   }
 
   async #change({ kind, before, write, refind }: StagedChange, changes: readonly Change[]): Promise<Rows> {
