@@ -89,7 +89,9 @@ describe.skipIf(noServer)("several databases", () => {
     expect((await results.next()).value).toEqual({ data: { prospect: { id: 7 } } });
     const { body } = await ask(`http://127.0.0.1:${port}/metrics`);
     expect(samplesOf(body, "rowgate_subscriptions")).toContainEqual({ database: "crm", value: 1 });
-    expect(samplesOf(body, "rowgate_requests_total")).toMatchObject([{ database: "crm", value: 1 }]);
+    expect(samplesOf(body, "rowgate_requests_total")).toMatchObject([
+      { database: "crm", type: "subscription", value: 1 },
+    ]);
     await results.return();
     await expect(subscribe("other").next()).rejects.toMatchObject({
       message: expect.stringContaining("404"),
