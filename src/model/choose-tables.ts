@@ -62,7 +62,7 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
   }
 
   const listed = catalog.tables.filter((table) => schemas.includes(table.schema));
-  const spellings = (table: CatalogTable) => [table.name, `${table.schema}.${table.name}`];
+  const spellings = (table: CatalogTable): [string, string] => [table.name, `${table.schema}.${table.name}`];
   const nameOf = (table: CatalogTable) =>
     table.schema === schemas[0] ? table.name : `${table.schema}.${table.name}`;
   const configured = new Map<CatalogTable, TableSettings>();

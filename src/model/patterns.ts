@@ -2,12 +2,19 @@ import { ConfigError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
 import type { Finding } from "./model.js";
 
-/** A test for a list of patterns in which `*` is any text. A thing matches by any of its spellings. */
-export function matcher(patterns: readonly string[]): (...spellings: string[]) => boolean {
-  if (patterns.length === 0) return () => false;
+function anyOf(patterns: readonly string[]): (text: string) => boolean {
   const sources = patterns.map((each) => each.replace(/[.+?^${}()|[\]\\]/g, "\\$&").replaceAll("*", ".*"));
   const expression = new RegExp(`^(?:${sources.join("|")})$`, "s");
-  return (...spellings) => spellings.some((spelling) => expression.test(spelling));
+  return (text) => patterns.length > 0 && expression.test(text);
+}
+
+/**
+ * A test for a list of patterns in which `*` is any text. Only a pattern with a dot is tried on a thing's
+ * qualified spellings: `p*` would otherwise match every table of the schema `public`.
+ */
+export function matcher(patterns: readonly string[]): (name: string, ...qualified: string[]) => boolean {
+  const [plain, dotted] = [anyOf(patterns), anyOf(patterns.filter((pattern) => pattern.includes(".")))];
+  return (name, ...qualified) => plain(name) || qualified.some(dotted);
 }
 
 /** A misspelt pattern would leave exposed what it was meant to hide. One with no `*` is a name, and must exist. */
@@ -22,7 +29,9 @@ export function checkPatterns(
   const names = specific.length > 0 ? known() : [];
   const idle = specific.filter((pattern) => {
     const matches = matcher([pattern]);
-    return !names.some((name) => matches(name));
+    return !names.some((name) =>
+      name.includes(".") && name !== pattern ? matches("", name) : matches(name),
+    );
   });
   for (const pattern of idle)
     findings.push({ kind: "warning", reason: `matches no ${noun}`, subject: `${path}: ${pattern}` });
