@@ -25,12 +25,14 @@ function tableSettings(table: Table): string {
 }
 
 /** A config that gives the same API as none, with each guess written out. It holds no URL, and so no password. */
-export function starterConfig({ tables }: Model, { database }: Settings): string {
+export function starterConfig({ tables }: Model, { database }: Settings, defaultSchema?: string): string {
+  // On MySQL the schema is the URL's database. Written here, it would outlast a change of the URL.
+  const implied = database.schemas.join() === defaultSchema ? "// " : "";
   return `import { defineConfig } from "rowgate";
 
 // The database comes from --db, or from DATABASE_URL in the environment or in .env.
 export default defineConfig({
-  database: { schemas: [${database.schemas.map(quote).join(", ")}] },
+  ${implied}database: { schemas: [${database.schemas.map(quote).join(", ")}] },
   // exclude: ["tmp_*"],
   // What Rowgate guessed from the column names. A table that is not listed is exposed all the same.
   tables: {

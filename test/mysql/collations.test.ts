@@ -1,6 +1,23 @@
 import { describe, expect, test } from "vitest";
-import { serveShared } from "../support/api.js";
+import { serve, serveShared } from "../support/api.js";
 import { native } from "../support/database.js";
+
+test.each(["utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_unicode_520_ci", "utf8mb4_bin"])(
+  "an index under %s hides no row from startsWith",
+  async (collation) => {
+    const api = await serve(native(`create table word (text varchar(9) collate ${collation}, key (text))`));
+    const starting = ["a", "a😀", "a\u{10ffff}", "a\uffff", "a\t", "a\u0301", "a中"];
+    const others = ["A", "á", ...Array.from({ length: 200 }, (_, n) => `b${n}`)];
+    await api.data(
+      "mutation ($inputs: [WordCreateInput!]!) { createWords(inputs: $inputs) { affectedCount } }",
+      {
+        inputs: [...starting, ...others].map((text) => ({ text })),
+      },
+    );
+    const { words } = await api.data('{ words(where: { text: { startsWith: "a" } }) { text } }');
+    expect(words.map(({ text }) => text).sort()).toEqual(starting.sort());
+  },
+);
 
 describe.each(["utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb3_general_ci", "latin1_swedish_ci"])(
   "keys under %s",

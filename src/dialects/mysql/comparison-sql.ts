@@ -1,7 +1,7 @@
 import { Column, is, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { listOf } from "../common/standard-sql.js";
-import type { Fragments } from "../contract.js";
+import { type Fragments, respelled } from "../contract.js";
 import { nativeOf } from "./column-types.js";
 import { compareJsonText } from "./json-sql.js";
 import { quoted } from "./placeholders.js";
@@ -22,6 +22,9 @@ export function fitsCharset(type: ColumnType, text: SQLWrapper): SQL | undefined
   if (charset === "utf8mb4") return undefined;
   return sql`${exactText(likeColumn(type, text))} = ${exactText(text)}`;
 }
+
+/** Under some other collations, an index passes over rows in which a rare character follows the prefix. */
+const wholeRanges = /^(utf8(mb[34])?_general_ci|utf8mb4_(0900_ai|uca1400_ai|unicode_520)_ci)$/;
 
 const labelsOf = (type: ColumnType) => listOf((type.enum?.labels ?? []).map((each) => sql.raw(quoted(each))));
 
@@ -96,7 +99,13 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
 
     like(type, column, pattern, ignoreCase) {
       const [text, wanted] = [asText(type, column), exactText(pattern)];
-      return ignoreCase ? sql`lower(${text}) like lower(${wanted})` : sql`${text} like ${wanted}`;
+      if (ignoreCase) return sql`lower(${text}) like lower(${wanted})`;
+      const indexed =
+        type.kind === "text" && is(column, Column) && wholeRanges.test(type.native.collation ?? "");
+      if (!indexed) return sql`${text} like ${wanted}`;
+      // The column's own LIKE lets an index find the pattern's first letters, whatever their case.
+      const start = respelled(pattern, (whole) => `${/^(?:(?![%_\\])[ -~])*/.exec(whole)?.[0]}%`);
+      return sql`(${column} like ${start} and ${text} like ${wanted})`;
     },
     // As bytes, because = passes over spaces at the end.
     equalsIgnoringCase(type, column, text) {
