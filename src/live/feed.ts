@@ -24,7 +24,8 @@ export function failedResult(thrown: unknown, log: Log, place?: ErrorPlace): Res
   const { http: _, ...extensions } = error.extensions ?? {};
   const body = stringifyJson({ errors: [{ ...error, extensions }], data: null });
   const failure = String(extensions.code);
-  return { body, digest: body, failure, final: lasting.has(failure) };
+  // An outage is one piece of news, however its message changes as it goes on.
+  return { body, digest: failure === "UNAVAILABLE" ? failure : body, failure, final: lasting.has(failure) };
 }
 
 const bytesPerRead = 4096;

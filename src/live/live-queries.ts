@@ -8,6 +8,7 @@ import type { Api } from "../graphql/api.js";
 import type { Operation } from "../graphql/operation.js";
 import { Feed } from "./feed.js";
 import { Gatherer } from "./gatherer.js";
+import { restrainHeap } from "./heap.js";
 import type { ResultStream } from "./mailbox.js";
 import { type LiveRequest, type Question, questionOf, sharingKey } from "./question.js";
 import { Schedule } from "./schedule.js";
@@ -24,6 +25,10 @@ export interface Serving {
 
 export const stopping = () =>
   new RequestError("UNAVAILABLE", { message: "The server is stopping.", hint: "Subscribe again." });
+
+/** A larger wave takes fewer statements, and a smaller one less memory. */
+const readsInWave = 1700;
+const manySubscribers = 1000;
 
 const overLimit = (message: string) => new RequestError("LIMIT_EXCEEDED", { message });
 
@@ -42,7 +47,7 @@ export class LiveQueries {
   readonly #schedule = new Schedule<Feed<Subscriber>>(
     () => ({
       pollMs: this.#settings.pollMs,
-      mostReads: this.#api.engine.snapshotReads ? this.#settings.concurrency : Number.POSITIVE_INFINITY,
+      mostReads: this.#api.engine.snapshotReads ? this.#settings.concurrency : readsInWave,
     }),
     (feed) => this.#read(feed),
     () => this.refresh(),
@@ -142,6 +147,7 @@ export class LiveQueries {
     }
     this.refresh();
     this.#subscribers.add(subscriber);
+    if (this.#subscribers.size === manySubscribers) restrainHeap();
     this.#count(subscriber, 1);
     subscriber.mailbox.onEnd(() => {
       this.#subscribers.delete(subscriber);

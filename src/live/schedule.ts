@@ -18,7 +18,7 @@ interface Standing {
 
 export interface Pace {
   pollMs: number;
-  /** The most reads at once, where each holds a connection. */
+  /** The most reads under way at once. */
   mostReads: number;
 }
 

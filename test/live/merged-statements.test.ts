@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { expect, test } from "vitest";
 import { multiplexer } from "../../src/dialects/postgres/multiplex.js";
 import { neverPolls, overEvents, urlOf } from "../api/live/subscribers.js";
@@ -45,4 +46,34 @@ test("a merged result that is too long to hold at once still arrives whole", asy
   await own.data("mutation { updateDot(id: 9000, input: { seen: true }) { id } }");
   for (const [skip, live] of lives.entries())
     expect((await live.data()).dots.findIndex(({ seen }) => seen)).toBe(8999 - skip);
+});
+
+test("under row-level security, callers whose statements are equal still get their own rows", async () => {
+  const role = `reader_${randomUUID().replaceAll("-", "")}`;
+  const own = await serve(
+    `create table memo (id int primary key, owner text, body text);
+     insert into memo values (1, 'ann', 'a'), (2, 'bob', 'b');
+     create role ${role}; grant all on memo to ${role};
+     alter table memo enable row level security;
+     create policy own on memo using (owner = current_setting('app.who'))`,
+    {
+      live: neverPolls,
+      database: { rowSecurity: { role, settings: { "app.who": ({ headers }) => headers["x-who"] } } },
+    },
+  );
+  const url = await urlOf(own);
+  const query = "subscription ($from: Int) { memos(where: { id: { gte: $from } }) { body } }";
+  const lives = ["ann", "bob"].flatMap((who) =>
+    [0, 1].map((from) => overEvents(url, query, { from }, { "x-who": who })),
+  );
+  const bodies = () =>
+    Promise.all(lives.map(async (live) => (await live.data()).memos.map(({ body }) => body)));
+  expect(await bodies()).toEqual([["a"], ["a"], ["b"], ["b"]]);
+  await own.sql("update memo set body = upper(body)");
+  await own.data(
+    'mutation { updateMemo(id: 1, input: { owner: "ann" }) { id } }',
+    {},
+    { headers: { "x-who": "ann" } },
+  );
+  expect(await bodies()).toEqual([["A"], ["A"], ["B"], ["B"]]);
 });

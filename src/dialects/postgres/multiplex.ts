@@ -21,7 +21,7 @@ const token = new RegExp(
  * A subquery that sorts is always the inner side of a nested loop, so each run's rows stay in order.
  */
 export const multiplexer: Multiplexer = {
-  capacity: () => 2500,
+  capacity: () => Number.POSITIVE_INFINITY,
 
   merge(text, runs, mostRows) {
     const [first = []] = runs;
