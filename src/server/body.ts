@@ -5,7 +5,7 @@ import { jsonShape } from "../core/json.js";
 import { heapBytes, MemoryPool, MemoryShare, overloaded } from "../core/memory.js";
 import { type Reply, tooLarge } from "./replies.js";
 
-/** The bytes of the bodies that are arriving, or waiting for their turn. They are outside the heap. */
+/** The bytes of the bodies that are arriving, waiting for their turn, or being sent. They are outside the heap. */
 export const bodyMemory = new MemoryPool(Math.max(heapBytes / 2, 2 ** 28));
 
 /** Gathers a body's chunks. Past a limit it keeps none. */

@@ -2,8 +2,9 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
+import { MemoryShare, overloaded } from "../core/memory.js";
 import type { Visit } from "../core/visit.js";
-import type { BodyBuffer } from "./body.js";
+import { type BodyBuffer, bodyMemory } from "./body.js";
 import { health, routeOf } from "./gate.js";
 import { jsonType, notFound, type Reply, replyTo } from "./replies.js";
 import { type Call, serve } from "./serve.js";
@@ -32,10 +33,17 @@ export function send(response: ServerResponse, reply: Reply): void {
     response.writeHead(status, headers).end();
   } else {
     const bytes = Buffer.from(body);
-    if (bytes.length > largeAnswerBytes) response.setTimeout(stalledMs);
     response.writeHead(status, { "content-type": contentType, "content-length": bytes.length, ...headers });
     response.end(bytes);
   }
+}
+
+/** Counts a large answer until its client has read it. False when slow clients already hold too much. */
+function holdUntilSent(response: ServerResponse, { body }: Reply): boolean {
+  if (body.length <= largeAnswerBytes || response.destroyed) return true;
+  const share = new MemoryShare(bodyMemory);
+  response.setTimeout(stalledMs).once("close", () => share.release());
+  return share.take(body.length);
 }
 
 export function createListener(current: () => Site) {
@@ -46,7 +54,15 @@ export function createListener(current: () => Site) {
     if (!route) return next ? next() : send(response, notFound);
     const finish = (reply: Reply) => {
       try {
-        send(response, reply);
+        // A write has happened, so its answer goes out regardless.
+        const fits = holdUntilSent(response, reply) || visit.operationType !== "query";
+        if (!fits) visit.errorCode = "UNAVAILABLE";
+        send(
+          response,
+          fits
+            ? reply
+            : { ...replyTo(overloaded(), site.log), headers: { ...reply.headers, "retry-after": "1" } },
+        );
       } catch (error) {
         const failed = replyTo(error, visit.log ?? site.log);
         if (response.headersSent) response.destroy();

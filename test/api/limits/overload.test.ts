@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { request } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
 import { resultMemory } from "../../../src/core/memory.js";
 import { CacheBudget } from "../../../src/graphql/cache-budget.js";
@@ -20,8 +22,8 @@ async function holding(limits) {
       t.int({ resolve: () => new Promise((resolve) => waiting.push(resolve)) }),
     );
   const api = await base.another({ limits, extend });
-  async function hold(request) {
-    const answer = outcome(post(api, request));
+  async function hold(body) {
+    const answer = outcome(post(api, body));
     await expect.poll(() => waiting.length, { timeout: 60_000 }).toBe(1);
     return async () => {
       waiting.pop()(1);
@@ -96,6 +98,25 @@ test("so are answers", async () => {
   await release();
   expect((await outcome(post(api, `{ ${wide} }`)))[1].notice.a24).toHaveLength(30_000);
   expect(resultMemory.usedBytes).toBe(0);
+});
+
+test("answers that clients do not read cannot pile up", async () => {
+  shrink(bodyMemory, 40_000_000);
+  const { url } = await base.gateway.listen(0);
+  const query = `{ notice(id: 2) { ${Array.from({ length: 1000 }, (_, n) => `a${n}: body`)} } }`;
+  const ask = async () => {
+    const sent = request(url, {
+      method: "POST",
+      agent: false,
+      headers: { "content-type": "application/json" },
+    });
+    return (await once(sent.end(JSON.stringify({ query })), "response"))[0];
+  };
+  const unread = await ask();
+  const second = (await ask()).resume();
+  unread.destroy();
+  expect([unread.statusCode, second.statusCode]).toEqual([200, 503]);
+  await expect.poll(() => bodyMemory.usedBytes, { timeout: 60_000 }).toBe(0);
 });
 
 test("a cache budget clears what was used longest ago, whoever holds it", () => {
