@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { parse } from "graphql";
 import { LRUCache } from "lru-cache";
 import type { PersistedSettings } from "../config/server.js";
 import { readTextFile } from "../config/text-file.js";
@@ -104,6 +105,11 @@ function readManifest(manifest: PersistedSettings["manifest"]): Map<string, stri
       throw refuse(`${JSON.stringify(id)} must have a document's text.`);
     if ((documents.get(id) ?? text) !== text)
       throw refuse(`${JSON.stringify(id)} is the id of two documents.`);
+    try {
+      parse(text, { noLocation: true });
+    } catch (error) {
+      throw refuse(`${JSON.stringify(id)} is not a GraphQL document. ${messageOf(error)}`);
+    }
     documents.set(id, text);
   }
   return documents;

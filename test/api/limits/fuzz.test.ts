@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { ExactNumber, parseJson, stringifyJson } from "../../../src/core/json.js";
+import { parseAddress } from "../../../src/dialects/mysql/url.js";
 import { serveShared } from "../../support/api.js";
 import { has } from "../../support/capabilities.js";
 
@@ -149,6 +150,23 @@ test("a damaged URL or body gets a coded answer", async () => {
       expect(["BAD_USER_INPUT", "NOT_FOUND", 1], JSON.stringify(request)).toContain(seen);
     }
   }
+});
+
+test("a damaged MySQL URL is read, or refused in words that do not hold its password", () => {
+  let refused = 0;
+  for (let round = 0; round < rounds * 20; round++) {
+    const url = `${damage("mysql://app")}:hunter2@${damage(`localhost:3306/shop${pick(["", "?ssl=true"])}`)}`;
+    try {
+      parseAddress(url);
+    } catch (error) {
+      refused++;
+      expect([error.name, error.message], url).toEqual([
+        "StartupError",
+        expect.not.stringContaining("hunter2"),
+      ]);
+    }
+  }
+  expect(refused).toBeGreaterThan(0);
 });
 
 test("our JSON parser accepts what JSON.parse does, with the same value but for rounding", () => {

@@ -130,6 +130,7 @@ describe("a manifest file", () => {
 
   test.each([
     ["{", "is not JSON"],
+    ['{"n": "{ notices"}', '"n" is not a GraphQL document'],
     ["[]", "Expected one JSON object"],
     ['{"n": 1}', '"n" must have a document'],
     ['{"operations": [{"id": "n", "body": "{ a }"}, {"id": "n", "body": "{ b }"}]}', "two documents"],
