@@ -14,7 +14,7 @@ export const heapBytes = getHeapStatistics().heap_size_limit;
 export const resultMemory = new MemoryPool(heapBytes / 3);
 
 // Small requests are always served, whatever the large ones hold.
-const smallBytes = 2 ** 20;
+const smallBytes = 2 ** 16;
 
 export const overloaded = () =>
   new RequestError("UNAVAILABLE", {
@@ -29,12 +29,16 @@ export class MemoryShare {
 
   constructor(private readonly pool: MemoryPool) {}
 
-  /** False, with nothing taken, when others hold what it needs. Alone, it is held only by its own limits. */
+  /** False, with nothing taken, when others hold what it needs. Nearly alone, it is held only by its own limits. */
   take(bytes: number): boolean {
     if (this.#released) return true;
     const { pool } = this;
     const others = pool.usedBytes - this.#bytes;
-    if (pool.usedBytes + bytes > pool.mostBytes && this.#bytes + bytes > smallBytes && others > smallBytes)
+    if (
+      pool.usedBytes + bytes > pool.mostBytes &&
+      this.#bytes + bytes > smallBytes &&
+      others > pool.mostBytes / 8
+    )
       return false;
     this.#bytes += bytes;
     pool.usedBytes += bytes;
