@@ -46,7 +46,9 @@ test(
   async () => {
     const api = await serve(notes);
     const relay = await relayTo(api.database.url);
-    const url = await urlOf(await api.another({ database: { url: relay.url }, limits: { poolWaitMs: 2000 }, live: often }));
+    const url = await urlOf(
+      await api.another({ database: { url: relay.url }, limits: { poolWaitMs: 2000 }, live: often }),
+    );
     const lives = transports.map(({ subscribe }) => subscribe(url, body));
     for (const live of lives) await live.data();
 
