@@ -211,6 +211,8 @@ test("start-up says why it cannot connect, and shows no password", async () => {
     await failure(url.replace(/:\d+\//, `:${await freePort()}/`)),
     await failure(url.replace(password, "hunter2/x")),
     await failure(`${url}?sslmode=require`),
+    await failure(`${url}?ssl-mode=VERIFY_IDENTITY`),
+    await failure(`${url}?ssl-mode=VERIFY_CA`),
     await failure(server.url),
   ];
   expect(messages).toEqual(
@@ -220,6 +222,8 @@ test("start-up says why it cannot connect, and shows no password", async () => {
       "connection was refused",
       "percent-encode",
       "ssl-mode",
+      "needs a host name",
+      byDatabase({ mariadb: "Cannot connect", mysql: "certificate" }),
       "names no database",
     ].map((part) => expect.stringContaining(part)),
   );

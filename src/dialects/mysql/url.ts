@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { isIP } from "node:net";
 import type { ConnectionOptions } from "mysql2";
 import { messageOf, StartupError } from "../../core/errors.js";
 
@@ -64,7 +65,7 @@ export function parseAddress(url: string): Address {
     options: {
       ...options,
       socketPath,
-      ssl: tls(parameters),
+      ssl: tls(parameters, options.host),
       serverPublicKey: fileAt(parameters, "server-public-key-path"),
       // Anyone on the way could answer with a key of their own, and nobody is on the way to this machine.
       allowPublicKeyRetrieval:
@@ -83,11 +84,16 @@ function fileAt(parameters: URLSearchParams, name: string): string | undefined {
   }
 }
 
-function tls(parameters: URLSearchParams): ConnectionOptions["ssl"] {
+function tls(parameters: URLSearchParams, host: string): ConnectionOptions["ssl"] {
   const [ca, cert, key] = ["ssl-ca", "ssl-cert", "ssl-key"].map((name) => fileAt(parameters, name));
   const mode = parameters.get("ssl-mode")?.toUpperCase() ?? (ca || cert ? "VERIFY_IDENTITY" : "DISABLED");
   if (!sslModes.includes(mode))
     throw new StartupError(`The database URL's ssl-mode must be one of ${sslModes.join(", ")}.`);
+  // The driver would check the certificate against the name "localhost".
+  if (mode === "VERIFY_IDENTITY" && isIP(host))
+    throw new StartupError(
+      "ssl-mode=VERIFY_IDENTITY needs a host name in the database URL. For an address, use VERIFY_CA.",
+    );
   if (mode === "DISABLED") return undefined;
   return {
     ca,
