@@ -186,6 +186,8 @@ export interface Capabilities {
   /** An UPDATE of one table computes all its values from the row as it was. */
   readonly assignsAtOnce: boolean;
   readonly sequences: boolean;
+  /** `x in (select … limit n)` may be correlated, and an index on x serves it. */
+  readonly limitsInSubqueries?: boolean;
   /** Rows are locked in the order in which they are found, whatever the ORDER BY. */
   readonly locksAsItReads?: boolean;
 }
