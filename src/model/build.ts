@@ -42,7 +42,7 @@ export function buildModel(catalog: Catalog, settings: Settings): Model {
   const ranks = addRelations(tables, foreignKeys, settings);
   for (const table of withResults) settleMembers(table, ranks, findings);
   for (const table of tables) findCascades(table, findings);
-  allowNestedWrites(tables, (relation) => ranks.get(relation) === "alias");
+  allowNestedWrites(tables);
   settleSchema(tables, routines, enums.origins, findings);
   for (const table of tables) addSnippets(table, catalog);
 

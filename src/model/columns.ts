@@ -1,4 +1,5 @@
 import type { CatalogColumn, CatalogTable } from "../catalog/catalog.js";
+import { claim } from "../config/claim.js";
 import { followsConvention, type Settings } from "../config/schema.js";
 import { ConfigError } from "../core/errors.js";
 import type { ChosenTable } from "./choose-tables.js";
@@ -48,7 +49,7 @@ export function buildColumns(
   const columns = table.catalog.columns.map((catalog, position): Column => {
     const { name } = catalog;
     const label = `${table.name}.${name}`;
-    const chosen = (Object.hasOwn(own.columns, name) ? own.columns[name] : undefined) ?? {};
+    let chosen = (Object.hasOwn(own.columns, name) ? own.columns[name] : undefined) ?? {};
     const { dimensions } = chosen;
     const type = dimensions ? { ...catalog.type, dimensions } : catalog.type;
     if (dimensions && catalog.type.dimensions === 0) {
@@ -80,6 +81,10 @@ export function buildColumns(
       });
     }
     const writable = access !== "hidden" && access !== "readOnly" && !catalog.generated;
+    // Where no input can hold the tenant, it comes from the claim for exempt roles too.
+    const { tenant } = settings;
+    if (tenant && !writable && !catalog.generated && name === (tenant.columns[table.name] ?? tenant.column))
+      chosen = { fill: { on: "create", value: claim(tenant.claim) }, ...chosen };
     const field = chosen.name ?? fieldName(columnSpelling(name, settings.naming), settings.naming);
     return {
       catalog,

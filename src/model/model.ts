@@ -201,6 +201,8 @@ export interface Relation {
   many: boolean;
   /** The source's own columns hold the link. */
   owning: boolean;
+  /** It only repeats another under a second name. */
+  alias?: boolean;
   /** A foreign key stands behind it. */
   enforced: boolean;
   /** For a to-one relation: the row may be missing. */

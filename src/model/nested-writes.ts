@@ -31,16 +31,16 @@ const only = (allowed: Partial<Record<NestedAction, boolean>>) =>
   (Object.keys(allowed) as NestedAction[]).filter((action) => allowed[action]);
 
 /** Decides what can be written through each relation. */
-export function allowNestedWrites(tables: readonly Table[], isAlias: (relation: Relation) => boolean): void {
+export function allowNestedWrites(tables: readonly Table[]): void {
   for (const relation of tables.flatMap((table) => table.relations)) {
     const { source, target, nested } = relation;
-    if (!source.key || !target.key || isAlias(relation)) continue;
+    if (!source.key || !target.key || relation.alias) continue;
     const [near, far] = relation.hops;
     let actions: Record<"create" | "update", NestedAction[]>;
     if (far) actions = throughJunction(near, far);
     else actions = relation.owning ? toParent(source, near) : toChildren(relation, near);
-    if (source.can.create) nested.create.actions = actions.create;
-    if (source.can.update) nested.update.actions = actions.update;
+    nested.create.actions = source.can.create ? actions.create : [];
+    nested.update.actions = source.can.update ? actions.update : [];
 
     // A link that a nested write can supply is no longer needed in the input.
     const supplied = relation.owning ? near.from : near.to;

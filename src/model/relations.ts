@@ -58,7 +58,7 @@ export function addRelations(
         byTargetColumns !== toOne.field &&
         key === earliestTo(key, own)
       ) {
-        ranks.set(add(table, { ...toOne, field: byTargetColumns }), "alias");
+        ranks.set(add(table, { ...toOne, field: byTargetColumns, alias: true }), "alias");
       }
       const many = !isUnique(table, key.columns);
       reverses.set(

@@ -21,8 +21,8 @@ const trials: Variables[] = [false, "two words"].map((value) => new Proxy({}, { 
 function claimOf(claims: Variables, name: string): unknown {
   if (trials.includes(claims)) return claims[name];
   const claim = claimAt(claims, name);
-  // Empty text would be the start and the end of every value.
-  if (Array.isArray(claim) ? claim.every(isValue) : isValue(claim)) return claim;
+  // Empty text would be the start of every value, and an empty list would exclude none.
+  if (Array.isArray(claim) ? claim.length > 0 && claim.every(isValue) : isValue(claim)) return claim;
   throw new Error(`The claim ${name} is missing.`);
 }
 

@@ -36,8 +36,11 @@ export function reach(
   const readable = ruleCondition(table, grant.read);
   if (access === "create") return grant.create && ruleCondition(table, grant.create);
   // A row that the role cannot see is missing to its writes too.
-  if (access !== "read" && access !== "result")
-    return grant[access] && allOf(readable, ruleCondition(table, grant[access]));
+  if (access !== "read" && access !== "result") {
+    const inTrash =
+      access === "restore" || access === "purge" ? ruleCondition(table, grant.readDeleted) : always;
+    return grant[access] && allOf(readable, inTrash, ruleCondition(table, grant[access]));
+  }
   if (!grant.read) return undefined;
   const { softDelete } = wholeOf(table);
   if (access === "result" || deleted === "EXCLUDE" || !softDelete) return readable;

@@ -45,7 +45,7 @@ export function findTenants(facts: Facts, { tenant }: Settings, findings: Findin
   if (loose.length > 0) {
     throw new ConfigError({
       path: "tenant",
-      message: `These tables have no column "${tenant.column}": ${loose.join(", ")}.`,
+      message: `These tables, views or functions have no column "${tenant.column}": ${loose.join(", ")}.`,
       hint: 'List each under "shared", or name its parent under "through".',
     });
   }

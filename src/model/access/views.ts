@@ -3,7 +3,7 @@
 import { certain } from "../../core/errors.js";
 import { Copier, everyTable, freezeModel } from "../copy.js";
 import { upsertKeys } from "../keys.js";
-import type { Column, Model, Relation, Snippet, Table } from "../model.js";
+import type { Column, Model, Snippet, Table } from "../model.js";
 import { wantedMutations, wantedQueries } from "../names.js";
 import { allowNestedWrites } from "../nested-writes.js";
 import { matcher } from "../patterns.js";
@@ -103,7 +103,6 @@ function narrowWrites(table: Table, grants: readonly Grant[]): void {
 
 /** Works out again whatever follows from what the view took away. */
 function finish(view: Model, hidesRows: (table: Table) => boolean, copies = everyTable(view)): Model {
-  const offered = new Map<Relation, Relation["nested"]>();
   for (const table of view.tables) {
     const { can, columns } = table;
     can.update &&= columns.some((column) => column.updatable);
@@ -117,15 +116,8 @@ function finish(view: Model, hidesRows: (table: Table) => boolean, copies = ever
     );
     for (const column of columns)
       column.required = column.creatable && (column.required || !!column.suppliable);
-    for (const relation of table.relations) {
-      const { create, update } = relation.nested;
-      offered.set(relation, relation.nested);
-      relation.nested = { create: { ...create, actions: [] }, update: { ...update, actions: [] } };
-    }
   }
-  allowNestedWrites(view.tables, (relation) =>
-    Object.values(certain(offered.get(relation))).every(({ actions }) => actions.length === 0),
-  );
+  allowNestedWrites(view.tables);
 
   const isMasked = (table: Table, column: Column) => !!table.grants && !readersOf(table, column).everyRow;
   for (const table of copies) {

@@ -165,6 +165,24 @@ test("a table with no key keeps to its rules", async () => {
   expect(await stored(api, "select * from event")).toEqual([[2, "b"]]);
 });
 
+test("an empty list for a claim excludes everything, and the trash's condition holds for a purge", async () => {
+  const api = await serve(
+    `${tables}; ${rows}; update note set deleted_at = '2024-01-01 00:00:00' where id = 2`,
+    {
+      auth,
+      roles: {
+        blocker: { note: { read: { where: { owner: { notIn: claim("blocked") } } } } },
+        cleaner: { note: { read: true, readDeleted: { where: own }, restore: true, purge: true } },
+      },
+    },
+  );
+  expect((await as(api, { role: "blocker", blocked: [] }).error("{ notes { id } }")).code).toBe("FORBIDDEN");
+  for (const field of ["purgeNote", "restoreNote"])
+    expect(
+      (await as(api, { role: "cleaner", sub: 1 }).error(`mutation { ${field}(id: 2) { body } }`)).code,
+    ).toBe("NOT_FOUND");
+});
+
 describe("a mistake in a role stops start-up", () => {
   const api = serveSeeded(`${tables}; create table strict (id int primary key, a int not null)`, rows);
   const reading = (read) => ({ user: { note: { read } } });

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { sql } from "../../../src/index.js";
+import { serve } from "../../support/api.js";
 import { serveSeeded, stored } from "../../support/seeded.js";
 import { as, auth, fieldsOf, ids } from "./callers.js";
 
@@ -119,4 +120,22 @@ describe("tenants", () => {
   ])("start-up stops for %j", async (wrong, message) => {
     await expect(api.another({ tenant: wrong })).rejects.toThrow(message);
   });
+});
+
+test("a junction may carry the tenant, and the tenant's column may be hidden", async () => {
+  const api = await serve(
+    `create table post (id int primary key, tenant_id int not null); create table tag (id int primary key, tenant_id int not null);
+     create table post_tag (tenant_id int not null, post_id int not null references post (id), tag_id int not null references tag (id), primary key (post_id, tag_id))`,
+    {
+      auth,
+      tenant: { column: "tenant_id" },
+      tables: { post: { columns: { tenant_id: { access: "hidden" } } } },
+    },
+  );
+  await as(api, { tenant: 7 }).data(
+    "mutation { createPost(input: { id: 1, tags: { create: [{ id: 2 }] } }) { id } }",
+  );
+  expect(
+    await stored(api, "select p.tenant_id, j.tenant_id as same, tag_id from post p, post_tag j"),
+  ).toEqual([[7, 7, 2]]);
 });
