@@ -143,3 +143,13 @@ test("filters that nest deeper than SQLite's parser goes still pick the right ro
   );
   expect(await api.sql(native("select id from step where seen"))).toEqual([{ id: 18 }]);
 });
+
+test("a relation with no index does not scan its table once for each parent", async () => {
+  const api = await serve(
+    native(`create table parent (id integer primary key); insert into parent values (1);
+      create table child (id integer primary key, parent_id integer references parent)`),
+  );
+  await api.data("{ parents { children { id } } }");
+  const plan = await api.sql(native(`explain query plan ${api.statements[1]}`));
+  expect(plan.map(({ detail }) => detail).join()).toContain("AUTOMATIC");
+});

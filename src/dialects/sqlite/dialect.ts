@@ -1,6 +1,7 @@
 import type { Dialect } from "../contract.js";
 import { codecs } from "./codecs.js";
 import { fragments } from "./fragments.js";
+import { multiplexer } from "./multiplex.js";
 
 export const sqliteDialect: Dialect = {
   name: "sqlite",
@@ -19,4 +20,5 @@ export const sqliteDialect: Dialect = {
   },
   codecs,
   fragments,
+  multiplexer,
 };

@@ -148,15 +148,16 @@ export const fragments: Fragments = {
   rowSet(alias, columns, ordinal, rows) {
     const only = columns.length === 1 ? columns[0] : undefined;
     const cells = columns.map(({ name, type }, index) => {
-      const text = sql.raw(only ? "value" : `(value ->> ${index})`);
+      const text = sql.raw(only ? "item.value" : `(item.value ->> ${index})`);
       // A parent's key may be text where a number was declared. It must not be cast to zero.
       const cell = isNumeric(type)
         ? fragments.parameter(type, sql`iif(cast(${text} as numeric) = ${text}, ${text}, null)`)
         : fragments.parameter(type, sql`cast(${text} as text)`);
       return sql`${cell} as ${sql.identifier(name)}`;
     });
-    // The LIMIT makes it a table, which SQLite indexes when the other side of the join has no index.
-    return sql`(select key + 1 as ${sql.identifier(ordinal)}, ${listOf(cells)} from json_each(${only?.values ?? rows}) limit -1) as ${sql.identifier(alias)}`;
+    // SQLite takes a json_each for 25 rows, and for so few it would scan a table with no index once a row. The
+    // first one makes them seem many, so that it builds an index. The LIMIT has each value computed once.
+    return sql`(select item.key + 1 as ${sql.identifier(ordinal)}, ${listOf(cells)} from json_each('[0]') cross join json_each(${only?.values ?? rows}) as item limit -1) as ${sql.identifier(alias)}`;
   },
   rowSetValue: (_, column) => column,
 
