@@ -133,7 +133,17 @@ function mysql(dialect: Dialect, catalog: Catalog): Remedies {
       ];
       return { statements: [sql`ALTER TABLE ${tableName(table)} ${list(changes)}`] };
     },
-    constant: bareNumbers(dialect),
+    // MySQL stores a column's expression with backslash escapes, which some sessions then cannot read.
+    constant(type, text) {
+      const parts = text
+        .split(/(['\\])/)
+        .map((part, at) =>
+          at % 2 === 0
+            ? bareNumbers(dialect)(type, part)
+            : sql.raw(`CHAR(${part.charCodeAt(0)} USING utf8mb4)`),
+        );
+      return parts.length > 1 ? sql`CONCAT(${list(parts)})` : list(parts);
+    },
     differs: (value, constant) => sql`NOT (${value} <=> ${constant})`,
   };
 }
