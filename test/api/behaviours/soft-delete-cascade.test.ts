@@ -4,7 +4,13 @@ import { needs } from "../../support/capabilities.js";
 import { serveSeeded, storedColumn } from "../../support/seeded.js";
 import { markers } from "./markers.js";
 
-describe.each(markers)("a cascade over tables marked by $name", ({ name, type, live, isMarked, setting }) => {
+for (const marker of markers) {
+  // Only a time to the microsecond tells by itself which rows went together.
+  const options = marker.type === "timestamptz" ? {} : needs("transaction ids in rows");
+  describe(`a cascade over tables marked by ${marker.name}`, options, () => testCascade(marker));
+}
+
+function testCascade({ name, type, live, isMarked, setting }) {
   const cascading = (...cascade) => ({
     softDelete: { column: name, ...(typeof setting === "object" && setting), cascade },
   });
@@ -82,7 +88,7 @@ describe.each(markers)("a cascade over tables marked by $name", ({ name, type, l
       deleteFolder: { notes: [{ id: 11 }, { id: 12 }] },
     });
   });
-});
+}
 
 test("a restore whose child meets a taken key restores nothing", needs("partial indexes"), async () => {
   const api = await serve(

@@ -11,10 +11,13 @@ const script = `
   insert into shelf values (1), (2);
   insert into item values (1, 1, 'pen', 1.50, 10, 1), (2, 1, 'ink', 5.00, 3, 2), (3, 2, 'pad', 2.00, null, 3), (4, 2, 'nib', 0.10, 2, 4)`;
 
+/** SQLite computes with floats, which have no scale. */
+const whole = (units) => (has("a decimal type for expressions") ? `${units}.00` : String(units));
+
 const echoes = {
   BigInt: "9007199254740993",
   SafeInt: 9007199254740991,
-  Decimal: "0.10",
+  Decimal: has("unbounded decimals") ? "0.10" : "0.12345678901234",
   Double: has("NaN and infinity") ? "NaN" : 0.1,
   Boolean: false,
   UUID: "00000000-0000-4000-8000-000000000001",
@@ -58,7 +61,7 @@ const api = serveShared(script, config);
 
 test("they are selected with their own arguments under each alias, at any depth", async () => {
   const fields = "worth a: distance b: distance(from: 7) cheap peers";
-  const row = { worth: "15.00", a: 3, b: 4, cheap: true, peers: 1 };
+  const row = { worth: whole(15), a: 3, b: 4, cheap: true, peers: 1 };
   expect(
     await api.data(`{ item(id: 2) { ${fields} } shelf(id: 1) { items(offset: 1) { ${fields} } } }`),
   ).toEqual({
@@ -129,11 +132,11 @@ test("a mutation's result shows them as of its own write", async () => {
   ).toEqual({
     createItems: {
       nodes: [
-        { worth: "4.00", peers: 2 },
+        { worth: whole(4), peers: 2 },
         { worth: null, peers: 3 },
       ],
     },
-    updateItem: { worth: "30.00", distance: 19 },
-    deleteItem: { worth: "15.00" },
+    updateItem: { worth: whole(30), distance: 19 },
+    deleteItem: { worth: whole(15) },
   });
 });

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
+import { has } from "../../support/capabilities.js";
 import { camel, columnTypes, dataFor, ownTypes, quote } from "./column-types.js";
 
 const arrays = ["text_array", "bigint_array", "enum_array", "instant_array"];
@@ -20,7 +21,7 @@ const tablesOf = ({ name, sql, values }) => `
   insert into ${name}_box values ${values.map(([text], n) => `(${quote(text)}, ${n})`)};
   insert into ${name}_item select n, id from ${name}_box;`;
 
-const api = serveShared(ownTypes + keyTypes.map(tablesOf).join(""), { tables });
+const api = serveShared(ownTypes + keyTypes.map(tablesOf).join(""), has("domains") ? { tables } : {});
 
 describe.each(keyTypes)("a $sql primary key", (type) => {
   const stem = camel(type.name);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
-import { given, has, needs, skipWithout } from "../../support/capabilities.js";
+import { given, has, needs, skipWithout, target } from "../../support/capabilities.js";
 import { dataFor, quote, storedText } from "./column-types.js";
 import { exact } from "./samples.js";
 
@@ -14,6 +14,7 @@ const several = (most, make) => Array.from({ length: below(most + 1) }, make);
 const digits = (count) => Array.from({ length: count }, () => below(10)).join("");
 const padded = (number, width = 2) => String(number).padStart(width, "0");
 const bytes = (count) => Buffer.from(Array.from({ length: count }, () => below(256)));
+const hex = (count) => bytes(count).toString("hex").slice(0, count);
 const whole = (most) => `${pick(["", "-"])}${1 + below(9)}${digits(below(most))}`;
 const text = () => several(6, () => pick([..."a'\"\\{},() \n\t%$é茶😀", "NULL", "\\u0000"])).join("");
 const isPostgres = has("PostgreSQL's own types");
@@ -60,7 +61,7 @@ const types = [
   ["float8", () => Number(`${whole(18)}e${below(580) - 300}`)],
   ["text", text],
   ["varchar(40)", text],
-  ["uuid", () => [4, 2, 2, 2, 6].map((count) => bytes(count).toString("hex")).join("-")],
+  ["uuid", () => `${hex(8)}-${hex(4)}-${1 + below(7)}${hex(3)}-${hex(4)}-${hex(12)}`],
   [
     "bytea",
     () => bytes(below(90)).toString("base64"),
@@ -71,7 +72,8 @@ const types = [
   ["date", () => day() + era()],
   ["time", clock],
   ["interval", () => `P${whole(4)}Y${whole(5)}DT${1 + below(999)}H${1 + below(59)}.${digits(5)}1S`],
-  ["jsonb", () => json(3), (value) => quote(jsonText(value))],
+  // SQLite would store a lone number as a float.
+  ["jsonb", () => (target === "sqlite" ? [json(3)] : json(3)), (value) => quote(jsonText(value))],
   ["mood", () => pick(["CALM", "ON_EDGE"]), (value) => quote(value.toLowerCase().replace("_", " "))],
   ["inet", () => `10.${below(256)}.${below(256)}.${below(256)}/${8 + below(24)}`],
   ["int8range", () => `[-1${digits(17)},1${digits(17)})`],

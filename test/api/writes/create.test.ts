@@ -121,7 +121,8 @@ test(
     const fill = byDatabase({
       postgres: `create function fill() returns trigger language plpgsql as $$ begin new.path = '/' || new.id; return new; end $$;
       create trigger fill before insert on slug for each row execute function fill()`,
-      mysql: "create trigger fill before insert on slug for each row set new.path = concat('/', new.id)",
+      mysql:
+        "create trigger fill before insert on slug for each row set new.path = concat('/', coalesce(new.id, 0))",
     });
     const api = await serve(["create table slug (id int primary key, path text not null)", native(fill)]);
     expect(String(api.gateway.schema.getType("SlugCreateInput").getFields().id.type)).toBe("Int");

@@ -46,7 +46,8 @@ export async function create(folder, name) {
     },
     async drop() {
       client.close();
-      for (const suffix of ["", "-wal", "-shm"]) rmSync(file + suffix, { force: true });
+      for (const suffix of ["", "-wal", "-shm", "-rowgate"])
+        rmSync(file + suffix, { force: true, recursive: true });
     },
   };
 }

@@ -56,7 +56,7 @@ export function selectedKinds(text) {
   return items.map((item) => {
     const shape = outline(item).replace(/\s+as\s+\S+$/, "");
     if (/::(int|float8)$/.test(shape)) return "number";
-    if (!/^case\b/.test(shape) && /[=<>]|\b(is|in|like|exists|between)\b/.test(shape)) return "boolean";
+    if (!/\bcase\b/.test(shape) && /[=<>]|\b(is|in|like|exists|between)\b/.test(shape)) return "boolean";
     return /::(text|bigint)$|^(count|sum)\(\s*\)$/.test(shape) ? "text" : undefined;
   });
 }
