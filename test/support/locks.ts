@@ -7,13 +7,23 @@ async function isBlockedInPostgres(database) {
   return (await database.sql(waiting)).length > 0;
 }
 
-async function isBlockedInMysql(database) {
+async function waitingInMariadb(database) {
   // information_schema.innodb_trx is a copy that is not renewed while anyone keeps reading it.
   const [{ Status }] = await database.sql(native("show engine innodb status"));
-  const waiting = Status.split("---TRANSACTION")
+  return Status.split("---TRANSACTION")
     .slice(1)
     .filter((transaction) => transaction.includes("LOCK WAIT"))
     .map((transaction) => /thread id (\d+)/.exec(transaction)?.[1]);
+}
+
+async function waitingInMysql(database) {
+  const rows = await database.sql(`select processlist_id as id from performance_schema.data_lock_waits
+    join performance_schema.threads on thread_id = requesting_thread_id`);
+  return rows.map(({ id }) => String(id));
+}
+
+async function isBlockedInMysql(database) {
+  const waiting = await byDatabase({ mariadb: waitingInMariadb, mysql: waitingInMysql })(database);
   const sessions = await database.sql(
     "select id as id, state as state from information_schema.processlist where db = database()",
   );
