@@ -11,7 +11,9 @@ export class MemoryPool {
 export const heapBytes = getHeapStatistics().heap_size_limit;
 
 /** Rows, and the JSON that is made of them. */
-export const resultMemory = new MemoryPool(heapBytes / 3);
+export const resultMemory = new MemoryPool(heapBytes / 4);
+/** Rows that are still arriving. In one pool with the rest, a request would be crowded out by its own answer. */
+const intakeMemory = new MemoryPool(heapBytes / 6);
 
 // Small requests are always served, whatever the large ones hold.
 const smallBytes = 2 ** 16;
@@ -68,7 +70,7 @@ export class Intake<Row extends readonly (string | null)[]> {
   rows: Row[] = [];
   /** Why the rows were dropped. The driver throws it in place of the result. */
   failure?: RequestError;
-  readonly #share = new MemoryShare(resultMemory);
+  readonly #share = new MemoryShare(intakeMemory);
   #bytes = 0;
 
   constructor(private readonly maxResponseBytes: number) {}

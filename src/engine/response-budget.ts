@@ -83,7 +83,12 @@ export class Budget {
         });
       return await statement();
     } catch (error) {
-      if (error instanceof RequestError && error.code === "LIMIT_EXCEEDED") this.#failure ??= error;
+      // With no cause, it is we who have no room for the rows, and not the database that is away.
+      if (
+        error instanceof RequestError &&
+        (error.code === "LIMIT_EXCEEDED" || (error.code === "UNAVAILABLE" && !error.cause))
+      )
+        this.#failure ??= error;
       throw error;
     } finally {
       const next = this.#waiting?.shift();

@@ -8,7 +8,9 @@ import { largeRequests } from "../../../src/server/turns.js";
 import { serveShared } from "../../support/api.js";
 import { office, outcome, post } from "../identity/office.js";
 
-const base = serveShared(`${office} insert into notice values (2, '${"x".repeat(30_000)}');`);
+const base = serveShared(`${office} insert into notice values (2, '${"x".repeat(30_000)}');
+  create table essay (id int primary key, body text);
+  insert into essay select n, '${"x".repeat(30_000)}' from generate_series(1, 5) n`);
 const small = "{ notice(id: 1) { id } }";
 const served = [200, { notice: { id: 1 } }];
 const shed = [503, "UNAVAILABLE"];
@@ -98,6 +100,12 @@ test("so are answers", async () => {
   await release();
   expect((await outcome(post(api, `{ ${wide} }`)))[1].notice.a24).toHaveLength(30_000);
   expect(resultMemory.usedBytes).toBe(0);
+});
+
+test("a request that is alone is not crowded out by its own answer", async () => {
+  shrink(resultMemory, 1000);
+  const lists = Array.from({ length: 20 }, (_, n) => `a${n}: essays { body }`);
+  expect((await base.data(`{ ${lists} }`)).a19).toHaveLength(5);
 });
 
 test("answers that clients do not read cannot pile up", async () => {
