@@ -188,6 +188,8 @@ export interface Capabilities {
   readonly sequences: boolean;
   /** `x in (select … limit n)` may be correlated, and an index on x serves it. */
   readonly limitsInSubqueries?: boolean;
+  /** Foreign keys are checked after each row, and not at the end of the statement. */
+  readonly checksEachRow?: boolean;
   /** Rows are locked in the order in which they are found, whatever the ORDER BY. */
   readonly locksAsItReads?: boolean;
 }

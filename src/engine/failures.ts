@@ -1,5 +1,6 @@
 import { RequestError } from "../core/errors.js";
 import { DatabaseError } from "../dialects/contract.js";
+import { readsDeleted } from "../model/access/access.js";
 import type { Column, Model, Table } from "../model/model.js";
 import type { Statement } from "../sql/statement.js";
 
@@ -89,7 +90,8 @@ function explainViolation(error: DatabaseError, model: Model, writes: Statement[
 
   switch (error.code) {
     case "UNIQUE_VIOLATION": {
-      const hint = table?.softDelete ? "A deleted row may hold it. Look with `deleted: ONLY`." : undefined;
+      const hint =
+        table && readsDeleted(table) ? "A deleted row may hold it. Look with `deleted: ONLY`." : undefined;
       return fail(`Another ${type} already has this ${listed}.`, hint);
     }
     case "NOT_NULL_VIOLATION":

@@ -1,6 +1,7 @@
 // A write whose RETURNING cannot show what is asked becomes several statements: its rows are found and locked,
 // written, and found again.
 import { type SQLWrapper, sql } from "drizzle-orm";
+import { qualifiedKey } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import type { Column, Table } from "../model/model.js";
 import { always, type Condition, leavesOf } from "../plan/read.js";
@@ -54,6 +55,8 @@ export interface StagedChange {
     /** The cells of a key that tells two changes of one row, and of the identity that the update will leave. */
     key: number[];
     identity: number[];
+    /** For a delete that must take children first: the cells of each foreign key to the table itself. */
+    links: { from: number[]; to: number[] }[];
   };
   write: CompiledWrite;
   /** Absent when nothing is shown but which changes reached a row. */
@@ -178,7 +181,16 @@ function compileBefore(
   const assignments = new Assignments(scope, changes, false);
   const deleting = plan.statement === "delete";
   const projection = projectReturning(scope, deleting ? plan.returning : nothing, false);
+  const { catalog, columns } = scope.table;
+  const cellsOf = (names: string[]) =>
+    names
+      .flatMap((name) => columns.filter((each) => each.name === name && each.catalog.canSelect))
+      .map((column) => projection.column(column));
+  const ordered = deleting && plan.many && compiler.dialect.capabilities.checksEachRow;
   const cells = {
+    links: catalog.foreignKeys
+      .filter(({ target }) => ordered && qualifiedKey(target) === qualifiedKey(catalog))
+      .map((each) => ({ from: cellsOf(each.columns), to: cellsOf(each.targetColumns) })),
     key: key.map((column) => projection.column(column)),
     identity: identity.map((column) =>
       projection.add(fragments.readable(column.type, assignments.value(column, assignedTo(plan, column)))),

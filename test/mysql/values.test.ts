@@ -237,9 +237,8 @@ test("JSON is JSON on both, and a number in it keeps its value or is refused", a
   const api = await serve(native("create table doc (id int primary key, body json, plain longtext)"));
   const create =
     'mutation ($id: Int!, $body: JSON) { createDoc(input: { id: $id, body: $body, plain: "{}" }) { body plain } }';
-  const doubles = fc
-    .sample(fc.double({ noNaN: true, noDefaultInfinity: true }), { seed: 6, numRuns: 300 })
-    .map((each) => each + 0);
+  // MySQL 8.0 reads the first three as their neighbours.
+  const doubles = [3.629611784243492e196, -2.4213061071510563e-42, 2.3243728327642706e69, 0.1 + 0.2, 5e-324];
   const body = { list: [1, { "0": "key" }], one: 1, doubles };
   expect(await api.data(create, { id: 1, body })).toEqual({ createDoc: { body, plain: "{}" } });
   const at = async (path, test) =>

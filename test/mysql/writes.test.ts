@@ -136,6 +136,24 @@ test("a write's condition may read the table that it writes", async () => {
   });
 });
 
+test("a tree is deleted in one call, whatever the order of its keys", async () => {
+  const api = await serve(
+    native(`create table folder (id int primary key, parent_id int, foreign key (parent_id) references folder (id));
+      insert into folder values (3, null), (1, 3), (5, 3), (4, 1), (2, 4), (6, null), (7, 6)`),
+  );
+  expect(
+    (await api.error("mutation { deleteFoldersWhere(where: { id: { lt: 7 } }) { affectedCount } }")).code,
+  ).toBe("FOREIGN_KEY_VIOLATION");
+  expect(
+    await api.data(
+      "mutation { deleteFoldersWhere(where: { id: { lt: 6 } }) { affectedCount nodes { id } } }",
+    ),
+  ).toEqual({
+    deleteFoldersWhere: { affectedCount: 5, nodes: [1, 2, 3, 4, 5].map((id) => ({ id })) },
+  });
+  expect(await api.sql("select id from folder order by id")).toEqual([{ id: 6 }, { id: 7 }]);
+});
+
 test("a named update reads the row as it was, and its constants stay exact", async () => {
   const swap = { set: { a: (row) => sql`${row.b}`, b: (row) => sql`${row.a} * ${3}` } };
   const api = await serve(

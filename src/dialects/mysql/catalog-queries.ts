@@ -87,8 +87,12 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
   const ofTable = { schema: "table_schema", table: "table_name" };
 
   return {
-    facts: await select<{ user: string; modes: string }>(
-      { user: "current_user()", modes: "@@global.sql_mode" },
+    facts: await select<{ user: string; modes: string; exactJson: string }>(
+      {
+        user: "current_user()",
+        modes: "@@global.sql_mode",
+        exactJson: "json_extract('[3.629611784243492e196]', '$[0]') + 0e0 = 3.629611784243492e196",
+      },
       "dual",
     ),
     grants: (await session.run("show grants", [])).map(([line]) => line ?? ""),

@@ -13,6 +13,7 @@ import {
 } from "../common/decoders.js";
 import type { Codecs, Decoder } from "../contract.js";
 import { nativeOf } from "./column-types.js";
+import { withExactNumbers } from "./json-numbers.js";
 
 const instant = /^(\d{4}-\d\d-\d\d).(\d\d:\d\d)(:\d\d)?(\.\d+)?(?:z|([+-])(\d\d):?(\d\d)?:?(\d\d)?)$/i;
 
@@ -91,6 +92,8 @@ export const codecs: Codecs = {
         return type.bits === 32 && Number.isFinite(Math.fround(Number(value)))
           ? String(Math.fround(Number(value)))
           : text;
+      case "json":
+        return (nativeOf(type).surroundings?.readsJsonRoughly && withExactNumbers(text, true)) || text;
       case "bytes":
         return Buffer.from(text, "base64").toString("hex");
       case "dateTime":

@@ -22,6 +22,8 @@ export interface Surroundings {
   storesZeroDates: boolean;
   /** JSON is kept as its text, as in MariaDB, and not as parsed values. */
   jsonIsText: boolean;
+  /** It may read a double in JSON as a neighbouring one, as MySQL 8.0 does. */
+  readsJsonRoughly: boolean;
 }
 
 export interface MysqlNative extends NativeType {

@@ -3,12 +3,13 @@ import { codecs } from "./codecs.js";
 import { mysqlFragments } from "./fragments.js";
 import { multiplexer } from "./multiplex.js";
 
-export function mysqlDialect(mariadb: boolean): Dialect {
+export function mysqlDialect(mariadb: boolean, majorVersion: number): Dialect {
   return {
     name: mariadb ? "mariadb" : "mysql",
     explainPrefix: "explain format=json ",
     capabilities: {
-      lateral: !mariadb,
+      // MySQL 8.0 has it too, but puts all of a later parent's rows in one group.
+      lateral: !mariadb && majorVersion >= 9,
       nullsSortHigh: false,
       rowComparisons: false,
       returning: { insert: mariadb ? "own" : "none", update: "none", delete: "none" },
@@ -20,6 +21,7 @@ export function mysqlDialect(mariadb: boolean): Dialect {
       skipsDuplicates: false,
       assignsAtOnce: mariadb,
       sequences: mariadb,
+      checksEachRow: true,
       locksAsItReads: true,
     },
     codecs,

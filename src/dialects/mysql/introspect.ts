@@ -45,8 +45,12 @@ export async function introspect(
   functions: readonly string[],
 ): Promise<Catalog> {
   const rows = await readCatalogRows(session, mariadb, schemas);
-  const { user, modes } = certain(rows.facts[0]);
-  const surroundings = { storesZeroDates: !modes.includes("NO_ZERO_DATE"), jsonIsText: mariadb };
+  const { user, modes, exactJson } = certain(rows.facts[0]);
+  const surroundings = {
+    storesZeroDates: !modes.includes("NO_ZERO_DATE"),
+    jsonIsText: mariadb,
+    readsJsonRoughly: !mariadb && exactJson !== "1",
+  };
   const grants = readGrants(rows.grants);
   const [columnsOf, indexesOf] = [byTable(rows.columns), byTable(rows.indexes)];
   const [keysOf, checksOf, triggersOf] = [

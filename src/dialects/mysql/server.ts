@@ -53,7 +53,7 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
 
   let holder: Link | undefined;
   return {
-    dialect: mysqlDialect(mariadb),
+    dialect: mysqlDialect(mariadb, Number.parseInt(version, 10)),
     description: `${product} database "${address.options.database}" at ${address.place}`,
     defaultSchema: address.options.database,
     run: (text, parameters, visit, commits) => pool.use((link) => link.run(text, parameters, visit, commits)),

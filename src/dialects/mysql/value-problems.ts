@@ -2,6 +2,7 @@ import { isIP } from "node:net";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { decimalReach } from "../../catalog/digits.js";
 import type { MysqlNative } from "./column-types.js";
+import { withExactNumbers } from "./json-numbers.js";
 
 const mostDigits = 65;
 
@@ -36,7 +37,8 @@ export function problemWith(
     case "bytes":
       return storing ? bytesProblem(type, Buffer.byteLength(text, "base64")) : undefined;
     case "json":
-      return native.surroundings?.jsonIsText === false && !numbersSurvive(text)
+      return native.surroundings?.jsonIsText === false &&
+        withExactNumbers(text, native.surroundings.readsJsonRoughly) === undefined
         ? "it holds a number that the database would round to a double"
         : undefined;
     case "uuid":
@@ -99,20 +101,4 @@ function spellingProblem(
   // The server would take a number that is no label for the positions of some.
   const positions = stored === "labels" && /^\s*[+-]?\d+$/.test(text) && !display.includes(`'${text}'`);
   return storing && positions ? "the column has no such value" : undefined;
-}
-
-const significand = (number: string) => number.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
-
-/** MySQL keeps a JSON number as a 64-bit integer or as a double. */
-function numbersSurvive(json: string): boolean {
-  const numbers =
-    json
-      .replace(/\\./gs, "")
-      .replace(/"[^"]*"/g, "")
-      .match(/-?\d[\d.eE+-]*/g) ?? [];
-  return numbers.every((number) => {
-    if (/^-?\d{1,20}$/.test(number) && BigInt(number) >= -(2n ** 63n) && BigInt(number) < 2n ** 64n)
-      return true;
-    return Number.isFinite(Number(number)) && significand(String(Number(number))) === significand(number);
-  });
 }

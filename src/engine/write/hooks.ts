@@ -102,6 +102,8 @@ function adopt(
   const stray = Object.keys(input).find(
     (name) => input[name] !== undefined && !writable.includes(name) && name !== "expectedVersion",
   );
+  if (stray !== undefined && wholeOf(table).relations.some(({ field }) => field === stray))
+    throw new RequestError("FORBIDDEN", { message: "Your roles do not allow all that this operation does." });
   if (stray !== undefined) {
     const cause = `"${stray}" is not a field that can be written. ${didYouMean(stray, writable) ?? ""}`;
     throw new RequestError("INTERNAL", {

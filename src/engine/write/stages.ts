@@ -11,6 +11,7 @@ import { spellValues } from "../../sql/values-list.js";
 import type { CompiledWrite } from "../../sql/write.js";
 import type { Execution } from "../execution.js";
 import { explainFailure } from "../failures.js";
+import { leavesFirst } from "./leaves-first.js";
 
 export const counted = (rows: Row[], count = rows.length): Rows => Object.assign(rows, { count });
 const stored = (text: string | null | undefined): Value =>
@@ -149,8 +150,12 @@ export class Stages {
     if (rows.length === 0) return counted([]);
 
     const placeOf = (row: Row) => (ordinal === undefined ? 0 : Number(row[ordinal]) - 1);
-    const reaching = [...new Set(rows.map(placeOf))].map((at) => certain(changes[at]));
-    this.#checkCount(kind, (await this.#send(write, reaching)).count, rows.length);
+    let written = 0;
+    for (const layer of leavesFirst(rows, before.links)) {
+      const reaching = [...new Set(layer.map(placeOf))].map((at) => certain(changes[at]));
+      written += (await this.#send(write, reaching)).count;
+    }
+    this.#checkCount(kind, written, rows.length);
     if (!refind) return counted(rows);
 
     const found = await this.#refind(

@@ -5,6 +5,7 @@ import { DatabaseError, type Row } from "../../dialects/contract.js";
 import { steadyFill } from "../../model/keys.js";
 import type { Column, Table, UniqueKey } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
+import { isMasked } from "../../rules/grants.js";
 import type { Written } from "./by-key.js";
 import { applyTransforms, makeValue } from "./made-values.js";
 import { givenTwice, notAllowed, refuseRepeats, rowName, versionConflict, wireValue } from "./misses.js";
@@ -105,16 +106,18 @@ export async function upsert(
     return { count: changes.length, rows, returning };
   }
 
+  // A cell that the caller cannot see must not find its row.
+  const access = isMasked(table) ? (["update", "read"] as const) : (["update"] as const);
   const findExisting = async (lock?: "update") =>
-    (
-      await statements.find(table, on.columns, keys, { returning: found, access: ["update"], lock })
-    ).matches.map(([row, other], at) => {
-      if (!other) return row;
-      throw new RequestError("UNSAFE_WRITE", {
-        message: `There is more than one ${subject(at)}, so nothing was written.`,
-        index: changes[at]?.index,
-      });
-    });
+    (await statements.find(table, on.columns, keys, { returning: found, access, lock })).matches.map(
+      ([row, other], at) => {
+        if (!other) return row;
+        throw new RequestError("UNSAFE_WRITE", {
+          message: `There is more than one ${subject(at)}, so nothing was written.`,
+          index: changes[at]?.index,
+        });
+      },
+    );
 
   /** A row that the caller can see but not update would otherwise pass for a new one. */
   async function refuseUntouchable(existing: readonly (Row | undefined)[]): Promise<void> {

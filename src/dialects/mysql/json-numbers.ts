@@ -1,0 +1,55 @@
+// MySQL keeps a JSON number as a 64-bit integer or as a double.
+
+/** Strings come first, so that the digits inside them are passed over. */
+const tokens = /"|\\.|-?\d[\d.eE+-]*/gs;
+
+/** The text with each of its numbers replaced. Undefined when `respell` has nothing for one. */
+function withNumbers(json: string, respell: (number: string) => string | undefined): string | undefined {
+  let inString = false;
+  let lost = false;
+  const text = json.replace(tokens, (token) => {
+    if (token === '"') inString = !inString;
+    if (inString || token === '"') return token;
+    const spelt = respell(token);
+    lost ||= spelt === undefined;
+    return spelt ?? token;
+  });
+  return lost ? undefined : text;
+}
+
+const significand = (number: string) => number.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
+
+const isInteger = (number: string) =>
+  /^-?\d{1,20}$/.test(number) && BigInt(number) >= -(2n ** 63n) && BigInt(number) < 2n ** 64n;
+
+/** How MySQL 8.0 reads `digits` times ten to the `power`: with one rounding more than it should. */
+function readRoughly(digits: number, power: number): number {
+  if (power < -308) return readRoughly(digits / 1e308, power + 308);
+  return power < 0 ? digits / Number(`1e${-power}`) : digits * Number(`1e${power}`);
+}
+
+/** A spelling from which the rough reading arrives at exactly this double. */
+function roughSpelling(value: number): string | undefined {
+  const size = Math.abs(value);
+  for (const places of [undefined, 15, 16, 17, 18]) {
+    const [mantissa = "", exponent] = size.toExponential(places).split("e");
+    const nearest = BigInt(mantissa.replace(".", ""));
+    const power = Number(exponent) - (String(nearest).length - 1);
+    const step = 1n << BigInt(Math.max(0, nearest.toString(2).length - 53));
+    const digits = [nearest, nearest - step, nearest + step].find(
+      (each) => readRoughly(Number(each), power) === size,
+    );
+    if (digits !== undefined) return `${value < 0 ? "-" : ""}${digits}e${power}`;
+  }
+  return undefined;
+}
+
+/** JSON that the server will store with the same numbers as this has, if there is any. */
+export function withExactNumbers(json: string, readsRoughly: boolean): string | undefined {
+  return withNumbers(json, (number) => {
+    if (isInteger(number)) return number;
+    const value = Number(number);
+    if (!Number.isFinite(value) || significand(String(value)) !== significand(number)) return undefined;
+    return readsRoughly && value !== 0 ? roughSpelling(value) : number;
+  });
+}
