@@ -6,7 +6,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { createConnection } from "mysql2/promise";
 import { findMariadb, findMysql, freePort, password, serverHome } from "./programs.js";
 
-const light = [
+const sharedFlags = [
+  // Debian's config file and MySQL's own builds choose the same.
+  "--character-set-server=utf8mb4",
   "--innodb-flush-log-at-trx-commit=0",
   "--innodb-doublewrite=0",
   "--innodb-use-native-aio=0",
@@ -21,8 +23,7 @@ const flavours = {
     installer: (folder) =>
       [folder, join(folder, "../bin")].map((at) => join(at, "mariadb-install-db")).find(existsSync),
     install: ["--skip-test-db", "--skip-name-resolve"],
-    // Debian's config file sets the same character set.
-    flags: ["--character-set-server=utf8mb4", "--innodb-log-file-size=32M"],
+    flags: ["--innodb-log-file-size=32M"],
   },
   mysql: {
     find: findMysql,
@@ -38,7 +39,13 @@ export async function startMysqlServer(flavour, moreFlags = []) {
   const { find, program, installer, install, flags } = flavours[flavour];
   const folder = find();
   const { home, options } = serverHome(flavour);
-  const common = ["--no-defaults", `--datadir=${join(home, "data")}`, `--tmpdir=${home}`, ...light, ...flags];
+  const common = [
+    "--no-defaults",
+    `--datadir=${join(home, "data")}`,
+    `--tmpdir=${home}`,
+    ...sharedFlags,
+    ...flags,
+  ];
   execFileSync(installer(folder), [...common, ...install], { ...options, stdio: "pipe" });
 
   const port = await freePort();

@@ -45,7 +45,9 @@ describe.each(indexings)("$indexing", ({ indexes }) => {
     ["author(id: 1) { books { author { books { author { books { id } } } } } }", 1 + 3 + 9 + 27],
     ["a: books { id } b: books { id }", 6 + 6],
   ])("maxResponseRows counts every listed row of %s", async (field, rows) => {
-    const within = (maxResponseRows) => api.another({ limits: { maxResponseRows } });
+    // On one connection it is always the same field that passes the limit.
+    const within = (maxResponseRows) =>
+      api.another({ database: { poolSize: 1 }, limits: { maxResponseRows } });
     expect(await (await within(rows)).data(`{ ${field} }`)).toEqual(
       await (await within(1000)).data(`{ ${field} }`),
     );
