@@ -153,3 +153,26 @@ test("a relation with no index does not scan its table once for each parent", as
   const plan = await api.sql(native(`explain query plan ${api.statements[1]}`));
   expect(plan.map(({ detail }) => detail).join()).toContain("AUTOMATIC");
 });
+
+test("a foreign key with no type finds its rows through its index, also those that hold the key as text", async () => {
+  const api = await serve(
+    native(`create table parent (id integer primary key); insert into parent values (1), (2);
+      create table child (id integer primary key, parent_id references parent); create index by_parent on child (parent_id);
+      insert into child values (1, 1), (2, '1'), (3, 2)`),
+  );
+  expect(await api.data("{ parent(id: 1) { children { id parentId } } }")).toEqual({
+    parent: { children: [1, 2].map((id) => ({ id, parentId: 1 })) },
+  });
+  const plan = await api.sql(native(`explain query plan ${api.statements[1]}`));
+  expect(plan.map(({ detail }) => detail).join()).toContain("by_parent (parent_id=?)");
+});
+
+test("a delete that a foreign key further down a cascade forbids names that one", async () => {
+  const api = await serve(
+    native(`create table team (id integer primary key);
+      create table player (id integer primary key, team_id integer references team on delete cascade);
+      create table goal (id integer primary key, player_id integer references player);
+      insert into team values (1); insert into player values (1, 1); insert into goal values (1, 1)`),
+  );
+  expect((await api.error("mutation { deleteTeam(id: 1) { id } }")).message).toContain("Goal.playerId");
+});

@@ -1,3 +1,4 @@
+import { sql } from "drizzle-orm";
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../support/api.js";
 import { native } from "../support/database.js";
@@ -125,4 +126,26 @@ describe("case", () => {
     const query = `{ a: words(where: { plain: { eq: "ETE" } }) { id } b: words(where: { loose: { eq: "ETE" } }) { id } }`;
     expect(await api.data(query)).toEqual({ a: [], b: [{ id: 4 }] });
   });
+});
+
+test("the config's own SQL keeps the types of its values, in and out, and follows a changed table", async () => {
+  let query = sql`select count(*) > ${0} as "some", ${true} as yes, ${0.1} + 0.2 as ratio, ${2n ** 62n} as big,
+    ${Buffer.from([255])} as data, ${"7"} as text, null as none from note`;
+  const extend = ({ builder, scalar }) =>
+    builder.queryField("raw", (t) =>
+      t.field({ type: scalar("JSON"), resolve: (_, __, context) => context.sql(query) }),
+    );
+  const api = await serve(
+    native("create table note (id integer primary key, a, b); insert into note values (1, 'A', 'B')"),
+    {
+      extend,
+    },
+  );
+  expect((await api.data("{ raw }")).raw).toEqual([
+    { some: 1, yes: 1, ratio: 0.1 + 0.2, big: "4611686018427387904", data: "/w==", text: "7", none: null },
+  ]);
+  query = sql`select * from note`;
+  expect((await api.data("{ raw }")).raw).toEqual([{ id: 1, a: "A", b: "B" }]);
+  await api.database.script(native("alter table note drop a; alter table note add c"));
+  expect((await api.data("{ raw }")).raw).toEqual([{ id: 1, b: "B", c: null }]);
 });

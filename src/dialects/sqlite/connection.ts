@@ -7,7 +7,7 @@ import { DatabaseError } from "../contract.js";
 import { isBusy, translateError } from "./errors.js";
 import { packedRowName, packedSelect, type Result, toResult, unpack } from "./result-rows.js";
 import { shallow } from "./shallow.js";
-import { outline, splitAt, tokenize } from "./tokens.js";
+import { asksForEveryColumn, outline, splitAt, tokenize } from "./tokens.js";
 
 export type Parameters = readonly (string | null)[];
 
@@ -22,6 +22,8 @@ export interface Prepared {
   rows: "packed" | "packedEach" | "plain" | "none";
   names: string[];
   writes: boolean;
+  /** It asks for `*`, so its columns change with the table's. */
+  everyColumn: boolean;
   /** The table that it writes to. */
   table?: string;
 }
@@ -100,7 +102,8 @@ export class Connection {
     if (known) return known;
     try {
       const prepared = this.#prepare(text);
-      this.#prepared.set(text, prepared, { size: text.length + 250 * prepared.names.length + 1 });
+      if (!prepared.everyColumn)
+        this.#prepared.set(text, prepared, { size: text.length + 250 * prepared.names.length + 1 });
       return prepared;
     } catch (error) {
       throw translateError(error);
@@ -114,6 +117,7 @@ export class Connection {
     // The driver would run the first statement and drop the rest.
     if (verb === "" || (verb !== "create" && splitAt(tokens, ";").length > 1))
       throw new Error("the SQL must be one statement");
+    const everyColumn = asksForEveryColumn(tokens);
     const compile = (whole: string, wrap = (inner: string) => inner) => {
       try {
         return handle.prepare<[Parameters]>(wrap(whole));
@@ -132,11 +136,11 @@ export class Connection {
       const select = tokens.at(-1)?.source === ";" ? text.slice(0, text.lastIndexOf(";")) : text;
       const mostBytes = Math.min(Math.max(this.file.maxResponseBytes, leastResultBytes), mostResultBytes);
       statement = compile(select, (inner) => packedSelect(inner, names.length, mostBytes));
-      return { statement: statement.raw(), rows: "packed", names, writes: false };
+      return { statement: statement.raw(), rows: "packed", names, writes: false, everyColumn };
     }
     const rows = names.length === 0 ? "none" : names[0] === packedRowName ? "packedEach" : "plain";
     if (rows !== "none") statement.raw().safeIntegers();
-    return { statement, rows, names, writes: verb !== "explain", table };
+    return { statement, rows, names, writes: verb !== "explain", everyColumn, table };
   }
 
   query(text: string, parameters: Parameters): Result {

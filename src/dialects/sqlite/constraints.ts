@@ -9,6 +9,8 @@ export interface Link {
   name: string;
   /** It is checked at the commit. */
   deferred: boolean;
+  /** A write to its target may change or delete its rows. */
+  cascades: boolean;
   table: string;
   columns: string[];
   target: string;
@@ -70,7 +72,8 @@ export class Constraints {
   #reach({ table, links }: TableRules): Link[] {
     const all = this.rules.flatMap((rules) => rules.links);
     const reached = new Set([table.name]);
-    for (const name of reached) for (const link of all) if (link.target === name) reached.add(link.table);
+    for (const name of reached)
+      for (const link of all) if (link.cascades && link.target === name) reached.add(link.table);
     return [...new Set([...links, ...all.filter(({ target }) => reached.has(target))])].filter(
       ({ deferred }) => !deferred,
     );

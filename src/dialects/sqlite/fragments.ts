@@ -113,6 +113,9 @@ export const fragments: Fragments = {
       return sql`(${sql.join([comparison, ...dayBounds(column, operator, right)], sql` and `)})`;
     if (column && type.kind === "other" && operator === "=")
       return sql`(${comparison} and ${column} in (${right}, ${asText(right)}))`;
+    // An untyped foreign key may hold a number as text, and its index serves no comparison that converts.
+    if (operator === "=" && isNumeric(type) && type.native.stored === "blob" && is(left, Column))
+      return sql`${left} in (${right}, ${right} || '')`;
     return comparison;
   },
   among(type, value, list) {

@@ -1,5 +1,6 @@
 import type { Catalog, CatalogColumn, CatalogIndex, CatalogTable } from "../../catalog/catalog.js";
 import { groupBy, sameMembers } from "../../core/collections.js";
+import { StartupError } from "../../core/errors.js";
 import type { Row, Session } from "../contract.js";
 import { declaredType, typeFor } from "./column-types.js";
 import type { Link, TableRules } from "./constraints.js";
@@ -26,7 +27,7 @@ const queries = {
   indexes: `select t.name, i.name, i."unique", i.origin, s.sql, c.name, c.coll
     from ${plainTables} t cross join pragma_index_list(t.name) i cross join pragma_index_xinfo(i.name) c
     left join sqlite_schema s on s.name = i.name and s.type = 'index' where c.key order by t.name, i.name, c.seqno`,
-  foreignKeys: `select t.name, k.id, k."table", k."from", k."to"
+  foreignKeys: `select t.name, k.id, k."table", k."from", k."to", k.on_delete || k.on_update
     from ${plainTables} t, pragma_foreign_key_list(t.name) k order by t.name, k.id desc, k.seq`,
   journal: "select journal_mode from pragma_journal_mode",
   triggers: "select tbl_name, sql from sqlite_schema where type = 'trigger'",
@@ -171,7 +172,10 @@ export async function introspect(
       tables,
       functions: [],
       functionNames: [],
-      typeFor,
+      typeFor(kind, dimensions) {
+        if (dimensions === 0) return typeFor(kind);
+        throw new StartupError("The config declares a list type, and SQLite has no arrays. Use JSON.");
+      },
       readersBlockWriters,
     },
     rules,
@@ -239,7 +243,8 @@ function toLinks(
     for (const [place, column] of from.entries()) {
       // `parent_id references parent` declares no type, and holds what it points at.
       const { type } = to[place] ?? column;
-      if (column.type.display === "untyped") column.type = { ...type, holder: column.type.holder };
+      const { display, holder, native } = column.type;
+      if (display === "untyped") column.type = { ...type, holder, native };
     }
     const columns = from.map(({ name }) => name);
     const { name = madeName(table.name, columns, "fkey"), deferred = false } =
@@ -247,6 +252,7 @@ function toLinks(
     links.push({
       name: links.some((each) => each.name === name) ? name + at : name,
       deferred,
+      cascades: /CASCADE|SET/.test(pairs[0]?.[5] ?? ""),
       table: table.name,
       columns,
       target: target.name,

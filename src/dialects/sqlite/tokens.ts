@@ -77,3 +77,12 @@ export function outline(tokens: readonly Token[]): { verb: string; table?: strin
   if (isWord(tokens[at], "into", "from")) at++;
   return { verb, table: tokens[isSymbol(tokens[at + 1], ".") ? at + 2 : at]?.text };
 }
+
+/** Whether a statement's result is `*` of a table, as opposed to that of a subquery. */
+export function asksForEveryColumn(tokens: readonly Token[]): boolean {
+  const endsColumn = (next?: Token) =>
+    !next || isSymbol(next, ",") || isSymbol(next, ";") || isWord(next, "from");
+  return tokens.some(
+    (token, at) => isSymbol(token, "*") && endsColumn(tokens[at + 1]) && tokens[at + 2]?.kind !== "bracket",
+  );
+}

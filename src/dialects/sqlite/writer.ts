@@ -83,6 +83,9 @@ export class Writer {
     try {
       const result = await work(connection);
       await patiently(this.timeoutMs, () => connection.execute("commit")).catch((error) => {
+        // The disk failed, perhaps after the step that makes the commit last.
+        if (error.facts?.state?.startsWith("SQLITE_IOERR"))
+          throw new DatabaseError("OUTCOME_UNKNOWN", error.message, error.facts);
         if (error.code !== "FOREIGN_KEY_VIOLATION") throw error;
         throw this.constraints.explainCommit(error, connection, () => connection.rollBack());
       });
@@ -145,8 +148,8 @@ export class Writer {
       });
       for (const answer of answers) answer();
     } catch (error) {
-      const waited = error instanceof DatabaseError && error.code === "TIMEOUT";
-      if (group.length === 1 || !began || waited) for (const write of group) write.reject(error);
+      const shared = error instanceof DatabaseError && ["TIMEOUT", "OUTCOME_UNKNOWN"].includes(error.code);
+      if (group.length === 1 || !began || shared) for (const write of group) write.reject(error);
       // One of them undid the transaction or failed its commit, and must not take the others along.
       else for (const write of group) await this.#commitGroup([write]);
     }
