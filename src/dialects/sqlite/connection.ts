@@ -118,6 +118,8 @@ export class Connection {
     if (verb === "" || (verb !== "create" && splitAt(tokens, ";").length > 1))
       throw new Error("the SQL must be one statement");
     const everyColumn = asksForEveryColumn(tokens);
+    // A connection notices that a table has changed only when a statement runs.
+    if (everyColumn) handle.exec("select 1 from sqlite_schema limit 1");
     const compile = (whole: string, wrap = (inner: string) => inner) => {
       try {
         return handle.prepare<[Parameters]>(wrap(whole));

@@ -8,6 +8,7 @@ export const sqliteDialect: Dialect = {
   explainPrefix: "explain query plan ",
   capabilities: {
     lateral: false,
+    limitsInSubqueries: true,
     nullsSortHigh: false,
     // Of a row comparison, an index serves no column that has to be made comparable first.
     rowComparisons: false,
