@@ -53,7 +53,7 @@ test("under row-level security, callers whose statements are equal still get the
   const own = await serve(
     `create table memo (id int primary key, owner text, body text);
      insert into memo values (1, 'ann', 'a'), (2, 'bob', 'b');
-     create role ${role}; grant all on memo to ${role};
+     create role ${role}; grant usage on schema public to ${role}; grant all on memo to ${role};
      alter table memo enable row level security;
      create policy own on memo using (owner = current_setting('app.who'))`,
     {
