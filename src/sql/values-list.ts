@@ -64,7 +64,12 @@ export function* spellValues(
     rows.push(text);
     characters += text.length;
     if (characters < mostCharacters && at < changes.length - 1) continue;
-    yield { ...insert, text: insert.text.replace(valuesMarker, () => rows.join(", ")), slots };
+    // The insert's own parameters are those of its RETURNING, which follows the rows.
+    yield {
+      ...insert,
+      text: insert.text.replace(valuesMarker, () => rows.join(", ")),
+      slots: [...slots, ...insert.slots],
+    };
     [rows, slots, characters] = [[], [], 0];
   }
 }
