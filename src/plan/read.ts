@@ -93,7 +93,7 @@ export type Position = (Param<Value> | null)[];
 export type Window =
   /** With no limit, every row is wanted, and more than `maxRows` is an error. */
   | { kind: "list"; limit?: Param<number>; offset?: Param<number> }
-  | { kind: "page"; page: Param<number>; size: Param<number>; clamp: boolean }
+  | { kind: "page"; page: Param<number>; size: Param<number>; clamp: boolean; first: boolean }
   | { kind: "keyset"; size: Param<number>; backward: boolean; after?: Position; before?: Position };
 
 /** The shape of a response, down to leaves that something has to supply. */

@@ -40,6 +40,8 @@ export function planPage(args: Argument, limits: Limits): Window {
   return {
     kind: "page",
     clamp,
+    // With an offset that it cannot see, PostgreSQL plans the statement again on every run.
+    first: args.field("page").decide((page) => (page ?? 1) === 1),
     page: args
       .field("page")
       .param((page) => (clamp ? Math.max(Number(page ?? 1), 1) : atLeast(1, page ?? 1))),

@@ -111,7 +111,7 @@ function probe(
 function bounds(compiler: Compiler, { window }: Collection): { limit: SQLWrapper; offset?: SQLWrapper } {
   if (window.kind !== "list") {
     const limit = compiler.count(window.size.map((size) => size + 1));
-    return { limit, offset: window.kind === "page" ? compiler.runNumber() : undefined };
+    return { limit, offset: window.kind === "page" && !window.first ? compiler.runNumber() : undefined };
   }
   const limit = compiler.count(window.limit ?? Param.fixed(compiler.model.limits.maxRows + 1));
   return { limit, offset: window.offset && compiler.count(window.offset) };

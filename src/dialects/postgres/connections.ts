@@ -11,6 +11,7 @@ import {
   type Rows,
   type Transaction,
 } from "../contract.js";
+import { keepText } from "./digits.js";
 import { isOutdated, translateError, translateSettingError, unreachable } from "./errors.js";
 import { Outage } from "./outage.js";
 import {
@@ -42,7 +43,6 @@ interface Prelude {
 const textType = 25;
 /** Cancelling costs the server a new process, so a statement first gets the time to finish by itself. */
 const cancelAfterMs = 50;
-const keepText = () => null;
 
 const queryOn = (client: Client, text: string, parameters: readonly unknown[]) =>
   client

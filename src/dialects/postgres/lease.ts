@@ -51,6 +51,6 @@ export class LeaseHolder {
     const [row] = await client.unsafe(`
       select number from (select generate_series(0, ${count - 1}) as number order by random() offset 0) as numbers
       where ${pooler ? "pg_try_advisory_xact_lock" : "pg_try_advisory_lock"}(${leaseClass}, number) limit 1`);
-    return row?.number;
+    return row && Number(row.number);
   }
 }

@@ -2,6 +2,7 @@ import postgres from "postgres";
 import { messageOf, StartupError } from "../../core/errors.js";
 import type { ConnectionOptions } from "../contract.js";
 import { outputSettings } from "./dialect.js";
+import { digits } from "./digits.js";
 
 export const connectTimeoutSeconds = 10;
 const unchanged = (text: string) => text;
@@ -77,7 +78,10 @@ export function createPool(url: string, options: ConnectionOptions, more: PoolOp
       // also counts the wait for a connection.
       query_timeout: Math.min((poolWaitMs + statementTimeoutMs) / 1000 + connectTimeoutSeconds, 2_000_000),
       // Parameters arrive as text. The driver's own JSON serializer would quote them a second time.
-      types: { json: { to: 114, from: [114, 3802], serialize: unchanged, parse: unchanged } },
+      types: {
+        json: { to: 114, from: [114, 3802], serialize: unchanged, parse: unchanged },
+        digits: digits as never,
+      },
       connection: { application_name: "rowgate", ...(!pooler && (sessionSettings(options) as object)) },
     }) as postgres.Sql;
   } catch (error) {

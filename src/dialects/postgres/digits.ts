@@ -1,0 +1,31 @@
+const fromCodes = String.fromCharCode;
+
+/** Asking the runtime for a string costs several times what putting a short one together does. */
+function decode(bytes: Uint8Array, start: number, end: number): string {
+  const at = (offset: number) => bytes[start + offset] as number;
+  switch (end - start) {
+    case 1:
+      return fromCodes(at(0));
+    case 2:
+      return fromCodes(at(0), at(1));
+    case 3:
+      return fromCodes(at(0), at(1), at(2));
+    case 4:
+      return fromCodes(at(0), at(1), at(2), at(3));
+    case 5:
+      return fromCodes(at(0), at(1), at(2), at(3), at(4));
+    case 6:
+      return fromCodes(at(0), at(1), at(2), at(3), at(4), at(5));
+    case 7:
+      return fromCodes(at(0), at(1), at(2), at(3), at(4), at(5), at(6));
+    case 8:
+      return fromCodes(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
+    default:
+      return (bytes as Buffer).toString("latin1", start, end);
+  }
+}
+
+/** The driver's type for values whose text is short and all ASCII: booleans, integers and decimals. They stay text. */
+export const digits = { from: [16, 20, 21, 23, 1700], parse: (text: string) => text, decode };
+
+export const keepText = ({ type }: { type: number }) => (digits.from.includes(type) ? digits.parse : null);
