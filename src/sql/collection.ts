@@ -1,4 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { keyIsEnforced } from "../model/keys.js";
 import { Param } from "../plan/param.js";
 import {
   type Collection,
@@ -194,6 +195,21 @@ function rowsQuery(
     return { query, ordinal: projection.width };
   }
   const ordinal = projection.add(parents.ordinal);
+  const [hop, further] = plan.from.relation.hops;
+  const { key } = scope.table;
+  // A subquery that picks each parent's keys does what LATERAL would. Its aliases hide the outer ones.
+  if (
+    compiler.dialect.capabilities.limitsInSubqueries &&
+    hop.indexed &&
+    !further &&
+    !groups &&
+    key &&
+    keyIsEnforced(scope.table)
+  ) {
+    const keys = commas(key.map((column) => scope.stored(column)));
+    const picked = sql`select ${projection.list()} from ${level.fromWithParents()} where (${keys}) in (${windowed(keys)})`;
+    return { query: spaced(picked, orderBy(parents.ordinal), cap), ordinal };
+  }
   const rank = sql.raw(
     `c${projection.add(sql`row_number() over (${spaced(sql`partition by ${parents.ordinal}`, orderBy())})`)}`,
   );
