@@ -31,8 +31,7 @@ function project(name, target, include, { exclude = [], env = {} } = {}) {
 
 const postgres = findPostgres() ? "postgres" : "pglite";
 const installed = { mariadb: findMariadb(), mysql: findMysql(), sqlite: true };
-const chosen = (process.env.ROWGATE_TEST_ALSO ?? "").split(",");
-const others = Object.keys(installed).filter((name) => installed[name] && chosen.includes(name));
+const others = Object.keys(installed).filter((name) => installed[name]);
 
 const notes = [
   postgres === "pglite" && "No PostgreSQL server was used: PGlite stood in for it.",
