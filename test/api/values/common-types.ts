@@ -1,5 +1,5 @@
 import { given, has } from "../../support/capabilities.js";
-import { documents, numbers, ratings, ratingType, same } from "./samples.js";
+import { blobs, documents, instants, numbers, ratings, ratingType, same } from "./samples.js";
 
 // The types of postgres-types.ts that MariaDB, MySQL or SQLite has too, with values in their range.
 
@@ -44,25 +44,8 @@ export const types = {
       same("0190a6f0-7b1c-7cc3-98c4-dc0c0c07398f", "00000000-0000-0000-0000-000000000000"),
     ],
   }),
-  bytea: [
-    "bytea",
-    "Bytes",
-    [
-      ["\\x", ""],
-      ["\\x00ff5c", "AP9c"],
-      [`\\x${"fbefbe".repeat(40)}`, "++++".repeat(40)],
-    ],
-  ],
-  instant: [
-    "timestamptz",
-    "DateTime",
-    [
-      ["2024-03-10 02:30:00.123456+08", "2024-03-09T18:30:00.123456Z"],
-      ["2024-03-09 18:30:00.123457+00", "2024-03-09T18:30:00.123457Z"],
-      ["2024-01-01 00:00:00.5+00", "2024-01-01T00:00:00.5Z"],
-      ["1970-01-01 00:00:01+00", "1970-01-01T00:00:01Z"],
-    ],
-  ],
+  bytea: ["bytea", "Bytes", blobs],
+  instant: ["timestamptz", "DateTime", [...instants, ["1970-01-01 00:00:01+00", "1970-01-01T00:00:01Z"]]],
   wall: [
     "timestamp",
     "LocalDateTime",

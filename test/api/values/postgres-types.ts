@@ -1,4 +1,4 @@
-import { documents, numbers, ratings, ratingType, same } from "./samples.js";
+import { blobs, documents, instants, numbers, ratings, ratingType, same } from "./samples.js";
 
 export const declarations = `
   ${ratingType}
@@ -64,22 +64,12 @@ export const types = {
     "UUID",
     same("0190a6f0-7b1c-7cc3-98c4-dc0c0c07398f", "00000000-0000-0000-0000-000000000000"),
   ],
-  bytea: [
-    "bytea",
-    "Bytes",
-    [
-      ["\\x", ""],
-      ["\\x00ff5c", "AP9c"],
-      [`\\x${"fbefbe".repeat(40)}`, "++++".repeat(40)],
-    ],
-  ],
+  bytea: ["bytea", "Bytes", blobs],
   instant: [
     "timestamptz",
     "DateTime",
     [
-      ["2024-03-10 02:30:00.123456+08", "2024-03-09T18:30:00.123456Z"],
-      ["2024-03-09 18:30:00.123457+00", "2024-03-09T18:30:00.123457Z"],
-      ["2024-01-01 00:00:00.500+00", "2024-01-01T00:00:00.5Z"],
+      ...instants,
       ["1850-01-01 00:00:00+00", "1850-01-01T00:00:00Z"],
       ["0001-12-31 23:59:59+00 BC", "0001-12-31T23:59:59Z BC"],
       ["294276-12-30 23:59:59.999999+00", "294276-12-30T23:59:59.999999Z"],
