@@ -19,8 +19,15 @@ export interface Session {
   /**
    * `visit` comes only with a read that one request waits for, so the driver may cancel it on a hang-up.
    * `commits` marks a write outside a transaction, which must not be reported as failed once it has run.
+   * `repeatable` marks a read that does no harm when it is sent twice.
    */
-  run(text: string, parameters: readonly (string | null)[], visit?: Visit, commits?: boolean): Promise<Rows>;
+  run(
+    text: string,
+    parameters: readonly (string | null)[],
+    visit?: Visit,
+    commits?: boolean,
+    repeatable?: boolean,
+  ): Promise<Rows>;
 }
 
 export interface Transaction extends Session {

@@ -105,9 +105,9 @@ export class Execution {
               parameters,
               batchKey: this.batchKey,
               multiplexer: database.dialect.multiplexer,
-              send: (merged, all) => this.#send(merged, all, undefined),
+              send: (merged, all) => this.#send(statement, merged, all, undefined),
             })
-          : this.#send(text, parameters, sharedBy));
+          : this.#send(statement, text, parameters, sharedBy));
       } catch (error) {
         if (error instanceof DatabaseError && error.facts.collateral && this.#failure) throw this.#failure;
         // Outside a transaction a statement is undone alone, and so can be sent again alone.
@@ -125,7 +125,12 @@ export class Execution {
     return this.mayWrite || sharedBy || this.way.gather ? undefined : this.caller.visit;
   }
 
-  #send(text: string, parameters: Row, sharedBy: readonly Execution[] | undefined): Promise<Rows> {
+  #send(
+    { raw }: Statement,
+    text: string,
+    parameters: Row,
+    sharedBy: readonly Execution[] | undefined,
+  ): Promise<Rows> {
     const { visit } = this.caller;
     const { logSql } = this.environment;
     const sent = (this.transaction ?? this.way.access).run(
@@ -133,6 +138,7 @@ export class Execution {
       parameters,
       this.#waitingAlone(sharedBy),
       this.mayWrite && !this.transaction,
+      !this.mayWrite && !raw,
     );
     if (!logSql && !visit?.onStatement && !sharedBy?.some(({ caller }) => caller.visit?.onStatement))
       return sent;

@@ -14,7 +14,7 @@ export async function runRawSql(
 ): Promise<Record<string, unknown>[]> {
   if (typeof query?.getSQL !== "function") throw new Error("context.sql takes Drizzle's sql`…`, not text.");
   const { database } = execution.environment;
-  const rows = await execution.run(compiler.render(query), { values: [] });
+  const rows = await execution.run({ ...compiler.render(query), raw: true }, { values: [] });
   const columns = database
     .describe(rows)
     .map(({ name, type }) => ({ name, decode: database.dialect.codecs.decoder(type) }));

@@ -44,6 +44,8 @@ export interface Statement {
   slots: Slot[];
   /** The markers in the text that each request replaces, by the physical table that it chooses. */
   choices?: Choice[];
+  /** The config wrote all of it, so it may write even in a query. */
+  raw?: boolean;
   /** What it writes, to explain a failure. */
   writes?: { table: Table; statement: "insert" | "update" | "delete"; added: Column[] };
 }

@@ -2,6 +2,7 @@ import type postgres from "postgres";
 import { StartupError } from "../../core/errors.js";
 import { Intake } from "../../core/memory.js";
 import type { Visit } from "../../core/visit.js";
+import { timedOut } from "../common/failures.js";
 import {
   type Access,
   type ConnectionOptions,
@@ -11,7 +12,7 @@ import {
   type Rows,
   type Transaction,
 } from "../contract.js";
-import { keepText } from "./digits.js";
+import { Convoys } from "./convoys.js";
 import { isOutdated, translateError, translateSettingError, unreachable } from "./errors.js";
 import { Outage } from "./outage.js";
 import {
@@ -21,18 +22,11 @@ import {
   type PoolOptions,
   sessionSettings,
 } from "./pool.js";
+import { batchOf, type Client, described, type Query, queryOn } from "./query.js";
 import { settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
 
-type Client = Pick<postgres.Sql, "unsafe">;
 type Parameters = Row;
-
-/** The part of a driver's query that is used here. `state` is set when it is given to a connection. */
-interface Query<T> extends PromiseLike<T> {
-  readonly state?: unknown;
-  cancel(): Promise<void>;
-  forEach(take: (row: Row) => void): unknown;
-}
 
 /** The statement that opens each transaction, and what its answer must be. */
 interface Prelude {
@@ -43,12 +37,6 @@ interface Prelude {
 const textType = 25;
 /** Cancelling costs the server a new process, so a statement first gets the time to finish by itself. */
 const cancelAfterMs = 50;
-
-const queryOn = (client: Client, text: string, parameters: readonly unknown[]) =>
-  client
-    .unsafe(text, parameters as string[], { prepare: true, simple: false })
-    .values()
-    .parsers(keepText) as unknown as Query<Rows>;
 
 /** Cancels a query if its client hangs up before the returned function is called. */
 function watch(visit: Visit, query: Query<unknown>): () => void {
@@ -74,6 +62,7 @@ export class Connections {
   readonly address: string;
   readonly plain: Access;
   readonly #outage: Outage;
+  readonly #convoys: Convoys;
   /** Ends each statement's text. Changing it has every connection prepare every statement again. */
   #edition = "";
   #editions = 0;
@@ -91,6 +80,13 @@ export class Connections {
     this.pool = createPool(url, options, { ...more, onnotice });
     const { host, port } = this.pool.options;
     this.address = host.map((name, index) => `${name}:${port[index]}`).join(",");
+    this.#convoys = new Convoys(this.pool, options.poolSize, {
+      alone: (text, parameters, visit) => this.#run(this.pool, text, parameters, visit),
+      sharedFailure: (thrown) => {
+        const error = translateError(thrown);
+        return error.code === "UNAVAILABLE" && !error.facts.collided ? this.#noted(error) : undefined;
+      },
+    });
     this.plain = this.under();
     this.#outage = new Outage(
       () => this.pool`select 1`,
@@ -125,8 +121,10 @@ export class Connections {
     const all = this.options.pooler ? { ...sessionSettings(this.options), ...settings } : settings;
     const prelude = all || after ? this.#prelude(all ?? {}, after) : undefined;
     return {
-      run: (text, parameters, visit, commits) =>
-        this.#run(this.pool, text, parameters, visit, commits, prelude),
+      run: (text, parameters, visit, commits, repeatable) =>
+        prelude || !repeatable || this.#outage.down
+          ? this.#run(this.pool, text + this.#edition, parameters, visit, commits, prelude)
+          : this.#convoys.run(text + this.#edition, parameters, visit),
       transaction: (mode, work) => this.#transaction(mode === "write", work, prelude),
     };
   }
@@ -159,29 +157,26 @@ export class Connections {
     prelude?: Prelude,
   ): Promise<Rows> {
     if (client === this.pool && this.#outage.down) throw unreachable();
-    const edition = this.#edition;
+    if (visit?.hungUp) throw timedOut();
     const unconfirmed = this.#unconfirmed;
-    const statement = queryOn(client, edition ? text + edition : text, parameters);
-    // A batch is one round trip and one transaction, which the settings do not outlive.
-    const batch =
-      prelude &&
-      (this.pool.batch([prelude.on(client), statement] as never) as unknown as Query<[Rows, Rows]>);
+    const statement = queryOn(client, text, parameters);
+    // The settings do not outlive the batch's transaction.
+    const batch = prelude && batchOf(this.pool, [prelude.on(client), statement]);
     const sent = batch ?? statement;
     const unwatch = visit && watch(visit, sent);
     const intake = commits
       ? undefined
       : new Intake<Row>(this.options.maxResponseBytes ?? Number.POSITIVE_INFINITY);
-    // A batch refuses a query that already has a callback, but serves one that is added afterwards.
     if (intake) statement.forEach((row) => void (intake.add(row) || sent.cancel().catch(() => {})));
     try {
-      if (batch) prelude.check((await batch)[0]);
-      const result = (await statement) as Rows & { columns?: unknown };
+      if (batch) prelude.check((await batch)[0] as Rows);
+      const result = await statement;
       if (commits) this.#confirm(unconfirmed);
       if (intake?.failure) throw intake.failure;
-      return intake ? Object.assign(intake.rows, { count: result.count, columns: result.columns }) : result;
+      return intake ? described(intake.rows, result) : result;
     } catch (thrown) {
       if (intake?.failure) throw intake.failure;
-      if (isOutdated(thrown) && edition === this.#edition) this.#edition = `\n-- ${++this.#editions}`;
+      if (isOutdated(thrown) && text.endsWith(this.#edition)) this.#edition = `\n-- ${++this.#editions}`;
       const inPrelude = batch && (thrown as { index?: number }).index === 0;
       const error = this.#noted(inPrelude ? translateSettingError(thrown) : translateError(thrown));
       throw error.facts.inFlight && !statement.state && !inPrelude ? unreachable(error.facts.state) : error;
@@ -217,7 +212,7 @@ export class Connections {
 
   #inside(client: postgres.TransactionSql): Transaction {
     return {
-      run: (text, parameters, visit) => this.#run(client, text, parameters, visit),
+      run: (text, parameters, visit) => this.#run(client, text + this.#edition, parameters, visit),
       savepoint: (work) =>
         runTransaction((body) => client.savepoint((inner) => body(this.#inside(inner))), work, false),
     };

@@ -60,9 +60,9 @@ function withFallback(replica: Access, primary: () => Access): Access {
     }
   }
   return {
-    run: (text, parameters, visit) =>
+    run: (text, parameters, visit, commits, repeatable) =>
       attempt(
-        (access) => access.run(text, parameters, visit),
+        (access) => access.run(text, parameters, visit, commits, repeatable),
         () => !visit?.hungUp,
       ),
     transaction(mode, work) {
