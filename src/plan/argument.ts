@@ -17,7 +17,7 @@ export interface Origin {
 export const fixedOrigin = (value: unknown): Origin => ({ read: () => value, variables: [], written: true });
 
 /** Runs a check, and names the argument when it fails. */
-export function checking<T>(path: string, check: () => T, fields?: readonly string[]): T {
+function checking<T>(path: string, check: () => T, fields?: readonly string[]): T {
   try {
     return check();
   } catch (error) {

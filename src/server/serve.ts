@@ -126,7 +126,7 @@ async function counted<T>({ lasting }: Site, work: Promise<T>): Promise<T> {
 }
 
 /** What tells one client from another: its subject, or else its address. */
-export function clientOf({ settings }: Site, call: Call, { claims }: Pick<Caller, "claims">): string {
+function clientOf({ settings }: Site, call: Call, { claims }: Pick<Caller, "claims">): string {
   return (
     subjectKey(claims, settings.limits.rateLimit?.claim ?? "sub", settings.tenant?.claim) ??
     addressKey(call.address, call.headers, settings.server.trustedProxies)
