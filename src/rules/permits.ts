@@ -1,16 +1,19 @@
 import { remember } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
-import type { Grant, Preset } from "../model/access/access.js";
+import { stringifyJson } from "../core/json.js";
+import { type Grant, type Preset, type Rule, wholeOf } from "../model/access/access.js";
 import { allowsWriting } from "../model/access/sight.js";
 import type { Column, NamedUpdate, Table } from "../model/model.js";
-import { allOf, always, anyOf, type Condition } from "../plan/read.js";
+import { allOf, always, type Condition } from "../plan/read.js";
 import type { Action, Change } from "../plan/write.js";
 import { reach, reachOfAll, ruleCondition } from "./grants.js";
 import { tenantCondition } from "./tenant.js";
 
-/** The terms on which a caller may make one change. */
+/** The terms on which one role lets a caller make a change. */
 export interface Permit {
   presets: ReadonlyMap<number, Preset>;
+  /** Equal for permits that write the same presets. */
+  stamp: string;
   /** What the stored row must meet, where that is more than the statement asks of every row. */
   before?: Condition;
   /** What the written row must meet. */
@@ -19,7 +22,7 @@ export interface Permit {
   shown: Condition;
 }
 
-const permits = new WeakMap<Table, Map<string, Permit>>();
+const permits = new WeakMap<Table, Map<string, readonly Permit[]>>();
 
 /** What the client asked to write. Hooks, presets and behaviours have not had their turn yet. */
 function askedFor(table: Table, { set, add, input, nested, applied }: Change): (Column | NamedUpdate)[] {
@@ -35,8 +38,11 @@ function askedFor(table: Table, { set, add, input, nested, applied }: Change): (
   return applied ? [...columns, ...applied.keys()] : columns;
 }
 
-/** A change is made under the roles that allow all of it. One role's columns and another's rows do not add up. */
-export function permitFor(table: Table, action: Action, change: Change): Permit {
+/**
+ * The permits of the roles that allow all of a change's columns, in the order to try them. The change must keep to
+ * one of them: one role's columns, presets or check and another's rows do not add up.
+ */
+export function permitsFor(table: Table, action: Action, change: Change): readonly Permit[] {
   const holders = table.grants?.filter((grant) => grant[action]) ?? [];
   const asked = table.grants && (action === "create" || action === "update") ? askedFor(table, change) : [];
   const allows = (grant: Grant, subject: Column | NamedUpdate) =>
@@ -52,51 +58,69 @@ export function permitFor(table: Table, action: Action, change: Change): Permit 
       index: change.index,
     });
   }
-  const key = action + covering.map((grant) => holders.indexOf(grant)).join();
+  // A role that would leave a required column empty must not stand in the way of one that presets it.
+  const lacking =
+    action === "create" && covering.length > 1
+      ? covering.filter((grant) => leavesEmpty(table, certain(grant.create), asked))
+      : [];
+  const places = (grants: readonly Grant[]) => grants.map((grant) => holders.indexOf(grant)).join();
   return remember(
     remember(permits, table, () => new Map()),
-    key,
-    () => makePermit(table, action, holders, covering),
+    `${action} ${places(covering)} ${places(lacking)}`,
+    () => {
+      if (!table.grants || (action !== "create" && action !== "update"))
+        return [makePermit(table, action, covering, false)];
+      const ordered = [...covering.filter((grant) => !lacking.includes(grant)), ...lacking];
+      return worthTrying(table, action, ordered).map((grant) =>
+        makePermit(table, action, [grant], holders.length > 1),
+      );
+    },
   );
 }
 
-function makePermit(
-  table: Table,
-  action: Action,
-  holders: readonly Grant[],
-  covering: readonly Grant[],
-): Permit {
-  const presetsOf = (grant: Grant) => certain(grant[action]).presets;
-  const checked = (grant: Grant) =>
-    grant[action]?.check
-      ? ruleCondition(table, grant[action], "check")
-      : certain(reach(table, grant, action));
-  const free = covering.find(
-    (grant) =>
-      presetsOf(grant).size === 0 && reach(table, grant, action) === always && checked(grant) === always,
+const leavesEmpty = (table: Table, { presets }: Rule, asked: readonly (Column | NamedUpdate)[]) =>
+  wholeOf(table).columns.some(
+    ({ required, position }) =>
+      required && !presets.has(position) && !asked.includes(certain(table.columns[position])),
   );
-  // A role counts only if all its presets apply, so of two that disagree the first one wins.
-  const presets = new Map<number, Preset>();
-  const counted = (free ? [free] : covering).filter((grant) => {
-    const own = [...presetsOf(grant)];
-    if (own.some(([at, value]) => JSON.stringify(presets.get(at) ?? value) !== JSON.stringify(value)))
-      return false;
-    for (const [at, value] of own) presets.set(at, value);
-    return true;
-  });
 
+const checkOf = (table: Table, action: Action, grant: Grant) =>
+  grant[action]?.check ? ruleCondition(table, grant[action], "check") : certain(reach(table, grant, action));
+
+const isUnlimited = (table: Table, action: Action, grant: Grant) =>
+  certain(grant[action]).presets.size === 0 &&
+  reach(table, grant, action) === always &&
+  checkOf(table, action, grant) === always;
+
+/** A role with no limits ends the search, and those before it matter only for their presets. */
+function worthTrying(table: Table, action: Action, grants: readonly Grant[]): readonly Grant[] {
+  const last = grants.findIndex((grant) => isUnlimited(table, action, grant));
+  if (last === -1) return grants;
+  const tried = grants.slice(0, last + 1);
+  return tried.some((grant) => grant[action]?.presets.size) ? tried : tried.slice(last);
+}
+
+/** A create or an update has a permit for each role. A removal writes no values, so its roles share one. */
+function makePermit(table: Table, action: Action, grants: readonly Grant[], amongOthers: boolean): Permit {
   const writes = action === "create" || action === "update";
+  const own = writes ? grants[0] : undefined;
+  const presets = own?.[action]?.presets ?? new Map<number, Preset>();
   const after = allOf(
-    writes && table.grants ? anyOf(counted.map(checked)) : always,
+    own ? checkOf(table, action, own) : always,
     writes && table.tenancy?.parent ? tenantCondition(table) : always,
   );
   // Where the row had to be readable, and a write that leaves it so is all that passes, nothing more is to be asked.
-  const staysReadable = action !== "create" && counted.every((grant) => grant.read && !grant[action]?.check);
+  const keepsReadable = (grant: Grant) => grant.read && !grant[action]?.check;
+  const staysReadable =
+    action !== "create" &&
+    (grants.every(keepsReadable) ||
+      grants.some((grant) => keepsReadable(grant) && isUnlimited(table, action, grant)));
   const readable = table.grants && !staysReadable ? reachOfAll(table, table.grants, "result") : always;
-  const before = action === "update" && counted.length < holders.length && reachOfAll(table, counted, action);
+  const before = own && amongOthers && action === "update" ? reach(table, own, action) : always;
   return {
     presets,
-    before: before && before !== always ? before : undefined,
+    stamp: stringifyJson([...presets].sort(([a], [b]) => a - b)),
+    before: before === always ? undefined : before,
     after,
     shown: allOf(after, readable),
   };

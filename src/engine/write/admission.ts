@@ -7,15 +7,38 @@ import type { Tenancy } from "../../model/access/access.js";
 import type { Column, Table } from "../../model/model.js";
 import { always, type Condition } from "../../plan/read.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
-import { type Permit, permitFor } from "../../rules/permits.js";
+import { type Permit, permitsFor } from "../../rules/permits.js";
+import type { Execution } from "../execution.js";
 import type { Written } from "./by-key.js";
 import { makeValue } from "./made-values.js";
 import { missingParent, notAllowed } from "./misses.js";
 import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
 
+/** Written rows that no permit in use admits, with the places of their changes. */
+class Outside extends RequestError {
+  constructor(
+    message: string,
+    index: number | undefined,
+    readonly places: readonly number[],
+  ) {
+    super("FORBIDDEN", { message, index });
+  }
+}
+
+/** The permits at the head of a list that write the same presets, so that one written row can be tried on them all. */
+function leading(permits: readonly Permit[]): readonly Permit[] {
+  const end = permits.findIndex(({ stamp }) => stamp !== permits[0]?.stamp);
+  return end === -1 ? permits : permits.slice(0, end);
+}
+
+const afterLeading = (permits: readonly Permit[]) => permits.slice(leading(permits).length);
+
 /** One write under its caller's roles and tenant. It must be made before hooks change what the client asked for. */
 export class Admission {
-  readonly #permits: Permit[];
+  /** For each change, the permits that it may still be made under. */
+  readonly #permits: (readonly Permit[])[];
+  /** Those of all the changes. */
+  readonly #all: readonly Permit[];
 
   static of(action: Action, table: Table, changes: readonly Change[], shows: boolean): Admission | undefined {
     return table.grants || table.tenancy ? new Admission(action, table, changes, shows) : undefined;
@@ -27,55 +50,117 @@ export class Admission {
     private readonly changes: readonly Change[],
     private readonly shows: boolean,
   ) {
-    this.#permits = changes.map((change) => permitFor(table, action, change));
+    this.#permits = changes.map((change) => permitsFor(table, action, change));
+    this.#all = changes.length === 1 ? certain(this.#permits[0]) : [...new Set(this.#permits)].flat();
   }
 
   /** It needs no statement of its own, and cannot refuse a row that was written. */
   get isFree(): boolean {
     return (
-      this.#checks().length === 0 && this.#links().length === 0 && !this.#permits.some((each) => each.before)
+      this.#checks().length === 0 && this.#links().length === 0 && !this.#all.some((each) => each.before)
     );
   }
 
-  /** Refuses a change to a row that only the roles which do not allow that change can reach. */
+  /** Leaves each change the permits that reach its stored row, and refuses one that is left with none. */
   async before(statements: Statements, filter: Condition = always): Promise<void> {
     const { table, changes, action } = this;
-    for (const [{ before }, places] of groupBy(changes.keys(), (at) => certain(this.#permits[at]))) {
-      if (!before) continue;
-      const returning = { ...columnsOnly(), checks: [before] };
-      const own = places.map((at) => certain(changes[at]));
-      const options = { returning, access: [action], lock: "update" } as const;
-      const keys = own.flatMap(({ key }) => (key ? [key] : []));
-      const matches =
-        keys.length > 0
-          ? (await statements.find(table, certain(table.key), keys, options)).matches
-          : [(await statements.findWhere(table, 2 ** 31 - 1, { ...options, where: filter })).rows];
-      const refused = matches.findIndex((rows) => rows.some(([allowed]) => allowed === null));
-      if (refused !== -1) throw notAllowed(action, table, own[refused]?.index);
+    const checks = this.#all.flatMap(({ before }) => before ?? []);
+    if (checks.length === 0) return;
+    const options = { returning: { ...columnsOnly(), checks }, access: [action], lock: "update" } as const;
+    const keys = changes.flatMap(({ key }) => (key ? [key] : []));
+    // Rows with no key cannot be told apart after the write, so one role has to reach them all.
+    const matches =
+      keys.length > 0
+        ? (await statements.find(table, certain(table.key), keys, options)).matches
+        : [(await statements.findWhere(table, 2 ** 31 - 1, { ...options, where: filter })).rows];
+    for (const [at, rows] of matches.entries()) {
+      // The write reports a missing row. One that turns up in between has not been judged, and gets no permit.
+      const reaching = certain(this.#permits[at]).filter(
+        ({ before }) =>
+          !before || (rows.length > 0 && rows.every((row) => row[checks.indexOf(before)] !== null)),
+      );
+      if (reaching.length === 0 && rows.length > 0) throw notAllowed(action, table, changes[at]?.index);
+      this.#permits[at] = reaching;
     }
   }
 
+  /**
+   * Stamps the changes, writes them and judges the rows. Only the stored row shows whether a role admits it, so one
+   * that fails with the presets of its first role is undone, and written with those of the next.
+   */
+  async admit(statements: Statements, write: () => Promise<Written>): Promise<Written> {
+    const attempt = async () => {
+      await this.#stamp(statements);
+      if (this.table.catalog.noTransactions) this.#refuseUnjudged();
+      const written = await write();
+      await this.after(statements, written, leading);
+      return written;
+    };
+    if (leading(this.#all) === this.#all) return attempt();
+
+    const unstamped = this.changes.map(({ set }) => [...set]);
+    for (;;) {
+      try {
+        return await statements.execution.savepoint(attempt);
+      } catch (error) {
+        if (!(error instanceof Outside) || this.table.catalog.noTransactions) throw error;
+        for (const at of error.places) this.#permits[at] = afterLeading(certain(this.#permits[at]));
+        const spent = error.places.find((at) => this.#permits[at]?.length === 0);
+        if (spent !== undefined)
+          throw this.#outside([], error.details.index === undefined ? undefined : this.changes[spent]?.index);
+        for (const [at, change] of this.changes.entries()) change.set = [...certain(unstamped[at])];
+      }
+    }
+  }
+
+  /** Where nothing can be undone, a row that was refused would stay. */
+  #refuseUnjudged(): void {
+    const isOpen = (permits: readonly Permit[]) => permits[0] === undefined || permits[0].after === always;
+    if (this.#links().length === 0 && this.#permits.every(isOpen)) return;
+    throw new RequestError("UNSAFE_WRITE", {
+      message: `A written ${this.table.types.row} has to be checked, and its table cannot undo a write, so nothing was written.`,
+      hint: "Give the table an engine with transactions.",
+    });
+  }
+
   /** Gives each change its presets and its tenant, over whatever else set those columns. */
-  async stamp({ execution }: Statements): Promise<void> {
+  async #stamp({ execution }: Statements): Promise<void> {
     const { table, action } = this;
     const { column: scoped, claim = "" } = table.tenancy ?? {};
     const tenant =
       scoped && action === "create"
         ? await makeValue(execution, { column: scoped, source: { kind: "claim", name: claim } })
         : undefined;
-    for (const [{ presets }, places] of groupBy(this.changes.keys(), (at) => certain(this.#permits[at]))) {
-      const values = new Map<number, Value | undefined>();
-      for (const [position, source] of presets) {
-        const column = certain(table.columns[position]);
+    for (const [permits, places] of groupBy(this.changes.keys(), (at) => certain(this.#permits[at]))) {
+      const { usable, values } = await this.#presets(execution, permits);
+      if (scoped) values.set(scoped.position, tenant);
+      for (const at of places) {
+        this.#permits[at] = usable;
+        for (const [position, value] of values) certain(this.changes[at]).set[position] = value;
+      }
+    }
+  }
+
+  /** The presets of the first permit for which the caller has the claims, and the permits from that one on. */
+  async #presets(
+    execution: Execution,
+    permits: readonly Permit[],
+  ): Promise<{ usable: readonly Permit[]; values: Map<number, Value | undefined> }> {
+    const values = new Map<number, Value | undefined>();
+    try {
+      for (const [position, source] of permits[0]?.presets ?? []) {
+        const column = certain(this.table.columns[position]);
         values.set(
           position,
           source.kind === "constant" ? source.value : await makeValue(execution, { column, source }),
         );
       }
-      if (scoped) values.set(scoped.position, tenant);
-      for (const at of places)
-        for (const [position, value] of values) certain(this.changes[at]).set[position] = value;
+    } catch (error) {
+      const others = afterLeading(permits);
+      if (others.length === 0 || !(error instanceof RequestError)) throw error;
+      return this.#presets(execution, others);
     }
+    return { usable: permits, values };
   }
 
   /** What the statement has to return for `after`. */
@@ -85,7 +170,11 @@ export class Admission {
   }
 
   /** Throws, which undoes the write, when a written row is not one that the caller may leave behind. */
-  async after(statements: Statements, { rows, returning }: Written): Promise<void> {
+  async after(
+    statements: Statements,
+    { rows, returning }: Written,
+    inUse = (permits: readonly Permit[]) => permits,
+  ): Promise<void> {
     const aligned = rows.length === this.changes.length;
     const indexAt = (at: number) => (aligned ? this.changes[at]?.index : undefined);
     // Links go first, so that another tenant's row and a missing one fail alike.
@@ -93,16 +182,28 @@ export class Admission {
       await this.#refuseForeignParents(statements, link, rows, returning, indexAt);
 
     const { columns, checks = [] } = returning;
-    for (const [at, row] of checks.length > 0 ? rows.entries() : []) {
-      const own = aligned ? [this.#check(certain(this.#permits[at]))] : checks;
-      const fails = (check: Condition) =>
-        check !== always && row?.[columns.length + checks.indexOf(check)] === null;
-      if (!own.some(fails)) continue;
-      throw new RequestError("FORBIDDEN", {
-        message: `The written ${this.table.types.row} would lie outside what you may ${this.action}${this.shows ? " and read" : ""}, so nothing was written.`,
-        index: indexAt(at),
+    if (checks.length === 0 && !this.#all.some((each) => each.before)) return;
+    const admits = (row: Row, permits: readonly Permit[]) =>
+      inUse(permits).some((permit) => {
+        const check = this.#check(permit);
+        return check === always || row[columns.length + checks.indexOf(check)] !== null;
       });
+    if (aligned) {
+      const refused = [...rows.keys()].filter(
+        (at) => rows[at] && !admits(rows[at], certain(this.#permits[at])),
+      );
+      if (refused.length > 0) throw this.#outside(refused, indexAt(certain(refused[0])));
+      return;
     }
+    // Nothing says which change made which row, so each row has to pass for any of them.
+    const distinct = [...new Set(this.#permits)];
+    if (rows.some((row) => row && !distinct.every((permits) => admits(row, permits))))
+      throw this.#outside([...this.changes.keys()], undefined);
+  }
+
+  #outside(places: readonly number[], index: number | undefined): Outside {
+    const message = `The written ${this.table.types.row} would lie outside what you may ${this.action}${this.shows ? " and read" : ""}, so nothing was written.`;
+    return new Outside(message, index, places);
   }
 
   #check(permit: Permit): Condition {
@@ -110,9 +211,7 @@ export class Admission {
   }
 
   #checks(): Condition[] {
-    return [...new Set(this.#permits.map((permit) => this.#check(permit)))].filter(
-      (check) => check !== always,
-    );
+    return [...new Set(this.#all.map((permit) => this.#check(permit)))].filter((check) => check !== always);
   }
 
   #links(): Tenancy["links"] {
@@ -121,7 +220,7 @@ export class Admission {
     if (action !== "update") return action === "create" ? links : [];
     const mayChange = ({ position, fill }: Column) =>
       fill?.on.includes("update") ||
-      this.#permits.some(({ presets }) => presets.has(position)) ||
+      this.#all.some(({ presets }) => presets.has(position)) ||
       changes.some(
         ({ set, add, applied }) =>
           set[position] !== undefined || add?.[position] !== undefined || applied?.size,

@@ -32,17 +32,20 @@ export class Writer {
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
     const { returning, admission } = await this.#prepare("create", table, changes, wanted);
-    const written: Written = { count: 0, rows: [], returning };
-    for (const run of insertableRuns(table, changes)) {
-      const { rows, selection } = await this.statements.write("create", table, run, {
-        returning,
-        skipDuplicates,
-      });
-      written.count += rows.count;
-      written.rows = written.rows.concat(rows);
-      written.selection = selection;
-    }
-    return this.#finish("create", table, changes, written, admission);
+    const written = await this.#admit(table, changes, admission, async () => {
+      const all: Written = { count: 0, rows: [], returning };
+      for (const run of insertableRuns(table, changes)) {
+        const { rows, selection } = await this.statements.write("create", table, run, {
+          returning,
+          skipDuplicates,
+        });
+        all.count += rows.count;
+        all.rows = all.rows.concat(rows);
+        all.selection = selection;
+      }
+      return all;
+    });
+    return this.#finish("create", table, changes, written);
   }
 
   async update(
@@ -53,8 +56,10 @@ export class Writer {
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
     const { returning, admission } = await this.#prepare("update", table, changes, wanted);
-    const written = await writeByKey(this.statements, "update", table, changes, returning, filtered);
-    return this.#finish("update", table, changes, written, admission);
+    const written = await this.#admit(table, changes, admission, () =>
+      writeByKey(this.statements, "update", table, changes, returning, filtered),
+    );
+    return this.#finish("update", table, changes, written);
   }
 
   async remove(
@@ -162,14 +167,22 @@ export class Writer {
     { where }: Filtered,
   ): Promise<Written> {
     const { returning, admission } = await this.#prepare(action, table, [change], wanted, where);
-    const { rows, selection } = await this.statements.write(action, table, [change], { returning, where });
-    return this.#finish(
-      action,
-      table,
-      [],
-      { count: rows.count, rows: [...rows], returning, selection },
-      admission,
-    );
+    const written = await this.#admit(table, [change], admission, async () => {
+      const { rows, selection } = await this.statements.write(action, table, [change], { returning, where });
+      return { count: rows.count, rows: [...rows], returning, selection };
+    });
+    return this.#finish(action, table, [], written);
+  }
+
+  #admit(
+    table: Table,
+    changes: readonly Change[],
+    admission: Admission | undefined,
+    write: () => Promise<Written>,
+  ): Promise<Written> {
+    // A preset may be a link.
+    const checked = () => refuseDeletedParents(this.statements, table, changes).then(write);
+    return admission ? admission.admit(this.statements, checked) : checked();
   }
 
   async #finish(
@@ -177,9 +190,7 @@ export class Writer {
     table: Table,
     changes: readonly Change[],
     written: Written,
-    admission: Admission | undefined,
   ): Promise<Written> {
-    if (admission) await admission.after(this.statements, written);
     if (changes.some((change) => change.nested)) await writeChildren(this, table, changes, written);
     if (table.settings.hooks) await runAfterHooks(this.statements.execution, action, table, changes, written);
     return written;
@@ -197,8 +208,6 @@ export class Writer {
     if (table.settings.hooks) await runBeforeHooks(this.statements, action, table, changes);
     await applyTransforms(this.statements.execution, table.columns, changes);
     await writeParents(this, changes);
-    if (admission) await admission.stamp(this.statements);
-    await refuseDeletedParents(this.statements, table, changes);
     const returning = widened(widened(wanted, linkColumns(changes)), hookColumns(table, action));
     return { returning: admission?.returning(returning) ?? returning, admission };
   }
@@ -236,7 +245,8 @@ export class Writer {
       const message = `This ${table.types.row} cannot be restored: a live one has taken its ${taken}.`;
       throw error.with({ message, hint: "Change or delete the live row first." });
     });
-    return this.#finish(action, table, changes, written, admission);
+    if (admission) await admission.after(this.statements, written);
+    return this.#finish(action, table, changes, written);
   }
 
   async #markWithChildren(

@@ -35,10 +35,7 @@ export function readersOf(table: Table, subject: Column | Snippet): { some: Gran
     some = readers.filter((grant) => some.includes(grant) || follows(table, grant, subject));
   const seesAll = ({ read, readDeleted }: Grant) =>
     !read?.where && (readers.every((other) => !other.readDeleted) || (readDeleted && !readDeleted.where));
-  // A version that could read as NULL would be useless.
-  const everyRow =
-    some.length === readers.length || some.some(seesAll) || subject.field === table.version?.field;
-  return { some, everyRow };
+  return { some, everyRow: some.length === readers.length || some.some(seesAll) };
 }
 
 export function allowsWriting({ fields, presets }: Rule, subject: Column | NamedUpdate): boolean {

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { claim } from "../../../src/index.js";
 import { serve } from "../../support/api.js";
-import { needs } from "../../support/capabilities.js";
+import { needs, target } from "../../support/capabilities.js";
+import { native } from "../../support/database.js";
 import { serveSeeded, stored } from "../../support/seeded.js";
 import { as, auth, fieldsOf, ids } from "./callers.js";
 
@@ -163,6 +164,23 @@ test("a table with no key keeps to its rules", async () => {
     deleteEventsWhere: { nodes: [{ body: "a" }] },
   });
   expect(await stored(api, "select * from event")).toEqual([[2, "b"]]);
+});
+
+test("a refused row does not stay, even in a table that cannot undo a write", async () => {
+  const engine = ["mariadb", "mysql"].includes(target) ? "engine = MyISAM" : "";
+  const api = await serve(native(`create table hit (id int primary key, owner int) ${engine}`), {
+    auth,
+    roles: {
+      checked: { hit: { read: true, create: { where: own } } },
+      stamped: { hit: { read: { where: own }, create: { set: { owner: claim("sub") } } } },
+    },
+  });
+  const { code } = await as(api, { role: "checked", sub: 1 }).error(
+    "mutation { createHit(input: { id: 1, owner: 2 }) { id } }",
+  );
+  expect(code).toBe(engine ? "UNSAFE_WRITE" : "FORBIDDEN");
+  await as(api, { role: "stamped", sub: 1 }).data("mutation { createHit(input: { id: 2 }) { id } }");
+  expect(await stored(api, "select * from hit")).toEqual([[2, 1]]);
 });
 
 test("an empty list for a claim excludes everything, and the trash's condition holds for a purge", async () => {
