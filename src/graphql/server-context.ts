@@ -1,6 +1,6 @@
 import type { ServerContext, TableMethod } from "../config/escape-hatches.js";
 import { tableMethods } from "../config/names.js";
-import { certain, RequestError } from "../core/errors.js";
+import { certain, messageOf, RequestError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
 import type { Execution } from "../engine/engine.js";
@@ -41,7 +41,6 @@ function documentFor(
   );
   const known = field.args.map((argument) => argument.name);
   const stray = Object.keys(args).find((each) => !known.includes(each));
-  if (stray === "deleted" && table.softDelete && operation === "query") throw forbidden(`${name}(deleted)`);
   if (stray !== undefined)
     throw new Error(`${name} has no argument "${stray}". ${didYouMean(stray, known) ?? ""}`);
 
@@ -61,6 +60,16 @@ function documentFor(
   return `${operation} ${variables} { result: ${name}${list((argument) => `${argument.name}: $${argument.name}`)} { ${selection} } }`;
 }
 
+function prepared({ documents }: Helpers, query: string, sent: Variables) {
+  const document = documents.parse(query);
+  const [problem] = documents.validate(document);
+  if (problem) throw new Error(`context.graphql was given an invalid document: ${problem.message}`);
+  const operation = documents.operation(document, undefined);
+  return { operation, variables: asRequestError(() => operation.coerce(sent)) };
+}
+
+type Prepared = ReturnType<typeof prepared>;
+
 /**
  * Calls a hook or runs a custom operation with its context. In a transaction, the context's calls take
  * turns, each in a savepoint, so one that fails and is caught leaves nothing behind.
@@ -79,20 +88,25 @@ export async function withServerContext<T>(
     return done;
   }
 
-  async function graphql(
-    { stage, documents }: Helpers,
-    query: string,
-    sent: Variables = {},
-  ): Promise<Record<string, unknown>> {
-    const document = documents.parse(query);
-    const [problem] = documents.validate(document);
-    if (problem && stage !== trusted().stage && isValidIn(trusted(), query)) throw forbidden(problem.message);
-    if (problem) throw new Error(`context.graphql was given an invalid document: ${problem.message}`);
-    const operation = documents.operation(document, undefined);
+  /** What would have been accepted outside the caller's roles is their refusal, and no mistake in the code. */
+  function underRoles<Result>(helpers: Helpers, prepare: (helpers: Helpers) => Result): Result {
+    try {
+      return prepare(helpers);
+    } catch (error) {
+      if (helpers.stage === trusted().stage) throw error;
+      try {
+        prepare(trusted());
+      } catch {
+        throw error;
+      }
+      throw forbidden(messageOf(error));
+    }
+  }
+
+  async function run({ operation, variables }: Prepared): Promise<Record<string, unknown>> {
     if (operation.live) throw new Error("context.graphql cannot run a subscription.");
     if (operation.writes && !execution.mayWrite)
       throw new Error("A query cannot write. Make the field a mutation.");
-    const variables = asRequestError(() => operation.coerce(sent));
     return guarded(async () => {
       const data: Record<string, unknown> = {};
       for (const { key, prepare } of operation.rootFields(variables)) {
@@ -105,21 +119,22 @@ export async function withServerContext<T>(
   }
 
   const helpersOn = (chosen: () => Helpers): ServerContext["trusted"] => ({
-    graphql: (query, variables) => calls.start(() => graphql(chosen(), query, variables)),
+    graphql: (query, variables = {}) =>
+      calls.start(async () => run(underRoles(chosen(), (helpers) => prepared(helpers, query, variables)))),
     table(name) {
       const { model } = chosen().stage.engine;
       const whole = tableIn(model.view?.of ?? model, name);
-      const table = model.tables.find((each) => each.name === name);
       const call =
         (method: TableMethod) =>
         (args: Variables = {}) =>
           calls.start(async () => {
-            if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
-              throw forbidden(`${name}.${method}`);
-            const { result } = await graphql(
-              chosen(),
-              documentFor(chosen().stage, table ?? whole, method, args),
-              args,
+            const { result } = await run(
+              underRoles(chosen(), (helpers) => {
+                const table = helpers.stage.engine.model.tables.find((each) => each.name === name);
+                if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
+                  throw forbidden(`${name}.${method}`);
+                return prepared(helpers, documentFor(helpers.stage, table ?? whole, method, args), args);
+              }),
             );
             return method === "count" ? (result as { count: number }).count : result;
           });
@@ -160,9 +175,6 @@ function tableIn({ tables }: Model, name: string): Table {
   const names = tables.map((each) => each.name);
   throw new Error(`No table "${name}" is exposed. ${didYouMean(name, names)}`);
 }
-
-const isValidIn = ({ documents }: Helpers, query: string) =>
-  documents.validate(documents.parse(query)).length === 0;
 
 function asRequestError<T>(work: () => T): T {
   try {

@@ -5,7 +5,7 @@ import { didYouMean } from "../../core/nearest.js";
 import type { Row } from "../../dialects/contract.js";
 import { wholeOf } from "../../model/access/access.js";
 import { isManaged } from "../../model/behaviours.js";
-import type { Column, Table } from "../../model/model.js";
+import type { Column, Relation, Table } from "../../model/model.js";
 import { capitalize } from "../../model/words.js";
 import { ChangeReader } from "../../plan/changes.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
@@ -87,6 +87,25 @@ function linkValues(execution: Execution, change: Change, links: readonly Column
   return Object.fromEntries(entries);
 }
 
+/** A hook is written for every caller, so it may name a relation that this one lacks. */
+function refuseHiddenRelations(table: Table, input: Input = {}): void {
+  const isHidden = ({ field }: Relation) =>
+    Object.hasOwn(input, field) &&
+    input[field] !== undefined &&
+    !table.relations.some((each) => each.field === field);
+  if (wholeOf(table).relations.some(isHidden))
+    throw new RequestError("FORBIDDEN", { message: "Your roles do not allow all that this operation does." });
+}
+
+function refuseHiddenBelow(nested: Change["nested"] = []): void {
+  for (const { relation, create, update } of nested) {
+    for (const change of [...create, ...update]) {
+      refuseHiddenRelations(relation.target, change.input);
+      refuseHiddenBelow(change.nested);
+    }
+  }
+}
+
 function adopt(
   execution: Execution,
   table: Table,
@@ -102,8 +121,7 @@ function adopt(
   const stray = Object.keys(input).find(
     (name) => input[name] !== undefined && !writable.includes(name) && name !== "expectedVersion",
   );
-  if (stray !== undefined && wholeOf(table).relations.some(({ field }) => field === stray))
-    throw new RequestError("FORBIDDEN", { message: "Your roles do not allow all that this operation does." });
+  if (table.grants) refuseHiddenRelations(table, input);
   if (stray !== undefined) {
     const cause = `"${stray}" is not a field that can be written. ${didYouMean(stray, writable) ?? ""}`;
     throw new RequestError("INTERNAL", {
@@ -112,6 +130,7 @@ function adopt(
     });
   }
   const { set, nested } = new ChangeReader(execution.environment.model.limits).input(table, input, change);
+  if (table.grants) refuseHiddenBelow(nested);
   for (const { position } of links) set[position] = change.set[position];
   // What a hook sets stands in the place of the client's increment.
   const add = change.add?.map((amount, position) => (set[position] === undefined ? amount : undefined));
