@@ -25,6 +25,10 @@ function explainBadValue(error: DatabaseError, statement: Failed | undefined): R
   const refused = slots[error.facts.parameter ?? -1];
   // Lists of some types are cast inside the statement, where the database names no parameter.
   const suspects = refused ? [refused] : slots.filter(({ about }) => about.type && !about.type.native.packs);
+  if (refused?.about.personal) {
+    const message = "This request needs a claim that the database can compare with.";
+    return new RequestError("FORBIDDEN", { message, cause: error });
+  }
   const named = statement?.writes?.table.columns.find(({ name }) => name === error.facts.column);
   const columns = named
     ? [named]
