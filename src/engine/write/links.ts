@@ -215,7 +215,10 @@ function junctionLinks(writer: Writer, near: Hop, far: Hop): Links {
       const marked = blocked ? await rowsOf(pairs, "ONLY") : [];
       await writer.revive(
         junction,
-        marked.filter((change) => !!change),
+        pairs.flatMap(({ parent, child }, at) => {
+          const change = marked[at];
+          return change ? [{ ...change, set: assign([], columns, [...parent, ...child]) }] : [];
+        }),
       );
       const insert = (some: readonly Pair[], skipping: boolean) =>
         writer.create(

@@ -98,13 +98,25 @@ export class Writer {
     return this.remove(action, wholeOf(table), changes, wanted);
   }
 
-  /** Brings back marked rows in the place of new ones, which takes the right to create them. */
+  /**
+   * Brings back marked rows in the place of new ones, which takes the right to create them and gives them its presets.
+   * Each change sets what the new row would have been given, which the marked one holds already.
+   */
   async revive(table: Table, changes: readonly Change[]): Promise<void> {
     if (changes.length === 0) return;
     const admission = Admission.of("create", table, changes, false);
     const returning = admission?.returning(columnsOnly()) ?? columnsOnly();
-    const written = await this.remove("restore", wholeOf(table), changes, returning);
-    await admission?.after(this.statements, written);
+    const held = table.columns.map(
+      ({ position, scoped }) => scoped || changes[0]?.set[position] !== undefined,
+    );
+    const restore = () => {
+      const presets = changes.map((change) => ({
+        ...change,
+        set: change.set.map((value, position) => (held[position] ? undefined : value)),
+      }));
+      return this.remove("restore", wholeOf(table), presets, returning);
+    };
+    await (admission ? admission.admit(this.statements, restore) : restore());
   }
 
   async #removeFamily(

@@ -183,6 +183,33 @@ test("a refused row does not stay, even in a table that cannot undo a write", as
   expect(await stored(api, "select * from hit")).toEqual([[2, 1]]);
 });
 
+test("a link that comes back from the trash gets the presets of a new one", async () => {
+  const api = await serve(
+    `create table club (id int primary key, name varchar(9)); create table person (id int primary key);
+     create table seat (club_id int references club (id), person_id int references person (id),
+       standing varchar(9) default 'guest', deleted_at timestamptz, primary key (club_id, person_id));
+     insert into club values (1, 'a'); insert into person values (1), (2);
+     insert into seat values (1, 1, 'chair', '2024-01-01 00:00:00')`,
+    {
+      auth,
+      roles: {
+        user: {
+          club: "all",
+          person: { read: true },
+          seat: { read: true, create: { set: { standing: "applied" } }, delete: true },
+        },
+      },
+    },
+  );
+  await as(api, { role: "user" }).data(
+    "mutation { updateClub(id: 1, input: { peopleViaSeat: { connect: [{ id: 1 }, { id: 2 }] } }) { id } }",
+  );
+  expect(await stored(api, "select standing, deleted_at from seat")).toEqual([
+    ["applied", null],
+    ["applied", null],
+  ]);
+});
+
 test("an empty list for a claim excludes everything, and the trash's condition holds for a purge", async () => {
   const api = await serve(
     `${tables}; ${rows}; update note set deleted_at = '2024-01-01 00:00:00' where id = 2`,
