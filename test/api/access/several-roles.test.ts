@@ -5,6 +5,7 @@ import { as, auth } from "./callers.js";
 
 const mine = { where: { owner: { eq: claim("sub") } } };
 const ours = { where: { dept: { eq: claim("dept") } } };
+const seedDocs = "insert into doc (id, owner, dept) values (1, 1, 9), (2, 2, 5), (3, 1, 5)";
 
 describe("a write under several roles is one that a single role allows", () => {
   const hooked = [];
@@ -13,7 +14,7 @@ describe("a write under several roles is one that a single role allows", () => {
     `create table doc (id int primary key, owner int, dept int, status varchar(20) default 'draft', seal varchar(9), title varchar(20));
      create table line (owner int, dept int, status varchar(20), seal varchar(9), title varchar(20));
      create table memo (id int primary key, owner int not null)`,
-    `insert into doc (id, owner, dept) values (1, 1, 9), (2, 2, 5), (3, 1, 5);
+    `${seedDocs};
      insert into line (owner, dept, title) values (1, 9, 'mine'), (2, 5, 'ours')`,
     {
       auth,
@@ -109,6 +110,43 @@ describe("a write under several roles is one that a single role allows", () => {
     ],
   ])("a row passes only by the check of a role that reached it: %s", async (field, code) => {
     expect(await codeOf(holding("submitter", "approver", "importer"), field)).toBe(code);
+  });
+
+  test.each([
+    "createDocs(inputs: [{ id: 4, dept: 5 }])",
+    "createDocs(inputs: [{ id: 4, owner: 1, dept: 9 }])",
+    'updateDocs(updates: [{ id: 1, input: { title: "x" } }])',
+    'updateDocs(updates: [{ id: 2, input: { status: "sent" } }])',
+    'updateDocs(updates: [{ id: 3, input: { title: "x" } }])',
+    "updateDocs(updates: [{ id: 3, input: { dept: 9 } }])",
+  ])("%s does for any two roles what it does for the first that allows it", async (field) => {
+    const names = [
+      "moderator",
+      "clerk",
+      "author",
+      "submitter",
+      "approver",
+      "owner",
+      "head",
+      "temp",
+      "importer",
+    ];
+    async function outcome(...roles) {
+      const { errors } = await holding(...roles).send(`mutation { ${field} { affectedCount } }`);
+      const rows = await stored(api, "select * from doc order by id");
+      if (!errors)
+        for (const statement of ["delete from doc", seedDocs]) await api.database.script(statement);
+      return { allowed: !errors, rows };
+    }
+    const alone = [];
+    for (const name of names) alone.push(await outcome(name));
+    expect(new Set(alone.map(({ allowed }) => allowed)).size).toBe(2);
+    for (const [at, first] of names.entries()) {
+      for (const [other, second] of [...names.entries()].slice(at + 1))
+        expect(await outcome(second, first), `${first} ${second}`).toEqual(
+          alone[alone[at].allowed ? at : other],
+        );
+    }
   });
 
   test("a row does not move from one role's rows to another's", async () => {
