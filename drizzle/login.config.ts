@@ -74,6 +74,9 @@ export default defineConfig({
     },
   },
 
+  // A password is slow to hash on purpose, and one request could ask for thousands under the default limits.
+  limits: { maxAliases: 20, maxBatch: 100, rateLimit: { max: 600 } },
+
   tables: { users: { columns: { password_hash: { name: "password", transform: hashed } } } },
 
   extend({ builder }) {
