@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { claim } from "../../../src/index.js";
 import { serve } from "../../support/api.js";
-import { needs } from "../../support/capabilities.js";
+import { needs, target } from "../../support/capabilities.js";
+import { native } from "../../support/database.js";
 import { serveSeeded, stored } from "../../support/seeded.js";
 import { as, auth, fieldsOf, ids } from "./callers.js";
 
@@ -163,6 +164,50 @@ test("a table with no key keeps to its rules", async () => {
     deleteEventsWhere: { nodes: [{ body: "a" }] },
   });
   expect(await stored(api, "select * from event")).toEqual([[2, "b"]]);
+});
+
+test("a refused row does not stay, even in a table that cannot undo a write", async () => {
+  const engine = ["mariadb", "mysql"].includes(target) ? "engine = MyISAM" : "";
+  const api = await serve(native(`create table hit (id int primary key, owner int) ${engine}`), {
+    auth,
+    roles: {
+      checked: { hit: { read: true, create: { where: own } } },
+      stamped: { hit: { read: { where: own }, create: { set: { owner: claim("sub") } } } },
+    },
+  });
+  const { code } = await as(api, { role: "checked", sub: 1 }).error(
+    "mutation { createHit(input: { id: 1, owner: 2 }) { id } }",
+  );
+  expect(code).toBe(engine ? "UNSAFE_WRITE" : "FORBIDDEN");
+  await as(api, { role: "stamped", sub: 1 }).data("mutation { createHit(input: { id: 2 }) { id } }");
+  expect(await stored(api, "select * from hit")).toEqual([[2, 1]]);
+});
+
+test("a link that comes back from the trash gets the presets of a new one", async () => {
+  const api = await serve(
+    `create table club (id int primary key, name varchar(9)); create table person (id int primary key);
+     create table seat (club_id int references club (id), person_id int references person (id),
+       standing varchar(9) default 'guest', deleted_at timestamptz, primary key (club_id, person_id));
+     insert into club values (1, 'a'); insert into person values (1), (2);
+     insert into seat values (1, 1, 'chair', '2024-01-01 00:00:00')`,
+    {
+      auth,
+      roles: {
+        user: {
+          club: "all",
+          person: { read: true },
+          seat: { read: true, create: { set: { standing: "applied" } }, delete: true },
+        },
+      },
+    },
+  );
+  await as(api, { role: "user" }).data(
+    "mutation { updateClub(id: 1, input: { peopleViaSeat: { connect: [{ id: 1 }, { id: 2 }] } }) { id } }",
+  );
+  expect(await stored(api, "select standing, deleted_at from seat")).toEqual([
+    ["applied", null],
+    ["applied", null],
+  ]);
 });
 
 test("an empty list for a claim excludes everything, and the trash's condition holds for a purge", async () => {
