@@ -32,6 +32,7 @@ export class Deployment {
     readonly settings: Settings,
     readonly observer?: Observer,
     private readonly worker?: number,
+    private readonly write: Log = settings.log ?? logToStderr({ sql: false }),
   ) {
     this.front = new Front(services, settings, observer);
   }
@@ -40,10 +41,11 @@ export class Deployment {
   static async open(whole: Config, worker?: Worker): Promise<Deployment> {
     const layout = layoutOf(whole, worker?.number);
     const observer = await observerFor(layout.process, worker);
+    const write = await writerFor(layout.process);
     const starts = await Promise.allSettled(
       [...layout.databases].map(async ([name, { config, settings }]) => {
         try {
-          const log = observer?.logFor(name) ?? plainLog(settings, name, worker?.number);
+          const log = observer?.logFor(name) ?? plainLog(write, name, worker?.number);
           // The engine times statements only for a config that has a log.
           const opened = await Project.open(
             { ...config, log: observer || settings.log ? log : undefined },
@@ -57,7 +59,7 @@ export class Deployment {
     );
     const started = starts.flatMap((start) => (start.status === "fulfilled" ? [start.value] : []));
     const services = new Map(started.map((service) => [service.name, service]));
-    const deployment = new Deployment(services, layout.process, observer, worker?.number);
+    const deployment = new Deployment(services, layout.process, observer, worker?.number, write);
     const failed = starts.find((start) => start.status === "rejected");
     if (!failed) return deployment;
     await deployment.close();
@@ -66,7 +68,7 @@ export class Deployment {
 
   /** For what concerns the whole process. */
   get log(): Log {
-    return this.observer?.logFor() ?? plainLog(this.settings, undefined, this.worker);
+    return this.observer?.logFor() ?? plainLog(this.write, undefined, this.worker);
   }
 
   get report(): string[] {
@@ -132,8 +134,12 @@ export class Deployment {
   }
 }
 
-function plainLog(settings: Settings, database: string | undefined, worker: number | undefined): Log {
-  const write = settings.log ?? logToStderr({ sql: false });
+/** Where events go while nothing else is observed. */
+async function writerFor(settings: Settings): Promise<Log> {
+  return settings.log ? (await import("./observe/logs.js")).openLog(settings) : logToStderr({ sql: false });
+}
+
+function plainLog(write: Log, database: string | undefined, worker: number | undefined): Log {
   const origin = { ...(database && { database }), ...(worker && { worker }) };
   return (event) => write({ ...event, ...origin });
 }

@@ -6,6 +6,8 @@ import { configFrom, type Flags } from "./settings.js";
 import { configChanges } from "./watch.js";
 
 export async function serve(flags: Flags): Promise<void> {
+  // A full disk, a closed terminal or a log collector that has gone costs lines of the log, and not the service.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   const assignment = cluster.isWorker && process.env[workerVariable];
   if (assignment) return (await import("./worker.js")).work(flags, JSON.parse(assignment));
 

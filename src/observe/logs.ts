@@ -6,11 +6,18 @@ const levels = { notice: "info", request: "info", sql: "debug", slow: "warn", er
 
 async function logAsJson({ sql }: { sql: boolean }): Promise<Log> {
   const { default: pino } = await import("pino");
-  // Unbuffered, so that the last lines before a crash are not lost.
-  const logger = pino(
-    { name: "rowgate", level: sql ? "debug" : "info" },
-    pino.destination({ dest: 2, sync: true }),
-  );
+  // Unbuffered, so that the last lines before a crash are not lost. One that fails would keep every line that
+  // it could not write, so it is dropped with them.
+  const open = () =>
+    pino.destination({ dest: 2, sync: true }).on("error", () => {
+      destination = undefined;
+    });
+  let destination: ReturnType<typeof pino.destination> | undefined;
+  const write = (line: string) => {
+    destination ??= open();
+    destination.write(line);
+  };
+  const logger = pino({ name: "rowgate", level: sql ? "debug" : "info" }, { write });
   return (event) => {
     const { message = "A statement ran.", ...fields }: LogEvent & { message?: string } = event;
     if ("durationMs" in fields) fields.durationMs = rounded(fields.durationMs);
@@ -25,13 +32,16 @@ export async function openLog({ logging, log: own }: Settings): Promise<Log> {
   const json = logging.format === "json";
   const write = json ? await logAsJson(logging) : logToStderr(logging);
   if (!own) return write;
+  // A statement is logged after it ran, so a failure here must not report a stored write as failed.
+  const complain = (error: unknown) =>
+    write({ type: "error", message: `The config's log function failed: ${messageOf(error)}` });
   return (event) => {
     if (json || logging.sql) write(event);
     try {
-      own(event);
+      const result: unknown = own(event);
+      if (result instanceof Promise) result.catch(complain);
     } catch (error) {
-      // A statement is logged after it ran, so throwing here would report a stored write as failed.
-      write({ type: "error", message: `The config's log function failed: ${messageOf(error)}` });
+      complain(error);
     }
   };
 }

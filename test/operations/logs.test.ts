@@ -1,9 +1,16 @@
-import { describe, expect, test } from "vitest";
-import { databaseWith, eventually, gatewayBackends, notes, whileLocked } from "../server/notes.js";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { closeSync, openSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { databaseWith, eventually, gatewayBackends, whileLocked } from "../server/notes.js";
 import { serve } from "../support/api.js";
-import { startCommand } from "../support/command.js";
+import { folderWith, post, startCommand } from "../support/command.js";
 import { noServer } from "../support/database.js";
 import { ask, recordsOf } from "./watching.js";
+
+const main = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
 async function logged(config) {
   const events = [];
@@ -102,15 +109,40 @@ describe.skipIf(noServer)("logs", () => {
     expect(await Promise.all(["Late", "B"].map(commentOn))).toEqual(["(other)", "B"]);
   });
 
-  test("a log function that throws fails no write", async () => {
-    const database = await databaseWith(notes);
-    const log = () => {
-      throw new Error("The log is full.");
-    };
-    const gateway = await database.open({ log, logging: { requests: true } });
-    const answer = await gateway.execute("mutation { createNote(input: { id: 2 }) { id } }");
-    await gateway.close();
-    expect(answer).toEqual({ data: { createNote: { id: 2 } } });
+  test.each([
+    ["throws", "", "{}"],
+    ["throws, with requests logged", "", "{ requests: true }"],
+    ["rejects", "async", "{}"],
+  ])("a log function that %s fails no write", async (_, kind, logging) => {
+    const config = `export default { logging: ${logging}, ${kind} log() { throw new Error("The log is full."); } };`;
+    const { url } = await databaseWith();
+    const server = await startCommand(["--db", url], { files: { "rowgate.config.mjs": config } });
+    for (const id of [2, 3])
+      expect(await server.send(`mutation { createNote(input: { id: ${id} }) { id } }`)).toEqual({
+        data: { createNote: { id } },
+      });
+    const { code, stderr } = await server.stop();
+    expect(code).toBe(0);
+    expect(stderr).toContain("The config's log function failed: The log is full.");
+  });
+
+  test.each(["text", "json"])("a %s log that cannot be written stops nothing", async (format) => {
+    const { url: database } = await databaseWith();
+    const cwd = folderWith({ log: "" });
+    // Every write to it fails, as on a full disk.
+    const log = openSync(join(cwd, "log"), "r");
+    const flags = ["--db", database, "--port", "0", "--log-sql", "--log-format", format];
+    const child = spawn(process.execPath, [main, ...flags], { cwd, stdio: ["ignore", "pipe", log] });
+    closeSync(log);
+    onTestFinished(() => void child.kill("SIGKILL"));
+    const ended = once(child, "close");
+    const [url] = /http:\S+/.exec(String(await once(child.stdout, "data")));
+    for (const id of [2, 3, 4, 5])
+      expect(await post(url, `mutation { createNote(input: { id: ${id} }) { id } }`)).toEqual({
+        data: { createNote: { id } },
+      });
+    child.kill();
+    expect(await ended).toEqual([0, null]);
   });
 
   test("with everything off, none of it is loaded", async () => {
