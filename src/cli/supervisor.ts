@@ -140,7 +140,9 @@ class Supervisor {
   async stop(): Promise<void> {
     this.#stopping = true;
     const ended = [...this.#workers].map((worker) => {
-      tell(worker, { type: "stop" });
+      // One that is still loading does not listen for messages yet.
+      if (this.#serving.has(worker)) tell(worker, { type: "stop" });
+      else worker.process.kill("SIGTERM");
       return new Promise((resolve) => worker.process.once("close", resolve));
     });
     const deadline = setTimeout(() => {

@@ -66,6 +66,26 @@ describe.skipIf(noServer)("workers", () => {
     await eventually(() => database.sql(`select pid from ${gatewayBackends}`)).toEqual([]);
   });
 
+  test("SIGTERM reaches a replacement that is still loading", async () => {
+    const cwd = folderWith({
+      "hold.mjs": `import { existsSync } from "node:fs";
+        if (existsSync("held")) await new Promise(() => {
+          console.error('{"msg":"Held."}');
+          setInterval(() => process.connected || process.exit(), 100);
+        });`,
+    });
+    const flags = ["--db", (await databaseWith()).url, "--workers", "2", "--log-format", "json"];
+    const server = await startCommand(flags, { cwd, env: { NODE_OPTIONS: "--import ./hold.mjs" } });
+    await ask(server.url, "{ __typename }");
+    await eventually(() => recordsOf(server)).toHaveLength(1);
+    writeFileSync(join(cwd, "held"), "");
+    process.kill(recordsOf(server)[0].pid, "SIGKILL");
+    await eventually(() => server.output.stderr).toContain("Held.");
+    const { code, stderr } = await server.stop();
+    expect(code).toBe(0);
+    expect(stderr).not.toContain("Killing");
+  });
+
   test("a connection on its way to a worker that dies is closed, and does not hang", async () => {
     const flags = ["--workers", "2", "--log-format", "json"];
     const server = await startCommand(["--db", (await databaseWith()).url, ...flags]);
