@@ -26,6 +26,7 @@ export class Deployment {
   readonly front: Front;
   readonly #servers: Listening[] = [];
   #closing?: Promise<void>;
+  #forGood = false;
 
   constructor(
     readonly services: ReadonlyMap<string | undefined, Service>,
@@ -87,7 +88,7 @@ export class Deployment {
       ...address,
       upgrade: this.front.upgrade,
       onDrain: () => {
-        for (const service of this.services.values()) service.endStreams();
+        for (const service of this.services.values()) service.endStreams(this.#forGood);
       },
     });
     this.#servers.push(server);
@@ -123,6 +124,7 @@ export class Deployment {
   }
 
   close(): Promise<void> {
+    this.#forGood = true;
     this.#closing ??= this.#close();
     return this.#closing;
   }

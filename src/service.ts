@@ -142,15 +142,15 @@ export class Service {
     return true;
   }
 
-  /** Ends the subscriptions that are open, which would hold a stopping server for ever. */
-  endStreams(): void {
-    this.#live.loaded?.endAll();
+  /** Ends the open subscriptions, which would hold a stopping server. `forGood` also refuses later ones. */
+  endStreams(forGood: boolean): void {
+    if (forGood) this.#live.close();
+    else this.#live.loaded?.endAll();
     this.sockets.drain();
   }
 
   close(): Promise<void> {
-    this.#live.close();
-    this.sockets.drain();
+    this.endStreams(true);
     return this.#current.project.database.close();
   }
 }

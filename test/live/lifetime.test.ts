@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { request } from "node:http";
 import { connect, createServer } from "node:net";
+import { text as textOf } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test } from "vitest";
 import {
   eventRequest,
@@ -110,6 +111,18 @@ describe("with one database", () => {
     expect(await events.error()).toMatchObject({ code: "UNAVAILABLE", message: "The server is stopping." });
     await events.end();
     expect(await socket.next()).toEqual({ closed: 1001 });
+  });
+
+  test("a subscription that arrives while the gateway closes is told so, and does not hold it", async () => {
+    const { gateway } = await api.another({});
+    const { url } = await gateway.listen(0);
+    const { body: sent, ...init } = eventRequest(body, undefined, { expect: "100-continue" });
+    const late = request(url, init);
+    await once(late, "continue");
+    const closed = gateway.close();
+    const [response] = await once(late.end(sent), "response");
+    expect(await textOf(response)).toContain("The server is stopping.");
+    await closed;
   });
 
   test.each(["maxSubscriptions", "maxPerCaller"])("live.%s counts both transports", async (limit) => {
