@@ -6,6 +6,7 @@ import type { FetchHandler } from "./server/fetch.js";
 import { routeOf } from "./server/gate.js";
 import { type Listener, send } from "./server/listener.js";
 import { jsonType, type Reply, refusal } from "./server/replies.js";
+import { streamBegan } from "./server/sse-began.js";
 import { refuseUpgrade, type Upgrade } from "./server/websocket-upgrade.js";
 import type { Service } from "./service.js";
 
@@ -62,7 +63,11 @@ export class Front {
 
       const { id, visit, within, end } = observer.begin(service, request.headers);
       response.setHeader("x-request-id", id);
-      response.once("close", () => end(response.headersSent ? response.statusCode : clientLeft));
+      const finish = () => {
+        response.off("close", finish).off(streamBegan, finish);
+        end(response.headersSent ? response.statusCode : clientLeft);
+      };
+      response.on("close", finish).on(streamBegan, finish);
       within(() => service.listener(request, response, next, visit), request);
     };
   }

@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { ResultStream } from "../live/mailbox.js";
+import { streamBegan } from "./sse-began.js";
 
 // GraphQL over Server-Sent Events, with a connection for each subscription.
 
@@ -35,6 +36,7 @@ export function sendEvents(response: ServerResponse, stream: ResultStream, heade
   }
   response.writeHead(200, eventHeaders(headers).flat());
   response.write(ping);
+  response.emit(streamBegan);
   const pinger = setInterval(() => response.writableNeedDrain || response.write(ping), pingMs).unref();
   let resume: (() => void) | undefined;
   let ended = false;

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { transports } from "../api/live/subscribers.js";
 import { eventually, notes } from "../server/notes.js";
 import { serve } from "../support/api.js";
 import { noServer } from "../support/database.js";
@@ -30,6 +31,24 @@ describe.skipIf(noServer)("/metrics", () => {
     expect(body).toMatch(/^process_resident_memory_bytes \d+$/m);
     expect(body).not.toContain("Needle");
   });
+
+  test.each(transports)(
+    "a subscription over $name is a request only until it begins",
+    async ({ subscribe }) => {
+      const { gateway } = await serve(notes, { metrics: true });
+      const { url } = await gateway.listen(0);
+      const values = async () => {
+        const { body } = await ask(new URL("metrics", url));
+        const names = ["subscriptions", "requests_in_flight", "requests_total"];
+        return names.map((name) => samplesOf(body, `rowgate_${name}`)[0]?.value);
+      };
+      const live = subscribe(url, "subscription { notes { id } }");
+      await live.data();
+      expect(await values()).toEqual([1, 0, 1]);
+      live.stop();
+      await eventually(values).toEqual([0, 0, 1]);
+    },
+  );
 
   test("is absent while off, and is not open on a server that others may reach", async () => {
     const api = await serve(notes);
