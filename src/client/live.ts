@@ -6,6 +6,16 @@ export interface LiveOptions extends RequestOptions {
   onInterrupt?: (error: RowgateError) => void;
 }
 
+/** The server sends a comment every 15 seconds. A connection that is lost on the way may say nothing at all. */
+const silenceMs = 45_000;
+
+function unlessSilent<T>(reading: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new Error("The stream fell silent.")), silenceMs);
+    reading.finally(() => clearTimeout(timer)).then(resolve, reject);
+  });
+}
+
 /** The data of each event. It ends by throwing, as the server never ends a subscription without a reason. */
 async function* events(response: Response, signal?: AbortSignal): AsyncGenerator<string, never> {
   const reader = (response.body as ReadableStream<Uint8Array>).getReader();
@@ -13,7 +23,7 @@ async function* events(response: Response, signal?: AbortSignal): AsyncGenerator
   let rest = "";
   try {
     for (;;) {
-      const { done, value } = await reader.read();
+      const { done, value } = await unlessSilent(reader.read());
       if (done) throw new Error("The stream ended.");
       const lines = decoder.decode(value, { stream: true }).split("\n");
       lines[0] = rest + lines[0];

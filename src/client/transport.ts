@@ -40,6 +40,14 @@ function mergeHeaders(...layers: (Record<string, string> | undefined)[]): Header
 const positionHeader = "rowgate-position";
 /** Where each client's latest write stands in the database's log. A replica behind it is not read from. */
 const positions = new WeakMap<ClientOptions, string>();
+/** No replica reaches it, so it sends reads to the primary. */
+const unknownPosition = "f".repeat(16);
+
+/** A write whose answer was lost may have been stored, and a lagging replica would say that it was not. */
+function doubt(client: ClientOptions, query: string): void {
+  // Only a server that has given a position is known to accept the header.
+  if (positions.has(client) && /\bmutation\b/.test(query)) positions.set(client, unknownPosition);
+}
 
 /** The failure of anything that waits for the network. */
 export const lost = (cause: unknown, signal?: AbortSignal): RowgateError =>
@@ -76,8 +84,10 @@ export async function post(
     const held = positions.get(client);
     // Writes that overlap can be answered out of order.
     if (wrote && (!held || held === position || wrote > held)) positions.set(client, wrote);
+    if (!wrote && (response.status === 502 || response.status === 504)) doubt(client, request.query);
     return response;
   } catch (cause) {
+    doubt(client, request.query);
     throw lost(cause, signal);
   }
 }

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { urlOf } from "../api/live/subscribers.js";
 import { serveShared } from "../support/api.js";
 import { failureOf, sdkFor } from "./sdk.js";
@@ -92,6 +92,50 @@ describe("with a server that is told what to say", () => {
     const results = sdk.createClient({ url: "", fetch: async () => events(result(1)) }).maker.live.list();
     await results.next();
     expect(await failureOf(results.next())).toMatchObject({ code: "NETWORK_ERROR" });
+  });
+
+  test("a stream that falls silent is a network error, and one with only comments is not", async () => {
+    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+    onTestFinished(() => void vi.useRealTimers());
+    const { readable, writable } = new TransformStream();
+    const server = writable.getWriter();
+    const response = new Response(readable, { headers: { "content-type": "text/event-stream" } });
+    const results = sdk.createClient({ url: "", fetch: async () => response }).maker.live.list();
+    const first = results.next();
+    for (let count = 0; count < 8; count++) {
+      await server.write(Buffer.from(":\n\n"));
+      await vi.advanceTimersByTimeAsync(15_000);
+    }
+    await server.write(Buffer.from(`data: ${JSON.stringify(result(1))}\n\n`));
+    expect((await first).value).toBe(1);
+
+    // The time that the loop's own body takes is no silence.
+    expect(vi.getTimerCount()).toBe(0);
+    const failed = failureOf(results.next());
+    await vi.advanceTimersByTimeAsync(45_000);
+    expect(await Promise.race([failed, vi.advanceTimersByTimeAsync(1)])).toMatchObject({
+      code: "NETWORK_ERROR",
+    });
+  });
+
+  test.each([
+    ["no answer", () => Promise.reject(new Error("Cut."))],
+    ["a proxy's answer", async () => new Response("Gateway Timeout", { status: 504 })],
+  ])("after a write that got %s, reads go to the primary until the next write", async (_, fail) => {
+    const at = (position) => async () =>
+      Response.json(result({}), { headers: { "rowgate-position": position } });
+    const plain = async () => Response.json(result([]));
+    const answers = [fail, at("0a"), fail, fail, plain, at("0b"), plain];
+    const sent = [];
+    const { maker } = sdk.createClient({
+      url: "",
+      fetch: (_, { headers }) => sent.push(headers.get("rowgate-position")) && answers.shift()(),
+    });
+    const write = () => maker.create({ input: { name: "a" } });
+    const read = () => maker.list();
+    for (const call of [write, write, read, write, read, write, read]) await call().catch(() => {});
+    const unknown = "f".repeat(16);
+    expect(sent).toEqual([null, null, "0a", "0a", unknown, unknown, "0b"]);
   });
 
   test("a token function is asked again when the token expires, but not after a refusal", async () => {
