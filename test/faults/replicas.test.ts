@@ -175,6 +175,43 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
   });
 });
 
+test(
+  "a replica that a failover leaves on the old history hides no write",
+  needs("a PostgreSQL server"),
+  async () => {
+    const old = await startCluster();
+    onTestFinished(() => old.remove());
+    await ask(old.url, tables);
+    const [heir, stray] = [await startStandby(old.url), await startStandby(old.url)];
+    for (const each of [heir, stray]) onTestFinished(() => each.remove());
+    const url = old.url.replace("@", `@127.0.0.1:${heir.port},`);
+    const gateway = await createGateway({
+      database: { url, replicas: [stray.url], maxReplicaLagMs: 600_000 },
+      log() {},
+    });
+    onTestFinished(() => gateway.close());
+    const send = async (query) => ({ ...(await gateway.execute(query)) });
+
+    // The replica gets further than the standby that is promoted, so its position is past the new primary's.
+    await heir.stop();
+    await ask(old.url, "insert into note select id, 'lost' from generate_series(100, 20000) as id");
+    await eventually(() => send("{ note(id: 20000) { id } places { standby } }")).toEqual({
+      data: { note: { id: 20000 }, ...onStandby.data },
+    });
+    old.stop();
+    // With no primary, it is still the best there is.
+    await eventually(() => ask(stray.url, "select pid from pg_stat_wal_receiver")).toEqual([]);
+    await eventually(() => send(place)).toEqual(onStandby);
+
+    await heir.start();
+    await heir.promote();
+    await eventually(() => send("mutation { createNote(input: { id: 1 }) { id } }")).not.toHaveProperty(
+      "errors",
+    );
+    expect(await send("{ note(id: 1) { id } }")).toEqual({ data: { note: { id: 1 } } });
+  },
+);
+
 test.each([
   [{ replicas: ["postgres://127.0.0.1/none"] }, "Replicas need a PostgreSQL server"],
   [{ rowSecurity: { role: "member" } }, "Row-level security is PostgreSQL's"],

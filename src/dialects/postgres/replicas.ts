@@ -28,7 +28,8 @@ const toLsn = (position: string) => `${position.slice(0, 8)}/${position.slice(8)
 
 const identity = "(select system_identifier from pg_control_system()) || '/' || current_database()";
 const primaryQuery = `select pg_current_wal_flush_lsn(), ${identity}`;
-const standbyQuery = `select case when pg_is_in_recovery() then pg_last_wal_replay_lsn() end, ${identity}`;
+const standbyQuery = `select case when pg_is_in_recovery() then pg_last_wal_replay_lsn() end, ${identity},
+  (select pid from pg_stat_wal_receiver)`;
 
 interface Replica {
   readonly server: Connections;
@@ -36,6 +37,9 @@ interface Replica {
   readonly watcher: Connections;
   replayed: string;
   heardAt: number;
+  /** The process through which it receives the log, when it was last asked. */
+  receiver?: string | null;
+  streaming: boolean;
   /** Why it gets no reads. */
   problem?: string;
 }
@@ -86,6 +90,7 @@ export class Standbys implements Replicas {
   /** Where the primary was, oldest first. The first is the position that a replica must have reached. */
   readonly #history: { at: number; position: string }[] = [];
   #identity?: string | null;
+  #primaryAnswers = true;
   #turn = 0;
   #closed = false;
 
@@ -100,6 +105,7 @@ export class Standbys implements Replicas {
       watcher: new Connections(url, { ...quiet, poolSize: 1, poolWaitMs: undefined }, {}),
       replayed: "",
       heardAt: Number.NEGATIVE_INFINITY,
+      streaming: false,
     }));
   }
 
@@ -120,7 +126,8 @@ export class Standbys implements Replicas {
     const primary = () => (settings ? this.primary.under(settings) : this.primary.plain);
     const since = performance.now() - silenceMs;
     const fit = this.#replicas.filter(
-      ({ problem, heardAt, replayed }) => !problem && heardAt > since && replayed >= (after ?? ""),
+      (each) =>
+        !each.problem && !this.#isAdrift(each) && each.heardAt > since && each.replayed >= (after ?? ""),
     );
     const replica = fit[this.#turn++ % fit.length];
     if (!replica) return { access: primary(), key: "primary" };
@@ -134,6 +141,7 @@ export class Standbys implements Replicas {
   async position(): Promise<string> {
     // The insert position, because with synchronous_commit off a commit may not have been flushed yet.
     const [lsn] = await this.#row(this.primary, "select pg_current_wal_insert_lsn()").catch(() => []);
+    if (lsn) this.#primaryAnswers = true;
     const position = lsn ? toPosition(lsn) : unknownPosition;
     if (!this.latest || position > this.latest) this.latest = position;
     return position;
@@ -142,6 +150,14 @@ export class Standbys implements Replicas {
   async close(): Promise<void> {
     this.#closed = true;
     await Promise.all(this.#replicas.flatMap(({ server, watcher }) => [server.close(5), watcher.close(0)]));
+  }
+
+  /**
+   * A failover can leave a replica on the old primary's history, at a position past writes that it will never
+   * have. It cannot stream then. While there is no primary none can, and they all keep serving.
+   */
+  #isAdrift({ streaming }: Replica): boolean {
+    return !streaming && this.#primaryAnswers;
   }
 
   async #row(server: Connections, query: string): Promise<Row> {
@@ -161,6 +177,7 @@ export class Standbys implements Replicas {
       if (lsn) this.latest = toPosition(lsn);
     }
     const [lsn, identity] = await this.#row(this.primary, primaryQuery).catch(() => []);
+    this.#primaryAnswers = !!lsn;
     if (!lsn) return;
     this.#identity = identity;
     const at = performance.now();
@@ -172,11 +189,15 @@ export class Standbys implements Replicas {
   async #ask(replica: Replica): Promise<void> {
     let problem: string | undefined;
     try {
-      const [lsn, identity] = await this.#row(replica.watcher, standbyQuery);
+      const [lsn, identity, receiver] = await this.#row(replica.watcher, standbyQuery);
       replica.replayed = lsn ? toPosition(lsn) : "";
       replica.heardAt = performance.now();
+      // Each attempt that the primary turns down has a receiver for a moment.
+      replica.streaming = !!receiver && (replica.receiver === undefined || receiver === replica.receiver);
+      replica.receiver = receiver ?? null;
       if (identity !== this.#identity) problem = "it is not a copy of the primary's database";
       else if (!lsn) problem = "it is not a standby";
+      else if (this.#isAdrift(replica)) problem = "it is not streaming from the primary";
       else if (replica.replayed < (this.#history[0]?.position ?? "")) problem = "it is too far behind";
     } catch (error) {
       const state = error instanceof DatabaseError ? error.facts.state : undefined;
