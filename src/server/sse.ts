@@ -7,6 +7,7 @@ import { streamBegan } from "./sse-began.js";
 type HeaderList = Record<string, string | string[]>;
 
 const pingMs = 15_000;
+const stalledMs = 60_000;
 const ping = ":\n\n";
 const complete = "event: complete\ndata:\n\n";
 
@@ -51,6 +52,8 @@ export function sendEvents(response: ServerResponse, stream: ResultStream, heade
   async function pump(): Promise<void> {
     // In a function of its own, so that a result is not held while the next is waited for.
     while (await sendNext());
+    // No limit counts a subscription that has ended, so its unread results may not be held for ever.
+    response.setTimeout(stalledMs);
     response.end(complete);
   }
   async function sendNext(): Promise<boolean> {
