@@ -1,11 +1,13 @@
 import type { ServerResponse } from "node:http";
 import type { ResultStream } from "../live/mailbox.js";
+import { streamBegan } from "./sse-began.js";
 
 // GraphQL over Server-Sent Events, with a connection for each subscription.
 
 type HeaderList = Record<string, string | string[]>;
 
 const pingMs = 15_000;
+const stalledMs = 60_000;
 const ping = ":\n\n";
 const complete = "event: complete\ndata:\n\n";
 
@@ -35,6 +37,7 @@ export function sendEvents(response: ServerResponse, stream: ResultStream, heade
   }
   response.writeHead(200, eventHeaders(headers).flat());
   response.write(ping);
+  response.emit(streamBegan);
   const pinger = setInterval(() => response.writableNeedDrain || response.write(ping), pingMs).unref();
   let resume: (() => void) | undefined;
   let ended = false;
@@ -49,6 +52,8 @@ export function sendEvents(response: ServerResponse, stream: ResultStream, heade
   async function pump(): Promise<void> {
     // In a function of its own, so that a result is not held while the next is waited for.
     while (await sendNext());
+    // No limit counts a subscription that has ended, so its unread results may not be held for ever.
+    response.setTimeout(stalledMs);
     response.end(complete);
   }
   async function sendNext(): Promise<boolean> {
