@@ -93,9 +93,10 @@ export async function holdNextAnswer(page) {
     const realFetch = window.fetch;
     window.fetch = async (url, init) => {
       window.fetch = realFetch;
-      const text = await (await realFetch(url, { ...init, signal: null })).text();
+      const response = await realFetch(url, { ...init, signal: null });
+      const text = await response.text();
       await new Promise((resolve) => Object.assign(window, { release: resolve }));
-      return { status: 200, text: async () => text };
+      return Object.assign(response, { text: async () => text });
     };
   });
   return {

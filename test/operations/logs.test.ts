@@ -73,6 +73,18 @@ describe.skipIf(noServer)("logs", () => {
     expect(ofType("request")).toMatchObject([{ requestId: "r-1", errorCode: "INTERNAL" }]);
   });
 
+  test("a row's value that the database takes for a name is left out", async () => {
+    const database = await databaseWith(`create table note (id int primary key, body text);
+      insert into note values (1, 'needle');
+      create view named as select id, body::regclass::text as name, current_setting(body) as setting from note`);
+    const events = [];
+    const gateway = await database.open({ log: (event) => events.push(event) });
+    for (const field of ["name", "setting"]) await gateway.execute(`{ nameds { ${field} } }`);
+    expect(events.filter(({ type }) => type === "error")).toHaveLength(2);
+    expect(JSON.stringify(events)).toContain("does not exist");
+    expect(JSON.stringify(events)).not.toContain("needle");
+  });
+
   test("only a statement past the threshold is slow, and the database sees its operation's name", async () => {
     const { gateway, database, ofType } = await logged({
       logging: { slowStatementMs: 300, sqlComments: true },

@@ -17,6 +17,11 @@ const ends = [
   "[::1]/shop?application_name=a",
 ];
 
+test("a stray slash in the user's name does not move the password into the database's", () => {
+  const options = { poolSize: 1, statementTimeoutMs: 1000 };
+  expect(() => createPool("postgres://a/=p:hunter2?x@localhost/shop", options)).toThrow("not understood");
+});
+
 // A pool connects at its first statement, and these get none.
 test("a damaged PostgreSQL URL is read, or refused in words that do not hold its password", async () => {
   const urls = fc

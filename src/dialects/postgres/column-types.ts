@@ -1,4 +1,5 @@
 import type { CatalogEnum, ColumnType, ValueKind } from "../../catalog/catalog.js";
+import { decimalReach } from "../../catalog/digits.js";
 import { remember } from "../../core/collections.js";
 import { certain } from "../../core/errors.js";
 
@@ -70,6 +71,11 @@ const intervalUnits = [
   [1, "month"],
   [2, "year"],
 ] as const;
+
+function pastNumeric(value: string | number | boolean): string | undefined {
+  const reach = decimalReach(String(value));
+  return reach && (reach.before > 131_072 || reach.after > 16_383) ? "out of range" : undefined;
+}
 
 const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
 
@@ -192,6 +198,7 @@ export class TypeResolver {
       enum: kind === "enum" ? this.#enumOf(row) : undefined,
       domains,
       bits: widths.get(name),
+      problemWith: kind === "decimal" ? pastNumeric : undefined,
       ...this.#bounds(name, modifier),
       native,
     };

@@ -10,6 +10,7 @@ interface DriverError {
   detail?: string;
   hint?: string;
   where?: string;
+  position?: string;
   routine?: string;
   schema_name?: string;
   schema?: string;
@@ -129,5 +130,7 @@ export function translateError(thrown: unknown): DatabaseError {
     return new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${message}.`, { state });
   if (state.startsWith("53"))
     return new DatabaseError("UNAVAILABLE", "The database is out of resources.", { state });
-  return new DatabaseError("INTERNAL", message, { state });
+  // A name that is not in the statement's text may be a row's value, as in a cast to regclass.
+  const mayQuoteRow = /^(42|3F)/.test(state) && !error.position;
+  return new DatabaseError("INTERNAL", mayQuoteRow ? message.replace(/".*"/s, '"…"') : message, { state });
 }

@@ -17,7 +17,7 @@ const partsOf = (url: string) => {
 /** A stray "/", "?" or "#" in a password would move the rest of it into a host or database name, which messages repeat. */
 function isWellFormed(url: string): boolean {
   const { authority, rest, hosts } = partsOf(url);
-  const strayAt = /^[^=]*@/.test(rest) || (!authority.includes("@") && /^[^?]*@/.test(rest));
+  const strayAt = /^[^=]*@/.test(rest) || (!authority.includes("@") && /^[^?]*(@|=.*@)/s.test(rest));
   return !strayAt && hosts.every((host) => /^(\[[^\]]*\]|[^:]*)(:\d{0,5})?$/.test(host));
 }
 

@@ -43,8 +43,8 @@ describe("a claim that its column's type cannot hold", () => {
     });
 
     test("adds no row to those of another role", async () => {
-      const { data, errors } = await holding(["one", "list", "second"], price).send("{ offers { id } }");
-      expect([{ offers: ids(2) }, "FORBIDDEN"]).toContainEqual(errors?.[0].extensions.code ?? data);
+      const caller = holding(["one", "list", "second"], price);
+      expect(await caller.data("{ offers { id } }")).toEqual({ offers: ids(2) });
     });
   });
 });

@@ -62,9 +62,10 @@ test.each([
   ["book(id: $first) { price }", 1],
   ["books(where: { shelfId: { eq: $id } }, orderBy: [{ price: DESC }], limit: 3) { id price }", 1],
   ["books(where: { shelfId: { in: [$id, 1] } }, orderBy: [{ id: DESC }], limit: 5) { id price }", 1],
+  // The first page has a statement of its own, with no offset.
   [
     "booksPage(page: $id, size: 2, orderBy: [{ price: ASC }]) { totalCount hasNextPage nodes { id price } }",
-    1,
+    2,
   ],
   ["booksAggregate(where: { shelfId: { lte: $id } }) { count sum { price } avg { price } }", 1],
   ["shelf(id: $id) { books(orderBy: [{ price: DESC }]) { id price } booksAggregate { count } }", 3],
