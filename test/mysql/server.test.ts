@@ -148,6 +148,24 @@ test("a timestamp is an instant, a datetime is never shifted, and defaults keep 
   });
 });
 
+test("the calendar's first and last day leave a range open, though the server's zone would shift them out of it", async () => {
+  await rows("replace into visit (id, instant) values (2, '2020-01-01')");
+  onTestFinished(() => rows("delete from visit where id = 2"));
+  const send = await open();
+  for (const [from, to] of [
+    ["0001-01-01T00:00:00Z", "9999-12-31T23:59:59Z"],
+    ["0001-01-01T00:00:00+14:00", "9999-12-31T23:59:59-10:00"],
+  ]) {
+    const where = `{ id: { eq: 2 }, instant: { between: { from: "${from}", to: "${to}" } } }`;
+    expect(await send(`{ visits(where: ${where}) { id } }`)).toEqual({ visits: [{ id: 2 }] });
+    expect(
+      await send(`mutation { updateVisitsWhere(where: ${where}, input: { wall: null }) { affectedCount } }`),
+    ).toEqual({
+      updateVisitsWhere: { affectedCount: 1 },
+    });
+  }
+});
+
 test("a slow read and a slow write time out, and write nothing", async () => {
   const slow = (row) => sql`${row.n} + 1 + sleep(60)`;
   const send = await open({

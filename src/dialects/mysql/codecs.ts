@@ -23,6 +23,8 @@ function inUtc(text: string): string {
     instant.exec(text) ?? [];
   const offset = (sign === "-" ? -1 : 1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
   const moment = new Date(Date.parse(`${day}T${minute}${second}Z`) - offset * 1000).toJSON();
+  // An offset can carry the last day into a year that the server would read as NULL.
+  if (moment?.startsWith("+")) return "9999-12-31 23:59:59.999999";
   const whole = moment?.slice(0, 19).replace("T", " ") ?? `${day} ${minute}${second}`;
   return whole + fraction.slice(0, 7);
 }
@@ -39,6 +41,14 @@ const decodeSingle: Decoder = (text) => {
   }
   return decodeDouble(text);
 };
+
+const isSingle = ({ kind, bits }: ColumnType) => kind === "double" && bits === 32;
+
+/** The double that a FLOAT holds for a number. It equals neither its short spelling nor the sum that it came from. */
+function asSingle(text: string, scale?: number): string {
+  const single = Math.fround(Number(scale === undefined ? text : Number(text).toFixed(scale)));
+  return Number.isFinite(single) ? String(single) : text;
+}
 
 function decoderOf(type: ColumnType): Decoder {
   const { stored, zone } = nativeOf(type);
@@ -78,7 +88,7 @@ function decoderOf(type: ColumnType): Decoder {
 export const codecs: Codecs = {
   encode(type, value) {
     if (value === null) return null;
-    if (value instanceof Stored) return value.text;
+    if (value instanceof Stored) return isSingle(type) ? asSingle(value.text, type.scale) : value.text;
     const text = String(value);
     // A column's values were checked with the request. A measure's type is known only here.
     const problem =
@@ -88,10 +98,7 @@ export const codecs: Codecs = {
       case "boolean":
         return value ? "1" : "0";
       case "double":
-        // Widened to a double, the stored FLOAT would not equal its own short spelling.
-        return type.bits === 32 && Number.isFinite(Math.fround(Number(value)))
-          ? String(Math.fround(Number(value)))
-          : text;
+        return isSingle(type) ? asSingle(text) : text;
       case "json":
         return (nativeOf(type).surroundings?.readsJsonRoughly && withExactNumbers(text, true)) || text;
       case "bytes":

@@ -1,6 +1,6 @@
 import type { ColumnType, NativeType, ValueKind } from "../../catalog/catalog.js";
 import { ownCollation } from "./settings.js";
-import { decimalPlaces, problemWith } from "./value-problems.js";
+import { decimalPlaces, problemWith, rangeProblem } from "./value-problems.js";
 
 /** A column or a function's parameter, as information_schema describes it. */
 export interface Declaration {
@@ -33,6 +33,8 @@ export interface MysqlNative extends NativeType {
   range?: readonly string[];
   /** The exact length of a bit string, or of bytes that would be padded. */
   width?: number;
+  /** The most bytes of a text that is not in UTF-8. */
+  room?: number;
   /** The zone in which a raw result's TIMESTAMP was printed. */
   zone?: string;
   /** It is printed with leading zeros. */
@@ -65,7 +67,11 @@ export function typeOf(
     sortable: kind !== "json",
     ...facts,
     native: { stored, parameter: stored, packs: true, ...native },
-    problemWith: (value, storing) => problemWith(type, value, storing),
+    problemWith(value, storing) {
+      // An amount to add is checked against a copy of the type that has no width, and so no range.
+      const ranged = storing && (this.precision ?? this.bits) !== undefined;
+      return problemWith(type, value, storing) ?? (ranged ? rangeProblem(type, String(value)) : undefined);
+    },
   };
   if (kind === "decimal") type.native.parameter = `decimal(65, ${decimalPlaces(type)})`;
   return type;
@@ -123,7 +129,8 @@ export function resolveType(
   if (bits) {
     const half = 1n << BigInt(bits - 1);
     const native = { range: (unsigned ? [0n, 2n * half - 1n] : [-half, half - 1n]).map(String), padded };
-    const as = (kind: ValueKind, facts?: Partial<ColumnType>) => make(kind, dataType, facts, native);
+    const as = (kind: ValueKind, facts?: Partial<ColumnType>) =>
+      make(kind, dataType, { precision, ...facts }, native);
     if (bits === 64) return as("bigint", { unsigned });
     if (bits === 32 && unsigned) return as("int", { bits: 64 });
     return display.startsWith("tinyint(1)") ? as("boolean", { underlying: as("int") }) : as("int");
@@ -139,8 +146,11 @@ export function resolveType(
   if (/^(var)?char$/.test(dataType))
     return make("text", dataType, { maxCharacters: numberIn(declared.characters) }, text);
   if (dataType.endsWith("text")) {
-    const maxBytes = text.charset.startsWith("utf8") ? numberIn(declared.bytes) : undefined;
-    return make("text", dataType, { maxBytes }, text);
+    // Spaces past the end would be dropped without an error, in any sql_mode.
+    const room = numberIn(declared.bytes);
+    return text.charset.startsWith("utf8")
+      ? make("text", dataType, { maxBytes: room }, text)
+      : make("text", dataType, {}, { ...text, room });
   }
   if (/binary$|blob$|^vector$/.test(dataType)) {
     const maxBytes = numberIn(declared.bytes);
@@ -154,10 +164,12 @@ export function resolveType(
     case "double":
       return make("double", dataType, { bits: dataType === "float" ? 32 : 64, scale, unsigned });
     case "year":
-      return make("int", dataType, {}, { padded: true });
+      return make("int", dataType, { precision: 4 }, { padded: true });
     case "bit":
       return precision === 1
-        ? make("boolean", dataType, { underlying: make("int", dataType, {}, { range: ["0", "1"] }) })
+        ? make("boolean", dataType, {
+            underlying: make("int", dataType, { precision }, { range: ["0", "1"] }),
+          })
         : make("other", dataType, {}, { width: precision });
     case "json":
     case "uuid":

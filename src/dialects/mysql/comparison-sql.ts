@@ -5,6 +5,7 @@ import { type Fragments, respelled } from "../contract.js";
 import { nativeOf } from "./column-types.js";
 import { compareJsonText } from "./json-sql.js";
 import { quoted } from "./placeholders.js";
+import { ownCollation } from "./settings.js";
 import { cast, exactText, inCollation } from "./value-sql.js";
 
 /** Values that were given a collation, which `compare` must leave as it is. */
@@ -22,6 +23,10 @@ export function fitsCharset(type: ColumnType, text: SQLWrapper): SQL | undefined
   if (charset === "utf8mb4") return undefined;
   return sql`${exactText(likeColumn(type, text))} = ${exactText(text)}`;
 }
+
+/** Text in a character set that lacks nothing, sorted much as the type's own collation does. */
+const inUnicode = ({ native }: ColumnType, text: SQLWrapper) =>
+  native.collation?.endsWith("_bin") ? exactText(text) : inCollation(text, "utf8mb4", ownCollation);
 
 /** Under some other collations, an index passes over rows in which a rare character follows the prefix. */
 const wholeRanges = /^(utf8(mb[34])?_general_ci|utf8mb4_(0900_ai|uca1400_ai|unicode_520)_ci)$/;
@@ -53,8 +58,13 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
     if (type.enum && !equality) return plain(positionOf(type, left), positionOf(type, right));
     if (is(right, Column) || settled.has(right)) return plain(left, right);
     const comparison = plain(left, likeColumn(type, right));
-    const fits = equality && fitsCharset(type, right);
+    const fits = fitsCharset(type, right);
     if (!fits) return comparison;
+    if (!equality) {
+      // The server settles a constant's fit before it plans, so an index still serves.
+      const wide = plain(inUnicode(type, left), inUnicode(type, right));
+      return sql`((${fits} and ${comparison}) or (not (${fits}) and ${wide}))`;
+    }
     return operator === "<>"
       ? sql`not (${compare(type, left, "=", right)})`
       : sql`(${comparison} and (${fits} or ${left} is null))`;

@@ -12,8 +12,15 @@ const shifted = (time: SQLWrapper, sign: "+" | "-", seconds: SQLWrapper) =>
 const unlessZero = (time: SQLWrapper, result: SQL) =>
   sql`if(${time} = 0, cast('0000-00-00' as datetime(6)), ${result})`;
 
-export const sessionToUtc = (time: SQLWrapper) => unlessZero(time, shifted(time, "-", sessionOffset));
-export const utcToSession = (time: SQLWrapper) => unlessZero(time, shifted(time, "+", sessionOffset));
+/**
+ * A shift would make NULL of a zero date, and of the calendar's first and last day, with which clients leave a
+ * range open. No TIMESTAMP is near those, so they stay as they are.
+ */
+const betweenZones = (time: SQLWrapper, sign: "+" | "-") =>
+  sql`if(${time} + 0 between 10102000000 and 99991231000000, ${shifted(time, sign, sessionOffset)}, cast(${time} as datetime(6)))`;
+
+export const sessionToUtc = (time: SQLWrapper) => betweenZones(time, "-");
+export const utcToSession = (time: SQLWrapper) => betweenZones(time, "+");
 
 /** The offset that holds at a time. CONVERT_TZ would give NULL on the many servers that have no zone tables. */
 function offsetAt(time: SQLWrapper, changes: readonly OffsetChange[]): SQL {
@@ -42,6 +49,17 @@ const starts: Record<TimeUnit, (time: SQLWrapper) => SQL> = {
   YEAR: (time) => sql`date_format(${time}, '%Y-01-01')`,
 };
 
+/** A date with a zero in a part that the unit needs lies in no unit. It is a group by itself. */
+function startOrZero(time: SQLWrapper, unit: TimeUnit): SQL {
+  const parts =
+    unit === "YEAR" ? ["year"] : unit === "QUARTER" || unit === "MONTH" ? ["month"] : ["month", "day"];
+  const isZero = sql.join(
+    parts.map((part) => sql`${sql.raw(part)}(${time}) = 0`),
+    sql` or `,
+  );
+  return sql`if(${isZero}, ${time}, cast(${starts[unit](time)} as datetime))`;
+}
+
 export const timeSql: Pick<Fragments, "now" | "laterThan" | "bucket"> = {
   now(type, timeZone) {
     if (type.kind === "bigint") return sql`floor(unix_timestamp(now(3)) * 1000)`;
@@ -60,13 +78,12 @@ export const timeSql: Pick<Fragments, "now" | "laterThan" | "bucket"> = {
   },
 
   bucket(type, time, unit, timeZone) {
-    const start = (of: SQLWrapper) => sql`cast(${starts[unit](of)} as datetime)`;
-    if (type.kind === "date") return sql`date(${start(time)})`;
-    if (type.kind !== "dateTime") return start(time);
+    if (type.kind === "date") return sql`date(${startOrZero(time, unit)})`;
+    if (type.kind !== "dateTime") return startOrZero(time, unit);
     const changes = changesSince(timeZone, 0);
     const utc = shifted(time, "-", sessionOffset);
     const offset = offsetAt(utc, changes);
-    const localStart = start(shifted(utc, "+", offset));
+    const localStart = sql`cast(${starts[unit](shifted(utc, "+", offset))} as datetime)`;
     // An hour that occurs twice is two groups. A day starts under the offset that held at its midnight.
     const byLocalTime = changes.map((change) => ({ ...change, at: change.at + change.offset }));
     const startOffset = unit === "HOUR" ? offset : offsetAt(localStart, byLocalTime);

@@ -22,8 +22,7 @@ export function problemWith(
   switch (type.kind) {
     case "int":
     case "bigint":
-      if (text.length > mostDigits) return "out of range";
-      return storing ? integerProblem(native, BigInt(value)) : undefined;
+      return text.length > mostDigits ? "out of range" : undefined;
     case "decimal":
     case "double":
       return numberProblem(type, text, storing);
@@ -34,6 +33,8 @@ export function problemWith(
       return storing && /^\d+-(00|\d\d-00)/.test(text) && !native.surroundings?.storesZeroDates
         ? "the server's sql_mode does not allow zero dates"
         : undefined;
+    case "text":
+      return storing && mayLoseSpaces(native, text) ? `longer than ${native.room} bytes` : undefined;
     case "bytes":
       return storing ? bytesProblem(type, Buffer.byteLength(text, "base64")) : undefined;
     case "json":
@@ -53,6 +54,12 @@ export function problemWith(
   }
 }
 
+/** Whether a number is one that its column has no room for. */
+export function rangeProblem(type: ColumnType, text: string): string | undefined {
+  if (type.kind === "int" || type.kind === "bigint") return integerProblem(type.native, BigInt(text));
+  return type.unsigned && text.startsWith("-") && decimalReach(text) ? "out of range" : undefined;
+}
+
 function integerProblem({ stored, range }: MysqlNative, value: bigint): string | undefined {
   // A year of two digits would be given a century.
   if (stored === "year") return value === 0n || (value > 1900n && value < 2156n) ? undefined : "out of range";
@@ -64,7 +71,6 @@ function numberProblem(type: ColumnType, text: string, storing: boolean): string
   if (!/\d/.test(text)) return "it must be a finite number";
   const reach = decimalReach(text);
   if (!reach) return undefined;
-  if (storing && type.unsigned && text.startsWith("-")) return "out of range";
   if (type.kind === "double") {
     return storing && type.scale !== undefined && reach.after > type.scale
       ? `it would be rounded to ${type.scale} decimal places`
@@ -74,6 +80,23 @@ function numberProblem(type: ColumnType, text: string, storing: boolean): string
   return reach.after > places || reach.before > mostDigits - places
     ? "it has more digits than the database can work with"
     : undefined;
+}
+
+/** The most bytes that an ASCII character and any other take, where that is not one each. */
+const characterBytes: [RegExp, number, number][] = [
+  [/^(big5|cp932|euckr|gb2312|gbk|sjis)$/, 1, 2],
+  [/^(eucjpms|ujis)$/, 1, 3],
+  [/^gb18030$/, 1, 4],
+  [/^(ucs2|utf16|utf16le)$/, 2, 2],
+  [/^utf32$/, 4, 4],
+];
+
+/** The server itself refuses a text that is too long by anything but white space. */
+function mayLoseSpaces({ room, charset = "" }: MysqlNative, text: string): boolean {
+  if (room === undefined || !/\s/.test(text.slice(-1))) return false;
+  const [, ascii = 1, other = 1] = characterBytes.find(([names]) => names.test(charset)) ?? [];
+  const others = text.replace(/[\0-\x7f]+/g, "").length;
+  return (text.length - others) * ascii + others * other > room;
 }
 
 function bytesProblem({ maxBytes, native }: ColumnType, length: number): string | undefined {

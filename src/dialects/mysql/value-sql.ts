@@ -104,10 +104,14 @@ export function valueSql(mariadb: boolean): ValueSql {
       return whole ? cast(unrounded(type, expression), "decimal(65, 0)") : typed(type, expression);
     },
 
-    unrounded,
-    add: (_, column, amount) => sql`${column} + ${amount}`,
+    unrounded: (type, expression) => withoutCentury(type, unrounded(type, expression)),
+    add: (type, column, amount) => withoutCentury(type, sql`${column} + ${amount}`),
   };
 }
+
+/** A YEAR would give a result of two digits a century. It refuses 100. */
+const withoutCentury = (type: ColumnType, result: SQLWrapper): SQL =>
+  type.native.stored === "year" ? sql`if((${result}) between 1 and 99, 100, ${result})` : sql`${result}`;
 
 function unrounded({ kind, scale }: ColumnType, expression: SQLWrapper): SQLWrapper {
   const places = kind === "int" || kind === "bigint" ? 0 : kind === "decimal" ? scale : undefined;
