@@ -299,3 +299,49 @@ test("what the account may not do is not offered, and what its role gives is", a
   );
   expect(Object.keys(schema.getType("Kept").getFields())).not.toContain("wage");
 });
+
+test.each(["float", "float(5,2)"])(
+  "a row is found again by a %s that a default or an increment gave it",
+  async (type) => {
+    const api = await serve(native(`create table sample (n int, ratio ${type} default 1.1)`));
+    expect(
+      await api.data(`mutation {
+      createSample(input: { n: 1 }) { ratio }
+      updateSamplesWhere(all: true, increment: { ratio: 0.1 }) { nodes { ratio } }
+    }`),
+    ).toEqual({ createSample: { ratio: 1.1 }, updateSamplesWhere: { nodes: [{ ratio: 1.2 }] } });
+  },
+);
+
+test("a counter that counts for each group gives a bulk insert its own rows", async () => {
+  const api = await serve(
+    native(`create table line (bill int, id int auto_increment, n int, primary key (bill, id)) engine = MyISAM;
+      insert into line (bill, n) values (1, 0), (2, 0), (2, 0), (2, 0)`),
+  );
+  const { createLines } = await api.data(
+    "mutation { createLines(inputs: [{ bill: 1, n: 1 }, { bill: 2, n: 2 }]) { nodes { id n } } }",
+  );
+  expect(createLines.nodes).toEqual([
+    { id: 2, n: 1 },
+    { id: 4, n: 2 },
+  ]);
+});
+
+test("a write that a table without transactions keeps is not said to be undone", async () => {
+  const api = await serve(
+    native(`create table tag (name varchar(9) primary key, n int) engine = MyISAM; insert into tag values ('a', 1);
+      create trigger renamed before update on tag for each row set new.name = 'b'`),
+  );
+  const error = await api.error('mutation { updateTag(name: "a", input: { n: 2 }) { n } }');
+  expect(error.message).toContain("the write stays");
+  expect(await api.sql("select n from tag")).toEqual([{ n: 2 }]);
+});
+
+test("a counter that has run out is no internal error", async () => {
+  const api = await serve(
+    native("create table slot (id tinyint auto_increment primary key) auto_increment = 126"),
+  );
+  const error = await api.error("mutation { createSlots(inputs: [{}, {}, {}]) { nodes { id } } }");
+  expect(error.code).not.toBe("INTERNAL");
+  expect(await api.sql("select id from slot")).toEqual([]);
+});

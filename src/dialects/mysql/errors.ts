@@ -30,6 +30,7 @@ const badValues: Record<number, string> = {
   1365: "division by zero",
   1366: "the value holds characters that its column cannot",
   1406: "the value is too long for its column",
+  1467: "the table's counter has run out of keys",
   1690: "the value is out of range",
 };
 const otherBadValues = [1300, 1411, 1416, 1977, 3037, 3140, 3157, 3548, 3616, 3617, 3643, 3854, 3988];

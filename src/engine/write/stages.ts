@@ -2,7 +2,7 @@ import { Stored, type Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
 import { certain, RequestError } from "../../core/errors.js";
 import { DatabaseError, type Inserted, type Row, type Rows } from "../../dialects/contract.js";
-import type { Table } from "../../model/model.js";
+import type { Column, Table } from "../../model/model.js";
 import type { Values } from "../../plan/param.js";
 import type { Change } from "../../plan/write.js";
 import type { Selection } from "../../sql/compiled.js";
@@ -95,7 +95,7 @@ export class Stages {
       );
     }
     const keys = staged.counted
-      ? await this.#insertCounted(write, changes)
+      ? await this.#insertCounted(write, staged.counted, changes)
       : await this.#send(write, changes).then(() => []);
     const identities = changes.map(({ set, made }, at) =>
       refind.identity.columns.map((column) => {
@@ -110,10 +110,17 @@ export class Stages {
 
   /**
    * Inserts rows and gives their keys. A list of VALUES reserves all its keys at once, a step apart, whatever
-   * else runs. A trigger may choose other keys, so under one each row is inserted alone.
+   * else runs. A trigger may choose other keys, and a counter that leads no index counts for each value of the
+   * columns before it. There each row is inserted alone.
    */
-  async #insertCounted(write: CompiledWrite, changes: readonly Change[]): Promise<(string | undefined)[]> {
-    const groups = this.table.catalog.triggers.beforeInsert ? changes.map((change) => [change]) : [changes];
+  async #insertCounted(
+    write: CompiledWrite,
+    counter: Column,
+    changes: readonly Change[],
+  ): Promise<(string | undefined)[]> {
+    const { triggers, indexes } = this.table.catalog;
+    const inSteps = !triggers.beforeInsert && indexes.some(({ columns }) => columns[0] === counter.name);
+    const groups = inSteps ? [changes] : changes.map((change) => [change]);
     const keys: (string | undefined)[] = [];
     for (const group of groups) {
       const parts = await this.#sendValues(write, group);
@@ -130,7 +137,7 @@ export class Stages {
     const [row] = await this.execution.run({ text, slots: [] }, { values: [] });
     if (row?.[1] === firstKey) return BigInt(certain(row?.[0]));
     throw new RequestError("REJECTED", {
-      message: `A trigger chose the keys of the new ${this.table.types.row} rows, so they cannot be found again. The write was undone.`,
+      message: `A trigger chose the keys of the new ${this.table.types.row} rows, so they cannot be found again. ${this.#outcome}`,
       hint: "Let the database user see the table's triggers, or create the rows one by one.",
     });
   }
@@ -190,6 +197,13 @@ export class Stages {
     throw explainFailure(error, this.execution.environment.model);
   }
 
+  /** What becomes of a write that fails once its rows are stored. */
+  get #outcome(): string {
+    return this.table.catalog.noTransactions
+      ? "The table has no transactions, so the write stays."
+      : "The write was undone.";
+  }
+
   /** One row for each identity, in order. */
   async #refind(refind: Refind, identities: readonly (readonly Value[])[]): Promise<Row[]> {
     if (identities.length === 0) return [];
@@ -219,7 +233,7 @@ export class Stages {
     const [row, ...others] = closest;
     if (row && others.every((other) => other.every((cell, at) => cell === row[at]))) return row;
     throw new RequestError("REJECTED", {
-      message: `The written ${this.table.types.row} ${row ? "cannot be told from another" : "could not be found again"}, so the write was undone.`,
+      message: `The written ${this.table.types.row} ${row ? "cannot be told from another" : "could not be found again"}. ${this.#outcome}`,
       hint: row
         ? "Give the table a primary key, or select affectedCount alone."
         : "A trigger may have changed its key. A bulk write that selects affectedCount alone needs none.",
