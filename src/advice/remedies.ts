@@ -102,6 +102,11 @@ const bareNumbers =
 function mysql(dialect: Dialect, catalog: Catalog): Remedies {
   const { tableName } = dialect.fragments;
   const name = namer(catalog);
+  // MySQL hides a table's triggers from an account that may not change them.
+  const seeingTriggers = (schema: string) =>
+    dialect.name === "mysql" && catalog.tables.some((table) => table.schema === schema && table.triggers.any)
+      ? sql`, TRIGGER`
+      : undefined;
   return {
     line: joined(dialect),
     account: (user, schemas) => ({
@@ -113,7 +118,7 @@ function mysql(dialect: Dialect, catalog: Catalog): Remedies {
         // In a grant, a database's name is a pattern.
         ...schemas.map(
           (schema) =>
-            sql`GRANT SELECT, INSERT, UPDATE, DELETE, EXECUTE ON ${id(schema.replace(/[\\_%]/g, "\\$&"))}.* TO ${sql.raw(user)}`,
+            sql`GRANT SELECT, INSERT, UPDATE, DELETE, EXECUTE${seeingTriggers(schema)} ON ${id(schema.replace(/[\\_%]/g, "\\$&"))}.* TO ${sql.raw(user)}`,
         ),
       ],
     }),

@@ -100,7 +100,10 @@ describe("doctor's SQL runs", needs("a URL"), () => {
       });
 
       test("an account that is locked until it has a password, and then gets the same fields", async () => {
-        const { database, found } = await doctorOn("create table note (id serial primary key, title text)");
+        const { database, found } = await doctorOn(
+          native(`create table note (id int auto_increment primary key, title text not null);
+            create trigger titled before insert on note for each row set new.title = 'new'`),
+        );
         const [{ fix }] = await found("superuser");
         await database.script(native(fix));
         onTestFinished(() => database.script(native("drop user rowgate")));
@@ -111,6 +114,7 @@ describe("doctor's SQL runs", needs("a URL"), () => {
         expect(plain.problems).toEqual([]);
         const mutations = ({ schema }) => Object.keys(schema.getMutationType().getFields());
         expect(mutations(plain)).toEqual(mutations(mighty));
+        expect(String(plain.schema.getType("NoteCreateInput").getFields().title.type)).toBe("String");
       });
     },
     // The rest of PostgreSQL's advice is tried in test/tools.
