@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import Sqlite from "libsql";
@@ -56,6 +56,14 @@ describe("opening", () => {
     await expect(start(folder)).rejects.toThrow(/is not a file/);
     await expect(start(":memory:")).rejects.toThrow(/must name a database file/);
     expect(readdirSync(folder)).toEqual([]);
+  });
+
+  test("a path may be percent-encoded, and a file of that very name comes first", async () => {
+    const file = fileWith(tables, "my notes 100%.db");
+    const encoded = file.replaceAll("%", "%25").replaceAll(" ", "%20");
+    expect((await open(`//${encoded}`)).description).toContain("my notes 100%.db");
+    copyFileSync(file, encoded);
+    expect((await open(encoded)).description).toContain("my%20notes");
   });
 
   test("a file that is no database is an error, and is left as it was", async () => {

@@ -1,6 +1,7 @@
-import { accessSync, constants, realpathSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { resolve } from "node:path";
+import { unescape as percentDecoded } from "node:querystring";
 import { messageOf, StartupError } from "../../core/errors.js";
 import {
   type ConnectionOptions,
@@ -25,13 +26,19 @@ import { Writer } from "./writer.js";
 
 const readerSettings = ["query_only = on", "cache_size = -32000"];
 
+/** The path as it is written, or percent-decoded when only that names a file. */
+function spelling(path: string): string {
+  const decoded = percentDecoded(path);
+  return !existsSync(path) && existsSync(decoded) ? decoded : path;
+}
+
 /** The file that `sqlite:FILE` names. It is only looked at: closing it would drop the locks that SQLite holds on it. */
 function findFile(url: string): string {
   const given = url.replace(/^sqlite:(\/\/)?/i, "");
   if (given === "" || given === ":memory:")
     throw new StartupError("A SQLite URL must name a database file that exists, as in sqlite:./shop.db.");
   // A shell does not expand the ~ after "sqlite:".
-  const path = resolve(given.replace(/^~(?=\/|$)/, homedir));
+  const path = spelling(resolve(given.replace(/^~(?=\/|$)/, homedir)));
   try {
     if (!statSync(path).isFile())
       throw new StartupError(`${path} is not a file, so it is no SQLite database.`);
