@@ -160,11 +160,21 @@ test("an INTEGER past 2^53 names the override that reads it, and fails a write t
       "create table hit (id integer primary key, n integer, note text); insert into hit values (1, 9007199254740993, 'a')",
     ),
   );
-  expect(await api.error("{ hits { n } }")).toMatchObject({
-    message: expect.stringContaining("hit.n"),
-    hint: expect.stringContaining('type: "BigInt"'),
-  });
-  await api.error(`mutation { updateHit(id: 1, input: { note: "b" }) { n } }`);
+  for (const operation of ["{ hits { n } }", 'mutation { updateHit(id: 1, input: { note: "b" }) { n } }'])
+    expect(await api.error(operation)).toMatchObject({
+      message: "hit.n holds a value that cannot be served as SafeInt.",
+      hint: expect.stringContaining('type: "BigInt"'),
+    });
   const wide = await api.another({ tables: { hit: { columns: { n: { type: "BigInt" } } } } });
   expect(await wide.data("{ hits { n note } }")).toEqual({ hits: [{ n: "9007199254740993", note: "a" }] });
+});
+
+test("a SMALLINT UNSIGNED takes the upper half of its range", async () => {
+  const api = await serve(native("create table host (id integer primary key, port smallint unsigned)"));
+  expect(
+    await api.data(`mutation {
+      createHost(input: { id: 1, port: 65534 }) { port }
+      updateHost(id: 1, increment: { port: 1 }) { port }
+    }`),
+  ).toEqual({ createHost: { port: 65534 }, updateHost: { port: 65535 } });
 });

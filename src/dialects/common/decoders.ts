@@ -28,11 +28,14 @@ export const decodeDouble: Decoder = (text) => {
 };
 
 /** The column holds more than its type shows. `override` is the scalar that shows it. */
-export function needsOverride({ holder }: ColumnType, served: string, override: string): never {
-  throw new RequestError("INTERNAL", {
+export const overrideNeeded = ({ holder }: ColumnType, served: string, override: string) =>
+  new RequestError("INTERNAL", {
     message: `${holder ?? "A column"} holds a value that cannot be served as ${served}.`,
     hint: `Give the column \`type: "${override}"\` in the config.`,
   });
+
+export function needsOverride(type: ColumnType, served: string, override: string): never {
+  throw overrideNeeded(type, served, override);
 }
 
 export const safeIntegerDecoder =

@@ -103,7 +103,8 @@ export function declaredType({ declared, strict, collation, holder }: Declaratio
     case "boolean":
       return { ...type, underlying: make("int") };
     case "int": {
-      const bits = /SMALL|TINY|INT2/.test(name) ? 16 : /MEDIUM|INT4/.test(name) ? 32 : 64;
+      const small = /SMALL|TINY|INT2/.test(name);
+      const bits = small && !name.includes("UNSIGNED") ? 16 : small || /MEDIUM|INT4/.test(name) ? 32 : 64;
       return { ...type, bits, underlying: make("bigint") };
     }
     case "decimal":

@@ -1,10 +1,11 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { CatalogTable, ColumnType } from "../../catalog/catalog.js";
+import { overrideNeeded } from "../common/decoders.js";
 import { clauses, listOf, standardSql } from "../common/standard-sql.js";
 import type { Fragments } from "../contract.js";
 import { fitsBits } from "./number-sql.js";
 import { packedRowName, rowSql } from "./result-rows.js";
-import { refuseStored } from "./sql-parts.js";
+import { refuse, refuseStored } from "./sql-parts.js";
 import { comparableTime } from "./time-sql.js";
 
 const shownColumns = new WeakMap<SQLWrapper, { type: ColumnType; column: SQLWrapper }>();
@@ -52,7 +53,18 @@ function conforms(type: ColumnType, value: SQLWrapper): SQL {
 function checked(expression: SQLWrapper): SQLWrapper {
   const { type, column } = shownColumns.get(expression) ?? {};
   if (!type || !column) return expression;
-  return sql`iif(${column} is null or (${conforms(type, column)}), ${expression}, ${refuseStored(type)})`;
+  return sql`iif(${column} is null or (${conforms(type, column)}), ${expression}, ${refusal(type, column)})`;
+}
+
+/** An integer that only its type has no room for fails as it does in a read, with the override that shows it. */
+function refusal(type: ColumnType, value: SQLWrapper): SQL {
+  if (type.kind !== "int" && type.kind !== "boolean") return refuseStored(type);
+  const { message, hint } = (
+    type.kind === "boolean"
+      ? overrideNeeded(type, "Boolean", "Int")
+      : overrideNeeded(type, type.bits === 64 ? "SafeInt" : "Int", "BigInt")
+  ).details;
+  return sql`iif(typeof(${value}) = 'integer', ${refuse({ code: "INTERNAL", message, hint })}, ${refuseStored(type)})`;
 }
 
 /** Only where it is needed, because OR ABORT also overrides the OR REPLACE in a trigger's own statements. */
