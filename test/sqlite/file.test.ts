@@ -1,6 +1,14 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import Sqlite from "libsql";
@@ -210,4 +218,12 @@ test("snowflake node numbers differ while they are held, and are free after a cl
   await expect(third.lease(2)).rejects.toThrow(/in use/);
   await first.close();
   expect((await third.lease(2)).number).toBe(0);
+});
+
+test("a write to a file that was replaced says so", async () => {
+  const file = fileWith(tables);
+  const database = await open(file);
+  await insert(database, "old");
+  renameSync(fileWith(tables), file);
+  await expect(insert(database, "new")).rejects.toThrow(/moved or replaced/);
 });

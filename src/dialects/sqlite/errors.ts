@@ -59,6 +59,12 @@ const primary = {
   notDatabase: 26,
 };
 
+/** SQLITE_READONLY_DBMOVED and SQLITE_READONLY_DIRECTORY, where the file's own permissions are not at fault. */
+const readOnlyCauses: Record<number, string> = {
+  1032: "The database's file was moved or replaced after it was opened. Restart Rowgate.",
+  1544: "The database's folder is read-only, and SQLite has to keep a journal or a write-ahead log there.",
+};
+
 const busyState = "SQLITE_BUSY";
 
 /** Another connection holds a lock. The statement did nothing, and can be tried again. */
@@ -99,7 +105,7 @@ export function translateError(thrown: unknown): DatabaseError | RequestError {
     case primary.mismatch:
       return fail("BAD_USER_INPUT", message);
     case primary.readOnly:
-      return fail("FORBIDDEN", "The database is read-only.");
+      return fail("FORBIDDEN", readOnlyCauses[rawCode] ?? "The database is read-only.");
     case primary.tooBig:
       return fail("LIMIT_EXCEEDED", "The database refused: a value or a result is too big.");
     case primary.noMemory:
