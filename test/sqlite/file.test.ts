@@ -1,6 +1,14 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import Sqlite from "libsql";
@@ -56,6 +64,14 @@ describe("opening", () => {
     await expect(start(folder)).rejects.toThrow(/is not a file/);
     await expect(start(":memory:")).rejects.toThrow(/must name a database file/);
     expect(readdirSync(folder)).toEqual([]);
+  });
+
+  test("a path may be percent-encoded, and a file of that very name comes first", async () => {
+    const file = fileWith(tables, "my notes 100%.db");
+    const encoded = file.replaceAll("%", "%25").replaceAll(" ", "%20");
+    expect((await open(`//${encoded}`)).description).toContain("my notes 100%.db");
+    copyFileSync(file, encoded);
+    expect((await open(encoded)).description).toContain("my%20notes");
   });
 
   test("a file that is no database is an error, and is left as it was", async () => {
@@ -202,4 +218,12 @@ test("snowflake node numbers differ while they are held, and are free after a cl
   await expect(third.lease(2)).rejects.toThrow(/in use/);
   await first.close();
   expect((await third.lease(2)).number).toBe(0);
+});
+
+test("a write to a file that was replaced says so", async () => {
+  const file = fileWith(tables);
+  const database = await open(file);
+  await insert(database, "old");
+  renameSync(fileWith(tables), file);
+  await expect(insert(database, "new")).rejects.toThrow(/moved or replaced/);
 });
