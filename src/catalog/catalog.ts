@@ -171,6 +171,8 @@ export interface ColumnType {
   holder?: string;
   /** It holds dates with a month or a day of zero. */
   zeroDates?: boolean;
+  /** Values stay as they were spelt: a stored time has any fraction, and a unique index may hold two that are equal. */
+  keptAsSpelt?: boolean;
   /** JSON that the database cannot test for containment. */
   noContainment?: boolean;
   /** Why the database cannot store a value unchanged, or cannot compare with it exactly. It never quotes the value. */

@@ -1,6 +1,6 @@
 import type { ColumnType } from "../catalog/catalog.js";
 import { decimalReach } from "../catalog/digits.js";
-import { durationAmounts, isZeroDate } from "./times.js";
+import { checkMicroseconds, durationAmounts, isZeroDate } from "./times.js";
 import { ValueProblem } from "./value-problem.js";
 
 /** Refuses a value that the column would round, cut short or overflow on. Databases do some of that silently. */
@@ -13,6 +13,8 @@ export function checkFits(type: ColumnType, value: string | number | boolean): v
 export function usable<T extends string | number | boolean>(type: ColumnType, value: T, storing: boolean): T {
   const isDay = type.kind === "date" || type.kind === "localDateTime" || type.kind === "dateTime";
   if (isDay && !type.zeroDates && isZeroDate(String(value))) throw new ValueProblem("there is no such date");
+  if ((isDay || type.kind === "localTime") && (storing || !type.keptAsSpelt))
+    checkMicroseconds(String(value));
   const problem = type.problemWith?.(value, storing);
   if (problem) throw new ValueProblem(`${problem} (the column is ${type.display})`);
   return value;

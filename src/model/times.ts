@@ -26,7 +26,7 @@ function exists(text: string): boolean {
   );
 }
 
-function checkMicroseconds(text: string): void {
+export function checkMicroseconds(text: string): void {
   if (/\.\d{6}0*[1-9]/.test(text)) throw new ValueProblem("the database keeps no digits past microseconds");
 }
 
@@ -37,7 +37,6 @@ function timeParser(pattern: string, expectation: string, endless = true): (valu
     if (typeof value !== "string" || !expression.test(value))
       throw new ValueProblem(`expected ${expectation}`);
     if (!exists(value)) throw new ValueProblem("there is no such date");
-    checkMicroseconds(value);
     return value;
   };
 }

@@ -179,8 +179,9 @@ function increments(table: Table, input: Input, change: Change, place: Place): C
       if (amount === null) throw new ValueProblem("null cannot be added");
       if (change.set[column.position] !== undefined) throw new ValueProblem('this field is in "input" too');
       // An amount may lie outside the column's range while the sum does not.
+      const unsigned = column.type.unsigned && !String(amount).startsWith("-");
       return toStorable(
-        { ...column, type: { ...column.type, bits: undefined, precision: undefined } },
+        { ...column, type: { ...column.type, bits: undefined, precision: undefined, unsigned } },
         amount,
       );
     });

@@ -11,6 +11,7 @@ describe("an increment is held to its column's range by its result, and not by i
     ["tiny", -100, 200, 100, 200],
     ["stock", 5, -1, 4, -5],
     ["big", "18446744073709551615", "-1", "18446744073709551614", "2"],
+    ["big", "9000000000000000001", "-9000000000000000000", "1", "-2"],
     ["price", "5.00", "-1.5", "3.50", "-3.51"],
     ["weight", 5, -1, 4, -4.5],
     // The server would take a result of 11 for 2011.

@@ -1,6 +1,6 @@
 import type { ColumnType, ValueKind } from "../../catalog/catalog.js";
 import { isNumberText, survives } from "./numbers.js";
-import { standardDate, standardTime } from "./times.js";
+import { standardDate, standardForms, standardTime } from "./times.js";
 
 /** What SQLite converts a column's values to when it can. It is `native.stored`. */
 type Affinity = "integer" | "text" | "blob" | "real" | "numeric";
@@ -70,6 +70,7 @@ function ofKind(kind: ValueKind, display: string, affinity: Affinity, collation?
     display,
     sortable: kind !== "json",
     bits: kind === "int" || kind === "bigint" || kind === "double" ? 64 : undefined,
+    keptAsSpelt: kind in standardForms || kind === "other" || undefined,
     noContainment: kind === "json" || undefined,
     problemWith: problems[kind] ?? (converts ? conversionProblems[kind] : undefined),
     native: { stored: affinity, parameter: affinity, packs: true, collation },

@@ -154,6 +154,13 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     } as const;
     const { rows, selection } = await statements.findWhere(table, atMost + 1, options);
     if (rows.length > atMost) throw tooMany(atMost, allowed);
+    // SQLite lets a primary key hold NULL, by which no row is found again.
+    if (keyed && rows.some((row) => keyOnly.columns.some((_, at) => row[at] === null))) {
+      throw new RequestError("REJECTED", {
+        message: `A matching ${table.types.row} has NULL in its key, so nothing was written.`,
+        hint: "Give the row a key in the database.",
+      });
+    }
     if (keyed)
       return writeAndShow(
         statements,
@@ -198,8 +205,9 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   // A trigger may write elsewhere and then skip the row, which is reported as a failure and so has to be undone.
   const cascades =
     !!table.softDelete?.cascade.length || (action === "restore" && cascadingParents(table).length > 0);
+  const reachesOneRow = keyIsEnforced(table) && !table.key?.some(({ type }) => type.keptAsSpelt);
   const plainTable =
-    !table.catalog.triggers.any && (plan.kind === "create" || (keyIsEnforced(table) && !marks && !cascades));
+    !table.catalog.triggers.any && (plan.kind === "create" || (reachesOneRow && !marks && !cascades));
 
   const verb = plan.kind === "create" ? "insert" : removes ? "delete" : "update";
   const oneStatement =
