@@ -11,6 +11,9 @@ const everywhere = folders("api", "concurrency", "schema", "portable");
 /** It compares a database with PostgreSQL. */
 const comparison = "test/samples/chinook-everywhere.test.ts";
 
+/** PostgreSQL's are tested in test/generate. */
+const otherDrizzleFiles = "test/portable/drizzle-files.test.ts";
+
 function project(name, target, include, { exclude = [], env = {} } = {}) {
   return {
     // Vitest would load graphql twice, once as CommonJS and once as a module.
@@ -47,7 +50,7 @@ export default defineConfig({
     reporters: ["default", skipReporter(notes)],
     projects: [
       project("fast path", postgres, ["test/**/*.test.ts"], {
-        exclude: [comparison, ...folders("mysql", "sqlite")],
+        exclude: [comparison, otherDrizzleFiles, ...folders("mysql", "sqlite")],
       }),
       // The behaviour tests again with every request through Yoga, so that the two paths cannot drift.
       project("yoga", postgres, folders("api"), { env: { FAST_PATH: "off" } }),

@@ -23,7 +23,7 @@ export interface Serving {
   identify: Host["identify"];
 }
 
-export const stopping = () =>
+const stopping = () =>
   new RequestError("UNAVAILABLE", { message: "The server is stopping.", hint: "Subscribe again." });
 
 /** A larger wave takes fewer statements, and a smaller one less memory. */

@@ -9,7 +9,7 @@ import { byDatabase, target } from "../support/capabilities.js";
 import { createDatabase, native } from "../support/database.js";
 
 const samples = process.env.ROWGATE_SAMPLES;
-const family = byDatabase({ mysql: "mysql", sqlite: "sqlite", other: undefined });
+const family = byDatabase({ mysql: "mysql", sqlite: "sqlite" });
 
 /** Drizzle, through the driver that its users have. */
 async function connect({ url, file }, schema) {
@@ -91,50 +91,49 @@ const everyType = {
 }[family];
 
 // PostgreSQL's files are tried on all three samples in test/generate.
-if (family)
-  describe("Drizzle files", () => {
-    describe("of every type", () => {
-      const on = drizzleOn(
-        () => `create table thing (id ${everyType.key}, n int not null default 3, twice int as (n * 2), ${everyType.columns});
+describe("Drizzle files", () => {
+  describe("of every type", () => {
+    const on = drizzleOn(
+      () => `create table thing (id ${everyType.key}, n int not null default 3, twice int as (n * 2), ${everyType.columns});
         create view numbered as select id, n from thing`,
-      );
+    );
 
-      test("a row goes in with its defaults, and comes back as it was", async () => {
-        const { db, tables } = on;
-        await db.insert(tables.things).values(everyType.row);
-        expect(await db.select().from(tables.things)).toEqual([{ id: 1, n: 3, twice: 6, ...everyType.row }]);
-        expect(await db.select().from(tables.numbereds)).toEqual([{ id: 1, n: 3 }]);
-      });
-    });
-
-    describe.skipIf(!samples)("of Chinook", () => {
-      const on = drizzleOn(() =>
-        gunzipSync(readFileSync(join(samples, `chinook.${family}.sql.gz`))).toString(),
-      );
-
-      test("Drizzle reads every table, and joins them", async () => {
-        const { db, tables } = on;
-        const sizes = {};
-        for (const table of Object.values(tables).filter((each) => is(each, Table))) {
-          expect(await db.select().from(table).limit(1)).toHaveLength(1);
-          sizes[getTableName(table)] = (await db.select({ rows: count() }).from(table))[0].rows;
-        }
-        expect(Object.keys(sizes)).toHaveLength(11);
-        expect(sizes).toMatchObject({ Track: 3503, Invoice: 412, PlaylistTrack: 8715 });
-        const { invoices, customers } = tables;
-        const first = await db
-          .select({ total: invoices.total, date: invoices.invoiceDate, name: customers.lastName })
-          .from(invoices)
-          .innerJoin(customers, eq(invoices.customerId, customers.customerId))
-          .where(eq(invoices.invoiceId, 1));
-        expect(first).toEqual([{ total: "1.98", date: "2021-01-01 00:00:00", name: "Köhler" }]);
-      });
-
-      test("Drizzle knows every foreign key both ways", async () => {
-        const known = Object.values(on.db._.schema).flatMap(({ relations }) => Object.keys(relations));
-        expect(known).toHaveLength(22);
-        // Its `with` queries need LATERAL, which MariaDB lacks.
-        if (target !== "mariadb") expect(await followRelations(on.db)).toHaveLength(22);
-      });
+    test("a row goes in with its defaults, and comes back as it was", async () => {
+      const { db, tables } = on;
+      await db.insert(tables.things).values(everyType.row);
+      expect(await db.select().from(tables.things)).toEqual([{ id: 1, n: 3, twice: 6, ...everyType.row }]);
+      expect(await db.select().from(tables.numbereds)).toEqual([{ id: 1, n: 3 }]);
     });
   });
+
+  describe.skipIf(!samples)("of Chinook", () => {
+    const on = drizzleOn(() =>
+      gunzipSync(readFileSync(join(samples, `chinook.${family}.sql.gz`))).toString(),
+    );
+
+    test("Drizzle reads every table, and joins them", async () => {
+      const { db, tables } = on;
+      const sizes = {};
+      for (const table of Object.values(tables).filter((each) => is(each, Table))) {
+        expect(await db.select().from(table).limit(1)).toHaveLength(1);
+        sizes[getTableName(table)] = (await db.select({ rows: count() }).from(table))[0].rows;
+      }
+      expect(Object.keys(sizes)).toHaveLength(11);
+      expect(sizes).toMatchObject({ Track: 3503, Invoice: 412, PlaylistTrack: 8715 });
+      const { invoices, customers } = tables;
+      const first = await db
+        .select({ total: invoices.total, date: invoices.invoiceDate, name: customers.lastName })
+        .from(invoices)
+        .innerJoin(customers, eq(invoices.customerId, customers.customerId))
+        .where(eq(invoices.invoiceId, 1));
+      expect(first).toEqual([{ total: "1.98", date: "2021-01-01 00:00:00", name: "Köhler" }]);
+    });
+
+    test("Drizzle knows every foreign key both ways", async () => {
+      const known = Object.values(on.db._.schema).flatMap(({ relations }) => Object.keys(relations));
+      expect(known).toHaveLength(22);
+      // Its `with` queries need LATERAL, which MariaDB lacks.
+      if (target !== "mariadb") expect(await followRelations(on.db)).toHaveLength(22);
+    });
+  });
+});

@@ -33,6 +33,7 @@ const capabilities = {
   "named enum types": postgres,
   "unchecked foreign keys": postgres,
   "NULLS NOT DISTINCT": postgres,
+  "write conditions that lead back to their table": postgres,
   "triggers that change the new row": [...postgres, ...mysql],
   "triggers that skip a row": [...postgres, "sqlite"],
   "triggers that write their own table": [...postgres, "sqlite"],

@@ -19,7 +19,7 @@ const cellSql = (name: string) =>
   ` when 'real' then json(printf('%!.17e', ${name}))` +
   ` when 'blob' then json_object('blob', hex(${name})) end`;
 
-export const cellNames = (width: number) => Array.from({ length: width }, (_, index) => `c${index}`);
+const cellNames = (width: number) => Array.from({ length: width }, (_, index) => `c${index}`);
 
 /** The JSON of one row whose columns are called c0, c1 and so on. */
 export function rowSql(width: number): string {

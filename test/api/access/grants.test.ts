@@ -122,29 +122,33 @@ describe("roles", () => {
   });
 });
 
-test("a new row cannot be its own reason to be allowed", needs("a PostgreSQL server"), async () => {
-  const member = { project: { members: { some: { person: { eq: claim("sub") } } } } };
-  const api = await serve(
-    `create table project (id int primary key); create table member (id int primary key, project_id int references project (id), person int);
+test(
+  "a new row cannot be its own reason to be allowed",
+  needs("write conditions that lead back to their table"),
+  async () => {
+    const member = { project: { members: { some: { person: { eq: claim("sub") } } } } };
+    const api = await serve(
+      `create table project (id int primary key); create table member (id int primary key, project_id int references project (id), person int);
      insert into project values (1), (2); insert into member values (1, 1, 1)`,
-    {
-      auth,
-      roles: { user: { member: { read: { where: member }, create: { where: member }, update: true } } },
-    },
-  );
-  const user = as(api, { role: "user", sub: 1 });
-  expect(
-    (await user.error("mutation { createMember(input: { id: 2, projectId: 2, person: 1 }) { id } }")).code,
-  ).toBe("FORBIDDEN");
-  expect((await user.error("mutation { updateMember(id: 1, input: { projectId: 2 }) { id } }")).code).toBe(
-    "FORBIDDEN",
-  );
-  await user.data("mutation { createMember(input: { id: 2, projectId: 1, person: 5 }) { id } }");
-  expect(await stored(api, "select * from member order by id")).toEqual([
-    [1, 1, 1],
-    [2, 1, 5],
-  ]);
-});
+      {
+        auth,
+        roles: { user: { member: { read: { where: member }, create: { where: member }, update: true } } },
+      },
+    );
+    const user = as(api, { role: "user", sub: 1 });
+    expect(
+      (await user.error("mutation { createMember(input: { id: 2, projectId: 2, person: 1 }) { id } }")).code,
+    ).toBe("FORBIDDEN");
+    expect((await user.error("mutation { updateMember(id: 1, input: { projectId: 2 }) { id } }")).code).toBe(
+      "FORBIDDEN",
+    );
+    await user.data("mutation { createMember(input: { id: 2, projectId: 1, person: 5 }) { id } }");
+    expect(await stored(api, "select * from member order by id")).toEqual([
+      [1, 1, 1],
+      [2, 1, 5],
+    ]);
+  },
+);
 
 test("a table with no key keeps to its rules", async () => {
   const api = await serve(

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { parseJson, stringifyJson } from "../../../src/index.js";
 import { serveShared } from "../../support/api.js";
 import { camel, columnTypes, ownTypes, quote } from "../values/column-types.js";
 import { neverPolls, overEvents } from "./subscribers.js";
@@ -15,6 +16,7 @@ const api = serveShared(
   { live: neverPolls },
 );
 const tick = "mutation { updateItemsWhere(all: true, increment: { tick: 1 }) { affectedCount } }";
+const respaced = (json) => stringifyJson(parseJson(json));
 const allData = (lives) => Promise.all(lives.map((live) => live.data()));
 
 test.each(columnTypes)("a $sql value is found and read in a merged statement as in a query", async (type) => {
@@ -30,6 +32,6 @@ test.each(columnTypes)("a $sql value is found and read in a merged statement as 
   await allData(lives);
   for (const [at, v] of wires.entries()) {
     expect(await api.data(`query ${operation}`, { v })).toMatchObject({ items: [{ id: at }] });
-    expect(lives[at].texts[1]).toBe(api.text.replace(/[\r\n]/g, " "));
+    expect(respaced(lives[at].texts[1])).toBe(respaced(api.text));
   }
 });
