@@ -65,10 +65,13 @@ describe.each(["tarball", "git"])("installed from %s", (source) => {
 
   test("npm warns of no engine, peer or deprecation", () => {
     // npm 11 lists the `prepare` script of any package that is not from a registry, and a git URL needs it.
+    // An unknown config key is in the machine's own settings.
     expect(
       printed[source]
         .split("\n")
-        .filter((line) => /^npm warn (?!install-scripts|skipping integrity)/.test(line)),
+        .filter((line) =>
+          /^npm warn (?!install-scripts|skipping integrity|Unknown (env|user|global) config)/.test(line),
+        ),
     ).toEqual([]);
   });
 
