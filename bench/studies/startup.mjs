@@ -13,14 +13,14 @@ const many = `${tableCount.toLocaleString("en-US")} tables`;
 const few = `${tableCount / 10} tables`;
 
 const queries = {
-  rowgate: "{ part: part0(id: 1) { name near { name } } }",
-  postgraphile: "{ part: part0ByRowId(rowId: 1) { name near: part1ByNearId { name } } }",
+  rowgate: "{ part: part1(id: 1) { name near { name } } }",
+  postgraphile: "{ part: part1ByRowId(rowId: 1) { name near: part2ByNearId { name } } }",
 };
 
 async function askEach(server, tokens) {
   for (const token of tokens) {
     const data = await ask(server, queries[server.contender], {}, { token });
-    deepStrictEqual(data, { part: { name: "Part 0", near: { name: "Part 1" } } });
+    deepStrictEqual(data, { part: { name: "Part 1", near: { name: "Part 2" } } });
   }
 }
 

@@ -82,6 +82,11 @@ export class Execution {
     return this.transaction !== undefined;
   }
 
+  /** Whether the rows of its statements may go to other executions too. */
+  get sharesRows(): boolean {
+    return !!this.way.gather;
+  }
+
   /** Whether its look-ups may join those of other requests with the same `batchKey`. */
   get mayBatch(): boolean {
     return !this.transaction && !this.way.gather && !this.caller.visit?.explain;

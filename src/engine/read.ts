@@ -17,6 +17,7 @@ interface Parents {
   weights: number[];
 }
 
+const longJson = 8192;
 const noChildren: string[][] = [];
 const nothingShown: Shown = () => "null";
 const made = new WeakMap<Selection, { shapers: Shaper[]; size: RowSize }>();
@@ -167,7 +168,7 @@ async function readCollection(
 
   const shown = selection ? await show(execution, selection, values, kept, weights) : nothingShown;
   const backward = window.kind === "keyset" && window.backward;
-  return groups.map(({ indexes, more }, parent) => {
+  const texts = groups.map(({ indexes, more }, parent) => {
     if (backward) indexes.reverse();
     const total = totals?.[parent] ?? 0;
     const cursorAt = (index: number | undefined) =>
@@ -194,8 +195,12 @@ async function readCollection(
     });
     // Aliases can repeat a cursor or a count, which no row accounts for.
     if (json.length > maxResponseBytes) throw tooManyBytes(maxResponseBytes);
-    return execution.budget.isLarge ? compact(json) : json;
+    return execution.budget.isLarge || json.length > longJson ? compact(json) : json;
   });
+  // Promises that waited long are in V8's old generation, and would keep these rows until a full collection.
+  kept.length = 0;
+  if (!execution.sharesRows) (fetched as Row[]).length = 0;
+  return texts;
 }
 
 function tooManyRows(name: string, maxRows: number): RequestError {

@@ -6,20 +6,27 @@ import {
   validate,
 } from "graphql";
 import { remember } from "../core/collections.js";
+import { restrainHeap } from "../core/heap.js";
 import { CacheBudget, type Ticket } from "./cache-budget.js";
 import { isStackOverflow, nameArgument, tooDeep } from "./errors.js";
 import { introspectsTooMuch } from "./introspection-limit.js";
 import { bytesPerDocumentCharacter, Operation, type Stage } from "./operation.js";
 import { parseDocument } from "./parse.js";
 import { checkDocument, overLimit } from "./request-size.js";
+import { Sightings } from "./sightings.js";
 
 const budget = new CacheBudget(32 * 2 ** 20);
+// Most documents that come once never come again. Kept apart, they neither fill memory nor push out those that do.
+const newcomers = new CacheBudget(2 * 2 ** 20);
+const sightings = new Sightings();
+const manyNewcomers = 500;
+let neverRepeated = 0;
 // Each problem costs a walk of the document, to name its argument and find its line.
 const largeDocumentLength = 20_000;
 
 /** Parses and validates each document once, for the fast path and for Yoga alike. */
 export class Documents {
-  readonly #parsed = new Map<string, { document: DocumentNode; ticket: Ticket }>();
+  readonly #parsed = new Map<string, { document: DocumentNode; ticket: Ticket; isNew: boolean }>();
   readonly #problems = new WeakMap<DocumentNode, readonly GraphQLError[]>();
   readonly #operations = new WeakMap<OperationDefinitionNode, Operation>();
   #latest?: { text: string; outcome: DocumentNode | Error };
@@ -28,17 +35,21 @@ export class Documents {
 
   parse(text: string): DocumentNode {
     const known = this.#parsed.get(text);
-    if (known) {
+    if (known && !known.isNew) {
       budget.touch(known.ticket);
       return known.document;
     }
     const bytes = 1024 + text.length * bytesPerDocumentCharacter;
     if (bytes > budget.mostBytes) return this.#parseLarge(text);
-    const document = this.#parseAnew(text);
+    if (known) newcomers.clear(known.ticket);
+    const document = known?.document ?? this.#parseAnew(text);
+    const isNew = !known && bytes < newcomers.mostBytes / 4 && !sightings.note(text);
+    neverRepeated += isNew ? 1 : known ? -1 : 0;
+    if (neverRepeated === manyNewcomers) restrainHeap();
     const holder = { clear: () => void this.#parsed.delete(text) };
-    const entry = { document, holder, ticket: new WeakRef(holder) };
+    const entry = { document, holder, isNew, ticket: new WeakRef(holder) };
     this.#parsed.set(text, entry);
-    budget.weigh(entry.ticket, bytes);
+    (isNew ? newcomers : budget).weigh(entry.ticket, bytes);
     return document;
   }
 
