@@ -1,3 +1,4 @@
+import { lexicographicSortSchema } from "graphql";
 import { reloadedSettings } from "../config/restart.js";
 import { validateConfig } from "../config/validate.js";
 import { StartupError } from "../core/errors.js";
@@ -22,7 +23,7 @@ export async function generate(flags: Flags): Promise<void> {
   const loaded = sdl ? undefined : await loadApi(flags);
   const api = loaded && seenBy(loaded.api, flags);
   const files = generateFiles(
-    api?.schema ?? readSdl(sdl ?? ""),
+    api?.sortedSchema() ?? lexicographicSortSchema(readSdl(sdl ?? "")),
     api?.engine.model,
     js,
     loaded?.project.database,
@@ -54,7 +55,10 @@ async function watch(first: Project, flags: Flags, configChanged: () => boolean)
     const now = { project, catalog: JSON.stringify(catalog) };
     if (now.project === seen?.project && now.catalog === seen.catalog) return;
     const api = seenBy(await project.buildApi(catalog), flags);
-    const changed = writeFiles(out, generateFiles(api.schema, api.engine.model, js, project.database));
+    const changed = writeFiles(
+      out,
+      generateFiles(api.sortedSchema(), api.engine.model, js, project.database),
+    );
     if (changed.length > 0 || !seen) report(out, changed);
     seen = now;
   }

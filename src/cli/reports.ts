@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { extname, relative } from "node:path";
+import { printSchema } from "graphql";
 import { compareSchemas } from "../advice/compare.js";
 import { diagnose } from "../advice/doctor.js";
 import { inspectionLines, inspect as inspectModel } from "../advice/inspect.js";
 import { findConfigFile } from "../config/file.js";
 import { messageOf, StartupError } from "../core/errors.js";
 import { starterConfig } from "../generate/starter-config.js";
-import { printSdl } from "../graphql/api.js";
 import { printable } from "../model/report.js";
 import type { Flags } from "./settings.js";
 import { loadApi, readSdl, seenBy } from "./sources.js";
@@ -14,7 +14,7 @@ import { loadApi, readSdl, seenBy } from "./sources.js";
 // The commands that look at a database once and say what they see.
 
 export async function schema(flags: Flags): Promise<void> {
-  process.stdout.write(printSdl(seenBy((await loadApi(flags)).api, flags).schema));
+  process.stdout.write(`${printSchema(seenBy((await loadApi(flags)).api, flags).sortedSchema())}\n`);
 }
 
 export async function inspect(flags: Flags): Promise<void> {

@@ -1,4 +1,4 @@
-import { type GraphQLSchema, lexicographicSortSchema, printSchema } from "graphql";
+import { type GraphQLSchema, printSchema } from "graphql";
 import type { Model } from "../model/model.js";
 import { clientFiles } from "./client.js";
 import { type DrizzleTarget, drizzleFiles } from "./drizzle.js";
@@ -6,14 +6,13 @@ import { integrationFiles } from "./integrations.js";
 import { findTables } from "./tables.js";
 import { generatedMark } from "./text.js";
 
-/** Everything that `rowgate generate` writes, by path. With no model, there are no Drizzle files. */
+/** Everything that `rowgate generate` writes, by path and in the order of the schema. With no model, there are no Drizzle files. */
 export function generateFiles(
-  unsorted: GraphQLSchema,
+  schema: GraphQLSchema,
   model: Model | undefined,
   javascript: boolean,
   target?: DrizzleTarget,
 ): Record<string, string> {
-  const schema = lexicographicSortSchema(unsorted);
   const tables = findTables(schema);
   const code = {
     ...clientFiles(schema, tables, javascript),

@@ -1,4 +1,4 @@
-import { type ExecutionResult, type GraphQLSchema, lexicographicSortSchema, printSchema } from "graphql";
+import { type ExecutionResult, type GraphQLSchema, lexicographicSortSchema } from "graphql";
 import { fieldsKey } from "../config/access.js";
 import type { Settings } from "../config/schema.js";
 import type { Caller } from "../core/caller.js";
@@ -19,6 +19,7 @@ import { Executor, resolveMember } from "./resolvers.js";
 import { rootMeanings } from "./root-meaning.js";
 import { buildSchema, type Resolvers } from "./schema/build.js";
 import { LazySchema } from "./schema/lazy-schema.js";
+import { sortedSchema } from "./schema/sorted.js";
 import { withServerContext } from "./server-context.js";
 
 export interface GraphQLRequest {
@@ -33,6 +34,8 @@ export class Api {
   readonly executor: Executor;
 
   readonly engine: Engine;
+  /** Every type, sorted, so that one database and config always give the same bytes. */
+  readonly sortedSchema: () => GraphQLSchema;
   readonly #stage: Stage;
   readonly #audiences: Audiences<Api>;
 
@@ -75,6 +78,8 @@ export class Api {
     const schema = extend
       ? wholeSchema()
       : new LazySchema(engine.model, meanings, resolvers, narrowed?.grown);
+    this.sortedSchema = () =>
+      extend ? lexicographicSortSchema(schema) : sortedSchema(engine.model, meanings, resolvers);
     const stage: Stage = { schema, wholeSchema, meanings, engine, plans: new PlanCache() };
     this.#stage = stage;
     this.documents = new Documents(stage);
@@ -179,9 +184,4 @@ export class Api {
     for (const { extensions } of shown) delete (extensions as Record<string, unknown>).http;
     return { errors: shown };
   }
-}
-
-/** The SDL, sorted, so that one database and config always give the same bytes. */
-export function printSdl(schema: GraphQLSchema): string {
-  return `${printSchema(lexicographicSortSchema(schema))}\n`;
 }

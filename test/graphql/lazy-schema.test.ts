@@ -1,4 +1,4 @@
-import { printType } from "graphql";
+import { lexicographicSortSchema, printSchema, printType } from "graphql";
 import { describe, expect, test } from "vitest";
 import { sql } from "../../src/index.js";
 import { Project } from "../../src/project.js";
@@ -43,6 +43,7 @@ describe.skipIf(noServer)("the schema that is made as it is used", () => {
         expect(Object.keys(sample.workingSchema.getTypeMap()).sort()).toEqual(
           types.map(({ name }) => name).sort(),
         );
+        expect(printSchema(sample.sortedSchema())).toBe(printSchema(lexicographicSortSchema(sample.schema)));
       } finally {
         await project.database.close();
       }
