@@ -11,6 +11,8 @@ interface DriverError {
   hint?: string;
   where?: string;
   position?: string;
+  internal_position?: string;
+  internalPosition?: string;
   routine?: string;
   schema_name?: string;
   schema?: string;
@@ -130,7 +132,8 @@ export function translateError(thrown: unknown): DatabaseError {
     return new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${message}.`, { state });
   if (state.startsWith("53"))
     return new DatabaseError("UNAVAILABLE", "The database is out of resources.", { state });
-  // A name that is not in the statement's text may be a row's value, as in a cast to regclass.
-  const mayQuoteRow = /^(42|3F)/.test(state) && !error.position;
+  // A name that is in no statement's text may be a row's value, as in a cast to regclass.
+  const mayQuoteRow =
+    /^(42|3F)/.test(state) && !(error.position ?? error.internal_position ?? error.internalPosition);
   return new DatabaseError("INTERNAL", mayQuoteRow ? message.replace(/".*"/s, '"…"') : message, { state });
 }
