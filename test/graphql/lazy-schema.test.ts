@@ -50,6 +50,34 @@ describe.skipIf(noServer)("the schema that is made as it is used", () => {
     },
   );
 
+  const odd = serveShared(`
+    create type mood as enum ('b10', 'b9', 'A', '1st', 'é');
+    create table t10 (id int primary key, org int not null, "constructor" text, "2nd" mood, a10 int, a9 int,
+      version int not null default 1, deleted_at timestamptz);
+    create table t9 (id int primary key, org int not null, t10_id int references t10, "toString" mood[]);
+    create table "__proto__" ("valueOf" jsonb);
+    create function bump(z int, a mood default 'A') returns setof t9 volatile language sql as 'select * from t9'`);
+
+  test.each([[undefined], [["reader"]], [["writer"]], [["reader", "writer"]]])(
+    "is sorted as the whole one is, with a tenant and odd names, for the roles %j",
+    async (roles) => {
+      const project = await Project.open({
+        database: { url: odd.database.url },
+        auth: { jwt: { secret: "s".repeat(32) } },
+        tenant: { column: "org", claim: "org", shared: ["__proto__"] },
+        functions: ["bump"],
+        roles: { reader: { t9: { read: true } }, writer: { t10: { create: true } } },
+      });
+      try {
+        const whole = await project.buildApi(await project.readCatalog());
+        const api = roles ? whole.forRoles(roles) : whole;
+        expect(printSchema(api.sortedSchema())).toBe(printSchema(lexicographicSortSchema(api.schema)));
+      } finally {
+        await project.database.close();
+      }
+    },
+  );
+
   test("suggests a type's name the first time it is misspelt", async () => {
     expect(
       (await served.error("query ($where: ProductWher) { products(where: $where) { id } }")).message,
