@@ -23,11 +23,14 @@ const mostMembers = 16;
 const longestMs = 250;
 const mostCharacters = 2 ** 22;
 const charactersPerCell = 24;
+const readOnly = "select pg_catalog.set_config('transaction_read_only', 'on', true)";
+const triedToWrite = "25006";
 
 /**
  * When there are more reads than connections, those of one statement travel together: one write to the socket
  * and one answer for all. Each is still run by itself, with its own parameters. A convoy that fails, is slow or
- * grows large is broken up and its members are sent again alone, which a read allows.
+ * grows large is broken up and its members are sent again alone. It may have committed by then, so it is
+ * read-only: a view or a computed field can call a function that writes.
  */
 export class Convoys {
   #underWay = 0;
@@ -80,7 +83,7 @@ export class Convoys {
 
   #together(text: string, members: readonly Read[]): void {
     const queries = members.map(({ parameters }) => queryOn(this.pool, text, parameters));
-    const batch = batchOf(this.pool, queries);
+    const batch = batchOf(this.pool, [queryOn(this.pool, readOnly, []), ...queries]);
     let travelling = true;
     const end = () => {
       travelling = false;
@@ -116,7 +119,7 @@ export class Convoys {
     });
 
     batch.then(
-      (results) => {
+      ([, ...results]) => {
         if (!travelling) return;
         end();
         for (const [at, { resolve }] of members.entries())
@@ -125,6 +128,7 @@ export class Convoys {
       (thrown) => {
         if (!travelling) return;
         end();
+        if (thrown?.code === triedToWrite) this.#heavy.set(text, true);
         const failure = this.sender.sharedFailure(thrown);
         if (failure) for (const { resolve } of members) resolve(Promise.reject(failure));
         else this.#apart(members);
