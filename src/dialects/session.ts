@@ -130,6 +130,8 @@ export class DatabaseError extends Error {
       collided?: boolean;
       /** It failed only because an earlier statement of its transaction had. */
       collateral?: boolean;
+      /** The database ran out of memory or space, which this very statement may have used up. */
+      exhausted?: boolean;
       /** The statement may have reached the database before the connection was lost. */
       inFlight?: boolean;
       /** The database's own error code, for the log. */
@@ -137,5 +139,10 @@ export class DatabaseError extends Error {
     } = {},
   ) {
     super(message);
+  }
+
+  /** Whether it would have met any statement, and so holds for all the callers that shared this one. */
+  get isOutage(): boolean {
+    return this.code === "UNAVAILABLE" && !this.facts.collided && !this.facts.exhausted;
   }
 }

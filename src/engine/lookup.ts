@@ -1,7 +1,7 @@
 import DataLoader from "dataloader";
 import { groupBy } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
-import type { Row } from "../dialects/contract.js";
+import { DatabaseError, type Row } from "../dialects/contract.js";
 import type { Values } from "../plan/param.js";
 import type { Lookup } from "../plan/read.js";
 import type { CompiledLookup, Selection } from "../sql/compiled.js";
@@ -28,9 +28,11 @@ async function together({ statement, ordinal }: Selection, requests: readonly Re
     return found;
   } catch (error) {
     // One request's key must not fail the others, nor show them its error. An outage is everyone's.
-    const isOutage =
-      error instanceof RequestError && /^(UNAVAILABLE|TIMEOUT)$/.test(error.code) && error.cause;
-    return requests.map(() => (isOutage ? error : undefined));
+    const isShared =
+      error instanceof RequestError &&
+      error.cause instanceof DatabaseError &&
+      (error.cause.isOutage || error.code === "TIMEOUT");
+    return requests.map(() => (isShared ? error : undefined));
   }
 }
 

@@ -20,8 +20,6 @@ class Run {
 /** A merged statement that reaches this many rows is run again in halves. */
 const mostRows = 100_000;
 
-const isOutage = (error: unknown) => error instanceof DatabaseError && error.code === "UNAVAILABLE";
-
 /** Collects the statements of one turn of the event loop, and sends those of equal text as one. */
 export class Gatherer {
   /** How many statements were sent. */
@@ -88,11 +86,12 @@ export class Gatherer {
       const rows = await this.#send(read, merged);
       if (rows.length < mostRows) return share(rows, runs);
     } catch (error) {
-      if (isOutage(error)) {
+      // After a collision each run's own execution sends it again.
+      if (error instanceof DatabaseError && (error.isOutage || error.facts.collided)) {
         for (const run of runs) run.reject(error);
         return false;
       }
-      tooMuch = error instanceof DatabaseError && error.code === "TIMEOUT";
+      tooMuch = error instanceof DatabaseError && (error.code === "TIMEOUT" || !!error.facts.exhausted);
     }
     const half = Math.ceil(runs.length / 2);
     const halves = [runs.slice(0, half), runs.slice(half)];

@@ -78,6 +78,48 @@ describe("reads that outnumber the connections", needs("a PostgreSQL server"), (
     expect(trips(await Promise.all(ask(api)))).toBe(ids.length);
   });
 
+  test("do not share one's want of resources", async () => {
+    const api = await serve(
+      `${tables}; update probe set gate = 0 where id = 7;
+      create or replace function pass(gate int) returns int language plpgsql stable
+        set work_mem = '64kB' set temp_file_limit = 0 as $$
+        begin if gate = 0 then perform count(*) from generate_series(1, 100000); end if; return gate; end $$`,
+      settings,
+    );
+    const answers = await Promise.all(ask(api));
+    expect(answers.map((answer) => rowOf(answer)?.id)).toEqual(ids.map((id) => (id === 7 ? undefined : id)));
+    expect(answers[6].errors[0].message).toContain("out of resources");
+  });
+
+  test("run a function that writes once each", async () => {
+    const api = await serve(
+      `${tables}; update probe set size = 500000;
+      create or replace function pass(gate int) returns int language sql volatile as
+        'insert into visit default values returning gate';
+      create or replace view seen as select id, '' as trip, 1 as tenth, 1 as passed,
+        (select repeat('x', size * pass(gate))) as filler from probe`,
+      settings,
+    );
+    const answers = await Promise.all(ask(api));
+    expect(answers.map((answer) => rowOf(answer).id)).toEqual(ids);
+    expect(await api.sql("select count(*)::int as rows, max(id) as last from visit")).toEqual([
+      { rows: ids.length, last: ids.length },
+    ]);
+  });
+
+  test("all answer after a column has changed its type", async () => {
+    const api = await serve(tables, settings);
+    const sizes = async () => {
+      const text = "query ($id: Int!) { probes(where: { id: { eq: $id } }) { id size } }";
+      const answers = await Promise.all(ids.map((id) => api.gateway.execute(text, { id })));
+      return answers.map(({ data }) => data?.probes[0]);
+    };
+    const before = await sizes();
+    await api.sql("drop view seen");
+    await api.sql("alter table probe alter size type bigint");
+    expect(await sizes()).toEqual(before);
+  });
+
   test("all fail when no connection comes free", async () => {
     const limits = { ...settings.limits, poolWaitMs: 200 };
     const api = await serve(tables, { ...settings, database: { poolSize: 1 }, limits });

@@ -1,8 +1,10 @@
 import { randomUUID } from "node:crypto";
+import { sql } from "drizzle-orm";
 import { expect, test } from "vitest";
 import { multiplexer } from "../../src/dialects/postgres/multiplex.js";
 import { neverPolls, overEvents, urlOf } from "../api/live/subscribers.js";
 import { serve, serveShared } from "../support/api.js";
+import { needs } from "../support/capabilities.js";
 
 const api = serveShared("create table unused (id int primary key)");
 
@@ -46,6 +48,28 @@ test("a merged result that is too long to hold at once still arrives whole", asy
   await own.data("mutation { updateDot(id: 9000, input: { seen: true }) { id } }");
   for (const [skip, live] of lives.entries())
     expect((await live.data()).dots.findIndex(({ seen }) => seen)).toBe(8999 - skip);
+});
+
+test("a subscriber that exhausts the database fails alone", needs("a PostgreSQL server"), async () => {
+  const own = await serve(
+    `create table dot (id int primary key, size int not null); insert into dot values (1, 1), (2, 1);
+    create function spill(size int) returns int language plpgsql stable
+      set work_mem = '64kB' set temp_file_limit = 0 as $$
+      begin return (select count(*) from generate_series(1, size)); end $$`,
+    {
+      live: neverPolls,
+      tables: { dot: { computed: { counted: { type: "Int", sql: (row) => sql`spill(${row.size})` } } } },
+    },
+  );
+  const url = await urlOf(own);
+  const query = "subscription ($id: Int!) { dots(where: { id: { eq: $id } }) { counted } }";
+  const lives = [1, 2].map((id) => overEvents(url, query, { id }));
+  for (const live of lives) await live.data();
+  await own.data(`mutation {
+    a: updateDot(id: 1, input: { size: 100000 }) { id }
+    b: updateDot(id: 2, input: { size: 2 }) { id }
+  }`);
+  expect(await lives[1].data()).toEqual({ dots: [{ counted: 2 }] });
 });
 
 test("under row-level security, callers whose statements are equal still get their own rows", async () => {

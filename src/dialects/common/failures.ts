@@ -13,6 +13,9 @@ export const poolExhausted = (state?: string) =>
     hint: "Send it again later.",
   });
 
+export const outOfResources = (state?: string) =>
+  new DatabaseError("UNAVAILABLE", "The database is out of resources.", { state, exhausted: true });
+
 export const collision = (state?: string) =>
   new DatabaseError("UNAVAILABLE", "The operation collided with another transaction and was undone.", {
     state,

@@ -1,5 +1,5 @@
 import { messageOf } from "../../core/errors.js";
-import { collision, connectionLost, timedOut, wouldRound } from "../common/failures.js";
+import { collision, connectionLost, outOfResources, timedOut, wouldRound } from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
 
 interface DriverError {
@@ -119,8 +119,7 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
     return new DatabaseError("FORBIDDEN", "The database is read-only.", { state });
   if (tooLarge.includes(errno))
     return new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${message}.`, { state });
-  if (exhausted.includes(errno))
-    return new DatabaseError("UNAVAILABLE", "The database is out of resources.", { state });
+  if (exhausted.includes(errno)) return outOfResources(state);
   // A syntax error quotes the rest of the statement, with its values.
   return new DatabaseError("INTERNAL", message.replace(/(near '[^'\n]*).*/s, "$1…'"), { state });
 }

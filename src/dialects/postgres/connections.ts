@@ -84,7 +84,7 @@ export class Connections {
       alone: (text, parameters, visit) => this.#run(this.pool, text, parameters, visit),
       sharedFailure: (thrown) => {
         const error = translateError(thrown);
-        return error.code === "UNAVAILABLE" && !error.facts.collided ? this.#noted(error) : undefined;
+        return error.isOutage ? this.#noted(error) : undefined;
       },
     });
     this.plain = this.under();

@@ -1,5 +1,12 @@
 import type { ErrorCode } from "../../core/errors.js";
-import { collision, connectionLost, poolExhausted, timedOut, wouldRound } from "../common/failures.js";
+import {
+  collision,
+  connectionLost,
+  outOfResources,
+  poolExhausted,
+  timedOut,
+  wouldRound,
+} from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
 
 /** The fields of a server error, under the names that either driver gives them. */
@@ -128,8 +135,7 @@ export function translateError(thrown: unknown): DatabaseError {
   }
   if (state.startsWith("54"))
     return new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${message}.`, { state });
-  if (state.startsWith("53"))
-    return new DatabaseError("UNAVAILABLE", "The database is out of resources.", { state });
+  if (state.startsWith("53")) return outOfResources(state);
   // A name that is not in the statement's text may be a row's value, as in a cast to regclass.
   const mayQuoteRow = /^(42|3F)/.test(state) && !error.position;
   return new DatabaseError("INTERNAL", mayQuoteRow ? message.replace(/".*"/s, '"…"') : message, { state });

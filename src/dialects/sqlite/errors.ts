@@ -1,5 +1,6 @@
 import type { ColumnType } from "../../catalog/catalog.js";
 import { type ErrorCode, messageOf, RequestError } from "../../core/errors.js";
+import { outOfResources } from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
 
 /** A failure that one of our own statements raises. */
@@ -110,7 +111,7 @@ export function translateError(thrown: unknown): DatabaseError | RequestError {
       return fail("LIMIT_EXCEEDED", "The database refused: a value or a result is too big.");
     case primary.noMemory:
     case primary.full:
-      return fail("UNAVAILABLE", "The database is out of resources.");
+      return outOfResources(state);
     case primary.io:
     case primary.cannotOpen:
       return fail("UNAVAILABLE", "The database's file cannot be read or written.");
