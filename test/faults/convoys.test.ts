@@ -120,6 +120,16 @@ describe("reads that outnumber the connections", needs("a PostgreSQL server"), (
     expect(await sizes()).toEqual(before);
   });
 
+  test("are answered when the gateway closes before they have left", async () => {
+    const api = await serve(tables, settings);
+    await Promise.all(ask(api));
+    const nextTurn = new Promise((resolve) => setImmediate(resolve));
+    const asked = ask(api);
+    await nextTurn;
+    await api.gateway.close();
+    expect((await Promise.all(asked)).map((answer) => rowOf(answer)?.id)).toEqual(ids);
+  });
+
   test("all fail when no connection comes free", async () => {
     const limits = { ...settings.limits, poolWaitMs: 200 };
     const api = await serve(tables, { ...settings, database: { poolSize: 1 }, limits });

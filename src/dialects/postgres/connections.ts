@@ -131,6 +131,7 @@ export class Connections {
 
   close(graceSeconds: number): Promise<void> {
     this.#outage.close();
+    this.#convoys.flush();
     return this.pool.end({ timeout: graceSeconds });
   }
 

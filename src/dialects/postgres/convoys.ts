@@ -61,6 +61,11 @@ export class Convoys {
     }
   }
 
+  /** Sends those that have gathered at once and alone, as a pool that is closing takes none a second time. */
+  flush(): void {
+    this.#apart(this.#gathered.splice(0));
+  }
+
   #dispatch(): void {
     // No larger than leaves every connection some work, so that a database with many cores uses them.
     const share = Math.min(Math.ceil(this.#underWay / this.poolSize), mostMembers);
