@@ -84,7 +84,7 @@ export class Connections {
       alone: (text, parameters, visit) => this.#run(this.pool, text, parameters, visit),
       sharedFailure: (thrown) => {
         const error = translateError(thrown);
-        return error.code === "UNAVAILABLE" && !error.facts.collided ? this.#noted(error) : undefined;
+        return error.isOutage ? this.#noted(error) : undefined;
       },
     });
     this.plain = this.under();
@@ -131,6 +131,7 @@ export class Connections {
 
   close(graceSeconds: number): Promise<void> {
     this.#outage.close();
+    this.#convoys.flush();
     return this.pool.end({ timeout: graceSeconds });
   }
 
