@@ -1,9 +1,8 @@
 import { deepStrictEqual } from "node:assert";
 import { ask } from "./ask.mjs";
 import { operationFor } from "./contenders.mjs";
+import { connections } from "./settings.mjs";
 
-// Several at once, so that a contender that batches across requests is checked while doing so.
-const checkedConnections = 4;
 // More than one, because a contender may answer a document it has seen before by another path.
 const requestsPerConnection = 3;
 
@@ -23,7 +22,8 @@ export async function checkAnswers(workload, server, expected) {
 
 async function collect(workload, database, answer) {
   await workload.reset?.(database);
-  const series = Array.from({ length: checkedConnections }, async (_, connection) => {
+  // As many at once as under load, so that a contender that batches across requests is checked while doing so.
+  const series = Array.from({ length: connections }, async (_, connection) => {
     const next = workload.requests(connection);
     const answers = [];
     while (answers.length < requestsPerConnection) answers.push(await answer(next().variables, connection));
