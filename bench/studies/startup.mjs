@@ -85,7 +85,9 @@ export const startup = {
     const roles = await time(`${many}, ten roles`, "rowgate", large, 1, await withRoles());
     checkTimes("Ten roles over none", roles, onMany, { below: 10 });
     if (!contenders.includes("postgraphile")) return;
-    const peer = await time(many, "postgraphile", large, 1, { flags: ["--stock"] });
+    // With Node's usual stack, PostGraphile leaves out the tables that lie deep in a chain of foreign keys.
+    const variant = { flags: ["--stock"], nodeFlags: ["--stack-size=7000"] };
+    const peer = await time(many, "postgraphile", large, 1, variant);
     checkTimes(`PostGraphile over Rowgate, ${many}`, peer, onMany, { atLeast: 5 });
     record.check({
       figure: `Peak memory over PostGraphile, ${many}`,

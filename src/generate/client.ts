@@ -50,6 +50,9 @@ function typeData(schema: GraphQLSchema): TypeData {
   return data;
 }
 
+/** Calls are checked all the same. Checking every declaration too would double a large schema's compile time. */
+export const unchecked = "// @ts-nocheck\n\n";
+
 const signature = "createClient(options: ClientOptions): Client";
 const about = `/**
  * Makes a client. It holds no connection, so one can serve a whole program.
@@ -81,11 +84,11 @@ export function clientFiles(
   const body = "connect(JSON.parse(schemaData), options)";
   if (!javascript) {
     return {
-      "client.ts": `${runtime("src", ".ts")}\n${declarations}\n${data}\n${about}\nexport function ${signature} {\n  return ${body} as Client;\n}\n`,
+      "client.ts": `${unchecked}${runtime("src", ".ts")}\n${declarations}\n${data}\n${about}\nexport function ${signature} {\n  return ${body} as Client;\n}\n`,
     };
   }
   return {
     "client.js": `${withoutComments(runtime("dist", ".js"))}\n${data}\nexport function createClient(options) {\n    return ${body};\n}\n`,
-    "client.d.ts": `${runtime("dist", ".d.ts")}\n${declarations}\n${about}\nexport declare function ${signature};\n\nexport {};\n`,
+    "client.d.ts": `${unchecked}${runtime("dist", ".d.ts")}\n${declarations}\n${about}\nexport declare function ${signature};\n\nexport {};\n`,
   };
 }

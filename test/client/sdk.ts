@@ -1,8 +1,9 @@
 import { execFile } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll } from "vitest";
+import { unchecked } from "../../src/generate/client.js";
 import { generateFiles } from "../../src/generate/files.js";
 
 /** Runs Node, and gives `{ stdout, stderr }` however it ends. */
@@ -46,7 +47,13 @@ export function scratchFolder() {
       ...more,
     };
     write({ "compile.json": JSON.stringify({ compilerOptions, include }) });
+    // Users are spared the checking of the client's own code, so it is done here.
+    const clients = readdirSync(root, { recursive: true })
+      .filter((name) => /client(\.d)?\.ts$/.test(name))
+      .map((name) => [name, readFileSync(path(name), "utf8")]);
+    write(Object.fromEntries(clients.map(([name, text]) => [name, text.replace(unchecked, "")])));
     const { stdout, stderr } = await runNode(["node_modules/typescript/bin/tsc", "-p", path("compile.json")]);
+    write(Object.fromEntries(clients));
     return stdout + stderr;
   }
 
