@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { serveShared } from "../support/api.js";
+import { needs } from "../support/capabilities.js";
 
 describe("a cursor deep in an indexed order", () => {
   const api = serveShared(`
@@ -36,15 +37,21 @@ describe("a cursor deep in an indexed order", () => {
     }
   });
 
-  test.each(orders.slice(0, 2))("starts at its place in the index for %s", async (orderBy) => {
-    const query = `query ($first: Int, $after: String) { entriesConnection(orderBy: [${orderBy}], first: $first, after: $after) { pageInfo { endCursor } } }`;
-    const after = (await api.data(query, { first: 3900 })).entriesConnection.pageInfo.endCursor;
-    const { gateway } = await api.another({ explain: true });
-    const headers = { "content-type": "application/json", "x-rowgate-explain": "true" };
-    const body = JSON.stringify({ query, variables: { first: 5, after } });
-    const { extensions } = await (await gateway.fetch("/graphql", { method: "POST", headers, body })).json();
-    const plan = extensions.explain.statements[0].plan.join("\n");
-    expect(plan).toContain("Index Cond");
-    expect(plan).not.toMatch(/Filter:.* OR |Seq Scan/);
-  });
+  test.each(orders.slice(0, 2))(
+    "starts at its place in the index for %s",
+    needs("a URL"),
+    async (orderBy) => {
+      const query = `query ($first: Int, $after: String) { entriesConnection(orderBy: [${orderBy}], first: $first, after: $after) { pageInfo { endCursor } } }`;
+      const after = (await api.data(query, { first: 3900 })).entriesConnection.pageInfo.endCursor;
+      const { gateway } = await api.another({ explain: true });
+      const headers = { "content-type": "application/json", "x-rowgate-explain": "true" };
+      const body = JSON.stringify({ query, variables: { first: 5, after } });
+      const { extensions } = await (
+        await gateway.fetch("/graphql", { method: "POST", headers, body })
+      ).json();
+      const plan = extensions.explain.statements[0].plan.join("\n");
+      expect(plan).toContain("Index Cond");
+      expect(plan).not.toMatch(/Filter:.* OR |Seq Scan/);
+    },
+  );
 });

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { serve } from "../support/api.js";
-import { target } from "../support/capabilities.js";
+import { needs, target } from "../support/capabilities.js";
 import { native } from "../support/database.js";
 
-test("named reads and writes run under a comment, have plans, and write once", async () => {
+test("named reads and writes run under a comment, have plans, and write once", needs("a URL"), async () => {
   const api = await serve(
     `create table shelf (id int primary key, books int not null);
      create table book (id int primary key, shelf_id int references shelf (id));
