@@ -65,6 +65,9 @@ const leastJsonPerCell = 6;
 // The catalog, and the rows that a write reads for itself, are in no response.
 const leastResultBytes = 64 * 2 ** 20;
 
+/** The most that one statement's rows may take. */
+export const resultBound = (maxResponseBytes: number) => Math.max(maxResponseBytes, leastResultBytes);
+
 /** Collects one statement's rows as a driver receives them, and lets go of them all when they are too large. */
 export class Intake<Row extends readonly (string | null)[]> {
   rows: Row[] = [];
@@ -81,8 +84,7 @@ export class Intake<Row extends readonly (string | null)[]> {
     let bytes = 0;
     for (const cell of row) bytes += leastJsonPerCell + (cell === null ? 0 : cell.length);
     this.#bytes += bytes;
-    if (this.#bytes > Math.max(this.maxResponseBytes, leastResultBytes))
-      this.failure = tooManyBytes(this.maxResponseBytes);
+    if (this.#bytes > resultBound(this.maxResponseBytes)) this.failure = tooManyBytes(this.maxResponseBytes);
     else if (!this.#share.take(bytes + row.length * bytesPerCell)) this.failure = overloaded();
     else return this.rows.push(row) > 0;
     this.rows = [];

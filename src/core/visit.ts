@@ -33,6 +33,29 @@ export interface Visit {
   explain?: () => Promise<Record<string, unknown>>;
 }
 
+export function hangUp(visit: Visit): void {
+  visit.hungUp = true;
+  visit.onHangUp?.();
+}
+
+/** Calls `act` a while after the client hangs up, unless the returned function is called first. */
+export function afterHangUp(visit: Visit, delayMs: number, act: () => void): () => void {
+  const earlier = visit.onHangUp;
+  let timer: NodeJS.Timeout | undefined;
+  // A later statement's listener may keep this one, which must not keep the rows.
+  let pending: typeof act | undefined = act;
+  const own = () => {
+    earlier?.();
+    if (pending) timer = setTimeout(pending, delayMs).unref();
+  };
+  visit.onHangUp = own;
+  return () => {
+    pending = undefined;
+    clearTimeout(timer);
+    if (visit.onHangUp === own) visit.onHangUp = earlier;
+  };
+}
+
 /** The request header that asks for SQL, timings and query plans. */
 export const explainHeader = "x-rowgate-explain";
 

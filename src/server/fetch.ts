@@ -1,4 +1,4 @@
-import type { Visit } from "../core/visit.js";
+import { hangUp, type Visit } from "../core/visit.js";
 import type { BodyBuffer } from "./body.js";
 import { health, routeOf } from "./gate.js";
 import { jsonType, notFound, type Reply } from "./replies.js";
@@ -45,17 +45,14 @@ export function createFetchHandler(current: () => Site) {
     if (!route) return respond(notFound);
     if (route !== "graphql") return respond(await health(route, site.ping));
 
-    const hangUp = () => {
-      visit.hungUp = true;
-      visit.onHangUp?.();
-    };
-    if (signal.aborted) hangUp();
-    signal.addEventListener("abort", hangUp);
+    const leave = () => hangUp(visit);
+    if (signal.aborted) leave();
+    signal.addEventListener("abort", leave);
     const headers = Object.fromEntries(request.headers);
     const body = (into: BodyBuffer) => readBody(request, into);
     const reply = await serve(site, { method, url: url.replace(/#.*/s, ""), headers, visit, body });
     // Reading it here also keeps the request alive, and with it its signal.
-    request.signal.removeEventListener("abort", hangUp);
+    request.signal.removeEventListener("abort", leave);
     if (reply.stream) return (await import("./sse.js")).eventResponse(reply.stream, reply.headers, signal);
     return respond(reply);
   };

@@ -3,7 +3,7 @@ import { pipeline } from "node:stream/promises";
 import { RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 import { MemoryShare, overloaded } from "../core/memory.js";
-import type { Visit } from "../core/visit.js";
+import { hangUp, type Visit } from "../core/visit.js";
 import { type BodyBuffer, bodyMemory } from "./body.js";
 import { health, routeOf } from "./gate.js";
 import { jsonType, notFound, type Reply, replyTo } from "./replies.js";
@@ -72,9 +72,7 @@ export function createListener(current: () => Site) {
     if (route !== "graphql") return void health(route, site.ping).then(finish);
 
     response.on("close", () => {
-      if (response.writableEnded) return;
-      visit.hungUp = true;
-      visit.onHangUp?.();
+      if (!response.writableEnded) hangUp(visit);
     });
     const { method = "GET", headers, socket } = request;
     const body = bodyOf(request, visit);

@@ -1,7 +1,7 @@
 import { CloseCode, type Message, MessageType, validateMessage } from "graphql-ws";
 import type { WebSocket } from "ws";
 import { isRecord, parseJson, stringifyJson } from "../core/json.js";
-import type { Visit } from "../core/visit.js";
+import { hangUp, type Visit } from "../core/visit.js";
 import type { Delivery, ResultStream } from "../live/mailbox.js";
 import { Turns } from "../live/turns.js";
 
@@ -211,9 +211,7 @@ export class Connection {
 
 function abandon({ stream, visit }: Running = {}): void {
   stream?.close();
-  if (!visit) return;
-  visit.hungUp = true;
-  visit.onHangUp?.();
+  if (visit) hangUp(visit);
 }
 
 function messageIn(text: string): Message | undefined {

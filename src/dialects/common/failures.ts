@@ -1,4 +1,5 @@
 // Failures that any database can meet, each in one wording. `state` is the database's own code.
+import { messageOf } from "../../core/errors.js";
 import { DatabaseError } from "../contract.js";
 
 export const timedOut = (state?: string) =>
@@ -25,3 +26,22 @@ export const collision = (state?: string) =>
 
 export const wouldRound = (state?: string) =>
   new DatabaseError("BAD_USER_INPUT", "the update's result would be rounded to fit its column", { state });
+
+export const notAllowed = (state?: string) =>
+  new DatabaseError("FORBIDDEN", "The database does not allow this.", { state });
+
+export const noFreeNumber = (count: number) =>
+  new DatabaseError("UNAVAILABLE", `All ${count} snowflake node numbers are in use.`);
+
+/** Why a first connection failed, for the start-up message, when no driver's own code says. */
+export function networkProblem(error: unknown): string {
+  switch ((error as { code?: string }).code) {
+    case "ECONNREFUSED":
+      return "the connection was refused (is the server running on that port?)";
+    case "ENOTFOUND":
+    case "EAI_AGAIN":
+      return "the host name was not found";
+    default:
+      return messageOf(error).replace(/\s+/g, " ").replace(/\.$/, "");
+  }
+}

@@ -1,5 +1,12 @@
-import { messageOf } from "../../core/errors.js";
-import { collision, connectionLost, outOfResources, timedOut, wouldRound } from "../common/failures.js";
+import {
+  collision,
+  connectionLost,
+  networkProblem,
+  notAllowed,
+  outOfResources,
+  timedOut,
+  wouldRound,
+} from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
 
 interface DriverError {
@@ -113,8 +120,7 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   if (connectionEnded.includes(errno)) return connectionLost(state);
   if (interrupted.includes(errno)) return timedOut(state);
   if (collided.includes(errno)) return collision(state);
-  if (denied.includes(errno))
-    return new DatabaseError("FORBIDDEN", "The database does not allow this.", { state });
+  if (denied.includes(errno)) return notAllowed(state);
   if (readOnly.includes(errno))
     return new DatabaseError("FORBIDDEN", "The database is read-only.", { state });
   if (tooLarge.includes(errno))
@@ -127,11 +133,6 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
 /** Why the first connection failed, for the start-up message. */
 export function connectionProblem(error: unknown, timeoutSeconds: number): string {
   switch ((error as DriverError).code) {
-    case "ECONNREFUSED":
-      return "the connection was refused (is the server running on that port?)";
-    case "ENOTFOUND":
-    case "EAI_AGAIN":
-      return "the host name was not found";
     case "ETIMEDOUT":
       return `there was no answer within ${timeoutSeconds} seconds (is it a MySQL or MariaDB server?)`;
     case "PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED":
@@ -139,6 +140,6 @@ export function connectionProblem(error: unknown, timeoutSeconds: number): strin
     case "PROTOCOL_CONNECTION_LOST":
       return "what answers there closed the connection or is not MySQL or MariaDB";
     default:
-      return messageOf(error).replace(/\s+/g, " ").replace(/\.$/, "");
+      return networkProblem(error);
   }
 }

@@ -1,6 +1,6 @@
 import type { Connection, FieldPacket, ResultSetHeader, TypeCastField } from "mysql2";
 import { Intake } from "../../core/memory.js";
-import type { Visit } from "../../core/visit.js";
+import { afterHangUp, type Visit } from "../../core/visit.js";
 import { connectionLost, timedOut } from "../common/failures.js";
 import { DatabaseError, type Inserted, type Row, type Session } from "../contract.js";
 import { translateError } from "./errors.js";
@@ -81,7 +81,7 @@ export class Link implements Session {
         interrupt,
         Math.min(this.limits.statementTimeoutMs + headStartMs, longestTimerMs),
       );
-      const unwatch = visit && onHangUp(visit, interrupt);
+      const unwatch = visit && afterHangUp(visit, headStartMs, interrupt);
 
       const settle = (error?: DatabaseError) => {
         if (this.#abandon !== settle) return;
@@ -132,20 +132,4 @@ export class Link implements Session {
       { hint: "Send less at once, or raise that setting." },
     );
   }
-}
-
-/** Calls `act` a little after the client hangs up, unless the returned function is called first. */
-function onHangUp(visit: Visit, act: () => void): () => void {
-  const earlier = visit.onHangUp;
-  // A later statement's listener may keep this one, which must not keep the rows.
-  let pending: typeof act | undefined = act;
-  const own = () => {
-    earlier?.();
-    if (pending) setTimeout(pending, headStartMs).unref();
-  };
-  visit.onHangUp = own;
-  return () => {
-    pending = undefined;
-    if (visit.onHangUp === own) visit.onHangUp = earlier;
-  };
 }

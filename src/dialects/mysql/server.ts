@@ -1,6 +1,7 @@
 import { randomInt } from "node:crypto";
 import { StartupError } from "../../core/errors.js";
-import { type ConnectionOptions, type Database, DatabaseError, type Lease } from "../contract.js";
+import { noFreeNumber } from "../common/failures.js";
+import type { ConnectionOptions, Database, Lease } from "../contract.js";
 import { mysqlDialect } from "./dialect.js";
 import { introspect } from "./introspect.js";
 import type { Link, Result } from "./link.js";
@@ -26,7 +27,7 @@ async function leaseOn(link: Link, count: number): Promise<Lease> {
       },
     };
   }
-  throw new DatabaseError("UNAVAILABLE", `All ${count} snowflake node numbers are in use.`);
+  throw noFreeNumber(count);
 }
 
 /** Connects to a MySQL or MariaDB server, whichever answers, and fails at once if it cannot. */

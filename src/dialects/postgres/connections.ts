@@ -1,7 +1,7 @@
 import type postgres from "postgres";
 import { StartupError } from "../../core/errors.js";
 import { Intake } from "../../core/memory.js";
-import type { Visit } from "../../core/visit.js";
+import { afterHangUp, type Visit } from "../../core/visit.js";
 import { timedOut } from "../common/failures.js";
 import {
   type Access,
@@ -37,24 +37,6 @@ interface Prelude {
 const textType = 25;
 /** Cancelling costs the server a new process, so a statement first gets the time to finish by itself. */
 const cancelAfterMs = 50;
-
-/** Cancels a query if its client hangs up before the returned function is called. */
-function watch(visit: Visit, query: Query<unknown>): () => void {
-  const earlier = visit.onHangUp;
-  let timer: NodeJS.Timeout | undefined;
-  // The handler may stay in the chain after the query ends, and must not keep its rows in memory.
-  let running: Query<unknown> | undefined = query;
-  const own = () => {
-    earlier?.();
-    if (running) timer = setTimeout(() => running?.cancel().catch(() => {}), cancelAfterMs);
-  };
-  visit.onHangUp = own;
-  return () => {
-    running = undefined;
-    clearTimeout(timer);
-    if (visit.onHangUp === own) visit.onHangUp = earlier;
-  };
-}
 
 /** The pool of connections to one server, and the ways to run statements on it. */
 export class Connections {
@@ -164,11 +146,12 @@ export class Connections {
     // The settings do not outlive the batch's transaction.
     const batch = prelude && batchOf(this.pool, [prelude.on(client), statement]);
     const sent = batch ?? statement;
-    const unwatch = visit && watch(visit, sent);
+    const cancel = () => void sent.cancel().catch(() => {});
+    const unwatch = visit && afterHangUp(visit, cancelAfterMs, cancel);
     const intake = commits
       ? undefined
       : new Intake<Row>(this.options.maxResponseBytes ?? Number.POSITIVE_INFINITY);
-    if (intake) statement.forEach((row) => void (intake.add(row) || sent.cancel().catch(() => {})));
+    if (intake) statement.forEach((row) => void (intake.add(row) || cancel()));
     try {
       if (batch) prelude.check((await batch)[0] as Rows);
       const result = await statement;

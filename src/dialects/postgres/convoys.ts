@@ -34,7 +34,7 @@ const triedToWrite = "25006";
  */
 export class Convoys {
   #underWay = 0;
-  #gathered: Read[] = [];
+  readonly #gathered: Read[] = [];
   /** The statements that have lately held a convoy up. */
   readonly #heavy = new LRUCache<string, true>({
     ttl: 60_000,
@@ -69,9 +69,7 @@ export class Convoys {
   #dispatch(): void {
     // No larger than leaves every connection some work, so that a database with many cores uses them.
     const share = Math.min(Math.ceil(this.#underWay / this.poolSize), mostMembers);
-    const gathered = this.#gathered;
-    this.#gathered = [];
-    for (const [text, reads] of groupBy(gathered, (read) => read.text)) {
+    for (const [text, reads] of groupBy(this.#gathered.splice(0), (read) => read.text)) {
       const size = this.#heavy.has(text) ? 1 : share;
       for (let start = 0; start < reads.length; start += size) {
         const members = reads.slice(start, start + size);

@@ -2,6 +2,7 @@ import type { ErrorCode } from "../../core/errors.js";
 import {
   collision,
   connectionLost,
+  notAllowed,
   outOfResources,
   poolExhausted,
   timedOut,
@@ -124,7 +125,7 @@ export function translateError(thrown: unknown): DatabaseError {
     case "25P02":
       return new DatabaseError("INTERNAL", message, { state, collateral: true });
     case "42501":
-      return new DatabaseError("FORBIDDEN", "The database does not allow this.", { state });
+      return notAllowed(state);
     case "25006":
       return new DatabaseError("FORBIDDEN", "The database is read-only.", { state });
     case "55000":

@@ -1,5 +1,6 @@
 import type postgres from "postgres";
-import { type ConnectionOptions, DatabaseError, type Lease } from "../contract.js";
+import { noFreeNumber } from "../common/failures.js";
+import type { ConnectionOptions, Lease } from "../contract.js";
 import { translateError } from "./errors.js";
 import { createPool, primaryOnly } from "./pool.js";
 
@@ -27,8 +28,7 @@ export class LeaseHolder {
     const number = await this.#lock(this.#pool, count).catch((error) =>
       Promise.reject(translateError(error)),
     );
-    if (number === undefined)
-      throw new DatabaseError("UNAVAILABLE", `All ${count} snowflake node numbers are in use.`);
+    if (number === undefined) throw noFreeNumber(count);
     lease.number = number;
     return lease;
   }

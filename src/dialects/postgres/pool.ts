@@ -1,5 +1,6 @@
 import postgres from "postgres";
 import { messageOf, StartupError } from "../../core/errors.js";
+import { networkProblem } from "../common/failures.js";
 import type { ConnectionOptions } from "../contract.js";
 import { outputSettings } from "./dialect.js";
 import { digits } from "./digits.js";
@@ -91,11 +92,6 @@ export function createPool(url: string, options: ConnectionOptions, more: PoolOp
 
 export function connectionProblem(error: unknown): string {
   switch ((error as { code?: string }).code) {
-    case "ECONNREFUSED":
-      return "the connection was refused (is the server running on that port?)";
-    case "ENOTFOUND":
-    case "EAI_AGAIN":
-      return "the host name was not found";
     case "CONNECTION_DESTROYED":
       return "none of the hosts is of the kind wanted, which is a primary unless target_session_attrs says otherwise";
     case "08P01":
@@ -107,6 +103,6 @@ export function connectionProblem(error: unknown): string {
     case "PROTOCOL_ERROR":
       return "what answers there closed the connection or is not PostgreSQL";
     default:
-      return messageOf(error).replace(/\s+/g, " ").replace(/\.$/, "");
+      return networkProblem(error);
   }
 }

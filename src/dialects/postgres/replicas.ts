@@ -139,10 +139,8 @@ export class Standbys implements Replicas {
   }
 
   async position(): Promise<string> {
-    // The insert position, because with synchronous_commit off a commit may not have been flushed yet.
-    const [lsn] = await this.#row(this.primary, "select pg_current_wal_insert_lsn()").catch(() => []);
-    if (lsn) this.#primaryAnswers = true;
-    const position = lsn ? toPosition(lsn) : unknownPosition;
+    const position = await this.#insertPosition();
+    if (position !== unknownPosition) this.#primaryAnswers = true;
     if (!this.latest || position > this.latest) this.latest = position;
     return position;
   }
@@ -160,6 +158,12 @@ export class Standbys implements Replicas {
     return !streaming && this.#primaryAnswers;
   }
 
+  /** Not the flushed position: with synchronous_commit off, a commit may not have been flushed yet. */
+  async #insertPosition(): Promise<string> {
+    const [lsn] = await this.#row(this.primary, "select pg_current_wal_insert_lsn()").catch(() => []);
+    return lsn ? toPosition(lsn) : unknownPosition;
+  }
+
   async #row(server: Connections, query: string): Promise<Row> {
     return (await server.plain.run(query, []))[0] ?? [];
   }
@@ -173,8 +177,8 @@ export class Standbys implements Replicas {
 
   async #askPrimary(): Promise<void> {
     if (this.latest === unknownPosition) {
-      const [lsn] = await this.#row(this.primary, "select pg_current_wal_insert_lsn()").catch(() => []);
-      if (lsn) this.latest = toPosition(lsn);
+      const position = await this.#insertPosition();
+      if (position !== unknownPosition) this.latest = position;
     }
     const [lsn, identity] = await this.#row(this.primary, primaryQuery).catch(() => []);
     this.#primaryAnswers = !!lsn;

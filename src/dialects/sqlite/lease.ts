@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "../../core/errors.js";
+import { noFreeNumber } from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
 import { Connection } from "./connection.js";
 import { isBusy } from "./errors.js";
@@ -35,5 +36,5 @@ export function lockNumber(path: string, count: number): { number: number; holde
       if (!isBusy(error)) throw error;
     }
   }
-  throw new DatabaseError("UNAVAILABLE", `All ${count} snowflake node numbers are in use.`);
+  throw noFreeNumber(count);
 }

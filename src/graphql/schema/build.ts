@@ -5,11 +5,10 @@ import { matcher } from "../../model/patterns.js";
 import type { RootMeaning, RootMeanings } from "../root-meaning.js";
 import { keepUnsentMembers } from "../unsent.js";
 import { blamingExtensions, deniedTypes, extendSchema } from "./extensions.js";
-import { membersFor } from "./kit.js";
 import { Outputs } from "./outputs.js";
 import { PothosKit } from "./pothos-kit.js";
 import { pruneSchema } from "./prune.js";
-import { type Resolvers, rootField, rootTypes } from "./roots.js";
+import { type Resolvers, rootMembers, rootTypes } from "./roots.js";
 
 export type { Resolvers };
 
@@ -24,12 +23,7 @@ export function buildSchema(
 
   const rootType = (kind: keyof RootMeanings) => ({
     ...rootTypes[kind],
-    fields: kit.outputFields(
-      membersFor([...meanings[kind]], ([name, meaning]) => [
-        name,
-        rootField(kit, outputs, resolvers, kind, meaning),
-      ]),
-    ),
+    fields: kit.outputFields(rootMembers(kit, outputs, resolvers, kind, meanings[kind])),
   });
   kit.builder.queryType(rootType("query"));
   if (meanings.mutation.size > 0 || extend) kit.builder.mutationType(rootType("mutation"));

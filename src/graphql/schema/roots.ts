@@ -5,7 +5,7 @@ import { defaultAtMost } from "../../plan/mutation.js";
 import { openToken } from "../../plan/token.js";
 import type { RootMeaning } from "../root-meaning.js";
 import { columnEnum, columnMember, keyMembers } from "./columns.js";
-import { type Kit, listOf, type Member, type Members, type Resolver } from "./kit.js";
+import { type Kit, listOf, type Member, type Members, membersFor, type Resolver } from "./kit.js";
 import type { Outputs } from "./outputs.js";
 import { deletedArgument, whereType } from "./read-inputs.js";
 import { parameterMembers } from "./snippets.js";
@@ -142,3 +142,13 @@ export function rootField(
     subscribe: kind === "subscription" ? refuseForeignServer : undefined,
   };
 }
+
+/** All the generated fields of one root type. */
+export const rootMembers = (
+  kit: Kit,
+  outputs: Outputs,
+  resolvers: Resolvers,
+  kind: keyof typeof rootTypes,
+  meanings: ReadonlyMap<string, RootMeaning>,
+): Members =>
+  membersFor([...meanings], ([name, meaning]) => [name, rootField(kit, outputs, resolvers, kind, meaning)]);

@@ -2,10 +2,10 @@ import { GraphQLObjectType, GraphQLSchema } from "graphql";
 import { naturalCompare } from "graphql/jsutils/naturalCompare.js";
 import type { Model } from "../../model/model.js";
 import type { RootMeanings } from "../root-meaning.js";
-import { type EnumValue, type Members, membersFor, type Ref } from "./kit.js";
+import type { EnumValue, Members, Ref } from "./kit.js";
 import { LazyKit } from "./lazy-kit.js";
 import { Outputs } from "./outputs.js";
-import { type Resolvers, rootField, rootTypes } from "./roots.js";
+import { type Resolvers, rootMembers, rootTypes } from "./roots.js";
 
 function sorted<Value>(record: Record<string, Value>): Record<string, Value> {
   const result: Record<string, Value> = Object.create(null);
@@ -39,10 +39,7 @@ export function sortedSchema(model: Model, meanings: RootMeanings, resolvers: Re
   const outputs = new Outputs(kit, model);
   const [query, mutation, subscription] = (["query", "mutation", "subscription"] as const).map((kind) => {
     if (meanings[kind].size === 0) return undefined;
-    const members = membersFor([...meanings[kind]], ([name, meaning]) => [
-      name,
-      rootField(kit, outputs, resolvers, kind, meaning),
-    ]);
+    const members = rootMembers(kit, outputs, resolvers, kind, meanings[kind]);
     return new GraphQLObjectType({ ...rootTypes[kind], fields: kit.outputFields(members) });
   });
   // A type's fields make the types that they mention, which join the end of this list.
