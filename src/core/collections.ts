@@ -19,6 +19,18 @@ export function remember<Key, Value>(store: Store<Key, Value>, key: Key, make: (
   return value;
 }
 
+/** One object over another. A member that is undefined, as an unset variable gives, changes nothing. */
+export const laidOver = (base: object | undefined, own: object): Record<string, unknown> => ({
+  ...base,
+  ...Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined)),
+});
+
+const serials = new WeakMap<object, number>();
+let lastSerial = 0;
+
+/** A number that stands for this very object in a key made of text. */
+export const serialOf = (part: object) => remember(serials, part, () => ++lastSerial);
+
 /** Orders text by code point, so that no result depends on a locale. */
 export function compareText(a: string, b: string): number {
   return a === b ? 0 : Buffer.compare(Buffer.from(a), Buffer.from(b));

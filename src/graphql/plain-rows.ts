@@ -1,6 +1,6 @@
 import DataLoader from "dataloader";
 import type { GraphQLResolveInfo } from "graphql";
-import { remember } from "../core/collections.js";
+import { remember, serialOf } from "../core/collections.js";
 import { parseJson, stringifyJson } from "../core/json.js";
 import type { Execution } from "../engine/engine.js";
 import type { Table } from "../model/model.js";
@@ -40,7 +40,8 @@ export class PlainRows {
     const given = Object.hasOwn(parent, info.fieldName) ? parent[info.fieldName] : undefined;
     if (!table || (given !== undefined && table.columns.some((column) => column.field === info.fieldName)))
       return given;
-    const place = `${table.types.row} ${info.fieldNodes.map((node) => node.loc?.start).join()}`;
+    // Not by their positions, which the nodes of a long document lack.
+    const place = `${table.types.row} ${info.fieldNodes.map(serialOf).join()}`;
     return remember(this.#loaders, place, () => this.#loader(table, place, info)).load(parent);
   }
 

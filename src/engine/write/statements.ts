@@ -1,5 +1,5 @@
 import { Stored, type Value } from "../../catalog/value.js";
-import { remember } from "../../core/collections.js";
+import { remember, serialOf } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";
 import type { Codecs, Row, Rows } from "../../dialects/contract.js";
 import type { Column, Table } from "../../model/model.js";
@@ -67,10 +67,6 @@ export const visibleTo = (action: Action): Visibility =>
 
 const positions = (columns: readonly Column[]) => columns.map((column) => column.position).join();
 
-const serials = new WeakMap<object, number>();
-let lastSerial = 0;
-const serial = (part: object) => remember(serials, part, () => ++lastSerial);
-
 // One mutation field has one condition and one result, so their presence is enough to tell its statements apart.
 const signature = (
   table: Table,
@@ -78,7 +74,7 @@ const signature = (
   where: Condition,
   { columns, outputs, checks }: Returning,
 ) =>
-  `${serial(table)} ${positions(match)} ${where === always} ${positions(columns)} ${outputs.length} ${checks?.map(serial)}`;
+  `${serialOf(table)} ${positions(match)} ${where === always} ${positions(columns)} ${outputs.length} ${checks?.map(serialOf)}`;
 
 /** The compiled statements of one mutation field, by the shape of the changes that they were needed for. */
 export class StatementCache {

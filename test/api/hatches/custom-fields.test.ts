@@ -113,6 +113,16 @@ describe("a custom query", () => {
     expect(api.statements).toHaveLength(length);
   });
 
+  test.each([
+    ["many lines", "\n".repeat(3000)],
+    ["many characters", " ".repeat(40_000)],
+  ])("each field of a row gets its own value in a document of %s", async (_, padding) => {
+    const query = `{ picked(ids: [2]) { body kind loud a: folder { id } b: folder { __typename } } ${padding} }`;
+    expect(await api.data(query)).toEqual({
+      picked: [{ body: "old", kind: "TASK", loud: "OLD", a: { id: 1 }, b: { __typename: "Folder" } }],
+    });
+  });
+
   test("rows from SQL are served, with what they lack read by key", async () => {
     expect(await api.data("{ raw { id folderId body } }")).toEqual({
       raw: [{ id: 1, folderId: 1, body: "old" }],
