@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { extname, resolve } from "node:path";
 import type { ParseError } from "jsonc-parser";
 import { ConfigError, messageOf, StartupError } from "../core/errors.js";
-import { isRecord } from "../core/json.js";
+import { isRecord, significantDigits } from "../core/json.js";
 import { readTextFile } from "./text-file.js";
 
 const extensions = [".ts", ".js", ".mjs", ".json"];
@@ -34,8 +34,6 @@ export async function loadConfigFile(
   );
 }
 
-const significant = (digits: string) => digits.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
-
 /** Takes comments and trailing commas, as editors allow them in a config. */
 async function readJson(path: string): Promise<unknown> {
   const { parse, printParseErrorCode, visit } = await import("jsonc-parser");
@@ -66,7 +64,7 @@ async function readJson(path: string): Promise<unknown> {
       },
       onLiteralValue(value, offset, length, _line, _column, steps) {
         const digits = text.slice(offset, offset + length);
-        if (typeof value === "number" && significant(digits) !== significant(String(value))) {
+        if (typeof value === "number" && significantDigits(digits) !== significantDigits(String(value))) {
           const message = `The number ${digits} would be rounded. Write it in quotes.`;
           throw new ConfigError({ path: steps().join("."), message });
         }

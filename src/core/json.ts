@@ -26,6 +26,9 @@ export function numberFromDigits(digits: string): number | ExactNumber {
   return String(number) === digits ? number : new ExactNumber(digits);
 }
 
+/** A number's digits without its sign, point, exponent and outer zeros. */
+export const significantDigits = (text: string) => text.replace(/e.*|\D/gi, "").replace(/^0+|(?<!0)0+$/g, "");
+
 /** Like `JSON.stringify`, with each `ExactNumber` as its digits. */
 export function stringifyJson(value: unknown): string {
   printing = true;

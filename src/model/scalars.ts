@@ -1,7 +1,7 @@
 import type { ColumnType, ValueKind } from "../catalog/catalog.js";
 import { decimalPattern, decimalReach } from "../catalog/digits.js";
 import type { ScalarName } from "../config/names.js";
-import { ExactNumber } from "../core/json.js";
+import { ExactNumber, significantDigits } from "../core/json.js";
 import { parseDate, parseDateTime, parseDuration, parseLocalDateTime, parseLocalTime } from "./times.js";
 import { ValueProblem } from "./value-problem.js";
 
@@ -43,6 +43,19 @@ function safeInteger(value: unknown, expectation: string): number {
   throw new ValueProblem(expectation);
 }
 
+const mostPrintedDigits = 100;
+
+/** Whether the text is how some language prints this double: in its shortest form, or rounded or cut to a length. */
+function spells(text: string, double: number): boolean {
+  const written = significantDigits(text);
+  const printed = (length?: number) => significantDigits(double.toPrecision(length));
+  return (
+    written === printed() ||
+    written === printed(Math.min(written.length, mostPrintedDigits)) ||
+    printed(mostPrintedDigits).startsWith(written)
+  );
+}
+
 /**
  * Checks a client's value and gives its canonical wire form. Each accepts its own result unchanged.
  * A problem never repeats the value, which may be a password.
@@ -77,8 +90,10 @@ export const parseScalar: Record<ScalarName, (value: unknown) => unknown> = {
     if (!(value instanceof ExactNumber))
       throw new ValueProblem('expected a number, "NaN", "Infinity" or "-Infinity"');
     const number = Number(value.digits);
-    if (Number.isFinite(number) && (number !== 0 || !decimalReach(value.digits))) return number;
-    throw new ValueProblem("the number is outside the range of a double");
+    if (!Number.isFinite(number) || (number === 0 && decimalReach(value.digits)))
+      throw new ValueProblem("the number is outside the range of a double");
+    if (spells(value.digits, number)) return number;
+    throw new ValueProblem("it would be rounded, to about 16 digits");
   },
   String(value) {
     if (typeof value === "string") return value;

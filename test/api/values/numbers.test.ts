@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { ExactNumber } from "../../../src/core/json.js";
 import { serve, serveShared } from "../../support/api.js";
 import { given, needs } from "../../support/capabilities.js";
 
@@ -85,6 +86,43 @@ test("a double keeps the sign of zero", needs("NaN and infinity"), async () => {
   await api.data("mutation { createReading(input: { id: 2, f: -0.0 }) { id } }");
   expect(await api.sql("select f::text from reading")).toEqual([{ f: "-0" }, { f: "-0" }]);
   expect(await api.data("{ readings { f } }")).toEqual({ readings: [{ f: -0 }, { f: -0 }] });
+});
+
+describe("a double with more digits than JavaScript prints", () => {
+  const api = serveShared(
+    "create table reading (id int primary key, f float8); insert into reading values (1, 9007199254740992)",
+  );
+  const set = (value) => `updateReading(id: 1, input: { f: ${value} }) { f }`;
+
+  test.each(["9007199254740993", "1.00000000000000000001", "3.14159265358979323846", "3e-324"])(
+    "%s is refused, as it would become another number",
+    async (digits) => {
+      const before = await api.sql("select * from reading");
+      const refusal = { code: "BAD_USER_INPUT", message: expect.stringContaining("would be rounded") };
+      expect(await api.error(`mutation { ${set(digits)} }`)).toMatchObject({ ...refusal, fields: ["f"] });
+      const variables = { f: new ExactNumber(digits) };
+      for (const field of [
+        set("$f"),
+        "updateReading(id: 1, increment: { f: $f }) { f }",
+        "deleteReadingsWhere(where: { f: { eq: $f } }) { affectedCount }",
+      ])
+        expect(await api.error(`mutation ($f: Double) { ${field} }`, variables)).toMatchObject(refusal);
+      expect(await api.sql("select * from reading")).toEqual(before);
+    },
+  );
+
+  test.each([
+    ["spare zeros", "1.500000000000000000000000", 1.5],
+    ["a whole number in full", "100000000000000000000000", 1e23],
+    ["C's 17 digits", "0.10000000000000001", 0.1],
+    ["a tie that C rounds to even", "2.9802322387695312e-08", 2 ** -25],
+    ["digits that were cut off", "0.100000000000000005", 0.1],
+    ["PostgreSQL's spelling", "9.999999999999999e+22", 1e23],
+    ["the shortest spelling beside a power of two", "5.684341886080802E-14", 2 ** -44],
+    ["every digit", "0.1000000000000000055511151231257827021181583404541015625", 0.1],
+  ])("is taken with %s", async (_, digits, f) => {
+    expect(await api.data(`mutation { ${set(digits)} }`)).toEqual({ updateReading: { f } });
+  });
 });
 
 describe("narrow number columns", () => {
