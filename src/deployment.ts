@@ -1,6 +1,7 @@
 import { aboutDatabase, layoutOf } from "./config/databases.js";
 import type { Config, Settings } from "./config/schema.js";
 import { validateConfig } from "./config/validate.js";
+import { laidOver } from "./core/collections.js";
 import { type Log, logToStderr } from "./core/log.js";
 import { checkedAddress } from "./exposure.js";
 import { Front } from "./front.js";
@@ -80,8 +81,7 @@ export class Deployment {
 
   async listen(options: Partial<ListenOptions> | number = {}): Promise<Listening> {
     const given = typeof options === "number" ? { port: options } : options;
-    const chosen = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-    const { server: wanted } = validateConfig({ server: { ...this.settings.server, ...chosen } });
+    const { server: wanted } = validateConfig({ server: laidOver(this.settings.server, given) });
     const each = [...this.services.values()].map(({ site }) => site.settings);
     const address = checkedAddress({ ...this.settings, server: wanted }, each);
     const server = await listen(this.front.listener(!address.public && !address.guarded), {

@@ -3,6 +3,7 @@ import { loadEnvironmentFile } from "../config/environment.js";
 import { findConfigFile, loadConfigFile } from "../config/file.js";
 import type { Config } from "../config/schema.js";
 import { validateConfig } from "../config/validate.js";
+import { laidOver } from "../core/collections.js";
 import { StartupError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
@@ -34,10 +35,7 @@ export interface Flags {
 /** A section of the file with the given values over it. One that is no object is left for validation to name. */
 function overlay(section: unknown, values: Record<string, unknown>): unknown {
   if (section !== undefined && !isRecord(section)) return section;
-  return {
-    ...section,
-    ...Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)),
-  };
+  return laidOver(section, values);
 }
 
 async function readConfig(path: string): Promise<Config> {

@@ -1,3 +1,4 @@
+import { laidOver } from "../core/collections.js";
 import { ConfigError, StartupError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import type { Config, Settings } from "./schema.js";
@@ -44,12 +45,10 @@ export function configOfDatabase({ databases = {}, ...shared }: Config, name: st
     const message = "This holds for the whole process, so it belongs outside databases.";
     throw new ConfigError({ path: `databases.${name}.${key}`, message });
   }
-  // An unset variable must not switch off what is shared, such as `auth`.
-  const own = Object.entries(entry).filter(([, value]) => value !== undefined);
-  const config: Section = { ...shared, ...Object.fromEntries(own) };
+  const config = laidOver(shared, entry);
   for (const key of mergedSections) {
     const [outer, inner] = [(shared as Section)[key], entry[key]];
-    if (isRecord(outer) && isRecord(inner)) config[key] = { ...outer, ...inner };
+    if (isRecord(outer) && isRecord(inner)) config[key] = laidOver(outer, inner);
   }
   return config as Config;
 }

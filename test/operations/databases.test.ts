@@ -98,6 +98,27 @@ describe.skipIf(noServer)("several databases", () => {
     });
   });
 
+  test("a key that an entry leaves undefined keeps the shared setting", async () => {
+    const { config } = await twoDatabases();
+    config.server = { introspection: false };
+    Object.assign(config.databases.shop, {
+      limits: { maxRows: undefined },
+      server: { introspection: undefined },
+    });
+    const gateways = await createGateways(config);
+    onTestFinished(() => gateways.close());
+    const errorsOf = async (query) => {
+      const init = {
+        method: "POST",
+        headers: { "content-type": "application/json" },
+        body: JSON.stringify({ query }),
+      };
+      return (await (await gateways.fetch("/shop/graphql", init)).json()).errors;
+    };
+    expect(await errorsOf("{ notes { id } }")).toMatchObject([{ extensions: { code: "LIMIT_EXCEEDED" } }]);
+    expect((await errorsOf("{ __schema { queryType { name } } }"))?.[0].message).toMatch(/introspection/i);
+  });
+
   test("when one cannot start, it is named, and the others are closed", async () => {
     const { shop, config } = await twoDatabases();
     config.databases.crm.tables = { nothing: {} };
