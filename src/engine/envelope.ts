@@ -6,6 +6,8 @@ import { flatten } from "./shaper.js";
 /** Gives the JSON of one row in one of a selection's layouts. */
 export type Shown = (layout: number, index: number) => string;
 
+export const nothingShown: Shown = () => "null";
+
 const flattened = new WeakMap<
   CompiledEnvelope,
   ReturnType<typeof flatten<Exclude<CompiledEnvelope, { kind: "object" | "typename" }>>>

@@ -6,7 +6,7 @@ import type { Values } from "../plan/param.js";
 import type { Fact } from "../plan/read.js";
 import type { CompiledCollection, CompiledSingle, Selection } from "../sql/compiled.js";
 import type { Run, Statement } from "../sql/statement.js";
-import { compact, type Shown, writeEnvelope } from "./envelope.js";
+import { compact, nothingShown, type Shown, writeEnvelope } from "./envelope.js";
 import type { Execution } from "./execution.js";
 import { RowSize } from "./row-size.js";
 import { makeShaper, type Shaper } from "./shaper.js";
@@ -19,7 +19,6 @@ interface Parents {
 
 const longJson = 8192;
 const noChildren: string[][] = [];
-const nothingShown: Shown = () => "null";
 const made = new WeakMap<Selection, { shapers: Shaper[]; size: RowSize }>();
 
 const fetchRows = (execution: Execution, statement: Statement, run: Run) =>

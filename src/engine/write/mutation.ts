@@ -11,7 +11,7 @@ import type { Selection } from "../../sql/compiled.js";
 import { returningOn } from "../../sql/staged-write.js";
 import type { Compiler } from "../../sql/statement.js";
 import type { Step } from "../engine.js";
-import { type Shown, writeEnvelope } from "../envelope.js";
+import { nothingShown, type Shown, writeEnvelope } from "../envelope.js";
 import { show } from "../read.js";
 import { Admission } from "./admission.js";
 import type { Written } from "./by-key.js";
@@ -27,8 +27,6 @@ interface Outcome {
   indexes: number[];
   shown: Shown;
 }
-
-const nothingShown: Shown = () => "null";
 
 /** Runs one mutation field: finds its rows, writes them, and shows them as its result asks. */
 export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {

@@ -48,8 +48,7 @@ export function pruneSchema(
       const verdict = keep(root.name, field.name);
       const leadsAstray = () =>
         reachable(schema, typesOf(field), (type) => !isRoot(type)).some(({ name }) => denied.has(name));
-      if (verdict === "never" || (verdict === "unlessDenied" && denied.size > 0 && leadsAstray()))
-        delete fields[field.name];
+      if (verdict === "never" || (verdict === "unlessDenied" && leadsAstray())) delete fields[field.name];
     }
   }
   const left = roots.filter((root) => Object.keys(root.getFields()).length > 0);
