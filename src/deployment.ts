@@ -32,9 +32,10 @@ export class Deployment {
   constructor(
     readonly services: ReadonlyMap<string | undefined, Service>,
     readonly settings: Settings,
+    /** For what concerns the whole process. */
+    readonly log: Log,
     readonly observer?: Observer,
     private readonly worker?: number,
-    private readonly write: Log = settings.log ?? logToStderr({ sql: false }),
   ) {
     this.front = new Front(services, settings, observer);
   }
@@ -43,11 +44,11 @@ export class Deployment {
   static async open(whole: Config, worker?: Worker): Promise<Deployment> {
     const layout = layoutOf(whole, worker?.number);
     const observer = await observerFor(layout.process, worker);
-    const write = await writerFor(layout.process);
+    const logs = observer ?? (await plainLogs(layout.process, worker?.number));
     const starts = await Promise.allSettled(
       [...layout.databases].map(async ([name, { config, settings }]) => {
         try {
-          const log = observer?.logFor(name) ?? plainLog(write, name, worker?.number);
+          const log = logs.logFor(name);
           // The engine times statements only for a config that has a log.
           const opened = await Project.open(
             { ...config, log: observer || settings.log ? log : undefined },
@@ -61,16 +62,11 @@ export class Deployment {
     );
     const started = starts.flatMap((start) => (start.status === "fulfilled" ? [start.value] : []));
     const services = new Map(started.map((service) => [service.name, service]));
-    const deployment = new Deployment(services, layout.process, observer, worker?.number, write);
+    const deployment = new Deployment(services, layout.process, logs.logFor(), observer, worker?.number);
     const failed = starts.find((start) => start.status === "rejected");
     if (!failed) return deployment;
     await deployment.close();
     throw failed.reason;
-  }
-
-  /** For what concerns the whole process. */
-  get log(): Log {
-    return this.observer?.logFor() ?? plainLog(this.write, undefined, this.worker);
   }
 
   get report(): string[] {
@@ -137,11 +133,14 @@ export class Deployment {
 }
 
 /** Where events go while nothing else is observed. */
-async function writerFor(settings: Settings): Promise<Log> {
-  return settings.log ? (await import("./observe/logs.js")).openLog(settings) : logToStderr({ sql: false });
-}
-
-function plainLog(write: Log, database: string | undefined, worker: number | undefined): Log {
-  const origin = { ...(database && { database }), ...(worker && { worker }) };
-  return (event) => write({ ...event, ...origin });
+async function plainLogs(settings: Settings, worker: number | undefined): Promise<Pick<Observer, "logFor">> {
+  const write = settings.log
+    ? await (await import("./observe/logs.js")).openLog(settings)
+    : logToStderr({ sql: false });
+  return {
+    logFor(database) {
+      const origin = { ...(database && { database }), ...(worker && { worker }) };
+      return (event) => write({ ...event, ...origin });
+    },
+  };
 }

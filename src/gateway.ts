@@ -90,7 +90,8 @@ export async function createGateways<Name extends string>(
 
 /** Builds the gateway over an open database, which it then owns. */
 export async function gatewayFor(project: Project): Promise<Gateway> {
-  return gatewayOver(new Deployment(new Map([[undefined, await Service.start(project)]]), project.settings));
+  const services = new Map([[undefined, await Service.start(project)]]);
+  return gatewayOver(new Deployment(services, project.settings, project.log));
 }
 
 async function open(config: Config): Promise<Deployment> {

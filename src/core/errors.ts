@@ -67,6 +67,10 @@ export function badInput(path: string, problem: string, more: Partial<ErrorDetai
   return new RequestError("BAD_USER_INPUT", { message: `Argument "${path}": ${problem}`, ...more });
 }
 
+/** The config's code asked for more than the caller has. Only the log may say what. */
+export const beyondRoles = (cause?: string) =>
+  new RequestError("FORBIDDEN", { message: "Your roles do not allow all that this operation does.", cause });
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

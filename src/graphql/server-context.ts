@@ -1,6 +1,6 @@
 import type { ServerContext, TableMethod } from "../config/escape-hatches.js";
 import { tableMethods } from "../config/names.js";
-import { certain, messageOf, RequestError } from "../core/errors.js";
+import { beyondRoles, certain, messageOf, RequestError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
 import type { Execution } from "../engine/engine.js";
@@ -15,12 +15,6 @@ interface Helpers {
   stage: Stage;
   documents: Documents;
 }
-
-const forbidden = (what: string) =>
-  new RequestError("FORBIDDEN", {
-    message: "Your roles do not allow all that this operation does.",
-    cause: what,
-  });
 
 const fieldFor = (table: Table, method: TableMethod) =>
   table.fields[method === "count" ? "aggregate" : method];
@@ -99,7 +93,7 @@ export async function withServerContext<T>(
       } catch {
         throw error;
       }
-      throw forbidden(messageOf(error));
+      throw beyondRoles(messageOf(error));
     }
   }
 
@@ -132,7 +126,7 @@ export async function withServerContext<T>(
               underRoles(chosen(), (helpers) => {
                 const table = helpers.stage.engine.model.tables.find((each) => each.name === name);
                 if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
-                  throw forbidden(`${name}.${method}`);
+                  throw beyondRoles(`${name}.${method}`);
                 return prepared(helpers, documentFor(helpers.stage, table ?? whole, method, args), args);
               }),
             );

@@ -6,7 +6,7 @@ import { MemoryShare, overloaded } from "../core/memory.js";
 import { hangUp, type Visit } from "../core/visit.js";
 import { type BodyBuffer, bodyMemory } from "./body.js";
 import { health, routeOf } from "./gate.js";
-import { jsonType, notFound, type Reply, replyTo } from "./replies.js";
+import { jsonType, notFound, type Reply, replyTo, stalledMs } from "./replies.js";
 import { type Call, serve } from "./serve.js";
 import type { Site } from "./site.js";
 
@@ -15,9 +15,7 @@ export type Listener = (request: IncomingMessage, response: ServerResponse, next
 
 type Incoming = IncomingMessage & { originalUrl?: string; body?: unknown };
 
-// A client that reads nothing of a large answer for this long is cut off, and the memory is freed.
 const largeAnswerBytes = 2 ** 20;
-const stalledMs = 60_000;
 
 export function send(response: ServerResponse, reply: Reply): void {
   const { status, body, headers, source, stream, contentType = jsonType } = reply;

@@ -17,6 +17,9 @@ export interface Reply {
   stream?: ResultStream;
 }
 
+/** A client that reads nothing of what is held for it is cut off after this long, and the memory is freed. */
+export const stalledMs = 60_000;
+
 export const jsonType = "application/json; charset=utf-8";
 export const positionHeader = "rowgate-position";
 

@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { ResultStream } from "../live/mailbox.js";
+import { stalledMs } from "./replies.js";
 import { streamBegan } from "./sse-began.js";
 
 // GraphQL over Server-Sent Events, with a connection for each subscription.
@@ -7,7 +8,6 @@ import { streamBegan } from "./sse-began.js";
 type HeaderList = Record<string, string | string[]>;
 
 const pingMs = 15_000;
-const stalledMs = 60_000;
 const ping = ":\n\n";
 const complete = "event: complete\ndata:\n\n";
 

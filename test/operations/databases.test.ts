@@ -107,14 +107,8 @@ describe.skipIf(noServer)("several databases", () => {
     });
     const gateways = await createGateways(config);
     onTestFinished(() => gateways.close());
-    const errorsOf = async (query) => {
-      const init = {
-        method: "POST",
-        headers: { "content-type": "application/json" },
-        body: JSON.stringify({ query }),
-      };
-      return (await (await gateways.fetch("/shop/graphql", init)).json()).errors;
-    };
+    const { url } = await gateways.listen(0);
+    const errorsOf = async (query) => (await answerOf(new URL("/shop/graphql", url), query)).errors;
     expect(await errorsOf("{ notes { id } }")).toMatchObject([{ extensions: { code: "LIMIT_EXCEEDED" } }]);
     expect((await errorsOf("{ __schema { queryType { name } } }"))?.[0].message).toMatch(/introspection/i);
   });

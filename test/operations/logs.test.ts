@@ -2,15 +2,12 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { databaseWith, eventually, gatewayBackends, whileLocked } from "../server/notes.js";
 import { serve } from "../support/api.js";
-import { folderWith, post, startCommand } from "../support/command.js";
+import { folderWith, main, post, startCommand } from "../support/command.js";
 import { noServer } from "../support/database.js";
 import { ask, recordsOf } from "./watching.js";
-
-const main = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
 async function logged(config) {
   const events = [];

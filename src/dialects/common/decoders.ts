@@ -27,15 +27,18 @@ export const decodeDouble: Decoder = (text) => {
   return Number.isNaN(Number(text)) ? retyped() : text === "-0" ? text : String(Number(text));
 };
 
-/** The column holds more than its type shows. `override` is the scalar that shows it. */
-export const overrideNeeded = ({ holder }: ColumnType, served: string, override: string) =>
+/** For a scalar that cannot show all that its column may hold, the one that can. */
+const overrides = { Boolean: "Int", Int: "BigInt", SafeInt: "BigInt", LocalTime: "String" };
+type Narrow = keyof typeof overrides;
+
+export const overrideNeeded = ({ holder }: ColumnType, served: Narrow) =>
   new RequestError("INTERNAL", {
     message: `${holder ?? "A column"} holds a value that cannot be served as ${served}.`,
-    hint: `Give the column \`type: "${override}"\` in the config.`,
+    hint: `Give the column \`type: "${overrides[served]}"\` in the config.`,
   });
 
-export function needsOverride(type: ColumnType, served: string, override: string): never {
-  throw overrideNeeded(type, served, override);
+export function needsOverride(type: ColumnType, served: Narrow): never {
+  throw overrideNeeded(type, served);
 }
 
 export const safeIntegerDecoder =
@@ -43,11 +46,11 @@ export const safeIntegerDecoder =
   (text) => {
     if (isWhole(text)) return text;
     if (!/^-?\d+$/.test(text)) return retyped();
-    return Number.isSafeInteger(Number(text)) ? text : needsOverride(type, "SafeInt", "BigInt");
+    return Number.isSafeInteger(Number(text)) ? text : needsOverride(type, "SafeInt");
   };
 
 /** For a boolean that is stored as an integer. */
 export const flagDecoder =
   (type: ColumnType): Decoder =>
   (text) =>
-    text === "1" ? "true" : text === "0" ? "false" : needsOverride(type, "Boolean", "Int");
+    text === "1" ? "true" : text === "0" ? "false" : needsOverride(type, "Boolean");

@@ -79,7 +79,7 @@ function decoderOf(type: ColumnType): Decoder {
       return (text) =>
         /^([01]\d|2[0-3]):|^24:00:00[.0]*$/.test(text)
           ? quoteJson(withoutZeros(text))
-          : needsOverride(type, "LocalTime", "String");
+          : needsOverride(type, "LocalTime");
     default:
       return quoteJson;
   }

@@ -43,7 +43,7 @@ function reader(type: ColumnType): (text: string) => string | undefined {
     case "boolean":
       return (text) => {
         if (text === "1" || text === "0") return String(text === "1");
-        return isInteger(text) ? needsOverride(type, "Boolean", "Int") : undefined;
+        return isInteger(text) ? needsOverride(type, "Boolean") : undefined;
       };
     case "int": {
       const safe = safeIntegerDecoder(type);
@@ -51,7 +51,7 @@ function reader(type: ColumnType): (text: string) => string | undefined {
         if (text.length < 10 && isWhole(text)) return text;
         if (!isInteger(text)) return undefined;
         const fits = type.bits === 64 || !type.holder || (Number(text) | 0) === Number(text);
-        return fits ? safe(text) : needsOverride(type, "Int", "BigInt");
+        return fits ? safe(text) : needsOverride(type, "Int");
       };
     }
     case "bigint":

@@ -59,11 +59,8 @@ function checked(expression: SQLWrapper): SQLWrapper {
 /** An integer that only its type has no room for fails as it does in a read, with the override that shows it. */
 function refusal(type: ColumnType, value: SQLWrapper): SQL {
   if (type.kind !== "int" && type.kind !== "boolean") return refuseStored(type);
-  const { message, hint } = (
-    type.kind === "boolean"
-      ? overrideNeeded(type, "Boolean", "Int")
-      : overrideNeeded(type, type.bits === 64 ? "SafeInt" : "Int", "BigInt")
-  ).details;
+  const served = type.kind === "boolean" ? "Boolean" : type.bits === 64 ? "SafeInt" : "Int";
+  const { message, hint } = overrideNeeded(type, served).details;
   return sql`iif(typeof(${value}) = 'integer', ${refuse({ code: "INTERNAL", message, hint })}, ${refuseStored(type)})`;
 }
 

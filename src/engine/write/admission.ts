@@ -129,7 +129,7 @@ export class Admission {
     const { column: scoped, claim = "" } = table.tenancy ?? {};
     const tenant =
       scoped && action === "create"
-        ? await makeValue(execution, { column: scoped, source: { kind: "claim", name: claim } })
+        ? await makeValue(execution, scoped, { kind: "claim", name: claim })
         : undefined;
     for (const [permits, places] of groupBy(this.changes.keys(), (at) => certain(this.#permits[at]))) {
       const { usable, values } = await this.#presets(execution, permits);
@@ -150,10 +150,7 @@ export class Admission {
     try {
       for (const [position, source] of permits[0]?.presets ?? []) {
         const column = certain(this.table.columns[position]);
-        values.set(
-          position,
-          source.kind === "constant" ? source.value : await makeValue(execution, { column, source }),
-        );
+        values.set(position, await makeValue(execution, column, source));
       }
     } catch (error) {
       const others = afterLeading(permits);

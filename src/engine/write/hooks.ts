@@ -1,5 +1,5 @@
 import { Stored } from "../../catalog/value.js";
-import { certain, RequestError } from "../../core/errors.js";
+import { beyondRoles, certain, RequestError } from "../../core/errors.js";
 import { copyJson, isRecord } from "../../core/json.js";
 import { didYouMean } from "../../core/nearest.js";
 import type { Row } from "../../dialects/contract.js";
@@ -93,8 +93,7 @@ function refuseHiddenRelations(table: Table, input: Input = {}): void {
     Object.hasOwn(input, field) &&
     input[field] !== undefined &&
     !table.relations.some((each) => each.field === field);
-  if (wholeOf(table).relations.some(isHidden))
-    throw new RequestError("FORBIDDEN", { message: "Your roles do not allow all that this operation does." });
+  if (wholeOf(table).relations.some(isHidden)) throw beyondRoles();
 }
 
 function refuseHiddenBelow(nested: Change["nested"] = []): void {

@@ -4,6 +4,7 @@ import type { Caller } from "../../core/caller.js";
 import { claimAt } from "../../core/claims.js";
 import { RequestError } from "../../core/errors.js";
 import { copyJson } from "../../core/json.js";
+import type { Preset } from "../../model/access/access.js";
 import type { Column } from "../../model/model.js";
 import { ValueProblem } from "../../model/value-problem.js";
 import { fromServerValue, toColumnValue } from "../../model/values.js";
@@ -57,8 +58,12 @@ async function maker(execution: Execution, made: Made): Promise<() => Value | Pr
   }
 }
 
-export async function makeValue(execution: Execution, made: Made): Promise<Value> {
-  return (await maker(execution, made))();
+export async function makeValue(
+  execution: Execution,
+  column: Column,
+  source: Made["source"] | Preset,
+): Promise<Value> {
+  return source.kind === "constant" ? source.value : (await maker(execution, { column, source }))();
 }
 
 /** Makes the ids and fills that a statement needs, for each change that gives no value of its own. */

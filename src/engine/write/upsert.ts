@@ -34,13 +34,7 @@ export async function upsert(
     const { hasDefault, counts } = column.catalog;
     const left = changes.some((change) => change.set[column.position] === undefined);
     const fill = steadyFill(column);
-    if (left && fill)
-      defaults.set(
-        column,
-        fill.kind === "constant"
-          ? fill.value
-          : await makeValue(statements.execution, { column, source: fill }),
-      );
+    if (left && fill) defaults.set(column, await makeValue(statements.execution, column, fill));
     else if (left && hasDefault && !counts && !column.id)
       defaults.set(column, await statements.defaultOf(table, column));
   }
