@@ -1,5 +1,6 @@
 import { byDatabase } from "./capabilities.js";
 import { native } from "./database.js";
+import { processList } from "./databases/mysql.js";
 
 async function isBlockedInPostgres(database) {
   const waiting =
@@ -25,7 +26,7 @@ async function waitingInMysql(database) {
 async function isBlockedInMysql(database) {
   const waiting = await byDatabase({ mariadb: waitingInMariadb, mysql: waitingInMysql })(database);
   const sessions = await database.sql(
-    "select id as id, state as state from information_schema.processlist where db = database()",
+    `select id as id, state as state from ${processList} where db = database()`,
   );
   return sessions.some(({ id, state }) => waiting.includes(String(id)) || /^Waiting for table/.test(state));
 }

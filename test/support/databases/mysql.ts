@@ -2,6 +2,9 @@ import { createConnection, createPool } from "mysql2/promise";
 import { target } from "../capabilities.js";
 import { Native, Translator } from "../translate/translator.js";
 
+/** On MySQL the one in information_schema fails while any connection runs a statement that holds an emoji. */
+export const processList = `${target === "mysql" ? "performance_schema" : "information_schema"}.processlist`;
+
 const exact = {
   supportBigNumbers: true,
   bigNumberStrings: true,
@@ -56,7 +59,7 @@ export async function create(serverUrl, name) {
       await client.end();
       // An open transaction would keep the drop waiting.
       const [others] = await session.query(
-        "select id as id from information_schema.processlist where db = database() and id <> connection_id()",
+        `select id as id from ${processList} where db = database() and id <> connection_id()`,
       );
       for (const { id } of others) await session.query(`kill ${id}`).catch(() => {});
       await session.query(`drop database ${name}`);
