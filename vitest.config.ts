@@ -28,6 +28,7 @@ function project(name, target, include, { exclude = [], env = {} } = {}) {
       isolate: false,
       testTimeout: 120_000,
       hookTimeout: 120_000,
+      expect: { poll: { timeout: 60_000 } },
     },
   };
 }

@@ -63,10 +63,10 @@ test("Ctrl-Enter runs the example under the cursor, as the heading says", async 
   const api = await serve(shelves);
   const { page, problems } = await openOffline((await api.gateway.listen(0)).url);
   await operationsOn(page).getByText("SearchShelves").click();
-  // GraphiQL learns of the cursor a moment later and gives no sign, so the key may need a second press.
-  const press = () => page.keyboard.press("ControlOrMeta+Enter").then(() => shown(responseOn(page)));
+  // Each press empties the response until its answer comes, so there is only one.
+  await page.keyboard.press("ControlOrMeta+Enter");
   await expect
-    .poll(press, { ...patiently, interval: 500 })
+    .poll(() => shown(responseOn(page)), patiently)
     .toContain('"totalCount": 1, "pageCount": 1, "nodes": [ { "id": 1, "label": "Atlases" } ]');
   expect(problems).toEqual([]);
 });
