@@ -6,6 +6,8 @@ const total = (name) => runs.reduce((sum, run) => sum + run[name], 0);
 const lacksSamples = (name) => !process.env.ROWGATE_SAMPLES && name.includes("ROWGATE_SAMPLES");
 const unexplained = runs.flatMap((run) => run.unexplained).filter((name) => !lacksSamples(name));
 
+// A long log may be kept only from its end, so every run's failures are repeated here.
+for (const failure of runs.flatMap((run) => run.failures)) console.log(`Failed: ${failure}`);
 for (const name of unexplained) console.log(`Not run, and no missing capability says why: ${name}`);
 console.log(
   `${total("passed")} passed, ${total("failed") + unexplained.length} failed, ${total("skipped") - unexplained.length} skipped`,

@@ -4,18 +4,20 @@ import { appendFileSync } from "node:fs";
 export function skipReporter(notes) {
   return {
     onTestRunEnd(modules) {
-      const tally = { passed: 0, failed: 0, skipped: 0, unexplained: [] };
+      const tally = { passed: 0, failed: 0, skipped: 0, failures: [], unexplained: [] };
       const reasons = {};
       for (const test of modules.flatMap((module) => [...module.children.allTests()])) {
-        const { state } = test.result();
+        const { state, errors } = test.result();
         const isRun = state === "passed" || state === "failed";
         tally[isRun ? state : "skipped"]++;
-        if (isRun) continue;
         const { name } = test.project;
+        const title = `${name}: ${test.module.relativeModuleId} > ${test.fullName}`;
+        if (state === "failed") tally.failures.push(`${title}\n  ${errors[0].message.slice(0, 500)}`);
+        if (isRun) continue;
         const { missing } = test.meta();
         if (missing)
           reasons[name] = { ...reasons[name], [missing[0]]: (reasons[name]?.[missing[0]] ?? 0) + 1 };
-        else tally.unexplained.push(`${name}: ${test.module.relativeModuleId} > ${test.fullName}`);
+        else tally.unexplained.push(title);
       }
       for (const [name, counts] of Object.entries(reasons)) {
         const listed = Object.entries(counts).map(([capability, count]) => `${capability} (${count})`);
