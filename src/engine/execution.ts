@@ -99,7 +99,7 @@ export class Execution {
       throw new RequestError("TIMEOUT", { message: "The client stopped waiting." });
     const parameters = statement.slots.map((slot) => slot.read(run, this.caller));
     const text = statement.choices
-      ? await spelledOut(statement, (table) => this.choose(table))
+      ? await spelledOut(statement, (table) => this.#choose(table))
       : statement.text;
     const gather = this.transaction ? undefined : this.way.gather;
     for (let attempt = 1; ; attempt++) {
@@ -190,8 +190,8 @@ export class Execution {
     }
   }
 
-  /** The physical table behind a type. It is chosen once, so that all of an operation's statements agree. */
-  choose(table: Table): Promise<CatalogTable> {
+  /** One choice for each table, so that all of an operation's statements agree. */
+  #choose(table: Table): Promise<CatalogTable> {
     this.#chosen ??= new Map();
     return remember(this.#chosen, table, async () => {
       const { claims, headers } = this.caller;

@@ -233,8 +233,7 @@ export interface Fill {
 }
 
 export type IdStrategy =
-  | { kind: "snowflake" }
-  | { kind: "uuid7" | "uuid4" | "uuidHex" }
+  | { kind: "snowflake" | "uuid7" | "uuid4" | "uuidHex" }
   | { kind: "sequence"; name: string }
   | { kind: "function"; make: (caller: Caller) => unknown };
 

@@ -63,8 +63,11 @@ async function tableNames(api) {
   return rows.map(({ relname }) => relname).sort();
 }
 
-/** Every column of every row equals what SQL gives. */
-async function expectSameRows(api, table, list, secrets = []) {
+/** A view's aggregate with no ORDER BY joins its items in the order of the query plan, which two reads need not share. */
+const sortedItems = (text) => text.split(/[,:] /).sort();
+
+/** Every column of every row equals what SQL gives. `unordered` names a field that such an aggregate fills. */
+async function expectSameRows(api, table, { list, secrets = [], unordered }) {
   const columns = await api.sql(
     `select attname as name, typname as type from pg_attribute join pg_type t on t.oid = atttypid
      where attrelid = '${table}'::regclass and attnum > 0 and not attisdropped order by attnum`,
@@ -77,7 +80,8 @@ async function expectSameRows(api, table, list, secrets = []) {
     `select to_json(wire) as row from (select ${expressions} from ${table}) wire`,
   );
   const answered = await readAll(api, list, shown.map(({ name }) => camel(name)).join(" "));
-  expectSameLines(asLines(answered), asLines(expected.map(({ row }) => row)));
+  const settled = (row) => (unordered ? { ...row, [unordered]: sortedItems(row[unordered]) } : row);
+  expectSameLines(asLines(answered.map(settled)), asLines(expected.map(({ row }) => settled(row))));
 }
 
 /**
@@ -148,7 +152,7 @@ export function testTablesAndRelations(api, tables, links) {
   });
 
   test.each(Object.keys(tables))("every row of %s equals SQL's", (table) =>
-    expectSameRows(api, table, tables[table].list, tables[table].secrets),
+    expectSameRows(api, table, tables[table]),
   );
 
   test.each(relations)("$table . $field pairs the rows that a join pairs", (relation) =>

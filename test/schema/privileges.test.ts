@@ -10,7 +10,7 @@ const tables = `
   insert into team values (1, 'sales'); insert into person values (10, 'clerk', 900, 1);`;
 
 /** A gateway whose database user has only `grants`. Its `sql` still sees everything. */
-async function serveWith(grants, config = {}, settings = {}) {
+async function serveWith(grants, config = {}) {
   const owner = await serve(tables);
   const url = new URL(owner.database.url);
   url.username = `user_${owner.database.name.slice(-20)}`;
@@ -26,7 +26,7 @@ async function serveWith(grants, config = {}, settings = {}) {
     await (
       await createConnection({ uri: url.href.replace(url.pathname, ""), allowPublicKeyRetrieval: true })
     ).end();
-  return owner.another({ database: { url: url.href, ...config }, tables: settings });
+  return owner.another({ database: { url: url.href, ...config } });
 }
 
 describe("what the database user may not do is not offered", needs("a server"), () => {
@@ -64,18 +64,6 @@ describe("what the database user may not do is not offered", needs("a server"), 
       { name: "a", given: false },
       { name: "b", given: true },
       { name: "clerk", given: false },
-    ]);
-  });
-
-  test("an insert-only user gets snowflake ids, though it cannot read the stored ones", async () => {
-    const api = await serveWith(
-      "create table scan (id bigint primary key, n int); grant insert on scan to clerk",
-      {},
-      { scan: { id: "snowflake" } },
-    );
-    await api.data("mutation { createScans(inputs: [{ n: 1 }]) { affectedCount } }");
-    expect(await api.sql("select id::text as id from scan")).toEqual([
-      { id: expect.stringMatching(/^\d{19}$/) },
     ]);
   });
 

@@ -1,27 +1,23 @@
 import { v4, v7 } from "uuid";
-import { qualifiedKey } from "../../catalog/catalog.js";
 import type { Value } from "../../catalog/value.js";
 import type { Caller } from "../../core/caller.js";
 import { claimAt } from "../../core/claims.js";
-import { certain, RequestError } from "../../core/errors.js";
+import { RequestError } from "../../core/errors.js";
 import { copyJson } from "../../core/json.js";
 import type { Preset } from "../../model/access/access.js";
-import type { Column, Table } from "../../model/model.js";
+import type { Column } from "../../model/model.js";
 import { ValueProblem } from "../../model/value-problem.js";
 import { fromServerValue, toColumnValue } from "../../model/values.js";
 import { cleaned, convertAt } from "../../plan/changes.js";
 import type { Change } from "../../plan/write.js";
 import type { Made } from "../../sql/assignment.js";
-import { compileKeyRange } from "../../sql/key-range.js";
-import type { Compiler } from "../../sql/statement.js";
 import type { Execution } from "../execution.js";
 import { explainFailure } from "../failures.js";
 import { atRow } from "./blame.js";
-import type { StoredIds } from "./snowflakes.js";
 
 const uuids = { uuid7: () => v7(), uuid4: () => v4(), uuidHex: () => v4().replaceAll("-", "") };
 
-function fromClaim(column: Column, name: string, { claims }: Caller): Value {
+function fromClaim({ column }: Made, name: string, { claims }: Caller): Value {
   try {
     const claim = claimAt(claims, name);
     if (claim !== undefined && claim !== null && claim !== "") return fromServerValue(column, claim);
@@ -34,15 +30,12 @@ function fromClaim(column: Column, name: string, { claims }: Caller): Value {
   });
 }
 
-type Maker = () => Value | Promise<Value>;
-
-/** The ways to make a value that need nothing from the database. */
-type Plain = Exclude<Made["source"], { kind: "snowflake" }>;
-
-function maker({ caller }: Execution, column: Column, source: Plain): Maker {
+async function maker(execution: Execution, made: Made): Promise<() => Value | Promise<Value>> {
+  const { column, source } = made;
+  const { caller, environment } = execution;
   switch (source.kind) {
     case "claim":
-      return () => fromClaim(column, source.name, caller);
+      return () => fromClaim(made, source.name, caller);
     case "function":
       return async () => {
         const value = await source.make(caller);
@@ -56,52 +49,32 @@ function maker({ caller }: Execution, column: Column, source: Plain): Maker {
           });
         }
       };
+    case "snowflake":
+      return environment.snowflakes
+        .source()
+        .catch((error) => Promise.reject(explainFailure(error, environment.model)));
     default:
       return uuids[source.kind];
   }
 }
 
-async function snowflakeMaker(
-  execution: Execution,
-  compiler: Compiler,
-  table: Table,
-  column: Column,
-): Promise<Maker> {
-  const { snowflakes, model } = execution.environment;
-  const stored: StoredIds = {
-    name: qualifiedKey(table.physical ? await execution.choose(table) : table.catalog),
-    async between(low, high, limit) {
-      if (!column.catalog.canSelect) return [];
-      const statement = compileKeyRange(compiler.fresh(), table, column);
-      const rows = await execution.run(statement, { values: [], items: [[low, high]], number: limit });
-      return rows.map(([key]) => certain(key));
-    },
-  };
-  return snowflakes.source(stored).catch((error) => Promise.reject(explainFailure(error, model)));
-}
-
 export async function makeValue(
   execution: Execution,
   column: Column,
-  source: Plain | Preset,
+  source: Made["source"] | Preset,
 ): Promise<Value> {
-  return source.kind === "constant" ? source.value : maker(execution, column, source)();
+  return source.kind === "constant" ? source.value : (await maker(execution, { column, source }))();
 }
 
 /** Makes the ids and fills that a statement needs, for each change that gives no value of its own. */
 export async function makeValues(
   execution: Execution,
-  compiler: Compiler,
-  table: Table,
   wanted: readonly Made[],
   changes: readonly Change[],
 ): Promise<void> {
-  for (const { column, source } of wanted) {
-    const { position } = column;
-    const make =
-      source.kind === "snowflake"
-        ? await snowflakeMaker(execution, compiler, table, column)
-        : maker(execution, column, source);
+  for (const made of wanted) {
+    const { position } = made.column;
+    const make = await maker(execution, made);
     for (const change of changes) {
       if (change.set[position] !== undefined) continue;
       const value = make();

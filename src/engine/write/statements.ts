@@ -138,7 +138,7 @@ export class Statements {
     const stages = new Stages(execution, this.values, table);
     let write = writer(this.cache, action, table, changes, own);
     let items = changes;
-    if (write.made.length > 0) await makeValues(execution, this.cache.compiler, table, write.made, changes);
+    if (write.made.length > 0) await makeValues(execution, write.made, changes);
     if ("pins" in write && write.pins) {
       items = await stages.pinned(write.pins, changes);
       write = writer(this.cache, action, table, items, own);
