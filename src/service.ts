@@ -73,6 +73,7 @@ export class Service {
   async #load(project: Project, catalog: Catalog): Promise<Loaded> {
     const { database, settings, log } = project;
     const api = await project.buildApi(catalog);
+    await api.engine.resumeIds(log);
     const options = { lasting: this.#lasting, live: this.#live.load };
     const site = new Site(api, settings, log, () => database.run("select 1", []), options);
     // A plugin that cannot start should say so now.

@@ -28,6 +28,7 @@ import { blameByKey } from "./write/blame.js";
 import { mutationStep } from "./write/mutation.js";
 import type { Snowflakes } from "./write/snowflakes.js";
 import { StatementCache, Statements } from "./write/statements.js";
+import { passStoredIds } from "./write/stored-ids.js";
 
 export type { Execution };
 export type WithContext = Environment["withContext"];
@@ -125,10 +126,16 @@ export class Engine {
 
   /** Rejects with a ConfigError when the database refuses any of the config's SQL. */
   verify(): Promise<void> {
-    return trySnippets(
-      this.#compiler(),
-      new Execution(this.#environment, { claims: noClaims, headers: {} }, false, this.#plain),
-    );
+    return trySnippets(this.#compiler(), this.#ownExecution());
+  }
+
+  /** Readies the ids of an API that is about to be served. What fails is logged. */
+  resumeIds(log: Log): Promise<void> {
+    return passStoredIds(this.#compiler(), this.#ownExecution(), log);
+  }
+
+  #ownExecution(): Execution {
+    return new Execution(this.#environment, { claims: noClaims, headers: {} }, false, this.#plain);
   }
 
   #compiler(weigh: (characters: number) => void = () => {}): Compiler {

@@ -3,13 +3,14 @@ import { once } from "node:events";
 import { createGateway } from "../../dist/index.js";
 
 const [url, startMs] = process.argv.slice(2);
-const gateway = await createGateway({ database: { url }, tables: { scan: { id: "snowflake" } }, log() {} });
-process.send("ready");
-await once(process, "message");
 
 // Every process reads the same times, and they keep stepping back, so the clock cannot keep ids apart.
 let readings = 0;
 Date.now = () => Number(startMs) + (Math.floor(readings++ / 100) % 6);
+
+const gateway = await createGateway({ database: { url }, tables: { scan: { id: "snowflake" } }, log() {} });
+process.send("ready");
+await once(process, "message");
 
 const query = "mutation ($inputs: [ScanCreateInput!]!) { createScans(inputs: $inputs) { nodes { id } } }";
 const body = JSON.stringify({ query, variables: { inputs: Array(500).fill({ n: process.pid }) } });

@@ -1,5 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { serve } from "../../support/api.js";
+import { needs } from "../../support/capabilities.js";
+import { holdingTable } from "../../support/locks.js";
 import { storedColumn } from "../../support/seeded.js";
 
 const [epoch, hour, day] = [1_288_834_974_657, 3_600_000, 86_400_000];
@@ -31,8 +33,8 @@ const store = (api, ids) =>
 
 describe.each(["bigint", "numeric(19)", "varchar(30)"])("a node's next holder, with %s keys,", (type) => {
   test("repeats no id when the clock has stepped back", async () => {
-    const api = await serve(scans(type), config);
     const clock = stopClock();
+    const api = await serve(scans(type), config);
     const made = await create(api, [{}, {}]);
     clock.set(clock.now + hour);
     made.push(...(await create(api, [{}, {}])));
@@ -49,7 +51,7 @@ describe.each(["bigint", "numeric(19)", "varchar(30)"])("a node's next holder, w
     const api = await serve(scans(type), config);
     const { now } = stopClock();
     await store(api, [idAt(now + hour, 516), idAt(now + 2 * day, 517), idAt(now - 1, 517), 3]);
-    expect((await create(api)).map(timeOf)).toEqual([now]);
+    expect((await create(await api.another())).map(timeOf)).toEqual([now]);
   });
 });
 
@@ -58,17 +60,17 @@ test("its node's ids are passed even behind a great many of other nodes", async 
   const { now } = stopClock();
   const others = Array.from({ length: 1200 }, (_, at) => idAt(now + 2 * hour, 3, at));
   await store(api, [idAt(now + hour, 517), ...others]);
-  expect(timeOf(await create(api))).toBeGreaterThan(now + hour);
+  expect(timeOf(await create(await api.another()))).toBeGreaterThan(now + hour);
 });
 
 test("text keys that are no snowflakes do not matter", async () => {
   const api = await serve(scans("varchar(30)"), config);
   const { now } = stopClock();
   await store(api, [`${String(idAt(now + hour, 517)).slice(0, 12)}x`, "mine"]);
-  expect((await create(api)).map(timeOf)).toEqual([now]);
+  expect((await create(await api.another())).map(timeOf)).toEqual([now]);
 });
 
-test("deleted rows count", async () => {
+test("soft-deleted rows count", async () => {
   const api = await serve("create table scan (id bigint primary key, n int, deleted boolean)", config);
   stopClock();
   const [first] = await create(api);
@@ -77,23 +79,75 @@ test("deleted rows count", async () => {
   expect(BigInt(second)).toBeGreaterThan(BigInt(first));
 });
 
-test("each physical table is read before its first id, and only then", async () => {
-  const physical = { tables: ["scan_*"], choose: ({ headers }) => headers["x-table"] };
+test("every physical table counts, and a reload reads them again", async () => {
+  const physical = { tables: ["scan_*"], choose: () => "scan_a" };
   const api = await serve(
     "create table scan_a (id bigint primary key, n int); create table scan_b (id bigint primary key, n int)",
     { ...config, tables: { scan: { id: "snowflake", physical } } },
   );
   const { now } = stopClock();
   await api.sql(`insert into scan_b (id) values (${idAt(now + hour, 517)})`);
-  const into = async (name) => {
-    const [id] = await create(api, [{}], { headers: { "x-table": name } });
-    return [timeOf(id) - now, api.statements.length];
-  };
-  const [first, second, third] = [await into("scan_a"), await into("scan_b"), await into("scan_b")];
-  const usual = third[1];
-  expect([first, second, third]).toEqual([
-    [0, usual + 1],
-    [hour + 1, usual + 1],
-    [hour + 1, usual],
-  ]);
+  await api.gateway.reload();
+  expect((await create(api)).map(timeOf)).toEqual([now + hour + 1]);
+});
+
+test("a leased node's ids are passed, and the log says so", async () => {
+  const api = await serve(scans());
+  const { now } = stopClock();
+  await store(
+    api,
+    Array.from({ length: 1024 }, (_, node) => idAt(now + hour, node)),
+  );
+  const notices = [];
+  const gateway = await api.database.open({
+    tables: config.tables,
+    log: ({ message }) => notices.push(message),
+  });
+  onTestFinished(() => gateway.close());
+  const { data } = await gateway.execute("mutation { createScan(input: {}) { id } }");
+  expect(timeOf(data.createScan.id)).toBe(now + hour + 1);
+  expect(notices).toContainEqual(expect.stringContaining('"scan" has ids from 3600 s ahead'));
+});
+
+test("the first write runs the same statements as the next", async () => {
+  const api = await serve(scans(), config);
+  await create(api);
+  const first = api.statements;
+  await create(api);
+  expect(api.statements).toEqual(first);
+});
+
+describe("with row-level security", needs("row-level security"), () => {
+  // Every server has this role, and it may do nothing.
+  const role = "pg_signal_backend";
+
+  test("a role that may only insert gets its ids", async () => {
+    const api = await serve(
+      `${scans()}; grant usage on schema public to ${role}; grant insert on scan to ${role}`,
+      {
+        ...config,
+        database: { rowSecurity: { role } },
+      },
+    );
+    await api.data("mutation { createScans(inputs: [{ n: 1 }]) { affectedCount } }");
+    expect(await storedColumn(api, "select id::text from scan")).toEqual([expect.stringMatching(/^\d{19}$/)]);
+  });
+});
+
+test("a table that cannot be read in time is logged, and still written", needs("a server"), async () => {
+  const api = await serve(scans());
+  const notices = [];
+  let gateway = null;
+  await holdingTable(api.database, "scan", async () => {
+    gateway = await api.database.open({
+      ...config,
+      limits: { statementTimeoutMs: 3000 },
+      log: ({ message }) => notices.push(message),
+    });
+    onTestFinished(() => gateway.close());
+  });
+  expect(notices).toContainEqual(expect.stringContaining('The ids in "scan" were not read'));
+  expect(await gateway.execute("mutation { createScans(inputs: [{ n: 1 }]) { affectedCount } }")).toEqual({
+    data: { createScans: { affectedCount: 1 } },
+  });
 });
