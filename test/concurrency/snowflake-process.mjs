@@ -18,5 +18,7 @@ const init = { method: "POST", headers: { "content-type": "application/json" }, 
 const responses = await Promise.all(
   Array.from({ length: 20 }, async () => (await gateway.fetch("/graphql", init)).json()),
 );
+process.send(responses);
+// Closed sooner, it could leave its node to the other process, whose clock would then repeat these ids.
+await once(process, "disconnect");
 await gateway.close();
-process.send(responses, () => process.disconnect());

@@ -25,6 +25,7 @@ test.skipIf(noServer)("two processes make distinct ids while their clocks step b
   await Promise.all(children.map(nextMessage));
   for (const child of children) child.send("go");
   const answers = await Promise.all(children.map(nextMessage));
+  for (const child of children) child.disconnect();
 
   for (const [at, responses] of answers.entries()) {
     expect(responses.flatMap(({ errors = [] }) => errors)).toEqual([]);

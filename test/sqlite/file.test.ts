@@ -214,10 +214,22 @@ test("two statements in one text are refused, and neither runs", async () => {
 test("snowflake node numbers differ while they are held, and are free after a close", async () => {
   const file = fileWith(tables);
   const [first, second, third] = [await open(file), await open(file), await open(file)];
-  expect([(await first.lease(2)).number, (await second.lease(2)).number]).toEqual([0, 1]);
+  const held = [(await first.lease(2)).number, (await second.lease(2)).number];
+  expect(held.toSorted()).toEqual([0, 1]);
   await expect(third.lease(2)).rejects.toThrow(/in use/);
   await first.close();
-  expect((await third.lease(2)).number).toBe(0);
+  expect((await third.lease(2)).number).toBe(held[0]);
+});
+
+test("a freed snowflake node is not the first that the next process tries", async () => {
+  const file = fileWith(tables);
+  const numbers = new Set();
+  for (let turn = 0; turn < 6; turn++) {
+    const database = await open(file);
+    numbers.add((await database.lease(1024)).number);
+    await database.close();
+  }
+  expect(numbers.size).toBeGreaterThan(1);
 });
 
 test("a write to a file that was replaced says so", async () => {

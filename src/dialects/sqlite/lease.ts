@@ -1,3 +1,4 @@
+import { randomInt } from "node:crypto";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "../../core/errors.js";
@@ -7,12 +8,14 @@ import { Connection } from "./connection.js";
 import { isBusy } from "./errors.js";
 
 /**
- * Locks the first free one of some empty files in a folder beside the database. SQLite holds the lock, so the
- * system frees it when the connection is closed or its process dies.
+ * Locks a free one of some empty files in a folder beside the database. SQLite holds the lock, so the system frees
+ * it when the connection is closed or its process dies. The first number tried is random, so a freed one rests.
  */
 export function lockNumber(path: string, count: number): { number: number; holder: Connection } {
   const folder = `${path}-rowgate`;
-  for (let number = 0; number < count; number++) {
+  const start = randomInt(count);
+  for (let tried = 0; tried < count; tried++) {
+    const number = (start + tried) % count;
     const file = join(folder, `node-${number}`);
     try {
       mkdirSync(folder, { recursive: true });

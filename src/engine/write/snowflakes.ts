@@ -19,6 +19,8 @@ export class Snowflakes {
   #lastMs = 0;
   #sequence = 0;
   #lease?: Promise<Lease>;
+  /** For each node, the first millisecond after its stored ids. */
+  readonly #freeFrom = new Float64Array(nodeCount);
 
   /** Without a fixed node, one is leased from the database, which keeps processes on any hosts apart. */
   constructor(
@@ -27,7 +29,9 @@ export class Snowflakes {
   ) {}
 
   async source(): Promise<() => string> {
-    const node = BigInt(await this.node());
+    const number = this.fixedNode ?? (await this.#node());
+    const node = BigInt(number);
+    this.#moveTo(this.#freeFrom[number] ?? 0);
     return () => {
       // Our own time never steps back. When the clock does, or a millisecond is full, it runs ahead a little.
       const now = Date.now();
@@ -37,8 +41,7 @@ export class Snowflakes {
     };
   }
 
-  async node(): Promise<number> {
-    if (this.fixedNode !== undefined) return this.fixedNode;
+  async #node(): Promise<number> {
     const earlier = this.#lease;
     const lease = await earlier?.catch(() => undefined);
     if (lease?.held) return lease.number;
@@ -46,22 +49,19 @@ export class Snowflakes {
     return (await this.#lease).number;
   }
 
-  /** Goes on after the node's ids in a table, and gives the milliseconds by which that put our time forward. */
-  async pass(node: number, read: KeyReader): Promise<number> {
-    this.#moveTo(Date.now());
-    const from = this.#lastMs;
-    const keys = await read(
-      String(firstIdAt(from)),
-      String(firstIdAt(Date.now() + furthestAheadMs)),
-      mostKeysRead,
-    );
+  /** Notes the ids in a table that are ahead of the clock, and gives the milliseconds by which the last one is. */
+  async pass(read: KeyReader): Promise<number> {
+    const now = Date.now();
+    this.#moveTo(now);
+    const keys = await read(String(firstIdAt(now)), String(firstIdAt(now + furthestAheadMs)), mostKeysRead);
     const ids = keys.flatMap((key) => /^\d{19}/.exec(key) ?? []).map(BigInt);
-    // Other nodes' ids can fill the list, and then any of this node are below its last.
-    const last =
-      ids.find((id) => nodeOf(id) === node) ?? (keys.length === mostKeysRead ? ids.at(-1) : undefined);
-    if (last === undefined) return 0;
-    this.#moveTo(timeOf(last) + 1);
-    return timeOf(last) + 1 - from;
+    const [highest, lowest] = [ids[0], ids.at(-1)];
+    if (highest === undefined || lowest === undefined) return 0;
+    for (const id of ids)
+      this.#freeFrom[nodeOf(id)] = Math.max(this.#freeFrom[nodeOf(id)] ?? 0, timeOf(id) + 1);
+    // A full list may have left out any node's ids, and those are below its lowest.
+    if (keys.length === mostKeysRead) this.#moveTo(timeOf(lowest) + 1);
+    return timeOf(highest) - now;
   }
 
   #moveTo(ms: number): void {

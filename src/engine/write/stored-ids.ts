@@ -1,46 +1,53 @@
-import { certain, messageOf } from "../../core/errors.js";
+import { certain, messageOf, RequestError } from "../../core/errors.js";
 import type { Log } from "../../core/log.js";
 import { compileKeyRange } from "../../sql/key-range.js";
 import type { Compiler } from "../../sql/statement.js";
 import type { Execution } from "../execution.js";
 
+const longestWaitMs = 5000;
 const leastReportedMs = 1000;
+const risk = "so a clock that is behind could repeat one";
 
-/**
- * Takes a snowflake node and goes on after its stored ids, which a clock that was ahead of ours may have made.
- * It runs before requests do: inside a write, the read would be the caller's, and could collide with other writes.
- */
-export async function passStoredIds(compiler: Compiler, execution: Execution, log: Log): Promise<void> {
+async function readAll(compiler: Compiler, execution: Execution, notice: (message: string) => void) {
   const { snowflakes, model } = execution.environment;
-  const stores = model.tables.flatMap(({ key, can, physical, catalog }) => {
+  for (const { key, can, physical, catalog } of model.tables) {
     const column = key?.find(({ id }) => id?.kind === "snowflake");
-    if (!column || !(can.create || can.upsert)) return [];
-    return [...(physical?.values() ?? [catalog])].map((table) => ({ table, column }));
-  });
-  if (stores.length === 0) return;
-
-  const notice = (message: string) => log({ type: "notice", message });
-  const node = await snowflakes.node().catch((error) => {
-    notice(`No snowflake node was leased, so each write that needs one will try again: ${messageOf(error)}`);
-  });
-  if (node === undefined) return;
-  for (const { table, column } of stores) {
-    const statement = compileKeyRange(compiler.fresh(), table, column);
-    try {
-      const movedMs = await snowflakes.pass(node, async (low, high, limit) => {
-        const rows = await execution.run(statement, { values: [], items: [[low, high]], number: limit });
-        return rows.map(([key]) => certain(key));
-      });
-      if (movedMs >= leastReportedMs) {
-        const seconds = Math.floor(movedMs / 1000);
+    if (!column || !(can.create || can.upsert)) continue;
+    for (const table of physical?.values() ?? [catalog]) {
+      try {
+        const aheadMs = await snowflakes.pass(async (low, high, limit) => {
+          const statement = compileKeyRange(compiler.fresh(), table, column);
+          const rows = await execution.run(statement, { values: [], items: [[low, high]], number: limit });
+          return rows.map(([id]) => certain(id));
+        });
+        if (aheadMs < leastReportedMs) continue;
+        const seconds = Math.floor(aheadMs / 1000);
         notice(
-          `"${table.name}" has ids from ${seconds} s ahead, so new snowflakes go on from there. Check the clock.`,
+          `"${table.name}" has ids ${seconds} s ahead of the clock. New snowflakes may go on from there.`,
         );
+      } catch (error) {
+        const isDown = error instanceof RequestError && error.code === "UNAVAILABLE";
+        const where = isDown ? `"${table.name}" and the tables after it` : `"${table.name}"`;
+        notice(`The ids in ${where} were not read, ${risk}: ${messageOf(error)}`);
+        if (isDown) return;
       }
-    } catch (error) {
-      notice(
-        `The ids in "${table.name}" were not read, so a clock that is behind could repeat one: ${messageOf(error)}`,
-      );
     }
   }
+}
+
+/**
+ * Tells the snowflakes of the stored ids that a clock ahead of ours may have made. It runs before requests do: inside
+ * a write, the read would be the caller's, and could collide with other writes. A locked table delays it only so long.
+ */
+export function passStoredIds(compiler: Compiler, execution: Execution, log: Log): Promise<void> {
+  const notice = (message: string) => log({ type: "notice", message });
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => {
+      notice(`The stored snowflake ids are still being read, ${risk} until that ends.`);
+      resolve();
+    }, longestWaitMs);
+    readAll(compiler, execution, notice)
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
 }

@@ -106,7 +106,7 @@ test("a leased node's ids are passed, and the log says so", async () => {
   onTestFinished(() => gateway.close());
   const { data } = await gateway.execute("mutation { createScan(input: {}) { id } }");
   expect(timeOf(data.createScan.id)).toBe(now + hour + 1);
-  expect(notices).toContainEqual(expect.stringContaining('"scan" has ids from 3600 s ahead'));
+  expect(notices).toContainEqual(expect.stringContaining('"scan" has ids 3600 s ahead'));
 });
 
 test("the first write runs the same statements as the next", async () => {
@@ -134,20 +134,42 @@ describe("with row-level security", needs("row-level security"), () => {
   });
 });
 
-test("a table that cannot be read in time is logged, and still written", needs("a server"), async () => {
-  const api = await serve(scans());
-  const notices = [];
-  let gateway = null;
-  await holdingTable(api.database, "scan", async () => {
-    gateway = await api.database.open({
-      ...config,
-      limits: { statementTimeoutMs: 3000 },
-      log: ({ message }) => notices.push(message),
+describe("a locked table", needs("a server"), () => {
+  async function openUnderLock(api, limits) {
+    const opened = { notices: [] };
+    await holdingTable(api.database, "scan", async () => {
+      const log = ({ message }) => opened.notices.push(message);
+      opened.gateway = await api.database.open({ ...config, limits, log });
+      onTestFinished(() => opened.gateway.close());
+      if (limits.statementTimeoutMs < hour)
+        await expect.poll(() => opened.notices.join()).toContain('The ids in "scan" were not read');
     });
-    onTestFinished(() => gateway.close());
+    return opened;
+  }
+
+  test("does not hold up the start, and is read once it is free", async () => {
+    const api = await serve(scans());
+    const ahead = Date.now() + hour;
+    await store(api, [idAt(ahead, 517)]);
+    const { gateway, notices } = await openUnderLock(api, { statementTimeoutMs: hour });
+    expect(notices.join()).toContain("still being read");
+    await expect.poll(() => notices.join()).toContain("ahead of the clock");
+    const { data } = await gateway.execute("mutation { createScan(input: {}) { id } }");
+    expect(timeOf(data.createScan.id)).toBe(ahead + 1);
   });
-  expect(notices).toContainEqual(expect.stringContaining('The ids in "scan" were not read'));
-  expect(await gateway.execute("mutation { createScans(inputs: [{ n: 1 }]) { affectedCount } }")).toEqual({
-    data: { createScans: { affectedCount: 1 } },
+
+  test("is logged when its read times out", async () => {
+    const { notices } = await openUnderLock(await serve(scans()), { statementTimeoutMs: 3000 });
+    expect(notices.join()).toContain("took too long");
   });
+});
+
+test("no node is leased until an id is made", needs("a PostgreSQL server"), async () => {
+  const api = await serve(scans(), { tables: config.tables });
+  const leases = () =>
+    api.sql(`select objid from pg_locks join pg_database d on d.oid = database
+      where locktype = 'advisory' and datname = current_database()`);
+  expect(await leases()).toEqual([]);
+  await create(api);
+  expect(await leases()).toHaveLength(1);
 });
