@@ -8,6 +8,8 @@ export const timedOut = (state?: string) =>
 export const connectionLost = (state?: string) =>
   new DatabaseError("UNAVAILABLE", "The connection to the database was lost.", { state, inFlight: true });
 
+export const alreadyClosed = () => new DatabaseError("UNAVAILABLE", "The database has been closed.");
+
 export const poolExhausted = (state?: string) =>
   new DatabaseError("UNAVAILABLE", "No database connection came free within limits.poolWaitMs.", {
     state,

@@ -1,6 +1,6 @@
 import mysql, { type Connection, type PoolConnection } from "mysql2";
 import { StartupError } from "../../core/errors.js";
-import { poolExhausted } from "../common/failures.js";
+import { alreadyClosed, poolExhausted } from "../common/failures.js";
 import { type ConnectionOptions, DatabaseError } from "../contract.js";
 import { connectionProblem, unreachable } from "./errors.js";
 import { keepText, Link, type Server } from "./link.js";
@@ -22,6 +22,9 @@ export class Pool {
   readonly #pool: mysql.Pool;
   readonly #links = new WeakMap<PoolConnection, Link>();
   readonly #open = new Map<Connection, Link>();
+  /** The driver never answers for a connection that is destroyed while it opens, so `close` does. */
+  readonly #opening = new Set<(error: DatabaseError) => void>();
+  #closed = false;
 
   constructor(
     private readonly address: Address,
@@ -83,6 +86,8 @@ export class Pool {
       this.#pool.end(resolve);
     });
     clearTimeout(timer);
+    this.#closed = true;
+    for (const fail of this.#opening) fail(alreadyClosed());
     for (const connection of this.#open.keys()) this.#drop(connection);
   }
 
@@ -125,9 +130,12 @@ export class Pool {
 
   #connect(timeoutMs: number): Promise<Link> {
     return new Promise((resolve, reject) => {
+      if (this.#closed) throw alreadyClosed();
       const connection = mysql.createConnection(this.#driverOptions);
       const link = this.#adopt(connection, timeoutMs);
+      this.#opening.add(reject);
       connection.connect((error) => {
+        this.#opening.delete(reject);
         if (!error) return resolve(link);
         this.#drop(connection);
         reject(error);

@@ -1,5 +1,5 @@
 import type postgres from "postgres";
-import { noFreeNumber } from "../common/failures.js";
+import { alreadyClosed, noFreeNumber } from "../common/failures.js";
 import type { ConnectionOptions, Lease } from "../contract.js";
 import { translateError } from "./errors.js";
 import { createPool, primaryOnly } from "./pool.js";
@@ -10,6 +10,7 @@ const leaseClass = 0x726f7767;
 /** Holds a number as an advisory lock, on a connection of its own. */
 export class LeaseHolder {
   #pool?: postgres.Sql;
+  #closed = false;
 
   constructor(
     private readonly url: string,
@@ -17,7 +18,8 @@ export class LeaseHolder {
   ) {}
 
   async take(count: number): Promise<Lease> {
-    await this.close();
+    await this.#pool?.end({ timeout: 0 });
+    if (this.#closed) throw alreadyClosed();
     const lease = { number: 0, held: true };
     const onclose = () => {
       lease.held = false;
@@ -34,6 +36,7 @@ export class LeaseHolder {
   }
 
   async close(): Promise<void> {
+    this.#closed = true;
     await this.#pool?.end({ timeout: 0 });
   }
 

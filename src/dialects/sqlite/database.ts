@@ -3,14 +3,8 @@ import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { unescape as percentDecoded } from "node:querystring";
 import { messageOf, StartupError } from "../../core/errors.js";
-import {
-  type ConnectionOptions,
-  type Database,
-  DatabaseError,
-  type Rows,
-  type Session,
-  type Transaction,
-} from "../contract.js";
+import { alreadyClosed } from "../common/failures.js";
+import type { ConnectionOptions, Database, Rows, Session, Transaction } from "../contract.js";
 import { statementSent } from "./clock.js";
 import { typeFor } from "./column-types.js";
 import { Connection } from "./connection.js";
@@ -88,7 +82,7 @@ export async function openFile(
   let closed = false;
 
   function refuseIfClosed(): void {
-    if (closed) throw new DatabaseError("UNAVAILABLE", "The database has been closed.");
+    if (closed) throw alreadyClosed();
   }
 
   function spareConnection(): Connection {
