@@ -1,4 +1,5 @@
 import type { Caller } from "../core/caller.js";
+import { within } from "../core/deadline.js";
 import { RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import { type Feed, failedResult, type Result } from "./feed.js";
@@ -37,14 +38,11 @@ const retryMs = 2000;
 
 /** Gives up on an identification that does not answer. */
 export function inTime(identifying: Promise<Caller>): Promise<Caller> {
-  return new Promise((resolve, reject) => {
+  const giveUp = () => {
     const message = "The caller could not be identified in time, so results are held back.";
-    const late = setTimeout(
-      () => reject(new RequestError("UNAVAILABLE", { message })),
-      answerWithinMs,
-    ).unref();
-    identifying.then(resolve, reject).finally(() => clearTimeout(late));
-  });
+    throw new RequestError("UNAVAILABLE", { message });
+  };
+  return within(answerWithinMs, identifying, giveUp, { ref: false });
 }
 
 /** A subscription outlasts the request that began it, and keeps only who sent that. */

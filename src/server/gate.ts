@@ -1,3 +1,4 @@
+import { within } from "../core/deadline.js";
 import { type Reply, refusal } from "./replies.js";
 
 // What every request meets first, on node:http and on a Fetch-API host alike.
@@ -29,18 +30,14 @@ export const draining: Reply = { status: 503, headers, body: '{"status":"drainin
 
 export async function health(route: Exclude<Route, "graphql">, ping: () => Promise<unknown>): Promise<Reply> {
   if (route === "readyz") {
-    let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<boolean>((resolve) => {
-      timer = setTimeout(resolve, readyWithinMs, false);
-    });
-    const ready = await Promise.race([
+    const ready = await within(
+      readyWithinMs,
       ping().then(
         () => true,
         () => false,
       ),
-      late,
-    ]);
-    clearTimeout(timer);
+      () => false,
+    );
     if (!ready) return { status: 503, headers, body: '{"status":"unavailable"}' };
   }
   return { status: 200, headers, body: '{"status":"ok"}' };

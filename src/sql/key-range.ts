@@ -1,27 +1,37 @@
 import { sql } from "drizzle-orm";
 import type { CatalogTable } from "../catalog/catalog.js";
 import type { Column } from "../model/model.js";
-import { Inputs } from "./inputs.js";
+import { Param } from "../plan/param.js";
 import { type Compiler, type Statement, spaced } from "./statement.js";
 
-/**
- * Selects a column's highest values between the two ends that the run's one item holds, up to the run's number.
- * No table rule hides a row from it, so its result is never for a caller.
- */
-export function compileKeyRange(compiler: Compiler, table: CatalogTable, { name, type }: Column): Statement {
-  const { fragments, codecs } = compiler.dialect;
-  const ends = new Inputs<readonly [string, string]>(compiler, false);
+export interface KeyRange {
+  low: string;
+  high: string;
+  limit: number;
+}
+
+/** Selects a column's highest values in a range. No table rule hides a row from it, so they are never for a caller. */
+export function compileKeyRange(
+  compiler: Compiler,
+  table: CatalogTable,
+  { name, type }: Column,
+  { low, high, limit }: KeyRange,
+): Statement {
+  const { fragments } = compiler;
   const stored = sql`t.${sql.identifier(name)}`;
   const key = fragments.comparable(type, stored);
-  const bound = (operator: string, end: 0 | 1) => {
-    const value = ends.cell(type, (item) => codecs.encode(type, item[end]));
-    return fragments.compare(type, key, operator, fragments.comparable(type, value));
-  };
+  const bound = (operator: string, end: string) =>
+    fragments.compare(
+      type,
+      key,
+      operator,
+      fragments.comparable(type, compiler.value(type, Param.fixed(end))),
+    );
   return compiler.render(
     spaced(
       sql`select ${fragments.readable(type, stored)} from ${fragments.tableName(table)} as t`,
-      sql`where ${bound(">=", 0)} and ${bound("<=", 1)}`,
-      sql`order by ${fragments.orderTerm(type, key, true)} limit ${compiler.runNumber()}`,
+      sql`where ${bound(">=", low)} and ${bound("<=", high)}`,
+      sql`order by ${fragments.orderTerm(type, key, true)} limit ${compiler.count(Param.fixed(limit))}`,
     ),
   );
 }

@@ -1,6 +1,6 @@
-import { randomInt } from "node:crypto";
 import { StartupError } from "../../core/errors.js";
 import { noFreeNumber } from "../common/failures.js";
+import { leaseOrder } from "../common/lease-order.js";
 import type { ConnectionOptions, Database, Lease } from "../contract.js";
 import { mysqlDialect } from "./dialect.js";
 import { introspect } from "./introspect.js";
@@ -12,12 +12,10 @@ import { parseAddress } from "./url.js";
 
 const oldest = { MySQL: "8.0.21", MariaDB: "10.11" };
 
-/** Holds a named lock on a connection of its own. The first number tried is random, so a freed one rests. */
+/** Holds a named lock on a connection of its own. */
 async function leaseOn(link: Link, count: number): Promise<Lease> {
   await link.run("set wait_timeout = 31536000");
-  const start = randomInt(count);
-  for (let tried = 0; tried < count; tried++) {
-    const number = (start + tried) % count;
+  for (const number of leaseOrder(count)) {
     const [row] = await link.run("select get_lock(?, 0)", [`rowgate snowflake ${number}`]);
     if (row?.[0] !== "1") continue;
     return {

@@ -1,21 +1,19 @@
-import { randomInt } from "node:crypto";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "../../core/errors.js";
 import { noFreeNumber } from "../common/failures.js";
+import { leaseOrder } from "../common/lease-order.js";
 import { DatabaseError } from "../contract.js";
 import { Connection } from "./connection.js";
 import { isBusy } from "./errors.js";
 
 /**
  * Locks a free one of some empty files in a folder beside the database. SQLite holds the lock, so the system frees
- * it when the connection is closed or its process dies. The first number tried is random, so a freed one rests.
+ * it when the connection is closed or its process dies.
  */
 export function lockNumber(path: string, count: number): { number: number; holder: Connection } {
   const folder = `${path}-rowgate`;
-  const start = randomInt(count);
-  for (let tried = 0; tried < count; tried++) {
-    const number = (start + tried) % count;
+  for (const number of leaseOrder(count)) {
     const file = join(folder, `node-${number}`);
     try {
       mkdirSync(folder, { recursive: true });

@@ -1,4 +1,5 @@
 import type { Lease } from "../../dialects/contract.js";
+import type { KeyRange } from "../../sql/key-range.js";
 
 const epochMs = 1_288_834_974_657;
 const nodeCount = 1024;
@@ -12,7 +13,7 @@ const timeOf = (id: bigint) => Number(id >> 22n) + epochMs;
 const nodeOf = (id: bigint) => Number(id >> 12n) % nodeCount;
 
 /** Reads a table's highest keys in a range, in falling order. */
-export type KeyReader = (low: string, high: string, limit: number) => Promise<string[]>;
+type KeyReader = (range: KeyRange) => Promise<string[]>;
 
 /** Makes ids of 41 bits of time, 10 of node and 12 of sequence. One serves all the tables of a process. */
 export class Snowflakes {
@@ -53,7 +54,11 @@ export class Snowflakes {
   async pass(read: KeyReader): Promise<number> {
     const now = Date.now();
     this.#moveTo(now);
-    const keys = await read(String(firstIdAt(now)), String(firstIdAt(now + furthestAheadMs)), mostKeysRead);
+    const keys = await read({
+      low: String(firstIdAt(now)),
+      high: String(firstIdAt(now + furthestAheadMs)),
+      limit: mostKeysRead,
+    });
     const ids = keys.flatMap((key) => /^\d{19}/.exec(key) ?? []).map(BigInt);
     const [highest, lowest] = [ids[0], ids.at(-1)];
     if (highest === undefined || lowest === undefined) return 0;

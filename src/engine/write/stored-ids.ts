@@ -1,3 +1,4 @@
+import { within } from "../../core/deadline.js";
 import { certain, messageOf, RequestError } from "../../core/errors.js";
 import type { Log } from "../../core/log.js";
 import { compileKeyRange } from "../../sql/key-range.js";
@@ -15,9 +16,9 @@ async function readAll(compiler: Compiler, execution: Execution, notice: (messag
     if (!column || !(can.create || can.upsert)) continue;
     for (const table of physical?.values() ?? [catalog]) {
       try {
-        const aheadMs = await snowflakes.pass(async (low, high, limit) => {
-          const statement = compileKeyRange(compiler.fresh(), table, column);
-          const rows = await execution.run(statement, { values: [], items: [[low, high]], number: limit });
+        const aheadMs = await snowflakes.pass(async (range) => {
+          const statement = compileKeyRange(compiler.fresh(), table, column, range);
+          const rows = await execution.run(statement, { values: [] });
           return rows.map(([id]) => certain(id));
         });
         if (aheadMs < leastReportedMs) continue;
@@ -36,18 +37,12 @@ async function readAll(compiler: Compiler, execution: Execution, notice: (messag
 }
 
 /**
- * Tells the snowflakes of the stored ids that a clock ahead of ours may have made. It runs before requests do: inside
+ * Tells the snowflakes of the stored ids that a clock ahead of ours may have made. It is no part of a request: inside
  * a write, the read would be the caller's, and could collide with other writes. A locked table delays it only so long.
  */
 export function passStoredIds(compiler: Compiler, execution: Execution, log: Log): Promise<void> {
   const notice = (message: string) => log({ type: "notice", message });
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => {
-      notice(`The stored snowflake ids are still being read, ${risk} until that ends.`);
-      resolve();
-    }, longestWaitMs);
-    readAll(compiler, execution, notice)
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer));
-  });
+  return within(longestWaitMs, readAll(compiler, execution, notice), () =>
+    notice(`The stored snowflake ids are still being read, ${risk} until that ends.`),
+  );
 }
