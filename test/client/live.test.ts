@@ -41,7 +41,7 @@ test("leaving the loop ends the subscription on the server", async () => {
     for await (const row of maker.live.byKey(name)) return row;
   }
   await firstResult();
-  await expect.poll(firstResult, { timeout: 60_000 }).toEqual({ name: "North" });
+  await expect.poll(firstResult).toEqual({ name: "North" });
 });
 
 test("a refusal is thrown, even with onInterrupt", async () => {

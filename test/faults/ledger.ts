@@ -59,7 +59,7 @@ export function startLoad(url, { writers = 4 } = {}) {
     /** Waits until more writes have been acknowledged. */
     async progress(more = 20) {
       const goal = tally.acknowledged.length + more;
-      await expect.poll(() => tally.acknowledged.length, { timeout: 60_000 }).toBeGreaterThanOrEqual(goal);
+      await expect.poll(() => tally.acknowledged.length).toBeGreaterThanOrEqual(goal);
     },
     async stop() {
       stopped = true;

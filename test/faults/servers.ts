@@ -10,7 +10,7 @@ import { findPostgres, freePort, serverHome } from "../support/programs.js";
 
 // What stands around a primary in a deployment. Each runs on loopback, and its caller ends it.
 
-export const eventually = (read) => expect.poll(read, { timeout: 60_000 });
+export const eventually = (read) => expect.poll(read);
 
 export const pgbouncer = [...process.env.PATH.split(delimiter), "/usr/sbin"]
   .map((folder) => join(folder, "pgbouncer"))

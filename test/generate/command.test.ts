@@ -90,7 +90,7 @@ describe.skipIf(noServer)("rowgate generate", () => {
         output[name] += text;
       });
     }
-    const until = (read) => expect.poll(read, { timeout: 60_000 });
+    const until = (read) => expect.poll(read);
     await until(() => output.stdout).toContain("Watching");
     const before = filesIn(cwd);
     await live.sql("alter table author rename to moved");

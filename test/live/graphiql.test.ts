@@ -12,8 +12,7 @@ test.skipIf(!executablePath)("GraphiQL runs a subscription and shows each change
   const page = await browser.newPage();
   page.setDefaultTimeout(60_000);
   await page.goto(`${await urlOf(api)}?query=${encodeURIComponent("subscription { shelves { label } }")}`);
-  const shown = (editor) =>
-    expect.poll(() => page.locator(`${editor} .view-lines`).innerText(), { timeout: 60_000 });
+  const shown = (editor) => expect.poll(() => page.locator(`${editor} .view-lines`).innerText());
 
   await shown(".graphiql-query-editor").toContain("subscription");
   await page.locator(".graphiql-execute-button").click();

@@ -18,11 +18,10 @@ function stopClock() {
   return { now, set: (ms) => clock.mockReturnValue(ms) };
 }
 
-async function create(api, inputs = [{}], options = {}) {
+async function create(api, inputs = [{}]) {
   const { createScans } = await api.data(
     "mutation ($inputs: [ScanCreateInput!]!) { createScans(inputs: $inputs, skipDuplicates: true) { nodes { id } } }",
     { inputs },
-    options,
   );
   expect(createScans.nodes).toHaveLength(inputs.length);
   return createScans.nodes.map(({ id }) => id);
@@ -107,6 +106,18 @@ test("a leased node's ids are passed, and the log says so", async () => {
   const { data } = await gateway.execute("mutation { createScan(input: {}) { id } }");
   expect(timeOf(data.createScan.id)).toBe(now + hour + 1);
   expect(notices).toContainEqual(expect.stringContaining('"scan" has ids 3600 s ahead'));
+});
+
+test("a leased node goes on after its own ids, which end at another time than the other nodes'", async () => {
+  const api = await serve(scans());
+  const { now } = stopClock();
+  await store(
+    api,
+    Array.from({ length: 999 }, (_, node) => idAt(now + hour + node, node)),
+  );
+  const [id] = await create(await api.another({ tables: config.tables }));
+  const node = Number(BigInt(id) >> 12n) % 1024;
+  expect(timeOf(id)).toBe(node < 999 ? now + hour + node + 1 : now);
 });
 
 test("the first write runs the same statements as the next", async () => {

@@ -26,7 +26,7 @@ async function holding(limits) {
   const api = await base.another({ limits, extend });
   async function hold(body) {
     const answer = outcome(post(api, body));
-    await expect.poll(() => waiting.length, { timeout: 60_000 }).toBe(1);
+    await expect.poll(() => waiting.length).toBe(1);
     return async () => {
       waiting.pop()(1);
       expect(await answer).toMatchObject([200, { held: 1 }]);
@@ -94,7 +94,7 @@ test("so are answers", async () => {
   const { api, hold } = await holding({});
   const wide = `notice(id: 2) { ${Array.from({ length: 25 }, (_, n) => `a${n}: body`)} }`;
   const release = await hold(`{ held ${wide} }`);
-  await expect.poll(() => resultMemory.usedBytes, { timeout: 60_000 }).toBeGreaterThan(2_000_000);
+  await expect.poll(() => resultMemory.usedBytes).toBeGreaterThan(2_000_000);
   expect((await outcome(post(api, `{ ${wide} }`)))[1]).toBe("UNAVAILABLE");
   expect(await outcome(post(api, small))).toEqual(served);
   await release();
@@ -124,7 +124,7 @@ test("answers that clients do not read cannot pile up", async () => {
   const second = (await ask()).resume();
   unread.destroy();
   expect([unread.statusCode, second.statusCode]).toEqual([200, 503]);
-  await expect.poll(() => bodyMemory.usedBytes, { timeout: 60_000 }).toBe(0);
+  await expect.poll(() => bodyMemory.usedBytes).toBe(0);
 });
 
 test("a cache budget clears what was used longest ago, whoever holds it", () => {

@@ -28,8 +28,8 @@ test("past the limit a request runs nothing and is told how long to wait, also a
 
 test("the allowance comes back", async () => {
   const api = await base.another({ limits: { rateLimit: { max: 1, windowMs: 300 } } });
-  await expect.poll(() => statuses(api, {}, {}), { timeout: 60_000 }).toEqual([200, 429]);
-  await expect.poll(() => statuses(api, {}), { timeout: 60_000 }).toEqual([200]);
+  await expect.poll(() => statuses(api, {}, {})).toEqual([200, 429]);
+  await expect.poll(() => statuses(api, {})).toEqual([200]);
 });
 
 test("each subject has its own, which neither a new token renews nor bad tokens use up", async () => {

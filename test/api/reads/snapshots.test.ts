@@ -10,7 +10,7 @@ async function readAcrossDelete(snapshotReads) {
   let answer: Promise<unknown>;
   await holdingTable(api.database, "book", async (write) => {
     answer = api.gateway.execute("{ author(id: 1) { books { id } } }");
-    await expect.poll(() => isBlocked(api.database), { timeout: 60_000 }).toBe(true);
+    await expect.poll(() => isBlocked(api.database)).toBe(true);
     await write("delete from book where id = 3");
   });
   return ids((await answer).data.author.books);
