@@ -1,5 +1,6 @@
 import cluster, { type Worker } from "node:cluster";
 import { aboutDatabase, type Layout } from "../config/databases.js";
+import { within } from "../core/deadline.js";
 import { StartupError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import { openLog } from "../observe/logs.js";
@@ -122,13 +123,9 @@ class Supervisor {
 
   async #measure(worker: Worker): Promise<unknown> {
     const id = ++this.#lastId;
-    let timer: NodeJS.Timeout | undefined;
-    const snapshot = await new Promise((resolve) => {
-      timer = setTimeout(resolve, measureWithinMs);
-      this.#measuring.set(id, resolve);
-      tell(worker, { type: "measure", id });
-    });
-    clearTimeout(timer);
+    const answer = new Promise((resolve) => this.#measuring.set(id, resolve));
+    tell(worker, { type: "measure", id });
+    const snapshot = await within(measureWithinMs, answer, () => undefined);
     this.#measuring.delete(id);
     return snapshot;
   }

@@ -1,4 +1,5 @@
 import mysql, { type Connection, type PoolConnection } from "mysql2";
+import { within } from "../../core/deadline.js";
 import { StartupError } from "../../core/errors.js";
 import { alreadyClosed, poolExhausted } from "../common/failures.js";
 import { type ConnectionOptions, DatabaseError } from "../contract.js";
@@ -80,12 +81,8 @@ export class Pool {
 
   /** Lets running statements end, for a while. */
   async close(): Promise<void> {
-    let timer: NodeJS.Timeout | undefined;
-    await new Promise((resolve) => {
-      timer = setTimeout(resolve, closeTimeoutMs);
-      this.#pool.end(resolve);
-    });
-    clearTimeout(timer);
+    const ended = new Promise((resolve) => this.#pool.end(resolve));
+    await within(closeTimeoutMs, ended, () => undefined);
     this.#closed = true;
     for (const fail of this.#opening) fail(alreadyClosed());
     for (const connection of this.#open.keys()) this.#drop(connection);

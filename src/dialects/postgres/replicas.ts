@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { within } from "../../core/deadline.js";
 import { messageOf, RequestError } from "../../core/errors.js";
 import {
   type Access,
@@ -113,7 +113,7 @@ export class Standbys implements Replicas {
   async start(): Promise<void> {
     await this.#keep(() => this.#askPrimary());
     const heard = Promise.all(this.#replicas.map((replica) => this.#keep(() => this.#ask(replica))));
-    await Promise.race([heard, sleep(silenceMs, undefined, { ref: false })]);
+    await within<unknown>(silenceMs, heard, () => undefined, { ref: false });
   }
 
   reader(after: string | undefined, settings?: LocalSettings): Route {
