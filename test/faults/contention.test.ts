@@ -3,7 +3,6 @@ import { gatewayBackends, notes, whileLocked } from "../server/notes.js";
 import { serve } from "../support/api.js";
 import { needs } from "../support/capabilities.js";
 import { post } from "../support/command.js";
-import { eventually } from "./servers.js";
 
 const tables = `${notes} create table tag (id int primary key); insert into tag values (1);`;
 const patient = { statementTimeoutMs: 600_000, poolWaitMs: 600_000 };
@@ -53,7 +52,7 @@ describe("when statements wait", needs("a PostgreSQL server"), () => {
         ]);
       }
     });
-    await eventually(() => api.gateway.execute("{ tags { id } }")).toEqual({ data: { tags: [{ id: 1 }] } });
+    await expect.poll(() => api.gateway.execute("{ tags { id } }")).toEqual({ data: { tags: [{ id: 1 }] } });
   });
 
   test.each([
@@ -69,7 +68,7 @@ describe("when statements wait", needs("a PostgreSQL server"), () => {
       const next = post(url, "{ tags { id } }");
       hangUp();
       expect(await next).toEqual({ data: { tags: [{ id: 1 }] } });
-      await eventually(() => blocked(api)).toEqual([]);
+      await expect.poll(() => blocked(api)).toEqual([]);
     });
   });
 
@@ -91,14 +90,14 @@ describe("when statements wait", needs("a PostgreSQL server"), () => {
         abandon(url, "mutation { createNote(input: { id: 2 }) { id } }"),
         abandon(url, "{ notes { id } }"),
       ];
-      await eventually(() => blocked(api)).toHaveLength(3);
+      await expect.poll(() => blocked(api)).toHaveLength(3);
       controller.abort();
       for (const hangUp of hangUps) hangUp();
-      await eventually(() => blocked(api)).toHaveLength(2);
+      await expect.poll(() => blocked(api)).toHaveLength(2);
       return { kept };
     });
     expect(await (await kept).json()).toEqual({ data: { note: { id: 1 } } });
-    await eventually(() => api.sql("select id from note order by id")).toEqual([{ id: 1 }, { id: 2 }]);
+    await expect.poll(() => api.sql("select id from note order by id")).toEqual([{ id: 1 }, { id: 2 }]);
   });
 });
 
@@ -120,7 +119,7 @@ describe("when transactions collide", needs("a PostgreSQL server"), () => {
       await stuck();
       const rival = api.database.script(`set local deadlock_timeout = '10min';
         update counter set total = total + 10 where id = 2; update counter set total = total + 10 where id = 1`);
-      await eventually(waiting).toHaveLength(2);
+      await expect.poll(waiting).toHaveLength(2);
       return { answer, rival };
     });
     await rival;

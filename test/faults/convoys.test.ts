@@ -3,7 +3,6 @@ import { describe, expect, test } from "vitest";
 import { gatewayBackends, whileLocked } from "../server/notes.js";
 import { serve } from "../support/api.js";
 import { needs } from "../support/capabilities.js";
-import { eventually } from "./servers.js";
 
 // `now()` tells one round trip from another. A gate of 0 waits for a lock, and a divisor of 0 fails.
 const tables = `
@@ -63,9 +62,9 @@ describe("reads that outnumber the connections", needs("a PostgreSQL server"), (
       const asked = ask(api);
       const others = await Promise.all(asked.toSpliced(6, 1));
       expect(others.map((answer) => rowOf(answer).id)).toEqual(ids.toSpliced(6, 1));
-      await eventually(() =>
-        api.sql(`select pid from ${gatewayBackends} and wait_event_type = 'Lock'`),
-      ).toHaveLength(1);
+      await expect
+        .poll(() => api.sql(`select pid from ${gatewayBackends} and wait_event_type = 'Lock'`))
+        .toHaveLength(1);
       return { stuck: asked[6] };
     });
     expect(rowOf(await stuck).id).toBe(7);

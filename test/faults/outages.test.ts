@@ -3,7 +3,7 @@ import { needs } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";
 import { runCommand, startCommand } from "../support/command.js";
 import { checkLedger, ledgerTables, startLoad } from "./ledger.js";
-import { ask, eventually, startRelay, startStandby } from "./servers.js";
+import { ask, startRelay, startStandby } from "./servers.js";
 
 const codeOf = ({ errors }) => errors?.[0].extensions.code;
 const readiness = async ({ url }) => (await fetch(new URL("/readyz", url))).status;
@@ -28,17 +28,17 @@ describe("under write load", needs("a PostgreSQL server"), () => {
     await checkLedger(stored, tally);
     expect(tally.failures).toContain("UNAVAILABLE");
     expect(["UNAVAILABLE", "TIMEOUT", "OUTCOME_UNKNOWN"]).toEqual(expect.arrayContaining(tally.failures));
-    await eventually(() => readiness(server)).toBe(200);
+    await expect.poll(() => readiness(server)).toBe(200);
   }
 
   test("an immediate restart of the database loses nothing, and service returns by itself", () =>
     survive(cluster.url, async (server, { tally }) => {
       await cluster.stop();
-      await eventually(() => tally.refused.length).toBeGreaterThan(8);
-      await eventually(() => readiness(server)).toBe(503);
+      await expect.poll(() => tally.refused.length).toBeGreaterThan(8);
+      await expect.poll(() => readiness(server)).toBe(503);
       expect(codeOf(await server.send("{ accounts { id } }"))).toBe("UNAVAILABLE");
       await cluster.start();
-      await eventually(() => server.output.stderr).toMatch(/cannot be reached.*answers again/s);
+      await expect.poll(() => server.output.stderr).toMatch(/cannot be reached.*answers again/s);
     }));
 
   test("killed backends lose nothing", () =>
@@ -71,17 +71,17 @@ describe("under write load", needs("a PostgreSQL server"), () => {
 
     relay.cutAfter = "commit";
     expect(codeOf(await server.send(`mutation { ${mark("x1")} ${mark("x2")} }`))).toBe("OUTCOME_UNKNOWN");
-    await eventually(() => readiness(server)).toBe(200);
+    await expect.poll(() => readiness(server)).toBe(200);
     relay.cutAfter = "x3";
     relay.refusing = true;
     expect(codeOf(await server.send(`mutation { ${mark("x3")} }`))).toBe("OUTCOME_UNKNOWN");
-    await eventually(stored).toEqual(["x1", "x2", "x3"]);
+    await expect.poll(stored).toEqual(["x1", "x2", "x3"]);
 
     const lastNews = () => server.output.stderr.match(/cannot be reached|answers again/g)?.at(-1);
-    await eventually(lastNews).toBe("cannot be reached");
+    await expect.poll(lastNews).toBe("cannot be reached");
     expect(codeOf(await server.send(`mutation { ${mark("x4")} }`))).toBe("UNAVAILABLE");
     relay.refusing = false;
-    await eventually(() => readiness(server)).toBe(200);
+    await expect.poll(() => readiness(server)).toBe(200);
     expect(await stored()).toEqual(["x1", "x2", "x3"]);
   });
 
@@ -91,9 +91,9 @@ describe("under write load", needs("a PostgreSQL server"), () => {
     onTestFinished(() => standby.remove());
     await sql("alter system set synchronous_standby_names = '*'");
     await sql("select pg_reload_conf()");
-    await eventually(() => sql("select sync_state from pg_stat_replication")).toEqual([
-      { sync_state: "sync" },
-    ]);
+    await expect
+      .poll(() => sql("select sync_state from pg_stat_replication"))
+      .toEqual([{ sync_state: "sync" }]);
 
     // The standby is named first, and has to be passed over until it is promoted.
     const bothHosts = cluster.url.replace("@", `@127.0.0.1:${standby.port},`);
@@ -103,13 +103,13 @@ describe("under write load", needs("a PostgreSQL server"), () => {
         // PostgreSQL reports success for a commit that is cancelled while it waits for its standby.
         await standby.stop();
         const waiting = "from pg_stat_activity where wait_event = 'SyncRep' and application_name = 'rowgate'";
-        await eventually(async () => (await sql(`select pid ${waiting}`)).length).toBeGreaterThan(0);
+        await expect.poll(async () => (await sql(`select pid ${waiting}`)).length).toBeGreaterThan(0);
         await sql(`select pg_cancel_backend(pid) ${waiting}`);
-        await eventually(() => tally.failures).toContain("OUTCOME_UNKNOWN");
+        await expect.poll(() => tally.failures).toContain("OUTCOME_UNKNOWN");
 
         await cluster.stop();
         await standby.start();
-        await eventually(() => readiness(server)).toBe(503);
+        await expect.poll(() => readiness(server)).toBe(503);
         const { stderr } = await runCommand(["schema", "--db", standby.url.replace(/@([^/]*)/, "@$1,$1")]);
         expect(stderr).toContain("none of the hosts is of the kind wanted");
         await standby.promote();

@@ -6,7 +6,7 @@ import { needs } from "../support/capabilities.js";
 import { startCommand } from "../support/command.js";
 import { checkLedger, ledgerTables, startLoad } from "./ledger.js";
 import { expectNothingRemembered, memos, reader } from "./memos.js";
-import { ask, eventually, startPooler } from "./servers.js";
+import { ask, startPooler } from "./servers.js";
 
 async function open(url, config = {}) {
   const gateway = await createGateway({
@@ -138,7 +138,7 @@ describe("behind PgBouncer in transaction mode", needs("a PostgreSQL server"), (
         where locktype = 'advisory' and datname = current_database() order by objid`);
     expect(await leases()).toEqual(nodes.toSorted((a, b) => a - b).map((node) => ({ node, horizon: null })));
     await gateways[0].close();
-    await eventually(leases).toEqual([{ node: nodes[1], horizon: null }]);
+    await expect.poll(leases).toEqual([{ node: nodes[1], horizon: null }]);
   });
 
   test("start-up names the setting when it is missing", async () => {

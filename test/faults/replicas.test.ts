@@ -7,7 +7,7 @@ import { needs } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";
 import { folderWith, startCommand } from "../support/command.js";
 import { memos, reader } from "./memos.js";
-import { ask, changed, eventually, startStandby } from "./servers.js";
+import { ask, changed, startStandby } from "./servers.js";
 
 const tables = `${memos}
   create table note (id int primary key, body text);
@@ -55,9 +55,9 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
     const resume = () => ask(standby.url, "select pg_wal_replay_resume()");
     onTestFinished(resume);
     await ask(standby.url, "select pg_wal_replay_pause()");
-    await eventually(() => ask(standby.url, "select pg_get_wal_replay_pause_state() as state")).toEqual([
-      { state: "paused" },
-    ]);
+    await expect
+      .poll(() => ask(standby.url, "select pg_get_wal_replay_pause_state() as state"))
+      .toEqual([{ state: "paused" }]);
     return resume;
   }
 
@@ -72,7 +72,7 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
       const response = await fetch(url, { method: "POST", headers, body: JSON.stringify({ query }) });
       return { ...(await response.json()), position: response.headers.get("rowgate-position") ?? undefined };
     }
-    for (const server of [one, other]) await eventually(() => send(server, place)).toEqual(onStandby);
+    for (const server of [one, other]) await expect.poll(() => send(server, place)).toEqual(onStandby);
 
     const resume = await pauseReplay();
     const { position } = await send(one, "mutation { createNote(input: { id: 1 }) { id } }");
@@ -91,9 +91,11 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
 
     await resume();
     await ask(primary.url, "insert into note values (2)");
-    await eventually(() => send(other, read, position)).toEqual({
-      data: { note: { id: 1 }, ...onStandby.data },
-    });
+    await expect
+      .poll(() => send(other, read, position))
+      .toEqual({
+        data: { note: { id: 1 }, ...onStandby.data },
+      });
 
     const { errors } = await send(other, read, "0/16B3748'");
     expect(errors).toMatchObject([
@@ -105,14 +107,14 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
     "execute reads the process's own writes (snapshotReads: %s)",
     async (snapshotReads) => {
       const { send } = await open({ snapshotReads });
-      await eventually(() => send(place)).toEqual(onStandby);
+      await expect.poll(() => send(place)).toEqual(onStandby);
       const resume = await pauseReplay();
       const id = 10 + Number(snapshotReads);
       await send(`mutation { createNote(input: { id: ${id} }) { id } }`);
       expect(await send(`{ note(id: ${id}) { id } }`)).toEqual({ data: { note: { id } } });
       await resume();
       await ask(primary.url, `delete from note where id = ${id}`);
-      await eventually(() => send(place)).toEqual(onStandby);
+      await expect.poll(() => send(place)).toEqual(onStandby);
     },
   );
 
@@ -120,10 +122,10 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
     const { send, notices } = await open({ maxReplicaLagMs: 200 });
     const resume = await pauseReplay();
     await ask(primary.url, "insert into note values (20)");
-    await eventually(() => notices.join()).toContain("too far behind");
-    await eventually(() => send(place)).toEqual(onPrimary);
+    await expect.poll(() => notices.join()).toContain("too far behind");
+    await expect.poll(() => send(place)).toEqual(onPrimary);
     await resume();
-    await eventually(() => send(place)).toEqual(onStandby);
+    await expect.poll(() => send(place)).toEqual(onStandby);
   });
 
   test("a statement checks the position itself, in case the address has come to lead to another server", async () => {
@@ -139,17 +141,19 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
     const { send } = await open({
       rowSecurity: { role: reader, settings: { "app.who": { $claim: "sub" } } },
     });
-    await eventually(() => send("{ memos { id } places { standby } }", { sub: "u2" })).toEqual({
-      data: { memos: [{ id: 2 }], ...onStandby.data },
-    });
+    await expect
+      .poll(() => send("{ memos { id } places { standby } }", { sub: "u2" }))
+      .toEqual({
+        data: { memos: [{ id: 2 }], ...onStandby.data },
+      });
   });
 
   test("a server that is no standby of this database gets no reads", async () => {
     const { send, notices } = await open({
       replicas: [primary.url, changed(standby.url, { pathname: "template1" })],
     });
-    await eventually(() => notices.join()).toContain("not a standby");
-    await eventually(() => notices.join()).toContain("not a copy");
+    await expect.poll(() => notices.join()).toContain("not a standby");
+    await expect.poll(() => notices.join()).toContain("not a copy");
     expect(await send(place)).toEqual(onPrimary);
   });
 
@@ -162,16 +166,16 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
       const answers = await Promise.all(Array.from({ length: 6 }, () => ask("{ places { port } }")));
       return new Set(answers.map(({ data, errors }) => errors?.[0].message ?? data.places[0].port));
     }
-    await eventually(ports).toEqual(new Set([standby.port, second.port]));
+    await expect.poll(ports).toEqual(new Set([standby.port, second.port]));
 
     await second.stop();
     const living = [standby.port, Number(new URL(primary.url).port)];
     expect(living).toEqual(expect.arrayContaining([...(await ports())]));
     const late = await open({ replicas });
-    await eventually(() => ports(late.send)).toEqual(new Set([standby.port]));
+    await expect.poll(() => ports(late.send)).toEqual(new Set([standby.port]));
 
     await second.start();
-    await eventually(() => ports(late.send)).toEqual(new Set([standby.port, second.port]));
+    await expect.poll(() => ports(late.send)).toEqual(new Set([standby.port, second.port]));
   });
 });
 
@@ -195,19 +199,21 @@ test(
     // The replica gets further than the standby that is promoted, so its position is past the new primary's.
     await heir.stop();
     await ask(old.url, "insert into note select id, 'lost' from generate_series(100, 20000) as id");
-    await eventually(() => send("{ note(id: 20000) { id } places { standby } }")).toEqual({
-      data: { note: { id: 20000 }, ...onStandby.data },
-    });
+    await expect
+      .poll(() => send("{ note(id: 20000) { id } places { standby } }"))
+      .toEqual({
+        data: { note: { id: 20000 }, ...onStandby.data },
+      });
     old.stop();
     // With no primary, it is still the best there is.
-    await eventually(() => ask(stray.url, "select pid from pg_stat_wal_receiver")).toEqual([]);
-    await eventually(() => send(place)).toEqual(onStandby);
+    await expect.poll(() => ask(stray.url, "select pid from pg_stat_wal_receiver")).toEqual([]);
+    await expect.poll(() => send(place)).toEqual(onStandby);
 
     await heir.start();
     await heir.promote();
-    await eventually(() => send("mutation { createNote(input: { id: 1 }) { id } }")).not.toHaveProperty(
-      "errors",
-    );
+    await expect
+      .poll(() => send("mutation { createNote(input: { id: 1 }) { id } }"))
+      .not.toHaveProperty("errors");
     expect(await send("{ note(id: 1) { id } }")).toEqual({ data: { note: { id: 1 } } });
   },
 );

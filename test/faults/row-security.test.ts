@@ -5,7 +5,7 @@ import { serve, serveShared } from "../support/api.js";
 import { needs } from "../support/capabilities.js";
 import { create as createEmbedded } from "../support/databases/pglite.js";
 import { expectNothingRemembered, memos, reader } from "./memos.js";
-import { eventually, startRelay } from "./servers.js";
+import { startRelay } from "./servers.js";
 
 const settings = { "app.who": claim("sub") };
 /** Roles belong to the whole server, so the tests borrow one that every server has and that may do nothing. */
@@ -142,9 +142,9 @@ describe("row-level security", needs("row-level security"), () => {
         .catch(() => {});
     }
     const bodies = () => Object.values(heard).map((text) => text.match(/(?<="body":")\w+/g));
-    await eventually(bodies).toEqual([["a"], ["b"]]);
+    await expect.poll(bodies).toEqual([["a"], ["b"]]);
     await api.sql("update memo set body = body || id");
-    await eventually(bodies).toEqual([
+    await expect.poll(bodies).toEqual([
       ["a", "a1"],
       ["b", "b2"],
     ]);

@@ -10,8 +10,6 @@ import { findPostgres, freePort, serverHome } from "../support/programs.js";
 
 // What stands around a primary in a deployment. Each runs on loopback, and its caller ends it.
 
-export const eventually = (read) => expect.poll(read);
-
 export const pgbouncer = [...process.env.PATH.split(delimiter), "/usr/sbin"]
   .map((folder) => join(folder, "pgbouncer"))
   .find((path) => existsSync(path));
@@ -78,7 +76,7 @@ ${more}
     rmSync(home, { recursive: true, force: true });
   });
   const pooled = changed(url, { port });
-  await eventually(() => ask(pooled, "select 1")).toHaveLength(1);
+  await expect.poll(() => ask(pooled, "select 1")).toHaveLength(1);
   return pooled;
 }
 

@@ -3,7 +3,7 @@ import { databaseWith } from "../server/notes.js";
 import { serve } from "../support/api.js";
 import { needs } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";
-import { ask, eventually } from "./servers.js";
+import { ask } from "./servers.js";
 
 const shardTable =
   "create table reading (id int primary key, site_id int, value numeric, version int not null)";
@@ -88,9 +88,11 @@ test(
     expect((await after("createReading(input: { id: 103 })")).code).toBe("UNAVAILABLE");
     expect(await api.data("{ reading(id: 1) { id } }")).toEqual({ reading: { id: 1 } });
     await far.start();
-    await eventually(() => api.gateway.execute("{ readingsAggregate { count } }")).toEqual({
-      data: { readingsAggregate: { count: 3 } },
-    });
+    await expect
+      .poll(() => api.gateway.execute("{ readingsAggregate { count } }"))
+      .toEqual({
+        data: { readingsAggregate: { count: 3 } },
+      });
     expect(await stored()).toEqual(written);
   },
 );

@@ -90,14 +90,13 @@ describe.skipIf(noServer)("rowgate generate", () => {
         output[name] += text;
       });
     }
-    const until = (read) => expect.poll(read);
-    await until(() => output.stdout).toContain("Watching");
+    await expect.poll(() => output.stdout).toContain("Watching");
     const before = filesIn(cwd);
     await live.sql("alter table author rename to moved");
-    await until(() => output.stderr).toContain("author");
+    await expect.poll(() => output.stderr).toContain("author");
     expect(filesIn(cwd)).toEqual(before);
     await live.database.script("alter table moved rename to author; alter table author add born date");
-    await until(() => output.stdout).toMatch(/Watching.*Updated/s);
+    await expect.poll(() => output.stdout).toMatch(/Watching.*Updated/s);
     expect(filesIn(cwd)["client.ts"]).toContain("born: string | null");
     child.kill("SIGTERM");
     expect(await once(child, "close")).toEqual([0, null]);
