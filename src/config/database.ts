@@ -80,6 +80,10 @@ export const database = z.strictObject({
   rowSecurity: rowSecurity.optional(),
   /** The zone in which Rowgate fills zoneless time columns. */
   timeZone: z.string().refine(isTimeZone, 'Expected a time zone such as "Europe/Paris".').optional(),
+  /** Serves each zoneless timestamp as a `DateTime`: an instant that is stored in `timeZone`. */
+  instants: z.boolean().default(false),
+  /** False serves MySQL's `tinyint(1)` as the integer that it is. */
+  tinyintBoolean: z.boolean().optional(),
   /** Runs all the statements of a query in one repeatable-read snapshot. */
   snapshotReads: z.boolean().default(false),
 });

@@ -2,8 +2,10 @@ import { z } from "zod";
 import { callback, type RequestContext, type Wire } from "./callback.js";
 import { computedField, hooks, namedFilter, namedUpdate, physicalTables } from "./escape-hatches.js";
 import { graphqlName, names, scalarNames } from "./names.js";
+import { relation } from "./relation.js";
 
 const constant = z.union([z.string(), z.number(), z.boolean()]);
+const storedCode = z.union([z.string(), z.number()]);
 const fillMoment = z.enum(["create", "update", "delete"]);
 
 const fill = z.strictObject({
@@ -22,6 +24,10 @@ const column = z.strictObject({
   description: z.string().optional(),
   access: z.enum(["readWrite", "readOnly", "writeOnly", "hidden"]).optional(),
   type: z.enum(scalarNames).optional(),
+  /** The form in which a time or a boolean is stored, when the column's type is not that. */
+  stored: z
+    .union([z.enum(["epochMs", "epochSeconds"]), z.strictObject({ true: storedCode, false: storedCode })])
+    .optional(),
   /** How deep an array is. The database forgets that in a view, where it says 1. */
   dimensions: z.int().min(1).max(6).optional(),
   trim: z.boolean().optional(),
@@ -51,21 +57,11 @@ const softDelete = z.strictObject({
 });
 
 const id = z.union([
-  z.enum(["snowflake", "uuid7", "uuid4", "uuidHex"]),
+  z.enum(["snowflake", "uuid7", "uuid4", "uuidHex", "cuid2", "ulid"]),
   z.literal(false),
   z.strictObject({ sequence: z.string().min(1) }),
   callback<(context: RequestContext) => Wire>(),
 ]);
-
-const relation = z.strictObject({
-  table: z.string(),
-  /** Columns of this table, and the columns of the other that they equal. */
-  on: z.record(z.string(), z.string()),
-  /** Whether it gives a list. By default it does, unless the other table's columns are unique. */
-  many: z.boolean().optional(),
-  /** Adds the opposite relation to the other table, under this name. */
-  reverse: graphqlName.optional(),
-});
 
 export const operationNames = ["read", "create", "update", "upsert", "delete", "restore", "purge"] as const;
 

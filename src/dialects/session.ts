@@ -102,6 +102,8 @@ export interface ConnectionOptions {
   maxResponseBytes?: number;
   /** Connections are shared between transactions, so nothing may be left on one. */
   pooler?: boolean;
+  /** The database must refuse every write, whatever SQL is sent. */
+  readOnly?: boolean;
   replicas?: readonly string[];
   maxReplicaLagMs?: number;
   /** Told when a server goes or comes back. */

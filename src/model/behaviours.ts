@@ -145,6 +145,8 @@ const idKinds = {
   uuid7: { kinds: ["uuid", "text"], characters: 36 },
   uuid4: { kinds: ["uuid", "text"], characters: 36 },
   uuidHex: { kinds: ["uuid", "text"], characters: 32 },
+  cuid2: { kinds: ["text"], characters: 24 },
+  ulid: { kinds: ["text"], characters: 26 },
   sequence: { kinds: ["int", "bigint", "decimal", "text"], characters: 0 },
 };
 

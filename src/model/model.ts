@@ -156,6 +156,8 @@ export interface Column {
   /** It holds the caller's tenant. */
   scoped?: boolean;
   fill?: Fill;
+  /** The zone in which the clock fills it, where that is not the model's. It may be `serverZone`. */
+  timeZone?: string;
   /** Gives a new row its id when none is given. */
   id?: IdStrategy;
 }
@@ -233,7 +235,7 @@ export interface Fill {
 }
 
 export type IdStrategy =
-  | { kind: "snowflake" | "uuid7" | "uuid4" | "uuidHex" }
+  | { kind: "snowflake" | "uuid7" | "uuid4" | "uuidHex" | "cuid2" | "ulid" }
   | { kind: "sequence"; name: string }
   | { kind: "function"; make: (caller: Caller) => unknown };
 
@@ -244,6 +246,11 @@ export interface SoftDelete {
   /** Marked rows are those that hold exactly the deleted value. Otherwise, all that are not live or NULL. */
   exact: boolean;
   cascade: Relation[];
+  /**
+   * The column's default would mean "deleted", so the guess is wrong. No row is hidden or removed until the
+   * config decides, and this is the config line that would.
+   */
+  undecided?: string;
 }
 
 /** A value that is no column, with the type that it was declared with. */

@@ -1,16 +1,15 @@
-import type { CatalogTable } from "../catalog/catalog.js";
 import type { Settings } from "../config/schema.js";
 import type { Operation } from "../config/table.js";
 import { ConfigError } from "../core/errors.js";
 import { findFills, findId, findVersion } from "./behaviours.js";
 import type { ChosenTable } from "./choose-tables.js";
 import { isNumber, isText } from "./column-abilities.js";
+import { withChosenTypes } from "./column-types.js";
 import { buildColumns, isLinking } from "./columns.js";
 import { findKeys, isView, upsertKeys } from "./keys.js";
 import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Enums } from "./mappings.js";
 import type { Column, Finding, Table } from "./model.js";
-import { scalarOf } from "./scalars.js";
 import { findSoftDelete } from "./soft-delete.js";
 import { tableStems } from "./spelling.js";
 
@@ -26,7 +25,7 @@ export function buildTable(
     ...chosen,
     description: chosen.settings.description ?? chosen.catalog.comment,
     columns: buildColumns(
-      { ...chosen, catalog: withChosenTypes(chosen), typeName: stems.type },
+      { ...chosen, catalog: withChosenTypes(chosen, settings, findings), typeName: stems.type },
       settings,
       enums,
       findings,
@@ -76,24 +75,6 @@ export function buildTable(
     });
   }
   return table;
-}
-
-/** Another type in the config, or an enum of numbers, works on all that a column can hold. */
-function withChosenTypes({ catalog, settings }: ChosenTable): CatalogTable {
-  const columns = catalog.columns.map((column) => {
-    const { underlying } = column.type;
-    const chosen = Object.hasOwn(settings.columns, column.name) ? settings.columns[column.name] : undefined;
-    if (!underlying || !chosen) return column;
-    const retyped =
-      chosen.type !== undefined &&
-      chosen.type !== scalarOf(column.type) &&
-      (!chosen.codec || chosen.type === "BigInt" || column.type.kind !== "int");
-    const codesAreNumbers = Object.values(chosen.enum ?? {}).some((code) => typeof code === "number");
-    return retyped || (codesAreNumbers && column.type.kind === "boolean")
-      ? { ...column, type: underlying }
-      : column;
-  });
-  return { ...catalog, columns };
 }
 
 /** A new row is refused without it. */

@@ -1,7 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { certain } from "../core/errors.js";
 import { isTime } from "../model/column-abilities.js";
-import type { Column, Table } from "../model/model.js";
+import type { Column, IdStrategy, Table } from "../model/model.js";
 import { Param } from "../plan/param.js";
 import { type Assigned, type Change, takesPart } from "../plan/write.js";
 import type { Inputs } from "./inputs.js";
@@ -12,7 +12,7 @@ import type { Compiler, Statement } from "./statement.js";
 /** A value that the engine has to make for each change before the statement runs. */
 export interface Made {
   column: Column;
-  source: Extract<Assigned, { kind: "claim" | "function" | "snowflake" | "uuid7" | "uuid4" | "uuidHex" }>;
+  source: Extract<Assigned, { kind: "claim" }> | Exclude<IdStrategy, { kind: "sequence" }>;
 }
 
 /** The ways in which an assignment's changes get their values, in the order in which they are tried. */
@@ -91,10 +91,10 @@ export class Assignments {
       }
       case "nextVersion":
         return isTime(column)
-          ? fragments.laterThan(column.type, scope.value(column), model.timeZone)
+          ? fragments.laterThan(column.type, scope.value(column), column.timeZone ?? model.timeZone)
           : sql`${scope.value(column)} + 1`;
       case "clock":
-        return fragments.now(column.type, model.timeZone);
+        return fragments.now(column.type, column.timeZone ?? model.timeZone);
       case "key":
         return scope.value(certain(scope.table.key?.[0]));
       case "constant":

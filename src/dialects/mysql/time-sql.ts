@@ -1,4 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { serverZone } from "../../core/time-zone.js";
 import { type OffsetChange, offsetChanges } from "../common/zone-offsets.js";
 import type { Fragments, TimeUnit } from "../contract.js";
 
@@ -66,7 +67,10 @@ export const timeSql: Pick<Fragments, "now" | "laterThan" | "bucket"> = {
     // With more digits than the column keeps, MySQL would round up into the future.
     const digits = sql.raw(String(type.scale ?? 0));
     if (type.kind === "dateTime") return sql`now(${digits})`;
-    const offset = offsetAt(sql`utc_timestamp()`, changesSince(timeZone, Date.now() / 1000 - 86_400));
+    const offset =
+      timeZone === serverZone
+        ? sessionOffset
+        : offsetAt(sql`utc_timestamp()`, changesSince(timeZone, Date.now() / 1000 - 86_400));
     const local = sql`cast(${shifted(sql`utc_timestamp(${digits})`, "+", offset)} as datetime(${digits}))`;
     return type.kind === "date" ? sql`date(${local})` : local;
   },

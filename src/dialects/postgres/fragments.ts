@@ -1,6 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { customType, PgDialect, PgSchema, pgTable } from "drizzle-orm/pg-core";
 import type { ColumnType } from "../../catalog/catalog.js";
+import { serverZone } from "../../core/time-zone.js";
 import { clauses, referenceTo, renderWith, standardSql } from "../common/standard-sql.js";
 import type { Fragments } from "../contract.js";
 import { builtInType } from "./column-types.js";
@@ -24,6 +25,7 @@ function operatorOf({ native: { operatorSchema } }: ColumnType, operator: string
 function clockAs(type: ColumnType, clock: SQL, timeZone: string): SQL {
   if (type.kind === "dateTime") return clock;
   if (type.kind === "bigint") return sql`floor(extract(epoch from ${clock}) * 1000)`;
+  if (timeZone === serverZone) return cast(clock, "timestamp");
   return sql`(${clock} at time zone ${fragments.literal(timeZone)})`;
 }
 

@@ -1,3 +1,4 @@
+import { monotonicFactory } from "ulid";
 import { v4, v7 } from "uuid";
 import type { Value } from "../../catalog/value.js";
 import type { Caller } from "../../core/caller.js";
@@ -15,7 +16,13 @@ import type { Execution } from "../execution.js";
 import { explainFailure } from "../failures.js";
 import { atRow } from "./blame.js";
 
-const uuids = { uuid7: () => v7(), uuid4: () => v4(), uuidHex: () => v4().replaceAll("-", "") };
+const nextUlid = monotonicFactory();
+const randomIds = {
+  uuid7: () => v7(),
+  uuid4: () => v4(),
+  uuidHex: () => v4().replaceAll("-", ""),
+  ulid: () => nextUlid(),
+};
 
 function fromClaim({ column }: Made, name: string, { claims }: Caller): Value {
   try {
@@ -53,8 +60,11 @@ async function maker(execution: Execution, made: Made): Promise<() => Value | Pr
       return environment.snowflakes
         .source()
         .catch((error) => Promise.reject(explainFailure(error, environment.model)));
+    case "cuid2":
+      // Its hash library is slow to load, and most configs never need it.
+      return (await import("@paralleldrive/cuid2")).createId;
     default:
-      return uuids[source.kind];
+      return randomIds[source.kind];
   }
 }
 

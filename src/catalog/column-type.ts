@@ -1,0 +1,70 @@
+import type { NativeType } from "./native-type.js";
+import type { QualifiedName } from "./qualified-name.js";
+
+export type ValueKind =
+  | "boolean"
+  | "int"
+  | "bigint"
+  | "decimal"
+  | "double"
+  | "text"
+  | "uuid"
+  | "json"
+  | "bytes"
+  | "dateTime"
+  | "localDateTime"
+  | "date"
+  | "localTime"
+  | "duration"
+  | "enum"
+  | "textSearch"
+  | "other";
+
+export interface CatalogEnum extends QualifiedName {
+  comment?: string;
+  labels: string[];
+}
+
+/** A column's type, with domains resolved to what they stand on. */
+export interface ColumnType {
+  /** What one value is. For an array, what one element is. */
+  kind: ValueKind;
+  /** 0 for a single value, else how deep the array is declared. */
+  dimensions: number;
+  /** As a person would write it, for messages. */
+  display: string;
+  /** Its values have an order that means something to a client. */
+  sortable: boolean;
+  enum?: CatalogEnum;
+  /** The domains it passes through, to name the column behind a domain's violation. */
+  domains?: string[];
+  /** The width of an integer or a floating-point number. An "int" of 64 bits is served as SafeInt. */
+  bits?: 16 | 32 | 64;
+  /** It holds no negative number, and an integer reaches twice as far. */
+  unsigned?: boolean;
+  maxCharacters?: number;
+  maxBytes?: number;
+  /** The most digits a decimal may have. */
+  precision?: number;
+  /** Digits kept after the point, for decimals and for seconds. */
+  scale?: number;
+  /** The smallest unit that a duration keeps, when that is not a second. */
+  smallestUnit?: "year" | "month" | "day" | "hour" | "minute";
+  /**
+   * The type that shows everything the column can hold, where this one shows only what it is meant to:
+   * an integer under a boolean, or a bigint under a SafeInt. Another type in the config gets that one.
+   */
+  underlying?: ColumnType;
+  /** The column, as `table.column`, for a decoder to name when it meets a value that only `underlying` shows. */
+  holder?: string;
+  /** It holds dates with a month or a day of zero. */
+  zeroDates?: boolean;
+  /** Values stay as they were spelt: a stored time has any fraction, and a unique index may hold two that are equal. */
+  keptAsSpelt?: boolean;
+  /** JSON that the database cannot test for containment. */
+  noContainment?: boolean;
+  /** Why the database cannot store a value unchanged, or cannot compare with it exactly. It never quotes the value. */
+  problemWith?(value: string | number | boolean, storing: boolean): string | undefined;
+  /** How the dialect spells the type. Shared code only hands it back. */
+  native: NativeType;
+}
