@@ -102,6 +102,8 @@ function formJunction(near: ForeignKey, far: ForeignKey): boolean {
 function addConfigured(table: Table, tables: readonly Table[], ranks: RelationRanks): void {
   for (const [field, chosen] of Object.entries(table.settings.relations)) {
     const path = settingPath(table, "relations", field);
+    if (chosen === false || !chosen.table || !chosen.on || chosen.where || chosen.none !== undefined)
+      throw new ConfigError({ path, message: "This form of relation is not supported." });
     const target = tableNamed(tables, chosen.table, `${path}.table`);
     const pairs = Object.entries(chosen.on);
     const from = pairs.map(([name]) => columnNamed(table, name, `${path}.on`));
