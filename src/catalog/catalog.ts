@@ -51,6 +51,8 @@ export interface CatalogTable extends QualifiedName {
   populated: boolean;
   /** The database may hide rows from the user. */
   rowSecurity: boolean;
+  /** It has row security, but its policies do not bind the connecting user: an owner, a superuser or BYPASSRLS. */
+  bypassesRowSecurity?: boolean;
   /** Other tables inherit from it, so its keys may repeat. */
   inherited: boolean;
   /** A failed write to it cannot be undone. */

@@ -13,6 +13,8 @@ export interface NativeType {
   collation?: string;
   /** Where its operators live, when the session would not find them. */
   operatorSchema?: string;
+  /** It is a range or a multirange, or an array of those. The API serves one as its text. */
+  isRange?: boolean;
   /** Values of it can travel as one native array. */
   packs: boolean;
   /** Whatever else the dialect has to know. */

@@ -5,13 +5,20 @@ const typed = (type: string) =>
 // and $2 the functions.
 // Each part is a flat JSON array; introspect.ts joins them, which is far cheaper than a subquery a table.
 export const catalogQuery = `
-with listed as materialized (
+with recursive unreadable(id) as (
+  -- Asking what can be written fails for a foreign table whose wrapper has no handler, and for a view of one.
+  select f.ftrelid from pg_foreign_table f join pg_foreign_server s on s.oid = f.ftserver
+  join pg_foreign_data_wrapper w on w.oid = s.srvfdw where w.fdwhandler = 0
+  union
+  select r.ev_class from unreadable u
+  join pg_depend d on d.refclassid = 'pg_class'::regclass and d.refobjid = u.id and d.classid = 'pg_rewrite'::regclass
+  join pg_rewrite r on r.oid = d.objid
+), listed as materialized (
   select c.*, n.nspname, has_schema_privilege(n.oid, 'USAGE') as usable,
-    -- 4 is update, 8 insert and 16 delete. Asking fails for a wrapper that has no handler.
-    case when c.relkind = 'f' and exists (
-      select from pg_foreign_table f join pg_foreign_server s on s.oid = f.ftserver
-      join pg_foreign_data_wrapper w on w.oid = s.srvfdw where f.ftrelid = c.oid and w.fdwhandler <> 0)
-    then pg_relation_is_updatable(c.oid, false) else 28 end as writes
+    -- 4 is update, 8 insert and 16 delete.
+    case when c.relkind not in ('f', 'v') then 28
+      when c.oid not in (select id from unreadable) then pg_relation_is_updatable(c.oid, c.relkind = 'v')
+      when c.relkind = 'f' then 28 else 0 end as writes
   from pg_class c join pg_namespace n on n.oid = c.relnamespace
   where c.relkind in ('r', 'p', 'f', 'v', 'm')
     and (n.nspname = any($1::text[]) or (c.relispartition and (
@@ -26,6 +33,8 @@ select json_build_object(
   'schemas', (select json_agg(nspname) from pg_namespace
     where nspname !~ '^pg_' and nspname <> 'information_schema' or nspname = any($1::text[])),
   'user', json_build_object('name', current_user, 'superuser', current_setting('is_superuser') = 'on'),
+  'serverZone', json_build_object('name', current_setting('TimeZone'), 'utc', (
+    select bool_and(extract(timezone from now() + n * interval '1 month') = 0) from generate_series(0, 11) n)),
   'moneyScale', scale(0::money::numeric),
   'tables', (select coalesce(json_agg(x), '[]') from (
     select t.oid as id, t.nspname as schema, t.relname as name, t.relkind as kind, d.description as comment,
@@ -36,6 +45,7 @@ select json_build_object(
       (select e.extname from pg_depend p join pg_extension e on e.oid = p.refobjid
         where p.classid = 'pg_class'::regclass and p.objid = t.oid and p.deptype = 'e' limit 1) as extension,
       t.relispopulated as populated, t.relrowsecurity as "rowSecurity",
+      t.relrowsecurity and not row_security_active(t.oid) as "bypassesRowSecurity", t.writes,
       t.relkind = 'r' and exists (select from pg_inherits h where h.inhparent = t.oid) as inherited,
       t.usable and t.writes & 16 > 0 and has_table_privilege(t.oid, 'DELETE') as "canDelete",
       t.relkind in ('r', 'p') and t.relhasrules as "hasRules"
@@ -52,6 +62,7 @@ select json_build_object(
           select format('nextval(%L::regclass)', s) from pg_get_serial_sequence(t.oid::regclass::text, a.attname) s
           where has_sequence_privilege(s, 'USAGE'))
         when a.attgenerated = '' then pg_get_expr(f.adbin, f.adrelid) end as "defaultSql",
+      case when t.relkind = 'v' and t.writes > 0 then pg_column_is_updatable(t.oid, a.attnum, true) end as "passesWrites",
       t.usable and has_column_privilege(t.oid, a.attnum, 'SELECT') as "canSelect",
       t.usable and t.writes & 8 > 0 and has_column_privilege(t.oid, a.attnum, 'INSERT') as "canInsert",
       t.usable and t.writes & 4 > 0 and has_column_privilege(t.oid, a.attnum, 'UPDATE') as "canUpdate"
@@ -59,9 +70,22 @@ select json_build_object(
     left join pg_attrdef f on f.adrelid = a.attrelid and f.adnum = a.attnum
     left join pg_collation l on l.oid = a.attcollation
     left join pg_description d on d.classoid = 'pg_class'::regclass and d.objoid = t.oid and d.objsubid = a.attnum) x),
+  'sequences', (select coalesce(json_agg(x), '[]') from (
+    select u."table", u.number, n.nspname as schema, s.relname as name
+    from (
+      select f.adrelid as "table", f.adnum as number, d.refobjid as id
+      from listed t join pg_attrdef f on f.adrelid = t.oid
+      join pg_depend d on d.classid = 'pg_attrdef'::regclass and d.objid = f.oid and d.refclassid = 'pg_class'::regclass
+      union all
+      select t.oid, d.refobjsubid, d.objid
+      from listed t join pg_depend d on d.refclassid = 'pg_class'::regclass and d.refobjid = t.oid
+      where d.classid = 'pg_class'::regclass and d.deptype = 'i') u
+    join pg_class s on s.oid = u.id and s.relkind = 'S' join pg_namespace n on n.oid = s.relnamespace) x),
   'indexes', (select coalesce(json_agg(x), '[]') from (
     select i.indrelid as "table", c.relname as name, (i.indkey::int2[])[0:i.indnkeyatts - 1] as columns,
       i.indisunique as "unique", i.indisprimary as "primary", not i.indimmediate as "deferrable",
+      -- The column is new in PostgreSQL 15, so it cannot be named.
+      case when i.indisunique and not i.indisprimary then to_jsonb(i) -> 'indnullsnotdistinct' end as "nullsNotDistinct",
       pg_get_expr(i.indpred, i.indrelid) as predicate,
       array(select m[1]::int from regexp_matches(i.indexprs::text, ':varattno (\\d+)', 'g') m) as "expressionColumns"
     from listed t join pg_index i on i.indrelid = t.oid join pg_class c on c.oid = i.indexrelid

@@ -174,6 +174,7 @@ export class TypeResolver {
       parameter: stored,
       packs: dimensions === 0 && kind !== "other",
       collation: use.collation ?? undefined,
+      isRange: row.kind === "r" || row.kind === "m",
       inexactPatterns: use.looseCollation || row.name === "citext",
       operatorSchema:
         row.kind === "b" && row.ordered && !row.visible && dimensions === 0 ? row.schema : undefined,

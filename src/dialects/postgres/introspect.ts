@@ -15,6 +15,9 @@ interface TableRow extends QualifiedName {
   extension: string | null;
   populated: boolean;
   rowSecurity: boolean;
+  bypassesRowSecurity: boolean;
+  /** The `writeFlags` of the statements that it accepts. */
+  writes: number;
   inherited: boolean;
   canDelete: boolean;
   hasRules: boolean;
@@ -29,9 +32,16 @@ interface ColumnRow extends TypeUse {
   identity: "" | "a" | "d";
   generatedSql: string | null;
   defaultSql: string | null;
+  /** In a view: whether an update and a delete can both be passed on for this column. */
+  passesWrites: boolean | null;
   canSelect: boolean;
   canInsert: boolean;
   canUpdate: boolean;
+}
+
+interface SequenceRow extends QualifiedName {
+  table: string;
+  number: number;
 }
 
 interface IndexRow {
@@ -41,6 +51,7 @@ interface IndexRow {
   expressionColumns: number[];
   unique: boolean;
   primary: boolean;
+  nullsNotDistinct: boolean | null;
   deferrable: boolean;
   predicate: string | null;
 }
@@ -60,9 +71,11 @@ interface ConstraintRow {
 interface CatalogRows {
   schemas: string[];
   user: Catalog["user"];
+  serverZone: Catalog["serverZone"];
   moneyScale: number;
   tables: TableRow[];
   columns: ColumnRow[];
+  sequences: SequenceRow[];
   indexes: IndexRow[];
   constraints: ConstraintRow[];
   triggers: { table: string; flags: number }[];
@@ -79,7 +92,8 @@ const tableKinds = {
   m: "materializedView",
 } as const;
 
-const triggerFlags = { row: 1, before: 2, insert: 4, update: 16 };
+const triggerFlags = { row: 1, before: 2, insert: 4, update: 16, instead: 64 };
+const writeFlags = { update: 4, insert: 8, delete: 16 };
 
 export async function introspect(
   session: Session,
@@ -94,6 +108,7 @@ export async function introspect(
     return (table: TableRow) => groups.get(table.id) ?? [];
   };
   const columnsOf = byTable(rows.columns);
+  const sequencesOf = byTable(rows.sequences);
   const indexesOf = byTable(rows.indexes);
   const constraintsOf = byTable(rows.constraints);
   const triggersOf = byTable(rows.triggers);
@@ -118,6 +133,8 @@ export async function introspect(
       extension: table.extension ?? undefined,
       populated: table.populated,
       rowSecurity: table.rowSecurity,
+      bypassesRowSecurity: table.bypassesRowSecurity,
+      viewWrites: table.kind === "v" ? viewWrites(table) : undefined,
       inherited: table.inherited,
       writeStamps: true,
       canDelete: table.canDelete,
@@ -128,9 +145,14 @@ export async function introspect(
         ),
         any: flags.length > 0 || table.hasRules,
       },
-      columns: columns.map((column) =>
-        toColumn(column, types, "rp".includes(table.kind) && !unchecked.includes(column.number)),
-      ),
+      columns: columns.map((column) => ({
+        ...toColumn(column, types, "rp".includes(table.kind) && !unchecked.includes(column.number)),
+        sequence: sequenceOf(column, sequencesOf(table)),
+        ...(isViewExpression(column, columns) && {
+          canInsert: column.canInsert && hasInsteadOf(flags, "insert"),
+          canUpdate: column.canUpdate && hasInsteadOf(flags, "update"),
+        }),
+      })),
       indexes: indexesOf(table).map((index) => ({
         name: index.name,
         columns: named(index.columns),
@@ -139,6 +161,7 @@ export async function introspect(
         predicate: index.predicate ?? undefined,
         unique: index.unique,
         primary: index.primary,
+        nullsNotDistinct: index.nullsNotDistinct ?? false,
         deferrable: index.deferrable,
       })),
       // PostgreSQL clones a foreign key for each partition on either side of it.
@@ -157,11 +180,33 @@ export async function introspect(
   return {
     schemas: rows.schemas,
     user: rows.user,
+    serverZone: rows.serverZone,
     tables,
     functions: rows.functions.map((row) => toFunction(row, types)),
     functionNames: rows.functionNames,
     typeFor,
   };
+}
+
+const viewWrites = ({ writes }: TableRow): CatalogTable["viewWrites"] => ({
+  insert: (writes & writeFlags.insert) > 0,
+  update: (writes & writeFlags.update) > 0,
+  delete: (writes & writeFlags.delete) > 0,
+});
+
+/** A column that an updatable view computes. Where no column passes writes on, triggers or rules take them all. */
+const isViewExpression = (column: ColumnRow, columns: ColumnRow[]) =>
+  column.passesWrites === false && columns.some((each) => each.passesWrites);
+
+const hasInsteadOf = (triggers: number[], write: "insert" | "update") =>
+  triggers.some((flags) => flags & triggerFlags.instead && flags & triggerFlags[write]);
+
+/** A default that computes with the number, such as `'A' || nextval(…)`, does not store the sequence's values. */
+function sequenceOf(column: ColumnRow, sequences: SequenceRow[]): QualifiedName | undefined {
+  const found = sequences.find(({ number }) => number === column.number);
+  const plain =
+    column.identity !== "" || /^nextval\('(?:[^']|'')*'::regclass\)$/.test(column.defaultSql ?? "");
+  return found && plain ? { schema: found.schema, name: found.name } : undefined;
 }
 
 function toColumn(row: ColumnRow, types: TypeResolver, enforced: boolean): CatalogColumn {
