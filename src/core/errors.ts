@@ -28,6 +28,8 @@ export interface ErrorDetails {
   hint?: string;
   /** For the log alone. It never reaches a client. */
   cause?: unknown;
+  /** For a fault that every request meets until it is mended. Of the errors that share this object, one is logged. */
+  logOnce?: object;
 }
 
 /** A failure of one request. Everything in it except `cause` is safe to show to the caller. */

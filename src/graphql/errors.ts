@@ -3,6 +3,7 @@ import { type ErrorDetails, messageOf, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 
 const longestMessage = 4000;
+const logged = new WeakSet<object>();
 const presented = new WeakSet<GraphQLError>();
 
 /** Where in the operation an error belongs. */
@@ -15,6 +16,13 @@ export const tooDeep = () =>
   new RequestError("LIMIT_EXCEEDED", { message: "The request is nested too deeply." });
 export const isStackOverflow = (error: unknown) =>
   error instanceof RangeError && error.message.includes("call stack");
+
+function logInternal({ message, hint, cause, logOnce }: ErrorDetails, log: Log): void {
+  if (logOnce && logged.has(logOnce)) return;
+  if (logOnce) logged.add(logOnce);
+  const parts = [message, cause && `Cause: ${messageOf(cause)}`, logOnce && hint];
+  log({ type: "error", message: parts.filter(Boolean).join(" ") });
+}
 
 /** What a client sees of any failure. One that we did not foresee is logged, and shown as INTERNAL alone. */
 export function presentError(thrown: unknown, log: Log, place: ErrorPlace = {}): GraphQLError {
@@ -30,14 +38,13 @@ export function presentError(thrown: unknown, log: Log, place: ErrorPlace = {}):
   let message = "Something went wrong on the server.";
   let extensions: Record<string, unknown> = { code: "INTERNAL" };
   if (root instanceof RequestError) {
-    const { message: _, cause, ...details } = root.details;
+    const { message: _message, cause: _cause, logOnce: _logOnce, ...details } = root.details;
     message = root.message;
     extensions = {
       code: root.code,
       ...Object.fromEntries(Object.entries(details).filter(([, value]) => value !== undefined)),
     };
-    if (root.code === "INTERNAL")
-      log({ type: "error", message: cause ? `${message} Cause: ${messageOf(cause)}` : message });
+    if (root.code === "INTERNAL") logInternal(root.details, log);
   } else if (root instanceof GraphQLError) {
     message = root.message;
     const { originalError: _, ...own } = root.extensions;
