@@ -1,6 +1,7 @@
 import { remember } from "../core/collections.js";
 import type { Tenancy } from "./access/access.js";
-import type { Column, Hop, Model, Relation, Table } from "./model.js";
+import { everyRelation } from "./hops.js";
+import type { Column, Constant, Hop, LinkEnd, Model, Relation, Table } from "./model.js";
 
 /** The tables, and the views of functions' results. */
 export function everyTable({ tables, routines }: Pick<Model, "tables" | "routines">): Table[] {
@@ -11,7 +12,7 @@ export function everyTable({ tables, routines }: Pick<Model, "tables" | "routine
 export function freezeModel(model: Model, tables = everyTable(model)): Model {
   for (const routine of model.routines) Object.freeze(routine);
   for (const table of tables) {
-    for (const part of [table, ...table.columns, ...table.relations]) Object.freeze(part);
+    for (const part of [table, ...table.columns, ...everyRelation(table)]) Object.freeze(part);
   }
   return Object.freeze(model);
 }
@@ -26,11 +27,22 @@ export class Copier {
 
   readonly table = (table: Table): Table => remember(this.#tables, table, () => ({ ...table }));
 
+  readonly #constant = ({ column, value }: Constant): Constant => ({ column: this.column(column), value });
+
+  readonly #end = (end: LinkEnd | undefined): LinkEnd | undefined =>
+    end && {
+      ...end,
+      constants: end.constants.map(this.#constant),
+      none: end.none && this.#constant(end.none),
+    };
+
   readonly #hop = (hop: Hop): Hop => ({
     ...hop,
     from: hop.from.map(this.column),
     target: this.table(hop.target),
     to: hop.to.map(this.column),
+    fromEnd: this.#end(hop.fromEnd),
+    toEnd: this.#end(hop.toEnd),
   });
 
   readonly relation = (relation: Relation): Relation =>
@@ -74,6 +86,7 @@ export class Copier {
       key: key?.map(column),
       uniqueKeys: table.uniqueKeys.map((each) => ({ ...each, columns: each.columns.map(column) })),
       relations: table.relations.map(this.relation),
+      hiddenRelations: table.hiddenRelations?.map(this.relation),
       searched: table.searched.map(column),
       updates: table.updates.map((update) =>
         Object.freeze({ ...update, set: new Map([...update.set].map(([own, sql]) => [column(own), sql])) }),

@@ -25,6 +25,8 @@ export interface Model {
   findings: Finding[];
   /** What a request may do depends on who sent it. */
   restricted: boolean;
+  /** Nothing may write: there is no Mutation type, not even for custom fields. */
+  readOnly?: boolean;
   /** The config's roles, where it has any. */
   roles?: ReadonlyMap<string, Role>;
   tenants?: Tenants;
@@ -56,6 +58,8 @@ export interface Table {
   key?: Column[];
   uniqueKeys: UniqueKey[];
   relations: Relation[];
+  /** Relations that have no field, such as those that the config hides. The rules for writes still follow them. */
+  hiddenRelations?: Relation[];
   searched: Column[];
   computed: Computed[];
   filters: NamedFilter[];
@@ -193,6 +197,26 @@ export interface Hop {
   upward: boolean;
   /** An index finds the rows of one parent. */
   indexed: boolean;
+  /** Where it joins text to an integer, they match only if the text is the integer's decimal spelling. */
+  bySpelling?: boolean;
+  /** What the row before has to meet to be linked at all, and what the rows of `target` have to. */
+  fromEnd?: LinkEnd;
+  toEnd?: LinkEnd;
+}
+
+/** The conditions on the rows at one end of a hop, beside the equality of its columns. */
+export interface LinkEnd {
+  /** From the relation's `where`. */
+  constants: Constant[];
+  /** The value that means "no parent". A row that holds it is linked to nothing. */
+  none?: Constant;
+  /** The rows of tables that inherit from this one are left out, as a foreign key leaves them out. */
+  withoutHeirs?: boolean;
+}
+
+export interface Constant {
+  column: Column;
+  value: Value;
 }
 
 export interface Relation {
@@ -209,6 +233,13 @@ export interface Relation {
   enforced: boolean;
   /** For a to-one relation: the row may be missing. */
   nullable: boolean;
+  /**
+   * No unique index keeps a row from being reached twice. A to-one relation then fails on a second match, and
+   * a relation through a junction gives each row once however many junction rows lead to it.
+   */
+  mayRepeat?: boolean;
+  /** The name that it was generated with, by which the config goes, where the config gave it another. */
+  generatedName?: string;
   /** Breaks a tie between two relations that want one name. */
   origin: string;
   field: string;

@@ -98,6 +98,17 @@ export class Scope {
     return this.equals(to, collated);
   }
 
+  /** The leading values are those that the hops start from, in turn. Each later one equals the column in its place. */
+  matches(hops: readonly Hop[], columns: readonly Column[], values: readonly SQLWrapper[]): SQL[] {
+    const [hop, ...others] = hops;
+    if (!hop) return this.equals(columns, values);
+    const { length } = hop.from;
+    return [
+      ...this.reachedBy(hop, values.slice(0, length)),
+      ...this.matches(others, columns.slice(length), values.slice(length)),
+    ];
+  }
+
   /** Each of the columns equals the comparable value in its place. */
   equals(columns: readonly Column[], values: readonly SQLWrapper[]): SQL[] {
     return columns.map((column, index) =>

@@ -1,0 +1,36 @@
+import type { SQL, SQLWrapper } from "drizzle-orm";
+import { severalMatches } from "../core/several-matches.js";
+import { DatabaseError } from "./session.js";
+
+/** The SQL for relations that a plain comparison of two columns cannot express. */
+export interface RelationFragments {
+  /** An integer as its decimal text. */
+  integerAsText(integer: SQLWrapper): SQL;
+  /**
+   * The integer that the text spells exactly as `integerAsText` would. Any other text, such as "01" or "1abc",
+   * gives NULL and never fails the statement.
+   */
+  textAsInteger(text: SQLWrapper): SQL;
+  /** A condition that holds for a count of 0 or 1. A larger count fails the statement with `severalMatchesError`. */
+  atMostOne(count: SQLWrapper, relation: string): SQL;
+  /** Present where tables can inherit from one another. Each part is an integer. */
+  readonly inheritance?: {
+    /** The id of a table, given its quoted name as a text constant. */
+    tableId(name: SQLWrapper): SQL;
+    /** The id of the table that stores a row. */
+    storedIn(alias: string): SQL;
+    /** A row's position in the table that stores it. An update changes it. */
+    storedAt(alias: string): SQL;
+  };
+}
+
+/** SQL cannot raise an error, so `atMostOne` causes one whose message quotes this text. */
+export const severalMatchesMark = (relation: string) => `rowgate: several ${relation}`;
+
+/** The failure that `atMostOne` caused, if a database's message is about one. */
+export function severalMatchesError(databaseMessage: string, state: string): DatabaseError | undefined {
+  const relation = /rowgate: several (\w+\.\w+)/.exec(databaseMessage)?.[1];
+  if (!relation) return undefined;
+  const { message, hint } = severalMatches(relation);
+  return new DatabaseError("INTERNAL", message, { state, hint });
+}

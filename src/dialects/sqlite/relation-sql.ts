@@ -1,0 +1,17 @@
+import { sql } from "drizzle-orm";
+import { severalMatches } from "../../core/several-matches.js";
+import type { RelationFragments } from "../relation-fragments.js";
+import { refuse } from "./sql-parts.js";
+
+export const relationSql: RelationFragments = {
+  integerAsText: (integer) => sql`cast(${integer} as text)`,
+
+  textAsInteger(text) {
+    // A cast reads "1abc" as 1, so the result counts only if it is spelled as the text was.
+    const integer = sql`cast(${text} as integer)`;
+    return sql`iif(cast(${integer} as text) = ${text} collate binary, ${integer}, null)`;
+  },
+
+  atMostOne: (count, relation) =>
+    sql`iif(${count} > 1, ${refuse({ code: "INTERNAL", ...severalMatches(relation) })}, 1)`,
+};
