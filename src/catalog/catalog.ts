@@ -61,6 +61,8 @@ export interface CatalogTable extends QualifiedName {
   noReturning?: boolean;
   /** Its constraints replace or drop the rows that break them, unless a statement says otherwise. */
   resolvesConflicts?: boolean;
+  /** A trigger or a rule may keep a new row out of the table without an error. */
+  maySkipInserts?: boolean;
   /** Each row tells which transaction wrote it last. */
   writeStamps?: boolean;
   /** For a view: the writes that the database can pass on to its tables, or to an INSTEAD OF trigger. */
@@ -91,6 +93,8 @@ export interface CatalogColumn {
   sequence?: QualifiedName;
   /** The database sets it in every update that does not. */
   setOnUpdate?: boolean;
+  /** A trigger fires when an UPDATE assigns it, even to the value that it has. */
+  watched?: boolean;
   /** Only the database may write it. */
   generated: boolean;
   generatedSql?: string;

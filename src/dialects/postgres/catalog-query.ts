@@ -100,7 +100,8 @@ select json_build_object(
     left join pg_class r on r.oid = k.confrelid left join pg_namespace rn on rn.oid = r.relnamespace
     where k.contype <> 't') x),
   'triggers', (select coalesce(json_agg(x), '[]') from (
-    select coalesce(pg_partition_root(g.tgrelid)::oid, g.tgrelid) as "table", g.tgtype as flags
+    select coalesce(pg_partition_root(g.tgrelid)::oid, g.tgrelid) as "table", g.tgtype as flags,
+      array(select a.attname from pg_attribute a where a.attrelid = g.tgrelid and a.attnum = any(g.tgattr)) as columns
     from listed t join pg_trigger g on g.tgrelid = t.oid where not g.tgisinternal and g.tgenabled <> 'D') x),
   'functionNames', (select coalesce(json_agg(json_build_object('schema', n.nspname, 'name', p.proname)), '[]')
     from pg_proc p join pg_namespace n on n.oid = p.pronamespace

@@ -41,6 +41,8 @@ const violations: Record<string, ErrorCode> = {
   "23505": "UNIQUE_VIOLATION",
   "23514": "CHECK_VIOLATION",
   "23P01": "EXCLUSION_VIOLATION",
+  // A view's WITH CHECK OPTION.
+  "44000": "CHECK_VIOLATION",
 };
 
 const neverSent =

@@ -78,7 +78,7 @@ interface CatalogRows {
   sequences: SequenceRow[];
   indexes: IndexRow[];
   constraints: ConstraintRow[];
-  triggers: { table: string; flags: number }[];
+  triggers: { table: string; flags: number; columns: string[] }[];
   types: TypeRow[];
   functions: FunctionRow[];
   functionNames: QualifiedName[];
@@ -122,7 +122,9 @@ export async function introspect(
     const unchecked = constraints.flatMap((each) =>
       each.kind === "n" && !each.validated ? each.columns : [],
     );
-    const beforeInsert = triggerFlags.row | triggerFlags.before | triggerFlags.insert;
+    const beforeEachInsert = triggerFlags.row | triggerFlags.before | triggerFlags.insert;
+    const beforeInsert = flags.some((each) => (each & beforeEachInsert) === beforeEachInsert);
+    const watched = triggersOf(table).flatMap((trigger) => trigger.columns);
 
     return {
       schema: table.schema,
@@ -136,10 +138,11 @@ export async function introspect(
       bypassesRowSecurity: table.bypassesRowSecurity,
       viewWrites: table.kind === "v" ? viewWrites(table) : undefined,
       inherited: table.inherited,
+      maySkipInserts: beforeInsert || table.hasRules || hasInsteadOf(flags, "insert"),
       writeStamps: true,
       canDelete: table.canDelete,
       triggers: {
-        beforeInsert: flags.some((each) => (each & beforeInsert) === beforeInsert),
+        beforeInsert,
         afterWrite: flags.some(
           (each) => !(each & triggerFlags.before) && each & (triggerFlags.insert | triggerFlags.update),
         ),
@@ -147,6 +150,7 @@ export async function introspect(
       },
       columns: columns.map((column) => ({
         ...toColumn(column, types, "rp".includes(table.kind) && !unchecked.includes(column.number)),
+        watched: watched.includes(column.name),
         sequence: sequenceOf(column, sequencesOf(table)),
         ...(isViewExpression(column, columns) && {
           canInsert: column.canInsert && hasInsteadOf(flags, "insert"),
