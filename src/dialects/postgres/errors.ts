@@ -9,6 +9,7 @@ import {
   wouldRound,
 } from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
+import { severalMatchesError } from "../relation-fragments.js";
 
 /** The fields of a server error, under the names that either driver gives them. */
 interface DriverError {
@@ -84,6 +85,8 @@ export function translateError(thrown: unknown): DatabaseError {
     return new DatabaseError("REJECTED", message, { state, hint: error.hint });
   }
   if (state === "22P02" && message.includes(roundingMark)) return wouldRound(state);
+  const several = state === "22P02" && severalMatchesError(message, state);
+  if (several) return several;
   const violation = violations[state];
   if (violation) {
     return new DatabaseError(violation, message, {

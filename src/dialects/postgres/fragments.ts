@@ -6,6 +6,7 @@ import { clauses, referenceTo, renderWith, standardSql } from "../common/standar
 import type { Fragments } from "../contract.js";
 import { builtInType } from "./column-types.js";
 import { roundingMark } from "./errors.js";
+import { relationSql } from "./relation-sql.js";
 
 const nativeColumn = customType<{ data: string; config: { type: string } }>({
   dataType: (config) => config?.type ?? "text",
@@ -39,6 +40,7 @@ const containmentOperators = { contains: "@>", containedBy: "<@", overlaps: "&&"
 
 export const fragments: Fragments = {
   ...standardSql,
+  ...relationSql,
   render: renderWith(new PgDialect()),
   table: (table, alias) =>
     referenceTo(
