@@ -2,6 +2,7 @@ import type { SQL, SQLWrapper } from "drizzle-orm";
 import type { CatalogTable, ColumnType, QualifiedName } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import type { Multiplexer } from "./multiplex.js";
+import type { RelationFragments } from "./relation-fragments.js";
 import type { Rows } from "./session.js";
 
 export * from "./respelled.js";
@@ -68,7 +69,7 @@ export interface Inserted extends Rows {
  * The pieces of SQL that databases spell differently. One may repeat an operand, and may rewrite a parameter
  * with `respelled`.
  */
-export interface Fragments {
+export interface Fragments extends RelationFragments {
   render(query: SQL): { text: string; parameters: unknown[] };
   table(table: CatalogTable, alias: string): TableReference;
   tableName(table: QualifiedName): SQL;

@@ -1,6 +1,7 @@
 import type { CatalogEnum, QualifiedName } from "../catalog/catalog.js";
 import { compareText } from "../core/collections.js";
 import { certain } from "../core/errors.js";
+import { endColumns, everyRelation, startColumns } from "../model/hops.js";
 import { isView } from "../model/keys.js";
 import type { Column, Model, Relation, Table } from "../model/model.js";
 import { camelCase, wordsOf } from "../model/words.js";
@@ -38,12 +39,18 @@ const columnList = (holder: string, columns: readonly Column[]) =>
 const sameLink = (a: Relation, b: Relation) =>
   a.origin === b.origin && a.source === b.source && a.owning === b.owning;
 
+/** Drizzle links rows by equal columns alone, so it would follow a relation with further conditions to the wrong rows. */
+const linksByEquality = ({ hops: [hop] }: Relation) =>
+  !hop.bySpelling && startColumns(hop).length + endColumns(hop).length === 2 * hop.from.length;
+
 /** The relations that Drizzle can express: one hop between two tables, each under one name. */
-function plainRelations(table: Table): Relation[] {
-  const plain = table.relations.filter(
-    ({ hops, source, target }) =>
-      hops.length === 1 && [source, target].every((each) => !isView(each) && !each.physical),
-  );
+function plainRelations(table: Table, relations = table.relations): Relation[] {
+  const plain = relations
+    .filter(
+      ({ hops, source, target }) =>
+        hops.length === 1 && [source, target].every((each) => !isView(each) && !each.physical),
+    )
+    .filter(linksByEquality);
   return plain.filter(
     (relation) =>
       plain.find((other) => sameLink(other, relation) && other.target === relation.target) === relation,
@@ -60,7 +67,7 @@ function constraints(core: DrizzleCore, table: Table, names: ReadonlyMap<Table, 
       ? `$${core.name}.primaryKey({ name: ${quote(index.name)}, columns: [${list}] })`
       : `$${core.name}.unique(${quote(index.name)}).on(${list})`;
   });
-  const foreign = plainRelations(table)
+  const foreign = plainRelations(table, everyRelation(table))
     .filter(({ owning, enforced }) => owning && enforced)
     .map(
       ({ origin, target, hops: [{ from, to }] }) =>

@@ -42,7 +42,7 @@ export function valuedOf(operand: Operand): Valued {
     case "computed":
       return operand.computed;
     case "position":
-      return { type: plainType("int") };
+      return { type: plainType("bigint") };
     case "jsonAt":
       return { type: plainType("json") };
     case "related":

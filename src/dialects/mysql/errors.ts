@@ -8,6 +8,7 @@ import {
   wouldRound,
 } from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
+import { severalMatchesError } from "../relation-fragments.js";
 
 interface DriverError {
   code?: string;
@@ -77,6 +78,10 @@ function violation(errno: number, message: string, state: string): DatabaseError
     case 1263:
     case 1364:
       return of("NOT_NULL_VIOLATION", message, { column: columnIn(message) });
+    case 1423:
+      return of("NOT_NULL_VIOLATION", message, {});
+    case 1369:
+      return of("CHECK_VIOLATION", "The view's check option refuses the row.", {});
     case 1526:
       return of("CHECK_VIOLATION", "No partition accepts the row.", {});
     case 3819:
@@ -108,6 +113,8 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
     return new DatabaseError("REJECTED", message, { state });
   const violated = violation(errno, message, state);
   if (violated) return violated.code === "UNIQUE_VIOLATION" && !mariadb ? withTableOfKey(violated) : violated;
+  const several = errno === 1690 && severalMatchesError(message, state);
+  if (several) return several;
   const mark = errno === 1690 && /'\(?(\d{20}) \+ /.exec(message)?.[1];
   if (mark === nullMark)
     return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
@@ -116,6 +123,17 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
     const problem = badValues[errno] ?? "the database cannot use this value";
     return new DatabaseError("BAD_USER_INPUT", problem, { state, column: columnIn(message) });
   }
+
+  // The catalog does not say which of a view's columns can be written, or which can be written together.
+  if (errno === 1348)
+    return new DatabaseError("BAD_USER_INPUT", "the view computes this column", {
+      state,
+      column: columnIn(message),
+    });
+  if (errno === 1393)
+    return new DatabaseError("BAD_USER_INPUT", "one write can change only one of the view's tables", {
+      state,
+    });
 
   if (connectionEnded.includes(errno)) return connectionLost(state);
   if (interrupted.includes(errno)) return timedOut(state);

@@ -8,6 +8,7 @@ import { comparisonSql, fitsCharset, likeColumn } from "./comparison-sql.js";
 import { nullMark } from "./errors.js";
 import { jsonSql } from "./json-sql.js";
 import { listMarks, piecesOf, quoted } from "./placeholders.js";
+import { relationSql } from "./relation-sql.js";
 import { timeSql, utcToSession } from "./time-sql.js";
 import { valueSql } from "./value-sql.js";
 
@@ -86,6 +87,7 @@ export function mysqlFragments(mariadb: boolean): Fragments {
     ...comparisons,
     ...timeSql,
     ...jsonSql,
+    ...relationSql,
     render: (query) => withOwnConstants(render(query)),
     table: (table, alias) =>
       referenceTo(

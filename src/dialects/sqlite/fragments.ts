@@ -9,6 +9,7 @@ import { unreadable } from "./errors.js";
 import { compareJson, hasKey, jsonAt, whenSameJsonType } from "./json-sql.js";
 import { add, aggregateType, asText, total, unrounded, whole, withoutNoise } from "./number-sql.js";
 import { anyCaseGlob, likeToGlob } from "./patterns.js";
+import { relationSql } from "./relation-sql.js";
 import { render } from "./render.js";
 import { constant, letting, refuseStored } from "./sql-parts.js";
 import { bucket, comparableTime, dayBounds, hasDate, laterThan, now } from "./time-sql.js";
@@ -48,6 +49,7 @@ function shown(type: ColumnType, value: SQLWrapper): SQLWrapper {
 export const fragments: Fragments = {
   ...standardSql,
   ...writeSql,
+  ...relationSql,
   render,
   table: (table, alias) =>
     referenceTo(
