@@ -57,7 +57,11 @@ export interface ColumnType {
   underlying?: ColumnType;
   /** The column, as `table.column`, for a decoder to name when it meets a value that only `underlying` shows. */
   holder?: string;
-  /** It holds dates with a month or a day of zero. */
+  /** It is a `tinyint(1)`, which only convention makes a boolean. */
+  isTinyint?: boolean;
+  /** Its text can hold NUL characters. */
+  holdsNul?: boolean;
+  /** It holds dates with a year, a month or a day of zero. */
   zeroDates?: boolean;
   /** Values stay as they were spelt: a stored time has any fraction, and a unique index may hold two that are equal. */
   keptAsSpelt?: boolean;

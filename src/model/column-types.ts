@@ -1,18 +1,24 @@
 import type { CatalogTable } from "../catalog/catalog.js";
 import type { Settings } from "../config/schema.js";
 import type { ChosenTable } from "./choose-tables.js";
-import type { Finding } from "./model.js";
+import type { Column, Finding } from "./model.js";
 import { scalarOf } from "./scalars.js";
+
+const asksForBoolean = (chosen: Column["settings"] | undefined) =>
+  (chosen?.type === "Boolean" && !chosen.codec) ||
+  Object.values(chosen?.enum ?? {}).some((code) => typeof code === "boolean");
 
 /** Another type in the config, or an enum of numbers, works on all that a column can hold. */
 export function withChosenTypes(
   { catalog, settings }: ChosenTable,
-  _settings: Settings,
+  { database }: Settings,
   _findings: Finding[],
 ): CatalogTable {
   const columns = catalog.columns.map((column) => {
     const { underlying } = column.type;
     const chosen = Object.hasOwn(settings.columns, column.name) ? settings.columns[column.name] : undefined;
+    if (underlying && column.type.isTinyint && database.tinyintBoolean === false && !asksForBoolean(chosen))
+      return { ...column, type: underlying };
     if (!underlying || !chosen) return column;
     const retyped =
       chosen.type !== undefined &&

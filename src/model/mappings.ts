@@ -6,6 +6,7 @@ import { copyJson, numberFromDigits, parseJson, stringifyJson } from "../core/js
 import type { Column, EnumType, Finding, Mapping } from "./model.js";
 import { type Claim, settleNames } from "./namespace.js";
 import { parseScalar, scalarOf } from "./scalars.js";
+import { unknownEnumValue } from "./unknown-enum-value.js";
 import { ValueProblem } from "./value-problem.js";
 import { toStorable } from "./values.js";
 import { constantCase, isGraphqlName, pascalCase, wordsOf } from "./words.js";
@@ -65,10 +66,10 @@ export function expose(column: Subject, table: { name: string; typeName: string 
   if (settings.enum) {
     const values = codes(column, settings.enum, `${path}.enum`);
     const name = table.typeName + pascalCase(wordsOf(settings.name ?? column.name));
-    return asEnum(enums.add({ name, values }, label), label, type.kind === "decimal");
+    return asEnum(enums.add({ name, values }, label), label, true, type.kind === "decimal");
   }
   if (settings.type === undefined)
-    return type.enum ? asEnum(enums.of(type.enum), label) : { exposed: natural };
+    return type.enum ? asEnum(enums.of(type.enum), label, false) : { exposed: natural };
   if (settings.type === natural) return { exposed: natural };
 
   const mapping = overrideMapping(type.kind, settings.type, label);
@@ -103,7 +104,8 @@ function codes(
   return values;
 }
 
-function asEnum(type: EnumType, label: string, decimal = false): Exposure {
+function asEnum(type: EnumType, label: string, configured: boolean, decimal = false): Exposure {
+  const unknown = unknownEnumValue(type, label, configured);
   const unpadded = (code: string) => (decimal ? code.replace(/\.0*$|(\.\d*[1-9])0+$/, "$1") : code.trimEnd());
   const names = new Map<unknown, string>(
     type.values.map(({ name, stored }) => [decimal ? unpadded(String(stored)) : stored, name]),
@@ -115,10 +117,7 @@ function asEnum(type: EnumType, label: string, decimal = false): Exposure {
       // char(n) pads its codes with spaces, and numeric(p, s) with zeros.
       const name = names.get(code) ?? (typeof code === "string" ? names.get(unpadded(code)) : undefined);
       if (name !== undefined) return name;
-      throw new RequestError("INTERNAL", {
-        message: `${label} holds ${stringifyJson(code)}, which is not a value of the enum ${type.name}.`,
-        hint: "Add the value to the enum, then reload or restart Rowgate.",
-      });
+      throw unknown(code);
     },
     write(name) {
       if (stored.has(name)) return stored.get(name);

@@ -11,19 +11,17 @@ function daysIn(year: number, month: number): number {
   return month === 2 ? (leap ? 29 : 28) : [4, 6, 9, 11].includes(month) ? 30 : 31;
 }
 
-/** MySQL can hold a date whose month or day is unknown. Whether a column can is checked with its type. */
-export const isZeroDate = (text: string) => /^\d+-(?:00|\d\d-00)/.test(text);
+/** MySQL can hold a date whose year, month or day is unknown. Whether a column can is checked with its type. */
+export const isZeroDate = (text: string) => /^0+-|^\d+-(?:00|\d\d-00)/.test(text);
 
-/** What the pattern cannot tell: there is no year 0, and months differ in length. */
-function exists(text: string): boolean {
+/** What the pattern cannot tell: months differ in length. */
+export function dateExists(text: string): boolean {
   const yearEnd = text.indexOf("-");
-  if (yearEnd === -1 || isZeroDate(text)) return true;
+  if (yearEnd === -1 || /^\d+-(?:00|\d\d-00)/.test(text)) return true;
   const year = Number.parseInt(text, 10);
   const twoDigits = (at: number) => (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48;
   const date = twoDigits(yearEnd + 4);
-  return (
-    year > 0 && (date <= 28 || date <= daysIn(text.endsWith("BC") ? 1 - year : year, twoDigits(yearEnd + 1)))
-  );
+  return date <= 28 || date <= daysIn(text.endsWith("BC") ? 1 - year : year, twoDigits(yearEnd + 1));
 }
 
 export function checkMicroseconds(text: string): void {
@@ -36,7 +34,7 @@ function timeParser(pattern: string, expectation: string, endless = true): (valu
     if (endless && (value === "infinity" || value === "-infinity")) return value;
     if (typeof value !== "string" || !expression.test(value))
       throw new ValueProblem(`expected ${expectation}`);
-    if (!exists(value)) throw new ValueProblem("there is no such date");
+    if (!dateExists(value)) throw new ValueProblem("there is no such date");
     return value;
   };
 }

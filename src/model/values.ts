@@ -2,6 +2,7 @@ import type { ColumnType } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import { ExactNumber, stringifyJson } from "../core/json.js";
 import { checkFits, usable } from "./bounds.js";
+import { isLegacyValue } from "./legacy-values.js";
 import type { Column, Mapping } from "./model.js";
 import { parseScalar, scalarOf } from "./scalars.js";
 import { ValueProblem } from "./value-problem.js";
@@ -35,43 +36,47 @@ function checkJson(value: unknown): unknown {
   return value;
 }
 
-function single({ type, mapping }: Valued, given: unknown, storing: boolean): Value {
+/** "assign" is "store" for a client's column input, where the writer decides about a legacy value by its row. */
+type Use = "compare" | "assign" | "store";
+
+function single({ type, mapping }: Valued, given: unknown, use: Use): Value {
   const stored = mapping ? mapping.write(given) : given;
   if (stored === null) return null;
-  if (type.kind === "json") return usable(type, stringifyJson(checkJson(stored)), storing);
+  if (type.kind === "json") return usable(type, stringifyJson(checkJson(stored)), use !== "compare");
   const value = parseScalar[scalarOf(type)](stored) as string | number | boolean;
-  if (typeof value === "string") checkText(value);
+  const storing = use === "store" || (use === "assign" && !isLegacyValue(type, value));
+  if (typeof value === "string") checkText(type.holdsNul && !storing ? value.replaceAll("\0", " ") : value);
   if (type.enum && !type.enum.labels.includes(value as string))
     throw new ValueProblem("the enum has no such value");
   if (storing) checkFits(type, value);
   return usable(type, value, storing);
 }
 
-function convert(target: Valued, given: unknown, storing: boolean, depth: number): Value {
+function convert(target: Valued, given: unknown, use: Use, depth: number): Value {
   if (given === null || given === undefined) return null;
-  if (depth === 0) return single(target, given, storing);
+  if (depth === 0) return single(target, given, use);
   if (!Array.isArray(given)) throw new ValueProblem("expected a list");
   const ragged = (item: unknown) =>
     !Array.isArray(item) || item.length === 0 || item.length !== given[0].length;
   if (depth > 1 && given.some(ragged))
     throw new ValueProblem("the inner lists must be of one length, and not empty");
-  return given.map((item) => convert(target, item, storing, depth - 1));
+  return given.map((item) => convert(target, item, use, depth - 1));
 }
 
 /** A client's value, checked for use in a comparison. One too long for the column simply matches nothing. */
 export function toOperand(target: Valued, given: unknown): Value {
-  return convert(target, given, false, target.type.dimensions);
+  return convert(target, given, "compare", target.type.dimensions);
 }
 
 /** A client's value, checked for storing without loss. */
 export function toStorable(target: Valued, given: unknown): Value {
-  return convert(target, given, true, target.type.dimensions);
+  return convert(target, given, "store", target.type.dimensions);
 }
 
 /** As `toStorable`, with the meaning that null has in this column. */
 export function toColumnValue(column: Column, given: unknown): Value {
   const jsonNull = column.type.kind === "json" && column.type.dimensions === 0 && column.catalog.notNull;
-  return given === null && jsonNull ? "null" : toStorable(column, given);
+  return given === null && jsonNull ? "null" : convert(column, given, "assign", column.type.dimensions);
 }
 
 /** As `toStorable`, for a value that the server supplies, such as a claim. Text may stand for a number. */
@@ -81,7 +86,8 @@ export function fromServerValue(target: Valued, value: unknown): Value {
 
 /** As `toOperand`, for a value that the server supplies. */
 export function toServerOperand(target: Valued, value: unknown): Value {
-  return toOperand(target, inWireForm(target, value));
+  // A collation may ignore a NUL in a claim, which would then pass for another caller's.
+  return toOperand({ ...target, type: { ...target.type, holdsNul: false } }, inWireForm(target, value));
 }
 
 function inWireForm(target: Valued, value: unknown): unknown {

@@ -1,5 +1,7 @@
+import type { ColumnType } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import { jsonShape, parseJson } from "../core/json.js";
+import { dateExists } from "../model/times.js";
 import { ValueProblem } from "../model/value-problem.js";
 import { toOperand } from "../model/values.js";
 import { isNullable, valuedOf } from "./operand.js";
@@ -29,6 +31,14 @@ export function openToken(token: unknown, noun: string): { label: string; items:
   throw new ValueProblem(`this is not a valid ${noun}`);
 }
 
+/** A date that is kept as text may be 30 February. No argument takes that, but a walk has to get past its row. */
+const isStoredImpossibleDate = (type: ColumnType, item: unknown): item is string =>
+  !!type.keptAsSpelt &&
+  typeof item === "string" &&
+  /^\d{4}-\d\d-\d\d/.test(item) &&
+  !dateExists(item) &&
+  !type.problemWith?.(item, false);
+
 export function tokenValues(items: readonly unknown[], operands: readonly Operand[], noun: string): Value[] {
   const invalid = () => new ValueProblem(`this is not a valid ${noun}`);
   if (items.length !== operands.length) throw invalid();
@@ -39,6 +49,7 @@ export function tokenValues(items: readonly unknown[], operands: readonly Operan
       if (type.kind === "json") return "null";
       throw invalid();
     }
+    if (isStoredImpossibleDate(type, item)) return item;
     try {
       return toOperand({ type }, item);
     } catch (error) {

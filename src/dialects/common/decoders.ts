@@ -31,10 +31,13 @@ export const decodeDouble: Decoder = (text) => {
 const overrides = { Boolean: "Int", Int: "BigInt", SafeInt: "BigInt", LocalTime: "String" };
 type Narrow = keyof typeof overrides;
 
-export const overrideNeeded = ({ holder }: ColumnType, served: Narrow) =>
+export const overrideNeeded = ({ holder, isTinyint }: ColumnType, served: Narrow) =>
   new RequestError("INTERNAL", {
     message: `${holder ?? "A column"} holds a value that cannot be served as ${served}.`,
     hint: `Give the column \`type: "${overrides[served]}"\` in the config.`,
+    cause: isTinyint
+      ? 'it is a tinyint(1). Give it `type: "Int"`, or set `database: { tinyintBoolean: false }` for all such columns.'
+      : undefined,
   });
 
 export function needsOverride(type: ColumnType, served: Narrow): never {

@@ -13,6 +13,7 @@ import {
 } from "../common/decoders.js";
 import type { Codecs, Decoder } from "../contract.js";
 import { nativeOf } from "./column-types.js";
+import { meantDouble, storedDouble } from "./fixed-doubles.js";
 import { withExactNumbers } from "./json-numbers.js";
 
 const instant = /^(\d{4}-\d\d-\d\d).(\d\d:\d\d)(:\d\d)?(\.\d+)?(?:z|([+-])(\d\d):?(\d\d)?:?(\d\d)?)$/i;
@@ -52,6 +53,7 @@ function asSingle(text: string, scale?: number): string {
 
 function decoderOf(type: ColumnType): Decoder {
   const { stored, zone } = nativeOf(type);
+  const { scale } = type;
   switch (type.kind) {
     case "boolean":
       return flagDecoder(type);
@@ -64,7 +66,10 @@ function decoderOf(type: ColumnType): Decoder {
         ? (text) => quoteJson(/\.\d{30}/.test(text) ? withoutZeros(text) : text)
         : quoteJson;
     case "double":
-      return type.bits === 32 ? decodeSingle : decodeDouble;
+      if (type.bits === 32) return decodeSingle;
+      return scale === undefined
+        ? decodeDouble
+        : (text) => String(meantDouble(Number(decodeDouble(text)), scale));
     case "json":
       return (text) => text;
     case "bytes":
@@ -98,7 +103,8 @@ export const codecs: Codecs = {
       case "boolean":
         return value ? "1" : "0";
       case "double":
-        return isSingle(type) ? asSingle(text) : text;
+        if (isSingle(type)) return asSingle(text);
+        return type.scale === undefined ? text : String(storedDouble(Number(text), type.scale));
       case "json":
         return (nativeOf(type).surroundings?.readsJsonRoughly && withExactNumbers(text, true)) || text;
       case "bytes":

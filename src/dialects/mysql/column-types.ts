@@ -39,6 +39,8 @@ export interface MysqlNative extends NativeType {
   zone?: string;
   /** It is printed with leading zeros. */
   padded?: boolean;
+  /** It may be an expression's result, which the server has not rounded to its scale. */
+  inView?: boolean;
   surroundings?: Surroundings;
 }
 
@@ -65,6 +67,7 @@ export function typeOf(
     dimensions: 0,
     display: stored,
     sortable: kind !== "json",
+    holdsNul: kind === "text",
     ...facts,
     native: { stored, parameter: stored, packs: true, ...native },
     problemWith(value, storing) {
@@ -110,7 +113,7 @@ const numberIn = (text: string | null | undefined) => (text ? Number(text) : und
 /** `owner` is the table or function, and `name` the column or parameter. */
 export function resolveType(
   declared: Declaration,
-  { schema, owner, name }: { schema: string; owner: string; name: string },
+  { schema, owner, name, inView }: { schema: string; owner: string; name: string; inView?: boolean },
   surroundings: Surroundings,
 ): ColumnType {
   const { dataType, display } = declared;
@@ -133,7 +136,9 @@ export function resolveType(
       make(kind, dataType, { precision, ...facts }, native);
     if (bits === 64) return as("bigint", { unsigned });
     if (bits === 32 && unsigned) return as("int", { bits: 64 });
-    return display.startsWith("tinyint(1)") ? as("boolean", { underlying: as("int") }) : as("int");
+    return display.startsWith("tinyint(1)")
+      ? as("boolean", { underlying: as("int"), isTinyint: true })
+      : as("int");
   }
   const time = times[dataType];
   if (time) {
@@ -162,7 +167,7 @@ export function resolveType(
       return make("decimal", dataType, { precision, scale, unsigned }, { padded });
     case "float":
     case "double":
-      return make("double", dataType, { bits: dataType === "float" ? 32 : 64, scale, unsigned });
+      return make("double", dataType, { bits: dataType === "float" ? 32 : 64, scale, unsigned }, { inView });
     case "year":
       return make("int", dataType, { precision: 4 }, { padded: true });
     case "bit":

@@ -2,6 +2,7 @@ import { isIP } from "node:net";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { decimalReach } from "../../catalog/digits.js";
 import type { MysqlNative } from "./column-types.js";
+import { keepsDouble } from "./fixed-doubles.js";
 import { withExactNumbers } from "./json-numbers.js";
 
 const mostDigits = 65;
@@ -30,6 +31,7 @@ export function problemWith(
     case "localDateTime":
     case "date":
       if (!/^\d{4}-.*[^C]$/.test(text)) return "the database knows only the years 1 to 9999";
+      if (storing && /^0000-(?!00)\d\d-(?!00)/.test(text)) return "there is no year 0";
       return storing && /^\d+-(00|\d\d-00)/.test(text) && !native.surroundings?.storesZeroDates
         ? "the server's sql_mode does not allow zero dates"
         : undefined;
@@ -72,9 +74,9 @@ function numberProblem(type: ColumnType, text: string, storing: boolean): string
   const reach = decimalReach(text);
   if (!reach) return undefined;
   if (type.kind === "double") {
-    return storing && type.scale !== undefined && reach.after > type.scale
-      ? `it would be rounded to ${type.scale} decimal places`
-      : undefined;
+    if (!storing || type.scale === undefined) return undefined;
+    const kept = type.bits === 64 ? keepsDouble(Number(text), type.scale) : reach.after <= type.scale;
+    return kept ? undefined : `it would be rounded to ${type.scale} decimal places`;
   }
   const places = decimalPlaces(type);
   return reach.after > places || reach.before > mostDigits - places

@@ -3,6 +3,7 @@ import type { ColumnType } from "../../catalog/catalog.js";
 import type { Fragments } from "../contract.js";
 import { nativeOf } from "./column-types.js";
 import { roundingMark } from "./errors.js";
+import { storedDoubleSql } from "./fixed-doubles.js";
 import { ownCollation } from "./settings.js";
 import { sessionToUtc, utcToSession } from "./time-sql.js";
 
@@ -80,7 +81,9 @@ export function valueSql(mariadb: boolean): ValueSql {
     },
 
     comparable(type, value) {
-      const { stored } = type.native;
+      const { stored, inView } = nativeOf(type);
+      if (inView && stored === "double" && type.scale !== undefined)
+        return storedDoubleSql(value, type.scale);
       // A YEAR would take 24 for 2024, and a SET sorts by its members' positions but compares as text.
       if (stored === "year" || stored === "bit") return sql`(${value} + 0)`;
       if (stored === "labels") return sql`concat(${value})`;

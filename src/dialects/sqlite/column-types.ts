@@ -71,6 +71,7 @@ function ofKind(kind: ValueKind, display: string, affinity: Affinity, collation?
     sortable: kind !== "json",
     bits: kind === "int" || kind === "bigint" || kind === "double" ? 64 : undefined,
     keptAsSpelt: kind in standardForms || kind === "other" || undefined,
+    holdsNul: kind === "text" || kind === "other",
     noContainment: kind === "json" || undefined,
     problemWith: problems[kind] ?? (converts ? conversionProblems[kind] : undefined),
     native: { stored: affinity, parameter: affinity, packs: true, collation },

@@ -39,8 +39,10 @@ export function comparableTime(type: ColumnType, value: SQLWrapper): SQL {
 /** What a comparison implies for the stored text, whatever its spelling and offset. An index can serve that. */
 export function dayBounds(column: SQLWrapper, operator: string, time: SQLWrapper): SQL[] {
   const day = sql`substr(${time}, 1, 10)`;
+  // A cursor may hold a stored 30 February, whose day before is in March.
+  const dayBefore = sql`min(${day}, date(${day}, '-1 day'))`;
   return [
-    ...(["=", ">", ">="].includes(operator) ? [sql`${column} >= date(${day}, '-1 day')`] : []),
+    ...(["=", ">", ">="].includes(operator) ? [sql`${column} >= ${dayBefore}`] : []),
     ...(["=", "<", "<="].includes(operator)
       ? [sql`${column} < coalesce(date(${day}, '+2 days'), 'last')`]
       : []),

@@ -103,7 +103,7 @@ describe("text", () => {
     ['{ not: { _search: "admin" } }', [1, 3]],
   ]);
 
-  test.each([{ like: "c\\" }, { eq: "a\0" }, { contains: "\0" }, { in: ["\ud800"] }])(
+  test.each([{ like: "c\\" }, { contains: "\0" }, { in: ["\ud800"] }])(
     "%j is refused by name",
     async (label) => {
       const error = await api.error(
