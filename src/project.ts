@@ -57,6 +57,7 @@ export class Project {
       statementTimeoutMs,
       poolWaitMs,
       maxResponseBytes,
+      readOnly: settings.readOnly,
       log,
     };
     const database = await openDatabase(url || "pglite:", options, log);

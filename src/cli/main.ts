@@ -34,6 +34,7 @@ const program = new Command("rowgate")
   .option("--database <name>", "one of the config's databases")
   .option("--schema <names>", "the schemas to expose, comma-separated (default: public)", list)
   .option("--config <file>", "the config file (default: rowgate.config.ts, .js, .mjs or .json)")
+  .option("--read-only", "serve no mutations, and have the database refuse every write")
   .configureHelp({ showGlobalOptions: true });
 
 type Action = (flags: Flags, ...args: string[]) => Promise<void>;

@@ -34,6 +34,7 @@ export function identityOf({ process, databases }: Layout): string {
     settings.database.url,
     settings.snowflakeNodes,
     !!settings.auth,
+    settings.readOnly,
   ]);
   return createHash("sha256")
     .update(JSON.stringify([process.server.host, process.server.public, each]))

@@ -14,6 +14,7 @@ export interface Flags {
   schema?: string[];
   /** False reads no config file. */
   config?: string | false;
+  readOnly?: boolean;
   port?: number;
   host?: string;
   public?: boolean;
@@ -25,6 +26,7 @@ export interface Flags {
   explain?: boolean;
   role?: string[];
   json?: boolean;
+  recommended?: boolean;
   out?: string;
   sdl?: string;
   js?: boolean;
@@ -67,6 +69,16 @@ export async function configFrom(flags: Flags): Promise<Config> {
   return withFlags(flags.config ? await readConfig(flags.config) : {}, flags);
 }
 
+/** An entry of `databases` beats the keys outside it, and the flag has to beat both. */
+function allReadOnly(databases: unknown): unknown {
+  if (!isRecord(databases)) return undefined;
+  const entries = Object.entries(databases).map(([name, entry]) => [
+    name,
+    overlay(entry, { readOnly: true }),
+  ]);
+  return Object.fromEntries(entries);
+}
+
 function withFlags(whole: Config, flags: Flags): Config {
   const file = flags.database === undefined ? whole : chooseDatabase(whole, flags.database);
   if (file.databases && (flags.db !== undefined || flags.schema))
@@ -82,6 +94,8 @@ function withFlags(whole: Config, flags: Flags): Config {
       slowStatementMs: flags.logSlow,
     }),
     workers: flags.workers,
+    readOnly: flags.readOnly,
+    databases: flags.readOnly ? allReadOnly(file.databases) : undefined,
     // These flags switch on, and keep what the file says of who may look.
     metrics: file.metrics || flags.metrics,
     explain: file.explain || flags.explain,

@@ -6,6 +6,7 @@ import type { Settings } from "./schema.js";
 /** A reload keeps the process and its connections, and so what they were made with. */
 const fixed = [
   ...processKeys,
+  "readOnly",
   "database.poolSize",
   "database.pooler",
   "database.replicas",

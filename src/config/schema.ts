@@ -53,6 +53,10 @@ export const configSchema = z.strictObject({
   ...access,
   live: live.prefault({}),
   ...operations,
+  /** Serves no mutations, and has the database refuse every write. */
+  readOnly: z.boolean().default(false),
+  /** Tables and columns, as `table` or `table.column`, that the config may name while the database lacks them. */
+  optional: names.default([]),
   /** Patterns for tables, as `name` or `schema.name`. `*` stands for any text. */
   include: names.default(["*"]),
   exclude: names.default([]),
@@ -63,6 +67,7 @@ export const configSchema = z.strictObject({
   conventions: z.union([z.boolean(), conventions]).default(true),
   /** Fixes this process's snowflake node, which is otherwise leased from the database. */
   snowflakeNode: z.int().min(0).max(1023).optional(),
+  /** By table name, or by a pattern in which `*` stands for any text. */
   tables: z.record(z.string(), tableSchema).default({}),
   /** Database functions to serve. An overloaded one is named with its types: `area(integer, integer)`. */
   functions: z.union([names, z.record(z.string(), databaseFunction)]).default([]),

@@ -71,6 +71,8 @@ export const tableSchema = z.strictObject({
   description: z.string().optional(),
   key: names.min(1).optional(),
   operations: z.array(z.enum(operationNames)).optional(),
+  /** Lets a view offer the writes that its `operations` name. */
+  writable: z.boolean().optional(),
   /** Patterns for the columns to expose, and for those to hide. */
   include: names.optional(),
   exclude: names.optional(),

@@ -113,6 +113,8 @@ export class Api {
       [schema.getQueryType(), schema.getMutationType()].flatMap((type) =>
         Object.keys(type?.getFields() ?? {}),
       );
+    // A role may name custom mutations, which a read-only schema leaves out.
+    if (this.engine.model.readOnly) return;
     const { query, mutation } = this.#stage.meanings;
     const grantable = () =>
       rootFields(this).filter((name) => ((query.get(name) ?? mutation.get(name))?.kind ?? "call") === "call");

@@ -11,6 +11,7 @@ import type { Finding, Model, Table } from "./model.js";
 import { settleColumns, settleMembers, settleSchema, settleStems } from "./names.js";
 import { allowNestedWrites } from "./nested-writes.js";
 import { standIns } from "./physical.js";
+import { removeWrites } from "./read-only.js";
 import { addRelations } from "./relations.js";
 import { buildRoutines, functionNames } from "./routines.js";
 import { addSnippets } from "./snippets.js";
@@ -34,7 +35,7 @@ export function buildModel(catalog: Catalog, settings: Settings): Model {
   if (tables.length === 0 && functionNames(settings).length === 0)
     throw nothingToServe(catalog, settings, findings);
 
-  const routines = buildRoutines(catalog, settings, tables, enums, findings);
+  let routines = buildRoutines(catalog, settings, tables, enums, findings);
   const withResults = [...new Set([...tables, ...routines.map((routine) => routine.table)])];
   settleStems(withResults, findings);
   for (const table of withResults) settleColumns(table, findings);
@@ -45,9 +46,11 @@ export function buildModel(catalog: Catalog, settings: Settings): Model {
   allowNestedWrites(tables);
   settleSchema(tables, routines, enums.origins, findings);
   for (const table of tables) addSnippets(table, catalog);
+  if (settings.readOnly) routines = removeWrites(tables, routines, findings);
+  const served = settings.readOnly ? tables.filter((table) => table.can.read) : tables;
 
   return freezeModel({
-    tables,
+    tables: served,
     routines,
     enums: [...enums.origins.keys()],
     limits: settings.limits,
@@ -55,6 +58,7 @@ export function buildModel(catalog: Catalog, settings: Settings): Model {
     snowflakeNode: settings.snowflakeNode,
     findings,
     restricted: !!(settings.auth || settings.roles || settings.tenant),
+    readOnly: settings.readOnly,
     roles: findRoles(tables, routines, settings),
     tenants: findTenants({ tables: withResults, foreignKeys, catalog }, settings, findings),
     locate: locator(tables, catalog),

@@ -14,13 +14,14 @@ export const printable = (text: string) =>
   );
 
 /** What start-up prints: a line for what is exposed, and one for each reason behind the other findings. */
-export function reportLines({ tables, routines, findings }: Model): string[] {
+export function reportLines({ tables, routines, findings, readOnly }: Model): string[] {
   const views = tables.filter(isView).length;
   const relations = tables.reduce((sum, table) => sum + table.relations.length, 0);
   const lines = [
     `Exposed ${counted(tables.length - views, "table")}, ${counted(views, "view")} and ${counted(relations, "relation")}.`,
   ];
   if (routines.length > 0) lines.push(`Exposed ${counted(routines.length, "function")}.`);
+  if (readOnly) lines.push("Read-only: there are no mutations, and the database refuses every write.");
   for (const [kind, heading] of Object.entries(headings)) {
     const ofKind = findings.filter((finding) => finding.kind === kind);
     for (const [reason, group] of groupBy(ofKind, (finding) => finding.reason)) {

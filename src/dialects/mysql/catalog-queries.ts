@@ -12,6 +12,10 @@ export interface TableRow extends OfTable {
   transactions: string | null;
 }
 
+export interface ViewRow extends OfTable {
+  updatable: string;
+}
+
 export interface ColumnRow extends OfTable, Declaration {
   name: string;
   nullable: string;
@@ -75,6 +79,12 @@ const declaration = {
   collation: "collation_name",
 };
 
+/** Whether the server's zone equals UTC in a month of this year. London's does in January, but not in July. */
+function isUtcIn(month: string): string {
+  const moment = `cast(concat(year(utc_date()), '-${month}-01') as datetime)`;
+  return `convert_tz(${moment}, '+00:00', @@global.time_zone) = ${moment}`;
+}
+
 /** Reads the facts about some schemas, in the same few statements however many tables they hold. */
 export async function readCatalogRows(session: Session, mariadb: boolean, schemas: readonly string[]) {
   async function select<Row>(members: Record<keyof Row, string>, from: string, schema?: string, rest = "") {
@@ -87,11 +97,13 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
   const ofTable = { schema: "table_schema", table: "table_name" };
 
   return {
-    facts: await select<{ user: string; modes: string; exactJson: string }>(
+    facts: await select<{ user: string; modes: string; exactJson: string; zone: string; utc: string }>(
       {
         user: "current_user()",
         modes: "@@global.sql_mode",
         exactJson: "json_extract('[3.629611784243492e196]', '$[0]') + 0e0 = 3.629611784243492e196",
+        zone: "if(@@global.time_zone = 'SYSTEM', @@system_time_zone, @@global.time_zone)",
+        utc: `${isUtcIn("01")} and ${isUtcIn("07")}`,
       },
       "dual",
     ),
@@ -100,6 +112,11 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
     tables: await select<TableRow>(
       { ...ofTable, type: "table_type", comment: "table_comment", transactions: "e.transactions" },
       "information_schema.tables t left join information_schema.engines e on e.engine = t.engine",
+      "table_schema",
+    ),
+    views: await select<ViewRow>(
+      { ...ofTable, updatable: "is_updatable" },
+      "information_schema.views",
       "table_schema",
     ),
     columns: await select<ColumnRow>(

@@ -45,14 +45,14 @@ export async function introspect(
   functions: readonly string[],
 ): Promise<Catalog> {
   const rows = await readCatalogRows(session, mariadb, schemas);
-  const { user, modes, exactJson } = certain(rows.facts[0]);
+  const { user, modes, exactJson, zone, utc } = certain(rows.facts[0]);
   const surroundings = {
     storesZeroDates: !modes.includes("NO_ZERO_DATE"),
     jsonIsText: mariadb,
     readsJsonRoughly: !mariadb && exactJson !== "1",
   };
   const grants = readGrants(rows.grants);
-  const [columnsOf, indexesOf] = [byTable(rows.columns), byTable(rows.indexes)];
+  const [columnsOf, indexesOf, viewsOf] = [byTable(rows.columns), byTable(rows.indexes), byTable(rows.views)];
   const [keysOf, checksOf, triggersOf] = [
     byTable(rows.foreignKeys),
     byTable(rows.checks),
@@ -68,6 +68,7 @@ export async function introspect(
       const triggers = triggersOf(row);
       const columns = columnsOf(row).map((column) => toColumn(column, view, checks, surroundings));
       const foreignKeys = toForeignKeys(keysOf(row));
+      const updatable = viewsOf(row)[0]?.updatable === "YES";
       return {
         ...name,
         kind: view ? "view" : "table",
@@ -78,6 +79,7 @@ export async function introspect(
         noTransactions: !view && row.transactions !== "YES",
         // Under column grants, MariaDB asks RETURNING for the wrong privileges.
         noReturning: columns.some((column) => !column.canSelect || !column.canInsert),
+        viewWrites: view ? { insert: updatable, update: updatable, delete: updatable } : undefined,
         canDelete: grants.canDelete(name),
         triggers: {
           beforeInsert: triggers.some(({ timing, event }) => timing === "BEFORE" && event === "INSERT"),
@@ -109,6 +111,7 @@ export async function introspect(
       .map(({ name }) => name)
       .filter((name) => schemas.includes(name) || !ownSchemas.includes(name)),
     user: { name: user.slice(0, user.lastIndexOf("@")), superuser: grants.superuser },
+    serverZone: { name: zone, utc: utc === "1" },
     tables,
     functions: rows.routines.filter(wanted).map((routine) => toFunction(routine, rows, surroundings)),
     functionNames: rows.routines.map(({ schema, name }) => ({ schema, name })),

@@ -115,7 +115,7 @@ export class Pool {
 
   async #setUp(link: Link, timeoutMs: number): Promise<Link> {
     try {
-      if (link.staleAt === 0) await configure(link, this.server.mariadb, timeoutMs);
+      if (link.staleAt === 0) await configure(link, this.server.mariadb, timeoutMs, this.options.readOnly);
       await followServerZone(link);
       return link;
     } catch (error) {

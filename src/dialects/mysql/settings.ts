@@ -14,7 +14,12 @@ const modes = "STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,ERROR_FOR_DIVISION_BY_ZER
 export const ownCollation = "utf8mb4_unicode_520_ci";
 
 /** Gives a new connection the settings that the SQL and the codecs rely on. */
-export async function configure(link: Link, mariadb: boolean, timeoutMs: number): Promise<void> {
+export async function configure(
+  link: Link,
+  mariadb: boolean,
+  timeoutMs: number,
+  readOnly = false,
+): Promise<void> {
   const seconds = Math.min(timeoutMs / 1000, longestSeconds);
   const settings = [
     `names utf8mb4 collate ${ownCollation}`,
@@ -38,7 +43,7 @@ export async function configure(link: Link, mariadb: boolean, timeoutMs: number)
   if (mariadb) settings.push("in_predicate_conversion_threshold = 0");
   await link.run(`set ${settings.join(", ")}`);
   // Under REPEATABLE READ a write would act on rows that its own transaction's reads cannot see.
-  await link.run("set session transaction isolation level read committed");
+  await link.run(`set session transaction isolation level read committed${readOnly ? ", read only" : ""}`);
 }
 
 /**

@@ -4,10 +4,17 @@ import { resolve } from "node:path";
 import { unescape as percentDecoded } from "node:querystring";
 import { messageOf, StartupError } from "../../core/errors.js";
 import { alreadyClosed } from "../common/failures.js";
-import type { ConnectionOptions, Database, Rows, Session, Transaction } from "../contract.js";
+import {
+  type ConnectionOptions,
+  type Database,
+  DatabaseError,
+  type Rows,
+  type Session,
+  type Transaction,
+} from "../contract.js";
 import { statementSent } from "./clock.js";
 import { typeFor } from "./column-types.js";
-import { Connection } from "./connection.js";
+import { Connection, type Parameters } from "./connection.js";
 import { Constraints } from "./constraints.js";
 import { sqliteDialect } from "./dialect.js";
 import { busy } from "./errors.js";
@@ -65,7 +72,7 @@ function isWritable(path: string): boolean {
 /** Opens a SQLite file. Reads have connections of their own, so they see only what is committed. */
 export async function openFile(
   url: string,
-  { poolSize, statementTimeoutMs, maxResponseBytes = 0 }: ConnectionOptions,
+  { poolSize, statementTimeoutMs, maxResponseBytes = 0, readOnly }: ConnectionOptions,
 ): Promise<Database> {
   const path = findFile(url);
   const file = { path, maxResponseBytes };
@@ -107,10 +114,17 @@ export async function openFile(
     }
   }
 
+  /** A PRAGMA counts as a write here, so no statement can switch `query_only` off. */
+  function read(connection: Connection, text: string, parameters: Parameters): Rows {
+    if (readOnly && connection.prepare(text).writes)
+      throw new DatabaseError("FORBIDDEN", "The database is read-only.");
+    return connection.query(text, parameters);
+  }
+
   const snapshot = <T>(work: (transaction: Transaction) => Promise<T>) =>
     inSnapshot((connection) =>
       new OpenTransaction(connection, statementTimeoutMs, (text, parameters) =>
-        connection.query(text, parameters),
+        read(connection, text, parameters),
       ).perform(work),
     );
 
@@ -122,10 +136,12 @@ export async function openFile(
       statementSent();
       const text = withoutComment(commented);
       return wait<Rows>(() =>
-        reader.prepare(text).writes ? writer.run(text, parameters) : reader.query(text, parameters),
+        !readOnly && reader.prepare(text).writes
+          ? writer.run(text, parameters)
+          : read(reader, text, parameters),
       );
     },
-    transaction: (mode, work) => (mode === "write" ? writer.transaction(work) : snapshot(work)),
+    transaction: (mode, work) => (mode === "write" && !readOnly ? writer.transaction(work) : snapshot(work)),
     introspect: () =>
       inSnapshot(async (connection) => {
         const session: Session = {

@@ -119,6 +119,7 @@ export async function introspect(
     const events = triggers.map((tokens) =>
       tokens.find((each) => isWord(each, "insert", "update", "delete")),
     );
+    const hasTrigger = (verb: string) => events.some((event) => isWord(event, verb));
     const table: CatalogTable = {
       schema,
       name,
@@ -128,6 +129,10 @@ export async function introspect(
       rowSecurity: false,
       inherited: false,
       resolvesConflicts: definition.resolvesConflicts,
+      // A view is written only through its INSTEAD OF triggers.
+      viewWrites: isView
+        ? { insert: hasTrigger("insert"), update: hasTrigger("update"), delete: hasTrigger("delete") }
+        : undefined,
       canDelete: writable,
       // No trigger can change a row before it is written.
       triggers: {

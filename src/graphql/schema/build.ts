@@ -37,14 +37,19 @@ export function buildSchema(
   const isGenerated = (type: string, field: string) =>
     Object.hasOwn(roots, type) && !!roots[type]?.has(field);
   const isGranted = matcher(model.view?.fields ?? ["*"]);
-  const keep = (root: string, field: string) =>
-    isGenerated(root, field) ? "always" : isGranted(field) ? "unlessDenied" : "never";
+  const keep = (root: string, field: string) => {
+    if (model.readOnly && root === "Mutation") return "never";
+    return isGenerated(root, field) ? "always" : isGranted(field) ? "unlessDenied" : "never";
+  };
 
   return blamingExtensions(!!extend, () => {
     if (extend) extendSchema(kit, outputs, model, extend);
     kit.finish();
     const built = kit.builder.toSchema({ sortSchema: false });
-    const schema = extend && model.view ? pruneSchema(built, keep, deniedTypes) : withoutEmptyMutation(built);
+    const schema =
+      extend && (model.view || model.readOnly)
+        ? pruneSchema(built, keep, deniedTypes)
+        : withoutEmptyMutation(built);
     assertValidSchema(schema);
     if (extend) {
       refuseAddedMembers(schema, kit);

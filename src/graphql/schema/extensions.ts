@@ -50,7 +50,7 @@ function typesOf(kit: Kit, outputs: Outputs, model: Model, table: Table): TableT
   };
   for (const name of ["type", "batch", "where", "orderBy", "createInput", "updateInput"] as const) {
     const get = () => {
-      const ref = makers?.[name]() || (model.view && denied(kit, name));
+      const ref = makers?.[name]() || ((model.view || model.readOnly) && denied(kit, name));
       if (ref) return ref;
       throw new Error(`Table "${table.name}" has no ${name}, because it does not offer that operation.`);
     };

@@ -19,7 +19,7 @@ export const grantOf = (role: Role, table: Table): Grant | undefined =>
 export function findRoles(
   tables: readonly Table[],
   routines: readonly Routine[],
-  { roles, auth, tenant, database }: Settings,
+  { roles, auth, tenant, database, readOnly }: Settings,
 ): Map<string, Role> | undefined {
   // With no roles, only the database can hold an anonymous caller back.
   if (!roles && database.rowSecurity) return undefined;
@@ -50,10 +50,11 @@ export function findRoles(
       }
       const table = tableNamed(tables, key, path);
       if (grants.has(table.name)) throw new ConfigError({ path, message: "This table is given twice." });
-      const grant = value === "all" ? everything : tableGrant(table, value, path);
+      const grant =
+        value === "all" ? everything : tableGrant(table, readOnly ? readGrants(value) : value, path);
       const stamped =
         tenant && !tenant.exempt.includes(name) ? (tenant.columns[key] ?? tenant.column) : undefined;
-      if (grant.create) checkCreatable(table, grant.create, stamped);
+      if (grant.create && !readOnly) checkCreatable(table, grant.create, stamped);
       grants.set(table.name, grant);
     }
     for (const { fields: own, table } of routines) {
@@ -66,6 +67,8 @@ export function findRoles(
   }
   return found;
 }
+
+const readGrants = ({ read, readDeleted }: TableGrants): TableGrants => ({ read, readDeleted });
 
 function tableGrant(table: Table, given: TableGrants, at: string): Grant {
   const grant: Grant = {};
