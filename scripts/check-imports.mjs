@@ -17,7 +17,7 @@ const mayImport = {
   graphql: [...plan, "engine/engine"],
   client: [],
   generate: ["core", "catalog", "config", "model", "client"],
-  advice: ["core", "catalog", "model", "dialects/contract"],
+  advice: ["core", "catalog", "config", "model", "dialects/contract", "generate/text"],
   live: [...plan, "graphql", "engine/engine", "dialects/contract", "dialects/multiplex"],
   observe: ["core", "config"],
   server: ["core", "config", "graphql", "live", "observe"],

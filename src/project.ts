@@ -12,6 +12,7 @@ import { Api } from "./graphql/api.js";
 import { buildModel } from "./model/build.js";
 import type { Model } from "./model/model.js";
 import { functionNames } from "./model/routines.js";
+import { tracedToPattern } from "./model/table-settings.js";
 
 /** An open database with its settings: what the gateway and every command start from. */
 export class Project {
@@ -83,9 +84,23 @@ export class Project {
     });
   }
 
+  /** The schemas that are served, when they leave out the database that the URL names. */
+  get foreignSchemas(): string | undefined {
+    const { defaultSchema } = this.database;
+    const { schemas } = this.settings.database;
+    if (defaultSchema === undefined || schemas.includes(defaultSchema)) return undefined;
+    return schemas.map((schema) => JSON.stringify(schema)).join(", ");
+  }
+
   async buildApi(catalog: Catalog): Promise<Api> {
     const { database, settings, log } = this;
     const model = buildModel(catalog, settings);
+    if (this.foreignSchemas) {
+      log({
+        type: "notice",
+        message: `WARNING: the URL names the database ${JSON.stringify(database.defaultSchema)}, but every read and write goes to ${this.foreignSchemas}. To follow the URL, remove database.schemas from the config and leave out --schema.`,
+      });
+    }
     const options: EngineOptions = {
       ...this.#shared,
       snapshotReads: settings.database.snapshotReads,
@@ -102,7 +117,7 @@ export class Project {
       log,
       settings.extend,
     );
-    await api.engine.verify();
+    await api.engine.verify().catch((error) => Promise.reject(tracedToPattern(error, model.tables)));
     return api;
   }
 }

@@ -78,7 +78,8 @@ export class Service {
     const site = new Site(api, settings, log, () => database.run("select 1", []), options);
     // A plugin that cannot start should say so now.
     if (settings.plugins.length > 0) await site.loadYoga();
-    const report = [`Connected to ${database.description}.`, ...reportLines(api.engine.model)];
+    const instead = project.foreignSchemas ? `, but serving ${project.foreignSchemas}` : "";
+    const report = [`Connected to ${database.description}${instead}.`, ...reportLines(api.engine.model)];
     return { project, catalog, site, report };
   }
 

@@ -4,7 +4,7 @@ import { isInteger, isTime } from "./column-abilities.js";
 import { isLinking, snakeName } from "./columns.js";
 import { isView } from "./keys.js";
 import { columnNamed, configLine, settingPath } from "./lookup.js";
-import type { Column, Fill, Finding, IdStrategy, Table, ValueSource } from "./model.js";
+import type { Column, Fill, Finding, Table, ValueSource } from "./model.js";
 import { fromServerValue } from "./values.js";
 
 const versionNames = ["version", "lock_version", "row_version"];
@@ -138,49 +138,4 @@ export function constantSource(
       message: `"${column.name}" cannot store this value: ${messageOf(error)}.`,
     });
   }
-}
-
-const idKinds = {
-  snowflake: { kinds: ["bigint", "decimal", "text"], characters: 19 },
-  uuid7: { kinds: ["uuid", "text"], characters: 36 },
-  uuid4: { kinds: ["uuid", "text"], characters: 36 },
-  uuidHex: { kinds: ["uuid", "text"], characters: 32 },
-  cuid2: { kinds: ["text"], characters: 24 },
-  ulid: { kinds: ["text"], characters: 26 },
-  sequence: { kinds: ["int", "bigint", "decimal", "text"], characters: 0 },
-};
-
-export function findId(table: Table, settings: Settings, findings: Finding[]): void {
-  const chosen = table.settings.id;
-  const column = table.key?.length === 1 ? table.key[0] : undefined;
-  if (chosen === false) return;
-  if (chosen === undefined) {
-    if (!column || isView(table) || !followsConvention(settings, "ids")) return;
-    const { type, catalog } = column;
-    const borrowed = table.catalog.foreignKeys.some((key) => key.columns.includes(column.name));
-    if (type.kind !== "uuid" || type.dimensions > 0 || catalog.hasDefault || catalog.generated) return;
-    if (borrowed || column.fill) return;
-    column.id = { kind: "uuid7" };
-    guessed(findings, "UUID v7 id", table, column, configLine(table, "id: false"));
-    return;
-  }
-
-  const path = settingPath(table, "id");
-  if (!column || column.catalog.generated) {
-    throw new ConfigError({ path, message: "An id strategy needs a key of one column that can be written." });
-  }
-  let id: IdStrategy;
-  if (typeof chosen === "function") id = { kind: "function", make: chosen };
-  else id = typeof chosen === "string" ? { kind: chosen } : { kind: "sequence", name: chosen.sequence };
-  if (id.kind !== "function") {
-    const { kinds, characters } = idKinds[id.kind];
-    const { kind, maxCharacters, precision, display } = column.type;
-    if (!kinds.includes(kind) || (maxCharacters ?? precision ?? characters) < characters) {
-      throw new ConfigError({
-        path,
-        message: `A ${id.kind} id does not fit "${column.name}", which is ${display}.`,
-      });
-    }
-  }
-  column.id = id;
 }

@@ -3,26 +3,47 @@ import type { Settings } from "../config/schema.js";
 import { StartupError } from "../core/errors.js";
 import { findRoles } from "./access/roles.js";
 import { findTenants } from "./access/tenants.js";
-import { chooseTables } from "./choose-tables.js";
+import { type ChosenTable, chooseTables } from "./choose-tables.js";
 import { freezeModel } from "./copy.js";
 import { findForeignKeys } from "./foreign-keys.js";
+import { ineffectiveSettings } from "./ineffective-settings.js";
 import { Enums } from "./mappings.js";
 import type { Finding, Model, Table } from "./model.js";
 import { settleColumns, settleMembers, settleSchema, settleStems } from "./names.js";
 import { allowNestedWrites } from "./nested-writes.js";
+import { OptionalNames } from "./optional-names.js";
 import { standIns } from "./physical.js";
 import { removeWrites } from "./read-only.js";
 import { addRelations } from "./relations.js";
 import { buildRoutines, functionNames } from "./routines.js";
+import { followServerClock } from "./server-clock.js";
 import { addSnippets } from "./snippets.js";
 import { findCascades } from "./soft-delete.js";
+import { tracedToPattern } from "./table-settings.js";
 import { buildTable } from "./tables.js";
 
-export function buildModel(catalog: Catalog, settings: Settings): Model {
+export function buildModel(catalog: Catalog, config: Settings): Model {
   const findings: Finding[] = [];
+  const optional = new OptionalNames(catalog, config);
+  const settings = optional.prunedSettings();
+  const chosen = chooseTables(catalog, settings, optional, findings);
+  findings.push(...optional.findings());
+  try {
+    return modelOf(chosen, catalog, settings, findings);
+  } catch (error) {
+    throw tracedToPattern(error, chosen);
+  }
+}
+
+function modelOf(
+  chosenTables: readonly ChosenTable[],
+  catalog: Catalog,
+  settings: Settings,
+  findings: Finding[],
+): Model {
   const enums = new Enums(settings.database.schemas[0], findings);
 
-  const tables = chooseTables(catalog, settings, findings).flatMap((chosen) => {
+  const tables = chosenTables.flatMap((chosen) => {
     const own: Finding[] = [];
     const table = buildTable(chosen, settings, enums, own);
     const offered = Object.values(table.can).includes(true);
@@ -46,6 +67,8 @@ export function buildModel(catalog: Catalog, settings: Settings): Model {
   allowNestedWrites(tables);
   settleSchema(tables, routines, enums.origins, findings);
   for (const table of tables) addSnippets(table, catalog);
+  for (const table of tables) followServerClock(table, catalog, settings);
+  findings.push(...ineffectiveSettings(tables, settings));
   if (settings.readOnly) routines = removeWrites(tables, routines, findings);
   const served = settings.readOnly ? tables.filter((table) => table.can.read) : tables;
 

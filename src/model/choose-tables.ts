@@ -1,13 +1,17 @@
+import { isDeepStrictEqual } from "node:util";
 import { type Catalog, type CatalogTable, qualifiedKey } from "../catalog/catalog.js";
 import type { Settings } from "../config/schema.js";
 import { type TableSettings, tableSchema } from "../config/table.js";
 import { compareText } from "../core/collections.js";
 import { ConfigError, certain, StartupError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
+import { noEffect } from "./ineffective-settings.js";
 import { configLine } from "./lookup.js";
 import type { Finding } from "./model.js";
+import type { OptionalNames } from "./optional-names.js";
 import { checkPatterns, matcher } from "./patterns.js";
 import { gatherPhysical, standIns } from "./physical.js";
+import { applyPatterns, type TableEntry } from "./table-settings.js";
 
 export interface ChosenTable {
   catalog: CatalogTable;
@@ -52,7 +56,12 @@ function isBookkeeping({ name, columns }: CatalogTable): boolean {
 }
 
 /** Decides which tables are exposed, pairs them with their settings, and says why the others are not. */
-export function chooseTables(catalog: Catalog, settings: Settings, findings: Finding[]): ChosenTable[] {
+export function chooseTables(
+  catalog: Catalog,
+  settings: Settings,
+  optional: OptionalNames,
+  findings: Finding[],
+): ChosenTable[] {
   const { schemas } = settings.database;
   const unknown = schemas.find((schema) => !catalog.schemas.includes(schema));
   if (unknown !== undefined) {
@@ -67,6 +76,7 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
     table.schema === schemas[0] ? table.name : `${table.schema}.${table.name}`;
   const configured = new Map<CatalogTable, TableSettings>();
   const logical: ChosenTable[] = [];
+  const patterns: TableEntry[] = [];
   for (const [name, own] of Object.entries(settings.tables)) {
     if (own.physical) {
       const schema = schemas.find((each) => name.startsWith(`${each}.`));
@@ -85,6 +95,10 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
     const table =
       listed.find((each) => nameOf(each) === name) ?? listed.find((each) => spellings(each)[1] === name);
     const path = `tables.${name}`;
+    if (!table && name.includes("*")) {
+      patterns.push({ name, settings: own });
+      continue;
+    }
     if (!table) {
       const hint = didYouMean(name, listed.map(nameOf));
       throw new ConfigError({ path, message: `There is no table ${JSON.stringify(name)}.`, hint });
@@ -123,7 +137,7 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
   }
 
   const defaults = tableSchema.parse({});
-  return listed
+  const chosen: ChosenTable[] = listed
     .map((table) => ({ catalog: table, name: nameOf(table), settings: configured.get(table) ?? defaults }))
     .sort((a, b) => compareText(a.name, b.name))
     .filter((table) => {
@@ -135,7 +149,9 @@ export function chooseTables(catalog: Catalog, settings: Settings, findings: Fin
           ? undefined
           : configLine(table, "").replace("{  }", "{}");
       if (reason) findings.push({ kind: "skipped", reason, subject: table.name, config });
+      if (excludes && !isDeepStrictEqual(table.settings, defaults))
+        findings.push(noEffect(`tables.${table.name}`, "the table is excluded"));
       return !reason;
-    })
-    .concat(logical);
+    });
+  return applyPatterns([...chosen, ...logical], patterns, optional.excusesColumn, findings);
 }

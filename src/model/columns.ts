@@ -8,6 +8,7 @@ import { type Enums, expose } from "./mappings.js";
 import type { Column, Finding } from "./model.js";
 import { checkPatterns, matcher } from "./patterns.js";
 import { columnSpelling, fieldName } from "./spelling.js";
+import { patternOrigin } from "./table-settings.js";
 import { wordsOf } from "./words.js";
 
 const secretName =
@@ -41,8 +42,10 @@ export function buildColumns(
 ): Column[] {
   const own = table.settings;
   const known = () => table.catalog.columns.map(({ name }) => name);
-  checkPatterns(settingPath(table, "include"), own.include ?? [], "column", known, findings);
-  checkPatterns(settingPath(table, "exclude"), own.exclude ?? [], "column", known, findings);
+  for (const key of ["include", "exclude"] as const) {
+    if (!patternOrigin(table, key))
+      checkPatterns(settingPath(table, key), own[key] ?? [], "column", known, findings);
+  }
   const included = own.include ? matcher(own.include) : () => true;
   const excluded = matcher([...(own.exclude ?? []), ...settings.excludeColumns]);
 
@@ -59,14 +62,14 @@ export function buildColumns(
       });
     }
     let access = chosen.access;
-    if (
-      !access &&
-      (!included(name) ||
-        excluded(name, label, ...[...(table.physical?.keys() ?? [])].map((each) => `${each}.${name}`)))
-    )
-      access = "hidden";
-    if (!access && followsConvention(settings, "secrets") && looksSecret(table.catalog, catalog)) {
-      access = "writeOnly";
+    const origin = patternOrigin(table, "columns", name, "access");
+    const spellings = [label, ...[...(table.physical?.keys() ?? [])].map((each) => `${each}.${name}`)];
+    // Only the column's own entry brings back a column that is excluded.
+    if ((!access || origin) && (!included(name) || excluded(name, ...spellings))) access = "hidden";
+    // A column pattern does not name a secret, so it never makes one readable.
+    const undecided = !access || (origin?.columnPattern && (access === "readWrite" || access === "readOnly"));
+    if (undecided && followsConvention(settings, "secrets") && looksSecret(table.catalog, catalog)) {
+      access = access === "readOnly" ? "hidden" : "writeOnly";
       findings.push({
         kind: "guessed",
         reason: "write-only secret",

@@ -1,10 +1,11 @@
 import { followsConvention, type Settings } from "../config/schema.js";
 import { sameMembers } from "../core/collections.js";
-import { ConfigError } from "../core/errors.js";
+import { ConfigError, RequestError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
 import { constantSource, guessed, holdsClock, takeOutOfInputs } from "./behaviours.js";
 import { isInteger, isTime } from "./column-abilities.js";
 import { snakeName } from "./columns.js";
+import { constantDefault } from "./defaults.js";
 import { indexColumns, isView, plainUniqueIndexes } from "./keys.js";
 import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Column, Finding, Relation, SoftDelete, Table, ValueSource } from "./model.js";
@@ -49,10 +50,47 @@ export function findSoftDelete(table: Table, settings: Settings, findings: Findi
     }
   }
   if (!marker) return;
-  table.softDelete = { ...marker, cascade: [] };
   takeOutOfInputs(marker.column);
-  addLiveKeys(table, marker);
+  // The short form says no more than the guess does, and `init` has written it for every guess.
+  const undecided = typeof chosen !== "object" && !isView(table) && defaultMeansDeleted(marker.column);
+  table.softDelete = {
+    ...marker,
+    cascade: [],
+    undecided: undecided ? decidingLine(table, marker.column) : undefined,
+  };
+  if (!undecided) addLiveKeys(table, marker);
 }
+
+/** The refusal of a delete, restore or purge while the meaning of the table's marker is undecided. */
+export function undecidedMarker({ softDelete, types }: Table): RequestError {
+  return new RequestError("UNSAFE_WRITE", {
+    message: `It is not known how ${types.row} marks a deleted row: the default of its marker would mean "deleted".`,
+    hint: `Say so in the config, or set softDelete to false: ${softDelete?.undecided}`,
+  });
+}
+
+/** No application makes its new rows deleted, so under such a default the column means something else. */
+function defaultMeansDeleted(column: Column): boolean {
+  if (isTime(column)) return column.catalog.hasDefault;
+  const value = constantDefault(column.catalog);
+  if (value === undefined) return false;
+  const { stored } = column.settings;
+  if (typeof stored === "object") return value === String(stored.true);
+  return /^(t|true|y|yes)$/i.test(value) || Math.abs(Number(value)) > 0;
+}
+
+/** The config that states a marker's values, with the default as the live one and `…` for what is unknown. */
+export function markerSetting(column: Column): string {
+  const value = constantDefault(column.catalog);
+  const isZero = (text: string) => /^(0+|f|false|n|no)$/i.test(text);
+  let live = column.nullable && !column.catalog.hasDefault ? "null" : "…";
+  if (value !== undefined && column.type.kind === "boolean") live = String(!isZero(value));
+  else if (value !== undefined) live = column.type.kind === "int" ? value : JSON.stringify(value);
+  const deleted = isTime(column) ? '{ from: "clock" }' : "…";
+  return `softDelete: { column: ${JSON.stringify(column.name)}, live: ${live}, deleted: ${deleted} }`;
+}
+
+const decidingLine = (table: Table, column: Column) => configLine(table, markerSetting(column));
 
 function configuredMarker(
   table: Table,
@@ -90,8 +128,8 @@ function configuredMarker(
 /** Adds the keys that hold among live rows: by a partial index over them, or by having the marker in the index. */
 function addLiveKeys(table: Table, marker: Marker): void {
   const conditions = liveConditions(marker);
-  const oneLiveValue = !marker.column.nullable && marker.live !== null;
   for (const index of plainUniqueIndexes(table)) {
+    const oneLiveValue = marker.live === null ? !!index.nullsNotDistinct : !marker.column.nullable;
     const all = indexColumns(table, index);
     const columns = all.filter((column) => column !== marker.column);
     const holds = index.predicate

@@ -1,10 +1,11 @@
 import type { Settings } from "../config/schema.js";
 import { ConfigError } from "../core/errors.js";
-import { findFills, findId, findVersion } from "./behaviours.js";
+import { findFills, findVersion } from "./behaviours.js";
 import type { ChosenTable } from "./choose-tables.js";
 import { isNumber, isText } from "./column-abilities.js";
 import { withChosenTypes } from "./column-types.js";
 import { buildColumns, isLinking } from "./columns.js";
+import { findId } from "./ids.js";
 import { findKeys } from "./keys.js";
 import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Enums } from "./mappings.js";

@@ -1,8 +1,9 @@
 import type { Value } from "../catalog/value.js";
 import { wholeOf } from "../model/access/access.js";
 import type { Column, SoftDelete } from "../model/model.js";
+import { undecidedMarker } from "../model/soft-delete.js";
 import { Param } from "../plan/param.js";
-import { allOf, type Condition, columnOperand, type Source } from "../plan/read.js";
+import { allOf, always, type Condition, columnOperand, type Source } from "../plan/read.js";
 import type { WritePlan } from "../plan/write.js";
 import { withFallback } from "./assign.js";
 
@@ -14,7 +15,8 @@ function holds(column: Column, value: Value): Condition {
     : { kind: "compare", operand, operator: "=", value: Param.inline(value) };
 }
 
-export function isLive({ column, deleted, live, exact }: SoftDelete): Condition {
+export function isLive({ column, deleted, live, exact, undecided }: SoftDelete): Condition {
+  if (undecided) return always;
   if (exact && deleted.kind === "constant") {
     return {
       kind: column.nullable && deleted.value !== null ? "fails" : "not",
@@ -37,6 +39,10 @@ export function hideMarkedRows(source: Source): Source {
 
 export function markInsteadOfDeleting(plan: WritePlan): WritePlan {
   const { softDelete } = plan.target.table;
+  if (softDelete?.undecided) {
+    if (plan.action === "create" || plan.action === "update") return plan;
+    throw undecidedMarker(plan.target.table);
+  }
   if (!softDelete || plan.action === "update" || plan.action === "purge") return plan;
   if (plan.action === "delete")
     return withFallback({ ...plan, statement: "update" }, softDelete.column, softDelete.deleted);

@@ -1,0 +1,82 @@
+// A setting that changes nothing is usually a mistake about what it does, so start-up reports it.
+import type { Settings } from "../config/schema.js";
+import type { Operation } from "../config/table.js";
+import { isView } from "./keys.js";
+import { settingPath } from "./lookup.js";
+import type { Column, Finding, Table } from "./model.js";
+import { isFromPattern } from "./table-settings.js";
+
+export const noEffect = (path: string, because: string): Finding => ({
+  kind: "warning",
+  reason: `no effect, because ${because}`,
+  subject: path,
+});
+
+/** A setting's keys below its table, and why it has no effect. False when it has one. */
+type Verdict = [keys: string[], because: string] | false | undefined;
+
+function columnVerdicts(table: Table, column: Column): Verdict[] {
+  const { settings, name } = column;
+  const hooked = !!(table.settings.hooks?.beforeCreate || table.settings.hooks?.beforeUpdate);
+  const given = hooked || (table.can.create && column.creatable) || (table.can.update && column.updatable);
+  const written = table.can.create || table.can.update || table.can.delete;
+  return [
+    ...(["trim", "skipNull", "skipEmpty", "transform"] as const).map(
+      (key): Verdict => !!settings[key] && !given && [["columns", name, key], "no input has the column"],
+    ),
+    settings.overridable && !column.fill && [["columns", name, "overridable"], "the column has no fill"],
+    !!settings.fill && !written && [["columns", name, "fill"], "nothing writes to the table"],
+  ];
+}
+
+function tableVerdicts(table: Table): Verdict[] {
+  const { settings, can } = table;
+  const notOffered = "the table does not offer that operation";
+  return [
+    ...(settings.operations ?? []).map(
+      (operation, at): Verdict =>
+        !can[operation] &&
+        !isFromPattern(table, "operations") && [
+          ["operations", String(at)],
+          isView(table) && !settings.writable ? "the view is not writable" : notOffered,
+        ],
+    ),
+    ...Object.entries(settings.hooks ?? {}).map(([name, hook]): Verdict => {
+      const operation = name.replace(/^(before|after)/, "").toLowerCase() as Operation;
+      // A cascade deletes and restores rows of a table that does not offer that itself.
+      const cascaded = operation !== "create" && operation !== "update" && !!table.softDelete;
+      return !!hook && !can[operation] && !cascaded && [["hooks", name], notOffered];
+    }),
+    ...Object.keys(settings.updates).map((name): Verdict => !can.update && [["updates", name], notOffered]),
+    !!settings.id && !can.create && [["id"], notOffered],
+    settings.writable !== undefined && !isView(table) && [["writable"], "it is not a view"],
+    ...table.columns.flatMap((column) => columnVerdicts(table, column)),
+  ];
+}
+
+function namingFindings(tables: readonly Table[], { naming }: Settings): Finding[] {
+  const names = {
+    tables: () => tables.map(({ catalog }) => catalog.name),
+    columns: () => tables.flatMap(({ columns }) => columns.map(({ name }) => name)),
+  };
+  const unused = (key: "stripPrefix" | "stripColumnPrefix", known: () => string[]) =>
+    naming[key].flatMap((prefix, at) =>
+      known().some((name) => name.toLowerCase().startsWith(prefix.toLowerCase()))
+        ? []
+        : noEffect(`naming.${key}.${at}`, "no name has that prefix"),
+    );
+  return [...unused("stripPrefix", names.tables), ...unused("stripColumnPrefix", names.columns)];
+}
+
+/** A pattern is meant to reach tables that it does not suit, so only settings under a table's own name count. */
+export function ineffectiveSettings(tables: readonly Table[], settings: Settings): Finding[] {
+  // A read-only server ignores what the config says of writes, and its database user may lack the privileges.
+  const ofTables = (settings.readOnly ? [] : tables).flatMap((table) =>
+    tableVerdicts(table).flatMap((verdict) =>
+      verdict && !isFromPattern(table, ...verdict[0])
+        ? noEffect(settingPath(table, ...verdict[0]), verdict[1])
+        : [],
+    ),
+  );
+  return [...ofTables, ...namingFindings(tables, settings)];
+}
