@@ -6,7 +6,7 @@ import { skipReporter } from "./test/support/reporter.js";
 const folders = (...names) => names.map((name) => `test/${name}/**/*.test.ts`);
 
 /** The folders whose tests run on every database. */
-const everywhere = folders("api", "concurrency", "schema", "portable");
+const everywhere = folders("api", "concurrency", "schema", "portable", "compatibility/everywhere");
 
 /** It compares a database with PostgreSQL. */
 const comparison = "test/samples/chinook-everywhere.test.ts";
