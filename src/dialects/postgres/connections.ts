@@ -23,6 +23,7 @@ import {
   sessionSettings,
 } from "./pool.js";
 import { batchOf, type Client, described, type Query, queryOn } from "./query.js";
+import { readOnlySettings, refuseIfWritten, refuseUnlessQuery } from "./read-only.js";
 import { settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
 
@@ -62,8 +63,10 @@ export class Connections {
     this.pool = createPool(url, options, { ...more, onnotice });
     const { host, port } = this.pool.options;
     this.address = host.map((name, index) => `${name}:${port[index]}`).join(",");
+    const guard = options.readOnly ? this.#prelude({}, undefined) : undefined;
     this.#convoys = new Convoys(this.pool, options.poolSize, {
-      alone: (text, parameters, visit) => this.#run(this.pool, text, parameters, visit),
+      alone: (text, parameters, visit) => this.#run(this.pool, text, parameters, visit, false, guard),
+      closing: () => this.#closing(this.pool),
       sharedFailure: (thrown) => {
         const error = translateError(thrown);
         return error.isOutage ? this.#noted(error) : undefined;
@@ -101,10 +104,11 @@ export class Connections {
   /** With `after`, a log position, each statement fails unless this server is a standby that has replayed it. */
   under(settings?: LocalSettings, after?: string): Access {
     const all = this.options.pooler ? { ...sessionSettings(this.options), ...settings } : settings;
-    const prelude = all || after ? this.#prelude(all ?? {}, after) : undefined;
+    const mayShare = !all && !after;
+    const prelude = mayShare && !this.options.readOnly ? undefined : this.#prelude(all ?? {}, after);
     return {
       run: (text, parameters, visit, commits, repeatable) =>
-        prelude || !repeatable || this.#outage.down
+        !mayShare || !repeatable || this.#outage.down
           ? this.#run(this.pool, text + this.#edition, parameters, visit, commits, prelude)
           : this.#convoys.run(text + this.#edition, parameters, visit),
       transaction: (mode, work) => this.#transaction(mode === "write", work, prelude),
@@ -118,7 +122,10 @@ export class Connections {
   }
 
   #prelude(settings: LocalSettings, after: string | undefined): Prelude {
-    let { text, parameters } = settingStatement(settings);
+    let { text, parameters } = settingStatement({
+      ...settings,
+      ...(this.options.readOnly && readOnlySettings),
+    });
     if (after) text += `, pg_catalog.pg_last_wal_replay_lsn() >= $${parameters.push(after)}::pg_lsn`;
     // With their types given, the driver has no need to ask the server for them first.
     const typed = parameters.map((value) => this.pool.typed(value, textType));
@@ -131,6 +138,11 @@ export class Connections {
     };
   }
 
+  /** The statements that end each transaction. */
+  #closing(client: Client): Query<Rows>[] {
+    return this.options.readOnly ? [queryOn(client, refuseIfWritten, [])] : [];
+  }
+
   async #run(
     client: Client,
     text: string,
@@ -141,10 +153,11 @@ export class Connections {
   ): Promise<Rows> {
     if (client === this.pool && this.#outage.down) throw unreachable();
     if (visit?.hungUp) throw timedOut();
+    if (this.options.readOnly) refuseUnlessQuery(text);
     const unconfirmed = this.#unconfirmed;
     const statement = queryOn(client, text, parameters);
     // The settings do not outlive the batch's transaction.
-    const batch = prelude && batchOf(this.pool, [prelude.on(client), statement]);
+    const batch = prelude && batchOf(this.pool, [prelude.on(client), statement, ...this.#closing(client)]);
     const sent = batch ?? statement;
     const cancel = () => void sent.cancel().catch(() => {});
     const unwatch = visit && afterHangUp(visit, cancelAfterMs, cancel);
@@ -183,6 +196,7 @@ export class Connections {
           await prelude.on(client).then(undefined, (error) => Promise.reject(translateSettingError(error))),
         );
         await body(this.#inside(client));
+        for (const statement of this.#closing(client)) await statement;
         unconfirmed = this.#unconfirmed;
       });
       if (writes) this.#confirm(unconfirmed);

@@ -3,7 +3,7 @@ import type postgres from "postgres";
 import { groupBy } from "../../core/collections.js";
 import type { Visit } from "../../core/visit.js";
 import type { Row, Rows } from "../contract.js";
-import { batchOf, described, queryOn } from "./query.js";
+import { batchOf, described, type Query, queryOn } from "./query.js";
 
 interface Read {
   text: string;
@@ -15,6 +15,8 @@ interface Read {
 /** How the owner of the pool sends a read and reports its failure. */
 export interface Sender {
   alone(text: string, parameters: Row, visit: Visit | undefined): Promise<Rows>;
+  /** The statements that must follow the reads in their transaction. */
+  closing(): Query<Rows>[];
   /** The error for each member, when a convoy's failure is no one member's doing. */
   sharedFailure(thrown: unknown): Error | undefined;
 }
@@ -86,7 +88,11 @@ export class Convoys {
 
   #together(text: string, members: readonly Read[]): void {
     const queries = members.map(({ parameters }) => queryOn(this.pool, text, parameters));
-    const batch = batchOf(this.pool, [queryOn(this.pool, readOnly, []), ...queries]);
+    const batch = batchOf(this.pool, [
+      queryOn(this.pool, readOnly, []),
+      ...queries,
+      ...this.sender.closing(),
+    ]);
     let travelling = true;
     const end = () => {
       travelling = false;

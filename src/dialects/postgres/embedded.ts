@@ -20,17 +20,18 @@ const databaseFile =
 const harmless = [lockFolderName, "lost+found", ".gitkeep", ".gitignore", ".DS_Store"];
 
 /** Opens PGlite in a directory, or in memory when the path is empty. A new database gets the demo. */
-export async function openEmbedded(path: string, log: Log): Promise<Database> {
-  if (!path) return start(undefined, true, () => {});
+export async function openEmbedded(path: string, log: Log, readOnly = false): Promise<Database> {
+  if (!path) return start(undefined, { demo: true, isNew: true, readOnly }, () => {});
   // A shell does not expand the ~ after "pglite:".
   const directory = resolve(path.replace(/^~(?=\/|$)/, homedir));
   let release = () => {};
   try {
     refuseForeignFiles(directory);
     release = lockDirectory(directory);
-    if (beginIfNew(directory))
-      log({ type: "notice", message: `Creating the demo database in ${directory}.` });
-    const database = await start(directory, existsSync(join(directory, demoMarker)), release);
+    const isNew = beginIfNew(directory);
+    if (isNew) log({ type: "notice", message: `Creating the demo database in ${directory}.` });
+    const demo = existsSync(join(directory, demoMarker));
+    const database = await start(directory, { demo, isNew, readOnly }, release);
     rmSync(join(directory, unfinishedMarker), { force: true });
     return database;
   } catch (error) {
@@ -65,7 +66,11 @@ function beginIfNew(directory: string): boolean {
   return true;
 }
 
-async function start(directory: string | undefined, demo: boolean, release: () => void): Promise<Database> {
+async function start(
+  directory: string | undefined,
+  { demo, isNew, readOnly }: Record<"demo" | "isNew" | "readOnly", boolean>,
+  release: () => void,
+): Promise<Database> {
   const client = await PGlite.create(directory);
   // Stopping PGlite sets the process's exit code, as if the whole program had ended.
   const close = async () => {
@@ -74,9 +79,9 @@ async function start(directory: string | undefined, demo: boolean, release: () =
     process.exitCode = exitCode;
   };
   try {
-    if (demo) await installDemo(client);
+    if (demo && (isNew || !readOnly)) await installDemo(client);
     const place = directory ? `in ${directory}` : "(in memory)";
-    return await databaseOn(client, `${demo ? "the demo on " : ""}embedded PGlite ${place}`, close);
+    return await databaseOn(client, `${demo ? "the demo on " : ""}embedded PGlite ${place}`, close, readOnly);
   } catch (error) {
     await close();
     throw error;

@@ -10,6 +10,7 @@ import {
 } from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
 import { severalMatchesError } from "../relation-fragments.js";
+import { readOnlyRefusal, wroteMark } from "./read-only.js";
 
 /** The fields of a server error, under the names that either driver gives them. */
 interface DriverError {
@@ -85,6 +86,7 @@ export function translateError(thrown: unknown): DatabaseError {
     return new DatabaseError("REJECTED", message, { state, hint: error.hint });
   }
   if (state === "22P02" && message.includes(roundingMark)) return wouldRound(state);
+  if (state === "22P02" && message.includes(wroteMark)) return readOnlyRefusal(state);
   const several = state === "22P02" && severalMatchesError(message, state);
   if (several) return several;
   const violation = violations[state];
@@ -132,7 +134,7 @@ export function translateError(thrown: unknown): DatabaseError {
     case "42501":
       return notAllowed(state);
     case "25006":
-      return new DatabaseError("FORBIDDEN", "The database is read-only.", { state });
+      return readOnlyRefusal(state);
     case "55000":
       // Other objects in the wrong state will not mend by themselves, as a materialized view does.
       if (error.routine !== "ExecOpenScanRelation") break;

@@ -4,6 +4,7 @@ import { typeByObjectId } from "./column-types.js";
 import { outputSettings, postgresDialect } from "./dialect.js";
 import { translateError, translateSettingError } from "./errors.js";
 import { introspect } from "./introspect.js";
+import { readOnlySettings, refuseIfWritten, refuseUnlessQuery } from "./read-only.js";
 import { rowSecurityOver, settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
 
@@ -12,6 +13,7 @@ export async function databaseOn(
   client: PGlite,
   description: string,
   close: () => Promise<void>,
+  readOnly = false,
 ): Promise<Database> {
   for (const [name, value] of Object.entries(outputSettings)) {
     await client.query("select set_config($1, $2, false)", [name, value]);
@@ -22,6 +24,7 @@ export async function databaseOn(
   client.serializers = {};
   const sessionOn = (runner: Pick<PGlite, "query">): Session => ({
     async run(text, parameters) {
+      if (readOnly) refuseUnlessQuery(text);
       try {
         const result = await runner.query<Row>(text, [...parameters], { rowMode: "array", parsers });
         return Object.assign(result.rows, {
@@ -34,50 +37,59 @@ export async function databaseOn(
     },
   });
 
-  const transactionOn = (inner: Session): Transaction => ({
-    ...inner,
-    async savepoint(work) {
-      await inner.run("savepoint rowgate", []);
-      try {
-        return await work(this);
-      } catch (error) {
-        await inner.run("rollback to savepoint rowgate", []);
-        throw error;
-      } finally {
-        await inner.run("release savepoint rowgate", []);
-      }
-    },
-  });
+  function transactionOn(runner: Pick<PGlite, "query">): Transaction {
+    const control = (text: string) =>
+      runner.query(text).catch((error) => Promise.reject(translateError(error)));
+    return {
+      ...sessionOn(runner),
+      async savepoint(work) {
+        await control("savepoint rowgate");
+        try {
+          return await work(this);
+        } catch (error) {
+          await control("rollback to savepoint rowgate");
+          throw error;
+        } finally {
+          await control("release savepoint rowgate");
+        }
+      },
+    };
+  }
 
   function under(settings: LocalSettings): Access {
-    const { text, parameters } = settingStatement(settings);
+    const { text, parameters } = settingStatement({ ...settings, ...(readOnly && readOnlySettings) });
     const transaction: Access["transaction"] = (_mode, work) =>
       runTransaction(
         (body) =>
           client.transaction(async (each) => {
             await each.query(text, parameters).catch((error) => Promise.reject(translateSettingError(error)));
-            return body(transactionOn(sessionOn(each)));
+            await body(transactionOn(each));
+            if (readOnly) await each.query(refuseIfWritten);
           }),
         work,
       );
     return { transaction, run: (...statement) => transaction("write", (inner) => inner.run(...statement)) };
   }
 
-  const session = sessionOn(client);
+  // PGlite runs one transaction at a time, so each is a snapshot already.
+  const plain: Access = readOnly
+    ? under({})
+    : {
+        ...sessionOn(client),
+        transaction: (_mode, work) =>
+          runTransaction((body) => client.transaction((each) => body(transactionOn(each))), work),
+      };
   return {
     dialect: postgresDialect,
     description,
-    run: session.run,
+    ...plain,
     rowSecurity: rowSecurityOver(under),
     describe: (rows) =>
       (rows as unknown as Results).fields.map(({ name, dataTypeID }) => ({
         name,
         type: typeByObjectId(dataTypeID),
       })),
-    introspect: (schemas, functions) => introspect(session, schemas, functions),
-    // PGlite runs one transaction at a time, so each is a snapshot already.
-    transaction: (_mode, work) =>
-      runTransaction((body) => client.transaction((each) => body(transactionOn(sessionOn(each)))), work),
+    introspect: (schemas, functions) => introspect(plain, schemas, functions),
     // No other process can open this database.
     lease: async () => ({ number: 0, held: true }),
     close,
