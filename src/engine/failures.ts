@@ -1,6 +1,8 @@
+import type { CatalogIndex } from "../catalog/catalog.js";
 import { RequestError } from "../core/errors.js";
 import { DatabaseError } from "../dialects/contract.js";
 import { readsDeleted } from "../model/access/access.js";
+import { isView } from "../model/keys.js";
 import type { Column, Model, Table } from "../model/model.js";
 import type { Statement } from "../sql/statement.js";
 
@@ -16,7 +18,9 @@ export function explainFailure(error: unknown, model: Model, statement?: Failed)
   if (!(error instanceof DatabaseError)) return error;
   if (error.code.endsWith("_VIOLATION")) return explainViolation(error, model, statement?.writes);
   if (error.code === "BAD_USER_INPUT") return explainBadValue(error, statement);
-  const message = error.code === "INTERNAL" ? "The database refused the statement." : error.message;
+  // The database's own words stay in the log. An internal failure that has a hint was worded by Rowgate.
+  const isPrivate = error.code === "INTERNAL" && !error.facts.hint;
+  const message = isPrivate ? "The database refused the statement." : error.message;
   return new RequestError(error.code, { message, hint: error.facts.hint, cause: error });
 }
 
@@ -52,11 +56,12 @@ function explainBadValue(error: DatabaseError, statement: Failed | undefined): R
   });
 }
 
-function violated(
+/** The table, the columns and the index behind a violation, as far as the database names them. */
+export function violated(
   error: DatabaseError,
   model: Model,
   written: Table | undefined,
-): { table?: Table; columns: Column[] } {
+): { table?: Table; columns: Column[]; index?: CatalogIndex } {
   const { schema = "", table: name = "", column, constraint, domain } = error.facts;
   if (domain && written)
     return { table: written, columns: written.columns.filter(({ type }) => type.domains?.includes(domain)) };
@@ -77,6 +82,7 @@ function violated(
   const wanted = new Set(column ? [column] : names);
   return {
     table,
+    index,
     columns: [...wanted].flatMap((each) => table?.columns.find((candidate) => candidate.name === each) ?? []),
   };
 }
@@ -103,6 +109,10 @@ function explainViolation(error: DatabaseError, model: Model, writes: Statement[
     case "EXCLUSION_VIOLATION":
       return fail(`Another ${type} conflicts with this ${listed}, by the constraint${rule}.`);
     case "CHECK_VIOLATION":
+      if (!rule && writes && isView(writes.table))
+        return fail(
+          `The view's check option refuses this ${writes.table.types.row}, which it would not show.`,
+        );
       return fail(
         rule
           ? `${type} fails the check${rule} on its ${listed}.`

@@ -106,6 +106,7 @@ export function upsertKeys(table: Table): UniqueKey[] {
   );
 }
 
-export function canSkipDuplicates({ catalog }: Table): boolean {
-  return catalog.indexes.every((index) => !index.deferrable);
+/** A view has no keys of its own, so a duplicate of the caller's could not be told from any other. */
+export function canSkipDuplicates(table: Table): boolean {
+  return !isView(table) && table.catalog.indexes.every((index) => !index.deferrable);
 }

@@ -1,7 +1,8 @@
 import { sameMembers } from "../core/collections.js";
 import { badInput } from "../core/errors.js";
-import { canSkipDuplicates, upsertKeys } from "../model/keys.js";
+import { canSkipDuplicates, isView, upsertKeys } from "../model/keys.js";
 import type { Column, Model, MutationRole, Table, UniqueKey } from "../model/model.js";
+import { undecidedMarker } from "../model/soft-delete.js";
 import type { Argument } from "./argument.js";
 import { aimed, ChangeReader, expectedVersion, type Place } from "./changes.js";
 import { columnsByEnum } from "./groups.js";
@@ -22,6 +23,8 @@ export function planMutation(
   result: MutationPlan["result"],
   model: Model,
 ): MutationPlan {
+  // It is refused before any row is looked for, so that a filter which matches none fails too.
+  if (table.softDelete?.undecided && /^(delete|restore|purge)/.test(role)) throw undecidedMarker(table);
   const flag = (name: string) => args.field(name).decide((value) => value === true);
   const read = <T>(convert: (reader: ChangeReader, given: Input) => T) =>
     args.perRequest((given) => convert(new ChangeReader(model.limits), given as Input));
@@ -40,7 +43,7 @@ export function planMutation(
       if (skipDuplicates && !canSkipDuplicates(table))
         throw badInput(
           "skipDuplicates",
-          "the database cannot skip rows in a table that has a deferrable key.",
+          `the database cannot skip rows in ${isView(table) ? "a view" : "a table that has a deferrable key"}.`,
         );
       return { ...base, kind: "create", changes, skipDuplicates };
     }

@@ -1,6 +1,7 @@
 import type { Value } from "../catalog/value.js";
 import type {
   Column,
+  Hop,
   IdStrategy,
   NamedUpdate,
   Relation,
@@ -120,6 +121,10 @@ export interface FindPlan {
   source: Source;
   /** The columns that given keys are matched with. None finds the source's rows, up to a limit. */
   match: readonly Column[];
+  /** Columns that must hold NULL. */
+  nullIn?: readonly Column[];
+  /** Hops that lead to the table. `match` then begins with their `from` columns, which are compared as a read does. */
+  via?: readonly Hop[];
   /** What the rows are locked for. */
   lock?: Lock;
   /** Also reads what tells one write from another. */

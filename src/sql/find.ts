@@ -1,7 +1,8 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Value } from "../catalog/value.js";
-import type { Column } from "../model/model.js";
-import type { FindPlan, Returning } from "../plan/write.js";
+import { isView } from "../model/keys.js";
+import type { Column, Hop } from "../model/model.js";
+import type { FindPlan, Lock, Returning } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
 import type { Selection } from "./compiled.js";
 import { conditionSql, rowsOf, whereClause } from "./expression.js";
@@ -32,6 +33,7 @@ export function matchKeys<Item>(
   columns: readonly Column[],
   inputs: Inputs<Item>,
   keyOf: (item: Item) => readonly Value[] | undefined,
+  via: readonly Hop[] = [],
 ): SQL[] {
   const { fragments, codecs } = scope.compiler.dialect;
   const given = columns.map((column, index) => {
@@ -42,7 +44,19 @@ export function matchKeys<Item>(
     );
     return fragments.comparable(column.type, cell);
   });
-  return scope.equals(columns, given);
+  return scope.matches(via, columns, given);
+}
+
+/** The locking clause for a scope's rows. A view that needs triggers to be written may have no rows to lock. */
+export function lockOn({ compiler, table, alias }: Scope, purpose: Lock): SQL | undefined {
+  return isView(table) && table.catalog.triggers.any ? undefined : compiler.fragments.lock(purpose, alias);
+}
+
+/** The conditions that a column holds NULL. A masked cell reads as NULL whatever it holds, and does not count. */
+function holdsNull(scope: Scope, column: Column): SQL[] {
+  const isNull = scope.compiler.fragments.isNull(column.type, scope.stored(column));
+  const visible = scope.veiled(column, isNull);
+  return visible === isNull ? [isNull] : [isNull, visible];
 }
 
 /** Each item is a key. With no columns to match, the run's number is the limit. */
@@ -50,7 +64,8 @@ export function compileFind(compiler: Compiler, plan: Guarded<FindPlan>): Select
   const { scope, where, from } = rowsOf(compiler, plan.source, [], !!plan.lock);
   const { table } = plan.source;
   const keys = plan.match.length > 0 ? new Inputs<readonly Value[]>(compiler, true) : undefined;
-  const matched = keys ? matchKeys(scope, plan.match, keys, (key) => key) : [];
+  const matched = keys ? matchKeys(scope, plan.match, keys, (key) => key, plan.via) : [];
+  const nulls = (plan.nullIn ?? []).flatMap((column) => holdsNull(scope, column));
   const projection = projectReturning(scope, plan.returning, true, plan.stamp);
   const ordinal = keys && projection.add(keys.ordinal);
   // The database wants the right to update before it locks.
@@ -58,13 +73,13 @@ export function compileFind(compiler: Compiler, plan: Guarded<FindPlan>): Select
   const query = spaced(
     sql`select ${projection.list()} from`,
     keys ? keys.leadingTo(from()) : from(),
-    whereClause([...matched, ...where]),
+    whereClause([...matched, ...nulls, ...where]),
     // Transactions that lock in one order cannot deadlock each other.
     table.key &&
       (lock || !keys) &&
       sql`order by ${commas(table.key.map((column) => scope.comparable(column)))}`,
     !keys && sql`limit ${compiler.runNumber()}`,
-    lock && compiler.fragments.lock(lock, scope.alias),
+    lock && lockOn(scope, lock),
   );
   return projection.selection(compiler.render(query), ordinal);
 }

@@ -1,4 +1,5 @@
-import { isTime } from "../model/column-abilities.js";
+import { isInteger, isTime } from "../model/column-abilities.js";
+import { isView } from "../model/keys.js";
 import type { Column, Table } from "../model/model.js";
 import type { Assigned, WritePlan } from "../plan/write.js";
 import { waysOf } from "./assignment.js";
@@ -23,8 +24,18 @@ export const assignedTo = (plan: WritePlan, column: Column): Assigned | undefine
   plan.assignments.find((each) => each.column === column)?.value;
 
 /** The database's counter gives the column its values in this insert. */
-export const isCounted = (plan: WritePlan, column: Column) =>
-  column.catalog.counts && column.catalog.defaultSql === undefined && !assignedTo(plan, column);
+export function isCounted(plan: WritePlan, column: Column): boolean {
+  const { table } = plan.target;
+  const { counts, defaultSql } = column.catalog;
+  // A view shows the counter of the table behind it only as a default of 0.
+  const hasCounter = isView(table)
+    ? column === integerKey(table) && defaultSql === "0"
+    : counts && defaultSql === undefined;
+  return hasCounter && !assignedTo(plan, column);
+}
+
+/** The table's key, when that is one column of whole numbers. */
+export const integerKey = ({ key }: Table) => (key?.length === 1 ? key.find(isInteger) : undefined);
 
 /** The best identity among the columns that pass a test. */
 export function identityOf(table: Table, isKnown: (column: Column) => boolean = () => true): Identity {
@@ -32,6 +43,8 @@ export function identityOf(table: Table, isKnown: (column: Column) => boolean = 
     columns.every((each) => each.catalog.notNull && isKnown(each)),
   );
   if (key) return { columns: key, unique: true };
+  // A view has no index, and its other columns may be computed.
+  if (isView(table) && table.key?.every(isKnown)) return { columns: table.key, unique: true };
   return { columns: table.columns.filter((each) => each.catalog.canSelect && isKnown(each)), unique: false };
 }
 
@@ -49,7 +62,7 @@ export function foreseenIdentity(plan: WritePlan): Identity {
       );
     }
     if (assigned || isCounted(plan, column)) return true;
-    if (table.catalog.triggers.beforeInsert) return false;
+    if (table.catalog.triggers.beforeInsert || (isView(table) && !hasDefault)) return false;
     return hasDefault ? defaultSql !== undefined && canInsert : !notNull;
   });
 }

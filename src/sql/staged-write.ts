@@ -3,26 +3,36 @@
 import { type SQLWrapper, sql } from "drizzle-orm";
 import { qualifiedKey } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
+import { isView } from "../model/keys.js";
 import type { Column, Table } from "../model/model.js";
 import { always, type Condition, leavesOf } from "../plan/read.js";
 import type { Assigned, Change, Returning, WritePlan } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
 import { Assignments, type Made, waysOf } from "./assignment.js";
+import { compileComparison } from "./comparison.js";
 import type { Selection } from "./compiled.js";
 import { whereClause } from "./expression.js";
-import { matchKeys, projectReturning } from "./find.js";
+import { lockOn, matchKeys, projectReturning } from "./find.js";
 import {
   assignedTo,
   enforcedKeys,
   foreseenIdentity,
   type Identity,
   identityOf,
+  integerKey,
   isCounted,
 } from "./identity.js";
 import { Inputs } from "./inputs.js";
 import { Scope } from "./scope.js";
 import { type Compiler, commas, type Statement, spaced } from "./statement.js";
-import { type CompiledWrite, chosenRows, compileWrite, returnsNothing } from "./write.js";
+import {
+  type CompiledWrite,
+  chosenRows,
+  compileWrite,
+  idleColumn,
+  returnsNothing,
+  writesThroughTriggers,
+} from "./write.js";
 
 export interface Refind {
   identity: Identity;
@@ -32,13 +42,21 @@ export interface Refind {
   identityAt: number;
 }
 
+/** A write that returns the identity of each row, by which the row is then read. */
+export interface StagedReread {
+  kind: "reread";
+  made: Made[];
+  write: CompiledWrite;
+  refind: Refind;
+  /** A view's key that the new rows leave to its trigger, which cannot return it. */
+  unreturnedKey?: Column;
+}
+
 export interface StagedInsert {
   kind: "insert";
   made: Made[];
   write: CompiledWrite;
   refind: Refind;
-  /** The write returns the identity. */
-  returnsIdentity: boolean;
   /** The column of the identity that the database's counter fills. */
   counted?: Column;
   /** Computes, for each change, the values of the identity that the insert would. They are then given to it. */
@@ -59,11 +77,13 @@ export interface StagedChange {
     links: { from: number[]; to: number[] }[];
   };
   write: CompiledWrite;
+  /** The write returns the key of each row, which tells the rows that a trigger skipped. */
+  returnsKey?: boolean;
   /** Absent when nothing is shown but which changes reached a row. */
   refind?: Refind;
 }
 
-export type StagedWrite = StagedInsert | StagedChange;
+export type StagedWrite = StagedReread | StagedInsert | StagedChange;
 
 const nothing: Returning = { columns: [], outputs: [] };
 
@@ -89,33 +109,57 @@ export function compileWriteOrStages(
   compiler: Compiler,
   plan: Guarded<WritePlan>,
 ): CompiledWrite | StagedWrite {
-  const shows = returningOn(compiler, plan.target.table, plan.statement);
-  const needsOrdinals = plan.many && plan.statement !== "insert";
+  const { table } = plan.target;
+  // With no column that it could assign unnoticed, an update that sets nothing only locks and shows its rows.
+  if (plan.statement === "update" && plan.assignments.length === 0 && !idleColumn(table))
+    return { ...compileComparison(compiler, plan), made: [] };
+
+  const shows = returningOn(compiler, table, plan.statement);
+  const inserting = plan.statement === "insert";
+  const silent = returnsNothing(plan.returning);
+  // RETURNING gives what a view's trigger was handed, or a row that the view no longer has, so its rows are read again.
+  const rereads = isView(table) && !!table.key && !silent;
+  if (shows === "joined")
+    return rereads && plan.statement !== "delete"
+      ? stageReread(compiler, plan)
+      : compileWrite(compiler, plan);
+
   const direct =
-    shows === "own"
+    shows === "own" && !(inserting ? rereads : isView(table))
       ? showsOwnColumns(plan.returning)
-      : returnsNothing(plan.returning) && (plan.statement === "insert" || isLocal(plan.target.where));
-  if (shows === "joined" || (direct && !needsOrdinals)) return compileWrite(compiler, plan);
-  return plan.statement === "insert"
-    ? stageInsert(compiler, plan, shows === "own")
-    : stageChange(compiler, plan);
+      : silent && (inserting || isLocal(plan.target.where));
+  if (direct && (inserting || !plan.many)) return compileWrite(compiler, plan);
+  if (!inserting) return stageChange(compiler, plan);
+  return shows === "own" ? stageReread(compiler, plan) : stageInsert(compiler, plan);
 }
 
-function stageInsert(compiler: Compiler, plan: Guarded<WritePlan>, returnsIdentity: boolean): StagedInsert {
-  const identity = returnsIdentity ? identityOf(plan.target.table) : foreseenIdentity(plan);
-  const returning = returnsIdentity ? { columns: identity.columns, outputs: [] } : nothing;
-  const write = compileWrite(compiler, { ...plan, returning });
-  const staged = {
+function stageReread(compiler: Compiler, plan: Guarded<WritePlan>): StagedReread {
+  const { table } = plan.target;
+  const identity = identityOf(table);
+  const write = compileWrite(compiler, { ...plan, returning: { columns: identity.columns, outputs: [] } });
+  const key = writesThroughTriggers(compiler, table) ? integerKey(table) : undefined;
+  return {
+    kind: "reread",
+    made: write.made,
+    write,
+    refind: compileRefind(compiler.fresh(), plan, identity),
+    unreturnedKey: key && !assignedTo(plan, key) ? key : undefined,
+  };
+}
+
+function stageInsert(compiler: Compiler, plan: Guarded<WritePlan>): StagedInsert {
+  const identity = foreseenIdentity(plan);
+  const write = compileWrite(compiler, { ...plan, returning: nothing });
+  const counted = identity.columns.find((column) => isCounted(plan, column));
+  const others = identity.columns.filter((column) => column !== counted);
+  return {
     kind: "insert",
     made: write.made,
     write,
-    returnsIdentity,
     refind: compileRefind(compiler.fresh(), plan, identity),
-  } as const;
-  if (returnsIdentity) return staged;
-  const counted = identity.columns.find((column) => isCounted(plan, column));
-  const others = identity.columns.filter((column) => column !== counted);
-  return { ...staged, counted, pins: compilePins(compiler.fresh(), plan, others) };
+    counted,
+    pins: compilePins(compiler.fresh(), plan, others),
+  };
 }
 
 function compilePins(compiler: Compiler, plan: WritePlan, identity: readonly Column[]): StagedInsert["pins"] {
@@ -159,9 +203,13 @@ function stageChange(compiler: Compiler, plan: Guarded<WritePlan>): StagedChange
 
   // A locked row that its key finds needs no second test, which might have to read the table that is written.
   const tested = key && ({ target: { ...plan.target, where: always }, checksVersion: "none" } as const);
-  const write = compileWrite(compiler, { ...plan, ...tested, returning: nothing });
+  const { table } = plan.target;
+  const returnsKey = !!key && table.catalog.triggers.any && returningOn(compiler, table, kind) === "own";
+  const returning = returnsKey ? { columns: key, outputs: [] } : nothing;
+  const write = compileWrite(compiler, { ...plan, ...tested, returning });
   return {
     kind,
+    returnsKey,
     made: write.made,
     before: compileBefore(compiler.fresh(), plan, key ?? [], identity?.columns ?? []),
     write,
@@ -198,7 +246,7 @@ function compileBefore(
   };
   const ordinal = plan.many ? projection.add(changes.ordinal) : undefined;
   const where = chosenRows(scope, plan, changes);
-  const lock = fragments.lock(deleting ? "delete" : "update", scope.alias);
+  const lock = lockOn(scope, deleting ? "delete" : "update");
   const query = spaced(sql`select ${projection.list()} from ${changes.leadingTo(scope.from)}`, where, lock);
   const statement = compiler.render(query);
   statement.writes = { table: scope.table, statement: plan.statement, added: [] };

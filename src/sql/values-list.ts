@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Caller } from "../core/caller.js";
+import type { Column, Table } from "../model/model.js";
 import { type Change, takesPart, type WritePlan } from "../plan/write.js";
 import { Assignments, type Made, waysOf } from "./assignment.js";
 import { Inputs } from "./inputs.js";
@@ -16,6 +17,17 @@ export interface ValuesList {
   made: Made[];
   /** For each column, the SQL of its cell in a row that the way applies to. The first that does is taken. */
   cells: { applies(change: Change): boolean; piece: Statement }[][];
+  /** For each column, the SQL of its cell in a row that leaves it out. */
+  omitted: string[];
+}
+
+/**
+ * DEFAULT fails at once in a NOT NULL column that has none, before a trigger can fill it. The trigger sees NULL in
+ * a column that an INSERT leaves out, and NULL is refused only if it stays. An enum's first label is its default.
+ */
+function omittedCell(table: Table, { catalog, type }: Column): string {
+  const needsTrigger = catalog.notNull && !catalog.hasDefault && type.kind !== "enum";
+  return needsTrigger && table.catalog.triggers.beforeInsert ? "null" : "default";
 }
 
 /** Compiles each cell of an insert by itself, so that any number of rows of any shapes can be put together. */
@@ -36,13 +48,17 @@ export function compileValues(compiler: Compiler, plan: WritePlan): ValuesList {
       return { applies: (change: Change) => !("partial" in way) || takesPart(change, column, way), piece };
     }),
   );
-  return { made, cells };
+  return {
+    made,
+    cells,
+    omitted: plan.assignments.map(({ column }) => omittedCell(plan.target.table, column)),
+  };
 }
 
 /** The statements that insert the changes, in order. Only a very large write has several. */
 export function* spellValues(
   insert: Statement,
-  { cells }: ValuesList,
+  { cells, omitted }: ValuesList,
   changes: readonly Change[],
   caller: Caller,
 ): Generator<Statement> {
@@ -51,14 +67,14 @@ export function* spellValues(
   let characters = 0;
   for (const [at, change] of changes.entries()) {
     const run = { values: [], items: [change] };
-    const row = cells.map((ways) => {
+    const row = cells.map((ways, column) => {
       const piece = ways.find(({ applies }) => applies(change))?.piece;
       for (const { read, about } of piece?.slots ?? []) {
         const text = read(run, caller);
         slots.push(new Slot(() => text, about));
         characters += text?.length ?? 0;
       }
-      return piece?.text ?? "default";
+      return piece?.text ?? omitted[column];
     });
     const text = `(${row.join(", ")})`;
     rows.push(text);

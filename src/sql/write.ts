@@ -1,6 +1,8 @@
 import { type SQL, sql } from "drizzle-orm";
 import { certain } from "../core/errors.js";
 import type { Setting } from "../dialects/contract.js";
+import { isView } from "../model/keys.js";
+import type { Column, Table } from "../model/model.js";
 import type { Assigned, Change, Returning, WritePlan } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
 import { Assignments, type Made, waysOf } from "./assignment.js";
@@ -25,14 +27,23 @@ export const returnsNothing = ({ columns, outputs, checks = [] }: Returning) =>
 
 const isApplied = (assigned: Assigned) => waysOf(assigned).some(({ kind }) => kind === "applied");
 
+/**
+ * Whether it is a view that the database writes only by running its triggers, one writer at a time. The statement can
+ * then give the view no alias, only RETURNING counts its rows, and RETURNING shows what the trigger was handed.
+ */
+export const writesThroughTriggers = ({ dialect }: Compiler, table: Table) =>
+  isView(table) && dialect.capabilities.returning.update === "own";
+
 /** Each item is a change. An insert returns its rows in the items' order; other writes return ordinals. */
-export function compileWrite(compiler: Compiler, plan: Guarded<WritePlan>): CompiledWrite {
+export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): CompiledWrite {
+  const plan = compiler.dialect.capabilities.insertsByValues ? namingAColumn(planned) : planned;
   const { table } = plan.target;
   if (plan.target.masks) throw new Error("A write cannot keep to masks, so its rows must be found first.");
   const { fragments, capabilities } = compiler.dialect;
   const inserting = plan.statement === "insert";
   const joined = capabilities.returning[plan.statement] === "joined";
-  const scope = new Scope(compiler, table);
+  const throughTriggers = writesThroughTriggers(compiler, table);
+  const scope = throughTriggers ? new Scope(compiler, table).unaliased() : new Scope(compiler, table);
   const shown = joined ? scope : new Scope(compiler, table).unaliased();
   if (!inserting) compiler.writing = table;
 
@@ -82,7 +93,7 @@ export function compileWrite(compiler: Compiler, plan: Guarded<WritePlan>): Comp
         : fragments.update(parts, settings.length > 0 ? settings : [touch(scope)]);
   }
 
-  const returns = projection.width > 0 || plan.returning.outputs.length > 0;
+  const returns = projection.width > 0 || plan.returning.outputs.length > 0 || throughTriggers;
   const statement = compiler.render(spaced(query, returns && fragments.returning(projection.expressions())));
   const added = plan.assignments
     .filter(({ value }) => value.kind === "added" || value.kind === "applied")
@@ -96,6 +107,14 @@ export function compileWrite(compiler: Compiler, plan: Guarded<WritePlan>): Comp
   };
 }
 
+/** MariaDB cannot insert into a view without naming a column, so one is named that no row gives. */
+function namingAColumn(plan: Guarded<WritePlan>): Guarded<WritePlan> {
+  const { table } = plan.target;
+  const column = table.columns.find(({ creatable, catalog }) => creatable && catalog.hasDefault);
+  if (plan.statement !== "insert" || plan.assignments.length > 0 || !isView(table) || !column) return plan;
+  return { ...plan, assignments: [{ column, value: { kind: "given", partial: true } }] };
+}
+
 /** The WHERE clause of an update or a delete. */
 export function chosenRows(scope: Scope, plan: WritePlan, changes: Inputs<Change>): SQL | undefined {
   return whereClause([
@@ -105,10 +124,20 @@ export function chosenRows(scope: Scope, plan: WritePlan, changes: Inputs<Change
   ]);
 }
 
+/**
+ * A column that an update can assign to itself, so that the row's triggers fire and nothing takes the column for
+ * changed. A view has none, because the catalog does not say what watches the tables behind it.
+ */
+export function idleColumn(table: Table): Column | undefined {
+  if (isView(table)) return undefined;
+  return table.columns.findLast(
+    ({ updatable, catalog }) => updatable && catalog.canSelect && !catalog.watched && !catalog.setOnUpdate,
+  );
+}
+
 /** An update that changes no column still finds, locks and returns its row. */
 function touch(scope: Scope) {
-  const updatable = scope.table.columns.filter((column) => column.updatable);
-  const column = certain(updatable.findLast((each) => each.catalog.canSelect) ?? updatable[0]);
+  const column = certain(idleColumn(scope.table));
   return { name: sql.identifier(column.name), value: scope.value(column) };
 }
 

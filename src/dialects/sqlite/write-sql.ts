@@ -79,6 +79,9 @@ export const writeSql = {
     standardSql.update({ ...parts, target: aborting(parts.table, parts.target) }, settings),
   delete({ table, target, alias, rows, where }) {
     if (!rows) return clauses(sql`delete from ${target}`, where);
+    // A view has no key of its own by which the rows could be picked.
+    if (table.kind === "view")
+      return sql`delete from ${target} where exists (${clauses(sql`select 1 from ${rows}`, where)})`;
     // DELETE cannot join. A table with no primary key has a rowid.
     const names = table.indexes.find(({ primary }) => primary)?.columns ?? ["_rowid_"];
     const key = listOf(names.map((name) => sql`${alias}.${sql.identifier(name)}`));

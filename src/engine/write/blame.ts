@@ -4,7 +4,8 @@ import type { Table } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
 import type { Environment, Execution } from "../execution.js";
 
-const isRowsFault = (error: unknown): error is RequestError =>
+/** Whether the values of some row made the write fail, so that it might succeed without that row. */
+export const isRowsFault = (error: unknown): error is RequestError =>
   error instanceof RequestError && /_VIOLATION$|^(BAD_USER_INPUT|REJECTED|FORBIDDEN)$/.test(error.code);
 
 /** The changes of one bulk statement. */

@@ -1,4 +1,3 @@
-import { groupBy } from "../../core/collections.js";
 import { certain, RequestError } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
 import type { Table } from "../../model/model.js";
@@ -6,7 +5,10 @@ import type { Condition } from "../../plan/read.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
 import type { Selection } from "../../sql/compiled.js";
 import { explainMiss, refuseRepeats, rowName } from "./misses.js";
-import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
+import { maySkipRows, skipped } from "./skipped-rows.js";
+import type { WriteOptions } from "./statement-cache.js";
+import { columnsOnly, identityOf, type Statements, valuesIn, visibleTo } from "./statements.js";
+import { bySetOfColumns, inGivenOrder, mayDependOnOrder } from "./update-order.js";
 
 export interface Written {
   count: number;
@@ -46,29 +48,40 @@ export async function writeByKey(
 ): Promise<Written> {
   const key = certain(table.key);
   const named = changes.length > 1 && !filtered;
-  const returning = named ? widened(wanted, columnsOnly(key)) : wanted;
-  if (named) {
-    const keys = changes.map((change) => certain(change.key));
-    refuseRepeats(changes, keys.map(identityOf), (at) => rowName(table, key, certain(keys[at])));
-    // Locking in key order first keeps two batches over the same rows from deadlocking.
-    if (action === "update")
-      await statements.find(table, key, keys, { returning: columnsOnly(), access: [action], lock: "update" });
-  }
+  const keys = changes.map((change) => certain(change.key));
+  const subject = (at: number) => rowName(table, key, certain(keys[at]));
+  if (named) refuseRepeats(changes, keys.map(identityOf), subject);
+  if (named && action === "update") await lockForUpdate(statements, table, changes, subject);
+  // The keys of removed rows tell a row that was named twice from one that is missing.
+  const returning = named && action !== "update" ? widened(wanted, columnsOnly(key)) : wanted;
+  // Afterwards, a row that a trigger skipped could not be told from one that had stopped matching the filter.
+  const matching =
+    filtered && maySkipRows(table)
+      ? await statements.find(table, key, keys, {
+          returning: columnsOnly(),
+          where: filtered.where,
+          deleted: visibleTo(action),
+          access: [action],
+        })
+      : undefined;
 
+  const retries =
+    named && action === "update" && statements.canRetry(table) && mayDependOnOrder(table, changes);
+  const options = { returning, match: key, where: filtered?.where, unblamed: retries };
+  async function write(places: readonly number[]): Promise<Part[]> {
+    const parts: Part[] = [];
+    for (const group of bySetOfColumns(table, changes, places, statements.capabilities)) {
+      const some = group.map((at) => certain(changes[at]));
+      parts.push({ places: group, ...(await writeGroup(statements, action, table, some, options)) });
+    }
+    return parts;
+  }
+  const all = [...changes.keys()];
   const written: Written = { count: 0, rows: new Array(changes.length).fill(undefined), returning };
-  for (const places of writableTogether(table, changes)) {
-    const group = places.map((at) => certain(changes[at]));
-    const { rows, selection } = await statements.write(action, table, group, {
-      returning,
-      match: key,
-      where: filtered?.where,
-    });
-    if (group.length > 1)
-      for (const row of rows)
-        written.rows[certain(places[Number(row[certain(selection.ordinal)]) - 1])] = row;
-    else if (rows.count > 0) written.rows[certain(places[0])] = rows[0] ?? [];
-    written.count += rows.count;
-    written.selection = selection;
+  for (const part of await (retries ? inGivenOrder(statements, table, all, write) : write(all))) {
+    for (const [place, at] of part.places.entries()) written.rows[at] = part.rows[place];
+    written.count += part.count;
+    written.selection = part.selection;
   }
 
   const found = written.rows.filter((row) => row !== undefined);
@@ -77,22 +90,73 @@ export async function writeByKey(
       message: `A key matches more than one ${table.types.row}, so nothing was written.`,
     });
   }
+  const passedOver = matching?.matches.findIndex((rows, at) => rows.length > 0 && !written.rows[at]) ?? -1;
+  if (passedOver !== -1) throw skipped(`the ${subject(passedOver)}`, changes[passedOver]?.index);
   if (found.length === changes.length || filtered) return written;
-  const reachedKeys = new Set(found.map((row) => identityOf(valuesIn(row, returning, key))));
-  throw await explainMiss(
-    statements,
-    action,
-    table,
-    certain(changes[written.rows.indexOf(undefined)]),
-    reachedKeys,
-  );
+  const removed = action === "update" ? [] : found.map((row) => identityOf(valuesIn(row, returning, key)));
+  const missed = certain(changes[written.rows.indexOf(undefined)]);
+  throw await explainMiss(statements, action, table, missed, new Set(removed));
 }
 
-/** Keeping a value in some rows while setting it in others reads it, which the database user may not be allowed. */
-function writableTogether(table: Table, changes: readonly Change[]): Iterable<number[]> {
-  const unreadable = changes.length > 1 ? table.columns.filter((column) => !column.catalog.canSelect) : [];
-  if (unreadable.length === 0) return [[...changes.keys()]];
-  return groupBy(changes.keys(), (at) =>
-    unreadable.map(({ position }) => changes[at]?.set[position] === undefined).join(),
-  ).values();
+/** What one statement wrote for the changes at some places. */
+interface Part {
+  places: number[];
+  count: number;
+  /** One for each place. */
+  rows: (Row | undefined)[];
+  selection: Selection;
+}
+
+/** Writes changes that assign the same columns. */
+async function writeGroup(
+  statements: Statements,
+  action: Action,
+  table: Table,
+  changes: readonly Change[],
+  options: WriteOptions,
+): Promise<Omit<Part, "places">> {
+  const { rows: returned, selection } = await statements.write(action, table, changes, options);
+  const rows = new Array<Row | undefined>(changes.length).fill(undefined);
+  let { count } = returned;
+  if (changes.length > 1) for (const row of returned) rows[Number(row[certain(selection.ordinal)]) - 1] = row;
+  else if (count > 0) rows[0] = returned[0] ?? [];
+
+  const missed = action === "update" && maySkipRows(table) ? [...rows.keys()].filter((at) => !rows[at]) : [];
+  if (missed.length > 0) {
+    // A trigger may skip an update that changes nothing. The row is then as the caller wants it.
+    const some = missed.map((at) => certain(changes[at]));
+    for (const { row, at, unchanged } of await statements.compare(table, some, options)) {
+      if (!unchanged) continue;
+      rows[certain(missed[at])] = row;
+      count++;
+    }
+  }
+  return { count, rows, selection };
+}
+
+/** Locks all the rows of a bulk update in key order, which keeps two batches over the same rows from deadlocking. */
+async function lockForUpdate(
+  statements: Statements,
+  table: Table,
+  changes: readonly Change[],
+  subject: (at: number) => string,
+): Promise<void> {
+  const key = certain(table.key);
+  const returning = columnsOnly(key);
+  const keys = changes.map((change) => certain(change.key));
+  const { matches } = await statements.find(table, key, keys, {
+    returning,
+    access: ["update"],
+    lock: "update",
+  });
+  // Two keys may be equal to the database though not to the letter.
+  refuseRepeats(
+    changes,
+    matches.map(([row]) => row && identityOf(valuesIn(row, returning, key))),
+    subject,
+  );
+  // A key names a row as it was before the call, and never the one that another change has given that key.
+  const movesKeys = changes.some(({ set }) => key.some(({ position }) => set[position] !== undefined));
+  const missing = movesKeys ? changes.find((_, at) => matches[at]?.length === 0) : undefined;
+  if (missing) throw await explainMiss(statements, "update", table, missing, new Set());
 }

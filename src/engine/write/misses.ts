@@ -8,6 +8,7 @@ import type { Action, Change, Returning } from "../../plan/write.js";
 import type { Execution } from "../execution.js";
 import { explainFailure } from "../failures.js";
 import { decoderFor } from "../shaper.js";
+import { maySkipRows, skipped } from "./skipped-rows.js";
 import { columnsOnly, identityOf, type Statements, valuesIn, visibleTo } from "./statements.js";
 
 /** As in `Album with albumId 7`. */
@@ -83,7 +84,7 @@ export async function explainMiss(
   }
 
   if (version && expectedVersion !== undefined) {
-    const mayRefuse = catalog.triggers.any || catalog.rowSecurity;
+    const mayRefuse = maySkipRows(table) || catalog.rowSecurity;
     if (!mayRefuse || !(await look([...key, version], [...given, expectedVersion]))) {
       const message = `The ${subject} has changed since version ${stringifyJson(expectedVersion)}.`;
       return versionConflict(
@@ -94,11 +95,7 @@ export async function explainMiss(
       );
     }
   }
-  if (catalog.triggers.any)
-    return new RequestError("REJECTED", {
-      message: `The database skipped the write to the ${subject}.`,
-      index,
-    });
+  if (maySkipRows(table)) return skipped(`the ${subject}`, index);
   // Without row security, the row was made after the write had looked for it.
   return catalog.rowSecurity
     ? new RequestError("FORBIDDEN", {

@@ -1,6 +1,6 @@
 import { badInput, certain, RequestError } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
-import { keyIsEnforced } from "../../model/keys.js";
+import { isView, keyIsEnforced } from "../../model/keys.js";
 import type { Table } from "../../model/model.js";
 import type { Values } from "../../plan/param.js";
 import { always, leavesOf, type RowOutput } from "../../plan/read.js";
@@ -17,7 +17,11 @@ import { Admission } from "./admission.js";
 import type { Written } from "./by-key.js";
 import { cascadingParents } from "./cascade.js";
 import { relationsToCheck } from "./deleted-parents.js";
-import { columnsOnly, StatementCache, Statements, valuesIn, visibleTo } from "./statements.js";
+import { databaseSkips } from "./skip-duplicates.js";
+import { maySkipRows } from "./skipped-rows.js";
+import { notInView } from "./stages.js";
+import { StatementCache } from "./statement-cache.js";
+import { columnsOnly, Statements, valuesIn, visibleTo } from "./statements.js";
 import { upsert } from "./upsert.js";
 import { Writer } from "./writer.js";
 
@@ -123,6 +127,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       access: ["result"],
     });
     if (table.grants && after.matches.some((rows) => rows.length === 0)) throw unreadable(table);
+    if (isView(table) && after.matches.some((rows) => rows.length === 0)) throw notInView(table);
     return {
       count: written.count,
       ...(await display(
@@ -176,6 +181,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       change,
       before ? columnsOnly() : showing,
       filter,
+      rows.length,
     );
     if (written.count > atMost) throw tooMany(atMost, allowed);
     return {
@@ -205,12 +211,10 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     !!table.softDelete?.cascade.length || (action === "restore" && cascadingParents(table).length > 0);
   const reachesOneRow = keyIsEnforced(table) && !table.key?.some(({ type }) => type.keptAsSpelt);
   const plainTable =
-    !table.catalog.triggers.any && (plan.kind === "create" || (reachesOneRow && !marks && !cascades));
+    !maySkipRows(table) && (plan.kind === "create" || (reachesOneRow && !marks && !cascades));
 
   const verb = plan.kind === "create" ? "insert" : removes ? "delete" : "update";
-  const oneStatement =
-    returningOn(compiler, table, verb) !== "none" &&
-    (plan.kind !== "create" || !plan.skipDuplicates || capabilities.skipsDuplicates);
+  const oneStatement = returningOn(compiler, table, verb) !== "none";
 
   function isFree(changes: readonly Change[]): boolean {
     if (!table.grants && !table.tenancy) return true;
@@ -237,6 +241,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       const changes = plan.changes.get(values);
       return (
         changes.length === 1 &&
+        (plan.kind !== "create" || !plan.skipDuplicates || databaseSkips(table, changes, capabilities)) &&
         !changes[0]?.nested &&
         !showsAfter(changes) &&
         !showsFirst &&

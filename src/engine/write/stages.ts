@@ -2,20 +2,35 @@ import { Stored, type Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
 import { certain, RequestError } from "../../core/errors.js";
 import { DatabaseError, type Inserted, type Row, type Rows } from "../../dialects/contract.js";
+import { isView } from "../../model/keys.js";
 import type { Column, Table } from "../../model/model.js";
 import type { Values } from "../../plan/param.js";
 import type { Change } from "../../plan/write.js";
 import type { Selection } from "../../sql/compiled.js";
-import type { Refind, StagedChange, StagedInsert, StagedWrite } from "../../sql/staged-write.js";
+import type {
+  Refind,
+  StagedChange,
+  StagedInsert,
+  StagedReread,
+  StagedWrite,
+} from "../../sql/staged-write.js";
 import { spellValues } from "../../sql/values-list.js";
 import type { CompiledWrite } from "../../sql/write.js";
 import type { Execution } from "../execution.js";
 import { explainFailure } from "../failures.js";
 import { leavesFirst } from "./leaves-first.js";
+import { maySkipRows, skipped } from "./skipped-rows.js";
 
 export const counted = (rows: Row[], count = rows.length): Rows => Object.assign(rows, { count });
 const stored = (text: string | null | undefined): Value =>
   typeof text === "string" ? new Stored(text) : null;
+
+export function notInView({ types }: Table): RequestError {
+  return new RequestError("REJECTED", {
+    message: `The written ${types.row} is not among the view's rows, so it cannot be shown. The write was undone.`,
+    hint: "It may fail the view's condition, or have a key that was not given. A bulk write that selects affectedCount alone shows no row.",
+  });
+}
 
 /** How the rows of a write are laid out. */
 export function selectionOf(write: CompiledWrite | StagedWrite): Selection {
@@ -29,10 +44,13 @@ export class Stages {
     private readonly execution: Execution,
     private readonly values: Values,
     private readonly table: Table,
+    /** Gives a column's highest values. */
+    private readonly highest: (column: Column, count: number) => Promise<bigint[]>,
   ) {}
 
   run(write: CompiledWrite | StagedWrite, changes: readonly Change[]): Promise<Rows> {
     if (!("kind" in write)) return this.#send(write, changes);
+    if (write.kind === "reread") return this.#reread(write, changes);
     return write.kind === "insert" ? this.#insert(write, changes) : this.#change(write, changes);
   }
 
@@ -83,17 +101,24 @@ export class Stages {
     return parts;
   }
 
+  async #reread({ write, refind, unreturnedKey }: StagedReread, changes: readonly Change[]): Promise<Rows> {
+    const [last] = unreturnedKey ? await this.highest(unreturnedKey, 1) : [];
+    const rows = await this.#send(write, changes);
+    let identities = rows.map((row) => refind.identity.columns.map((_, at) => stored(row[at])));
+    if (unreturnedKey) {
+      // Nothing else writes meanwhile, so the keys above the highest one before the write are those of the new rows.
+      const top = await this.highest(unreturnedKey, rows.length + 1);
+      const added = top.filter((key) => last === undefined || key > last).reverse();
+      if (added.length === rows.length) identities = added.map((key) => [stored(String(key))]);
+    }
+    const found = await this.#refind(refind, identities);
+    const [from, to] = [write.ordinal, refind.selection.ordinal];
+    if (from === undefined || to === undefined) return counted(found);
+    return counted(found.map((row, at) => row.with(to, rows[at]?.[from] ?? null)));
+  }
+
   async #insert(staged: StagedInsert, changes: readonly Change[]): Promise<Rows> {
     const { write, refind } = staged;
-    if (staged.returnsIdentity) {
-      const rows = await this.#send(write, changes);
-      return counted(
-        await this.#refind(
-          refind,
-          rows.map((row) => row.map(stored)),
-        ),
-      );
-    }
     const keys = staged.counted
       ? await this.#insertCounted(write, staged.counted, changes)
       : await this.#send(write, changes).then(() => []);
@@ -142,7 +167,8 @@ export class Stages {
     });
   }
 
-  async #change({ kind, before, write, refind }: StagedChange, changes: readonly Change[]): Promise<Rows> {
+  async #change(staged: StagedChange, changes: readonly Change[]): Promise<Rows> {
+    const { kind, before, write, refind } = staged;
     if (!before) {
       const { count } = await this.#send(write, changes);
       return counted(count > 0 ? await this.#refind(certain(refind), [certain(changes[0]?.key)]) : []);
@@ -158,11 +184,29 @@ export class Stages {
 
     const placeOf = (row: Row) => (ordinal === undefined ? 0 : Number(row[ordinal]) - 1);
     let written = 0;
+    const writtenKeys = new Set<string>();
     for (const layer of leavesFirst(rows, before.links)) {
       const reaching = [...new Set(layer.map(placeOf))].map((at) => certain(changes[at]));
-      written += (await this.#send(write, reaching)).count;
+      const returned = await this.#send(write, reaching);
+      written += returned.count;
+      for (const row of returned) writtenKeys.add(JSON.stringify(row));
     }
-    this.#checkCount(kind, written, rows.length);
+    if (written < rows.length && kind === "delete" && this.#mayCascade) {
+      // A foreign key's cascade may have taken a row before its own turn came. One that a trigger skipped is still there.
+      const left = maySkipRows(this.table)
+        ? await this.execution.run(statement, { values: this.values, items: changes })
+        : [];
+      if (left.length > 0) throw skipped(`a ${this.table.types.row}`);
+    } else {
+      if (written < rows.length && staged.returnsKey) {
+        const met = rows.filter((row) =>
+          writtenKeys.has(JSON.stringify(before.key.map((cell) => row[cell]))),
+        );
+        // A row whose key the update changed is not recognised.
+        if (met.length === written) rows = met;
+      }
+      this.#checkCount(written, rows.length);
+    }
     if (!refind) return counted(rows);
 
     const found = await this.#refind(
@@ -177,17 +221,16 @@ export class Stages {
     );
   }
 
+  /** Whether a row that was found for a delete may be gone without a trigger having skipped it. */
+  get #mayCascade(): boolean {
+    const { catalog } = this.table;
+    return !maySkipRows(this.table) || catalog.foreignKeys.some(({ target }) => target.name === catalog.name);
+  }
+
   /** The write must have met the rows that were found for it, and no others. */
-  #checkCount(kind: "update" | "delete", written: number, found: number): void {
-    const { catalog, types } = this.table;
+  #checkCount(written: number, found: number): void {
     if (written === found) return;
-    if (written < found) {
-      // A foreign key's cascade may have taken a row before its own turn came.
-      const ownParent = catalog.foreignKeys.some(({ target }) => target.name === catalog.name);
-      if (kind === "delete" && (ownParent || !catalog.triggers.any)) return;
-      if (catalog.triggers.any)
-        throw new RequestError("REJECTED", { message: `The database skipped the write to a ${types.row}.` });
-    }
+    if (written < found && maySkipRows(this.table)) throw skipped(`a ${this.table.types.row}`);
     const facts = { collided: true, hint: "Send it again." };
     const error = new DatabaseError(
       "UNAVAILABLE",
@@ -232,6 +275,7 @@ export class Stages {
     const closest = matches.length > 1 && matches.some(isSpeltAlike) ? matches.filter(isSpeltAlike) : matches;
     const [row, ...others] = closest;
     if (row && others.every((other) => other.every((cell, at) => cell === row[at]))) return row;
+    if (!row && isView(this.table)) throw notInView(this.table);
     throw new RequestError("REJECTED", {
       message: `The written ${this.table.types.row} ${row ? "cannot be told from another" : "could not be found again"}. ${this.#outcome}`,
       hint: row

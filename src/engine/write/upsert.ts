@@ -1,15 +1,15 @@
 import type { Value } from "../../catalog/value.js";
 import { compareText } from "../../core/collections.js";
-import { badInput, certain, RequestError } from "../../core/errors.js";
+import { certain, RequestError } from "../../core/errors.js";
 import { DatabaseError, type Row } from "../../dialects/contract.js";
-import { steadyFill } from "../../model/keys.js";
-import type { Column, Table, UniqueKey } from "../../model/model.js";
+import type { Table, UniqueKey } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
 import { isMasked } from "../../rules/grants.js";
 import type { Written } from "./by-key.js";
-import { applyTransforms, makeValue } from "./made-values.js";
 import { givenTwice, notAllowed, refuseRepeats, rowName, versionConflict, wireValue } from "./misses.js";
+import { parentsFirst, selfReferences } from "./parents-first.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
+import { UpsertKeys } from "./upsert-keys.js";
 import type { Writer } from "./writer.js";
 
 const mostRounds = 20;
@@ -28,29 +28,53 @@ export async function upsert(
 ): Promise<Written> {
   const { statements } = writer;
   const key = certain(table.key);
-  await applyTransforms(statements.execution, on.columns, changes);
-  const defaults = new Map<Column, Value>();
-  for (const column of on.columns) {
-    const { hasDefault, counts } = column.catalog;
-    const left = changes.some((change) => change.set[column.position] === undefined);
-    const fill = steadyFill(column);
-    if (left && fill) defaults.set(column, await makeValue(statements.execution, column, fill));
-    else if (left && hasDefault && !counts && !column.id)
-      defaults.set(column, await statements.defaultOf(table, column));
-  }
-  const keys = changes.map((change) => conflictValues(change, on, defaults));
-  // A default may be random, and then two rows that leave it out do not share a key.
-  const isWhole = (at: number) =>
-    on.columns.every(({ position }) => (changes[at]?.set[position] ?? null) !== null);
-  const identities = keys.map(identityOf);
-  const subject = (at: number) => rowName(table, on.columns, certain(keys[at]));
+  const keys = await UpsertKeys.of(statements, table, on, changes);
+  const places = [...changes.keys()];
+  const identities = keys.values.map(identityOf);
+  const subject = (at: number) => rowName(table, on.columns, certain(keys.values[at]));
   const found = columnsOnly(key, table.version && [table.version]);
   const returning = columnsOnly(key);
   refuseRepeats(
     changes,
-    identities.map((identity, at) => (isWhole(at) ? identity : undefined)),
+    identities.map((identity, at) => (keys.isWhole(at) ? identity : undefined)),
     subject,
   );
+  /** The new rows of the last round, by their places. */
+  let inserts = new Map<number, Change>();
+  let keepsOrder = false;
+
+  function checkVersion(at: number, row: Row | undefined): void {
+    const change = certain(changes[at]);
+    const { expectedVersion } = change;
+    if (!table.version || overwrite || (row ? expectedVersion !== undefined : expectsNoRow(expectedVersion)))
+      return;
+    const problem = row
+      ? "exists, so the input needs its expectedVersion, or the call `overwrite: true`"
+      : "that the input expects is gone";
+    const current = row ? wireValue(statements.execution, row, found, table.version) : null;
+    throw versionConflict(table, `The ${subject(at)} ${problem}.`, change, current);
+  }
+
+  /** The places of the changes in steps, each of which is written as its updates and then its inserts. */
+  function steps(): number[][] {
+    if (keepsOrder) {
+      const runs: number[][] = [];
+      for (const at of places) {
+        if (at === 0 || (inserts.has(at - 1) && !inserts.has(at))) runs.push([]);
+        runs.at(-1)?.push(at);
+      }
+      return runs;
+    }
+    // Inserting in one order keeps two calls from deadlocking each other.
+    const order = [
+      ...places.filter((at) => !inserts.has(at)),
+      ...[...inserts.keys()].sort((a, b) => compareText(certain(identities[a]), certain(identities[b]))),
+    ];
+    const ordered = order.map((at) => certain(changes[at]));
+    return parentsFirst(table, ordered, (place) => inserts.has(certain(order[place]))).map((step) =>
+      step.map((place) => certain(order[place])),
+    );
+  }
 
   async function round(existing: (Row | undefined)[]): Promise<Written> {
     const existingKeys = existing.map((row) => row && valuesIn(row, found, key));
@@ -60,68 +84,47 @@ export async function upsert(
       subject,
     );
     const updates = new Map<number, Change>();
-    const inserts: [number, Change][] = [];
+    inserts = new Map();
     for (const [at, change] of changes.entries()) {
-      const row = existing[at];
-      const expectedVersion = overwrite ? undefined : change.expectedVersion;
-      if (
-        table.version &&
-        !overwrite &&
-        (row ? expectedVersion === undefined : !expectsNoRow(expectedVersion))
-      ) {
-        const problem = row
-          ? "exists, so the input needs its expectedVersion, or the call `overwrite: true`"
-          : "that the input expects is gone";
-        throw versionConflict(
-          table,
-          `The ${subject(at)} ${problem}.`,
-          change,
-          row ? wireValue(statements.execution, row, found, table.version) : null,
-        );
-      }
       const set = [...change.set];
-      // The row already has these, perhaps in a spelling that only compares equal.
-      if (row) for (const { position } of on.columns) set[position] = undefined;
-      if (row) updates.set(at, { ...change, set, expectedVersion, key: existingKeys[at] });
-      else inserts.push([at, { ...change, set, expectedVersion: undefined }]);
+      if (existing[at]) {
+        // The row already has these, perhaps in a spelling that only compares equal.
+        for (const { position } of on.columns) set[position] = undefined;
+        const expectedVersion = overwrite ? undefined : change.expectedVersion;
+        updates.set(at, { ...change, set, expectedVersion, key: existingKeys[at] });
+      } else inserts.set(at, { ...change, set, expectedVersion: undefined });
     }
-    // Inserting in one order keeps two calls from deadlocking each other.
-    inserts.sort(([a], [b]) => compareText(certain(identities[a]), certain(identities[b])));
+    for (const at of places) checkVersion(at, existing[at]);
 
-    const updated = await writer.update(table, [...updates.values()], returning);
-    const created = await writer.create(
-      table,
-      inserts.map(([, change]) => change),
-      returning,
-    );
     const rows = new Array<Row | undefined>(changes.length);
-    for (const [position, at] of [...updates.keys()].entries()) rows[at] = updated.rows[position];
-    for (const [position, [at]] of inserts.entries()) rows[at] = created.rows[position];
+    for (const step of steps()) {
+      for (const branch of [updates, inserts]) {
+        const own = step.filter((at) => branch.has(at));
+        const some = own.map((at) => certain(branch.get(at)));
+        const written = await (branch === updates
+          ? writer.update(table, some, returning)
+          : writer.create(table, some, returning));
+        for (const [place, at] of own.entries()) rows[at] = written.rows[place];
+      }
+    }
     return { count: changes.length, rows, returning };
   }
 
   // A cell that the caller cannot see must not find its row.
   const access = isMasked(table) ? (["update", "read"] as const) : (["update"] as const);
   const findExisting = async (lock?: "update") =>
-    (await statements.find(table, on.columns, keys, { returning: found, access, lock })).matches.map(
-      ([row, other], at) => {
-        if (!other) return row;
-        throw new RequestError("UNSAFE_WRITE", {
-          message: `There is more than one ${subject(at)}, so nothing was written.`,
-          index: changes[at]?.index,
-        });
-      },
-    );
+    (await keys.find(places, { returning: found, access, lock })).map(([row, other], at) => {
+      if (!other) return row;
+      throw new RequestError("UNSAFE_WRITE", {
+        message: `There is more than one ${subject(at)}, so nothing was written.`,
+        index: changes[at]?.index,
+      });
+    });
 
   /** A row that the caller can see but not update would otherwise pass for a new one. */
   async function refuseUntouchable(existing: readonly (Row | undefined)[]): Promise<void> {
-    const absent = [...keys.keys()].filter((at) => !existing[at]);
-    const { matches } = await statements.find(
-      table,
-      on.columns,
-      absent.map((at) => certain(keys[at])),
-      { returning },
-    );
+    const absent = places.filter((at) => !existing[at]);
+    const matches = await keys.find(absent, { returning });
     const at = absent.find((_, place) => matches[place]?.length);
     if (at !== undefined) throw notAllowed("update", table, changes[at]?.index);
   }
@@ -130,17 +133,28 @@ export async function upsert(
   async function explainDuplicate(error: RequestError, { facts }: DatabaseError): Promise<RequestError> {
     const at = error.details.index;
     if (at === undefined || facts.constraint !== on.index?.name) return error;
-    const holders = await statements.find(table, on.columns, [certain(keys[at])], {
-      returning,
-      deleted: "INCLUDE",
-    });
+    const [holders] = await keys.find([at], { returning, deleted: "INCLUDE" });
     const alone =
       changes.length === 1 ||
       table.catalog.rowSecurity ||
       !!table.grants ||
       !!table.tenancy ||
-      keys[at]?.includes(null);
-    return alone || holders.matches[0]?.length ? error : givenTwice(subject(at), certain(changes[at]));
+      (keys.values[at]?.includes(null) && !on.index?.nullsNotDistinct);
+    return alone || holders?.length ? error : givenTwice(subject(at), certain(changes[at]));
+  }
+
+  const learnsKeys = async () =>
+    table.catalog.triggers.beforeInsert && statements.canRetry(table) && keys.learnFromTrigger(inserts);
+
+  /**
+   * Rows of a table that points at itself may depend on each other in ways that their values do not show. They get
+   * one more round in the caller's own order, unless that would run a hook a second time.
+   */
+  function triesGivenOrder(): boolean {
+    const mayHelp = inserts.size > 0 && changes.length > 1 && selfReferences(table).length > 0;
+    if (keepsOrder || !mayHelp || statements.execution.calledOut) return false;
+    keepsOrder = true;
+    return true;
   }
 
   // No statement runs between the rounds, so that a database which undoes a whole transaction can start each afresh.
@@ -155,29 +169,25 @@ export async function upsert(
         return round(existing);
       });
       if (written) return written;
-      break;
     } catch (error) {
-      if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) throw error;
-      if (rounds === mostRounds || table.catalog.noTransactions) throw error;
-      if (error.cause.facts.collided) continue;
-      if (error.code !== "UNIQUE_VIOLATION") throw error;
-      failed = { error, cause: error.cause, existing };
+      if (!(error instanceof RequestError) || rounds >= mostRounds || table.catalog.noTransactions)
+        throw error;
+      const { code, cause, details } = error;
+      if (code === "VERSION_CONFLICT" && details.currentVersion === null && (await learnsKeys())) continue;
+      if (!(cause instanceof DatabaseError)) throw error;
+      if (code === "UNIQUE_VIOLATION") failed = { error, cause, existing };
+      else if (cause.facts.collided) continue;
+      else if (code === "FOREIGN_KEY_VIOLATION" && triesGivenOrder()) failed = undefined;
+      else throw error;
+      continue;
     }
+    // No row has turned up that would explain the duplicate.
+    const { error, cause } = certain(failed);
+    if (rounds < mostRounds && cause.facts.constraint === on.index?.name && (await learnsKeys())) continue;
+    if (!triesGivenOrder()) throw await explainDuplicate(error, cause);
+    failed = undefined;
   }
-  throw await explainDuplicate(certain(failed).error, certain(failed).cause);
 }
 
 const expectsNoRow = (version: Value | undefined) =>
   version === undefined || version === null || String(version) === "0";
-
-function conflictValues(change: Change, on: UniqueKey, defaults: ReadonlyMap<Column, Value>): Value[] {
-  return on.columns.map((column) => {
-    const value = change.set[column.position];
-    if (value !== undefined) return value;
-    if (column.catalog.hasDefault || column.id || defaults.has(column)) return defaults.get(column) ?? null;
-    throw badInput(`${change.path}.${column.field}`, "an upsert needs it to find the row.", {
-      fields: [column.field],
-      index: change.index,
-    });
-  });
-}

@@ -1,4 +1,4 @@
-import { certain, RequestError } from "../../core/errors.js";
+import { certain } from "../../core/errors.js";
 import { wholeOf } from "../../model/access/access.js";
 import type { Table } from "../../model/model.js";
 import { always, type Condition } from "../../plan/read.js";
@@ -15,9 +15,13 @@ import {
 } from "./cascade.js";
 import { refuseDeletedParents } from "./deleted-parents.js";
 import { hookColumns, runAfterHooks, runBeforeHooks } from "./hooks.js";
+import { createInOrder, insertableRuns } from "./insert-order.js";
+import { refuseNewLegacyValues } from "./legacy-values.js";
 import { applyTransforms } from "./made-values.js";
+import { explainMarkerConflict } from "./marker-conflicts.js";
 import { explainMiss } from "./misses.js";
 import { linkColumns, writeChildren, writeParents } from "./nested.js";
+import { writeByCondition } from "./skipped-rows.js";
 import { columnsOnly, type Statements, visibleTo } from "./statements.js";
 
 /** Creates, updates and removes rows with every table behaviour applied. All write paths come through here. */
@@ -31,6 +35,17 @@ export class Writer {
     skipDuplicates = false,
   ): Promise<Written> {
     if (changes.length === 0) return { count: 0, rows: [], returning: wanted };
+    return createInOrder(table, changes, this.statements.capabilities, (some) =>
+      this.#createTogether(table, some, wanted, skipDuplicates),
+    );
+  }
+
+  async #createTogether(
+    table: Table,
+    changes: readonly Change[],
+    wanted: Returning,
+    skipDuplicates: boolean,
+  ): Promise<Written> {
     const { returning, admission } = await this.#prepare("create", table, changes, wanted);
     const written = await this.#admit(table, changes, admission, async () => {
       const all: Written = { count: 0, rows: [], returning };
@@ -170,18 +185,24 @@ export class Writer {
     return { ...written, rows, count: rows.filter((row) => row !== undefined).length };
   }
 
-  /** For a table with no key: one statement for all the rows that meet the condition. */
+  /** For a table with no key: one statement for all the rows that meet the condition, of which `found` are locked. */
   async writeUnkeyed(
     action: Exclude<Action, "create">,
     table: Table,
     change: Change,
     wanted: Returning,
     { where }: Filtered,
+    found: number,
   ): Promise<Written> {
     const { returning, admission } = await this.#prepare(action, table, [change], wanted, where);
     const written = await this.#admit(table, [change], admission, async () => {
-      const { rows, selection } = await this.statements.write(action, table, [change], { returning, where });
-      return { count: rows.count, rows: [...rows], returning, selection };
+      const options = { returning, where, found };
+      const written = await writeByCondition(this.statements, action, table, change, options).catch(
+        (error) => {
+          throw explainMarkerConflict(error, action, table, this.statements.execution.environment.model);
+        },
+      );
+      return { ...written, returning };
     });
     return this.#finish(action, table, [], written);
   }
@@ -219,6 +240,7 @@ export class Writer {
     if (admission) await admission.before(this.statements, filter);
     if (table.settings.hooks) await runBeforeHooks(this.statements, action, table, changes);
     await applyTransforms(this.statements.execution, table.columns, changes);
+    await refuseNewLegacyValues(this.statements, table, changes);
     await writeParents(this, changes);
     const returning = widened(widened(wanted, linkColumns(changes)), hookColumns(table, action));
     return { returning: admission?.returning(returning) ?? returning, admission };
@@ -251,11 +273,7 @@ export class Writer {
       admission?.returning(returning) ?? returning,
       filtered,
     ).catch((error) => {
-      if (action !== "restore" || !(error instanceof RequestError) || error.code !== "UNIQUE_VIOLATION")
-        throw error;
-      const taken = error.details.fields?.join(" and ") || "unique key";
-      const message = `This ${table.types.row} cannot be restored: a live one has taken its ${taken}.`;
-      throw error.with({ message, hint: "Change or delete the live row first." });
+      throw explainMarkerConflict(error, action, table, this.statements.execution.environment.model);
     });
     if (admission) await admission.after(this.statements, written);
     return this.#finish(action, table, changes, written);
@@ -291,21 +309,4 @@ export class Writer {
     }
     return written;
   }
-}
-
-/** One run, unless some rows give a column whose default this user cannot spell out, and others do not. */
-function insertableRuns(table: Table, changes: readonly Change[]): (readonly Change[])[] {
-  const opaque = table.columns.filter(
-    ({ catalog }) => catalog.hasDefault && catalog.defaultSql === undefined && !catalog.generated,
-  );
-  if (opaque.length === 0) return [changes];
-  const runs: Change[][] = [];
-  let last: string | undefined;
-  for (const change of changes) {
-    const shape = opaque.map(({ position }) => change.set[position] === undefined).join();
-    if (shape !== last) runs.push([]);
-    runs.at(-1)?.push(change);
-    last = shape;
-  }
-  return runs;
 }

@@ -1,8 +1,8 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { claim } from "../../../src/config/claim.js";
 import { serve } from "../../support/api.js";
 import { needs } from "../../support/capabilities.js";
-import { stored } from "../../support/seeded.js";
+import { serveSeeded, stored } from "../../support/seeded.js";
 
 test.each([
   {
@@ -46,16 +46,40 @@ test.each([
   },
 );
 
-test(
-  "NULL in a key that takes NULLs for equal finds no row, and the second upsert is refused",
-  needs("NULLS NOT DISTINCT"),
-  async () => {
-    const api = await serve(
-      "create table pair (id serial primary key, a int, b int, unique nulls not distinct (a, b))",
-    );
-    const upsert = "mutation { upsertPair(on: [a, b], input: { a: 1, b: null }) { id } }";
-    await api.data(upsert);
-    expect(await api.error(upsert)).toMatchObject({ code: "UNIQUE_VIOLATION", fields: ["a", "b"] });
-    expect(await stored(api, "select a, b from pair")).toEqual([[1, null]]);
-  },
-);
+describe("a key that takes NULLs for equal", needs("NULLS NOT DISTINCT"), () => {
+  const api = serveSeeded(
+    `create table pair (id serial primary key, a int, b int, n int, unique nulls not distinct (a, b));
+     create table member (id serial primary key, email text, n int, deleted_at timestamptz, unique nulls not distinct (email, deleted_at))`,
+    `insert into pair (a, b, n) values (1, null, 0), (null, 1, 0), (null, null, 0), (1, 1, 0);
+     insert into member (email, n, deleted_at) values ('a', 0, now()), ('a', 0, null)`,
+  );
+
+  test("finds the row that has NULL in the same columns, given or left out", async () => {
+    const { upsertPairs } = await api.data(`mutation { upsertPairs(on: [a, b], inputs: [
+      { a: 1, b: 1, n: 4 }, { a: null, b: null, n: 3 }, { b: 1, n: 2 }, { a: 1, b: null, n: 1 }, { a: 2, n: 5 }]) { nodes { id } } }`);
+    expect(upsertPairs.nodes.map(({ id }) => id)).toEqual([4, 3, 2, 1, 5]);
+    expect(await stored(api, "select a, b, n from pair order by id")).toEqual([
+      [1, null, 1],
+      [null, 1, 2],
+      [null, null, 3],
+      [1, 1, 4],
+      [2, null, 5],
+    ]);
+  });
+
+  test("refuses one key twice in a call", async () => {
+    expect(
+      await api.error(
+        "mutation { upsertPairs(on: [a, b], inputs: [{ a: 7 }, { a: 7, b: null }]) { affectedCount } }",
+      ),
+    ).toMatchObject({ code: "BAD_USER_INPUT", index: 1 });
+  });
+
+  test("finds the live row when the key holds the soft-delete marker", async () => {
+    await api.data('mutation { upsertMember(on: [email, deletedAt], input: { email: "a", n: 1 }) { id } }');
+    expect(await stored(api, "select id, n from member order by id")).toEqual([
+      [1, 0],
+      [2, 1],
+    ]);
+  });
+});

@@ -1,0 +1,42 @@
+// A trigger can make the database pass over a row without an error, and may have written elsewhere instead. Such a
+// write fails, which undoes all of it. The exception is an update of a row that holds the given values already.
+import { RequestError } from "../../core/errors.js";
+import type { Row } from "../../dialects/contract.js";
+import { isView } from "../../model/keys.js";
+import type { Table } from "../../model/model.js";
+import type { Condition } from "../../plan/read.js";
+import type { Action, Change, Returning } from "../../plan/write.js";
+import type { Selection } from "../../sql/compiled.js";
+import type { Statements } from "./statements.js";
+
+/** The catalog does not list the triggers of the tables behind a view. */
+export const maySkipRows = (table: Table) => table.catalog.triggers.any || isView(table);
+
+export function skipped(subject: string, index?: number): RequestError {
+  return new RequestError("REJECTED", { message: `The database skipped the write to ${subject}.`, index });
+}
+
+/** The keys of rows are not needed: one statement writes all that meet the condition, and none may be skipped. */
+export async function writeByCondition(
+  statements: Statements,
+  action: Exclude<Action, "create">,
+  table: Table,
+  change: Change,
+  options: { returning: Returning; where: Condition; found: number },
+): Promise<{ count: number; rows: Row[]; selection: Selection }> {
+  const compares = action === "update" && maySkipRows(table);
+  const compare = () => statements.compare(table, [change], options);
+  const before = compares ? await compare() : undefined;
+  const { rows, selection } = await statements.write(action, table, [change], options);
+  const found = before?.length ?? options.found;
+  if (rows.count >= found || !maySkipRows(table)) return { count: rows.count, rows: [...rows], selection };
+
+  const unchanged = before?.filter((each) => each.unchanged).map(({ row }) => row) ?? [];
+  const isArithmetic = !!change.add || !!change.applied?.size;
+  const explained =
+    rows.count + unchanged.length === found &&
+    // The numbers could agree by chance. A row that was refused still lacks the given values.
+    (isArithmetic || (await compare()).every((each) => each.unchanged));
+  if (!explained) throw skipped(`a ${table.types.row}`);
+  return { count: found, rows: [...rows, ...unchanged], selection };
+}
