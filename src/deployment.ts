@@ -54,7 +54,7 @@ export class Deployment {
             { ...config, log: observer || settings.log ? log : undefined },
             log,
           );
-          return await Service.start(opened, name, observer);
+          return await Service.start(opened, name, observer, worker?.number);
         } catch (error) {
           throw aboutDatabase(name, error);
         }

@@ -1,4 +1,6 @@
 import type { ExecutionResult } from "graphql";
+import { doubtLines, structureDoubts } from "./advice/doubts/find.js";
+import { DoubtReporter } from "./advice/doubts/reporter.js";
 import type { Catalog } from "./catalog/catalog.js";
 import { reloadedSettings } from "./config/restart.js";
 import type { Settings } from "./config/schema.js";
@@ -43,15 +45,17 @@ export class Service {
   #current!: Loaded;
   #reloading: Promise<unknown> = Promise.resolve();
   #asked?: Settings;
+  #closed = false;
 
   private constructor(
     readonly name: string | undefined,
     private readonly observer: Observer | undefined,
+    private readonly doubtReporter: DoubtReporter | undefined,
   ) {}
 
-  /** Builds the API over an open database, which the service then owns. */
-  static async start(project: Project, name?: string, observer?: Observer): Promise<Service> {
-    const service = new Service(name, observer);
+  /** Builds the API over an open database, which the service then owns. Of several workers, only the first looks for doubts in stored values. */
+  static async start(project: Project, name?: string, observer?: Observer, worker = 1): Promise<Service> {
+    const service = new Service(name, observer, worker === 1 ? new DoubtReporter() : undefined);
     try {
       service.#current = await service.#load(project, await project.readCatalog());
     } catch (error) {
@@ -78,8 +82,15 @@ export class Service {
     const site = new Site(api, settings, log, () => database.run("select 1", []), options);
     // A plugin that cannot start should say so now.
     if (settings.plugins.length > 0) await site.loadYoga();
+    const evidence = { model: api.engine.model, catalog, settings };
+    const doubts = structureDoubts(evidence);
+    if (!this.#closed) this.doubtReporter?.start(evidence, doubts, database, log);
     const instead = project.foreignSchemas ? `, but serving ${project.foreignSchemas}` : "";
-    const report = [`Connected to ${database.description}${instead}.`, ...reportLines(api.engine.model)];
+    const report = [
+      `Connected to ${database.description}${instead}.`,
+      ...reportLines(api.engine.model),
+      ...doubtLines(doubts),
+    ];
     return { project, catalog, site, report };
   }
 
@@ -152,6 +163,8 @@ export class Service {
   }
 
   close(): Promise<void> {
+    this.#closed = true;
+    this.doubtReporter?.stop();
     this.endStreams(true);
     return this.#current.project.database.close();
   }

@@ -3,9 +3,11 @@ import { type Catalog, type CatalogIndex, type CatalogTable, qualifiedKey } from
 import { groupBy, sameMembers } from "../core/collections.js";
 import type { Dialect } from "../dialects/contract.js";
 import { looksSecret, snakeName } from "../model/columns.js";
+import type { Doubt } from "../model/doubt.js";
 import { isView } from "../model/keys.js";
 import { configLine } from "../model/lookup.js";
 import type { Column, Model, SoftDelete, Table } from "../model/model.js";
+import { sensitiveName } from "./doubts/secrets.js";
 import { type Remedies, remediesFor } from "./remedies.js";
 
 export interface Problem {
@@ -16,7 +18,8 @@ export interface Problem {
     | "no-key"
     | "blocked-unique"
     | "no-transactions"
-    | "rollback-journal";
+    | "rollback-journal"
+    | "doubt";
   message: string;
   /** SQL to run, or a line for the config. */
   fix: string;
@@ -34,6 +37,17 @@ export function diagnose(model: Model, catalog: Catalog, dialect: Dialect): Prob
     ...missingIndexes(model, catalog, remedies),
     ...model.tables.flatMap((table) => blockedKeys(table, catalog, dialect, remedies)),
   ];
+}
+
+/** The doubts as problems, less the secrets that `exposed-secret` has listed. */
+export function doubtProblems(
+  doubts: readonly Doubt[],
+  listed: readonly Problem[],
+): (Problem & Pick<Doubt, "kind" | "table" | "column">)[] {
+  const fixes = new Set(listed.filter(({ check }) => check === "exposed-secret").map(({ fix }) => fix));
+  return doubts
+    .filter(({ config }) => !fixes.has(config))
+    .map(({ config, ...doubt }) => ({ check: "doubt", ...doubt, fix: config }));
 }
 
 function superuser({ tables, routines }: Model, { user }: Catalog, { account, line }: Remedies): Problem[] {
@@ -74,14 +88,10 @@ function noTransactions(table: Table, { fragments }: Dialect, { line }: Remedies
 
 const storedTables = (table: Table) => [...(table.physical?.values() ?? [table.catalog])];
 
-/** Names that the convention leaves readable, but that are worth a second look. */
-const sensitive =
-  /(?:^|_)(?:passphrase|passcode|pass_hash|otp|totp|ssn|cvv|cvc|credit_card|card_number|credentials?|apikey|recovery_codes?|backup_codes?|(?:access|encryption|signing|session)_key|pin_(?:code|hash)|password|secrets?)(?!_id$)(?:_|$)/;
-
 function exposedSecrets(table: Table): Problem[] {
   const secret = (column: Column) =>
     looksSecret(table.catalog, column.catalog) ||
-    (["text", "bytes", "json"].includes(column.type.kind) && sensitive.test(snakeName(column)));
+    (["text", "bytes", "json"].includes(column.type.kind) && sensitiveName.test(snakeName(column)));
   // A key that the config declares has to be readable.
   return table.columns
     .filter((column) => table.can.read && column.readable && !table.settings.key?.includes(column.name))

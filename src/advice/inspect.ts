@@ -1,4 +1,5 @@
 import { groupBy } from "../core/collections.js";
+import type { Doubt } from "../model/doubt.js";
 import { configLine } from "../model/lookup.js";
 import type { Finding, Model, Table } from "../model/model.js";
 import { headings, printable } from "../model/report.js";
@@ -16,6 +17,7 @@ export interface Inspection {
   }[];
   functions: { name: string; fields: string[] }[];
   findings: Finding[];
+  doubts: Doubt[];
 }
 
 /** `exclude` takes patterns for stored tables in any schema, so it cannot single out every table. */
@@ -27,7 +29,7 @@ function lineToHide(table: Table, tables: readonly Table[]): string {
 }
 
 /** What is exposed, skipped and guessed, as plain data. */
-export function inspect({ tables, routines, findings }: Model): Inspection {
+export function inspect({ tables, routines, findings }: Model, doubts: Doubt[]): Inspection {
   return {
     tables: tables.map((table) => ({
       name: table.name,
@@ -43,10 +45,11 @@ export function inspect({ tables, routines, findings }: Model): Inspection {
     })),
     functions: routines.map(({ name, fields }) => ({ name, fields: Object.values(fields) })),
     findings,
+    doubts,
   };
 }
 
-export function inspectionLines({ tables, functions, findings }: Inspection): string[] {
+export function inspectionLines({ tables, functions, findings, doubts }: Inspection): string[] {
   const listed = (label: string, items: string[]) =>
     items.length > 0 ? [`    ${label}: ${items.join(", ")}`] : [];
   const lines = [
@@ -66,5 +69,7 @@ export function inspectionLines({ tables, functions, findings }: Inspection): st
     for (const { subject, reason, config } of own)
       lines.push(`  ${subject}: ${reason}`, ...(config ? [`    to change: ${config}`] : []));
   }
+  if (doubts.length > 0) lines.push("", "Doubts");
+  for (const { message, config } of doubts) lines.push(`  ${message}`, `    to decide: ${config}`);
   return lines.map(printable);
 }

@@ -103,11 +103,14 @@ command(
   "fail if the live schema would break clients of a saved one",
   report("check"),
 ).addOption(role());
-command("doctor", "find missing indexes and unsafe settings", report("doctor")).option(
+command("doctor", "list doubts, missing indexes and unsafe settings", report("doctor")).option(
   "--json",
   "print JSON",
 );
-command("init", "write a starter config from the database", report("init"));
+command("init", "write a starter config from the database", report("init")).option(
+  "--recommended",
+  "write a short config that takes the safe side of each doubt, and adds relations that have no foreign key",
+);
 program.addHelpText(
   "after",
   "\nRun `rowgate serve --help` for --port, --host, --public, --workers, --watch, logs and metrics.",

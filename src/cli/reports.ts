@@ -2,14 +2,15 @@ import { writeFileSync } from "node:fs";
 import { extname, relative } from "node:path";
 import { printSchema } from "graphql";
 import { compareSchemas } from "../advice/compare.js";
-import { diagnose } from "../advice/doctor.js";
+import { diagnose, doubtProblems } from "../advice/doctor.js";
 import { inspectionLines, inspect as inspectModel } from "../advice/inspect.js";
+import { recommendedConfig } from "../advice/recommended/config.js";
 import { findConfigFile } from "../config/file.js";
 import { messageOf, StartupError } from "../core/errors.js";
 import { starterConfig } from "../generate/starter-config.js";
 import { printable } from "../model/report.js";
 import type { Flags } from "./settings.js";
-import { loadApi, readSdl, seenBy } from "./sources.js";
+import { examine, loadApi, readSdl, seenBy } from "./sources.js";
 
 // The commands that look at a database once and say what they see.
 
@@ -18,7 +19,7 @@ export async function schema(flags: Flags): Promise<void> {
 }
 
 export async function inspect(flags: Flags): Promise<void> {
-  const inspection = inspectModel((await loadApi(flags)).api.engine.model);
+  const inspection = await examine(flags, ({ model, doubts }) => inspectModel(model, doubts));
   console.log(flags.json ? JSON.stringify(inspection, null, 2) : inspectionLines(inspection).join("\n"));
 }
 
@@ -36,12 +37,13 @@ export async function check(flags: Flags, path: string): Promise<void> {
 }
 
 export async function doctor(flags: Flags): Promise<void> {
-  const { api, catalog, project } = await loadApi(flags);
+  const { model, catalog, project, doubts } = await examine(flags, (examination) => examination);
   // The embedded database has one user, and no way to connect as another.
   const embedded = /^pglite:/i.test(project.settings.database.url ?? "pglite:");
-  const problems = diagnose(api.engine.model, catalog, project.database.dialect).filter(
+  const diagnosed = diagnose(model, catalog, project.database.dialect).filter(
     ({ check }) => !(embedded && check === "superuser"),
   );
+  const problems = [...doubtProblems(doubts, diagnosed), ...diagnosed];
   const lines = problems.flatMap(({ message, fix }) => [printable(message), `  ${printable(fix)}`, ""]);
   const summary =
     problems.length === 0 ? "No problems found." : `${problems.length} to look at. Nothing was changed.`;
@@ -55,9 +57,22 @@ export async function init(flags: Flags): Promise<void> {
   if (present) throw new StartupError(`${present} exists already, and was left as it is.`);
   if (![".ts", ".js", ".mjs"].includes(extname(path)))
     throw new StartupError("A starter config has comments, so its name must end in .ts, .js or .mjs.");
-  const { api, project } = await loadApi({ ...flags, config: false });
+  // The config is for the whole API, also when it is written over a read-only connection.
+  const { text, doubts } = await examine(
+    { ...flags, config: false, readOnly: undefined },
+    async (examination) => {
+      const { model, project, doubts } = examination;
+      // On MySQL the schema is the URL's database. Written into the config, it would outlast a change of the URL.
+      const isImplied = flags.schema?.length === 1 && flags.schema[0] === project.database.defaultSchema;
+      const named = isImplied ? undefined : flags.schema;
+      const text = flags.recommended
+        ? await recommendedConfig(examination, named)
+        : starterConfig(model, named, doubts);
+      return { text, doubts };
+    },
+  );
   try {
-    writeFileSync(path, starterConfig(api.engine.model, project.settings), { flag: "wx" });
+    writeFileSync(path, text, { flag: "wx" });
   } catch (error) {
     const exists = (error as NodeJS.ErrnoException).code === "EEXIST";
     throw new StartupError(
@@ -67,4 +82,9 @@ export async function init(flags: Flags): Promise<void> {
     );
   }
   console.log(`Wrote ${path}.`);
+  if (doubts.length === 0) return;
+  const advice = flags.recommended
+    ? "Its comments say what only you can decide."
+    : "It leaves doubts open: `rowgate doctor` lists them, and `rowgate init --recommended` takes their safe side.";
+  console.error(advice);
 }

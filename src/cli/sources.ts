@@ -1,9 +1,13 @@
 import { existsSync } from "node:fs";
 import { assertValidSchema, buildSchema, GraphQLError, type GraphQLSchema } from "graphql";
+import type { Evidence } from "../advice/doubts/check.js";
+import { allDoubts, unreadLines } from "../advice/doubts/find.js";
+import { RowSampler } from "../advice/row-sampler.js";
 import type { Catalog } from "../catalog/catalog.js";
 import { readTextFile } from "../config/text-file.js";
 import { messageOf, StartupError } from "../core/errors.js";
 import type { Api } from "../graphql/api.js";
+import type { Doubt } from "../model/doubt.js";
 import { Project } from "../project.js";
 import { type Flags, oneConfigFrom } from "./settings.js";
 
@@ -26,6 +30,28 @@ export function loadApi(flags: Flags): Promise<{ api: Api; catalog: Catalog; pro
   return withProject(flags, async (project) => {
     const catalog = await project.readCatalog();
     return { api: await project.buildApi(catalog), catalog, project };
+  });
+}
+
+/** A command can wait for a closer look at stored values than start-up takes. */
+const sampledRowsPerEnd = 10_000;
+
+export interface Examination extends Evidence {
+  project: Project;
+  doubts: Doubt[];
+  sampler: RowSampler;
+}
+
+/** Builds the model and finds its doubts. The database stays open until `work` ends. */
+export function examine<T>(flags: Flags, work: (examination: Examination) => T | Promise<T>): Promise<T> {
+  return withProject(flags, async (project) => {
+    const catalog = await project.readCatalog();
+    const { model } = (await project.buildApi(catalog)).engine;
+    const evidence = { model, catalog, settings: project.settings };
+    const sampler = new RowSampler(project.database, sampledRowsPerEnd);
+    const result = await work({ ...evidence, project, sampler, doubts: await allDoubts(evidence, sampler) });
+    for (const message of unreadLines(sampler)) project.log({ type: "notice", message });
+    return result;
   });
 }
 

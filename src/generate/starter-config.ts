@@ -1,12 +1,13 @@
-import type { Settings } from "../config/schema.js";
+import type { Doubt } from "../model/doubt.js";
 import { isView } from "../model/keys.js";
 import type { Model, Table } from "../model/model.js";
-import { quote } from "./text.js";
+import { propertyKey as key, lineComment, quote } from "./text.js";
 
-const key = (name: string) =>
-  name === "__proto__" ? `[${quote(name)}]` : /^[A-Za-z_]\w*$/.test(name) ? name : quote(name);
-
-function tableSettings(table: Table): string {
+function tableSettings(table: Table, doubts: readonly Doubt[]): string {
+  const warnings = (kind: Doubt["kind"]) =>
+    doubts
+      .filter((doubt) => doubt.kind === kind && doubt.table === table.name)
+      .flatMap(({ message, config }) => [lineComment(`WARNING: ${message}`), lineComment(config)]);
   const columns = table.columns.flatMap(({ name, fill, readable, catalog }) => {
     if (fill) return `${key(name)}: { fill: { on: [${fill.on.map(quote).join(", ")}], value: "now" } }`;
     return catalog.canSelect && !readable ? `${key(name)}: { access: "writeOnly" }` : [];
@@ -14,7 +15,9 @@ function tableSettings(table: Table): string {
   const primary = table.uniqueKeys.some(({ columns, index }) => columns === table.key && index?.primary);
   const settings = [
     table.key && !primary && `key: [${table.key.map(({ name }) => quote(name)).join(", ")}],`,
+    ...warnings("version"),
     table.version && `version: ${quote(table.version.name)},`,
+    ...warnings("softDelete"),
     table.softDelete && `softDelete: ${quote(table.softDelete.column.name)},`,
     table.key?.[0]?.id && 'id: "uuid7",',
     !table.key &&
@@ -25,18 +28,20 @@ function tableSettings(table: Table): string {
 }
 
 /** A config that gives the same API as none, with each guess written out. It holds no URL, and so no password. */
-export function starterConfig({ tables }: Model, { database }: Settings, defaultSchema?: string): string {
-  // On MySQL the schema is the URL's database. Written here, it would outlast a change of the URL.
-  const implied = database.schemas.join() === defaultSchema ? "// " : "";
+export function starterConfig(
+  { tables }: Model,
+  schemas: readonly string[] | undefined,
+  doubts: readonly Doubt[],
+): string {
+  const database = schemas ? `\n  database: { schemas: [${schemas.map(quote).join(", ")}] },` : "";
   return `import { defineConfig } from "rowgate";
 
 // The database comes from --db, or from DATABASE_URL in the environment or in .env.
-export default defineConfig({
-  ${implied}database: { schemas: [${database.schemas.map(quote).join(", ")}] },
+export default defineConfig({${database}
   // exclude: ["tmp_*"],
   // What Rowgate guessed from the column names. A table that is not listed is exposed all the same.
   tables: {
-${tables.map(tableSettings).join("\n")}
+${tables.map((table) => tableSettings(table, doubts)).join("\n")}
   },
 });
 `;

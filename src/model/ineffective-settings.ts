@@ -68,6 +68,19 @@ function namingFindings(tables: readonly Table[], { naming }: Settings): Finding
   return [...unused("stripPrefix", names.tables), ...unused("stripColumnPrefix", names.columns)];
 }
 
+function databaseFindings(tables: readonly Table[], { database }: Settings): Finding[] {
+  const some = (test: (type: Column["type"]) => boolean | undefined) =>
+    tables.some(({ catalog }) => catalog.columns.some(({ type }) => test(type)));
+  return [
+    database.tinyintBoolean !== undefined &&
+      !some(({ isTinyint }) => isTinyint) &&
+      noEffect("database.tinyintBoolean", "no column is a tinyint(1)"),
+    database.instants &&
+      !some(({ kind }) => kind === "localDateTime") &&
+      noEffect("database.instants", "no column is a zoneless timestamp"),
+  ].filter((finding) => !!finding);
+}
+
 /** A pattern is meant to reach tables that it does not suit, so only settings under a table's own name count. */
 export function ineffectiveSettings(tables: readonly Table[], settings: Settings): Finding[] {
   // A read-only server ignores what the config says of writes, and its database user may lack the privileges.
@@ -78,5 +91,5 @@ export function ineffectiveSettings(tables: readonly Table[], settings: Settings
         : [],
     ),
   );
-  return [...ofTables, ...namingFindings(tables, settings)];
+  return [...ofTables, ...namingFindings(tables, settings), ...databaseFindings(tables, settings)];
 }

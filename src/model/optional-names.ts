@@ -13,6 +13,16 @@ import { columnSpelling, fieldName } from "./spelling.js";
 const filtered = <Value>(record: Record<string, Value>, keep: (name: string, value: Value) => boolean) =>
   Object.fromEntries(Object.entries(record).filter(([name, value]) => keep(name, value)));
 
+/** The settings of a table that limit which rows a read or a write reaches. */
+export const conditionKeys = ["softDelete", "version", "key"];
+
+export const liftedCondition = (path: string, column: string) =>
+  new ConfigError({
+    path,
+    message: `The column ${JSON.stringify(column)} does not exist, and optional never lifts a condition.`,
+    hint: "Without it, a read or a write could reach more rows. Take this setting out first.",
+  });
+
 /** Tells which of the config's names are absent: listed under `optional`, and not in the database. */
 export class OptionalNames {
   /** The absent names that the config uses. */
@@ -111,15 +121,11 @@ export class OptionalNames {
   #prunedTable(table: string, own: TableSettings): TableSettings {
     const exists = (column: string) => !this.#lacksColumn(table, column);
     const marker = typeof own.softDelete === "object" ? own.softDelete.column : own.softDelete;
-    for (const [key, columns] of Object.entries({
-      softDelete: [marker],
-      version: [own.version],
-      key: own.key ?? [],
-    }))
-      this.#refuseLifting(
-        `tables.${table}.${key}`,
-        columns.find((column) => column && !exists(column)),
-      );
+    const named = { softDelete: [marker], version: [own.version], key: own.key ?? [] };
+    for (const [key, columns] of Object.entries(named)) {
+      const absent = columns.find((column) => column && !exists(column));
+      if (absent) throw liftedCondition(`tables.${table}.${key}`, absent);
+    }
 
     const pruned: TableSettings = {
       ...own,
@@ -152,15 +158,6 @@ export class OptionalNames {
       ([name, columns]) =>
         this.#lacksTable(name) || columns.some((column) => this.#lacksColumn(name, column)),
     );
-  }
-
-  #refuseLifting(path: string, column: string | false | undefined): void {
-    if (!column) return;
-    throw new ConfigError({
-      path,
-      message: `The column ${JSON.stringify(column)} does not exist, and optional never lifts a condition.`,
-      hint: "Without it, a read or a write could reach more rows. Take this setting out first.",
-    });
   }
 
   /** A role's lists of columns lose the absent ones. Its conditions are kept, and so fail if they name one. */

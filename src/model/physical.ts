@@ -66,6 +66,7 @@ export function gatherPhysical(
     foreignKeys: first.foreignKeys.map((key) => ({ ...key, guaranteed: false })),
     rowSecurity: some((table) => table.rowSecurity),
     inherited: some((table) => table.inherited),
+    maySkipInserts: some((table) => !!table.maySkipInserts),
     triggers: {
       beforeInsert: some((table) => table.triggers.beforeInsert),
       afterWrite: some((table) => table.triggers.afterWrite),

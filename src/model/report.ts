@@ -13,6 +13,12 @@ export const printable = (text: string) =>
     each < " " ? JSON.stringify(each).slice(1, -1) : `\\u00${each.charCodeAt(0).toString(16)}`,
   );
 
+/** Some of a long list of names, and how many more there are. */
+export function shortList(names: readonly string[]): string {
+  const more = names.length > mostSubjects ? ` and ${names.length - mostSubjects} more` : "";
+  return names.slice(0, mostSubjects).join(", ") + more;
+}
+
 /** What start-up prints: a line for what is exposed, and one for each reason behind the other findings. */
 export function reportLines({ tables, routines, findings, readOnly }: Model): string[] {
   const views = tables.filter(isView).length;
@@ -26,10 +32,11 @@ export function reportLines({ tables, routines, findings, readOnly }: Model): st
     const ofKind = findings.filter((finding) => finding.kind === kind);
     for (const [reason, group] of groupBy(ofKind, (finding) => finding.reason)) {
       // Clients have to spell renamed things, so that list is never cut.
-      const shown = kind === "renamed" ? group : group.slice(0, mostSubjects);
-      const more = group.length > shown.length ? ` and ${group.length - shown.length} more` : "";
+      const subjects = group.map(({ subject }) => subject);
       lines.push(
-        printable(`${heading} (${reason}): ${shown.map(({ subject }) => subject).join(", ")}${more}`),
+        printable(
+          `${heading} (${reason}): ${kind === "renamed" ? subjects.join(", ") : shortList(subjects)}`,
+        ),
       );
     }
   }

@@ -182,6 +182,11 @@ export function findCascades(table: Table, findings: Finding[]): void {
         message: `"${table.name}" and "${relation.target.name}" both need a key and soft delete.`,
       });
     }
+    if (isView(table) || isView(relation.target)) {
+      const message =
+        "A cascade cannot lead from or to a view, which may hide the rows that restore has to find.";
+      throw new ConfigError({ path, message });
+    }
     table.softDelete?.cascade.push(relation);
     if (cascadeEvidence(relation).sameWrite) {
       if (!table.catalog.writeStamps) {

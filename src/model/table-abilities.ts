@@ -74,6 +74,13 @@ export function checkWritableView(table: Table): void {
       hint: 'Add, for example, operations: ["read", "update"].',
     });
   }
+  // Such a view cannot be locked, and its WHERE is not checked again after a wait.
+  if (table.version && table.catalog.triggers.any && table.catalog.writeStamps) {
+    throw new ConfigError({
+      path: settingPath(table, "version"),
+      message: "An optimistic lock would lose updates on a view that is written through INSTEAD OF triggers.",
+    });
+  }
   const refused = writes.find((operation) => !table.can[operation]);
   if (!refused) return;
   throw new ConfigError({

@@ -8,6 +8,7 @@ import { isRecord } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
 import { idFits } from "./ids.js";
 import type { Finding } from "./model.js";
+import { conditionKeys, liftedCondition } from "./optional-names.js";
 import { matcher } from "./patterns.js";
 
 interface Subject {
@@ -252,6 +253,7 @@ function checkPattern(
       const message = `No table that matches has a column ${JSON.stringify(unknown)}.`;
       throw new ConfigError({ path, message, hint: didYouMean(unknown, known) });
     }
+    if (lacking[0] !== undefined && conditionKeys.includes(key)) throw liftedCondition(path, lacking[0]);
     if (lacking.length > 0 || applied.has(path)) continue;
     if (key === "id") {
       const message =

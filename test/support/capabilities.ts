@@ -52,6 +52,7 @@ const capabilities = {
   enums: [...postgres, ...mysql],
   comments: [...postgres, ...mysql],
   "long decimals": [...postgres, ...mysql],
+  "booleans stored as integers": [...mysql, "sqlite"],
   "a URL": ["postgres", ...mysql, "sqlite"],
   "a server": ["postgres", ...mysql],
   "a PostgreSQL server": ["postgres"],

@@ -137,7 +137,7 @@ function toColumn(
     checks.some(({ clause }) => clause === `json_valid(\`${row.name.replaceAll("`", "``")}\`)`);
   const type = resolveType(
     json ? { dataType: "json", display: "json" } : row,
-    { schema: row.schema, owner: row.table, name: row.name },
+    { schema: row.schema, owner: row.table, name: row.name, inView: view },
     surroundings,
   );
   const privileges = row.privileges.split(",");

@@ -12,7 +12,8 @@ import {
   readTable,
   type TableDefinition,
 } from "./definitions.js";
-import { everyToken, foldName, isWord, tokenize } from "./tokens.js";
+import { everyToken, foldName } from "./tokens.js";
+import { readTrigger, type Trigger } from "./triggers.js";
 
 const schema = "main";
 const own = String.raw`name not like 'sqlite\_%' escape '\'`;
@@ -84,6 +85,13 @@ export async function introspect(
     // An INTEGER PRIMARY KEY is the rowid itself, and so is the one primary key with no index.
     const keyIsRowid = !indexRows.some((row) => row[3] === "pk");
 
+    const triggers = triggersOf(name).map(([, source]) => readTrigger(String(source)));
+    const hasTrigger = (verb: Trigger["event"]) => triggers.some(({ event }) => event === verb);
+    // An update of a view that fires no trigger does nothing, and yet reports success.
+    const takesUpdate = (column: string) =>
+      !isView ||
+      triggers.some(({ event, columns }) => event === "update" && (columns?.includes(column) ?? true));
+
     const columns = columnRows.map(
       ([, columnName, given, notNull, fallback, keyPlace, hidden]): CatalogColumn => {
         const folded = foldName(String(columnName));
@@ -110,16 +118,12 @@ export async function introspect(
           generatedSql: definition.generated.get(folded),
           canSelect: true,
           canInsert: writable,
-          canUpdate: writable,
+          canUpdate: writable && takesUpdate(folded),
+          watched: triggers.some(({ columns }) => columns?.includes(folded)),
         };
       },
     );
 
-    const triggers = triggersOf(name).map(([, source]) => tokenize(String(source)));
-    const events = triggers.map((tokens) =>
-      tokens.find((each) => isWord(each, "insert", "update", "delete")),
-    );
-    const hasTrigger = (verb: string) => events.some((event) => isWord(event, verb));
     const table: CatalogTable = {
       schema,
       name,
@@ -133,12 +137,13 @@ export async function introspect(
       viewWrites: isView
         ? { insert: hasTrigger("insert"), update: hasTrigger("update"), delete: hasTrigger("delete") }
         : undefined,
+      maySkipInserts: triggers.some(({ event, mayIgnore }) => event === "insert" && mayIgnore),
       canDelete: writable,
       // No trigger can change a row before it is written.
       triggers: {
         beforeInsert: false,
-        afterWrite: events.some((event) => !isWord(event, "delete")),
-        any: events.length > 0,
+        afterWrite: hasTrigger("insert") || hasTrigger("update"),
+        any: triggers.length > 0,
       },
       columns,
       indexes: toIndexes(name, indexRows, columns, definition),

@@ -1,0 +1,50 @@
+import type { Catalog } from "../../catalog/catalog.js";
+import type { Settings } from "../../config/schema.js";
+import type { Doubt } from "../../model/doubt.js";
+import type { Column, Model, Table } from "../../model/model.js";
+import type { RowSampler } from "../row-sampler.js";
+
+export interface Evidence {
+  model: Model;
+  catalog: Catalog;
+  settings: Settings;
+}
+
+/** Looks for doubts of one kind. */
+export interface DoubtCheck {
+  /** Heads the line that start-up prints for the kind. */
+  summary: string;
+  /** The doubts that names, defaults and settings give. */
+  fromStructure?(evidence: Evidence): Doubt[];
+  /** The doubts that stored values give. One statement samples a table's columns for all the checks. */
+  fromValues?: {
+    columns(table: Table, evidence: Evidence): Column[];
+    /** `values` holds the column in each sampled row. Text and bytes are cut short. */
+    judge(table: Table, column: Column, values: readonly (string | null)[]): Doubt | undefined;
+  };
+  /** The doubts that need a statement of their own. */
+  fromQueries?(table: Table, sampler: RowSampler): Promise<Doubt[]>;
+}
+
+/** A doubt about a column. `says` follows the column's name in its message. */
+export function columnDoubt(
+  kind: Doubt["kind"],
+  table: Table,
+  column: Column,
+  says: string,
+  config: string,
+): Doubt {
+  return {
+    kind,
+    table: table.name,
+    column: column.name,
+    message: `${table.name}.${column.name} ${says}`,
+    config,
+  };
+}
+
+export const withoutNulls = (values: readonly (string | null)[]) => values.filter((value) => value !== null);
+
+/** The config has said how the column's values are to be served. */
+export const hasChosenType = ({ settings }: Column) =>
+  !!(settings.type ?? settings.enum ?? settings.codec ?? settings.stored);

@@ -1,0 +1,123 @@
+import { followsConvention } from "../../config/schema.js";
+import { isInteger, isTime } from "../../model/column-abilities.js";
+import { isLinking, snakeName } from "../../model/columns.js";
+import type { Doubt } from "../../model/doubt.js";
+import { isView } from "../../model/keys.js";
+import { configLine } from "../../model/lookup.js";
+import type { Column, Table } from "../../model/model.js";
+import { markerSetting } from "../../model/soft-delete.js";
+import { columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
+
+// A bare "delete" is left out: it usually says that a role may delete.
+const markerName =
+  /^(?:[a-z]_)?(?:(?:is|soft|logic|logical|gmt|date|time)_?(?:del|deleted?|removed)|(?:del|deleted?|deletion)_?(?:flag|flg|status|state|mark|time|date|at|on|ts|yn)|del|deleted|(?:removed|discarded|trashed)(?:_at|_on)?)$/;
+const markerKinds = [
+  "boolean",
+  "int",
+  "bigint",
+  "decimal",
+  "text",
+  "enum",
+  "date",
+  "dateTime",
+  "localDateTime",
+];
+/** Columns that count rows, as `deleted` does in the log of an import. */
+const countName = /^(?:inserted|added|skipped|unchanged|failed|processed)$/;
+
+function doubt(table: Table, column: Column, says: string): Doubt {
+  const message = `${says} Give its values, or set softDelete to false.`;
+  return columnDoubt("softDelete", table, column, message, configLine(table, markerSetting(column)));
+}
+
+/** The marker, when its meaning is only assumed. The short form assumes as much as the guess does. */
+const assumedMarker = (table: Table) =>
+  typeof table.settings.softDelete === "object" ? undefined : table.softDelete?.column;
+
+function missedMarker(table: Table): Doubt | undefined {
+  if (table.softDelete || table.settings.softDelete === false || isView(table)) return undefined;
+  const named = table.columns.filter(
+    (column) =>
+      /del|remov|discard|trash/i.test(column.name) &&
+      markerName.test(snakeName(column)) &&
+      markerKinds.includes(column.type.kind) &&
+      !column.catalog.generated &&
+      !isLinking(table.catalog, column),
+  );
+  // Beside a flag, a time only records when the flag was set.
+  const column = named.find((each) => !isTime(each)) ?? named[0];
+  const effect = table.can.delete ? ", and a delete removes the row for good" : "";
+  return (
+    column &&
+    doubt(
+      table,
+      column,
+      `looks like a soft-delete marker, but applications disagree on its values. Marked rows are shown${effect}.`,
+    )
+  );
+}
+
+function doubtedMarker(table: Table): Doubt | undefined {
+  const column = assumedMarker(table);
+  if (!column) return undefined;
+  if (table.softDelete?.undecided)
+    return doubt(
+      table,
+      column,
+      'has a default that would mean "deleted". Every row is shown, and delete, restore and purge are refused.',
+    );
+  const counts =
+    isInteger(column) &&
+    snakeName(column) === "deleted" &&
+    table.columns.some((each) => isInteger(each) && countName.test(snakeName(each)));
+  return counts
+    ? doubt(
+        table,
+        column,
+        "is taken for a soft-delete marker, but stands among counts. Rows where it is not 0 are hidden.",
+      )
+    : undefined;
+}
+
+/** A table that holds only this many deleted rows may simply have been emptied. */
+const mostRowsAllDeleted = 4;
+
+function oddity(column: Column, values: readonly (string | null)[]): string | undefined {
+  const given = withoutNulls(values);
+  if (isTime(column)) {
+    if (given.some((value) => /^(0000-|0001-01-01|1000-01-01|1970-01-01|9999-12-31|0$)/.test(value)))
+      return "holds a date that stands for none";
+    return given.length === values.length && values.length > mostRowsAllDeleted
+      ? "is set in every sampled row"
+      : undefined;
+  }
+  if (given.some((value) => Math.abs(Number(value)) > 0 && value !== "1"))
+    return "holds numbers other than 0 and 1";
+  const allSet =
+    values.length > mostRowsAllDeleted && values.every((value) => /^(1|t|true)$/.test(value ?? ""));
+  return allSet ? "is set in every sampled row" : undefined;
+}
+
+export const softDeleteCheck: DoubtCheck = {
+  summary: "these may mark deleted rows, with values that only the application knows",
+  fromStructure: ({ model, settings }) =>
+    model.tables.flatMap(
+      (table) =>
+        doubtedMarker(table) ??
+        (followsConvention(settings, "softDelete") ? missedMarker(table) : undefined) ??
+        [],
+    ),
+  fromValues: {
+    columns: (table) => [assumedMarker(table) ?? []].flat(),
+    judge(table, column, values) {
+      const odd = oddity(column, values);
+      return odd
+        ? doubt(
+            table,
+            column,
+            `is taken for a soft-delete marker, but ${odd}. Those rows are hidden, and a purge removes them.`,
+          )
+        : undefined;
+    },
+  },
+};

@@ -1,0 +1,37 @@
+import { constantDefault } from "../../model/defaults.js";
+import type { Doubt } from "../../model/doubt.js";
+import { configLine } from "../../model/lookup.js";
+import type { Column, Table } from "../../model/model.js";
+import { columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
+
+/** A counter starts at 0 or 1, so some row of a table has a low one. Dates and build numbers are all high. */
+const mostOfLowestCounter = 99;
+const mostOfAnyCounter = 999_999;
+
+const guessedVersion = (table: Table) =>
+  table.settings.version === undefined && table.can.update && table.version ? [table.version] : [];
+
+function doubt(table: Table, column: Column, evidence: string): Doubt {
+  const says = `is taken for an optimistic lock, so every update raises it, but ${evidence}. If it is a lock, name it under "version".`;
+  return columnDoubt("version", table, column, says, configLine(table, "version: false"));
+}
+
+export const versionCheck: DoubtCheck = {
+  summary: "every update raises these, and they do not look like counters",
+  fromStructure: ({ model }) =>
+    model.tables.flatMap((table) =>
+      guessedVersion(table)
+        .filter(({ catalog }) => catalog.hasDefault && ![0, 1].includes(Number(constantDefault(catalog))))
+        .map((column) => doubt(table, column, "its default is not 0 or 1")),
+    ),
+  fromValues: {
+    columns: guessedVersion,
+    judge(table, column, values) {
+      const numbers = withoutNulls(values).map(Number);
+      const odd =
+        numbers.some((each) => each > mostOfAnyCounter) ||
+        (numbers.length > 0 && numbers.every((each) => each > mostOfLowestCounter));
+      return odd ? doubt(table, column, "its values are too high for a counter") : undefined;
+    },
+  },
+};

@@ -1,0 +1,131 @@
+import { compareText, groupBy } from "../../core/collections.js";
+import type { Doubt } from "../../model/doubt.js";
+import type { Table } from "../../model/model.js";
+import { matcher } from "../../model/patterns.js";
+import type { Evidence } from "../doubts/check.js";
+import { isInKey } from "../doubts/secrets.js";
+import type { RowSampler } from "../row-sampler.js";
+import { configText, type Setting, setting } from "./draft.js";
+import { type Framework, recogniseFramework } from "./frameworks.js";
+import { idSetting } from "./ids.js";
+import { LinkFinder } from "./links.js";
+import { withPatterns } from "./patterns.js";
+import { relationSettings, searchSetting } from "./relations.js";
+import { safeSide, zoneName } from "./safe-sides.js";
+
+type Findings = Evidence & { doubts: readonly Doubt[]; sampler: RowSampler };
+
+function timeSettings({ model, catalog, doubts }: Findings, framework: Framework | undefined): Setting[] {
+  const zoneless = model.tables.some(({ columns }) =>
+    columns.some(({ type }) => type.kind === "localDateTime"),
+  );
+  if (!zoneless) return [];
+  const path = ["database", "timeZone"];
+  if (framework?.storesUtc) {
+    const comment = `${framework.name} stores times in UTC, unless the application is set to another zone.`;
+    return [setting(path, "UTC", comment), setting(["database", "instants"], true)];
+  }
+  const instants = {
+    path: ["database", "instants"],
+    comments: ["instants: true, would then serve them as DateTime, with an offset."],
+  };
+  const zone = doubts.some(({ kind }) => kind === "timeZone") ? zoneName(catalog) : undefined;
+  if (zone)
+    return [
+      setting(path, zone, "The server's zone. Check that the application writes its zoneless times in it."),
+      instants,
+    ];
+  return [
+    {
+      path,
+      comments: [
+        "Name the zone in which the application writes its zoneless times. Without it, fills are in UTC.",
+        'timeZone: "…",',
+      ],
+    },
+    instants,
+  ];
+}
+
+/** Patterns for the framework's own tables, and the names of the tables whose key is a secret. */
+function exclusions({ model, doubts }: Findings, framework: Framework | undefined): string[] {
+  const internal = (framework?.internalTables ?? []).filter((pattern) =>
+    model.tables.some(({ name }) => matcher([pattern])(name)),
+  );
+  const keyedBySecret = model.tables.filter((table) =>
+    table.key?.some(
+      (column) =>
+        isInKey(table, column) &&
+        doubts.some(
+          (doubt) => doubt.kind === "secret" && doubt.table === table.name && doubt.column === column.name,
+        ),
+    ),
+  );
+  return [...new Set([...internal, ...keyedBySecret.map(({ name }) => name)])];
+}
+
+async function tableSettings(
+  tables: readonly Table[],
+  { doubts, sampler }: Findings,
+  framework: Framework | undefined,
+): Promise<Setting[]> {
+  const doubtsOf = groupBy(doubts, ({ table }) => table);
+  const links = await new LinkFinder(tables, sampler).find();
+  const settings: Setting[] = [];
+  for (const table of tables) {
+    const own = doubtsOf.get(table.name) ?? [];
+    const secrets = new Set(own.flatMap(({ kind, column }) => (kind === "secret" && column ? column : [])));
+    settings.push(
+      ...own.flatMap((doubt) => safeSide(doubt, table)),
+      ...(await idSetting(table, framework, sampler)),
+      ...searchSetting(table, links, secrets),
+    );
+  }
+  settings.push(...relationSettings(tables, links));
+  return withPatterns(
+    settings.sort((a, b) => compareText(a.path[1] ?? "", b.path[1] ?? "")),
+    tables,
+  );
+}
+
+/**
+ * A short config that takes the safe side of each doubt and follows the application's conventions. All that it
+ * does is written in it. `schemas` is left out when the URL says it.
+ */
+export async function recommendedConfig(
+  findings: Findings,
+  schemas: readonly string[] | undefined,
+): Promise<string> {
+  const { model, catalog, doubts } = findings;
+  const framework = recogniseFramework(catalog);
+  const excluded = exclusions(findings, framework);
+  const isExcluded = matcher(excluded);
+  const tables = model.tables.filter(
+    ({ catalog: { schema, name } }) => !isExcluded(name, `${schema}.${name}`),
+  );
+  const holdsNumbers = doubts.some(({ kind, config }) => kind === "boolean" && config.startsWith("database"));
+
+  const settings = [
+    ...(schemas ? [setting(["database", "schemas"], schemas)] : []),
+    ...timeSettings(findings, framework),
+    ...(holdsNumbers
+      ? [
+          setting(
+            ["database", "tinyintBoolean"],
+            false,
+            "Some tinyint(1) columns hold numbers other than 0 and 1.",
+          ),
+        ]
+      : []),
+    ...(excluded.length > 0
+      ? [setting(["exclude"], excluded, "The framework's own tables, and those whose key is a secret.")]
+      : []),
+    ...(await tableSettings(tables, findings, framework)),
+  ];
+  const header = [
+    `Recommended for this database${framework ? `, which looks like that of a ${framework.name} application` : ""}. Read it before you serve:`,
+    "the relations and ids come from names and from a sample of the rows. Tables that are not listed are exposed too.",
+    "The database comes from --db, or from DATABASE_URL in the environment or in .env.",
+  ];
+  return configText(header, settings);
+}

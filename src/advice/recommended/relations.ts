@@ -1,0 +1,140 @@
+import { groupBy, remember } from "../../core/collections.js";
+import { isTime } from "../../model/column-abilities.js";
+import { isUnique } from "../../model/keys.js";
+import type { Table } from "../../model/model.js";
+import { camelCase, plural, wordsOf } from "../../model/words.js";
+import { type Setting, setting } from "./draft.js";
+import { isPrismaJunction } from "./frameworks.js";
+import { type InferredLink, nounOf } from "./links.js";
+
+/** Hands out field names that a table does not have yet. */
+class FieldNames {
+  readonly #taken = new Map<Table, Set<string>>();
+
+  /** The first of the wanted names that is free. Each is a list of words. */
+  claim(table: Table, ...wanted: string[][]): string | undefined {
+    const taken = remember(
+      this.#taken,
+      table,
+      () => new Set([...table.columns, ...table.relations].map(({ field }) => field)),
+    );
+    const name = wanted.map(camelCase).find((each) => !taken.has(each));
+    if (name !== undefined) taken.add(name);
+    return name;
+  }
+}
+
+/** A table's noun without the words that it shares with its neighbour: beside sys_dept, sys_user is "user". */
+function shortNoun(table: Table, neighbour: Table): string[] {
+  const [own, other] = [nounOf(table), nounOf(neighbour)];
+  const first = own.findIndex((word, at) => word !== other[at]);
+  return first === -1 ? own.slice(-1) : own.slice(first);
+}
+
+/** A table that only joins two others: it has two links, and beside them at most its own key and times. */
+function isJunction(table: Table, links: readonly InferredLink[]): boolean {
+  const linking = links.map(({ column }) => column);
+  const others = table.columns.filter(
+    (column) => !linking.includes(column) && !isTime(column) && !table.key?.includes(column),
+  );
+  return (
+    links.length === 2 &&
+    others.length === 0 &&
+    links.every((link) => !link.discriminator && link.target !== table)
+  );
+}
+
+function manyToMany(near: InferredLink, far: InferredLink, names: FieldNames): Setting[] {
+  const junction = near.table;
+  const nameFor = ({ role }: InferredLink) => [plural(role), [...plural(role), "via", ...nounOf(junction)]];
+  const field = names.claim(near.target, ...nameFor(far));
+  if (!field) return [];
+  const through = {
+    table: junction.name,
+    from: { [near.targetKey.name]: near.column.name },
+    to: { [far.column.name]: far.targetKey.name },
+  };
+  const reverse = names.claim(far.target, ...nameFor(near));
+  return [
+    setting(["tables", near.target.name, "relations", field], { table: far.target.name, through, reverse }),
+  ];
+}
+
+function childNames({ table, target, column, role }: InferredLink): string[][] {
+  const noun = (words: string[]) => (isUnique(table, [column]) ? words : plural(words));
+  const own = table === target && role.join() === "parent" ? ["children"] : noun(shortNoun(table, target));
+  return [own, [...noun(nounOf(table)), "by", ...role]];
+}
+
+function toParent(link: InferredLink, names: FieldNames): Setting[] {
+  const { table, column, role, target, targetKey, zeroIsNone } = link;
+  const field = names.claim(table, role, [...role, "row"]);
+  if (!field) return [];
+  const relation = {
+    table: target.name,
+    on: { [column.name]: targetKey.name },
+    none: zeroIsNone ? 0 : undefined,
+    reverse: names.claim(target, ...childNames(link)),
+  };
+  return [setting(["tables", table.name, "relations", field], relation)];
+}
+
+function polymorphic(link: InferredLink, names: FieldNames): Setting[] {
+  const { table, column, role, target, targetKey, discriminator } = link;
+  const field = names.claim(target, ...childNames(link));
+  if (!field || !discriminator) return [];
+  const relation = {
+    table: table.name,
+    on: { [targetKey.name]: column.name },
+    where: { [discriminator.column.name]: discriminator.value },
+    reverse: names.claim(table, nounOf(target), [...role, ...nounOf(target)]),
+  };
+  return [setting(["tables", target.name, "relations", field], relation)];
+}
+
+/** Names a relation through Prisma's `_PostToTag` as Prisma's own client does: `post.tags`. */
+function prismaNames(table: Table, names: FieldNames): Setting[] {
+  return table.relations.flatMap(({ hops: [near, far], field, target }) => {
+    const implicit =
+      far &&
+      target !== table &&
+      isPrismaJunction(near.target.catalog) &&
+      /[a-z\d]To[A-Z]/.test(near.target.catalog.name);
+    const name = implicit ? names.claim(table, wordsOf(target.stems.many)) : undefined;
+    return name ? setting(["tables", table.name, "relations", field], { name }) : [];
+  });
+}
+
+export function relationSettings(tables: readonly Table[], links: readonly InferredLink[]): Setting[] {
+  const names = new FieldNames();
+  const renamed = tables.flatMap((table) => prismaNames(table, names));
+  const added = [...groupBy(links, ({ table }) => table)].flatMap(([table, own]) => {
+    const [near, far] = own;
+    if (near && far && isJunction(table, own)) return manyToMany(near, far, names);
+    return own.flatMap((link) => (link.discriminator ? polymorphic(link, names) : toParent(link, names)));
+  });
+  return [...renamed, ...added];
+}
+
+/** `_search` looks in every text column unless it is told otherwise, and a word would then match random ids. */
+export function searchSetting(
+  table: Table,
+  links: readonly InferredLink[],
+  secrets: ReadonlySet<string>,
+): Setting[] {
+  const keys = new Set([
+    ...table.catalog.foreignKeys.flatMap(({ columns }) => columns),
+    ...links.filter((link) => link.table === table).map(({ column }) => column.name),
+    // A key that is a code or a name is worth searching.
+    ...(table.key ?? [])
+      .map(({ name }) => name)
+      .filter((name) =>
+        wordsOf(name)
+          .at(-1)
+          ?.match(/^(id|uuid|guid)$/),
+      ),
+  ]);
+  const searched = table.searched.map(({ name }) => name).filter((name) => !secrets.has(name));
+  const kept = searched.filter((name) => !keys.has(name));
+  return kept.length < searched.length ? [setting(["tables", table.name, "search"], kept)] : [];
+}

@@ -1,0 +1,108 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { type SQL, sql } from "drizzle-orm";
+import type { CatalogTable } from "../catalog/catalog.js";
+import { certain } from "../core/errors.js";
+import { type Database, DatabaseError, type Row } from "../dialects/contract.js";
+import type { Column, Table } from "../model/model.js";
+
+/** Enough of a text to know a hash, an id or a class name by. */
+const prefixLength = 64;
+
+const list = (parts: SQL[]) => sql.join(parts, sql`, `);
+const columnOf = (alias: string, { name }: { name: string }) =>
+  sql`${sql.identifier(alias)}.${sql.identifier(name)}`;
+
+/** The stored table behind a model's table, where reading a few rows of it is sure to cost little. */
+function cheapSource(table: Table): CatalogTable | undefined {
+  const [source = table.catalog] = table.physical?.values() ?? [];
+  const isStored = source.kind === "table" || source.kind === "partitionedTable";
+  // A row-security policy can make the database pass over every row before it finds one.
+  return isStored && (!source.rowSecurity || source.bypassesRowSecurity) ? source : undefined;
+}
+
+/** Reads a bounded number of rows from each end of a table, so its cost does not grow with the table. */
+export class RowSampler {
+  /** The tables for which a statement failed. */
+  readonly unread = new Set<string>();
+
+  constructor(
+    readonly database: Pick<Database, "run" | "dialect">,
+    private readonly rowsPerEnd: number,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  /** Each column's values in the sampled rows, as text. Bytes are given as Latin-1. */
+  async values(table: Table, columns: readonly Column[]): Promise<Map<Column, (string | null)[]>> {
+    const { fragments, codecs } = this.database.dialect;
+    const storedType = ({ name }: Column) =>
+      certain(table.catalog.columns.find((each) => each.name === name)).type;
+    const selected = columns.map((column) => {
+      const [type, value] = [storedType(column), columnOf("t", column)];
+      if (type.kind !== "text" && type.kind !== "bytes") return value;
+      return sql`${fragments.readable(type, sql`substr(${value}, 1, ${sql.raw(String(prefixLength))})`)}`;
+    });
+    const rows = await this.#fromBothEnds(table, (from) => sql`select ${list(selected)} from ${from}`);
+    return new Map(
+      columns.map((column, at) => {
+        const type = storedType(column);
+        const asText = (text: string) =>
+          type.kind === "bytes"
+            ? Buffer.from(JSON.parse(codecs.decoder(type)(text)), "base64").toString("latin1")
+            : text;
+        return [column, rows.map((row) => (typeof row[at] === "string" ? asText(row[at]) : null))];
+      }),
+    );
+  }
+
+  /** For each sampled row whose link is not NULL: the link's first value, and whether the target has that row. */
+  async links(
+    table: Table,
+    from: readonly Column[],
+    target: Table,
+    to: readonly Column[],
+  ): Promise<{ value: string; found: boolean }[]> {
+    const parents = cheapSource(target);
+    if (!parents) return [];
+    const own = from.map((column) => columnOf("t", column));
+    const equal = to.map((column, at) => sql`${columnOf("p", column)} = ${own[at]}`);
+    // As a scalar subquery it probes the target's index once for each row. A join could scan the whole target.
+    const found = sql`(select 1 from ${this.database.dialect.fragments.tableName(parents)} as ${sql.identifier("p")} where ${sql.join(equal, sql` and `)} limit 1)`;
+    const rows = await this.#fromBothEnds(
+      table,
+      (source) => sql`select ${found}, ${list(own)} from ${source}`,
+    );
+    return rows.flatMap(([match, ...values]) =>
+      values.includes(null) ? [] : { value: certain(values[0]), found: match !== null },
+    );
+  }
+
+  /** Runs a statement about a table. One that the database refuses gives no rows, and the table is noted. */
+  async run(table: Table, query: SQL): Promise<readonly Row[]> {
+    // An embedded database answers at once, and requests must get their turn between these statements.
+    await nextTurn(undefined, { signal: this.signal });
+    try {
+      return await this.database.run(this.database.dialect.fragments.render(query).text, []);
+    } catch (error) {
+      if (!(error instanceof DatabaseError) || error.isOutage) throw error;
+      this.unread.add(table.name);
+      return [];
+    }
+  }
+
+  async #fromBothEnds(table: Table, select: (from: SQL) => SQL): Promise<readonly Row[]> {
+    const source = cheapSource(table);
+    if (!source) return [];
+    const all = select(sql`${this.database.dialect.fragments.tableName(source)} as ${sql.identifier("t")}`);
+    const limit = sql.raw(`limit ${this.rowsPerEnd}`);
+    const first = await this.run(table, sql`${all} ${limit}`);
+    const key = source.indexes.find(({ primary }) => primary)?.columns ?? [];
+    // The tables that inherit from this one need not have its index, and would then be sorted whole.
+    const indexed =
+      key.length > 0 &&
+      !source.inherited &&
+      source.columns.every(({ name, canSelect }) => canSelect || !key.includes(name));
+    if (first.length < this.rowsPerEnd || !indexed) return first;
+    const newestFirst = list(key.map((name) => sql`${columnOf("t", { name })} desc`));
+    return [...first, ...(await this.run(table, sql`${all} order by ${newestFirst} ${limit}`))];
+  }
+}
