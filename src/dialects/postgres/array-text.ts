@@ -3,21 +3,21 @@ export type TextArray = (string | null | TextArray)[];
 
 const needsBackslashes = /["\\]/;
 
-export function formatArray(items: readonly (string | null | TextArray)[]): string {
+export function formatArray(items: readonly (string | null | TextArray)[], delimiter = ","): string {
   // A bulk write's columns seldom need escaping, and one join is far cheaper than a string for each element.
   if (items.length > 0 && items.every((item) => typeof item === "string" && !needsBackslashes.test(item))) {
-    return `{"${items.join('","')}"}`;
+    return `{"${items.join(`"${delimiter}"`)}"}`;
   }
   const parts = items.map((item) => {
     if (item === null) return "NULL";
-    if (typeof item !== "string") return formatArray(item);
+    if (typeof item !== "string") return formatArray(item, delimiter);
     return `"${needsBackslashes.test(item) ? item.replace(/["\\]/g, "\\$&") : item}"`;
   });
-  return `{${parts.join(",")}}`;
+  return `{${parts.join(delimiter)}}`;
 }
 
 /** Reads what the server printed. Bounds such as `[0:2]=` are passed over. */
-export function parseArray(text: string): TextArray {
+export function parseArray(text: string, delimiter = ","): TextArray {
   let at = text.indexOf("{");
 
   function list(): TextArray {
@@ -25,7 +25,7 @@ export function parseArray(text: string): TextArray {
     at++;
     while (at < text.length && text[at] !== "}") {
       items.push(text[at] === "{" ? list() : text[at] === '"' ? quoted() : bare());
-      if (text[at] === ",") at++;
+      if (text[at] === delimiter) at++;
     }
     at++;
     return items;
@@ -39,7 +39,7 @@ export function parseArray(text: string): TextArray {
 
   function bare(): string | null {
     const start = at;
-    while (at < text.length && text[at] !== "," && text[at] !== "}") at++;
+    while (at < text.length && text[at] !== delimiter && text[at] !== "}") at++;
     const item = text.slice(start, at);
     return item === "NULL" ? null : item;
   }

@@ -1,6 +1,11 @@
 const typed = (type: string) =>
   `'type', ${type}, 'display', format_type(${type}, null), 'pseudo', (select typtype = 'p' from pg_type where oid = ${type})`;
 
+/** Whether a row of pg_database or pg_collation has the C locale. The columns differ by version, so they are read as JSON. */
+const hasCLocale = (row: string, provider: string, ctype: string, locale: string) =>
+  `coalesce(case coalesce(to_jsonb(${row}) ->> '${provider}', 'c') when 'c' then ${row}.${ctype} in ('C', 'POSIX')
+    when 'b' then to_jsonb(${row}) ->> '${locale}' = 'C' end, false)`;
+
 // One statement, and so one snapshot, whatever the size of the database. $1 lists the schemas,
 // and $2 the functions.
 // Each part is a flat JSON array; introspect.ts joins them, which is far cheaper than a subquery a table.
@@ -35,6 +40,15 @@ select json_build_object(
   'user', json_build_object('name', current_user, 'superuser', current_setting('is_superuser') = 'on'),
   'serverZone', json_build_object('name', current_setting('TimeZone'), 'utc', (
     select bool_and(extract(timezone from now() + n * interval '1 month') = 0) from generate_series(0, 11) n)),
+  'closedSchemas', array(select quote_ident(nspname) from pg_namespace where not has_schema_privilege(oid, 'USAGE')),
+  'cases', json_build_object(
+    'asciiByDefault', (select ${hasCLocale("b", "datlocprovider", "datctype", "datlocale")}
+      from pg_database b where b.datname = current_database()),
+    'asciiCollations', array(select l.oid::regcollation::text from pg_collation l
+      where l.collprovider in ('c', 'b') and ${hasCLocale("l", "collprovider", "collctype", "colllocale")}),
+    -- ICU comes last, because it gives a Greek sigma another lower case at the end of a pattern.
+    'wideCollation', coalesce(to_regcollation('pg_c_utf8'), to_regcollation('"C.utf8"'),
+      to_regcollation('"en_US.utf8"'), to_regcollation('"und-x-icu"'))::text),
   'moneyScale', scale(0::money::numeric),
   'tables', (select coalesce(json_agg(x), '[]') from (
     select t.oid as id, t.nspname as schema, t.relname as name, t.relkind as kind, d.description as comment,
@@ -127,7 +141,13 @@ select json_build_object(
       select unnest(array[y.typbasetype, y.typelem]) from used join pg_type y on y.oid = used.id)
     select coalesce(json_agg(x), '[]') from (
       select y.oid as id, n.nspname as schema, y.typname as name, y.typtype as kind,
-        pg_type_is_visible(y.oid) as visible,
+        pg_type_is_visible(y.oid) as visible, has_schema_privilege(n.oid, 'USAGE') as nameable,
+        y.typdelim as delimiter,
+        (select json_agg(p.oprname order by a.amopstrategy)
+          from pg_opclass o join pg_am m on m.oid = o.opcmethod
+          join pg_amop a on a.amopfamily = o.opcfamily and a.amoplefttype = y.oid and a.amoprighttype = y.oid
+          join pg_operator p on p.oid = a.amopopr
+          where m.amname = 'btree' and o.opcdefault and o.opcintype = y.oid) as operators,
         case when y.typtype = 'd' then y.typbasetype end as base,
         case when y.typtype <> 'd' and exists (select from pg_type e where e.oid = y.typelem and e.typarray = y.oid)
           then y.typelem end as element,

@@ -6,6 +6,7 @@ import { decodeDouble, decodeInteger, retyped } from "../common/decoders.js";
 import type { Codecs, Decoder } from "../contract.js";
 import { formatArray, parseArray, type TextArray } from "./array-text.js";
 import { instantToUtc } from "./instant-text.js";
+import { nativeOf } from "./native.js";
 
 const decoders: Record<ValueKind, Decoder> = {
   boolean: (text) => (text === "t" ? "true" : text === "f" ? "false" : retyped()),
@@ -58,11 +59,14 @@ export const codecs: Codecs = {
   encode(type, value) {
     if (value === null) return null;
     if (typeof value !== "object") return encodeSingle(type.kind, value);
-    return value instanceof Stored ? value.text : formatArray(encodeItems(type.kind, value));
+    return value instanceof Stored
+      ? value.text
+      : formatArray(encodeItems(type.kind, value), nativeOf(type).delimiter);
   },
-  pack: formatArray,
+  pack: (values) => formatArray(values),
   decoder(type, element = decoders[type.kind]) {
     if (type.dimensions === 0) return element;
-    return (text) => decodeItems(parseArray(text), type.dimensions, element, type);
+    const { delimiter } = nativeOf(type);
+    return (text) => decodeItems(parseArray(text, delimiter), type.dimensions, element, type);
   },
 };

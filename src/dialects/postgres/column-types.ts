@@ -2,6 +2,7 @@ import type { CatalogEnum, ColumnType, ValueKind } from "../../catalog/catalog.j
 import { decimalReach } from "../../catalog/digits.js";
 import { remember } from "../../core/collections.js";
 import { certain } from "../../core/errors.js";
+import type { PostgresNative } from "./native.js";
 
 /** A row of pg_type. */
 export interface TypeRow {
@@ -19,6 +20,17 @@ export interface TypeRow {
   labels: string[];
   ordered: boolean;
   visible: boolean;
+  nameable: boolean;
+  delimiter: string;
+  /** The operators of its default b-tree class, in the order of `usualOperators`. */
+  operators: string[] | null;
+}
+
+/** Which collations know the cases of ASCII letters alone, and one that knows all, if the server has any. */
+export interface CaseFacts {
+  asciiByDefault: boolean;
+  asciiCollations: string[];
+  wideCollation: string | null;
 }
 
 export interface TypeUse {
@@ -28,6 +40,14 @@ export interface TypeUse {
   display: string;
   looseCollation: boolean;
   collation?: string | null;
+  sample?: PostgresNative["sample"];
+}
+
+const usualOperators = ["<", "<=", "=", ">=", ">"];
+
+function unusualOperators({ operators }: TypeRow): Record<string, string> | undefined {
+  if (!operators || operators.join() === usualOperators.join()) return undefined;
+  return Object.fromEntries(usualOperators.map((usual, at) => [usual, operators[at] ?? usual]));
 }
 
 const builtInKinds = new Map<string, ValueKind>(
@@ -92,7 +112,7 @@ export function builtInType(name: string): ColumnType {
 
 const usualTypes: Partial<Record<ValueKind, string>> = { int: "int4", double: "float8", json: "jsonb" };
 
-export function typeFor(kind: ValueKind, dimensions: number): ColumnType {
+function usualType(kind: ValueKind, dimensions: number): ColumnType {
   const name = usualTypes[kind] ?? [...builtInKinds].find(([, each]) => each === kind)?.[0] ?? "text";
   const stored = name + "[]".repeat(dimensions);
   return {
@@ -128,8 +148,16 @@ export class TypeResolver {
   constructor(
     rows: TypeRow[],
     private readonly moneyScale: number,
+    private readonly cases: CaseFacts,
   ) {
     this.#rows = new Map(rows.map((row) => [row.id, row]));
+  }
+
+  /** The type of a value that belongs to no column. */
+  usual(kind: ValueKind, dimensions: number): ColumnType {
+    const type = usualType(kind, dimensions);
+    const native: PostgresNative = { ...type.native, caseCollation: this.#caseCollation() };
+    return { ...type, native };
   }
 
   /** The domains that the column itself is declared with, outermost first. */
@@ -169,22 +197,33 @@ export class TypeResolver {
     const stored = row.element ? use.display : element + brackets;
     const byText = (kind === "other" && !row.ordered && name !== "cidr") || name === "char" || !!row.element;
 
-    const native: ColumnType["native"] = {
+    const foreign = kind === "other" && !name && !row.element && (row.kind === "b" || row.kind === "c");
+    const delimiter = foreign && row.delimiter !== "," ? row.delimiter : undefined;
+    // An array that is compared as text[] has commas there, so one with another delimiter travels as text[] too.
+    const travelsAsItself = foreign && !(byText && delimiter && dimensions > 0);
+    const inexactPatterns = use.looseCollation || row.name === "citext";
+    const operatorNames = dimensions === 0 ? unusualOperators(row) : undefined;
+    const hasOwnOperators = row.kind === "b" && row.ordered && dimensions === 0;
+
+    const native: PostgresNative = {
       stored,
       parameter: stored,
-      packs: dimensions === 0 && kind !== "other",
+      packs: dimensions === 0 && (kind !== "other" || (foreign && row.kind === "b")),
       collation: use.collation ?? undefined,
       isRange: row.kind === "r" || row.kind === "m",
-      inexactPatterns: use.looseCollation || row.name === "citext",
-      operatorSchema:
-        row.kind === "b" && row.ordered && !row.visible && dimensions === 0 ? row.schema : undefined,
+      inexactPatterns,
+      caseCollation: this.#caseCollation(inexactPatterns ? undefined : use.collation),
+      operatorSchema: hasOwnOperators && (!row.visible || operatorNames) ? row.schema : undefined,
+      operatorNames,
+      ...(travelsAsItself && { foreignElement: element, delimiter }),
+      ...(!row.nameable && !row.element && { unnameable: true, sample: use.sample }),
     };
     if (name === "money") native.parameter = native.readAs = native.compareAs = `numeric${brackets}`;
     else if (name === "json") native.compareAs = `jsonb${brackets}`;
     else if (byText) {
       native.compareAs = `text${brackets}`;
       if (dimensions > 0) native.readAs = "text[]";
-      if (dimensions > 0 || name === "char") native.parameter = native.compareAs;
+      if ((dimensions > 0 && !travelsAsItself) || name === "char") native.parameter = native.compareAs;
     } else if (domainElements || (domains.length > 0 && row.kind === "e")) {
       // Operators on anyarray and anyenum do not look through these domains.
       native.compareAs = stored;
@@ -203,6 +242,14 @@ export class TypeResolver {
       ...this.#bounds(name, modifier),
       native,
     };
+  }
+
+  #caseCollation(collation?: string | null): string | undefined {
+    const { asciiByDefault, asciiCollations, wideCollation } = this.cases;
+    const asciiOnly =
+      !collation || collation === '"default"' ? asciiByDefault : asciiCollations.includes(collation);
+    if (!asciiOnly) return undefined;
+    return asciiByDefault ? (wideCollation ?? undefined) : '"default"';
   }
 
   #kindOf(row: TypeRow, builtInName: string): ValueKind {

@@ -1,27 +1,18 @@
-import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import { customType, PgDialect, PgSchema, pgTable } from "drizzle-orm/pg-core";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { serverZone } from "../../core/time-zone.js";
 import { clauses, referenceTo, renderWith, standardSql } from "../common/standard-sql.js";
 import type { Fragments } from "../contract.js";
+import { cast, castTo, convertTo, literal, packedArray } from "./casts.js";
 import { builtInType } from "./column-types.js";
+import { comparable, comparisonSql } from "./comparison-sql.js";
 import { roundingMark } from "./errors.js";
 import { relationSql } from "./relation-sql.js";
 
 const nativeColumn = customType<{ data: string; config: { type: string } }>({
   dataType: (config) => config?.type ?? "text",
 });
-
-const cast = (value: SQLWrapper, type: string): SQL => sql`${value}::${sql.raw(type)}`;
-
-/** Arrays and composites would be taken apart by `unnest`, so lists of them travel as text. */
-const packedAs = ({ native }: ColumnType) => (native.packs ? `${native.parameter}[]` : "text[]");
-
-function operatorOf({ native: { operatorSchema } }: ColumnType, operator: string): SQL {
-  return operatorSchema
-    ? sql`operator(${sql.identifier(operatorSchema)}.${sql.raw(operator)})`
-    : sql.raw(operator);
-}
 
 function clockAs(type: ColumnType, clock: SQL, timeZone: string): SQL {
   if (type.kind === "dateTime") return clock;
@@ -30,17 +21,13 @@ function clockAs(type: ColumnType, clock: SQL, timeZone: string): SQL {
   return sql`(${clock} at time zone ${fragments.literal(timeZone)})`;
 }
 
-function asText(type: ColumnType, column: SQLWrapper): SQLWrapper {
-  if (type.native.inexactPatterns) return sql`${cast(column, "text")} collate "default"`;
-  return type.kind === "text" ? fragments.comparable(type, column) : cast(column, "text");
-}
-
 const lockStrengths = { link: "key share", update: "no key update", delete: "update" };
 const containmentOperators = { contains: "@>", containedBy: "<@", overlaps: "&&" };
 
 export const fragments: Fragments = {
   ...standardSql,
   ...relationSql,
+  ...comparisonSql,
   render: renderWith(new PgDialect()),
   table: (table, alias) =>
     referenceTo(
@@ -72,37 +59,18 @@ export const fragments: Fragments = {
   },
 
   readable: ({ native }, column) => (native.readAs ? cast(column, native.readAs) : column),
-  comparable: ({ native }, column) => (native.compareAs ? cast(column, native.compareAs) : column),
-  parameter: ({ native }, parameter) => cast(parameter, native.parameter),
-  literal: (text) => sql.raw(`${text.includes("\\") ? "E" : ""}'${text.replace(/['\\]/g, "$&$&")}'`),
-  storable: ({ native }, value) => sql`(${value})::${sql.raw(native.stored)}`,
+  comparable,
+  parameter: (type, parameter) => castTo(type, parameter, type.native.parameter),
+  literal,
+  storable: (type, value) => convertTo(type, sql`(${value})`, type.native.stored),
 
   collated: (value, { native: { collation } }, { native }) =>
     collation && native.collation && collation !== native.collation
       ? sql`${value} collate ${sql.raw(collation)}`
       : value,
 
-  // Without its own operator, citext would fall back on that of text and silently respect case.
-  compare: (type, left, operator, right) =>
-    sql`${left} ${operatorOf(type, operator)} ${type.native.operatorSchema ? cast(right, type.native.stored) : right}`,
-
   add: (type, column, amount) => sql`${fragments.readable(type, column)} + ${amount}`,
   rowCount: (parameter) => fragments.parameter(fragments.types.count, parameter),
-
-  among(type, value, list) {
-    const { packs, parameter, compareAs = parameter } = type.native;
-    const packed = cast(list, packedAs(type));
-    if (packs)
-      return sql`${value} ${operatorOf(type, "=")} any(${compareAs === parameter ? packed : cast(packed, `${compareAs}[]`)})`;
-    const item = fragments.comparable(type, cast(sql`item`, parameter));
-    return sql`${value} ${operatorOf(type, "=")} any(select ${item} from unnest(${packed}) as items(item))`;
-  },
-
-  like: (type, column, pattern, ignoreCase) =>
-    sql`${asText(type, column)} ${sql.raw(ignoreCase ? "ilike" : "like")} ${cast(pattern, "text")}`,
-  // As char(n), the operand loses its padding just as the column does.
-  equalsIgnoringCase: (type, column, text) =>
-    sql`lower(${asText(type, column)}) = lower(${cast(text, type.native.stored === "bpchar" ? "bpchar" : "text")})`,
 
   containment: (operator, left, right) => sql`${left} ${sql.raw(containmentOperators[operator])} ${right}`,
   hasKey: (json, key) => sql`${json} ? ${cast(key, "text")}`,
@@ -127,11 +95,12 @@ export const fragments: Fragments = {
   writeStamp: (alias) => sql`${sql.identifier(alias)}.xmin::text`,
 
   rowSet(alias, columns, ordinal) {
-    const arrays = columns.map(({ type, values }) => cast(values, packedAs(type)));
+    const arrays = columns.map(({ type, values }) => packedArray(type, values));
     const names = [...columns.map(({ name }) => name), ordinal].map((name) => sql.identifier(name));
     return sql`unnest(${sql.join(arrays, sql`, `)}) with ordinality as ${sql.identifier(alias)}(${sql.join(names, sql`, `)})`;
   },
-  rowSetValue: ({ native }, column) => (native.packs ? column : cast(column, native.parameter)),
+  rowSetValue: (type, column) =>
+    type.native.packs ? column : convertTo(type, column, type.native.parameter),
 
   aggregateType(aggregation, type) {
     if (aggregation === "min" || aggregation === "max") {

@@ -4,7 +4,7 @@ import { certain } from "../../core/errors.js";
 import type { Session } from "../contract.js";
 import { catalogQuery } from "./catalog-query.js";
 import { codecs } from "./codecs.js";
-import { TypeResolver, type TypeRow, type TypeUse, typeFor } from "./column-types.js";
+import { type CaseFacts, TypeResolver, type TypeRow, type TypeUse } from "./column-types.js";
 import { type FunctionRow, toFunction } from "./functions.js";
 
 interface TableRow extends QualifiedName {
@@ -72,6 +72,9 @@ interface CatalogRows {
   schemas: string[];
   user: Catalog["user"];
   serverZone: Catalog["serverZone"];
+  /** The schemas on which the user has no USAGE, as SQL spells them. */
+  closedSchemas: string[];
+  cases: CaseFacts;
   moneyScale: number;
   tables: TableRow[];
   columns: ColumnRow[];
@@ -102,7 +105,7 @@ export async function introspect(
 ): Promise<Catalog> {
   const [result] = await session.run(catalogQuery, [codecs.pack(schemas), codecs.pack(functions)]);
   const rows = JSON.parse(certain(result?.[0])) as CatalogRows;
-  const types = new TypeResolver(rows.types, rows.moneyScale);
+  const types = new TypeResolver(rows.types, rows.moneyScale, rows.cases);
   const byTable = <Item extends { table: string }>(items: Item[]) => {
     const groups = groupBy(items, (item) => item.table);
     return (table: TableRow) => groups.get(table.id) ?? [];
@@ -149,7 +152,12 @@ export async function introspect(
         any: flags.length > 0 || table.hasRules,
       },
       columns: columns.map((column) => ({
-        ...toColumn(column, types, "rp".includes(table.kind) && !unchecked.includes(column.number)),
+        ...toColumn(
+          { ...column, sample: { schema: table.schema, table: table.name, column: column.name } },
+          types,
+          rows.closedSchemas,
+          "rp".includes(table.kind) && !unchecked.includes(column.number),
+        ),
         watched: watched.includes(column.name),
         sequence: sequenceOf(column, sequencesOf(table)),
         ...(isViewExpression(column, columns) && {
@@ -188,7 +196,7 @@ export async function introspect(
     tables,
     functions: rows.functions.map((row) => toFunction(row, types)),
     functionNames: rows.functionNames,
-    typeFor,
+    typeFor: (kind, dimensions) => types.usual(kind, dimensions),
   };
 }
 
@@ -213,7 +221,19 @@ function sequenceOf(column: ColumnRow, sequences: SequenceRow[]): QualifiedName 
   return found && plain ? { schema: found.schema, name: found.name } : undefined;
 }
 
-function toColumn(row: ColumnRow, types: TypeResolver, enforced: boolean): CatalogColumn {
+/** The database applies a default whatever it names, but a statement may not repeat a name from a closed schema. */
+function evaluable(defaultSql: string, closedSchemas: string[]): string | undefined {
+  if (!closedSchemas.some((schema) => defaultSql.includes(`${schema}.`))) return defaultSql;
+  // A constant needs no cast, because it is converted to the column's type where it is used.
+  return /^('(?:[^']|'')*'|NULL)::(?:[\w.[\]]|"[^"]*")+$/.exec(defaultSql)?.[1];
+}
+
+function toColumn(
+  row: ColumnRow,
+  types: TypeResolver,
+  closedSchemas: string[],
+  enforced: boolean,
+): CatalogColumn {
   const domains = types.domains(row.type);
   const defaultSql = row.defaultSql ?? domains.find((domain) => domain.defaultSql)?.defaultSql ?? undefined;
   const notNull = row.notNull || domains.some((domain) => domain.notNull);
@@ -224,7 +244,7 @@ function toColumn(row: ColumnRow, types: TypeResolver, enforced: boolean): Catal
     notNull,
     neverNull: notNull && enforced,
     hasDefault: row.identity !== "" || (defaultSql !== undefined && !/^NULL(::[^()]+)?$/.test(defaultSql)),
-    defaultSql,
+    defaultSql: defaultSql && evaluable(defaultSql, closedSchemas),
     counts: row.identity !== "" || !!defaultSql?.includes("nextval("),
     generated: row.generatedSql !== null || row.identity === "a",
     generatedSql: row.generatedSql ?? undefined,

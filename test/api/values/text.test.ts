@@ -2,6 +2,7 @@ import postgres from "postgres";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
 import { byDatabase, given, needs, skipWithout } from "../../support/capabilities.js";
+import { native } from "../../support/database.js";
 
 const own = "PostgreSQL's own types";
 
@@ -123,3 +124,13 @@ test(
     });
   },
 );
+
+test("the filters that ignore case do so beyond ASCII under a binary collation", async () => {
+  const collation = byDatabase({ postgres: '"C"', mysql: "utf8mb4_bin", sqlite: "binary" });
+  const api = await serve([
+    native(`create table city (id int primary key, name varchar(20) collate ${collation})`),
+    "insert into city values (1, 'Москва'), (2, 'Moscow')",
+  ]);
+  for (const where of ['name: { icontains: "ОСКВ" }', 'name: { ieq: "москва" }', '_search: "мОС"'])
+    expect(await api.data(`{ cities(where: { ${where} }) { id } }`), where).toEqual({ cities: [{ id: 1 }] });
+});
