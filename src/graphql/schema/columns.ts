@@ -21,8 +21,15 @@ export function describe(
   return parts.filter(Boolean).join("\n\n") || undefined;
 }
 
+/** A range is served as a String, so its filters do not mean what PostgreSQL's operators of the same names do. */
+export const rangeNote = ({ type, exposed }: Column): string | undefined =>
+  type.native.isRange && type.dimensions === 0 && exposed === "String"
+    ? 'A range as text, such as "[1,100)". The filter `contains` searches that text, and does not test whether a value lies in the range.'
+    : undefined;
+
 export function columnMember(kit: Kit, column: Column, required: boolean): Member {
-  const description = describe(column, column.name, column.field);
+  const notes = [describe(column, column.name, column.field), rangeNote(column)];
+  const description = notes.filter(Boolean).join("\n\n") || undefined;
   return { type: kit.leaf(column.exposed), lists: column.type.dimensions, required, description };
 }
 

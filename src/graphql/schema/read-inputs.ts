@@ -3,7 +3,7 @@ import { isSortable, isTime } from "../../model/column-abilities.js";
 import type { Relation, Table } from "../../model/model.js";
 import { countMeasure } from "../../plan/read.js";
 import { defaultPageSize } from "../../plan/window.js";
-import { columnEnum, measureMembers, readableColumns } from "./columns.js";
+import { columnEnum, measureMembers, rangeNote, readableColumns } from "./columns.js";
 import { columnFilter, logicMembers, measureFilter } from "./filters.js";
 import { type Kit, listOf, type Member, type Members, membersFor, type Ref } from "./kit.js";
 import { computedOrders, snippetFilters } from "./snippets.js";
@@ -12,7 +12,7 @@ export function whereType(kit: Kit, table: Table): Ref {
   return kit.input(table.types.where, "Every member must hold.", () => ({
     ...membersFor(readableColumns(table), (column) => [
       column.whereField,
-      { type: columnFilter(kit, column) },
+      { type: columnFilter(kit, column), description: rangeNote(column) },
     ]),
     ...membersFor(table.relations, (relation) => [
       relation.whereField,
