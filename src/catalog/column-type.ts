@@ -1,5 +1,6 @@
 import type { NativeType } from "./native-type.js";
 import type { QualifiedName } from "./qualified-name.js";
+import type { Indexing, Observation, StoredForm, TimeSpelling } from "./stored-form.js";
 
 export type ValueKind =
   | "boolean"
@@ -44,6 +45,8 @@ export interface ColumnType {
   unsigned?: boolean;
   maxCharacters?: number;
   maxBytes?: number;
+  /** Shorter values are padded with zero bytes to this length. */
+  fixedBytes?: number;
   /** The most digits a decimal may have. */
   precision?: number;
   /** Digits kept after the point, for decimals and for seconds. */
@@ -67,6 +70,22 @@ export interface ColumnType {
   keptAsSpelt?: boolean;
   /** JSON that the database cannot test for containment. */
   noContainment?: boolean;
+  /** The database does not enforce the declared type, so the column may hold values of any other. */
+  holdsAnyType?: boolean;
+  /** What stored values suggest. It is a function so that the catalog's JSON does not change with the rows. */
+  observed?(): Observation;
+  /** The form in which values are stored, where that is not the one of `kind`. */
+  form?: StoredForm;
+  /** How a time that is stored as text is written. */
+  spelling?: TimeSpelling;
+  /** Its text must be on the clocks of one zone. A time with an offset, which is read in UTC, does not fit. */
+  refusesOffsets?: boolean;
+  /** Set on a column whose stored values may not fit their form, and are therefore tested. */
+  indexing?: Indexing;
+  /** The error for a stored value that does not fit. */
+  misfit?: { message: string; hint: string };
+  /** What an insert stores in place of a default that is not in the column's form. */
+  insertDefault?: { kind: "clock" } | { kind: "constant"; value: string | boolean };
   /** Why the database cannot store a value unchanged, or cannot compare with it exactly. It never quotes the value. */
   problemWith?(value: string | number | boolean, storing: boolean): string | undefined;
   /** How the dialect spells the type. Shared code only hands it back. */

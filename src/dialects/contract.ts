@@ -131,6 +131,8 @@ export interface Fragments extends RelationFragments {
   laterThan(type: ColumnType, previous: SQLWrapper, timeZone: string): SQL;
   /** The start of the hour, day, week and so on that holds a time. */
   bucket(type: ColumnType, time: SQLWrapper, unit: TimeUnit, timeZone: string): SQL;
+  /** The type of what `bucket` gives. */
+  bucketType(type: ColumnType): ColumnType;
   /** Locks the rows that a SELECT reads. Only "delete" waits for "link", and "link" only for "delete". */
   lock(purpose: "link" | "update" | "delete", alias: string): SQL | undefined;
   insert(parts: InsertParts): SQL;
@@ -191,6 +193,10 @@ export interface Capabilities {
   readonly limitsInSubqueries?: boolean;
   /** Foreign keys are checked after each row, and not at the end of the statement. */
   readonly checksEachRow?: boolean;
+  /** A view is written only by running its INSTEAD OF triggers, and by one writer at a time. */
+  readonly viewsNeedTriggers?: boolean;
+  /** How a duplicate's error spells the key's values, and how long that text can be without having been cut short. */
+  readonly keysInErrors?: { separator: string; mostCharacters: number };
   /** Rows are locked in the order in which they are found, whatever the ORDER BY. */
   readonly locksAsItReads?: boolean;
 }

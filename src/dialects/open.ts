@@ -11,7 +11,7 @@ export async function openDatabase(url: string, options: ConnectionOptions, log:
   }
   if (scheme === "pglite") {
     const { openEmbedded } = await import("./postgres/embedded.js");
-    return openEmbedded(url.slice("pglite:".length).replace(/^\/\//, ""), log);
+    return openEmbedded(url.slice("pglite:".length).replace(/^\/\//, ""), log, options.readOnly);
   }
   if (/^(mysql|mariadb):\/\//i.test(url)) {
     const { openMysql } = await import("./mysql/server.js");

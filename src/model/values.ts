@@ -1,10 +1,13 @@
 import type { ColumnType } from "../catalog/catalog.js";
+import { fromStored, toStored } from "../catalog/conversions.js";
+import { storedType } from "../catalog/stored-form.js";
 import type { Value } from "../catalog/value.js";
 import { ExactNumber, stringifyJson } from "../core/json.js";
 import { checkFits, usable } from "./bounds.js";
 import { isLegacyValue } from "./legacy-values.js";
 import type { Column, Mapping } from "./model.js";
 import { parseScalar, scalarOf } from "./scalars.js";
+import { timeProblem } from "./stored-times.js";
 import { ValueProblem } from "./value-problem.js";
 
 /** What a value is checked against: a column, or the result of an aggregate. */
@@ -49,7 +52,19 @@ function single({ type, mapping }: Valued, given: unknown, use: Use): Value {
   if (type.enum && !type.enum.labels.includes(value as string))
     throw new ValueProblem("the enum has no such value");
   if (storing) checkFits(type, value);
-  return usable(type, value, storing);
+  usable(type, value, storing);
+  if (type.form) checkStoredForm(type, value, storing);
+  return value;
+}
+
+/** The value must survive the conversion to its form, and what that gives must suit the column. */
+function checkStoredForm(type: ColumnType, value: string | number | boolean, storing: boolean): void {
+  const problem =
+    (type.kind === "dateTime" || type.kind === "localDateTime") && timeProblem(type, String(value), storing);
+  if (problem) throw new ValueProblem(problem);
+  // An epoch is compared as a 64-bit integer, however narrow its column.
+  if (storing || type.form?.kind === "instant")
+    single({ type: storedType(type) }, toStored(type, value), storing ? "store" : "compare");
 }
 
 function convert(target: Valued, given: unknown, use: Use, depth: number): Value {
@@ -93,6 +108,13 @@ export function toServerOperand(target: Valued, value: unknown): Value {
 function inWireForm(target: Valued, value: unknown): unknown {
   if (target.type.dimensions > 0 && Array.isArray(value))
     return value.map((item) => inWireForm(target, item));
+  // A config speaks of stored values, such as "t" or an epoch of 0. Text and UUIDs need no such reading.
+  const { form } = target.type;
+  const mayBeStored = form && form.base.kind !== "bytes" && !target.mapping;
+  if (mayBeStored && (typeof value === "string" || typeof value === "number")) {
+    const isServed = form.kind === "instant" && /z|[+-]/i.test(String(value).slice(10));
+    return (isServed ? undefined : fromStored(target.type, value)) ?? value;
+  }
   const scalar = target.mapping ? target.exposed : scalarOf(target.type);
   const isWhole = typeof value === "bigint" || (typeof value === "string" && /^-?\d+$/.test(value));
   if ((scalar === "Int" || scalar === "SafeInt") && isWhole) return Number(value);

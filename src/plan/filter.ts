@@ -5,6 +5,7 @@ import { checkText, toOperand, toServerOperand } from "../model/values.js";
 import type { Argument } from "./argument.js";
 import { valuedOf } from "./operand.js";
 import { allOf, always, type Comparison, type Condition, type Operand } from "./read.js";
+import { compareBetweenStored, holdsStoredTimes, refuseAmbiguous, storableItems } from "./stored-times.js";
 
 /** Where in a condition the planner stands. */
 export interface Setting {
@@ -124,13 +125,17 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
     throw unsafe(argument, "holds undefined");
   const fields = operand.kind === "column" ? [operand.column.field] : undefined;
   const convert = setting.trusted ? toServerOperand : toOperand;
+  const storedTimes = holdsStoredTimes(valued);
   const operandOf = (source: Argument) => source.param((value) => convert(valued, value), fields);
-  const compare = (operator: Comparison, source: Argument): Condition => ({
-    kind: "compare",
-    operand,
-    operator,
-    value: operandOf(source),
-  });
+  if (storedTimes && setting.writing && !setting.trusted)
+    argument.decide((value) => refuseAmbiguous(valued, value));
+  const compare = (operator: Comparison, source: Argument): Condition =>
+    (storedTimes && compareBetweenStored(operand, valued, operator, source)) || {
+      kind: "compare",
+      operand,
+      operator,
+      value: operandOf(source),
+    };
   const negateIf = (negate: boolean, condition: Condition): Condition =>
     negate ? { kind: "not", condition } : condition;
   const refuseEmpty = () => {
@@ -151,10 +156,12 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
     case "in":
     case "notIn": {
       if (name === "notIn" || setting.negated) refuseEmpty();
-      const values = argument.param(
-        (list) => (Array.isArray(list) ? list : [list]).map((value) => convert(valued, value)),
-        fields,
-      );
+      const noneStored = storedTimes && compareBetweenStored(operand, valued, "=", argument);
+      if (noneStored) return negateIf(name === "notIn", noneStored);
+      const values = argument.param((given) => {
+        const list = Array.isArray(given) ? given : [given];
+        return (storedTimes ? storableItems(valued, list) : list).map((value) => convert(valued, value));
+      }, fields);
       return negateIf(name === "notIn", { kind: "among", operand, values });
     }
     case "like":

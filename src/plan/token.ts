@@ -1,5 +1,8 @@
 import type { ColumnType } from "../catalog/catalog.js";
-import type { Value } from "../catalog/value.js";
+import { fromStored } from "../catalog/conversions.js";
+import { storedType } from "../catalog/stored-form.js";
+import { Stored, type Value } from "../catalog/value.js";
+import { certain, RequestError } from "../core/errors.js";
 import { jsonShape, parseJson } from "../core/json.js";
 import { dateExists } from "../model/times.js";
 import { ValueProblem } from "../model/value-problem.js";
@@ -8,7 +11,7 @@ import { isNullable, valuedOf } from "./operand.js";
 import type { Operand } from "./read.js";
 
 // Cursors and node ids are one format: base64url of a JSON list that holds a label, then values in
-// their wire form before any mapping. A node id's label is its table's name in the database, which a
+// their wire form before any mapping or stored form. A node id's label is its table's name in the database, which a
 // rename in the config leaves alone. Clients store them, so the format must never change.
 
 export function sealToken(json: string): string {
@@ -39,6 +42,15 @@ const isStoredImpossibleDate = (type: ColumnType, item: unknown): item is string
   !dateExists(item) &&
   !type.problemWith?.(item, false);
 
+/** A token holds values as they are stored, so that it stays valid when its column is given a form. */
+function inServedForm(type: ColumnType, stored: Value): Value {
+  if (!type.form || stored === null || stored instanceof Stored) return stored;
+  if (typeof stored === "object") return stored.map((item) => inServedForm(type, item));
+  const served = fromStored(type, stored);
+  if (served === undefined) throw new RequestError("INTERNAL", certain(type.misfit));
+  return served;
+}
+
 export function tokenValues(items: readonly unknown[], operands: readonly Operand[], noun: string): Value[] {
   const invalid = () => new ValueProblem(`this is not a valid ${noun}`);
   if (items.length !== operands.length) throw invalid();
@@ -49,9 +61,9 @@ export function tokenValues(items: readonly unknown[], operands: readonly Operan
       if (type.kind === "json") return "null";
       throw invalid();
     }
-    if (isStoredImpossibleDate(type, item)) return item;
+    if (!type.form && isStoredImpossibleDate(type, item)) return item;
     try {
-      return toOperand({ type }, item);
+      return inServedForm(type, toOperand({ type: storedType(type) }, item));
     } catch (error) {
       throw error instanceof ValueProblem ? invalid() : error;
     }

@@ -4,6 +4,7 @@ import { fillColumns } from "./fill.js";
 import { applyGrants } from "./grants.js";
 import { assignIds } from "./ids.js";
 import { hideMarkedRows, markInsteadOfDeleting } from "./soft-delete.js";
+import { replaceDefaults } from "./stored-defaults.js";
 import { scopeToTenant } from "./tenant.js";
 import { raiseVersion } from "./version.js";
 
@@ -13,7 +14,7 @@ declare const guarded: unique symbol;
 export type Guarded<Plan> = Plan & { readonly [guarded]: true };
 
 const sourceRules = [applyGrants, scopeToTenant, hideMarkedRows];
-const writeRules = [markInsteadOfDeleting, raiseVersion, fillColumns, assignIds];
+const writeRules = [markInsteadOfDeleting, raiseVersion, fillColumns, assignIds, replaceDefaults];
 
 export function applyTableRules<Plan extends ReadPlan | FindPlan | WritePlan>(plan: Plan): Guarded<Plan> {
   const ruled =

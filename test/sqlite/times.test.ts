@@ -69,11 +69,9 @@ test("a time is stored as SQLite's functions write it, and one that they cannot 
     });
 });
 
-test("a number in a time column is not guessed at, and matches no delete", async () => {
+test("a number that is no epoch is not guessed at, and matches no delete", async () => {
   const api = await serve(
-    native(
-      "create table log (id integer primary key, at datetime); insert into log values (1, 1710000000000)",
-    ),
+    native("create table log (id integer primary key, at datetime); insert into log values (1, 20240309)"),
   );
   const message = "log.at holds a value that is not of its declared type, datetime.";
   expect(await api.error("{ logs { at } }")).toMatchObject({ message });
@@ -82,7 +80,7 @@ test("a number in a time column is not guessed at, and matches no delete", async
       await api.error(`mutation { deleteLogsWhere(where: { ${where} }) { affectedCount } }`),
     ).toMatchObject({ message });
   const asText = await api.another({ tables: { log: { columns: { at: { type: "String" } } } } });
-  expect(await asText.data("{ logs { at } }")).toEqual({ logs: [{ at: "1710000000000" }] });
+  expect(await asText.data("{ logs { at } }")).toEqual({ logs: [{ at: "20240309" }] });
 });
 
 describe("buckets in a time zone", () => {

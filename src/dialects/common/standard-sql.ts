@@ -46,6 +46,7 @@ export const standardSql = {
   orderTerm: (_, value, descending, nulls) =>
     sql`${value}${sql.raw((descending ? " desc" : "") + (nulls ? ` nulls ${nulls}` : ""))}`,
   aggregate: (aggregation, _, value) => sql`${sql.raw(aggregation)}(${value})`,
+  bucketType: (type) => type,
   rowCount: (parameter) => parameter,
   fromRowSet: (rows, tables) => sql`${rows} cross join ${tables}`,
   readWhileWritten: (name) => name,

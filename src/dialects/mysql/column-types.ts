@@ -31,7 +31,7 @@ export interface MysqlNative extends NativeType {
   charset?: string;
   /** The least and the greatest integer. */
   range?: readonly string[];
-  /** The exact length of a bit string, or of bytes that would be padded. */
+  /** The exact length of a bit string. */
   width?: number;
   /** The most bytes of a text that is not in UTF-8. */
   room?: number;
@@ -159,7 +159,7 @@ export function resolveType(
   }
   if (/binary$|blob$|^vector$/.test(dataType)) {
     const maxBytes = numberIn(declared.bytes);
-    return make("bytes", dataType, { maxBytes }, { width: dataType === "binary" ? maxBytes : undefined });
+    return make("bytes", dataType, { maxBytes, fixedBytes: dataType === "binary" ? maxBytes : undefined });
   }
 
   switch (dataType) {

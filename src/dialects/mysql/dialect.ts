@@ -1,5 +1,7 @@
+import { withStoredForms } from "../common/stored-forms.js";
 import type { Dialect } from "../contract.js";
 import { codecs } from "./codecs.js";
+import { formSql } from "./form-sql.js";
 import { mysqlFragments } from "./fragments.js";
 import { multiplexer } from "./multiplex.js";
 
@@ -22,10 +24,10 @@ export function mysqlDialect(mariadb: boolean, majorVersion: number): Dialect {
       assignsAtOnce: mariadb,
       sequences: mariadb,
       checksEachRow: true,
+      keysInErrors: { separator: "-", mostCharacters: 63 },
       locksAsItReads: true,
     },
-    codecs,
-    fragments: mysqlFragments(mariadb),
+    ...withStoredForms(codecs, mysqlFragments(mariadb), formSql),
     multiplexer,
   };
 }

@@ -7,6 +7,7 @@ import {
   timedOut,
   wouldRound,
 } from "../common/failures.js";
+import { misfitFailure } from "../common/misfits.js";
 import { DatabaseError } from "../contract.js";
 import { severalMatchesError } from "../relation-fragments.js";
 
@@ -23,6 +24,8 @@ type Facts = DatabaseError["facts"];
 /** SQL cannot raise an error, but adding to one of these can overflow, and the message then quotes it. */
 export const roundingMark = "18446744073709551615";
 export const nullMark = "18446744073709551614";
+/** What is added to this one is a thousand times the number of a column's misfit error. */
+export const misfitSum = "18446744073709551613";
 
 const name = "`((?:[^`]|``)*)`";
 const unquoted = (text: string | undefined) => text?.replaceAll("``", "`");
@@ -42,7 +45,7 @@ const badValues: Record<number, string> = {
   1690: "the value is out of range",
 };
 const otherBadValues = [1300, 1411, 1416, 1977, 3037, 3140, 3157, 3548, 3616, 3617, 3643, 3854, 3988];
-const denied = [1044, 1142, 1143, 1227, 1370];
+const denied = [1044, 1142, 1143, 1227, 1345, 1370];
 const readOnly = [1036, 1290, 1792, 1836];
 const interrupted = [1205, 1317, 1969, 3024];
 const collided = [1020, 1180, 1213, 3101];
@@ -119,6 +122,8 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   if (mark === nullMark)
     return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
   if (mark === roundingMark) return wouldRound(state);
+  const misfit = mark === misfitSum && misfitFailure(Number(/ \+ \(?(\d+)000 /.exec(message)?.[1]), state);
+  if (misfit) return misfit;
   if (badValues[errno] || otherBadValues.includes(errno) || sqlState.startsWith("22")) {
     const problem = badValues[errno] ?? "the database cannot use this value";
     return new DatabaseError("BAD_USER_INPUT", problem, { state, column: columnIn(message) });

@@ -1,6 +1,6 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { serverZone } from "../../core/time-zone.js";
-import { type OffsetChange, offsetChanges } from "../common/zone-offsets.js";
+import { changesByClock, type OffsetChange, offsetChanges } from "../../core/zone-offsets.js";
 import type { Fragments, TimeUnit } from "../contract.js";
 
 // In SQL a TIMESTAMP is a time in the session's zone, which is a fixed offset. Its text is in UTC.
@@ -84,13 +84,20 @@ export const timeSql: Pick<Fragments, "now" | "laterThan" | "bucket"> = {
   bucket(type, time, unit, timeZone) {
     if (type.kind === "date") return sql`date(${startOrZero(time, unit)})`;
     if (type.kind !== "dateTime") return startOrZero(time, unit);
-    const changes = changesSince(timeZone, 0);
-    const utc = shifted(time, "-", sessionOffset);
-    const offset = offsetAt(utc, changes);
-    const localStart = sql`cast(${starts[unit](shifted(utc, "+", offset))} as datetime)`;
-    // An hour that occurs twice is two groups. A day starts under the offset that held at its midnight.
-    const byLocalTime = changes.map((change) => ({ ...change, at: change.at + change.offset }));
-    const startOffset = unit === "HOUR" ? offset : offsetAt(localStart, byLocalTime);
-    return sql`cast(${unlessZero(time, shifted(shifted(localStart, "-", startOffset), "+", sessionOffset))} as datetime)`;
+    const start = bucketStart(shifted(time, "-", sessionOffset), unit, changesSince(timeZone, 0));
+    return sql`cast(${unlessZero(time, shifted(start, "+", sessionOffset))} as datetime)`;
   },
 };
+
+/** The start of the unit that holds a time, on the clocks of the zone with these changes. Both are in UTC. */
+export function bucketStart(utc: SQLWrapper, unit: TimeUnit, changes: readonly OffsetChange[]): SQL {
+  const offset = offsetAt(utc, changes);
+  const localStart = sql`cast(${starts[unit](shifted(utc, "+", offset))} as datetime)`;
+  // An hour that occurs twice is two groups. A day starts under the offset that held at its midnight.
+  const byLocalTime = changes.map((change) => ({ ...change, at: change.at + change.offset }));
+  return shifted(localStart, "-", unit === "HOUR" ? offset : offsetAt(localStart, byLocalTime));
+}
+
+/** A time on the clocks of a zone, in UTC. */
+export const clockToUtc = (time: SQLWrapper, timeZone: string): SQL =>
+  shifted(time, "-", offsetAt(time, changesByClock(offsetChanges(timeZone))));

@@ -101,9 +101,8 @@ function mayLoseSpaces({ room, charset = "" }: MysqlNative, text: string): boole
   return (text.length - others) * ascii + others * other > room;
 }
 
-function bytesProblem({ maxBytes, native }: ColumnType, length: number): string | undefined {
-  const { width } = native as MysqlNative;
-  if (width !== undefined && length !== width) return `it must be exactly ${width} bytes`;
+function bytesProblem({ maxBytes, fixedBytes }: ColumnType, length: number): string | undefined {
+  if (fixedBytes !== undefined && length !== fixedBytes) return `it must be exactly ${fixedBytes} bytes`;
   return maxBytes !== undefined && length > maxBytes ? `longer than ${maxBytes} bytes` : undefined;
 }
 

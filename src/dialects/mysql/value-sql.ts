@@ -60,7 +60,8 @@ export function valueSql(mariadb: boolean): ValueSql {
 
   function readable(type: ColumnType, value: SQLWrapper): SQLWrapper {
     const { stored, padded, width } = nativeOf(type);
-    if (type.kind === "dateTime") return sessionToUtc(value);
+    // An instant in a DATETIME is the start of a bucket, which is in UTC already.
+    if (type.kind === "dateTime" && stored !== "datetime") return sessionToUtc(value);
     if (type.kind === "double") return sql`(${value} + 0e0)`;
     if (isBitString(type)) return sql`lpad(bin(${value} + 0), ${sql.raw(String(width))}, '0')`;
     if (stored === "geometry") return shapeText(value);

@@ -6,6 +6,7 @@ import type { Codecs, Decoder } from "../contract.js";
 import { unreadable } from "./errors.js";
 import { decimalText, doubleText, isNumberText, showAverage, showDecimal, showSum } from "./numbers.js";
 import { blobMark } from "./result-rows.js";
+import { hasOffset, spelledTime } from "./spellings.js";
 import { standardDate, standardForms, standardTime, standardTimeOfDay } from "./times.js";
 
 export const isNumeric = ({ kind }: ColumnType) =>
@@ -73,7 +74,8 @@ function reader(type: ColumnType): (text: string) => string | undefined {
     case "dateTime":
       return (text) => quoted(standardTime(text)?.replace(" ", "T").concat("Z"));
     case "localDateTime":
-      return (text) => quoted(standardTime(text)?.replace(" ", "T"));
+      return (text) =>
+        type.refusesOffsets && hasOffset(text) ? undefined : quoted(standardTime(text)?.replace(" ", "T"));
     case "date":
       return (text) => quoted(standardDate(text));
     case "localTime":
@@ -112,6 +114,9 @@ export const codecs: Codecs = {
         return blobMark + Buffer.from(text, "base64").toString("hex").toUpperCase();
       case "json":
         return becomesNumber(type, text) ? decimalText(text) : text;
+      case "dateTime":
+      case "localDateTime":
+        return spelledTime(standardTime(text) ?? text, type.spelling);
       default:
         return standardForms[type.kind]?.(text) ?? text;
     }

@@ -98,7 +98,11 @@ export function declaredType({ declared, strict, collation, holder }: Declaratio
   const [, size, places] = /\(\s*(\d+)\s*(?:,\s*(\d+)\s*)?\)/.exec(declared) ?? [];
   const affinity = strict && name === "ANY" ? "blob" : affinityOf(name);
   const kind = kindsByName.find(([pattern]) => pattern.test(name))?.[1] ?? "other";
-  const make = (each: ValueKind) => ({ ...ofKind(each, declared || "untyped", affinity, collation), holder });
+  const make = (each: ValueKind) => ({
+    ...ofKind(each, declared || "untyped", affinity, collation),
+    holder,
+    holdsAnyType: !strict || name === "ANY",
+  });
   const type: ColumnType = make(kind);
 
   switch (kind) {

@@ -1,5 +1,7 @@
+import { withStoredForms } from "../common/stored-forms.js";
 import type { Dialect } from "../contract.js";
 import { codecs } from "./codecs.js";
+import { formSql } from "./form-sql.js";
 import { fragments } from "./fragments.js";
 import { multiplexer } from "./multiplex.js";
 
@@ -18,8 +20,8 @@ export const sqliteDialect: Dialect = {
     skipsDuplicates: true,
     assignsAtOnce: true,
     sequences: false,
+    viewsNeedTriggers: true,
   },
-  codecs,
-  fragments,
+  ...withStoredForms(codecs, fragments, formSql),
   multiplexer,
 };

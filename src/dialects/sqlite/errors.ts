@@ -24,7 +24,8 @@ function refusalIn(message: string): Refusal | undefined {
 }
 
 /** SQLite lets a column hold what its declared type does not. */
-export function unreadable({ holder, display, underlying }: ColumnType): RequestError {
+export function unreadable({ holder, display, underlying, misfit }: ColumnType): RequestError {
+  if (misfit) return new RequestError("INTERNAL", misfit);
   const asText = underlying?.kind === "other" ? ', or give the column `type: "String"` in the config' : "";
   return new RequestError("INTERNAL", {
     message: holder

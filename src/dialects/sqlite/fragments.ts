@@ -12,7 +12,7 @@ import { anyCaseGlob, likeToGlob } from "./patterns.js";
 import { relationSql } from "./relation-sql.js";
 import { render } from "./render.js";
 import { constant, letting, refuseStored } from "./sql-parts.js";
-import { bucket, comparableTime, dayBounds, hasDate, laterThan, now } from "./time-sql.js";
+import { boundedComparison, bucket, comparableTime, hasDate, laterThan, now } from "./time-sql.js";
 import { standardForms } from "./times.js";
 import { shownAs, writeSql } from "./write-sql.js";
 
@@ -111,8 +111,7 @@ export const fragments: Fragments = {
     const comparison = sql`${left} ${sql.raw(operator)} ${right}`;
     // No index serves an expression, so the comparison is followed by what it implies for the column.
     const column = storedColumns.get(left);
-    if (column && hasDate(type))
-      return sql`(${sql.join([comparison, ...dayBounds(column, operator, right)], sql` and `)})`;
+    if (column && hasDate(type)) return boundedComparison(type, column, operator, right, comparison);
     if (column && type.kind === "other" && operator === "=")
       return sql`(${comparison} and ${column} in (${right}, ${asText(right)}))`;
     // An untyped foreign key may hold a number as text, and its index serves no comparison that converts.

@@ -21,3 +21,23 @@ export function letting(name: string, value: SQLWrapper, body: (value: SQLWrappe
   const named = sql.identifier(`rowgate ${name}`);
   return sql`(select ${body(named)} from (select ${value} as ${named}))`;
 }
+
+/**
+ * Tests the least and the greatest value of a column that leads an index, and the next value after each of `after`.
+ * SQLite sorts by storage class first, so a value of another class is at one of the ends.
+ */
+export function testEnds(
+  { indexing }: ColumnType,
+  fits: (value: SQLWrapper) => SQL,
+  after: readonly SQL[] = [],
+): SQL | undefined {
+  if (!indexing?.leading) return undefined;
+  const [table, column] = [indexing.leading.table, indexing.leading.column].map(sql.identifier);
+  const end = sql.identifier("rowgate end");
+  const ends = [
+    sql`select min(${column}) as ${end} from ${table}`,
+    sql`select max(${column}) from ${table}`,
+    ...after.map((value) => sql`select min(${column}) from ${table} where ${column} > ${value}`),
+  ];
+  return sql`(select min(${fits(end)}) from (${sql.join(ends, sql` union all `)}))`;
+}

@@ -1,10 +1,11 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { certain } from "../../core/errors.js";
-import { type OffsetChange, offsetChanges } from "../common/zone-offsets.js";
+import { changesByClock, type OffsetChange, offsetChanges } from "../../core/zone-offsets.js";
 import { respelled, type TimeUnit } from "../contract.js";
 import { statementTime } from "./clock.js";
-import { constant, letting, refuseStored } from "./sql-parts.js";
+import { spelledTimeSql } from "./spellings.js";
+import { constant, letting, refuseStored, testEnds } from "./sql-parts.js";
 import { microsecondsToText } from "./times.js";
 
 /** The last year whose changes of offset are looked up. */
@@ -37,34 +38,70 @@ export function comparableTime(type: ColumnType, value: SQLWrapper): SQL {
 }
 
 /** What a comparison implies for the stored text, whatever its spelling and offset. An index can serve that. */
-export function dayBounds(column: SQLWrapper, operator: string, time: SQLWrapper): SQL[] {
+function dayBounds(column: SQLWrapper, operator: string, time: SQLWrapper, ends?: SQL): SQL[] {
+  // A bound is computed before the index is searched, so the test runs even when no row is found.
+  const tested = (bound: SQL) => (ends ? sql`iif(${ends}, ${bound}, null)` : bound);
   const day = sql`substr(${time}, 1, 10)`;
   // A cursor may hold a stored 30 February, whose day before is in March.
   const dayBefore = sql`min(${day}, date(${day}, '-1 day'))`;
   return [
-    ...(["=", ">", ">="].includes(operator) ? [sql`${column} >= ${dayBefore}`] : []),
+    ...(["=", ">", ">="].includes(operator) ? [sql`${column} >= ${tested(dayBefore)}`] : []),
     ...(["=", "<", "<="].includes(operator)
-      ? [sql`${column} < coalesce(date(${day}, '+2 days'), 'last')`]
+      ? [sql`${column} < ${tested(sql`coalesce(date(${day}, '+2 days'), 'last')`)}`]
       : []),
   ];
 }
 
-export function now({ kind, scale = 6 }: ColumnType, timeZone: string): SQL {
-  const changes = offsetChanges(kind === "dateTime" ? "UTC" : timeZone);
+/**
+ * A comparison of a column's comparable form, with the bounds that let an index serve it. What is no time lies
+ * outside those bounds, and must fail the statement all the same.
+ */
+export function boundedComparison(
+  type: ColumnType,
+  column: SQLWrapper,
+  operator: string,
+  time: SQLWrapper,
+  comparison: SQL,
+): SQL {
+  const ends = testEnds(type, (end) => sql`coalesce(${comparableTime(type, end)}, 1) is not null`);
+  const bounds = dayBounds(column, operator, time, ends);
+  if (bounds.length === 0) return comparison;
+  const inBounds = sql.join(bounds, sql` and `);
+  if (ends) return sql`(${comparison} and ${inBounds})`;
+  const outside =
+    type.indexing?.indexed === false
+      ? [sql`${column} not glob '????-??-??*'`]
+      : [
+          ...(operator.startsWith("<") ? [] : [sql`${column} < '1000-'`]),
+          ...(operator.startsWith(">") ? [] : [sql`${column} > '3000-'`]),
+        ];
+  return sql`(${comparison} and (${sql.join([inBounds, ...outside], sql` or `)}))`;
+}
+
+/** The digits after the second that the clock gives a column. */
+const clockDigits = ({ scale = 6, spelling }: ColumnType) =>
+  Math.min(scale, spelling?.clockDigits ?? spelling?.digits ?? 6);
+
+export const now = (type: ColumnType, timeZone: string): SQL =>
+  spelledTimeSql(standardNow(type, timeZone), type.spelling);
+
+function standardNow(type: ColumnType, timeZone: string): SQL {
+  const { kind, spelling } = type;
+  const changes = offsetChanges(kind === "dateTime" || spelling?.suffix ? "UTC" : timeZone);
   const present = respelled(sql.param("now"), () => {
     const microseconds = statementTime();
     if (kind === "bigint" || kind === "int") return String(Math.floor(microseconds / 1000));
     const { offset } = certain(changes.findLast(({ at }) => at * 1e6 <= microseconds));
-    const text = microsecondsToText(microseconds + offset * 1e6, scale);
+    const text = microsecondsToText(microseconds + offset * 1e6, clockDigits(type));
     return kind === "date" ? text.slice(0, 10) : kind === "localTime" ? text.slice(11) : text;
   });
   return kind === "bigint" || kind === "int" ? sql`cast(${present} as integer)` : sql`${present}`;
 }
 
 export function laterThan(type: ColumnType, previous: SQLWrapper, timeZone: string): SQL {
-  const present = now(type, timeZone);
-  return letting("previous", comparableTime(type, previous), (time) => {
-    const microseconds = sql`unixepoch(substr(${time}, 1, 19)) * 1000000 + substr(substr(${time}, 21) || '000000', 1, 6) + ${constant(10 ** (6 - (type.scale ?? 6)))}`;
+  const present = standardNow(type, timeZone);
+  const later = letting("previous", comparableTime(type, previous), (time) => {
+    const microseconds = sql`unixepoch(substr(${time}, 1, 19)) * 1000000 + substr(substr(${time}, 21) || '000000', 1, 6) + ${constant(10 ** (6 - clockDigits(type)))}`;
     const next = letting(
       "next",
       microseconds,
@@ -73,6 +110,7 @@ export function laterThan(type: ColumnType, previous: SQLWrapper, timeZone: stri
     );
     return sql`iif(${time} >= ${present}, ${next}, ${present})`;
   });
+  return spelledTimeSql(later, type.spelling);
 }
 
 /** The first day of the unit that holds a time. Weeks start on Monday. */
@@ -119,6 +157,12 @@ function offsetSql(changes: readonly OffsetChange[], time: SQLWrapper): SQL {
 
 const shifted = (time: SQLWrapper, seconds: SQLWrapper) =>
   sql`datetime(unixepoch(substr(${time}, 1, 19)) + ${seconds}, 'unixepoch')`;
+
+/** A time on the clocks of a zone, in UTC and without its fraction. */
+export const clockToUtc = (value: SQLWrapper, timeZone: string): SQL =>
+  letting("clock", value, (time) =>
+    shifted(time, sql`-${offsetSql(changesByClock(offsetChanges(timeZone)), time)}`),
+  );
 
 export function bucket(type: ColumnType, value: SQLWrapper, unit: TimeUnit, timeZone: string): SQL {
   return letting("time", value, (time) => {

@@ -1,0 +1,44 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import type { ColumnType } from "../../catalog/catalog.js";
+import { storedType } from "../../catalog/stored-form.js";
+import type { FormSql } from "../common/form-sql.js";
+import { typeFor } from "./column-types.js";
+import { refuseStored, testEnds } from "./sql-parts.js";
+import { bucket, clockToUtc } from "./time-sql.js";
+
+const instant = typeFor("dateTime");
+
+function isForeign(type: ColumnType, value: SQLWrapper): SQL | undefined {
+  const { kind, refusesOffsets } = storedType(type);
+  if (type.form?.kind === "epoch") return sql`typeof(${value}) not in ('integer', 'null')`;
+  if (kind === "bytes") return sql`typeof(${value}) not in ('blob', 'null')`;
+  if (kind === "boolean") return sql`typeof(${value}) in ('text', 'blob')`;
+  return refusesOffsets ? sql`substr(${value}, 11) glob '*[Zz+-]*'` : undefined;
+}
+
+/** SQLite sorts numbers before text, and text before blobs. */
+function foreignRanges(type: ColumnType, value: SQLWrapper, operator: string): SQL[] {
+  const { kind } = storedType(type);
+  if (operator === "<>") return [];
+  if (kind === "bytes") return operator.startsWith("<") ? [] : [sql`${value} < x''`];
+  const isNumber = type.form?.kind === "epoch" || kind === "boolean";
+  return isNumber && !operator.startsWith(">") ? [sql`${value} >= ''`] : [];
+}
+
+export const formSql: FormSql = {
+  refuseIf: (type, misfit) => sql`iif(${misfit}, ${refuseStored(type)}, 1)`,
+  exactText: (text) => sql`${text} collate binary`,
+  // SQLite has no function that tests UTF-8, so other bytes are found only when they are read.
+  isNotText: (_, bytes) => sql`instr(${bytes}, x'00') > 0`,
+  textOfBytes: (_, bytes) => sql`cast(${bytes} as text)`,
+
+  instant,
+  bucketOfEpoch(count, stored, unit, timeZone) {
+    const seconds = stored === "epochMs" ? sql`${count} / 1000.0` : count;
+    return bucket(instant, sql`datetime(${seconds}, 'unixepoch')`, unit, timeZone);
+  },
+  bucketOfClock: (time, storedZone, unit, timeZone) =>
+    bucket(instant, clockToUtc(time, storedZone), unit, timeZone),
+
+  foreignValues: { test: isForeign, ranges: foreignRanges, testEnds },
+};
