@@ -26,6 +26,11 @@ const settings = z.strictObject({
 
 export type RelationSettings = z.output<typeof settings>;
 
+/** Whether an entry adds a relation. The others change or hide one that a foreign key gives. */
+export const addsRelation = (
+  chosen: RelationSettings | false,
+): chosen is RelationSettings & { table: string } => chosen !== false && chosen.table !== undefined;
+
 const declaring = ["on", "through", "where", "none", "many", "reverse"] as const;
 const adjusting = ["name", "nullable"] as const;
 

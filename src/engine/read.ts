@@ -1,6 +1,7 @@
 import { remember } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
 import { tooManyBytes } from "../core/memory.js";
+import { severalMatches } from "../core/several-matches.js";
 import type { Row } from "../dialects/contract.js";
 import type { Values } from "../plan/param.js";
 import type { Fact } from "../plan/read.js";
@@ -94,6 +95,8 @@ async function readSingle(
   const places = new Array<number | undefined>(parents.weights.length).fill(undefined);
   const weights = rows.map((row, index) => {
     const parent = parentOf(row, read.rows.ordinal);
+    if (read.unchecked && places[parent] !== undefined)
+      throw new RequestError("INTERNAL", severalMatches(read.unchecked));
     places[parent] = index;
     return parents.weights[parent] ?? 1;
   });

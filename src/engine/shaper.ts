@@ -5,7 +5,7 @@ import type { Codecs, Decoder, Row } from "../dialects/contract.js";
 import type { Valued } from "../model/values.js";
 import type { Output } from "../plan/read.js";
 import { sealToken } from "../plan/token.js";
-import type { Cell, Layout } from "../sql/compiled.js";
+import type { Cell, Layout, Orphan } from "../sql/compiled.js";
 
 /** Writes one row as JSON. `children` holds, for each later statement, the JSON it gave for each row. */
 export type Shaper = (row: Row, index: number, children: readonly (readonly string[])[]) => string;
@@ -24,6 +24,14 @@ function missing(label: string): never {
   throw new RequestError("INTERNAL", {
     message: `${label} is NULL, which the database did not allow when Rowgate read its structure.`,
     hint: "Reload or restart Rowgate.",
+  });
+}
+
+function orphaned({ relation, type, targetType, key, config }: Orphan, values: readonly string[]): never {
+  const pairs = key.map(({ field }, at) => `${field} ${values[at]}`).join(" and ");
+  throw new RequestError("INTERNAL", {
+    message: `${relation} cannot be null, but ${pairs ? `the ${type} with ${pairs}` : `one ${type}`} points at no existing ${targetType}.`,
+    hint: `Correct that row, or make the relation nullable in the config: ${config}`,
   });
 }
 
@@ -53,8 +61,12 @@ export function flatten<Leaf extends { kind: string }>(
 export function makeShaper(codecs: Codecs, layout: Layout): Shaper {
   const decoders: Decoder[] = [];
   const quote = (text: string) => JSON.stringify(text);
-  const whenNull = ({ required, label }: Pick<Cell, "required" | "label">) =>
-    required ? `missing(${quote(label)})` : '"null"';
+  const orphans: Orphan[] = [];
+  const whenNull = ({ required, label }: Cell) => (required ? `missing(${quote(label)})` : '"null"');
+  const whenNoRow = (orphan: Orphan | undefined) =>
+    orphan
+      ? `orphaned(orphans[${orphans.push(orphan) - 1}], [${orphan.key.map(({ cell }) => cellSource(cell))}])`
+      : '"null"';
 
   function cellSource(cell: Cell): string {
     const decoder = decoders.push(decoderFor(codecs, cell)) - 1;
@@ -72,10 +84,10 @@ export function makeShaper(codecs: Codecs, layout: Layout): Shaper {
           return `'"' + seal(${items.join(' + "," + ')} + "]") + '"'`;
         }
         case "joined":
-          return `(row[${part.presence.index}] === null ? ${whenNull(part.presence)} : ${source(part.layout)})`;
+          return `(row[${part.presence}] === null ? ${whenNoRow(part.orphan)} : ${source(part.layout)})`;
         default: {
           const json = `children[${part.child}][index]`;
-          return part.required ? `(${json} === "null" ? ${whenNull(part)} : ${json})` : json;
+          return part.orphan ? `(${json} === "null" ? ${whenNoRow(part.orphan)} : ${json})` : json;
         }
       }
     });
@@ -84,5 +96,6 @@ export function makeShaper(codecs: Codecs, layout: Layout): Shaper {
 
   const body = `return (row, index, children) => ${source(layout)};`;
   const names = decoders.map((_, index) => `d${index}`);
-  return new Function("missing", "seal", ...names, body)(missing, sealToken, ...decoders) as Shaper;
+  const make = new Function("missing", "orphaned", "orphans", "seal", ...names, body);
+  return make(missing, orphaned, orphans, sealToken, ...decoders) as Shaper;
 }

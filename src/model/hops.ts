@@ -8,12 +8,11 @@ export function makeHop(
   to: Column[],
   more: Pick<Hop, "upward" | "bySpelling" | "fromEnd" | "toEnd">,
 ): Hop {
-  const searched = [...to, ...constantColumns(more.toEnd)].map(({ name }) => name);
+  const fixed = constantColumns(more.toEnd).map(({ name }) => name);
   // An index may start with the columns that constants fix, as one on (subject_type, subject_id) does.
   const indexed = target.catalog.indexes.some(({ predicate, expression, columns }) => {
-    const first = columns.findIndex((name) => to.some((column) => column.name === name));
-    const usable = !predicate && !expression && first >= 0;
-    return usable && columns.slice(0, first).every((name) => searched.includes(name));
+    const first = columns.find((name) => !fixed.includes(name));
+    return !predicate && !expression && to.some(({ name }) => name === first);
   });
   return { from, target, to, indexed, ...more };
 }

@@ -1,6 +1,8 @@
 import { sameMembers } from "../core/collections.js";
+import { wholeOf } from "./access/access.js";
 import { isTime } from "./column-abilities.js";
-import type { Column, Hop, NestedAction, Relation, Table } from "./model.js";
+import { constantColumns, endColumns, startColumns } from "./hops.js";
+import type { Column, Constant, Hop, LinkEnd, NestedAction, Relation, Table } from "./model.js";
 
 /** The columns of a link that another of the table's foreign keys uses too, as a tenant's id is. */
 export function sharedColumns({ catalog }: Table, link: readonly Column[]): Column[] {
@@ -10,12 +12,15 @@ export function sharedColumns({ catalog }: Table, link: readonly Column[]): Colu
   return link.filter(({ name }) => others.some(({ columns }) => columns.includes(name)));
 }
 
-/** The columns that cutting a link sets to NULL. One is enough to cut a composite key. */
-export function severable(table: Table, link: readonly Column[]): Column[] {
+/** What cutting a link stores: the value that means "no parent", or else NULL. One column is enough to cut a composite key. */
+export function cutValues(table: Table, link: readonly Column[], end: LinkEnd | undefined): Constant[] {
+  if (end?.none) return [end.none];
   const shared = sharedColumns(table, link);
-  return link.filter(
-    (column) => column.nullable && !column.catalog.notNull && !column.scoped && !shared.includes(column),
-  );
+  return link
+    .filter(
+      (column) => column.nullable && !column.catalog.notNull && !column.scoped && !shared.includes(column),
+    )
+    .map((column) => ({ column, value: null }));
 }
 
 export const takesInput = (table: Table) =>
@@ -27,6 +32,17 @@ const linkable = (column: Column, _: number, link: readonly Column[]) =>
 const relinkable = (column: Column, _: number, link: readonly Column[]) =>
   column.updatable || (!!column.scoped && link.length > 1);
 
+/** Whether a write may store an end's constants. The config may stamp a column that it keeps from every client. */
+function stampable(table: Table, end: LinkEnd | undefined, ability: "creatable" | "updatable"): boolean {
+  return constantColumns(end).every((column) => {
+    const { canInsert, canUpdate, generated } = column.catalog;
+    const keptFromClients = !wholeOf(table).columns[column.position]?.[ability] && !column.scoped;
+    return (
+      column[ability] || (keptFromClients && !generated && (ability === "creatable" ? canInsert : canUpdate))
+    );
+  });
+}
+
 const only = (allowed: Partial<Record<NestedAction, boolean>>) =>
   (Object.keys(allowed) as NestedAction[]).filter((action) => allowed[action]);
 
@@ -37,36 +53,46 @@ export function allowNestedWrites(tables: readonly Table[]): void {
     if (!source.key || !target.key || relation.alias) continue;
     const [near, far] = relation.hops;
     let actions: Record<"create" | "update", NestedAction[]>;
+    // A generated relation is written through its junction only where that has a key.
+    if (far && relation.enforced && !near.target.key) continue;
     if (far) actions = throughJunction(near, far);
     else actions = relation.owning ? toParent(source, near) : toChildren(relation, near);
     nested.create.actions = source.can.create ? actions.create : [];
     nested.update.actions = source.can.update ? actions.update : [];
 
-    // A link that a nested write can supply is no longer needed in the input.
-    const supplied = relation.owning ? near.from : near.to;
-    const supplies = nested.create.actions.length > 0 || nested.update.actions.includes("create");
-    if (!far && supplies)
-      for (const column of supplied) {
-        column.suppliable ||= column.required;
-        column.required = false;
-      }
+    // What a nested write can supply is no longer needed in the input.
+    const offers = (action: NestedAction) =>
+      nested.create.actions.includes(action) || nested.update.actions.includes(action);
+    const supplied = offers("create") ? constantColumns((far ?? near).toEnd) : [];
+    if (!far && (nested.create.actions.length > 0 || offers("create")))
+      supplied.push(...(relation.owning ? startColumns(near) : near.to));
+    for (const column of supplied) {
+      column.suppliable ||= column.required;
+      column.required = false;
+    }
   }
 }
 
-function toParent(source: Table, { from, target }: Hop) {
-  const create = only({ create: takesInput(target), connect: true });
-  const update: NestedAction[] = [...create, ...only({ disconnect: severable(source, from).length > 0 })];
+const createsTarget = ({ target, toEnd }: Hop) => takesInput(target) && stampable(target, toEnd, "creatable");
+
+function toParent(source: Table, hop: Hop) {
+  const { from, fromEnd } = hop;
+  const links = only({ create: createsTarget(hop), connect: true });
+  const cuts = only({ disconnect: cutValues(source, from, fromEnd).length > 0 });
   return {
-    create: from.every(linkable) ? create : [],
-    update: from.every(relinkable) ? update : [],
+    create: from.every(linkable) && stampable(source, fromEnd, "creatable") ? links : [],
+    update: from.every(relinkable)
+      ? [...(stampable(source, fromEnd, "updatable") ? links : []), ...cuts]
+      : [],
   };
 }
 
-function toChildren({ many }: Relation, { target, to }: Hop) {
+function toChildren({ many }: Relation, hop: Hop) {
+  const { target, to, toEnd } = hop;
   const moves = target.can.update && to.every(relinkable);
-  const severs = moves && severable(target, to).length > 0;
+  const severs = moves && cutValues(target, to, toEnd).length > 0;
   const create = only({
-    create: takesInput(target) && to.every(linkable),
+    create: createsTarget(hop) && to.every(linkable),
     connect: moves,
   });
   const more = {
@@ -81,11 +107,15 @@ function toChildren({ many }: Relation, { target, to }: Hop) {
 function throughJunction(near: Hop, far: Hop) {
   const junction = near.target;
   const { target } = far;
-  const links = [...near.to, ...far.from];
-  if (!junction.key || holdsData(junction, links)) return { create: [], update: [] };
-  const joins = junction.can.create && links.every(linkable);
-  const parts = junction.can.delete;
-  const create = only({ create: joins && takesInput(target), connect: joins });
+  if (holdsData(junction, [...endColumns(near), ...far.from])) return { create: [], update: [] };
+  const joins =
+    junction.can.create &&
+    [...near.to, ...far.from].every(linkable) &&
+    stampable(junction, near.toEnd, "creatable");
+  // Rows with no key are deleted by their link, which cannot hand each one to a hook.
+  const { beforeDelete, afterDelete } = junction.settings.hooks ?? {};
+  const parts = junction.can.delete && (!!junction.key || !(beforeDelete || afterDelete));
+  const create = only({ create: joins && createsTarget(far), connect: joins });
   const more = {
     update: target.can.update,
     delete: parts && target.can.delete,
@@ -96,7 +126,7 @@ function throughJunction(near: Hop, far: Hop) {
 }
 
 /** Whether a junction row says more than that two rows are linked, and when. */
-function holdsData(junction: Table, links: readonly Column[]): boolean {
+export function holdsData(junction: Table, links: readonly Column[]): boolean {
   return junction.columns.some((column) => {
     const { hasDefault, generated } = column.catalog;
     const automatic =

@@ -86,8 +86,16 @@ export function planKeys(orderBy: Argument, find: KeyFinder, last: readonly Oper
 
 export function planOrder(table: Table, orderBy: Argument, { limits }: Model): OrderKey[] {
   const find: KeyFinder = (entry) => findRowKey(table, entry, limits.maxDepth);
-  return planKeys(orderBy, find, (table.key ?? []).map(columnOperand));
+  const last = (table.key ?? []).map(columnOperand);
+  // Tables that inherit from this one may repeat its key, so where a row is stored settles the rest.
+  if (table.key && table.catalog.inherited)
+    last.push({ kind: "position", stored: "table" }, { kind: "position", stored: "row" });
+  return planKeys(orderBy, find, last);
 }
+
+/** The keys of an order without those that only tell apart rows with the same primary key. */
+export const withoutStorage = (order: readonly OrderKey[]) =>
+  order.filter(({ operand }) => operand.kind !== "position" || !operand.stored);
 
 function describe(operand: Operand): string {
   switch (operand.kind) {
@@ -103,7 +111,7 @@ function describe(operand: Operand): string {
     case "computed":
       return `${operand.computed.field}${operand.variant}`;
     case "position":
-      return "position";
+      return `position${operand.stored ?? ""}`;
     case "jsonAt":
       return describe(operand.operand);
   }
@@ -111,7 +119,11 @@ function describe(operand: Operand): string {
 
 /** Names an order in its cursors. Stored cursors depend on it, so the recipe must never change. */
 export function orderIdOf(table: Table, order: readonly OrderKey[]): string {
-  const keys = order.map(({ operand, descending, nulls }) => [describe(operand), descending, nulls ?? ""]);
+  const keys = withoutStorage(order).map(({ operand, descending, nulls }) => [
+    describe(operand),
+    descending,
+    nulls ?? "",
+  ]);
   return createHash("sha256")
     .update(JSON.stringify([table.name, keys]))
     .digest("base64url")

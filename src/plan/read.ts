@@ -43,6 +43,8 @@ export interface Link {
   relation: Relation;
   target: Source;
   junction?: Source;
+  /** For a to-one relation with no unique index: the target without the client's condition, to count the matches in. */
+  candidates?: Source;
 }
 
 export type TimeUnit = "HOUR" | "DAY" | "WEEK" | "MONTH" | "QUARTER" | "YEAR";
@@ -58,8 +60,11 @@ export type Operand =
   | Measure
   /** `variant` tells orders by one field with different arguments apart. */
   | { kind: "computed"; computed: Computed; args: Param<Value>[]; variant?: string }
-  /** A row's place in a function's result. */
-  | { kind: "position" }
+  /**
+   * A row's place in a function's result. With `stored`, which table holds the row, or where in that table it is,
+   * which tells apart the rows of inheriting tables that repeat a key.
+   */
+  | { kind: "position"; stored?: "table" | "row" }
   | { kind: "jsonAt"; operand: Operand; path: Param<readonly string[]> }
   | { kind: "related"; link: Link; operand: Operand }
   | { kind: "summary"; link: Link; measure: Measure };
@@ -77,6 +82,8 @@ export type Condition =
   | { kind: "equalsIgnoringCase" | "hasKey" | "matches"; operand: Operand; text: Param<string> }
   | { kind: "contains" | "containedBy" | "overlaps"; operand: Operand; value: Param<Value> }
   | { kind: "exists"; link: Link }
+  /** The row is stored in the table itself, and not in one that inherits from it. */
+  | { kind: "notInherited" }
   | { kind: "flag"; value: Param<boolean> }
   | { kind: "named"; filter: NamedFilter; args: Param<Value>[] };
 
@@ -187,7 +194,9 @@ export function sourceOf(table: Table, where: Condition = always, deleted: Visib
 
 export function linkOf(relation: Relation, where: Condition = always, deleted: Visibility = "EXCLUDE"): Link {
   const junction = relation.hops[1] && sourceOf(relation.hops[0].target);
-  return { relation, target: sourceOf(relation.target, where, deleted), junction };
+  const candidates =
+    relation.mayRepeat && !relation.many ? sourceOf(relation.target, always, deleted) : undefined;
+  return { relation, target: sourceOf(relation.target, where, deleted), junction, candidates };
 }
 
 export const columnOperand = (column: Column): Operand => ({ kind: "column", column });

@@ -3,6 +3,7 @@ import type { Limits } from "../config/schema.js";
 import { badInput, RequestError } from "../core/errors.js";
 import { ValueProblem } from "../model/value-problem.js";
 import type { Argument } from "./argument.js";
+import { withoutStorage } from "./order.js";
 import { Param } from "./param.js";
 import type { OrderKey, Position, Window } from "./read.js";
 import { openToken, tokenValues } from "./token.js";
@@ -74,7 +75,9 @@ function planPosition(cursor: Argument, order: readonly OrderKey[], orderId: str
     const { label, items } = openToken(token, "cursor");
     if (label !== orderId)
       throw new ValueProblem("this cursor was made under another order, or for another table");
-    return tokenValues(items, operands, "cursor");
+    // A cursor may have been made before any table inherited from this one, and then ends with the key.
+    const length = items.length === withoutStorage(order).length ? items.length : operands.length;
+    return tokenValues(items, operands.slice(0, length), "cursor");
   };
   // NULL needs other SQL than a value does, and SQL that served both could use no index.
   const nulls = cursor.decide((token) =>
@@ -83,5 +86,5 @@ function planPosition(cursor: Argument, order: readonly OrderKey[], orderId: str
       .join(""),
   );
   const values = cursor.param(decode);
-  return order.map((_, index) => (nulls[index] === "1" ? null : values.map((all) => all[index] ?? null)));
+  return [...nulls].map((isNull, index) => (isNull === "1" ? null : values.map((all) => all[index] ?? null)));
 }

@@ -3,6 +3,7 @@ import { certain, RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 import { type Grant, type Preset, type Rule, wholeOf } from "../model/access/access.js";
 import { allowsWriting } from "../model/access/sight.js";
+import { startColumns } from "../model/hops.js";
 import type { Column, NamedUpdate, Table } from "../model/model.js";
 import { allOf, always, type Condition } from "../plan/read.js";
 import type { Action, Change } from "../plan/write.js";
@@ -26,7 +27,8 @@ const permits = new WeakMap<Table, Map<string, readonly Permit[]>>();
 
 /** What the client asked to write. Hooks, presets and behaviours have not had their turn yet. */
 function askedFor(table: Table, { set, add, input, nested, applied }: Change): (Column | NamedUpdate)[] {
-  const links = nested?.flatMap(({ relation }) => (relation.owning ? relation.hops[0].from : [])) ?? [];
+  const links =
+    nested?.flatMap(({ relation }) => (relation.owning ? startColumns(relation.hops[0]) : [])) ?? [];
   const columns = table.columns.filter(
     (column) =>
       !column.scoped &&

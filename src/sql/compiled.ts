@@ -12,14 +12,24 @@ export interface Cell extends Valued {
   label: string;
 }
 
+/** What names a row whose parent is missing, though the relation's type is not nullable. */
+export interface Orphan {
+  relation: string;
+  type: string;
+  targetType: string;
+  key: { field: string; cell: Cell }[];
+  /** The config that makes the relation nullable. */
+  config: string;
+}
+
 /** A response's shape, with the place in the row that each leaf comes from. */
 export type Layout = Output<
   | { kind: "cell"; cell: Cell }
   | { kind: "token"; label: string; cells: Cell[] }
   /** A joined row, which is there when the `presence` cell is not NULL. */
-  | { kind: "joined"; presence: Cell; layout: Layout }
+  | { kind: "joined"; presence: number; orphan?: Orphan; layout: Layout }
   /** What a later statement read for this row. */
-  | { kind: "child"; child: number; required: boolean; label: string }
+  | { kind: "child"; child: number; orphan?: Orphan }
 >;
 
 /** A statement that returns rows, and how to show them. */
@@ -58,6 +68,8 @@ export interface CompiledSingle {
   rows: Selection;
   /** Stands in for a parent that has no row. Without it, that parent gets null. */
   empty?: (string | null)[];
+  /** The relation's name, where no unique index keeps a parent from having two rows. */
+  unchecked?: string;
 }
 
 /** One request for a row. */

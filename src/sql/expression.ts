@@ -1,11 +1,15 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
 import { certain } from "../core/errors.js";
+import { relationLabel } from "../model/hops.js";
+import type { Hop } from "../model/model.js";
+import { endCondition } from "../plan/link-ends.js";
 import type { Condition, Link, Measure, Operand, Origin, Source } from "../plan/read.js";
 import { positionColumn } from "./call.js";
+import { isNotInherited, storedPosition } from "./inheritance.js";
 import { Scope } from "./scope.js";
 import { boundArguments, snippetSql } from "./snippets.js";
-import { type Compiler, spaced } from "./statement.js";
+import { type Compiler, commas, spaced } from "./statement.js";
 
 // Conditions hold operands and subqueries, and those hold conditions, so they are compiled together.
 
@@ -61,29 +65,73 @@ export function rowsOf(
   const source = "relation" in origin ? origin.target : origin;
   const scope = scopeOf(compiler, source, [], locked);
   const where = [conditionSql(scope, source.where)];
-  let tables = scope.from;
-  if ("relation" in origin) {
-    const [near, far] = origin.relation.hops;
-    let first = scope;
-    if (far && origin.junction) {
-      first = scopeOf(compiler, origin.junction);
-      const on = scope.reachedBy(
-        far,
-        far.from.map((column) => first.comparable(column)),
-      );
-      where.push(conditionSql(first, origin.junction.where));
-      tables = sql`${first.from} join ${scope.from} on ${conjoin(on)}`;
-    }
-    where.unshift(...first.reachedBy(near, parent));
+  const rows = (conditions: Rows["where"], tables = scope.from): Rows => ({
+    scope,
+    where: conditions,
+    from: () => spaced(tables, ...scope.joins),
+  });
+  if (!("relation" in origin)) return rows(where);
+  const [near, far] = origin.relation.hops;
+  if (!far || !origin.junction) return rows([...arrival(scope, near, parent), ...where]);
+
+  const junction = scopeOf(compiler, origin.junction);
+  const linked = arrival(junction, near, parent);
+  const visible = conditionSql(junction, origin.junction.where);
+  const onward = startValues(junction, far);
+  if (!origin.relation.mayRepeat) {
+    const tables = sql`${junction.from} join ${scope.from} on ${conjoin(arrival(scope, far, onward))}`;
+    return rows([...linked, ...where, visible], tables);
   }
-  return { scope, where, from: () => spaced(tables, ...scope.joins) };
+  // A join would give a row once for each junction row that leads to it. Of the two ways to say a semi-join,
+  // this takes the one for which the database starts from the junction's index.
+  const reached = compiler.dialect.capabilities.limitsInSubqueries
+    ? sql`(${commas(far.to.map((column) => scope.comparable(column)))}) in (select ${commas(scope.linkValues(far, onward))} from ${junction.from} ${whereClause([...linked, visible])})`
+    : sql`exists (select 1 from ${junction.from} ${whereClause([...linked, visible, ...scope.reachedBy(far, onward)])})`;
+  return rows([reached, conditionSql(scope, endCondition(far.toEnd)), ...where]);
 }
 
-function subquery(scope: Scope, link: Link, select: (inner: Scope) => SQLWrapper): SQL {
-  const parent = link.relation.hops[0].from.map((column) => scope.comparable(column));
-  const rows = rowsOf(scope.compiler, link, parent);
+const startValues = (scope: Scope, { from }: Hop) => from.map((column) => scope.comparable(column));
+
+/** What the row that a hop starts from has to meet, to have any related row. */
+export const departure = (scope: Scope, { fromEnd }: Hop) => conditionSql(scope, endCondition(fromEnd));
+
+/** The conditions under which a hop that starts from these values reaches the scope's row. */
+function arrival(scope: Scope, hop: Hop, values: readonly SQLWrapper[]): Rows["where"] {
+  return [...scope.reachedBy(hop, values), conditionSql(scope, endCondition(hop.toEnd))];
+}
+
+function subquery(scope: Scope, link: Link, select: (inner: Scope) => SQLWrapper, tail?: SQL): SQL {
+  const [hop] = link.relation.hops;
+  const rows = rowsOf(scope.compiler, link, startValues(scope, hop));
   const selected = select(rows.scope);
-  return sql`(select ${selected} from ${rows.from()} ${whereClause(rows.where)})`;
+  const where = whereClause([...rows.where, departure(scope, hop)]);
+  return sql`(${spaced(sql`select ${selected} from ${rows.from()} ${where}`, tail)})`;
+}
+
+/** The value, unless the link is a to-one relation that matches several rows. Then the statement fails. */
+function ifSingle(scope: Scope, { relation, candidates }: Link, value: SQL): SQL {
+  if (!candidates) return value;
+  const single = subquery(scope, { relation, target: candidates }, () =>
+    scope.compiler.fragments.atMostOne(sql`count(*)`, relationLabel(relation)),
+  );
+  return sql`(case when ${single} then ${value} end)`;
+}
+
+/** An operand of a to-one relation with no unique index. A join would repeat the row that has two matches. */
+function operandOfSingle(scope: Scope, link: Link, operand: Operand): Expression {
+  const { fragments } = scope.compiler;
+  let type = fragments.types.text;
+  const select = (inner: Scope) => {
+    const found = operandSql(inner, operand);
+    type = found.type;
+    return found.value;
+  };
+  const value = ifSingle(scope, link, subquery(scope, link, select, sql`limit 1`));
+  // A subquery's result may lose its column's collation.
+  return {
+    type,
+    value: type.kind === "text" ? fragments.collated(value, type, fragments.types.text) : value,
+  };
 }
 
 /** Joins a to-one relation, once for all that need it. Its rules go in ON, so a hidden row reads as missing. */
@@ -95,10 +143,8 @@ export function joinOne(scope: Scope, link: Link): Scope {
   const [hop] = link.relation.hops;
   const inner = scopeOf(scope.compiler, link.target, scope.joins);
   const on = [
-    ...inner.reachedBy(
-      hop,
-      hop.from.map((column) => scope.comparable(column)),
-    ),
+    ...arrival(inner, hop, startValues(scope, hop)),
+    departure(scope, hop),
     conditionSql(inner, link.target.where),
   ];
   scope.joins.push(sql`left join ${inner.from} on ${conjoin(on)}`);
@@ -153,6 +199,11 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
       };
     }
     case "position":
+      if (operand.stored)
+        return {
+          value: storedPosition(scope, operand.stored),
+          type: { ...fragments.types.count, kind: "bigint" },
+        };
       return { value: sql`${sql.identifier(scope.alias)}.${positionColumn}`, type: fragments.types.count };
     case "jsonAt": {
       const path = scope.compiler.bound(operand.path, codecs.pack);
@@ -162,6 +213,7 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
       };
     }
     case "related": {
+      if (operand.link.candidates) return operandOfSingle(scope, operand.link, operand.operand);
       const inner = joinOne(scope, operand.link);
       const found = operandSql(inner, operand.operand);
       if (operand.operand.kind === "column" && !operand.operand.column.nullIsZero) return found;
@@ -208,7 +260,9 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
         ),
       );
     case "exists":
-      return sql`exists ${subquery(scope, condition.link, () => sql`1`)}`;
+      return ifSingle(scope, condition.link, sql`exists ${subquery(scope, condition.link, () => sql`1`)}`);
+    case "notInherited":
+      return isNotInherited(scope);
     default:
       return predicateSql(scope, condition);
   }

@@ -3,6 +3,7 @@ import { certain } from "../core/errors.js";
 import { isNullable } from "../plan/operand.js";
 import { always, type OrderKey, type Position, type Source } from "../plan/read.js";
 import { operandSql } from "./expression.js";
+import { hasTwin } from "./inheritance.js";
 import type { Scope } from "./scope.js";
 import { commas } from "./statement.js";
 
@@ -11,12 +12,13 @@ type Key = ReturnType<typeof keysOf>[number];
 function keysOf(scope: Scope, order: readonly OrderKey[], position: Position) {
   const { compiler } = scope;
   const { fragments, capabilities } = compiler.dialect;
-  return order.map((key, index) => {
+  return order.slice(0, position.length).map((key, index) => {
     const { value: left, type } = operandSql(scope, key.operand);
     const param = position[index];
     const right = param ? fragments.comparable(type, compiler.value(type, param)) : undefined;
     const nullsLast = key.nulls ? key.nulls === "last" : capabilities.nullsSortHigh !== key.descending;
-    const nullsFollow = nullsLast && isNullable(key.operand);
+    const stored = key.operand.kind === "position" ? key.operand.stored : undefined;
+    const nullsFollow = nullsLast && !stored && isNullable(key.operand);
     return {
       left,
       right,
@@ -24,7 +26,9 @@ function keysOf(scope: Scope, order: readonly OrderKey[], position: Position) {
       operator: key.descending ? "<" : ">",
       isNull: fragments.isNull(type, left),
       compare: (operator: string) => fragments.compare(type, left, operator, certain(right)),
-      fitsRow: capabilities.rowComparisons && !!right && !nullsFollow && !type.native.operatorSchema,
+      movesOnUpdate: stored === "row",
+      fitsRow:
+        capabilities.rowComparisons && !!right && !nullsFollow && !stored && !type.native.operatorSchema,
     };
   });
 }
@@ -50,6 +54,11 @@ export function afterPosition(
     const row = asRow(keys, inclusive);
     if (row) return row;
     const { right, operator, nullsFollow, isNull, compare } = key;
+    // A row that alone has its key is the position's own row, wherever an update has moved it since.
+    if (key.movesOnUpdate && right)
+      return inclusive
+        ? sql`(${compare(`${operator}=`)} or not ${hasTwin(scope)})`
+        : sql`(${compare(operator)} and ${hasTwin(scope)})`;
     if (!right)
       return nullsFollow ? sql`(${isNull} and ${from(rest)})` : sql`(not (${isNull}) or ${from(rest)})`;
     // The bound in front is what lets an index start at the position.

@@ -1,11 +1,13 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { remember } from "../core/collections.js";
 import { certain } from "../core/errors.js";
-import type { Column } from "../model/model.js";
+import { relationLabel } from "../model/hops.js";
+import { configLine } from "../model/lookup.js";
+import type { Column, Relation } from "../model/model.js";
 import { isNullable, valuedOf } from "../plan/operand.js";
 import type { Collection, Link, Operand, RowOutput, Summary } from "../plan/read.js";
-import type { Cell, Layout, Selection } from "./compiled.js";
-import { joinOne, operandSql } from "./expression.js";
+import type { Cell, Layout, Orphan, Selection } from "./compiled.js";
+import { departure, joinOne, operandSql } from "./expression.js";
 import type { Scope } from "./scope.js";
 import { commas, type Statement } from "./statement.js";
 
@@ -99,13 +101,33 @@ export class Projection {
 
   #child(scope: Scope, link: Link, read: Parameters<ChildCompiler>[0]): Layout {
     const { relation } = link;
-    const key = relation.hops[0].from.map((column) => this.column(column, scope));
+    const [hop] = relation.hops;
+    // A row that fails the relation's own conditions passes on NULL, which is linked to nothing.
+    const linked = departure(scope, hop);
+    const key = hop.from.map((column) =>
+      linked
+        ? this.add(sql`case when ${linked} then ${scope.readable(column)} end`)
+        : this.column(column, scope),
+    );
     const child = this.#children.push({ key, read: this.compileChild(read) }) - 1;
+    return { kind: "child", child, orphan: this.#orphan(scope, relation) };
+  }
+
+  /** For a relation that cannot be null: what the error says if its row is missing all the same. */
+  #orphan(scope: Scope, relation: Relation): Orphan | undefined {
+    if (relation.many || relation.nullable) return undefined;
+    const { source, target, generatedName, field, hops } = relation;
+    const identifying = (source.key ?? hops[0].from).filter((column) => column.readable);
+    const setting = `relations: { ${generatedName ?? field}: { ${generatedName ? `name: "${field}", ` : ""}nullable: true } }`;
     return {
-      kind: "child",
-      child,
-      required: !relation.many && !relation.nullable,
-      label: `${scope.table.types.row}.${relation.field}`,
+      relation: relationLabel(relation),
+      type: source.types.row,
+      targetType: target.types.row,
+      key: identifying.map((column) => ({
+        field: column.field,
+        cell: { ...this.#cell(scope, { kind: "column", column }), required: false },
+      })),
+      config: configLine(source, setting),
     };
   }
 
@@ -135,17 +157,12 @@ export class Projection {
         return this.#child(scope, output.read.from as Link, output.read);
       case "one": {
         const { link } = output;
-        if (!this.options.joins) return this.#child(scope, link, output);
+        // A join would repeat the row that has two matches, and a later statement can tell which row that is.
+        if (!this.options.joins || link.candidates) return this.#child(scope, link, output);
         const inner = joinOne(scope, link);
-        const column = certain(link.relation.hops[0].to[0]);
-        const label = `${scope.table.types.row}.${link.relation.field}`;
-        const presence = {
-          index: this.column(column, inner),
-          type: column.type,
-          required: !link.relation.nullable,
-          label,
-        };
-        return { kind: "joined", presence, layout: this.#layout(inner, output.output) };
+        const presence = this.column(certain(link.relation.hops[0].to[0]), inner);
+        const layout = this.#layout(inner, output.output);
+        return { kind: "joined", presence, orphan: this.#orphan(scope, link.relation), layout };
       }
     }
   }

@@ -1,4 +1,5 @@
 import { sql } from "drizzle-orm";
+import { relationLabel } from "../model/hops.js";
 import { type Lookup, leavesOf, type Origin, type ReadPlan, type RowOutput } from "../plan/read.js";
 import type { Guarded } from "../rules/guard.js";
 import { compileCollection } from "./collection.js";
@@ -41,14 +42,17 @@ function compileSingle(
   if (measures && projection.width === 0) projection.add(sql`count(*)`);
   const ordinal = parents && projection.add(parents.ordinal);
   const grouping = measures && parents && sql`group by ${parents.ordinal}`;
+  const unchecked = "relation" in origin && origin.candidates ? relationLabel(origin.relation) : undefined;
   const query = spaced(
     sql`select ${projection.list()} from`,
     fromWithParents(),
     whereClause(where),
     grouping,
+    // A response holds no more parents than this, so a longer result already has a second match in it.
+    !!unchecked && sql.raw(`limit ${compiler.model.limits.maxResponseRows + 1}`),
   );
   const rows = projection.selection(compiler.render(query), ordinal);
-  if (!measures) return { kind: "single", rows };
+  if (!measures) return { kind: "single", rows, unchecked };
 
   // Over no rows, counts are 0 and every other measure is NULL.
   const empty = new Array<string | null>(projection.width).fill(null);

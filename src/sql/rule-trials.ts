@@ -11,7 +11,8 @@ import type { Compiler, Statement } from "./statement.js";
 function loopsBack(condition: unknown, table: Table): boolean {
   if (typeof condition !== "object" || condition === null || Object.isFrozen(condition)) return false;
   const { link } = condition as Partial<Condition & { kind: "exists" }>;
-  if (link?.relation.many && link.relation.hops.some(({ target }) => target === table)) return true;
+  if ((link?.relation.many || link?.candidates) && link.relation.hops.some(({ target }) => target === table))
+    return true;
   return Object.values(condition).some((part) => loopsBack(part, table));
 }
 

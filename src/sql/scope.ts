@@ -1,6 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { certain } from "../core/errors.js";
 import type { TableReference } from "../dialects/contract.js";
+import { isInteger } from "../model/column-abilities.js";
 import type { Column, Hop, Snippet, Table } from "../model/model.js";
 import type { Call, Link, Mask } from "../plan/read.js";
 import { callFrom } from "./call.js";
@@ -20,7 +21,8 @@ export class Scope {
     readonly table: Table,
     /** The LEFT JOINs of the whole SELECT, in order. */
     readonly joins: SQL[] = [],
-    call?: Call,
+    /** The function that gives the rows, where they do not come from the table. */
+    readonly call?: Call,
   ) {
     this.alias = compiler.alias("t");
     this.#reference = compiler.fragments.table(table.catalog, this.alias);
@@ -90,12 +92,26 @@ export class Scope {
   }
 
   /** This table is the hop's target, and the values are those that it starts from. */
-  reachedBy({ from, to, upward }: Hop, values: readonly SQLWrapper[]): SQL[] {
-    const collated = values.map((value, index) => {
-      const [near, far] = [certain(from[index]).type, certain(to[index]).type];
-      return this.compiler.fragments.collated(value, upward ? far : near, upward ? near : far);
+  reachedBy(hop: Hop, values: readonly SQLWrapper[]): SQL[] {
+    const equal = this.equals(hop.to, this.linkValues(hop, values));
+    // A collation may take "1 " or a full-width digit for "1", which the opposite direction would not.
+    const spelled = hop.to
+      .filter(
+        ({ type }, index) => hop.bySpelling && type.kind === "text" && isInteger(certain(hop.from[index])),
+      )
+      .map((column) => sql`${this.compiler.fragments.textAsInteger(this.comparable(column))} is not null`);
+    return [...equal, ...spelled];
+  }
+
+  /** The values that a hop starts from, as its target's columns are compared with them. Their indexes then serve. */
+  linkValues({ from, to, upward, bySpelling }: Hop, values: readonly SQLWrapper[]): SQLWrapper[] {
+    const { fragments } = this.compiler;
+    return values.map((value, index) => {
+      const [near, far] = [certain(from[index]), certain(to[index])];
+      if (bySpelling && isInteger(near) && far.type.kind === "text") return fragments.integerAsText(value);
+      if (bySpelling && near.type.kind === "text" && isInteger(far)) return fragments.textAsInteger(value);
+      return fragments.collated(value, (upward ? far : near).type, (upward ? near : far).type);
     });
-    return this.equals(to, collated);
   }
 
   /** The leading values are those that the hops start from, in turn. Each later one equals the column in its place. */

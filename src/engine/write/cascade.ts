@@ -2,11 +2,13 @@ import { remember, sameMembers } from "../../core/collections.js";
 import { certain } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
 import { wholeOf } from "../../model/access/access.js";
+import { everyRelation, startColumns } from "../../model/hops.js";
 import type { Relation, Table } from "../../model/model.js";
 import { cascadeEvidence } from "../../model/soft-delete.js";
 import type { Change, Returning } from "../../plan/write.js";
 import { refuseDeletedParents } from "./deleted-parents.js";
-import { assign } from "./links.js";
+import { assign } from "./link-values.js";
+import { findLinked, meetingOwnConstants } from "./linked-rows.js";
 import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
 
 /** The columns that a cascade needs from each row that it passes through. */
@@ -15,17 +17,30 @@ export function cascadeColumns(table: Table): Returning {
   return columnsOnly(table.key, [column], ...cascade.map((relation) => relation.hops[0].from));
 }
 
+/** The parents that can have children through the relation. */
+function withLinks<Parent extends { row: Row }>(
+  statements: Statements,
+  relation: Relation,
+  parents: readonly Parent[],
+  returned: Returning,
+): Promise<readonly Parent[]> {
+  const key = certain(relation.source.key);
+  return meetingOwnConstants(statements, relation, parents, ({ row }) => valuesIn(row, returned, key));
+}
+
 /** The changes that take the live children of rows that were just marked. */
 export async function childrenToMark(
   statements: Statements,
   relation: Relation,
-  parents: readonly { change: Change; row: Row }[],
+  marked: readonly { change: Change; row: Row }[],
   returned: Returning,
 ): Promise<Change[]> {
-  const { from, to, target } = relation.hops[0];
+  const [hop] = relation.hops;
+  const { from, target } = hop;
+  const parents = await withLinks(statements, relation, marked, returned);
   const returning = columnsOnly(target.key);
   const keys = parents.map(({ row }) => valuesIn(row, returned, from));
-  const { matches } = await statements.find(target, to, keys, { returning, lock: "delete" });
+  const { matches } = await findLinked(statements, hop, keys, { returning, lock: "delete" });
   return parents.flatMap(({ change: { path, index }, row }, at) => {
     const set: Change["set"] = [];
     if (cascadeEvidence(relation).sameTime) {
@@ -54,31 +69,35 @@ export async function markedFamily(
     const size = seen.size;
     return seen.add(of.name + identityOf(valuesIn(row, cascadeColumns(of), certain(of.key)))).size > size;
   };
-  const findMarked = (of: Table, match: Table["columns"], keys: Change["key"][]) =>
-    statements.find(of, match, keys.map(certain), {
+  const marked = (of: Table) =>
+    ({
       returning: cascadeColumns(of),
       deleted: "ONLY",
       lock: "update",
       stamp: !!of.catalog.writeStamps,
-    });
+    }) as const;
 
-  const roots = await findMarked(
+  const roots = await statements.find(
     table,
     certain(table.key),
-    changes.map((change) => change.key),
+    changes.map((change) => certain(change.key)),
+    marked(table),
   );
   const first = changes.flatMap((change, at) =>
     (roots.matches[at] ?? []).filter((row) => isNew(table, row)).map((row) => ({ change, row })),
   );
   const levels = [{ table, members: first }];
-  for (const { table: parentTable, members } of levels) {
+  for (const { table: parentTable, members: level } of levels) {
     const parentColumns = cascadeColumns(parentTable);
     for (const relation of certain(parentTable.softDelete).cascade) {
-      const { from, to, target } = relation.hops[0];
-      const { matches } = await findMarked(
-        target,
-        to,
+      const [hop] = relation.hops;
+      const { from, target } = hop;
+      const members = await withLinks(statements, relation, level, parentColumns);
+      const { matches } = await findLinked(
+        statements,
+        hop,
         members.map(({ row }) => valuesIn(row, parentColumns, from)),
+        marked(target),
       );
       const childColumns = cascadeColumns(target);
       const [parentMark, childMark] = [markOf(relation, parentTable), markOf(relation, target)];
@@ -111,7 +130,8 @@ function markOf(relation: Relation, table: Table): (row: Row) => string {
 export function childrenFirst(tables: readonly Table[]): Table[] {
   const isReferenced = (table: Table) =>
     tables.some(
-      (other) => other !== table && other.relations.some(({ owning, target }) => owning && target === table),
+      (other) =>
+        other !== table && everyRelation(other).some(({ owning, target }) => owning && target === table),
     );
   const next = tables.findLast((table) => !isReferenced(table)) ?? tables.at(-1);
   return next ? [next, ...childrenFirst(tables.filter((table) => table !== next))] : [];
@@ -120,7 +140,7 @@ export function childrenFirst(tables: readonly Table[]): Table[] {
 /** The relations to the parents whose delete would take this table's rows along. */
 export function cascadingParents(of: Table): Relation[] {
   const table = wholeOf(of);
-  return table.relations.filter(
+  return everyRelation(table).filter(
     ({ owning, target, hops: [{ from }] }) =>
       owning &&
       target.softDelete?.cascade.some((down) => down.target === table && sameMembers(down.hops[0].to, from)),
@@ -135,7 +155,7 @@ export function refuseOrphans(
   returning: Returning,
 ): Promise<void> {
   const parents = cascadingParents(table);
-  const links = parents.flatMap(({ hops: [hop] }) => hop.from);
+  const links = parents.flatMap(({ hops: [hop] }) => startColumns(hop));
   const relinked = restored.map(({ change: { path, index }, row }) => ({
     path,
     index,

@@ -1,18 +1,22 @@
 import type { Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
-import { RequestError } from "../../core/errors.js";
+import { certain, RequestError } from "../../core/errors.js";
 import { wholeOf } from "../../model/access/access.js";
-import type { Relation, Table } from "../../model/model.js";
+import { everyRelation, startColumns } from "../../model/hops.js";
+import type { Hop, Relation, Table } from "../../model/model.js";
+import { endCondition } from "../../plan/link-ends.js";
 import type { Change } from "../../plan/write.js";
+import { isConstant } from "./link-values.js";
+import { findLinked } from "./linked-rows.js";
 import { missingParent, rowName } from "./misses.js";
 import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
 
 const touches = (change: Change, { hops: [hop] }: Relation) =>
-  hop.from.some(({ position }) => (change.set[position] ?? null) !== null);
+  startColumns(hop).some(({ position }) => (change.set[position] ?? null) !== null);
 
 /** The relations through which these changes could link to a soft-deleted row. */
 export function relationsToCheck(table: Table, changes: readonly Change[]): Relation[] {
-  return wholeOf(table).relations.filter(
+  return everyRelation(wholeOf(table)).filter(
     (relation) =>
       relation.owning && relation.target.softDelete && changes.some((change) => touches(change, relation)),
   );
@@ -29,16 +33,20 @@ export async function refuseDeletedParents(
   relations = relationsToCheck(table, changes),
 ): Promise<void> {
   for (const relation of relations) {
-    const { from, to, target } = relation.hops[0];
-    const linking = changes.filter((change) => touches(change, relation));
-    const links = await linkValues(statements, relation, linking);
+    const [hop] = relation.hops;
+    const { from, to, target } = hop;
+    const touching = changes.filter((change) => touches(change, relation));
+    const starts = await startValues(statements, relation, touching);
+    const places = [...touching.keys()].filter((at) => isLinked(statements, hop, starts[at] ?? []));
+    const linking = places.map((at) => certain(touching[at]));
+    const links = places.map((at) => certain(starts[at]).slice(0, from.length));
     const distinct = [...groupBy(linking.keys(), (at) => identityOf(links[at] ?? [])).values()];
     const valuesOf = (group: number[]) => links[group[0] ?? 0] ?? [];
     const returning = columnsOnly();
 
-    const live = await statements.find(target, to, distinct.map(valuesOf), { returning, lock: "link" });
+    const live = await findLinked(statements, hop, distinct.map(valuesOf), { returning, lock: "link" });
     const missing = distinct.filter((_, at) => live.matches[at]?.length === 0);
-    const marked = await statements.find(target, to, missing.map(valuesOf), { returning, deleted: "ONLY" });
+    const marked = await findLinked(statements, hop, missing.map(valuesOf), { returning, deleted: "ONLY" });
     const suspects = missing
       .filter((_, at) => marked.matches[at]?.length)
       .flat()
@@ -49,6 +57,7 @@ export async function refuseDeletedParents(
     const keys = existing.map((at) => [...(linking[at]?.key ?? []), ...(links[at] ?? [])]);
     const unchanged = await statements.find(relation.source, [...(table.key ?? []), ...from], keys, {
       returning,
+      where: endCondition(hop.fromEnd),
     });
     const excused = new Set(existing.filter((_, at) => unchanged.matches[at]?.length));
     const culprit = suspects.find((at) => !excused.has(at));
@@ -65,12 +74,20 @@ export async function refuseDeletedParents(
   }
 }
 
-/** What each change's link will be. An update may give only part of a composite one. */
-async function linkValues(
+/** Whether a row with these values of the hop's start columns has a link at all. */
+function isLinked(statements: Statements, { from, fromEnd }: Hop, values: readonly Value[]): boolean {
+  const { constants = [], none } = fromEnd ?? {};
+  if (none && isConstant(statements, none, values[from.indexOf(none.column)])) return false;
+  return constants.every((constant, at) => isConstant(statements, constant, values[from.length + at]));
+}
+
+/** What each change will leave in the relation's start columns. An update may give only some of them. */
+async function startValues(
   statements: Statements,
-  { source, hops: [{ from }] }: Relation,
+  { source, hops: [hop] }: Relation,
   changes: readonly Change[],
 ): Promise<Value[][]> {
+  const from = startColumns(hop);
   const partial = changes.filter(
     (change) => change.key && from.some(({ position }) => change.set[position] === undefined),
   );

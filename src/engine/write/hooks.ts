@@ -1,11 +1,11 @@
-import { Stored } from "../../catalog/value.js";
+import { Stored, type Value } from "../../catalog/value.js";
 import { beyondRoles, certain, RequestError } from "../../core/errors.js";
-import { copyJson, isRecord } from "../../core/json.js";
+import { copyJson, isRecord, stringifyJson } from "../../core/json.js";
 import { didYouMean } from "../../core/nearest.js";
 import type { Row } from "../../dialects/contract.js";
 import { wholeOf } from "../../model/access/access.js";
 import { isManaged } from "../../model/behaviours.js";
-import type { Column, Relation, Table } from "../../model/model.js";
+import type { Column, Constant, Relation, Table } from "../../model/model.js";
 import { capitalize } from "../../model/words.js";
 import { ChangeReader } from "../../plan/changes.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
@@ -16,7 +16,7 @@ import { columnsOnly, type Statements, visibleTo } from "./statements.js";
 
 type Input = Record<string, unknown>;
 
-const hookOf = (table: Table, moment: "before" | "after", action: Action) =>
+export const hookOf = (table: Table, moment: "before" | "after", action: Action) =>
   table.settings.hooks?.[`${moment}${capitalize(action)}` as "beforeCreate"];
 
 /** A hook sees the same row whoever the caller is. */
@@ -35,12 +35,16 @@ function wireRow(execution: Execution, table: Table, row: Row, returning: Return
 
 const arithmeticOf = (change: Change | undefined) => copyJson(change?.arithmetic) as Change["arithmetic"];
 
-/** Runs a before hook for each change in turn, and makes the change again from the input that it leaves. */
+/**
+ * Runs a before hook for each change in turn, and makes the change again from the input that it leaves.
+ * `parentLinks` holds the columns that each change's own nested writes are going to set.
+ */
 export async function runBeforeHooks(
   statements: Statements,
   action: Action,
   table: Table,
   changes: readonly Change[],
+  parentLinks?: ReadonlyMap<Change, readonly Constant[]>,
 ): Promise<void> {
   const hook = hookOf(table, "before", action);
   if (!hook) return;
@@ -63,28 +67,34 @@ export async function runBeforeHooks(
     const links = table.columns.filter(
       ({ position, field }) => change.set[position] !== undefined && change.input?.[field] === undefined,
     );
+    const coming = (parentLinks?.get(change) ?? []).filter(
+      ({ column }) => change.input?.[column.field] === undefined,
+    );
+    const linked = links.map((column) => ({ column, value: change.set[column.position] ?? null }));
     const input = takesInput
-      ? { ...(copyJson(change.input) as Input), ...linkValues(execution, change, links) }
+      ? { ...(copyJson(change.input) as Input), ...wireValues(execution, [...coming, ...linked]) }
       : undefined;
     await atRow(change, async () => {
       const returned = await execution.withContext((context) =>
         hook({ input, row, ...arithmeticOf(change) }, context),
       );
-      if (input) adopt(execution, table, change, isRecord(returned) ? returned : input, links);
+      if (!input) return;
+      const given = { ...(isRecord(returned) ? returned : input) };
+      // The nested write sets these. One that the hook changed stays, and is refused as a second value for the link.
+      for (const [field, value] of Object.entries(wireValues(execution, coming)))
+        if (stringifyJson([given[field]]) === stringifyJson([value])) delete given[field];
+      adopt(execution, table, change, given, links);
     });
   }
 }
 
-/** The foreign keys that a nested write has set, which a hook can see but not change. */
-function linkValues(execution: Execution, change: Change, links: readonly Column[]): Input {
-  const entries = links.map((column) => {
-    const value = change.set[column.position];
-    return [
-      column.field,
-      value instanceof Stored ? wireValue(execution, [value.text], columnsOnly([column]), column) : value,
-    ];
-  });
-  return Object.fromEntries(entries);
+/** The columns that nested writes set, as a client would have given them. A hook can see them but not change them. */
+function wireValues(execution: Execution, cells: readonly Constant[]): Input {
+  const wire = (column: Column, value: Value) => {
+    if (value instanceof Stored) return wireValue(execution, [value.text], columnsOnly([column]), column);
+    return value !== null && column.mapping ? column.mapping.read(value) : value;
+  };
+  return Object.fromEntries(cells.map(({ column, value }) => [column.field, wire(column, value)]));
 }
 
 /** A hook is written for every caller, so it may name a relation that this one lacks. */

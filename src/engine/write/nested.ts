@@ -1,70 +1,30 @@
 import type { Value } from "../../catalog/value.js";
-import { groupBy } from "../../core/collections.js";
-import { badInput, certain } from "../../core/errors.js";
+import { badInput, certain, RequestError } from "../../core/errors.js";
+import { severalMatches } from "../../core/several-matches.js";
+import { relationLabel } from "../../model/hops.js";
 import type { Relation, Table } from "../../model/model.js";
-import { severable } from "../../model/nested-writes.js";
 import type { Change, NestedWrite, Reference, Returning } from "../../plan/write.js";
 import type { Written } from "./by-key.js";
-import { linksOf, type Pair, refuseSideEffects, setLink, working } from "./links.js";
+import { childLinks } from "./child-links.js";
+import { junctionLinks } from "./junction-links.js";
+import { hasOwnConstants, meetingOwnConstants } from "./linked-rows.js";
+import { byRelation, type Pair, working } from "./links.js";
 import { notFound, rowName } from "./misses.js";
-import { resolveReferences } from "./references.js";
+import { findReferences, referenceNotFound } from "./references.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
 import type { Writer } from "./writer.js";
 
+export { writeParents } from "./parent-links.js";
+
 // Each relation is written for all its parents at once, so the statements do not grow with the rows.
-
-interface Asked {
-  change: Change;
-  /** The change's position among those that are written together. */
-  at: number;
-  nested: NestedWrite;
-}
-
-function byRelation(changes: readonly Change[], owning: boolean): Map<Relation, Asked[]> {
-  const asked: Asked[] = [];
-  for (const [at, change] of changes.entries()) {
-    for (const nested of change.nested ?? [])
-      if (nested.relation.owning === owning) asked.push({ change, at, nested });
-  }
-  return groupBy(asked, ({ nested }) => nested.relation);
-}
 
 /** The columns of the written rows that their children will be linked to. */
 export function linkColumns(changes: readonly Change[]): Returning {
-  return columnsOnly(...[...byRelation(changes, false).keys()].map((relation) => relation.hops[0].from));
-}
-
-/** Writes the rows that the changes will point at, and puts the links into the changes. */
-export async function writeParents(writer: Writer, changes: readonly Change[]): Promise<void> {
-  for (const [relation, asked] of byRelation(changes, true)) {
-    const { from, to, target } = relation.hops[0];
-    const connected = await resolveReferences(
-      writer.statements,
-      target,
-      asked.flatMap(({ nested }) => nested.connect),
-      to,
-    );
-    const created = await writer.create(
-      target,
-      asked.flatMap(({ nested }) => nested.create.map(working)),
-      columnsOnly(to),
-    );
-    let next = 0;
-    const relinks: { change: Change; link: Value[] }[] = [];
-    for (const { change, nested } of asked) {
-      const [reference] = nested.connect;
-      let link = reference && connected.get(reference);
-      if (nested.create.length > 0) link = valuesIn(certain(created.rows[next++]), created.returning, to);
-      if (link?.includes(null))
-        throw badInput(nested.path, `this ${target.types.row} has NULL where the link would point.`, {
-          index: change.index,
-        });
-      if (link) relinks.push({ change, link });
-      else if (nested.disconnect === "all") setLink(change, severable(relation.source, from), []);
-    }
-    await refuseSideEffects(writer, relation.source, from, relinks);
-    for (const { change, link } of relinks) setLink(change, from, link);
-  }
+  const relations = [...byRelation(changes, false).keys()];
+  return columnsOnly(
+    ...relations.map((relation) => relation.hops[0].from),
+    relations.find(hasOwnConstants)?.source.key,
+  );
 }
 
 /** Writes what the changes ask for below their rows, which are written already. */
@@ -75,6 +35,16 @@ export async function writeChildren(
   written: Written,
 ): Promise<void> {
   for (const [relation, asked] of byRelation(changes, false)) {
+    const meeting = new Set(
+      await meetingOwnConstants(writer.statements, relation, asked, ({ at }) =>
+        valuesIn(certain(written.rows[at]), written.returning, certain(table.key)),
+      ),
+    );
+    const stranger = asked.find((each) => !meeting.has(each));
+    if (stranger) {
+      const problem = `this ${table.types.row} does not hold the constants of the relation's \`where\`.`;
+      throw badInput(stranger.nested.path, problem, { index: stranger.change.index });
+    }
     const parents = asked.map(({ change, at, nested }) => {
       const parent = valuesIn(certain(written.rows[at]), written.returning, relation.hops[0].from);
       if (parent.includes(null))
@@ -93,7 +63,8 @@ async function writeRelation(
   parents: readonly { change: Change; nested: NestedWrite; parent: Value[] }[],
 ): Promise<void> {
   const { target } = relation;
-  const links = linksOf(writer, relation);
+  const [, far] = relation.hops;
+  const links = far ? junctionLinks(writer, relation, far) : childLinks(writer, relation);
   const named = (nested: NestedWrite) => (nested.disconnect === "all" ? [] : nested.disconnect);
 
   // A nested update or delete names its row by key, like a reference, and must find it among the children.
@@ -108,12 +79,10 @@ async function writeRelation(
     ...named(nested),
     ...(nested.set ?? []),
   ]);
-  const resolved = await resolveReferences(
-    writer.statements,
-    target,
-    [...references, ...keyed.values()],
-    links.identity,
-  );
+  const mentions = [...references, ...keyed.values()];
+  const resolved = await findReferences(writer.statements, target, mentions, links.identity, links.named);
+  const unknown = mentions.find((reference) => !resolved.has(reference));
+  if (unknown) throw referenceNotFound(target, unknown);
   const childOf = (reference: Reference) => certain(resolved.get(reference));
   const replaces = (nested: NestedWrite) =>
     !!nested.set ||
@@ -167,8 +136,11 @@ async function writeRelation(
         index: change.index,
       });
 
+    const cutsLoose = relation.nested.update.actions.includes("disconnect");
+    if (!relation.many && relation.mayRepeat && replaces(nested))
+      refuseSecondChild(relation, change, [...children.keys()], (child) => cutsLoose || wanted.has(child));
     // A to-one child that cannot be cut loose stays, and the database refuses the second one.
-    if (replaces(nested) && relation.nested.update.actions.includes("disconnect")) {
+    if (replaces(nested) && cutsLoose) {
       for (const [identity, child] of children) if (!wanted.has(identity)) dropped.set(identity, child);
     }
     for (const child of deleted) dropped.delete(identityOf(child));
@@ -197,4 +169,21 @@ async function writeRelation(
       nested.create.map((change) => ({ parent, change: working(change) })),
     ),
   );
+}
+
+/** Keeps a to-one relation to one row where no unique index does. A child is settled if it is cut loose or is the one wanted. */
+function refuseSecondChild(
+  relation: Relation,
+  { index }: Change,
+  children: readonly string[],
+  isSettled: (child: string) => boolean,
+): void {
+  if (children.length > 1)
+    throw new RequestError("INTERNAL", { ...severalMatches(relationLabel(relation)), index });
+  if (children.every(isSettled)) return;
+  throw new RequestError("UNIQUE_VIOLATION", {
+    message: `This ${relation.source.types.row} already has its ${relation.field}, which cannot be disconnected.`,
+    fields: [relation.field],
+    index,
+  });
 }

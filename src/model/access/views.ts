@@ -2,6 +2,7 @@
 // made from its view, so what it may not use does not exist for it.
 import { certain } from "../../core/errors.js";
 import { Copier, everyTable, freezeModel } from "../copy.js";
+import { endColumns, startColumns } from "../hops.js";
 import { upsertKeys } from "../keys.js";
 import type { Column, Model, Snippet, Table } from "../model.js";
 import { wantedMutations, wantedQueries } from "../names.js";
@@ -46,10 +47,10 @@ export function roleView(whole: Model, roles: readonly Role[]): Model {
       ({ hops, source }) =>
         source.can.read &&
         hops.every(
-          ({ from, target, to }, at) =>
-            target.can.read &&
-            from.every((column) => isOffered(hops[at - 1]?.target ?? source, column)) &&
-            to.every((column) => isOffered(target, column)),
+          (hop, at) =>
+            hop.target.can.read &&
+            startColumns(hop).every((column) => isOffered(hops[at - 1]?.target ?? source, column)) &&
+            endColumns(hop).every((column) => isOffered(hop.target, column)),
         ),
     );
   }

@@ -1,0 +1,127 @@
+import { groupBy } from "../../core/collections.js";
+import { certain } from "../../core/errors.js";
+import { wholeOf } from "../../model/access/access.js";
+import { constantColumns, oppositeHop } from "../../model/hops.js";
+import { canSkipDuplicates } from "../../model/keys.js";
+import type { Hop, Relation } from "../../model/model.js";
+import { endCondition } from "../../plan/link-ends.js";
+import type { Change } from "../../plan/write.js";
+import { assign, linksTo, stamp } from "./link-values.js";
+import { findLinked } from "./linked-rows.js";
+import { type Links, type Pair, setLink, working } from "./links.js";
+import { columnsOnly, identityOf, valuesIn } from "./statements.js";
+import type { Writer } from "./writer.js";
+
+/** The links of a relation that holds them in a junction's rows. */
+export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Links {
+  const { statements } = writer;
+  const [near] = relation.hops;
+  const junction = near.target;
+  const columns = [...near.to, ...far.from];
+  /** A junction with no key has its rows found again by their link. */
+  const identity = junction.key ?? columns;
+  const where = endCondition(near.toEnd);
+  const nothing = columnsOnly();
+
+  /** The junction rows of each pair, as changes by their identity. There are several where no unique index forbids it. */
+  async function rowsOf(pairs: readonly Pair[], deleted: "EXCLUDE" | "ONLY"): Promise<Change[][]> {
+    const returning = columnsOnly(identity);
+    const { matches } = await statements.find(
+      deleted === "ONLY" ? wholeOf(junction) : junction,
+      [...near.from, ...far.to],
+      pairs.map((pair) => [...pair.parent, ...pair.child]),
+      { returning, deleted, where, via: [near, oppositeHop(far, junction)] },
+    );
+    return pairs.map(({ path, index }, at) =>
+      (matches[at] ?? []).map((row) => ({ path, index, set: [], key: valuesIn(row, returning, identity) })),
+    );
+  }
+
+  /** What creates each pair's junction row. */
+  async function newRows(pairs: readonly Pair[]): Promise<Change[]> {
+    const ends = (end: "parent" | "child") => pairs.map((pair) => ({ ...pair, referenced: pair[end] }));
+    const parents = await linksTo(statements, oppositeHop(near, relation.source), ends("parent"));
+    const children = await linksTo(statements, far, ends("child"));
+    return pairs.map(({ path, index }, at) => {
+      const change = { path, index, set: assign([], near.to, certain(parents[at])) };
+      setLink(change, far.from, certain(children[at]));
+      return stamp(statements, change, near.toEnd);
+    });
+  }
+
+  const links: Links = {
+    identity: far.to,
+    named: endCondition(far.toEnd),
+    async current(parents) {
+      const stored = columnsOnly(far.from);
+      const found = await findLinked(statements, near, parents, { returning: stored, lock: "update" });
+      const linked = found.matches.map((rows) => rows.map((row) => valuesIn(row, stored, far.from)));
+      // Through the target, so that links to hidden rows are left alone and values are in the target's spelling.
+      const returning = columnsOnly(far.to);
+      const distinct = new Map(linked.flat().map((values) => [identityOf(values), values]));
+      const { matches } = await findLinked(statements, far, [...distinct.values()], { returning });
+      const visible = new Map([...distinct.keys()].map((each, at) => [each, matches[at] ?? []]));
+      return linked.map((children) =>
+        children.flatMap((values) =>
+          (visible.get(identityOf(values)) ?? []).map((row) => valuesIn(row, returning, far.to)),
+        ),
+      );
+    },
+    holds: async (pairs) => (await rowsOf(pairs, "EXCLUDE")).map((rows) => rows.length > 0),
+    async add(pairs) {
+      const changes = await newRows(pairs);
+      // A soft-deleted junction row still holds the unique key, so the link comes back by restoring it.
+      const given = [...columns, ...constantColumns(near.toEnd)];
+      const blocked =
+        junction.softDelete &&
+        junction.key &&
+        junction.uniqueKeys.some((key) => !key.liveOnly && key.columns.every((each) => given.includes(each)));
+      const marked = (blocked ? await rowsOf(pairs, "ONLY") : []).map((rows) => rows.at(-1));
+      await writer.revive(
+        junction,
+        marked.flatMap((row, at) => (row ? [{ ...row, set: certain(changes[at]).set }] : [])),
+      );
+      const insert = (places: readonly number[], skipping: boolean) =>
+        writer.create(
+          junction,
+          places.map((at) => working(certain(changes[at]))),
+          nothing,
+          skipping,
+        );
+      // Another transaction may be making the same link from its other end. A row that is skipped for any other
+      // reason is inserted again, so that the database says why it cannot be.
+      const fresh = [...pairs.keys()].filter((at) => !marked[at]);
+      const { count } = await insert(fresh, !relation.mayRepeat && canSkipDuplicates(junction));
+      if (count >= fresh.length) return;
+      const present = await links.holds(fresh.map((at) => certain(pairs[at])));
+      await insert(
+        fresh.filter((_, place) => !present[place]),
+        false,
+      );
+    },
+    async cut(pairs) {
+      const rows = groupBy((await rowsOf(pairs, "EXCLUDE")).flat(), ({ key }) => identityOf(certain(key)));
+      const changes = [...rows.values()].map(([change]) => certain(change));
+      if (junction.key) await writer.remove("delete", junction, changes, nothing);
+      else if (changes.length > 0)
+        await statements.write("delete", junction, changes, { returning: nothing, match: columns, where });
+    },
+    async create(items) {
+      const { rows, returning } = await writer.create(
+        far.target,
+        items.map(({ change }) => stamp(statements, change, far.toEnd)),
+        columnsOnly(far.to),
+      );
+      const pairs = items.map(({ parent, change: { path, index } }, at) => ({
+        path,
+        index,
+        parent,
+        child: valuesIn(certain(rows[at]), returning, far.to),
+      }));
+      return links.add(pairs);
+    },
+    // A soft-deleted child keeps its links, so that a restore brings it back where it was.
+    release: async (pairs) => far.target.softDelete || links.cut(pairs),
+  };
+  return links;
+}

@@ -1,0 +1,237 @@
+import { addsRelation, type RelationSettings } from "../config/relation.js";
+import { sameMembers } from "../core/collections.js";
+import { ConfigError, certain } from "../core/errors.js";
+import { constantSource } from "./behaviours.js";
+import { isInteger } from "./column-abilities.js";
+import { constantColumns, makeHop, oppositeHop } from "./hops.js";
+import { isUnique } from "./keys.js";
+import { columnNamed, configLine, settingPath, tableNamed } from "./lookup.js";
+import type { Column, Constant, Finding, Hop, LinkEnd, Table } from "./model.js";
+import { holdsData } from "./nested-writes.js";
+import type { RelationFacts } from "./relations.js";
+
+/** A relation that the config declares, or its reverse. */
+export interface Declaration {
+  source: Table;
+  facts: RelationFacts;
+  /** It gets no field. */
+  hidden?: boolean;
+}
+
+/** One entry under a table's `relations`. */
+interface Entry {
+  table: Table;
+  target: Table;
+  chosen: RelationSettings;
+  path: string;
+  findings: Finding[];
+}
+
+/** The two directions of one link. */
+type Directions = Record<"forward" | "reverse", Omit<RelationFacts, "field" | "origin">>;
+
+/** The relations that a table's config declares with `on` or `through`, which need no foreign key. */
+export function declaredRelations(
+  table: Table,
+  tables: readonly Table[],
+  findings: Finding[],
+): Declaration[] {
+  return Object.entries(table.settings.relations).flatMap(([field, chosen]): Declaration[] => {
+    if (!addsRelation(chosen)) return [];
+    const path = settingPath(table, "relations", field);
+    const target = tableNamed(tables, chosen.table, `${path}.table`);
+    const entry = { table, target, chosen, path, findings };
+    const { forward, reverse } = chosen.through ? throughJunction(entry, tables) : byColumns(entry);
+
+    if (hasField(table, field)) throw new ConfigError({ path, message: "A column has this name." });
+    if (chosen.reverse && hasField(target, chosen.reverse))
+      throw new ConfigError({
+        path: `${path}.reverse`,
+        message: `A column of "${target.name}" has this name.`,
+      });
+    const shared = { origin: field, enforced: false };
+    const declarations: Declaration[] = [{ source: table, facts: { ...shared, ...forward, field } }];
+    // A cascade promises that a deleted parent has no live children, and keeps that promise from the child's side.
+    const { softDelete } = table.settings;
+    const cascades = typeof softDelete === "object" && softDelete.cascade?.includes(field);
+    if (chosen.reverse || cascades) {
+      const facts = { ...shared, ...reverse, field: chosen.reverse ?? table.stems.one };
+      declarations.push({ source: target, facts, hidden: !chosen.reverse });
+    }
+    return declarations;
+  });
+}
+
+const hasField = ({ columns }: Table, name: string) => columns.some(({ field }) => field === name);
+
+function byColumns(entry: Entry): Directions {
+  const { table, target, chosen, path } = entry;
+  const { from, to, bySpelling } = pairedColumns(table, target, certain(chosen.on), `${path}.on`);
+  const [theirs = [], own = []] = constantsOf(entry, [
+    { table: target, linked: to },
+    { table, linked: from },
+  ]);
+  const unique = isUnique(target, [...to, ...uniquelyFixed(theirs)]);
+  const reverseMany = !isUnique(table, [...from, ...uniquelyFixed(own)]);
+  const many = chosen.many ?? !unique;
+  // A unique column that leads to columns which are not unique is what those rows point at, not a link of its own.
+  const pointedAt = sameMembers(from, table.key ?? []) || (isUnique(table, from) && !isUnique(target, to));
+  const owning = !many && !pointedAt;
+
+  const [link, referenced] = owning ? [from, to] : [to, from];
+  const none = chosen.none === undefined ? undefined : noneOf(entry, link, referenced);
+  const hop = makeHop(from, target, to, {
+    upward: true,
+    bySpelling,
+    fromEnd: linkEnd(own, owning ? none : undefined),
+    toEnd: linkEnd(theirs, owning ? undefined : none),
+  });
+  // A relation of `on` alone leaves its columns as they are, because configs rely on their fields.
+  if (bySpelling || hop.fromEnd || hop.toEnd || (!many && !unique))
+    treatAsForeignKey(entry, owning ? table : target, link);
+  return {
+    forward: { hops: [hop], many, owning, mayRepeat: !many && (!unique || target.catalog.inherited) },
+    reverse: {
+      hops: [oppositeHop(hop, table)],
+      many: reverseMany,
+      owning: !owning && !reverseMany,
+      mayRepeat: !reverseMany && table.catalog.inherited,
+    },
+  };
+}
+
+function throughJunction(entry: Entry, tables: readonly Table[]): Directions {
+  const { table, target, chosen, findings } = entry;
+  const through = certain(chosen.through);
+  const path = `${entry.path}.through`;
+  const junction = tableNamed(tables, through.table, `${path}.table`);
+  const first = pairedColumns(table, junction, through.from, `${path}.from`);
+  const second = pairedColumns(junction, target, through.to, `${path}.to`);
+  const links = [...first.to, ...second.from];
+  if (sameMembers(first.to, second.from))
+    throw new ConfigError({ path, message: '"from" and "to" use the same columns of the junction.' });
+  const [theirs = [], between = [], own = []] = constantsOf(entry, [
+    { table: target, linked: second.to },
+    { table: junction, linked: links },
+    { table, linked: first.from },
+  ]);
+
+  // In either direction, the junction's constants belong to the hop that arrives at it.
+  const [ownEnd, junctionEnd, targetEnd] = [own, between, theirs].map((constants) => linkEnd(constants));
+  const inward = (pair: Pairing, fromEnd?: LinkEnd): Hop =>
+    makeHop(pair.from, junction, pair.to, {
+      upward: false,
+      bySpelling: pair.bySpelling,
+      fromEnd,
+      toEnd: junctionEnd,
+    });
+  const outward = (pair: Pairing, end: Table, toEnd?: LinkEnd): Hop =>
+    makeHop(pair.from, end, pair.to, { upward: true, bySpelling: pair.bySpelling, toEnd });
+  const flipped = ({ from, to, bySpelling }: Pairing): Pairing => ({ from: to, to: from, bySpelling });
+
+  const fixed = [...links, ...uniquelyFixed(between)];
+  const mayRepeat =
+    junction.catalog.inherited ||
+    !junction.uniqueKeys.some(({ index, columns }) => index && columns.every((each) => fixed.includes(each)));
+  treatAsForeignKey(entry, junction, links);
+  if (junction.can.create && holdsData(junction, [...links, ...constantColumns(junctionEnd)])) {
+    const reason = "nested writes through a junction that holds data of its own";
+    findings.push({ kind: "skipped", reason, subject: entry.path });
+  }
+  const shared = { many: true, mayRepeat };
+  return {
+    forward: { ...shared, hops: [inward(first, ownEnd), outward(second, target, targetEnd)] },
+    reverse: {
+      ...shared,
+      hops: [inward(flipped(second), targetEnd), outward(flipped(first), table, ownEnd)],
+    },
+  };
+}
+
+type Pairing = Pick<Hop, "from" | "to" | "bySpelling">;
+
+const familyOf = ({ type }: Column) =>
+  ["int", "bigint", "decimal"].includes(type.kind) ? "number" : type.kind;
+const spells = (text: Column, integer: Column) =>
+  text.type.kind === "text" && text.type.dimensions === 0 && isInteger(integer);
+
+function pairedColumns(near: Table, far: Table, names: Record<string, string>, path: string): Pairing {
+  const pairs = Object.entries(names).map(
+    ([own, other]) => [columnNamed(near, own, path), columnNamed(far, other, path)] as const,
+  );
+  if (pairs.length === 0) throw new ConfigError({ path, message: "It needs at least one pair of columns." });
+  let bySpelling = false;
+  for (const [own, other] of pairs) {
+    if (spells(own, other) || spells(other, own)) bySpelling = true;
+    else if (familyOf(own) !== familyOf(other) || own.type.dimensions !== other.type.dimensions) {
+      const message = `"${own.name}" (${own.type.display}) cannot be compared with "${other.name}" (${other.type.display}).`;
+      throw new ConfigError({ path, message });
+    }
+  }
+  return { from: pairs.map(([own]) => own), to: pairs.map(([, other]) => other), bySpelling };
+}
+
+/** The constants of `where` for each of the tables. A name goes to the first that has it, unless it is `table.column`. */
+function constantsOf(
+  { chosen, path, findings }: Entry,
+  holders: readonly { table: Table; linked: readonly Column[] }[],
+): Constant[][] {
+  const constants = holders.map((): Constant[] => []);
+  const entries = Object.entries(chosen.where ?? {});
+  if (chosen.where && entries.length === 0)
+    findings.push({ kind: "warning", reason: "an empty condition has no effect", subject: `${path}.where` });
+
+  for (const [name, given] of entries) {
+    const refuse = (message: string) => new ConfigError({ path: `${path}.where.${name}`, message });
+    const candidates = holders.flatMap(({ table, linked }, at) =>
+      table.columns
+        .filter((column) => name === column.name || name === `${table.name}.${column.name}`)
+        .map((column) => ({ column, linked, at })),
+    );
+    // With no candidate, the look-up in the target fails with its usual message.
+    const { column, linked, at } = candidates[0] ?? {
+      column: columnNamed(certain(holders[0]).table, name, `${path}.where`),
+      linked: [],
+      at: 0,
+    };
+    const known = certain(constants[at]);
+    if (linked.includes(column))
+      throw refuse("The relation links by this column, so it cannot be a constant too.");
+    if (known.some((each) => each.column === column)) throw refuse("This column is given twice.");
+    if (!column.catalog.canSelect) throw refuse("The database user may not read this column.");
+    if (given === null && column.catalog.neverNull) throw refuse("This column is never NULL.");
+    known.push({ column, value: constantSource(column, given, `${path}.where.${name}`).value });
+  }
+  return constants;
+}
+
+/** A unique index lets NULL repeat, so only other constants help to make a link unique. */
+const uniquelyFixed = (constants: readonly Constant[]) =>
+  constants.filter(({ value }) => value !== null).map(({ column }) => column);
+
+const linkEnd = (constants: Constant[], none?: Constant): LinkEnd | undefined =>
+  constants.length > 0 || none ? { constants, none } : undefined;
+
+/** In a composite link, `none` belongs to the one column that is not named as its counterpart, as a tenant's id is. */
+function noneOf(entry: Entry, link: readonly Column[], referenced: readonly Column[]): Constant {
+  const path = `${entry.path}.none`;
+  const [column, another] =
+    link.length === 1 ? link : link.filter(({ name }, at) => name !== referenced[at]?.name);
+  if (!column || another)
+    throw new ConfigError({ path, message: "It is not clear which column of this link holds the value." });
+  return { column, value: constantSource(column, entry.chosen.none, path).value };
+}
+
+/** A link is set and never added to, and must not change by itself as a version does. */
+function treatAsForeignKey({ findings }: Entry, table: Table, link: readonly Column[]): void {
+  for (const column of link) {
+    column.incrementable = false;
+    if (column !== table.version || table.settings.version) continue;
+    findings.push({
+      kind: "warning",
+      reason: "a relation links by the guessed version column, which every update raises",
+      subject: `${table.name}.${column.name}`,
+      config: configLine(table, "version: false"),
+    });
+  }
+}
