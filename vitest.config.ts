@@ -14,6 +14,9 @@ const comparison = "test/samples/chinook-everywhere.test.ts";
 /** PostgreSQL's are tested in test/generate. */
 const otherDrizzleFiles = "test/portable/drizzle-files.test.ts";
 
+/** Real applications, each on the database that it was written for. */
+const applications = { mysql: "test/samples/ruoyi.test.ts", sqlite: "test/samples/epic-stack.test.ts" };
+
 function project(name, target, include, { exclude = [], env = {} } = {}) {
   return {
     // Vitest would load graphql twice, once as CommonJS and once as a module.
@@ -51,13 +54,19 @@ export default defineConfig({
     reporters: ["default", skipReporter(notes)],
     projects: [
       project("fast path", postgres, ["test/**/*.test.ts"], {
-        exclude: [comparison, otherDrizzleFiles, ...folders("mysql", "sqlite")],
+        exclude: [
+          comparison,
+          otherDrizzleFiles,
+          ...Object.values(applications),
+          ...folders("mysql", "sqlite"),
+        ],
       }),
       // The behaviour tests again with every request through Yoga, so that the two paths cannot drift.
       project("yoga", postgres, folders("api"), { env: { FAST_PATH: "off" } }),
-      ...others.map((name) =>
-        project(name, name, [...everywhere, comparison, ...folders(name === "sqlite" ? name : "mysql")]),
-      ),
+      ...others.map((name) => {
+        const family = name === "sqlite" ? name : "mysql";
+        return project(name, name, [...everywhere, comparison, applications[family], ...folders(family)]);
+      }),
     ],
   },
 });

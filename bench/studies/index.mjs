@@ -1,6 +1,7 @@
 import { bulk } from "./bulk.mjs";
 import { crowd } from "./crowd.mjs";
 import { cursor } from "./cursor.mjs";
+import { doubts } from "./doubts.mjs";
 import { generate } from "./generate.mjs";
 import { rowSecurity, token } from "./identity.mjs";
 import { limits } from "./limits.mjs";
@@ -22,7 +23,7 @@ import { fresh, key, nested, page, single, update, wide } from "./throughput.mjs
 const bySection = {
   "Requests on PostgreSQL": [key, single, crowd, page, nested, wide, update, fresh],
   "Tokens and row rules": [rowSecurity, token],
-  "Start-up and growth": [startup, cursor, rows],
+  "Start-up and growth": [startup, doubts, cursor, rows],
   "MariaDB and SQLite": [mariadb, sqlite],
   "Requests past a limit": [limits],
   "Bulk writes and generated code": [bulk, generate],

@@ -1,5 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { type Catalog, type CatalogIndex, type CatalogTable, qualifiedKey } from "../catalog/catalog.js";
+import { storedType } from "../catalog/stored-form.js";
 import { groupBy, sameMembers } from "../core/collections.js";
 import type { Dialect } from "../dialects/contract.js";
 import { looksSecret, snakeName } from "../model/columns.js";
@@ -173,7 +174,7 @@ function liveCondition(
 ): SQL {
   const marker = sql.identifier(column.name);
   const literal = (value: typeof live) =>
-    remedies.constant(column.type, codecs.encode(column.type, value) ?? "");
+    remedies.constant(storedType(column.type), codecs.encode(column.type, value) ?? "");
   if (exact && deleted.kind === "constant") {
     if (deleted.value === null) return sql`${marker} IS NOT NULL`;
     return column.nullable

@@ -7,7 +7,9 @@ import type { Column, Table } from "./model.js";
 const localClock =
   /^\(*(current_timestamp|localtimestamp|sysdate|(now|(statement|transaction|clock)_timestamp)\(\d?\))(\(\d?\))?\)*(::timestamp(\(\d\))? without time zone)?\)*$/i;
 
-const isZoneless = ({ type }: Column) => type.kind === "localDateTime" || type.kind === "date";
+/** An epoch, and text that states its offset, are filled in UTC whatever the zone. */
+const isZoneless = ({ type }: Column) =>
+  (type.kind === "localDateTime" && !type.form && !type.spelling?.suffix) || type.kind === "date";
 
 /** The zoneless columns that Rowgate writes the present time to. */
 export function zonelessClockColumns({ columns, version, softDelete }: Table): Column[] {

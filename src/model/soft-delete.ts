@@ -1,3 +1,6 @@
+import { toStored } from "../catalog/conversions.js";
+import { haveSameForm } from "../catalog/stored-form.js";
+import type { Value } from "../catalog/value.js";
 import { followsConvention, type Settings } from "../config/schema.js";
 import { sameMembers } from "../core/collections.js";
 import { ConfigError, RequestError } from "../core/errors.js";
@@ -9,6 +12,7 @@ import { constantDefault } from "./defaults.js";
 import { indexColumns, isView, plainUniqueIndexes } from "./keys.js";
 import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Column, Finding, Relation, SoftDelete, Table, ValueSource } from "./model.js";
+import { servedDefault } from "./stored-defaults.js";
 
 type Marker = Omit<SoftDelete, "cascade">;
 
@@ -74,8 +78,7 @@ function defaultMeansDeleted(column: Column): boolean {
   if (isTime(column)) return column.catalog.hasDefault;
   const value = constantDefault(column.catalog);
   if (value === undefined) return false;
-  const { stored } = column.settings;
-  if (typeof stored === "object") return value === String(stored.true);
+  if (column.type.form) return servedDefault(column) !== false;
   return /^(t|true|y|yes)$/i.test(value) || Math.abs(Number(value)) > 0;
 }
 
@@ -84,7 +87,8 @@ export function markerSetting(column: Column): string {
   const value = constantDefault(column.catalog);
   const isZero = (text: string) => /^(0+|f|false|n|no)$/i.test(text);
   let live = column.nullable && !column.catalog.hasDefault ? "null" : "…";
-  if (value !== undefined && column.type.kind === "boolean") live = String(!isZero(value));
+  if (servedDefault(column) !== undefined) live = JSON.stringify(servedDefault(column));
+  else if (value !== undefined && column.type.kind === "boolean") live = String(!isZero(value));
   else if (value !== undefined) live = column.type.kind === "int" ? value : JSON.stringify(value);
   const deleted = isTime(column) ? '{ from: "clock" }' : "…";
   return `softDelete: { column: ${JSON.stringify(column.name)}, live: ${live}, deleted: ${deleted} }`;
@@ -147,7 +151,14 @@ function bare(condition: string): string {
 }
 
 function liveConditions({ column, deleted, live, exact }: Marker): string[] {
-  const { name } = column;
+  const { name, type } = column;
+  if (type.form) {
+    const stored = (value: Value) => (typeof value === "object" ? value : toStored(type, value));
+    const conditions = [live === null ? `${name} is null` : `${name} = ${stored(live)}`];
+    if (deleted.kind === "constant" && deleted.value !== null && (exact || type.kind === "boolean"))
+      conditions.push(`${name} <> ${stored(deleted.value)}`);
+    return conditions.map(bare);
+  }
   const conditions =
     live === null ? [`${name} is null`] : [`${name} = ${live}`, `coalesce${name}, ${live} = ${live}`];
   if (live === false) conditions.push(`not ${name}`, `${name} is false`, `${name} is not true`);
@@ -211,6 +222,10 @@ export function cascadeEvidence({ source, target }: Relation): { sameTime: boole
   const [parent, child] = [source.softDelete, target.softDelete].map((each) =>
     each?.deleted.kind === "clock" ? each.column.type : undefined,
   );
-  const sameTime = !!parent && parent.kind === child?.kind && (parent.scale ?? 6) <= (child.scale ?? 6);
+  const sameTime =
+    !!parent &&
+    parent.kind === child?.kind &&
+    haveSameForm(parent, child) &&
+    (parent.scale ?? 6) <= (child.scale ?? 6);
   return { sameTime, sameWrite: !(sameTime && isTime({ type: parent }) && (parent.scale ?? 6) === 6) };
 }

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { loadConfigFile } from "../../src/config/file.js";
 import * as rowgate from "../../src/index.js";
 import { serve } from "../support/api.js";
-import { blocksOf, demoScript, pages } from "./pages.js";
+import { blocksOf, demoScript, guides, pages } from "./pages.js";
 
 const run = promisify(execFile);
 const withCode = (language) =>
@@ -21,23 +21,26 @@ function scratchFolder() {
 }
 
 // On the demo, a page's SQL is run, each config replaces the one before, and each operation must give the JSON after it.
-test.each(withCode("graphql"))("the examples in %s give the answers shown", async (page) => {
-  const blocks = blocksOf(page);
-  const folder = scratchFolder();
-  let api = await serve(demoScript());
-  for (const [index, { language, code }] of blocks.entries()) {
-    if (language === "sql") await api.database.script(code);
-    if (language === "ts" && code.includes("export default")) {
-      const path = join(folder, `${index}.config.ts`);
-      writeFileSync(path, code);
-      api = await api.another(await loadConfigFile(path, { rowgate }));
+test.each(withCode("graphql").filter((page) => !guides.includes(page)))(
+  "the examples in %s give the answers shown",
+  async (page) => {
+    const blocks = blocksOf(page);
+    const folder = scratchFolder();
+    let api = await serve(demoScript());
+    for (const [index, { language, code }] of blocks.entries()) {
+      if (language === "sql") await api.database.script(code);
+      if (language === "ts" && code.includes("export default")) {
+        const path = join(folder, `${index}.config.ts`);
+        writeFileSync(path, code);
+        api = await api.another(await loadConfigFile(path, { rowgate }));
+      }
+      if (language !== "graphql") continue;
+      const { data, errors } = await api.send(code);
+      const shown = { data, errors: errors?.map(({ message, extensions }) => ({ message, extensions })) };
+      expect(shown, code).toEqual(JSON.parse(blocks[index + 1].code));
     }
-    if (language !== "graphql") continue;
-    const { data, errors } = await api.send(code);
-    const shown = { data, errors: errors?.map(({ message, extensions }) => ({ message, extensions })) };
-    expect(shown, code).toEqual(JSON.parse(blocks[index + 1].code));
-  }
-});
+  },
+);
 
 test("the configs in the docs compile against the package's types", async () => {
   const folder = scratchFolder();

@@ -7,6 +7,9 @@ export const pages = [
     .map((name) => `docs/${name}`),
 ];
 
+/** These pages run on their own application's tables, and the others on the demo. */
+export const guides = ["docs/prisma.md", "docs/rails-django.md", "docs/mybatis.md"];
+
 /** A page's fenced code, in order. */
 export function blocksOf(page) {
   return [...readFileSync(page, "utf8").matchAll(/^```(\w+)\n(.*?)^```$/gms)].map(([, language, code]) => ({

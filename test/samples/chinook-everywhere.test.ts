@@ -4,6 +4,7 @@ import { createGateway } from "../../src/gateway.js";
 import { serveShared } from "../support/api.js";
 import { byDatabase } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";
+import { runCommand } from "../support/command.js";
 import { native } from "../support/database.js";
 import { findPostgres } from "../support/programs.js";
 import { reads, writes } from "./chinook-operations.js";
@@ -40,6 +41,11 @@ describe.skipIf(noSamples || !findPostgres())(
     afterAll(async () => {
       await reference?.close();
       cluster?.remove();
+    });
+
+    test("nothing about it is in doubt", async () => {
+      for (const url of [api.database.url, cluster.url])
+        expect(JSON.parse((await runCommand(["inspect", "--json", "--db", url])).stdout).doubts).toEqual([]);
     });
 
     async function expectSameData(query) {

@@ -9,7 +9,7 @@ import { doubtLines, unreadLines, valueDoubts } from "./find.js";
 
 /** The first requests are answered before any stored value is looked at. */
 const delayMs = 1000;
-const rowsPerEnd = 500;
+export const rowsPerEnd = 500;
 
 /** Looks at a serving database's stored values in the background, and logs each line of doubts once. */
 export class DoubtReporter {

@@ -16,12 +16,7 @@ export const timeZoneCheck: DoubtCheck = {
     return model.tables.flatMap((table) => {
       const writes = table.can.create || table.can.update || table.can.delete;
       const filled = writes ? zonelessClockColumns(table).filter((column) => !column.timeZone) : [];
-      const instants = table.columns.filter(
-        ({ settings, name }) =>
-          settings.type === "DateTime" &&
-          !settings.codec &&
-          table.catalog.columns.some((each) => each.name === name && each.type.kind === "localDateTime"),
-      );
+      const instants = table.columns.filter(({ type }) => type.form?.kind === "instant");
       return [
         ...filled.map((column) =>
           columnDoubt("timeZone", table, column, `is filled with the time in UTC, but ${advice}`, config),

@@ -1,12 +1,13 @@
 import { compareText, groupBy } from "../../core/collections.js";
+import { isTime } from "../../model/column-abilities.js";
 import type { Doubt } from "../../model/doubt.js";
-import type { Table } from "../../model/model.js";
+import type { Column, Table } from "../../model/model.js";
 import { matcher } from "../../model/patterns.js";
 import type { Evidence } from "../doubts/check.js";
 import { isInKey } from "../doubts/secrets.js";
 import type { RowSampler } from "../row-sampler.js";
 import { configText, type Setting, setting } from "./draft.js";
-import { type Framework, recogniseFramework } from "./frameworks.js";
+import { type Framework, prisma, recogniseFramework } from "./frameworks.js";
 import { idSetting } from "./ids.js";
 import { LinkFinder } from "./links.js";
 import { withPatterns } from "./patterns.js";
@@ -64,6 +65,17 @@ function exclusions({ model, doubts }: Findings, framework: Framework | undefine
   return [...new Set([...internal, ...keyedBySecret.map(({ name }) => name)])];
 }
 
+/** States the form that was guessed, so that the config no longer depends on the rows. */
+function storedSetting(table: Table, { name, type }: Column, framework: Framework | undefined): Setting[] {
+  const path = ["tables", table.name, "columns", name, "stored"];
+  if (type.form?.guessed) return [setting(path, type.form.guessed)];
+  const isUnknown = type.holdsAnyType && isTime({ type }) && !type.spelling && !type.form;
+  if (!isUnknown || framework !== prisma) return [];
+  return [
+    setting(path, "epochMs", "No row shows the form. If your Prisma adapter writes text, remove this."),
+  ];
+}
+
 async function tableSettings(
   tables: readonly Table[],
   { doubts, sampler }: Findings,
@@ -77,6 +89,7 @@ async function tableSettings(
     const secrets = new Set(own.flatMap(({ kind, column }) => (kind === "secret" && column ? column : [])));
     settings.push(
       ...own.flatMap((doubt) => safeSide(doubt, table)),
+      ...table.columns.flatMap((column) => storedSetting(table, column, framework)),
       ...(await idSetting(table, framework, sampler)),
       ...searchSetting(table, links, secrets),
     );

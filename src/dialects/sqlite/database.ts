@@ -20,6 +20,7 @@ import { sqliteDialect } from "./dialect.js";
 import { busy } from "./errors.js";
 import { introspect } from "./introspect.js";
 import { lockNumber } from "./lease.js";
+import { observeColumns } from "./observe.js";
 import { kindOfColumn, type Result } from "./result-rows.js";
 import { OpenTransaction, withoutComment } from "./transaction.js";
 import { patiently } from "./waiting.js";
@@ -149,6 +150,7 @@ export async function openFile(
         };
         const { catalog, rules } = await introspect(session, isWritable(path));
         constraints.rules = rules;
+        await observeColumns(session, catalog.tables);
         return catalog;
       }),
     describe: (rows) =>
