@@ -1,3 +1,4 @@
+import { haveSameForm } from "../catalog/stored-form.js";
 import { addsRelation, type RelationSettings } from "../config/relation.js";
 import { sameMembers } from "../core/collections.js";
 import { ConfigError, certain } from "../core/errors.js";
@@ -162,6 +163,10 @@ function pairedColumns(near: Table, far: Table, names: Record<string, string>, p
   if (pairs.length === 0) throw new ConfigError({ path, message: "It needs at least one pair of columns." });
   let bySpelling = false;
   for (const [own, other] of pairs) {
+    if (!haveSameForm(own.type, other.type)) {
+      const message = `"${own.name}" and "${other.name}" store their values in different forms.`;
+      throw new ConfigError({ path, message, hint: "Give both columns the same `type` and `stored`." });
+    }
     if (spells(own, other) || spells(other, own)) bySpelling = true;
     else if (familyOf(own) !== familyOf(other) || own.type.dimensions !== other.type.dimensions) {
       const message = `"${own.name}" (${own.type.display}) cannot be compared with "${other.name}" (${other.type.display}).`;

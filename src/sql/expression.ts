@@ -180,7 +180,7 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
       const value = scope.comparable(column);
       return {
         value: bucket ? fragments.bucket(column.type, value, bucket.unit, bucket.timeZone) : value,
-        type: column.type,
+        type: bucket ? fragments.bucketType(column.type) : column.type,
       };
     }
     case "measure":

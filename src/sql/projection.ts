@@ -1,4 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { storedType } from "../catalog/stored-form.js";
 import { remember } from "../core/collections.js";
 import { certain } from "../core/errors.js";
 import { relationLabel } from "../model/hops.js";
@@ -95,7 +96,10 @@ export class Projection {
     return {
       kind: "token",
       label,
-      cells: operands.map((operand) => ({ ...this.#cell(scope, operand), mapping: undefined })),
+      cells: operands.map((operand) => {
+        const cell = this.#cell(scope, operand);
+        return { ...cell, type: storedType(cell.type), mapping: undefined };
+      }),
     };
   }
 
