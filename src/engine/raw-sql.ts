@@ -5,6 +5,7 @@ import { ruleTrials } from "../sql/rule-trials.js";
 import { trialStatements } from "../sql/snippets.js";
 import type { Compiler } from "../sql/statement.js";
 import type { Execution } from "./execution.js";
+import { tryWritableViews } from "./writable-views.js";
 
 /** Runs the config's own SQL, and gives its rows by column name, in their wire form. */
 export async function runRawSql(
@@ -28,7 +29,7 @@ export async function runRawSql(
   );
 }
 
-/** Has the database check every computed field, named filter, named update and sequence, so that a mistake stops start-up. */
+/** Has the database check every computed field, named filter, named update, sequence and writable view, so that a mistake stops start-up. */
 export async function trySnippets(compiler: Compiler, execution: Execution): Promise<void> {
   for (const table of compiler.model.tables) {
     for (const { path, statement } of [...trialStatements(compiler, table), ...ruleTrials(compiler, table)]) {
@@ -41,4 +42,5 @@ export async function trySnippets(compiler: Compiler, execution: Execution): Pro
       });
     }
   }
+  await tryWritableViews(compiler, execution);
 }

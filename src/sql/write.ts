@@ -110,9 +110,17 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
 /** MariaDB cannot insert into a view without naming a column, so one is named that no row gives. */
 function namingAColumn(plan: Guarded<WritePlan>): Guarded<WritePlan> {
   const { table } = plan.target;
-  const column = table.columns.find(({ creatable, catalog }) => creatable && catalog.hasDefault);
-  if (plan.statement !== "insert" || plan.assignments.length > 0 || !isView(table) || !column) return plan;
-  return { ...plan, assignments: [{ column, value: { kind: "given", partial: true } }] };
+  if (plan.statement !== "insert" || plan.assignments.length > 0 || !isView(table)) return plan;
+  // A view shows a counter as a NOT NULL column with a default of 0. DEFAULT stores that 0, and NULL asks for a number.
+  const isPlain = ({ catalog }: Column) =>
+    catalog.hasDefault && !(catalog.notNull && catalog.defaultSql === "0");
+  const creatable = table.columns.filter((column) => column.creatable);
+  const column = creatable.find(isPlain) ?? creatable[0];
+  if (!column) return plan;
+  const value: Assigned = isPlain(column)
+    ? { kind: "given", partial: true }
+    : { kind: "constant", value: null };
+  return { ...plan, assignments: [{ column, value }] };
 }
 
 /** The WHERE clause of an update or a delete. */

@@ -36,6 +36,7 @@ const capabilities = {
   "write conditions that lead back to their table": postgres,
   "triggers that change the new row": [...postgres, ...mysql],
   "triggers that skip a row": [...postgres, "sqlite"],
+  "updatable views": [...postgres, ...mysql],
   "triggers that write their own table": [...postgres, "sqlite"],
   "exact numbers in JSON": [...postgres, "mariadb", "sqlite"],
   "JSON containment": [...postgres, ...mysql],

@@ -1,3 +1,4 @@
+import { decodeTime } from "ulid";
 import { describe, expect, test } from "vitest";
 import { serve } from "../../support/api.js";
 import { byDatabase, needs } from "../../support/capabilities.js";
@@ -22,6 +23,8 @@ const makers = [
   { kind: "uuid7 over a default", id: "uuid7", type: withDefault, shape: uuid(7), given: someUuid },
   { kind: "uuid4", id: "uuid4", type: "char(36)", shape: uuid(4), given: someUuid },
   { kind: "uuidHex", id: "uuidHex", type: "varchar(32)", shape: /^[0-9a-f]{32}$/, given: "mine" },
+  { kind: "cuid2", id: "cuid2", type: "varchar(24)", shape: /^[a-z][0-9a-z]{23}$/, given: "mine" },
+  { kind: "ulid", id: "ulid", type: "varchar(26)", shape: /^[0-7][0-9A-HJKMNP-TV-Z]{25}$/, given: "mine" },
   { kind: "snowflake", id: "snowflake", type: "bigint", shape: /^[1-9]\d{18}$/, given: "9007199254740993" },
   { kind: "snowflake as text", id: "snowflake", type: "text", shape: /^[1-9]\d{18}$/, given: "mine" },
   {
@@ -88,6 +91,32 @@ test("a snowflake holds the time, the node and a sequence, and rises past a full
   expect(madeAt).toBeLessThanOrEqual(Date.now());
   expect(new Set(ids.map((id) => (id >> 12n) & 1023n))).toEqual(new Set([517n]));
   expect(ids.filter((id, at) => at > 0 && id <= ids[at - 1])).toEqual([]);
+});
+
+test("ULIDs hold the time and rise within one call, and no cuid2 repeats", async () => {
+  const api = await serve(
+    "create table scan (id varchar(26) primary key); create table visit (id varchar(24) primary key)",
+    { tables: { scan: { id: "ulid" }, visit: { id: "cuid2" } } },
+  );
+  const before = Date.now();
+  const { createScans } = await api.data(
+    `mutation ($scans: [ScanCreateInput!]!, $visits: [VisitCreateInput!]!) {
+      createScans(inputs: $scans) { nodes { id } } createVisits(inputs: $visits) { affectedCount } }`,
+    { scans: Array(200).fill({}), visits: Array(200).fill({}) },
+  );
+  const ids = createScans.nodes.map(({ id }) => id);
+  expect(decodeTime(ids[0])).toBeGreaterThanOrEqual(before);
+  expect(await storedColumn(api, "select id from scan order by id")).toEqual(ids);
+  expect(await storedColumn(api, "select id from visit")).toHaveLength(200);
+});
+
+test("a column that cannot hold a cuid2 or a ULID stops start-up", async () => {
+  const api = await serve(
+    "create table note (id varchar(23) primary key); create table tag (id bigint primary key)",
+  );
+  for (const id of ["cuid2", "ulid"])
+    for (const table of ["note", "tag"])
+      await expect(api.another({ tables: { [table]: { id } } })).rejects.toThrow(`tables.${table}.id`);
 });
 
 test("a uuid key that is also a foreign key is not made up", needs("a uuid type"), async () => {

@@ -1,0 +1,41 @@
+import { ConfigError } from "../core/errors.js";
+import { DatabaseError } from "../dialects/contract.js";
+import { settingPath } from "../model/lookup.js";
+import type { Compiler, Statement } from "../sql/statement.js";
+import { viewTrials } from "../sql/view-trials.js";
+import type { Execution } from "./execution.js";
+
+/** Why the database accepts none of the statements, if that is so. */
+async function refusalOf(
+  execution: Execution,
+  statements: readonly Statement[],
+): Promise<string | undefined> {
+  let reason: string | undefined;
+  for (const statement of statements) {
+    try {
+      await execution.trial(statement);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof DatabaseError) || error.isOutage) throw error;
+      // The user may not explain the statement, or the server got as far as its made-up value.
+      if (error.code === "FORBIDDEN" || error.code.endsWith("_VIOLATION")) return undefined;
+      reason ??= error.message.replace(/\.$/, "");
+    }
+  }
+  return reason;
+}
+
+/** Has the database check each write that a view offers, so that one which cannot work stops start-up. */
+export async function tryWritableViews(compiler: Compiler, execution: Execution): Promise<void> {
+  for (const table of compiler.model.tables) {
+    for (const { action, statements } of viewTrials(compiler, table)) {
+      const reason = await refusalOf(execution, statements);
+      if (reason === undefined) continue;
+      throw new ConfigError({
+        path: settingPath(table, "writable"),
+        message: `The database cannot ${action} the view "${table.name}": ${reason}.`,
+        hint: "Take that write out of its operations.",
+      });
+    }
+  }
+}
