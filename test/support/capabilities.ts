@@ -56,7 +56,6 @@ const capabilities = {
   "booleans stored as integers": [...mysql, "sqlite"],
   "NUL in text": [...mysql, "sqlite"],
   "dates kept as text": ["sqlite"],
-  "updatable views": [...postgres, ...mysql],
   "a URL": ["postgres", ...mysql, "sqlite"],
   "a server": ["postgres", ...mysql],
   "a PostgreSQL server": ["postgres"],

@@ -1,3 +1,5 @@
+import { withStoredForms } from "../common/stored-forms.js";
+import { formSql } from "./form-sql.js";
 import type { Dialect } from "../contract.js";
 import { codecs } from "./codecs.js";
 import { fragments } from "./fragments.js";
@@ -17,8 +19,7 @@ export const postgresDialect: Dialect = {
     assignsAtOnce: true,
     sequences: true,
   },
-  codecs,
-  fragments,
+  ...withStoredForms(codecs, fragments, formSql),
   multiplexer,
 };
 

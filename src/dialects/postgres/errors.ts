@@ -8,6 +8,7 @@ import {
   timedOut,
   wouldRound,
 } from "../common/failures.js";
+import { markedMisfit } from "../common/misfits.js";
 import { DatabaseError } from "../contract.js";
 import { severalMatchesError } from "../relation-fragments.js";
 import { readOnlyRefusal, wroteMark } from "./read-only.js";
@@ -89,6 +90,8 @@ export function translateError(thrown: unknown): DatabaseError {
   if (state === "22P02" && message.includes(wroteMark)) return readOnlyRefusal(state);
   const several = state === "22P02" && severalMatchesError(message, state);
   if (several) return several;
+  const misfit = state === "22P02" && markedMisfit(message, state);
+  if (misfit) return misfit;
   const violation = violations[state];
   if (violation) {
     return new DatabaseError(violation, message, {

@@ -190,7 +190,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     };
   }
 
-  // A mapping or an array can meet a stored value that it cannot show, and then the write has to be undone.
+  // A mapping, a stored form or an array can meet a stored value that it cannot show, and then the write has to be undone.
   // So can aliases that repeat one value until the answer is too large.
   const cells = leaves.map((leaf) =>
     leaf.kind === "value" && "column" in leaf.operand ? leaf.operand.column : leaf.kind,
@@ -203,6 +203,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
         (leaf.kind === "value" &&
           leaf.operand.kind === "column" &&
           !leaf.operand.column.mapping &&
+          !leaf.operand.column.type.form &&
           !(leaf.operand.column.type.underlying && capabilities.returnsUnshowable) &&
           leaf.operand.column.type.dimensions === 0),
     );
