@@ -1,7 +1,7 @@
 import { withStoredForms } from "../common/stored-forms.js";
-import { formSql } from "./form-sql.js";
 import type { Dialect } from "../contract.js";
 import { codecs } from "./codecs.js";
+import { formSql } from "./form-sql.js";
 import { fragments } from "./fragments.js";
 import { multiplexer } from "./multiplex.js";
 
