@@ -19,7 +19,7 @@ describe.skipIf(noSamples)(title("Epic Stack"), () => {
         email: "kody@example.com", username: "kody"
         roles: { connect: [{ name: "user" }] }
         password: { create: { hash: "$2a$10$made-by-the-application" } }
-        notes: { create: [{ title: "One", content: "first" }, { title: "Two", content: "second" }] }
+        notesByOwner: { create: [{ title: "One", content: "first" }, { title: "Two", content: "second" }] }
         sessions: { create: [{ expirationDate: "2001-09-09T01:46:40Z" }, { expirationDate: "2100-01-01T01:00:00.123+01:00" }] }
       }) { id roles { name } }
     }`);
