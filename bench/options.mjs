@@ -9,6 +9,7 @@ const flags = {
   contenders: { type: "string" },
   seconds: { type: "string", default: sized("1", "0.2") },
   rounds: { type: "string", default: sized("3", "1") },
+  baseline: { type: "string" },
   json: { type: "string" },
   from: { type: "string" },
   docs: { type: "boolean", default: false },
@@ -23,9 +24,10 @@ export const usage = `Usage: npm run bench -- [flags]
   --contenders A,B  Contenders: ${namesOf(contenders)}
   --seconds N       Length of one measurement (${flags.seconds.default})
   --rounds N        Measurements of each contender on each workload (${flags.rounds.default})
+  --baseline DIR    A built checkout of another commit, for the baseline study
   --json FILE       Also write the figures to FILE, after each study
   --from A,B        Measure nothing, and merge these JSON files. The last to hold a study counts
-  --docs            Write the figures and their chart into docs/performance.md
+  --docs            Write the figures into docs/performance.md and bench/results.md
   --smoke           Only prove that the studies work: tiny tables, short turns, no priming
   --profile         Write a CPU profile of Rowgate for each study to bench/profiles/
 
@@ -41,6 +43,7 @@ export function parseOptions(args) {
     contenders: choose(contenders, values.contenders, "--contenders").map(({ name }) => name),
     seconds: Number(values.seconds),
     rounds: Number(values.rounds),
+    baseline: values.baseline && typedPath(values.baseline),
     jsonFile: values.json && typedPath(values.json),
     savedFiles: values.from?.split(",").map(typedPath),
     docs: values.docs,

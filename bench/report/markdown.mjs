@@ -1,3 +1,4 @@
+import { titles } from "../studies/figures.mjs";
 import { sections, studies } from "../studies/index.mjs";
 
 const bounds = {
@@ -16,6 +17,21 @@ export function formatReport(unordered) {
   return [tally(results), ...parts, "### Hardware and versions", conditionsOf(results)]
     .filter(Boolean)
     .join("\n\n");
+}
+
+/** Rowgate's throughput on each charted workload, alone and over each other contender's. */
+export function formatSummary(unordered) {
+  const results = studies.flatMap(({ name }) => unordered.filter((result) => result.name === name));
+  const others = Object.keys(titles);
+  const rows = results
+    .flatMap(({ bars }) => bars)
+    .map(({ label, rates }) => [
+      label,
+      formatNumber(rates.rowgate),
+      ...others.map((name) => (rates[name] ? `${formatNumber(rates.rowgate / rates[name], 2)}×` : "")),
+    ]);
+  const headings = ["Workload", "Requests/s", ...others.map((name) => `Over ${titles[name]}`)];
+  return [markdownTable(headings, rows, (at) => at > 0), conditionsOf(results)].join("\n\n");
 }
 
 export function formatNumber(value, digits = 0) {

@@ -7,14 +7,14 @@ import { host } from "../settings.mjs";
 import { freePort, startChild } from "./child.mjs";
 
 /**
- * Starts a contender in production mode, and resolves once it serves. `config` is Rowgate's, and `name` tells
- * two servers of one contender apart.
+ * Starts a contender in production mode, and resolves once it serves. `config` is Rowgate's, `script` names
+ * another build, and `name` tells two servers of one contender apart.
  */
 export async function startServer(contender, settings) {
   const { node, database, profileName, name = contender, config, flags = [], nodeFlags = [] } = settings;
   const port = await freePort();
   const profile = profileName && join(profilesFolder, `${profileName.replace(/\W+/g, "-")}.cpuprofile`);
-  const { script } = contenders.find((each) => each.name === contender);
+  const script = settings.script ?? contenders.find((each) => each.name === contender).script;
   const args = [script, "--db", database.url, "--port", String(port), ...flags];
   if (config) {
     const path = join(database.folder, `config-${port}.json`);

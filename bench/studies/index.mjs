@@ -1,3 +1,4 @@
+import { baseline } from "./baseline.mjs";
 import { bulk } from "./bulk.mjs";
 import { crowd } from "./crowd.mjs";
 import { cursor } from "./cursor.mjs";
@@ -28,6 +29,7 @@ const bySection = {
   "Requests past a limit": [limits],
   "Bulk writes and generated code": [bulk, generate],
   "Live queries and the soak": [live, soak],
+  "Beside another build": [baseline],
 };
 
 export const sections = Object.keys(bySection);

@@ -29,8 +29,8 @@ const rowsOf = (report) =>
 function scratchDocs() {
   const folder = mkdtempSync(join(tmpdir(), "rowgate-docs-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  mkdirSync(join(folder, "images"));
-  copyFileSync("docs/performance.md", join(folder, "performance.md"));
+  for (const path of ["docs/images", "bench"]) mkdirSync(join(folder, path), { recursive: true });
+  for (const path of ["docs/performance.md", "bench/results.md"]) copyFileSync(path, join(folder, path));
   return folder;
 }
 
@@ -75,15 +75,18 @@ test("a merge takes each study from the last file that ran it, even where it fai
 test("the docs take new figures in the place of the old, and none from a smoke run", () => {
   const folder = scratchDocs();
   const read = (name) => readFileSync(join(folder, name), "utf8");
-  const method = read("performance.md").split("<!-- end of figures -->")[1];
+  const method = read("docs/performance.md").split("<!-- end of figures -->")[1];
   const bars = [{ label: "key", rates: { rowgate: 12_345, bare: 6000 } }];
   for (const figure of ["An earlier figure", "A later figure"])
     writeDocs([resultOf("key", [{ figure, value: 7, atLeast: 6 }], { bars })], folder);
   expect(() => writeDocs([resultOf("key", [], { run: { ...run, smoke: true } })], folder)).toThrow("--smoke");
 
-  const [figures, rest] = read("performance.md").split("<!-- end of figures -->");
-  expect(rowsOf(figures)).toEqual([["A later figure", "7.00×", "at least 6×", "met"]]);
+  expect(rowsOf(read("bench/results.md").split("<!-- end of figures -->")[0])).toEqual([
+    ["A later figure", "7.00×", "at least 6×", "met"],
+  ]);
+  const [figures, rest] = read("docs/performance.md").split("<!-- end of figures -->");
+  expect(figures.match(/^\| key.*/gm)).toEqual([expect.stringMatching(/ 12,345 \| +\| +\| +2\.06× \|$/)]);
   expect(figures).toContain(run.hardware.cpu);
   expect(rest).toBe(method);
-  expect(read("images/throughput.svg")).toContain(">12,345<");
+  expect(read("docs/images/throughput.svg")).toContain(">12,345<");
 });
