@@ -6,7 +6,7 @@ import { reloadedSettings } from "./config/restart.js";
 import type { Settings } from "./config/schema.js";
 import type { Caller } from "./core/caller.js";
 import type { GraphQLRequest } from "./graphql/api.js";
-import { LazyLiveQueries } from "./live/lazy.js";
+import { LazyLiveQueries } from "./live/lazy-live-queries.js";
 import { reportLines } from "./model/report.js";
 import type { Planner } from "./observe/explain.js";
 import type { Observer } from "./observe/observer.js";

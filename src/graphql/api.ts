@@ -8,19 +8,19 @@ import type { Engine, WithContext } from "../engine/engine.js";
 import type { Model } from "../model/model.js";
 import { checkPatterns } from "../model/patterns.js";
 import type { Variables } from "../plan/variants.js";
-import { Audiences, type Narrowing } from "./audiences.js";
-import { answerMutation, answerQuery } from "./direct.js";
-import { Documents } from "./documents.js";
 import { presentError } from "./errors.js";
 import { exampleOperations } from "./examples.js";
-import type { Operation, RootField, Stage } from "./operation.js";
-import { PlanCache } from "./plan-cache.js";
-import { Executor, resolveMember } from "./resolvers.js";
-import { rootMeanings } from "./root-meaning.js";
+import { answerMutation, answerQuery } from "./execution/fast-path.js";
+import { ResolverExecutor, resolveNestedField } from "./execution/resolver-executor.js";
+import { withServerContext } from "./execution/server-context.js";
+import { PlanCache } from "./planning/plan-cache.js";
+import { DocumentCache } from "./request/document-cache.js";
+import type { Operation, PlanningContext, RootField } from "./request/operation.js";
+import { RoleApiCache, type RoleScope } from "./role-api-cache.js";
 import { buildSchema, type Resolvers } from "./schema/build.js";
 import { LazySchema } from "./schema/lazy-schema.js";
+import { rootActions } from "./schema/root-actions.js";
 import { sortedSchema } from "./schema/sorted.js";
-import { withServerContext } from "./server-context.js";
 
 export interface GraphQLRequest {
   query: string;
@@ -30,92 +30,93 @@ export interface GraphQLRequest {
 
 /** The GraphQL API over one model. A reload makes a new one. */
 export class Api {
-  readonly documents: Documents;
-  readonly executor: Executor;
+  readonly documents: DocumentCache;
+  readonly executor: ResolverExecutor;
 
   readonly engine: Engine;
   /** Every type, sorted, so that one database and config always give the same bytes. */
   readonly sortedSchema: () => GraphQLSchema;
-  readonly #stage: Stage;
-  readonly #audiences: Audiences<Api>;
+  readonly #planning: PlanningContext;
+  readonly #roleApis: RoleApiCache<Api>;
 
   /** Hooks call back into the API, so the engine is made here, with the way to do that. */
   constructor(
     makeEngine: (withContext: WithContext, view?: Model) => Engine,
     private readonly log: Log,
     extend: Settings["extend"],
-    narrowed?: Narrowing<Api> & { audiences: Audiences<Api> },
+    roleScope?: RoleScope<Api> & { roleApis: RoleApiCache<Api> },
   ) {
-    const helpers = (api: Api) => ({ stage: api.#stage, documents: api.documents });
-    const trusted = () => helpers(narrowed?.trusted?.() ?? this);
+    const helpers = (api: Api) => ({ planning: api.#planning, documents: api.documents });
+    const trusted = () => helpers(roleScope?.trusted?.() ?? this);
     const engine = makeEngine(
       (execution, work) => withServerContext(helpers(this), trusted, execution, work),
-      narrowed?.view,
+      roleScope?.view,
     );
     // An engine over the whole model would serve a role every row.
-    if (narrowed && engine.model !== narrowed.view) throw new Error("The engine was not made for the view.");
+    if (roleScope && engine.model !== roleScope.view)
+      throw new Error("The engine was not made for the view.");
     this.engine = engine;
-    this.#audiences =
-      narrowed?.audiences ??
-      new Audiences<Api>(
+    this.#roleApis =
+      roleScope?.roleApis ??
+      new RoleApiCache<Api>(
         engine.model,
         this,
-        (narrowing) => new Api(makeEngine, log, extend, { ...narrowing, audiences: this.#audiences }),
+        (scope) => new Api(makeEngine, log, extend, { ...scope, roleApis: this.#roleApis }),
       );
-    const meanings = rootMeanings(engine.model);
+    const actions = rootActions(engine.model);
     const resolvers: Resolvers = {
       root: (root, _args, _context, info) => this.executor.resolveRoot(root, info),
-      member: resolveMember,
+      nested: resolveNestedField,
     };
     let whole: GraphQLSchema | undefined;
-    const wholeSchema = () => {
+    const fullSchema = () => {
       if (whole) return whole;
-      whole = buildSchema(engine.model, meanings, resolvers, extend);
-      queueMicrotask(() => narrowed?.grown?.());
+      whole = buildSchema(engine.model, actions, resolvers, extend);
+      queueMicrotask(() => roleScope?.onAllTypesBuilt?.());
       return whole;
     };
     // Custom fields exist only in what Pothos builds.
     const schema = extend
-      ? wholeSchema()
-      : new LazySchema(engine.model, meanings, resolvers, narrowed?.grown);
+      ? fullSchema()
+      : new LazySchema(engine.model, actions, resolvers, roleScope?.onAllTypesBuilt);
     this.sortedSchema = () =>
-      extend ? lexicographicSortSchema(schema) : sortedSchema(engine.model, meanings, resolvers);
-    const stage: Stage = { schema, wholeSchema, meanings, engine, plans: new PlanCache() };
-    this.#stage = stage;
-    this.documents = new Documents(stage);
-    this.executor = new Executor(stage, this.documents, log);
-    if (!narrowed) this.#checkGrantedFields();
+      extend ? lexicographicSortSchema(schema) : sortedSchema(engine.model, actions, resolvers);
+    const planning: PlanningContext = { schema, fullSchema, actions, engine, plans: new PlanCache() };
+    this.#planning = planning;
+    this.documents = new DocumentCache(planning);
+    this.executor = new ResolverExecutor(planning, this.documents, log);
+    if (!roleScope) this.#checkGrantedFields();
   }
 
   /** Every type, as Pothos builds them. With many tables that takes seconds, so it waits until it is asked for. */
   get schema(): GraphQLSchema {
-    return this.#stage.wholeSchema();
+    return this.#planning.fullSchema();
   }
 
   /** Enough to validate and run any document, but not to be listed. */
-  get workingSchema(): GraphQLSchema {
-    return this.#stage.schema;
+  get validationSchema(): GraphQLSchema {
+    return this.#planning.schema;
   }
 
   /** The API that a caller's roles and tenant allow. It throws a RequestError when they allow nothing. */
   forCaller(caller: Caller): Api {
-    return this.engine.model.restricted ? this.#audiences.forCaller(caller) : this;
+    return this.engine.model.restricted ? this.#roleApis.forCaller(caller) : this;
   }
 
   /** As `forCaller`, for a command. It throws a StartupError for a role that the config does not have. */
   forRoles(names: readonly string[]): Api {
-    return this.#audiences.forRoles(names);
+    return this.#roleApis.forRoles(names);
   }
 
   /** A role that names a field which it cannot get would otherwise find that out from its users. */
   #checkGrantedFields(): void {
-    const rootFields = ({ workingSchema: schema }: Api) =>
+    const rootFields = ({ validationSchema: schema }: Api) =>
       [schema.getQueryType(), schema.getMutationType()].flatMap((type) =>
         Object.keys(type?.getFields() ?? {}),
       );
     // A role may name custom mutations, which a read-only schema leaves out.
     if (this.engine.model.readOnly) return;
-    const { query, mutation } = this.#stage.meanings;
+    const { query, mutation } = this.#planning.actions;
     const grantable = () =>
       rootFields(this).filter((name) => ((query.get(name) ?? mutation.get(name))?.kind ?? "call") === "call");
     for (const { name, fields } of this.engine.model.roles?.values() ?? []) {
@@ -138,7 +139,7 @@ export class Api {
    * The fast path: the response's body, for a valid operation that has only generated fields. For
    * anything else it gives undefined, having run nothing.
    */
-  answer(
+  tryFastPath(
     { query, variables: sent, operationName }: GraphQLRequest,
     caller: Caller,
   ): Promise<string> | undefined {
@@ -156,9 +157,9 @@ export class Api {
     } catch {
       return undefined;
     }
-    if (operation.live || !fields.every((field) => field.prepare)) return undefined;
-    operation.announce(caller);
-    return (operation.writes ? answerMutation : answerQuery)(
+    if (operation.isSubscription || !fields.every((field) => field.prepare)) return undefined;
+    operation.recordName(caller);
+    return (operation.isMutation ? answerMutation : answerQuery)(
       api.engine,
       caller.visit?.log ?? this.log,
       fields,

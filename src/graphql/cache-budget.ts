@@ -5,34 +5,34 @@ interface Clearable {
 }
 
 /** Stands for one cached thing, without keeping it or its schema alive. */
-export type Ticket = WeakRef<Clearable>;
+export type CacheEntryRef = WeakRef<Clearable>;
 
 /** Bounds the caches of every API in this process together: those of each role, database and reload. */
 export class CacheBudget {
-  readonly #sizes: LRUCache<Ticket, number>;
+  readonly #sizes: LRUCache<CacheEntryRef, number>;
 
-  constructor(readonly mostBytes: number) {
+  constructor(readonly maxBytes: number) {
     this.#sizes = new LRUCache({
-      maxSize: mostBytes,
+      maxSize: maxBytes,
       noDisposeOnSet: true,
-      dispose: (_, ticket) => ticket.deref()?.clear(),
+      dispose: (_, ref) => ref.deref()?.clear(),
     });
   }
 
-  bytesOf(ticket: Ticket): number {
-    return this.#sizes.peek(ticket) ?? 0;
+  bytesOf(ref: CacheEntryRef): number {
+    return this.#sizes.peek(ref) ?? 0;
   }
 
   /** Records a thing's size, and clears those that were used longest ago to make room. */
-  weigh(ticket: Ticket, bytes: number): void {
-    this.#sizes.set(ticket, bytes, { size: Math.max(1, Math.min(bytes, this.mostBytes)) });
+  setSize(ref: CacheEntryRef, bytes: number): void {
+    this.#sizes.set(ref, bytes, { size: Math.max(1, Math.min(bytes, this.maxBytes)) });
   }
 
-  touch(ticket: Ticket): void {
-    this.#sizes.get(ticket);
+  touch(ref: CacheEntryRef): void {
+    this.#sizes.get(ref);
   }
 
-  clear(ticket: Ticket): void {
-    this.#sizes.delete(ticket);
+  clear(ref: CacheEntryRef): void {
+    this.#sizes.delete(ref);
   }
 }

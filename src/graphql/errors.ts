@@ -7,7 +7,7 @@ const logged = new WeakSet<object>();
 const presented = new WeakSet<GraphQLError>();
 
 /** Where in the operation an error belongs. */
-export interface ErrorPlace {
+export interface ErrorLocation {
   nodes?: readonly ASTNode[];
   path?: readonly (string | number)[];
 }
@@ -25,7 +25,7 @@ function logInternal({ message, hint, cause, logOnce }: ErrorDetails, log: Log):
 }
 
 /** What a client sees of any failure. One that we did not foresee is logged, and shown as INTERNAL alone. */
-export function presentError(thrown: unknown, log: Log, place: ErrorPlace = {}): GraphQLError {
+export function presentError(thrown: unknown, log: Log, location: ErrorLocation = {}): GraphQLError {
   if (thrown instanceof GraphQLError && presented.has(thrown)) return thrown;
   const outer = thrown instanceof GraphQLError ? thrown : undefined;
   let root = thrown;
@@ -58,7 +58,7 @@ export function presentError(thrown: unknown, log: Log, place: ErrorPlace = {}):
   if (message.length > longestMessage) message = `${message.slice(0, longestMessage)}…`;
   if (outer?.extensions.http) extensions.http = outer.extensions.http;
 
-  const { nodes = place.nodes, path = place.path, source, positions } = outer ?? {};
+  const { nodes = location.nodes, path = location.path, source, positions } = outer ?? {};
   const error = new GraphQLError(message, { nodes, path, source, positions, extensions });
   presented.add(error);
   return error;

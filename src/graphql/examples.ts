@@ -7,7 +7,7 @@ const heading = `# Examples for this database. Put the cursor
 # in one and press Ctrl-Enter or Cmd-Enter.`;
 
 /** The key, then what tells a person most about a row. */
-function telling(table: Table, count: number): string {
+function sampleFields(table: Table, count: number): string {
   const readable = table.columns.filter((column) => column.readable && column.type.kind !== "bytes");
   const chosen = new Set([...(table.key ?? []), ...readable.filter(isText).slice(0, 2), ...readable]);
   return (
@@ -18,7 +18,7 @@ function telling(table: Table, count: number): string {
   );
 }
 
-function interest({ relations, key, columns }: Table): number {
+function exampleScore({ relations, key, columns }: Table): number {
   const [parents, children] = [true, false].map((owning) =>
     Math.min(3, relations.filter((each) => each.owning === owning && each.target !== each.source).length),
   );
@@ -36,7 +36,7 @@ function interest({ relations, key, columns }: Table): number {
 export function exampleOperations({ tables, limits }: Model): string {
   const [table] = tables
     .filter((each) => each.can.read && each.catalog.populated)
-    .sort((a, b) => interest(b) - interest(a));
+    .sort((a, b) => exampleScore(b) - exampleScore(a));
   if (!table) return "{ __typename }\n";
   const { fields, key, version } = table;
   const name = capitalize(table.stems.many);
@@ -47,17 +47,17 @@ export function exampleOperations({ tables, limits }: Model): string {
   const parent = table.relations.find((relation) => !relation.many);
   const children = table.relations.find((relation) => relation.many);
   const related = [
-    parent && `${parent.field} { ${telling(parent.target, 2)} }`,
-    children && `${children.field}(limit: ${Math.min(2, few)}) { ${telling(children.target, 2)} }`,
+    parent && `${parent.field} { ${sampleFields(parent.target, 2)} }`,
+    children && `${children.field}(limit: ${Math.min(2, few)}) { ${sampleFields(children.target, 2)} }`,
   ];
   const where = table.searched.length > 0 ? ', where: { _search: "a" }' : "";
   const number = readable.findLast(isNumber);
 
   const operations = [
-    `query Browse${name} { ${fields.list}(limit: ${few}${orderBy}) { ${telling(table, 3)} ${related.filter(Boolean).join(" ")} } }`,
-    `query Search${name} { ${fields.page}(page: 1, size: ${few}${where}) { totalCount pageCount nodes { ${telling(table, 3)} } } }`,
+    `query Browse${name} { ${fields.list}(limit: ${few}${orderBy}) { ${sampleFields(table, 3)} ${related.filter(Boolean).join(" ")} } }`,
+    `query Search${name} { ${fields.page}(page: 1, size: ${few}${where}) { totalCount pageCount nodes { ${sampleFields(table, 3)} } } }`,
     key &&
-      `query Scroll${name}($after: String) { ${fields.connection}(first: ${few}, after: $after) { nodes { ${telling(table, 2)} } pageInfo { hasNextPage endCursor } } }`,
+      `query Scroll${name}($after: String) { ${fields.connection}(first: ${few}, after: $after) { nodes { ${sampleFields(table, 2)} } pageInfo { hasNextPage endCursor } } }`,
     `query Measure${name} { ${fields.aggregate} { count ${number ? `max { ${number.field} }` : ""} } }`,
   ];
   if (fields.update && key?.every((column) => column.type.dimensions === 0)) {
@@ -71,7 +71,7 @@ export function exampleOperations({ tables, limits }: Model): string {
     const variables = wanted.map(([each, type]) => `$${each}: ${type}!`).join();
     const args = wanted.map(([each]) => `${each}: $${each}`).join();
     operations.push(
-      `mutation Edit${capitalize(table.stems.type)}(${variables}) { ${fields.update}(${args}) { ${telling(table, 3)} } }`,
+      `mutation Edit${capitalize(table.stems.type)}(${variables}) { ${fields.update}(${args}) { ${sampleFields(table, 3)} } }`,
     );
   }
   return `${heading}\n\n${print(parse(operations.filter(Boolean).join("\n")))}\n`;

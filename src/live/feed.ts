@@ -3,12 +3,12 @@ import type { Caller } from "../core/caller.js";
 import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
 import type { Gather } from "../dialects/multiplex.js";
-import { placeOf } from "../graphql/direct.js";
-import { type ErrorPlace, presentError } from "../graphql/errors.js";
+import { type ErrorLocation, presentError } from "../graphql/errors.js";
+import { locationOf } from "../graphql/execution/fast-path.js";
+import type { LiveOperation } from "./live-operation.js";
 import type { Delivery } from "./mailbox.js";
-import type { Question } from "./question.js";
 
-export interface Result extends Delivery {
+export interface FeedResult extends Delivery {
   /** Stands for the body, which is not kept once it is sent. */
   digest: string;
   /** The code of its error. */
@@ -16,24 +16,29 @@ export interface Result extends Delivery {
 }
 
 /** Asking again would not help. */
-const lasting = new Set(["BAD_USER_INPUT", "UNAUTHENTICATED", "FORBIDDEN"]);
+const permanentCodes = new Set(["BAD_USER_INPUT", "UNAUTHENTICATED", "FORBIDDEN"]);
 
 /** `data` is null even for a nullable field, where null would say that the row is gone. */
-export function failedResult(thrown: unknown, log: Log, place?: ErrorPlace): Result {
-  const error = presentError(thrown, log, place).toJSON();
+export function failedResult(thrown: unknown, log: Log, location?: ErrorLocation): FeedResult {
+  const error = presentError(thrown, log, location).toJSON();
   const { http: _, ...extensions } = error.extensions ?? {};
   const body = stringifyJson({ errors: [{ ...error, extensions }], data: null });
   const failure = String(extensions.code);
   // An outage is one piece of news, however its message changes as it goes on.
-  return { body, digest: failure === "UNAVAILABLE" ? failure : body, failure, final: lasting.has(failure) };
+  return {
+    body,
+    digest: failure === "UNAVAILABLE" ? failure : body,
+    failure,
+    final: permanentCodes.has(failure),
+  };
 }
 
 const bytesPerRead = 4096;
 const bytesPerRow = 200;
 
 /** One question that is asked again and again, for all who subscribe to it. */
-export class Feed<Member> {
-  readonly members = new Set<Member>();
+export class Feed<Subscriber> {
+  readonly subscribers = new Set<Subscriber>();
   /** Roughly the memory that a read takes. Until the first, a cautious guess. */
   bytes = 32 * bytesPerRead;
   /** Reads in a row that failed for a reason of their own. */
@@ -43,23 +48,23 @@ export class Feed<Member> {
   readonly #caller: Caller;
 
   constructor(
-    readonly question: Question,
+    readonly live: LiveOperation,
     readonly key: string | symbol,
     readonly keyHasHeaders: boolean,
   ) {
-    this.#caller = keyHasHeaders ? question.caller : watchedCaller(question.caller, this);
+    this.#caller = keyHasHeaders ? live.caller : watchedCaller(live.caller, this);
   }
 
   /** Never rejects. */
-  async read(gather: Gather, log: Log): Promise<Result> {
-    const { api, field, variables } = this.question;
+  async read(gather: Gather, log: Log): Promise<FeedResult> {
+    const { api, field, variables } = this.live;
     let rows = 0;
     const counting: Gather = async (read) => {
       const found = await gather(read);
       rows += found.length;
       return found;
     };
-    let result: Result;
+    let result: FeedResult;
     try {
       const { plan, values } = field.prepare(variables);
       const value = await api.engine.query(
@@ -70,7 +75,7 @@ export class Feed<Member> {
       const body = `{"data":{"${field.key}":${value}}}`;
       result = { body, digest: hash("sha256", body, "base64") };
     } catch (error) {
-      result = failedResult(error, log, placeOf(field));
+      result = failedResult(error, log, locationOf(field));
     }
     if (result.failure !== "UNAVAILABLE") {
       this.failures = result.failure ? this.failures + 1 : 0;

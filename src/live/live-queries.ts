@@ -6,28 +6,33 @@ import { restrainHeap } from "../core/heap.js";
 import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
 import type { Api } from "../graphql/api.js";
-import type { Operation } from "../graphql/operation.js";
+import type { Operation } from "../graphql/request/operation.js";
 import { Feed } from "./feed.js";
-import { Gatherer } from "./gatherer.js";
+import { type LiveOperation, type LiveRequest, prepareLiveOperation, sharingKey } from "./live-operation.js";
 import type { ResultStream } from "./mailbox.js";
-import { type LiveRequest, type Question, questionOf, sharingKey } from "./question.js";
-import { Schedule } from "./schedule.js";
-import { type Credentials, type Host, inTime, Subscriber } from "./subscriber.js";
+import { PollScheduler } from "./poll-scheduler.js";
+import { StatementBatcher } from "./statement-batcher.js";
+import {
+  Subscriber,
+  type SubscriberHost,
+  type SubscriberIdentity,
+  withIdentifyTimeout,
+} from "./subscriber.js";
 import { Turns } from "./turns.js";
 
 /** What is being served now. A reload replaces it. */
-export interface Serving {
+export interface LiveEnvironment {
   api: Api;
   settings: Pick<Settings, "live">;
   log: Log;
-  identify: Host["identify"];
+  identify: SubscriberHost["identify"];
 }
 
 const stopping = () =>
   new RequestError("UNAVAILABLE", { message: "The server is stopping.", hint: "Subscribe again." });
 
 /** A larger wave takes fewer statements, and a smaller one less memory. */
-const readsInWave = 1700;
+const maxConcurrentReads = 1700;
 const manySubscribers = 1000;
 
 const overLimit = (message: string) => new RequestError("LIMIT_EXCEEDED", { message });
@@ -41,34 +46,35 @@ export class LiveQueries {
   readonly #byHeaders = new WeakSet<Operation>();
   /** A failure repeats at every poll and for every feed, and is logged once a minute. */
   readonly #logged = new LRUCache<string, true>({ max: 100, ttl: 60_000 });
-  readonly #gatherer = new Gatherer(() => this.#settings.concurrency);
+  readonly #batcher = new StatementBatcher(() => this.#settings.concurrency);
   /** `authenticate` may run SQL, and after a reload everyone is identified at once. */
   readonly #identifying = new Turns(() => 4 * this.#settings.concurrency);
-  readonly #schedule = new Schedule<Feed<Subscriber>>(
+  readonly #scheduler = new PollScheduler<Feed<Subscriber>>(
     () => ({
       pollMs: this.#settings.pollMs,
-      mostReads: this.#api.engine.snapshotReads ? this.#settings.concurrency : readsInWave,
+      maxReads: this.#api.engine.snapshotReads ? this.#settings.concurrency : maxConcurrentReads,
     }),
     (feed) => this.#read(feed),
     () => this.refresh(),
   );
-  readonly #host: Host = {
+  readonly #host: SubscriberHost = {
     log: (event) => {
       if (!("message" in event) || this.#logged.has(event.message)) return;
       this.#logged.set(event.message, true);
       this.current().log(event);
     },
     recheckMs: () => this.#settings.recheckMs,
-    identify: (shown) => this.#identifying.take(() => inTime(this.current().identify(shown))),
+    identify: (credentials) =>
+      this.#identifying.take(() => withIdentifyTimeout(this.current().identify(credentials))),
     admit: (subscriber) => this.#admit(subscriber),
     leave: (subscriber) => this.#leave(subscriber),
-    place: (subscriber, behind) => this.#place(subscriber, behind),
+    assignFeed: (subscriber, forceRead) => this.#assignFeed(subscriber, forceRead),
   };
   #api: Api;
   #stopListening: () => void;
   #closed = false;
 
-  constructor(private readonly current: () => Serving) {
+  constructor(private readonly current: () => LiveEnvironment) {
     this.#api = current().api;
     this.#stopListening = this.#listen();
   }
@@ -80,14 +86,14 @@ export class LiveQueries {
   get stats(): { subscriptions: number; reads: number; polls: number; statements: number } {
     return {
       subscriptions: this.#subscribers.size,
-      reads: this.#schedule.size,
-      polls: this.#schedule.polls,
-      statements: this.#gatherer.statements,
+      reads: this.#scheduler.size,
+      polls: this.#scheduler.polls,
+      statements: this.#batcher.statements,
     };
   }
 
   /** Throws for a request that is wrong in itself. The subscription begins when the stream is first read. */
-  subscribe(request: LiveRequest, credentials: Credentials): ResultStream {
+  subscribe(request: LiveRequest, credentials: SubscriberIdentity): ResultStream {
     const { maxRequestBytes } = this.#settings;
     const texts = [request.document.loc?.source.body ?? "", stringifyJson(request.variables)];
     if (Buffer.byteLength(texts.join("")) > maxRequestBytes)
@@ -95,7 +101,7 @@ export class LiveQueries {
         `The subscription's document and variables are larger than ${maxRequestBytes} bytes, which is live.maxRequestBytes.`,
       );
     const { caller } = credentials;
-    questionOf(this.current().api, request, caller).operation.announce(caller);
+    prepareLiveOperation(this.current().api, request, caller).operation.recordName(caller);
     return new Subscriber(request, credentials, this.#host).mailbox;
   }
 
@@ -124,7 +130,7 @@ export class LiveQueries {
 
   #listen(): () => void {
     const { commitListeners } = this.#api.engine;
-    const listener = () => this.#schedule.commit();
+    const listener = () => this.#scheduler.commit();
     commitListeners.add(listener);
     return () => commitListeners.delete(listener);
   }
@@ -154,8 +160,8 @@ export class LiveQueries {
       this.#count(subscriber, -1);
       this.#leave(subscriber);
     });
-    subscriber.watch();
-    this.#place(subscriber, true);
+    subscriber.watchCredentials();
+    this.#assignFeed(subscriber, true);
   }
 
   #count({ client }: Subscriber, change: number): void {
@@ -165,11 +171,11 @@ export class LiveQueries {
     else this.#perCaller.delete(client);
   }
 
-  #place(subscriber: Subscriber, behind: boolean): void {
+  #assignFeed(subscriber: Subscriber, forceRead: boolean): void {
     if (subscriber.mailbox.ended) return;
     let feed: Feed<Subscriber>;
     try {
-      feed = this.#feedFor(questionOf(this.#api, subscriber.request, subscriber.caller));
+      feed = this.#feedFor(prepareLiveOperation(this.#api, subscriber.request, subscriber.caller));
     } catch (error) {
       subscriber.fail(error);
       return;
@@ -177,37 +183,37 @@ export class LiveQueries {
     if (feed !== subscriber.feed) {
       this.#leave(subscriber);
       subscriber.feed = feed;
-      feed.members.add(subscriber);
-    } else if (!behind) return;
-    this.#schedule.want(feed);
+      feed.subscribers.add(subscriber);
+    } else if (!forceRead) return;
+    this.#scheduler.request(feed);
   }
 
-  #feedFor(question: Question): Feed<Subscriber> {
-    const withHeaders = this.#byHeaders.has(question.operation);
-    const key = sharingKey(question, withHeaders) ?? Symbol();
-    const feeds = remember(this.#feeds, question.operation, () => new Map());
-    return remember(feeds, key, () => new Feed(question, key, withHeaders || typeof key === "symbol"));
+  #feedFor(live: LiveOperation): Feed<Subscriber> {
+    const withHeaders = this.#byHeaders.has(live.operation);
+    const key = sharingKey(live, withHeaders) ?? Symbol();
+    const feeds = remember(this.#feeds, live.operation, () => new Map());
+    return remember(feeds, key, () => new Feed(live, key, withHeaders || typeof key === "symbol"));
   }
 
   #leave(subscriber: Subscriber): void {
     const { feed } = subscriber;
     subscriber.feed = undefined;
-    if (!feed?.members.delete(subscriber) || feed.members.size > 0) return;
-    this.#schedule.remove(feed);
-    const feeds = this.#feeds.get(feed.question.operation);
-    if (feeds?.delete(feed.key) && feeds.size === 0) this.#feeds.delete(feed.question.operation);
+    if (!feed?.subscribers.delete(subscriber) || feed.subscribers.size > 0) return;
+    this.#scheduler.remove(feed);
+    const feeds = this.#feeds.get(feed.live.operation);
+    if (feeds?.delete(feed.key) && feeds.size === 0) this.#feeds.delete(feed.live.operation);
   }
 
   async #read(feed: Feed<Subscriber>): Promise<void> {
     // One who joins during a read may have written since it began, so it waits for the next.
-    const members = [...feed.members];
-    const gather = feed.failures > 0 ? this.#gatherer.apart : this.#gatherer.together;
+    const subscribers = [...feed.subscribers];
+    const gather = feed.failures > 0 ? this.#batcher.isolated : this.#batcher.batched;
     const result = await feed.read(gather, this.#host.log);
     if (feed.readHeaders) {
-      this.#byHeaders.add(feed.question.operation);
-      for (const member of [...feed.members]) this.#place(member, true);
+      this.#byHeaders.add(feed.live.operation);
+      for (const subscriber of [...feed.subscribers]) this.#assignFeed(subscriber, true);
       return;
     }
-    for (const member of members) if (member.feed === feed) member.offer(result);
+    for (const subscriber of subscribers) if (subscriber.feed === feed) subscriber.offer(result);
   }
 }

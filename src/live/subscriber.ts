@@ -2,51 +2,58 @@ import type { Caller } from "../core/caller.js";
 import { within } from "../core/deadline.js";
 import { RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
-import { type Feed, failedResult, type Result } from "./feed.js";
+import { type Feed, type FeedResult, failedResult } from "./feed.js";
+import type { LiveRequest } from "./live-operation.js";
 import { Mailbox } from "./mailbox.js";
-import type { LiveRequest } from "./question.js";
 
 /** The parts of a request that say who sent it. */
-export interface Shown {
+export interface Credentials {
   method: string;
   url: string;
   headers: Caller["headers"];
 }
 
 /** Who subscribes. */
-export interface Credentials {
+export interface SubscriberIdentity {
   caller: Caller;
   /** What the caller is identified by again, from time to time. */
-  credentials: Shown;
+  credentials: Credentials;
   /** What `live.maxPerCaller` counts by. */
   client?: string;
 }
 
-export interface Host {
+export interface SubscriberHost {
   log: Log;
   recheckMs(): number;
-  identify(shown: Shown): Promise<Caller>;
+  identify(credentials: Credentials): Promise<Caller>;
   admit(subscriber: Subscriber): void;
   leave(subscriber: Subscriber): void;
   /** Moves a subscriber to the feed that its caller now leads to. `behind` has it read even if that is no move. */
-  place(subscriber: Subscriber, behind: boolean): void;
+  assignFeed(subscriber: Subscriber, forceRead: boolean): void;
 }
 
 const longestTimerMs = 2 ** 31 - 1;
-const answerWithinMs = 15_000;
+const identifyTimeoutMs = 15_000;
 const retryMs = 2000;
 
 /** Gives up on an identification that does not answer. */
-export function inTime(identifying: Promise<Caller>): Promise<Caller> {
+export function withIdentifyTimeout(identifying: Promise<Caller>): Promise<Caller> {
   const giveUp = () => {
     const message = "The caller could not be identified in time, so results are held back.";
     throw new RequestError("UNAVAILABLE", { message });
   };
-  return within(answerWithinMs, identifying, giveUp, { ref: false });
+  return within(identifyTimeoutMs, identifying, giveUp, { ref: false });
 }
 
 /** A subscription outlasts the request that began it, and keeps only who sent that. */
-function apartFromRequest({ claims, headers, authenticated, roles, permissions, expiresAt }: Caller): Caller {
+function detachFromRequest({
+  claims,
+  headers,
+  authenticated,
+  roles,
+  permissions,
+  expiresAt,
+}: Caller): Caller {
   return { claims, headers, authenticated, roles, permissions, expiresAt };
 }
 
@@ -58,24 +65,24 @@ export class Subscriber {
   feed?: Feed<Subscriber>;
   #digest?: string;
   /** While its caller cannot be identified, it is sent no rows. */
-  #doubted = false;
+  #unverified = false;
   #checks = 0;
   #expiry?: NodeJS.Timeout;
   #recheck?: NodeJS.Timeout;
-  readonly #shown: Shown;
+  readonly #credentials: Credentials;
 
   constructor(
     readonly request: LiveRequest,
-    { caller, credentials, client }: Credentials,
-    private readonly host: Host,
+    { caller, credentials, client }: SubscriberIdentity,
+    private readonly host: SubscriberHost,
   ) {
-    this.caller = apartFromRequest(caller);
+    this.caller = detachFromRequest(caller);
     this.client = client;
-    this.#shown = credentials;
+    this.#credentials = credentials;
   }
 
   /** Starts to watch the caller's credentials. */
-  watch(): void {
+  watchCredentials(): void {
     this.#watchExpiry();
     this.#recheckLater(this.host.recheckMs());
     this.mailbox.onEnd(() => {
@@ -92,15 +99,15 @@ export class Subscriber {
   }
 
   /** Sends a result if it differs from the one before. */
-  offer(result: Result): void {
-    if (!this.#expire() && !this.#doubted) this.#send(result);
+  offer(result: FeedResult): void {
+    if (!this.#expire() && !this.#unverified) this.#send(result);
   }
 
   fail(error: unknown): void {
     this.mailbox.put({ ...failedResult(error, this.host.log), final: true });
   }
 
-  #send(result: Result): void {
+  #send(result: FeedResult): void {
     if (result.digest === this.#digest && !result.final) return;
     this.#digest = result.digest;
     this.mailbox.put(result);
@@ -124,8 +131,8 @@ export class Subscriber {
     if (!this.mailbox.ended) this.#recheck = setTimeout(() => this.#check(), delayMs);
   }
 
-  #doubt(error: unknown): void {
-    this.#doubted = true;
+  #markUnverified(error: unknown): void {
+    this.#unverified = true;
     this.#send(failedResult(error, this.host.log));
   }
 
@@ -134,16 +141,16 @@ export class Subscriber {
     const recheckMs = this.host.recheckMs();
     const isCurrent = () => check === this.#checks && !this.mailbox.ended;
     try {
-      const caller = await inTime(this.host.identify(this.#shown));
+      const caller = await withIdentifyTimeout(this.host.identify(this.#credentials));
       if (!isCurrent()) return;
-      this.caller = apartFromRequest(caller);
-      this.host.place(this, this.#doubted);
-      this.#doubted = false;
+      this.caller = detachFromRequest(caller);
+      this.host.assignFeed(this, this.#unverified);
+      this.#unverified = false;
       if (!this.mailbox.ended) this.#watchExpiry();
     } catch (error) {
-      if (isCurrent()) this.#doubt(error);
+      if (isCurrent()) this.#markUnverified(error);
     } finally {
-      if (isCurrent()) this.#recheckLater(this.#doubted ? Math.min(recheckMs, retryMs) : recheckMs);
+      if (isCurrent()) this.#recheckLater(this.#unverified ? Math.min(recheckMs, retryMs) : recheckMs);
     }
   }
 }

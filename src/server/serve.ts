@@ -13,7 +13,7 @@ import { addressKey, subjectKey } from "./rate-limit.js";
 import { jsonType, notUtf8, positionHeader, type Reply, refusal, replyTo, tooFrequent } from "./replies.js";
 import { callerOf, type Site } from "./site.js";
 import { largeRequests } from "./turns.js";
-import type { Arrival } from "./yoga.js";
+import type { YogaRequest } from "./yoga.js";
 
 /** A request to `/graphql`, from whichever kind of host. */
 export interface Call extends Credentials {
@@ -190,13 +190,13 @@ async function answer(
   const { server, plugins } = site.settings;
   const mayGoAhead = body !== undefined && server.fastPath && plugins.length === 0 && !call.visit.explain;
   const contentType = mayGoAhead && responseType(call.headers.accept);
-  const direct = contentType && isOrdinary(params) && api.answer(params, caller);
+  const direct = contentType && isOrdinary(params) && api.tryFastPath(params, caller);
   if (direct) return { status: 200, body: await direct, contentType };
   return (await site.loadYoga())({ call, caller, api, params, body, live: liveAccess(site, call, caller) });
 }
 
 /** What a subscription keeps of its request, which is neither the body nor this site. */
-function liveAccess(site: Site, call: Call, caller: Caller): Arrival["live"] {
+function liveAccess(site: Site, call: Call, caller: Caller): YogaRequest["live"] {
   const { live: queries } = site.options;
   const { method, url, headers } = call;
   return queries && { queries, credentials: { method, url, headers }, client: clientOf(site, call, caller) };

@@ -7,12 +7,12 @@ import type { Log } from "../core/log.js";
 import { presentError } from "../graphql/errors.js";
 import type { LiveQueries } from "../live/live-queries.js";
 import type { ResultStream } from "../live/mailbox.js";
-import type { Credentials } from "../live/subscriber.js";
+import type { SubscriberIdentity } from "../live/subscriber.js";
 
 /** The part of a request's arrival that subscriptions use. */
-export interface LiveArrival {
+export interface LiveYogaRequest {
   caller?: Caller;
-  live?: { queries(): Promise<LiveQueries> } & Omit<Credentials, "caller">;
+  live?: { queries(): Promise<LiveQueries> } & Omit<SubscriberIdentity, "caller">;
   /** Set when the request began a subscription. It is sent in the place of Yoga's body. */
   stream?: ResultStream;
 }
@@ -76,12 +76,12 @@ function streamOf(results: AsyncIterable<ExecutionResult>, source: ResultStream,
  * Yoga admits a subscription, so users' plugins have their say. Then the stream is taken out of its hands: with
  * no plugins, nothing of the request is kept and no result is parsed. This plugin must come last.
  */
-export function useLiveQueries(log: Log, hasPlugins: boolean): Plugin<object, { arrival: LiveArrival }> {
-  const opened = new WeakMap<LiveArrival, ResultStream>();
+export function useLiveQueries(log: Log, hasPlugins: boolean): Plugin<object, { arrival: LiveYogaRequest }> {
+  const opened = new WeakMap<LiveYogaRequest, ResultStream>();
   return {
     onSubscribe: ({ setSubscribeFn }) =>
       setSubscribeFn(async ({ document, operationName, variableValues, contextValue }) => {
-        const { arrival }: { arrival: LiveArrival } = contextValue;
+        const { arrival }: { arrival: LiveYogaRequest } = contextValue;
         if (
           !arrival.live ||
           !arrival.caller ||

@@ -11,10 +11,10 @@ import { type Params, searchOf } from "./params.js";
 import type { Reply } from "./replies.js";
 import type { Call } from "./serve.js";
 import type { Site } from "./site.js";
-import { type LiveArrival, useLiveQueries } from "./sse-yoga.js";
+import { type LiveYogaRequest, useLiveQueries } from "./sse-yoga.js";
 
 /** What our own front has already worked out about a request. A visitor of GraphiQL may have no caller and no API. */
-export interface Arrival extends LiveArrival {
+export interface YogaRequest extends LiveYogaRequest {
   call: Call;
   caller?: Caller;
   api?: Api;
@@ -22,9 +22,9 @@ export interface Arrival extends LiveArrival {
   body?: string;
 }
 
-export type YogaHandler = (arrival: Arrival) => Promise<Reply>;
+export type YogaHandler = (arrival: YogaRequest) => Promise<Reply>;
 
-type Context = { arrival: Arrival };
+type Context = { arrival: YogaRequest };
 
 const apiOf = (context: object) => certain((context as Context).arrival.api);
 
@@ -106,7 +106,7 @@ const noExamples = `# This API needs credentials. Put them under Headers, below,
 export function createYogaHandler(site: Site): YogaHandler {
   const { server, auth, roles, tenant, plugins, explain } = site.settings;
   // Only a plugin could tell that the working schema is not whole.
-  const schemaOf = (api: Api) => (plugins.length > 0 ? api.schema : api.workingSchema);
+  const schemaOf = (api: Api) => (plugins.length > 0 ? api.schema : api.validationSchema);
   const yoga = createYoga<Context>({
     schema: auth || roles || tenant ? (context) => schemaOf(apiOf(context)) : schemaOf(site.api),
     // Errors are masked last, whichever plugin raised them.

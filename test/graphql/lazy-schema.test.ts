@@ -36,11 +36,11 @@ describe.skipIf(noServer)("the schema that is made as it is used", () => {
         const types = Object.values((await fresh()).schema.getTypeMap());
         const sample = await fresh();
         for (const [at, type] of types.entries()) {
-          const { workingSchema } = at % 7 === 0 ? await fresh() : sample;
-          expect(printType(workingSchema.getType(type.name))).toBe(printType(type));
+          const { validationSchema } = at % 7 === 0 ? await fresh() : sample;
+          expect(printType(validationSchema.getType(type.name))).toBe(printType(type));
         }
-        expect(sample.workingSchema.getType("Nothing")).toBeUndefined();
-        expect(Object.keys(sample.workingSchema.getTypeMap()).sort()).toEqual(
+        expect(sample.validationSchema.getType("Nothing")).toBeUndefined();
+        expect(Object.keys(sample.validationSchema.getTypeMap()).sort()).toEqual(
           types.map(({ name }) => name).sort(),
         );
         expect(printSchema(sample.sortedSchema())).toBe(printSchema(lexicographicSortSchema(sample.schema)));

@@ -2,37 +2,37 @@ import { assertObjectType, assertValidSchema, GraphQLSchema } from "graphql";
 import type { Settings } from "../../config/schema.js";
 import type { Model } from "../../model/model.js";
 import { matcher } from "../../model/patterns.js";
-import type { RootMeaning, RootMeanings } from "../root-meaning.js";
-import { keepUnsentMembers } from "../unsent.js";
-import { blamingExtensions, deniedTypes, extendSchema } from "./extensions.js";
-import { Outputs } from "./outputs.js";
-import { PothosKit } from "./pothos-kit.js";
+import { deniedTypes, extendSchema, withExtendErrors } from "./extensions.js";
+import { OutputTypes } from "./output-types.js";
+import { PothosTypeFactory } from "./pothos-type-factory.js";
 import { pruneSchema } from "./prune.js";
-import { type Resolvers, rootMembers, rootTypes } from "./roots.js";
+import type { RootAction, RootActions } from "./root-actions.js";
+import { type Resolvers, rootFields, rootTypes } from "./roots.js";
+import { keepUnsentFields } from "./unsent-variables.js";
 
 export type { Resolvers };
 
 export function buildSchema(
   model: Model,
-  meanings: RootMeanings,
+  actions: RootActions,
   resolvers: Resolvers,
   extend: Settings["extend"],
 ): GraphQLSchema {
-  const kit = new PothosKit(model, resolvers.member);
-  const outputs = new Outputs(kit, model);
+  const factory = new PothosTypeFactory(model, resolvers.nested);
+  const outputs = new OutputTypes(factory, model);
 
-  const rootType = (kind: keyof RootMeanings) => ({
+  const rootType = (kind: keyof RootActions) => ({
     ...rootTypes[kind],
-    fields: kit.outputFields(rootMembers(kit, outputs, resolvers, kind, meanings[kind])),
+    fields: factory.outputFields(rootFields(factory, outputs, resolvers, kind, actions[kind])),
   });
-  kit.builder.queryType(rootType("query"));
-  if (meanings.mutation.size > 0 || extend) kit.builder.mutationType(rootType("mutation"));
-  if (meanings.subscription.size > 0) kit.builder.subscriptionType(rootType("subscription"));
+  factory.builder.queryType(rootType("query"));
+  if (actions.mutation.size > 0 || extend) factory.builder.mutationType(rootType("mutation"));
+  if (actions.subscription.size > 0) factory.builder.subscriptionType(rootType("subscription"));
 
-  const roots: Record<string, Map<string, RootMeaning>> = {
-    Query: meanings.query,
-    Mutation: meanings.mutation,
-    Subscription: meanings.subscription,
+  const roots: Record<string, Map<string, RootAction>> = {
+    Query: actions.query,
+    Mutation: actions.mutation,
+    Subscription: actions.subscription,
   };
   const isGenerated = (type: string, field: string) =>
     Object.hasOwn(roots, type) && !!roots[type]?.has(field);
@@ -42,18 +42,18 @@ export function buildSchema(
     return isGenerated(root, field) ? "always" : isGranted(field) ? "unlessDenied" : "never";
   };
 
-  return blamingExtensions(!!extend, () => {
-    if (extend) extendSchema(kit, outputs, model, extend);
-    kit.finish();
-    const built = kit.builder.toSchema({ sortSchema: false });
+  return withExtendErrors(!!extend, () => {
+    if (extend) extendSchema(factory, outputs, model, extend);
+    factory.finish();
+    const built = factory.builder.toSchema({ sortSchema: false });
     const schema =
       extend && (model.view || model.readOnly)
         ? pruneSchema(built, keep, deniedTypes)
         : withoutEmptyMutation(built);
     assertValidSchema(schema);
     if (extend) {
-      refuseAddedMembers(schema, kit);
-      keepUnsentMembers(schema, (type, field) => kit.objects.has(type) || isGenerated(type, field));
+      refuseAddedFields(schema, factory);
+      keepUnsentFields(schema, (type, field) => factory.objects.has(type) || isGenerated(type, field));
     }
     return schema;
   });
@@ -71,11 +71,11 @@ function withoutEmptyMutation(schema: GraphQLSchema): GraphQLSchema {
 }
 
 /** A plan reads only what is selected, so a resolver on a generated type would find its row half empty. */
-function refuseAddedMembers(schema: GraphQLSchema, kit: PothosKit): void {
-  for (const [name, members] of kit.objects) {
+function refuseAddedFields(schema: GraphQLSchema, factory: PothosTypeFactory): void {
+  for (const [name, specs] of factory.objects) {
     const type = schema.getType(name);
     const added = Object.keys(type ? assertObjectType(type).getFields() : {}).find(
-      (field) => !Object.hasOwn(members, field),
+      (field) => !Object.hasOwn(specs, field),
     );
     if (added)
       throw new Error(`${name}.${added} cannot be added to a generated type. Make it a computed field.`);

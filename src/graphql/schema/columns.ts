@@ -1,7 +1,13 @@
 import { aggregations, canAggregate } from "../../model/column-abilities.js";
 import type { Column, Table } from "../../model/model.js";
 import type { Measure } from "../../plan/read.js";
-import { type Kit, type Member, type Members, membersFor, type Ref } from "./kit.js";
+import {
+  type FieldSpec,
+  type FieldSpecs,
+  fieldsFrom,
+  type TypeFactory,
+  type TypeRef,
+} from "./type-factory.js";
 
 export const readableColumns = (table: Table) => table.columns.filter((column) => column.readable);
 
@@ -27,25 +33,25 @@ export const rangeNote = ({ type, exposed }: Column): string | undefined =>
     ? 'A range as text, such as "[1,100)". The filter `contains` searches that text, and does not test whether a value lies in the range.'
     : undefined;
 
-export function columnMember(kit: Kit, column: Column, required: boolean): Member {
+export function columnField(factory: TypeFactory, column: Column, required: boolean): FieldSpec {
   const notes = [describe(column, column.name, column.field), rangeNote(column)];
   const description = notes.filter(Boolean).join("\n\n") || undefined;
-  return { type: kit.leaf(column.exposed), lists: column.type.dimensions, required, description };
+  return { type: factory.leaf(column.exposed), lists: column.type.dimensions, required, description };
 }
 
 /** JSON can hold a null of its own, and a codec can make one. */
-export function isAlwaysThere(column: Column): boolean {
+export function isNonNullColumn(column: Column): boolean {
   return (
     !column.nullable && !column.settings.codec && (column.exposed !== "JSON" || column.type.dimensions > 0)
   );
 }
 
-export function keyMembers(kit: Kit, columns: readonly Column[]): Members {
-  return membersFor(columns, (column) => [column.argument, columnMember(kit, column, true)]);
+export function keyFields(factory: TypeFactory, columns: readonly Column[]): FieldSpecs {
+  return fieldsFrom(columns, (column) => [column.argument, columnField(factory, column, true)]);
 }
 
-export function columnEnum(kit: Kit, table: Table): Ref {
-  return kit.enumeration(
+export function columnEnum(factory: TypeFactory, table: Table): TypeRef {
+  return factory.enumeration(
     table.types.column,
     undefined,
     readableColumns(table).map((column) => column.enumValue),
@@ -55,17 +61,17 @@ export function columnEnum(kit: Kit, table: Table): Ref {
 export type MeasureName = Exclude<Measure["function"], "count">;
 
 /** `countDistinct`, `sum` and the others that some column of the table has, each over its columns. */
-export function measureMembers(
+export function measureFields(
   table: Table,
-  group: (name: MeasureName, members: () => Members) => Member,
-  member: (measure: Measure) => Member,
-): Members {
-  return membersFor(["countDistinct", ...aggregations] as const, (name) => {
+  group: (name: MeasureName, specs: () => FieldSpecs) => FieldSpec,
+  spec: (measure: Measure) => FieldSpec,
+): FieldSpecs {
+  return fieldsFrom(["countDistinct", ...aggregations] as const, (name) => {
     const columns = readableColumns(table).filter(
       (column) => name === "countDistinct" || canAggregate(name, column),
     );
-    const members = () =>
-      membersFor(columns, (column) => [column.field, member({ kind: "measure", function: name, column })]);
-    return [name, columns.length > 0 && group(name, members)];
+    const specs = () =>
+      fieldsFrom(columns, (column) => [column.field, spec({ kind: "measure", function: name, column })]);
+    return [name, columns.length > 0 && group(name, specs)];
   });
 }

@@ -5,42 +5,42 @@ import { tableNamed } from "../../model/lookup.js";
 import type { Model, Table } from "../../model/model.js";
 import { takesInput } from "../../model/nested-writes.js";
 import { readableColumns } from "./columns.js";
-import type { Kit, Member, Ref } from "./kit.js";
-import type { Outputs } from "./outputs.js";
-import type { PothosKit } from "./pothos-kit.js";
+import type { OutputTypes } from "./output-types.js";
+import type { PothosTypeFactory } from "./pothos-type-factory.js";
 import { orderArgument, whereType } from "./read-inputs.js";
-import { changeMembers, createInput } from "./write-inputs.js";
+import type { FieldSpec, TypeFactory, TypeRef } from "./type-factory.js";
+import { changeFields, createInput } from "./write-inputs.js";
 
-function makersFor(kit: Kit, outputs: Outputs, table: Table) {
+function makersFor(factory: TypeFactory, outputs: OutputTypes, table: Table) {
   const { can } = table;
   return {
     type: () => can.read && outputs.row(table),
     batch: () => outputs.batch(table),
-    where: () => can.read && whereType(kit, table),
-    orderBy: () => can.read && (orderArgument(kit, table) as Member).type,
-    createInput: () => takesInput(table) && createInput(kit, table),
-    updateInput: () => can.update && (changeMembers(kit, table).input as Member).type,
+    where: () => can.read && whereType(factory, table),
+    orderBy: () => can.read && (orderArgument(factory, table) as FieldSpec).type,
+    createInput: () => takesInput(table) && createInput(factory, table),
+    updateInput: () => can.update && (changeFields(factory, table).input as FieldSpec).type,
   };
 }
 
 /** The stand-ins for the types that a view leaves out. A field that leads to one is left out with them. */
 export const deniedTypes = new Set(["RowgateDenied", "RowgateDeniedInput"]);
 
-function denied(kit: Kit, name: string): Ref {
-  const members = () => ({ denied: { type: "Boolean" } });
+function denied(factory: TypeFactory, name: string): TypeRef {
+  const specs = () => ({ denied: { type: "Boolean" } });
   return name === "type" || name === "batch"
-    ? kit.object("RowgateDenied", undefined, members)
-    : kit.input("RowgateDeniedInput", undefined, members);
+    ? factory.object("RowgateDenied", undefined, specs)
+    : factory.input("RowgateDeniedInput", undefined, specs);
 }
 
 /**
  * Types are made when they are asked for, so a custom field for every table adds only what it uses. In every view the
  * config's code is told of the whole table, so that it defines the same fields.
  */
-function typesOf(kit: Kit, outputs: Outputs, model: Model, table: Table): TableTypes {
+function typesOf(factory: TypeFactory, outputs: OutputTypes, model: Model, table: Table): TableTypes {
   const { can } = table;
   const own = model.view ? model.tables.find(({ name }) => name === table.name) : table;
-  const makers = own && makersFor(kit, outputs, own);
+  const makers = own && makersFor(factory, outputs, own);
   const types = {
     name: table.name,
     names: { ...table.stems, type: table.types.row },
@@ -50,7 +50,7 @@ function typesOf(kit: Kit, outputs: Outputs, model: Model, table: Table): TableT
   };
   for (const name of ["type", "batch", "where", "orderBy", "createInput", "updateInput"] as const) {
     const get = () => {
-      const ref = makers?.[name]() || ((model.view || model.readOnly) && denied(kit, name));
+      const ref = makers?.[name]() || ((model.view || model.readOnly) && denied(factory, name));
       if (ref) return ref;
       throw new Error(`Table "${table.name}" has no ${name}, because it does not offer that operation.`);
     };
@@ -61,17 +61,17 @@ function typesOf(kit: Kit, outputs: Outputs, model: Model, table: Table): TableT
 
 /** Lets the config add its own types and fields through the Pothos builder. */
 export function extendSchema(
-  kit: PothosKit,
-  outputs: Outputs,
+  factory: PothosTypeFactory,
+  outputs: OutputTypes,
   model: Model,
   extend: Settings["extend"],
 ): void {
   const { tables } = model.view?.of ?? model;
   const tools: ExtensionTools = {
-    builder: kit.builder as unknown as ExtensionTools["builder"],
-    tables: tables.map((table) => typesOf(kit, outputs, model, table)),
-    table: (name) => typesOf(kit, outputs, model, tableNamed(tables, name, "extend")),
-    scalar: (name) => kit.leaf(name) as ReturnType<ExtensionTools["scalar"]>,
+    builder: factory.builder as unknown as ExtensionTools["builder"],
+    tables: tables.map((table) => typesOf(factory, outputs, model, table)),
+    table: (name) => typesOf(factory, outputs, model, tableNamed(tables, name, "extend")),
+    scalar: (name) => factory.leaf(name) as ReturnType<ExtensionTools["scalar"]>,
   };
   for (const each of [extend ?? []].flat()) {
     const result: unknown = each(tools);
@@ -80,7 +80,7 @@ export function extendSchema(
 }
 
 /** A mistake in a custom field surfaces only when the whole schema is built. */
-export function blamingExtensions<T>(extended: boolean, build: () => T): T {
+export function withExtendErrors<T>(extended: boolean, build: () => T): T {
   try {
     return build();
   } catch (error) {

@@ -3,18 +3,25 @@ import { type FilterFamily, filterFamily } from "../../model/column-abilities.js
 import type { Column, EnumType } from "../../model/model.js";
 import { measureScalar } from "../../plan/operand.js";
 import type { Measure } from "../../plan/read.js";
-import { type Kit, listOf, type Member, type Members, membersFor, type Ref } from "./kit.js";
+import {
+  type FieldSpec,
+  type FieldSpecs,
+  fieldsFrom,
+  listOf,
+  type TypeFactory,
+  type TypeRef,
+} from "./type-factory.js";
 
-const same = (names: string[], member: Member) => membersFor(names, (name) => [name, member]);
+const same = (names: string[], spec: FieldSpec) => fieldsFrom(names, (name) => [name, spec]);
 
-function equality(value: Member): Members {
+function equality(value: FieldSpec): FieldSpecs {
   const list = { ...value, lists: (value.lists ?? 0) + 1, itemsRequired: true };
   return { eq: value, ne: value, in: list, notIn: list, isNull: { type: "Boolean" } };
 }
 
-function ordering(kit: Kit, stem: string, value: Member): Members {
+function ordering(factory: TypeFactory, stem: string, value: FieldSpec): FieldSpecs {
   const end = { ...value, required: true };
-  const range = kit.input(kit.spare(`${stem}Range`), "Both ends are included.", () => ({
+  const range = factory.input(factory.unusedName(`${stem}Range`), "Both ends are included.", () => ({
     from: end,
     to: end,
   }));
@@ -25,7 +32,7 @@ function ordering(kit: Kit, stem: string, value: Member): Members {
   };
 }
 
-const textOperators: Members = {
+const textOperators: FieldSpecs = {
   ...same(["like", "notLike"], {
     type: "String",
     description: "A pattern: % is any text, _ any one character, and \\ escapes.",
@@ -38,14 +45,14 @@ const textOperators: Members = {
   }),
 };
 
-function jsonOperators(kit: Kit, value: Member, containment: boolean): Members {
+function jsonOperators(factory: TypeFactory, value: FieldSpec, containment: boolean): FieldSpecs {
   const contains = containment && { contains: value };
-  const at = kit.input(
+  const at = factory.input(
     "JSONPathFilter",
     "A test of the value at a path. Ordering holds only between values of one JSON type.",
     () => ({
       path: { ...listOf("String", true), description: "Object keys and array positions." },
-      ...ordering(kit, "JSON", value),
+      ...ordering(factory, "JSON", value),
       ...contains,
     }),
   );
@@ -53,46 +60,47 @@ function jsonOperators(kit: Kit, value: Member, containment: boolean): Members {
 }
 
 export function filterType(
-  kit: Kit,
+  factory: TypeFactory,
   exposed: ScalarName | EnumType,
   family: FilterFamily,
   dimensions = 0,
-): Ref {
+): TypeRef {
   const stem = (typeof exposed === "string" ? exposed : exposed.name) + "List".repeat(dimensions);
-  const value: Member = { type: kit.leaf(exposed), lists: dimensions };
-  const input = (name: string, members: () => Members) => kit.input(kit.spare(name), undefined, members);
+  const value: FieldSpec = { type: factory.leaf(exposed), lists: dimensions };
+  const input = (name: string, specs: () => FieldSpecs) =>
+    factory.input(factory.unusedName(name), undefined, specs);
   switch (family) {
     case "equality":
       return input(`${stem}EqualityFilter`, () => equality(value));
     case "json":
     case "jsonPaths":
-      return input("JSONFilter", () => jsonOperators(kit, value, family === "json"));
+      return input("JSONFilter", () => jsonOperators(factory, value, family === "json"));
     case "textSearch": {
       const matches = {
         type: "String",
         description: 'Words as in a web search: "a phrase", or, and -without.',
       };
-      return input("TextSearchFilter", () => ({ ...ordering(kit, stem, value), matches }));
+      return input("TextSearchFilter", () => ({ ...ordering(factory, stem, value), matches }));
     }
     case "array":
       return input(`${stem}Filter`, () => ({
-        ...ordering(kit, stem, value),
+        ...ordering(factory, stem, value),
         ...same(["contains", "containedBy", "overlaps"], value),
       }));
     default:
       return input(`${stem}Filter`, () => ({
-        ...ordering(kit, stem, value),
+        ...ordering(factory, stem, value),
         ...(exposed === "String" && textOperators),
       }));
   }
 }
 
-export const columnFilter = (kit: Kit, column: Column) =>
-  filterType(kit, column.exposed, filterFamily(column), column.type.dimensions);
-export const measureFilter = (kit: Kit, measure: Measure) =>
-  filterType(kit, measureScalar(measure), "ordered");
+export const columnFilter = (factory: TypeFactory, column: Column) =>
+  filterType(factory, column.exposed, filterFamily(column), column.type.dimensions);
+export const measureFilter = (factory: TypeFactory, measure: Measure) =>
+  filterType(factory, measureScalar(measure), "ordered");
 
 /** The members that let a condition type combine with itself. */
-export function logicMembers(self: Ref): Members {
+export function logicFields(self: TypeRef): FieldSpecs {
   return { and: listOf(self), or: listOf(self), not: { type: self } };
 }

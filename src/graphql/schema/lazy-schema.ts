@@ -14,13 +14,13 @@ import { groupBy, remember } from "../../core/collections.js";
 import { certain } from "../../core/errors.js";
 import { everyTable } from "../../model/copy.js";
 import type { Model, Table } from "../../model/model.js";
-import type { RootMeaning, RootMeanings } from "../root-meaning.js";
-import { typeNamesOf } from "./kit.js";
-import { LazyKit } from "./lazy-kit.js";
-import { Outputs } from "./outputs.js";
+import { LazyTypeFactory } from "./lazy-type-factory.js";
+import { OutputTypes } from "./output-types.js";
+import type { RootAction, RootActions } from "./root-actions.js";
 import { type Resolvers, rootField, rootTypes } from "./roots.js";
+import { typeNamesOf } from "./type-factory.js";
 
-type RootKind = keyof RootMeanings;
+type RootKind = keyof RootActions;
 
 /** An object whose members are made when they are read. */
 function lazyRecord<Value>(
@@ -47,18 +47,18 @@ function lazyRecord<Value>(
 class LazyRoot extends GraphQLObjectType {
   constructor(
     config: { name: string; description?: string },
-    private readonly members: GraphQLFieldMap<unknown, unknown>,
+    private readonly specs: GraphQLFieldMap<unknown, unknown>,
   ) {
     super({ ...config, fields: {} });
   }
 
   override getFields(): GraphQLFieldMap<unknown, unknown> {
-    return this.members;
+    return this.specs;
   }
 }
 
-const tableOf = (meaning: RootMeaning) =>
-  meaning.kind === "call" ? meaning.routine.table : meaning.kind === "node" ? undefined : meaning.table;
+const tableOf = (action: RootAction) =>
+  action.kind === "call" ? action.routine.table : action.kind === "node" ? undefined : action.table;
 
 /**
  * The generated schema, of which only the parts that documents mention are ever made. A thousand tables have
@@ -66,13 +66,13 @@ const tableOf = (meaning: RootMeaning) =>
  * validation, planning and execution. Whatever lists a schema takes the whole one, which has the same types.
  */
 export class LazySchema extends GraphQLSchema {
-  readonly #kit: LazyKit;
-  readonly #outputs: Outputs;
+  readonly #factory: LazyTypeFactory;
+  readonly #outputs: OutputTypes;
   readonly #roots: Partial<Record<RootKind, GraphQLObjectType>> = {};
   readonly #fixed: Map<string, GraphQLNamedType>;
   readonly #typeMap = lazyRecord(
     (name) => this.getType(name),
-    () => (this.#complete ? [...this.#fixed.keys(), ...this.#kit.types.keys()] : []),
+    () => (this.#complete ? [...this.#fixed.keys(), ...this.#factory.types.keys()] : []),
   );
   readonly #explored = new Set<Table>();
   #complete = false;
@@ -81,27 +81,27 @@ export class LazySchema extends GraphQLSchema {
 
   constructor(
     private readonly model: Model,
-    private readonly meanings: RootMeanings,
+    private readonly actions: RootActions,
     resolvers: Resolvers,
     private readonly onComplete?: () => void,
   ) {
     super({ assumeValid: true, types: specifiedScalarTypes });
-    this.#kit = new LazyKit(model, resolvers.member);
-    this.#outputs = new Outputs(this.#kit, model);
+    this.#factory = new LazyTypeFactory(model, resolvers.nested);
+    this.#outputs = new OutputTypes(this.#factory, model);
     this.#fixed = new Map(Object.entries(super.getTypeMap()));
     for (const kind of Object.keys(rootTypes) as RootKind[]) {
-      const named = meanings[kind];
+      const named = actions[kind];
       if (named.size === 0) continue;
       const made = new Map<string, GraphQLField<unknown, unknown>>();
-      const make = (name: string, meaning: RootMeaning) => {
-        const fields = this.#kit.outputFields({
-          [name]: rootField(this.#kit, this.#outputs, resolvers, kind, meaning),
+      const make = (name: string, action: RootAction) => {
+        const fields = this.#factory.outputFields({
+          [name]: rootField(this.#factory, this.#outputs, resolvers, kind, action),
         });
         return certain(new GraphQLObjectType({ name: rootTypes[kind].name, fields }).getFields()[name]);
       };
       const get = (name: string) => {
-        const meaning = named.get(name);
-        return meaning && remember(made, name, () => make(name, meaning));
+        const action = named.get(name);
+        return action && remember(made, name, () => make(name, action));
       };
       const root = new LazyRoot(
         rootTypes[kind],
@@ -131,17 +131,17 @@ export class LazySchema extends GraphQLSchema {
   }
 
   override getType(name: string): GraphQLNamedType | undefined {
-    const known = this.#fixed.get(name) ?? this.#kit.types.get(name);
+    const known = this.#fixed.get(name) ?? this.#factory.types.get(name);
     if (known || this.#complete) return known;
     for (const table of this.#likelyToUse(name)) {
       this.#explore(table);
-      if (this.#kit.types.has(name)) return this.#kit.types.get(name);
+      if (this.#factory.types.has(name)) return this.#factory.types.get(name);
     }
     for (const root of Object.values(this.#roots)) Object.values(root.getFields());
-    for (const type of this.#kit.types.values()) if ("getFields" in type) type.getFields();
+    for (const type of this.#factory.types.values()) if ("getFields" in type) type.getFields();
     this.#complete = true;
     this.onComplete?.();
-    return this.#kit.types.get(name);
+    return this.#factory.types.get(name);
   }
 
   /** Node is the only abstract type. */
@@ -179,9 +179,9 @@ export class LazySchema extends GraphQLSchema {
     if (this.#explored.size === this.#explored.add(table).size) return;
     this.#fieldsByTable ??= groupBy(
       (Object.keys(rootTypes) as RootKind[]).flatMap((kind) =>
-        [...this.meanings[kind].keys()].map((name) => ({ kind, name })),
+        [...this.actions[kind].keys()].map((name) => ({ kind, name })),
       ),
-      ({ kind, name }) => tableOf(certain(this.meanings[kind].get(name))),
+      ({ kind, name }) => tableOf(certain(this.actions[kind].get(name))),
     );
     const reached = new Set<GraphQLNamedType>();
     const follow = (field: { type: GraphQLType; args?: readonly { type: GraphQLType }[] }) => {

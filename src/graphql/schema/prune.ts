@@ -46,9 +46,10 @@ export function pruneSchema(
     const fields = root.getFields();
     for (const field of Object.values(fields)) {
       const verdict = keep(root.name, field.name);
-      const leadsAstray = () =>
+      const reachesDeniedType = () =>
         reachable(schema, typesOf(field), (type) => !isRoot(type)).some(({ name }) => denied.has(name));
-      if (verdict === "never" || (verdict === "unlessDenied" && leadsAstray())) delete fields[field.name];
+      if (verdict === "never" || (verdict === "unlessDenied" && reachesDeniedType()))
+        delete fields[field.name];
     }
   }
   const left = roots.filter((root) => Object.keys(root.getFields()).length > 0);

@@ -3,23 +3,30 @@ import { isSortable, isTime } from "../../model/column-abilities.js";
 import type { Relation, Table } from "../../model/model.js";
 import { countMeasure } from "../../plan/read.js";
 import { defaultPageSize } from "../../plan/window.js";
-import { columnEnum, measureMembers, rangeNote, readableColumns } from "./columns.js";
-import { columnFilter, logicMembers, measureFilter } from "./filters.js";
-import { type Kit, listOf, type Member, type Members, membersFor, type Ref } from "./kit.js";
+import { columnEnum, measureFields, rangeNote, readableColumns } from "./columns.js";
+import { columnFilter, logicFields, measureFilter } from "./filters.js";
 import { computedOrders, snippetFilters } from "./snippets.js";
+import {
+  type FieldSpec,
+  type FieldSpecs,
+  fieldsFrom,
+  listOf,
+  type TypeFactory,
+  type TypeRef,
+} from "./type-factory.js";
 
-export function whereType(kit: Kit, table: Table): Ref {
-  return kit.input(table.types.where, "Every member must hold.", () => ({
-    ...membersFor(readableColumns(table), (column) => [
+export function whereType(factory: TypeFactory, table: Table): TypeRef {
+  return factory.input(table.types.where, "Every member must hold.", () => ({
+    ...fieldsFrom(readableColumns(table), (column) => [
       column.whereField,
-      { type: columnFilter(kit, column), description: rangeNote(column) },
+      { type: columnFilter(factory, column), description: rangeNote(column) },
     ]),
-    ...membersFor(table.relations, (relation) => [
+    ...fieldsFrom(table.relations, (relation) => [
       relation.whereField,
-      { type: relationWhere(kit, relation) },
+      { type: relationWhere(factory, relation) },
     ]),
-    ...snippetFilters(kit, table),
-    ...logicMembers(whereType(kit, table)),
+    ...snippetFilters(factory, table),
+    ...logicFields(whereType(factory, table)),
     _search: table.searched.length > 0 && {
       type: "String",
       description: "Every word occurs in some text column, ignoring case.",
@@ -27,25 +34,25 @@ export function whereType(kit: Kit, table: Table): Ref {
   }));
 }
 
-function relationWhere(kit: Kit, { many, target }: Relation): Ref {
-  const where = { type: whereType(kit, target) };
+function relationWhere(factory: TypeFactory, { many, target }: Relation): TypeRef {
+  const where = { type: whereType(factory, target) };
   if (!many) return where.type;
-  return kit.input(target.types.manyWhere, undefined, () => ({
+  return factory.input(target.types.manyWhere, undefined, () => ({
     some: where,
     every: where,
     none: where,
-    count: { type: measureFilter(kit, countMeasure) },
+    count: { type: measureFilter(factory, countMeasure) },
   }));
 }
 
-function direction(kit: Kit): Member {
+function direction(factory: TypeFactory): FieldSpec {
   const values = ["ASC", "DESC"].flatMap((each) => [each, `${each}_NULLS_FIRST`, `${each}_NULLS_LAST`]);
   return {
-    type: kit.enumeration("OrderDirection", "ASC and DESC place NULLs as the database does.", values),
+    type: factory.enumeration("OrderDirection", "ASC and DESC place NULLs as the database does.", values),
   };
 }
 
-function measureOrder(kit: Kit, table: Table): Members {
+function measureOrder(factory: TypeFactory, table: Table): FieldSpecs {
   const { columnOrderBy, numberOrderBy, extremeOrderBy } = table.types;
   const names = {
     countDistinct: columnOrderBy,
@@ -54,36 +61,40 @@ function measureOrder(kit: Kit, table: Table): Members {
     min: extremeOrderBy,
     max: extremeOrderBy,
   };
-  const group = measureMembers(
+  const group = measureFields(
     table,
-    (name, members) => ({ type: kit.input(names[name], undefined, members) }),
-    () => direction(kit),
+    (name, specs) => ({ type: factory.input(names[name], undefined, specs) }),
+    () => direction(factory),
   );
-  return { count: direction(kit), ...group };
+  return { count: direction(factory), ...group };
 }
 
-export function orderArgument(kit: Kit, table: Table): Member | false {
+export function orderArgument(factory: TypeFactory, table: Table): FieldSpec | false {
   const columns = readableColumns(table).filter(isSortable);
   if (columns.length === 0 && !table.computed.some(isSortable)) return false;
-  const type = kit.input(table.types.orderBy, "One key an entry.", () => ({
-    ...membersFor(columns, (column) => [column.field, direction(kit)]),
-    ...computedOrders(kit, table, direction(kit)),
-    ...membersFor(table.relations, ({ field, aggregateField, target }) => {
+  const type = factory.input(table.types.orderBy, "One key an entry.", () => ({
+    ...fieldsFrom(columns, (column) => [column.field, direction(factory)]),
+    ...computedOrders(factory, table, direction(factory)),
+    ...fieldsFrom(table.relations, ({ field, aggregateField, target }) => {
       if (aggregateField)
         return [
           aggregateField,
-          { type: kit.input(target.types.aggregateOrderBy, undefined, () => measureOrder(kit, target)) },
+          {
+            type: factory.input(target.types.aggregateOrderBy, undefined, () =>
+              measureOrder(factory, target),
+            ),
+          },
         ];
-      const inner = orderArgument(kit, target);
+      const inner = orderArgument(factory, target);
       return [field, inner && { type: inner.type }];
     }),
   }));
   return listOf(type);
 }
 
-export function deletedArgument(kit: Kit, table: Table): Members {
+export function deletedArgument(factory: TypeFactory, table: Table): FieldSpecs {
   if (!readsDeleted(table)) return {};
-  const type = kit.enumeration(
+  const type = factory.enumeration(
     "Deleted",
     "Which rows a read sees. Relations below it choose for themselves.",
     ["EXCLUDE", "INCLUDE", "ONLY"],
@@ -91,14 +102,14 @@ export function deletedArgument(kit: Kit, table: Table): Members {
   return { deleted: { type, defaultValue: "EXCLUDE" } };
 }
 
-function groupArguments(kit: Kit, table: Table): Members {
+function groupArguments(factory: TypeFactory, table: Table): FieldSpecs {
   const { types } = table;
   const times = readableColumns(table).filter(
     (column) =>
       !column.mapping && (isTime(column) || (column.type.kind === "date" && column.type.dimensions === 0)),
   );
   const unit = () => ({
-    type: kit.enumeration("TimeBucket", "Weeks start on Monday.", [
+    type: factory.enumeration("TimeBucket", "Weeks start on Monday.", [
       "HOUR",
       "DAY",
       "WEEK",
@@ -114,23 +125,25 @@ function groupArguments(kit: Kit, table: Table): Members {
     min: types.extremeHaving,
     max: types.extremeHaving,
   };
-  const having: Ref = kit.input(types.having, undefined, () => ({
-    count: { type: measureFilter(kit, countMeasure) },
-    ...measureMembers(
+  const having: TypeRef = factory.input(types.having, undefined, () => ({
+    count: { type: measureFilter(factory, countMeasure) },
+    ...measureFields(
       table,
-      (name, members) => ({ type: kit.input(names[name], undefined, members) }),
-      (measure) => ({ type: measureFilter(kit, measure) }),
+      (name, specs) => ({ type: factory.input(names[name], undefined, specs) }),
+      (measure) => ({ type: measureFilter(factory, measure) }),
     ),
-    ...logicMembers(having),
+    ...logicFields(having),
   }));
-  const orderBy = kit.input(types.groupOrderBy, "One key an entry.", () => {
-    const measures = measureOrder(kit, table);
+  const orderBy = factory.input(types.groupOrderBy, "One key an entry.", () => {
+    const measures = measureOrder(factory, table);
     return { key: measures.countDistinct, ...measures };
   });
   return {
-    by: listOf(columnEnum(kit, table), true),
+    by: listOf(columnEnum(factory, table), true),
     bucket: times.length > 0 && {
-      type: kit.input(types.bucket, undefined, () => membersFor(times, (column) => [column.field, unit()])),
+      type: factory.input(types.bucket, undefined, () =>
+        fieldsFrom(times, (column) => [column.field, unit()]),
+      ),
     },
     timeZone: {
       type: "String",
@@ -143,12 +156,18 @@ function groupArguments(kit: Kit, table: Table): Members {
 
 export type ReadForm = "list" | "page" | "connection" | "aggregate" | "grouped";
 
-export function readArguments(kit: Kit, table: Table, form: ReadForm, maxRows: number): Members {
+export function readArguments(
+  factory: TypeFactory,
+  table: Table,
+  form: ReadForm,
+  maxRows: number,
+): FieldSpecs {
   const number = { type: "Int" };
-  const shared = { where: { type: whereType(kit, table) }, ...deletedArgument(kit, table) };
+  const shared = { where: { type: whereType(factory, table) }, ...deletedArgument(factory, table) };
   if (form === "aggregate") return shared;
-  if (form === "grouped") return { ...groupArguments(kit, table), ...shared, limit: number, offset: number };
-  const ordered = { ...shared, orderBy: orderArgument(kit, table) };
+  if (form === "grouped")
+    return { ...groupArguments(factory, table), ...shared, limit: number, offset: number };
+  const ordered = { ...shared, orderBy: orderArgument(factory, table) };
   if (form === "list") return { ...ordered, limit: number, offset: number };
   if (form === "connection")
     return { ...ordered, first: number, after: { type: "String" }, last: number, before: { type: "String" } };

@@ -3,57 +3,64 @@ import type { MutationRole, Table } from "../../model/model.js";
 import { takesInput } from "../../model/nested-writes.js";
 import { defaultAtMost } from "../../plan/mutation.js";
 import { openToken } from "../../plan/token.js";
-import type { RootMeaning } from "../root-meaning.js";
-import { columnEnum, columnMember, keyMembers } from "./columns.js";
-import { type Kit, listOf, type Member, type Members, membersFor, type Resolver } from "./kit.js";
-import type { Outputs } from "./outputs.js";
+import { columnEnum, columnField, keyFields } from "./columns.js";
+import type { OutputTypes } from "./output-types.js";
 import { deletedArgument, whereType } from "./read-inputs.js";
-import { parameterMembers } from "./snippets.js";
+import type { RootAction } from "./root-actions.js";
+import { parameterFields } from "./snippets.js";
 import {
-  changeMembers,
+  type FieldSpec,
+  type FieldSpecs,
+  fieldsFrom,
+  listOf,
+  type Resolver,
+  type TypeFactory,
+} from "./type-factory.js";
+import {
+  changeFields,
   createInput,
-  removalMembers,
-  updateMembers,
+  removalFields,
+  updateFields,
   updateType,
   upsertInput,
 } from "./write-inputs.js";
 
-const off = (description: string): Member => ({ type: "Boolean", defaultValue: false, description });
+const off = (description: string): FieldSpec => ({ type: "Boolean", defaultValue: false, description });
 
-function mutationArguments(kit: Kit, table: Table, role: MutationRole): Members {
+function mutationArguments(factory: TypeFactory, table: Table, role: MutationRole): FieldSpecs {
   switch (role) {
     case "create":
-      return { input: takesInput(table) && { type: createInput(kit, table), required: true } };
+      return { input: takesInput(table) && { type: createInput(factory, table), required: true } };
     case "createMany":
       return {
-        inputs: listOf(createInput(kit, table), true),
+        inputs: listOf(createInput(factory, table), true),
         skipDuplicates: off("Passes over rows that meet a unique key."),
       };
     case "upsert":
     case "upsertMany": {
-      const type = upsertInput(kit, table);
+      const type = upsertInput(factory, table);
       return {
         ...(role === "upsert" ? { input: { type, required: true } } : { inputs: listOf(type, true) }),
         on: {
-          ...listOf(columnEnum(kit, table)),
+          ...listOf(columnEnum(factory, table)),
           description: "The unique key that finds an existing row. The default is the primary key.",
         },
         overwrite: table.version && off("Updates an existing row whatever its version."),
       };
     }
     case "update":
-      return updateMembers(kit, table);
+      return updateFields(factory, table);
     case "updateMany":
-      return { updates: listOf(updateType(kit, table), true) };
+      return { updates: listOf(updateType(factory, table), true) };
     case "delete":
     case "restore":
     case "purge":
-      return removalMembers(kit, table);
+      return removalFields(factory, table);
     default:
       return {
-        where: { type: whereType(kit, table) },
+        where: { type: whereType(factory, table) },
         all: off("Allows the write to have no condition."),
-        ...(role === "updateWhere" && changeMembers(kit, table)),
+        ...(role === "updateWhere" && changeFields(factory, table)),
         atMost: {
           type: "Int",
           defaultValue: defaultAtMost,
@@ -63,40 +70,44 @@ function mutationArguments(kit: Kit, table: Table, role: MutationRole): Members 
   }
 }
 
-function callMember(kit: Kit, outputs: Outputs, { routine, form }: RootMeaning & { kind: "call" }): Member {
+function callField(
+  factory: TypeFactory,
+  outputs: OutputTypes,
+  { routine, form }: RootAction & { kind: "call" },
+): FieldSpec {
   const { table, catalog } = routine;
-  let member: Member;
+  let spec: FieldSpec;
   if (catalog.result === "row") {
-    member = catalog.many
+    spec = catalog.many
       ? outputs.read(table, form === "call" ? "list" : form)
-      : { type: outputs.row(table), args: deletedArgument(kit, table) };
+      : { type: outputs.row(table), args: deletedArgument(factory, table) };
   } else {
-    const value = columnMember(kit, certain(table.columns[0]), catalog.result === "nothing");
+    const value = columnField(factory, certain(table.columns[0]), catalog.result === "nothing");
     const paging = { limit: { type: "Int" }, offset: { type: "Int" } };
-    member = catalog.many ? { ...value, lists: (value.lists ?? 0) + 1, required: true, args: paging } : value;
+    spec = catalog.many ? { ...value, lists: (value.lists ?? 0) + 1, required: true, args: paging } : value;
   }
   return {
-    ...member,
+    ...spec,
     description: routine.description,
-    args: { ...parameterMembers(kit, routine.parameters), ...member.args },
+    args: { ...parameterFields(factory, routine.parameters), ...spec.args },
   };
 }
 
-function rootMember(kit: Kit, outputs: Outputs, meaning: RootMeaning): Member {
-  if (meaning.kind === "node") return { type: outputs.node(), args: { _id: { type: "ID", required: true } } };
-  if (meaning.kind === "call") return callMember(kit, outputs, meaning);
-  const { table } = meaning;
-  switch (meaning.kind) {
+function rootSignature(factory: TypeFactory, outputs: OutputTypes, action: RootAction): FieldSpec {
+  if (action.kind === "node") return { type: outputs.node(), args: { _id: { type: "ID", required: true } } };
+  if (action.kind === "call") return callField(factory, outputs, action);
+  const { table } = action;
+  switch (action.kind) {
     case "lookup":
       return {
         type: outputs.row(table),
-        args: { ...keyMembers(kit, meaning.columns), ...deletedArgument(kit, table) },
+        args: { ...keyFields(factory, action.columns), ...deletedArgument(factory, table) },
       };
     case "read":
-      return outputs.read(table, meaning.form);
+      return outputs.read(table, action.form);
     case "mutation": {
-      const type = /Many$|Where$/.test(meaning.role) ? outputs.batch(table) : outputs.row(table);
-      return { type, required: true, args: mutationArguments(kit, table, meaning.role) };
+      const type = /Many$|Where$/.test(action.role) ? outputs.batch(table) : outputs.row(table);
+      return { type, required: true, args: mutationArguments(factory, table, action.role) };
     }
   }
 }
@@ -105,7 +116,7 @@ export interface Resolvers {
   /** Runs the plan of a field of Query or Mutation. */
   root: (...args: Parameters<Resolver>) => Promise<unknown>;
   /** Serves any field below one. */
-  member: Resolver;
+  nested: Resolver;
 }
 
 export const rootTypes = {
@@ -125,30 +136,30 @@ function refuseForeignServer(): never {
 
 /** The field of a root type that has this meaning. */
 export function rootField(
-  kit: Kit,
-  outputs: Outputs,
+  factory: TypeFactory,
+  outputs: OutputTypes,
   { root }: Resolvers,
   kind: keyof typeof rootTypes,
-  meaning: RootMeaning,
-): Member {
+  action: RootAction,
+): FieldSpec {
   const resolveNode: Resolver = async (parent, args, context, info) => {
     const row = await root(parent, args, context, info);
-    if (row) outputs.noteNode(row, openToken(args._id, "node id").label);
+    if (row) outputs.recordNodeType(row, openToken(args._id, "node id").label);
     return row;
   };
   return {
-    ...rootMember(kit, outputs, meaning),
-    resolve: meaning.kind === "node" ? resolveNode : root,
+    ...rootSignature(factory, outputs, action),
+    resolve: action.kind === "node" ? resolveNode : root,
     subscribe: kind === "subscription" ? refuseForeignServer : undefined,
   };
 }
 
 /** All the generated fields of one root type. */
-export const rootMembers = (
-  kit: Kit,
-  outputs: Outputs,
+export const rootFields = (
+  factory: TypeFactory,
+  outputs: OutputTypes,
   resolvers: Resolvers,
   kind: keyof typeof rootTypes,
-  meanings: ReadonlyMap<string, RootMeaning>,
-): Members =>
-  membersFor([...meanings], ([name, meaning]) => [name, rootField(kit, outputs, resolvers, kind, meaning)]);
+  actions: ReadonlyMap<string, RootAction>,
+): FieldSpecs =>
+  fieldsFrom([...actions], ([name, action]) => [name, rootField(factory, outputs, resolvers, kind, action)]);

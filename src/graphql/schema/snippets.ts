@@ -2,91 +2,110 @@ import { filterFamily, isSortable } from "../../model/column-abilities.js";
 import type { Computed, Declared, Parameter, Snippet, Table } from "../../model/model.js";
 import { capitalize } from "../../model/words.js";
 import { filterType } from "./filters.js";
-import { type Kit, type Member, type Members, membersFor, type Ref } from "./kit.js";
+import {
+  type FieldSpec,
+  type FieldSpecs,
+  fieldsFrom,
+  type TypeFactory,
+  type TypeRef,
+} from "./type-factory.js";
 
 // Computed fields, named filters and named updates, as members of their table's types.
 
-function declaredMember(kit: Kit, { exposed, type, required }: Declared): Member {
-  return { type: kit.leaf(exposed), lists: type.dimensions, required };
+function declaredField(factory: TypeFactory, { exposed, type, required }: Declared): FieldSpec {
+  return { type: factory.leaf(exposed), lists: type.dimensions, required };
 }
 
-export function parameterMembers(kit: Kit, parameters: readonly Parameter[]): Members {
-  return membersFor(parameters, (parameter) => [
+export function parameterFields(factory: TypeFactory, parameters: readonly Parameter[]): FieldSpecs {
+  return fieldsFrom(parameters, (parameter) => [
     parameter.field,
-    { ...declaredMember(kit, parameter), defaultValue: parameter.fallback },
+    { ...declaredField(factory, parameter), defaultValue: parameter.fallback },
   ]);
 }
 
-function ownInput(kit: Kit, table: Table, { field }: Snippet, ending: string, members: () => Members): Ref {
-  return kit.input(kit.spare(table.types.row + capitalize(field) + ending), undefined, members);
+function ownInput(
+  factory: TypeFactory,
+  table: Table,
+  { field }: Snippet,
+  ending: string,
+  specs: () => FieldSpecs,
+): TypeRef {
+  return factory.input(factory.unusedName(table.types.row + capitalize(field) + ending), undefined, specs);
 }
 
 /** A snippet's arguments as one input. With none, it is switched by a Boolean. */
-function argumentsMember(kit: Kit, table: Table, snippet: Snippet, ending: string): Member {
+function argumentsField(factory: TypeFactory, table: Table, snippet: Snippet, ending: string): FieldSpec {
   const { parameters, description } = snippet;
   return {
     description,
     type:
       parameters.length > 0
-        ? ownInput(kit, table, snippet, ending, () => parameterMembers(kit, parameters))
+        ? ownInput(factory, table, snippet, ending, () => parameterFields(factory, parameters))
         : "Boolean",
   };
 }
 
-export function computedFields(kit: Kit, table: Table): Members {
-  return membersFor(table.computed, (computed) => [
+export function computedFields(factory: TypeFactory, table: Table): FieldSpecs {
+  return fieldsFrom(table.computed, (computed) => [
     computed.field,
     {
-      ...declaredMember(kit, computed),
+      ...declaredField(factory, computed),
       description: computed.description,
-      args: parameterMembers(kit, computed.parameters),
+      args: parameterFields(factory, computed.parameters),
     },
   ]);
 }
 
 /** `member` itself, or beside the arguments when the field has some. */
 function withArguments(
-  kit: Kit,
+  factory: TypeFactory,
   table: Table,
   computed: Computed,
   ending: string,
   name: string,
-  member: Member,
-): Member {
-  if (computed.parameters.length === 0) return member;
+  spec: FieldSpec,
+): FieldSpec {
+  if (computed.parameters.length === 0) return spec;
   const required = computed.parameters.some(
     (parameter) => parameter.required && parameter.fallback === undefined,
   );
-  const members = () => ({
-    args: { ...argumentsMember(kit, table, computed, "Args"), required },
-    [name]: { ...member, required: true },
+  const specs = () => ({
+    args: { ...argumentsField(factory, table, computed, "Args"), required },
+    [name]: { ...spec, required: true },
   });
-  return { type: ownInput(kit, table, computed, ending, members) };
+  return { type: ownInput(factory, table, computed, ending, specs) };
 }
 
-export function snippetFilters(kit: Kit, table: Table): Members {
+export function snippetFilters(factory: TypeFactory, table: Table): FieldSpecs {
   return {
-    ...membersFor(table.computed, (computed) => {
-      const type = filterType(kit, computed.exposed, filterFamily(computed), computed.type.dimensions);
-      return [computed.field, withArguments(kit, table, computed, "Where", "is", { type })];
+    ...fieldsFrom(table.computed, (computed) => {
+      const type = filterType(factory, computed.exposed, filterFamily(computed), computed.type.dimensions);
+      return [computed.field, withArguments(factory, table, computed, "Where", "is", { type })];
     }),
-    ...membersFor(table.filters, (filter) => [filter.field, argumentsMember(kit, table, filter, "Args")]),
+    ...fieldsFrom(table.filters, (filter) => [filter.field, argumentsField(factory, table, filter, "Args")]),
   };
 }
 
-export function computedOrders(kit: Kit, table: Table, direction: Member): Members {
-  return membersFor(table.computed.filter(isSortable), (computed) => [
+export function computedOrders(factory: TypeFactory, table: Table, direction: FieldSpec): FieldSpecs {
+  return fieldsFrom(table.computed.filter(isSortable), (computed) => [
     computed.field,
-    withArguments(kit, table, computed, "OrderBy", "direction", direction),
+    withArguments(factory, table, computed, "OrderBy", "direction", direction),
   ]);
 }
 
-export function applyMember(kit: Kit, table: Table): Member | false {
-  const members = () =>
-    membersFor(table.updates, (update) => [update.field, argumentsMember(kit, table, update, "ApplyArgs")]);
+export function applyField(factory: TypeFactory, table: Table): FieldSpec | false {
+  const specs = () =>
+    fieldsFrom(table.updates, (update) => [
+      update.field,
+      argumentsField(factory, table, update, "ApplyArgs"),
+    ]);
   return (
     table.updates.length > 0 && {
-      type: kit.input(kit.spare(`${table.types.row}ApplyInput`), "Updates that the server defines.", members),
+      type: factory.input(
+        factory.unusedName(`${table.types.row}ApplyInput`),
+        "Updates that the server defines.",
+        specs,
+      ),
     }
   );
 }

@@ -1,11 +1,11 @@
 import { GraphQLObjectType, GraphQLSchema } from "graphql";
 import { naturalCompare } from "graphql/jsutils/naturalCompare.js";
 import type { Model } from "../../model/model.js";
-import type { RootMeanings } from "../root-meaning.js";
-import type { EnumValue, Members, Ref } from "./kit.js";
-import { LazyKit } from "./lazy-kit.js";
-import { Outputs } from "./outputs.js";
-import { type Resolvers, rootMembers, rootTypes } from "./roots.js";
+import { LazyTypeFactory } from "./lazy-type-factory.js";
+import { OutputTypes } from "./output-types.js";
+import type { RootActions } from "./root-actions.js";
+import { type Resolvers, rootFields, rootTypes } from "./roots.js";
+import type { EnumValue, FieldSpecs, TypeRef } from "./type-factory.js";
 
 function sorted<Value>(record: Record<string, Value>): Record<string, Value> {
   const result: Record<string, Value> = Object.create(null);
@@ -13,7 +13,7 @@ function sorted<Value>(record: Record<string, Value>): Record<string, Value> {
   return result;
 }
 
-class SortingKit extends LazyKit {
+class SortingKit extends LazyTypeFactory {
   protected override makeEnum(
     name: string,
     description: string | undefined,
@@ -22,29 +22,31 @@ class SortingKit extends LazyKit {
     return super.makeEnum(name, description, sorted(values));
   }
 
-  override outputFields(members: Members) {
-    const fields = super.outputFields(sorted(members));
+  override outputFields(specs: FieldSpecs) {
+    const fields = super.outputFields(sorted(specs));
     for (const field of Object.values(fields)) field.args &&= sorted(field.args);
     return fields;
   }
 
-  override input(name: string, description: string | undefined, members: () => Members): Ref {
-    return super.input(name, description, () => sorted(members()));
+  override input(name: string, description: string | undefined, specs: () => FieldSpecs): TypeRef {
+    return super.input(name, description, () => sorted(specs()));
   }
 }
 
 /** The generated schema in the order of `lexicographicSortSchema`, made once where Pothos and sorting make it twice. */
-export function sortedSchema(model: Model, meanings: RootMeanings, resolvers: Resolvers): GraphQLSchema {
-  const kit = new SortingKit(model, resolvers.member);
-  const outputs = new Outputs(kit, model);
+export function sortedSchema(model: Model, actions: RootActions, resolvers: Resolvers): GraphQLSchema {
+  const factory = new SortingKit(model, resolvers.nested);
+  const outputs = new OutputTypes(factory, model);
   const [query, mutation, subscription] = (["query", "mutation", "subscription"] as const).map((kind) => {
-    if (meanings[kind].size === 0) return undefined;
-    const members = rootMembers(kit, outputs, resolvers, kind, meanings[kind]);
-    return new GraphQLObjectType({ ...rootTypes[kind], fields: kit.outputFields(members) });
+    if (actions[kind].size === 0) return undefined;
+    const specs = rootFields(factory, outputs, resolvers, kind, actions[kind]);
+    return new GraphQLObjectType({ ...rootTypes[kind], fields: factory.outputFields(specs) });
   });
   // A type's fields make the types that they mention, which join the end of this list.
-  for (const type of kit.types.values()) if ("getFields" in type) type.getFields();
-  const types = [...kit.types.values(), query, mutation, subscription].filter((type) => type !== undefined);
+  for (const type of factory.types.values()) if ("getFields" in type) type.getFields();
+  const types = [...factory.types.values(), query, mutation, subscription].filter(
+    (type) => type !== undefined,
+  );
   types.sort((a, b) => naturalCompare(a.name, b.name));
   return new GraphQLSchema({ query, mutation, subscription, types, assumeValid: true });
 }

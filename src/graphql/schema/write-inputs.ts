@@ -1,55 +1,66 @@
 import { certain } from "../../core/errors.js";
 import { referenceKeys } from "../../model/keys.js";
 import type { Column, NestedAction, Relation, Table } from "../../model/model.js";
-import { columnMember, keyMembers } from "./columns.js";
-import { type Kit, listOf, type Member, type Members, membersFor, type Ref } from "./kit.js";
-import { applyMember } from "./snippets.js";
+import { columnField, keyFields } from "./columns.js";
+import { applyField } from "./snippets.js";
+import {
+  type FieldSpec,
+  type FieldSpecs,
+  fieldsFrom,
+  listOf,
+  type TypeFactory,
+  type TypeRef,
+} from "./type-factory.js";
 
 function inputType(
-  kit: Kit,
+  factory: TypeFactory,
   table: Table,
   name: string,
   moment: "create" | "update",
-  columns: () => Members,
-): Ref {
-  return kit.input(name, "An absent field keeps its value or takes its default. Null writes NULL.", () => ({
-    ...columns(),
-    ...membersFor(table.relations, (relation) => [relation.field, nestedMember(kit, relation, moment)]),
-  }));
-}
-
-function columnInputs(
-  kit: Kit,
-  table: Table,
-  offered: (column: Column) => boolean,
-  required = false,
-): Members {
-  return membersFor(table.columns.filter(offered), (column) => [
-    column.field,
-    columnMember(kit, column, required && column.required),
-  ]);
-}
-
-export function createInput(kit: Kit, table: Table): Ref {
-  return inputType(kit, table, table.types.createInput, "create", () =>
-    columnInputs(kit, table, (column) => column.creatable, true),
+  columns: () => FieldSpecs,
+): TypeRef {
+  return factory.input(
+    name,
+    "An absent field keeps its value or takes its default. Null writes NULL.",
+    () => ({
+      ...columns(),
+      ...fieldsFrom(table.relations, (relation) => [relation.field, nestedField(factory, relation, moment)]),
+    }),
   );
 }
 
-export function upsertInput(kit: Kit, table: Table): Ref {
-  return inputType(kit, table, table.types.upsertInput, "update", () => ({
-    ...columnInputs(kit, table, (column) => column.creatable),
-    ...versionMember(kit, table, false),
+function columnInputs(
+  factory: TypeFactory,
+  table: Table,
+  offered: (column: Column) => boolean,
+  required = false,
+): FieldSpecs {
+  return fieldsFrom(table.columns.filter(offered), (column) => [
+    column.field,
+    columnField(factory, column, required && column.required),
+  ]);
+}
+
+export function createInput(factory: TypeFactory, table: Table): TypeRef {
+  return inputType(factory, table, table.types.createInput, "create", () =>
+    columnInputs(factory, table, (column) => column.creatable, true),
+  );
+}
+
+export function upsertInput(factory: TypeFactory, table: Table): TypeRef {
+  return inputType(factory, table, table.types.upsertInput, "update", () => ({
+    ...columnInputs(factory, table, (column) => column.creatable),
+    ...versionField(factory, table, false),
   }));
 }
 
-function versionMember(kit: Kit, { version }: Table, required: boolean): Members {
+function versionField(factory: TypeFactory, { version }: Table, required: boolean): FieldSpecs {
   if (!version) return {};
   // The generated client learns the version field from this, since a saved SDL has no other way to say.
   const description = `The write fails with VERSION_CONFLICT unless the row's \`${version.field}\` still has this value.`;
   return {
     expectedVersion: {
-      type: kit.leaf(version.exposed),
+      type: factory.leaf(version.exposed),
       required: required && !version.nullable,
       description,
     },
@@ -57,56 +68,56 @@ function versionMember(kit: Kit, { version }: Table, required: boolean): Members
 }
 
 /** What an update can do to a row's columns. */
-export function changeMembers(kit: Kit, table: Table): Members {
-  const input = inputType(kit, table, table.types.updateInput, "update", () =>
-    columnInputs(kit, table, (column) => column.updatable),
+export function changeFields(factory: TypeFactory, table: Table): FieldSpecs {
+  const input = inputType(factory, table, table.types.updateInput, "update", () =>
+    columnInputs(factory, table, (column) => column.updatable),
   );
-  const amounts = () => columnInputs(kit, table, (column) => column.incrementable);
+  const amounts = () => columnInputs(factory, table, (column) => column.incrementable);
   return {
     input: { type: input },
-    apply: applyMember(kit, table),
+    apply: applyField(factory, table),
     increment: table.columns.some((column) => column.incrementable) && {
-      type: kit.input(table.types.increment, "Amounts that the database adds.", amounts),
+      type: factory.input(table.types.increment, "Amounts that the database adds.", amounts),
     },
   };
 }
 
-export function updateMembers(kit: Kit, table: Table): Members {
+export function updateFields(factory: TypeFactory, table: Table): FieldSpecs {
   return {
-    ...keyMembers(kit, certain(table.key)),
-    ...changeMembers(kit, table),
-    ...versionMember(kit, table, true),
+    ...keyFields(factory, certain(table.key)),
+    ...changeFields(factory, table),
+    ...versionField(factory, table, true),
   };
 }
 
-export function removalMembers(kit: Kit, table: Table): Members {
-  return { ...keyMembers(kit, certain(table.key)), ...versionMember(kit, table, false) };
+export function removalFields(factory: TypeFactory, table: Table): FieldSpecs {
+  return { ...keyFields(factory, certain(table.key)), ...versionField(factory, table, false) };
 }
 
-export const updateType = (kit: Kit, table: Table) =>
-  kit.input(table.types.update, undefined, () => updateMembers(kit, table));
+export const updateType = (factory: TypeFactory, table: Table) =>
+  factory.input(table.types.update, undefined, () => updateFields(factory, table));
 
-function nestedMember(
-  kit: Kit,
+function nestedField(
+  factory: TypeFactory,
   { nested, target, many }: Relation,
   moment: "create" | "update",
-): Member | false {
+): FieldSpec | false {
   const { actions, type } = nested[moment];
   const reference = () =>
-    kit.input(target.types.reference, "The columns of exactly one unique key.", () =>
-      columnInputs(kit, target, (column) =>
+    factory.input(target.types.reference, "The columns of exactly one unique key.", () =>
+      columnInputs(factory, target, (column) =>
         referenceKeys(target).some((key) => key.columns.includes(column)),
       ),
     );
-  const types: Record<NestedAction, () => Ref> = {
-    create: () => createInput(kit, target),
+  const types: Record<NestedAction, () => TypeRef> = {
+    create: () => createInput(factory, target),
     connect: reference,
     set: reference,
     disconnect: many ? reference : () => "Boolean",
-    update: () => updateType(kit, target),
-    delete: () => kit.input(target.types.delete, undefined, () => removalMembers(kit, target)),
+    update: () => updateType(factory, target),
+    delete: () => factory.input(target.types.delete, undefined, () => removalFields(factory, target)),
   };
-  const members = () =>
-    membersFor(actions, (action) => [action, many ? listOf(types[action]()) : { type: types[action]() }]);
-  return actions.length > 0 && { type: kit.input(type, undefined, members) };
+  const specs = () =>
+    fieldsFrom(actions, (action) => [action, many ? listOf(types[action]()) : { type: types[action]() }]);
+  return actions.length > 0 && { type: factory.input(type, undefined, specs) };
 }

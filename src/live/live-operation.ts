@@ -4,7 +4,7 @@ import { type ErrorCode, RequestError } from "../core/errors.js";
 import { ExactNumber, stringifyJson } from "../core/json.js";
 import type { Api } from "../graphql/api.js";
 import { presentError, withoutSuggestions } from "../graphql/errors.js";
-import type { Operation, RootField } from "../graphql/operation.js";
+import type { Operation, RootField } from "../graphql/request/operation.js";
 import type { Variables } from "../plan/variants.js";
 
 export interface LiveRequest {
@@ -14,7 +14,7 @@ export interface LiveRequest {
 }
 
 /** A request as one caller's API understands it. */
-export interface Question {
+export interface LiveOperation {
   api: Api;
   operation: Operation;
   field: RootField & Required<Pick<RootField, "prepare">>;
@@ -31,7 +31,7 @@ function noLongerValid(problem: GraphQLError): RequestError {
 }
 
 /** Throws what a query would fail with before it reached the database. */
-export function questionOf(root: Api, request: LiveRequest, caller: Caller): Question {
+export function prepareLiveOperation(root: Api, request: LiveRequest, caller: Caller): LiveOperation {
   const api = root.forCaller(caller);
   const [problem] = api.documents.validate(request.document);
   if (problem) throw noLongerValid(problem);
@@ -46,7 +46,7 @@ export function questionOf(root: Api, request: LiveRequest, caller: Caller): Que
   return {
     api,
     operation,
-    field: field as Question["field"],
+    field: field as LiveOperation["field"],
     sent: request.variables,
     variables,
     // A read may serve many subscribers, so it belongs to no one's token.
@@ -67,7 +67,7 @@ function isPlain(value: unknown, depth = 0): boolean {
 }
 
 /** Equal for questions of one operation that must have one answer. Undefined when that cannot be told. */
-export function sharingKey({ sent, caller }: Question, withHeaders: boolean): string | undefined {
+export function sharingKey({ sent, caller }: LiveOperation, withHeaders: boolean): string | undefined {
   const facts = [sent, { ...caller, headers: withHeaders ? caller.headers : undefined }];
   return isPlain(facts) ? stringifyJson(facts) : undefined;
 }

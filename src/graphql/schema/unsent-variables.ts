@@ -1,5 +1,5 @@
 import { type GraphQLSchema, isObjectType, Kind, type ValueNode } from "graphql";
-import { isRecord } from "../core/json.js";
+import { isRecord } from "../../core/json.js";
 
 /** Puts back, as undefined, each member that graphql-js dropped because its variable was not sent. */
 function restore(value: unknown, node: ValueNode): void {
@@ -18,7 +18,7 @@ function restore(value: unknown, node: ValueNode): void {
  * A custom resolver may hand its `where` to a write. Without the members that were dropped, the write could not
  * tell that the condition has lost a part.
  */
-export function keepUnsentMembers(
+export function keepUnsentFields(
   schema: GraphQLSchema,
   isGenerated: (type: string, field: string) => boolean,
 ): void {

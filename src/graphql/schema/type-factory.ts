@@ -6,7 +6,7 @@ import type { EnumType, Model, Table } from "../../model/model.js";
 import { type CustomScalar, scalarDescriptions } from "./scalars.js";
 
 /** A kit's reference to a type, or the name of a built-in scalar. */
-export type Ref = object | string;
+export type TypeRef = object | string;
 
 export type Resolver = (
   parent: never,
@@ -16,39 +16,39 @@ export type Resolver = (
 ) => unknown;
 
 /** A field or an argument. */
-export interface Member {
-  type: Ref;
+export interface FieldSpec {
+  type: TypeRef;
   /** How many lists are around the type. */
   lists?: number;
   required?: boolean;
   itemsRequired?: boolean;
   description?: string;
   defaultValue?: unknown;
-  args?: Members;
+  args?: FieldSpecs;
   resolve?: Resolver;
   subscribe?: Resolver;
 }
 
 /** Members by name. One that is false or undefined is left out. */
-export type Members = Record<string, Member | false | undefined>;
+export type FieldSpecs = Record<string, FieldSpec | false | undefined>;
 
-export const listOf = (type: Ref, required = false): Member => ({
+export const listOf = (type: TypeRef, required = false): FieldSpec => ({
   type,
   lists: 1,
   itemsRequired: true,
   required,
 });
 
-export function membersFor<Item>(
+export function fieldsFrom<Item>(
   items: readonly Item[],
-  describe: (item: Item) => [string, Member | false | undefined],
-): Members {
+  describe: (item: Item) => [string, FieldSpec | false | undefined],
+): FieldSpecs {
   return Object.fromEntries(items.map(describe));
 }
 
-export function mapMembers<Made>(members: Members, make: (member: Member) => Made): Record<string, Made> {
+export function mapFields<Made>(specs: FieldSpecs, make: (spec: FieldSpec) => Made): Record<string, Made> {
   return Object.fromEntries(
-    Object.entries(members).flatMap(([name, member]) => (member ? [[name, make(member)]] : [])),
+    Object.entries(specs).flatMap(([name, spec]) => (spec ? [[name, make(spec)]] : [])),
   );
 }
 
@@ -68,8 +68,8 @@ export function typeNamesOf({ types, relations }: Table): string[] {
 const takenNames = new WeakMap<Model, Set<string>>();
 
 /** Makes each type once, on first use, so the schema holds only what some field leads to. */
-export abstract class Kit {
-  protected readonly refs = new Map<string, Ref>();
+export abstract class TypeFactory {
+  protected readonly refs = new Map<string, TypeRef>();
 
   /** `resolve` serves every field of a generated type. */
   constructor(
@@ -78,17 +78,17 @@ export abstract class Kit {
   ) {}
 
   /** A name for a helper type that is made on demand. It gives way to any name in the model, and so is the same in every view. */
-  spare(name: string): string {
+  unusedName(name: string): string {
     const whole = this.model.view?.of ?? this.model;
     const taken = remember(
       takenNames,
       whole,
       () => new Set([...everyTable(whole).flatMap(typeNamesOf), ...whole.enums.map((each) => each.name)]),
     );
-    return taken.has(name) ? this.spare(`${name}_`) : name;
+    return taken.has(name) ? this.unusedName(`${name}_`) : name;
   }
 
-  leaf(type: ScalarName | EnumType): Ref {
+  leaf(type: ScalarName | EnumType): TypeRef {
     if (typeof type !== "string") {
       const values = () =>
         type.values.map(({ name, stored }) => ({
@@ -105,7 +105,7 @@ export abstract class Kit {
     name: string,
     description: string | undefined,
     values: readonly (string | { name: string; description?: string })[],
-  ): Ref {
+  ): TypeRef {
     return remember(this.refs, name, () => {
       const entries = values.map((value) => (typeof value === "string" ? { name: value } : value));
       return this.makeEnum(
@@ -121,20 +121,20 @@ export abstract class Kit {
   abstract object(
     name: string,
     description: string | undefined,
-    members: () => Members,
-    interfaces?: Ref[],
-  ): Ref;
+    specs: () => FieldSpecs,
+    interfaces?: TypeRef[],
+  ): TypeRef;
   abstract interface(
     name: string,
     description: string,
-    members: Members,
+    specs: FieldSpecs,
     resolveType: (value: object) => string | undefined,
-  ): Ref;
-  abstract input(name: string, description: string | undefined, members: () => Members): Ref;
-  protected abstract makeScalar(name: CustomScalar): Ref;
+  ): TypeRef;
+  abstract input(name: string, description: string | undefined, specs: () => FieldSpecs): TypeRef;
+  protected abstract makeScalar(name: CustomScalar): TypeRef;
   protected abstract makeEnum(
     name: string,
     description: string | undefined,
     values: Record<string, EnumValue>,
-  ): Ref;
+  ): TypeRef;
 }

@@ -1,38 +1,38 @@
 import { type ExecutionResult, execute, type GraphQLError, type GraphQLResolveInfo, Kind } from "graphql";
-import { type Caller, noClaims } from "../core/caller.js";
-import { certain, RequestError } from "../core/errors.js";
-import { parseJson } from "../core/json.js";
-import type { Log } from "../core/log.js";
-import type { Execution } from "../engine/engine.js";
-import type { Table } from "../model/model.js";
-import type { Variables } from "../plan/variants.js";
-import { isAtomic, placeOf } from "./direct.js";
-import type { Documents } from "./documents.js";
-import { presentError } from "./errors.js";
-import type { Operation, Prepared, RootField, Stage } from "./operation.js";
-import { PlainRows } from "./plain-rows.js";
-import type { Resolvers } from "./schema/build.js";
+import { type Caller, noClaims } from "../../core/caller.js";
+import { certain, RequestError } from "../../core/errors.js";
+import { parseJson } from "../../core/json.js";
+import type { Log } from "../../core/log.js";
+import type { Execution } from "../../engine/engine.js";
+import type { Table } from "../../model/model.js";
+import type { Variables } from "../../plan/variants.js";
+import { presentError } from "../errors.js";
+import type { DocumentCache } from "../request/document-cache.js";
+import type { BoundPlan, Operation, PlanningContext, RootField } from "../request/operation.js";
+import type { Resolvers } from "../schema/build.js";
+import { CustomFieldRows } from "./custom-field-rows.js";
+import { isAtomic, locationOf } from "./fast-path.js";
 
 /** The operation that a root value stands for while graphql-js executes it. */
-class Running {
+class OperationRoot {
   constructor(
     readonly execution: Execution,
-    readonly prepare: (key: string) => Prepared,
+    readonly prepare: (key: string) => BoundPlan,
     /** Present when the operation has custom fields. */
-    readonly plainRows?: PlainRows,
+    readonly customFieldRows?: CustomFieldRows,
   ) {}
 }
 
 /** Runs operations through graphql-js and the schema's resolvers, on the same plans as the fast path. */
-export class Executor {
+export class ResolverExecutor {
   readonly #tables: ReadonlyMap<string, Table>;
 
   constructor(
-    private readonly stage: Stage,
-    private readonly documents: Documents,
+    private readonly planning: PlanningContext,
+    private readonly documents: DocumentCache,
     private readonly log: Log,
   ) {
-    this.#tables = new Map(stage.engine.model.tables.map((table) => [table.types.row, table]));
+    this.#tables = new Map(planning.engine.model.tables.map((table) => [table.types.row, table]));
   }
 
   async execute(
@@ -41,27 +41,27 @@ export class Executor {
     caller: Caller,
     contextValue: object = {},
   ): Promise<ExecutionResult> {
-    const { engine } = this.stage;
+    const { engine } = this.planning;
     const log = caller.visit?.log ?? this.log;
-    operation.announce(caller);
-    if (operation.live) {
+    operation.recordName(caller);
+    if (operation.isSubscription) {
       const message =
         "A subscription needs a stream: send it with Accept: text/event-stream, or over WebSocket.";
       throw new RequestError("BAD_USER_INPUT", { message });
     }
     const variables = operation.coerce(sent);
     const fields = operation.rootFields(variables);
-    const schema = fields.every((field) => field.prepare) ? this.stage.schema : this.stage.wholeSchema();
-    const run = async (execution: Execution, prepare: Running["prepare"]) => {
+    const schema = fields.every((field) => field.prepare) ? this.planning.schema : this.planning.fullSchema();
+    const run = async (execution: Execution, prepare: OperationRoot["prepare"]) => {
       const { document, definition } = operation;
       const request = { schema, document, operationName: definition.name?.value, variableValues: variables };
       if (fields.every((field) => field.prepare || field.nodes[0].name.value.startsWith("__"))) {
-        return execute({ ...request, rootValue: new Running(execution, prepare), contextValue });
+        return execute({ ...request, rootValue: new OperationRoot(execution, prepare), contextValue });
       }
-      const rootValue = new Running(
+      const rootValue = new OperationRoot(
         execution,
         prepare,
-        new PlainRows(this.#tables, operation, variables, execution),
+        new CustomFieldRows(this.#tables, operation, variables, execution),
       );
       return execution.withContext((context) =>
         execute({ ...request, rootValue, contextValue: { ...contextValue, ...context } }),
@@ -72,7 +72,7 @@ export class Executor {
     let failed: readonly GraphQLError[] = [];
     let current: RootField | undefined;
     try {
-      if (!operation.writes) {
+      if (!operation.isMutation) {
         const prepare = (key: string) =>
           certain(fields.find((field) => field.key === key)?.prepare)(variables);
         const result = await engine.query(caller, async (execution) => {
@@ -82,7 +82,7 @@ export class Executor {
         });
         return result.errors ? { ...result, errors: present(result.errors) } : result;
       }
-      let prepared: (Prepared | undefined)[] = [];
+      let prepared: (BoundPlan | undefined)[] = [];
       const prepare = () => {
         failed = [];
         prepared = fields.map((field) => {
@@ -103,9 +103,9 @@ export class Executor {
       return await engine.mutate(caller, isAtomic(prepared), write, prepare);
     } catch (error) {
       const [first, ...rest] = failed;
-      if (!operation.writes && first) return { errors: present(failed), data: null };
+      if (!operation.isMutation && first) return { errors: present(failed), data: null };
       return {
-        errors: [presentError(error, log, first ?? placeOf(current)), ...present(rest)],
+        errors: [presentError(error, log, first ?? locationOf(current)), ...present(rest)],
         data: null,
       };
     }
@@ -113,15 +113,15 @@ export class Executor {
 
   async resolveRoot(root: unknown, info: GraphQLResolveInfo): Promise<unknown> {
     const key = String(info.path.key);
-    if (!(root instanceof Running)) return this.#resolveForStranger(info);
+    if (!(root instanceof OperationRoot)) return this.#resolveInForeignServer(info);
     const { plan, values } = root.prepare(key);
     const value = parseJson(await plan.run(root.execution, values));
-    return root.plainRows ? root.plainRows.planned(value) : value;
+    return root.customFieldRows ? root.customFieldRows.planned(value) : value;
   }
 
   /** For `gateway.schema` in another server, which tells us neither where an operation starts nor where it ends. */
-  async #resolveForStranger(info: GraphQLResolveInfo): Promise<unknown> {
-    const { engine } = this.stage;
+  async #resolveInForeignServer(info: GraphQLResolveInfo): Promise<unknown> {
+    const { engine } = this.planning;
     try {
       if (engine.model.restricted) {
         const message =
@@ -131,7 +131,10 @@ export class Executor {
       const definitions = [info.operation, ...Object.values(info.fragments)];
       const operation = this.documents.operation({ kind: Kind.DOCUMENT, definitions }, undefined);
       const fields = operation.rootFields(info.variableValues);
-      if (operation.writes && fields.filter(({ nodes }) => nodes[0].name.value !== "__typename").length > 1) {
+      if (
+        operation.isMutation &&
+        fields.filter(({ nodes }) => nodes[0].name.value !== "__typename").length > 1
+      ) {
         const message =
           "A mutation of several fields needs one transaction, so it must run through the gateway's execute, fetch or listener.";
         throw new RequestError("BAD_USER_INPUT", { message });
@@ -142,7 +145,7 @@ export class Executor {
       const caller = { claims: noClaims, headers: {} };
       const work = (execution: Execution) => prepared.plan.run(execution, prepared.values);
       return parseJson(
-        await (operation.writes
+        await (operation.isMutation
           ? engine.mutate(caller, isAtomic([prepared]), work)
           : engine.query(caller, work)),
       );
@@ -153,12 +156,13 @@ export class Executor {
 }
 
 /** A plan shapes its result by response key, so a field below a generated root field only has to pick. */
-export const resolveMember: Resolvers["member"] = (
+export const resolveNestedField: Resolvers["nested"] = (
   parent: Record<string, unknown>,
   _args,
   _context,
   info,
 ) => {
-  const plainRows = info.rootValue instanceof Running ? info.rootValue.plainRows : undefined;
-  return plainRows ? plainRows.resolve(parent, info) : parent[info.path.key];
+  const customFieldRows =
+    info.rootValue instanceof OperationRoot ? info.rootValue.customFieldRows : undefined;
+  return customFieldRows ? customFieldRows.resolve(parent, info) : parent[info.path.key];
 };

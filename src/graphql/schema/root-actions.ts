@@ -1,22 +1,22 @@
-import type { Column, Model, MutationRole, QueryRole, Routine, Table } from "../model/model.js";
+import type { Column, Model, MutationRole, QueryRole, Routine, Table } from "../../model/model.js";
 
 /** What a generated field of Query or Mutation does. */
-export type RootMeaning =
+export type RootAction =
   | { kind: "node" }
   | { kind: "call"; routine: Routine; form: keyof Routine["fields"] }
   | { kind: "lookup"; table: Table; columns: Column[] }
   | { kind: "read"; table: Table; form: Exclude<QueryRole, "byKey"> }
   | { kind: "mutation"; table: Table; role: MutationRole };
 
-export type RootMeanings = Record<"query" | "mutation" | "subscription", Map<string, RootMeaning>>;
+export type RootActions = Record<"query" | "mutation" | "subscription", Map<string, RootAction>>;
 
 const readForms = new Set(["list", "page", "connection", "aggregate", "grouped"]);
 
 const liveForms = new Set(["list", "page", "aggregate"]);
 
-export function rootMeanings({ tables, routines }: Model): RootMeanings {
-  const query = new Map<string, RootMeaning>([["node", { kind: "node" }]]);
-  const mutation = new Map<string, RootMeaning>();
+export function rootActions({ tables, routines }: Model): RootActions {
+  const query = new Map<string, RootAction>([["node", { kind: "node" }]]);
+  const mutation = new Map<string, RootAction>();
   for (const table of tables) {
     for (const [role, name] of Object.entries(table.fields)) {
       if (role === "byKey") query.set(name, { kind: "lookup", table, columns: table.key ?? [] });
@@ -35,7 +35,7 @@ export function rootMeanings({ tables, routines }: Model): RootMeanings {
       });
     }
   }
-  const isLive = (meaning: RootMeaning) =>
-    meaning.kind === "lookup" || (meaning.kind === "read" && liveForms.has(meaning.form));
-  return { query, mutation, subscription: new Map([...query].filter(([, meaning]) => isLive(meaning))) };
+  const isLive = (action: RootAction) =>
+    action.kind === "lookup" || (action.kind === "read" && liveForms.has(action.form));
+  return { query, mutation, subscription: new Map([...query].filter(([, action]) => isLive(action))) };
 }

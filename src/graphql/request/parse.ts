@@ -1,11 +1,11 @@
 import { type DocumentNode, GraphQLError, Location, parse, Source, Token, TokenKind } from "graphql";
-import type { Limits } from "../config/schema.js";
-import { overLimit, tooManyTokens } from "./request-size.js";
+import type { Limits } from "../../config/schema.js";
+import { overLimit, tooManyTokens } from "./size-limits.js";
 
-const longestName = 1000;
+const maxNameLength = 1000;
 // An error finds the line of each of its nodes by reading the text from the top, so in a long text nodes get no place.
-const longestLocated = 32_768;
-const mostLinesLocated = 2000;
+const maxLocatedLength = 32_768;
+const maxLocatedLines = 2000;
 
 const isLineEnd = (code: number) => code === 0x0a || code === 0x0d;
 const isBlank = (code: number) => code <= 0x20 || code === 0x2c || code === 0xfeff;
@@ -41,10 +41,10 @@ function scan(text: string, limits: Limits): number {
     } else if (wordCharacters[code]) {
       while (wordCharacters[text.charCodeAt(at)]) at++;
       if (
-        at - start > longestName &&
+        at - start > maxNameLength &&
         /[a-z_]/i.test(text.slice(start, at).replace(/(?<=\d)e(?=[\d+-])/i, ""))
       )
-        throw overLimit(`A name in the document has more than ${longestName} characters.`);
+        throw overLimit(`A name in the document has more than ${maxNameLength} characters.`);
     }
   }
   if (tokens > limits.maxTokens) throw tooManyTokens(limits);
@@ -52,7 +52,7 @@ function scan(text: string, limits: Limits): number {
 }
 
 export function parseDocument(text: string, limits: Limits): DocumentNode {
-  const noLocation = scan(text, limits) > mostLinesLocated || text.length > longestLocated;
+  const noLocation = scan(text, limits) > maxLocatedLines || text.length > maxLocatedLength;
   const source = new Source(text);
   let document: DocumentNode;
   try {

@@ -1,14 +1,14 @@
 import DataLoader from "dataloader";
 import type { GraphQLResolveInfo } from "graphql";
-import { remember, serialOf } from "../core/collections.js";
-import { parseJson, stringifyJson } from "../core/json.js";
-import type { Execution } from "../engine/engine.js";
-import type { Table } from "../model/model.js";
-import { toOperand } from "../model/values.js";
-import { sealToken } from "../plan/token.js";
-import type { Variables } from "../plan/variants.js";
-import type { FieldNodes } from "./collect.js";
-import type { Operation } from "./operation.js";
+import { remember, serialOf } from "../../core/collections.js";
+import { parseJson, stringifyJson } from "../../core/json.js";
+import type { Execution } from "../../engine/engine.js";
+import type { Table } from "../../model/model.js";
+import { toOperand } from "../../model/values.js";
+import { sealToken } from "../../plan/token.js";
+import type { Variables } from "../../plan/variants.js";
+import type { FieldNodes } from "../planning/collect-fields.js";
+import type { Operation } from "../request/operation.js";
 
 type Row = Record<string, unknown>;
 
@@ -16,7 +16,7 @@ type Row = Record<string, unknown>;
  * Serves the generated types below a custom field. Its resolver returns plain rows, by GraphQL names, and
  * whatever is selected but not in them is read by their key: one plan for all the rows of a list.
  */
-export class PlainRows {
+export class CustomFieldRows {
   readonly #planned = new WeakSet<object>();
   readonly #loaders = new Map<string, DataLoader<Row, unknown>>();
 
@@ -41,11 +41,11 @@ export class PlainRows {
     if (!table || (given !== undefined && table.columns.some((column) => column.field === info.fieldName)))
       return given;
     // Not by their positions, which the nodes of a long document lack.
-    const place = `${table.types.row} ${info.fieldNodes.map(serialOf).join()}`;
-    return remember(this.#loaders, place, () => this.#loader(table, place, info)).load(parent);
+    const cacheKey = `${table.types.row} ${info.fieldNodes.map(serialOf).join()}`;
+    return remember(this.#loaders, cacheKey, () => this.#loader(table, cacheKey, info)).load(parent);
   }
 
-  #loader(table: Table, place: string, info: GraphQLResolveInfo): DataLoader<Row, unknown> {
+  #loader(table: Table, cacheKey: string, info: GraphQLResolveInfo): DataLoader<Row, unknown> {
     const { key } = table;
     const load = async (rows: readonly Row[]) => {
       if (!key || rows.some((row) => key.some(({ field }) => row[field] === undefined))) {
@@ -54,9 +54,9 @@ export class PlainRows {
         );
       }
       const keys = rows.map((row) => key.map((column) => toOperand(column, row[column.field])));
-      const { plan, values } = this.operation.member(
+      const { plan, values } = this.operation.rowField(
         table,
-        place,
+        cacheKey,
         info.fieldNodes as FieldNodes,
       )(this.variables);
       const found = await plan(this.execution, values, keys);

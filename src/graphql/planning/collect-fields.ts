@@ -6,8 +6,8 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from "graphql";
-import { remember } from "../core/collections.js";
-import type { Tracer } from "../plan/variants.js";
+import { remember } from "../../core/collections.js";
+import type { Tracer } from "../../plan/variants.js";
 import { argumentsOf } from "./arguments.js";
 
 export type Fragments = Readonly<Record<string, FragmentDefinitionNode>>;

@@ -6,25 +6,25 @@ import {
   Kind,
   type OperationDefinitionNode,
 } from "graphql";
-import type { Caller } from "../core/caller.js";
-import { remember } from "../core/collections.js";
-import { certain } from "../core/errors.js";
-import type { Engine, MemberReader, Step } from "../engine/engine.js";
-import type { Table } from "../model/model.js";
-import type { Values } from "../plan/param.js";
-import type { Variables } from "../plan/variants.js";
-import { collectFields, type FieldNodes } from "./collect.js";
-import type { PlanCache } from "./plan-cache.js";
-import { Planner } from "./planner.js";
-import type { RootMeanings } from "./root-meaning.js";
+import type { Caller } from "../../core/caller.js";
+import { remember } from "../../core/collections.js";
+import { certain } from "../../core/errors.js";
+import type { Engine, MemberReader, Step } from "../../engine/engine.js";
+import type { Table } from "../../model/model.js";
+import type { Values } from "../../plan/param.js";
+import type { Variables } from "../../plan/variants.js";
+import { collectFields, type FieldNodes } from "../planning/collect-fields.js";
+import type { PlanCache } from "../planning/plan-cache.js";
+import { SelectionPlanner } from "../planning/selection-planner.js";
+import type { RootActions } from "../schema/root-actions.js";
 import { variablesCoercer } from "./variables.js";
 
 /** What operations are planned against. */
-export interface Stage {
+export interface PlanningContext {
   /** It may be made only as far as it is used, and so must not be listed. */
   schema: GraphQLSchema;
-  wholeSchema(): GraphQLSchema;
-  meanings: RootMeanings;
+  fullSchema(): GraphQLSchema;
+  actions: RootActions;
   engine: Engine;
   plans: PlanCache;
 }
@@ -34,10 +34,10 @@ export interface RootField {
   nodes: FieldNodes;
   required: boolean;
   /** Absent for what only graphql-js can answer: introspection and custom fields. */
-  prepare?: (variables: Variables) => Prepared;
+  prepare?: (variables: Variables) => BoundPlan;
 }
 
-export interface Prepared {
+export interface BoundPlan {
   plan: Step;
   values: Values;
 }
@@ -49,28 +49,28 @@ const bytesPerSqlCharacter = 12;
 
 /** One operation of a valid document, with the plans made for it so far. */
 export class Operation {
-  readonly writes: boolean;
-  readonly live: boolean;
+  readonly isMutation: boolean;
+  readonly isSubscription: boolean;
   /** Checks the variables that were sent. */
   readonly coerce: (sent: Variables) => Variables;
   /** Plans a field of a row that a custom resolver returned. `place` tells one use of it from another. */
-  readonly member: (
+  readonly rowField: (
     table: Table,
-    place: string,
+    cacheKey: string,
     nodes: FieldNodes,
   ) => (variables: Variables) => { plan: MemberReader; values: Values };
   readonly #fields: (variables: Variables) => { plan: RootField[] };
 
   constructor(
-    { schema, meanings, engine, plans }: Stage,
+    { schema, actions, engine, plans }: PlanningContext,
     readonly document: DocumentNode,
     readonly definition: OperationDefinitionNode,
   ) {
-    this.writes = definition.operation === "mutation";
-    this.live = definition.operation === "subscription";
+    this.isMutation = definition.operation === "mutation";
+    this.isSubscription = definition.operation === "subscription";
     this.coerce = variablesCoercer(schema, document, definition, engine.model.limits);
     const type = schema.getRootType(definition.operation);
-    const named = meanings[definition.operation];
+    const named = actions[definition.operation];
     const fragments = Object.fromEntries(
       document.definitions
         .filter((each) => each.kind === Kind.FRAGMENT_DEFINITION)
@@ -79,26 +79,28 @@ export class Operation {
     // A plan keeps its document alive.
     const documentBytes = (document.loc?.end ?? 0) * bytesPerDocumentCharacter;
 
-    function planned<Plan>(build: (planner: Planner, weighSql: (characters: number) => void) => Plan) {
+    function planned<Plan>(
+      build: (planner: SelectionPlanner, weighSql: (characters: number) => void) => Plan,
+    ) {
       return plans.planner((tracer, weigh) => {
-        const planner = new Planner(engine.model, schema, fragments, tracer);
+        const planner = new SelectionPlanner(engine.model, schema, fragments, tracer);
         const plan = build(planner, (characters) => weigh(characters * bytesPerSqlCharacter));
         weigh(bytesPerPlan + documentBytes + planner.fields * bytesPerField);
         return plan;
       });
     }
 
-    const members = new Map<string, ReturnType<Operation["member"]>>();
-    this.member = (table, place, nodes) => {
+    const rowFields = new Map<string, ReturnType<Operation["rowField"]>>();
+    this.rowField = (table, cacheKey, nodes) => {
       const name = nodes[0].name.value;
       const selected = {
         nodes,
         definition: certain(assertObjectType(schema.getType(table.types.row)).getFields()[name]),
         depth: 2,
       };
-      return remember(members, place, () =>
+      return remember(rowFields, cacheKey, () =>
         planned((planner, weighSql) =>
-          engine.prepareMember(table, planner.member(table, name, selected), weighSql),
+          engine.prepareMember(table, planner.rowField(table, name, selected), weighSql),
         ),
       );
     };
@@ -109,11 +111,11 @@ export class Operation {
         const plan: Step = { run: async () => JSON.stringify(type?.name) };
         return { key, nodes, required: true, prepare: () => ({ plan, values: [] }) };
       }
-      const meaning = named.get(name);
+      const action = named.get(name);
       const field = type?.getFields()[name];
-      if (!meaning || !field) return { key, nodes, required: false };
+      if (!action || !field) return { key, nodes, required: false };
       const prepare = planned((planner, weighSql) =>
-        engine.prepare(planner.root(meaning, { nodes, definition: field, depth: 1 }), weighSql),
+        engine.prepare(planner.root(action, { nodes, definition: field, depth: 1 }), weighSql),
       );
       return { key, nodes, required: isNonNullType(field.type), prepare };
     }
@@ -126,7 +128,7 @@ export class Operation {
   }
 
   /** Tells the logs what a request runs. The first one counts, so a hook's operation does not replace it. */
-  announce({ visit }: Caller): void {
+  recordName({ visit }: Caller): void {
     if (!visit || visit.operationType) return;
     visit.operationName = this.definition.name?.value;
     visit.operationType = this.definition.operation;

@@ -1,5 +1,5 @@
 import { type DocumentNode, type FragmentDefinitionNode, Kind, type SelectionSetNode } from "graphql";
-import { remember } from "../core/collections.js";
+import { remember } from "../../core/collections.js";
 
 const manyValued = new Set([
   "types",
@@ -14,7 +14,7 @@ const manyValued = new Set([
 
 // A list counts as 10 items, and the list of types as 100. The query that tools send costs about half of the most.
 const listLength = 10;
-const mostCost = 800_000;
+const maxCost = 800_000;
 
 /** No plan counts what introspection returns, and aliases multiply it at each level. The document must be valid. */
 export function introspectsTooMuch(document: DocumentNode): boolean {
@@ -45,6 +45,6 @@ export function introspectsTooMuch(document: DocumentNode): boolean {
     return sum;
   }
   return document.definitions.some(
-    (each) => each.kind === Kind.OPERATION_DEFINITION && cost(each.selectionSet, false) > mostCost,
+    (each) => each.kind === Kind.OPERATION_DEFINITION && cost(each.selectionSet, false) > maxCost,
   );
 }

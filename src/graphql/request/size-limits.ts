@@ -8,29 +8,30 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from "graphql";
-import type { Limits } from "../config/schema.js";
-import { remember } from "../core/collections.js";
-import { RequestError } from "../core/errors.js";
-import { isRecord } from "../core/json.js";
-import type { Model } from "../model/model.js";
-import type { Variables } from "../plan/variants.js";
+import type { Limits } from "../../config/schema.js";
+import { remember } from "../../core/collections.js";
+import { RequestError } from "../../core/errors.js";
+import { isRecord } from "../../core/json.js";
+import type { Model } from "../../model/model.js";
+import type { Variables } from "../../plan/variants.js";
 
 // Fragments and variables are written once and used many times, so sizes are counted at each use.
 
 // A relation costs a join or a statement, to plan here and in the database.
 const fieldsPerSelection = 5;
 const conditionsPerRelation = 50;
-const mostDefinitions = 2000;
+const maxDefinitions = 2000;
 const filterArguments = new Set(["where", "having", "orderBy", "by"]);
 
 export const overLimit = (message: string) =>
   new GraphQLError(message, { originalError: new RequestError("LIMIT_EXCEEDED", { message }) });
 
-const past = (limits: Limits, name: keyof Limits, subject: string, noun: string) =>
+const limitExceeded = (limits: Limits, name: keyof Limits, subject: string, noun: string) =>
   overLimit(`${subject} has more than ${limits[name]} ${noun}, which is limits.${name}.`);
-export const tooManyTokens = (limits: Limits) => past(limits, "maxTokens", "The document", "tokens");
-const tooManyConditions = (limits: Limits) => past(limits, "maxConditions", "The operation", "conditions");
-const tooLongList = (limits: Limits) => past(limits, "maxListLength", "A list in a filter", "items");
+export const tooManyTokens = (limits: Limits) => limitExceeded(limits, "maxTokens", "The document", "tokens");
+const tooManyConditions = (limits: Limits) =>
+  limitExceeded(limits, "maxConditions", "The operation", "conditions");
+const tooLongList = (limits: Limits) => limitExceeded(limits, "maxListLength", "A list in a filter", "items");
 
 const relationNames = new WeakMap<Model, ReadonlySet<string>>();
 const operator =
@@ -85,8 +86,9 @@ class Size {
   }
 
   check(limits: Limits): void {
-    if (this.fields > limits.maxFields) throw past(limits, "maxFields", "The operation", "fields");
-    if (this.aliases > limits.maxAliases) throw past(limits, "maxAliases", "The operation", "aliases");
+    if (this.fields > limits.maxFields) throw limitExceeded(limits, "maxFields", "The operation", "fields");
+    if (this.aliases > limits.maxAliases)
+      throw limitExceeded(limits, "maxAliases", "The operation", "aliases");
     if (this.conditions > limits.maxConditions) throw tooManyConditions(limits);
     if (this.values > limits.maxTokens) throw tooManyTokens(limits);
     if (this.characters > limits.maxBodyBytes) throw repeatsTooMuch("maxBodyBytes");
@@ -177,14 +179,14 @@ const measured = new WeakMap<
 
 /** Throws for a document that would take too long to validate, plan or run. */
 export function checkDocument(document: DocumentNode, model: Model): void {
-  if (document.definitions.length > mostDefinitions)
-    throw overLimit(`The document has more than ${mostDefinitions} operations and fragments.`);
+  if (document.definitions.length > maxDefinitions)
+    throw overLimit(`The document has more than ${maxDefinitions} operations and fragments.`);
   const measure = measurer(document, model);
   for (const each of document.definitions) {
     if (each.kind === Kind.FRAGMENT_DEFINITION) measure(each);
     if (each.kind !== Kind.OPERATION_DEFINITION) continue;
     if ((each.variableDefinitions?.length ?? 0) > model.limits.maxFields)
-      throw past(model.limits, "maxFields", "The operation", "variables");
+      throw limitExceeded(model.limits, "maxFields", "The operation", "variables");
     measured.set(each, { written: measure(each), weigh: conditionWeigher(model) });
   }
 }
@@ -206,21 +208,21 @@ export function variablesCheck(
     let { conditions } = written;
     let values = 0;
     let characters = 0;
-    function add(value: unknown, again: number, inFilters: number): void {
-      values += again;
-      if (typeof value === "string") characters += value.length * again;
+    function add(value: unknown, repeats: number, inFilters: number): void {
+      values += repeats;
+      if (typeof value === "string") characters += value.length * repeats;
       else if (Array.isArray(value)) {
         if (inFilters > 0 && value.length > limits.maxListLength) throw tooLongList(limits);
-        for (const item of value) add(item, again, inFilters);
+        for (const item of value) add(item, repeats, inFilters);
       } else if (isRecord(value) && !ArrayBuffer.isView(value)) {
         const names = Object.keys(value);
         if (names.length === 0) conditions += inFilters;
         for (const name of names) {
-          const member = value[name];
+          const item = value[name];
           if (inFilters > 0)
-            conditions += weigh(name, isRecord(member) ? Object.keys(member)[0] : undefined) * inFilters;
+            conditions += weigh(name, isRecord(item) ? Object.keys(item)[0] : undefined) * inFilters;
           if (conditions > limits.maxConditions) break;
-          add(member, again, inFilters);
+          add(item, repeats, inFilters);
         }
         if (conditions > limits.maxConditions) throw tooManyConditions(limits);
       }

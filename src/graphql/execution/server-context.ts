@@ -1,19 +1,19 @@
-import type { ServerContext, TableMethod } from "../config/escape-hatches.js";
-import { tableMethods } from "../config/names.js";
-import { beyondRoles, certain, messageOf, RequestError } from "../core/errors.js";
-import { parseJson } from "../core/json.js";
-import { didYouMean } from "../core/nearest.js";
-import type { Execution } from "../engine/engine.js";
-import type { Model, Table } from "../model/model.js";
-import type { Variables } from "../plan/variants.js";
-import { Calls } from "./calls.js";
-import type { Documents } from "./documents.js";
-import type { Stage } from "./operation.js";
+import type { ServerContext, TableMethod } from "../../config/escape-hatches.js";
+import { tableMethods } from "../../config/names.js";
+import { beyondRoles, certain, messageOf, RequestError } from "../../core/errors.js";
+import { parseJson } from "../../core/json.js";
+import { didYouMean } from "../../core/nearest.js";
+import type { Execution } from "../../engine/engine.js";
+import type { Model, Table } from "../../model/model.js";
+import type { Variables } from "../../plan/variants.js";
+import type { DocumentCache } from "../request/document-cache.js";
+import type { PlanningContext } from "../request/operation.js";
+import { ContextCalls } from "./context-calls.js";
 
 /** An API as a context uses it. */
-interface Helpers {
-  stage: Stage;
-  documents: Documents;
+interface ApiParts {
+  planning: PlanningContext;
+  documents: DocumentCache;
 }
 
 const fieldFor = (table: Table, method: TableMethod) =>
@@ -21,7 +21,7 @@ const fieldFor = (table: Table, method: TableMethod) =>
 
 /** The document behind a method of `context.table()`, with a variable for each argument that was given. */
 function documentFor(
-  { schema, meanings }: Stage,
+  { schema, actions }: PlanningContext,
   table: Table,
   method: TableMethod,
   args: Variables,
@@ -29,14 +29,14 @@ function documentFor(
   const name = fieldFor(table, method);
   if (!name) throw new Error(`${table.types.row} does not offer ${method}.`);
   const operation =
-    meanings.query.has(name) && ["byKey", "list", "count"].includes(method) ? "query" : "mutation";
+    actions.query.has(name) && ["byKey", "list", "count"].includes(method) ? "query" : "mutation";
   const field = certain(
     (operation === "query" ? schema.getQueryType() : schema.getMutationType())?.getFields()[name],
   );
   const known = field.args.map((argument) => argument.name);
-  const stray = Object.keys(args).find((each) => !known.includes(each));
-  if (stray !== undefined)
-    throw new Error(`${name} has no argument "${stray}". ${didYouMean(stray, known) ?? ""}`);
+  const unknown = Object.keys(args).find((each) => !known.includes(each));
+  if (unknown !== undefined)
+    throw new Error(`${name} has no argument "${unknown}". ${didYouMean(unknown, known) ?? ""}`);
 
   const used = field.args.filter(
     (argument) => Object.hasOwn(args, argument.name) || String(argument.type).endsWith("!"),
@@ -54,7 +54,7 @@ function documentFor(
   return `${operation} ${variables} { result: ${name}${list((argument) => `${argument.name}: $${argument.name}`)} { ${selection} } }`;
 }
 
-function prepared({ documents }: Helpers, query: string, sent: Variables) {
+function prepared({ documents }: ApiParts, query: string, sent: Variables) {
   const document = documents.parse(query);
   const [problem] = documents.validate(document);
   if (problem) throw new Error(`context.graphql was given an invalid document: ${problem.message}`);
@@ -69,25 +69,25 @@ type Prepared = ReturnType<typeof prepared>;
  * turns, each in a savepoint, so one that fails and is caught leaves nothing behind.
  */
 export async function withServerContext<T>(
-  own: Helpers,
-  trusted: () => Helpers,
+  own: ApiParts,
+  trusted: () => ApiParts,
   execution: Execution,
   work: (context: ServerContext) => T,
 ): Promise<Awaited<T>> {
-  let turn: Promise<unknown> = Promise.resolve();
-  const calls = new Calls();
-  function guarded<Result>(call: () => Promise<Result>): Promise<Result> {
-    const done = execution.inTransaction ? turn.then(() => execution.savepoint(call)) : call();
-    turn = done.catch(() => {});
+  let lastCall: Promise<unknown> = Promise.resolve();
+  const calls = new ContextCalls();
+  function isolated<Result>(call: () => Promise<Result>): Promise<Result> {
+    const done = execution.inTransaction ? lastCall.then(() => execution.savepoint(call)) : call();
+    lastCall = done.catch(() => {});
     return done;
   }
 
   /** What would have been accepted outside the caller's roles is their refusal, and no mistake in the code. */
-  function underRoles<Result>(helpers: Helpers, prepare: (helpers: Helpers) => Result): Result {
+  function underRoles<Result>(api: ApiParts, prepare: (api: ApiParts) => Result): Result {
     try {
-      return prepare(helpers);
+      return prepare(api);
     } catch (error) {
-      if (helpers.stage === trusted().stage) throw error;
+      if (api.planning === trusted().planning) throw error;
       try {
         prepare(trusted());
       } catch {
@@ -98,10 +98,10 @@ export async function withServerContext<T>(
   }
 
   async function run({ operation, variables }: Prepared): Promise<Record<string, unknown>> {
-    if (operation.live) throw new Error("context.graphql cannot run a subscription.");
-    if (operation.writes && !execution.mayWrite)
+    if (operation.isSubscription) throw new Error("context.graphql cannot run a subscription.");
+    if (operation.isMutation && !execution.mayWrite)
       throw new Error("A query cannot write. Make the field a mutation.");
-    return guarded(async () => {
+    return isolated(async () => {
       const data: Record<string, unknown> = {};
       for (const { key, prepare } of operation.rootFields(variables)) {
         if (!prepare) throw new Error(`context.graphql runs generated fields only, and "${key}" is not one.`);
@@ -112,22 +112,22 @@ export async function withServerContext<T>(
     });
   }
 
-  const helpersOn = (chosen: () => Helpers): ServerContext["trusted"] => ({
+  const methodsOn = (chosen: () => ApiParts): ServerContext["trusted"] => ({
     graphql: (query, variables = {}) =>
-      calls.start(async () => run(underRoles(chosen(), (helpers) => prepared(helpers, query, variables)))),
+      calls.start(async () => run(underRoles(chosen(), (api) => prepared(api, query, variables)))),
     table(name) {
-      const { model } = chosen().stage.engine;
+      const { model } = chosen().planning.engine;
       const whole = tableIn(model.view?.of ?? model, name);
       const call =
         (method: TableMethod) =>
         (args: Variables = {}) =>
           calls.start(async () => {
             const { result } = await run(
-              underRoles(chosen(), (helpers) => {
-                const table = helpers.stage.engine.model.tables.find((each) => each.name === name);
+              underRoles(chosen(), (api) => {
+                const table = api.planning.engine.model.tables.find((each) => each.name === name);
                 if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
                   throw beyondRoles(`${name}.${method}`);
-                return prepared(helpers, documentFor(helpers.stage, table ?? whole, method, args), args);
+                return prepared(api, documentFor(api.planning, table ?? whole, method, args), args);
               }),
             );
             return method === "count" ? (result as { count: number }).count : result;
@@ -143,9 +143,9 @@ export async function withServerContext<T>(
     claims,
     headers,
     roles,
-    ...helpersOn(() => own),
-    trusted: helpersOn(trusted),
-    sql: (query) => calls.start(() => guarded(() => own.stage.engine.runSql(execution, query))),
+    ...methodsOn(() => own),
+    trusted: methodsOn(trusted),
+    sql: (query) => calls.start(() => isolated(() => own.planning.engine.runSql(execution, query))),
     reject(message, details) {
       throw new RequestError("REJECTED", { fields: details?.fields, hint: details?.hint, message });
     },
@@ -158,8 +158,8 @@ export async function withServerContext<T>(
     await calls.close();
     throw error;
   }
-  const unseen = await calls.close();
-  if (unseen) throw unseen.error;
+  const unhandled = await calls.close();
+  if (unhandled) throw unhandled.error;
   return result;
 }
 

@@ -1,64 +1,71 @@
 import type { Model, Relation, Table } from "../../model/model.js";
 import { isNullable, measureScalar } from "../../plan/operand.js";
-import { columnMember, describe, isAlwaysThere, measureMembers, readableColumns } from "./columns.js";
-import { type Kit, listOf, type Member, type Members, membersFor, type Ref } from "./kit.js";
+import { columnField, describe, isNonNullColumn, measureFields, readableColumns } from "./columns.js";
 import { deletedArgument, type ReadForm, readArguments } from "./read-inputs.js";
 import { computedFields } from "./snippets.js";
+import {
+  type FieldSpec,
+  type FieldSpecs,
+  fieldsFrom,
+  listOf,
+  type TypeFactory,
+  type TypeRef,
+} from "./type-factory.js";
 
-const count: Member = { type: "Int", required: true };
-const flag: Member = { type: "Boolean", required: true };
-const globalId: Member = { type: "ID", required: true, description: "The row's global id, for `node`." };
+const count: FieldSpec = { type: "Int", required: true };
+const flag: FieldSpec = { type: "Boolean", required: true };
+const globalId: FieldSpec = { type: "ID", required: true, description: "The row's global id, for `node`." };
 
 /** The output types of tables. */
-export class Outputs {
+export class OutputTypes {
   /** The type of each object that `node` returned. */
   readonly #nodeTypes = new WeakMap<object, string>();
 
   constructor(
-    private readonly kit: Kit,
+    private readonly factory: TypeFactory,
     private readonly model: Model,
   ) {}
 
-  node(): Ref {
-    return this.kit.interface("Node", "A row that has a key.", { _id: globalId }, (row) =>
+  node(): TypeRef {
+    return this.factory.interface("Node", "A row that has a key.", { _id: globalId }, (row) =>
       this.#nodeTypes.get(row),
     );
   }
 
-  noteNode(row: object, tableName: string): void {
+  recordNodeType(row: object, tableName: string): void {
     const table = this.model.tables.find(({ name }) => name === tableName);
     if (table) this.#nodeTypes.set(row, table.types.row);
   }
 
-  row(table: Table): Ref {
-    const members = (): Members => ({
+  row(table: Table): TypeRef {
+    const specs = (): FieldSpecs => ({
       _id: table.key && globalId,
-      ...membersFor(readableColumns(table), (column) => [
+      ...fieldsFrom(readableColumns(table), (column) => [
         column.field,
-        columnMember(this.kit, column, isAlwaysThere(column)),
+        columnField(this.factory, column, isNonNullColumn(column)),
       ]),
-      ...computedFields(this.kit, table),
+      ...computedFields(this.factory, table),
       ...Object.assign({}, ...table.relations.map((relation) => this.#relation(relation))),
     });
-    return this.kit.object(
+    return this.factory.object(
       table.types.row,
       describe(table, table.name, table.types.row),
-      members,
+      specs,
       table.key ? [this.node()] : [],
     );
   }
 
   /** A field that reads a table's rows in one of the forms. */
-  read(table: Table, form: ReadForm): Member {
+  read(table: Table, form: ReadForm): FieldSpec {
     return {
       ...this.#result(table, form),
       required: true,
-      args: readArguments(this.kit, table, form, this.model.limits.maxRows),
+      args: readArguments(this.factory, table, form, this.model.limits.maxRows),
     };
   }
 
-  batch(table: Table): Ref {
-    return this.kit.object(table.types.batch, undefined, () => ({
+  batch(table: Table): TypeRef {
+    return this.factory.object(table.types.batch, undefined, () => ({
       affectedCount: count,
       nodes: table.can.read && listOf(this.row(table), true),
     }));
@@ -72,10 +79,10 @@ export class Outputs {
     connectionField,
     aggregateField,
     groupedField,
-  }: Relation): Members {
+  }: Relation): FieldSpecs {
     if (!many)
       return {
-        [field]: { type: this.row(target), required: !nullable, args: deletedArgument(this.kit, target) },
+        [field]: { type: this.row(target), required: !nullable, args: deletedArgument(this.factory, target) },
       };
     const forms = Object.entries({
       list: field,
@@ -83,30 +90,30 @@ export class Outputs {
       aggregate: aggregateField,
       grouped: groupedField,
     });
-    return membersFor(
+    return fieldsFrom(
       forms.filter(([, name]) => name),
       ([form, name]) => [String(name), this.read(target, form as ReadForm)],
     );
   }
 
-  #measures(table: Table): Members {
-    const { kit } = this;
+  #measures(table: Table): FieldSpecs {
+    const { factory } = this;
     const { countDistinct, sum, avg, extreme } = table.types;
     const names = { countDistinct, sum, avg, min: extreme, max: extreme };
-    const measures = measureMembers(
+    const measures = measureFields(
       table,
-      (name, members) => ({ type: kit.object(names[name], undefined, members), required: true }),
-      (measure) => ({ type: kit.leaf(measureScalar(measure)), required: !isNullable(measure) }),
+      (name, specs) => ({ type: factory.object(names[name], undefined, specs), required: true }),
+      (measure) => ({ type: factory.leaf(measureScalar(measure)), required: !isNullable(measure) }),
     );
     return { count, ...measures };
   }
 
-  #result(table: Table, form: ReadForm): Member {
-    const { kit } = this;
+  #result(table: Table, form: ReadForm): FieldSpec {
+    const { factory } = this;
     const { types } = table;
     const nodes = listOf(this.row(table), true);
-    const object = (name: string, members: () => Members) => ({
-      type: kit.object(name, undefined, members),
+    const object = (name: string, specs: () => FieldSpecs) => ({
+      type: factory.object(name, undefined, specs),
       required: true,
     });
     switch (form) {
@@ -126,7 +133,7 @@ export class Outputs {
         return object(types.aggregate, () => this.#measures(table));
       case "grouped": {
         const key = () =>
-          membersFor(readableColumns(table), (column) => [column.field, columnMember(kit, column, false)]);
+          fieldsFrom(readableColumns(table), (column) => [column.field, columnField(factory, column, false)]);
         return listOf(
           object(types.grouped, () => ({ key: object(types.groupKey, key), ...this.#measures(table) })).type,
         );

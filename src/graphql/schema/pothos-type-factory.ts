@@ -1,19 +1,26 @@
 import SchemaBuilder from "@pothos/core";
 import { remember } from "../../core/collections.js";
-import { type EnumValue, Kit, type Member, type Members, mapMembers, type Ref } from "./kit.js";
 import { type CustomScalar, scalarOptions } from "./scalars.js";
+import {
+  type EnumValue,
+  type FieldSpec,
+  type FieldSpecs,
+  mapFields,
+  TypeFactory,
+  type TypeRef,
+} from "./type-factory.js";
 
 /** Pothos checks its types at compile time, and ours exist only at run time. This is the part of it that we use. */
 interface FieldBuilder {
   field(options: object): unknown;
-  listRef(type: Ref, options: object): Ref;
+  listRef(type: TypeRef, options: object): TypeRef;
   arg: ((options: object) => unknown) & Pick<FieldBuilder, "listRef">;
 }
 
 function wrapped(
   lister: Pick<FieldBuilder, "listRef">,
-  { type, lists = 0, itemsRequired = false }: Member,
-): Ref {
+  { type, lists = 0, itemsRequired = false }: FieldSpec,
+): TypeRef {
   return lists === 0
     ? type
     : lister.listRef(wrapped(lister, { type, lists: lists - 1 }), {
@@ -22,44 +29,53 @@ function wrapped(
       });
 }
 
-function inputOptions(lister: Pick<FieldBuilder, "listRef">, member: Member): object {
-  const { required = false, description, defaultValue } = member;
-  return { type: wrapped(lister, member), required, description, defaultValue };
+function inputOptions(lister: Pick<FieldBuilder, "listRef">, spec: FieldSpec): object {
+  const { required = false, description, defaultValue } = spec;
+  return { type: wrapped(lister, spec), required, description, defaultValue };
 }
 
 /** Makes the types with Pothos, whose builder the config can add to. */
-export class PothosKit extends Kit {
+export class PothosTypeFactory extends TypeFactory {
   readonly builder = new SchemaBuilder<{ Context: object }>({});
   /** The fields that each generated object type was given. */
-  readonly objects = new Map<string, Members>();
+  readonly objects = new Map<string, FieldSpecs>();
   readonly #unfinished: (() => void)[] = [];
   #finished = false;
 
-  protected makeScalar(name: CustomScalar): Ref {
+  protected makeScalar(name: CustomScalar): TypeRef {
     return this.builder.scalarType(name as never, scalarOptions(name) as never);
   }
 
-  protected makeEnum(name: string, description: string | undefined, values: Record<string, EnumValue>): Ref {
+  protected makeEnum(
+    name: string,
+    description: string | undefined,
+    values: Record<string, EnumValue>,
+  ): TypeRef {
     return this.builder.enumType(name, { description, values });
   }
 
-  outputFields(members: Members): (t: unknown) => never {
+  outputFields(specs: FieldSpecs): (t: unknown) => never {
     return (builder) => {
       const t = builder as FieldBuilder;
-      return mapMembers(members, (member) =>
+      return mapFields(specs, (spec) =>
         t.field({
-          type: wrapped(t, member),
-          nullable: !member.required,
-          description: member.description,
-          args: mapMembers(member.args ?? {}, (argument) => t.arg(inputOptions(t.arg, argument))),
-          resolve: member.resolve ?? this.resolve,
-          subscribe: member.subscribe,
+          type: wrapped(t, spec),
+          nullable: !spec.required,
+          description: spec.description,
+          args: mapFields(spec.args ?? {}, (argument) => t.arg(inputOptions(t.arg, argument))),
+          resolve: spec.resolve ?? this.resolve,
+          subscribe: spec.subscribe,
         }),
       ) as never;
     };
   }
 
-  object(name: string, description: string | undefined, members: () => Members, interfaces: Ref[] = []): Ref {
+  object(
+    name: string,
+    description: string | undefined,
+    specs: () => FieldSpecs,
+    interfaces: TypeRef[] = [],
+  ): TypeRef {
     return this.#define(
       name,
       () => this.builder.objectRef<object>(name),
@@ -67,7 +83,7 @@ export class PothosKit extends Kit {
         ref.implement({
           description,
           interfaces: interfaces as never,
-          fields: this.outputFields(remember(this.objects, name, members)),
+          fields: this.outputFields(remember(this.objects, name, specs)),
         }),
     );
   }
@@ -75,29 +91,29 @@ export class PothosKit extends Kit {
   interface(
     name: string,
     description: string,
-    members: Members,
+    specs: FieldSpecs,
     resolveType: (value: object) => string | undefined,
-  ): Ref {
+  ): TypeRef {
     return remember(this.refs, name, () =>
       this.builder
         .interfaceRef<object>(name)
-        .implement({ description, resolveType, fields: this.outputFields(members) }),
+        .implement({ description, resolveType, fields: this.outputFields(specs) }),
     );
   }
 
-  input(name: string, description: string | undefined, members: () => Members): Ref {
+  input(name: string, description: string | undefined, specs: () => FieldSpecs): TypeRef {
     return this.#define(
       name,
       () => this.builder.inputRef<object>(name),
       (ref) => {
-        const known = members();
-        const fields = (t: FieldBuilder) => mapMembers(known, (member) => t.field(inputOptions(t, member)));
+        const known = specs();
+        const fields = (t: FieldBuilder) => mapFields(known, (spec) => t.field(inputOptions(t, spec)));
         ref.implement({ description, fields: fields as never });
       },
     );
   }
 
-  #define<Made extends Ref>(name: string, make: () => Made, complete: (ref: Made) => unknown): Ref {
+  #define<Made extends TypeRef>(name: string, make: () => Made, complete: (ref: Made) => unknown): TypeRef {
     const known = this.refs.get(name);
     if (known) return known;
     const ref = make();

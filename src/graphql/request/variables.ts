@@ -16,16 +16,16 @@ import {
   type VariableDefinitionNode,
   valueFromAST,
 } from "graphql";
-import type { Limits } from "../config/schema.js";
-import { remember } from "../core/collections.js";
-import { messageOf, RequestError } from "../core/errors.js";
-import { ExactNumber, isRecord } from "../core/json.js";
-import { didYouMean } from "../core/nearest.js";
-import { parseScalar } from "../model/scalars.js";
-import { ValueProblem } from "../model/value-problem.js";
-import type { Variables } from "../plan/variants.js";
-import { argumentPath, detailsAt } from "./errors.js";
-import { variablesCheck } from "./request-size.js";
+import type { Limits } from "../../config/schema.js";
+import { remember } from "../../core/collections.js";
+import { messageOf, RequestError } from "../../core/errors.js";
+import { ExactNumber, isRecord } from "../../core/json.js";
+import { didYouMean } from "../../core/nearest.js";
+import { parseScalar } from "../../model/scalars.js";
+import { ValueProblem } from "../../model/value-problem.js";
+import type { Variables } from "../../plan/variants.js";
+import { argumentPath, detailsAt } from "../errors.js";
+import { variablesCheck } from "./size-limits.js";
 
 // graphql-js would do, but that it repeats whole inputs in its messages, passwords and all, knows no
 // exact numbers, and walks every field of a type for every row of a bulk write.
@@ -33,16 +33,16 @@ import { variablesCheck } from "./request-size.js";
 type Coercer = (value: unknown) => unknown;
 
 /** A problem, and the way to it from the variable. */
-class Misfit extends Error {
+class CoercionError extends Error {
   path = "";
   isNull = false;
 }
 
-function under(step: string | number, error: unknown): unknown {
-  if (!(error instanceof Misfit || error instanceof ValueProblem)) return error;
-  const misfit = error instanceof Misfit ? error : new Misfit(error.message);
-  misfit.path = (typeof step === "number" ? `[${step}]` : step && `.${step}`) + misfit.path;
-  return misfit;
+function withPathStep(step: string | number, error: unknown): unknown {
+  if (!(error instanceof CoercionError || error instanceof ValueProblem)) return error;
+  const failure = error instanceof CoercionError ? error : new CoercionError(error.message);
+  failure.path = (typeof step === "number" ? `[${step}]` : step && `.${step}`) + failure.path;
+  return failure;
 }
 
 const coercers = new WeakMap<GraphQLInputType, Coercer>();
@@ -58,7 +58,7 @@ function coercerFor(type: GraphQLInputType): Coercer {
     return (value) => {
       if (value !== null && value !== undefined) return coerce(value);
       if (nullable === type) return null;
-      throw Object.assign(new Misfit("it cannot be null"), { isNull: true });
+      throw Object.assign(new CoercionError("it cannot be null"), { isNull: true });
     };
   });
 }
@@ -71,7 +71,7 @@ function listCoercer(itemType: GraphQLInputType): Coercer {
       try {
         return coerce(item);
       } catch (error) {
-        throw under(index, error);
+        throw withPathStep(index, error);
       }
     });
   };
@@ -83,7 +83,7 @@ function objectCoercer(type: GraphQLInputObjectType): Coercer {
   // graphql-js would take an inherited `constructor` for a given one.
   const shadowed = Object.keys(fields).some((name) => name in Object.prototype);
   return (value) => {
-    if (!isRecord(value)) throw new Misfit(`expected an object of type ${type.name}`);
+    if (!isRecord(value)) throw new CoercionError(`expected an object of type ${type.name}`);
     // Most rows of a bulk write need no change, and are then not copied.
     const usable = !shadowed && Object.getPrototypeOf(value) === Object.prototype;
     let coerced: Record<string, unknown> = usable
@@ -94,20 +94,20 @@ function objectCoercer(type: GraphQLInputObjectType): Coercer {
       // Only server-side callers can give undefined. It is kept, so that a write's `where` can refuse it.
       if (field && value[name] === undefined) continue;
       if (!field)
-        throw new Misfit(
+        throw new CoercionError(
           `${type.name} has no field ${JSON.stringify(name.slice(0, 100))}. ${didYouMean(name.slice(0, 100), Object.keys(fields))}`,
         );
       try {
-        const member = coercerFor(field.type)(value[name]);
-        if (Object.is(member, value[name])) continue;
+        const item = coercerFor(field.type)(value[name]);
+        if (Object.is(item, value[name])) continue;
         if (coerced === value) coerced = { ...value };
-        coerced[name] = member;
+        coerced[name] = item;
       } catch (error) {
-        throw under(name, error);
+        throw withPathStep(name, error);
       }
     }
     for (const { name } of required)
-      if (coerced[name] === undefined) throw under(name, new Misfit("it is required"));
+      if (coerced[name] === undefined) throw withPathStep(name, new CoercionError("it is required"));
     return coerced;
   };
 }
@@ -117,7 +117,7 @@ function leafCoercer(type: GraphQLLeafType): Coercer {
   if (isEnumType(type)) {
     return (value) => {
       if (typeof value === "string" && type.getValue(value)) return value;
-      throw new Misfit(
+      throw new CoercionError(
         `expected a value of ${type.name}. ${didYouMean(
           String(value).slice(0, 100),
           type.getValues().map(({ name }) => name),
@@ -131,14 +131,14 @@ function leafCoercer(type: GraphQLLeafType): Coercer {
     if (given instanceof ExactNumber) {
       const tooLong = /^-?\d{16,}$/.test(given.digits);
       if (tooLong && type.name !== "ID" && type.name !== "Float")
-        throw new Misfit("a number this long would be rounded, so send it as a string");
+        throw new CoercionError("a number this long would be rounded, so send it as a string");
       value = tooLong && type.name === "ID" ? given.digits : Number(given.digits);
     }
     try {
       type.parseValue(value);
       return value;
     } catch (error) {
-      throw new Misfit(messageOf(error));
+      throw new CoercionError(messageOf(error));
     }
   };
 }
@@ -146,14 +146,14 @@ function leafCoercer(type: GraphQLLeafType): Coercer {
 function badVariable(
   document: DocumentNode,
   definition: VariableDefinitionNode,
-  misfit: Misfit,
+  failure: CoercionError,
 ): GraphQLError {
   const name = definition.variable.name.value;
   const argument =
     argumentPath(document, (node) => node.kind === Kind.VARIABLE && node.name.value === name) ?? name;
-  const details = detailsAt(argument + misfit.path, misfit.isNull);
-  const problem = /[.?]$/.test(misfit.message) ? misfit.message : `${misfit.message}.`;
-  const message = `Argument "${argument}${misfit.path}" (variable $${name}): ${problem}${details.hint ? ` ${details.hint}` : ""}`;
+  const details = detailsAt(argument + failure.path, failure.isNull);
+  const problem = /[.?]$/.test(failure.message) ? failure.message : `${failure.message}.`;
+  const message = `Argument "${argument}${failure.path}" (variable $${name}): ${problem}${details.hint ? ` ${details.hint}` : ""}`;
   const originalError = new RequestError("BAD_USER_INPUT", { message, ...details });
   return new GraphQLError(message, {
     nodes: definition,
@@ -191,10 +191,10 @@ export function variablesCoercer(
       try {
         if (value !== undefined) variables[name] = coerce(value);
         else if (fallback !== undefined) variables[name] = fallback;
-        else if (required) throw new Misfit("it is required, and was not sent");
+        else if (required) throw new CoercionError("it is required, and was not sent");
       } catch (error) {
-        const misfit = under("", error);
-        throw misfit instanceof Misfit ? badVariable(document, definition, misfit) : error;
+        const failure = withPathStep("", error);
+        throw failure instanceof CoercionError ? badVariable(document, definition, failure) : error;
       }
     }
     return variables;

@@ -10,10 +10,10 @@ import {
   type ValueNode,
   valueFromAST,
 } from "graphql";
-import { certain } from "../core/errors.js";
-import { ValueProblem } from "../model/value-problem.js";
-import { Argument, fixedOrigin, type Origin } from "../plan/argument.js";
-import type { Tracer } from "../plan/variants.js";
+import { certain } from "../../core/errors.js";
+import { ValueProblem } from "../../model/value-problem.js";
+import { Argument, fixedOrigin, type Origin } from "../../plan/argument.js";
+import type { Tracer } from "../../plan/variants.js";
 
 function variablesIn(node: ValueNode): string[] {
   if (node.kind === Kind.VARIABLE) return [node.name.value];

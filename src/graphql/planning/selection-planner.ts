@@ -1,13 +1,13 @@
 import { type GraphQLField, type GraphQLObjectType, type GraphQLSchema, getNamedType } from "graphql";
-import { certain, RequestError } from "../core/errors.js";
-import type { Column, Model, Relation, Table } from "../model/model.js";
-import { ValueProblem } from "../model/value-problem.js";
-import { toOperand } from "../model/values.js";
-import type { Argument } from "../plan/argument.js";
-import { type GroupKeys, groupKey, planGroupKeys, planGroups } from "../plan/groups.js";
-import { planMutation } from "../plan/mutation.js";
-import { columnByField, orderIdOf, planOrder } from "../plan/order.js";
-import type { Condition, Source } from "../plan/read.js";
+import { certain, RequestError } from "../../core/errors.js";
+import type { Column, Model, Relation, Table } from "../../model/model.js";
+import { ValueProblem } from "../../model/value-problem.js";
+import { toOperand } from "../../model/values.js";
+import type { Argument } from "../../plan/argument.js";
+import { type GroupKeys, groupKey, planGroupKeys, planGroups } from "../../plan/groups.js";
+import { planMutation } from "../../plan/mutation.js";
+import { columnByField, orderIdOf, planOrder } from "../../plan/order.js";
+import type { Condition, Source } from "../../plan/read.js";
 import {
   always,
   type Collection,
@@ -24,27 +24,27 @@ import {
   type Summary,
   sourceOf,
   type Visibility,
-} from "../plan/read.js";
-import { computedOperand, planCall } from "../plan/snippets.js";
-import { openToken, tokenValues } from "../plan/token.js";
-import type { Tracer } from "../plan/variants.js";
-import { planReadWhere } from "../plan/where.js";
-import { planKeyset, planList, planPage } from "../plan/window.js";
-import type { MutationPlan } from "../plan/write.js";
+} from "../../plan/read.js";
+import { computedOperand, planCall } from "../../plan/snippets.js";
+import { openToken, tokenValues } from "../../plan/token.js";
+import type { Tracer } from "../../plan/variants.js";
+import { planReadWhere } from "../../plan/where.js";
+import { planKeyset, planList, planPage } from "../../plan/window.js";
+import type { MutationPlan } from "../../plan/write.js";
+import type { ReadForm } from "../schema/read-inputs.js";
+import type { RootAction } from "../schema/root-actions.js";
 import { argumentsOf } from "./arguments.js";
-import { collectFields, type FieldNodes, type Fragments } from "./collect.js";
-import type { RootMeaning } from "./root-meaning.js";
-import type { ReadForm } from "./schema/read-inputs.js";
+import { collectFields, type FieldNodes, type Fragments } from "./collect-fields.js";
 
 /** A selected field, with what the schema knows of it. */
-export interface Selected {
+export interface SelectedField {
   nodes: FieldNodes;
   definition: GraphQLField<unknown, unknown>;
   depth: number;
 }
 
 /** Turns one root field's selection into a plan. */
-export class Planner {
+export class SelectionPlanner {
   /** How many fields the plan holds. */
   fields = 0;
 
@@ -55,31 +55,31 @@ export class Planner {
     private readonly tracer: Tracer,
   ) {}
 
-  root(meaning: RootMeaning, field: Selected): ReadPlan | MutationPlan {
-    if (meaning.kind === "node") return this.#node(field);
-    if (meaning.kind === "call") return this.#call(meaning, field);
-    const { table } = meaning;
-    if (meaning.kind === "read") return this.#read(table, meaning.form, field);
+  root(action: RootAction, field: SelectedField): ReadPlan | MutationPlan {
+    if (action.kind === "node") return this.#node(field);
+    if (action.kind === "call") return this.#call(action, field);
+    const { table } = action;
+    if (action.kind === "read") return this.#read(table, action.form, field);
     const args = this.#arguments(field);
-    if (meaning.kind === "lookup") {
-      const key = meaning.columns.map((column) =>
+    if (action.kind === "lookup") {
+      const key = action.columns.map((column) =>
         args.field(column.argument).param((value) => toOperand(column, value), [column.field]),
       );
       const source = sourceOf(table, always, visibility(args));
-      return { kind: "lookup", source, columns: meaning.columns, key, output: this.#row(table, field) };
+      return { kind: "lookup", source, columns: action.columns, key, output: this.#row(table, field) };
     }
     const single = getNamedType(field.definition.type).name === table.types.row;
     const result = single ? { single: this.#row(table, field) } : { batch: this.#envelope(table, field) };
-    return planMutation(table, meaning.role, args, result, this.model);
+    return planMutation(table, action.role, args, result, this.model);
   }
 
-  #arguments({ nodes, definition }: Selected): Argument {
+  #arguments({ nodes, definition }: SelectedField): Argument {
     return argumentsOf(this.tracer, nodes[0].arguments, definition.args);
   }
 
   #object<Leaf>(
-    parent: Selected,
-    each: (name: string, field: Selected) => Output<Leaf>,
+    parent: SelectedField,
+    each: (name: string, field: SelectedField) => Output<Leaf>,
     typeName?: string,
   ): Output<Leaf> {
     const type = (
@@ -112,12 +112,12 @@ export class Planner {
     return { kind: "object", entries };
   }
 
-  #row(table: Table, parent: Selected): RowOutput {
-    return this.#object(parent, (name, field) => this.member(table, name, field), table.types.row);
+  #row(table: Table, parent: SelectedField): RowOutput {
+    return this.#object(parent, (name, field) => this.rowField(table, name, field), table.types.row);
   }
 
   /** One field of a table's type. */
-  member(table: Table, name: string, field: Selected): RowOutput {
+  rowField(table: Table, name: string, field: SelectedField): RowOutput {
     if (name === "_id") return { kind: "nodeId" };
     const column = table.columns.find((each) => each.field === name && each.readable);
     if (column) return { kind: "value", operand: columnOperand(column) };
@@ -133,7 +133,7 @@ export class Planner {
     throw new Error(`${table.types.row}.${name} has no plan.`);
   }
 
-  #call({ routine, form }: RootMeaning & { kind: "call" }, field: Selected): ReadPlan {
+  #call({ routine, form }: RootAction & { kind: "call" }, field: SelectedField): ReadPlan {
     const { table, catalog } = routine;
     const args = this.#arguments(field);
     const call = planCall(routine, args);
@@ -173,12 +173,12 @@ export class Planner {
     };
   }
 
-  #envelope(table: Table, parent: Selected): Envelope {
+  #envelope(table: Table, parent: SelectedField): Envelope {
     return this.#object(parent, (name, field): Envelope => {
       if (name === "nodes") return { kind: "rows", output: this.#row(table, field) };
       if (name === "pageInfo") return this.#envelope(table, field);
       if (name !== "edges") return { kind: "fact", fact: name as Fact };
-      const edge = (part: string, inner: Selected): RowOutput =>
+      const edge = (part: string, inner: SelectedField): RowOutput =>
         part === "node" ? this.#row(table, inner) : { kind: "cursor" };
       const output = this.#object(field, edge);
       return {
@@ -190,7 +190,7 @@ export class Planner {
     });
   }
 
-  #measures(table: Table, parent: Selected, keys: GroupKeys = new Map()): RowOutput {
+  #measures(table: Table, parent: SelectedField, keys: GroupKeys = new Map()): RowOutput {
     return this.#object(parent, (name, field): RowOutput => {
       if (name === "count") return { kind: "value", operand: countMeasure };
       const operand = (column: Column): Operand =>
@@ -205,7 +205,7 @@ export class Planner {
   #read(
     table: Table,
     form: ReadForm,
-    field: Selected,
+    field: SelectedField,
     relation?: Relation,
     item?: RowOutput,
   ): Collection | Summary {
@@ -242,7 +242,7 @@ export class Planner {
     return { ...base, order, orderId, window: planKeyset(args, model.limits, order, orderId), output };
   }
 
-  #node(field: Selected): Lookup {
+  #node(field: SelectedField): Lookup {
     const id = this.#arguments(field).field("_id");
     const keyed = new Map(
       this.model.tables.filter((each) => each.key && each.can.read).map((each) => [each.name, each]),

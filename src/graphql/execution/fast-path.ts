@@ -1,16 +1,17 @@
 import type { GraphQLError } from "graphql";
-import type { Caller } from "../core/caller.js";
-import { certain } from "../core/errors.js";
-import { stringifyJson } from "../core/json.js";
-import type { Log } from "../core/log.js";
-import type { Engine, Execution } from "../engine/engine.js";
-import type { Variables } from "../plan/variants.js";
-import { presentError } from "./errors.js";
-import type { Prepared, RootField } from "./operation.js";
+import type { Caller } from "../../core/caller.js";
+import { certain } from "../../core/errors.js";
+import { stringifyJson } from "../../core/json.js";
+import type { Log } from "../../core/log.js";
+import type { Engine, Execution } from "../../engine/engine.js";
+import type { Variables } from "../../plan/variants.js";
+import { presentError } from "../errors.js";
+import type { BoundPlan, RootField } from "../request/operation.js";
 
 // Runs an operation of generated fields with no resolver: each step's JSON goes straight into the response.
 
-export const placeOf = (field: RootField | undefined) => field && { nodes: field.nodes, path: [field.key] };
+export const locationOf = (field: RootField | undefined) =>
+  field && { nodes: field.nodes, path: [field.key] };
 
 function body(data: string, errors: readonly GraphQLError[]): string {
   return errors.length === 0 ? `{"data":${data}}` : `{"errors":${stringifyJson(errors)},"data":${data}}`;
@@ -37,7 +38,7 @@ export async function answerQuery(
       return await plan.run(execution, values);
     } catch (error) {
       // As in graphql-js, nothing more is reported once a required field has taken the data with it.
-      if (!lost) errors.push(presentError(error, caller.visit?.log ?? log, placeOf(field)));
+      if (!lost) errors.push(presentError(error, caller.visit?.log ?? log, locationOf(field)));
       lost ||= field.required;
       return "null";
     }
@@ -56,7 +57,7 @@ export async function answerQuery(
 }
 
 /** Whether these fields, prepared, can do without a transaction. */
-export function isAtomic(prepared: readonly (Prepared | undefined)[]): boolean {
+export function isAtomic(prepared: readonly (BoundPlan | undefined)[]): boolean {
   const [only] = prepared;
   return prepared.length === 1 && !!only?.plan.isAtomic?.(only.values);
 }
@@ -69,7 +70,7 @@ export async function answerMutation(
   caller: Caller,
 ): Promise<string> {
   let current: RootField | undefined;
-  let prepared: Prepared[] = [];
+  let prepared: BoundPlan[] = [];
   function prepare(): void {
     prepared = fields.map((field) => {
       current = field;
@@ -91,6 +92,6 @@ export async function answerMutation(
     const results = await engine.mutate(caller, isAtomic(prepared), write, prepare);
     return body(dataOf(fields, results), []);
   } catch (error) {
-    return body("null", [presentError(error, caller.visit?.log ?? log, placeOf(current))]);
+    return body("null", [presentError(error, caller.visit?.log ?? log, locationOf(current))]);
   }
 }

@@ -9,24 +9,24 @@ import { roleOfPermissions } from "../model/access/roles.js";
 import { roleView, tenantView } from "../model/access/views.js";
 import type { Model } from "../model/model.js";
 
-const mostBytes = 128 * 2 ** 20;
+const maxBytes = 128 * 2 ** 20;
 // Estimates for one column: in a view, and in a view with all its types.
 const bytesPerColumn = 600;
 const bytesPerTypedColumn = 60_000;
 
 const none: readonly string[] = [];
 
-export interface Narrowing<Api> {
+export interface RoleScope<Api> {
   view: Model;
   /** The API that has the same tenant and no role. */
   trusted?(): Api;
   /** To be called when all the view's types have been made. */
-  grown?(): void;
+  onAllTypesBuilt?(): void;
 }
 
 /** Finds the API for each caller. One is built when its set of roles first calls, so roles cost start-up nothing. */
-export class Audiences<Api extends object> {
-  readonly #built = new LRUCache<string, Api>({ maxSize: mostBytes });
+export class RoleApiCache<Api extends object> {
+  readonly #built = new LRUCache<string, Api>({ maxSize: maxBytes });
   readonly #subjects: ReadonlySet<string>;
   readonly #columns: number;
   #tenantModel?: Model;
@@ -35,7 +35,7 @@ export class Audiences<Api extends object> {
   constructor(
     private readonly model: Model,
     private readonly whole: Api,
-    private readonly build: (narrowing: Narrowing<Api>) => Api,
+    private readonly build: (scope: RoleScope<Api>) => Api,
   ) {
     this.#columns = model.tables.reduce((sum, { columns }) => sum + columns.length, 100);
     this.#subjects = new Set(["*", fieldsKey, ...model.tables.map(({ name }) => name)]);
@@ -53,10 +53,10 @@ export class Audiences<Api extends object> {
 
   forRoles(names: readonly string[]): Api {
     const known = [...(this.model.roles?.keys() ?? [])];
-    const stray = names.find((name) => !known.includes(name));
-    if (stray !== undefined) {
-      const hint = didYouMean(stray, known) ?? "The config has no roles.";
-      throw new StartupError(`There is no role ${JSON.stringify(stray)}. ${hint}`);
+    const unknown = names.find((name) => !known.includes(name));
+    if (unknown !== undefined) {
+      const hint = didYouMean(unknown, known) ?? "The config has no roles.";
+      throw new StartupError(`There is no role ${JSON.stringify(unknown)}. ${hint}`);
     }
     return this.forCaller({ claims: {}, headers: {}, roles: names });
   }
@@ -66,44 +66,44 @@ export class Audiences<Api extends object> {
     // A role that is bound to its tenant must not reach others by being held beside one that is not.
     const exempt = tenants?.exempt.filter((name) => named.includes(name)) ?? none;
     const scoped = !!tenants && exempt.length === 0;
-    if (!roles && !permitted) return this.#outsideRoles(scoped);
+    if (!roles && !permitted) return this.#apiWithoutRoles(scoped);
 
     const names = exempt.length > 0 ? exempt : named;
-    const permissions = exempt.length > 0 || !permitted ? none : this.#meaningful(permitted);
+    const permissions = exempt.length > 0 || !permitted ? none : this.#knownPermissions(permitted);
     const key =
       names.length === 1 && permissions.length === 0
         ? ` ${names[0]}`
-        : JSON.stringify([this.#held(names).map(({ name }) => name), permissions, scoped]);
+        : JSON.stringify([this.#rolesNamed(names).map(({ name }) => name), permissions, scoped]);
     const known = this.#built.get(key);
     if (known) return known;
 
-    const held = this.#held(names);
+    const held = this.#rolesNamed(names);
     if (held.some((role) => role.all) || (!roles && exempt.length > 0))
-      return this.#keep(key, this.#outsideRoles(scoped), 1024);
+      return this.#store(key, this.#apiWithoutRoles(scoped), 1024);
     if (permissions.length > 0) held.push(roleOfPermissions(this.model.tables, permissions));
     if (held.length === 0) return undefined;
     const view = roleView(scoped ? this.#tenants() : this.model, held);
     const columns = view.tables.reduce((sum, table) => sum + table.columns.length, 1);
     const api: Api = this.build({
       view,
-      trusted: () => this.#outsideRoles(scoped),
-      grown: () => this.#built.delete(key) && this.#keep(key, api, columns * bytesPerTypedColumn),
+      trusted: () => this.#apiWithoutRoles(scoped),
+      onAllTypesBuilt: () => this.#built.delete(key) && this.#store(key, api, columns * bytesPerTypedColumn),
     });
     // A view holds a copy of every table, the hidden ones too.
-    return this.#keep(key, api, this.#columns * bytesPerColumn);
+    return this.#store(key, api, this.#columns * bytesPerColumn);
   }
 
-  #keep(key: string, api: Api, bytes: number): Api {
-    this.#built.set(key, api, { size: Math.min(bytes, mostBytes / 4) });
+  #store(key: string, api: Api, bytes: number): Api {
+    this.#built.set(key, api, { size: Math.min(bytes, maxBytes / 4) });
     return api;
   }
 
   /** In the config's order, so that the order in a token changes nothing. */
-  #held(names: readonly string[]): Role[] {
+  #rolesNamed(names: readonly string[]): Role[] {
     return [...(this.model.roles?.values() ?? [])].filter(({ name }) => names.includes(name));
   }
 
-  #meaningful(permissions: readonly string[]): string[] {
+  #knownPermissions(permissions: readonly string[]): string[] {
     const ours = permissions.filter((each) => this.#subjects.has(each.slice(0, each.lastIndexOf(":"))));
     return [...new Set(ours)].sort(compareText);
   }
@@ -113,7 +113,7 @@ export class Audiences<Api extends object> {
     return this.#tenantModel;
   }
 
-  #outsideRoles(scoped: boolean): Api {
+  #apiWithoutRoles(scoped: boolean): Api {
     if (!scoped) return this.whole;
     this.#tenantApi ??= this.build({ view: this.#tenants() });
     return this.#tenantApi;

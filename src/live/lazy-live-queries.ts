@@ -1,11 +1,11 @@
-import type { LiveQueries, Serving } from "./live-queries.js";
+import type { LiveEnvironment, LiveQueries } from "./live-queries.js";
 
 /** Loads the code of live queries when the first one is asked for. */
 export class LazyLiveQueries {
   loaded?: LiveQueries;
   #closed = false;
 
-  constructor(private readonly current: () => Serving) {}
+  constructor(private readonly current: () => LiveEnvironment) {}
 
   readonly load = async (): Promise<LiveQueries> => {
     if (this.loaded) return this.loaded;

@@ -5,56 +5,56 @@ import {
   type OperationDefinitionNode,
   validate,
 } from "graphql";
-import { remember } from "../core/collections.js";
-import { restrainHeap } from "../core/heap.js";
-import { CacheBudget, type Ticket } from "./cache-budget.js";
-import { isStackOverflow, nameArgument, tooDeep } from "./errors.js";
+import { remember } from "../../core/collections.js";
+import { restrainHeap } from "../../core/heap.js";
+import { CacheBudget, type CacheEntryRef } from "../cache-budget.js";
+import { isStackOverflow, nameArgument, tooDeep } from "../errors.js";
+import { CacheAdmission } from "./cache-admission.js";
 import { introspectsTooMuch } from "./introspection-limit.js";
-import { bytesPerDocumentCharacter, Operation, type Stage } from "./operation.js";
+import { bytesPerDocumentCharacter, Operation, type PlanningContext } from "./operation.js";
 import { parseDocument } from "./parse.js";
-import { checkDocument, overLimit } from "./request-size.js";
-import { Sightings } from "./sightings.js";
+import { checkDocument, overLimit } from "./size-limits.js";
 
 const budget = new CacheBudget(32 * 2 ** 20);
 // Most documents that come once never come again. Kept apart, they neither fill memory nor push out those that do.
-const newcomers = new CacheBudget(2 * 2 ** 20);
-const sightings = new Sightings();
-const manyNewcomers = 500;
-let neverRepeated = 0;
+const probation = new CacheBudget(2 * 2 ** 20);
+const admission = new CacheAdmission();
+const manyOneOffDocuments = 500;
+let oneOffDocuments = 0;
 // Each problem costs a walk of the document, to name its argument and find its line.
 const largeDocumentLength = 20_000;
 
 /** Parses and validates each document once, for the fast path and for Yoga alike. */
-export class Documents {
-  readonly #parsed = new Map<string, { document: DocumentNode; ticket: Ticket; isNew: boolean }>();
+export class DocumentCache {
+  readonly #parsed = new Map<string, { document: DocumentNode; ref: CacheEntryRef; onProbation: boolean }>();
   readonly #problems = new WeakMap<DocumentNode, readonly GraphQLError[]>();
   readonly #operations = new WeakMap<OperationDefinitionNode, Operation>();
   #latest?: { text: string; outcome: DocumentNode | Error };
 
-  constructor(private readonly stage: Stage) {}
+  constructor(private readonly planning: PlanningContext) {}
 
   parse(text: string): DocumentNode {
     const known = this.#parsed.get(text);
-    if (known && !known.isNew) {
-      budget.touch(known.ticket);
+    if (known && !known.onProbation) {
+      budget.touch(known.ref);
       return known.document;
     }
     const bytes = 1024 + text.length * bytesPerDocumentCharacter;
-    if (bytes > budget.mostBytes) return this.#parseLarge(text);
-    if (known) newcomers.clear(known.ticket);
+    if (bytes > budget.maxBytes) return this.#parseLarge(text);
+    if (known) probation.clear(known.ref);
     const document = known?.document ?? this.#parseAnew(text);
-    const isNew = !known && bytes < newcomers.mostBytes / 4 && !sightings.note(text);
-    neverRepeated += isNew ? 1 : known ? -1 : 0;
-    if (neverRepeated === manyNewcomers) restrainHeap();
+    const onProbation = !known && bytes < probation.maxBytes / 4 && !admission.seenBefore(text);
+    oneOffDocuments += onProbation ? 1 : known ? -1 : 0;
+    if (oneOffDocuments === manyOneOffDocuments) restrainHeap();
     const holder = { clear: () => void this.#parsed.delete(text) };
-    const entry = { document, holder, isNew, ticket: new WeakRef(holder) };
+    const entry = { document, holder, onProbation, ref: new WeakRef(holder) };
     this.#parsed.set(text, entry);
-    (isNew ? newcomers : budget).weigh(entry.ticket, bytes);
+    (onProbation ? probation : budget).setSize(entry.ref, bytes);
     return document;
   }
 
   #parseAnew(text: string): DocumentNode {
-    const { model } = this.stage.engine;
+    const { model } = this.planning.engine;
     return withinStack(() => {
       const document = parseDocument(text, model.limits);
       checkDocument(document, model);
@@ -84,7 +84,8 @@ export class Documents {
 
   #findProblems(document: DocumentNode): GraphQLError[] {
     const maxErrors = (document.loc?.end ?? 0) > largeDocumentLength ? 1 : undefined;
-    const check = () => validate(this.stage.schema, document, undefined, { maxErrors }).slice(0, maxErrors);
+    const check = () =>
+      validate(this.planning.schema, document, undefined, { maxErrors }).slice(0, maxErrors);
     let found = check();
     // The schema lists its type names, for a suggestion, only after it has searched for an unknown one.
     if (found.some(({ message }) => message.startsWith("Unknown type"))) found = check();
@@ -107,13 +108,13 @@ export class Documents {
         : "The document has several operations, so operationName must name one.";
       throw new GraphQLError(message, { extensions: { http } });
     }
-    if (!this.stage.schema.getRootType(definition.operation)) {
+    if (!this.planning.schema.getRootType(definition.operation)) {
       throw new GraphQLError(`This API has no ${definition.operation}s.`, {
         nodes: definition,
         extensions: { http },
       });
     }
-    return remember(this.#operations, definition, () => new Operation(this.stage, document, definition));
+    return remember(this.#operations, definition, () => new Operation(this.planning, document, definition));
   }
 }
 

@@ -1,39 +1,39 @@
 /** What the schedule needs to know of a thing that is read again and again. */
-export interface Readable {
+export interface Pollable {
   /** Roughly the memory that one read takes. */
   readonly bytes: number;
   readonly failures: number;
 }
 
-interface Standing {
+interface FeedState {
   /** Something may have changed since its last read began, and should be shown before the next poll. */
   stale: boolean;
   /** A subscriber waits for its first result. */
-  wanted: boolean;
+  requested: boolean;
   busy: boolean;
   /** Commits do not have it read before this time. */
   restsUntil: number;
   pollsToSkip: number;
 }
 
-export interface Pace {
+export interface PollSettings {
   pollMs: number;
   /** The most reads under way at once. */
-  mostReads: number;
+  maxReads: number;
 }
 
-const mostBytes = 48 * 2 ** 20;
-const mostPollsToSkip = 15;
-const leastGapMs = 20;
+const maxBytes = 48 * 2 ** 20;
+const maxPollsToSkip = 15;
+const minGapMs = 20;
 const gapMsPerRead = 0.1;
 
 /**
  * Decides when each feed is read: at every poll, and soon after a commit. Feeds start together, so that their
  * statements can be merged, but none waits for another, and no feed has two reads under way.
  */
-export class Schedule<Feed extends Readable> {
+export class PollScheduler<Feed extends Pollable> {
   polls = 0;
-  readonly #feeds = new Map<Feed, Standing>();
+  readonly #feeds = new Map<Feed, FeedState>();
   readonly #due = new Set<Feed>();
   #reads = 0;
   #bytes = 0;
@@ -44,7 +44,7 @@ export class Schedule<Feed extends Readable> {
   #sweepTimer?: NodeJS.Timeout;
 
   constructor(
-    private readonly pace: () => Pace,
+    private readonly settings: () => PollSettings,
     /** Never rejects. */
     private readonly read: (feed: Feed) => Promise<void>,
     private readonly beforePoll: () => void,
@@ -55,18 +55,18 @@ export class Schedule<Feed extends Readable> {
   }
 
   /** Has a feed read as soon as can be, by a read that has not begun yet, and at every poll from then on. */
-  want(feed: Feed): void {
-    const standing = this.#feeds.get(feed) ?? {
+  request(feed: Feed): void {
+    const state = this.#feeds.get(feed) ?? {
       stale: false,
-      wanted: false,
+      requested: false,
       busy: false,
       restsUntil: 0,
       pollsToSkip: 0,
     };
-    this.#feeds.set(feed, standing);
-    standing.wanted = true;
-    if (!standing.busy) this.#queue(feed);
-    this.#pollTimer ??= setTimeout(() => this.#poll(), this.pace().pollMs);
+    this.#feeds.set(feed, state);
+    state.requested = true;
+    if (!state.busy) this.#queue(feed);
+    this.#pollTimer ??= setTimeout(() => this.#poll(), this.settings().pollMs);
   }
 
   remove(feed: Feed): void {
@@ -86,7 +86,7 @@ export class Schedule<Feed extends Readable> {
   }
 
   #sweepSoon(): void {
-    const gapMs = leastGapMs + this.#feeds.size * gapMsPerRead;
+    const gapMs = minGapMs + this.#feeds.size * gapMsPerRead;
     this.#sweepTimer ??= setTimeout(
       () => {
         this.#sweepTimer = undefined;
@@ -98,7 +98,7 @@ export class Schedule<Feed extends Readable> {
 
   #poll(): void {
     this.polls++;
-    this.#pollTimer = setTimeout(() => this.#poll(), this.pace().pollMs);
+    this.#pollTimer = setTimeout(() => this.#poll(), this.settings().pollMs);
     this.beforePoll();
     this.#sweep(true);
   }
@@ -106,11 +106,11 @@ export class Schedule<Feed extends Readable> {
   #sweep(polling: boolean): void {
     const now = performance.now();
     let left = false;
-    for (const [feed, standing] of this.#feeds) {
-      standing.stale ||= this.#committed;
-      const ready = polling ? standing.pollsToSkip-- <= 0 : standing.stale && now >= standing.restsUntil;
-      if (ready && !standing.busy) this.#queue(feed);
-      else left ||= standing.stale;
+    for (const [feed, state] of this.#feeds) {
+      state.stale ||= this.#committed;
+      const ready = polling ? state.pollsToSkip-- <= 0 : state.stale && now >= state.restsUntil;
+      if (ready && !state.busy) this.#queue(feed);
+      else left ||= state.stale;
     }
     this.#committed = false;
     this.#sweptAt = now;
@@ -127,34 +127,34 @@ export class Schedule<Feed extends Readable> {
     this.#starting = true;
     setImmediate(() => {
       this.#starting = false;
-      const { mostReads } = this.pace();
+      const { maxReads } = this.settings();
       for (const feed of this.#due) {
-        if (this.#reads >= mostReads || this.#bytes >= mostBytes) return;
+        if (this.#reads >= maxReads || this.#bytes >= maxBytes) return;
         this.#due.delete(feed);
-        void this.#run(feed, this.#feeds.get(feed) as Standing);
+        void this.#run(feed, this.#feeds.get(feed) as FeedState);
       }
     });
   }
 
-  async #run(feed: Feed, standing: Standing): Promise<void> {
+  async #run(feed: Feed, state: FeedState): Promise<void> {
     // One huge result leaves room for the small ones.
-    const bytes = Math.min(feed.bytes, mostBytes / 4);
+    const bytes = Math.min(feed.bytes, maxBytes / 4);
     const startedAt = performance.now();
-    const { wanted } = standing;
-    standing.busy = true;
-    standing.stale = standing.wanted = false;
+    const { requested } = state;
+    state.busy = true;
+    state.stale = state.requested = false;
     this.#reads++;
     this.#bytes += bytes;
     await this.read(feed);
     this.#reads--;
     this.#bytes -= bytes;
     const now = performance.now();
-    standing.busy = false;
-    standing.pollsToSkip = Math.min(2 ** Math.max(0, feed.failures - 1) - 1, mostPollsToSkip);
+    state.busy = false;
+    state.pollsToSkip = Math.min(2 ** Math.max(0, feed.failures - 1) - 1, maxPollsToSkip);
     // Under constant writes, a feed is then being read for at most a third of the time.
-    const restMs = wanted ? 0 : 2 * (now - startedAt);
-    standing.restsUntil = now + restMs + standing.pollsToSkip * this.pace().pollMs;
-    if (standing.wanted && this.#feeds.has(feed)) this.#due.add(feed);
+    const restMs = requested ? 0 : 2 * (now - startedAt);
+    state.restsUntil = now + restMs + state.pollsToSkip * this.settings().pollMs;
+    if (state.requested && this.#feeds.has(feed)) this.#due.add(feed);
     this.#startSoon();
   }
 }

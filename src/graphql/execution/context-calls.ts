@@ -1,5 +1,5 @@
 /** A promise that knows whether anyone has asked for its outcome. */
-class Watched<T> extends Promise<T> {
+class ObservedPromise<T> extends Promise<T> {
   observed = false;
 
   static override get [Symbol.species]() {
@@ -16,12 +16,13 @@ class Watched<T> extends Promise<T> {
 }
 
 /** The calls that one hook or custom operation has made through its context. */
-export class Calls {
-  readonly #made: { promise: Watched<unknown>; failure: Promise<{ error: unknown } | undefined> }[] = [];
+export class ContextCalls {
+  readonly #made: { promise: ObservedPromise<unknown>; failure: Promise<{ error: unknown } | undefined> }[] =
+    [];
   #open = true;
 
   start<T>(call: () => Promise<T>): Promise<T> {
-    const promise = new Watched<T>((resolve) => {
+    const promise = new ObservedPromise<T>((resolve) => {
       if (!this.#open) throw new Error("This context was used after its hook or operation had ended.");
       resolve(call());
     });
@@ -37,12 +38,12 @@ export class Calls {
 
   /** Waits for them all, so that none runs into what the transaction does next. Gives a failure that nobody saw. */
   async close(): Promise<{ error: unknown } | undefined> {
-    let unseen: { error: unknown } | undefined;
+    let unhandled: { error: unknown } | undefined;
     for (const { promise, failure } of this.#made) {
       const outcome = await failure;
-      if (!promise.observed) unseen ??= outcome;
+      if (!promise.observed) unhandled ??= outcome;
     }
     this.#open = false;
-    return unseen;
+    return unhandled;
   }
 }

@@ -1,6 +1,6 @@
-import type { Values } from "../plan/param.js";
-import { type Tracer, type Variables, Variants } from "../plan/variants.js";
-import { CacheBudget, type Ticket } from "./cache-budget.js";
+import type { Values } from "../../plan/param.js";
+import { type Tracer, type Variables, Variants } from "../../plan/variants.js";
+import { CacheBudget, type CacheEntryRef } from "../cache-budget.js";
 
 const budget = new CacheBudget(32 * 2 ** 20);
 
@@ -12,13 +12,13 @@ export class PlanCache {
   ): (variables: Variables) => { plan: Plan; values: Values } {
     const weigh = (more: number) => {
       // One field with endless shapes starts over, and leaves the others their room.
-      if (budget.bytesOf(ticket) > budget.mostBytes / 4) budget.clear(ticket);
-      budget.weigh(ticket, budget.bytesOf(ticket) + more);
+      if (budget.bytesOf(ref) > budget.maxBytes / 4) budget.clear(ref);
+      budget.setSize(ref, budget.bytesOf(ref) + more);
     };
     const variants: Variants<Plan> = new Variants((tracer) => build(tracer, weigh));
-    const ticket: Ticket = new WeakRef(variants);
+    const ref: CacheEntryRef = new WeakRef(variants);
     return (variables) => {
-      budget.touch(ticket);
+      budget.touch(ref);
       return variants.resolve(variables);
     };
   }
