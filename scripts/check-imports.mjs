@@ -30,7 +30,7 @@ for (const entry of readdirSync(root, { recursive: true })) {
   const file = entry.replaceAll("\\", "/");
   if (!file.endsWith(".ts")) continue;
   const room = file.split("/")[0];
-  const wiring = room === "cli" || room === file;
+  const wiring = room === "app" || room === "cli" || file === "index.ts";
   if (!wiring && !mayImport[room]) faults.push(`${file}: the folder ${room} has no import rule`);
   const source = readFileSync(`${root}/${file}`, "utf8");
   for (const [, specifier] of source.matchAll(/(?:\bfrom |\bimport\(\s*|^import )"([^"]+)"/gm)) {

@@ -1,4 +1,12 @@
 export { sql } from "drizzle-orm";
+export {
+  createGateway,
+  createGateways,
+  type DatabaseApi,
+  type ExecuteRequest,
+  type Gateway,
+  type Gateways,
+} from "./app/gateway.js";
 export type { Authenticate, AuthenticateContext } from "./config/auth.js";
 export type { RequestContext } from "./config/callback.js";
 export { type Claim, claim } from "./config/claim.js";
@@ -7,13 +15,5 @@ export { type Config, defineConfig } from "./config/schema.js";
 export { ConfigError, type ErrorCode, RequestError, StartupError } from "./core/errors.js";
 export { ExactNumber, parseJson, stringifyJson } from "./core/json.js";
 export type { Log, LogEvent } from "./core/log.js";
-export {
-  createGateway,
-  createGateways,
-  type DatabaseApi,
-  type ExecuteRequest,
-  type Gateway,
-  type Gateways,
-} from "./gateway.js";
 export { codegenScalars } from "./generate/scalar-map.js";
-export type { Listening, ListenOptions } from "./server/listen.js";
+export type { Listening, ListenOptions } from "./server/http/listen.js";

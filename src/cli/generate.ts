@@ -1,12 +1,12 @@
 import { lexicographicSortSchema } from "graphql";
+import type { DataSource } from "../app/data-source.js";
 import { reloadedSettings } from "../config/restart.js";
 import { validateConfig } from "../config/validate.js";
 import { StartupError } from "../core/errors.js";
 import { generateFiles } from "../generate/files.js";
 import { staleFiles, writeFiles } from "../generate/output.js";
-import type { Project } from "../project.js";
-import { type Flags, oneConfigFrom } from "./settings.js";
-import { loadApi, readSdl, seenBy, withProject } from "./sources.js";
+import { type Flags, oneConfigFrom } from "./flags.js";
+import { apiForRoles, loadApi, readSdl, withDataSource } from "./sources.js";
 import { configChanges, poll } from "./watch.js";
 
 export async function generate(flags: Flags): Promise<void> {
@@ -17,16 +17,16 @@ export async function generate(flags: Flags): Promise<void> {
     throw new StartupError("--sdl reads no config, so it cannot go with --role or --database.");
   if (flags.watch) {
     const configChanged = configChanges(flags);
-    return withProject(flags, (project) => watch(project, flags, configChanged));
+    return withDataSource(flags, (dataSource) => watch(dataSource, flags, configChanged));
   }
 
   const loaded = sdl ? undefined : await loadApi(flags);
-  const api = loaded && seenBy(loaded.api, flags);
+  const api = loaded && apiForRoles(loaded.api, flags);
   const files = generateFiles(
     api?.sortedSchema() ?? lexicographicSortSchema(readSdl(sdl ?? "")),
     api?.engine.model,
     js,
-    loaded?.project.database,
+    loaded?.dataSource.database,
   );
   if (!flags.check) return report(out, writeFiles(out, files));
   const stale = staleFiles(out, files).map(({ path }) => path);
@@ -40,29 +40,29 @@ function report(out: string, changed: readonly string[]): void {
 }
 
 /** Generates whenever the catalog or the config file differs. After a failure, the last good files stay. */
-async function watch(first: Project, flags: Flags, configChanged: () => boolean): Promise<void> {
+async function watch(first: DataSource, flags: Flags, configChanged: () => boolean): Promise<void> {
   const { out = "", js = false } = flags;
   const stopping = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stopping.abort());
-  let project = first;
-  let seen: { project: Project; catalog: string } | undefined;
-  async function look(): Promise<void> {
+  let dataSource = first;
+  let seen: { dataSource: DataSource; catalog: string } | undefined;
+  async function generateIfChanged(): Promise<void> {
     if (configChanged()) {
       const wanted = validateConfig(await oneConfigFrom(flags));
-      project = project.withSettings(reloadedSettings(project.settings, wanted).settings);
+      dataSource = dataSource.withSettings(reloadedSettings(dataSource.settings, wanted).settings);
     }
-    const catalog = await project.readCatalog();
-    const now = { project, catalog: JSON.stringify(catalog) };
-    if (now.project === seen?.project && now.catalog === seen.catalog) return;
-    const api = seenBy(await project.buildApi(catalog), flags);
+    const catalog = await dataSource.readCatalog();
+    const now = { dataSource, catalog: JSON.stringify(catalog) };
+    if (now.dataSource === seen?.dataSource && now.catalog === seen.catalog) return;
+    const api = apiForRoles(await dataSource.buildApi(catalog), flags);
     const changed = writeFiles(
       out,
-      generateFiles(api.sortedSchema(), api.engine.model, js, project.database),
+      generateFiles(api.sortedSchema(), api.engine.model, js, dataSource.database),
     );
     if (changed.length > 0 || !seen) report(out, changed);
     seen = now;
   }
-  await look();
-  console.log(`Watching ${project.database.description}.`);
-  await poll(stopping.signal, look, (problem) => console.error(`rowgate: ${problem}`));
+  await generateIfChanged();
+  console.log(`Watching ${dataSource.database.description}.`);
+  await poll(stopping.signal, generateIfChanged, (problem) => console.error(`rowgate: ${problem}`));
 }

@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { StartupError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
+import type { Flags } from "./flags.js";
 import { startQuickly } from "./quick-start.js";
-import type { Flags } from "./settings.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
 

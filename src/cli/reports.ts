@@ -9,13 +9,13 @@ import { findConfigFile } from "../config/file.js";
 import { messageOf, StartupError } from "../core/errors.js";
 import { starterConfig } from "../generate/starter-config.js";
 import { printable } from "../model/report.js";
-import type { Flags } from "./settings.js";
-import { examine, loadApi, readSdl, seenBy } from "./sources.js";
+import type { Flags } from "./flags.js";
+import { apiForRoles, examine, loadApi, readSdl } from "./sources.js";
 
 // The commands that look at a database once and say what they see.
 
 export async function schema(flags: Flags): Promise<void> {
-  process.stdout.write(`${printSchema(seenBy((await loadApi(flags)).api, flags).sortedSchema())}\n`);
+  process.stdout.write(`${printSchema(apiForRoles((await loadApi(flags)).api, flags).sortedSchema())}\n`);
 }
 
 export async function inspect(flags: Flags): Promise<void> {
@@ -25,7 +25,7 @@ export async function inspect(flags: Flags): Promise<void> {
 
 export async function check(flags: Flags, path: string): Promise<void> {
   const saved = readSdl(path);
-  const { breaking, notable } = compareSchemas(saved, seenBy((await loadApi(flags)).api, flags).schema);
+  const { breaking, notable } = compareSchemas(saved, apiForRoles((await loadApi(flags)).api, flags).schema);
   const section = (heading: string, changes: string[]) =>
     changes.length > 0 ? [heading, ...changes.map((each) => `  ${each}`)] : [];
   const verdict =
@@ -37,10 +37,10 @@ export async function check(flags: Flags, path: string): Promise<void> {
 }
 
 export async function doctor(flags: Flags): Promise<void> {
-  const { model, catalog, project, doubts } = await examine(flags, (examination) => examination);
+  const { model, catalog, dataSource, doubts } = await examine(flags, (examination) => examination);
   // The embedded database has one user, and no way to connect as another.
-  const embedded = /^pglite:/i.test(project.settings.database.url ?? "pglite:");
-  const diagnosed = diagnose(model, catalog, project.database.dialect).filter(
+  const embedded = /^pglite:/i.test(dataSource.settings.database.url ?? "pglite:");
+  const diagnosed = diagnose(model, catalog, dataSource.database.dialect).filter(
     ({ check }) => !(embedded && check === "superuser"),
   );
   const problems = [...doubtProblems(doubts, diagnosed), ...diagnosed];
@@ -61,9 +61,9 @@ export async function init(flags: Flags): Promise<void> {
   const { text, doubts } = await examine(
     { ...flags, config: false, readOnly: undefined },
     async (examination) => {
-      const { model, project, doubts } = examination;
+      const { model, dataSource, doubts } = examination;
       // On MySQL the schema is the URL's database. Written into the config, it would outlast a change of the URL.
-      const isImplied = flags.schema?.length === 1 && flags.schema[0] === project.database.defaultSchema;
+      const isImplied = flags.schema?.length === 1 && flags.schema[0] === dataSource.database.defaultSchema;
       const named = isImplied ? undefined : flags.schema;
       const text = flags.recommended
         ? await recommendedConfig(examination, named)

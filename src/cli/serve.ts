@@ -1,15 +1,15 @@
 import cluster from "node:cluster";
+import { checkBindAddress } from "../app/bind-address.js";
 import { layoutOf } from "../config/databases.js";
-import { checkedAddress } from "../exposure.js";
-import { workerVariable } from "./messages.js";
-import { configFrom, type Flags } from "./settings.js";
+import { configFrom, type Flags } from "./flags.js";
 import { configChanges } from "./watch.js";
+import { workerVariable } from "./worker-messages.js";
 
 export async function serve(flags: Flags): Promise<void> {
   // A full disk, a closed terminal or a log collector that has gone costs lines of the log, and not the service.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   const assignment = cluster.isWorker && process.env[workerVariable];
-  if (assignment) return (await import("./worker.js")).work(flags, JSON.parse(assignment));
+  if (assignment) return (await import("./worker.js")).runWorker(flags, JSON.parse(assignment));
 
   // SIGHUP would end a process that is still starting. The structure may have been read already, so it is kept.
   let askedEarly = false;
@@ -21,14 +21,14 @@ export async function serve(flags: Flags): Promise<void> {
   const configChanged = configChanges(flags);
   const config = await configFrom(flags);
   const layout = layoutOf(config);
-  const address = checkedAddress(
+  const address = checkBindAddress(
     layout.process,
     [...layout.databases.values()].map(({ settings }) => settings),
   );
   const running =
     layout.process.workers > 1
       ? await (await import("./supervisor.js")).supervise(layout, address, flags)
-      : await (await import("./running.js")).run(config, flags, configChanged);
+      : await (await import("./run-server.js")).runServer(config, flags, configChanged);
 
   reload = running.reload;
   if (askedEarly) reload();

@@ -3,33 +3,36 @@ import { assertValidSchema, buildSchema, GraphQLError, type GraphQLSchema } from
 import type { Evidence } from "../advice/doubts/check.js";
 import { allDoubts, unreadLines } from "../advice/doubts/find.js";
 import { RowSampler } from "../advice/row-sampler.js";
+import { DataSource } from "../app/data-source.js";
 import type { Catalog } from "../catalog/catalog.js";
 import { readTextFile } from "../config/text-file.js";
 import { messageOf, StartupError } from "../core/errors.js";
 import type { Api } from "../graphql/api.js";
 import type { Doubt } from "../model/doubt.js";
-import { Project } from "../project.js";
-import { type Flags, oneConfigFrom } from "./settings.js";
+import { type Flags, oneConfigFrom } from "./flags.js";
 
-export async function withProject<T>(flags: Flags, work: (project: Project) => Promise<T>): Promise<T> {
+export async function withDataSource<T>(
+  flags: Flags,
+  work: (dataSource: DataSource) => Promise<T>,
+): Promise<T> {
   const config = await oneConfigFrom(flags);
   // Only `serve` makes a data directory. Here a mistyped one would be answered with the demo.
   const directory = /^pglite:(?:\/\/)?([^~].*)$/is.exec(String(config.database?.url))?.[1];
   if (directory && !existsSync(directory))
     throw new StartupError(`The data directory ${directory} does not exist.`);
-  const project = await Project.open(config);
+  const dataSource = await DataSource.open(config);
   try {
-    return await work(project);
+    return await work(dataSource);
   } finally {
-    await project.database.close();
+    await dataSource.database.close();
   }
 }
 
 /** Builds the API once, for a command that only looks at it. */
-export function loadApi(flags: Flags): Promise<{ api: Api; catalog: Catalog; project: Project }> {
-  return withProject(flags, async (project) => {
-    const catalog = await project.readCatalog();
-    return { api: await project.buildApi(catalog), catalog, project };
+export function loadApi(flags: Flags): Promise<{ api: Api; catalog: Catalog; dataSource: DataSource }> {
+  return withDataSource(flags, async (dataSource) => {
+    const catalog = await dataSource.readCatalog();
+    return { api: await dataSource.buildApi(catalog), catalog, dataSource };
   });
 }
 
@@ -37,26 +40,31 @@ export function loadApi(flags: Flags): Promise<{ api: Api; catalog: Catalog; pro
 const sampledRowsPerEnd = 10_000;
 
 export interface Examination extends Evidence {
-  project: Project;
+  dataSource: DataSource;
   doubts: Doubt[];
   sampler: RowSampler;
 }
 
 /** Builds the model and finds its doubts. The database stays open until `work` ends. */
 export function examine<T>(flags: Flags, work: (examination: Examination) => T | Promise<T>): Promise<T> {
-  return withProject(flags, async (project) => {
-    const catalog = await project.readCatalog();
-    const { model } = (await project.buildApi(catalog)).engine;
-    const evidence = { model, catalog, settings: project.settings };
-    const sampler = new RowSampler(project.database, sampledRowsPerEnd);
-    const result = await work({ ...evidence, project, sampler, doubts: await allDoubts(evidence, sampler) });
-    for (const message of unreadLines(sampler)) project.log({ type: "notice", message });
+  return withDataSource(flags, async (dataSource) => {
+    const catalog = await dataSource.readCatalog();
+    const { model } = (await dataSource.buildApi(catalog)).engine;
+    const evidence = { model, catalog, settings: dataSource.settings };
+    const sampler = new RowSampler(dataSource.database, sampledRowsPerEnd);
+    const result = await work({
+      ...evidence,
+      dataSource,
+      sampler,
+      doubts: await allDoubts(evidence, sampler),
+    });
+    for (const message of unreadLines(sampler)) dataSource.log({ type: "notice", message });
     return result;
   });
 }
 
 /** The API as `--role` sees it. */
-export const seenBy = (api: Api, { role }: Flags): Api => (role ? api.forRoles(role) : api);
+export const apiForRoles = (api: Api, { role }: Flags): Api => (role ? api.forRoles(role) : api);
 
 export function readSdl(path: string): GraphQLSchema {
   const text = readTextFile(path);

@@ -4,11 +4,17 @@ import { within } from "../core/deadline.js";
 import { StartupError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import { openLog } from "../observe/logs.js";
-import { listen, type Serving } from "../server/listen.js";
+import { listen, type ServerOptions } from "../server/http/listen.js";
+import type { Flags } from "./flags.js";
 import { closeLostHandoffs } from "./handoff.js";
-import { type Assignment, identityOf, type ToSupervisor, type ToWorker, workerVariable } from "./messages.js";
-import type { Running } from "./running.js";
-import type { Flags } from "./settings.js";
+import type { RunningServer } from "./run-server.js";
+import {
+  type Assignment,
+  fingerprintOf,
+  type ToSupervisor,
+  type ToWorker,
+  workerVariable,
+} from "./worker-messages.js";
 
 /** A worker that ends sooner than this is replaced after a pause, which doubles each time. */
 const steadyAfterMs = 10_000;
@@ -18,10 +24,14 @@ const measureWithinMs = 3000;
 const closeWithinMs = 20_000;
 
 /** A worker that has just died cannot be told, and its exit is dealt with. */
-const tell = (worker: Worker, message: ToWorker) => worker.send(message, () => {});
+const sendMessage = (worker: Worker, message: ToWorker) => worker.send(message, () => {});
 
 /** Starts the workers, and resolves when all of them serve. */
-export async function supervise(layout: Layout, address: Serving, { config }: Flags): Promise<Running> {
+export async function supervise(
+  layout: Layout,
+  address: ServerOptions,
+  { config }: Flags,
+): Promise<RunningServer> {
   if (!cluster.isPrimary)
     throw new StartupError("This process is a worker of a process manager already, so leave out --workers.");
   for (const [name, { settings }] of layout.databases) {
@@ -35,7 +45,7 @@ export async function supervise(layout: Layout, address: Serving, { config }: Fl
 
   const { drainDelayMs, drainTimeoutMs } = layout.process.server;
   const supervisor = new Supervisor(
-    { port: trial.port, identity: identityOf(layout), config },
+    { port: trial.port, fingerprint: fingerprintOf(layout), config },
     drainDelayMs + drainTimeoutMs + closeWithinMs,
     await openLog(layout.process),
   );
@@ -118,27 +128,27 @@ class Supervisor {
   /** A worker that is stuck or dies meanwhile is left out, so that the others can still be seen. */
   async #gather(asker: Worker, id: number): Promise<void> {
     const snapshots = await Promise.all([...this.#serving].map((worker) => this.#measure(worker)));
-    tell(asker, { type: "gathered", id, snapshots: snapshots.filter(Boolean) });
+    sendMessage(asker, { type: "gathered", id, snapshots: snapshots.filter(Boolean) });
   }
 
   async #measure(worker: Worker): Promise<unknown> {
     const id = ++this.#lastId;
     const answer = new Promise((resolve) => this.#measuring.set(id, resolve));
-    tell(worker, { type: "measure", id });
+    sendMessage(worker, { type: "measure", id });
     const snapshot = await within(measureWithinMs, answer, () => undefined);
     this.#measuring.delete(id);
     return snapshot;
   }
 
   reload(): void {
-    for (const worker of this.#workers) tell(worker, { type: "reload" });
+    for (const worker of this.#workers) sendMessage(worker, { type: "reload" });
   }
 
   async stop(): Promise<void> {
     this.#stopping = true;
     const ended = [...this.#workers].map((worker) => {
       // One that is still loading does not listen for messages yet.
-      if (this.#serving.has(worker)) tell(worker, { type: "stop" });
+      if (this.#serving.has(worker)) sendMessage(worker, { type: "stop" });
       else worker.process.kill("SIGTERM");
       return new Promise((resolve) => worker.process.once("close", resolve));
     });

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { findConfigFile } from "../config/file.js";
 import { messageOf } from "../core/errors.js";
-import type { Flags } from "./settings.js";
+import type { Flags } from "./flags.js";
 
 const pollMs = 1000;
 
@@ -13,17 +13,17 @@ const pollMs = 1000;
  */
 export async function poll(
   signal: AbortSignal,
-  look: () => Promise<void>,
-  complain: (problem: string) => void,
+  check: () => Promise<void>,
+  onError: (problem: string) => void,
 ): Promise<void> {
-  let complaint: string | undefined;
+  let lastProblem: string | undefined;
   while (await sleep(pollMs, true, { signal }).catch(() => false)) {
     try {
-      await look();
-      complaint = undefined;
+      await check();
+      lastProblem = undefined;
     } catch (error) {
-      if (complaint !== messageOf(error) && !signal.aborted) complain(messageOf(error));
-      complaint = messageOf(error);
+      if (lastProblem !== messageOf(error) && !signal.aborted) onError(messageOf(error));
+      lastProblem = messageOf(error);
     }
   }
 }

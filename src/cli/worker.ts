@@ -1,42 +1,45 @@
 import { layoutOf } from "../config/databases.js";
 import { StartupError } from "../core/errors.js";
-import { type Assignment, identityOf, type ToSupervisor, type ToWorker } from "./messages.js";
-import { run } from "./running.js";
-import { configFrom, type Flags } from "./settings.js";
+import { configFrom, type Flags } from "./flags.js";
+import { runServer } from "./run-server.js";
 import { configChanges } from "./watch.js";
+import { type Assignment, fingerprintOf, type ToSupervisor, type ToWorker } from "./worker-messages.js";
 
 /** Without a supervisor the process is ending anyway, so a failure to send is dropped. */
-const tell = (message: ToSupervisor) => new Promise((sent) => process.send?.(message, sent));
+const sendMessage = (message: ToSupervisor) => new Promise((sent) => process.send?.(message, sent));
 
 /** One of several processes on a port. The supervisor prints its report and its failure to start. */
-export async function work(given: Flags, { number, port, identity, config }: Assignment): Promise<void> {
+export async function runWorker(
+  given: Flags,
+  { number, port, fingerprint, config }: Assignment,
+): Promise<void> {
   const flags = { ...given, config };
   const gathering = new Map<number, (snapshots: unknown[]) => void>();
   let lastId = 0;
   const gatherMetrics = () =>
     new Promise<unknown[]>((resolve) => {
       gathering.set(++lastId, resolve);
-      void tell({ type: "gather", id: lastId });
+      void sendMessage({ type: "gather", id: lastId });
     });
 
   async function start() {
     const configChanged = configChanges(flags);
     const config = await configFrom(flags);
-    if (identityOf(layoutOf(config)) !== identity)
+    if (fingerprintOf(layoutOf(config)) !== fingerprint)
       throw new StartupError(
         "The config's databases, address, auth or snowflake nodes have changed, which needs a restart.",
       );
-    return run(config, flags, configChanged, { number, port, gatherMetrics });
+    return runServer(config, flags, configChanged, { number, port, gatherMetrics });
   }
   const started = start().catch(async (error) => {
-    await tell({
+    await sendMessage({
       type: "failed",
       problem: error instanceof StartupError ? error.message : String(error?.stack ?? error),
     });
     process.exit(1);
   });
 
-  async function obey(message: ToWorker): Promise<void> {
+  async function handleMessage(message: ToWorker): Promise<void> {
     const running = await started;
     switch (message.type) {
       case "stop":
@@ -45,8 +48,8 @@ export async function work(given: Flags, { number, port, identity, config }: Ass
       case "reload":
         return running.reload();
       case "measure": {
-        const snapshot = await running.deployment.observer?.metrics?.snapshot();
-        return void tell({ type: "snapshot", id: message.id, snapshot });
+        const snapshot = await running.app.observer?.metrics?.snapshot();
+        return void sendMessage({ type: "snapshot", id: message.id, snapshot });
       }
       case "gathered":
         gathering.get(message.id)?.(message.snapshots);
@@ -55,7 +58,7 @@ export async function work(given: Flags, { number, port, identity, config }: Ass
   }
 
   // Ctrl-C reaches the whole process group, so a worker hears it twice. Only the supervisor takes a second as urgent.
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => obey({ type: "stop" }));
-  process.on("SIGHUP", () => obey({ type: "reload" })).on("message", obey);
-  await tell({ type: "ready", report: (await started).report });
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => handleMessage({ type: "stop" }));
+  process.on("SIGHUP", () => handleMessage({ type: "reload" })).on("message", handleMessage);
+  await sendMessage({ type: "ready", report: (await started).report });
 }

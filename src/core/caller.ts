@@ -1,5 +1,5 @@
-import type { MemoryShare } from "./memory.js";
-import type { Visit } from "./visit.js";
+import type { MemoryReservation } from "./memory.js";
+import type { RequestState } from "./request-state.js";
 
 /** Who a request acts for. */
 export interface Caller {
@@ -14,9 +14,9 @@ export interface Caller {
   readonly expiresAt?: number;
   /** Rowgate's own work, such as the SQL of `authenticate`. It runs as the connecting user, on the primary. */
   readonly trusted?: boolean;
-  readonly visit?: Visit;
+  readonly requestState?: RequestState;
   /** What its request holds of the heap that all requests share. */
-  readonly memory?: MemoryShare;
+  readonly memory?: MemoryReservation;
 }
 
 export const noClaims: Caller["claims"] = Object.freeze({});

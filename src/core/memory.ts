@@ -5,7 +5,7 @@ import { RequestError } from "./errors.js";
 export class MemoryPool {
   usedBytes = 0;
 
-  constructor(public mostBytes: number) {}
+  constructor(public maxBytes: number) {}
 }
 
 export const heapBytes = getHeapStatistics().heap_size_limit;
@@ -13,7 +13,7 @@ export const heapBytes = getHeapStatistics().heap_size_limit;
 /** Rows, and the JSON that is made of them. */
 export const resultMemory = new MemoryPool(heapBytes / 4);
 /** Rows that are still arriving. In one pool with the rest, a request would be crowded out by its own answer. */
-const intakeMemory = new MemoryPool(heapBytes / 6);
+const incomingRowMemory = new MemoryPool(heapBytes / 6);
 
 // Small requests are always served, whatever the large ones hold.
 const smallBytes = 2 ** 16;
@@ -25,21 +25,21 @@ export const overloaded = () =>
   });
 
 /** One request's part of a pool. */
-export class MemoryShare {
+export class MemoryReservation {
   #bytes = 0;
   #released = false;
 
   constructor(private readonly pool: MemoryPool) {}
 
   /** False, with nothing taken, when others hold what it needs. Nearly alone, it is held only by its own limits. */
-  take(bytes: number): boolean {
+  reserve(bytes: number): boolean {
     if (this.#released) return true;
     const { pool } = this;
     const others = pool.usedBytes - this.#bytes;
     if (
-      pool.usedBytes + bytes > pool.mostBytes &&
+      pool.usedBytes + bytes > pool.maxBytes &&
       this.#bytes + bytes > smallBytes &&
-      others > pool.mostBytes / 8
+      others > pool.maxBytes / 8
     )
       return false;
     this.#bytes += bytes;
@@ -66,14 +66,14 @@ const leastJsonPerCell = 6;
 const leastResultBytes = 64 * 2 ** 20;
 
 /** The most that one statement's rows may take. */
-export const resultBound = (maxResponseBytes: number) => Math.max(maxResponseBytes, leastResultBytes);
+export const maxResultBytes = (maxResponseBytes: number) => Math.max(maxResponseBytes, leastResultBytes);
 
 /** Collects one statement's rows as a driver receives them, and lets go of them all when they are too large. */
-export class Intake<Row extends readonly (string | null)[]> {
+export class RowCollector<Row extends readonly (string | null)[]> {
   rows: Row[] = [];
   /** Why the rows were dropped. The driver throws it in place of the result. */
   failure?: RequestError;
-  readonly #share = new MemoryShare(intakeMemory);
+  readonly #reservation = new MemoryReservation(incomingRowMemory);
   #bytes = 0;
 
   constructor(private readonly maxResponseBytes: number) {}
@@ -84,8 +84,9 @@ export class Intake<Row extends readonly (string | null)[]> {
     let bytes = 0;
     for (const cell of row) bytes += leastJsonPerCell + (cell === null ? 0 : cell.length);
     this.#bytes += bytes;
-    if (this.#bytes > resultBound(this.maxResponseBytes)) this.failure = tooManyBytes(this.maxResponseBytes);
-    else if (!this.#share.take(bytes + row.length * bytesPerCell)) this.failure = overloaded();
+    if (this.#bytes > maxResultBytes(this.maxResponseBytes))
+      this.failure = tooManyBytes(this.maxResponseBytes);
+    else if (!this.#reservation.reserve(bytes + row.length * bytesPerCell)) this.failure = overloaded();
     else return this.rows.push(row) > 0;
     this.rows = [];
     this.end();
@@ -94,6 +95,6 @@ export class Intake<Row extends readonly (string | null)[]> {
 
   /** Must be called when the statement ends, however it ends. */
   end(): void {
-    this.#share.release();
+    this.#reservation.release();
   }
 }

@@ -1,7 +1,7 @@
 import type { Catalog, ColumnType, QualifiedName } from "../catalog/catalog.js";
 import type { ErrorCode } from "../core/errors.js";
 import type { Log } from "../core/log.js";
-import type { Visit } from "../core/visit.js";
+import type { RequestState } from "../core/request-state.js";
 import type { Dialect } from "./contract.js";
 
 export type { Gather } from "./multiplex.js";
@@ -24,7 +24,7 @@ export interface Session {
   run(
     text: string,
     parameters: readonly (string | null)[],
-    visit?: Visit,
+    requestState?: RequestState,
     commits?: boolean,
     repeatable?: boolean,
   ): Promise<Rows>;

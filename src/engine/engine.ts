@@ -180,10 +180,10 @@ export class Engine {
     return result;
   }
 
-  #committed({ visit }: Caller): Promise<void> | undefined {
+  #committed({ requestState }: Caller): Promise<void> | undefined {
     for (const listener of this.commitListeners) listener();
     return this.#environment.database.replicas?.position().then((position) => {
-      if (visit) visit.wrote = position;
+      if (requestState) requestState.wrote = position;
     });
   }
 
@@ -195,7 +195,7 @@ export class Engine {
     if (replicas && mayUseReplica) {
       // A call from inside the process has no header to carry a position, so it reads all the process's writes.
       const { access, key } = replicas.reader(
-        caller.visit ? caller.visit.readAfter : replicas.latest,
+        caller.requestState ? caller.requestState.readAfter : replicas.latest,
         settings,
       );
       return { access, key: key + identity };

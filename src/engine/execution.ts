@@ -4,7 +4,7 @@ import type { Caller } from "../core/caller.js";
 import { remember } from "../core/collections.js";
 import { certain, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
-import type { Visit } from "../core/visit.js";
+import type { RequestState } from "../core/request-state.js";
 import {
   type Database,
   DatabaseError,
@@ -74,7 +74,7 @@ export class Execution {
     private transaction?: Transaction,
   ) {
     this.budget = new Budget(environment.model.limits);
-    this.#comment = caller.visit?.sqlComment?.() ?? "";
+    this.#comment = caller.requestState?.sqlComment?.() ?? "";
     this.batchKey = way.key + this.#comment;
   }
 
@@ -89,7 +89,7 @@ export class Execution {
 
   /** Whether its look-ups may join those of other requests with the same `batchKey`. */
   get mayBatch(): boolean {
-    return !this.transaction && !this.way.gather && !this.caller.visit?.explain;
+    return !this.transaction && !this.way.gather && !this.caller.requestState?.explain;
   }
 
   /** `sharedBy` lists all the executions that wait for the statement, when this one is not alone. */
@@ -126,8 +126,8 @@ export class Execution {
   }
 
   /** The request whose hang-up may end a statement. A write goes on, and a live query's read serves many. */
-  #waitingAlone(sharedBy: readonly Execution[] | undefined): Visit | undefined {
-    return this.mayWrite || sharedBy || this.way.gather ? undefined : this.caller.visit;
+  #waitingAlone(sharedBy: readonly Execution[] | undefined): RequestState | undefined {
+    return this.mayWrite || sharedBy || this.way.gather ? undefined : this.caller.requestState;
   }
 
   #send(
@@ -136,7 +136,7 @@ export class Execution {
     parameters: Row,
     sharedBy: readonly Execution[] | undefined,
   ): Promise<Rows> {
-    const { visit } = this.caller;
+    const { requestState } = this.caller;
     const { logSql } = this.environment;
     const sent = (this.transaction ?? this.way.access).run(
       this.#comment + text,
@@ -145,15 +145,19 @@ export class Execution {
       this.mayWrite && !this.transaction,
       !this.mayWrite && !raw,
     );
-    if (!logSql && !visit?.onStatement && !sharedBy?.some(({ caller }) => caller.visit?.onStatement))
+    if (
+      !logSql &&
+      !requestState?.onStatement &&
+      !sharedBy?.some(({ caller }) => caller.requestState?.onStatement)
+    )
       return sent;
 
     const startedAt = performance.now();
     const report = (failure?: unknown) => {
       const durationMs = performance.now() - startedAt;
-      if (logSql) (visit?.log ?? logSql)({ type: "sql", text, durationMs });
+      if (logSql) (requestState?.log ?? logSql)({ type: "sql", text, durationMs });
       for (const { caller } of sharedBy ?? [this])
-        caller.visit?.onStatement?.({ text, parameters, startedAt, durationMs, failure });
+        caller.requestState?.onStatement?.({ text, parameters, startedAt, durationMs, failure });
     };
     return sent.then(
       (rows) => {

@@ -86,7 +86,7 @@ export function lookupReader(
       codecs.encode(column.type, certain(plan.key[index]).get(values)),
     );
     const request = { execution, key };
-    const row = await execution.budget.inTurn(async () => {
+    const row = await execution.budget.runStatement(async () => {
       const found = loader && execution.mayBatch ? await loader.load(request) : undefined;
       return found === undefined
         ? (await execution.run(one.statement, { values, items: [request] }))[0]

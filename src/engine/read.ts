@@ -23,7 +23,7 @@ const noChildren: string[][] = [];
 const made = new WeakMap<Selection, { shapers: Shaper[]; size: RowSize }>();
 
 const fetchRows = (execution: Execution, statement: Statement, run: Run) =>
-  execution.budget.inTurn(() => execution.run(statement, run));
+  execution.budget.runStatement(() => execution.run(statement, run));
 
 /** Runs one level of a read for all its parents, and gives each parent's JSON. */
 export function readLevel(

@@ -1,10 +1,10 @@
 import type { Limits } from "../config/schema.js";
 import { RequestError } from "../core/errors.js";
-import { type MemoryShare, overloaded, tooManyBytes } from "../core/memory.js";
+import { type MemoryReservation, overloaded, tooManyBytes } from "../core/memory.js";
 
 const fieldsInRow = 25;
 const leastFields = 1_000_000;
-const mostStatementsAtOnce = 6;
+const maxConcurrentStatements = 6;
 // A field is held as the driver's text and as JSON, and the JSON is copied once more when it is sent.
 const heapPerByte = 3;
 const heapPerField = 32;
@@ -54,10 +54,10 @@ export class Budget {
   }
 
   /** Called before the JSON is written. */
-  spendBytes(bytes: number, fields: number, memory: MemoryShare | undefined): void {
+  spendBytes(bytes: number, fields: number, memory: MemoryReservation | undefined): void {
     this.#bytesLeft -= bytes;
     if (this.#bytesLeft < 0) this.#fail(tooManyBytes(this.limits.maxResponseBytes));
-    if (memory?.take(bytes * heapPerByte + fields * heapPerField) === false) this.#fail(overloaded());
+    if (memory?.reserve(bytes * heapPerByte + fields * heapPerField) === false) this.#fail(overloaded());
   }
 
   #fail(error: RequestError): never {
@@ -66,9 +66,9 @@ export class Budget {
   }
 
   /** Runs a statement in its turn, so that a thousand aliases neither fill the pool nor run on once one has passed a limit. */
-  async inTurn<T>(statement: () => Promise<T>): Promise<T> {
+  async runStatement<T>(statement: () => Promise<T>): Promise<T> {
     let waitedMs = 0;
-    if (this.#running < mostStatementsAtOnce) this.#running++;
+    if (this.#running < maxConcurrentStatements) this.#running++;
     else {
       const since = performance.now();
       this.#waiting ??= [];

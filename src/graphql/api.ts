@@ -161,7 +161,7 @@ export class Api {
     operation.recordName(caller);
     return (operation.isMutation ? answerMutation : answerQuery)(
       api.engine,
-      caller.visit?.log ?? this.log,
+      caller.requestState?.log ?? this.log,
       fields,
       variables,
       caller,
@@ -183,7 +183,7 @@ export class Api {
     } catch (error) {
       errors = [error];
     }
-    const shown = errors.map((error) => presentError(error, caller.visit?.log ?? this.log));
+    const shown = errors.map((error) => presentError(error, caller.requestState?.log ?? this.log));
     for (const { extensions } of shown) delete (extensions as Record<string, unknown>).http;
     return { errors: shown };
   }

@@ -1,11 +1,11 @@
 import { messageOf } from "../core/errors.js";
-import type { StatementRun } from "../core/visit.js";
+import type { StatementRun } from "../core/request-state.js";
 import { rounded } from "./logs.js";
 
 /** Gives a statement's plan as lines, without running it. */
-export type Planner = (text: string, parameters: StatementRun["parameters"]) => Promise<string[]>;
+export type ExplainStatement = (text: string, parameters: StatementRun["parameters"]) => Promise<string[]>;
 
-const mostStatements = 100;
+const maxStatements = 100;
 // A config's own SQL may be anything, and EXPLAIN before a statement that begins with ANALYZE would run it.
 const plannable = /^[\s(]*(?:select|with|insert|update|delete)\b/i;
 
@@ -15,10 +15,10 @@ export class Explanation {
   readonly #runs: StatementRun[] = [];
   #omitted = 0;
 
-  constructor(private readonly plan: Planner) {}
+  constructor(private readonly plan: ExplainStatement) {}
 
   add(run: StatementRun): void {
-    if (this.#runs.length < mostStatements) this.#runs.push(run);
+    if (this.#runs.length < maxStatements) this.#runs.push(run);
     else this.#omitted++;
   }
 

@@ -33,15 +33,15 @@ export async function openLog({ logging, log: own }: Settings): Promise<Log> {
   const write = json ? await logAsJson(logging) : logToStderr(logging);
   if (!own) return write;
   // A statement is logged after it ran, so a failure here must not report a stored write as failed.
-  const complain = (error: unknown) =>
+  const logFailure = (error: unknown) =>
     write({ type: "error", message: `The config's log function failed: ${messageOf(error)}` });
   return (event) => {
     if (json || logging.sql) write(event);
     try {
       const result: unknown = own(event);
-      if (result instanceof Promise) result.catch(complain);
+      if (result instanceof Promise) result.catch(logFailure);
     } catch (error) {
-      complain(error);
+      logFailure(error);
     }
   };
 }

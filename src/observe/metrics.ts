@@ -4,7 +4,7 @@ import type { RequestRecord } from "../core/log.js";
 import { boundedNames } from "./bounded.js";
 
 /** One of several processes that serve a port. */
-export interface Worker {
+export interface WorkerInfo {
   /** From 1. A replacement takes the number of the worker that it replaces. */
   number: number;
   /** Asks every worker, this one too, for its `snapshot`. */
@@ -54,7 +54,7 @@ export class Metrics {
     labelNames: ["database"],
   });
 
-  constructor(private readonly worker?: Worker) {
+  constructor(private readonly worker?: WorkerInfo) {
     // A sum would fall when a worker is replaced, and Prometheus would read that as a burst of requests.
     if (worker) this.#registry.setDefaultLabels({ worker: String(worker.number) });
     collectDefaultMetrics({ register: this.#registry });

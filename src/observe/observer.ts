@@ -2,33 +2,33 @@ import { randomUUID } from "node:crypto";
 import type { Settings } from "../config/schema.js";
 import type { Caller } from "../core/caller.js";
 import type { Log, LogOrigin, RequestRecord } from "../core/log.js";
-import { explainHeader, type Visit } from "../core/visit.js";
+import { explainHeader, type RequestState } from "../core/request-state.js";
 import { boundedNames } from "./bounded.js";
-import { Explanation, type Planner } from "./explain.js";
+import { type ExplainStatement, Explanation } from "./explain.js";
 import { openLog } from "./logs.js";
-import type { Metrics, Worker } from "./metrics.js";
+import type { Metrics, WorkerInfo } from "./metrics.js";
 import type { Tracing } from "./tracing.js";
 
 /** One request while it is watched. */
 export interface Observation {
   id: string;
-  visit: Visit;
+  requestState: RequestState;
   /** Runs the request, whose body arrives through `events`, inside its span. */
   within<T>(work: () => T, events?: object): T;
   end(status?: number): void;
 }
 
 /** The database that a request goes to. */
-export interface Subject {
+export interface ObservedDatabase {
   name?: string;
-  plan: Planner;
+  plan: ExplainStatement;
 }
 
 // An id is repeated in a header and in the log, so a caller's is kept only when it is plain.
 const plainId = /^[\w.:=+/@-]{1,128}$/;
-const longestName = 64;
+const maxNameLength = 64;
 // Each distinct comment is another prepared statement on every connection.
-const mostCommentedNames = 200;
+const maxCommentedNames = 200;
 
 function summary({ operationType, operationName, status, errorCode, durationMs }: RequestRecord): string {
   const parts = [operationType ?? "request", operationName, status, errorCode];
@@ -37,7 +37,7 @@ function summary({ operationType, operationName, status, errorCode, durationMs }
 
 /** The process's logs, metrics and traces. There is none, and none of this loads, while all of them are off. */
 export class Observer {
-  readonly #commentName = boundedNames(mostCommentedNames, "(other)");
+  readonly #commentName = boundedNames(maxCommentedNames, "(other)");
 
   private constructor(
     private readonly settings: Settings,
@@ -47,7 +47,7 @@ export class Observer {
     private readonly tracing: Tracing | undefined,
   ) {}
 
-  static async open(settings: Settings, worker?: Worker): Promise<Observer> {
+  static async open(settings: Settings, worker?: WorkerInfo): Promise<Observer> {
     const write = await openLog(settings);
     const metrics = settings.metrics ? new (await import("./metrics.js")).Metrics(worker) : undefined;
     const tracing = settings.tracing ? new (await import("./tracing.js")).Tracing(write) : undefined;
@@ -76,7 +76,7 @@ export class Observer {
     };
   }
 
-  begin({ name: database, plan }: Subject, headers: Caller["headers"]): Observation {
+  begin({ name: database, plan }: ObservedDatabase, headers: Caller["headers"]): Observation {
     const { logging, explain } = this.settings;
     const startedAt = performance.now();
     const given = headers["x-request-id"];
@@ -86,7 +86,7 @@ export class Observer {
     const explanation = explain && headers[explainHeader] === "true" ? new Explanation(plan) : undefined;
     let statements = 0;
 
-    const visit: Visit = {
+    const requestState: RequestState = {
       log,
       onStatement(run) {
         statements++;
@@ -94,21 +94,21 @@ export class Observer {
         explanation?.add(run);
       },
     };
-    const operationName = () => visit.operationName?.slice(0, longestName);
-    if (explanation) visit.explain = () => explanation.extensions();
-    if (logging.sqlComments) visit.sqlComment = () => this.#comment(operationName());
+    const operationName = () => requestState.operationName?.slice(0, maxNameLength);
+    if (explanation) requestState.explain = () => explanation.extensions();
+    if (logging.sqlComments) requestState.sqlComment = () => this.#comment(operationName());
     this.metrics?.requestBegan(database);
 
     return {
       id,
-      visit,
+      requestState,
       within: span?.within ?? ((work) => work()),
       end: (status) => {
         const record: RequestRecord = {
-          operationType: visit.operationType,
+          operationType: requestState.operationType,
           operationName: operationName(),
           status,
-          errorCode: visit.errorCode,
+          errorCode: requestState.errorCode,
           statements,
           durationMs: performance.now() - startedAt,
           traceId: span?.traceId,

@@ -10,7 +10,7 @@ import {
 } from "@opentelemetry/api";
 import type { Caller } from "../core/caller.js";
 import type { Log, RequestRecord } from "../core/log.js";
-import type { StatementRun } from "../core/visit.js";
+import type { StatementRun } from "../core/request-state.js";
 
 export interface RequestSpan {
   traceId?: string;

@@ -3,19 +3,19 @@ import { createYoga, type GraphQLParams, type Plugin } from "graphql-yoga";
 import type { Caller } from "../core/caller.js";
 import { certain, RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
-import { explainHeader } from "../core/visit.js";
+import { explainHeader } from "../core/request-state.js";
 import type { Api } from "../graphql/api.js";
 import { presentError, withoutSuggestions } from "../graphql/errors.js";
 import { renderGraphiql } from "./graphiql.js";
-import { type Params, searchOf } from "./params.js";
-import type { Reply } from "./replies.js";
-import type { Call } from "./serve.js";
-import type { Site } from "./site.js";
-import { type LiveYogaRequest, useLiveQueries } from "./sse-yoga.js";
+import type { HttpRequest } from "./graphql-handler.js";
+import { type Params, searchOf } from "./http/params.js";
+import type { Reply } from "./http/replies.js";
+import type { ServedApi } from "./served-api.js";
+import { type LiveYogaRequest, useLiveQueries } from "./streaming/sse-yoga.js";
 
 /** What our own front has already worked out about a request. A visitor of GraphiQL may have no caller and no API. */
 export interface YogaRequest extends LiveYogaRequest {
-  call: Call;
+  request: HttpRequest;
   caller?: Caller;
   api?: Api;
   params: Params;
@@ -34,7 +34,7 @@ function forbidden({ nodes }: GraphQLError): GraphQLError {
 }
 
 /** Puts the parser, caches and executor of the caller's API in the place of Yoga's own. */
-function useApi({ settings }: Site): Plugin<object, Context> {
+function useApi({ settings }: ServedApi): Plugin<object, Context> {
   return {
     onRequestParse({ serverContext: { arrival }, setRequestParser }) {
       const { params } = arrival;
@@ -80,15 +80,17 @@ function useApi({ settings }: Site): Plugin<object, Context> {
   };
 }
 
-function usePresentedErrors({ settings: { server }, log }: Site): Plugin<object, Context> {
+function usePresentedErrors({ settings: { server }, log }: ServedApi): Plugin<object, Context> {
   return {
     async onResultProcess({ result, setResult, serverContext }) {
       if (Array.isArray(result) || Symbol.asyncIterator in result) return;
-      const { visit } = serverContext.arrival.call;
-      let errors = result.errors?.map((error) => presentError(error, visit.log ?? log));
+      const { requestState } = serverContext.arrival.request;
+      let errors = result.errors?.map((error) => presentError(error, requestState.log ?? log));
       if (!(server.suggestions ?? server.introspection)) errors = errors?.map(withoutSuggestions);
-      visit.errorCode = errors?.[0]?.extensions.code as string | undefined;
-      const explained = visit.explain && { extensions: { ...result.extensions, ...(await visit.explain()) } };
+      requestState.errorCode = errors?.[0]?.extensions.code as string | undefined;
+      const explained = requestState.explain && {
+        extensions: { ...result.extensions, ...(await requestState.explain()) },
+      };
       setResult({ ...result, errors, ...explained, stringify: stringifyJson });
     },
   };
@@ -103,18 +105,18 @@ const noExamples = `# This API needs credentials. Put them under Headers, below,
 `;
 
 /** Yoga serves whatever the fast path does not: GraphiQL, GET, introspection, custom fields and invalid requests. */
-export function createYogaHandler(site: Site): YogaHandler {
-  const { server, auth, roles, tenant, plugins, explain } = site.settings;
+export function createYogaHandler(served: ServedApi): YogaHandler {
+  const { server, auth, roles, tenant, plugins, explain } = served.settings;
   // Only a plugin could tell that the working schema is not whole.
   const schemaOf = (api: Api) => (plugins.length > 0 ? api.schema : api.validationSchema);
   const yoga = createYoga<Context>({
-    schema: auth || roles || tenant ? (context) => schemaOf(apiOf(context)) : schemaOf(site.api),
+    schema: auth || roles || tenant ? (context) => schemaOf(apiOf(context)) : schemaOf(served.api),
     // Errors are masked last, whichever plugin raised them.
     plugins: [
-      useApi(site),
+      useApi(served),
       ...plugins,
-      usePresentedErrors(site),
-      useLiveQueries(site.log, plugins.length > 0),
+      usePresentedErrors(served),
+      useLiveQueries(served.log, plugins.length > 0),
     ],
     cors: false,
     multipart: false,
@@ -140,7 +142,7 @@ export function createYogaHandler(site: Site): YogaHandler {
   });
 
   return async (arrival) => {
-    const { url, method, headers: given } = arrival.call;
+    const { url, method, headers: given } = arrival.request;
     const sent = Object.entries(given).map(([name, value]): [string, string] => [name, String(value)]);
     const response = await yoga.fetch(
       `http://localhost/graphql${searchOf(url).replaceAll("#", "%23")}`,

@@ -2,11 +2,11 @@ import { scryptSync } from "node:crypto";
 import { PGlite } from "@electric-sql/pglite";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import * as sdk from "../../drizzle/operations.generated.js";
+import { DataSource } from "../../src/app/data-source.js";
+import { gatewayFor } from "../../src/app/gateway.js";
 import { validateConfig } from "../../src/config/validate.js";
 import { installDemo } from "../../src/dialects/postgres/demo.js";
 import { databaseOn } from "../../src/dialects/postgres/pglite.js";
-import { gatewayFor } from "../../src/gateway.js";
-import { Project } from "../../src/project.js";
 import { createClient } from "./client.js";
 
 // The demo is put together by hand, so that the tests can also reach its PGlite with SQL.
@@ -21,7 +21,7 @@ let close: () => Promise<void>;
 beforeAll(async () => {
   await installDemo(client);
   const database = await databaseOn(client, "PGlite", async () => {});
-  const gateway = await gatewayFor(new Project(database, validateConfig({}), console.error));
+  const gateway = await gatewayFor(new DataSource(database, validateConfig({}), console.error));
   request = createClient((await gateway.listen(0)).url);
   close = gateway.close;
 });

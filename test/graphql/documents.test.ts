@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test } from "vitest";
-import { Project } from "../../src/project.js";
+import { DataSource } from "../../src/app/data-source.js";
 
 test("one-off documents push out only each other, and one that comes again stays", async () => {
-  const project = await Project.open({ database: { url: "pglite:" } });
-  onTestFinished(() => project.database.close());
-  const { documents } = await project.buildApi(await project.readCatalog());
+  const dataSource = await DataSource.open({ database: { url: "pglite:" } });
+  onTestFinished(() => dataSource.database.close());
+  const { documents } = await dataSource.buildApi(await dataSource.readCatalog());
   let sent = 0;
   // More than the whole cache holds.
   const flood = () => {

@@ -1,7 +1,7 @@
 import { lexicographicSortSchema, printSchema, printType } from "graphql";
 import { describe, expect, test } from "vitest";
+import { DataSource } from "../../src/app/data-source.js";
 import { sql } from "../../src/index.js";
-import { Project } from "../../src/project.js";
 import { demoScript } from "../docs/pages.js";
 import { serveShared } from "../support/api.js";
 import { noServer } from "../support/database.js";
@@ -26,10 +26,10 @@ describe.skipIf(noServer)("the schema that is made as it is used", () => {
   test.each([[undefined], [["clerk"]]])(
     "finds every type of the whole one, each from a standing start, for the roles %j",
     async (roles) => {
-      const project = await Project.open({ ...config, database: { url: served.database.url } });
-      const catalog = await project.readCatalog();
+      const dataSource = await DataSource.open({ ...config, database: { url: served.database.url } });
+      const catalog = await dataSource.readCatalog();
       const fresh = async () => {
-        const api = await project.buildApi(catalog);
+        const api = await dataSource.buildApi(catalog);
         return roles ? api.forRoles(roles) : api;
       };
       try {
@@ -45,7 +45,7 @@ describe.skipIf(noServer)("the schema that is made as it is used", () => {
         );
         expect(printSchema(sample.sortedSchema())).toBe(printSchema(lexicographicSortSchema(sample.schema)));
       } finally {
-        await project.database.close();
+        await dataSource.database.close();
       }
     },
   );
@@ -61,7 +61,7 @@ describe.skipIf(noServer)("the schema that is made as it is used", () => {
   test.each([[undefined], [["reader"]], [["writer"]], [["reader", "writer"]]])(
     "is sorted as the whole one is, with a tenant and odd names, for the roles %j",
     async (roles) => {
-      const project = await Project.open({
+      const dataSource = await DataSource.open({
         database: { url: odd.database.url },
         auth: { jwt: { secret: "s".repeat(32) } },
         tenant: { column: "org", claim: "org", shared: ["__proto__"] },
@@ -69,11 +69,11 @@ describe.skipIf(noServer)("the schema that is made as it is used", () => {
         roles: { reader: { t9: { read: true } }, writer: { t10: { create: true } } },
       });
       try {
-        const whole = await project.buildApi(await project.readCatalog());
+        const whole = await dataSource.buildApi(await dataSource.readCatalog());
         const api = roles ? whole.forRoles(roles) : whole;
         expect(printSchema(api.sortedSchema())).toBe(printSchema(lexicographicSortSchema(api.schema)));
       } finally {
-        await project.database.close();
+        await dataSource.database.close();
       }
     },
   );

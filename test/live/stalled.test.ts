@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, request } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
 import { Mailbox } from "../../src/live/mailbox.js";
-import { sendEvents } from "../../src/server/sse.js";
+import { sendEvents } from "../../src/server/streaming/sse.js";
 
 test("a client that never reads the end of its stream is cut off", async () => {
   const server = createServer().listen(0, "127.0.0.1");

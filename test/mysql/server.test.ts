@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
 import { createPool } from "mysql2/promise";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { createGateway } from "../../src/gateway.js";
+import { createGateway } from "../../src/app/gateway.js";
 import { byDatabase, target } from "../support/capabilities.js";
 import { startMysqlServer } from "../support/mysql-server.js";
 import { freePort, password } from "../support/programs.js";

@@ -164,7 +164,7 @@ describe.skipIf(noServer)("logs", () => {
     const server = await startCommand(["--db", url], { files, env: { NODE_OPTIONS: "--import ./list.mjs" } });
     expect((await ask(server.url, "{ notes { id } }")).headers).not.toHaveProperty("x-request-id");
     const { stderr } = await server.stop();
-    expect(stderr).toContain("/dist/deployment.js");
+    expect(stderr).toContain("/dist/app/app.js");
     expect(stderr).not.toMatch(/\/(dist\/observe|pino|prom-client|@opentelemetry|graphql-yoga|jiti)\//);
   });
 });

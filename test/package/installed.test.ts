@@ -150,7 +150,12 @@ test.skipIf(noServer)("a consumer's config and program compile, and the config i
 });
 
 test("the exports map keeps the inside private", async () => {
-  const importing = run(join(root, "tarball"), process.execPath, "-e", 'import("rowgate/dist/project.js")');
+  const importing = run(
+    join(root, "tarball"),
+    process.execPath,
+    "-e",
+    'import("rowgate/dist/app/data-source.js")',
+  );
   await expect(importing).rejects.toThrow("ERR_PACKAGE_PATH_NOT_EXPORTED");
 });
 

@@ -1,17 +1,17 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { diagnose } from "../../src/advice/doctor.js";
-import { Project } from "../../src/project.js";
+import { DataSource } from "../../src/app/data-source.js";
 import { byDatabase, needs } from "../support/capabilities.js";
 import { createDatabase, native } from "../support/database.js";
 
 async function examine(url, config = {}) {
-  const project = await Project.open({ ...config, database: { url }, log() {} });
+  const dataSource = await DataSource.open({ ...config, database: { url }, log() {} });
   try {
-    const catalog = await project.readCatalog();
-    const { engine, schema } = await project.buildApi(catalog);
-    return { problems: diagnose(engine.model, catalog, project.database.dialect), schema };
+    const catalog = await dataSource.readCatalog();
+    const { engine, schema } = await dataSource.buildApi(catalog);
+    return { problems: diagnose(engine.model, catalog, dataSource.database.dialect), schema };
   } finally {
-    await project.database.close();
+    await dataSource.database.close();
   }
 }
 

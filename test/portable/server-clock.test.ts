@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { createGateway } from "../../src/gateway.js";
+import { createGateway } from "../../src/app/gateway.js";
 import { has, needs, target } from "../support/capabilities.js";
 import { createDatabase } from "../support/database.js";
 import { create } from "../support/databases/mysql.js";

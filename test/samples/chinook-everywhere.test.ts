@@ -1,6 +1,6 @@
 import { getNamedType, isLeafType } from "graphql";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { createGateway } from "../../src/gateway.js";
+import { createGateway } from "../../src/app/gateway.js";
 import { serveShared } from "../support/api.js";
 import { byDatabase } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";

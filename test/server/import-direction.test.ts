@@ -8,7 +8,7 @@ const check = (files) => spawnSync(process.execPath, [script, folderWith(files)]
 
 test("a tree that imports the right way passes", () => {
   const { status, stderr } = check({
-    "gateway.ts": 'import { a } from "./server/site.js";',
+    "app/gateway.ts": 'import { a } from "../server/health.js";',
     "sql/read.ts": 'import { a } from "../plan/read.js";\nimport { b } from "../dialects/contract.js";',
     "dialects/postgres/server.ts": 'import postgres from "postgres";\nimport { a } from "../../core/log.js";',
   });
@@ -20,12 +20,13 @@ test.each([
   ["core/a.ts", 'import type {\n  A,\n} from "../model/model.js";', "model/model"],
   ["plan/a.ts", 'export * from "../sql/read.js";', "sql/read"],
   ["plan/a.ts", 'import "../engine/engine.js";', "engine/engine"],
-  ["engine/write/a.ts", 'await import("../../server/site.js");', "server/site"],
-  ["engine/a.ts", 'await import(\n  "../server/site.js"\n);', "server/site"],
+  ["engine/write/a.ts", 'await import("../../server/health.js");', "server/health"],
+  ["engine/a.ts", 'await import(\n  "../server/health.js"\n);', "server/health"],
   ["sql/a.ts", 'import { a } from "../dialects/postgres/dialect.js";', "dialects/postgres"],
-  ["server/a.ts", 'import { a } from "../gateway.js";', "gateway"],
+  ["server/a.ts", 'import { a } from "../app/gateway.js";', "app/gateway"],
   ["engine/a.ts", 'import postgres from "postgres";', "driver"],
   ["cli/a.ts", 'import { PGlite } from "@electric-sql/pglite";', "driver"],
+  ["stray.ts", "", "no import rule"],
   ["helpers/a.ts", "", "no import rule"],
 ])("%s with %j fails", (path, source, named) => {
   const { status, stderr } = check({ [path]: source });

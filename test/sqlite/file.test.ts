@@ -13,8 +13,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import Sqlite from "libsql";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { createGateway } from "../../src/app/gateway.js";
 import { openFile } from "../../src/dialects/sqlite/database.js";
-import { createGateway } from "../../src/gateway.js";
 
 function scratch() {
   const folder = mkdtempSync(join(tmpdir(), "rowgate-sqlite-"));

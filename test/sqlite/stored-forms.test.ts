@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Project } from "../../src/project.js";
+import { DataSource } from "../../src/app/data-source.js";
 import { expectIndexSearch, idsOf } from "../portable/stored-forms/reading.js";
 import { readDump } from "../samples/sample.js";
 import { serve } from "../support/api.js";
@@ -99,11 +99,11 @@ describe("times that are stored as numbers", () => {
 
   test("do not change the catalog's JSON, which a watching server compares", async () => {
     const api = await serve(script);
-    const project = await Project.open({ database: { url: api.database.url } }, () => {});
-    const before = JSON.stringify(await project.readCatalog());
+    const dataSource = await DataSource.open({ database: { url: api.database.url } }, () => {});
+    const before = JSON.stringify(await dataSource.readCatalog());
     await api.sql(native("update post set published_at = '2024-01-01T00:00:00.000Z', updated_at = null"));
-    const after = JSON.stringify(await project.readCatalog());
-    await project.database.close();
+    const after = JSON.stringify(await dataSource.readCatalog());
+    await dataSource.database.close();
     expect(after).toBe(before);
   });
 });

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { inject } from "vitest";
-import { createGateway } from "../../src/gateway.js";
+import { createGateway } from "../../src/app/gateway.js";
 import { target } from "./capabilities.js";
 
 export { native } from "./translate/translator.js";

@@ -1,6 +1,6 @@
 import type { Connection, FieldPacket, ResultSetHeader, TypeCastField } from "mysql2";
-import { Intake } from "../../core/memory.js";
-import { afterHangUp, type Visit } from "../../core/visit.js";
+import { RowCollector } from "../../core/memory.js";
+import { afterHangUp, type RequestState } from "../../core/request-state.js";
 import { connectionLost, timedOut } from "../common/failures.js";
 import { DatabaseError, type Inserted, type Row, type Session } from "../contract.js";
 import { translateError } from "./errors.js";
@@ -57,11 +57,11 @@ export class Link implements Session {
     this.#abandon?.(connectionLost(state));
   }
 
-  run(text: string, parameters: Row = [], visit?: Visit, commits = false): Promise<Result> {
+  run(text: string, parameters: Row = [], requestState?: RequestState, commits = false): Promise<Result> {
     return new Promise((resolve, reject) => {
       if (this.#gone) throw new DatabaseError("UNAVAILABLE", "The connection to the database was lost.");
       const statement = this.#checked(filledIn(text, parameters));
-      const intake = commits ? undefined : new Intake<Row>(this.limits.maxResponseBytes ?? Infinity);
+      const collector = commits ? undefined : new RowCollector<Row>(this.limits.maxResponseBytes ?? Infinity);
       const own: Row[] = [];
       let fields: FieldPacket[] | undefined;
       let bytesAt: number[] = [];
@@ -81,19 +81,19 @@ export class Link implements Session {
         interrupt,
         Math.min(this.limits.statementTimeoutMs + headStartMs, longestTimerMs),
       );
-      const unwatch = visit && afterHangUp(visit, headStartMs, interrupt);
+      const unwatch = requestState && afterHangUp(requestState, headStartMs, interrupt);
 
       const settle = (error?: DatabaseError) => {
         if (this.#abandon !== settle) return;
         this.#abandon = undefined;
         clearTimeout(timer);
         unwatch?.();
-        intake?.end();
+        collector?.end();
         this.spoilt ||= !!error?.facts.inFlight;
         // An interrupted function such as SLEEP returns a value in place of an error.
-        const failure = intake?.failure ?? error ?? (interrupted && !commits && timedOut());
+        const failure = collector?.failure ?? error ?? (interrupted && !commits && timedOut());
         if (failure) return reject(failure);
-        const rows = intake?.rows ?? own;
+        const rows = collector?.rows ?? own;
         const count = fields ? rows.length : (header?.affectedRows ?? 0);
         // The driver reads the key as a signed number.
         const firstKey = header?.insertId ? String(BigInt.asUintN(64, BigInt(header.insertId))) : undefined;
@@ -114,8 +114,8 @@ export class Link implements Session {
           if (!Array.isArray(row)) header = row as ResultSetHeader;
           if (!Array.isArray(row) || result > 0) return;
           for (const at of bytesAt) row[at] &&= Buffer.from(row[at], "latin1").toString("hex");
-          if (!intake) own.push(row);
-          else if (!intake.add(row)) interrupt();
+          if (!collector) own.push(row);
+          else if (!collector.add(row)) interrupt();
         })
         .on("error", (thrown) => settle(translateError(thrown, this.server.mariadb)))
         .on("end", () => settle());

@@ -55,7 +55,8 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
     dialect: mysqlDialect(mariadb, Number.parseInt(version, 10)),
     description: `${product} database "${address.options.database}" at ${address.place}`,
     defaultSchema: address.options.database,
-    run: (text, parameters, visit, commits) => pool.use((link) => link.run(text, parameters, visit, commits)),
+    run: (text, parameters, requestState, commits) =>
+      pool.use((link) => link.run(text, parameters, requestState, commits)),
     describe(rows) {
       const { fields, zone } = rows as Result;
       return fields.map((field) => ({ name: field.name, type: resultType(field, zone) }));

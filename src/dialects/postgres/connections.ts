@@ -1,7 +1,7 @@
 import type postgres from "postgres";
 import { StartupError } from "../../core/errors.js";
-import { Intake } from "../../core/memory.js";
-import { afterHangUp, type Visit } from "../../core/visit.js";
+import { RowCollector } from "../../core/memory.js";
+import { afterHangUp, type RequestState } from "../../core/request-state.js";
 import { timedOut } from "../common/failures.js";
 import {
   type Access,
@@ -65,7 +65,8 @@ export class Connections {
     this.address = host.map((name, index) => `${name}:${port[index]}`).join(",");
     const guard = options.readOnly ? this.#prelude({}, undefined) : undefined;
     this.#convoys = new Convoys(this.pool, options.poolSize, {
-      alone: (text, parameters, visit) => this.#run(this.pool, text, parameters, visit, false, guard),
+      alone: (text, parameters, requestState) =>
+        this.#run(this.pool, text, parameters, requestState, false, guard),
       closing: () => this.#closing(this.pool),
       sharedFailure: (thrown) => {
         const error = translateError(thrown);
@@ -107,10 +108,10 @@ export class Connections {
     const mayShare = !all && !after;
     const prelude = mayShare && !this.options.readOnly ? undefined : this.#prelude(all ?? {}, after);
     return {
-      run: (text, parameters, visit, commits, repeatable) =>
+      run: (text, parameters, requestState, commits, repeatable) =>
         !mayShare || !repeatable || this.#outage.down
-          ? this.#run(this.pool, text + this.#edition, parameters, visit, commits, prelude)
-          : this.#convoys.run(text + this.#edition, parameters, visit),
+          ? this.#run(this.pool, text + this.#edition, parameters, requestState, commits, prelude)
+          : this.#convoys.run(text + this.#edition, parameters, requestState),
       transaction: (mode, work) => this.#transaction(mode === "write", work, prelude),
     };
   }
@@ -147,12 +148,12 @@ export class Connections {
     client: Client,
     text: string,
     parameters: Parameters,
-    visit?: Visit,
+    requestState?: RequestState,
     commits?: boolean,
     prelude?: Prelude,
   ): Promise<Rows> {
     if (client === this.pool && this.#outage.down) throw unreachable();
-    if (visit?.hungUp) throw timedOut();
+    if (requestState?.hungUp) throw timedOut();
     if (this.options.readOnly) refuseUnlessQuery(text);
     const unconfirmed = this.#unconfirmed;
     const statement = queryOn(client, text, parameters);
@@ -160,25 +161,25 @@ export class Connections {
     const batch = prelude && batchOf(this.pool, [prelude.on(client), statement, ...this.#closing(client)]);
     const sent = batch ?? statement;
     const cancel = () => void sent.cancel().catch(() => {});
-    const unwatch = visit && afterHangUp(visit, cancelAfterMs, cancel);
-    const intake = commits
+    const unwatch = requestState && afterHangUp(requestState, cancelAfterMs, cancel);
+    const collector = commits
       ? undefined
-      : new Intake<Row>(this.options.maxResponseBytes ?? Number.POSITIVE_INFINITY);
-    if (intake) statement.forEach((row) => void (intake.add(row) || cancel()));
+      : new RowCollector<Row>(this.options.maxResponseBytes ?? Number.POSITIVE_INFINITY);
+    if (collector) statement.forEach((row) => void (collector.add(row) || cancel()));
     try {
       if (batch) prelude.check((await batch)[0] as Rows);
       const result = await statement;
       if (commits) this.#confirm(unconfirmed);
-      if (intake?.failure) throw intake.failure;
-      return intake ? described(intake.rows, result) : result;
+      if (collector?.failure) throw collector.failure;
+      return collector ? described(collector.rows, result) : result;
     } catch (thrown) {
-      if (intake?.failure) throw intake.failure;
+      if (collector?.failure) throw collector.failure;
       if (isOutdated(thrown) && text.endsWith(this.#edition)) this.#edition = `\n-- ${++this.#editions}`;
       const inPrelude = batch && (thrown as { index?: number }).index === 0;
       const error = this.#noted(inPrelude ? translateSettingError(thrown) : translateError(thrown));
       throw error.facts.inFlight && !statement.state && !inPrelude ? unreachable(error.facts.state) : error;
     } finally {
-      intake?.end();
+      collector?.end();
       unwatch?.();
     }
   }
@@ -210,7 +211,8 @@ export class Connections {
 
   #inside(client: postgres.TransactionSql): Transaction {
     return {
-      run: (text, parameters, visit) => this.#run(client, text + this.#edition, parameters, visit),
+      run: (text, parameters, requestState) =>
+        this.#run(client, text + this.#edition, parameters, requestState),
       savepoint: (work) =>
         runTransaction((body) => client.savepoint((inner) => body(this.#inside(inner))), work, false),
     };

@@ -1,20 +1,20 @@
 import { LRUCache } from "lru-cache";
 import type postgres from "postgres";
 import { groupBy } from "../../core/collections.js";
-import type { Visit } from "../../core/visit.js";
+import type { RequestState } from "../../core/request-state.js";
 import type { Row, Rows } from "../contract.js";
 import { batchOf, described, type Query, queryOn } from "./query.js";
 
 interface Read {
   text: string;
   parameters: Row;
-  visit: Visit | undefined;
+  requestState: RequestState | undefined;
   resolve(rows: Rows | Promise<Rows>): void;
 }
 
 /** How the owner of the pool sends a read and reports its failure. */
 export interface Sender {
-  alone(text: string, parameters: Row, visit: Visit | undefined): Promise<Rows>;
+  alone(text: string, parameters: Row, requestState: RequestState | undefined): Promise<Rows>;
   /** The statements that must follow the reads in their transaction. */
   closing(): Query<Rows>[];
   /** The error for each member, when a convoy's failure is no one member's doing. */
@@ -50,12 +50,12 @@ export class Convoys {
     private readonly sender: Sender,
   ) {}
 
-  async run(text: string, parameters: Row, visit: Visit | undefined): Promise<Rows> {
+  async run(text: string, parameters: Row, requestState: RequestState | undefined): Promise<Rows> {
     const first = this.#underWay++ === 0;
     try {
-      if (first) return await this.sender.alone(text, parameters, visit);
+      if (first) return await this.sender.alone(text, parameters, requestState);
       return await new Promise((resolve) => {
-        if (this.#gathered.push({ text, parameters, visit, resolve }) === 1)
+        if (this.#gathered.push({ text, parameters, requestState, resolve }) === 1)
           setImmediate(() => this.#dispatch());
       });
     } finally {
@@ -82,8 +82,8 @@ export class Convoys {
   }
 
   #apart(reads: readonly Read[]): void {
-    for (const { text, parameters, visit, resolve } of reads)
-      resolve(this.sender.alone(text, parameters, visit));
+    for (const { text, parameters, requestState, resolve } of reads)
+      resolve(this.sender.alone(text, parameters, requestState));
   }
 
   #together(text: string, members: readonly Read[]): void {

@@ -64,10 +64,10 @@ function withFallback(replica: Access, primary: () => Access): Access {
     }
   }
   return {
-    run: (text, parameters, visit, commits, repeatable) =>
+    run: (text, parameters, requestState, commits, repeatable) =>
       attempt(
-        (access) => access.run(text, parameters, visit, commits, repeatable),
-        () => !visit?.hungUp,
+        (access) => access.run(text, parameters, requestState, commits, repeatable),
+        () => !requestState?.hungUp,
       ),
     transaction(mode, work) {
       let begun = false;

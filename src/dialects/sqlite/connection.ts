@@ -2,7 +2,7 @@ import { pathToFileURL } from "node:url";
 import Libsql from "libsql";
 import { LRUCache } from "lru-cache";
 import { messageOf } from "../../core/errors.js";
-import { resultBound, tooManyBytes } from "../../core/memory.js";
+import { maxResultBytes, tooManyBytes } from "../../core/memory.js";
 import { DatabaseError } from "../contract.js";
 import { isBusy, translateError } from "./errors.js";
 import { packedRowName, packedSelect, type Result, toResult, unpack } from "./result-rows.js";
@@ -134,7 +134,7 @@ export class Connection {
     const names = statement.columns().map(({ name }) => name);
     if (verb === "select" || verb === "values") {
       const select = tokens.at(-1)?.source === ";" ? text.slice(0, text.lastIndexOf(";")) : text;
-      const mostBytes = Math.min(resultBound(this.file.maxResponseBytes), mostResultBytes);
+      const mostBytes = Math.min(maxResultBytes(this.file.maxResponseBytes), mostResultBytes);
       statement = compile(select, (inner) => packedSelect(inner, names.length, mostBytes));
       return { statement: statement.raw(), rows: "packed", names, writes: false, everyColumn };
     }

@@ -24,7 +24,7 @@ import { observeColumns } from "./observe.js";
 import { kindOfColumn, type Result } from "./result-rows.js";
 import { OpenTransaction, withoutComment } from "./transaction.js";
 import { patiently } from "./waiting.js";
-import { Writer } from "./writer.js";
+import { SqliteWriter } from "./writer.js";
 
 const readerSettings = ["query_only = on", "cache_size = -32000"];
 
@@ -83,7 +83,7 @@ export async function openFile(
     throw new StartupError(`Cannot open ${path}: ${messageOf(error)}`);
   });
   const constraints = new Constraints();
-  const writer = new Writer(file, statementTimeoutMs, constraints);
+  const writer = new SqliteWriter(file, statementTimeoutMs, constraints);
   const connections = [reader];
   const idle: Connection[] = [];
   let snapshots = 0;

@@ -13,10 +13,10 @@ const settings = [
   "cache_spill = off",
 ];
 
-const largestGroup = 256;
+const maxGroupSize = 256;
 
 /** A write that is one statement. */
-interface Lone {
+interface SingleWrite {
   text: string;
   parameters: Parameters;
   resolve(rows: Rows): void;
@@ -24,13 +24,13 @@ interface Lone {
 }
 
 /** The one connection that writes, and the queue for it. */
-export class Writer {
+export class SqliteWriter {
   #connection?: Connection;
   #busy = false;
   #closed = false;
   readonly #waiting = new Set<() => void>();
   /** The lone writes that will share the next commit. */
-  #group?: Lone[];
+  #group?: SingleWrite[];
 
   constructor(
     private readonly file: DatabaseFile,
@@ -63,7 +63,7 @@ export class Writer {
     else if (this.#waiting.delete(next)) setImmediate(next);
   }
 
-  async #alone<T>(work: () => Promise<T>): Promise<T> {
+  async #exclusively<T>(work: () => Promise<T>): Promise<T> {
     await this.#turn();
     try {
       return await work();
@@ -106,7 +106,7 @@ export class Writer {
   }
 
   transaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
-    return this.#alone(() =>
+    return this.#exclusively(() =>
       this.#committed((connection) =>
         new OpenTransaction(connection, this.timeoutMs, (text, parameters) =>
           this.#query(connection, text, parameters),
@@ -119,7 +119,7 @@ export class Writer {
   run(text: string, parameters: Parameters): Promise<Rows> {
     return new Promise((resolve, reject) => {
       const write = { text, parameters, resolve, reject };
-      if (this.#group && this.#group.length < largestGroup) {
+      if (this.#group && this.#group.length < maxGroupSize) {
         this.#group.push(write);
         return;
       }
@@ -128,7 +128,7 @@ export class Writer {
         if (this.#group === group) this.#group = undefined;
       };
       this.#group = group;
-      this.#alone(async () => {
+      this.#exclusively(async () => {
         await nextTurn();
         seal();
         await this.#commitGroup(group);
@@ -139,7 +139,7 @@ export class Writer {
     });
   }
 
-  async #commitGroup(group: readonly Lone[]): Promise<void> {
+  async #commitGroup(group: readonly SingleWrite[]): Promise<void> {
     let began = false;
     try {
       const answers = await this.#committed((connection) => {
@@ -156,7 +156,11 @@ export class Writer {
   }
 
   /** Gives the function that answers the write once it is committed. */
-  #attempt(connection: Connection, { text, parameters, resolve, reject }: Lone, only: boolean): () => void {
+  #attempt(
+    connection: Connection,
+    { text, parameters, resolve, reject }: SingleWrite,
+    only: boolean,
+  ): () => void {
     connection.query("savepoint lone", []);
     try {
       const rows = this.#query(connection, text, parameters);
@@ -171,7 +175,7 @@ export class Writer {
 
   /** Lets the writes that have arrived finish, for as long as any of them may wait. */
   async close(): Promise<void> {
-    await this.#alone(async () => {}).catch(() => {});
+    await this.#exclusively(async () => {}).catch(() => {});
     this.#closed = true;
     const connection = this.#connection;
     try {

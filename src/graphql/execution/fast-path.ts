@@ -38,7 +38,7 @@ export async function answerQuery(
       return await plan.run(execution, values);
     } catch (error) {
       // As in graphql-js, nothing more is reported once a required field has taken the data with it.
-      if (!lost) errors.push(presentError(error, caller.visit?.log ?? log, locationOf(field)));
+      if (!lost) errors.push(presentError(error, caller.requestState?.log ?? log, locationOf(field)));
       lost ||= field.required;
       return "null";
     }
@@ -52,7 +52,7 @@ export async function answerQuery(
     });
     return body(lost ? "null" : dataOf(fields, values), errors);
   } catch (error) {
-    return body("null", errors.length > 0 ? errors : [presentError(error, caller.visit?.log ?? log)]);
+    return body("null", errors.length > 0 ? errors : [presentError(error, caller.requestState?.log ?? log)]);
   }
 }
 
@@ -92,6 +92,6 @@ export async function answerMutation(
     const results = await engine.mutate(caller, isAtomic(prepared), write, prepare);
     return body(dataOf(fields, results), []);
   } catch (error) {
-    return body("null", [presentError(error, caller.visit?.log ?? log, locationOf(current))]);
+    return body("null", [presentError(error, caller.requestState?.log ?? log, locationOf(current))]);
   }
 }

@@ -42,7 +42,7 @@ export class ResolverExecutor {
     contextValue: object = {},
   ): Promise<ExecutionResult> {
     const { engine } = this.planning;
-    const log = caller.visit?.log ?? this.log;
+    const log = caller.requestState?.log ?? this.log;
     operation.recordName(caller);
     if (operation.isSubscription) {
       const message =

@@ -128,10 +128,10 @@ export class Operation {
   }
 
   /** Tells the logs what a request runs. The first one counts, so a hook's operation does not replace it. */
-  recordName({ visit }: Caller): void {
-    if (!visit || visit.operationType) return;
-    visit.operationName = this.definition.name?.value;
-    visit.operationType = this.definition.operation;
+  recordName({ requestState }: Caller): void {
+    if (!requestState || requestState.operationType) return;
+    requestState.operationName = this.definition.name?.value;
+    requestState.operationType = this.definition.operation;
   }
 
   rootFields(variables: Variables): RootField[] {

@@ -3,8 +3,8 @@ import { request } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
 import { resultMemory } from "../../../src/core/memory.js";
 import { CacheBudget } from "../../../src/graphql/cache-budget.js";
-import { bodyMemory } from "../../../src/server/body.js";
-import { largeRequests } from "../../../src/server/turns.js";
+import { bodyMemory } from "../../../src/server/http/body.js";
+import { largeRequests } from "../../../src/server/http/large-requests.js";
 import { serveShared } from "../../support/api.js";
 import { office, outcome, post } from "../identity/office.js";
 
@@ -35,11 +35,11 @@ async function holding(limits) {
   return { api, hold };
 }
 
-function shrink(pool, mostBytes) {
-  const before = pool.mostBytes;
-  pool.mostBytes = mostBytes;
+function shrink(pool, maxBytes) {
+  const before = pool.maxBytes;
+  pool.maxBytes = maxBytes;
   onTestFinished(() => {
-    pool.mostBytes = before;
+    pool.maxBytes = before;
   });
 }
 

@@ -1,8 +1,8 @@
 import { PGlite } from "@electric-sql/pglite";
+import { DataSource } from "../../../src/app/data-source.js";
+import { gatewayFor } from "../../../src/app/gateway.js";
 import { validateConfig } from "../../../src/config/validate.js";
 import { databaseOn } from "../../../src/dialects/postgres/pglite.js";
-import { gatewayFor } from "../../../src/gateway.js";
-import { Project } from "../../../src/project.js";
 
 export { emptyTables } from "./postgres.js";
 
@@ -25,7 +25,7 @@ export async function create() {
   return {
     script: (text) => client.exec(String(text)),
     sql,
-    open: async (config) => gatewayFor(new Project(database, validateConfig(config), config.log)),
+    open: async (config) => gatewayFor(new DataSource(database, validateConfig(config), config.log)),
     async drop() {
       await client.exec("reset role; set time zone 'UTC'");
       const schemas = await sql(

@@ -1,0 +1,146 @@
+import { aboutDatabase, layoutOf } from "../config/databases.js";
+import type { Config, Settings } from "../config/schema.js";
+import { validateConfig } from "../config/validate.js";
+import { laidOver } from "../core/collections.js";
+import { type Log, logToStderr } from "../core/log.js";
+import type { WorkerInfo } from "../observe/metrics.js";
+import type { Observer } from "../observe/observer.js";
+import { type Listening, type ListenOptions, listen } from "../server/http/listen.js";
+import { checkBindAddress } from "./bind-address.js";
+import { DataSource } from "./data-source.js";
+import { Endpoint } from "./endpoint.js";
+import { Router } from "./router.js";
+
+function isObserved({ logging, metrics, tracing, explain }: Settings): boolean {
+  const { format, requests, sql, slowStatementMs, sqlComments } = logging;
+  const logs = format === "json" || requests || sql || sqlComments || slowStatementMs !== undefined;
+  return !!(logs || metrics || tracing || explain);
+}
+
+export async function observerFor(settings: Settings, worker?: WorkerInfo): Promise<Observer | undefined> {
+  if (!isObserved(settings)) return undefined;
+  return (await import("../observe/observer.js")).Observer.open(settings, worker);
+}
+
+/** The databases of one process, behind one front. */
+export class App {
+  readonly router: Router;
+  readonly #servers: Listening[] = [];
+  #closing?: Promise<void>;
+  #permanently = false;
+
+  constructor(
+    readonly endpoints: ReadonlyMap<string | undefined, Endpoint>,
+    readonly settings: Settings,
+    /** For what concerns the whole process. */
+    readonly log: Log,
+    readonly observer?: Observer,
+    private readonly worker?: number,
+  ) {
+    this.router = new Router(endpoints, settings, observer);
+  }
+
+  /** Opens every database of a config, or none. */
+  static async open(whole: Config, worker?: WorkerInfo): Promise<App> {
+    const layout = layoutOf(whole, worker?.number);
+    const observer = await observerFor(layout.process, worker);
+    const logs = observer ?? (await plainLogs(layout.process, worker?.number));
+    const starts = await Promise.allSettled(
+      [...layout.databases].map(async ([name, { config, settings }]) => {
+        try {
+          const log = logs.logFor(name);
+          // The engine times statements only for a config that has a log.
+          const opened = await DataSource.open(
+            { ...config, log: observer || settings.log ? log : undefined },
+            log,
+          );
+          return await Endpoint.start(opened, name, observer, worker?.number);
+        } catch (error) {
+          throw aboutDatabase(name, error);
+        }
+      }),
+    );
+    const started = starts.flatMap((start) => (start.status === "fulfilled" ? [start.value] : []));
+    const endpoints = new Map(started.map((endpoint) => [endpoint.name, endpoint]));
+    const app = new App(endpoints, layout.process, logs.logFor(), observer, worker?.number);
+    const failed = starts.find((start) => start.status === "rejected");
+    if (!failed) return app;
+    await app.close();
+    throw failed.reason;
+  }
+
+  get report(): string[] {
+    return [...this.endpoints].flatMap(([name, { report }]) =>
+      report.map((line) => (name === undefined ? line : `${name}: ${line}`)),
+    );
+  }
+
+  async listen(options: Partial<ListenOptions> | number = {}): Promise<Listening> {
+    const given = typeof options === "number" ? { port: options } : options;
+    const { server: wanted } = validateConfig({ server: laidOver(this.settings.server, given) });
+    const each = [...this.endpoints.values()].map(({ served }) => served.settings);
+    const address = checkBindAddress({ ...this.settings, server: wanted }, each);
+    const server = await listen(this.router.listener(!address.public && !address.hasAuth), {
+      ...address,
+      upgrade: this.router.upgrade,
+      onDrain: () => {
+        for (const endpoint of this.endpoints.values()) endpoint.endStreams(this.#permanently);
+      },
+    });
+    this.#servers.push(server);
+    return server;
+  }
+
+  /** Checks a new config, and gives the settings that it has for each database being served. */
+  settingsIn(config: Config): Map<Endpoint, Settings> {
+    const { databases } = layoutOf(config, this.worker);
+    const found = new Map<Endpoint, Settings>();
+    for (const [name, endpoint] of this.endpoints) {
+      const settings = databases.get(name)?.settings;
+      if (settings) found.set(endpoint, settings);
+    }
+    if (found.size !== databases.size || found.size !== this.endpoints.size)
+      this.log({
+        type: "notice",
+        message: "A database is added to or taken from databases only by a restart.",
+      });
+    return found;
+  }
+
+  /** Each database reloads by itself. It rejects with the first failure, once all have finished. */
+  async reload(config?: Config): Promise<void> {
+    const wanted = config && this.settingsIn(config);
+    const reloads = [...this.endpoints.values()].map((endpoint) =>
+      endpoint.reload(wanted?.get(endpoint)).catch((error) => {
+        throw aboutDatabase(endpoint.name, error);
+      }),
+    );
+    await Promise.allSettled(reloads);
+    await Promise.all(reloads);
+  }
+
+  close(): Promise<void> {
+    this.#permanently = true;
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  async #close(): Promise<void> {
+    await Promise.all(this.#servers.map((server) => server.close()));
+    await Promise.all([...this.endpoints.values()].map((endpoint) => endpoint.close()));
+    await this.observer?.close();
+  }
+}
+
+/** Where events go while nothing else is observed. */
+async function plainLogs(settings: Settings, worker: number | undefined): Promise<Pick<Observer, "logFor">> {
+  const write = settings.log
+    ? await (await import("../observe/logs.js")).openLog(settings)
+    : logToStderr({ sql: false });
+  return {
+    logFor(database) {
+      const origin = { ...(database && { database }), ...(worker && { worker }) };
+      return (event) => write({ ...event, ...origin });
+    },
+  };
+}

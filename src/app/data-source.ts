@@ -1,0 +1,123 @@
+import type { Catalog } from "../catalog/catalog.js";
+import { unnamedSchemas } from "../config/database.js";
+import type { Config, Settings } from "../config/schema.js";
+import { validateConfig } from "../config/validate.js";
+import { ConfigError, messageOf, StartupError } from "../core/errors.js";
+import { type Log, logToStderr } from "../core/log.js";
+import type { Database } from "../dialects/contract.js";
+import { openDatabase } from "../dialects/open.js";
+import { Engine, type EngineOptions } from "../engine/engine.js";
+import { Snowflakes } from "../engine/write/snowflakes.js";
+import { Api } from "../graphql/api.js";
+import { buildModel } from "../model/build.js";
+import type { Model } from "../model/model.js";
+import { functionNames } from "../model/routines.js";
+import { tracedToPattern } from "../model/table-settings.js";
+
+/** An open database with its settings: what the gateway and every command start from. */
+export class DataSource {
+  readonly settings: Settings;
+  readonly #shared: Pick<EngineOptions, "snowflakes" | "commitListeners">;
+
+  /** `earlier` is the project whose settings these replace. */
+  constructor(
+    readonly database: Database,
+    settings: Settings,
+    readonly log: Log,
+    earlier?: DataSource,
+  ) {
+    const { defaultSchema } = database;
+    this.settings =
+      defaultSchema && settings.database.schemas === unnamedSchemas
+        ? { ...settings, database: { ...settings.database, schemas: [defaultSchema] } }
+        : settings;
+    this.#shared = earlier
+      ? earlier.#shared
+      : {
+          snowflakes: new Snowflakes((count) => database.lease(count), settings.snowflakeNode),
+          commitListeners: new Set(),
+        };
+  }
+
+  static async open(config: Config, given?: Log): Promise<DataSource> {
+    const settings = validateConfig(config);
+    const log = given ?? settings.log ?? logToStderr({ sql: false });
+    const url = settings.database.url ?? process.env.DATABASE_URL;
+    if (!url)
+      log({
+        type: "notice",
+        message: "No database was named, so this is the demo. Use --db URL or DATABASE_URL for yours.",
+      });
+    const { poolSize, pooler, replicas, maxReplicaLagMs } = settings.database;
+    const { statementTimeoutMs, poolWaitMs, maxResponseBytes } = settings.limits;
+    const options = {
+      poolSize,
+      pooler,
+      replicas,
+      maxReplicaLagMs,
+      statementTimeoutMs,
+      poolWaitMs,
+      maxResponseBytes,
+      readOnly: settings.readOnly,
+      log,
+    };
+    const database = await openDatabase(url || "pglite:", options, log);
+    if (replicas.length > 0 && !database.replicas) {
+      await database.close();
+      throw new ConfigError({
+        path: "database.replicas",
+        message: `Replicas need a PostgreSQL server, and this is ${database.description}.`,
+      });
+    }
+    return new DataSource(database, settings, log);
+  }
+
+  /** The same open database under other settings. Those that it was opened with stay as they are. */
+  withSettings(settings: Settings): DataSource {
+    return new DataSource(this.database, settings, this.log, this);
+  }
+
+  readCatalog(): Promise<Catalog> {
+    const { database, settings } = this;
+    return database.introspect(settings.database.schemas, functionNames(settings)).catch((error) => {
+      throw new StartupError(`Cannot read the structure of ${database.description}: ${messageOf(error)}`);
+    });
+  }
+
+  /** The schemas that are served, when they leave out the database that the URL names. */
+  get foreignSchemas(): string | undefined {
+    const { defaultSchema } = this.database;
+    const { schemas } = this.settings.database;
+    if (defaultSchema === undefined || schemas.includes(defaultSchema)) return undefined;
+    return schemas.map((schema) => JSON.stringify(schema)).join(", ");
+  }
+
+  async buildApi(catalog: Catalog): Promise<Api> {
+    const { database, settings, log } = this;
+    const model = buildModel(catalog, settings);
+    if (this.foreignSchemas) {
+      log({
+        type: "notice",
+        message: `WARNING: the URL names the database ${JSON.stringify(database.defaultSchema)}, but every read and write goes to ${this.foreignSchemas}. To follow the URL, remove database.schemas from the config and leave out --schema.`,
+      });
+    }
+    const options: EngineOptions = {
+      ...this.#shared,
+      snapshotReads: settings.database.snapshotReads,
+      logSql: settings.log,
+    };
+    const { rowSecurity } = settings.database;
+    if (rowSecurity) {
+      const { checkRowSecurity, settingsFor } = await import("../engine/row-security.js");
+      await checkRowSecurity(rowSecurity, database, model, log);
+      options.settingsFor = (caller) => settingsFor(rowSecurity, caller);
+    }
+    const api = new Api(
+      (withContext, view: Model = model) => new Engine(view, database, options, withContext),
+      log,
+      settings.extend,
+    );
+    await api.engine.verify().catch((error) => Promise.reject(tracedToPattern(error, model.tables)));
+    return api;
+  }
+}

@@ -1,0 +1,102 @@
+import { App } from "../app/app.js";
+import type { Endpoint } from "../app/endpoint.js";
+import type { Config, Settings } from "../config/schema.js";
+import { messageOf } from "../core/errors.js";
+import type { Log } from "../core/log.js";
+import type { WorkerInfo } from "../observe/metrics.js";
+import { configFrom, type Flags } from "./flags.js";
+import { poll } from "./watch.js";
+
+/** What `serve` has started: this process, or its workers. */
+export interface RunningServer {
+  report: readonly string[];
+  /** A failure is logged, and the old schema keeps serving. */
+  reload(): void;
+  stop(): Promise<void>;
+}
+
+const logReloadFailure = (log: Log) => (problem: string) =>
+  log({ type: "error", message: `The reload failed, so the old schema keeps serving. ${problem}` });
+
+/** Serves a config from this process. A worker is told its port, which may be the choice for port 0. */
+export async function runServer(
+  config: Config,
+  flags: Flags,
+  configChanged: () => boolean,
+  worker?: WorkerInfo & { port: number },
+): Promise<RunningServer & { app: App }> {
+  const app = await App.open(config, worker);
+  const { url } = await app.listen({ port: worker?.port }).catch(async (error) => {
+    await app.close();
+    throw error;
+  });
+  const endpoints = [...app.endpoints.values()];
+  const stopping = new AbortController();
+  // A config that names a table ahead of its migration stays wanted, and takes effect with it.
+  let wanted = new Map<Endpoint, Settings>();
+  let reloading = Promise.resolve();
+
+  async function readConfig(): Promise<void> {
+    wanted = app.settingsIn(await configFrom(flags));
+  }
+
+  async function reloadOne(endpoint: Endpoint, ifChanged: boolean): Promise<void> {
+    if (await endpoint.reload(wanted.get(endpoint), { ifChanged }))
+      endpoint.served.log({ type: "notice", message: `Reloaded. ${endpoint.report[1]}` });
+  }
+
+  async function reloadAll(): Promise<void> {
+    // This reading covers the change, so the watcher need not act on it too.
+    configChanged();
+    await readConfig();
+    await Promise.all(
+      endpoints.map((endpoint) =>
+        reloadOne(endpoint, false).catch((error) => logReloadFailure(endpoint.served.log)(messageOf(error))),
+      ),
+    );
+  }
+
+  /** One at a time, so that an older config can never replace a newer one. */
+  function enqueueReload(work: () => Promise<void>): Promise<void> {
+    reloading = reloading.then(work).catch((error) => {
+      for (const { name } of endpoints) app.observer?.metrics?.reloaded(name, "failed");
+      logReloadFailure(app.log)(messageOf(error));
+    });
+    return reloading;
+  }
+
+  if (flags.watch) {
+    const { signal } = stopping;
+    void poll(
+      signal,
+      async () => void (configChanged() && (await enqueueReload(readConfig))),
+      logReloadFailure(app.log),
+    );
+    for (const endpoint of endpoints)
+      void poll(signal, () => reloadOne(endpoint, true), logReloadFailure(endpoint.served.log));
+  }
+
+  const addresses = endpoints.map(({ name }) =>
+    name === undefined
+      ? `Serving GraphQL and GraphiQL at ${url}`
+      : `Serving ${name} at ${new URL(`${name}/graphql`, url)}`,
+  );
+  return {
+    app,
+    report: [...app.report, ...notes(app.settings, flags, url), ...addresses],
+    reload: () => void (stopping.signal.aborted || enqueueReload(reloadAll)),
+    stop() {
+      stopping.abort();
+      return app.close();
+    },
+  };
+}
+
+function notes({ workers, metrics, explain }: Settings, { watch }: Flags, url: string): string[] {
+  return [
+    workers > 1 && `Running ${workers} workers.`,
+    watch && "Watching for changes to the database's structure and the config file.",
+    explain && "Any caller may ask for SQL and query plans. That is meant for development.",
+    metrics && `Serving metrics at ${new URL("metrics", url)}`,
+  ].filter((note) => typeof note === "string");
+}

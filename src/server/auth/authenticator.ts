@@ -1,0 +1,109 @@
+import type { AuthenticateContext, AuthSettings, JwtSettings } from "../../config/auth.js";
+import { type Caller, noClaims } from "../../core/caller.js";
+import { remember } from "../../core/collections.js";
+import { RequestError } from "../../core/errors.js";
+import { isRecord } from "../../core/json.js";
+import type { Log } from "../../core/log.js";
+import type { JwtVerifier, VerifiedToken } from "./jwt-verifier.js";
+import { type Principal, principalOf, unauthenticated } from "./principal.js";
+
+/** The parts of a request that can say who sent it. */
+export interface Credentials {
+  method: string;
+  url: string;
+  headers: Caller["headers"];
+}
+
+interface Dependencies {
+  sql: AuthenticateContext["sql"];
+  log: Log;
+  loadVerifier(settings: JwtSettings): Promise<JwtVerifier>;
+}
+
+const noPrincipal: Principal = { claims: noClaims };
+const serverFaults = new Set(["UNAVAILABLE", "TIMEOUT", "INTERNAL"]);
+
+/** Finds out who a request is from. */
+export class Authenticator {
+  readonly #anonymous: Principal | undefined;
+  readonly #principals = new WeakMap<VerifiedToken, Principal>();
+  #verifier?: JwtVerifier;
+
+  constructor(
+    private readonly auth: AuthSettings | undefined,
+    private readonly dependencies: Dependencies,
+  ) {
+    this.#anonymous = auth?.anonymousRole
+      ? { claims: noClaims, authenticated: false, roles: Object.freeze([auth.anonymousRole]) }
+      : undefined;
+  }
+
+  /** It waits only for `authenticate` or a token that is new. It throws, or rejects with, a RequestError. */
+  authenticate(request: Credentials): Principal | Promise<Principal> {
+    const { auth } = this;
+    if (!auth) return noPrincipal;
+    const header = String(request.headers.authorization ?? "");
+    const text = auth.jwt && /^bearer /i.test(header) ? header.slice(7).trim() : undefined;
+    const cached = text === undefined ? undefined : this.#verifier?.cached(text);
+    if (cached || text === undefined || !auth.jwt) return this.#decide(auth, request, cached);
+    return this.dependencies.loadVerifier(auth.jwt).then(async (verifier) => {
+      this.#verifier = verifier;
+      return this.#decide(auth, request, verifier.cached(text) ?? (await verifier.verify(text)));
+    });
+  }
+
+  #decide(
+    auth: AuthSettings,
+    request: Credentials,
+    token: VerifiedToken | undefined,
+  ): Principal | Promise<Principal> {
+    if (auth.authenticate) return this.#callAuthenticate(auth, request, token);
+    if (!token) return this.#withoutCredentials(request);
+    return remember(this.#principals, token, () => principalOf(auth, token.claims, "token", token.expiresAt));
+  }
+
+  #withoutCredentials({ headers }: Credentials): Principal {
+    // Whoever sent a header that nothing recognised must not be served as someone else.
+    if (headers.authorization) throw unauthenticated("The Authorization header was not accepted.");
+    if (!this.#anonymous) throw unauthenticated("This API needs credentials, and the request has none.");
+    return this.#anonymous;
+  }
+
+  async #callAuthenticate(
+    auth: AuthSettings,
+    request: Credentials,
+    token: VerifiedToken | undefined,
+  ): Promise<Principal> {
+    const { sql, log } = this.dependencies;
+    let claims: unknown;
+    try {
+      claims = await auth.authenticate?.(fetchRequestOf(request), { claims: token?.claims, sql });
+    } catch (error) {
+      if (error instanceof RequestError && serverFaults.has(error.code)) throw error;
+      // These are more often a slip in the function than a refusal.
+      if (error instanceof TypeError || error instanceof ReferenceError)
+        log({ type: "error", message: `auth.authenticate failed: ${error.stack}` });
+      throw unauthenticated("The credentials were not accepted.");
+    }
+    if (claims === null || claims === undefined) return this.#withoutCredentials(request);
+    if (!isRecord(claims) || claims instanceof Response || claims instanceof Error)
+      throw new Error("auth.authenticate must return an object of claims, or null for no credentials.");
+    const ends = Math.min(
+      token?.expiresAt ?? Infinity,
+      typeof claims.exp === "number" && claims.exp !== token?.claims.exp ? claims.exp * 1000 : Infinity,
+    );
+    if (!(ends > Date.now())) throw unauthenticated("The credentials have expired.");
+    // A token's own `permissions` gain no weight by being handed back.
+    const source = token && claims.permissions === token.claims.permissions ? "token" : "code";
+    return principalOf(auth, claims, source, ends === Infinity ? undefined : ends);
+  }
+}
+
+function fetchRequestOf({ method, url, headers }: Credentials): Request {
+  const origin = `http://${headers.host}`;
+  const base = headers.host && URL.canParse(origin) ? new URL(origin).origin : "http://localhost";
+  const entries = Object.entries(headers).flatMap(([name, value]): [string, string][] =>
+    value === undefined || name.startsWith(":") ? [] : [[name, String(value)]],
+  );
+  return new Request(url.startsWith("/") ? base + url : url, { method, headers: entries });
+}

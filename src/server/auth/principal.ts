@@ -1,0 +1,39 @@
+import type { AuthSettings } from "../../config/auth.js";
+import type { Caller } from "../../core/caller.js";
+import { claimAt } from "../../core/claims.js";
+import { RequestError } from "../../core/errors.js";
+
+/** The part of a caller that its credentials decide. */
+export type Principal = Pick<Caller, "claims" | "authenticated" | "roles" | "permissions" | "expiresAt">;
+
+export const unauthenticated = (message: string) => new RequestError("UNAUTHENTICATED", { message });
+
+function namesIn(value: unknown): string[] {
+  return [value]
+    .flat()
+    .filter((each) => (typeof each === "string" && each !== "") || Number.isSafeInteger(each))
+    .map(String);
+}
+
+/**
+ * What accepted claims amount to. The server's own code can give `permissions`. In a token that name
+ * could mean anything, so there it counts only when `permissionsClaim` says so.
+ */
+export function principalOf(
+  auth: AuthSettings | undefined,
+  claims: Caller["claims"],
+  source: "token" | "code",
+  expiresAt?: number,
+): Principal {
+  const named = auth?.permissionsClaim === undefined ? undefined : claimAt(claims, auth.permissionsClaim);
+  const granted = named ?? (source === "code" ? claims.permissions : undefined);
+  // OAuth's `scope` is one text with spaces.
+  const listed = typeof granted === "string" ? granted.split(" ") : granted;
+  return {
+    claims,
+    authenticated: true,
+    roles: Object.freeze(namesIn(claimAt(claims, auth?.roleClaim ?? "role"))),
+    permissions: listed === undefined ? undefined : Object.freeze(namesIn(listed)),
+    expiresAt,
+  };
+}

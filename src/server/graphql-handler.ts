@@ -1,0 +1,233 @@
+import type { Caller } from "../core/caller.js";
+import { RequestError } from "../core/errors.js";
+import { MemoryReservation, overloaded, resultMemory } from "../core/memory.js";
+import { type RequestState, recordErrorCode } from "../core/request-state.js";
+import type { Api } from "../graphql/api.js";
+import type { Credentials } from "./auth/authenticator.js";
+import type { Principal } from "./auth/principal.js";
+import { addressKey, subjectKey } from "./auth/rate-limit.js";
+import { refuseBodyType } from "./health.js";
+import { BodyBuffer, decodeBody, measureJson } from "./http/body.js";
+import { corsHeaders, preflight } from "./http/cors.js";
+import { largeRequests } from "./http/large-requests.js";
+import { isOrdinary, type Params, paramsInUrl, parseObject } from "./http/params.js";
+import {
+  errorReply,
+  jsonType,
+  notUtf8,
+  positionHeader,
+  type Reply,
+  rateLimited,
+  replyForError,
+} from "./http/replies.js";
+import { callerOf, type ServedApi } from "./served-api.js";
+import type { YogaRequest } from "./yoga.js";
+
+/** A request to `/graphql`, from whichever kind of host. */
+export interface HttpRequest extends Credentials {
+  /** The other end of the connection, where the host tells. */
+  address?: string;
+  requestState: RequestState;
+  /** The body, or a function that reads it. It is read only once the caller has been let in. */
+  body?: string | Uint8Array | ((into: BodyBuffer) => Promise<void>);
+}
+
+/** Every route to an operation leads through here: CORS, identity, rate, size, the allow-list, then one of two paths. */
+export async function handleGraphql(served: ServedApi, request: HttpRequest): Promise<Reply> {
+  const { headers, requestState } = request;
+  const { cors } = served.settings.server;
+  let reply: Reply;
+  try {
+    reply = await (request.method === "OPTIONS"
+      ? answerOptions(served, request)
+      : admitRequest(served, request));
+  } catch (error) {
+    reply = replyForError(error, requestState.log ?? served.log);
+  }
+  recordErrorCode(requestState, reply.body);
+  if (!cors && requestState.wrote === undefined) return reply;
+  const added = cors ? corsHeaders(cors, headers) : {};
+  if (cors && reply.headers?.vary) added.vary = `${reply.headers.vary}, Origin`;
+  if (requestState.wrote !== undefined) added[positionHeader] = requestState.wrote;
+  return { ...reply, headers: { ...reply.headers, ...added } };
+}
+
+/** With no `cors` of ours, a plugin may have its own. */
+async function answerOptions(served: ServedApi, request: HttpRequest): Promise<Reply> {
+  const { server, plugins } = served.settings;
+  if (server.cors || plugins.length === 0) return preflight(server.cors, request.headers);
+  return (await served.loadYoga())({ request, params: "GraphQL is served by GET and POST." });
+}
+
+const wrongMethod = errorReply(405, "BAD_USER_INPUT", "GraphQL is served by GET and POST.", {
+  allow: "GET, POST",
+});
+
+// Below this a body needs no turn. Above it, these estimate what it takes of the heap until it is answered.
+const smallBodyBytes = 8 * 1024;
+const heapPerByte = 6;
+const heapPerValue = 100;
+const heapPerDocumentByte = 60;
+
+async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Reply> {
+  const { endpointState, rateLimiter } = served;
+  const { limits, server } = served.settings;
+  const { method, headers, requestState } = request;
+  if (method === "POST") {
+    const refused = refuseBodyType(headers["content-type"]);
+    if (refused) return refused;
+  } else if (method !== "GET") return wrongMethod;
+  else if ((server.graphiql ?? server.introspection) && headers.accept?.includes("text/html"))
+    return showGraphiql(served, request);
+  if (endpointState.running >= limits.maxConcurrentRequests) throw overloaded();
+
+  const found = rateLimiter
+    ? authenticateWithRateLimit(served, request)
+    : served.authenticator.authenticate(request);
+  const principal = found instanceof Promise ? await countInFlight(served, found) : found;
+  if ("status" in principal) return principal;
+  const position = headers[positionHeader];
+  if (typeof position === "string" && position !== "") requestState.readAfter = position;
+  const memory = new MemoryReservation(resultMemory);
+  const caller = callerOf(principal, headers, requestState, memory);
+  const api = served.api.forCaller(caller);
+
+  const buffer = new BodyBuffer(limits.maxBodyBytes);
+  let endTurn: (() => void) | undefined;
+  let running = false;
+  try {
+    // A client that is slow to send its body does not count as running.
+    if (method === "POST") {
+      const { body = "" } = request;
+      if (typeof body === "function") await body(buffer);
+      else buffer.add(typeof body === "string" ? Buffer.from(body) : body);
+    }
+    if (endpointState.running >= limits.maxConcurrentRequests) throw overloaded();
+    endpointState.running++;
+    running = true;
+    if (method === "GET")
+      return await runOperation(served, request, caller, api, paramsInUrl(request.url, limits));
+
+    const bytes = buffer.finish();
+    if (!Buffer.isBuffer(bytes)) return bytes;
+    // A shorter body can pass neither limit.
+    const values =
+      bytes.length > Math.min(limits.maxJsonDepth, limits.maxJsonValues / 5) ? measureJson(bytes, limits) : 0;
+    if (bytes.length > smallBodyBytes) {
+      const document = Math.min(bytes.length, limits.maxTokens * 4) * heapPerDocumentByte;
+      const weight = Math.max(bytes.length * heapPerByte + values * heapPerValue, document);
+      endTurn = await largeRequests.take(weight, limits.poolWaitMs);
+    }
+    const text = decodeBody(bytes);
+    if (text === undefined) return notUtf8;
+    return await runOperation(served, request, caller, api, parseObject(text, "The request's body"), text);
+  } finally {
+    if (running) endpointState.running--;
+    buffer.release();
+    memory.release();
+    endTurn?.();
+  }
+}
+
+async function countInFlight<T>({ endpointState }: ServedApi, work: Promise<T>): Promise<T> {
+  endpointState.running++;
+  try {
+    return await work;
+  } finally {
+    endpointState.running--;
+  }
+}
+
+/** What tells one client from another: its subject, or else its address. */
+function clientKey(
+  { settings }: ServedApi,
+  request: HttpRequest,
+  { claims }: Pick<Caller, "claims">,
+): string {
+  return (
+    subjectKey(claims, settings.limits.rateLimit?.claim ?? "sub", settings.tenant?.claim) ??
+    addressKey(request.address, request.headers, settings.server.trustedProxies)
+  );
+}
+
+/** Who sent a request, counted against its rate limit. A reply says that it has passed that. */
+export async function authenticateWithRateLimit(
+  served: ServedApi,
+  request: HttpRequest,
+): Promise<Principal | Reply> {
+  const { rateLimiter, settings } = served;
+  const refusedKey = () =>
+    `refused ${addressKey(request.address, request.headers, settings.server.trustedProxies)}`;
+  // API keys can be guessed and cost a query each, so an address that keeps failing is not asked about.
+  let wait = settings.auth?.authenticate ? rateLimiter?.wait(refusedKey()) : 0;
+  if (wait) return rateLimited(wait);
+  try {
+    const principal = await served.authenticator.authenticate(request);
+    wait = rateLimiter?.spend(clientKey(served, request, principal));
+    return wait ? rateLimited(wait) : principal;
+  } catch (error) {
+    wait =
+      error instanceof RequestError && error.code === "UNAUTHENTICATED"
+        ? rateLimiter?.spend(refusedKey())
+        : 0;
+    if (wait) return rateLimited(wait);
+    throw error;
+  }
+}
+
+/** The page loads for anyone, since that is where a token is typed in. Its examples are the caller's own. */
+async function showGraphiql(served: ServedApi, request: HttpRequest): Promise<Reply> {
+  let api: Api | undefined;
+  try {
+    const principal = await authenticateWithRateLimit(served, request);
+    if ("status" in principal) return principal;
+    api = served.api.forCaller(callerOf(principal, request.headers));
+  } catch (error) {
+    if (!(error instanceof RequestError)) throw error;
+  }
+  return (await served.loadYoga())({ request, api, params: "GraphiQL is not available here." });
+}
+
+const graphqlJson = "application/graphql-response+json; charset=utf-8";
+
+/** The type that Yoga would answer with, for the Accept headers that clients commonly send. */
+function responseType(accept: string | string[] | undefined): string | undefined {
+  if (accept === undefined || accept === "*/*" || accept === "application/json") return jsonType;
+  const first = /^application\/(json|graphql-response\+json)\s*(?:,|$)/.exec(String(accept))?.[1];
+  return first && (first === "json" ? jsonType : graphqlJson);
+}
+
+async function runOperation(
+  served: ServedApi,
+  request: HttpRequest,
+  caller: Caller,
+  api: Api,
+  params: Params,
+  body?: string,
+): Promise<Reply> {
+  const refused = typeof params !== "string" && served.persisted.resolve(params);
+  if (refused) return refused;
+  const { server, plugins } = served.settings;
+  const mayUseFastPath =
+    body !== undefined && server.fastPath && plugins.length === 0 && !request.requestState.explain;
+  const contentType = mayUseFastPath && responseType(request.headers.accept);
+  const direct = contentType && isOrdinary(params) && api.tryFastPath(params, caller);
+  if (direct) return { status: 200, body: await direct, contentType };
+  return (await served.loadYoga())({
+    request,
+    caller,
+    api,
+    params,
+    body,
+    live: liveAccess(served, request, caller),
+  });
+}
+
+/** What a subscription keeps of its request, which is neither the body nor this site. */
+function liveAccess(served: ServedApi, request: HttpRequest, caller: Caller): YogaRequest["live"] {
+  const { live: queries } = served.options;
+  const { method, url, headers } = request;
+  return (
+    queries && { queries, credentials: { method, url, headers }, client: clientKey(served, request, caller) }
+  );
+}

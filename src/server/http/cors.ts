@@ -1,0 +1,46 @@
+import type { CorsSettings } from "../../config/server.js";
+import type { Caller } from "../../core/caller.js";
+import { explainHeader } from "../../core/request-state.js";
+import { positionHeader, type Reply } from "./replies.js";
+
+const ownHeaders = [
+  "authorization",
+  "content-type",
+  positionHeader,
+  "x-request-id",
+  "traceparent",
+  "tracestate",
+  explainHeader,
+];
+const exposed = [positionHeader, "retry-after", "x-request-id"].join(", ");
+
+function isListed(cors: CorsSettings | undefined, origin: unknown): origin is string {
+  return typeof origin === "string" && !!cors?.origins.some((each) => each === "*" || each === origin);
+}
+
+/** For WebSockets, to which browsers apply no CORS. A request with no Origin is not a browser's. */
+export function allowsOrigin(cors: CorsSettings | undefined, { origin, host }: Caller["headers"]): boolean {
+  if (origin === undefined || isListed(cors, origin)) return true;
+  return URL.canParse(String(origin)) && new URL(String(origin)).host === String(host).toLowerCase();
+}
+
+/** What every answer carries, refusals too, or a page could not read them. */
+export function corsHeaders(cors: CorsSettings, { origin }: Caller["headers"]): Record<string, string> {
+  if (!isListed(cors, origin)) return { vary: "Origin" };
+  return {
+    vary: "Origin",
+    "access-control-allow-origin": cors.origins.includes("*") ? "*" : origin,
+    "access-control-expose-headers": exposed,
+    ...(cors.credentials && { "access-control-allow-credentials": "true" }),
+  };
+}
+
+export function preflight(cors: CorsSettings | undefined, { origin }: Caller["headers"]): Reply {
+  const headers: Reply["headers"] = { allow: "GET, POST, OPTIONS" };
+  if (cors && isListed(cors, origin)) {
+    headers["access-control-allow-methods"] = "GET, POST";
+    headers["access-control-allow-headers"] = [...ownHeaders, ...cors.headers].join(", ");
+    headers["access-control-max-age"] = "600";
+  }
+  return { status: 204, body: "", headers };
+}

@@ -1,0 +1,140 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type Server } from "node:http";
+import type { AddressInfo, Socket } from "node:net";
+import type { Duplex } from "node:stream";
+import { setTimeout as delay } from "node:timers/promises";
+import type { Settings } from "../../config/schema.js";
+import { messageOf, StartupError } from "../../core/errors.js";
+import { draining, routeOf } from "../health.js";
+import { type Listener, send } from "./node.js";
+import { errorReply } from "./replies.js";
+
+export type ListenOptions = Pick<Settings["server"], "port" | "host" | "public">;
+
+/** What else a server is started with. */
+export interface ServerOptions
+  extends ListenOptions,
+    Partial<Pick<Settings["server"], "drainDelayMs" | "drainTimeoutMs">> {
+  /** Callers have to identify themselves, so the server may face any network. */
+  hasAuth?: boolean;
+  upgrade?(this: Server, request: IncomingMessage, socket: Duplex, head: Buffer): void;
+  /** Called when the server stops taking connections, to end the streams that are open. */
+  onDrain?(): void;
+}
+
+export interface Listening {
+  /** Where GraphQL is served, such as `http://127.0.0.1:4000/graphql`. */
+  url: string;
+  port: number;
+  /** Stops taking requests, and waits a while for those under way. */
+  close(): Promise<void>;
+}
+
+const loopback = /^(?:localhost|[^:]+\.localhost|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i;
+export const isLoopback = (host: string) => loopback.test(host);
+
+// The kernel lowers it to its own most. Node's default of 511 drops connections that arrive in a burst.
+const backlog = 8192;
+// Longer than the minute after which load balancers drop an idle connection, so that they close it first.
+const keepAliveTimeout = 65_000;
+const requestTimeout = 120_000;
+
+const foreignHost = errorReply(
+  403,
+  "FORBIDDEN",
+  "This server answers only to localhost. Behind a proxy, configure auth or start it with --public.",
+);
+
+export function assertMayBind({ host, public: isPublic, hasAuth }: ServerOptions): void {
+  if (isPublic || hasAuth || loopback.test(host)) return;
+  throw new StartupError(
+    `Listening on ${host} would let anyone who can reach it read and write your tables. Configure auth, or add --public if you mean that.`,
+  );
+}
+
+export async function listen(listener: Listener, options: ServerOptions): Promise<Listening> {
+  assertMayBind(options);
+  const { upgrade, drainDelayMs = 0, drainTimeoutMs = 10_000 } = options;
+  let knownHost: string | undefined;
+  let closing: Promise<void> | undefined;
+
+  // A web page can point its own name at 127.0.0.1, and would then be of the same origin as we are.
+  function isForeign({ headers: { host } }: IncomingMessage): boolean {
+    if (options.public || options.hasAuth || host === knownHost) return false;
+    if (host && !loopback.test(host.replace(/:\d+$/, ""))) return true;
+    knownHost = host;
+    return false;
+  }
+
+  const server = createServer({ keepAliveTimeout, requestTimeout }, (request, response) => {
+    if (isForeign(request)) return send(response, foreignHost);
+    if (closing) {
+      response.setHeader("connection", "close");
+      if (routeOf(request.url ?? "") === "readyz") return send(response, draining);
+    }
+    if (request.url !== "/") return listener(request, response);
+    send(response, { status: 302, body: "", headers: { location: "graphql" } });
+  });
+  const sockets = new Set<Socket>();
+  server.on("connection", (socket) => {
+    // A socket whose upgrade was declined is announced again.
+    if (!sockets.has(socket)) sockets.add(socket.on("close", () => sockets.delete(socket)));
+  });
+  if (upgrade) {
+    server.on("upgrade", (request, socket, head) => {
+      if (!isForeign(request)) return upgrade.call(server, request, socket, head);
+      socket.on("error", () => {});
+      socket.end("HTTP/1.1 403 Forbidden\r\nconnection: close\r\n\r\n", () => socket.destroy());
+    });
+  }
+
+  async function drain(): Promise<void> {
+    if (drainDelayMs > 0) await delay(drainDelayMs);
+    options.onDrain?.();
+    // A connection that finishes its request turns idle only later, so they are looked for again and again.
+    const sweeper = setInterval(() => {
+      server.closeIdleConnections();
+      // Node does not call one idle that has yet to send anything, such as a browser's spare.
+      for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+    }, 20);
+    const deadline = setTimeout(() => {
+      for (const socket of sockets) socket.destroy();
+    }, drainTimeoutMs);
+    await new Promise((resolve) => server.close(resolve));
+    clearInterval(sweeper);
+    clearTimeout(deadline);
+  }
+
+  try {
+    const host = options.host.replace(/^\[|\]$/g, "");
+    await once(server.listen({ port: options.port, host, backlog }), "listening");
+  } catch (error) {
+    throw new StartupError(listenProblem(error, options));
+  }
+  const { address, family, port } = server.address() as AddressInfo;
+  const shown =
+    address === "0.0.0.0" || address === "::" ? "localhost" : family === "IPv6" ? `[${address}]` : address;
+  return {
+    url: `http://${shown}:${port}/graphql`,
+    port,
+    close() {
+      closing ??= drain();
+      return closing;
+    },
+  };
+}
+
+function listenProblem(error: unknown, { host, port }: ListenOptions): string {
+  switch ((error as NodeJS.ErrnoException).code) {
+    case "EADDRINUSE":
+      return `Port ${port} on ${host} is already in use. Choose another with --port.`;
+    case "EACCES":
+      return `This user may not listen on port ${port}. Choose one above 1023 with --port.`;
+    case "EADDRNOTAVAIL":
+    case "ENOTFOUND":
+    case "EAI_AGAIN":
+      return `${host} is not an address of this machine.`;
+    default:
+      return `Cannot listen on ${host}:${port}: ${messageOf(error)}.`;
+  }
+}

@@ -1,0 +1,120 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { pipeline } from "node:stream/promises";
+import { RequestError } from "../../core/errors.js";
+import { stringifyJson } from "../../core/json.js";
+import { MemoryReservation, overloaded } from "../../core/memory.js";
+import { hangUp, type RequestState } from "../../core/request-state.js";
+import { type HttpRequest, handleGraphql } from "../graphql-handler.js";
+import { health, routeOf } from "../health.js";
+import type { ServedApi } from "../served-api.js";
+import { type BodyBuffer, bodyMemory } from "./body.js";
+import { jsonType, notFound, type Reply, replyForError, stalledMs } from "./replies.js";
+
+/** A handler for `node:http`. As Express middleware, it passes on the paths that are not its own. */
+export type Listener = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+
+type Incoming = IncomingMessage & { originalUrl?: string; body?: unknown };
+
+const largeAnswerBytes = 2 ** 20;
+
+export function send(response: ServerResponse, reply: Reply): void {
+  const { status, body, headers, source, stream, contentType = jsonType } = reply;
+  if (stream) {
+    import("../streaming/sse.js")
+      .then(({ sendEvents }) => sendEvents(response, stream, headers))
+      .catch(() => response.destroy());
+  } else if (source) {
+    response.writeHead(status, { "content-type": contentType, ...headers });
+    // It fails when the client leaves, and has then closed the response itself.
+    pipeline(source, response).catch(() => {});
+  } else if (status === 204) {
+    response.writeHead(status, headers).end();
+  } else {
+    const bytes = Buffer.from(body);
+    response.writeHead(status, { "content-type": contentType, "content-length": bytes.length, ...headers });
+    response.end(bytes);
+  }
+}
+
+/** Counts a large answer until its client has read it. False when slow clients already hold too much. */
+function holdUntilSent(response: ServerResponse, { body }: Reply): boolean {
+  if (body.length <= largeAnswerBytes || response.destroyed) return true;
+  const reservation = new MemoryReservation(bodyMemory);
+  response.setTimeout(stalledMs).once("close", () => reservation.release());
+  return reservation.reserve(body.length);
+}
+
+export function createListener(current: () => ServedApi) {
+  return (
+    request: Incoming,
+    response: ServerResponse,
+    next?: () => void,
+    requestState: RequestState = {},
+  ) => {
+    const served = current();
+    const url = request.originalUrl ?? request.url ?? "";
+    const route = routeOf(url);
+    if (!route) return next ? next() : send(response, notFound);
+    const finish = (reply: Reply) => {
+      try {
+        // A write has happened, so its answer goes out regardless.
+        const fits = holdUntilSent(response, reply) || requestState.operationType !== "query";
+        if (!fits) requestState.errorCode = "UNAVAILABLE";
+        send(
+          response,
+          fits
+            ? reply
+            : {
+                ...replyForError(overloaded(), served.log),
+                headers: { ...reply.headers, "retry-after": "1" },
+              },
+        );
+      } catch (error) {
+        const failed = replyForError(error, requestState.log ?? served.log);
+        if (response.headersSent) response.destroy();
+        else send(response, failed);
+      }
+    };
+    if (route !== "graphql") return void health(route, served.ping).then(finish);
+
+    response.on("close", () => {
+      if (!response.writableEnded) hangUp(requestState);
+    });
+    const { method = "GET", headers, socket } = request;
+    const body = bodyOf(request, requestState);
+    void handleGraphql(served, {
+      method,
+      url,
+      headers,
+      address: socket?.remoteAddress,
+      requestState,
+      body,
+    }).then(finish);
+  };
+}
+
+function bodyOf(request: Incoming, requestState: RequestState): HttpRequest["body"] {
+  if (!request.readableEnded) return (into) => readBody(request, requestState, into);
+  // A body parser ahead of us has the body already.
+  const { body = null } = request;
+  return Buffer.isBuffer(body) || typeof body === "string" ? body : stringifyJson(body);
+}
+
+function readBody(request: IncomingMessage, requestState: RequestState, into: BodyBuffer): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const cutShort = () =>
+      reject(new RequestError("BAD_USER_INPUT", { message: "The request's body was cut short." }));
+    if (requestState.hungUp || request.destroyed) return cutShort();
+    request.on("data", (chunk: Buffer) => {
+      into.add(chunk);
+      // A client that is still sending would not read the refusal, so a moderate excess is taken and dropped.
+      if (into.size > into.maxBytes * 4 + 2 ** 24) {
+        resolve();
+        setTimeout(() => request.destroy(), 1000).unref();
+        request.pause();
+      }
+    });
+    request.on("end", resolve);
+    request.on("close", () => request.readableEnded || cutShort());
+  });
+}

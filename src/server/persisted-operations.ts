@@ -1,0 +1,116 @@
+import { createHash } from "node:crypto";
+import { parse } from "graphql";
+import { LRUCache } from "lru-cache";
+import type { PersistedSettings } from "../config/server.js";
+import { readTextFile } from "../config/text-file.js";
+import { ConfigError, messageOf } from "../core/errors.js";
+import { isRecord } from "../core/json.js";
+import { errorReply, type Reply } from "./http/replies.js";
+
+export type DocumentRegistry = LRUCache<string, string>;
+
+/** The documents that clients have registered, by their hashes. */
+export const createDocumentRegistry = (): DocumentRegistry =>
+  new LRUCache({
+    maxSize: 8 * 2 ** 20,
+    maxEntrySize: 2 ** 20,
+    sizeCalculation: (text) => 256 + text.length * 2,
+  });
+
+const hashOf = (text: string) => createHash("sha256").update(text).digest("hex");
+
+// Clients match these two by their message or code, and answer by sending the whole document.
+const askForText = (message: string, code: string): Reply => ({
+  status: 200,
+  headers: { "cache-control": "no-store" },
+  body: JSON.stringify({ errors: [{ message, extensions: { code } }] }),
+});
+const unknownId = askForText("PersistedQueryNotFound", "PERSISTED_QUERY_NOT_FOUND");
+const notSupported = askForText("PersistedQueryNotSupported", "PERSISTED_QUERY_NOT_SUPPORTED");
+const notListed = errorReply(403, "FORBIDDEN", "This server runs only the operations in its manifest.");
+const badId = errorReply(400, "BAD_USER_INPUT", "A persisted operation's id must be a string.");
+const wrongHash = errorReply(400, "BAD_USER_INPUT", "sha256Hash is not the SHA-256 of the query.");
+
+/** Turns a request's id into its document, and keeps the allow-list. */
+export class PersistedOperations {
+  readonly #byId: Map<string, string>;
+  readonly #listed: ReadonlySet<string>;
+  readonly #automatic: boolean;
+  /** A Yoga plugin may have its own store, and then an id that we do not know is left to it. */
+  readonly #shared: boolean;
+
+  constructor(
+    private readonly settings: PersistedSettings,
+    private readonly registered: DocumentRegistry,
+    hasPlugins: boolean,
+  ) {
+    this.#byId = readManifest(settings.manifest);
+    this.#listed = new Set(this.#byId.values());
+    for (const text of this.#listed)
+      for (const id of [hashOf(text), `sha256:${hashOf(text)}`])
+        if (!this.#byId.has(id)) this.#byId.set(id, text);
+    this.#shared = hasPlugins && !settings.only && !settings.automatic;
+    this.#automatic = settings.automatic ?? !(settings.only || hasPlugins);
+  }
+
+  /** Gives `params` its `query`, or gives the reply that refuses it. */
+  resolve(params: Record<string, unknown>): Reply | undefined {
+    const { query, documentId, extensions } = params;
+    const persisted = isRecord(extensions) ? extensions.persistedQuery : undefined;
+    const id = documentId ?? (isRecord(persisted) ? persisted.sha256Hash : undefined);
+    const { only } = this.settings;
+    const sent = typeof query === "string" && query !== "" ? query : undefined;
+    if (only && (sent === undefined ? id === undefined : !this.#listed.has(sent))) return notListed;
+    if (id === undefined) return undefined;
+    if (typeof id !== "string") return badId;
+
+    const text = sent ?? this.#byId.get(id) ?? (this.#automatic ? this.registered.get(id) : undefined);
+    if (text === undefined) {
+      if (this.#shared) return undefined;
+      if (only) return notListed;
+      return this.#automatic || this.#byId.size > 0 ? unknownId : notSupported;
+    }
+    if (sent !== undefined && this.#automatic && documentId === undefined && this.#byId.get(id) !== sent) {
+      const hash = hashOf(sent);
+      if (hash !== id) return wrongHash;
+      this.registered.set(hash, sent);
+    }
+    params.query = text;
+    if (documentId !== undefined) delete params.documentId;
+    return undefined;
+  }
+}
+
+/** Takes `{ id: document }`, as Relay and GraphQL Code Generator write it, and Apollo's `{ operations }`. */
+function readManifest(manifest: PersistedSettings["manifest"]): Map<string, string> {
+  const refuse = (message: string) =>
+    new ConfigError({ path: "server.persistedOperations.manifest", message });
+  let content: unknown = manifest ?? {};
+  if (typeof manifest === "string") {
+    const text = readTextFile(manifest);
+    try {
+      content = JSON.parse(text);
+    } catch (error) {
+      throw refuse(`${manifest} is not JSON: ${messageOf(error).replace(/\s+/g, " ")}.`);
+    }
+  }
+  if (!isRecord(content)) throw refuse("Expected one JSON object, of documents by their ids.");
+  const entries: unknown[][] = Array.isArray(content.operations)
+    ? content.operations.map((each) => (isRecord(each) ? [each.id, each.body] : []))
+    : Object.entries(content);
+  const documents = new Map<string, string>();
+  for (const [index, [id, text]] of entries.entries()) {
+    if (typeof id !== "string") throw refuse(`Operation ${index + 1} has no id.`);
+    if (typeof text !== "string" || text.trim() === "")
+      throw refuse(`${JSON.stringify(id)} must have a document's text.`);
+    if ((documents.get(id) ?? text) !== text)
+      throw refuse(`${JSON.stringify(id)} is the id of two documents.`);
+    try {
+      parse(text, { noLocation: true });
+    } catch (error) {
+      throw refuse(`${JSON.stringify(id)} is not a GraphQL document. ${messageOf(error)}`);
+    }
+    documents.set(id, text);
+  }
+  return documents;
+}

@@ -1,0 +1,109 @@
+import { type ExecutionResult, type FormattedExecutionResult, GraphQLError } from "graphql";
+import type { Plugin } from "graphql-yoga";
+import type { Caller } from "../../core/caller.js";
+import { RequestError } from "../../core/errors.js";
+import { parseJson, stringifyJson } from "../../core/json.js";
+import type { Log } from "../../core/log.js";
+import { presentError } from "../../graphql/errors.js";
+import type { LiveQueries } from "../../live/live-queries.js";
+import type { ResultStream } from "../../live/mailbox.js";
+import type { SubscriberIdentity } from "../../live/subscriber.js";
+
+/** The part of a request's arrival that subscriptions use. */
+export interface LiveYogaRequest {
+  caller?: Caller;
+  live?: { queries(): Promise<LiveQueries> } & Omit<SubscriberIdentity, "caller">;
+  /** Set when the request began a subscription. It is sent in the place of Yoga's body. */
+  stream?: ResultStream;
+}
+
+const acceptsEvents = /(?:^|,)\s*(?:text\/event-stream|text\/\*|\*\/\*)\s*(?:[;,]|$)/i;
+
+/** The results as Yoga's plugins expect them. */
+function resultsOf(stream: ResultStream): AsyncIterableIterator<ExecutionResult> {
+  return {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    async next() {
+      const delivery = await stream.next();
+      if (!delivery) return { done: true, value: undefined };
+      const { data, errors } = parseJson(delivery.body) as FormattedExecutionResult;
+      const own = errors?.map(
+        ({ message, path, extensions }) => new GraphQLError(message, { path, extensions }),
+      );
+      return { done: false, value: { ...(own && { errors: own }), data } };
+    },
+    async return() {
+      stream.close();
+      return { done: true, value: undefined };
+    },
+  };
+}
+
+/** The stream of what plugins made of those results. */
+function streamOf(results: AsyncIterable<ExecutionResult>, source: ResultStream, log: Log): ResultStream {
+  const iterator = results[Symbol.asyncIterator]();
+  let ended = false;
+  let closed = false;
+  source.onEnd(() => {
+    ended = true;
+  });
+  function close(): void {
+    if (closed) return;
+    closed = true;
+    source.close();
+    Promise.resolve(iterator.return?.()).catch((error) => presentError(error, log));
+  }
+  return {
+    onEnd: (listener) => source.onEnd(listener),
+    close,
+    async next() {
+      try {
+        const { done, value } = closed ? { done: true, value: undefined } : await iterator.next();
+        if (done) return void close();
+        const errors = (value as ExecutionResult).errors?.map((error) => presentError(error, log));
+        return { body: stringifyJson({ ...value, errors }), final: ended && !!errors };
+      } catch (error) {
+        close();
+        return { body: stringifyJson({ errors: [presentError(error, log)], data: null }), final: true };
+      }
+    },
+  };
+}
+
+/**
+ * Yoga admits a subscription, so users' plugins have their say. Then the stream is taken out of its hands: with
+ * no plugins, nothing of the request is kept and no result is parsed. This plugin must come last.
+ */
+export function useLiveQueries(log: Log, hasPlugins: boolean): Plugin<object, { arrival: LiveYogaRequest }> {
+  const opened = new WeakMap<LiveYogaRequest, ResultStream>();
+  return {
+    onSubscribe: ({ setSubscribeFn }) =>
+      setSubscribeFn(async ({ document, operationName, variableValues, contextValue }) => {
+        const { arrival }: { arrival: LiveYogaRequest } = contextValue;
+        if (
+          !arrival.live ||
+          !arrival.caller ||
+          !acceptsEvents.test(String(arrival.caller.headers.accept ?? "*/*"))
+        ) {
+          const message =
+            "A subscription needs a stream: send it with Accept: text/event-stream, or over WebSocket.";
+          throw new RequestError("BAD_USER_INPUT", { message });
+        }
+        const { queries, credentials, client } = arrival.live;
+        const stream = (await queries()).subscribe(
+          { document, operationName, variables: variableValues ?? {} },
+          { caller: arrival.caller, credentials, client },
+        );
+        opened.set(arrival, stream);
+        return resultsOf(stream);
+      }),
+    onResultProcess({ result, serverContext: { arrival }, setResultProcessor }) {
+      const source = opened.get(arrival);
+      if (!source || !(Symbol.asyncIterator in result)) return;
+      arrival.stream = hasPlugins ? streamOf(result as AsyncIterable<ExecutionResult>, source, log) : source;
+      setResultProcessor((_, { Response }) => new Response(null), "text/event-stream");
+    },
+  };
+}

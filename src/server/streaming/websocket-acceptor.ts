@@ -1,0 +1,173 @@
+import type { IncomingMessage } from "node:http";
+import type { Duplex } from "node:stream";
+import { CloseCode, GRAPHQL_TRANSPORT_WS_PROTOCOL } from "graphql-ws";
+import { WebSocketServer } from "ws";
+import { messageOf } from "../../core/errors.js";
+import { isRecord } from "../../core/json.js";
+import type { RequestState } from "../../core/request-state.js";
+import type { Observation } from "../../observe/observer.js";
+import { authenticateWithRateLimit, type HttpRequest, handleGraphql } from "../graphql-handler.js";
+import { measureJson } from "../http/body.js";
+import { allowsOrigin } from "../http/cors.js";
+import { errorReply, positionHeader, type Reply, replyForError } from "../http/replies.js";
+import type { ServedApi } from "../served-api.js";
+import { type ActiveOperation, SocketConnection, type SocketHandler } from "./websocket-connection.js";
+import { refuseUpgrade } from "./websocket-upgrade.js";
+
+/** Begins the log, metrics and span of one operation, when any of them is on. */
+export type Observe = (headers: HttpRequest["headers"]) => Observation | undefined;
+
+const tryAgainLater = 1013;
+const handshakeHeader =
+  /^(?:sec-websocket-.*|upgrade|connection|accept-encoding|content-length|transfer-encoding)$/;
+const headerValue = /^[\t\x20-\x7e\x80-\xff]{0,16384}$/;
+
+const foreignOrigin = errorReply(
+  403,
+  "FORBIDDEN",
+  "A page of this origin may not open a WebSocket here. List it in server.cors.origins.",
+);
+const tooManySockets = (most: number) =>
+  errorReply(503, "LIMIT_EXCEEDED", `This server has ${most} WebSockets, which is live.maxSubscriptions.`);
+
+/** Serves each operation of a socket as a POST with the headers of the request that opened it. */
+class GraphqlSocketHandler implements SocketHandler {
+  readonly #headers: Record<string, string | string[] | undefined>;
+  readonly #url: string;
+  readonly #address?: string;
+
+  constructor(
+    private readonly current: () => ServedApi,
+    private readonly observe: Observe | undefined,
+    request: IncomingMessage,
+  ) {
+    this.#url = request.url ?? "";
+    this.#address = request.socket.remoteAddress;
+    this.#headers = {
+      ...Object.fromEntries(Object.entries(request.headers).filter(([name]) => !handshakeHeader.test(name))),
+      "content-type": "application/json",
+      accept: "application/json, text/event-stream",
+    };
+  }
+
+  #request(body?: string, requestState: RequestState = {}): HttpRequest {
+    return {
+      method: "POST",
+      url: this.#url,
+      headers: { ...this.#headers },
+      address: this.#address,
+      requestState,
+      body,
+    };
+  }
+
+  async initialize(parameters: Record<string, unknown>): ReturnType<SocketHandler["initialize"]> {
+    const served = this.current();
+    const given = { ...parameters, ...(isRecord(parameters.headers) && parameters.headers) };
+    for (const [key, value] of Object.entries(given)) {
+      const name = key.toLowerCase();
+      if (value === null || !(name === positionHeader || served.settings.live.socketHeaders.includes(name)))
+        continue;
+      if (typeof value !== "string" || !headerValue.test(value))
+        return { code: CloseCode.BadRequest, reason: `The parameter ${name} is not a header's value.` };
+      this.#headers[name] = value.trim();
+    }
+    const found = await authenticateWithRateLimit(served, this.#request()).catch((error) =>
+      replyForError(error, served.log),
+    );
+    if (!("status" in found)) return undefined;
+    const code = found.status === 401 || found.status === 403 ? CloseCode.Forbidden : tryAgainLater;
+    return { code, reason: JSON.parse(found.body).errors[0].message };
+  }
+
+  async serve(body: string, operation: ActiveOperation): ReturnType<SocketHandler["serve"]> {
+    const observation = this.observe?.(this.#headers);
+    const request = this.#request(body, observation?.requestState);
+    const answer = () => handleGraphql(this.current(), request);
+    operation.requestState = request.requestState;
+    const reply = await (observation ? observation.within(answer) : answer());
+    operation.requestState = undefined;
+    observation?.end(reply.status);
+    const { wrote } = request.requestState;
+    const held = this.#headers[positionHeader];
+    // Writes that overlap can be answered out of order.
+    if (wrote && (!held || held === request.headers[positionHeader] || wrote > held))
+      this.#headers[positionHeader] = wrote;
+    return reply.stream || isGraphql(reply) ? reply : await refusedByPlugin(reply);
+  }
+
+  measure(message: Buffer): string | undefined {
+    try {
+      measureJson(message, this.current().settings.limits);
+      return undefined;
+    } catch (error) {
+      return messageOf(error);
+    }
+  }
+
+  report(error: unknown): void {
+    replyForError(error, this.current().log);
+  }
+}
+
+const isGraphql = ({ body }: Reply) => /^\{"(?:data|errors)":/.test(body);
+
+/** A plugin can answer with anything, and a socket can carry only GraphQL. */
+async function refusedByPlugin({ status, body, source }: Reply): Promise<Reply> {
+  await source?.cancel();
+  try {
+    const { data, errors } = JSON.parse(body);
+    if (data !== undefined || Array.isArray(errors)) return { status, body };
+  } catch {
+    // It is not JSON.
+  }
+  const code = status === 401 ? "UNAUTHENTICATED" : status === 403 ? "FORBIDDEN" : "REJECTED";
+  return errorReply(status, code, `A plugin answered with status ${status}.`);
+}
+
+/** The WebSockets of one gateway. */
+export class WebSocketAcceptor {
+  readonly #connections = new Set<SocketConnection>();
+  readonly #servers = new WeakMap<ServedApi, WebSocketServer>();
+
+  constructor(
+    private readonly current: () => ServedApi,
+    private readonly observe: Observe | undefined,
+  ) {}
+
+  accept(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    const served = this.current();
+    const { server, live } = served.settings;
+    if (!allowsOrigin(server.cors, request.headers)) refuseUpgrade(socket, foreignOrigin);
+    else if (this.#connections.size >= live.maxSubscriptions)
+      refuseUpgrade(socket, tooManySockets(live.maxSubscriptions));
+    else
+      this.#serverFor(served).handleUpgrade(request, socket, head, (webSocket) => {
+        const connection = new SocketConnection(
+          webSocket,
+          new GraphqlSocketHandler(this.current, this.observe, request),
+        );
+        this.#connections.add(connection);
+        webSocket.on("close", () => this.#connections.delete(connection));
+      });
+  }
+
+  drain(): void {
+    for (const connection of this.#connections) connection.drain();
+  }
+
+  #serverFor(served: ServedApi): WebSocketServer {
+    const server =
+      this.#servers.get(served) ??
+      new WebSocketServer({
+        noServer: true,
+        clientTracking: false,
+        autoPong: false,
+        maxPayload: Math.min(served.settings.limits.maxBodyBytes, served.settings.live.maxMessageBytes),
+        handleProtocols: (offered) =>
+          offered.has(GRAPHQL_TRANSPORT_WS_PROTOCOL) && GRAPHQL_TRANSPORT_WS_PROTOCOL,
+      });
+    this.#servers.set(served, server);
+    return server;
+  }
+}

@@ -1,0 +1,232 @@
+import { CloseCode, type Message, MessageType, validateMessage } from "graphql-ws";
+import type { WebSocket } from "ws";
+import { isRecord, parseJson, stringifyJson } from "../../core/json.js";
+import { hangUp, type RequestState } from "../../core/request-state.js";
+import type { Delivery, ResultStream } from "../../live/mailbox.js";
+import { Turns } from "../../live/turns.js";
+
+// The graphql-transport-ws protocol. The server in graphql-ws reads and writes messages with the platform's JSON,
+// which rounds numbers, so only its checks of a message are used.
+
+/** What a socket asks of the gateway, on behalf of the request that opened it. */
+export interface SocketHandler {
+  /** Takes the parameters of `connection_init`, and gives how to close the socket if they are refused. */
+  initialize(parameters: Record<string, unknown>): Promise<{ code: number; reason: string } | undefined>;
+  /** Serves the body of a POST. */
+  serve(body: string, operation: ActiveOperation): Promise<{ body: string; stream?: ResultStream }>;
+  /** Says what is wrong with a message that is too deep or too dense to be parsed. */
+  measure(message: Buffer): string | undefined;
+  report(error: unknown): void;
+}
+
+/** One operation of a socket. */
+export interface ActiveOperation {
+  /** While it is being served. */
+  requestState?: RequestState;
+  stream?: ResultStream;
+}
+
+const initTimeoutMs = 10_000;
+const heartbeatMs = 30_000;
+const closeWithinMs = 2000;
+const goingAway = 1001;
+/** More than this, and the socket is not read until some are answered. */
+const maxConcurrentMessages = 32;
+
+/** One client's socket. */
+export class SocketConnection {
+  readonly #operations = new Map<string, ActiveOperation>();
+  readonly #turns = new Turns(() => maxConcurrentMessages);
+  #state: "new" | "greeting" | "open" | "leaving" = "new";
+  #unanswered = 0;
+  #unauthenticated = false;
+
+  constructor(
+    private readonly socket: WebSocket,
+    private readonly handler: SocketHandler,
+  ) {
+    const late = setTimeout(() => {
+      if (this.#state === "new")
+        this.#close(CloseCode.ConnectionInitialisationTimeout, "Connection initialisation timeout");
+    }, initTimeoutMs);
+    let alive = true;
+    const heartbeat = setInterval(() => {
+      if (alive) socket.ping();
+      else socket.terminate();
+      alive = false;
+    }, heartbeatMs);
+    socket.on("pong", () => {
+      alive = true;
+    });
+    socket.on("ping", (data) =>
+      this.#enqueue(() => new Promise((done) => socket.pong(data, false, () => done()))),
+    );
+    socket.on("message", (data) => this.#receive(data as Buffer));
+    // ws has closed the socket by then, with the code that says why.
+    socket.on("error", () => {});
+    socket.on("close", () => {
+      clearTimeout(late);
+      clearInterval(heartbeat);
+      for (const operation of this.#operations.values()) abandon(operation);
+      this.#stop();
+    });
+  }
+
+  /** Answers what is under way, then closes with the code on which clients connect and subscribe again. */
+  drain(): void {
+    this.#stop();
+    this.#closeIfDone();
+  }
+
+  #stop(): void {
+    this.#state = "leaving";
+    for (const { stream } of this.#operations.values()) stream?.close();
+  }
+
+  #close(code: number, reason: string): void {
+    this.#stop();
+    this.socket.resume();
+    // A reason holds at most 123 bytes.
+    this.socket.close(code, reason.replace(/[^\x20-\x7e]/g, "?").slice(0, 123));
+    setTimeout(() => this.socket.terminate(), closeWithinMs).unref();
+  }
+
+  #closeIfDone(): void {
+    if (this.#unanswered > 0 || this.socket.readyState !== this.socket.OPEN) return;
+    if (this.#state === "leaving") this.#close(goingAway, "The server is stopping.");
+    // The client then makes a new connection, for which it is asked for its token again.
+    else if (this.#unauthenticated && this.#operations.size === 0)
+      this.#close(CloseCode.Forbidden, "Forbidden");
+  }
+
+  /** Resolves when the system has taken the text, so that a client which does not read slows its sender. */
+  #send(text: string): Promise<void> {
+    return new Promise((resolve) => this.socket.send(text, () => resolve()));
+  }
+
+  #enqueue(task: () => Promise<void>): void {
+    if (++this.#unanswered >= maxConcurrentMessages) this.socket.pause();
+    this.#turns
+      .take(async () => (this.#state === "leaving" ? undefined : task()))
+      .catch((error) => this.#closeOnError(error))
+      .finally(() => {
+        if (--this.#unanswered < maxConcurrentMessages) this.socket.resume();
+        this.#closeIfDone();
+      });
+  }
+
+  #closeOnError(error: unknown): void {
+    this.handler.report(error);
+    this.#close(CloseCode.InternalServerError, "Internal server error");
+  }
+
+  #receive(data: Buffer): void {
+    if (this.#state === "leaving") return;
+    const problem = this.handler.measure(data);
+    const message = problem ? undefined : messageIn(String(data));
+    switch (message?.type) {
+      case MessageType.ConnectionInit:
+        this.#initialize(message.payload ?? {});
+        break;
+      case MessageType.Subscribe:
+        this.#begin(message.id, message.payload);
+        break;
+      case MessageType.Complete:
+        abandon(this.#operations.get(message.id));
+        this.#operations.delete(message.id);
+        break;
+      case MessageType.Ping:
+        this.#enqueue(() => this.#send(stringifyJson({ type: MessageType.Pong, payload: message.payload })));
+        break;
+      case MessageType.Pong:
+        break;
+      default:
+        this.#close(CloseCode.BadRequest, problem ?? "Invalid message received");
+    }
+  }
+
+  #initialize(parameters: Record<string, unknown>): void {
+    if (this.#state !== "new") {
+      this.#close(CloseCode.TooManyInitialisationRequests, "Too many initialisation requests");
+      return;
+    }
+    this.#state = "greeting";
+    this.#enqueue(async () => {
+      const rejection = await this.handler.initialize(parameters);
+      if (rejection) return this.#close(rejection.code, rejection.reason);
+      if (this.#state !== "greeting") return;
+      this.#state = "open";
+      await this.#send('{"type":"connection_ack"}');
+    });
+  }
+
+  #begin(id: string, request: unknown): void {
+    if (this.#state !== "open") this.#close(CloseCode.Unauthorized, "Unauthorized");
+    else if (id.length > 256) this.#close(CloseCode.BadRequest, "An id is at most 256 characters long");
+    else if (this.#operations.has(id))
+      this.#close(CloseCode.SubscriberAlreadyExists, `Subscriber for ${id} already exists`);
+    else {
+      const operation: ActiveOperation = {};
+      this.#operations.set(id, operation);
+      this.#enqueue(() => this.#serve(id, operation, request));
+    }
+  }
+
+  async #serve(id: string, operation: ActiveOperation, request: unknown): Promise<void> {
+    if (this.#operations.get(id) !== operation) return;
+    const { body, stream } = await this.handler.serve(stringifyJson(request), operation);
+    if (this.#operations.get(id) !== operation || (stream && this.#state === "leaving"))
+      return stream?.close();
+    operation.stream = stream;
+    if (stream) return void this.#follow(id, operation, stream).catch((error) => this.#closeOnError(error));
+    // A response with no `data` is a request that was refused before it ran.
+    const refused = !body.startsWith('{"data":') && !("data" in Object(parseJson(body)));
+    await this.#deliver(id, { body, final: refused });
+    if (this.#operations.get(id) === operation) await this.#finish(id, `"type":"complete"`);
+  }
+
+  async #follow(id: string, operation: ActiveOperation, stream: ResultStream): Promise<void> {
+    // In a function of its own, so that a result is not held while the next is waited for.
+    const sendNext = async () => {
+      const delivery = await stream.next();
+      if (this.#operations.get(id) !== operation || this.#state === "leaving") return false;
+      await (delivery ? this.#deliver(id, delivery) : this.#finish(id, `"type":"complete"`));
+      return !!delivery && !delivery.final;
+    };
+    while (await sendNext());
+    stream.close();
+    this.#closeIfDone();
+  }
+
+  #deliver(id: string, { body, final }: Delivery): Promise<void> {
+    if (!final) return this.#send(`{"id":${JSON.stringify(id)},"type":"next","payload":${body}}`);
+    const { errors } = parseJson(body) as { errors: { extensions?: { code?: string } }[] };
+    this.#unauthenticated ||= errors[0]?.extensions?.code === "UNAUTHENTICATED";
+    return this.#finish(id, `"type":"error","payload":${stringifyJson(errors)}`);
+  }
+
+  #finish(id: string, members: string): Promise<void> {
+    this.#operations.delete(id);
+    return this.#send(`{"id":${JSON.stringify(id)},${members}}`);
+  }
+}
+
+function abandon({ stream, requestState }: ActiveOperation = {}): void {
+  stream?.close();
+  if (requestState) hangUp(requestState);
+}
+
+function messageIn(text: string): Message | undefined {
+  try {
+    const value = parseJson(text);
+    // A persisted operation comes with no text, which graphql-ws would not let pass.
+    const checked =
+      isRecord(value) && value.type === "subscribe" && isRecord(value.payload)
+        ? { ...value, payload: { ...value.payload, query: value.payload.query ?? "" } }
+        : value;
+    validateMessage(checked);
+    return value as Message;
+  } catch {
+    return undefined;
+  }
+}
