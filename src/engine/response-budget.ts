@@ -1,6 +1,7 @@
 import type { Limits } from "../config/schema.js";
 import { RequestError } from "../core/errors.js";
 import { type MemoryReservation, overloaded, tooManyBytes } from "../core/memory.js";
+import { Semaphore } from "../core/semaphore.js";
 
 const fieldsInRow = 25;
 const leastFields = 1_000_000;
@@ -9,16 +10,18 @@ const maxConcurrentStatements = 6;
 const heapPerByte = 3;
 const heapPerField = 32;
 
-/** What one operation may still put in its response, and how much of the pool it may use at once. */
-export class Budget {
+/**
+ * The rows, fields and bytes that one operation may still put in its response. It is also the semaphore
+ * that limits how many statements the operation runs at once.
+ */
+export class Budget extends Semaphore {
   #rowsLeft: number;
   #fieldsLeft: number;
   #bytesLeft: number;
   #failure?: RequestError;
-  #running = 0;
-  #waiting?: (() => void)[];
 
   constructor(private readonly limits: Limits) {
+    super(maxConcurrentStatements);
     this.#rowsLeft = limits.maxResponseRows;
     this.#fieldsLeft = Math.max(this.#rowsLeft * fieldsInRow, leastFields);
     this.#bytesLeft = limits.maxResponseBytes;
@@ -68,11 +71,10 @@ export class Budget {
   /** Runs a statement in its turn, so that a thousand aliases neither fill the pool nor run on once one has passed a limit. */
   async runStatement<T>(statement: () => Promise<T>): Promise<T> {
     let waitedMs = 0;
-    if (this.#running < maxConcurrentStatements) this.#running++;
-    else {
+    const waiting = this.acquire();
+    if (waiting) {
       const since = performance.now();
-      this.#waiting ??= [];
-      await new Promise<void>((resolve) => this.#waiting?.push(resolve));
+      await waiting;
       waitedMs = performance.now() - since;
     }
     try {
@@ -91,9 +93,7 @@ export class Budget {
         this.#failure ??= error;
       throw error;
     } finally {
-      const next = this.#waiting?.shift();
-      if (next) next();
-      else this.#running--;
+      this.release();
     }
   }
 }

@@ -5,6 +5,7 @@ import { RequestError } from "../core/errors.js";
 import { restrainHeap } from "../core/heap.js";
 import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
+import { Semaphore } from "../core/semaphore.js";
 import type { Api } from "../graphql/api.js";
 import type { Operation } from "../graphql/request/operation.js";
 import { Feed } from "./feed.js";
@@ -18,7 +19,6 @@ import {
   type SubscriberIdentity,
   withIdentifyTimeout,
 } from "./subscriber.js";
-import { Turns } from "./turns.js";
 
 /** What is being served now. A reload replaces it. */
 export interface LiveEnvironment {
@@ -48,7 +48,7 @@ export class LiveQueries {
   readonly #logged = new LRUCache<string, true>({ max: 100, ttl: 60_000 });
   readonly #batcher = new StatementBatcher(() => this.#settings.concurrency);
   /** `authenticate` may run SQL, and after a reload everyone is identified at once. */
-  readonly #identifying = new Turns(() => 4 * this.#settings.concurrency);
+  readonly #identifying = new Semaphore(() => 4 * this.#settings.concurrency);
   readonly #scheduler = new PollScheduler<Feed<Subscriber>>(
     () => ({
       pollMs: this.#settings.pollMs,
@@ -65,7 +65,7 @@ export class LiveQueries {
     },
     recheckMs: () => this.#settings.recheckMs,
     identify: (credentials) =>
-      this.#identifying.take(() => withIdentifyTimeout(this.current().identify(credentials))),
+      this.#identifying.run(() => withIdentifyTimeout(this.current().identify(credentials))),
     admit: (subscriber) => this.#admit(subscriber),
     leave: (subscriber) => this.#leave(subscriber),
     assignFeed: (subscriber, forceRead) => this.#assignFeed(subscriber, forceRead),

@@ -1,9 +1,9 @@
 import { LRUCache } from "lru-cache";
 import { remember } from "../core/collections.js";
 import { certain } from "../core/errors.js";
+import { Semaphore } from "../core/semaphore.js";
 import { DatabaseError, type Row, type Rows } from "../dialects/contract.js";
 import type { Gather, PendingRead } from "../dialects/multiplex.js";
-import { Turns } from "./turns.js";
 
 /** One text with one set of parameters, for everyone who asked for just that. */
 class BatchEntry {
@@ -28,11 +28,11 @@ export class StatementBatcher {
   #waiting = new Map<unknown, Map<string, Map<string, BatchEntry>>>();
   /** For the texts that were lately too much for one statement. */
   readonly #capacities = new LRUCache<string, number>({ max: 500, ttl: 60_000 });
-  readonly #turns: Turns;
-  readonly #isolatedQueue = new Turns(() => 1);
+  readonly #semaphore: Semaphore;
+  readonly #isolatedQueue = new Semaphore(1);
 
   constructor(concurrency: () => number) {
-    this.#turns = new Turns(concurrency);
+    this.#semaphore = new Semaphore(concurrency);
   }
 
   readonly batched: Gather = (read) => {
@@ -43,10 +43,10 @@ export class StatementBatcher {
   };
 
   /** For a read that failed last time. Such reads wait for each other, and so hold up nobody else. */
-  readonly isolated: Gather = (read) => this.#isolatedQueue.take(() => this.#send(read, read));
+  readonly isolated: Gather = (read) => this.#isolatedQueue.run(() => this.#send(read, read));
 
   #send(read: PendingRead, { text, parameters }: Pick<PendingRead, "text" | "parameters">): Promise<Rows> {
-    return this.#turns.take(() => {
+    return this.#semaphore.run(() => {
       this.statements++;
       return read.send(text, parameters);
     });

@@ -93,7 +93,7 @@ async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Re
   const api = served.api.forCaller(caller);
 
   const buffer = new BodyBuffer(limits.maxBodyBytes);
-  let endTurn: (() => void) | undefined;
+  let heldHeapBytes = 0;
   let running = false;
   try {
     // A client that is slow to send its body does not count as running.
@@ -116,7 +116,8 @@ async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Re
     if (bytes.length > smallBodyBytes) {
       const document = Math.min(bytes.length, limits.maxTokens * 4) * heapPerDocumentByte;
       const weight = Math.max(bytes.length * heapPerByte + values * heapPerValue, document);
-      endTurn = await largeRequests.take(weight, limits.poolWaitMs);
+      await largeRequests.acquire(weight, { ms: limits.poolWaitMs, error: overloaded });
+      heldHeapBytes = weight;
     }
     const text = decodeBody(bytes);
     if (text === undefined) return notUtf8;
@@ -125,7 +126,7 @@ async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Re
     if (running) endpointState.running--;
     buffer.release();
     memory.release();
-    endTurn?.();
+    if (heldHeapBytes > 0) largeRequests.release(heldHeapBytes);
   }
 }
 

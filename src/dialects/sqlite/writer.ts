@@ -1,4 +1,5 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
+import { Semaphore } from "../../core/semaphore.js";
 import { DatabaseError, type Rows, type Transaction } from "../contract.js";
 import { Connection, type DatabaseFile, type Parameters } from "./connection.js";
 import type { Constraints } from "./constraints.js";
@@ -26,9 +27,8 @@ interface SingleWrite {
 /** The one connection that writes, and the queue for it. */
 export class SqliteWriter {
   #connection?: Connection;
-  #busy = false;
   #closed = false;
-  readonly #waiting = new Set<() => void>();
+  readonly #lock = new Semaphore(1);
   /** The lone writes that will share the next commit. */
   #group?: SingleWrite[];
 
@@ -38,37 +38,14 @@ export class SqliteWriter {
     private readonly constraints: Constraints,
   ) {}
 
-  #turn(): Promise<void> | undefined {
-    if (!this.#busy) {
-      this.#busy = true;
-      return undefined;
-    }
-    return new Promise((resolve, reject) => {
-      const start = () => {
-        clearTimeout(timer);
-        resolve();
-      };
-      const timer = setTimeout(() => {
-        this.#waiting.delete(start);
-        reject(waitedTooLong());
-      }, this.timeoutMs);
-      this.#waiting.add(start);
-    });
-  }
-
-  #passOn(): void {
-    const [next] = this.#waiting;
-    if (!next) this.#busy = false;
-    // Requests that only read get their turn between two writes.
-    else if (this.#waiting.delete(next)) setImmediate(next);
-  }
-
   async #exclusively<T>(work: () => Promise<T>): Promise<T> {
-    await this.#turn();
+    const waiting = this.#lock.acquire(1, { ms: this.timeoutMs, error: waitedTooLong });
+    // SQLite's statements block the event loop, so between two queued writes it is given to the readers.
+    await waiting?.then(() => yieldToEventLoop());
     try {
       return await work();
     } finally {
-      this.#passOn();
+      this.#lock.release();
     }
   }
 
@@ -129,7 +106,7 @@ export class SqliteWriter {
       };
       this.#group = group;
       this.#exclusively(async () => {
-        await nextTurn();
+        await yieldToEventLoop();
         seal();
         await this.#commitGroup(group);
       }).catch((error) => {

@@ -1,66 +1,39 @@
-import { heapBytes, overloaded } from "../../core/memory.js";
+import { heapBytes } from "../../core/memory.js";
+import { Semaphore } from "../../core/semaphore.js";
 
-// Parsing one that is this heavy holds up the event loop for long enough to notice.
+// Parsing a request that needs this much heap blocks the event loop for long enough to delay others.
 const heavyBytes = 8 * 2 ** 20;
-const longestPauseMs = 200;
+const maxPauseMs = 200;
 
-interface Turn {
-  bytes: number;
-  start(): void;
-}
+/** A semaphore over bytes of heap. Large requests wait in it, unparsed, until they fit in the heap together. */
+class LargeRequests extends Semaphore {
+  declare capacity: number;
+  #paused = false;
 
-/** Lets large requests run only while they fit in the heap together. The others wait, still unparsed. */
-class Turns {
-  #usedBytes = 0;
-  #pausing = false;
-  readonly #waiting = new Set<Turn>();
-
-  constructor(public maxBytes: number) {}
-
-  /** Gives the function that ends the turn. It rejects when none comes in time. */
-  async take(bytes: number, waitMs: number): Promise<() => void> {
-    await new Promise<void>((resolve, reject) => {
-      const timer = setTimeout(() => {
-        this.#waiting.delete(turn);
-        reject(overloaded());
-      }, waitMs);
-      const start = () => {
-        clearTimeout(timer);
-        resolve();
-      };
-      const turn = { bytes, start };
-      this.#waiting.add(turn);
-      this.#startThoseThatFit();
-    });
-    return () => {
-      this.#usedBytes -= bytes;
-      this.#startThoseThatFit();
-    };
+  protected override fits(bytes: number): boolean {
+    if (this.#paused && bytes > heavyBytes) return false;
+    // A request that exceeds the whole capacity would never fit, so it runs once the semaphore is nearly idle.
+    return super.fits(bytes) || this.used <= this.capacity / 16;
   }
 
-  #startThoseThatFit(): void {
-    for (const turn of this.#waiting) {
-      const heavy = turn.bytes > heavyBytes;
-      // One that is larger than the whole runs with no other large one, but need not wait for a quiet moment.
-      const fits = this.#usedBytes + turn.bytes <= this.maxBytes || this.#usedBytes <= this.maxBytes / 16;
-      if (!fits || (heavy && this.#pausing)) continue;
-      this.#waiting.delete(turn);
-      this.#usedBytes += turn.bytes;
-      turn.start();
-      if (heavy) this.#pause();
-    }
+  protected override take(bytes: number): void {
+    super.take(bytes);
+    if (bytes > heavyBytes) this.#pause();
   }
 
-  /** A small request needs several rounds of the event loop, so between two heavy ones it gets time, not one round. */
+  /**
+   * Holds back the next heavy request for half as long as this one blocks the event loop. A small request
+   * needs several rounds of the loop, so yielding for one round would not let it finish.
+   */
   #pause(): void {
-    this.#pausing = true;
+    this.#paused = true;
     const startedAt = performance.now();
     const resume = () => {
-      this.#pausing = false;
-      this.#startThoseThatFit();
+      this.#paused = false;
+      this.startWaiters();
     };
-    setImmediate(() => setTimeout(resume, Math.min((performance.now() - startedAt) / 2, longestPauseMs)));
+    setImmediate(() => setTimeout(resume, Math.min((performance.now() - startedAt) / 2, maxPauseMs)));
   }
 }
 
-export const largeRequests = new Turns(heapBytes / 4);
+export const largeRequests = new LargeRequests(heapBytes / 4);

@@ -2,8 +2,8 @@ import { CloseCode, type Message, MessageType, validateMessage } from "graphql-w
 import type { WebSocket } from "ws";
 import { isRecord, parseJson, stringifyJson } from "../../core/json.js";
 import { hangUp, type RequestState } from "../../core/request-state.js";
+import { Semaphore } from "../../core/semaphore.js";
 import type { Delivery, ResultStream } from "../../live/mailbox.js";
-import { Turns } from "../../live/turns.js";
 
 // The graphql-transport-ws protocol. The server in graphql-ws reads and writes messages with the platform's JSON,
 // which rounds numbers, so only its checks of a message are used.
@@ -36,7 +36,7 @@ const maxConcurrentMessages = 32;
 /** One client's socket. */
 export class SocketConnection {
   readonly #operations = new Map<string, ActiveOperation>();
-  readonly #turns = new Turns(() => maxConcurrentMessages);
+  readonly #semaphore = new Semaphore(maxConcurrentMessages);
   #state: "new" | "greeting" | "open" | "leaving" = "new";
   #unanswered = 0;
   #unauthenticated = false;
@@ -106,8 +106,8 @@ export class SocketConnection {
 
   #enqueue(task: () => Promise<void>): void {
     if (++this.#unanswered >= maxConcurrentMessages) this.socket.pause();
-    this.#turns
-      .take(async () => (this.#state === "leaving" ? undefined : task()))
+    this.#semaphore
+      .run(async () => (this.#state === "leaving" ? undefined : task()))
       .catch((error) => this.#closeOnError(error))
       .finally(() => {
         if (--this.#unanswered < maxConcurrentMessages) this.socket.resume();

@@ -35,11 +35,11 @@ async function holding(limits) {
   return { api, hold };
 }
 
-function shrink(pool, maxBytes) {
-  const before = pool.maxBytes;
-  pool.maxBytes = maxBytes;
+function shrink(pool, bytes, limit = "maxBytes") {
+  const before = pool[limit];
+  pool[limit] = bytes;
   onTestFinished(() => {
-    pool.maxBytes = before;
+    pool[limit] = before;
   });
 }
 
@@ -64,7 +64,7 @@ test.each([
   ["waits for its turn", 100_000, served],
   ["is shed after poolWaitMs", 1, shed],
 ])("a large request that does not fit %s, while small ones go by", async (_, poolWaitMs, expected) => {
-  shrink(largeRequests, 1000);
+  shrink(largeRequests, 1000, "capacity");
   const { api, hold } = await holding({ poolWaitMs });
   const release = await hold({ ...padded(20_000), query: "{ held }" });
   let settled = false;
