@@ -20,7 +20,6 @@ import { RoleApiCache, type RoleScope } from "./role-api-cache.js";
 import { buildSchema, type Resolvers } from "./schema/build.js";
 import { LazySchema } from "./schema/lazy-schema.js";
 import { rootActions } from "./schema/root-actions.js";
-import { sortedSchema } from "./schema/sorted.js";
 
 export interface GraphQLRequest {
   query: string;
@@ -34,8 +33,6 @@ export class Api {
   readonly executor: ResolverExecutor;
 
   readonly engine: Engine;
-  /** Every type, sorted, so that one database and config always give the same bytes. */
-  readonly sortedSchema: () => GraphQLSchema;
   readonly #planning: PlanningContext;
   readonly #roleApis: RoleApiCache<Api>;
 
@@ -79,8 +76,6 @@ export class Api {
     const schema = extend
       ? fullSchema()
       : new LazySchema(engine.model, actions, resolvers, roleScope?.onAllTypesBuilt);
-    this.sortedSchema = () =>
-      extend ? lexicographicSortSchema(schema) : sortedSchema(engine.model, actions, resolvers);
     const planning: PlanningContext = { schema, fullSchema, actions, engine, plans: new PlanCache() };
     this.#planning = planning;
     this.documents = new DocumentCache(planning);
@@ -91,6 +86,11 @@ export class Api {
   /** Every type, as Pothos builds them. With many tables that takes seconds, so it waits until it is asked for. */
   get schema(): GraphQLSchema {
     return this.#planning.fullSchema();
+  }
+
+  /** The full schema in alphabetical order, so that one database and config always print the same bytes. */
+  sortedSchema(): GraphQLSchema {
+    return lexicographicSortSchema(this.schema);
   }
 
   /** Enough to validate and run any document, but not to be listed. */

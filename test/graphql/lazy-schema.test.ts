@@ -1,12 +1,33 @@
-import { lexicographicSortSchema, printSchema, printType } from "graphql";
-import { describe, expect, test } from "vitest";
-import { DataSource } from "../../src/app/data-source.js";
+import { printType } from "graphql";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { sql } from "../../src/index.js";
+import { DataSource } from "../../src/app/data-source.js";
 import { demoScript } from "../docs/pages.js";
 import { serveShared } from "../support/api.js";
 import { noServer } from "../support/database.js";
 
-describe.skipIf(noServer)("the schema that is made as it is used", () => {
+/** Looks up each of Pothos's types in the lazy schema. Every seventh look-up starts from a new, empty one. */
+async function expectSameTypes(config, roles) {
+  const dataSource = await DataSource.open(config);
+  onTestFinished(() => dataSource.database.close());
+  const catalog = await dataSource.readCatalog();
+  const fresh = async () => {
+    const api = await dataSource.buildApi(catalog);
+    return roles ? api.forRoles(roles) : api;
+  };
+  const types = Object.values((await fresh()).schema.getTypeMap());
+  const sample = await fresh();
+  for (const [at, type] of types.entries()) {
+    const { validationSchema } = at % 7 === 0 ? await fresh() : sample;
+    expect(printType(validationSchema.getType(type.name))).toBe(printType(type));
+  }
+  expect(sample.validationSchema.getType("Nothing")).toBeUndefined();
+  expect(Object.keys(sample.validationSchema.getTypeMap()).sort()).toEqual(
+    types.map(({ name }) => name).sort(),
+  );
+}
+
+describe.skipIf(noServer)("the lazy schema", () => {
   const served = serveShared(`${demoScript()};
     create table int_filter (id int primary key, grid int[][], span interval, "true" bytea);
     create view summary as select 1 as one;
@@ -23,31 +44,8 @@ describe.skipIf(noServer)("the schema that is made as it is used", () => {
     },
   };
 
-  test.each([[undefined], [["clerk"]]])(
-    "finds every type of the whole one, each from a standing start, for the roles %j",
-    async (roles) => {
-      const dataSource = await DataSource.open({ ...config, database: { url: served.database.url } });
-      const catalog = await dataSource.readCatalog();
-      const fresh = async () => {
-        const api = await dataSource.buildApi(catalog);
-        return roles ? api.forRoles(roles) : api;
-      };
-      try {
-        const types = Object.values((await fresh()).schema.getTypeMap());
-        const sample = await fresh();
-        for (const [at, type] of types.entries()) {
-          const { validationSchema } = at % 7 === 0 ? await fresh() : sample;
-          expect(printType(validationSchema.getType(type.name))).toBe(printType(type));
-        }
-        expect(sample.validationSchema.getType("Nothing")).toBeUndefined();
-        expect(Object.keys(sample.validationSchema.getTypeMap()).sort()).toEqual(
-          types.map(({ name }) => name).sort(),
-        );
-        expect(printSchema(sample.sortedSchema())).toBe(printSchema(lexicographicSortSchema(sample.schema)));
-      } finally {
-        await dataSource.database.close();
-      }
-    },
+  test.each([[undefined], [["clerk"]]])("equals the schema that Pothos builds, for the roles %j", (roles) =>
+    expectSameTypes({ ...config, database: { url: served.database.url } }, roles),
   );
 
   const odd = serveShared(`
@@ -59,23 +57,18 @@ describe.skipIf(noServer)("the schema that is made as it is used", () => {
     create function bump(z int, a mood default 'A') returns setof t9 volatile language sql as 'select * from t9'`);
 
   test.each([[undefined], [["reader"]], [["writer"]], [["reader", "writer"]]])(
-    "is sorted as the whole one is, with a tenant and odd names, for the roles %j",
-    async (roles) => {
-      const dataSource = await DataSource.open({
-        database: { url: odd.database.url },
-        auth: { jwt: { secret: "s".repeat(32) } },
-        tenant: { column: "org", claim: "org", shared: ["__proto__"] },
-        functions: ["bump"],
-        roles: { reader: { t9: { read: true } }, writer: { t10: { create: true } } },
-      });
-      try {
-        const whole = await dataSource.buildApi(await dataSource.readCatalog());
-        const api = roles ? whole.forRoles(roles) : whole;
-        expect(printSchema(api.sortedSchema())).toBe(printSchema(lexicographicSortSchema(api.schema)));
-      } finally {
-        await dataSource.database.close();
-      }
-    },
+    "equals the schema that Pothos builds, with a tenant and odd names, for the roles %j",
+    (roles) =>
+      expectSameTypes(
+        {
+          database: { url: odd.database.url },
+          auth: { jwt: { secret: "s".repeat(32) } },
+          tenant: { column: "org", claim: "org", shared: ["__proto__"] },
+          functions: ["bump"],
+          roles: { reader: { t9: { read: true } }, writer: { t10: { create: true } } },
+        },
+        roles,
+      ),
   );
 
   test("suggests a type's name the first time it is misspelt", async () => {
