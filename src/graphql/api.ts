@@ -7,24 +7,26 @@ import type { Log } from "../core/log.js";
 import type { Engine, WithContext } from "../engine/engine.js";
 import type { Model } from "../model/model.js";
 import { checkPatterns } from "../model/patterns.js";
-import type { Variables } from "../plan/variants.js";
 import { presentError } from "./errors.js";
 import { exampleOperations } from "./examples.js";
-import { answerMutation, answerQuery } from "./execution/fast-path.js";
+import { runFastPath } from "./execution/fast-path.js";
 import { ResolverExecutor, resolveNestedField } from "./execution/resolver-executor.js";
 import { withServerContext } from "./execution/server-context.js";
-import { PlanCache } from "./planning/plan-cache.js";
 import { DocumentCache } from "./request/document-cache.js";
-import type { Operation, PlanningContext, RootField } from "./request/operation.js";
+import type { PlanningContext } from "./request/operation.js";
+import {
+  InvalidDocumentError,
+  type OperationRequest,
+  type PreparedOperation,
+  prepareOperation,
+} from "./request/prepare-operation.js";
 import { RoleApiCache, type RoleScope } from "./role-api-cache.js";
 import { buildSchema, type Resolvers } from "./schema/build.js";
 import { LazySchema } from "./schema/lazy-schema.js";
 import { rootActions } from "./schema/root-actions.js";
 
-export interface GraphQLRequest {
+export interface GraphQLRequest extends OperationRequest {
   query: string;
-  variables?: Variables | null;
-  operationName?: string | null;
 }
 
 /** The GraphQL API over one model. A reload makes a new one. */
@@ -76,7 +78,7 @@ export class Api {
     const schema = extend
       ? fullSchema()
       : new LazySchema(engine.model, actions, resolvers, roleScope?.onAllTypesBuilt);
-    const planning: PlanningContext = { schema, fullSchema, actions, engine, plans: new PlanCache() };
+    const planning: PlanningContext = { schema, fullSchema, actions, engine };
     this.#planning = planning;
     this.documents = new DocumentCache(planning);
     this.executor = new ResolverExecutor(planning, this.documents, log);
@@ -139,52 +141,31 @@ export class Api {
    * The fast path: the response's body, for a valid operation that has only generated fields. For
    * anything else it gives undefined, having run nothing.
    */
-  tryFastPath(
-    { query, variables: sent, operationName }: GraphQLRequest,
-    caller: Caller,
-  ): Promise<string> | undefined {
-    let api: Api;
-    let operation: Operation;
-    let variables: Variables;
-    let fields: RootField[];
+  tryFastPath(request: GraphQLRequest, caller: Caller): Promise<string> | undefined {
+    let prepared: PreparedOperation;
     try {
-      api = this.forCaller(caller);
-      const document = api.documents.parse(query);
-      if (api.documents.validate(document).length > 0) return undefined;
-      operation = api.documents.operation(document, operationName);
-      variables = operation.coerce(sent ?? {});
-      fields = operation.rootFields(variables);
+      const { documents } = this.forCaller(caller);
+      prepared = prepareOperation(documents, documents.parse(request.query), request);
     } catch {
+      // Yoga meets the same error, and answers with the status that GraphQL over HTTP asks for.
       return undefined;
     }
-    if (operation.isSubscription || !fields.every((field) => field.prepare)) return undefined;
-    operation.recordName(caller);
-    return (operation.isMutation ? answerMutation : answerQuery)(
-      api.engine,
-      caller.requestState?.log ?? this.log,
-      fields,
-      variables,
-      caller,
-    );
+    if (prepared.operation.isSubscription || !prepared.fields.every((field) => field.prepare))
+      return undefined;
+    prepared.operation.recordName(caller);
+    return runFastPath(prepared, caller, caller.requestState?.log ?? this.log);
   }
 
   /** Runs a request in this process. It never rejects: failures are in `errors`. */
-  async execute(
-    { query, variables, operationName }: GraphQLRequest,
-    caller: Caller,
-  ): Promise<ExecutionResult> {
-    let errors: readonly unknown[];
+  async execute(request: GraphQLRequest, caller: Caller): Promise<ExecutionResult> {
     try {
       const { documents, executor } = this.forCaller(caller);
-      const document = documents.parse(query);
-      errors = documents.validate(document);
-      if (errors.length === 0)
-        return await executor.execute(documents.operation(document, operationName), variables ?? {}, caller);
-    } catch (error) {
-      errors = [error];
+      return await executor.execute(documents.parse(request.query), request, caller);
+    } catch (thrown) {
+      const causes: readonly unknown[] = thrown instanceof InvalidDocumentError ? thrown.errors : [thrown];
+      const errors = causes.map((error) => presentError(error, caller.requestState?.log ?? this.log));
+      for (const { extensions } of errors) delete (extensions as Record<string, unknown>).http;
+      return { errors };
     }
-    const shown = errors.map((error) => presentError(error, caller.requestState?.log ?? this.log));
-    for (const { extensions } of shown) delete (extensions as Record<string, unknown>).http;
-    return { errors: shown };
   }
 }

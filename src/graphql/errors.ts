@@ -14,6 +14,10 @@ export interface ErrorLocation {
 
 export const tooDeep = () =>
   new RequestError("LIMIT_EXCEEDED", { message: "The request is nested too deeply." });
+export const subscriptionNeedsStream = () =>
+  new RequestError("BAD_USER_INPUT", {
+    message: "A subscription needs a stream: send it with Accept: text/event-stream, or over WebSocket.",
+  });
 export const isStackOverflow = (error: unknown) =>
   error instanceof RangeError && error.message.includes("call stack");
 

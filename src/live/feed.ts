@@ -1,10 +1,11 @@
 import { hash } from "node:crypto";
 import type { Caller } from "../core/caller.js";
+import { certain } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
 import type { Gather } from "../dialects/multiplex.js";
 import { type ErrorLocation, presentError } from "../graphql/errors.js";
-import { locationOf } from "../graphql/execution/fast-path.js";
+import { locationOf, Runner } from "../graphql/execution/runner.js";
 import type { LiveOperation } from "./live-operation.js";
 import type { Delivery } from "./mailbox.js";
 
@@ -57,7 +58,7 @@ export class Feed<Subscriber> {
 
   /** Never rejects. */
   async read(gather: Gather, log: Log): Promise<FeedResult> {
-    const { api, field, variables } = this.live;
+    const field = certain(this.live.fields[0]);
     let rows = 0;
     const counting: Gather = async (read) => {
       const found = await gather(read);
@@ -66,12 +67,7 @@ export class Feed<Subscriber> {
     };
     let result: FeedResult;
     try {
-      const { plan, values } = field.prepare(variables);
-      const value = await api.engine.query(
-        this.#caller,
-        (execution) => plan.run(execution, values),
-        counting,
-      );
+      const value = await new Runner(this.live).runOnlyField(this.#caller, counting);
       const body = `{"data":{"${field.key}":${value}}}`;
       result = { body, digest: hash("sha256", body, "base64") };
     } catch (error) {

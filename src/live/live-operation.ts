@@ -1,10 +1,14 @@
-import type { DocumentNode, GraphQLError } from "graphql";
+import type { DocumentNode } from "graphql";
 import type { Caller } from "../core/caller.js";
 import { type ErrorCode, RequestError } from "../core/errors.js";
 import { ExactNumber, stringifyJson } from "../core/json.js";
 import type { Api } from "../graphql/api.js";
 import { presentError, withoutSuggestions } from "../graphql/errors.js";
-import type { Operation, RootField } from "../graphql/request/operation.js";
+import {
+  InvalidDocumentError,
+  type PreparedOperation,
+  prepareOperation,
+} from "../graphql/request/prepare-operation.js";
 import type { Variables } from "../plan/variants.js";
 
 export interface LiveRequest {
@@ -13,45 +17,37 @@ export interface LiveRequest {
   variables: Variables;
 }
 
-/** A request as one caller's API understands it. */
-export interface LiveOperation {
-  api: Api;
-  operation: Operation;
-  field: RootField & Required<Pick<RootField, "prepare">>;
+/** A subscription's operation, prepared for one caller. It has exactly one root field. */
+export interface LiveOperation extends PreparedOperation {
+  /** The variables as they were sent, before coercion. */
   sent: Variables;
-  variables: Variables;
   caller: Caller;
 }
 
 /** A document is valid when it is admitted, so a problem with it is news. */
-function noLongerValid(problem: GraphQLError): RequestError {
-  const shown = withoutSuggestions(presentError(problem, () => {}));
+function noLongerValid({ errors }: InvalidDocumentError): RequestError {
+  const shown = withoutSuggestions(presentError(errors[0], () => {}));
   const message = `The schema or the caller's rights have changed, and the subscription is no longer valid. ${shown.message}`;
   return new RequestError(shown.extensions.code as ErrorCode, { message });
 }
 
 /** Throws what a query would fail with before it reached the database. */
 export function prepareLiveOperation(root: Api, request: LiveRequest, caller: Caller): LiveOperation {
-  const api = root.forCaller(caller);
-  const [problem] = api.documents.validate(request.document);
-  if (problem) throw noLongerValid(problem);
-  const operation = api.documents.operation(request.document, request.operationName);
-  const variables = operation.coerce(request.variables);
-  const [field, another] = operation.rootFields(variables);
+  let prepared: PreparedOperation;
+  try {
+    prepared = prepareOperation(root.forCaller(caller).documents, request.document, request);
+  } catch (error) {
+    throw error instanceof InvalidDocumentError ? noLongerValid(error) : error;
+  }
+  const [field, another] = prepared.fields;
   if (!field?.prepare || another) {
     const message = "A subscription selects exactly one by-key, list, page or aggregate field.";
     throw new RequestError("BAD_USER_INPUT", { message });
   }
-  field.prepare(variables);
-  return {
-    api,
-    operation,
-    field: field as LiveOperation["field"],
-    sent: request.variables,
-    variables,
-    // A read may serve many subscribers, so it belongs to no one's token.
-    caller: { ...caller, expiresAt: undefined },
-  };
+  // Planning checks the arguments.
+  field.prepare(prepared.variables);
+  // One read may serve many subscribers, so it does not expire with this one's token.
+  return { ...prepared, sent: request.variables, caller: { ...caller, expiresAt: undefined } };
 }
 
 /** Whether JSON says everything about a value. The claims from `authenticate` can be any objects. */

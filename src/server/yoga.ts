@@ -65,14 +65,9 @@ function useApi({ settings }: ServedApi): Plugin<object, Context> {
     },
     onExecute: ({ setExecuteFn }) =>
       setExecuteFn(({ document, operationName, variableValues, contextValue }) => {
-        const { executor, documents } = apiOf(contextValue);
-        const operation = documents.operation(document, operationName);
-        return executor.execute(
-          operation,
-          variableValues ?? {},
-          certain(contextValue.arrival.caller),
-          contextValue,
-        );
+        const request = { operationName, variables: variableValues };
+        const caller = certain(contextValue.arrival.caller);
+        return apiOf(contextValue).executor.execute(document, request, caller, contextValue);
       }),
     onSubscribe({ args }) {
       apiOf(args.contextValue).documents.operation(args.document, args.operationName);

@@ -1,7 +1,7 @@
 import { printType } from "graphql";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { sql } from "../../src/index.js";
 import { DataSource } from "../../src/app/data-source.js";
+import { sql } from "../../src/index.js";
 import { demoScript } from "../docs/pages.js";
 import { serveShared } from "../support/api.js";
 import { noServer } from "../support/database.js";

@@ -1,23 +1,30 @@
-import { type ExecutionResult, execute, type GraphQLError, type GraphQLResolveInfo, Kind } from "graphql";
+import {
+  type DocumentNode,
+  type ExecutionResult,
+  execute,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  Kind,
+} from "graphql";
 import { type Caller, noClaims } from "../../core/caller.js";
-import { certain, RequestError } from "../../core/errors.js";
+import { RequestError } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import type { Log } from "../../core/log.js";
 import type { Execution } from "../../engine/engine.js";
 import type { Table } from "../../model/model.js";
-import type { Variables } from "../../plan/variants.js";
-import { presentError } from "../errors.js";
+import { presentError, subscriptionNeedsStream } from "../errors.js";
 import type { DocumentCache } from "../request/document-cache.js";
-import type { BoundPlan, Operation, PlanningContext, RootField } from "../request/operation.js";
+import type { PlanningContext } from "../request/operation.js";
+import { type OperationRequest, prepareOperation } from "../request/prepare-operation.js";
 import type { Resolvers } from "../schema/build.js";
 import { CustomFieldRows } from "./custom-field-rows.js";
-import { isAtomic, locationOf } from "./fast-path.js";
+import { Runner } from "./runner.js";
 
-/** The operation that a root value stands for while graphql-js executes it. */
+/** The root value that graphql-js hands to the resolvers. It leads them to the operation's runner. */
 class OperationRoot {
   constructor(
+    readonly runner: Runner,
     readonly execution: Execution,
-    readonly prepare: (key: string) => BoundPlan,
     /** Present when the operation has custom fields. */
     readonly customFieldRows?: CustomFieldRows,
   ) {}
@@ -35,95 +42,72 @@ export class ResolverExecutor {
     this.#tables = new Map(planning.engine.model.tables.map((table) => [table.types.row, table]));
   }
 
+  /**
+   * Throws if the request is refused before it runs. Yoga passes its context. It has already validated the
+   * document in a phase of its own, where plugins may have changed the rules.
+   */
   async execute(
-    operation: Operation,
-    sent: Variables,
+    document: DocumentNode,
+    request: OperationRequest,
     caller: Caller,
-    contextValue: object = {},
+    yogaContext?: object,
   ): Promise<ExecutionResult> {
-    const { engine } = this.planning;
     const log = caller.requestState?.log ?? this.log;
-    operation.recordName(caller);
-    if (operation.isSubscription) {
-      const message =
-        "A subscription needs a stream: send it with Accept: text/event-stream, or over WebSocket.";
-      throw new RequestError("BAD_USER_INPUT", { message });
-    }
-    const variables = operation.coerce(sent);
-    const fields = operation.rootFields(variables);
-    const schema = fields.every((field) => field.prepare) ? this.planning.schema : this.planning.fullSchema();
-    const run = async (execution: Execution, prepare: OperationRoot["prepare"]) => {
-      const { document, definition } = operation;
-      const request = { schema, document, operationName: definition.name?.value, variableValues: variables };
-      if (fields.every((field) => field.prepare || field.nodes[0].name.value.startsWith("__"))) {
-        return execute({ ...request, rootValue: new OperationRoot(execution, prepare), contextValue });
-      }
-      const rootValue = new OperationRoot(
-        execution,
-        prepare,
-        new CustomFieldRows(this.#tables, operation, variables, execution),
-      );
-      return execution.withContext((context) =>
-        execute({ ...request, rootValue, contextValue: { ...contextValue, ...context } }),
-      );
-    };
-    const present = (errors: readonly GraphQLError[]) => errors.map((error) => presentError(error, log));
-
-    let failed: readonly GraphQLError[] = [];
-    let current: RootField | undefined;
+    const prepared = prepareOperation(this.documents, document, request, {
+      skipValidation: yogaContext !== undefined,
+      onOperation(operation) {
+        operation.recordName(caller);
+        if (operation.isSubscription) throw subscriptionNeedsStream();
+      },
+    });
+    // Introspection and custom fields need the schema that Pothos builds.
+    const schema = prepared.fields.every((field) => field.prepare)
+      ? this.planning.schema
+      : this.planning.fullSchema();
+    const runner = new Runner(prepared);
     try {
-      if (!operation.isMutation) {
-        const prepare = (key: string) =>
-          certain(fields.find((field) => field.key === key)?.prepare)(variables);
-        const result = await engine.query(caller, async (execution) => {
-          const own = await run(execution, prepare);
-          failed = own.errors ?? [];
-          return own;
-        });
-        return result.errors ? { ...result, errors: present(result.errors) } : result;
-      }
-      let prepared: (BoundPlan | undefined)[] = [];
-      const prepare = () => {
-        failed = [];
-        prepared = fields.map((field) => {
-          current = field;
-          return field.prepare?.(variables);
-        });
-        current = undefined;
-      };
-      const write = async (execution: Execution) => {
-        const result = await run(execution, (key) =>
-          certain(prepared[fields.findIndex((field) => field.key === key)]),
-        );
-        failed = result.errors ?? [];
-        if (failed[0]) throw failed[0].originalError ?? failed[0];
-        return result;
-      };
-      prepare();
-      return await engine.mutate(caller, isAtomic(prepared), write, prepare);
+      const result = await runner.run(caller, async (execution) => {
+        const attempt = await this.#callResolvers(schema, runner, execution, yogaContext ?? {});
+        runner.fieldErrors = attempt.errors ?? [];
+        // graphql-js catches a resolver's error, but the transaction is rolled back only if it is thrown.
+        const [first] = runner.fieldErrors;
+        if (first && prepared.operation.isMutation) throw first.originalError ?? first;
+        return attempt;
+      });
+      return result.errors
+        ? { ...result, errors: result.errors.map((error) => presentError(error, log)) }
+        : result;
     } catch (error) {
-      const [first, ...rest] = failed;
-      if (!operation.isMutation && first) return { errors: present(failed), data: null };
-      return {
-        errors: [presentError(error, log, first ?? locationOf(current)), ...present(rest)],
-        data: null,
-      };
+      return { errors: runner.errorsFor(error, log), data: null };
     }
   }
 
+  #callResolvers(schema: GraphQLSchema, runner: Runner, execution: Execution, contextValue: object) {
+    const { operation, variables, fields } = runner.prepared;
+    const { document, definition } = operation;
+    const args = { schema, document, operationName: definition.name?.value, variableValues: variables };
+    if (fields.every((field) => field.prepare || field.nodes[0].name.value.startsWith("__")))
+      return execute({ ...args, rootValue: new OperationRoot(runner, execution), contextValue });
+    const rows = new CustomFieldRows(this.#tables, operation, variables, execution);
+    const rootValue = new OperationRoot(runner, execution, rows);
+    return execution.withContext((context) =>
+      execute({ ...args, rootValue, contextValue: { ...contextValue, ...context } }),
+    );
+  }
+
+  /** The resolver of every generated root field. */
   async resolveRoot(root: unknown, info: GraphQLResolveInfo): Promise<unknown> {
-    const key = String(info.path.key);
     if (!(root instanceof OperationRoot)) return this.#resolveInForeignServer(info);
-    const { plan, values } = root.prepare(key);
-    const value = parseJson(await plan.run(root.execution, values));
-    return root.customFieldRows ? root.customFieldRows.planned(value) : value;
+    const { runner, execution, customFieldRows } = root;
+    const index = runner.prepared.fields.findIndex(({ key }) => key === info.path.key);
+    const value = parseJson(await runner.runField(execution, index));
+    return customFieldRows ? customFieldRows.planned(value) : value;
   }
 
   /** For `gateway.schema` in another server, which tells us neither where an operation starts nor where it ends. */
   async #resolveInForeignServer(info: GraphQLResolveInfo): Promise<unknown> {
-    const { engine } = this.planning;
     try {
-      if (engine.model.restricted) {
+      if (this.planning.engine.model.restricted) {
         const message =
           "This API needs to know its caller, so it must run through the gateway's execute, fetch or listener.";
         throw new RequestError("FORBIDDEN", { message });
@@ -139,16 +123,9 @@ export class ResolverExecutor {
           "A mutation of several fields needs one transaction, so it must run through the gateway's execute, fetch or listener.";
         throw new RequestError("BAD_USER_INPUT", { message });
       }
-      const prepared = certain(fields.find((field) => field.key === info.path.key)?.prepare)(
-        info.variableValues,
-      );
-      const caller = { claims: noClaims, headers: {} };
-      const work = (execution: Execution) => prepared.plan.run(execution, prepared.values);
-      return parseJson(
-        await (operation.isMutation
-          ? engine.mutate(caller, isAtomic([prepared]), work)
-          : engine.query(caller, work)),
-      );
+      const own = fields.filter(({ key }) => key === info.path.key);
+      const runner = new Runner({ operation, variables: info.variableValues, fields: own });
+      return parseJson(await runner.runOnlyField({ claims: noClaims, headers: {} }));
     } catch (error) {
       throw presentError(error, this.log);
     }

@@ -8,7 +8,13 @@ import type { Model, Table } from "../../model/model.js";
 import type { Variables } from "../../plan/variants.js";
 import type { DocumentCache } from "../request/document-cache.js";
 import type { PlanningContext } from "../request/operation.js";
+import {
+  InvalidDocumentError,
+  type PreparedOperation,
+  prepareOperation,
+} from "../request/prepare-operation.js";
 import { ContextCalls } from "./context-calls.js";
+import { Runner } from "./runner.js";
 
 /** An API as a context uses it. */
 interface ApiParts {
@@ -54,15 +60,17 @@ function documentFor(
   return `${operation} ${variables} { result: ${name}${list((argument) => `${argument.name}: $${argument.name}`)} { ${selection} } }`;
 }
 
-function prepared({ documents }: ApiParts, query: string, sent: Variables) {
+/** Throws a RequestError for a bad variable, so that a hook can read its code. */
+function prepareCall({ documents }: ApiParts, query: string, variables: Variables): PreparedOperation {
   const document = documents.parse(query);
-  const [problem] = documents.validate(document);
-  if (problem) throw new Error(`context.graphql was given an invalid document: ${problem.message}`);
-  const operation = documents.operation(document, undefined);
-  return { operation, variables: asRequestError(() => operation.coerce(sent)) };
+  try {
+    return prepareOperation(documents, document, { variables });
+  } catch (error) {
+    if (error instanceof InvalidDocumentError)
+      throw new Error(`context.graphql was given an invalid document: ${error.message}`);
+    throw (error as { originalError?: unknown }).originalError ?? error;
+  }
 }
-
-type Prepared = ReturnType<typeof prepared>;
 
 /**
  * Calls a hook or runs a custom operation with its context. In a transaction, the context's calls take
@@ -97,16 +105,17 @@ export async function withServerContext<T>(
     }
   }
 
-  async function run({ operation, variables }: Prepared): Promise<Record<string, unknown>> {
+  async function run(prepared: PreparedOperation): Promise<Record<string, unknown>> {
+    const { operation, fields } = prepared;
     if (operation.isSubscription) throw new Error("context.graphql cannot run a subscription.");
     if (operation.isMutation && !execution.mayWrite)
       throw new Error("A query cannot write. Make the field a mutation.");
     return isolated(async () => {
       const data: Record<string, unknown> = {};
-      for (const { key, prepare } of operation.rootFields(variables)) {
+      const runner = new Runner(prepared);
+      for (const [index, { key, prepare }] of fields.entries()) {
         if (!prepare) throw new Error(`context.graphql runs generated fields only, and "${key}" is not one.`);
-        const { plan, values } = prepare(variables);
-        data[key] = parseJson(await plan.run(execution, values));
+        data[key] = parseJson(await runner.runField(execution, index));
       }
       return data;
     });
@@ -114,7 +123,7 @@ export async function withServerContext<T>(
 
   const methodsOn = (chosen: () => ApiParts): ServerContext["trusted"] => ({
     graphql: (query, variables = {}) =>
-      calls.start(async () => run(underRoles(chosen(), (api) => prepared(api, query, variables)))),
+      calls.start(async () => run(underRoles(chosen(), (api) => prepareCall(api, query, variables)))),
     table(name) {
       const { model } = chosen().planning.engine;
       const whole = tableIn(model.view?.of ?? model, name);
@@ -127,7 +136,7 @@ export async function withServerContext<T>(
                 const table = api.planning.engine.model.tables.find((each) => each.name === name);
                 if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
                   throw beyondRoles(`${name}.${method}`);
-                return prepared(api, documentFor(api.planning, table ?? whole, method, args), args);
+                return prepareCall(api, documentFor(api.planning, table ?? whole, method, args), args);
               }),
             );
             return method === "count" ? (result as { count: number }).count : result;
@@ -168,12 +177,4 @@ function tableIn({ tables }: Model, name: string): Table {
   if (table) return table;
   const names = tables.map((each) => each.name);
   throw new Error(`No table "${name}" is exposed. ${didYouMean(name, names)}`);
-}
-
-function asRequestError<T>(work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw (error as { originalError?: unknown }).originalError ?? error;
-  }
 }

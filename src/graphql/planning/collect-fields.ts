@@ -33,7 +33,7 @@ export function collectFields(
   const fields = new Map<string, FieldNode[]>();
   const spread = new Set<string>();
 
-  function requestState(set: SelectionSetNode | undefined): void {
+  function collect(set: SelectionSetNode | undefined): void {
     for (const selection of set?.selections ?? []) {
       if (!isIncluded(tracer, selection)) continue;
       if (selection.kind === Kind.FIELD) {
@@ -44,9 +44,9 @@ export function collectFields(
         continue;
       const fragment = selection.kind === Kind.INLINE_FRAGMENT ? selection : fragments[selection.name.value];
       if (!fragment?.typeCondition || typeNames.includes(fragment.typeCondition.name.value))
-        requestState(fragment?.selectionSet);
+        collect(fragment?.selectionSet);
     }
   }
-  for (const set of sets) requestState(set);
+  for (const set of sets) collect(set);
   return fields as Map<string, FieldNodes>;
 }

@@ -4,22 +4,23 @@ import { CacheBudget, type CacheEntryRef } from "../cache-budget.js";
 
 const budget = new CacheBudget(32 * 2 ** 20);
 
-/** Bounds the memory of all plans together. A field that is pushed out plans again when it is next asked for. */
-export class PlanCache {
-  /** `build` tells `weigh` roughly how many bytes it holds, whenever that grows. */
-  planner<Plan>(
-    build: (tracer: Tracer, weigh: (bytes: number) => void) => Plan,
-  ): (variables: Variables) => { plan: Plan; values: Values } {
-    const weigh = (more: number) => {
-      // One field with endless shapes starts over, and leaves the others their room.
-      if (budget.bytesOf(ref) > budget.maxBytes / 4) budget.clear(ref);
-      budget.setSize(ref, budget.bytesOf(ref) + more);
-    };
-    const variants: Variants<Plan> = new Variants((tracer) => build(tracer, weigh));
-    const ref: CacheEntryRef = new WeakRef(variants);
-    return (variables) => {
-      budget.touch(ref);
-      return variants.resolve(variables);
-    };
-  }
+/**
+ * Caches the plans that `build` makes for one field, one for each shape of its variables. All plans share one
+ * memory budget, and an evicted field is planned again on its next use. `build` reports the bytes that it holds
+ * to `weigh`, again whenever they grow.
+ */
+export function cachePlans<Plan>(
+  build: (tracer: Tracer, weigh: (bytes: number) => void) => Plan,
+): (variables: Variables) => { plan: Plan; values: Values } {
+  const weigh = (more: number) => {
+    // One field with endless shapes starts over, and leaves the others their room.
+    if (budget.bytesOf(ref) > budget.maxBytes / 4) budget.clear(ref);
+    budget.setSize(ref, budget.bytesOf(ref) + more);
+  };
+  const variants: Variants<Plan> = new Variants((tracer) => build(tracer, weigh));
+  const ref: CacheEntryRef = new WeakRef(variants);
+  return (variables) => {
+    budget.touch(ref);
+    return variants.resolve(variables);
+  };
 }

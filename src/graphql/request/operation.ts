@@ -14,7 +14,7 @@ import type { Table } from "../../model/model.js";
 import type { Values } from "../../plan/param.js";
 import type { Variables } from "../../plan/variants.js";
 import { collectFields, type FieldNodes } from "../planning/collect-fields.js";
-import type { PlanCache } from "../planning/plan-cache.js";
+import { cachePlans } from "../planning/plan-cache.js";
 import { SelectionPlanner } from "../planning/selection-planner.js";
 import type { RootActions } from "../schema/root-actions.js";
 import { variablesCoercer } from "./variables.js";
@@ -26,7 +26,6 @@ export interface PlanningContext {
   fullSchema(): GraphQLSchema;
   actions: RootActions;
   engine: Engine;
-  plans: PlanCache;
 }
 
 export interface RootField {
@@ -49,6 +48,7 @@ const bytesPerSqlCharacter = 12;
 
 /** One operation of a valid document, with the plans made for it so far. */
 export class Operation {
+  readonly engine: Engine;
   readonly isMutation: boolean;
   readonly isSubscription: boolean;
   /** Checks the variables that were sent. */
@@ -62,10 +62,11 @@ export class Operation {
   readonly #fields: (variables: Variables) => { plan: RootField[] };
 
   constructor(
-    { schema, actions, engine, plans }: PlanningContext,
+    { schema, actions, engine }: PlanningContext,
     readonly document: DocumentNode,
     readonly definition: OperationDefinitionNode,
   ) {
+    this.engine = engine;
     this.isMutation = definition.operation === "mutation";
     this.isSubscription = definition.operation === "subscription";
     this.coerce = variablesCoercer(schema, document, definition, engine.model.limits);
@@ -82,7 +83,7 @@ export class Operation {
     function planned<Plan>(
       build: (planner: SelectionPlanner, weighSql: (characters: number) => void) => Plan,
     ) {
-      return plans.planner((tracer, weigh) => {
+      return cachePlans((tracer, weigh) => {
         const planner = new SelectionPlanner(engine.model, schema, fragments, tracer);
         const plan = build(planner, (characters) => weigh(characters * bytesPerSqlCharacter));
         weigh(bytesPerPlan + documentBytes + planner.fields * bytesPerField);
@@ -120,7 +121,7 @@ export class Operation {
       return { key, nodes, required: isNonNullType(field.type), prepare };
     }
 
-    this.#fields = plans.planner((tracer, weigh) => {
+    this.#fields = cachePlans((tracer, weigh) => {
       const collected = collectFields(tracer, fragments, [type?.name ?? ""], [definition.selectionSet]);
       weigh(documentBytes + (collected.size + 1) * bytesPerField);
       return [...collected].map(([key, nodes]) => rootField(key, nodes));

@@ -1,10 +1,9 @@
 import { type ExecutionResult, type FormattedExecutionResult, GraphQLError } from "graphql";
 import type { Plugin } from "graphql-yoga";
 import type { Caller } from "../../core/caller.js";
-import { RequestError } from "../../core/errors.js";
 import { parseJson, stringifyJson } from "../../core/json.js";
 import type { Log } from "../../core/log.js";
-import { presentError } from "../../graphql/errors.js";
+import { presentError, subscriptionNeedsStream } from "../../graphql/errors.js";
 import type { LiveQueries } from "../../live/live-queries.js";
 import type { ResultStream } from "../../live/mailbox.js";
 import type { SubscriberIdentity } from "../../live/subscriber.js";
@@ -86,11 +85,8 @@ export function useLiveQueries(log: Log, hasPlugins: boolean): Plugin<object, { 
           !arrival.live ||
           !arrival.caller ||
           !acceptsEvents.test(String(arrival.caller.headers.accept ?? "*/*"))
-        ) {
-          const message =
-            "A subscription needs a stream: send it with Accept: text/event-stream, or over WebSocket.";
-          throw new RequestError("BAD_USER_INPUT", { message });
-        }
+        )
+          throw subscriptionNeedsStream();
         const { queries, credentials, client } = arrival.live;
         const stream = (await queries()).subscribe(
           { document, operationName, variables: variableValues ?? {} },
