@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type SQL, sql } from "drizzle-orm";
 import type { CatalogTable } from "../catalog/catalog.js";
-import { certain } from "../core/errors.js";
+import { certain, RequestError } from "../core/errors.js";
 import { type Database, DatabaseError, type Row } from "../dialects/contract.js";
 import type { Column, Table } from "../model/model.js";
 
@@ -11,6 +11,19 @@ const prefixLength = 64;
 const list = (parts: SQL[]) => sql.join(parts, sql`, `);
 const columnOf = (alias: string, { name }: { name: string }) =>
   sql`${sql.identifier(alias)}.${sql.identifier(name)}`;
+
+/** A SQLite column with no declared type, or an unknown one such as STRING. It usually holds text. */
+export const isUntyped = ({ kind, holdsAnyType }: Column["type"]) => kind === "other" && !!holdsAnyType;
+
+function asLatin1(text: string, decode: (text: string) => string): string {
+  try {
+    return Buffer.from(JSON.parse(decode(text)), "base64").toString("latin1");
+  } catch (error) {
+    // SQLite lets a BLOB column hold text and numbers.
+    if (error instanceof RequestError) return text;
+    throw error;
+  }
+}
 
 /** The stored table behind a model's table, where reading a few rows of it is sure to cost little. */
 function cheapSource(table: Table): CatalogTable | undefined {
@@ -24,6 +37,7 @@ function cheapSource(table: Table): CatalogTable | undefined {
 export class RowSampler {
   /** The tables for which a statement failed. */
   readonly unread = new Set<string>();
+  #refusals = 0;
 
   constructor(
     readonly database: Pick<Database, "run" | "dialect">,
@@ -33,22 +47,31 @@ export class RowSampler {
 
   /** Each column's values in the sampled rows, as text. Bytes are given as Latin-1. */
   async values(table: Table, columns: readonly Column[]): Promise<Map<Column, (string | null)[]>> {
+    const refusals = this.#refusals;
+    const together = await this.#values(table, columns);
+    if (this.#refusals === refusals || columns.length === 1) return together;
+    // One column that cannot be read must not hide what the others hold.
+    for (const column of columns)
+      together.set(column, certain((await this.#values(table, [column])).get(column)));
+    return together;
+  }
+
+  async #values(table: Table, columns: readonly Column[]): Promise<Map<Column, (string | null)[]>> {
     const { fragments, codecs } = this.database.dialect;
     const storedType = ({ name }: Column) =>
       certain(table.catalog.columns.find((each) => each.name === name)).type;
     const selected = columns.map((column) => {
       const [type, value] = [storedType(column), columnOf("t", column)];
-      if (type.kind !== "text" && type.kind !== "bytes") return value;
-      return sql`${fragments.readable(type, sql`substr(${value}, 1, ${sql.raw(String(prefixLength))})`)}`;
+      const prefix = sql`substr(${value}, 1, ${sql.raw(String(prefixLength))})`;
+      if (isUntyped(type)) return prefix;
+      return type.kind === "text" || type.kind === "bytes" ? sql`${fragments.readable(type, prefix)}` : value;
     });
     const rows = await this.#fromBothEnds(table, (from) => sql`select ${list(selected)} from ${from}`);
     return new Map(
       columns.map((column, at) => {
         const type = storedType(column);
         const asText = (text: string) =>
-          type.kind === "bytes"
-            ? Buffer.from(JSON.parse(codecs.decoder(type)(text)), "base64").toString("latin1")
-            : text;
+          type.kind === "bytes" ? asLatin1(text, codecs.decoder(type)) : text;
         return [column, rows.map((row) => (typeof row[at] === "string" ? asText(row[at]) : null))];
       }),
     );
@@ -83,7 +106,10 @@ export class RowSampler {
     try {
       return await this.database.run(this.database.dialect.fragments.render(query).text, []);
     } catch (error) {
-      if (!(error instanceof DatabaseError) || error.isOutage) throw error;
+      // A RequestError is a result that cannot be read, such as text that is not UTF-8.
+      const refused = error instanceof DatabaseError ? !error.isOutage : error instanceof RequestError;
+      if (!refused) throw error;
+      this.#refusals++;
       this.unread.add(table.name);
       return [];
     }

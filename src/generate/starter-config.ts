@@ -22,6 +22,7 @@ function tableSettings(table: Table, doubts: readonly Doubt[]): string {
     table.key?.[0]?.id && 'id: "uuid7",',
     !table.key &&
       `// key: ["…"], would give this ${isView(table) ? "view" : "table"} by-key fields and cursors`,
+    ...warnings("timeZone"),
     ...(columns.length > 0 ? ["columns: {", ...columns.map((each) => `  ${each},`), "},"] : []),
   ].filter((line) => !!line);
   return `    ${key(table.name)}: {${settings.map((line) => `\n      ${line}`).join("")}${settings.length > 0 ? "\n    " : ""}},`;

@@ -89,7 +89,8 @@ export function markerSetting(column: Column): string {
   let live = column.nullable && !column.catalog.hasDefault ? "null" : "…";
   if (servedDefault(column) !== undefined) live = JSON.stringify(servedDefault(column));
   else if (value !== undefined && column.type.kind === "boolean") live = String(!isZero(value));
-  else if (value !== undefined) live = column.type.kind === "int" ? value : JSON.stringify(value);
+  else if (value !== undefined)
+    live = column.type.kind === "int" ? String(Number(value)) : JSON.stringify(value);
   const deleted = isTime(column) ? '{ from: "clock" }' : "…";
   return `softDelete: { column: ${JSON.stringify(column.name)}, live: ${live}, deleted: ${deleted} }`;
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { byDatabase, needs } from "../support/capabilities.js";
+import { byDatabase, needs, target } from "../support/capabilities.js";
 import { folderWith, startCommand } from "../support/command.js";
 import { createDatabase, native } from "../support/database.js";
 import { merged, toolsOn } from "../tools/tools.js";
@@ -80,6 +80,48 @@ describe("doubts", needs("a URL"), () => {
     const shown = JSON.stringify(doubts) + (await output(["doctor"]));
     expect(shown).toContain("account.c0 holds password hashes");
     for (const hash of hashes) expect(shown).not.toContain(hash.slice(0, 7));
+  });
+
+  test("a column pattern decides no secret", async () => {
+    const { json } = await toolsOn("create table account (id int primary key, user_pass text, otp text)");
+    const config =
+      'tables: { "*": { columns: { "*": { access: "readOnly" }, otp: { access: "readOnly" } } } }';
+    expect(subjects((await json("inspect", config)).doubts)).toEqual(["secret account.user_pass"]);
+  });
+
+  test.runIf(target === "sqlite")("secrets in columns with no declared type", () =>
+    expectDoubts(
+      native(`create table account (id integer primary key, password, api_token string, login, stored);
+        insert into account values (1, null, null, 'ann', '${bcrypt}')`),
+      ["secret account.password", "secret account.api_token", "secret account.stored"],
+    ),
+  );
+
+  test.runIf(target === "sqlite")("values that are not of their column's type hide no doubt", async () => {
+    const { run } = await toolsOn(
+      native(`create table account (id integer primary key, broken text, a text, b blob);
+        insert into account values (1, cast(x'ff' as text), '${bcrypt}', '${bcrypt}'), (2, 'x', x'00', 5)`),
+    );
+    const { code, stdout, stderr } = await run(["inspect", "--json"]);
+    expect(code, stderr).toBe(0);
+    expect(subjects(JSON.parse(stdout).doubts)).toEqual(["secret account.a", "secret account.b"]);
+    expect(stderr).toContain("stored values of account");
+  });
+
+  test.runIf(["mysql", "mariadb"].includes(target))("a marker of bits or padded digits", async () => {
+    const { database, json } = await toolsOn(
+      native("create table a (id int primary key, deleted bit(1) default b'0')"),
+    );
+    for (const statement of [
+      "create table b (id int primary key, deleted int(3) zerofill default 0)",
+      "create table c (id int primary key, deleted int(3) zerofill default 10)",
+      "insert into a values (1, 0), (2, 1)",
+      "insert into b values (1, 0), (2, 1)",
+    ])
+      await database.script(native(statement));
+    const { doubts } = await json("inspect");
+    expect(subjects(doubts)).toEqual(["softDelete c.deleted"]);
+    expect(doubts[0].config).toContain("live: 10,");
   });
 
   test("a version that is the business's own", () =>
@@ -192,6 +234,18 @@ describe("doubts", needs("a URL"), () => {
     expect(data.__schema.mutationType).toBeNull();
     expect(JSON.stringify(data)).not.toMatch(/doubt|marker/i);
     await stop();
+  });
+
+  test("init warns of a fill whose zone is in doubt", needs("a PostgreSQL server"), async () => {
+    const { run } = await toolsOn(
+      native(`create table post (id int primary key, updated_at timestamp);
+        do $$ begin execute format('alter database %I set timezone = %L', current_database(), 'Asia/Shanghai'); end $$`),
+    );
+    const cwd = folderWith();
+    await run(["init"], { cwd });
+    expect(readFileSync(join(cwd, "rowgate.config.ts"), "utf8")).toMatch(
+      /\/\/ WARNING: post.updated_at is filled with the time in UTC.*\n.*timeZone.*\n *columns:/,
+    );
   });
 
   test("init writes a doubted guess with a warning, and the doubt stays", async () => {

@@ -1,8 +1,10 @@
 import { followsConvention } from "../../config/schema.js";
-import { snakeName } from "../../model/columns.js";
+import { looksSecret, snakeName } from "../../model/columns.js";
 import type { Doubt } from "../../model/doubt.js";
 import { configLine } from "../../model/lookup.js";
 import type { Column, Table } from "../../model/model.js";
+import { patternOrigin } from "../../model/table-settings.js";
+import { isUntyped } from "../row-sampler.js";
 import { columnDoubt, type DoubtCheck, type Evidence, withoutNulls } from "./check.js";
 
 /** Names that the convention leaves readable, but that are worth a second look. */
@@ -33,9 +35,10 @@ function undecided(table: Table, { settings }: Evidence): Column[] {
   if (!table.can.read || !followsConvention(settings, "secrets")) return [];
   return table.columns.filter(
     ({ type, readable, name, settings: own }) =>
-      ["text", "bytes", "json"].includes(type.kind) &&
+      (["text", "bytes", "json"].includes(type.kind) || isUntyped(type)) &&
       readable &&
-      !own.access &&
+      // A column pattern does not name the column, so it decides nothing about it.
+      (!own.access || patternOrigin(table, "columns", name, "access")?.columnPattern) &&
       !table.catalog.foreignKeys.some(({ columns }) => columns.includes(name)),
   );
 }
@@ -43,6 +46,9 @@ function undecided(table: Table, { settings }: Evidence): Column[] {
 function hasSecretName(table: Table, column: Column): boolean {
   const name = snakeName(column);
   if (valueOfSecret.test(name)) return tableOfSecrets.test(snakeName(table.catalog));
+  // The convention hides only text and bytes.
+  const asText = { ...column.catalog, type: { ...column.type, kind: "text" as const } };
+  if (isUntyped(column.type) && looksSecret(table.catalog, asText)) return true;
   return !describing.test(name) && [sensitiveName, ...otherSecretNames].some((pattern) => pattern.test(name));
 }
 

@@ -91,10 +91,10 @@ function oddity(column: Column, values: readonly (string | null)[]): string | un
       ? "is set in every sampled row"
       : undefined;
   }
-  if (given.some((value) => Math.abs(Number(value)) > 0 && value !== "1"))
+  if (given.some((value) => Math.abs(Number(value)) > 0 && Number(value) !== 1))
     return "holds numbers other than 0 and 1";
   const allSet =
-    values.length > mostRowsAllDeleted && values.every((value) => /^(1|t|true)$/.test(value ?? ""));
+    values.length > mostRowsAllDeleted && values.every((value) => /^(0*1|t|true)$/.test(value ?? ""));
   return allSet ? "is set in every sampled row" : undefined;
 }
 
