@@ -12,6 +12,7 @@ import type { Finding, Model, Table } from "./model.js";
 import { settleColumns, settleMembers, settleSchema, settleStems } from "./names.js";
 import { allowNestedWrites } from "./nested-writes.js";
 import { OptionalNames } from "./optional-names.js";
+import { checkPatternRelations } from "./pattern-relations.js";
 import { standIns } from "./physical.js";
 import { removeWrites } from "./read-only.js";
 import { addRelations } from "./relations.js";
@@ -27,9 +28,8 @@ export function buildModel(catalog: Catalog, config: Settings): Model {
   const optional = new OptionalNames(catalog, config);
   const settings = optional.prunedSettings();
   const chosen = chooseTables(catalog, settings, optional, findings);
-  findings.push(...optional.findings());
   try {
-    return modelOf(chosen, catalog, settings, findings);
+    return modelOf(chosen, catalog, settings, optional, findings);
   } catch (error) {
     throw tracedToPattern(error, chosen);
   }
@@ -39,6 +39,7 @@ function modelOf(
   chosenTables: readonly ChosenTable[],
   catalog: Catalog,
   settings: Settings,
+  optional: OptionalNames,
   findings: Finding[],
 ): Model {
   const enums = new Enums(settings.database.schemas[0], findings);
@@ -62,13 +63,14 @@ function modelOf(
   for (const table of withResults) settleColumns(table, findings);
   const foreignKeys = findForeignKeys(tables, catalog, findings);
   const ranks = addRelations(tables, foreignKeys, settings);
+  checkPatternRelations(tables, optional);
   for (const table of withResults) settleMembers(table, ranks, findings);
   for (const table of tables) findCascades(table, findings);
   allowNestedWrites(tables);
   settleSchema(tables, routines, enums.origins, findings);
   for (const table of tables) addSnippets(table, catalog);
   for (const table of tables) followServerClock(table, catalog, settings);
-  findings.push(...ineffectiveSettings(tables, settings));
+  findings.push(...optional.findings(), ...ineffectiveSettings(tables, settings));
   if (settings.readOnly) routines = removeWrites(tables, routines, findings);
   const served = settings.readOnly ? tables.filter((table) => table.can.read) : tables;
 

@@ -4,7 +4,7 @@ import type { Operation } from "../config/table.js";
 import { isView } from "./keys.js";
 import { settingPath } from "./lookup.js";
 import type { Column, Finding, Table } from "./model.js";
-import { isFromPattern } from "./table-settings.js";
+import { isFromPattern, patternOrigins } from "./table-settings.js";
 
 export const noEffect = (path: string, because: string): Finding => ({
   kind: "warning",
@@ -81,15 +81,29 @@ function databaseFindings(tables: readonly Table[], { database }: Settings): Fin
   ].filter((finding) => !!finding);
 }
 
-/** A pattern is meant to reach tables that it does not suit, so only settings under a table's own name count. */
+/** A pattern is meant to reach tables that it does not suit, so its setting counts only if it suits none. */
+function tableFindings(tables: readonly Table[]): Finding[] {
+  const findings: Finding[] = [];
+  const idle = new Map<string, string>();
+  const effective = new Set<string>();
+  for (const table of tables) {
+    const reasons = new Map<string, string>();
+    for (const [keys, because] of tableVerdicts(table).filter((verdict) => !!verdict)) {
+      if (isFromPattern(table, ...keys)) reasons.set(keys.join("."), because);
+      else findings.push(noEffect(settingPath(table, ...keys), because));
+    }
+    for (const [key, { path }] of patternOrigins(table)) {
+      const because = reasons.get(key);
+      if (because) idle.set(path, because);
+      else effective.add(path);
+    }
+  }
+  for (const [path, because] of idle) if (!effective.has(path)) findings.push(noEffect(path, because));
+  return findings;
+}
+
 export function ineffectiveSettings(tables: readonly Table[], settings: Settings): Finding[] {
   // A read-only server ignores what the config says of writes, and its database user may lack the privileges.
-  const ofTables = (settings.readOnly ? [] : tables).flatMap((table) =>
-    tableVerdicts(table).flatMap((verdict) =>
-      verdict && !isFromPattern(table, ...verdict[0])
-        ? noEffect(settingPath(table, ...verdict[0]), verdict[1])
-        : [],
-    ),
-  );
+  const ofTables = settings.readOnly ? [] : tableFindings(tables);
   return [...ofTables, ...namingFindings(tables, settings), ...databaseFindings(tables, settings)];
 }

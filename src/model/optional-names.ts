@@ -27,6 +27,8 @@ export const liftedCondition = (path: string, column: string) =>
 export class OptionalNames {
   /** The absent names that the config uses. */
   readonly #met = new Set<string>();
+  /** The entries of `optional` that excused a name. */
+  readonly #used = new Set<string>();
   readonly #tables = new Map<string, CatalogTable>();
   readonly #isListed: (name: string, ...qualified: string[]) => boolean;
 
@@ -35,7 +37,12 @@ export class OptionalNames {
     private readonly settings: Settings,
   ) {
     const { schemas } = settings.database;
-    this.#isListed = matcher(settings.optional);
+    const entries = settings.optional.map((entry) => ({ entry, matches: matcher([entry]) }));
+    this.#isListed = (...spellings) => {
+      const matching = entries.filter(({ matches }) => matches(...spellings));
+      for (const { entry } of matching) this.#used.add(entry);
+      return matching.length > 0;
+    };
     for (const table of catalog.tables.filter(({ schema }) => schemas.includes(schema))) {
       this.#tables.set(`${table.schema}.${table.name}`, table);
       // Some settings take a bare name in any schema, and the first schema has the best claim to it.
@@ -75,7 +82,34 @@ export class OptionalNames {
   /** Ask for these last: they say what the model was built without. */
   findings(): Finding[] {
     const reason = "optional, and not in the database";
-    return [...this.#met].map((subject) => ({ kind: "skipped", reason, subject }));
+    return [
+      ...[...this.#met].map((subject): Finding => ({ kind: "skipped", reason, subject })),
+      ...this.#idleEntries().map(
+        (name): Finding => ({
+          kind: "warning",
+          reason: "neither the database nor the rest of the config has this name",
+          subject: `optional: ${name}`,
+        }),
+      ),
+    ];
+  }
+
+  /** A misspelt entry would only show after the migration, when the config no longer starts. */
+  #idleEntries(): string[] {
+    if (this.settings.optional.length === 0) return [];
+    const names: string[] = [];
+    const logical = Object.entries(this.settings.tables).flatMap(([name, { physical }]) => {
+      const found = physical && this.#tableNamed(name);
+      return found ? [[name, found] as const] : [];
+    });
+    for (const [table, { columns }] of [...this.#tables, ...logical])
+      names.push(table, ...columns.flatMap(({ name }) => [name, `${table}.${name}`]));
+    const known = new Set(names);
+    return this.settings.optional.filter((entry) => {
+      if (this.#used.has(entry) || known.has(entry)) return false;
+      const matches = matcher([entry]);
+      return !entry.includes("*") || !names.some((name) => matches(name));
+    });
   }
 
   #note(name: string, absent: boolean): boolean {
@@ -94,12 +128,15 @@ export class OptionalNames {
     return this.#note(name, this.#isListed(name));
   }
 
-  #lacksColumn(table: string, column: string): boolean {
+  /** For a type over several tables, the first of them. */
+  #tableNamed(table: string): CatalogTable | undefined {
     const physical = this.settings.tables[table]?.physical?.tables;
     const standsIn = matcher(physical ?? []);
-    const found = physical
-      ? [...this.#tables].find(([name]) => standsIn(name))?.[1]
-      : this.#tables.get(table);
+    return physical ? [...this.#tables].find(([name]) => standsIn(name))?.[1] : this.#tables.get(table);
+  }
+
+  #lacksColumn(table: string, column: string): boolean {
+    const found = this.#tableNamed(table);
     if (!found || column.includes("*") || found.columns.some(({ name }) => name === column)) return false;
     const spellings = [`${table}.${column}`, `${found.schema}.${found.name}.${column}`];
     return this.#note(`${table}.${column}`, this.#isListed(column, ...spellings));
@@ -167,11 +204,10 @@ export class OptionalNames {
     return Object.fromEntries(
       entries.map(([table, grants]) => {
         if (!isRecord(grants)) return [table, grants];
-        const absent = this.#absentFields(table);
         const rules = Object.entries<unknown>(grants).map(([action, rule]) => [
           action,
           isRecord(rule) && Array.isArray(rule.columns)
-            ? { ...rule, columns: rule.columns.filter((field) => !absent.includes(field)) }
+            ? { ...rule, columns: rule.columns.filter((field) => !this.#lacksField(table, field)) }
             : rule,
         ]);
         return [table, Object.fromEntries(rules)];
@@ -179,16 +215,19 @@ export class OptionalNames {
     );
   }
 
-  /** The GraphQL names that a table's absent columns would have. */
-  #absentFields(table: string): string[] {
+  /** Whether this is the GraphQL name that one of the table's absent columns would have. */
+  #lacksField(table: string, field: unknown): boolean {
     const { optional, tables, naming } = this.settings;
+    const fieldOf = (column: string) =>
+      tables[table]?.columns[column]?.name ?? fieldName(columnSpelling(column, naming), naming);
     return optional
       .map((name) => (name.startsWith(`${table}.`) ? name.slice(table.length + 1) : name))
-      .filter(
-        (column) => !column.includes(".") && !this.#tables.has(column) && this.#lacksColumn(table, column),
-      )
-      .map(
-        (column) => tables[table]?.columns[column]?.name ?? fieldName(columnSpelling(column, naming), naming),
+      .some(
+        (column) =>
+          !column.includes(".") &&
+          !this.#tables.has(column) &&
+          fieldOf(column) === field &&
+          this.#lacksColumn(table, column),
       );
   }
 }

@@ -35,6 +35,10 @@ export const patternOrigin = (table: Pick<Subject, "settings">, ...keys: string[
 export const isFromPattern = (table: Pick<Subject, "settings">, ...keys: string[]) =>
   !!patternOrigin(table, ...keys);
 
+/** The settings that reached a table through a pattern, by their paths below the table. */
+export const patternOrigins = (table: Pick<Subject, "settings">): ReadonlyMap<string, PatternOrigin> =>
+  origins.get(table.settings) ?? new Map();
+
 /** Gives a mistake in a table's settings the path of the pattern that made it, if one did. */
 export function tracedToPattern(error: unknown, tables: readonly Subject[]): unknown {
   if (!(error instanceof ConfigError)) return error;
@@ -72,6 +76,11 @@ export function applicationKey(catalog: CatalogTable, declared?: readonly string
   const column = other === undefined ? catalog.columns.find((each) => each.name === name) : undefined;
   const borrowed = catalog.foreignKeys.some(({ columns }) => columns.includes(name ?? ""));
   return column && !column.hasDefault && !column.generated && !borrowed ? column : undefined;
+}
+
+function matchesAny(pattern: string, names: Iterable<string>): boolean {
+  const matches = matcher([pattern]);
+  return [...names].some((name) => matches(name));
 }
 
 /** Lays entries of `tables` over each other for one table. */
@@ -128,19 +137,25 @@ class Merger {
     const { key, version, softDelete, id, search, include, exclude } = given;
     const marker = typeof softDelete === "object" ? softDelete.column : softDelete;
     const present = (names?: string[]) =>
-      names?.filter((name) => name.includes("*") || this.#names.has(name));
+      names?.filter((name) =>
+        name.includes("*") ? name.includes(".") || matchesAny(name, this.#names) : this.#names.has(name),
+      );
+    // A list with none of this table's columns must not replace an earlier pattern's, which may hide some.
+    const applying = (names?: string[]) => {
+      const own = present(names);
+      return own?.length || names?.length === 0 ? own : undefined;
+    };
     const declared = this.table.settings.key ?? (key && this.#has(key) ? key : this.settings.key);
     const keyColumn = id ? applicationKey(this.table.catalog, declared) : undefined;
-    const searched = present(search);
     return {
       ...given,
       key: key && this.#has(key) ? key : undefined,
       version: !version || this.#has([version]) ? version : undefined,
       softDelete: !marker || this.#has([marker]) ? softDelete : undefined,
       id: !id || (keyColumn && idFits(id, keyColumn.type)) ? id : undefined,
-      search: searched?.length || search?.length === 0 ? searched : undefined,
+      search: applying(search),
       include: present(include),
-      exclude: exclude && present(exclude),
+      exclude: applying(exclude),
     };
   }
 
@@ -205,6 +220,10 @@ export function applyPatterns<Chosen extends Subject>(
       const subject = `tables.${table.name}.columns.${name}`;
       if (!applied.has(subject)) findings.push({ kind: "warning", reason: "matches no column", subject });
     }
+    if (merger.settings.include?.length === 0 && isFromPattern(merger, "include")) {
+      const reason = "a pattern's include names none of their columns, so all are hidden";
+      findings.push({ kind: "warning", reason, subject: table.name });
+    }
     return { ...table, settings: merger.settings };
   });
   for (const pattern of matching) checkPattern(pattern, [...pattern.tables], applied, isOptional, findings);
@@ -247,6 +266,10 @@ function checkPattern(
   const known = new Set(tables.flatMap(({ catalog }) => catalog.columns.map((column) => column.name)));
   for (const [key, columns] of settingsIn(settings)) {
     const path = `tables.${name}.${key}`;
+    for (const column of key === "include" || key === "exclude" ? columns : []) {
+      if (column.includes("*") && !column.includes(".") && !matchesAny(column, known))
+        findings.push({ kind: "warning", reason: "matches no column", subject: `${path}: ${column}` });
+    }
     const lacking = columns.filter((column) => !column.includes("*") && !known.has(column));
     const unknown = lacking.find((column) => !isOptional(column, tables));
     if (unknown !== undefined) {
@@ -254,7 +277,7 @@ function checkPattern(
       throw new ConfigError({ path, message, hint: didYouMean(unknown, known) });
     }
     if (lacking[0] !== undefined && conditionKeys.includes(key)) throw liftedCondition(path, lacking[0]);
-    if (lacking.length > 0 || applied.has(path)) continue;
+    if (lacking.length > 0 || applied.has(path) || key === "exclude") continue;
     if (key === "id") {
       const message =
         "No table that matches has a key of one column that can hold this id and has no default.";

@@ -99,6 +99,17 @@ describe("an absent optional name", () => {
     expect(await refusal(config)).toMatch(message);
   });
 
+  test("is reported when nothing else has it, as a misspelling would show only after the migration", async () => {
+    const { gateway } = await api.another({
+      optional: ["invoice.old_not", "invoice.total", "old_*", "payment", "invoice.gone"],
+      exclude: ["payment"],
+      roles: { clerk: { invoice: { read: { columns: ["total", "gone"] } } } },
+    });
+    expect(gateway.report.filter((line) => line.startsWith("Warning"))).toEqual([
+      "Warning (neither the database nor the rest of the config has this name): optional: invoice.old_not",
+    ]);
+  });
+
   test("excuses no other name", async () => {
     expect(await refusal({ tables: { invoice: { columns: { lost: {} } } } })).toContain(
       'has no column "lost"',

@@ -44,6 +44,19 @@ test("a pattern's settings apply to the tables that match, where their columns e
   expect(warnings(api)).toEqual([]);
 });
 
+test("a pattern hides or renames a relation in the tables that have it", async () => {
+  const api = await serve(
+    `create table org (id int primary key);
+    create table team (id int primary key, org_id int references org (id));`,
+    {
+      optional: ["team.lead"],
+      tables: { "*": { relations: { org: false, teams: { name: "groups" }, lead: false } } },
+    },
+  );
+  expect(fieldsOf(api, "Team")).toEqual(["_id", "id", "orgId"]);
+  expect(fieldsOf(api, "Org")).toContain("groups");
+});
+
 describe("patterns", () => {
   const api = serveShared(office);
   const refusal = (config) =>
@@ -98,6 +111,34 @@ describe("patterns", () => {
     expect(fieldsOf(other, "SysUser")).toEqual(["_id", "id", "name", "delFlag"]);
   });
 
+  test("keep an earlier exclude where a later one names none of the table's columns", async () => {
+    const other = await api.another({
+      tables: { "*": { exclude: ["name"] }, "sys_*": { exclude: ["create_by", "pass*"] } },
+    });
+    expect(fieldsOf(other, "SysRole")).toEqual(["_id", "id", "delFlag"]);
+  });
+
+  test("warn of a table that their include leaves no column", async () => {
+    const other = await api.another({ tables: { "sys_*": { include: ["create_by"] } } });
+    expect(fieldsOf(other, "SysRole")).toEqual([]);
+    expect(warnings(other)).toContain(
+      "Warning (a pattern's include names none of their columns, so all are hidden): sys_role",
+    );
+  });
+
+  test("are reported when they have no effect on any table", async () => {
+    const other = await api.another({
+      tables: {
+        "sys_*": { exclude: ["*_secret"], hooks: { afterPurge() {}, afterUpdate() {} } },
+        sys_log: { operations: ["read"] },
+      },
+    });
+    expect(warnings(other).sort()).toEqual([
+      "Warning (matches no column): tables.sys_*.exclude: *_secret",
+      "Warning (no effect, because the table does not offer that operation): tables.sys_*.hooks.afterPurge",
+    ]);
+  });
+
   test("give an id strategy only to the keys that the application makes", async () => {
     const other = await api.another({ tables: { "*": { id: "cuid2" } } });
     const made = await other.data(
@@ -123,6 +164,10 @@ describe("patterns", () => {
     [
       { columns: { "*d": { trim: true } } },
       "tables.sys_*.columns.*d.trim: On sys_log.id: Only text can be trimmed.",
+    ],
+    [
+      { relations: { autor: false } },
+      'tables.sys_*.relations.autor: No table that matches has a relation "autor".',
     ],
     [{ id: "ulid" }, "tables.sys_*.id: No table that matches has a key of one column that can hold this id"],
   ])("stop start-up when they cannot work: %j", async (settings, message) => {
