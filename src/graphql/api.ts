@@ -45,10 +45,10 @@ export class Api {
     extend: Settings["extend"],
     roleScope?: RoleScope<Api> & { roleApis: RoleApiCache<Api> },
   ) {
-    const helpers = (api: Api) => ({ planning: api.#planning, documents: api.documents });
-    const trusted = () => helpers(roleScope?.trusted?.() ?? this);
+    const partsOf = (api: Api) => ({ planning: api.#planning, documents: api.documents });
+    const trusted = () => partsOf(roleScope?.trusted?.() ?? this);
     const engine = makeEngine(
-      (execution, work) => withServerContext(helpers(this), trusted, execution, work),
+      (execution, work) => withServerContext(partsOf(this), trusted, execution, work),
       roleScope?.view,
     );
     // An engine over the whole model would serve a role every row.
@@ -67,12 +67,12 @@ export class Api {
       root: (root, _args, _context, info) => this.executor.resolveRoot(root, info),
       nested: resolveNestedField,
     };
-    let whole: GraphQLSchema | undefined;
+    let built: GraphQLSchema | undefined;
     const fullSchema = () => {
-      if (whole) return whole;
-      whole = buildSchema(engine.model, actions, resolvers, extend);
+      if (built) return built;
+      built = buildSchema(engine.model, actions, resolvers, extend);
       queueMicrotask(() => roleScope?.onAllTypesBuilt?.());
-      return whole;
+      return built;
     };
     // Custom fields exist only in what Pothos builds.
     const schema = extend
@@ -124,11 +124,14 @@ export class Api {
     for (const { name, fields } of this.engine.model.roles?.values() ?? []) {
       const path = `roles.${name}.${fieldsKey}`;
       checkPatterns(path, fields, "custom field or function", grantable);
-      const lost = fields.find(
+      const missing = fields.find(
         (field) => !field.includes("*") && !rootFields(this.forRoles([name])).includes(field),
       );
-      if (lost)
-        throw new ConfigError({ path, message: `${lost} takes or gives a type that this role may not use.` });
+      if (missing)
+        throw new ConfigError({
+          path,
+          message: `${missing} takes or gives a type that this role may not use.`,
+        });
     }
   }
 
@@ -150,7 +153,7 @@ export class Api {
       // Yoga meets the same error, and answers with the status that GraphQL over HTTP asks for.
       return undefined;
     }
-    if (prepared.operation.isSubscription || !prepared.fields.every((field) => field.prepare))
+    if (prepared.operation.isSubscription || !prepared.fields.every((field) => field.planFor))
       return undefined;
     prepared.operation.recordName(caller);
     return runFastPath(prepared, caller, caller.requestState?.log ?? this.log);

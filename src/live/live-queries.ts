@@ -66,7 +66,7 @@ export class LiveQueries {
     recheckMs: () => this.#settings.recheckMs,
     identify: (credentials) =>
       this.#identifying.run(() => withIdentifyTimeout(this.current().identify(credentials))),
-    admit: (subscriber) => this.#admit(subscriber),
+    add: (subscriber) => this.#add(subscriber),
     leave: (subscriber) => this.#leave(subscriber),
     assignFeed: (subscriber, forceRead) => this.#assignFeed(subscriber, forceRead),
   };
@@ -145,7 +145,7 @@ export class LiveQueries {
     return undefined;
   }
 
-  #admit(subscriber: Subscriber): void {
+  #add(subscriber: Subscriber): void {
     const refusal = this.#refusal(subscriber);
     if (refusal) {
       subscriber.fail(refusal);

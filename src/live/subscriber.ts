@@ -26,7 +26,7 @@ export interface SubscriberHost {
   log: Log;
   recheckMs(): number;
   identify(credentials: Credentials): Promise<Caller>;
-  admit(subscriber: Subscriber): void;
+  add(subscriber: Subscriber): void;
   leave(subscriber: Subscriber): void;
   /** Moves a subscriber to the feed that its caller now leads to. `behind` has it read even if that is no move. */
   assignFeed(subscriber: Subscriber, forceRead: boolean): void;
@@ -59,7 +59,7 @@ function detachFromRequest({
 
 /** One subscription: what it was last sent, and for how long its caller may be believed. */
 export class Subscriber {
-  readonly mailbox = new Mailbox(() => this.host.admit(this));
+  readonly mailbox = new Mailbox(() => this.host.add(this));
   readonly client?: string;
   caller: Caller;
   feed?: Feed<Subscriber>;

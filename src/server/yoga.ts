@@ -22,11 +22,11 @@ export interface YogaRequest extends LiveYogaRequest {
   body?: string;
 }
 
-export type YogaHandler = (arrival: YogaRequest) => Promise<Reply>;
+export type YogaHandler = (yogaRequest: YogaRequest) => Promise<Reply>;
 
-type Context = { arrival: YogaRequest };
+type Context = { yogaRequest: YogaRequest };
 
-const apiOf = (context: object) => certain((context as Context).arrival.api);
+const apiOf = (context: object) => certain((context as Context).yogaRequest.api);
 
 function forbidden({ nodes }: GraphQLError): GraphQLError {
   const message = "Introspection is switched off.";
@@ -36,8 +36,8 @@ function forbidden({ nodes }: GraphQLError): GraphQLError {
 /** Puts the parser, caches and executor of the caller's API in the place of Yoga's own. */
 function useApi({ settings }: ServedApi): Plugin<object, Context> {
   return {
-    onRequestParse({ serverContext: { arrival }, setRequestParser }) {
-      const { params } = arrival;
+    onRequestParse({ serverContext: { yogaRequest }, setRequestParser }) {
+      const { params } = yogaRequest;
       setRequestParser(() => {
         if (typeof params === "string")
           throw new GraphQLError(params, { extensions: { http: { status: 400 } } });
@@ -66,7 +66,7 @@ function useApi({ settings }: ServedApi): Plugin<object, Context> {
     onExecute: ({ setExecuteFn }) =>
       setExecuteFn(({ document, operationName, variableValues, contextValue }) => {
         const request = { operationName, variables: variableValues };
-        const caller = certain(contextValue.arrival.caller);
+        const caller = certain(contextValue.yogaRequest.caller);
         return apiOf(contextValue).executor.execute(document, request, caller, contextValue);
       }),
     onSubscribe({ args }) {
@@ -79,7 +79,7 @@ function usePresentedErrors({ settings: { server }, log }: ServedApi): Plugin<ob
   return {
     async onResultProcess({ result, setResult, serverContext }) {
       if (Array.isArray(result) || Symbol.asyncIterator in result) return;
-      const { requestState } = serverContext.arrival.request;
+      const { requestState } = serverContext.yogaRequest.request;
       let errors = result.errors?.map((error) => presentError(error, requestState.log ?? log));
       if (!(server.suggestions ?? server.introspection)) errors = errors?.map(withoutSuggestions);
       requestState.errorCode = errors?.[0]?.extensions.code as string | undefined;
@@ -123,8 +123,8 @@ export function createYogaHandler(served: ServedApi): YogaHandler {
     parserAndValidationCache: false,
     graphiql:
       (server.graphiql ?? server.introspection) &&
-      (({ url }, { arrival }) => {
-        const examples = arrival.api?.examples ?? noExamples;
+      (({ url }, { yogaRequest }) => {
+        const examples = yogaRequest.api?.examples ?? noExamples;
         return {
           title: "Rowgate",
           defaultQuery: examples,
@@ -136,13 +136,13 @@ export function createYogaHandler(served: ServedApi): YogaHandler {
     renderGraphiQL: renderGraphiql,
   });
 
-  return async (arrival) => {
-    const { url, method, headers: given } = arrival.request;
+  return async (yogaRequest) => {
+    const { url, method, headers: given } = yogaRequest.request;
     const sent = Object.entries(given).map(([name, value]): [string, string] => [name, String(value)]);
     const response = await yoga.fetch(
       `http://localhost/graphql${searchOf(url).replaceAll("#", "%23")}`,
-      { method, headers: Object.fromEntries(sent), body: arrival.body },
-      { arrival },
+      { method, headers: Object.fromEntries(sent), body: yogaRequest.body },
+      { yogaRequest },
     );
     const {
       "content-type": contentType,
@@ -154,7 +154,7 @@ export function createYogaHandler(served: ServedApi): YogaHandler {
     // An answer to GET depends on who asked, which a shared cache cannot tell from the URL.
     if (auth && method === "GET") headers["cache-control"] ??= "private, no-store";
     const reply = { status: response.status, contentType, headers };
-    if (arrival.stream) return { ...reply, body: "", stream: arrival.stream };
+    if (yogaRequest.stream) return { ...reply, body: "", stream: yogaRequest.stream };
     if (!response.body) return { ...reply, body: "" };
     return contentType?.includes("json") && !headers["content-encoding"]
       ? { ...reply, body: await response.text() }

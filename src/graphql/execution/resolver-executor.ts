@@ -61,7 +61,7 @@ export class ResolverExecutor {
       },
     });
     // Introspection and custom fields need the schema that Pothos builds.
-    const schema = prepared.fields.every((field) => field.prepare)
+    const schema = prepared.fields.every((field) => field.planFor)
       ? this.planning.schema
       : this.planning.fullSchema();
     const runner = new Runner(prepared);
@@ -86,7 +86,7 @@ export class ResolverExecutor {
     const { operation, variables, fields } = runner.prepared;
     const { document, definition } = operation;
     const args = { schema, document, operationName: definition.name?.value, variableValues: variables };
-    if (fields.every((field) => field.prepare || field.nodes[0].name.value.startsWith("__")))
+    if (fields.every((field) => field.planFor || field.nodes[0].name.value.startsWith("__")))
       return execute({ ...args, rootValue: new OperationRoot(runner, execution), contextValue });
     const rows = new CustomFieldRows(this.#tables, operation, variables, execution);
     const rootValue = new OperationRoot(runner, execution, rows);

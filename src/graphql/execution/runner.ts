@@ -53,7 +53,7 @@ export class Runner {
   /** Runs one generated field in an execution that is already open. */
   runField(execution: Execution, index: number): Promise<string> {
     const { fields, variables } = this.prepared;
-    const { plan, values } = this.#plans?.[index] ?? certain(fields[index]?.prepare)(variables);
+    const { plan, values } = this.#plans?.[index] ?? certain(fields[index]?.planFor)(variables);
     return plan.run(execution, values);
   }
 
@@ -81,7 +81,7 @@ export class Runner {
     this.fieldErrors = noErrors;
     this.#plans = this.prepared.fields.map((field) => {
       this.#currentField = field;
-      return field.prepare?.(this.prepared.variables);
+      return field.planFor?.(this.prepared.variables);
     });
     this.#currentField = undefined;
   }

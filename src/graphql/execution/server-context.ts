@@ -113,8 +113,8 @@ export async function withServerContext<T>(
     return isolated(async () => {
       const data: Record<string, unknown> = {};
       const runner = new Runner(prepared);
-      for (const [index, { key, prepare }] of fields.entries()) {
-        if (!prepare) throw new Error(`context.graphql runs generated fields only, and "${key}" is not one.`);
+      for (const [index, { key, planFor }] of fields.entries()) {
+        if (!planFor) throw new Error(`context.graphql runs generated fields only, and "${key}" is not one.`);
         data[key] = parseJson(await runner.runField(execution, index));
       }
       return data;

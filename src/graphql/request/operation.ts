@@ -33,7 +33,7 @@ export interface RootField {
   nodes: FieldNodes;
   required: boolean;
   /** Absent for what only graphql-js can answer: introspection and custom fields. */
-  prepare?: (variables: Variables) => BoundPlan;
+  planFor?: (variables: Variables) => BoundPlan;
 }
 
 export interface BoundPlan {
@@ -110,15 +110,15 @@ export class Operation {
       const name = nodes[0].name.value;
       if (name === "__typename") {
         const plan: Step = { run: async () => JSON.stringify(type?.name) };
-        return { key, nodes, required: true, prepare: () => ({ plan, values: [] }) };
+        return { key, nodes, required: true, planFor: () => ({ plan, values: [] }) };
       }
       const action = named.get(name);
       const field = type?.getFields()[name];
       if (!action || !field) return { key, nodes, required: false };
-      const prepare = planned((planner, weighSql) =>
+      const planFor = planned((planner, weighSql) =>
         engine.prepare(planner.root(action, { nodes, definition: field, depth: 1 }), weighSql),
       );
-      return { key, nodes, required: isNonNullType(field.type), prepare };
+      return { key, nodes, required: isNonNullType(field.type), planFor };
     }
 
     this.#fields = cachePlans((tracer, weigh) => {

@@ -75,30 +75,35 @@ function streamOf(results: AsyncIterable<ExecutionResult>, source: ResultStream,
  * Yoga admits a subscription, so users' plugins have their say. Then the stream is taken out of its hands: with
  * no plugins, nothing of the request is kept and no result is parsed. This plugin must come last.
  */
-export function useLiveQueries(log: Log, hasPlugins: boolean): Plugin<object, { arrival: LiveYogaRequest }> {
+export function useLiveQueries(
+  log: Log,
+  hasPlugins: boolean,
+): Plugin<object, { yogaRequest: LiveYogaRequest }> {
   const opened = new WeakMap<LiveYogaRequest, ResultStream>();
   return {
     onSubscribe: ({ setSubscribeFn }) =>
       setSubscribeFn(async ({ document, operationName, variableValues, contextValue }) => {
-        const { arrival }: { arrival: LiveYogaRequest } = contextValue;
+        const { yogaRequest }: { yogaRequest: LiveYogaRequest } = contextValue;
         if (
-          !arrival.live ||
-          !arrival.caller ||
-          !acceptsEvents.test(String(arrival.caller.headers.accept ?? "*/*"))
+          !yogaRequest.live ||
+          !yogaRequest.caller ||
+          !acceptsEvents.test(String(yogaRequest.caller.headers.accept ?? "*/*"))
         )
           throw subscriptionNeedsStream();
-        const { queries, credentials, client } = arrival.live;
+        const { queries, credentials, client } = yogaRequest.live;
         const stream = (await queries()).subscribe(
           { document, operationName, variables: variableValues ?? {} },
-          { caller: arrival.caller, credentials, client },
+          { caller: yogaRequest.caller, credentials, client },
         );
-        opened.set(arrival, stream);
+        opened.set(yogaRequest, stream);
         return resultsOf(stream);
       }),
-    onResultProcess({ result, serverContext: { arrival }, setResultProcessor }) {
-      const source = opened.get(arrival);
+    onResultProcess({ result, serverContext: { yogaRequest }, setResultProcessor }) {
+      const source = opened.get(yogaRequest);
       if (!source || !(Symbol.asyncIterator in result)) return;
-      arrival.stream = hasPlugins ? streamOf(result as AsyncIterable<ExecutionResult>, source, log) : source;
+      yogaRequest.stream = hasPlugins
+        ? streamOf(result as AsyncIterable<ExecutionResult>, source, log)
+        : source;
       setResultProcessor((_, { Response }) => new Response(null), "text/event-stream");
     },
   };
