@@ -29,7 +29,10 @@ export interface GraphQLRequest extends OperationRequest {
   query: string;
 }
 
-/** The GraphQL API over one model. A reload makes a new one. */
+/**
+ * The GraphQL API over one model: its schema, its document cache and the two ways to run a request,
+ * `tryFastPath` and `execute`. Each set of roles has an instance of its own, and a reload makes new ones.
+ */
 export class Api {
   readonly documents: DocumentCache;
   readonly executor: ResolverExecutor;
@@ -38,7 +41,10 @@ export class Api {
   readonly #planning: PlanningContext;
   readonly #roleApis: RoleApiCache<Api>;
 
-  /** Hooks call back into the API, so the engine is made here, with the way to do that. */
+  /**
+   * Takes a factory for the engine, because the engine needs a callback into this API to give hooks their
+   * context.
+   */
   constructor(
     makeEngine: (withContext: WithContext, view?: Model) => Engine,
     private readonly log: Log,
@@ -51,7 +57,7 @@ export class Api {
       (execution, work) => withServerContext(partsOf(this), trusted, execution, work),
       roleScope?.view,
     );
-    // An engine over the whole model would serve a role every row.
+    // An engine over the unrestricted model would ignore the role's row conditions.
     if (roleScope && engine.model !== roleScope.view)
       throw new Error("The engine was not made for the view.");
     this.engine = engine;
@@ -74,7 +80,7 @@ export class Api {
       queueMicrotask(() => roleScope?.onAllTypesBuilt?.());
       return built;
     };
-    // Custom fields exist only in what Pothos builds.
+    // The lazy schema cannot hold custom fields, because they are defined with Pothos's builder.
     const schema = extend
       ? fullSchema()
       : new LazySchema(engine.model, actions, resolvers, roleScope?.onAllTypesBuilt);
@@ -85,7 +91,9 @@ export class Api {
     if (!roleScope) this.#checkGrantedFields();
   }
 
-  /** Every type, as Pothos builds them. With many tables that takes seconds, so it waits until it is asked for. */
+  /**
+   * The full schema, as Pothos builds it. That takes seconds with many tables, so it is built on first use.
+   */
   get schema(): GraphQLSchema {
     return this.#planning.fullSchema();
   }
@@ -95,22 +103,29 @@ export class Api {
     return lexicographicSortSchema(this.schema);
   }
 
-  /** Enough to validate and run any document, but not to be listed. */
+  /** The schema that documents are validated against. It may be lazy, so never print or introspect it. */
   get validationSchema(): GraphQLSchema {
     return this.#planning.schema;
   }
 
-  /** The API that a caller's roles and tenant allow. It throws a RequestError when they allow nothing. */
+  /**
+   * Returns the API that a caller's roles and tenant allow. Throws a RequestError when they allow nothing.
+   */
   forCaller(caller: Caller): Api {
     return this.engine.model.restricted ? this.#roleApis.forCaller(caller) : this;
   }
 
-  /** As `forCaller`, for a command. It throws a StartupError for a role that the config does not have. */
+  /**
+   * Returns the API for the roles that a command names. Throws a StartupError for a role that is not in the
+   * config.
+   */
   forRoles(names: readonly string[]): Api {
     return this.#roleApis.forRoles(names);
   }
 
-  /** A role that names a field which it cannot get would otherwise find that out from its users. */
+  /**
+   * Fails at start-up if a role is granted a custom field or function that is missing from the role's schema.
+   */
   #checkGrantedFields(): void {
     const rootFields = ({ validationSchema: schema }: Api) =>
       [schema.getQueryType(), schema.getMutationType()].flatMap((type) =>
@@ -135,14 +150,14 @@ export class Api {
     }
   }
 
-  /** Operations over this database's own tables, for GraphiQL to open on. */
+  /** Example operations over this database's tables, which GraphiQL shows when it opens. */
   get examples(): string {
     return exampleOperations(this.engine.model);
   }
 
   /**
-   * The fast path: the response's body, for a valid operation that has only generated fields. For
-   * anything else it gives undefined, having run nothing.
+   * Runs a valid query or mutation that selects only generated fields, without Yoga or resolvers, and returns
+   * the response's body. For any other request it runs nothing and returns undefined.
    */
   tryFastPath(request: GraphQLRequest, caller: Caller): Promise<string> | undefined {
     let prepared: PreparedOperation;

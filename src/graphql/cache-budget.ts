@@ -4,10 +4,13 @@ interface Clearable {
   clear(): void;
 }
 
-/** Stands for one cached thing, without keeping it or its schema alive. */
+/**
+ * Identifies a cache entry. The reference is weak, so the budget keeps neither the entry nor its schema
+ * alive.
+ */
 export type CacheEntryRef = WeakRef<Clearable>;
 
-/** Bounds the caches of every API in this process together: those of each role, database and reload. */
+/** A memory limit that the caches of all APIs in this process share, across roles, databases and reloads. */
 export class CacheBudget {
   readonly #sizes: LRUCache<CacheEntryRef, number>;
 
@@ -23,7 +26,7 @@ export class CacheBudget {
     return this.#sizes.peek(ref) ?? 0;
   }
 
-  /** Records a thing's size, and clears those that were used longest ago to make room. */
+  /** Records an entry's size, and evicts the least recently used entries to make room. */
   setSize(ref: CacheEntryRef, bytes: number): void {
     this.#sizes.set(ref, bytes, { size: Math.max(1, Math.min(bytes, this.maxBytes)) });
   }

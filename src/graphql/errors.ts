@@ -6,7 +6,7 @@ const longestMessage = 4000;
 const logged = new WeakSet<object>();
 const presented = new WeakSet<GraphQLError>();
 
-/** Where in the operation an error belongs. */
+/** The nodes in the document and the path in the response that an error refers to. */
 export interface ErrorLocation {
   nodes?: readonly ASTNode[];
   path?: readonly (string | number)[];
@@ -28,14 +28,18 @@ function logInternal({ message, hint, cause, logOnce }: ErrorDetails, log: Log):
   log({ type: "error", message: parts.filter(Boolean).join(" ") });
 }
 
-/** What a client sees of any failure. One that we did not foresee is logged, and shown as INTERNAL alone. */
+/**
+ * Converts anything thrown into the error that the client sees. An unexpected error is logged, and the client
+ * gets only the code INTERNAL.
+ */
 export function presentError(thrown: unknown, log: Log, location: ErrorLocation = {}): GraphQLError {
   if (thrown instanceof GraphQLError && presented.has(thrown)) return thrown;
   const outer = thrown instanceof GraphQLError ? thrown : undefined;
   let root = thrown;
   while (root instanceof GraphQLError && root.originalError) root = root.originalError;
   if (isStackOverflow(root)) root = tooDeep();
-  // A resolver's result that its type cannot show is the server's fault, and may hold a row's value.
+  // graphql-js could not serialize a resolver's result. That is the server's fault and the message may quote
+  // a row's value, so it is masked.
   if (root instanceof GraphQLError && outer?.path && / cannot represent /.test(root.message))
     root = new Error(root.message);
 
@@ -58,7 +62,7 @@ export function presentError(thrown: unknown, log: Log, location: ErrorLocation 
   } else {
     log({ type: "error", message: `A request failed: ${root instanceof Error ? root.stack : String(root)}` });
   }
-  // The database and graphql-js repeat what they were given, however long.
+  // Messages from the database and from graphql-js quote the input, however long it is.
   if (message.length > longestMessage) message = `${message.slice(0, longestMessage)}…`;
   if (outer?.extensions.http) extensions.http = outer.extensions.http;
 
@@ -68,7 +72,9 @@ export function presentError(thrown: unknown, log: Log, location: ErrorLocation 
   return error;
 }
 
-/** A presented error without its "Did you mean", which would give away the schema name by name. */
+/**
+ * Removes "Did you mean" from an error. With introspection off, suggestions would reveal the schema's names.
+ */
 export function withoutSuggestions(error: GraphQLError): GraphQLError {
   const message = error.message.replace(/ ?Did you mean (?:[^?]*\?|.*$)/g, "");
   if (message === error.message || error.extensions.code !== "BAD_USER_INPUT") return error;
@@ -78,7 +84,7 @@ export function withoutSuggestions(error: GraphQLError): GraphQLError {
   return plain;
 }
 
-/** The argument that a value, or the first use of a variable, stands in: `where.id.in[2]`. */
+/** Returns the path of the first wanted node that lies inside an argument, such as `where.id.in[2]`. */
 export function argumentPath(
   document: DocumentNode,
   isWanted: (node: ASTNode) => boolean,
@@ -102,7 +108,7 @@ export function argumentPath(
   return found;
 }
 
-/** What a path into an argument tells about the row and the field at fault. */
+/** Derives an error's `index`, `fields` and `hint` from the path of the argument at fault. */
 export function detailsAt(path: string, isNull: boolean): Partial<ErrorDetails> {
   const index = /^(?:inputs|updates)\[(\d+)\]/.exec(path)?.[1];
   const field = /^(?:inputs?|updates|increment)\b.*\.(\w+)(?:\[\d+\])*$/.exec(path)?.[1];
@@ -114,7 +120,7 @@ export function detailsAt(path: string, isNull: boolean): Partial<ErrorDetails> 
   };
 }
 
-/** Tells a validation error about a literal which argument it is in. */
+/** Adds the argument's path to a validation error about a literal value. */
 export function nameArgument(error: GraphQLError, document: DocumentNode): GraphQLError {
   const [node] = error.nodes ?? [];
   const path =
@@ -124,7 +130,7 @@ export function nameArgument(error: GraphQLError, document: DocumentNode): Graph
   if (!path) return error;
   const missing = /^Field "\w+\.(\w+)" of required type/.exec(error.message)?.[1];
   const details = detailsAt(missing ? `${path}.${missing}` : path, node.kind === Kind.NULL);
-  // graphql-js repeats the value, which may be a password.
+  // graphql-js quotes the value, which may be a password, so that part of the message is removed.
   const problem =
     node.kind === Kind.NULL
       ? error.message

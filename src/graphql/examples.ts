@@ -6,7 +6,7 @@ import { capitalize } from "../model/words.js";
 const heading = `# Examples for this database. Put the cursor
 # in one and press Ctrl-Enter or Cmd-Enter.`;
 
-/** The key, then what tells a person most about a row. */
+/** Chooses `count` fields that identify a row to a reader: the key, then text columns, then any others. */
 function sampleFields(table: Table, count: number): string {
   const readable = table.columns.filter((column) => column.readable && column.type.kind !== "bytes");
   const chosen = new Set([...(table.key ?? []), ...readable.filter(isText).slice(0, 2), ...readable]);
@@ -18,6 +18,7 @@ function sampleFields(table: Table, count: number): string {
   );
 }
 
+/** A table makes a better example if it has a key, text columns and relations in both directions. */
 function exampleScore({ relations, key, columns }: Table): number {
   const [parents, children] = [true, false].map((owning) =>
     Math.min(3, relations.filter((each) => each.owning === owning && each.target !== each.source).length),
@@ -32,7 +33,10 @@ function exampleScore({ relations, key, columns }: Table): number {
   );
 }
 
-/** Only GraphQL names go into the text, so nothing that a database holds can break out of the page. */
+/**
+ * The examples are embedded in GraphiQL's HTML. They contain only GraphQL names, so no text from the database
+ * can inject markup.
+ */
 export function exampleOperations({ tables, limits }: Model): string {
   const [table] = tables
     .filter((each) => each.can.read && each.catalog.populated)

@@ -10,21 +10,29 @@ import { roleView, tenantView } from "../model/access/views.js";
 import type { Model } from "../model/model.js";
 
 const maxBytes = 128 * 2 ** 20;
-// Estimates for one column: in a view, and in a view with all its types.
+// Estimated bytes for each column of a role's model, before and after all its GraphQL types are built.
 const bytesPerColumn = 600;
 const bytesPerTypedColumn = 60_000;
 
 const none: readonly string[] = [];
 
+/** What an API needs in order to serve one set of roles, or a tenant. */
 export interface RoleScope<Api> {
+  /** A copy of the model that holds only what the roles may use. */
   view: Model;
-  /** The API that has the same tenant and no role. */
+  /**
+   * Returns the API behind `context.trusted`, which keeps the tenant's restriction and drops those of the
+   * roles.
+   */
   trusted?(): Api;
-  /** To be called when all the view's types have been made. */
+  /** Tells the cache that the API has built all its types, and so takes more memory. */
   onAllTypesBuilt?(): void;
 }
 
-/** Finds the API for each caller. One is built when its set of roles first calls, so roles cost start-up nothing. */
+/**
+ * Finds the API for each caller's roles and permissions. An API is built on the first request that needs it,
+ * so roles add nothing to start-up.
+ */
 export class RoleApiCache<Api extends object> {
   readonly #built = new LRUCache<string, Api>({ maxSize: maxBytes });
   readonly #subjects: ReadonlySet<string>;
@@ -63,7 +71,8 @@ export class RoleApiCache<Api extends object> {
 
   #find(named: readonly string[], permitted: readonly string[] | undefined): Api | undefined {
     const { roles, tenants } = this.model;
-    // A role that is bound to its tenant must not reach others by being held beside one that is not.
+    // A caller who has a role that is exempt from the tenant keeps only the exempt roles. Otherwise the
+    // tenant-bound roles would apply to every tenant's rows.
     const exempt = tenants?.exempt.filter((name) => named.includes(name)) ?? none;
     const scoped = !!tenants && exempt.length === 0;
     if (!roles && !permitted) return this.#apiWithoutRoles(scoped);
@@ -89,7 +98,7 @@ export class RoleApiCache<Api extends object> {
       trusted: () => this.#apiWithoutRoles(scoped),
       onAllTypesBuilt: () => this.#built.delete(key) && this.#store(key, api, columns * bytesPerTypedColumn),
     });
-    // A view holds a copy of every table, the hidden ones too.
+    // A role's model holds a copy of every table, hidden ones included, so all columns count.
     return this.#store(key, api, this.#columns * bytesPerColumn);
   }
 
@@ -98,7 +107,10 @@ export class RoleApiCache<Api extends object> {
     return api;
   }
 
-  /** In the config's order, so that the order in a token changes nothing. */
+  /**
+   * Returns roles in the config's order, so that their order in a token changes neither the API nor its cache
+   * key.
+   */
   #rolesNamed(names: readonly string[]): Role[] {
     return [...(this.model.roles?.values() ?? [])].filter(({ name }) => names.includes(name));
   }

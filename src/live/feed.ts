@@ -10,22 +10,25 @@ import type { LiveOperation } from "./live-operation.js";
 import type { Delivery } from "./mailbox.js";
 
 export interface FeedResult extends Delivery {
-  /** Stands for the body, which is not kept once it is sent. */
+  /** Identifies the body, so that a change can be detected without keeping the previous body. */
   digest: string;
-  /** The code of its error. */
+  /** The error's code, if the read failed. */
   failure?: string;
 }
 
-/** Asking again would not help. */
+/** Errors with these codes end the subscription, because another read would fail in the same way. */
 const permanentCodes = new Set(["BAD_USER_INPUT", "UNAUTHENTICATED", "FORBIDDEN"]);
 
-/** `data` is null even for a nullable field, where null would say that the row is gone. */
+/**
+ * Builds the result of a failed read. All of `data` is null, because null in the field itself would mean that
+ * the row was deleted.
+ */
 export function failedResult(thrown: unknown, log: Log, location?: ErrorLocation): FeedResult {
   const error = presentError(thrown, log, location).toJSON();
   const { http: _, ...extensions } = error.extensions ?? {};
   const body = stringifyJson({ errors: [{ ...error, extensions }], data: null });
   const failure = String(extensions.code);
-  // An outage is one piece of news, however its message changes as it goes on.
+  // All UNAVAILABLE errors share one digest, so an outage is reported once even if its message changes.
   return {
     body,
     digest: failure === "UNAVAILABLE" ? failure : body,
@@ -37,14 +40,17 @@ export function failedResult(thrown: unknown, log: Log, location?: ErrorLocation
 const bytesPerRead = 4096;
 const bytesPerRow = 200;
 
-/** One question that is asked again and again, for all who subscribe to it. */
+/**
+ * One live query that is read repeatedly. Subscribers with the same operation, variables and identity share a
+ * feed.
+ */
 export class Feed<Subscriber> {
   readonly subscribers = new Set<Subscriber>();
-  /** Roughly the memory that a read takes. Until the first, a cautious guess. */
+  /** The estimated memory that one read takes. It starts as a high guess, and is updated after each read. */
   bytes = 32 * bytesPerRead;
-  /** Reads in a row that failed for a reason of their own. */
+  /** The number of consecutive failed reads, not counting database outages. */
   failures = 0;
-  /** The config's code looked at the caller's headers, so they may have decided the answer. */
+  /** Code in the config has read the caller's headers, so the result may depend on them. */
   readHeaders = false;
   readonly #caller: Caller;
 
@@ -56,7 +62,7 @@ export class Feed<Subscriber> {
     this.#caller = keyHasHeaders ? live.caller : watchedCaller(live.caller, this);
   }
 
-  /** Never rejects. */
+  /** Runs the query once. It never rejects: a failure is returned as a result. */
   async read(gather: Gather, log: Log): Promise<FeedResult> {
     const field = certain(this.live.fields[0]);
     let rows = 0;
@@ -81,6 +87,7 @@ export class Feed<Subscriber> {
   }
 }
 
+/** Returns a copy of the caller that sets `readHeaders` on the feed when its headers are read. */
 function watchedCaller(caller: Caller, feed: { readHeaders: boolean }): Caller {
   return {
     ...caller,

@@ -24,14 +24,17 @@ export interface LiveOperation extends PreparedOperation {
   caller: Caller;
 }
 
-/** A document is valid when it is admitted, so a problem with it is news. */
+/**
+ * The document was valid when the subscription began, so a validation error means that the schema or the
+ * roles have changed.
+ */
 function noLongerValid({ errors }: InvalidDocumentError): RequestError {
   const shown = withoutSuggestions(presentError(errors[0], () => {}));
   const message = `The schema or the caller's rights have changed, and the subscription is no longer valid. ${shown.message}`;
   return new RequestError(shown.extensions.code as ErrorCode, { message });
 }
 
-/** Throws what a query would fail with before it reached the database. */
+/** Prepares a subscription for a caller. Throws any error that can be found without reaching the database. */
 export function prepareLiveOperation(root: Api, request: LiveRequest, caller: Caller): LiveOperation {
   let prepared: PreparedOperation;
   try {
@@ -50,7 +53,10 @@ export function prepareLiveOperation(root: Api, request: LiveRequest, caller: Ca
   return { ...prepared, sent: request.variables, caller: { ...caller, expiresAt: undefined } };
 }
 
-/** Whether JSON says everything about a value. The claims from `authenticate` can be any objects. */
+/**
+ * Whether a value can be written as JSON without loss. The claims that `authenticate` returns can be any
+ * objects.
+ */
 function isPlain(value: unknown, depth = 0): boolean {
   if (typeof value === "number") return Number.isFinite(value);
   if (value === null || value === undefined || value instanceof ExactNumber) return true;
@@ -62,7 +68,10 @@ function isPlain(value: unknown, depth = 0): boolean {
   );
 }
 
-/** Equal for questions of one operation that must have one answer. Undefined when that cannot be told. */
+/**
+ * Returns a key that is equal for subscriptions to one operation that must get the same result, so that they
+ * can share a feed. Returns undefined if the variables or claims cannot be compared as JSON.
+ */
 export function sharingKey({ sent, caller }: LiveOperation, withHeaders: boolean): string | undefined {
   const facts = [sent, { ...caller, headers: withHeaders ? caller.headers : undefined }];
   return isPlain(facts) ? stringifyJson(facts) : undefined;

@@ -20,7 +20,7 @@ import {
   withIdentifyTimeout,
 } from "./subscriber.js";
 
-/** What is being served now. A reload replaces it. */
+/** The API and settings that are currently served. A reload replaces them. */
 export interface LiveEnvironment {
   api: Api;
   settings: Pick<Settings, "live">;
@@ -31,7 +31,7 @@ export interface LiveEnvironment {
 const stopping = () =>
   new RequestError("UNAVAILABLE", { message: "The server is stopping.", hint: "Subscribe again." });
 
-/** A larger wave takes fewer statements, and a smaller one less memory. */
+/** More concurrent reads merge into fewer statements, but take more memory. */
 const maxConcurrentReads = 1700;
 const manySubscribers = 1000;
 
@@ -42,12 +42,21 @@ export class LiveQueries {
   readonly #subscribers = new Set<Subscriber>();
   readonly #perCaller = new Map<string, number>();
   readonly #feeds = new Map<Operation, Map<string | symbol, Feed<Subscriber>>>();
-  /** The operations whose answer has been seen to depend on headers. */
+  /**
+   * The operations whose reads have used the caller's headers. Their feeds are shared only when the headers
+   * are equal too.
+   */
   readonly #byHeaders = new WeakSet<Operation>();
-  /** A failure repeats at every poll and for every feed, and is logged once a minute. */
+  /**
+   * The messages logged in the last minute. Without this, a failure would be logged at every poll of every
+   * feed.
+   */
   readonly #logged = new LRUCache<string, true>({ max: 100, ttl: 60_000 });
   readonly #batcher = new StatementBatcher(() => this.#settings.concurrency);
-  /** `authenticate` may run SQL, and after a reload everyone is identified at once. */
+  /**
+   * Limits concurrent identity checks. `authenticate` may run SQL, and a reload checks every subscriber at
+   * once.
+   */
   readonly #identifying = new Semaphore(() => 4 * this.#settings.concurrency);
   readonly #scheduler = new PollScheduler<Feed<Subscriber>>(
     () => ({
@@ -92,7 +101,9 @@ export class LiveQueries {
     };
   }
 
-  /** Throws for a request that is wrong in itself. The subscription begins when the stream is first read. */
+  /**
+   * Throws for a request that is too large or invalid. The subscription begins when the stream is first read.
+   */
   subscribe(request: LiveRequest, credentials: SubscriberIdentity): ResultStream {
     const { maxRequestBytes } = this.#settings;
     const texts = [request.document.loc?.source.body ?? "", stringifyJson(request.variables)];
@@ -121,7 +132,7 @@ export class LiveQueries {
     for (const subscriber of this.#subscribers) subscriber.fail(error);
   }
 
-  /** Also refuses new ones. */
+  /** Ends the open subscriptions and refuses new ones. */
   close(): void {
     this.#closed = true;
     this.#stopListening();
@@ -205,10 +216,13 @@ export class LiveQueries {
   }
 
   async #read(feed: Feed<Subscriber>): Promise<void> {
-    // One who joins during a read may have written since it began, so it waits for the next.
+    // A subscriber who joins during a read may have written after the read began, so it waits for the next
+    // read.
     const subscribers = [...feed.subscribers];
     const gather = feed.failures > 0 ? this.#batcher.isolated : this.#batcher.batched;
     const result = await feed.read(gather, this.#host.log);
+    // The result depended on one subscriber's headers. It is discarded, and the subscribers move to feeds
+    // whose keys include their headers.
     if (feed.readHeaders) {
       this.#byHeaders.add(feed.live.operation);
       for (const subscriber of [...feed.subscribers]) this.#assignFeed(subscriber, true);

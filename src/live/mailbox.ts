@@ -2,27 +2,36 @@
 export interface Delivery {
   /** A GraphQL response, as JSON. */
   body: string;
-  /** It holds the error that ends the subscription. */
+  /** The body holds an error that ends the subscription. */
   final?: boolean;
 }
 
-/** What a transport reads a subscription from. It asks for the next result only when it can send one. */
+/**
+ * A subscription's results, as a transport reads them. The transport asks for the next result only when it
+ * can send one.
+ */
 export interface ResultStream {
-  /** Undefined at the end. It never rejects. */
+  /** Resolves to the next message, or to undefined when the stream has ended. It never rejects. */
   next(): Promise<Delivery | undefined>;
   /** Calls back once the stream has ended, though its last message may not have been taken. */
   onEnd(listener: () => void): void;
   close(): void;
 }
 
-/** Holds one result. A newer one takes its place, so a slow client gets the latest and nothing piles up. */
+/**
+ * A stream that buffers one result. A newer result replaces it, so a slow client gets the latest and memory
+ * stays bounded.
+ */
 export class Mailbox implements ResultStream {
   ended = false;
   #held?: Delivery;
   #reader?: (delivery: Delivery | undefined) => void;
   #listeners: (() => void)[] = [];
 
-  /** `start` is called when the first result is asked for, so a stream that nobody reads holds nothing. */
+  /**
+   * `start` is called when the first result is asked for, so a stream that nobody reads starts no
+   * subscription.
+   */
   constructor(private start?: () => void) {}
 
   next(): Promise<Delivery | undefined> {

@@ -1,24 +1,24 @@
-/** What the schedule needs to know of a thing that is read again and again. */
+/** What the scheduler needs to know about a feed. */
 export interface Pollable {
-  /** Roughly the memory that one read takes. */
+  /** The estimated memory that one read takes. */
   readonly bytes: number;
   readonly failures: number;
 }
 
 interface FeedState {
-  /** Something may have changed since its last read began, and should be shown before the next poll. */
+  /** A mutation has committed since the feed's last read began, so it should be read before the next poll. */
   stale: boolean;
   /** A subscriber waits for its first result. */
   requested: boolean;
   busy: boolean;
-  /** Commits do not have it read before this time. */
+  /** Before this time, a commit does not trigger a read of the feed. */
   restsUntil: number;
   pollsToSkip: number;
 }
 
 export interface PollSettings {
   pollMs: number;
-  /** The most reads under way at once. */
+  /** The maximum number of concurrent reads. */
   maxReads: number;
 }
 
@@ -28,8 +28,9 @@ const minGapMs = 20;
 const gapMsPerRead = 0.1;
 
 /**
- * Decides when each feed is read: at every poll, and soon after a commit. Feeds start together, so that their
- * statements can be merged, but none waits for another, and no feed has two reads under way.
+ * Decides when each feed is read: at every poll, and soon after a commit. Reads start in the same turn of the
+ * event loop, so that their statements can be merged. No feed waits for another, and no feed has two reads
+ * running at once.
  */
 export class PollScheduler<Feed extends Pollable> {
   polls = 0;
@@ -45,7 +46,7 @@ export class PollScheduler<Feed extends Pollable> {
 
   constructor(
     private readonly settings: () => PollSettings,
-    /** Never rejects. */
+    /** Reads a feed and delivers the result. It must not reject. */
     private readonly read: (feed: Feed) => Promise<void>,
     private readonly beforePoll: () => void,
   ) {}
@@ -54,7 +55,10 @@ export class PollScheduler<Feed extends Pollable> {
     return this.#feeds.size;
   }
 
-  /** Has a feed read as soon as can be, by a read that has not begun yet, and at every poll from then on. */
+  /**
+   * Schedules a new read of a feed as soon as possible, even if one is running, and polls the feed from then
+   * on.
+   */
   request(feed: Feed): void {
     const state = this.#feeds.get(feed) ?? {
       stale: false,
@@ -78,7 +82,10 @@ export class PollScheduler<Feed extends Pollable> {
     this.#pollTimer = this.#sweepTimer = undefined;
   }
 
-  /** However many commits come, sweeps keep a gap that grows with their size. */
+  /**
+   * Marks the feeds as stale after a commit. The sweeps that read them are throttled, by a gap that grows
+   * with the number of feeds.
+   */
   commit(): void {
     if (this.#feeds.size === 0) return;
     this.#committed = true;
@@ -137,7 +144,8 @@ export class PollScheduler<Feed extends Pollable> {
   }
 
   async #run(feed: Feed, state: FeedState): Promise<void> {
-    // One huge result leaves room for the small ones.
+    // A feed counts for at most a quarter of the memory limit, so that one huge result does not block the
+    // other feeds.
     const bytes = Math.min(feed.bytes, maxBytes / 4);
     const startedAt = performance.now();
     const { requested } = state;
@@ -150,8 +158,10 @@ export class PollScheduler<Feed extends Pollable> {
     this.#bytes -= bytes;
     const now = performance.now();
     state.busy = false;
+    // A feed that keeps failing backs off exponentially.
     state.pollsToSkip = Math.min(2 ** Math.max(0, feed.failures - 1) - 1, maxPollsToSkip);
-    // Under constant writes, a feed is then being read for at most a third of the time.
+    // Resting for twice the read's duration means that, under constant writes, a feed is being read at most a
+    // third of the time.
     const restMs = requested ? 0 : 2 * (now - startedAt);
     state.restsUntil = now + restMs + state.pollsToSkip * this.settings().pollMs;
     if (state.requested && this.#feeds.has(feed)) this.#due.add(feed);

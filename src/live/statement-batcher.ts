@@ -5,7 +5,7 @@ import { Semaphore } from "../core/semaphore.js";
 import { DatabaseError, type Row, type Rows } from "../dialects/contract.js";
 import type { Gather, PendingRead } from "../dialects/multiplex.js";
 
-/** One text with one set of parameters, for everyone who asked for just that. */
+/** One SQL text with one set of parameters. All reads that ask for exactly this share its rows. */
 class BatchEntry {
   resolve!: (rows: Rows) => void;
   reject!: (error: unknown) => void;
@@ -20,13 +20,18 @@ class BatchEntry {
 /** A merged statement that reaches this many rows is run again in halves. */
 const maxRows = 100_000;
 
-/** Collects the statements of one turn of the event loop, and sends those of equal text as one. */
+/**
+ * Collects the statements of one turn of the event loop, and merges those with the same SQL text into one
+ * statement.
+ */
 export class StatementBatcher {
   /** How many statements were sent. */
   statements = 0;
-  /** By batch key, then text, then parameters. */
+  /** The entries that wait for the next flush, by batch key, then SQL text, then parameters. */
   #waiting = new Map<unknown, Map<string, Map<string, BatchEntry>>>();
-  /** For the texts that were lately too much for one statement. */
+  /**
+   * A reduced batch size for each SQL text whose merged statement recently failed or returned too many rows.
+   */
   readonly #capacities = new LRUCache<string, number>({ max: 500, ttl: 60_000 });
   readonly #semaphore: Semaphore;
   readonly #isolatedQueue = new Semaphore(1);
@@ -42,7 +47,10 @@ export class StatementBatcher {
     return remember(entries, JSON.stringify(read.parameters), () => new BatchEntry(read)).rows;
   };
 
-  /** For a read that failed last time. Such reads wait for each other, and so hold up nobody else. */
+  /**
+   * Sends a statement without merging it, for a feed whose last read failed. Such statements run one at a
+   * time, so they do not delay healthy feeds.
+   */
   readonly isolated: Gather = (read) => this.#isolatedQueue.run(() => this.#send(read, read));
 
   #send(read: PendingRead, { text, parameters }: Pick<PendingRead, "text" | "parameters">): Promise<Rows> {
@@ -70,7 +78,10 @@ export class StatementBatcher {
     }
   }
 
-  /** Gives whether every run got its rows. One that fails is found by halving, and fails alone. */
+  /**
+   * Sends entries as one merged statement, and returns whether all of them got their rows. After a failure
+   * each half is sent again, until the entry at fault fails alone.
+   */
   async #settle(entries: BatchEntry[], whole: boolean): Promise<boolean> {
     const { read } = certain(entries[0]);
     const merged =
@@ -87,7 +98,8 @@ export class StatementBatcher {
       const rows = await this.#send(read, merged);
       if (rows.length < maxRows) return distributeRows(rows, entries);
     } catch (error) {
-      // After a collision each run's own execution sends it again.
+      // Splitting cannot help in an outage. After a deadlock or serialization failure, each entry's own
+      // execution retries.
       if (error instanceof DatabaseError && (error.isOutage || error.facts.collided)) {
         for (const entry of entries) entry.reject(error);
         return false;
@@ -97,7 +109,8 @@ export class StatementBatcher {
     const half = Math.ceil(entries.length / 2);
     const halves = [entries.slice(0, half), entries.slice(half)];
     const succeeded = (await Promise.all(halves.map((part) => this.#settle(part, false)))).every(Boolean);
-    // No run was at fault, so it was their number, or the statement is one that cannot be merged.
+    // Every entry succeeded in a smaller batch, so the batch was too large or the statement cannot be merged.
+    // The smaller size is remembered.
     if (succeeded && (whole || (!tooMuch && half === 1)))
       this.#capacities.set(read.text, Math.min(half, this.#capacities.get(read.text) ?? half));
     return succeeded;
@@ -114,6 +127,9 @@ export class StatementBatcher {
   }
 }
 
+/**
+ * Gives each entry its rows. The first column of a merged statement is the entry's position, counted from 1.
+ */
 function distributeRows(rows: Rows, entries: BatchEntry[]): true {
   const shares = entries.map((): Row[] => []);
   for (const row of rows) certain(shares[Number(row[0]) - 1]).push(row.slice(1));

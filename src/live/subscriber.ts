@@ -6,29 +6,33 @@ import { type Feed, type FeedResult, failedResult } from "./feed.js";
 import type { LiveRequest } from "./live-operation.js";
 import { Mailbox } from "./mailbox.js";
 
-/** The parts of a request that say who sent it. */
+/** The parts of an HTTP request from which its caller is identified. */
 export interface Credentials {
   method: string;
   url: string;
   headers: Caller["headers"];
 }
 
-/** Who subscribes. */
+/** The identity of the client that opens a subscription. */
 export interface SubscriberIdentity {
   caller: Caller;
-  /** What the caller is identified by again, from time to time. */
+  /** These are kept so that the caller can be authenticated again at intervals. */
   credentials: Credentials;
-  /** What `live.maxPerCaller` counts by. */
+  /** The key under which `live.maxPerCaller` counts this client's subscriptions. */
   client?: string;
 }
 
+/** What a subscriber needs from `LiveQueries`. */
 export interface SubscriberHost {
   log: Log;
   recheckMs(): number;
   identify(credentials: Credentials): Promise<Caller>;
   add(subscriber: Subscriber): void;
   leave(subscriber: Subscriber): void;
-  /** Moves a subscriber to the feed that its caller now leads to. `behind` has it read even if that is no move. */
+  /**
+   * Moves a subscriber to the feed for its current identity. With `forceRead`, the feed is read even if the
+   * subscriber was already on it.
+   */
   assignFeed(subscriber: Subscriber, forceRead: boolean): void;
 }
 
@@ -36,7 +40,7 @@ const longestTimerMs = 2 ** 31 - 1;
 const identifyTimeoutMs = 15_000;
 const retryMs = 2000;
 
-/** Gives up on an identification that does not answer. */
+/** Rejects with UNAVAILABLE if identifying the caller takes too long. */
 export function withIdentifyTimeout(identifying: Promise<Caller>): Promise<Caller> {
   const giveUp = () => {
     const message = "The caller could not be identified in time, so results are held back.";
@@ -45,7 +49,9 @@ export function withIdentifyTimeout(identifying: Promise<Caller>): Promise<Calle
   return within(identifyTimeoutMs, identifying, giveUp, { ref: false });
 }
 
-/** A subscription outlasts the request that began it, and keeps only who sent that. */
+/**
+ * Copies only the caller's identity, because a subscription outlives the state of the request that began it.
+ */
 function detachFromRequest({
   claims,
   headers,
@@ -57,14 +63,17 @@ function detachFromRequest({
   return { claims, headers, authenticated, roles, permissions, expiresAt };
 }
 
-/** One subscription: what it was last sent, and for how long its caller may be believed. */
+/**
+ * One subscription. It remembers the last result sent, and checks that the caller's credentials are still
+ * valid.
+ */
 export class Subscriber {
   readonly mailbox = new Mailbox(() => this.host.add(this));
   readonly client?: string;
   caller: Caller;
   feed?: Feed<Subscriber>;
   #digest?: string;
-  /** While its caller cannot be identified, it is sent no rows. */
+  /** The latest attempt to authenticate the caller failed. No rows are sent until one succeeds. */
   #unverified = false;
   #checks = 0;
   #expiry?: NodeJS.Timeout;
@@ -81,7 +90,10 @@ export class Subscriber {
     this.#credentials = credentials;
   }
 
-  /** Starts to watch the caller's credentials. */
+  /**
+   * Starts the timers that end the subscription when its token expires and that authenticate the caller
+   * again.
+   */
   watchCredentials(): void {
     this.#watchExpiry();
     this.#recheckLater(this.host.recheckMs());

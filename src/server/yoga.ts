@@ -13,7 +13,10 @@ import type { Reply } from "./http/replies.js";
 import type { ServedApi } from "./served-api.js";
 import { type LiveYogaRequest, useLiveQueries } from "./streaming/sse-yoga.js";
 
-/** What our own front has already worked out about a request. A visitor of GraphiQL may have no caller and no API. */
+/**
+ * What the server has already worked out about a request before Yoga sees it. A request for GraphiQL may have
+ * no caller and no API.
+ */
 export interface YogaRequest extends LiveYogaRequest {
   request: HttpRequest;
   caller?: Caller;
@@ -33,7 +36,7 @@ function forbidden({ nodes }: GraphQLError): GraphQLError {
   return new GraphQLError(message, { nodes, originalError: new RequestError("FORBIDDEN", { message }) });
 }
 
-/** Puts the parser, caches and executor of the caller's API in the place of Yoga's own. */
+/** Replaces Yoga's parser, caches and executor with those of the caller's API. */
 function useApi({ settings }: ServedApi): Plugin<object, Context> {
   return {
     onRequestParse({ serverContext: { yogaRequest }, setRequestParser }) {
@@ -50,7 +53,7 @@ function useApi({ settings }: ServedApi): Plugin<object, Context> {
       ),
     onValidate({ context, params, validateFn, setValidationFn }) {
       const standard = [...(params.rules ?? [])];
-      // Rules that a plugin added are not ours to cache.
+      // The result of the standard rules is cached. Rules that a plugin added run on every request.
       setValidationFn((schema, document, rules, ...rest) => {
         const problems = apiOf(context).documents.validate(document);
         if (problems.length > 0) return [...problems];
@@ -102,11 +105,12 @@ const noExamples = `# This API needs credentials. Put them under Headers, below,
 /** Yoga serves whatever the fast path does not: GraphiQL, GET, introspection, custom fields and invalid requests. */
 export function createYogaHandler(served: ServedApi): YogaHandler {
   const { server, auth, roles, tenant, plugins, explain } = served.settings;
-  // Only a plugin could tell that the working schema is not whole.
+  // A plugin may list or wrap the schema's types, so with plugins Yoga gets the full schema instead of the
+  // lazy one.
   const schemaOf = (api: Api) => (plugins.length > 0 ? api.schema : api.validationSchema);
   const yoga = createYoga<Context>({
     schema: auth || roles || tenant ? (context) => schemaOf(apiOf(context)) : schemaOf(served.api),
-    // Errors are masked last, whichever plugin raised them.
+    // `usePresentedErrors` follows the config's plugins, so that it masks their errors too.
     plugins: [
       useApi(served),
       ...plugins,
@@ -117,7 +121,8 @@ export function createYogaHandler(served: ServedApi): YogaHandler {
     multipart: false,
     landingPage: false,
     logging: false,
-    // Errors are masked, bodies bounded and documents cached by the same code as on the fast path.
+    // These are off because the code that the fast path uses also masks errors, limits bodies and caches
+    // documents here.
     maskedErrors: false,
     maxRequestBodySize: false,
     parserAndValidationCache: false,
@@ -128,7 +133,8 @@ export function createYogaHandler(served: ServedApi): YogaHandler {
         return {
           title: "Rowgate",
           defaultQuery: examples,
-          // GraphiQL keeps edits in the URL. With none there and no `query`, a second visit would open on an empty tab.
+          // GraphiQL stores edits in the URL. Without this, a second visit to a URL with no `query` would
+          // open on an empty tab.
           ...(!new URL(url).searchParams.has("query") && { query: examples }),
           ...(explain && { headers: JSON.stringify({ [explainHeader]: "true" }, null, 2) }),
         };

@@ -1,4 +1,4 @@
-/** A promise that knows whether anyone has asked for its outcome. */
+/** A promise that records whether anyone has awaited it or attached a handler. */
 class ObservedPromise<T> extends Promise<T> {
   observed = false;
 
@@ -15,7 +15,10 @@ class ObservedPromise<T> extends Promise<T> {
   }
 }
 
-/** The calls that one hook or custom operation has made through its context. */
+/**
+ * Tracks the calls that one hook or custom operation makes through its context, including those it forgets to
+ * await.
+ */
 export class ContextCalls {
   readonly #made: { promise: ObservedPromise<unknown>; failure: Promise<{ error: unknown } | undefined> }[] =
     [];
@@ -26,7 +29,7 @@ export class ContextCalls {
       if (!this.#open) throw new Error("This context was used after its hook or operation had ended.");
       resolve(call());
     });
-    // Handling it here also keeps a forgotten `await` from ending the process.
+    // This handler also keeps a forgotten `await` from ending the process with an unhandled rejection.
     const failure = promise.then(
       () => undefined,
       (error: unknown) => ({ error }),
@@ -36,7 +39,10 @@ export class ContextCalls {
     return promise;
   }
 
-  /** Waits for them all, so that none runs into what the transaction does next. Gives a failure that nobody saw. */
+  /**
+   * Waits for every call, so that none overlaps the transaction's next statement. Returns the first failure
+   * that nobody awaited.
+   */
   async close(): Promise<{ error: unknown } | undefined> {
     let unhandled: { error: unknown } | undefined;
     for (const { promise, failure } of this.#made) {

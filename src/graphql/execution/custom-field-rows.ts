@@ -13,8 +13,9 @@ import type { Operation } from "../request/operation.js";
 type Row = Record<string, unknown>;
 
 /**
- * Serves the generated types below a custom field. Its resolver returns plain rows, by GraphQL names, and
- * whatever is selected but not in them is read by their key: one plan for all the rows of a list.
+ * Resolves the fields of generated types below a custom field. A custom resolver returns plain rows, keyed by
+ * GraphQL field names. A selected field that a row lacks is read by the row's key, and DataLoader batches
+ * those reads.
  */
 export class CustomFieldRows {
   readonly #planned = new WeakSet<object>();
@@ -27,7 +28,7 @@ export class CustomFieldRows {
     private readonly execution: Execution,
   ) {}
 
-  /** Notes that a value was shaped by a plan, and so goes by response keys. */
+  /** Marks a value as the result of a plan. Its properties are named by response key, not by field name. */
   planned<T>(value: T): T {
     if (Array.isArray(value)) for (const item of value) this.planned(item);
     else if (typeof value === "object" && value !== null) this.#planned.add(value);
@@ -40,7 +41,7 @@ export class CustomFieldRows {
     const given = Object.hasOwn(parent, info.fieldName) ? parent[info.fieldName] : undefined;
     if (!table || (given !== undefined && table.columns.some((column) => column.field === info.fieldName)))
       return given;
-    // Not by their positions, which the nodes of a long document lack.
+    // Nodes are identified by serial number, because those of a long document have no source location.
     const cacheKey = `${table.types.row} ${info.fieldNodes.map(serialOf).join()}`;
     return remember(this.#loaders, cacheKey, () => this.#loader(table, cacheKey, info)).load(parent);
   }
@@ -60,7 +61,7 @@ export class CustomFieldRows {
         info.fieldNodes as FieldNodes,
       )(this.variables);
       const found = await plan(this.execution, values, keys);
-      // A row that was deleted for good still has its id.
+      // A row that is no longer in the database still has an `_id`, which is made from its key.
       const gone = (at: number) =>
         info.fieldName === "_id" ? sealToken(stringifyJson([table.name, ...(keys[at] ?? [])])) : null;
       return found.map((json, at) => (json === undefined ? gone(at) : this.planned(parseJson(json))));

@@ -30,7 +30,10 @@ class OperationRoot {
   ) {}
 }
 
-/** Runs operations through graphql-js and the schema's resolvers, on the same plans as the fast path. */
+/**
+ * Runs operations through graphql-js, so that custom fields, introspection and plugins that wrap resolvers
+ * work. The resolvers of generated fields use the same runner and plans as the fast path.
+ */
 export class ResolverExecutor {
   readonly #tables: ReadonlyMap<string, Table>;
 
@@ -104,7 +107,10 @@ export class ResolverExecutor {
     return customFieldRows ? customFieldRows.planned(value) : value;
   }
 
-  /** For `gateway.schema` in another server, which tells us neither where an operation starts nor where it ends. */
+  /**
+   * Resolves a root field when another GraphQL server executes `gateway.schema`. That server says neither who
+   * the caller is nor when the operation starts and ends, so each field runs in an execution of its own.
+   */
   async #resolveInForeignServer(info: GraphQLResolveInfo): Promise<unknown> {
     try {
       if (this.planning.engine.model.restricted) {
@@ -132,7 +138,10 @@ export class ResolverExecutor {
   }
 }
 
-/** A plan shapes its result by response key, so a field below a generated root field only has to pick. */
+/**
+ * Resolves any field below a root field. A plan's result is already keyed by response key, so the value only
+ * has to be looked up.
+ */
 export const resolveNestedField: Resolvers["nested"] = (
   parent: Record<string, unknown>,
   _args,

@@ -16,7 +16,7 @@ import {
 import { ContextCalls } from "./context-calls.js";
 import { Runner } from "./runner.js";
 
-/** An API as a context uses it. */
+/** The parts of an API that a hook's context uses. */
 interface ApiParts {
   planning: PlanningContext;
   documents: DocumentCache;
@@ -25,7 +25,7 @@ interface ApiParts {
 const fieldFor = (table: Table, method: TableMethod) =>
   table.fields[method === "count" ? "aggregate" : method];
 
-/** The document behind a method of `context.table()`, with a variable for each argument that was given. */
+/** Writes the GraphQL document that a method of `context.table()` runs, with a variable for each argument. */
 function documentFor(
   { schema, actions }: PlanningContext,
   table: Table,
@@ -73,8 +73,8 @@ function prepareCall({ documents }: ApiParts, query: string, variables: Variable
 }
 
 /**
- * Calls a hook or runs a custom operation with its context. In a transaction, the context's calls take
- * turns, each in a savepoint, so one that fails and is caught leaves nothing behind.
+ * Calls a hook or runs a custom operation with its `ServerContext`. In a transaction, the context's calls run
+ * one at a time, each in a savepoint, so a call that fails and is caught leaves no partial write.
  */
 export async function withServerContext<T>(
   own: ApiParts,
@@ -90,7 +90,10 @@ export async function withServerContext<T>(
     return done;
   }
 
-  /** What would have been accepted outside the caller's roles is their refusal, and no mistake in the code. */
+  /**
+   * Prepares a call on the caller's API. If it fails there but would succeed on the trusted API, the caller's
+   * roles are the cause, and the error says so.
+   */
   function underRoles<Result>(api: ApiParts, prepare: (api: ApiParts) => Result): Result {
     try {
       return prepare(api);

@@ -34,7 +34,10 @@ function objectOf(parts: Map<string, Origin>): Origin {
   return { read, variables, written: true, parts };
 }
 
-/** Unlike graphql-js, this keeps apart a variable that was not sent and a field that was not written. */
+/**
+ * Describes how to compute an argument's value from the variables. Unlike graphql-js, it distinguishes an
+ * input field whose variable was not sent from one that is not in the document.
+ */
 function originOf(node: ValueNode, type: GraphQLInputType): Origin {
   const variables = variablesIn(node);
   if (variables.length === 0) return fixedOrigin(valueFromAST(node, type));
@@ -42,7 +45,8 @@ function originOf(node: ValueNode, type: GraphQLInputType): Origin {
     const name = node.name.value;
     const required = isNonNullType(type);
     const read: Origin["read"] = (sent) => {
-      // A variable with a default may stand where null may not, and still be sent as null.
+      // GraphQL allows a nullable variable with a default in a non-null position, and the client can still
+      // send null for it.
       if (required && sent[name] === null) throw new ValueProblem(`$${name} cannot be null here`);
       return sent[name];
     };
@@ -72,7 +76,10 @@ function originOf(node: ValueNode, type: GraphQLInputType): Origin {
   return { read: (sent) => valueFromAST(node, type, sent), variables, written: true };
 }
 
-/** The arguments of a field or directive, as one object. Planners apply the defaults. */
+/**
+ * Returns the arguments of a field or directive as one object. Default values are applied later, by the code
+ * in `plan/`.
+ */
 export function argumentsOf(
   tracer: Tracer,
   nodes: readonly ArgumentNode[] | undefined,

@@ -12,7 +12,7 @@ import { argumentsOf } from "./arguments.js";
 
 export type Fragments = Readonly<Record<string, FragmentDefinitionNode>>;
 
-/** The nodes that one response key was written as. */
+/** All the field nodes that share one response key. GraphQL merges their selections. */
 export type FieldNodes = [FieldNode, ...FieldNode[]];
 
 function isIncluded(tracer: Tracer, { directives = [] }: SelectionNode): boolean {
@@ -23,7 +23,10 @@ function isIncluded(tracer: Tracer, { directives = [] }: SelectionNode): boolean
   });
 }
 
-/** The fields that selection sets ask of an object type, by response key, with fragments and directives resolved. */
+/**
+ * Collects the fields that selection sets ask of an object type, by response key. It expands fragments and
+ * applies `@skip` and `@include`.
+ */
 export function collectFields(
   tracer: Tracer,
   fragments: Fragments,

@@ -13,7 +13,8 @@ export function cachePlans<Plan>(
   build: (tracer: Tracer, weigh: (bytes: number) => void) => Plan,
 ): (variables: Variables) => { plan: Plan; values: Values } {
   const weigh = (more: number) => {
-    // One field with endless shapes starts over, and leaves the others their room.
+    // A field whose plans fill a quarter of the budget loses them all, so that it cannot evict every other
+    // field.
     if (budget.bytesOf(ref) > budget.maxBytes / 4) budget.clear(ref);
     budget.setSize(ref, budget.bytesOf(ref) + more);
   };

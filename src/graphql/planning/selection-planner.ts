@@ -36,7 +36,7 @@ import type { RootAction } from "../schema/root-actions.js";
 import { argumentsOf } from "./arguments.js";
 import { collectFields, type FieldNodes, type Fragments } from "./collect-fields.js";
 
-/** A selected field, with what the schema knows of it. */
+/** A selected field, with its definition in the schema. */
 export interface SelectedField {
   nodes: FieldNodes;
   definition: GraphQLField<unknown, unknown>;
@@ -116,7 +116,7 @@ export class SelectionPlanner {
     return this.#object(parent, (name, field) => this.rowField(table, name, field), table.types.row);
   }
 
-  /** One field of a table's type. */
+  /** Plans one field of a table's row type: the node id, a column, a computed field or a relation. */
   rowField(table: Table, name: string, field: SelectedField): RowOutput {
     if (name === "_id") return { kind: "nodeId" };
     const column = table.columns.find((each) => each.field === name && each.readable);
@@ -165,7 +165,8 @@ export class SelectionPlanner {
     const from = { ...(read.from as Source), call };
     if (read.kind === "summary" || form === "connection" || args.field("orderBy").items().length > 0)
       return { ...read, from };
-    // The function may have ranked its rows.
+    // With no `orderBy`, rows keep the order in which the database function returned them, which may be a
+    // ranking.
     return {
       ...read,
       from: { ...from, call: { ...call, ordered: true } },

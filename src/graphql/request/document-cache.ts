@@ -16,12 +16,14 @@ import { parseDocument } from "./parse.js";
 import { checkDocument, overLimit } from "./size-limits.js";
 
 const budget = new CacheBudget(32 * 2 ** 20);
-// Most documents that come once never come again. Kept apart, they neither fill memory nor push out those that do.
+// Most new documents are never sent again. A document stays in this small probation cache until its second
+// use, so one-off documents neither fill memory nor evict the repeated ones.
 const probation = new CacheBudget(2 * 2 ** 20);
 const admission = new CacheAdmission();
 const manyOneOffDocuments = 500;
 let oneOffDocuments = 0;
-// Each problem costs a walk of the document, to name its argument and find its line.
+// Each validation error costs a walk of the document, to find its argument and line. A document longer than
+// this reports only its first error.
 const largeDocumentLength = 20_000;
 
 /** Parses and validates each document once, for the fast path and for Yoga alike. */
@@ -62,7 +64,10 @@ export class DocumentCache {
     });
   }
 
-  /** One that is too large to keep is still remembered for a moment, since Yoga asks again for what the fast path left. */
+  /**
+   * Parses a document that is too large to cache. The outcome is kept until the event loop's next turn,
+   * because Yoga parses again any request that the fast path declines.
+   */
   #parseLarge(text: string): DocumentNode {
     if (this.#latest?.text !== text) {
       setImmediate(() => {
@@ -87,7 +92,8 @@ export class DocumentCache {
     const check = () =>
       validate(this.planning.schema, document, undefined, { maxErrors }).slice(0, maxErrors);
     let found = check();
-    // The schema lists its type names, for a suggestion, only after it has searched for an unknown one.
+    // The lazy schema can list its type names only after a search for an unknown type, so a second validation
+    // is needed to get "Did you mean".
     if (found.some(({ message }) => message.startsWith("Unknown type"))) found = check();
     const problems = found.map((error) => nameArgument(error, document));
     // graphql-js gives up on a document whose repeated fields are too many to compare.
@@ -98,7 +104,9 @@ export class DocumentCache {
       : problems;
   }
 
-  /** An operation of a valid document. */
+  /**
+   * Selects an operation of a valid document by name. The result is cached, and holds the operation's plans.
+   */
   operation(document: DocumentNode, name: string | null | undefined): Operation {
     const definition = getOperationAST(document, name);
     const http = { spec: true, status: 400 };

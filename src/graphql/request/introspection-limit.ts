@@ -12,11 +12,15 @@ const manyValued = new Set([
   "directives",
 ]);
 
-// A list counts as 10 items, and the list of types as 100. The query that tools send costs about half of the most.
+// The cost assumes 10 items in each list and 100 types. The standard introspection query costs about half of
+// `maxCost`.
 const listLength = 10;
 const maxCost = 800_000;
 
-/** No plan counts what introspection returns, and aliases multiply it at each level. The document must be valid. */
+/**
+ * Estimates whether an introspection result would be too large. The limits on rows do not apply to
+ * introspection, and aliases multiply its size at each level. The document must be valid.
+ */
 export function introspectsTooMuch(document: DocumentNode): boolean {
   const fragments = new Map(
     document.definitions

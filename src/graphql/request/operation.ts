@@ -19,9 +19,9 @@ import { SelectionPlanner } from "../planning/selection-planner.js";
 import type { RootActions } from "../schema/root-actions.js";
 import { variablesCoercer } from "./variables.js";
 
-/** What operations are planned against. */
+/** The schema and engine of one API, against which operations are planned. */
 export interface PlanningContext {
-  /** It may be made only as far as it is used, and so must not be listed. */
+  /** This may be the lazy schema, so look types up by name and never list them. */
   schema: GraphQLSchema;
   fullSchema(): GraphQLSchema;
   actions: RootActions;
@@ -29,19 +29,25 @@ export interface PlanningContext {
 }
 
 export interface RootField {
+  /** The response key: the field's alias, or else its name. */
   key: string;
   nodes: FieldNodes;
+  /** The field's type is non-null. */
   required: boolean;
-  /** Absent for what only graphql-js can answer: introspection and custom fields. */
+  /**
+   * Returns the field's cached plan for these variables. Introspection and custom fields have no plan: only
+   * graphql-js can resolve them.
+   */
   planFor?: (variables: Variables) => BoundPlan;
 }
 
+/** A plan, with the values of its parameters for one request. */
 export interface BoundPlan {
   plan: Step;
   values: Values;
 }
 
-// Estimates, for the caches that are bounded in bytes.
+// These estimate the memory that a cached plan holds.
 const bytesPerPlan = 2048;
 const bytesPerField = 512;
 const bytesPerSqlCharacter = 12;
@@ -51,9 +57,12 @@ export class Operation {
   readonly engine: Engine;
   readonly isMutation: boolean;
   readonly isSubscription: boolean;
-  /** Checks the variables that were sent. */
+  /** Checks the variables that were sent, and converts them to their declared types. */
   readonly coerce: (sent: Variables) => Variables;
-  /** Plans a field of a row that a custom resolver returned. `place` tells one use of it from another. */
+  /**
+   * Plans a field of a row that a custom resolver returned. `cacheKey` identifies that use of the field in
+   * the document.
+   */
   readonly rowField: (
     table: Table,
     cacheKey: string,
@@ -77,7 +86,7 @@ export class Operation {
         .filter((each) => each.kind === Kind.FRAGMENT_DEFINITION)
         .map((each) => [each.name.value, each]),
     );
-    // A plan keeps its document alive.
+    // A cached plan keeps its document in memory, so the document counts toward the plan's size.
     const documentBytes = (document.loc?.end ?? 0) * bytesPerDocumentCharacter;
 
     function planned<Plan>(
@@ -128,7 +137,10 @@ export class Operation {
     });
   }
 
-  /** Tells the logs what a request runs. The first one counts, so a hook's operation does not replace it. */
+  /**
+   * Records the operation's name and type for logs and metrics. Only a request's first operation is recorded,
+   * not those that its hooks run.
+   */
   recordName({ requestState }: Caller): void {
     if (!requestState || requestState.operationType) return;
     requestState.operationName = this.definition.name?.value;
@@ -140,5 +152,7 @@ export class Operation {
   }
 }
 
-/** A parsed document, with its tokens and locations. */
+/**
+ * The estimated memory of a parsed document, with its tokens and locations, for each character of its text.
+ */
 export const bytesPerDocumentCharacter = 60;

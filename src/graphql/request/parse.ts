@@ -3,7 +3,8 @@ import type { Limits } from "../../config/schema.js";
 import { overLimit, tooManyTokens } from "./size-limits.js";
 
 const maxNameLength = 1000;
-// An error finds the line of each of its nodes by reading the text from the top, so in a long text nodes get no place.
+// graphql-js finds an error's line by scanning the text from the start, once for each node. A document beyond
+// these sizes is parsed without locations, so that its errors stay cheap.
 const maxLocatedLength = 32_768;
 const maxLocatedLines = 2000;
 
@@ -14,8 +15,8 @@ const wordCharacters = Uint8Array.from({ length: 128 }, (_, code) =>
 );
 
 /**
- * Counts tokens without making them, and gives the number of lines. It also counts what the parser does
- * not, though each takes memory: comments, and the lines and escapes of a string.
+ * Enforces `limits.maxTokens` before the parser allocates anything, and returns the number of lines. Unlike
+ * the parser, it also counts comments and the lines and escapes of strings, since each takes memory.
  */
 function scan(text: string, limits: Limits): number {
   let tokens = 0;
@@ -60,12 +61,12 @@ export function parseDocument(text: string, limits: Limits): DocumentNode {
   } catch (error) {
     if (!(error instanceof GraphQLError)) throw error;
     if (error.message.endsWith("tokens. Parsing aborted.")) throw tooManyTokens(limits);
-    // A syntax error quotes the token that it met, which may be a password.
+    // A syntax error quotes the unexpected token, which may be a password, so the quotation is removed.
     error.message = error.message.replace(/ (String|BlockString|Int|Float) ".*"\.$/s, " $1.");
     throw error;
   }
   if (!noLocation) return document;
-  // Caches weigh a document by its length, and plugins look for its text.
+  // The document itself still needs a location: caches take its length from there, and plugins its text.
   const [first, last] = [
     new Token(TokenKind.SOF, 0, 0, 0, 0),
     new Token(TokenKind.EOF, text.length, text.length, 0, 0),

@@ -15,9 +15,10 @@ import { isRecord } from "../../core/json.js";
 import type { Model } from "../../model/model.js";
 import type { Variables } from "../../plan/variants.js";
 
-// Fragments and variables are written once and used many times, so sizes are counted at each use.
+// Measures a request against `limits`. A fragment or variable can be used many times, so it counts at each
+// use.
 
-// A relation costs a join or a statement, to plan here and in the database.
+// A relation counts as several fields or conditions, because it adds a join or a statement.
 const fieldsPerSelection = 5;
 const conditionsPerRelation = 50;
 const maxDefinitions = 2000;
@@ -38,8 +39,9 @@ const operator =
   /^(?:eq|ne|[gl]te?|in|notIn|isNull|(?:not)?(?:between|i?like)|i?(?:contains|startsWith|endsWith)|ieq)$/i;
 
 /**
- * Makes the function that weighs a member of a filter, by its name and the first name inside it. Types are
- * not known before validation, so a column that is named like any table's relation is told by its operator.
+ * Returns a function that says how many conditions a filter's field counts as, given its name and the first
+ * name inside it. Types are unknown before validation, so a name counts as a relation if any table has a
+ * relation of that name and the inner name is not an operator.
  */
 function conditionWeigher(model: Model): (name: string, inner: string | undefined) => number {
   const relations = remember(
@@ -65,7 +67,7 @@ class Size {
   conditions = 0;
   values = 0;
   characters = 0;
-  /** How often each variable is used, and how often of those in a filter. */
+  /** How often each variable is used, and how many of those uses are in a filter. */
   readonly variables = new Map<string, { uses: number; inFilters: number }>();
 
   usesOf(name: string) {
@@ -100,7 +102,10 @@ const repeatsTooMuch = (limit: keyof Limits) =>
     `With its variables and fragments written out at each use, the operation passes limits.${limit}.`,
   );
 
-/** Makes the function that measures a definition. It throws as soon as a limit is passed, and the document may be invalid. */
+/**
+ * Returns a function that measures an operation or fragment, and throws as soon as it exceeds a limit. The
+ * document has not been validated yet.
+ */
 function measurer({ definitions }: DocumentNode, model: Model) {
   const { limits } = model;
   const weigh = conditionWeigher(model);
@@ -108,7 +113,7 @@ function measurer({ definitions }: DocumentNode, model: Model) {
   for (const each of definitions)
     if (each.kind === Kind.FRAGMENT_DEFINITION) fragments.set(each.name.value, each);
   const known = new Map<ExecutableDefinitionNode, Size>();
-  // What validation will do, which goes through the fragments again for each definition.
+  // Estimates the work of validation, which walks the fragments again for each definition.
   let steps = 0;
 
   function addValue(size: Size, node: ValueNode, inFilter: boolean): void {
@@ -161,7 +166,7 @@ function measurer({ definitions }: DocumentNode, model: Model) {
   function measure(definition: ExecutableDefinitionNode): Size {
     let size = known.get(definition);
     if (size) return size;
-    // A cycle meets this empty size, and validation then reports it.
+    // This placeholder ends the recursion when fragments form a cycle. Validation reports the cycle later.
     known.set(definition, new Size());
     size = new Size();
     addSelections(size, definition.selectionSet);
@@ -191,16 +196,17 @@ export function checkDocument(document: DocumentNode, model: Model): void {
   }
 }
 
-/** Makes the function that holds an operation's variables to the limits, before they are coerced. */
+/** Returns a function that checks an operation's variables against the limits, before they are coerced. */
 export function variablesCheck(
   operation: OperationDefinitionNode,
   limits: Limits,
 ): (variables: Variables, defaults: ReadonlyMap<string, unknown>) => void {
   const found = measured.get(operation);
-  // Only a plugin or another server can bring a document that we did not parse.
+  // A document that a plugin or another server parsed was never measured, so there is nothing to check
+  // against.
   if (!found) return () => {};
   const { written, weigh } = found;
-  // One that is used once, outside a filter, was bounded with the request's body.
+  // A variable that is used once, outside a filter, is already bounded by the limits on the request's body.
   const watched = [...written.variables].filter(([, { uses, inFilters }]) => uses > 1 || inFilters > 0);
   if (watched.length === 0) return () => {};
 

@@ -27,12 +27,12 @@ import type { Variables } from "../../plan/variants.js";
 import { argumentPath, detailsAt } from "../errors.js";
 import { variablesCheck } from "./size-limits.js";
 
-// graphql-js would do, but that it repeats whole inputs in its messages, passwords and all, knows no
-// exact numbers, and walks every field of a type for every row of a bulk write.
+// This replaces the variable coercion of graphql-js, which quotes whole inputs in its errors (passwords
+// included), cannot keep exact numbers, and visits every field of a type for every row of a bulk write.
 
 type Coercer = (value: unknown) => unknown;
 
-/** A problem, and the way to it from the variable. */
+/** A value does not fit its type. `path` leads from the variable to that value. */
 class CoercionError extends Error {
   path = "";
   isNull = false;
@@ -80,7 +80,8 @@ function listCoercer(itemType: GraphQLInputType): Coercer {
 function objectCoercer(type: GraphQLInputObjectType): Coercer {
   const fields = type.getFields();
   const required = Object.values(fields).filter(isRequiredInputField);
-  // graphql-js would take an inherited `constructor` for a given one.
+  // With a field named like `constructor`, graphql-js would mistake the inherited property for a given value.
+  // Objects of such a type get no prototype.
   const shadowed = Object.keys(fields).some((name) => name in Object.prototype);
   return (value) => {
     if (!isRecord(value)) throw new CoercionError(`expected an object of type ${type.name}`);
@@ -91,7 +92,8 @@ function objectCoercer(type: GraphQLInputObjectType): Coercer {
       : Object.assign(shadowed ? Object.create(null) : {}, value);
     for (const name of Object.keys(value)) {
       const field = fields[name];
-      // Only server-side callers can give undefined. It is kept, so that a write's `where` can refuse it.
+      // Only server-side code can pass undefined. It is kept, so that a write can refuse a `where` with a
+      // missing value.
       if (field && value[name] === undefined) continue;
       if (!field)
         throw new CoercionError(
@@ -112,7 +114,10 @@ function objectCoercer(type: GraphQLInputObjectType): Coercer {
   };
 }
 
-/** Each gives a value that graphql-js accepts in turn, since it coerces again when it executes. */
+/**
+ * Coerces a scalar or enum. The result must itself be valid input, because graphql-js coerces the variables
+ * again when it executes.
+ */
 function leafCoercer(type: GraphQLLeafType): Coercer {
   if (isEnumType(type)) {
     return (value) => {
@@ -162,7 +167,10 @@ function badVariable(
   });
 }
 
-/** Makes the function that checks an operation's variables. It throws a GraphQLError that names the argument. */
+/**
+ * Returns a function that coerces an operation's variables. It throws a GraphQLError that names the argument
+ * at fault.
+ */
 export function variablesCoercer(
   schema: GraphQLSchema,
   document: DocumentNode,

@@ -12,6 +12,10 @@ import { keepUnsentFields } from "./unsent-variables.js";
 
 export type { Resolvers };
 
+/**
+ * Builds the full schema with Pothos, including the config's custom fields. Every schema that is printed,
+ * introspected or given to a plugin comes from here.
+ */
 export function buildSchema(
   model: Model,
   actions: RootActions,
@@ -70,7 +74,10 @@ function withoutEmptyMutation(schema: GraphQLSchema): GraphQLSchema {
   });
 }
 
-/** A plan reads only what is selected, so a resolver on a generated type would find its row half empty. */
+/**
+ * Refuses custom fields on generated types. A plan reads only the selected columns, so such a field's
+ * resolver would get an incomplete row.
+ */
 function refuseAddedFields(schema: GraphQLSchema, factory: PothosTypeFactory): void {
   for (const [name, specs] of factory.objects) {
     const type = schema.getType(name);

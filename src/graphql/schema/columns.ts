@@ -11,7 +11,10 @@ import {
 
 export const readableColumns = (table: Table) => table.columns.filter((column) => column.readable);
 
-/** The comment, and the database's name where the GraphQL one does not show it. */
+/**
+ * Builds a description from the database's comment. It adds the name in the database when the GraphQL name
+ * does not resemble it.
+ */
 export function describe(
   subject: { description?: string },
   databaseName: string,
@@ -39,7 +42,10 @@ export function columnField(factory: TypeFactory, column: Column, required: bool
   return { type: factory.leaf(column.exposed), lists: column.type.dimensions, required, description };
 }
 
-/** JSON can hold a null of its own, and a codec can make one. */
+/**
+ * Whether a column's field is non-null. Even in a NOT NULL column, a JSON value can be null and a codec can
+ * return null.
+ */
 export function isNonNullColumn(column: Column): boolean {
   return (
     !column.nullable && !column.settings.codec && (column.exposed !== "JSON" || column.type.dimensions > 0)
@@ -60,7 +66,10 @@ export function columnEnum(factory: TypeFactory, table: Table): TypeRef {
 
 export type MeasureName = Exclude<Measure["function"], "count">;
 
-/** `countDistinct`, `sum` and the others that some column of the table has, each over its columns. */
+/**
+ * Returns a field for each aggregate function, such as `sum`, that some column of the table supports. Each
+ * has those columns as its own fields.
+ */
 export function measureFields(
   table: Table,
   group: (name: MeasureName, specs: () => FieldSpecs) => FieldSpec,

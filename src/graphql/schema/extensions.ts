@@ -23,7 +23,10 @@ function makersFor(factory: TypeFactory, outputs: OutputTypes, table: Table) {
   };
 }
 
-/** The stand-ins for the types that a view leaves out. A field that leads to one is left out with them. */
+/**
+ * The placeholders for types that a role may not use. `pruneSchema` removes every custom field that reaches
+ * one.
+ */
 export const deniedTypes = new Set(["RowgateDenied", "RowgateDeniedInput"]);
 
 function denied(factory: TypeFactory, name: string): TypeRef {
@@ -34,8 +37,9 @@ function denied(factory: TypeFactory, name: string): TypeRef {
 }
 
 /**
- * Types are made when they are asked for, so a custom field for every table adds only what it uses. In every view the
- * config's code is told of the whole table, so that it defines the same fields.
+ * Describes a table to the config's `extend`. Its types are getters, so only those that are used get built.
+ * Names and columns come from the unrestricted table, so that `extend` defines the same fields for every
+ * role.
  */
 function typesOf(factory: TypeFactory, outputs: OutputTypes, model: Model, table: Table): TableTypes {
   const { can } = table;
@@ -79,7 +83,10 @@ export function extendSchema(
   }
 }
 
-/** A mistake in a custom field surfaces only when the whole schema is built. */
+/**
+ * Reports an error from building the schema as a ConfigError at `extend`, since a mistake in a custom field
+ * shows only then.
+ */
 export function withExtendErrors<T>(extended: boolean, build: () => T): T {
   try {
     return build();

@@ -22,7 +22,7 @@ import { typeNamesOf } from "./type-factory.js";
 
 type RootKind = keyof RootActions;
 
-/** An object whose members are made when they are read. */
+/** Returns an object whose properties are computed when they are read. */
 function lazyRecord<Value>(
   get: (name: string) => Value | undefined,
   names: () => string[],
@@ -34,7 +34,7 @@ function lazyRecord<Value>(
       get: (_, name) => read(name),
       has: (_, name) => read(name) !== undefined,
       ownKeys: names,
-      // Listing the names must not make the members.
+      // The descriptor has a getter, so that listing the keys does not compute the values.
       getOwnPropertyDescriptor: (_, name) => ({
         get: () => read(name),
         enumerable: true,
@@ -61,9 +61,10 @@ const tableOf = (action: RootAction) =>
   action.kind === "call" ? action.routine.table : action.kind === "node" ? undefined : action.table;
 
 /**
- * The generated schema, of which only the parts that documents mention are ever made. A thousand tables have
- * some 38,000 types, and a role's first request or a reload would otherwise wait for all of them. It serves
- * validation, planning and execution. Whatever lists a schema takes the whole one, which has the same types.
+ * A cache for validation and planning, which builds a type only when a document mentions it. A thousand
+ * tables have some 38,000 types, and start-up, a reload and each role's first request would otherwise wait
+ * for Pothos to build them all. Its types equal Pothos's, because both come from the same field specs. It is
+ * never printed or introspected: use `buildSchema` for that.
  */
 export class LazySchema extends GraphQLSchema {
   readonly #factory: LazyTypeFactory;
@@ -125,7 +126,7 @@ export class LazySchema extends GraphQLSchema {
     return this.#roots.subscription;
   }
 
-  /** It lists its names only once a search has made every type, which a search for an unknown one does. */
+  /** The map has no keys until every type has been built, which happens when an unknown type is looked up. */
   override getTypeMap(): Record<string, GraphQLNamedType> {
     return this.#typeMap;
   }
@@ -161,7 +162,10 @@ export class LazySchema extends GraphQLSchema {
     return this.#owners.get(name);
   }
 
-  /** A guess at where a type is used. A wrong one costs time, and changes no answer. */
+  /**
+   * Guesses which tables' fields use a type. A wrong guess only costs time, because `getType` then builds
+   * every type.
+   */
   #likelyToUse(name: string): Table[] {
     const owner = this.#ownerOf(name);
     if (owner) return [owner, ...owner.relations.map(({ target }) => target)];
@@ -174,7 +178,10 @@ export class LazySchema extends GraphQLSchema {
     return [...tables.filter(holds), ...tables];
   }
 
-  /** Makes a table's root fields and the types that they lead to, as far as those of other tables. */
+  /**
+   * Builds a table's root fields and the types that they reach, stopping at types that belong to other
+   * tables.
+   */
   #explore(table: Table): void {
     if (this.#explored.size === this.#explored.add(table).size) return;
     this.#fieldsByTable ??= groupBy(

@@ -40,7 +40,7 @@ const inputField = (spec: FieldSpec) =>
     defaultValue: spec.defaultValue,
   }) as GraphQLInputFieldConfig;
 
-/** Makes graphql-js types that work out their fields only when those are asked for. */
+/** Makes the types of `LazySchema`: plain graphql-js types that build their fields on first use. */
 export class LazyTypeFactory extends TypeFactory {
   /** Every type made so far. */
   get types(): ReadonlyMap<string, GraphQLNamedType> {

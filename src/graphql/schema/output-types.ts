@@ -18,7 +18,7 @@ const globalId: FieldSpec = { type: "ID", required: true, description: "The row'
 
 /** The output types of tables. */
 export class OutputTypes {
-  /** The type of each object that `node` returned. */
+  /** The type name of each object that the `node` field returned, for the interface's `resolveType`. */
   readonly #nodeTypes = new WeakMap<object, string>();
 
   constructor(
@@ -55,7 +55,7 @@ export class OutputTypes {
     );
   }
 
-  /** A field that reads a table's rows in one of the forms. */
+  /** Describes a field that reads a table as a list, page, connection, aggregate or groups. */
   read(table: Table, form: ReadForm): FieldSpec {
     return {
       ...this.#result(table, form),

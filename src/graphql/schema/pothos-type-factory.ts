@@ -10,7 +10,10 @@ import {
   type TypeRef,
 } from "./type-factory.js";
 
-/** Pothos checks its types at compile time, and ours exist only at run time. This is the part of it that we use. */
+/**
+ * The part of Pothos's field builder that is used here. Pothos's own typings need the schema's types at
+ * compile time, and these exist only at run time.
+ */
 interface FieldBuilder {
   field(options: object): unknown;
   listRef(type: TypeRef, options: object): TypeRef;
@@ -34,7 +37,7 @@ function inputOptions(lister: Pick<FieldBuilder, "listRef">, spec: FieldSpec): o
   return { type: wrapped(lister, spec), required, description, defaultValue };
 }
 
-/** Makes the types with Pothos, whose builder the config can add to. */
+/** Makes types with Pothos. The config's `extend` adds custom fields to the same builder. */
 export class PothosTypeFactory extends TypeFactory {
   readonly builder = new SchemaBuilder<{ Context: object }>({});
   /** The fields that each generated object type was given. */
@@ -119,12 +122,16 @@ export class PothosTypeFactory extends TypeFactory {
     const ref = make();
     this.refs.set(name, ref);
     this.#unfinished.push(() => complete(ref));
-    // Pothos runs a custom field's definition late, and that may be the first to ask for a type.
+    // Pothos evaluates a custom field's definition in `toSchema`, after `finish`. A type that is first used
+    // there must be completed at once.
     if (this.#finished) this.finish();
     return ref;
   }
 
-  /** Gives every type its fields. Types refer to each other in circles, so that waits until they have references. */
+  /**
+   * Gives every type its fields. Types refer to each other in cycles, so this step waits until each has a
+   * reference.
+   */
   finish(): void {
     this.#finished = false;
     for (const complete of this.#unfinished) complete();

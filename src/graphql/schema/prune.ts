@@ -9,7 +9,10 @@ import {
   isObjectType,
 } from "graphql";
 
-/** Every type that some types lead to. */
+/**
+ * Returns every type that can be reached from the given types, without looking inside those that `passes`
+ * rejects.
+ */
 function reachable(
   schema: GraphQLSchema,
   from: readonly GraphQLNamedType[],
@@ -31,8 +34,8 @@ const typesOf = (field: GraphQLField<unknown, unknown>) =>
   [field, ...field.args].map(({ type }) => getNamedType(type));
 
 /**
- * Takes out the root fields that are not wanted or that lead to a type which is denied, then the types that nothing
- * leads to any more, and a root type that is left with no field.
+ * Removes the root fields that `keep` rejects or that reach a denied type. It then removes unreachable types,
+ * and any root type that has no fields left.
  */
 export function pruneSchema(
   schema: GraphQLSchema,

@@ -115,7 +115,7 @@ function rootSignature(factory: TypeFactory, outputs: OutputTypes, action: RootA
 export interface Resolvers {
   /** Runs the plan of a field of Query or Mutation. */
   root: (...args: Parameters<Resolver>) => Promise<unknown>;
-  /** Serves any field below one. */
+  /** Resolves any field below a root field. */
   nested: Resolver;
 }
 
@@ -134,7 +134,7 @@ function refuseForeignServer(): never {
   });
 }
 
-/** The field of a root type that has this meaning. */
+/** Describes the root field that performs an action, with its resolver. */
 export function rootField(
   factory: TypeFactory,
   outputs: OutputTypes,

@@ -21,7 +21,7 @@ export const scalarDescriptions: Record<CustomScalar, string> = {
   Duration: 'An ISO 8601 duration: "P1DT2H30M".',
 };
 
-/** A literal as the JSON value that a variable would have carried. */
+/** Converts a literal in a document to the JSON value that a variable would have carried. */
 function literalValue(node: ValueNode, variables?: Record<string, unknown> | null): unknown {
   switch (node.kind) {
     case Kind.NULL:
@@ -56,7 +56,8 @@ export function scalarOptions(name: CustomScalar) {
         throw error instanceof ValueProblem ? new GraphQLError(`${error.message}.`, { nodes: node }) : error;
       }
     },
-    // The engine gives wire values. Only a custom resolver, or a double in an unusual spelling, needs more.
+    // The engine's values are already in their response form. Parsing normalizes the rest: values from custom
+    // resolvers, and doubles in an unusual notation.
     serialize: (value: unknown) =>
       typeof value === "string" || (value instanceof ExactNumber && value.digits === "-0")
         ? value

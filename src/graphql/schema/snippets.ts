@@ -10,7 +10,8 @@ import {
   type TypeRef,
 } from "./type-factory.js";
 
-// Computed fields, named filters and named updates, as members of their table's types.
+// Describes the config's SQL snippets (computed fields, named filters and named updates) as fields of their
+// table's types.
 
 function declaredField(factory: TypeFactory, { exposed, type, required }: Declared): FieldSpec {
   return { type: factory.leaf(exposed), lists: type.dimensions, required };
@@ -33,7 +34,10 @@ function ownInput(
   return factory.input(factory.unusedName(table.types.row + capitalize(field) + ending), undefined, specs);
 }
 
-/** A snippet's arguments as one input. With none, it is switched by a Boolean. */
+/**
+ * Describes a snippet's arguments as one input object. A snippet without arguments takes a Boolean that
+ * switches it on.
+ */
 function argumentsField(factory: TypeFactory, table: Table, snippet: Snippet, ending: string): FieldSpec {
   const { parameters, description } = snippet;
   return {
@@ -56,7 +60,10 @@ export function computedFields(factory: TypeFactory, table: Table): FieldSpecs {
   ]);
 }
 
-/** `member` itself, or beside the arguments when the field has some. */
+/**
+ * Returns `spec` unchanged for a computed field without parameters. Otherwise it returns an input object that
+ * holds `args` and, under `name`, `spec`.
+ */
 function withArguments(
   factory: TypeFactory,
   table: Table,

@@ -5,7 +5,7 @@ import { everyTable } from "../../model/copy.js";
 import type { EnumType, Model, Table } from "../../model/model.js";
 import { type CustomScalar, scalarDescriptions } from "./scalars.js";
 
-/** A kit's reference to a type, or the name of a built-in scalar. */
+/** A factory's reference to a type, or the name of a built-in scalar. */
 export type TypeRef = object | string;
 
 export type Resolver = (
@@ -15,10 +15,10 @@ export type Resolver = (
   info: GraphQLResolveInfo,
 ) => unknown;
 
-/** A field or an argument. */
+/** Describes a field or an argument, independently of the factory that builds it. */
 export interface FieldSpec {
   type: TypeRef;
-  /** How many lists are around the type. */
+  /** How many list types wrap the type: 2 gives `[[T]]`. */
   lists?: number;
   required?: boolean;
   itemsRequired?: boolean;
@@ -29,7 +29,7 @@ export interface FieldSpec {
   subscribe?: Resolver;
 }
 
-/** Members by name. One that is false or undefined is left out. */
+/** Field specs by name. An entry that is false or undefined is left out of the type. */
 export type FieldSpecs = Record<string, FieldSpec | false | undefined>;
 
 export const listOf = (type: TypeRef, required = false): FieldSpec => ({
@@ -57,7 +57,7 @@ export interface EnumValue {
   value: string;
 }
 
-/** The names that the model has settled for a table's types. */
+/** The names that the model gives to a table's types. */
 export function typeNamesOf({ types, relations }: Table): string[] {
   return [
     ...Object.values(types),
@@ -67,17 +67,23 @@ export function typeNamesOf({ types, relations }: Table): string[] {
 
 const takenNames = new WeakMap<Model, Set<string>>();
 
-/** Makes each type once, on first use, so the schema holds only what some field leads to. */
+/**
+ * Turns field specs into GraphQL types. Each type is made once, on first use, so the schema holds only types
+ * that some field uses.
+ */
 export abstract class TypeFactory {
   protected readonly refs = new Map<string, TypeRef>();
 
-  /** `resolve` serves every field of a generated type. */
+  /** `resolve` is the resolver of every field of a generated type. */
   constructor(
     private readonly model: Model,
     protected readonly resolve: Resolver,
   ) {}
 
-  /** A name for a helper type that is made on demand. It gives way to any name in the model, and so is the same in every view. */
+  /**
+   * Returns a name for a helper type, adding underscores while the unrestricted model uses that name. The
+   * result is therefore the same for every role.
+   */
   unusedName(name: string): string {
     const whole = this.model.view?.of ?? this.model;
     const taken = remember(

@@ -1,7 +1,10 @@
 import { type GraphQLSchema, isObjectType, Kind, type ValueNode } from "graphql";
 import { isRecord } from "../../core/json.js";
 
-/** Puts back, as undefined, each member that graphql-js dropped because its variable was not sent. */
+/**
+ * graphql-js drops an input field whose variable was not sent. This puts each one back, with the value
+ * undefined.
+ */
 function restore(value: unknown, node: ValueNode): void {
   if (Array.isArray(value)) {
     const items = node.kind === Kind.LIST ? node.values : [node];
@@ -15,8 +18,9 @@ function restore(value: unknown, node: ValueNode): void {
 }
 
 /**
- * A custom resolver may hand its `where` to a write. Without the members that were dropped, the write could not
- * tell that the condition has lost a part.
+ * Wraps custom resolvers so that their arguments keep the input fields whose variables were not sent. A
+ * resolver may pass its `where` to a write, which must refuse a condition with a missing part or it would
+ * match too many rows.
  */
 export function keepUnsentFields(
   schema: GraphQLSchema,

@@ -56,7 +56,8 @@ export function upsertInput(factory: TypeFactory, table: Table): TypeRef {
 
 function versionField(factory: TypeFactory, { version }: Table, required: boolean): FieldSpecs {
   if (!version) return {};
-  // The generated client learns the version field from this, since a saved SDL has no other way to say.
+  // The client generator reads the version field's name from this description, because a saved SDL has no
+  // other place for it.
   const description = `The write fails with VERSION_CONFLICT unless the row's \`${version.field}\` still has this value.`;
   return {
     expectedVersion: {
@@ -67,7 +68,7 @@ function versionField(factory: TypeFactory, { version }: Table, required: boolea
   };
 }
 
-/** What an update can do to a row's columns. */
+/** The arguments with which an update changes a row: `input`, `apply` and `increment`. */
 export function changeFields(factory: TypeFactory, table: Table): FieldSpecs {
   const input = inputType(factory, table, table.types.updateInput, "update", () =>
     columnInputs(factory, table, (column) => column.updatable),

@@ -8,7 +8,7 @@ import type { LiveQueries } from "../../live/live-queries.js";
 import type { ResultStream } from "../../live/mailbox.js";
 import type { SubscriberIdentity } from "../../live/subscriber.js";
 
-/** The part of a request's arrival that subscriptions use. */
+/** The part of a `YogaRequest` that subscriptions use. */
 export interface LiveYogaRequest {
   caller?: Caller;
   live?: { queries(): Promise<LiveQueries> } & Omit<SubscriberIdentity, "caller">;
@@ -18,7 +18,7 @@ export interface LiveYogaRequest {
 
 const acceptsEvents = /(?:^|,)\s*(?:text\/event-stream|text\/\*|\*\/\*)\s*(?:[;,]|$)/i;
 
-/** The results as Yoga's plugins expect them. */
+/** Adapts a result stream to the async iterator of parsed results that Yoga's plugins expect. */
 function resultsOf(stream: ResultStream): AsyncIterableIterator<ExecutionResult> {
   return {
     [Symbol.asyncIterator]() {
@@ -40,7 +40,7 @@ function resultsOf(stream: ResultStream): AsyncIterableIterator<ExecutionResult>
   };
 }
 
-/** The stream of what plugins made of those results. */
+/** Adapts the iterator back to a result stream, after plugins may have changed its results. */
 function streamOf(results: AsyncIterable<ExecutionResult>, source: ResultStream, log: Log): ResultStream {
   const iterator = results[Symbol.asyncIterator]();
   let ended = false;
@@ -72,8 +72,9 @@ function streamOf(results: AsyncIterable<ExecutionResult>, source: ResultStream,
 }
 
 /**
- * Yoga admits a subscription, so users' plugins have their say. Then the stream is taken out of its hands: with
- * no plugins, nothing of the request is kept and no result is parsed. This plugin must come last.
+ * Lets Yoga start a subscription, so that the config's plugins can refuse or change it, and then hands the
+ * stream to the server's own SSE writer. Without plugins, Yoga's request is released and results are never
+ * parsed. This plugin must come last.
  */
 export function useLiveQueries(
   log: Log,
