@@ -6,13 +6,14 @@ import { needs } from "../support/capabilities.js";
 import { createDatabase } from "../support/database.js";
 
 const cities = (collation) => `create extension citext;
-  create table city (id int primary key, name text ${collation}, code char(9) ${collation}, nick citext);
-  insert into city values (1, 'Москва', 'Москва', 'Москва'), (2, 'Moscow', 'Moscow', 'Moscow')`;
+  create table city (id int primary key, name text ${collation}, code char(9) ${collation}, nick citext, raw bytea);
+  insert into city values (1, 'Москва', 'Москва', 'Москва', 'Москва'), (2, 'Moscow', 'Moscow', 'Moscow', 'Moscow')`;
+const tables = { city: { columns: { raw: { type: "String" } } } };
 
 async function expectCaseIgnored(send) {
   const filters = { icontains: "ОСКВ", istartsWith: "мос", iendsWith: "КВА", ilike: "м_с%", ieq: "москва" };
   const conditions = [
-    ...["name", "nick"].flatMap((field) =>
+    ...["name", "nick", "raw"].flatMap((field) =>
       Object.entries(filters).map(([name, text]) => [`${field}: { ${name}: "${text}" }`, [1]]),
     ),
     ['code: { ieq: "МОСКВА " }', [1]],
@@ -28,7 +29,7 @@ async function expectCaseIgnored(send) {
 
 describe("the filters that ignore case do so beyond ASCII", needs("a PostgreSQL server"), () => {
   test("in a column with the C collation", async () => {
-    const api = await serve(cities('collate "C"'));
+    const api = await serve(cities('collate "C"'), { tables });
     await expectCaseIgnored(api.send);
   });
 
@@ -40,7 +41,7 @@ describe("the filters that ignore case do so beyond ASCII", needs("a PostgreSQL 
     await ask(url, `${cities("")}; create index folded on city (lower(name))`);
     const statements = [];
     const log = (event) => event.type === "sql" && statements.push(event.text);
-    const gateway = await createGateway({ database: { url }, log });
+    const gateway = await createGateway({ database: { url }, tables, log });
     onTestFinished(async () => {
       await gateway.close();
       await first.sql(`drop database ${name} with (force)`);

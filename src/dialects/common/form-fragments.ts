@@ -90,12 +90,13 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
     return indexed ? checks.guarded(type, column, "=", list, isIn) : isIn(list);
   }
 
+  const textType = (type: ColumnType) => formSql.textType?.(type) ?? text;
   const textOf = (type: ColumnType, bytes: SQLWrapper) =>
     formSql.textOfBytes(type, checks.checked(type, sourceOf(bytes)));
 
   function like(type: ColumnType, value: SQLWrapper, pattern: SQLWrapper, ignoreCase: boolean): SQL {
     if (type.form?.kind !== "utf8") return stored.like(type, value, pattern, ignoreCase);
-    const matches = stored.like(text, textOf(type, value), pattern, ignoreCase);
+    const matches = stored.like(textType(type), textOf(type, value), pattern, ignoreCase);
     const column = sources.get(value);
     if (ignoreCase || !column || !type.indexing?.indexed) return matches;
     // No index serves the text, so the match comes with the range of bytes that its first letters imply.
@@ -159,7 +160,7 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
     },
     equalsIgnoringCase: (type, value, given) =>
       type.form?.kind === "utf8"
-        ? stored.equalsIgnoringCase(text, textOf(type, value), given)
+        ? stored.equalsIgnoringCase(textType(type), textOf(type, value), given)
         : stored.equalsIgnoringCase(type, value, given),
 
     aggregateType(aggregation, type) {

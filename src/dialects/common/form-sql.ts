@@ -12,6 +12,8 @@ export interface FormSql {
   /** Whether bytes are not UTF-8 or hold a NUL. */
   isNotText(type: ColumnType, bytes: SQLWrapper): SQL | undefined;
   textOfBytes(type: ColumnType, bytes: SQLWrapper): SQL;
+  /** The type of what `textOfBytes` gives, where that is not the dialect's plain text. */
+  textType?(type: ColumnType): ColumnType;
   /** For a database whose `min` and `max` take no bytes. */
   extremeOfBytes?(aggregation: "min" | "max", bytes: SQLWrapper): SQL;
   /** The type of an instant, which `bucketOfEpoch` and `bucketOfClock` give. */

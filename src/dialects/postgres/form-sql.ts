@@ -3,6 +3,7 @@ import type { FormSql } from "../common/form-sql.js";
 import { misfitMark, misfitNumber } from "../common/misfits.js";
 import { builtInType } from "./column-types.js";
 import { fragments } from "./fragments.js";
+import { nativeOf, type PostgresNative } from "./native.js";
 
 const instant = builtInType("timestamptz");
 
@@ -24,7 +25,13 @@ export const formSql: FormSql = {
   },
   exactText: (text) => sql`${text}::text collate "C"`,
   isNotText: (_, bytes) => sql`encode(${bytes}, 'hex') !~ ${fragments.literal(utf8Pattern)}`,
-  textOfBytes: (_, bytes) => sql`convert_from(${bytes}, 'UTF8')`,
+  // The result would take the C collation of its second argument, which knows no case beyond ASCII.
+  textOfBytes: (_, bytes) => sql`(convert_from(${bytes}, 'UTF8') collate "default")`,
+  textType(type) {
+    const { text } = fragments.types;
+    const native: PostgresNative = { ...text.native, caseCollation: nativeOf(type).caseCollation };
+    return { ...text, native };
+  },
   extremeOfBytes: (aggregation, bytes) =>
     sql`decode(${sql.raw(aggregation)}(encode(${bytes}, 'hex') collate "C"), 'hex')`,
 
