@@ -5,9 +5,12 @@ import { epochDigits, epochRange, toStored } from "../catalog/conversions.js";
 import { clockAt, instantsAt, momentText, parseMoment } from "../catalog/moments.js";
 import { offsetAt } from "../core/zone-offsets.js";
 
+/** A time from the config may have no offset. It is then a stored value, on the clocks of the column's zone. */
+export const statesOffset = (time: string) => /[z+-]/i.test(time.slice(10));
+
 /** The instants that are stored as the same time as this one, in order. Only the first is ever read. */
 function sharingClock({ form }: ColumnType, value: unknown): number[] {
-  const moment = form?.kind === "instant" ? parseMoment(String(value)) : undefined;
+  const moment = form?.kind === "instant" && statesOffset(String(value)) && parseMoment(String(value));
   return moment && form?.kind === "instant"
     ? instantsAt(form.timeZone, clockAt(form.timeZone, moment.seconds))
     : [];

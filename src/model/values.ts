@@ -7,7 +7,7 @@ import { checkFits, usable } from "./bounds.js";
 import { isLegacyValue } from "./legacy-values.js";
 import type { Column, Mapping } from "./model.js";
 import { parseScalar, scalarOf } from "./scalars.js";
-import { timeProblem } from "./stored-times.js";
+import { statesOffset, timeProblem } from "./stored-times.js";
 import { ValueProblem } from "./value-problem.js";
 
 /** What a value is checked against: a column, or the result of an aggregate. */
@@ -112,7 +112,7 @@ function inWireForm(target: Valued, value: unknown): unknown {
   const { form } = target.type;
   const mayBeStored = form && form.base.kind !== "bytes" && !target.mapping;
   if (mayBeStored && (typeof value === "string" || typeof value === "number")) {
-    const isServed = form.kind === "instant" && /z|[+-]/i.test(String(value).slice(10));
+    const isServed = form.kind === "instant" && statesOffset(String(value));
     return (isServed ? undefined : fromStored(target.type, value)) ?? value;
   }
   const scalar = target.mapping ? target.exposed : scalarOf(target.type);

@@ -9,8 +9,8 @@ import { isMasked } from "../../rules/grants.js";
 import { columnsOnly, type Statements } from "./statements.js";
 
 /**
- * A client that saves a row sends back what it read, which may be a zero date or text with a NUL. Such a value is
- * accepted for a row that holds it already. Anywhere else it has to pass the checks for a new value.
+ * A client that saves a row sends back what it read, which may be a zero date, an ambiguous time or text with a
+ * NUL. Such a value is accepted for a row that holds it already. Anywhere else it has to pass the checks for a new one.
  */
 export async function refuseNewLegacyValues(
   statements: Statements,

@@ -105,6 +105,32 @@ describe("instants on the clocks of New York", () => {
     },
   );
 
+  test("a row that holds an ambiguous time can be saved as it was read", async () => {
+    const input = 'at: "2024-11-03T05:30:00Z"';
+    await api.data(`mutation {
+      updateVisit(id: 2, input: { ${input} }) { id }
+      upsertVisits(inputs: [{ id: 2, ${input} }]) { affectedCount }
+    }`);
+    for (const write of [
+      `updateVisit(id: 1, input: { ${input} }) { id }`,
+      'updateVisit(id: 2, input: { at: "2024-11-03T06:30:00Z" }) { id }',
+      `upsertVisit(input: { id: 6, ${input} }) { id }`,
+      `createVisits(inputs: [{ id: 6, ${input} }], skipDuplicates: true) { affectedCount }`,
+      `updateVisitsWhere(where: { id: { in: [1, 2] } }, input: { ${input} }) { affectedCount }`,
+    ])
+      expect((await api.error(`mutation { ${write} }`)).message).toContain("show this time twice");
+    expect(await storedColumn(api, "select id from visit where at = '2024-11-03 01:30:00'")).toEqual([2]);
+  });
+
+  test("a role's condition with no offset is a time on the zone's clocks", async () => {
+    const reader = await api.another({
+      database: { instants: true, timeZone: "America/New_York" },
+      auth: { authenticate: () => ({ role: "reader" }) },
+      roles: { reader: { visit: { read: { where: { at: { lt: "2024-11-03 06:30:00" } } } } } },
+    });
+    expect(await idsOf(reader, "visits", "limit: 9")).toEqual([1, 2, 3, 4]);
+  });
+
   test("a stored time that the clocks skip is an error", async () => {
     await api.sql("insert into visit values (6, '2024-03-10 02:30:00')");
     expect(await api.error("{ visits { at } }")).toMatchObject({
@@ -169,4 +195,6 @@ test("lists of instants, and times that are infinite or BC, convert too", needs(
     '{"2024-01-01 08:00:00",NULL,infinity,"0001-01-01 04:05:43"}',
   ]);
   expect(await idsOf(api, "ts", 'where: { times: { contains: ["2024-01-01T00:00:00Z"] } }')).toEqual([1]);
+  const ambiguous = 'mutation { updateT(id: 1, input: { times: ["1991-09-14T16:30:00Z"] }) { id } }';
+  expect((await api.error(ambiguous)).message).toContain("show this time twice");
 });
