@@ -1,4 +1,5 @@
 import type { ColumnType } from "./column-type.js";
+import type { QualifiedName } from "./qualified-name.js";
 
 export type EpochUnit = "epochMs" | "epochSeconds";
 
@@ -47,6 +48,11 @@ export interface Observation {
   mixed?: boolean;
 }
 
+interface ColumnName {
+  table: QualifiedName;
+  column: string;
+}
+
 /** How indexes use a column. A test of each stored value must not keep them from serving. */
 export interface Indexing {
   /** Some index may hold it or have it in its condition. */
@@ -54,7 +60,9 @@ export interface Indexing {
   /** The condition of a partial index may name it. */
   inCondition: boolean;
   /** Its names, where it is the first column of an index over all the table's rows. */
-  leading?: { table: string; column: string };
+  leading?: ColumnName;
+  /** Its names, where it leads no index and has other columns after it in one. */
+  inner?: ColumnName;
 }
 
 /** The type in which the database holds the values. */

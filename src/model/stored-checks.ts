@@ -17,10 +17,13 @@ function indexingOf({ table, column: { name } }: FormSubject): Indexing {
   const leads = holders.some(
     ({ columns, expression, predicate }) => columns[0] === name && !expression && !predicate,
   );
+  const isInner = !leads && holders.some(({ columns }) => columns.at(-1) !== name);
+  const names = { table: { schema: catalog.schema, name: catalog.name }, column: name };
   return {
     indexed: inCondition || holders.length > 0,
     inCondition,
-    leading: leads ? { table: catalog.name, column: name } : undefined,
+    leading: leads ? names : undefined,
+    inner: isInner ? names : undefined,
   };
 }
 

@@ -9,6 +9,7 @@ import type { ChosenTable } from "./choose-tables.js";
 import { isTime } from "./column-abilities.js";
 import { configLine, settingPath } from "./lookup.js";
 import type { Finding } from "./model.js";
+import { scalarOf } from "./scalars.js";
 import { fromServerValue } from "./values.js";
 
 /** A column with all that decides its form. */
@@ -197,10 +198,10 @@ function spellingFor({ column, settings, table }: FormSubject, spelling: TimeSpe
   return cascades ? { ...spelling, clockDigits: 6 } : spelling;
 }
 
-const guessReasons = {
-  epochMs: "times stored as epoch milliseconds",
-  epochSeconds: "times stored as epoch seconds",
-};
+const guessReason = (stored: EpochUnit | BooleanCodes) =>
+  typeof stored === "string"
+    ? `times stored as epoch ${stored === "epochMs" ? "milliseconds" : "seconds"}`
+    : `booleans stored as '${stored.true}' and '${stored.false}'`;
 
 function guessedType(
   subject: FormSubject,
@@ -210,10 +211,7 @@ function guessedType(
   const { table, column } = subject;
   findings.push({
     kind: "guessed",
-    reason:
-      typeof stored === "string"
-        ? guessReasons[stored]
-        : `booleans stored as '${stored.true}' and '${stored.false}'`,
+    reason: guessReason(stored),
     subject: `${table.name}.${column.name}`,
     config: configLine(table, storedSetting(stored), column),
   });
@@ -234,7 +232,7 @@ export function typeInForm(subject: FormSubject, findings: Finding[]): ColumnTyp
   const isInstant =
     column.type.kind === "localDateTime" &&
     (chosen.type ? chosen.type === "DateTime" : settings.database.instants);
-  if (chosen.type && !isInstant) return undefined;
+  if (chosen.type && !isInstant && chosen.type !== scalarOf(column.type)) return undefined;
   const { stored, spelling, mixed } = column.type.observed?.() ?? {};
   const warn = (reason: string, config?: string) =>
     findings.push({ kind: "warning", reason, subject: `${table.name}.${column.name}`, config });
@@ -242,7 +240,7 @@ export function typeInForm(subject: FormSubject, findings: Finding[]): ColumnTyp
   if (stored && !chosen.type) return guessedType(subject, stored, findings);
   if (stored)
     warn(
-      "numbers seem to be stored, but `type` turns the guess off",
+      `${guessReason(stored)}, it seems, but \`type\` turns the guess off`,
       configLine(table, storedSetting(stored), column),
     );
   const spelled = spelling && { ...column.type, spelling: spellingFor(subject, spelling) };

@@ -6,7 +6,7 @@ import { create } from "../support/databases/mysql.js";
 import { startMysqlServer } from "../support/mysql-server.js";
 
 const script = `
-  create table post (id int primary key, title text, create_time timestamp default current_timestamp, update_time timestamp);
+  create table post (id int primary key, title text, create_time timestamp(0) default current_timestamp, update_time timestamp);
   create table memo (id int primary key, title text, update_time timestamp);
   insert into post (id) values (1); insert into memo (id) values (1);`;
 

@@ -199,6 +199,45 @@ test.each([
   expect(await idsOf(api, "ts", 'where: { at: { eq: "2024-03-09T18:30:00.25" } }')).toEqual([1]);
 });
 
+test("a `type` that restates the scalar keeps the spelling, and warns of a guess that it turns off", async () => {
+  const api = await serve(
+    native(`create table t (id integer primary key, at datetime, done boolean);
+      insert into t values (1, '2020-01-01T10:00:00.000Z', 't')`),
+    { tables: { t: { columns: { at: { type: "LocalDateTime" }, done: { type: "Boolean" } } } } },
+  );
+  await api.data('mutation { updateT(id: 1, input: { at: "2024-03-09T18:30:00" }) { id } }');
+  expect(await literals(api, "at", "t")).toEqual(["'2024-03-09T18:30:00.000Z'"]);
+  expect(guesses(api)).toEqual([expect.stringMatching(/'t' and 'f'.*turns the guess off.*t\.done/)]);
+});
+
+test("an index that a column does not lead hides no count of another unit", async () => {
+  const api = await serve(
+    native(`create table t (id integer primary key, kind integer, at integer); create index by_kind on t (kind, at);
+      insert into t values (1, 1, 1700000000000)`),
+    { tables: { t: { columns: { at: { stored: "epochSeconds" } } } } },
+  );
+  const { message } = await api.error(
+    '{ ts(where: { kind: { eq: 1 }, at: { lt: "2030-01-01T00:00:00Z" } }) { id } }',
+  );
+  expect(message).toContain("t.at holds a value");
+});
+
+test("a plain boolean inside an index keeps the index's order, and a column of another form still fails", async () => {
+  const api = await serve(
+    native(`create table t (id integer primary key, owner integer, deleted boolean not null default 0, at integer);
+      create index by_owner on t (owner, deleted, at)`),
+    { explain: true },
+  );
+  const query = "{ ts(where: { owner: { eq: 1 } }, orderBy: [{ at: ASC }]) { id } }";
+  const plan = await expectIndexSearch(api, query, "by_owner");
+  expect(plan).toContain("(owner=? AND deleted=?)");
+  expect(plan).not.toContain("TEMP B-TREE");
+  await api.sql(native("insert into t values (1, 1, 0, 2), (2, 1, 1, 1), (3, 1, 0, 1)"));
+  expect(await api.data(query)).toEqual({ ts: [{ id: 3 }, { id: 1 }] });
+  await api.sql(native("update t set deleted = 'f'"));
+  expect((await api.error(query)).message).toContain("t.deleted holds a value");
+});
+
 test("text that states its offset is an instant in UTC, and does not fit among times of another zone", async () => {
   const api = await serve(
     native(`create table t (id integer primary key, iso datetime default current_timestamp, local datetime);

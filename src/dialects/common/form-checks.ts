@@ -7,6 +7,13 @@ import type { FormSql } from "./form-sql.js";
 
 const anyOf = (conditions: readonly SQL[]) => sql`(${sql.join([...conditions], sql` or `)})`;
 
+/** The ranges of counts that are no time in the years 1 to 9999. No integer of 32 bits reaches them. */
+function beyondEpoch({ form }: ColumnType, column: SQLWrapper): SQL[] {
+  if (form?.kind !== "epoch" || (form.base.bits ?? 64) < 64) return [];
+  const [least, greatest] = epochRange(form.unit).map((count) => sql.raw(String(count)));
+  return [sql`${column} < ${least}`, sql`${column} > ${greatest}`];
+}
+
 /** Makes statements fail on stored values that do not fit their form, without taking indexes from them. */
 export class FormChecks {
   constructor(
@@ -59,11 +66,28 @@ export class FormChecks {
     if (!fits) return compare(operand);
     const ends = this.endsFit(type);
     // The operand is computed before the index is searched, so the test runs even when no row is found.
-    const comparisons = ends
-      ? [compare(sql`(case when ${ends} then ${operand} end)`)]
-      : [compare(operand), ...this.#misfitRanges(type, column, operator)];
-    // The test comes first, so that a negation of the whole evaluates it too.
-    return sql`(${fits} and ${anyOf(comparisons)})`;
+    if (ends) return sql`(${fits} and ${compare(sql`(case when ${ends} then ${operand} end)`)})`;
+    // The tests come first, so that a negation of the whole evaluates them too.
+    const noMisfits = this.#noMisfitsInIndex(type);
+    return noMisfits
+      ? sql`(${fits} and ${noMisfits} and ${compare(operand)})`
+      : sql`(${fits} and ${anyOf([compare(operand), ...this.#misfitRanges(type, column, operator)])})`;
+  }
+
+  /**
+   * Searches the index that a column leads for values that do not fit, once for the statement. The comparison
+   * itself stays one range, so the index still gives its rows in order.
+   */
+  #noMisfitsInIndex(type: ColumnType): SQL | undefined {
+    const leading = type.indexing?.leading;
+    if (!leading) return undefined;
+    const column = sql.identifier(leading.column);
+    const ranges =
+      type.form?.kind === "epoch" ? beyondEpoch(type, column) : this.#misfitRanges(type, column, "=");
+    if (ranges.length === 0) return undefined;
+    // MySQL lets a write read its own table only through a derived table.
+    const counted = sql`select count(*) as found from ${this.fragments.tableName(leading.table)} where ${anyOf(ranges)}`;
+    return this.formSql.refuseIf(type, sql`((select found from (${counted}) as misfits) > 0)`);
   }
 
   #misfit(type: ColumnType, value: SQLWrapper): SQL | undefined {

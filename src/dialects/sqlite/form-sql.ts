@@ -1,9 +1,10 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../catalog/catalog.js";
+import { epochRange } from "../../catalog/conversions.js";
 import { storedType } from "../../catalog/stored-form.js";
 import type { FormSql } from "../common/form-sql.js";
 import { typeFor } from "./column-types.js";
-import { refuseStored, testEnds } from "./sql-parts.js";
+import { constant, refuseStored, testEnds } from "./sql-parts.js";
 import { bucket, clockToUtc } from "./time-sql.js";
 
 const instant = typeFor("dateTime");
@@ -21,8 +22,22 @@ function foreignRanges(type: ColumnType, value: SQLWrapper, operator: string): S
   const { kind } = storedType(type);
   if (operator === "<>") return [];
   if (kind === "bytes") return operator.startsWith("<") ? [] : [sql`${value} < x''`];
-  const isNumber = type.form?.kind === "epoch" || kind === "boolean";
-  return isNumber && !operator.startsWith(">") ? [sql`${value} >= ''`] : [];
+  if (operator.startsWith(">")) return [];
+  if (type.form?.kind === "epoch") return [sql`${value} > ${constant(epochRange(type.form.unit)[1])}`];
+  return kind === "boolean" ? [sql`${value} >= ''`] : [];
+}
+
+/**
+ * A second range for the values that do not fit would keep the later columns of an index from serving. So a plain
+ * boolean inside an index has only its table's first row tested, which finds a column that is all in another form.
+ */
+function testFirstRow(
+  { kind, form, indexing }: ColumnType,
+  fits: (value: SQLWrapper) => SQL,
+): SQL | undefined {
+  if (kind !== "boolean" || form || !indexing?.inner) return undefined;
+  const { table, column } = indexing.inner;
+  return sql`(select ${fits(sql.identifier(column))} from ${sql.identifier(table.name)} not indexed limit 1)`;
 }
 
 export const formSql: FormSql = {
@@ -40,5 +55,9 @@ export const formSql: FormSql = {
   bucketOfClock: (time, storedZone, unit, timeZone) =>
     bucket(instant, clockToUtc(time, storedZone), unit, timeZone),
 
-  foreignValues: { test: isForeign, ranges: foreignRanges, testEnds },
+  foreignValues: {
+    test: isForeign,
+    ranges: foreignRanges,
+    testEnds: (type, fits, after) => testEnds(type, fits, after) ?? testFirstRow(type, fits),
+  },
 };

@@ -32,7 +32,7 @@ export function testEnds(
   after: readonly SQL[] = [],
 ): SQL | undefined {
   if (!indexing?.leading) return undefined;
-  const [table, column] = [indexing.leading.table, indexing.leading.column].map(sql.identifier);
+  const [table, column] = [indexing.leading.table.name, indexing.leading.column].map(sql.identifier);
   const end = sql.identifier("rowgate end");
   const ends = [
     sql`select min(${column}) as ${end} from ${table}`,

@@ -95,6 +95,26 @@ test("codes serve as a soft-delete marker, and a third value is not purged", asy
   expect(await storedColumn(api, "select id from note order by id")).toEqual([1, 2, 3, 4]);
 });
 
+test("an indexed marker holds in bulk writes, upserts and relations", async () => {
+  const api = await serve(
+    `create table folder (id int primary key, parent_id int references folder (id), n int, deleted char(1) not null default 'N');
+    create index folder_live on folder (deleted, n);
+    insert into folder values (1, null, 0, 'N'), (2, 1, 0, 'N'), (3, 1, 0, 'Y'), (4, 1, 0, 'N')`,
+    { tables: { folder: { columns: { deleted: yesOrNo } } } },
+  );
+  await api.data(`mutation {
+    updateFolders(updates: [{ id: 1, input: { n: 1 } }, { id: 2, input: { n: 2 } }]) { affectedCount }
+    upsertFolders(inputs: [{ id: 2, n: 3 }, { id: 5, parentId: 1, n: 5 }]) { affectedCount }
+    deleteFoldersWhere(where: { n: { eq: 0 } }) { affectedCount }
+    restoreFolder(id: 3) { id }
+    purgeFolder(id: 4) { id }
+  }`);
+  expect(await storedColumn(api, "select n from folder where deleted = 'N' order by id")).toEqual([
+    1, 3, 0, 5,
+  ]);
+  expect(await idsOf(api, "folders", "where: { parent: { n: { eq: 1 } } }")).toEqual([2, 3, 5]);
+});
+
 test("a marker whose default is the code for true decides nothing", async () => {
   const api = await serve(
     "create table note (id int primary key, deleted int not null default 0); insert into note values (1, 0)",
@@ -114,7 +134,9 @@ test("a partial index over the live code is a key", needs("partial indexes"), as
       },
     },
   );
-  expect(await api.data('{ memberByEmail(email: "a") { id } }')).toEqual({ memberByEmail: { id: 2 } });
+  expect(await api.data('mutation { upsertMember(on: [email], input: { email: "a" }) { id } }')).toEqual({
+    upsertMember: { id: 2 },
+  });
 });
 
 test("codes can be the labels of an enum", needs("enums"), async () => {

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { claim } from "../../../src/index.js";
 import { serve, serveShared } from "../../support/api.js";
+import { byDatabase } from "../../support/capabilities.js";
 import { serveSeeded, stored, storedColumn } from "../../support/seeded.js";
 import { analyze, expectIndexSearch, idsOf, walk } from "./reading.js";
 
@@ -151,6 +153,66 @@ test("an epoch takes fills, and serves as a version and as a soft-delete marker"
   expect(await api.data("{ posts { id } }")).toEqual({ posts: [] });
 });
 
+test("an index does not hide counts of another unit from a filter", async () => {
+  const api = await serve(
+    `create table token (id int primary key, expires bigint); create index token_expires on token (expires);
+    insert into token select n, 1700000000000 + n from generate_series(1, 900) n`,
+    { tables: { token: { columns: { expires: epochSeconds } } } },
+  );
+  await analyze(api, "token");
+  for (const operator of ["lt", "eq", "in"]) {
+    const where = `where: { expires: { ${operator}: "2023-11-14T22:13:20Z" } }`;
+    for (const query of [
+      `{ tokens(${where}) { id } }`,
+      `mutation { deleteTokensWhere(${where}) { affectedCount } }`,
+    ])
+      expect((await api.error(query)).message).toBe(
+        "token.expires holds a value that is not a time in whole seconds since 1970.",
+      );
+  }
+});
+
+test("a table with no key takes filtered writes by its indexed forms", async () => {
+  const api = await serve(
+    `create table hit (ms bigint, flag char(1), n int); create index hit_ms on hit (ms); create index hit_flag on hit (flag);
+    insert into hit values (1000, 'Y', 0), (2000, 'Y', 0), (1000, 'N', 0)`,
+    { tables: { hit: { columns: { ms: epochMs, flag: { stored: { true: "Y", false: "N" } } } } } },
+  );
+  await api.data(`mutation {
+    updateHitsWhere(where: { ms: { gt: "1970-01-01T00:00:01Z" } }, input: { n: 1 }) { affectedCount }
+    deleteHitsWhere(where: { flag: { eq: false } }) { affectedCount }
+  }`);
+  expect(await stored(api, "select flag, n from hit order by ms")).toEqual([
+    ["Y", 0],
+    ["Y", 1],
+  ]);
+});
+
+test("a role's condition compares each caller's claim with an epoch", async () => {
+  const api = await serve(
+    "create table event (id int primary key, at int); insert into event values (1, 10), (2, 11), (3, 12)",
+    {
+      auth: { authenticate: ({ headers }) => ({ role: "reader", ...JSON.parse(headers.get("claims")) }) },
+      roles: { reader: { event: { read: { where: { at: { gte: claim("since") } } } } } },
+      tables: { event: { columns: { at: epochSeconds } } },
+    },
+  );
+  for (const [since, ids] of [
+    [11, [2, 3]],
+    ["1970-01-01T00:00:12Z", [3]],
+    ["1970-01-01T00:00:10Z", [1, 2, 3]],
+  ]) {
+    const { events } = await api.data(
+      "{ events { id } }",
+      {},
+      { headers: { claims: JSON.stringify({ since }) } },
+    );
+    expect([since, events.map(({ id }) => id)]).toEqual([since, ids]);
+  }
+  const finer = { headers: { claims: '{ "since": "1970-01-01T00:00:11.5Z" }' } };
+  expect(await api.error("{ events { id } }", {}, finer)).toMatchObject({ code: "FORBIDDEN" });
+});
+
 test("a cursor from before a column had a form still leads to the next row", async () => {
   const api = await serve(
     "create table event (id int primary key, ms bigint); insert into event values (1, 2000), (2, 1000)",
@@ -189,22 +251,28 @@ test("indexes serve columns in every form", async () => {
     `create table log (id int primary key, ms bigint, at timestamp, flag char(1), note text);
     insert into log select n, n * 1000, '2024-01-01 00:00:00', 'N', 'some text' from generate_series(1, 900) n;
     insert into log values (0, 0, '2025-01-01 00:00:00', 'Y', '');
-    create index log_ms on log (ms); create index log_at on log (at); create index log_flag on log (flag)`,
+    create index log_ms on log (ms); create index log_at on log (at); create index log_flag on log (flag, ms)`,
     {
       explain: true,
       database: { instants: true, timeZone: "Europe/Paris" },
       tables: { log: { columns: { ms: epochMs, flag: { stored: { true: "Y", false: "N" } } } } },
     },
   );
-  await analyze(api, "log");
+  // SQLite keeps no counts by value, so with statistics it would expect either flag to match half of the rows.
+  if (byDatabase({ sqlite: false, other: true })) await analyze(api, "log");
   for (const [where, index] of [
     ['ms: { lt: "1970-01-01T00:00:02.0001Z" }', "log_ms"],
     ['ms: { in: ["1970-01-01T00:00:02Z"] }', "log_ms"],
     ['at: { gte: "2024-06-01T00:00:00Z" }', "log_at"],
     ["flag: { eq: true }", "log_flag"],
+    ["flag: { in: [true] }", "log_flag"],
   ])
     await expectIndexSearch(api, `{ logsAggregate(where: { ${where} }) { max { note } } }`, index);
   const latest =
-    '{ logs(where: { ms: { lt: "1970-01-01T00:01:00Z" } }, orderBy: [{ ms: DESC }], limit: 2) { note } }';
-  await expectIndexSearch(api, latest, "log_ms");
+    '{ logs(where: { ms: { lt: "1970-01-01T00:01:00Z" } }, orderBy: [{ ms: DESC }, { id: DESC }], limit: 2) { note } }';
+  const sorts = /-> {2}Sort |filesort|"operation": "Sort|TEMP B-TREE FOR ORDER/;
+  expect(await expectIndexSearch(api, latest, "log_ms")).not.toMatch(sorts);
+  const flagged =
+    "{ logs(where: { flag: { eq: false } }, orderBy: [{ ms: DESC }, { id: DESC }], limit: 2) { note } }";
+  expect(await expectIndexSearch(api, flagged, "log_flag")).not.toMatch(sorts);
 });
