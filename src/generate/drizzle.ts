@@ -1,7 +1,7 @@
 import type { CatalogEnum, QualifiedName } from "../catalog/catalog.js";
 import { compareText } from "../core/collections.js";
 import { certain } from "../core/errors.js";
-import { endColumns, everyRelation, startColumns } from "../model/hops.js";
+import { everyRelation } from "../model/hops.js";
 import { isView } from "../model/keys.js";
 import type { Column, Model, Relation, Table } from "../model/model.js";
 import { camelCase, wordsOf } from "../model/words.js";
@@ -41,7 +41,7 @@ const sameLink = (a: Relation, b: Relation) =>
 
 /** Drizzle links rows by equal columns alone, so it would follow a relation with further conditions to the wrong rows. */
 const linksByEquality = ({ hops: [hop] }: Relation) =>
-  !hop.bySpelling && startColumns(hop).length + endColumns(hop).length === 2 * hop.from.length;
+  !hop.bySpelling && [hop.fromEnd, hop.toEnd].every((end) => !end?.none && !end?.constants.length);
 
 /** The relations that Drizzle can express: one hop between two tables, each under one name. */
 function plainRelations(table: Table, relations = table.relations): Relation[] {

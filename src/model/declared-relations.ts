@@ -10,6 +10,7 @@ import { columnNamed, configLine, settingPath, tableNamed } from "./lookup.js";
 import type { Column, Constant, Finding, Hop, LinkEnd, Table } from "./model.js";
 import { holdsData } from "./nested-writes.js";
 import type { RelationFacts } from "./relations.js";
+import { wordsOf } from "./words.js";
 
 /** A relation that the config declares, or its reverse. */
 export interface Declaration {
@@ -26,6 +27,7 @@ interface Entry {
   chosen: RelationSettings;
   path: string;
   findings: Finding[];
+  tenantColumn?: string;
 }
 
 /** The two directions of one link. */
@@ -36,12 +38,13 @@ export function declaredRelations(
   table: Table,
   tables: readonly Table[],
   findings: Finding[],
+  tenantColumn?: string,
 ): Declaration[] {
   return Object.entries(table.settings.relations).flatMap(([field, chosen]): Declaration[] => {
     if (!addsRelation(chosen)) return [];
     const path = settingPath(table, "relations", field);
     const target = tableNamed(tables, chosen.table, `${path}.table`);
-    const entry = { table, target, chosen, path, findings };
+    const entry = { table, target, chosen, path, findings, tenantColumn };
     const { forward, reverse } = chosen.through ? throughJunction(entry, tables) : byColumns(entry);
 
     if (hasField(table, field)) throw new ConfigError({ path, message: "A column has this name." });
@@ -58,6 +61,10 @@ export function declaredRelations(
     if (chosen.reverse || cascades) {
       const facts = { ...shared, ...reverse, field: chosen.reverse ?? table.stems.one };
       declarations.push({ source: target, facts, hidden: !chosen.reverse });
+    } else if (!chosen.through && !forward.owning && forward.hops[0].to.length > 1) {
+      // The target has to know of a composite link, so that a write through another one spares the columns they share.
+      const facts = { ...shared, ...reverse, field: table.stems.one, owning: false };
+      declarations.push({ source: target, facts, hidden: true });
     }
     return declarations;
   });
@@ -135,7 +142,8 @@ function throughJunction(entry: Entry, tables: readonly Table[]): Directions {
     junction.catalog.inherited ||
     !junction.uniqueKeys.some(({ index, columns }) => index && columns.every((each) => fixed.includes(each)));
   treatAsForeignKey(entry, junction, links);
-  if (junction.can.create && holdsData(junction, [...links, ...constantColumns(junctionEnd)])) {
+  const tenant = junction.columns.filter(({ name }) => name === entry.tenantColumn);
+  if (junction.can.create && holdsData(junction, [...links, ...constantColumns(junctionEnd), ...tenant])) {
     const reason = "nested writes through a junction that holds data of its own";
     findings.push({ kind: "skipped", reason, subject: entry.path });
   }
@@ -200,6 +208,15 @@ function constantsOf(
       at: 0,
     };
     const known = certain(constants[at]);
+    // A polymorphic link's type column would be taken from the parent, which may have one of its own.
+    if (!isBesideLink({ column, linked }) && candidates.some(isBesideLink))
+      throw new ConfigError({
+        path: `${path}.where.${name}`,
+        message: "Both ends of the relation have this column.",
+        hint: 'Write it as "table.column". Within one table, declare the relation to the children, with `reverse`.',
+      });
+    if (column === holders[at]?.table.softDelete?.column)
+      throw refuse("This is the soft-delete marker, and relations leave out deleted rows already.");
     if (linked.includes(column))
       throw refuse("The relation links by this column, so it cannot be a constant too.");
     if (known.some((each) => each.column === column)) throw refuse("This column is given twice.");
@@ -208,6 +225,14 @@ function constantsOf(
     known.push({ column, value: constantSource(column, given, `${path}.where.${name}`).value });
   }
   return constants;
+}
+
+/** Whether a column is named as a link's column is, but for the last word: `subject_type` beside `subject_id`. */
+function isBesideLink({ column, linked }: { column: Column; linked: readonly Column[] }): boolean {
+  const stem = ({ name }: Column) => wordsOf(name).slice(0, -1).join("_");
+  return (
+    wordsOf(column.name).at(-1) === "type" && linked.some((link) => stem(link) && stem(link) === stem(column))
+  );
 }
 
 /** A unique index lets NULL repeat, so only other constants help to make a link unique. */

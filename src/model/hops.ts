@@ -48,5 +48,12 @@ export const everyRelation = (table: Table): Relation[] => [
   ...(table.hiddenRelations ?? []),
 ];
 
+/** Takes a relation's field away. The rules for writes still follow it. */
+export function hideRelation(relation: Relation): void {
+  const { source } = relation;
+  source.relations = source.relations.filter((each) => each !== relation);
+  source.hiddenRelations = [...(source.hiddenRelations ?? []), relation];
+}
+
 /** A relation's name in messages. */
 export const relationLabel = ({ source, field }: Relation) => `${source.types.row}.${field}`;

@@ -1,15 +1,21 @@
 import { sameMembers } from "../core/collections.js";
 import { wholeOf } from "./access/access.js";
+import { isManaged } from "./behaviours.js";
 import { isTime } from "./column-abilities.js";
-import { constantColumns, endColumns, startColumns } from "./hops.js";
+import { constantColumns, endColumns, everyRelation, startColumns } from "./hops.js";
 import type { Column, Constant, Hop, LinkEnd, NestedAction, Relation, Table } from "./model.js";
 
-/** The columns of a link that another of the table's foreign keys uses too, as a tenant's id is. */
-export function sharedColumns({ catalog }: Table, link: readonly Column[]): Column[] {
+/** The columns of a link that another of the table's foreign keys or declared links uses too, as a tenant's id is. */
+export function sharedColumns(table: Table, link: readonly Column[]): Column[] {
+  if (link.length === 1) return [];
   const names = link.map(({ name }) => name);
-  const others =
-    link.length > 1 ? catalog.foreignKeys.filter(({ columns }) => !sameMembers(columns, names)) : [];
-  return link.filter(({ name }) => others.some(({ columns }) => columns.includes(name)));
+  const declared = everyRelation(wholeOf(table))
+    .filter(({ enforced }) => !enforced)
+    .map(({ hops: [{ from }] }) => from.map(({ name }) => name));
+  const others = [...table.catalog.foreignKeys.map(({ columns }) => columns), ...declared].filter(
+    (columns) => !sameMembers(columns, names),
+  );
+  return link.filter(({ name }) => others.some((columns) => columns.includes(name)));
 }
 
 /** What cutting a link stores: the value that means "no parent", or else NULL. One column is enough to cut a composite key. */
@@ -32,14 +38,13 @@ const linkable = (column: Column, _: number, link: readonly Column[]) =>
 const relinkable = (column: Column, _: number, link: readonly Column[]) =>
   column.updatable || (!!column.scoped && link.length > 1);
 
-/** Whether a write may store an end's constants. The config may stamp a column that it keeps from every client. */
+/** Whether a write may store an end's constants. The config may stamp a column that it keeps from every client, but not one that a behaviour writes. */
 function stampable(table: Table, end: LinkEnd | undefined, ability: "creatable" | "updatable"): boolean {
   return constantColumns(end).every((column) => {
-    const { canInsert, canUpdate, generated } = column.catalog;
-    const keptFromClients = !wholeOf(table).columns[column.position]?.[ability] && !column.scoped;
-    return (
-      column[ability] || (keptFromClients && !generated && (ability === "creatable" ? canInsert : canUpdate))
-    );
+    const { canInsert, canUpdate } = column.catalog;
+    const whole = wholeOf(table).columns[column.position];
+    const keptFromClients = !whole?.[ability] && !whole?.fill && !isManaged(table, column);
+    return column[ability] || (keptFromClients && (ability === "creatable" ? canInsert : canUpdate));
   });
 }
 

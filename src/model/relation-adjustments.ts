@@ -1,6 +1,7 @@
 import { addsRelation, type RelationSettings } from "../config/relation.js";
 import { ConfigError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
+import { hideRelation } from "./hops.js";
 import { settingPath } from "./lookup.js";
 import type { Finding, Relation, Table } from "./model.js";
 import { type Claim, settleNames } from "./namespace.js";
@@ -23,8 +24,7 @@ export function adjustRelations(table: Table, ranks: RelationRanks, findings: Fi
       throw new ConfigError({ path, message, hint: didYouMean(name, [...byName.keys()]) });
     }
     if (!chosen) {
-      table.relations = table.relations.filter((each) => each !== relation);
-      table.hiddenRelations = [...(table.hiddenRelations ?? []), relation];
+      hideRelation(relation);
       continue;
     }
     const idle = (key: string) => {

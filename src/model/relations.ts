@@ -1,8 +1,8 @@
 import type { Settings } from "../config/schema.js";
 import { groupBy, sameMembers } from "../core/collections.js";
-import { declaredRelations } from "./declared-relations.js";
+import { type Declaration, declaredRelations } from "./declared-relations.js";
 import type { ForeignKey } from "./foreign-keys.js";
-import { hopToParent, oppositeHop } from "./hops.js";
+import { hideRelation, hopToParent, oppositeHop } from "./hops.js";
 import { isUnique } from "./keys.js";
 import type { Finding, Relation, Table } from "./model.js";
 import { adjustRelations } from "./relation-adjustments.js";
@@ -81,7 +81,8 @@ export function addRelations(
     for (const near of own) {
       for (const far of own.filter((other) => formJunction(near, other))) {
         const field = names.throughJunction(near, far);
-        add(near.target, { hops: [backward(near), forward(far)], field, origin: far.name, many: true });
+        const hops: Relation["hops"] = [backward(near), forward(far)];
+        add(near.target, { hops, field, origin: far.name, many: true, mayRepeat: table.catalog.inherited });
       }
     }
   }
@@ -93,25 +94,20 @@ export function addRelations(
     if (taken) relation.field = names.reverse(key, relation.many, true);
   }
   for (const table of tables) adjustRelations(table, ranks, findings);
-  for (const table of tables) addDeclared(table, tables, ranks, findings);
+  for (const table of tables)
+    addDeclared(declaredRelations(table, tables, findings, settings.tenant?.column), ranks, findings);
   return ranks;
 }
 
-function addDeclared(
-  table: Table,
-  tables: readonly Table[],
-  ranks: RelationRanks,
-  findings: Finding[],
-): void {
-  for (const { source, facts, hidden } of declaredRelations(table, tables, findings)) {
+function addDeclared(declarations: readonly Declaration[], ranks: RelationRanks, findings: Finding[]): void {
+  for (const { source, facts, hidden } of declarations) {
     if (hidden) {
-      source.hiddenRelations = [...(source.hiddenRelations ?? []), makeRelation(source, facts)];
+      hideRelation(makeRelation(source, facts));
       continue;
     }
-    // Naming a relation that a foreign key already gives replaces it.
-    source.relations = source.relations.filter(
-      (each) => each.field !== facts.field || ranks.get(each) === "configured",
-    );
+    // Naming a relation that a foreign key already gives replaces it. The key's rules for writes still hold.
+    for (const each of source.relations)
+      if (each.field === facts.field && ranks.get(each) !== "configured") hideRelation(each);
     const relation = add(source, facts);
     ranks.set(relation, "configured");
     if (isReadable(relation)) continue;

@@ -87,7 +87,12 @@ export function rowsOf(
   const reached = compiler.dialect.capabilities.limitsInSubqueries
     ? sql`(${commas(far.to.map((column) => scope.comparable(column)))}) in (select ${commas(scope.linkValues(far, onward))} from ${junction.from} ${whereClause([...linked, visible])})`
     : sql`exists (select 1 from ${junction.from} ${whereClause([...linked, visible, ...scope.reachedBy(far, onward)])})`;
-  return rows([reached, conditionSql(scope, endCondition(far.toEnd)), ...where]);
+  return rows([
+    reached,
+    ...scope.spellsIntegers(far),
+    conditionSql(scope, endCondition(far.toEnd)),
+    ...where,
+  ]);
 }
 
 const startValues = (scope: Scope, { from }: Hop) => from.map((column) => scope.comparable(column));

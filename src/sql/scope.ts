@@ -93,14 +93,14 @@ export class Scope {
 
   /** This table is the hop's target, and the values are those that it starts from. */
   reachedBy(hop: Hop, values: readonly SQLWrapper[]): SQL[] {
-    const equal = this.equals(hop.to, this.linkValues(hop, values));
-    // A collation may take "1 " or a full-width digit for "1", which the opposite direction would not.
-    const spelled = hop.to
-      .filter(
-        ({ type }, index) => hop.bySpelling && type.kind === "text" && isInteger(certain(hop.from[index])),
-      )
+    return [...this.equals(hop.to, this.linkValues(hop, values)), ...this.spellsIntegers(hop)];
+  }
+
+  /** A collation may take "1 " or a full-width digit for "1", which the opposite direction would not. */
+  spellsIntegers({ from, to, bySpelling }: Hop): SQL[] {
+    return to
+      .filter(({ type }, index) => bySpelling && type.kind === "text" && isInteger(certain(from[index])))
       .map((column) => sql`${this.compiler.fragments.textAsInteger(this.comparable(column))} is not null`);
-    return [...equal, ...spelled];
   }
 
   /** The values that a hop starts from, as its target's columns are compared with them. Their indexes then serve. */

@@ -6,7 +6,7 @@ import { everyRelation, startColumns } from "../../model/hops.js";
 import type { Hop, Relation, Table } from "../../model/model.js";
 import { endCondition } from "../../plan/link-ends.js";
 import type { Change } from "../../plan/write.js";
-import { isConstant } from "./link-values.js";
+import { isConstant, mayBeConstant } from "./link-values.js";
 import { findLinked } from "./linked-rows.js";
 import { missingParent, rowName } from "./misses.js";
 import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
@@ -74,11 +74,11 @@ export async function refuseDeletedParents(
   }
 }
 
-/** Whether a row with these values of the hop's start columns has a link at all. */
+/** Whether a row with these values of the hop's start columns may have a link at all. */
 function isLinked(statements: Statements, { from, fromEnd }: Hop, values: readonly Value[]): boolean {
   const { constants = [], none } = fromEnd ?? {};
   if (none && isConstant(statements, none, values[from.indexOf(none.column)])) return false;
-  return constants.every((constant, at) => isConstant(statements, constant, values[from.length + at]));
+  return constants.every((constant, at) => mayBeConstant(statements, constant, values[from.length + at]));
 }
 
 /** What each change will leave in the relation's start columns. An update may give only some of them. */

@@ -1,5 +1,5 @@
 import { groupBy } from "../../core/collections.js";
-import { certain } from "../../core/errors.js";
+import { certain, RequestError } from "../../core/errors.js";
 import { wholeOf } from "../../model/access/access.js";
 import { constantColumns, oppositeHop } from "../../model/hops.js";
 import { canSkipDuplicates } from "../../model/keys.js";
@@ -9,6 +9,8 @@ import type { Change } from "../../plan/write.js";
 import { assign, linksTo, stamp } from "./link-values.js";
 import { findLinked } from "./linked-rows.js";
 import { type Links, type Pair, setLink, working } from "./links.js";
+import { notAllowed } from "./misses.js";
+import { skipped } from "./skipped-rows.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
 import type { Writer } from "./writer.js";
 
@@ -47,6 +49,32 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
       setLink(change, far.from, certain(children[at]));
       return stamp(statements, change, near.toEnd);
     });
+  }
+
+  /** Deletes the rows of a junction with no key. The statement has to reach just the `found` rows. */
+  async function deleteByLink(changes: readonly Change[], found: number): Promise<void> {
+    const options = { returning: nothing, match: columns, where };
+    const { count } = (await statements.write("delete", junction, changes, options)).rows;
+    const { index } = certain(changes[0]);
+    if (count > found)
+      throw new RequestError("UNSAFE_WRITE", {
+        message: `${junction.types.row} has no key, and its columns cannot tell this link from another.`,
+        hint: "Give the table a key, or its columns the collation of those that they point at.",
+        index,
+      });
+    if (count === found) return;
+    // Another transaction may have deleted the rest since they were found.
+    const keys = changes.map(({ key }) => certain(key));
+    const left = await statements.find(junction, columns, keys, {
+      returning: nothing,
+      where,
+      lock: "delete",
+    });
+    const kept = changes.find((_, at) => left.matches[at]?.length);
+    if (!kept) return;
+    throw junction.grants
+      ? notAllowed("delete", junction, kept.index)
+      : skipped(`a ${junction.types.row}`, kept.index);
   }
 
   const links: Links = {
@@ -100,11 +128,17 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
       );
     },
     async cut(pairs) {
-      const rows = groupBy((await rowsOf(pairs, "EXCLUDE")).flat(), ({ key }) => identityOf(certain(key)));
+      const distinct = groupBy(pairs, ({ parent, child }) => identityOf([...parent, ...child]));
+      const found = (
+        await rowsOf(
+          [...distinct.values()].map(([pair]) => certain(pair)),
+          "EXCLUDE",
+        )
+      ).flat();
+      const rows = groupBy(found, ({ key }) => identityOf(certain(key)));
       const changes = [...rows.values()].map(([change]) => certain(change));
       if (junction.key) await writer.remove("delete", junction, changes, nothing);
-      else if (changes.length > 0)
-        await statements.write("delete", junction, changes, { returning: nothing, match: columns, where });
+      else if (changes.length > 0) await deleteByLink(changes, found.length);
     },
     async create(items) {
       const { rows, returning } = await writer.create(

@@ -35,6 +35,20 @@ export function isConstant(
   return spelling(given) === spelling(value);
 }
 
+/** The same, where the database may also ignore the text's padding or case. */
+export function mayBeConstant(statements: Statements, constant: Constant, other: Value | undefined): boolean {
+  const text = other instanceof Stored ? other.text : other;
+  const { column, value } = constant;
+  if (
+    column.type.kind !== "text" ||
+    column.type.form ||
+    typeof text !== "string" ||
+    typeof value !== "string"
+  )
+    return isConstant(statements, constant, other);
+  return text.trimEnd().toLowerCase() === value.trimEnd().toLowerCase();
+}
+
 /** Stores an end's constants in a change. Its input may repeat them, but not contradict them. */
 export function stamp(statements: Statements, change: Change, end: LinkEnd | undefined): Change {
   for (const constant of end?.constants ?? []) {

@@ -176,7 +176,7 @@ describe("a relation's constants under roles", () => {
 describe("a relation's constants under soft delete", () => {
   const api = serveShared(
     `create table post (id int primary key, deleted_at timestamptz);
-    create table comment (id int primary key, subject_type varchar(20) not null, subject_id int not null, deleted_at timestamptz);
+    create table comment (id int primary key, subject_type char(20) not null, subject_id int not null, deleted_at timestamptz);
     insert into post values (1, null), (2, null);
     insert into comment values (1, 'Post', 1, null), (2, 'Photo', 1, null)`,
     {
@@ -198,6 +198,7 @@ describe("a relation's constants under soft delete", () => {
     expect(await attempt(api, 'updateComment(id: 2, input: { subjectType: "Post" })')).toBe(
       "FOREIGN_KEY_VIOLATION",
     );
+    expect(await attempt(api, "updateComment(id: 3, input: { subjectId: 1 })")).toBe("FOREIGN_KEY_VIOLATION");
     await mutate(api, 'createComment(input: { id: 4, subjectType: "Photo", subjectId: 1 })');
 
     await mutate(api, "restorePost(id: 1)");
@@ -205,5 +206,36 @@ describe("a relation's constants under soft delete", () => {
     await mutate(api, "deletePost(id: 1)");
     await mutate(api, "purgePost(id: 1)");
     expect(await stored(api, "select id from comment order by id")).toEqual([[2], [3], [4]]);
+  });
+});
+
+describe("a constant that cannot mean what it says", () => {
+  const api = serveShared(
+    `create table comment (id int primary key, subject_type varchar(9), subject_id int,
+      made_by varchar(9), deleted_at timestamptz);
+    insert into comment (id, subject_type, subject_id) values (1, 'Post', 2), (2, 'Comment', 1)`,
+  );
+  const withRelation = (relation, more) =>
+    api.another({ tables: { comment: { relations: { other: relation }, ...more } } });
+
+  test("a type column that both ends have is never taken from the parent", async () => {
+    const toParent = { ...subject("Comment"), on: { subject_id: "id" } };
+    await expect(withRelation(toParent)).rejects.toThrow("Both ends");
+    const fromParent = await withRelation(subject("Comment", "parent"));
+    expect(await relatedIds(fromParent, "comments", "parent")).toEqual({ 1: null, 2: 1 });
+  });
+
+  test("the soft-delete marker, which would hide children from a restore, stops start-up", async () => {
+    const relation = { ...subject("Comment"), where: { deleted_at: null } };
+    await expect(withRelation(relation)).rejects.toThrow("soft-delete marker");
+  });
+
+  test("a column that a fill writes is not stamped in the fill's place", async () => {
+    const filled = await withRelation(
+      { ...subject("Comment"), where: { made_by: "admin" } },
+      { columns: { made_by: { fill: { on: "create", value: "guest" } } } },
+    );
+    const actions = filled.gateway.schema.getType("CommentOtherOnUpdate").getFields();
+    expect(Object.keys(actions)).not.toContain("create");
   });
 });

@@ -55,6 +55,12 @@ test("a hidden relation has no field, and its foreign key still cannot point at 
   expect(await stored(api, "select editor_id from post where id = 2")).toEqual([[null]]);
 });
 
+test("nor can it under a relation that the config puts in its place", async () => {
+  const editor = { table: "person", on: { editor_id: "id" }, where: { title: "a" } };
+  const replacing = await withRelations("post", { editor });
+  expect(await attempt(replacing, "updatePost(id: 2, input: { editorId: 2 })")).toBe("FOREIGN_KEY_VIOLATION");
+});
+
 test("a pattern changes the relation in the tables that have it", async () => {
   const patterned = await api.another({ tables: { "p*": { relations: { editor: { name: "reviewer" } } } } });
   expect(fieldsOf(patterned, "Post")).toContain("reviewer");

@@ -1,8 +1,8 @@
 import { beforeEach, describe, expect, test } from "vitest";
-import { serveShared } from "../../support/api.js";
+import { serve, serveShared } from "../../support/api.js";
 import { needs } from "../../support/capabilities.js";
 import { idsOf } from "../config/notes.js";
-import { attempt, mutate, refill, stored } from "./stored.js";
+import { attempt, mutate, refill, relatedIds, stored } from "./stored.js";
 
 describe("a table whose heirs repeat its keys", needs("inherited tables"), () => {
   const api = serveShared(`
@@ -35,6 +35,25 @@ describe("a table whose heirs repeat its keys", needs("inherited tables"), () =>
     expect(await idsOf(api, 'trips(where: { vehicle: { name: { eq: "truck" } } })')).toEqual([]);
     expect(await idsOf(api, "trips(orderBy: [{ vehicle: { name: ASC } }])")).toEqual([1, 2]);
     expect(await idsOf(api, "vehicles(where: { trips: { some: {} } })")).toEqual([1]);
+  });
+
+  test("a write by a key that repeats is refused, and one by filter takes only the row that matches", async () => {
+    expect(await attempt(api, "updateVehicle(id: 1, input: { seats: 9 })")).toBe("UNSAFE_WRITE");
+    await mutate(api, 'deleteVehiclesWhere(where: { name: { eq: "truck" } })');
+    expect(await stored(api, "select name, seats from vehicle where id = 1 order by 1")).toEqual([
+      ["car", 2],
+      ["twin", 2],
+    ]);
+  });
+
+  test("a link that a junction's heir repeats gives its row once", async () => {
+    const linked = await serve(`
+      create table post (id int primary key); create table tag (id int primary key);
+      create table post_tag (post_id int references post, tag_id int references tag, primary key (post_id, tag_id));
+      create table old_post_tag () inherits (post_tag);
+      insert into post values (1); insert into tag values (1);
+      insert into post_tag values (1, 1); insert into old_post_tag values (1, 1)`);
+    expect(await relatedIds(linked, "posts", "tags")).toEqual({ 1: [1] });
   });
 
   test("an heir's row cannot be connected in the place of the row that shares its key", async () => {

@@ -1,5 +1,7 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { byDatabase } from "../../support/capabilities.js";
+import { native } from "../../support/database.js";
 import { as, auth } from "../access/callers.js";
 import { idsOf } from "../config/notes.js";
 import { attempt, mutate, refill, relatedIds, stored } from "./stored.js";
@@ -136,6 +138,7 @@ test("a junction keeps to the caller's tenant", async () => {
       tables: { post: { relations: { tags: { table: "tag", through: through("link") } } } },
     },
   );
+  expect(api.gateway.report.join("\n")).not.toContain("holds data");
   const member = as(api, { org: 1 });
   expect(await relatedIds(member, "posts", "tags")).toEqual({ 1: [1] });
   expect(await attempt(member, "updatePost(id: 1, input: { tags: { connect: [{ id: 2 }] } })")).toBe(
@@ -146,4 +149,53 @@ test("a junction keeps to the caller's tenant", async () => {
     [2, 2],
     [3, 1],
   ]);
+});
+
+describe("a junction with no key", () => {
+  const tables = { post: { relations: { tags: { table: "tag", through: through("link") } } } };
+
+  test("a link that the role may not delete is refused, not left in silence", async () => {
+    const editor = {
+      post: { read: true, update: true },
+      tag: { read: true },
+      link: { read: true, create: true, delete: { where: { tagId: { eq: 1 } } } },
+    };
+    const api = await serve(
+      `create table post (id int primary key, title text); create table tag (id int primary key);
+      create table link (post_id int, tag_id int);
+      insert into post (id) values (1); insert into tag values (1), (2); insert into link values (1, 1), (1, 2)`,
+      { auth, tables, roles: { editor } },
+    );
+    const caller = as(api, { role: "editor" });
+    expect(await attempt(caller, "updatePost(id: 1, input: { tags: { set: [] } })")).toBe("FORBIDDEN");
+    await mutate(caller, "updatePost(id: 1, input: { tags: { disconnect: [{ id: 1 }] } })");
+    expect(await stored(api, "select tag_id from link")).toEqual([[2]]);
+  });
+
+  test("a disconnect does not take the link that only its collation takes for the same", async () => {
+    const [exact, blind] = byDatabase({
+      postgres: ["text", "text"],
+      mysql: ["varchar(9) collate utf8mb4_bin", "varchar(9) collate utf8mb4_general_ci"],
+      sqlite: ["text", "text collate nocase"],
+    });
+    const api = await serve(
+      native(`create table post (id int primary key); create table tag (id ${exact} not null primary key);
+      create table link (post_id int, tag_id ${blind});
+      insert into post values (1); insert into tag values ('a'), ('A'); insert into link values (1, 'a'), (1, 'A')`),
+      { tables },
+    );
+    const code = await attempt(api, 'updatePost(id: 1, input: { tags: { disconnect: [{ id: "a" }] } })');
+    expect(code).toBe(byDatabase({ postgres: undefined, mysql: "UNSAFE_WRITE", sqlite: "UNSAFE_WRITE" }));
+    expect(await stored(api, "select tag_id from link")).toContainEqual(["A"]);
+  });
+
+  test("an integer leads only to the text that spells it", async () => {
+    const api = await serve(
+      `create table post (id int primary key); create table tag (id varchar(9) primary key);
+      create table link (post_id int, tag_id int);
+      insert into post values (1); insert into tag values ('1 '), ('2'); insert into link values (1, 1), (1, 2)`,
+      { tables },
+    );
+    expect(await relatedIds(api, "posts", "tags")).toEqual({ 1: ["2"] });
+  });
 });
