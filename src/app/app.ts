@@ -17,14 +17,14 @@ function isObserved({ logging, metrics, tracing, explain }: Settings): boolean {
   return !!(logs || metrics || tracing || explain);
 }
 
-export async function observerFor(settings: Settings, worker?: WorkerInfo): Promise<Observer | undefined> {
+async function observerFor(settings: Settings, worker?: WorkerInfo): Promise<Observer | undefined> {
   if (!isObserved(settings)) return undefined;
   return (await import("../observe/observer.js")).Observer.open(settings, worker);
 }
 
 /** The databases of one process, behind one front. */
 export class App {
-  readonly router: Router;
+  readonly router: Router = new Router(this);
   readonly #servers: Listening[] = [];
   #closing?: Promise<void>;
   #permanently = false;
@@ -36,9 +36,7 @@ export class App {
     readonly log: Log,
     readonly observer?: Observer,
     private readonly worker?: number,
-  ) {
-    this.router = new Router(endpoints, settings, observer);
-  }
+  ) {}
 
   /** Opens every database of a config, or none. */
   static async open(whole: Config, worker?: WorkerInfo): Promise<App> {
@@ -80,7 +78,7 @@ export class App {
     const { server: wanted } = validateConfig({ server: laidOver(this.settings.server, given) });
     const each = [...this.endpoints.values()].map(({ served }) => served.settings);
     const address = checkBindAddress({ ...this.settings, server: wanted }, each);
-    const server = await listen(this.router.listener(!address.public && !address.hasAuth), {
+    const server = await listen(this.router.ownListener(!address.public && !address.hasAuth), {
       ...address,
       upgrade: this.router.upgrade,
       onDrain: () => {

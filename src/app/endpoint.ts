@@ -5,15 +5,18 @@ import type { Catalog } from "../catalog/catalog.js";
 import { reloadedSettings } from "../config/restart.js";
 import type { Settings } from "../config/schema.js";
 import type { Caller } from "../core/caller.js";
+import type { Log } from "../core/log.js";
+import type { RequestState } from "../core/request-state.js";
 import type { GraphQLRequest } from "../graphql/api.js";
+import { presentError } from "../graphql/errors.js";
 import { LazyLiveQueries } from "../live/lazy-live-queries.js";
 import { reportLines } from "../model/report.js";
 import type { ExplainStatement } from "../observe/explain.js";
-import type { Observer } from "../observe/observer.js";
-import { createFetchHandler } from "../server/http/fetch.js";
-import { createListener } from "../server/http/node.js";
-import { EndpointState, ServedApi } from "../server/served-api.js";
-import { createUpgradeHandler } from "../server/streaming/websocket-upgrade.js";
+import type { Observation, Observer } from "../observe/observer.js";
+import { principalOf } from "../server/auth/principal.js";
+import { loadYoga } from "../server/graphql-handler.js";
+import { callerOf, ServedApi } from "../server/served-api.js";
+import { LazyWebSockets } from "../server/streaming/lazy-websockets.js";
 import type { DataSource } from "./data-source.js";
 
 export interface ExecuteRequest extends GraphQLRequest {
@@ -34,14 +37,8 @@ class RolledBack extends Error {}
 
 /** One database as it is served. A reload replaces its API, and requests under way finish on the old one. */
 export class Endpoint {
-  readonly listener = createListener(() => this.served);
-  readonly fetch = createFetchHandler(() => this.served);
-  readonly sockets = createUpgradeHandler(
-    () => this.served,
-    (headers) => this.observer?.begin(this, headers),
-  );
+  readonly webSockets: LazyWebSockets = new LazyWebSockets(this);
   readonly #live = new LazyLiveQueries(() => this.served);
-  readonly #endpointState = new EndpointState();
   #current!: Loaded;
   #reloading: Promise<unknown> = Promise.resolve();
   #asked?: Settings;
@@ -75,18 +72,21 @@ export class Endpoint {
     return this.#current.served;
   }
 
+  get log(): Log {
+    return this.served.log;
+  }
+
   get report(): readonly string[] {
     return this.#current.report;
   }
 
-  async #load(dataSource: DataSource, catalog: Catalog): Promise<Loaded> {
+  async #load(dataSource: DataSource, catalog: Catalog, previous?: ServedApi): Promise<Loaded> {
     const { database, settings, log } = dataSource;
     const api = await dataSource.buildApi(catalog);
     await api.engine.resumeIds(log);
-    const options = { endpointState: this.#endpointState, live: this.#live.load };
-    const served = new ServedApi(api, settings, log, () => database.run("select 1", []), options);
+    const served = new ServedApi(api, settings, log, this.#live.load, previous);
     // A plugin that cannot start should say so now.
-    if (settings.plugins.length > 0) await served.loadYoga();
+    if (settings.plugins.length > 0) await loadYoga(served);
     const evidence = { model: api.engine.model, catalog, settings };
     const doubts = structureDoubts(evidence);
     if (!this.#closed) this.doubtReporter?.start(evidence, doubts, database, log);
@@ -99,18 +99,41 @@ export class Endpoint {
     return { dataSource, catalog, served, report };
   }
 
+  ping(): Promise<unknown> {
+    return this.#current.dataSource.database.run("select 1", []);
+  }
+
+  /** Starts the log line, metrics and span of one request. It returns undefined when all of them are off. */
+  observe(headers: Caller["headers"]): Observation | undefined {
+    return this.observer?.begin(this, headers);
+  }
+
+  /** Runs an operation for `gateway.execute`, without HTTP. */
   async execute(request: ExecuteRequest): Promise<ExecutionResult> {
-    const { served } = this;
-    const observation = this.observer?.begin(this, request.headers ?? {});
-    if (!observation) return served.execute(request);
+    const observation = this.observe(request.headers ?? {});
+    if (!observation) return this.#execute(request);
     const { requestState } = observation;
     // No header carries a position here, so the call reads all of this process's writes.
     requestState.readAfter = this.#current.dataSource.database.replicas?.latest;
-    const result = await observation.within(() => served.execute(request, requestState));
+    const result = await observation.within(() => this.#execute(request, requestState));
     requestState.errorCode = result.errors?.[0]?.extensions.code as string | undefined;
     const extensions = await requestState.explain?.();
     observation.end();
     return extensions ? { ...result, extensions } : result;
+  }
+
+  async #execute(request: ExecuteRequest, requestState?: RequestState): Promise<ExecutionResult> {
+    const { served } = this;
+    const { claims, headers = {} } = request;
+    try {
+      // Claims come from the server's own code, so they are trusted as they are.
+      const caller = claims
+        ? callerOf(principalOf(served.settings.auth, claims, "code"), headers, requestState)
+        : await served.identify({ method: "POST", url: "/graphql", headers }, requestState);
+      return await served.api.forCaller(caller).execute(request, caller);
+    } catch (error) {
+      return { errors: [presentError(error, served.log)] };
+    }
   }
 
   /** EXPLAIN runs no statement, but MySQL may run a function in a subquery to plan it. So it is rolled back. */
@@ -149,7 +172,7 @@ export class Endpoint {
     const dataSource = change ? running.withSettings(change.settings) : running;
     const catalog = await dataSource.readCatalog();
     if (ifChanged && !change && JSON.stringify(catalog) === JSON.stringify(known)) return false;
-    this.#current = await this.#load(dataSource, catalog);
+    this.#current = await this.#load(dataSource, catalog, this.served);
     this.#live.loaded?.refresh();
     this.#asked = wanted ?? this.#asked;
     if (change?.ignored.length)
@@ -164,7 +187,7 @@ export class Endpoint {
   endStreams(permanently: boolean): void {
     if (permanently) this.#live.close();
     else this.#live.loaded?.endAll();
-    this.sockets.drain();
+    this.webSockets.drain();
   }
 
   close(): Promise<void> {

@@ -108,7 +108,7 @@ function gatewayOver(app: App): Gateway {
 function serverOf(app: App): GatewayServer {
   return {
     fetch: app.router.fetch,
-    listener: app.router.listener(false),
+    listener: app.router.listener,
     upgrade: app.router.upgrade,
     listen: (options) => app.listen(options),
     // As a signal's handler, it is given the signal's name.

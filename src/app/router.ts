@@ -1,97 +1,85 @@
-import type { Settings } from "../config/schema.js";
-import type { Caller } from "../core/caller.js";
-import { messageOf } from "../core/errors.js";
-import type { Observer } from "../observe/observer.js";
-import { routeOf } from "../server/health.js";
-import type { FetchHandler } from "../server/http/fetch.js";
-import { type Listener, send } from "../server/http/node.js";
-import { errorReply, jsonType, type Reply } from "../server/http/replies.js";
-import { streamBegan } from "../server/streaming/sse-began.js";
-import { refuseUpgrade, type Upgrade } from "../server/streaming/websocket-upgrade.js";
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import type { Duplex } from "node:stream";
+import type { Observation } from "../observe/observer.js";
+import { type FetchHandler, serveFetch, toResponse } from "../server/http/fetch.js";
+import type { OwnListener } from "../server/http/listen.js";
+import { type Listener, type NodeRequest, send, serveNode } from "../server/http/node.js";
+import { errorReply, type Reply, streamBegan } from "../server/http/replies.js";
+import type { Handler } from "../server/http/request.js";
+import { refuseUpgrade, serveWithoutUpgrade, type Upgrade } from "../server/streaming/websocket-upgrade.js";
 import type { Endpoint } from "./endpoint.js";
+import { type Route, type RouteContext, routes } from "./routes.js";
 
-const clientLeft = 499;
-const noStore = { "cache-control": "no-store" };
-const metricsPath = /^[^?]*\/metrics\/?(?:\?|$)/;
-const processPath = /^\/(healthz|readyz)\/?(?:\?|$)/;
-const databasePath = /^[^?]*\/([^/?]+)\/[^/?]+\/?(?:\?|$)/;
+// Paths are matched from their end, so that the gateway can be mounted under any prefix.
+const lastSegment = /^[^?]*\/([^/?]+)\/?(?:\?|$)/;
+const lastSegmentButOne = /^[^?]*\/([^/?]+)\/[^/?]+\/?(?:\?|$)/;
+const routesByName = new Map<string | undefined, Route>(Object.entries(routes));
 
+function routeAt(url: string): Route | undefined {
+  return url === "/graphql" ? routes.graphql : routesByName.get(lastSegment.exec(url)?.[1]);
+}
+
+/** The status that is logged for a client that left before its response began, as nginx does. */
+const clientClosedRequest = 499;
+const toGraphql: Reply = { status: 302, body: "", headers: { location: "graphql" } };
+const noSuchRoute = errorReply(404, "NOT_FOUND", "Nothing is served here. The API is at /graphql.");
 const noSuchDatabase = errorReply(
   404,
   "NOT_FOUND",
   "Nothing is served here. Each database's API is at /NAME/graphql.",
 );
-const needsToken = errorReply(401, "UNAUTHENTICATED", "Send metrics.token as Authorization: Bearer TOKEN.", {
-  "www-authenticate": "Bearer",
-});
-const notOffered = errorReply(
-  403,
-  "FORBIDDEN",
-  "On a server that others may reach, /metrics needs metrics.token or metrics.public in the config.",
-);
 
-/** What a request meets first: it finds its database, and is watched if anything watches. */
+/** Finds the route and the database of each request, whether it comes from `node:http`, `fetch` or an upgrade. */
 export class Router {
-  readonly #only: Endpoint | undefined;
+  constructor(private readonly app: RouteContext) {}
 
-  constructor(
-    private readonly endpoints: ReadonlyMap<string | undefined, Endpoint>,
-    private readonly settings: Settings,
-    private readonly observer: Observer | undefined,
-  ) {
-    this.#only = endpoints.get(undefined);
-  }
+  /** For a server of the user's, or as Express middleware. */
+  readonly listener: Listener = (request, response, next) => this.#routeNode(request, response, false, next);
 
-  /** The database is named by the last segment but one, so the whole can be mounted under any path. */
-  endpointAt(url: string): Endpoint | undefined {
-    return this.#only ?? this.endpoints.get(databasePath.exec(url)?.[1] ?? "");
-  }
-
-  /** `local` says that only this machine can reach the server. Of a host's own server we cannot know that. */
-  listener(local: boolean): Listener {
-    const { observer } = this;
-    const only = this.#only;
-    if (only && !observer) return (request, response, next) => only.listener(request, response, next);
-
-    return (request, response, next) => {
-      const url = (request as { originalUrl?: string }).originalUrl ?? request.url ?? "";
-      const own = url !== "/graphql" && this.#answer(request.url ?? "", request.headers, local);
-      if (own) return void own.then((reply) => send(response, reply));
-      const endpoint = this.endpointAt(url);
-      if (!endpoint) return next ? next() : send(response, noSuchDatabase);
-      if (!observer || routeOf(url) !== "graphql") return endpoint.listener(request, response, next);
-
-      const { id, requestState, within, end } = observer.begin(endpoint, request.headers);
-      response.setHeader("x-request-id", id);
-      const finish = () => {
-        response.off("close", finish).off(streamBegan, finish);
-        end(response.headersSent ? response.statusCode : clientLeft);
-      };
-      response.on("close", finish).on(streamBegan, finish);
-      within(() => endpoint.listener(request, response, next, requestState), request);
+  /** For a server that `listen` starts. `local` says that only this machine can reach it. */
+  ownListener(local: boolean): OwnListener {
+    return (request, response, isDraining) => {
+      const url = request.url ?? "";
+      const reply = url === "/" ? toGraphql : isDraining && routeAt(url)?.whileDraining;
+      if (reply) send(response, reply);
+      else this.#routeNode(request, response, local);
     };
   }
 
-  readonly fetch: FetchHandler = async (input, init) => {
-    const { observer } = this;
-    if (this.#only && !observer) return this.#only.fetch(input, init);
+  #routeNode(request: NodeRequest, response: ServerResponse, local: boolean, next?: () => void): void {
+    // Express strips the mount path from `url`. Process routes are matched without it, and the others with it.
+    const { url: innerUrl = "", originalUrl: url = innerUrl, headers } = request;
+    const route = routeAt(url);
+    const innerRoute = url === innerUrl || url === "/graphql" ? route : routeAt(innerUrl);
+    const reply = innerRoute?.process?.(this.app, { url: innerUrl, headers, local });
+    const endpoint = this.#endpointAt(url);
+    if (reply) void reply.then((ready) => send(response, ready));
+    else if (endpoint && route?.database) {
+      const observation = route.observed && endpoint.observe(headers);
+      if (!observation) serveNode(route.database, endpoint, request, response, {});
+      else observeNode(observation, route.database, endpoint, request, response);
+    } else if (next) next();
+    else send(response, endpoint ? noSuchRoute : noSuchDatabase);
+  }
 
+  readonly fetch: FetchHandler = async (input, init) => {
     const isAddress = typeof input === "string" || input instanceof URL;
     const request = isAddress ? new Request(new URL(input, "http://localhost"), init) : input;
     const { pathname } = new URL(request.url);
     const headers = Object.fromEntries(request.headers);
-    const own = this.#answer(pathname, headers, false);
-    const endpoint = this.endpointAt(pathname);
-    if (own || !endpoint) {
-      const { status, body, headers: more } = (await own) ?? noSuchDatabase;
-      return new Response(body, { status, headers: { "content-type": jsonType, ...more } });
-    }
-    if (!observer || routeOf(pathname) !== "graphql") return endpoint.fetch(request);
+    const route = routeAt(pathname);
+    const reply = route?.process?.(this.app, { url: pathname, headers, local: false });
+    if (reply) return toResponse(await reply);
+    const endpoint = this.#endpointAt(pathname);
+    if (!endpoint || !route?.database) return toResponse(endpoint ? noSuchRoute : noSuchDatabase);
 
-    const { id, requestState, within, end } = observer.begin(endpoint, headers);
+    const handle = route.database;
+    const observation = route.observed && endpoint.observe(headers);
+    if (!observation) return serveFetch(handle, endpoint, request, headers, {});
+    const { id, requestState, within, end } = observation;
     let status = 500;
     try {
-      const response = await within(() => endpoint.fetch(request, undefined, requestState));
+      const response = await within(() => serveFetch(handle, endpoint, request, headers, requestState));
       response.headers.set("x-request-id", id);
       status = response.status;
       return response;
@@ -102,40 +90,37 @@ export class Router {
 
   readonly upgrade: Upgrade = (request, socket, head) => {
     const url = request.url ?? "";
-    const endpoint = this.endpointAt(url);
-    if (endpoint) return endpoint.sockets.upgrade(request, socket, head);
-    if (routeOf(url) === "graphql") return refuseUpgrade(socket, noSuchDatabase);
-    // What is for no database's API, each of them treats alike.
-    this.endpoints.values().next().value?.sockets.upgrade(request, socket, head);
+    const accept = routeAt(url)?.webSocket;
+    const endpoint = this.#endpointAt(url);
+    const { server } = socket as Duplex & { server?: Server };
+    // On a server of the user's, another upgrade listener may serve this path.
+    if (!accept && server && server.listenerCount("upgrade") > 1) return;
+    if (accept && !endpoint) refuseUpgrade(socket, noSuchDatabase);
+    else if (server && request.headers.upgrade?.toLowerCase() !== "websocket")
+      serveWithoutUpgrade(server, request, socket, head);
+    else if (accept && endpoint) accept(endpoint, request, socket, head);
+    else refuseUpgrade(socket, noSuchRoute);
   };
 
-  /** The routes of the process, as against those of one database. */
-  #answer(url: string, headers: Caller["headers"], local: boolean): Promise<Reply> | undefined {
-    if (this.observer?.metrics && metricsPath.test(url)) return this.#metrics(headers, local);
-    const route = this.#only ? undefined : processPath.exec(url)?.[1];
-    return route ? this.#health(route) : undefined;
-  }
-
-  async #health(route: string): Promise<Reply> {
-    const answers = await Promise.all([...this.endpoints.values()].map((each) => each.fetch(`/${route}`)));
-    const ok = answers.every((answer) => answer.ok);
-    return { status: ok ? 200 : 503, headers: noStore, body: `{"status":"${ok ? "ok" : "unavailable"}"}` };
-  }
-
-  async #metrics({ authorization }: Caller["headers"], local: boolean): Promise<Reply> {
-    const { observer, settings } = this;
-    const { token, public: isPublic } = typeof settings.metrics === "object" ? settings.metrics : noGuard;
-    if (!observer?.metrics || (!token && !isPublic && !local)) return notOffered;
-    const { metrics } = observer;
-    if (token && !metrics.accepts(authorization, token)) return needsToken;
-    try {
-      const body = await metrics.text();
-      return { status: 200, body, headers: { ...noStore, "content-type": metrics.contentType } };
-    } catch (error) {
-      observer.logFor()({ type: "error", message: `Cannot gather the metrics: ${messageOf(error)}` });
-      return errorReply(500, "INTERNAL", "Something went wrong on the server.");
-    }
+  #endpointAt(url: string): Endpoint | undefined {
+    const { endpoints } = this.app;
+    return endpoints.get(undefined) ?? endpoints.get(lastSegmentButOne.exec(url)?.[1]);
   }
 }
 
-const noGuard = { token: undefined, public: false };
+/** Serves a request inside its observation, which ends when the response closes or becomes an event stream. */
+function observeNode(
+  { id, requestState, within, end }: Observation,
+  handle: Handler<Endpoint>,
+  endpoint: Endpoint,
+  request: IncomingMessage,
+  response: ServerResponse,
+): void {
+  response.setHeader("x-request-id", id);
+  const finish = () => {
+    response.off("close", finish).off(streamBegan, finish);
+    end(response.headersSent ? response.statusCode : clientClosedRequest);
+  };
+  response.on("close", finish).on(streamBegan, finish);
+  within(() => serveNode(handle, endpoint, request, response, requestState), request);
+}

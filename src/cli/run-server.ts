@@ -42,7 +42,7 @@ export async function runServer(
 
   async function reloadOne(endpoint: Endpoint, ifChanged: boolean): Promise<void> {
     if (await endpoint.reload(wanted.get(endpoint), { ifChanged }))
-      endpoint.served.log({ type: "notice", message: `Reloaded. ${endpoint.report[1]}` });
+      endpoint.log({ type: "notice", message: `Reloaded. ${endpoint.report[1]}` });
   }
 
   async function reloadAll(): Promise<void> {
@@ -51,7 +51,7 @@ export async function runServer(
     await readConfig();
     await Promise.all(
       endpoints.map((endpoint) =>
-        reloadOne(endpoint, false).catch((error) => logReloadFailure(endpoint.served.log)(messageOf(error))),
+        reloadOne(endpoint, false).catch((error) => logReloadFailure(endpoint.log)(messageOf(error))),
       ),
     );
   }
@@ -73,7 +73,7 @@ export async function runServer(
       logReloadFailure(app.log),
     );
     for (const endpoint of endpoints)
-      void poll(signal, () => reloadOne(endpoint, true), logReloadFailure(endpoint.served.log));
+      void poll(signal, () => reloadOne(endpoint, true), logReloadFailure(endpoint.log));
   }
 
   const addresses = endpoints.map(({ name }) =>

@@ -1,13 +1,12 @@
 import type { Caller } from "../core/caller.js";
+import { remember } from "../core/collections.js";
 import { RequestError } from "../core/errors.js";
 import { MemoryReservation, overloaded, resultMemory } from "../core/memory.js";
-import { type RequestState, recordErrorCode } from "../core/request-state.js";
+import { recordErrorCode } from "../core/request-state.js";
 import type { Api } from "../graphql/api.js";
-import type { Credentials } from "./auth/authenticator.js";
 import type { Principal } from "./auth/principal.js";
 import { addressKey, subjectKey } from "./auth/rate-limit.js";
-import { refuseBodyType } from "./health.js";
-import { BodyBuffer, decodeBody, measureJson } from "./http/body.js";
+import { BodyBuffer, decodeBody, measureJson, refuseBodyType } from "./http/body.js";
 import { corsHeaders, preflight } from "./http/cors.js";
 import { largeRequests } from "./http/large-requests.js";
 import { isOrdinary, type Params, paramsInUrl, parseObject } from "./http/params.js";
@@ -20,17 +19,9 @@ import {
   rateLimited,
   replyForError,
 } from "./http/replies.js";
+import type { HttpRequest } from "./http/request.js";
 import { callerOf, type ServedApi } from "./served-api.js";
-import type { YogaRequest } from "./yoga.js";
-
-/** A request to `/graphql`, from whichever kind of host. */
-export interface HttpRequest extends Credentials {
-  /** The other end of the connection, where the host tells. */
-  address?: string;
-  requestState: RequestState;
-  /** The body, or a function that reads it. It is read only once the caller has been let in. */
-  body?: string | Uint8Array | ((into: BodyBuffer) => Promise<void>);
-}
+import type { YogaHandler, YogaRequest } from "./yoga.js";
 
 /** Every route to an operation leads through here: CORS, identity, rate, size, the allow-list, then one of two paths. */
 export async function handleGraphql(served: ServedApi, request: HttpRequest): Promise<Reply> {
@@ -56,7 +47,7 @@ export async function handleGraphql(served: ServedApi, request: HttpRequest): Pr
 async function answerOptions(served: ServedApi, request: HttpRequest): Promise<Reply> {
   const { server, plugins } = served.settings;
   if (server.cors || plugins.length === 0) return preflight(server.cors, request.headers);
-  return (await served.loadYoga())({ request, params: "GraphQL is served by GET and POST." });
+  return (await loadYoga(served))({ request, params: "GraphQL is served by GET and POST." });
 }
 
 const wrongMethod = errorReply(405, "BAD_USER_INPUT", "GraphQL is served by GET and POST.", {
@@ -70,7 +61,7 @@ const heapPerValue = 100;
 const heapPerDocumentByte = 60;
 
 async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Reply> {
-  const { endpointState, rateLimiter } = served;
+  const { inFlight, rateLimiter } = served;
   const { limits, server } = served.settings;
   const { method, headers, requestState } = request;
   if (method === "POST") {
@@ -79,7 +70,7 @@ async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Re
   } else if (method !== "GET") return wrongMethod;
   else if ((server.graphiql ?? server.introspection) && headers.accept?.includes("text/html"))
     return showGraphiql(served, request);
-  if (endpointState.running >= limits.maxConcurrentRequests) throw overloaded();
+  if (inFlight.count >= limits.maxConcurrentRequests) throw overloaded();
 
   const found = rateLimiter
     ? authenticateWithRateLimit(served, request)
@@ -102,8 +93,8 @@ async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Re
       if (typeof body === "function") await body(buffer);
       else buffer.add(typeof body === "string" ? Buffer.from(body) : body);
     }
-    if (endpointState.running >= limits.maxConcurrentRequests) throw overloaded();
-    endpointState.running++;
+    if (inFlight.count >= limits.maxConcurrentRequests) throw overloaded();
+    inFlight.count++;
     running = true;
     if (method === "GET")
       return await runOperation(served, request, caller, api, paramsInUrl(request.url, limits));
@@ -123,19 +114,19 @@ async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Re
     if (text === undefined) return notUtf8;
     return await runOperation(served, request, caller, api, parseObject(text, "The request's body"), text);
   } finally {
-    if (running) endpointState.running--;
+    if (running) inFlight.count--;
     buffer.release();
     memory.release();
     if (heldHeapBytes > 0) largeRequests.release(heldHeapBytes);
   }
 }
 
-async function countInFlight<T>({ endpointState }: ServedApi, work: Promise<T>): Promise<T> {
-  endpointState.running++;
+async function countInFlight<T>({ inFlight }: ServedApi, work: Promise<T>): Promise<T> {
+  inFlight.count++;
   try {
     return await work;
   } finally {
-    endpointState.running--;
+    inFlight.count--;
   }
 }
 
@@ -186,7 +177,7 @@ async function showGraphiql(served: ServedApi, request: HttpRequest): Promise<Re
   } catch (error) {
     if (!(error instanceof RequestError)) throw error;
   }
-  return (await served.loadYoga())({ request, api, params: "GraphiQL is not available here." });
+  return (await loadYoga(served))({ request, api, params: "GraphiQL is not available here." });
 }
 
 const graphqlJson = "application/graphql-response+json; charset=utf-8";
@@ -214,7 +205,7 @@ async function runOperation(
   const contentType = mayUseFastPath && responseType(request.headers.accept);
   const direct = contentType && isOrdinary(params) && api.tryFastPath(params, caller);
   if (direct) return { status: 200, body: await direct, contentType };
-  return (await served.loadYoga())({
+  return (await loadYoga(served))({
     request,
     caller,
     api,
@@ -226,9 +217,14 @@ async function runOperation(
 
 /** What a subscription keeps of its request, which is neither the body nor this site. */
 function liveAccess(served: ServedApi, request: HttpRequest, caller: Caller): YogaRequest["live"] {
-  const { live: queries } = served.options;
   const { method, url, headers } = request;
-  return (
-    queries && { queries, credentials: { method, url, headers }, client: clientKey(served, request, caller) }
-  );
+  const client = clientKey(served, request, caller);
+  return { queries: served.loadLiveQueries, credentials: { method, url, headers }, client };
+}
+
+const yogaHandlers = new WeakMap<ServedApi, Promise<YogaHandler>>();
+
+/** Yoga is loaded when it is first needed, which is never if every request takes the fast path. */
+export function loadYoga(served: ServedApi): Promise<YogaHandler> {
+  return remember(yogaHandlers, served, async () => (await import("./yoga.js")).createYogaHandler(served));
 }

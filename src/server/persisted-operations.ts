@@ -7,16 +7,6 @@ import { ConfigError, messageOf } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import { errorReply, type Reply } from "./http/replies.js";
 
-export type DocumentRegistry = LRUCache<string, string>;
-
-/** The documents that clients have registered, by their hashes. */
-export const createDocumentRegistry = (): DocumentRegistry =>
-  new LRUCache({
-    maxSize: 8 * 2 ** 20,
-    maxEntrySize: 2 ** 20,
-    sizeCalculation: (text) => 256 + text.length * 2,
-  });
-
 const hashOf = (text: string) => createHash("sha256").update(text).digest("hex");
 
 // Clients match these two by their message or code, and answer by sending the whole document.
@@ -35,15 +25,24 @@ const wrongHash = errorReply(400, "BAD_USER_INPUT", "sha256Hash is not the SHA-2
 export class PersistedOperations {
   readonly #byId: Map<string, string>;
   readonly #listed: ReadonlySet<string>;
+  /** The documents that clients have registered, by their hashes. They are kept over a reload. */
+  readonly #registered: LRUCache<string, string>;
   readonly #automatic: boolean;
   /** A Yoga plugin may have its own store, and then an id that we do not know is left to it. */
   readonly #shared: boolean;
 
   constructor(
     private readonly settings: PersistedSettings,
-    private readonly registered: DocumentRegistry,
     hasPlugins: boolean,
+    previous?: PersistedOperations,
   ) {
+    this.#registered = previous
+      ? previous.#registered
+      : new LRUCache({
+          maxSize: 8 * 2 ** 20,
+          maxEntrySize: 2 ** 20,
+          sizeCalculation: (text) => 256 + text.length * 2,
+        });
     this.#byId = readManifest(settings.manifest);
     this.#listed = new Set(this.#byId.values());
     for (const text of this.#listed)
@@ -64,7 +63,7 @@ export class PersistedOperations {
     if (id === undefined) return undefined;
     if (typeof id !== "string") return badId;
 
-    const text = sent ?? this.#byId.get(id) ?? (this.#automatic ? this.registered.get(id) : undefined);
+    const text = sent ?? this.#byId.get(id) ?? (this.#automatic ? this.#registered.get(id) : undefined);
     if (text === undefined) {
       if (this.#shared) return undefined;
       if (only) return notListed;
@@ -73,7 +72,7 @@ export class PersistedOperations {
     if (sent !== undefined && this.#automatic && documentId === undefined && this.#byId.get(id) !== sent) {
       const hash = hashOf(sent);
       if (hash !== id) return wrongHash;
-      this.registered.set(hash, sent);
+      this.#registered.set(hash, sent);
     }
     params.query = text;
     if (documentId !== undefined) delete params.documentId;

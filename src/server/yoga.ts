@@ -7,9 +7,9 @@ import { explainHeader } from "../core/request-state.js";
 import type { Api } from "../graphql/api.js";
 import { presentError, withoutSuggestions } from "../graphql/errors.js";
 import { renderGraphiql } from "./graphiql.js";
-import type { HttpRequest } from "./graphql-handler.js";
 import { type Params, searchOf } from "./http/params.js";
 import type { Reply } from "./http/replies.js";
+import type { HttpRequest } from "./http/request.js";
 import type { ServedApi } from "./served-api.js";
 import { type LiveYogaRequest, useLiveQueries } from "./streaming/sse-yoga.js";
 

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { AuthenticateContext, AuthSettings, JwtSettings } from "../../config/auth.js";
 import { type Caller, noClaims } from "../../core/caller.js";
 import { remember } from "../../core/collections.js";
@@ -17,7 +18,6 @@ export interface Credentials {
 interface Dependencies {
   sql: AuthenticateContext["sql"];
   log: Log;
-  loadVerifier(settings: JwtSettings): Promise<JwtVerifier>;
 }
 
 const noPrincipal: Principal = { claims: noClaims };
@@ -32,7 +32,10 @@ export class Authenticator {
   constructor(
     private readonly auth: AuthSettings | undefined,
     private readonly dependencies: Dependencies,
+    previous?: Authenticator,
   ) {
+    // A reload keeps the verified tokens and the fetched keys, unless it changes the JWT settings.
+    if (previous && isDeepStrictEqual(previous.auth?.jwt, auth?.jwt)) this.#verifier = previous.#verifier;
     this.#anonymous = auth?.anonymousRole
       ? { claims: noClaims, authenticated: false, roles: Object.freeze([auth.anonymousRole]) }
       : undefined;
@@ -46,10 +49,16 @@ export class Authenticator {
     const text = auth.jwt && /^bearer /i.test(header) ? header.slice(7).trim() : undefined;
     const cached = text === undefined ? undefined : this.#verifier?.cached(text);
     if (cached || text === undefined || !auth.jwt) return this.#decide(auth, request, cached);
-    return this.dependencies.loadVerifier(auth.jwt).then(async (verifier) => {
-      this.#verifier = verifier;
-      return this.#decide(auth, request, verifier.cached(text) ?? (await verifier.verify(text)));
-    });
+    return this.#verify(auth.jwt, text).then((token) => this.#decide(auth, request, token));
+  }
+
+  /** `jose` is loaded when the first token arrives. */
+  async #verify(jwt: JwtSettings, text: string): Promise<VerifiedToken> {
+    if (!this.#verifier) {
+      const { JwtVerifier } = await import("./jwt-verifier.js");
+      this.#verifier ??= new JwtVerifier(jwt, this.dependencies.log);
+    }
+    return this.#verifier.cached(text) ?? this.#verifier.verify(text);
   }
 
   #decide(

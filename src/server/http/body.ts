@@ -3,7 +3,7 @@ import type { Limits } from "../../config/schema.js";
 import { RequestError } from "../../core/errors.js";
 import { jsonShape } from "../../core/json.js";
 import { heapBytes, MemoryPool, MemoryReservation, overloaded } from "../../core/memory.js";
-import { type Reply, tooLarge } from "./replies.js";
+import { errorReply, type Reply, tooLarge } from "./replies.js";
 
 /** The bytes of the bodies that are arriving, waiting for their turn, or being sent. They are outside the heap. */
 export const bodyMemory = new MemoryPool(Math.max(heapBytes / 2, 2 ** 28));
@@ -63,4 +63,16 @@ export function measureJson(bytes: Uint8Array, { maxJsonDepth, maxJsonValues }: 
       `The request's JSON holds more than ${maxJsonValues} values, which is limits.maxJsonValues.`,
     );
   return values;
+}
+
+const json = /^application\/json\s*(?:;\s*charset\s*=\s*"?utf-?8"?\s*)?;?$/i;
+
+/** Requiring JSON prevents cross-site request forgery: a browser posts a form to any site, but JSON needs a preflight. */
+export function refuseBodyType(contentType: string | string[] | undefined): Reply | undefined {
+  if (contentType === "application/json" || json.test(String(contentType))) return undefined;
+  return errorReply(
+    415,
+    "BAD_USER_INPUT",
+    "A POST body must be JSON in UTF-8, sent with Content-Type: application/json.",
+  );
 }

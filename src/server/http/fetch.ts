@@ -1,14 +1,18 @@
 import { hangUp, type RequestState } from "../../core/request-state.js";
-import { handleGraphql } from "../graphql-handler.js";
-import { health, routeOf } from "../health.js";
-import type { ServedApi } from "../served-api.js";
 import type { BodyBuffer } from "./body.js";
-import { jsonType, notFound, type Reply } from "./replies.js";
+import { jsonType, type Reply } from "./replies.js";
+import type { Handler, HttpRequest } from "./request.js";
 
 /** A handler for hosts that speak the Fetch API. It takes what `fetch` takes. */
 export type FetchHandler = (input: Request | string | URL, init?: RequestInit) => Promise<Response>;
 
-function respond({ status, body, headers: given, source, contentType = jsonType }: Reply): Response {
+export function toResponse({
+  status,
+  body,
+  headers: given,
+  source,
+  contentType = jsonType,
+}: Reply): Response {
   const headers = new Headers(status === 204 ? {} : { "content-type": contentType });
   for (const [name, values] of Object.entries(given ?? {}))
     for (const value of [values].flat()) headers.append(name, value);
@@ -35,36 +39,22 @@ async function readBody(request: Request, into: BodyBuffer): Promise<void> {
   }
 }
 
-export function createFetchHandler(current: () => ServedApi) {
-  return async (
-    input: Request | string | URL,
-    init?: RequestInit,
-    requestState: RequestState = {},
-  ): Promise<Response> => {
-    const served = current();
-    const isAddress = typeof input === "string" || input instanceof URL;
-    const request = isAddress ? new Request(new URL(input, "http://localhost"), init) : input;
-    const { method, url, signal } = request;
-    const route = routeOf(new URL(url).pathname);
-    if (!route) return respond(notFound);
-    if (route !== "graphql") return respond(await health(route, served.ping));
-
-    const leave = () => hangUp(requestState);
-    if (signal.aborted) leave();
-    signal.addEventListener("abort", leave);
-    const headers = Object.fromEntries(request.headers);
-    const body = (into: BodyBuffer) => readBody(request, into);
-    const reply = await handleGraphql(served, {
-      method,
-      url: url.replace(/#.*/s, ""),
-      headers,
-      requestState,
-      body,
-    });
-    // Reading it here also keeps the request alive, and with it its signal.
-    request.signal.removeEventListener("abort", leave);
-    if (reply.stream)
-      return (await import("../streaming/sse.js")).eventResponse(reply.stream, reply.headers, signal);
-    return respond(reply);
-  };
+/** Runs a route's handler for a Fetch `Request`, and turns its reply into a `Response`. */
+export async function serveFetch<Target>(
+  handle: Handler<Target>,
+  target: Target,
+  request: Request,
+  headers: HttpRequest["headers"],
+  requestState: RequestState,
+): Promise<Response> {
+  const { method, url, signal } = request;
+  const onAbort = () => hangUp(requestState);
+  if (signal.aborted) onAbort();
+  signal.addEventListener("abort", onAbort);
+  const body = (into: BodyBuffer) => readBody(request, into);
+  const reply = await handle(target, { method, url: url.replace(/#.*/s, ""), headers, requestState, body });
+  // Naming `request` here keeps it from being garbage-collected earlier, which would stop its signal from firing.
+  request.signal.removeEventListener("abort", onAbort);
+  if (!reply.stream) return toResponse(reply);
+  return (await import("../streaming/sse.js")).eventResponse(reply.stream, reply.headers, signal);
 }

@@ -1,12 +1,11 @@
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type Server } from "node:http";
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { setTimeout as delay } from "node:timers/promises";
 import type { Settings } from "../../config/schema.js";
 import { messageOf, StartupError } from "../../core/errors.js";
-import { draining, routeOf } from "../health.js";
-import { type Listener, send } from "./node.js";
+import { send } from "./node.js";
 import { errorReply } from "./replies.js";
 
 export type ListenOptions = Pick<Settings["server"], "port" | "host" | "public">;
@@ -21,6 +20,9 @@ export interface ServerOptions
   /** Called when the server stops taking connections, to end the streams that are open. */
   onDrain?(): void;
 }
+
+/** The request listener of a server that `listen` starts. `isDraining` is true once the server is shutting down. */
+export type OwnListener = (request: IncomingMessage, response: ServerResponse, isDraining: boolean) => void;
 
 export interface Listening {
   /** Where GraphQL is served, such as `http://127.0.0.1:4000/graphql`. */
@@ -52,7 +54,7 @@ export function assertMayBind({ host, public: isPublic, hasAuth }: ServerOptions
   );
 }
 
-export async function listen(listener: Listener, options: ServerOptions): Promise<Listening> {
+export async function listen(listener: OwnListener, options: ServerOptions): Promise<Listening> {
   assertMayBind(options);
   const { upgrade, drainDelayMs = 0, drainTimeoutMs = 10_000 } = options;
   let knownHost: string | undefined;
@@ -68,12 +70,8 @@ export async function listen(listener: Listener, options: ServerOptions): Promis
 
   const server = createServer({ keepAliveTimeout, requestTimeout }, (request, response) => {
     if (isForeign(request)) return send(response, foreignHost);
-    if (closing) {
-      response.setHeader("connection", "close");
-      if (routeOf(request.url ?? "") === "readyz") return send(response, draining);
-    }
-    if (request.url !== "/") return listener(request, response);
-    send(response, { status: 302, body: "", headers: { location: "graphql" } });
+    if (closing) response.setHeader("connection", "close");
+    listener(request, response, closing !== undefined);
   });
   const sockets = new Set<Socket>();
   server.on("connection", (socket) => {

@@ -2,18 +2,18 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { RequestError } from "../../core/errors.js";
 import { stringifyJson } from "../../core/json.js";
+import type { Log } from "../../core/log.js";
 import { MemoryReservation, overloaded } from "../../core/memory.js";
 import { hangUp, type RequestState } from "../../core/request-state.js";
-import { type HttpRequest, handleGraphql } from "../graphql-handler.js";
-import { health, routeOf } from "../health.js";
-import type { ServedApi } from "../served-api.js";
 import { type BodyBuffer, bodyMemory } from "./body.js";
-import { jsonType, notFound, type Reply, replyForError, stalledMs } from "./replies.js";
+import { jsonType, type Reply, replyForError, stalledMs } from "./replies.js";
+import type { Handler, HttpRequest } from "./request.js";
 
 /** A handler for `node:http`. As Express middleware, it passes on the paths that are not its own. */
 export type Listener = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
 
-type Incoming = IncomingMessage & { originalUrl?: string; body?: unknown };
+/** Express adds `originalUrl`, and its body parsers add `body`. */
+export type NodeRequest = IncomingMessage & { originalUrl?: string; body?: unknown };
 
 const largeAnswerBytes = 2 ** 20;
 
@@ -44,56 +44,48 @@ function holdUntilSent(response: ServerResponse, { body }: Reply): boolean {
   return reservation.reserve(body.length);
 }
 
-export function createListener(current: () => ServedApi) {
-  return (
-    request: Incoming,
-    response: ServerResponse,
-    next?: () => void,
-    requestState: RequestState = {},
-  ) => {
-    const served = current();
-    const url = request.originalUrl ?? request.url ?? "";
-    const route = routeOf(url);
-    if (!route) return next ? next() : send(response, notFound);
-    const finish = (reply: Reply) => {
-      try {
-        // A write has happened, so its answer goes out regardless.
-        const fits = holdUntilSent(response, reply) || requestState.operationType !== "query";
-        if (!fits) requestState.errorCode = "UNAVAILABLE";
-        send(
-          response,
-          fits
-            ? reply
-            : {
-                ...replyForError(overloaded(), served.log),
-                headers: { ...reply.headers, "retry-after": "1" },
-              },
-        );
-      } catch (error) {
-        const failed = replyForError(error, requestState.log ?? served.log);
-        if (response.headersSent) response.destroy();
-        else send(response, failed);
-      }
-    };
-    if (route !== "graphql") return void health(route, served.ping).then(finish);
-
-    response.on("close", () => {
-      if (!response.writableEnded) hangUp(requestState);
-    });
-    const { method = "GET", headers, socket } = request;
-    const body = bodyOf(request, requestState);
-    void handleGraphql(served, {
-      method,
-      url,
-      headers,
-      address: socket?.remoteAddress,
-      requestState,
-      body,
-    }).then(finish);
-  };
+/** Runs a route's handler for a `node:http` request, and sends its reply. */
+export function serveNode<Target extends { log: Log }>(
+  handle: Handler<Target>,
+  target: Target,
+  request: NodeRequest,
+  response: ServerResponse,
+  requestState: RequestState,
+): void {
+  response.on("close", () => {
+    if (!response.writableEnded) hangUp(requestState);
+  });
+  const { method = "GET", headers, socket } = request;
+  const url = request.originalUrl ?? request.url ?? "";
+  const body = bodyOf(request, requestState);
+  void handle(target, { method, url, headers, address: socket?.remoteAddress, requestState, body }).then(
+    (reply) => sendWithinMemory(response, reply, requestState, target.log),
+  );
 }
 
-function bodyOf(request: Incoming, requestState: RequestState): HttpRequest["body"] {
+/** Sends a reply, or a 503 in place of a large query result that there is no memory to buffer. */
+function sendWithinMemory(
+  response: ServerResponse,
+  reply: Reply,
+  requestState: RequestState,
+  log: Log,
+): void {
+  try {
+    // A mutation has been committed by now, so its reply is sent even when memory is short.
+    if (holdUntilSent(response, reply) || requestState.operationType !== "query") send(response, reply);
+    else {
+      requestState.errorCode = "UNAVAILABLE";
+      const headers = { ...reply.headers, "retry-after": "1" };
+      send(response, { ...replyForError(overloaded(), log), headers });
+    }
+  } catch (error) {
+    const failed = replyForError(error, requestState.log ?? log);
+    if (response.headersSent) response.destroy();
+    else send(response, failed);
+  }
+}
+
+function bodyOf(request: NodeRequest, requestState: RequestState): HttpRequest["body"] {
   if (!request.readableEnded) return (into) => readBody(request, requestState, into);
   // A body parser ahead of us has the body already.
   const { body = null } = request;

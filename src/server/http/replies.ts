@@ -20,6 +20,9 @@ export interface Reply {
 /** A client that reads nothing of what is held for it is cut off after this long, and the memory is freed. */
 export const stalledMs = 60_000;
 
+/** The event that a `ServerResponse` emits when it becomes an event stream. Its request then counts as finished. */
+export const streamBegan = Symbol("streamBegan");
+
 export const jsonType = "application/json; charset=utf-8";
 export const positionHeader = "rowgate-position";
 
@@ -61,4 +64,3 @@ export const rateLimited = (seconds: number) =>
   });
 
 export const notUtf8 = errorReply(400, "BAD_USER_INPUT", "The request's body is not UTF-8 text.");
-export const notFound = errorReply(404, "NOT_FOUND", "Nothing is served here. The API is at /graphql.");

@@ -1,7 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { ResultStream } from "../../live/mailbox.js";
-import { stalledMs } from "../http/replies.js";
-import { streamBegan } from "./sse-began.js";
+import { stalledMs, streamBegan } from "../http/replies.js";
 
 // GraphQL over Server-Sent Events, with a connection for each subscription.
 

@@ -6,16 +6,20 @@ import { messageOf } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
 import type { RequestState } from "../../core/request-state.js";
 import type { Observation } from "../../observe/observer.js";
-import { authenticateWithRateLimit, type HttpRequest, handleGraphql } from "../graphql-handler.js";
+import { authenticateWithRateLimit, handleGraphql } from "../graphql-handler.js";
 import { measureJson } from "../http/body.js";
 import { allowsOrigin } from "../http/cors.js";
 import { errorReply, positionHeader, type Reply, replyForError } from "../http/replies.js";
+import type { HttpRequest } from "../http/request.js";
 import type { ServedApi } from "../served-api.js";
 import { type ActiveOperation, SocketConnection, type SocketHandler } from "./websocket-connection.js";
 import { refuseUpgrade } from "./websocket-upgrade.js";
 
-/** Begins the log, metrics and span of one operation, when any of them is on. */
-export type Observe = (headers: HttpRequest["headers"]) => Observation | undefined;
+/** What a WebSocket needs of its endpoint. A socket outlives reloads, so `served` is read anew for each message. */
+export interface SocketEndpoint {
+  readonly served: ServedApi;
+  observe(headers: HttpRequest["headers"]): Observation | undefined;
+}
 
 const tryAgainLater = 1013;
 const handshakeHeader =
@@ -37,8 +41,7 @@ class GraphqlSocketHandler implements SocketHandler {
   readonly #address?: string;
 
   constructor(
-    private readonly current: () => ServedApi,
-    private readonly observe: Observe | undefined,
+    private readonly endpoint: SocketEndpoint,
     request: IncomingMessage,
   ) {
     this.#url = request.url ?? "";
@@ -62,7 +65,7 @@ class GraphqlSocketHandler implements SocketHandler {
   }
 
   async initialize(parameters: Record<string, unknown>): ReturnType<SocketHandler["initialize"]> {
-    const served = this.current();
+    const served = this.endpoint.served;
     const given = { ...parameters, ...(isRecord(parameters.headers) && parameters.headers) };
     for (const [key, value] of Object.entries(given)) {
       const name = key.toLowerCase();
@@ -81,9 +84,9 @@ class GraphqlSocketHandler implements SocketHandler {
   }
 
   async serve(body: string, operation: ActiveOperation): ReturnType<SocketHandler["serve"]> {
-    const observation = this.observe?.(this.#headers);
+    const observation = this.endpoint.observe(this.#headers);
     const request = this.#request(body, observation?.requestState);
-    const answer = () => handleGraphql(this.current(), request);
+    const answer = () => handleGraphql(this.endpoint.served, request);
     operation.requestState = request.requestState;
     const reply = await (observation ? observation.within(answer) : answer());
     operation.requestState = undefined;
@@ -98,7 +101,7 @@ class GraphqlSocketHandler implements SocketHandler {
 
   measure(message: Buffer): string | undefined {
     try {
-      measureJson(message, this.current().settings.limits);
+      measureJson(message, this.endpoint.served.settings.limits);
       return undefined;
     } catch (error) {
       return messageOf(error);
@@ -106,7 +109,7 @@ class GraphqlSocketHandler implements SocketHandler {
   }
 
   report(error: unknown): void {
-    replyForError(error, this.current().log);
+    replyForError(error, this.endpoint.served.log);
   }
 }
 
@@ -130,23 +133,17 @@ export class WebSocketAcceptor {
   readonly #connections = new Set<SocketConnection>();
   readonly #servers = new WeakMap<ServedApi, WebSocketServer>();
 
-  constructor(
-    private readonly current: () => ServedApi,
-    private readonly observe: Observe | undefined,
-  ) {}
+  constructor(private readonly endpoint: SocketEndpoint) {}
 
   accept(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const served = this.current();
+    const served = this.endpoint.served;
     const { server, live } = served.settings;
     if (!allowsOrigin(server.cors, request.headers)) refuseUpgrade(socket, foreignOrigin);
     else if (this.#connections.size >= live.maxSubscriptions)
       refuseUpgrade(socket, tooManySockets(live.maxSubscriptions));
     else
       this.#serverFor(served).handleUpgrade(request, socket, head, (webSocket) => {
-        const connection = new SocketConnection(
-          webSocket,
-          new GraphqlSocketHandler(this.current, this.observe, request),
-        );
+        const connection = new SocketConnection(webSocket, new GraphqlSocketHandler(this.endpoint, request));
         this.#connections.add(connection);
         webSocket.on("close", () => this.#connections.delete(connection));
       });

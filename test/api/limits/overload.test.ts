@@ -132,11 +132,11 @@ test("a cache budget clears what was used longest ago, whoever holds it", () => 
   const cleared = [];
   const things = ["a", "b", "c"].map((name) => ({ clear: () => cleared.push(name) }));
   const [a, b, c] = things.map((thing) => new WeakRef(thing));
-  budget.weigh(a, 30);
-  budget.weigh(b, 40);
+  budget.setSize(a, 30);
+  budget.setSize(b, 40);
   budget.touch(a);
-  budget.weigh(c, 30);
+  budget.setSize(c, 30);
   expect(cleared).toEqual([]);
-  budget.weigh(c, 60);
+  budget.setSize(c, 60);
   expect(cleared).toEqual(["b"]);
 });

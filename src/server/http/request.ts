@@ -1,0 +1,16 @@
+import type { RequestState } from "../../core/request-state.js";
+import type { Credentials } from "../auth/authenticator.js";
+import type { BodyBuffer } from "./body.js";
+import type { Reply } from "./replies.js";
+
+/** A request in the one form that handlers see, whether it came by `node:http`, `fetch` or a WebSocket. */
+export interface HttpRequest extends Credentials {
+  /** The client's IP address, if the host gives it. */
+  address?: string;
+  requestState: RequestState;
+  /** The body, or a function that reads it, so that a handler can authenticate the caller first. */
+  body?: string | Uint8Array | ((into: BodyBuffer) => Promise<void>);
+}
+
+/** The router passes `target` along with the handler, which saves it a closure for each request. */
+export type Handler<Target> = (target: Target, request: HttpRequest) => Promise<Reply>;
