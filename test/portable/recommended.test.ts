@@ -38,6 +38,7 @@ describe("init --recommended", needs("a URL"), () => {
     const { api, config, text } = await serveRecommended(String.raw`
       create table migrations (id serial primary key, migration varchar(255), batch int);
       create table sessions (id varchar(255) primary key, payload text);
+      create table jobs (id serial primary key, title text, salary int);
       create table videos (id char(26) primary key, title text, created_at timestamp);
       create table likes (id serial primary key, likeable_type varchar(255), likeable_id char(26));
       insert into videos (id) values ('01HZX3K5V7N8Q9R2S4T6W8Y0AB');

@@ -7,7 +7,7 @@ import type { Evidence } from "../doubts/check.js";
 import { isInKey } from "../doubts/secrets.js";
 import type { RowSampler } from "../row-sampler.js";
 import { configText, type Setting, setting } from "./draft.js";
-import { type Framework, prisma, recogniseFramework } from "./frameworks.js";
+import { type Framework, internalTablesOf, prisma, recogniseFramework } from "./frameworks.js";
 import { idSetting } from "./ids.js";
 import { LinkFinder } from "./links.js";
 import { withPatterns } from "./patterns.js";
@@ -50,9 +50,12 @@ function timeSettings({ model, catalog, doubts }: Findings, framework: Framework
 
 /** Patterns for the framework's own tables, and the names of the tables whose key is a secret. */
 function exclusions({ model, doubts }: Findings, framework: Framework | undefined): string[] {
-  const internal = (framework?.internalTables ?? []).filter((pattern) =>
-    model.tables.some(({ name }) => matcher([pattern])(name)),
-  );
+  const internal = framework
+    ? internalTablesOf(
+        framework,
+        model.tables.map(({ catalog }) => catalog),
+      )
+    : [];
   const keyedBySecret = model.tables.filter((table) =>
     table.key?.some(
       (column) =>

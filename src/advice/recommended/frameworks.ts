@@ -1,5 +1,6 @@
 import type { Catalog, CatalogTable } from "../../catalog/catalog.js";
 import { snakeName } from "../../model/columns.js";
+import { matcher } from "../../model/patterns.js";
 
 /** What the tables of a framework's applications have in common. */
 export interface Framework {
@@ -9,6 +10,8 @@ export interface Framework {
   storesUtc: boolean;
   /** Patterns for the tables that the framework keeps for itself: sessions, queues and caches. */
   internalTables: string[];
+  /** Where those names are ordinary words: a column that the framework's own table has. */
+  internalColumn?: RegExp;
   /** The strategy for a key that the application makes, when no stored key shows it. */
   usualId?(
     type: CatalogTable["columns"][number]["type"],
@@ -58,6 +61,7 @@ const frameworks: Framework[] = [
       "password_reset_tokens",
       "personal_access_tokens",
     ],
+    internalColumn: /^(payload|expiration|token|failed_job_ids)$/,
     usualId: ({ maxCharacters }) =>
       maxCharacters === 26 ? "ulid" : maxCharacters === 36 ? "uuid4" : undefined,
   },
@@ -83,6 +87,17 @@ const frameworks: Framework[] = [
     usualId: ({ kind }) => (kind === "bigint" ? "snowflake" : undefined),
   },
 ];
+
+/** The patterns of `internalTables` that this database has a table for. */
+export const internalTablesOf = (
+  { internalTables, internalColumn }: Framework,
+  tables: readonly CatalogTable[],
+) =>
+  internalTables.filter((pattern) =>
+    tables.some(
+      (table) => matcher([pattern])(table.name) && (!internalColumn || hasColumn(table, internalColumn)),
+    ),
+  );
 
 export const recogniseFramework = ({ tables }: Catalog) =>
   frameworks.find((framework) => framework.recognises(tables));

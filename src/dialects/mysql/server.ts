@@ -1,6 +1,7 @@
 import { StartupError } from "../../core/errors.js";
 import { noFreeNumber } from "../common/failures.js";
 import { leaseOrder } from "../common/lease-order.js";
+import { queriesOnly, refuseUnlessQuery } from "../common/read-only.js";
 import type { ConnectionOptions, Database, Lease } from "../contract.js";
 import { mysqlDialect } from "./dialect.js";
 import { introspect } from "./introspect.js";
@@ -56,7 +57,10 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
     description: `${product} database "${address.options.database}" at ${address.place}`,
     defaultSchema: address.options.database,
     run: (text, parameters, requestState, commits) =>
-      pool.use((link) => link.run(text, parameters, requestState, commits)),
+      pool.use(async (link) => {
+        if (options.readOnly) refuseUnlessQuery(text);
+        return link.run(text, parameters, requestState, commits);
+      }),
     describe(rows) {
       const { fields, zone } = rows as Result;
       return fields.map((field) => ({ name: field.name, type: resultType(field, zone) }));
@@ -66,7 +70,8 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
       const link = await pool.apart();
       return introspect(link, mariadb, schemas, functions).finally(() => link.connection.end(() => {}));
     },
-    transaction: (mode, work) => pool.use((link) => transact(link, mode, work)),
+    transaction: (mode, work) =>
+      pool.use((link) => transact(link, mode, options.readOnly ? (open) => work(queriesOnly(open)) : work)),
     async lease(count) {
       holder?.connection.destroy();
       holder = await pool.apart();

@@ -3,6 +3,7 @@ import { StartupError } from "../../core/errors.js";
 import { RowCollector } from "../../core/memory.js";
 import { afterHangUp, type RequestState } from "../../core/request-state.js";
 import { timedOut } from "../common/failures.js";
+import { refuseUnlessQuery } from "../common/read-only.js";
 import {
   type Access,
   type ConnectionOptions,
@@ -23,7 +24,7 @@ import {
   sessionSettings,
 } from "./pool.js";
 import { batchOf, type Client, described, type Query, queryOn } from "./query.js";
-import { readOnlySettings, refuseIfWritten, refuseUnlessQuery } from "./read-only.js";
+import { readOnlySettings, refuseIfWritten } from "./read-only.js";
 import { settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
 

@@ -9,9 +9,10 @@ import {
   wouldRound,
 } from "../common/failures.js";
 import { markedMisfit } from "../common/misfits.js";
+import { readOnlyRefusal } from "../common/read-only.js";
 import { DatabaseError } from "../contract.js";
 import { severalMatchesError } from "../relation-fragments.js";
-import { readOnlyRefusal, wroteMark } from "./read-only.js";
+import { wroteMark } from "./read-only.js";
 
 /** The fields of a server error, under the names that either driver gives them. */
 interface DriverError {

@@ -1,10 +1,11 @@
 import type { PGlite, Results } from "@electric-sql/pglite";
+import { refuseUnlessQuery } from "../common/read-only.js";
 import type { Access, Database, LocalSettings, Row, Session, Transaction } from "../contract.js";
 import { typeByObjectId } from "./column-types.js";
 import { outputSettings, postgresDialect } from "./dialect.js";
 import { translateError, translateSettingError } from "./errors.js";
 import { introspect } from "./introspect.js";
-import { readOnlySettings, refuseIfWritten, refuseUnlessQuery } from "./read-only.js";
+import { readOnlySettings, refuseIfWritten } from "./read-only.js";
 import { rowSecurityOver, settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
 

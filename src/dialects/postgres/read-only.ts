@@ -1,7 +1,7 @@
-import { DatabaseError, type LocalSettings } from "../contract.js";
+import type { LocalSettings } from "../contract.js";
 
-// A read-only connection has three guards. None is a session setting, which SQL could undo and a pooler would
-// pass on to other clients.
+// A read-only connection has three guards: the two here, and `refuseUnlessQuery`. None is a session
+// setting, which SQL could undo and a pooler would pass on to other clients.
 
 /** Made by each transaction's first statement. After that, PostgreSQL refuses to make it read-write again. */
 export const readOnlySettings: LocalSettings = { transaction_read_only: "on" };
@@ -14,19 +14,3 @@ export const wroteMark = "rowgate: wrote in a read-only transaction";
  * gives it. A read-only transaction lets a few writes through, such as those to large objects in PostgreSQL 15.
  */
 export const refuseIfWritten = `select ('${wroteMark} ' || pg_catalog.txid_current_if_assigned())::int`;
-
-export const readOnlyRefusal = (state?: string, hint?: string) =>
-  new DatabaseError("FORBIDDEN", "The database is read-only.", { state, hint });
-
-// A nested comment does not match, and so its statement is refused.
-const comment = String.raw`--[^\n\r]*[\n\r]|/\*(?:[^*/]|\*(?!/)|/(?!\*))*\*/`;
-const queryStart = new RegExp(
-  String.raw`^(?:[\s(]|${comment})*(?:select|with|values|table|show|explain)\b`,
-  "i",
-);
-
-/** COMMIT, CALL and DO can end the read-only transaction, and ALTER SYSTEM and COPY … TO are allowed inside one. */
-export function refuseUnlessQuery(text: string): void {
-  if (!queryStart.test(text))
-    throw readOnlyRefusal(undefined, "Under readOnly, only queries such as SELECT are run.");
-}

@@ -1,6 +1,7 @@
 import { sql } from "drizzle-orm";
 import { describe, expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { byDatabase } from "../../support/capabilities.js";
 
 const shop = `
   create table item (id serial primary key, name text not null, deleted_at timestamp);
@@ -68,6 +69,27 @@ describe("readOnly", () => {
     },
   );
 });
+
+test.each([false, true])(
+  "SQL cannot make the connection writable, with snapshotReads %s",
+  async (snapshotReads) => {
+    const api = await serve(shop, { ...config, readOnly: true, database: { poolSize: 1, snapshotReads } });
+    const unlocks = byDatabase({
+      postgres: ["set session characteristics as transaction read write", "commit"],
+      mysql: [
+        "set session transaction read write",
+        "/*! set @@session.tx_read_only = */ (select 0)",
+        "select 1 into outfile 'copy'",
+      ],
+      sqlite: ["pragma query_only = off"],
+    });
+    for (const text of [...unlocks, "update item set name = 'x'"])
+      expect((await api.error("query ($text: String) { run(text: $text) }", { text })).code, text).toBe(
+        "FORBIDDEN",
+      );
+    expect(await api.sql("select name from item")).toEqual([{ name: "lamp" }]);
+  },
+);
 
 test("a role's write grants and custom mutations are ignored", async () => {
   const roles = {

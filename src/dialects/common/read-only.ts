@@ -1,0 +1,32 @@
+import { DatabaseError, type Transaction } from "../contract.js";
+
+export const readOnlyRefusal = (state?: string, hint?: string) =>
+  new DatabaseError("FORBIDDEN", "The database is read-only.", { state, hint });
+
+// PostgreSQL's nested comments and MySQL's executable comments do not match, so their statements are refused.
+const comment = String.raw`--[^\n\r]*[\n\r]|/\*(?!M?!)(?:[^*/]|\*(?!/)|/(?!\*))*\*/`;
+const queryStart = new RegExp(
+  String.raw`^(?:[\s(]|${comment})*(?:select|with|values|table|show|explain)\b`,
+  "i",
+);
+const writesFile = /\binto\s+(?:outfile|dumpfile)\s*['"]/i;
+
+/**
+ * SET, COMMIT, CALL and DO can end a read-only transaction or session. ALTER SYSTEM, COPY … TO and
+ * SELECT … INTO OUTFILE write files from inside one.
+ */
+export function refuseUnlessQuery(text: string): void {
+  if (!queryStart.test(text) || writesFile.test(text))
+    throw readOnlyRefusal(undefined, "Under readOnly, only queries such as SELECT are run.");
+}
+
+/** The same transaction, refusing every statement that is not a query. */
+export function queriesOnly(transaction: Transaction): Transaction {
+  return {
+    async run(text, ...rest) {
+      refuseUnlessQuery(text);
+      return transaction.run(text, ...rest);
+    },
+    savepoint: (work) => transaction.savepoint((inner) => work(queriesOnly(inner))),
+  };
+}
