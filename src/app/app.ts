@@ -22,7 +22,10 @@ async function observerFor(settings: Settings, worker?: WorkerInfo): Promise<Obs
   return (await import("../observe/observer.js")).Observer.open(settings, worker);
 }
 
-/** The databases of one process, behind one front. */
+/**
+ * Everything that one process serves: an `Endpoint` for each database, the router, and the servers that
+ * `listen` starts.
+ */
 export class App {
   readonly router: Router = new Router(this);
   readonly #servers: Listening[] = [];
@@ -32,13 +35,13 @@ export class App {
   constructor(
     readonly endpoints: ReadonlyMap<string | undefined, Endpoint>,
     readonly settings: Settings,
-    /** For what concerns the whole process. */
+    /** The log for events that belong to no single database. */
     readonly log: Log,
     readonly observer?: Observer,
     private readonly worker?: number,
   ) {}
 
-  /** Opens every database of a config, or none. */
+  /** Opens every database of a config. If one fails, it closes the others and rejects. */
   static async open(whole: Config, worker?: WorkerInfo): Promise<App> {
     const layout = layoutOf(whole, worker?.number);
     const observer = await observerFor(layout.process, worker);
@@ -89,7 +92,7 @@ export class App {
     return server;
   }
 
-  /** Checks a new config, and gives the settings that it has for each database being served. */
+  /** Validates a new config, and returns its settings for each endpoint that is running. */
   settingsIn(config: Config): Map<Endpoint, Settings> {
     const { databases } = layoutOf(config, this.worker);
     const found = new Map<Endpoint, Settings>();
@@ -105,7 +108,9 @@ export class App {
     return found;
   }
 
-  /** Each database reloads by itself. It rejects with the first failure, once all have finished. */
+  /**
+   * Reloads each database independently. Once all have finished, it rejects with the first failure, if any.
+   */
   async reload(config?: Config): Promise<void> {
     const wanted = config && this.settingsIn(config);
     const reloads = [...this.endpoints.values()].map((endpoint) =>
@@ -130,7 +135,10 @@ export class App {
   }
 }
 
-/** Where events go while nothing else is observed. */
+/**
+ * The logs of a process that has no `Observer`. They only add the database's name and the worker's number to
+ * each event.
+ */
 async function plainLogs(settings: Settings, worker: number | undefined): Promise<Pick<Observer, "logFor">> {
   const write = settings.log
     ? await (await import("../observe/logs.js")).openLog(settings)

@@ -3,8 +3,8 @@ import { ConfigError } from "../core/errors.js";
 import { assertMayBind, isLoopback, type ServerOptions } from "../server/http/listen.js";
 
 /**
- * Where a process may listen, given the settings of each of its databases. What is meant for the operator
- * alone is refused on a server that others may reach, unless the config accepts that.
+ * Returns the server's options, or throws if its address would expose too much. On a server that others can
+ * reach, `explain` and `/metrics` are refused unless the config explicitly allows them there.
  */
 export function checkBindAddress(
   { server, explain, metrics }: Settings,
@@ -20,7 +20,7 @@ export function checkBindAddress(
       hint: 'Turn it off, or set it to "public" if you mean that.',
     });
   }
-  // With auth, a server answers to any host name, so even on loopback it may stand behind a proxy.
+  // With auth, the server accepts any Host header, so a proxy may expose it even when it listens on loopback.
   if (metrics === true || (metrics && !metrics.token && !metrics.public)) {
     throw new ConfigError({
       path: "metrics",

@@ -14,12 +14,18 @@ import type { Model } from "../model/model.js";
 import { functionNames } from "../model/routines.js";
 import { tracedToPattern } from "../model/table-settings.js";
 
-/** An open database with its settings: what the gateway and every command start from. */
+/**
+ * An open database with its settings. It reads the catalog and builds the `Api`, for the gateway and for
+ * every command.
+ */
 export class DataSource {
   readonly settings: Settings;
   readonly #shared: Pick<EngineOptions, "snowflakes" | "commitListeners">;
 
-  /** `earlier` is the project whose settings these replace. */
+  /**
+   * On a reload, `earlier` is the data source that this one replaces. They share the id generator and the
+   * commit listeners.
+   */
   constructor(
     readonly database: Database,
     settings: Settings,
@@ -72,7 +78,10 @@ export class DataSource {
     return new DataSource(database, settings, log);
   }
 
-  /** The same open database under other settings. Those that it was opened with stay as they are. */
+  /**
+   * Returns the same open database with new settings. Connection settings, such as the pool's size, do not
+   * change.
+   */
   withSettings(settings: Settings): DataSource {
     return new DataSource(this.database, settings, this.log, this);
   }
@@ -84,7 +93,10 @@ export class DataSource {
     });
   }
 
-  /** The schemas that are served, when they leave out the database that the URL names. */
+  /**
+   * The names of the served schemas, if the database that the URL names is not among them. That is usually a
+   * mistake.
+   */
   get foreignSchemas(): string | undefined {
     const { defaultSchema } = this.database;
     const { schemas } = this.settings.database;

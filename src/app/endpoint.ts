@@ -20,12 +20,15 @@ import { LazyWebSockets } from "../server/streaming/lazy-websockets.js";
 import type { DataSource } from "./data-source.js";
 
 export interface ExecuteRequest extends GraphQLRequest {
-  /** What `claim()` and the config's functions see of the caller. Without them, `auth` reads the headers. */
+  /**
+   * The caller's claims, as `claim()` and the config's functions see them. Without them, `auth` authenticates
+   * `headers`.
+   */
   claims?: Caller["claims"];
   headers?: Caller["headers"];
 }
 
-/** What one reading of the config and the catalog gave. */
+/** Everything that a reload replaces. */
 interface Loaded {
   dataSource: DataSource;
   catalog: Catalog;
@@ -35,7 +38,10 @@ interface Loaded {
 
 class RolledBack extends Error {}
 
-/** One database as it is served. A reload replaces its API, and requests under way finish on the old one. */
+/**
+ * One database as the app serves it. It lasts across reloads, and so do its WebSockets and live queries. A
+ * reload replaces `served`, and requests in progress finish on the old one.
+ */
 export class Endpoint {
   readonly webSockets: LazyWebSockets = new LazyWebSockets(this);
   readonly #live = new LazyLiveQueries(() => this.served);
@@ -50,7 +56,10 @@ export class Endpoint {
     private readonly doubtReporter: DoubtReporter | undefined,
   ) {}
 
-  /** Builds the API over an open database, which the service then owns. Of several workers, only the first looks for doubts in stored values. */
+  /**
+   * Builds the API over an open database, which the endpoint then owns. With several workers, only the first
+   * samples stored values for the start-up warnings.
+   */
   static async start(
     dataSource: DataSource,
     name?: string,
@@ -85,7 +94,7 @@ export class Endpoint {
     const api = await dataSource.buildApi(catalog);
     await api.engine.resumeIds(log);
     const served = new ServedApi(api, settings, log, this.#live.load, previous);
-    // A plugin that cannot start should say so now.
+    // Yoga is loaded now, so that a plugin that cannot start fails the start-up and not the first request.
     if (settings.plugins.length > 0) await loadYoga(served);
     const evidence = { model: api.engine.model, catalog, settings };
     const doubts = structureDoubts(evidence);
@@ -113,7 +122,8 @@ export class Endpoint {
     const observation = this.observe(request.headers ?? {});
     if (!observation) return this.#execute(request);
     const { requestState } = observation;
-    // No header carries a position here, so the call reads all of this process's writes.
+    // No `rowgate-position` header comes with this call, so a replica must have all of this process's writes
+    // to serve it.
     requestState.readAfter = this.#current.dataSource.database.replicas?.latest;
     const result = await observation.within(() => this.#execute(request, requestState));
     requestState.errorCode = result.errors?.[0]?.extensions.code as string | undefined;
@@ -136,7 +146,10 @@ export class Endpoint {
     }
   }
 
-  /** EXPLAIN runs no statement, but MySQL may run a function in a subquery to plan it. So it is rolled back. */
+  /**
+   * Returns a statement's query plan. EXPLAIN does not run the statement, but MySQL may call a function in a
+   * subquery while it plans, so the transaction is rolled back.
+   */
   readonly plan: ExplainStatement = async (text, parameters) => {
     const { database } = this.#current.dataSource;
     let lines: string[] = [];
@@ -153,11 +166,12 @@ export class Endpoint {
   };
 
   /**
-   * Reads the catalog again, under `wanted` if given. If that fails it rejects, and the old API keeps
-   * serving. With `ifChanged` it gives false, and does nothing, when it has loaded just these before.
+   * Reads the catalog again, and applies the `wanted` settings if given. If that fails it rejects, and the
+   * old API keeps serving. With `ifChanged`, it does nothing and returns false when the catalog and the
+   * settings are unchanged.
    */
   reload(wanted?: Settings, { ifChanged = false } = {}): Promise<boolean> {
-    // One at a time, so that an older reading can never replace a newer one.
+    // Reloads run one at a time, so that an older catalog can never replace a newer one.
     const done = this.#reloading.then(() => this.#reload(wanted, ifChanged));
     this.#reloading = done.then(
       (changed) => changed && this.observer?.metrics?.reloaded(this.name, "ok"),
@@ -183,7 +197,10 @@ export class Endpoint {
     return true;
   }
 
-  /** Ends the open subscriptions, which would hold a stopping server. `forGood` also refuses later ones. */
+  /**
+   * Ends the open subscriptions and WebSockets, which would keep a server from stopping. `permanently` also
+   * refuses new subscriptions.
+   */
   endStreams(permanently: boolean): void {
     if (permanently) this.#live.close();
     else this.#live.loaded?.endAll();

@@ -28,7 +28,7 @@ export interface DatabaseApi {
 interface GatewayServer {
   /** Serves `/graphql`, `/healthz` and `/readyz` on a Fetch-API host. */
   fetch: FetchHandler;
-  /** Serves the same on `node:http` or in Express. */
+  /** Serves the same routes on `node:http` or in Express. */
   listener: Listener;
   /** Serves graphql-ws on a server of your own: `server.on("upgrade", gateway.upgrade)`. */
   upgrade: Upgrade;
@@ -48,7 +48,7 @@ export interface Gateway extends GatewayServer, Omit<DatabaseApi, "reload"> {}
 /** Several databases, each served under its name: `/shop/graphql`, `/shop/readyz`. */
 export interface Gateways<Name extends string = string> extends GatewayServer {
   readonly databases: Readonly<Record<Name, DatabaseApi>>;
-  /** The lines of every database, each after its name. */
+  /** The start-up report of every database, with its name before each line. */
   readonly report: readonly string[];
 }
 
@@ -111,7 +111,7 @@ function serverOf(app: App): GatewayServer {
     listener: app.router.listener,
     upgrade: app.router.upgrade,
     listen: (options) => app.listen(options),
-    // As a signal's handler, it is given the signal's name.
+    // In `process.on("SIGHUP", gateway.reload)`, the argument is the signal's name and not a config.
     reload: (config) => app.reload(typeof config === "object" ? config : undefined),
     close: () => app.close(),
   };

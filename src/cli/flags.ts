@@ -12,7 +12,7 @@ export interface Flags {
   db?: string;
   database?: string;
   schema?: string[];
-  /** False reads no config file. */
+  /** The config file's path, or false to read no config file. */
   config?: string | false;
   readOnly?: boolean;
   port?: number;
@@ -34,7 +34,10 @@ export interface Flags {
   watch?: boolean;
 }
 
-/** A section of the file with the given values over it. One that is no object is left for validation to name. */
+/**
+ * Merges `values` over a section of the config. A section that is not an object is kept, so that validation
+ * reports it.
+ */
 function overlay(section: unknown, values: Record<string, unknown>): unknown {
   if (section !== undefined && !isRecord(section)) return section;
   return laidOver(section, values);
@@ -53,7 +56,7 @@ async function readConfig(path: string): Promise<Config> {
 function chooseDatabase(file: Config, name: string): Config {
   const names = Object.keys(validateConfig(file).databases ?? {});
   if (names.includes(name)) return configOfDatabase(file, name);
-  // The name is not repeated: it may be a URL with its password.
+  // The message leaves out the name, because it may be a URL with a password.
   throw new StartupError(
     names.length > 0
       ? `The config has no database of that name. ${didYouMean(name, names)}`
@@ -61,15 +64,22 @@ function chooseDatabase(file: Config, name: string): Config {
   );
 }
 
-/** The config that a command runs with. A flag beats the environment, which beats the file. */
+/**
+ * Returns the config that a command runs with. Flags override the environment, which overrides the config
+ * file.
+ */
 export async function configFrom(flags: Flags): Promise<Config> {
   loadEnvironmentFile();
-  // Once found, the file is required. If it vanished, a reload would otherwise serve with no auth and no rules.
+  // The path is stored so that the file is required from now on. If it were deleted, a reload would otherwise
+  // serve the database with no auth and no rules.
   flags.config ??= findConfigFile();
   return withFlags(flags.config ? await readConfig(flags.config) : {}, flags);
 }
 
-/** An entry of `databases` beats the keys outside it, and the flag has to beat both. */
+/**
+ * Sets `readOnly` in each entry of `databases`, because an entry's own value would override the top-level
+ * one.
+ */
 function allReadOnly(databases: unknown): unknown {
   if (!isRecord(databases)) return undefined;
   const entries = Object.entries(databases).map(([name, entry]) => [
@@ -83,7 +93,7 @@ function withFlags(whole: Config, flags: Flags): Config {
   const file = flags.database === undefined ? whole : chooseDatabase(whole, flags.database);
   if (file.databases && (flags.db !== undefined || flags.schema))
     throw new StartupError("The config has databases, so --db and --schema need --database NAME.");
-  // One variable cannot stand for several databases.
+  // DATABASE_URL names one database, so it is ignored when the config has several.
   const fromEnvironment = whole.databases ? undefined : process.env.DATABASE_URL || undefined;
   const config = overlay(file, {
     database: overlay(file.database, { url: flags.db ?? fromEnvironment, schemas: flags.schema }),
@@ -96,14 +106,15 @@ function withFlags(whole: Config, flags: Flags): Config {
     workers: flags.workers,
     readOnly: flags.readOnly,
     databases: flags.readOnly ? allReadOnly(file.databases) : undefined,
-    // These flags switch on, and keep what the file says of who may look.
+    // The config file's value wins here, because it may restrict who can use the feature and the flag only
+    // enables it.
     metrics: file.metrics || flags.metrics,
     explain: file.explain || flags.explain,
   }) as Config;
   return flags.database === undefined ? config : requireUrl(config, flags.database);
 }
 
-/** As `configFrom`, for a command that looks at one database. */
+/** Like `configFrom`, but throws if the config has several databases and `--database` chooses none. */
 export async function oneConfigFrom(flags: Flags): Promise<Config> {
   const config = await configFrom(flags);
   if (!config.databases) return config;

@@ -22,7 +22,7 @@ const role = () =>
 const program = new Command("rowgate")
   .description("A GraphQL API over your database's tables.")
   .version(version)
-  // A mistyped flag is repeated in the message, and may carry a URL with its password.
+  // Commander repeats a mistyped flag in its error, so passwords in URLs are masked.
   .configureOutput({
     outputError: (text, write) =>
       write(text.replace(/(:\/\/[^:/\s]*:)\S*@/g, "$1…@").replace(/(password=)[^&\s']*/gi, "$1…")),
@@ -39,7 +39,7 @@ const program = new Command("rowgate")
 
 type Action = (flags: Flags, ...args: string[]) => Promise<void>;
 
-/** Commands load late, so that each waits only for its own part of the product. */
+/** Adds a command whose code is imported only when it runs, which keeps start-up short. */
 function command(name: string, description: string, load: () => Promise<Action>): Command {
   const added = program.command(name, { isDefault: name === "serve" }).description(description);
   return added.action(async () => (await load())(added.optsWithGlobals<Flags>(), ...added.args));
@@ -68,11 +68,11 @@ command(
   .option("--log-slow <ms>", "warn of each statement that takes this long", between(0, 86_400_000))
   .option("--metrics", "serve /metrics for Prometheus")
   .option("--explain", "for development: a request may ask for its SQL, timings and query plans")
-  // As the default command, this is given any word that names no other.
+  // `serve` is the default command, so a mistyped command name arrives here as an argument.
   .allowExcessArguments()
   .hook("preAction", ({ args: [word] }) => {
     if (word === undefined) return;
-    // The word is not repeated: it may be a URL with its password.
+    // The message leaves out the word, because it may be a URL with a password.
     const names = program.commands.map((each) => each.name());
     throw new StartupError(`The command is unknown. ${didYouMean(word, names)} A database goes after --db.`);
   });

@@ -12,7 +12,7 @@ import { printable } from "../model/report.js";
 import type { Flags } from "./flags.js";
 import { apiForRoles, examine, loadApi, readSdl } from "./sources.js";
 
-// The commands that look at a database once and say what they see.
+// The commands that read a database once and print or write a result.
 
 export async function schema(flags: Flags): Promise<void> {
   process.stdout.write(`${printSchema(apiForRoles((await loadApi(flags)).api, flags).sortedSchema())}\n`);
@@ -38,7 +38,7 @@ export async function check(flags: Flags, path: string): Promise<void> {
 
 export async function doctor(flags: Flags): Promise<void> {
   const { model, catalog, dataSource, doubts } = await examine(flags, (examination) => examination);
-  // The embedded database has one user, and no way to connect as another.
+  // PGlite has only a superuser, so the warning about connecting as one could not be acted on.
   const embedded = /^pglite:/i.test(dataSource.settings.database.url ?? "pglite:");
   const diagnosed = diagnose(model, catalog, dataSource.database.dialect).filter(
     ({ check }) => !(embedded && check === "superuser"),
@@ -57,12 +57,13 @@ export async function init(flags: Flags): Promise<void> {
   if (present) throw new StartupError(`${present} exists already, and was left as it is.`);
   if (![".ts", ".js", ".mjs"].includes(extname(path)))
     throw new StartupError("A starter config has comments, so its name must end in .ts, .js or .mjs.");
-  // The config is for the whole API, also when it is written over a read-only connection.
+  // `readOnly` is dropped so that the starter config covers mutations too, even with `--read-only`.
   const { text, doubts } = await examine(
     { ...flags, config: false, readOnly: undefined },
     async (examination) => {
       const { model, dataSource, doubts } = examination;
-      // On MySQL the schema is the URL's database. Written into the config, it would outlast a change of the URL.
+      // On MySQL the default schema is the URL's database. It is left out of the config, where it would keep
+      // applying after the URL changed.
       const isImplied = flags.schema?.length === 1 && flags.schema[0] === dataSource.database.defaultSchema;
       const named = isImplied ? undefined : flags.schema;
       const text = flags.recommended

@@ -7,10 +7,10 @@ import type { WorkerInfo } from "../observe/metrics.js";
 import { configFrom, type Flags } from "./flags.js";
 import { poll } from "./watch.js";
 
-/** What `serve` has started: this process, or its workers. */
+/** What `rowgate serve` has started: a server in this process, or a supervisor with its workers. */
 export interface RunningServer {
   report: readonly string[];
-  /** A failure is logged, and the old schema keeps serving. */
+  /** Starts a reload. If it fails, the error is logged and the old schema keeps serving. */
   reload(): void;
   stop(): Promise<void>;
 }
@@ -18,7 +18,10 @@ export interface RunningServer {
 const logReloadFailure = (log: Log) => (problem: string) =>
   log({ type: "error", message: `The reload failed, so the old schema keeps serving. ${problem}` });
 
-/** Serves a config from this process. A worker is told its port, which may be the choice for port 0. */
+/**
+ * Serves a config from this process. A worker gets its port from the supervisor, which has already resolved
+ * port 0.
+ */
 export async function runServer(
   config: Config,
   flags: Flags,
@@ -32,7 +35,8 @@ export async function runServer(
   });
   const endpoints = [...app.endpoints.values()];
   const stopping = new AbortController();
-  // A config that names a table ahead of its migration stays wanted, and takes effect with it.
+  // The latest settings are kept even if their reload fails. A config that names a table before its migration
+  // has run then takes effect when the table appears.
   let wanted = new Map<Endpoint, Settings>();
   let reloading = Promise.resolve();
 
@@ -46,7 +50,7 @@ export async function runServer(
   }
 
   async function reloadAll(): Promise<void> {
-    // This reading covers the change, so the watcher need not act on it too.
+    // This marks the config file as seen, so that the watcher does not reload for the same change.
     configChanged();
     await readConfig();
     await Promise.all(
@@ -56,7 +60,7 @@ export async function runServer(
     );
   }
 
-  /** One at a time, so that an older config can never replace a newer one. */
+  /** Runs reloads one at a time, so that an older config can never replace a newer one. */
   function enqueueReload(work: () => Promise<void>): Promise<void> {
     reloading = reloading.then(work).catch((error) => {
       for (const { name } of endpoints) app.observer?.metrics?.reloaded(name, "failed");

@@ -6,12 +6,14 @@ import { configChanges } from "./watch.js";
 import { workerVariable } from "./worker-messages.js";
 
 export async function serve(flags: Flags): Promise<void> {
-  // A full disk, a closed terminal or a log collector that has gone costs lines of the log, and not the service.
+  // Write errors are ignored, so that a full disk or a closed pipe loses log lines and does not crash the
+  // server.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   const assignment = cluster.isWorker && process.env[workerVariable];
   if (assignment) return (await import("./worker.js")).runWorker(flags, JSON.parse(assignment));
 
-  // SIGHUP would end a process that is still starting. The structure may have been read already, so it is kept.
+  // Without a handler, SIGHUP would kill a process that is still starting. The catalog may have been read
+  // already, so an early signal is remembered and causes a reload afterwards.
   let askedEarly = false;
   let reload = () => {
     askedEarly = true;
@@ -32,7 +34,7 @@ export async function serve(flags: Flags): Promise<void> {
 
   reload = running.reload;
   if (askedEarly) reload();
-  // A second signal finds no handler, and so ends the process at once.
+  // The handlers are removed, so that a second signal ends the process at once.
   const stop = () => {
     process.off("SIGINT", stop).off("SIGTERM", stop);
     void running.stop().then(() => process.exit(0));

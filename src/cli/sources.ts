@@ -16,7 +16,7 @@ export async function withDataSource<T>(
   work: (dataSource: DataSource) => Promise<T>,
 ): Promise<T> {
   const config = await oneConfigFrom(flags);
-  // Only `serve` makes a data directory. Here a mistyped one would be answered with the demo.
+  // Only `serve` may create a PGlite data directory. Here, a mistyped path would silently open the demo.
   const directory = /^pglite:(?:\/\/)?([^~].*)$/is.exec(String(config.database?.url))?.[1];
   if (directory && !existsSync(directory))
     throw new StartupError(`The data directory ${directory} does not exist.`);
@@ -28,7 +28,7 @@ export async function withDataSource<T>(
   }
 }
 
-/** Builds the API once, for a command that only looks at it. */
+/** Builds the API and closes the database, for a command that needs only the schema or the model. */
 export function loadApi(flags: Flags): Promise<{ api: Api; catalog: Catalog; dataSource: DataSource }> {
   return withDataSource(flags, async (dataSource) => {
     const catalog = await dataSource.readCatalog();
@@ -36,7 +36,7 @@ export function loadApi(flags: Flags): Promise<{ api: Api; catalog: Catalog; dat
   });
 }
 
-/** A command can wait for a closer look at stored values than start-up takes. */
+/** Commands sample more rows than start-up does, because they can afford to wait. */
 const sampledRowsPerEnd = 10_000;
 
 export interface Examination extends Evidence {

@@ -16,14 +16,14 @@ import {
   workerVariable,
 } from "./worker-messages.js";
 
-/** A worker that ends sooner than this is replaced after a pause, which doubles each time. */
+/** A worker that exits sooner than this after starting is replaced after a pause, which doubles each time. */
 const steadyAfterMs = 10_000;
 const longestPauseMs = 5000;
 const measureWithinMs = 3000;
-/** What a worker gets to close its database, after its server has drained. */
+/** How long a worker may take to close its database, after its server has drained. */
 const closeWithinMs = 20_000;
 
-/** A worker that has just died cannot be told, and its exit is dealt with. */
+/** Send errors are ignored. They mean that the worker has just died, which its "close" handler deals with. */
 const sendMessage = (worker: Worker, message: ToWorker) => worker.send(message, () => {});
 
 /** Starts the workers, and resolves when all of them serve. */
@@ -39,7 +39,8 @@ export async function supervise(
     const problem = "An embedded database lives in one process, so it cannot have several workers.";
     throw aboutDatabase(name, new StartupError(problem));
   }
-  // This finds a port that is taken before any worker starts, and settles port 0 for the replacements too.
+  // Listening once finds a port in use before any worker starts. It also turns port 0 into a fixed port,
+  // which replacement workers reuse.
   const trial = await listen((_, response) => response.destroy(), { ...address, drainDelayMs: 0 });
   await trial.close();
 
@@ -72,7 +73,10 @@ class Supervisor {
     private readonly log: Log,
   ) {}
 
-  /** Gives the worker's report, or rejects with why it could not start. Once it has served, it is replaced when it ends. */
+  /**
+   * Forks a worker, and resolves with its start-up report or rejects with why it could not start. A worker
+   * that has started is replaced whenever it exits.
+   */
   start(number: number, failures = 0): Promise<readonly string[]> {
     const assignment: Assignment = { ...this.shared, number };
     const worker = cluster.fork({ [workerVariable]: JSON.stringify(assignment) });
@@ -90,7 +94,7 @@ class Supervisor {
         this.#serving.add(worker);
         resolve(message.report);
       });
-      // A failure to spawn or to reach the process. It closes too, and this is then the reason.
+      // The process could not be spawned or reached. "close" follows, and reports this message.
       worker.on("error", (error) => {
         problem ??= error.message;
       });
@@ -125,7 +129,10 @@ class Supervisor {
     }, pauseMs);
   }
 
-  /** A worker that is stuck or dies meanwhile is left out, so that the others can still be seen. */
+  /**
+   * Collects every worker's metrics for `asker`. A worker that is stuck or dies is left out, so that the
+   * others are still reported.
+   */
   async #gather(asker: Worker, id: number): Promise<void> {
     const snapshots = await Promise.all([...this.#serving].map((worker) => this.#measure(worker)));
     sendMessage(asker, { type: "gathered", id, snapshots: snapshots.filter(Boolean) });
@@ -147,7 +154,7 @@ class Supervisor {
   async stop(): Promise<void> {
     this.#stopping = true;
     const ended = [...this.#workers].map((worker) => {
-      // One that is still loading does not listen for messages yet.
+      // A worker that is still starting does not listen for messages yet, so it gets a signal.
       if (this.#serving.has(worker)) sendMessage(worker, { type: "stop" });
       else worker.process.kill("SIGTERM");
       return new Promise((resolve) => worker.process.once("close", resolve));

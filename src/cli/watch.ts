@@ -7,9 +7,9 @@ import type { Flags } from "./flags.js";
 const pollMs = 1000;
 
 /**
- * Calls `look` every second until `signal` aborts. Polling needs no trigger in the database. A migration
- * passes through states that do not build, and a database may restart, so a failure is told once and
- * the looking goes on.
+ * Calls `check` every second until `signal` aborts. Polling needs no trigger in the database. A check can
+ * fail for a while, during a migration or a restart, so each distinct failure is reported once and polling
+ * continues.
  */
 export async function poll(
   signal: AbortSignal,
@@ -28,7 +28,7 @@ export async function poll(
   }
 }
 
-/** Gives a function that says whether the config file has changed since it was last asked. */
+/** Returns a function that says whether the config file has changed since its last call. */
 export function configChanges(flags: Flags): () => boolean {
   // The text is compared, because editors and Kubernetes replace a file in ways that file events miss.
   const read = () => {

@@ -2,11 +2,11 @@ import { createHash } from "node:crypto";
 import type { Layout } from "../config/databases.js";
 import type { Flags } from "./flags.js";
 
-// What the supervisor and its workers tell each other.
+// The messages between the supervisor and its workers.
 
 export const workerVariable = "ROWGATE_WORKER";
 
-/** What a worker finds in `workerVariable`. */
+/** What the supervisor passes to a worker, as JSON in the environment variable `workerVariable`. */
 export interface Assignment {
   number: number;
   port: number;
@@ -27,7 +27,10 @@ export type ToWorker =
   | { type: "measure"; id: number }
   | { type: "gathered"; id: number; snapshots: unknown[] };
 
-/** A replacement reads the config file afresh. These settings must still be those of the other workers. */
+/**
+ * Hashes the settings that all workers must agree on. A replacement worker reads the config file again, and
+ * refuses to start if its hash differs.
+ */
 export function fingerprintOf({ process, databases }: Layout): string {
   const each = [...databases].map(([name, { settings }]) => [
     name,

@@ -5,10 +5,13 @@ import { runServer } from "./run-server.js";
 import { configChanges } from "./watch.js";
 import { type Assignment, fingerprintOf, type ToSupervisor, type ToWorker } from "./worker-messages.js";
 
-/** Without a supervisor the process is ending anyway, so a failure to send is dropped. */
+/** Send errors are ignored, because a worker exits anyway when its supervisor is gone. */
 const sendMessage = (message: ToSupervisor) => new Promise((sent) => process.send?.(message, sent));
 
-/** One of several processes on a port. The supervisor prints its report and its failure to start. */
+/**
+ * Runs one of several processes that share a port. The supervisor prints its report, or why it failed to
+ * start.
+ */
 export async function runWorker(
   given: Flags,
   { number, port, fingerprint, config }: Assignment,
@@ -57,7 +60,8 @@ export async function runWorker(
     }
   }
 
-  // Ctrl-C reaches the whole process group, so a worker hears it twice. Only the supervisor takes a second as urgent.
+  // Ctrl-C signals the whole process group, so a worker gets both the signal and the supervisor's "stop". It
+  // therefore keeps its handlers, and only the supervisor exits at once on a second signal.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => handleMessage({ type: "stop" }));
   process.on("SIGHUP", () => handleMessage({ type: "reload" })).on("message", handleMessage);
   await sendMessage({ type: "ready", report: (await started).report });

@@ -1,7 +1,7 @@
 import { getHeapStatistics } from "node:v8";
 import { RequestError } from "./errors.js";
 
-/** Memory that all the requests of this process draw on. */
+/** A budget of memory that all the requests of this process share. */
 export class MemoryPool {
   usedBytes = 0;
 
@@ -10,12 +10,15 @@ export class MemoryPool {
 
 export const heapBytes = getHeapStatistics().heap_size_limit;
 
-/** Rows, and the JSON that is made of them. */
+/** The memory of result rows and of the JSON that is built from them. */
 export const resultMemory = new MemoryPool(heapBytes / 4);
-/** Rows that are still arriving. In one pool with the rest, a request would be crowded out by its own answer. */
+/**
+ * The memory of rows that a driver is still receiving. If they counted in `resultMemory`, a request's own
+ * result could leave no room for them.
+ */
 const incomingRowMemory = new MemoryPool(heapBytes / 6);
 
-// Small requests are always served, whatever the large ones hold.
+// A reservation of up to this size always succeeds, so that large requests cannot starve small ones.
 const smallBytes = 2 ** 16;
 
 export const overloaded = () =>
@@ -24,14 +27,17 @@ export const overloaded = () =>
     hint: "Send it again in a moment.",
   });
 
-/** One request's part of a pool. */
+/** The bytes that one request holds of a pool. */
 export class MemoryReservation {
   #bytes = 0;
   #released = false;
 
   constructor(private readonly pool: MemoryPool) {}
 
-  /** False, with nothing taken, when others hold what it needs. Nearly alone, it is held only by its own limits. */
+  /**
+   * Reserves `bytes`, or returns false when the pool is full. A request may overdraw the pool while the
+   * others hold at most an eighth of it.
+   */
   reserve(bytes: number): boolean {
     if (this.#released) return true;
     const { pool } = this;
@@ -62,13 +68,17 @@ export const tooManyBytes = (maxResponseBytes: number) =>
 
 const bytesPerCell = 24;
 const leastJsonPerCell = 6;
-// The catalog, and the rows that a write reads for itself, are in no response.
+// The catalog, and the rows that a write reads internally, are in no response. So a low `maxResponseBytes`
+// must not limit them.
 const leastResultBytes = 64 * 2 ** 20;
 
 /** The most that one statement's rows may take. */
 export const maxResultBytes = (maxResponseBytes: number) => Math.max(maxResponseBytes, leastResultBytes);
 
-/** Collects one statement's rows as a driver receives them, and lets go of them all when they are too large. */
+/**
+ * Collects one statement's rows as a driver receives them, and drops them all when they exceed the size limit
+ * or memory is short.
+ */
 export class RowCollector<Row extends readonly (string | null)[]> {
   rows: Row[] = [];
   /** Why the rows were dropped. The driver throws it in place of the result. */
@@ -78,7 +88,9 @@ export class RowCollector<Row extends readonly (string | null)[]> {
 
   constructor(private readonly maxResponseBytes: number) {}
 
-  /** False for the one row that passes the limit, which is the moment to cancel the statement. */
+  /**
+   * Returns false only for the row that first exceeds a limit. The driver should then cancel the statement.
+   */
   add(row: Row): boolean {
     if (this.failure) return true;
     let bytes = 0;

@@ -1,6 +1,6 @@
 import type { Log } from "./log.js";
 
-/** One statement that a request ran. The parameters are row values, so they go to no log. */
+/** One statement that a request ran. Its parameters are row values, so they must never be logged. */
 export interface StatementRun {
   text: string;
   parameters: readonly (string | null)[];
@@ -10,26 +10,32 @@ export interface StatementRun {
   failure?: unknown;
 }
 
-/** What travels with one request between its transport and the database. */
+/** The mutable state of one request, shared by its transport, the engine and the database driver. */
 export interface RequestState {
   operationName?: string;
   operationType?: "query" | "mutation" | "subscription";
   /** The code of the first error in the response. */
   errorCode?: string;
-  /** The transport sets it, and calls `onHangUp`, when the client stops waiting. */
+  /** The transport sets this, and calls `onHangUp`, when the client disconnects or cancels. */
   hungUp?: boolean;
   onHangUp?: () => void;
-  /** The place in the primary's log that this client's reads must have reached. */
+  /** The replication position that a replica must have reached to serve this request's reads. */
   readAfter?: string;
-  /** The place in the primary's log after this request's commit. */
+  /** The primary's replication position after this request's commit. */
   wrote?: string;
-  /** Told of each statement, when something watches this request. */
+  /** Called after each statement, when the request is logged, measured or traced. */
   onStatement?: (statement: StatementRun) => void;
-  /** The log with this request's id on every event. Absent, the process's log serves. */
+  /** A log that adds this request's id to every event. Without it, the process's log is used. */
   log?: Log;
-  /** Text to put before each statement. Requests whose comments differ share no statement. */
+  /**
+   * Returns the comment to put before each statement. Requests with different comments never share a
+   * statement.
+   */
   sqlComment?: () => string;
-  /** Present when the request asked for its SQL. It gives the response's `extensions`, and shares no statement. */
+  /**
+   * Set when the request asked for its SQL. It returns the response's `extensions`. Such a request shares no
+   * statement with others.
+   */
   explain?: () => Promise<Record<string, unknown>>;
 }
 
@@ -38,11 +44,12 @@ export function hangUp(requestState: RequestState): void {
   requestState.onHangUp?.();
 }
 
-/** Calls `act` a while after the client hangs up, unless the returned function is called first. */
+/** Calls `act` once `delayMs` have passed since the client hung up. The returned function cancels that. */
 export function afterHangUp(requestState: RequestState, delayMs: number, act: () => void): () => void {
   const earlier = requestState.onHangUp;
   let timer: NodeJS.Timeout | undefined;
-  // A later statement's listener may keep this one, which must not keep the rows.
+  // A later statement's listener may keep a reference to this one. Clearing `pending` lets `act`, and the
+  // rows that it refers to, be garbage-collected.
   let pending: typeof act | undefined = act;
   const own = () => {
     earlier?.();
@@ -59,7 +66,10 @@ export function afterHangUp(requestState: RequestState, delayMs: number, act: ()
 /** The request header that asks for SQL, timings and query plans. */
 export const explainHeader = "x-rowgate-explain";
 
-/** Notes the first error of a response that is JSON text already. Inside a string, these quotes would be escaped. */
+/**
+ * Records the code of the first error in a serialized response. The pattern cannot match inside a JSON
+ * string, where its quotes would be escaped.
+ */
 export function recordErrorCode(requestState: RequestState | undefined, body: string): void {
   if (requestState && body.startsWith('{"errors"'))
     requestState.errorCode = /"extensions":\{"code":"(\w+)"/.exec(body)?.[1];

@@ -27,12 +27,12 @@ export class Budget extends Semaphore {
     this.#bytesLeft = limits.maxResponseBytes;
   }
 
-  /** Large enough that JSON is worth compacting as it is written. */
+  /** Whether the response is large enough that its JSON is worth compacting as it is written. */
   get isLarge(): boolean {
     return this.limits.maxResponseBytes - this.#bytesLeft > 2 ** 20;
   }
 
-  /** Aliases can make a few rows into a huge response. */
+  /** Fields are counted as well as rows, because aliases can make a few rows into a huge response. */
   spendFields(fields: number): void {
     this.#fieldsLeft -= fields;
     if (this.#fieldsLeft >= 0) return;
@@ -44,7 +44,7 @@ export class Budget extends Semaphore {
     );
   }
 
-  /** Counting rows stops a fan-out at the level where it passes the limit. */
+  /** Rows are counted as they are read, so nested lists stop at the level that exceeds the limit. */
   spendRows(rows: number): void {
     this.#rowsLeft -= rows;
     if (this.#rowsLeft >= 0) return;
@@ -56,7 +56,7 @@ export class Budget extends Semaphore {
     );
   }
 
-  /** Called before the JSON is written. */
+  /** Call this before the JSON is written, so that an oversized response is never built. */
   spendBytes(bytes: number, fields: number, memory: MemoryReservation | undefined): void {
     this.#bytesLeft -= bytes;
     if (this.#bytesLeft < 0) this.#fail(tooManyBytes(this.limits.maxResponseBytes));
@@ -68,7 +68,10 @@ export class Budget extends Semaphore {
     throw error;
   }
 
-  /** Runs a statement in its turn, so that a thousand aliases neither fill the pool nor run on once one has passed a limit. */
+  /**
+   * Runs a statement when the semaphore allows it. A thousand aliases then cannot fill the connection pool,
+   * and the queued ones fail at once when one has exceeded a limit.
+   */
   async runStatement<T>(statement: () => Promise<T>): Promise<T> {
     let waitedMs = 0;
     const waiting = this.acquire();
@@ -85,7 +88,8 @@ export class Budget extends Semaphore {
         });
       return await statement();
     } catch (error) {
-      // With no cause, it is we who have no room for the rows, and not the database that is away.
+      // UNAVAILABLE without a `cause` means that this process is out of memory for rows, and not that the
+      // database is down.
       if (
         error instanceof RequestError &&
         (error.code === "LIMIT_EXCEEDED" || (error.code === "UNAVAILABLE" && !error.cause))

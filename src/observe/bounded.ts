@@ -1,4 +1,7 @@
-/** Lets the first `most` distinct names through, and turns every later one into `rest`. Clients choose the names. */
+/**
+ * Returns a function that passes the first `max` distinct names unchanged, and maps any other to `rest`.
+ * Clients choose these names, so their number has to be bounded.
+ */
 export function boundedNames(most: number, rest: string): (name: string) => string {
   const seen = new Set<string>();
   return (name) => {

@@ -2,11 +2,11 @@ import { messageOf } from "../core/errors.js";
 import type { StatementRun } from "../core/request-state.js";
 import { rounded } from "./logs.js";
 
-/** Gives a statement's plan as lines, without running it. */
+/** Returns a statement's query plan as lines, without running the statement. */
 export type ExplainStatement = (text: string, parameters: StatementRun["parameters"]) => Promise<string[]>;
 
 const maxStatements = 100;
-// A config's own SQL may be anything, and EXPLAIN before a statement that begins with ANALYZE would run it.
+// SQL from the config can be any statement. EXPLAIN in front of one that begins with ANALYZE would run it.
 const plannable = /^[\s(]*(?:select|with|insert|update|delete)\b/i;
 
 /** Keeps one request's statements, and reports them with their plans once the request has run. */

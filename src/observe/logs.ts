@@ -6,8 +6,8 @@ const levels = { notice: "info", request: "info", sql: "debug", slow: "warn", er
 
 async function logAsJson({ sql }: { sql: boolean }): Promise<Log> {
   const { default: pino } = await import("pino");
-  // Unbuffered, so that the last lines before a crash are not lost. One that fails would keep every line that
-  // it could not write, so it is dropped with them.
+  // The destination is unbuffered, so that the last lines before a crash are not lost. After an error pino
+  // would keep every unwritten line in memory, so the destination is dropped and opened again.
   const open = () =>
     pino.destination({ dest: 2, sync: true }).on("error", () => {
       destination = undefined;
@@ -32,7 +32,8 @@ export async function openLog({ logging, log: own }: Settings): Promise<Log> {
   const json = logging.format === "json";
   const write = json ? await logAsJson(logging) : logToStderr(logging);
   if (!own) return write;
-  // A statement is logged after it ran, so a failure here must not report a stored write as failed.
+  // A statement is logged after it ran, so an error in the user's log function must not fail a committed
+  // write.
   const logFailure = (error: unknown) =>
     write({ type: "error", message: `The config's log function failed: ${messageOf(error)}` });
   return (event) => {

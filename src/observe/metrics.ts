@@ -5,9 +5,9 @@ import { boundedNames } from "./bounded.js";
 
 /** One of several processes that serve a port. */
 export interface WorkerInfo {
-  /** From 1. A replacement takes the number of the worker that it replaces. */
+  /** Counted from 1. A replacement worker takes the number of the one that it replaces. */
   number: number;
-  /** Asks every worker, this one too, for its `snapshot`. */
+  /** Asks every worker, including this one, for its `Metrics.snapshot`. */
   gatherMetrics(): Promise<unknown[]>;
 }
 
@@ -19,12 +19,15 @@ const buckets = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5
 const digest = (text: string) => createHash("sha256").update(text).digest();
 const unnamed = "default";
 
-/** The process's Prometheus metrics. No label's value is a client's to choose. */
+/**
+ * The process's Prometheus metrics. Clients cannot choose a label's value, so the number of series is
+ * bounded.
+ */
 export class Metrics {
   readonly contentType = Registry.PROMETHEUS_CONTENT_TYPE;
   readonly #registry = new Registry();
   readonly #live = new Map<string, () => LiveStats | undefined>();
-  // A custom resolver may make up codes of its own.
+  // A custom resolver may invent error codes, so their number is bounded.
   readonly #code = boundedNames(50, "OTHER");
 
   readonly #requests = new Counter({
@@ -55,7 +58,8 @@ export class Metrics {
   });
 
   constructor(private readonly worker?: WorkerInfo) {
-    // A sum would fall when a worker is replaced, and Prometheus would read that as a burst of requests.
+    // Each worker has its own series. A sum over workers would fall when one is replaced, and Prometheus
+    // would read that counter reset as a burst of requests.
     if (worker) this.#registry.setDefaultLabels({ worker: String(worker.number) });
     collectDefaultMetrics({ register: this.#registry });
   }
@@ -90,7 +94,7 @@ export class Metrics {
     this.#reloads.inc({ database, outcome });
   }
 
-  /** Whether an Authorization header holds the token. The time taken tells nothing about it. */
+  /** Whether an Authorization header holds the token. The comparison takes constant time. */
   accepts(authorization: unknown, token: string): boolean {
     const shown = String(authorization).replace(/^bearer +/i, "Bearer ");
     return timingSafeEqual(digest(shown), digest(`Bearer ${token}`));

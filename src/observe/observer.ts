@@ -9,11 +9,14 @@ import { openLog } from "./logs.js";
 import type { Metrics, WorkerInfo } from "./metrics.js";
 import type { Tracing } from "./tracing.js";
 
-/** One request while it is watched. */
+/** The logging, metrics and tracing of one request, from `Observer.begin` until `end`. */
 export interface Observation {
   id: string;
   requestState: RequestState;
-  /** Runs the request, whose body arrives through `events`, inside its span. */
+  /**
+   * Runs `work` inside the request's span. `events` is the emitter of the request's body, whose listeners
+   * join the span too.
+   */
   within<T>(work: () => T, events?: object): T;
   end(status?: number): void;
 }
@@ -24,10 +27,11 @@ export interface ObservedDatabase {
   plan: ExplainStatement;
 }
 
-// An id is repeated in a header and in the log, so a caller's is kept only when it is plain.
+// The request id is echoed in a header and in the log, so a client's own id is kept only if it has safe
+// characters.
 const plainId = /^[\w.:=+/@-]{1,128}$/;
 const maxNameLength = 64;
-// Each distinct comment is another prepared statement on every connection.
+// Each distinct SQL comment makes another prepared statement on every connection, so their number is bounded.
 const maxCommentedNames = 200;
 
 function summary({ operationType, operationName, status, errorCode, durationMs }: RequestRecord): string {
@@ -35,7 +39,10 @@ function summary({ operationType, operationName, status, errorCode, durationMs }
   return `${parts.filter(Boolean).join(" ")} in ${durationMs.toFixed(1)} ms`;
 }
 
-/** The process's logs, metrics and traces. There is none, and none of this loads, while all of them are off. */
+/**
+ * The process's logs, metrics and traces. When all of them are off, there is no observer and this module is
+ * not loaded.
+ */
 export class Observer {
   readonly #commentName = boundedNames(maxCommentedNames, "(other)");
 
@@ -54,7 +61,10 @@ export class Observer {
     return new Observer(settings, write, worker?.number, metrics, tracing);
   }
 
-  /** A log that says where each event comes from. Statements are measured here, since those of no request pass too. */
+  /**
+   * Returns a log that adds the worker, database and request id to each event. Statement metrics are recorded
+   * here, so that they include statements that belong to no request.
+   */
   logFor(database?: string, requestId?: string): Log {
     const { worker, metrics, write } = this;
     const { slowStatementMs = Number.POSITIVE_INFINITY } = this.settings.logging;
@@ -121,7 +131,10 @@ export class Observer {
     };
   }
 
-  /** GraphQL's grammar keeps a name to letters, digits and `_`. It is checked again, because this goes into SQL. */
+  /**
+   * The SQL comment that names an operation. GraphQL allows only letters, digits and `_` in a name, but it is
+   * checked again because it goes into SQL.
+   */
   #comment(name: string | undefined): string {
     return name && /^\w+$/.test(name) ? `/* rowgate: ${this.#commentName(name)} */ ` : "";
   }

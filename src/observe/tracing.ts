@@ -14,7 +14,9 @@ import type { StatementRun } from "../core/request-state.js";
 
 export interface RequestSpan {
   traceId?: string;
-  /** Runs `work`, and the listeners that it gives to `events`, with this span as the active one. */
+  /**
+   * Runs `work`, and the listeners that it adds to the emitter `events`, with this span as the active one.
+   */
   within<T>(work: () => T, events?: object): T;
   statement(run: StatementRun): void;
   end(record: RequestRecord): void;
@@ -31,7 +33,10 @@ function remoteParent(headers: Caller["headers"]): Context {
   return isSpanContextValid(parent) ? trace.setSpanContext(extracted, parent) : extracted;
 }
 
-/** Spans for requests and their statements. They hold no document, variable or error message: those may hold values. */
+/**
+ * OpenTelemetry spans for requests and their statements. Documents, variables and error messages are left
+ * out, because they may contain row values.
+ */
 export class Tracing {
   readonly #tracer = trace.getTracer("rowgate");
   #warned = false;
@@ -103,7 +108,10 @@ export class Tracing {
     });
   }
 
-  /** Sends the spans that the provider still holds. The API has no call for that, but the SDK's providers do. */
+  /**
+   * Exports the spans that the provider has buffered. OpenTelemetry's API has no call for that, but the SDK's
+   * providers do.
+   */
   async flush(): Promise<void> {
     type Provider = { getDelegate?(): Provider; forceFlush?(): Promise<void> };
     const provider = trace.getTracerProvider() as Provider;

@@ -2,7 +2,10 @@ import type { GraphiQLOptions } from "graphql-yoga";
 
 let frame: Promise<[Buffer, Buffer]> | undefined;
 
-/** The page holds its own scripts, so it works offline. It is 9 MB, so it loads when first asked for, and only once. */
+/**
+ * Returns GraphiQL's page as the parts before and after its options. The page embeds its scripts so that it
+ * works offline, which makes it 9 MB, so it is loaded once, on first use.
+ */
 async function loadFrame(): Promise<[Buffer, Buffer]> {
   const { renderGraphiQL } = await import("@graphql-yoga/render-graphiql");
   const options = { title: "Rowgate" };
@@ -16,7 +19,7 @@ async function loadFrame(): Promise<[Buffer, Buffer]> {
 export async function renderGraphiql(options?: GraphiQLOptions): Promise<ReadableStream<Uint8Array>> {
   frame ??= loadFrame();
   const [head, tail] = await frame;
-  // They stand inside a script element.
+  // The options go inside a script element, so `<` is escaped.
   const json = JSON.stringify({ ...options, endpoint: undefined }).replaceAll("<", "\\u003c");
   return new ReadableStream({
     start(controller) {

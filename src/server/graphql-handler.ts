@@ -23,7 +23,10 @@ import type { HttpRequest } from "./http/request.js";
 import { callerOf, type ServedApi } from "./served-api.js";
 import type { YogaHandler, YogaRequest } from "./yoga.js";
 
-/** Every route to an operation leads through here: CORS, identity, rate, size, the allow-list, then one of two paths. */
+/**
+ * Answers a request to `/graphql`, from any transport. The steps are authentication, the rate limit, the size
+ * limits, persisted operations, and then the fast path or Yoga. CORS headers are added last.
+ */
 export async function handleGraphql(served: ServedApi, request: HttpRequest): Promise<Reply> {
   const { headers, requestState } = request;
   const { cors } = served.settings.server;
@@ -43,7 +46,7 @@ export async function handleGraphql(served: ServedApi, request: HttpRequest): Pr
   return { ...reply, headers: { ...reply.headers, ...added } };
 }
 
-/** With no `cors` of ours, a plugin may have its own. */
+/** Answers a CORS preflight. If `server.cors` is not set, a Yoga plugin may handle it. */
 async function answerOptions(served: ServedApi, request: HttpRequest): Promise<Reply> {
   const { server, plugins } = served.settings;
   if (server.cors || plugins.length === 0) return preflight(server.cors, request.headers);
@@ -54,7 +57,8 @@ const wrongMethod = errorReply(405, "BAD_USER_INPUT", "GraphQL is served by GET 
   allow: "GET, POST",
 });
 
-// Below this a body needs no turn. Above it, these estimate what it takes of the heap until it is answered.
+// A body of up to this size skips the `largeRequests` semaphore. For a larger one, the factors below estimate
+// how much heap it needs until it is answered.
 const smallBodyBytes = 8 * 1024;
 const heapPerByte = 6;
 const heapPerValue = 100;
@@ -87,7 +91,7 @@ async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Re
   let heldHeapBytes = 0;
   let running = false;
   try {
-    // A client that is slow to send its body does not count as running.
+    // The body is read before the request counts as in flight, so that slow clients cannot use up the limit.
     if (method === "POST") {
       const { body = "" } = request;
       if (typeof body === "function") await body(buffer);
@@ -101,7 +105,7 @@ async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Re
 
     const bytes = buffer.finish();
     if (!Buffer.isBuffer(bytes)) return bytes;
-    // A shorter body can pass neither limit.
+    // A very short body cannot exceed either JSON limit, so it is not scanned.
     const values =
       bytes.length > Math.min(limits.maxJsonDepth, limits.maxJsonValues / 5) ? measureJson(bytes, limits) : 0;
     if (bytes.length > smallBodyBytes) {
@@ -130,7 +134,7 @@ async function countInFlight<T>({ inFlight }: ServedApi, work: Promise<T>): Prom
   }
 }
 
-/** What tells one client from another: its subject, or else its address. */
+/** The key by which limits tell clients apart: the subject claim, or else the IP address. */
 function clientKey(
   { settings }: ServedApi,
   request: HttpRequest,
@@ -142,7 +146,10 @@ function clientKey(
   );
 }
 
-/** Who sent a request, counted against its rate limit. A reply says that it has passed that. */
+/**
+ * Authenticates a request and counts it against the rate limit. It returns a 429 reply if the limit is
+ * exceeded.
+ */
 export async function authenticateWithRateLimit(
   served: ServedApi,
   request: HttpRequest,
@@ -150,7 +157,8 @@ export async function authenticateWithRateLimit(
   const { rateLimiter, settings } = served;
   const refusedKey = () =>
     `refused ${addressKey(request.address, request.headers, settings.server.trustedProxies)}`;
-  // API keys can be guessed and cost a query each, so an address that keeps failing is not asked about.
+  // API keys can be guessed, and each check may cost a query. So `authenticate` is not called for an address
+  // that keeps failing.
   let wait = settings.auth?.authenticate ? rateLimiter?.wait(refusedKey()) : 0;
   if (wait) return rateLimited(wait);
   try {
@@ -167,7 +175,10 @@ export async function authenticateWithRateLimit(
   }
 }
 
-/** The page loads for anyone, since that is where a token is typed in. Its examples are the caller's own. */
+/**
+ * GraphiQL is served without credentials, because the user types the token into it. Its examples use only
+ * what the caller may see.
+ */
 async function showGraphiql(served: ServedApi, request: HttpRequest): Promise<Reply> {
   let api: Api | undefined;
   try {
@@ -182,7 +193,10 @@ async function showGraphiql(served: ServedApi, request: HttpRequest): Promise<Re
 
 const graphqlJson = "application/graphql-response+json; charset=utf-8";
 
-/** The type that Yoga would answer with, for the Accept headers that clients commonly send. */
+/**
+ * The content type that Yoga would answer with, for common Accept headers. For others it is undefined, and
+ * Yoga serves the request.
+ */
 function responseType(accept: string | string[] | undefined): string | undefined {
   if (accept === undefined || accept === "*/*" || accept === "application/json") return jsonType;
   const first = /^application\/(json|graphql-response\+json)\s*(?:,|$)/.exec(String(accept))?.[1];
@@ -215,7 +229,10 @@ async function runOperation(
   });
 }
 
-/** What a subscription keeps of its request, which is neither the body nor this site. */
+/**
+ * What a subscription keeps of its request. It must not hold the body or the `ServedApi`, which it would keep
+ * in memory.
+ */
 function liveAccess(served: ServedApi, request: HttpRequest, caller: Caller): YogaRequest["live"] {
   const { method, url, headers } = request;
   const client = clientKey(served, request, caller);

@@ -9,7 +9,7 @@ import { errorReply, type Reply } from "./http/replies.js";
 
 const hashOf = (text: string) => createHash("sha256").update(text).digest("hex");
 
-// Clients match these two by their message or code, and answer by sending the whole document.
+// Clients recognise these two errors by their message or code, and retry with the whole document.
 const askForText = (message: string, code: string): Reply => ({
   status: 200,
   headers: { "cache-control": "no-store" },
@@ -21,14 +21,14 @@ const notListed = errorReply(403, "FORBIDDEN", "This server runs only the operat
 const badId = errorReply(400, "BAD_USER_INPUT", "A persisted operation's id must be a string.");
 const wrongHash = errorReply(400, "BAD_USER_INPUT", "sha256Hash is not the SHA-256 of the query.");
 
-/** Turns a request's id into its document, and keeps the allow-list. */
+/** Looks up the document of a persisted operation by its id, and enforces the allow-list. */
 export class PersistedOperations {
   readonly #byId: Map<string, string>;
   readonly #listed: ReadonlySet<string>;
   /** The documents that clients have registered, by their hashes. They are kept over a reload. */
   readonly #registered: LRUCache<string, string>;
   readonly #automatic: boolean;
-  /** A Yoga plugin may have its own store, and then an id that we do not know is left to it. */
+  /** Unknown ids are passed on, because a Yoga plugin may have its own store of documents. */
   readonly #shared: boolean;
 
   constructor(
@@ -52,7 +52,7 @@ export class PersistedOperations {
     this.#automatic = settings.automatic ?? !(settings.only || hasPlugins);
   }
 
-  /** Gives `params` its `query`, or gives the reply that refuses it. */
+  /** Sets `params.query` from the operation's id, or returns the reply that refuses the request. */
   resolve(params: Record<string, unknown>): Reply | undefined {
     const { query, documentId, extensions } = params;
     const persisted = isRecord(extensions) ? extensions.persistedQuery : undefined;

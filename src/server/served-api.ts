@@ -65,7 +65,7 @@ export class ServedApi {
     }
   }
 
-  /** Who sent a request. It charges no rate limit, and rejects with a RequestError. */
+  /** Authenticates a request without counting it against the rate limit. It rejects with a RequestError. */
   async identify(request: Credentials, requestState?: RequestState): Promise<Caller> {
     return callerOf(await this.authenticator.authenticate(request), request.headers, requestState);
   }

@@ -16,7 +16,7 @@ const settings = [
 
 const maxGroupSize = 256;
 
-/** A write that is one statement. */
+/** A write that is a single statement, outside any transaction. */
 interface SingleWrite {
   text: string;
   parameters: Parameters;
@@ -24,12 +24,12 @@ interface SingleWrite {
   reject(error: unknown): void;
 }
 
-/** The one connection that writes, and the queue for it. */
+/** SQLite's one writing connection, and the lock that its writes queue for. */
 export class SqliteWriter {
   #connection?: Connection;
   #closed = false;
   readonly #lock = new Semaphore(1);
-  /** The lone writes that will share the next commit. */
+  /** The single-statement writes that will share the next commit. */
   #group?: SingleWrite[];
 
   constructor(
@@ -49,7 +49,10 @@ export class SqliteWriter {
     }
   }
 
-  /** Takes the file's write lock first, so that no statement can meet another writer half-way. */
+  /**
+   * Runs `work` in a transaction. BEGIN IMMEDIATE takes the file's write lock first, so that no statement
+   * fails half-way because of another process.
+   */
   async #committed<T>(work: (connection: Connection) => T | Promise<T>): Promise<T> {
     const connection = await patiently(this.timeoutMs, () => {
       if (this.#closed) throw new DatabaseError("UNAVAILABLE", "The database has been closed.");
@@ -60,7 +63,7 @@ export class SqliteWriter {
     try {
       const result = await work(connection);
       await patiently(this.timeoutMs, () => connection.execute("commit")).catch((error) => {
-        // The disk failed, perhaps after the step that makes the commit last.
+        // After an I/O error the commit may or may not have reached the disk.
         if (error.facts?.state?.startsWith("SQLITE_IOERR"))
           throw new DatabaseError("OUTCOME_UNKNOWN", error.message, error.facts);
         if (error.code !== "FOREIGN_KEY_VIOLATION") throw error;
@@ -92,7 +95,10 @@ export class SqliteWriter {
     );
   }
 
-  /** Most of a small write's time is the commit's, so those that wait together share one. None is answered before it. */
+  /**
+   * Runs a single statement with group commit. The commit is most of a small write's time, so writes that
+   * wait together share one. None is answered before that commit.
+   */
   run(text: string, parameters: Parameters): Promise<Rows> {
     return new Promise((resolve, reject) => {
       const write = { text, parameters, resolve, reject };
@@ -127,12 +133,16 @@ export class SqliteWriter {
     } catch (error) {
       const shared = error instanceof DatabaseError && ["TIMEOUT", "OUTCOME_UNKNOWN"].includes(error.code);
       if (group.length === 1 || !began || shared) for (const write of group) write.reject(error);
-      // One of them undid the transaction or failed its commit, and must not take the others along.
+      // One write rolled back the transaction or failed the commit. Each is retried alone, so that only that
+      // one fails.
       else for (const write of group) await this.#commitGroup([write]);
     }
   }
 
-  /** Gives the function that answers the write once it is committed. */
+  /**
+   * Runs one write of a group inside a savepoint. It returns the function that settles the write's promise
+   * after the commit.
+   */
   #attempt(
     connection: Connection,
     { text, parameters, resolve, reject }: SingleWrite,
@@ -150,7 +160,7 @@ export class SqliteWriter {
     }
   }
 
-  /** Lets the writes that have arrived finish, for as long as any of them may wait. */
+  /** Waits up to the lock's timeout for the queued writes, then closes the connection. */
   async close(): Promise<void> {
     await this.#exclusively(async () => {}).catch(() => {});
     this.#closed = true;
@@ -160,7 +170,7 @@ export class SqliteWriter {
       // The driver closes the file late, and until then the newest rows may be only in the write-ahead log.
       connection?.query("pragma wal_checkpoint(passive)", []);
     } catch {
-      // They are safe there.
+      // A failed checkpoint loses nothing, because the rows stay in the write-ahead log.
     }
     connection?.close();
   }

@@ -23,7 +23,7 @@ interface Dependencies {
 const noPrincipal: Principal = { claims: noClaims };
 const serverFaults = new Set(["UNAVAILABLE", "TIMEOUT", "INTERNAL"]);
 
-/** Finds out who a request is from. */
+/** Authenticates a request by its JWT, by the config's `authenticate` function, or as the anonymous role. */
 export class Authenticator {
   readonly #anonymous: Principal | undefined;
   readonly #principals = new WeakMap<VerifiedToken, Principal>();
@@ -41,7 +41,10 @@ export class Authenticator {
       : undefined;
   }
 
-  /** It waits only for `authenticate` or a token that is new. It throws, or rejects with, a RequestError. */
+  /**
+   * Returns a promise only when it has to call `auth.authenticate` or verify a new token. It throws, or
+   * rejects with, a RequestError.
+   */
   authenticate(request: Credentials): Principal | Promise<Principal> {
     const { auth } = this;
     if (!auth) return noPrincipal;
@@ -72,7 +75,8 @@ export class Authenticator {
   }
 
   #withoutCredentials({ headers }: Credentials): Principal {
-    // Whoever sent a header that nothing recognised must not be served as someone else.
+    // A request whose Authorization header was not recognised must fail, and not be served as the anonymous
+    // role.
     if (headers.authorization) throw unauthenticated("The Authorization header was not accepted.");
     if (!this.#anonymous) throw unauthenticated("This API needs credentials, and the request has none.");
     return this.#anonymous;
@@ -89,7 +93,7 @@ export class Authenticator {
       claims = await auth.authenticate?.(fetchRequestOf(request), { claims: token?.claims, sql });
     } catch (error) {
       if (error instanceof RequestError && serverFaults.has(error.code)) throw error;
-      // These are more often a slip in the function than a refusal.
+      // These errors usually mean a bug in the function, and not a deliberate refusal, so they are logged.
       if (error instanceof TypeError || error instanceof ReferenceError)
         log({ type: "error", message: `auth.authenticate failed: ${error.stack}` });
       throw unauthenticated("The credentials were not accepted.");
@@ -102,7 +106,8 @@ export class Authenticator {
       typeof claims.exp === "number" && claims.exp !== token?.claims.exp ? claims.exp * 1000 : Infinity,
     );
     if (!(ends > Date.now())) throw unauthenticated("The credentials have expired.");
-    // A token's own `permissions` gain no weight by being handed back.
+    // When `authenticate` only returns the token's own `permissions`, they still count as coming from the
+    // token.
     const source = token && claims.permissions === token.claims.permissions ? "token" : "code";
     return principalOf(auth, claims, source, ends === Infinity ? undefined : ends);
   }

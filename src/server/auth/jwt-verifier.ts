@@ -18,7 +18,7 @@ import { unauthenticated } from "./principal.js";
 export interface VerifiedToken {
   readonly claims: Caller["claims"];
   readonly expiresAt: number | undefined;
-  /** When the key set that it was checked against was fetched. */
+  /** When the JWKS that verified this token was fetched. */
   readonly keysFetchedAt: number | undefined;
 }
 
@@ -57,7 +57,7 @@ export class JwtVerifier {
     this.#key = fixed ? () => fixed : this.#remoteKeys(new URL(certain(jwksUrl)));
   }
 
-  /** A token that was verified before, and still holds. */
+  /** Returns a token that was verified before, unless it has expired or its keys are out of date. */
   cached(text: string): VerifiedToken | undefined {
     const token = this.#verified.get(text);
     if (!token) return undefined;
@@ -74,7 +74,7 @@ export class JwtVerifier {
     const { exp } = await this.#check(text).catch((error) => {
       throw error instanceof RequestError ? error : unauthenticated(problemOf(error));
     });
-    // jose's own copy of the claims has its large numbers rounded.
+    // The claims are parsed again, because jose rounds large numbers.
     const json = Buffer.from(certain(text.split(".")[1]), "base64url").toString();
     const claims = frozen(parseJson(json.replace(/^\ufeff/, "")) as Caller["claims"]);
     const expiresAt = exp === undefined ? undefined : (exp + this.settings.clockToleranceSeconds) * 1000;
@@ -88,7 +88,7 @@ export class JwtVerifier {
       return (await jwtVerify(text, this.#key, this.#options)).payload;
     } catch (error) {
       if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
-      // The token names no key, so each of the set is tried.
+      // The token has no key id, so each matching key of the JWKS is tried.
       for await (const key of error) {
         try {
           return (await jwtVerify(text, key, this.#options)).payload;
@@ -118,7 +118,7 @@ export class JwtVerifier {
             message: `Cannot use the keys at ${url.origin}${url.pathname}: ${cause}`,
           });
         }
-        // The token may be good, and a client that is told otherwise would sign its user out.
+        // This is not UNAUTHENTICATED, because the token may be valid and a client would sign its user out.
         throw new RequestError("UNAVAILABLE", { message: "The keys that verify tokens cannot be fetched." });
       });
   }
@@ -126,7 +126,7 @@ export class JwtVerifier {
 
 function problemOf(error: unknown): string {
   if (error instanceof errors.JWTExpired) return "The token has expired.";
-  // Claims are looked at only once the signature has passed.
+  // jose checks claims only after the signature, so naming the claim tells a forger nothing.
   if (error instanceof errors.JWTClaimValidationFailed)
     return `The token's "${error.claim}" claim is ${error.reason === "missing" ? "missing" : "not accepted"}.`;
   if (error instanceof errors.JOSEAlgNotAllowed) return "The token's algorithm is not accepted.";

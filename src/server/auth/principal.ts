@@ -3,7 +3,7 @@ import type { Caller } from "../../core/caller.js";
 import { claimAt } from "../../core/claims.js";
 import { RequestError } from "../../core/errors.js";
 
-/** The part of a caller that its credentials decide. */
+/** The part of a `Caller` that follows from its credentials. */
 export type Principal = Pick<Caller, "claims" | "authenticated" | "roles" | "permissions" | "expiresAt">;
 
 export const unauthenticated = (message: string) => new RequestError("UNAUTHENTICATED", { message });
@@ -16,8 +16,9 @@ function namesIn(value: unknown): string[] {
 }
 
 /**
- * What accepted claims amount to. The server's own code can give `permissions`. In a token that name
- * could mean anything, so there it counts only when `permissionsClaim` says so.
+ * Reads the roles and permissions from accepted claims. Claims from the server's own code may set
+ * `permissions`. In a token that claim could mean anything, so it counts only when `auth.permissionsClaim`
+ * names it.
  */
 export function principalOf(
   auth: AuthSettings | undefined,
@@ -27,7 +28,7 @@ export function principalOf(
 ): Principal {
   const named = auth?.permissionsClaim === undefined ? undefined : claimAt(claims, auth.permissionsClaim);
   const granted = named ?? (source === "code" ? claims.permissions : undefined);
-  // OAuth's `scope` is one text with spaces.
+  // OAuth's `scope` claim is one string, separated by spaces.
   const listed = typeof granted === "string" ? granted.split(" ") : granted;
   return {
     claims,

@@ -9,9 +9,12 @@ import { stringifyJson } from "../../core/json.js";
 const maxBytes = 16 * 2 ** 20;
 const longestKey = 100;
 
-/** Each caller's allowance fills evenly over the window. When there are too many, the longest unseen is forgotten. */
+/**
+ * A token bucket for each client, which refills evenly over the window. When memory is full, the least
+ * recently seen client is forgotten.
+ */
 export class RateLimiter {
-  /** How much of its allowance each caller had used, and when. */
+  /** How many requests of its allowance each client had used at the time `at`. */
   readonly #used = new LRUCache<string, { requests: number; at: number }>({
     maxSize: maxBytes,
     sizeCalculation: (_, key) => 160 + key.length * 2,
@@ -19,12 +22,12 @@ export class RateLimiter {
 
   constructor(private readonly settings: RateLimitSettings) {}
 
-  /** The seconds until this caller may send a request, which are 0 when it may now. */
+  /** Returns the seconds until this client may send a request, or 0 if it may now. */
   wait(key: string): number {
     return this.#wait(this.#usedBy(key));
   }
 
-  /** As `wait`, and counts the request if it may be sent. */
+  /** Like `wait`, but also counts the request if it is allowed. */
   spend(key: string): number {
     const requests = this.#usedBy(key);
     const wait = this.#wait(requests);
@@ -44,7 +47,10 @@ export class RateLimiter {
   }
 }
 
-/** A client can write anything at the start of X-Forwarded-For, so only what our own proxies added counts. */
+/**
+ * The rate-limit key of a client's IP address. A client can forge the start of X-Forwarded-For, so only the
+ * entries that the trusted proxies added are used.
+ */
 export function addressKey(peer: string | undefined, headers: Caller["headers"], proxies: number): string {
   const forwarded = proxies > 0 ? headers["x-forwarded-for"] : undefined;
   const hops = forwarded ? String(forwarded).split(",") : [];
@@ -56,7 +62,7 @@ export function addressKey(peer: string | undefined, headers: Caller["headers"],
   return keyOf("address", isIPv6(address) ? networkOf(address) : address);
 }
 
-/** One IPv6 subscriber has a whole /64. */
+/** Returns the /64 network of an IPv6 address, because one client usually controls all of it. */
 function networkOf(address: string): string {
   const [head = [], tail = []] = address.split("::").map((part) => (part ? part.split(":") : []));
   const groups = [...head, ...new Array<string>(8 - head.length - tail.length).fill("0"), ...tail];
@@ -66,7 +72,10 @@ function networkOf(address: string): string {
     .join(":");
 }
 
-/** Undefined for a caller that has no such claim. A subject is unique only within its issuer and its tenant. */
+/**
+ * The rate-limit key of an authenticated caller, or undefined if it lacks the claim. The key includes the
+ * issuer and the tenant, because a subject is unique only within them.
+ */
 export function subjectKey(
   claims: Caller["claims"],
   claim: string,
@@ -79,7 +88,7 @@ export function subjectKey(
 }
 
 function keyOf(kind: string, text: string): string {
-  // Joining copies the text, which may be a slice that would keep a whole header alive.
+  // `join` copies the text. A slice of a header would keep the whole header in memory for as long as the key.
   return [kind, text.length > longestKey ? createHash("sha256").update(text).digest("base64") : text].join(
     " ",
   );

@@ -5,10 +5,16 @@ import { jsonShape } from "../../core/json.js";
 import { heapBytes, MemoryPool, MemoryReservation, overloaded } from "../../core/memory.js";
 import { errorReply, type Reply, tooLarge } from "./replies.js";
 
-/** The bytes of the bodies that are arriving, waiting for their turn, or being sent. They are outside the heap. */
+/**
+ * The memory of request bodies that are arriving or queued, and of large responses being sent. These buffers
+ * are outside the heap.
+ */
 export const bodyMemory = new MemoryPool(Math.max(heapBytes / 2, 2 ** 28));
 
-/** Gathers a body's chunks. Past a limit it keeps none. */
+/**
+ * Collects the chunks of a request's body. Past the size limit, or when memory is short, it drops them and
+ * only counts.
+ */
 export class BodyBuffer {
   size = 0;
   #chunks: Uint8Array[] = [];
@@ -28,7 +34,7 @@ export class BodyBuffer {
     this.release();
   }
 
-  /** The whole body, or the reply to one that is too large. */
+  /** Returns the whole body, or a 413 reply if it is too large. It throws if there was no memory for it. */
   finish(): Buffer | Reply {
     if (this.size > this.maxBytes) return tooLarge(this.maxBytes);
     if (this.#crowdedOut) throw overloaded();
@@ -43,7 +49,10 @@ export class BodyBuffer {
   }
 }
 
-/** Undefined for bytes that are not UTF-8: decoding them would store replacement characters. */
+/**
+ * Decodes a body without its byte order mark. It returns undefined for invalid UTF-8, which would otherwise
+ * be stored as replacement characters.
+ */
 export function decodeBody(bytes: Buffer): string | undefined {
   if (!isUtf8(bytes)) return undefined;
   return bytes.toString("utf8", bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0);
@@ -51,7 +60,7 @@ export function decodeBody(bytes: Buffer): string | undefined {
 
 const exceeded = (message: string) => new RequestError("LIMIT_EXCEEDED", { message });
 
-/** Holds JSON that is not yet parsed to the limits, and gives the number of its values. */
+/** Checks unparsed JSON against the depth and value limits, and returns how many values it has. */
 export function measureJson(bytes: Uint8Array, { maxJsonDepth, maxJsonValues }: Limits): number {
   const { values, depth } = jsonShape(bytes, maxJsonValues);
   if (depth > maxJsonDepth)

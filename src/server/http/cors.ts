@@ -18,13 +18,16 @@ function isListed(cors: CorsSettings | undefined, origin: unknown): origin is st
   return typeof origin === "string" && !!cors?.origins.some((each) => each === "*" || each === origin);
 }
 
-/** For WebSockets, to which browsers apply no CORS. A request with no Origin is not a browser's. */
+/**
+ * Checks the Origin of a WebSocket handshake, to which browsers apply no CORS. A request without one is not
+ * from a browser.
+ */
 export function allowsOrigin(cors: CorsSettings | undefined, { origin, host }: Caller["headers"]): boolean {
   if (origin === undefined || isListed(cors, origin)) return true;
   return URL.canParse(String(origin)) && new URL(String(origin)).host === String(host).toLowerCase();
 }
 
-/** What every answer carries, refusals too, or a page could not read them. */
+/** The CORS headers of every reply. Errors need them too, or a page could not read them. */
 export function corsHeaders(cors: CorsSettings, { origin }: Caller["headers"]): Record<string, string> {
   if (!isListed(cors, origin)) return { vary: "Origin" };
   return {

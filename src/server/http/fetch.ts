@@ -16,7 +16,7 @@ export function toResponse({
   const headers = new Headers(status === 204 ? {} : { "content-type": contentType });
   for (const [name, values] of Object.entries(given ?? {}))
     for (const value of [values].flat()) headers.append(name, value);
-  // Yoga has a stream class of its own, and some hosts accept only the platform's.
+  // Wraps Yoga's own stream class in a standard `ReadableStream`, because some hosts accept nothing else.
   return new Response(source ? platformStream(source) : body || null, { status, headers });
 }
 

@@ -10,14 +10,14 @@ import { errorReply } from "./replies.js";
 
 export type ListenOptions = Pick<Settings["server"], "port" | "host" | "public">;
 
-/** What else a server is started with. */
+/** The options of `listen`, including those that only Rowgate's own code sets. */
 export interface ServerOptions
   extends ListenOptions,
     Partial<Pick<Settings["server"], "drainDelayMs" | "drainTimeoutMs">> {
-  /** Callers have to identify themselves, so the server may face any network. */
+  /** Every database has `auth`, so the server may listen on any address. */
   hasAuth?: boolean;
   upgrade?(this: Server, request: IncomingMessage, socket: Duplex, head: Buffer): void;
-  /** Called when the server stops taking connections, to end the streams that are open. */
+  /** Called when the server stops accepting connections, to end the open subscriptions. */
   onDrain?(): void;
 }
 
@@ -28,14 +28,15 @@ export interface Listening {
   /** Where GraphQL is served, such as `http://127.0.0.1:4000/graphql`. */
   url: string;
   port: number;
-  /** Stops taking requests, and waits a while for those under way. */
+  /** Stops accepting requests, and waits up to `server.drainTimeoutMs` for those in progress. */
   close(): Promise<void>;
 }
 
 const loopback = /^(?:localhost|[^:]+\.localhost|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i;
 export const isLoopback = (host: string) => loopback.test(host);
 
-// The kernel lowers it to its own most. Node's default of 511 drops connections that arrive in a burst.
+// Node's default backlog of 511 drops connections that arrive in a burst. The kernel caps this at its own
+// maximum.
 const backlog = 8192;
 // Longer than the minute after which load balancers drop an idle connection, so that they close it first.
 const keepAliveTimeout = 65_000;
@@ -60,7 +61,8 @@ export async function listen(listener: OwnListener, options: ServerOptions): Pro
   let knownHost: string | undefined;
   let closing: Promise<void> | undefined;
 
-  // A web page can point its own name at 127.0.0.1, and would then be of the same origin as we are.
+  // The Host check prevents DNS rebinding, in which a web page points its own name at 127.0.0.1 to become
+  // same-origin.
   function isForeign({ headers: { host } }: IncomingMessage): boolean {
     if (options.public || options.hasAuth || host === knownHost) return false;
     if (host && !loopback.test(host.replace(/:\d+$/, ""))) return true;
@@ -75,7 +77,7 @@ export async function listen(listener: OwnListener, options: ServerOptions): Pro
   });
   const sockets = new Set<Socket>();
   server.on("connection", (socket) => {
-    // A socket whose upgrade was declined is announced again.
+    // `serveWithoutUpgrade` emits "connection" a second time for the same socket.
     if (!sockets.has(socket)) sockets.add(socket.on("close", () => sockets.delete(socket)));
   });
   if (upgrade) {
@@ -89,10 +91,10 @@ export async function listen(listener: OwnListener, options: ServerOptions): Pro
   async function drain(): Promise<void> {
     if (drainDelayMs > 0) await delay(drainDelayMs);
     options.onDrain?.();
-    // A connection that finishes its request turns idle only later, so they are looked for again and again.
+    // A busy connection becomes idle only when its request ends, so idle connections are closed repeatedly.
     const sweeper = setInterval(() => {
       server.closeIdleConnections();
-      // Node does not call one idle that has yet to send anything, such as a browser's spare.
+      // Node does not count a connection as idle before it has sent anything, as with a browser's preconnect.
       for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
     }, 20);
     const deadline = setTimeout(() => {

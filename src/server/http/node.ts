@@ -25,7 +25,7 @@ export function send(response: ServerResponse, reply: Reply): void {
       .catch(() => response.destroy());
   } else if (source) {
     response.writeHead(status, { "content-type": contentType, ...headers });
-    // It fails when the client leaves, and has then closed the response itself.
+    // `pipeline` rejects when the client disconnects, and has then closed the response itself.
     pipeline(source, response).catch(() => {});
   } else if (status === 204) {
     response.writeHead(status, headers).end();
@@ -36,7 +36,10 @@ export function send(response: ServerResponse, reply: Reply): void {
   }
 }
 
-/** Counts a large answer until its client has read it. False when slow clients already hold too much. */
+/**
+ * Reserves memory for a large response until the client has read it. It returns false when slow clients
+ * already hold too much.
+ */
 function holdUntilSent(response: ServerResponse, { body }: Reply): boolean {
   if (body.length <= largeAnswerBytes || response.destroyed) return true;
   const reservation = new MemoryReservation(bodyMemory);
@@ -87,7 +90,7 @@ function sendWithinMemory(
 
 function bodyOf(request: NodeRequest, requestState: RequestState): HttpRequest["body"] {
   if (!request.readableEnded) return (into) => readBody(request, requestState, into);
-  // A body parser ahead of us has the body already.
+  // An earlier middleware, such as `express.json()`, has read the body already.
   const { body = null } = request;
   return Buffer.isBuffer(body) || typeof body === "string" ? body : stringifyJson(body);
 }
@@ -99,7 +102,8 @@ function readBody(request: IncomingMessage, requestState: RequestState, into: Bo
     if (requestState.hungUp || request.destroyed) return cutShort();
     request.on("data", (chunk: Buffer) => {
       into.add(chunk);
-      // A client that is still sending would not read the refusal, so a moderate excess is taken and dropped.
+      // A client that is still sending would not read the 413 reply, so a moderate excess is read and
+      // discarded. Beyond that, the connection is closed.
       if (into.size > into.maxBytes * 4 + 2 ** 24) {
         resolve();
         setTimeout(() => request.destroy(), 1000).unref();

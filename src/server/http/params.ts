@@ -3,7 +3,10 @@ import { isRecord, parseJson } from "../../core/json.js";
 import type { GraphQLRequest } from "../../graphql/api.js";
 import { measureJson } from "./body.js";
 
-/** What a request asks for, as it was sent. A string says why it cannot be read. */
+/**
+ * A request's GraphQL parameters, not yet validated. A string is the error message for ones that cannot be
+ * parsed.
+ */
 export type Params = Record<string, unknown> | string;
 
 export function parseObject(text: string, what: string): Params {
@@ -11,7 +14,7 @@ export function parseObject(text: string, what: string): Params {
   try {
     value = parseJson(text);
   } catch {
-    // The parser's message quotes the text, which may hold a password.
+    // The parser's error is dropped, because it quotes the text, which may contain a password.
   }
   return isRecord(value) ? value : `${what} must be one JSON object.`;
 }
@@ -42,7 +45,10 @@ export function paramsInUrl(url: string, limits: Limits): Params {
 
 const requestKeys = new Set(["query", "variables", "operationName", "extensions"]);
 
-/** Whether these are the usual parameters, each of its usual type. Yoga says what is wrong with others. */
+/**
+ * Whether there are only the standard parameters, each of the right type. Other requests go to Yoga, which
+ * reports what is wrong.
+ */
 export function isOrdinary(params: Params): params is Record<string, unknown> & GraphQLRequest {
   if (typeof params === "string") return false;
   for (const key in params) if (!requestKeys.has(key)) return false;

@@ -4,20 +4,22 @@ import type { Log } from "../../core/log.js";
 import { presentError } from "../../graphql/errors.js";
 import type { ResultStream } from "../../live/mailbox.js";
 
-/** A whole response, for whichever kind of host has to send it. */
+/** A response in the one form that handlers return. Each transport converts it to its own. */
 export interface Reply {
   status: number;
   body: string;
   /** JSON, unless this says otherwise. */
   contentType?: string;
   headers?: Record<string, string | string[]>;
-  /** Takes the place of `body` for what is not JSON: GraphiQL, or a plugin's own response. */
+  /** Replaces `body` when the content is not JSON, as for GraphiQL or a plugin's own response. */
   source?: ReadableStream<Uint8Array>;
-  /** Takes the place of `body` for a subscription. */
+  /** Replaces `body` for a subscription. */
   stream?: ResultStream;
 }
 
-/** A client that reads nothing of what is held for it is cut off after this long, and the memory is freed. */
+/**
+ * A client that reads none of its buffered response for this long is disconnected, which frees the memory.
+ */
 export const stalledMs = 60_000;
 
 /** The event that a `ServerResponse` emits when it becomes an event stream. Its request then counts as finished. */
@@ -44,7 +46,7 @@ const failures: Partial<Record<ErrorCode, Pick<Reply, "status" | "headers">>> = 
   TIMEOUT: { status: 503, headers: { "retry-after": "1" } },
 };
 
-/** The reply to a request that failed before any of it ran. */
+/** The reply to a request that failed before its operation ran. An unexpected error is logged and masked. */
 export function replyForError(error: unknown, log: Log): Reply {
   const known = error instanceof RequestError ? failures[error.code] : undefined;
   return { status: 500, ...known, body: stringifyJson({ errors: [presentError(error, log)] }) };

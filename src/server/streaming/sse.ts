@@ -10,13 +10,16 @@ const pingMs = 15_000;
 const ping = ":\n\n";
 const complete = "event: complete\ndata:\n\n";
 
-/** A JSON column keeps its line breaks. In JSON they can only be white space, and here they would end the line. */
+/**
+ * A JSON column's value may contain line breaks, which would end the `data` line. In JSON they are only white
+ * space, so they become spaces.
+ */
 const event = (body: string) => `event: next\ndata: ${body.replace(/[\r\n]/g, " ")}\n\n`;
 
 function eventHeaders(given: HeaderList): [string, string][] {
   const own = {
     "content-type": "text/event-stream; charset=utf-8",
-    // Compressing middleware and nginx would hold events back.
+    // These headers stop compression middleware and nginx from buffering the events.
     "cache-control": "no-store, no-transform",
     "x-accel-buffering": "no",
   };
@@ -49,9 +52,11 @@ export function sendEvents(response: ServerResponse, stream: ResultStream, heade
   });
 
   async function pump(): Promise<void> {
-    // In a function of its own, so that a result is not held while the next is waited for.
+    // Each result is sent by a call of its own, so that it can be garbage-collected while the next is
+    // awaited.
     while (await sendNext());
-    // No limit counts a subscription that has ended, so its unread results may not be held for ever.
+    // An ended subscription counts against no limit, so a client that never reads its last results must time
+    // out.
     response.setTimeout(stalledMs);
     response.end(complete);
   }
@@ -67,7 +72,9 @@ export function sendEvents(response: ServerResponse, stream: ResultStream, heade
   pump().catch(() => response.destroy());
 }
 
-/** Streams on a Fetch-API host. Some hosts tell of a lost client only through the request's `signal`. */
+/**
+ * Streams on a Fetch-API host. Some hosts report a disconnected client only through the request's `signal`.
+ */
 export function eventResponse(
   stream: ResultStream,
   headers: HeaderList = {},
@@ -101,7 +108,7 @@ export function eventResponse(
         close();
       },
     },
-    // Nothing is read ahead, so the result that a slow client gets is the latest.
+    // Nothing is buffered ahead, so a slow client always gets the latest result.
     { highWaterMark: 0 },
   );
   return new Response(body, { headers: eventHeaders(headers) });

@@ -93,7 +93,8 @@ class GraphqlSocketHandler implements SocketHandler {
     observation?.end(reply.status);
     const { wrote } = request.requestState;
     const held = this.#headers[positionHeader];
-    // Writes that overlap can be answered out of order.
+    // Later reads on this socket must see this write. Concurrent writes can finish out of order, so the
+    // highest replication position is kept.
     if (wrote && (!held || held === request.headers[positionHeader] || wrote > held))
       this.#headers[positionHeader] = wrote;
     return reply.stream || isGraphql(reply) ? reply : await refusedByPlugin(reply);
@@ -115,7 +116,10 @@ class GraphqlSocketHandler implements SocketHandler {
 
 const isGraphql = ({ body }: Reply) => /^\{"(?:data|errors)":/.test(body);
 
-/** A plugin can answer with anything, and a socket can carry only GraphQL. */
+/**
+ * Turns a plugin's response into a GraphQL error unless it is GraphQL already, because a WebSocket can carry
+ * nothing else.
+ */
 async function refusedByPlugin({ status, body, source }: Reply): Promise<Reply> {
   await source?.cancel();
   try {
@@ -128,7 +132,7 @@ async function refusedByPlugin({ status, body, source }: Reply): Promise<Reply> 
   return errorReply(status, code, `A plugin answered with status ${status}.`);
 }
 
-/** The WebSockets of one gateway. */
+/** Checks and completes the WebSocket handshakes of one endpoint, and tracks its open connections. */
 export class WebSocketAcceptor {
   readonly #connections = new Set<SocketConnection>();
   readonly #servers = new WeakMap<ServedApi, WebSocketServer>();

@@ -5,23 +5,26 @@ import { hangUp, type RequestState } from "../../core/request-state.js";
 import { Semaphore } from "../../core/semaphore.js";
 import type { Delivery, ResultStream } from "../../live/mailbox.js";
 
-// The graphql-transport-ws protocol. The server in graphql-ws reads and writes messages with the platform's JSON,
-// which rounds numbers, so only its checks of a message are used.
+// This file implements the graphql-transport-ws protocol. The server in the graphql-ws package uses
+// `JSON.parse` and `JSON.stringify`, which round large numbers, so only its message validation is used.
 
-/** What a socket asks of the gateway, on behalf of the request that opened it. */
+/** What the protocol needs from the gateway. Each call acts for the HTTP request that opened the socket. */
 export interface SocketHandler {
-  /** Takes the parameters of `connection_init`, and gives how to close the socket if they are refused. */
+  /**
+   * Authenticates with the parameters of `connection_init`. If they are refused, it returns the close code
+   * and reason.
+   */
   initialize(parameters: Record<string, unknown>): Promise<{ code: number; reason: string } | undefined>;
-  /** Serves the body of a POST. */
+  /** Runs one operation, given as the JSON body of a POST. */
   serve(body: string, operation: ActiveOperation): Promise<{ body: string; stream?: ResultStream }>;
-  /** Says what is wrong with a message that is too deep or too dense to be parsed. */
+  /** Returns an error message if a WebSocket message exceeds the JSON depth or value limit. */
   measure(message: Buffer): string | undefined;
   report(error: unknown): void;
 }
 
 /** One operation of a socket. */
 export interface ActiveOperation {
-  /** While it is being served. */
+  /** Set only while the handler runs the operation, so that the client can cancel it. */
   requestState?: RequestState;
   stream?: ResultStream;
 }
@@ -30,7 +33,7 @@ const initTimeoutMs = 10_000;
 const heartbeatMs = 30_000;
 const closeWithinMs = 2000;
 const goingAway = 1001;
-/** More than this, and the socket is not read until some are answered. */
+/** With this many messages unanswered, the socket is paused until some have been answered. */
 const maxConcurrentMessages = 32;
 
 /** One client's socket. */
@@ -62,7 +65,8 @@ export class SocketConnection {
       this.#enqueue(() => new Promise((done) => socket.pong(data, false, () => done()))),
     );
     socket.on("message", (data) => this.#receive(data as Buffer));
-    // ws has closed the socket by then, with the code that says why.
+    // ws has already closed the socket with a fitting code. The listener only keeps the error from crashing
+    // the process.
     socket.on("error", () => {});
     socket.on("close", () => {
       clearTimeout(late);
@@ -72,7 +76,10 @@ export class SocketConnection {
     });
   }
 
-  /** Answers what is under way, then closes with the code on which clients connect and subscribe again. */
+  /**
+   * Answers the operations in progress, then closes with code 1001, on which clients reconnect and subscribe
+   * again.
+   */
   drain(): void {
     this.#stop();
     this.#closeIfDone();
@@ -86,7 +93,7 @@ export class SocketConnection {
   #close(code: number, reason: string): void {
     this.#stop();
     this.socket.resume();
-    // A reason holds at most 123 bytes.
+    // The WebSocket protocol limits a close reason to 123 bytes.
     this.socket.close(code, reason.replace(/[^\x20-\x7e]/g, "?").slice(0, 123));
     setTimeout(() => this.socket.terminate(), closeWithinMs).unref();
   }
@@ -94,12 +101,15 @@ export class SocketConnection {
   #closeIfDone(): void {
     if (this.#unanswered > 0 || this.socket.readyState !== this.socket.OPEN) return;
     if (this.#state === "leaving") this.#close(goingAway, "The server is stopping.");
-    // The client then makes a new connection, for which it is asked for its token again.
+    // The credentials are no longer accepted. Closing makes the client reconnect, and so send a fresh token.
     else if (this.#unauthenticated && this.#operations.size === 0)
       this.#close(CloseCode.Forbidden, "Forbidden");
   }
 
-  /** Resolves when the system has taken the text, so that a client which does not read slows its sender. */
+  /**
+   * Resolves when the operating system has accepted the text, so that a client that does not read applies
+   * backpressure.
+   */
   #send(text: string): Promise<void> {
     return new Promise((resolve) => this.socket.send(text, () => resolve()));
   }
@@ -186,7 +196,8 @@ export class SocketConnection {
   }
 
   async #follow(id: string, operation: ActiveOperation, stream: ResultStream): Promise<void> {
-    // In a function of its own, so that a result is not held while the next is waited for.
+    // Each result is sent by a call of its own, so that it can be garbage-collected while the next is
+    // awaited.
     const sendNext = async () => {
       const delivery = await stream.next();
       if (this.#operations.get(id) !== operation || this.#state === "leaving") return false;
@@ -219,7 +230,8 @@ function abandon({ stream, requestState }: ActiveOperation = {}): void {
 function messageIn(text: string): Message | undefined {
   try {
     const value = parseJson(text);
-    // A persisted operation comes with no text, which graphql-ws would not let pass.
+    // A persisted operation has no `query`, which graphql-ws would reject, so an empty one is validated in
+    // its place.
     const checked =
       isRecord(value) && value.type === "subscribe" && isRecord(value.payload)
         ? { ...value, payload: { ...value.payload, query: value.payload.query ?? "" } }

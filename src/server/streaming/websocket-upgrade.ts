@@ -12,8 +12,9 @@ export function refuseUpgrade(socket: Duplex, { status, body }: Reply): void {
 }
 
 /**
- * Node hands every request with an Upgrade header to that event, and Java's HttpClient and `curl --http2` offer
- * h2c on ordinary requests. Such a request is put back on its socket without the offer.
+ * Serves a request as plain HTTP by putting it back on its socket without the Upgrade header. Node emits
+ * "upgrade" for every request with that header, and Java's HttpClient and `curl --http2` send `Upgrade: h2c`
+ * on ordinary requests.
  */
 export function serveWithoutUpgrade(
   server: Server,
