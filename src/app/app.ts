@@ -30,7 +30,7 @@ export class App {
   readonly router: Router = new Router(this);
   readonly #servers: Listening[] = [];
   #closing?: Promise<void>;
-  #permanently = false;
+  #closed = false;
 
   constructor(
     readonly endpoints: ReadonlyMap<string | undefined, Endpoint>,
@@ -85,7 +85,7 @@ export class App {
       ...address,
       upgrade: this.router.upgrade,
       onDrain: () => {
-        for (const endpoint of this.endpoints.values()) endpoint.endStreams(this.#permanently);
+        for (const endpoint of this.endpoints.values()) endpoint.endStreams(this.#closed);
       },
     });
     this.#servers.push(server);
@@ -123,7 +123,7 @@ export class App {
   }
 
   close(): Promise<void> {
-    this.#permanently = true;
+    this.#closed = true;
     this.#closing ??= this.#close();
     return this.#closing;
   }

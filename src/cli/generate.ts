@@ -6,7 +6,7 @@ import { StartupError } from "../core/errors.js";
 import { generateFiles } from "../generate/files.js";
 import { staleFiles, writeFiles } from "../generate/output.js";
 import { type Flags, oneConfigFrom } from "./flags.js";
-import { apiForRoles, loadApi, readSdl, withDataSource } from "./sources.js";
+import { apiForRoles, loadApi, readSdl, withDataSource } from "./load-api.js";
 import { configChanges, poll } from "./watch.js";
 
 export async function generate(flags: Flags): Promise<void> {

@@ -10,7 +10,7 @@ import { messageOf, StartupError } from "../core/errors.js";
 import { starterConfig } from "../generate/starter-config.js";
 import { printable } from "../model/report.js";
 import type { Flags } from "./flags.js";
-import { apiForRoles, examine, loadApi, readSdl } from "./sources.js";
+import { apiForRoles, examine, loadApi, readSdl } from "./load-api.js";
 
 // The commands that read a database once and print or write a result.
 

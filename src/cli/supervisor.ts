@@ -17,8 +17,8 @@ import {
 } from "./worker-messages.js";
 
 /** A worker that exits sooner than this after starting is replaced after a pause, which doubles each time. */
-const steadyAfterMs = 10_000;
-const longestPauseMs = 5000;
+const stableAfterMs = 10_000;
+const maxPauseMs = 5000;
 const measureWithinMs = 3000;
 /** How long a worker may take to close its database, after its server has drained. */
 const closeWithinMs = 20_000;
@@ -104,16 +104,16 @@ class Supervisor {
         const ending = `Worker ${number} ended ${signal ? `on ${signal}` : `with code ${code}`}`;
         if (!this.#serving.delete(worker))
           return reject(new StartupError(problem ?? `${ending} while it started.`));
-        const steady = performance.now() - startedAt > steadyAfterMs;
-        this.#replace(number, steady ? 0 : failures + 1, `${ending}, and is being replaced.`);
+        const stable = performance.now() - startedAt > stableAfterMs;
+        this.#replace(number, stable ? 0 : failures + 1, `${ending}, and is being replaced.`);
       });
     });
   }
 
-  #replace(number: number, failures: number, news: string, earlierNews?: string): void {
+  #replace(number: number, failures: number, logLine: string, previousLogLine?: string): void {
     if (this.#stopping) return;
-    if (news !== earlierNews) this.log({ type: "error", message: news });
-    const pauseMs = failures === 0 ? 0 : Math.min(50 * 2 ** failures, longestPauseMs);
+    if (logLine !== previousLogLine) this.log({ type: "error", message: logLine });
+    const pauseMs = failures === 0 ? 0 : Math.min(50 * 2 ** failures, maxPauseMs);
     setTimeout(() => {
       if (this.#stopping) return;
       this.start(number, failures).then(
@@ -123,7 +123,7 @@ class Supervisor {
             number,
             failures + 1,
             `Worker ${number} cannot start, and will keep trying. ${message}`,
-            news,
+            logLine,
           ),
       );
     }, pauseMs);

@@ -67,13 +67,13 @@ export const tooManyBytes = (maxResponseBytes: number) =>
   });
 
 const bytesPerCell = 24;
-const leastJsonPerCell = 6;
+const minJsonPerCell = 6;
 // The catalog, and the rows that a write reads internally, are in no response. So a low `maxResponseBytes`
 // must not limit them.
-const leastResultBytes = 64 * 2 ** 20;
+const minResultBytes = 64 * 2 ** 20;
 
 /** The most that one statement's rows may take. */
-export const maxResultBytes = (maxResponseBytes: number) => Math.max(maxResponseBytes, leastResultBytes);
+export const maxResultBytes = (maxResponseBytes: number) => Math.max(maxResponseBytes, minResultBytes);
 
 /**
  * Collects one statement's rows as a driver receives them, and drops them all when they exceed the size limit
@@ -94,7 +94,7 @@ export class RowCollector<Row extends readonly (string | null)[]> {
   add(row: Row): boolean {
     if (this.failure) return true;
     let bytes = 0;
-    for (const cell of row) bytes += leastJsonPerCell + (cell === null ? 0 : cell.length);
+    for (const cell of row) bytes += minJsonPerCell + (cell === null ? 0 : cell.length);
     this.#bytes += bytes;
     if (this.#bytes > maxResultBytes(this.maxResponseBytes))
       this.failure = tooManyBytes(this.maxResponseBytes);

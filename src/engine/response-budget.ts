@@ -4,7 +4,7 @@ import { type MemoryReservation, overloaded, tooManyBytes } from "../core/memory
 import { Semaphore } from "../core/semaphore.js";
 
 const fieldsInRow = 25;
-const leastFields = 1_000_000;
+const minFields = 1_000_000;
 const maxConcurrentStatements = 6;
 // A field is held as the driver's text and as JSON, and the JSON is copied once more when it is sent.
 const heapPerByte = 3;
@@ -23,7 +23,7 @@ export class Budget extends Semaphore {
   constructor(private readonly limits: Limits) {
     super(maxConcurrentStatements);
     this.#rowsLeft = limits.maxResponseRows;
-    this.#fieldsLeft = Math.max(this.#rowsLeft * fieldsInRow, leastFields);
+    this.#fieldsLeft = Math.max(this.#rowsLeft * fieldsInRow, minFields);
     this.#bytesLeft = limits.maxResponseBytes;
   }
 

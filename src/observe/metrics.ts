@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import { AggregatorRegistry, Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { RequestRecord } from "../core/log.js";
-import { boundedNames } from "./bounded.js";
+import { boundedNames } from "./bounded-names.js";
 
 /** One of several processes that serve a port. */
 export interface WorkerInfo {

@@ -3,7 +3,7 @@ import type { Settings } from "../config/schema.js";
 import type { Caller } from "../core/caller.js";
 import type { Log, LogOrigin, RequestRecord } from "../core/log.js";
 import { explainHeader, type RequestState } from "../core/request-state.js";
-import { boundedNames } from "./bounded.js";
+import { boundedNames } from "./bounded-names.js";
 import { type ExplainStatement, Explanation } from "./explain.js";
 import { openLog } from "./logs.js";
 import type { Metrics, WorkerInfo } from "./metrics.js";

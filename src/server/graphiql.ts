@@ -1,12 +1,12 @@
 import type { GraphiQLOptions } from "graphql-yoga";
 
-let frame: Promise<[Buffer, Buffer]> | undefined;
+let pageParts: Promise<[Buffer, Buffer]> | undefined;
 
 /**
  * Returns GraphiQL's page as the parts before and after its options. The page embeds its scripts so that it
  * works offline, which makes it 9 MB, so it is loaded once, on first use.
  */
-async function loadFrame(): Promise<[Buffer, Buffer]> {
+async function loadPageParts(): Promise<[Buffer, Buffer]> {
   const { renderGraphiQL } = await import("@graphql-yoga/render-graphiql");
   const options = { title: "Rowgate" };
   const page = renderGraphiQL(options);
@@ -17,8 +17,8 @@ async function loadFrame(): Promise<[Buffer, Buffer]> {
 }
 
 export async function renderGraphiql(options?: GraphiQLOptions): Promise<ReadableStream<Uint8Array>> {
-  frame ??= loadFrame();
-  const [head, tail] = await frame;
+  pageParts ??= loadPageParts();
+  const [head, tail] = await pageParts;
   // The options go inside a script element, so `<` is escaped.
   const json = JSON.stringify({ ...options, endpoint: undefined }).replaceAll("<", "\\u003c");
   return new ReadableStream({

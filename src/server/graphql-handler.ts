@@ -217,8 +217,8 @@ async function runOperation(
   const mayUseFastPath =
     body !== undefined && server.fastPath && plugins.length === 0 && !request.requestState.explain;
   const contentType = mayUseFastPath && responseType(request.headers.accept);
-  const direct = contentType && isOrdinary(params) && api.tryFastPath(params, caller);
-  if (direct) return { status: 200, body: await direct, contentType };
+  const fastResult = contentType && isOrdinary(params) && api.tryFastPath(params, caller);
+  if (fastResult) return { status: 200, body: await fastResult, contentType };
   return (await loadYoga(served))({
     request,
     caller,

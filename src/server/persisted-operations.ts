@@ -29,7 +29,7 @@ export class PersistedOperations {
   readonly #registered: LRUCache<string, string>;
   readonly #automatic: boolean;
   /** Unknown ids are passed on, because a Yoga plugin may have its own store of documents. */
-  readonly #shared: boolean;
+  readonly #leavesUnknownToPlugins: boolean;
 
   constructor(
     private readonly settings: PersistedSettings,
@@ -48,7 +48,7 @@ export class PersistedOperations {
     for (const text of this.#listed)
       for (const id of [hashOf(text), `sha256:${hashOf(text)}`])
         if (!this.#byId.has(id)) this.#byId.set(id, text);
-    this.#shared = hasPlugins && !settings.only && !settings.automatic;
+    this.#leavesUnknownToPlugins = hasPlugins && !settings.only && !settings.automatic;
     this.#automatic = settings.automatic ?? !(settings.only || hasPlugins);
   }
 
@@ -65,7 +65,7 @@ export class PersistedOperations {
 
     const text = sent ?? this.#byId.get(id) ?? (this.#automatic ? this.#registered.get(id) : undefined);
     if (text === undefined) {
-      if (this.#shared) return undefined;
+      if (this.#leavesUnknownToPlugins) return undefined;
       if (only) return notListed;
       return this.#automatic || this.#byId.size > 0 ? unknownId : notSupported;
     }

@@ -11,7 +11,7 @@ import type { Principal } from "./auth/principal.js";
 import { RateLimiter } from "./auth/rate-limit.js";
 import { PersistedOperations } from "./persisted-operations.js";
 
-const leastSecretBytes = 32;
+const minSecretBytes = 32;
 
 export function callerOf(
   { claims, authenticated, roles, permissions, expiresAt }: Principal,
@@ -59,8 +59,8 @@ export class ServedApi {
     this.rateLimiter = isDeepStrictEqual(rateLimit, previous?.settings.limits.rateLimit)
       ? previous?.rateLimiter
       : rateLimit && new RateLimiter(rateLimit);
-    if (auth?.jwt?.secret && Buffer.byteLength(auth.jwt.secret) < leastSecretBytes) {
-      const message = `auth.jwt.secret has fewer than ${leastSecretBytes} bytes, so one token may be enough to guess it.`;
+    if (auth?.jwt?.secret && Buffer.byteLength(auth.jwt.secret) < minSecretBytes) {
+      const message = `auth.jwt.secret has fewer than ${minSecretBytes} bytes, so one token may be enough to guess it.`;
       log({ type: "notice", message });
     }
   }

@@ -7,7 +7,7 @@ import { claimAt } from "../../core/claims.js";
 import { stringifyJson } from "../../core/json.js";
 
 const maxBytes = 16 * 2 ** 20;
-const longestKey = 100;
+const maxKeyLength = 100;
 
 /**
  * A token bucket for each client, which refills evenly over the window. When memory is full, the least
@@ -89,7 +89,7 @@ export function subjectKey(
 
 function keyOf(kind: string, text: string): string {
   // `join` copies the text. A slice of a header would keep the whole header in memory for as long as the key.
-  return [kind, text.length > longestKey ? createHash("sha256").update(text).digest("base64") : text].join(
+  return [kind, text.length > maxKeyLength ? createHash("sha256").update(text).digest("base64") : text].join(
     " ",
   );
 }

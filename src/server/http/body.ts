@@ -18,26 +18,26 @@ export const bodyMemory = new MemoryPool(Math.max(heapBytes / 2, 2 ** 28));
 export class BodyBuffer {
   size = 0;
   #chunks: Uint8Array[] = [];
-  #crowdedOut = false;
+  #dropped = false;
   readonly #reservation = new MemoryReservation(bodyMemory);
 
   constructor(readonly maxBytes: number) {}
 
   add(chunk: Uint8Array): void {
     this.size += chunk.length;
-    if (this.#crowdedOut) return;
+    if (this.#dropped) return;
     if (this.size <= this.maxBytes && this.#reservation.reserve(chunk.length)) {
       this.#chunks.push(chunk);
       return;
     }
-    this.#crowdedOut = true;
+    this.#dropped = true;
     this.release();
   }
 
   /** Returns the whole body, or a 413 reply if it is too large. It throws if there was no memory for it. */
   finish(): Buffer | Reply {
     if (this.size > this.maxBytes) return tooLarge(this.maxBytes);
-    if (this.#crowdedOut) throw overloaded();
+    if (this.#dropped) throw overloaded();
     const chunks = this.#chunks;
     this.#chunks = [];
     return chunks.length === 1 && Buffer.isBuffer(chunks[0]) ? chunks[0] : Buffer.concat(chunks);

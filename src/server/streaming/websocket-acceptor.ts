@@ -31,8 +31,8 @@ const foreignOrigin = errorReply(
   "FORBIDDEN",
   "A page of this origin may not open a WebSocket here. List it in server.cors.origins.",
 );
-const tooManySockets = (most: number) =>
-  errorReply(503, "LIMIT_EXCEEDED", `This server has ${most} WebSockets, which is live.maxSubscriptions.`);
+const tooManySockets = (max: number) =>
+  errorReply(503, "LIMIT_EXCEEDED", `This server has ${max} WebSockets, which is live.maxSubscriptions.`);
 
 /** Serves each operation of a socket as a POST with the headers of the request that opened it. */
 class GraphqlSocketHandler implements SocketHandler {

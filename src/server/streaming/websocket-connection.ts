@@ -40,7 +40,7 @@ const maxConcurrentMessages = 32;
 export class SocketConnection {
   readonly #operations = new Map<string, ActiveOperation>();
   readonly #semaphore = new Semaphore(maxConcurrentMessages);
-  #state: "new" | "greeting" | "open" | "leaving" = "new";
+  #state: "new" | "initializing" | "open" | "closing" = "new";
   #unanswered = 0;
   #unauthenticated = false;
 
@@ -86,7 +86,7 @@ export class SocketConnection {
   }
 
   #stop(): void {
-    this.#state = "leaving";
+    this.#state = "closing";
     for (const { stream } of this.#operations.values()) stream?.close();
   }
 
@@ -100,7 +100,7 @@ export class SocketConnection {
 
   #closeIfDone(): void {
     if (this.#unanswered > 0 || this.socket.readyState !== this.socket.OPEN) return;
-    if (this.#state === "leaving") this.#close(goingAway, "The server is stopping.");
+    if (this.#state === "closing") this.#close(goingAway, "The server is stopping.");
     // The credentials are no longer accepted. Closing makes the client reconnect, and so send a fresh token.
     else if (this.#unauthenticated && this.#operations.size === 0)
       this.#close(CloseCode.Forbidden, "Forbidden");
@@ -117,7 +117,7 @@ export class SocketConnection {
   #enqueue(task: () => Promise<void>): void {
     if (++this.#unanswered >= maxConcurrentMessages) this.socket.pause();
     this.#semaphore
-      .run(async () => (this.#state === "leaving" ? undefined : task()))
+      .run(async () => (this.#state === "closing" ? undefined : task()))
       .catch((error) => this.#closeOnError(error))
       .finally(() => {
         if (--this.#unanswered < maxConcurrentMessages) this.socket.resume();
@@ -131,7 +131,7 @@ export class SocketConnection {
   }
 
   #receive(data: Buffer): void {
-    if (this.#state === "leaving") return;
+    if (this.#state === "closing") return;
     const problem = this.handler.measure(data);
     const message = problem ? undefined : messageIn(String(data));
     switch (message?.type) {
@@ -160,11 +160,11 @@ export class SocketConnection {
       this.#close(CloseCode.TooManyInitialisationRequests, "Too many initialisation requests");
       return;
     }
-    this.#state = "greeting";
+    this.#state = "initializing";
     this.#enqueue(async () => {
       const rejection = await this.handler.initialize(parameters);
       if (rejection) return this.#close(rejection.code, rejection.reason);
-      if (this.#state !== "greeting") return;
+      if (this.#state !== "initializing") return;
       this.#state = "open";
       await this.#send('{"type":"connection_ack"}');
     });
@@ -185,7 +185,7 @@ export class SocketConnection {
   async #serve(id: string, operation: ActiveOperation, request: unknown): Promise<void> {
     if (this.#operations.get(id) !== operation) return;
     const { body, stream } = await this.handler.serve(stringifyJson(request), operation);
-    if (this.#operations.get(id) !== operation || (stream && this.#state === "leaving"))
+    if (this.#operations.get(id) !== operation || (stream && this.#state === "closing"))
       return stream?.close();
     operation.stream = stream;
     if (stream) return void this.#follow(id, operation, stream).catch((error) => this.#closeOnError(error));
@@ -200,7 +200,7 @@ export class SocketConnection {
     // awaited.
     const sendNext = async () => {
       const delivery = await stream.next();
-      if (this.#operations.get(id) !== operation || this.#state === "leaving") return false;
+      if (this.#operations.get(id) !== operation || this.#state === "closing") return false;
       await (delivery ? this.#deliver(id, delivery) : this.#finish(id, `"type":"complete"`));
       return !!delivery && !delivery.final;
     };
