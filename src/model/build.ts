@@ -62,7 +62,7 @@ function modelOf(
   settleStems(withResults, findings);
   for (const table of withResults) settleColumns(table, findings);
   const foreignKeys = findForeignKeys(tables, catalog, findings);
-  const ranks = addRelations(tables, foreignKeys, settings);
+  const ranks = addRelations(tables, foreignKeys, settings, optional, findings);
   checkPatternRelations(tables, optional);
   for (const table of withResults) settleMembers(table, ranks, findings);
   for (const table of tables) findCascades(table, findings);

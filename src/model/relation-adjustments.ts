@@ -5,11 +5,17 @@ import { hideRelation } from "./hops.js";
 import { settingPath } from "./lookup.js";
 import type { Finding, Relation, Table } from "./model.js";
 import { type Claim, settleNames } from "./namespace.js";
+import type { OptionalNames } from "./optional-names.js";
 import type { RelationRanks } from "./relations.js";
 import { isFromPattern } from "./table-settings.js";
 
 /** Applies the config's entries that rename a generated relation, make it nullable or hide it. */
-export function adjustRelations(table: Table, ranks: RelationRanks, findings: Finding[]): void {
+export function adjustRelations(
+  table: Table,
+  ranks: RelationRanks,
+  optional: OptionalNames,
+  findings: Finding[],
+): void {
   const adjustments = Object.entries(table.settings.relations).filter(([, chosen]) => !addsRelation(chosen));
   if (adjustments.length === 0) return;
   const clashes = settleGeneratedNames(table, ranks);
@@ -18,7 +24,8 @@ export function adjustRelations(table: Table, ranks: RelationRanks, findings: Fi
   for (const [name, chosen] of adjustments) {
     const path = settingPath(table, "relations", name);
     const relation = byName.get(name);
-    if (!relation && isFromPattern(table, "relations", name)) continue;
+    if (!relation && (isFromPattern(table, "relations", name) || optional.excusesColumn(name, [table])))
+      continue;
     if (!relation) {
       const message = `No foreign key gives "${table.name}" a relation of this name.`;
       throw new ConfigError({ path, message, hint: didYouMean(name, [...byName.keys()]) });

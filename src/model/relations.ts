@@ -5,6 +5,7 @@ import type { ForeignKey } from "./foreign-keys.js";
 import { hideRelation, hopToParent, oppositeHop } from "./hops.js";
 import { isUnique } from "./keys.js";
 import type { Finding, Relation, Table } from "./model.js";
+import type { OptionalNames } from "./optional-names.js";
 import { adjustRelations } from "./relation-adjustments.js";
 import { RelationNames } from "./relation-names.js";
 
@@ -38,7 +39,8 @@ export function addRelations(
   tables: readonly Table[],
   keys: readonly ForeignKey[],
   settings: Settings,
-  findings: Finding[] = [],
+  optional: OptionalNames,
+  findings: Finding[],
 ): RelationRanks {
   const names = new RelationNames(settings.naming);
   const ranks: RelationRanks = new Map();
@@ -93,7 +95,7 @@ export function addRelations(
     );
     if (taken) relation.field = names.reverse(key, relation.many, true);
   }
-  for (const table of tables) adjustRelations(table, ranks, findings);
+  for (const table of tables) adjustRelations(table, ranks, optional, findings);
   for (const table of tables)
     addDeclared(declaredRelations(table, tables, findings, settings.tenant?.column), ranks, findings);
   return ranks;

@@ -3,6 +3,7 @@ import { isRecord } from "../core/json.js";
 import { ValueProblem } from "../model/value-problem.js";
 import { checkText, toOperand, toServerOperand } from "../model/values.js";
 import type { Argument } from "./argument.js";
+import { isIntegerBoolean, onlyZeroOrOne } from "./integer-booleans.js";
 import { valuedOf } from "./operand.js";
 import { allOf, always, type Comparison, type Condition, type Operand } from "./read.js";
 import { compareBetweenStored, holdsStoredTimes, refuseAmbiguous, storableItems } from "./stored-times.js";
@@ -105,12 +106,13 @@ function holdsUndefined(value: unknown): boolean {
 /** Plans the operators that a client applied to one operand. */
 export function planFilter(operand: Operand, filter: Argument, setting: Setting): Planned {
   const except = operand.kind === "jsonAt" ? "path" : undefined;
-  return conjunction(
-    filter,
-    setting,
-    (name, argument) => planOperator(operand, name, argument, setting),
-    except,
-  );
+  const plan = (name: string, argument: Argument) => {
+    const condition = planOperator(operand, name, argument, setting);
+    return condition && setting.writing && name !== "isNull" && isIntegerBoolean(operand)
+      ? onlyZeroOrOne(operand, condition, setting.negated)
+      : condition;
+  };
+  return conjunction(filter, setting, plan, except);
 }
 
 function planOperator(operand: Operand, name: string, argument: Argument, setting: Setting): Planned {

@@ -1,5 +1,6 @@
 import { certain } from "../../core/errors.js";
 import { wholeOf } from "../../model/access/access.js";
+import { startColumns } from "../../model/hops.js";
 import type { Table } from "../../model/model.js";
 import { always, type Condition } from "../../plan/read.js";
 import type { Action, Change, Removal, Returning } from "../../plan/write.js";
@@ -15,6 +16,7 @@ import {
 } from "./cascade.js";
 import { refuseDeletedParents } from "./deleted-parents.js";
 import { hookColumns, runAfterHooks, runBeforeHooks } from "./hooks.js";
+import { runHooksWithParents } from "./hooks-with-parents.js";
 import { createInOrder, insertableRuns } from "./insert-order.js";
 import { refuseNewLegacyValues } from "./legacy-values.js";
 import { applyTransforms } from "./made-values.js";
@@ -151,7 +153,8 @@ export class Writer {
       returning: Returning,
       filter?: Filtered,
     ) => {
-      const links = action === "restore" ? cascadingParents(member).map(({ hops: [hop] }) => hop.from) : [];
+      const links =
+        action === "restore" ? cascadingParents(member).map(({ hops: [hop] }) => startColumns(hop)) : [];
       const written = await this.#removeOwn(
         action,
         member,
@@ -238,10 +241,10 @@ export class Writer {
   ): Promise<{ returning: Returning; admission?: Admission }> {
     const admission = Admission.of(action, table, changes, wanted.outputs.length > 0);
     if (admission) await admission.before(this.statements, filter);
-    if (table.settings.hooks) await runBeforeHooks(this.statements, action, table, changes);
+    const parents = table.settings.hooks && (await runHooksWithParents(this, action, table, changes));
     await applyTransforms(this.statements.execution, table.columns, changes);
     await refuseNewLegacyValues(this.statements, table, changes);
-    await writeParents(this, changes);
+    await writeParents(this, changes, parents);
     const returning = widened(widened(wanted, linkColumns(changes)), hookColumns(table, action));
     return { returning: admission?.returning(returning) ?? returning, admission };
   }

@@ -1,4 +1,5 @@
 // Which of a caller's roles may read or write each part of a table.
+import { startColumns } from "../hops.js";
 import { isView, keyIsEnforced } from "../keys.js";
 import type { Column, NamedUpdate, Snippet, Table } from "../model.js";
 import { type Grant, type Rule, wholeOf } from "./access.js";
@@ -20,8 +21,8 @@ function follows(table: Table, { read }: Grant, column: Column): boolean {
     !!read &&
     (!!column.scoped ||
       wholeOf(table).relations.some(
-        ({ field, hops: [{ from }] }) =>
-          read.fields?.has(field) && from.some(({ position }) => position === column.position),
+        ({ field, hops: [hop] }) =>
+          read.fields?.has(field) && startColumns(hop).some(({ position }) => position === column.position),
       ))
   );
 }

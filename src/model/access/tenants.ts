@@ -3,6 +3,8 @@ import type { Settings } from "../../config/schema.js";
 import { ConfigError } from "../../core/errors.js";
 import { didYouMean } from "../../core/nearest.js";
 import type { ForeignKey } from "../foreign-keys.js";
+import { endColumns } from "../hops.js";
+import { isUnique } from "../keys.js";
 import { columnNamed, tableNamed } from "../lookup.js";
 import type { Finding, Relation, Table } from "../model.js";
 import { checkPatterns, matcher } from "../patterns.js";
@@ -77,7 +79,12 @@ function parentNamed(table: Table, name: string, path: string): Relation {
       ({ owning, hops: [{ from }] }) => owning && from.map((each) => each.name).join() === name,
     );
   const [first, second] = named ? [named] : candidates.filter(({ target }) => target.name === name);
-  if (first && !second) return first;
+  if (first && !second) {
+    const [hop] = first.hops;
+    if (first.enforced || isUnique(first.target, endColumns(hop))) return first;
+    const message = `No unique key of "${first.target.name}" backs "${first.field}", so a row could belong to two tenants.`;
+    throw new ConfigError({ path, message });
+  }
   throw new ConfigError({
     path,
     message: `"${table.name}" has ${second ? "more than one" : "no"} to-one relation to ${JSON.stringify(name)}.`,

@@ -23,6 +23,13 @@ test("the recipe for dropping a column leaves a config that serves, reloads and 
   expect(restarted.gateway.report).toContain("Skipped (optional, and not in the database): invoice.old_note");
 });
 
+test("a hidden relation may lose its foreign key", async () => {
+  const tables = { invoice: { relations: { payer: false } } };
+  const api = await serve(billing, { tables, optional: ["invoice.payer"] });
+  expect(await api.data("{ invoice(id: 1) { total } }")).toEqual({ invoice: { total: 10 } });
+  await expect(api.another({ tables })).rejects.toThrow("tables.invoice.relations.payer");
+});
+
 test("under a tenant, the config can name a shared table before the migration adds it", async () => {
   const { gateway, database } = await serve(billing, {
     optional: ["flag"],

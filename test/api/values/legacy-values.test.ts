@@ -97,3 +97,16 @@ test("a new enum label is logged once, and a reload serves it", needs("enums"), 
   await api.gateway.reload();
   expect(await api.data("{ notes { mood } }")).toEqual({ notes: [{ mood: "GLAD" }] });
 });
+
+test.each(["{ done: { ne: true } }", "{ not: { done: { eq: true } } }", "{ done: { notIn: [true] } }"])(
+  "a filtered write with %s leaves a boolean that holds 2",
+  needs("booleans stored as integers"),
+  async (where) => {
+    const api = await serve([
+      "create table task (id int primary key, done boolean)",
+      native("insert into task values (1, 0), (2, 1), (3, 2), (4, null)"),
+    ]);
+    await api.data(`mutation { deleteTasksWhere(where: ${where}) { affectedCount } }`);
+    expect((await api.sql("select id from task order by id")).map(({ id }) => id)).toEqual([2, 3, 4]);
+  },
+);
