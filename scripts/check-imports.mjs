@@ -1,4 +1,4 @@
-// Fails when a folder of src/ imports one that docs/architecture.md does not let it see.
+// Fails when a folder of src/ imports one that docs/internals/code-map.md does not let it see.
 import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 

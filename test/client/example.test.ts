@@ -6,7 +6,7 @@ import { runNode, sdkFor, withLibraries } from "./sdk.js";
 const sdk = sdkFor(serveShared(demoScript()));
 
 test("the example in the docs compiles, and prints what the page shows", async () => {
-  const [example, shown] = blocksOf("docs/client.md");
+  const [example, shown] = blocksOf("docs/guides/client.md");
   sdk.write({ "example.ts": example.code });
   const settings = {
     ...withLibraries,

@@ -68,7 +68,7 @@ test("the configs in the docs compile against the package's types", async () => 
 
 test("the library example runs", async () => {
   const path = join(scratchFolder(), "example.mjs");
-  writeFileSync(path, blocksOf("docs/serving.md").find(({ language }) => language === "js").code);
+  writeFileSync(path, blocksOf("docs/reference/serving.md").find(({ language }) => language === "js").code);
   const { stdout } = await run(process.execPath, [path], {
     env: { ...process.env, DATABASE_URL: "pglite:" },
   });

@@ -7,10 +7,10 @@ import { blocksOf } from "./pages.js";
 
 // The first config of a guide is what `init --recommended` writes. Each later one replaces it, and each operation must give the JSON after it.
 test.each([
-  ["Prisma", blocksOf("docs/prisma.md"), prisma],
-  ["Rails", blocksOf("docs/rails-django.md").slice(0, 3), rails],
-  ["Django", blocksOf("docs/rails-django.md").slice(3), django],
-  ["MyBatis-Plus", blocksOf("docs/mybatis.md"), myBatis],
+  ["Prisma", blocksOf("docs/guides/prisma.md"), prisma],
+  ["Rails", blocksOf("docs/guides/rails-django.md").slice(0, 3), rails],
+  ["Django", blocksOf("docs/guides/rails-django.md").slice(3), django],
+  ["MyBatis-Plus", blocksOf("docs/guides/mybatis.md"), myBatis],
 ])("the guide for %s can be followed", needs("a PostgreSQL server"), async (framework, blocks, script) => {
   let api = await serve(script);
   const written = await recommendedText(api.database);

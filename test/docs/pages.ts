@@ -2,13 +2,15 @@ import { readdirSync, readFileSync } from "node:fs";
 
 export const pages = [
   "README.md",
-  ...readdirSync("docs")
+  "bench/README.md",
+  "bench/results.md",
+  ...readdirSync("docs", { recursive: true })
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
 
 /** These pages run on their own application's tables, and the others on the demo. */
-export const guides = ["docs/prisma.md", "docs/rails-django.md", "docs/mybatis.md"];
+export const guides = ["docs/guides/prisma.md", "docs/guides/rails-django.md", "docs/guides/mybatis.md"];
 
 /** A page's fenced code, in order. */
 export function blocksOf(page) {

@@ -62,7 +62,7 @@ test("the scalar map covers the schema's scalars", async () => {
 });
 
 test("Relay compiles a paginated fragment with the config in the docs, and its query gives the next page", async () => {
-  const schemaConfig = /`schemaConfig: (.*?)`/.exec(readFileSync("docs/generate.md", "utf8"))[1];
+  const schemaConfig = /`schemaConfig: (.*?)`/.exec(readFileSync("docs/guides/generate.md", "utf8"))[1];
   const config = {
     src: "app",
     schema: "api/schema.graphql",
