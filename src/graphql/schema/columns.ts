@@ -1,13 +1,8 @@
 import { aggregations, canAggregate } from "../../model/column-abilities.js";
 import type { Column, Table } from "../../model/model.js";
 import type { Measure } from "../../plan/read.js";
-import {
-  type FieldSpec,
-  type FieldSpecs,
-  fieldsFrom,
-  type TypeFactory,
-  type TypeRef,
-} from "./type-factory.js";
+import { type FieldSpec, type FieldSpecs, fieldsFrom, type TypeRef } from "./field-spec.js";
+import type { TypeFactory } from "./type-factory.js";
 
 export const readableColumns = (table: Table) => table.columns.filter((column) => column.readable);
 

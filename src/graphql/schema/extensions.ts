@@ -5,10 +5,11 @@ import { tableNamed } from "../../model/lookup.js";
 import type { Model, Table } from "../../model/model.js";
 import { takesInput } from "../../model/nested-writes.js";
 import { readableColumns } from "./columns.js";
+import type { FieldSpec, TypeRef } from "./field-spec.js";
 import type { OutputTypes } from "./output-types.js";
 import type { PothosTypeFactory } from "./pothos-type-factory.js";
 import { orderArgument, whereType } from "./read-inputs.js";
-import type { FieldSpec, TypeFactory, TypeRef } from "./type-factory.js";
+import type { TypeFactory } from "./type-factory.js";
 import { changeFields, createInput } from "./write-inputs.js";
 
 function makersFor(factory: TypeFactory, outputs: OutputTypes, table: Table) {

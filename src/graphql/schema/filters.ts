@@ -3,14 +3,8 @@ import { type FilterFamily, filterFamily } from "../../model/column-abilities.js
 import type { Column, EnumType } from "../../model/model.js";
 import { measureScalar } from "../../plan/operand.js";
 import type { Measure } from "../../plan/read.js";
-import {
-  type FieldSpec,
-  type FieldSpecs,
-  fieldsFrom,
-  listOf,
-  type TypeFactory,
-  type TypeRef,
-} from "./type-factory.js";
+import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
+import type { TypeFactory } from "./type-factory.js";
 
 const same = (names: string[], spec: FieldSpec) => fieldsFrom(names, (name) => [name, spec]);
 

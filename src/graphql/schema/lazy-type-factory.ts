@@ -12,17 +12,10 @@ import {
   type GraphQLType,
   specifiedScalarTypes,
 } from "graphql";
-import { remember } from "../../core/collections.js";
 import { certain } from "../../core/errors.js";
+import { type FieldSpec, type FieldSpecs, mapFields, type TypeRef } from "./field-spec.js";
 import { type CustomScalar, scalarOptions } from "./scalars.js";
-import {
-  type EnumValue,
-  type FieldSpec,
-  type FieldSpecs,
-  mapFields,
-  TypeFactory,
-  type TypeRef,
-} from "./type-factory.js";
+import { type EnumSpec, TypeFactory, type TypeSpec } from "./type-factory.js";
 
 const builtIn = new Map(specifiedScalarTypes.map((type) => [type.name, type]));
 
@@ -51,12 +44,8 @@ export class LazyTypeFactory extends TypeFactory {
     return new GraphQLScalarType({ name, ...scalarOptions(name) });
   }
 
-  protected makeEnum(
-    name: string,
-    description: string | undefined,
-    values: Record<string, EnumValue>,
-  ): TypeRef {
-    return new GraphQLEnumType({ name, description, values });
+  protected makeEnum(spec: EnumSpec): TypeRef {
+    return new GraphQLEnumType(spec);
   }
 
   outputFields(specs: FieldSpecs): Record<string, GraphQLFieldConfig<unknown, unknown>> {
@@ -73,38 +62,16 @@ export class LazyTypeFactory extends TypeFactory {
     );
   }
 
-  object(
-    name: string,
-    description: string | undefined,
-    specs: () => FieldSpecs,
-    interfaces: TypeRef[] = [],
-  ): TypeRef {
-    const config = { name, description, interfaces: interfaces as GraphQLInterfaceType[] };
-    return remember(
-      this.refs,
-      name,
-      () => new GraphQLObjectType({ ...config, fields: () => this.outputFields(specs()) }),
-    );
+  protected makeObject({ name, description, fields, interfaces }: TypeSpec): TypeRef {
+    const config = { name, description, interfaces: interfaces as GraphQLInterfaceType[] | undefined };
+    return new GraphQLObjectType({ ...config, fields: () => this.outputFields(fields()) });
   }
 
-  interface(
-    name: string,
-    description: string,
-    specs: FieldSpecs,
-    resolveType: (value: object) => string | undefined,
-  ): TypeRef {
-    return remember(
-      this.refs,
-      name,
-      () => new GraphQLInterfaceType({ name, description, resolveType, fields: this.outputFields(specs) }),
-    );
+  protected makeInterface({ name, description, fields, resolveType }: TypeSpec): TypeRef {
+    return new GraphQLInterfaceType({ name, description, resolveType, fields: this.outputFields(fields()) });
   }
 
-  input(name: string, description: string | undefined, specs: () => FieldSpecs): TypeRef {
-    return remember(
-      this.refs,
-      name,
-      () => new GraphQLInputObjectType({ name, description, fields: () => mapFields(specs(), inputField) }),
-    );
+  protected makeInput({ name, description, fields }: TypeSpec): TypeRef {
+    return new GraphQLInputObjectType({ name, description, fields: () => mapFields(fields(), inputField) });
   }
 }

@@ -1,16 +1,10 @@
 import type { Model, Relation, Table } from "../../model/model.js";
 import { isNullable, measureScalar } from "../../plan/operand.js";
 import { columnField, describe, isNonNullColumn, measureFields, readableColumns } from "./columns.js";
+import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { deletedArgument, type ReadForm, readArguments } from "./read-inputs.js";
 import { computedFields } from "./snippets.js";
-import {
-  type FieldSpec,
-  type FieldSpecs,
-  fieldsFrom,
-  listOf,
-  type TypeFactory,
-  type TypeRef,
-} from "./type-factory.js";
+import type { TypeFactory } from "./type-factory.js";
 
 const count: FieldSpec = { type: "Int", required: true };
 const flag: FieldSpec = { type: "Boolean", required: true };
@@ -27,9 +21,12 @@ export class OutputTypes {
   ) {}
 
   node(): TypeRef {
-    return this.factory.interface("Node", "A row that has a key.", { _id: globalId }, (row) =>
-      this.#nodeTypes.get(row),
-    );
+    return this.factory.interface({
+      name: "Node",
+      description: "A row that has a key.",
+      fields: () => ({ _id: globalId }),
+      resolveType: (row) => this.#nodeTypes.get(row),
+    });
   }
 
   recordNodeType(row: object, tableName: string): void {

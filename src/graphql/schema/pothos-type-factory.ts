@@ -1,14 +1,8 @@
 import SchemaBuilder from "@pothos/core";
 import { remember } from "../../core/collections.js";
+import { type FieldSpec, type FieldSpecs, mapFields, type TypeRef } from "./field-spec.js";
 import { type CustomScalar, scalarOptions } from "./scalars.js";
-import {
-  type EnumValue,
-  type FieldSpec,
-  type FieldSpecs,
-  mapFields,
-  TypeFactory,
-  type TypeRef,
-} from "./type-factory.js";
+import { type EnumSpec, TypeFactory, type TypeSpec } from "./type-factory.js";
 
 /**
  * The part of Pothos's field builder that is used here. Pothos's own typings need the schema's types at
@@ -49,11 +43,7 @@ export class PothosTypeFactory extends TypeFactory {
     return this.builder.scalarType(name as never, scalarOptions(name) as never);
   }
 
-  protected makeEnum(
-    name: string,
-    description: string | undefined,
-    values: Record<string, EnumValue>,
-  ): TypeRef {
+  protected makeEnum({ name, description, values }: EnumSpec): TypeRef {
     return this.builder.enumType(name, { description, values });
   }
 
@@ -73,55 +63,32 @@ export class PothosTypeFactory extends TypeFactory {
     };
   }
 
-  object(
-    name: string,
-    description: string | undefined,
-    specs: () => FieldSpecs,
-    interfaces: TypeRef[] = [],
-  ): TypeRef {
-    return this.#define(
-      name,
-      () => this.builder.objectRef<object>(name),
-      (ref) =>
-        ref.implement({
-          description,
-          interfaces: interfaces as never,
-          fields: this.outputFields(remember(this.objects, name, specs)),
-        }),
-    );
+  protected makeObject({ name, description, fields, interfaces = [] }: TypeSpec): TypeRef {
+    const ref = this.builder.objectRef<object>(name);
+    return this.#implementLater(name, ref, () => {
+      const specs = remember(this.objects, name, fields);
+      ref.implement({ description, interfaces: interfaces as never, fields: this.outputFields(specs) });
+    });
   }
 
-  interface(
-    name: string,
-    description: string,
-    specs: FieldSpecs,
-    resolveType: (value: object) => string | undefined,
-  ): TypeRef {
-    return remember(this.refs, name, () =>
-      this.builder
-        .interfaceRef<object>(name)
-        .implement({ description, resolveType, fields: this.outputFields(specs) }),
-    );
+  protected makeInterface({ name, description, fields, resolveType }: TypeSpec): TypeRef {
+    const ref = this.builder.interfaceRef<object>(name);
+    return ref.implement({ description, resolveType, fields: this.outputFields(fields()) });
   }
 
-  input(name: string, description: string | undefined, specs: () => FieldSpecs): TypeRef {
-    return this.#define(
-      name,
-      () => this.builder.inputRef<object>(name),
-      (ref) => {
-        const known = specs();
-        const fields = (t: FieldBuilder) => mapFields(known, (spec) => t.field(inputOptions(t, spec)));
-        ref.implement({ description, fields: fields as never });
-      },
-    );
+  protected makeInput({ name, description, fields }: TypeSpec): TypeRef {
+    const ref = this.builder.inputRef<object>(name);
+    return this.#implementLater(name, ref, () => {
+      const specs = fields();
+      const inputFields = (t: FieldBuilder) => mapFields(specs, (spec) => t.field(inputOptions(t, spec)));
+      ref.implement({ description, fields: inputFields as never });
+    });
   }
 
-  #define<Made extends TypeRef>(name: string, make: () => Made, complete: (ref: Made) => unknown): TypeRef {
-    const known = this.refs.get(name);
-    if (known) return known;
-    const ref = make();
+  #implementLater(name: string, ref: TypeRef, implement: () => void): TypeRef {
+    // The reference is stored first, because the type's own fields may refer to it.
     this.refs.set(name, ref);
-    this.#unfinished.push(() => complete(ref));
+    this.#unfinished.push(implement);
     // Pothos evaluates a custom field's definition in `toSchema`, after `finish`. A type that is first used
     // there must be completed at once.
     if (this.#finished) this.finish();

@@ -4,16 +4,10 @@ import type { Relation, Table } from "../../model/model.js";
 import { countMeasure } from "../../plan/read.js";
 import { defaultPageSize } from "../../plan/window.js";
 import { columnEnum, measureFields, rangeNote, readableColumns } from "./columns.js";
+import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { columnFilter, logicFields, measureFilter } from "./filters.js";
 import { computedOrders, snippetFilters } from "./snippets.js";
-import {
-  type FieldSpec,
-  type FieldSpecs,
-  fieldsFrom,
-  listOf,
-  type TypeFactory,
-  type TypeRef,
-} from "./type-factory.js";
+import type { TypeFactory } from "./type-factory.js";
 
 export function whereType(factory: TypeFactory, table: Table): TypeRef {
   return factory.input(table.types.where, "Every member must hold.", () => ({

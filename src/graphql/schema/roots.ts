@@ -4,18 +4,12 @@ import { takesInput } from "../../model/nested-writes.js";
 import { defaultAtMost } from "../../plan/mutation.js";
 import { openToken } from "../../plan/token.js";
 import { columnEnum, columnField, keyFields } from "./columns.js";
+import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type Resolver } from "./field-spec.js";
 import type { OutputTypes } from "./output-types.js";
 import { deletedArgument, whereType } from "./read-inputs.js";
 import type { RootAction } from "./root-actions.js";
 import { parameterFields } from "./snippets.js";
-import {
-  type FieldSpec,
-  type FieldSpecs,
-  fieldsFrom,
-  listOf,
-  type Resolver,
-  type TypeFactory,
-} from "./type-factory.js";
+import type { TypeFactory } from "./type-factory.js";
 import {
   changeFields,
   createInput,

@@ -1,14 +1,9 @@
 import { filterFamily, isSortable } from "../../model/column-abilities.js";
 import type { Computed, Declared, Parameter, Snippet, Table } from "../../model/model.js";
 import { capitalize } from "../../model/words.js";
+import { type FieldSpec, type FieldSpecs, fieldsFrom, type TypeRef } from "./field-spec.js";
 import { filterType } from "./filters.js";
-import {
-  type FieldSpec,
-  type FieldSpecs,
-  fieldsFrom,
-  type TypeFactory,
-  type TypeRef,
-} from "./type-factory.js";
+import type { TypeFactory } from "./type-factory.js";
 
 // Describes the config's SQL snippets (computed fields, named filters and named updates) as fields of their
 // table's types.

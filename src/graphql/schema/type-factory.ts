@@ -1,60 +1,24 @@
-import type { GraphQLResolveInfo } from "graphql";
 import type { ScalarName } from "../../config/names.js";
 import { remember } from "../../core/collections.js";
 import { everyTable } from "../../model/copy.js";
 import type { EnumType, Model, Table } from "../../model/model.js";
+import type { FieldSpecs, Resolver, TypeRef } from "./field-spec.js";
 import { type CustomScalar, scalarDescriptions } from "./scalars.js";
 
-/** A factory's reference to a type, or the name of a built-in scalar. */
-export type TypeRef = object | string;
-
-export type Resolver = (
-  parent: never,
-  args: Record<string, unknown>,
-  context: unknown,
-  info: GraphQLResolveInfo,
-) => unknown;
-
-/** Describes a field or an argument, independently of the factory that builds it. */
-export interface FieldSpec {
-  type: TypeRef;
-  /** How many list types wrap the type: 2 gives `[[T]]`. */
-  lists?: number;
-  required?: boolean;
-  itemsRequired?: boolean;
+/** Describes a named type. Each kind of type uses some of these properties. */
+export interface TypeSpec {
+  name: string;
   description?: string;
-  defaultValue?: unknown;
-  args?: FieldSpecs;
-  resolve?: Resolver;
-  subscribe?: Resolver;
+  /** This is a function, because types refer to each other in cycles. */
+  fields: () => FieldSpecs;
+  interfaces?: TypeRef[];
+  resolveType?: (value: object) => string | undefined;
 }
 
-/** Field specs by name. An entry that is false or undefined is left out of the type. */
-export type FieldSpecs = Record<string, FieldSpec | false | undefined>;
-
-export const listOf = (type: TypeRef, required = false): FieldSpec => ({
-  type,
-  lists: 1,
-  itemsRequired: true,
-  required,
-});
-
-export function fieldsFrom<Item>(
-  items: readonly Item[],
-  describe: (item: Item) => [string, FieldSpec | false | undefined],
-): FieldSpecs {
-  return Object.fromEntries(items.map(describe));
-}
-
-export function mapFields<Made>(specs: FieldSpecs, make: (spec: FieldSpec) => Made): Record<string, Made> {
-  return Object.fromEntries(
-    Object.entries(specs).flatMap(([name, spec]) => (spec ? [[name, make(spec)]] : [])),
-  );
-}
-
-export interface EnumValue {
+export interface EnumSpec {
+  name: string;
   description?: string;
-  value: string;
+  values: Record<string, { description?: string; value: string }>;
 }
 
 /** The names that the model gives to a table's types. */
@@ -114,33 +78,26 @@ export abstract class TypeFactory {
   ): TypeRef {
     return remember(this.refs, name, () => {
       const entries = values.map((value) => (typeof value === "string" ? { name: value } : value));
-      return this.makeEnum(
-        name,
-        description,
-        Object.fromEntries(
-          entries.map((each) => [each.name, { description: each.description, value: each.name }]),
-        ),
-      );
+      const specs = entries.map((each) => [each.name, { description: each.description, value: each.name }]);
+      return this.makeEnum({ name, description, values: Object.fromEntries(specs) });
     });
   }
 
-  abstract object(
-    name: string,
-    description: string | undefined,
-    specs: () => FieldSpecs,
-    interfaces?: TypeRef[],
-  ): TypeRef;
-  abstract interface(
-    name: string,
-    description: string,
-    specs: FieldSpecs,
-    resolveType: (value: object) => string | undefined,
-  ): TypeRef;
-  abstract input(name: string, description: string | undefined, specs: () => FieldSpecs): TypeRef;
+  object(name: string, description: string | undefined, fields: () => FieldSpecs, interfaces?: TypeRef[]) {
+    return remember(this.refs, name, () => this.makeObject({ name, description, fields, interfaces }));
+  }
+
+  interface(spec: TypeSpec): TypeRef {
+    return remember(this.refs, spec.name, () => this.makeInterface(spec));
+  }
+
+  input(name: string, description: string | undefined, fields: () => FieldSpecs): TypeRef {
+    return remember(this.refs, name, () => this.makeInput({ name, description, fields }));
+  }
+
   protected abstract makeScalar(name: CustomScalar): TypeRef;
-  protected abstract makeEnum(
-    name: string,
-    description: string | undefined,
-    values: Record<string, EnumValue>,
-  ): TypeRef;
+  protected abstract makeEnum(spec: EnumSpec): TypeRef;
+  protected abstract makeObject(spec: TypeSpec): TypeRef;
+  protected abstract makeInterface(spec: TypeSpec): TypeRef;
+  protected abstract makeInput(spec: TypeSpec): TypeRef;
 }

@@ -2,15 +2,9 @@ import { certain } from "../../core/errors.js";
 import { referenceKeys } from "../../model/keys.js";
 import type { Column, NestedAction, Relation, Table } from "../../model/model.js";
 import { columnField, keyFields } from "./columns.js";
+import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { applyField } from "./snippets.js";
-import {
-  type FieldSpec,
-  type FieldSpecs,
-  fieldsFrom,
-  listOf,
-  type TypeFactory,
-  type TypeRef,
-} from "./type-factory.js";
+import type { TypeFactory } from "./type-factory.js";
 
 function inputType(
   factory: TypeFactory,
