@@ -19,6 +19,8 @@ async function refusalOf(
       if (!(error instanceof DatabaseError) || error.isOutage) throw error;
       // The user may not explain the statement, or the server got as far as its made-up value.
       if (error.code === "FORBIDDEN" || error.code.endsWith("_VIOLATION")) return undefined;
+      // MySQL 9 checks an insert into a view, and then fails to show its plan.
+      if (error.message.includes("Failed to print query plan")) return undefined;
       reason ??= error.message.replace(/\.$/, "");
     }
   }

@@ -23,13 +23,16 @@ export function enforcedKeys({ catalog, columns }: Table): Column[][] {
 export const assignedTo = (plan: WritePlan, column: Column): Assigned | undefined =>
   plan.assignments.find((each) => each.column === column)?.value;
 
+/** A view shows the counter of the table behind it only as a default of 0, and writing that 0 would store it. */
+const mayBeCounter = (table: Table, column: Column) =>
+  isView(table) && isInteger(column) && column.catalog.defaultSql === "0";
+
 /** The database's counter gives the column its values in this insert. */
 export function isCounted(plan: WritePlan, column: Column): boolean {
   const { table } = plan.target;
   const { counts, defaultSql } = column.catalog;
-  // A view shows the counter of the table behind it only as a default of 0.
   const hasCounter = isView(table)
-    ? column === integerKey(table) && defaultSql === "0"
+    ? column === integerKey(table) && mayBeCounter(table, column)
     : counts && defaultSql === undefined;
   return hasCounter && !assignedTo(plan, column);
 }
@@ -63,6 +66,7 @@ export function foreseenIdentity(plan: WritePlan): Identity {
     }
     if (assigned || isCounted(plan, column)) return true;
     if (table.catalog.triggers.beforeInsert || (isView(table) && !hasDefault)) return false;
+    if (mayBeCounter(table, column)) return false;
     return hasDefault ? defaultSql !== undefined && canInsert : !notNull;
   });
 }

@@ -32,7 +32,7 @@ const isApplied = (assigned: Assigned) => waysOf(assigned).some(({ kind }) => ki
  * then give the view no alias, only RETURNING counts its rows, and RETURNING shows what the trigger was handed.
  */
 export const writesThroughTriggers = ({ dialect }: Compiler, table: Table) =>
-  isView(table) && dialect.capabilities.returning.update === "own";
+  isView(table) && !!dialect.capabilities.viewsNeedTriggers;
 
 /** Each item is a change. An insert returns its rows in the items' order; other writes return ordinals. */
 export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): CompiledWrite {

@@ -187,7 +187,7 @@ function testView(view) {
       auth,
       roles: { member: { todo: { read: own, create: own, update: own, delete: own } } },
     });
-    const member = as(guarded, { sub: "1", roles: ["member"], level: 1 });
+    const member = as(guarded, { sub: "1", role: "member", level: 1 });
     const codeOf = async (field) => (await member.send(`mutation { ${field} }`)).errors?.[0].extensions.code;
     expect(await codeOf('updateTodo(id: 2, input: { title: "x" }) { id }')).toBe("NOT_FOUND");
     expect(await codeOf("updateTodosWhere(all: true, input: { points: 2 }) { affectedCount }")).toBe(
@@ -198,6 +198,24 @@ function testView(view) {
       await codeOf('updateTodosWhere(all: true, input: { title: "x" }) { affectedCount }'),
     ).toBeUndefined();
     expect(await storedColumn(api, "select title from task order by id")).toEqual(["x", "b", "closed"]);
+  });
+
+  test("keeps a tenant to its rows, and stamps the new ones", async () => {
+    const shared = await api.another({ ...config, auth, tenant: { column: "points" } });
+    const tenant = as(shared, { sub: "1", tenant: 2 });
+    expect(await tenant.error("mutation { deleteTodo(id: 1) { id } }")).toMatchObject({ code: "NOT_FOUND" });
+    expect(
+      await tenant.data(`mutation { createTodo(input: { title: "d" }) { id }
+        updateTodosWhere(all: true, input: { title: "x" }) { affectedCount } }`),
+    ).toEqual({ createTodo: { id: 4 }, updateTodosWhere: { affectedCount: 2 } });
+    expect(await tasks()).toEqual([untouched[0], [2, "x", 2, 1], untouched[2], [4, "x", 2, 1]]);
+  });
+
+  test("marks and restores rows under softDelete", async () => {
+    const softDelete = { column: "points", deleted: 1, live: 2 };
+    const marking = await api.another({ tables: { todo: { ...config.tables.todo, softDelete } } });
+    await marking.data("mutation { deleteTodo(id: 2) { id } restoreTodo(id: 1) { id } }");
+    expect(await storedColumn(api, "select points from task order by id")).toEqual([2, 1, 3]);
   });
 }
 
