@@ -2,9 +2,9 @@
 // assigns, so rows are written together only where they assign the same ones.
 import { sql } from "drizzle-orm";
 import { groupBy } from "../../core/collections.js";
-import { certain, type RequestError } from "../../core/errors.js";
+import { certain, RequestError } from "../../core/errors.js";
 import { type Capabilities, DatabaseError } from "../../dialects/contract.js";
-import type { Table } from "../../model/model.js";
+import type { Column, Table } from "../../model/model.js";
 import { type Change, takesPart } from "../../plan/write.js";
 import { isRowsFault } from "./blame.js";
 import { selfReferences } from "./parents-first.js";
@@ -61,12 +61,20 @@ export function mayDependOnOrder(table: Table, changes: readonly Change[]): bool
       ({ columns, expressionColumns, predicate }) =>
         !!predicate || columns.includes(name) || expressionColumns.includes(name),
     );
+  const isAssigned = (column: Column) =>
+    waysToWrite(table, column).some((way) => changes.some((change) => takesPart(change, column, way)));
+  // A generated column may follow from any that is assigned.
   return table.columns.some(
     (column) =>
-      isConstrained(column.name) &&
-      waysToWrite(table, column).some((way) => changes.some((change) => takesPart(change, column, way))),
+      isConstrained(column.name) && (column.catalog.generatedSql !== undefined || isAssigned(column)),
   );
 }
+
+/** SQLSTATE 27000: one row's trigger has changed another row that the same statement had yet to reach. */
+const metTriggersChange = (error: unknown) =>
+  error instanceof RequestError &&
+  error.cause instanceof DatabaseError &&
+  error.cause.facts.state === "27000";
 
 /**
  * Runs `write` for all the places at once. That does not keep their order, so a row may take a unique value before
@@ -89,6 +97,7 @@ export async function inGivenOrder<T>(
     try {
       return await execution.savepoint(() => write(some));
     } catch (error) {
+      if (metTriggersChange(error)) return byHalves(some);
       if (!isRowsFault(error)) throw error;
       const deferred =
         some === places && (await withKeyDeferred(statements, table, error, () => write(some)));

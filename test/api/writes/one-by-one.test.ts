@@ -255,3 +255,30 @@ test(
     });
   },
 );
+
+test("a generated unique value that one row gives up can be taken by a later one", async () => {
+  const api = await serve([
+    native(
+      "create table post (id int primary key, title text, code int, twice int generated always as (code * 2) stored unique)",
+    ),
+    "insert into post (id, code) values (1, 1), (2, 2), (3, 3)",
+  ]);
+  const rows = [
+    { id: 1, input: { code: 9 } },
+    { id: 3, input: { code: 8, title: "b" } },
+    { id: 2, input: { code: 3 } },
+  ];
+  await api.data(update, { rows });
+  expect(await storedColumn(api, "select twice from post order by id")).toEqual([18, 6, 16]);
+});
+
+test("one row's trigger may change another row of the same call", needs("PL/pgSQL"), async () => {
+  const api = await serve(`create table post (id int primary key, pinned boolean);
+    insert into post values (1, false), (2, true), (3, false);
+    create function unpin() returns trigger language plpgsql as $$ begin
+      update post set pinned = false where pinned and id <> new.id; return new; end $$;
+    create trigger unpin before update on post for each row when (new.pinned) execute function unpin()`);
+  const rows = [true, false].map((pinned, at) => ({ id: at + 1, input: { pinned } }));
+  expect((await api.data(update, { rows })).updatePosts.affectedCount).toBe(2);
+  expect(await storedColumn(api, "select pinned from post order by id")).toEqual([true, false, false]);
+});
