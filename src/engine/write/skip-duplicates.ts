@@ -62,10 +62,10 @@ async function withoutKnown(
   skipping: Insert | undefined,
 ): Promise<readonly Change[]> {
   // A trigger may change the key, and an inheriting table's rows are found though no index of this one holds them.
-  const needsProof = table.catalog.triggers.beforeInsert || table.catalog.inherited;
-  if (needsProof && !skipping) return changes;
+  if (!skipping && (table.catalog.triggers.beforeInsert || table.catalog.inherited)) return changes;
   const known = await findKnown(statements, table, changes);
-  if (needsProof && skipping && known.size > 0) {
+  // An index may also have a finer collation than its column, so the database confirms the look-up where it can.
+  if (skipping && known.size > 0) {
     const { count } = await statements.trial(() => skipping([...known]));
     if (count > 0) return changes;
   }

@@ -98,6 +98,19 @@ test(
   },
 );
 
+test(
+  "skipDuplicates compares by the index's collation, not the column's",
+  needs("a PostgreSQL server"),
+  async () => {
+    const api =
+      await serve(`create collation caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+    create table tag (id serial primary key, name text collate caseless);
+    create unique index on tag (name collate "C"); insert into tag (name) values ('a')`);
+    const { written } = await api.data(skipping("Tag"), named("A", "a"));
+    expect(written).toEqual({ affectedCount: 1, nodes: [{ name: "A" }] });
+  },
+);
+
 describe("a soft delete that meets a deleted row in a unique key", () => {
   const table = `create table account (id int primary key, login varchar(9), deleted bigint not null default 0, unique (login, deleted));
     insert into account values (1, 'ann', 1), (2, 'ann', 0)`;
