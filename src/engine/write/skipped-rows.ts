@@ -1,5 +1,6 @@
 // A trigger can make the database pass over a row without an error, and may have written elsewhere instead. Such a
 // write fails, which undoes all of it. The exception is an update of a row that holds the given values already.
+import { groupBy } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
 import { isView } from "../../model/keys.js";
@@ -14,6 +15,19 @@ export const maySkipRows = (table: Table) => table.catalog.triggers.any || isVie
 
 export function skipped(subject: string, index?: number): RequestError {
   return new RequestError("REJECTED", { message: `The database skipped the write to ${subject}.`, index });
+}
+
+type Compared = Awaited<ReturnType<Statements["compare"]>>;
+
+/** Whether more rows hold some old value than were to get it. After an increment, one row's old value may be another's new one. */
+function leftBehind(before: Compared, after: Compared): boolean {
+  const old = new Set(before.map(({ stored }) => stored));
+  const wanted = groupBy(before, (row) => row.wanted);
+  const held = groupBy(
+    after.filter(({ stored, unchanged }) => !unchanged && old.has(stored)),
+    (row) => row.stored,
+  );
+  return [...held].some(([values, rows]) => rows.length > (wanted.get(values)?.length ?? 0));
 }
 
 /** The keys of rows are not needed: one statement writes all that meet the condition, and none may be skipped. */
@@ -32,11 +46,8 @@ export async function writeByCondition(
   if (rows.count >= found || !maySkipRows(table)) return { count: rows.count, rows: [...rows], selection };
 
   const unchanged = before?.filter((each) => each.unchanged).map(({ row }) => row) ?? [];
-  const isArithmetic = !!change.add || !!change.applied?.size;
-  const explained =
-    rows.count + unchanged.length === found &&
-    // The numbers could agree by chance. A row that was refused still lacks the given values.
-    (isArithmetic || (await compare()).every((each) => each.unchanged));
+  // The numbers could agree by chance, where an unchanged row was written and a changed one was refused.
+  const explained = rows.count + unchanged.length === found && !leftBehind(before ?? [], await compare());
   if (!explained) throw skipped(`a ${table.types.row}`);
   return { count: found, rows: [...rows, ...unchanged], selection };
 }

@@ -157,6 +157,9 @@ export class Statements {
       row,
       /** The position of the change that reaches the row. */
       at: ordinal === undefined ? 0 : Number(row[ordinal]) - 1,
+      /** Equal for rows that hold the same values in the given columns, and for those that are to get the same. */
+      stored: JSON.stringify(cells.map(({ stored }) => row[stored])),
+      wanted: JSON.stringify(cells.map(({ wanted }) => row[wanted])),
       unchanged:
         complete &&
         cells.every(

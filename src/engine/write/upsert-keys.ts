@@ -127,18 +127,46 @@ export class UpsertKeys {
   #refusedValues(at: number, text: string | undefined): Value[] | undefined {
     const { columns, index } = this.on;
     const names = index?.columns ?? [];
-    const keysInErrors = { separator: ", ", mostCharacters: 63 };
-    if (text === undefined || !keysInErrors || text.length > keysInErrors.mostCharacters) return undefined;
-    const parts = names.length === 1 ? [text] : text.split(keysInErrors.separator);
-    if (parts.length !== names.length) return undefined;
+    const { capabilities, codecs } = this.statements.execution.environment.database.dialect;
+    const texts = names.map((name) => {
+      const place = columns.findIndex((column) => column.name === name);
+      const type = columns[place]?.type;
+      return (type && codecs.encode(type, this.values[at]?.[place] ?? null)) ?? "null";
+    });
+    const parts = text === undefined ? undefined : splitKey(text, texts, capabilities.keysInErrors);
+    if (!parts) return undefined;
     return columns.map(({ name, type }, place) => {
       const part = certain(parts[names.indexOf(name)]);
       const given = this.values[at]?.[place] ?? null;
       // Other types may be spelled in a message as they are nowhere else.
-      const isReadable = ["text", "int", "bigint", "uuid"].includes(type.kind) && type.dimensions === 0;
+      const isReadable =
+        ["text", "int", "bigint", "uuid"].includes(type.kind) && type.dimensions === 0 && !type.form;
       return isReadable && part.toLowerCase() !== "null" ? new Stored(part) : given;
     });
   }
+}
+
+/** The values in an error's spelling of a key, which was `given` before a trigger changed it. */
+function splitKey(
+  text: string,
+  given: readonly string[],
+  { separator, mostCharacters } = { separator: ", ", mostCharacters: Number.POSITIVE_INFINITY },
+): string[] | undefined {
+  // A message may cut a value short, or replace a character that it cannot hold. Such a text could name another row.
+  const standIns = (each: string) => each.match(/\?|\\x|\.\.\.$/g)?.length ?? 0;
+  if (Buffer.byteLength(text) > mostCharacters || standIns(text) > standIns(given.join())) return undefined;
+  const parts = text.split(separator);
+  if (parts.length === given.length) return parts;
+
+  // A value holds the separator. The text can still be read if the trigger left all values but one as they were.
+  const readings = [...given.keys()].flatMap((changed) => {
+    const head = [...given.slice(0, changed), ""].join(separator);
+    const tail = ["", ...given.slice(changed + 1)].join(separator);
+    const rest = text.slice(head.length);
+    if (!text.startsWith(head) || !rest.endsWith(tail)) return [];
+    return [given.with(changed, rest.slice(0, rest.length - tail.length))];
+  });
+  return readings.length === 1 ? readings[0] : undefined;
 }
 
 function conflictValues(change: Change, on: UniqueKey, defaults: ReadonlyMap<Column, Value>): Value[] {

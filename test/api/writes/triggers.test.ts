@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { serve } from "../../support/api.js";
 import { byDatabase, needs } from "../../support/capabilities.js";
 import { native } from "../../support/database.js";
 import { serveSeeded, stored, storedColumn } from "../../support/seeded.js";
@@ -98,6 +99,35 @@ describe("a trigger that skips rows", needs("triggers that skip a row"), () => {
   });
 });
 
+test(
+  "an increment by filter tells a refused row from an unchanged one",
+  needs("triggers that skip a row"),
+  async () => {
+    const skipping = (table, condition) =>
+      `create trigger ${table}_skip before update on ${table} for each row when (${condition}) ${byDatabase({
+        postgres: "execute function skip()",
+        other: "begin select raise(ignore); end",
+      })};`;
+    const skip = "create function skip() returns trigger language plpgsql as $$ begin return null; end $$;";
+    const api = await serve([
+      `create table refusal (n int); insert into refusal values (null), (1), (2);
+     create table saving (n int); insert into saving values (null), (1), (2)`,
+      native(
+        byDatabase({ postgres: skip, other: "" }) +
+          skipping("refusal", "old.n = 2") +
+          skipping("saving", "old.n is null"),
+      ),
+    ]);
+    const raise = (rows) =>
+      `mutation { written: update${rows}Where(all: true, increment: { n: 1 }) { affectedCount } }`;
+    const numbers = (table) => storedColumn(api, `select n from ${table} where n > 0 order by n`);
+    expect(await api.error(raise("Refusals"))).toMatchObject({ code: "REJECTED" });
+    expect(await numbers("refusal")).toEqual([1, 2]);
+    expect(await api.data(raise("Savings"))).toEqual({ written: { affectedCount: 3 } });
+    expect(await numbers("saving")).toEqual([2, 3]);
+  },
+);
+
 describe("a trigger that changes the new row", needs("triggers that change the new row"), () => {
   const before = (table, column, value) =>
     byDatabase({
@@ -154,6 +184,24 @@ describe("a trigger that changes the new row", needs("triggers that change the n
     await api.data(upsert);
     expect(await api.error(upsert)).toMatchObject({ code: "VERSION_CONFLICT", currentVersion: 2 });
     expect(await storedColumn(api, "select visits from seat order by team")).toEqual([0, 5]);
+  });
+
+  test("and by a value that holds what the database puts between a key's values", async () => {
+    for (const visits of [1, 2])
+      await api.data(
+        `mutation { upsertSeat(on: [team, mail], overwrite: true, input: { team: 3, mail: "A-b, c+x@X", visits: ${visits} }) { id } }`,
+      );
+    expect(await stored(api, "select mail, visits from seat where team = 3")).toEqual([["a-b, c@x", 2]]);
+  });
+
+  test("never takes a row for the one that an error has misspelt", async () => {
+    await api.database.script("insert into login (mail, visits) values ('c?@x', 0)");
+    const upsert = 'mutation { upsertLogin(on: [mail], input: { mail: "C😀+x@X", visits: 1 }) { id } }';
+    await api.data(upsert);
+    const { errors } = await api.send(upsert);
+    // MySQL and MariaDB put "?" in their messages for such a character.
+    expect(errors?.[0].extensions.code).toBe(byDatabase({ mysql: "UNIQUE_VIOLATION", other: undefined }));
+    expect(await storedColumn(api, "select visits from login order by id")).toEqual([0, 0, 0, 1]);
   });
 
   test.each(["a", "new"])("two inputs that the trigger makes one key are refused: %s", async (name) => {
