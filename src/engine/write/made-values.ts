@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { monotonicFactory } from "ulid";
 import { v4, v7 } from "uuid";
 import type { Value } from "../../catalog/value.js";
@@ -60,9 +61,13 @@ async function maker(execution: Execution, made: Made): Promise<() => Value | Pr
       return environment.snowflakes
         .source()
         .catch((error) => Promise.reject(explainFailure(error, environment.model)));
-    case "cuid2":
+    case "cuid2": {
       // Its hash library is slow to load, and most configs never need it.
-      return (await import("@paralleldrive/cuid2")).createId;
+      const { createId } = await import("@paralleldrive/cuid2");
+      let count = 0;
+      // Each takes about half a millisecond, so a bulk create lets other requests run in between.
+      return () => (++count % 16 === 0 ? setImmediate().then(() => createId()) : createId());
+    }
     default:
       return randomIds[source.kind];
   }

@@ -1,5 +1,6 @@
 import { decodeTime } from "ulid";
 import { describe, expect, test } from "vitest";
+import { makeValues } from "../../../src/engine/write/made-values.js";
 import { serve } from "../../support/api.js";
 import { byDatabase, needs } from "../../support/capabilities.js";
 import { serveSeeded, storedColumn } from "../../support/seeded.js";
@@ -108,6 +109,18 @@ test("ULIDs hold the time and rise within one call, and no cuid2 repeats", async
   expect(decodeTime(ids[0])).toBeGreaterThanOrEqual(before);
   expect(await storedColumn(api, "select id from scan order by id")).toEqual(ids);
   expect(await storedColumn(api, "select id from visit")).toHaveLength(200);
+});
+
+test("other work runs while many cuid2 ids are made", async () => {
+  const changes = Array.from({ length: 64 }, () => ({ set: [] }));
+  const progress = new Set();
+  let ticker = setImmediate(function tick() {
+    progress.add(changes.filter(({ made }) => made?.[0]).length);
+    ticker = setImmediate(tick);
+  });
+  await makeValues({}, [{ column: { position: 0 }, source: { kind: "cuid2" } }], changes);
+  clearImmediate(ticker);
+  expect([...progress].filter((count) => count > 0 && count < 64).length).toBeGreaterThanOrEqual(3);
 });
 
 test("a column that cannot hold a cuid2 or a ULID stops start-up", async () => {
