@@ -1,4 +1,6 @@
 // One bulk create through Rowgate, beside the fastest way that the bare driver can insert the same rows.
+// Then the statements of a bulk update whose rows give different columns.
+import { createInterface } from "node:readline";
 import { post } from "../ask.mjs";
 import { peakMegabytes } from "../load/usage.mjs";
 import { sized } from "../settings.mjs";
@@ -75,6 +77,79 @@ async function measureSize(stage, database, count, rounds) {
   return { rowgateMs, bareMs: Math.min(...Object.values(bare)), peakMb };
 }
 
+const update =
+  "mutation ($updates: [ReadingUpdate!]!) { updateReadings(updates: $updates) { affectedCount } }";
+const columnSets = [{ label: "New" }, { amount: "1.50" }, { valid: true }, { label: "New", valid: false }];
+
+/** How many statements PostgreSQL's own log shows while `work` runs. */
+async function statementsDuring({ log, sql }, work) {
+  const lines = createInterface({ input: log });
+  let count = 0;
+  const ended = new Promise((resolve) => {
+    lines.on("line", (line) => {
+      if (line.includes("count from here")) count = 0;
+      else if (line.includes("count up to here")) resolve(count);
+      else if (/LOG: +(statement|execute)/.test(line)) count++;
+    });
+  });
+  try {
+    // The log arrives late, so marks in it tell which lines belong to the work.
+    await sql`do $$ begin raise log 'count from here'; end $$`;
+    await work();
+    await sql`do $$ begin raise log 'count up to here'; end $$`;
+    return await ended;
+  } finally {
+    lines.close();
+    // Closing pauses the stream, and PostgreSQL would block on a full pipe.
+    log.resume();
+  }
+}
+
+async function countUpdateStatements(stage, database, record) {
+  const [few, many] = [100, sized(10_000, 400)];
+  // The settings reach only sessions that begin later, which are Rowgate's.
+  await database.script(`
+    truncate reading;
+    insert into reading select n, 'Old', 0, now(), false from generate_series(1, ${many}) as n;
+    alter database bulk set log_statement = 'all';
+    alter database bulk set log_parameter_max_length = 0`);
+  const server = await stage.ownServer("rowgate", database, { name: "updates" });
+
+  async function statementsFor(count, sets) {
+    const updates = Array.from({ length: count }, (_, at) => ({ id: at + 1, input: columnSets[at % sets] }));
+    const body = Buffer.from(JSON.stringify({ query: update, variables: { updates } }));
+    async function send() {
+      const { text } = await post(server, body, { timeoutSeconds: 120 });
+      if (!text.includes(`"affectedCount":${count}}`)) throw server.failure(`answered ${text.slice(0, 200)}`);
+    }
+    // The first request opens a connection.
+    await send();
+    const statements = await statementsDuring(database, send);
+    if (statements === 0) throw new Error("PostgreSQL logged no statement of an update.");
+    return statements;
+  }
+
+  const sets = columnSets.length;
+  const alike = await statementsFor(few, 1);
+  const mixed = await statementsFor(few, sets);
+  const long = await statementsFor(many, sets);
+  await server.stop();
+  record.check({
+    figure: "Bulk update: statements for each further set of columns",
+    value: (mixed - alike) / (sets - 1),
+    unit: "",
+    // The UPDATE, and the savepoint that lets a failure name its row.
+    atMost: 2,
+  });
+  record.check({
+    figure: `Bulk update: statements for ${many.toLocaleString("en-US")} rows in ${sets} sets of columns`,
+    value: long,
+    unit: "",
+    // As many as a few rows take.
+    atMost: mixed,
+  });
+}
+
 export const bulk = {
   name: "bulk",
   async measure(stage, record) {
@@ -103,5 +178,6 @@ export const bulk = {
     const value = (await time(usualCount * 10, 1)).rowgateMs / usual.rowgateMs;
     // In proportion to the rows, give or take a fifth.
     record.check({ figure: "Time for ten times the rows", value, atMost: 12 });
+    await countUpdateStatements(stage, database, record);
   },
 };
