@@ -9,7 +9,7 @@ import { isView } from "../model/keys.js";
 import { configLine } from "../model/lookup.js";
 import type { Column, Model, SoftDelete, Table } from "../model/model.js";
 import { sensitiveName } from "./doubts/secrets.js";
-import { type Remedies, remediesFor } from "./remedies.js";
+import { type FixSql, fixSqlFor } from "./remedies.js";
 
 export interface Problem {
   check:
@@ -28,7 +28,7 @@ export interface Problem {
 
 /** Missing indexes and unsafe settings, each with its fix. It only reads the catalog. */
 export function diagnose(model: Model, catalog: Catalog, dialect: Dialect): Problem[] {
-  const remedies = remediesFor(dialect, catalog);
+  const remedies = fixSqlFor(dialect, catalog);
   return [
     ...superuser(model, catalog, remedies),
     ...rollbackJournal(catalog),
@@ -51,7 +51,7 @@ export function doubtProblems(
     .map(({ config, ...doubt }) => ({ check: "doubt", ...doubt, fix: config }));
 }
 
-function superuser({ tables, routines }: Model, { user }: Catalog, { account, line }: Remedies): Problem[] {
+function superuser({ tables, routines }: Model, { user }: Catalog, { account, line }: FixSql): Problem[] {
   if (!user.superuser || !account) return [];
   const schemas = [...new Set([...tables, ...routines].map(({ catalog }) => catalog.schema))];
   const { advice, statements } = account(user.name === "rowgate" ? "rowgate_api" : "rowgate", schemas);
@@ -76,7 +76,7 @@ function rollbackJournal({ readersBlockWriters }: Catalog): Problem[] {
   ];
 }
 
-function noTransactions(table: Table, { fragments }: Dialect, { line }: Remedies): Problem[] {
+function noTransactions(table: Table, { fragments }: Dialect, { line }: FixSql): Problem[] {
   if (!table.can.create && !table.can.update && !table.can.delete) return [];
   return storedTables(table)
     .filter((stored) => stored.noTransactions)
@@ -104,7 +104,7 @@ function exposedSecrets(table: Table): Problem[] {
     }));
 }
 
-function missingKey(table: Table, { addKey, line }: Remedies): Problem[] {
+function missingKey(table: Table, { addKey, line }: FixSql): Problem[] {
   const { catalog, columns } = table;
   if (table.key || !table.can.read || isView(table) || catalog.kind === "foreignTable") return [];
   // The database adds no identity column to a partition, or to a table that others inherit from.
@@ -127,7 +127,7 @@ function missingKey(table: Table, { addKey, line }: Remedies): Problem[] {
 }
 
 /** Whether an index finds the rows that hold given values in these columns. */
-function serves(index: CatalogIndex, columns: readonly string[]): boolean {
+function indexCovers(index: CatalogIndex, columns: readonly string[]): boolean {
   const complete =
     !index.predicate ||
     columns.some((name) =>
@@ -142,13 +142,13 @@ function serves(index: CatalogIndex, columns: readonly string[]): boolean {
   );
 }
 
-function missingIndexes(model: Model, catalog: Catalog, { index, line }: Remedies): Problem[] {
+function missingIndexes(model: Model, catalog: Catalog, { index, line }: FixSql): Problem[] {
   const partitions = groupBy(catalog.tables, ({ partitionOf }) => partitionOf && qualifiedKey(partitionOf));
   const partitionsOf = (table: CatalogTable) => partitions.get(qualifiedKey(table)) ?? [];
   function indexed(table: CatalogTable, columns: string[]): boolean {
     const leaves = partitionsOf(table).filter(({ kind }) => kind !== "partitionedTable");
     return (
-      table.indexes.some((each) => serves(each, columns)) ||
+      table.indexes.some((each) => indexCovers(each, columns)) ||
       (leaves.length > 0 && leaves.every((leaf) => indexed(leaf, columns)))
     );
   }
@@ -170,7 +170,7 @@ function missingIndexes(model: Model, catalog: Catalog, { index, line }: Remedie
 function liveCondition(
   { column, live, deleted, exact }: SoftDelete,
   { codecs }: Dialect,
-  remedies: Remedies,
+  remedies: FixSql,
 ): SQL {
   const marker = sql.identifier(column.name);
   const literal = (value: typeof live) =>
@@ -185,7 +185,7 @@ function liveCondition(
   return sql`${column.nullable ? sql`coalesce(${marker}, ${literal(live)})` : marker} = ${literal(live)}`;
 }
 
-function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect, remedies: Remedies): Problem[] {
+function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect, remedies: FixSql): Problem[] {
   const { softDelete, catalog: own } = table;
   // A partition's indexes belong to its parent.
   if (!softDelete || table.physical || own.partitionOf) return [];

@@ -3,7 +3,7 @@ import type { Catalog, CatalogIndex, CatalogTable, ColumnType } from "../catalog
 import type { Dialect } from "../dialects/contract.js";
 
 /** The SQL of `doctor`'s fixes, as one database spells it. */
-export interface Remedies {
+export interface FixSql {
   /** Statements as one line. */
   line(statements: readonly SQL[]): string;
   /** Makes an account that may only read and write the schemas' rows. Absent where there are no accounts. */
@@ -30,7 +30,7 @@ const isConstraint = (table: CatalogTable, { name }: CatalogIndex) =>
   table.constraints.some((each) => each.name === name);
 
 const joined =
-  ({ fragments }: Dialect): Remedies["line"] =>
+  ({ fragments }: Dialect): FixSql["line"] =>
   (statements) =>
     statements.map((statement) => `${fragments.render(statement).text};`).join(" ");
 
@@ -47,7 +47,7 @@ function namer({ tables }: Catalog): (...words: string[]) => SQLWrapper {
   };
 }
 
-function postgres(dialect: Dialect): Remedies {
+function postgres(dialect: Dialect): FixSql {
   const { tableName, literal } = dialect.fragments;
   const escaped = (text: string, prefix: string) =>
     text.replace(/\p{Cc}/gu, (each) => prefix + each.charCodeAt(0).toString(16).padStart(4, "0"));
@@ -93,13 +93,13 @@ function postgres(dialect: Dialect): Remedies {
 
 /** A number is not quoted: SQLite would compare it as text. */
 const bareNumbers =
-  ({ fragments }: Dialect): Remedies["constant"] =>
+  ({ fragments }: Dialect): FixSql["constant"] =>
   ({ kind }, text) =>
     ["boolean", "int", "bigint", "decimal", "double"].includes(kind) && /^-?[\d.]+$/.test(text)
       ? sql.raw(text)
       : fragments.literal(text);
 
-function mysql(dialect: Dialect, catalog: Catalog): Remedies {
+function mysql(dialect: Dialect, catalog: Catalog): FixSql {
   const { tableName } = dialect.fragments;
   const name = namer(catalog);
   // MySQL hides a table's triggers from an account that may not change them.
@@ -124,7 +124,7 @@ function mysql(dialect: Dialect, catalog: Catalog): Remedies {
     }),
     // A table has at most one counter.
     addKey: (table, column) =>
-      table.columns.some(({ counts }) => counts)
+      table.columns.some(({ autoIncrements: counts }) => counts)
         ? undefined
         : sql`ALTER TABLE ${tableName(table)} ADD COLUMN ${id(column)} bigint NOT NULL AUTO_INCREMENT PRIMARY KEY`,
     index: (table, columns) => sql`ALTER TABLE ${tableName(table)} ADD INDEX (${ids(columns)})`,
@@ -153,7 +153,7 @@ function mysql(dialect: Dialect, catalog: Catalog): Remedies {
   };
 }
 
-function sqlite(dialect: Dialect, catalog: Catalog): Remedies {
+function sqlite(dialect: Dialect, catalog: Catalog): FixSql {
   const name = namer(catalog);
   return {
     line: joined(dialect),
@@ -176,5 +176,5 @@ function sqlite(dialect: Dialect, catalog: Catalog): Remedies {
   };
 }
 
-export const remediesFor = (dialect: Dialect, catalog: Catalog): Remedies =>
+export const fixSqlFor = (dialect: Dialect, catalog: Catalog): FixSql =>
   ({ postgres, mysql, mariadb: mysql, sqlite })[dialect.name](dialect, catalog);

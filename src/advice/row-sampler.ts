@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type SQL, sql } from "drizzle-orm";
 import type { CatalogTable } from "../catalog/catalog.js";
-import { certain, RequestError } from "../core/errors.js";
+import { assertDefined, RequestError } from "../core/errors.js";
 import { type Database, DatabaseError, type Row } from "../dialects/contract.js";
 import type { Column, Table } from "../model/model.js";
 
@@ -52,14 +52,14 @@ export class RowSampler {
     if (this.#refusals === refusals || columns.length === 1) return together;
     // One column that cannot be read must not hide what the others hold.
     for (const column of columns)
-      together.set(column, certain((await this.#values(table, [column])).get(column)));
+      together.set(column, assertDefined((await this.#values(table, [column])).get(column)));
     return together;
   }
 
   async #values(table: Table, columns: readonly Column[]): Promise<Map<Column, (string | null)[]>> {
     const { fragments, codecs } = this.database.dialect;
     const storedType = ({ name }: Column) =>
-      certain(table.catalog.columns.find((each) => each.name === name)).type;
+      assertDefined(table.catalog.columns.find((each) => each.name === name)).type;
     const selected = columns.map((column) => {
       const [type, value] = [storedType(column), columnOf("t", column)];
       const prefix = sql`substr(${value}, 1, ${sql.raw(String(prefixLength))})`;
@@ -95,7 +95,7 @@ export class RowSampler {
       (source) => sql`select ${found}, ${list(own)} from ${source}`,
     );
     return rows.flatMap(([match, ...values]) =>
-      values.includes(null) ? [] : { value: certain(values[0]), found: match !== null },
+      values.includes(null) ? [] : { value: assertDefined(values[0]), found: match !== null },
     );
   }
 

@@ -1,7 +1,7 @@
-import { aboutDatabase, layoutOf } from "../config/databases.js";
+import { resolveConfig, withDatabaseName } from "../config/databases.js";
 import type { Config, Settings } from "../config/schema.js";
 import { validateConfig } from "../config/validate.js";
-import { laidOver } from "../core/collections.js";
+import { mergeDefined } from "../core/collections.js";
 import { type Log, logToStderr } from "../core/log.js";
 import type { WorkerInfo } from "../observe/metrics.js";
 import type { Observer } from "../observe/observer.js";
@@ -43,7 +43,7 @@ export class App {
 
   /** Opens every database of a config. If one fails, it closes the others and rejects. */
   static async open(whole: Config, worker?: WorkerInfo): Promise<App> {
-    const layout = layoutOf(whole, worker?.number);
+    const layout = resolveConfig(whole, worker?.number);
     const observer = await observerFor(layout.process, worker);
     const logs = observer ?? (await plainLogs(layout.process, worker?.number));
     const starts = await Promise.allSettled(
@@ -57,7 +57,7 @@ export class App {
           );
           return await Endpoint.start(opened, name, observer, worker?.number);
         } catch (error) {
-          throw aboutDatabase(name, error);
+          throw withDatabaseName(name, error);
         }
       }),
     );
@@ -78,7 +78,7 @@ export class App {
 
   async listen(options: Partial<ListenOptions> | number = {}): Promise<Listening> {
     const given = typeof options === "number" ? { port: options } : options;
-    const { server: wanted } = validateConfig({ server: laidOver(this.settings.server, given) });
+    const { server: wanted } = validateConfig({ server: mergeDefined(this.settings.server, given) });
     const each = [...this.endpoints.values()].map(({ served }) => served.settings);
     const address = checkBindAddress({ ...this.settings, server: wanted }, each);
     const server = await listen(this.router.ownListener(!address.public && !address.hasAuth), {
@@ -94,7 +94,7 @@ export class App {
 
   /** Validates a new config, and returns its settings for each endpoint that is running. */
   settingsIn(config: Config): Map<Endpoint, Settings> {
-    const { databases } = layoutOf(config, this.worker);
+    const { databases } = resolveConfig(config, this.worker);
     const found = new Map<Endpoint, Settings>();
     for (const [name, endpoint] of this.endpoints) {
       const settings = databases.get(name)?.settings;
@@ -115,7 +115,7 @@ export class App {
     const wanted = config && this.settingsIn(config);
     const reloads = [...this.endpoints.values()].map((endpoint) =>
       endpoint.reload(wanted?.get(endpoint)).catch((error) => {
-        throw aboutDatabase(endpoint.name, error);
+        throw withDatabaseName(endpoint.name, error);
       }),
     );
     await Promise.allSettled(reloads);

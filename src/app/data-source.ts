@@ -12,7 +12,7 @@ import { Api } from "../graphql/api.js";
 import { buildModel } from "../model/build.js";
 import type { Model } from "../model/model.js";
 import { functionNames } from "../model/routines.js";
-import { tracedToPattern } from "../model/table-settings.js";
+import { withPatternPath } from "../model/table-settings.js";
 
 /**
  * An open database with its settings. It reads the catalog and builds the `Api`, for the gateway and for
@@ -129,7 +129,7 @@ export class DataSource {
       log,
       settings.extend,
     );
-    await api.engine.verify().catch((error) => Promise.reject(tracedToPattern(error, model.tables)));
+    await api.engine.verify().catch((error) => Promise.reject(withPatternPath(error, model.tables)));
     return api;
   }
 }

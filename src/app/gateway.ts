@@ -1,6 +1,6 @@
 import type { ExecutionResult, GraphQLSchema } from "graphql";
 import type { Config } from "../config/schema.js";
-import { ConfigError, certain } from "../core/errors.js";
+import { assertDefined, ConfigError } from "../core/errors.js";
 import type { GraphQLRequest } from "../graphql/api.js";
 import type { FetchHandler } from "../server/http/fetch.js";
 import type { Listening, ListenOptions } from "../server/http/listen.js";
@@ -102,7 +102,7 @@ async function open(config: Config): Promise<App> {
 }
 
 function gatewayOver(app: App): Gateway {
-  return Object.assign(apiOf(certain(app.endpoints.get(undefined))), serverOf(app));
+  return Object.assign(apiOf(assertDefined(app.endpoints.get(undefined))), serverOf(app));
 }
 
 function serverOf(app: App): GatewayServer {

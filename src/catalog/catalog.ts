@@ -88,13 +88,13 @@ export interface CatalogColumn {
   /** An expression that gives the default, when the user may evaluate one. */
   defaultSql?: string;
   /** Taking the default uses up a number. */
-  counts: boolean;
+  autoIncrements: boolean;
   /** The sequence that those numbers come from, where it is an object of its own. */
   sequence?: QualifiedName;
   /** The database sets it in every update that does not. */
   setOnUpdate?: boolean;
   /** A trigger fires when an UPDATE assigns it, even to the value that it has. */
-  watched?: boolean;
+  hasUpdateOfTrigger?: boolean;
   /** Only the database may write it. */
   generated: boolean;
   generatedSql?: string;

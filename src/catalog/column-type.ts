@@ -1,6 +1,6 @@
 import type { NativeType } from "./native-type.js";
 import type { QualifiedName } from "./qualified-name.js";
-import type { Indexing, Observation, StoredForm, TimeSpelling } from "./stored-form.js";
+import type { IndexUsage, InferredForm, StoredForm, TimeFormat } from "./stored-form.js";
 
 export type ValueKind =
   | "boolean"
@@ -67,23 +67,23 @@ export interface ColumnType {
   /** It holds dates with a year, a month or a day of zero. */
   zeroDates?: boolean;
   /** Values stay as they were spelt: a stored time has any fraction, and a unique index may hold two that are equal. */
-  keptAsSpelt?: boolean;
+  storedVerbatim?: boolean;
   /** JSON that the database cannot test for containment. */
   noContainment?: boolean;
   /** The database does not enforce the declared type, so the column may hold values of any other. */
   holdsAnyType?: boolean;
   /** What stored values suggest. It is a function so that the catalog's JSON does not change with the rows. */
-  observed?(): Observation;
+  inferredForm?(): InferredForm;
   /** The form in which values are stored, where that is not the one of `kind`. */
   form?: StoredForm;
   /** How a time that is stored as text is written. */
-  spelling?: TimeSpelling;
+  spelling?: TimeFormat;
   /** Its text must be on the clocks of one zone. A time with an offset, which is read in UTC, does not fit. */
   refusesOffsets?: boolean;
   /** Set on a column whose stored values may not fit their form, and are therefore tested. */
-  indexing?: Indexing;
+  indexing?: IndexUsage;
   /** The error for a stored value that does not fit. */
-  misfit?: { message: string; hint: string };
+  mismatchError?: { message: string; hint: string };
   /** What an insert stores in place of a default that is not in the column's form. */
   insertDefault?: { kind: "clock" } | { kind: "constant"; value: string | boolean };
   /** Why the database cannot store a value unchanged, or cannot compare with it exactly. It never quotes the value. */

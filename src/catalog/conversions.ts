@@ -1,7 +1,7 @@
 // Converts between served and stored values, both in their wire forms. No database is involved.
 import { isUtf8 } from "node:buffer";
 import type { ColumnType } from "./column-type.js";
-import { clockAt, instantsAt, momentText, parseMoment } from "./moments.js";
+import { formatTimestamp, instantsAt, parseTimestamp, wallClockAt } from "./moments.js";
 import type { EpochUnit } from "./stored-form.js";
 
 type Scalar = string | number | boolean;
@@ -24,7 +24,7 @@ export function toStored({ form }: ColumnType, value: Scalar): Scalar | undefine
   const text = String(value);
   switch (form?.kind) {
     case "epoch": {
-      const moment = parseMoment(text);
+      const moment = parseTimestamp(text);
       if (!moment) return undefined;
       const digits = epochDigits[form.unit];
       return moment.seconds * 10 ** digits + Number(moment.fraction.padEnd(digits, "0").slice(0, digits));
@@ -34,8 +34,10 @@ export function toStored({ form }: ColumnType, value: Scalar): Scalar | undefine
     case "instant": {
       if (isEndless(text)) return text;
       if (isZeroDate(text)) return /z$/i.test(text) ? text.slice(0, -1) : undefined;
-      const moment = parseMoment(text);
-      return moment && momentText({ ...moment, seconds: clockAt(form.timeZone, moment.seconds) }, "");
+      const moment = parseTimestamp(text);
+      return (
+        moment && formatTimestamp({ ...moment, seconds: wallClockAt(form.timeZone, moment.seconds) }, "")
+      );
     }
     case "utf8": {
       const bytes = Buffer.from(text);
@@ -60,7 +62,10 @@ export function fromStored({ form, kind }: ColumnType, stored: Scalar): Scalar |
       const digits = epochDigits[form.unit];
       const seconds = Math.floor(count / 10 ** digits);
       const fraction = String(count - seconds * 10 ** digits).padStart(digits, "0");
-      return momentText({ seconds, fraction: fraction.replace(/0+$/, "") }, kind === "dateTime" ? "Z" : "");
+      return formatTimestamp(
+        { seconds, fraction: fraction.replace(/0+$/, "") },
+        kind === "dateTime" ? "Z" : "",
+      );
     }
     case "codes": {
       // char(n) pads its codes with spaces.
@@ -71,9 +76,9 @@ export function fromStored({ form, kind }: ColumnType, stored: Scalar): Scalar |
     case "instant": {
       if (isEndless(text)) return text;
       if (isZeroDate(text)) return `${text}Z`;
-      const clock = parseMoment(text);
+      const clock = parseTimestamp(text);
       const [seconds] = clock ? instantsAt(form.timeZone, clock.seconds) : [];
-      return clock && seconds !== undefined ? momentText({ ...clock, seconds }, "Z") : undefined;
+      return clock && seconds !== undefined ? formatTimestamp({ ...clock, seconds }, "Z") : undefined;
     }
     case "utf8": {
       const bytes = Buffer.from(text, "base64");

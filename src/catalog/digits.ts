@@ -1,7 +1,7 @@
 export const decimalPattern = /^[+-]?(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,6}))?$/;
 
 /** How far the significant digits of a finite decimal reach on each side of the point. Zero has none. */
-export function decimalReach(text: string): { before: number; after: number } | undefined {
+export function decimalDigits(text: string): { before: number; after: number } | undefined {
   const [, whole = "", fraction = "", exponent = "0"] = decimalPattern.exec(text) ?? [];
   const digits = whole + fraction;
   const first = digits.search(/[1-9]/);

@@ -1,7 +1,7 @@
 import { offsetAt } from "../core/zone-offsets.js";
 
 /** A time as whole seconds since 1970. Its fraction stays text, so that no digit is lost. */
-export interface Moment {
+export interface Timestamp {
   seconds: number;
   /** The digits after the point, with no zeros at the end. */
   fraction: string;
@@ -14,7 +14,7 @@ const spelling =
 const lastYear = 275_000;
 
 /** Reads an ISO 8601 time. One with no offset counts as UTC. Infinity and MySQL's zero dates give undefined. */
-export function parseMoment(text: string): Moment | undefined {
+export function parseTimestamp(text: string): Timestamp | undefined {
   const match = spelling.exec(text);
   if (!match) return undefined;
   const part = (index: number) => Number(match[index] ?? 0);
@@ -28,7 +28,7 @@ export function parseMoment(text: string): Moment | undefined {
 }
 
 /** The wire form of a time. `zone` is "Z" for an instant, and empty for a time with no zone. */
-export function momentText({ seconds, fraction }: Moment, zone: "Z" | ""): string {
+export function formatTimestamp({ seconds, fraction }: Timestamp, zone: "Z" | ""): string {
   const date = new Date(seconds * 1000);
   const year = date.getUTCFullYear();
   const digits = String(year > 0 ? year : 1 - year).padStart(4, "0");
@@ -48,4 +48,4 @@ export function instantsAt(timeZone: string, clockSeconds: number): number[] {
 }
 
 /** The time that a zone's clocks show at an instant. */
-export const clockAt = (timeZone: string, seconds: number) => seconds + offsetAt(timeZone, seconds);
+export const wallClockAt = (timeZone: string, seconds: number) => seconds + offsetAt(timeZone, seconds);

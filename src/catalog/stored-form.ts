@@ -28,7 +28,7 @@ export type StoredForm = Conversion & {
 };
 
 /** How SQLite's text spells a time. */
-export interface TimeSpelling {
+export interface TimeFormat {
   separator: " " | "T";
   /** The digits after the second. A value that needs more keeps them. */
   digits: number;
@@ -41,9 +41,9 @@ export interface TimeSpelling {
 }
 
 /** What a look at a column, or at others in its database, says of its form. With neither member, it is as declared. */
-export interface Observation {
+export interface InferredForm {
   stored?: EpochUnit | BooleanCodes;
-  spelling?: TimeSpelling;
+  spelling?: TimeFormat;
   /** The column's own values are in more than one form. */
   mixed?: boolean;
 }
@@ -54,7 +54,7 @@ interface ColumnName {
 }
 
 /** How indexes use a column. A test of each stored value must not keep them from serving. */
-export interface Indexing {
+export interface IndexUsage {
   /** Some index may hold it or have it in its condition. */
   indexed: boolean;
   /** The condition of a partial index may name it. */

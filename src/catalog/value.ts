@@ -1,5 +1,5 @@
 /** A value in the database's own text form, as an earlier statement returned it. */
-export class Stored {
+export class RawValue {
   constructor(readonly text: string) {}
 }
 
@@ -7,4 +7,4 @@ export class Stored {
  * A checked value on its way to the database. Scalars are in their wire form, except that an enum is its
  * label and JSON is its text.
  */
-export type Value = string | number | boolean | null | Stored | readonly Value[];
+export type Value = string | number | boolean | null | RawValue | readonly Value[];

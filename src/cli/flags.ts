@@ -3,7 +3,7 @@ import { loadEnvironmentFile } from "../config/environment.js";
 import { findConfigFile, loadConfigFile } from "../config/file.js";
 import type { Config } from "../config/schema.js";
 import { validateConfig } from "../config/validate.js";
-import { laidOver } from "../core/collections.js";
+import { mergeDefined } from "../core/collections.js";
 import { StartupError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
@@ -40,7 +40,7 @@ export interface Flags {
  */
 function overlay(section: unknown, values: Record<string, unknown>): unknown {
   if (section !== undefined && !isRecord(section)) return section;
-  return laidOver(section, values);
+  return mergeDefined(section, values);
 }
 
 async function readConfig(path: string): Promise<Config> {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { assertValidSchema, buildSchema, GraphQLError, type GraphQLSchema } from "graphql";
-import type { Evidence } from "../advice/doubts/check.js";
+import type { CheckInput } from "../advice/doubts/check.js";
 import { allDoubts, unreadLines } from "../advice/doubts/find.js";
 import { RowSampler } from "../advice/row-sampler.js";
 import { DataSource } from "../app/data-source.js";
@@ -39,7 +39,7 @@ export function loadApi(flags: Flags): Promise<{ api: Api; catalog: Catalog; dat
 /** Commands sample more rows than start-up does, because they can afford to wait. */
 const sampledRowsPerEnd = 10_000;
 
-export interface Examination extends Evidence {
+export interface Examination extends CheckInput {
   dataSource: DataSource;
   doubts: Doubt[];
   sampler: RowSampler;

@@ -1,6 +1,6 @@
 import cluster from "node:cluster";
 import { checkBindAddress } from "../app/bind-address.js";
-import { layoutOf } from "../config/databases.js";
+import { resolveConfig } from "../config/databases.js";
 import { configFrom, type Flags } from "./flags.js";
 import { configChanges } from "./watch.js";
 import { workerVariable } from "./worker-messages.js";
@@ -22,7 +22,7 @@ export async function serve(flags: Flags): Promise<void> {
 
   const configChanged = configChanges(flags);
   const config = await configFrom(flags);
-  const layout = layoutOf(config);
+  const layout = resolveConfig(config);
   const address = checkBindAddress(
     layout.process,
     [...layout.databases.values()].map(({ settings }) => settings),

@@ -1,6 +1,6 @@
 import cluster, { type Worker } from "node:cluster";
-import { aboutDatabase, type Layout } from "../config/databases.js";
-import { within } from "../core/deadline.js";
+import { type ResolvedConfig, withDatabaseName } from "../config/databases.js";
+import { withTimeout } from "../core/deadline.js";
 import { StartupError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import { openLog } from "../observe/logs.js";
@@ -28,7 +28,7 @@ const sendMessage = (worker: Worker, message: ToWorker) => worker.send(message, 
 
 /** Starts the workers, and resolves when all of them serve. */
 export async function supervise(
-  layout: Layout,
+  layout: ResolvedConfig,
   address: ServerOptions,
   { config }: Flags,
 ): Promise<RunningServer> {
@@ -37,7 +37,7 @@ export async function supervise(
   for (const [name, { settings }] of layout.databases) {
     if (!/^pglite:/i.test(settings.database.url ?? "pglite:")) continue;
     const problem = "An embedded database lives in one process, so it cannot have several workers.";
-    throw aboutDatabase(name, new StartupError(problem));
+    throw withDatabaseName(name, new StartupError(problem));
   }
   // Listening once finds a port in use before any worker starts. It also turns port 0 into a fixed port,
   // which replacement workers reuse.
@@ -142,7 +142,7 @@ class Supervisor {
     const id = ++this.#lastId;
     const answer = new Promise((resolve) => this.#measuring.set(id, resolve));
     sendMessage(worker, { type: "measure", id });
-    const snapshot = await within(measureWithinMs, answer, () => undefined);
+    const snapshot = await withTimeout(measureWithinMs, answer, () => undefined);
     this.#measuring.delete(id);
     return snapshot;
   }

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Layout } from "../config/databases.js";
+import type { ResolvedConfig } from "../config/databases.js";
 import type { Flags } from "./flags.js";
 
 // The messages between the supervisor and its workers.
@@ -31,7 +31,7 @@ export type ToWorker =
  * Hashes the settings that all workers must agree on. A replacement worker reads the config file again, and
  * refuses to start if its hash differs.
  */
-export function fingerprintOf({ process, databases }: Layout): string {
+export function fingerprintOf({ process, databases }: ResolvedConfig): string {
   const each = [...databases].map(([name, { settings }]) => [
     name,
     settings.database.url,

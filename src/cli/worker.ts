@@ -1,4 +1,4 @@
-import { layoutOf } from "../config/databases.js";
+import { resolveConfig } from "../config/databases.js";
 import { StartupError } from "../core/errors.js";
 import { configFrom, type Flags } from "./flags.js";
 import { runServer } from "./run-server.js";
@@ -28,7 +28,7 @@ export async function runWorker(
   async function start() {
     const configChanged = configChanges(flags);
     const config = await configFrom(flags);
-    if (fingerprintOf(layoutOf(config)) !== fingerprint)
+    if (fingerprintOf(resolveConfig(config)) !== fingerprint)
       throw new StartupError(
         "The config's databases, address, auth or snowflake nodes have changed, which needs a restart.",
       );

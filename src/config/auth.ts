@@ -1,7 +1,7 @@
 import { createPublicKey, type JsonWebKey, type KeyObject } from "node:crypto";
 import type { SQL } from "drizzle-orm";
 import { z } from "zod";
-import { callback, type Wire } from "./callback.js";
+import { callback, type WireValue } from "./callback.js";
 
 export const secretAlgorithms = ["HS256", "HS384", "HS512"] as const;
 export const publicKeyAlgorithms = [
@@ -67,9 +67,9 @@ const jwt = z
 
 export interface AuthenticateContext {
   /** The claims of the request's verified token, when `auth.jwt` is set and there is one. */
-  readonly claims: Readonly<Record<string, Wire>> | undefined;
+  readonly claims: Readonly<Record<string, WireValue>> | undefined;
   /** Runs SQL as it is, outside every rule. */
-  sql(query: SQL): Promise<Wire[]>;
+  sql(query: SQL): Promise<WireValue[]>;
 }
 
 type Found = Readonly<Record<string, unknown>> | null | undefined;

@@ -12,4 +12,4 @@ export interface RequestContext {
 
 /** A row, an input or a value in its wire form. Its type depends on the user's database. */
 // biome-ignore lint/suspicious/noExplicitAny: `unknown` would force a cast into every config function
-export type Wire = any;
+export type WireValue = any;

@@ -1,4 +1,4 @@
-import { laidOver } from "../core/collections.js";
+import { mergeDefined } from "../core/collections.js";
 import { ConfigError, StartupError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import type { Config, Settings } from "./schema.js";
@@ -27,7 +27,7 @@ export function valueAt(config: unknown, path: string): unknown {
 }
 
 /** Says which of several databases a failure to start or reload is about. */
-export function aboutDatabase(name: string | undefined, error: unknown): unknown {
+export function withDatabaseName(name: string | undefined, error: unknown): unknown {
   if (name !== undefined && error instanceof StartupError)
     error.message = `Database "${name}": ${error.message}`;
   return error;
@@ -45,10 +45,10 @@ export function configOfDatabase({ databases = {}, ...shared }: Config, name: st
     const message = "This holds for the whole process, so it belongs outside databases.";
     throw new ConfigError({ path: `databases.${name}.${key}`, message });
   }
-  const config = laidOver(shared, entry);
+  const config = mergeDefined(shared, entry);
   for (const key of mergedSections) {
     const [outer, inner] = [(shared as Section)[key], entry[key]];
-    if (isRecord(outer) && isRecord(inner)) config[key] = laidOver(outer, inner);
+    if (isRecord(outer) && isRecord(inner)) config[key] = mergeDefined(outer, inner);
   }
   return config as Config;
 }
@@ -60,22 +60,22 @@ export function requireUrl(config: Config, name: string): Config {
 }
 
 /** What a config serves. A config with no `databases` has one database, with no name. */
-export interface Layout {
+export interface ResolvedConfig {
   process: Settings;
   databases: Map<string | undefined, { config: Config; settings: Settings }>;
 }
 
 /** Checks a whole config, as the worker with this number sees it. */
-export function layoutOf(whole: Config, worker = 1): Layout {
+export function resolveConfig(whole: Config, worker = 1): ResolvedConfig {
   const process = validateConfig(whole);
-  const databases: Layout["databases"] = new Map();
+  const databases: ResolvedConfig["databases"] = new Map();
   if (!process.databases) databases.set(undefined, { config: { ...whole }, settings: process });
   for (const name of Object.keys(process.databases ?? {})) {
     const config = requireUrl(configOfDatabase(whole, name), name);
     try {
       databases.set(name, { config, settings: validateConfig(config) });
     } catch (error) {
-      throw aboutDatabase(name, error);
+      throw withDatabaseName(name, error);
     }
   }
   if (databases.size === 0) throw new ConfigError({ path: "databases", message: "Name at least one." });
@@ -88,14 +88,14 @@ export function layoutOf(whole: Config, worker = 1): Layout {
 }
 
 /** Two makers of ids with one node would make the same id. Two entries may well lead to one database. */
-function checkSnowflakeNodes(databases: Layout["databases"]): void {
+function checkSnowflakeNodes(databases: ResolvedConfig["databases"]): void {
   const taken = new Set<number>();
   for (const [name, { settings }] of databases) {
     const { workers, snowflakeNode, snowflakeNodes } = settings;
     const nodes = snowflakeNodes ?? (snowflakeNode === undefined ? [] : [snowflakeNode]);
     const path = snowflakeNodes ? "snowflakeNodes" : "snowflakeNode";
     const refuse = (message: string, hint?: string) =>
-      aboutDatabase(name, new ConfigError({ path, message, hint }));
+      withDatabaseName(name, new ConfigError({ path, message, hint }));
     if (snowflakeNodes && snowflakeNode !== undefined) throw refuse("Give this or snowflakeNode, not both.");
     if (nodes.length > 0 && nodes.length < workers) {
       throw refuse(

@@ -29,7 +29,7 @@ export const names = z.array(z.string().min(1));
 export type ScalarName = (typeof scalarNames)[number];
 
 /** The mutations that a table can have. */
-export const mutationRoles = [
+export const mutationMethods = [
   "create",
   "createMany",
   "update",
@@ -45,4 +45,4 @@ export const mutationRoles = [
   "purgeWhere",
 ] as const;
 
-export const tableMethods = ["byKey", "list", "count", ...mutationRoles] as const;
+export const tableMethods = ["byKey", "list", "count", ...mutationMethods] as const;

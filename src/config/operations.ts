@@ -25,7 +25,7 @@ const databaseName = z
   .regex(/^[A-Za-z0-9][\w-]*$/, "A database's name is part of its URL: use letters, digits, _ and -.");
 
 /** The config's keys for running and watching a deployment. */
-export const operations = {
+export const deployment = {
   /** Several databases, each served under its name. An entry is a config, laid over the keys outside. */
   databases: z.record(databaseName, z.record(z.string(), z.unknown())).optional(),
   /** How many processes the command serves with. */

@@ -35,7 +35,7 @@ const declaring = ["on", "through", "where", "none", "many", "reverse"] as const
 const adjusting = ["name", "nullable"] as const;
 
 /** The key that cannot stand with the others, and why. */
-function mistakeIn(chosen: RelationSettings): { key?: string; message: string } | undefined {
+function findMistake(chosen: RelationSettings): { key?: string; message: string } | undefined {
   const given = (key: keyof RelationSettings) => chosen[key] !== undefined;
   if (!given("table")) {
     if (declaring.some(given)) return { key: "table", message: "Name the table that the relation leads to." };
@@ -57,7 +57,7 @@ function mistakeIn(chosen: RelationSettings): { key?: string; message: string } 
 export const relation = z.union([
   z.literal(false),
   settings.superRefine((chosen, context) => {
-    const mistake = mistakeIn(chosen);
+    const mistake = findMistake(chosen);
     if (mistake)
       context.addIssue({ code: "custom", path: mistake.key ? [mistake.key] : [], message: mistake.message });
   }),

@@ -9,7 +9,7 @@ import { databaseFunction, extension } from "./escape-hatches.js";
 import { limits } from "./limits.js";
 import { live } from "./live.js";
 import { names } from "./names.js";
-import { operations } from "./operations.js";
+import { deployment } from "./operations.js";
 import { server } from "./server.js";
 import { tableSchema } from "./table.js";
 
@@ -52,7 +52,7 @@ export const configSchema = z.strictObject({
   auth: auth.optional(),
   ...access,
   live: live.prefault({}),
-  ...operations,
+  ...deployment,
   /** Serves no mutations, and has the database refuse every write. */
   readOnly: z.boolean().default(false),
   /** Tables and columns, as `table` or `table.column`, that the config may name while the database lacks them. */

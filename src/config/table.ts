@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { callback, type RequestContext, type Wire } from "./callback.js";
+import { callback, type RequestContext, type WireValue } from "./callback.js";
 import { computedField, hooks, namedFilter, namedUpdate, physicalTables } from "./escape-hatches.js";
 import { graphqlName, names, scalarNames } from "./names.js";
 import { relation } from "./relation.js";
@@ -14,7 +14,7 @@ const fill = z.strictObject({
   value: z.union([
     z.strictObject({ $claim: z.string() }),
     constant,
-    callback<(context: RequestContext) => Wire>(),
+    callback<(context: RequestContext) => WireValue>(),
   ]),
   overridable: z.boolean().optional(),
 });
@@ -36,7 +36,10 @@ const column = z.strictObject({
   /** Treats empty text, or an empty list, in an input as if the field were absent. */
   skipEmpty: z.boolean().optional(),
   codec: z
-    .strictObject({ read: callback<(stored: Wire) => Wire>(), write: callback<(given: Wire) => Wire>() })
+    .strictObject({
+      read: callback<(stored: WireValue) => WireValue>(),
+      write: callback<(given: WireValue) => WireValue>(),
+    })
     .optional(),
   /** Enum value names and the codes stored for them. */
   enum: z.record(z.string(), constant).optional(),
@@ -44,7 +47,7 @@ const column = z.strictObject({
   /** Lets a client give its own value for an auto-filled column. */
   overridable: z.boolean().optional(),
   /** Changes a value on its way in, such as hashing a password. It may be async. */
-  transform: callback<(value: Wire, context: RequestContext) => Wire>().optional(),
+  transform: callback<(value: WireValue, context: RequestContext) => WireValue>().optional(),
 });
 
 const softDelete = z.strictObject({
@@ -60,7 +63,7 @@ const id = z.union([
   z.enum(["snowflake", "uuid7", "uuid4", "uuidHex", "cuid2", "ulid"]),
   z.literal(false),
   z.strictObject({ sequence: z.string().min(1) }),
-  callback<(context: RequestContext) => Wire>(),
+  callback<(context: RequestContext) => WireValue>(),
 ]);
 
 export const operationNames = ["read", "create", "update", "upsert", "delete", "restore", "purge"] as const;

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { ConfigError, certain } from "../core/errors.js";
+import { assertDefined, ConfigError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
 import { configSchema, type Settings } from "./schema.js";
 
@@ -7,14 +7,14 @@ import { configSchema, type Settings } from "./schema.js";
 export function validateConfig(config: unknown): Settings {
   const result = configSchema.safeParse(config, { error: describe });
   if (result.success) return result.data;
-  const { issue, path } = mostSpecific(certain(result.error.issues[0]), []);
-  if (issue.code === "unrecognized_keys") path.push(certain(issue.keys[0]));
+  const { issue, path } = mostSpecific(assertDefined(result.error.issues[0]), []);
+  if (issue.code === "unrecognized_keys") path.push(assertDefined(issue.keys[0]));
   throw new ConfigError({ path: path.join("."), message: issue.message.replace(/(?<![.?])$/, ".") });
 }
 
 function describe(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === "unrecognized_keys") {
-    const key = certain(issue.keys[0]);
+    const key = assertDefined(issue.keys[0]);
     const known = Object.keys((issue.inst as z.ZodObject).shape);
     return `Unknown key ${JSON.stringify(key)}. ${didYouMean(key, known)}`;
   }

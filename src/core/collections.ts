@@ -1,6 +1,6 @@
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
-  for (const item of items) remember(groups, keyOf(item), () => []).push(item);
+  for (const item of items) getOrCreate(groups, keyOf(item), () => []).push(item);
   return groups;
 }
 
@@ -10,7 +10,11 @@ interface Store<Key, Value> {
 }
 
 /** The value under `key`, made on first use. */
-export function remember<Key, Value>(store: Store<Key, Value>, key: Key, make: () => NoInfer<Value>): Value {
+export function getOrCreate<Key, Value>(
+  store: Store<Key, Value>,
+  key: Key,
+  make: () => NoInfer<Value>,
+): Value {
   let value = store.get(key);
   if (value === undefined) {
     value = make();
@@ -20,16 +24,16 @@ export function remember<Key, Value>(store: Store<Key, Value>, key: Key, make: (
 }
 
 /** One object over another. A member that is undefined, as an unset variable gives, changes nothing. */
-export const laidOver = (base: object | undefined, own: object): Record<string, unknown> => ({
+export const mergeDefined = (base: object | undefined, own: object): Record<string, unknown> => ({
   ...base,
   ...Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined)),
 });
 
-const serials = new WeakMap<object, number>();
-let lastSerial = 0;
+const objectIds = new WeakMap<object, number>();
+let lastObjectId = 0;
 
 /** A number that stands for this very object in a key made of text. */
-export const serialOf = (part: object) => remember(serials, part, () => ++lastSerial);
+export const objectId = (part: object) => getOrCreate(objectIds, part, () => ++lastObjectId);
 
 /** Orders text by code point, so that no result depends on a locale. */
 export function compareText(a: string, b: string): number {

@@ -70,7 +70,7 @@ export function badInput(path: string, problem: string, more: Partial<ErrorDetai
 }
 
 /** The config's code asked for more than the caller has. Only the log may say what. */
-export const beyondRoles = (cause?: string) =>
+export const forbiddenByRoles = (cause?: string) =>
   new RequestError("FORBIDDEN", { message: "Your roles do not allow all that this operation does.", cause });
 
 export function messageOf(error: unknown): string {
@@ -78,7 +78,7 @@ export function messageOf(error: unknown): string {
 }
 
 /** Narrows a value that earlier steps guarantee, where the type system cannot see it. */
-export function certain<T>(value: T | null | undefined): T {
+export function assertDefined<T>(value: T | null | undefined): T {
   if (value === undefined || value === null) throw new Error("A value that must exist is missing.");
   return value;
 }

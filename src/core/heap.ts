@@ -6,7 +6,7 @@ let restrained = process.execArgv.some((flag) => /^--heap.growing.percent/.test(
  * For work whose garbage lives just long enough to reach V8's old generation. On a large machine that grows to
  * four times its live size before it is collected. This has it collected sooner.
  */
-export function restrainHeap(): void {
+export function limitHeapGrowth(): void {
   if (restrained || process.versions.bun || process.versions.deno) return;
   restrained = true;
   setFlagsFromString("--heap-growing-percent=30");

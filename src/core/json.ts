@@ -101,7 +101,7 @@ function closingQuote(text: string, opening: number): number {
 const valuesPerContainer = 3;
 
 /** Sizes up JSON before it is parsed, which can take thirty times its length in memory. It stops past `mostValues`. */
-export function jsonShape(bytes: Uint8Array, mostValues: number): { values: number; depth: number } {
+export function jsonSize(bytes: Uint8Array, mostValues: number): { values: number; depth: number } {
   let open = 0;
   let depth = 0;
   let values = 1;

@@ -1,5 +1,5 @@
-import { remember } from "./collections.js";
-import { certain } from "./errors.js";
+import { getOrCreate } from "./collections.js";
+import { assertDefined } from "./errors.js";
 
 /** From the moment `at`, a zone's clocks are `offset` ahead of UTC. Both are in seconds. */
 export interface OffsetChange {
@@ -29,11 +29,11 @@ export function offsetChanges(timeZone: string): OffsetChange[] {
   const format = formatFor(timeZone);
   const canonical = format.resolvedOptions().timeZone;
   if (canonical === "UTC") return [{ at: -Infinity, offset: 0 }];
-  return remember(known, canonical, () => findChanges((moment) => offsetIn(format, moment)));
+  return getOrCreate(known, canonical, () => findChanges((moment) => offsetIn(format, moment)));
 }
 
 /** The same changes, each at the time that the clocks show just before it. A time that occurs twice gets its first offset. */
-export function changesByClock(changes: readonly OffsetChange[]): OffsetChange[] {
+export function changesByLocalTime(changes: readonly OffsetChange[]): OffsetChange[] {
   return changes.map(({ at, offset }, index) => ({ at: at + (changes[index - 1]?.offset ?? 0), offset }));
 }
 
@@ -44,17 +44,17 @@ export function offsetAt(timeZone: string, moment: number): number {
   if (timeZone === "UTC") return 0;
   if (moment < first || moment >= last)
     return offsetIn(
-      remember(formats, timeZone, () => formatFor(timeZone)),
+      getOrCreate(formats, timeZone, () => formatFor(timeZone)),
       moment,
     );
-  const changes = remember(configured, timeZone, () => offsetChanges(timeZone));
+  const changes = getOrCreate(configured, timeZone, () => offsetChanges(timeZone));
   let [low, high] = [0, changes.length];
   while (high - low > 1) {
     const middle = (low + high) >> 1;
-    if (certain(changes[middle]).at <= moment) low = middle;
+    if (assertDefined(changes[middle]).at <= moment) low = middle;
     else high = middle;
   }
-  return certain(changes[low]).offset;
+  return assertDefined(changes[low]).offset;
 }
 
 function findChanges(lookUp: (moment: number) => number): OffsetChange[] {

@@ -43,7 +43,7 @@ export interface WriteParts {
   where?: SQL;
 }
 
-export interface Setting {
+export interface SetClause {
   name: SQLWrapper;
   value: SQLWrapper;
   /** The column is NOT NULL, and only the database can tell whether the value is. */
@@ -60,7 +60,7 @@ export interface InsertParts {
 }
 
 /** The result of an INSERT on a database whose RETURNING is "none". */
-export interface Inserted extends Rows {
+export interface InsertResult extends Rows {
   /** The counter's value in the first new row. */
   readonly firstKey?: string;
 }
@@ -136,7 +136,7 @@ export interface Fragments extends RelationFragments {
   /** Locks the rows that a SELECT reads. Only "delete" waits for "link", and "link" only for "delete". */
   lock(purpose: "link" | "update" | "delete", alias: string): SQL | undefined;
   insert(parts: InsertParts): SQL;
-  update(parts: WriteParts, settings: readonly Setting[]): SQL;
+  update(parts: WriteParts, settings: readonly SetClause[]): SQL;
   delete(parts: WriteParts): SQL;
   returning(expressions: readonly SQLWrapper[]): SQL;
   /** A table's rows as a subquery of a write to that same table may read them. */
@@ -179,7 +179,7 @@ export interface Capabilities {
    */
   readonly returning: Readonly<Record<WriteVerb, "joined" | "own" | "none">>;
   /** RETURNING gives a value that its type cannot show, where another database would fail the statement. */
-  readonly returnsUnshowable?: boolean;
+  readonly returnsUndecodable?: boolean;
   /** Subqueries in RETURNING see the table as it was before the statement. */
   readonly returningSeesOldRows: boolean;
   /** Many rows are inserted as a list of VALUES, which can say DEFAULT, in place of a row set. */
@@ -198,7 +198,7 @@ export interface Capabilities {
   /** How a duplicate's error spells the key's values, and how long that text can be without having been cut short. */
   readonly keysInErrors?: { separator: string; mostCharacters: number };
   /** Rows are locked in the order in which they are found, whatever the ORDER BY. */
-  readonly locksAsItReads?: boolean;
+  readonly locksInScanOrder?: boolean;
 }
 
 export interface Dialect {

@@ -6,11 +6,11 @@ import type { ConnectionOptions, Database } from "./contract.js";
 export async function openDatabase(url: string, options: ConnectionOptions, log: Log): Promise<Database> {
   const scheme = /^([a-z][a-z0-9+]*):/i.exec(url)?.[1]?.toLowerCase();
   if (/^postgres(ql)?:\/\//i.test(url)) {
-    const { openServer } = await import("./postgres/server.js");
+    const { openPostgres: openServer } = await import("./postgres/server.js");
     return openServer(url, options);
   }
   if (scheme === "pglite") {
-    const { openEmbedded } = await import("./postgres/embedded.js");
+    const { openPglite: openEmbedded } = await import("./postgres/embedded.js");
     return openEmbedded(url.slice("pglite:".length).replace(/^\/\//, ""), log, options.readOnly);
   }
   if (/^(mysql|mariadb):\/\//i.test(url)) {
@@ -18,7 +18,7 @@ export async function openDatabase(url: string, options: ConnectionOptions, log:
     return openMysql(url, options);
   }
   if (scheme === "sqlite") {
-    const { openFile } = await import("./sqlite/database.js");
+    const { openSqlite: openFile } = await import("./sqlite/database.js");
     return openFile(url, options);
   }
   // Without "://", what looks like a scheme may be a user name, so it is not repeated.

@@ -1,5 +1,5 @@
 import type { SQL, SQLWrapper } from "drizzle-orm";
-import { severalMatches } from "../core/several-matches.js";
+import { multipleMatches } from "../core/several-matches.js";
 import { DatabaseError } from "./session.js";
 
 /** The SQL for relations that a plain comparison of two columns cannot express. */
@@ -25,12 +25,12 @@ export interface RelationFragments {
 }
 
 /** SQL cannot raise an error, so `atMostOne` causes one whose message quotes this text. */
-export const severalMatchesMark = (relation: string) => `rowgate: several ${relation}`;
+export const severalMatchesMarker = (relation: string) => `rowgate: several ${relation}`;
 
 /** The failure that `atMostOne` caused, if a database's message is about one. */
 export function severalMatchesError(databaseMessage: string, state: string): DatabaseError | undefined {
   const relation = /rowgate: several (\w+\.\w+)/.exec(databaseMessage)?.[1];
   if (!relation) return undefined;
-  const { message, hint } = severalMatches(relation);
+  const { message, hint } = multipleMatches(relation);
   return new DatabaseError("INTERNAL", message, { state, hint });
 }

@@ -1,7 +1,7 @@
 import { is, Param, type SQLWrapper, sql } from "drizzle-orm";
 
 /** A parameter whose text is rewritten each time that it is bound. */
-export class Respelled {
+export class MappedParameter {
   constructor(
     readonly original: unknown,
     readonly respell: (text: string) => string | null,
@@ -9,7 +9,7 @@ export class Respelled {
 }
 
 /** For the patterns, keys and paths that a fragment is given, which are always plain parameters. */
-export function respelled(parameter: SQLWrapper, respell: Respelled["respell"]): SQLWrapper {
+export function mapParameter(parameter: SQLWrapper, respell: MappedParameter["respell"]): SQLWrapper {
   if (!is(parameter, Param)) throw new Error("Only a plain parameter can be respelled.");
-  return sql.param(new Respelled(parameter.value, respell));
+  return sql.param(new MappedParameter(parameter.value, respell));
 }

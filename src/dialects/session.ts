@@ -4,7 +4,7 @@ import type { Log } from "../core/log.js";
 import type { RequestState } from "../core/request-state.js";
 import type { Dialect } from "./contract.js";
 
-export type { Gather } from "./multiplex.js";
+export type { ReadBatcher as Gather } from "./multiplex.js";
 
 /** One result row. Every value is the database's text form, so no driver can round it. */
 export type Row = readonly (string | null)[];
@@ -45,13 +45,13 @@ export interface Lease {
 export type TransactionMode = "write" | "snapshot";
 
 /** One way to a database, for an operation's statements or its transaction. */
-export interface Access extends Session {
+export interface Connector extends Session {
   /** Commits when `work` resolves and rolls back when it rejects. */
   transaction<T>(mode: TransactionMode, work: (transaction: Transaction) => Promise<T>): Promise<T>;
 }
 
-export interface Route {
-  readonly access: Access;
+export interface ReadRoute {
+  readonly access: Connector;
   /** Equal only for routes that see the same rows. */
   readonly key: string;
 }
@@ -61,23 +61,23 @@ export type LocalSettings = Readonly<Record<string, string>>;
 
 export interface RowSecurity {
   /** Every statement and transaction of the result runs under these settings. */
-  under(settings: LocalSettings): Access;
+  withSettings(settings: LocalSettings): Connector;
   /** The views and inheriting tables that show protected rows without asking the caller's policies. */
-  uncovered(): Promise<QualifiedName[]>;
+  unprotectedViews(): Promise<QualifiedName[]>;
   /** The protected tables whose policies do not bind a role, or else the connecting user. */
   bypassedBy(role?: string): Promise<QualifiedName[]>;
 }
 
 export interface Replicas {
   /** A replica that has reached the position `after`, or else the primary. */
-  reader(after: string | undefined, settings?: LocalSettings): Route;
+  reader(after: string | undefined, settings?: LocalSettings): ReadRoute;
   /** A position at or past every commit so far. It never rejects. */
   position(): Promise<string>;
   /** The last that `position` gave. */
   readonly latest: string | undefined;
 }
 
-export interface Database extends Access {
+export interface Database extends Connector {
   /** The schema to serve when the config names none. Without it, that is "public". */
   readonly defaultSchema?: string;
   readonly rowSecurity?: RowSecurity;

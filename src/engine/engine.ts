@@ -1,7 +1,7 @@
 import type { SQL } from "drizzle-orm";
 import type { Value } from "../catalog/value.js";
 import { type Caller, noClaims } from "../core/caller.js";
-import { certain, RequestError } from "../core/errors.js";
+import { assertDefined, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import {
   type Database,
@@ -11,34 +11,34 @@ import {
   type TransactionMode,
 } from "../dialects/contract.js";
 import type { Model, Table } from "../model/model.js";
-import type { Values } from "../plan/param.js";
+import type { ParamValues } from "../plan/param.js";
 import type { ReadPlan, RowOutput } from "../plan/read.js";
 import type { MutationPlan } from "../plan/write.js";
 import { applyTableRules } from "../rules/guard.js";
 import { callStatement } from "../sql/call.js";
 import { compileLookup, compileRead } from "../sql/read.js";
 import { Compiler } from "../sql/statement.js";
-import { type Environment, Execution, type Way } from "./execution.js";
+import { type ConnectionRoute, type Environment, Execution } from "./execution.js";
 import { explainFailure } from "./failures.js";
 import { lookupReader } from "./lookup.js";
-import { runRawSql, trySnippets } from "./raw-sql.js";
-import { readLevel, show } from "./read.js";
+import { runRawSql, verifyConfigSql } from "./raw-sql.js";
+import { readLevel, renderRows } from "./read.js";
 import { isWorthRetrying, pauseAfter } from "./retry.js";
-import { blameByKey } from "./write/blame.js";
-import { mutationStep } from "./write/mutation.js";
+import { findFailingRowByKey } from "./write/blame.js";
+import { prepareMutation } from "./write/mutation.js";
 import type { Snowflakes } from "./write/snowflakes.js";
 import { StatementCache, Statements } from "./write/statements.js";
-import { passStoredIds } from "./write/stored-ids.js";
+import { skipStoredSnowflakes } from "./write/stored-ids.js";
 
 export type { Execution };
 export type WithContext = Environment["withContext"];
 
 /** One root field, ready to run any number of times. */
-export interface Step {
+export interface PreparedField {
   /** Gives the field's value as JSON text. */
-  run(execution: Execution, values: Values): Promise<string>;
+  run(execution: Execution, values: ParamValues): Promise<string>;
   /** It is one statement, and nothing can fail after it, so it needs no transaction around it. */
-  isAtomic?(values: Values): boolean;
+  isSingleStatement?(values: ParamValues): boolean;
 }
 
 export interface EngineOptions {
@@ -51,9 +51,9 @@ export interface EngineOptions {
 }
 
 /** Reads one member of many rows by their keys. A missing row gives undefined. */
-export type MemberReader = (
+export type FieldReader = (
   execution: Execution,
-  values: Values,
+  values: ParamValues,
   keys: readonly Value[][],
 ) => Promise<(string | undefined)[]>;
 
@@ -64,7 +64,7 @@ export class Engine {
   /** A query holds one connection from its first statement to its last. */
   readonly snapshotReads: boolean;
   readonly #environment: Environment;
-  readonly #plain: Way;
+  readonly #plain: ConnectionRoute;
 
   constructor(
     readonly model: Model,
@@ -85,9 +85,9 @@ export class Engine {
   }
 
   /** `weigh` is told the length of each statement that the step comes to hold. */
-  prepare(plan: ReadPlan | MutationPlan, weigh: (characters: number) => void): Step {
+  prepare(plan: ReadPlan | MutationPlan, weigh: (characters: number) => void): PreparedField {
     const compiler = this.#compiler(weigh);
-    if ("table" in plan) return mutationStep(compiler, plan);
+    if ("table" in plan) return prepareMutation(compiler, plan);
     if (plan.kind === "lookup")
       return { run: lookupReader(plan, compileLookup(compiler, applyTableRules(plan))) };
     const read = compileRead(compiler, applyTableRules(plan));
@@ -96,25 +96,25 @@ export class Engine {
     return {
       async run(execution, values) {
         const keys = writing && [...(await execution.run(writing, { values }))];
-        if (keys) execution.spend(keys.length);
+        if (keys) execution.spendRows(keys.length);
         return (await readLevel(execution, read, values, { keys, weights: [1] }))[0] as string;
       },
     };
   }
 
   /** The rows come from a custom resolver, which may have chosen deleted ones. */
-  prepareMember(table: Table, output: RowOutput, weigh: (characters: number) => void): MemberReader {
+  prepareFieldReader(table: Table, output: RowOutput, weigh: (characters: number) => void): FieldReader {
     const cache = new StatementCache(this.#compiler(weigh));
     const options = { returning: { columns: [], outputs: [output] }, deleted: "INCLUDE" } as const;
     return async (execution, values, keys) => {
       const { matches, selection } = await new Statements(execution, values, cache).find(
         table,
-        certain(table.key),
+        assertDefined(table.key),
         keys,
         options,
       );
       const rows = matches.flatMap((found) => found.slice(0, 1));
-      const shown = await show(execution, selection, values, rows);
+      const shown = await renderRows(execution, selection, values, rows);
       let index = 0;
       return matches.map((found) => (found.length > 0 ? shown(0, index++) : undefined));
     };
@@ -126,12 +126,12 @@ export class Engine {
 
   /** Rejects with a ConfigError when the database refuses any of the config's SQL. */
   verify(): Promise<void> {
-    return trySnippets(this.#compiler(), this.#ownExecution());
+    return verifyConfigSql(this.#compiler(), this.#ownExecution());
   }
 
   /** Readies the ids of an API that is about to be served. What fails is logged. */
   resumeIds(log: Log): Promise<void> {
-    return passStoredIds(this.#compiler(), this.#ownExecution(), log);
+    return skipStoredSnowflakes(this.#compiler(), this.#ownExecution(), log);
   }
 
   #ownExecution(): Execution {
@@ -187,7 +187,7 @@ export class Engine {
     });
   }
 
-  async #wayFor(caller: Caller, mayUseReplica: boolean): Promise<Way> {
+  async #wayFor(caller: Caller, mayUseReplica: boolean): Promise<ConnectionRoute> {
     if (caller.trusted) return this.#plain;
     const { replicas, rowSecurity } = this.#environment.database;
     const settings = await this.options.settingsFor?.(caller);
@@ -201,11 +201,11 @@ export class Engine {
       return { access, key: key + identity };
     }
     return settings
-      ? { access: certain(rowSecurity).under(settings), key: `primary${identity}` }
+      ? { access: assertDefined(rowSecurity).withSettings(settings), key: `primary${identity}` }
       : this.#plain;
   }
 
-  #read<T>(caller: Caller, way: Way, work: (execution: Execution) => Promise<T>): Promise<T> {
+  #read<T>(caller: Caller, way: ConnectionRoute, work: (execution: Execution) => Promise<T>): Promise<T> {
     return this.snapshotReads
       ? this.#transaction("snapshot", caller, way, work, () => {})
       : work(new Execution(this.#environment, caller, false, way));
@@ -214,7 +214,7 @@ export class Engine {
   async #transaction<T>(
     mode: TransactionMode,
     caller: Caller,
-    way: Way,
+    way: ConnectionRoute,
     work: (execution: Execution) => Promise<T>,
     renew: (() => void) | undefined,
   ): Promise<T> {
@@ -227,13 +227,13 @@ export class Engine {
           return work(execution);
         });
       } catch (error) {
-        if (renew && !execution?.calledOut && isWorthRetrying(error, attempt)) {
+        if (renew && !execution?.ranUserCode && isWorthRetrying(error, attempt)) {
           await pauseAfter(attempt);
           renew();
           continue;
         }
         if (!(error instanceof DatabaseError)) throw error;
-        throw blameByKey(
+        throw findFailingRowByKey(
           explainFailure(error, this.model) as RequestError,
           execution?.bulkWrites ?? [],
           environment,

@@ -1,12 +1,12 @@
-import { remember } from "../core/collections.js";
-import type { Fact } from "../plan/read.js";
+import { getOrCreate } from "../core/collections.js";
+import type { PageField } from "../plan/read.js";
 import type { CompiledEnvelope } from "../sql/compiled.js";
 import { flatten } from "./shaper.js";
 
 /** Gives the JSON of one row in one of a selection's layouts. */
-export type Shown = (layout: number, index: number) => string;
+export type RowJson = (layout: number, index: number) => string;
 
-export const nothingShown: Shown = () => "null";
+export const noRowJson: RowJson = () => "null";
 
 const flattened = new WeakMap<
   CompiledEnvelope,
@@ -25,11 +25,11 @@ export function compact(json: string): string {
 export function writeEnvelope(
   envelope: CompiledEnvelope,
   indexes: readonly number[],
-  shown: Shown,
-  fact: (name: Fact) => string | number | boolean,
+  shown: RowJson,
+  fact: (name: PageField) => string | number | boolean,
 ): string {
   let json = "";
-  for (const part of remember(flattened, envelope, () => flatten(envelope))) {
+  for (const part of getOrCreate(flattened, envelope, () => flatten(envelope))) {
     if (typeof part === "string") json += part;
     else if (part.kind === "fact") json += fact(part.fact);
     else {

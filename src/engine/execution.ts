@@ -1,23 +1,23 @@
 import type { CatalogTable } from "../catalog/catalog.js";
 import type { ServerContext } from "../config/escape-hatches.js";
 import type { Caller } from "../core/caller.js";
-import { remember } from "../core/collections.js";
-import { certain, RequestError } from "../core/errors.js";
+import { getOrCreate } from "../core/collections.js";
+import { assertDefined, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import type { RequestState } from "../core/request-state.js";
 import {
   type Database,
   DatabaseError,
   type Gather,
-  type Route,
+  type ReadRoute,
   type Row,
   type Rows,
   type Transaction,
 } from "../dialects/contract.js";
 import type { Model, Table } from "../model/model.js";
-import type { Run, Statement } from "../sql/statement.js";
+import type { Statement, StatementInput } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
-import { Budget } from "./response-budget.js";
+import { ResponseBudget } from "./response-budget.js";
 import { isWorthRetrying, pauseAfter } from "./retry.js";
 import type { BulkWrite } from "./write/blame.js";
 import type { Snowflakes } from "./write/snowflakes.js";
@@ -34,19 +34,19 @@ export interface Environment {
 }
 
 /** A route, and for a live query what joins its statements with those of others. */
-export interface Way extends Route {
+export interface ConnectionRoute extends ReadRoute {
   readonly gather?: Gather;
 }
 
-const deepestHooks = 20;
+const maxHookDepth = 20;
 
-async function spelledOut(
+async function withPhysicalTables(
   { text, choices = [] }: Statement,
   choose: (table: Table) => Promise<CatalogTable>,
 ): Promise<string> {
   let spelled = text;
   for (const { marker, table, texts } of choices) {
-    const replacement = certain(texts.get(await choose(table)));
+    const replacement = assertDefined(texts.get(await choose(table)));
     spelled = spelled.replaceAll(marker, () => replacement);
   }
   return spelled;
@@ -56,11 +56,11 @@ async function spelledOut(
 export class Execution {
   /** Kept to name the row behind a deferred constraint, which fails only at the commit. */
   readonly bulkWrites: BulkWrite[] = [];
-  readonly budget: Budget;
+  readonly budget: ResponseBudget;
   /** Equal only for executions that may share one statement. */
   readonly batchKey: string;
   /** A hook or a custom field has run. What it did outside the database cannot be undone, nor done twice. */
-  calledOut = false;
+  ranUserCode = false;
   readonly #comment: string;
   #hookDepth = 0;
   #failure: unknown;
@@ -70,12 +70,12 @@ export class Execution {
     readonly environment: Environment,
     readonly caller: Caller,
     readonly mayWrite: boolean,
-    private readonly way: Way,
+    private readonly route: ConnectionRoute,
     private transaction?: Transaction,
   ) {
-    this.budget = new Budget(environment.model.limits);
+    this.budget = new ResponseBudget(environment.model.limits);
     this.#comment = caller.requestState?.sqlComment?.() ?? "";
-    this.batchKey = way.key + this.#comment;
+    this.batchKey = route.key + this.#comment;
   }
 
   get inTransaction(): boolean {
@@ -84,24 +84,24 @@ export class Execution {
 
   /** Whether the rows of its statements may go to other executions too. */
   get sharesRows(): boolean {
-    return !!this.way.gather;
+    return !!this.route.gather;
   }
 
   /** Whether its look-ups may join those of other requests with the same `batchKey`. */
   get mayBatch(): boolean {
-    return !this.transaction && !this.way.gather && !this.caller.requestState?.explain;
+    return !this.transaction && !this.route.gather && !this.caller.requestState?.explain;
   }
 
   /** `sharedBy` lists all the executions that wait for the statement, when this one is not alone. */
-  async run(statement: Statement, run: Run, sharedBy?: readonly Execution[]): Promise<Rows> {
+  async run(statement: Statement, run: StatementInput, sharedBy?: readonly Execution[]): Promise<Rows> {
     const { database, model } = this.environment;
     if (this.#waitingAlone(sharedBy)?.hungUp)
       throw new RequestError("TIMEOUT", { message: "The client stopped waiting." });
     const parameters = statement.slots.map((slot) => slot.read(run, this.caller));
     const text = statement.choices
-      ? await spelledOut(statement, (table) => this.#choose(table))
+      ? await withPhysicalTables(statement, (table) => this.#choose(table))
       : statement.text;
-    const gather = this.transaction ? undefined : this.way.gather;
+    const gather = this.transaction ? undefined : this.route.gather;
     for (let attempt = 1; ; attempt++) {
       try {
         return await (gather
@@ -127,7 +127,7 @@ export class Execution {
 
   /** The request whose hang-up may end a statement. A write goes on, and a live query's read serves many. */
   #waitingAlone(sharedBy: readonly Execution[] | undefined): RequestState | undefined {
-    return this.mayWrite || sharedBy || this.way.gather ? undefined : this.caller.requestState;
+    return this.mayWrite || sharedBy || this.route.gather ? undefined : this.caller.requestState;
   }
 
   #send(
@@ -138,7 +138,7 @@ export class Execution {
   ): Promise<Rows> {
     const { requestState } = this.caller;
     const { logSql } = this.environment;
-    const sent = (this.transaction ?? this.way.access).run(
+    const sent = (this.transaction ?? this.route.access).run(
       this.#comment + text,
       parameters,
       this.#waitingAlone(sharedBy),
@@ -172,9 +172,9 @@ export class Execution {
   }
 
   /** Runs a statement only to see whether the database accepts it: on any physical table, and with no caller. */
-  async trial(statement: Statement): Promise<void> {
-    const text = await spelledOut(statement, async ({ physical }) =>
-      certain(physical?.values().next().value),
+  async dryRun(statement: Statement): Promise<void> {
+    const text = await withPhysicalTables(statement, async ({ physical }) =>
+      assertDefined(physical?.values().next().value),
     );
     const parameters = statement.slots.map((slot) =>
       slot.about.variable ? null : slot.read({ values: [] }, this.caller),
@@ -183,9 +183,9 @@ export class Execution {
   }
 
   async withContext<T>(work: (context: ServerContext) => T): Promise<Awaited<T>> {
-    if (this.#hookDepth >= deepestHooks)
-      throw new Error(`Hooks call each other more than ${deepestHooks} levels deep.`);
-    this.calledOut = true;
+    if (this.#hookDepth >= maxHookDepth)
+      throw new Error(`Hooks call each other more than ${maxHookDepth} levels deep.`);
+    this.ranUserCode = true;
     this.#hookDepth++;
     try {
       return await this.environment.withContext(this, work);
@@ -197,7 +197,7 @@ export class Execution {
   /** One choice for each table, so that all of an operation's statements agree. */
   #choose(table: Table): Promise<CatalogTable> {
     this.#chosen ??= new Map();
-    return remember(this.#chosen, table, async () => {
+    return getOrCreate(this.#chosen, table, async () => {
       const { claims, headers } = this.caller;
       const chosen = table.physical?.get(String(await table.settings.physical?.choose({ claims, headers })));
       if (chosen) return chosen;
@@ -209,7 +209,7 @@ export class Execution {
 
   /** Undoes what `work` wrote if it fails, and keeps the transaction usable. Nothing else may run meanwhile. */
   async savepoint<T>(work: () => Promise<T>): Promise<T> {
-    const outer = certain(this.transaction);
+    const outer = assertDefined(this.transaction);
     try {
       return await outer.savepoint((inner) => {
         this.transaction = inner;
@@ -226,7 +226,7 @@ export class Execution {
     this.budget.spendFields(fields);
   }
 
-  spend(rows: number): void {
+  spendRows(rows: number): void {
     this.budget.spendRows(rows);
   }
 }

@@ -57,7 +57,7 @@ function explainBadValue(error: DatabaseError, statement: Failed | undefined): R
 }
 
 /** The table, the columns and the index behind a violation, as far as the database names them. */
-export function violated(
+export function locateViolation(
   error: DatabaseError,
   model: Model,
   written: Table | undefined,
@@ -88,7 +88,7 @@ export function violated(
 }
 
 function explainViolation(error: DatabaseError, model: Model, writes: Statement["writes"]): RequestError {
-  const { table, columns: named } = violated(error, model, writes?.table);
+  const { table, columns: named } = locateViolation(error, model, writes?.table);
   const computed = error.code === "NOT_NULL_VIOLATION" && !error.facts.column && !error.facts.domain;
   const columns = computed ? (writes?.added.filter(({ catalog }) => catalog.notNull) ?? []) : named;
   const type = (table ?? writes?.table)?.types.row ?? "row";

@@ -1,14 +1,14 @@
 import DataLoader from "dataloader";
 import { groupBy } from "../core/collections.js";
-import { certain, RequestError } from "../core/errors.js";
+import { assertDefined, RequestError } from "../core/errors.js";
 import { DatabaseError, type Row } from "../dialects/contract.js";
-import type { Values } from "../plan/param.js";
+import type { ParamValues } from "../plan/param.js";
 import type { Lookup } from "../plan/read.js";
 import type { CompiledLookup, Selection } from "../sql/compiled.js";
 import type { Execution } from "./execution.js";
-import { show } from "./read.js";
+import { renderRows } from "./read.js";
 
-interface Request {
+interface LookupRequest {
   execution: Execution;
   key: Row;
 }
@@ -16,15 +16,22 @@ interface Request {
 /** A row, none, or the batch's failure. Undefined leaves the request to read by itself. */
 type Found = Row | null | Error | undefined;
 
-const mostKeysInBatch = 500;
+const maxKeysInBatch = 500;
 
-async function together({ statement, ordinal }: Selection, requests: readonly Request[]): Promise<Found[]> {
+async function readBatch(
+  { statement, ordinal }: Selection,
+  requests: readonly LookupRequest[],
+): Promise<Found[]> {
   if (requests.length === 1) return [undefined];
   const executions = requests.map(({ execution }) => execution);
   try {
-    const rows = await certain(executions[0]).run(statement, { values: [], items: requests }, executions);
+    const rows = await assertDefined(executions[0]).run(
+      statement,
+      { values: [], items: requests },
+      executions,
+    );
     const found = new Array<Found>(requests.length).fill(null);
-    for (const row of rows) found[Number(row[certain(ordinal)]) - 1] ??= row;
+    for (const row of rows) found[Number(row[assertDefined(ordinal)]) - 1] ??= row;
     return found;
   } catch (error) {
     // One request's key must not fail the others, nor show them its error. An outage is everyone's.
@@ -37,10 +44,10 @@ async function together({ statement, ordinal }: Selection, requests: readonly Re
 }
 
 /** Single claims travel with each key. Other claims, and the session's settings, hold for a whole statement. */
-async function inCompanies(selection: Selection, requests: readonly Request[]): Promise<Found[]> {
+async function groupByBatchKey(selection: Selection, requests: readonly LookupRequest[]): Promise<Found[]> {
   const personal = selection.statement.slots.filter(({ about }) => about.personal);
   const companies = groupBy(requests.keys(), (at) => {
-    const { batchKey, caller } = certain(requests[at]).execution;
+    const { batchKey, caller } = assertDefined(requests[at]).execution;
     if (personal.length === 0) return batchKey;
     try {
       return JSON.stringify([batchKey, personal.map((slot) => slot.read({ values: [] }, caller))]);
@@ -48,13 +55,13 @@ async function inCompanies(selection: Selection, requests: readonly Request[]): 
       return at;
     }
   });
-  if (companies.size === 1) return together(selection, requests);
+  if (companies.size === 1) return readBatch(selection, requests);
   const found = new Array<Found>(requests.length);
   await Promise.all(
     [...companies.values()].map(async (places) => {
-      const rows = await together(
+      const rows = await readBatch(
         selection,
-        places.map((at) => certain(requests[at])),
+        places.map((at) => assertDefined(requests[at])),
       );
       for (const [place, at] of places.entries()) found[at] = rows[place];
     }),
@@ -66,24 +73,24 @@ async function inCompanies(selection: Selection, requests: readonly Request[]): 
 export function lookupReader(
   plan: Lookup,
   { one, many }: CompiledLookup,
-): (execution: Execution, values: Values) => Promise<string> {
+): (execution: Execution, values: ParamValues) => Promise<string> {
   let shared: Selection | undefined;
   const loader =
     many &&
     new DataLoader(
-      async (requests: readonly Request[]) => {
+      async (requests: readonly LookupRequest[]) => {
         if (requests.length === 1) return [undefined];
         shared ??= many();
-        return inCompanies(shared, requests);
+        return groupByBatchKey(shared, requests);
       },
       // Requests on different sockets arrive in different ticks, so the default scheduler would batch none.
-      { cache: false, batchScheduleFn: setImmediate, maxBatchSize: mostKeysInBatch },
+      { cache: false, batchScheduleFn: setImmediate, maxBatchSize: maxKeysInBatch },
     );
 
   return async (execution, values) => {
     const { codecs } = execution.environment.database.dialect;
     const key = plan.columns.map((column, index) =>
-      codecs.encode(column.type, certain(plan.key[index]).get(values)),
+      codecs.encode(column.type, assertDefined(plan.key[index]).get(values)),
     );
     const request = { execution, key };
     const row = await execution.budget.runStatement(async () => {
@@ -93,7 +100,7 @@ export function lookupReader(
         : found;
     });
     if (!row) return "null";
-    execution.spend(1);
-    return (await show(execution, one, values, [row]))(0, 0);
+    execution.spendRows(1);
+    return (await renderRows(execution, one, values, [row]))(0, 0);
   };
 }

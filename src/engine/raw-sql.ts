@@ -1,11 +1,11 @@
 import type { SQL } from "drizzle-orm";
 import { ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
-import { ruleTrials } from "../sql/rule-trials.js";
-import { trialStatements } from "../sql/snippets.js";
+import { ruleCheckStatements } from "../sql/rule-trials.js";
+import { snippetCheckStatements } from "../sql/snippets.js";
 import type { Compiler } from "../sql/statement.js";
 import type { Execution } from "./execution.js";
-import { tryWritableViews } from "./writable-views.js";
+import { verifyWritableViews } from "./writable-views.js";
 
 /** Runs the config's own SQL, and gives its rows by column name, in their wire form. */
 export async function runRawSql(
@@ -30,10 +30,13 @@ export async function runRawSql(
 }
 
 /** Has the database check every computed field, named filter, named update, sequence and writable view, so that a mistake stops start-up. */
-export async function trySnippets(compiler: Compiler, execution: Execution): Promise<void> {
+export async function verifyConfigSql(compiler: Compiler, execution: Execution): Promise<void> {
   for (const table of compiler.model.tables) {
-    for (const { path, statement } of [...trialStatements(compiler, table), ...ruleTrials(compiler, table)]) {
-      await execution.trial(statement).catch((error) => {
+    for (const { path, statement } of [
+      ...snippetCheckStatements(compiler, table),
+      ...ruleCheckStatements(compiler, table),
+    ]) {
+      await execution.dryRun(statement).catch((error) => {
         const cause = error instanceof RequestError ? (error.cause ?? error) : error;
         throw new ConfigError({
           path,
@@ -42,5 +45,5 @@ export async function trySnippets(compiler: Compiler, execution: Execution): Pro
       });
     }
   }
-  await tryWritableViews(compiler, execution);
+  await verifyWritableViews(compiler, execution);
 }

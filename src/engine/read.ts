@@ -1,13 +1,13 @@
-import { remember } from "../core/collections.js";
-import { certain, RequestError } from "../core/errors.js";
+import { getOrCreate } from "../core/collections.js";
+import { assertDefined, RequestError } from "../core/errors.js";
 import { tooManyBytes } from "../core/memory.js";
-import { severalMatches } from "../core/several-matches.js";
+import { multipleMatches } from "../core/several-matches.js";
 import type { Row } from "../dialects/contract.js";
-import type { Values } from "../plan/param.js";
-import type { Fact } from "../plan/read.js";
+import type { ParamValues } from "../plan/param.js";
+import type { PageField } from "../plan/read.js";
 import type { CompiledCollection, CompiledSingle, Selection } from "../sql/compiled.js";
-import type { Run, Statement } from "../sql/statement.js";
-import { compact, nothingShown, type Shown, writeEnvelope } from "./envelope.js";
+import type { Statement, StatementInput } from "../sql/statement.js";
+import { compact, noRowJson, type RowJson, writeEnvelope } from "./envelope.js";
 import type { Execution } from "./execution.js";
 import { RowSize } from "./row-size.js";
 import { makeShaper, type Shaper } from "./shaper.js";
@@ -20,16 +20,16 @@ interface Parents {
 
 const longJson = 8192;
 const noChildren: string[][] = [];
-const made = new WeakMap<Selection, { shapers: Shaper[]; size: RowSize }>();
+const renderers = new WeakMap<Selection, { shapers: Shaper[]; size: RowSize }>();
 
-const fetchRows = (execution: Execution, statement: Statement, run: Run) =>
+const fetchRows = (execution: Execution, statement: Statement, run: StatementInput) =>
   execution.budget.runStatement(() => execution.run(statement, run));
 
 /** Runs one level of a read for all its parents, and gives each parent's JSON. */
 export function readLevel(
   execution: Execution,
   read: CompiledCollection | CompiledSingle,
-  values: Values,
+  values: ParamValues,
   parents: Parents,
 ): Promise<string[]> {
   return read.kind === "single"
@@ -38,15 +38,15 @@ export function readLevel(
 }
 
 /** Reads the levels below some rows, one statement a level. With no such level there is nothing to wait for. */
-export function show(
+export function renderRows(
   execution: Execution,
   selection: Selection,
-  values: Values,
+  values: ParamValues,
   rows: readonly Row[],
   weights?: readonly number[],
-): Shown | Promise<Shown> {
+): RowJson | Promise<RowJson> {
   const { database, model } = execution.environment;
-  const { shapers, size } = remember(made, selection, () => ({
+  const { shapers, size } = getOrCreate(renderers, selection, () => ({
     shapers: selection.layouts.map((layout) => makeShaper(database.dialect.codecs, layout)),
     size: new RowSize(selection.layouts),
   }));
@@ -58,7 +58,7 @@ export function show(
     execution.budget.spendBytes(bytes, fields, execution.caller.memory);
   }
   const over =
-    (children: string[][]): Shown =>
+    (children: string[][]): RowJson =>
     (layout, index) =>
       (shapers[layout] as Shaper)(rows[index] as Row, index, children);
   if (selection.children.length === 0 || rows.length === 0) return over(noChildren);
@@ -68,7 +68,7 @@ export function show(
     const known = new Map<string | null, number>();
     const places = rows.map((row, index) => {
       const cells = key.map((cell) => row[cell] ?? null);
-      const place = remember(
+      const place = getOrCreate(
         known,
         cells.length === 1 ? (cells[0] ?? null) : JSON.stringify(cells),
         () => parents.keys.push(cells) - 1,
@@ -88,7 +88,7 @@ const parentOf = (row: Row, ordinal: number | undefined) =>
 async function readSingle(
   execution: Execution,
   read: CompiledSingle,
-  values: Values,
+  values: ParamValues,
   parents: Parents,
 ): Promise<string[]> {
   const rows = [...(await fetchRows(execution, read.rows.statement, { values, items: parents.keys }))];
@@ -96,35 +96,43 @@ async function readSingle(
   const weights = rows.map((row, index) => {
     const parent = parentOf(row, read.rows.ordinal);
     if (read.unchecked && places[parent] !== undefined)
-      throw new RequestError("INTERNAL", severalMatches(read.unchecked));
+      throw new RequestError("INTERNAL", multipleMatches(read.unchecked));
     places[parent] = index;
     return parents.weights[parent] ?? 1;
   });
   const empty = read.empty && rows.push(read.empty) - 1;
-  const shown = await show(execution, read.rows, values, rows, weights);
+  const shown = await renderRows(execution, read.rows, values, rows, weights);
   return places.map((place = empty) => (place === undefined ? "null" : shown(0, place)));
 }
 
-async function readCounts(execution: Execution, statement: Statement, run: Run): Promise<number[]> {
+async function readCounts(
+  execution: Execution,
+  statement: Statement,
+  run: StatementInput,
+): Promise<number[]> {
   const counts: number[] = [];
   for (const [count, ordinal] of await fetchRows(execution, statement, run))
     counts[Number(ordinal ?? 1) - 1] = Number(count);
   return counts;
 }
 
-async function readProbe(execution: Execution, statement: Statement, run: Run): Promise<Set<number>> {
+async function readProbe(
+  execution: Execution,
+  statement: Statement,
+  run: StatementInput,
+): Promise<Set<number>> {
   return new Set((await fetchRows(execution, statement, run)).map((row) => parentOf(row, 0)));
 }
 
 async function readCollection(
   execution: Execution,
   read: CompiledCollection,
-  values: Values,
+  values: ParamValues,
   parents: Parents,
 ): Promise<string[]> {
   const { window, rows: selection } = read;
   const { maxRows, maxResponseRows, maxResponseBytes } = execution.environment.model.limits;
-  const run: Run = { values, items: parents.keys, number: 0 };
+  const run: StatementInput = { values, items: parents.keys, number: 0 };
   const size = window.kind === "list" ? (window.limit?.get(values) ?? maxRows) : window.size.get(values);
 
   let totals: number[] | undefined;
@@ -132,7 +140,7 @@ async function readCollection(
   if (window.kind === "page") {
     page = window.page.get(values);
     if (window.clamp) {
-      totals = await readCounts(execution, certain(read.count), run);
+      totals = await readCounts(execution, assertDefined(read.count), run);
       page = Math.max(1, Math.min(page, Math.ceil((totals[0] ?? 0) / size)));
     }
     run.number = (page - 1) * size;
@@ -148,10 +156,10 @@ async function readCollection(
   if (read.total !== undefined) {
     totals = fetched[0]
       ? [Number(fetched[0][read.total])]
-      : await readCounts(execution, certain(read.count), run);
+      : await readCounts(execution, assertDefined(read.count), run);
   }
   // A level's statement stops just past the budget, so a result that long is not whole.
-  if (parents.keys && fetched.length > maxResponseRows) execution.spend(fetched.length);
+  if (parents.keys && fetched.length > maxResponseRows) execution.spendRows(fetched.length);
 
   const kept: Row[] = [];
   const weights: number[] = [];
@@ -166,16 +174,16 @@ async function readCollection(
     } else if (window.kind === "list") throw tooManyRows(read.name, maxRows);
     else group.more = true;
   }
-  execution.spend(spent * read.copies);
+  execution.spendRows(spent * read.copies);
 
-  const shown = selection ? await show(execution, selection, values, kept, weights) : nothingShown;
+  const shown = selection ? await renderRows(execution, selection, values, kept, weights) : noRowJson;
   const backward = window.kind === "keyset" && window.backward;
   const texts = groups.map(({ indexes, more }, parent) => {
     if (backward) indexes.reverse();
     const total = totals?.[parent] ?? 0;
     const cursorAt = (index: number | undefined) =>
-      index === undefined ? "null" : shown(certain(read.cursor), index);
-    const json = writeEnvelope(read.envelope, indexes, shown, (fact: Fact) => {
+      index === undefined ? "null" : shown(assertDefined(read.cursor), index);
+    const json = writeEnvelope(read.envelope, indexes, shown, (fact: PageField) => {
       switch (fact) {
         case "page":
           return page;

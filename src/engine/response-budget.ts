@@ -14,7 +14,7 @@ const heapPerField = 32;
  * The rows, fields and bytes that one operation may still put in its response. It is also the semaphore
  * that limits how many statements the operation runs at once.
  */
-export class Budget extends Semaphore {
+export class ResponseBudget extends Semaphore {
   #rowsLeft: number;
   #fieldsLeft: number;
   #bytesLeft: number;

@@ -2,12 +2,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { RequestError } from "../core/errors.js";
 import { DatabaseError } from "../dialects/contract.js";
 
-const mostAttempts = 5;
+const maxAttempts = 5;
 
 /** Whether the database undid the work only because of another transaction, and it has attempts left. */
 export function isWorthRetrying(error: unknown, attempt: number): boolean {
   const cause = error instanceof RequestError ? error.cause : error;
-  return cause instanceof DatabaseError && !!cause.facts.collided && attempt < mostAttempts;
+  return cause instanceof DatabaseError && !!cause.facts.collided && attempt < maxAttempts;
 }
 
 /** The pause is random, so that two rivals do not meet again. */

@@ -7,7 +7,7 @@ import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
 import type { Database, LocalSettings } from "../dialects/contract.js";
 import type { Model } from "../model/model.js";
-import { matcher } from "../model/patterns.js";
+import { patternMatcher } from "../model/patterns.js";
 
 const path = "database.rowSecurity";
 
@@ -83,8 +83,8 @@ export async function checkRowSecurity(
     });
   const list = (names: QualifiedName[]) => names.map(({ schema, name }) => `${schema}.${name}`).join(", ");
 
-  const accepted = matcher(unprotected);
-  const open = served(await rowSecurity.uncovered()).filter(
+  const accepted = patternMatcher(unprotected);
+  const open = served(await rowSecurity.unprotectedViews()).filter(
     ({ schema, name }) => !accepted(name, `${schema}.${name}`),
   );
   if (open.length > 0) {

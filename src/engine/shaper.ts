@@ -1,23 +1,23 @@
-import { remember } from "../core/collections.js";
+import { getOrCreate } from "../core/collections.js";
 import { RequestError } from "../core/errors.js";
 import { parseJson, stringifyJson } from "../core/json.js";
 import type { Codecs, Decoder, Row } from "../dialects/contract.js";
-import type { Valued } from "../model/values.js";
+import type { ValueTarget } from "../model/values.js";
 import type { Output } from "../plan/read.js";
-import { sealToken } from "../plan/token.js";
-import type { Cell, Layout, Orphan } from "../sql/compiled.js";
+import { encodeToken } from "../plan/token.js";
+import type { Cell, Layout, MissingParent } from "../sql/compiled.js";
 
 /** Writes one row as JSON. `children` holds, for each later statement, the JSON it gave for each row. */
 export type Shaper = (row: Row, index: number, children: readonly (readonly string[])[]) => string;
 
 /** From the database's text to the JSON that a client sees. */
-export function decoderFor(codecs: Codecs, { type, mapping }: Valued): Decoder {
+export function decoderFor(codecs: Codecs, { type, mapping }: ValueTarget): Decoder {
   if (!mapping) return codecs.decoder(type);
   const stored = codecs.decoder({ ...type, dimensions: 0 });
   const mapped: Decoder = (text) => stringifyJson(mapping.read(parseJson(stored(text))));
   if (!type.enum || !mapping.keepsOrder) return codecs.decoder(type, mapped);
   const known = new Map<string, string>();
-  return codecs.decoder(type, (text) => remember(known, text, () => mapped(text)));
+  return codecs.decoder(type, (text) => getOrCreate(known, text, () => mapped(text)));
 }
 
 function missing(label: string): never {
@@ -27,7 +27,10 @@ function missing(label: string): never {
   });
 }
 
-function orphaned({ relation, type, targetType, key, config }: Orphan, values: readonly string[]): never {
+function orphaned(
+  { relation, type, targetType, key, config }: MissingParent,
+  values: readonly string[],
+): never {
   const pairs = key.map(({ field }, at) => `${field} ${values[at]}`).join(" and ");
   throw new RequestError("INTERNAL", {
     message: `${relation} cannot be null, but ${pairs ? `the ${type} with ${pairs}` : `one ${type}`} points at no existing ${targetType}.`,
@@ -61,9 +64,9 @@ export function flatten<Leaf extends { kind: string }>(
 export function makeShaper(codecs: Codecs, layout: Layout): Shaper {
   const decoders: Decoder[] = [];
   const quote = (text: string) => JSON.stringify(text);
-  const orphans: Orphan[] = [];
+  const orphans: MissingParent[] = [];
   const whenNull = ({ required, label }: Cell) => (required ? `missing(${quote(label)})` : '"null"');
-  const whenNoRow = (orphan: Orphan | undefined) =>
+  const whenNoRow = (orphan: MissingParent | undefined) =>
     orphan
       ? `orphaned(orphans[${orphans.push(orphan) - 1}], [${orphan.key.map(({ cell }) => cellSource(cell))}])`
       : '"null"';
@@ -97,5 +100,5 @@ export function makeShaper(codecs: Codecs, layout: Layout): Shaper {
   const body = `return (row, index, children) => ${source(layout)};`;
   const names = decoders.map((_, index) => `d${index}`);
   const make = new Function("missing", "orphaned", "orphans", "seal", ...names, body);
-  return make(missing, orphaned, orphans, sealToken, ...decoders) as Shaper;
+  return make(missing, orphaned, orphans, encodeToken, ...decoders) as Shaper;
 }

@@ -2,7 +2,7 @@ import { ConfigError } from "../core/errors.js";
 import { DatabaseError } from "../dialects/contract.js";
 import { settingPath } from "../model/lookup.js";
 import type { Compiler, Statement } from "../sql/statement.js";
-import { viewTrials } from "../sql/view-trials.js";
+import { viewCheckStatements } from "../sql/view-trials.js";
 import type { Execution } from "./execution.js";
 
 /** Why the database accepts none of the statements, if that is so. */
@@ -13,7 +13,7 @@ async function refusalOf(
   let reason: string | undefined;
   for (const statement of statements) {
     try {
-      await execution.trial(statement);
+      await execution.dryRun(statement);
       return undefined;
     } catch (error) {
       if (!(error instanceof DatabaseError) || error.isOutage) throw error;
@@ -28,9 +28,9 @@ async function refusalOf(
 }
 
 /** Has the database check each write that a view offers, so that one which cannot work stops start-up. */
-export async function tryWritableViews(compiler: Compiler, execution: Execution): Promise<void> {
+export async function verifyWritableViews(compiler: Compiler, execution: Execution): Promise<void> {
   for (const table of compiler.model.tables) {
-    for (const { action, statements } of viewTrials(compiler, table)) {
+    for (const { action, statements } of viewCheckStatements(compiler, table)) {
       const reason = await refusalOf(execution, statements);
       if (reason === undefined) continue;
       throw new ConfigError({

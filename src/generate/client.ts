@@ -51,7 +51,7 @@ function typeData(schema: GraphQLSchema): TypeData {
 }
 
 /** Calls are checked all the same. Checking every declaration too would double a large schema's compile time. */
-export const unchecked = "// @ts-nocheck\n\n";
+export const tsNoCheck = "// @ts-nocheck\n\n";
 
 const signature = "createClient(options: ClientOptions): Client";
 const about = `/**
@@ -84,11 +84,11 @@ export function clientFiles(
   const body = "connect(JSON.parse(schemaData), options)";
   if (!javascript) {
     return {
-      "client.ts": `${unchecked}${runtime("src", ".ts")}\n${declarations}\n${data}\n${about}\nexport function ${signature} {\n  return ${body} as Client;\n}\n`,
+      "client.ts": `${tsNoCheck}${runtime("src", ".ts")}\n${declarations}\n${data}\n${about}\nexport function ${signature} {\n  return ${body} as Client;\n}\n`,
     };
   }
   return {
     "client.js": `${withoutComments(runtime("dist", ".js"))}\n${data}\nexport function createClient(options) {\n    return ${body};\n}\n`,
-    "client.d.ts": `${unchecked}${runtime("dist", ".d.ts")}\n${declarations}\n${about}\nexport declare function ${signature};\n\nexport {};\n`,
+    "client.d.ts": `${tsNoCheck}${runtime("dist", ".d.ts")}\n${declarations}\n${about}\nexport declare function ${signature};\n\nexport {};\n`,
   };
 }

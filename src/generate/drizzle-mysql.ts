@@ -58,6 +58,6 @@ export const mysqlCore: DrizzleCore = {
     $unknown: typedByName("$unknown", "mysql", "unknown"),
   },
   builder,
-  numbering: ({ counts, defaultSql }) =>
+  numbering: ({ autoIncrements: counts, defaultSql }) =>
     counts && !defaultSql?.startsWith("nextval(") ? ".autoincrement()" : undefined,
 };

@@ -55,7 +55,7 @@ export const pgCore: DrizzleCore = {
     $other: typedByName("$other", "pg", "string"),
   },
   builder: ({ name, type }, enumName) => builder(name, type, enumName) + ".array()".repeat(type.dimensions),
-  numbering({ type, counts, generated, defaultSql }) {
+  numbering({ type, autoIncrements: counts, generated, defaultSql }) {
     const whole = type.kind === "int" || type.kind === "bigint";
     if (!counts || !whole || (!generated && defaultSql !== undefined)) return undefined;
     return generated ? ".generatedAlwaysAsIdentity()" : ".generatedByDefaultAsIdentity()";

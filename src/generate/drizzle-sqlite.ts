@@ -1,7 +1,7 @@
 import type { CatalogColumn } from "../catalog/catalog.js";
 import { builderCall, type DrizzleCore, typedByName } from "./drizzle-core.js";
 
-function builder({ name, type, counts }: CatalogColumn): string {
+function builder({ name, type, autoIncrements: counts }: CatalogColumn): string {
   const call = (callee: string, options?: Record<string, unknown>) =>
     builderCall(`$sqlite.${callee}`, name, options);
   switch (type.kind) {
@@ -33,5 +33,5 @@ export const sqliteCore: DrizzleCore = {
   namedEnums: false,
   customTypes: { $other: typedByName("$other", "sqlite", "unknown") },
   builder,
-  numbering: ({ counts }) => (counts ? ".primaryKey()" : undefined),
+  numbering: ({ autoIncrements: counts }) => (counts ? ".primaryKey()" : undefined),
 };

@@ -1,6 +1,6 @@
 import type { CatalogEnum, QualifiedName } from "../catalog/catalog.js";
 import { compareText } from "../core/collections.js";
-import { certain } from "../core/errors.js";
+import { assertDefined } from "../core/errors.js";
 import { everyRelation } from "../model/hops.js";
 import { isView } from "../model/keys.js";
 import type { Column, Model, Relation, Table } from "../model/model.js";
@@ -71,7 +71,7 @@ function constraints(core: DrizzleCore, table: Table, names: ReadonlyMap<Table, 
     .filter(({ owning, enforced }) => owning && enforced)
     .map(
       ({ origin, target, hops: [{ from, to }] }) =>
-        `$${core.name}.foreignKey({ name: ${quote(origin)}, columns: [${columnList("$own", from)}], foreignColumns: [${columnList(certain(names.get(target)), to)}] })`,
+        `$${core.name}.foreignKey({ name: ${quote(origin)}, columns: [${columnList("$own", from)}], foreignColumns: [${columnList(assertDefined(names.get(target)), to)}] })`,
     );
   return [...keys, ...foreign];
 }
@@ -128,7 +128,7 @@ export function drizzleFiles({ tables }: Model, target?: DrizzleTarget): Record<
     return stored.map(({ constant, catalog }) => {
       const columns = table.columns.map((column) => {
         const facts = {
-          ...certain(catalog.columns.find((each) => each.name === column.name)),
+          ...assertDefined(catalog.columns.find((each) => each.name === column.name)),
           type: column.type,
         };
         return `${comment(column.description, "  ")}  ${keyOf(column)}: ${drizzleColumn(core, facts, enums.get(column.type.enum))},`;

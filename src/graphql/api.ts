@@ -55,10 +55,10 @@ export class Api {
     const trusted = () => partsOf(roleScope?.trusted?.() ?? this);
     const engine = makeEngine(
       (execution, work) => withServerContext(partsOf(this), trusted, execution, work),
-      roleScope?.view,
+      roleScope?.restrictedModel,
     );
     // An engine over the unrestricted model would ignore the role's row conditions.
-    if (roleScope && engine.model !== roleScope.view)
+    if (roleScope && engine.model !== roleScope.restrictedModel)
       throw new Error("The engine was not made for the view.");
     this.engine = engine;
     this.#roleApis =
@@ -112,7 +112,7 @@ export class Api {
    * Returns the API that a caller's roles and tenant allow. Throws a RequestError when they allow nothing.
    */
   forCaller(caller: Caller): Api {
-    return this.engine.model.restricted ? this.#roleApis.forCaller(caller) : this;
+    return this.engine.model.hasAccessControl ? this.#roleApis.forCaller(caller) : this;
   }
 
   /**

@@ -6,7 +6,7 @@ import { RequestError, StartupError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
 import type { Role } from "../model/access/access.js";
 import { roleOfPermissions } from "../model/access/roles.js";
-import { roleView, tenantView } from "../model/access/views.js";
+import { restrictToRoles, restrictToTenant } from "../model/access/views.js";
 import type { Model } from "../model/model.js";
 
 const maxBytes = 128 * 2 ** 20;
@@ -19,7 +19,7 @@ const none: readonly string[] = [];
 /** What an API needs in order to serve one set of roles, or a tenant. */
 export interface RoleScope<Api> {
   /** A copy of the model that holds only what the roles may use. */
-  view: Model;
+  restrictedModel: Model;
   /**
    * Returns the API behind `context.trusted`, which keeps the tenant's restriction and drops those of the
    * roles.
@@ -91,10 +91,10 @@ export class RoleApiCache<Api extends object> {
       return this.#store(key, this.#apiWithoutRoles(scoped), 1024);
     if (permissions.length > 0) held.push(roleOfPermissions(this.model.tables, permissions));
     if (held.length === 0) return undefined;
-    const view = roleView(scoped ? this.#tenants() : this.model, held);
+    const view = restrictToRoles(scoped ? this.#tenants() : this.model, held);
     const columns = view.tables.reduce((sum, table) => sum + table.columns.length, 1);
     const api: Api = this.build({
-      view,
+      restrictedModel: view,
       trusted: () => this.#apiWithoutRoles(scoped),
       onAllTypesBuilt: () => this.#built.delete(key) && this.#store(key, api, columns * bytesPerTypedColumn),
     });
@@ -121,13 +121,13 @@ export class RoleApiCache<Api extends object> {
   }
 
   #tenants(): Model {
-    this.#tenantModel ??= tenantView(this.model);
+    this.#tenantModel ??= restrictToTenant(this.model);
     return this.#tenantModel;
   }
 
   #apiWithoutRoles(scoped: boolean): Api {
     if (!scoped) return this.whole;
-    this.#tenantApi ??= this.build({ view: this.#tenants() });
+    this.#tenantApi ??= this.build({ restrictedModel: this.#tenants() });
     return this.#tenantApi;
   }
 }

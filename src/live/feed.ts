@@ -1,9 +1,9 @@
 import { hash } from "node:crypto";
 import type { Caller } from "../core/caller.js";
-import { certain } from "../core/errors.js";
+import { assertDefined } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
-import type { Gather } from "../dialects/multiplex.js";
+import type { ReadBatcher } from "../dialects/multiplex.js";
 import { type ErrorLocation, presentError } from "../graphql/errors.js";
 import { locationOf, Runner } from "../graphql/execution/runner.js";
 import type { LiveOperation } from "./live-operation.js";
@@ -63,10 +63,10 @@ export class Feed<Subscriber> {
   }
 
   /** Runs the query once. It never rejects: a failure is returned as a result. */
-  async read(gather: Gather, log: Log): Promise<FeedResult> {
-    const field = certain(this.live.fields[0]);
+  async read(gather: ReadBatcher, log: Log): Promise<FeedResult> {
+    const field = assertDefined(this.live.fields[0]);
     let rows = 0;
-    const counting: Gather = async (read) => {
+    const counting: ReadBatcher = async (read) => {
       const found = await gather(read);
       rows += found.length;
       return found;

@@ -1,8 +1,8 @@
 import { LRUCache } from "lru-cache";
 import type { Settings } from "../config/schema.js";
-import { remember } from "../core/collections.js";
+import { getOrCreate } from "../core/collections.js";
 import { RequestError } from "../core/errors.js";
-import { restrainHeap } from "../core/heap.js";
+import { limitHeapGrowth } from "../core/heap.js";
 import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
 import { Semaphore } from "../core/semaphore.js";
@@ -164,7 +164,7 @@ export class LiveQueries {
     }
     this.refresh();
     this.#subscribers.add(subscriber);
-    if (this.#subscribers.size === manySubscribers) restrainHeap();
+    if (this.#subscribers.size === manySubscribers) limitHeapGrowth();
     this.#count(subscriber, 1);
     subscriber.mailbox.onEnd(() => {
       this.#subscribers.delete(subscriber);
@@ -202,8 +202,8 @@ export class LiveQueries {
   #feedFor(live: LiveOperation): Feed<Subscriber> {
     const withHeaders = this.#byHeaders.has(live.operation);
     const key = sharingKey(live, withHeaders) ?? Symbol();
-    const feeds = remember(this.#feeds, live.operation, () => new Map());
-    return remember(feeds, key, () => new Feed(live, key, withHeaders || typeof key === "symbol"));
+    const feeds = getOrCreate(this.#feeds, live.operation, () => new Map());
+    return getOrCreate(feeds, key, () => new Feed(live, key, withHeaders || typeof key === "symbol"));
   }
 
   #leave(subscriber: Subscriber): void {

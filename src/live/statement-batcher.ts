@@ -1,9 +1,9 @@
 import { LRUCache } from "lru-cache";
-import { remember } from "../core/collections.js";
-import { certain } from "../core/errors.js";
+import { getOrCreate } from "../core/collections.js";
+import { assertDefined } from "../core/errors.js";
 import { Semaphore } from "../core/semaphore.js";
 import { DatabaseError, type Row, type Rows } from "../dialects/contract.js";
-import type { Gather, PendingRead } from "../dialects/multiplex.js";
+import type { PendingRead, ReadBatcher } from "../dialects/multiplex.js";
 
 /** One SQL text with one set of parameters. All reads that ask for exactly this share its rows. */
 class BatchEntry {
@@ -40,18 +40,18 @@ export class StatementBatcher {
     this.#semaphore = new Semaphore(concurrency);
   }
 
-  readonly batched: Gather = (read) => {
+  readonly batched: ReadBatcher = (read) => {
     if (this.#waiting.size === 0) setImmediate(() => this.#flush());
-    const texts = remember(this.#waiting, read.batchKey, () => new Map());
-    const entries = remember(texts, read.text, () => new Map());
-    return remember(entries, JSON.stringify(read.parameters), () => new BatchEntry(read)).rows;
+    const texts = getOrCreate(this.#waiting, read.batchKey, () => new Map());
+    const entries = getOrCreate(texts, read.text, () => new Map());
+    return getOrCreate(entries, JSON.stringify(read.parameters), () => new BatchEntry(read)).rows;
   };
 
   /**
    * Sends a statement without merging it, for a feed whose last read failed. Such statements run one at a
    * time, so they do not delay healthy feeds.
    */
-  readonly isolated: Gather = (read) => this.#isolatedQueue.run(() => this.#send(read, read));
+  readonly isolated: ReadBatcher = (read) => this.#isolatedQueue.run(() => this.#send(read, read));
 
   #send(read: PendingRead, { text, parameters }: Pick<PendingRead, "text" | "parameters">): Promise<Rows> {
     return this.#semaphore.run(() => {
@@ -68,7 +68,7 @@ export class StatementBatcher {
   }
 
   #start(entries: BatchEntry[]): void {
-    const { text, parameters, multiplexer } = certain(entries[0]).read;
+    const { text, parameters, multiplexer } = assertDefined(entries[0]).read;
     const size = this.#capacities.get(text) ?? Math.max(1, multiplexer?.capacity(text, parameters) ?? 1);
     for (let at = 0; at < entries.length; at += size) {
       const part = entries.slice(at, at + size);
@@ -83,7 +83,7 @@ export class StatementBatcher {
    * each half is sent again, until the entry at fault fails alone.
    */
   async #settle(entries: BatchEntry[], whole: boolean): Promise<boolean> {
-    const { read } = certain(entries[0]);
+    const { read } = assertDefined(entries[0]);
     const merged =
       entries.length > 1 &&
       read.multiplexer?.merge(
@@ -132,7 +132,7 @@ export class StatementBatcher {
  */
 function distributeRows(rows: Rows, entries: BatchEntry[]): true {
   const shares = entries.map((): Row[] => []);
-  for (const row of rows) certain(shares[Number(row[0]) - 1]).push(row.slice(1));
+  for (const row of rows) assertDefined(shares[Number(row[0]) - 1]).push(row.slice(1));
   for (const [index, own] of shares.entries())
     entries[index]?.resolve(Object.assign(own, { count: own.length }));
   return true;

@@ -1,5 +1,5 @@
 import type { Caller } from "../core/caller.js";
-import { within } from "../core/deadline.js";
+import { withTimeout } from "../core/deadline.js";
 import { RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import { type Feed, type FeedResult, failedResult } from "./feed.js";
@@ -46,7 +46,7 @@ export function withIdentifyTimeout(identifying: Promise<Caller>): Promise<Calle
     const message = "The caller could not be identified in time, so results are held back.";
     throw new RequestError("UNAVAILABLE", { message });
   };
-  return within(identifyTimeoutMs, identifying, giveUp, { ref: false });
+  return withTimeout(identifyTimeoutMs, identifying, giveUp, { ref: false });
 }
 
 /**

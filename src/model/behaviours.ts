@@ -1,7 +1,7 @@
 import { followsConvention, type Settings } from "../config/schema.js";
 import { ConfigError, messageOf } from "../core/errors.js";
 import { isInteger, isTime } from "./column-abilities.js";
-import { isLinking, snakeName } from "./columns.js";
+import { isInPrimaryOrForeignKey, snakeName } from "./columns.js";
 import { isView } from "./keys.js";
 import { columnNamed, configLine, settingPath } from "./lookup.js";
 import type { Column, Fill, Finding, Table, ValueSource } from "./model.js";
@@ -11,7 +11,7 @@ const versionNames = ["version", "lock_version", "row_version"];
 const createdNames = ["created_at", "create_time", "gmt_create"];
 const updatedNames = ["updated_at", "update_time", "gmt_modified"];
 
-export function guessed(
+export function reportGuess(
   findings: Finding[],
   reason: string,
   table: Table,
@@ -51,13 +51,13 @@ export function findVersion(table: Table, settings: Settings, findings: Finding[
         isInteger(each) &&
         each.readable &&
         !each.catalog.generated &&
-        !isLinking(table.catalog, each) &&
+        !isInPrimaryOrForeignKey(table.catalog, each) &&
         !table.key?.includes(each) &&
         !table.catalog.indexes.some((index) => index.unique && index.columns.includes(each.name)),
     );
     // A table with both `version` and `lock_version` keeps its own data in the first.
     column = versionNames.flatMap((name) => candidates.filter((each) => snakeName(each) === name)).at(-1);
-    if (column) guessed(findings, "optimistic lock", table, column, configLine(table, "version: false"));
+    if (column) reportGuess(findings, "optimistic lock", table, column, configLine(table, "version: false"));
   }
   if (!column) return;
   table.version = column;
@@ -89,7 +89,7 @@ export function findFills(table: Table, settings: Settings, findings: Finding[])
     ) {
       column.fill = conventionalFill(column);
       if (column.fill)
-        guessed(findings, "auto-fill", table, column, configLine(table, "fill: false", column));
+        reportGuess(findings, "auto-fill", table, column, configLine(table, "fill: false", column));
     }
     const overridable = column.settings.overridable || (typeof chosen === "object" && chosen.overridable);
     if (column.fill && !overridable) takeOutOfInputs(column);

@@ -1,26 +1,30 @@
 import type { ColumnType } from "../catalog/catalog.js";
-import { decimalReach } from "../catalog/digits.js";
+import { decimalDigits } from "../catalog/digits.js";
 import { checkMicroseconds, durationAmounts, isZeroDate } from "./times.js";
 import { ValueProblem } from "./value-problem.js";
 
 /** Refuses a value that the column would round, cut short or overflow on. Databases do some of that silently. */
 export function checkFits(type: ColumnType, value: string | number | boolean): void {
-  const problem = misfit(type, value);
+  const problem = fitProblem(type, value);
   if (problem) throw new ValueProblem(`${problem} (the column is ${type.display})`);
 }
 
 /** Refuses a value that this database cannot store or compare with, though another can. */
-export function usable<T extends string | number | boolean>(type: ColumnType, value: T, storing: boolean): T {
+export function checkSupported<T extends string | number | boolean>(
+  type: ColumnType,
+  value: T,
+  storing: boolean,
+): T {
   const isDay = type.kind === "date" || type.kind === "localDateTime" || type.kind === "dateTime";
   if (isDay && !type.zeroDates && isZeroDate(String(value))) throw new ValueProblem("there is no such date");
-  if ((isDay || type.kind === "localTime") && (storing || !type.keptAsSpelt))
+  if ((isDay || type.kind === "localTime") && (storing || !type.storedVerbatim))
     checkMicroseconds(String(value));
   const problem = type.problemWith?.(value, storing);
   if (problem) throw new ValueProblem(`${problem} (the column is ${type.display})`);
   return value;
 }
 
-function misfit(type: ColumnType, value: string | number | boolean): string | undefined {
+function fitProblem(type: ColumnType, value: string | number | boolean): string | undefined {
   switch (type.kind) {
     case "int":
       return type.bits === 16 && (Number(value) < -32_768 || Number(value) > 32_767)
@@ -32,11 +36,11 @@ function misfit(type: ColumnType, value: string | number | boolean): string | un
         ? "out of range"
         : undefined;
     case "decimal":
-      return decimalMisfit(type, String(value));
+      return decimalProblem(type, String(value));
     case "double":
-      return type.bits === 32 && typeof value === "number" ? singleMisfit(value) : undefined;
+      return type.bits === 32 && typeof value === "number" ? float32Problem(value) : undefined;
     case "text":
-      return textMisfit(type, String(value));
+      return textProblem(type, String(value));
     case "other":
     case "dateTime":
     case "localDateTime":
@@ -55,10 +59,10 @@ function misfit(type: ColumnType, value: string | number | boolean): string | un
 }
 
 /** With `bits`, the column counts its smallest unit in an integer, as money does. */
-function decimalMisfit({ precision, scale, bits }: ColumnType, text: string): string | undefined {
+function decimalProblem({ precision, scale, bits }: ColumnType, text: string): string | undefined {
   if (text.endsWith("Infinity") ? precision || bits : text === "NaN" && bits)
     return "it must be a finite number";
-  const reach = scale === undefined ? undefined : decimalReach(text);
+  const reach = scale === undefined ? undefined : decimalDigits(text);
   if (!reach || scale === undefined) return undefined;
   if (reach.after > scale) return `it would be rounded to ${scale} decimal places`;
   if (bits && (reach.before + scale > 19 || (reach.before + scale === 19 && !fitsInUnits(text, bits))))
@@ -78,11 +82,11 @@ function fitsInUnits(text: string, bits: number): boolean {
 }
 
 /** A number fits a 32-bit float when the stored one still has every digit that was written. */
-function singleMisfit(value: number): string | undefined {
+function float32Problem(value: number): string | undefined {
   const stored = Math.fround(value);
   if (stored === value) return undefined;
   if (!Number.isFinite(stored) || stored === 0) return "out of range";
-  const { before, after } = decimalReach(String(value)) ?? { before: 1, after: 0 };
+  const { before, after } = decimalDigits(String(value)) ?? { before: 1, after: 0 };
   const digits = before + after;
   if (Number(stored.toPrecision(digits)) === value) return undefined;
   // Beside a power of two, the shortest spelling of a float need not be the nearest one.
@@ -91,7 +95,7 @@ function singleMisfit(value: number): string | undefined {
   return "it would be rounded, to about 7 digits";
 }
 
-function textMisfit({ maxCharacters, maxBytes }: ColumnType, text: string): string | undefined {
+function textProblem({ maxCharacters, maxBytes }: ColumnType, text: string): string | undefined {
   if (maxBytes !== undefined && Buffer.byteLength(text) > maxBytes) return `longer than ${maxBytes} bytes`;
   if (maxCharacters === undefined || text.length <= maxCharacters) return undefined;
   const tooLong = text.length > maxCharacters * 2 || [...text].length > maxCharacters;

@@ -7,20 +7,20 @@ import { type ChosenTable, chooseTables } from "./choose-tables.js";
 import { freezeModel } from "./copy.js";
 import { findForeignKeys } from "./foreign-keys.js";
 import { ineffectiveSettings } from "./ineffective-settings.js";
-import { Enums } from "./mappings.js";
+import { EnumRegistry } from "./mappings.js";
 import type { Finding, Model, Table } from "./model.js";
-import { settleColumns, settleMembers, settleSchema, settleStems } from "./names.js";
+import { assignColumnNames, assignMemberNames, assignSchemaNames, assignTableStems } from "./names.js";
 import { allowNestedWrites } from "./nested-writes.js";
 import { OptionalNames } from "./optional-names.js";
 import { checkPatternRelations } from "./pattern-relations.js";
-import { standIns } from "./physical.js";
+import { logicalTablesByPhysical } from "./physical.js";
 import { removeWrites } from "./read-only.js";
 import { addRelations } from "./relations.js";
 import { buildRoutines, functionNames } from "./routines.js";
 import { followServerClock } from "./server-clock.js";
 import { addSnippets } from "./snippets.js";
 import { findCascades } from "./soft-delete.js";
-import { tracedToPattern } from "./table-settings.js";
+import { withPatternPath } from "./table-settings.js";
 import { buildTable } from "./tables.js";
 
 export function buildModel(catalog: Catalog, config: Settings): Model {
@@ -31,7 +31,7 @@ export function buildModel(catalog: Catalog, config: Settings): Model {
   try {
     return modelOf(chosen, catalog, settings, optional, findings);
   } catch (error) {
-    throw tracedToPattern(error, chosen);
+    throw withPatternPath(error, chosen);
   }
 }
 
@@ -42,7 +42,7 @@ function modelOf(
   optional: OptionalNames,
   findings: Finding[],
 ): Model {
-  const enums = new Enums(settings.database.schemas[0], findings);
+  const enums = new EnumRegistry(settings.database.schemas[0], findings);
 
   const tables = chosenTables.flatMap((chosen) => {
     const own: Finding[] = [];
@@ -59,15 +59,15 @@ function modelOf(
 
   let routines = buildRoutines(catalog, settings, tables, enums, findings);
   const withResults = [...new Set([...tables, ...routines.map((routine) => routine.table)])];
-  settleStems(withResults, findings);
-  for (const table of withResults) settleColumns(table, findings);
+  assignTableStems(withResults, findings);
+  for (const table of withResults) assignColumnNames(table, findings);
   const foreignKeys = findForeignKeys(tables, catalog, findings);
   const ranks = addRelations(tables, foreignKeys, settings, optional, findings);
   checkPatternRelations(tables, optional);
-  for (const table of withResults) settleMembers(table, ranks, findings);
+  for (const table of withResults) assignMemberNames(table, ranks, findings);
   for (const table of tables) findCascades(table, findings);
   allowNestedWrites(tables);
-  settleSchema(tables, routines, enums.origins, findings);
+  assignSchemaNames(tables, routines, enums.origins, findings);
   for (const table of tables) addSnippets(table, catalog);
   for (const table of tables) followServerClock(table, catalog, settings);
   findings.push(...optional.findings(), ...ineffectiveSettings(tables, settings));
@@ -82,7 +82,7 @@ function modelOf(
     timeZone: settings.database.timeZone ?? "UTC",
     snowflakeNode: settings.snowflakeNode,
     findings,
-    restricted: !!(settings.auth || settings.roles || settings.tenant),
+    hasAccessControl: !!(settings.auth || settings.roles || settings.tenant),
     readOnly: settings.readOnly,
     roles: findRoles(tables, routines, settings),
     tenants: findTenants({ tables: withResults, foreignKeys, catalog }, settings, findings),
@@ -92,7 +92,7 @@ function modelOf(
 
 function locator(tables: readonly Table[], catalog: Catalog): Model["locate"] {
   const exposed = new Map([
-    ...standIns(tables),
+    ...logicalTablesByPhysical(tables),
     ...tables.map((table) => [qualifiedKey(table.catalog), table] as const),
   ]);
   const entries = new Map(catalog.tables.map((entry) => [qualifiedKey(entry), entry]));

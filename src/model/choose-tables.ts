@@ -3,14 +3,14 @@ import { type Catalog, type CatalogTable, qualifiedKey } from "../catalog/catalo
 import type { Settings } from "../config/schema.js";
 import { type TableSettings, tableSchema } from "../config/table.js";
 import { compareText } from "../core/collections.js";
-import { ConfigError, certain, StartupError } from "../core/errors.js";
+import { assertDefined, ConfigError, StartupError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
 import { noEffect } from "./ineffective-settings.js";
 import { configLine } from "./lookup.js";
 import type { Finding } from "./model.js";
 import type { OptionalNames } from "./optional-names.js";
-import { checkPatterns, matcher } from "./patterns.js";
-import { gatherPhysical, standIns } from "./physical.js";
+import { checkPatterns, patternMatcher } from "./patterns.js";
+import { logicalTablesByPhysical, mergePhysicalTables } from "./physical.js";
 import { applyPatterns, type TableEntry } from "./table-settings.js";
 
 export interface ChosenTable {
@@ -20,7 +20,7 @@ export interface ChosenTable {
   physical?: ReadonlyMap<string, CatalogTable>;
 }
 
-const bookkeeping = matcher([
+const isMigrationTableName = patternMatcher([
   "__diesel_schema_migrations",
   "__drizzle_migrations",
   "__efmigrationshistory",
@@ -50,9 +50,9 @@ const bookkeeping = matcher([
 // A table called "migrations" may be about birds. These are Laravel's and TypeORM's.
 const migrationsColumns = ["id,migration,batch", "id,timestamp,name"];
 
-function isBookkeeping({ name, columns }: CatalogTable): boolean {
+function isMigrationTable({ name, columns }: CatalogTable): boolean {
   if (name === "migrations") return migrationsColumns.includes(columns.map((column) => column.name).join());
-  return bookkeeping(name.toLowerCase());
+  return isMigrationTableName(name.toLowerCase());
 }
 
 /** Decides which tables are exposed, pairs them with their settings, and says why the others are not. */
@@ -81,12 +81,12 @@ export function chooseTables(
     if (own.physical) {
       const schema = schemas.find((each) => name.startsWith(`${each}.`));
       const qualified = {
-        schema: schema ?? certain(schemas[0]),
+        schema: schema ?? assertDefined(schemas[0]),
         name: name.slice(schema ? schema.length + 1 : 0),
       };
       const candidates = new Map(listed.map((table) => [nameOf(table), table]));
       logical.push({
-        ...gatherPhysical(qualified, own.physical.tables, candidates, `tables.${name}.physical.tables`),
+        ...mergePhysicalTables(qualified, own.physical.tables, candidates, `tables.${name}.physical.tables`),
         name,
         settings: own,
       });
@@ -120,9 +120,9 @@ export function chooseTables(
     findings,
   );
 
-  const behindOthers = standIns(logical);
-  const included = matcher(settings.include);
-  const excluded = matcher(settings.exclude);
+  const behindOthers = logicalTablesByPhysical(logical);
+  const included = patternMatcher(settings.include);
+  const excluded = patternMatcher(settings.exclude);
   function reasonToSkip(table: CatalogTable): string | undefined {
     if (!included(...spellings(table)) || excluded(...spellings(table))) return "excluded by the config";
     if (table.columns.length === 0) return "no columns";
@@ -133,7 +133,7 @@ export function chooseTables(
       return undefined;
     if (table.partitionOf) return "partitions, served through their parent";
     if (table.extension) return "owned by an extension";
-    return isBookkeeping(table) ? "migration bookkeeping" : undefined;
+    return isMigrationTable(table) ? "migration bookkeeping" : undefined;
   }
 
   const defaults = tableSchema.parse({});
@@ -153,5 +153,5 @@ export function chooseTables(
         findings.push(noEffect(`tables.${table.name}`, "the table is excluded"));
       return !reason;
     });
-  return applyPatterns([...chosen, ...logical], patterns, optional.excusesColumn, findings);
+  return applyPatterns([...chosen, ...logical], patterns, optional.isOptionalColumn, findings);
 }

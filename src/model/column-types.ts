@@ -3,8 +3,8 @@ import type { Settings } from "../config/schema.js";
 import type { ChosenTable } from "./choose-tables.js";
 import type { Column, Finding } from "./model.js";
 import { scalarOf } from "./scalars.js";
-import { withChecks } from "./stored-checks.js";
-import { typeInForm } from "./stored-forms.js";
+import { withStoredValueChecks } from "./stored-checks.js";
+import { typeWithStoredForm } from "./stored-forms.js";
 
 const asksForBoolean = (chosen: Column["settings"] | undefined) =>
   (chosen?.type === "Boolean" && !chosen.codec) ||
@@ -29,9 +29,9 @@ export function withChosenTypes(table: ChosenTable, settings: Settings, findings
     const own = table.settings.columns;
     const chosen = (Object.hasOwn(own, column.name) ? own[column.name] : undefined) ?? {};
     const subject = { table, column, chosen, settings };
-    const type = withChecks(
+    const type = withStoredValueChecks(
       subject,
-      typeInForm(subject, findings) ?? chosenType(column.type, chosen, settings),
+      typeWithStoredForm(subject, findings) ?? chosenType(column.type, chosen, settings),
       findings,
     );
     return type === column.type ? column : { ...column, type };

@@ -4,10 +4,10 @@ import { followsConvention, type Settings } from "../config/schema.js";
 import { ConfigError } from "../core/errors.js";
 import type { ChosenTable } from "./choose-tables.js";
 import { columnNamed, configLine, settingPath } from "./lookup.js";
-import { type Enums, expose } from "./mappings.js";
+import { type EnumRegistry, exposedType } from "./mappings.js";
 import type { Column, Finding } from "./model.js";
-import { checkPatterns, matcher } from "./patterns.js";
-import { columnSpelling, fieldName } from "./spelling.js";
+import { checkPatterns, patternMatcher } from "./patterns.js";
+import { fieldName, rewriteColumnName } from "./spelling.js";
 import { patternOrigin } from "./table-settings.js";
 import { wordsOf } from "./words.js";
 
@@ -19,7 +19,7 @@ export function snakeName(column: { name: string }): string {
 }
 
 /** Whether a column is in the primary key or in a foreign key. */
-export function isLinking(table: CatalogTable, { name }: { name: string }): boolean {
+export function isInPrimaryOrForeignKey(table: CatalogTable, { name }: { name: string }): boolean {
   return (
     table.indexes.some((index) => index.primary && index.columns.includes(name)) ||
     table.foreignKeys.some((key) => key.columns.includes(name))
@@ -29,7 +29,9 @@ export function isLinking(table: CatalogTable, { name }: { name: string }): bool
 export function looksSecret(table: CatalogTable, column: CatalogColumn): boolean {
   const { kind } = column.type;
   return (
-    (kind === "text" || kind === "bytes") && secretName.test(snakeName(column)) && !isLinking(table, column)
+    (kind === "text" || kind === "bytes") &&
+    secretName.test(snakeName(column)) &&
+    !isInPrimaryOrForeignKey(table, column)
   );
 }
 
@@ -37,7 +39,7 @@ export function looksSecret(table: CatalogTable, column: CatalogColumn): boolean
 export function buildColumns(
   table: ChosenTable & { typeName: string },
   settings: Settings,
-  enums: Enums,
+  enums: EnumRegistry,
   findings: Finding[],
 ): Column[] {
   const own = table.settings;
@@ -46,8 +48,8 @@ export function buildColumns(
     if (!patternOrigin(table, key))
       checkPatterns(settingPath(table, key), own[key] ?? [], "column", known, findings);
   }
-  const included = own.include ? matcher(own.include) : () => true;
-  const excluded = matcher([...(own.exclude ?? []), ...settings.excludeColumns]);
+  const included = own.include ? patternMatcher(own.include) : () => true;
+  const excluded = patternMatcher([...(own.exclude ?? []), ...settings.excludeColumns]);
 
   const columns = table.catalog.columns.map((catalog, position): Column => {
     const { name } = catalog;
@@ -88,7 +90,7 @@ export function buildColumns(
     const { tenant } = settings;
     if (tenant && !writable && !catalog.generated && name === (tenant.columns[table.name] ?? tenant.column))
       chosen = { fill: { on: "create", value: claim(tenant.claim) }, ...chosen };
-    const field = chosen.name ?? fieldName(columnSpelling(name, settings.naming), settings.naming);
+    const field = chosen.name ?? fieldName(rewriteColumnName(name, settings.naming), settings.naming);
     return {
       catalog,
       name,
@@ -100,7 +102,7 @@ export function buildColumns(
       whereField: field,
       argument: field,
       enumValue: field,
-      ...expose({ name, type, settings: chosen }, table, enums),
+      ...exposedType({ name, type, settings: chosen }, table, enums),
       nullable: !catalog.neverNull,
       nullIsZero: false,
       readable: catalog.canSelect && access !== "hidden" && access !== "writeOnly",

@@ -1,7 +1,7 @@
-import { remember } from "../core/collections.js";
+import { getOrCreate } from "../core/collections.js";
 import type { Tenancy } from "./access/access.js";
 import { everyRelation } from "./hops.js";
-import type { Column, Constant, Hop, LinkEnd, Model, Relation, Table } from "./model.js";
+import type { Column, ColumnConstant, Hop, HopEnd, Model, Relation, Table } from "./model.js";
 
 /** The tables, and the views of functions' results. */
 export function everyTable({ tables, routines }: Pick<Model, "tables" | "routines">): Table[] {
@@ -18,18 +18,21 @@ export function freezeModel(model: Model, tables = everyTable(model)): Model {
 }
 
 /** Copies the parts of a model, each once, so that a view of it can change them. */
-export class Copier {
+export class ModelCopier {
   readonly #tables = new Map<Table, Table>();
   readonly #columns = new Map<Column, Column>();
   readonly #relations = new Map<Relation, Relation>();
 
-  readonly column = (column: Column): Column => remember(this.#columns, column, () => ({ ...column }));
+  readonly column = (column: Column): Column => getOrCreate(this.#columns, column, () => ({ ...column }));
 
-  readonly table = (table: Table): Table => remember(this.#tables, table, () => ({ ...table }));
+  readonly table = (table: Table): Table => getOrCreate(this.#tables, table, () => ({ ...table }));
 
-  readonly #constant = ({ column, value }: Constant): Constant => ({ column: this.column(column), value });
+  readonly #constant = ({ column, value }: ColumnConstant): ColumnConstant => ({
+    column: this.column(column),
+    value,
+  });
 
-  readonly #end = (end: LinkEnd | undefined): LinkEnd | undefined =>
+  readonly #end = (end: HopEnd | undefined): HopEnd | undefined =>
     end && {
       ...end,
       constants: end.constants.map(this.#constant),
@@ -46,7 +49,7 @@ export class Copier {
   });
 
   readonly relation = (relation: Relation): Relation =>
-    remember(this.#relations, relation, () => ({
+    getOrCreate(this.#relations, relation, () => ({
       ...relation,
       source: this.table(relation.source),
       target: this.table(relation.target),

@@ -1,27 +1,27 @@
 import { haveSameForm } from "../catalog/stored-form.js";
 import { addsRelation, type RelationSettings } from "../config/relation.js";
 import { sameMembers } from "../core/collections.js";
-import { ConfigError, certain } from "../core/errors.js";
+import { assertDefined, ConfigError } from "../core/errors.js";
 import { constantSource } from "./behaviours.js";
 import { isInteger } from "./column-abilities.js";
 import { constantColumns, makeHop, oppositeHop } from "./hops.js";
 import { isUnique } from "./keys.js";
 import { columnNamed, configLine, settingPath, tableNamed } from "./lookup.js";
-import type { Column, Constant, Finding, Hop, LinkEnd, Table } from "./model.js";
-import { holdsData } from "./nested-writes.js";
-import type { RelationFacts } from "./relations.js";
+import type { Column, ColumnConstant, Finding, Hop, HopEnd, Table } from "./model.js";
+import { hasDataColumns } from "./nested-writes.js";
+import type { RelationInit } from "./relations.js";
 import { wordsOf } from "./words.js";
 
 /** A relation that the config declares, or its reverse. */
-export interface Declaration {
+export interface DeclaredRelation {
   source: Table;
-  facts: RelationFacts;
+  facts: RelationInit;
   /** It gets no field. */
   hidden?: boolean;
 }
 
 /** One entry under a table's `relations`. */
-interface Entry {
+interface RelationEntry {
   table: Table;
   target: Table;
   chosen: RelationSettings;
@@ -31,7 +31,7 @@ interface Entry {
 }
 
 /** The two directions of one link. */
-type Directions = Record<"forward" | "reverse", Omit<RelationFacts, "field" | "origin">>;
+type Directions = Record<"forward" | "reverse", Omit<RelationInit, "field" | "origin">>;
 
 /** The relations that a table's config declares with `on` or `through`, which need no foreign key. */
 export function declaredRelations(
@@ -39,8 +39,8 @@ export function declaredRelations(
   tables: readonly Table[],
   findings: Finding[],
   tenantColumn?: string,
-): Declaration[] {
-  return Object.entries(table.settings.relations).flatMap(([field, chosen]): Declaration[] => {
+): DeclaredRelation[] {
+  return Object.entries(table.settings.relations).flatMap(([field, chosen]): DeclaredRelation[] => {
     if (!addsRelation(chosen)) return [];
     const path = settingPath(table, "relations", field);
     const target = tableNamed(tables, chosen.table, `${path}.table`);
@@ -54,7 +54,7 @@ export function declaredRelations(
         message: `A column of "${target.name}" has this name.`,
       });
     const shared = { origin: field, enforced: false };
-    const declarations: Declaration[] = [{ source: table, facts: { ...shared, ...forward, field } }];
+    const declarations: DeclaredRelation[] = [{ source: table, facts: { ...shared, ...forward, field } }];
     // A cascade promises that a deleted parent has no live children, and keeps that promise from the child's side.
     const { softDelete } = table.settings;
     const cascades = typeof softDelete === "object" && softDelete.cascade?.includes(field);
@@ -72,15 +72,15 @@ export function declaredRelations(
 
 const hasField = ({ columns }: Table, name: string) => columns.some(({ field }) => field === name);
 
-function byColumns(entry: Entry): Directions {
+function byColumns(entry: RelationEntry): Directions {
   const { table, target, chosen, path } = entry;
-  const { from, to, bySpelling } = pairedColumns(table, target, certain(chosen.on), `${path}.on`);
+  const { from, to, bySpelling } = pairedColumns(table, target, assertDefined(chosen.on), `${path}.on`);
   const [theirs = [], own = []] = constantsOf(entry, [
     { table: target, linked: to },
     { table, linked: from },
   ]);
-  const unique = isUnique(target, [...to, ...uniquelyFixed(theirs)]);
-  const reverseMany = !isUnique(table, [...from, ...uniquelyFixed(own)]);
+  const unique = isUnique(target, [...to, ...nonNullConstantColumns(theirs)]);
+  const reverseMany = !isUnique(table, [...from, ...nonNullConstantColumns(own)]);
   const many = chosen.many ?? !unique;
   // A unique column that leads to columns which are not unique is what those rows point at, not a link of its own.
   const pointedAt = sameMembers(from, table.key ?? []) || (isUnique(table, from) && !isUnique(target, to));
@@ -91,8 +91,8 @@ function byColumns(entry: Entry): Directions {
   const hop = makeHop(from, target, to, {
     upward: true,
     bySpelling,
-    fromEnd: linkEnd(own, owning ? none : undefined),
-    toEnd: linkEnd(theirs, owning ? undefined : none),
+    fromEnd: hopEnd(own, owning ? none : undefined),
+    toEnd: hopEnd(theirs, owning ? undefined : none),
   });
   // A relation of `on` alone leaves its columns as they are, because configs rely on their fields.
   if (bySpelling || hop.fromEnd || hop.toEnd || (!many && !unique))
@@ -108,9 +108,9 @@ function byColumns(entry: Entry): Directions {
   };
 }
 
-function throughJunction(entry: Entry, tables: readonly Table[]): Directions {
+function throughJunction(entry: RelationEntry, tables: readonly Table[]): Directions {
   const { table, target, chosen, findings } = entry;
-  const through = certain(chosen.through);
+  const through = assertDefined(chosen.through);
   const path = `${entry.path}.through`;
   const junction = tableNamed(tables, through.table, `${path}.table`);
   const first = pairedColumns(table, junction, through.from, `${path}.from`);
@@ -125,25 +125,32 @@ function throughJunction(entry: Entry, tables: readonly Table[]): Directions {
   ]);
 
   // In either direction, the junction's constants belong to the hop that arrives at it.
-  const [ownEnd, junctionEnd, targetEnd] = [own, between, theirs].map((constants) => linkEnd(constants));
-  const inward = (pair: Pairing, fromEnd?: LinkEnd): Hop =>
+  const [ownEnd, junctionEnd, targetEnd] = [own, between, theirs].map((constants) => hopEnd(constants));
+  const inward = (pair: ColumnPairs, fromEnd?: HopEnd): Hop =>
     makeHop(pair.from, junction, pair.to, {
       upward: false,
       bySpelling: pair.bySpelling,
       fromEnd,
       toEnd: junctionEnd,
     });
-  const outward = (pair: Pairing, end: Table, toEnd?: LinkEnd): Hop =>
+  const outward = (pair: ColumnPairs, end: Table, toEnd?: HopEnd): Hop =>
     makeHop(pair.from, end, pair.to, { upward: true, bySpelling: pair.bySpelling, toEnd });
-  const flipped = ({ from, to, bySpelling }: Pairing): Pairing => ({ from: to, to: from, bySpelling });
+  const flipped = ({ from, to, bySpelling }: ColumnPairs): ColumnPairs => ({
+    from: to,
+    to: from,
+    bySpelling,
+  });
 
-  const fixed = [...links, ...uniquelyFixed(between)];
+  const fixed = [...links, ...nonNullConstantColumns(between)];
   const mayRepeat =
     junction.catalog.inherited ||
     !junction.uniqueKeys.some(({ index, columns }) => index && columns.every((each) => fixed.includes(each)));
   treatAsForeignKey(entry, junction, links);
   const tenant = junction.columns.filter(({ name }) => name === entry.tenantColumn);
-  if (junction.can.create && holdsData(junction, [...links, ...constantColumns(junctionEnd), ...tenant])) {
+  if (
+    junction.can.create &&
+    hasDataColumns(junction, [...links, ...constantColumns(junctionEnd), ...tenant])
+  ) {
     const reason = "nested writes through a junction that holds data of its own";
     findings.push({ kind: "skipped", reason, subject: entry.path });
   }
@@ -157,14 +164,14 @@ function throughJunction(entry: Entry, tables: readonly Table[]): Directions {
   };
 }
 
-type Pairing = Pick<Hop, "from" | "to" | "bySpelling">;
+type ColumnPairs = Pick<Hop, "from" | "to" | "bySpelling">;
 
 const familyOf = ({ type }: Column) =>
   ["int", "bigint", "decimal"].includes(type.kind) ? "number" : type.kind;
-const spells = (text: Column, integer: Column) =>
+const isTextAndInteger = (text: Column, integer: Column) =>
   text.type.kind === "text" && text.type.dimensions === 0 && isInteger(integer);
 
-function pairedColumns(near: Table, far: Table, names: Record<string, string>, path: string): Pairing {
+function pairedColumns(near: Table, far: Table, names: Record<string, string>, path: string): ColumnPairs {
   const pairs = Object.entries(names).map(
     ([own, other]) => [columnNamed(near, own, path), columnNamed(far, other, path)] as const,
   );
@@ -175,7 +182,7 @@ function pairedColumns(near: Table, far: Table, names: Record<string, string>, p
       const message = `"${own.name}" and "${other.name}" store their values in different forms.`;
       throw new ConfigError({ path, message, hint: "Give both columns the same `type` and `stored`." });
     }
-    if (spells(own, other) || spells(other, own)) bySpelling = true;
+    if (isTextAndInteger(own, other) || isTextAndInteger(other, own)) bySpelling = true;
     else if (familyOf(own) !== familyOf(other) || own.type.dimensions !== other.type.dimensions) {
       const message = `"${own.name}" (${own.type.display}) cannot be compared with "${other.name}" (${other.type.display}).`;
       throw new ConfigError({ path, message });
@@ -186,10 +193,10 @@ function pairedColumns(near: Table, far: Table, names: Record<string, string>, p
 
 /** The constants of `where` for each of the tables. A name goes to the first that has it, unless it is `table.column`. */
 function constantsOf(
-  { chosen, path, findings }: Entry,
+  { chosen, path, findings }: RelationEntry,
   holders: readonly { table: Table; linked: readonly Column[] }[],
-): Constant[][] {
-  const constants = holders.map((): Constant[] => []);
+): ColumnConstant[][] {
+  const constants = holders.map((): ColumnConstant[] => []);
   const entries = Object.entries(chosen.where ?? {});
   if (chosen.where && entries.length === 0)
     findings.push({ kind: "warning", reason: "an empty condition has no effect", subject: `${path}.where` });
@@ -203,13 +210,13 @@ function constantsOf(
     );
     // With no candidate, the look-up in the target fails with its usual message.
     const { column, linked, at } = candidates[0] ?? {
-      column: columnNamed(certain(holders[0]).table, name, `${path}.where`),
+      column: columnNamed(assertDefined(holders[0]).table, name, `${path}.where`),
       linked: [],
       at: 0,
     };
-    const known = certain(constants[at]);
+    const known = assertDefined(constants[at]);
     // A polymorphic link's type column would be taken from the parent, which may have one of its own.
-    if (!isBesideLink({ column, linked }) && candidates.some(isBesideLink))
+    if (!isDiscriminator({ column, linked }) && candidates.some(isDiscriminator))
       throw new ConfigError({
         path: `${path}.where.${name}`,
         message: "Both ends of the relation have this column.",
@@ -228,7 +235,7 @@ function constantsOf(
 }
 
 /** Whether a column is named as a link's column is, but for the last word: `subject_type` beside `subject_id`. */
-function isBesideLink({ column, linked }: { column: Column; linked: readonly Column[] }): boolean {
+function isDiscriminator({ column, linked }: { column: Column; linked: readonly Column[] }): boolean {
   const stem = ({ name }: Column) => wordsOf(name).slice(0, -1).join("_");
   return (
     wordsOf(column.name).at(-1) === "type" && linked.some((link) => stem(link) && stem(link) === stem(column))
@@ -236,14 +243,18 @@ function isBesideLink({ column, linked }: { column: Column; linked: readonly Col
 }
 
 /** A unique index lets NULL repeat, so only other constants help to make a link unique. */
-const uniquelyFixed = (constants: readonly Constant[]) =>
+const nonNullConstantColumns = (constants: readonly ColumnConstant[]) =>
   constants.filter(({ value }) => value !== null).map(({ column }) => column);
 
-const linkEnd = (constants: Constant[], none?: Constant): LinkEnd | undefined =>
+const hopEnd = (constants: ColumnConstant[], none?: ColumnConstant): HopEnd | undefined =>
   constants.length > 0 || none ? { constants, none } : undefined;
 
 /** In a composite link, `none` belongs to the one column that is not named as its counterpart, as a tenant's id is. */
-function noneOf(entry: Entry, link: readonly Column[], referenced: readonly Column[]): Constant {
+function noneOf(
+  entry: RelationEntry,
+  link: readonly Column[],
+  referenced: readonly Column[],
+): ColumnConstant {
   const path = `${entry.path}.none`;
   const [column, another] =
     link.length === 1 ? link : link.filter(({ name }, at) => name !== referenced[at]?.name);
@@ -253,7 +264,7 @@ function noneOf(entry: Entry, link: readonly Column[], referenced: readonly Colu
 }
 
 /** A link is set and never added to, and must not change by itself as a version does. */
-function treatAsForeignKey({ findings }: Entry, table: Table, link: readonly Column[]): void {
+function treatAsForeignKey({ findings }: RelationEntry, table: Table, link: readonly Column[]): void {
   for (const column of link) {
     column.incrementable = false;
     if (column !== table.version || table.settings.version) continue;

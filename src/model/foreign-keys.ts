@@ -2,7 +2,7 @@ import { type Catalog, qualifiedKey } from "../catalog/catalog.js";
 import { compareText, groupBy } from "../core/collections.js";
 import { columnNamed } from "./lookup.js";
 import type { Column, Finding, Table } from "./model.js";
-import { standIns } from "./physical.js";
+import { logicalTablesByPhysical } from "./physical.js";
 
 export interface ForeignKey {
   name: string;
@@ -20,7 +20,7 @@ export function findForeignKeys(
   findings: Finding[],
 ): ForeignKey[] {
   const exposed = new Map(tables.map((table) => [qualifiedKey(table.catalog), table]));
-  const behindOthers = standIns(tables);
+  const behindOthers = logicalTablesByPhysical(tables);
   const partitions = groupBy(catalog.tables, (table) => table.partitionOf && qualifiedKey(table.partitionOf));
 
   return tables.flatMap((table) => {

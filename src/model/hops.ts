@@ -1,6 +1,6 @@
-import { remember } from "../core/collections.js";
+import { getOrCreate } from "../core/collections.js";
 import type { ForeignKey } from "./foreign-keys.js";
-import type { Column, Hop, LinkEnd, Relation, Table } from "./model.js";
+import type { Column, Hop, HopEnd, Relation, Table } from "./model.js";
 
 export function makeHop(
   from: Column[],
@@ -19,7 +19,7 @@ export function makeHop(
 
 /** The hop from a foreign key's table to the row that it references. */
 export function hopToParent({ columns, target, targetColumns }: ForeignKey): Hop {
-  const toEnd = target.catalog.inherited ? { constants: [], withoutHeirs: true } : undefined;
+  const toEnd = target.catalog.inherited ? { constants: [], withoutInheritingTables: true } : undefined;
   return makeHop(columns, target, targetColumns, { upward: true, toEnd });
 }
 
@@ -28,12 +28,12 @@ const opposites = new WeakMap<Hop, Hop>();
 /** The same link, followed from the hop's target back to `start`. */
 export function oppositeHop(hop: Hop, start: Table): Hop {
   const { from, to, upward, bySpelling, fromEnd, toEnd } = hop;
-  return remember(opposites, hop, () =>
+  return getOrCreate(opposites, hop, () =>
     makeHop(to, start, from, { upward: !upward, bySpelling, fromEnd: toEnd, toEnd: fromEnd }),
   );
 }
 
-export const constantColumns = (end: LinkEnd | undefined): Column[] =>
+export const constantColumns = (end: HopEnd | undefined): Column[] =>
   end?.constants.map(({ column }) => column) ?? [];
 
 /** The columns that a hop reads in the row that it starts from. */

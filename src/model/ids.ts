@@ -2,7 +2,7 @@ import type { ColumnType } from "../catalog/catalog.js";
 import { followsConvention, type Settings } from "../config/schema.js";
 import type { TableSettings } from "../config/table.js";
 import { ConfigError } from "../core/errors.js";
-import { guessed } from "./behaviours.js";
+import { reportGuess } from "./behaviours.js";
 import { isView } from "./keys.js";
 import { configLine, settingPath } from "./lookup.js";
 import type { Finding, IdStrategy, Table } from "./model.js";
@@ -35,7 +35,7 @@ export function findId(table: Table, settings: Settings, findings: Finding[]): v
     if (type.kind !== "uuid" || type.dimensions > 0 || catalog.hasDefault || catalog.generated) return;
     if (borrowed || column.fill) return;
     column.id = { kind: "uuid7" };
-    guessed(findings, "UUID v7 id", table, column, configLine(table, "id: false"));
+    reportGuess(findings, "UUID v7 id", table, column, configLine(table, "id: false"));
     return;
   }
 

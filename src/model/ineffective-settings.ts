@@ -13,44 +13,47 @@ export const noEffect = (path: string, because: string): Finding => ({
 });
 
 /** A setting's keys below its table, and why it has no effect. False when it has one. */
-type Verdict = [keys: string[], because: string] | false | undefined;
+type UnusedSetting = [keys: string[], because: string] | false | undefined;
 
-function columnVerdicts(table: Table, column: Column): Verdict[] {
+function unusedColumnSettings(table: Table, column: Column): UnusedSetting[] {
   const { settings, name } = column;
   const hooked = !!(table.settings.hooks?.beforeCreate || table.settings.hooks?.beforeUpdate);
   const given = hooked || (table.can.create && column.creatable) || (table.can.update && column.updatable);
   const written = table.can.create || table.can.update || table.can.delete;
   return [
     ...(["trim", "skipNull", "skipEmpty", "transform"] as const).map(
-      (key): Verdict => !!settings[key] && !given && [["columns", name, key], "no input has the column"],
+      (key): UnusedSetting =>
+        !!settings[key] && !given && [["columns", name, key], "no input has the column"],
     ),
     settings.overridable && !column.fill && [["columns", name, "overridable"], "the column has no fill"],
     !!settings.fill && !written && [["columns", name, "fill"], "nothing writes to the table"],
   ];
 }
 
-function tableVerdicts(table: Table): Verdict[] {
+function unusedTableSettings(table: Table): UnusedSetting[] {
   const { settings, can } = table;
   const notOffered = "the table does not offer that operation";
   return [
     ...(settings.operations ?? []).map(
-      (operation, at): Verdict =>
+      (operation, at): UnusedSetting =>
         !can[operation] &&
         !isFromPattern(table, "operations") && [
           ["operations", String(at)],
           isView(table) && !settings.writable ? "the view is not writable" : notOffered,
         ],
     ),
-    ...Object.entries(settings.hooks ?? {}).map(([name, hook]): Verdict => {
+    ...Object.entries(settings.hooks ?? {}).map(([name, hook]): UnusedSetting => {
       const operation = name.replace(/^(before|after)/, "").toLowerCase() as Operation;
       // A cascade deletes and restores rows of a table that does not offer that itself.
       const cascaded = operation !== "create" && operation !== "update" && !!table.softDelete;
       return !!hook && !can[operation] && !cascaded && [["hooks", name], notOffered];
     }),
-    ...Object.keys(settings.updates).map((name): Verdict => !can.update && [["updates", name], notOffered]),
+    ...Object.keys(settings.updates).map(
+      (name): UnusedSetting => !can.update && [["updates", name], notOffered],
+    ),
     !!settings.id && !can.create && [["id"], notOffered],
     settings.writable !== undefined && !isView(table) && [["writable"], "it is not a view"],
-    ...table.columns.flatMap((column) => columnVerdicts(table, column)),
+    ...table.columns.flatMap((column) => unusedColumnSettings(table, column)),
   ];
 }
 
@@ -88,7 +91,7 @@ function tableFindings(tables: readonly Table[]): Finding[] {
   const effective = new Set<string>();
   for (const table of tables) {
     const reasons = new Map<string, string>();
-    for (const [keys, because] of tableVerdicts(table).filter((verdict) => !!verdict)) {
+    for (const [keys, because] of unusedTableSettings(table).filter((verdict) => !!verdict)) {
       if (isFromPattern(table, ...keys)) reasons.set(keys.join("."), because);
       else findings.push(noEffect(settingPath(table, ...keys), because));
     }

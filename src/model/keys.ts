@@ -94,7 +94,9 @@ export function referenceKeys(table: Table): UniqueKey[] {
 }
 
 /** A fill that gives a new row a value which is known before the row is written. */
-export function steadyFill({ fill }: Column): Exclude<ValueSource, { kind: "clock" | "key" }> | undefined {
+export function predictableFill({
+  fill,
+}: Column): Exclude<ValueSource, { kind: "clock" | "key" }> | undefined {
   const source = fill?.on.includes("create") ? fill.source : undefined;
   return source?.kind === "clock" || source?.kind === "key" ? undefined : source;
 }
@@ -102,7 +104,7 @@ export function steadyFill({ fill }: Column): Exclude<ValueSource, { kind: "cloc
 /** The keys whose values an upsert can know. */
 export function upsertKeys(table: Table): UniqueKey[] {
   return referenceKeys(table).filter(
-    (key) => key.index && key.columns.every((column) => column.creatable || steadyFill(column)),
+    (key) => key.index && key.columns.every((column) => column.creatable || predictableFill(column)),
   );
 }
 

@@ -1,5 +1,5 @@
 import type { ColumnType } from "../catalog/catalog.js";
-import { ambiguity } from "./stored-times.js";
+import { ambiguousTimeProblem } from "./stored-times.js";
 
 /**
  * Whether a value is one that another application may have stored, though a client may not be allowed to add it:
@@ -8,7 +8,7 @@ import { ambiguity } from "./stored-times.js";
  */
 export function isLegacyValue(type: ColumnType, value: unknown): value is string {
   if (typeof value !== "string") return false;
-  if (type.dimensions === 0 && ambiguity(type, value)) return true;
+  if (type.dimensions === 0 && ambiguousTimeProblem(type, value)) return true;
   const { kind } = type;
   const isDay = kind === "date" || kind === "localDateTime" || kind === "dateTime";
   return isDay ? /^(?:0+-|\d+-(?:\d\d-)?00)/.test(value) : value.includes("\0");

@@ -1,10 +1,10 @@
 import type { CatalogEnum, ValueKind } from "../catalog/catalog.js";
 import type { ScalarName } from "../config/names.js";
-import { remember } from "../core/collections.js";
+import { getOrCreate } from "../core/collections.js";
 import { ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { copyJson, numberFromDigits, parseJson, stringifyJson } from "../core/json.js";
-import type { Column, EnumType, Finding, Mapping } from "./model.js";
-import { type Claim, settleNames } from "./namespace.js";
+import type { Column, EnumType, Finding, ValueMapping } from "./model.js";
+import { assignUniqueNames, type NameRequest } from "./namespace.js";
 import { parseScalar, scalarOf } from "./scalars.js";
 import { unknownEnumValue } from "./unknown-enum-value.js";
 import { ValueProblem } from "./value-problem.js";
@@ -12,7 +12,7 @@ import { toStorable } from "./values.js";
 import { constantCase, isGraphqlName, pascalCase, wordsOf } from "./words.js";
 
 /** The enum types met so far, each with the database name that it claims its GraphQL name by. */
-export class Enums {
+export class EnumRegistry {
   readonly origins = new Map<EnumType, string>();
   readonly #native = new Map<CatalogEnum, EnumType>();
 
@@ -27,12 +27,12 @@ export class Enums {
   }
 
   of(native: CatalogEnum): EnumType {
-    return remember(this.#native, native, () => {
+    return getOrCreate(this.#native, native, () => {
       const origin = native.schema === this.firstSchema ? native.name : `${native.schema}.${native.name}`;
       const name = pascalCase(wordsOf(origin));
       const values = native.labels.map((label) => ({ name: "", stored: label }));
       const claims = values.map(
-        (value): Claim => ({
+        (value): NameRequest => ({
           wanted: constantCase(wordsOf(value.stored)),
           rank: "other",
           origin: value.stored,
@@ -41,17 +41,21 @@ export class Enums {
           },
         }),
       );
-      settleNames(claims, { scope: `${name}.`, findings: this.findings });
+      assignUniqueNames(claims, { scope: `${name}.`, findings: this.findings });
       return this.add({ name, description: native.comment, values }, origin);
     });
   }
 }
 
-type Exposure = Pick<Column, "exposed" | "mapping">;
-type Subject = Pick<Column, "name" | "type" | "settings">;
+type ExposedType = Pick<Column, "exposed" | "mapping">;
+type MappedColumn = Pick<Column, "name" | "type" | "settings">;
 
 /** The GraphQL type of a column, and the mapping that an enum, a type override or a codec needs. */
-export function expose(column: Subject, table: { name: string; typeName: string }, enums: Enums): Exposure {
+export function exposedType(
+  column: MappedColumn,
+  table: { name: string; typeName: string },
+  enums: EnumRegistry,
+): ExposedType {
   const { type, settings } = column;
   const label = `${table.name}.${column.name}`;
   const path = `tables.${table.name}.columns.${column.name}`;
@@ -61,7 +65,7 @@ export function expose(column: Subject, table: { name: string; typeName: string 
   }
   if (settings.codec) {
     const exposed = settings.type ?? natural;
-    return { exposed, mapping: checked(settings.codec, exposed, label, false) };
+    return { exposed, mapping: checkedMapping(settings.codec, exposed, label, false) };
   }
   if (settings.enum) {
     const values = codes(column, settings.enum, `${path}.enum`);
@@ -82,7 +86,7 @@ export function expose(column: Subject, table: { name: string; typeName: string 
 }
 
 function codes(
-  column: Subject,
+  column: MappedColumn,
   named: Record<string, string | number | boolean>,
   path: string,
 ): EnumType["values"] {
@@ -104,14 +108,14 @@ function codes(
   return values;
 }
 
-function asEnum(type: EnumType, label: string, configured: boolean, decimal = false): Exposure {
+function asEnum(type: EnumType, label: string, configured: boolean, decimal = false): ExposedType {
   const unknown = unknownEnumValue(type, label, configured);
   const unpadded = (code: string) => (decimal ? code.replace(/\.0*$|(\.\d*[1-9])0+$/, "$1") : code.trimEnd());
   const names = new Map<unknown, string>(
     type.values.map(({ name, stored }) => [decimal ? unpadded(String(stored)) : stored, name]),
   );
   const stored = new Map<unknown, unknown>(type.values.map((value) => [value.name, value.stored]));
-  const mapping: Mapping = {
+  const mapping: ValueMapping = {
     keepsOrder: true,
     read(code) {
       // char(n) pads its codes with spaces, and numeric(p, s) with zeros.
@@ -127,15 +131,19 @@ function asEnum(type: EnumType, label: string, configured: boolean, decimal = fa
   return { exposed: type, mapping };
 }
 
-type Conversion = Pick<Mapping, "read" | "write">;
+type ReadWrite = Pick<ValueMapping, "read" | "write">;
 
 /** How a kind of value is served as another scalar, where that needs no codec. */
-export function overrideMapping(kind: ValueKind, target: ScalarName, label: string): Mapping | undefined {
+export function overrideMapping(
+  kind: ValueKind,
+  target: ScalarName,
+  label: string,
+): ValueMapping | undefined {
   const conversion = overrideFor(kind, target);
-  return conversion && checked(conversion, target, label, target !== "JSON");
+  return conversion && checkedMapping(conversion, target, label, target !== "JSON");
 }
 
-function overrideFor(kind: ValueKind, target: ScalarName): Conversion | undefined {
+function overrideFor(kind: ValueKind, target: ScalarName): ReadWrite | undefined {
   const asNumber = (value: unknown) => (/\d/.test(String(value)) ? numberFromDigits(String(value)) : value);
   const numbers: ScalarName[] = ["Int", "SafeInt", "BigInt", "Decimal", "String"];
   if ((kind === "int" || kind === "bigint" || kind === "decimal") && numbers.includes(target)) {
@@ -166,7 +174,12 @@ function synchronous(value: unknown): unknown {
 }
 
 /** A stored value that the exposed type cannot hold is an error, never an approximation. */
-function checked(conversion: Conversion, exposed: ScalarName, label: string, keepsOrder: boolean): Mapping {
+function checkedMapping(
+  conversion: ReadWrite,
+  exposed: ScalarName,
+  label: string,
+  keepsOrder: boolean,
+): ValueMapping {
   return {
     keepsOrder,
     read(stored) {

@@ -7,7 +7,7 @@ import type {
 } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import type { SqlFunction } from "../config/escape-hatches.js";
-import type { mutationRoles, ScalarName } from "../config/names.js";
+import type { mutationMethods, ScalarName } from "../config/names.js";
 import type { Limits } from "../config/schema.js";
 import type { ColumnSettings, Operation, TableSettings } from "../config/table.js";
 import type { Caller } from "../core/caller.js";
@@ -24,14 +24,14 @@ export interface Model {
   snowflakeNode?: number;
   findings: Finding[];
   /** What a request may do depends on who sent it. */
-  restricted: boolean;
+  hasAccessControl: boolean;
   /** Nothing may write: there is no Mutation type, not even for custom fields. */
   readOnly?: boolean;
   /** The config's roles, where it has any. */
   roles?: ReadonlyMap<string, Role>;
   tenants?: Tenants;
   /** In a view: the model that it was made from, and patterns for the custom fields that it offers. */
-  view?: { of: Model; fields: readonly string[] };
+  restriction?: { base: Model; fields: readonly string[] };
   /** The exposed table that holds the rows of a table or partition, and that one's own catalog entry. */
   locate(schema: string, name: string): { table: Table; catalog: CatalogTable } | undefined;
 }
@@ -61,7 +61,7 @@ export interface Table {
   /** Relations that have no field, such as those that the config hides. The rules for writes still follow them. */
   hiddenRelations?: Relation[];
   searched: Column[];
-  computed: Computed[];
+  computed: ComputedField[];
   filters: NamedFilter[];
   updates: NamedUpdate[];
   /** The tables that can stand behind it, by the names that the config's `choose` gives. */
@@ -70,24 +70,24 @@ export interface Table {
   version?: Column;
   softDelete?: SoftDelete;
   /** The spellings that all its names are made from. */
-  stems: Stems;
-  types: Record<TypeRole, string>;
-  fields: Partial<Record<RootRole, string>>;
+  stems: NameStems;
+  types: Record<TypeKind, string>;
+  fields: Partial<Record<RootMethod, string>>;
   /** In a tenant's view of the model: what ties the rows to the tenant. */
   tenancy?: Tenancy;
   /** In a role's view: what each of the caller's roles may do here. Without it, no role limits the table. */
   grants?: readonly Grant[];
   /** In a role's view: the same table outside the roles, but within the tenant. */
-  whole?: Table;
+  unrestricted?: Table;
 }
 
-export interface Stems {
+export interface NameStems {
   type: string;
   one: string;
   many: string;
 }
 
-export type TypeRole =
+export type TypeKind =
   | "row"
   | "where"
   | "manyWhere"
@@ -123,11 +123,11 @@ export type TypeRole =
   | "delete"
   | "reference";
 
-export type QueryRole = "byKey" | "list" | "page" | "connection" | "aggregate" | "grouped";
+export type QueryMethod = "byKey" | "list" | "page" | "connection" | "aggregate" | "grouped";
 
-export type MutationRole = (typeof mutationRoles)[number];
+export type MutationMethod = (typeof mutationMethods)[number];
 
-export type RootRole = QueryRole | MutationRole;
+export type RootMethod = QueryMethod | MutationMethod;
 
 export interface Column {
   catalog: CatalogColumn;
@@ -145,7 +145,7 @@ export interface Column {
   /** Its GraphQL type, or that of its elements. */
   exposed: ScalarName | EnumType;
   /** Between what the database holds and what clients see, where they differ. */
-  mapping?: Mapping;
+  mapping?: ValueMapping;
   nullable: boolean;
   /** NULL is read, compared and sorted as 0. */
   nullIsZero: boolean;
@@ -166,7 +166,7 @@ export interface Column {
   id?: IdStrategy;
 }
 
-export interface Mapping {
+export interface ValueMapping {
   read(stored: unknown): unknown;
   write(given: unknown): unknown;
   /** Clients' values sort, and add up, as the stored ones do. */
@@ -200,21 +200,21 @@ export interface Hop {
   /** Where it joins text to an integer, they match only if the text is the integer's decimal spelling. */
   bySpelling?: boolean;
   /** What the row before has to meet to be linked at all, and what the rows of `target` have to. */
-  fromEnd?: LinkEnd;
-  toEnd?: LinkEnd;
+  fromEnd?: HopEnd;
+  toEnd?: HopEnd;
 }
 
 /** The conditions on the rows at one end of a hop, beside the equality of its columns. */
-export interface LinkEnd {
+export interface HopEnd {
   /** From the relation's `where`. */
-  constants: Constant[];
+  constants: ColumnConstant[];
   /** The value that means "no parent". A row that holds it is linked to nothing. */
-  none?: Constant;
+  none?: ColumnConstant;
   /** The rows of tables that inherit from this one are left out, as a foreign key leaves them out. */
-  withoutHeirs?: boolean;
+  withoutInheritingTables?: boolean;
 }
 
-export interface Constant {
+export interface ColumnConstant {
   column: Column;
   value: Value;
 }
@@ -285,11 +285,11 @@ export interface SoftDelete {
 }
 
 /** A value that is no column, with the type that it was declared with. */
-export interface Declared extends Pick<Column, "type" | "exposed" | "mapping"> {
+export interface DeclaredType extends Pick<Column, "type" | "exposed" | "mapping"> {
   required: boolean;
 }
 
-export interface Parameter extends Declared {
+export interface FieldParameter extends DeclaredType {
   /** As SQL knows it. Empty for a function's unnamed parameter. */
   name: string;
   field: string;
@@ -297,21 +297,21 @@ export interface Parameter extends Declared {
 }
 
 /** SQL from the config, under a name that clients can use. */
-export interface Snippet {
+export interface SqlSnippet {
   field: string;
   /** Where the config has it. */
   path: string;
   description?: string;
-  parameters: Parameter[];
+  parameters: FieldParameter[];
 }
 
-export interface NamedFilter extends Snippet {
+export interface NamedFilter extends SqlSnippet {
   sql: SqlFunction;
 }
 
-export interface Computed extends NamedFilter, Declared {}
+export interface ComputedField extends NamedFilter, DeclaredType {}
 
-export interface NamedUpdate extends Snippet {
+export interface NamedUpdate extends SqlSnippet {
   set: ReadonlyMap<Column, SqlFunction>;
 }
 
@@ -321,7 +321,7 @@ export interface Routine {
   name: string;
   stem: string;
   description?: string;
-  parameters: Parameter[];
+  parameters: FieldParameter[];
   /** The table whose rows it returns, or a view of its result that has no fields of its own. */
   table: Table;
   fields: Partial<Record<"call" | "page" | "connection" | "aggregate", string>>;

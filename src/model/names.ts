@@ -2,24 +2,24 @@ import { scalarNames } from "../config/names.js";
 import { groupBy, sameMembers } from "../core/collections.js";
 import { ConfigError } from "../core/errors.js";
 import { configLine, settingPath } from "./lookup.js";
-import type { EnumType, Finding, MutationRole, QueryRole, Routine, Table, TypeRole } from "./model.js";
-import { type Claim, settleNames } from "./namespace.js";
+import type { EnumType, Finding, MutationMethod, QueryMethod, Routine, Table, TypeKind } from "./model.js";
+import { assignUniqueNames, type NameRequest } from "./namespace.js";
 import { joinedFields } from "./relation-names.js";
 import type { RelationRanks } from "./relations.js";
 import { capitalize } from "./words.js";
 
 // Reserved whether or not a schema uses them, so that adding a column never renames a table.
-const ourTypes = [
+const reservedTypes = [
   ...["Query", "Mutation", "Subscription", "Node", "PageInfo", "ID", "Float", "OrderDirection", "Deleted"],
   ...["TimeBucket", "JSONPathFilter", "TextSearchFilter", ...scalarNames],
   ...scalarNames.flatMap((name) =>
     ["Filter", "Range", "ListFilter", "EqualityFilter"].map((end) => name + end),
   ),
 ];
-const ourWhereFields = ["and", "or", "not", "_search"];
-const ourArguments = ["input", "increment", "apply", "expectedVersion", "deleted"];
+const reservedWhereFields = ["and", "or", "not", "_search"];
+const reservedArguments = ["input", "increment", "apply", "expectedVersion", "deleted"];
 
-const typeEndings: Record<Exclude<TypeRole, "row">, string> = {
+const typeSuffixes: Record<Exclude<TypeKind, "row">, string> = {
   where: "Where",
   manyWhere: "ManyWhere",
   orderBy: "OrderBy",
@@ -55,13 +55,13 @@ const typeEndings: Record<Exclude<TypeRole, "row">, string> = {
   reference: "KeyInput",
 };
 
-function claimOn<Holder>(
+function nameRequest<Holder>(
   holder: Holder,
   key: keyof Holder,
   wanted: string,
-  rank: Claim["rank"],
+  rank: NameRequest["rank"],
   origin: string,
-): Claim {
+): NameRequest {
   const assign = (name: string) => {
     (holder as Record<typeof key, string>)[key] = name;
   };
@@ -69,7 +69,7 @@ function claimOn<Holder>(
 }
 
 /** Two things that the config gives one name are a mistake, not a clash to settle. */
-function refuseTwins<Item extends { name: string }>(
+function refuseDuplicateNames<Item extends { name: string }>(
   items: readonly Item[],
   nameOf: (item: Item) => string,
   pathOf: (item: Item) => string,
@@ -81,18 +81,18 @@ function refuseTwins<Item extends { name: string }>(
 }
 
 /** Parts tables that want one name, before any other name is made from theirs. */
-export function settleStems(tables: readonly Table[], findings: Finding[]): void {
-  refuseTwins(
+export function assignTableStems(tables: readonly Table[], findings: Finding[]): void {
+  refuseDuplicateNames(
     tables.filter((table) => table.settings.name),
     (table) => table.stems.type,
     (table) => settingPath(table, "name"),
   );
-  refuseTwins(
+  refuseDuplicateNames(
     tables.filter((table) => table.settings.plural),
     (table) => table.stems.many,
     (table) => settingPath(table, "plural"),
   );
-  const claims = tables.map(({ stems, settings, name: origin }): Claim => {
+  const claims = tables.map(({ stems, settings, name: origin }): NameRequest => {
     const assign = (name: string) => {
       const suffix = name.slice(stems.type.length);
       Object.assign(stems, { type: name, one: stems.one + suffix, many: stems.many + suffix });
@@ -105,22 +105,28 @@ export function settleStems(tables: readonly Table[], findings: Finding[]): void
       config: configLine({ name: origin }, 'name: "…"'),
     };
   });
-  settleNames(claims, { scope: "", findings });
+  assignUniqueNames(claims, { scope: "", findings });
 }
 
 /** Settles the fields that a table's columns want, before relations are named after them. */
-export function settleColumns(table: Table, findings: Finding[]): void {
-  refuseTwins(
+export function assignColumnNames(table: Table, findings: Finding[]): void {
+  refuseDuplicateNames(
     table.columns.filter((column) => column.settings.name),
     (column) => column.field,
     (column) => settingPath(table, "columns", column.name, "name"),
   );
   const claims = table.columns.map((column) => ({
-    ...claimOn(column, "field", column.field, column.settings.name ? "configured" : "column", column.name),
+    ...nameRequest(
+      column,
+      "field",
+      column.field,
+      column.settings.name ? "configured" : "column",
+      column.name,
+    ),
     config: configLine(table, 'name: "…"', column),
   }));
   // An upsert's input holds the expected version beside the columns.
-  settleNames(claims, {
+  assignUniqueNames(claims, {
     ours: table.version ? ["_id", "expectedVersion"] : ["_id"],
     scope: `${table.stems.type}.`,
     findings,
@@ -128,43 +134,55 @@ export function settleColumns(table: Table, findings: Finding[]): void {
 }
 
 /** Settles a table's relations, and the names that its fields go by in filters and arguments. */
-export function settleMembers(table: Table, ranks: RelationRanks, findings: Finding[]): void {
+export function assignMemberNames(table: Table, ranks: RelationRanks, findings: Finding[]): void {
   const { columns, relations } = table;
   const scope = `${table.stems.type}.`;
   const taken = ["_id", ...columns.map((column) => column.field)];
   const own = relations.map((each) =>
-    claimOn(each, "field", each.field, ranks.get(each) ?? "other", each.origin),
+    nameRequest(each, "field", each.field, ranks.get(each) ?? "other", each.origin),
   );
-  settleNames(own, { ours: taken, scope, findings });
+  assignUniqueNames(own, { ours: taken, scope, findings });
 
   const companions = relations
     .filter((relation) => relation.many)
     .flatMap((each) => [
       ...(each.target.key
-        ? [claimOn(each, "connectionField", `${each.field}Connection`, "other", each.origin)]
+        ? [nameRequest(each, "connectionField", `${each.field}Connection`, "other", each.origin)]
         : []),
-      claimOn(each, "aggregateField", `${each.field}Aggregate`, "other", each.origin),
-      claimOn(each, "groupedField", `${each.field}Grouped`, "other", each.origin),
+      nameRequest(each, "aggregateField", `${each.field}Aggregate`, "other", each.origin),
+      nameRequest(each, "groupedField", `${each.field}Grouped`, "other", each.origin),
     ]);
-  settleNames(companions, { ours: [...taken, ...relations.map((each) => each.field)], scope, findings });
+  assignUniqueNames(companions, {
+    ours: [...taken, ...relations.map((each) => each.field)],
+    scope,
+    findings,
+  });
 
   const inWhere = [
-    ...columns.map((column) => claimOn(column, "whereField", column.field, "column", column.name)),
-    ...relations.map((each) => claimOn(each, "whereField", each.field, "other", each.origin)),
+    ...columns.map((column) => nameRequest(column, "whereField", column.field, "column", column.name)),
+    ...relations.map((each) => nameRequest(each, "whereField", each.field, "other", each.origin)),
   ];
-  settleNames(inWhere, { ours: ourWhereFields, scope: `${table.stems.type}Where.`, findings });
+  assignUniqueNames(inWhere, { ours: reservedWhereFields, scope: `${table.stems.type}Where.`, findings });
 
   const keyColumns = new Set(table.uniqueKeys.flatMap((key) => key.columns));
   const asArguments = [...keyColumns].map((each) =>
-    claimOn(each, "argument", each.field, "column", each.name),
+    nameRequest(each, "argument", each.field, "column", each.name),
   );
-  settleNames(asArguments, { ours: ourArguments, scope: "argument ", findings });
+  assignUniqueNames(asArguments, { ours: reservedArguments, scope: "argument ", findings });
 
-  const asValues = columns.map((each) => claimOn(each, "enumValue", each.field, "column", each.name));
-  settleNames(asValues, { ours: ["true", "false", "null"], scope: `${table.stems.type}Column.`, findings });
+  const asValues = columns.map((each) => nameRequest(each, "enumValue", each.field, "column", each.name));
+  assignUniqueNames(asValues, {
+    ours: ["true", "false", "null"],
+    scope: `${table.stems.type}Column.`,
+    findings,
+  });
 }
 
-export function wantedQueries({ stems: { one, many }, key, can }: Table): Partial<Record<QueryRole, string>> {
+export function wantedQueries({
+  stems: { one, many },
+  key,
+  can,
+}: Table): Partial<Record<QueryMethod, string>> {
   if (!can.read) return {};
   const keyed = key && { byKey: one, connection: `${many}Connection` };
   return {
@@ -176,10 +194,15 @@ export function wantedQueries({ stems: { one, many }, key, can }: Table): Partia
   };
 }
 
-export function wantedMutations({ stems, key, can, columns }: Table): Partial<Record<MutationRole, string>> {
+export function wantedMutations({
+  stems,
+  key,
+  can,
+  columns,
+}: Table): Partial<Record<MutationMethod, string>> {
   const one = capitalize(stems.type);
   const many = capitalize(stems.many);
-  const wanted: Partial<Record<MutationRole, string>> = {};
+  const wanted: Partial<Record<MutationMethod, string>> = {};
   if (can.create && can.read) wanted.create = `create${one}`;
   if (can.create && columns.some((column) => column.creatable)) wanted.createMany = `create${many}`;
   if (can.update && key) wanted.updateMany = `update${many}`;
@@ -195,21 +218,21 @@ export function wantedMutations({ stems, key, can, columns }: Table): Partial<Re
 }
 
 /** Settles the names that all tables share: types, queries and mutations. */
-export function settleSchema(
+export function assignSchemaNames(
   tables: readonly Table[],
   routines: readonly Routine[],
   enums: ReadonlyMap<EnumType, string>,
   findings: Finding[],
 ): void {
-  const types = [...enums].map(([type, origin]) => claimOn(type, "name", type.name, "other", origin));
-  const queries: Claim[] = [];
-  const mutations: Claim[] = [];
+  const types = [...enums].map(([type, origin]) => nameRequest(type, "name", type.name, "other", origin));
+  const queries: NameRequest[] = [];
+  const mutations: NameRequest[] = [];
 
   for (const { fields, stem, name: origin, catalog, table } of routines) {
-    (catalog.volatile ? mutations : queries).push(claimOn(fields, "call", stem, "alias", origin));
+    (catalog.volatile ? mutations : queries).push(nameRequest(fields, "call", stem, "alias", origin));
     if (catalog.volatile || !catalog.many || catalog.result !== "row") continue;
     for (const form of ["page", "aggregate", ...(table.key ? (["connection"] as const) : [])] as const) {
-      queries.push(claimOn(fields, form, stem + capitalize(form), "alias", origin));
+      queries.push(nameRequest(fields, form, stem + capitalize(form), "alias", origin));
     }
   }
   const own = new Set(tables);
@@ -217,21 +240,21 @@ export function settleSchema(
     const { stems, name: origin } = table;
     const rank = table.settings.name ? "configured" : "table";
     types.push({
-      ...claimOn(table.types, "row", stems.type, rank, origin),
+      ...nameRequest(table.types, "row", stems.type, rank, origin),
       config: configLine(table, 'name: "…"'),
     });
-    for (const [role, ending] of Object.entries(typeEndings)) {
-      types.push(claimOn(table.types, role as TypeRole, stems.type + ending, "alias", origin));
+    for (const [role, ending] of Object.entries(typeSuffixes)) {
+      types.push(nameRequest(table.types, role as TypeKind, stems.type + ending, "alias", origin));
     }
     if (!own.has(table)) continue;
     for (const { nested, field } of table.relations) {
       const stem = stems.type + capitalize(field);
-      types.push(claimOn(nested.create, "type", `${stem}OnCreate`, "alias", origin));
-      types.push(claimOn(nested.update, "type", `${stem}OnUpdate`, "alias", origin));
+      types.push(nameRequest(nested.create, "type", `${stem}OnCreate`, "alias", origin));
+      types.push(nameRequest(nested.update, "type", `${stem}OnUpdate`, "alias", origin));
     }
     for (const [role, wanted] of Object.entries(wantedQueries(table))) {
       const direct = role === "byKey" || role === "list";
-      queries.push(claimOn(table.fields, role as QueryRole, wanted, direct ? rank : "other", origin));
+      queries.push(nameRequest(table.fields, role as QueryMethod, wanted, direct ? rank : "other", origin));
     }
     for (const key of table.can.read ? table.uniqueKeys : []) {
       if (
@@ -240,15 +263,21 @@ export function settleSchema(
         !key.columns.every((each) => each.readable)
       )
         continue;
-      queries.push(claimOn(key, "field", `${stems.one}By${joinedFields(key.columns)}`, "other", origin));
+      queries.push(nameRequest(key, "field", `${stems.one}By${joinedFields(key.columns)}`, "other", origin));
     }
     for (const [role, wanted] of Object.entries(wantedMutations(table))) {
       mutations.push(
-        claimOn(table.fields, role as MutationRole, wanted, role.endsWith("Where") ? "other" : rank, origin),
+        nameRequest(
+          table.fields,
+          role as MutationMethod,
+          wanted,
+          role.endsWith("Where") ? "other" : rank,
+          origin,
+        ),
       );
     }
   }
-  settleNames(types, { ours: ourTypes, scope: "", findings });
-  settleNames(queries, { ours: ["node"], scope: "Query.", findings });
-  settleNames(mutations, { scope: "Mutation.", findings });
+  assignUniqueNames(types, { ours: reservedTypes, scope: "", findings });
+  assignUniqueNames(queries, { ours: ["node"], scope: "Query.", findings });
+  assignUniqueNames(mutations, { scope: "Mutation.", findings });
 }

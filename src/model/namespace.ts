@@ -5,7 +5,7 @@ import type { Finding } from "./model.js";
 /** Who wins a clash, strongest first. Our own names beat them all. */
 const ranks = { configured: 0, table: 1, column: 1, other: 2, alias: 3 };
 
-export interface Claim {
+export interface NameRequest {
   wanted: string;
   rank: keyof typeof ranks;
   /** The database name that the claim comes from. */
@@ -21,7 +21,7 @@ function shortHash(databaseName: string): string {
 
 const lowerSnake = /^[a-z][a-z0-9]*(_[a-z0-9]+)*$/;
 
-function strongerFirst(a: Claim, b: Claim): number {
+function strongerFirst(a: NameRequest, b: NameRequest): number {
   return (
     ranks[a.rank] - ranks[b.rank] ||
     Number(lowerSnake.test(b.origin)) - Number(lowerSnake.test(a.origin)) ||
@@ -33,22 +33,22 @@ function strongerFirst(a: Claim, b: Claim): number {
  * Gives each claim a name of its own, by the clash rules. The outcome depends on the names alone, never
  * on the order in which the database lists them.
  */
-export function settleNames(
-  claims: readonly Claim[],
+export function assignUniqueNames(
+  claims: readonly NameRequest[],
   { ours = [], scope, findings }: { ours?: Iterable<string>; scope: string; findings: Finding[] },
 ): void {
-  const holders = new Map<string, Claim | "ours">([...ours].map((name) => [name, "ours"]));
+  const holders = new Map<string, NameRequest | "ours">([...ours].map((name) => [name, "ours"]));
   const contested = new Set<string>();
   const seen = new Set<string>(holders.keys());
   for (const { wanted } of claims) (seen.has(wanted) ? contested : seen).add(wanted);
 
-  const take = (claim: Claim, name: string) => {
+  const take = (claim: NameRequest, name: string) => {
     holders.set(name, claim);
     claim.assign(name);
   };
   for (const claim of claims) if (!contested.has(claim.wanted)) take(claim, claim.wanted);
 
-  const losers: Claim[] = [];
+  const losers: NameRequest[] = [];
   for (const claim of claims.filter(({ wanted }) => contested.has(wanted)).sort(strongerFirst)) {
     if (holders.has(claim.wanted)) losers.push(claim);
     else take(claim, claim.wanted);
@@ -66,7 +66,7 @@ export function settleNames(
   }
 }
 
-function suffixFor(loser: Claim, winner: Claim | "ours" | undefined): string {
+function suffixFor(loser: NameRequest, winner: NameRequest | "ours" | undefined): string {
   if (winner === "ours" || !winner)
     return loser.rank === "table" || loser.rank === "configured" ? "Row" : "_";
   return ranks[winner.rank] === ranks[loser.rank] ? `_${shortHash(loser.origin)}` : "_";

@@ -1,15 +1,15 @@
 import { sameMembers } from "../core/collections.js";
-import { wholeOf } from "./access/access.js";
+import { unrestrictedTable } from "./access/access.js";
 import { isManaged } from "./behaviours.js";
 import { isTime } from "./column-abilities.js";
 import { constantColumns, endColumns, everyRelation, startColumns } from "./hops.js";
-import type { Column, Constant, Hop, LinkEnd, NestedAction, Relation, Table } from "./model.js";
+import type { Column, ColumnConstant, Hop, HopEnd, NestedAction, Relation, Table } from "./model.js";
 
 /** The columns of a link that another of the table's foreign keys or declared links uses too, as a tenant's id is. */
 export function sharedColumns(table: Table, link: readonly Column[]): Column[] {
   if (link.length === 1) return [];
   const names = link.map(({ name }) => name);
-  const declared = everyRelation(wholeOf(table))
+  const declared = everyRelation(unrestrictedTable(table))
     .filter(({ enforced }) => !enforced)
     .map(({ hops: [{ from }] }) => from.map(({ name }) => name));
   const others = [...table.catalog.foreignKeys.map(({ columns }) => columns), ...declared].filter(
@@ -19,7 +19,11 @@ export function sharedColumns(table: Table, link: readonly Column[]): Column[] {
 }
 
 /** What cutting a link stores: the value that means "no parent", or else NULL. One column is enough to cut a composite key. */
-export function cutValues(table: Table, link: readonly Column[], end: LinkEnd | undefined): Constant[] {
+export function disconnectValues(
+  table: Table,
+  link: readonly Column[],
+  end: HopEnd | undefined,
+): ColumnConstant[] {
   if (end?.none) return [end.none];
   const shared = sharedColumns(table, link);
   return link
@@ -29,7 +33,7 @@ export function cutValues(table: Table, link: readonly Column[], end: LinkEnd | 
     .map((column) => ({ column, value: null }));
 }
 
-export const takesInput = (table: Table) =>
+export const hasCreateInput = (table: Table) =>
   table.can.create && table.columns.some((column) => column.creatable);
 
 // The tenant's column is in no input, yet a composite link may hold it.
@@ -39,16 +43,20 @@ const relinkable = (column: Column, _: number, link: readonly Column[]) =>
   column.updatable || (!!column.scoped && link.length > 1);
 
 /** Whether a write may store an end's constants. The config may stamp a column that it keeps from every client, but not one that a behaviour writes. */
-function stampable(table: Table, end: LinkEnd | undefined, ability: "creatable" | "updatable"): boolean {
+function canWriteConstants(
+  table: Table,
+  end: HopEnd | undefined,
+  ability: "creatable" | "updatable",
+): boolean {
   return constantColumns(end).every((column) => {
     const { canInsert, canUpdate } = column.catalog;
-    const whole = wholeOf(table).columns[column.position];
+    const whole = unrestrictedTable(table).columns[column.position];
     const keptFromClients = !whole?.[ability] && !whole?.fill && !isManaged(table, column);
     return column[ability] || (keptFromClients && (ability === "creatable" ? canInsert : canUpdate));
   });
 }
 
-const only = (allowed: Partial<Record<NestedAction, boolean>>) =>
+const allowedActions = (allowed: Partial<Record<NestedAction, boolean>>) =>
   (Object.keys(allowed) as NestedAction[]).filter((action) => allowed[action]);
 
 /** Decides what can be written through each relation. */
@@ -78,16 +86,17 @@ export function allowNestedWrites(tables: readonly Table[]): void {
   }
 }
 
-const createsTarget = ({ target, toEnd }: Hop) => takesInput(target) && stampable(target, toEnd, "creatable");
+const createsTarget = ({ target, toEnd }: Hop) =>
+  hasCreateInput(target) && canWriteConstants(target, toEnd, "creatable");
 
 function toParent(source: Table, hop: Hop) {
   const { from, fromEnd } = hop;
-  const links = only({ create: createsTarget(hop), connect: true });
-  const cuts = only({ disconnect: cutValues(source, from, fromEnd).length > 0 });
+  const links = allowedActions({ create: createsTarget(hop), connect: true });
+  const cuts = allowedActions({ disconnect: disconnectValues(source, from, fromEnd).length > 0 });
   return {
-    create: from.every(linkable) && stampable(source, fromEnd, "creatable") ? links : [],
+    create: from.every(linkable) && canWriteConstants(source, fromEnd, "creatable") ? links : [],
     update: from.every(relinkable)
-      ? [...(stampable(source, fromEnd, "updatable") ? links : []), ...cuts]
+      ? [...(canWriteConstants(source, fromEnd, "updatable") ? links : []), ...cuts]
       : [],
   };
 }
@@ -95,8 +104,8 @@ function toParent(source: Table, hop: Hop) {
 function toChildren({ many }: Relation, hop: Hop) {
   const { target, to, toEnd } = hop;
   const moves = target.can.update && to.every(relinkable);
-  const severs = moves && cutValues(target, to, toEnd).length > 0;
-  const create = only({
+  const severs = moves && disconnectValues(target, to, toEnd).length > 0;
+  const create = allowedActions({
     create: createsTarget(hop) && to.every(linkable),
     connect: moves,
   });
@@ -106,32 +115,32 @@ function toChildren({ many }: Relation, hop: Hop) {
     disconnect: severs,
     set: many && severs,
   };
-  return { create, update: [...create, ...only(more)] };
+  return { create, update: [...create, ...allowedActions(more)] };
 }
 
 function throughJunction(near: Hop, far: Hop) {
   const junction = near.target;
   const { target } = far;
-  if (holdsData(junction, [...endColumns(near), ...far.from])) return { create: [], update: [] };
+  if (hasDataColumns(junction, [...endColumns(near), ...far.from])) return { create: [], update: [] };
   const joins =
     junction.can.create &&
     [...near.to, ...far.from].every(linkable) &&
-    stampable(junction, near.toEnd, "creatable");
+    canWriteConstants(junction, near.toEnd, "creatable");
   // Rows with no key are deleted by their link, which cannot hand each one to a hook.
   const { beforeDelete, afterDelete } = junction.settings.hooks ?? {};
   const parts = junction.can.delete && (!!junction.key || !(beforeDelete || afterDelete));
-  const create = only({ create: joins && createsTarget(far), connect: joins });
+  const create = allowedActions({ create: joins && createsTarget(far), connect: joins });
   const more = {
     update: target.can.update,
     delete: parts && target.can.delete,
     disconnect: parts,
     set: joins && parts,
   };
-  return { create, update: [...create, ...only(more)] };
+  return { create, update: [...create, ...allowedActions(more)] };
 }
 
 /** Whether a junction row says more than that two rows are linked, and when. */
-export function holdsData(junction: Table, links: readonly Column[]): boolean {
+export function hasDataColumns(junction: Table, links: readonly Column[]): boolean {
   return junction.columns.some((column) => {
     const { hasDefault, generated } = column.catalog;
     const automatic =

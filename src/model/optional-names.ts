@@ -7,8 +7,8 @@ import type { TableSettings } from "../config/table.js";
 import { ConfigError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import type { Finding } from "./model.js";
-import { matcher } from "./patterns.js";
-import { columnSpelling, fieldName } from "./spelling.js";
+import { patternMatcher } from "./patterns.js";
+import { fieldName, rewriteColumnName } from "./spelling.js";
 
 const filtered = <Value>(record: Record<string, Value>, keep: (name: string, value: Value) => boolean) =>
   Object.fromEntries(Object.entries(record).filter(([name, value]) => keep(name, value)));
@@ -16,7 +16,7 @@ const filtered = <Value>(record: Record<string, Value>, keep: (name: string, val
 /** The settings of a table that limit which rows a read or a write reaches. */
 export const conditionKeys = ["softDelete", "version", "key"];
 
-export const liftedCondition = (path: string, column: string) =>
+export const absentConditionError = (path: string, column: string) =>
   new ConfigError({
     path,
     message: `The column ${JSON.stringify(column)} does not exist, and optional never lifts a condition.`,
@@ -37,7 +37,7 @@ export class OptionalNames {
     private readonly settings: Settings,
   ) {
     const { schemas } = settings.database;
-    const entries = settings.optional.map((entry) => ({ entry, matches: matcher([entry]) }));
+    const entries = settings.optional.map((entry) => ({ entry, matches: patternMatcher([entry]) }));
     this.#isListed = (...spellings) => {
       const matching = entries.filter(({ matches }) => matches(...spellings));
       for (const { entry } of matching) this.#used.add(entry);
@@ -76,7 +76,7 @@ export class OptionalNames {
   }
 
   /** Whether a column that none of a pattern's tables has is listed, alone or with one of those tables. */
-  readonly excusesColumn = (column: string, tables: readonly { name: string }[]): boolean =>
+  readonly isOptionalColumn = (column: string, tables: readonly { name: string }[]): boolean =>
     this.#note(column, this.#isListed(column, ...tables.map(({ name }) => `${name}.${column}`)));
 
   /** Ask for these last: they say what the model was built without. */
@@ -107,7 +107,7 @@ export class OptionalNames {
     const known = new Set(names);
     return this.settings.optional.filter((entry) => {
       if (this.#used.has(entry) || known.has(entry)) return false;
-      const matches = matcher([entry]);
+      const matches = patternMatcher([entry]);
       return !entry.includes("*") || !names.some((name) => matches(name));
     });
   }
@@ -131,7 +131,7 @@ export class OptionalNames {
   /** For a type over several tables, the first of them. */
   #tableNamed(table: string): CatalogTable | undefined {
     const physical = this.settings.tables[table]?.physical?.tables;
-    const standsIn = matcher(physical ?? []);
+    const standsIn = patternMatcher(physical ?? []);
     return physical ? [...this.#tables].find(([name]) => standsIn(name))?.[1] : this.#tables.get(table);
   }
 
@@ -161,7 +161,7 @@ export class OptionalNames {
     const named = { softDelete: [marker], version: [own.version], key: own.key ?? [] };
     for (const [key, columns] of Object.entries(named)) {
       const absent = columns.find((column) => column && !exists(column));
-      if (absent) throw liftedCondition(`tables.${table}.${key}`, absent);
+      if (absent) throw absentConditionError(`tables.${table}.${key}`, absent);
     }
 
     const pruned: TableSettings = {
@@ -219,7 +219,7 @@ export class OptionalNames {
   #lacksField(table: string, field: unknown): boolean {
     const { optional, tables, naming } = this.settings;
     const fieldOf = (column: string) =>
-      tables[table]?.columns[column]?.name ?? fieldName(columnSpelling(column, naming), naming);
+      tables[table]?.columns[column]?.name ?? fieldName(rewriteColumnName(column, naming), naming);
     return optional
       .map((name) => (name.startsWith(`${table}.`) ? name.slice(table.length + 1) : name))
       .some(

@@ -15,7 +15,7 @@ export function checkPatternRelations(tables: readonly Table[], optional: Option
   for (const table of tables) {
     for (const [name, chosen] of Object.entries(table.settings.relations)) {
       const origin = patternOrigin(table, "relations", name);
-      if (!origin || addsRelation(chosen) || known.has(name) || optional.excusesColumn(name, tables))
+      if (!origin || addsRelation(chosen) || known.has(name) || optional.isOptionalColumn(name, tables))
         continue;
       throw new ConfigError({
         path: origin.path,

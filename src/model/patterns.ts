@@ -12,7 +12,9 @@ function anyOf(patterns: readonly string[]): (text: string) => boolean {
  * A test for a list of patterns in which `*` is any text. Only a pattern with a dot is tried on a thing's
  * qualified spellings: `p*` would otherwise match every table of the schema `public`.
  */
-export function matcher(patterns: readonly string[]): (name: string, ...qualified: string[]) => boolean {
+export function patternMatcher(
+  patterns: readonly string[],
+): (name: string, ...qualified: string[]) => boolean {
   const [plain, dotted] = [anyOf(patterns), anyOf(patterns.filter((pattern) => pattern.includes(".")))];
   return (name, ...qualified) => plain(name) || qualified.some(dotted);
 }
@@ -28,7 +30,7 @@ export function checkPatterns(
   const specific = patterns.filter((pattern) => pattern !== "*");
   const names = specific.length > 0 ? known() : [];
   const idle = specific.filter((pattern) => {
-    const matches = matcher([pattern]);
+    const matches = patternMatcher([pattern]);
     return !names.some((name) =>
       name.includes(".") && name !== pattern ? matches("", name) : matches(name),
     );

@@ -1,7 +1,7 @@
 import { type CatalogTable, qualifiedKey } from "../catalog/catalog.js";
 import { compareText } from "../core/collections.js";
 import { ConfigError } from "../core/errors.js";
-import { checkPatterns, matcher } from "./patterns.js";
+import { checkPatterns, patternMatcher } from "./patterns.js";
 
 /** What has to be the same in all the tables behind one type. */
 function structure(table: CatalogTable): string[] {
@@ -26,14 +26,14 @@ function structure(table: CatalogTable): string[] {
 }
 
 /** The tables that a `physical` setting allows, by name, and the one catalog entry that stands for them all. */
-export function gatherPhysical(
+export function mergePhysicalTables(
   logical: { schema: string; name: string },
   patterns: readonly string[],
   candidates: ReadonlyMap<string, CatalogTable>,
   path: string,
 ): { catalog: CatalogTable; physical: Map<string, CatalogTable> } {
   checkPatterns(path, patterns, "table", () => [...candidates.keys()]);
-  const allowed = matcher(patterns);
+  const allowed = patternMatcher(patterns);
   const members = [...candidates].filter(([name]) => allowed(name)).sort(([a], [b]) => compareText(a, b));
   const first = members[0]?.[1];
   if (!first) throw new ConfigError({ path, message: "No table matches." });
@@ -77,7 +77,7 @@ export function gatherPhysical(
 }
 
 /** For each physical table, the table that stands for it. */
-export function standIns<Owner extends { physical?: ReadonlyMap<string, CatalogTable> }>(
+export function logicalTablesByPhysical<Owner extends { physical?: ReadonlyMap<string, CatalogTable> }>(
   tables: readonly Owner[],
 ): Map<string, Owner> {
   return new Map(

@@ -4,7 +4,7 @@ import { didYouMean } from "../core/nearest.js";
 import { hideRelation } from "./hops.js";
 import { settingPath } from "./lookup.js";
 import type { Finding, Relation, Table } from "./model.js";
-import { type Claim, settleNames } from "./namespace.js";
+import { assignUniqueNames, type NameRequest } from "./namespace.js";
 import type { OptionalNames } from "./optional-names.js";
 import type { RelationRanks } from "./relations.js";
 import { isFromPattern } from "./table-settings.js";
@@ -18,13 +18,13 @@ export function adjustRelations(
 ): void {
   const adjustments = Object.entries(table.settings.relations).filter(([, chosen]) => !addsRelation(chosen));
   if (adjustments.length === 0) return;
-  const clashes = settleGeneratedNames(table, ranks);
+  const clashes = assignGeneratedNames(table, ranks);
   const byName = new Map(table.relations.map((relation) => [relation.field, relation]));
 
   for (const [name, chosen] of adjustments) {
     const path = settingPath(table, "relations", name);
     const relation = byName.get(name);
-    if (!relation && (isFromPattern(table, "relations", name) || optional.excusesColumn(name, [table])))
+    if (!relation && (isFromPattern(table, "relations", name) || optional.isOptionalColumn(name, [table])))
       continue;
     if (!relation) {
       const message = `No foreign key gives "${table.name}" a relation of this name.`;
@@ -53,9 +53,9 @@ export function adjustRelations(
  * Settles the names as they are with no config. Those are the names that the config goes by, and changing one
  * relation must leave the names of the others alone.
  */
-function settleGeneratedNames(table: Table, ranks: RelationRanks): Finding[] {
+function assignGeneratedNames(table: Table, ranks: RelationRanks): Finding[] {
   const claims = table.relations.map(
-    (relation): Claim => ({
+    (relation): NameRequest => ({
       wanted: relation.field,
       rank: ranks.get(relation) ?? "other",
       origin: relation.origin,
@@ -66,7 +66,7 @@ function settleGeneratedNames(table: Table, ranks: RelationRanks): Finding[] {
   );
   const findings: Finding[] = [];
   const ours = ["_id", ...table.columns.map(({ field }) => field)];
-  settleNames(claims, { ours, scope: `${table.stems.type}.`, findings });
+  assignUniqueNames(claims, { ours, scope: `${table.stems.type}.`, findings });
   return findings;
 }
 

@@ -1,7 +1,7 @@
 import type { Settings } from "../config/schema.js";
 import type { ForeignKey } from "./foreign-keys.js";
 import type { Column, Table } from "./model.js";
-import { columnSpelling, fieldName, tableSpelling } from "./spelling.js";
+import { fieldName, rewriteColumnName, rewriteTableName } from "./spelling.js";
 import { capitalize, pascalCase, singular, singularWord, wordsOf } from "./words.js";
 
 /** Each name depends on its own foreign key alone, so adding a key never renames an older field. */
@@ -39,11 +39,11 @@ export class RelationNames {
   }
 
   #spelling(column: Column): string {
-    return column.settings.name ?? columnSpelling(column.name, this.naming);
+    return column.settings.name ?? rewriteColumnName(column.name, this.naming);
   }
 
   #ownWords(table: Table): string[] {
-    return singular(wordsOf(tableSpelling(table.catalog.name, this.naming)));
+    return singular(wordsOf(rewriteTableName(table.catalog.name, this.naming)));
   }
 
   /** The one column of a key without its id suffix, if it has one. */

@@ -1,6 +1,6 @@
 import type { Settings } from "../config/schema.js";
 import { groupBy, sameMembers } from "../core/collections.js";
-import { type Declaration, declaredRelations } from "./declared-relations.js";
+import { type DeclaredRelation, declaredRelations } from "./declared-relations.js";
 import type { ForeignKey } from "./foreign-keys.js";
 import { hideRelation, hopToParent, oppositeHop } from "./hops.js";
 import { isUnique } from "./keys.js";
@@ -13,12 +13,12 @@ import { RelationNames } from "./relation-names.js";
 export type RelationRanks = Map<Relation, "configured" | "alias">;
 
 /** What is known of a relation before it is added. The rest has defaults. */
-export type RelationFacts = Pick<Relation, "hops" | "field" | "origin"> & Partial<Relation>;
+export type RelationInit = Pick<Relation, "hops" | "field" | "origin"> & Partial<Relation>;
 
 const forward = hopToParent;
 const backward = (key: ForeignKey) => oppositeHop(forward(key), key.table);
 
-function makeRelation(source: Table, facts: RelationFacts): Relation {
+function makeRelation(source: Table, facts: RelationInit): Relation {
   const { target } = facts.hops[1] ?? facts.hops[0];
   const defaults = { many: false, owning: false, enforced: true, nullable: true, whereField: facts.field };
   const nested = { create: { actions: [], type: "" }, update: { actions: [], type: "" } };
@@ -28,7 +28,7 @@ function makeRelation(source: Table, facts: RelationFacts): Relation {
 const isReadable = ({ source, hops }: Relation) =>
   source.can.read && hops.every(({ target }) => target.can.read);
 
-function add(source: Table, facts: RelationFacts): Relation {
+function add(source: Table, facts: RelationInit): Relation {
   const relation = makeRelation(source, facts);
   if (isReadable(relation)) source.relations.push(relation);
   return relation;
@@ -51,7 +51,7 @@ export function addRelations(
       const { target, name: origin } = key;
       const hideable = !!target.softDelete || target.catalog.rowSecurity;
       const nullable = hideable || !key.guaranteed || key.columns.some((column) => column.nullable);
-      const toOne: RelationFacts = {
+      const toOne: RelationInit = {
         hops: [forward(key)],
         field: names.toOne(key),
         origin,
@@ -81,7 +81,7 @@ export function addRelations(
     }
 
     for (const near of own) {
-      for (const far of own.filter((other) => formJunction(near, other))) {
+      for (const far of own.filter((other) => formsJunction(near, other))) {
         const field = names.throughJunction(near, far);
         const hops: Relation["hops"] = [backward(near), forward(far)];
         add(near.target, { hops, field, origin: far.name, many: true, mayRepeat: table.catalog.inherited });
@@ -101,7 +101,11 @@ export function addRelations(
   return ranks;
 }
 
-function addDeclared(declarations: readonly Declaration[], ranks: RelationRanks, findings: Finding[]): void {
+function addDeclared(
+  declarations: readonly DeclaredRelation[],
+  ranks: RelationRanks,
+  findings: Finding[],
+): void {
   for (const { source, facts, hidden } of declarations) {
     if (hidden) {
       hideRelation(makeRelation(source, facts));
@@ -126,7 +130,7 @@ function earliestTo(key: ForeignKey, own: readonly ForeignKey[]): ForeignKey | u
     .sort((a, b) => lastPosition(a) - lastPosition(b))[0];
 }
 
-function formJunction(near: ForeignKey, far: ForeignKey): boolean {
+function formsJunction(near: ForeignKey, far: ForeignKey): boolean {
   const together = [...near.columns, ...far.columns];
   if (sameMembers(together, near.columns) || sameMembers(together, far.columns)) return false;
   return near.table.uniqueKeys.some((key) => sameMembers(key.columns, together));

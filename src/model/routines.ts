@@ -9,14 +9,14 @@ import type { Settings } from "../config/schema.js";
 import { tableSchema } from "../config/table.js";
 import { ConfigError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
-import { type Enums, expose } from "./mappings.js";
-import type { Finding, Parameter, Routine, Table } from "./model.js";
-import { settleNames } from "./namespace.js";
+import { type EnumRegistry, exposedType } from "./mappings.js";
+import type { FieldParameter, Finding, Routine, Table } from "./model.js";
+import { assignUniqueNames } from "./namespace.js";
 import { fieldName } from "./spelling.js";
 import { buildTable } from "./tables.js";
 import { capitalize } from "./words.js";
 
-const ourArguments = [
+const reservedArguments = [
   "where",
   "orderBy",
   "deleted",
@@ -74,7 +74,7 @@ function resultView({ schema, name, columns }: CatalogFunction): CatalogTable {
     notNull: false,
     neverNull: false,
     hasDefault: false,
-    counts: false,
+    autoIncrements: false,
     generated: true,
     canSelect: true,
     canInsert: false,
@@ -101,7 +101,7 @@ export function buildRoutines(
   catalog: Catalog,
   settings: Settings,
   tables: readonly Table[],
-  enums: Enums,
+  enums: EnumRegistry,
   findings: Finding[],
 ): Routine[] {
   return chosenFunctions(settings).map(
@@ -136,16 +136,22 @@ export function buildRoutines(
           message: "None of the columns that it returns may be read.",
         });
 
-      const parameters = found.parameters.map(({ name: own = "", type, hasDefault }, index): Parameter => {
-        const exposure = expose({ name: own, type, settings: {} }, { name: key, typeName: stem }, enums);
-        return {
-          ...exposure,
-          type,
-          name: own,
-          field: fieldName(own || `arg${index + 1}`, settings.naming),
-          required: !hasDefault,
-        };
-      });
+      const parameters = found.parameters.map(
+        ({ name: own = "", type, hasDefault }, index): FieldParameter => {
+          const exposure = exposedType(
+            { name: own, type, settings: {} },
+            { name: key, typeName: stem },
+            enums,
+          );
+          return {
+            ...exposure,
+            type,
+            name: own,
+            field: fieldName(own || `arg${index + 1}`, settings.naming),
+            required: !hasDefault,
+          };
+        },
+      );
       const claims = parameters.map((parameter) => ({
         wanted: parameter.field,
         rank: "column" as const,
@@ -154,8 +160,8 @@ export function buildRoutines(
           parameter.field = settled;
         },
       }));
-      settleNames(claims, {
-        ours: found.many ? ourArguments : ["deleted"],
+      assignUniqueNames(claims, {
+        ours: found.many ? reservedArguments : ["deleted"],
         scope: `${stem} argument `,
         findings,
       });

@@ -1,5 +1,5 @@
 import type { ColumnType, ValueKind } from "../catalog/catalog.js";
-import { decimalPattern, decimalReach } from "../catalog/digits.js";
+import { decimalDigits, decimalPattern } from "../catalog/digits.js";
 import type { ScalarName } from "../config/names.js";
 import { ExactNumber, significantDigits } from "../core/json.js";
 import { parseDate, parseDateTime, parseDuration, parseLocalDateTime, parseLocalTime } from "./times.js";
@@ -32,7 +32,7 @@ export const scalarOf = ({ kind, bits }: ColumnType): ScalarName =>
 const nonFinite = ["NaN", "Infinity", "-Infinity"];
 
 function wholeNumber(value: unknown): number | undefined {
-  if (value instanceof ExactNumber && (decimalReach(value.digits)?.after ?? 0) <= 0)
+  if (value instanceof ExactNumber && (decimalDigits(value.digits)?.after ?? 0) <= 0)
     return Number(value.digits) + 0;
   return typeof value === "number" && Number.isInteger(value) ? value + 0 : undefined;
 }
@@ -46,7 +46,7 @@ function safeInteger(value: unknown, expectation: string): number {
 const mostPrintedDigits = 100;
 
 /** Whether the text is how some language prints this double: in its shortest form, or rounded or cut to a length. */
-function spells(text: string, double: number): boolean {
+function isPrintedFormOf(text: string, double: number): boolean {
   const written = significantDigits(text);
   const printed = (length?: number) => significantDigits(double.toPrecision(length));
   return (
@@ -90,9 +90,9 @@ export const parseScalar: Record<ScalarName, (value: unknown) => unknown> = {
     if (!(value instanceof ExactNumber))
       throw new ValueProblem('expected a number, "NaN", "Infinity" or "-Infinity"');
     const number = Number(value.digits);
-    if (!Number.isFinite(number) || (number === 0 && decimalReach(value.digits)))
+    if (!Number.isFinite(number) || (number === 0 && decimalDigits(value.digits)))
       throw new ValueProblem("the number is outside the range of a double");
-    if (spells(value.digits, number)) return number;
+    if (isPrintedFormOf(value.digits, number)) return number;
     throw new ValueProblem("it would be rounded, to about 16 digits");
   },
   String(value) {

@@ -21,7 +21,7 @@ export function zonelessClockColumns({ columns, version, softDelete }: Table): C
 }
 
 /** The zone in which the database itself fills a table's zoneless timestamps, if it does and that is not UTC. */
-function zoneKeptBy({ columns }: Table, catalog: Catalog): string | undefined {
+function zoneOfDefaults({ columns }: Table, catalog: Catalog): string | undefined {
   const timestamps = columns
     .filter(({ type }) => type.kind === "localDateTime")
     .map((column) => column.catalog);
@@ -37,6 +37,6 @@ function zoneKeptBy({ columns }: Table, catalog: Catalog): string | undefined {
 /** Where the database keeps a table's time by itself, fills use the same zone, so that the table has one clock. */
 export function followServerClock(table: Table, catalog: Catalog, { database }: Settings): void {
   const filled = database.timeZone === undefined ? zonelessClockColumns(table) : [];
-  const zone = filled.length > 0 ? zoneKeptBy(table, catalog) : undefined;
+  const zone = filled.length > 0 ? zoneOfDefaults(table, catalog) : undefined;
   if (zone) for (const column of filled) column.timeZone = zone;
 }

@@ -5,11 +5,11 @@ import { ConfigError, messageOf } from "../core/errors.js";
 import { isManaged } from "./behaviours.js";
 import { columnNamed, settingPath } from "./lookup.js";
 import { overrideMapping } from "./mappings.js";
-import type { Declared, Parameter, Snippet, Table } from "./model.js";
+import type { DeclaredType, FieldParameter, SqlSnippet, Table } from "./model.js";
 import { scalarOfKind } from "./scalars.js";
 import { toOperand } from "./values.js";
 
-function declared(typeName: string, label: string, catalog: Catalog): Declared {
+function declaredType(typeName: string, label: string, catalog: Catalog): DeclaredType {
   const exposed = typeName.replace(/[[\]!]/g, "") as ScalarName;
   const kinds = Object.keys(scalarOfKind) as ValueKind[];
   const kind = kinds.find((each) => scalarOfKind[each] === exposed) ?? "bigint";
@@ -18,11 +18,11 @@ function declared(typeName: string, label: string, catalog: Catalog): Declared {
   return { exposed, type, mapping, required: typeName.endsWith("!") };
 }
 
-function snippet(field: string, settings: SnippetSettings, path: string, catalog: Catalog): Snippet {
-  const parameters = Object.entries(settings.args).map(([name, chosen]): Parameter => {
+function snippet(field: string, settings: SnippetSettings, path: string, catalog: Catalog): SqlSnippet {
+  const parameters = Object.entries(settings.args).map(([name, chosen]): FieldParameter => {
     const { type, default: fallback } =
       typeof chosen === "string" ? { type: chosen, default: undefined } : chosen;
-    const parameter = { ...declared(type, name, catalog), name, field: name, fallback };
+    const parameter = { ...declaredType(type, name, catalog), name, field: name, fallback };
     try {
       toOperand(parameter, fallback);
     } catch (error) {
@@ -69,7 +69,7 @@ export function addSnippets(table: Table, catalog: Catalog): void {
     table.computed.push(
       Object.freeze({
         ...snippet(field, own, claim("computed", field), catalog),
-        ...declared(own.type, field, catalog),
+        ...declaredType(own.type, field, catalog),
         sql: own.sql,
       }),
     );

@@ -5,7 +5,7 @@ import { followsConvention, type Settings } from "../config/schema.js";
 import { sameMembers } from "../core/collections.js";
 import { ConfigError, RequestError } from "../core/errors.js";
 import { didYouMean } from "../core/nearest.js";
-import { constantSource, guessed, holdsClock, takeOutOfInputs } from "./behaviours.js";
+import { constantSource, holdsClock, reportGuess, takeOutOfInputs } from "./behaviours.js";
 import { isInteger, isTime } from "./column-abilities.js";
 import { snakeName } from "./columns.js";
 import { constantDefault } from "./defaults.js";
@@ -17,7 +17,7 @@ import { servedDefault } from "./stored-defaults.js";
 type Marker = Omit<SoftDelete, "cascade">;
 
 /** What a column of this type stores when the config does not say. */
-function naturalMarker(column: Column): Marker | undefined {
+function defaultMarker(column: Column): Marker | undefined {
   const constant = (value: boolean | number): ValueSource => ({ kind: "constant", value });
   if (isTime(column) && column.nullable)
     return { column, deleted: { kind: "clock" }, live: null, exact: false };
@@ -37,12 +37,12 @@ export function findSoftDelete(table: Table, settings: Settings, findings: Findi
     const markers = ["deleted_at", "deleted", "is_deleted"].flatMap((name) =>
       table.columns.flatMap((column) => {
         const fits = snakeName(column) === name && isTime(column) === (name === "deleted_at");
-        return (fits && !column.catalog.generated && naturalMarker(column)) || [];
+        return (fits && !column.catalog.generated && defaultMarker(column)) || [];
       }),
     );
     marker = markers[0];
     if (marker)
-      guessed(findings, "soft delete", table, marker.column, configLine(table, "softDelete: false"));
+      reportGuess(findings, "soft delete", table, marker.column, configLine(table, "softDelete: false"));
     for (const { column } of markers.slice(1)) {
       const reason = "a second soft-delete marker, served as a plain column";
       findings.push({
@@ -66,7 +66,7 @@ export function findSoftDelete(table: Table, settings: Settings, findings: Findi
 }
 
 /** The refusal of a delete, restore or purge while the meaning of the table's marker is undecided. */
-export function undecidedMarker({ softDelete, types }: Table): RequestError {
+export function undecidedMarkerError({ softDelete, types }: Table): RequestError {
   return new RequestError("UNSAFE_WRITE", {
     message: `It is not known how ${types.row} marks a deleted row: the default of its marker would mean "deleted".`,
     hint: `Say so in the config, or set softDelete to false: ${softDelete?.undecided}`,
@@ -103,7 +103,7 @@ function configuredMarker(
 ): Marker {
   const path = settingPath(table, "softDelete");
   const column = columnNamed(table, chosen.column, path);
-  const natural = naturalMarker(column);
+  const natural = defaultMarker(column);
   const refuse = (message: string) => new ConfigError({ path, message });
   if (column.catalog.generated || column === table.version)
     throw refuse(`"${column.name}" cannot serve as the marker.`);
@@ -138,7 +138,7 @@ function addLiveKeys(table: Table, marker: Marker): void {
     const all = indexColumns(table, index);
     const columns = all.filter((column) => column !== marker.column);
     const holds = index.predicate
-      ? conditions.includes(bare(index.predicate))
+      ? conditions.includes(normalizeCondition(index.predicate))
       : oneLiveValue && columns.length < all.length;
     if (holds && columns.length > 0 && !table.uniqueKeys.some((key) => sameMembers(key.columns, columns))) {
       table.uniqueKeys.push({ columns, index, liveOnly: true });
@@ -147,7 +147,7 @@ function addLiveKeys(table: Table, marker: Marker): void {
 }
 
 /** A condition without its casts, quotes and brackets. */
-function bare(condition: string): string {
+function normalizeCondition(condition: string): string {
   return condition.replace(/::[\w." ]+?(?=\)|$| [=<])|["'()]/g, "").toLowerCase();
 }
 
@@ -158,7 +158,7 @@ function liveConditions({ column, deleted, live, exact }: Marker): string[] {
     const conditions = [live === null ? `${name} is null` : `${name} = ${stored(live)}`];
     if (deleted.kind === "constant" && deleted.value !== null && (exact || type.kind === "boolean"))
       conditions.push(`${name} <> ${stored(deleted.value)}`);
-    return conditions.map(bare);
+    return conditions.map(normalizeCondition);
   }
   const conditions =
     live === null ? [`${name} is null`] : [`${name} = ${live}`, `coalesce${name}, ${live} = ${live}`];
@@ -167,7 +167,7 @@ function liveConditions({ column, deleted, live, exact }: Marker): string[] {
   if (deleted.kind === "constant" && (exact || live === false)) {
     conditions.push(deleted.value === null ? `${name} is not null` : `${name} <> ${deleted.value}`);
   }
-  return conditions.map(bare);
+  return conditions.map(normalizeCondition);
 }
 
 /** Resolves the relations that a soft delete follows. It needs their final names. */
@@ -200,7 +200,7 @@ export function findCascades(table: Table, findings: Finding[]): void {
       throw new ConfigError({ path, message });
     }
     table.softDelete?.cascade.push(relation);
-    if (cascadeEvidence(relation).sameWrite) {
+    if (cascadeMatching(relation).sameWrite) {
       if (!table.catalog.writeStamps) {
         throw new ConfigError({
           path,
@@ -219,7 +219,7 @@ export function findCascades(table: Table, findings: Finding[]): void {
  * How restore tells the children that went with a parent from those deleted on their own: by the parent's
  * time in their marker, by having been written together, or by both where the time is too coarse.
  */
-export function cascadeEvidence({ source, target }: Relation): { sameTime: boolean; sameWrite: boolean } {
+export function cascadeMatching({ source, target }: Relation): { sameTime: boolean; sameWrite: boolean } {
   const [parent, child] = [source.softDelete, target.softDelete].map((each) =>
     each?.deleted.kind === "clock" ? each.column.type : undefined,
   );

@@ -1,7 +1,7 @@
 import type { CatalogTable } from "../catalog/catalog.js";
 import type { Settings } from "../config/schema.js";
 import type { TableSettings } from "../config/table.js";
-import type { Stems } from "./model.js";
+import type { NameStems } from "./model.js";
 import {
   camelCase,
   capitalize,
@@ -24,23 +24,27 @@ function rewrite(name: string, prefixes: readonly string[], renames: Naming["ren
 }
 
 /** A table's name after the config's prefixes and renames, before any change of case. */
-export const tableSpelling = (name: string, naming: Naming) =>
+export const rewriteTableName = (name: string, naming: Naming) =>
   rewrite(name, naming.stripPrefix, naming.rename);
 
-export const columnSpelling = (name: string, naming: Naming) =>
+export const rewriteColumnName = (name: string, naming: Naming) =>
   rewrite(name, naming.stripColumnPrefix, naming.renameColumns);
 
 export function fieldName(spelling: string, naming: Naming): string {
   return naming.keepDatabaseNames && isGraphqlName(spelling) ? spelling : camelCase(wordsOf(spelling));
 }
 
-export function tableStems(table: CatalogTable, own: TableSettings, { naming, database }: Settings): Stems {
+export function tableStems(
+  table: CatalogTable,
+  own: TableSettings,
+  { naming, database }: Settings,
+): NameStems {
   const schema = table.schema === database.schemas[0] ? [] : [table.schema];
-  const spelling = tableSpelling(table.name, naming);
+  const spelling = rewriteTableName(table.name, naming);
   const kept = [...schema, spelling].join("_");
   const words = own.name ? wordsOf(own.name) : [...schema.flatMap(wordsOf), ...singular(wordsOf(spelling))];
 
-  let stems: Stems = { type: pascalCase(words), one: camelCase(words), many: camelCase(plural(words)) };
+  let stems: NameStems = { type: pascalCase(words), one: camelCase(words), many: camelCase(plural(words)) };
   if (own.name) stems.type = capitalize(own.name);
   else if (naming.keepDatabaseNames && isGraphqlName(kept))
     stems = { type: kept, one: kept, many: `${kept}List` };

@@ -1,12 +1,12 @@
 // What SQL needs to know to refuse the stored values that do not fit a column's form.
 import type { ColumnType } from "../catalog/catalog.js";
-import type { Indexing } from "../catalog/stored-form.js";
+import type { IndexUsage } from "../catalog/stored-form.js";
 import { configLine } from "./lookup.js";
 import type { Finding } from "./model.js";
 import { insertDefaultOf } from "./stored-defaults.js";
-import { type FormSubject, storedSetting } from "./stored-forms.js";
+import { type ColumnContext, storedSetting } from "./stored-forms.js";
 
-function indexingOf({ table, column: { name } }: FormSubject): Indexing {
+function indexingOf({ table, column: { name } }: ColumnContext): IndexUsage {
   const { catalog, physical } = table;
   // The indexes behind a view, and those of partitions, are not known here.
   if (catalog.kind !== "table" || catalog.inherited || physical) return { indexed: true, inCondition: true };
@@ -27,7 +27,10 @@ function indexingOf({ table, column: { name } }: FormSubject): Indexing {
   };
 }
 
-function misfitOf({ table, column }: FormSubject, { form, kind, display }: ColumnType): ColumnType["misfit"] {
+function invalidValueError(
+  { table, column }: ColumnContext,
+  { form, kind, display }: ColumnType,
+): ColumnType["mismatchError"] {
   const line = (setting: string) => `\`${configLine(table, setting, column)}\``;
   const misfit = (expected: string, advice: string) => ({
     message: `${table.name}.${column.name} holds a value that is not ${expected}.`,
@@ -68,13 +71,17 @@ function misfitOf({ table, column }: FormSubject, { form, kind, display }: Colum
 }
 
 /** The kinds for which applications on SQLite have their own forms, and whose values are therefore tested. */
-const looseKinds = ["boolean", "dateTime", "localDateTime", "date"];
+const checkedKinds = ["boolean", "dateTime", "localDateTime", "date"];
 
 /** Adds how a column is indexed, its error, and what replaces a default that would not fit. Other types pass. */
-export function withChecks(subject: FormSubject, type: ColumnType, findings: Finding[]): ColumnType {
-  if (!type.form && !(type.holdsAnyType && looseKinds.includes(type.kind))) return type;
+export function withStoredValueChecks(
+  subject: ColumnContext,
+  type: ColumnType,
+  findings: Finding[],
+): ColumnType {
+  if (!type.form && !(type.holdsAnyType && checkedKinds.includes(type.kind))) return type;
   const facts = {
-    misfit: misfitOf(subject, type),
+    mismatchError: invalidValueError(subject, type),
     indexing: type.dimensions === 0 ? indexingOf(subject) : undefined,
   };
   const form = type.form && { ...type.form, base: { ...type.form.base, ...facts } };

@@ -1,10 +1,10 @@
 import type { CatalogColumn, ColumnType } from "../catalog/catalog.js";
 import { fromStored } from "../catalog/conversions.js";
-import { momentText, parseMoment } from "../catalog/moments.js";
+import { formatTimestamp, parseTimestamp } from "../catalog/moments.js";
 import { storedType } from "../catalog/stored-form.js";
 import { constantDefault } from "./defaults.js";
 import type { Finding } from "./model.js";
-import type { FormSubject } from "./stored-forms.js";
+import type { ColumnContext } from "./stored-forms.js";
 
 /**
  * What a new row reads as in a column that has a stored form or an `insertDefault`, when its default is a
@@ -24,7 +24,9 @@ export function servedDefault(column: {
   );
 }
 
-const truths = new Map(Object.entries({ 1: true, t: true, true: true, 0: false, f: false, false: false }));
+const booleanLiterals = new Map(
+  Object.entries({ 1: true, t: true, true: true, 0: false, f: false, false: false }),
+);
 
 /** The ways in which SQLite's defaults give the present time as text in UTC. */
 const textClock =
@@ -35,7 +37,7 @@ const textClock =
  * `DEFAULT CURRENT_TIMESTAMP`, which is text, on columns that it always gives a number itself.
  */
 export function insertDefaultOf(
-  { table, column }: FormSubject,
+  { table, column }: ColumnContext,
   type: ColumnType,
   findings: Finding[],
 ): ColumnType["insertDefault"] {
@@ -46,7 +48,7 @@ export function insertDefaultOf(
   if (type.kind === "boolean") {
     if (constant === undefined) return undefined;
     const fits = form ? fromStored(type, constant) !== undefined : /^([01]|true|false)$/i.test(defaultSql);
-    const value = truths.get(constant.toLowerCase());
+    const value = booleanLiterals.get(constant.toLowerCase());
     return fits || value === undefined ? undefined : { kind: "constant", value };
   }
 
@@ -55,8 +57,9 @@ export function insertDefaultOf(
   if (!isEpoch && !refusesOffsets && !spelling?.suffix && spelling?.separator !== "T") return undefined;
   if (textClock.test(defaultSql)) return { kind: "clock" };
   if (!isEpoch) return undefined;
-  const moment = constant && parseMoment(constant.length === 10 ? `${constant}T00:00` : constant);
-  if (moment) return { kind: "constant", value: momentText(moment, type.kind === "dateTime" ? "Z" : "") };
+  const moment = constant && parseTimestamp(constant.length === 10 ? `${constant}T00:00` : constant);
+  if (moment)
+    return { kind: "constant", value: formatTimestamp(moment, type.kind === "dateTime" ? "Z" : "") };
   if (/^\(*\s*(date|datetime)\s*\(|^current_date/i.test(defaultSql)) {
     findings.push({
       kind: "warning",

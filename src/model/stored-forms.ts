@@ -1,7 +1,7 @@
 // Decides in which form each column stores its values, from the config or from what was observed.
 import type { CatalogColumn, ColumnType, ValueKind } from "../catalog/catalog.js";
 import { epochDigits } from "../catalog/conversions.js";
-import type { BooleanCodes, Conversion, EpochUnit, TimeSpelling } from "../catalog/stored-form.js";
+import type { BooleanCodes, Conversion, EpochUnit, TimeFormat } from "../catalog/stored-form.js";
 import type { Settings } from "../config/schema.js";
 import type { ColumnSettings } from "../config/table.js";
 import { ConfigError, messageOf } from "../core/errors.js";
@@ -13,7 +13,7 @@ import { scalarOf } from "./scalars.js";
 import { fromServerValue } from "./values.js";
 
 /** A column with all that decides its form. */
-export interface FormSubject {
+export interface ColumnContext {
   table: ChosenTable;
   column: CatalogColumn;
   chosen: ColumnSettings;
@@ -26,7 +26,7 @@ export const storedSetting = (stored: EpochUnit | BooleanCodes) =>
     ? `stored: "${stored}"`
     : `stored: { true: ${JSON.stringify(stored.true)}, false: ${JSON.stringify(stored.false)} }`;
 
-function served(
+function convertedType(
   kind: ValueKind,
   base: ColumnType,
   conversion: Conversion,
@@ -47,7 +47,7 @@ function served(
 }
 
 /** A column of a database that enforces no types, taken for another kind of value than it declares. */
-const holding = (
+const reinterpretAs = (
   kind: "bigint" | "text",
   { dimensions, display, holder, native }: ColumnType,
 ): ColumnType => ({
@@ -61,16 +61,16 @@ const holding = (
   native,
 });
 
-const refusal = ({ table, column }: FormSubject, key: string, message: string, hint?: string) =>
+const settingError = ({ table, column }: ColumnContext, key: string, message: string, hint?: string) =>
   new ConfigError({ path: settingPath(table, "columns", column.name, key), message, hint });
 
-function epochBase(subject: FormSubject, unit: EpochUnit): ColumnType {
+function epochBase(subject: ColumnContext, unit: EpochUnit): ColumnType {
   const { type } = subject.column;
   if (type.holdsAnyType && (isTime({ type }) || ["int", "bigint", "other"].includes(type.kind)))
-    return holding("bigint", type);
+    return reinterpretAs("bigint", type);
   const isWhole = type.kind === "int" || type.kind === "bigint" || (type.kind === "decimal" && !type.scale);
   if (!isWhole || type.dimensions > 0)
-    throw refusal(
+    throw settingError(
       subject,
       "stored",
       `"${unit}" needs a column of integers, and this one is ${type.display}.`,
@@ -79,12 +79,12 @@ function epochBase(subject: FormSubject, unit: EpochUnit): ColumnType {
     // Any present-day time will do.
     fromServerValue({ type }, 1_700_000_000 * 10 ** epochDigits[unit]);
   } catch {
-    throw refusal(subject, "stored", `A ${type.display} column is too narrow for "${unit}".`);
+    throw settingError(subject, "stored", `A ${type.display} column is too narrow for "${unit}".`);
   }
   return type;
 }
 
-function epochType(subject: FormSubject, unit: EpochUnit): ColumnType {
+function epochType(subject: ColumnContext, unit: EpochUnit): ColumnType {
   const { column, chosen, settings } = subject;
   const base = epochBase(subject, unit);
   const isZoneless = column.type.kind === "localDateTime";
@@ -94,7 +94,7 @@ function epochType(subject: FormSubject, unit: EpochUnit): ColumnType {
     chosen.type !== "DateTime" &&
     !(isZoneless && chosen.type === "LocalDateTime")
   )
-    throw refusal(
+    throw settingError(
       subject,
       "type",
       `A column that stores "${unit}" is served as DateTime, not as ${chosen.type}.`,
@@ -106,22 +106,22 @@ function epochType(subject: FormSubject, unit: EpochUnit): ColumnType {
       ? chosen.type === "DateTime"
       : settings.database.instants;
   const kind = isZoneless && !asInstant ? "localDateTime" : "dateTime";
-  return served(kind, base, { kind: "epoch", unit }, { scale: epochDigits[unit] });
+  return convertedType(kind, base, { kind: "epoch", unit }, { scale: epochDigits[unit] });
 }
 
 /** Whether every collation sorts the code for false first. */
-function ascends(base: ColumnType, { true: yes, false: no }: BooleanCodes): boolean {
+function falseSortsFirst(base: ColumnType, { true: yes, false: no }: BooleanCodes): boolean {
   if (base.enum) return base.enum.labels.indexOf(String(no)) < base.enum.labels.indexOf(String(yes));
   if (base.kind !== "text") return Number(no) < Number(yes);
   const [first, second] = [String(no).charAt(0), String(yes).charAt(0)];
   return /^([a-z]{2}|[A-Z]{2}|\d\d)$/.test(first + second) && first < second;
 }
 
-function codesType(subject: FormSubject, given: BooleanCodes): ColumnType {
+function codesType(subject: ColumnContext, given: BooleanCodes): ColumnType {
   const { type } = subject.column;
   const { chosen } = subject;
   if (!chosen.codec && chosen.type && chosen.type !== "Boolean")
-    throw refusal(
+    throw settingError(
       subject,
       "type",
       `A column with codes for true and false is served as Boolean, not as ${chosen.type}.`,
@@ -129,17 +129,20 @@ function codesType(subject: FormSubject, given: BooleanCodes): ColumnType {
   const areNumbers = Object.values(given).every((code) => /^-?\d+$/.test(String(code)));
   const base =
     type.holdsAnyType && ["boolean", "int", "bigint"].includes(type.kind)
-      ? holding(areNumbers ? "bigint" : "text", type)
+      ? reinterpretAs(areNumbers ? "bigint" : "text", type)
       : type.kind === "boolean"
         ? type.underlying
         : type.holdsAnyType && type.kind === "other"
-          ? holding(Object.values(given).every((code) => typeof code === "number") ? "bigint" : "text", type)
+          ? reinterpretAs(
+              Object.values(given).every((code) => typeof code === "number") ? "bigint" : "text",
+              type,
+            )
           : type;
   const holdsCodes =
     base &&
     (["text", "enum", "int", "bigint"].includes(base.kind) || (base.kind === "decimal" && !base.scale));
   if (!holdsCodes || type.dimensions > 0)
-    throw refusal(
+    throw settingError(
       subject,
       "stored",
       `Codes need a column of text, integers or an enum, and this one is ${type.display}.`,
@@ -151,44 +154,57 @@ function codesType(subject: FormSubject, given: BooleanCodes): ColumnType {
         ? value
         : Number(value);
     } catch (error) {
-      throw refusal(subject, `stored.${name}`, `The column cannot store this code: ${messageOf(error)}.`);
+      throw settingError(
+        subject,
+        `stored.${name}`,
+        `The column cannot store this code: ${messageOf(error)}.`,
+      );
     }
   };
   const codes = { true: code("true"), false: code("false") };
   const [yes, no] = Object.values(codes).map((each) => String(each).trimEnd().toLowerCase());
   if (yes === no)
-    throw refusal(subject, "stored", "The codes for true and false must differ by more than case or spaces.");
-  return served(
+    throw settingError(
+      subject,
+      "stored",
+      "The codes for true and false must differ by more than case or spaces.",
+    );
+  return convertedType(
     "boolean",
     base,
-    { kind: "codes", codes, ascending: ascends(base, codes) },
+    { kind: "codes", codes, ascending: falseSortsFirst(base, codes) },
     { sortable: true },
   );
 }
 
-const storedAs = (subject: FormSubject, stored: EpochUnit | BooleanCodes) =>
+const storedAs = (subject: ColumnContext, stored: EpochUnit | BooleanCodes) =>
   typeof stored === "string" ? epochType(subject, stored) : codesType(subject, stored);
 
-function binaryType(subject: FormSubject, scalar: "String" | "UUID"): ColumnType {
+function binaryType(subject: ColumnContext, scalar: "String" | "UUID"): ColumnType {
   const { type } = subject.column;
   const { maxBytes, fixedBytes, display } = type;
   if (scalar === "String")
-    return served("text", type, { kind: "utf8" }, { maxBytes, maxCharacters: maxBytes });
+    return convertedType("text", type, { kind: "utf8" }, { maxBytes, maxCharacters: maxBytes });
   if ((maxBytes ?? 16) < 16 || (fixedBytes ?? 16) !== 16)
-    throw refusal(subject, "type", `A UUID takes 16 bytes, and this column is ${display}.`);
-  return served("uuid", type, { kind: "uuid" });
+    throw settingError(subject, "type", `A UUID takes 16 bytes, and this column is ${display}.`);
+  return convertedType("uuid", type, { kind: "uuid" });
 }
 
 function instantType(base: ColumnType, { database }: Settings): ColumnType {
   // Text that states its offset is read in UTC, whatever the zone of the other columns.
   const timeZone = base.spelling?.suffix ? "UTC" : (database.timeZone ?? "UTC");
-  const { scale, zeroDates, keptAsSpelt } = base;
+  const { scale, zeroDates, storedVerbatim: keptAsSpelt } = base;
   const stored = { ...base, refusesOffsets: keptAsSpelt && timeZone !== "UTC" };
-  return served("dateTime", stored, { kind: "instant", timeZone }, { scale, zeroDates, keptAsSpelt });
+  return convertedType(
+    "dateTime",
+    stored,
+    { kind: "instant", timeZone },
+    { scale, zeroDates, storedVerbatim: keptAsSpelt },
+  );
 }
 
 /** A restore tells the deletes of a cascade apart by their times, so a marker keeps the clock's microseconds. */
-function spellingFor({ column, settings, table }: FormSubject, spelling: TimeSpelling): TimeSpelling {
+function spellingFor({ column, settings, table }: ColumnContext, spelling: TimeFormat): TimeFormat {
   const { softDelete } = table.settings;
   const marker = typeof softDelete === "object" ? softDelete.column : softDelete;
   if (marker ? marker !== column.name : !/^deleted_?at$/i.test(column.name)) return spelling;
@@ -204,7 +220,7 @@ const guessReason = (stored: EpochUnit | BooleanCodes) =>
     : `booleans stored as '${stored.true}' and '${stored.false}'`;
 
 function guessedType(
-  subject: FormSubject,
+  subject: ColumnContext,
   stored: EpochUnit | BooleanCodes,
   findings: Finding[],
 ): ColumnType {
@@ -220,10 +236,10 @@ function guessedType(
 }
 
 /** The type of a column that is stored in another form, or spelling, than its database's own. */
-export function typeInForm(subject: FormSubject, findings: Finding[]): ColumnType | undefined {
+export function typeWithStoredForm(subject: ColumnContext, findings: Finding[]): ColumnType | undefined {
   const { table, column, chosen, settings } = subject;
   if (chosen.stored && chosen.enum)
-    throw refusal(subject, "stored", "A stored form cannot be combined with an enum.");
+    throw settingError(subject, "stored", "A stored form cannot be combined with an enum.");
   if (chosen.stored) return storedAs(subject, chosen.stored);
   if (chosen.codec || chosen.enum) return undefined;
   if (column.type.kind === "bytes" && (chosen.type === "String" || chosen.type === "UUID"))
@@ -233,7 +249,7 @@ export function typeInForm(subject: FormSubject, findings: Finding[]): ColumnTyp
     column.type.kind === "localDateTime" &&
     (chosen.type ? chosen.type === "DateTime" : settings.database.instants);
   if (chosen.type && !isInstant && chosen.type !== scalarOf(column.type)) return undefined;
-  const { stored, spelling, mixed } = column.type.observed?.() ?? {};
+  const { stored, spelling, mixed } = column.type.inferredForm?.() ?? {};
   const warn = (reason: string, config?: string) =>
     findings.push({ kind: "warning", reason, subject: `${table.name}.${column.name}`, config });
   if (mixed) warn("values in more than one form, so the rarer ones fail what reads or compares them");

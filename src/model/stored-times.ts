@@ -2,23 +2,23 @@
 // same time twice when they are put back.
 import type { ColumnType } from "../catalog/catalog.js";
 import { epochDigits, epochRange, toStored } from "../catalog/conversions.js";
-import { clockAt, instantsAt, momentText, parseMoment } from "../catalog/moments.js";
+import { formatTimestamp, instantsAt, parseTimestamp, wallClockAt } from "../catalog/moments.js";
 import { offsetAt } from "../core/zone-offsets.js";
 
 /** A time from the config may have no offset. It is then a stored value, on the clocks of the column's zone. */
-export const statesOffset = (time: string) => /[z+-]/i.test(time.slice(10));
+export const hasOffset = (time: string) => /[z+-]/i.test(time.slice(10));
 
 /** The instants that are stored as the same time as this one, in order. Only the first is ever read. */
-function sharingClock({ form }: ColumnType, value: unknown): number[] {
-  const moment = form?.kind === "instant" && statesOffset(String(value)) && parseMoment(String(value));
+function instantsWithSameLocalTime({ form }: ColumnType, value: unknown): number[] {
+  const moment = form?.kind === "instant" && hasOffset(String(value)) && parseTimestamp(String(value));
   return moment && form?.kind === "instant"
-    ? instantsAt(form.timeZone, clockAt(form.timeZone, moment.seconds))
+    ? instantsAt(form.timeZone, wallClockAt(form.timeZone, moment.seconds))
     : [];
 }
 
 /** Why an instant cannot be told from another once it is stored. */
-export function ambiguity(type: ColumnType, value: unknown): string | undefined {
-  return type.form?.kind === "instant" && sharingClock(type, value).length > 1
+export function ambiguousTimeProblem(type: ColumnType, value: unknown): string | undefined {
+  return type.form?.kind === "instant" && instantsWithSameLocalTime(type, value).length > 1
     ? `the clocks of ${type.form.timeZone} show this time twice, so the column cannot tell it from another instant`
     : undefined;
 }
@@ -43,21 +43,21 @@ const endOf9999 = epochRange("epochSeconds")[1];
  */
 export function storableBefore(type: ColumnType, value: unknown): string | undefined {
   const { form } = type;
-  const moment = form && typeof value === "string" ? parseMoment(value) : undefined;
+  const moment = form && typeof value === "string" ? parseTimestamp(value) : undefined;
   if (!moment) return undefined;
   const zone = type.kind === "dateTime" ? "Z" : "";
   if (form?.kind === "epoch") {
     const digits = epochDigits[form.unit];
     const fraction = moment.fraction.slice(0, digits);
-    return moment.fraction.length > digits ? momentText({ ...moment, fraction }, zone) : undefined;
+    return moment.fraction.length > digits ? formatTimestamp({ ...moment, fraction }, zone) : undefined;
   }
   if (form?.kind !== "instant") return undefined;
-  const lastOf = (seconds: number) => momentText({ seconds, fraction: "999999" }, zone);
+  const lastOf = (seconds: number) => formatTimestamp({ seconds, fraction: "999999" }, zone);
   // Clients leave a range open with the end of 9999 in UTC, which further east is in the year 10000.
-  const isPastEnd = clockAt(form.timeZone, moment.seconds) > endOf9999;
+  const isPastEnd = wallClockAt(form.timeZone, moment.seconds) > endOf9999;
   if (isPastEnd && form.base.problemWith?.(String(toStored(type, String(value))), false))
     return lastOf(endOf9999 - offsetAt(form.timeZone, endOf9999));
-  const [first = moment.seconds] = sharingClock(type, value);
+  const [first = moment.seconds] = instantsWithSameLocalTime(type, value);
   return first < moment.seconds ? lastOf(beforeChange(form.timeZone, first, moment.seconds)) : undefined;
 }
 
@@ -72,5 +72,5 @@ export function timeProblem(type: ColumnType, value: string, storing: boolean): 
       return "it must be in the years 1 to 9999";
     return storableBefore(type, value) ? "the column keeps no such fraction of a second" : undefined;
   }
-  return storing || storableBefore(type, value) ? ambiguity(type, value) : undefined;
+  return storing || storableBefore(type, value) ? ambiguousTimeProblem(type, value) : undefined;
 }

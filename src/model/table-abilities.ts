@@ -16,7 +16,7 @@ export function needsValue(table: Table, column: Column): boolean {
 }
 
 /** What the database user may do, narrowed by the config. */
-export function abilities(table: Table, findings: Finding[]): Record<Operation, boolean> {
+export function allowedOperations(table: Table, findings: Finding[]): Record<Operation, boolean> {
   const { columns, catalog, version, softDelete } = table;
   const { operations } = table.settings;
   const wanted = (operation: Operation) => operations?.includes(operation) ?? true;
@@ -85,11 +85,11 @@ export function checkWritableView(table: Table): void {
   if (!refused) return;
   throw new ConfigError({
     path: settingPath(table, "writable"),
-    message: `The view cannot offer "${refused}", because ${obstacleTo(table, refused)}.`,
+    message: `The view cannot offer "${refused}", because ${whyNotOffered(table, refused)}.`,
   });
 }
 
-function obstacleTo(table: Table, operation: Exclude<Operation, "read">): string {
+function whyNotOffered(table: Table, operation: Exclude<Operation, "read">): string {
   const { catalog, softDelete, columns } = table;
   if (operation === "upsert") return "a view has no unique index that could find an existing row";
   if ((operation === "restore" || operation === "purge") && !softDelete) return "it has no softDelete";

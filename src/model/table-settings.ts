@@ -2,16 +2,16 @@
 import type { CatalogTable } from "../catalog/catalog.js";
 import { columnsOfEntry, namedSections } from "../config/named-columns.js";
 import { type ColumnSettings, type TableSettings, tableSchema } from "../config/table.js";
-import { laidOver } from "../core/collections.js";
+import { mergeDefined } from "../core/collections.js";
 import { ConfigError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
 import { idFits } from "./ids.js";
 import type { Finding } from "./model.js";
-import { conditionKeys, liftedCondition } from "./optional-names.js";
-import { matcher } from "./patterns.js";
+import { absentConditionError, conditionKeys } from "./optional-names.js";
+import { patternMatcher } from "./patterns.js";
 
-interface Subject {
+interface ConfiguredTable {
   name: string;
   catalog: CatalogTable;
   settings: TableSettings;
@@ -29,18 +29,19 @@ export interface PatternOrigin {
 /** For each table's merged settings, the origins by the setting's path below the table. */
 const origins = new WeakMap<TableSettings, Map<string, PatternOrigin>>();
 
-export const patternOrigin = (table: Pick<Subject, "settings">, ...keys: string[]) =>
+export const patternOrigin = (table: Pick<ConfiguredTable, "settings">, ...keys: string[]) =>
   origins.get(table.settings)?.get(keys.join("."));
 
-export const isFromPattern = (table: Pick<Subject, "settings">, ...keys: string[]) =>
+export const isFromPattern = (table: Pick<ConfiguredTable, "settings">, ...keys: string[]) =>
   !!patternOrigin(table, ...keys);
 
 /** The settings that reached a table through a pattern, by their paths below the table. */
-export const patternOrigins = (table: Pick<Subject, "settings">): ReadonlyMap<string, PatternOrigin> =>
-  origins.get(table.settings) ?? new Map();
+export const patternOrigins = (
+  table: Pick<ConfiguredTable, "settings">,
+): ReadonlyMap<string, PatternOrigin> => origins.get(table.settings) ?? new Map();
 
 /** Gives a mistake in a table's settings the path of the pattern that made it, if one did. */
-export function tracedToPattern(error: unknown, tables: readonly Subject[]): unknown {
+export function withPatternPath(error: unknown, tables: readonly ConfiguredTable[]): unknown {
   if (!(error instanceof ConfigError)) return error;
   const reason = error.message.slice(`Config error at ${error.path}: `.length);
   for (const { name, settings } of tables) {
@@ -61,7 +62,7 @@ type Hooks = NonNullable<TableSettings["hooks"]>;
 type Hook = NonNullable<Hooks["beforeCreate"]>;
 
 /** Both hooks run, in order. The second sees the input that the first one left or returned. */
-function chained(first: Hook, second: Hook, name: string): Hook {
+function chainHooks(first: Hook, second: Hook, name: string): Hook {
   return async (event, context) => {
     const returned = await first(event, context);
     const input = name.startsWith("before") && event.input && isRecord(returned) ? returned : event.input;
@@ -79,19 +80,19 @@ export function applicationKey(catalog: CatalogTable, declared?: readonly string
 }
 
 function matchesAny(pattern: string, names: Iterable<string>): boolean {
-  const matches = matcher([pattern]);
+  const matches = patternMatcher([pattern]);
   return [...names].some((name) => matches(name));
 }
 
 /** Lays entries of `tables` over each other for one table. */
-class Merger {
+class SettingsMerger {
   readonly settings: TableSettings = tableSchema.parse({});
   readonly #origins = new Map<string, PatternOrigin>();
   readonly #columns = new Map<string, ColumnSettings>();
   readonly #names: Set<string>;
 
   constructor(
-    private readonly table: Subject,
+    private readonly table: ConfiguredTable,
     /** Told the path of each setting that applies to this table. */
     private readonly applied: Set<string>,
   ) {
@@ -123,7 +124,10 @@ class Merger {
     for (const [name, hook] of Object.entries(hooks) as [keyof Hooks, Hook | undefined][]) {
       if (!hook) continue;
       const earlier = this.settings.hooks?.[name];
-      this.settings.hooks = { ...this.settings.hooks, [name]: earlier ? chained(earlier, hook, name) : hook };
+      this.settings.hooks = {
+        ...this.settings.hooks,
+        [name]: earlier ? chainHooks(earlier, hook, name) : hook,
+      };
       note("hooks", name);
     }
     this.#addColumns(entry, columns, isPattern);
@@ -169,13 +173,13 @@ class Merger {
     for (const [written, own] of inOrder) {
       const columnPattern = isColumnPattern(written);
       const path = `tables.${entry}.columns.${written}`;
-      const matches = columnPattern ? matcher([written]) : (name: string) => name === written;
+      const matches = columnPattern ? patternMatcher([written]) : (name: string) => name === written;
       // An unknown column under the table's own name is kept, for the check that reports it.
       const names = isPattern || columnPattern ? [...this.#names].filter((name) => matches(name)) : [written];
       for (const name of names) {
         this.applied.add(path);
-        this.#columns.set(name, laidOver(this.#columns.get(name), own));
-        for (const key of Object.keys(laidOver({}, own))) {
+        this.#columns.set(name, mergeDefined(this.#columns.get(name), own));
+        for (const key of Object.keys(mergeDefined({}, own))) {
           const origin = { path: `${path}.${key}`, subject: `${this.table.name}.${name}`, columnPattern };
           if (isPattern || columnPattern) this.#origins.set(`columns.${name}.${key}`, origin);
           else this.#origins.delete(`columns.${name}.${key}`);
@@ -193,15 +197,15 @@ export interface TableEntry {
 }
 
 /** Applies the patterns in written order, and then each table's own settings. */
-export function applyPatterns<Chosen extends Subject>(
+export function applyPatterns<Chosen extends ConfiguredTable>(
   tables: readonly Chosen[],
   patterns: readonly TableEntry[],
-  isOptional: (column: string, tables: readonly Subject[]) => boolean,
+  isOptional: (column: string, tables: readonly ConfiguredTable[]) => boolean,
   findings: Finding[],
 ): Chosen[] {
   const applied = new Set<string>();
   const matching = patterns.map((pattern) => {
-    const matches = matcher([pattern.name]);
+    const matches = patternMatcher([pattern.name]);
     return {
       ...pattern,
       tables: new Set(
@@ -213,7 +217,7 @@ export function applyPatterns<Chosen extends Subject>(
     const own = matching.filter((pattern) => pattern.tables.has(table));
     const columnPatterns = Object.keys(table.settings.columns).filter((name) => name.includes("*"));
     if (own.length === 0 && columnPatterns.length === 0) return table;
-    const merger = new Merger(table, applied);
+    const merger = new SettingsMerger(table, applied);
     for (const { name, settings } of own) merger.add(name, settings, true);
     merger.add(table.name, table.settings, false);
     for (const name of columnPatterns) {
@@ -254,9 +258,9 @@ function settingsIn(given: TableSettings): [path: string, columns: string[]][] {
 /** A column that none of a pattern's tables has is a misspelling, which would leave a convention unapplied. */
 function checkPattern(
   { name, settings }: TableEntry,
-  tables: readonly Subject[],
+  tables: readonly ConfiguredTable[],
   applied: ReadonlySet<string>,
-  isOptional: (column: string, tables: readonly Subject[]) => boolean,
+  isOptional: (column: string, tables: readonly ConfiguredTable[]) => boolean,
   findings: Finding[],
 ): void {
   if (tables.length === 0) {
@@ -276,7 +280,7 @@ function checkPattern(
       const message = `No table that matches has a column ${JSON.stringify(unknown)}.`;
       throw new ConfigError({ path, message, hint: didYouMean(unknown, known) });
     }
-    if (lacking[0] !== undefined && conditionKeys.includes(key)) throw liftedCondition(path, lacking[0]);
+    if (lacking[0] !== undefined && conditionKeys.includes(key)) throw absentConditionError(path, lacking[0]);
     if (lacking.length > 0 || applied.has(path) || key === "exclude") continue;
     if (key === "id") {
       const message =

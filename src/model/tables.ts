@@ -4,21 +4,21 @@ import { findFills, findVersion } from "./behaviours.js";
 import type { ChosenTable } from "./choose-tables.js";
 import { isNumber, isText } from "./column-abilities.js";
 import { withChosenTypes } from "./column-types.js";
-import { buildColumns, isLinking } from "./columns.js";
+import { buildColumns, isInPrimaryOrForeignKey } from "./columns.js";
 import { findId } from "./ids.js";
 import { findKeys } from "./keys.js";
 import { columnNamed, configLine, settingPath } from "./lookup.js";
-import type { Enums } from "./mappings.js";
+import type { EnumRegistry } from "./mappings.js";
 import type { Column, Finding, Table } from "./model.js";
 import { findSoftDelete } from "./soft-delete.js";
 import { tableStems } from "./spelling.js";
-import { abilities, checkWritableView, needsValue } from "./table-abilities.js";
+import { allowedOperations, checkWritableView, needsValue } from "./table-abilities.js";
 
 /** One table with its columns, keys and behaviours. Relations and final names need all the tables. */
 export function buildTable(
   chosen: ChosenTable,
   settings: Settings,
-  enums: Enums,
+  enums: EnumRegistry,
   findings: Finding[],
 ): Table {
   const stems = tableStems(chosen.catalog, chosen.settings, settings);
@@ -55,12 +55,12 @@ export function buildTable(
       column.readable &&
       isNumber(column) &&
       !column.settings.transform &&
-      !isLinking(table.catalog, column) &&
+      !isInPrimaryOrForeignKey(table.catalog, column) &&
       !table.key?.includes(column);
   }
   table.searched = searchedColumns(table);
   // A read-only server needs no warning about writes, and its database user may well lack the privileges.
-  table.can = abilities(table, settings.readOnly ? [] : findings);
+  table.can = allowedOperations(table, settings.readOnly ? [] : findings);
   if (!settings.readOnly) checkWritableView(table);
   if (!table.catalog.populated) {
     findings.push({

@@ -3,17 +3,17 @@ import { fromStored, toStored } from "../catalog/conversions.js";
 import { storedType } from "../catalog/stored-form.js";
 import type { Value } from "../catalog/value.js";
 import { ExactNumber, stringifyJson } from "../core/json.js";
-import { checkFits, usable } from "./bounds.js";
+import { checkFits, checkSupported } from "./bounds.js";
 import { isLegacyValue } from "./legacy-values.js";
-import type { Column, Mapping } from "./model.js";
+import type { Column, ValueMapping } from "./model.js";
 import { parseScalar, scalarOf } from "./scalars.js";
-import { statesOffset, timeProblem } from "./stored-times.js";
+import { hasOffset, timeProblem } from "./stored-times.js";
 import { ValueProblem } from "./value-problem.js";
 
 /** What a value is checked against: a column, or the result of an aggregate. */
-export interface Valued {
+export interface ValueTarget {
   type: ColumnType;
-  mapping?: Mapping;
+  mapping?: ValueMapping;
   exposed?: Column["exposed"];
 }
 
@@ -42,17 +42,17 @@ function checkJson(value: unknown): unknown {
 /** "assign" is "store" for a client's column input, where the writer decides about a legacy value by its row. */
 type Use = "compare" | "assign" | "store";
 
-function single({ type, mapping }: Valued, given: unknown, use: Use): Value {
+function convertElement({ type, mapping }: ValueTarget, given: unknown, use: Use): Value {
   const stored = mapping ? mapping.write(given) : given;
   if (stored === null) return null;
-  if (type.kind === "json") return usable(type, stringifyJson(checkJson(stored)), use !== "compare");
+  if (type.kind === "json") return checkSupported(type, stringifyJson(checkJson(stored)), use !== "compare");
   const value = parseScalar[scalarOf(type)](stored) as string | number | boolean;
   const storing = use === "store" || (use === "assign" && !isLegacyValue(type, value));
   if (typeof value === "string") checkText(type.holdsNul && !storing ? value.replaceAll("\0", " ") : value);
   if (type.enum && !type.enum.labels.includes(value as string))
     throw new ValueProblem("the enum has no such value");
   if (storing) checkFits(type, value);
-  usable(type, value, storing);
+  checkSupported(type, value, storing);
   if (type.form) checkStoredForm(type, value, storing);
   return value;
 }
@@ -64,12 +64,12 @@ function checkStoredForm(type: ColumnType, value: string | number | boolean, sto
   if (problem) throw new ValueProblem(problem);
   // An epoch is compared as a 64-bit integer, however narrow its column.
   if (storing || type.form?.kind === "instant")
-    single({ type: storedType(type) }, toStored(type, value), storing ? "store" : "compare");
+    convertElement({ type: storedType(type) }, toStored(type, value), storing ? "store" : "compare");
 }
 
-function convert(target: Valued, given: unknown, use: Use, depth: number): Value {
+function convert(target: ValueTarget, given: unknown, use: Use, depth: number): Value {
   if (given === null || given === undefined) return null;
-  if (depth === 0) return single(target, given, use);
+  if (depth === 0) return convertElement(target, given, use);
   if (!Array.isArray(given)) throw new ValueProblem("expected a list");
   const ragged = (item: unknown) =>
     !Array.isArray(item) || item.length === 0 || item.length !== given[0].length;
@@ -79,12 +79,12 @@ function convert(target: Valued, given: unknown, use: Use, depth: number): Value
 }
 
 /** A client's value, checked for use in a comparison. One too long for the column simply matches nothing. */
-export function toOperand(target: Valued, given: unknown): Value {
+export function toOperand(target: ValueTarget, given: unknown): Value {
   return convert(target, given, "compare", target.type.dimensions);
 }
 
 /** A client's value, checked for storing without loss. */
-export function toStorable(target: Valued, given: unknown): Value {
+export function toStorable(target: ValueTarget, given: unknown): Value {
   return convert(target, given, "store", target.type.dimensions);
 }
 
@@ -95,24 +95,24 @@ export function toColumnValue(column: Column, given: unknown): Value {
 }
 
 /** As `toStorable`, for a value that the server supplies, such as a claim. Text may stand for a number. */
-export function fromServerValue(target: Valued, value: unknown): Value {
+export function fromServerValue(target: ValueTarget, value: unknown): Value {
   return toStorable(target, inWireForm(target, value));
 }
 
 /** As `toOperand`, for a value that the server supplies. */
-export function toServerOperand(target: Valued, value: unknown): Value {
+export function toServerOperand(target: ValueTarget, value: unknown): Value {
   // A collation may ignore a NUL in a claim, which would then pass for another caller's.
   return toOperand({ ...target, type: { ...target.type, holdsNul: false } }, inWireForm(target, value));
 }
 
-function inWireForm(target: Valued, value: unknown): unknown {
+function inWireForm(target: ValueTarget, value: unknown): unknown {
   if (target.type.dimensions > 0 && Array.isArray(value))
     return value.map((item) => inWireForm(target, item));
   // A config speaks of stored values, such as "t" or an epoch of 0. Text and UUIDs need no such reading.
   const { form } = target.type;
   const mayBeStored = form && form.base.kind !== "bytes" && !target.mapping;
   if (mayBeStored && (typeof value === "string" || typeof value === "number")) {
-    const isServed = form.kind === "instant" && statesOffset(String(value));
+    const isServed = form.kind === "instant" && hasOffset(String(value));
     return (isServed ? undefined : fromStored(target.type, value)) ?? value;
   }
   const scalar = target.mapping ? target.exposed : scalarOf(target.type);

@@ -1,23 +1,27 @@
 import { badInput } from "../core/errors.js";
 import { ValueProblem } from "../model/value-problem.js";
 import { Param } from "./param.js";
-import type { Answer, Tracer, Variables } from "./variants.js";
+import type { Decision, Tracer, Variables } from "./variants.js";
 
 /** Where an argument's value comes from. */
-export interface Origin {
+export interface ArgumentSource {
   read(variables: Variables): unknown;
   /** The variables that it depends on. None means that it is the same in every request. */
   variables: readonly string[];
   /** It is spelled out in the document, even if variables stand inside it. */
   written: boolean;
   /** The members of an object or list that is spelled out around variables. */
-  parts?: ReadonlyMap<string | number, Origin>;
+  parts?: ReadonlyMap<string | number, ArgumentSource>;
 }
 
-export const fixedOrigin = (value: unknown): Origin => ({ read: () => value, variables: [], written: true });
+export const fixedSource = (value: unknown): ArgumentSource => ({
+  read: () => value,
+  variables: [],
+  written: true,
+});
 
 /** Runs a check, and names the argument when it fails. */
-function checking<T>(path: string, check: () => T, fields?: readonly string[]): T {
+function withArgumentPath<T>(path: string, check: () => T, fields?: readonly string[]): T {
   try {
     return check();
   } catch (error) {
@@ -30,17 +34,17 @@ export class Argument {
   constructor(
     private readonly tracer: Tracer,
     readonly path: string,
-    private readonly origin: Origin,
+    private readonly origin: ArgumentSource,
   ) {}
 
-  get written(): boolean {
+  get inDocument(): boolean {
     return this.origin.written;
   }
 
   /** Lets the value shape the plan. There is a plan for each distinct answer, so keep the answers few. */
-  decide<T extends Answer>(classify: (value: unknown) => T): T {
+  decide<T extends Decision>(classify: (value: unknown) => T): T {
     const { path, origin } = this;
-    const probe = (variables: Variables) => checking(path, () => classify(origin.read(variables)));
+    const probe = (variables: Variables) => withArgumentPath(path, () => classify(origin.read(variables)));
     return origin.variables.length === 0 ? probe({}) : this.tracer.decide(probe);
   }
 
@@ -86,7 +90,7 @@ export class Argument {
   param<T>(convert: (value: unknown) => T, fields?: readonly string[]): Param<T> {
     if (this.origin.variables.length > 0) return this.perRequest(convert, fields);
     return Param.fixed(
-      checking(this.path, () => convert(this.origin.read({})), fields),
+      withArgumentPath(this.path, () => convert(this.origin.read({})), fields),
       this.path,
     );
   }
@@ -95,7 +99,7 @@ export class Argument {
   perRequest<T>(convert: (value: unknown) => T, fields?: readonly string[]): Param<T> {
     const { path, origin } = this;
     return this.tracer.slot(path, (variables) =>
-      checking(path, () => convert(origin.read(variables)), fields),
+      withArgumentPath(path, () => convert(origin.read(variables)), fields),
     );
   }
 
@@ -104,7 +108,7 @@ export class Argument {
 
   #member(key: string | number, path: string): Argument {
     const { origin } = this;
-    if (origin.parts) return new Argument(this.tracer, path, origin.parts.get(key) ?? fixedOrigin(undefined));
+    if (origin.parts) return new Argument(this.tracer, path, origin.parts.get(key) ?? fixedSource(undefined));
     const read = (variables: Variables) => {
       const holder = origin.read(variables) as Record<string | number, unknown> | null | undefined;
       return holder && Object.hasOwn(holder, key) ? holder[key] : undefined;

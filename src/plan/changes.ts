@@ -1,7 +1,7 @@
 import type { Value } from "../catalog/value.js";
 import type { Limits } from "../config/schema.js";
 import { sameMembers } from "../core/collections.js";
-import { badInput, certain, RequestError } from "../core/errors.js";
+import { assertDefined, badInput, RequestError } from "../core/errors.js";
 import { referenceKeys } from "../model/keys.js";
 import type { Column, NamedUpdate, Relation, Table } from "../model/model.js";
 import { ValueProblem } from "../model/value-problem.js";
@@ -12,16 +12,21 @@ import type { Cells, Change, NestedWrite, Reference } from "./write.js";
 type Input = Record<string, unknown>;
 
 /** Where in the request a row was given. */
-export type Place = Pick<Change, "path" | "index">;
+export type InputLocation = Pick<Change, "path" | "index">;
 
-const within = ({ path, index }: Place, name: string): Place => ({
+const within = ({ path, index }: InputLocation, name: string): InputLocation => ({
   path: path ? `${path}.${name}` : name,
   index,
 });
 const own = (input: Input, name: string) => (Object.hasOwn(input, name) ? input[name] : undefined);
 
 /** Converts one column's value, and says where it was when it is refused. */
-export function convertAt<T>(place: Place, column: Pick<Column, "field">, name: string, convert: () => T): T {
+export function convertAt<T>(
+  place: InputLocation,
+  column: Pick<Column, "field">,
+  name: string,
+  convert: () => T,
+): T {
   try {
     return convert();
   } catch (error) {
@@ -34,7 +39,7 @@ export function convertAt<T>(place: Place, column: Pick<Column, "field">, name: 
 }
 
 /** A value after its column's input options. Undefined when it is to be skipped. */
-export function cleaned({ settings }: Column, given: unknown): unknown {
+export function applyInputOptions({ settings }: Column, given: unknown): unknown {
   let value = given;
   if (settings.trim) value = trimmed(value);
   if (value === null) return settings.skipNull ? undefined : null;
@@ -54,7 +59,12 @@ export class ChangeReader {
   constructor(private readonly limits: Limits) {}
 
   /** Reads each item of a list. At the top of a request, the position becomes the `index` in errors. */
-  each<T>(list: unknown, place: Place, top: boolean, read: (item: Input, place: Place) => T): T[] {
+  each<T>(
+    list: unknown,
+    place: InputLocation,
+    top: boolean,
+    read: (item: Input, place: InputLocation) => T,
+  ): T[] {
     if (list === null || list === undefined) return [];
     if (!Array.isArray(list)) return [read(list as Input, place)];
     this.#rows += list.length;
@@ -69,7 +79,7 @@ export class ChangeReader {
   }
 
   /** A create, update or upsert input. */
-  input(table: Table, given: unknown, place: Place, depth = 0): Change {
+  input(table: Table, given: unknown, place: InputLocation, depth = 0): Change {
     const input = (given ?? {}) as Input;
     const change: Change = {
       path: place.path,
@@ -79,7 +89,9 @@ export class ChangeReader {
     };
     for (const column of table.columns) {
       // A transform may be async, so the engine runs it and converts what it gives.
-      const value = column.settings.transform ? undefined : cleaned(column, own(input, column.field));
+      const value = column.settings.transform
+        ? undefined
+        : applyInputOptions(column, own(input, column.field));
       if (value === undefined) continue;
       change.set[column.position] = convertAt(place, column, column.field, () =>
         toColumnValue(column, value),
@@ -95,7 +107,7 @@ export class ChangeReader {
   }
 
   /** An `input` with its `increment`, and the key and expected version if the arguments hold them. */
-  update(table: Table, args: Input, place: Place, depth = 0): Change {
+  update(table: Table, args: Input, place: InputLocation, depth = 0): Change {
     const change = this.input(table, args.input, within(place, "input"), depth);
     const { increment, apply } = args;
     if (increment || apply) change.arithmetic = { increment, apply };
@@ -105,7 +117,7 @@ export class ChangeReader {
     return change;
   }
 
-  #nested(relation: Relation, given: unknown, place: Place, depth: number): NestedWrite {
+  #nested(relation: Relation, given: unknown, place: InputLocation, depth: number): NestedWrite {
     const refuse = (problem: string, at = place) => badInput(at.path, problem, { index: place.index });
     if (depth > this.limits.maxDepth) {
       throw new RequestError("LIMIT_EXCEEDED", {
@@ -124,7 +136,7 @@ export class ChangeReader {
     if (input.set && (input.connect || input.disconnect))
       throw refuse("`set` cannot be combined with connect or disconnect.");
 
-    const list = <T>(name: string, read: (item: Input, at: Place) => T) =>
+    const list = <T>(name: string, read: (item: Input, at: InputLocation) => T) =>
       this.each(input[name], within(place, name), false, read);
     const references = (name: string) => list(name, (item, at) => reference(target, item, at));
     const cut = input.disconnect === true ? "all" : [];
@@ -133,8 +145,10 @@ export class ChangeReader {
       path: place.path,
       create: list("create", (item, at) => this.input(target, item, at, depth)),
       connect: references("connect"),
-      update: list("update", (item, at) => aimed(target, item, at, this.update(target, item, at, depth))),
-      delete: list("delete", (item, at) => aimed(target, item, at)),
+      update: list("update", (item, at) =>
+        withRowKey(target, item, at, this.update(target, item, at, depth)),
+      ),
+      delete: list("delete", (item, at) => withRowKey(target, item, at)),
       disconnect: relation.many ? references("disconnect") : cut,
       set: input.set ? references("set") : undefined,
     };
@@ -142,13 +156,13 @@ export class ChangeReader {
 }
 
 /** Points a change at the row that the arguments name by its key. */
-export function aimed(
+export function withRowKey(
   table: Table,
   args: Input,
-  place: Place,
+  place: InputLocation,
   change: Change = { ...place, set: [] },
 ): Change {
-  change.key = certain(table.key).map((column) =>
+  change.key = assertDefined(table.key).map((column) =>
     convertAt(place, column, column.argument, () => toOperand(column, args[column.argument])),
   );
   change.expectedVersion = expectedVersion(table, args, place);
@@ -163,14 +177,14 @@ export function aimed(
   return change;
 }
 
-export function expectedVersion({ version }: Table, args: Input, place: Place): Value | undefined {
+export function expectedVersion({ version }: Table, args: Input, place: InputLocation): Value | undefined {
   const given = args.expectedVersion;
   // A timestamp version may be NULL, and null is then the version that was read.
   if (!version || given === undefined || (given === null && !version.nullable)) return undefined;
   return convertAt(place, version, "expectedVersion", () => toOperand(version, given));
 }
 
-function increments(table: Table, input: Input, change: Change, place: Place): Cells {
+function increments(table: Table, input: Input, change: Change, place: InputLocation): Cells {
   const add: Cells = [];
   for (const column of table.columns) {
     const amount = own(input, column.field);
@@ -189,7 +203,12 @@ function increments(table: Table, input: Input, change: Change, place: Place): C
   return add;
 }
 
-function namedUpdates(table: Table, input: Input, change: Change, place: Place): Map<NamedUpdate, Value[]> {
+function namedUpdates(
+  table: Table,
+  input: Input,
+  change: Change,
+  place: InputLocation,
+): Map<NamedUpdate, Value[]> {
   const applied = new Map<NamedUpdate, Value[]>();
   const written = new Set<Column>();
   for (const update of table.updates) {
@@ -214,7 +233,7 @@ function namedUpdates(table: Table, input: Input, change: Change, place: Place):
   return applied;
 }
 
-function reference(table: Table, input: Input, place: Place): Reference {
+function reference(table: Table, input: Input, place: InputLocation): Reference {
   const keys = referenceKeys(table);
   const given = table.columns.filter((column) => (own(input, column.field) ?? null) !== null);
   const by = keys.find((key) => sameMembers(key.columns, given));

@@ -4,12 +4,12 @@ import { ValueProblem } from "../model/value-problem.js";
 import { checkText, toOperand, toServerOperand } from "../model/values.js";
 import type { Argument } from "./argument.js";
 import { isIntegerBoolean, onlyZeroOrOne } from "./integer-booleans.js";
-import { valuedOf } from "./operand.js";
-import { allOf, always, type Comparison, type Condition, type Operand } from "./read.js";
+import { valueTypeOf } from "./operand.js";
+import { allOf, always, type ComparisonOperator, type Condition, type Operand } from "./read.js";
 import { compareBetweenStored, holdsStoredTimes, refuseAmbiguous, storableItems } from "./stored-times.js";
 
 /** Where in a condition the planner stands. */
-export interface Setting {
+export interface FilterContext {
   /** The condition chooses rows to write, so nothing in it may be left out or be true by accident. */
   writing: boolean;
   /** It lies under an odd number of negations, where matching nothing means matching everything. */
@@ -23,16 +23,16 @@ export interface Setting {
 }
 
 /** A condition, or undefined when unsent variables left nothing of it. */
-export type Planned = Condition | undefined;
+export type PlannedCondition = Condition | undefined;
 
-export function unsafe(argument: Argument, problem: string): RequestError {
+export function unsafeWrite(argument: Argument, problem: string): RequestError {
   return new RequestError("UNSAFE_WRITE", {
     message: `Argument "${argument.path}" ${problem}, which would widen the write.`,
     hint: "To write every row, leave out `where` and say `all: true`.",
   });
 }
 
-export function deeper(argument: Argument, setting: Setting, negating = false): Setting {
+export function nestedContext(argument: Argument, setting: FilterContext, negating = false): FilterContext {
   if (setting.depthLeft <= 0) {
     throw new RequestError("LIMIT_EXCEEDED", {
       message: `Argument "${argument.path}" is nested deeper than limits.maxDepth.`,
@@ -46,20 +46,20 @@ export function deeper(argument: Argument, setting: Setting, negating = false): 
   };
 }
 
-function leftOut(argument: Argument, setting: Setting): undefined {
-  if (setting.writing) throw unsafe(argument, "uses a variable that was not sent");
+function skipUnsent(argument: Argument, setting: FilterContext): undefined {
+  if (setting.writing) throw unsafeWrite(argument, "uses a variable that was not sent");
 }
 
 /** Plans each member of an input object and ANDs them, by the rules for null, unsent and empty. */
 export function conjunction(
   argument: Argument,
-  setting: Setting,
-  plan: (name: string, member: Argument) => Planned,
+  setting: FilterContext,
+  plan: (name: string, member: Argument) => PlannedCondition,
   except?: string,
-): Planned {
+): PlannedCondition {
   const members = argument.fields().filter(([name]) => name !== except);
   if (members.length === 0) {
-    if (setting.writing) throw unsafe(argument, "is an empty condition");
+    if (setting.writing) throw unsafeWrite(argument, "is an empty condition");
     return always;
   }
   const conditions = members.flatMap(([name, member]) => {
@@ -68,12 +68,19 @@ export function conjunction(
       const problem = "null cannot be compared. Use `isNull: true` to find NULL, or leave the field out.";
       throw badInput(member.path, problem, { hint: "Use `isNull: true` to find NULL." });
     }
-    return (state === "given" ? plan(name, member) : leftOut(member, setting)) ?? [];
+    return (state === "given" ? plan(name, member) : skipUnsent(member, setting)) ?? [];
   });
   return conditions.length > 0 ? allOf(...conditions) : undefined;
 }
 
-const comparisons: Record<string, Comparison> = { eq: "=", ne: "<>", gt: ">", gte: ">=", lt: "<", lte: "<=" };
+const comparisons: Record<string, ComparisonOperator> = {
+  eq: "=",
+  ne: "<>",
+  gt: ">",
+  gte: ">=",
+  lt: "<",
+  lte: "<=",
+};
 
 const literalPatterns: Record<string, [before: string, after: string]> = {
   contains: ["%", "%"],
@@ -104,7 +111,7 @@ function holdsUndefined(value: unknown): boolean {
 }
 
 /** Plans the operators that a client applied to one operand. */
-export function planFilter(operand: Operand, filter: Argument, setting: Setting): Planned {
+export function planFilter(operand: Operand, filter: Argument, setting: FilterContext): PlannedCondition {
   const except = operand.kind === "jsonAt" ? "path" : undefined;
   const plan = (name: string, argument: Argument) => {
     const condition = planOperator(operand, name, argument, setting);
@@ -115,23 +122,28 @@ export function planFilter(operand: Operand, filter: Argument, setting: Setting)
   return conjunction(filter, setting, plan, except);
 }
 
-function planOperator(operand: Operand, name: string, argument: Argument, setting: Setting): Planned {
+function planOperator(
+  operand: Operand,
+  name: string,
+  argument: Argument,
+  setting: FilterContext,
+): PlannedCondition {
   if (name === "at") {
     const path = argument.field("path").param((steps) => (steps as string[]).map(checkText));
     return planFilter({ kind: "jsonAt", operand, path }, argument, setting);
   }
-  if (argument.hasUnsentVariable()) return leftOut(argument, setting);
+  if (argument.hasUnsentVariable()) return skipUnsent(argument, setting);
 
-  const valued = valuedOf(operand);
+  const valued = valueTypeOf(operand);
   if (setting.writing && valued.type.kind === "json" && argument.decide(holdsUndefined))
-    throw unsafe(argument, "holds undefined");
+    throw unsafeWrite(argument, "holds undefined");
   const fields = operand.kind === "column" ? [operand.column.field] : undefined;
   const convert = setting.trusted ? toServerOperand : toOperand;
   const storedTimes = holdsStoredTimes(valued);
   const operandOf = (source: Argument) => source.param((value) => convert(valued, value), fields);
   if (storedTimes && setting.writing && !setting.trusted)
     argument.decide((value) => refuseAmbiguous(valued, value));
-  const compare = (operator: Comparison, source: Argument): Condition =>
+  const compare = (operator: ComparisonOperator, source: Argument): Condition =>
     (storedTimes && compareBetweenStored(operand, valued, operator, source)) || {
       kind: "compare",
       operand,
@@ -141,7 +153,7 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
   const negateIf = (negate: boolean, condition: Condition): Condition =>
     negate ? { kind: "not", condition } : condition;
   const refuseEmpty = () => {
-    if (setting.writing && argument.decide(isEmpty)) throw unsafe(argument, "is empty");
+    if (setting.writing && argument.decide(isEmpty)) throw unsafeWrite(argument, "is empty");
   };
 
   const comparison = Object.hasOwn(comparisons, name) && comparisons[name];
@@ -187,7 +199,7 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
         setting.writing &&
         argument.decide((words) => !/[\p{L}\p{N}]/u.test(String(words)))
       ) {
-        throw unsafe(argument, "has no word");
+        throw unsafeWrite(argument, "has no word");
       }
       const text = argument.param((value) => checkText(String(value)));
       return { kind: name === "ieq" ? "equalsIgnoringCase" : name, operand, text };
@@ -213,19 +225,19 @@ function planOperator(operand: Operand, name: string, argument: Argument, settin
 /** Plans `and`, `or` and `not`, and hands every other member to `plan`. */
 export function planLogic(
   argument: Argument,
-  setting: Setting,
-  plan: (name: string, member: Argument, setting: Setting) => Planned,
-): Planned {
+  setting: FilterContext,
+  plan: (name: string, member: Argument, setting: FilterContext) => PlannedCondition,
+): PlannedCondition {
   return conjunction(argument, setting, (name, member) => {
     if (name === "not") {
-      const condition = planLogic(member, deeper(member, setting, true), plan);
+      const condition = planLogic(member, nestedContext(member, setting, true), plan);
       return condition && { kind: "not", condition };
     }
     if (name !== "and" && name !== "or") return plan(name, member, setting);
     const items = member.items();
     if (items.length === 0 && setting.writing && (name === "and" || setting.negated))
-      throw unsafe(member, "is an empty list");
-    const conditions = items.flatMap((item) => planLogic(item, deeper(item, setting), plan) ?? []);
+      throw unsafeWrite(member, "is an empty list");
+    const conditions = items.flatMap((item) => planLogic(item, nestedContext(item, setting), plan) ?? []);
     return items.length > 0 && conditions.length === 0 ? undefined : { kind: name, conditions };
   });
 }

@@ -1,10 +1,10 @@
-import { badInput, certain } from "../core/errors.js";
+import { assertDefined, badInput } from "../core/errors.js";
 import { isTimeZone } from "../core/time-zone.js";
 import type { Column, Model, Table } from "../model/model.js";
 import { ValueProblem } from "../model/value-problem.js";
 import type { Argument } from "./argument.js";
 import { conjunction, planFilter, planLogic } from "./filter.js";
-import { columnByField, findMeasure, type KeyFinder, planKeys, soleMember } from "./order.js";
+import { columnByField, findMeasure, type KeyFinder, planOrderKeys, soleMember } from "./order.js";
 import {
   always,
   type Collection,
@@ -19,7 +19,7 @@ export type GroupKeys = ReadonlyMap<Column, Operand>;
 
 export function columnsByEnum(table: Table, names: readonly string[]): Column[] {
   return [...new Set(names)].map((name) =>
-    certain(table.columns.find((column) => column.enumValue === name)),
+    assertDefined(table.columns.find((column) => column.enumValue === name)),
   );
 }
 
@@ -71,7 +71,7 @@ export function planGroups(
   };
   return {
     groups: { keys: [...keys.values()], having: planHaving(table, args.field("having"), model) },
-    order: planKeys(args.field("orderBy"), find, [...keys.values()]),
+    order: planOrderKeys(args.field("orderBy"), find, [...keys.values()]),
   };
 }
 

@@ -1,10 +1,10 @@
 import { sameMembers } from "../core/collections.js";
 import { badInput } from "../core/errors.js";
 import { canSkipDuplicates, isView, upsertKeys } from "../model/keys.js";
-import type { Column, Model, MutationRole, Table, UniqueKey } from "../model/model.js";
-import { undecidedMarker } from "../model/soft-delete.js";
+import type { Column, Model, MutationMethod, Table, UniqueKey } from "../model/model.js";
+import { undecidedMarkerError } from "../model/soft-delete.js";
 import type { Argument } from "./argument.js";
-import { aimed, ChangeReader, expectedVersion, type Place } from "./changes.js";
+import { ChangeReader, expectedVersion, type InputLocation, withRowKey } from "./changes.js";
 import { columnsByEnum } from "./groups.js";
 import { planWriteWhere } from "./where.js";
 import { atLeast } from "./window.js";
@@ -13,22 +13,22 @@ import type { Change, MutationPlan, Removal } from "./write.js";
 export const defaultAtMost = 1000;
 
 type Input = Record<string, unknown>;
-const top: Place = { path: "" };
+const top: InputLocation = { path: "" };
 
 /** Plans one mutation field. Its rows stay data, read for each request: they never shape the plan. */
 export function planMutation(
   table: Table,
-  role: MutationRole,
+  role: MutationMethod,
   args: Argument,
   result: MutationPlan["result"],
   model: Model,
 ): MutationPlan {
   // It is refused before any row is looked for, so that a filter which matches none fails too.
-  if (table.softDelete?.undecided && /^(delete|restore|purge)/.test(role)) throw undecidedMarker(table);
+  if (table.softDelete?.undecided && /^(delete|restore|purge)/.test(role)) throw undecidedMarkerError(table);
   const flag = (name: string) => args.field(name).decide((value) => value === true);
   const read = <T>(convert: (reader: ChangeReader, given: Input) => T) =>
     args.perRequest((given) => convert(new ChangeReader(model.limits), given as Input));
-  const rows = (name: string, each: (reader: ChangeReader, item: Input, place: Place) => Change) =>
+  const rows = (name: string, each: (reader: ChangeReader, item: Input, place: InputLocation) => Change) =>
     read((reader, given) =>
       reader.each(given[name] ?? {}, { path: name }, true, (item, place) => each(reader, item, place)),
     );
@@ -63,12 +63,14 @@ export function planMutation(
       };
     }
     case "update": {
-      const changes = read((reader, given) => [aimed(table, given, top, reader.update(table, given, top))]);
+      const changes = read((reader, given) => [
+        withRowKey(table, given, top, reader.update(table, given, top)),
+      ]);
       return { ...base, kind: "byKey", action: "update", changes };
     }
     case "updateMany": {
       const changes = rows("updates", (reader, item, place) =>
-        aimed(table, item, place, reader.update(table, item, place)),
+        withRowKey(table, item, place, reader.update(table, item, place)),
       );
       return { ...base, kind: "byKey", action: "update", changes };
     }
@@ -79,7 +81,7 @@ export function planMutation(
         ...base,
         kind: "byKey",
         action: role,
-        changes: read((_, given) => [aimed(table, given, top)]),
+        changes: read((_, given) => [withRowKey(table, given, top)]),
       };
     default:
       return {

@@ -2,7 +2,7 @@ import type { ColumnType, ValueKind } from "../catalog/catalog.js";
 import type { ScalarName } from "../config/names.js";
 import type { Column, EnumType } from "../model/model.js";
 import { scalarOfKind } from "../model/scalars.js";
-import type { Valued } from "../model/values.js";
+import type { ValueTarget } from "../model/values.js";
 import type { Measure, Operand } from "./read.js";
 
 function plainType(kind: ValueKind): ColumnType {
@@ -32,7 +32,7 @@ export function measureScalar(measure: Measure): ScalarName | EnumType {
 }
 
 /** What a client's value is checked against when it meets this operand. */
-export function valuedOf(operand: Operand): Valued {
+export function valueTypeOf(operand: Operand): ValueTarget {
   switch (operand.kind) {
     case "column":
     case "groupKey":
@@ -46,9 +46,9 @@ export function valuedOf(operand: Operand): Valued {
     case "jsonAt":
       return { type: plainType("json") };
     case "related":
-      return valuedOf(operand.operand);
+      return valueTypeOf(operand.operand);
     case "summary":
-      return valuedOf(operand.measure);
+      return valueTypeOf(operand.measure);
   }
 }
 

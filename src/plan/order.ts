@@ -1,8 +1,15 @@
 import { createHash } from "node:crypto";
-import { badInput, certain, RequestError } from "../core/errors.js";
+import { assertDefined, badInput, RequestError } from "../core/errors.js";
 import type { Column, Model, Table } from "../model/model.js";
 import type { Argument } from "./argument.js";
-import { columnOperand, countMeasure, linkOf, type Measure, type Operand, type OrderKey } from "./read.js";
+import {
+  columnOperand,
+  countMeasure,
+  type Measure,
+  type Operand,
+  type OrderKey,
+  relationSourceOf,
+} from "./read.js";
 import { computedOrderOperand } from "./snippets.js";
 
 /** Follows one entry of an `orderBy` to its operand, and to the argument that holds the direction. */
@@ -23,7 +30,7 @@ export function soleMember(entry: Argument): [string, Argument] | undefined {
 }
 
 export function columnByField(table: Table, field: string): Column {
-  return certain(table.columns.find((column) => column.field === field));
+  return assertDefined(table.columns.find((column) => column.field === field));
 }
 
 /** Follows `{ count: DESC }` or `{ sum: { bytes: DESC } }`. */
@@ -59,7 +66,7 @@ function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnTyp
   const relation = table.relations.find((each) => (each.many ? each.aggregateField : each.field) === name);
   if (!relation) return { operand: columnOperand(columnByField(table, name)), direction: member };
 
-  const link = linkOf(relation);
+  const link = relationSourceOf(relation);
   if (!relation.many) {
     const inner = findRowKey(relation.target, member, depthLeft - 1);
     return inner && { ...inner, operand: { kind: "related", link, operand: inner.operand } };
@@ -70,7 +77,7 @@ function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnTyp
 }
 
 /** The requested keys, then whichever of `last` they lack. */
-export function planKeys(orderBy: Argument, find: KeyFinder, last: readonly Operand[]): OrderKey[] {
+export function planOrderKeys(orderBy: Argument, find: KeyFinder, last: readonly Operand[]): OrderKey[] {
   const requested = orderBy.items().flatMap((entry): OrderKey[] => {
     const found = find(entry);
     if (!found) return [];
@@ -80,8 +87,8 @@ export function planKeys(orderBy: Argument, find: KeyFinder, last: readonly Oper
   });
   // Rows that tie could swap places between pages. Ending on the key gives each row one position.
   const keys = [...requested, ...last.map((operand) => ({ operand, descending: false }))];
-  const names = keys.map(({ operand }) => describe(operand));
-  return keys.filter((_, index) => names.indexOf(certain(names[index])) === index);
+  const names = keys.map(({ operand }) => operandLabel(operand));
+  return keys.filter((_, index) => names.indexOf(assertDefined(names[index])) === index);
 }
 
 export function planOrder(table: Table, orderBy: Argument, { limits }: Model): OrderKey[] {
@@ -90,14 +97,14 @@ export function planOrder(table: Table, orderBy: Argument, { limits }: Model): O
   // Tables that inherit from this one may repeat its key, so where a row is stored settles the rest.
   if (table.key && table.catalog.inherited)
     last.push({ kind: "position", stored: "table" }, { kind: "position", stored: "row" });
-  return planKeys(orderBy, find, last);
+  return planOrderKeys(orderBy, find, last);
 }
 
 /** The keys of an order without those that only tell apart rows with the same primary key. */
-export const withoutStorage = (order: readonly OrderKey[]) =>
+export const withoutStoragePosition = (order: readonly OrderKey[]) =>
   order.filter(({ operand }) => operand.kind !== "position" || !operand.stored);
 
-function describe(operand: Operand): string {
+function operandLabel(operand: Operand): string {
   switch (operand.kind) {
     case "column":
     case "groupKey":
@@ -105,22 +112,22 @@ function describe(operand: Operand): string {
     case "measure":
       return `${operand.function}(${JSON.stringify(operand.column?.name ?? "")})`;
     case "related":
-      return `${operand.link.relation.field}.${describe(operand.operand)}`;
+      return `${operand.link.relation.field}.${operandLabel(operand.operand)}`;
     case "summary":
-      return `${operand.link.relation.field}.${describe(operand.measure)}`;
+      return `${operand.link.relation.field}.${operandLabel(operand.measure)}`;
     case "computed":
       return `${operand.computed.field}${operand.variant}`;
     case "position":
       return `position${operand.stored ?? ""}`;
     case "jsonAt":
-      return describe(operand.operand);
+      return operandLabel(operand.operand);
   }
 }
 
 /** Names an order in its cursors. Stored cursors depend on it, so the recipe must never change. */
 export function orderIdOf(table: Table, order: readonly OrderKey[]): string {
-  const keys = withoutStorage(order).map(({ operand, descending, nulls }) => [
-    describe(operand),
+  const keys = withoutStoragePosition(order).map(({ operand, descending, nulls }) => [
+    operandLabel(operand),
     descending,
     nulls ?? "",
   ]);

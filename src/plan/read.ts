@@ -1,33 +1,41 @@
 import type { Value } from "../catalog/value.js";
 import type { Aggregation } from "../model/column-abilities.js";
-import type { Column, Computed, NamedFilter, Relation, Routine, Snippet, Table } from "../model/model.js";
+import type {
+  Column,
+  ComputedField,
+  NamedFilter,
+  Relation,
+  Routine,
+  SqlSnippet,
+  Table,
+} from "../model/model.js";
 import type { Param } from "./param.js";
 
-export type Visibility = "EXCLUDE" | "INCLUDE" | "ONLY";
+export type DeletedVisibility = "EXCLUDE" | "INCLUDE" | "ONLY";
 
 /** Every mention of a table in a plan is one of these, which is how the rules find them all. */
 export interface Source {
   kind: "source";
   table: Table;
   where: Condition;
-  deleted: Visibility;
+  deleted: DeletedVisibility;
   /** The rows come from a database function. */
   call?: Call;
   /**
    * What the rows are wanted for, which is reading unless it says otherwise. The caller needs the right to all of it.
    * An empty list is for rows that were just written and have yet to be judged: no role or tenant hides them.
    */
-  access?: readonly Access[];
+  access?: readonly AccessPurpose[];
   masks?: Mask[];
 }
 
 /** "result" reads rows that the same mutation wrote, whether or not they are marked as deleted. */
-export type Access = "read" | "result" | "create" | "update" | "delete" | "restore" | "purge";
+export type AccessPurpose = "read" | "result" | "create" | "update" | "delete" | "restore" | "purge";
 
 /** Columns and snippets that only some of a caller's roles may read. They are NULL in the rows of its other roles. */
 export interface Mask {
   where: Condition;
-  subjects: readonly (Column | Snippet)[];
+  subjects: readonly (Column | SqlSnippet)[];
 }
 
 export interface Call {
@@ -39,7 +47,7 @@ export interface Call {
 }
 
 /** The way from a row to its related rows. */
-export interface Link {
+export interface RelationSource {
   relation: Relation;
   target: Source;
   junction?: Source;
@@ -59,29 +67,29 @@ export type Operand =
   | { kind: "groupKey"; column: Column; bucket?: { unit: TimeUnit; timeZone: string } }
   | Measure
   /** `variant` tells orders by one field with different arguments apart. */
-  | { kind: "computed"; computed: Computed; args: Param<Value>[]; variant?: string }
+  | { kind: "computed"; computed: ComputedField; args: Param<Value>[]; variant?: string }
   /**
    * A row's place in a function's result. With `stored`, which table holds the row, or where in that table it is,
    * which tells apart the rows of inheriting tables that repeat a key.
    */
   | { kind: "position"; stored?: "table" | "row" }
   | { kind: "jsonAt"; operand: Operand; path: Param<readonly string[]> }
-  | { kind: "related"; link: Link; operand: Operand }
-  | { kind: "summary"; link: Link; measure: Measure };
+  | { kind: "related"; link: RelationSource; operand: Operand }
+  | { kind: "summary"; link: RelationSource; measure: Measure };
 
-export type Comparison = "=" | "<>" | "<" | "<=" | ">" | ">=";
+export type ComparisonOperator = "=" | "<>" | "<" | "<=" | ">" | ">=";
 
 export type Condition =
   | { kind: "and" | "or"; conditions: Condition[] }
   /** "fails" also holds where the condition is NULL. */
   | { kind: "not" | "fails"; condition: Condition }
-  | { kind: "compare"; operand: Operand; operator: Comparison; value: Param<Value> }
+  | { kind: "compare"; operand: Operand; operator: ComparisonOperator; value: Param<Value> }
   | { kind: "among"; operand: Operand; values: Param<readonly Value[]> }
   | { kind: "isNull"; operand: Operand }
   | { kind: "like"; operand: Operand; pattern: Param<string>; ignoreCase: boolean }
   | { kind: "equalsIgnoringCase" | "hasKey" | "matches"; operand: Operand; text: Param<string> }
   | { kind: "contains" | "containedBy" | "overlaps"; operand: Operand; value: Param<Value> }
-  | { kind: "exists"; link: Link }
+  | { kind: "exists"; link: RelationSource }
   /** The row is stored in the table itself, and not in one that inherits from it. */
   | { kind: "notInherited" }
   | { kind: "flag"; value: Param<boolean> }
@@ -95,13 +103,19 @@ export interface OrderKey {
 }
 
 /** A cursor's value for each key of the order. Null is a NULL there. */
-export type Position = (Param<Value> | null)[];
+export type CursorPosition = (Param<Value> | null)[];
 
 export type Window =
   /** With no limit, every row is wanted, and more than `maxRows` is an error. */
   | { kind: "list"; limit?: Param<number>; offset?: Param<number> }
   | { kind: "page"; page: Param<number>; size: Param<number>; clamp: boolean; first: boolean }
-  | { kind: "keyset"; size: Param<number>; backward: boolean; after?: Position; before?: Position };
+  | {
+      kind: "keyset";
+      size: Param<number>;
+      backward: boolean;
+      after?: CursorPosition;
+      before?: CursorPosition;
+    };
 
 /** The shape of a response, down to leaves that something has to supply. */
 export type Output<Leaf> =
@@ -113,12 +127,12 @@ export type RowLeaf =
   | { kind: "value"; operand: Operand }
   | { kind: "nodeId" }
   | { kind: "cursor" }
-  | { kind: "one"; link: Link; output: RowOutput }
+  | { kind: "one"; link: RelationSource; output: RowOutput }
   | { kind: "many"; read: Collection | Summary };
 
 export type RowOutput = Output<RowLeaf>;
 
-export type Fact =
+export type PageField =
   | "totalCount"
   | "affectedCount"
   | "page"
@@ -131,17 +145,17 @@ export type Fact =
 
 /** A list of rows, or a page, connection or batch around some. An edge may hold `copies` of its row. */
 export type Envelope = Output<
-  { kind: "rows"; output: RowOutput; copies?: number } | { kind: "fact"; fact: Fact }
+  { kind: "rows"; output: RowOutput; copies?: number } | { kind: "fact"; fact: PageField }
 >;
 
 /** At the root a table's rows, and below it the related rows of each parent. */
-export type Origin = Source | Link;
+export type RowSource = Source | RelationSource;
 
 export interface Collection {
   kind: "collection";
   /** The field's name, for messages. */
   name: string;
-  from: Origin;
+  from: RowSource;
   groups?: { keys: Operand[]; having: Condition };
   order: OrderKey[];
   /** Ties a cursor to this table and order. */
@@ -153,7 +167,7 @@ export interface Collection {
 /** One row of measures. */
 export interface Summary {
   kind: "summary";
-  from: Origin;
+  from: RowSource;
   output: RowOutput;
 }
 
@@ -167,13 +181,13 @@ export interface Lookup {
 }
 
 /** The one row of a function that returns no set. */
-export interface Sole {
+export interface SingleRowCall {
   kind: "sole";
   from: Source;
   output: RowOutput;
 }
 
-export type ReadPlan = Collection | Summary | Lookup | Sole;
+export type ReadPlan = Collection | Summary | Lookup | SingleRowCall;
 
 export const always: Condition = Object.freeze({ kind: "and", conditions: [] });
 export const countMeasure: Measure = Object.freeze({ kind: "measure", function: "count" });
@@ -188,11 +202,19 @@ export function anyOf(conditions: Condition[]): Condition {
   return conditions.length === 1 ? allOf(...conditions) : { kind: "or", conditions };
 }
 
-export function sourceOf(table: Table, where: Condition = always, deleted: Visibility = "EXCLUDE"): Source {
+export function sourceOf(
+  table: Table,
+  where: Condition = always,
+  deleted: DeletedVisibility = "EXCLUDE",
+): Source {
   return { kind: "source", table, where, deleted };
 }
 
-export function linkOf(relation: Relation, where: Condition = always, deleted: Visibility = "EXCLUDE"): Link {
+export function relationSourceOf(
+  relation: Relation,
+  where: Condition = always,
+  deleted: DeletedVisibility = "EXCLUDE",
+): RelationSource {
   const junction = relation.hops[1] && sourceOf(relation.hops[0].target);
   const candidates =
     relation.mayRepeat && !relation.many ? sourceOf(relation.target, always, deleted) : undefined;

@@ -1,25 +1,27 @@
 import { claimAt } from "../core/claims.js";
-import { ConfigError, certain, RequestError } from "../core/errors.js";
+import { assertDefined, ConfigError, RequestError } from "../core/errors.js";
 import { ExactNumber, isRecord } from "../core/json.js";
 import type { Table } from "../model/model.js";
 import { capitalize } from "../model/words.js";
-import { Argument, fixedOrigin, type Origin } from "./argument.js";
+import { Argument, type ArgumentSource, fixedSource } from "./argument.js";
 import { Param } from "./param.js";
 import { allOf, type Condition } from "./read.js";
-import { type Answer, Tracer, type Variables } from "./variants.js";
+import { type Decision, Tracer, type Variables } from "./variants.js";
 import { planWhere } from "./where.js";
 
-const deepestRule = 50;
+const maxRuleDepth = 50;
 
 const isValue = (claim: unknown) =>
   claim !== "" &&
   (claim instanceof ExactNumber || ["string", "number", "boolean", "bigint"].includes(typeof claim));
 
 /** While a rule is planned, these stand in for the claims. Each answers every name with one value. */
-const trials: Variables[] = [false, "two words"].map((value) => new Proxy({}, { get: () => value }));
+const placeholderClaims: Variables[] = [false, "two words"].map(
+  (value) => new Proxy({}, { get: () => value }),
+);
 
 function claimOf(claims: Variables, name: string): unknown {
-  if (trials.includes(claims)) return claims[name];
+  if (placeholderClaims.includes(claims)) return claims[name];
   const claim = claimAt(claims, name);
   // Empty text would be the start of every value, and an empty list would exclude none.
   if (Array.isArray(claim) ? claim.length > 0 && claim.every(isValue) : isValue(claim)) return claim;
@@ -27,17 +29,17 @@ function claimOf(claims: Variables, name: string): unknown {
 }
 
 /** A rule's claims take the place that variables have in a client's condition. */
-function originOf(value: unknown, path: string): Origin {
+function argumentSourceOf(value: unknown, path: string): ArgumentSource {
   if (value === undefined) throw new ConfigError({ path, message: "It is undefined." });
   if (isRecord(value) && typeof value.$claim === "string") {
     const name = value.$claim;
     return { read: (claims) => claimOf(claims, name), variables: [name], written: true };
   }
   const isList = Array.isArray(value);
-  if (!isList && (!isRecord(value) || value instanceof Date)) return fixedOrigin(value);
+  if (!isList && (!isRecord(value) || value instanceof Date)) return fixedSource(value);
   const entries = isList ? [...value.entries()] : Object.entries(value);
-  const parts = new Map(entries.map(([key, each]) => [key, originOf(each, `${path}.${key}`)]));
-  const read: Origin["read"] = (claims) => {
+  const parts = new Map(entries.map(([key, each]) => [key, argumentSourceOf(each, `${path}.${key}`)]));
+  const read: ArgumentSource["read"] = (claims) => {
     const members = [...parts].map(([key, part]) => [key, part.read(claims)] as const);
     return isList ? members.map(([, each]) => each) : Object.fromEntries(members);
   };
@@ -53,8 +55,8 @@ class ClaimTracer extends Tracer {
   }
 
   /** One plan serves every caller, so a claim may stand only where any value would give the same plan. */
-  override decide<T extends Answer>(probe: (variables: Variables) => T): T {
-    const [one, other] = trials.map(probe);
+  override decide<T extends Decision>(probe: (variables: Variables) => T): T {
+    const [one, other] = placeholderClaims.map(probe);
     if (one === other) return one as T;
     throw new ConfigError({
       path: this.path,
@@ -90,14 +92,14 @@ class ClaimTracer extends Tracer {
  * is the caller's only way in, and otherwise by making the whole rule false, even under a negation.
  */
 export function planRule(table: Table, where: object, path: string, sole: boolean): Condition {
-  const origin = originOf(where, path);
+  const origin = argumentSourceOf(where, path);
   const names = [...new Set(origin.variables)].map((name) => JSON.stringify(name)).join(" and ");
   const denial = () =>
     new RequestError("FORBIDDEN", { message: `This request needs a valid ${names} claim.` });
   const tracer = new ClaimTracer(path, sole ? denial : undefined);
   let condition: Condition | undefined;
   try {
-    const setting = { writing: true, negated: false, trusted: true, depthLeft: deepestRule };
+    const setting = { writing: true, negated: false, trusted: true, depthLeft: maxRuleDepth };
     condition = planWhere(table, new Argument(tracer, path, origin), setting);
   } catch (error) {
     if (!(error instanceof RequestError)) throw error;
@@ -108,7 +110,7 @@ export function planRule(table: Table, where: object, path: string, sole: boolea
       message: message.startsWith("is ") ? `It ${message}` : capitalize(message),
     });
   }
-  if (sole || tracer.readers.length === 0) return certain(condition);
+  if (sole || tracer.readers.length === 0) return assertDefined(condition);
   const valid = new Param(path, ([claims]) => tracer.accepts(claims as Variables), "claim");
-  return allOf({ kind: "flag", value: valid }, certain(condition));
+  return allOf({ kind: "flag", value: valid }, assertDefined(condition));
 }

@@ -1,29 +1,29 @@
 import type { Value } from "../catalog/value.js";
 import { badInput } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
-import type { Computed, Parameter, Routine, Snippet } from "../model/model.js";
+import type { ComputedField, FieldParameter, Routine, SqlSnippet } from "../model/model.js";
 import { toOperand, toStorable } from "../model/values.js";
 import type { Argument } from "./argument.js";
 import type { Param } from "./param.js";
 import type { Call, Operand } from "./read.js";
 
-export function parameterValue(parameter: Parameter, given: unknown): Value {
+export function parameterValue(parameter: FieldParameter, given: unknown): Value {
   return toOperand(parameter, given === undefined ? parameter.fallback : given);
 }
 
 /** Binds the arguments of a computed field or a named filter. */
-export function bindArguments({ parameters }: Snippet, args: Argument): Param<Value>[] {
+export function bindArguments({ parameters }: SqlSnippet, args: Argument): Param<Value>[] {
   return parameters.map((parameter) =>
     args.field(parameter.field).param((given) => parameterValue(parameter, given)),
   );
 }
 
-export function computedOperand(computed: Computed, args: Argument): Operand {
+export function computedOperand(computed: ComputedField, args: Argument): Operand {
   return { kind: "computed", computed, args: bindArguments(computed, args) };
 }
 
 /** As `computedOperand`, for an order. Other arguments make another order, so cursors have to tell them apart. */
-export function computedOrderOperand(computed: Computed, args: Argument): Operand {
+export function computedOrderOperand(computed: ComputedField, args: Argument): Operand {
   const values = (given: unknown) =>
     computed.parameters.map((each) =>
       parameterValue(each, (given as Record<string, unknown> | null)?.[each.field]),
@@ -38,7 +38,7 @@ export function computedOrderOperand(computed: Computed, args: Argument): Operan
 
 /** A call of a database function. A parameter that is left out takes the function's own default. */
 export function planCall(routine: Routine, args: Argument): Call {
-  let skipped: Parameter | undefined;
+  let skipped: FieldParameter | undefined;
   const bound = routine.parameters.map((parameter, index) => {
     const argument = args.field(parameter.field);
     if (argument.decide((value) => value === undefined)) {

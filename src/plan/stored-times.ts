@@ -1,26 +1,26 @@
-import { ambiguity, storableBefore } from "../model/stored-times.js";
+import { ambiguousTimeProblem, storableBefore } from "../model/stored-times.js";
 import { ValueProblem } from "../model/value-problem.js";
-import { toOperand, type Valued } from "../model/values.js";
+import { toOperand, type ValueTarget } from "../model/values.js";
 import type { Argument } from "./argument.js";
-import { allOf, type Comparison, type Condition, type Operand } from "./read.js";
+import { allOf, type ComparisonOperator, type Condition, type Operand } from "./read.js";
 
 /** Whether the operand is a single time in a form that cannot hold every instant. */
-export const holdsStoredTimes = ({ type, mapping }: Valued) =>
+export const holdsStoredTimes = ({ type, mapping }: ValueTarget) =>
   !mapping && type.dimensions === 0 && (type.form?.kind === "epoch" || type.form?.kind === "instant");
 
 /**
  * Refuses an operator's argument that is, or holds, an ambiguous instant. A row with the same time on the
  * clock may lie on either side of it.
  */
-export function refuseAmbiguous(valued: Valued, argument: unknown): false {
+export function refuseAmbiguous(valued: ValueTarget, argument: unknown): false {
   const times = typeof argument === "object" && argument !== null ? Object.values(argument) : [argument];
-  const problem = times.map((time) => ambiguity(valued.type, time)).find(Boolean);
+  const problem = times.map((time) => ambiguousTimeProblem(valued.type, time)).find(Boolean);
   if (problem) throw new ValueProblem(`${problem}, and a write must not guess`);
   return false;
 }
 
 /** The items of a list that some stored value can equal. */
-export const storableItems = ({ type }: Valued, list: readonly unknown[]) =>
+export const storableItems = ({ type }: ValueTarget, list: readonly unknown[]) =>
   list.filter((item) => storableBefore(type, item) === undefined);
 
 /**
@@ -29,8 +29,8 @@ export const storableItems = ({ type }: Valued, list: readonly unknown[]) =>
  */
 export function compareBetweenStored(
   operand: Operand,
-  valued: Valued,
-  operator: Comparison,
+  valued: ValueTarget,
+  operator: ComparisonOperator,
   source: Argument,
 ): Condition | undefined {
   const earlierTimes = (given: unknown) => [given].flat().map((time) => storableBefore(valued.type, time));

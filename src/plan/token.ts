@@ -1,32 +1,33 @@
 import type { ColumnType } from "../catalog/catalog.js";
 import { fromStored } from "../catalog/conversions.js";
 import { storedType } from "../catalog/stored-form.js";
-import { Stored, type Value } from "../catalog/value.js";
-import { certain, RequestError } from "../core/errors.js";
-import { jsonShape, parseJson } from "../core/json.js";
+import { RawValue, type Value } from "../catalog/value.js";
+import { assertDefined, RequestError } from "../core/errors.js";
+import { jsonSize, parseJson } from "../core/json.js";
 import { dateExists } from "../model/times.js";
 import { ValueProblem } from "../model/value-problem.js";
 import { toOperand } from "../model/values.js";
-import { isNullable, valuedOf } from "./operand.js";
+import { isNullable, valueTypeOf } from "./operand.js";
 import type { Operand } from "./read.js";
 
 // Cursors and node ids are one format: base64url of a JSON list that holds a label, then values in
 // their wire form before any mapping or stored form. A node id's label is its table's name in the database, which a
 // rename in the config leaves alone. Clients store them, so the format must never change.
 
-export function sealToken(json: string): string {
+export function encodeToken(json: string): string {
   return Buffer.from(json).toString("base64url");
 }
 
 /** Parsing can take thirty times the length in memory. */
-const mostValues = 100_000;
+const maxTokenValues = 100_000;
 
-export function openToken(token: unknown, noun: string): { label: string; items: unknown[] } {
+export function decodeToken(token: unknown, noun: string): { label: string; items: unknown[] } {
   try {
     const bytes = Buffer.from(String(token), "base64url");
-    if (bytes.length > mostValues && jsonShape(bytes, mostValues).values > mostValues) throw new RangeError();
+    if (bytes.length > maxTokenValues && jsonSize(bytes, maxTokenValues).values > maxTokenValues)
+      throw new RangeError();
     const json = bytes.toString();
-    const [label, ...items] = sealToken(json) === token ? (parseJson(json) as unknown[]) : [];
+    const [label, ...items] = encodeToken(json) === token ? (parseJson(json) as unknown[]) : [];
     if (typeof label === "string" && json.startsWith("[")) return { label, items };
   } catch {
     // Falls through to the one message for everything that is not ours.
@@ -36,7 +37,7 @@ export function openToken(token: unknown, noun: string): { label: string; items:
 
 /** A date that is kept as text may be 30 February. No argument takes that, but a walk has to get past its row. */
 const isStoredImpossibleDate = (type: ColumnType, item: unknown): item is string =>
-  !!type.keptAsSpelt &&
+  !!type.storedVerbatim &&
   typeof item === "string" &&
   /^\d{4}-\d\d-\d\d/.test(item) &&
   !dateExists(item) &&
@@ -44,10 +45,10 @@ const isStoredImpossibleDate = (type: ColumnType, item: unknown): item is string
 
 /** A token holds values as they are stored, so that it stays valid when its column is given a form. */
 function inServedForm(type: ColumnType, stored: Value): Value {
-  if (!type.form || stored === null || stored instanceof Stored) return stored;
+  if (!type.form || stored === null || stored instanceof RawValue) return stored;
   if (typeof stored === "object") return stored.map((item) => inServedForm(type, item));
   const served = fromStored(type, stored);
-  if (served === undefined) throw new RequestError("INTERNAL", certain(type.misfit));
+  if (served === undefined) throw new RequestError("INTERNAL", assertDefined(type.mismatchError));
   return served;
 }
 
@@ -55,7 +56,7 @@ export function tokenValues(items: readonly unknown[], operands: readonly Operan
   const invalid = () => new ValueProblem(`this is not a valid ${noun}`);
   if (items.length !== operands.length) throw invalid();
   return operands.map((operand, index) => {
-    const { type } = valuedOf(operand);
+    const { type } = valueTypeOf(operand);
     const item = items[index];
     if (item === null && !isNullable(operand)) {
       if (type.kind === "json") return "null";

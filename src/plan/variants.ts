@@ -1,20 +1,20 @@
-import { Param, type Values } from "./param.js";
+import { Param, type ParamValues } from "./param.js";
 
 export type Variables = Readonly<Record<string, unknown>>;
-export type Answer = string | number | boolean | null | undefined;
-type Probe = (variables: Variables) => Answer;
+export type Decision = string | number | boolean | null | undefined;
+type Probe = (variables: Variables) => Decision;
 
 /**
  * A planner's only way to the variables. It records each question that shaped the plan, so a later request
  * that gives the same answers can reuse the plan, and it hands out slots for the values that did not.
  */
 export class Tracer {
-  readonly decisions: { probe: Probe; answer: Answer }[] = [];
+  readonly decisions: { probe: Probe; answer: Decision }[] = [];
   readonly readers: ((variables: Variables) => unknown)[] = [];
 
   constructor(private variables: Variables) {}
 
-  decide<T extends Answer>(probe: (variables: Variables) => T): T {
+  decide<T extends Decision>(probe: (variables: Variables) => T): T {
     const answer = probe(this.variables);
     this.decisions.push({ probe, answer });
     return answer;
@@ -30,7 +30,7 @@ export class Tracer {
   }
 }
 
-type Node<Plan> = { probe: Probe; branches: Map<Answer, Node<Plan>> } | Leaf<Plan>;
+type Node<Plan> = { probe: Probe; branches: Map<Decision, Node<Plan>> } | Leaf<Plan>;
 
 interface Leaf<Plan> {
   plan: Plan;
@@ -38,13 +38,13 @@ interface Leaf<Plan> {
 }
 
 /** The plans of one field, in a decision tree over the shape of its variables. */
-export class Variants<Plan> {
-  readonly #top = new Map<Answer, Node<Plan>>();
+export class PlanVariants<Plan> {
+  readonly #top = new Map<Decision, Node<Plan>>();
 
   constructor(private readonly build: (tracer: Tracer) => Plan) {}
 
   /** Every slot is read and checked here, so a bad value fails before a connection is taken. */
-  resolve(variables: Variables): { plan: Plan; values: Values } {
+  resolve(variables: Variables): { plan: Plan; values: ParamValues } {
     let node = this.#top.get(null);
     while (node && "probe" in node) node = node.branches.get(node.probe(variables));
     const { plan, readers } = node ?? this.#add(variables);
@@ -59,7 +59,7 @@ export class Variants<Plan> {
     const tracer = new Tracer(variables);
     const leaf = { plan: this.build(tracer), readers: tracer.readers };
     let branches = this.#top;
-    let key: Answer = null;
+    let key: Decision = null;
     for (const { probe, answer } of tracer.decisions) {
       let node: Node<Plan> | undefined = branches.get(key);
       if (!node || !("probe" in node)) {

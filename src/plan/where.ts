@@ -4,18 +4,18 @@ import type { Model, Relation, Table } from "../model/model.js";
 import type { Argument } from "./argument.js";
 import {
   conjunction,
-  deeper,
   escapePattern,
-  type Planned,
+  type FilterContext,
+  nestedContext,
+  type PlannedCondition,
   planFilter,
   planLogic,
-  type Setting,
-  unsafe,
+  unsafeWrite,
 } from "./filter.js";
-import { allOf, always, type Condition, columnOperand, countMeasure, linkOf } from "./read.js";
+import { allOf, always, type Condition, columnOperand, countMeasure, relationSourceOf } from "./read.js";
 import { bindArguments, computedOperand } from "./snippets.js";
 
-const mostSearchWords = 32;
+const maxSearchWords = 32;
 const quantifiers = ["some", "every", "none", "count"];
 
 /** Plans a read's `where`. Operators whose variables were not sent are left out. */
@@ -28,7 +28,7 @@ export function planReadWhere(table: Table, where: Argument, { limits }: Model):
 export function planWriteWhere(table: Table, args: Argument, { limits }: Model): Condition {
   const where = args.field("where");
   const state = where.state();
-  if (state === "unsent") throw unsafe(where, "is a variable that was not sent");
+  if (state === "unsent") throw unsafeWrite(where, "is a variable that was not sent");
   if (state === "given")
     return planWhere(table, where, { writing: true, negated: false, depthLeft: limits.maxDepth }) ?? always;
   if (args.field("all").decide((all) => all === true)) return always;
@@ -38,7 +38,7 @@ export function planWriteWhere(table: Table, args: Argument, { limits }: Model):
   });
 }
 
-export function planWhere(table: Table, where: Argument, outer: Setting): Planned {
+export function planWhere(table: Table, where: Argument, outer: FilterContext): PlannedCondition {
   return planLogic(where, outer, (name, member, setting) => {
     if (name === "_search") return planSearch(table, member, setting);
     const column = table.columns.find(
@@ -50,7 +50,7 @@ export function planWhere(table: Table, where: Argument, outer: Setting): Planne
       if (computed.parameters.length === 0)
         return planFilter(computedOperand(computed, member), member, setting);
       return planFilter(
-        computedOperand(computed, wholeArguments(member.field("args"), setting)),
+        computedOperand(computed, requireAllArguments(member.field("args"), setting)),
         member.field("is"),
         setting,
       );
@@ -60,7 +60,7 @@ export function planWhere(table: Table, where: Argument, outer: Setting): Planne
       const condition: Condition = {
         kind: "named",
         filter,
-        args: bindArguments(filter, wholeArguments(member, setting)),
+        args: bindArguments(filter, requireAllArguments(member, setting)),
       };
       return filter.parameters.length > 0 || member.decide(Boolean) ? condition : { kind: "not", condition };
     }
@@ -70,13 +70,14 @@ export function planWhere(table: Table, where: Argument, outer: Setting): Planne
       throw unknown(member, name, setting.trusted ? known : []);
     }
     if (relation.many) return planQuantifiers(relation, member, setting);
-    return exists(relation, planWhere(relation.target, member, deeper(member, setting)));
+    return exists(relation, planWhere(relation.target, member, nestedContext(member, setting)));
   });
 }
 
 /** An argument that was left out would take its default, which may match more than the client meant. */
-function wholeArguments(args: Argument, setting: Setting): Argument {
-  if (setting.writing && args.hasUnsentVariable()) throw unsafe(args, "uses a variable that was not sent");
+function requireAllArguments(args: Argument, setting: FilterContext): Argument {
+  if (setting.writing && args.hasUnsentVariable())
+    throw unsafeWrite(args, "uses a variable that was not sent");
   return args;
 }
 
@@ -85,21 +86,25 @@ function unknown(member: Argument, name: string, known: readonly string[]): Requ
   return badInput(member.path, `this field is not known. ${didYouMean(name, known) ?? ""}`.trim());
 }
 
-function exists(relation: Relation, condition: Planned): Planned {
-  return condition && { kind: "exists", link: linkOf(relation, condition) };
+function exists(relation: Relation, condition: PlannedCondition): PlannedCondition {
+  return condition && { kind: "exists", link: relationSourceOf(relation, condition) };
 }
 
-function planQuantifiers(relation: Relation, filter: Argument, setting: Setting): Planned {
+function planQuantifiers(relation: Relation, filter: Argument, setting: FilterContext): PlannedCondition {
   return conjunction(filter, setting, (name, member) => {
     if (!quantifiers.includes(name)) throw unknown(member, name, quantifiers);
     if (name === "count")
-      return planFilter({ kind: "summary", link: linkOf(relation), measure: countMeasure }, member, setting);
+      return planFilter(
+        { kind: "summary", link: relationSourceOf(relation), measure: countMeasure },
+        member,
+        setting,
+      );
 
     // In a variable, {} may be all that is left of { id: undefined }. In the document it is meant.
-    const anyRow = name !== "every" && member.written && member.fields().length === 0;
+    const anyRow = name !== "every" && member.inDocument && member.fields().length === 0;
     const inner = anyRow
       ? always
-      : planWhere(relation.target, member, deeper(member, setting, name === "none"));
+      : planWhere(relation.target, member, nestedContext(member, setting, name === "none"));
     if (name === "some") return exists(relation, inner);
     const offender = exists(
       relation,
@@ -111,15 +116,15 @@ function planQuantifiers(relation: Relation, filter: Argument, setting: Setting)
 
 const wordsIn = (text: unknown) =>
   String(text)
-    .split(/\s+/, mostSearchWords + 3)
+    .split(/\s+/, maxSearchWords + 3)
     .filter(Boolean);
 
-function planSearch(table: Table, search: Argument, setting: Setting): Planned {
-  const count = search.decide((text) => Math.min(wordsIn(text).length, mostSearchWords + 1));
-  if (count === 0 && setting.writing) throw unsafe(search, "is blank");
-  if (count > mostSearchWords) {
+function planSearch(table: Table, search: Argument, setting: FilterContext): PlannedCondition {
+  const count = search.decide((text) => Math.min(wordsIn(text).length, maxSearchWords + 1));
+  if (count === 0 && setting.writing) throw unsafeWrite(search, "is blank");
+  if (count > maxSearchWords) {
     throw new RequestError("LIMIT_EXCEEDED", {
-      message: `Argument "${search.path}" has more than ${mostSearchWords} words.`,
+      message: `Argument "${search.path}" has more than ${maxSearchWords} words.`,
     });
   }
   const patterns = search.param((text) => wordsIn(text).map((word) => `%${escapePattern(word)}%`));

@@ -3,10 +3,10 @@ import type { Limits } from "../config/schema.js";
 import { badInput, RequestError } from "../core/errors.js";
 import { ValueProblem } from "../model/value-problem.js";
 import type { Argument } from "./argument.js";
-import { withoutStorage } from "./order.js";
+import { withoutStoragePosition } from "./order.js";
 import { Param } from "./param.js";
-import type { OrderKey, Position, Window } from "./read.js";
-import { openToken, tokenValues } from "./token.js";
+import type { CursorPosition, OrderKey, Window } from "./read.js";
+import { decodeToken, tokenValues } from "./token.js";
 
 export const defaultPageSize = 20;
 const defaultConnectionSize = 100;
@@ -68,15 +68,19 @@ export function planKeyset(
   };
 }
 
-function planPosition(cursor: Argument, order: readonly OrderKey[], orderId: string): Position | undefined {
+function planPosition(
+  cursor: Argument,
+  order: readonly OrderKey[],
+  orderId: string,
+): CursorPosition | undefined {
   if (!cursor.given) return undefined;
   const operands = order.map((key) => key.operand);
   const decode = (token: unknown): Value[] => {
-    const { label, items } = openToken(token, "cursor");
+    const { label, items } = decodeToken(token, "cursor");
     if (label !== orderId)
       throw new ValueProblem("this cursor was made under another order, or for another table");
     // A cursor may have been made before any table inherited from this one, and then ends with the key.
-    const length = items.length === withoutStorage(order).length ? items.length : operands.length;
+    const length = items.length === withoutStoragePosition(order).length ? items.length : operands.length;
     return tokenValues(items, operands.slice(0, length), "cursor");
   };
   // NULL needs other SQL than a value does, and SQL that served both could use no index.

@@ -37,7 +37,7 @@ export interface Change {
   set: Cells;
   add?: Cells;
   /** Ids and fills that the engine made for it. */
-  made?: Cells;
+  generatedValues?: Cells;
   nested?: NestedWrite[];
 }
 
@@ -76,18 +76,18 @@ export type MutationPlan = { table: Table; result: { single: RowOutput } | { bat
 );
 
 /** How a statement computes what it writes to a column. */
-export type Assigned =
+export type AssignedValue =
   /** From each change. Where `partial`, some changes lack it and take `otherwise`, or else what they had. */
-  | { kind: "given"; partial: boolean; otherwise?: Assigned }
-  | { kind: "added"; partial: boolean; otherwise?: Assigned }
-  | { kind: "applied"; update: NamedUpdate; partial: boolean; otherwise?: Assigned }
+  | { kind: "given"; partial: boolean; otherwise?: AssignedValue }
+  | { kind: "added"; partial: boolean; otherwise?: AssignedValue }
+  | { kind: "applied"; update: NamedUpdate; partial: boolean; otherwise?: AssignedValue }
   | { kind: "nextVersion" }
   | ValueSource
   | IdStrategy;
 
 export interface Assignment {
   column: Column;
-  value: Assigned;
+  value: AssignedValue;
 }
 
 export interface Returning {
@@ -133,7 +133,7 @@ export interface FindPlan {
 }
 
 /** Whether a change writes a column in this way. */
-export function takesPart(
+export function writesColumn(
   change: Change,
   { position }: Column,
   way: { kind: "given" | "added" } | { kind: "applied"; update: NamedUpdate },

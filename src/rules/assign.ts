@@ -1,8 +1,8 @@
 import type { Column } from "../model/model.js";
-import type { Assigned, WritePlan } from "../plan/write.js";
+import type { AssignedValue, WritePlan } from "../plan/write.js";
 
 /** Adds a value for the rows that give none of their own. */
-export function withFallback(plan: WritePlan, column: Column, value: Assigned): WritePlan {
+export function withFallback(plan: WritePlan, column: Column, value: AssignedValue): WritePlan {
   if (!plan.assignments.some((each) => each.column === column)) {
     return { ...plan, assignments: [...plan.assignments, { column, value }] };
   }
@@ -12,7 +12,7 @@ export function withFallback(plan: WritePlan, column: Column, value: Assigned): 
   return { ...plan, assignments };
 }
 
-function ending(assigned: Assigned, last: Assigned): Assigned {
+function ending(assigned: AssignedValue, last: AssignedValue): AssignedValue {
   if (!("partial" in assigned)) return assigned;
   return assigned.partial
     ? { ...assigned, otherwise: assigned.otherwise ? ending(assigned.otherwise, last) : last }

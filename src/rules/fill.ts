@@ -1,8 +1,8 @@
 import type { Column } from "../model/model.js";
-import type { Assigned, WritePlan } from "../plan/write.js";
+import type { AssignedValue, WritePlan } from "../plan/write.js";
 import { withFallback } from "./assign.js";
 
-function filling({ fill, nullable }: Column, { action, statement }: WritePlan): Assigned | undefined {
+function filling({ fill, nullable }: Column, { action, statement }: WritePlan): AssignedValue | undefined {
   if (!fill || statement === "delete") return undefined;
   if (statement === "insert") return fill.on.includes("create") ? fill.source : undefined;
   // A soft delete and a restore are updates too.

@@ -1,16 +1,16 @@
-import { groupBy, remember } from "../core/collections.js";
-import { type Grant, type Rule, wholeOf } from "../model/access/access.js";
-import { readersOf, takesMasks } from "../model/access/sight.js";
+import { getOrCreate, groupBy } from "../core/collections.js";
+import { type Grant, type Rule, unrestrictedTable } from "../model/access/access.js";
+import { readersOf, supportsMasking } from "../model/access/sight.js";
 import type { Table } from "../model/model.js";
 import {
-  type Access,
+  type AccessPurpose,
   allOf,
   always,
   anyOf,
   type Condition,
+  type DeletedVisibility,
   type Mask,
   type Source,
-  type Visibility,
 } from "../plan/read.js";
 import { planRule } from "../plan/rule.js";
 import { isLive } from "./soft-delete.js";
@@ -23,15 +23,20 @@ export function ruleCondition(
 ): Condition {
   const written = rule?.[part];
   if (!written) return always;
-  return planRule(wholeOf(table), written, `${rule.path}.${part}`, (table.grants?.length ?? 1) === 1);
+  return planRule(
+    unrestrictedTable(table),
+    written,
+    `${rule.path}.${part}`,
+    (table.grants?.length ?? 1) === 1,
+  );
 }
 
 /** The rows that one role reaches for one purpose. Undefined where it has no such right. */
-export function reach(
+export function grantCondition(
   table: Table,
   grant: Grant,
-  access: Access,
-  deleted: Visibility = "EXCLUDE",
+  access: AccessPurpose,
+  deleted: DeletedVisibility = "EXCLUDE",
 ): Condition | undefined {
   const readable = ruleCondition(table, grant.read);
   if (access === "create") return grant.create && ruleCondition(table, grant.create);
@@ -42,30 +47,30 @@ export function reach(
     return grant[access] && allOf(readable, inTrash, ruleCondition(table, grant[access]));
   }
   if (!grant.read) return undefined;
-  const { softDelete } = wholeOf(table);
+  const { softDelete } = unrestrictedTable(table);
   if (access === "result" || deleted === "EXCLUDE" || !softDelete) return readable;
   const trash = grant.readDeleted ? [ruleCondition(table, grant.readDeleted)] : [];
   return allOf(readable, anyOf([isLive(softDelete), ...trash]));
 }
 
 /** The rows that any of these roles reach. */
-export function reachOfAll(
+export function anyGrantCondition(
   table: Table,
   grants: readonly Grant[],
-  access: Access,
-  deleted?: Visibility,
+  access: AccessPurpose,
+  deleted?: DeletedVisibility,
 ): Condition {
-  return anyOf(grants.flatMap((grant) => reach(table, grant, access, deleted) ?? []));
+  return anyOf(grants.flatMap((grant) => grantCondition(table, grant, access, deleted) ?? []));
 }
 
 const partlyRead = new WeakMap<Table, { grants: Grant[]; subjects: Mask["subjects"] }[]>();
 
 /** The columns and snippets that only some of the caller's roles read, grouped by those roles. */
 function partlyReadIn(table: Table) {
-  return remember(partlyRead, table, () => {
+  return getOrCreate(partlyRead, table, () => {
     const partial = [...table.columns, ...table.computed, ...table.filters]
       .map((subject) => ({ subject, ...readersOf(table, subject) }))
-      .filter(({ some, everyRow }) => some.length > 0 && !everyRow && takesMasks(table));
+      .filter(({ some, everyRow }) => some.length > 0 && !everyRow && supportsMasking(table));
     const groups = groupBy(partial, ({ some }) => some.map((grant) => table.grants?.indexOf(grant)).join());
     return [...groups.values()].map((group) => ({
       grants: group[0]?.some ?? [],
@@ -80,11 +85,11 @@ export function applyGrants(source: Source): Source {
   const { table, deleted, access = ["read"] } = source;
   const { grants } = table;
   if (!grants) return source;
-  const where = allOf(...access.map((each) => reachOfAll(table, grants, each, deleted)), source.where);
+  const where = allOf(...access.map((each) => anyGrantCondition(table, grants, each, deleted)), source.where);
   const reading = access.find((each) => each === "read" || each === "result");
   if (!reading || !isMasked(table)) return { ...source, where };
   const masks = partlyReadIn(table).map((group) => ({
-    where: reachOfAll(table, group.grants, reading, deleted),
+    where: anyGrantCondition(table, group.grants, reading, deleted),
     subjects: group.subjects,
   }));
   return { ...source, where, masks };

@@ -3,18 +3,18 @@ import type { FindPlan, WritePlan } from "../plan/write.js";
 import { fillColumns } from "./fill.js";
 import { applyGrants } from "./grants.js";
 import { assignIds } from "./ids.js";
-import { hideMarkedRows, markInsteadOfDeleting } from "./soft-delete.js";
+import { hideDeletedRows, markInsteadOfDeleting } from "./soft-delete.js";
 import { replaceDefaults } from "./stored-defaults.js";
 import { scopeToTenant } from "./tenant.js";
-import { raiseVersion } from "./version.js";
+import { incrementVersion } from "./version.js";
 
 declare const guarded: unique symbol;
 
 /** A plan that went through the rules. `sql` accepts no other. */
 export type Guarded<Plan> = Plan & { readonly [guarded]: true };
 
-const sourceRules = [applyGrants, scopeToTenant, hideMarkedRows];
-const writeRules = [markInsteadOfDeleting, raiseVersion, fillColumns, assignIds, replaceDefaults];
+const sourceRules = [applyGrants, scopeToTenant, hideDeletedRows];
+const writeRules = [markInsteadOfDeleting, incrementVersion, fillColumns, assignIds, replaceDefaults];
 
 export function applyTableRules<Plan extends ReadPlan | FindPlan | WritePlan>(plan: Plan): Guarded<Plan> {
   const ruled =

@@ -1,32 +1,35 @@
-import { remember } from "../core/collections.js";
-import { certain, RequestError } from "../core/errors.js";
+import { getOrCreate } from "../core/collections.js";
+import { assertDefined, RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
-import { type Grant, type Preset, type Rule, wholeOf } from "../model/access/access.js";
+import { type Grant, type Preset, type Rule, unrestrictedTable } from "../model/access/access.js";
 import { allowsWriting } from "../model/access/sight.js";
 import { startColumns } from "../model/hops.js";
 import type { Column, NamedUpdate, Table } from "../model/model.js";
 import { allOf, always, type Condition } from "../plan/read.js";
 import type { Action, Change } from "../plan/write.js";
-import { reach, reachOfAll, ruleCondition } from "./grants.js";
+import { anyGrantCondition, grantCondition, ruleCondition } from "./grants.js";
 import { tenantCondition } from "./tenant.js";
 
 /** The terms on which one role lets a caller make a change. */
 export interface Permit {
   presets: ReadonlyMap<number, Preset>;
   /** Equal for permits that write the same presets. */
-  stamp: string;
+  presetsKey: string;
   /** What the stored row must meet, where that is more than the statement asks of every row. */
   before?: Condition;
   /** What the written row must meet. */
   after: Condition;
   /** The same, when the row is also shown. */
-  shown: Condition;
+  afterAndReadable: Condition;
 }
 
 const permits = new WeakMap<Table, Map<string, readonly Permit[]>>();
 
 /** What the client asked to write. Hooks, presets and behaviours have not had their turn yet. */
-function askedFor(table: Table, { set, add, input, nested, applied }: Change): (Column | NamedUpdate)[] {
+function requestedFields(
+  table: Table,
+  { set, add, input, nested, applied }: Change,
+): (Column | NamedUpdate)[] {
   const links =
     nested?.flatMap(({ relation }) => (relation.owning ? startColumns(relation.hops[0]) : [])) ?? [];
   const columns = table.columns.filter(
@@ -46,9 +49,10 @@ function askedFor(table: Table, { set, add, input, nested, applied }: Change): (
  */
 export function permitsFor(table: Table, action: Action, change: Change): readonly Permit[] {
   const holders = table.grants?.filter((grant) => grant[action]) ?? [];
-  const asked = table.grants && (action === "create" || action === "update") ? askedFor(table, change) : [];
+  const asked =
+    table.grants && (action === "create" || action === "update") ? requestedFields(table, change) : [];
   const allows = (grant: Grant, subject: Column | NamedUpdate) =>
-    allowsWriting(certain(grant[action]), subject);
+    allowsWriting(assertDefined(grant[action]), subject);
   const covering = holders.filter((grant) => asked.every((subject) => allows(grant, subject)));
   if (table.grants && covering.length === 0) {
     const refused = asked.filter((subject) => !holders.some((grant) => allows(grant, subject)));
@@ -63,11 +67,11 @@ export function permitsFor(table: Table, action: Action, change: Change): readon
   // A role that would leave a required column empty must not stand in the way of one that presets it.
   const lacking =
     action === "create" && covering.length > 1
-      ? covering.filter((grant) => leavesEmpty(table, certain(grant.create), asked))
+      ? covering.filter((grant) => leavesEmpty(table, assertDefined(grant.create), asked))
       : [];
   const places = (grants: readonly Grant[]) => grants.map((grant) => holders.indexOf(grant)).join();
-  return remember(
-    remember(permits, table, () => new Map()),
+  return getOrCreate(
+    getOrCreate(permits, table, () => new Map()),
     `${action} ${places(covering)} ${places(lacking)}`,
     () => {
       if (!table.grants || (action !== "create" && action !== "update"))
@@ -81,17 +85,19 @@ export function permitsFor(table: Table, action: Action, change: Change): readon
 }
 
 const leavesEmpty = (table: Table, { presets }: Rule, asked: readonly (Column | NamedUpdate)[]) =>
-  wholeOf(table).columns.some(
+  unrestrictedTable(table).columns.some(
     ({ required, position }) =>
-      required && !presets.has(position) && !asked.includes(certain(table.columns[position])),
+      required && !presets.has(position) && !asked.includes(assertDefined(table.columns[position])),
   );
 
 const checkOf = (table: Table, action: Action, grant: Grant) =>
-  grant[action]?.check ? ruleCondition(table, grant[action], "check") : certain(reach(table, grant, action));
+  grant[action]?.check
+    ? ruleCondition(table, grant[action], "check")
+    : assertDefined(grantCondition(table, grant, action));
 
 const isUnlimited = (table: Table, action: Action, grant: Grant) =>
-  certain(grant[action]).presets.size === 0 &&
-  reach(table, grant, action) === always &&
+  assertDefined(grant[action]).presets.size === 0 &&
+  grantCondition(table, grant, action) === always &&
   checkOf(table, action, grant) === always;
 
 /** A role with no limits ends the search, and those before it matter only for their presets. */
@@ -117,13 +123,13 @@ function makePermit(table: Table, action: Action, grants: readonly Grant[], amon
     action !== "create" &&
     (grants.every(keepsReadable) ||
       grants.some((grant) => keepsReadable(grant) && isUnlimited(table, action, grant)));
-  const readable = table.grants && !staysReadable ? reachOfAll(table, table.grants, "result") : always;
-  const before = own && amongOthers && action === "update" ? reach(table, own, action) : always;
+  const readable = table.grants && !staysReadable ? anyGrantCondition(table, table.grants, "result") : always;
+  const before = own && amongOthers && action === "update" ? grantCondition(table, own, action) : always;
   return {
     presets,
-    stamp: stringifyJson([...presets].sort(([a], [b]) => a - b)),
+    presetsKey: stringifyJson([...presets].sort(([a], [b]) => a - b)),
     before: before === always ? undefined : before,
     after,
-    shown: allOf(after, readable),
+    afterAndReadable: allOf(after, readable),
   };
 }

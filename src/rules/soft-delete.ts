@@ -1,7 +1,7 @@
 import type { Value } from "../catalog/value.js";
-import { wholeOf } from "../model/access/access.js";
+import { unrestrictedTable } from "../model/access/access.js";
 import type { Column, SoftDelete } from "../model/model.js";
-import { undecidedMarker } from "../model/soft-delete.js";
+import { undecidedMarkerError } from "../model/soft-delete.js";
 import { Param } from "../plan/param.js";
 import { allOf, always, type Condition, columnOperand, type Source } from "../plan/read.js";
 import type { WritePlan } from "../plan/write.js";
@@ -27,8 +27,8 @@ export function isLive({ column, deleted, live, exact, undecided }: SoftDelete):
   return { kind: "or", conditions: [holds(column, null), holds(column, live)] };
 }
 
-export function hideMarkedRows(source: Source): Source {
-  const { softDelete } = wholeOf(source.table);
+export function hideDeletedRows(source: Source): Source {
+  const { softDelete } = unrestrictedTable(source.table);
   if (!softDelete || source.deleted === "INCLUDE") return source;
   const live = isLive(softDelete);
   return {
@@ -41,7 +41,7 @@ export function markInsteadOfDeleting(plan: WritePlan): WritePlan {
   const { softDelete } = plan.target.table;
   if (softDelete?.undecided) {
     if (plan.action === "create" || plan.action === "update") return plan;
-    throw undecidedMarker(plan.target.table);
+    throw undecidedMarkerError(plan.target.table);
   }
   if (!softDelete || plan.action === "update" || plan.action === "purge") return plan;
   if (plan.action === "delete")

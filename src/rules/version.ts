@@ -2,7 +2,7 @@ import { isTime } from "../model/column-abilities.js";
 import type { WritePlan } from "../plan/write.js";
 import { withFallback } from "./assign.js";
 
-export function raiseVersion(plan: WritePlan): WritePlan {
+export function incrementVersion(plan: WritePlan): WritePlan {
   const { version } = plan.target.table;
   if (!version || plan.statement === "delete") return plan;
   if (plan.statement === "update") return withFallback(plan, version, { kind: "nextVersion" });

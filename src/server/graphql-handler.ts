@@ -1,5 +1,5 @@
 import type { Caller } from "../core/caller.js";
-import { remember } from "../core/collections.js";
+import { getOrCreate } from "../core/collections.js";
 import { RequestError } from "../core/errors.js";
 import { MemoryReservation, overloaded, resultMemory } from "../core/memory.js";
 import { recordErrorCode } from "../core/request-state.js";
@@ -243,5 +243,5 @@ const yogaHandlers = new WeakMap<ServedApi, Promise<YogaHandler>>();
 
 /** Yoga is loaded when it is first needed, which is never if every request takes the fast path. */
 export function loadYoga(served: ServedApi): Promise<YogaHandler> {
-  return remember(yogaHandlers, served, async () => (await import("./yoga.js")).createYogaHandler(served));
+  return getOrCreate(yogaHandlers, served, async () => (await import("./yoga.js")).createYogaHandler(served));
 }

@@ -1,4 +1,4 @@
-import { within } from "../core/deadline.js";
+import { withTimeout } from "../core/deadline.js";
 import type { Reply } from "./http/replies.js";
 
 const pingTimeoutMs = 2000;
@@ -11,6 +11,6 @@ const unavailable: Reply = { status: 503, headers, body: '{"status":"unavailable
 /** The reply of `/readyz`, which is healthy when every one of the databases answers a ping in time. */
 export async function readiness(databases: { ping(): Promise<unknown> }[]): Promise<Reply> {
   const pings = Promise.allSettled(databases.map((database) => database.ping()));
-  const outcomes = await within(pingTimeoutMs, pings, () => undefined);
+  const outcomes = await withTimeout(pingTimeoutMs, pings, () => undefined);
   return outcomes?.every(({ status }) => status === "fulfilled") ? healthy : unavailable;
 }

@@ -1,7 +1,7 @@
 import { GraphQLError, NoSchemaIntrospectionCustomRule } from "graphql";
 import { createYoga, type GraphQLParams, type Plugin } from "graphql-yoga";
 import type { Caller } from "../core/caller.js";
-import { certain, RequestError } from "../core/errors.js";
+import { assertDefined, RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 import { explainHeader } from "../core/request-state.js";
 import type { Api } from "../graphql/api.js";
@@ -29,7 +29,7 @@ export type YogaHandler = (yogaRequest: YogaRequest) => Promise<Reply>;
 
 type Context = { yogaRequest: YogaRequest };
 
-const apiOf = (context: object) => certain((context as Context).yogaRequest.api);
+const apiOf = (context: object) => assertDefined((context as Context).yogaRequest.api);
 
 function forbidden({ nodes }: GraphQLError): GraphQLError {
   const message = "Introspection is switched off.";
@@ -69,7 +69,7 @@ function useApi({ settings }: ServedApi): Plugin<object, Context> {
     onExecute: ({ setExecuteFn }) =>
       setExecuteFn(({ document, operationName, variableValues, contextValue }) => {
         const request = { operationName, variables: variableValues };
-        const caller = certain(contextValue.yogaRequest.caller);
+        const caller = assertDefined(contextValue.yogaRequest.caller);
         return apiOf(contextValue).executor.execute(document, request, caller, contextValue);
       }),
     onSubscribe({ args }) {

@@ -1,24 +1,24 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { certain } from "../core/errors.js";
+import { assertDefined } from "../core/errors.js";
 import { isTime } from "../model/column-abilities.js";
 import type { Column, IdStrategy, Table } from "../model/model.js";
 import { Param } from "../plan/param.js";
-import { type Assigned, type Change, takesPart } from "../plan/write.js";
+import { type AssignedValue, type Change, writesColumn } from "../plan/write.js";
 import type { Inputs } from "./inputs.js";
 import type { Scope } from "./scope.js";
 import { snippetSql } from "./snippets.js";
 import type { Compiler, Statement } from "./statement.js";
 
 /** A value that the engine has to make for each change before the statement runs. */
-export interface Made {
+export interface GeneratedValue {
   column: Column;
-  source: Extract<Assigned, { kind: "claim" }> | Exclude<IdStrategy, { kind: "sequence" }>;
+  source: Extract<AssignedValue, { kind: "claim" }> | Exclude<IdStrategy, { kind: "sequence" }>;
 }
 
 /** The ways in which an assignment's changes get their values, in the order in which they are tried. */
-export function waysOf(assigned: Assigned): Assigned[] {
+export function alternativesOf(assigned: AssignedValue): AssignedValue[] {
   const next = "partial" in assigned && assigned.partial ? assigned.otherwise : undefined;
-  return next ? [assigned, ...waysOf(next)] : [assigned];
+  return next ? [assigned, ...alternativesOf(next)] : [assigned];
 }
 
 function defaultSql(compiler: Compiler, table: Table, { name }: Column): SQL {
@@ -36,7 +36,7 @@ export function compileDefault(compiler: Compiler, table: Table, column: Column)
 
 /** Compiles what a statement writes to each column. */
 export class Assignments {
-  readonly made: Made[] = [];
+  readonly generatedValues: GeneratedValue[] = [];
 
   constructor(
     private readonly scope: Scope,
@@ -44,12 +44,12 @@ export class Assignments {
     private readonly inserting: boolean,
   ) {}
 
-  value(column: Column, assigned: Assigned | undefined): SQL {
+  value(column: Column, assigned: AssignedValue | undefined): SQL {
     const { fragments } = this.scope.compiler;
     if (!assigned) return fragments.storable(column.type, this.#untouched(column));
     const value = fragments.storable(column.type, this.#computed(column, assigned));
     if (!("partial" in assigned) || !assigned.partial) return value;
-    const present = this.changes.flag((change) => takesPart(change, column, assigned));
+    const present = this.changes.flag((change) => writesColumn(change, column, assigned));
     return sql`case when ${present} then ${value} else ${this.value(column, assigned.otherwise)} end`;
   }
 
@@ -59,7 +59,7 @@ export class Assignments {
     return this.inserting ? defaultSql(scope.compiler, scope.table, column) : scope.value(column);
   }
 
-  #cell(column: Column, cells: "set" | "add" | "made"): SQLWrapper {
+  #cell(column: Column, cells: "set" | "add" | "generatedValues"): SQLWrapper {
     const { codecs } = this.scope.compiler.dialect;
     return this.changes.cell(
       column.type,
@@ -68,7 +68,7 @@ export class Assignments {
     );
   }
 
-  #computed(column: Column, assigned: Assigned): SQLWrapper {
+  #computed(column: Column, assigned: AssignedValue): SQLWrapper {
     const { scope } = this;
     const { fragments, model } = scope.compiler;
     switch (assigned.kind) {
@@ -86,7 +86,7 @@ export class Assignments {
         );
         return fragments.unrounded(
           column.type,
-          snippetSql(scope, update, certain(update.set.get(column)), args),
+          snippetSql(scope, update, assertDefined(update.set.get(column)), args),
         );
       }
       case "nextVersion":
@@ -96,14 +96,14 @@ export class Assignments {
       case "clock":
         return fragments.now(column.type, column.timeZone ?? model.timeZone);
       case "key":
-        return scope.value(certain(scope.table.key?.[0]));
+        return scope.value(assertDefined(scope.table.key?.[0]));
       case "constant":
         return scope.compiler.value(column.type, Param.inline(assigned.value));
       case "sequence":
         return fragments.nextInSequence(assigned.name);
       default:
-        this.made.push({ column, source: assigned });
-        return this.#cell(column, "made");
+        this.generatedValues.push({ column, source: assigned });
+        return this.#cell(column, "generatedValues");
     }
   }
 }

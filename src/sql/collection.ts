@@ -3,17 +3,17 @@ import { keyIsEnforced } from "../model/keys.js";
 import { Param } from "../plan/param.js";
 import {
   type Collection,
+  type CursorPosition,
   copiesIn,
   type Envelope,
-  type Fact,
   leavesOf,
   type OrderKey,
-  type Position,
+  type PageField,
   type RowOutput,
 } from "../plan/read.js";
 import type { CompiledCollection, CompiledEnvelope } from "./compiled.js";
-import { conditionSql, operandSql, rowsOf, whereClause } from "./expression.js";
-import { afterPosition, indexServes, stretchesAfter } from "./keyset.js";
+import { conditionSql, fromClauseOf, operandSql, whereClause } from "./expression.js";
+import { afterPosition, indexRangesAfter, indexServes } from "./keyset.js";
 import { orderTerms, reversed } from "./order.js";
 import { type Level, levelOf } from "./parents.js";
 import { type ChildCompiler, Projection } from "./projection.js";
@@ -36,7 +36,7 @@ export function compileCollection(
 ): CompiledCollection {
   const { name, window, order } = plan;
   const leaves = leavesOf(plan.output);
-  const wants = (...facts: Fact[]) =>
+  const wants = (...facts: PageField[]) =>
     leaves.some((leaf) => leaf.kind === "fact" && facts.includes(leaf.fact));
   const clamps = window.kind === "page" && window.clamp;
   const counts = clamps || wants("totalCount", "pageCount");
@@ -47,7 +47,7 @@ export function compileCollection(
   const level = levelOf(compiler, plan.from);
   const cursor = { label: plan.orderId, operands: order.map((key) => key.operand) };
   const projection = new Projection(level.scope, compileChild, { joins: true, cursor });
-  const envelope = compileEnvelope(plan.output, (output) => projection.show(output));
+  const envelope = compileEnvelope(plan.output, (output) => projection.addOutput(output));
   const compiled: CompiledCollection = {
     kind: "collection",
     name,
@@ -56,12 +56,12 @@ export function compileCollection(
     copies: Math.max(1, copiesIn(plan.output)),
   };
 
-  if (wantsCursors) compiled.cursor = projection.show({ kind: "cursor" });
+  if (wantsCursors) compiled.cursor = projection.addOutput({ kind: "cursor" });
   if (counts) compiled.count = countStatement(compiler.fresh(), plan);
-  const stretches = stretchesOf(compiler, plan, level);
+  const stretches = indexRangesOf(compiler, plan, level);
   if (counts && wantsRows && !clamps && !stretches && !level.parents) {
     // In the same statement, the total comes from the same snapshot as the rows.
-    const all = rowsOf(compiler, plan.from);
+    const all = fromClauseOf(compiler, plan.from);
     compiled.total = projection.add(
       sql`(${spaced(sql`select count(*) from`, all.from(), whereClause(all.where))})`,
     );
@@ -72,9 +72,9 @@ export function compileCollection(
   }
   if (window.kind === "keyset") {
     if (window.after && wants("hasPreviousPage"))
-      compiled.earlier = probe(compiler.fresh(), plan, reversed(order), window.after);
+      compiled.earlier = anyRowFromStatement(compiler.fresh(), plan, reversed(order), window.after);
     if (window.before && wants("hasNextPage"))
-      compiled.later = probe(compiler.fresh(), plan, order, window.before);
+      compiled.later = anyRowFromStatement(compiler.fresh(), plan, order, window.before);
   }
   return compiled;
 }
@@ -94,11 +94,11 @@ function countStatement(compiler: Compiler, plan: Collection): Statement {
 }
 
 /** Returns the ordinal of each parent that has a row at or after a position. The root is parent 1. */
-function probe(
+function anyRowFromStatement(
   compiler: Compiler,
   plan: Collection,
   order: readonly OrderKey[],
-  position: Position,
+  position: CursorPosition,
 ): Statement {
   const { scope, parents, where, from } = levelOf(compiler, plan.from);
   const reached = afterPosition(scope, order, position, true);
@@ -119,7 +119,7 @@ function bounds(compiler: Compiler, { window }: Collection): { limit: SQLWrapper
 }
 
 /** The window's start as several index ranges, where it is not one. */
-function stretchesOf(
+function indexRangesOf(
   compiler: Compiler,
   { window, order, from }: Collection,
   { scope }: Level,
@@ -128,7 +128,7 @@ function stretchesOf(
     return undefined;
   const start = window.backward ? window.before : window.after;
   if (!start || (window.after && window.before) || !indexServes(from, order)) return undefined;
-  const stretches = stretchesAfter(scope, window.backward ? reversed(order) : order, start);
+  const stretches = indexRangesAfter(scope, window.backward ? reversed(order) : order, start);
   return stretches.length > 1 ? stretches : undefined;
 }
 

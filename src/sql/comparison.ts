@@ -8,9 +8,9 @@ import { lockOn, projectReturning } from "./find.js";
 import { Inputs } from "./inputs.js";
 import { Scope } from "./scope.js";
 import { type Compiler, oneWhere, spaced } from "./statement.js";
-import { chosenRows } from "./write.js";
+import { writeWhereClause } from "./write.js";
 
-export interface Comparison extends Selection {
+export interface ChangeDetection extends Selection {
   /**
    * For each column that the changes give: the cells of its stored value and of the value that the update would
    * store. `equal` is a cell that is not NULL where the two are one value in different spellings.
@@ -21,10 +21,10 @@ export interface Comparison extends Selection {
 }
 
 /** The kinds of value whose text may differ in digits that mean nothing, as 1.5 and 1.50 do. */
-const hasSpellings = ({ type }: Column) => type.kind === "decimal" && type.dimensions === 0;
+const mayHaveTrailingZeros = ({ type }: Column) => type.kind === "decimal" && type.dimensions === 0;
 
 /** Locks and shows the rows that an update would reach, with what tells whether it would change them. */
-export function compileComparison(compiler: Compiler, plan: Guarded<WritePlan>): Comparison {
+export function compileChangeDetection(compiler: Compiler, plan: Guarded<WritePlan>): ChangeDetection {
   const { fragments } = compiler;
   const scope = new Scope(compiler, plan.target.table);
   const changes = new Inputs<Change>(compiler, plan.many);
@@ -40,11 +40,11 @@ export function compileComparison(compiler: Compiler, plan: Guarded<WritePlan>):
     return {
       stored: projection.column(column),
       wanted: projection.add(fragments.readable(type, wanted)),
-      equal: hasSpellings(column) ? projection.add(oneWhere(equal())) : undefined,
+      equal: mayHaveTrailingZeros(column) ? projection.add(oneWhere(equal())) : undefined,
     };
   });
   const ordinal = plan.many ? projection.add(changes.ordinal) : undefined;
-  const where = chosenRows(scope, plan, changes);
+  const where = writeWhereClause(scope, plan, changes);
   const query = spaced(
     sql`select ${projection.list()} from ${changes.leadingTo(scope.from)}`,
     where,

@@ -1,11 +1,11 @@
 import type { Caller } from "../core/caller.js";
 import type { Row } from "../dialects/contract.js";
-import type { Valued } from "../model/values.js";
-import type { Collection, Fact, Output } from "../plan/read.js";
+import type { ValueTarget } from "../model/values.js";
+import type { Collection, Output, PageField } from "../plan/read.js";
 import type { Statement } from "./statement.js";
 
 /** One value in a result row. */
-export interface Cell extends Valued {
+export interface Cell extends ValueTarget {
   index: number;
   required: boolean;
   /** Names it in a message. */
@@ -13,7 +13,7 @@ export interface Cell extends Valued {
 }
 
 /** What names a row whose parent is missing, though the relation's type is not nullable. */
-export interface Orphan {
+export interface MissingParent {
   relation: string;
   type: string;
   targetType: string;
@@ -27,9 +27,9 @@ export type Layout = Output<
   | { kind: "cell"; cell: Cell }
   | { kind: "token"; label: string; cells: Cell[] }
   /** A joined row, which is there when the `presence` cell is not NULL. */
-  | { kind: "joined"; presence: number; orphan?: Orphan; layout: Layout }
+  | { kind: "joined"; presence: number; orphan?: MissingParent; layout: Layout }
   /** What a later statement read for this row. */
-  | { kind: "child"; child: number; orphan?: Orphan }
+  | { kind: "child"; child: number; orphan?: MissingParent }
 >;
 
 /** A statement that returns rows, and how to show them. */
@@ -44,7 +44,7 @@ export interface Selection {
   ordinal?: number;
 }
 
-export type CompiledEnvelope = Output<{ kind: "rows"; layout: number } | { kind: "fact"; fact: Fact }>;
+export type CompiledEnvelope = Output<{ kind: "rows"; layout: number } | { kind: "fact"; fact: PageField }>;
 
 export interface CompiledCollection extends Pick<Collection, "name" | "window"> {
   kind: "collection";
@@ -73,7 +73,7 @@ export interface CompiledSingle {
 }
 
 /** One request for a row. */
-export interface Wanted {
+export interface LookupItem {
   /** As the database's text. */
   key: Row;
   execution: { caller: Caller };

@@ -1,10 +1,10 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
-import { certain } from "../core/errors.js";
+import { assertDefined } from "../core/errors.js";
 import { relationLabel } from "../model/hops.js";
 import type { Hop } from "../model/model.js";
 import { endCondition } from "../plan/link-ends.js";
-import type { Condition, Link, Measure, Operand, Origin, Source } from "../plan/read.js";
+import type { Condition, Measure, Operand, RelationSource, RowSource, Source } from "../plan/read.js";
 import { positionColumn } from "./call.js";
 import { isNotInherited, storedPosition } from "./inheritance.js";
 import { Scope } from "./scope.js";
@@ -48,7 +48,7 @@ function scopeOf(
 }
 
 /** The tables and conditions that give an origin's rows. */
-export interface Rows {
+export interface FromClause {
   scope: Scope;
   where: (SQL | undefined)[];
   /** The FROM list with every join made so far. Ask for it last. */
@@ -56,30 +56,30 @@ export interface Rows {
 }
 
 /** `parent` gives the comparable values of the columns that a link starts from. */
-export function rowsOf(
+export function fromClauseOf(
   compiler: Compiler,
-  origin: Origin,
+  origin: RowSource,
   parent: readonly SQLWrapper[] = [],
   locked = false,
-): Rows {
+): FromClause {
   const source = "relation" in origin ? origin.target : origin;
   const scope = scopeOf(compiler, source, [], locked);
   const where = [conditionSql(scope, source.where)];
-  const rows = (conditions: Rows["where"], tables = scope.from): Rows => ({
+  const rows = (conditions: FromClause["where"], tables = scope.from): FromClause => ({
     scope,
     where: conditions,
     from: () => spaced(tables, ...scope.joins),
   });
   if (!("relation" in origin)) return rows(where);
   const [near, far] = origin.relation.hops;
-  if (!far || !origin.junction) return rows([...arrival(scope, near, parent), ...where]);
+  if (!far || !origin.junction) return rows([...hopTargetConditions(scope, near, parent), ...where]);
 
   const junction = scopeOf(compiler, origin.junction);
-  const linked = arrival(junction, near, parent);
+  const linked = hopTargetConditions(junction, near, parent);
   const visible = conditionSql(junction, origin.junction.where);
   const onward = startValues(junction, far);
   if (!origin.relation.mayRepeat) {
-    const tables = sql`${junction.from} join ${scope.from} on ${conjoin(arrival(scope, far, onward))}`;
+    const tables = sql`${junction.from} join ${scope.from} on ${conjoin(hopTargetConditions(scope, far, onward))}`;
     return rows([...linked, ...where, visible], tables);
   }
   // A join would give a row once for each junction row that leads to it. Of the two ways to say a semi-join,
@@ -89,7 +89,7 @@ export function rowsOf(
     : sql`exists (select 1 from ${junction.from} ${whereClause([...linked, visible, ...scope.reachedBy(far, onward)])})`;
   return rows([
     reached,
-    ...scope.spellsIntegers(far),
+    ...scope.integerTextConditions(far),
     conditionSql(scope, endCondition(far.toEnd)),
     ...where,
   ]);
@@ -98,23 +98,24 @@ export function rowsOf(
 const startValues = (scope: Scope, { from }: Hop) => from.map((column) => scope.comparable(column));
 
 /** What the row that a hop starts from has to meet, to have any related row. */
-export const departure = (scope: Scope, { fromEnd }: Hop) => conditionSql(scope, endCondition(fromEnd));
+export const hopSourceCondition = (scope: Scope, { fromEnd }: Hop) =>
+  conditionSql(scope, endCondition(fromEnd));
 
 /** The conditions under which a hop that starts from these values reaches the scope's row. */
-function arrival(scope: Scope, hop: Hop, values: readonly SQLWrapper[]): Rows["where"] {
+function hopTargetConditions(scope: Scope, hop: Hop, values: readonly SQLWrapper[]): FromClause["where"] {
   return [...scope.reachedBy(hop, values), conditionSql(scope, endCondition(hop.toEnd))];
 }
 
-function subquery(scope: Scope, link: Link, select: (inner: Scope) => SQLWrapper, tail?: SQL): SQL {
+function subquery(scope: Scope, link: RelationSource, select: (inner: Scope) => SQLWrapper, tail?: SQL): SQL {
   const [hop] = link.relation.hops;
-  const rows = rowsOf(scope.compiler, link, startValues(scope, hop));
+  const rows = fromClauseOf(scope.compiler, link, startValues(scope, hop));
   const selected = select(rows.scope);
-  const where = whereClause([...rows.where, departure(scope, hop)]);
+  const where = whereClause([...rows.where, hopSourceCondition(scope, hop)]);
   return sql`(${spaced(sql`select ${selected} from ${rows.from()} ${where}`, tail)})`;
 }
 
 /** The value, unless the link is a to-one relation that matches several rows. Then the statement fails. */
-function ifSingle(scope: Scope, { relation, candidates }: Link, value: SQL): SQL {
+function ifSingle(scope: Scope, { relation, candidates }: RelationSource, value: SQL): SQL {
   if (!candidates) return value;
   const single = subquery(scope, { relation, target: candidates }, () =>
     scope.compiler.fragments.atMostOne(sql`count(*)`, relationLabel(relation)),
@@ -123,7 +124,7 @@ function ifSingle(scope: Scope, { relation, candidates }: Link, value: SQL): SQL
 }
 
 /** An operand of a to-one relation with no unique index. A join would repeat the row that has two matches. */
-function operandOfSingle(scope: Scope, link: Link, operand: Operand): Expression {
+function operandOfSingle(scope: Scope, link: RelationSource, operand: Operand): Expression {
   const { fragments } = scope.compiler;
   let type = fragments.types.text;
   const select = (inner: Scope) => {
@@ -140,7 +141,7 @@ function operandOfSingle(scope: Scope, link: Link, operand: Operand): Expression
 }
 
 /** Joins a to-one relation, once for all that need it. Its rules go in ON, so a hidden row reads as missing. */
-export function joinOne(scope: Scope, link: Link): Scope {
+export function joinOne(scope: Scope, link: RelationSource): Scope {
   const known = scope.joined.find(
     (each) => each.link.relation === link.relation && each.link.target.deleted === link.target.deleted,
   );
@@ -148,8 +149,8 @@ export function joinOne(scope: Scope, link: Link): Scope {
   const [hop] = link.relation.hops;
   const inner = scopeOf(scope.compiler, link.target, scope.joins);
   const on = [
-    ...arrival(inner, hop, startValues(scope, hop)),
-    departure(scope, hop),
+    ...hopTargetConditions(inner, hop, startValues(scope, hop)),
+    hopSourceCondition(scope, hop),
     conditionSql(inner, link.target.where),
   ];
   scope.joins.push(sql`left join ${inner.from} on ${conjoin(on)}`);
@@ -199,7 +200,7 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
         boundArguments(scope.compiler, computed, operand.args),
       );
       return {
-        value: scope.veiled(computed, fragments.declared(computed.type, expression)),
+        value: scope.masked(computed, fragments.declared(computed.type, expression)),
         type: computed.type,
       };
     }
@@ -223,7 +224,7 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
       const found = operandSql(inner, operand.operand);
       if (operand.operand.kind === "column" && !operand.operand.column.nullIsZero) return found;
       // A count or a computed field would have a value even where the row is missing.
-      const presence = inner.value(certain(operand.link.relation.hops[0].to[0]));
+      const presence = inner.value(assertDefined(operand.link.relation.hops[0].to[0]));
       return { ...found, value: sql`case when ${presence} is not null then ${found.value} end` };
     }
     case "summary": {
@@ -255,7 +256,7 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
     case "flag":
       return scope.compiler.value(scope.compiler.fragments.types.boolean, condition.value);
     case "named":
-      return scope.veiled(
+      return scope.masked(
         condition.filter,
         snippetSql(
           scope,

@@ -5,7 +5,7 @@ import type { Column, Hop } from "../model/model.js";
 import type { FindPlan, Lock, Returning } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
 import type { Selection } from "./compiled.js";
-import { conditionSql, rowsOf, whereClause } from "./expression.js";
+import { conditionSql, fromClauseOf, whereClause } from "./expression.js";
 import { Inputs } from "./inputs.js";
 import { Projection } from "./projection.js";
 import { childCompiler } from "./read.js";
@@ -23,7 +23,7 @@ export function projectReturning(
   for (const column of columns) projection.stored(column);
   for (const check of checks) projection.add(oneWhere(conditionSql(scope, check) ?? sql`true`));
   if (stamp) projection.add(scope.compiler.fragments.writeStamp(scope.alias));
-  for (const output of outputs) projection.show(output);
+  for (const output of outputs) projection.addOutput(output);
   return projection;
 }
 
@@ -55,13 +55,13 @@ export function lockOn({ compiler, table, alias }: Scope, purpose: Lock): SQL | 
 /** The conditions that a column holds NULL. A masked cell reads as NULL whatever it holds, and does not count. */
 function holdsNull(scope: Scope, column: Column): SQL[] {
   const isNull = scope.compiler.fragments.isNull(column.type, scope.stored(column));
-  const visible = scope.veiled(column, isNull);
+  const visible = scope.masked(column, isNull);
   return visible === isNull ? [isNull] : [isNull, visible];
 }
 
 /** Each item is a key. With no columns to match, the run's number is the limit. */
 export function compileFind(compiler: Compiler, plan: Guarded<FindPlan>): Selection {
-  const { scope, where, from } = rowsOf(compiler, plan.source, [], !!plan.lock);
+  const { scope, where, from } = fromClauseOf(compiler, plan.source, [], !!plan.lock);
   const { table } = plan.source;
   const keys = plan.match.length > 0 ? new Inputs<readonly Value[]>(compiler, true) : undefined;
   const matched = keys ? matchKeys(scope, plan.match, keys, (key) => key, plan.via) : [];

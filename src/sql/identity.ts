@@ -1,11 +1,11 @@
 import { isInteger, isTime } from "../model/column-abilities.js";
 import { isView } from "../model/keys.js";
 import type { Column, Table } from "../model/model.js";
-import type { Assigned, WritePlan } from "../plan/write.js";
-import { waysOf } from "./assignment.js";
+import type { AssignedValue, WritePlan } from "../plan/write.js";
+import { alternativesOf } from "./assignment.js";
 
 /** The columns by which written rows are found again. */
-export interface Identity {
+export interface RowIdentity {
   columns: Column[];
   /** They are a key. Otherwise they are all that is known of the row, and other rows may equal it. */
   unique: boolean;
@@ -20,7 +20,7 @@ export function enforcedKeys({ catalog, columns }: Table): Column[][] {
     .filter((key) => key.length > 0 && key.every((column) => column.catalog.canSelect));
 }
 
-export const assignedTo = (plan: WritePlan, column: Column): Assigned | undefined =>
+export const assignedTo = (plan: WritePlan, column: Column): AssignedValue | undefined =>
   plan.assignments.find((each) => each.column === column)?.value;
 
 /** A view shows the counter of the table behind it only as a default of 0, and writing that 0 would store it. */
@@ -28,9 +28,9 @@ const mayBeCounter = (table: Table, column: Column) =>
   isView(table) && isInteger(column) && column.catalog.defaultSql === "0";
 
 /** The database's counter gives the column its values in this insert. */
-export function isCounted(plan: WritePlan, column: Column): boolean {
+export function isAutoIncremented(plan: WritePlan, column: Column): boolean {
   const { table } = plan.target;
-  const { counts, defaultSql } = column.catalog;
+  const { autoIncrements: counts, defaultSql } = column.catalog;
   const hasCounter = isView(table)
     ? column === integerKey(table) && mayBeCounter(table, column)
     : counts && defaultSql === undefined;
@@ -41,7 +41,7 @@ export function isCounted(plan: WritePlan, column: Column): boolean {
 export const integerKey = ({ key }: Table) => (key?.length === 1 ? key.find(isInteger) : undefined);
 
 /** The best identity among the columns that pass a test. */
-export function identityOf(table: Table, isKnown: (column: Column) => boolean = () => true): Identity {
+export function identityOf(table: Table, isKnown: (column: Column) => boolean = () => true): RowIdentity {
   const key = enforcedKeys(table).find((columns) =>
     columns.every((each) => each.catalog.notNull && isKnown(each)),
   );
@@ -52,7 +52,7 @@ export function identityOf(table: Table, isKnown: (column: Column) => boolean = 
 }
 
 /** An identity whose values after the write can be told without RETURNING. */
-export function foreseenIdentity(plan: WritePlan): Identity {
+export function predictableIdentity(plan: WritePlan): RowIdentity {
   const { table } = plan.target;
   return identityOf(table, (column) => {
     const { generated, setOnUpdate, hasDefault, defaultSql, notNull, canInsert } = column.catalog;
@@ -60,11 +60,11 @@ export function foreseenIdentity(plan: WritePlan): Identity {
     if (generated) return false;
     if (plan.statement === "update") {
       if (!assigned) return !setOnUpdate;
-      return !waysOf(assigned).some(
+      return !alternativesOf(assigned).some(
         ({ kind }) => kind === "clock" || (kind === "nextVersion" && isTime(column)),
       );
     }
-    if (assigned || isCounted(plan, column)) return true;
+    if (assigned || isAutoIncremented(plan, column)) return true;
     if (table.catalog.triggers.beforeInsert || (isView(table) && !hasDefault)) return false;
     if (mayBeCounter(table, column)) return false;
     return hasDefault ? defaultSql !== undefined && canInsert : !notNull;

@@ -1,10 +1,10 @@
 // A table's keys do not cover the tables that inherit from it, so a read of it may give one key several times.
 // The rows that a function returns are stored nowhere, and count as the table's own.
 import { type SQL, sql } from "drizzle-orm";
-import { certain } from "../core/errors.js";
+import { assertDefined } from "../core/errors.js";
 import { Scope } from "./scope.js";
 
-const inheritanceOf = ({ compiler }: Scope) => certain(compiler.fragments.inheritance);
+const inheritanceOf = ({ compiler }: Scope) => assertDefined(compiler.fragments.inheritance);
 
 /** Whether the row is stored in the table itself. */
 export function isNotInherited(scope: Scope): SQL {
@@ -27,9 +27,9 @@ export function storedPosition(scope: Scope, part: "table" | "row"): SQL {
 }
 
 /** Whether the table that stores the row holds another with the same key. */
-export function hasTwin(scope: Scope): SQL {
+export function hasDuplicateKey(scope: Scope): SQL {
   if (scope.call) return sql`false`;
-  const key = certain(scope.table.key);
+  const key = assertDefined(scope.table.key);
   const other = new Scope(scope.compiler, scope.table);
   const conditions = [
     ...other.equals(

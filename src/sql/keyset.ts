@@ -1,15 +1,15 @@
 import { type SQL, sql } from "drizzle-orm";
-import { certain } from "../core/errors.js";
+import { assertDefined } from "../core/errors.js";
 import { isNullable } from "../plan/operand.js";
-import { always, type OrderKey, type Position, type Source } from "../plan/read.js";
+import { always, type CursorPosition, type OrderKey, type Source } from "../plan/read.js";
 import { operandSql } from "./expression.js";
-import { hasTwin } from "./inheritance.js";
+import { hasDuplicateKey } from "./inheritance.js";
 import type { Scope } from "./scope.js";
 import { commas } from "./statement.js";
 
 type Key = ReturnType<typeof keysOf>[number];
 
-function keysOf(scope: Scope, order: readonly OrderKey[], position: Position) {
+function keysOf(scope: Scope, order: readonly OrderKey[], position: CursorPosition) {
   const { compiler } = scope;
   const { fragments, capabilities } = compiler.dialect;
   return order.slice(0, position.length).map((key, index) => {
@@ -25,7 +25,7 @@ function keysOf(scope: Scope, order: readonly OrderKey[], position: Position) {
       nullsFollow,
       operator: key.descending ? "<" : ">",
       isNull: fragments.isNull(type, left),
-      compare: (operator: string) => fragments.compare(type, left, operator, certain(right)),
+      compare: (operator: string) => fragments.compare(type, left, operator, assertDefined(right)),
       movesOnUpdate: stored === "row",
       fitsRow:
         capabilities.rowComparisons && !!right && !nullsFollow && !stored && !type.native.operatorSchema,
@@ -45,7 +45,7 @@ function asRow(keys: readonly Key[], inclusive: boolean): SQL | undefined {
 export function afterPosition(
   scope: Scope,
   order: readonly OrderKey[],
-  position: Position,
+  position: CursorPosition,
   inclusive = false,
 ): SQL {
   function from(keys: readonly Key[]): SQL {
@@ -57,8 +57,8 @@ export function afterPosition(
     // A row that alone has its key is the position's own row, wherever an update has moved it since.
     if (key.movesOnUpdate && right)
       return inclusive
-        ? sql`(${compare(`${operator}=`)} or not ${hasTwin(scope)})`
-        : sql`(${compare(operator)} and ${hasTwin(scope)})`;
+        ? sql`(${compare(`${operator}=`)} or not ${hasDuplicateKey(scope)})`
+        : sql`(${compare(operator)} and ${hasDuplicateKey(scope)})`;
     if (!right)
       return nullsFollow ? sql`(${isNull} and ${from(rest)})` : sql`(not (${isNull}) or ${from(rest)})`;
     // The bound in front is what lets an index start at the position.
@@ -72,7 +72,7 @@ export function afterPosition(
  * The same rows as separate stretches, each of which is one range of an index. A single condition over keys that
  * change direction, or that have NULLs ahead, makes the database pass over every earlier row that ties.
  */
-export function stretchesAfter(scope: Scope, order: readonly OrderKey[], position: Position): SQL[] {
+export function indexRangesAfter(scope: Scope, order: readonly OrderKey[], position: CursorPosition): SQL[] {
   function from(keys: readonly Key[], ties: readonly SQL[]): SQL[] {
     const [key, ...rest] = keys;
     if (!key) return [];
@@ -90,12 +90,12 @@ export function stretchesAfter(scope: Scope, order: readonly OrderKey[], positio
   return from(keysOf(scope, order, position), []);
 }
 
-const mostKeysInStretches = 4;
+const maxKeysInRanges = 4;
 
 /** With no index, each stretch would be a scan of its own. */
 export function indexServes({ table, where, call, masks }: Source, order: readonly OrderKey[]): boolean {
   const names = order.map(({ operand }) => (operand.kind === "column" ? operand.column.name : undefined));
-  if (call || masks || names.includes(undefined) || names.length > mostKeysInStretches) return false;
+  if (call || masks || names.includes(undefined) || names.length > maxKeysInRanges) return false;
   // A filter may fix the columns in front of the first key.
   return table.catalog.indexes.some(
     ({ columns, expression }) =>

@@ -1,11 +1,11 @@
 import type { SQL } from "drizzle-orm";
 import type { Row } from "../dialects/contract.js";
-import type { Origin } from "../plan/read.js";
-import { type Rows, rowsOf } from "./expression.js";
+import type { RowSource } from "../plan/read.js";
+import { type FromClause, fromClauseOf } from "./expression.js";
 import { Inputs } from "./inputs.js";
 import type { Compiler } from "./statement.js";
 
-export interface Level extends Rows {
+export interface Level extends FromClause {
   /** The parents' keys, below the root. */
   parents?: Inputs<Row>;
   /** The FROM list with the parents in it. */
@@ -13,9 +13,9 @@ export interface Level extends Rows {
 }
 
 /** An origin's rows: a table's at the root, and below it those of all the parents at once. */
-export function levelOf(compiler: Compiler, origin: Origin): Level {
+export function levelOf(compiler: Compiler, origin: RowSource): Level {
   if (!("relation" in origin)) {
-    const rows = rowsOf(compiler, origin);
+    const rows = fromClauseOf(compiler, origin);
     return { ...rows, fromWithParents: rows.from };
   }
   const parents = new Inputs<Row>(compiler, true);
@@ -25,6 +25,6 @@ export function levelOf(compiler: Compiler, origin: Origin): Level {
       parents.cell(type, (row) => row[index] ?? null),
     ),
   );
-  const rows = rowsOf(compiler, origin, key);
+  const rows = fromClauseOf(compiler, origin, key);
   return { ...rows, parents, fromWithParents: () => parents.leadingTo(rows.from()) };
 }

@@ -1,20 +1,20 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { storedType } from "../catalog/stored-form.js";
-import { remember } from "../core/collections.js";
-import { certain } from "../core/errors.js";
+import { getOrCreate } from "../core/collections.js";
+import { assertDefined } from "../core/errors.js";
 import { relationLabel } from "../model/hops.js";
 import { configLine } from "../model/lookup.js";
 import type { Column, Relation } from "../model/model.js";
-import { isNullable, valuedOf } from "../plan/operand.js";
-import type { Collection, Link, Operand, RowOutput, Summary } from "../plan/read.js";
-import type { Cell, Layout, Orphan, Selection } from "./compiled.js";
-import { departure, joinOne, operandSql } from "./expression.js";
+import { isNullable, valueTypeOf } from "../plan/operand.js";
+import type { Collection, Operand, RelationSource, RowOutput, Summary } from "../plan/read.js";
+import type { Cell, Layout, MissingParent, Selection } from "./compiled.js";
+import { hopSourceCondition, joinOne, operandSql } from "./expression.js";
 import type { Scope } from "./scope.js";
 import { commas, type Statement } from "./statement.js";
 
 /** Compiles what a later statement reads for each row. */
 export type ChildCompiler = (
-  read: Collection | Summary | { link: Link; output: RowOutput },
+  read: Collection | Summary | { link: RelationSource; output: RowOutput },
 ) => Selection["children"][number]["read"];
 
 /** Collects the values that a statement has to return, each once, and lays out the response over them. */
@@ -44,8 +44,8 @@ export class Projection {
   }
 
   column(column: Column, scope = this.scope): number {
-    const known = remember(this.#columns, scope, () => new Map());
-    return remember(known, column, () => this.add(scope.readable(column)));
+    const known = getOrCreate(this.#columns, scope, () => new Map());
+    return getOrCreate(known, column, () => this.add(scope.readable(column)));
   }
 
   /** A cell of its own for the engine, which no mask hides. */
@@ -53,12 +53,12 @@ export class Projection {
     const { scope } = this;
     const value = scope.stored(column);
     const index = this.add(scope.compiler.fragments.readable(column.type, value));
-    if (scope.veiled(column, value) === value)
-      remember(this.#columns, scope, () => new Map()).set(column, index);
+    if (scope.masked(column, value) === value)
+      getOrCreate(this.#columns, scope, () => new Map()).set(column, index);
   }
 
   /** Adds a shape for the rows, and gives its number. */
-  show(output: RowOutput): number {
+  addOutput(output: RowOutput): number {
     return this.#layouts.push(this.#layout(this.scope, output)) - 1;
   }
 
@@ -79,7 +79,7 @@ export class Projection {
   }
 
   #cell(scope: Scope, operand: Operand): Cell {
-    let { type, mapping } = valuedOf(operand);
+    let { type, mapping } = valueTypeOf(operand);
     let index: number;
     if (operand.kind === "column") index = this.column(operand.column, scope);
     else {
@@ -103,11 +103,11 @@ export class Projection {
     };
   }
 
-  #child(scope: Scope, link: Link, read: Parameters<ChildCompiler>[0]): Layout {
+  #child(scope: Scope, link: RelationSource, read: Parameters<ChildCompiler>[0]): Layout {
     const { relation } = link;
     const [hop] = relation.hops;
     // A row that fails the relation's own conditions passes on NULL, which is linked to nothing.
-    const linked = departure(scope, hop);
+    const linked = hopSourceCondition(scope, hop);
     const key = hop.from.map((column) =>
       linked
         ? this.add(sql`case when ${linked} then ${scope.readable(column)} end`)
@@ -118,7 +118,7 @@ export class Projection {
   }
 
   /** For a relation that cannot be null: what the error says if its row is missing all the same. */
-  #orphan(scope: Scope, relation: Relation): Orphan | undefined {
+  #orphan(scope: Scope, relation: Relation): MissingParent | undefined {
     if (relation.many || relation.nullable) return undefined;
     const { source, target, generatedName, field, hops } = relation;
     const identifying = (source.key ?? hops[0].from).filter((column) => column.readable);
@@ -151,20 +151,20 @@ export class Projection {
         return this.#token(
           scope,
           scope.table.name,
-          certain(scope.table.key).map((column) => ({ kind: "column", column })),
+          assertDefined(scope.table.key).map((column) => ({ kind: "column", column })),
         );
       case "cursor": {
-        const { label, operands } = certain(this.options.cursor);
+        const { label, operands } = assertDefined(this.options.cursor);
         return this.#token(scope, label, operands);
       }
       case "many":
-        return this.#child(scope, output.read.from as Link, output.read);
+        return this.#child(scope, output.read.from as RelationSource, output.read);
       case "one": {
         const { link } = output;
         // A join would repeat the row that has two matches, and a later statement can tell which row that is.
         if (!this.options.joins || link.candidates) return this.#child(scope, link, output);
         const inner = joinOne(scope, link);
-        const presence = this.column(certain(link.relation.hops[0].to[0]), inner);
+        const presence = this.column(assertDefined(link.relation.hops[0].to[0]), inner);
         const layout = this.#layout(inner, output.output);
         return { kind: "joined", presence, orphan: this.#orphan(scope, link.relation), layout };
       }

@@ -1,10 +1,16 @@
 import { sql } from "drizzle-orm";
 import { relationLabel } from "../model/hops.js";
-import { type Lookup, leavesOf, type Origin, type ReadPlan, type RowOutput } from "../plan/read.js";
+import { type Lookup, leavesOf, type ReadPlan, type RowOutput, type RowSource } from "../plan/read.js";
 import type { Guarded } from "../rules/guard.js";
 import { compileCollection } from "./collection.js";
-import type { CompiledCollection, CompiledLookup, CompiledSingle, Selection, Wanted } from "./compiled.js";
-import { rowsOf, whereClause } from "./expression.js";
+import type {
+  CompiledCollection,
+  CompiledLookup,
+  CompiledSingle,
+  LookupItem,
+  Selection,
+} from "./compiled.js";
+import { fromClauseOf, whereClause } from "./expression.js";
 import { Inputs } from "./inputs.js";
 import { levelOf } from "./parents.js";
 import { type ChildCompiler, Projection } from "./projection.js";
@@ -31,13 +37,13 @@ export function childCompiler(compiler: Compiler): ChildCompiler {
 
 function compileSingle(
   compiler: Compiler,
-  origin: Origin,
+  origin: RowSource,
   output: RowOutput,
   measures: boolean,
 ): CompiledSingle {
   const { scope, parents, where, fromWithParents } = levelOf(compiler, origin);
   const projection = new Projection(scope, childCompiler(compiler), { joins: true });
-  const layout = projection.show(output);
+  const layout = projection.addOutput(output);
   // With only __typename selected, something still has to make the rows into one.
   if (measures && projection.width === 0) projection.add(sql`count(*)`);
   const ordinal = parents && projection.add(parents.ordinal);
@@ -64,9 +70,9 @@ function compileSingle(
 
 export function compileLookup(compiler: Compiler, plan: Guarded<Lookup>): CompiledLookup {
   const select = (own: Compiler, many: boolean): Selection => {
-    const keys = new Inputs<Wanted>(own, many);
+    const keys = new Inputs<LookupItem>(own, many);
     if (many) own.claimCell = (type, read) => keys.cell(type, ({ execution }) => read(execution.caller));
-    const { scope, where, from } = rowsOf(own, plan.source);
+    const { scope, where, from } = fromClauseOf(own, plan.source);
 
     const given = plan.columns.map((column, index) =>
       own.fragments.comparable(
@@ -75,7 +81,7 @@ export function compileLookup(compiler: Compiler, plan: Guarded<Lookup>): Compil
       ),
     );
     const projection = new Projection(scope, childCompiler(own), { joins: true });
-    projection.show(plan.output);
+    projection.addOutput(plan.output);
     const ordinal = many ? projection.add(keys.ordinal) : undefined;
     const tables = keys.leadingTo(from());
     const query = sql`select ${projection.list()} from ${tables} ${whereClause([...scope.equals(plan.columns, given), ...where])}`;

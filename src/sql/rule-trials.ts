@@ -4,7 +4,7 @@ import type { Table } from "../model/model.js";
 import { always, type Condition, sourceOf } from "../plan/read.js";
 import { ruleCondition } from "../rules/grants.js";
 import { applyTableRules } from "../rules/guard.js";
-import { rowsOf, whereClause } from "./expression.js";
+import { fromClauseOf, whereClause } from "./expression.js";
 import type { Compiler, Statement } from "./statement.js";
 
 /** Whether a condition follows relations to many rows of the table. */
@@ -17,7 +17,10 @@ function loopsBack(condition: unknown, table: Table): boolean {
 }
 
 /** For each condition that a role has on a table, a statement that reads nothing but fails if it is not valid. */
-export function ruleTrials(compiler: Compiler, table: Table): { path: string; statement: Statement }[] {
+export function ruleCheckStatements(
+  compiler: Compiler,
+  table: Table,
+): { path: string; statement: Statement }[] {
   const grants = [...(compiler.model.roles?.values() ?? [])].flatMap(
     (role) => role.tables.get(table.name) ?? [],
   );
@@ -49,7 +52,7 @@ export function ruleTrials(compiler: Compiler, table: Table): { path: string; st
           match: [],
           returning: { columns: [], outputs: [] },
         });
-        const { from, where } = rowsOf(own, source);
+        const { from, where } = fromClauseOf(own, source);
         return [{ path, statement: own.render(sql`select 1 from ${from()} ${whereClause(where)} limit 0`) }];
       }),
     ),

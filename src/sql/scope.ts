@@ -1,9 +1,9 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { certain } from "../core/errors.js";
+import { assertDefined } from "../core/errors.js";
 import type { TableReference } from "../dialects/contract.js";
 import { isInteger } from "../model/column-abilities.js";
-import type { Column, Hop, Snippet, Table } from "../model/model.js";
-import type { Call, Link, Mask } from "../plan/read.js";
+import type { Column, Hop, SqlSnippet, Table } from "../model/model.js";
+import type { Call, Mask, RelationSource } from "../plan/read.js";
 import { callFrom } from "./call.js";
 import { type Compiler, commas, oneWhere } from "./statement.js";
 
@@ -12,9 +12,9 @@ export class Scope {
   readonly alias: string;
   from: SQL;
   /** The to-one relations joined to it so far. */
-  readonly joined: { link: Link; scope: Scope }[] = [];
+  readonly joined: { link: RelationSource; scope: Scope }[] = [];
   #reference: TableReference;
-  readonly #flags = new Map<Column | Snippet, SQL>();
+  readonly #flags = new Map<Column | SqlSnippet, SQL>();
 
   constructor(
     readonly compiler: Compiler,
@@ -57,7 +57,7 @@ export class Scope {
     const selectable = this.table.columns.filter((column) => column.catalog.canSelect);
     const list: SQLWrapper[] = all
       ? [sql`${sql.identifier(inner.alias)}.*`]
-      : selectable.map((column) => certain(inner.#reference.columns[column.position]));
+      : selectable.map((column) => assertDefined(inner.#reference.columns[column.position]));
     for (const [index, { holds, subjects }] of flags.entries()) {
       const name = sql.identifier(`rowgate shows ${index}`);
       list.push(sql`${oneWhere(holds)} as ${name}`);
@@ -68,18 +68,18 @@ export class Scope {
   }
 
   /** NULL in the rows where the caller may not see the subject. */
-  veiled<T extends SQLWrapper>(subject: Column | Snippet, value: T): T | SQL {
+  masked<T extends SQLWrapper>(subject: Column | SqlSnippet, value: T): T | SQL {
     const flag = this.#flags.get(subject);
     return flag ? sql`(case when ${flag} then ${value} end)` : value;
   }
 
   value(column: Column): SQLWrapper {
-    return this.veiled(column, this.stored(column));
+    return this.masked(column, this.stored(column));
   }
 
   /** For the server's own use, whatever the caller may see. */
   stored(column: Column): SQLWrapper {
-    const stored = certain(this.#reference.columns[column.position]);
+    const stored = assertDefined(this.#reference.columns[column.position]);
     return column.nullIsZero ? sql`coalesce(${stored}, 0)` : stored;
   }
 
@@ -93,13 +93,15 @@ export class Scope {
 
   /** This table is the hop's target, and the values are those that it starts from. */
   reachedBy(hop: Hop, values: readonly SQLWrapper[]): SQL[] {
-    return [...this.equals(hop.to, this.linkValues(hop, values)), ...this.spellsIntegers(hop)];
+    return [...this.equals(hop.to, this.linkValues(hop, values)), ...this.integerTextConditions(hop)];
   }
 
   /** A collation may take "1 " or a full-width digit for "1", which the opposite direction would not. */
-  spellsIntegers({ from, to, bySpelling }: Hop): SQL[] {
+  integerTextConditions({ from, to, bySpelling }: Hop): SQL[] {
     return to
-      .filter(({ type }, index) => bySpelling && type.kind === "text" && isInteger(certain(from[index])))
+      .filter(
+        ({ type }, index) => bySpelling && type.kind === "text" && isInteger(assertDefined(from[index])),
+      )
       .map((column) => sql`${this.compiler.fragments.textAsInteger(this.comparable(column))} is not null`);
   }
 
@@ -107,7 +109,7 @@ export class Scope {
   linkValues({ from, to, upward, bySpelling }: Hop, values: readonly SQLWrapper[]): SQLWrapper[] {
     const { fragments } = this.compiler;
     return values.map((value, index) => {
-      const [near, far] = [certain(from[index]), certain(to[index])];
+      const [near, far] = [assertDefined(from[index]), assertDefined(to[index])];
       if (bySpelling && isInteger(near) && far.type.kind === "text") return fragments.integerAsText(value);
       if (bySpelling && near.type.kind === "text" && isInteger(far)) return fragments.textAsInteger(value);
       return fragments.collated(value, (upward ? far : near).type, (upward ? near : far).type);
@@ -128,7 +130,12 @@ export class Scope {
   /** Each of the columns equals the comparable value in its place. */
   equals(columns: readonly Column[], values: readonly SQLWrapper[]): SQL[] {
     return columns.map((column, index) =>
-      this.compiler.fragments.compare(column.type, this.comparable(column), "=", certain(values[index])),
+      this.compiler.fragments.compare(
+        column.type,
+        this.comparable(column),
+        "=",
+        assertDefined(values[index]),
+      ),
     );
   }
 }

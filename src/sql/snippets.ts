@@ -2,11 +2,11 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Value } from "../catalog/value.js";
 import type { SqlFunction } from "../config/escape-hatches.js";
 import { claimAt } from "../core/claims.js";
-import { ConfigError, certain, messageOf, RequestError } from "../core/errors.js";
+import { assertDefined, ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { ExactNumber } from "../core/json.js";
 import { didYouMean } from "../core/nearest.js";
 import { settingPath } from "../model/lookup.js";
-import type { Snippet, Table } from "../model/model.js";
+import type { SqlSnippet, Table } from "../model/model.js";
 import type { Param } from "../plan/param.js";
 import { Scope } from "./scope.js";
 import type { Compiler, Statement } from "./statement.js";
@@ -25,7 +25,7 @@ function strict(members: [string, SQLWrapper][], noun: string): object {
 /** Calls one of the config's SQL functions, with typed values for its arguments. */
 export function snippetSql(
   scope: Scope,
-  snippet: Snippet,
+  snippet: SqlSnippet,
   make: SqlFunction,
   args: readonly SQLWrapper[],
 ): SQL {
@@ -35,7 +35,7 @@ export function snippetSql(
     "column",
   );
   const named = strict(
-    snippet.parameters.map(({ name }, index) => [name, certain(args[index])]),
+    snippet.parameters.map(({ name }, index) => [name, assertDefined(args[index])]),
     "argument",
   );
   const claim = (name: string) => {
@@ -60,16 +60,19 @@ export function snippetSql(
 
 export function boundArguments(
   compiler: Compiler,
-  { parameters }: Snippet,
+  { parameters }: SqlSnippet,
   args: readonly Param<Value>[],
 ): SQLWrapper[] {
-  return parameters.map(({ type }, index) => compiler.value(type, certain(args[index])));
+  return parameters.map(({ type }, index) => compiler.value(type, assertDefined(args[index])));
 }
 
 /** For each piece of SQL that a table's config gives, a statement that reads nothing but fails if it is not valid. */
-export function trialStatements(compiler: Compiler, table: Table): { path: string; statement: Statement }[] {
+export function snippetCheckStatements(
+  compiler: Compiler,
+  table: Table,
+): { path: string; statement: Statement }[] {
   const { fragments } = compiler;
-  const trial = (snippet: Snippet, make: SqlFunction, clause: (value: SQL) => SQL) => {
+  const trial = (snippet: SqlSnippet, make: SqlFunction, clause: (value: SQL) => SQL) => {
     const scope = new Scope(compiler.fresh(), table);
     const nulls = snippet.parameters.map(({ type }) => fragments.parameter(type, sql`null`));
     try {

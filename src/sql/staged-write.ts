@@ -6,36 +6,36 @@ import type { Value } from "../catalog/value.js";
 import { isView } from "../model/keys.js";
 import type { Column, Table } from "../model/model.js";
 import { always, type Condition, leavesOf } from "../plan/read.js";
-import type { Assigned, Change, Returning, WritePlan } from "../plan/write.js";
+import type { AssignedValue, Change, Returning, WritePlan } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
-import { Assignments, type Made, waysOf } from "./assignment.js";
-import { compileComparison } from "./comparison.js";
+import { Assignments, alternativesOf, type GeneratedValue } from "./assignment.js";
+import { compileChangeDetection } from "./comparison.js";
 import type { Selection } from "./compiled.js";
 import { whereClause } from "./expression.js";
 import { lockOn, matchKeys, projectReturning } from "./find.js";
 import {
   assignedTo,
   enforcedKeys,
-  foreseenIdentity,
-  type Identity,
   identityOf,
   integerKey,
-  isCounted,
+  isAutoIncremented,
+  predictableIdentity,
+  type RowIdentity,
 } from "./identity.js";
 import { Inputs } from "./inputs.js";
 import { Scope } from "./scope.js";
 import { type Compiler, commas, type Statement, spaced } from "./statement.js";
 import {
   type CompiledWrite,
-  chosenRows,
   compileWrite,
-  idleColumn,
   returnsNothing,
+  selfAssignableColumn,
   writesThroughTriggers,
+  writeWhereClause,
 } from "./write.js";
 
-export interface Refind {
-  identity: Identity;
+export interface ReadBack {
+  identity: RowIdentity;
   /** Each item is an identity's values. */
   selection: Selection;
   /** Where a row's own identity starts, when that is not unique. */
@@ -45,27 +45,27 @@ export interface Refind {
 /** A write that returns the identity of each row, by which the row is then read. */
 export interface StagedReread {
   kind: "reread";
-  made: Made[];
+  generatedValues: GeneratedValue[];
   write: CompiledWrite;
-  refind: Refind;
+  readBack: ReadBack;
   /** A view's key that the new rows leave to its trigger, which cannot return it. */
   unreturnedKey?: Column;
 }
 
 export interface StagedInsert {
   kind: "insert";
-  made: Made[];
+  generatedValues: GeneratedValue[];
   write: CompiledWrite;
-  refind: Refind;
+  readBack: ReadBack;
   /** The column of the identity that the database's counter fills. */
-  counted?: Column;
+  autoIncrement?: Column;
   /** Computes, for each change, the values of the identity that the insert would. They are then given to it. */
-  pins?: { columns: Column[]; statement: Statement };
+  precomputed?: { columns: Column[]; statement: Statement };
 }
 
 export interface StagedChange {
   kind: "update" | "delete";
-  made: Made[];
+  generatedValues: GeneratedValue[];
   /** Locks the rows that the changes reach. Absent for one row whose key is given and stays. */
   before?: {
     /** For a delete, the rows as they are to be shown. */
@@ -80,7 +80,7 @@ export interface StagedChange {
   /** The write returns the key of each row, which tells the rows that a trigger skipped. */
   returnsKey?: boolean;
   /** Absent when nothing is shown but which changes reached a row. */
-  refind?: Refind;
+  readBack?: ReadBack;
 }
 
 export type StagedWrite = StagedReread | StagedInsert | StagedChange;
@@ -111,8 +111,8 @@ export function compileWriteOrStages(
 ): CompiledWrite | StagedWrite {
   const { table } = plan.target;
   // With no column that it could assign unnoticed, an update that sets nothing only locks and shows its rows.
-  if (plan.statement === "update" && plan.assignments.length === 0 && !idleColumn(table))
-    return { ...compileComparison(compiler, plan), made: [] };
+  if (plan.statement === "update" && plan.assignments.length === 0 && !selfAssignableColumn(table))
+    return { ...compileChangeDetection(compiler, plan), generatedValues: [] };
 
   const shows = returningOn(compiler, table, plan.statement);
   const inserting = plan.statement === "insert";
@@ -140,35 +140,39 @@ function stageReread(compiler: Compiler, plan: Guarded<WritePlan>): StagedReread
   const key = writesThroughTriggers(compiler, table) ? integerKey(table) : undefined;
   return {
     kind: "reread",
-    made: write.made,
+    generatedValues: write.generatedValues,
     write,
-    refind: compileRefind(compiler.fresh(), plan, identity),
+    readBack: compileReadBack(compiler.fresh(), plan, identity),
     unreturnedKey: key && !assignedTo(plan, key) ? key : undefined,
   };
 }
 
 function stageInsert(compiler: Compiler, plan: Guarded<WritePlan>): StagedInsert {
-  const identity = foreseenIdentity(plan);
+  const identity = predictableIdentity(plan);
   const write = compileWrite(compiler, { ...plan, returning: nothing });
-  const counted = identity.columns.find((column) => isCounted(plan, column));
+  const counted = identity.columns.find((column) => isAutoIncremented(plan, column));
   const others = identity.columns.filter((column) => column !== counted);
   return {
     kind: "insert",
-    made: write.made,
+    generatedValues: write.generatedValues,
     write,
-    refind: compileRefind(compiler.fresh(), plan, identity),
-    counted,
-    pins: compilePins(compiler.fresh(), plan, others),
+    readBack: compileReadBack(compiler.fresh(), plan, identity),
+    autoIncrement: counted,
+    precomputed: compilePrecomputed(compiler.fresh(), plan, others),
   };
 }
 
-function compilePins(compiler: Compiler, plan: WritePlan, identity: readonly Column[]): StagedInsert["pins"] {
+function compilePrecomputed(
+  compiler: Compiler,
+  plan: WritePlan,
+  identity: readonly Column[],
+): StagedInsert["precomputed"] {
   const changes = new Inputs<Change>(compiler, true);
   const assignments = new Assignments(new Scope(compiler, plan.target.table), changes, true);
   const values = new Map<Column, SQLWrapper>();
   for (const column of identity) {
     const assigned = assignedTo(plan, column);
-    const last: Assigned | undefined = assigned && waysOf(assigned).at(-1);
+    const last: AssignedValue | undefined = assigned && alternativesOf(assigned).at(-1);
     const takesDefault = !last || ("partial" in last && last.partial);
     if (takesDefault ? !column.catalog.hasDefault : !["clock", "constant", "sequence"].includes(last.kind))
       continue;
@@ -191,14 +195,14 @@ function stageChange(compiler: Compiler, plan: Guarded<WritePlan>): StagedChange
   const kind = plan.statement === "delete" ? "delete" : "update";
   const key = matchedKey(plan);
   const refinds = kind === "update" && !returnsNothing(plan.returning);
-  const identity = refinds ? foreseenIdentity(plan) : undefined;
+  const identity = refinds ? predictableIdentity(plan) : undefined;
 
   const stays = (column: Column) =>
     !assignedTo(plan, column) && !column.catalog.setOnUpdate && !column.catalog.generated;
   if (identity && key && !plan.many && isLocal(where) && plan.match.every(stays)) {
     const write = compileWrite(compiler, { ...plan, returning: nothing });
-    const refind = compileRefind(compiler.fresh(), plan, { columns: [...plan.match], unique: true });
-    return { kind, made: write.made, write, refind };
+    const refind = compileReadBack(compiler.fresh(), plan, { columns: [...plan.match], unique: true });
+    return { kind, generatedValues: write.generatedValues, write, readBack: refind };
   }
 
   // A locked row that its key finds needs no second test, which might have to read the table that is written.
@@ -210,10 +214,10 @@ function stageChange(compiler: Compiler, plan: Guarded<WritePlan>): StagedChange
   return {
     kind,
     returnsKey,
-    made: write.made,
+    generatedValues: write.generatedValues,
     before: compileBefore(compiler.fresh(), plan, key ?? [], identity?.columns ?? []),
     write,
-    refind: identity && compileRefind(compiler.fresh(), plan, identity),
+    readBack: identity && compileReadBack(compiler.fresh(), plan, identity),
   };
 }
 
@@ -245,7 +249,7 @@ function compileBefore(
     ),
   };
   const ordinal = plan.many ? projection.add(changes.ordinal) : undefined;
-  const where = chosenRows(scope, plan, changes);
+  const where = writeWhereClause(scope, plan, changes);
   const lock = lockOn(scope, deleting ? "delete" : "update");
   const query = spaced(sql`select ${projection.list()} from ${changes.leadingTo(scope.from)}`, where, lock);
   const statement = compiler.render(query);
@@ -254,7 +258,7 @@ function compileBefore(
 }
 
 /** No rule hides a row that was just written: the plan's checks are what judge it. */
-function compileRefind(compiler: Compiler, plan: WritePlan, identity: Identity): Refind {
+function compileReadBack(compiler: Compiler, plan: WritePlan, identity: RowIdentity): ReadBack {
   const { fragments, codecs } = compiler.dialect;
   const scope = new Scope(compiler, plan.target.table);
   const one = !plan.many && (plan.statement === "insert" || !!matchedKey(plan));

@@ -4,13 +4,13 @@ import type { CatalogTable, ColumnType } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import type { Caller } from "../core/caller.js";
 import { stringifyJson } from "../core/json.js";
-import { type Dialect, Respelled } from "../dialects/contract.js";
+import { type Dialect, MappedParameter } from "../dialects/contract.js";
 import type { Column, Model, Table } from "../model/model.js";
-import type { Param, Values } from "../plan/param.js";
+import type { Param, ParamValues } from "../plan/param.js";
 
 /** What one execution gives to a statement. */
-export interface Run {
-  values: Values;
+export interface StatementInput {
+  values: ParamValues;
   /** The parents' keys, or the changes. */
   items?: readonly unknown[];
   /** An offset or a limit that is known only once earlier statements have run. */
@@ -20,7 +20,7 @@ export interface Run {
 /** One parameter of a statement. */
 export class Slot {
   constructor(
-    readonly read: (run: Run, caller: Caller) => string | null,
+    readonly read: (run: StatementInput, caller: Caller) => string | null,
     /** A variable slot differs between requests. One that is `personal` does so only by who sent them. */
     readonly about: {
       path?: string;
@@ -32,7 +32,7 @@ export class Slot {
   ) {}
 }
 
-export interface Choice {
+export interface TableChoice {
   marker: string;
   table: Table;
   texts: ReadonlyMap<CatalogTable, string>;
@@ -43,7 +43,7 @@ export interface Statement {
   text: string;
   slots: Slot[];
   /** The markers in the text that each request replaces, by the physical table that it chooses. */
-  choices?: Choice[];
+  choices?: TableChoice[];
   /** The config wrote all of it, so it may write even in a query. */
   raw?: boolean;
   /** What it writes, to explain a failure. */
@@ -73,7 +73,7 @@ function claimReader<T>(
 /** Builds one statement. */
 export class Compiler {
   #aliases = 0;
-  readonly #choices: Choice[] = [];
+  readonly #choices: TableChoice[] = [];
   /** Set in a statement that serves several callers, where each item brings its caller's claims. */
   claimCell?: (type: ColumnType, read: (caller: Caller) => string | null) => SQLWrapper;
   /** The table that the statement updates or deletes from, once its own mention has been made. */
@@ -117,14 +117,14 @@ export class Compiler {
 
   /** Binds a plan's value, after `encode` has turned it into the database's text. */
   bound<T>(param: Param<T>, encode: (value: T) => string | null, type?: ColumnType): SQLWrapper {
-    if (param.nature === "claim") {
+    if (param.binding === "claim") {
       const read = claimReader(param, encode);
       return this.slot((_, caller) => read(caller), { type, variable: true, personal: true });
     }
-    const about = { path: param.path, type, variable: param.nature === "variable" };
+    const about = { path: param.path, type, variable: param.binding === "variable" };
     if (about.variable) return this.slot((run) => encode(param.get(run.values)), about);
     const text = encode(param.get([]));
-    return param.nature === "inline" && text !== null
+    return param.binding === "inline" && text !== null
       ? this.fragments.literal(text)
       : this.slot(() => text, about);
   }
@@ -132,14 +132,14 @@ export class Compiler {
   /** A plan's value, typed. */
   value(type: ColumnType, param: Param<Value>): SQL {
     const encode = (value: Value) => this.dialect.codecs.encode(type, value);
-    if (param.nature === "claim" && this.claimCell)
+    if (param.binding === "claim" && this.claimCell)
       return sql`${this.claimCell(type, claimReader(param, encode))}`;
     return this.fragments.parameter(type, this.bound(param, encode, type));
   }
 
   /** A row count. A fixed one is spelled out, so the database can keep one query plan for the statement. */
   count(param: Param<number>): SQLWrapper {
-    return param.nature === "variable"
+    return param.binding === "variable"
       ? this.fragments.rowCount(this.bound(param, String, this.fragments.types.count))
       : sql.raw(String(param.get([])));
   }
@@ -158,7 +158,7 @@ export class Compiler {
 
   #slotFor(parameter: unknown): Slot {
     if (parameter instanceof Slot) return parameter;
-    if (!(parameter instanceof Respelled))
+    if (!(parameter instanceof MappedParameter))
       return new Slot(() => this.#constant(parameter), { variable: false });
     const { read, about } = this.#slotFor(parameter.original);
     return new Slot((run, caller) => {

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import type { Caller } from "../core/caller.js";
 import type { Column, Table } from "../model/model.js";
-import { type Change, takesPart, type WritePlan } from "../plan/write.js";
-import { Assignments, type Made, waysOf } from "./assignment.js";
+import { type Change, type WritePlan, writesColumn } from "../plan/write.js";
+import { Assignments, alternativesOf, type GeneratedValue } from "./assignment.js";
 import { Inputs } from "./inputs.js";
 import { Scope } from "./scope.js";
 import { type Compiler, Slot, type Statement } from "./statement.js";
@@ -11,10 +11,10 @@ import { type Compiler, Slot, type Statement } from "./statement.js";
 export const valuesMarker = randomUUID();
 
 /** Well under the smallest packet that a server takes by default, even with every character escaped. */
-const mostCharacters = 2_000_000;
+const maxCharacters = 2_000_000;
 
 export interface ValuesList {
-  made: Made[];
+  generatedValues: GeneratedValue[];
   /** For each column, the SQL of its cell in a row that the way applies to. The first that does is taken. */
   cells: { applies(change: Change): boolean; piece: Statement }[][];
   /** For each column, the SQL of its cell in a row that leaves it out. */
@@ -32,9 +32,9 @@ function omittedCell(table: Table, { catalog, type }: Column): string {
 
 /** Compiles each cell of an insert by itself, so that any number of rows of any shapes can be put together. */
 export function compileValues(compiler: Compiler, plan: WritePlan): ValuesList {
-  const made: Made[] = [];
+  const made: GeneratedValue[] = [];
   const cells = plan.assignments.map(({ column, value }) =>
-    waysOf(value).map((way) => {
+    alternativesOf(value).map((way) => {
       const own = compiler.fresh();
       const assignments = new Assignments(
         new Scope(own, plan.target.table),
@@ -44,19 +44,19 @@ export function compileValues(compiler: Compiler, plan: WritePlan): ValuesList {
       const piece = own.render(
         assignments.value(column, "partial" in way ? { ...way, partial: false } : way),
       );
-      made.push(...assignments.made);
-      return { applies: (change: Change) => !("partial" in way) || takesPart(change, column, way), piece };
+      made.push(...assignments.generatedValues);
+      return { applies: (change: Change) => !("partial" in way) || writesColumn(change, column, way), piece };
     }),
   );
   return {
-    made,
+    generatedValues: made,
     cells,
     omitted: plan.assignments.map(({ column }) => omittedCell(plan.target.table, column)),
   };
 }
 
 /** The statements that insert the changes, in order. Only a very large write has several. */
-export function* spellValues(
+export function* valuesStatements(
   insert: Statement,
   { cells, omitted }: ValuesList,
   changes: readonly Change[],
@@ -79,7 +79,7 @@ export function* spellValues(
     const text = `(${row.join(", ")})`;
     rows.push(text);
     characters += text.length;
-    if (characters < mostCharacters && at < changes.length - 1) continue;
+    if (characters < maxCharacters && at < changes.length - 1) continue;
     // The insert's own parameters are those of its RETURNING, which follows the rows.
     yield {
       ...insert,

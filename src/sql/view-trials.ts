@@ -6,7 +6,7 @@ import { lockOn } from "./find.js";
 import { Scope } from "./scope.js";
 import { type Compiler, type Statement, spaced } from "./statement.js";
 
-export interface ViewTrial {
+export interface ViewCheck {
   /** What the view has to allow, as in "cannot delete from it". */
   action: string;
   /** They write nothing, and one of them has to be accepted. A view may take writes in only some of its columns. */
@@ -14,7 +14,7 @@ export interface ViewTrial {
 }
 
 /** The catalog may call a view updatable though it refuses a write, so each write that it offers is explained. */
-export function viewTrials(compiler: Compiler, table: Table): ViewTrial[] {
+export function viewCheckStatements(compiler: Compiler, table: Table): ViewCheck[] {
   if (!isView(table)) return [];
   const { fragments, capabilities, explainPrefix } = compiler.dialect;
   const { can, softDelete, columns } = table;
@@ -28,7 +28,7 @@ export function viewTrials(compiler: Compiler, table: Table): ViewTrial[] {
       .filter((column) => test(column) && column.catalog.canSelect)
       .map(({ name }) => sql.identifier(name));
 
-  const trials: ViewTrial[] = [];
+  const trials: ViewCheck[] = [];
   const updates = can.update || (!!softDelete && can.delete);
   const deletes = softDelete ? can.purge : can.delete;
   if (can.create) {

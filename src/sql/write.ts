@@ -1,11 +1,11 @@
 import { type SQL, sql } from "drizzle-orm";
-import { certain } from "../core/errors.js";
-import type { Setting } from "../dialects/contract.js";
+import { assertDefined } from "../core/errors.js";
+import type { SetClause } from "../dialects/contract.js";
 import { isView } from "../model/keys.js";
 import type { Column, Table } from "../model/model.js";
-import type { Assigned, Change, Returning, WritePlan } from "../plan/write.js";
+import type { AssignedValue, Change, Returning, WritePlan } from "../plan/write.js";
 import type { Guarded } from "../rules/guard.js";
-import { Assignments, type Made, waysOf } from "./assignment.js";
+import { Assignments, alternativesOf, type GeneratedValue } from "./assignment.js";
 import type { Selection } from "./compiled.js";
 import { conditionSql, whereClause } from "./expression.js";
 import { matchKeys, projectReturning } from "./find.js";
@@ -15,7 +15,7 @@ import { type Compiler, commas, spaced } from "./statement.js";
 import { compileValues, type ValuesList, valuesMarker } from "./values-list.js";
 
 export interface CompiledWrite extends Selection {
-  made: Made[];
+  generatedValues: GeneratedValue[];
   /** The rows of an insert, where they have to be spelled into its statement. */
   values?: ValuesList;
   /** It updates beside a row set, on a database that may then replace a NULL in place of refusing it. */
@@ -25,7 +25,8 @@ export interface CompiledWrite extends Selection {
 export const returnsNothing = ({ columns, outputs, checks = [] }: Returning) =>
   columns.length + outputs.length + checks.length === 0;
 
-const isApplied = (assigned: Assigned) => waysOf(assigned).some(({ kind }) => kind === "applied");
+const isApplied = (assigned: AssignedValue) =>
+  alternativesOf(assigned).some(({ kind }) => kind === "applied");
 
 /**
  * Whether it is a view that the database writes only by running its triggers, one writer at a time. The statement can
@@ -52,7 +53,7 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
   const changes = new Inputs<Change>(compiler, plan.many || (readsOthers && !capabilities.assignsAtOnce));
   const assignments = new Assignments(scope, changes, inserting);
   const listed = inserting && capabilities.insertsByValues ? compileValues(compiler, plan) : undefined;
-  const settings: Setting[] = plan.assignments.map(({ column, value }) => ({
+  const settings: SetClause[] = plan.assignments.map(({ column, value }) => ({
     name: sql.identifier(column.name),
     value: listed ? sql`` : assignments.value(column, value),
     mustNotBeNull: column.catalog.notNull && isApplied(value),
@@ -63,7 +64,7 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
   let query: SQL;
   if (inserting) {
     if (settings.length === 0 && !joined && !listed) {
-      const column = certain(table.columns.find(({ catalog }) => !catalog.generated));
+      const column = assertDefined(table.columns.find(({ catalog }) => !catalog.generated));
       settings.push({ name: sql.identifier(column.name), value: assignments.value(column, undefined) });
     }
     const values = commas(settings.map(({ value }) => value));
@@ -78,7 +79,7 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
       skipDuplicates: plan.skipDuplicates,
     });
   } else {
-    const where = chosenRows(scope, plan, changes);
+    const where = writeWhereClause(scope, plan, changes);
     const rows = changes.many ? changes.from() : undefined;
     const parts = {
       table: table.catalog,
@@ -90,7 +91,7 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
     query =
       plan.statement === "delete"
         ? fragments.delete(parts)
-        : fragments.update(parts, settings.length > 0 ? settings : [touch(scope)]);
+        : fragments.update(parts, settings.length > 0 ? settings : [selfAssignment(scope)]);
   }
 
   const returns = projection.width > 0 || plan.returning.outputs.length > 0 || throughTriggers;
@@ -101,7 +102,7 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
   statement.writes = { table, statement: plan.statement, added };
   return {
     ...projection.selection(statement, ordinal),
-    made: listed?.made ?? assignments.made,
+    generatedValues: listed?.generatedValues ?? assignments.generatedValues,
     values: listed,
     mayHideNulls: plan.statement === "update" && changes.many && !joined,
   };
@@ -117,14 +118,14 @@ function namingAColumn(plan: Guarded<WritePlan>): Guarded<WritePlan> {
   const creatable = table.columns.filter((column) => column.creatable);
   const column = creatable.find(isPlain) ?? creatable[0];
   if (!column) return plan;
-  const value: Assigned = isPlain(column)
+  const value: AssignedValue = isPlain(column)
     ? { kind: "given", partial: true }
     : { kind: "constant", value: null };
   return { ...plan, assignments: [{ column, value }] };
 }
 
 /** The WHERE clause of an update or a delete. */
-export function chosenRows(scope: Scope, plan: WritePlan, changes: Inputs<Change>): SQL | undefined {
+export function writeWhereClause(scope: Scope, plan: WritePlan, changes: Inputs<Change>): SQL | undefined {
   return whereClause([
     ...matchKeys(scope, plan.match, changes, (change) => change.key),
     versionCheck(scope, plan, changes),
@@ -136,16 +137,17 @@ export function chosenRows(scope: Scope, plan: WritePlan, changes: Inputs<Change
  * A column that an update can assign to itself, so that the row's triggers fire and nothing takes the column for
  * changed. A view has none, because the catalog does not say what watches the tables behind it.
  */
-export function idleColumn(table: Table): Column | undefined {
+export function selfAssignableColumn(table: Table): Column | undefined {
   if (isView(table)) return undefined;
   return table.columns.findLast(
-    ({ updatable, catalog }) => updatable && catalog.canSelect && !catalog.watched && !catalog.setOnUpdate,
+    ({ updatable, catalog }) =>
+      updatable && catalog.canSelect && !catalog.hasUpdateOfTrigger && !catalog.setOnUpdate,
   );
 }
 
 /** An update that changes no column still finds, locks and returns its row. */
-function touch(scope: Scope) {
-  const column = certain(idleColumn(scope.table));
+function selfAssignment(scope: Scope) {
+  const column = assertDefined(selfAssignableColumn(scope.table));
   return { name: sql.identifier(column.name), value: scope.value(column) };
 }
 

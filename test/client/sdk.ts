@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { dirname, join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll } from "vitest";
-import { unchecked } from "../../src/generate/client.js";
+import { tsNoCheck } from "../../src/generate/client.js";
 import { generateFiles } from "../../src/generate/files.js";
 
 /** Runs Node, and gives `{ stdout, stderr }` however it ends. */
@@ -51,7 +51,7 @@ export function scratchFolder() {
     const clients = readdirSync(root, { recursive: true })
       .filter((name) => /client(\.d)?\.ts$/.test(name))
       .map((name) => [name, readFileSync(path(name), "utf8")]);
-    write(Object.fromEntries(clients.map(([name, text]) => [name, text.replace(unchecked, "")])));
+    write(Object.fromEntries(clients.map(([name, text]) => [name, text.replace(tsNoCheck, "")])));
     const { stdout, stderr } = await runNode(["node_modules/typescript/bin/tsc", "-p", path("compile.json")]);
     write(Object.fromEntries(clients));
     return stdout + stderr;

@@ -6,7 +6,7 @@ import { DataSource } from "../../src/app/data-source.js";
 import { gatewayFor } from "../../src/app/gateway.js";
 import { validateConfig } from "../../src/config/validate.js";
 import { installDemo } from "../../src/dialects/postgres/demo.js";
-import { databaseOn } from "../../src/dialects/postgres/pglite.js";
+import { pgliteDatabase } from "../../src/dialects/postgres/pglite.js";
 import { createClient } from "./client.js";
 
 // The demo is put together by hand, so that the tests can also reach its PGlite with SQL.
@@ -20,7 +20,7 @@ let close: () => Promise<void>;
 
 beforeAll(async () => {
   await installDemo(client);
-  const database = await databaseOn(client, "PGlite", async () => {});
+  const database = await pgliteDatabase(client, "PGlite", async () => {});
   const gateway = await gatewayFor(new DataSource(database, validateConfig({}), console.error));
   request = createClient((await gateway.listen(0)).url);
   close = gateway.close;

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { openDatabase } from "../../src/dialects/open.js";
-import { openEmbedded } from "../../src/dialects/postgres/embedded.js";
+import { openPglite } from "../../src/dialects/postgres/embedded.js";
 import { needs } from "../support/capabilities.js";
 import { createDatabase } from "../support/database.js";
 import { ask, changed, startPooler, startStandby } from "./servers.js";
@@ -68,7 +68,7 @@ describe("a read-only connection refuses every write", needs("a PostgreSQL serve
     const database = await serverWithNotes();
     const server = await open(database.url);
     await expectRefusals(server);
-    await expectRefusals(server.rowSecurity.under({ role: "postgres" }));
+    await expectRefusals(server.rowSecurity.withSettings({ role: "postgres" }));
     expect((await server.introspect(["public"], [])).tables).toHaveLength(1);
     await expectUntouched(database);
   });
@@ -114,7 +114,7 @@ describe("a read-only connection refuses every write", needs("a PostgreSQL serve
   });
 
   test("on PGlite", async () => {
-    const database = await openEmbedded("", () => {}, true);
+    const database = await openPglite("", () => {}, true);
     onTestFinished(() => database.close());
     const count = async () => (await database.run("select count(*) from pg_class", []))[0];
     const before = await count();

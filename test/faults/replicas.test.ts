@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import Libsql from "libsql";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { Connections } from "../../src/dialects/postgres/connections.js";
+import { Pool } from "../../src/dialects/postgres/connections.js";
 import { createGateway } from "../../src/index.js";
 import { needs } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";
@@ -129,9 +129,9 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
   });
 
   test("a statement checks the position itself, in case the address has come to lead to another server", async () => {
-    const server = new Connections(standby.url, { poolSize: 1, statementTimeoutMs: 60_000 }, {});
+    const server = new Pool(standby.url, { poolSize: 1, statementTimeoutMs: 60_000 }, {});
     onTestFinished(() => server.close(0));
-    const [reached, ahead] = [server.under(undefined, "0/1"), server.under(undefined, "FF/0")];
+    const [reached, ahead] = [server.withSettings(undefined, "0/1"), server.withSettings(undefined, "FF/0")];
     expect([...(await reached.run("select 1", []))]).toEqual([["1"]]);
     await expect(ahead.run("select 1", [])).rejects.toThrow("behind");
     await expect(ahead.transaction("snapshot", async () => {})).rejects.toThrow("behind");

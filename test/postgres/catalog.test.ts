@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { openServer } from "../../src/dialects/postgres/server.js";
+import { openPostgres } from "../../src/dialects/postgres/server.js";
 import { needs } from "../support/capabilities.js";
 import { createDatabase } from "../support/database.js";
 
@@ -7,7 +7,7 @@ async function catalogOf(script, query = "") {
   const database = await createDatabase();
   onTestFinished(() => database.drop());
   await database.script(script.replaceAll("$database", database.name));
-  const server = await openServer(database.url + query, { poolSize: 1, statementTimeoutMs: 10_000 });
+  const server = await openPostgres(database.url + query, { poolSize: 1, statementTimeoutMs: 10_000 });
   const catalog = await server.introspect(["public"], []).finally(() => server.close());
   return { ...catalog, table: (name) => catalog.tables.find((table) => table.name === name) };
 }

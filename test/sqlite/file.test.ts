@@ -14,7 +14,7 @@ import { join } from "node:path";
 import Sqlite from "libsql";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { createGateway } from "../../src/app/gateway.js";
-import { openFile } from "../../src/dialects/sqlite/database.js";
+import { openSqlite } from "../../src/dialects/sqlite/database.js";
 
 function scratch() {
   const folder = mkdtempSync(join(tmpdir(), "rowgate-sqlite-"));
@@ -34,7 +34,7 @@ function fileWith(script, name = "notes.db") {
 }
 
 async function open(file, statementTimeoutMs = 60_000) {
-  const database = await openFile(`sqlite:${file}`, { poolSize: 2, statementTimeoutMs });
+  const database = await openSqlite(`sqlite:${file}`, { poolSize: 2, statementTimeoutMs });
   onTestFinished(() => database.close());
   return database;
 }

@@ -1,5 +1,5 @@
 import type { Doubt } from "../../model/doubt.js";
-import type { DoubtCheck, Evidence } from "./check.js";
+import type { CheckInput, DoubtCheck } from "./check.js";
 
 const general = (message: string, config: string): Doubt => ({
   kind: "access",
@@ -9,7 +9,7 @@ const general = (message: string, config: string): Doubt => ({
   config,
 });
 
-function tokenDoubts({ settings: { auth, roles, database } }: Evidence): Doubt[] {
+function tokenDoubts({ settings: { auth, roles, database } }: CheckInput): Doubt[] {
   const jwt = auth?.jwt;
   if (!jwt || auth.authenticate) return [];
   if (jwt.jwksUrl && !jwt.issuer && !jwt.audience) {
@@ -23,7 +23,7 @@ function tokenDoubts({ settings: { auth, roles, database } }: Evidence): Doubt[]
   return [general(message, 'roles: { …: "all" }')];
 }
 
-function policyDoubts({ model, settings: { auth, roles, database } }: Evidence): Doubt[] {
+function policyDoubts({ model, settings: { auth, roles, database } }: CheckInput): Doubt[] {
   if (!auth || roles || database.rowSecurity) return [];
   return model.tables
     .filter(({ catalog }) => catalog.bypassesRowSecurity)

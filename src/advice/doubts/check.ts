@@ -4,7 +4,7 @@ import type { Doubt } from "../../model/doubt.js";
 import type { Column, Model, Table } from "../../model/model.js";
 import type { RowSampler } from "../row-sampler.js";
 
-export interface Evidence {
+export interface CheckInput {
   model: Model;
   catalog: Catalog;
   settings: Settings;
@@ -15,10 +15,10 @@ export interface DoubtCheck {
   /** Heads the line that start-up prints for the kind. */
   summary: string;
   /** The doubts that names, defaults and settings give. */
-  fromStructure?(evidence: Evidence): Doubt[];
+  fromStructure?(evidence: CheckInput): Doubt[];
   /** The doubts that stored values give. One statement samples a table's columns for all the checks. */
   fromValues?: {
-    columns(table: Table, evidence: Evidence): Column[];
+    columns(table: Table, evidence: CheckInput): Column[];
     /** `values` holds the column in each sampled row. Text and bytes are cut short. */
     judge(table: Table, column: Column, values: readonly (string | null)[]): Doubt | undefined;
   };

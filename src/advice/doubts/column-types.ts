@@ -1,15 +1,15 @@
-import { isLinking } from "../../model/columns.js";
+import { isInPrimaryOrForeignKey } from "../../model/columns.js";
 import { constantDefault } from "../../model/defaults.js";
 import type { Doubt } from "../../model/doubt.js";
 import { configLine } from "../../model/lookup.js";
 import type { Column, Table } from "../../model/model.js";
-import { columnDoubt, type DoubtCheck, type Evidence, hasChosenType, withoutNulls } from "./check.js";
+import { type CheckInput, columnDoubt, type DoubtCheck, hasChosenType, withoutNulls } from "./check.js";
 
 const undecided = (table: Table) =>
   table.columns.filter((column) => column.readable && !hasChosenType(column));
 
 /** Booleans that the database stores as integers, and so lets hold any number. */
-const integerBooleans = (table: Table, { settings }: Evidence) =>
+const integerBooleans = (table: Table, { settings }: CheckInput) =>
   undecided(table).filter(
     ({ type }) =>
       type.kind === "boolean" &&
@@ -51,7 +51,9 @@ export const booleanCheck: DoubtCheck = {
 const uuidBytes = 16;
 
 export const looksLikeBinaryUuid = (table: Table, column: Column) =>
-  column.type.kind === "bytes" && column.type.maxBytes === uuidBytes && isLinking(table.catalog, column);
+  column.type.kind === "bytes" &&
+  column.type.maxBytes === uuidBytes &&
+  isInPrimaryOrForeignKey(table.catalog, column);
 
 function typeDoubt(table: Table, column: Column): Doubt | undefined {
   if (column.type.native.isRange) {

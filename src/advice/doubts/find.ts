@@ -3,7 +3,7 @@ import { type Doubt, doubtKinds } from "../../model/doubt.js";
 import { printable, shortList } from "../../model/report.js";
 import type { RowSampler } from "../row-sampler.js";
 import { accessCheck } from "./access.js";
-import type { DoubtCheck, Evidence } from "./check.js";
+import type { CheckInput, DoubtCheck } from "./check.js";
 import { booleanCheck, typeCheck } from "./column-types.js";
 import { inheritanceCheck, orphansCheck, sequenceCheck } from "./keys.js";
 import { secretCheck } from "./secrets.js";
@@ -25,7 +25,7 @@ const checks: Record<Doubt["kind"], DoubtCheck> = {
 };
 
 /** The doubts that need no statement: those from names, defaults and settings. */
-export function structureDoubts(evidence: Evidence): Doubt[] {
+export function structureDoubts(evidence: CheckInput): Doubt[] {
   return Object.values(checks).flatMap((check) => check.fromStructure?.(evidence) ?? []);
 }
 
@@ -35,7 +35,7 @@ export const identityOf = (doubt: Doubt) => JSON.stringify([doubt.kind, doubt.ta
 
 /** The doubts that stored values add to the `known` ones. It runs one statement at a time. */
 export async function valueDoubts(
-  evidence: Evidence,
+  evidence: CheckInput,
   sampler: RowSampler,
   known: readonly Doubt[],
 ): Promise<Doubt[]> {
@@ -61,7 +61,7 @@ export async function valueDoubts(
 }
 
 /** Every doubt, by kind. */
-export async function allDoubts(evidence: Evidence, sampler: RowSampler): Promise<Doubt[]> {
+export async function allDoubts(evidence: CheckInput, sampler: RowSampler): Promise<Doubt[]> {
   const known = structureDoubts(evidence);
   const byKind = groupBy([...known, ...(await valueDoubts(evidence, sampler, known))], ({ kind }) => kind);
   return doubtKinds.flatMap((kind) => byKind.get(kind) ?? []);

@@ -4,7 +4,7 @@ import type { Log } from "../../core/log.js";
 import type { Database } from "../../dialects/contract.js";
 import type { Doubt } from "../../model/doubt.js";
 import { RowSampler } from "../row-sampler.js";
-import type { Evidence } from "./check.js";
+import type { CheckInput } from "./check.js";
 import { doubtLines, unreadLines, valueDoubts } from "./find.js";
 
 /** The first requests are answered before any stored value is looked at. */
@@ -17,7 +17,7 @@ export class DoubtReporter {
   #running?: AbortController;
 
   /** Ends any earlier look, which was of an older schema. */
-  start(evidence: Evidence, known: readonly Doubt[], database: Database, log: Log): void {
+  start(evidence: CheckInput, known: readonly Doubt[], database: Database, log: Log): void {
     this.stop();
     this.#running = new AbortController();
     const { signal } = this.#running;

@@ -5,7 +5,7 @@ import { configLine } from "../../model/lookup.js";
 import type { Column, Table } from "../../model/model.js";
 import { patternOrigin } from "../../model/table-settings.js";
 import { isUntyped } from "../row-sampler.js";
-import { columnDoubt, type DoubtCheck, type Evidence, withoutNulls } from "./check.js";
+import { type CheckInput, columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
 
 /** Names that the convention leaves readable, but that are worth a second look. */
 export const sensitiveName =
@@ -31,7 +31,7 @@ const passwordHash =
 const shortestHash = 34;
 
 /** The columns that clients can read, and that the config has said nothing about. */
-function undecided(table: Table, { settings }: Evidence): Column[] {
+function undecided(table: Table, { settings }: CheckInput): Column[] {
   if (!table.can.read || !followsConvention(settings, "secrets")) return [];
   return table.columns.filter(
     ({ type, readable, name, settings: own }) =>

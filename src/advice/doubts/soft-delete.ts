@@ -1,6 +1,6 @@
 import { followsConvention } from "../../config/schema.js";
 import { isInteger, isTime } from "../../model/column-abilities.js";
-import { isLinking, snakeName } from "../../model/columns.js";
+import { isInPrimaryOrForeignKey, snakeName } from "../../model/columns.js";
 import type { Doubt } from "../../model/doubt.js";
 import { isView } from "../../model/keys.js";
 import { configLine } from "../../model/lookup.js";
@@ -42,7 +42,7 @@ function missedMarker(table: Table): Doubt | undefined {
       markerName.test(snakeName(column)) &&
       markerKinds.includes(column.type.kind) &&
       !column.catalog.generated &&
-      !isLinking(table.catalog, column),
+      !isInPrimaryOrForeignKey(table.catalog, column),
   );
   // Beside a flag, a time only records when the flag was set.
   const column = named.find((each) => !isTime(each)) ?? named[0];
@@ -82,7 +82,7 @@ function doubtedMarker(table: Table): Doubt | undefined {
 /** A table that holds only this many deleted rows may simply have been emptied. */
 const mostRowsAllDeleted = 4;
 
-function oddity(column: Column, values: readonly (string | null)[]): string | undefined {
+function suspiciousValues(column: Column, values: readonly (string | null)[]): string | undefined {
   const given = withoutNulls(values);
   if (isTime(column)) {
     if (given.some((value) => /^(0000-|0001-01-01|1000-01-01|1970-01-01|9999-12-31|0$)/.test(value)))
@@ -110,7 +110,7 @@ export const softDeleteCheck: DoubtCheck = {
   fromValues: {
     columns: (table) => [assumedMarker(table) ?? []].flat(),
     judge(table, column, values) {
-      const odd = oddity(column, values);
+      const odd = suspiciousValues(column, values);
       return odd
         ? doubt(
             table,

@@ -2,21 +2,24 @@ import { compareText, groupBy } from "../../core/collections.js";
 import { isTime } from "../../model/column-abilities.js";
 import type { Doubt } from "../../model/doubt.js";
 import type { Column, Table } from "../../model/model.js";
-import { matcher } from "../../model/patterns.js";
-import type { Evidence } from "../doubts/check.js";
+import { patternMatcher } from "../../model/patterns.js";
+import type { CheckInput } from "../doubts/check.js";
 import { isInKey } from "../doubts/secrets.js";
 import type { RowSampler } from "../row-sampler.js";
-import { configText, type Setting, setting } from "./draft.js";
+import { type ConfigEntry, configEntry, configText } from "./draft.js";
 import { type Framework, internalTablesOf, prisma, recogniseFramework } from "./frameworks.js";
 import { idSetting } from "./ids.js";
-import { LinkFinder } from "./links.js";
+import { ForeignKeyFinder } from "./links.js";
 import { withPatterns } from "./patterns.js";
 import { relationSettings, searchSetting } from "./relations.js";
-import { safeSide, zoneName } from "./safe-sides.js";
+import { cautiousSettings, zoneName } from "./safe-sides.js";
 
-type Findings = Evidence & { doubts: readonly Doubt[]; sampler: RowSampler };
+type RecommendationInput = CheckInput & { doubts: readonly Doubt[]; sampler: RowSampler };
 
-function timeSettings({ model, catalog, doubts }: Findings, framework: Framework | undefined): Setting[] {
+function timeSettings(
+  { model, catalog, doubts }: RecommendationInput,
+  framework: Framework | undefined,
+): ConfigEntry[] {
   const zoneless = model.tables.some(({ columns }) =>
     columns.some(({ type }) => type.kind === "localDateTime"),
   );
@@ -24,7 +27,7 @@ function timeSettings({ model, catalog, doubts }: Findings, framework: Framework
   const path = ["database", "timeZone"];
   if (framework?.storesUtc) {
     const comment = `${framework.name} stores times in UTC, unless the application is set to another zone.`;
-    return [setting(path, "UTC", comment), setting(["database", "instants"], true)];
+    return [configEntry(path, "UTC", comment), configEntry(["database", "instants"], true)];
   }
   const instants = {
     path: ["database", "instants"],
@@ -33,7 +36,11 @@ function timeSettings({ model, catalog, doubts }: Findings, framework: Framework
   const zone = doubts.some(({ kind }) => kind === "timeZone") ? zoneName(catalog) : undefined;
   if (zone)
     return [
-      setting(path, zone, "The server's zone. Check that the application writes its zoneless times in it."),
+      configEntry(
+        path,
+        zone,
+        "The server's zone. Check that the application writes its zoneless times in it.",
+      ),
       instants,
     ];
   return [
@@ -49,7 +56,7 @@ function timeSettings({ model, catalog, doubts }: Findings, framework: Framework
 }
 
 /** Patterns for the framework's own tables, and the names of the tables whose key is a secret. */
-function exclusions({ model, doubts }: Findings, framework: Framework | undefined): string[] {
+function exclusions({ model, doubts }: RecommendationInput, framework: Framework | undefined): string[] {
   const internal = framework
     ? internalTablesOf(
         framework,
@@ -69,29 +76,33 @@ function exclusions({ model, doubts }: Findings, framework: Framework | undefine
 }
 
 /** States the form that was guessed, so that the config no longer depends on the rows. */
-function storedSetting(table: Table, { name, type }: Column, framework: Framework | undefined): Setting[] {
+function storedSetting(
+  table: Table,
+  { name, type }: Column,
+  framework: Framework | undefined,
+): ConfigEntry[] {
   const path = ["tables", table.name, "columns", name, "stored"];
-  if (type.form?.guessed) return [setting(path, type.form.guessed)];
+  if (type.form?.guessed) return [configEntry(path, type.form.guessed)];
   const isUnknown = type.holdsAnyType && isTime({ type }) && !type.spelling && !type.form;
   if (!isUnknown || framework !== prisma) return [];
   return [
-    setting(path, "epochMs", "No row shows the form. If your Prisma adapter writes text, remove this."),
+    configEntry(path, "epochMs", "No row shows the form. If your Prisma adapter writes text, remove this."),
   ];
 }
 
 async function tableSettings(
   tables: readonly Table[],
-  { doubts, sampler }: Findings,
+  { doubts, sampler }: RecommendationInput,
   framework: Framework | undefined,
-): Promise<Setting[]> {
+): Promise<ConfigEntry[]> {
   const doubtsOf = groupBy(doubts, ({ table }) => table);
-  const links = await new LinkFinder(tables, sampler).find();
-  const settings: Setting[] = [];
+  const links = await new ForeignKeyFinder(tables, sampler).find();
+  const settings: ConfigEntry[] = [];
   for (const table of tables) {
     const own = doubtsOf.get(table.name) ?? [];
     const secrets = new Set(own.flatMap(({ kind, column }) => (kind === "secret" && column ? column : [])));
     settings.push(
-      ...own.flatMap((doubt) => safeSide(doubt, table)),
+      ...own.flatMap((doubt) => cautiousSettings(doubt, table)),
       ...table.columns.flatMap((column) => storedSetting(table, column, framework)),
       ...(await idSetting(table, framework, sampler)),
       ...searchSetting(table, links, secrets),
@@ -109,24 +120,24 @@ async function tableSettings(
  * does is written in it. `schemas` is left out when the URL says it.
  */
 export async function recommendedConfig(
-  findings: Findings,
+  findings: RecommendationInput,
   schemas: readonly string[] | undefined,
 ): Promise<string> {
   const { model, catalog, doubts } = findings;
   const framework = recogniseFramework(catalog);
   const excluded = exclusions(findings, framework);
-  const isExcluded = matcher(excluded);
+  const isExcluded = patternMatcher(excluded);
   const tables = model.tables.filter(
     ({ catalog: { schema, name } }) => !isExcluded(name, `${schema}.${name}`),
   );
   const holdsNumbers = doubts.some(({ kind, config }) => kind === "boolean" && config.startsWith("database"));
 
   const settings = [
-    ...(schemas ? [setting(["database", "schemas"], schemas)] : []),
+    ...(schemas ? [configEntry(["database", "schemas"], schemas)] : []),
     ...timeSettings(findings, framework),
     ...(holdsNumbers
       ? [
-          setting(
+          configEntry(
             ["database", "tinyintBoolean"],
             false,
             "Some tinyint(1) columns hold numbers other than 0 and 1.",
@@ -134,7 +145,7 @@ export async function recommendedConfig(
         ]
       : []),
     ...(excluded.length > 0
-      ? [setting(["exclude"], excluded, "The framework's own tables, and those whose key is a secret.")]
+      ? [configEntry(["exclude"], excluded, "The framework's own tables, and those whose key is a secret.")]
       : []),
     ...(await tableSettings(tables, findings, framework)),
   ];

@@ -4,7 +4,7 @@ import { isRecord } from "../../core/json.js";
 import { lineComment, propertyKey, quote } from "../../generate/text.js";
 
 /** One line of the config, with the comments above it. */
-export interface Setting {
+export interface ConfigEntry {
   /** The keys that lead to it, such as `["tables", "user", "columns", "pass", "access"]`. */
   path: string[];
   /** Plain data. A setting without it is only its comments. */
@@ -24,7 +24,7 @@ function source(value: unknown): string {
   return isRecord(value) ? `{ ${membersOf(value).join(", ")} }` : String(value);
 }
 
-export const setting = (path: string[], value: unknown, ...comments: string[]): Setting => ({
+export const configEntry = (path: string[], value: unknown, ...comments: string[]): ConfigEntry => ({
   path,
   value,
   comments,
@@ -39,7 +39,7 @@ function valueLines(key: string, value: unknown, indent: string): string[] {
 }
 
 /** The members of the object that holds `settings`, whose paths agree up to `depth`. */
-function memberLines(settings: readonly Setting[], depth: number): string[] {
+function memberLines(settings: readonly ConfigEntry[], depth: number): string[] {
   const indent = "  ".repeat(depth + 1);
   return [...groupBy(settings, ({ path }) => path[depth] ?? "")].flatMap(([name, own]) => {
     const key = `${indent}${propertyKey(name)}: `;
@@ -59,7 +59,7 @@ function memberLines(settings: readonly Setting[], depth: number): string[] {
   });
 }
 
-export function configText(header: readonly string[], settings: readonly Setting[]): string {
+export function configText(header: readonly string[], settings: readonly ConfigEntry[]): string {
   return [
     'import { defineConfig } from "rowgate";',
     "",

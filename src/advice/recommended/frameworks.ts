@@ -1,6 +1,6 @@
 import type { Catalog, CatalogTable } from "../../catalog/catalog.js";
 import { snakeName } from "../../model/columns.js";
-import { matcher } from "../../model/patterns.js";
+import { patternMatcher } from "../../model/patterns.js";
 
 /** What the tables of a framework's applications have in common. */
 export interface Framework {
@@ -95,7 +95,8 @@ export const internalTablesOf = (
 ) =>
   internalTables.filter((pattern) =>
     tables.some(
-      (table) => matcher([pattern])(table.name) && (!internalColumn || hasColumn(table, internalColumn)),
+      (table) =>
+        patternMatcher([pattern])(table.name) && (!internalColumn || hasColumn(table, internalColumn)),
     ),
   );
 

@@ -3,7 +3,7 @@ import type { Table } from "../../model/model.js";
 import { applicationKey } from "../../model/table-settings.js";
 import { withoutNulls } from "../doubts/check.js";
 import type { RowSampler } from "../row-sampler.js";
-import { type Setting, setting } from "./draft.js";
+import { type ConfigEntry, configEntry } from "./draft.js";
 import type { Framework } from "./frameworks.js";
 
 const shapes = {
@@ -21,7 +21,7 @@ export async function idSetting(
   table: Table,
   framework: Framework | undefined,
   sampler: RowSampler,
-): Promise<Setting[]> {
+): Promise<ConfigEntry[]> {
   const key = applicationKey(table.catalog);
   const column = table.columns.find(({ name }) => name === key?.name);
   if (!column || column.id || !table.can.create || !/(^|_)id$|Id$/.test(column.name)) return [];
@@ -33,5 +33,7 @@ export async function idSetting(
   );
   const strategy =
     shown ?? (stored.length === 0 && column.name === "id" ? framework?.usualId?.(column.type) : undefined);
-  return strategy && idFits(strategy, column.type) ? [setting(["tables", table.name, "id"], strategy)] : [];
+  return strategy && idFits(strategy, column.type)
+    ? [configEntry(["tables", table.name, "id"], strategy)]
+    : [];
 }

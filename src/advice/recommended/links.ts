@@ -9,7 +9,7 @@ import { withoutNulls } from "../doubts/check.js";
 import type { RowSampler } from "../row-sampler.js";
 
 /** A column that holds the key of another table. */
-export interface InferredLink {
+export interface InferredForeignKey {
   table: Table;
   column: Column;
   /** The column's name without its "id". */
@@ -31,7 +31,7 @@ const comparable = (a: Column, b: Column) =>
   (isInteger(a) && isInteger(b)) ||
   (a.type.kind === b.type.kind && ["text", "uuid", "bytes"].includes(a.type.kind) && a.type.dimensions === 0);
 
-export class LinkFinder {
+export class ForeignKeyFinder {
   readonly #byNoun: Map<string, Table[]>;
   readonly #byKeyName: Map<string | undefined, Table[]>;
 
@@ -44,8 +44,8 @@ export class LinkFinder {
     this.#byKeyName = groupBy(targets, (table) => soleKey(table)?.name);
   }
 
-  async find(): Promise<InferredLink[]> {
-    const links: InferredLink[] = [];
+  async find(): Promise<InferredForeignKey[]> {
+    const links: InferredForeignKey[] = [];
     for (const table of this.tables.filter((each) => each.can.read && !isView(each))) {
       for (const column of table.columns) {
         const words = column.name === "pid" ? ["parent", "id"] : wordsOf(column.name);
@@ -84,7 +84,7 @@ export class LinkFinder {
     return candidates.find((found) => found?.length === 1 && found[0] !== table)?.[0];
   }
 
-  async #plainLink(table: Table, column: Column, role: string[]): Promise<InferredLink[]> {
+  async #plainLink(table: Table, column: Column, role: string[]): Promise<InferredForeignKey[]> {
     const target = this.#targetOf(table, column, role);
     const targetKey = target && soleKey(target);
     if (!target || !targetKey || !comparable(column, targetKey)) return [];
@@ -103,7 +103,7 @@ export class LinkFinder {
     column: Column,
     role: string[],
     typeColumn: Column,
-  ): Promise<InferredLink[]> {
+  ): Promise<InferredForeignKey[]> {
     const classes = new Set(
       withoutNulls((await this.sampler.values(table, [typeColumn])).get(typeColumn) ?? []),
     );

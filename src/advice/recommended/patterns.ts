@@ -1,15 +1,18 @@
 import { groupBy } from "../../core/collections.js";
 import { idFits } from "../../model/ids.js";
 import type { Table } from "../../model/model.js";
-import { matcher } from "../../model/patterns.js";
+import { patternMatcher } from "../../model/patterns.js";
 import { applicationKey } from "../../model/table-settings.js";
-import type { Setting } from "./draft.js";
+import type { ConfigEntry } from "./draft.js";
 
 /** Endings that name a convention, as in `createdAt` and `update_time`. */
 const ending = /(?:_(?:at|on|time|date|id)|At|Id)$/;
 
 /** The paths that a setting under `"*"` would reach. */
-function reach(tables: readonly Table[], { path: [, , key, column, columnKey], value }: Setting): string[][] {
+function matchedPaths(
+  tables: readonly Table[],
+  { path: [, , key, column, columnKey], value }: ConfigEntry,
+): string[][] {
   if (key === "id") {
     const fits = (table: Table) => {
       const type = applicationKey(table.catalog)?.type;
@@ -18,7 +21,7 @@ function reach(tables: readonly Table[], { path: [, , key, column, columnKey], v
     return tables.filter(fits).map(({ name }) => ["tables", name, key]);
   }
   if (key !== "columns" || column === undefined || columnKey === undefined) return [];
-  const matches = matcher([column]);
+  const matches = patternMatcher([column]);
   return tables.flatMap((table) =>
     table.columns
       .filter(({ name }) => matches(name))
@@ -27,7 +30,7 @@ function reach(tables: readonly Table[], { path: [, , key, column, columnKey], v
 }
 
 /** The patterns that could state a setting, widest first. */
-function candidates(each: Setting): Setting[] {
+function candidates(each: ConfigEntry): ConfigEntry[] {
   const [section, , ...keys] = each.path;
   if (section !== "tables" || each.value === undefined || keys.some((key) => key.includes("*"))) return [];
   const [key, column = "", columnKey = ""] = keys;
@@ -37,14 +40,14 @@ function candidates(each: Setting): Setting[] {
 }
 
 /** States a setting once under `"*"`, where that reaches exactly the tables and columns that have it. */
-export function withPatterns(settings: readonly Setting[], tables: readonly Table[]): Setting[] {
+export function withPatterns(settings: readonly ConfigEntry[], tables: readonly Table[]): ConfigEntry[] {
   const identity = (path: string[], value: unknown) => JSON.stringify([path, value]);
   const remaining = new Map(settings.map((each) => [identity(each.path, each.value), each]));
   const distinct = groupBy(settings.flatMap(candidates), ({ path, value }) => identity(path, value));
-  const patterns: Setting[] = [];
+  const patterns: ConfigEntry[] = [];
   for (const [pattern, second] of distinct.values()) {
     if (!pattern || !second) continue;
-    const reached = reach(tables, pattern).map((path) => identity(path, pattern.value));
+    const reached = matchedPaths(tables, pattern).map((path) => identity(path, pattern.value));
     if (reached.length < 2 || !reached.every((each) => remaining.has(each))) continue;
     for (const each of reached) remaining.delete(each);
     patterns.push(pattern);

@@ -1,11 +1,11 @@
-import { groupBy, remember } from "../../core/collections.js";
+import { getOrCreate, groupBy } from "../../core/collections.js";
 import { isTime } from "../../model/column-abilities.js";
 import { isUnique } from "../../model/keys.js";
 import type { Table } from "../../model/model.js";
 import { camelCase, plural, wordsOf } from "../../model/words.js";
-import { type Setting, setting } from "./draft.js";
+import { type ConfigEntry, configEntry } from "./draft.js";
 import { isPrismaJunction } from "./frameworks.js";
-import { type InferredLink, nounOf } from "./links.js";
+import { type InferredForeignKey, nounOf } from "./links.js";
 
 /** Hands out field names that a table does not have yet. */
 class FieldNames {
@@ -13,7 +13,7 @@ class FieldNames {
 
   /** The first of the wanted names that is free. Each is a list of words. */
   claim(table: Table, ...wanted: string[][]): string | undefined {
-    const taken = remember(
+    const taken = getOrCreate(
       this.#taken,
       table,
       () => new Set([...table.columns, ...table.relations].map(({ field }) => field)),
@@ -32,7 +32,7 @@ function shortNoun(table: Table, neighbour: Table): string[] {
 }
 
 /** A table that only joins two others: it has two links, and beside them at most its own key and times. */
-function isJunction(table: Table, links: readonly InferredLink[]): boolean {
+function isJunction(table: Table, links: readonly InferredForeignKey[]): boolean {
   const linking = links.map(({ column }) => column);
   const others = table.columns.filter(
     (column) => !linking.includes(column) && !isTime(column) && !table.key?.includes(column),
@@ -44,9 +44,12 @@ function isJunction(table: Table, links: readonly InferredLink[]): boolean {
   );
 }
 
-function manyToMany(near: InferredLink, far: InferredLink, names: FieldNames): Setting[] {
+function manyToMany(near: InferredForeignKey, far: InferredForeignKey, names: FieldNames): ConfigEntry[] {
   const junction = near.table;
-  const nameFor = ({ role }: InferredLink) => [plural(role), [...plural(role), "via", ...nounOf(junction)]];
+  const nameFor = ({ role }: InferredForeignKey) => [
+    plural(role),
+    [...plural(role), "via", ...nounOf(junction)],
+  ];
   const field = names.claim(near.target, ...nameFor(far));
   if (!field) return [];
   const through = {
@@ -56,17 +59,21 @@ function manyToMany(near: InferredLink, far: InferredLink, names: FieldNames): S
   };
   const reverse = names.claim(far.target, ...nameFor(near));
   return [
-    setting(["tables", near.target.name, "relations", field], { table: far.target.name, through, reverse }),
+    configEntry(["tables", near.target.name, "relations", field], {
+      table: far.target.name,
+      through,
+      reverse,
+    }),
   ];
 }
 
-function childNames({ table, target, column, role }: InferredLink): string[][] {
+function childNames({ table, target, column, role }: InferredForeignKey): string[][] {
   const noun = (words: string[]) => (isUnique(table, [column]) ? words : plural(words));
   const own = table === target && role.join() === "parent" ? ["children"] : noun(shortNoun(table, target));
   return [own, [...noun(nounOf(table)), "by", ...role]];
 }
 
-function toParent(link: InferredLink, names: FieldNames): Setting[] {
+function toParent(link: InferredForeignKey, names: FieldNames): ConfigEntry[] {
   const { table, column, role, target, targetKey, zeroIsNone } = link;
   const field = names.claim(table, role, [...role, "row"]);
   if (!field) return [];
@@ -76,10 +83,10 @@ function toParent(link: InferredLink, names: FieldNames): Setting[] {
     none: zeroIsNone ? 0 : undefined,
     reverse: names.claim(target, ...childNames(link)),
   };
-  return [setting(["tables", table.name, "relations", field], relation)];
+  return [configEntry(["tables", table.name, "relations", field], relation)];
 }
 
-function polymorphic(link: InferredLink, names: FieldNames): Setting[] {
+function polymorphic(link: InferredForeignKey, names: FieldNames): ConfigEntry[] {
   const { table, column, role, target, targetKey, discriminator } = link;
   const field = names.claim(target, ...childNames(link));
   if (!field || !discriminator) return [];
@@ -89,11 +96,11 @@ function polymorphic(link: InferredLink, names: FieldNames): Setting[] {
     where: { [discriminator.column.name]: discriminator.value },
     reverse: names.claim(table, nounOf(target), [...role, ...nounOf(target)]),
   };
-  return [setting(["tables", target.name, "relations", field], relation)];
+  return [configEntry(["tables", target.name, "relations", field], relation)];
 }
 
 /** Names a relation through Prisma's `_PostToTag` as Prisma's own client does: `post.tags`. */
-function prismaNames(table: Table, names: FieldNames): Setting[] {
+function prismaNames(table: Table, names: FieldNames): ConfigEntry[] {
   return table.relations.flatMap(({ hops: [near, far], field, target }) => {
     const implicit =
       far &&
@@ -101,11 +108,14 @@ function prismaNames(table: Table, names: FieldNames): Setting[] {
       isPrismaJunction(near.target.catalog) &&
       /[a-z\d]To[A-Z]/.test(near.target.catalog.name);
     const name = implicit ? names.claim(table, wordsOf(target.stems.many)) : undefined;
-    return name ? setting(["tables", table.name, "relations", field], { name }) : [];
+    return name ? configEntry(["tables", table.name, "relations", field], { name }) : [];
   });
 }
 
-export function relationSettings(tables: readonly Table[], links: readonly InferredLink[]): Setting[] {
+export function relationSettings(
+  tables: readonly Table[],
+  links: readonly InferredForeignKey[],
+): ConfigEntry[] {
   const names = new FieldNames();
   const renamed = tables.flatMap((table) => prismaNames(table, names));
   const added = [...groupBy(links, ({ table }) => table)].flatMap(([table, own]) => {
@@ -119,9 +129,9 @@ export function relationSettings(tables: readonly Table[], links: readonly Infer
 /** `_search` looks in every text column unless it is told otherwise, and a word would then match random ids. */
 export function searchSetting(
   table: Table,
-  links: readonly InferredLink[],
+  links: readonly InferredForeignKey[],
   secrets: ReadonlySet<string>,
-): Setting[] {
+): ConfigEntry[] {
   const keys = new Set([
     ...table.catalog.foreignKeys.flatMap(({ columns }) => columns),
     ...links.filter((link) => link.table === table).map(({ column }) => column.name),
@@ -136,5 +146,5 @@ export function searchSetting(
   ]);
   const searched = table.searched.map(({ name }) => name).filter((name) => !secrets.has(name));
   const kept = searched.filter((name) => !keys.has(name));
-  return kept.length < searched.length ? [setting(["tables", table.name, "search"], kept)] : [];
+  return kept.length < searched.length ? [configEntry(["tables", table.name, "search"], kept)] : [];
 }

@@ -1,23 +1,23 @@
 // What the recommended config says about each doubt.
 
 import type { Catalog } from "../../catalog/catalog.js";
-import { certain } from "../../core/errors.js";
+import { assertDefined } from "../../core/errors.js";
 import { isTimeZone } from "../../core/time-zone.js";
 import type { Doubt } from "../../model/doubt.js";
 import type { Column, Table } from "../../model/model.js";
 import { markerSetting } from "../../model/soft-delete.js";
 import { looksLikeBinaryUuid } from "../doubts/column-types.js";
 import { operationsWithout } from "../doubts/keys.js";
-import { type Setting, setting } from "./draft.js";
+import { type ConfigEntry, configEntry } from "./draft.js";
 
-function withoutDelete(table: Table, column: Column): Setting {
+function withoutDelete(table: Table, column: Column): ConfigEntry {
   const comments = [
     `${column.name} may mark deleted rows, with values that only the application knows, so there is no delete.`,
     ...(column.description ? [`The column's comment: ${column.description}`] : []),
     "Put this line, filled in, in the place of operations. If it is no marker, put softDelete: false.",
     `${markerSetting(column)},`,
   ];
-  return setting(
+  return configEntry(
     ["tables", table.name, "operations"],
     operationsWithout(table, ["delete", "restore", "purge"]),
     ...comments,
@@ -25,33 +25,33 @@ function withoutDelete(table: Table, column: Column): Setting {
 }
 
 /** The settings for a doubt about a table. Those about the whole database are settled with `database`. */
-export function safeSide(doubt: Doubt, table: Table): Setting[] {
+export function cautiousSettings(doubt: Doubt, table: Table): ConfigEntry[] {
   const column = table.columns.find(({ name }) => name === doubt.column);
   const ofTable = (...keys: string[]) => ["tables", table.name, ...keys];
-  const ofColumn = (key: string) => ofTable("columns", certain(column).name, key);
+  const ofColumn = (key: string) => ofTable("columns", assertDefined(column).name, key);
   switch (doubt.kind) {
     case "softDelete":
-      return [withoutDelete(table, certain(column))];
+      return [withoutDelete(table, assertDefined(column))];
     case "secret":
-      return [setting(ofColumn("access"), "writeOnly")];
+      return [configEntry(ofColumn("access"), "writeOnly")];
     case "version":
       return [
-        setting(
+        configEntry(
           ofTable("version"),
           false,
           `${doubt.column} does not look like a counter. If it is an optimistic lock, put its name here.`,
         ),
       ];
     case "boolean":
-      return doubt.config.startsWith("tables") ? [setting(ofColumn("type"), "Int")] : [];
+      return doubt.config.startsWith("tables") ? [configEntry(ofColumn("type"), "Int")] : [];
     case "type":
-      return looksLikeBinaryUuid(table, certain(column)) ? [setting(ofColumn("type"), "UUID")] : [];
+      return looksLikeBinaryUuid(table, assertDefined(column)) ? [configEntry(ofColumn("type"), "UUID")] : [];
     case "orphans":
       return table.relations
         .filter(
           ({ many, nullable, alias, hops }) => !many && !nullable && !alias && hops[0].from[0] === column,
         )
-        .map(({ field }) => setting(ofTable("relations", field), { nullable: true }));
+        .map(({ field }) => configEntry(ofTable("relations", field), { nullable: true }));
     case "inheritance":
       return [{ path: ofTable("key"), comments: [doubt.message] }];
     case "sequence":

@@ -1,4 +1,4 @@
-import { decimalReach } from "../../catalog/digits.js";
+import { decimalDigits } from "../../catalog/digits.js";
 
 const significantDigits = 16;
 
@@ -8,7 +8,7 @@ const significantDigits = 16;
  */
 export function averageText(digits: string, scale = 0): string {
   const [, sign = "", whole = "0", fraction = ""] = /^(-?)(\d+)(?:\.(\d+))?$/.exec(digits) ?? [];
-  const group = Math.floor(((decimalReach(digits)?.before ?? 0) - 1) / 4);
+  const group = Math.floor(((decimalDigits(digits)?.before ?? 0) - 1) / 4);
   const places = Math.max(significantDigits - 4 * group, scale, 0);
   const kept = BigInt(whole + fraction.padEnd(places + 1, "0").slice(0, places + 1));
   const units = String((kept + 5n) / 10n).padStart(places + 1, "0");

@@ -3,7 +3,7 @@ import { RequestError } from "../../core/errors.js";
 import type { Decoder } from "../contract.js";
 
 /** A migration can change a column's type under a running server. Its text must not then pass for JSON. */
-export function retyped(): never {
+export function columnTypeChanged(): never {
   throw new RequestError("INTERNAL", {
     message: "A column no longer has the type that it had when Rowgate read the database's structure.",
     hint: "Reload or restart Rowgate.",
@@ -11,7 +11,7 @@ export function retyped(): never {
 }
 
 /** A whole number of so few characters that a double is sure to hold it. */
-export function isWhole(text: string): boolean {
+export function isShortInteger(text: string): boolean {
   for (let at = text.charCodeAt(0) === 0x2d ? 1 : 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code < 0x30 || code > 0x39) return false;
@@ -19,19 +19,19 @@ export function isWhole(text: string): boolean {
   return text.length > 0 && text.length < 16;
 }
 
-export const decodeInteger: Decoder = (text) => (isWhole(text) ? text : retyped());
+export const decodeInteger: Decoder = (text) => (isShortInteger(text) ? text : columnTypeChanged());
 
 export const decodeDouble: Decoder = (text) => {
   if (text === "NaN" || text.endsWith("Infinity")) return `"${text}"`;
   // In JavaScript's own spelling, a double is never taken for a number whose digits have to be kept.
-  return Number.isNaN(Number(text)) ? retyped() : text === "-0" ? text : String(Number(text));
+  return Number.isNaN(Number(text)) ? columnTypeChanged() : text === "-0" ? text : String(Number(text));
 };
 
 /** For a scalar that cannot show all that its column may hold, the one that can. */
 const overrides = { Boolean: "Int", Int: "BigInt", SafeInt: "BigInt", LocalTime: "String" };
 type Narrow = keyof typeof overrides;
 
-export const overrideNeeded = ({ holder, isTinyint }: ColumnType, served: Narrow) =>
+export const typeOverrideError = ({ holder, isTinyint }: ColumnType, served: Narrow) =>
   new RequestError("INTERNAL", {
     message: `${holder ?? "A column"} holds a value that cannot be served as ${served}.`,
     hint: `Give the column \`type: "${overrides[served]}"\` in the config.`,
@@ -40,20 +40,20 @@ export const overrideNeeded = ({ holder, isTinyint }: ColumnType, served: Narrow
       : undefined,
   });
 
-export function needsOverride(type: ColumnType, served: Narrow): never {
-  throw overrideNeeded(type, served);
+export function throwNeedsOverride(type: ColumnType, served: Narrow): never {
+  throw typeOverrideError(type, served);
 }
 
 export const safeIntegerDecoder =
   (type: ColumnType): Decoder =>
   (text) => {
-    if (isWhole(text)) return text;
-    if (!/^-?\d+$/.test(text)) return retyped();
-    return Number.isSafeInteger(Number(text)) ? text : needsOverride(type, "SafeInt");
+    if (isShortInteger(text)) return text;
+    if (!/^-?\d+$/.test(text)) return columnTypeChanged();
+    return Number.isSafeInteger(Number(text)) ? text : throwNeedsOverride(type, "SafeInt");
   };
 
 /** For a boolean that is stored as an integer. */
-export const flagDecoder =
+export const integerBooleanDecoder =
   (type: ColumnType): Decoder =>
   (text) =>
-    text === "1" ? "true" : text === "0" ? "false" : needsOverride(type, "Boolean");
+    text === "1" ? "true" : text === "0" ? "false" : throwNeedsOverride(type, "Boolean");

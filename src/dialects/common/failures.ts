@@ -19,7 +19,7 @@ export const poolExhausted = (state?: string) =>
 export const outOfResources = (state?: string) =>
   new DatabaseError("UNAVAILABLE", "The database is out of resources.", { state, exhausted: true });
 
-export const collision = (state?: string) =>
+export const transactionConflict = (state?: string) =>
   new DatabaseError("UNAVAILABLE", "The operation collided with another transaction and was undone.", {
     state,
     collided: true,

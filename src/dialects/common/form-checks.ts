@@ -28,10 +28,10 @@ export class FormChecks {
 
   /** A condition that is true for NULL and for a value that fits, and fails the statement otherwise. */
   fits(type: ColumnType, value: SQLWrapper): SQL | undefined {
-    const misfits = [this.formSql.foreignValues?.test(type, value), this.#misfit(type, value)].filter(
+    const misfits = [this.formSql.wrongTypeValues?.test(type, value), this.#misfit(type, value)].filter(
       (each) => each !== undefined,
     );
-    return misfits.length > 0 ? this.formSql.refuseIf(type, anyOf(misfits)) : undefined;
+    return misfits.length > 0 ? this.formSql.raiseIf(type, anyOf(misfits)) : undefined;
   }
 
   /** The value itself, where it fits. No index serves this expression. */
@@ -44,7 +44,7 @@ export class FormChecks {
   endsFit(type: ColumnType): SQL | undefined {
     // A value that is neither code may lie between the two.
     const codes = type.form?.kind === "codes" ? Object.values(type.form.codes) : [];
-    return this.formSql.foreignValues?.testEnds(
+    return this.formSql.wrongTypeValues?.testEnds(
       type,
       (end) => this.fits(type, end) ?? sql`true`,
       codes.map((code) => this.code(type, code)),
@@ -87,7 +87,7 @@ export class FormChecks {
     if (ranges.length === 0) return undefined;
     // MySQL lets a write read its own table only through a derived table.
     const counted = sql`select count(*) as found from ${this.fragments.tableName(leading.table)} where ${anyOf(ranges)}`;
-    return this.formSql.refuseIf(type, sql`((select found from (${counted}) as misfits) > 0)`);
+    return this.formSql.raiseIf(type, sql`((select found from (${counted}) as misfits) > 0)`);
   }
 
   #misfit(type: ColumnType, value: SQLWrapper): SQL | undefined {
@@ -114,7 +114,7 @@ export class FormChecks {
 
   #misfitRanges(type: ColumnType, column: SQLWrapper, operator: string): SQL[] {
     const { form } = type;
-    if (form?.kind !== "codes") return this.formSql.foreignValues?.ranges(type, column, operator) ?? [];
+    if (form?.kind !== "codes") return this.formSql.wrongTypeValues?.ranges(type, column, operator) ?? [];
     const { fragments } = this;
     const { base, codes } = form;
     const is = (each: string, code: string | number) =>

@@ -1,16 +1,16 @@
 import type { ColumnType } from "../../catalog/catalog.js";
 import { fromStored, toStored } from "../../catalog/conversions.js";
 import { storedType } from "../../catalog/stored-form.js";
-import { Stored, type Value } from "../../catalog/value.js";
-import { certain } from "../../core/errors.js";
+import { RawValue, type Value } from "../../catalog/value.js";
+import { assertDefined } from "../../core/errors.js";
 import type { Codecs, Decoder } from "../contract.js";
-import { misfitError } from "./misfits.js";
+import { formMismatchError } from "./misfits.js";
 
 function storedValue(type: ColumnType, value: Value): Value {
-  if (value === null || value instanceof Stored) return value;
+  if (value === null || value instanceof RawValue) return value;
   return typeof value === "object"
     ? value.map((item) => storedValue(type, item))
-    : certain(toStored(type, value));
+    : assertDefined(toStored(type, value));
 }
 
 /** Codecs that convert values to and from their stored forms, around those of a dialect. */
@@ -19,7 +19,7 @@ export function formCodecs(codecs: Codecs): Codecs {
     const decodeStored = codecs.decoder({ ...storedType(type), dimensions: 0 });
     return (text) => {
       const served = fromStored(type, JSON.parse(decodeStored(text)));
-      if (served === undefined) throw misfitError(type);
+      if (served === undefined) throw formMismatchError(type);
       return JSON.stringify(served);
     };
   }

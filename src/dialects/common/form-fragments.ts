@@ -1,8 +1,8 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { storedType } from "../../catalog/stored-form.js";
-import { certain } from "../../core/errors.js";
-import { type Codecs, type Fragments, respelled } from "../contract.js";
+import { assertDefined } from "../../core/errors.js";
+import { type Codecs, type Fragments, mapParameter } from "../contract.js";
 import { FormChecks } from "./form-checks.js";
 import type { FormSql } from "./form-sql.js";
 
@@ -101,7 +101,7 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
     if (ignoreCase || !column || !type.indexing?.indexed) return matches;
     // No index serves the text, so the match comes with the range of bytes that its first letters imply.
     const bound = (...tail: number[]) => {
-      const bytes = respelled(pattern, (whole) => {
+      const bytes = mapParameter(pattern, (whole) => {
         const limit = Buffer.concat([Buffer.from(literalPrefix(whole)), Buffer.from(tail)]);
         return codecs.encode(storedType(type), limit.toString("base64"));
       });
@@ -171,7 +171,7 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
       if (type.form?.kind === "utf8" && formSql.extremeOfBytes)
         return formSql.extremeOfBytes(aggregation === "min" ? "min" : "max", value);
       const column = sources.get(value);
-      if (!column || !type.indexing?.indexed || !formSql.foreignValues)
+      if (!column || !type.indexing?.indexed || !formSql.wrongTypeValues)
         return stored.aggregate(aggregation, type, value);
       // Values of another type sort apart from the rest, so one of the extremes would pass over them.
       const ends = checks.endsFit(type);
@@ -192,7 +192,7 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
       if (!form) return stored.bucket(type, time, unit, timeZone);
       const value = stored.comparable(type, checks.checked(type, sourceOf(time)));
       if (form.kind === "instant") return formSql.bucketOfClock(value, form.timeZone, unit, timeZone);
-      const epoch = certain(form.kind === "epoch" ? form.unit : undefined);
+      const epoch = assertDefined(form.kind === "epoch" ? form.unit : undefined);
       return formSql.bucketOfEpoch(value, epoch, unit, type.kind === "dateTime" ? timeZone : "UTC");
     },
     // Only SQLite serves an epoch with no zone, and it spells both kinds of time alike.

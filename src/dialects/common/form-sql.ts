@@ -6,7 +6,7 @@ import type { TimeUnit } from "../contract.js";
 /** The SQL for stored forms that databases spell differently. Values are as they are stored. */
 export interface FormSql {
   /** A condition that is true, unless `misfit` is. Then it fails the statement with the type's error. */
-  refuseIf(type: ColumnType, misfit: SQL): SQL;
+  raiseIf(type: ColumnType, misfit: SQL): SQL;
   /** Text as it is compared letter by letter, whatever its collation. */
   exactText(text: SQLWrapper): SQLWrapper;
   /** Whether bytes are not UTF-8 or hold a NUL. */
@@ -22,7 +22,7 @@ export interface FormSql {
   /** `time` is comparable, and on the clocks of `storedZone`. */
   bucketOfClock(time: SQLWrapper, storedZone: string, unit: TimeUnit, timeZone: string): SQL;
   /** For a database whose columns can hold values of any type. */
-  readonly foreignValues?: {
+  readonly wrongTypeValues?: {
     /** Whether a value is of another type than the form's. */
     test(type: ColumnType, value: SQLWrapper): SQL | undefined;
     /** The ranges of an index in which such values lie, other than those that the operator takes in. */

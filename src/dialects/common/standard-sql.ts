@@ -22,7 +22,7 @@ export function renderWith(renderer: {
 }
 
 /** Makes a Drizzle table with a dialect's own builders. */
-export function referenceTo<Builder>(
+export function tableReference<Builder>(
   table: CatalogTable,
   makeColumn: (column: CatalogColumn) => Builder,
   makeTable: (columns: Record<string, Builder>) => Table,
@@ -34,7 +34,7 @@ export function referenceTo<Builder>(
 }
 
 /** For a fragment that is never asked for, because the catalog or a capability rules it out. */
-const lacking = (feature: string) => (): never => {
+const unsupported = (feature: string) => (): never => {
   throw new Error(`This database has no ${feature}.`);
 };
 
@@ -61,9 +61,9 @@ export const standardSql = {
     ),
   returning: (expressions) => sql`returning ${listOf(expressions)}`,
 
-  call: lacking("functions that Rowgate can call"),
-  containment: lacking("containment"),
-  matches: lacking("text search"),
-  nextInSequence: lacking("sequences"),
-  writeStamp: lacking("transaction ids in its rows"),
+  call: unsupported("functions that Rowgate can call"),
+  containment: unsupported("containment"),
+  matches: unsupported("text search"),
+  nextInSequence: unsupported("sequences"),
+  writeStamp: unsupported("transaction ids in its rows"),
 } satisfies Partial<Fragments>;

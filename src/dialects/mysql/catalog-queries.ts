@@ -1,5 +1,5 @@
 import type { Session } from "../contract.js";
-import type { Declaration } from "./column-types.js";
+import type { DeclaredType } from "./column-types.js";
 
 interface OfTable {
   schema: string;
@@ -16,7 +16,7 @@ export interface ViewRow extends OfTable {
   updatable: string;
 }
 
-export interface ColumnRow extends OfTable, Declaration {
+export interface ColumnRow extends OfTable, DeclaredType {
   name: string;
   nullable: string;
   fallback: string | null;
@@ -61,7 +61,7 @@ export interface RoutineRow {
   comment: string;
 }
 
-export interface ParameterRow extends Declaration {
+export interface ParameterRow extends DeclaredType {
   schema: string;
   routine: string;
   /** Null for the result. */

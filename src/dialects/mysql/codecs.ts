@@ -1,19 +1,19 @@
 import type { ColumnType } from "../../catalog/catalog.js";
-import { Stored } from "../../catalog/value.js";
+import { RawValue } from "../../catalog/value.js";
 import { RequestError } from "../../core/errors.js";
 import { quoteJson } from "../../core/json.js";
 import { averageText } from "../common/average.js";
 import {
+  columnTypeChanged,
   decodeDouble,
   decodeInteger,
-  flagDecoder,
-  needsOverride,
-  retyped,
+  integerBooleanDecoder,
   safeIntegerDecoder,
+  throwNeedsOverride,
 } from "../common/decoders.js";
 import type { Codecs, Decoder } from "../contract.js";
 import { nativeOf } from "./column-types.js";
-import { meantDouble, storedDouble } from "./fixed-doubles.js";
+import { intendedDouble, storedDouble } from "./fixed-doubles.js";
 import { withExactNumbers } from "./json-numbers.js";
 
 const instant = /^(\d{4}-\d\d-\d\d).(\d\d:\d\d)(:\d\d)?(\.\d+)?(?:z|([+-])(\d\d):?(\d\d)?:?(\d\d)?)$/i;
@@ -56,7 +56,7 @@ function decoderOf(type: ColumnType): Decoder {
   const { scale } = type;
   switch (type.kind) {
     case "boolean":
-      return flagDecoder(type);
+      return integerBooleanDecoder(type);
     case "int":
       return type.bits === 64 ? safeIntegerDecoder(type) : decodeInteger;
     case "decimal":
@@ -69,12 +69,12 @@ function decoderOf(type: ColumnType): Decoder {
       if (type.bits === 32) return decodeSingle;
       return scale === undefined
         ? decodeDouble
-        : (text) => String(meantDouble(Number(decodeDouble(text)), scale));
+        : (text) => String(intendedDouble(Number(decodeDouble(text)), scale));
     case "json":
       return (text) => text;
     case "bytes":
       return (text) =>
-        /[^0-9a-f]/.test(text) ? retyped() : `"${Buffer.from(text, "hex").toString("base64")}"`;
+        /[^0-9a-f]/.test(text) ? columnTypeChanged() : `"${Buffer.from(text, "hex").toString("base64")}"`;
     case "dateTime":
       return (text) => quoteJson(`${isoText(zone ? inUtc(text + zone) : text)}Z`);
     case "localDateTime":
@@ -84,7 +84,7 @@ function decoderOf(type: ColumnType): Decoder {
       return (text) =>
         /^([01]\d|2[0-3]):|^24:00:00[.0]*$/.test(text)
           ? quoteJson(withoutZeros(text))
-          : needsOverride(type, "LocalTime");
+          : throwNeedsOverride(type, "LocalTime");
     default:
       return quoteJson;
   }
@@ -93,7 +93,7 @@ function decoderOf(type: ColumnType): Decoder {
 export const codecs: Codecs = {
   encode(type, value) {
     if (value === null) return null;
-    if (value instanceof Stored) return isSingle(type) ? asSingle(value.text, type.scale) : value.text;
+    if (value instanceof RawValue) return isSingle(type) ? asSingle(value.text, type.scale) : value.text;
     const text = String(value);
     // A column's values were checked with the request. A measure's type is known only here.
     const problem =
@@ -106,7 +106,7 @@ export const codecs: Codecs = {
         if (isSingle(type)) return asSingle(text);
         return type.scale === undefined ? text : String(storedDouble(Number(text), type.scale));
       case "json":
-        return (nativeOf(type).surroundings?.readsJsonRoughly && withExactNumbers(text, true)) || text;
+        return (nativeOf(type).server?.misroundsJsonDoubles && withExactNumbers(text, true)) || text;
       case "bytes":
         return Buffer.from(text, "base64").toString("hex");
       case "dateTime":

@@ -1,9 +1,9 @@
 import type { ColumnType, NativeType, ValueKind } from "../../catalog/catalog.js";
-import { ownCollation } from "./settings.js";
+import { sessionCollation } from "./settings.js";
 import { decimalPlaces, problemWith, rangeProblem } from "./value-problems.js";
 
 /** A column or a function's parameter, as information_schema describes it. */
-export interface Declaration {
+export interface DeclaredType {
   /** Such as "int". */
   dataType: string;
   /** Such as "int(10) unsigned". */
@@ -17,13 +17,13 @@ export interface Declaration {
   collation?: string | null;
 }
 
-export interface Surroundings {
+export interface ServerTraits {
   /** The server's own sql_mode lets zero dates be stored. */
   storesZeroDates: boolean;
   /** JSON is kept as its text, as in MariaDB, and not as parsed values. */
   jsonIsText: boolean;
   /** It may read a double in JSON as a neighbouring one, as MySQL 8.0 does. */
-  readsJsonRoughly: boolean;
+  misroundsJsonDoubles: boolean;
 }
 
 export interface MysqlNative extends NativeType {
@@ -34,14 +34,14 @@ export interface MysqlNative extends NativeType {
   /** The exact length of a bit string. */
   width?: number;
   /** The most bytes of a text that is not in UTF-8. */
-  room?: number;
+  maxTextBytes?: number;
   /** The zone in which a raw result's TIMESTAMP was printed. */
   zone?: string;
   /** It is printed with leading zeros. */
-  padded?: boolean;
+  zerofill?: boolean;
   /** It may be an expression's result, which the server has not rounded to its scale. */
   inView?: boolean;
-  surroundings?: Surroundings;
+  server?: ServerTraits;
 }
 
 export const nativeOf = (type: ColumnType): MysqlNative => type.native;
@@ -80,7 +80,7 @@ export function typeOf(
   return type;
 }
 
-const ownText = { charset: "utf8mb4", collation: ownCollation };
+const ownText = { charset: "utf8mb4", collation: sessionCollation };
 const usualTypes: Partial<Record<ValueKind, string>> = {
   boolean: "tinyint",
   int: "int",
@@ -112,9 +112,9 @@ const numberIn = (text: string | null | undefined) => (text ? Number(text) : und
 
 /** `owner` is the table or function, and `name` the column or parameter. */
 export function resolveType(
-  declared: Declaration,
+  declared: DeclaredType,
   { schema, owner, name, inView }: { schema: string; owner: string; name: string; inView?: boolean },
-  surroundings: Surroundings,
+  surroundings: ServerTraits,
 ): ColumnType {
   const { dataType, display } = declared;
   const make = (
@@ -122,16 +122,25 @@ export function resolveType(
     stored: string,
     facts?: Partial<ColumnType>,
     native?: Partial<MysqlNative>,
-  ) => typeOf(kind, stored, { display, holder: `${owner}.${name}`, ...facts }, { surroundings, ...native });
+  ) =>
+    typeOf(
+      kind,
+      stored,
+      { display, holder: `${owner}.${name}`, ...facts },
+      { server: surroundings, ...native },
+    );
   const unsigned = /\) unsigned|^\w+ unsigned/.test(display);
   const padded = display.endsWith(" zerofill");
-  const text = { charset: declared.charset ?? "utf8mb4", collation: declared.collation ?? ownCollation };
+  const text = { charset: declared.charset ?? "utf8mb4", collation: declared.collation ?? sessionCollation };
   const [precision, scale] = [numberIn(declared.precision), numberIn(declared.scale)];
 
   const bits = integerBits[dataType];
   if (bits) {
     const half = 1n << BigInt(bits - 1);
-    const native = { range: (unsigned ? [0n, 2n * half - 1n] : [-half, half - 1n]).map(String), padded };
+    const native = {
+      range: (unsigned ? [0n, 2n * half - 1n] : [-half, half - 1n]).map(String),
+      zerofill: padded,
+    };
     const as = (kind: ValueKind, facts?: Partial<ColumnType>) =>
       make(kind, dataType, { precision, ...facts }, native);
     if (bits === 64) return as("bigint", { unsigned });
@@ -155,7 +164,7 @@ export function resolveType(
     const room = numberIn(declared.bytes);
     return text.charset.startsWith("utf8")
       ? make("text", dataType, { maxBytes: room }, text)
-      : make("text", dataType, {}, { ...text, room });
+      : make("text", dataType, {}, { ...text, maxTextBytes: room });
   }
   if (/binary$|blob$|^vector$/.test(dataType)) {
     const maxBytes = numberIn(declared.bytes);
@@ -164,12 +173,12 @@ export function resolveType(
 
   switch (dataType) {
     case "decimal":
-      return make("decimal", dataType, { precision, scale, unsigned }, { padded });
+      return make("decimal", dataType, { precision, scale, unsigned }, { zerofill: padded });
     case "float":
     case "double":
       return make("double", dataType, { bits: dataType === "float" ? 32 : 64, scale, unsigned }, { inView });
     case "year":
-      return make("int", dataType, { precision: 4 }, { padded: true });
+      return make("int", dataType, { precision: 4 }, { zerofill: true });
     case "bit":
       return precision === 1
         ? make("boolean", dataType, {

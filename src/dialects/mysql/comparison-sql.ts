@@ -1,18 +1,18 @@
 import { Column, is, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { listOf } from "../common/standard-sql.js";
-import { type Fragments, respelled } from "../contract.js";
+import { type Fragments, mapParameter } from "../contract.js";
 import { nativeOf } from "./column-types.js";
 import { compareJsonText } from "./json-sql.js";
-import { quoted } from "./placeholders.js";
-import { ownCollation } from "./settings.js";
+import { quoteText } from "./placeholders.js";
+import { sessionCollation } from "./settings.js";
 import { cast, exactText, inCollation } from "./value-sql.js";
 
 /** Values that were given a collation, which `compare` must leave as it is. */
 const settled = new WeakSet<SQLWrapper>();
 
 /** Text under the type's own collation, so that an index serves and no two collations meet. */
-export function likeColumn(type: ColumnType, text: SQLWrapper): SQLWrapper {
+export function inColumnCollation(type: ColumnType, text: SQLWrapper): SQLWrapper {
   const { charset, collation } = nativeOf(type);
   return charset && collation ? inCollation(text, charset, collation) : text;
 }
@@ -21,17 +21,18 @@ export function likeColumn(type: ColumnType, text: SQLWrapper): SQLWrapper {
 export function fitsCharset(type: ColumnType, text: SQLWrapper): SQL | undefined {
   const { charset = "utf8mb4" } = nativeOf(type);
   if (charset === "utf8mb4") return undefined;
-  return sql`${exactText(likeColumn(type, text))} = ${exactText(text)}`;
+  return sql`${exactText(inColumnCollation(type, text))} = ${exactText(text)}`;
 }
 
 /** Text in a character set that lacks nothing, sorted much as the type's own collation does. */
 const inUnicode = ({ native }: ColumnType, text: SQLWrapper) =>
-  native.collation?.endsWith("_bin") ? exactText(text) : inCollation(text, "utf8mb4", ownCollation);
+  native.collation?.endsWith("_bin") ? exactText(text) : inCollation(text, "utf8mb4", sessionCollation);
 
 /** Under some other collations, an index passes over rows in which a rare character follows the prefix. */
 const wholeRanges = /^(utf8(mb[34])?_general_ci|utf8mb4_(0900_ai|uca1400_ai|unicode_520)_ci)$/;
 
-const labelsOf = (type: ColumnType) => listOf((type.enum?.labels ?? []).map((each) => sql.raw(quoted(each))));
+const labelsOf = (type: ColumnType) =>
+  listOf((type.enum?.labels ?? []).map((each) => sql.raw(quoteText(each))));
 
 /** An ENUM column sorts by its labels' positions, but compares as text, and any expression over it is text. */
 const positionOf = (type: ColumnType, label: SQLWrapper) =>
@@ -57,7 +58,7 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
     const plain = (a: SQLWrapper, b: SQLWrapper) => sql`${a} ${sql.raw(operator)} ${b}`;
     if (type.enum && !equality) return plain(positionOf(type, left), positionOf(type, right));
     if (is(right, Column) || settled.has(right)) return plain(left, right);
-    const comparison = plain(left, likeColumn(type, right));
+    const comparison = plain(left, inColumnCollation(type, right));
     const fits = fitsCharset(type, right);
     if (!fits) return comparison;
     if (!equality) {
@@ -87,7 +88,7 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
     collated(value, referenced, referencing) {
       if (!referenced.native.collation || referenced.native.collation === referencing.native.collation)
         return value;
-      const collated = likeColumn(referenced, value);
+      const collated = inColumnCollation(referenced, value);
       const fits = fitsCharset(referenced, value);
       const result = fits ? sql`if(${fits}, ${collated}, null)` : collated;
       settled.add(result);
@@ -114,7 +115,7 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
         type.kind === "text" && is(column, Column) && wholeRanges.test(type.native.collation ?? "");
       if (!indexed) return sql`${text} like ${wanted}`;
       // The column's own LIKE lets an index find the pattern's first letters, whatever their case.
-      const start = respelled(pattern, (whole) => `${/^(?:(?![%_\\])[ -~])*/.exec(whole)?.[0]}%`);
+      const start = mapParameter(pattern, (whole) => `${/^(?:(?![%_\\])[ -~])*/.exec(whole)?.[0]}%`);
       return sql`(${column} like ${start} and ${text} like ${wanted})`;
     },
     // As bytes, because = passes over spaces at the end.

@@ -1,6 +1,6 @@
 import type { ColumnType } from "../../catalog/catalog.js";
 import type { ColumnRow } from "./catalog-queries.js";
-import { quoted } from "./placeholders.js";
+import { quoteText } from "./placeholders.js";
 
 /** MariaDB prints a default as SQL, so that none is the word NULL. MySQL prints the value itself. */
 export const hasDefault = ({ fallback }: ColumnRow, mariadb: boolean) =>
@@ -17,7 +17,7 @@ export function defaultSql(row: ColumnRow, type: ColumnType, mariadb: boolean): 
   if (constant && !mariadb) {
     const bare =
       ["int", "bigint", "decimal", "double", "boolean"].includes(type.kind) || row.dataType === "bit";
-    return bare ? fallback : quoted(fallback);
+    return bare ? fallback : quoteText(fallback);
   }
   if (constant) return fallback;
   // It reads another column.

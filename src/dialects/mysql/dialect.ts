@@ -15,7 +15,7 @@ export function mysqlDialect(mariadb: boolean, majorVersion: number): Dialect {
       nullsSortHigh: false,
       rowComparisons: false,
       returning: { insert: mariadb ? "own" : "none", update: "none", delete: "none" },
-      returnsUnshowable: true,
+      returnsUndecodable: true,
       returningSeesOldRows: false,
       // INSERT … SELECT takes keys in batches, which other statements' keys may come between, and wastes the rest.
       insertsByValues: true,
@@ -25,7 +25,7 @@ export function mysqlDialect(mariadb: boolean, majorVersion: number): Dialect {
       sequences: mariadb,
       checksEachRow: true,
       keysInErrors: { separator: "-", mostCharacters: 63 },
-      locksAsItReads: true,
+      locksInScanOrder: true,
     },
     ...withStoredForms(codecs, mysqlFragments(mariadb), formSql),
     multiplexer,

@@ -1,13 +1,13 @@
 import {
-  collision,
   connectionLost,
   networkProblem,
   notAllowed,
   outOfResources,
   timedOut,
+  transactionConflict,
   wouldRound,
 } from "../common/failures.js";
-import { misfitFailure } from "../common/misfits.js";
+import { mismatchByNumber } from "../common/misfits.js";
 import { DatabaseError } from "../contract.js";
 import { severalMatchesError } from "../relation-fragments.js";
 
@@ -22,10 +22,10 @@ interface DriverError {
 type Facts = DatabaseError["facts"];
 
 /** SQL cannot raise an error, but adding to one of these can overflow, and the message then quotes it. */
-export const roundingMark = "18446744073709551615";
-export const nullMark = "18446744073709551614";
+export const roundingMarker = "18446744073709551615";
+export const nullMarker = "18446744073709551614";
 /** What is added to this one is a thousand times the number of a column's misfit error. */
-export const misfitSum = "18446744073709551613";
+export const mismatchBase = "18446744073709551613";
 
 const name = "`((?:[^`]|``)*)`";
 const unquoted = (text: string | undefined) => text?.replaceAll("``", "`");
@@ -119,10 +119,11 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   const several = errno === 1690 && severalMatchesError(message, state);
   if (several) return several;
   const mark = errno === 1690 && /'\(?(\d{20}) \+ /.exec(message)?.[1];
-  if (mark === nullMark)
+  if (mark === nullMarker)
     return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
-  if (mark === roundingMark) return wouldRound(state);
-  const misfit = mark === misfitSum && misfitFailure(Number(/ \+ \(?(\d+)000 /.exec(message)?.[1]), state);
+  if (mark === roundingMarker) return wouldRound(state);
+  const misfit =
+    mark === mismatchBase && mismatchByNumber(Number(/ \+ \(?(\d+)000 /.exec(message)?.[1]), state);
   if (misfit) return misfit;
   if (badValues[errno] || otherBadValues.includes(errno) || sqlState.startsWith("22")) {
     const problem = badValues[errno] ?? "the database cannot use this value";
@@ -142,7 +143,7 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
 
   if (connectionEnded.includes(errno)) return connectionLost(state);
   if (interrupted.includes(errno)) return timedOut(state);
-  if (collided.includes(errno)) return collision(state);
+  if (collided.includes(errno)) return transactionConflict(state);
   if (denied.includes(errno)) return notAllowed(state);
   if (readOnly.includes(errno))
     return new DatabaseError("FORBIDDEN", "The database is read-only.", { state });

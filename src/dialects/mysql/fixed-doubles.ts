@@ -17,7 +17,7 @@ function afterStoring(number: number, scale: number): number {
 }
 
 /** The number with the fewest decimal places that the column would store as this double. */
-export function meantDouble(stored: number, scale: number): number {
+export function intendedDouble(stored: number, scale: number): number {
   for (let places = 0; places <= scale; places++) {
     const short = Number(stored.toFixed(places));
     if (short === stored || afterStoring(short, scale) === stored) return short;
@@ -28,7 +28,7 @@ export function meantDouble(stored: number, scale: number): number {
 /** The double that the column holds for a number. One that it would round stays as it is, and so equals no row. */
 export function storedDouble(meant: number, scale: number): number {
   const stored = afterStoring(meant, scale);
-  return meantDouble(stored, scale) === meant ? stored : meant;
+  return intendedDouble(stored, scale) === meant ? stored : meant;
 }
 
 /** Whether the column can take the number without a change that a client would see. */

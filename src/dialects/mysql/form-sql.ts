@@ -3,9 +3,9 @@ import type { ColumnType } from "../../catalog/catalog.js";
 import { storedType } from "../../catalog/stored-form.js";
 import { offsetChanges } from "../../core/zone-offsets.js";
 import type { FormSql } from "../common/form-sql.js";
-import { misfitNumber } from "../common/misfits.js";
+import { mismatchNumber } from "../common/misfits.js";
 import { typeOf } from "./column-types.js";
-import { misfitSum } from "./errors.js";
+import { mismatchBase } from "./errors.js";
 import { bucketStart, clockToUtc } from "./time-sql.js";
 import { cast, exactText } from "./value-sql.js";
 
@@ -16,8 +16,8 @@ const textOfBytes: FormSql["textOfBytes"] = (type, bytes) =>
   sql`convert(${unpadded(type, bytes)} using utf8mb4)`;
 
 export const formSql: FormSql = {
-  refuseIf: (type, misfit) =>
-    sql`(${sql.raw(misfitSum)} + ${sql.raw(`${misfitNumber(type)}000`)} * (${misfit} is true) > 0)`,
+  raiseIf: (type, misfit) =>
+    sql`(${sql.raw(mismatchBase)} + ${sql.raw(`${mismatchNumber(type)}000`)} * (${misfit} is true) > 0)`,
   exactText,
   // MySQL converts bytes that are not UTF-8 to NULL, and MariaDB to question marks.
   isNotText: (type, bytes) =>

@@ -1,13 +1,13 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { customType, MySqlDialect, mysqlTable } from "drizzle-orm/mysql-core";
 import type { ColumnType } from "../../catalog/catalog.js";
-import { clauses, listOf, referenceTo, renderWith, standardSql } from "../common/standard-sql.js";
-import { type Fragments, respelled, type Setting } from "../contract.js";
+import { clauses, listOf, renderWith, standardSql, tableReference } from "../common/standard-sql.js";
+import { type Fragments, mapParameter, type SetClause } from "../contract.js";
 import { nativeOf, typeFor, typeOf } from "./column-types.js";
-import { comparisonSql, fitsCharset, likeColumn } from "./comparison-sql.js";
-import { nullMark } from "./errors.js";
+import { comparisonSql, fitsCharset, inColumnCollation } from "./comparison-sql.js";
+import { nullMarker } from "./errors.js";
 import { jsonSql } from "./json-sql.js";
-import { listMarks, piecesOf, quoted } from "./placeholders.js";
+import { listMarkers, quoteText, splitAtPlaceholders } from "./placeholders.js";
 import { relationSql } from "./relation-sql.js";
 import { timeSql, utcToSession } from "./time-sql.js";
 import { valueSql } from "./value-sql.js";
@@ -23,7 +23,7 @@ function constantSql(value: unknown): string | undefined {
     return String(value).replace(/^-.*/, "($&)");
   if (value instanceof Uint8Array) return `x'${Buffer.from(value).toString("hex")}'`;
   if (!(value instanceof Date)) return undefined;
-  const utc = quoted(value.toISOString().slice(0, -1));
+  const utc = quoteText(value.toISOString().slice(0, -1));
   return render(utcToSession(sql`cast(${sql.raw(utc)} as datetime(3))`)).text;
 }
 
@@ -31,7 +31,7 @@ function constantSql(value: unknown): string | undefined {
 function withOwnConstants(rendered: ReturnType<Fragments["render"]>): ReturnType<Fragments["render"]> {
   const constants = rendered.parameters.map(constantSql);
   if (constants.every((each) => each === undefined)) return rendered;
-  const [first, ...pieces] = piecesOf(rendered.text);
+  const [first, ...pieces] = splitAtPlaceholders(rendered.text);
   return {
     text: first + pieces.map((piece, at) => (constants[at] ?? "?") + piece).join(""),
     parameters: rendered.parameters.filter((_, at) => constants[at] === undefined),
@@ -44,8 +44,8 @@ const isSmall = ({ kind }: ColumnType) => kind === "int" || kind === "boolean";
 const cellType = (type: ColumnType) => sql.raw(isSmall(type) ? "bigint" : "longtext character set utf8mb4");
 
 /** An update beside a row set may store 0 or "" in the place of a NULL that its column refuses. */
-const settingSql = ({ value, mustNotBeNull }: Setting) =>
-  mustNotBeNull ? sql`if(${sql.raw(nullMark)} + 2 * (${value} is null), ${value}, null)` : value;
+const settingSql = ({ value, mustNotBeNull }: SetClause) =>
+  mustNotBeNull ? sql`if(${sql.raw(nullMarker)} + 2 * (${value} is null), ${value}, null)` : value;
 
 const withoutAstral = (packed: string) =>
   JSON.stringify(
@@ -71,13 +71,14 @@ export function mysqlFragments(mariadb: boolean): Fragments {
       return sql`if(${value} is null, null, exists (select 1 from ${items} where ${equal}))`;
     }
     const isIn = (packed: SQLWrapper, each: SQLWrapper) =>
-      sql`${value} in (${sql.raw(listMarks.start)}${packed}${each}${sql.raw(listMarks.end)})`;
-    const item = values.comparable(type, values.parameter(type, sql.raw(listMarks.item)));
-    if (/^utf8(mb3)?$/.test(nativeOf(type).charset ?? "")) return isIn(respelled(list, withoutAstral), item);
+      sql`${value} in (${sql.raw(listMarkers.start)}${packed}${each}${sql.raw(listMarkers.end)})`;
+    const item = values.comparable(type, values.parameter(type, sql.raw(listMarkers.item)));
+    if (/^utf8(mb3)?$/.test(nativeOf(type).charset ?? ""))
+      return isIn(mapParameter(list, withoutAstral), item);
     const fits = fitsCharset(type, item);
     if (!fits) return isIn(list, item);
     // An item that the column cannot hold becomes NULL, which must not make "no" into "unknown".
-    const found = isIn(list, sql`if(${fits}, ${likeColumn(type, item)}, null)`);
+    const found = isIn(list, sql`if(${fits}, ${inColumnCollation(type, item)}, null)`);
     return sql`(${found} and ((${found}) is not null or ${value} is null))`;
   }
 
@@ -90,13 +91,13 @@ export function mysqlFragments(mariadb: boolean): Fragments {
     ...relationSql,
     render: (query) => withOwnConstants(render(query)),
     table: (table, alias) =>
-      referenceTo(
+      tableReference(
         table,
         ({ name, type }) => nativeColumn(name, { type: type.display }),
         (columns) => mysqlTable(alias, columns),
       ),
     tableName,
-    literal: (text) => sql.raw(quoted(text)),
+    literal: (text) => sql.raw(quoteText(text)),
     among,
 
     call(routine, args, alias, [column], position) {

@@ -8,7 +8,7 @@ import {
   qualifiedKey,
 } from "../../catalog/catalog.js";
 import { groupBy } from "../../core/collections.js";
-import { certain, StartupError } from "../../core/errors.js";
+import { assertDefined, StartupError } from "../../core/errors.js";
 import type { Session } from "../contract.js";
 import {
   type CatalogRows,
@@ -19,7 +19,7 @@ import {
   type RoutineRow,
   readCatalogRows,
 } from "./catalog-queries.js";
-import { resolveType, type Surroundings, typeFor } from "./column-types.js";
+import { resolveType, type ServerTraits, typeFor } from "./column-types.js";
 import { defaultSql, hasDefault } from "./defaults.js";
 import { readGrants } from "./grants.js";
 
@@ -45,11 +45,11 @@ export async function introspect(
   functions: readonly string[],
 ): Promise<Catalog> {
   const rows = await readCatalogRows(session, mariadb, schemas);
-  const { user, modes, exactJson, zone, utc } = certain(rows.facts[0]);
+  const { user, modes, exactJson, zone, utc } = assertDefined(rows.facts[0]);
   const surroundings = {
     storesZeroDates: !modes.includes("NO_ZERO_DATE"),
     jsonIsText: mariadb,
-    readsJsonRoughly: !mariadb && exactJson !== "1",
+    misroundsJsonDoubles: !mariadb && exactJson !== "1",
   };
   const grants = readGrants(rows.grants);
   const [columnsOf, indexesOf, viewsOf] = [byTable(rows.columns), byTable(rows.indexes), byTable(rows.views)];
@@ -128,7 +128,7 @@ function toColumn(
   row: ColumnRow,
   view: boolean,
   checks: CheckRow[],
-  surroundings: Surroundings,
+  surroundings: ServerTraits,
 ): CatalogColumn {
   const mariadb = surroundings.jsonIsText;
   // MariaDB's JSON is LONGTEXT with this check.
@@ -151,7 +151,7 @@ function toColumn(
     neverNull: row.nullable === "NO" && !view,
     hasDefault: numbered || hasDefault(row, mariadb),
     defaultSql: fallback,
-    counts: numbered || !!fallback?.startsWith("nextval("),
+    autoIncrements: numbered || !!fallback?.startsWith("nextval("),
     setOnUpdate: /on update/i.test(row.extra),
     generated: !!row.generation,
     generatedSql: row.generation || undefined,
@@ -187,7 +187,7 @@ function toForeignKeys(rows: ForeignKeyRow[]): CatalogForeignKey[] {
   return [...groupBy(rows, (row) => row.name)].map(([name, parts]) => ({
     name,
     columns: parts.map(({ column }) => column),
-    target: { schema: certain(parts[0]).targetSchema, name: certain(parts[0]).targetTable },
+    target: { schema: assertDefined(parts[0]).targetSchema, name: assertDefined(parts[0]).targetTable },
     targetColumns: parts.map(({ targetColumn }) => targetColumn),
     guaranteed: true,
   }));
@@ -213,7 +213,7 @@ function dropLooseForeignKeys(tables: CatalogTable[]): void {
   }
 }
 
-function toFunction(routine: RoutineRow, rows: CatalogRows, surroundings: Surroundings): CatalogFunction {
+function toFunction(routine: RoutineRow, rows: CatalogRows, surroundings: ServerTraits): CatalogFunction {
   const { schema, name, access } = routine;
   const [result, ...parameters] = rows.parameters
     .filter((row) => row.schema === schema && row.routine === name)

@@ -23,13 +23,13 @@ const isInteger = (number: string) =>
   /^-?\d{1,20}$/.test(number) && BigInt(number) >= -(2n ** 63n) && BigInt(number) < 2n ** 64n;
 
 /** How MySQL 8.0 reads `digits` times ten to the `power`: with one rounding more than it should. */
-function readRoughly(digits: number, power: number): number {
-  if (power < -308) return readRoughly(digits / 1e308, power + 308);
+function misroundedValue(digits: number, power: number): number {
+  if (power < -308) return misroundedValue(digits / 1e308, power + 308);
   return power < 0 ? digits / Number(`1e${-power}`) : digits * Number(`1e${power}`);
 }
 
 /** A spelling from which the rough reading arrives at exactly this double. */
-function roughSpelling(value: number): string | undefined {
+function compensatedLiteral(value: number): string | undefined {
   const size = Math.abs(value);
   for (const places of [undefined, 15, 16, 17, 18]) {
     const [mantissa = "", exponent] = size.toExponential(places).split("e");
@@ -37,7 +37,7 @@ function roughSpelling(value: number): string | undefined {
     const power = Number(exponent) - (String(nearest).length - 1);
     const step = 1n << BigInt(Math.max(0, nearest.toString(2).length - 53));
     const digits = [nearest, nearest - step, nearest + step].find(
-      (each) => readRoughly(Number(each), power) === size,
+      (each) => misroundedValue(Number(each), power) === size,
     );
     if (digits !== undefined) return `${value < 0 ? "-" : ""}${digits}e${power}`;
   }
@@ -50,6 +50,6 @@ export function withExactNumbers(json: string, readsRoughly: boolean): string | 
     if (isInteger(number)) return number;
     const value = Number(number);
     if (!Number.isFinite(value) || significand(String(value)) !== significand(number)) return undefined;
-    return readsRoughly && value !== 0 ? roughSpelling(value) : number;
+    return readsRoughly && value !== 0 ? compensatedLiteral(value) : number;
   });
 }

@@ -1,6 +1,6 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { listOf } from "../common/standard-sql.js";
-import { type Fragments, respelled } from "../contract.js";
+import { type Fragments, mapParameter } from "../contract.js";
 
 const isPosition = (step: string) => /^(0|-?[1-9]\d{0,8})$/.test(step);
 
@@ -20,7 +20,7 @@ function legsOf(packed: string, reading: number): string[] | undefined {
 
 function valueAt(json: SQLWrapper, path: SQLWrapper, reading: number): SQL {
   const extract = (keep: (legs: string[]) => string[]) =>
-    sql`json_extract(${json}, ${respelled(path, (packed) => {
+    sql`json_extract(${json}, ${mapParameter(path, (packed) => {
       const legs = legsOf(packed, reading);
       return legs ? `$${keep(legs).join("")}` : null;
     })})`;
@@ -49,8 +49,8 @@ export function compareJsonText(left: SQLWrapper, operator: string, right: SQLWr
 export const jsonSql: Pick<Fragments, "containment" | "hasKey" | "jsonAt" | "whenSameJsonType"> = {
   containment: (_, left, right) => sql`json_contains(${left}, ${right})`,
   hasKey(json, key) {
-    const path = respelled(key, (text) => `$.${JSON.stringify(text)}`);
-    return sql`(json_contains_path(${json}, 'one', ${path}) or json_contains(${json}, ${respelled(key, JSON.stringify)}))`;
+    const path = mapParameter(key, (text) => `$.${JSON.stringify(text)}`);
+    return sql`(json_contains_path(${json}, 'one', ${path}) or json_contains(${json}, ${mapParameter(key, JSON.stringify)}))`;
   },
   jsonAt: (json, path) =>
     sql`coalesce(${listOf([0, 1, 2, 3].map((reading) => valueAt(json, path, reading)))})`,

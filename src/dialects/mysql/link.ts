@@ -2,19 +2,19 @@ import type { Connection, FieldPacket, ResultSetHeader, TypeCastField } from "my
 import { RowCollector } from "../../core/memory.js";
 import { afterHangUp, type RequestState } from "../../core/request-state.js";
 import { connectionLost, timedOut } from "../common/failures.js";
-import { DatabaseError, type Inserted, type Row, type Session } from "../contract.js";
+import { DatabaseError, type InsertResult, type Row, type Session } from "../contract.js";
 import { translateError } from "./errors.js";
-import { filledIn } from "./placeholders.js";
+import { interpolate } from "./placeholders.js";
 
 /** What is learnt about a server when it is first reached. */
-export interface Server {
+export interface ServerInfo {
   mariadb: boolean;
   maxPacketBytes: number;
   /** Interrupts the statement that a connection is running. */
   interrupt(threadId: number): void;
 }
 
-export interface Result extends Inserted {
+export interface Result extends InsertResult {
   readonly fields: readonly FieldPacket[];
   /** The session's zone, in which TIMESTAMP values are printed. */
   readonly zone: string;
@@ -35,32 +35,32 @@ export const holdsBytes = (field: FieldPacket) =>
   field.characterSet === binary && bytesTypes.has(field.columnType ?? 0);
 
 /** One connection, which runs one statement at a time and within a time limit. */
-export class Link implements Session {
+export class MysqlConnection implements Session {
   /** It must not be used again. */
-  spoilt = false;
+  broken = false;
   zone = "+00:00";
   /** When the zone has to be set again. */
-  staleAt = 0;
+  zoneExpiresAt = 0;
   #gone = false;
   /** Fails the running statement. */
   #abandon?: (error: DatabaseError) => void;
 
   constructor(
     readonly connection: Connection,
-    private readonly server: Server,
+    private readonly server: ServerInfo,
     private readonly limits: { statementTimeoutMs: number; maxResponseBytes?: number },
   ) {}
 
   /** The connection has ended. */
-  lose(state?: string): void {
-    this.spoilt = this.#gone = true;
+  markLost(state?: string): void {
+    this.broken = this.#gone = true;
     this.#abandon?.(connectionLost(state));
   }
 
   run(text: string, parameters: Row = [], requestState?: RequestState, commits = false): Promise<Result> {
     return new Promise((resolve, reject) => {
       if (this.#gone) throw new DatabaseError("UNAVAILABLE", "The connection to the database was lost.");
-      const statement = this.#checked(filledIn(text, parameters));
+      const statement = this.#checked(interpolate(text, parameters));
       const collector = commits ? undefined : new RowCollector<Row>(this.limits.maxResponseBytes ?? Infinity);
       const own: Row[] = [];
       let fields: FieldPacket[] | undefined;
@@ -71,10 +71,10 @@ export class Link implements Session {
       const interrupt = () => {
         if (interrupted || this.#abandon !== settle) return;
         // The interruption could arrive late, and meet the connection's next statement.
-        interrupted = this.spoilt = true;
+        interrupted = this.broken = true;
         this.server.interrupt(this.connection.threadId);
         clearTimeout(timer);
-        timer = setTimeout(() => this.lose("QUERY_TIMEOUT"), answerAfterInterruptMs);
+        timer = setTimeout(() => this.markLost("QUERY_TIMEOUT"), answerAfterInterruptMs);
       };
       // MySQL's own time limit covers only SELECT, and no server's helps once it has stopped answering.
       let timer = setTimeout(
@@ -89,7 +89,7 @@ export class Link implements Session {
         clearTimeout(timer);
         unwatch?.();
         collector?.end();
-        this.spoilt ||= !!error?.facts.inFlight;
+        this.broken ||= !!error?.facts.inFlight;
         // An interrupted function such as SLEEP returns a value in place of an error.
         const failure = collector?.failure ?? error ?? (interrupted && !commits && timedOut());
         if (failure) return reject(failure);

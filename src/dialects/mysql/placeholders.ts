@@ -7,12 +7,12 @@ const special = /['\\\0]/;
 const escapes: Record<string, string> = { "'": "''", "\\": "\\\\", "\0": "\\0" };
 
 /** A quote is doubled, so that the text cannot end early under any sql_mode. */
-export function quoted(text: string): string {
+export function quoteText(text: string): string {
   return `'${special.test(text) ? text.replace(/['\\\0]/g, (each) => escapes[each] as string) : text}'`;
 }
 
 /** A placeholder after `start` takes a packed list, and the SQL from there to `end` is repeated for each item. */
-export const listMarks = { start: "/*each*/", item: "@item", end: "/*end*/" };
+export const listMarkers = { start: "/*each*/", item: "@item", end: "/*end*/" };
 
 interface Template {
   head: string;
@@ -38,7 +38,7 @@ function endOfToken(text: string, at: number): number {
 }
 
 /** The SQL around the placeholders. A `?` inside quotes or a comment is none. */
-export function piecesOf(text: string): string[] {
+export function splitAtPlaceholders(text: string): string[] {
   const pieces: string[] = [];
   let start = 0;
   for (let at = 0; at < text.length; at = endOfToken(text, at) + 1) {
@@ -51,23 +51,23 @@ export function piecesOf(text: string): string[] {
 }
 
 /** LIMIT and OFFSET take only bare digits. */
-const asCount = (value: string) => (/^\d+$/.test(value) ? value : quoted(value));
+const asCount = (value: string) => (/^\d+$/.test(value) ? value : quoteText(value));
 
 const asList = (around: string[]) => (packed: string) =>
   (JSON.parse(packed) as (string | null)[])
-    .map((item) => around.join(item === null ? "null" : quoted(item)))
+    .map((item) => around.join(item === null ? "null" : quoteText(item)))
     .join() || "select null from dual where false";
 
 function parse(text: string): Template {
-  const pieces = piecesOf(text);
+  const pieces = splitAtPlaceholders(text);
   const places = pieces.slice(1).map((tail, at) => {
     const before = pieces[at] as string;
-    if (before.endsWith(listMarks.start)) {
-      const end = tail.indexOf(listMarks.end);
-      return { spell: asList(tail.slice(0, end).split(listMarks.item)), tail: tail.slice(end) };
+    if (before.endsWith(listMarkers.start)) {
+      const end = tail.indexOf(listMarkers.end);
+      return { spell: asList(tail.slice(0, end).split(listMarkers.item)), tail: tail.slice(end) };
     }
     const counts = before.endsWith(" ") && /\b(?:limit|offset) +$/i.test(before.slice(-16));
-    return { spell: counts ? asCount : quoted, tail };
+    return { spell: counts ? asCount : quoteText, tail };
   });
   return { head: pieces[0] as string, places };
 }
@@ -94,7 +94,7 @@ function templateOf(text: string): Template {
 }
 
 /** Puts each parameter in the place of its `?`. */
-export function filledIn(text: string, parameters: readonly (string | null)[]): string {
+export function interpolate(text: string, parameters: readonly (string | null)[]): string {
   if (parameters.length === 0) return text;
   const { head, places } = templateOf(text);
   if (places.length !== parameters.length) {

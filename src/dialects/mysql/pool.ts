@@ -1,10 +1,10 @@
 import mysql, { type Connection, type PoolConnection } from "mysql2";
-import { within } from "../../core/deadline.js";
+import { withTimeout } from "../../core/deadline.js";
 import { StartupError } from "../../core/errors.js";
 import { alreadyClosed, poolExhausted } from "../common/failures.js";
 import { type ConnectionOptions, DatabaseError } from "../contract.js";
 import { connectionProblem, unreachable } from "./errors.js";
-import { keepText, Link, type Server } from "./link.js";
+import { keepText, MysqlConnection, type ServerInfo } from "./link.js";
 import { configure, followServerZone } from "./settings.js";
 import type { Address } from "./url.js";
 
@@ -14,15 +14,15 @@ const noTimeoutMs = 2 ** 30;
 
 /** The driver's pool, with each connection set up and a limit on the wait for one. */
 export class Pool {
-  readonly server: Server = {
+  readonly server: ServerInfo = {
     mariadb: false,
     maxPacketBytes: Infinity,
     interrupt: (threadId) => void this.#interrupt(threadId).catch(() => {}),
   };
   readonly #driverOptions: mysql.ConnectionOptions;
   readonly #pool: mysql.Pool;
-  readonly #links = new WeakMap<PoolConnection, Link>();
-  readonly #open = new Map<Connection, Link>();
+  readonly #links = new WeakMap<PoolConnection, MysqlConnection>();
+  readonly #open = new Map<Connection, MysqlConnection>();
   /** The driver never answers for a connection that is destroyed while it opens, so `close` does. */
   readonly #opening = new Set<(error: DatabaseError) => void>();
   #closed = false;
@@ -48,7 +48,7 @@ export class Pool {
   }
 
   /** Reaches the server for the first time, and gives its version. */
-  async greet(): Promise<string> {
+  async readServerVersion(): Promise<string> {
     try {
       const link = await this.#connect(connectTimeoutSeconds * 1000);
       const [row] = await link.run("select version(), @@max_allowed_packet");
@@ -63,18 +63,18 @@ export class Pool {
   }
 
   /** A connection outside the pool, with no time limit. The caller ends it. */
-  async apart(): Promise<Link> {
+  async dedicatedConnection(): Promise<MysqlConnection> {
     const link = await this.#connect(noTimeoutMs).catch((error) => Promise.reject(unreachable(error)));
     return this.#setUp(link, noTimeoutMs);
   }
 
-  async use<T>(work: (link: Link) => Promise<T>): Promise<T> {
+  async use<T>(work: (link: MysqlConnection) => Promise<T>): Promise<T> {
     let link = await this.#take();
-    if (link.staleAt <= Date.now()) link = await this.#setUp(link, this.options.statementTimeoutMs);
+    if (link.zoneExpiresAt <= Date.now()) link = await this.#setUp(link, this.options.statementTimeoutMs);
     try {
       return await work(link);
     } finally {
-      if (link.spoilt) this.#drop(link.connection);
+      if (link.broken) this.#drop(link.connection);
       else (link.connection as PoolConnection).release();
     }
   }
@@ -82,13 +82,13 @@ export class Pool {
   /** Lets running statements end, for a while. */
   async close(): Promise<void> {
     const ended = new Promise((resolve) => this.#pool.end(resolve));
-    await within(closeTimeoutMs, ended, () => undefined);
+    await withTimeout(closeTimeoutMs, ended, () => undefined);
     this.#closed = true;
     for (const fail of this.#opening) fail(alreadyClosed());
     for (const connection of this.#open.keys()) this.#drop(connection);
   }
 
-  #take(): Promise<Link> {
+  #take(): Promise<MysqlConnection> {
     const { statementTimeoutMs, poolWaitMs = statementTimeoutMs } = this.options;
     return new Promise((resolve, reject) => {
       let waiting = true;
@@ -113,9 +113,10 @@ export class Pool {
     });
   }
 
-  async #setUp(link: Link, timeoutMs: number): Promise<Link> {
+  async #setUp(link: MysqlConnection, timeoutMs: number): Promise<MysqlConnection> {
     try {
-      if (link.staleAt === 0) await configure(link, this.server.mariadb, timeoutMs, this.options.readOnly);
+      if (link.zoneExpiresAt === 0)
+        await configure(link, this.server.mariadb, timeoutMs, this.options.readOnly);
       await followServerZone(link);
       return link;
     } catch (error) {
@@ -125,7 +126,7 @@ export class Pool {
     }
   }
 
-  #connect(timeoutMs: number): Promise<Link> {
+  #connect(timeoutMs: number): Promise<MysqlConnection> {
     return new Promise((resolve, reject) => {
       if (this.#closed) throw alreadyClosed();
       const connection = mysql.createConnection(this.#driverOptions);
@@ -140,13 +141,13 @@ export class Pool {
     });
   }
 
-  #adopt(connection: Connection, timeoutMs: number): Link {
-    const link = new Link(connection, this.server, {
+  #adopt(connection: Connection, timeoutMs: number): MysqlConnection {
+    const link = new MysqlConnection(connection, this.server, {
       statementTimeoutMs: timeoutMs,
       maxResponseBytes: timeoutMs === noTimeoutMs ? undefined : this.options.maxResponseBytes,
     });
     const gone = (error?: { code?: string }) => {
-      link.lose(error?.code);
+      link.markLost(error?.code);
       this.#open.delete(connection);
     };
     this.#open.set(connection, link);
@@ -155,7 +156,7 @@ export class Pool {
   }
 
   #drop(connection: Connection): void {
-    this.#open.get(connection)?.lose();
+    this.#open.get(connection)?.markLost();
     this.#open.delete(connection);
     connection.destroy();
     // The driver only closes its own half, and a server that has stopped answering never closes the other.

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { type RelationFragments, severalMatchesMark } from "../relation-fragments.js";
+import { type RelationFragments, severalMatchesMarker } from "../relation-fragments.js";
 import { cast, exactText } from "./value-sql.js";
 
 export const relationSql: RelationFragments = {
@@ -16,7 +16,7 @@ export const relationSql: RelationFragments = {
 
   atMostOne(count, relation) {
     // The sum overflows for a count above 1, and the server's message then quotes the expression.
-    const excess = sql`length(if(${count} > 1, ${sql.raw(`'${severalMatchesMark(relation)}'`)}, ''))`;
+    const excess = sql`length(if(${count} > 1, ${sql.raw(`'${severalMatchesMarker(relation)}'`)}, ''))`;
     return sql`${excess} + 18446744073709551615 > 0`;
   },
 };

@@ -5,16 +5,16 @@ import { queriesOnly, refuseUnlessQuery } from "../common/read-only.js";
 import type { ConnectionOptions, Database, Lease } from "../contract.js";
 import { mysqlDialect } from "./dialect.js";
 import { introspect } from "./introspect.js";
-import type { Link, Result } from "./link.js";
+import type { MysqlConnection, Result } from "./link.js";
 import { Pool } from "./pool.js";
 import { resultType } from "./result-types.js";
-import { transact } from "./transaction.js";
+import { runTransaction } from "./transaction.js";
 import { parseAddress } from "./url.js";
 
 const oldest = { MySQL: "8.0.21", MariaDB: "10.11" };
 
 /** Holds a named lock on a connection of its own. */
-async function leaseOn(link: Link, count: number): Promise<Lease> {
+async function leaseOn(link: MysqlConnection, count: number): Promise<Lease> {
   await link.run("set wait_timeout = 31536000");
   for (const number of leaseOrder(count)) {
     const [row] = await link.run("select get_lock(?, 0)", [`rowgate snowflake ${number}`]);
@@ -22,7 +22,7 @@ async function leaseOn(link: Link, count: number): Promise<Lease> {
     return {
       number,
       get held() {
-        return !link.spoilt;
+        return !link.broken;
       },
     };
   }
@@ -38,7 +38,7 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
     );
   }
   const pool = new Pool(address, options);
-  const version = await pool.greet().catch(async (error) => {
+  const version = await pool.readServerVersion().catch(async (error) => {
     await pool.close();
     throw error;
   });
@@ -51,7 +51,7 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
     );
   }
 
-  let holder: Link | undefined;
+  let holder: MysqlConnection | undefined;
   return {
     dialect: mysqlDialect(mariadb, Number.parseInt(version, 10)),
     description: `${product} database "${address.options.database}" at ${address.place}`,
@@ -67,14 +67,16 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
     },
     async introspect(schemas, functions) {
       // The catalog's size is not the client's doing, so it is read with no time limit.
-      const link = await pool.apart();
+      const link = await pool.dedicatedConnection();
       return introspect(link, mariadb, schemas, functions).finally(() => link.connection.end(() => {}));
     },
     transaction: (mode, work) =>
-      pool.use((link) => transact(link, mode, options.readOnly ? (open) => work(queriesOnly(open)) : work)),
+      pool.use((link) =>
+        runTransaction(link, mode, options.readOnly ? (open) => work(queriesOnly(open)) : work),
+      ),
     async lease(count) {
       holder?.connection.destroy();
-      holder = await pool.apart();
+      holder = await pool.dedicatedConnection();
       return leaseOn(holder, count);
     },
     close: () => pool.close(),

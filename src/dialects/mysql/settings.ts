@@ -1,4 +1,4 @@
-import type { Link } from "./link.js";
+import type { MysqlConnection } from "./link.js";
 
 /** Clocks change only on the quarter-hour. */
 const quarterHourMs = 15 * 60_000;
@@ -11,18 +11,18 @@ const longestSeconds = 31_536_000;
 const modes = "STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION";
 
 /** Both servers have it, and it tells emoji apart. */
-export const ownCollation = "utf8mb4_unicode_520_ci";
+export const sessionCollation = "utf8mb4_unicode_520_ci";
 
 /** Gives a new connection the settings that the SQL and the codecs rely on. */
 export async function configure(
-  link: Link,
+  link: MysqlConnection,
   mariadb: boolean,
   timeoutMs: number,
   readOnly = false,
 ): Promise<void> {
   const seconds = Math.min(timeoutMs / 1000, longestSeconds);
   const settings = [
-    `names utf8mb4 collate ${ownCollation}`,
+    `names utf8mb4 collate ${sessionCollation}`,
     `sql_mode = '${modes}${mariadb ? ",SIMULTANEOUS_ASSIGNMENT" : ""}'`,
     "lc_messages = 'en_US'",
     "autocommit = 1",
@@ -50,7 +50,7 @@ export async function configure(
  * Sets the session's zone to the offset that the server's zone has now. Defaults and triggers then see the
  * same clock as under any other client, and no TIMESTAMP falls in an hour that occurs twice.
  */
-export async function followServerZone(link: Link): Promise<void> {
+export async function followServerZone(link: MysqlConnection): Promise<void> {
   const staleAt = (Math.floor(Date.now() / quarterHourMs) + 1) * quarterHourMs;
   const [row] = await link.run(
     "select timestampdiff(minute, utc_timestamp(), convert_tz(utc_timestamp(), '+00:00', @@global.time_zone))",
@@ -60,7 +60,7 @@ export async function followServerZone(link: Link): Promise<void> {
     String(Math.floor(part)).padStart(2, "0"),
   );
   const zone = `${offset < 0 ? "-" : "+"}${hours}:${minutes}`;
-  if (link.staleAt === 0 || zone !== link.zone) await link.run("set time_zone = ?", [zone]);
+  if (link.zoneExpiresAt === 0 || zone !== link.zone) await link.run("set time_zone = ?", [zone]);
   link.zone = zone;
-  link.staleAt = staleAt;
+  link.zoneExpiresAt = staleAt;
 }

@@ -1,6 +1,6 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { serverZone } from "../../core/time-zone.js";
-import { changesByClock, type OffsetChange, offsetChanges } from "../../core/zone-offsets.js";
+import { changesByLocalTime, type OffsetChange, offsetChanges } from "../../core/zone-offsets.js";
 import type { Fragments, TimeUnit } from "../contract.js";
 
 // In SQL a TIMESTAMP is a time in the session's zone, which is a fixed offset. Its text is in UTC.
@@ -100,4 +100,4 @@ export function bucketStart(utc: SQLWrapper, unit: TimeUnit, changes: readonly O
 
 /** A time on the clocks of a zone, in UTC. */
 export const clockToUtc = (time: SQLWrapper, timeZone: string): SQL =>
-  shifted(time, "-", offsetAt(time, changesByClock(offsetChanges(timeZone))));
+  shifted(time, "-", offsetAt(time, changesByLocalTime(offsetChanges(timeZone))));

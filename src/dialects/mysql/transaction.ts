@@ -1,5 +1,5 @@
 import { DatabaseError, type Rows, type Transaction, type TransactionMode } from "../contract.js";
-import type { Link } from "./link.js";
+import type { MysqlConnection } from "./link.js";
 
 /** After these the server may have undone the whole transaction, and would commit each later statement alone. */
 const endsTransaction = (error: unknown): error is DatabaseError =>
@@ -13,7 +13,7 @@ class OpenTransaction implements Transaction {
   #last: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly link: Link,
+    private readonly link: MysqlConnection,
     private readonly mode: TransactionMode,
   ) {}
 
@@ -70,9 +70,9 @@ class OpenTransaction implements Transaction {
   rollBack(): Promise<void> {
     this.#close();
     return this.#inTurn(async () => {
-      if (this.link.spoilt) return;
+      if (this.link.broken) return;
       await this.link.run("rollback").catch(() => {
-        this.link.spoilt = true;
+        this.link.broken = true;
       });
     });
   }
@@ -101,8 +101,8 @@ class OpenTransaction implements Transaction {
 const closed = new DatabaseError("INTERNAL", "The transaction has ended.", { collateral: true });
 
 /** Commits when `work` resolves and rolls back when it rejects. */
-export async function transact<T>(
-  link: Link,
+export async function runTransaction<T>(
+  link: MysqlConnection,
   mode: TransactionMode,
   work: (transaction: Transaction) => Promise<T>,
 ): Promise<T> {

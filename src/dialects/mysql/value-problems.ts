@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import type { ColumnType } from "../../catalog/catalog.js";
-import { decimalReach } from "../../catalog/digits.js";
+import { decimalDigits } from "../../catalog/digits.js";
 import type { MysqlNative } from "./column-types.js";
 import { keepsDouble } from "./fixed-doubles.js";
 import { withExactNumbers } from "./json-numbers.js";
@@ -32,16 +32,16 @@ export function problemWith(
     case "date":
       if (!/^\d{4}-.*[^C]$/.test(text)) return "the database knows only the years 1 to 9999";
       if (storing && /^0000-(?!00)\d\d-(?!00)/.test(text)) return "there is no year 0";
-      return storing && /^\d+-(00|\d\d-00)/.test(text) && !native.surroundings?.storesZeroDates
+      return storing && /^\d+-(00|\d\d-00)/.test(text) && !native.server?.storesZeroDates
         ? "the server's sql_mode does not allow zero dates"
         : undefined;
     case "text":
-      return storing && mayLoseSpaces(native, text) ? `longer than ${native.room} bytes` : undefined;
+      return storing && mayLoseSpaces(native, text) ? `longer than ${native.maxTextBytes} bytes` : undefined;
     case "bytes":
       return storing ? bytesProblem(type, Buffer.byteLength(text, "base64")) : undefined;
     case "json":
-      return native.surroundings?.jsonIsText === false &&
-        withExactNumbers(text, native.surroundings.readsJsonRoughly) === undefined
+      return native.server?.jsonIsText === false &&
+        withExactNumbers(text, native.server.misroundsJsonDoubles) === undefined
         ? "it holds a number that the database would round to a double"
         : undefined;
     case "uuid":
@@ -50,7 +50,7 @@ export function problemWith(
         ? "MariaDB has no UUID of this version and variant"
         : undefined;
     case "other":
-      return spellingProblem(type, text, storing);
+      return formatProblem(type, text, storing);
     default:
       return undefined;
   }
@@ -59,7 +59,7 @@ export function problemWith(
 /** Whether a number is one that its column has no room for. */
 export function rangeProblem(type: ColumnType, text: string): string | undefined {
   if (type.kind === "int" || type.kind === "bigint") return integerProblem(type.native, BigInt(text));
-  return type.unsigned && text.startsWith("-") && decimalReach(text) ? "out of range" : undefined;
+  return type.unsigned && text.startsWith("-") && decimalDigits(text) ? "out of range" : undefined;
 }
 
 function integerProblem({ stored, range }: MysqlNative, value: bigint): string | undefined {
@@ -71,7 +71,7 @@ function integerProblem({ stored, range }: MysqlNative, value: bigint): string |
 
 function numberProblem(type: ColumnType, text: string, storing: boolean): string | undefined {
   if (!/\d/.test(text)) return "it must be a finite number";
-  const reach = decimalReach(text);
+  const reach = decimalDigits(text);
   if (!reach) return undefined;
   if (type.kind === "double") {
     if (!storing || type.scale === undefined) return undefined;
@@ -94,7 +94,7 @@ const characterBytes: [RegExp, number, number][] = [
 ];
 
 /** The server itself refuses a text that is too long by anything but white space. */
-function mayLoseSpaces({ room, charset = "" }: MysqlNative, text: string): boolean {
+function mayLoseSpaces({ maxTextBytes: room, charset = "" }: MysqlNative, text: string): boolean {
   if (room === undefined || !/\s/.test(text.slice(-1))) return false;
   const [, ascii = 1, other = 1] = characterBytes.find(([names]) => names.test(charset)) ?? [];
   const others = text.replace(/[\0-\x7f]+/g, "").length;
@@ -106,11 +106,7 @@ function bytesProblem({ maxBytes, fixedBytes }: ColumnType, length: number): str
   return maxBytes !== undefined && length > maxBytes ? `longer than ${maxBytes} bytes` : undefined;
 }
 
-function spellingProblem(
-  { display, native }: ColumnType,
-  text: string,
-  storing: boolean,
-): string | undefined {
+function formatProblem({ display, native }: ColumnType, text: string, storing: boolean): string | undefined {
   const { stored, width }: MysqlNative = native;
   if (stored === "bit")
     return text.length === width && /^[01]+$/.test(text) ? undefined : `expected ${width} binary digits`;

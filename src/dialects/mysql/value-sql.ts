@@ -2,9 +2,9 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../catalog/catalog.js";
 import type { Fragments } from "../contract.js";
 import { nativeOf } from "./column-types.js";
-import { roundingMark } from "./errors.js";
+import { roundingMarker } from "./errors.js";
 import { storedDoubleSql } from "./fixed-doubles.js";
-import { ownCollation } from "./settings.js";
+import { sessionCollation } from "./settings.js";
 import { sessionToUtc, utcToSession } from "./time-sql.js";
 
 export const cast = (value: SQLWrapper, type: string): SQL => sql`cast(${value} as ${sql.raw(type)})`;
@@ -31,10 +31,10 @@ const casts: Record<string, string> = {
 const isBitString = (type: ColumnType) => type.kind === "other" && type.native.stored === "bit";
 
 /** A shape's text, with its reference system in front when it has one, as PostGIS writes it. */
-const shapeText = (shape: SQLWrapper) =>
+const geometryToText = (shape: SQLWrapper) =>
   sql`concat(if(st_srid(${shape}) = 0, '', concat('SRID=', st_srid(${shape}), ';')), st_astext(${shape}))`;
 
-function shapeFrom(text: SQLWrapper): SQL {
+function geometryFromText(text: SQLWrapper): SQL {
   const system = sql`if(${text} like 'SRID=%', substring(substring_index(${text}, ';', 1), 6), '0')`;
   const shape = sql`st_geomfromtext(substring_index(${text}, ';', -1), ${cast(system, "unsigned")})`;
   // MariaDB reads a misspelt shape as NULL. What is no shape at all is refused by the column.
@@ -59,12 +59,12 @@ export function valueSql(mariadb: boolean): ValueSql {
   }
 
   function readable(type: ColumnType, value: SQLWrapper): SQLWrapper {
-    const { stored, padded, width } = nativeOf(type);
+    const { stored, zerofill: padded, width } = nativeOf(type);
     // An instant in a DATETIME is the start of a bucket, which is in UTC already.
     if (type.kind === "dateTime" && stored !== "datetime") return sessionToUtc(value);
     if (type.kind === "double") return sql`(${value} + 0e0)`;
     if (isBitString(type)) return sql`lpad(bin(${value} + 0), ${sql.raw(String(width))}, '0')`;
-    if (stored === "geometry") return shapeText(value);
+    if (stored === "geometry") return geometryToText(value);
     if (padded || stored === "bit") return sql`(${value} + 0)`;
     // The driver refuses a result whose column is called `__proto__` or the like.
     return type.holder?.endsWith("__") ? sql`coalesce(${value})` : value;
@@ -78,7 +78,7 @@ export function valueSql(mariadb: boolean): ValueSql {
       if (type.kind === "bytes") return sql`unhex(${parameter})`;
       if (type.kind === "dateTime") return utcToSession(typed(type, parameter));
       if (isBitString(type)) return cast(sql`conv(${parameter}, 2, 10)`, "unsigned");
-      return type.native.stored === "geometry" ? shapeFrom(parameter) : typed(type, parameter);
+      return type.native.stored === "geometry" ? geometryFromText(parameter) : typed(type, parameter);
     },
 
     comparable(type, value) {
@@ -88,7 +88,7 @@ export function valueSql(mariadb: boolean): ValueSql {
       // A YEAR would take 24 for 2024, and a SET sorts by its members' positions but compares as text.
       if (stored === "year" || stored === "bit") return sql`(${value} + 0)`;
       if (stored === "labels") return sql`concat(${value})`;
-      return stored === "geometry" ? shapeText(value) : value;
+      return stored === "geometry" ? geometryToText(value) : value;
     },
 
     storable(type, value) {
@@ -100,7 +100,7 @@ export function valueSql(mariadb: boolean): ValueSql {
 
     declared(type, expression) {
       if (type.kind === "boolean") return sql`(${expression} <> 0)`;
-      if (nativeOf(type).charset) return sql`(${inCollation(expression, "utf8mb4", ownCollation)})`;
+      if (nativeOf(type).charset) return sql`(${inCollation(expression, "utf8mb4", sessionCollation)})`;
       if (type.kind === "bytes") return cast(expression, "binary");
       // A cast would give every decimal thirty places.
       if (type.kind === "decimal") return sql`(${expression} + 0)`;
@@ -121,5 +121,5 @@ function unrounded({ kind, scale }: ColumnType, expression: SQLWrapper): SQLWrap
   const places = kind === "int" || kind === "bigint" ? 0 : kind === "decimal" ? scale : undefined;
   if (places === undefined) return expression;
   const rounds = sql`(${expression} <> round(${expression}, ${sql.raw(String(places))}))`;
-  return sql`if(${sql.raw(roundingMark)} + ${rounds}, ${expression}, null)`;
+  return sql`if(${sql.raw(roundingMarker)} + ${rounds}, ${expression}, null)`;
 }

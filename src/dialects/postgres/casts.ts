@@ -1,6 +1,6 @@
 import { is, Param, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../catalog/catalog.js";
-import { respelled } from "../contract.js";
+import { mapParameter } from "../contract.js";
 import { formatArray, parseArray, type TextArray } from "./array-text.js";
 import { nativeOf, type PostgresNative } from "./native.js";
 
@@ -57,12 +57,12 @@ export function packedArray(type: ColumnType, list: SQLWrapper): SQL {
     if (!is(list, Param)) return cast(cast(list, "text[]"), `${parameter}[]`);
     return castTo(
       type,
-      respelled(list, (packed) => formatArray(parseArray(packed), delimiter)),
+      mapParameter(list, (packed) => formatArray(parseArray(packed), delimiter)),
       `${parameter}[]`,
     );
   }
   if (!foreignElement || !is(list, Param)) return cast(list, "text[]");
-  const elements = respelled(list, (packed) => {
+  const elements = mapParameter(list, (packed) => {
     const cells = parseArray(packed);
     const inner = (cell: TextArray[number]) =>
       typeof cell === "string" ? leavesOf(parseArray(cell, delimiter)) : [];

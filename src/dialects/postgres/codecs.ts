@@ -1,15 +1,15 @@
 import type { ColumnType, ValueKind } from "../../catalog/catalog.js";
-import { Stored, type Value } from "../../catalog/value.js";
+import { RawValue, type Value } from "../../catalog/value.js";
 import { RequestError } from "../../core/errors.js";
 import { quoteJson } from "../../core/json.js";
-import { decodeDouble, decodeInteger, retyped } from "../common/decoders.js";
+import { columnTypeChanged, decodeDouble, decodeInteger } from "../common/decoders.js";
 import type { Codecs, Decoder } from "../contract.js";
 import { formatArray, parseArray, type TextArray } from "./array-text.js";
 import { instantToUtc } from "./instant-text.js";
 import { nativeOf } from "./native.js";
 
 const decoders: Record<ValueKind, Decoder> = {
-  boolean: (text) => (text === "t" ? "true" : text === "f" ? "false" : retyped()),
+  boolean: (text) => (text === "t" ? "true" : text === "f" ? "false" : columnTypeChanged()),
   int: decodeInteger,
   bigint: quoteJson,
   decimal: quoteJson,
@@ -18,7 +18,9 @@ const decoders: Record<ValueKind, Decoder> = {
   uuid: quoteJson,
   json: (text) => text,
   bytes: (text) =>
-    text.startsWith("\\x") ? `"${Buffer.from(text.slice(2), "hex").toString("base64")}"` : retyped(),
+    text.startsWith("\\x")
+      ? `"${Buffer.from(text.slice(2), "hex").toString("base64")}"`
+      : columnTypeChanged(),
   dateTime: (text) => quoteJson(instantToUtc(text)),
   localDateTime: (text) => quoteJson(text.replace(" ", "T")),
   date: quoteJson,
@@ -59,7 +61,7 @@ export const codecs: Codecs = {
   encode(type, value) {
     if (value === null) return null;
     if (typeof value !== "object") return encodeSingle(type.kind, value);
-    return value instanceof Stored
+    return value instanceof RawValue
       ? value.text
       : formatArray(encodeItems(type.kind, value), nativeOf(type).delimiter);
   },

@@ -1,7 +1,7 @@
 import type { CatalogEnum, ColumnType, ValueKind } from "../../catalog/catalog.js";
-import { decimalReach } from "../../catalog/digits.js";
-import { remember } from "../../core/collections.js";
-import { certain } from "../../core/errors.js";
+import { decimalDigits } from "../../catalog/digits.js";
+import { getOrCreate } from "../../core/collections.js";
+import { assertDefined } from "../../core/errors.js";
 import type { PostgresNative } from "./native.js";
 
 /** A row of pg_type. */
@@ -27,7 +27,7 @@ export interface TypeRow {
 }
 
 /** Which collations know the cases of ASCII letters alone, and one that knows all, if the server has any. */
-export interface CaseFacts {
+export interface CaseFolding {
   asciiByDefault: boolean;
   asciiCollations: string[];
   wideCollation: string | null;
@@ -92,8 +92,8 @@ const intervalUnits = [
   [2, "year"],
 ] as const;
 
-function pastNumeric(value: string | number | boolean): string | undefined {
-  const reach = decimalReach(String(value));
+function numericRangeProblem(value: string | number | boolean): string | undefined {
+  const reach = decimalDigits(String(value));
   return reach && (reach.before > 131_072 || reach.after > 16_383) ? "out of range" : undefined;
 }
 
@@ -101,7 +101,7 @@ const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
 
 export function builtInType(name: string): ColumnType {
   return {
-    kind: certain(builtInKinds.get(name)),
+    kind: assertDefined(builtInKinds.get(name)),
     dimensions: 0,
     display: name,
     sortable: true,
@@ -148,7 +148,7 @@ export class TypeResolver {
   constructor(
     rows: TypeRow[],
     private readonly moneyScale: number,
-    private readonly cases: CaseFacts,
+    private readonly cases: CaseFolding,
   ) {
     this.#rows = new Map(rows.map((row) => [row.id, row]));
   }
@@ -162,12 +162,12 @@ export class TypeResolver {
 
   /** The domains that the column itself is declared with, outermost first. */
   domains(id: string): TypeRow[] {
-    const row = certain(this.#rows.get(id));
+    const row = assertDefined(this.#rows.get(id));
     return row.base ? [row, ...this.domains(row.base)] : [];
   }
 
   resolve(use: TypeUse): ColumnType {
-    let row = certain(this.#rows.get(use.type));
+    let row = assertDefined(this.#rows.get(use.type));
     let { modifier, dimensions: declared } = use;
     let dimensions = 0;
     let domainElements = false;
@@ -178,10 +178,10 @@ export class TypeResolver {
         domainElements ||= dimensions > 0;
         if (modifier < 0) modifier = row.modifier;
         declared ||= row.dimensions;
-        row = certain(this.#rows.get(row.base));
+        row = assertDefined(this.#rows.get(row.base));
       } else if (row.element && dimensions === 0) {
         dimensions = Math.max(declared, 1);
-        row = certain(this.#rows.get(row.element));
+        row = assertDefined(this.#rows.get(row.element));
       } else break;
     }
 
@@ -238,7 +238,7 @@ export class TypeResolver {
       enum: kind === "enum" ? this.#enumOf(row) : undefined,
       domains,
       bits: widths.get(name),
-      problemWith: kind === "decimal" ? pastNumeric : undefined,
+      problemWith: kind === "decimal" ? numericRangeProblem : undefined,
       ...this.#bounds(name, modifier),
       native,
     };
@@ -260,7 +260,7 @@ export class TypeResolver {
 
   #enumOf(row: TypeRow): CatalogEnum {
     const { schema, name, labels, comment } = row;
-    return remember(this.#enums, row, () => ({ schema, name, labels, comment: comment ?? undefined }));
+    return getOrCreate(this.#enums, row, () => ({ schema, name, labels, comment: comment ?? undefined }));
   }
 
   #bounds(name: string, modifier: number): Partial<ColumnType> {

@@ -5,17 +5,17 @@ import { afterHangUp, type RequestState } from "../../core/request-state.js";
 import { timedOut } from "../common/failures.js";
 import { refuseUnlessQuery } from "../common/read-only.js";
 import {
-  type Access,
   type ConnectionOptions,
+  type Connector,
   DatabaseError,
   type LocalSettings,
   type Row,
   type Rows,
   type Transaction,
 } from "../contract.js";
-import { Convoys } from "./convoys.js";
-import { isOutdated, translateError, translateSettingError, unreachable } from "./errors.js";
-import { Outage } from "./outage.js";
+import { ReadPipeline } from "./convoys.js";
+import { isStalePlan, translateError, translateSettingError, unreachable } from "./errors.js";
+import { OutageDetector } from "./outage.js";
 import {
   connectionProblem,
   connectTimeoutSeconds,
@@ -23,7 +23,7 @@ import {
   type PoolOptions,
   sessionSettings,
 } from "./pool.js";
-import { batchOf, type Client, described, type Query, queryOn } from "./query.js";
+import { batchOf, type Client, type Query, queryOn, withResultMetadata } from "./query.js";
 import { readOnlySettings, refuseIfWritten } from "./read-only.js";
 import { settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
@@ -41,12 +41,12 @@ const textType = 25;
 const cancelAfterMs = 50;
 
 /** The pool of connections to one server, and the ways to run statements on it. */
-export class Connections {
+export class Pool {
   readonly pool: postgres.Sql;
   readonly address: string;
-  readonly plain: Access;
-  readonly #outage: Outage;
-  readonly #convoys: Convoys;
+  readonly plain: Connector;
+  readonly #outage: OutageDetector;
+  readonly #convoys: ReadPipeline;
   /** Ends each statement's text. Changing it has every connection prepare every statement again. */
   #edition = "";
   #editions = 0;
@@ -65,7 +65,7 @@ export class Connections {
     const { host, port } = this.pool.options;
     this.address = host.map((name, index) => `${name}:${port[index]}`).join(",");
     const guard = options.readOnly ? this.#prelude({}, undefined) : undefined;
-    this.#convoys = new Convoys(this.pool, options.poolSize, {
+    this.#convoys = new ReadPipeline(this.pool, options.poolSize, {
       alone: (text, parameters, requestState) =>
         this.#run(this.pool, text, parameters, requestState, false, guard),
       closing: () => this.#closing(this.pool),
@@ -74,8 +74,8 @@ export class Connections {
         return error.isOutage ? this.#noted(error) : undefined;
       },
     });
-    this.plain = this.under();
-    this.#outage = new Outage(
+    this.plain = this.withSettings();
+    this.#outage = new OutageDetector(
       () => this.pool`select 1`,
       (down) =>
         options.log?.({
@@ -104,7 +104,7 @@ export class Connections {
   }
 
   /** With `after`, a log position, each statement fails unless this server is a standby that has replayed it. */
-  under(settings?: LocalSettings, after?: string): Access {
+  withSettings(settings?: LocalSettings, after?: string): Connector {
     const all = this.options.pooler ? { ...sessionSettings(this.options), ...settings } : settings;
     const mayShare = !all && !after;
     const prelude = mayShare && !this.options.readOnly ? undefined : this.#prelude(all ?? {}, after);
@@ -172,10 +172,10 @@ export class Connections {
       const result = await statement;
       if (commits) this.#confirm(unconfirmed);
       if (collector?.failure) throw collector.failure;
-      return collector ? described(collector.rows, result) : result;
+      return collector ? withResultMetadata(collector.rows, result) : result;
     } catch (thrown) {
       if (collector?.failure) throw collector.failure;
-      if (isOutdated(thrown) && text.endsWith(this.#edition)) this.#edition = `\n-- ${++this.#editions}`;
+      if (isStalePlan(thrown) && text.endsWith(this.#edition)) this.#edition = `\n-- ${++this.#editions}`;
       const inPrelude = batch && (thrown as { index?: number }).index === 0;
       const error = this.#noted(inPrelude ? translateSettingError(thrown) : translateError(thrown));
       throw error.facts.inFlight && !statement.state && !inPrelude ? unreachable(error.facts.state) : error;

@@ -3,7 +3,7 @@ import type postgres from "postgres";
 import { groupBy } from "../../core/collections.js";
 import type { RequestState } from "../../core/request-state.js";
 import type { Row, Rows } from "../contract.js";
-import { batchOf, described, type Query, queryOn } from "./query.js";
+import { batchOf, type Query, queryOn, withResultMetadata } from "./query.js";
 
 interface Read {
   text: string;
@@ -34,7 +34,7 @@ const triedToWrite = "25006";
  * grows large is broken up and its members are sent again alone. It may have committed by then, so it is
  * read-only: a view or a computed field can call a function that writes.
  */
-export class Convoys {
+export class ReadPipeline {
   #underWay = 0;
   readonly #gathered: Read[] = [];
   /** The statements that have lately held a convoy up. */
@@ -132,7 +132,7 @@ export class Convoys {
         if (!travelling) return;
         end();
         for (const [at, { resolve }] of members.entries())
-          resolve(described(taken[at] as Row[], results[at] as Rows));
+          resolve(withResultMetadata(taken[at] as Row[], results[at] as Rows));
       },
       (thrown) => {
         if (!travelling) return;

@@ -26,6 +26,7 @@ function decode(bytes: Uint8Array, start: number, end: number): string {
 }
 
 /** The driver's type for values whose text is short and all ASCII: booleans, integers and decimals. They stay text. */
-export const digits = { from: [16, 20, 21, 23, 1700], parse: (text: string) => text, decode };
+export const asciiType = { from: [16, 20, 21, 23, 1700], parse: (text: string) => text, decode };
 
-export const keepText = ({ type }: { type: number }) => (digits.from.includes(type) ? digits.parse : null);
+export const keepText = ({ type }: { type: number }) =>
+  asciiType.from.includes(type) ? asciiType.parse : null;

@@ -7,7 +7,7 @@ import type { Log } from "../../core/log.js";
 import type { Database } from "../contract.js";
 import { installDemo } from "./demo.js";
 import { lockDirectory, lockFolderName } from "./directory-lock.js";
-import { databaseOn } from "./pglite.js";
+import { pgliteDatabase } from "./pglite.js";
 
 /** Present in a directory that holds the demo, whose tables are ours to migrate. */
 const demoMarker = "rowgate.demo";
@@ -20,7 +20,7 @@ const databaseFile =
 const harmless = [lockFolderName, "lost+found", ".gitkeep", ".gitignore", ".DS_Store"];
 
 /** Opens PGlite in a directory, or in memory when the path is empty. A new database gets the demo. */
-export async function openEmbedded(path: string, log: Log, readOnly = false): Promise<Database> {
+export async function openPglite(path: string, log: Log, readOnly = false): Promise<Database> {
   if (!path) return start(undefined, { demo: true, isNew: true, readOnly }, () => {});
   // A shell does not expand the ~ after "pglite:".
   const directory = resolve(path.replace(/^~(?=\/|$)/, homedir));
@@ -81,7 +81,12 @@ async function start(
   try {
     if (demo && (isNew || !readOnly)) await installDemo(client);
     const place = directory ? `in ${directory}` : "(in memory)";
-    return await databaseOn(client, `${demo ? "the demo on " : ""}embedded PGlite ${place}`, close, readOnly);
+    return await pgliteDatabase(
+      client,
+      `${demo ? "the demo on " : ""}embedded PGlite ${place}`,
+      close,
+      readOnly,
+    );
   } catch (error) {
     await close();
     throw error;

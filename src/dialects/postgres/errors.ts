@@ -1,18 +1,18 @@
 import type { ErrorCode } from "../../core/errors.js";
 import {
-  collision,
   connectionLost,
   notAllowed,
   outOfResources,
   poolExhausted,
   timedOut,
+  transactionConflict,
   wouldRound,
 } from "../common/failures.js";
-import { markedMisfit } from "../common/misfits.js";
+import { mismatchInMessage } from "../common/misfits.js";
 import { readOnlyRefusal } from "../common/read-only.js";
 import { DatabaseError } from "../contract.js";
 import { severalMatchesError } from "../relation-fragments.js";
-import { wroteMark } from "./read-only.js";
+import { wroteMarker } from "./read-only.js";
 
 /** The fields of a server error, under the names that either driver gives them. */
 interface DriverError {
@@ -58,10 +58,10 @@ const lost =
   /^(ECONNRESET|EPIPE|ETIMEDOUT|CONNECTION_CLOSED|CONNECTION_DESTROYED|CANCEL_UNANSWERED|25P0[34]|08...|57P0.)$/;
 
 /** In the message of a cast that is made to fail. */
-export const roundingMark = "rowgate: would be rounded";
+export const roundingMarker = "rowgate: would be rounded";
 
 /** A prepared statement whose result has changed type. It fails so until it is prepared again. */
-export function isOutdated(thrown: unknown): boolean {
+export function isStalePlan(thrown: unknown): boolean {
   const error = thrown as DriverError | undefined;
   return error?.code === "0A000" && error.routine === "RevalidateCachedQuery";
 }
@@ -87,11 +87,11 @@ export function translateError(thrown: unknown): DatabaseError {
   if ((error.routine === "exec_stmt_raise" && !/^40(001|P01)$/.test(state)) || state.startsWith("P0")) {
     return new DatabaseError("REJECTED", message, { state, hint: error.hint });
   }
-  if (state === "22P02" && message.includes(roundingMark)) return wouldRound(state);
-  if (state === "22P02" && message.includes(wroteMark)) return readOnlyRefusal(state);
+  if (state === "22P02" && message.includes(roundingMarker)) return wouldRound(state);
+  if (state === "22P02" && message.includes(wroteMarker)) return readOnlyRefusal(state);
   const several = state === "22P02" && severalMatchesError(message, state);
   if (several) return several;
-  const misfit = state === "22P02" && markedMisfit(message, state);
+  const misfit = state === "22P02" && mismatchInMessage(message, state);
   if (misfit) return misfit;
   const violation = violations[state];
   if (violation) {
@@ -115,7 +115,7 @@ export function translateError(thrown: unknown): DatabaseError {
       state,
     });
 
-  if (isOutdated(error)) {
+  if (isStalePlan(error)) {
     return new DatabaseError("UNAVAILABLE", "A table changed under the operation, which was undone.", {
       state,
       collided: true,
@@ -132,7 +132,7 @@ export function translateError(thrown: unknown): DatabaseError {
       return timedOut(state);
     case "40001":
     case "40P01":
-      return collision(state);
+      return transactionConflict(state);
     case "25P02":
       return new DatabaseError("INTERNAL", message, { state, collateral: true });
     case "42501":

@@ -1,6 +1,6 @@
 import { type SQLWrapper, sql } from "drizzle-orm";
 import type { FormSql } from "../common/form-sql.js";
-import { misfitMark, misfitNumber } from "../common/misfits.js";
+import { mismatchMarker, mismatchNumber } from "../common/misfits.js";
 import { builtInType } from "./column-types.js";
 import { fragments } from "./fragments.js";
 import { nativeOf, type PostgresNative } from "./native.js";
@@ -18,9 +18,9 @@ const utf8Pattern = `^(?:${[
 ].join("|")})*$`;
 
 export const formSql: FormSql = {
-  refuseIf(type, misfit) {
+  raiseIf(type, misfit) {
     // SQL cannot raise an error, but a cast can. It depends on the row, so it is not folded when planned.
-    const mark = fragments.literal(`${misfitMark}${misfitNumber(type)}`);
+    const mark = fragments.literal(`${mismatchMarker}${mismatchNumber(type)}`);
     return sql`(case when ${misfit} then (${mark} || left(${misfit}::text, 0))::boolean else true end)`;
   },
   exactText: (text) => sql`${text}::text collate "C"`,

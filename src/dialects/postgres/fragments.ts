@@ -2,12 +2,12 @@ import { type SQL, sql } from "drizzle-orm";
 import { customType, PgDialect, PgSchema, pgTable } from "drizzle-orm/pg-core";
 import type { ColumnType } from "../../catalog/catalog.js";
 import { serverZone } from "../../core/time-zone.js";
-import { clauses, referenceTo, renderWith, standardSql } from "../common/standard-sql.js";
+import { clauses, renderWith, standardSql, tableReference } from "../common/standard-sql.js";
 import type { Fragments } from "../contract.js";
 import { cast, castTo, convertTo, literal, packedArray } from "./casts.js";
 import { builtInType } from "./column-types.js";
 import { comparable, comparisonSql } from "./comparison-sql.js";
-import { roundingMark } from "./errors.js";
+import { roundingMarker } from "./errors.js";
 import { relationSql } from "./relation-sql.js";
 
 const nativeColumn = customType<{ data: string; config: { type: string } }>({
@@ -30,7 +30,7 @@ export const fragments: Fragments = {
   ...comparisonSql,
   render: renderWith(new PgDialect()),
   table: (table, alias) =>
-    referenceTo(
+    tableReference(
       table,
       ({ name, type }) => nativeColumn(name, { type: type.display }),
       (columns) => pgTable(alias, columns),
@@ -50,7 +50,7 @@ export const fragments: Fragments = {
     const places = kind === "int" || kind === "bigint" ? 0 : kind === "decimal" ? scale : undefined;
     if (places === undefined || dimensions > 0) return expression;
     // SQL cannot raise an error, but a cast can. It depends on the value, so it is not folded when planned.
-    const refusal = sql`(${fragments.literal(roundingMark)} || left(n::text, 0))::numeric`;
+    const refusal = sql`(${fragments.literal(roundingMarker)} || left(n::text, 0))::numeric`;
     return sql`(select case when n <> round(n, ${sql.raw(String(places))}) then ${refusal} else n end from (select ${expression}::numeric as n offset 0) as exact)`;
   },
   declared(type, expression) {

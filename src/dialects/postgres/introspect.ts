@@ -1,10 +1,10 @@
 import type { Catalog, CatalogColumn, CatalogTable, QualifiedName } from "../../catalog/catalog.js";
 import { groupBy } from "../../core/collections.js";
-import { certain } from "../../core/errors.js";
+import { assertDefined } from "../../core/errors.js";
 import type { Session } from "../contract.js";
 import { catalogQuery } from "./catalog-query.js";
 import { codecs } from "./codecs.js";
-import { type CaseFacts, TypeResolver, type TypeRow, type TypeUse } from "./column-types.js";
+import { type CaseFolding, TypeResolver, type TypeRow, type TypeUse } from "./column-types.js";
 import { type FunctionRow, toFunction } from "./functions.js";
 
 interface TableRow extends QualifiedName {
@@ -74,7 +74,7 @@ interface CatalogRows {
   serverZone: Catalog["serverZone"];
   /** The schemas on which the user has no USAGE, as SQL spells them. */
   closedSchemas: string[];
-  cases: CaseFacts;
+  cases: CaseFolding;
   moneyScale: number;
   tables: TableRow[];
   columns: ColumnRow[];
@@ -104,7 +104,7 @@ export async function introspect(
   functions: readonly string[],
 ): Promise<Catalog> {
   const [result] = await session.run(catalogQuery, [codecs.pack(schemas), codecs.pack(functions)]);
-  const rows = JSON.parse(certain(result?.[0])) as CatalogRows;
+  const rows = JSON.parse(assertDefined(result?.[0])) as CatalogRows;
   const types = new TypeResolver(rows.types, rows.moneyScale, rows.cases);
   const byTable = <Item extends { table: string }>(items: Item[]) => {
     const groups = groupBy(items, (item) => item.table);
@@ -158,7 +158,7 @@ export async function introspect(
           rows.closedSchemas,
           "rp".includes(table.kind) && !unchecked.includes(column.number),
         ),
-        watched: watched.includes(column.name),
+        hasUpdateOfTrigger: watched.includes(column.name),
         sequence: sequenceOf(column, sequencesOf(table)),
         ...(isViewExpression(column, columns) && {
           canInsert: column.canInsert && hasInsteadOf(flags, "insert"),
@@ -182,7 +182,7 @@ export async function introspect(
         .map((key) => ({
           name: key.name,
           columns: named(key.columns),
-          target: certain(key.target),
+          target: assertDefined(key.target),
           targetColumns: key.targetColumns,
           guaranteed: key.validated && !key.deferrable,
         })),
@@ -245,7 +245,7 @@ function toColumn(
     neverNull: notNull && enforced,
     hasDefault: row.identity !== "" || (defaultSql !== undefined && !/^NULL(::[^()]+)?$/.test(defaultSql)),
     defaultSql: defaultSql && evaluable(defaultSql, closedSchemas),
-    counts: row.identity !== "" || !!defaultSql?.includes("nextval("),
+    autoIncrements: row.identity !== "" || !!defaultSql?.includes("nextval("),
     generated: row.generatedSql !== null || row.identity === "a",
     generatedSql: row.generatedSql ?? undefined,
     canSelect: row.canSelect,

@@ -1,4 +1,4 @@
-import { remember } from "../../core/collections.js";
+import { getOrCreate } from "../../core/collections.js";
 import type { Multiplexer } from "../multiplex.js";
 import { formatArray } from "./array-text.js";
 
@@ -43,7 +43,7 @@ export const multiplexer: Multiplexer = {
     }
 
     const inner = text.replace(token, (whole, _tag, number?: string, type?: string) =>
-      number ? remember(replacements, whole, () => replacement(Number(number) - 1, type)) : whole,
+      number ? getOrCreate(replacements, whole, () => replacement(Number(number) - 1, type)) : whole,
     );
     if (untyped || arrays.length === 0) return undefined;
     const columns = arrays.map((_, index) => `v${index}`).join(", ");

@@ -7,7 +7,7 @@ const probeEveryMs = 200;
  * Knows when a server is down, so that requests fail at once instead of each waiting for a connection.
  * A lost connection alone is no outage: it becomes one when a new one cannot be had.
  */
-export class Outage {
+export class OutageDetector {
   down = false;
   #probing = false;
   #closed = false;

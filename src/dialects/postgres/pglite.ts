@@ -1,16 +1,16 @@
 import type { PGlite, Results } from "@electric-sql/pglite";
 import { refuseUnlessQuery } from "../common/read-only.js";
-import type { Access, Database, LocalSettings, Row, Session, Transaction } from "../contract.js";
+import type { Connector, Database, LocalSettings, Row, Session, Transaction } from "../contract.js";
 import { typeByObjectId } from "./column-types.js";
 import { outputSettings, postgresDialect } from "./dialect.js";
 import { translateError, translateSettingError } from "./errors.js";
 import { introspect } from "./introspect.js";
 import { readOnlySettings, refuseIfWritten } from "./read-only.js";
-import { rowSecurityOver, settingStatement } from "./row-security.js";
+import { createRowSecurity, settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
 
 /** Drives an open PGlite. */
-export async function databaseOn(
+export async function pgliteDatabase(
   client: PGlite,
   description: string,
   close: () => Promise<void>,
@@ -57,9 +57,9 @@ export async function databaseOn(
     };
   }
 
-  function under(settings: LocalSettings): Access {
+  function under(settings: LocalSettings): Connector {
     const { text, parameters } = settingStatement({ ...settings, ...(readOnly && readOnlySettings) });
-    const transaction: Access["transaction"] = (_mode, work) =>
+    const transaction: Connector["transaction"] = (_mode, work) =>
       runTransaction(
         (body) =>
           client.transaction(async (each) => {
@@ -73,7 +73,7 @@ export async function databaseOn(
   }
 
   // PGlite runs one transaction at a time, so each is a snapshot already.
-  const plain: Access = readOnly
+  const plain: Connector = readOnly
     ? under({})
     : {
         ...sessionOn(client),
@@ -84,7 +84,7 @@ export async function databaseOn(
     dialect: postgresDialect,
     description,
     ...plain,
-    rowSecurity: rowSecurityOver(under),
+    rowSecurity: createRowSecurity(under),
     describe: (rows) =>
       (rows as unknown as Results).fields.map(({ name, dataTypeID }) => ({
         name,

@@ -3,7 +3,7 @@ import { messageOf, StartupError } from "../../core/errors.js";
 import { networkProblem } from "../common/failures.js";
 import type { ConnectionOptions } from "../contract.js";
 import { outputSettings } from "./dialect.js";
-import { digits } from "./digits.js";
+import { asciiType } from "./digits.js";
 
 export const connectTimeoutSeconds = 10;
 const unchanged = (text: string) => text;
@@ -81,7 +81,7 @@ export function createPool(url: string, options: ConnectionOptions, more: PoolOp
       // Parameters arrive as text. The driver's own JSON serializer would quote them a second time.
       types: {
         json: { to: 114, from: [114, 3802], serialize: unchanged, parse: unchanged },
-        digits: digits as never,
+        digits: asciiType as never,
       },
       connection: { application_name: "rowgate", ...(!pooler && (sessionSettings(options) as object)) },
     }) as postgres.Sql;

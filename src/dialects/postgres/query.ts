@@ -22,5 +22,5 @@ export const batchOf = (pool: postgres.Sql, queries: readonly Query<Rows>[]) =>
   pool.batch(queries as never) as unknown as Query<Rows[]>;
 
 /** Rows that were taken one by one, with what the driver says of their statement. */
-export const described = (rows: Row[], { count, columns }: Rows & { columns?: unknown }): Rows =>
+export const withResultMetadata = (rows: Row[], { count, columns }: Rows & { columns?: unknown }): Rows =>
   Object.assign(rows, { count, columns });

@@ -7,10 +7,10 @@ import type { LocalSettings } from "../contract.js";
 export const readOnlySettings: LocalSettings = { transaction_read_only: "on" };
 
 /** In the message of a cast that is made to fail. */
-export const wroteMark = "rowgate: wrote in a read-only transaction";
+export const wroteMarker = "rowgate: wrote in a read-only transaction";
 
 /**
  * Each transaction's last statement. It fails, and so undoes the transaction, if that has an id, which only a write
  * gives it. A read-only transaction lets a few writes through, such as those to large objects in PostgreSQL 15.
  */
-export const refuseIfWritten = `select ('${wroteMark} ' || pg_catalog.txid_current_if_assigned())::int`;
+export const refuseIfWritten = `select ('${wroteMarker} ' || pg_catalog.txid_current_if_assigned())::int`;

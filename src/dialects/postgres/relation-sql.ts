@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { type RelationFragments, severalMatchesMark } from "../relation-fragments.js";
+import { type RelationFragments, severalMatchesMarker } from "../relation-fragments.js";
 
 export const relationSql: RelationFragments = {
   integerAsText: (integer) => sql`(${integer})::text`,
@@ -13,7 +13,7 @@ export const relationSql: RelationFragments = {
 
   atMostOne(count, relation) {
     // The failing cast depends on the count, so the planner cannot evaluate it early.
-    const failure = sql`(${sql.raw(`'${severalMatchesMark(relation)}'`)} || left(${count}::text, 0))::boolean`;
+    const failure = sql`(${sql.raw(`'${severalMatchesMarker(relation)}'`)} || left(${count}::text, 0))::boolean`;
     return sql`case when ${count} > 1 then ${failure} else true end`;
   },
 

@@ -1,15 +1,15 @@
-import { within } from "../../core/deadline.js";
+import { withTimeout } from "../../core/deadline.js";
 import { messageOf, RequestError } from "../../core/errors.js";
 import {
-  type Access,
   type ConnectionOptions,
+  type Connector,
   DatabaseError,
   type LocalSettings,
+  type ReadRoute,
   type Replicas,
-  type Route,
   type Row,
 } from "../contract.js";
-import { Connections } from "./connections.js";
+import { Pool } from "./connections.js";
 
 // A position is a place in the primary's write-ahead log, as 16 hex digits, so that text order is log order.
 
@@ -32,9 +32,9 @@ const standbyQuery = `select case when pg_is_in_recovery() then pg_last_wal_repl
   (select pid from pg_stat_wal_receiver)`;
 
 interface Replica {
-  readonly server: Connections;
+  readonly server: Pool;
   /** It has a connection of its own, so that a busy pool is not taken for a dead server. */
-  readonly watcher: Connections;
+  readonly watcher: Pool;
   replayed: string;
   heardAt: number;
   /** The process through which it receives the log, when it was last asked. */
@@ -50,9 +50,9 @@ const primaryMayServe = (error: unknown) =>
   (error.code === "UNAVAILABLE" || error.code === "INTERNAL" || error.facts.state === "25006");
 
 /** Once it has turned to the primary it stays there, so that an operation's reads never go back in time. */
-function withFallback(replica: Access, primary: () => Access): Access {
-  let instead: Access | undefined;
-  async function attempt<T>(use: (access: Access) => Promise<T>, mayRepeat: () => boolean): Promise<T> {
+function withFallback(replica: Connector, primary: () => Connector): Connector {
+  let instead: Connector | undefined;
+  async function attempt<T>(use: (access: Connector) => Promise<T>, mayRepeat: () => boolean): Promise<T> {
     if (instead) return use(instead);
     try {
       return await use(replica);
@@ -84,7 +84,7 @@ function withFallback(replica: Access, primary: () => Access): Access {
 }
 
 /** Spreads reads over the streaming standbys that answer and keep up. */
-export class Standbys implements Replicas {
+export class ReplicaSet implements Replicas {
   latest: string | undefined;
   readonly #replicas: Replica[];
   /** Where the primary was, oldest first. The first is the position that a replica must have reached. */
@@ -95,14 +95,14 @@ export class Standbys implements Replicas {
   #closed = false;
 
   constructor(
-    private readonly primary: Connections,
+    private readonly primary: Pool,
     urls: readonly string[],
     private readonly options: ConnectionOptions,
   ) {
     const quiet = { ...options, log: undefined };
     this.#replicas = urls.map((url) => ({
-      server: new Connections(url, quiet, {}),
-      watcher: new Connections(url, { ...quiet, poolSize: 1, poolWaitMs: undefined }, {}),
+      server: new Pool(url, quiet, {}),
+      watcher: new Pool(url, { ...quiet, poolSize: 1, poolWaitMs: undefined }, {}),
       replayed: "",
       heardAt: Number.NEGATIVE_INFINITY,
       streaming: false,
@@ -113,17 +113,17 @@ export class Standbys implements Replicas {
   async start(): Promise<void> {
     await this.#keep(() => this.#askPrimary());
     const heard = Promise.all(this.#replicas.map((replica) => this.#keep(() => this.#ask(replica))));
-    await within<unknown>(silenceMs, heard, () => undefined, { ref: false });
+    await withTimeout<unknown>(silenceMs, heard, () => undefined, { ref: false });
   }
 
-  reader(after: string | undefined, settings?: LocalSettings): Route {
+  reader(after: string | undefined, settings?: LocalSettings): ReadRoute {
     if (after !== undefined && !/^[0-9a-f]{16}$/.test(after)) {
       throw new RequestError("BAD_USER_INPUT", {
         message: "The rowgate-position header is not a position that this API gave out.",
         hint: "Send the value of a response's rowgate-position header unchanged, or leave the header out.",
       });
     }
-    const primary = () => (settings ? this.primary.under(settings) : this.primary.plain);
+    const primary = () => (settings ? this.primary.withSettings(settings) : this.primary.plain);
     const since = performance.now() - silenceMs;
     const fit = this.#replicas.filter(
       (each) =>
@@ -134,7 +134,7 @@ export class Standbys implements Replicas {
     // The statement checks the position again, as the server may have restarted or the address may lead to
     // another. Asking for all that the replica is known to have lets clients with different positions share it.
     const reached = after && replica.replayed;
-    const access = replica.server.under(settings, reached && toLsn(reached));
+    const access = replica.server.withSettings(settings, reached && toLsn(reached));
     return { access: withFallback(access, primary), key: reached ?? "" };
   }
 
@@ -164,7 +164,7 @@ export class Standbys implements Replicas {
     return lsn ? toPosition(lsn) : unknownPosition;
   }
 
-  async #row(server: Connections, query: string): Promise<Row> {
+  async #row(server: Pool, query: string): Promise<Row> {
     return (await server.plain.run(query, []))[0] ?? [];
   }
 

@@ -1,4 +1,4 @@
-import type { Access, LocalSettings, RowSecurity, Rows } from "../contract.js";
+import type { Connector, LocalSettings, RowSecurity, Rows } from "../contract.js";
 
 /** One statement that makes the settings for the present transaction alone. Names are parameters too. */
 export function settingStatement(settings: LocalSettings): { text: string; parameters: string[] } {
@@ -38,15 +38,15 @@ where c.relrowsecurity and not row_security_active(c.oid) order by 1, 2`;
 
 const namesIn = (rows: Rows) => rows.map(([schema, name]) => ({ schema: schema ?? "", name: name ?? "" }));
 
-export function rowSecurityOver(under: (settings: LocalSettings) => Access): RowSecurity {
+export function createRowSecurity(under: (settings: LocalSettings) => Connector): RowSecurity {
   // The catalog's size is not the client's doing.
   const ask = (query: string, settings: LocalSettings = {}) =>
     under({ statement_timeout: "0", ...settings })
       .run(query, [])
       .then(namesIn);
   return {
-    under,
-    uncovered: () => ask(uncoveredQuery),
+    withSettings: under,
+    unprotectedViews: () => ask(uncoveredQuery),
     bypassedBy: (role) => ask(bypassedQuery, role === undefined ? {} : { role }),
   };
 }

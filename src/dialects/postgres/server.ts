@@ -1,18 +1,18 @@
 import type postgres from "postgres";
 import type { ConnectionOptions, Database } from "../contract.js";
 import { typeByObjectId } from "./column-types.js";
-import { Connections } from "./connections.js";
+import { Pool } from "./connections.js";
 import { postgresDialect } from "./dialect.js";
 import { introspect } from "./introspect.js";
 import { LeaseHolder } from "./lease.js";
 import { primaryOnly } from "./pool.js";
-import { rowSecurityOver } from "./row-security.js";
+import { createRowSecurity } from "./row-security.js";
 
-async function openReplicas(primary: Connections, options: ConnectionOptions) {
+async function openReplicas(primary: Pool, options: ConnectionOptions) {
   if (!options.replicas?.length) return undefined;
   try {
-    const { Standbys } = await import("./replicas.js");
-    const replicas = new Standbys(primary, options.replicas, options);
+    const { ReplicaSet } = await import("./replicas.js");
+    const replicas = new ReplicaSet(primary, options.replicas, options);
     await replicas.start();
     return replicas;
   } catch (error) {
@@ -22,8 +22,8 @@ async function openReplicas(primary: Connections, options: ConnectionOptions) {
 }
 
 /** Connects to a PostgreSQL server through a postgres.js pool, and fails at once if it cannot. */
-export async function openServer(url: string, options: ConnectionOptions): Promise<Database> {
-  const primary = new Connections(url, options, primaryOnly(url));
+export async function openPostgres(url: string, options: ConnectionOptions): Promise<Database> {
+  const primary = new Pool(url, options, primaryOnly(url));
   await primary.connect();
   const replicas = await openReplicas(primary, options);
   const holder = new LeaseHolder(url, options);
@@ -31,7 +31,7 @@ export async function openServer(url: string, options: ConnectionOptions): Promi
     ...primary.plain,
     dialect: postgresDialect,
     description: `PostgreSQL database "${primary.pool.options.database}" at ${primary.address}`,
-    rowSecurity: rowSecurityOver((settings) => primary.under(settings)),
+    rowSecurity: createRowSecurity((settings) => primary.withSettings(settings)),
     replicas,
     describe: (rows) =>
       ((rows as unknown as postgres.RowList<[]>).columns ?? []).map(({ name, type }) => ({
@@ -41,7 +41,7 @@ export async function openServer(url: string, options: ConnectionOptions): Promi
     // The catalog's size is not the client's doing.
     introspect: (schemas, functions) =>
       primary
-        .under({ statement_timeout: "0" })
+        .withSettings({ statement_timeout: "0" })
         .transaction("snapshot", (session) => introspect(session, schemas, functions)),
     lease: (count) => holder.take(count),
     async close() {

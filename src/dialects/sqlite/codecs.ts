@@ -1,12 +1,12 @@
 import type { ColumnType } from "../../catalog/catalog.js";
-import { Stored } from "../../catalog/value.js";
+import { RawValue } from "../../catalog/value.js";
 import { quoteJson } from "../../core/json.js";
-import { decodeDouble, isWhole, needsOverride, safeIntegerDecoder } from "../common/decoders.js";
+import { decodeDouble, isShortInteger, safeIntegerDecoder, throwNeedsOverride } from "../common/decoders.js";
 import type { Codecs, Decoder } from "../contract.js";
-import { unreadable } from "./errors.js";
-import { decimalText, doubleText, isNumberText, showAverage, showDecimal, showSum } from "./numbers.js";
-import { blobMark } from "./result-rows.js";
-import { hasOffset, spelledTime } from "./spellings.js";
+import { undecodableError } from "./errors.js";
+import { decimalText, doubleText, formatAverage, formatDecimal, formatSum, isNumberText } from "./numbers.js";
+import { blobMarker } from "./result-rows.js";
+import { formatTime, hasOffset } from "./spellings.js";
 import { standardDate, standardForms, standardTime, standardTimeOfDay } from "./times.js";
 
 export const isNumeric = ({ kind }: ColumnType) =>
@@ -33,10 +33,10 @@ function reader(type: ColumnType): (text: string) => string | undefined {
   const { kind, scale, native } = type;
   // Where a total comes through a subquery, it is a plain number.
   if (native.detail === "average")
-    return (text) => quoted(text.includes(":") ? showAverage(text, scale) : showDecimal(text, 0));
+    return (text) => quoted(text.includes(":") ? formatAverage(text, scale) : formatDecimal(text, 0));
   if (native.detail === "sum") {
     return (text) => {
-      const sum = text.includes(":") ? showSum(text, scale) : showDecimal(text, scale ?? 0);
+      const sum = text.includes(":") ? formatSum(text, scale) : formatDecimal(text, scale ?? 0);
       return kind === "bigint" && sum?.includes(".") ? undefined : quoted(sum);
     };
   }
@@ -44,21 +44,21 @@ function reader(type: ColumnType): (text: string) => string | undefined {
     case "boolean":
       return (text) => {
         if (text === "1" || text === "0") return String(text === "1");
-        return isInteger(text) ? needsOverride(type, "Boolean") : undefined;
+        return isInteger(text) ? throwNeedsOverride(type, "Boolean") : undefined;
       };
     case "int": {
       const safe = safeIntegerDecoder(type);
       return (text) => {
-        if (text.length < 10 && isWhole(text)) return text;
+        if (text.length < 10 && isShortInteger(text)) return text;
         if (!isInteger(text)) return undefined;
         const fits = type.bits === 64 || !type.holder || (Number(text) | 0) === Number(text);
-        return fits ? safe(text) : needsOverride(type, "Int");
+        return fits ? safe(text) : throwNeedsOverride(type, "Int");
       };
     }
     case "bigint":
       return (text) => (isInteger(text) ? `"${text}"` : undefined);
     case "decimal":
-      return (text) => quoted(showDecimal(text, scale ?? 0));
+      return (text) => quoted(formatDecimal(text, scale ?? 0));
     case "double":
       return (text) => (isNumberText(text) ? decodeDouble(String(Number(text))) : undefined);
     case "uuid":
@@ -70,7 +70,7 @@ function reader(type: ColumnType): (text: string) => string | undefined {
       };
     case "bytes":
       return (text) =>
-        text[0] === blobMark ? `"${Buffer.from(text.slice(1), "hex").toString("base64")}"` : undefined;
+        text[0] === blobMarker ? `"${Buffer.from(text.slice(1), "hex").toString("base64")}"` : undefined;
     case "dateTime":
       return (text) => quoted(standardTime(text)?.replace(" ", "T").concat("Z"));
     case "localDateTime":
@@ -81,7 +81,7 @@ function reader(type: ColumnType): (text: string) => string | undefined {
     case "localTime":
       return (text) => quoted(standardTimeOfDay(text));
     default:
-      return (text) => (text[0] === blobMark ? undefined : quoteJson(text));
+      return (text) => (text[0] === blobMarker ? undefined : quoteJson(text));
   }
 }
 
@@ -89,7 +89,7 @@ function decoderOf(type: ColumnType): Decoder {
   const read = reader(type);
   return (text) => {
     const json = read(text);
-    if (json === undefined) throw unreadable(type);
+    if (json === undefined) throw undecodableError(type);
     return json;
   };
 }
@@ -97,9 +97,9 @@ function decoderOf(type: ColumnType): Decoder {
 export const codecs: Codecs = {
   encode(type, value) {
     if (value === null) return null;
-    if (value instanceof Stored) {
+    if (value instanceof RawValue) {
       // A cast would make it zero, which may be another row's key.
-      if (isNumeric(type) && !isNumberText(value.text)) throw unreadable(type);
+      if (isNumeric(type) && !isNumberText(value.text)) throw undecodableError(type);
       return value.text;
     }
     const text = String(value);
@@ -111,12 +111,12 @@ export const codecs: Codecs = {
       case "double":
         return doubleText(Number(value));
       case "bytes":
-        return blobMark + Buffer.from(text, "base64").toString("hex").toUpperCase();
+        return blobMarker + Buffer.from(text, "base64").toString("hex").toUpperCase();
       case "json":
         return becomesNumber(type, text) ? decimalText(text) : text;
       case "dateTime":
       case "localDateTime":
-        return spelledTime(standardTime(text) ?? text, type.spelling);
+        return formatTime(standardTime(text) ?? text, type.spelling);
       default:
         return standardForms[type.kind]?.(text) ?? text;
     }

@@ -1,5 +1,5 @@
 import type { ColumnType, ValueKind } from "../../catalog/catalog.js";
-import { isNumberText, survives } from "./numbers.js";
+import { isNumberText, roundTrips } from "./numbers.js";
 import { standardDate, standardForms, standardTime } from "./times.js";
 
 /** What SQLite converts a column's values to when it can. It is `native.stored`. */
@@ -39,10 +39,10 @@ const timeProblem: Problem = (value) => (standardTime(String(value)) ? undefined
 const problems: Partial<Record<ValueKind, Problem>> = {
   // Just below the least integer, a number becomes the double that equals it.
   bigint: (value) =>
-    Number(value) === -(2 ** 63) && !survives(String(value), 1) ? "out of range" : undefined,
+    Number(value) === -(2 ** 63) && !roundTrips(String(value), 1) ? "out of range" : undefined,
   decimal(value) {
     if (!isNumberText(String(value))) return "it must be a finite number";
-    return survives(String(value)) ? undefined : inexact;
+    return roundTrips(String(value)) ? undefined : inexact;
   },
   double: (value) => (value === "NaN" ? "SQLite has no NaN" : undefined),
   dateTime: timeProblem,
@@ -52,12 +52,12 @@ const problems: Partial<Record<ValueKind, Problem>> = {
 
 /** Where the affinity is numeric, text that looks like a number becomes one. */
 const conversionProblems: Partial<Record<ValueKind, Problem>> = {
-  json: (value) => (isNumberText(String(value)) && !survives(String(value)) ? inexact : undefined),
+  json: (value) => (isNumberText(String(value)) && !roundTrips(String(value)) ? inexact : undefined),
   other(value) {
     const text = String(value);
     if (!isNumberText(text.trim())) return undefined;
     const plain = /^(?!-0$)-?(0|[1-9]\d*)(\.\d*[1-9])?$/.test(text) && !/^-?0\.0000/.test(text);
-    const kept = plain && survives(text, text.includes(".") ? 15 : 1) && Math.abs(Number(text)) <= 2 ** 63;
+    const kept = plain && roundTrips(text, text.includes(".") ? 15 : 1) && Math.abs(Number(text)) <= 2 ** 63;
     return kept ? undefined : "SQLite would turn this text into a number, and spell it differently";
   },
 };
@@ -70,7 +70,7 @@ function ofKind(kind: ValueKind, display: string, affinity: Affinity, collation?
     display,
     sortable: kind !== "json",
     bits: kind === "int" || kind === "bigint" || kind === "double" ? 64 : undefined,
-    keptAsSpelt: kind in standardForms || kind === "other" || undefined,
+    storedVerbatim: kind in standardForms || kind === "other" || undefined,
     holdsNul: kind === "text" || kind === "other",
     noContainment: kind === "json" || undefined,
     problemWith: problems[kind] ?? (converts ? conversionProblems[kind] : undefined),
@@ -78,7 +78,7 @@ function ofKind(kind: ValueKind, display: string, affinity: Affinity, collation?
   };
 }
 
-export interface Declaration {
+export interface DeclaredColumn {
   /** The type's name as it was written, which may be any words or none. */
   declared: string;
   /** In a STRICT table, ANY converts nothing. */
@@ -89,7 +89,7 @@ export interface Declaration {
 }
 
 /** SQLite enforces neither a declared type nor its length. They say what the column is meant to hold. */
-export function declaredType({ declared, strict, collation, holder }: Declaration): ColumnType {
+export function declaredType({ declared, strict, collation, holder }: DeclaredColumn): ColumnType {
   const name = declared
     .replace(/\(.*?\)/s, " ")
     .replace(/\s+/g, " ")

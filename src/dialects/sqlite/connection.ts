@@ -6,8 +6,8 @@ import { maxResultBytes, tooManyBytes } from "../../core/memory.js";
 import { DatabaseError } from "../contract.js";
 import { isBusy, translateError } from "./errors.js";
 import { packedRowName, packedSelect, type Result, toResult, unpack } from "./result-rows.js";
-import { shallow } from "./shallow.js";
-import { asksForEveryColumn, outline, splitAt, tokenize } from "./tokens.js";
+import { flattenSubqueries } from "./shallow.js";
+import { classifyStatement, selectsStar, splitAt, tokenize } from "./tokens.js";
 
 export type Parameters = readonly (string | null)[];
 
@@ -111,11 +111,11 @@ export class Connection {
   #prepare(text: string): Prepared {
     const handle = this.#open;
     const tokens = tokenize(text);
-    const { verb, table } = outline(tokens);
+    const { verb, table } = classifyStatement(tokens);
     // The driver would run the first statement and drop the rest.
     if (verb === "" || (verb !== "create" && splitAt(tokens, ";").length > 1))
       throw new Error("the SQL must be one statement");
-    const everyColumn = asksForEveryColumn(tokens);
+    const everyColumn = selectsStar(tokens);
     // A connection notices that a table has changed only when a statement runs.
     if (everyColumn) handle.exec("select 1 from sqlite_schema limit 1");
     const compile = (whole: string, wrap = (inner: string) => inner) => {
@@ -124,7 +124,7 @@ export class Connection {
       } catch (error) {
         if (messageOf(error) !== "parser stack overflow") throw error;
         try {
-          return handle.prepare<[Parameters]>(wrap(shallow(whole)));
+          return handle.prepare<[Parameters]>(wrap(flattenSubqueries(whole)));
         } catch {
           throw error;
         }

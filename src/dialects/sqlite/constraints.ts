@@ -5,7 +5,7 @@ import type { Connection } from "./connection.js";
 import { quoteName } from "./sql-parts.js";
 import { foldName } from "./tokens.js";
 
-export interface Link {
+export interface ForeignKey {
   name: string;
   /** It is checked at the commit. */
   deferred: boolean;
@@ -17,9 +17,9 @@ export interface Link {
   targetColumns: string[];
 }
 
-export interface TableRules {
+export interface TableConstraints {
   table: CatalogTable;
-  links: Link[];
+  foreignKeys: ForeignKey[];
   /** `reported` is what SQLite calls the check when it fails. */
   checks: { name: string; columns: string[]; reported: string }[];
 }
@@ -33,7 +33,7 @@ const columnsOf = (holder: string, names: readonly string[]) =>
   names.map((name) => `${holder}.${quoteName(name)}`);
 
 /** Selects the values of a link that point at no row. */
-function orphansSql({ table, columns, target, targetColumns }: Link, among?: string): string {
+function orphansSql({ table, columns, target, targetColumns }: ForeignKey, among?: string): string {
   const own = columnsOf("c", columns);
   const found = columnsOf("p", targetColumns).map((column, at) => `${column} = +${own[at]}`);
   const conditions = [
@@ -45,10 +45,10 @@ function orphansSql({ table, columns, target, targetColumns }: Link, among?: str
 }
 
 /** Finds the constraint behind a failure. SQLite names it only in a message's words, and a foreign key not at all. */
-export class Constraints {
-  rules: readonly TableRules[] = [];
+export class ConstraintFinder {
+  rules: readonly TableConstraints[] = [];
 
-  #of(name: string | undefined): TableRules | undefined {
+  #of(name: string | undefined): TableConstraints | undefined {
     return this.rules.find(({ table }) => foldName(table.name) === foldName(name ?? ""));
   }
 
@@ -69,8 +69,8 @@ export class Constraints {
   }
 
   /** The links that a write to a table can break: its own, and those to it or to a table that it cascades to. */
-  #reach({ table, links }: TableRules): Link[] {
-    const all = this.rules.flatMap((rules) => rules.links);
+  #reach({ table, foreignKeys: links }: TableConstraints): ForeignKey[] {
+    const all = this.rules.flatMap((rules) => rules.foreignKeys);
     const reached = new Set([table.name]);
     for (const name of reached)
       for (const link of all) if (link.cascades && link.target === name) reached.add(link.table);
@@ -83,7 +83,7 @@ export class Constraints {
    * Runs the statement again with the checks put off, while temporary triggers note the keys that it touches.
    * Only those are looked at, so old broken rows are not blamed and no table is scanned. All of it is undone.
    */
-  #brokenLink(connection: Connection, rules: TableRules, rerun: () => void): Facts | undefined {
+  #brokenLink(connection: Connection, rules: TableConstraints, rerun: () => void): Facts | undefined {
     const links = this.#reach(rules);
     const keys = (at: number) => `"rowgate keys ${at}"`;
     const watches = links.flatMap(({ table, columns, target, targetColumns }, at) => {
@@ -121,7 +121,7 @@ export class Constraints {
 
   /** For a commit that failed: the deferred link that has more broken keys than after `rollBack`. */
   explainCommit(error: DatabaseError, connection: Connection, rollBack: () => void): DatabaseError {
-    const links = this.rules.flatMap((rules) => rules.links).filter(({ deferred }) => deferred);
+    const links = this.rules.flatMap((rules) => rules.foreignKeys).filter(({ deferred }) => deferred);
     const broken = () =>
       links.map((link) => connection.query(orphansSql(link), []).map((key) => key.join(", ")));
     try {
@@ -140,7 +140,7 @@ export class Constraints {
   }
 }
 
-function namedIn({ table, checks }: TableRules, code: ErrorCode, subject: string): Facts | undefined {
+function namedIn({ table, checks }: TableConstraints, code: ErrorCode, subject: string): Facts | undefined {
   const spelled = (name: string) => `${table.name}.${name}`;
   if (code === "NOT_NULL_VIOLATION") {
     const column = table.columns.find(({ name }) => spelled(name) === subject);

@@ -15,15 +15,15 @@ import {
 import { statementSent } from "./clock.js";
 import { typeFor } from "./column-types.js";
 import { Connection, type Parameters } from "./connection.js";
-import { Constraints } from "./constraints.js";
+import { ConstraintFinder } from "./constraints.js";
 import { sqliteDialect } from "./dialect.js";
 import { busy } from "./errors.js";
 import { introspect } from "./introspect.js";
 import { lockNumber } from "./lease.js";
-import { observeColumns } from "./observe.js";
+import { inferStoredForms } from "./observe.js";
 import { kindOfColumn, type Result } from "./result-rows.js";
 import { OpenTransaction, withoutComment } from "./transaction.js";
-import { patiently } from "./waiting.js";
+import { retryWhileBusy } from "./waiting.js";
 import { SqliteWriter } from "./writer.js";
 
 const readerSettings = ["query_only = on", "cache_size = -32000"];
@@ -71,18 +71,18 @@ function isWritable(path: string): boolean {
 }
 
 /** Opens a SQLite file. Reads have connections of their own, so they see only what is committed. */
-export async function openFile(
+export async function openSqlite(
   url: string,
   { poolSize, statementTimeoutMs, maxResponseBytes = 0, readOnly }: ConnectionOptions,
 ): Promise<Database> {
   const path = findFile(url);
   const file = { path, maxResponseBytes };
-  const wait = <T>(attempt: () => T | Promise<T>) => patiently(statementTimeoutMs, attempt);
+  const wait = <T>(attempt: () => T | Promise<T>) => retryWhileBusy(statementTimeoutMs, attempt);
   // One of the settings reads the file's header and structure.
   const reader = await wait(() => new Connection(file, readerSettings)).catch((error) => {
     throw new StartupError(`Cannot open ${path}: ${messageOf(error)}`);
   });
-  const constraints = new Constraints();
+  const constraints = new ConstraintFinder();
   const writer = new SqliteWriter(file, statementTimeoutMs, constraints);
   const connections = [reader];
   const idle: Connection[] = [];
@@ -150,7 +150,7 @@ export async function openFile(
         };
         const { catalog, rules } = await introspect(session, isWritable(path));
         constraints.rules = rules;
-        await observeColumns(session, catalog.tables);
+        await inferStoredForms(session, catalog.tables);
         return catalog;
       }),
     describe: (rows) =>

@@ -4,7 +4,7 @@ import { outOfResources } from "../common/failures.js";
 import { DatabaseError } from "../contract.js";
 
 /** A failure that one of our own statements raises. */
-export interface Refusal {
+export interface RaisedError {
   code: "BAD_USER_INPUT" | "INTERNAL";
   message: string;
   hint?: string;
@@ -13,9 +13,9 @@ export interface Refusal {
 const refusalMark = "rowgate:";
 const raised = new RegExp(`^bad JSON path: '${refusalMark}(.*)'$`, "s");
 
-export const refusalText = (refusal: Refusal) => refusalMark + JSON.stringify(refusal);
+export const raisedErrorText = (refusal: RaisedError) => refusalMark + JSON.stringify(refusal);
 
-function refusalIn(message: string): Refusal | undefined {
+function refusalIn(message: string): RaisedError | undefined {
   try {
     return JSON.parse(raised.exec(message)?.[1]?.replaceAll("''", "'") ?? "");
   } catch {
@@ -24,7 +24,12 @@ function refusalIn(message: string): Refusal | undefined {
 }
 
 /** SQLite lets a column hold what its declared type does not. */
-export function unreadable({ holder, display, underlying, misfit }: ColumnType): RequestError {
+export function undecodableError({
+  holder,
+  display,
+  underlying,
+  mismatchError: misfit,
+}: ColumnType): RequestError {
   if (misfit) return new RequestError("INTERNAL", misfit);
   const asText = underlying?.kind === "other" ? ', or give the column `type: "String"` in the config' : "";
   return new RequestError("INTERNAL", {
@@ -76,7 +81,7 @@ export const isBusy = (error: unknown) =>
 export const busy = () =>
   new DatabaseError("UNAVAILABLE", "The database is locked by another connection.", { state: busyState });
 
-export const waitedTooLong = () =>
+export const lockTimeout = () =>
   new DatabaseError("TIMEOUT", "The database stayed locked by another transaction, so nothing was done.", {
     state: busyState,
     hint: "Send it again.",

@@ -4,7 +4,7 @@ import { epochRange } from "../../catalog/conversions.js";
 import { storedType } from "../../catalog/stored-form.js";
 import type { FormSql } from "../common/form-sql.js";
 import { typeFor } from "./column-types.js";
-import { constant, refuseStored, testEnds } from "./sql-parts.js";
+import { constant, raiseUndecodable, testEnds } from "./sql-parts.js";
 import { bucket, clockToUtc } from "./time-sql.js";
 
 const instant = typeFor("dateTime");
@@ -41,7 +41,7 @@ function testFirstRow(
 }
 
 export const formSql: FormSql = {
-  refuseIf: (type, misfit) => sql`iif(${misfit}, ${refuseStored(type)}, 1)`,
+  raiseIf: (type, misfit) => sql`iif(${misfit}, ${raiseUndecodable(type)}, 1)`,
   exactText: (text) => sql`${text} collate binary`,
   // SQLite has no function that tests UTF-8, so other bytes are found only when they are read.
   isNotText: (_, bytes) => sql`instr(${bytes}, x'00') > 0`,
@@ -55,7 +55,7 @@ export const formSql: FormSql = {
   bucketOfClock: (time, storedZone, unit, timeZone) =>
     bucket(instant, clockToUtc(time, storedZone), unit, timeZone),
 
-  foreignValues: {
+  wrongTypeValues: {
     test: isForeign,
     ranges: foreignRanges,
     testEnds: (type, fits, after) => testEnds(type, fits, after) ?? testFirstRow(type, fits),

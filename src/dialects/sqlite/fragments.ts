@@ -1,20 +1,20 @@
 import { Column, is, Param, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { customType, sqliteTable } from "drizzle-orm/sqlite-core";
 import type { ColumnType } from "../../catalog/catalog.js";
-import { listOf, referenceTo, standardSql } from "../common/standard-sql.js";
-import { type Fragments, respelled } from "../contract.js";
+import { listOf, standardSql, tableReference } from "../common/standard-sql.js";
+import { type Fragments, mapParameter } from "../contract.js";
 import { isNumeric } from "./codecs.js";
 import { typeFor } from "./column-types.js";
-import { unreadable } from "./errors.js";
+import { undecodableError } from "./errors.js";
 import { compareJson, hasKey, jsonAt, whenSameJsonType } from "./json-sql.js";
 import { add, aggregateType, asText, total, unrounded, whole, withoutNoise } from "./number-sql.js";
 import { anyCaseGlob, likeToGlob } from "./patterns.js";
 import { relationSql } from "./relation-sql.js";
 import { render } from "./render.js";
-import { constant, letting, refuseStored } from "./sql-parts.js";
+import { bindOnce, constant, raiseUndecodable } from "./sql-parts.js";
 import { boundedComparison, bucket, comparableTime, hasDate, laterThan, now } from "./time-sql.js";
 import { standardForms } from "./times.js";
-import { shownAs, writeSql } from "./write-sql.js";
+import { trackColumn, writeSql } from "./write-sql.js";
 
 const declaredColumn = customType<{ data: string; config: { type: string } }>({
   dataType: (config) => config?.type ?? "",
@@ -34,7 +34,7 @@ function comparableValue({ native: { collation } }: ColumnType, value: SQLWrappe
 }
 
 function misstored(type: ColumnType): never {
-  throw unreadable(type);
+  throw undecodableError(type);
 }
 
 function plainText(type: ColumnType, value: SQLWrapper): SQLWrapper {
@@ -52,14 +52,14 @@ export const fragments: Fragments = {
   ...relationSql,
   render,
   table: (table, alias) =>
-    referenceTo(
+    tableReference(
       table,
       ({ name, type }) => declaredColumn(name, { type: type.display }),
       (columns) => sqliteTable(alias, columns),
     ),
   tableName: ({ name }) => sql`${sql.identifier(name)}`,
 
-  readable: (type, column) => shownAs(type, column, shown(type, column)),
+  readable: (type, column) => trackColumn(type, column, shown(type, column)),
   selected: (type, value) => exactTotals.get(value) ?? shown(type, value),
   comparable(type, value) {
     // The JSON functions would take a lone double to 15 digits.
@@ -68,7 +68,7 @@ export const fragments: Fragments = {
     const standard = standardForms[type.kind];
     if (!standard && type.kind !== "other") return value;
     const parameter = plainParameters.get(value);
-    if (standard && parameter) return respelled(parameter, (text) => standard(text) ?? misstored(type));
+    if (standard && parameter) return mapParameter(parameter, (text) => standard(text) ?? misstored(type));
     const comparable = standard ? comparableTime(type, value) : comparableValue(type, value);
     if (is(value, Column)) storedColumns.set(comparable, value);
     return comparable;
@@ -94,13 +94,13 @@ export const fragments: Fragments = {
   unrounded,
   add,
   declared(type, expression) {
-    return letting("computed", expression, (value) => {
+    return bindOnce("computed", expression, (value) => {
       if (type.kind === "int" || type.kind === "bigint") return whole(type, value);
       if (type.kind === "text") return asText(value);
       if (!isNumeric(type)) return fragments.comparable(type, value);
       const number = fragments.parameter(type, value);
       const exact = type.kind === "decimal" ? withoutNoise(number) : number;
-      return sql`iif(typeof(${value}) in ('text', 'blob') and ${number} <> ${value}, ${refuseStored(type)}, ${exact})`;
+      return sql`iif(typeof(${value}) in ('text', 'blob') and ${number} <> ${value}, ${raiseUndecodable(type)}, ${exact})`;
     });
   },
 
@@ -125,9 +125,9 @@ export const fragments: Fragments = {
     return sql`iif(${value} is null, null, exists (select 1 from json_each(${list}) as item where ${compareJson(value, "=", item)}))`;
   },
   like: (type, column, pattern, ignoreCase) =>
-    sql`${plainText(type, column)} glob ${respelled(pattern, (text) => likeToGlob(text, ignoreCase))}`,
+    sql`${plainText(type, column)} glob ${mapParameter(pattern, (text) => likeToGlob(text, ignoreCase))}`,
   equalsIgnoringCase: (type, column, text) =>
-    sql`${plainText(type, column)} glob ${respelled(text, anyCaseGlob)}`,
+    sql`${plainText(type, column)} glob ${mapParameter(text, anyCaseGlob)}`,
 
   hasKey,
   jsonAt,

@@ -3,7 +3,7 @@ import { groupBy, sameMembers } from "../../core/collections.js";
 import { StartupError } from "../../core/errors.js";
 import type { Row, Session } from "../contract.js";
 import { declaredType, typeFor } from "./column-types.js";
-import type { Link, TableRules } from "./constraints.js";
+import type { ForeignKey, TableConstraints } from "./constraints.js";
 import {
   columnsIn,
   conditionText,
@@ -62,7 +62,7 @@ const named = <Item extends { name: string }>(items: readonly Item[], name: stri
 export async function introspect(
   session: Session,
   writable: boolean,
-): Promise<{ catalog: Catalog; rules: TableRules[] }> {
+): Promise<{ catalog: Catalog; rules: TableConstraints[] }> {
   const objects = await session.run(queries.objects, []);
   const views = objects.flatMap(([name, type]) =>
     type === "view" || type === "virtual" ? String(name) : [],
@@ -113,13 +113,13 @@ export async function introspect(
           neverNull: required,
           hasDefault: counts || (defaultSql !== undefined && foldName(defaultSql) !== "null"),
           defaultSql,
-          counts,
+          autoIncrements: counts,
           generated: hidden !== "0",
           generatedSql: definition.generated.get(folded),
           canSelect: true,
           canInsert: writable,
           canUpdate: writable && takesUpdate(folded),
-          watched: triggers.some(({ columns }) => columns?.includes(folded)),
+          hasUpdateOfTrigger: triggers.some(({ columns }) => columns?.includes(folded)),
         };
       },
     );
@@ -155,7 +155,7 @@ export async function introspect(
 
   const tables = read.map(({ table }) => table);
   const byName = new Map(tables.map((table) => [foldName(table.name), table]));
-  const rules = read.map(({ table, definition }): TableRules => {
+  const rules = read.map(({ table, definition }): TableConstraints => {
     const links = toLinks(table, foreignKeysOf(table.name), definition, byName);
     const checks = toChecks(table, definition);
     // Foreign keys are off unless a program turns them on, so rows may have been written that break them.
@@ -170,7 +170,7 @@ export async function introspect(
       ...[...links, ...checks].map(({ name, columns }) => ({ name, columns })),
       ...table.indexes.filter(({ name }) => !indexesOf(table.name).some((row) => row[1] === name && row[4])),
     );
-    return { table, links, checks };
+    return { table, foreignKeys: links, checks };
   });
 
   const readersBlockWriters = writable && (await session.run(queries.journal, []))[0]?.[0] !== "wal";
@@ -229,7 +229,7 @@ function toIndexes(
       deferrable: false,
     };
   });
-  const rowid = columns.find(({ counts }) => counts);
+  const rowid = columns.find(({ autoIncrements: counts }) => counts);
   if (!rowid) return indexes;
   const name = uniques.find(({ primary }) => primary)?.name ?? madeName(table, [], "pkey");
   const key = { columns: [rowid.name], expressionColumns: [], expression: false, deferrable: false };
@@ -242,8 +242,8 @@ function toLinks(
   rows: readonly Row[],
   definition: TableDefinition,
   tables: ReadonlyMap<string, CatalogTable>,
-): Link[] {
-  const links: Link[] = [];
+): ForeignKey[] {
+  const links: ForeignKey[] = [];
   for (const [at, pairs] of [...groupBy(rows, (row) => row[1]).values()].entries()) {
     const target = tables.get(foldName(pairs[0]?.[2] ?? ""));
     const primary = target?.indexes.find((index) => index.primary)?.columns ?? [];
@@ -272,7 +272,7 @@ function toLinks(
   return links;
 }
 
-function toChecks(table: CatalogTable, { checks }: TableDefinition): TableRules["checks"] {
+function toChecks(table: CatalogTable, { checks }: TableDefinition): TableConstraints["checks"] {
   const taken = new Set<string>();
   return checks.map(({ name: given, expression }, at) => {
     const columns = columnsIn(expression.inside, table.columns).map(({ name }) => name);

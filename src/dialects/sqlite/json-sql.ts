@@ -1,5 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { letting } from "./sql-parts.js";
+import { bindOnce } from "./sql-parts.js";
 
 /** A row of json_each or json_tree as JSON text. */
 const memberJson = sql.raw(
@@ -14,7 +14,7 @@ function canonical(json: SQLWrapper): SQL {
       "when m.type = 'real' and m.atom = cast(m.atom as integer) then cast(m.atom as integer) else quote(m.atom) end",
   );
   // A key's place is made of the keys above it, unescaped. `fullkey` keeps them as they were written.
-  return letting(
+  return bindOnce(
     "json",
     json,
     (value) =>
@@ -30,7 +30,7 @@ export function compareJson(left: SQLWrapper, operator: string, right: SQLWrappe
 
 /** An object's key, or a string in a list. */
 export const hasKey = (json: SQLWrapper, key: SQLWrapper): SQL =>
-  letting(
+  bindOnce(
     "json",
     json,
     (value) =>
@@ -41,7 +41,7 @@ export const hasKey = (json: SQLWrapper, key: SQLWrapper): SQL =>
 export function jsonAt(json: SQLWrapper, path: SQLWrapper): SQL {
   const step = sql`${path} ->> depth`;
   const taken = sql`(m.key || '' = ${step} or (typeof(m.key) = 'integer' and (m.key - json_array_length(here)) || '' = ${step}))`;
-  return letting(
+  return bindOnce(
     "whole",
     json,
     (value) =>

@@ -3,13 +3,13 @@ import type { ColumnType } from "../../catalog/catalog.js";
 import type { Aggregation } from "../contract.js";
 import { typeFor } from "./column-types.js";
 import { summedPlaces } from "./numbers.js";
-import { constant, letting, refuse, refuseStored } from "./sql-parts.js";
+import { bindOnce, constant, raise, raiseUndecodable } from "./sql-parts.js";
 
 // Arithmetic on decimals is done in whole units of their last place, which doubles hold exactly to 15 digits.
 
 const rounded = () =>
-  refuse({ code: "BAD_USER_INPUT", message: "the update's result would be rounded to fit its column" });
-const outOfRange = () => refuse({ code: "BAD_USER_INPUT", message: "the result is out of range" });
+  raise({ code: "BAD_USER_INPUT", message: "the update's result would be rounded to fit its column" });
+const outOfRange = () => raise({ code: "BAD_USER_INPUT", message: "the result is out of range" });
 
 /** Whether a number is within the range of Int's width, or of SafeInt. */
 export function fitsBits(value: SQLWrapper, bits = 64): SQL {
@@ -33,7 +33,7 @@ export const asText = (value: SQLWrapper): SQL =>
 /** A number that is about to be stored, or a failure where the type has no room for it. */
 function fitting(type: ColumnType, value: SQLWrapper): SQL {
   const { kind, precision, scale } = type;
-  const start = sql`case when typeof(${value}) in ('text', 'blob') then ${refuse({ code: "BAD_USER_INPUT", message: "the result is not a number" })}`;
+  const start = sql`case when typeof(${value}) in ('text', 'blob') then ${raise({ code: "BAD_USER_INPUT", message: "the result is not a number" })}`;
   if (kind !== "decimal") {
     // An integer that overflows becomes a double.
     const inRange =
@@ -54,45 +54,45 @@ const isExact = ({ kind }: ColumnType) => kind === "int" || kind === "bigint" ||
 export function unrounded(type: ColumnType, expression: SQLWrapper): SQLWrapper {
   const { maxCharacters } = type;
   if (maxCharacters !== undefined) {
-    const tooLong = refuse({
+    const tooLong = raise({
       code: "BAD_USER_INPUT",
       message: `the result is longer than ${maxCharacters} characters`,
     });
-    return letting(
+    return bindOnce(
       "result",
       expression,
       (text) => sql`iif(length(${text}) > ${constant(maxCharacters)}, ${tooLong}, ${text})`,
     );
   }
   if (!isExact(type)) return expression;
-  const result = letting(
+  const result = bindOnce(
     "raw",
     expression,
     (value) =>
       // A whole double is left alone, for it may need a 16th digit.
       sql`iif(${value} = round(${value}), ${value}, ${withoutNoise(value)})`,
   );
-  return letting("result", result, (value) => fitting(type, value));
+  return bindOnce("result", result, (value) => fitting(type, value));
 }
 
 export function add(type: ColumnType, column: SQLWrapper, amount: SQLWrapper): SQL {
   let sum = sql`${column} + ${amount}`;
   if (type.kind === "decimal") {
     const size = sql`max(abs(${column} * 1.0), abs(${amount} * 1.0), abs(${sum} * 1.0))`;
-    const inUnits = letting("factor", unitsFor(size), (factor) => {
+    const inUnits = bindOnce("factor", unitsFor(size), (factor) => {
       const [a, b] = [column, amount].map((term) => sql`round(${term} * ${factor})`);
       return sql`case when ${a} / ${factor} <> ${column} or ${b} / ${factor} <> ${amount} then ${rounded()} else (${a} + ${b}) / ${factor} end`;
     });
     sum = sql`iif(typeof(${sum}) = 'real', ${inUnits}, ${sum})`;
   }
   // Text would count as zero, and a sum that is NaN as NULL.
-  const checked = sql`case when typeof(${column}) in ('text', 'blob') then ${refuseStored(type)} when ${column} is null or ${amount} is null then null else coalesce(${sum}, ${outOfRange()}) end`;
-  return isExact(type) ? letting("result", checked, (value) => fitting(type, value)) : checked;
+  const checked = sql`case when typeof(${column}) in ('text', 'blob') then ${raiseUndecodable(type)} when ${column} is null or ${amount} is null then null else coalesce(${sum}, ${outOfRange()}) end`;
+  return isExact(type) ? bindOnce("result", checked, (value) => fitting(type, value)) : checked;
 }
 
 /** A computed value as a whole number. */
 export const whole = (type: ColumnType, value: SQLWrapper): SQL =>
-  sql`case when ${value} <> cast(${value} as integer) then ${refuseStored(type)} else cast(${value} as integer) end`;
+  sql`case when ${value} <> cast(${value} as integer) then ${raiseUndecodable(type)} else cast(${value} as integer) end`;
 
 export function aggregateType(aggregation: Aggregation, type: ColumnType): ColumnType {
   if (aggregation === "min" || aggregation === "max" || type.kind === "double") return type;
@@ -114,7 +114,7 @@ export function total(
   type: ColumnType,
   value: SQLWrapper,
 ): { comparable: SQL; exact?: SQL } {
-  const number = sql`iif(typeof(${value}) in ('text', 'blob'), ${refuseStored(type)}, ${value})`;
+  const number = sql`iif(typeof(${value}) in ('text', 'blob'), ${raiseUndecodable(type)}, ${value})`;
   if (type.kind === "double") return { comparable: sql`${sql.raw(aggregation)}(${number})` };
 
   const factor = sql.raw(`1e${summedPlaces(type.kind === "decimal" ? type.scale : 0)}`);

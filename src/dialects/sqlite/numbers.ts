@@ -4,7 +4,7 @@ import { averageText } from "../common/average.js";
 // shortest spelling, so a decimal can be stored when that spelling gives it back.
 
 /** The number `units` × 10^-`places`. */
-interface Exact {
+interface ExactDecimal {
   units: bigint;
   places: number;
 }
@@ -15,7 +15,7 @@ const mostPlaces = 400;
 export const isNumberText = (text: string) => numberPattern.test(text);
 
 /** With the fewest places. Undefined for what is no number, or is far outside the range of a double. */
-function parseExact(text: string): Exact | undefined {
+function parseExact(text: string): ExactDecimal | undefined {
   const [, sign, whole = "", fraction = "", exponent = "0"] = numberPattern.exec(text) ?? [];
   if (sign === undefined) return undefined;
   const all = whole + fraction;
@@ -29,22 +29,22 @@ function parseExact(text: string): Exact | undefined {
   return withPlaces(exact, Math.max(places, 0));
 }
 
-const withPlaces = ({ units, places }: Exact, wanted: number): Exact => ({
+const withPlaces = ({ units, places }: ExactDecimal, wanted: number): ExactDecimal => ({
   units: units * 10n ** BigInt(wanted - places),
   places: wanted,
 });
 
-function format(exact: Exact, leastPlaces = 0): string {
+function format(exact: ExactDecimal, leastPlaces = 0): string {
   const { units, places } = withPlaces(exact, Math.max(exact.places, leastPlaces));
   const digits = String(units < 0n ? -units : units).padStart(places + 1, "0");
   const point = digits.length - places;
   return `${units < 0n ? "-" : ""}${digits.slice(0, point)}${places > 0 ? "." : ""}${digits.slice(point)}`;
 }
 
-const isInt64 = ({ units, places }: Exact) => places === 0 && BigInt.asIntN(64, units) === units;
+const isInt64 = ({ units, places }: ExactDecimal) => places === 0 && BigInt.asIntN(64, units) === units;
 
 /** Whether a column of numeric affinity gives this number back, from a double that is spelled in `digits` digits. */
-export function survives(text: string, digits?: number): boolean {
+export function roundTrips(text: string, digits?: number): boolean {
   const exact = parseExact(text);
   if (!exact) return false;
   if (isInt64(exact)) return true;
@@ -65,13 +65,13 @@ export function decimalText(text: string): string {
   return exact && isInt64(exact) ? String(exact.units) : doubleText(Number(text));
 }
 
-function storedDecimal(text: string): Exact | undefined {
+function storedDecimal(text: string): ExactDecimal | undefined {
   if (!isNumberText(text)) return undefined;
   return parseExact(/^-?\d+$/.test(text) ? text : String(Number(text)));
 }
 
 /** A stored number with at least `scale` places. It keeps any further ones. */
-export function showDecimal(text: string, scale: number): string | undefined {
+export function formatDecimal(text: string, scale: number): string | undefined {
   if (scale <= 20 && isNumberText(text)) {
     const value = Number(text);
     if (Math.abs(value) * 10 ** scale < 1e15) {
@@ -87,7 +87,10 @@ export function showDecimal(text: string, scale: number): string | undefined {
 export const summedPlaces = (scale: number | undefined) => Math.min(scale ?? 4, 9);
 
 /** Reads `count:units:others`: the sum of the values that are small whole units, and a list of the rest. */
-function readTotal(text: string, scale: number | undefined): { total: Exact; count: bigint } | undefined {
+function readTotal(
+  text: string,
+  scale: number | undefined,
+): { total: ExactDecimal; count: bigint } | undefined {
   const [, count, units, others] = /^(\d+):(-?\d+):(.*)$/s.exec(text) ?? [];
   if (!count || !units) return undefined;
   let total = { units: BigInt(units), places: summedPlaces(scale) };
@@ -102,12 +105,12 @@ function readTotal(text: string, scale: number | undefined): { total: Exact; cou
   return { total, count: BigInt(count) };
 }
 
-export function showSum(text: string, scale: number | undefined): string | undefined {
+export function formatSum(text: string, scale: number | undefined): string | undefined {
   const read = readTotal(text, scale);
   return read && format(read.total, scale);
 }
 
-export function showAverage(text: string, scale: number | undefined): string | undefined {
+export function formatAverage(text: string, scale: number | undefined): string | undefined {
   const read = readTotal(text, scale);
   if (!read) return undefined;
   const { units, places } = withPlaces(read.total, read.total.places + 50);

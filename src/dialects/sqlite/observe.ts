@@ -1,10 +1,10 @@
 // SQLite has no types for times and booleans, so each application picks a form. This guesses which.
 import type { CatalogColumn, CatalogTable } from "../../catalog/catalog.js";
-import type { BooleanCodes, Observation, TimeSpelling } from "../../catalog/stored-form.js";
+import type { BooleanCodes, InferredForm, TimeFormat } from "../../catalog/stored-form.js";
 import { groupBy } from "../../core/collections.js";
 import type { Session } from "../contract.js";
 import { sampleValues } from "./samples.js";
-import { spellingParts } from "./spellings.js";
+import { timeFormatParts } from "./spellings.js";
 
 const knownCodes: BooleanCodes[] = [
   ["t", "f"],
@@ -29,8 +29,8 @@ function largestGroup<Item>(items: readonly Item[], keyOf: (item: Item) => strin
   return groups.reduce((largest, group) => (group.length > largest.length ? group : largest), []);
 }
 
-function observeBoolean(literals: readonly string[]): Observation | undefined {
-  const forms = literals.flatMap((literal): Observation[] => {
+function inferBoolean(literals: readonly string[]): InferredForm | undefined {
+  const forms = literals.flatMap((literal): InferredForm[] => {
     if (/^(\d+|true|false)$/i.test(literal)) return [{}];
     const stored = knownCodes.find((codes) => Object.values(codes).includes(textIn(literal) ?? ""));
     return stored ? [{ stored }] : [];
@@ -40,15 +40,15 @@ function observeBoolean(literals: readonly string[]): Observation | undefined {
 }
 
 /** From 1973 on, a count of milliseconds has twelve digits, and one of seconds has nine or ten until 2096. */
-function epochUnit(numbers: readonly string[]): Observation["stored"] {
+function epochUnit(numbers: readonly string[]): InferredForm["stored"] {
   const sizes = numbers.filter((each) => /^-?\d+$/.test(each)).map((each) => Math.abs(Number(each)));
   if (sizes.some((size) => size >= 1e11 && size < 1e13)) return "epochMs";
   return sizes.some((size) => size >= 1e8 && size < 4e9) ? "epochSeconds" : undefined;
 }
 
-function spellingOf(texts: readonly string[]): TimeSpelling | undefined {
+function inferTimeFormat(texts: readonly string[]): TimeFormat | undefined {
   const parts = largestGroup(
-    texts.flatMap((text) => spellingParts(text) ?? []),
+    texts.flatMap((text) => timeFormatParts(text) ?? []),
     ({ separator, suffix }) => separator + suffix,
   );
   const [first] = parts;
@@ -66,19 +66,19 @@ function spellingOf(texts: readonly string[]): TimeSpelling | undefined {
   return { separator, suffix, digits: padded ? digits : 6, padsZero };
 }
 
-function observeTime(literals: readonly string[]): Observation | undefined {
+function inferTime(literals: readonly string[]): InferredForm | undefined {
   const numbers = literals.filter(isNumber);
   const texts = literals.flatMap((literal) => textIn(literal) ?? []).filter((text) => /^\d{4}-/.test(text));
   const stored = epochUnit(numbers);
   const mixed = numbers.length > 0 && texts.length > 0;
   if (stored && numbers.length >= texts.length) return { stored, mixed };
-  return texts.length > 0 ? { spelling: spellingOf(texts), mixed } : undefined;
+  return texts.length > 0 ? { spelling: inferTimeFormat(texts), mixed } : undefined;
 }
 
 /** `CURRENT_TIMESTAMP` tells nothing: Prisma declares it on columns in which it stores numbers. */
-function observeDefault(column: CatalogColumn): Observation | undefined {
+function inferFromDefault(column: CatalogColumn): InferredForm | undefined {
   const { defaultSql = "" } = column;
-  if (familyOf(column) === "boolean") return observeBoolean([defaultSql]);
+  if (familyOf(column) === "boolean") return inferBoolean([defaultSql]);
   if (/\*\s*(1000|1e3|86400000)\b|\b1000(\.0)?\s*\*/.test(defaultSql)) return { stored: "epochMs" };
   if (/\bunixepoch\s*\(|'%s'/i.test(defaultSql)) return { stored: "epochSeconds" };
   const stored = epochUnit([defaultSql]);
@@ -86,7 +86,7 @@ function observeDefault(column: CatalogColumn): Observation | undefined {
 }
 
 /** What most of the observed columns show. A column of whole seconds does not outvote one that has a fraction. */
-function commonest(observations: readonly Observation[]): Observation | undefined {
+function commonest(observations: readonly InferredForm[]): InferredForm | undefined {
   const alike = largestGroup(observations, ({ stored, spelling }) =>
     JSON.stringify([stored, spelling?.separator ?? " ", spelling?.suffix ?? ""]),
   );
@@ -99,7 +99,7 @@ function commonest(observations: readonly Observation[]): Observation | undefine
  * shows neither follows the rest of its table, and then the rest of the file. A view is not read, because
  * its first row can take any time: its columns follow those of the same name.
  */
-export async function observeColumns(session: Session, tables: readonly CatalogTable[]): Promise<void> {
+export async function inferStoredForms(session: Session, tables: readonly CatalogTable[]): Promise<void> {
   const candidates = tables.flatMap((table) =>
     table.columns.filter(familyOf).map((column) => ({ table, column, family: familyOf(column) })),
   );
@@ -113,8 +113,8 @@ export async function observeColumns(session: Session, tables: readonly CatalogT
   );
   const seen = candidates.map((candidate) => {
     const literals = samples.get(candidate.column) ?? [];
-    const observe = candidate.family === "boolean" ? observeBoolean : observeTime;
-    return { ...candidate, own: observe(literals) ?? observeDefault(candidate.column) };
+    const observe = candidate.family === "boolean" ? inferBoolean : inferTime;
+    return { ...candidate, own: observe(literals) ?? inferFromDefault(candidate.column) };
   });
 
   /** The commonest form among the columns that share a key and a family. */
@@ -131,6 +131,6 @@ export async function observeColumns(session: Session, tables: readonly CatalogT
   for (const candidate of seen) {
     const neighbours = candidate.table.kind === "view" ? byName : byTable;
     const observation = candidate.own ?? neighbours(candidate) ?? byFile(candidate) ?? {};
-    candidate.column.type = { ...candidate.column.type, observed: () => observation };
+    candidate.column.type = { ...candidate.column.type, inferredForm: () => observation };
   }
 }

@@ -1,4 +1,4 @@
-import { remember } from "../../core/collections.js";
+import { getOrCreate } from "../../core/collections.js";
 
 // LIKE ignores the case of ASCII letters, always, and of no others. GLOB respects case, and has sets of
 // characters with which to ignore it.
@@ -24,7 +24,7 @@ function casesOf(character: string): string {
       const each = String.fromCodePoint(point);
       if (!/\p{Changes_When_Casemapped}/u.test(each)) continue;
       const key = folded(each);
-      otherCases.set(key, remember(otherCases, key, () => "") + each);
+      otherCases.set(key, getOrCreate(otherCases, key, () => "") + each);
     }
   }
   return otherCases.get(folded(character)) ?? character;

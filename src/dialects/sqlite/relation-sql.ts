@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
-import { severalMatches } from "../../core/several-matches.js";
+import { multipleMatches } from "../../core/several-matches.js";
 import type { RelationFragments } from "../relation-fragments.js";
-import { refuse } from "./sql-parts.js";
+import { raise } from "./sql-parts.js";
 
 export const relationSql: RelationFragments = {
   integerAsText: (integer) => sql`cast(${integer} as text)`,
@@ -13,5 +13,5 @@ export const relationSql: RelationFragments = {
   },
 
   atMostOne: (count, relation) =>
-    sql`iif(${count} > 1, ${refuse({ code: "INTERNAL", ...severalMatches(relation) })}, 1)`,
+    sql`iif(${count} > 1, ${raise({ code: "INTERNAL", ...multipleMatches(relation) })}, 1)`,
 };

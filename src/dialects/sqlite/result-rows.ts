@@ -8,7 +8,7 @@ import { doubleText } from "./numbers.js";
 // value that it hands over. So a result crosses as JSON in one blob.
 
 /** Starts the text form of a blob. No decoded text holds half of a surrogate pair. */
-export const blobMark = "\udfff";
+export const blobMarker = "\udfff";
 
 /** A function takes at most 127 arguments. */
 const cellsInList = 100;
@@ -88,7 +88,7 @@ export function toResult(rows: unknown[][], names: readonly string[], count = ro
       } else if (typeof value !== "string") {
         const { integer, blob } = value as { integer?: string; blob?: string };
         found = integer ? seen.bigInteger : seen.blob;
-        row[index] = integer ?? blobMark + (blob ?? (value as Buffer).toString("hex").toUpperCase());
+        row[index] = integer ?? blobMarker + (blob ?? (value as Buffer).toString("hex").toUpperCase());
       }
       classes[index] = (classes[index] ?? 0) | found;
     }

@@ -7,7 +7,7 @@ import { isSymbol, isWord, type Token, tokenize } from "./tokens.js";
 const deepestCondition = 4;
 
 /** The same statement with its subqueries and its deep conditions moved to a WITH clause. */
-export function shallow(text: string): string {
+export function flattenSubqueries(text: string): string {
   const moved: string[] = [];
   const move = (select: string) => `select * from "rowgate part ${moved.push(select)}"`;
 

@@ -2,22 +2,22 @@
 //   Rails, Django  2024-03-09 18:30:00.250000      Prisma's ISO text  2024-03-09T18:30:00.250+00:00
 //   Laravel        2024-03-09 18:30:00             Sequelize          2024-03-09 18:30:00.250 +00:00
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import type { TimeSpelling } from "../../catalog/stored-form.js";
-import { constant, letting } from "./sql-parts.js";
+import type { TimeFormat } from "../../catalog/stored-form.js";
+import { bindOnce, constant } from "./sql-parts.js";
 
 const spelled = /^\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(?:\.(\d+))?( ?(?:Z|[+-]\d\d(?::?\d\d)?))?$/;
 
 export const hasOffset = (time: string) => /[Z+-]/i.test(time.slice(10));
 
 /** The parts of a time's spelling, when it is a time with seconds. An offset becomes UTC's, in the same style. */
-export function spellingParts(text: string) {
+export function timeFormatParts(text: string) {
   const [, separator, fraction = "", offset = ""] = spelled.exec(text) ?? [];
   if (separator !== " " && separator !== "T") return undefined;
   return { separator, fraction, suffix: offset.replace(/\d/g, "0").replace("-", "+") } as const;
 }
 
 /** A time in the standard form, in a spelling. No digit of it is dropped. */
-export function spelledTime(standard: string, spelling: TimeSpelling | undefined): string {
+export function formatTime(standard: string, spelling: TimeFormat | undefined): string {
   if (!spelling) return standard;
   const { separator, digits, padsZero, suffix } = spelling;
   const fraction = standard.slice(20);
@@ -28,10 +28,10 @@ export function spelledTime(standard: string, spelling: TimeSpelling | undefined
 }
 
 /** The SQL twin of `spelledTime`. */
-export function spelledTimeSql(standard: SQL, spelling: TimeSpelling | undefined): SQL {
+export function formatTimeSql(standard: SQL, spelling: TimeFormat | undefined): SQL {
   if (!spelling) return standard;
   const { separator, digits, padsZero, suffix } = spelling;
-  return letting("standard", standard, (time: SQLWrapper) => {
+  return bindOnce("standard", standard, (time: SQLWrapper) => {
     const width = sql`iif(length(${time}) > ${constant(20 + digits)}, 6, ${constant(digits)})`;
     const padded = sql`'.' || substr(substr(${time}, 21) || '000000000', 1, ${width})`;
     const point = padsZero ? padded : sql`iif(length(${time}) > 19, ${padded}, '')`;

@@ -1,11 +1,11 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../catalog/catalog.js";
-import { certain } from "../../core/errors.js";
-import { changesByClock, type OffsetChange, offsetChanges } from "../../core/zone-offsets.js";
-import { respelled, type TimeUnit } from "../contract.js";
+import { assertDefined } from "../../core/errors.js";
+import { changesByLocalTime, type OffsetChange, offsetChanges } from "../../core/zone-offsets.js";
+import { mapParameter, type TimeUnit } from "../contract.js";
 import { statementTime } from "./clock.js";
-import { spelledTimeSql } from "./spellings.js";
-import { constant, letting, refuseStored, testEnds } from "./sql-parts.js";
+import { formatTimeSql } from "./spellings.js";
+import { bindOnce, constant, raiseUndecodable, testEnds } from "./sql-parts.js";
 import { microsecondsToText } from "./times.js";
 
 /** The last year whose changes of offset are looked up. */
@@ -34,7 +34,7 @@ export function comparableTime(type: ColumnType, value: SQLWrapper): SQL {
       : type.kind === "date"
         ? ["????-??-??", sql`replace(${standardTime(value)}, ' 00:00:00', '')`]
         : ["????-??-?? ??:??:??", standardTime(value)];
-  return sql`case when ${value} is null or ${value} glob ${constant(usual)} then ${value} else coalesce(${other}, ${refuseStored(type)}) end`;
+  return sql`case when ${value} is null or ${value} glob ${constant(usual)} then ${value} else coalesce(${other}, ${raiseUndecodable(type)}) end`;
 }
 
 /** What a comparison implies for the stored text, whatever its spelling and offset. An index can serve that. */
@@ -83,15 +83,15 @@ const clockDigits = ({ scale = 6, spelling }: ColumnType) =>
   Math.min(scale, spelling?.clockDigits ?? spelling?.digits ?? 6);
 
 export const now = (type: ColumnType, timeZone: string): SQL =>
-  spelledTimeSql(standardNow(type, timeZone), type.spelling);
+  formatTimeSql(standardNow(type, timeZone), type.spelling);
 
 function standardNow(type: ColumnType, timeZone: string): SQL {
   const { kind, spelling } = type;
   const changes = offsetChanges(kind === "dateTime" || spelling?.suffix ? "UTC" : timeZone);
-  const present = respelled(sql.param("now"), () => {
+  const present = mapParameter(sql.param("now"), () => {
     const microseconds = statementTime();
     if (kind === "bigint" || kind === "int") return String(Math.floor(microseconds / 1000));
-    const { offset } = certain(changes.findLast(({ at }) => at * 1e6 <= microseconds));
+    const { offset } = assertDefined(changes.findLast(({ at }) => at * 1e6 <= microseconds));
     const text = microsecondsToText(microseconds + offset * 1e6, clockDigits(type));
     return kind === "date" ? text.slice(0, 10) : kind === "localTime" ? text.slice(11) : text;
   });
@@ -100,9 +100,9 @@ function standardNow(type: ColumnType, timeZone: string): SQL {
 
 export function laterThan(type: ColumnType, previous: SQLWrapper, timeZone: string): SQL {
   const present = standardNow(type, timeZone);
-  const later = letting("previous", comparableTime(type, previous), (time) => {
+  const later = bindOnce("previous", comparableTime(type, previous), (time) => {
     const microseconds = sql`unixepoch(substr(${time}, 1, 19)) * 1000000 + substr(substr(${time}, 21) || '000000', 1, 6) + ${constant(10 ** (6 - clockDigits(type)))}`;
-    const next = letting(
+    const next = bindOnce(
       "next",
       microseconds,
       (count) =>
@@ -110,7 +110,7 @@ export function laterThan(type: ColumnType, previous: SQLWrapper, timeZone: stri
     );
     return sql`iif(${time} >= ${present}, ${next}, ${present})`;
   });
-  return spelledTimeSql(later, type.spelling);
+  return formatTimeSql(later, type.spelling);
 }
 
 /** The first day of the unit that holds a time. Weeks start on Monday. */
@@ -136,7 +136,7 @@ const truncated = (time: SQLWrapper, unit: TimeUnit): SQL =>
 /** A binary search through a zone's changes. */
 function search(changes: readonly OffsetChange[]): string {
   const half = changes.length >> 1;
-  const { at, offset } = certain(changes[half]);
+  const { at, offset } = assertDefined(changes[half]);
   if (half === 0) return String(offset);
   return `iif(s<${at},${search(changes.slice(0, half))},${search(changes.slice(half))})`;
 }
@@ -160,23 +160,25 @@ const shifted = (time: SQLWrapper, seconds: SQLWrapper) =>
 
 /** A time on the clocks of a zone, in UTC and without its fraction. */
 export const clockToUtc = (value: SQLWrapper, timeZone: string): SQL =>
-  letting("clock", value, (time) =>
-    shifted(time, sql`-${offsetSql(changesByClock(offsetChanges(timeZone)), time)}`),
+  bindOnce("clock", value, (time) =>
+    shifted(time, sql`-${offsetSql(changesByLocalTime(offsetChanges(timeZone)), time)}`),
   );
 
 export function bucket(type: ColumnType, value: SQLWrapper, unit: TimeUnit, timeZone: string): SQL {
-  return letting("time", value, (time) => {
+  return bindOnce("time", value, (time) => {
     if (type.kind === "date") return firstDay(time, unit === "HOUR" ? "DAY" : unit);
     if (type.kind !== "dateTime" || timeZone === "UTC") return truncated(time, unit);
     const changes = offsetChanges(timeZone);
-    return letting("offset", offsetSql(changes, time), (offset) => {
+    return bindOnce("offset", offsetSql(changes, time), (offset) => {
       // East of Greenwich, the last hours of 9999 are in a year that SQLite does not have.
-      const local = sql`coalesce(${shifted(time, offset)}, iif(${time} is null, null, ${refuseStored(type)}))`;
+      const local = sql`coalesce(${shifted(time, offset)}, iif(${time} is null, null, ${raiseUndecodable(type)}))`;
       const start = truncated(local, unit);
       if (unit === "HOUR") return shifted(start, sql`-${offset}`);
       // A midnight that the clocks skip has the old offset, and one that they repeat has the new.
       const onClocks = changes.map(({ at, offset: after }) => ({ at: at + after, offset: after }));
-      return letting("start", start, (midnight) => shifted(midnight, sql`-${offsetSql(onClocks, midnight)}`));
+      return bindOnce("start", start, (midnight) =>
+        shifted(midnight, sql`-${offsetSql(onClocks, midnight)}`),
+      );
     });
   });
 }

@@ -68,7 +68,7 @@ export const everyToken = (tokens: readonly Token[]): Token[] =>
   tokens.flatMap((token) => (token.kind === "bracket" ? everyToken(token.inside) : token));
 
 /** What a statement does, and for a write, to which table. */
-export function outline(tokens: readonly Token[]): { verb: string; table?: string } {
+export function classifyStatement(tokens: readonly Token[]): { verb: string; table?: string } {
   const verbs = ["select", "values", "insert", "update", "delete", "replace"];
   let at = isWord(tokens[0], "with") ? tokens.findIndex((token) => isWord(token, ...verbs)) : 0;
   const verb = foldName(tokens[at++]?.text ?? "");
@@ -79,7 +79,7 @@ export function outline(tokens: readonly Token[]): { verb: string; table?: strin
 }
 
 /** Whether a statement's result is `*` of a table, as opposed to that of a subquery. */
-export function asksForEveryColumn(tokens: readonly Token[]): boolean {
+export function selectsStar(tokens: readonly Token[]): boolean {
   const endsColumn = (next?: Token) =>
     !next || isSymbol(next, ",") || isSymbol(next, ";") || isWord(next, "from");
   return tokens.some(

@@ -1,7 +1,7 @@
 import { DatabaseError, type Rows, type Transaction } from "../contract.js";
 import { statementSent } from "./clock.js";
 import type { Connection, Parameters } from "./connection.js";
-import { patiently } from "./waiting.js";
+import { retryWhileBusy } from "./waiting.js";
 
 /** There is no server whose log a leading comment could reach, and it would keep statements from being shared. */
 export const withoutComment = (text: string) =>
@@ -31,7 +31,7 @@ export class OpenTransaction implements Transaction {
 
   run(text: string, parameters: Parameters): Promise<Rows> {
     statementSent();
-    return patiently(this.timeoutMs, () => {
+    return retryWhileBusy(this.timeoutMs, () => {
       this.#check();
       return this.query(withoutComment(text), parameters);
     }).catch((error) => {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { isBusy, waitedTooLong } from "./errors.js";
+import { isBusy, lockTimeout } from "./errors.js";
 
 const longestPauseMs = 20;
 
@@ -7,7 +7,7 @@ const longestPauseMs = 20;
  * Tries again while the database is locked. SQLite's own wait would block the event loop, on which the
  * holder of the lock may be running.
  */
-export async function patiently<T>(timeoutMs: number, attempt: () => T | Promise<T>): Promise<T> {
+export async function retryWhileBusy<T>(timeoutMs: number, attempt: () => T | Promise<T>): Promise<T> {
   let deadline: number | undefined;
   for (let pauseMs = 1; ; pauseMs = Math.min(2 * pauseMs, longestPauseMs)) {
     try {
@@ -16,7 +16,7 @@ export async function patiently<T>(timeoutMs: number, attempt: () => T | Promise
       if (!isBusy(error)) throw error;
     }
     deadline ??= performance.now() + timeoutMs;
-    if (performance.now() >= deadline) throw waitedTooLong();
+    if (performance.now() >= deadline) throw lockTimeout();
     // Two processes that paused alike would keep meeting.
     await sleep(1 + Math.random() * pauseMs);
   }

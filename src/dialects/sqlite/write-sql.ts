@@ -1,17 +1,17 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { CatalogTable, ColumnType } from "../../catalog/catalog.js";
-import { overrideNeeded } from "../common/decoders.js";
+import { typeOverrideError } from "../common/decoders.js";
 import { clauses, listOf, standardSql } from "../common/standard-sql.js";
 import type { Fragments } from "../contract.js";
 import { fitsBits } from "./number-sql.js";
 import { packedRowName, rowSql } from "./result-rows.js";
-import { refuse, refuseStored } from "./sql-parts.js";
+import { raise, raiseUndecodable } from "./sql-parts.js";
 import { comparableTime } from "./time-sql.js";
 
 const shownColumns = new WeakMap<SQLWrapper, { type: ColumnType; column: SQLWrapper }>();
 
 /** Notes the column that an expression shows, for `returning`. */
-export function shownAs(type: ColumnType, column: SQLWrapper, expression: SQLWrapper): SQL {
+export function trackColumn(type: ColumnType, column: SQLWrapper, expression: SQLWrapper): SQL {
   const shown = sql`${expression}`;
   shownColumns.set(shown, { type, column });
   return shown;
@@ -58,10 +58,10 @@ function checked(expression: SQLWrapper): SQLWrapper {
 
 /** An integer that only its type has no room for fails as it does in a read, with the override that shows it. */
 function refusal(type: ColumnType, value: SQLWrapper): SQL {
-  if (type.kind !== "int" && type.kind !== "boolean") return refuseStored(type);
+  if (type.kind !== "int" && type.kind !== "boolean") return raiseUndecodable(type);
   const served = type.kind === "boolean" ? "Boolean" : type.bits === 64 ? "SafeInt" : "Int";
-  const { message, hint } = overrideNeeded(type, served).details;
-  return sql`iif(typeof(${value}) = 'integer', ${refuse({ code: "INTERNAL", message, hint })}, ${refuseStored(type)})`;
+  const { message, hint } = typeOverrideError(type, served).details;
+  return sql`iif(typeof(${value}) = 'integer', ${raise({ code: "INTERNAL", message, hint })}, ${raiseUndecodable(type)})`;
 }
 
 /** Only where it is needed, because OR ABORT also overrides the OR REPLACE in a trigger's own statements. */

@@ -2,10 +2,10 @@ import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { Semaphore } from "../../core/semaphore.js";
 import { DatabaseError, type Rows, type Transaction } from "../contract.js";
 import { Connection, type DatabaseFile, type Parameters } from "./connection.js";
-import type { Constraints } from "./constraints.js";
-import { waitedTooLong } from "./errors.js";
+import type { ConstraintFinder } from "./constraints.js";
+import { lockTimeout } from "./errors.js";
 import { OpenTransaction } from "./transaction.js";
-import { patiently } from "./waiting.js";
+import { retryWhileBusy } from "./waiting.js";
 
 const settings = [
   "foreign_keys = on",
@@ -35,11 +35,11 @@ export class SqliteWriter {
   constructor(
     private readonly file: DatabaseFile,
     private readonly timeoutMs: number,
-    private readonly constraints: Constraints,
+    private readonly constraints: ConstraintFinder,
   ) {}
 
   async #exclusively<T>(work: () => Promise<T>): Promise<T> {
-    const waiting = this.#lock.acquire(1, { ms: this.timeoutMs, error: waitedTooLong });
+    const waiting = this.#lock.acquire(1, { ms: this.timeoutMs, error: lockTimeout });
     // SQLite's statements block the event loop, so between two queued writes it is given to the readers.
     await waiting?.then(() => yieldToEventLoop());
     try {
@@ -54,7 +54,7 @@ export class SqliteWriter {
    * fails half-way because of another process.
    */
   async #committed<T>(work: (connection: Connection) => T | Promise<T>): Promise<T> {
-    const connection = await patiently(this.timeoutMs, () => {
+    const connection = await retryWhileBusy(this.timeoutMs, () => {
       if (this.#closed) throw new DatabaseError("UNAVAILABLE", "The database has been closed.");
       this.#connection ??= new Connection(this.file, settings);
       this.#connection.execute("begin immediate");
@@ -62,7 +62,7 @@ export class SqliteWriter {
     });
     try {
       const result = await work(connection);
-      await patiently(this.timeoutMs, () => connection.execute("commit")).catch((error) => {
+      await retryWhileBusy(this.timeoutMs, () => connection.execute("commit")).catch((error) => {
         // After an I/O error the commit may or may not have reached the disk.
         if (error.facts?.state?.startsWith("SQLITE_IOERR"))
           throw new DatabaseError("OUTCOME_UNKNOWN", error.message, error.facts);

@@ -1,7 +1,7 @@
 // What roles and tenants ask of a write, beyond the conditions that the rules put into its statement.
 import type { Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
-import { certain, RequestError } from "../../core/errors.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
 import type { Tenancy } from "../../model/access/access.js";
 import type { Column, Table } from "../../model/model.js";
@@ -10,12 +10,12 @@ import type { Action, Change, Returning } from "../../plan/write.js";
 import { type Permit, permitsFor } from "../../rules/permits.js";
 import type { Execution } from "../execution.js";
 import type { Written } from "./by-key.js";
-import { makeValue } from "./made-values.js";
+import { generateValue } from "./made-values.js";
 import { missingParent, notAllowed } from "./misses.js";
 import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
 
 /** Written rows that no permit in use admits, with the places of their changes. */
-class Outside extends RequestError {
+class RowCheckError extends RequestError {
   constructor(
     message: string,
     index: number | undefined,
@@ -27,21 +27,26 @@ class Outside extends RequestError {
 
 /** The permits at the head of a list that write the same presets, so that one written row can be tried on them all. */
 function leading(permits: readonly Permit[]): readonly Permit[] {
-  const end = permits.findIndex(({ stamp }) => stamp !== permits[0]?.stamp);
+  const end = permits.findIndex(({ presetsKey: stamp }) => stamp !== permits[0]?.presetsKey);
   return end === -1 ? permits : permits.slice(0, end);
 }
 
 const afterLeading = (permits: readonly Permit[]) => permits.slice(leading(permits).length);
 
 /** One write under its caller's roles and tenant. It must be made before hooks change what the client asked for. */
-export class Admission {
+export class WritePermissions {
   /** For each change, the permits that it may still be made under. */
   readonly #permits: (readonly Permit[])[];
   /** Those of all the changes. */
   readonly #all: readonly Permit[];
 
-  static of(action: Action, table: Table, changes: readonly Change[], shows: boolean): Admission | undefined {
-    return table.grants || table.tenancy ? new Admission(action, table, changes, shows) : undefined;
+  static of(
+    action: Action,
+    table: Table,
+    changes: readonly Change[],
+    shows: boolean,
+  ): WritePermissions | undefined {
+    return table.grants || table.tenancy ? new WritePermissions(action, table, changes, shows) : undefined;
   }
 
   private constructor(
@@ -51,18 +56,18 @@ export class Admission {
     private readonly shows: boolean,
   ) {
     this.#permits = changes.map((change) => permitsFor(table, action, change));
-    this.#all = changes.length === 1 ? certain(this.#permits[0]) : [...new Set(this.#permits)].flat();
+    this.#all = changes.length === 1 ? assertDefined(this.#permits[0]) : [...new Set(this.#permits)].flat();
   }
 
   /** It needs no statement of its own, and cannot refuse a row that was written. */
-  get isFree(): boolean {
+  get needsNoCheck(): boolean {
     return (
       this.#checks().length === 0 && this.#links().length === 0 && !this.#all.some((each) => each.before)
     );
   }
 
   /** Leaves each change the permits that reach its stored row, and refuses one that is left with none. */
-  async before(statements: Statements, filter: Condition = always): Promise<void> {
+  async checkStoredRows(statements: Statements, filter: Condition = always): Promise<void> {
     const { table, changes, action } = this;
     const checks = this.#all.flatMap(({ before }) => before ?? []);
     if (checks.length === 0) return;
@@ -71,11 +76,11 @@ export class Admission {
     // Rows with no key cannot be told apart after the write, so one role has to reach them all.
     const matches =
       keys.length > 0
-        ? (await statements.find(table, certain(table.key), keys, options)).matches
+        ? (await statements.find(table, assertDefined(table.key), keys, options)).matches
         : [(await statements.findWhere(table, 2 ** 31 - 1, { ...options, where: filter })).rows];
     for (const [at, rows] of matches.entries()) {
       // The write reports a missing row. One that turns up in between has not been judged, and gets no permit.
-      const reaching = certain(this.#permits[at]).filter(
+      const reaching = assertDefined(this.#permits[at]).filter(
         ({ before }) =>
           !before || (rows.length > 0 && rows.every((row) => row[checks.indexOf(before)] !== null)),
       );
@@ -88,12 +93,12 @@ export class Admission {
    * Stamps the changes, writes them and judges the rows. Only the stored row shows whether a role admits it, so one
    * that fails with the presets of its first role is undone, and written with those of the next.
    */
-  async admit(statements: Statements, write: () => Promise<Written>): Promise<Written> {
+  async writeAndCheck(statements: Statements, write: () => Promise<Written>): Promise<Written> {
     const attempt = async () => {
       await this.#stamp(statements);
       if (this.table.catalog.noTransactions) this.#refuseUnjudged();
       const written = await write();
-      await this.after(statements, written, leading);
+      await this.checkWrittenRows(statements, written, leading);
       return written;
     };
     if (leading(this.#all) === this.#all) return attempt();
@@ -103,12 +108,12 @@ export class Admission {
       try {
         return await statements.execution.savepoint(attempt);
       } catch (error) {
-        if (!(error instanceof Outside) || this.table.catalog.noTransactions) throw error;
-        for (const at of error.places) this.#permits[at] = afterLeading(certain(this.#permits[at]));
+        if (!(error instanceof RowCheckError) || this.table.catalog.noTransactions) throw error;
+        for (const at of error.places) this.#permits[at] = afterLeading(assertDefined(this.#permits[at]));
         const spent = error.places.find((at) => this.#permits[at]?.length === 0);
         if (spent !== undefined)
           throw this.#outside([], error.details.index === undefined ? undefined : this.changes[spent]?.index);
-        for (const [at, change] of this.changes.entries()) change.set = [...certain(unstamped[at])];
+        for (const [at, change] of this.changes.entries()) change.set = [...assertDefined(unstamped[at])];
       }
     }
   }
@@ -129,14 +134,14 @@ export class Admission {
     const { column: scoped, claim = "" } = table.tenancy ?? {};
     const tenant =
       scoped && action === "create"
-        ? await makeValue(execution, scoped, { kind: "claim", name: claim })
+        ? await generateValue(execution, scoped, { kind: "claim", name: claim })
         : undefined;
-    for (const [permits, places] of groupBy(this.changes.keys(), (at) => certain(this.#permits[at]))) {
+    for (const [permits, places] of groupBy(this.changes.keys(), (at) => assertDefined(this.#permits[at]))) {
       const { usable, values } = await this.#presets(execution, permits);
       if (scoped) values.set(scoped.position, tenant);
       for (const at of places) {
         this.#permits[at] = usable;
-        for (const [position, value] of values) certain(this.changes[at]).set[position] = value;
+        for (const [position, value] of values) assertDefined(this.changes[at]).set[position] = value;
       }
     }
   }
@@ -149,8 +154,8 @@ export class Admission {
     const values = new Map<number, Value | undefined>();
     try {
       for (const [position, source] of permits[0]?.presets ?? []) {
-        const column = certain(this.table.columns[position]);
-        values.set(position, await makeValue(execution, column, source));
+        const column = assertDefined(this.table.columns[position]);
+        values.set(position, await generateValue(execution, column, source));
       }
     } catch (error) {
       const others = afterLeading(permits);
@@ -167,7 +172,7 @@ export class Admission {
   }
 
   /** Throws, which undoes the write, when a written row is not one that the caller may leave behind. */
-  async after(
+  async checkWrittenRows(
     statements: Statements,
     { rows, returning }: Written,
     inUse = (permits: readonly Permit[]) => permits,
@@ -187,9 +192,9 @@ export class Admission {
       });
     if (aligned) {
       const refused = [...rows.keys()].filter(
-        (at) => rows[at] && !admits(rows[at], certain(this.#permits[at])),
+        (at) => rows[at] && !admits(rows[at], assertDefined(this.#permits[at])),
       );
-      if (refused.length > 0) throw this.#outside(refused, indexAt(certain(refused[0])));
+      if (refused.length > 0) throw this.#outside(refused, indexAt(assertDefined(refused[0])));
       return;
     }
     // Nothing says which change made which row, so each row has to pass for any of them.
@@ -198,13 +203,13 @@ export class Admission {
       throw this.#outside([...this.changes.keys()], undefined);
   }
 
-  #outside(places: readonly number[], index: number | undefined): Outside {
+  #outside(places: readonly number[], index: number | undefined): RowCheckError {
     const message = `The written ${this.table.types.row} would lie outside what you may ${this.action}${this.shows ? " and read" : ""}, so nothing was written.`;
-    return new Outside(message, index, places);
+    return new RowCheckError(message, index, places);
   }
 
   #check(permit: Permit): Condition {
-    return this.shows ? permit.shown : permit.after;
+    return this.shows ? permit.afterAndReadable : permit.after;
   }
 
   #checks(): Condition[] {
@@ -236,7 +241,7 @@ export class Admission {
     const links = rows.flatMap((row, at) => (row ? [{ at, values: valuesIn(row, returning, from) }] : []));
     const made = links.filter(({ values }) => !values.includes(null));
     const distinct = [...groupBy(made, ({ values }) => identityOf(values)).values()].map(([link]) =>
-      certain(link),
+      assertDefined(link),
     );
     const { matches } = await statements.find(
       target,

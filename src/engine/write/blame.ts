@@ -5,7 +5,7 @@ import type { Change } from "../../plan/write.js";
 import type { Environment, Execution } from "../execution.js";
 
 /** Whether the values of some row made the write fail, so that it might succeed without that row. */
-export const isRowsFault = (error: unknown): error is RequestError =>
+export const isRowError = (error: unknown): error is RequestError =>
   error instanceof RequestError && /_VIOLATION$|^(BAD_USER_INPUT|REJECTED|FORBIDDEN)$/.test(error.code);
 
 /** The changes of one bulk statement. */
@@ -15,7 +15,7 @@ export interface BulkWrite {
 }
 
 /** Adds the `index` of the change that holds the key which the database complained of, if one does. */
-export function blameByKey(
+export function findFailingRowByKey(
   error: RequestError,
   writes: readonly BulkWrite[],
   { model, database }: Environment,
@@ -44,7 +44,7 @@ export function blameByKey(
  * The database does not say which it was, so the failed write is repeated by halves. The caller's
  * transaction is lost either way, and with it whatever the search wrote.
  */
-export async function withBlame<T>(
+export async function withFailingRow<T>(
   execution: Execution,
   bulk: BulkWrite,
   write: (some: readonly Change[]) => Promise<T>,
@@ -57,10 +57,12 @@ export async function withBlame<T>(
   try {
     return await (unanimous || !searchable ? write(changes) : execution.savepoint(() => write(changes)));
   } catch (error) {
-    if (!isRowsFault(error)) throw error;
+    if (!isRowError(error)) throw error;
     if (unanimous) throw error.with({ index });
     const found = searchable ? await search(execution, changes, write, error) : error;
-    throw found.details.index === undefined ? blameByKey(found, [bulk], execution.environment) : found;
+    throw found.details.index === undefined
+      ? findFailingRowByKey(found, [bulk], execution.environment)
+      : found;
   }
 }
 
@@ -80,7 +82,7 @@ async function search(
       suspects = suspects.slice(half.length);
       if (suspects.length === 0) return fault;
     } catch (error) {
-      if (!isRowsFault(error)) return fault;
+      if (!isRowError(error)) return fault;
       // Half of the rows may point at the other half, and then fail for a reason that the whole did not.
       if (error.code === "FOREIGN_KEY_VIOLATION" && keyOf(error) !== keyOf(fault)) return fault;
       if (half.length === 1) return error.with({ index: half[0]?.index });
@@ -90,7 +92,7 @@ async function search(
 }
 
 /** Runs the config's code for one change, and says which one when it refuses. */
-export async function atRow<T>(change: Change | undefined, work: () => T): Promise<Awaited<T>> {
+export async function withRowIndex<T>(change: Change | undefined, work: () => T): Promise<Awaited<T>> {
   try {
     return await work();
   } catch (error) {

@@ -1,11 +1,11 @@
-import { certain, RequestError } from "../../core/errors.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
 import type { Table } from "../../model/model.js";
 import type { Condition } from "../../plan/read.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
 import type { Selection } from "../../sql/compiled.js";
 import { explainMiss, refuseRepeats, rowName } from "./misses.js";
-import { maySkipRows, skipped } from "./skipped-rows.js";
+import { maySkipRows, skippedByDatabase } from "./skipped-rows.js";
 import type { WriteOptions } from "./statement-cache.js";
 import { columnsOnly, identityOf, type Statements, valuesIn, visibleTo } from "./statements.js";
 import { bySetOfColumns, inGivenOrder, mayDependOnOrder } from "./update-order.js";
@@ -24,13 +24,13 @@ export interface Filtered {
   where: Condition;
 }
 
-export const widened = (returning: Returning, more: Returning): Returning =>
+export const withColumns = (returning: Returning, more: Returning): Returning =>
   more.columns.length === 0
     ? returning
     : { ...returning, columns: columnsOnly(returning.columns, more.columns).columns };
 
 /** Pairs each change that reached a row with that row. */
-export function reached(changes: readonly Change[], { rows }: Written): { change: Change; row: Row }[] {
+export function writtenPairs(changes: readonly Change[], { rows }: Written): { change: Change; row: Row }[] {
   return changes.flatMap((change, at) => {
     const row = rows[at];
     return row ? [{ change, row }] : [];
@@ -46,14 +46,14 @@ export async function writeByKey(
   wanted: Returning,
   filtered?: Filtered,
 ): Promise<Written> {
-  const key = certain(table.key);
+  const key = assertDefined(table.key);
   const named = changes.length > 1 && !filtered;
-  const keys = changes.map((change) => certain(change.key));
-  const subject = (at: number) => rowName(table, key, certain(keys[at]));
+  const keys = changes.map((change) => assertDefined(change.key));
+  const subject = (at: number) => rowName(table, key, assertDefined(keys[at]));
   if (named) refuseRepeats(changes, keys.map(identityOf), subject);
   if (named && action === "update") await lockForUpdate(statements, table, changes, subject);
   // The keys of removed rows tell a row that was named twice from one that is missing.
-  const returning = named && action !== "update" ? widened(wanted, columnsOnly(key)) : wanted;
+  const returning = named && action !== "update" ? withColumns(wanted, columnsOnly(key)) : wanted;
   // Afterwards, a row that a trigger skipped could not be told from one that had stopped matching the filter.
   const matching =
     filtered && maySkipRows(table)
@@ -67,11 +67,11 @@ export async function writeByKey(
 
   const retries =
     named && action === "update" && statements.canRetry(table) && mayDependOnOrder(table, changes);
-  const options = { returning, match: key, where: filtered?.where, unblamed: retries };
+  const options = { returning, match: key, where: filtered?.where, skipFailingRowSearch: retries };
   async function write(places: readonly number[]): Promise<Part[]> {
     const parts: Part[] = [];
     for (const group of bySetOfColumns(table, changes, places, statements.capabilities)) {
-      const some = group.map((at) => certain(changes[at]));
+      const some = group.map((at) => assertDefined(changes[at]));
       parts.push({ places: group, ...(await writeGroup(statements, action, table, some, options)) });
     }
     return parts;
@@ -91,10 +91,10 @@ export async function writeByKey(
     });
   }
   const passedOver = matching?.matches.findIndex((rows, at) => rows.length > 0 && !written.rows[at]) ?? -1;
-  if (passedOver !== -1) throw skipped(`the ${subject(passedOver)}`, changes[passedOver]?.index);
+  if (passedOver !== -1) throw skippedByDatabase(`the ${subject(passedOver)}`, changes[passedOver]?.index);
   if (found.length === changes.length || filtered) return written;
   const removed = action === "update" ? [] : found.map((row) => identityOf(valuesIn(row, returning, key)));
-  const missed = certain(changes[written.rows.indexOf(undefined)]);
+  const missed = assertDefined(changes[written.rows.indexOf(undefined)]);
   throw await explainMiss(statements, action, table, missed, new Set(removed));
 }
 
@@ -118,16 +118,17 @@ async function writeGroup(
   const { rows: returned, selection } = await statements.write(action, table, changes, options);
   const rows = new Array<Row | undefined>(changes.length).fill(undefined);
   let { count } = returned;
-  if (changes.length > 1) for (const row of returned) rows[Number(row[certain(selection.ordinal)]) - 1] = row;
+  if (changes.length > 1)
+    for (const row of returned) rows[Number(row[assertDefined(selection.ordinal)]) - 1] = row;
   else if (count > 0) rows[0] = returned[0] ?? [];
 
   const missed = action === "update" && maySkipRows(table) ? [...rows.keys()].filter((at) => !rows[at]) : [];
   if (missed.length > 0) {
     // A trigger may skip an update that changes nothing. The row is then as the caller wants it.
-    const some = missed.map((at) => certain(changes[at]));
+    const some = missed.map((at) => assertDefined(changes[at]));
     for (const { row, at, unchanged } of await statements.compare(table, some, options)) {
       if (!unchanged) continue;
-      rows[certain(missed[at])] = row;
+      rows[assertDefined(missed[at])] = row;
       count++;
     }
   }
@@ -141,9 +142,9 @@ async function lockForUpdate(
   changes: readonly Change[],
   subject: (at: number) => string,
 ): Promise<void> {
-  const key = certain(table.key);
+  const key = assertDefined(table.key);
   const returning = columnsOnly(key);
-  const keys = changes.map((change) => certain(change.key));
+  const keys = changes.map((change) => assertDefined(change.key));
   const { matches } = await statements.find(table, key, keys, {
     returning,
     access: ["update"],

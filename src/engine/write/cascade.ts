@@ -1,10 +1,10 @@
-import { remember, sameMembers } from "../../core/collections.js";
-import { certain } from "../../core/errors.js";
+import { getOrCreate, sameMembers } from "../../core/collections.js";
+import { assertDefined } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
-import { wholeOf } from "../../model/access/access.js";
+import { unrestrictedTable } from "../../model/access/access.js";
 import { everyRelation, startColumns } from "../../model/hops.js";
 import type { Relation, Table } from "../../model/model.js";
-import { cascadeEvidence } from "../../model/soft-delete.js";
+import { cascadeMatching } from "../../model/soft-delete.js";
 import type { Change, Returning } from "../../plan/write.js";
 import { refuseDeletedParents } from "./deleted-parents.js";
 import { assign } from "./link-values.js";
@@ -13,7 +13,7 @@ import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements
 
 /** The columns that a cascade needs from each row that it passes through. */
 export function cascadeColumns(table: Table): Returning {
-  const { column, cascade } = certain(table.softDelete);
+  const { column, cascade } = assertDefined(table.softDelete);
   return columnsOnly(table.key, [column], ...cascade.map((relation) => relation.hops[0].from));
 }
 
@@ -24,7 +24,7 @@ function withLinks<Parent extends { row: Row }>(
   parents: readonly Parent[],
   returned: Returning,
 ): Promise<readonly Parent[]> {
-  const key = certain(relation.source.key);
+  const key = assertDefined(relation.source.key);
   return meetingOwnConstants(statements, relation, parents, ({ row }) => valuesIn(row, returned, key));
 }
 
@@ -43,9 +43,9 @@ export async function childrenToMark(
   const { matches } = await findLinked(statements, hop, keys, { returning, lock: "delete" });
   return parents.flatMap(({ change: { path, index }, row }, at) => {
     const set: Change["set"] = [];
-    if (cascadeEvidence(relation).sameTime) {
-      [set[certain(target.softDelete).column.position]] = valuesIn(row, returned, [
-        certain(relation.source.softDelete).column,
+    if (cascadeMatching(relation).sameTime) {
+      [set[assertDefined(target.softDelete).column.position]] = valuesIn(row, returned, [
+        assertDefined(relation.source.softDelete).column,
       ]);
     }
     return (matches[at] ?? []).map((child) => ({
@@ -58,7 +58,7 @@ export async function childrenToMark(
 }
 
 /** Every row that was marked together with the rows of `changes`, by table, parents before their children. */
-export async function markedFamily(
+export async function findDeletedDescendants(
   statements: Statements,
   table: Table,
   changes: readonly Change[],
@@ -67,7 +67,9 @@ export async function markedFamily(
   const seen = new Set<string>();
   const isNew = (of: Table, row: Row) => {
     const size = seen.size;
-    return seen.add(of.name + identityOf(valuesIn(row, cascadeColumns(of), certain(of.key)))).size > size;
+    return (
+      seen.add(of.name + identityOf(valuesIn(row, cascadeColumns(of), assertDefined(of.key)))).size > size
+    );
   };
   const marked = (of: Table) =>
     ({
@@ -79,8 +81,8 @@ export async function markedFamily(
 
   const roots = await statements.find(
     table,
-    certain(table.key),
-    changes.map((change) => certain(change.key)),
+    assertDefined(table.key),
+    changes.map((change) => assertDefined(change.key)),
     marked(table),
   );
   const first = changes.flatMap((change, at) =>
@@ -89,7 +91,7 @@ export async function markedFamily(
   const levels = [{ table, members: first }];
   for (const { table: parentTable, members: level } of levels) {
     const parentColumns = cascadeColumns(parentTable);
-    for (const relation of certain(parentTable.softDelete).cascade) {
+    for (const relation of assertDefined(parentTable.softDelete).cascade) {
       const [hop] = relation.hops;
       const { from, target } = hop;
       const members = await withLinks(statements, relation, level, parentColumns);
@@ -106,11 +108,11 @@ export async function markedFamily(
           .filter((row) => childMark(row) === parentMark(parent) && isNew(target, row))
           .map((row) => ({
             row,
-            change: { path, index, set: [], key: valuesIn(row, childColumns, certain(target.key)) },
+            change: { path, index, set: [], key: valuesIn(row, childColumns, assertDefined(target.key)) },
           })),
       );
       if (children.length === 0) continue;
-      const known = remember(family, target, () => []);
+      const known = getOrCreate(family, target, () => []);
       for (const { change } of children) known.push(change);
       levels.push({ table: target, members: children });
     }
@@ -120,9 +122,9 @@ export async function markedFamily(
 
 /** What is equal in a parent and in the children that went with it. */
 function markOf(relation: Relation, table: Table): (row: Row) => string {
-  const { sameTime, sameWrite } = cascadeEvidence(relation);
+  const { sameTime, sameWrite } = cascadeMatching(relation);
   const { columns } = cascadeColumns(table);
-  const marker = columns.indexOf(certain(table.softDelete).column);
+  const marker = columns.indexOf(assertDefined(table.softDelete).column);
   return (row) => `${sameTime && row[marker]} ${sameWrite && row[columns.length]}`;
 }
 
@@ -139,7 +141,7 @@ export function childrenFirst(tables: readonly Table[]): Table[] {
 
 /** The relations to the parents whose delete would take this table's rows along. */
 export function cascadingParents(of: Table): Relation[] {
-  const table = wholeOf(of);
+  const table = unrestrictedTable(of);
   return everyRelation(table).filter(
     ({ owning, target, hops: [{ from }] }) =>
       owning &&

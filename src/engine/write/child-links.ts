@@ -1,19 +1,19 @@
 import type { Value } from "../../catalog/value.js";
-import { remember, sameMembers } from "../../core/collections.js";
-import { badInput, certain } from "../../core/errors.js";
+import { getOrCreate, sameMembers } from "../../core/collections.js";
+import { assertDefined, badInput } from "../../core/errors.js";
 import { constantColumns, oppositeHop } from "../../model/hops.js";
 import type { Hop, Relation } from "../../model/model.js";
-import { cutValues } from "../../model/nested-writes.js";
-import type { Place } from "../../plan/changes.js";
+import { disconnectValues } from "../../model/nested-writes.js";
+import type { InputLocation } from "../../plan/changes.js";
 import { endCondition, holdsConstant } from "../../plan/link-ends.js";
 import { allOf, anyOf, type Condition } from "../../plan/read.js";
 import type { Cells, Change } from "../../plan/write.js";
-import { assign, assignConstants, linksTo, stamp } from "./link-values.js";
+import { assign, assignConstants, linksTo, setEndConstants } from "./link-values.js";
 import { findLinked } from "./linked-rows.js";
-import { type Links, type Pair, refuseSideEffects, setLink } from "./links.js";
+import { type LinkPair, type LinkStore, refuseSideEffects, setLink } from "./links.js";
 import { notFound, rowName } from "./misses.js";
 import { columnsOnly, valuesIn } from "./statements.js";
-import type { Writer } from "./writer.js";
+import type { RowWriter } from "./writer.js";
 
 const connectables = new WeakMap<Hop, Condition>();
 
@@ -22,7 +22,7 @@ const connectables = new WeakMap<Hop, Condition>();
  * relation. It does fill in a NULL in a row that has no parent.
  */
 function connectable(hop: Hop): Condition {
-  return remember(connectables, hop, () => {
+  return getOrCreate(connectables, hop, () => {
     const { constants = [], none } = hop.toEnd ?? {};
     const unlinked = anyOf(
       [...hop.to.map((column) => ({ column, value: null })), ...(none ? [none] : [])].map(holdsConstant),
@@ -36,18 +36,18 @@ function connectable(hop: Hop): Condition {
 }
 
 /** The links of a relation whose children hold them in their own columns. */
-export function childLinks(writer: Writer, relation: Relation): Links {
+export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
   const { statements } = writer;
   const [hop] = relation.hops;
   const { target, to, toEnd } = hop;
-  const identity = certain(target.key);
-  const changeOf = ({ path, index, child }: Pair, set: Cells = []): Change => ({
+  const identity = assertDefined(target.key);
+  const changeOf = ({ path, index, child }: LinkPair, set: Cells = []): Change => ({
     path,
     index,
     key: child,
     set,
   });
-  const linksOf = (items: readonly (Place & { parent: Value[] })[]) =>
+  const linksOf = (items: readonly (InputLocation & { parent: Value[] })[]) =>
     linksTo(
       statements,
       oppositeHop(hop, relation.source),
@@ -55,7 +55,7 @@ export function childLinks(writer: Writer, relation: Relation): Links {
     );
 
   /** For each child that is to be connected, the constants that it lacks. */
-  async function missingConstants(pairs: readonly Pair[]): Promise<Cells[]> {
+  async function missingConstants(pairs: readonly LinkPair[]): Promise<Cells[]> {
     if (!toEnd?.constants.length) return pairs.map(() => []);
     const returning = columnsOnly(constantColumns(toEnd));
     const { matches } = await statements.find(
@@ -102,18 +102,20 @@ export function childLinks(writer: Writer, relation: Relation): Links {
         writer,
         target,
         to,
-        pairs.map((pair, at) => ({ change: changeOf(pair), link: certain(links[at]) })),
+        pairs.map((pair, at) => ({ change: changeOf(pair), link: assertDefined(links[at]) })),
       );
       return writer.update(
         target,
-        pairs.map((pair, at) => changeOf(pair, assign(certain(constants[at]), to, certain(links[at])))),
+        pairs.map((pair, at) =>
+          changeOf(pair, assign(assertDefined(constants[at]), to, assertDefined(links[at]))),
+        ),
         columnsOnly(),
       );
     },
     cut: (pairs) =>
       writer.update(
         target,
-        pairs.map((pair) => changeOf(pair, assignConstants([], cutValues(target, to, toEnd)))),
+        pairs.map((pair) => changeOf(pair, assignConstants([], disconnectValues(target, to, toEnd)))),
         columnsOnly(),
       ),
     async create(items) {
@@ -128,8 +130,8 @@ export function childLinks(writer: Writer, relation: Relation): Links {
           throw badInput(own.path, "this row's parent is the one that it is nested in.", {
             index: change.index,
           });
-        setLink(change, to, certain(links[at]));
-        stamp(statements, change, toEnd);
+        setLink(change, to, assertDefined(links[at]));
+        setEndConstants(statements, change, toEnd);
       }
       return writer.create(
         target,

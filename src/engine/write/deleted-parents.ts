@@ -1,7 +1,7 @@
 import type { Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
-import { certain, RequestError } from "../../core/errors.js";
-import { wholeOf } from "../../model/access/access.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
+import { unrestrictedTable } from "../../model/access/access.js";
 import { everyRelation, startColumns } from "../../model/hops.js";
 import type { Hop, Relation, Table } from "../../model/model.js";
 import { endCondition } from "../../plan/link-ends.js";
@@ -16,7 +16,7 @@ const touches = (change: Change, { hops: [hop] }: Relation) =>
 
 /** The relations through which these changes could link to a soft-deleted row. */
 export function relationsToCheck(table: Table, changes: readonly Change[]): Relation[] {
-  return everyRelation(wholeOf(table)).filter(
+  return everyRelation(unrestrictedTable(table)).filter(
     (relation) =>
       relation.owning && relation.target.softDelete && changes.some((change) => touches(change, relation)),
   );
@@ -38,8 +38,8 @@ export async function refuseDeletedParents(
     const touching = changes.filter((change) => touches(change, relation));
     const starts = await startValues(statements, relation, touching);
     const places = [...touching.keys()].filter((at) => isLinked(statements, hop, starts[at] ?? []));
-    const linking = places.map((at) => certain(touching[at]));
-    const links = places.map((at) => certain(starts[at]).slice(0, from.length));
+    const linking = places.map((at) => assertDefined(touching[at]));
+    const links = places.map((at) => assertDefined(starts[at]).slice(0, from.length));
     const distinct = [...groupBy(linking.keys(), (at) => identityOf(links[at] ?? [])).values()];
     const valuesOf = (group: number[]) => links[group[0] ?? 0] ?? [];
     const returning = columnsOnly();

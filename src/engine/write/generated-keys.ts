@@ -3,30 +3,30 @@
 import type { CatalogIndex } from "../../catalog/catalog.js";
 import { RequestError } from "../../core/errors.js";
 import { type Capabilities, DatabaseError } from "../../dialects/contract.js";
-import { steadyFill } from "../../model/keys.js";
+import { predictableFill } from "../../model/keys.js";
 import type { Column, Model, Table } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
-import { violated } from "../failures.js";
+import { locateViolation } from "../failures.js";
 
 const isLeftOut = ({ set }: Change, { position }: Column) => set[position] === undefined;
 
 /** A counter or an id strategy gives each new row a value of its own. */
-const isDrawn = (change: Change, column: Column) =>
-  isLeftOut(change, column) && (column.catalog.counts || !!column.id);
+const isGenerated = (change: Change, column: Column) =>
+  isLeftOut(change, column) && (column.catalog.autoIncrements || !!column.id);
 
 const columnsOf = (table: Table, index: CatalogIndex) =>
   table.columns.filter(({ name }) => index.columns.includes(name) || index.expressionColumns.includes(name));
 
 /** Whether the caller chose the values by which a new row meets a key. The rest of a longer key may be defaults. */
 export function givesKey(change: Change, key: readonly Column[]): boolean {
-  if (key.some((column) => isDrawn(change, column))) return false;
+  if (key.some((column) => isGenerated(change, column))) return false;
   // Every row of a tenant has the tenant's column, so it says nothing beside others.
   const telling = key.every(({ scoped }) => scoped) ? key : key.filter(({ scoped }) => !scoped);
   return telling.some(
     (column) =>
       !isLeftOut(change, column) ||
       column.catalog.generatedSql !== undefined ||
-      steadyFill(column)?.kind === "claim",
+      predictableFill(column)?.kind === "claim",
   );
 }
 
@@ -42,7 +42,7 @@ function neverRepeats(
   const { catalog, id, fill, type } = column;
   if (id) return randomIds.includes(id.kind);
   // A counter that is no sequence follows the highest stored key.
-  if (catalog.counts) return !sequences;
+  if (catalog.autoIncrements) return !sequences;
   if (catalog.hasDefault) return type.kind === "uuid" && !!catalog.defaultSql?.endsWith(")");
   const isFilled =
     fill ||
@@ -70,26 +70,28 @@ export function keysNotGiven(
   if (table.catalog.kind !== "partitionedTable") return keys;
   // A partition may have a key that its parent lacks.
   const counters = table.columns.filter(
-    (column) => column.catalog.counts && changes.some((change) => isLeftOut(change, column)),
+    (column) => column.catalog.autoIncrements && changes.some((change) => isLeftOut(change, column)),
   );
   return [...keys, ...counters.map((column) => [column])];
 }
 
 /** The table's own key that a write ran into. A trigger's write to another table may meet a key too. */
-export function keyMet(error: unknown, table: Table, model: Model): Column[] | undefined {
+export function violatedKey(error: unknown, table: Table, model: Model): Column[] | undefined {
   if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) return undefined;
-  const met = violated(error.cause, model, table);
+  const met = locateViolation(error.cause, model, table);
   if (!met.index || met.table?.name !== table.name) return undefined;
   return columnsOf(table, met.index);
 }
 
 /** Says where the value came from, when new rows failed on a key that they did not give. Other errors pass. */
 export function explainKeyNotGiven(error: unknown, table: Table, changes: readonly Change[], model: Model) {
-  const key = keyMet(error, table, model);
+  const key = violatedKey(error, table, model);
   if (!key || !(error instanceof RequestError)) return error;
   const { index } = error.details;
   const suspects = changes.filter((change) => index === undefined || change.index === index);
-  const column = key.find((each) => suspects.length > 0 && suspects.every((change) => isDrawn(change, each)));
+  const column = key.find(
+    (each) => suspects.length > 0 && suspects.every((change) => isGenerated(change, each)),
+  );
   if (!column) return error;
 
   const taken = `gave a new ${table.types.row} the ${column.field} that another already has.`;

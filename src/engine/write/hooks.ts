@@ -1,16 +1,16 @@
-import { Stored, type Value } from "../../catalog/value.js";
-import { beyondRoles, certain, RequestError } from "../../core/errors.js";
+import { RawValue, type Value } from "../../catalog/value.js";
+import { assertDefined, forbiddenByRoles, RequestError } from "../../core/errors.js";
 import { copyJson, isRecord, stringifyJson } from "../../core/json.js";
 import { didYouMean } from "../../core/nearest.js";
 import type { Row } from "../../dialects/contract.js";
-import { wholeOf } from "../../model/access/access.js";
+import { unrestrictedTable } from "../../model/access/access.js";
 import { isManaged } from "../../model/behaviours.js";
-import type { Column, Constant, Relation, Table } from "../../model/model.js";
+import type { Column, ColumnConstant, Relation, Table } from "../../model/model.js";
 import { capitalize } from "../../model/words.js";
 import { ChangeReader } from "../../plan/changes.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
 import type { Execution } from "../execution.js";
-import { atRow } from "./blame.js";
+import { withRowIndex } from "./blame.js";
 import { wireValue } from "./misses.js";
 import { columnsOnly, type Statements, visibleTo } from "./statements.js";
 
@@ -20,7 +20,7 @@ export const hookOf = (table: Table, moment: "before" | "after", action: Action)
   table.settings.hooks?.[`${moment}${capitalize(action)}` as "beforeCreate"];
 
 /** A hook sees the same row whoever the caller is. */
-const readable = (table: Table) => wholeOf(table).columns.filter((column) => column.readable);
+const readable = (table: Table) => unrestrictedTable(table).columns.filter((column) => column.readable);
 
 /** What a write has to return for its after hook. */
 export function hookColumns(table: Table, action: Action): Returning {
@@ -44,7 +44,7 @@ export async function runBeforeHooks(
   action: Action,
   table: Table,
   changes: readonly Change[],
-  parentLinks?: ReadonlyMap<Change, readonly Constant[]>,
+  parentLinks?: ReadonlyMap<Change, readonly ColumnConstant[]>,
 ): Promise<void> {
   const hook = hookOf(table, "before", action);
   if (!hook) return;
@@ -74,7 +74,7 @@ export async function runBeforeHooks(
     const input = takesInput
       ? { ...(copyJson(change.input) as Input), ...wireValues(execution, [...coming, ...linked]) }
       : undefined;
-    await atRow(change, async () => {
+    await withRowIndex(change, async () => {
       const returned = await execution.withContext((context) =>
         hook({ input, row, ...arithmeticOf(change) }, context),
       );
@@ -83,15 +83,15 @@ export async function runBeforeHooks(
       // The nested write sets these. One that the hook changed stays, and is refused as a second value for the link.
       for (const [field, value] of Object.entries(wireValues(execution, coming)))
         if (stringifyJson([given[field]]) === stringifyJson([value])) delete given[field];
-      adopt(execution, table, change, given, links);
+      applyHookInput(execution, table, change, given, links);
     });
   }
 }
 
 /** The columns that nested writes set, as a client would have given them. A hook can see them but not change them. */
-function wireValues(execution: Execution, cells: readonly Constant[]): Input {
+function wireValues(execution: Execution, cells: readonly ColumnConstant[]): Input {
   const wire = (column: Column, value: Value) => {
-    if (value instanceof Stored) return wireValue(execution, [value.text], columnsOnly([column]), column);
+    if (value instanceof RawValue) return wireValue(execution, [value.text], columnsOnly([column]), column);
     return value !== null && column.mapping ? column.mapping.read(value) : value;
   };
   return Object.fromEntries(cells.map(({ column, value }) => [column.field, wire(column, value)]));
@@ -103,7 +103,7 @@ function refuseHiddenRelations(table: Table, input: Input = {}): void {
     Object.hasOwn(input, field) &&
     input[field] !== undefined &&
     !table.relations.some((each) => each.field === field);
-  if (wholeOf(table).relations.some(isHidden)) throw beyondRoles();
+  if (unrestrictedTable(table).relations.some(isHidden)) throw forbiddenByRoles();
 }
 
 function refuseHiddenBelow(nested: Change["nested"] = []): void {
@@ -115,7 +115,7 @@ function refuseHiddenBelow(nested: Change["nested"] = []): void {
   }
 }
 
-function adopt(
+function applyHookInput(
   execution: Execution,
   table: Table,
   change: Change,
@@ -158,12 +158,12 @@ export async function runAfterHooks(
   if (!hook) return;
   for (const [at, row] of rows.entries()) {
     if (!row) continue;
-    const change = rows.length === changes.length ? certain(changes[at]) : undefined;
+    const change = rows.length === changes.length ? assertDefined(changes[at]) : undefined;
     const event = {
       input: copyJson(change?.input),
       ...arithmeticOf(change),
       row: wireRow(execution, table, row, returning),
     };
-    await atRow(change, () => execution.withContext((context) => hook(event, context)));
+    await withRowIndex(change, () => execution.withContext((context) => hook(event, context)));
   }
 }

@@ -1,5 +1,5 @@
 // Which new rows go into one INSERT, and in what order.
-import { certain } from "../../core/errors.js";
+import { assertDefined } from "../../core/errors.js";
 import type { Capabilities, Row } from "../../dialects/contract.js";
 import { isView } from "../../model/keys.js";
 import type { Table } from "../../model/model.js";
@@ -21,13 +21,13 @@ export async function createInOrder(
   if (steps.length <= 1 && (inPlace || !checksEachRow)) return create(changes);
 
   const parts: Written[] = [];
-  for (const step of steps) parts.push(await create(step.map((at) => certain(changes[at]))));
+  for (const step of steps) parts.push(await create(step.map((at) => assertDefined(changes[at]))));
   const returned = parts.flatMap((part) => part.rows);
   const rows = new Array<Row | undefined>(returned.length);
   // Where duplicates were skipped, nothing says which change made which row.
   for (const [place, row] of returned.entries())
-    rows[returned.length === changes.length ? certain(order[place]) : place] = row;
-  return { ...certain(parts[0]), rows, count: parts.reduce((sum, part) => sum + part.count, 0) };
+    rows[returned.length === changes.length ? assertDefined(order[place]) : place] = row;
+  return { ...assertDefined(parts[0]), rows, count: parts.reduce((sum, part) => sum + part.count, 0) };
 }
 
 /**

@@ -1,21 +1,21 @@
 import { groupBy } from "../../core/collections.js";
-import { certain, RequestError } from "../../core/errors.js";
-import { wholeOf } from "../../model/access/access.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
+import { unrestrictedTable } from "../../model/access/access.js";
 import { constantColumns, oppositeHop } from "../../model/hops.js";
 import { canSkipDuplicates } from "../../model/keys.js";
 import type { Hop, Relation } from "../../model/model.js";
 import { endCondition } from "../../plan/link-ends.js";
 import type { Change } from "../../plan/write.js";
-import { assign, linksTo, stamp } from "./link-values.js";
+import { assign, linksTo, setEndConstants } from "./link-values.js";
 import { findLinked } from "./linked-rows.js";
-import { type Links, type Pair, setLink, working } from "./links.js";
+import { copyChange, type LinkPair, type LinkStore, setLink } from "./links.js";
 import { notAllowed } from "./misses.js";
-import { skipped } from "./skipped-rows.js";
+import { skippedByDatabase } from "./skipped-rows.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
-import type { Writer } from "./writer.js";
+import type { RowWriter } from "./writer.js";
 
 /** The links of a relation that holds them in a junction's rows. */
-export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Links {
+export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): LinkStore {
   const { statements } = writer;
   const [near] = relation.hops;
   const junction = near.target;
@@ -26,10 +26,10 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
   const nothing = columnsOnly();
 
   /** The junction rows of each pair, as changes by their identity. There are several where no unique index forbids it. */
-  async function rowsOf(pairs: readonly Pair[], deleted: "EXCLUDE" | "ONLY"): Promise<Change[][]> {
+  async function rowsOf(pairs: readonly LinkPair[], deleted: "EXCLUDE" | "ONLY"): Promise<Change[][]> {
     const returning = columnsOnly(identity);
     const { matches } = await statements.find(
-      deleted === "ONLY" ? wholeOf(junction) : junction,
+      deleted === "ONLY" ? unrestrictedTable(junction) : junction,
       [...near.from, ...far.to],
       pairs.map((pair) => [...pair.parent, ...pair.child]),
       { returning, deleted, where, via: [near, oppositeHop(far, junction)] },
@@ -40,14 +40,14 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
   }
 
   /** What creates each pair's junction row. */
-  async function newRows(pairs: readonly Pair[]): Promise<Change[]> {
+  async function newRows(pairs: readonly LinkPair[]): Promise<Change[]> {
     const ends = (end: "parent" | "child") => pairs.map((pair) => ({ ...pair, referenced: pair[end] }));
     const parents = await linksTo(statements, oppositeHop(near, relation.source), ends("parent"));
     const children = await linksTo(statements, far, ends("child"));
     return pairs.map(({ path, index }, at) => {
-      const change = { path, index, set: assign([], near.to, certain(parents[at])) };
-      setLink(change, far.from, certain(children[at]));
-      return stamp(statements, change, near.toEnd);
+      const change = { path, index, set: assign([], near.to, assertDefined(parents[at])) };
+      setLink(change, far.from, assertDefined(children[at]));
+      return setEndConstants(statements, change, near.toEnd);
     });
   }
 
@@ -55,7 +55,7 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
   async function deleteByLink(changes: readonly Change[], found: number): Promise<void> {
     const options = { returning: nothing, match: columns, where };
     const { count } = (await statements.write("delete", junction, changes, options)).rows;
-    const { index } = certain(changes[0]);
+    const { index } = assertDefined(changes[0]);
     if (count > found)
       throw new RequestError("UNSAFE_WRITE", {
         message: `${junction.types.row} has no key, and its columns cannot tell this link from another.`,
@@ -64,7 +64,7 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
       });
     if (count === found) return;
     // Another transaction may have deleted the rest since they were found.
-    const keys = changes.map(({ key }) => certain(key));
+    const keys = changes.map(({ key }) => assertDefined(key));
     const left = await statements.find(junction, columns, keys, {
       returning: nothing,
       where,
@@ -74,10 +74,10 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
     if (!kept) return;
     throw junction.grants
       ? notAllowed("delete", junction, kept.index)
-      : skipped(`a ${junction.types.row}`, kept.index);
+      : skippedByDatabase(`a ${junction.types.row}`, kept.index);
   }
 
-  const links: Links = {
+  const links: LinkStore = {
     identity: far.to,
     named: endCondition(far.toEnd),
     async current(parents) {
@@ -105,14 +105,14 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
         junction.key &&
         junction.uniqueKeys.some((key) => !key.liveOnly && key.columns.every((each) => given.includes(each)));
       const marked = (blocked ? await rowsOf(pairs, "ONLY") : []).map((rows) => rows.at(-1));
-      await writer.revive(
+      await writer.restoreAsCreate(
         junction,
-        marked.flatMap((row, at) => (row ? [{ ...row, set: certain(changes[at]).set }] : [])),
+        marked.flatMap((row, at) => (row ? [{ ...row, set: assertDefined(changes[at]).set }] : [])),
       );
       const insert = (places: readonly number[], skipping: boolean) =>
         writer.create(
           junction,
-          places.map((at) => working(certain(changes[at]))),
+          places.map((at) => copyChange(assertDefined(changes[at]))),
           nothing,
           skipping,
         );
@@ -121,7 +121,7 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
       const fresh = [...pairs.keys()].filter((at) => !marked[at]);
       const { count } = await insert(fresh, !relation.mayRepeat && canSkipDuplicates(junction));
       if (count >= fresh.length) return;
-      const present = await links.holds(fresh.map((at) => certain(pairs[at])));
+      const present = await links.holds(fresh.map((at) => assertDefined(pairs[at])));
       await insert(
         fresh.filter((_, place) => !present[place]),
         false,
@@ -131,26 +131,26 @@ export function junctionLinks(writer: Writer, relation: Relation, far: Hop): Lin
       const distinct = groupBy(pairs, ({ parent, child }) => identityOf([...parent, ...child]));
       const found = (
         await rowsOf(
-          [...distinct.values()].map(([pair]) => certain(pair)),
+          [...distinct.values()].map(([pair]) => assertDefined(pair)),
           "EXCLUDE",
         )
       ).flat();
-      const rows = groupBy(found, ({ key }) => identityOf(certain(key)));
-      const changes = [...rows.values()].map(([change]) => certain(change));
+      const rows = groupBy(found, ({ key }) => identityOf(assertDefined(key)));
+      const changes = [...rows.values()].map(([change]) => assertDefined(change));
       if (junction.key) await writer.remove("delete", junction, changes, nothing);
       else if (changes.length > 0) await deleteByLink(changes, found.length);
     },
     async create(items) {
       const { rows, returning } = await writer.create(
         far.target,
-        items.map(({ change }) => stamp(statements, change, far.toEnd)),
+        items.map(({ change }) => setEndConstants(statements, change, far.toEnd)),
         columnsOnly(far.to),
       );
       const pairs = items.map(({ parent, change: { path, index } }, at) => ({
         path,
         index,
         parent,
-        child: valuesIn(certain(rows[at]), returning, far.to),
+        child: valuesIn(assertDefined(rows[at]), returning, far.to),
       }));
       return links.add(pairs);
     },

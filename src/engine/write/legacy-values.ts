@@ -1,4 +1,4 @@
-import { certain } from "../../core/errors.js";
+import { assertDefined } from "../../core/errors.js";
 import { quoteJson } from "../../core/json.js";
 import { isLegacyValue } from "../../model/legacy-values.js";
 import type { Column, Table } from "../../model/model.js";
@@ -40,8 +40,8 @@ async function unchangedAmong(
   if (updates.length === 0 || !column.readable || isMasked(table)) return new Set();
   const { matches } = await statements.find(
     table,
-    certain(table.key),
-    updates.map((change) => certain(change.key)),
+    assertDefined(table.key),
+    updates.map((change) => assertDefined(change.key)),
     { returning: columnsOnly([column]), access: ["update", "read"] },
   );
   // The texts are compared here, because a collation may ignore NUL characters.

@@ -1,12 +1,12 @@
 // What a link stores. A foreign key's type may differ from that of the key it references.
-import { Stored, type Value } from "../../catalog/value.js";
-import { badInput, certain } from "../../core/errors.js";
+import { RawValue, type Value } from "../../catalog/value.js";
+import { assertDefined, badInput } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import { checkFits } from "../../model/bounds.js";
 import { isInteger } from "../../model/column-abilities.js";
-import type { Column, Constant, Hop, LinkEnd } from "../../model/model.js";
+import type { Column, ColumnConstant, Hop, HopEnd } from "../../model/model.js";
 import { ValueProblem } from "../../model/value-problem.js";
-import type { Place } from "../../plan/changes.js";
+import type { InputLocation } from "../../plan/changes.js";
 import type { Cells, Change } from "../../plan/write.js";
 import { rowName } from "./misses.js";
 import { columnsOnly, identityOf, type Statements, valuesIn } from "./statements.js";
@@ -16,7 +16,7 @@ export function assign(cells: Cells, columns: readonly Column[], values: readonl
   return cells;
 }
 
-export function assignConstants(cells: Cells, constants: readonly Constant[]): Cells {
+export function assignConstants(cells: Cells, constants: readonly ColumnConstant[]): Cells {
   for (const { column, value } of constants) cells[column.position] = value;
   return cells;
 }
@@ -24,20 +24,24 @@ export function assignConstants(cells: Cells, constants: readonly Constant[]): C
 /** Whether a value, from a client or from the database, is a constant of the config. */
 export function isConstant(
   { execution }: Statements,
-  { column, value }: Constant,
+  { column, value }: ColumnConstant,
   other: Value | undefined,
 ): boolean {
   if (value === null || other === null || other === undefined) return value === (other ?? null);
   const { codecs } = execution.environment.database.dialect;
-  const given = other instanceof Stored ? parseJson(codecs.decoder(column.type)(other.text)) : other;
+  const given = other instanceof RawValue ? parseJson(codecs.decoder(column.type)(other.text)) : other;
   const spelling = (each: unknown) =>
     column.type.kind === "decimal" ? String(each).replace(/\.0*$|(?<=\.\d*[1-9])0+$/, "") : String(each);
   return spelling(given) === spelling(value);
 }
 
 /** The same, where the database may also ignore the text's padding or case. */
-export function mayBeConstant(statements: Statements, constant: Constant, other: Value | undefined): boolean {
-  const text = other instanceof Stored ? other.text : other;
+export function mayBeConstant(
+  statements: Statements,
+  constant: ColumnConstant,
+  other: Value | undefined,
+): boolean {
+  const text = other instanceof RawValue ? other.text : other;
   const { column, value } = constant;
   if (
     column.type.kind !== "text" ||
@@ -50,7 +54,7 @@ export function mayBeConstant(statements: Statements, constant: Constant, other:
 }
 
 /** Stores an end's constants in a change. Its input may repeat them, but not contradict them. */
-export function stamp(statements: Statements, change: Change, end: LinkEnd | undefined): Change {
+export function setEndConstants(statements: Statements, change: Change, end: HopEnd | undefined): Change {
   for (const constant of end?.constants ?? []) {
     const { position, field, settings } = constant.column;
     const held = change.set[position];
@@ -75,7 +79,7 @@ function isAlike(link: Column, referenced: Column): boolean {
 
 /** A referenced value as the link column would take it. Undefined where that column would refuse or round it. */
 function respelled(link: Column, referenced: Column, value: Value, unpadded: boolean): Value | undefined {
-  if (!(value instanceof Stored) || link.type.display === referenced.type.display) return value;
+  if (!(value instanceof RawValue) || link.type.display === referenced.type.display) return value;
   let { text } = value;
   if (unpadded && referenced.type.kind === "text" && !isAlike(link, referenced))
     text = text.replace(/ +$/, "");
@@ -89,7 +93,7 @@ function respelled(link: Column, referenced: Column, value: Value, unpadded: boo
     if (error instanceof ValueProblem) return undefined;
     throw error;
   }
-  return new Stored(text);
+  return new RawValue(text);
 }
 
 /**
@@ -99,10 +103,10 @@ function respelled(link: Column, referenced: Column, value: Value, unpadded: boo
 export async function linksTo(
   statements: Statements,
   hop: Hop,
-  rows: readonly (Place & { referenced: readonly Value[] })[],
+  rows: readonly (InputLocation & { referenced: readonly Value[] })[],
 ): Promise<Value[][]> {
   const { from, to, target, fromEnd } = hop;
-  const alike = from.every((column, at) => isAlike(column, certain(to[at])));
+  const alike = from.every((column, at) => isAlike(column, assertDefined(to[at])));
   const links: (Value[] | undefined)[] = [];
 
   // A fixed-width key is read with its padding, which is no part of its value. Whether trailing spaces are
@@ -111,11 +115,11 @@ export async function linksTo(
     const tries = rows.flatMap(({ referenced }, at) => {
       if (links[at] || referenced.includes(null)) return [];
       const link = from.map((column, index) =>
-        respelled(column, certain(to[index]), referenced[index] ?? null, unpadded),
+        respelled(column, assertDefined(to[index]), referenced[index] ?? null, unpadded),
       );
       return link.every((value) => value !== undefined) ? [{ at, link, referenced }] : [];
     });
-    for (const { at, link } of alike ? tries : await leadingBack(statements, hop, tries)) links[at] = link;
+    for (const { at, link } of alike ? tries : await verifyLinks(statements, hop, tries)) links[at] = link;
   }
 
   return rows.map(({ path, index, referenced }, at) => {
@@ -133,7 +137,7 @@ export async function linksTo(
 }
 
 /** The links that a read would follow to the very row that they were made for. */
-async function leadingBack<Try extends { link: Value[]; referenced: readonly Value[] }>(
+async function verifyLinks<Try extends { link: Value[]; referenced: readonly Value[] }>(
   statements: Statements,
   hop: Hop,
   tries: readonly Try[],

@@ -1,6 +1,6 @@
 // Writes find related rows through the same comparison as reads, so that they reach exactly the rows that a read shows.
 import type { Value } from "../../catalog/value.js";
-import { certain } from "../../core/errors.js";
+import { assertDefined } from "../../core/errors.js";
 import type { Hop, Relation } from "../../model/model.js";
 import { endCondition } from "../../plan/link-ends.js";
 import { columnsOnly, type FindOptions, type Statements } from "./statements.js";
@@ -31,7 +31,7 @@ export async function meetingOwnConstants<Item>(
 ): Promise<readonly Item[]> {
   if (!hasOwnConstants(relation)) return items;
   const { source, hops } = relation;
-  const { matches } = await statements.find(source, certain(source.key), items.map(keyOf), {
+  const { matches } = await statements.find(source, assertDefined(source.key), items.map(keyOf), {
     returning: columnsOnly(),
     where: endCondition(hops[0].fromEnd),
     deleted: "INCLUDE",

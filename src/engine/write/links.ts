@@ -1,17 +1,17 @@
-import { Stored, type Value } from "../../catalog/value.js";
+import { RawValue, type Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
-import { badInput, certain } from "../../core/errors.js";
+import { assertDefined, badInput } from "../../core/errors.js";
 import type { Column, Relation, Table } from "../../model/model.js";
 import { sharedColumns } from "../../model/nested-writes.js";
-import type { Place } from "../../plan/changes.js";
+import type { InputLocation } from "../../plan/changes.js";
 import type { Condition } from "../../plan/read.js";
 import type { Change, NestedWrite } from "../../plan/write.js";
 import { assign } from "./link-values.js";
 import { columnsOnly, valuesIn } from "./statements.js";
-import type { Writer } from "./writer.js";
+import type { RowWriter } from "./writer.js";
 
 /** One change's nested write through one relation. */
-export interface Asked {
+export interface NestedRequest {
   change: Change;
   /** The change's position among those that are written together. */
   at: number;
@@ -19,8 +19,8 @@ export interface Asked {
 }
 
 /** The nested writes of the changes, through the relations that their own columns hold or through the others. */
-export function byRelation(changes: readonly Change[], owning: boolean): Map<Relation, Asked[]> {
-  const asked: Asked[] = [];
+export function byRelation(changes: readonly Change[], owning: boolean): Map<Relation, NestedRequest[]> {
+  const asked: NestedRequest[] = [];
   for (const [at, change] of changes.entries()) {
     for (const nested of change.nested ?? [])
       if (nested.relation.owning === owning) asked.push({ change, at, nested });
@@ -29,13 +29,13 @@ export function byRelation(changes: readonly Change[], owning: boolean): Map<Rel
 }
 
 /** A link between one parent and one child, each given by the columns that identify it here. */
-export interface Pair extends Place {
+export interface LinkPair extends InputLocation {
   parent: Value[];
   child: Value[];
 }
 
 /** How a relation stores its links: in the children's foreign key, or in a junction's rows. */
-export interface Links {
+export interface LinkStore {
   /** The child's columns that a pair holds. */
   identity: readonly Column[];
   /** What a row has to meet before the relation can name it at all. */
@@ -43,20 +43,20 @@ export interface Links {
   /** The children that each parent has now, locked. */
   current(parents: readonly Value[][]): Promise<Value[][][]>;
   /** Whether each pair is linked now. */
-  holds(pairs: readonly Pair[]): Promise<boolean[]>;
-  add(pairs: readonly Pair[]): Promise<unknown>;
-  cut(pairs: readonly Pair[]): Promise<unknown>;
+  holds(pairs: readonly LinkPair[]): Promise<boolean[]>;
+  add(pairs: readonly LinkPair[]): Promise<unknown>;
+  cut(pairs: readonly LinkPair[]): Promise<unknown>;
   /** Creates children, linked to their parents. */
   create(items: readonly { parent: Value[]; change: Change }[]): Promise<unknown>;
   /** What has to happen to the links before their children can be deleted. */
-  release(pairs: readonly Pair[]): Promise<unknown>;
+  release(pairs: readonly LinkPair[]): Promise<unknown>;
 }
 
 const textOf = (value: Value | undefined) =>
-  value instanceof Stored ? value.text : value === null ? null : String(value);
+  value instanceof RawValue ? value.text : value === null ? null : String(value);
 
 /** A change that is free to be filled in. An upsert may run the same nested input again. */
-export const working = (change: Change): Change => ({ ...change, set: [...change.set] });
+export const copyChange = (change: Change): Change => ({ ...change, set: [...change.set] });
 
 /** Sets a link's columns. Part of a composite one may be set already, by the input or another link, but must agree. */
 export function setLink(change: Change, columns: readonly Column[], link: readonly Value[]): void {
@@ -76,7 +76,7 @@ export function setLink(change: Change, columns: readonly Column[], link: readon
 
 /** Refuses to relink stored rows where that would change a column which another of their links uses. */
 export async function refuseSideEffects(
-  { statements }: Writer,
+  { statements }: RowWriter,
   table: Table,
   columns: readonly Column[],
   relinks: readonly { change: Change; link: readonly Value[] }[],
@@ -86,8 +86,8 @@ export async function refuseSideEffects(
   const returning = columnsOnly(shared);
   const { matches } = await statements.find(
     table,
-    certain(table.key),
-    stored.map(({ change }) => certain(change.key)),
+    assertDefined(table.key),
+    stored.map(({ change }) => assertDefined(change.key)),
     { returning, access: ["update"], lock: "update" },
   );
   for (const [at, { change, link }] of stored.entries()) {

@@ -10,12 +10,12 @@ import type { Preset } from "../../model/access/access.js";
 import type { Column } from "../../model/model.js";
 import { ValueProblem } from "../../model/value-problem.js";
 import { fromServerValue, toColumnValue } from "../../model/values.js";
-import { cleaned, convertAt } from "../../plan/changes.js";
+import { applyInputOptions, convertAt } from "../../plan/changes.js";
 import type { Change } from "../../plan/write.js";
-import type { Made } from "../../sql/assignment.js";
+import type { GeneratedValue } from "../../sql/assignment.js";
 import type { Execution } from "../execution.js";
 import { explainFailure } from "../failures.js";
-import { atRow } from "./blame.js";
+import { withRowIndex } from "./blame.js";
 
 const nextUlid = monotonicFactory();
 const randomIds = {
@@ -25,7 +25,7 @@ const randomIds = {
   ulid: () => nextUlid(),
 };
 
-function fromClaim({ column }: Made, name: string, { claims }: Caller): Value {
+function fromClaim({ column }: GeneratedValue, name: string, { claims }: Caller): Value {
   try {
     const claim = claimAt(claims, name);
     if (claim !== undefined && claim !== null && claim !== "") return fromServerValue(column, claim);
@@ -38,7 +38,10 @@ function fromClaim({ column }: Made, name: string, { claims }: Caller): Value {
   });
 }
 
-async function maker(execution: Execution, made: Made): Promise<() => Value | Promise<Value>> {
+async function generatorOf(
+  execution: Execution,
+  made: GeneratedValue,
+): Promise<() => Value | Promise<Value>> {
   const { column, source } = made;
   const { caller, environment } = execution;
   switch (source.kind) {
@@ -73,28 +76,28 @@ async function maker(execution: Execution, made: Made): Promise<() => Value | Pr
   }
 }
 
-export async function makeValue(
+export async function generateValue(
   execution: Execution,
   column: Column,
-  source: Made["source"] | Preset,
+  source: GeneratedValue["source"] | Preset,
 ): Promise<Value> {
-  return source.kind === "constant" ? source.value : (await maker(execution, { column, source }))();
+  return source.kind === "constant" ? source.value : (await generatorOf(execution, { column, source }))();
 }
 
 /** Makes the ids and fills that a statement needs, for each change that gives no value of its own. */
-export async function makeValues(
+export async function generateValues(
   execution: Execution,
-  wanted: readonly Made[],
+  wanted: readonly GeneratedValue[],
   changes: readonly Change[],
 ): Promise<void> {
   for (const made of wanted) {
     const { position } = made.column;
-    const make = await maker(execution, made);
+    const make = await generatorOf(execution, made);
     for (const change of changes) {
       if (change.set[position] !== undefined) continue;
       const value = make();
-      change.made ??= [];
-      change.made[position] = value instanceof Promise ? await value : value;
+      change.generatedValues ??= [];
+      change.generatedValues[position] = value instanceof Promise ? await value : value;
     }
   }
 }
@@ -111,11 +114,13 @@ export async function applyTransforms(
     for (const change of changes) {
       const given =
         change.input && Object.hasOwn(change.input, column.field)
-          ? cleaned(column, change.input[column.field])
+          ? applyInputOptions(column, change.input[column.field])
           : undefined;
       if (given === undefined) continue;
       const value =
-        given === null ? null : await atRow(change, () => transform(copyJson(given), execution.caller));
+        given === null
+          ? null
+          : await withRowIndex(change, () => transform(copyJson(given), execution.caller));
       if (value === undefined)
         throw new RequestError("INTERNAL", { message: `The transform of ${column.field} gave no value.` });
       change.set[column.position] = convertAt(change, column, column.field, () =>

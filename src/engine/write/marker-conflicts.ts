@@ -2,7 +2,7 @@ import { RequestError } from "../../core/errors.js";
 import { configLine } from "../../model/lookup.js";
 import type { Model, Table } from "../../model/model.js";
 import type { Action } from "../../plan/write.js";
-import { keyMet } from "./generated-keys.js";
+import { violatedKey } from "./generated-keys.js";
 
 /** Retells a duplicate that a soft delete or a restore caused by changing the marker. Other errors pass unchanged. */
 export function explainMarkerConflict(error: unknown, action: Action, table: Table, model: Model): unknown {
@@ -15,7 +15,7 @@ export function explainMarkerConflict(error: unknown, action: Action, table: Tab
   }
 
   const { column: marker, deleted } = softDelete;
-  const inKey = keyMet(error, table, model)?.some(({ name }) => name === marker.name);
+  const inKey = violatedKey(error, table, model)?.some(({ name }) => name === marker.name);
   if (action !== "delete" || deleted.kind === "key" || !inKey) return error;
   const taken = error.details.fields?.filter((field) => field !== marker.field).join(" and ") || "unique key";
   const message = `This ${types.row} cannot be deleted: a deleted one has the same ${taken}.`;

@@ -1,21 +1,21 @@
-import { Stored, type Value } from "../../catalog/value.js";
-import { badInput, certain, RequestError } from "../../core/errors.js";
+import { RawValue, type Value } from "../../catalog/value.js";
+import { assertDefined, badInput, RequestError } from "../../core/errors.js";
 import { parseJson, stringifyJson } from "../../core/json.js";
 import { DatabaseError, type Row } from "../../dialects/contract.js";
 import type { Column, Table } from "../../model/model.js";
-import type { Access } from "../../plan/read.js";
+import type { AccessPurpose } from "../../plan/read.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
 import type { Execution } from "../execution.js";
 import { explainFailure } from "../failures.js";
 import { decoderFor } from "../shaper.js";
-import { maySkipRows, skipped } from "./skipped-rows.js";
+import { maySkipRows, skippedByDatabase } from "./skipped-rows.js";
 import { columnsOnly, identityOf, type Statements, valuesIn, visibleTo } from "./statements.js";
 
 /** As in `Album with albumId 7`. */
 export function rowName(table: Table, columns: readonly Column[], values: readonly Value[]): string {
   const pairs = columns.map((column, index) => {
     const value = values[index];
-    return `${column.field} ${value instanceof Stored ? value.text : stringifyJson(value)}`;
+    return `${column.field} ${value instanceof RawValue ? value.text : stringifyJson(value)}`;
   });
   return `${table.types.row} with ${pairs.join(" and ")}`;
 }
@@ -48,7 +48,7 @@ export function versionConflict(
     currentVersion,
     hint,
     index: change.index,
-    fields: [certain(table.version).field],
+    fields: [assertDefined(table.version).field],
   });
 }
 
@@ -60,8 +60,8 @@ export async function explainMiss(
   change: Change,
   written: ReadonlySet<string>,
 ): Promise<RequestError> {
-  const key = certain(table.key);
-  const given = certain(change.key);
+  const key = assertDefined(table.key);
+  const given = assertDefined(change.key);
   const subject = rowName(table, key, given);
   const { version, catalog } = table;
   const { index, expectedVersion } = change;
@@ -70,7 +70,7 @@ export async function explainMiss(
     match: Column[],
     values: Value[],
     deleted = visibleTo(action),
-    access: Access = action,
+    access: AccessPurpose = action,
   ) =>
     (await statements.find(table, match, [values], { returning, deleted, access: [access] })).matches[0]?.[0];
 
@@ -95,7 +95,7 @@ export async function explainMiss(
       );
     }
   }
-  if (maySkipRows(table)) return skipped(`the ${subject}`, index);
+  if (maySkipRows(table)) return skippedByDatabase(`the ${subject}`, index);
   // Without row security, the row was made after the write had looked for it.
   return catalog.rowSecurity
     ? new RequestError("FORBIDDEN", {
@@ -114,7 +114,7 @@ export function refuseRepeats(
   const seen = new Set<string>();
   for (const [at, identity] of identities.entries()) {
     if (identity !== undefined && seen.size === seen.add(identity).size)
-      throw givenTwice(subject(at), certain(changes[at]));
+      throw givenTwice(subject(at), assertDefined(changes[at]));
   }
 }
 

@@ -1,8 +1,8 @@
-import { badInput, certain, RequestError } from "../../core/errors.js";
+import { assertDefined, badInput, RequestError } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
 import { isView, keyIsEnforced } from "../../model/keys.js";
 import type { Table } from "../../model/model.js";
-import type { Values } from "../../plan/param.js";
+import type { ParamValues } from "../../plan/param.js";
 import { always, leavesOf, type RowOutput } from "../../plan/read.js";
 import type { Change, MutationPlan, Returning } from "../../plan/write.js";
 import { isMasked } from "../../rules/grants.js";
@@ -10,30 +10,30 @@ import { compileEnvelope } from "../../sql/collection.js";
 import type { Selection } from "../../sql/compiled.js";
 import { returningOn } from "../../sql/staged-write.js";
 import type { Compiler } from "../../sql/statement.js";
-import type { Step } from "../engine.js";
-import { nothingShown, type Shown, writeEnvelope } from "../envelope.js";
-import { show } from "../read.js";
-import { Admission } from "./admission.js";
+import type { PreparedField } from "../engine.js";
+import { noRowJson, type RowJson, writeEnvelope } from "../envelope.js";
+import { renderRows } from "../read.js";
+import { WritePermissions } from "./admission.js";
 import type { Written } from "./by-key.js";
 import { cascadingParents } from "./cascade.js";
 import { relationsToCheck } from "./deleted-parents.js";
-import { databaseSkips } from "./skip-duplicates.js";
+import { databaseCanSkipDuplicates } from "./skip-duplicates.js";
 import { maySkipRows } from "./skipped-rows.js";
 import { notInView } from "./stages.js";
 import { StatementCache } from "./statement-cache.js";
 import { columnsOnly, Statements, valuesIn, visibleTo } from "./statements.js";
 import { upsert } from "./upsert.js";
-import { Writer } from "./writer.js";
+import { RowWriter } from "./writer.js";
 
 /** How many rows were written, and those to show. */
 interface Outcome {
   count: number;
   indexes: number[];
-  shown: Shown;
+  shown: RowJson;
 }
 
 /** Runs one mutation field: finds its rows, writes them, and shows them as its result asks. */
-export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
+export function prepareMutation(compiler: Compiler, plan: MutationPlan): PreparedField {
   const { table, result } = plan;
   const { capabilities } = compiler.dialect;
   const cache = new StatementCache(compiler);
@@ -79,15 +79,15 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     rows: readonly (Row | undefined)[],
   ) {
     const present = rows.filter((row) => row !== undefined);
-    if (!selection || outputs.length === 0) return { indexes: [], shown: nothingShown };
-    statements.execution.spend(present.length * outputs.length);
+    if (!selection || outputs.length === 0) return { indexes: [], shown: noRowJson };
+    statements.execution.spendRows(present.length * outputs.length);
     return {
       indexes: [...present.keys()],
-      shown: await show(statements.execution, selection, statements.values, present),
+      shown: await renderRows(statements.execution, selection, statements.values, present),
     };
   }
 
-  function write(writer: Writer, changes: Change[], returning: Returning): Promise<Written> {
+  function write(writer: RowWriter, changes: Change[], returning: Returning): Promise<Written> {
     if (plan.kind === "create") return writer.create(table, changes, returning, plan.skipDuplicates);
     if (plan.kind === "upsert") return upsert(writer, table, changes, plan.on, plan.overwrite);
     // The rows are locked by now, and a write cannot test a masked cell again.
@@ -97,10 +97,10 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   }
 
   async function writeAndShow(statements: Statements, changes: Change[]): Promise<Outcome> {
-    const writer = new Writer(statements);
+    const writer = new RowWriter(statements);
     if (showsFirst) {
-      const keys = changes.map((change) => certain(change.key));
-      const before = await statements.find(table, certain(table.key), keys, {
+      const keys = changes.map((change) => assertDefined(change.key));
+      const before = await statements.find(table, assertDefined(table.key), keys, {
         returning: showing,
         deleted: visibleTo(action),
         access: ["result"],
@@ -175,7 +175,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       );
 
     const before = showsFirst ? await display(statements, selection, rows) : undefined;
-    const written = await new Writer(statements).writeUnkeyed(
+    const written = await new RowWriter(statements).writeUnkeyed(
       filter.action,
       table,
       change,
@@ -204,13 +204,13 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
           leaf.operand.kind === "column" &&
           !leaf.operand.column.mapping &&
           !leaf.operand.column.type.form &&
-          !(leaf.operand.column.type.underlying && capabilities.returnsUnshowable) &&
+          !(leaf.operand.column.type.underlying && capabilities.returnsUndecodable) &&
           leaf.operand.column.type.dimensions === 0),
     );
   // A trigger may write elsewhere and then skip the row, which is reported as a failure and so has to be undone.
   const cascades =
     !!table.softDelete?.cascade.length || (action === "restore" && cascadingParents(table).length > 0);
-  const reachesOneRow = keyIsEnforced(table) && !table.key?.some(({ type }) => type.keptAsSpelt);
+  const reachesOneRow = keyIsEnforced(table) && !table.key?.some(({ type }) => type.storedVerbatim);
   const plainTable =
     !maySkipRows(table) && (plan.kind === "create" || (reachesOneRow && !marks && !cascades));
 
@@ -222,7 +222,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
     // A preset may be a link, and any link may have to be checked.
     if (table.grants?.some((grant) => grant[action]?.presets.size)) return false;
     try {
-      return !!Admission.of(action, table, changes, outputs.length > 0)?.isFree;
+      return !!WritePermissions.of(action, table, changes, outputs.length > 0)?.needsNoCheck;
     } catch {
       // The write reports it.
       return false;
@@ -230,7 +230,7 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
   }
 
   return {
-    isAtomic(values: Values) {
+    isSingleStatement(values: ParamValues) {
       if (
         !plainResult ||
         !plainTable ||
@@ -242,7 +242,9 @@ export function mutationStep(compiler: Compiler, plan: MutationPlan): Step {
       const changes = plan.changes.get(values);
       return (
         changes.length === 1 &&
-        (plan.kind !== "create" || !plan.skipDuplicates || databaseSkips(table, changes, capabilities)) &&
+        (plan.kind !== "create" ||
+          !plan.skipDuplicates ||
+          databaseCanSkipDuplicates(table, changes, capabilities)) &&
         !changes[0]?.nested &&
         !showsAfter(changes) &&
         !showsFirst &&

@@ -1,6 +1,6 @@
 import type { Value } from "../../catalog/value.js";
-import { badInput, certain, RequestError } from "../../core/errors.js";
-import { severalMatches } from "../../core/several-matches.js";
+import { assertDefined, badInput, RequestError } from "../../core/errors.js";
+import { multipleMatches } from "../../core/several-matches.js";
 import { relationLabel } from "../../model/hops.js";
 import type { Relation, Table } from "../../model/model.js";
 import type { Change, NestedWrite, Reference, Returning } from "../../plan/write.js";
@@ -8,11 +8,11 @@ import type { Written } from "./by-key.js";
 import { childLinks } from "./child-links.js";
 import { junctionLinks } from "./junction-links.js";
 import { hasOwnConstants, meetingOwnConstants } from "./linked-rows.js";
-import { byRelation, type Pair, working } from "./links.js";
+import { byRelation, copyChange, type LinkPair } from "./links.js";
 import { notFound, rowName } from "./misses.js";
 import { findReferences, referenceNotFound } from "./references.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
-import type { Writer } from "./writer.js";
+import type { RowWriter } from "./writer.js";
 
 export { writeParents } from "./parent-links.js";
 
@@ -29,7 +29,7 @@ export function linkColumns(changes: readonly Change[]): Returning {
 
 /** Writes what the changes ask for below their rows, which are written already. */
 export async function writeChildren(
-  writer: Writer,
+  writer: RowWriter,
   table: Table,
   changes: readonly Change[],
   written: Written,
@@ -37,7 +37,7 @@ export async function writeChildren(
   for (const [relation, asked] of byRelation(changes, false)) {
     const meeting = new Set(
       await meetingOwnConstants(writer.statements, relation, asked, ({ at }) =>
-        valuesIn(certain(written.rows[at]), written.returning, certain(table.key)),
+        valuesIn(assertDefined(written.rows[at]), written.returning, assertDefined(table.key)),
       ),
     );
     const stranger = asked.find((each) => !meeting.has(each));
@@ -46,7 +46,7 @@ export async function writeChildren(
       throw badInput(stranger.nested.path, problem, { index: stranger.change.index });
     }
     const parents = asked.map(({ change, at, nested }) => {
-      const parent = valuesIn(certain(written.rows[at]), written.returning, relation.hops[0].from);
+      const parent = valuesIn(assertDefined(written.rows[at]), written.returning, relation.hops[0].from);
       if (parent.includes(null))
         throw badInput(nested.path, `this ${table.types.row} has NULL where its links would point.`, {
           index: change.index,
@@ -58,7 +58,7 @@ export async function writeChildren(
 }
 
 async function writeRelation(
-  writer: Writer,
+  writer: RowWriter,
   relation: Relation,
   parents: readonly { change: Change; nested: NestedWrite; parent: Value[] }[],
 ): Promise<void> {
@@ -69,10 +69,10 @@ async function writeRelation(
 
   // A nested update or delete names its row by key, like a reference, and must find it among the children.
   const keyed = new Map<Change, Reference>();
-  const by = { columns: certain(target.key), liveOnly: false };
+  const by = { columns: assertDefined(target.key), liveOnly: false };
   for (const { nested } of parents) {
     for (const each of [...nested.update, ...nested.delete])
-      keyed.set(each, { path: each.path, index: each.index, by, values: [...certain(each.key)] });
+      keyed.set(each, { path: each.path, index: each.index, by, values: [...assertDefined(each.key)] });
   }
   const references = parents.flatMap(({ nested }) => [
     ...nested.connect,
@@ -83,7 +83,7 @@ async function writeRelation(
   const resolved = await findReferences(writer.statements, target, mentions, links.identity, links.named);
   const unknown = mentions.find((reference) => !resolved.has(reference));
   if (unknown) throw referenceNotFound(target, unknown);
-  const childOf = (reference: Reference) => certain(resolved.get(reference));
+  const childOf = (reference: Reference) => assertDefined(resolved.get(reference));
   const replaces = (nested: NestedWrite) =>
     !!nested.set ||
     nested.disconnect === "all" ||
@@ -94,26 +94,31 @@ async function writeRelation(
   const existing = [...parents.entries()].filter(([, { change }]) => change.key);
   const whole = existing.filter(([, { nested }]) => replaces(nested));
   for (const [place, children] of (await links.current(whole.map(([, { parent }]) => parent))).entries())
-    current[certain(whole[place])[0]] = children;
+    current[assertDefined(whole[place])[0]] = children;
   const asked = existing
     .filter(([, { nested }]) => !replaces(nested))
     .flatMap(([at, { nested, parent }]) => {
       const mentioned = [
         ...nested.connect,
         ...named(nested),
-        ...[...nested.update, ...nested.delete].map((each) => certain(keyed.get(each))),
+        ...[...nested.update, ...nested.delete].map((each) => assertDefined(keyed.get(each))),
       ];
       return mentioned.map((reference) => ({ at, path: reference.path, parent, child: childOf(reference) }));
     });
   const held = await links.holds(asked);
   for (const [place, { at, child }] of asked.entries()) if (held[place]) current[at]?.push(child);
 
-  const releases: Pair[] = [];
-  const cuts: Pair[] = [];
-  const additions: Pair[] = [];
+  const releases: LinkPair[] = [];
+  const cuts: LinkPair[] = [];
+  const additions: LinkPair[] = [];
   for (const [at, { change, nested, parent }] of parents.entries()) {
     const children = new Map((current[at] ?? []).map((child) => [identityOf(child), child]));
-    const pair = (child: Value[], path = nested.path): Pair => ({ path, index: change.index, parent, child });
+    const pair = (child: Value[], path = nested.path): LinkPair => ({
+      path,
+      index: change.index,
+      parent,
+      child,
+    });
     const linked = (reference: Reference) => {
       if (children.has(identityOf(childOf(reference)))) return childOf(reference);
       throw notFound(
@@ -122,8 +127,8 @@ async function writeRelation(
       );
     };
 
-    for (const each of nested.update) linked(certain(keyed.get(each)));
-    const deleted = nested.delete.map((each) => linked(certain(keyed.get(each))));
+    for (const each of nested.update) linked(assertDefined(keyed.get(each)));
+    const deleted = nested.delete.map((each) => linked(assertDefined(keyed.get(each))));
     for (const child of deleted) releases.push(pair(child));
     const wanted = new Map(
       [...nested.connect, ...(nested.set ?? [])].map((each) => [identityOf(childOf(each)), each]),
@@ -132,7 +137,7 @@ async function writeRelation(
     const dropped = new Map(named(nested).map((each) => [identityOf(linked(each)), childOf(each)]));
     const torn = [...dropped.keys(), ...deleted.map(identityOf)].find((identity) => wanted.has(identity));
     if (torn)
-      throw badInput(certain(wanted.get(torn)).path, "this row is both linked and removed.", {
+      throw badInput(assertDefined(wanted.get(torn)).path, "this row is both linked and removed.", {
         index: change.index,
       });
 
@@ -152,7 +157,7 @@ async function writeRelation(
   // Updates come first because they expect the versions that the client read. Removals free unique keys for what follows.
   await writer.update(
     target,
-    parents.flatMap(({ nested }) => nested.update.map(working)),
+    parents.flatMap(({ nested }) => nested.update.map(copyChange)),
     columnsOnly(),
   );
   await links.release(releases);
@@ -166,7 +171,7 @@ async function writeRelation(
   await links.add(additions);
   await links.create(
     parents.flatMap(({ nested, parent }) =>
-      nested.create.map((change) => ({ parent, change: working(change) })),
+      nested.create.map((change) => ({ parent, change: copyChange(change) })),
     ),
   );
 }
@@ -179,7 +184,7 @@ function refuseSecondChild(
   isSettled: (child: string) => boolean,
 ): void {
   if (children.length > 1)
-    throw new RequestError("INTERNAL", { ...severalMatches(relationLabel(relation)), index });
+    throw new RequestError("INTERNAL", { ...multipleMatches(relationLabel(relation)), index });
   if (children.every(isSettled)) return;
   throw new RequestError("UNIQUE_VIOLATION", {
     message: `This ${relation.source.types.row} already has its ${relation.field}, which cannot be disconnected.`,

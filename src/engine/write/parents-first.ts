@@ -1,8 +1,8 @@
 import { qualifiedKey } from "../../catalog/catalog.js";
-import { Stored, type Value } from "../../catalog/value.js";
-import { remember } from "../../core/collections.js";
-import { certain } from "../../core/errors.js";
-import { wholeOf } from "../../model/access/access.js";
+import { RawValue, type Value } from "../../catalog/value.js";
+import { getOrCreate } from "../../core/collections.js";
+import { assertDefined } from "../../core/errors.js";
+import { unrestrictedTable } from "../../model/access/access.js";
 import type { Column, Table } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
 
@@ -14,7 +14,7 @@ export function selfReferences(table: Table): { from: readonly Column[]; to: rea
     ...catalog.foreignKeys
       .filter(({ target }) => qualifiedKey(target) === qualifiedKey(catalog))
       .map((key) => ({ from: named(key.columns), to: named(key.targetColumns) })),
-    ...wholeOf(table)
+    ...unrestrictedTable(table)
       .relations.filter(({ owning, enforced, target }) => owning && !enforced && target.name === table.name)
       .map(({ hops: [hop] }) => hop),
   ];
@@ -26,7 +26,7 @@ const valuesOf = ({ set }: Change, columns: readonly Column[]) =>
 /** A value in its own spelling, and in one that is equal wherever a usual collation takes it for equal. */
 function spellings(values: readonly (Value | undefined)[]): string[] {
   if (values.some((value) => value === undefined || value === null)) return [];
-  const texts = values.map((value) => (value instanceof Stored ? value.text : String(value)));
+  const texts = values.map((value) => (value instanceof RawValue ? value.text : String(value)));
   return [JSON.stringify(texts), `~${JSON.stringify(texts.map((text) => text.trimEnd().toLowerCase()))}`];
 }
 
@@ -36,11 +36,11 @@ function findParents(table: Table, changes: readonly Change[], isNew: (at: numbe
   function holderOf(columns: readonly Column[], values: readonly (Value | undefined)[]): number | undefined {
     const wanted = spellings(values);
     if (wanted.length === 0) return undefined;
-    const holders = remember(indexes, columns.map(({ position }) => position).join(), () => {
+    const holders = getOrCreate(indexes, columns.map(({ position }) => position).join(), () => {
       const index = new Map<string, number>();
       for (const [at, change] of changes.entries())
         if (isNew(at))
-          for (const spelling of spellings(valuesOf(change, columns))) remember(index, spelling, () => at);
+          for (const spelling of spellings(valuesOf(change, columns))) getOrCreate(index, spelling, () => at);
       return index;
     });
     return wanted.map((spelling) => holders.get(spelling)).find((at) => at !== undefined);
@@ -82,9 +82,9 @@ export function parentsFirst(
   for (const first of changes.keys()) {
     const path = seen.has(first) ? [] : [first];
     while (path.length > 0) {
-      const at = certain(path.at(-1));
+      const at = assertDefined(path.at(-1));
       seen.add(at);
-      const own = certain(parents[at]);
+      const own = assertDefined(parents[at]);
       const next = own.find(({ parent }) => !seen.has(parent));
       if (next) {
         path.push(next.parent);

@@ -1,12 +1,12 @@
-import { Stored } from "../../catalog/value.js";
+import { RawValue } from "../../catalog/value.js";
 import type { Capabilities, Row, Rows } from "../../dialects/contract.js";
 import { isInteger } from "../../model/column-abilities.js";
 import type { Column, Table } from "../../model/model.js";
-import type { Visibility } from "../../plan/read.js";
+import type { DeletedVisibility } from "../../plan/read.js";
 import type { Change } from "../../plan/write.js";
 import { enforcedKeys } from "../../sql/identity.js";
-import { givesKey, keyMet, keysNotGiven } from "./generated-keys.js";
-import { counted } from "./stages.js";
+import { givesKey, keysNotGiven, violatedKey } from "./generated-keys.js";
+import { withCount } from "./stages.js";
 import type { Statements } from "./statements.js";
 
 type Insert = (some: readonly Change[]) => Promise<Rows>;
@@ -15,7 +15,11 @@ type Insert = (some: readonly Change[]) => Promise<Rows>;
  * Whether one INSERT can be left to pass over the duplicates. It does not say why it passed over a row, so it will
  * not do where a trigger may skip one, or where a row may meet a key that the caller did not give.
  */
-export function databaseSkips(table: Table, changes: readonly Change[], capabilities: Capabilities): boolean {
+export function databaseCanSkipDuplicates(
+  table: Table,
+  changes: readonly Change[],
+  capabilities: Capabilities,
+): boolean {
   return (
     capabilities.skipsDuplicates &&
     !table.catalog.maySkipInserts &&
@@ -24,7 +28,7 @@ export function databaseSkips(table: Table, changes: readonly Change[], capabili
 }
 
 /** The keys by which a look-up finds exactly the rows that the index would, and the rows that each holds among. */
-function searchableKeys(table: Table): { columns: Column[]; deleted: Visibility }[] {
+function searchableKeys(table: Table): { columns: Column[]; deleted: DeletedVisibility }[] {
   const { softDelete } = table;
   const oneLiveValue =
     softDelete && !softDelete.exact && (softDelete.live === null || !softDelete.column.nullable);
@@ -32,7 +36,7 @@ function searchableKeys(table: Table): { columns: Column[]; deleted: Visibility 
   return [
     ...enforcedKeys(table).map((columns) => ({ columns, deleted: "INCLUDE" as const })),
     ...live.map(({ columns }) => ({ columns, deleted: "EXCLUDE" as const })),
-  ].filter(({ columns }) => columns.every(({ catalog, type }) => catalog.canSelect && !type.keptAsSpelt));
+  ].filter(({ columns }) => columns.every(({ catalog, type }) => catalog.canSelect && !type.storedVerbatim));
 }
 
 /** The changes whose given values are in a unique key already. */
@@ -66,7 +70,7 @@ async function withoutKnown(
   const known = await findKnown(statements, table, changes);
   // An index may also have a finer collation than its column, so the database confirms the look-up where it can.
   if (skipping && known.size > 0) {
-    const { count } = await statements.trial(() => skipping([...known]));
+    const { count } = await statements.withRollback(() => skipping([...known]));
     if (count > 0) return changes;
   }
   return changes.filter((change) => !known.has(change));
@@ -88,7 +92,7 @@ async function sequencesAreAhead(statements: Statements, table: Table, changes: 
     if (!column) return false;
     const next = await statements.defaultOf(table, column);
     const [highest] = await statements.highest(table, column, 1);
-    if (!(next instanceof Stored) || (highest !== undefined && BigInt(next.text) <= highest)) return false;
+    if (!(next instanceof RawValue) || (highest !== undefined && BigInt(next.text) <= highest)) return false;
   }
   return true;
 }
@@ -122,7 +126,7 @@ export async function insertSkippingDuplicates(
       keep(await (needsSavepoint ? execution.savepoint(() => insert(some)) : insert(some)));
       return true;
     } catch (error) {
-      const key = keyMet(error, table, execution.environment.model);
+      const key = violatedKey(error, table, execution.environment.model);
       if (!key || !some.some((change) => givesKey(change, key))) throw error;
       return false;
     }
@@ -141,5 +145,5 @@ export async function insertSkippingDuplicates(
       keep(await skipping(left));
     else await byHalves(left);
   }
-  return counted(rows, count);
+  return withCount(rows, count);
 }

@@ -13,7 +13,7 @@ import type { Statements } from "./statements.js";
 /** The catalog does not list the triggers of the tables behind a view. */
 export const maySkipRows = (table: Table) => table.catalog.triggers.any || isView(table);
 
-export function skipped(subject: string, index?: number): RequestError {
+export function skippedByDatabase(subject: string, index?: number): RequestError {
   return new RequestError("REJECTED", { message: `The database skipped the write to ${subject}.`, index });
 }
 
@@ -48,6 +48,6 @@ export async function writeByCondition(
   const unchanged = before?.filter((each) => each.unchanged).map(({ row }) => row) ?? [];
   // The numbers could agree by chance, where an unchanged row was written and a changed one was refused.
   const explained = rows.count + unchanged.length === found && !leftBehind(before ?? [], await compare());
-  if (!explained) throw skipped(`a ${table.types.row}`);
+  if (!explained) throw skippedByDatabase(`a ${table.types.row}`);
   return { count: found, rows: [...rows, ...unchanged], selection };
 }

@@ -6,7 +6,7 @@ const nodeCount = 1024;
 const idsInMillisecond = 4096;
 /** An id further ahead than this is taken for a given one, and not for the work of a clock. */
 const furthestAheadMs = 86_400_000;
-const mostKeysRead = 1000;
+const maxKeysRead = 1000;
 
 const firstIdAt = (ms: number) => BigInt(ms - epochMs) << 22n;
 const timeOf = (id: bigint) => Number(id >> 22n) + epochMs;
@@ -51,13 +51,13 @@ export class Snowflakes {
   }
 
   /** Notes the ids in a table that are ahead of the clock, and gives the milliseconds by which the last one is. */
-  async pass(read: KeyReader): Promise<number> {
+  async skipStoredIds(read: KeyReader): Promise<number> {
     const now = Date.now();
     this.#moveTo(now);
     const keys = await read({
       low: String(firstIdAt(now)),
       high: String(firstIdAt(now + furthestAheadMs)),
-      limit: mostKeysRead,
+      limit: maxKeysRead,
     });
     const ids = keys.flatMap((key) => /^\d{19}/.exec(key) ?? []).map(BigInt);
     const [highest, lowest] = [ids[0], ids.at(-1)];
@@ -65,7 +65,7 @@ export class Snowflakes {
     for (const id of ids)
       this.#freeFrom[nodeOf(id)] = Math.max(this.#freeFrom[nodeOf(id)] ?? 0, timeOf(id) + 1);
     // A full list may have left out any node's ids, and those are below its lowest.
-    if (keys.length === mostKeysRead) this.#moveTo(timeOf(lowest) + 1);
+    if (keys.length === maxKeysRead) this.#moveTo(timeOf(lowest) + 1);
     return timeOf(highest) - now;
   }
 

@@ -1,29 +1,29 @@
-import { Stored, type Value } from "../../catalog/value.js";
+import { RawValue, type Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
-import { certain, RequestError } from "../../core/errors.js";
-import { DatabaseError, type Inserted, type Row, type Rows } from "../../dialects/contract.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
+import { DatabaseError, type InsertResult, type Row, type Rows } from "../../dialects/contract.js";
 import { isView } from "../../model/keys.js";
 import type { Column, Table } from "../../model/model.js";
-import type { Values } from "../../plan/param.js";
+import type { ParamValues } from "../../plan/param.js";
 import type { Change } from "../../plan/write.js";
 import type { Selection } from "../../sql/compiled.js";
 import type {
-  Refind,
+  ReadBack,
   StagedChange,
   StagedInsert,
   StagedReread,
   StagedWrite,
 } from "../../sql/staged-write.js";
-import { spellValues } from "../../sql/values-list.js";
+import { valuesStatements } from "../../sql/values-list.js";
 import type { CompiledWrite } from "../../sql/write.js";
 import type { Execution } from "../execution.js";
 import { explainFailure } from "../failures.js";
 import { leavesFirst } from "./leaves-first.js";
-import { maySkipRows, skipped } from "./skipped-rows.js";
+import { maySkipRows, skippedByDatabase } from "./skipped-rows.js";
 
-export const counted = (rows: Row[], count = rows.length): Rows => Object.assign(rows, { count });
+export const withCount = (rows: Row[], count = rows.length): Rows => Object.assign(rows, { count });
 const stored = (text: string | null | undefined): Value =>
-  typeof text === "string" ? new Stored(text) : null;
+  typeof text === "string" ? new RawValue(text) : null;
 
 export function notInView({ types }: Table): RequestError {
   return new RequestError("REJECTED", {
@@ -35,14 +35,14 @@ export function notInView({ types }: Table): RequestError {
 /** How the rows of a write are laid out. */
 export function selectionOf(write: CompiledWrite | StagedWrite): Selection {
   if (!("kind" in write)) return write;
-  return write.refind?.selection ?? certain("before" in write ? write.before : undefined).selection;
+  return write.readBack?.selection ?? assertDefined("before" in write ? write.before : undefined).selection;
 }
 
 /** Runs compiled writes, and gives the rows that one statement with a full RETURNING would. */
-export class Stages {
+export class StagedWriteRunner {
   constructor(
     private readonly execution: Execution,
-    private readonly values: Values,
+    private readonly values: ParamValues,
     private readonly table: Table,
     /** Gives a column's highest values. */
     private readonly highest: (column: Column, count: number) => Promise<bigint[]>,
@@ -55,7 +55,7 @@ export class Stages {
   }
 
   /** Copies of the changes that give, themselves, what the database would have computed for them. */
-  async pinned({ columns, statement }: NonNullable<StagedInsert["pins"]>, changes: readonly Change[]) {
+  async pinned({ columns, statement }: NonNullable<StagedInsert["precomputed"]>, changes: readonly Change[]) {
     const rows = await this.execution.run(statement, { values: this.values, items: changes });
     return changes.map((change, at) => {
       const set = [...change.set];
@@ -72,8 +72,8 @@ export class Stages {
   refuseNulls(changes: readonly Change[], statement: "insert" | "update"): void {
     const { table } = this;
     for (const { catalog, position, name } of table.columns) {
-      if (!catalog.notNull || (statement === "insert" && !catalog.counts)) continue;
-      const isNull = ({ set, made }: Change) =>
+      if (!catalog.notNull || (statement === "insert" && !catalog.autoIncrements)) continue;
+      const isNull = ({ set, generatedValues: made }: Change) =>
         (set[position] === undefined ? made : set)?.[position] === null;
       if (!changes.some(isNull)) continue;
       const error = new DatabaseError("NOT_NULL_VIOLATION", "", { column: name });
@@ -86,22 +86,30 @@ export class Stages {
     if (write.mayHideNulls) this.refuseNulls(changes, "update");
     if (!write.values) return this.execution.run(write.statement, { values: this.values, items: changes });
     return this.#sendValues(write, changes).then((parts) =>
-      counted(
+      withCount(
         parts.flat(),
         parts.reduce((sum, { count }) => sum + count, 0),
       ),
     );
   }
 
-  async #sendValues(write: CompiledWrite, changes: readonly Change[]): Promise<Inserted[]> {
+  async #sendValues(write: CompiledWrite, changes: readonly Change[]): Promise<InsertResult[]> {
     const { execution } = this;
-    const parts: Inserted[] = [];
-    for (const statement of spellValues(write.statement, certain(write.values), changes, execution.caller))
+    const parts: InsertResult[] = [];
+    for (const statement of valuesStatements(
+      write.statement,
+      assertDefined(write.values),
+      changes,
+      execution.caller,
+    ))
       parts.push(await execution.run(statement, { values: this.values }));
     return parts;
   }
 
-  async #reread({ write, refind, unreturnedKey }: StagedReread, changes: readonly Change[]): Promise<Rows> {
+  async #reread(
+    { write, readBack: refind, unreturnedKey }: StagedReread,
+    changes: readonly Change[],
+  ): Promise<Rows> {
     const [last] = unreturnedKey ? await this.highest(unreturnedKey, 1) : [];
     const rows = await this.#send(write, changes);
     let identities = rows.map((row) => refind.identity.columns.map((_, at) => stored(row[at])));
@@ -113,24 +121,24 @@ export class Stages {
     }
     const found = await this.#refind(refind, identities);
     const [from, to] = [write.ordinal, refind.selection.ordinal];
-    if (from === undefined || to === undefined) return counted(found);
-    return counted(found.map((row, at) => row.with(to, rows[at]?.[from] ?? null)));
+    if (from === undefined || to === undefined) return withCount(found);
+    return withCount(found.map((row, at) => row.with(to, rows[at]?.[from] ?? null)));
   }
 
   async #insert(staged: StagedInsert, changes: readonly Change[]): Promise<Rows> {
-    const { write, refind } = staged;
-    const keys = staged.counted
-      ? await this.#insertCounted(write, staged.counted, changes)
+    const { write, readBack: refind } = staged;
+    const keys = staged.autoIncrement
+      ? await this.#insertCounted(write, staged.autoIncrement, changes)
       : await this.#send(write, changes).then(() => []);
-    const identities = changes.map(({ set, made }, at) =>
+    const identities = changes.map(({ set, generatedValues: made }, at) =>
       refind.identity.columns.map((column) => {
-        if (column === staged.counted) return stored(keys[at]);
+        if (column === staged.autoIncrement) return stored(keys[at]);
         return set[column.position] === undefined
           ? (made?.[column.position] ?? null)
           : (set[column.position] ?? null);
       }),
     );
-    return counted(await this.#refind(refind, identities));
+    return withCount(await this.#refind(refind, identities));
   }
 
   /**
@@ -158,9 +166,9 @@ export class Stages {
 
   async #keyStep(firstKey: string | undefined): Promise<bigint> {
     const { fragments } = this.execution.environment.database.dialect;
-    const { text } = fragments.render(certain(fragments.keyStep));
+    const { text } = fragments.render(assertDefined(fragments.keyStep));
     const [row] = await this.execution.run({ text, slots: [] }, { values: [] });
-    if (row?.[1] === firstKey) return BigInt(certain(row?.[0]));
+    if (row?.[1] === firstKey) return BigInt(assertDefined(row?.[0]));
     throw new RequestError("REJECTED", {
       message: `A trigger chose the keys of the new ${this.table.types.row} rows, so they cannot be found again. ${this.#outcome}`,
       hint: "Let the database user see the table's triggers, or create the rows one by one.",
@@ -168,25 +176,27 @@ export class Stages {
   }
 
   async #change(staged: StagedChange, changes: readonly Change[]): Promise<Rows> {
-    const { kind, before, write, refind } = staged;
+    const { kind, before, write, readBack: refind } = staged;
     if (!before) {
       const { count } = await this.#send(write, changes);
-      return counted(count > 0 ? await this.#refind(certain(refind), [certain(changes[0]?.key)]) : []);
+      return withCount(
+        count > 0 ? await this.#refind(assertDefined(refind), [assertDefined(changes[0]?.key)]) : [],
+      );
     }
     const { statement, ordinal } = before.selection;
     let rows = [...(await this.execution.run(statement, { values: this.values, items: changes }))];
     // Of two changes whose keys are equal to the database, only one reaches the row.
     if (before.key.length > 0 && rows.length > 1) {
       const sameRow = groupBy(rows, (row) => JSON.stringify(before.key.map((cell) => row[cell])));
-      rows = [...sameRow.values()].map(([first]) => certain(first));
+      rows = [...sameRow.values()].map(([first]) => assertDefined(first));
     }
-    if (rows.length === 0) return counted([]);
+    if (rows.length === 0) return withCount([]);
 
     const placeOf = (row: Row) => (ordinal === undefined ? 0 : Number(row[ordinal]) - 1);
     let written = 0;
     const writtenKeys = new Set<string>();
     for (const layer of leavesFirst(rows, before.links)) {
-      const reaching = [...new Set(layer.map(placeOf))].map((at) => certain(changes[at]));
+      const reaching = [...new Set(layer.map(placeOf))].map((at) => assertDefined(changes[at]));
       const returned = await this.#send(write, reaching);
       written += returned.count;
       for (const row of returned) writtenKeys.add(JSON.stringify(row));
@@ -196,7 +206,7 @@ export class Stages {
       const left = maySkipRows(this.table)
         ? await this.execution.run(statement, { values: this.values, items: changes })
         : [];
-      if (left.length > 0) throw skipped(`a ${this.table.types.row}`);
+      if (left.length > 0) throw skippedByDatabase(`a ${this.table.types.row}`);
     } else {
       if (written < rows.length && staged.returnsKey) {
         const met = rows.filter((row) =>
@@ -207,17 +217,17 @@ export class Stages {
       }
       this.#checkCount(written, rows.length);
     }
-    if (!refind) return counted(rows);
+    if (!refind) return withCount(rows);
 
     const found = await this.#refind(
       refind,
       rows.map((row) => before.identity.map((cell) => stored(row[cell]))),
     );
     const cell = refind.selection.ordinal;
-    return counted(
+    return withCount(
       cell === undefined
         ? found
-        : found.map((row, at) => row.with(cell, String(placeOf(certain(rows[at])) + 1))),
+        : found.map((row, at) => row.with(cell, String(placeOf(assertDefined(rows[at])) + 1))),
     );
   }
 
@@ -230,7 +240,7 @@ export class Stages {
   /** The write must have met the rows that were found for it, and no others. */
   #checkCount(written: number, found: number): void {
     if (written === found) return;
-    if (written < found && maySkipRows(this.table)) throw skipped(`a ${this.table.types.row}`);
+    if (written < found && maySkipRows(this.table)) throw skippedByDatabase(`a ${this.table.types.row}`);
     const facts = { collided: true, hint: "Send it again." };
     const error = new DatabaseError(
       "UNAVAILABLE",
@@ -248,23 +258,23 @@ export class Stages {
   }
 
   /** One row for each identity, in order. */
-  async #refind(refind: Refind, identities: readonly (readonly Value[])[]): Promise<Row[]> {
+  async #refind(refind: ReadBack, identities: readonly (readonly Value[])[]): Promise<Row[]> {
     if (identities.length === 0) return [];
     const { statement, ordinal } = refind.selection;
     const distinct = [...groupBy(identities.keys(), (at) => JSON.stringify(identities[at])).values()];
-    const items = distinct.map(([at = 0]) => certain(identities[at]));
+    const items = distinct.map(([at = 0]) => assertDefined(identities[at]));
     const rows = await this.execution.run(statement, { values: this.values, items });
     const matches = groupBy(rows, (row) => (ordinal === undefined ? 0 : Number(row[ordinal]) - 1));
     const found = new Array<Row>(identities.length);
     for (const [item, places] of distinct.entries()) {
-      const row = this.#choose(refind, certain(items[item]), matches.get(item) ?? []);
+      const row = this.#choose(refind, assertDefined(items[item]), matches.get(item) ?? []);
       for (const at of places) found[at] = row;
     }
     return found;
   }
 
   /** With no key, any of the rows that equal the written one will do, provided that they all look alike. */
-  #choose({ identity, identityAt }: Refind, values: readonly Value[], matches: Row[]): Row {
+  #choose({ identity, identityAt }: ReadBack, values: readonly Value[], matches: Row[]): Row {
     const { codecs } = this.execution.environment.database.dialect;
     // A collation may take other spellings for equal.
     const isSpeltAlike = (row: Row) =>

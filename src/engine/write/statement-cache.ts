@@ -1,20 +1,20 @@
-import { remember, serialOf } from "../../core/collections.js";
+import { getOrCreate, objectId } from "../../core/collections.js";
 import type { Column, Table } from "../../model/model.js";
-import { always, type Condition, type Source, sourceOf, type Visibility } from "../../plan/read.js";
+import { always, type Condition, type DeletedVisibility, type Source, sourceOf } from "../../plan/read.js";
 import {
   type Action,
-  type Assigned,
+  type AssignedValue,
   type Assignment,
   type Change,
   type FindPlan,
   type Lock,
   type Returning,
-  takesPart,
   type WritePlan,
+  writesColumn,
 } from "../../plan/write.js";
 import { applyTableRules } from "../../rules/guard.js";
 import { compileDefault } from "../../sql/assignment.js";
-import { type Comparison, compileComparison } from "../../sql/comparison.js";
+import { type ChangeDetection, compileChangeDetection } from "../../sql/comparison.js";
 import type { Selection } from "../../sql/compiled.js";
 import { compileFind } from "../../sql/find.js";
 import { compileHighest } from "../../sql/highest.js";
@@ -25,7 +25,7 @@ import type { CompiledWrite } from "../../sql/write.js";
 export interface FindOptions {
   via?: FindPlan["via"];
   returning: Returning;
-  deleted?: Visibility;
+  deleted?: DeletedVisibility;
   where?: Condition;
   /** Columns that must hold NULL. */
   nullIn?: readonly Column[];
@@ -41,14 +41,14 @@ export interface WriteOptions {
   where?: Condition;
   skipDuplicates?: boolean;
   /** The caller looks for the change behind a failure itself. */
-  unblamed?: boolean;
+  skipFailingRowSearch?: boolean;
 }
 
-export const visibleTo = (action: Action): Visibility =>
+export const visibleTo = (action: Action): DeletedVisibility =>
   action === "restore" || action === "purge" ? "ONLY" : "EXCLUDE";
 
 /** One bulk update can give any number of different sets of columns, and each has a statement of its own. */
-const mostWrites = 500;
+const maxCachedWrites = 500;
 
 const positions = (columns: readonly Column[]) => columns.map((column) => column.position).join();
 
@@ -59,7 +59,7 @@ const signature = (
   where: Condition,
   { columns, outputs, checks }: Returning,
 ) =>
-  `${serialOf(table)} ${positions(match)} ${serialOf(where)} ${positions(columns)} ${outputs.length} ${checks?.map(serialOf)}`;
+  `${objectId(table)} ${positions(match)} ${objectId(where)} ${positions(columns)} ${outputs.length} ${checks?.map(objectId)}`;
 
 /** The compiled statements of one mutation field, by the shape of the changes that they were needed for. */
 export class StatementCache {
@@ -67,14 +67,14 @@ export class StatementCache {
   readonly #defaults = new Map<Column, Statement>();
   readonly #highest = new Map<Column, Statement>();
   readonly #writes = new Map<string, CompiledWrite | StagedWrite>();
-  readonly #comparisons = new Map<string, Comparison>();
+  readonly #comparisons = new Map<string, ChangeDetection>();
 
   constructor(readonly compiler: Compiler) {}
 
   find(table: Table, match: readonly Column[], options: FindOptions): Selection {
     const { returning, deleted, where = always, nullIn = [], access, lock, stamp, via } = options;
-    const key = `${signature(table, match, where, returning)} ${positions(nullIn)} ${deleted} ${access} ${lock} ${stamp} ${via?.map(serialOf)}`;
-    return remember(this.#finds, key, () => {
+    const key = `${signature(table, match, where, returning)} ${positions(nullIn)} ${deleted} ${access} ${lock} ${stamp} ${via?.map(objectId)}`;
+    return getOrCreate(this.#finds, key, () => {
       const source = { ...sourceOf(table, where, deleted), access };
       const plan: FindPlan = { kind: "find", source, match, via, nullIn, lock, stamp, returning };
       return compileFind(this.compiler.fresh(), applyTableRules(plan));
@@ -82,26 +82,26 @@ export class StatementCache {
   }
 
   defaultOf(table: Table, column: Column): Statement {
-    return remember(this.#defaults, column, () => compileDefault(this.compiler.fresh(), table, column));
+    return getOrCreate(this.#defaults, column, () => compileDefault(this.compiler.fresh(), table, column));
   }
 
   highest(table: Table, column: Column): Statement {
-    return remember(this.#highest, column, () => compileHighest(this.compiler.fresh(), table, column));
+    return getOrCreate(this.#highest, column, () => compileHighest(this.compiler.fresh(), table, column));
   }
 
   write(action: Action, table: Table, changes: readonly Change[], options: WriteOptions) {
     const { key, plan } = planWrite(action, table, changes, options);
-    if (this.#writes.size > mostWrites) this.#writes.clear();
-    return remember(this.#writes, key, () =>
+    if (this.#writes.size > maxCachedWrites) this.#writes.clear();
+    return getOrCreate(this.#writes, key, () =>
       compileWriteOrStages(this.compiler.fresh(), applyTableRules(plan())),
     );
   }
 
-  comparison(table: Table, changes: readonly Change[], options: WriteOptions): Comparison {
+  comparison(table: Table, changes: readonly Change[], options: WriteOptions): ChangeDetection {
     const { key, plan } = planWrite("update", table, changes, options);
-    if (this.#comparisons.size > mostWrites) this.#comparisons.clear();
-    return remember(this.#comparisons, key, () =>
-      compileComparison(this.compiler.fresh(), applyTableRules(plan())),
+    if (this.#comparisons.size > maxCachedWrites) this.#comparisons.clear();
+    return getOrCreate(this.#comparisons, key, () =>
+      compileChangeDetection(this.compiler.fresh(), applyTableRules(plan())),
     );
   }
 }
@@ -128,9 +128,9 @@ function planWrite(action: Action, table: Table, changes: readonly Change[], opt
   const assignments: Assignment[] = [];
   let shape = "";
   for (const column of table.columns) {
-    let value: Assigned | undefined;
+    let value: AssignedValue | undefined;
     for (const [number, way] of waysToWrite(table, column).entries()) {
-      const reach = extent(changes, (change) => takesPart(change, column, way));
+      const reach = extent(changes, (change) => writesColumn(change, column, way));
       if (reach === "none") continue;
       value = { ...way, partial: reach === "some", otherwise: value };
       shape += ` ${column.position}.${number}${reach}`;

@@ -1,16 +1,16 @@
-import { Stored, type Value } from "../../catalog/value.js";
-import { certain, RequestError } from "../../core/errors.js";
+import { RawValue, type Value } from "../../catalog/value.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
 import type { Capabilities, Codecs, Row, Rows } from "../../dialects/contract.js";
 import type { Column, Table } from "../../model/model.js";
-import type { Values } from "../../plan/param.js";
+import type { ParamValues } from "../../plan/param.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
 import type { Selection } from "../../sql/compiled.js";
 import type { Execution } from "../execution.js";
-import { withBlame } from "./blame.js";
+import { withFailingRow } from "./blame.js";
 import { explainKeyNotGiven } from "./generated-keys.js";
-import { makeValues } from "./made-values.js";
-import { databaseSkips, insertSkippingDuplicates } from "./skip-duplicates.js";
-import { Stages, selectionOf } from "./stages.js";
+import { generateValues } from "./made-values.js";
+import { databaseCanSkipDuplicates, insertSkippingDuplicates } from "./skip-duplicates.js";
+import { StagedWriteRunner, selectionOf } from "./stages.js";
 import type { FindOptions, StatementCache, WriteOptions } from "./statement-cache.js";
 
 export { type FindOptions, StatementCache, visibleTo } from "./statement-cache.js";
@@ -24,7 +24,7 @@ export const columnsOnly = (...lists: (readonly Column[] | undefined)[]): Return
 export function valuesIn(row: Row, returning: Returning, columns: readonly Column[]): Value[] {
   return columns.map((column) => {
     const text = row[returning.columns.indexOf(column)];
-    return text === null || text === undefined ? null : new Stored(text);
+    return text === null || text === undefined ? null : new RawValue(text);
   });
 }
 
@@ -34,11 +34,11 @@ export const identityOf = (values: readonly Value[]) => JSON.stringify(values);
 /** What a mutation can ask of the database, each for any number of rows at once. */
 export class Statements {
   /** Savepoints are not allowed, because the rows have to be written by one transaction id. */
-  indivisible = false;
+  forbidsSavepoints = false;
 
   constructor(
     readonly execution: Execution,
-    readonly values: Values,
+    readonly values: ParamValues,
     private readonly cache: StatementCache,
   ) {}
 
@@ -57,7 +57,7 @@ export class Statements {
     const matches = keys.map((): Row[] => []);
     if (keys.length === 0) return { matches, selection };
     const { capabilities, codecs } = this.cache.compiler.dialect;
-    const order = options.lock && capabilities.locksAsItReads ? lockOrder(codecs, match, keys) : undefined;
+    const order = options.lock && capabilities.locksInScanOrder ? lockOrder(codecs, match, keys) : undefined;
     const items = order ? order.map((at) => keys[at]) : keys;
     for (const row of await this.execution.run(selection.statement, { values: this.values, items })) {
       const item = Number(row[selection.ordinal ?? 0]) - 1;
@@ -82,16 +82,16 @@ export class Statements {
     options: WriteOptions,
   ): Promise<{ rows: Rows; selection: Selection }> {
     const { execution, cache, capabilities } = this;
-    const skipsByHand = !!options.skipDuplicates && !databaseSkips(table, changes, capabilities);
+    const skipsByHand = !!options.skipDuplicates && !databaseCanSkipDuplicates(table, changes, capabilities);
     const own = skipsByHand ? { ...options, skipDuplicates: false } : options;
-    const stages = new Stages(execution, this.values, table, (column, count) =>
+    const stages = new StagedWriteRunner(execution, this.values, table, (column, count) =>
       this.highest(table, column, count),
     );
     let write = cache.write(action, table, changes, own);
     let items = changes;
-    if (write.made.length > 0) await makeValues(execution, write.made, changes);
-    if ("pins" in write && write.pins) {
-      items = await stages.pinned(write.pins, changes);
+    if (write.generatedValues.length > 0) await generateValues(execution, write.generatedValues, changes);
+    if ("precomputed" in write && write.precomputed) {
+      items = await stages.pinned(write.precomputed, changes);
       write = cache.write(action, table, items, own);
     }
     const send = async (some: readonly Change[]) => {
@@ -115,11 +115,11 @@ export class Statements {
       );
     };
     try {
-      const rows = await withBlame(
+      const rows = await withFailingRow(
         execution,
         { table, changes: items },
         run,
-        this.canRetry(table) && !options.unblamed,
+        this.canRetry(table) && !options.skipFailingRowSearch,
       );
       return { rows, selection: selectionOf(write) };
     } catch (error) {
@@ -131,11 +131,11 @@ export class Statements {
 
   /** Whether a failed write to the table can be undone and tried in another way. */
   canRetry(table: Table): boolean {
-    return !this.indivisible && !table.catalog.noTransactions;
+    return !this.forbidsSavepoints && !table.catalog.noTransactions;
   }
 
   /** Runs work for its answer alone, and undoes what it wrote. */
-  async trial<T>(work: () => Promise<T>): Promise<T> {
+  async withRollback<T>(work: () => Promise<T>): Promise<T> {
     const undo = new Error("The trial is over.");
     let answer: { value: T } | undefined;
     await this.execution
@@ -146,7 +146,7 @@ export class Statements {
       .catch((error) => {
         if (error !== undo) throw error;
       });
-    return certain(answer).value;
+    return assertDefined(answer).value;
   }
 
   /** Locks the rows that an update would reach, and says of each whether it holds the given values already. */

@@ -1,5 +1,5 @@
-import { within } from "../../core/deadline.js";
-import { certain, messageOf, RequestError } from "../../core/errors.js";
+import { withTimeout } from "../../core/deadline.js";
+import { assertDefined, messageOf, RequestError } from "../../core/errors.js";
 import type { Log } from "../../core/log.js";
 import { compileKeyRange } from "../../sql/key-range.js";
 import type { Compiler } from "../../sql/statement.js";
@@ -16,10 +16,10 @@ async function readAll(compiler: Compiler, execution: Execution, notice: (messag
     if (!column || !(can.create || can.upsert)) continue;
     for (const table of physical?.values() ?? [catalog]) {
       try {
-        const aheadMs = await snowflakes.pass(async (range) => {
+        const aheadMs = await snowflakes.skipStoredIds(async (range) => {
           const statement = compileKeyRange(compiler.fresh(), table, column, range);
           const rows = await execution.run(statement, { values: [] });
-          return rows.map(([id]) => certain(id));
+          return rows.map(([id]) => assertDefined(id));
         });
         if (aheadMs < leastReportedMs) continue;
         const seconds = Math.floor(aheadMs / 1000);
@@ -40,9 +40,9 @@ async function readAll(compiler: Compiler, execution: Execution, notice: (messag
  * Tells the snowflakes of the stored ids that a clock ahead of ours may have made. It is no part of a request: inside
  * a write, the read would be the caller's, and could collide with other writes. A locked table delays it only so long.
  */
-export function passStoredIds(compiler: Compiler, execution: Execution, log: Log): Promise<void> {
+export function skipStoredSnowflakes(compiler: Compiler, execution: Execution, log: Log): Promise<void> {
   const notice = (message: string) => log({ type: "notice", message });
-  return within(longestWaitMs, readAll(compiler, execution, notice), () =>
+  return withTimeout(longestWaitMs, readAll(compiler, execution, notice), () =>
     notice(`The stored snowflake ids are still being read, ${risk} until that ends.`),
   );
 }

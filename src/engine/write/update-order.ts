@@ -2,11 +2,11 @@
 // assigns, so rows are written together only where they assign the same ones.
 import { sql } from "drizzle-orm";
 import { groupBy } from "../../core/collections.js";
-import { certain, RequestError } from "../../core/errors.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
 import { type Capabilities, DatabaseError } from "../../dialects/contract.js";
 import type { Column, Table } from "../../model/model.js";
-import { type Change, takesPart } from "../../plan/write.js";
-import { isRowsFault } from "./blame.js";
+import { type Change, writesColumn } from "../../plan/write.js";
+import { isRowError } from "./blame.js";
 import { selfReferences } from "./parents-first.js";
 import { maySkipRows } from "./skipped-rows.js";
 import { waysToWrite } from "./statement-cache.js";
@@ -36,10 +36,10 @@ export function bySetOfColumns(
   if (places.length === 1 || movesReferencedKey(table, changes, capabilities)) return [[...places]];
   const columns = table.columns.map((column) => ({ column, ways: waysToWrite(table, column) }));
   const groups = groupBy(places, (at) => {
-    const change = certain(changes[at]);
+    const change = assertDefined(changes[at]);
     let shape = "";
     for (const { column, ways } of columns) {
-      const way = ways.findIndex((each) => takesPart(change, column, each));
+      const way = ways.findIndex((each) => writesColumn(change, column, each));
       // A statement that chooses between ways reads the column, which the database user may not be allowed.
       if (way !== -1) shape += `${column.position}.${column.catalog.canSelect ? "" : way} `;
     }
@@ -62,7 +62,7 @@ export function mayDependOnOrder(table: Table, changes: readonly Change[]): bool
         !!predicate || columns.includes(name) || expressionColumns.includes(name),
     );
   const isAssigned = (column: Column) =>
-    waysToWrite(table, column).some((way) => changes.some((change) => takesPart(change, column, way)));
+    waysToWrite(table, column).some((way) => changes.some((change) => writesColumn(change, column, way)));
   // A generated column may follow from any that is assigned.
   return table.columns.some(
     (column) =>
@@ -98,7 +98,7 @@ export async function inGivenOrder<T>(
       return await execution.savepoint(() => write(some));
     } catch (error) {
       if (metTriggersChange(error)) return byHalves(some);
-      if (!isRowsFault(error)) throw error;
+      if (!isRowError(error)) throw error;
       const deferred =
         some === places && (await withKeyDeferred(statements, table, error, () => write(some)));
       return deferred || byHalves(some);
@@ -133,7 +133,7 @@ async function withKeyDeferred<T>(
       return written;
     });
   } catch (error) {
-    if (isRowsFault(error)) return undefined;
+    if (isRowError(error)) return undefined;
     throw error;
   }
 }

@@ -1,14 +1,14 @@
 // How an upsert tells which of its rows exist.
-import { Stored, type Value } from "../../catalog/value.js";
+import { RawValue, type Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
-import { badInput, certain } from "../../core/errors.js";
+import { assertDefined, badInput } from "../../core/errors.js";
 import { DatabaseError, type Row } from "../../dialects/contract.js";
-import { steadyFill } from "../../model/keys.js";
+import { predictableFill } from "../../model/keys.js";
 import type { Column, Table, UniqueKey } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
-import { isRowsFault } from "./blame.js";
-import { keyMet } from "./generated-keys.js";
-import { applyTransforms, makeValue } from "./made-values.js";
+import { isRowError } from "./blame.js";
+import { violatedKey } from "./generated-keys.js";
+import { applyTransforms, generateValue } from "./made-values.js";
 import type { FindOptions } from "./statement-cache.js";
 import { columnsOnly, identityOf, type Statements } from "./statements.js";
 
@@ -26,10 +26,10 @@ export class UpsertKeys {
     await applyTransforms(statements.execution, on.columns, changes);
     const defaults = new Map<Column, Value>();
     for (const column of on.columns) {
-      const { hasDefault, counts } = column.catalog;
+      const { hasDefault, autoIncrements: counts } = column.catalog;
       const left = changes.some((change) => change.set[column.position] === undefined);
-      const fill = steadyFill(column);
-      if (left && fill) defaults.set(column, await makeValue(statements.execution, column, fill));
+      const fill = predictableFill(column);
+      if (left && fill) defaults.set(column, await generateValue(statements.execution, column, fill));
       else if (left && hasDefault && !counts && !column.id)
         defaults.set(column, await statements.defaultOf(table, column));
     }
@@ -39,7 +39,7 @@ export class UpsertKeys {
 
   /** Whether two changes with this one's values would name one row. A default may be random, and then they do not. */
   isWhole(at: number): boolean {
-    const { set } = certain(this.changes[at]);
+    const { set } = assertDefined(this.changes[at]);
     return this.on.columns.every(({ position, catalog, id, fill }) => {
       if (!this.on.index?.nullsNotDistinct) return (set[position] ?? null) !== null;
       return set[position] !== undefined || !(catalog.hasDefault || id || fill);
@@ -57,10 +57,10 @@ export class UpsertKeys {
         .join(),
     );
     for (const [, group] of [...groups].sort(([a], [b]) => (a < b ? -1 : 1))) {
-      const nullIn = this.#nullColumns(certain(group[0]));
+      const nullIn = this.#nullColumns(assertDefined(group[0]));
       const match = on.columns.filter((column) => !nullIn.includes(column));
       const keys = group.map((at) =>
-        certain(this.values[at]).filter((_, place) => match.includes(certain(on.columns[place]))),
+        assertDefined(this.values[at]).filter((_, place) => match.includes(assertDefined(on.columns[place]))),
       );
       const matches =
         match.length > 0
@@ -68,18 +68,18 @@ export class UpsertKeys {
           : new Array<Row[]>(group.length).fill([
               ...(await statements.findWhere(table, 2, { ...options, nullIn })).rows,
             ]);
-      for (const [place, at] of group.entries()) found.set(at, certain(matches[place]));
+      for (const [place, at] of group.entries()) found.set(at, assertDefined(matches[place]));
     }
-    return places.map((at) => certain(found.get(at)));
+    return places.map((at) => assertDefined(found.get(at)));
   }
 
   /** The columns in which a change has a NULL that the index takes for equal to another. */
   #nullColumns(at: number): Column[] {
     if (!this.on.index?.nullsNotDistinct) return [];
-    const { set } = certain(this.changes[at]);
+    const { set } = assertDefined(this.changes[at]);
     // A value that a counter or an id strategy has yet to make is not known, which is not the same as NULL.
     const isUnknown = ({ position, catalog, id }: Column) =>
-      set[position] === undefined && (catalog.counts || !!id);
+      set[position] === undefined && (catalog.autoIncrements || !!id);
     return this.on.columns.filter((column, place) => this.values[at]?.[place] === null && !isUnknown(column));
   }
 
@@ -93,33 +93,36 @@ export class UpsertKeys {
     const { execution } = statements;
     let learned = false;
     const attempt = async (places: readonly number[]): Promise<void> => {
-      const changes = places.map((at) => certain(inserts.get(at)));
+      const changes = places.map((at) => assertDefined(inserts.get(at)));
       try {
         await execution.savepoint(() =>
-          statements.write("create", table, changes, { returning: columnsOnly(), unblamed: true }),
+          statements.write("create", table, changes, {
+            returning: columnsOnly(),
+            skipFailingRowSearch: true,
+          }),
         );
       } catch (error) {
-        if (!isRowsFault(error)) throw error;
+        if (!isRowError(error)) throw error;
         if (places.length > 1) {
           const middle = Math.ceil(places.length / 2);
           await attempt(places.slice(0, middle));
           return attempt(places.slice(middle));
         }
-        const met = keyMet(error, table, execution.environment.model);
+        const met = violatedKey(error, table, execution.environment.model);
         if (
           !met ||
           !(error.cause instanceof DatabaseError) ||
           error.cause.facts.constraint !== on.index?.name
         )
           return;
-        const at = certain(places[0]);
+        const at = assertDefined(places[0]);
         const values = this.#refusedValues(at, error.cause.facts.key);
-        if (!values || identityOf(values) === identityOf(certain(this.values[at]))) return;
+        if (!values || identityOf(values) === identityOf(assertDefined(this.values[at]))) return;
         this.values[at] = values;
         learned = true;
       }
     };
-    if (inserts.size > 0) await statements.trial(() => attempt([...inserts.keys()]));
+    if (inserts.size > 0) await statements.withRollback(() => attempt([...inserts.keys()]));
     return learned;
   }
 
@@ -136,12 +139,12 @@ export class UpsertKeys {
     const parts = text === undefined ? undefined : splitKey(text, texts, capabilities.keysInErrors);
     if (!parts) return undefined;
     return columns.map(({ name, type }, place) => {
-      const part = certain(parts[names.indexOf(name)]);
+      const part = assertDefined(parts[names.indexOf(name)]);
       const given = this.values[at]?.[place] ?? null;
       // Other types may be spelled in a message as they are nowhere else.
       const isReadable =
         ["text", "int", "bigint", "uuid"].includes(type.kind) && type.dimensions === 0 && !type.form;
-      return isReadable && part.toLowerCase() !== "null" ? new Stored(part) : given;
+      return isReadable && part.toLowerCase() !== "null" ? new RawValue(part) : given;
     });
   }
 }

@@ -1,6 +1,6 @@
 import type { Value } from "../../catalog/value.js";
 import { compareText } from "../../core/collections.js";
-import { certain, RequestError } from "../../core/errors.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
 import { DatabaseError, type Row } from "../../dialects/contract.js";
 import type { Table, UniqueKey } from "../../model/model.js";
 import type { Change } from "../../plan/write.js";
@@ -10,9 +10,9 @@ import { givenTwice, notAllowed, refuseRepeats, rowName, versionConflict, wireVa
 import { parentsFirst, selfReferences } from "./parents-first.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements.js";
 import { UpsertKeys } from "./upsert-keys.js";
-import type { Writer } from "./writer.js";
+import type { RowWriter } from "./writer.js";
 
-const mostRounds = 20;
+const maxRounds = 20;
 
 /**
  * Locks the rows that exist, updates them and inserts the rest, so both branches get every behaviour of
@@ -20,18 +20,18 @@ const mostRounds = 20;
  * again, and finds that row.
  */
 export async function upsert(
-  writer: Writer,
+  writer: RowWriter,
   table: Table,
   changes: readonly Change[],
   on: UniqueKey,
   overwrite: boolean,
 ): Promise<Written> {
   const { statements } = writer;
-  const key = certain(table.key);
+  const key = assertDefined(table.key);
   const keys = await UpsertKeys.of(statements, table, on, changes);
   const places = [...changes.keys()];
   const identities = keys.values.map(identityOf);
-  const subject = (at: number) => rowName(table, on.columns, certain(keys.values[at]));
+  const subject = (at: number) => rowName(table, on.columns, assertDefined(keys.values[at]));
   const found = columnsOnly(key, table.version && [table.version]);
   const returning = columnsOnly(key);
   refuseRepeats(
@@ -44,7 +44,7 @@ export async function upsert(
   let keepsOrder = false;
 
   function checkVersion(at: number, row: Row | undefined): void {
-    const change = certain(changes[at]);
+    const change = assertDefined(changes[at]);
     const { expectedVersion } = change;
     if (!table.version || overwrite || (row ? expectedVersion !== undefined : expectsNoRow(expectedVersion)))
       return;
@@ -68,11 +68,13 @@ export async function upsert(
     // Inserting in one order keeps two calls from deadlocking each other.
     const order = [
       ...places.filter((at) => !inserts.has(at)),
-      ...[...inserts.keys()].sort((a, b) => compareText(certain(identities[a]), certain(identities[b]))),
+      ...[...inserts.keys()].sort((a, b) =>
+        compareText(assertDefined(identities[a]), assertDefined(identities[b])),
+      ),
     ];
-    const ordered = order.map((at) => certain(changes[at]));
-    return parentsFirst(table, ordered, (place) => inserts.has(certain(order[place]))).map((step) =>
-      step.map((place) => certain(order[place])),
+    const ordered = order.map((at) => assertDefined(changes[at]));
+    return parentsFirst(table, ordered, (place) => inserts.has(assertDefined(order[place]))).map((step) =>
+      step.map((place) => assertDefined(order[place])),
     );
   }
 
@@ -100,7 +102,7 @@ export async function upsert(
     for (const step of steps()) {
       for (const branch of [updates, inserts]) {
         const own = step.filter((at) => branch.has(at));
-        const some = own.map((at) => certain(branch.get(at)));
+        const some = own.map((at) => assertDefined(branch.get(at)));
         const written = await (branch === updates
           ? writer.update(table, some, returning)
           : writer.create(table, some, returning));
@@ -140,7 +142,7 @@ export async function upsert(
       !!table.grants ||
       !!table.tenancy ||
       (keys.values[at]?.includes(null) && !on.index?.nullsNotDistinct);
-    return alone || holders?.length ? error : givenTwice(subject(at), certain(changes[at]));
+    return alone || holders?.length ? error : givenTwice(subject(at), assertDefined(changes[at]));
   }
 
   const learnsKeys = async () =>
@@ -152,7 +154,7 @@ export async function upsert(
    */
   function triesGivenOrder(): boolean {
     const mayHelp = inserts.size > 0 && changes.length > 1 && selfReferences(table).length > 0;
-    if (keepsOrder || !mayHelp || statements.execution.calledOut) return false;
+    if (keepsOrder || !mayHelp || statements.execution.ranUserCode) return false;
     keepsOrder = true;
     return true;
   }
@@ -170,7 +172,7 @@ export async function upsert(
       });
       if (written) return written;
     } catch (error) {
-      if (!(error instanceof RequestError) || rounds >= mostRounds || table.catalog.noTransactions)
+      if (!(error instanceof RequestError) || rounds >= maxRounds || table.catalog.noTransactions)
         throw error;
       const { code, cause, details } = error;
       if (code === "VERSION_CONFLICT" && details.currentVersion === null && (await learnsKeys())) continue;
@@ -182,8 +184,8 @@ export async function upsert(
       continue;
     }
     // No row has turned up that would explain the duplicate.
-    const { error, cause } = certain(failed);
-    if (rounds < mostRounds && cause.facts.constraint === on.index?.name && (await learnsKeys())) continue;
+    const { error, cause } = assertDefined(failed);
+    if (rounds < maxRounds && cause.facts.constraint === on.index?.name && (await learnsKeys())) continue;
     if (!triesGivenOrder()) throw await explainDuplicate(error, cause);
     failed = undefined;
   }

@@ -1,17 +1,17 @@
-import { certain } from "../../core/errors.js";
-import { wholeOf } from "../../model/access/access.js";
+import { assertDefined } from "../../core/errors.js";
+import { unrestrictedTable } from "../../model/access/access.js";
 import { startColumns } from "../../model/hops.js";
 import type { Table } from "../../model/model.js";
 import { always, type Condition } from "../../plan/read.js";
 import type { Action, Change, Removal, Returning } from "../../plan/write.js";
-import { Admission } from "./admission.js";
-import { type Filtered, reached, type Written, widened, writeByKey } from "./by-key.js";
+import { WritePermissions } from "./admission.js";
+import { type Filtered, type Written, withColumns, writeByKey, writtenPairs } from "./by-key.js";
 import {
   cascadeColumns,
   cascadingParents,
   childrenFirst,
   childrenToMark,
-  markedFamily,
+  findDeletedDescendants,
   refuseOrphans,
 } from "./cascade.js";
 import { refuseDeletedParents } from "./deleted-parents.js";
@@ -27,7 +27,7 @@ import { writeByCondition } from "./skipped-rows.js";
 import { columnsOnly, type Statements, visibleTo } from "./statements.js";
 
 /** Creates, updates and removes rows with every table behaviour applied. All write paths come through here. */
-export class Writer {
+export class RowWriter {
   constructor(readonly statements: Statements) {}
 
   async create(
@@ -102,26 +102,26 @@ export class Writer {
     wanted: Returning,
   ): Promise<Written> {
     const { statements } = this;
-    const keys = changes.map((change) => certain(change.key));
+    const keys = changes.map((change) => assertDefined(change.key));
     const options = {
       returning: columnsOnly(),
       deleted: visibleTo(action),
       access: [action],
       lock: "delete",
     } as const;
-    const { matches } = await statements.find(table, certain(table.key), keys, options);
+    const { matches } = await statements.find(table, assertDefined(table.key), keys, options);
     const missed = changes.find((_, at) => matches[at]?.length === 0);
     if (missed) throw await explainMiss(statements, action, table, missed, new Set());
-    return this.remove(action, wholeOf(table), changes, wanted);
+    return this.remove(action, unrestrictedTable(table), changes, wanted);
   }
 
   /**
    * Brings back marked rows in the place of new ones, which takes the right to create them and gives them its presets.
    * Each change sets what the new row would have been given, which the marked one holds already.
    */
-  async revive(table: Table, changes: readonly Change[]): Promise<void> {
+  async restoreAsCreate(table: Table, changes: readonly Change[]): Promise<void> {
     if (changes.length === 0) return;
-    const admission = Admission.of("create", table, changes, false);
+    const admission = WritePermissions.of("create", table, changes, false);
     const returning = admission?.returning(columnsOnly()) ?? columnsOnly();
     const held = table.columns.map(
       ({ position, scoped }) => scoped || changes[0]?.set[position] !== undefined,
@@ -131,9 +131,9 @@ export class Writer {
         ...change,
         set: change.set.map((value, position) => (held[position] ? undefined : value)),
       }));
-      return this.remove("restore", wholeOf(table), presets, returning);
+      return this.remove("restore", unrestrictedTable(table), presets, returning);
     };
-    await (admission ? admission.admit(this.statements, restore) : restore());
+    await (admission ? admission.writeAndCheck(this.statements, restore) : restore());
   }
 
   async #removeFamily(
@@ -144,7 +144,7 @@ export class Writer {
     filtered?: Filtered,
   ): Promise<Written> {
     const family = table.softDelete?.cascade.length
-      ? await markedFamily(this.statements, table, changes)
+      ? await findDeletedDescendants(this.statements, table, changes)
       : new Map<Table, Change[]>();
     const done: [Table, readonly Change[], Written][] = [];
     const removeFrom = async (
@@ -159,7 +159,7 @@ export class Writer {
         action,
         member,
         rows,
-        widened(returning, columnsOnly(...links)),
+        withColumns(returning, columnsOnly(...links)),
         filter,
       );
       done.push([member, rows, written]);
@@ -167,7 +167,7 @@ export class Writer {
     };
     const removeOthers = async () => {
       for (const member of childrenFirst([...family.keys()].filter((each) => each !== table))) {
-        await removeFrom(member, certain(family.get(member)), columnsOnly());
+        await removeFrom(member, assertDefined(family.get(member)), columnsOnly());
       }
     };
 
@@ -182,7 +182,7 @@ export class Writer {
     if (action === "restore") {
       await removeOthers();
       for (const [member, rows, own] of done)
-        await refuseOrphans(this.statements, member, reached(rows, own), own.returning);
+        await refuseOrphans(this.statements, member, writtenPairs(rows, own), own.returning);
     }
     const rows = written.rows.slice(0, changes.length);
     return { ...written, rows, count: rows.filter((row) => row !== undefined).length };
@@ -213,12 +213,12 @@ export class Writer {
   #admit(
     table: Table,
     changes: readonly Change[],
-    admission: Admission | undefined,
+    admission: WritePermissions | undefined,
     write: () => Promise<Written>,
   ): Promise<Written> {
     // A preset may be a link.
     const checked = () => refuseDeletedParents(this.statements, table, changes).then(write);
-    return admission ? admission.admit(this.statements, checked) : checked();
+    return admission ? admission.writeAndCheck(this.statements, checked) : checked();
   }
 
   async #finish(
@@ -238,14 +238,14 @@ export class Writer {
     changes: readonly Change[],
     wanted: Returning,
     filter?: Condition,
-  ): Promise<{ returning: Returning; admission?: Admission }> {
-    const admission = Admission.of(action, table, changes, wanted.outputs.length > 0);
-    if (admission) await admission.before(this.statements, filter);
+  ): Promise<{ returning: Returning; admission?: WritePermissions }> {
+    const admission = WritePermissions.of(action, table, changes, wanted.outputs.length > 0);
+    if (admission) await admission.checkStoredRows(this.statements, filter);
     const parents = table.settings.hooks && (await runHooksWithParents(this, action, table, changes));
     await applyTransforms(this.statements.execution, table.columns, changes);
     await refuseNewLegacyValues(this.statements, table, changes);
     await writeParents(this, changes, parents);
-    const returning = widened(widened(wanted, linkColumns(changes)), hookColumns(table, action));
+    const returning = withColumns(withColumns(wanted, linkColumns(changes)), hookColumns(table, action));
     return { returning: admission?.returning(returning) ?? returning, admission };
   }
 
@@ -258,15 +258,15 @@ export class Writer {
   ): Promise<Written> {
     if (action === "delete" && table.softDelete) {
       // Marking is an ordinary update, which would not wait for a transaction that is linking to the row.
-      const keys = changes.map((change) => certain(change.key));
-      await this.statements.find(table, certain(table.key), keys, {
+      const keys = changes.map((change) => assertDefined(change.key));
+      await this.statements.find(table, assertDefined(table.key), keys, {
         returning: columnsOnly(),
         access: [action],
         lock: "delete",
       });
     }
-    const admission = table.grants && Admission.of(action, table, changes, wanted.outputs.length > 0);
-    const returning = widened(wanted, hookColumns(table, action));
+    const admission = table.grants && WritePermissions.of(action, table, changes, wanted.outputs.length > 0);
+    const returning = withColumns(wanted, hookColumns(table, action));
     await runBeforeHooks(this.statements, action, table, changes);
     const written = await writeByKey(
       this.statements,
@@ -278,7 +278,7 @@ export class Writer {
     ).catch((error) => {
       throw explainMarkerConflict(error, action, table, this.statements.execution.environment.model);
     });
-    if (admission) await admission.after(this.statements, written);
+    if (admission) await admission.checkWrittenRows(this.statements, written);
     return this.#finish(action, table, changes, written);
   }
 
@@ -289,24 +289,24 @@ export class Writer {
     filtered?: Filtered,
   ): Promise<Written> {
     const { statements } = this;
-    if (!statements.indivisible) {
+    if (!statements.forbidsSavepoints) {
       // A savepoint gives the family a transaction id that no other delete of this operation shares.
-      statements.indivisible = true;
+      statements.forbidsSavepoints = true;
       return statements.execution
         .savepoint(() => this.#markWithChildren(table, changes, wanted, filtered))
         .finally(() => {
-          statements.indivisible = false;
+          statements.forbidsSavepoints = false;
         });
     }
     const written = await this.#removeOwn(
       "delete",
       table,
       changes,
-      widened(wanted, cascadeColumns(table)),
+      withColumns(wanted, cascadeColumns(table)),
       filtered,
     );
-    const parents = reached(changes, written);
-    for (const relation of certain(table.softDelete).cascade) {
+    const parents = writtenPairs(changes, written);
+    for (const relation of assertDefined(table.softDelete).cascade) {
       const children = await childrenToMark(statements, relation, parents, written.returning);
       await this.remove("delete", relation.target, children, columnsOnly(), { where: always });
     }

@@ -1,11 +1,11 @@
 import DataLoader from "dataloader";
 import type { GraphQLResolveInfo } from "graphql";
-import { remember, serialOf } from "../../core/collections.js";
+import { getOrCreate, objectId } from "../../core/collections.js";
 import { parseJson, stringifyJson } from "../../core/json.js";
 import type { Execution } from "../../engine/engine.js";
 import type { Table } from "../../model/model.js";
 import { toOperand } from "../../model/values.js";
-import { sealToken } from "../../plan/token.js";
+import { encodeToken } from "../../plan/token.js";
 import type { Variables } from "../../plan/variants.js";
 import type { FieldNodes } from "../planning/collect-fields.js";
 import type { Operation } from "../request/operation.js";
@@ -42,8 +42,8 @@ export class CustomFieldRows {
     if (!table || (given !== undefined && table.columns.some((column) => column.field === info.fieldName)))
       return given;
     // Nodes are identified by serial number, because those of a long document have no source location.
-    const cacheKey = `${table.types.row} ${info.fieldNodes.map(serialOf).join()}`;
-    return remember(this.#loaders, cacheKey, () => this.#loader(table, cacheKey, info)).load(parent);
+    const cacheKey = `${table.types.row} ${info.fieldNodes.map(objectId).join()}`;
+    return getOrCreate(this.#loaders, cacheKey, () => this.#loader(table, cacheKey, info)).load(parent);
   }
 
   #loader(table: Table, cacheKey: string, info: GraphQLResolveInfo): DataLoader<Row, unknown> {
@@ -63,7 +63,7 @@ export class CustomFieldRows {
       const found = await plan(this.execution, values, keys);
       // A row that is no longer in the database still has an `_id`, which is made from its key.
       const gone = (at: number) =>
-        info.fieldName === "_id" ? sealToken(stringifyJson([table.name, ...(keys[at] ?? [])])) : null;
+        info.fieldName === "_id" ? encodeToken(stringifyJson([table.name, ...(keys[at] ?? [])])) : null;
       return found.map((json, at) => (json === undefined ? gone(at) : this.planned(parseJson(json))));
     };
     return new DataLoader(load, { cache: false });

@@ -113,7 +113,7 @@ export class ResolverExecutor {
    */
   async #resolveInForeignServer(info: GraphQLResolveInfo): Promise<unknown> {
     try {
-      if (this.planning.engine.model.restricted) {
+      if (this.planning.engine.model.hasAccessControl) {
         const message =
           "This API needs to know its caller, so it must run through the gateway's execute, fetch or listener.";
         throw new RequestError("FORBIDDEN", { message });

@@ -1,6 +1,6 @@
 import type { GraphQLError } from "graphql";
 import type { Caller } from "../../core/caller.js";
-import { certain } from "../../core/errors.js";
+import { assertDefined } from "../../core/errors.js";
 import type { Log } from "../../core/log.js";
 import type { Engine, Execution } from "../../engine/engine.js";
 import { type ErrorLocation, presentError } from "../errors.js";
@@ -53,7 +53,7 @@ export class Runner {
   /** Runs one generated field in an execution that is already open. */
   runField(execution: Execution, index: number): Promise<string> {
     const { fields, variables } = this.prepared;
-    const { plan, values } = this.#plans?.[index] ?? certain(fields[index]?.planFor)(variables);
+    const { plan, values } = this.#plans?.[index] ?? assertDefined(fields[index]?.planFor)(variables);
     return plan.run(execution, values);
   }
 
@@ -89,7 +89,7 @@ export class Runner {
   /** Whether the mutation is a single statement, which needs no transaction. */
   #isAtomic(): boolean {
     const only = this.#plans?.length === 1 ? this.#plans[0] : undefined;
-    return !!only?.plan.isAtomic?.(only.values);
+    return !!only?.plan.isSingleStatement?.(only.values);
   }
 
   async #read(execution: Execution, field: RootField, index: number, log: Log): Promise<string> {

@@ -1,6 +1,6 @@
 import type { ServerContext, TableMethod } from "../../config/escape-hatches.js";
 import { tableMethods } from "../../config/names.js";
-import { beyondRoles, certain, messageOf, RequestError } from "../../core/errors.js";
+import { assertDefined, forbiddenByRoles, messageOf, RequestError } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import { didYouMean } from "../../core/nearest.js";
 import type { Execution } from "../../engine/engine.js";
@@ -36,7 +36,7 @@ function documentFor(
   if (!name) throw new Error(`${table.types.row} does not offer ${method}.`);
   const operation =
     actions.query.has(name) && ["byKey", "list", "count"].includes(method) ? "query" : "mutation";
-  const field = certain(
+  const field = assertDefined(
     (operation === "query" ? schema.getQueryType() : schema.getMutationType())?.getFields()[name],
   );
   const known = field.args.map((argument) => argument.name);
@@ -104,7 +104,7 @@ export async function withServerContext<T>(
       } catch {
         throw error;
       }
-      throw beyondRoles(messageOf(error));
+      throw forbiddenByRoles(messageOf(error));
     }
   }
 
@@ -129,7 +129,7 @@ export async function withServerContext<T>(
       calls.start(async () => run(underRoles(chosen(), (api) => prepareCall(api, query, variables)))),
     table(name) {
       const { model } = chosen().planning.engine;
-      const whole = tableIn(model.view?.of ?? model, name);
+      const whole = tableIn(model.restriction?.base ?? model, name);
       const call =
         (method: TableMethod) =>
         (args: Variables = {}) =>
@@ -138,7 +138,7 @@ export async function withServerContext<T>(
               underRoles(chosen(), (api) => {
                 const table = api.planning.engine.model.tables.find((each) => each.name === name);
                 if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
-                  throw beyondRoles(`${name}.${method}`);
+                  throw forbiddenByRoles(`${name}.${method}`);
                 return prepareCall(api, documentFor(api.planning, table ?? whole, method, args), args);
               }),
             );

@@ -10,9 +10,9 @@ import {
   type ValueNode,
   valueFromAST,
 } from "graphql";
-import { certain } from "../../core/errors.js";
+import { assertDefined } from "../../core/errors.js";
 import { ValueProblem } from "../../model/value-problem.js";
-import { Argument, fixedOrigin, type Origin } from "../../plan/argument.js";
+import { Argument, type ArgumentSource, fixedSource } from "../../plan/argument.js";
 import type { Tracer } from "../../plan/variants.js";
 
 function variablesIn(node: ValueNode): string[] {
@@ -21,9 +21,9 @@ function variablesIn(node: ValueNode): string[] {
   return node.kind === Kind.OBJECT ? node.fields.flatMap((field) => variablesIn(field.value)) : [];
 }
 
-function objectOf(parts: Map<string, Origin>): Origin {
+function objectOf(parts: Map<string, ArgumentSource>): ArgumentSource {
   const variables = [...parts.values()].flatMap((part) => part.variables);
-  const read: Origin["read"] = (sent) => {
+  const read: ArgumentSource["read"] = (sent) => {
     const object: Record<string, unknown> = {};
     for (const [name, part] of parts) {
       const value = part.read(sent);
@@ -38,13 +38,13 @@ function objectOf(parts: Map<string, Origin>): Origin {
  * Describes how to compute an argument's value from the variables. Unlike graphql-js, it distinguishes an
  * input field whose variable was not sent from one that is not in the document.
  */
-function originOf(node: ValueNode, type: GraphQLInputType): Origin {
+function originOf(node: ValueNode, type: GraphQLInputType): ArgumentSource {
   const variables = variablesIn(node);
-  if (variables.length === 0) return fixedOrigin(valueFromAST(node, type));
+  if (variables.length === 0) return fixedSource(valueFromAST(node, type));
   if (node.kind === Kind.VARIABLE) {
     const name = node.name.value;
     const required = isNonNullType(type);
-    const read: Origin["read"] = (sent) => {
+    const read: ArgumentSource["read"] = (sent) => {
       // GraphQL allows a nullable variable with a default in a non-null position, and the client can still
       // send null for it.
       if (required && sent[name] === null) throw new ValueProblem(`$${name} cannot be null here`);
@@ -69,7 +69,10 @@ function originOf(node: ValueNode, type: GraphQLInputType): Origin {
     const fields = nullable.getFields();
     return objectOf(
       new Map(
-        node.fields.map(({ name, value }) => [name.value, originOf(value, certain(fields[name.value]).type)]),
+        node.fields.map(({ name, value }) => [
+          name.value,
+          originOf(value, assertDefined(fields[name.value]).type),
+        ]),
       ),
     );
   }
@@ -85,7 +88,7 @@ export function argumentsOf(
   nodes: readonly ArgumentNode[] | undefined,
   defined: readonly GraphQLArgument[],
 ): Argument {
-  const typeOf = (name: string) => certain(defined.find((argument) => argument.name === name)).type;
+  const typeOf = (name: string) => assertDefined(defined.find((argument) => argument.name === name)).type;
   const parts = new Map(nodes?.map(({ name, value }) => [name.value, originOf(value, typeOf(name.value))]));
   return new Argument(tracer, "", objectOf(parts));
 }

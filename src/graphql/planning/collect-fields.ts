@@ -6,7 +6,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from "graphql";
-import { remember } from "../../core/collections.js";
+import { getOrCreate } from "../../core/collections.js";
 import type { Tracer } from "../../plan/variants.js";
 import { argumentsOf } from "./arguments.js";
 
@@ -40,7 +40,7 @@ export function collectFields(
     for (const selection of set?.selections ?? []) {
       if (!isIncluded(tracer, selection)) continue;
       if (selection.kind === Kind.FIELD) {
-        remember(fields, (selection.alias ?? selection.name).value, () => []).push(selection);
+        getOrCreate(fields, (selection.alias ?? selection.name).value, () => []).push(selection);
         continue;
       }
       if (selection.kind === Kind.FRAGMENT_SPREAD && spread.size === spread.add(selection.name.value).size)

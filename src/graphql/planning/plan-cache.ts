@@ -1,5 +1,5 @@
-import type { Values } from "../../plan/param.js";
-import { type Tracer, type Variables, Variants } from "../../plan/variants.js";
+import type { ParamValues } from "../../plan/param.js";
+import { PlanVariants, type Tracer, type Variables } from "../../plan/variants.js";
 import { CacheBudget, type CacheEntryRef } from "../cache-budget.js";
 
 const budget = new CacheBudget(32 * 2 ** 20);
@@ -11,14 +11,14 @@ const budget = new CacheBudget(32 * 2 ** 20);
  */
 export function cachePlans<Plan>(
   build: (tracer: Tracer, weigh: (bytes: number) => void) => Plan,
-): (variables: Variables) => { plan: Plan; values: Values } {
+): (variables: Variables) => { plan: Plan; values: ParamValues } {
   const weigh = (more: number) => {
     // A field whose plans fill a quarter of the budget loses them all, so that it cannot evict every other
     // field.
     if (budget.bytesOf(ref) > budget.maxBytes / 4) budget.clear(ref);
     budget.setSize(ref, budget.bytesOf(ref) + more);
   };
-  const variants: Variants<Plan> = new Variants((tracer) => build(tracer, weigh));
+  const variants: PlanVariants<Plan> = new PlanVariants((tracer) => build(tracer, weigh));
   const ref: CacheEntryRef = new WeakRef(variants);
   return (variables) => {
     budget.touch(ref);

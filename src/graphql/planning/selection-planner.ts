@@ -1,5 +1,5 @@
 import { type GraphQLField, type GraphQLObjectType, type GraphQLSchema, getNamedType } from "graphql";
-import { certain, RequestError } from "../../core/errors.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
 import type { Column, Model, Relation, Table } from "../../model/model.js";
 import { ValueProblem } from "../../model/value-problem.js";
 import { toOperand } from "../../model/values.js";
@@ -13,20 +13,20 @@ import {
   type Collection,
   columnOperand,
   countMeasure,
+  type DeletedVisibility,
   type Envelope,
-  type Fact,
   type Lookup,
-  linkOf,
   type Operand,
   type Output,
+  type PageField,
   type ReadPlan,
   type RowOutput,
+  relationSourceOf,
   type Summary,
   sourceOf,
-  type Visibility,
 } from "../../plan/read.js";
 import { computedOperand, planCall } from "../../plan/snippets.js";
-import { openToken, tokenValues } from "../../plan/token.js";
+import { decodeToken, tokenValues } from "../../plan/token.js";
 import type { Tracer } from "../../plan/variants.js";
 import { planReadWhere } from "../../plan/where.js";
 import { planKeyset, planList, planPage } from "../../plan/window.js";
@@ -106,7 +106,11 @@ export class SelectionPlanner {
       if (name === "__typename") return { key, value: { kind: "typename" as const, name: type.name } };
       return {
         key,
-        value: each(name, { nodes, definition: certain(type.getFields()[name]), depth: parent.depth + 1 }),
+        value: each(name, {
+          nodes,
+          definition: assertDefined(type.getFields()[name]),
+          depth: parent.depth + 1,
+        }),
       };
     });
     return { kind: "object", entries };
@@ -127,7 +131,7 @@ export class SelectionPlanner {
       const form = formOf(relation, name);
       if (!form) continue;
       if (relation.many) return { kind: "many", read: this.#read(relation.target, form, field, relation) };
-      const link = linkOf(relation, always, visibility(this.#arguments(field)));
+      const link = relationSourceOf(relation, always, visibility(this.#arguments(field)));
       return { kind: "one", link, output: this.#row(relation.target, field) };
     }
     throw new Error(`${table.types.row}.${name} has no plan.`);
@@ -138,7 +142,7 @@ export class SelectionPlanner {
     const args = this.#arguments(field);
     const call = planCall(routine, args);
     const returnsRows = catalog.result === "row";
-    const value: RowOutput = { kind: "value", operand: columnOperand(certain(table.columns[0])) };
+    const value: RowOutput = { kind: "value", operand: columnOperand(assertDefined(table.columns[0])) };
     if (!catalog.many) {
       // A function that returns NULL in place of a row gives a row of NULLs.
       const conditions = table.columns.map(
@@ -178,7 +182,7 @@ export class SelectionPlanner {
     return this.#object(parent, (name, field): Envelope => {
       if (name === "nodes") return { kind: "rows", output: this.#row(table, field) };
       if (name === "pageInfo") return this.#envelope(table, field);
-      if (name !== "edges") return { kind: "fact", fact: name as Fact };
+      if (name !== "edges") return { kind: "fact", fact: name as PageField };
       const edge = (part: string, inner: SelectedField): RowOutput =>
         part === "node" ? this.#row(table, inner) : { kind: "cursor" };
       const output = this.#object(field, edge);
@@ -214,7 +218,7 @@ export class SelectionPlanner {
     const args = this.#arguments(field);
     const where = planReadWhere(table, args.field("where"), model);
     const from = relation
-      ? linkOf(relation, where, visibility(args))
+      ? relationSourceOf(relation, where, visibility(args))
       : sourceOf(table, where, visibility(args));
     if (form === "aggregate") return { kind: "summary", from, output: this.#measures(table, field) };
 
@@ -249,22 +253,22 @@ export class SelectionPlanner {
       this.model.tables.filter((each) => each.key && each.can.read).map((each) => [each.name, each]),
     );
     const name = id.decide((token) => {
-      const { label } = openToken(token, "node id");
+      const { label } = decodeToken(token, "node id");
       if (keyed.has(label)) return label;
       throw new ValueProblem("this node id belongs to no type of this API");
     });
-    const table = certain(keyed.get(name));
-    const columns = certain(table.key);
+    const table = assertDefined(keyed.get(name));
+    const columns = assertDefined(table.key);
     const values = id.param((token) =>
-      tokenValues(openToken(token, "node id").items, columns.map(columnOperand), "node id"),
+      tokenValues(decodeToken(token, "node id").items, columns.map(columnOperand), "node id"),
     );
     const key = columns.map((_, index) => values.map((all) => all[index] ?? null));
     return { kind: "lookup", source: sourceOf(table), columns, key, output: this.#row(table, field) };
   }
 }
 
-function visibility(args: Argument): Visibility {
-  return args.field("deleted").decide((value) => (value ?? "EXCLUDE") as Visibility);
+function visibility(args: Argument): DeletedVisibility {
+  return args.field("deleted").decide((value) => (value ?? "EXCLUDE") as DeletedVisibility);
 }
 
 function formOf(relation: Relation, name: string): ReadForm | undefined {

@@ -5,8 +5,8 @@ import {
   type OperationDefinitionNode,
   validate,
 } from "graphql";
-import { remember } from "../../core/collections.js";
-import { restrainHeap } from "../../core/heap.js";
+import { getOrCreate } from "../../core/collections.js";
+import { limitHeapGrowth } from "../../core/heap.js";
 import { CacheBudget, type CacheEntryRef } from "../cache-budget.js";
 import { isStackOverflow, nameArgument, tooDeep } from "../errors.js";
 import { CacheAdmission } from "./cache-admission.js";
@@ -47,7 +47,7 @@ export class DocumentCache {
     const document = known?.document ?? this.#parseAnew(text);
     const onProbation = !known && bytes < probation.maxBytes / 4 && !admission.seenBefore(text);
     oneOffDocuments += onProbation ? 1 : known ? -1 : 0;
-    if (oneOffDocuments === manyOneOffDocuments) restrainHeap();
+    if (oneOffDocuments === manyOneOffDocuments) limitHeapGrowth();
     const holder = { clear: () => void this.#parsed.delete(text) };
     const entry = { document, holder, onProbation, ref: new WeakRef(holder) };
     this.#parsed.set(text, entry);
@@ -84,7 +84,7 @@ export class DocumentCache {
   }
 
   validate(document: DocumentNode): readonly GraphQLError[] {
-    return remember(this.#problems, document, () => withinStack(() => this.#findProblems(document)));
+    return getOrCreate(this.#problems, document, () => withinStack(() => this.#findProblems(document)));
   }
 
   #findProblems(document: DocumentNode): GraphQLError[] {
@@ -122,7 +122,11 @@ export class DocumentCache {
         extensions: { http },
       });
     }
-    return remember(this.#operations, definition, () => new Operation(this.planning, document, definition));
+    return getOrCreate(
+      this.#operations,
+      definition,
+      () => new Operation(this.planning, document, definition),
+    );
   }
 }
 

@@ -1,5 +1,5 @@
 import { type DocumentNode, type FragmentDefinitionNode, Kind, type SelectionSetNode } from "graphql";
-import { remember } from "../../core/collections.js";
+import { getOrCreate } from "../../core/collections.js";
 
 const manyValued = new Set([
   "types",
@@ -35,7 +35,7 @@ export function introspectsTooMuch(document: DocumentNode): boolean {
       if (selection.kind === Kind.INLINE_FRAGMENT) sum += cost(selection.selectionSet, inside);
       else if (selection.kind === Kind.FRAGMENT_SPREAD) {
         const fragment = fragments.get(selection.name.value);
-        sum += remember(known, fragment, () => cost(fragment?.selectionSet, inside));
+        sum += getOrCreate(known, fragment, () => cost(fragment?.selectionSet, inside));
       } else {
         const name = selection.name.value;
         if (!inside && name !== "__schema" && name !== "__type") continue;

@@ -7,11 +7,11 @@ import {
   type OperationDefinitionNode,
 } from "graphql";
 import type { Caller } from "../../core/caller.js";
-import { remember } from "../../core/collections.js";
-import { certain } from "../../core/errors.js";
-import type { Engine, MemberReader, Step } from "../../engine/engine.js";
+import { getOrCreate } from "../../core/collections.js";
+import { assertDefined } from "../../core/errors.js";
+import type { Engine, FieldReader, PreparedField } from "../../engine/engine.js";
 import type { Table } from "../../model/model.js";
-import type { Values } from "../../plan/param.js";
+import type { ParamValues } from "../../plan/param.js";
 import type { Variables } from "../../plan/variants.js";
 import { collectFields, type FieldNodes } from "../planning/collect-fields.js";
 import { cachePlans } from "../planning/plan-cache.js";
@@ -43,8 +43,8 @@ export interface RootField {
 
 /** A plan, with the values of its parameters for one request. */
 export interface BoundPlan {
-  plan: Step;
-  values: Values;
+  plan: PreparedField;
+  values: ParamValues;
 }
 
 // These estimate the memory that a cached plan holds.
@@ -67,7 +67,7 @@ export class Operation {
     table: Table,
     cacheKey: string,
     nodes: FieldNodes,
-  ) => (variables: Variables) => { plan: MemberReader; values: Values };
+  ) => (variables: Variables) => { plan: FieldReader; values: ParamValues };
   readonly #fields: (variables: Variables) => { plan: RootField[] };
 
   constructor(
@@ -105,12 +105,12 @@ export class Operation {
       const name = nodes[0].name.value;
       const selected = {
         nodes,
-        definition: certain(assertObjectType(schema.getType(table.types.row)).getFields()[name]),
+        definition: assertDefined(assertObjectType(schema.getType(table.types.row)).getFields()[name]),
         depth: 2,
       };
-      return remember(rowFields, cacheKey, () =>
+      return getOrCreate(rowFields, cacheKey, () =>
         planned((planner, weighSql) =>
-          engine.prepareMember(table, planner.rowField(table, name, selected), weighSql),
+          engine.prepareFieldReader(table, planner.rowField(table, name, selected), weighSql),
         ),
       );
     };
@@ -118,7 +118,7 @@ export class Operation {
     function rootField(key: string, nodes: FieldNodes): RootField {
       const name = nodes[0].name.value;
       if (name === "__typename") {
-        const plan: Step = { run: async () => JSON.stringify(type?.name) };
+        const plan: PreparedField = { run: async () => JSON.stringify(type?.name) };
         return { key, nodes, required: true, planFor: () => ({ plan, values: [] }) };
       }
       const action = named.get(name);

@@ -9,7 +9,7 @@ import {
   type ValueNode,
 } from "graphql";
 import type { Limits } from "../../config/schema.js";
-import { remember } from "../../core/collections.js";
+import { getOrCreate } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
 import type { Model } from "../../model/model.js";
@@ -44,7 +44,7 @@ const operator =
  * relation of that name and the inner name is not an operator.
  */
 function conditionWeigher(model: Model): (name: string, inner: string | undefined) => number {
-  const relations = remember(
+  const relations = getOrCreate(
     relationNames,
     model,
     () =>
@@ -71,7 +71,7 @@ class Size {
   readonly variables = new Map<string, { uses: number; inFilters: number }>();
 
   usesOf(name: string) {
-    return remember(this.variables, name, () => ({ uses: 0, inFilters: 0 }));
+    return getOrCreate(this.variables, name, () => ({ uses: 0, inFilters: 0 }));
   }
 
   add(other: Size): void {

@@ -17,7 +17,7 @@ import {
   valueFromAST,
 } from "graphql";
 import type { Limits } from "../../config/schema.js";
-import { remember } from "../../core/collections.js";
+import { getOrCreate } from "../../core/collections.js";
 import { messageOf, RequestError } from "../../core/errors.js";
 import { ExactNumber, isRecord } from "../../core/json.js";
 import { didYouMean } from "../../core/nearest.js";
@@ -48,7 +48,7 @@ function withPathStep(step: string | number, error: unknown): unknown {
 const coercers = new WeakMap<GraphQLInputType, Coercer>();
 
 function coercerFor(type: GraphQLInputType): Coercer {
-  return remember(coercers, type, () => {
+  return getOrCreate(coercers, type, () => {
     const nullable = isNonNullType(type) ? type.ofType : type;
     const coerce = isListType(nullable)
       ? listCoercer(nullable.ofType)

@@ -1,7 +1,7 @@
 import { assertObjectType, assertValidSchema, GraphQLSchema } from "graphql";
 import type { Settings } from "../../config/schema.js";
 import type { Model } from "../../model/model.js";
-import { matcher } from "../../model/patterns.js";
+import { patternMatcher } from "../../model/patterns.js";
 import { deniedTypes, extendSchema, withExtendErrors } from "./extensions.js";
 import { OutputTypes } from "./output-types.js";
 import { PothosTypeFactory } from "./pothos-type-factory.js";
@@ -40,7 +40,7 @@ export function buildSchema(
   };
   const isGenerated = (type: string, field: string) =>
     Object.hasOwn(roots, type) && !!roots[type]?.has(field);
-  const isGranted = matcher(model.view?.fields ?? ["*"]);
+  const isGranted = patternMatcher(model.restriction?.fields ?? ["*"]);
   const keep = (root: string, field: string) => {
     if (model.readOnly && root === "Mutation") return "never";
     return isGenerated(root, field) ? "always" : isGranted(field) ? "unlessDenied" : "never";
@@ -51,7 +51,7 @@ export function buildSchema(
     factory.finish();
     const built = factory.builder.toSchema({ sortSchema: false });
     const schema =
-      extend && (model.view || model.readOnly)
+      extend && (model.restriction || model.readOnly)
         ? pruneSchema(built, keep, deniedTypes)
         : withoutEmptyMutation(built);
     assertValidSchema(schema);

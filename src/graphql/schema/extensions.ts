@@ -3,7 +3,7 @@ import type { Settings } from "../../config/schema.js";
 import { ConfigError, messageOf } from "../../core/errors.js";
 import { tableNamed } from "../../model/lookup.js";
 import type { Model, Table } from "../../model/model.js";
-import { takesInput } from "../../model/nested-writes.js";
+import { hasCreateInput } from "../../model/nested-writes.js";
 import { readableColumns } from "./columns.js";
 import type { FieldSpec, TypeRef } from "./field-spec.js";
 import type { OutputTypes } from "./output-types.js";
@@ -19,7 +19,7 @@ function makersFor(factory: TypeFactory, outputs: OutputTypes, table: Table) {
     batch: () => outputs.batch(table),
     where: () => can.read && whereType(factory, table),
     orderBy: () => can.read && (orderArgument(factory, table) as FieldSpec).type,
-    createInput: () => takesInput(table) && createInput(factory, table),
+    createInput: () => hasCreateInput(table) && createInput(factory, table),
     updateInput: () => can.update && (changeFields(factory, table).input as FieldSpec).type,
   };
 }
@@ -44,7 +44,7 @@ function denied(factory: TypeFactory, name: string): TypeRef {
  */
 function typesOf(factory: TypeFactory, outputs: OutputTypes, model: Model, table: Table): TableTypes {
   const { can } = table;
-  const own = model.view ? model.tables.find(({ name }) => name === table.name) : table;
+  const own = model.restriction ? model.tables.find(({ name }) => name === table.name) : table;
   const makers = own && makersFor(factory, outputs, own);
   const types = {
     name: table.name,
@@ -55,7 +55,7 @@ function typesOf(factory: TypeFactory, outputs: OutputTypes, model: Model, table
   };
   for (const name of ["type", "batch", "where", "orderBy", "createInput", "updateInput"] as const) {
     const get = () => {
-      const ref = makers?.[name]() || ((model.view || model.readOnly) && denied(factory, name));
+      const ref = makers?.[name]() || ((model.restriction || model.readOnly) && denied(factory, name));
       if (ref) return ref;
       throw new Error(`Table "${table.name}" has no ${name}, because it does not offer that operation.`);
     };
@@ -71,7 +71,7 @@ export function extendSchema(
   model: Model,
   extend: Settings["extend"],
 ): void {
-  const { tables } = model.view?.of ?? model;
+  const { tables } = model.restriction?.base ?? model;
   const tools: ExtensionTools = {
     builder: factory.builder as unknown as ExtensionTools["builder"],
     tables: tables.map((table) => typesOf(factory, outputs, model, table)),

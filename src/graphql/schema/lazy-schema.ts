@@ -10,8 +10,8 @@ import {
   getNamedType,
   specifiedScalarTypes,
 } from "graphql";
-import { groupBy, remember } from "../../core/collections.js";
-import { certain } from "../../core/errors.js";
+import { getOrCreate, groupBy } from "../../core/collections.js";
+import { assertDefined } from "../../core/errors.js";
 import { everyTable } from "../../model/copy.js";
 import type { Model, Table } from "../../model/model.js";
 import { LazyTypeFactory } from "./lazy-type-factory.js";
@@ -98,11 +98,11 @@ export class LazySchema extends GraphQLSchema {
         const fields = this.#factory.outputFields({
           [name]: rootField(this.#factory, this.#outputs, resolvers, kind, action),
         });
-        return certain(new GraphQLObjectType({ name: rootTypes[kind].name, fields }).getFields()[name]);
+        return assertDefined(new GraphQLObjectType({ name: rootTypes[kind].name, fields }).getFields()[name]);
       };
       const get = (name: string) => {
         const action = named.get(name);
-        return action && remember(made, name, () => make(name, action));
+        return action && getOrCreate(made, name, () => make(name, action));
       };
       const root = new LazyRoot(
         rootTypes[kind],
@@ -188,14 +188,14 @@ export class LazySchema extends GraphQLSchema {
       (Object.keys(rootTypes) as RootKind[]).flatMap((kind) =>
         [...this.actions[kind].keys()].map((name) => ({ kind, name })),
       ),
-      ({ kind, name }) => tableOf(certain(this.actions[kind].get(name))),
+      ({ kind, name }) => tableOf(assertDefined(this.actions[kind].get(name))),
     );
     const reached = new Set<GraphQLNamedType>();
     const follow = (field: { type: GraphQLType; args?: readonly { type: GraphQLType }[] }) => {
       for (const { type } of [field, ...(field.args ?? [])]) reached.add(getNamedType(type));
     };
     for (const { kind, name } of this.#fieldsByTable.get(table) ?? [])
-      follow(certain(this.#roots[kind]?.getFields()[name]));
+      follow(assertDefined(this.#roots[kind]?.getFields()[name]));
     for (const type of reached) {
       if ("getFields" in type && (this.#ownerOf(type.name) ?? table) === table)
         Object.values(type.getFields()).forEach(follow);

@@ -12,7 +12,7 @@ import {
   type GraphQLType,
   specifiedScalarTypes,
 } from "graphql";
-import { certain } from "../../core/errors.js";
+import { assertDefined } from "../../core/errors.js";
 import { type FieldSpec, type FieldSpecs, mapFields, type TypeRef } from "./field-spec.js";
 import { type CustomScalar, scalarOptions } from "./scalars.js";
 import { type EnumSpec, TypeFactory, type TypeSpec } from "./type-factory.js";
@@ -20,7 +20,7 @@ import { type EnumSpec, TypeFactory, type TypeSpec } from "./type-factory.js";
 const builtIn = new Map(specifiedScalarTypes.map((type) => [type.name, type]));
 
 function typeOf({ type, lists = 0, required, itemsRequired }: FieldSpec): GraphQLType {
-  const named = typeof type === "string" ? certain(builtIn.get(type)) : (type as GraphQLNamedType);
+  const named = typeof type === "string" ? assertDefined(builtIn.get(type)) : (type as GraphQLNamedType);
   const inner =
     lists > 0 ? new GraphQLList(typeOf({ type, lists: lists - 1, required: itemsRequired })) : named;
   return required ? new GraphQLNonNull(inner) : inner;

@@ -1,5 +1,5 @@
 import SchemaBuilder from "@pothos/core";
-import { remember } from "../../core/collections.js";
+import { getOrCreate } from "../../core/collections.js";
 import { type FieldSpec, type FieldSpecs, mapFields, type TypeRef } from "./field-spec.js";
 import { type CustomScalar, scalarOptions } from "./scalars.js";
 import { type EnumSpec, TypeFactory, type TypeSpec } from "./type-factory.js";
@@ -66,7 +66,7 @@ export class PothosTypeFactory extends TypeFactory {
   protected makeObject({ name, description, fields, interfaces = [] }: TypeSpec): TypeRef {
     const ref = this.builder.objectRef<object>(name);
     return this.#implementLater(name, ref, () => {
-      const specs = remember(this.objects, name, fields);
+      const specs = getOrCreate(this.objects, name, fields);
       ref.implement({ description, interfaces: interfaces as never, fields: this.outputFields(specs) });
     });
   }

@@ -1,12 +1,12 @@
-import type { Column, Model, MutationRole, QueryRole, Routine, Table } from "../../model/model.js";
+import type { Column, Model, MutationMethod, QueryMethod, Routine, Table } from "../../model/model.js";
 
 /** What a generated field of Query or Mutation does. */
 export type RootAction =
   | { kind: "node" }
   | { kind: "call"; routine: Routine; form: keyof Routine["fields"] }
   | { kind: "lookup"; table: Table; columns: Column[] }
-  | { kind: "read"; table: Table; form: Exclude<QueryRole, "byKey"> }
-  | { kind: "mutation"; table: Table; role: MutationRole };
+  | { kind: "read"; table: Table; form: Exclude<QueryMethod, "byKey"> }
+  | { kind: "mutation"; table: Table; role: MutationMethod };
 
 export type RootActions = Record<"query" | "mutation" | "subscription", Map<string, RootAction>>;
 
@@ -21,7 +21,7 @@ export function rootActions({ tables, routines }: Model): RootActions {
     for (const [role, name] of Object.entries(table.fields)) {
       if (role === "byKey") query.set(name, { kind: "lookup", table, columns: table.key ?? [] });
       else if (readForms.has(role)) query.set(name, { kind: "read", table, form: role as "list" });
-      else mutation.set(name, { kind: "mutation", table, role: role as MutationRole });
+      else mutation.set(name, { kind: "mutation", table, role: role as MutationMethod });
     }
     for (const { field, columns } of table.uniqueKeys)
       if (field) query.set(field, { kind: "lookup", table, columns });

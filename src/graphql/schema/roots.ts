@@ -1,8 +1,8 @@
-import { certain, RequestError } from "../../core/errors.js";
-import type { MutationRole, Table } from "../../model/model.js";
-import { takesInput } from "../../model/nested-writes.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
+import type { MutationMethod, Table } from "../../model/model.js";
+import { hasCreateInput } from "../../model/nested-writes.js";
 import { defaultAtMost } from "../../plan/mutation.js";
-import { openToken } from "../../plan/token.js";
+import { decodeToken } from "../../plan/token.js";
 import { columnEnum, columnField, keyFields } from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type Resolver } from "./field-spec.js";
 import type { OutputTypes } from "./output-types.js";
@@ -21,10 +21,10 @@ import {
 
 const off = (description: string): FieldSpec => ({ type: "Boolean", defaultValue: false, description });
 
-function mutationArguments(factory: TypeFactory, table: Table, role: MutationRole): FieldSpecs {
+function mutationArguments(factory: TypeFactory, table: Table, role: MutationMethod): FieldSpecs {
   switch (role) {
     case "create":
-      return { input: takesInput(table) && { type: createInput(factory, table), required: true } };
+      return { input: hasCreateInput(table) && { type: createInput(factory, table), required: true } };
     case "createMany":
       return {
         inputs: listOf(createInput(factory, table), true),
@@ -76,7 +76,7 @@ function callField(
       ? outputs.read(table, form === "call" ? "list" : form)
       : { type: outputs.row(table), args: deletedArgument(factory, table) };
   } else {
-    const value = columnField(factory, certain(table.columns[0]), catalog.result === "nothing");
+    const value = columnField(factory, assertDefined(table.columns[0]), catalog.result === "nothing");
     const paging = { limit: { type: "Int" }, offset: { type: "Int" } };
     spec = catalog.many ? { ...value, lists: (value.lists ?? 0) + 1, required: true, args: paging } : value;
   }
@@ -138,7 +138,7 @@ export function rootField(
 ): FieldSpec {
   const resolveNode: Resolver = async (parent, args, context, info) => {
     const row = await root(parent, args, context, info);
-    if (row) outputs.recordNodeType(row, openToken(args._id, "node id").label);
+    if (row) outputs.recordNodeType(row, decodeToken(args._id, "node id").label);
     return row;
   };
   return {

@@ -1,5 +1,5 @@
 import { filterFamily, isSortable } from "../../model/column-abilities.js";
-import type { Computed, Declared, Parameter, Snippet, Table } from "../../model/model.js";
+import type { ComputedField, DeclaredType, FieldParameter, SqlSnippet, Table } from "../../model/model.js";
 import { capitalize } from "../../model/words.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, type TypeRef } from "./field-spec.js";
 import { filterType } from "./filters.js";
@@ -8,11 +8,11 @@ import type { TypeFactory } from "./type-factory.js";
 // Describes the config's SQL snippets (computed fields, named filters and named updates) as fields of their
 // table's types.
 
-function declaredField(factory: TypeFactory, { exposed, type, required }: Declared): FieldSpec {
+function declaredField(factory: TypeFactory, { exposed, type, required }: DeclaredType): FieldSpec {
   return { type: factory.leaf(exposed), lists: type.dimensions, required };
 }
 
-export function parameterFields(factory: TypeFactory, parameters: readonly Parameter[]): FieldSpecs {
+export function parameterFields(factory: TypeFactory, parameters: readonly FieldParameter[]): FieldSpecs {
   return fieldsFrom(parameters, (parameter) => [
     parameter.field,
     { ...declaredField(factory, parameter), defaultValue: parameter.fallback },
@@ -22,7 +22,7 @@ export function parameterFields(factory: TypeFactory, parameters: readonly Param
 function ownInput(
   factory: TypeFactory,
   table: Table,
-  { field }: Snippet,
+  { field }: SqlSnippet,
   ending: string,
   specs: () => FieldSpecs,
 ): TypeRef {
@@ -33,7 +33,7 @@ function ownInput(
  * Describes a snippet's arguments as one input object. A snippet without arguments takes a Boolean that
  * switches it on.
  */
-function argumentsField(factory: TypeFactory, table: Table, snippet: Snippet, ending: string): FieldSpec {
+function argumentsField(factory: TypeFactory, table: Table, snippet: SqlSnippet, ending: string): FieldSpec {
   const { parameters, description } = snippet;
   return {
     description,
@@ -62,7 +62,7 @@ export function computedFields(factory: TypeFactory, table: Table): FieldSpecs {
 function withArguments(
   factory: TypeFactory,
   table: Table,
-  computed: Computed,
+  computed: ComputedField,
   ending: string,
   name: string,
   spec: FieldSpec,

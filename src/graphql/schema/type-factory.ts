@@ -1,5 +1,5 @@
 import type { ScalarName } from "../../config/names.js";
-import { remember } from "../../core/collections.js";
+import { getOrCreate } from "../../core/collections.js";
 import { everyTable } from "../../model/copy.js";
 import type { EnumType, Model, Table } from "../../model/model.js";
 import type { FieldSpecs, Resolver, TypeRef } from "./field-spec.js";
@@ -49,8 +49,8 @@ export abstract class TypeFactory {
    * result is therefore the same for every role.
    */
   unusedName(name: string): string {
-    const whole = this.model.view?.of ?? this.model;
-    const taken = remember(
+    const whole = this.model.restriction?.base ?? this.model;
+    const taken = getOrCreate(
       takenNames,
       whole,
       () => new Set([...everyTable(whole).flatMap(typeNamesOf), ...whole.enums.map((each) => each.name)]),
@@ -68,7 +68,7 @@ export abstract class TypeFactory {
       return this.refs.get(type.name) ?? this.enumeration(type.name, type.description, values());
     }
     if (!(type in scalarDescriptions)) return type;
-    return remember(this.refs, type, () => this.makeScalar(type as CustomScalar));
+    return getOrCreate(this.refs, type, () => this.makeScalar(type as CustomScalar));
   }
 
   enumeration(
@@ -76,7 +76,7 @@ export abstract class TypeFactory {
     description: string | undefined,
     values: readonly (string | { name: string; description?: string })[],
   ): TypeRef {
-    return remember(this.refs, name, () => {
+    return getOrCreate(this.refs, name, () => {
       const entries = values.map((value) => (typeof value === "string" ? { name: value } : value));
       const specs = entries.map((each) => [each.name, { description: each.description, value: each.name }]);
       return this.makeEnum({ name, description, values: Object.fromEntries(specs) });
@@ -84,15 +84,15 @@ export abstract class TypeFactory {
   }
 
   object(name: string, description: string | undefined, fields: () => FieldSpecs, interfaces?: TypeRef[]) {
-    return remember(this.refs, name, () => this.makeObject({ name, description, fields, interfaces }));
+    return getOrCreate(this.refs, name, () => this.makeObject({ name, description, fields, interfaces }));
   }
 
   interface(spec: TypeSpec): TypeRef {
-    return remember(this.refs, spec.name, () => this.makeInterface(spec));
+    return getOrCreate(this.refs, spec.name, () => this.makeInterface(spec));
   }
 
   input(name: string, description: string | undefined, fields: () => FieldSpecs): TypeRef {
-    return remember(this.refs, name, () => this.makeInput({ name, description, fields }));
+    return getOrCreate(this.refs, name, () => this.makeInput({ name, description, fields }));
   }
 
   protected abstract makeScalar(name: CustomScalar): TypeRef;

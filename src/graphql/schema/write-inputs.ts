@@ -1,4 +1,4 @@
-import { certain } from "../../core/errors.js";
+import { assertDefined } from "../../core/errors.js";
 import { referenceKeys } from "../../model/keys.js";
 import type { Column, NestedAction, Relation, Table } from "../../model/model.js";
 import { columnField, keyFields } from "./columns.js";
@@ -79,14 +79,14 @@ export function changeFields(factory: TypeFactory, table: Table): FieldSpecs {
 
 export function updateFields(factory: TypeFactory, table: Table): FieldSpecs {
   return {
-    ...keyFields(factory, certain(table.key)),
+    ...keyFields(factory, assertDefined(table.key)),
     ...changeFields(factory, table),
     ...versionField(factory, table, true),
   };
 }
 
 export function removalFields(factory: TypeFactory, table: Table): FieldSpecs {
-  return { ...keyFields(factory, certain(table.key)), ...versionField(factory, table, false) };
+  return { ...keyFields(factory, assertDefined(table.key)), ...versionField(factory, table, false) };
 }
 
 export const updateType = (factory: TypeFactory, table: Table) =>

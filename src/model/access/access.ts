@@ -43,7 +43,7 @@ export interface Tenancy {
 }
 
 /** The table outside any role. Rules speak of its columns, which no role hides. */
-export const wholeOf = (table: Table): Table => table.whole ?? table;
+export const unrestrictedTable = (table: Table): Table => table.unrestricted ?? table;
 
 export function readsDeleted({ softDelete, grants }: Table): boolean {
   return !!softDelete && (grants?.some((grant) => grant.read && grant.readDeleted) ?? true);

@@ -7,21 +7,25 @@ import { endColumns } from "../hops.js";
 import { isUnique } from "../keys.js";
 import { columnNamed, tableNamed } from "../lookup.js";
 import type { Finding, Relation, Table } from "../model.js";
-import { checkPatterns, matcher } from "../patterns.js";
+import { checkPatterns, patternMatcher } from "../patterns.js";
 import type { Tenancy, Tenants } from "./access.js";
 
-interface Facts {
+interface SchemaParts {
   tables: readonly Table[];
   foreignKeys: readonly ForeignKey[];
   catalog: Catalog;
 }
 
 /** Ties each table to the tenant, and stops start-up over any that it cannot. */
-export function findTenants(facts: Facts, { tenant }: Settings, findings: Finding[]): Tenants | undefined {
+export function findTenants(
+  facts: SchemaParts,
+  { tenant }: Settings,
+  findings: Finding[],
+): Tenants | undefined {
   if (!tenant) return undefined;
   const { tables } = facts;
   checkPatterns("tenant.shared", tenant.shared, "table", () => tables.map(({ name }) => name), findings);
-  const isShared = matcher(tenant.shared);
+  const isShared = patternMatcher(tenant.shared);
   const byTable = (section: "columns" | "through") =>
     new Map(
       Object.entries(tenant[section]).map(([name, value]) => {
@@ -96,7 +100,7 @@ function parentNamed(table: Table, name: string, path: string): Relation {
 }
 
 function addLinks(
-  { tables, foreignKeys, catalog }: Facts,
+  { tables, foreignKeys, catalog }: SchemaParts,
   tenancies: ReadonlyMap<Table, Tenancy>,
   columnName: string,
   findings: Finding[],

@@ -1,22 +1,22 @@
 // A view is a copy of the model with less in it, under the same names. The schema and the plans of a caller are
 // made from its view, so what it may not use does not exist for it.
-import { certain } from "../../core/errors.js";
-import { Copier, everyTable, freezeModel } from "../copy.js";
+import { assertDefined } from "../../core/errors.js";
+import { everyTable, freezeModel, ModelCopier } from "../copy.js";
 import { endColumns, startColumns } from "../hops.js";
 import { upsertKeys } from "../keys.js";
-import type { Column, Model, Snippet, Table } from "../model.js";
+import type { Column, Model, SqlSnippet, Table } from "../model.js";
 import { wantedMutations, wantedQueries } from "../names.js";
 import { allowNestedWrites } from "../nested-writes.js";
-import { matcher } from "../patterns.js";
+import { patternMatcher } from "../patterns.js";
 import { type Grant, type Role, type Rule, readsDeleted } from "./access.js";
 import { grantOf } from "./roles.js";
-import { allowsWriting, readersOf, shows, takesMasks } from "./sight.js";
+import { allowsWriting, grantShowsField, readersOf, supportsMasking } from "./sight.js";
 
 /** The model as any one tenant has it. */
-export function tenantView(model: Model): Model {
-  const copier = new Copier();
-  const view = { ...copier.model(model), view: { of: model, fields: ["*"] } };
-  for (const [original, tenancy] of certain(model.tenants).tables) {
+export function restrictToTenant(model: Model): Model {
+  const copier = new ModelCopier();
+  const view = { ...copier.model(model), restriction: { base: model, fields: ["*"] } };
+  for (const [original, tenancy] of assertDefined(model.tenants).tables) {
     const table = copier.table(original);
     table.tenancy = copier.tenancy(tenancy);
     const { column, claim } = table.tenancy;
@@ -31,13 +31,13 @@ export function tenantView(model: Model): Model {
 }
 
 /** The model as a caller with these roles has it. */
-export function roleView(whole: Model, roles: readonly Role[]): Model {
-  const copier = new Copier();
+export function restrictToRoles(whole: Model, roles: readonly Role[]): Model {
+  const copier = new ModelCopier();
   const fields = roles.flatMap((role) => role.fields);
-  const view = { ...copier.model(whole), view: { of: whole.view?.of ?? whole, fields } };
+  const view = { ...copier.model(whole), restriction: { base: whole.restriction?.base ?? whole, fields } };
   for (const original of whole.tables) {
     const table = copier.table(original);
-    table.whole = original;
+    table.unrestricted = original;
     table.grants = roles.flatMap((role) => grantOf(role, original) ?? []);
     narrowReads(table, table.grants);
     narrowWrites(table, table.grants);
@@ -54,15 +54,15 @@ export function roleView(whole: Model, roles: readonly Role[]): Model {
         ),
     );
   }
-  const mayCall = matcher(fields);
+  const mayCall = patternMatcher(fields);
   const copies = everyTable(view);
   view.routines = view.routines.filter(({ fields, table }) => mayCall(fields.call ?? "") && table.can.read);
   return finish(view, ({ grants }) => !!grants?.every(({ read }) => !read || read.where), copies);
 }
 
-function isOffered(table: Table, subject: Column | Snippet): boolean {
+function isOffered(table: Table, subject: Column | SqlSnippet): boolean {
   const { some, everyRow } = readersOf(table, subject);
-  return some.length > 0 && (everyRow || takesMasks(table));
+  return some.length > 0 && (everyRow || supportsMasking(table));
 }
 
 function narrowReads(table: Table, grants: readonly Grant[]): void {
@@ -71,7 +71,7 @@ function narrowReads(table: Table, grants: readonly Grant[]): void {
   const named = new Set([...table.uniqueKeys.flatMap((key) => key.columns), table.version]);
   for (const column of table.columns) {
     column.readable &&= table.can.read
-      ? isOffered(table, column) && grants.some((grant) => shows(table, grant, column))
+      ? isOffered(table, column) && grants.some((grant) => grantShowsField(table, grant, column))
       : named.has(column);
   }
   table.searched = table.searched.filter((column) => column.readable);

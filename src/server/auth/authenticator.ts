@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { AuthenticateContext, AuthSettings, JwtSettings } from "../../config/auth.js";
 import { type Caller, noClaims } from "../../core/caller.js";
-import { remember } from "../../core/collections.js";
+import { getOrCreate } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
 import type { Log } from "../../core/log.js";
@@ -71,7 +71,9 @@ export class Authenticator {
   ): Principal | Promise<Principal> {
     if (auth.authenticate) return this.#callAuthenticate(auth, request, token);
     if (!token) return this.#withoutCredentials(request);
-    return remember(this.#principals, token, () => principalOf(auth, token.claims, "token", token.expiresAt));
+    return getOrCreate(this.#principals, token, () =>
+      principalOf(auth, token.claims, "token", token.expiresAt),
+    );
   }
 
   #withoutCredentials({ headers }: Credentials): Principal {

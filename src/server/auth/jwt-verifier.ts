@@ -10,7 +10,7 @@ import {
 import { LRUCache } from "lru-cache";
 import { type JwtSettings, publicKeyAlgorithms, readPublicKey, secretAlgorithms } from "../../config/auth.js";
 import type { Caller } from "../../core/caller.js";
-import { certain, messageOf, RequestError } from "../../core/errors.js";
+import { assertDefined, messageOf, RequestError } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import type { Log } from "../../core/log.js";
 import { unauthenticated } from "./principal.js";
@@ -54,7 +54,7 @@ export class JwtVerifier {
       clockTolerance: clockToleranceSeconds,
     };
     const fixed = secret ? Buffer.from(secret) : publicKey && readPublicKey(publicKey);
-    this.#key = fixed ? () => fixed : this.#remoteKeys(new URL(certain(jwksUrl)));
+    this.#key = fixed ? () => fixed : this.#remoteKeys(new URL(assertDefined(jwksUrl)));
   }
 
   /** Returns a token that was verified before, unless it has expired or its keys are out of date. */
@@ -75,7 +75,7 @@ export class JwtVerifier {
       throw error instanceof RequestError ? error : unauthenticated(problemOf(error));
     });
     // The claims are parsed again, because jose rounds large numbers.
-    const json = Buffer.from(certain(text.split(".")[1]), "base64url").toString();
+    const json = Buffer.from(assertDefined(text.split(".")[1]), "base64url").toString();
     const claims = frozen(parseJson(json.replace(/^\ufeff/, "")) as Caller["claims"]);
     const expiresAt = exp === undefined ? undefined : (exp + this.settings.clockToleranceSeconds) * 1000;
     const token = { claims, expiresAt, keysFetchedAt };

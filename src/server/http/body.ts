@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { Limits } from "../../config/schema.js";
 import { RequestError } from "../../core/errors.js";
-import { jsonShape } from "../../core/json.js";
+import { jsonSize } from "../../core/json.js";
 import { heapBytes, MemoryPool, MemoryReservation, overloaded } from "../../core/memory.js";
 import { errorReply, type Reply, tooLarge } from "./replies.js";
 
@@ -62,7 +62,7 @@ const exceeded = (message: string) => new RequestError("LIMIT_EXCEEDED", { messa
 
 /** Checks unparsed JSON against the depth and value limits, and returns how many values it has. */
 export function measureJson(bytes: Uint8Array, { maxJsonDepth, maxJsonValues }: Limits): number {
-  const { values, depth } = jsonShape(bytes, maxJsonValues);
+  const { values, depth } = jsonSize(bytes, maxJsonValues);
   if (depth > maxJsonDepth)
     throw exceeded(
       `The request's JSON is nested deeper than ${maxJsonDepth} levels, which is limits.maxJsonDepth.`,

@@ -1,6 +1,6 @@
 import { decodeTime } from "ulid";
 import { describe, expect, test } from "vitest";
-import { makeValues } from "../../../src/engine/write/made-values.js";
+import { generateValues } from "../../../src/engine/write/made-values.js";
 import { serve } from "../../support/api.js";
 import { byDatabase, needs } from "../../support/capabilities.js";
 import { serveSeeded, storedColumn } from "../../support/seeded.js";
@@ -118,7 +118,7 @@ test("other work runs while many cuid2 ids are made", async () => {
     progress.add(changes.filter(({ made }) => made?.[0]).length);
     ticker = setImmediate(tick);
   });
-  await makeValues({}, [{ column: { position: 0 }, source: { kind: "cuid2" } }], changes);
+  await generateValues({}, [{ column: { position: 0 }, source: { kind: "cuid2" } }], changes);
   clearImmediate(ticker);
   expect([...progress].filter((count) => count > 0 && count < 64).length).toBeGreaterThanOrEqual(3);
 });

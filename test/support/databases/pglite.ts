@@ -2,7 +2,7 @@ import { PGlite } from "@electric-sql/pglite";
 import { DataSource } from "../../../src/app/data-source.js";
 import { gatewayFor } from "../../../src/app/gateway.js";
 import { validateConfig } from "../../../src/config/validate.js";
-import { databaseOn } from "../../../src/dialects/postgres/pglite.js";
+import { pgliteDatabase } from "../../../src/dialects/postgres/pglite.js";
 
 export { emptyTables } from "./postgres.js";
 
@@ -16,7 +16,7 @@ export async function create() {
     engine = {
       client,
       parsers: { ...client.parsers, 20: String },
-      database: await databaseOn(client, "PGlite", async () => {}),
+      database: await pgliteDatabase(client, "PGlite", async () => {}),
     };
   }
   const { client, parsers, database } = engine;
