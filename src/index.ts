@@ -7,11 +7,11 @@ export {
   type Gateway,
   type Gateways,
 } from "./app/gateway.js";
-export type { Authenticate, AuthenticateContext } from "./config/auth.js";
 export type { RequestContext } from "./config/callback.js";
 export { type Claim, claim } from "./config/claim.js";
-export type { ExtensionTools, HookEvent, ServerContext, TableTypes } from "./config/escape-hatches.js";
 export { type Config, defineConfig } from "./config/schema.js";
+export type { Authenticate, AuthenticateContext } from "./config/sections/auth.js";
+export type { ExtensionTools, HookEvent, ServerContext, TableTypes } from "./config/sections/sql-snippets.js";
 export { ConfigError, type ErrorCode, RequestError, StartupError } from "./core/errors.js";
 export { ExactNumber, parseJson, stringifyJson } from "./core/json.js";
 export type { Log, LogEvent } from "./core/log.js";

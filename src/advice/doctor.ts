@@ -3,13 +3,13 @@ import { type Catalog, type CatalogIndex, type CatalogTable, qualifiedKey } from
 import { storedType } from "../catalog/stored-form.js";
 import { groupBy, sameMembers } from "../core/collections.js";
 import type { Dialect } from "../dialects/contract.js";
-import { looksSecret, snakeName } from "../model/columns.js";
 import type { Doubt } from "../model/doubt.js";
-import { isView } from "../model/keys.js";
-import { configLine } from "../model/lookup.js";
 import type { Column, Model, SoftDelete, Table } from "../model/model.js";
+import { configLine } from "../model/settings/lookup.js";
+import { looksSecret, snakeName } from "../model/tables/columns.js";
+import { isView } from "../model/tables/keys.js";
 import { sensitiveName } from "./doubts/secrets.js";
-import { type FixSql, fixSqlFor } from "./remedies.js";
+import { type FixSql, fixSqlFor } from "./fix-sql.js";
 
 export interface Problem {
   check:

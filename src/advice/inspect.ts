@@ -1,8 +1,8 @@
 import { groupBy } from "../core/collections.js";
 import type { Doubt } from "../model/doubt.js";
-import { configLine } from "../model/lookup.js";
 import type { Finding, Model, Table } from "../model/model.js";
 import { headings, printable } from "../model/report.js";
+import { configLine } from "../model/settings/lookup.js";
 
 export interface Inspection {
   tables: {

@@ -1,18 +1,18 @@
 import type { Catalog } from "../catalog/catalog.js";
-import { unnamedSchemas } from "../config/database.js";
 import type { Config, Settings } from "../config/schema.js";
+import { unnamedSchemas } from "../config/sections/database.js";
 import { validateConfig } from "../config/validate.js";
 import { ConfigError, messageOf, StartupError } from "../core/errors.js";
 import { type Log, logToStderr } from "../core/log.js";
 import type { Database } from "../dialects/contract.js";
 import { openDatabase } from "../dialects/open.js";
 import { Engine, type EngineOptions } from "../engine/engine.js";
-import { Snowflakes } from "../engine/write/snowflakes.js";
+import { Snowflakes } from "../engine/write/values/snowflakes.js";
 import { Api } from "../graphql/api.js";
 import { buildModel } from "../model/build.js";
 import type { Model } from "../model/model.js";
-import { functionNames } from "../model/routines.js";
-import { withPatternPath } from "../model/table-settings.js";
+import { withPatternPath } from "../model/settings/table-patterns.js";
+import { functionNames } from "../model/tables/routines.js";
 
 /**
  * An open database with its settings. It reads the catalog and builds the `Api`, for the gateway and for

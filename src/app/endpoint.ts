@@ -2,7 +2,7 @@ import type { ExecutionResult } from "graphql";
 import { doubtLines, structureDoubts } from "../advice/doubts/find.js";
 import { DoubtReporter } from "../advice/doubts/reporter.js";
 import type { Catalog } from "../catalog/catalog.js";
-import { reloadedSettings } from "../config/restart.js";
+import { reloadedSettings } from "../config/reload.js";
 import type { Settings } from "../config/schema.js";
 import type { Caller } from "../core/caller.js";
 import type { Log } from "../core/log.js";

@@ -1,8 +1,8 @@
 // Converts between served and stored values, both in their wire forms. No database is involved.
 import { isUtf8 } from "node:buffer";
 import type { ColumnType } from "./column-type.js";
-import { formatTimestamp, instantsAt, parseTimestamp, wallClockAt } from "./moments.js";
 import type { EpochUnit } from "./stored-form.js";
+import { formatTimestamp, instantsAt, parseTimestamp, wallClockAt } from "./timestamps.js";
 
 type Scalar = string | number | boolean;
 

@@ -1,12 +1,12 @@
 import { configOfDatabase, requireUrl } from "../config/databases.js";
-import { loadEnvironmentFile } from "../config/environment.js";
-import { findConfigFile, loadConfigFile } from "../config/file.js";
+import { findConfigFile, loadConfigFile } from "../config/loading/config-file.js";
+import { loadEnvironmentFile } from "../config/loading/env-file.js";
 import type { Config } from "../config/schema.js";
 import { validateConfig } from "../config/validate.js";
 import { mergeDefined } from "../core/collections.js";
+import { didYouMean } from "../core/did-you-mean.js";
 import { StartupError } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
-import { didYouMean } from "../core/nearest.js";
 
 export interface Flags {
   db?: string;

@@ -1,6 +1,6 @@
 import { lexicographicSortSchema } from "graphql";
 import type { DataSource } from "../app/data-source.js";
-import { reloadedSettings } from "../config/restart.js";
+import { reloadedSettings } from "../config/reload.js";
 import { validateConfig } from "../config/validate.js";
 import { StartupError } from "../core/errors.js";
 import { generateFiles } from "../generate/files.js";

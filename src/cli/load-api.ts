@@ -5,7 +5,7 @@ import { allDoubts, unreadLines } from "../advice/doubts/find.js";
 import { RowSampler } from "../advice/row-sampler.js";
 import { DataSource } from "../app/data-source.js";
 import type { Catalog } from "../catalog/catalog.js";
-import { readTextFile } from "../config/text-file.js";
+import { readTextFile } from "../config/loading/text-file.js";
 import { messageOf, StartupError } from "../core/errors.js";
 import type { Api } from "../graphql/api.js";
 import type { Doubt } from "../model/doubt.js";

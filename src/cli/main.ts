@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
+import { didYouMean } from "../core/did-you-mean.js";
 import { StartupError } from "../core/errors.js";
-import { didYouMean } from "../core/nearest.js";
 import type { Flags } from "./flags.js";
 import { startQuickly } from "./quick-start.js";
 

@@ -5,7 +5,7 @@ import { compareSchemas } from "../advice/compare.js";
 import { diagnose, doubtProblems } from "../advice/doctor.js";
 import { inspectionLines, inspect as inspectModel } from "../advice/inspect.js";
 import { recommendedConfig } from "../advice/recommended/config.js";
-import { findConfigFile } from "../config/file.js";
+import { findConfigFile } from "../config/loading/config-file.js";
 import { messageOf, StartupError } from "../core/errors.js";
 import { starterConfig } from "../generate/starter-config.js";
 import { printable } from "../model/report.js";

@@ -1,8 +1,8 @@
 import cluster, { type Worker } from "node:cluster";
 import { type ResolvedConfig, withDatabaseName } from "../config/databases.js";
-import { withTimeout } from "../core/deadline.js";
 import { StartupError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
+import { withTimeout } from "../core/timeout.js";
 import { openLog } from "../observe/logs.js";
 import { listen, type ServerOptions } from "../server/http/listen.js";
 import type { Flags } from "./flags.js";

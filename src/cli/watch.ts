@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { findConfigFile } from "../config/file.js";
+import { findConfigFile } from "../config/loading/config-file.js";
 import { messageOf } from "../core/errors.js";
 import type { Flags } from "./flags.js";
 

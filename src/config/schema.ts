@@ -1,17 +1,17 @@
 import type { Plugin } from "graphql-yoga";
 import { z } from "zod";
 import type { Log } from "../core/log.js";
-import { access } from "./access.js";
-import { auth } from "./auth.js";
 import { callback } from "./callback.js";
-import { database } from "./database.js";
-import { databaseFunction, extension } from "./escape-hatches.js";
-import { limits } from "./limits.js";
-import { live } from "./live.js";
 import { names } from "./names.js";
-import { deployment } from "./operations.js";
-import { server } from "./server.js";
-import { tableSchema } from "./table.js";
+import { access } from "./sections/access.js";
+import { auth } from "./sections/auth.js";
+import { database } from "./sections/database.js";
+import { deployment } from "./sections/deployment.js";
+import { limits } from "./sections/limits.js";
+import { live } from "./sections/live.js";
+import { server } from "./sections/server.js";
+import { databaseFunction, extension } from "./sections/sql-snippets.js";
+import { tableSchema } from "./sections/table.js";
 
 function compiles(pattern: string): boolean {
   try {

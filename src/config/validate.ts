@@ -1,6 +1,6 @@
 import type { z } from "zod";
+import { didYouMean } from "../core/did-you-mean.js";
 import { assertDefined, ConfigError } from "../core/errors.js";
-import { didYouMean } from "../core/nearest.js";
 import { configSchema, type Settings } from "./schema.js";
 
 /** Checks a config and fills in its defaults. The first mistake is reported by its path. */

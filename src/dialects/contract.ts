@@ -5,7 +5,7 @@ import type { Multiplexer } from "./multiplex.js";
 import type { RelationFragments } from "./relation-fragments.js";
 import type { Rows } from "./session.js";
 
-export * from "./respelled.js";
+export * from "./mapped-parameter.js";
 export * from "./session.js";
 
 /** Turns the database's text form of a value into JSON text. */

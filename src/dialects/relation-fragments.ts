@@ -1,5 +1,5 @@
 import type { SQL, SQLWrapper } from "drizzle-orm";
-import { multipleMatches } from "../core/several-matches.js";
+import { multipleMatches } from "../core/multiple-matches.js";
 import { DatabaseError } from "./session.js";
 
 /** The SQL for relations that a plain comparison of two columns cannot express. */

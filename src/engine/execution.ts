@@ -1,5 +1,5 @@
 import type { CatalogTable } from "../catalog/catalog.js";
-import type { ServerContext } from "../config/escape-hatches.js";
+import type { ServerContext } from "../config/sections/sql-snippets.js";
 import type { Caller } from "../core/caller.js";
 import { getOrCreate } from "../core/collections.js";
 import { assertDefined, RequestError } from "../core/errors.js";
@@ -19,8 +19,8 @@ import type { Statement, StatementInput } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
 import { ResponseBudget } from "./response-budget.js";
 import { isWorthRetrying, pauseAfter } from "./retry.js";
-import type { BulkWrite } from "./write/blame.js";
-import type { Snowflakes } from "./write/snowflakes.js";
+import type { BulkWrite } from "./write/errors/failing-row.js";
+import type { Snowflakes } from "./write/values/snowflakes.js";
 
 /** What all requests share. */
 export interface Environment {

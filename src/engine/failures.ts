@@ -2,8 +2,8 @@ import type { CatalogIndex } from "../catalog/catalog.js";
 import { RequestError } from "../core/errors.js";
 import { DatabaseError } from "../dialects/contract.js";
 import { readsDeleted } from "../model/access/access.js";
-import { isView } from "../model/keys.js";
 import type { Column, Model, Table } from "../model/model.js";
+import { isView } from "../model/tables/keys.js";
 import type { Statement } from "../sql/statement.js";
 
 type Failed = Pick<Statement, "slots" | "writes">;

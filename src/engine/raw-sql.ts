@@ -1,7 +1,7 @@
 import type { SQL } from "drizzle-orm";
 import { ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
-import { ruleCheckStatements } from "../sql/rule-trials.js";
+import { ruleCheckStatements } from "../sql/checks/rules.js";
 import { snippetCheckStatements } from "../sql/snippets.js";
 import type { Compiler } from "../sql/statement.js";
 import type { Execution } from "./execution.js";

@@ -1,5 +1,5 @@
 import type { QualifiedName } from "../catalog/catalog.js";
-import { claimsSetting, type RowSecuritySettings } from "../config/database.js";
+import { claimsSetting, type RowSecuritySettings } from "../config/sections/database.js";
 import type { Caller } from "../core/caller.js";
 import { claimAt } from "../core/claims.js";
 import { ConfigError, messageOf, RequestError } from "../core/errors.js";
@@ -7,7 +7,7 @@ import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
 import type { Database, LocalSettings } from "../dialects/contract.js";
 import type { Model } from "../model/model.js";
-import { patternMatcher } from "../model/patterns.js";
+import { patternMatcher } from "../model/settings/name-patterns.js";
 
 const path = "database.rowSecurity";
 

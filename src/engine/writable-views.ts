@@ -1,8 +1,8 @@
 import { ConfigError } from "../core/errors.js";
 import { DatabaseError } from "../dialects/contract.js";
-import { settingPath } from "../model/lookup.js";
+import { settingPath } from "../model/settings/lookup.js";
+import { viewCheckStatements } from "../sql/checks/views.js";
 import type { Compiler, Statement } from "../sql/statement.js";
-import { viewCheckStatements } from "../sql/view-trials.js";
 import type { Execution } from "./execution.js";
 
 /** Why the database accepts none of the statements, if that is so. */

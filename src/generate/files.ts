@@ -1,7 +1,7 @@
 import { type GraphQLSchema, printSchema } from "graphql";
 import type { Model } from "../model/model.js";
 import { clientFiles } from "./client.js";
-import { type DrizzleTarget, drizzleFiles } from "./drizzle.js";
+import { type DrizzleTarget, drizzleFiles } from "./drizzle/files.js";
 import { integrationFiles } from "./integrations.js";
 import { findTables } from "./tables.js";
 import { generatedMark } from "./text.js";

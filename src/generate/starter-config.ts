@@ -1,6 +1,6 @@
 import type { Doubt } from "../model/doubt.js";
-import { isView } from "../model/keys.js";
 import type { Model, Table } from "../model/model.js";
+import { isView } from "../model/tables/keys.js";
 import { propertyKey as key, lineComment, quote } from "./text.js";
 
 function tableSettings(table: Table, doubts: readonly Doubt[]): string {

@@ -10,7 +10,7 @@ import {
   isObjectType,
 } from "graphql";
 import { compareText, groupBy } from "../core/collections.js";
-import { capitalize, uncapitalize } from "../model/words.js";
+import { capitalize, uncapitalize } from "../model/naming/words.js";
 
 // Tables are recognised by the shape of their fields, so a saved SDL gives the same client as its database.
 

@@ -1,12 +1,12 @@
 import { type ExecutionResult, type GraphQLSchema, lexicographicSortSchema } from "graphql";
-import { fieldsKey } from "../config/access.js";
 import type { Settings } from "../config/schema.js";
+import { fieldsKey } from "../config/sections/access.js";
 import type { Caller } from "../core/caller.js";
 import { ConfigError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import type { Engine, WithContext } from "../engine/engine.js";
 import type { Model } from "../model/model.js";
-import { checkPatterns } from "../model/patterns.js";
+import { checkPatterns } from "../model/settings/name-patterns.js";
 import { presentError } from "./errors.js";
 import { exampleOperations } from "./examples.js";
 import { runFastPath } from "./execution/fast-path.js";

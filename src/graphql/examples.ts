@@ -1,7 +1,7 @@
 import { parse, print } from "graphql";
 import { isNumber, isSortable, isText } from "../model/column-abilities.js";
 import type { Model, Table } from "../model/model.js";
-import { capitalize } from "../model/words.js";
+import { capitalize } from "../model/naming/words.js";
 
 const heading = `# Examples for this database. Put the cursor
 # in one and press Ctrl-Enter or Cmd-Enter.`;

@@ -1,12 +1,12 @@
 import { LRUCache } from "lru-cache";
-import { fieldsKey } from "../config/access.js";
+import { fieldsKey } from "../config/sections/access.js";
 import type { Caller } from "../core/caller.js";
 import { compareText } from "../core/collections.js";
+import { didYouMean } from "../core/did-you-mean.js";
 import { RequestError, StartupError } from "../core/errors.js";
-import { didYouMean } from "../core/nearest.js";
 import type { Role } from "../model/access/access.js";
+import { restrictToRoles, restrictToTenant } from "../model/access/restricted-model.js";
 import { roleOfPermissions } from "../model/access/roles.js";
-import { restrictToRoles, restrictToTenant } from "../model/access/views.js";
 import type { Model } from "../model/model.js";
 
 const maxBytes = 128 * 2 ** 20;

@@ -1,7 +1,7 @@
 import type { Caller } from "../core/caller.js";
-import { withTimeout } from "../core/deadline.js";
 import { RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
+import { withTimeout } from "../core/timeout.js";
 import { type Feed, type FeedResult, failedResult } from "./feed.js";
 import type { LiveRequest } from "./live-operation.js";
 import { Mailbox } from "./mailbox.js";

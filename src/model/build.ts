@@ -1,27 +1,32 @@
 import { type Catalog, qualifiedKey } from "../catalog/catalog.js";
 import type { Settings } from "../config/schema.js";
 import { StartupError } from "../core/errors.js";
+import { freezeModel } from "./access/model-copier.js";
 import { findRoles } from "./access/roles.js";
 import { findTenants } from "./access/tenants.js";
-import { type ChosenTable, chooseTables } from "./choose-tables.js";
-import { freezeModel } from "./copy.js";
-import { findForeignKeys } from "./foreign-keys.js";
-import { ineffectiveSettings } from "./ineffective-settings.js";
-import { EnumRegistry } from "./mappings.js";
+import { followServerClock } from "./behaviours/server-clock.js";
+import { findCascades } from "./behaviours/soft-delete.js";
 import type { Finding, Model, Table } from "./model.js";
-import { assignColumnNames, assignMemberNames, assignSchemaNames, assignTableStems } from "./names.js";
-import { allowNestedWrites } from "./nested-writes.js";
-import { OptionalNames } from "./optional-names.js";
-import { checkPatternRelations } from "./pattern-relations.js";
-import { logicalTablesByPhysical } from "./physical.js";
-import { removeWrites } from "./read-only.js";
-import { addRelations } from "./relations.js";
-import { buildRoutines, functionNames } from "./routines.js";
-import { followServerClock } from "./server-clock.js";
-import { addSnippets } from "./snippets.js";
-import { findCascades } from "./soft-delete.js";
-import { withPatternPath } from "./table-settings.js";
-import { buildTable } from "./tables.js";
+import {
+  assignColumnNames,
+  assignMemberNames,
+  assignSchemaNames,
+  assignTableStems,
+} from "./naming/assign-names.js";
+import { addRelations } from "./relations/build-relations.js";
+import { findForeignKeys } from "./relations/foreign-keys.js";
+import { allowNestedWrites } from "./relations/nested-writes.js";
+import { ineffectiveSettings } from "./settings/ineffective-settings.js";
+import { OptionalNames } from "./settings/optional-names.js";
+import { checkPatternRelations } from "./settings/pattern-relations.js";
+import { withPatternPath } from "./settings/table-patterns.js";
+import { buildTable } from "./tables/build-table.js";
+import { type ChosenTable, chooseTables } from "./tables/choose-tables.js";
+import { logicalTablesByPhysical } from "./tables/physical-tables.js";
+import { removeWrites } from "./tables/read-only.js";
+import { buildRoutines, functionNames } from "./tables/routines.js";
+import { addSnippets } from "./tables/sql-snippets.js";
+import { EnumRegistry } from "./values/mappings.js";
 
 export function buildModel(catalog: Catalog, config: Settings): Model {
   const findings: Finding[] = [];

@@ -6,10 +6,10 @@ import type {
   ColumnType,
 } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
-import type { SqlFunction } from "../config/escape-hatches.js";
 import type { mutationMethods, ScalarName } from "../config/names.js";
 import type { Limits } from "../config/schema.js";
-import type { ColumnSettings, Operation, TableSettings } from "../config/table.js";
+import type { SqlFunction } from "../config/sections/sql-snippets.js";
+import type { ColumnSettings, Operation, TableSettings } from "../config/sections/table.js";
 import type { Caller } from "../core/caller.js";
 import type { Grant, Role, Tenancy, Tenants } from "./access/access.js";
 

@@ -1,6 +1,6 @@
 import { groupBy } from "../core/collections.js";
-import { isView } from "./keys.js";
 import type { Model } from "./model.js";
+import { isView } from "./tables/keys.js";
 
 export const headings = { skipped: "Skipped", guessed: "Guessed", renamed: "Renamed", warning: "Warning" };
 const mostSubjects = 8;

@@ -1,5 +1,5 @@
 import { badInput } from "../core/errors.js";
-import { ValueProblem } from "../model/value-problem.js";
+import { ValueProblem } from "../model/values/value-problem.js";
 import { Param } from "./param.js";
 import type { Decision, Tracer, Variables } from "./variants.js";
 

@@ -2,10 +2,10 @@ import type { Value } from "../catalog/value.js";
 import type { Limits } from "../config/schema.js";
 import { sameMembers } from "../core/collections.js";
 import { assertDefined, badInput, RequestError } from "../core/errors.js";
-import { referenceKeys } from "../model/keys.js";
 import type { Column, NamedUpdate, Relation, Table } from "../model/model.js";
-import { ValueProblem } from "../model/value-problem.js";
-import { toColumnValue, toOperand, toStorable } from "../model/values.js";
+import { referenceKeys } from "../model/tables/keys.js";
+import { ValueProblem } from "../model/values/value-problem.js";
+import { toColumnValue, toOperand, toStorable } from "../model/values/values.js";
 import { parameterValue } from "./snippets.js";
 import type { Cells, Change, NestedWrite, Reference } from "./write.js";
 

@@ -1,9 +1,9 @@
 import { assertDefined, badInput } from "../core/errors.js";
 import { isTimeZone } from "../core/time-zone.js";
 import type { Column, Model, Table } from "../model/model.js";
-import { ValueProblem } from "../model/value-problem.js";
+import { ValueProblem } from "../model/values/value-problem.js";
 import type { Argument } from "./argument.js";
-import { conjunction, planFilter, planLogic } from "./filter.js";
+import { conjunction, planFilter, planLogic } from "./filter/filter.js";
 import { columnByField, findMeasure, type KeyFinder, planOrderKeys, soleMember } from "./order.js";
 import {
   always,

@@ -1,12 +1,12 @@
 import { sameMembers } from "../core/collections.js";
 import { badInput } from "../core/errors.js";
-import { canSkipDuplicates, isView, upsertKeys } from "../model/keys.js";
+import { undecidedMarkerError } from "../model/behaviours/soft-delete.js";
 import type { Column, Model, MutationMethod, Table, UniqueKey } from "../model/model.js";
-import { undecidedMarkerError } from "../model/soft-delete.js";
+import { canSkipDuplicates, isView, upsertKeys } from "../model/tables/keys.js";
 import type { Argument } from "./argument.js";
 import { ChangeReader, expectedVersion, type InputLocation, withRowKey } from "./changes.js";
+import { planWriteWhere } from "./filter/where.js";
 import { columnsByEnum } from "./groups.js";
-import { planWriteWhere } from "./where.js";
 import { atLeast } from "./window.js";
 import type { Change, MutationPlan, Removal } from "./write.js";
 

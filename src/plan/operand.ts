@@ -1,8 +1,8 @@
 import type { ColumnType, ValueKind } from "../catalog/catalog.js";
 import type { ScalarName } from "../config/names.js";
 import type { Column, EnumType } from "../model/model.js";
-import { scalarOfKind } from "../model/scalars.js";
-import type { ValueTarget } from "../model/values.js";
+import { scalarOfKind } from "../model/values/scalars.js";
+import type { ValueTarget } from "../model/values/values.js";
 import type { Measure, Operand } from "./read.js";
 
 function plainType(kind: ValueKind): ColumnType {

@@ -2,7 +2,7 @@ import type { Value } from "../catalog/value.js";
 import { badInput } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 import type { ComputedField, FieldParameter, Routine, SqlSnippet } from "../model/model.js";
-import { toOperand, toStorable } from "../model/values.js";
+import { toOperand, toStorable } from "../model/values/values.js";
 import type { Argument } from "./argument.js";
 import type { Param } from "./param.js";
 import type { Call, Operand } from "./read.js";

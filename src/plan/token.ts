@@ -4,9 +4,9 @@ import { storedType } from "../catalog/stored-form.js";
 import { RawValue, type Value } from "../catalog/value.js";
 import { assertDefined, RequestError } from "../core/errors.js";
 import { jsonSize, parseJson } from "../core/json.js";
-import { dateExists } from "../model/times.js";
-import { ValueProblem } from "../model/value-problem.js";
-import { toOperand } from "../model/values.js";
+import { dateExists } from "../model/values/times.js";
+import { ValueProblem } from "../model/values/value-problem.js";
+import { toOperand } from "../model/values/values.js";
 import { isNullable, valueTypeOf } from "./operand.js";
 import type { Operand } from "./read.js";
 

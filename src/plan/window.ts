@@ -1,7 +1,7 @@
 import type { Value } from "../catalog/value.js";
 import type { Limits } from "../config/schema.js";
 import { badInput, RequestError } from "../core/errors.js";
-import { ValueProblem } from "../model/value-problem.js";
+import { ValueProblem } from "../model/values/value-problem.js";
 import type { Argument } from "./argument.js";
 import { withoutStoragePosition } from "./order.js";
 import { Param } from "./param.js";

@@ -1,7 +1,8 @@
 import { getOrCreate, groupBy } from "../core/collections.js";
 import { type Grant, type Rule, unrestrictedTable } from "../model/access/access.js";
-import { readersOf, supportsMasking } from "../model/access/sight.js";
+import { readersOf, supportsMasking } from "../model/access/column-permissions.js";
 import type { Table } from "../model/model.js";
+import { planRule } from "../plan/filter/rule.js";
 import {
   type AccessPurpose,
   allOf,
@@ -12,7 +13,6 @@ import {
   type Mask,
   type Source,
 } from "../plan/read.js";
-import { planRule } from "../plan/rule.js";
 import { isLive } from "./soft-delete.js";
 
 /** One of a rule's conditions. It is planned on the whole table, so it can use what the role cannot read. */

@@ -1,7 +1,7 @@
 import type { Value } from "../catalog/value.js";
 import { unrestrictedTable } from "../model/access/access.js";
+import { undecidedMarkerError } from "../model/behaviours/soft-delete.js";
 import type { Column, SoftDelete } from "../model/model.js";
-import { undecidedMarkerError } from "../model/soft-delete.js";
 import { Param } from "../plan/param.js";
 import { allOf, always, type Condition, columnOperand, type Source } from "../plan/read.js";
 import type { WritePlan } from "../plan/write.js";

@@ -1,8 +1,8 @@
 import { getOrCreate } from "../core/collections.js";
 import { unrestrictedTable } from "../model/access/access.js";
 import type { Table } from "../model/model.js";
+import { planRule } from "../plan/filter/rule.js";
 import { allOf, always, type Condition, relationSourceOf, type Source } from "../plan/read.js";
-import { planRule } from "../plan/rule.js";
 
 const conditions = new WeakMap<Table, Condition>();
 

@@ -1,4 +1,4 @@
-import { withTimeout } from "../core/deadline.js";
+import { withTimeout } from "../core/timeout.js";
 import type { Reply } from "./http/replies.js";
 
 const pingTimeoutMs = 2000;

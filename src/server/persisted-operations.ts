@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { parse } from "graphql";
 import { LRUCache } from "lru-cache";
-import type { PersistedSettings } from "../config/server.js";
-import { readTextFile } from "../config/text-file.js";
+import { readTextFile } from "../config/loading/text-file.js";
+import type { PersistedSettings } from "../config/sections/server.js";
 import { ConfigError, messageOf } from "../core/errors.js";
 import { isRecord } from "../core/json.js";
 import { errorReply, type Reply } from "./http/replies.js";

@@ -1,6 +1,6 @@
 import type { Caller } from "../core/caller.js";
 import type { Row } from "../dialects/contract.js";
-import type { ValueTarget } from "../model/values.js";
+import type { ValueTarget } from "../model/values/values.js";
 import type { Collection, Output, PageField } from "../plan/read.js";
 import type { Statement } from "./statement.js";
 

@@ -1,10 +1,10 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
 import { assertDefined } from "../core/errors.js";
-import { relationLabel } from "../model/hops.js";
 import type { Hop } from "../model/model.js";
-import { endCondition } from "../plan/link-ends.js";
+import { relationLabel } from "../model/relations/hops.js";
 import type { Condition, Measure, Operand, RelationSource, RowSource, Source } from "../plan/read.js";
+import { endCondition } from "../plan/relation-conditions.js";
 import { positionColumn } from "./call.js";
 import { isNotInherited, storedPosition } from "./inheritance.js";
 import { Scope } from "./scope.js";

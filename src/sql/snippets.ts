@@ -1,12 +1,12 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Value } from "../catalog/value.js";
-import type { SqlFunction } from "../config/escape-hatches.js";
+import type { SqlFunction } from "../config/sections/sql-snippets.js";
 import { claimAt } from "../core/claims.js";
+import { didYouMean } from "../core/did-you-mean.js";
 import { assertDefined, ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { ExactNumber } from "../core/json.js";
-import { didYouMean } from "../core/nearest.js";
-import { settingPath } from "../model/lookup.js";
 import type { SqlSnippet, Table } from "../model/model.js";
+import { settingPath } from "../model/settings/lookup.js";
 import type { Param } from "../plan/param.js";
 import { Scope } from "./scope.js";
 import type { Compiler, Statement } from "./statement.js";

@@ -6,7 +6,7 @@ import { DataSource } from "../../src/app/data-source.js";
 import { gatewayFor } from "../../src/app/gateway.js";
 import { validateConfig } from "../../src/config/validate.js";
 import { installDemo } from "../../src/dialects/postgres/demo.js";
-import { pgliteDatabase } from "../../src/dialects/postgres/pglite.js";
+import { pgliteDatabase } from "../../src/dialects/postgres/pglite/database.js";
 import { createClient } from "./client.js";
 
 // The demo is put together by hand, so that the tests can also reach its PGlite with SQL.

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { loadConfigFile } from "../../src/config/file.js";
+import { loadConfigFile } from "../../src/config/loading/config-file.js";
 import * as rowgate from "../../src/index.js";
 import { demoScript } from "../docs/pages.js";
 import { serveShared } from "../support/api.js";

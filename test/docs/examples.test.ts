@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
-import { loadConfigFile } from "../../src/config/file.js";
+import { loadConfigFile } from "../../src/config/loading/config-file.js";
 import * as rowgate from "../../src/index.js";
 import { serve } from "../support/api.js";
 import { blocksOf, demoScript, guides, pages } from "./pages.js";

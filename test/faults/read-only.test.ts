@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { openDatabase } from "../../src/dialects/open.js";
-import { openPglite } from "../../src/dialects/postgres/embedded.js";
+import { openPglite } from "../../src/dialects/postgres/pglite/data-directory.js";
 import { needs } from "../support/capabilities.js";
 import { createDatabase } from "../support/database.js";
 import { ask, changed, startPooler, startStandby } from "./servers.js";

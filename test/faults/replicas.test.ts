@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import Libsql from "libsql";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { Pool } from "../../src/dialects/postgres/connections.js";
+import { Pool } from "../../src/dialects/postgres/driver/pool.js";
 import { createGateway } from "../../src/index.js";
 import { needs } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";

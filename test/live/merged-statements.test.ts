@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { sql } from "drizzle-orm";
 import { expect, test } from "vitest";
-import { multiplexer } from "../../src/dialects/postgres/multiplex.js";
+import { multiplexer } from "../../src/dialects/postgres/sql/multiplexer.js";
 import { neverPolls, overEvents, urlOf } from "../api/live/subscribers.js";
 import { serve, serveShared } from "../support/api.js";
 import { needs } from "../support/capabilities.js";

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { openPostgres } from "../../src/dialects/postgres/server.js";
+import { openPostgres } from "../../src/dialects/postgres/driver/database.js";
 import { needs } from "../support/capabilities.js";
 import { createDatabase } from "../support/database.js";
 

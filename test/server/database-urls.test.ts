@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { createPool } from "../../src/dialects/postgres/pool.js";
+import { createPool } from "../../src/dialects/postgres/driver/pool-options.js";
 
 const splinter = fc.constantFrom(...'019-+.:, "\\[]%&=#/?@\0\n\ud800é', "", "%ff", "%00", "99999", "://");
 

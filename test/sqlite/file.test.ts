@@ -14,7 +14,7 @@ import { join } from "node:path";
 import Sqlite from "libsql";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { createGateway } from "../../src/app/gateway.js";
-import { openSqlite } from "../../src/dialects/sqlite/database.js";
+import { openSqlite } from "../../src/dialects/sqlite/driver/database.js";
 
 function scratch() {
   const folder = mkdtempSync(join(tmpdir(), "rowgate-sqlite-"));

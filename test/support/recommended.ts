@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { loadConfigFile } from "../../src/config/file.js";
+import { loadConfigFile } from "../../src/config/loading/config-file.js";
 import * as rowgate from "../../src/index.js";
 import { folderWith, runCommand } from "./command.js";
 

@@ -1,8 +1,8 @@
-import { isInPrimaryOrForeignKey } from "../../model/columns.js";
-import { constantDefault } from "../../model/defaults.js";
 import type { Doubt } from "../../model/doubt.js";
-import { configLine } from "../../model/lookup.js";
 import type { Column, Table } from "../../model/model.js";
+import { configLine } from "../../model/settings/lookup.js";
+import { constantDefault } from "../../model/tables/column-defaults.js";
+import { isInPrimaryOrForeignKey } from "../../model/tables/columns.js";
 import { type CheckInput, columnDoubt, type DoubtCheck, hasChosenType, withoutNulls } from "./check.js";
 
 const undecided = (table: Table) =>

@@ -1,8 +1,8 @@
 import { sql } from "drizzle-orm";
 import { isInteger } from "../../model/column-abilities.js";
 import type { Doubt } from "../../model/doubt.js";
-import { configLine } from "../../model/lookup.js";
 import type { Column, Table } from "../../model/model.js";
+import { configLine } from "../../model/settings/lookup.js";
 import type { RowSampler } from "../row-sampler.js";
 import { columnDoubt, type DoubtCheck } from "./check.js";
 

@@ -1,9 +1,9 @@
 import { followsConvention } from "../../config/schema.js";
-import { looksSecret, snakeName } from "../../model/columns.js";
 import type { Doubt } from "../../model/doubt.js";
-import { configLine } from "../../model/lookup.js";
 import type { Column, Table } from "../../model/model.js";
-import { patternOrigin } from "../../model/table-settings.js";
+import { configLine } from "../../model/settings/lookup.js";
+import { patternOrigin } from "../../model/settings/table-patterns.js";
+import { looksSecret, snakeName } from "../../model/tables/columns.js";
 import { isUntyped } from "../row-sampler.js";
 import { type CheckInput, columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
 

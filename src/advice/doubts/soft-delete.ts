@@ -1,11 +1,11 @@
 import { followsConvention } from "../../config/schema.js";
+import { markerSetting } from "../../model/behaviours/soft-delete.js";
 import { isInteger, isTime } from "../../model/column-abilities.js";
-import { isInPrimaryOrForeignKey, snakeName } from "../../model/columns.js";
 import type { Doubt } from "../../model/doubt.js";
-import { isView } from "../../model/keys.js";
-import { configLine } from "../../model/lookup.js";
 import type { Column, Table } from "../../model/model.js";
-import { markerSetting } from "../../model/soft-delete.js";
+import { configLine } from "../../model/settings/lookup.js";
+import { isInPrimaryOrForeignKey, snakeName } from "../../model/tables/columns.js";
+import { isView } from "../../model/tables/keys.js";
 import { columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
 
 // A bare "delete" is left out: it usually says that a role may delete.

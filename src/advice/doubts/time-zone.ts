@@ -1,5 +1,5 @@
+import { zonelessClockColumns } from "../../model/behaviours/server-clock.js";
 import type { Doubt } from "../../model/doubt.js";
-import { zonelessClockColumns } from "../../model/server-clock.js";
 import { columnDoubt, type DoubtCheck } from "./check.js";
 
 const config = 'database: { timeZone: "…" }';

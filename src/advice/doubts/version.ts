@@ -1,7 +1,7 @@
-import { constantDefault } from "../../model/defaults.js";
 import type { Doubt } from "../../model/doubt.js";
-import { configLine } from "../../model/lookup.js";
 import type { Column, Table } from "../../model/model.js";
+import { configLine } from "../../model/settings/lookup.js";
+import { constantDefault } from "../../model/tables/column-defaults.js";
 import { columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
 
 /** A counter starts at 0 or 1, so some row of a table has a low one. Dates and build numbers are all high. */

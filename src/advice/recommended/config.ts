@@ -2,17 +2,17 @@ import { compareText, groupBy } from "../../core/collections.js";
 import { isTime } from "../../model/column-abilities.js";
 import type { Doubt } from "../../model/doubt.js";
 import type { Column, Table } from "../../model/model.js";
-import { patternMatcher } from "../../model/patterns.js";
+import { patternMatcher } from "../../model/settings/name-patterns.js";
 import type { CheckInput } from "../doubts/check.js";
 import { isInKey } from "../doubts/secrets.js";
 import type { RowSampler } from "../row-sampler.js";
-import { type ConfigEntry, configEntry, configText } from "./draft.js";
+import { type ConfigEntry, configEntry, configText } from "./config-text.js";
+import { cautiousSettings, zoneName } from "./doubt-settings.js";
 import { type Framework, internalTablesOf, prisma, recogniseFramework } from "./frameworks.js";
 import { idSetting } from "./ids.js";
-import { ForeignKeyFinder } from "./links.js";
+import { ForeignKeyFinder } from "./infer-foreign-keys.js";
 import { withPatterns } from "./patterns.js";
 import { relationSettings, searchSetting } from "./relations.js";
-import { cautiousSettings, zoneName } from "./safe-sides.js";
 
 type RecommendationInput = CheckInput & { doubts: readonly Doubt[]; sampler: RowSampler };
 

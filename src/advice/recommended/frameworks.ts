@@ -1,6 +1,6 @@
 import type { Catalog, CatalogTable } from "../../catalog/catalog.js";
-import { snakeName } from "../../model/columns.js";
-import { patternMatcher } from "../../model/patterns.js";
+import { patternMatcher } from "../../model/settings/name-patterns.js";
+import { snakeName } from "../../model/tables/columns.js";
 
 /** What the tables of a framework's applications have in common. */
 export interface Framework {

@@ -1,9 +1,9 @@
-import { idFits } from "../../model/ids.js";
+import { idFits } from "../../model/behaviours/ids.js";
 import type { Table } from "../../model/model.js";
-import { applicationKey } from "../../model/table-settings.js";
+import { applicationKey } from "../../model/settings/table-patterns.js";
 import { withoutNulls } from "../doubts/check.js";
 import type { RowSampler } from "../row-sampler.js";
-import { type ConfigEntry, configEntry } from "./draft.js";
+import { type ConfigEntry, configEntry } from "./config-text.js";
 import type { Framework } from "./frameworks.js";
 
 const shapes = {

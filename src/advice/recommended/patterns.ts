@@ -1,9 +1,9 @@
 import { groupBy } from "../../core/collections.js";
-import { idFits } from "../../model/ids.js";
+import { idFits } from "../../model/behaviours/ids.js";
 import type { Table } from "../../model/model.js";
-import { patternMatcher } from "../../model/patterns.js";
-import { applicationKey } from "../../model/table-settings.js";
-import type { ConfigEntry } from "./draft.js";
+import { patternMatcher } from "../../model/settings/name-patterns.js";
+import { applicationKey } from "../../model/settings/table-patterns.js";
+import type { ConfigEntry } from "./config-text.js";
 
 /** Endings that name a convention, as in `createdAt` and `update_time`. */
 const ending = /(?:_(?:at|on|time|date|id)|At|Id)$/;

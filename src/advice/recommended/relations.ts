@@ -1,11 +1,11 @@
 import { getOrCreate, groupBy } from "../../core/collections.js";
 import { isTime } from "../../model/column-abilities.js";
-import { isUnique } from "../../model/keys.js";
 import type { Table } from "../../model/model.js";
-import { camelCase, plural, wordsOf } from "../../model/words.js";
-import { type ConfigEntry, configEntry } from "./draft.js";
+import { camelCase, plural, wordsOf } from "../../model/naming/words.js";
+import { isUnique } from "../../model/tables/keys.js";
+import { type ConfigEntry, configEntry } from "./config-text.js";
 import { isPrismaJunction } from "./frameworks.js";
-import { type InferredForeignKey, nounOf } from "./links.js";
+import { type InferredForeignKey, nounOf } from "./infer-foreign-keys.js";
 
 /** Hands out field names that a table does not have yet. */
 class FieldNames {

@@ -1,4 +1,4 @@
-import { decimalDigits } from "../../catalog/digits.js";
+import { decimalDigits } from "../../catalog/decimal-digits.js";
 
 const significantDigits = 16;
 

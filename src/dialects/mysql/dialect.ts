@@ -1,9 +1,9 @@
-import { withStoredForms } from "../common/stored-forms.js";
+import { withStoredForms } from "../common/stored-form/with-stored-forms.js";
 import type { Dialect } from "../contract.js";
-import { codecs } from "./codecs.js";
-import { formSql } from "./form-sql.js";
-import { mysqlFragments } from "./fragments.js";
-import { multiplexer } from "./multiplex.js";
+import { mysqlFragments } from "./sql/fragments.js";
+import { multiplexer } from "./sql/multiplexer.js";
+import { formSql } from "./sql/stored-forms.js";
+import { codecs } from "./values/codecs.js";
 
 export function mysqlDialect(mariadb: boolean, majorVersion: number): Dialect {
   return {

@@ -1,11 +1,19 @@
 import { assertDefined } from "../../core/errors.js";
 import { unrestrictedTable } from "../../model/access/access.js";
-import { startColumns } from "../../model/hops.js";
 import type { Table } from "../../model/model.js";
+import { startColumns } from "../../model/relations/hops.js";
 import { always, type Condition } from "../../plan/read.js";
 import type { Action, Change, Removal, Returning } from "../../plan/write.js";
-import { WritePermissions } from "./admission.js";
-import { type Filtered, type Written, withColumns, writeByKey, writtenPairs } from "./by-key.js";
+import { explainMiss } from "./errors/missed-rows.js";
+import { linkColumns, writeChildren, writeParents } from "./nested/children.js";
+import { createInOrder, insertableRuns } from "./ordering/insert-order.js";
+import { type Filtered, type Written, withColumns, writeByKey, writtenPairs } from "./statements/by-key.js";
+import { writeByCondition } from "./statements/skipped-rows.js";
+import { columnsOnly, type Statements, visibleTo } from "./statements/statements.js";
+import { refuseDeletedParents } from "./steps/deleted-parents.js";
+import { hookColumns, runAfterHooks, runBeforeHooks } from "./steps/hooks.js";
+import { runHooksWithParents } from "./steps/hooks-with-parents.js";
+import { refuseNewLegacyValues } from "./steps/legacy-values.js";
 import {
   cascadeColumns,
   cascadingParents,
@@ -13,18 +21,10 @@ import {
   childrenToMark,
   findDeletedDescendants,
   refuseOrphans,
-} from "./cascade.js";
-import { refuseDeletedParents } from "./deleted-parents.js";
-import { hookColumns, runAfterHooks, runBeforeHooks } from "./hooks.js";
-import { runHooksWithParents } from "./hooks-with-parents.js";
-import { createInOrder, insertableRuns } from "./insert-order.js";
-import { refuseNewLegacyValues } from "./legacy-values.js";
-import { applyTransforms } from "./made-values.js";
-import { explainMarkerConflict } from "./marker-conflicts.js";
-import { explainMiss } from "./misses.js";
-import { linkColumns, writeChildren, writeParents } from "./nested.js";
-import { writeByCondition } from "./skipped-rows.js";
-import { columnsOnly, type Statements, visibleTo } from "./statements.js";
+} from "./steps/soft-delete-cascade.js";
+import { explainMarkerConflict } from "./steps/soft-delete-conflicts.js";
+import { WritePermissions } from "./steps/write-permissions.js";
+import { applyTransforms } from "./values/generated-values.js";
 
 /** Creates, updates and removes rows with every table behaviour applied. All write paths come through here. */
 export class RowWriter {

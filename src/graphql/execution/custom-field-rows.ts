@@ -4,7 +4,7 @@ import { getOrCreate, objectId } from "../../core/collections.js";
 import { parseJson, stringifyJson } from "../../core/json.js";
 import type { Execution } from "../../engine/engine.js";
 import type { Table } from "../../model/model.js";
-import { toOperand } from "../../model/values.js";
+import { toOperand } from "../../model/values/values.js";
 import { encodeToken } from "../../plan/token.js";
 import type { Variables } from "../../plan/variants.js";
 import type { FieldNodes } from "../planning/collect-fields.js";

@@ -1,8 +1,8 @@
-import type { ServerContext, TableMethod } from "../../config/escape-hatches.js";
 import { tableMethods } from "../../config/names.js";
+import type { ServerContext, TableMethod } from "../../config/sections/sql-snippets.js";
+import { didYouMean } from "../../core/did-you-mean.js";
 import { assertDefined, forbiddenByRoles, messageOf, RequestError } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
-import { didYouMean } from "../../core/nearest.js";
 import type { Execution } from "../../engine/engine.js";
 import type { Model, Table } from "../../model/model.js";
 import type { Variables } from "../../plan/variants.js";

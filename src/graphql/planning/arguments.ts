@@ -11,7 +11,7 @@ import {
   valueFromAST,
 } from "graphql";
 import { assertDefined } from "../../core/errors.js";
-import { ValueProblem } from "../../model/value-problem.js";
+import { ValueProblem } from "../../model/values/value-problem.js";
 import { Argument, type ArgumentSource, fixedSource } from "../../plan/argument.js";
 import type { Tracer } from "../../plan/variants.js";
 

@@ -1,9 +1,10 @@
 import { type GraphQLField, type GraphQLObjectType, type GraphQLSchema, getNamedType } from "graphql";
 import { assertDefined, RequestError } from "../../core/errors.js";
 import type { Column, Model, Relation, Table } from "../../model/model.js";
-import { ValueProblem } from "../../model/value-problem.js";
-import { toOperand } from "../../model/values.js";
+import { ValueProblem } from "../../model/values/value-problem.js";
+import { toOperand } from "../../model/values/values.js";
 import type { Argument } from "../../plan/argument.js";
+import { planReadWhere } from "../../plan/filter/where.js";
 import { type GroupKeys, groupKey, planGroupKeys, planGroups } from "../../plan/groups.js";
 import { planMutation } from "../../plan/mutation.js";
 import { columnByField, orderIdOf, planOrder } from "../../plan/order.js";
@@ -28,7 +29,6 @@ import {
 import { computedOperand, planCall } from "../../plan/snippets.js";
 import { decodeToken, tokenValues } from "../../plan/token.js";
 import type { Tracer } from "../../plan/variants.js";
-import { planReadWhere } from "../../plan/where.js";
 import { planKeyset, planList, planPage } from "../../plan/window.js";
 import type { MutationPlan } from "../../plan/write.js";
 import type { ReadForm } from "../schema/read-inputs.js";

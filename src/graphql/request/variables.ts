@@ -18,11 +18,11 @@ import {
 } from "graphql";
 import type { Limits } from "../../config/schema.js";
 import { getOrCreate } from "../../core/collections.js";
+import { didYouMean } from "../../core/did-you-mean.js";
 import { messageOf, RequestError } from "../../core/errors.js";
 import { ExactNumber, isRecord } from "../../core/json.js";
-import { didYouMean } from "../../core/nearest.js";
-import { parseScalar } from "../../model/scalars.js";
-import { ValueProblem } from "../../model/value-problem.js";
+import { parseScalar } from "../../model/values/scalars.js";
+import { ValueProblem } from "../../model/values/value-problem.js";
 import type { Variables } from "../../plan/variants.js";
 import { argumentPath, detailsAt } from "../errors.js";
 import { variablesCheck } from "./size-limits.js";

@@ -1,7 +1,7 @@
 import { assertObjectType, assertValidSchema, GraphQLSchema } from "graphql";
 import type { Settings } from "../../config/schema.js";
 import type { Model } from "../../model/model.js";
-import { patternMatcher } from "../../model/patterns.js";
+import { patternMatcher } from "../../model/settings/name-patterns.js";
 import { deniedTypes, extendSchema, withExtendErrors } from "./extensions.js";
 import { OutputTypes } from "./output-types.js";
 import { PothosTypeFactory } from "./pothos-type-factory.js";

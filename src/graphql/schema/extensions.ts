@@ -1,9 +1,9 @@
-import type { ExtensionTools, TableTypes } from "../../config/escape-hatches.js";
 import type { Settings } from "../../config/schema.js";
+import type { ExtensionTools, TableTypes } from "../../config/sections/sql-snippets.js";
 import { ConfigError, messageOf } from "../../core/errors.js";
-import { tableNamed } from "../../model/lookup.js";
 import type { Model, Table } from "../../model/model.js";
-import { hasCreateInput } from "../../model/nested-writes.js";
+import { hasCreateInput } from "../../model/relations/nested-writes.js";
+import { tableNamed } from "../../model/settings/lookup.js";
 import { readableColumns } from "./columns.js";
 import type { FieldSpec, TypeRef } from "./field-spec.js";
 import type { OutputTypes } from "./output-types.js";

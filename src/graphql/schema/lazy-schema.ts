@@ -12,7 +12,7 @@ import {
 } from "graphql";
 import { getOrCreate, groupBy } from "../../core/collections.js";
 import { assertDefined } from "../../core/errors.js";
-import { everyTable } from "../../model/copy.js";
+import { everyTable } from "../../model/access/model-copier.js";
 import type { Model, Table } from "../../model/model.js";
 import { LazyTypeFactory } from "./lazy-type-factory.js";
 import { OutputTypes } from "./output-types.js";

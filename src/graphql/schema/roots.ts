@@ -1,6 +1,6 @@
 import { assertDefined, RequestError } from "../../core/errors.js";
 import type { MutationMethod, Table } from "../../model/model.js";
-import { hasCreateInput } from "../../model/nested-writes.js";
+import { hasCreateInput } from "../../model/relations/nested-writes.js";
 import { defaultAtMost } from "../../plan/mutation.js";
 import { decodeToken } from "../../plan/token.js";
 import { columnEnum, columnField, keyFields } from "./columns.js";

@@ -1,8 +1,8 @@
 import { GraphQLError, Kind, type ValueNode } from "graphql";
 import type { ScalarName } from "../../config/names.js";
 import { ExactNumber, numberFromDigits } from "../../core/json.js";
-import { parseScalar } from "../../model/scalars.js";
-import { ValueProblem } from "../../model/value-problem.js";
+import { parseScalar } from "../../model/values/scalars.js";
+import { ValueProblem } from "../../model/values/value-problem.js";
 
 export type CustomScalar = Exclude<ScalarName, "Boolean" | "Int" | "String">;
 

@@ -1,6 +1,6 @@
 import { filterFamily, isSortable } from "../../model/column-abilities.js";
 import type { ComputedField, DeclaredType, FieldParameter, SqlSnippet, Table } from "../../model/model.js";
-import { capitalize } from "../../model/words.js";
+import { capitalize } from "../../model/naming/words.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, type TypeRef } from "./field-spec.js";
 import { filterType } from "./filters.js";
 import type { TypeFactory } from "./type-factory.js";

@@ -1,6 +1,6 @@
 import type { ScalarName } from "../../config/names.js";
 import { getOrCreate } from "../../core/collections.js";
-import { everyTable } from "../../model/copy.js";
+import { everyTable } from "../../model/access/model-copier.js";
 import type { EnumType, Model, Table } from "../../model/model.js";
 import type { FieldSpecs, Resolver, TypeRef } from "./field-spec.js";
 import { type CustomScalar, scalarDescriptions } from "./scalars.js";

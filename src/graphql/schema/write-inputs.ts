@@ -1,6 +1,6 @@
 import { assertDefined } from "../../core/errors.js";
-import { referenceKeys } from "../../model/keys.js";
 import type { Column, NestedAction, Relation, Table } from "../../model/model.js";
+import { referenceKeys } from "../../model/tables/keys.js";
 import { columnField, keyFields } from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { applyField } from "./snippets.js";

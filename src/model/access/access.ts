@@ -1,4 +1,4 @@
-import type { GrantAction } from "../../config/access.js";
+import type { GrantAction } from "../../config/sections/access.js";
 import type { Column, Hop, Relation, Table, ValueSource } from "../model.js";
 
 export interface Role {

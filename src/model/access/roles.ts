@@ -1,11 +1,11 @@
-import { fieldsKey, type GrantAction, grantActions, type TableGrants } from "../../config/access.js";
 import type { Settings } from "../../config/schema.js";
+import { fieldsKey, type GrantAction, grantActions, type TableGrants } from "../../config/sections/access.js";
+import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
-import { didYouMean } from "../../core/nearest.js";
-import { constantSource, isManaged } from "../behaviours.js";
-import { tableNamed } from "../lookup.js";
+import { constantSource, isManaged } from "../behaviours/managed-columns.js";
 import type { Routine, Table } from "../model.js";
+import { tableNamed } from "../settings/lookup.js";
 import type { Grant, Preset, Role, Rule } from "./access.js";
 
 const unlimited: Rule = { path: "", presets: new Map() };

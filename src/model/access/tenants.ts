@@ -1,13 +1,13 @@
 import { type Catalog, qualifiedKey } from "../../catalog/catalog.js";
 import type { Settings } from "../../config/schema.js";
+import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
-import { didYouMean } from "../../core/nearest.js";
-import type { ForeignKey } from "../foreign-keys.js";
-import { endColumns } from "../hops.js";
-import { isUnique } from "../keys.js";
-import { columnNamed, tableNamed } from "../lookup.js";
 import type { Finding, Relation, Table } from "../model.js";
-import { checkPatterns, patternMatcher } from "../patterns.js";
+import type { ForeignKey } from "../relations/foreign-keys.js";
+import { endColumns } from "../relations/hops.js";
+import { columnNamed, tableNamed } from "../settings/lookup.js";
+import { checkPatterns, patternMatcher } from "../settings/name-patterns.js";
+import { isUnique } from "../tables/keys.js";
 import type { Tenancy, Tenants } from "./access.js";
 
 interface SchemaParts {

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { AuthenticateContext, AuthSettings, JwtSettings } from "../../config/auth.js";
+import type { AuthenticateContext, AuthSettings, JwtSettings } from "../../config/sections/auth.js";
 import { type Caller, noClaims } from "../../core/caller.js";
 import { getOrCreate } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";

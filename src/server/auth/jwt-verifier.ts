@@ -8,7 +8,12 @@ import {
   jwtVerify,
 } from "jose";
 import { LRUCache } from "lru-cache";
-import { type JwtSettings, publicKeyAlgorithms, readPublicKey, secretAlgorithms } from "../../config/auth.js";
+import {
+  type JwtSettings,
+  publicKeyAlgorithms,
+  readPublicKey,
+  secretAlgorithms,
+} from "../../config/sections/auth.js";
 import type { Caller } from "../../core/caller.js";
 import { assertDefined, messageOf, RequestError } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";

@@ -1,4 +1,4 @@
-import type { AuthSettings } from "../../config/auth.js";
+import type { AuthSettings } from "../../config/sections/auth.js";
 import type { Caller } from "../../core/caller.js";
 import { claimAt } from "../../core/claims.js";
 import { RequestError } from "../../core/errors.js";

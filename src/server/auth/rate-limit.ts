@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { isIPv6 } from "node:net";
 import { LRUCache } from "lru-cache";
-import type { RateLimitSettings } from "../../config/limits.js";
+import type { RateLimitSettings } from "../../config/sections/limits.js";
 import type { Caller } from "../../core/caller.js";
 import { claimAt } from "../../core/claims.js";
 import { stringifyJson } from "../../core/json.js";

@@ -1,4 +1,4 @@
-import type { CorsSettings } from "../../config/server.js";
+import type { CorsSettings } from "../../config/sections/server.js";
 import type { Caller } from "../../core/caller.js";
 import { explainHeader } from "../../core/request-state.js";
 import { positionHeader, type Reply } from "./replies.js";

@@ -1,6 +1,6 @@
 import { decodeTime } from "ulid";
 import { describe, expect, test } from "vitest";
-import { generateValues } from "../../../src/engine/write/made-values.js";
+import { generateValues } from "../../../src/engine/write/values/generated-values.js";
 import { serve } from "../../support/api.js";
 import { byDatabase, needs } from "../../support/capabilities.js";
 import { serveSeeded, storedColumn } from "../../support/seeded.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { ExactNumber, parseJson, stringifyJson } from "../../../src/core/json.js";
-import { parseAddress } from "../../../src/dialects/mysql/url.js";
+import { parseAddress } from "../../../src/dialects/mysql/driver/url.js";
 import { serveShared } from "../../support/api.js";
 import { has } from "../../support/capabilities.js";
 

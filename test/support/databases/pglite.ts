@@ -2,7 +2,7 @@ import { PGlite } from "@electric-sql/pglite";
 import { DataSource } from "../../../src/app/data-source.js";
 import { gatewayFor } from "../../../src/app/gateway.js";
 import { validateConfig } from "../../../src/config/validate.js";
-import { pgliteDatabase } from "../../../src/dialects/postgres/pglite.js";
+import { pgliteDatabase } from "../../../src/dialects/postgres/pglite/database.js";
 
 export { emptyTables } from "./postgres.js";
 

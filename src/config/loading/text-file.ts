@@ -1,0 +1,20 @@
+import { readFileSync } from "node:fs";
+import { messageOf, StartupError } from "../../core/errors.js";
+
+/** Reads text as editors save it: UTF-8 or UTF-16, with or without a byte order mark, any line ending. */
+export function readTextFile(path: string): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw new StartupError(`Cannot read ${path}: ${messageOf(error)}.`);
+  }
+  const littleEndian = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0;
+  const bigEndian = (bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0;
+  const encoding = littleEndian ? "utf-16le" : bigEndian ? "utf-16be" : "utf-8";
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
+  } catch {
+    throw new StartupError(`${path} is neither UTF-8 nor UTF-16 text. Save it as UTF-8.`);
+  }
+}

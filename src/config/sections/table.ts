@@ -1,0 +1,99 @@
+import { z } from "zod";
+import { callback, type RequestContext, type WireValue } from "../callback.js";
+import { graphqlName, names, scalarNames } from "../names.js";
+import { relation } from "./relation.js";
+import { computedField, hooks, namedFilter, namedUpdate, physicalTables } from "./sql-snippets.js";
+
+const constant = z.union([z.string(), z.number(), z.boolean()]);
+const storedCode = z.union([z.string(), z.number()]);
+const fillMoment = z.enum(["create", "update", "delete"]);
+
+const fill = z.strictObject({
+  on: z.union([fillMoment, z.array(fillMoment).min(1)]),
+  /** `"now"` is the database's clock, unless the column holds text. */
+  value: z.union([
+    z.strictObject({ $claim: z.string() }),
+    constant,
+    callback<(context: RequestContext) => WireValue>(),
+  ]),
+  overridable: z.boolean().optional(),
+});
+
+const column = z.strictObject({
+  name: graphqlName.optional(),
+  description: z.string().optional(),
+  access: z.enum(["readWrite", "readOnly", "writeOnly", "hidden"]).optional(),
+  type: z.enum(scalarNames).optional(),
+  /** The form in which a time or a boolean is stored, when the column's type is not that. */
+  stored: z
+    .union([z.enum(["epochMs", "epochSeconds"]), z.strictObject({ true: storedCode, false: storedCode })])
+    .optional(),
+  /** How deep an array is. The database forgets that in a view, where it says 1. */
+  dimensions: z.int().min(1).max(6).optional(),
+  trim: z.boolean().optional(),
+  /** Treats null in an input as if the field were absent. */
+  skipNull: z.boolean().optional(),
+  /** Treats empty text, or an empty list, in an input as if the field were absent. */
+  skipEmpty: z.boolean().optional(),
+  codec: z
+    .strictObject({
+      read: callback<(stored: WireValue) => WireValue>(),
+      write: callback<(given: WireValue) => WireValue>(),
+    })
+    .optional(),
+  /** Enum value names and the codes stored for them. */
+  enum: z.record(z.string(), constant).optional(),
+  fill: z.union([z.literal(false), fill]).optional(),
+  /** Lets a client give its own value for an auto-filled column. */
+  overridable: z.boolean().optional(),
+  /** Changes a value on its way in, such as hashing a password. It may be async. */
+  transform: callback<(value: WireValue, context: RequestContext) => WireValue>().optional(),
+});
+
+const softDelete = z.strictObject({
+  column: z.string(),
+  /** What a delete stores: a constant, the row's own key or the clock. */
+  deleted: z.union([constant, z.null(), z.strictObject({ from: z.enum(["key", "clock"]) })]).optional(),
+  live: z.union([constant, z.null()]).optional(),
+  /** To-many relations, by their GraphQL names, whose rows are deleted and restored with this one. */
+  cascade: names.optional(),
+});
+
+const id = z.union([
+  z.enum(["snowflake", "uuid7", "uuid4", "uuidHex", "cuid2", "ulid"]),
+  z.literal(false),
+  z.strictObject({ sequence: z.string().min(1) }),
+  callback<(context: RequestContext) => WireValue>(),
+]);
+
+export const operationNames = ["read", "create", "update", "upsert", "delete", "restore", "purge"] as const;
+
+export const tableSchema = z.strictObject({
+  name: graphqlName.optional(),
+  plural: graphqlName.optional(),
+  description: z.string().optional(),
+  key: names.min(1).optional(),
+  operations: z.array(z.enum(operationNames)).optional(),
+  /** Lets a view offer the writes that its `operations` name. */
+  writable: z.boolean().optional(),
+  /** Patterns for the columns to expose, and for those to hide. */
+  include: names.optional(),
+  exclude: names.optional(),
+  version: z.union([z.string(), z.literal(false)]).optional(),
+  softDelete: z.union([z.string(), z.literal(false), softDelete]).optional(),
+  id: id.optional(),
+  /** The columns that `_search` looks in. */
+  search: names.optional(),
+  columns: z.record(z.string(), column).default({}),
+  relations: z.record(graphqlName, relation).default({}),
+  computed: z.record(graphqlName, computedField).default({}),
+  filters: z.record(graphqlName, namedFilter).default({}),
+  updates: z.record(graphqlName, namedUpdate).default({}),
+  hooks: hooks.optional(),
+  /** Several tables of one structure behind this type, one of them chosen for each request. */
+  physical: physicalTables.optional(),
+});
+
+export type TableSettings = z.output<typeof tableSchema>;
+export type ColumnSettings = z.output<typeof column>;
+export type Operation = (typeof operationNames)[number];

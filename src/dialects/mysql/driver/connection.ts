@@ -1,0 +1,135 @@
+import type { Connection, FieldPacket, ResultSetHeader, TypeCastField } from "mysql2";
+import { RowCollector } from "../../../core/memory.js";
+import { afterHangUp, type RequestState } from "../../../core/request-state.js";
+import { connectionLost, timedOut } from "../../common/errors.js";
+import { DatabaseError, type InsertResult, type Row, type Session } from "../../contract.js";
+import { translateError } from "./errors.js";
+import { interpolate } from "./placeholders.js";
+
+/** What is learnt about a server when it is first reached. */
+export interface ServerInfo {
+  mariadb: boolean;
+  maxPacketBytes: number;
+  /** Interrupts the statement that a connection is running. */
+  interrupt(threadId: number): void;
+}
+
+export interface Result extends InsertResult {
+  readonly fields: readonly FieldPacket[];
+  /** The session's zone, in which TIMESTAMP values are printed. */
+  readonly zone: string;
+}
+
+/** An interruption costs two connections, so a statement first gets this long to end by itself. */
+const headStartMs = 250;
+const answerAfterInterruptMs = 10_000;
+const longestTimerMs = 2 ** 31 - 1;
+const binary = 63;
+const bytesTypes = new Set([15, 16, 242, 249, 250, 251, 252, 253, 254, 255]);
+
+/** The driver's own conversions round numbers and shift times. Bytes come out of this as Latin-1. */
+export const keepText = (field: TypeCastField) =>
+  field.type === "JSON" ? field.string("utf8") : field.string();
+
+export const holdsBytes = (field: FieldPacket) =>
+  field.characterSet === binary && bytesTypes.has(field.columnType ?? 0);
+
+/** One connection, which runs one statement at a time and within a time limit. */
+export class MysqlConnection implements Session {
+  /** It must not be used again. */
+  broken = false;
+  zone = "+00:00";
+  /** When the zone has to be set again. */
+  zoneExpiresAt = 0;
+  #gone = false;
+  /** Fails the running statement. */
+  #abandon?: (error: DatabaseError) => void;
+
+  constructor(
+    readonly connection: Connection,
+    private readonly server: ServerInfo,
+    private readonly limits: { statementTimeoutMs: number; maxResponseBytes?: number },
+  ) {}
+
+  /** The connection has ended. */
+  markLost(state?: string): void {
+    this.broken = this.#gone = true;
+    this.#abandon?.(connectionLost(state));
+  }
+
+  run(text: string, parameters: Row = [], requestState?: RequestState, commits = false): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (this.#gone) throw new DatabaseError("UNAVAILABLE", "The connection to the database was lost.");
+      const statement = this.#checked(interpolate(text, parameters));
+      const collector = commits ? undefined : new RowCollector<Row>(this.limits.maxResponseBytes ?? Infinity);
+      const own: Row[] = [];
+      let fields: FieldPacket[] | undefined;
+      let bytesAt: number[] = [];
+      let header: ResultSetHeader | undefined;
+      let interrupted = false;
+
+      const interrupt = () => {
+        if (interrupted || this.#abandon !== settle) return;
+        // The interruption could arrive late, and meet the connection's next statement.
+        interrupted = this.broken = true;
+        this.server.interrupt(this.connection.threadId);
+        clearTimeout(timer);
+        timer = setTimeout(() => this.markLost("QUERY_TIMEOUT"), answerAfterInterruptMs);
+      };
+      // MySQL's own time limit covers only SELECT, and no server's helps once it has stopped answering.
+      let timer = setTimeout(
+        interrupt,
+        Math.min(this.limits.statementTimeoutMs + headStartMs, longestTimerMs),
+      );
+      const unwatch = requestState && afterHangUp(requestState, headStartMs, interrupt);
+
+      const settle = (error?: DatabaseError) => {
+        if (this.#abandon !== settle) return;
+        this.#abandon = undefined;
+        clearTimeout(timer);
+        unwatch?.();
+        collector?.end();
+        this.broken ||= !!error?.facts.inFlight;
+        // An interrupted function such as SLEEP returns a value in place of an error.
+        const failure = collector?.failure ?? error ?? (interrupted && !commits && timedOut());
+        if (failure) return reject(failure);
+        const rows = collector?.rows ?? own;
+        const count = fields ? rows.length : (header?.affectedRows ?? 0);
+        // The driver reads the key as a signed number.
+        const firstKey = header?.insertId ? String(BigInt.asUintN(64, BigInt(header.insertId))) : undefined;
+        resolve(Object.assign(rows, { count, firstKey, fields: fields ?? [], zone: this.zone }));
+      };
+      this.#abandon = settle;
+
+      this.connection
+        .query(statement)
+        .on("fields", (described: FieldPacket[] | undefined) => {
+          if (fields || !described) return;
+          fields = described;
+          if (described.some(holdsBytes))
+            bytesAt = described.flatMap((each, at) => (holdsBytes(each) ? at : []));
+        })
+        .on("result", (row: unknown, result: number) => {
+          // A procedure gives several results, and the first is taken.
+          if (!Array.isArray(row)) header = row as ResultSetHeader;
+          if (!Array.isArray(row) || result > 0) return;
+          for (const at of bytesAt) row[at] &&= Buffer.from(row[at], "latin1").toString("hex");
+          if (!collector) own.push(row);
+          else if (!collector.add(row)) interrupt();
+        })
+        .on("error", (thrown) => settle(translateError(thrown, this.server.mariadb)))
+        .on("end", () => settle());
+    });
+  }
+
+  /** The server would answer a longer one by closing the connection. */
+  #checked(statement: string): string {
+    const room = this.server.maxPacketBytes - 16;
+    if (statement.length * 3 < room || Buffer.byteLength(statement) < room) return statement;
+    throw new DatabaseError(
+      "LIMIT_EXCEEDED",
+      `The statement is longer than the database's max_allowed_packet of ${this.server.maxPacketBytes} bytes.`,
+      { hint: "Send less at once, or raise that setting." },
+    );
+  }
+}

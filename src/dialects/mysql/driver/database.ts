@@ -1,0 +1,84 @@
+import { StartupError } from "../../../core/errors.js";
+import { noFreeNumber } from "../../common/errors.js";
+import { leaseOrder } from "../../common/lease-order.js";
+import { queriesOnly, refuseUnlessQuery } from "../../common/read-only.js";
+import type { ConnectionOptions, Database, Lease } from "../../contract.js";
+import { introspect } from "../catalog/introspect.js";
+import { mysqlDialect } from "../dialect.js";
+import type { MysqlConnection, Result } from "./connection.js";
+import { Pool } from "./pool.js";
+import { resultType } from "./result-types.js";
+import { runTransaction } from "./transaction.js";
+import { parseAddress } from "./url.js";
+
+const oldest = { MySQL: "8.0.21", MariaDB: "10.11" };
+
+/** Holds a named lock on a connection of its own. */
+async function leaseOn(link: MysqlConnection, count: number): Promise<Lease> {
+  await link.run("set wait_timeout = 31536000");
+  for (const number of leaseOrder(count)) {
+    const [row] = await link.run("select get_lock(?, 0)", [`rowgate snowflake ${number}`]);
+    if (row?.[0] !== "1") continue;
+    return {
+      number,
+      get held() {
+        return !link.broken;
+      },
+    };
+  }
+  throw noFreeNumber(count);
+}
+
+/** Connects to a MySQL or MariaDB server, whichever answers, and fails at once if it cannot. */
+export async function openMysql(url: string, options: ConnectionOptions): Promise<Database> {
+  const address = parseAddress(url);
+  if (options.pooler) {
+    throw new StartupError(
+      "database.pooler is for PostgreSQL. On MySQL and MariaDB, each connection must keep its session's settings.",
+    );
+  }
+  const pool = new Pool(address, options);
+  const version = await pool.readServerVersion().catch(async (error) => {
+    await pool.close();
+    throw error;
+  });
+  const { mariadb } = pool.server;
+  const product = mariadb ? "MariaDB" : "MySQL";
+  if (version.localeCompare(oldest[product], "en", { numeric: true }) < 0) {
+    await pool.close();
+    throw new StartupError(
+      `The server at ${address.place} is ${product} ${version}. Rowgate needs ${oldest[product]} or later.`,
+    );
+  }
+
+  let holder: MysqlConnection | undefined;
+  return {
+    dialect: mysqlDialect(mariadb, Number.parseInt(version, 10)),
+    description: `${product} database "${address.options.database}" at ${address.place}`,
+    defaultSchema: address.options.database,
+    run: (text, parameters, requestState, commits) =>
+      pool.use(async (link) => {
+        if (options.readOnly) refuseUnlessQuery(text);
+        return link.run(text, parameters, requestState, commits);
+      }),
+    describe(rows) {
+      const { fields, zone } = rows as Result;
+      return fields.map((field) => ({ name: field.name, type: resultType(field, zone) }));
+    },
+    async introspect(schemas, functions) {
+      // The catalog's size is not the client's doing, so it is read with no time limit.
+      const link = await pool.dedicatedConnection();
+      return introspect(link, mariadb, schemas, functions).finally(() => link.connection.end(() => {}));
+    },
+    transaction: (mode, work) =>
+      pool.use((link) =>
+        runTransaction(link, mode, options.readOnly ? (open) => work(queriesOnly(open)) : work),
+      ),
+    async lease(count) {
+      holder?.connection.destroy();
+      holder = await pool.dedicatedConnection();
+      return leaseOn(holder, count);
+    },
+    close: () => pool.close(),
+  };
+}

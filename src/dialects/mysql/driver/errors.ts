@@ -1,0 +1,169 @@
+import {
+  connectionLost,
+  networkProblem,
+  notAllowed,
+  outOfResources,
+  timedOut,
+  transactionConflict,
+  wouldRound,
+} from "../../common/errors.js";
+import { mismatchByNumber } from "../../common/stored-form/mismatch-errors.js";
+import { DatabaseError } from "../../contract.js";
+import { severalMatchesError } from "../../relation-fragments.js";
+
+interface DriverError {
+  code?: string;
+  errno?: number;
+  sqlState?: string;
+  sqlMessage?: string;
+  fatal?: boolean;
+}
+
+type Facts = DatabaseError["facts"];
+
+/** SQL cannot raise an error, but adding to one of these can overflow, and the message then quotes it. */
+export const roundingMarker = "18446744073709551615";
+export const nullMarker = "18446744073709551614";
+/** What is added to this one is a thousand times the number of a column's misfit error. */
+export const mismatchBase = "18446744073709551613";
+
+const name = "`((?:[^`]|``)*)`";
+const unquoted = (text: string | undefined) => text?.replaceAll("``", "`");
+const foreignKey = new RegExp(`\\(${name}\\.${name}, CONSTRAINT ${name}`);
+const mariadbCheck = new RegExp(`^CONSTRAINT ${name} failed for ${name}\\.${name}`);
+const columnName = new RegExp(`(?:[Cc]olumn|Field) (?:'(.*)'|(?:${name}\\.)*${name})[^'\`]*$`, "s");
+
+/** The server's own words would quote the value, which may be a row's. */
+const badValues: Record<number, string> = {
+  1264: "the value is out of range for its column",
+  1265: "the column has no such value",
+  1292: "the column cannot hold this value",
+  1365: "division by zero",
+  1366: "the value holds characters that its column cannot",
+  1406: "the value is too long for its column",
+  1467: "the table's counter has run out of keys",
+  1690: "the value is out of range",
+};
+const otherBadValues = [1300, 1411, 1416, 1977, 3037, 3140, 3157, 3548, 3616, 3617, 3643, 3854, 3988];
+const denied = [1044, 1142, 1143, 1227, 1345, 1370];
+const readOnly = [1036, 1290, 1792, 1836];
+const interrupted = [1205, 1317, 1969, 3024];
+const collided = [1020, 1180, 1213, 3101];
+const connectionEnded = [1053, 1152, 1184, 1927, 3169, 4031];
+const tooLarge = [1116, 1117, 1118, 1153, 1301, 1436, 1473];
+const exhausted = [1021, 1037, 1038, 1041, 1114, 1206, 1226];
+
+export const unreachable = (error: unknown) =>
+  new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state: (error as DriverError).code });
+
+function columnIn(message: string): string | undefined {
+  const [, plain, , qualified] = columnName.exec(message.replace("doesn't", "does not")) ?? [];
+  return plain ?? unquoted(qualified);
+}
+
+function violation(errno: number, message: string, state: string): DatabaseError | undefined {
+  const of = (code: DatabaseError["code"], text: string, facts: Facts) =>
+    new DatabaseError(code, text, { state, ...facts });
+  switch (errno) {
+    case 1062:
+    case 1586: {
+      const [, key, constraint] = /^Duplicate entry '(.*)' for key '(.*)'$/s.exec(message) ?? [];
+      return of("UNIQUE_VIOLATION", "A unique key was violated.", { key, constraint });
+    }
+    case 1216:
+    case 1217:
+    case 1451:
+    case 1452: {
+      const [, schema, table, constraint] = (foreignKey.exec(message) ?? []).map(unquoted);
+      return of("FOREIGN_KEY_VIOLATION", message, { schema, table, constraint });
+    }
+    case 1048:
+    case 1263:
+    case 1364:
+      return of("NOT_NULL_VIOLATION", message, { column: columnIn(message) });
+    case 1423:
+      return of("NOT_NULL_VIOLATION", message, {});
+    case 1369:
+      return of("CHECK_VIOLATION", "The view's check option refuses the row.", {});
+    case 1526:
+      return of("CHECK_VIOLATION", "No partition accepts the row.", {});
+    case 3819:
+      return of("CHECK_VIOLATION", message, { constraint: /'(.*)'/s.exec(message)?.[1] });
+    case 4025: {
+      const [, constraint, schema, table] = (mariadbCheck.exec(message) ?? []).map(unquoted);
+      return constraint ? of("CHECK_VIOLATION", message, { schema, table, constraint }) : undefined;
+    }
+  }
+  return undefined;
+}
+
+/** MySQL, and not MariaDB, names a unique key as `table.key`. */
+function withTableOfKey(error: DatabaseError): DatabaseError {
+  const [, table, constraint] = /^(.*(?=\.PRIMARY$)|[^.]*)\.(.*)$/s.exec(error.facts.constraint ?? "") ?? [];
+  return constraint
+    ? new DatabaseError(error.code, error.message, { ...error.facts, table, constraint })
+    : error;
+}
+
+/** Translates the error of a statement that was sent. The original is dropped, because it carries the SQL. */
+export function translateError(thrown: unknown, mariadb: boolean): DatabaseError {
+  if (thrown instanceof DatabaseError) return thrown;
+  const { code, errno = 0, sqlState = "", sqlMessage: message, fatal } = (thrown ?? {}) as DriverError;
+  if (fatal || message === undefined) return connectionLost(code);
+  const state = String(errno);
+
+  if (errno === 1644 || errno === 1643 || sqlState.startsWith("45"))
+    return new DatabaseError("REJECTED", message, { state });
+  const violated = violation(errno, message, state);
+  if (violated) return violated.code === "UNIQUE_VIOLATION" && !mariadb ? withTableOfKey(violated) : violated;
+  const several = errno === 1690 && severalMatchesError(message, state);
+  if (several) return several;
+  const mark = errno === 1690 && /'\(?(\d{20}) \+ /.exec(message)?.[1];
+  if (mark === nullMarker)
+    return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
+  if (mark === roundingMarker) return wouldRound(state);
+  const misfit =
+    mark === mismatchBase && mismatchByNumber(Number(/ \+ \(?(\d+)000 /.exec(message)?.[1]), state);
+  if (misfit) return misfit;
+  if (badValues[errno] || otherBadValues.includes(errno) || sqlState.startsWith("22")) {
+    const problem = badValues[errno] ?? "the database cannot use this value";
+    return new DatabaseError("BAD_USER_INPUT", problem, { state, column: columnIn(message) });
+  }
+
+  // The catalog does not say which of a view's columns can be written, or which can be written together.
+  if (errno === 1348)
+    return new DatabaseError("BAD_USER_INPUT", "the view computes this column", {
+      state,
+      column: columnIn(message),
+    });
+  if (errno === 1393)
+    return new DatabaseError("BAD_USER_INPUT", "one write can change only one of the view's tables", {
+      state,
+    });
+
+  if (connectionEnded.includes(errno)) return connectionLost(state);
+  if (interrupted.includes(errno)) return timedOut(state);
+  if (collided.includes(errno)) return transactionConflict(state);
+  if (denied.includes(errno)) return notAllowed(state);
+  if (readOnly.includes(errno))
+    return new DatabaseError("FORBIDDEN", "The database is read-only.", { state });
+  if (tooLarge.includes(errno))
+    return new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${message}.`, { state });
+  if (exhausted.includes(errno)) return outOfResources(state);
+  // A syntax error quotes the rest of the statement, with its values.
+  return new DatabaseError("INTERNAL", message.replace(/(near '[^'\n]*).*/s, "$1…'"), { state });
+}
+
+/** Why the first connection failed, for the start-up message. */
+export function connectionProblem(error: unknown, timeoutSeconds: number): string {
+  switch ((error as DriverError).code) {
+    case "ETIMEDOUT":
+      return `there was no answer within ${timeoutSeconds} seconds (is it a MySQL or MariaDB server?)`;
+    case "PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED":
+      return "the password cannot be sent safely. Add ?ssl-mode=VERIFY_IDENTITY to the URL, or on a network that you trust ?get-server-public-key=true";
+    case "PROTOCOL_CONNECTION_LOST":
+      return "what answers there closed the connection or is not MySQL or MariaDB";
+    default:
+      return networkProblem(error);
+  }
+}

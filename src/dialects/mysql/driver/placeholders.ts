@@ -1,0 +1,113 @@
+import { DatabaseError } from "../../contract.js";
+
+// Statements travel as text with their values in place. Prepared ones would return binary numbers and times,
+// which the driver converts, and the server allows only so many of them among all its clients.
+
+const special = /['\\\0]/;
+const escapes: Record<string, string> = { "'": "''", "\\": "\\\\", "\0": "\\0" };
+
+/** A quote is doubled, so that the text cannot end early under any sql_mode. */
+export function quoteText(text: string): string {
+  return `'${special.test(text) ? text.replace(/['\\\0]/g, (each) => escapes[each] as string) : text}'`;
+}
+
+/** A placeholder after `start` takes a packed list, and the SQL from there to `end` is repeated for each item. */
+export const listMarkers = { start: "/*each*/", item: "@item", end: "/*end*/" };
+
+interface Template {
+  head: string;
+  /** How each parameter is spelt, and the SQL that follows it. */
+  places: { spell(value: string): string; tail: string }[];
+}
+
+/** The position of the last character of the quoted text or comment that starts at `at`, or else `at`. */
+function endOfToken(text: string, at: number): number {
+  const character = text[at];
+  const until = (closing: string, from: number) => {
+    const found = text.indexOf(closing, from);
+    return found === -1 ? text.length : found + closing.length - 1;
+  };
+  if (character === "`") return until("`", at + 1);
+  if (character === "/" && text[at + 1] === "*") return until("*/", at + 2);
+  if (character === "#" || (character === "-" && text[at + 1] === "-" && text.charCodeAt(at + 2) <= 0x20))
+    return until("\n", at);
+  if (character !== "'" && character !== '"') return at;
+  let end = at + 1;
+  while (end < text.length && text[end] !== character) end += text[end] === "\\" ? 2 : 1;
+  return end;
+}
+
+/** The SQL around the placeholders. A `?` inside quotes or a comment is none. */
+export function splitAtPlaceholders(text: string): string[] {
+  const pieces: string[] = [];
+  let start = 0;
+  for (let at = 0; at < text.length; at = endOfToken(text, at) + 1) {
+    if (text[at] !== "?") continue;
+    pieces.push(text.slice(start, at));
+    start = at + 1;
+  }
+  pieces.push(text.slice(start));
+  return pieces;
+}
+
+/** LIMIT and OFFSET take only bare digits. */
+const asCount = (value: string) => (/^\d+$/.test(value) ? value : quoteText(value));
+
+const asList = (around: string[]) => (packed: string) =>
+  (JSON.parse(packed) as (string | null)[])
+    .map((item) => around.join(item === null ? "null" : quoteText(item)))
+    .join() || "select null from dual where false";
+
+function parse(text: string): Template {
+  const pieces = splitAtPlaceholders(text);
+  const places = pieces.slice(1).map((tail, at) => {
+    const before = pieces[at] as string;
+    if (before.endsWith(listMarkers.start)) {
+      const end = tail.indexOf(listMarkers.end);
+      return { spell: asList(tail.slice(0, end).split(listMarkers.item)), tail: tail.slice(end) };
+    }
+    const counts = before.endsWith(" ") && /\b(?:limit|offset) +$/i.test(before.slice(-16));
+    return { spell: counts ? asCount : quoteText, tail };
+  });
+  return { head: pieces[0] as string, places };
+}
+
+const templates = new Map<string, Template>();
+const mostCachedCharacters = 4_000_000;
+/** V8 hashes longer strings by their length alone. */
+const longestCached = 16_000;
+let cachedCharacters = 0;
+
+function templateOf(text: string): Template {
+  if (text.length > longestCached) return parse(text);
+  let template = templates.get(text);
+  if (!template) {
+    cachedCharacters += text.length;
+    if (cachedCharacters > mostCachedCharacters) {
+      templates.clear();
+      cachedCharacters = text.length;
+    }
+    template = parse(text);
+    templates.set(text, template);
+  }
+  return template;
+}
+
+/** Puts each parameter in the place of its `?`. */
+export function interpolate(text: string, parameters: readonly (string | null)[]): string {
+  if (parameters.length === 0) return text;
+  const { head, places } = templateOf(text);
+  if (places.length !== parameters.length) {
+    throw new DatabaseError(
+      "INTERNAL",
+      `The statement has ${places.length} placeholders outside quotes and comments, and ${parameters.length} values.`,
+    );
+  }
+  let filled = head;
+  let at = 0;
+  for (const { spell, tail } of places) {
+    const value = parameters[at++] ?? null;
+    filled += (value === null ? "null" : spell(value)) + tail;
+  }
+  return filled;
+}

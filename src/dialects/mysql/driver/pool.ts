@@ -1,0 +1,170 @@
+import mysql, { type Connection, type PoolConnection } from "mysql2";
+import { StartupError } from "../../../core/errors.js";
+import { withTimeout } from "../../../core/timeout.js";
+import { alreadyClosed, poolExhausted } from "../../common/errors.js";
+import { type ConnectionOptions, DatabaseError } from "../../contract.js";
+import { keepText, MysqlConnection, type ServerInfo } from "./connection.js";
+import { connectionProblem, unreachable } from "./errors.js";
+import { configure, followServerZone } from "./session-settings.js";
+import type { Address } from "./url.js";
+
+const connectTimeoutSeconds = 10;
+const closeTimeoutMs = 5000;
+const noTimeoutMs = 2 ** 30;
+
+/** The driver's pool, with each connection set up and a limit on the wait for one. */
+export class Pool {
+  readonly server: ServerInfo = {
+    mariadb: false,
+    maxPacketBytes: Infinity,
+    interrupt: (threadId) => void this.#interrupt(threadId).catch(() => {}),
+  };
+  readonly #driverOptions: mysql.ConnectionOptions;
+  readonly #pool: mysql.Pool;
+  readonly #links = new WeakMap<PoolConnection, MysqlConnection>();
+  readonly #open = new Map<Connection, MysqlConnection>();
+  /** The driver never answers for a connection that is destroyed while it opens, so `close` does. */
+  readonly #opening = new Set<(error: DatabaseError) => void>();
+  #closed = false;
+
+  constructor(
+    private readonly address: Address,
+    private readonly options: ConnectionOptions,
+  ) {
+    this.#driverOptions = {
+      ...address.options,
+      charset: "utf8mb4",
+      connectTimeout: connectTimeoutSeconds * 1000,
+      connectAttributes: { program_name: "rowgate" },
+      // With FOUND_ROWS, an update counts the rows that it matched, though it may have changed none.
+      flags: ["FOUND_ROWS", "-LOCAL_FILES"],
+      enableKeepAlive: true,
+      rowsAsArray: true,
+      typeCast: keepText,
+      supportBigNumbers: true,
+      trace: false,
+    };
+    this.#pool = mysql.createPool({ ...this.#driverOptions, connectionLimit: options.poolSize });
+  }
+
+  /** Reaches the server for the first time, and gives its version. */
+  async readServerVersion(): Promise<string> {
+    try {
+      const link = await this.#connect(connectTimeoutSeconds * 1000);
+      const [row] = await link.run("select version(), @@max_allowed_packet");
+      link.connection.end(() => {});
+      const version = row?.[0] ?? "";
+      Object.assign(this.server, { mariadb: /mariadb/i.test(version), maxPacketBytes: Number(row?.[1]) });
+      return version;
+    } catch (error) {
+      const problem = connectionProblem(error, connectTimeoutSeconds);
+      throw new StartupError(`Cannot connect to MySQL or MariaDB at ${this.address.place}: ${problem}.`);
+    }
+  }
+
+  /** A connection outside the pool, with no time limit. The caller ends it. */
+  async dedicatedConnection(): Promise<MysqlConnection> {
+    const link = await this.#connect(noTimeoutMs).catch((error) => Promise.reject(unreachable(error)));
+    return this.#setUp(link, noTimeoutMs);
+  }
+
+  async use<T>(work: (link: MysqlConnection) => Promise<T>): Promise<T> {
+    let link = await this.#take();
+    if (link.zoneExpiresAt <= Date.now()) link = await this.#setUp(link, this.options.statementTimeoutMs);
+    try {
+      return await work(link);
+    } finally {
+      if (link.broken) this.#drop(link.connection);
+      else (link.connection as PoolConnection).release();
+    }
+  }
+
+  /** Lets running statements end, for a while. */
+  async close(): Promise<void> {
+    const ended = new Promise((resolve) => this.#pool.end(resolve));
+    await withTimeout(closeTimeoutMs, ended, () => undefined);
+    this.#closed = true;
+    for (const fail of this.#opening) fail(alreadyClosed());
+    for (const connection of this.#open.keys()) this.#drop(connection);
+  }
+
+  #take(): Promise<MysqlConnection> {
+    const { statementTimeoutMs, poolWaitMs = statementTimeoutMs } = this.options;
+    return new Promise((resolve, reject) => {
+      let waiting = true;
+      const timer = setTimeout(
+        () => {
+          waiting = false;
+          reject(poolExhausted());
+        },
+        Math.min(poolWaitMs, noTimeoutMs),
+      );
+      this.#pool.getConnection((error, connection) => {
+        clearTimeout(timer);
+        if (error) return reject(unreachable(error));
+        if (!waiting) return connection.release();
+        let link = this.#links.get(connection);
+        if (!link) {
+          link = this.#adopt(connection, statementTimeoutMs);
+          this.#links.set(connection, link);
+        }
+        resolve(link);
+      });
+    });
+  }
+
+  async #setUp(link: MysqlConnection, timeoutMs: number): Promise<MysqlConnection> {
+    try {
+      if (link.zoneExpiresAt === 0)
+        await configure(link, this.server.mariadb, timeoutMs, this.options.readOnly);
+      await followServerZone(link);
+      return link;
+    } catch (error) {
+      this.#drop(link.connection);
+      // The caller's own statement was never sent.
+      throw error instanceof DatabaseError && error.facts.inFlight ? unreachable(error) : error;
+    }
+  }
+
+  #connect(timeoutMs: number): Promise<MysqlConnection> {
+    return new Promise((resolve, reject) => {
+      if (this.#closed) throw alreadyClosed();
+      const connection = mysql.createConnection(this.#driverOptions);
+      const link = this.#adopt(connection, timeoutMs);
+      this.#opening.add(reject);
+      connection.connect((error) => {
+        this.#opening.delete(reject);
+        if (!error) return resolve(link);
+        this.#drop(connection);
+        reject(error);
+      });
+    });
+  }
+
+  #adopt(connection: Connection, timeoutMs: number): MysqlConnection {
+    const link = new MysqlConnection(connection, this.server, {
+      statementTimeoutMs: timeoutMs,
+      maxResponseBytes: timeoutMs === noTimeoutMs ? undefined : this.options.maxResponseBytes,
+    });
+    const gone = (error?: { code?: string }) => {
+      link.markLost(error?.code);
+      this.#open.delete(connection);
+    };
+    this.#open.set(connection, link);
+    connection.on("error", gone).on("end", gone);
+    return link;
+  }
+
+  #drop(connection: Connection): void {
+    this.#open.get(connection)?.markLost();
+    this.#open.delete(connection);
+    connection.destroy();
+    // The driver only closes its own half, and a server that has stopped answering never closes the other.
+    (connection as { stream?: { destroy(): void } }).stream?.destroy();
+  }
+
+  async #interrupt(threadId: number): Promise<void> {
+    const { connection } = await this.#connect(noTimeoutMs);
+    connection.query(`kill query ${threadId}`, () => connection.end(() => {}));
+  }
+}

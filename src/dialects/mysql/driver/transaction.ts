@@ -1,0 +1,119 @@
+import { DatabaseError, type Rows, type Transaction, type TransactionMode } from "../../contract.js";
+import type { MysqlConnection } from "./connection.js";
+
+/** After these the server may have undone the whole transaction, and would commit each later statement alone. */
+const endsTransaction = (error: unknown): error is DatabaseError =>
+  error instanceof DatabaseError && (error.code === "UNAVAILABLE" || error.code === "TIMEOUT");
+
+class OpenTransaction implements Transaction {
+  #ended?: DatabaseError;
+  /** Some statement's effects would be lost by starting again. */
+  #used = false;
+  #savepoints = 0;
+  #last: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly link: MysqlConnection,
+    private readonly mode: TransactionMode,
+  ) {}
+
+  run(text: string, parameters: readonly (string | null)[] = []): Promise<Rows> {
+    this.#used = true;
+    return this.#inTurn(async () => {
+      if (this.#ended) throw this.#ended;
+      try {
+        return await this.link.run(text, parameters);
+      } catch (error) {
+        if (endsTransaction(error)) this.#ended = error;
+        throw error;
+      }
+    });
+  }
+
+  async savepoint<T>(work: (inner: Transaction) => Promise<T>): Promise<T> {
+    // Before any statement, starting again does as well as a savepoint. It also frees the locks that were
+    // taken, on which two transactions that met the same duplicate key would deadlock, and survives a deadlock.
+    const name = this.#used || this.mode === "snapshot" ? `s${this.#savepoints++}` : undefined;
+    if (name) await this.run(`savepoint ${name}`);
+    try {
+      return await work(this);
+    } catch (error) {
+      const undoing = name ? this.run(`rollback to savepoint ${name}`) : this.#inTurn(() => this.#restart());
+      await undoing.catch((failure) => {
+        this.#ended ??= failure;
+      });
+      throw error;
+    }
+  }
+
+  async begin(): Promise<void> {
+    if (this.mode === "snapshot") await this.link.run("set transaction isolation level repeatable read");
+    await this.link.run(this.mode === "snapshot" ? "start transaction read only" : "start transaction");
+  }
+
+  commit(): Promise<void> {
+    return this.#inTurn(async () => {
+      if (this.#ended) throw this.#ended;
+      this.#close();
+      try {
+        await this.link.run("commit", [], undefined, true);
+      } catch (error) {
+        const unknown = error instanceof DatabaseError && (error.facts.inFlight || error.code === "TIMEOUT");
+        throw unknown && this.mode === "write"
+          ? new DatabaseError("OUTCOME_UNKNOWN", error.message, error.facts)
+          : error;
+      }
+    });
+  }
+
+  /** A connection that cannot roll back is closed, which does the same. */
+  rollBack(): Promise<void> {
+    this.#close();
+    return this.#inTurn(async () => {
+      if (this.link.broken) return;
+      await this.link.run("rollback").catch(() => {
+        this.link.broken = true;
+      });
+    });
+  }
+
+  /** The connection is about to serve another request, so work that was left running must not reach it. */
+  #close(): void {
+    this.#ended = closed;
+  }
+
+  async #restart(): Promise<void> {
+    if (this.#ended && !this.#ended.facts.collided) return;
+    await this.link.run("rollback");
+    await this.begin();
+    if (this.#ended !== closed) this.#ended = undefined;
+    this.#used = false;
+  }
+
+  /** A statement is sent only once it is known that the one before left the transaction standing. */
+  #inTurn<T>(step: () => Promise<T>): Promise<T> {
+    const result = this.#last.then(step);
+    this.#last = result.catch(() => {});
+    return result;
+  }
+}
+
+const closed = new DatabaseError("INTERNAL", "The transaction has ended.", { collateral: true });
+
+/** Commits when `work` resolves and rolls back when it rejects. */
+export async function runTransaction<T>(
+  link: MysqlConnection,
+  mode: TransactionMode,
+  work: (transaction: Transaction) => Promise<T>,
+): Promise<T> {
+  const transaction = new OpenTransaction(link, mode);
+  try {
+    await transaction.begin();
+    const value = await work(transaction);
+    await transaction.commit();
+    return value;
+  } catch (error) {
+    await transaction.rollBack();
+    throw error;
+  }
+}

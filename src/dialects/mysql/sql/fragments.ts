@@ -1,0 +1,151 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { customType, MySqlDialect, mysqlTable } from "drizzle-orm/mysql-core";
+import type { ColumnType } from "../../../catalog/catalog.js";
+import { clauses, listOf, renderWith, standardSql, tableReference } from "../../common/standard-sql.js";
+import { type Fragments, mapParameter, type SetClause } from "../../contract.js";
+import { nativeOf, typeFor, typeOf } from "../catalog/column-types.js";
+import { nullMarker } from "../driver/errors.js";
+import { listMarkers, quoteText, splitAtPlaceholders } from "../driver/placeholders.js";
+import { valueSql } from "./casts.js";
+import { comparisonSql, fitsCharset, inColumnCollation } from "./comparisons.js";
+import { jsonSql } from "./json.js";
+import { relationSql } from "./relations.js";
+import { timeSql, utcToSession } from "./times.js";
+
+const nativeColumn = customType<{ data: string; config: { type: string } }>({
+  dataType: (config) => config?.type ?? "text",
+});
+
+const render = renderWith(new MySqlDialect());
+
+function constantSql(value: unknown): string | undefined {
+  if (typeof value === "boolean" || typeof value === "bigint" || Number.isFinite(value))
+    return String(value).replace(/^-.*/, "($&)");
+  if (value instanceof Uint8Array) return `x'${Buffer.from(value).toString("hex")}'`;
+  if (!(value instanceof Date)) return undefined;
+  const utc = quoteText(value.toISOString().slice(0, -1));
+  return render(utcToSession(sql`cast(${sql.raw(utc)} as datetime(3))`)).text;
+}
+
+/** Spells out the constants in the config's own SQL. As text, a number would make its arithmetic floating-point. */
+function withOwnConstants(rendered: ReturnType<Fragments["render"]>): ReturnType<Fragments["render"]> {
+  const constants = rendered.parameters.map(constantSql);
+  if (constants.every((each) => each === undefined)) return rendered;
+  const [first, ...pieces] = splitAtPlaceholders(rendered.text);
+  return {
+    text: first + pieces.map((piece, at) => (constants[at] ?? "?") + piece).join(""),
+    parameters: rendered.parameters.filter((_, at) => constants[at] === undefined),
+  };
+}
+
+const isSmall = ({ kind }: ColumnType) => kind === "int" || kind === "boolean";
+
+/** A narrower type would cut a value short, or make it NULL, in silence. */
+const cellType = (type: ColumnType) => sql.raw(isSmall(type) ? "bigint" : "longtext character set utf8mb4");
+
+/** An update beside a row set may store 0 or "" in the place of a NULL that its column refuses. */
+const settingSql = ({ value, mustNotBeNull }: SetClause) =>
+  mustNotBeNull ? sql`if(${sql.raw(nullMarker)} + 2 * (${value} is null), ${value}, null)` : value;
+
+const withoutAstral = (packed: string) =>
+  JSON.stringify(
+    (JSON.parse(packed) as (string | null)[]).filter((item) => !/[^\0-\uffff]/u.test(item ?? "")),
+  );
+
+export function mysqlFragments(mariadb: boolean): Fragments {
+  const values = valueSql(mariadb);
+  const comparisons = comparisonSql(mariadb);
+  const tableName: Fragments["tableName"] = ({ schema, name }) =>
+    sql`${sql.identifier(schema)}.${sql.identifier(name)}`;
+  const rowSetValue: Fragments["rowSetValue"] = (type, column) =>
+    isSmall(type) ? column : values.parameter(type, column);
+  // Left to itself, the optimizer may read, and lock, a whole table to spare a few look-ups.
+  const fromRowSet = (rows: SQL | undefined, tables: SQL) =>
+    rows ? sql`${rows} straight_join ${tables}` : tables;
+
+  // The list is spelled out. As a subquery it would serve no index well, and in HAVING MariaDB would miss rows.
+  function among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL {
+    if (type.kind === "json") {
+      const items = sql`json_table(${list}, '$[*]' columns (item ${cellType(type)} path '$')) as items`;
+      const equal = comparisons.compare(type, value, "=", values.parameter(type, sql`items.item`));
+      return sql`if(${value} is null, null, exists (select 1 from ${items} where ${equal}))`;
+    }
+    const isIn = (packed: SQLWrapper, each: SQLWrapper) =>
+      sql`${value} in (${sql.raw(listMarkers.start)}${packed}${each}${sql.raw(listMarkers.end)})`;
+    const item = values.comparable(type, values.parameter(type, sql.raw(listMarkers.item)));
+    if (/^utf8(mb3)?$/.test(nativeOf(type).charset ?? ""))
+      return isIn(mapParameter(list, withoutAstral), item);
+    const fits = fitsCharset(type, item);
+    if (!fits) return isIn(list, item);
+    // An item that the column cannot hold becomes NULL, which must not make "no" into "unknown".
+    const found = isIn(list, sql`if(${fits}, ${inColumnCollation(type, item)}, null)`);
+    return sql`(${found} and ((${found}) is not null or ${value} is null))`;
+  }
+
+  return {
+    ...standardSql,
+    ...values,
+    ...comparisons,
+    ...timeSql,
+    ...jsonSql,
+    ...relationSql,
+    render: (query) => withOwnConstants(render(query)),
+    table: (table, alias) =>
+      tableReference(
+        table,
+        ({ name, type }) => nativeColumn(name, { type: type.display }),
+        (columns) => mysqlTable(alias, columns),
+      ),
+    tableName,
+    literal: (text) => sql.raw(quoteText(text)),
+    among,
+
+    call(routine, args, alias, [column], position) {
+      const result = sql`${tableName(routine)}(${listOf(args.map(({ value }) => value))}) as ${column}`;
+      return sql`(select ${result}${position && sql`, 1 as ${position}`}) as ${sql.identifier(alias)}`;
+    },
+    nextInSequence: (name) => sql`nextval(${sql.join(name.split(".").map(sql.identifier), sql`.`)})`,
+
+    lock(purpose, alias) {
+      if (mariadb) return purpose === "link" ? sql`lock in share mode` : sql`for update`;
+      return sql`for ${sql.raw(purpose === "link" ? "share" : "update")} of ${sql.identifier(alias)}`;
+    },
+    update: ({ target, alias, rows, where }, settings) =>
+      clauses(
+        sql`update ${fromRowSet(rows, target)} set`,
+        listOf(settings.map((setting) => sql`${alias}.${setting.name} = ${settingSql(setting)}`)),
+        where,
+      ),
+    delete: ({ target, alias, rows, where }) =>
+      clauses(sql`delete ${alias} from ${fromRowSet(rows, target)}`, where),
+    // The limit keeps the optimizer from merging it back into the statement.
+    readWhileWritten: (name) => sql`(select * from ${name} limit 18446744073709551615)`,
+    keyStep: sql`select @@auto_increment_increment, last_insert_id()`,
+
+    rowSet(alias, columns, ordinal, rows) {
+      const cells = columns.map(
+        ({ name, type }, at) =>
+          sql`${sql.identifier(name)} ${cellType(type)} path '$[${sql.raw(String(at))}]' error on error`,
+      );
+      return sql`json_table(${rows}, '$[*]' columns (${sql.identifier(ordinal)} for ordinality, ${listOf(cells)})) as ${sql.identifier(alias)}`;
+    },
+    rowSetValue,
+    fromRowSet,
+
+    aggregateType(aggregation, type) {
+      if (aggregation === "min" || aggregation === "max") return type;
+      if (type.kind === "double") return typeFor("double");
+      if (aggregation === "avg") return typeOf("decimal", "average", { scale: type.scale });
+      return type.kind === "decimal"
+        ? typeOf("decimal", "decimal", { scale: type.scale })
+        : typeFor("bigint");
+    },
+
+    types: {
+      boolean: typeFor("boolean"),
+      count: typeFor("int"),
+      text: typeFor("text"),
+      json: typeFor("json"),
+    },
+  };
+}

@@ -1,0 +1,124 @@
+import type { ColumnType } from "../../../catalog/catalog.js";
+import { RawValue } from "../../../catalog/value.js";
+import { RequestError } from "../../../core/errors.js";
+import { quoteJson } from "../../../core/json.js";
+import { averageText } from "../../common/average.js";
+import {
+  columnTypeChanged,
+  decodeDouble,
+  decodeInteger,
+  integerBooleanDecoder,
+  safeIntegerDecoder,
+  throwNeedsOverride,
+} from "../../common/decoders.js";
+import type { Codecs, Decoder } from "../../contract.js";
+import { nativeOf } from "../catalog/column-types.js";
+import { intendedDouble, storedDouble } from "./fixed-doubles.js";
+import { withExactNumbers } from "./json-numbers.js";
+
+const instant = /^(\d{4}-\d\d-\d\d).(\d\d:\d\d)(:\d\d)?(\.\d+)?(?:z|([+-])(\d\d):?(\d\d)?:?(\d\d)?)$/i;
+
+/** A time with an offset, as UTC in the server's spelling. A zero date stays what it is. */
+function inUtc(text: string): string {
+  const [, day, minute, second = ":00", fraction = "", sign, hours = 0, minutes = 0, seconds = 0] =
+    instant.exec(text) ?? [];
+  const offset = (sign === "-" ? -1 : 1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
+  const moment = new Date(Date.parse(`${day}T${minute}${second}Z`) - offset * 1000).toJSON();
+  // An offset can carry the last day into a year that the server would read as NULL.
+  if (moment?.startsWith("+")) return "9999-12-31 23:59:59.999999";
+  const whole = moment?.slice(0, 19).replace("T", " ") ?? `${day} ${minute}${second}`;
+  return whole + fraction.slice(0, 7);
+}
+
+const withoutZeros = (time: string) => (time.includes(".") ? time.replace(/\.?0*$/, "") : time);
+const isoText = (time: string) => withoutZeros(time).replace(" ", "T");
+
+/** A FLOAT is read as the double that it equals, since the server would print only six digits of it. */
+const decodeSingle: Decoder = (text) => {
+  const exact = Number(text);
+  for (let digits = 1; digits <= 9; digits++) {
+    const short = Number(exact.toPrecision(digits));
+    if (Math.fround(short) === exact) return String(short);
+  }
+  return decodeDouble(text);
+};
+
+const isSingle = ({ kind, bits }: ColumnType) => kind === "double" && bits === 32;
+
+/** The double that a FLOAT holds for a number. It equals neither its short spelling nor the sum that it came from. */
+function asSingle(text: string, scale?: number): string {
+  const single = Math.fround(Number(scale === undefined ? text : Number(text).toFixed(scale)));
+  return Number.isFinite(single) ? String(single) : text;
+}
+
+function decoderOf(type: ColumnType): Decoder {
+  const { stored, zone } = nativeOf(type);
+  const { scale } = type;
+  switch (type.kind) {
+    case "boolean":
+      return integerBooleanDecoder(type);
+    case "int":
+      return type.bits === 64 ? safeIntegerDecoder(type) : decodeInteger;
+    case "decimal":
+      if (stored === "average") return (text) => `"${averageText(text, type.scale)}"`;
+      // An expression takes thirty places from any argument in it.
+      return type.scale === undefined
+        ? (text) => quoteJson(/\.\d{30}/.test(text) ? withoutZeros(text) : text)
+        : quoteJson;
+    case "double":
+      if (type.bits === 32) return decodeSingle;
+      return scale === undefined
+        ? decodeDouble
+        : (text) => String(intendedDouble(Number(decodeDouble(text)), scale));
+    case "json":
+      return (text) => text;
+    case "bytes":
+      return (text) =>
+        /[^0-9a-f]/.test(text) ? columnTypeChanged() : `"${Buffer.from(text, "hex").toString("base64")}"`;
+    case "dateTime":
+      return (text) => quoteJson(`${isoText(zone ? inUtc(text + zone) : text)}Z`);
+    case "localDateTime":
+      return (text) => quoteJson(isoText(text));
+    case "localTime":
+      // TIME also holds spans of up to 838 hours, and negative ones.
+      return (text) =>
+        /^([01]\d|2[0-3]):|^24:00:00[.0]*$/.test(text)
+          ? quoteJson(withoutZeros(text))
+          : throwNeedsOverride(type, "LocalTime");
+    default:
+      return quoteJson;
+  }
+}
+
+export const codecs: Codecs = {
+  encode(type, value) {
+    if (value === null) return null;
+    if (value instanceof RawValue) return isSingle(type) ? asSingle(value.text, type.scale) : value.text;
+    const text = String(value);
+    // A column's values were checked with the request. A measure's type is known only here.
+    const problem =
+      type.holder === undefined && typeof value === "string" && type.problemWith?.(value, false);
+    if (problem) throw new RequestError("BAD_USER_INPUT", { message: `A value cannot be used: ${problem}.` });
+    switch (type.kind) {
+      case "boolean":
+        return value ? "1" : "0";
+      case "double":
+        if (isSingle(type)) return asSingle(text);
+        return type.scale === undefined ? text : String(storedDouble(Number(text), type.scale));
+      case "json":
+        return (nativeOf(type).server?.misroundsJsonDoubles && withExactNumbers(text, true)) || text;
+      case "bytes":
+        return Buffer.from(text, "base64").toString("hex");
+      case "dateTime":
+        return inUtc(text);
+      case "localDateTime":
+        return text.replace(/t/i, " ").slice(0, 26);
+      case "localTime":
+        return text.slice(0, 15);
+      default:
+        return text;
+    }
+  },
+  pack: (values) => JSON.stringify(values),
+  decoder: (type, element) => element ?? decoderOf(type),
+};

@@ -1,0 +1,51 @@
+import type postgres from "postgres";
+import type { ConnectionOptions, Database } from "../../contract.js";
+import { typeByObjectId } from "../catalog/column-types.js";
+import { introspect } from "../catalog/introspect.js";
+import { postgresDialect } from "../dialect.js";
+import { LeaseHolder } from "./lease.js";
+import { Pool } from "./pool.js";
+import { primaryOnly } from "./pool-options.js";
+import { createRowSecurity } from "./row-security.js";
+
+async function openReplicas(primary: Pool, options: ConnectionOptions) {
+  if (!options.replicas?.length) return undefined;
+  try {
+    const { ReplicaSet } = await import("./replicas.js");
+    const replicas = new ReplicaSet(primary, options.replicas, options);
+    await replicas.start();
+    return replicas;
+  } catch (error) {
+    await primary.close(0);
+    throw error;
+  }
+}
+
+/** Connects to a PostgreSQL server through a postgres.js pool, and fails at once if it cannot. */
+export async function openPostgres(url: string, options: ConnectionOptions): Promise<Database> {
+  const primary = new Pool(url, options, primaryOnly(url));
+  await primary.connect();
+  const replicas = await openReplicas(primary, options);
+  const holder = new LeaseHolder(url, options);
+  return {
+    ...primary.plain,
+    dialect: postgresDialect,
+    description: `PostgreSQL database "${primary.pool.options.database}" at ${primary.address}`,
+    rowSecurity: createRowSecurity((settings) => primary.withSettings(settings)),
+    replicas,
+    describe: (rows) =>
+      ((rows as unknown as postgres.RowList<[]>).columns ?? []).map(({ name, type }) => ({
+        name,
+        type: typeByObjectId(type),
+      })),
+    // The catalog's size is not the client's doing.
+    introspect: (schemas, functions) =>
+      primary
+        .withSettings({ statement_timeout: "0" })
+        .transaction("snapshot", (session) => introspect(session, schemas, functions)),
+    lease: (count) => holder.take(count),
+    async close() {
+      await Promise.all([primary.close(5), replicas?.close(), holder.close()]);
+    },
+  };
+}

@@ -1,0 +1,157 @@
+import type { ErrorCode } from "../../../core/errors.js";
+import {
+  connectionLost,
+  notAllowed,
+  outOfResources,
+  poolExhausted,
+  timedOut,
+  transactionConflict,
+  wouldRound,
+} from "../../common/errors.js";
+import { readOnlyRefusal } from "../../common/read-only.js";
+import { mismatchInMessage } from "../../common/stored-form/mismatch-errors.js";
+import { DatabaseError } from "../../contract.js";
+import { severalMatchesError } from "../../relation-fragments.js";
+import { wroteMarker } from "./read-only.js";
+
+/** The fields of a server error, under the names that either driver gives them. */
+interface DriverError {
+  code?: string;
+  severity?: string;
+  message?: string;
+  detail?: string;
+  hint?: string;
+  where?: string;
+  position?: string;
+  internal_position?: string;
+  internalPosition?: string;
+  routine?: string;
+  schema_name?: string;
+  schema?: string;
+  table_name?: string;
+  table?: string;
+  column_name?: string;
+  column?: string;
+  constraint_name?: string;
+  constraint?: string;
+  data_type_name?: string;
+  dataType?: string;
+}
+
+const violations: Record<string, ErrorCode> = {
+  "23001": "FOREIGN_KEY_VIOLATION",
+  "23502": "NOT_NULL_VIOLATION",
+  "23503": "FOREIGN_KEY_VIOLATION",
+  "23505": "UNIQUE_VIOLATION",
+  "23514": "CHECK_VIOLATION",
+  "23P01": "EXCLUSION_VIOLATION",
+  // A view's WITH CHECK OPTION.
+  "44000": "CHECK_VIOLATION",
+};
+
+const neverSent =
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENOENT|EHOSTUNREACH|ENETUNREACH|CONNECT_TIMEOUT|CONNECTION_ENDED|TLS_HANDSHAKE_FAILED|57P03|53300|28...|3D000)$/;
+/** PgBouncer has one code for all its failures. With these messages, it had found no server for the statement. */
+const neverForwarded =
+  /^(query_wait_timeout|pgbouncer cannot connect to server|server login has been failing)/;
+const lost =
+  /^(ECONNRESET|EPIPE|ETIMEDOUT|CONNECTION_CLOSED|CONNECTION_DESTROYED|CANCEL_UNANSWERED|25P0[34]|08...|57P0.)$/;
+
+/** In the message of a cast that is made to fail. */
+export const roundingMarker = "rowgate: would be rounded";
+
+/** A prepared statement whose result has changed type. It fails so until it is prepared again. */
+export function isStalePlan(thrown: unknown): boolean {
+  const error = thrown as DriverError | undefined;
+  return error?.code === "0A000" && error.routine === "RevalidateCachedQuery";
+}
+
+/** The failure of the statement that sets the caller's role and settings, which is the config's fault. */
+export function translateSettingError(thrown: unknown): DatabaseError {
+  const { code = "", message } = (thrown ?? {}) as DriverError;
+  if (!/^(22|42)/.test(code)) return translateError(thrown);
+  return new DatabaseError("INTERNAL", `database.rowSecurity cannot be applied: ${message}`, { state: code });
+}
+
+export const unreachable = (state?: string) =>
+  new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state });
+
+/** Translates a driver's error. The original is dropped, because it carries the SQL and its values. */
+export function translateError(thrown: unknown): DatabaseError {
+  if (thrown instanceof DatabaseError) return thrown;
+  const error = (thrown ?? {}) as DriverError;
+  const state = String(error.code ?? "");
+  const message = error.message ?? "";
+
+  // A function that raises a collision itself, as some do to enforce an order, is asking for a retry.
+  if ((error.routine === "exec_stmt_raise" && !/^40(001|P01)$/.test(state)) || state.startsWith("P0")) {
+    return new DatabaseError("REJECTED", message, { state, hint: error.hint });
+  }
+  if (state === "22P02" && message.includes(roundingMarker)) return wouldRound(state);
+  if (state === "22P02" && message.includes(wroteMarker)) return readOnlyRefusal(state);
+  const several = state === "22P02" && severalMatchesError(message, state);
+  if (several) return several;
+  const misfit = state === "22P02" && mismatchInMessage(message, state);
+  if (misfit) return misfit;
+  const violation = violations[state];
+  if (violation) {
+    return new DatabaseError(violation, message, {
+      state,
+      schema: error.schema_name ?? error.schema,
+      table: error.table_name ?? error.table,
+      column: error.column_name ?? error.column,
+      constraint: error.constraint_name ?? error.constraint,
+      domain: error.data_type_name ?? error.dataType,
+      key: /\)=\((.*)\)/s.exec(error.detail ?? "")?.[1],
+    });
+  }
+  // The context line is translated, but its shape is not. Lines before it come from inside the type's parser.
+  const parameter = /(?:^|\n)[^\n"]*\$(\d+)(?: = '[^\n]*')?$/.exec(error.where ?? "")?.[1];
+  if (parameter)
+    return new DatabaseError("BAD_USER_INPUT", message, { state, parameter: Number(parameter) - 1 });
+  // Unless the value is the client's own parameter, the message might quote a row.
+  if (state.startsWith("22"))
+    return new DatabaseError("BAD_USER_INPUT", message.replace(/: ".*$| "(?<=value ").*?"(?= )/s, ""), {
+      state,
+    });
+
+  if (isStalePlan(error)) {
+    return new DatabaseError("UNAVAILABLE", "A table changed under the operation, which was undone.", {
+      state,
+      collided: true,
+      hint: "Send it again.",
+    });
+  }
+  if (neverSent.test(state) || (state === "08P01" && neverForwarded.test(message))) return unreachable(state);
+  if (lost.test(state) || state === "QUERY_TIMEOUT") return connectionLost(state);
+  switch (state) {
+    case "QUEUE_TIMEOUT":
+      return poolExhausted(state);
+    case "57014":
+    case "55P03":
+      return timedOut(state);
+    case "40001":
+    case "40P01":
+      return transactionConflict(state);
+    case "25P02":
+      return new DatabaseError("INTERNAL", message, { state, collateral: true });
+    case "42501":
+      return notAllowed(state);
+    case "25006":
+      return readOnlyRefusal(state);
+    case "55000":
+      // Other objects in the wrong state will not mend by themselves, as a materialized view does.
+      if (error.routine !== "ExecOpenScanRelation") break;
+      return new DatabaseError("UNAVAILABLE", `The database cannot serve this yet: ${message}.`, {
+        state,
+        hint: error.hint,
+      });
+  }
+  if (state.startsWith("54"))
+    return new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${message}.`, { state });
+  if (state.startsWith("53")) return outOfResources(state);
+  // A name that is in no statement's text may be a row's value, as in a cast to regclass.
+  const mayQuoteRow =
+    /^(42|3F)/.test(state) && !(error.position ?? error.internal_position ?? error.internalPosition);
+  return new DatabaseError("INTERNAL", mayQuoteRow ? message.replace(/".*"/s, '"…"') : message, { state });
+}

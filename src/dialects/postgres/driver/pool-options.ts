@@ -1,0 +1,108 @@
+import postgres from "postgres";
+import { messageOf, StartupError } from "../../../core/errors.js";
+import { networkProblem } from "../../common/errors.js";
+import type { ConnectionOptions } from "../../contract.js";
+import { outputSettings } from "../dialect.js";
+import { asciiType } from "./ascii-parser.js";
+
+export const connectTimeoutSeconds = 10;
+const unchanged = (text: string) => text;
+
+export type PoolOptions = postgres.Options<never>;
+
+const partsOf = (url: string) => {
+  const [, authority = "", rest = ""] = /^[^/]*\/\/([^/?#]*)(.*)$/s.exec(url) ?? [];
+  return { authority, rest, hosts: authority.slice(authority.lastIndexOf("@") + 1).split(",") };
+};
+
+/** A stray "/", "?" or "#" in a password would move the rest of it into a host or database name, which messages repeat. */
+function isWellFormed(url: string): boolean {
+  const { authority, rest, hosts } = partsOf(url);
+  const strayAt = /^[^=]*@/.test(rest) || (!authority.includes("@") && /^[^?]*(@|=.*@)/s.test(rest));
+  return !strayAt && hosts.every((host) => /^(\[[^\]]*\]|[^:]*)(:\d{0,5})?$/.test(host));
+}
+
+function checkUrl(url: string): void {
+  if (!isWellFormed(url)) {
+    throw new StartupError(
+      "The database URL is not understood. Check its port, and percent-encode any / ? # or @ in the password.",
+    );
+  }
+  const keys = [...new URLSearchParams(url.split("?")[1]).keys()];
+  const fixed = keys.find((key) =>
+    Object.keys(outputSettings).some((name) => name.toLowerCase() === key.toLowerCase()),
+  );
+  if (fixed)
+    throw new StartupError(
+      `The database URL sets ${fixed}, which Rowgate must set itself to read values exactly. Remove it.`,
+    );
+  if (keys.includes("schema"))
+    throw new StartupError(
+      'The database URL has a "schema" parameter, which PostgreSQL does not know. Use --schema.',
+    );
+}
+
+/** Of several hosts, only the primary will do for writes, unless the URL itself says which kind it wants. */
+export function primaryOnly(url: string): PoolOptions {
+  const query = new URLSearchParams(url.split("?")[1]);
+  const several = partsOf(url).hosts.length > 1 || query.get("host")?.includes(",");
+  return several && !query.has("target_session_attrs") ? { target_session_attrs: "primary" } : {};
+}
+
+/** What each connection is set to. Behind a pooler each transaction has to be, instead. */
+export const sessionSettings = ({ statementTimeoutMs }: ConnectionOptions) => ({
+  statement_timeout: String(statementTimeoutMs),
+  // Compiling a large statement can take longer than running it, and the timeout cannot interrupt that.
+  jit: "off",
+  ...outputSettings,
+});
+
+export function createPool(url: string, options: ConnectionOptions, more: PoolOptions = {}): postgres.Sql {
+  checkUrl(url);
+  const { poolSize, statementTimeoutMs, poolWaitMs = statementTimeoutMs, pooler } = options;
+  try {
+    return postgres(url, {
+      onnotice: () => {},
+      ...more,
+      max: poolSize,
+      // A statement pipelined behind another waits out that one's locks, can be hit by its cancellation,
+      // and hangs PgBouncer. It waits in the pool instead, for whichever connection comes free first.
+      max_pipeline: 1,
+      scheduler: false,
+      ...(pooler && { prepare: false }),
+      fetch_types: false,
+      connect_timeout: connectTimeoutSeconds,
+      // The driver's own pause grows to 20 seconds, and would outlast the outage by as much.
+      backoff: (retries) => Math.min(0.05 * retries, 0.5),
+      queue_timeout: poolWaitMs / 1000,
+      // The server's own timeout cannot end a statement when the server has stopped answering. This one
+      // also counts the wait for a connection.
+      query_timeout: Math.min((poolWaitMs + statementTimeoutMs) / 1000 + connectTimeoutSeconds, 2_000_000),
+      // Parameters arrive as text. The driver's own JSON serializer would quote them a second time.
+      types: {
+        json: { to: 114, from: [114, 3802], serialize: unchanged, parse: unchanged },
+        digits: asciiType as never,
+      },
+      connection: { application_name: "rowgate", ...(!pooler && (sessionSettings(options) as object)) },
+    }) as postgres.Sql;
+  } catch (error) {
+    throw new StartupError(`The database URL cannot be used: ${messageOf(error)}.`);
+  }
+}
+
+export function connectionProblem(error: unknown): string {
+  switch ((error as { code?: string }).code) {
+    case "CONNECTION_DESTROYED":
+      return "none of the hosts is of the kind wanted, which is a primary unless target_session_attrs says otherwise";
+    case "08P01":
+      return `${messageOf(error)} (behind PgBouncer, set database.pooler)`;
+    case "QUEUE_TIMEOUT":
+    case "CONNECT_TIMEOUT":
+      return `there was no answer within ${connectTimeoutSeconds} seconds`;
+    case "CONNECTION_CLOSED":
+    case "PROTOCOL_ERROR":
+      return "what answers there closed the connection or is not PostgreSQL";
+    default:
+      return networkProblem(error);
+  }
+}

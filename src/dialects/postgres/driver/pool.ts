@@ -1,0 +1,235 @@
+import type postgres from "postgres";
+import { StartupError } from "../../../core/errors.js";
+import { RowCollector } from "../../../core/memory.js";
+import { afterHangUp, type RequestState } from "../../../core/request-state.js";
+import { timedOut } from "../../common/errors.js";
+import { refuseUnlessQuery } from "../../common/read-only.js";
+import {
+  type ConnectionOptions,
+  type Connector,
+  DatabaseError,
+  type LocalSettings,
+  type Row,
+  type Rows,
+  type Transaction,
+} from "../../contract.js";
+import { isStalePlan, translateError, translateSettingError, unreachable } from "./errors.js";
+import { OutageDetector } from "./outage-detector.js";
+import {
+  connectionProblem,
+  connectTimeoutSeconds,
+  createPool,
+  type PoolOptions,
+  sessionSettings,
+} from "./pool-options.js";
+import { batchOf, type Client, type Query, queryOn, withResultMetadata } from "./query.js";
+import { readOnlySettings, refuseIfWritten } from "./read-only.js";
+import { ReadPipeline } from "./read-pipeline.js";
+import { settingStatement } from "./row-security.js";
+import { runTransaction } from "./transaction.js";
+
+type Parameters = Row;
+
+/** The statement that opens each transaction, and what its answer must be. */
+interface Prelude {
+  on(client: Client): Query<Rows>;
+  check(rows: Rows): void;
+}
+
+const textType = 25;
+/** Cancelling costs the server a new process, so a statement first gets the time to finish by itself. */
+const cancelAfterMs = 50;
+
+/** The pool of connections to one server, and the ways to run statements on it. */
+export class Pool {
+  readonly pool: postgres.Sql;
+  readonly address: string;
+  readonly plain: Connector;
+  readonly #outage: OutageDetector;
+  readonly #convoys: ReadPipeline;
+  /** Ends each statement's text. Changing it has every connection prepare every statement again. */
+  #edition = "";
+  #editions = 0;
+  /** Counts the commits that stopped waiting for their synchronous standby, which the server reports as done. */
+  #unconfirmed = 0;
+
+  constructor(
+    url: string,
+    private readonly options: ConnectionOptions,
+    more: PoolOptions,
+  ) {
+    const onnotice = ({ routine }: postgres.Notice) => {
+      if (routine === "SyncRepWaitForLSN") this.#unconfirmed++;
+    };
+    this.pool = createPool(url, options, { ...more, onnotice });
+    const { host, port } = this.pool.options;
+    this.address = host.map((name, index) => `${name}:${port[index]}`).join(",");
+    const guard = options.readOnly ? this.#prelude({}, undefined) : undefined;
+    this.#convoys = new ReadPipeline(this.pool, options.poolSize, {
+      alone: (text, parameters, requestState) =>
+        this.#run(this.pool, text, parameters, requestState, false, guard),
+      closing: () => this.#closing(this.pool),
+      sharedFailure: (thrown) => {
+        const error = translateError(thrown);
+        return error.isOutage ? this.#noted(error) : undefined;
+      },
+    });
+    this.plain = this.withSettings();
+    this.#outage = new OutageDetector(
+      () => this.pool`select 1`,
+      (down) =>
+        options.log?.({
+          type: "notice",
+          message: `PostgreSQL at ${this.address} ${down ? "cannot be reached" : "answers again"}.`,
+        }),
+    );
+  }
+
+  /** Rejects with the reason when no connection can be made. */
+  async connect(): Promise<void> {
+    const deadline = performance.now() + connectTimeoutSeconds * 1000 * this.pool.options.host.length;
+    for (;;) {
+      try {
+        await this.pool`select 1`;
+        return;
+      } catch (error) {
+        // A short limits.poolWaitMs is meant for requests.
+        if ((error as { code?: string }).code === "QUEUE_TIMEOUT" && performance.now() < deadline) continue;
+        await this.close(0);
+        throw new StartupError(
+          `Cannot connect to PostgreSQL at ${this.address}: ${connectionProblem(error)}.`,
+        );
+      }
+    }
+  }
+
+  /** With `after`, a log position, each statement fails unless this server is a standby that has replayed it. */
+  withSettings(settings?: LocalSettings, after?: string): Connector {
+    const all = this.options.pooler ? { ...sessionSettings(this.options), ...settings } : settings;
+    const mayShare = !all && !after;
+    const prelude = mayShare && !this.options.readOnly ? undefined : this.#prelude(all ?? {}, after);
+    return {
+      run: (text, parameters, requestState, commits, repeatable) =>
+        !mayShare || !repeatable || this.#outage.down
+          ? this.#run(this.pool, text + this.#edition, parameters, requestState, commits, prelude)
+          : this.#convoys.run(text + this.#edition, parameters, requestState),
+      transaction: (mode, work) => this.#transaction(mode === "write", work, prelude),
+    };
+  }
+
+  close(graceSeconds: number): Promise<void> {
+    this.#outage.close();
+    this.#convoys.flush();
+    return this.pool.end({ timeout: graceSeconds });
+  }
+
+  #prelude(settings: LocalSettings, after: string | undefined): Prelude {
+    let { text, parameters } = settingStatement({
+      ...settings,
+      ...(this.options.readOnly && readOnlySettings),
+    });
+    if (after) text += `, pg_catalog.pg_last_wal_replay_lsn() >= $${parameters.push(after)}::pg_lsn`;
+    // With their types given, the driver has no need to ask the server for them first.
+    const typed = parameters.map((value) => this.pool.typed(value, textType));
+    return {
+      on: (client) => queryOn(client, text, typed),
+      check([row]) {
+        if (after && row?.at(-1) !== "t")
+          throw new DatabaseError("UNAVAILABLE", "The replica is behind this client's last write.");
+      },
+    };
+  }
+
+  /** The statements that end each transaction. */
+  #closing(client: Client): Query<Rows>[] {
+    return this.options.readOnly ? [queryOn(client, refuseIfWritten, [])] : [];
+  }
+
+  async #run(
+    client: Client,
+    text: string,
+    parameters: Parameters,
+    requestState?: RequestState,
+    commits?: boolean,
+    prelude?: Prelude,
+  ): Promise<Rows> {
+    if (client === this.pool && this.#outage.down) throw unreachable();
+    if (requestState?.hungUp) throw timedOut();
+    if (this.options.readOnly) refuseUnlessQuery(text);
+    const unconfirmed = this.#unconfirmed;
+    const statement = queryOn(client, text, parameters);
+    // The settings do not outlive the batch's transaction.
+    const batch = prelude && batchOf(this.pool, [prelude.on(client), statement, ...this.#closing(client)]);
+    const sent = batch ?? statement;
+    const cancel = () => void sent.cancel().catch(() => {});
+    const unwatch = requestState && afterHangUp(requestState, cancelAfterMs, cancel);
+    const collector = commits
+      ? undefined
+      : new RowCollector<Row>(this.options.maxResponseBytes ?? Number.POSITIVE_INFINITY);
+    if (collector) statement.forEach((row) => void (collector.add(row) || cancel()));
+    try {
+      if (batch) prelude.check((await batch)[0] as Rows);
+      const result = await statement;
+      if (commits) this.#confirm(unconfirmed);
+      if (collector?.failure) throw collector.failure;
+      return collector ? withResultMetadata(collector.rows, result) : result;
+    } catch (thrown) {
+      if (collector?.failure) throw collector.failure;
+      if (isStalePlan(thrown) && text.endsWith(this.#edition)) this.#edition = `\n-- ${++this.#editions}`;
+      const inPrelude = batch && (thrown as { index?: number }).index === 0;
+      const error = this.#noted(inPrelude ? translateSettingError(thrown) : translateError(thrown));
+      throw error.facts.inFlight && !statement.state && !inPrelude ? unreachable(error.facts.state) : error;
+    } finally {
+      collector?.end();
+      unwatch?.();
+    }
+  }
+
+  async #transaction<T>(
+    writes: boolean,
+    work: (transaction: Transaction) => Promise<T>,
+    prelude?: Prelude,
+  ): Promise<T> {
+    if (this.#outage.down) throw unreachable();
+    let unconfirmed = 0;
+    const begin = async (body: (transaction: Transaction) => Promise<void>) => {
+      await this.pool.begin(writes ? "" : "isolation level repeatable read read only", async (client) => {
+        prelude?.check(
+          await prelude.on(client).then(undefined, (error) => Promise.reject(translateSettingError(error))),
+        );
+        await body(this.#inside(client));
+        for (const statement of this.#closing(client)) await statement;
+        unconfirmed = this.#unconfirmed;
+      });
+      if (writes) this.#confirm(unconfirmed);
+    };
+    try {
+      return await runTransaction(begin, work, writes);
+    } catch (error) {
+      throw error instanceof DatabaseError ? this.#noted(error) : error;
+    }
+  }
+
+  #inside(client: postgres.TransactionSql): Transaction {
+    return {
+      run: (text, parameters, requestState) =>
+        this.#run(client, text + this.#edition, parameters, requestState),
+      savepoint: (work) =>
+        runTransaction((body) => client.savepoint((inner) => body(this.#inside(inner))), work, false),
+    };
+  }
+
+  /** The warning does not say whose commit it was, so every commit that it may be about is in doubt. */
+  #confirm(before: number): void {
+    if (before === this.#unconfirmed) return;
+    throw new DatabaseError("UNAVAILABLE", "The synchronous standby did not confirm a commit.", {
+      inFlight: true,
+    });
+  }
+
+  #noted(error: DatabaseError): DatabaseError {
+    if (/^(UNAVAILABLE|OUTCOME_UNKNOWN)$/.test(error.code) && this.pool.stats.connections === 0)
+      void this.#outage.suspect();
+    return error;
+  }
+}

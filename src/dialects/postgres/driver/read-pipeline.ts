@@ -1,0 +1,147 @@
+import { LRUCache } from "lru-cache";
+import type postgres from "postgres";
+import { groupBy } from "../../../core/collections.js";
+import type { RequestState } from "../../../core/request-state.js";
+import type { Row, Rows } from "../../contract.js";
+import { batchOf, type Query, queryOn, withResultMetadata } from "./query.js";
+
+interface Read {
+  text: string;
+  parameters: Row;
+  requestState: RequestState | undefined;
+  resolve(rows: Rows | Promise<Rows>): void;
+}
+
+/** How the owner of the pool sends a read and reports its failure. */
+export interface Sender {
+  alone(text: string, parameters: Row, requestState: RequestState | undefined): Promise<Rows>;
+  /** The statements that must follow the reads in their transaction. */
+  closing(): Query<Rows>[];
+  /** The error for each member, when a convoy's failure is no one member's doing. */
+  sharedFailure(thrown: unknown): Error | undefined;
+}
+
+const mostMembers = 16;
+const longestMs = 250;
+const mostCharacters = 2 ** 22;
+const charactersPerCell = 24;
+const readOnly = "select pg_catalog.set_config('transaction_read_only', 'on', true)";
+const triedToWrite = "25006";
+
+/**
+ * When there are more reads than connections, those of one statement travel together: one write to the socket
+ * and one answer for all. Each is still run by itself, with its own parameters. A convoy that fails, is slow or
+ * grows large is broken up and its members are sent again alone. It may have committed by then, so it is
+ * read-only: a view or a computed field can call a function that writes.
+ */
+export class ReadPipeline {
+  #underWay = 0;
+  readonly #gathered: Read[] = [];
+  /** The statements that have lately held a convoy up. */
+  readonly #heavy = new LRUCache<string, true>({
+    ttl: 60_000,
+    maxSize: 2 ** 22,
+    sizeCalculation: (_, text) => text.length + 256,
+  });
+
+  constructor(
+    private readonly pool: postgres.Sql,
+    private readonly poolSize: number,
+    private readonly sender: Sender,
+  ) {}
+
+  async run(text: string, parameters: Row, requestState: RequestState | undefined): Promise<Rows> {
+    const first = this.#underWay++ === 0;
+    try {
+      if (first) return await this.sender.alone(text, parameters, requestState);
+      return await new Promise((resolve) => {
+        if (this.#gathered.push({ text, parameters, requestState, resolve }) === 1)
+          setImmediate(() => this.#dispatch());
+      });
+    } finally {
+      this.#underWay--;
+    }
+  }
+
+  /** Sends those that have gathered at once and alone, as a pool that is closing takes none a second time. */
+  flush(): void {
+    this.#apart(this.#gathered.splice(0));
+  }
+
+  #dispatch(): void {
+    // No larger than leaves every connection some work, so that a database with many cores uses them.
+    const share = Math.min(Math.ceil(this.#underWay / this.poolSize), mostMembers);
+    for (const [text, reads] of groupBy(this.#gathered.splice(0), (read) => read.text)) {
+      const size = this.#heavy.has(text) ? 1 : share;
+      for (let start = 0; start < reads.length; start += size) {
+        const members = reads.slice(start, start + size);
+        if (members.length > 1) this.#together(text, members);
+        else this.#apart(members);
+      }
+    }
+  }
+
+  #apart(reads: readonly Read[]): void {
+    for (const { text, parameters, requestState, resolve } of reads)
+      resolve(this.sender.alone(text, parameters, requestState));
+  }
+
+  #together(text: string, members: readonly Read[]): void {
+    const queries = members.map(({ parameters }) => queryOn(this.pool, text, parameters));
+    const batch = batchOf(this.pool, [
+      queryOn(this.pool, readOnly, []),
+      ...queries,
+      ...this.sender.closing(),
+    ]);
+    let travelling = true;
+    const end = () => {
+      travelling = false;
+      clearTimeout(timer);
+    };
+    const breakUp = () => {
+      if (!travelling) return;
+      end();
+      this.#heavy.set(text, true);
+      batch.cancel().catch(() => {});
+      this.#apart(members);
+    };
+
+    // Only a whole period on a connection counts, and an answer that has arrived meanwhile is read first.
+    let started = false;
+    const timer = setTimeout(() => {
+      if (started) setImmediate(breakUp);
+      else {
+        started = !!queries[0]?.state;
+        timer.refresh();
+      }
+    }, longestMs / 2);
+
+    let characters = 0;
+    const taken = queries.map((query) => {
+      const rows: Row[] = [];
+      query.forEach((row) => {
+        for (const cell of row) characters += charactersPerCell + (cell === null ? 0 : cell.length);
+        if (characters > mostCharacters) breakUp();
+        if (travelling) rows.push(row);
+      });
+      return rows;
+    });
+
+    batch.then(
+      ([, ...results]) => {
+        if (!travelling) return;
+        end();
+        for (const [at, { resolve }] of members.entries())
+          resolve(withResultMetadata(taken[at] as Row[], results[at] as Rows));
+      },
+      (thrown) => {
+        if (!travelling) return;
+        end();
+        if (thrown?.code === triedToWrite) this.#heavy.set(text, true);
+        const failure = this.sender.sharedFailure(thrown);
+        if (failure) for (const { resolve } of members) resolve(Promise.reject(failure));
+        else this.#apart(members);
+      },
+    );
+  }
+}

@@ -1,0 +1,217 @@
+import { messageOf, RequestError } from "../../../core/errors.js";
+import { withTimeout } from "../../../core/timeout.js";
+import {
+  type ConnectionOptions,
+  type Connector,
+  DatabaseError,
+  type LocalSettings,
+  type ReadRoute,
+  type Replicas,
+  type Row,
+} from "../../contract.js";
+import { Pool } from "./pool.js";
+
+// A position is a place in the primary's write-ahead log, as 16 hex digits, so that text order is log order.
+
+const pollEveryMs = 250;
+/** How long start-up waits to hear from the replicas, and how long one may stay silent. */
+const silenceMs = 2000;
+/** No replica reaches it, so it sends reads to the primary. */
+const unknownPosition = "f".repeat(16);
+
+const toPosition = (lsn: string) =>
+  lsn
+    .split("/")
+    .map((half) => half.toLowerCase().padStart(8, "0"))
+    .join("");
+const toLsn = (position: string) => `${position.slice(0, 8)}/${position.slice(8)}`;
+
+const identity = "(select system_identifier from pg_control_system()) || '/' || current_database()";
+const primaryQuery = `select pg_current_wal_flush_lsn(), ${identity}`;
+const standbyQuery = `select case when pg_is_in_recovery() then pg_last_wal_replay_lsn() end, ${identity},
+  (select pid from pg_stat_wal_receiver)`;
+
+interface Replica {
+  readonly server: Pool;
+  /** It has a connection of its own, so that a busy pool is not taken for a dead server. */
+  readonly watcher: Pool;
+  replayed: string;
+  heardAt: number;
+  /** The process through which it receives the log, when it was last asked. */
+  receiver?: string | null;
+  streaming: boolean;
+  /** Why it gets no reads. */
+  problem?: string;
+}
+
+/** A replica that is gone or behind, lacks a new column, or is asked to write: the primary may still answer. */
+const primaryMayServe = (error: unknown) =>
+  error instanceof DatabaseError &&
+  (error.code === "UNAVAILABLE" || error.code === "INTERNAL" || error.facts.state === "25006");
+
+/** Once it has turned to the primary it stays there, so that an operation's reads never go back in time. */
+function withFallback(replica: Connector, primary: () => Connector): Connector {
+  let instead: Connector | undefined;
+  async function attempt<T>(use: (access: Connector) => Promise<T>, mayRepeat: () => boolean): Promise<T> {
+    if (instead) return use(instead);
+    try {
+      return await use(replica);
+    } catch (error) {
+      if (!primaryMayServe(error)) throw error;
+      instead ??= primary();
+      if (!mayRepeat()) throw error;
+      return use(instead);
+    }
+  }
+  return {
+    run: (text, parameters, requestState, commits, repeatable) =>
+      attempt(
+        (access) => access.run(text, parameters, requestState, commits, repeatable),
+        () => !requestState?.hungUp,
+      ),
+    transaction(mode, work) {
+      let begun = false;
+      return attempt(
+        (access) =>
+          access.transaction(mode, (transaction) => {
+            begun = true;
+            return work(transaction);
+          }),
+        () => !begun,
+      );
+    },
+  };
+}
+
+/** Spreads reads over the streaming standbys that answer and keep up. */
+export class ReplicaSet implements Replicas {
+  latest: string | undefined;
+  readonly #replicas: Replica[];
+  /** Where the primary was, oldest first. The first is the position that a replica must have reached. */
+  readonly #history: { at: number; position: string }[] = [];
+  #identity?: string | null;
+  #primaryAnswers = true;
+  #turn = 0;
+  #closed = false;
+
+  constructor(
+    private readonly primary: Pool,
+    urls: readonly string[],
+    private readonly options: ConnectionOptions,
+  ) {
+    const quiet = { ...options, log: undefined };
+    this.#replicas = urls.map((url) => ({
+      server: new Pool(url, quiet, {}),
+      watcher: new Pool(url, { ...quiet, poolSize: 1, poolWaitMs: undefined }, {}),
+      replayed: "",
+      heardAt: Number.NEGATIVE_INFINITY,
+      streaming: false,
+    }));
+  }
+
+  /** A replica that is down does not stop start-up. It gets reads when it answers. */
+  async start(): Promise<void> {
+    await this.#keep(() => this.#askPrimary());
+    const heard = Promise.all(this.#replicas.map((replica) => this.#keep(() => this.#ask(replica))));
+    await withTimeout<unknown>(silenceMs, heard, () => undefined, { ref: false });
+  }
+
+  reader(after: string | undefined, settings?: LocalSettings): ReadRoute {
+    if (after !== undefined && !/^[0-9a-f]{16}$/.test(after)) {
+      throw new RequestError("BAD_USER_INPUT", {
+        message: "The rowgate-position header is not a position that this API gave out.",
+        hint: "Send the value of a response's rowgate-position header unchanged, or leave the header out.",
+      });
+    }
+    const primary = () => (settings ? this.primary.withSettings(settings) : this.primary.plain);
+    const since = performance.now() - silenceMs;
+    const fit = this.#replicas.filter(
+      (each) =>
+        !each.problem && !this.#isAdrift(each) && each.heardAt > since && each.replayed >= (after ?? ""),
+    );
+    const replica = fit[this.#turn++ % fit.length];
+    if (!replica) return { access: primary(), key: "primary" };
+    // The statement checks the position again, as the server may have restarted or the address may lead to
+    // another. Asking for all that the replica is known to have lets clients with different positions share it.
+    const reached = after && replica.replayed;
+    const access = replica.server.withSettings(settings, reached && toLsn(reached));
+    return { access: withFallback(access, primary), key: reached ?? "" };
+  }
+
+  async position(): Promise<string> {
+    const position = await this.#insertPosition();
+    if (position !== unknownPosition) this.#primaryAnswers = true;
+    if (!this.latest || position > this.latest) this.latest = position;
+    return position;
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await Promise.all(this.#replicas.flatMap(({ server, watcher }) => [server.close(5), watcher.close(0)]));
+  }
+
+  /**
+   * A failover can leave a replica on the old primary's history, at a position past writes that it will never
+   * have. It cannot stream then. While there is no primary none can, and they all keep serving.
+   */
+  #isAdrift({ streaming }: Replica): boolean {
+    return !streaming && this.#primaryAnswers;
+  }
+
+  /** Not the flushed position: with synchronous_commit off, a commit may not have been flushed yet. */
+  async #insertPosition(): Promise<string> {
+    const [lsn] = await this.#row(this.primary, "select pg_current_wal_insert_lsn()").catch(() => []);
+    return lsn ? toPosition(lsn) : unknownPosition;
+  }
+
+  async #row(server: Pool, query: string): Promise<Row> {
+    return (await server.plain.run(query, []))[0] ?? [];
+  }
+
+  /** Asks once now, and then again and again in the background. */
+  async #keep(ask: () => Promise<void>): Promise<void> {
+    if (this.#closed) return;
+    await ask();
+    setTimeout(() => this.#keep(ask), pollEveryMs).unref();
+  }
+
+  async #askPrimary(): Promise<void> {
+    if (this.latest === unknownPosition) {
+      const position = await this.#insertPosition();
+      if (position !== unknownPosition) this.latest = position;
+    }
+    const [lsn, identity] = await this.#row(this.primary, primaryQuery).catch(() => []);
+    this.#primaryAnswers = !!lsn;
+    if (!lsn) return;
+    this.#identity = identity;
+    const at = performance.now();
+    const history = this.#history;
+    history.push({ at, position: toPosition(lsn) });
+    while ((history[1]?.at ?? at) < at - (this.options.maxReplicaLagMs ?? 0)) history.shift();
+  }
+
+  async #ask(replica: Replica): Promise<void> {
+    let problem: string | undefined;
+    try {
+      const [lsn, identity, receiver] = await this.#row(replica.watcher, standbyQuery);
+      replica.replayed = lsn ? toPosition(lsn) : "";
+      replica.heardAt = performance.now();
+      // Each attempt that the primary turns down has a receiver for a moment.
+      replica.streaming = !!receiver && (replica.receiver === undefined || receiver === replica.receiver);
+      replica.receiver = receiver ?? null;
+      if (identity !== this.#identity) problem = "it is not a copy of the primary's database";
+      else if (!lsn) problem = "it is not a standby";
+      else if (this.#isAdrift(replica)) problem = "it is not streaming from the primary";
+      else if (replica.replayed < (this.#history[0]?.position ?? "")) problem = "it is too far behind";
+    } catch (error) {
+      const state = error instanceof DatabaseError ? error.facts.state : undefined;
+      // Only the first of an outage's failures has its cause.
+      if (replica.problem?.startsWith("it does not answer")) return;
+      problem = `it does not answer (${state ?? messageOf(error)})`;
+    }
+    if (problem === replica.problem || this.#closed) return;
+    replica.problem = problem;
+    const news = problem ? `gets no reads: ${problem}` : "gets reads again";
+    this.options.log?.({ type: "notice", message: `The replica at ${replica.server.address} ${news}.` });
+  }
+}

@@ -1,0 +1,98 @@
+import type { PGlite, Results } from "@electric-sql/pglite";
+import { refuseUnlessQuery } from "../../common/read-only.js";
+import type { Connector, Database, LocalSettings, Row, Session, Transaction } from "../../contract.js";
+import { typeByObjectId } from "../catalog/column-types.js";
+import { introspect } from "../catalog/introspect.js";
+import { outputSettings, postgresDialect } from "../dialect.js";
+import { translateError, translateSettingError } from "../driver/errors.js";
+import { readOnlySettings, refuseIfWritten } from "../driver/read-only.js";
+import { createRowSecurity, settingStatement } from "../driver/row-security.js";
+import { runTransaction } from "../driver/transaction.js";
+
+/** Drives an open PGlite. */
+export async function pgliteDatabase(
+  client: PGlite,
+  description: string,
+  close: () => Promise<void>,
+  readOnly = false,
+): Promise<Database> {
+  for (const [name, value] of Object.entries(outputSettings)) {
+    await client.query("select set_config($1, $2, false)", [name, value]);
+  }
+  // Values stay text in both directions. Built-in parsers can be overridden but not removed.
+  const parsers = Object.fromEntries(Object.keys(client.parsers).map((id) => [id, (text: string) => text]));
+  client.parsers = {};
+  client.serializers = {};
+  const sessionOn = (runner: Pick<PGlite, "query">): Session => ({
+    async run(text, parameters) {
+      if (readOnly) refuseUnlessQuery(text);
+      try {
+        const result = await runner.query<Row>(text, [...parameters], { rowMode: "array", parsers });
+        return Object.assign(result.rows, {
+          count: result.affectedRows || result.rows.length,
+          fields: result.fields,
+        });
+      } catch (error) {
+        throw translateError(error);
+      }
+    },
+  });
+
+  function transactionOn(runner: Pick<PGlite, "query">): Transaction {
+    const control = (text: string) =>
+      runner.query(text).catch((error) => Promise.reject(translateError(error)));
+    return {
+      ...sessionOn(runner),
+      async savepoint(work) {
+        await control("savepoint rowgate");
+        try {
+          return await work(this);
+        } catch (error) {
+          await control("rollback to savepoint rowgate");
+          throw error;
+        } finally {
+          await control("release savepoint rowgate");
+        }
+      },
+    };
+  }
+
+  function under(settings: LocalSettings): Connector {
+    const { text, parameters } = settingStatement({ ...settings, ...(readOnly && readOnlySettings) });
+    const transaction: Connector["transaction"] = (_mode, work) =>
+      runTransaction(
+        (body) =>
+          client.transaction(async (each) => {
+            await each.query(text, parameters).catch((error) => Promise.reject(translateSettingError(error)));
+            await body(transactionOn(each));
+            if (readOnly) await each.query(refuseIfWritten);
+          }),
+        work,
+      );
+    return { transaction, run: (...statement) => transaction("write", (inner) => inner.run(...statement)) };
+  }
+
+  // PGlite runs one transaction at a time, so each is a snapshot already.
+  const plain: Connector = readOnly
+    ? under({})
+    : {
+        ...sessionOn(client),
+        transaction: (_mode, work) =>
+          runTransaction((body) => client.transaction((each) => body(transactionOn(each))), work),
+      };
+  return {
+    dialect: postgresDialect,
+    description,
+    ...plain,
+    rowSecurity: createRowSecurity(under),
+    describe: (rows) =>
+      (rows as unknown as Results).fields.map(({ name, dataTypeID }) => ({
+        name,
+        type: typeByObjectId(dataTypeID),
+      })),
+    introspect: (schemas, functions) => introspect(plain, schemas, functions),
+    // No other process can open this database.
+    lease: async () => ({ number: 0, held: true }),
+    close,
+  };
+}

@@ -1,0 +1,159 @@
+import type { CatalogTable } from "../../../catalog/catalog.js";
+import type { ErrorCode } from "../../../core/errors.js";
+import { DatabaseError } from "../../contract.js";
+import { quoteName } from "../sql/primitives.js";
+import { foldName } from "../tokens.js";
+import type { Connection } from "./connection.js";
+
+export interface ForeignKey {
+  name: string;
+  /** It is checked at the commit. */
+  deferred: boolean;
+  /** A write to its target may change or delete its rows. */
+  cascades: boolean;
+  table: string;
+  columns: string[];
+  target: string;
+  targetColumns: string[];
+}
+
+export interface TableConstraints {
+  table: CatalogTable;
+  foreignKeys: ForeignKey[];
+  /** `reported` is what SQLite calls the check when it fails. */
+  checks: { name: string; columns: string[]; reported: string }[];
+}
+
+type Facts = DatabaseError["facts"];
+
+const withFacts = (error: DatabaseError, facts: Facts | undefined) =>
+  facts ? new DatabaseError(error.code, error.message, { ...error.facts, schema: "main", ...facts }) : error;
+
+const columnsOf = (holder: string, names: readonly string[]) =>
+  names.map((name) => `${holder}.${quoteName(name)}`);
+
+/** Selects the values of a link that point at no row. */
+function orphansSql({ table, columns, target, targetColumns }: ForeignKey, among?: string): string {
+  const own = columnsOf("c", columns);
+  const found = columnsOf("p", targetColumns).map((column, at) => `${column} = +${own[at]}`);
+  const conditions = [
+    ...own.map((column) => `${column} is not null`),
+    ...(among ? [`(${own.join(", ")}) in (${among})`] : []),
+    `not exists (select 1 from main.${quoteName(target)} p where ${found.join(" and ")})`,
+  ];
+  return `select ${own.join(", ")} from main.${quoteName(table)} c where ${conditions.join(" and ")}`;
+}
+
+/** Finds the constraint behind a failure. SQLite names it only in a message's words, and a foreign key not at all. */
+export class ConstraintFinder {
+  rules: readonly TableConstraints[] = [];
+
+  #of(name: string | undefined): TableConstraints | undefined {
+    return this.rules.find(({ table }) => foldName(table.name) === foldName(name ?? ""));
+  }
+
+  /** `rerun` runs the failed statement, which wrote to `written`, once more. */
+  explain(error: DatabaseError, connection: Connection, written: string | undefined, rerun: () => void) {
+    const own = this.#of(written);
+    if (error.code === "FOREIGN_KEY_VIOLATION")
+      return withFacts(
+        error,
+        own && connection.inTransaction ? this.#brokenLink(connection, own, rerun) : undefined,
+      );
+    const subject = error.message.slice(error.message.indexOf(": ") + 2);
+    for (const rules of own ? [own, ...this.rules] : this.rules) {
+      const facts = namedIn(rules, error.code, subject);
+      if (facts) return withFacts(error, { table: rules.table.name, ...facts });
+    }
+    return error;
+  }
+
+  /** The links that a write to a table can break: its own, and those to it or to a table that it cascades to. */
+  #reach({ table, foreignKeys: links }: TableConstraints): ForeignKey[] {
+    const all = this.rules.flatMap((rules) => rules.foreignKeys);
+    const reached = new Set([table.name]);
+    for (const name of reached)
+      for (const link of all) if (link.cascades && link.target === name) reached.add(link.table);
+    return [...new Set([...links, ...all.filter(({ target }) => reached.has(target))])].filter(
+      ({ deferred }) => !deferred,
+    );
+  }
+
+  /**
+   * Runs the statement again with the checks put off, while temporary triggers note the keys that it touches.
+   * Only those are looked at, so old broken rows are not blamed and no table is scanned. All of it is undone.
+   */
+  #brokenLink(connection: Connection, rules: TableConstraints, rerun: () => void): Facts | undefined {
+    const links = this.#reach(rules);
+    const keys = (at: number) => `"rowgate keys ${at}"`;
+    const watches = links.flatMap(({ table, columns, target, targetColumns }, at) => {
+      const watch = (event: string, on: string, row: string, names: string[]) => {
+        const list = (holder: string) => columnsOf(holder, names).join(", ");
+        const changed = event === "update" ? `when (${list("old")}) is not (${list("new")})` : "";
+        return `create temp trigger "rowgate ${at} ${event} ${row}" after ${event} on main.${quoteName(on)} ${changed}
+          begin insert into ${keys(at)} values (${list(row)}); end`;
+      };
+      return [
+        `create temp table ${keys(at)} (${columns.map((_, place) => `c${place}`).join(", ")})`,
+        watch("insert", table, "new", columns),
+        watch("update", table, "new", columns),
+        watch("update", target, "old", targetColumns),
+        watch("delete", target, "old", targetColumns),
+      ];
+    });
+    connection.execute('savepoint "rowgate search"');
+    try {
+      connection.execute([...watches, "pragma defer_foreign_keys = on"].join(";"));
+      rerun();
+      for (const [at, link] of links.entries()) {
+        const [key] = connection.query(`${orphansSql(link, `select * from ${keys(at)}`)} limit 1`, []);
+        if (key) return { table: link.table, constraint: link.name, key: key.join(", ") };
+      }
+    } catch {
+      // The failure that is being explained stands, without a name.
+    } finally {
+      if (connection.inTransaction)
+        connection.execute('rollback to "rowgate search"; release "rowgate search"');
+      connection.execute("pragma defer_foreign_keys = off");
+    }
+    return undefined;
+  }
+
+  /** For a commit that failed: the deferred link that has more broken keys than after `rollBack`. */
+  explainCommit(error: DatabaseError, connection: Connection, rollBack: () => void): DatabaseError {
+    const links = this.rules.flatMap((rules) => rules.foreignKeys).filter(({ deferred }) => deferred);
+    const broken = () =>
+      links.map((link) => connection.query(orphansSql(link), []).map((key) => key.join(", ")));
+    try {
+      const before = broken();
+      rollBack();
+      for (const [at, keys] of broken().entries()) {
+        const old = new Set(keys);
+        const key = before[at]?.find((each) => !old.has(each));
+        if (key !== undefined)
+          return withFacts(error, { table: links[at]?.table, constraint: links[at]?.name, key });
+      }
+    } catch {
+      // As above.
+    }
+    return error;
+  }
+}
+
+function namedIn({ table, checks }: TableConstraints, code: ErrorCode, subject: string): Facts | undefined {
+  const spelled = (name: string) => `${table.name}.${name}`;
+  if (code === "NOT_NULL_VIOLATION") {
+    const column = table.columns.find(({ name }) => spelled(name) === subject);
+    return column && { column: column.name };
+  }
+  const constraint =
+    code === "CHECK_VIOLATION"
+      ? checks.find(({ reported }) => reported === subject)
+      : table.indexes.find(
+          ({ name, unique, columns, expressionColumns }) =>
+            unique &&
+            (subject === `index '${name.replaceAll("'", "''")}'` ||
+              (expressionColumns.length === 0 && subject === columns.map(spelled).join(", "))),
+        );
+  return constraint && { constraint: constraint.name };
+}

@@ -1,0 +1,146 @@
+import type { ColumnType } from "../../../catalog/catalog.js";
+import { type ErrorCode, messageOf, RequestError } from "../../../core/errors.js";
+import { outOfResources } from "../../common/errors.js";
+import { DatabaseError } from "../../contract.js";
+
+/** A failure that one of our own statements raises. */
+export interface RaisedError {
+  code: "BAD_USER_INPUT" | "INTERNAL";
+  message: string;
+  hint?: string;
+}
+
+const refusalMark = "rowgate:";
+const raised = new RegExp(`^bad JSON path: '${refusalMark}(.*)'$`, "s");
+
+export const raisedErrorText = (refusal: RaisedError) => refusalMark + JSON.stringify(refusal);
+
+function refusalIn(message: string): RaisedError | undefined {
+  try {
+    return JSON.parse(raised.exec(message)?.[1]?.replaceAll("''", "'") ?? "");
+  } catch {
+    return undefined;
+  }
+}
+
+/** SQLite lets a column hold what its declared type does not. */
+export function undecodableError({
+  holder,
+  display,
+  underlying,
+  mismatchError: misfit,
+}: ColumnType): RequestError {
+  if (misfit) return new RequestError("INTERNAL", misfit);
+  const asText = underlying?.kind === "other" ? ', or give the column `type: "String"` in the config' : "";
+  return new RequestError("INTERNAL", {
+    message: holder
+      ? `${holder} holds a value that is not of its declared type, ${display}.`
+      : `A computed value is not of its declared type, ${display}.`,
+    hint: holder && `Correct the value in the database${asText}.`,
+  });
+}
+
+const violations: Record<string, ErrorCode> = {
+  SQLITE_CONSTRAINT_CHECK: "CHECK_VIOLATION",
+  SQLITE_CONSTRAINT_FOREIGNKEY: "FOREIGN_KEY_VIOLATION",
+  SQLITE_CONSTRAINT_NOTNULL: "NOT_NULL_VIOLATION",
+  SQLITE_CONSTRAINT_PRIMARYKEY: "UNIQUE_VIOLATION",
+  SQLITE_CONSTRAINT_ROWID: "UNIQUE_VIOLATION",
+  SQLITE_CONSTRAINT_UNIQUE: "UNIQUE_VIOLATION",
+};
+
+/** The low byte of SQLite's result code. */
+const primary = {
+  busy: 5,
+  locked: 6,
+  noMemory: 7,
+  readOnly: 8,
+  io: 10,
+  corrupt: 11,
+  full: 13,
+  cannotOpen: 14,
+  protocol: 15,
+  tooBig: 18,
+  constraint: 19,
+  mismatch: 20,
+  notDatabase: 26,
+};
+
+/** SQLITE_READONLY_DBMOVED and SQLITE_READONLY_DIRECTORY, where the file's own permissions are not at fault. */
+const readOnlyCauses: Record<number, string> = {
+  1032: "The database's file was moved or replaced after it was opened. Restart Rowgate.",
+  1544: "The database's folder is read-only, and SQLite has to keep a journal or a write-ahead log there.",
+};
+
+const busyState = "SQLITE_BUSY";
+
+/** Another connection holds a lock. The statement did nothing, and can be tried again. */
+export const isBusy = (error: unknown) =>
+  error instanceof DatabaseError && error.code === "UNAVAILABLE" && error.facts.state === busyState;
+
+export const busy = () =>
+  new DatabaseError("UNAVAILABLE", "The database is locked by another connection.", { state: busyState });
+
+export const lockTimeout = () =>
+  new DatabaseError("TIMEOUT", "The database stayed locked by another transaction, so nothing was done.", {
+    state: busyState,
+    hint: "Send it again.",
+  });
+
+/** Translates a driver's error. SQLite's messages name columns and constraints, but hold no values. */
+export function translateError(thrown: unknown): DatabaseError | RequestError {
+  if (thrown instanceof DatabaseError || thrown instanceof RequestError) return thrown;
+  const { code: state = "", rawCode = 0 } = (thrown ?? {}) as { code?: string; rawCode?: number };
+  const message = messageOf(thrown);
+  const fail = (code: ErrorCode, text: string) => new DatabaseError(code, text, { state });
+
+  const refusal = refusalIn(message);
+  if (refusal?.code === "INTERNAL") return new RequestError("INTERNAL", refusal);
+  if (refusal) return fail("BAD_USER_INPUT", refusal.message);
+  // ON DELETE RESTRICT is a trigger to SQLite.
+  if (message === "FOREIGN KEY constraint failed") return fail("FOREIGN_KEY_VIOLATION", message);
+  if (state === "SQLITE_CONSTRAINT_TRIGGER") return fail("REJECTED", message);
+  const violation = violations[state];
+  if (violation) return fail(violation, message);
+
+  switch (rawCode & 0xff) {
+    case primary.busy:
+    case primary.locked:
+    case primary.protocol:
+      return busy();
+    case primary.constraint:
+    case primary.mismatch:
+      return fail("BAD_USER_INPUT", message);
+    case primary.readOnly:
+      return fail("FORBIDDEN", readOnlyCauses[rawCode] ?? "The database is read-only.");
+    case primary.tooBig:
+      return fail("LIMIT_EXCEEDED", "The database refused: a value or a result is too big.");
+    case primary.noMemory:
+    case primary.full:
+      return outOfResources(state);
+    case primary.io:
+    case primary.cannotOpen:
+      return fail("UNAVAILABLE", "The database's file cannot be read or written.");
+    case primary.corrupt:
+    case primary.notDatabase:
+      return fail("UNAVAILABLE", "The database's file is damaged, encrypted or not a SQLite database.");
+  }
+  if (
+    /too (complex|large|many)|^at most \d+ tables|stack overflow|^variable number|^integer overflow/.test(
+      message,
+    )
+  )
+    return fail("LIMIT_EXCEEDED", `The database refused: ${message}.`);
+  if (message === "malformed JSON")
+    return new RequestError("INTERNAL", {
+      message: "A stored value that is read as JSON is not valid JSON.",
+    });
+  // No write to either table can succeed, and only the database's owner can mend that.
+  if (message.startsWith("foreign key mismatch")) {
+    return new RequestError("INTERNAL", {
+      message: "A foreign key of this table, or to it, points at columns that are not a unique key.",
+      cause: fail("INTERNAL", message),
+    });
+  }
+  return fail("INTERNAL", message);
+}

@@ -1,0 +1,41 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { messageOf } from "../../../core/errors.js";
+import { noFreeNumber } from "../../common/errors.js";
+import { leaseOrder } from "../../common/lease-order.js";
+import { DatabaseError } from "../../contract.js";
+import { Connection } from "./connection.js";
+import { isBusy } from "./errors.js";
+
+/**
+ * Locks a free one of some empty files in a folder beside the database. SQLite holds the lock, so the system frees
+ * it when the connection is closed or its process dies.
+ */
+export function lockNumber(path: string, count: number): { number: number; holder: Connection } {
+  const folder = `${path}-rowgate`;
+  for (const number of leaseOrder(count)) {
+    const file = join(folder, `node-${number}`);
+    try {
+      mkdirSync(folder, { recursive: true });
+      // Opening a file that exists, and closing it, would drop this process's lock on it.
+      writeFileSync(file, "", { flag: "wx" });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EEXIST") {
+        throw new DatabaseError("UNAVAILABLE", "No snowflake node number could be reserved.", {
+          hint: "Let Rowgate write in the database's folder, or set snowflakeNode.",
+          state: messageOf(error),
+        });
+      }
+    }
+    let holder: Connection | undefined;
+    try {
+      holder = new Connection({ path: file, maxResponseBytes: 0 }, ["journal_mode = memory"]);
+      holder.execute("begin immediate");
+      return { number, holder };
+    } catch (error) {
+      holder?.close();
+      if (!isBusy(error)) throw error;
+    }
+  }
+  throw noFreeNumber(count);
+}

@@ -1,0 +1,106 @@
+import { isUtf8 } from "node:buffer";
+import type { ValueKind } from "../../../catalog/catalog.js";
+import { RequestError } from "../../../core/errors.js";
+import type { Rows } from "../../contract.js";
+import { doubleText } from "../values/numbers.js";
+
+// libsql ends the process on a text value that is not UTF-8, cuts text short at a NUL, and pays for each
+// value that it hands over. So a result crosses as JSON in one blob.
+
+/** Starts the text form of a blob. No decoded text holds half of a surrogate pair. */
+export const blobMarker = "\udfff";
+
+/** A function takes at most 127 arguments. */
+const cellsInList = 100;
+
+const cellSql = (name: string) =>
+  `case typeof(${name}) when 'text' then ${name} || ''` +
+  ` when 'integer' then iif(${name} between -9007199254740991 and 9007199254740991, ${name}, json_object('integer', ${name} || ''))` +
+  ` when 'real' then json(printf('%!.17e', ${name}))` +
+  ` when 'blob' then json_object('blob', hex(${name})) end`;
+
+const cellNames = (width: number) => Array.from({ length: width }, (_, index) => `c${index}`);
+
+/** The JSON of one row whose columns are called c0, c1 and so on. */
+export function rowSql(width: number): string {
+  const cells = cellNames(width).map(cellSql);
+  if (width <= cellsInList) return `json_array(${cells.join(", ")})`;
+  const lists = [];
+  while (cells.length > 0) lists.push(`json_array(${cells.splice(0, cellsInList).join(", ")})`);
+  return `json_array(${lists.join(", ")})`;
+}
+
+/**
+ * A SELECT as one that gives a blob, or NULL for more than `mostBytes`. The LIMIT keeps its order, and keeps
+ * each value from being computed twice. Unlike json_group_array, group_concat stops growing at a gigabyte.
+ */
+export function packedSelect(select: string, width: number, mostBytes: number): string {
+  const list = `coalesce(group_concat(${rowSql(width)}), '')`;
+  return (
+    `with "rowgate rows"(${cellNames(width).join(", ")}) as (${select}\n) ` +
+    `select iif(octet_length(${list}) > ${mostBytes}, null, cast('[' || ${list} || ']' as blob)) ` +
+    `from (select * from "rowgate rows" limit -1)`
+  );
+}
+
+/** The name of the one column of a RETURNING that holds a packed row. */
+export const packedRowName = "rowgate row";
+
+/** `encoding` is the database's, in lower case. */
+export function unpack(blob: Buffer, encoding: string): unknown[] {
+  try {
+    const plain = encoding === "utf-8" && isUtf8(blob);
+    return JSON.parse(plain ? blob.toString() : new TextDecoder(encoding, { fatal: true }).decode(blob));
+  } catch (cause) {
+    const invalid = (cause as { code?: string }).code === "ERR_ENCODING_INVALID_ENCODED_DATA";
+    if (!invalid) throw cause;
+    throw new RequestError("INTERNAL", {
+      message: `The result holds stored text that is not valid ${encoding.toUpperCase()}.`,
+      hint: "Convert the value in the database, or leave its column out.",
+    });
+  }
+}
+
+const seen = { integer: 1, bigInteger: 2, real: 4, text: 8, blob: 16 };
+
+export interface Result extends Rows {
+  readonly names: readonly string[];
+  /** For each column, a bit for each class of value that it held. */
+  readonly classes: readonly number[];
+}
+
+/** Turns packed rows, or those that the driver made, into text. */
+export function toResult(rows: unknown[][], names: readonly string[], count = rows.length): Result {
+  const classes: number[] = [];
+  for (let at = 0; at < rows.length; at++) {
+    let row = rows[at] as unknown[];
+    if (Array.isArray(row[0])) row = rows[at] = row.flat();
+    for (let index = 0; index < row.length; index++) {
+      const value = row[index];
+      if (value === null) continue;
+      let found = seen.text;
+      if (typeof value === "number") {
+        found = Number.isSafeInteger(value) ? seen.integer : seen.real;
+        row[index] = doubleText(value);
+      } else if (typeof value === "bigint") {
+        found = Number.isSafeInteger(Number(value)) ? seen.integer : seen.bigInteger;
+        row[index] = String(value);
+      } else if (typeof value !== "string") {
+        const { integer, blob } = value as { integer?: string; blob?: string };
+        found = integer ? seen.bigInteger : seen.blob;
+        row[index] = integer ?? blobMarker + (blob ?? (value as Buffer).toString("hex").toUpperCase());
+      }
+      classes[index] = (classes[index] ?? 0) | found;
+    }
+  }
+  return Object.assign(rows, { count, names, classes }) as unknown as Result;
+}
+
+/** SQLite types values, not columns, so a column's kind is the one that shows all its values. */
+export function kindOfColumn({ classes }: Result, index: number): ValueKind {
+  const found = classes[index] ?? seen.text;
+  if (found === seen.blob) return "bytes";
+  if (found >= seen.text) return "text";
+  if (found & seen.bigInteger) return found & seen.real ? "decimal" : "bigint";
+  return found & seen.real ? "double" : "int";
+}

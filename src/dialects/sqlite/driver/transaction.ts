@@ -1,0 +1,72 @@
+import { DatabaseError, type Rows, type Transaction } from "../../contract.js";
+import { retryWhileBusy } from "./busy-retry.js";
+import { statementSent } from "./clock.js";
+import type { Connection, Parameters } from "./connection.js";
+
+/** There is no server whose log a leading comment could reach, and it would keep statements from being shared. */
+export const withoutComment = (text: string) =>
+  text.startsWith("/*") ? text.slice(text.indexOf("*/") + 2).trimStart() : text;
+
+/**
+ * A transaction that has begun. SQLite carries on after a failed statement, and after RAISE(ROLLBACK) it
+ * would commit each later one. Here a failure stops everything until its savepoint is undone.
+ */
+export class OpenTransaction implements Transaction {
+  #failure: unknown;
+  #ended = false;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly timeoutMs: number,
+    private readonly query: (text: string, parameters: Parameters) => Rows,
+  ) {}
+
+  #check(): void {
+    if (this.#ended) throw new DatabaseError("INTERNAL", "The transaction has ended.");
+    if (this.#failure || !this.connection.inTransaction)
+      throw new DatabaseError("INTERNAL", "An earlier statement of the transaction failed.", {
+        collateral: true,
+      });
+  }
+
+  run(text: string, parameters: Parameters): Promise<Rows> {
+    statementSent();
+    return retryWhileBusy(this.timeoutMs, () => {
+      this.#check();
+      return this.query(withoutComment(text), parameters);
+    }).catch((error) => {
+      this.#failure ??= error;
+      throw error;
+    });
+  }
+
+  async savepoint<T>(work: (inner: Transaction) => Promise<T>): Promise<T> {
+    this.#check();
+    this.connection.query("savepoint rowgate", []);
+    try {
+      const result = await work(this);
+      if (this.#failure) throw this.#failure;
+      this.#check();
+      this.connection.query("release rowgate", []);
+      return result;
+    } catch (error) {
+      if (!this.#ended && this.connection.inTransaction) {
+        this.connection.execute("rollback to rowgate; release rowgate");
+        this.#failure = undefined;
+      }
+      throw error;
+    }
+  }
+
+  /** Runs the work, and rejects unless all of it can be committed. The connection is then the caller's again. */
+  async perform<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    try {
+      const result = await work(this);
+      if (this.#failure) throw this.#failure;
+      this.#check();
+      return result;
+    } finally {
+      this.#ended = true;
+    }
+  }
+}

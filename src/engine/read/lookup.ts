@@ -1,0 +1,106 @@
+import DataLoader from "dataloader";
+import { groupBy } from "../../core/collections.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
+import { DatabaseError, type Row } from "../../dialects/contract.js";
+import type { ParamValues } from "../../plan/param.js";
+import type { Lookup } from "../../plan/read.js";
+import type { CompiledLookup, Selection } from "../../sql/compiled.js";
+import type { Execution } from "../execution.js";
+import { renderRows } from "./read.js";
+
+interface LookupRequest {
+  execution: Execution;
+  key: Row;
+}
+
+/** A row, none, or the batch's failure. Undefined leaves the request to read by itself. */
+type Found = Row | null | Error | undefined;
+
+const maxKeysInBatch = 500;
+
+async function readBatch(
+  { statement, ordinal }: Selection,
+  requests: readonly LookupRequest[],
+): Promise<Found[]> {
+  if (requests.length === 1) return [undefined];
+  const executions = requests.map(({ execution }) => execution);
+  try {
+    const rows = await assertDefined(executions[0]).run(
+      statement,
+      { values: [], items: requests },
+      executions,
+    );
+    const found = new Array<Found>(requests.length).fill(null);
+    for (const row of rows) found[Number(row[assertDefined(ordinal)]) - 1] ??= row;
+    return found;
+  } catch (error) {
+    // One request's key must not fail the others, nor show them its error. An outage is everyone's.
+    const isShared =
+      error instanceof RequestError &&
+      error.cause instanceof DatabaseError &&
+      (error.cause.isOutage || error.code === "TIMEOUT");
+    return requests.map(() => (isShared ? error : undefined));
+  }
+}
+
+/** Single claims travel with each key. Other claims, and the session's settings, hold for a whole statement. */
+async function groupByBatchKey(selection: Selection, requests: readonly LookupRequest[]): Promise<Found[]> {
+  const personal = selection.statement.slots.filter(({ about }) => about.personal);
+  const companies = groupBy(requests.keys(), (at) => {
+    const { batchKey, caller } = assertDefined(requests[at]).execution;
+    if (personal.length === 0) return batchKey;
+    try {
+      return JSON.stringify([batchKey, personal.map((slot) => slot.read({ values: [] }, caller))]);
+    } catch {
+      return at;
+    }
+  });
+  if (companies.size === 1) return readBatch(selection, requests);
+  const found = new Array<Found>(requests.length);
+  await Promise.all(
+    [...companies.values()].map(async (places) => {
+      const rows = await readBatch(
+        selection,
+        places.map((at) => assertDefined(requests[at])),
+      );
+      for (const [place, at] of places.entries()) found[at] = rows[place];
+    }),
+  );
+  return found;
+}
+
+/** Reads one row by a key. Look-ups that arrive together, from any requests, share one statement. */
+export function lookupReader(
+  plan: Lookup,
+  { one, many }: CompiledLookup,
+): (execution: Execution, values: ParamValues) => Promise<string> {
+  let shared: Selection | undefined;
+  const loader =
+    many &&
+    new DataLoader(
+      async (requests: readonly LookupRequest[]) => {
+        if (requests.length === 1) return [undefined];
+        shared ??= many();
+        return groupByBatchKey(shared, requests);
+      },
+      // Requests on different sockets arrive in different ticks, so the default scheduler would batch none.
+      { cache: false, batchScheduleFn: setImmediate, maxBatchSize: maxKeysInBatch },
+    );
+
+  return async (execution, values) => {
+    const { codecs } = execution.environment.database.dialect;
+    const key = plan.columns.map((column, index) =>
+      codecs.encode(column.type, assertDefined(plan.key[index]).get(values)),
+    );
+    const request = { execution, key };
+    const row = await execution.budget.runStatement(async () => {
+      const found = loader && execution.mayBatch ? await loader.load(request) : undefined;
+      return found === undefined
+        ? (await execution.run(one.statement, { values, items: [request] }))[0]
+        : found;
+    });
+    if (!row) return "null";
+    execution.spendRows(1);
+    return (await renderRows(execution, one, values, [row]))(0, 0);
+  };
+}

@@ -1,0 +1,101 @@
+import { RequestError } from "../../../core/errors.js";
+import { DatabaseError } from "../../../dialects/contract.js";
+import type { Table } from "../../../model/model.js";
+import type { Change } from "../../../plan/write.js";
+import type { Environment, Execution } from "../../execution.js";
+
+/** Whether the values of some row made the write fail, so that it might succeed without that row. */
+export const isRowError = (error: unknown): error is RequestError =>
+  error instanceof RequestError && /_VIOLATION$|^(BAD_USER_INPUT|REJECTED|FORBIDDEN)$/.test(error.code);
+
+/** The changes of one bulk statement. */
+export interface BulkWrite {
+  table: Table;
+  changes: readonly Change[];
+}
+
+/** Adds the `index` of the change that holds the key which the database complained of, if one does. */
+export function findFailingRowByKey(
+  error: RequestError,
+  writes: readonly BulkWrite[],
+  { model, database }: Environment,
+): RequestError {
+  const {
+    schema = "",
+    table: name = "",
+    key,
+  } = error.cause instanceof DatabaseError ? error.cause.facts : {};
+  const at = model.locate(schema, name)?.table;
+  const columns =
+    error.details.fields?.flatMap((field) => at?.columns.find((column) => column.field === field) ?? []) ??
+    [];
+  if (key === undefined || columns.length === 0) return error;
+  const holdsKey = ({ set }: Change) =>
+    columns
+      .map(({ type, position }) => database.dialect.codecs.encode(type, set[position] ?? null))
+      .join(", ") === key;
+  const holders = writes.flatMap(({ table, changes }) => (table === at ? changes.filter(holdsKey) : []));
+  // Of two rows with one unique key, the second is at fault.
+  return error.with({ index: ((error.code === "UNIQUE_VIOLATION" && holders[1]) || holders[0])?.index });
+}
+
+/**
+ * Runs a write over many changes, and when one of them breaks it, adds that one's `index` to the error.
+ * The database does not say which it was, so the failed write is repeated by halves. The caller's
+ * transaction is lost either way, and with it whatever the search wrote.
+ */
+export async function withFailingRow<T>(
+  execution: Execution,
+  bulk: BulkWrite,
+  write: (some: readonly Change[]) => Promise<T>,
+  searchable: boolean,
+): Promise<T> {
+  const { changes } = bulk;
+  const index = changes[0]?.index;
+  if (index !== undefined) execution.bulkWrites.push(bulk);
+  const unanimous = changes.every((change) => change.index === index);
+  try {
+    return await (unanimous || !searchable ? write(changes) : execution.savepoint(() => write(changes)));
+  } catch (error) {
+    if (!isRowError(error)) throw error;
+    if (unanimous) throw error.with({ index });
+    const found = searchable ? await search(execution, changes, write, error) : error;
+    throw found.details.index === undefined
+      ? findFailingRowByKey(found, [bulk], execution.environment)
+      : found;
+  }
+}
+
+const keyOf = ({ cause }: RequestError) => (cause instanceof DatabaseError ? cause.facts.key : undefined);
+
+async function search(
+  execution: Execution,
+  changes: readonly Change[],
+  write: (some: readonly Change[]) => Promise<unknown>,
+  fault: RequestError,
+): Promise<RequestError> {
+  let suspects = changes;
+  for (;;) {
+    const half = suspects.slice(0, Math.ceil(suspects.length / 2));
+    try {
+      await execution.savepoint(() => write(half));
+      suspects = suspects.slice(half.length);
+      if (suspects.length === 0) return fault;
+    } catch (error) {
+      if (!isRowError(error)) return fault;
+      // Half of the rows may point at the other half, and then fail for a reason that the whole did not.
+      if (error.code === "FOREIGN_KEY_VIOLATION" && keyOf(error) !== keyOf(fault)) return fault;
+      if (half.length === 1) return error.with({ index: half[0]?.index });
+      suspects = half;
+    }
+  }
+}
+
+/** Runs the config's code for one change, and says which one when it refuses. */
+export async function withRowIndex<T>(change: Change | undefined, work: () => T): Promise<Awaited<T>> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof RequestError ? error.with({ index: change?.index }) : error;
+  }
+}

@@ -1,0 +1,109 @@
+// A new row can meet a unique key through values that the caller never gave: a sequence's, a default's or an id
+// strategy's. That is a fault of the database or the config, and never a duplicate of the caller's.
+import type { CatalogIndex } from "../../../catalog/catalog.js";
+import { RequestError } from "../../../core/errors.js";
+import { type Capabilities, DatabaseError } from "../../../dialects/contract.js";
+import type { Column, Model, Table } from "../../../model/model.js";
+import { predictableFill } from "../../../model/tables/keys.js";
+import type { Change } from "../../../plan/write.js";
+import { locateViolation } from "../../failures.js";
+
+const isLeftOut = ({ set }: Change, { position }: Column) => set[position] === undefined;
+
+/** A counter or an id strategy gives each new row a value of its own. */
+const isGenerated = (change: Change, column: Column) =>
+  isLeftOut(change, column) && (column.catalog.autoIncrements || !!column.id);
+
+const columnsOf = (table: Table, index: CatalogIndex) =>
+  table.columns.filter(({ name }) => index.columns.includes(name) || index.expressionColumns.includes(name));
+
+/** Whether the caller chose the values by which a new row meets a key. The rest of a longer key may be defaults. */
+export function givesKey(change: Change, key: readonly Column[]): boolean {
+  if (key.some((column) => isGenerated(change, column))) return false;
+  // Every row of a tenant has the tenant's column, so it says nothing beside others.
+  const telling = key.every(({ scoped }) => scoped) ? key : key.filter(({ scoped }) => !scoped);
+  return telling.some(
+    (column) =>
+      !isLeftOut(change, column) ||
+      column.catalog.generatedSql !== undefined ||
+      predictableFill(column)?.kind === "claim",
+  );
+}
+
+const randomIds = ["uuid4", "uuid7", "uuidHex", "cuid2", "ulid"];
+
+/** Whether what a column takes when it is left out keeps the row from meeting any other in the index. */
+function neverRepeats(
+  table: Table,
+  index: CatalogIndex,
+  column: Column,
+  { sequences }: Capabilities,
+): boolean {
+  const { catalog, id, fill, type } = column;
+  if (id) return randomIds.includes(id.kind);
+  // A counter that is no sequence follows the highest stored key.
+  if (catalog.autoIncrements) return !sequences;
+  if (catalog.hasDefault) return type.kind === "uuid" && !!catalog.defaultSql?.endsWith(")");
+  const isFilled =
+    fill ||
+    catalog.generated ||
+    column === table.version ||
+    (column === table.softDelete?.column && table.softDelete.live !== null) ||
+    table.catalog.triggers.beforeInsert;
+  return !isFilled && !index.nullsNotDistinct && index.columns.includes(column.name);
+}
+
+/** The unique keys that some of the new rows could meet without having given them. */
+export function keysNotGiven(
+  table: Table,
+  changes: readonly Change[],
+  capabilities: Capabilities,
+): Column[][] {
+  const keys = table.catalog.indexes.flatMap((index) => {
+    if (!index.unique) return [];
+    const key = columnsOf(table, index);
+    const safe = key.filter((column) => neverRepeats(table, index, column, capabilities));
+    const mayMeet = (change: Change) =>
+      !givesKey(change, key) && !safe.some((column) => isLeftOut(change, column));
+    return changes.some(mayMeet) ? [key] : [];
+  });
+  if (table.catalog.kind !== "partitionedTable") return keys;
+  // A partition may have a key that its parent lacks.
+  const counters = table.columns.filter(
+    (column) => column.catalog.autoIncrements && changes.some((change) => isLeftOut(change, column)),
+  );
+  return [...keys, ...counters.map((column) => [column])];
+}
+
+/** The table's own key that a write ran into. A trigger's write to another table may meet a key too. */
+export function violatedKey(error: unknown, table: Table, model: Model): Column[] | undefined {
+  if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) return undefined;
+  const met = locateViolation(error.cause, model, table);
+  if (!met.index || met.table?.name !== table.name) return undefined;
+  return columnsOf(table, met.index);
+}
+
+/** Says where the value came from, when new rows failed on a key that they did not give. Other errors pass. */
+export function explainKeyNotGiven(error: unknown, table: Table, changes: readonly Change[], model: Model) {
+  const key = violatedKey(error, table, model);
+  if (!key || !(error instanceof RequestError)) return error;
+  const { index } = error.details;
+  const suspects = changes.filter((change) => index === undefined || change.index === index);
+  const column = key.find(
+    (each) => suspects.length > 0 && suspects.every((change) => isGenerated(change, each)),
+  );
+  if (!column) return error;
+
+  const taken = `gave a new ${table.types.row} the ${column.field} that another already has.`;
+  const { id, catalog } = column;
+  // MariaDB names its sequence only in the default.
+  const byDefault = catalog.sequence?.name ?? /^nextval\(.*`(.+)`\)$/.exec(catalog.defaultSql ?? "")?.[1];
+  const sequence = id ? id.kind === "sequence" && id.name : byDefault;
+  if (sequence) {
+    return error.with({
+      message: `The sequence "${sequence}" ${taken}`,
+      hint: `The sequence is behind the stored rows. Move it past the highest ${column.name} with setval.`,
+    });
+  }
+  return error.with({ message: `${id ? `The table's ${id.kind} id strategy` : "The database"} ${taken}` });
+}

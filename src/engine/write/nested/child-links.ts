@@ -1,0 +1,144 @@
+import type { Value } from "../../../catalog/value.js";
+import { getOrCreate, sameMembers } from "../../../core/collections.js";
+import { assertDefined, badInput } from "../../../core/errors.js";
+import type { Hop, Relation } from "../../../model/model.js";
+import { constantColumns, oppositeHop } from "../../../model/relations/hops.js";
+import { disconnectValues } from "../../../model/relations/nested-writes.js";
+import type { InputLocation } from "../../../plan/changes.js";
+import { allOf, anyOf, type Condition } from "../../../plan/read.js";
+import { endCondition, holdsConstant } from "../../../plan/relation-conditions.js";
+import type { Cells, Change } from "../../../plan/write.js";
+import { notFound, rowName } from "../errors/missed-rows.js";
+import { columnsOnly, valuesIn } from "../statements/statements.js";
+import type { RowWriter } from "../writer.js";
+import { assign, assignConstants, linksTo, setEndConstants } from "./link-values.js";
+import { findLinked } from "./linked-rows.js";
+import { type LinkPair, type LinkStore, refuseSideEffects, setLink } from "./links.js";
+
+const connectables = new WeakMap<Hop, Condition>();
+
+/**
+ * The rows that a connect may take. It never overwrites a constant, since the row may then belong to another
+ * relation. It does fill in a NULL in a row that has no parent.
+ */
+function connectable(hop: Hop): Condition {
+  return getOrCreate(connectables, hop, () => {
+    const { constants = [], none } = hop.toEnd ?? {};
+    const unlinked = anyOf(
+      [...hop.to.map((column) => ({ column, value: null })), ...(none ? [none] : [])].map(holdsConstant),
+    );
+    return allOf(
+      ...constants.map((constant) =>
+        anyOf([holdsConstant(constant), allOf(holdsConstant({ ...constant, value: null }), unlinked)]),
+      ),
+    );
+  });
+}
+
+/** The links of a relation whose children hold them in their own columns. */
+export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
+  const { statements } = writer;
+  const [hop] = relation.hops;
+  const { target, to, toEnd } = hop;
+  const identity = assertDefined(target.key);
+  const changeOf = ({ path, index, child }: LinkPair, set: Cells = []): Change => ({
+    path,
+    index,
+    key: child,
+    set,
+  });
+  const linksOf = (items: readonly (InputLocation & { parent: Value[] })[]) =>
+    linksTo(
+      statements,
+      oppositeHop(hop, relation.source),
+      items.map(({ path, index, parent }) => ({ path, index, referenced: parent })),
+    );
+
+  /** For each child that is to be connected, the constants that it lacks. */
+  async function missingConstants(pairs: readonly LinkPair[]): Promise<Cells[]> {
+    if (!toEnd?.constants.length) return pairs.map(() => []);
+    const returning = columnsOnly(constantColumns(toEnd));
+    const { matches } = await statements.find(
+      target,
+      identity,
+      pairs.map(({ child }) => child),
+      { returning, where: connectable(hop), lock: "update" },
+    );
+    return pairs.map(({ child, path, index }, at) => {
+      const row = matches[at]?.[0];
+      if (!row) {
+        const hint = "The row does not hold the constants of the relation's `where`.";
+        throw notFound(`${rowName(target, identity, child)} for "${path}"`, index, hint);
+      }
+      const held = valuesIn(row, returning, returning.columns);
+      return assignConstants(
+        [],
+        toEnd.constants.filter(({ value }, place) => value !== null && held[place] === null),
+      );
+    });
+  }
+
+  return {
+    identity,
+    async current(parents) {
+      const returning = columnsOnly(identity);
+      const { matches } = await findLinked(statements, hop, parents, { returning, lock: "update" });
+      return matches.map((rows) => rows.map((row) => valuesIn(row, returning, identity)));
+    },
+    async holds(pairs) {
+      const keys = pairs.map(({ parent, child }) => [...parent, ...child]);
+      const { matches } = await statements.find(target, [...hop.from, ...identity], keys, {
+        returning: columnsOnly(),
+        via: [hop],
+        where: endCondition(toEnd),
+        lock: "update",
+      });
+      return matches.map((rows) => rows.length > 0);
+    },
+    async add(pairs) {
+      const links = await linksOf(pairs);
+      const constants = await missingConstants(pairs);
+      await refuseSideEffects(
+        writer,
+        target,
+        to,
+        pairs.map((pair, at) => ({ change: changeOf(pair), link: assertDefined(links[at]) })),
+      );
+      return writer.update(
+        target,
+        pairs.map((pair, at) =>
+          changeOf(pair, assign(assertDefined(constants[at]), to, assertDefined(links[at]))),
+        ),
+        columnsOnly(),
+      );
+    },
+    cut: (pairs) =>
+      writer.update(
+        target,
+        pairs.map((pair) => changeOf(pair, assignConstants([], disconnectValues(target, to, toEnd)))),
+        columnsOnly(),
+      ),
+    async create(items) {
+      const links = await linksOf(
+        items.map(({ parent, change: { path, index } }) => ({ path, index, parent })),
+      );
+      for (const [at, { change }] of items.entries()) {
+        const own = change.nested?.find(
+          (nested) => nested.relation.owning && sameMembers(nested.relation.hops[0].from, to),
+        );
+        if (own)
+          throw badInput(own.path, "this row's parent is the one that it is nested in.", {
+            index: change.index,
+          });
+        setLink(change, to, assertDefined(links[at]));
+        setEndConstants(statements, change, toEnd);
+      }
+      return writer.create(
+        target,
+        items.map(({ change }) => change),
+        columnsOnly(),
+      );
+    },
+    release: async () => {},
+  };
+}

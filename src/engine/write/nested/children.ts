@@ -1,0 +1,194 @@
+import type { Value } from "../../../catalog/value.js";
+import { assertDefined, badInput, RequestError } from "../../../core/errors.js";
+import { multipleMatches } from "../../../core/multiple-matches.js";
+import type { Relation, Table } from "../../../model/model.js";
+import { relationLabel } from "../../../model/relations/hops.js";
+import type { Change, NestedWrite, Reference, Returning } from "../../../plan/write.js";
+import { notFound, rowName } from "../errors/missed-rows.js";
+import type { Written } from "../statements/by-key.js";
+import { columnsOnly, identityOf, valuesIn } from "../statements/statements.js";
+import type { RowWriter } from "../writer.js";
+import { childLinks } from "./child-links.js";
+import { junctionLinks } from "./junction-links.js";
+import { hasOwnConstants, meetingOwnConstants } from "./linked-rows.js";
+import { byRelation, copyChange, type LinkPair } from "./links.js";
+import { findReferences, referenceNotFound } from "./references.js";
+
+export { writeParents } from "./parents.js";
+
+// Each relation is written for all its parents at once, so the statements do not grow with the rows.
+
+/** The columns of the written rows that their children will be linked to. */
+export function linkColumns(changes: readonly Change[]): Returning {
+  const relations = [...byRelation(changes, false).keys()];
+  return columnsOnly(
+    ...relations.map((relation) => relation.hops[0].from),
+    relations.find(hasOwnConstants)?.source.key,
+  );
+}
+
+/** Writes what the changes ask for below their rows, which are written already. */
+export async function writeChildren(
+  writer: RowWriter,
+  table: Table,
+  changes: readonly Change[],
+  written: Written,
+): Promise<void> {
+  for (const [relation, asked] of byRelation(changes, false)) {
+    const meeting = new Set(
+      await meetingOwnConstants(writer.statements, relation, asked, ({ at }) =>
+        valuesIn(assertDefined(written.rows[at]), written.returning, assertDefined(table.key)),
+      ),
+    );
+    const stranger = asked.find((each) => !meeting.has(each));
+    if (stranger) {
+      const problem = `this ${table.types.row} does not hold the constants of the relation's \`where\`.`;
+      throw badInput(stranger.nested.path, problem, { index: stranger.change.index });
+    }
+    const parents = asked.map(({ change, at, nested }) => {
+      const parent = valuesIn(assertDefined(written.rows[at]), written.returning, relation.hops[0].from);
+      if (parent.includes(null))
+        throw badInput(nested.path, `this ${table.types.row} has NULL where its links would point.`, {
+          index: change.index,
+        });
+      return { change, nested, parent };
+    });
+    await writeRelation(writer, relation, parents);
+  }
+}
+
+async function writeRelation(
+  writer: RowWriter,
+  relation: Relation,
+  parents: readonly { change: Change; nested: NestedWrite; parent: Value[] }[],
+): Promise<void> {
+  const { target } = relation;
+  const [, far] = relation.hops;
+  const links = far ? junctionLinks(writer, relation, far) : childLinks(writer, relation);
+  const named = (nested: NestedWrite) => (nested.disconnect === "all" ? [] : nested.disconnect);
+
+  // A nested update or delete names its row by key, like a reference, and must find it among the children.
+  const keyed = new Map<Change, Reference>();
+  const by = { columns: assertDefined(target.key), liveOnly: false };
+  for (const { nested } of parents) {
+    for (const each of [...nested.update, ...nested.delete])
+      keyed.set(each, { path: each.path, index: each.index, by, values: [...assertDefined(each.key)] });
+  }
+  const references = parents.flatMap(({ nested }) => [
+    ...nested.connect,
+    ...named(nested),
+    ...(nested.set ?? []),
+  ]);
+  const mentions = [...references, ...keyed.values()];
+  const resolved = await findReferences(writer.statements, target, mentions, links.identity, links.named);
+  const unknown = mentions.find((reference) => !resolved.has(reference));
+  if (unknown) throw referenceNotFound(target, unknown);
+  const childOf = (reference: Reference) => assertDefined(resolved.get(reference));
+  const replaces = (nested: NestedWrite) =>
+    !!nested.set ||
+    nested.disconnect === "all" ||
+    (!relation.many && nested.create.length + nested.connect.length > 0);
+
+  // Only a replacement needs all of a parent's children. The others ask about the rows that they name.
+  const current = parents.map((): Value[][] => []);
+  const existing = [...parents.entries()].filter(([, { change }]) => change.key);
+  const whole = existing.filter(([, { nested }]) => replaces(nested));
+  for (const [place, children] of (await links.current(whole.map(([, { parent }]) => parent))).entries())
+    current[assertDefined(whole[place])[0]] = children;
+  const asked = existing
+    .filter(([, { nested }]) => !replaces(nested))
+    .flatMap(([at, { nested, parent }]) => {
+      const mentioned = [
+        ...nested.connect,
+        ...named(nested),
+        ...[...nested.update, ...nested.delete].map((each) => assertDefined(keyed.get(each))),
+      ];
+      return mentioned.map((reference) => ({ at, path: reference.path, parent, child: childOf(reference) }));
+    });
+  const held = await links.holds(asked);
+  for (const [place, { at, child }] of asked.entries()) if (held[place]) current[at]?.push(child);
+
+  const releases: LinkPair[] = [];
+  const cuts: LinkPair[] = [];
+  const additions: LinkPair[] = [];
+  for (const [at, { change, nested, parent }] of parents.entries()) {
+    const children = new Map((current[at] ?? []).map((child) => [identityOf(child), child]));
+    const pair = (child: Value[], path = nested.path): LinkPair => ({
+      path,
+      index: change.index,
+      parent,
+      child,
+    });
+    const linked = (reference: Reference) => {
+      if (children.has(identityOf(childOf(reference)))) return childOf(reference);
+      throw notFound(
+        `${rowName(target, reference.by.columns, reference.values)} among this row's ${relation.field}`,
+        reference.index,
+      );
+    };
+
+    for (const each of nested.update) linked(assertDefined(keyed.get(each)));
+    const deleted = nested.delete.map((each) => linked(assertDefined(keyed.get(each))));
+    for (const child of deleted) releases.push(pair(child));
+    const wanted = new Map(
+      [...nested.connect, ...(nested.set ?? [])].map((each) => [identityOf(childOf(each)), each]),
+    );
+
+    const dropped = new Map(named(nested).map((each) => [identityOf(linked(each)), childOf(each)]));
+    const torn = [...dropped.keys(), ...deleted.map(identityOf)].find((identity) => wanted.has(identity));
+    if (torn)
+      throw badInput(assertDefined(wanted.get(torn)).path, "this row is both linked and removed.", {
+        index: change.index,
+      });
+
+    const cutsLoose = relation.nested.update.actions.includes("disconnect");
+    if (!relation.many && relation.mayRepeat && replaces(nested))
+      refuseSecondChild(relation, change, [...children.keys()], (child) => cutsLoose || wanted.has(child));
+    // A to-one child that cannot be cut loose stays, and the database refuses the second one.
+    if (replaces(nested) && cutsLoose) {
+      for (const [identity, child] of children) if (!wanted.has(identity)) dropped.set(identity, child);
+    }
+    for (const child of deleted) dropped.delete(identityOf(child));
+    for (const child of dropped.values()) cuts.push(pair(child));
+    for (const [identity, reference] of wanted)
+      if (!children.has(identity)) additions.push(pair(childOf(reference), reference.path));
+  }
+
+  // Updates come first because they expect the versions that the client read. Removals free unique keys for what follows.
+  await writer.update(
+    target,
+    parents.flatMap(({ nested }) => nested.update.map(copyChange)),
+    columnsOnly(),
+  );
+  await links.release(releases);
+  await writer.remove(
+    "delete",
+    target,
+    parents.flatMap(({ nested }) => nested.delete),
+    columnsOnly(),
+  );
+  await links.cut(cuts);
+  await links.add(additions);
+  await links.create(
+    parents.flatMap(({ nested, parent }) =>
+      nested.create.map((change) => ({ parent, change: copyChange(change) })),
+    ),
+  );
+}
+
+/** Keeps a to-one relation to one row where no unique index does. A child is settled if it is cut loose or is the one wanted. */
+function refuseSecondChild(
+  relation: Relation,
+  { index }: Change,
+  children: readonly string[],
+  isSettled: (child: string) => boolean,
+): void {
+  if (children.length > 1)
+    throw new RequestError("INTERNAL", { ...multipleMatches(relationLabel(relation)), index });
+  if (children.every(isSettled)) return;
+  throw new RequestError("UNIQUE_VIOLATION", {
+    message: `This ${relation.source.types.row} already has its ${relation.field}, which cannot be disconnected.`,
+    fields: [relation.field],
+    index,
+  });
+}

@@ -1,0 +1,161 @@
+import { groupBy } from "../../../core/collections.js";
+import { assertDefined, RequestError } from "../../../core/errors.js";
+import { unrestrictedTable } from "../../../model/access/access.js";
+import type { Hop, Relation } from "../../../model/model.js";
+import { constantColumns, oppositeHop } from "../../../model/relations/hops.js";
+import { canSkipDuplicates } from "../../../model/tables/keys.js";
+import { endCondition } from "../../../plan/relation-conditions.js";
+import type { Change } from "../../../plan/write.js";
+import { notAllowed } from "../errors/missed-rows.js";
+import { skippedByDatabase } from "../statements/skipped-rows.js";
+import { columnsOnly, identityOf, valuesIn } from "../statements/statements.js";
+import type { RowWriter } from "../writer.js";
+import { assign, linksTo, setEndConstants } from "./link-values.js";
+import { findLinked } from "./linked-rows.js";
+import { copyChange, type LinkPair, type LinkStore, setLink } from "./links.js";
+
+/** The links of a relation that holds them in a junction's rows. */
+export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): LinkStore {
+  const { statements } = writer;
+  const [near] = relation.hops;
+  const junction = near.target;
+  const columns = [...near.to, ...far.from];
+  /** A junction with no key has its rows found again by their link. */
+  const identity = junction.key ?? columns;
+  const where = endCondition(near.toEnd);
+  const nothing = columnsOnly();
+
+  /** The junction rows of each pair, as changes by their identity. There are several where no unique index forbids it. */
+  async function rowsOf(pairs: readonly LinkPair[], deleted: "EXCLUDE" | "ONLY"): Promise<Change[][]> {
+    const returning = columnsOnly(identity);
+    const { matches } = await statements.find(
+      deleted === "ONLY" ? unrestrictedTable(junction) : junction,
+      [...near.from, ...far.to],
+      pairs.map((pair) => [...pair.parent, ...pair.child]),
+      { returning, deleted, where, via: [near, oppositeHop(far, junction)] },
+    );
+    return pairs.map(({ path, index }, at) =>
+      (matches[at] ?? []).map((row) => ({ path, index, set: [], key: valuesIn(row, returning, identity) })),
+    );
+  }
+
+  /** What creates each pair's junction row. */
+  async function newRows(pairs: readonly LinkPair[]): Promise<Change[]> {
+    const ends = (end: "parent" | "child") => pairs.map((pair) => ({ ...pair, referenced: pair[end] }));
+    const parents = await linksTo(statements, oppositeHop(near, relation.source), ends("parent"));
+    const children = await linksTo(statements, far, ends("child"));
+    return pairs.map(({ path, index }, at) => {
+      const change = { path, index, set: assign([], near.to, assertDefined(parents[at])) };
+      setLink(change, far.from, assertDefined(children[at]));
+      return setEndConstants(statements, change, near.toEnd);
+    });
+  }
+
+  /** Deletes the rows of a junction with no key. The statement has to reach just the `found` rows. */
+  async function deleteByLink(changes: readonly Change[], found: number): Promise<void> {
+    const options = { returning: nothing, match: columns, where };
+    const { count } = (await statements.write("delete", junction, changes, options)).rows;
+    const { index } = assertDefined(changes[0]);
+    if (count > found)
+      throw new RequestError("UNSAFE_WRITE", {
+        message: `${junction.types.row} has no key, and its columns cannot tell this link from another.`,
+        hint: "Give the table a key, or its columns the collation of those that they point at.",
+        index,
+      });
+    if (count === found) return;
+    // Another transaction may have deleted the rest since they were found.
+    const keys = changes.map(({ key }) => assertDefined(key));
+    const left = await statements.find(junction, columns, keys, {
+      returning: nothing,
+      where,
+      lock: "delete",
+    });
+    const kept = changes.find((_, at) => left.matches[at]?.length);
+    if (!kept) return;
+    throw junction.grants
+      ? notAllowed("delete", junction, kept.index)
+      : skippedByDatabase(`a ${junction.types.row}`, kept.index);
+  }
+
+  const links: LinkStore = {
+    identity: far.to,
+    named: endCondition(far.toEnd),
+    async current(parents) {
+      const stored = columnsOnly(far.from);
+      const found = await findLinked(statements, near, parents, { returning: stored, lock: "update" });
+      const linked = found.matches.map((rows) => rows.map((row) => valuesIn(row, stored, far.from)));
+      // Through the target, so that links to hidden rows are left alone and values are in the target's spelling.
+      const returning = columnsOnly(far.to);
+      const distinct = new Map(linked.flat().map((values) => [identityOf(values), values]));
+      const { matches } = await findLinked(statements, far, [...distinct.values()], { returning });
+      const visible = new Map([...distinct.keys()].map((each, at) => [each, matches[at] ?? []]));
+      return linked.map((children) =>
+        children.flatMap((values) =>
+          (visible.get(identityOf(values)) ?? []).map((row) => valuesIn(row, returning, far.to)),
+        ),
+      );
+    },
+    holds: async (pairs) => (await rowsOf(pairs, "EXCLUDE")).map((rows) => rows.length > 0),
+    async add(pairs) {
+      const changes = await newRows(pairs);
+      // A soft-deleted junction row still holds the unique key, so the link comes back by restoring it.
+      const given = [...columns, ...constantColumns(near.toEnd)];
+      const blocked =
+        junction.softDelete &&
+        junction.key &&
+        junction.uniqueKeys.some((key) => !key.liveOnly && key.columns.every((each) => given.includes(each)));
+      const marked = (blocked ? await rowsOf(pairs, "ONLY") : []).map((rows) => rows.at(-1));
+      await writer.restoreAsCreate(
+        junction,
+        marked.flatMap((row, at) => (row ? [{ ...row, set: assertDefined(changes[at]).set }] : [])),
+      );
+      const insert = (places: readonly number[], skipping: boolean) =>
+        writer.create(
+          junction,
+          places.map((at) => copyChange(assertDefined(changes[at]))),
+          nothing,
+          skipping,
+        );
+      // Another transaction may be making the same link from its other end. A row that is skipped for any other
+      // reason is inserted again, so that the database says why it cannot be.
+      const fresh = [...pairs.keys()].filter((at) => !marked[at]);
+      const { count } = await insert(fresh, !relation.mayRepeat && canSkipDuplicates(junction));
+      if (count >= fresh.length) return;
+      const present = await links.holds(fresh.map((at) => assertDefined(pairs[at])));
+      await insert(
+        fresh.filter((_, place) => !present[place]),
+        false,
+      );
+    },
+    async cut(pairs) {
+      const distinct = groupBy(pairs, ({ parent, child }) => identityOf([...parent, ...child]));
+      const found = (
+        await rowsOf(
+          [...distinct.values()].map(([pair]) => assertDefined(pair)),
+          "EXCLUDE",
+        )
+      ).flat();
+      const rows = groupBy(found, ({ key }) => identityOf(assertDefined(key)));
+      const changes = [...rows.values()].map(([change]) => assertDefined(change));
+      if (junction.key) await writer.remove("delete", junction, changes, nothing);
+      else if (changes.length > 0) await deleteByLink(changes, found.length);
+    },
+    async create(items) {
+      const { rows, returning } = await writer.create(
+        far.target,
+        items.map(({ change }) => setEndConstants(statements, change, far.toEnd)),
+        columnsOnly(far.to),
+      );
+      const pairs = items.map(({ parent, change: { path, index } }, at) => ({
+        path,
+        index,
+        parent,
+        child: valuesIn(assertDefined(rows[at]), returning, far.to),
+      }));
+      return links.add(pairs);
+    },
+    // A soft-deleted child keeps its links, so that a restore brings it back where it was.
+    release: async (pairs) => far.target.softDelete || links.cut(pairs),
+  };
+  return links;
+}

@@ -1,0 +1,108 @@
+import { RawValue, type Value } from "../../../catalog/value.js";
+import { groupBy } from "../../../core/collections.js";
+import { assertDefined, badInput } from "../../../core/errors.js";
+import type { Column, Relation, Table } from "../../../model/model.js";
+import { sharedColumns } from "../../../model/relations/nested-writes.js";
+import type { InputLocation } from "../../../plan/changes.js";
+import type { Condition } from "../../../plan/read.js";
+import type { Change, NestedWrite } from "../../../plan/write.js";
+import { columnsOnly, valuesIn } from "../statements/statements.js";
+import type { RowWriter } from "../writer.js";
+import { assign } from "./link-values.js";
+
+/** One change's nested write through one relation. */
+export interface NestedRequest {
+  change: Change;
+  /** The change's position among those that are written together. */
+  at: number;
+  nested: NestedWrite;
+}
+
+/** The nested writes of the changes, through the relations that their own columns hold or through the others. */
+export function byRelation(changes: readonly Change[], owning: boolean): Map<Relation, NestedRequest[]> {
+  const asked: NestedRequest[] = [];
+  for (const [at, change] of changes.entries()) {
+    for (const nested of change.nested ?? [])
+      if (nested.relation.owning === owning) asked.push({ change, at, nested });
+  }
+  return groupBy(asked, ({ nested }) => nested.relation);
+}
+
+/** A link between one parent and one child, each given by the columns that identify it here. */
+export interface LinkPair extends InputLocation {
+  parent: Value[];
+  child: Value[];
+}
+
+/** How a relation stores its links: in the children's foreign key, or in a junction's rows. */
+export interface LinkStore {
+  /** The child's columns that a pair holds. */
+  identity: readonly Column[];
+  /** What a row has to meet before the relation can name it at all. */
+  named?: Condition;
+  /** The children that each parent has now, locked. */
+  current(parents: readonly Value[][]): Promise<Value[][][]>;
+  /** Whether each pair is linked now. */
+  holds(pairs: readonly LinkPair[]): Promise<boolean[]>;
+  add(pairs: readonly LinkPair[]): Promise<unknown>;
+  cut(pairs: readonly LinkPair[]): Promise<unknown>;
+  /** Creates children, linked to their parents. */
+  create(items: readonly { parent: Value[]; change: Change }[]): Promise<unknown>;
+  /** What has to happen to the links before their children can be deleted. */
+  release(pairs: readonly LinkPair[]): Promise<unknown>;
+}
+
+const textOf = (value: Value | undefined) =>
+  value instanceof RawValue ? value.text : value === null ? null : String(value);
+
+/** A change that is free to be filled in. An upsert may run the same nested input again. */
+export const copyChange = (change: Change): Change => ({ ...change, set: [...change.set] });
+
+/** Sets a link's columns. Part of a composite one may be set already, by the input or another link, but must agree. */
+export function setLink(change: Change, columns: readonly Column[], link: readonly Value[]): void {
+  const column = columns.find(({ position }, at) => {
+    const held = change.set[position];
+    return held !== undefined && (columns.length === 1 || textOf(held) !== textOf(link[at] ?? null));
+  });
+  if (column) {
+    const problem = "a nested write sets this field, and the input or another nested write sets it too.";
+    throw badInput(`${change.path}.${column.field}`, problem, {
+      fields: [column.field],
+      index: change.index,
+    });
+  }
+  assign(change.set, columns, link);
+}
+
+/** Refuses to relink stored rows where that would change a column which another of their links uses. */
+export async function refuseSideEffects(
+  { statements }: RowWriter,
+  table: Table,
+  columns: readonly Column[],
+  relinks: readonly { change: Change; link: readonly Value[] }[],
+): Promise<void> {
+  const shared = sharedColumns(table, columns);
+  const stored = shared.length > 0 ? relinks.filter(({ change }) => change.key) : [];
+  const returning = columnsOnly(shared);
+  const { matches } = await statements.find(
+    table,
+    assertDefined(table.key),
+    stored.map(({ change }) => assertDefined(change.key)),
+    { returning, access: ["update"], lock: "update" },
+  );
+  for (const [at, { change, link }] of stored.entries()) {
+    const held = valuesIn(matches[at]?.[0] ?? [], returning, shared);
+    const moved = shared.find(
+      (column, place) =>
+        held[place] !== null &&
+        change.set[column.position] === undefined &&
+        textOf(held[place]) !== textOf(link[columns.indexOf(column)]),
+    );
+    if (!moved) continue;
+    throw badInput(
+      change.path,
+      `this link would change ${moved.field}, which another relation uses too. Set that field yourself if you mean it.`,
+      { fields: [moved.field], index: change.index },
+    );
+  }
+}

@@ -1,0 +1,116 @@
+// Nested writes through the relations that a row's own columns hold. They run before the row is written.
+import type { Value } from "../../../catalog/value.js";
+import { assertDefined, badInput, RequestError } from "../../../core/errors.js";
+import { multipleMatches } from "../../../core/multiple-matches.js";
+import type { ColumnConstant, Relation } from "../../../model/model.js";
+import { relationLabel } from "../../../model/relations/hops.js";
+import { disconnectValues } from "../../../model/relations/nested-writes.js";
+import { endCondition } from "../../../plan/relation-conditions.js";
+import type { Change } from "../../../plan/write.js";
+import { columnsOnly, valuesIn } from "../statements/statements.js";
+import type { RowWriter } from "../writer.js";
+import { linksTo, setEndConstants } from "./link-values.js";
+import { findLinked, meetingOwnConstants } from "./linked-rows.js";
+import { byRelation, copyChange, type NestedRequest, refuseSideEffects, setLink } from "./links.js";
+import { findReferences, referenceNotFound } from "./references.js";
+
+/** What a nested write stores in its row: the values of the link's columns, or those that cut the link. */
+export type ParentLink = { link: Value[] } | { cut: readonly ColumnConstant[] };
+
+export type ParentLinks = Map<Change, Map<Relation, ParentLink>>;
+
+/** Finds or creates the parent of each nested write. One whose `connect` names no row is left out. */
+export async function resolveParents(
+  writer: RowWriter,
+  relation: Relation,
+  asked: readonly NestedRequest[],
+): Promise<Map<NestedRequest, ParentLink>> {
+  const { statements } = writer;
+  const [hop] = relation.hops;
+  const { from, to, target, fromEnd, toEnd } = hop;
+  const references = asked.flatMap(({ nested }) => nested.connect);
+  const connected = await findReferences(statements, target, references, to, endCondition(toEnd));
+  const created = await writer.create(
+    target,
+    asked.flatMap(({ nested }) =>
+      nested.create.map((change) => setEndConstants(statements, copyChange(change), toEnd)),
+    ),
+    columnsOnly(to),
+  );
+
+  let next = 0;
+  const linking = asked.flatMap((each) => {
+    const {
+      path,
+      connect: [reference],
+      create,
+    } = each.nested;
+    const { index } = each.change;
+    const referenced =
+      create.length > 0
+        ? valuesIn(assertDefined(created.rows[next++]), created.returning, to)
+        : reference && connected.get(reference);
+    if (referenced?.includes(null))
+      throw badInput(path, `this ${target.types.row} has NULL where the link would point.`, { index });
+    return referenced ? [{ each, path, index, referenced }] : [];
+  });
+  const links = await linksTo(statements, hop, linking);
+  if (relation.mayRepeat) {
+    const { matches } = await findLinked(statements, hop, links, { returning: columnsOnly() });
+    const shared = linking.find((_, at) => assertDefined(matches[at]).length > 1);
+    if (shared)
+      throw new RequestError("INTERNAL", {
+        ...multipleMatches(relationLabel(relation)),
+        index: shared.index,
+      });
+  }
+
+  const resolved = new Map<NestedRequest, ParentLink>();
+  for (const each of asked) if (each.nested.connect.length === 0) resolved.set(each, { cut: [] });
+  for (const [at, { each }] of linking.entries()) resolved.set(each, { link: assertDefined(links[at]) });
+
+  // The columns of a row that fails the relation's constants hold another relation's link, which has to stay.
+  const disconnects = asked.filter(({ nested }) => nested.disconnect === "all");
+  const stored = disconnects.filter(({ change }) => change.key);
+  const linked = await meetingOwnConstants(statements, relation, stored, ({ change }) =>
+    assertDefined(change.key),
+  );
+  for (const each of [...linked, ...disconnects.filter(({ change }) => !change.key)])
+    resolved.set(each, { cut: disconnectValues(relation.source, from, fromEnd) });
+  return resolved;
+}
+
+/** Writes the rows that the changes will point at, and puts the links into the changes. `known` has those resolved before. */
+export async function writeParents(
+  writer: RowWriter,
+  changes: readonly Change[],
+  known?: ParentLinks,
+): Promise<void> {
+  for (const [relation, asked] of byRelation(changes, true)) {
+    const { from, fromEnd } = relation.hops[0];
+    const knownOf = ({ change }: NestedRequest) => known?.get(change)?.get(relation);
+    const resolved = await resolveParents(
+      writer,
+      relation,
+      asked.filter((each) => !knownOf(each)),
+    );
+    const relinks: { change: Change; link: Value[] }[] = [];
+    for (const each of asked) {
+      const { change, nested } = each;
+      const parent = knownOf(each) ?? resolved.get(each);
+      if (!parent) throw referenceNotFound(relation.target, assertDefined(nested.connect[0]));
+      if ("link" in parent) relinks.push({ change, link: parent.link });
+      else
+        setLink(
+          change,
+          parent.cut.map(({ column }) => column),
+          parent.cut.map(({ value }) => value),
+        );
+    }
+    await refuseSideEffects(writer, relation.source, from, relinks);
+    for (const { change, link } of relinks) {
+      setLink(change, from, link);
+      setEndConstants(writer.statements, change, fromEnd);
+    }
+  }
+}

@@ -1,0 +1,102 @@
+import { qualifiedKey } from "../../../catalog/catalog.js";
+import { RawValue, type Value } from "../../../catalog/value.js";
+import { getOrCreate } from "../../../core/collections.js";
+import { assertDefined } from "../../../core/errors.js";
+import { unrestrictedTable } from "../../../model/access/access.js";
+import type { Column, Table } from "../../../model/model.js";
+import type { Change } from "../../../plan/write.js";
+
+/** The columns by which a table's rows point at rows of the same table, with a foreign key or by the config. */
+export function selfReferences(table: Table): { from: readonly Column[]; to: readonly Column[] }[] {
+  const { catalog, columns } = table;
+  const named = (names: string[]) => names.flatMap((name) => columns.filter((each) => each.name === name));
+  return [
+    ...catalog.foreignKeys
+      .filter(({ target }) => qualifiedKey(target) === qualifiedKey(catalog))
+      .map((key) => ({ from: named(key.columns), to: named(key.targetColumns) })),
+    ...unrestrictedTable(table)
+      .relations.filter(({ owning, enforced, target }) => owning && !enforced && target.name === table.name)
+      .map(({ hops: [hop] }) => hop),
+  ];
+}
+
+const valuesOf = ({ set }: Change, columns: readonly Column[]) =>
+  columns.map(({ position }) => set[position]);
+
+/** A value in its own spelling, and in one that is equal wherever a usual collation takes it for equal. */
+function spellings(values: readonly (Value | undefined)[]): string[] {
+  if (values.some((value) => value === undefined || value === null)) return [];
+  const texts = values.map((value) => (value instanceof RawValue ? value.text : String(value)));
+  return [JSON.stringify(texts), `~${JSON.stringify(texts.map((text) => text.trimEnd().toLowerCase()))}`];
+}
+
+/** For each change, the new rows among the changes that it points at, and whether those must be stored before it starts. */
+function findParents(table: Table, changes: readonly Change[], isNew: (at: number) => boolean) {
+  const indexes = new Map<string, Map<string, number>>();
+  function holderOf(columns: readonly Column[], values: readonly (Value | undefined)[]): number | undefined {
+    const wanted = spellings(values);
+    if (wanted.length === 0) return undefined;
+    const holders = getOrCreate(indexes, columns.map(({ position }) => position).join(), () => {
+      const index = new Map<string, number>();
+      for (const [at, change] of changes.entries())
+        if (isNew(at))
+          for (const spelling of spellings(valuesOf(change, columns))) getOrCreate(index, spelling, () => at);
+      return index;
+    });
+    return wanted.map((spelling) => holders.get(spelling)).find((at) => at !== undefined);
+  }
+
+  const references = selfReferences(table);
+  return changes.map((change, at) => {
+    const byColumns = references.map(({ from, to }) => ({
+      parent: holderOf(to, valuesOf(change, from)),
+      waits: !isNew(at),
+    }));
+    // A nested `connect` looks its row up before the statement runs.
+    const byConnect = (change.nested ?? [])
+      .filter(({ relation }) => relation.owning && relation.target.name === table.name)
+      .flatMap(({ connect }) =>
+        connect.map(({ by, values }) => ({ parent: holderOf(by.columns, values), waits: true })),
+      );
+    return [...byColumns, ...byConnect].flatMap(({ parent, waits }) =>
+      parent === undefined || parent === at ? [] : [{ parent, waits }],
+    );
+  });
+}
+
+/**
+ * Orders the changes of one table so that each comes after the new rows that it points at, and otherwise stays where
+ * it is. The result is their places, in steps. New rows of one step can be inserted by one statement.
+ */
+export function parentsFirst(
+  table: Table,
+  changes: readonly Change[],
+  isNew: (at: number) => boolean = () => true,
+): number[][] {
+  if (changes.length < 2 || selfReferences(table).length === 0) return [[...changes.keys()]];
+  const parents = findParents(table, changes, isNew);
+  const steps: number[][] = [];
+  const stepOf = new Map<number, number>();
+  const seen = new Set<number>();
+  // A chain of parents may be as long as the write, which is too deep for recursion.
+  for (const first of changes.keys()) {
+    const path = seen.has(first) ? [] : [first];
+    while (path.length > 0) {
+      const at = assertDefined(path.at(-1));
+      seen.add(at);
+      const own = assertDefined(parents[at]);
+      const next = own.find(({ parent }) => !seen.has(parent));
+      if (next) {
+        path.push(next.parent);
+        continue;
+      }
+      // A parent with no step yet closes a cycle, which the database is left to judge.
+      const step = Math.max(0, ...own.map(({ parent, waits }) => (stepOf.get(parent) ?? -1) + Number(waits)));
+      stepOf.set(at, step);
+      steps[step] ??= [];
+      steps[step].push(at);
+      path.pop();
+    }
+  }
+  return steps;
+}

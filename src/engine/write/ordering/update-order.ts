@@ -1,0 +1,139 @@
+// A bulk update has the effect of one UPDATE for each row. The database can notice which columns a statement
+// assigns, so rows are written together only where they assign the same ones.
+import { sql } from "drizzle-orm";
+import { groupBy } from "../../../core/collections.js";
+import { assertDefined, RequestError } from "../../../core/errors.js";
+import { type Capabilities, DatabaseError } from "../../../dialects/contract.js";
+import type { Column, Table } from "../../../model/model.js";
+import { type Change, writesColumn } from "../../../plan/write.js";
+import { isRowError } from "../errors/failing-row.js";
+import { maySkipRows } from "../statements/skipped-rows.js";
+import { waysToWrite } from "../statements/statement-cache.js";
+import type { Statements } from "../statements/statements.js";
+import { selfReferences } from "./parents-first.js";
+
+/**
+ * Rows that move a key can be joined with those that point at it, and only one statement can write both. That is
+ * left to tables on which nothing could notice the other columns that the statement assigns.
+ */
+function movesReferencedKey(table: Table, changes: readonly Change[], { checksEachRow }: Capabilities) {
+  if (checksEachRow || maySkipRows(table) || table.columns.some(({ catalog }) => !catalog.canSelect))
+    return false;
+  return selfReferences(table).some(({ from, to }) =>
+    [from, to].every((columns) =>
+      columns.some(({ position }) => changes.some(({ set }) => set[position] !== undefined)),
+    ),
+  );
+}
+
+/** The places of the changes, grouped by the columns that they assign. */
+export function bySetOfColumns(
+  table: Table,
+  changes: readonly Change[],
+  places: readonly number[],
+  capabilities: Capabilities,
+): number[][] {
+  if (places.length === 1 || movesReferencedKey(table, changes, capabilities)) return [[...places]];
+  const columns = table.columns.map((column) => ({ column, ways: waysToWrite(table, column) }));
+  const groups = groupBy(places, (at) => {
+    const change = assertDefined(changes[at]);
+    let shape = "";
+    for (const { column, ways } of columns) {
+      const way = ways.findIndex((each) => writesColumn(change, column, each));
+      // A statement that chooses between ways reads the column, which the database user may not be allowed.
+      if (way !== -1) shape += `${column.position}.${column.catalog.canSelect ? "" : way} `;
+    }
+    return shape;
+  });
+  return [...groups.values()];
+}
+
+/** Whether one change could stand in another's way, so that the order in which they are written matters. */
+export function mayDependOnOrder(table: Table, changes: readonly Change[]): boolean {
+  if (maySkipRows(table)) return true;
+  const { indexes, constraints, foreignKeys } = table.catalog;
+  // An exclusion constraint is one that has an index of its name and is no foreign key.
+  const excludes = (name: string) =>
+    constraints.some((each) => each.name === name) && !foreignKeys.some((each) => each.name === name);
+  const constrained = indexes.filter(({ unique, name }) => unique || excludes(name));
+  const isConstrained = (name: string) =>
+    constrained.some(
+      ({ columns, expressionColumns, predicate }) =>
+        !!predicate || columns.includes(name) || expressionColumns.includes(name),
+    );
+  const isAssigned = (column: Column) =>
+    waysToWrite(table, column).some((way) => changes.some((change) => writesColumn(change, column, way)));
+  // A generated column may follow from any that is assigned.
+  return table.columns.some(
+    (column) =>
+      isConstrained(column.name) && (column.catalog.generatedSql !== undefined || isAssigned(column)),
+  );
+}
+
+/** SQLSTATE 27000: one row's trigger has changed another row that the same statement had yet to reach. */
+const metTriggersChange = (error: unknown) =>
+  error instanceof RequestError &&
+  error.cause instanceof DatabaseError &&
+  error.cause.facts.state === "27000";
+
+/**
+ * Runs `write` for all the places at once. That does not keep their order, so a row may take a unique value before
+ * an earlier one has given it up. A write that fails is therefore undone and run by halves, which either succeeds
+ * as the rows would one by one or ends at the first row at fault.
+ */
+export async function inGivenOrder<T>(
+  statements: Statements,
+  table: Table,
+  places: readonly number[],
+  write: (places: readonly number[]) => Promise<T[]>,
+): Promise<T[]> {
+  const { execution } = statements;
+  async function byHalves(some: readonly number[]): Promise<T[]> {
+    const middle = Math.ceil(some.length / 2);
+    return (await attempt(some.slice(0, middle))).concat(await attempt(some.slice(middle)));
+  }
+  async function attempt(some: readonly number[]): Promise<T[]> {
+    if (some.length === 1) return write(some);
+    try {
+      return await execution.savepoint(() => write(some));
+    } catch (error) {
+      if (metTriggersChange(error)) return byHalves(some);
+      if (!isRowError(error)) throw error;
+      const deferred =
+        some === places && (await withKeyDeferred(statements, table, error, () => write(some)));
+      return deferred || byHalves(some);
+    }
+  }
+  return attempt(places);
+}
+
+/**
+ * A deferrable key is checked at the end of each statement, so rows that swap its values fail once they are in
+ * different statements. This writes them again with the check put off until all are written.
+ */
+async function withKeyDeferred<T>(
+  { execution }: Statements,
+  { catalog }: Table,
+  { cause }: RequestError,
+  write: () => Promise<T>,
+): Promise<T | undefined> {
+  const { schema = catalog.schema, constraint } = cause instanceof DatabaseError ? cause.facts : {};
+  const index = catalog.indexes.find(({ name, deferrable }) => deferrable && name === constraint);
+  if (!index) return undefined;
+  const { fragments } = execution.environment.database.dialect;
+  const check = (when: "deferred" | "immediate") => {
+    const query = sql`set constraints ${fragments.tableName({ schema, name: index.name })} ${sql.raw(when)}`;
+    return execution.run({ text: fragments.render(query).text, slots: [] }, { values: [] });
+  };
+  try {
+    return await execution.savepoint(async () => {
+      await check("deferred");
+      const written = await write();
+      await check("immediate");
+      return written;
+    });
+  } catch (error) {
+    if (isRowError(error)) return undefined;
+    throw error;
+  }
+}

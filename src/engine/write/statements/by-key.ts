@@ -1,0 +1,163 @@
+import { assertDefined, RequestError } from "../../../core/errors.js";
+import type { Row } from "../../../dialects/contract.js";
+import type { Table } from "../../../model/model.js";
+import type { Condition } from "../../../plan/read.js";
+import type { Action, Change, Returning } from "../../../plan/write.js";
+import type { Selection } from "../../../sql/compiled.js";
+import { explainMiss, refuseRepeats, rowName } from "../errors/missed-rows.js";
+import { bySetOfColumns, inGivenOrder, mayDependOnOrder } from "../ordering/update-order.js";
+import { maySkipRows, skippedByDatabase } from "./skipped-rows.js";
+import type { WriteOptions } from "./statement-cache.js";
+import { columnsOnly, identityOf, type Statements, valuesIn, visibleTo } from "./statements.js";
+
+export interface Written {
+  count: number;
+  /** What each change returned. Undefined where it reached no row. */
+  rows: (Row | undefined)[];
+  /** The columns that were asked for, and any that the write needed for itself. */
+  returning: Returning;
+  selection?: Selection;
+}
+
+/** The changes come from a filter, so one whose row has stopped matching is passed over. */
+export interface Filtered {
+  where: Condition;
+}
+
+export const withColumns = (returning: Returning, more: Returning): Returning =>
+  more.columns.length === 0
+    ? returning
+    : { ...returning, columns: columnsOnly(returning.columns, more.columns).columns };
+
+/** Pairs each change that reached a row with that row. */
+export function writtenPairs(changes: readonly Change[], { rows }: Written): { change: Change; row: Row }[] {
+  return changes.flatMap((change, at) => {
+    const row = rows[at];
+    return row ? [{ change, row }] : [];
+  });
+}
+
+/** Updates or removes the row that each change's key names, and says why when it cannot. */
+export async function writeByKey(
+  statements: Statements,
+  action: Action,
+  table: Table,
+  changes: readonly Change[],
+  wanted: Returning,
+  filtered?: Filtered,
+): Promise<Written> {
+  const key = assertDefined(table.key);
+  const named = changes.length > 1 && !filtered;
+  const keys = changes.map((change) => assertDefined(change.key));
+  const subject = (at: number) => rowName(table, key, assertDefined(keys[at]));
+  if (named) refuseRepeats(changes, keys.map(identityOf), subject);
+  if (named && action === "update") await lockForUpdate(statements, table, changes, subject);
+  // The keys of removed rows tell a row that was named twice from one that is missing.
+  const returning = named && action !== "update" ? withColumns(wanted, columnsOnly(key)) : wanted;
+  // Afterwards, a row that a trigger skipped could not be told from one that had stopped matching the filter.
+  const matching =
+    filtered && maySkipRows(table)
+      ? await statements.find(table, key, keys, {
+          returning: columnsOnly(),
+          where: filtered.where,
+          deleted: visibleTo(action),
+          access: [action],
+        })
+      : undefined;
+
+  const retries =
+    named && action === "update" && statements.canRetry(table) && mayDependOnOrder(table, changes);
+  const options = { returning, match: key, where: filtered?.where, skipFailingRowSearch: retries };
+  async function write(places: readonly number[]): Promise<Part[]> {
+    const parts: Part[] = [];
+    for (const group of bySetOfColumns(table, changes, places, statements.capabilities)) {
+      const some = group.map((at) => assertDefined(changes[at]));
+      parts.push({ places: group, ...(await writeGroup(statements, action, table, some, options)) });
+    }
+    return parts;
+  }
+  const all = [...changes.keys()];
+  const written: Written = { count: 0, rows: new Array(changes.length).fill(undefined), returning };
+  for (const part of await (retries ? inGivenOrder(statements, table, all, write) : write(all))) {
+    for (const [place, at] of part.places.entries()) written.rows[at] = part.rows[place];
+    written.count += part.count;
+    written.selection = part.selection;
+  }
+
+  const found = written.rows.filter((row) => row !== undefined);
+  if (written.count > found.length) {
+    throw new RequestError("UNSAFE_WRITE", {
+      message: `A key matches more than one ${table.types.row}, so nothing was written.`,
+    });
+  }
+  const passedOver = matching?.matches.findIndex((rows, at) => rows.length > 0 && !written.rows[at]) ?? -1;
+  if (passedOver !== -1) throw skippedByDatabase(`the ${subject(passedOver)}`, changes[passedOver]?.index);
+  if (found.length === changes.length || filtered) return written;
+  const removed = action === "update" ? [] : found.map((row) => identityOf(valuesIn(row, returning, key)));
+  const missed = assertDefined(changes[written.rows.indexOf(undefined)]);
+  throw await explainMiss(statements, action, table, missed, new Set(removed));
+}
+
+/** What one statement wrote for the changes at some places. */
+interface Part {
+  places: number[];
+  count: number;
+  /** One for each place. */
+  rows: (Row | undefined)[];
+  selection: Selection;
+}
+
+/** Writes changes that assign the same columns. */
+async function writeGroup(
+  statements: Statements,
+  action: Action,
+  table: Table,
+  changes: readonly Change[],
+  options: WriteOptions,
+): Promise<Omit<Part, "places">> {
+  const { rows: returned, selection } = await statements.write(action, table, changes, options);
+  const rows = new Array<Row | undefined>(changes.length).fill(undefined);
+  let { count } = returned;
+  if (changes.length > 1)
+    for (const row of returned) rows[Number(row[assertDefined(selection.ordinal)]) - 1] = row;
+  else if (count > 0) rows[0] = returned[0] ?? [];
+
+  const missed = action === "update" && maySkipRows(table) ? [...rows.keys()].filter((at) => !rows[at]) : [];
+  if (missed.length > 0) {
+    // A trigger may skip an update that changes nothing. The row is then as the caller wants it.
+    const some = missed.map((at) => assertDefined(changes[at]));
+    for (const { row, at, unchanged } of await statements.compare(table, some, options)) {
+      if (!unchanged) continue;
+      rows[assertDefined(missed[at])] = row;
+      count++;
+    }
+  }
+  return { count, rows, selection };
+}
+
+/** Locks all the rows of a bulk update in key order, which keeps two batches over the same rows from deadlocking. */
+async function lockForUpdate(
+  statements: Statements,
+  table: Table,
+  changes: readonly Change[],
+  subject: (at: number) => string,
+): Promise<void> {
+  const key = assertDefined(table.key);
+  const returning = columnsOnly(key);
+  const keys = changes.map((change) => assertDefined(change.key));
+  const { matches } = await statements.find(table, key, keys, {
+    returning,
+    access: ["update"],
+    lock: "update",
+  });
+  // Two keys may be equal to the database though not to the letter.
+  refuseRepeats(
+    changes,
+    matches.map(([row]) => row && identityOf(valuesIn(row, returning, key))),
+    subject,
+  );
+  // A key names a row as it was before the call, and never the one that another change has given that key.
+  const movesKeys = changes.some(({ set }) => key.some(({ position }) => set[position] !== undefined));
+  const missing = movesKeys ? changes.find((_, at) => matches[at]?.length === 0) : undefined;
+  if (missing) throw await explainMiss(statements, "update", table, missing, new Set());
+}

@@ -1,0 +1,296 @@
+import { RawValue, type Value } from "../../../catalog/value.js";
+import { groupBy } from "../../../core/collections.js";
+import { assertDefined, RequestError } from "../../../core/errors.js";
+import { DatabaseError, type InsertResult, type Row, type Rows } from "../../../dialects/contract.js";
+import type { Column, Table } from "../../../model/model.js";
+import { isView } from "../../../model/tables/keys.js";
+import type { ParamValues } from "../../../plan/param.js";
+import type { Change } from "../../../plan/write.js";
+import type { Selection } from "../../../sql/compiled.js";
+import type {
+  ReadBack,
+  StagedChange,
+  StagedInsert,
+  StagedReread,
+  StagedWrite,
+} from "../../../sql/write/staged-write.js";
+import { valuesStatements } from "../../../sql/write/values-list.js";
+import type { CompiledWrite } from "../../../sql/write/write.js";
+import type { Execution } from "../../execution.js";
+import { explainFailure } from "../../failures.js";
+import { leavesFirst } from "../ordering/leaves-first.js";
+import { maySkipRows, skippedByDatabase } from "./skipped-rows.js";
+
+export const withCount = (rows: Row[], count = rows.length): Rows => Object.assign(rows, { count });
+const stored = (text: string | null | undefined): Value =>
+  typeof text === "string" ? new RawValue(text) : null;
+
+export function notInView({ types }: Table): RequestError {
+  return new RequestError("REJECTED", {
+    message: `The written ${types.row} is not among the view's rows, so it cannot be shown. The write was undone.`,
+    hint: "It may fail the view's condition, or have a key that was not given. A bulk write that selects affectedCount alone shows no row.",
+  });
+}
+
+/** How the rows of a write are laid out. */
+export function selectionOf(write: CompiledWrite | StagedWrite): Selection {
+  if (!("kind" in write)) return write;
+  return write.readBack?.selection ?? assertDefined("before" in write ? write.before : undefined).selection;
+}
+
+/** Runs compiled writes, and gives the rows that one statement with a full RETURNING would. */
+export class StagedWriteRunner {
+  constructor(
+    private readonly execution: Execution,
+    private readonly values: ParamValues,
+    private readonly table: Table,
+    /** Gives a column's highest values. */
+    private readonly highest: (column: Column, count: number) => Promise<bigint[]>,
+  ) {}
+
+  run(write: CompiledWrite | StagedWrite, changes: readonly Change[]): Promise<Rows> {
+    if (!("kind" in write)) return this.#send(write, changes);
+    if (write.kind === "reread") return this.#reread(write, changes);
+    return write.kind === "insert" ? this.#insert(write, changes) : this.#change(write, changes);
+  }
+
+  /** Copies of the changes that give, themselves, what the database would have computed for them. */
+  async pinned({ columns, statement }: NonNullable<StagedInsert["precomputed"]>, changes: readonly Change[]) {
+    const rows = await this.execution.run(statement, { values: this.values, items: changes });
+    return changes.map((change, at) => {
+      const set = [...change.set];
+      for (const [cell, { position }] of columns.entries())
+        if (set[position] === undefined) set[position] = stored(rows[at]?.[cell]);
+      return { ...change, set };
+    });
+  }
+
+  /**
+   * Refuses the NULLs that some database would replace in silence: by a counter's next number in an insert,
+   * and by 0 or "" in an update of many rows.
+   */
+  refuseNulls(changes: readonly Change[], statement: "insert" | "update"): void {
+    const { table } = this;
+    for (const { catalog, position, name } of table.columns) {
+      if (!catalog.notNull || (statement === "insert" && !catalog.autoIncrements)) continue;
+      const isNull = ({ set, generatedValues: made }: Change) =>
+        (set[position] === undefined ? made : set)?.[position] === null;
+      if (!changes.some(isNull)) continue;
+      const error = new DatabaseError("NOT_NULL_VIOLATION", "", { column: name });
+      const failed = { writes: { table, statement, added: [] }, slots: [] };
+      throw explainFailure(error, this.execution.environment.model, failed);
+    }
+  }
+
+  #send(write: CompiledWrite, changes: readonly Change[]): Promise<Rows> {
+    if (write.mayHideNulls) this.refuseNulls(changes, "update");
+    if (!write.values) return this.execution.run(write.statement, { values: this.values, items: changes });
+    return this.#sendValues(write, changes).then((parts) =>
+      withCount(
+        parts.flat(),
+        parts.reduce((sum, { count }) => sum + count, 0),
+      ),
+    );
+  }
+
+  async #sendValues(write: CompiledWrite, changes: readonly Change[]): Promise<InsertResult[]> {
+    const { execution } = this;
+    const parts: InsertResult[] = [];
+    for (const statement of valuesStatements(
+      write.statement,
+      assertDefined(write.values),
+      changes,
+      execution.caller,
+    ))
+      parts.push(await execution.run(statement, { values: this.values }));
+    return parts;
+  }
+
+  async #reread(
+    { write, readBack: refind, unreturnedKey }: StagedReread,
+    changes: readonly Change[],
+  ): Promise<Rows> {
+    const [last] = unreturnedKey ? await this.highest(unreturnedKey, 1) : [];
+    const rows = await this.#send(write, changes);
+    let identities = rows.map((row) => refind.identity.columns.map((_, at) => stored(row[at])));
+    if (unreturnedKey) {
+      // Nothing else writes meanwhile, so the keys above the highest one before the write are those of the new rows.
+      const top = await this.highest(unreturnedKey, rows.length + 1);
+      const added = top.filter((key) => last === undefined || key > last).reverse();
+      if (added.length === rows.length) identities = added.map((key) => [stored(String(key))]);
+    }
+    const found = await this.#refind(refind, identities);
+    const [from, to] = [write.ordinal, refind.selection.ordinal];
+    if (from === undefined || to === undefined) return withCount(found);
+    return withCount(found.map((row, at) => row.with(to, rows[at]?.[from] ?? null)));
+  }
+
+  async #insert(staged: StagedInsert, changes: readonly Change[]): Promise<Rows> {
+    const { write, readBack: refind } = staged;
+    const keys = staged.autoIncrement
+      ? await this.#insertCounted(write, staged.autoIncrement, changes)
+      : await this.#send(write, changes).then(() => []);
+    const identities = changes.map(({ set, generatedValues: made }, at) =>
+      refind.identity.columns.map((column) => {
+        if (column === staged.autoIncrement) return stored(keys[at]);
+        return set[column.position] === undefined
+          ? (made?.[column.position] ?? null)
+          : (set[column.position] ?? null);
+      }),
+    );
+    return withCount(await this.#refind(refind, identities));
+  }
+
+  /**
+   * Inserts rows and gives their keys. A list of VALUES reserves all its keys at once, a step apart, whatever
+   * else runs. A trigger may choose other keys, and a counter that leads no index counts for each value of the
+   * columns before it. There each row is inserted alone.
+   */
+  async #insertCounted(
+    write: CompiledWrite,
+    counter: Column,
+    changes: readonly Change[],
+  ): Promise<(string | undefined)[]> {
+    const { triggers, indexes } = this.table.catalog;
+    const inSteps = !triggers.beforeInsert && indexes.some(({ columns }) => columns[0] === counter.name);
+    const groups = inSteps ? [changes] : changes.map((change) => [change]);
+    const keys: (string | undefined)[] = [];
+    for (const group of groups) {
+      const parts = await this.#sendValues(write, group);
+      const step = group.length > 1 ? await this.#keyStep(parts.at(-1)?.firstKey) : 1n;
+      for (const { firstKey, count } of parts)
+        for (let at = 0n; at < count; at++) keys.push(firstKey && String(BigInt(firstKey) + at * step));
+    }
+    return keys;
+  }
+
+  async #keyStep(firstKey: string | undefined): Promise<bigint> {
+    const { fragments } = this.execution.environment.database.dialect;
+    const { text } = fragments.render(assertDefined(fragments.keyStep));
+    const [row] = await this.execution.run({ text, slots: [] }, { values: [] });
+    if (row?.[1] === firstKey) return BigInt(assertDefined(row?.[0]));
+    throw new RequestError("REJECTED", {
+      message: `A trigger chose the keys of the new ${this.table.types.row} rows, so they cannot be found again. ${this.#outcome}`,
+      hint: "Let the database user see the table's triggers, or create the rows one by one.",
+    });
+  }
+
+  async #change(staged: StagedChange, changes: readonly Change[]): Promise<Rows> {
+    const { kind, before, write, readBack: refind } = staged;
+    if (!before) {
+      const { count } = await this.#send(write, changes);
+      return withCount(
+        count > 0 ? await this.#refind(assertDefined(refind), [assertDefined(changes[0]?.key)]) : [],
+      );
+    }
+    const { statement, ordinal } = before.selection;
+    let rows = [...(await this.execution.run(statement, { values: this.values, items: changes }))];
+    // Of two changes whose keys are equal to the database, only one reaches the row.
+    if (before.key.length > 0 && rows.length > 1) {
+      const sameRow = groupBy(rows, (row) => JSON.stringify(before.key.map((cell) => row[cell])));
+      rows = [...sameRow.values()].map(([first]) => assertDefined(first));
+    }
+    if (rows.length === 0) return withCount([]);
+
+    const placeOf = (row: Row) => (ordinal === undefined ? 0 : Number(row[ordinal]) - 1);
+    let written = 0;
+    const writtenKeys = new Set<string>();
+    for (const layer of leavesFirst(rows, before.links)) {
+      const reaching = [...new Set(layer.map(placeOf))].map((at) => assertDefined(changes[at]));
+      const returned = await this.#send(write, reaching);
+      written += returned.count;
+      for (const row of returned) writtenKeys.add(JSON.stringify(row));
+    }
+    if (written < rows.length && kind === "delete" && this.#mayCascade) {
+      // A foreign key's cascade may have taken a row before its own turn came. One that a trigger skipped is still there.
+      const left = maySkipRows(this.table)
+        ? await this.execution.run(statement, { values: this.values, items: changes })
+        : [];
+      if (left.length > 0) throw skippedByDatabase(`a ${this.table.types.row}`);
+    } else {
+      if (written < rows.length && staged.returnsKey) {
+        const met = rows.filter((row) =>
+          writtenKeys.has(JSON.stringify(before.key.map((cell) => row[cell]))),
+        );
+        // A row whose key the update changed is not recognised.
+        if (met.length === written) rows = met;
+      }
+      this.#checkCount(written, rows.length);
+    }
+    if (!refind) return withCount(rows);
+
+    const found = await this.#refind(
+      refind,
+      rows.map((row) => before.identity.map((cell) => stored(row[cell]))),
+    );
+    const cell = refind.selection.ordinal;
+    return withCount(
+      cell === undefined
+        ? found
+        : found.map((row, at) => row.with(cell, String(placeOf(assertDefined(rows[at])) + 1))),
+    );
+  }
+
+  /** Whether a row that was found for a delete may be gone without a trigger having skipped it. */
+  get #mayCascade(): boolean {
+    const { catalog } = this.table;
+    return !maySkipRows(this.table) || catalog.foreignKeys.some(({ target }) => target.name === catalog.name);
+  }
+
+  /** The write must have met the rows that were found for it, and no others. */
+  #checkCount(written: number, found: number): void {
+    if (written === found) return;
+    if (written < found && maySkipRows(this.table)) throw skippedByDatabase(`a ${this.table.types.row}`);
+    const facts = { collided: true, hint: "Send it again." };
+    const error = new DatabaseError(
+      "UNAVAILABLE",
+      "Another transaction changed which rows the write meets.",
+      facts,
+    );
+    throw explainFailure(error, this.execution.environment.model);
+  }
+
+  /** What becomes of a write that fails once its rows are stored. */
+  get #outcome(): string {
+    return this.table.catalog.noTransactions
+      ? "The table has no transactions, so the write stays."
+      : "The write was undone.";
+  }
+
+  /** One row for each identity, in order. */
+  async #refind(refind: ReadBack, identities: readonly (readonly Value[])[]): Promise<Row[]> {
+    if (identities.length === 0) return [];
+    const { statement, ordinal } = refind.selection;
+    const distinct = [...groupBy(identities.keys(), (at) => JSON.stringify(identities[at])).values()];
+    const items = distinct.map(([at = 0]) => assertDefined(identities[at]));
+    const rows = await this.execution.run(statement, { values: this.values, items });
+    const matches = groupBy(rows, (row) => (ordinal === undefined ? 0 : Number(row[ordinal]) - 1));
+    const found = new Array<Row>(identities.length);
+    for (const [item, places] of distinct.entries()) {
+      const row = this.#choose(refind, assertDefined(items[item]), matches.get(item) ?? []);
+      for (const at of places) found[at] = row;
+    }
+    return found;
+  }
+
+  /** With no key, any of the rows that equal the written one will do, provided that they all look alike. */
+  #choose({ identity, identityAt }: ReadBack, values: readonly Value[], matches: Row[]): Row {
+    const { codecs } = this.execution.environment.database.dialect;
+    // A collation may take other spellings for equal.
+    const isSpeltAlike = (row: Row) =>
+      identity.columns.every(
+        ({ type }, at) =>
+          type.kind !== "text" || row[identityAt + at] === codecs.encode(type, values[at] ?? null),
+      );
+    const closest = matches.length > 1 && matches.some(isSpeltAlike) ? matches.filter(isSpeltAlike) : matches;
+    const [row, ...others] = closest;
+    if (row && others.every((other) => other.every((cell, at) => cell === row[at]))) return row;
+    if (!row && isView(this.table)) throw notInView(this.table);
+    throw new RequestError("REJECTED", {
+      message: `The written ${this.table.types.row} ${row ? "cannot be told from another" : "could not be found again"}. ${this.#outcome}`,
+      hint: row
+        ? "Give the table a primary key, or select affectedCount alone."
+        : "A trigger may have changed its key. A bulk write that selects affectedCount alone needs none.",
+    });
+  }
+}

@@ -1,0 +1,164 @@
+import { getOrCreate, objectId } from "../../../core/collections.js";
+import type { Column, Table } from "../../../model/model.js";
+import { always, type Condition, type DeletedVisibility, type Source, sourceOf } from "../../../plan/read.js";
+import {
+  type Action,
+  type AssignedValue,
+  type Assignment,
+  type Change,
+  type FindPlan,
+  type Lock,
+  type Returning,
+  type WritePlan,
+  writesColumn,
+} from "../../../plan/write.js";
+import { applyTableRules } from "../../../rules/guard.js";
+import type { Selection } from "../../../sql/compiled.js";
+import type { Compiler, Statement } from "../../../sql/statement.js";
+import { compileDefault } from "../../../sql/write/assignment.js";
+import { type ChangeDetection, compileChangeDetection } from "../../../sql/write/change-detection.js";
+import { compileFind } from "../../../sql/write/find.js";
+import { compileHighest } from "../../../sql/write/highest-values.js";
+import { compileWriteOrStages, type StagedWrite } from "../../../sql/write/staged-write.js";
+import type { CompiledWrite } from "../../../sql/write/write.js";
+
+export interface FindOptions {
+  via?: FindPlan["via"];
+  returning: Returning;
+  deleted?: DeletedVisibility;
+  where?: Condition;
+  /** Columns that must hold NULL. */
+  nullIn?: readonly Column[];
+  access?: Source["access"];
+  lock?: Lock;
+  stamp?: boolean;
+}
+
+export interface WriteOptions {
+  returning: Returning;
+  /** The columns that each change's key holds. */
+  match?: readonly Column[];
+  where?: Condition;
+  skipDuplicates?: boolean;
+  /** The caller looks for the change behind a failure itself. */
+  skipFailingRowSearch?: boolean;
+}
+
+export const visibleTo = (action: Action): DeletedVisibility =>
+  action === "restore" || action === "purge" ? "ONLY" : "EXCLUDE";
+
+/** One bulk update can give any number of different sets of columns, and each has a statement of its own. */
+const maxCachedWrites = 500;
+
+const positions = (columns: readonly Column[]) => columns.map((column) => column.position).join();
+
+// One mutation field has one result, so its presence is enough to tell statements apart.
+const signature = (
+  table: Table,
+  match: readonly Column[],
+  where: Condition,
+  { columns, outputs, checks }: Returning,
+) =>
+  `${objectId(table)} ${positions(match)} ${objectId(where)} ${positions(columns)} ${outputs.length} ${checks?.map(objectId)}`;
+
+/** The compiled statements of one mutation field, by the shape of the changes that they were needed for. */
+export class StatementCache {
+  readonly #finds = new Map<string, Selection>();
+  readonly #defaults = new Map<Column, Statement>();
+  readonly #highest = new Map<Column, Statement>();
+  readonly #writes = new Map<string, CompiledWrite | StagedWrite>();
+  readonly #comparisons = new Map<string, ChangeDetection>();
+
+  constructor(readonly compiler: Compiler) {}
+
+  find(table: Table, match: readonly Column[], options: FindOptions): Selection {
+    const { returning, deleted, where = always, nullIn = [], access, lock, stamp, via } = options;
+    const key = `${signature(table, match, where, returning)} ${positions(nullIn)} ${deleted} ${access} ${lock} ${stamp} ${via?.map(objectId)}`;
+    return getOrCreate(this.#finds, key, () => {
+      const source = { ...sourceOf(table, where, deleted), access };
+      const plan: FindPlan = { kind: "find", source, match, via, nullIn, lock, stamp, returning };
+      return compileFind(this.compiler.fresh(), applyTableRules(plan));
+    });
+  }
+
+  defaultOf(table: Table, column: Column): Statement {
+    return getOrCreate(this.#defaults, column, () => compileDefault(this.compiler.fresh(), table, column));
+  }
+
+  highest(table: Table, column: Column): Statement {
+    return getOrCreate(this.#highest, column, () => compileHighest(this.compiler.fresh(), table, column));
+  }
+
+  write(action: Action, table: Table, changes: readonly Change[], options: WriteOptions) {
+    const { key, plan } = planWrite(action, table, changes, options);
+    if (this.#writes.size > maxCachedWrites) this.#writes.clear();
+    return getOrCreate(this.#writes, key, () =>
+      compileWriteOrStages(this.compiler.fresh(), applyTableRules(plan())),
+    );
+  }
+
+  comparison(table: Table, changes: readonly Change[], options: WriteOptions): ChangeDetection {
+    const { key, plan } = planWrite("update", table, changes, options);
+    if (this.#comparisons.size > maxCachedWrites) this.#comparisons.clear();
+    return getOrCreate(this.#comparisons, key, () =>
+      compileChangeDetection(this.compiler.fresh(), applyTableRules(plan())),
+    );
+  }
+}
+
+const plainWays = [{ kind: "given" }, { kind: "added" }] as const;
+
+/** The ways in which a change can write a column. */
+export function waysToWrite(table: Table, column: Column) {
+  const applied = table.updates
+    .filter((update) => update.set.has(column))
+    .map((update) => ({ kind: "applied" as const, update }));
+  return applied.length > 0 ? [...plainWays, ...applied] : plainWays;
+}
+
+function extent(changes: readonly Change[], has: (change: Change) => boolean): "all" | "some" | "none" {
+  let count = 0;
+  for (const change of changes) if (has(change)) count++;
+  return count === 0 ? "none" : count === changes.length ? "all" : "some";
+}
+
+/** The plan of one statement for all the changes, and a key that is equal where the plans are. */
+function planWrite(action: Action, table: Table, changes: readonly Change[], options: WriteOptions) {
+  const { returning, match = [], where = always, skipDuplicates = false } = options;
+  const assignments: Assignment[] = [];
+  let shape = "";
+  for (const column of table.columns) {
+    let value: AssignedValue | undefined;
+    for (const [number, way] of waysToWrite(table, column).entries()) {
+      const reach = extent(changes, (change) => writesColumn(change, column, way));
+      if (reach === "none") continue;
+      value = { ...way, partial: reach === "some", otherwise: value };
+      shape += ` ${column.position}.${number}${reach}`;
+    }
+    if (value) assignments.push({ column, value });
+  }
+  const many = changes.length > 1;
+  const checksVersion = extent(changes, (change) => change.expectedVersion !== undefined);
+
+  function plan(): WritePlan {
+    const statement =
+      action === "create" ? "insert" : action === "delete" || action === "purge" ? "delete" : "update";
+    // A condition in place of keys reads the rows that it chooses.
+    const access = match.length === 0 && action !== "create" ? ([action, "read"] as const) : [action];
+    const target = { ...sourceOf(table, where, visibleTo(action)), access };
+    return {
+      kind: "write",
+      action,
+      statement,
+      target,
+      many,
+      match,
+      checksVersion,
+      assignments,
+      skipDuplicates,
+      returning,
+    };
+  }
+  const key = `${action} ${signature(table, match, where, returning)} ${many} ${checksVersion} ${skipDuplicates}${shape}`;
+  return { key, plan };
+}

@@ -1,0 +1,102 @@
+// A before hook has to see the foreign key that a nested write sets, or the nested write gets past its checks.
+// So the parents are found or created first. The hook may still edit the nested write, as it may any part of its
+// input. All is then undone, and the hook runs again before that parent is looked for.
+import { getOrCreate, groupBy } from "../../../core/collections.js";
+import { assertDefined, RequestError } from "../../../core/errors.js";
+import { stringifyJson } from "../../../core/json.js";
+import type { ColumnConstant, Relation, Table } from "../../../model/model.js";
+import type { Action, Change } from "../../../plan/write.js";
+import { byRelation, type NestedRequest } from "../nested/links.js";
+import { type ParentLink, type ParentLinks, resolveParents } from "../nested/parents.js";
+import { referenceNotFound } from "../nested/references.js";
+import type { RowWriter } from "../writer.js";
+import { hookOf, runBeforeHooks } from "./hooks.js";
+
+/** Undoes an attempt in which hooks edited nested writes that were resolved already. */
+class NestedWriteEdited extends Error {
+  constructor(readonly asked: ReadonlySet<NestedRequest>) {
+    super("A hook edited a nested write.");
+  }
+}
+
+/** The columns that a nested write sets, with their values. */
+function columnsSetBy(
+  { hops: [{ from, fromEnd }] }: Relation,
+  parent: ParentLink,
+): readonly ColumnConstant[] {
+  if ("cut" in parent) return parent.cut;
+  return [
+    ...from.map((column, at) => ({ column, value: parent.link[at] ?? null })),
+    ...(fromEnd?.constants ?? []),
+  ];
+}
+
+/** Runs the before hooks of creates or updates, and gives the links that it resolved for them to see. */
+export async function runHooksWithParents(
+  writer: RowWriter,
+  action: Action,
+  table: Table,
+  changes: readonly Change[],
+): Promise<ParentLinks | undefined> {
+  const { statements } = writer;
+  if (!hookOf(table, "before", action)) return undefined;
+  // A parent that could not be undone is created only once the hook has accepted it.
+  let early = [...byRelation(changes, true).values()]
+    .flat()
+    .filter(({ nested }) => nested.create.length === 0 || !nested.relation.target.catalog.noTransactions);
+  const originals = new Map(changes.map((change) => [change, { add: undefined, ...change }]));
+  const restore = (change: Change) => Object.assign(change, originals.get(change));
+  const isEdited = ({ change, nested: { relation } }: NestedRequest) =>
+    stringifyJson([change.input?.[relation.field]]) !==
+    stringifyJson([originals.get(change)?.input?.[relation.field]]);
+
+  async function attempt(): Promise<ParentLinks> {
+    const links: ParentLinks = new Map();
+    const shown = new Map<Change, ColumnConstant[]>();
+    const isResolved = ({ change, nested }: NestedRequest) => !!links.get(change)?.has(nested.relation);
+
+    /** Gives the changes that gained a link. */
+    async function resolve(asked: readonly NestedRequest[]): Promise<Change[]> {
+      const gained = new Set<Change>();
+      for (const [relation, group] of groupBy(asked, ({ nested }) => nested.relation)) {
+        for (const [{ change }, parent] of await resolveParents(writer, relation, group)) {
+          getOrCreate(links, change, () => new Map()).set(relation, parent);
+          getOrCreate(shown, change, () => []).push(...columnsSetBy(relation, parent));
+          gained.add(change);
+        }
+      }
+      return [...gained];
+    }
+
+    await resolve(early);
+    // A hook may itself create the row that a connect names. It then runs again, to see that row's key.
+    for (let pending = changes; pending.length > 0; ) {
+      const missing = early.filter((each) => !isResolved(each));
+      await runBeforeHooks(statements, action, table, pending, shown).catch((error) => {
+        // A hook that counts on the key fails without it, and the client is better told that the row is missing.
+        const [first] = missing;
+        if (!first || (error instanceof RequestError && error.code === "REJECTED")) throw error;
+        throw referenceNotFound(first.nested.relation.target, assertDefined(first.nested.connect[0]));
+      });
+      const edited = early.filter((each) => isResolved(each) && isEdited(each));
+      if (edited.length > 0) throw new NestedWriteEdited(new Set(edited));
+      const unedited = missing.filter((each) => !isEdited(each));
+      pending = (await resolve(unedited)).map(restore);
+      const absent = pending.length === 0 && unedited[0]?.nested;
+      if (absent) throw referenceNotFound(absent.relation.target, assertDefined(absent.connect[0]));
+    }
+    return links;
+  }
+
+  while (early.length > 0) {
+    try {
+      return await statements.execution.savepoint(attempt);
+    } catch (error) {
+      if (!(error instanceof NestedWriteEdited)) throw error;
+      early = early.filter((each) => !error.asked.has(each));
+      for (const change of changes) restore(change);
+    }
+  }
+  await runBeforeHooks(statements, action, table, changes);
+  return undefined;
+}

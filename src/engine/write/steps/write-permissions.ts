@@ -1,0 +1,255 @@
+// What roles and tenants ask of a write, beyond the conditions that the rules put into its statement.
+import type { Value } from "../../../catalog/value.js";
+import { groupBy } from "../../../core/collections.js";
+import { assertDefined, RequestError } from "../../../core/errors.js";
+import type { Row } from "../../../dialects/contract.js";
+import type { Tenancy } from "../../../model/access/access.js";
+import type { Column, Table } from "../../../model/model.js";
+import { always, type Condition } from "../../../plan/read.js";
+import type { Action, Change, Returning } from "../../../plan/write.js";
+import { type Permit, permitsFor } from "../../../rules/permits.js";
+import type { Execution } from "../../execution.js";
+import { missingParent, notAllowed } from "../errors/missed-rows.js";
+import type { Written } from "../statements/by-key.js";
+import { columnsOnly, identityOf, type Statements, valuesIn } from "../statements/statements.js";
+import { generateValue } from "../values/generated-values.js";
+
+/** Written rows that no permit in use admits, with the places of their changes. */
+class RowCheckError extends RequestError {
+  constructor(
+    message: string,
+    index: number | undefined,
+    readonly places: readonly number[],
+  ) {
+    super("FORBIDDEN", { message, index });
+  }
+}
+
+/** The permits at the head of a list that write the same presets, so that one written row can be tried on them all. */
+function leading(permits: readonly Permit[]): readonly Permit[] {
+  const end = permits.findIndex(({ presetsKey: stamp }) => stamp !== permits[0]?.presetsKey);
+  return end === -1 ? permits : permits.slice(0, end);
+}
+
+const afterLeading = (permits: readonly Permit[]) => permits.slice(leading(permits).length);
+
+/** One write under its caller's roles and tenant. It must be made before hooks change what the client asked for. */
+export class WritePermissions {
+  /** For each change, the permits that it may still be made under. */
+  readonly #permits: (readonly Permit[])[];
+  /** Those of all the changes. */
+  readonly #all: readonly Permit[];
+
+  static of(
+    action: Action,
+    table: Table,
+    changes: readonly Change[],
+    shows: boolean,
+  ): WritePermissions | undefined {
+    return table.grants || table.tenancy ? new WritePermissions(action, table, changes, shows) : undefined;
+  }
+
+  private constructor(
+    private readonly action: Action,
+    private readonly table: Table,
+    private readonly changes: readonly Change[],
+    private readonly shows: boolean,
+  ) {
+    this.#permits = changes.map((change) => permitsFor(table, action, change));
+    this.#all = changes.length === 1 ? assertDefined(this.#permits[0]) : [...new Set(this.#permits)].flat();
+  }
+
+  /** It needs no statement of its own, and cannot refuse a row that was written. */
+  get needsNoCheck(): boolean {
+    return (
+      this.#checks().length === 0 && this.#links().length === 0 && !this.#all.some((each) => each.before)
+    );
+  }
+
+  /** Leaves each change the permits that reach its stored row, and refuses one that is left with none. */
+  async checkStoredRows(statements: Statements, filter: Condition = always): Promise<void> {
+    const { table, changes, action } = this;
+    const checks = this.#all.flatMap(({ before }) => before ?? []);
+    if (checks.length === 0) return;
+    const options = { returning: { ...columnsOnly(), checks }, access: [action], lock: "update" } as const;
+    const keys = changes.flatMap(({ key }) => (key ? [key] : []));
+    // Rows with no key cannot be told apart after the write, so one role has to reach them all.
+    const matches =
+      keys.length > 0
+        ? (await statements.find(table, assertDefined(table.key), keys, options)).matches
+        : [(await statements.findWhere(table, 2 ** 31 - 1, { ...options, where: filter })).rows];
+    for (const [at, rows] of matches.entries()) {
+      // The write reports a missing row. One that turns up in between has not been judged, and gets no permit.
+      const reaching = assertDefined(this.#permits[at]).filter(
+        ({ before }) =>
+          !before || (rows.length > 0 && rows.every((row) => row[checks.indexOf(before)] !== null)),
+      );
+      if (reaching.length === 0 && rows.length > 0) throw notAllowed(action, table, changes[at]?.index);
+      this.#permits[at] = reaching;
+    }
+  }
+
+  /**
+   * Stamps the changes, writes them and judges the rows. Only the stored row shows whether a role admits it, so one
+   * that fails with the presets of its first role is undone, and written with those of the next.
+   */
+  async writeAndCheck(statements: Statements, write: () => Promise<Written>): Promise<Written> {
+    const attempt = async () => {
+      await this.#stamp(statements);
+      if (this.table.catalog.noTransactions) this.#refuseUnjudged();
+      const written = await write();
+      await this.checkWrittenRows(statements, written, leading);
+      return written;
+    };
+    if (leading(this.#all) === this.#all) return attempt();
+
+    const unstamped = this.changes.map(({ set }) => [...set]);
+    for (;;) {
+      try {
+        return await statements.execution.savepoint(attempt);
+      } catch (error) {
+        if (!(error instanceof RowCheckError) || this.table.catalog.noTransactions) throw error;
+        for (const at of error.places) this.#permits[at] = afterLeading(assertDefined(this.#permits[at]));
+        const spent = error.places.find((at) => this.#permits[at]?.length === 0);
+        if (spent !== undefined)
+          throw this.#outside([], error.details.index === undefined ? undefined : this.changes[spent]?.index);
+        for (const [at, change] of this.changes.entries()) change.set = [...assertDefined(unstamped[at])];
+      }
+    }
+  }
+
+  /** Where nothing can be undone, a row that was refused would stay. */
+  #refuseUnjudged(): void {
+    const isOpen = (permits: readonly Permit[]) => permits[0] === undefined || permits[0].after === always;
+    if (this.#links().length === 0 && this.#permits.every(isOpen)) return;
+    throw new RequestError("UNSAFE_WRITE", {
+      message: `A written ${this.table.types.row} has to be checked, and its table cannot undo a write, so nothing was written.`,
+      hint: "Give the table an engine with transactions.",
+    });
+  }
+
+  /** Gives each change its presets and its tenant, over whatever else set those columns. */
+  async #stamp({ execution }: Statements): Promise<void> {
+    const { table, action } = this;
+    const { column: scoped, claim = "" } = table.tenancy ?? {};
+    const tenant =
+      scoped && action === "create"
+        ? await generateValue(execution, scoped, { kind: "claim", name: claim })
+        : undefined;
+    for (const [permits, places] of groupBy(this.changes.keys(), (at) => assertDefined(this.#permits[at]))) {
+      const { usable, values } = await this.#presets(execution, permits);
+      if (scoped) values.set(scoped.position, tenant);
+      for (const at of places) {
+        this.#permits[at] = usable;
+        for (const [position, value] of values) assertDefined(this.changes[at]).set[position] = value;
+      }
+    }
+  }
+
+  /** The presets of the first permit for which the caller has the claims, and the permits from that one on. */
+  async #presets(
+    execution: Execution,
+    permits: readonly Permit[],
+  ): Promise<{ usable: readonly Permit[]; values: Map<number, Value | undefined> }> {
+    const values = new Map<number, Value | undefined>();
+    try {
+      for (const [position, source] of permits[0]?.presets ?? []) {
+        const column = assertDefined(this.table.columns[position]);
+        values.set(position, await generateValue(execution, column, source));
+      }
+    } catch (error) {
+      const others = afterLeading(permits);
+      if (others.length === 0 || !(error instanceof RequestError)) throw error;
+      return this.#presets(execution, others);
+    }
+    return { usable: permits, values };
+  }
+
+  /** What the statement has to return for `after`. */
+  returning(wanted: Returning): Returning {
+    const { columns } = columnsOnly(wanted.columns, ...this.#links().map(({ hop }) => hop.from));
+    return { ...wanted, columns, checks: this.#checks() };
+  }
+
+  /** Throws, which undoes the write, when a written row is not one that the caller may leave behind. */
+  async checkWrittenRows(
+    statements: Statements,
+    { rows, returning }: Written,
+    inUse = (permits: readonly Permit[]) => permits,
+  ): Promise<void> {
+    const aligned = rows.length === this.changes.length;
+    const indexAt = (at: number) => (aligned ? this.changes[at]?.index : undefined);
+    // Links go first, so that another tenant's row and a missing one fail alike.
+    for (const link of this.#links())
+      await this.#refuseForeignParents(statements, link, rows, returning, indexAt);
+
+    const { columns, checks = [] } = returning;
+    if (checks.length === 0 && !this.#all.some((each) => each.before)) return;
+    const admits = (row: Row, permits: readonly Permit[]) =>
+      inUse(permits).some((permit) => {
+        const check = this.#check(permit);
+        return check === always || row[columns.length + checks.indexOf(check)] !== null;
+      });
+    if (aligned) {
+      const refused = [...rows.keys()].filter(
+        (at) => rows[at] && !admits(rows[at], assertDefined(this.#permits[at])),
+      );
+      if (refused.length > 0) throw this.#outside(refused, indexAt(assertDefined(refused[0])));
+      return;
+    }
+    // Nothing says which change made which row, so each row has to pass for any of them.
+    const distinct = [...new Set(this.#permits)];
+    if (rows.some((row) => row && !distinct.every((permits) => admits(row, permits))))
+      throw this.#outside([...this.changes.keys()], undefined);
+  }
+
+  #outside(places: readonly number[], index: number | undefined): RowCheckError {
+    const message = `The written ${this.table.types.row} would lie outside what you may ${this.action}${this.shows ? " and read" : ""}, so nothing was written.`;
+    return new RowCheckError(message, index, places);
+  }
+
+  #check(permit: Permit): Condition {
+    return this.shows ? permit.afterAndReadable : permit.after;
+  }
+
+  #checks(): Condition[] {
+    return [...new Set(this.#all.map((permit) => this.#check(permit)))].filter((check) => check !== always);
+  }
+
+  #links(): Tenancy["links"] {
+    const { action, changes, table } = this;
+    const { links = [] } = table.tenancy ?? {};
+    if (action !== "update") return action === "create" ? links : [];
+    const mayChange = ({ position, fill }: Column) =>
+      fill?.on.includes("update") ||
+      this.#all.some(({ presets }) => presets.has(position)) ||
+      changes.some(
+        ({ set, add, applied }) =>
+          set[position] !== undefined || add?.[position] !== undefined || applied?.size,
+      );
+    return links.filter(({ hop }) => hop.from.some(mayChange));
+  }
+
+  /** The stored values are looked up, so defaults, hooks and rows that point at each other all count. */
+  async #refuseForeignParents(
+    statements: Statements,
+    { name, hop: { from, target, to } }: Tenancy["links"][number],
+    rows: readonly (Row | undefined)[],
+    returning: Returning,
+    indexAt: (at: number) => number | undefined,
+  ): Promise<void> {
+    const links = rows.flatMap((row, at) => (row ? [{ at, values: valuesIn(row, returning, from) }] : []));
+    const made = links.filter(({ values }) => !values.includes(null));
+    const distinct = [...groupBy(made, ({ values }) => identityOf(values)).values()].map(([link]) =>
+      assertDefined(link),
+    );
+    const { matches } = await statements.find(
+      target,
+      to,
+      distinct.map(({ values }) => values),
+      { returning: columnsOnly(), deleted: "INCLUDE" },
+    );
+    const stray = distinct.find((_, at) => matches[at]?.length === 0);
+    if (stray) throw missingParent(statements, this.table, name, from).with({ index: indexAt(stray.at) });
+  }
+}

@@ -1,0 +1,186 @@
+// How an upsert tells which of its rows exist.
+import { RawValue, type Value } from "../../../catalog/value.js";
+import { groupBy } from "../../../core/collections.js";
+import { assertDefined, badInput } from "../../../core/errors.js";
+import { DatabaseError, type Row } from "../../../dialects/contract.js";
+import type { Column, Table, UniqueKey } from "../../../model/model.js";
+import { predictableFill } from "../../../model/tables/keys.js";
+import type { Change } from "../../../plan/write.js";
+import { isRowError } from "../errors/failing-row.js";
+import { violatedKey } from "../errors/generated-keys.js";
+import type { FindOptions } from "../statements/statement-cache.js";
+import { columnsOnly, identityOf, type Statements } from "../statements/statements.js";
+import { applyTransforms, generateValue } from "../values/generated-values.js";
+
+/** The values that each change of an upsert has in the key that it goes by. */
+export class UpsertKeys {
+  private constructor(
+    private readonly statements: Statements,
+    private readonly table: Table,
+    private readonly on: UniqueKey,
+    private readonly changes: readonly Change[],
+    readonly values: Value[][],
+  ) {}
+
+  static async of(statements: Statements, table: Table, on: UniqueKey, changes: readonly Change[]) {
+    await applyTransforms(statements.execution, on.columns, changes);
+    const defaults = new Map<Column, Value>();
+    for (const column of on.columns) {
+      const { hasDefault, autoIncrements: counts } = column.catalog;
+      const left = changes.some((change) => change.set[column.position] === undefined);
+      const fill = predictableFill(column);
+      if (left && fill) defaults.set(column, await generateValue(statements.execution, column, fill));
+      else if (left && hasDefault && !counts && !column.id)
+        defaults.set(column, await statements.defaultOf(table, column));
+    }
+    const values = changes.map((change) => conflictValues(change, on, defaults));
+    return new UpsertKeys(statements, table, on, changes, values);
+  }
+
+  /** Whether two changes with this one's values would name one row. A default may be random, and then they do not. */
+  isWhole(at: number): boolean {
+    const { set } = assertDefined(this.changes[at]);
+    return this.on.columns.every(({ position, catalog, id, fill }) => {
+      if (!this.on.index?.nullsNotDistinct) return (set[position] ?? null) !== null;
+      return set[position] !== undefined || !(catalog.hasDefault || id || fill);
+    });
+  }
+
+  /** The rows that the changes at some places name. */
+  async find(places: readonly number[], options: FindOptions): Promise<Row[][]> {
+    const { statements, table, on } = this;
+    const found = new Map<number, Row[]>();
+    // An index serves `=` and IS NULL but no test that does both, so each set of NULL columns has its own look-up.
+    const groups = groupBy(places, (at) =>
+      this.#nullColumns(at)
+        .map(({ position }) => position)
+        .join(),
+    );
+    for (const [, group] of [...groups].sort(([a], [b]) => (a < b ? -1 : 1))) {
+      const nullIn = this.#nullColumns(assertDefined(group[0]));
+      const match = on.columns.filter((column) => !nullIn.includes(column));
+      const keys = group.map((at) =>
+        assertDefined(this.values[at]).filter((_, place) => match.includes(assertDefined(on.columns[place]))),
+      );
+      const matches =
+        match.length > 0
+          ? (await statements.find(table, match, keys, { ...options, nullIn })).matches
+          : new Array<Row[]>(group.length).fill([
+              ...(await statements.findWhere(table, 2, { ...options, nullIn })).rows,
+            ]);
+      for (const [place, at] of group.entries()) found.set(at, assertDefined(matches[place]));
+    }
+    return places.map((at) => assertDefined(found.get(at)));
+  }
+
+  /** The columns in which a change has a NULL that the index takes for equal to another. */
+  #nullColumns(at: number): Column[] {
+    if (!this.on.index?.nullsNotDistinct) return [];
+    const { set } = assertDefined(this.changes[at]);
+    // A value that a counter or an id strategy has yet to make is not known, which is not the same as NULL.
+    const isUnknown = ({ position, catalog, id }: Column) =>
+      set[position] === undefined && (catalog.autoIncrements || !!id);
+    return this.on.columns.filter((column, place) => this.values[at]?.[place] === null && !isUnknown(column));
+  }
+
+  /**
+   * A BEFORE INSERT trigger may change the key, as one that lower-cases an address does, and the row is then found
+   * only by the changed values. The database tells them when it refuses the row. So this tries the inserts, notes
+   * the values of those that it refuses, and undoes it all. It gives whether any differ from the values that it had.
+   */
+  async learnFromTrigger(inserts: ReadonlyMap<number, Change>): Promise<boolean> {
+    const { statements, table, on } = this;
+    const { execution } = statements;
+    let learned = false;
+    const attempt = async (places: readonly number[]): Promise<void> => {
+      const changes = places.map((at) => assertDefined(inserts.get(at)));
+      try {
+        await execution.savepoint(() =>
+          statements.write("create", table, changes, {
+            returning: columnsOnly(),
+            skipFailingRowSearch: true,
+          }),
+        );
+      } catch (error) {
+        if (!isRowError(error)) throw error;
+        if (places.length > 1) {
+          const middle = Math.ceil(places.length / 2);
+          await attempt(places.slice(0, middle));
+          return attempt(places.slice(middle));
+        }
+        const met = violatedKey(error, table, execution.environment.model);
+        if (
+          !met ||
+          !(error.cause instanceof DatabaseError) ||
+          error.cause.facts.constraint !== on.index?.name
+        )
+          return;
+        const at = assertDefined(places[0]);
+        const values = this.#refusedValues(at, error.cause.facts.key);
+        if (!values || identityOf(values) === identityOf(assertDefined(this.values[at]))) return;
+        this.values[at] = values;
+        learned = true;
+      }
+    };
+    if (inserts.size > 0) await statements.withRollback(() => attempt([...inserts.keys()]));
+    return learned;
+  }
+
+  /** The key's values in the database's account of a duplicate. Undefined where they cannot be read with certainty. */
+  #refusedValues(at: number, text: string | undefined): Value[] | undefined {
+    const { columns, index } = this.on;
+    const names = index?.columns ?? [];
+    const { capabilities, codecs } = this.statements.execution.environment.database.dialect;
+    const texts = names.map((name) => {
+      const place = columns.findIndex((column) => column.name === name);
+      const type = columns[place]?.type;
+      return (type && codecs.encode(type, this.values[at]?.[place] ?? null)) ?? "null";
+    });
+    const parts = text === undefined ? undefined : splitKey(text, texts, capabilities.keysInErrors);
+    if (!parts) return undefined;
+    return columns.map(({ name, type }, place) => {
+      const part = assertDefined(parts[names.indexOf(name)]);
+      const given = this.values[at]?.[place] ?? null;
+      // Other types may be spelled in a message as they are nowhere else.
+      const isReadable =
+        ["text", "int", "bigint", "uuid"].includes(type.kind) && type.dimensions === 0 && !type.form;
+      return isReadable && part.toLowerCase() !== "null" ? new RawValue(part) : given;
+    });
+  }
+}
+
+/** The values in an error's spelling of a key, which was `given` before a trigger changed it. */
+function splitKey(
+  text: string,
+  given: readonly string[],
+  { separator, mostCharacters } = { separator: ", ", mostCharacters: Number.POSITIVE_INFINITY },
+): string[] | undefined {
+  // A message may cut a value short, or replace a character that it cannot hold. Such a text could name another row.
+  const standIns = (each: string) => each.match(/\?|\\x|\.\.\.$/g)?.length ?? 0;
+  if (Buffer.byteLength(text) > mostCharacters || standIns(text) > standIns(given.join())) return undefined;
+  const parts = text.split(separator);
+  if (parts.length === given.length) return parts;
+
+  // A value holds the separator. The text can still be read if the trigger left all values but one as they were.
+  const readings = [...given.keys()].flatMap((changed) => {
+    const head = [...given.slice(0, changed), ""].join(separator);
+    const tail = ["", ...given.slice(changed + 1)].join(separator);
+    const rest = text.slice(head.length);
+    if (!text.startsWith(head) || !rest.endsWith(tail)) return [];
+    return [given.with(changed, rest.slice(0, rest.length - tail.length))];
+  });
+  return readings.length === 1 ? readings[0] : undefined;
+}
+
+function conflictValues(change: Change, on: UniqueKey, defaults: ReadonlyMap<Column, Value>): Value[] {
+  return on.columns.map((column) => {
+    const value = change.set[column.position];
+    if (value !== undefined) return value;
+    if (column.catalog.hasDefault || column.id || defaults.has(column)) return defaults.get(column) ?? null;
+    if (on.index?.nullsNotDistinct && !column.catalog.notNull) return null;
+    throw badInput(`${change.path}.${column.field}`, "an upsert needs it to find the row.", {
+      fields: [column.field],
+      index: change.index,
+    });
+  });
+}

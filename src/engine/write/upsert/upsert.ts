@@ -1,0 +1,202 @@
+import type { Value } from "../../../catalog/value.js";
+import { compareText } from "../../../core/collections.js";
+import { assertDefined, RequestError } from "../../../core/errors.js";
+import { DatabaseError, type Row } from "../../../dialects/contract.js";
+import type { Table, UniqueKey } from "../../../model/model.js";
+import type { Change } from "../../../plan/write.js";
+import { isMasked } from "../../../rules/grants.js";
+import {
+  givenTwice,
+  notAllowed,
+  refuseRepeats,
+  rowName,
+  versionConflict,
+  wireValue,
+} from "../errors/missed-rows.js";
+import { parentsFirst, selfReferences } from "../ordering/parents-first.js";
+import type { Written } from "../statements/by-key.js";
+import { columnsOnly, identityOf, valuesIn } from "../statements/statements.js";
+import type { RowWriter } from "../writer.js";
+import { UpsertKeys } from "./upsert-keys.js";
+
+const maxRounds = 20;
+
+/**
+ * Locks the rows that exist, updates them and inserts the rest, so both branches get every behaviour of
+ * the ordinary writes. When another transaction inserts one of the keys first, the round is undone and run
+ * again, and finds that row.
+ */
+export async function upsert(
+  writer: RowWriter,
+  table: Table,
+  changes: readonly Change[],
+  on: UniqueKey,
+  overwrite: boolean,
+): Promise<Written> {
+  const { statements } = writer;
+  const key = assertDefined(table.key);
+  const keys = await UpsertKeys.of(statements, table, on, changes);
+  const places = [...changes.keys()];
+  const identities = keys.values.map(identityOf);
+  const subject = (at: number) => rowName(table, on.columns, assertDefined(keys.values[at]));
+  const found = columnsOnly(key, table.version && [table.version]);
+  const returning = columnsOnly(key);
+  refuseRepeats(
+    changes,
+    identities.map((identity, at) => (keys.isWhole(at) ? identity : undefined)),
+    subject,
+  );
+  /** The new rows of the last round, by their places. */
+  let inserts = new Map<number, Change>();
+  let keepsOrder = false;
+
+  function checkVersion(at: number, row: Row | undefined): void {
+    const change = assertDefined(changes[at]);
+    const { expectedVersion } = change;
+    if (!table.version || overwrite || (row ? expectedVersion !== undefined : expectsNoRow(expectedVersion)))
+      return;
+    const problem = row
+      ? "exists, so the input needs its expectedVersion, or the call `overwrite: true`"
+      : "that the input expects is gone";
+    const current = row ? wireValue(statements.execution, row, found, table.version) : null;
+    throw versionConflict(table, `The ${subject(at)} ${problem}.`, change, current);
+  }
+
+  /** The places of the changes in steps, each of which is written as its updates and then its inserts. */
+  function steps(): number[][] {
+    if (keepsOrder) {
+      const runs: number[][] = [];
+      for (const at of places) {
+        if (at === 0 || (inserts.has(at - 1) && !inserts.has(at))) runs.push([]);
+        runs.at(-1)?.push(at);
+      }
+      return runs;
+    }
+    // Inserting in one order keeps two calls from deadlocking each other.
+    const order = [
+      ...places.filter((at) => !inserts.has(at)),
+      ...[...inserts.keys()].sort((a, b) =>
+        compareText(assertDefined(identities[a]), assertDefined(identities[b])),
+      ),
+    ];
+    const ordered = order.map((at) => assertDefined(changes[at]));
+    return parentsFirst(table, ordered, (place) => inserts.has(assertDefined(order[place]))).map((step) =>
+      step.map((place) => assertDefined(order[place])),
+    );
+  }
+
+  async function round(existing: (Row | undefined)[]): Promise<Written> {
+    const existingKeys = existing.map((row) => row && valuesIn(row, found, key));
+    refuseRepeats(
+      changes,
+      existingKeys.map((values) => values && identityOf(values)),
+      subject,
+    );
+    const updates = new Map<number, Change>();
+    inserts = new Map();
+    for (const [at, change] of changes.entries()) {
+      const set = [...change.set];
+      if (existing[at]) {
+        // The row already has these, perhaps in a spelling that only compares equal.
+        for (const { position } of on.columns) set[position] = undefined;
+        const expectedVersion = overwrite ? undefined : change.expectedVersion;
+        updates.set(at, { ...change, set, expectedVersion, key: existingKeys[at] });
+      } else inserts.set(at, { ...change, set, expectedVersion: undefined });
+    }
+    for (const at of places) checkVersion(at, existing[at]);
+
+    const rows = new Array<Row | undefined>(changes.length);
+    for (const step of steps()) {
+      for (const branch of [updates, inserts]) {
+        const own = step.filter((at) => branch.has(at));
+        const some = own.map((at) => assertDefined(branch.get(at)));
+        const written = await (branch === updates
+          ? writer.update(table, some, returning)
+          : writer.create(table, some, returning));
+        for (const [place, at] of own.entries()) rows[at] = written.rows[place];
+      }
+    }
+    return { count: changes.length, rows, returning };
+  }
+
+  // A cell that the caller cannot see must not find its row.
+  const access = isMasked(table) ? (["update", "read"] as const) : (["update"] as const);
+  const findExisting = async (lock?: "update") =>
+    (await keys.find(places, { returning: found, access, lock })).map(([row, other], at) => {
+      if (!other) return row;
+      throw new RequestError("UNSAFE_WRITE", {
+        message: `There is more than one ${subject(at)}, so nothing was written.`,
+        index: changes[at]?.index,
+      });
+    });
+
+  /** A row that the caller can see but not update would otherwise pass for a new one. */
+  async function refuseUntouchable(existing: readonly (Row | undefined)[]): Promise<void> {
+    const absent = places.filter((at) => !existing[at]);
+    const matches = await keys.find(absent, { returning });
+    const at = absent.find((_, place) => matches[place]?.length);
+    if (at !== undefined) throw notAllowed("update", table, changes[at]?.index);
+  }
+
+  /** No new row explains a duplicate, so two of the inputs may be equal to the database though not to the letter. */
+  async function explainDuplicate(error: RequestError, { facts }: DatabaseError): Promise<RequestError> {
+    const at = error.details.index;
+    if (at === undefined || facts.constraint !== on.index?.name) return error;
+    const [holders] = await keys.find([at], { returning, deleted: "INCLUDE" });
+    const alone =
+      changes.length === 1 ||
+      table.catalog.rowSecurity ||
+      !!table.grants ||
+      !!table.tenancy ||
+      (keys.values[at]?.includes(null) && !on.index?.nullsNotDistinct);
+    return alone || holders?.length ? error : givenTwice(subject(at), assertDefined(changes[at]));
+  }
+
+  const learnsKeys = async () =>
+    table.catalog.triggers.beforeInsert && statements.canRetry(table) && keys.learnFromTrigger(inserts);
+
+  /**
+   * Rows of a table that points at itself may depend on each other in ways that their values do not show. They get
+   * one more round in the caller's own order, unless that would run a hook a second time.
+   */
+  function triesGivenOrder(): boolean {
+    const mayHelp = inserts.size > 0 && changes.length > 1 && selfReferences(table).length > 0;
+    if (keepsOrder || !mayHelp || statements.execution.ranUserCode) return false;
+    keepsOrder = true;
+    return true;
+  }
+
+  // No statement runs between the rounds, so that a database which undoes a whole transaction can start each afresh.
+  let failed: { error: RequestError; cause: DatabaseError; existing: (Row | undefined)[] } | undefined;
+  for (let rounds = 1; ; rounds++) {
+    let existing: (Row | undefined)[] = [];
+    try {
+      const written = await statements.execution.savepoint(async () => {
+        existing = await findExisting("update");
+        if (failed && !existing.some((row, at) => row && !failed?.existing[at])) return undefined;
+        if (table.grants) await refuseUntouchable(existing);
+        return round(existing);
+      });
+      if (written) return written;
+    } catch (error) {
+      if (!(error instanceof RequestError) || rounds >= maxRounds || table.catalog.noTransactions)
+        throw error;
+      const { code, cause, details } = error;
+      if (code === "VERSION_CONFLICT" && details.currentVersion === null && (await learnsKeys())) continue;
+      if (!(cause instanceof DatabaseError)) throw error;
+      if (code === "UNIQUE_VIOLATION") failed = { error, cause, existing };
+      else if (cause.facts.collided) continue;
+      else if (code === "FOREIGN_KEY_VIOLATION" && triesGivenOrder()) failed = undefined;
+      else throw error;
+      continue;
+    }
+    // No row has turned up that would explain the duplicate.
+    const { error, cause } = assertDefined(failed);
+    if (rounds < maxRounds && cause.facts.constraint === on.index?.name && (await learnsKeys())) continue;
+    if (!triesGivenOrder()) throw await explainDuplicate(error, cause);
+    failed = undefined;
+  }
+}
+
+const expectsNoRow = (version: Value | undefined) =>
+  version === undefined || version === null || String(version) === "0";

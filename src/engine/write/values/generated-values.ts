@@ -1,0 +1,131 @@
+import { setImmediate } from "node:timers/promises";
+import { monotonicFactory } from "ulid";
+import { v4, v7 } from "uuid";
+import type { Value } from "../../../catalog/value.js";
+import type { Caller } from "../../../core/caller.js";
+import { claimAt } from "../../../core/claims.js";
+import { RequestError } from "../../../core/errors.js";
+import { copyJson } from "../../../core/json.js";
+import type { Preset } from "../../../model/access/access.js";
+import type { Column } from "../../../model/model.js";
+import { ValueProblem } from "../../../model/values/value-problem.js";
+import { fromServerValue, toColumnValue } from "../../../model/values/values.js";
+import { applyInputOptions, convertAt } from "../../../plan/changes.js";
+import type { Change } from "../../../plan/write.js";
+import type { GeneratedValue } from "../../../sql/write/assignment.js";
+import type { Execution } from "../../execution.js";
+import { explainFailure } from "../../failures.js";
+import { withRowIndex } from "../errors/failing-row.js";
+
+const nextUlid = monotonicFactory();
+const randomIds = {
+  uuid7: () => v7(),
+  uuid4: () => v4(),
+  uuidHex: () => v4().replaceAll("-", ""),
+  ulid: () => nextUlid(),
+};
+
+function fromClaim({ column }: GeneratedValue, name: string, { claims }: Caller): Value {
+  try {
+    const claim = claimAt(claims, name);
+    if (claim !== undefined && claim !== null && claim !== "") return fromServerValue(column, claim);
+  } catch (error) {
+    if (!(error instanceof ValueProblem)) throw error;
+  }
+  throw new RequestError("FORBIDDEN", {
+    message: `This write needs a valid "${name}" claim, which fills ${column.field}.`,
+    fields: [column.field],
+  });
+}
+
+async function generatorOf(
+  execution: Execution,
+  made: GeneratedValue,
+): Promise<() => Value | Promise<Value>> {
+  const { column, source } = made;
+  const { caller, environment } = execution;
+  switch (source.kind) {
+    case "claim":
+      return () => fromClaim(made, source.name, caller);
+    case "function":
+      return async () => {
+        const value = await source.make(caller);
+        try {
+          if (value === undefined) throw new ValueProblem("it gave no value");
+          return fromServerValue(column, value);
+        } catch (cause) {
+          throw new RequestError("INTERNAL", {
+            message: `The function that fills ${column.field} gave a value that it cannot store.`,
+            cause,
+          });
+        }
+      };
+    case "snowflake":
+      return environment.snowflakes
+        .source()
+        .catch((error) => Promise.reject(explainFailure(error, environment.model)));
+    case "cuid2": {
+      // Its hash library is slow to load, and most configs never need it.
+      const { createId } = await import("@paralleldrive/cuid2");
+      let count = 0;
+      // Each takes about half a millisecond, so a bulk create lets other requests run in between.
+      return () => (++count % 16 === 0 ? setImmediate().then(() => createId()) : createId());
+    }
+    default:
+      return randomIds[source.kind];
+  }
+}
+
+export async function generateValue(
+  execution: Execution,
+  column: Column,
+  source: GeneratedValue["source"] | Preset,
+): Promise<Value> {
+  return source.kind === "constant" ? source.value : (await generatorOf(execution, { column, source }))();
+}
+
+/** Makes the ids and fills that a statement needs, for each change that gives no value of its own. */
+export async function generateValues(
+  execution: Execution,
+  wanted: readonly GeneratedValue[],
+  changes: readonly Change[],
+): Promise<void> {
+  for (const made of wanted) {
+    const { position } = made.column;
+    const make = await generatorOf(execution, made);
+    for (const change of changes) {
+      if (change.set[position] !== undefined) continue;
+      const value = make();
+      change.generatedValues ??= [];
+      change.generatedValues[position] = value instanceof Promise ? await value : value;
+    }
+  }
+}
+
+/** Runs the config's transforms, such as the one that hashes a password. Null stays null. */
+export async function applyTransforms(
+  execution: Execution,
+  columns: readonly Column[],
+  changes: readonly Change[],
+): Promise<void> {
+  for (const column of columns) {
+    const { transform } = column.settings;
+    if (!transform) continue;
+    for (const change of changes) {
+      const given =
+        change.input && Object.hasOwn(change.input, column.field)
+          ? applyInputOptions(column, change.input[column.field])
+          : undefined;
+      if (given === undefined) continue;
+      const value =
+        given === null
+          ? null
+          : await withRowIndex(change, () => transform(copyJson(given), execution.caller));
+      if (value === undefined)
+        throw new RequestError("INTERNAL", { message: `The transform of ${column.field} gave no value.` });
+      change.set[column.position] = convertAt(change, column, column.field, () =>
+        toColumnValue(column, value),
+      );
+    }
+  }
+}

@@ -1,0 +1,137 @@
+// A view is a copy of the model with less in it, under the same names. The schema and the plans of a caller are
+// made from its view, so what it may not use does not exist for it.
+import { assertDefined } from "../../core/errors.js";
+import type { Column, Model, SqlSnippet, Table } from "../model.js";
+import { wantedMutations, wantedQueries } from "../naming/assign-names.js";
+import { endColumns, startColumns } from "../relations/hops.js";
+import { allowNestedWrites } from "../relations/nested-writes.js";
+import { patternMatcher } from "../settings/name-patterns.js";
+import { upsertKeys } from "../tables/keys.js";
+import { type Grant, type Role, type Rule, readsDeleted } from "./access.js";
+import { allowsWriting, grantShowsField, readersOf, supportsMasking } from "./column-permissions.js";
+import { everyTable, freezeModel, ModelCopier } from "./model-copier.js";
+import { grantOf } from "./roles.js";
+
+/** The model as any one tenant has it. */
+export function restrictToTenant(model: Model): Model {
+  const copier = new ModelCopier();
+  const view = { ...copier.model(model), restriction: { base: model, fields: ["*"] } };
+  for (const [original, tenancy] of assertDefined(model.tenants).tables) {
+    const table = copier.table(original);
+    table.tenancy = copier.tenancy(tenancy);
+    const { column, claim } = table.tenancy;
+    if (!column) continue;
+    table.can.create &&= column.catalog.canInsert && !column.catalog.generated;
+    table.updates = table.updates.filter((update) => !update.set.has(column));
+    Object.assign(column, { scoped: true, creatable: false, updatable: false, incrementable: false });
+    column.fill = { on: ["create"], source: { kind: "claim", name: claim } };
+    column.id = undefined;
+  }
+  return finish(view, ({ tenancy }) => !!(tenancy?.column || tenancy?.parent));
+}
+
+/** The model as a caller with these roles has it. */
+export function restrictToRoles(whole: Model, roles: readonly Role[]): Model {
+  const copier = new ModelCopier();
+  const fields = roles.flatMap((role) => role.fields);
+  const view = { ...copier.model(whole), restriction: { base: whole.restriction?.base ?? whole, fields } };
+  for (const original of whole.tables) {
+    const table = copier.table(original);
+    table.unrestricted = original;
+    table.grants = roles.flatMap((role) => grantOf(role, original) ?? []);
+    narrowReads(table, table.grants);
+    narrowWrites(table, table.grants);
+  }
+  for (const table of view.tables) {
+    table.relations = table.relations.filter(
+      ({ hops, source }) =>
+        source.can.read &&
+        hops.every(
+          (hop, at) =>
+            hop.target.can.read &&
+            startColumns(hop).every((column) => isOffered(hops[at - 1]?.target ?? source, column)) &&
+            endColumns(hop).every((column) => isOffered(hop.target, column)),
+        ),
+    );
+  }
+  const mayCall = patternMatcher(fields);
+  const copies = everyTable(view);
+  view.routines = view.routines.filter(({ fields, table }) => mayCall(fields.call ?? "") && table.can.read);
+  return finish(view, ({ grants }) => !!grants?.every(({ read }) => !read || read.where), copies);
+}
+
+function isOffered(table: Table, subject: Column | SqlSnippet): boolean {
+  const { some, everyRow } = readersOf(table, subject);
+  return some.length > 0 && (everyRow || supportsMasking(table));
+}
+
+function narrowReads(table: Table, grants: readonly Grant[]): void {
+  table.can.read &&= grants.some((grant) => grant.read);
+  // A role that only writes still has to name keys and versions.
+  const named = new Set([...table.uniqueKeys.flatMap((key) => key.columns), table.version]);
+  for (const column of table.columns) {
+    column.readable &&= table.can.read
+      ? isOffered(table, column) && grants.some((grant) => grantShowsField(table, grant, column))
+      : named.has(column);
+  }
+  table.searched = table.searched.filter((column) => column.readable);
+  table.computed = table.computed
+    .filter((computed) => isOffered(table, computed))
+    .map((each) => (readersOf(table, each).everyRow ? each : Object.freeze({ ...each, required: false })));
+  table.filters = table.filters.filter((filter) => isOffered(table, filter));
+  for (const key of table.uniqueKeys)
+    if (!table.can.read || !key.columns.every((column) => column.readable)) key.field = undefined;
+}
+
+function narrowWrites(table: Table, grants: readonly Grant[]): void {
+  const rulesFor = (action: keyof Grant) => grants.flatMap((grant): Rule[] | Rule => grant[action] ?? []);
+  const [creates, updates] = [rulesFor("create"), rulesFor("update")];
+  for (const action of ["create", "update", "delete", "restore", "purge"] as const)
+    table.can[action] &&= rulesFor(action).length > 0;
+  for (const column of table.columns) {
+    column.creatable &&= creates.some((rule) => allowsWriting(rule, column));
+    column.updatable &&= updates.some((rule) => allowsWriting(rule, column));
+    column.incrementable &&= column.updatable && (column.readable || !table.can.read);
+    const presets = creates.map((rule) => rule.presets.get(column.position));
+    if (presets.some((preset) => preset)) column.required = column.suppliable = false;
+    // An upsert looks for its row by what a new one would get.
+    const [first] = presets;
+    if (first && presets.every((preset) => JSON.stringify(preset) === JSON.stringify(first)))
+      column.fill ??= { on: ["create"], source: first };
+  }
+  table.updates = table.updates.filter((update) => updates.some((rule) => allowsWriting(rule, update)));
+}
+
+/** Works out again whatever follows from what the view took away. */
+function finish(view: Model, hidesRows: (table: Table) => boolean, copies = everyTable(view)): Model {
+  for (const table of view.tables) {
+    const { can, columns } = table;
+    can.update &&= columns.some((column) => column.updatable);
+    can.upsert &&= can.create && can.update && upsertKeys(table).length > 0;
+    const wanted = { ...wantedQueries(table), ...wantedMutations(table) };
+    table.fields = Object.fromEntries(
+      Object.entries(table.fields).filter(
+        // A filter on the trash would read it.
+        ([role]) => role in wanted && (readsDeleted(table) || !/^(restore|purge)Where$/.test(role)),
+      ),
+    );
+    for (const column of columns)
+      column.required = column.creatable && (column.required || !!column.suppliable);
+  }
+  allowNestedWrites(view.tables);
+
+  const isMasked = (table: Table, column: Column) => !!table.grants && !readersOf(table, column).everyRow;
+  for (const table of copies) {
+    for (const column of table.columns)
+      if (column.readable && isMasked(table, column)) column.nullable = true;
+    for (const relation of table.relations) {
+      const [{ from, target, to }] = relation.hops;
+      relation.nullable ||=
+        hidesRows(target) ||
+        from.some((column) => isMasked(table, column)) ||
+        to.some((column) => isMasked(target, column));
+    }
+  }
+  const tables = view.tables.filter((table) => Object.values(table.can).includes(true));
+  return freezeModel({ ...view, tables }, copies);
+}

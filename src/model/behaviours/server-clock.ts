@@ -1,0 +1,42 @@
+import type { Catalog } from "../../catalog/catalog.js";
+import type { Settings } from "../../config/schema.js";
+import { serverZone } from "../../core/time-zone.js";
+import type { Column, Table } from "../model.js";
+
+/** A default that reads the server's local clock, and does not convert it to a named zone. */
+const localClock =
+  /^\(*(current_timestamp|localtimestamp|sysdate|(now|(statement|transaction|clock)_timestamp)\(\d?\))(\(\d?\))?\)*(::timestamp(\(\d\))? without time zone)?\)*$/i;
+
+/** An epoch, and text that states its offset, are filled in UTC whatever the zone. */
+const isZoneless = ({ type }: Column) =>
+  (type.kind === "localDateTime" && !type.form && !type.spelling?.suffix) || type.kind === "date";
+
+/** The zoneless columns that Rowgate writes the present time to. */
+export function zonelessClockColumns({ columns, version, softDelete }: Table): Column[] {
+  const takesClock = (column: Column) =>
+    column.fill?.source.kind === "clock" ||
+    column === version ||
+    (column === softDelete?.column && softDelete.deleted.kind === "clock");
+  return columns.filter((column) => isZoneless(column) && takesClock(column));
+}
+
+/** The zone in which the database itself fills a table's zoneless timestamps, if it does and that is not UTC. */
+function zoneOfDefaults({ columns }: Table, catalog: Catalog): string | undefined {
+  const timestamps = columns
+    .filter(({ type }) => type.kind === "localDateTime")
+    .map((column) => column.catalog);
+  // An embedded database keeps UTC, unless a default asks for the zone of the process.
+  if (timestamps.some(({ defaultSql = "" }) => defaultSql.includes("'localtime'")))
+    return Intl.DateTimeFormat().resolvedOptions().timeZone;
+  const kept = timestamps.some(
+    ({ defaultSql = "", setOnUpdate }) => setOnUpdate || localClock.test(defaultSql),
+  );
+  return kept && catalog.serverZone?.utc === false ? serverZone : undefined;
+}
+
+/** Where the database keeps a table's time by itself, fills use the same zone, so that the table has one clock. */
+export function followServerClock(table: Table, catalog: Catalog, { database }: Settings): void {
+  const filled = database.timeZone === undefined ? zonelessClockColumns(table) : [];
+  const zone = filled.length > 0 ? zoneOfDefaults(table, catalog) : undefined;
+  if (zone) for (const column of filled) column.timeZone = zone;
+}

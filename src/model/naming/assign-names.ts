@@ -1,0 +1,283 @@
+import { scalarNames } from "../../config/names.js";
+import { groupBy, sameMembers } from "../../core/collections.js";
+import { ConfigError } from "../../core/errors.js";
+import type { EnumType, Finding, MutationMethod, QueryMethod, Routine, Table, TypeKind } from "../model.js";
+import type { RelationRanks } from "../relations/build-relations.js";
+import { configLine, settingPath } from "../settings/lookup.js";
+import { assignUniqueNames, type NameRequest } from "./name-clashes.js";
+import { joinedFields } from "./relation-names.js";
+import { capitalize } from "./words.js";
+
+// Reserved whether or not a schema uses them, so that adding a column never renames a table.
+const reservedTypes = [
+  ...["Query", "Mutation", "Subscription", "Node", "PageInfo", "ID", "Float", "OrderDirection", "Deleted"],
+  ...["TimeBucket", "JSONPathFilter", "TextSearchFilter", ...scalarNames],
+  ...scalarNames.flatMap((name) =>
+    ["Filter", "Range", "ListFilter", "EqualityFilter"].map((end) => name + end),
+  ),
+];
+const reservedWhereFields = ["and", "or", "not", "_search"];
+const reservedArguments = ["input", "increment", "apply", "expectedVersion", "deleted"];
+
+const typeSuffixes: Record<Exclude<TypeKind, "row">, string> = {
+  where: "Where",
+  manyWhere: "ManyWhere",
+  orderBy: "OrderBy",
+  aggregateOrderBy: "AggregateOrderBy",
+  numberOrderBy: "NumberOrderBy",
+  extremeOrderBy: "MinMaxOrderBy",
+  columnOrderBy: "ColumnOrderBy",
+  column: "Column",
+  grouped: "Grouped",
+  groupKey: "GroupedKey",
+  groupOrderBy: "GroupedOrderBy",
+  bucket: "BucketInput",
+  having: "Having",
+  countDistinctHaving: "CountDistinctHaving",
+  sumHaving: "SumHaving",
+  avgHaving: "AvgHaving",
+  extremeHaving: "MinMaxHaving",
+  page: "Page",
+  connection: "Connection",
+  edge: "Edge",
+  aggregate: "Aggregate",
+  countDistinct: "CountDistinctValues",
+  sum: "SumValues",
+  avg: "AvgValues",
+  extreme: "MinMaxValues",
+  batch: "Batch",
+  createInput: "CreateInput",
+  updateInput: "UpdateInput",
+  increment: "IncrementInput",
+  upsertInput: "UpsertInput",
+  update: "Update",
+  delete: "Delete",
+  reference: "KeyInput",
+};
+
+function nameRequest<Holder>(
+  holder: Holder,
+  key: keyof Holder,
+  wanted: string,
+  rank: NameRequest["rank"],
+  origin: string,
+): NameRequest {
+  const assign = (name: string) => {
+    (holder as Record<typeof key, string>)[key] = name;
+  };
+  return { wanted, rank, origin, assign };
+}
+
+/** Two things that the config gives one name are a mistake, not a clash to settle. */
+function refuseDuplicateNames<Item extends { name: string }>(
+  items: readonly Item[],
+  nameOf: (item: Item) => string,
+  pathOf: (item: Item) => string,
+): void {
+  for (const [first, second] of groupBy(items, nameOf).values()) {
+    if (first && second)
+      throw new ConfigError({ path: pathOf(second), message: `"${first.name}" has the same name.` });
+  }
+}
+
+/** Parts tables that want one name, before any other name is made from theirs. */
+export function assignTableStems(tables: readonly Table[], findings: Finding[]): void {
+  refuseDuplicateNames(
+    tables.filter((table) => table.settings.name),
+    (table) => table.stems.type,
+    (table) => settingPath(table, "name"),
+  );
+  refuseDuplicateNames(
+    tables.filter((table) => table.settings.plural),
+    (table) => table.stems.many,
+    (table) => settingPath(table, "plural"),
+  );
+  const claims = tables.map(({ stems, settings, name: origin }): NameRequest => {
+    const assign = (name: string) => {
+      const suffix = name.slice(stems.type.length);
+      Object.assign(stems, { type: name, one: stems.one + suffix, many: stems.many + suffix });
+    };
+    return {
+      wanted: stems.type,
+      rank: settings.name ? "configured" : "table",
+      origin,
+      assign,
+      config: configLine({ name: origin }, 'name: "…"'),
+    };
+  });
+  assignUniqueNames(claims, { scope: "", findings });
+}
+
+/** Settles the fields that a table's columns want, before relations are named after them. */
+export function assignColumnNames(table: Table, findings: Finding[]): void {
+  refuseDuplicateNames(
+    table.columns.filter((column) => column.settings.name),
+    (column) => column.field,
+    (column) => settingPath(table, "columns", column.name, "name"),
+  );
+  const claims = table.columns.map((column) => ({
+    ...nameRequest(
+      column,
+      "field",
+      column.field,
+      column.settings.name ? "configured" : "column",
+      column.name,
+    ),
+    config: configLine(table, 'name: "…"', column),
+  }));
+  // An upsert's input holds the expected version beside the columns.
+  assignUniqueNames(claims, {
+    ours: table.version ? ["_id", "expectedVersion"] : ["_id"],
+    scope: `${table.stems.type}.`,
+    findings,
+  });
+}
+
+/** Settles a table's relations, and the names that its fields go by in filters and arguments. */
+export function assignMemberNames(table: Table, ranks: RelationRanks, findings: Finding[]): void {
+  const { columns, relations } = table;
+  const scope = `${table.stems.type}.`;
+  const taken = ["_id", ...columns.map((column) => column.field)];
+  const own = relations.map((each) =>
+    nameRequest(each, "field", each.field, ranks.get(each) ?? "other", each.origin),
+  );
+  assignUniqueNames(own, { ours: taken, scope, findings });
+
+  const companions = relations
+    .filter((relation) => relation.many)
+    .flatMap((each) => [
+      ...(each.target.key
+        ? [nameRequest(each, "connectionField", `${each.field}Connection`, "other", each.origin)]
+        : []),
+      nameRequest(each, "aggregateField", `${each.field}Aggregate`, "other", each.origin),
+      nameRequest(each, "groupedField", `${each.field}Grouped`, "other", each.origin),
+    ]);
+  assignUniqueNames(companions, {
+    ours: [...taken, ...relations.map((each) => each.field)],
+    scope,
+    findings,
+  });
+
+  const inWhere = [
+    ...columns.map((column) => nameRequest(column, "whereField", column.field, "column", column.name)),
+    ...relations.map((each) => nameRequest(each, "whereField", each.field, "other", each.origin)),
+  ];
+  assignUniqueNames(inWhere, { ours: reservedWhereFields, scope: `${table.stems.type}Where.`, findings });
+
+  const keyColumns = new Set(table.uniqueKeys.flatMap((key) => key.columns));
+  const asArguments = [...keyColumns].map((each) =>
+    nameRequest(each, "argument", each.field, "column", each.name),
+  );
+  assignUniqueNames(asArguments, { ours: reservedArguments, scope: "argument ", findings });
+
+  const asValues = columns.map((each) => nameRequest(each, "enumValue", each.field, "column", each.name));
+  assignUniqueNames(asValues, {
+    ours: ["true", "false", "null"],
+    scope: `${table.stems.type}Column.`,
+    findings,
+  });
+}
+
+export function wantedQueries({
+  stems: { one, many },
+  key,
+  can,
+}: Table): Partial<Record<QueryMethod, string>> {
+  if (!can.read) return {};
+  const keyed = key && { byKey: one, connection: `${many}Connection` };
+  return {
+    list: many,
+    page: `${many}Page`,
+    aggregate: `${many}Aggregate`,
+    grouped: `${many}Grouped`,
+    ...keyed,
+  };
+}
+
+export function wantedMutations({
+  stems,
+  key,
+  can,
+  columns,
+}: Table): Partial<Record<MutationMethod, string>> {
+  const one = capitalize(stems.type);
+  const many = capitalize(stems.many);
+  const wanted: Partial<Record<MutationMethod, string>> = {};
+  if (can.create && can.read) wanted.create = `create${one}`;
+  if (can.create && columns.some((column) => column.creatable)) wanted.createMany = `create${many}`;
+  if (can.update && key) wanted.updateMany = `update${many}`;
+  if (can.upsert) wanted.upsertMany = `upsert${many}`;
+  if (can.upsert && can.read) wanted.upsert = `upsert${one}`;
+  for (const verb of ["update", "delete", "restore", "purge"] as const) {
+    // A filter would let a caller read what it may only write.
+    if (!can[verb] || !can.read) continue;
+    if (key) wanted[verb] = verb + one;
+    wanted[`${verb}Where`] = `${verb}${many}Where`;
+  }
+  return wanted;
+}
+
+/** Settles the names that all tables share: types, queries and mutations. */
+export function assignSchemaNames(
+  tables: readonly Table[],
+  routines: readonly Routine[],
+  enums: ReadonlyMap<EnumType, string>,
+  findings: Finding[],
+): void {
+  const types = [...enums].map(([type, origin]) => nameRequest(type, "name", type.name, "other", origin));
+  const queries: NameRequest[] = [];
+  const mutations: NameRequest[] = [];
+
+  for (const { fields, stem, name: origin, catalog, table } of routines) {
+    (catalog.volatile ? mutations : queries).push(nameRequest(fields, "call", stem, "alias", origin));
+    if (catalog.volatile || !catalog.many || catalog.result !== "row") continue;
+    for (const form of ["page", "aggregate", ...(table.key ? (["connection"] as const) : [])] as const) {
+      queries.push(nameRequest(fields, form, stem + capitalize(form), "alias", origin));
+    }
+  }
+  const own = new Set(tables);
+  for (const table of new Set([...tables, ...routines.map((routine) => routine.table)])) {
+    const { stems, name: origin } = table;
+    const rank = table.settings.name ? "configured" : "table";
+    types.push({
+      ...nameRequest(table.types, "row", stems.type, rank, origin),
+      config: configLine(table, 'name: "…"'),
+    });
+    for (const [role, ending] of Object.entries(typeSuffixes)) {
+      types.push(nameRequest(table.types, role as TypeKind, stems.type + ending, "alias", origin));
+    }
+    if (!own.has(table)) continue;
+    for (const { nested, field } of table.relations) {
+      const stem = stems.type + capitalize(field);
+      types.push(nameRequest(nested.create, "type", `${stem}OnCreate`, "alias", origin));
+      types.push(nameRequest(nested.update, "type", `${stem}OnUpdate`, "alias", origin));
+    }
+    for (const [role, wanted] of Object.entries(wantedQueries(table))) {
+      const direct = role === "byKey" || role === "list";
+      queries.push(nameRequest(table.fields, role as QueryMethod, wanted, direct ? rank : "other", origin));
+    }
+    for (const key of table.can.read ? table.uniqueKeys : []) {
+      if (
+        key.liveOnly ||
+        sameMembers(key.columns, table.key ?? []) ||
+        !key.columns.every((each) => each.readable)
+      )
+        continue;
+      queries.push(nameRequest(key, "field", `${stems.one}By${joinedFields(key.columns)}`, "other", origin));
+    }
+    for (const [role, wanted] of Object.entries(wantedMutations(table))) {
+      mutations.push(
+        nameRequest(
+          table.fields,
+          role as MutationMethod,
+          wanted,
+          role.endsWith("Where") ? "other" : rank,
+          origin,
+        ),
+      );
+    }
+  }
+  assignUniqueNames(types, { ours: reservedTypes, scope: "", findings });
+  assignUniqueNames(queries, { ours: ["node"], scope: "Query.", findings });
+  assignUniqueNames(mutations, { scope: "Mutation.", findings });
+}

@@ -1,0 +1,73 @@
+import { createHash } from "node:crypto";
+import { compareText } from "../../core/collections.js";
+import type { Finding } from "../model.js";
+
+/** Who wins a clash, strongest first. Our own names beat them all. */
+const ranks = { configured: 0, table: 1, column: 1, other: 2, alias: 3 };
+
+export interface NameRequest {
+  wanted: string;
+  rank: keyof typeof ranks;
+  /** The database name that the claim comes from. */
+  origin: string;
+  /** The config that would give it another name. */
+  config?: string;
+  assign(name: string): void;
+}
+
+function shortHash(databaseName: string): string {
+  return createHash("sha256").update(databaseName).digest("hex").slice(0, 6);
+}
+
+const lowerSnake = /^[a-z][a-z0-9]*(_[a-z0-9]+)*$/;
+
+function strongerFirst(a: NameRequest, b: NameRequest): number {
+  return (
+    ranks[a.rank] - ranks[b.rank] ||
+    Number(lowerSnake.test(b.origin)) - Number(lowerSnake.test(a.origin)) ||
+    compareText(a.origin, b.origin)
+  );
+}
+
+/**
+ * Gives each claim a name of its own, by the clash rules. The outcome depends on the names alone, never
+ * on the order in which the database lists them.
+ */
+export function assignUniqueNames(
+  claims: readonly NameRequest[],
+  { ours = [], scope, findings }: { ours?: Iterable<string>; scope: string; findings: Finding[] },
+): void {
+  const holders = new Map<string, NameRequest | "ours">([...ours].map((name) => [name, "ours"]));
+  const contested = new Set<string>();
+  const seen = new Set<string>(holders.keys());
+  for (const { wanted } of claims) (seen.has(wanted) ? contested : seen).add(wanted);
+
+  const take = (claim: NameRequest, name: string) => {
+    holders.set(name, claim);
+    claim.assign(name);
+  };
+  for (const claim of claims) if (!contested.has(claim.wanted)) take(claim, claim.wanted);
+
+  const losers: NameRequest[] = [];
+  for (const claim of claims.filter(({ wanted }) => contested.has(wanted)).sort(strongerFirst)) {
+    if (holders.has(claim.wanted)) losers.push(claim);
+    else take(claim, claim.wanted);
+  }
+  for (const claim of losers) {
+    let name = claim.wanted + suffixFor(claim, holders.get(claim.wanted));
+    while (holders.has(name)) name += "_";
+    take(claim, name);
+    findings.push({
+      kind: "renamed",
+      reason: "its name was taken",
+      subject: `${claim.origin}: ${scope}${claim.wanted} → ${name}`,
+      config: claim.config,
+    });
+  }
+}
+
+function suffixFor(loser: NameRequest, winner: NameRequest | "ours" | undefined): string {
+  if (winner === "ours" || !winner)
+    return loser.rank === "table" || loser.rank === "configured" ? "Row" : "_";
+  return ranks[winner.rank] === ranks[loser.rank] ? `_${shortHash(loser.origin)}` : "_";
+}

@@ -1,0 +1,137 @@
+import type { Settings } from "../../config/schema.js";
+import { groupBy, sameMembers } from "../../core/collections.js";
+import type { Finding, Relation, Table } from "../model.js";
+import { RelationNames } from "../naming/relation-names.js";
+import type { OptionalNames } from "../settings/optional-names.js";
+import { isUnique } from "../tables/keys.js";
+import { type DeclaredRelation, declaredRelations } from "./declared-relations.js";
+import type { ForeignKey } from "./foreign-keys.js";
+import { hideRelation, hopToParent, oppositeHop } from "./hops.js";
+import { adjustRelations } from "./relation-adjustments.js";
+
+/** Relations whose names come from the config, and those that only repeat another under a second name. */
+export type RelationRanks = Map<Relation, "configured" | "alias">;
+
+/** What is known of a relation before it is added. The rest has defaults. */
+export type RelationInit = Pick<Relation, "hops" | "field" | "origin"> & Partial<Relation>;
+
+const forward = hopToParent;
+const backward = (key: ForeignKey) => oppositeHop(forward(key), key.table);
+
+function makeRelation(source: Table, facts: RelationInit): Relation {
+  const { target } = facts.hops[1] ?? facts.hops[0];
+  const defaults = { many: false, owning: false, enforced: true, nullable: true, whereField: facts.field };
+  const nested = { create: { actions: [], type: "" }, update: { actions: [], type: "" } };
+  return { source, target, nested, ...defaults, ...facts };
+}
+
+const isReadable = ({ source, hops }: Relation) =>
+  source.can.read && hops.every(({ target }) => target.can.read);
+
+function add(source: Table, facts: RelationInit): Relation {
+  const relation = makeRelation(source, facts);
+  if (isReadable(relation)) source.relations.push(relation);
+  return relation;
+}
+
+/** Gives each table its relations, under the names that they want. */
+export function addRelations(
+  tables: readonly Table[],
+  keys: readonly ForeignKey[],
+  settings: Settings,
+  optional: OptionalNames,
+  findings: Finding[],
+): RelationRanks {
+  const names = new RelationNames(settings.naming);
+  const ranks: RelationRanks = new Map();
+  const reverses = new Map<Relation, ForeignKey>();
+
+  for (const [table, own] of groupBy(keys, (key) => key.table)) {
+    for (const key of own) {
+      const { target, name: origin } = key;
+      const hideable = !!target.softDelete || target.catalog.rowSecurity;
+      const nullable = hideable || !key.guaranteed || key.columns.some((column) => column.nullable);
+      const toOne: RelationInit = {
+        hops: [forward(key)],
+        field: names.toOne(key),
+        origin,
+        owning: true,
+        nullable,
+      };
+      add(table, toOne);
+
+      const byTargetColumns = names.by(target.stems.one, key.targetColumns);
+      // Columns whose names say nothing of what they point at get a second name that does.
+      const opaque = key.columns.every(({ name }, at) => !name.includes(key.targetColumns[at]?.name ?? ""));
+      if (
+        key.columns.length > 1 &&
+        opaque &&
+        byTargetColumns !== toOne.field &&
+        key === earliestTo(key, own)
+      ) {
+        ranks.set(add(table, { ...toOne, field: byTargetColumns, alias: true }), "alias");
+      }
+      const many = !isUnique(table, key.columns);
+      // A unique index does not cover the tables that inherit from its own.
+      const mayRepeat = !many && table.catalog.inherited;
+      reverses.set(
+        add(target, { hops: [backward(key)], field: names.reverse(key, many), origin, many, mayRepeat }),
+        key,
+      );
+    }
+
+    for (const near of own) {
+      for (const far of own.filter((other) => formsJunction(near, other))) {
+        const field = names.throughJunction(near, far);
+        const hops: Relation["hops"] = [backward(near), forward(far)];
+        add(near.target, { hops, field, origin: far.name, many: true, mayRepeat: table.catalog.inherited });
+      }
+    }
+  }
+  // So that a new foreign key leaves a junction's field alone, it is the key's reverse that takes the long name.
+  for (const [relation, key] of reverses) {
+    const taken = relation.source.relations.some(
+      ({ hops, field }) => hops.length > 1 && field === relation.field,
+    );
+    if (taken) relation.field = names.reverse(key, relation.many, true);
+  }
+  for (const table of tables) adjustRelations(table, ranks, optional, findings);
+  for (const table of tables)
+    addDeclared(declaredRelations(table, tables, findings, settings.tenant?.column), ranks, findings);
+  return ranks;
+}
+
+function addDeclared(
+  declarations: readonly DeclaredRelation[],
+  ranks: RelationRanks,
+  findings: Finding[],
+): void {
+  for (const { source, facts, hidden } of declarations) {
+    if (hidden) {
+      hideRelation(makeRelation(source, facts));
+      continue;
+    }
+    // Naming a relation that a foreign key already gives replaces it. The key's rules for writes still hold.
+    for (const each of source.relations)
+      if (each.field === facts.field && ranks.get(each) !== "configured") hideRelation(each);
+    const relation = add(source, facts);
+    ranks.set(relation, "configured");
+    if (isReadable(relation)) continue;
+    const reason = "a relation has no effect, because one of its tables cannot be read";
+    findings.push({ kind: "warning", reason, subject: `${source.name}.${facts.field}` });
+  }
+}
+
+/** Of the keys that point at the same columns, the one whose own columns come first in the table. */
+function earliestTo(key: ForeignKey, own: readonly ForeignKey[]): ForeignKey | undefined {
+  const lastPosition = (each: ForeignKey) => Math.max(...each.columns.map((column) => column.position));
+  return own
+    .filter((each) => sameMembers(each.targetColumns, key.targetColumns))
+    .sort((a, b) => lastPosition(a) - lastPosition(b))[0];
+}
+
+function formsJunction(near: ForeignKey, far: ForeignKey): boolean {
+  const together = [...near.columns, ...far.columns];
+  if (sameMembers(together, near.columns) || sameMembers(together, far.columns)) return false;
+  return near.table.uniqueKeys.some((key) => sameMembers(key.columns, together));
+}

@@ -1,0 +1,158 @@
+import { sameMembers } from "../../core/collections.js";
+import { unrestrictedTable } from "../access/access.js";
+import { isManaged } from "../behaviours/managed-columns.js";
+import { isTime } from "../column-abilities.js";
+import type { Column, ColumnConstant, Hop, HopEnd, NestedAction, Relation, Table } from "../model.js";
+import { constantColumns, endColumns, everyRelation, startColumns } from "./hops.js";
+
+/** The columns of a link that another of the table's foreign keys or declared links uses too, as a tenant's id is. */
+export function sharedColumns(table: Table, link: readonly Column[]): Column[] {
+  if (link.length === 1) return [];
+  const names = link.map(({ name }) => name);
+  const declared = everyRelation(unrestrictedTable(table))
+    .filter(({ enforced }) => !enforced)
+    .map(({ hops: [{ from }] }) => from.map(({ name }) => name));
+  const others = [...table.catalog.foreignKeys.map(({ columns }) => columns), ...declared].filter(
+    (columns) => !sameMembers(columns, names),
+  );
+  return link.filter(({ name }) => others.some((columns) => columns.includes(name)));
+}
+
+/** What cutting a link stores: the value that means "no parent", or else NULL. One column is enough to cut a composite key. */
+export function disconnectValues(
+  table: Table,
+  link: readonly Column[],
+  end: HopEnd | undefined,
+): ColumnConstant[] {
+  if (end?.none) return [end.none];
+  const shared = sharedColumns(table, link);
+  return link
+    .filter(
+      (column) => column.nullable && !column.catalog.notNull && !column.scoped && !shared.includes(column),
+    )
+    .map((column) => ({ column, value: null }));
+}
+
+export const hasCreateInput = (table: Table) =>
+  table.can.create && table.columns.some((column) => column.creatable);
+
+// The tenant's column is in no input, yet a composite link may hold it.
+const linkable = (column: Column, _: number, link: readonly Column[]) =>
+  column.creatable || (!!column.scoped && link.length > 1);
+const relinkable = (column: Column, _: number, link: readonly Column[]) =>
+  column.updatable || (!!column.scoped && link.length > 1);
+
+/** Whether a write may store an end's constants. The config may stamp a column that it keeps from every client, but not one that a behaviour writes. */
+function canWriteConstants(
+  table: Table,
+  end: HopEnd | undefined,
+  ability: "creatable" | "updatable",
+): boolean {
+  return constantColumns(end).every((column) => {
+    const { canInsert, canUpdate } = column.catalog;
+    const whole = unrestrictedTable(table).columns[column.position];
+    const keptFromClients = !whole?.[ability] && !whole?.fill && !isManaged(table, column);
+    return column[ability] || (keptFromClients && (ability === "creatable" ? canInsert : canUpdate));
+  });
+}
+
+const allowedActions = (allowed: Partial<Record<NestedAction, boolean>>) =>
+  (Object.keys(allowed) as NestedAction[]).filter((action) => allowed[action]);
+
+/** Decides what can be written through each relation. */
+export function allowNestedWrites(tables: readonly Table[]): void {
+  for (const relation of tables.flatMap((table) => table.relations)) {
+    const { source, target, nested } = relation;
+    if (!source.key || !target.key || relation.alias) continue;
+    const [near, far] = relation.hops;
+    let actions: Record<"create" | "update", NestedAction[]>;
+    // A generated relation is written through its junction only where that has a key.
+    if (far && relation.enforced && !near.target.key) continue;
+    if (far) actions = throughJunction(near, far);
+    else actions = relation.owning ? toParent(source, near) : toChildren(relation, near);
+    nested.create.actions = source.can.create ? actions.create : [];
+    nested.update.actions = source.can.update ? actions.update : [];
+
+    // What a nested write can supply is no longer needed in the input.
+    const offers = (action: NestedAction) =>
+      nested.create.actions.includes(action) || nested.update.actions.includes(action);
+    const supplied = offers("create") ? constantColumns((far ?? near).toEnd) : [];
+    if (!far && (nested.create.actions.length > 0 || offers("create")))
+      supplied.push(...(relation.owning ? startColumns(near) : near.to));
+    for (const column of supplied) {
+      column.suppliable ||= column.required;
+      column.required = false;
+    }
+  }
+}
+
+const createsTarget = ({ target, toEnd }: Hop) =>
+  hasCreateInput(target) && canWriteConstants(target, toEnd, "creatable");
+
+function toParent(source: Table, hop: Hop) {
+  const { from, fromEnd } = hop;
+  const links = allowedActions({ create: createsTarget(hop), connect: true });
+  const cuts = allowedActions({ disconnect: disconnectValues(source, from, fromEnd).length > 0 });
+  return {
+    create: from.every(linkable) && canWriteConstants(source, fromEnd, "creatable") ? links : [],
+    update: from.every(relinkable)
+      ? [...(canWriteConstants(source, fromEnd, "updatable") ? links : []), ...cuts]
+      : [],
+  };
+}
+
+function toChildren({ many }: Relation, hop: Hop) {
+  const { target, to, toEnd } = hop;
+  const moves = target.can.update && to.every(relinkable);
+  const severs = moves && disconnectValues(target, to, toEnd).length > 0;
+  const create = allowedActions({
+    create: createsTarget(hop) && to.every(linkable),
+    connect: moves,
+  });
+  const more = {
+    update: many && target.can.update,
+    delete: many && target.can.delete,
+    disconnect: severs,
+    set: many && severs,
+  };
+  return { create, update: [...create, ...allowedActions(more)] };
+}
+
+function throughJunction(near: Hop, far: Hop) {
+  const junction = near.target;
+  const { target } = far;
+  if (hasDataColumns(junction, [...endColumns(near), ...far.from])) return { create: [], update: [] };
+  const joins =
+    junction.can.create &&
+    [...near.to, ...far.from].every(linkable) &&
+    canWriteConstants(junction, near.toEnd, "creatable");
+  // Rows with no key are deleted by their link, which cannot hand each one to a hook.
+  const { beforeDelete, afterDelete } = junction.settings.hooks ?? {};
+  const parts = junction.can.delete && (!!junction.key || !(beforeDelete || afterDelete));
+  const create = allowedActions({ create: joins && createsTarget(far), connect: joins });
+  const more = {
+    update: target.can.update,
+    delete: parts && target.can.delete,
+    disconnect: parts,
+    set: joins && parts,
+  };
+  return { create, update: [...create, ...allowedActions(more)] };
+}
+
+/** Whether a junction row says more than that two rows are linked, and when. */
+export function hasDataColumns(junction: Table, links: readonly Column[]): boolean {
+  return junction.columns.some((column) => {
+    const { hasDefault, generated } = column.catalog;
+    const automatic =
+      generated ||
+      column.fill ||
+      column.id ||
+      (hasDefault && (isTime(column) || junction.key?.includes(column)));
+    return (
+      !links.includes(column) &&
+      !automatic &&
+      column !== junction.version &&
+      column !== junction.softDelete?.column
+    );
+  });
+}

@@ -1,0 +1,112 @@
+// A setting that changes nothing is usually a mistake about what it does, so start-up reports it.
+import type { Settings } from "../../config/schema.js";
+import type { Operation } from "../../config/sections/table.js";
+import type { Column, Finding, Table } from "../model.js";
+import { isView } from "../tables/keys.js";
+import { settingPath } from "./lookup.js";
+import { isFromPattern, patternOrigins } from "./table-patterns.js";
+
+export const noEffect = (path: string, because: string): Finding => ({
+  kind: "warning",
+  reason: `no effect, because ${because}`,
+  subject: path,
+});
+
+/** A setting's keys below its table, and why it has no effect. False when it has one. */
+type UnusedSetting = [keys: string[], because: string] | false | undefined;
+
+function unusedColumnSettings(table: Table, column: Column): UnusedSetting[] {
+  const { settings, name } = column;
+  const hooked = !!(table.settings.hooks?.beforeCreate || table.settings.hooks?.beforeUpdate);
+  const given = hooked || (table.can.create && column.creatable) || (table.can.update && column.updatable);
+  const written = table.can.create || table.can.update || table.can.delete;
+  return [
+    ...(["trim", "skipNull", "skipEmpty", "transform"] as const).map(
+      (key): UnusedSetting =>
+        !!settings[key] && !given && [["columns", name, key], "no input has the column"],
+    ),
+    settings.overridable && !column.fill && [["columns", name, "overridable"], "the column has no fill"],
+    !!settings.fill && !written && [["columns", name, "fill"], "nothing writes to the table"],
+  ];
+}
+
+function unusedTableSettings(table: Table): UnusedSetting[] {
+  const { settings, can } = table;
+  const notOffered = "the table does not offer that operation";
+  return [
+    ...(settings.operations ?? []).map(
+      (operation, at): UnusedSetting =>
+        !can[operation] &&
+        !isFromPattern(table, "operations") && [
+          ["operations", String(at)],
+          isView(table) && !settings.writable ? "the view is not writable" : notOffered,
+        ],
+    ),
+    ...Object.entries(settings.hooks ?? {}).map(([name, hook]): UnusedSetting => {
+      const operation = name.replace(/^(before|after)/, "").toLowerCase() as Operation;
+      // A cascade deletes and restores rows of a table that does not offer that itself.
+      const cascaded = operation !== "create" && operation !== "update" && !!table.softDelete;
+      return !!hook && !can[operation] && !cascaded && [["hooks", name], notOffered];
+    }),
+    ...Object.keys(settings.updates).map(
+      (name): UnusedSetting => !can.update && [["updates", name], notOffered],
+    ),
+    !!settings.id && !can.create && [["id"], notOffered],
+    settings.writable !== undefined && !isView(table) && [["writable"], "it is not a view"],
+    ...table.columns.flatMap((column) => unusedColumnSettings(table, column)),
+  ];
+}
+
+function namingFindings(tables: readonly Table[], { naming }: Settings): Finding[] {
+  const names = {
+    tables: () => tables.map(({ catalog }) => catalog.name),
+    columns: () => tables.flatMap(({ columns }) => columns.map(({ name }) => name)),
+  };
+  const unused = (key: "stripPrefix" | "stripColumnPrefix", known: () => string[]) =>
+    naming[key].flatMap((prefix, at) =>
+      known().some((name) => name.toLowerCase().startsWith(prefix.toLowerCase()))
+        ? []
+        : noEffect(`naming.${key}.${at}`, "no name has that prefix"),
+    );
+  return [...unused("stripPrefix", names.tables), ...unused("stripColumnPrefix", names.columns)];
+}
+
+function databaseFindings(tables: readonly Table[], { database }: Settings): Finding[] {
+  const some = (test: (type: Column["type"]) => boolean | undefined) =>
+    tables.some(({ catalog }) => catalog.columns.some(({ type }) => test(type)));
+  return [
+    database.tinyintBoolean !== undefined &&
+      !some(({ isTinyint }) => isTinyint) &&
+      noEffect("database.tinyintBoolean", "no column is a tinyint(1)"),
+    database.instants &&
+      !some(({ kind }) => kind === "localDateTime") &&
+      noEffect("database.instants", "no column is a zoneless timestamp"),
+  ].filter((finding) => !!finding);
+}
+
+/** A pattern is meant to reach tables that it does not suit, so its setting counts only if it suits none. */
+function tableFindings(tables: readonly Table[]): Finding[] {
+  const findings: Finding[] = [];
+  const idle = new Map<string, string>();
+  const effective = new Set<string>();
+  for (const table of tables) {
+    const reasons = new Map<string, string>();
+    for (const [keys, because] of unusedTableSettings(table).filter((verdict) => !!verdict)) {
+      if (isFromPattern(table, ...keys)) reasons.set(keys.join("."), because);
+      else findings.push(noEffect(settingPath(table, ...keys), because));
+    }
+    for (const [key, { path }] of patternOrigins(table)) {
+      const because = reasons.get(key);
+      if (because) idle.set(path, because);
+      else effective.add(path);
+    }
+  }
+  for (const [path, because] of idle) if (!effective.has(path)) findings.push(noEffect(path, because));
+  return findings;
+}
+
+export function ineffectiveSettings(tables: readonly Table[], settings: Settings): Finding[] {
+  // A read-only server ignores what the config says of writes, and its database user may lack the privileges.
+  const ofTables = settings.readOnly ? [] : tableFindings(tables);
+  return [...ofTables, ...namingFindings(tables, settings), ...databaseFindings(tables, settings)];
+}

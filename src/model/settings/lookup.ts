@@ -1,0 +1,42 @@
+import { didYouMean } from "../../core/did-you-mean.js";
+import { ConfigError } from "../../core/errors.js";
+import type { Column, Table } from "../model.js";
+
+/** The column that a setting under `tables.<table>` names. */
+export function columnNamed(table: Pick<Table, "name" | "columns">, name: string, path: string): Column {
+  const column = table.columns.find((each) => each.name === name);
+  if (column) return column;
+  throw new ConfigError({
+    path,
+    message: `Table "${table.name}" has no column ${JSON.stringify(name)}.`,
+    hint: didYouMean(
+      name,
+      table.columns.map((each) => each.name),
+    ),
+  });
+}
+
+export function tableNamed(tables: readonly Table[], name: string, path: string): Table {
+  const table = tables.find(
+    (each) => each.name === name || `${each.catalog.schema}.${each.catalog.name}` === name,
+  );
+  if (table) return table;
+  throw new ConfigError({
+    path,
+    message: `No table ${JSON.stringify(name)} is exposed.`,
+    hint: didYouMean(
+      name,
+      tables.map((each) => each.name),
+    ),
+  });
+}
+
+export function settingPath(table: { name: string }, ...keys: (string | number)[]): string {
+  return ["tables", table.name, ...keys].join(".");
+}
+
+/** A setting of a table, or of one of its columns, as it is written in a config. */
+export function configLine(table: { name: string }, setting: string, column?: { name: string }): string {
+  const key = ({ name }: { name: string }) => (/^[A-Za-z]\w*$/.test(name) ? name : JSON.stringify(name));
+  return `tables: { ${key(table)}: { ${column ? `columns: { ${key(column)}: { ${setting} } }` : setting} } }`;
+}

@@ -1,0 +1,47 @@
+import { didYouMean } from "../../core/did-you-mean.js";
+import { ConfigError } from "../../core/errors.js";
+import type { Finding } from "../model.js";
+
+function anyOf(patterns: readonly string[]): (text: string) => boolean {
+  const sources = patterns.map((each) => each.replace(/[.+?^${}()|[\]\\]/g, "\\$&").replaceAll("*", ".*"));
+  const expression = new RegExp(`^(?:${sources.join("|")})$`, "s");
+  return (text) => patterns.length > 0 && expression.test(text);
+}
+
+/**
+ * A test for a list of patterns in which `*` is any text. Only a pattern with a dot is tried on a thing's
+ * qualified spellings: `p*` would otherwise match every table of the schema `public`.
+ */
+export function patternMatcher(
+  patterns: readonly string[],
+): (name: string, ...qualified: string[]) => boolean {
+  const [plain, dotted] = [anyOf(patterns), anyOf(patterns.filter((pattern) => pattern.includes(".")))];
+  return (name, ...qualified) => plain(name) || qualified.some(dotted);
+}
+
+/** A misspelt pattern would leave exposed what it was meant to hide. One with no `*` is a name, and must exist. */
+export function checkPatterns(
+  path: string,
+  patterns: readonly string[],
+  noun: string,
+  known: () => string[],
+  findings: Finding[] = [],
+): void {
+  const specific = patterns.filter((pattern) => pattern !== "*");
+  const names = specific.length > 0 ? known() : [];
+  const idle = specific.filter((pattern) => {
+    const matches = patternMatcher([pattern]);
+    return !names.some((name) =>
+      name.includes(".") && name !== pattern ? matches("", name) : matches(name),
+    );
+  });
+  for (const pattern of idle)
+    findings.push({ kind: "warning", reason: `matches no ${noun}`, subject: `${path}: ${pattern}` });
+  const unknown = idle.find((pattern) => !pattern.includes("*"));
+  if (unknown === undefined) return;
+  throw new ConfigError({
+    path: `${path}.${patterns.indexOf(unknown)}`,
+    message: `There is no ${noun} ${JSON.stringify(unknown)}.`,
+    hint: didYouMean(unknown, names),
+  });
+}

@@ -1,0 +1,93 @@
+import type { Settings } from "../../config/schema.js";
+import { ConfigError } from "../../core/errors.js";
+import { findId } from "../behaviours/ids.js";
+import { findFills, findVersion } from "../behaviours/managed-columns.js";
+import { findSoftDelete } from "../behaviours/soft-delete.js";
+import { isNumber, isText } from "../column-abilities.js";
+import type { Column, Finding, Table } from "../model.js";
+import { tableStems } from "../naming/naming-rules.js";
+import { columnNamed, configLine, settingPath } from "../settings/lookup.js";
+import type { EnumRegistry } from "../values/mappings.js";
+import type { ChosenTable } from "./choose-tables.js";
+import { withChosenTypes } from "./column-types.js";
+import { buildColumns, isInPrimaryOrForeignKey } from "./columns.js";
+import { findKeys } from "./keys.js";
+import { allowedOperations, checkWritableView, needsValue } from "./table-operations.js";
+
+/** One table with its columns, keys and behaviours. Relations and final names need all the tables. */
+export function buildTable(
+  chosen: ChosenTable,
+  settings: Settings,
+  enums: EnumRegistry,
+  findings: Finding[],
+): Table {
+  const stems = tableStems(chosen.catalog, chosen.settings, settings);
+  const table: Table = {
+    ...chosen,
+    description: chosen.settings.description ?? chosen.catalog.comment,
+    columns: buildColumns(
+      { ...chosen, catalog: withChosenTypes(chosen, settings, findings), typeName: stems.type },
+      settings,
+      enums,
+      findings,
+    ),
+    uniqueKeys: [],
+    relations: [],
+    searched: [],
+    computed: [],
+    filters: [],
+    updates: [],
+    can: {} as Table["can"],
+    stems,
+    types: {} as Table["types"],
+    fields: {},
+  };
+  findKeys(table, findings);
+  findVersion(table, settings, findings);
+  findSoftDelete(table, settings, findings);
+  findFills(table, settings, findings);
+  findId(table, settings, findings);
+
+  for (const column of table.columns) {
+    column.required = column.creatable && needsValue(table, column) && column.exposed !== "JSON";
+    column.incrementable =
+      column.updatable &&
+      column.readable &&
+      isNumber(column) &&
+      !column.settings.transform &&
+      !isInPrimaryOrForeignKey(table.catalog, column) &&
+      !table.key?.includes(column);
+  }
+  table.searched = searchedColumns(table);
+  // A read-only server needs no warning about writes, and its database user may well lack the privileges.
+  table.can = allowedOperations(table, settings.readOnly ? [] : findings);
+  if (!settings.readOnly) checkWritableView(table);
+  if (!table.catalog.populated) {
+    findings.push({
+      kind: "warning",
+      reason: "unreadable until REFRESH MATERIALIZED VIEW",
+      subject: table.name,
+    });
+  }
+  const writes = !settings.readOnly && (table.can.create || table.can.update || table.can.delete);
+  if (table.catalog.noTransactions && writes) {
+    findings.push({
+      kind: "warning",
+      reason: "no transactions, so a mutation that fails may leave some of its writes behind",
+      subject: table.name,
+      config: configLine(table, 'operations: ["read"]'),
+    });
+  }
+  return table;
+}
+
+function searchedColumns(table: Table): Column[] {
+  const searchable = (column: Column) => column.readable && isText(column);
+  if (!table.settings.search) return table.columns.filter(searchable);
+  return table.settings.search.map((name) => {
+    const path = settingPath(table, "search");
+    const column = columnNamed(table, name, path);
+    if (searchable(column)) return column;
+    throw new ConfigError({ path, message: `"${name}" is not a readable text column.` });
+  });
+}

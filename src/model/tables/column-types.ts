@@ -1,0 +1,40 @@
+import type { CatalogTable, ColumnType } from "../../catalog/catalog.js";
+import type { Settings } from "../../config/schema.js";
+import type { Column, Finding } from "../model.js";
+import { withStoredValueChecks } from "../stored-forms/checks.js";
+import { typeWithStoredForm } from "../stored-forms/choose-form.js";
+import { scalarOf } from "../values/scalars.js";
+import type { ChosenTable } from "./choose-tables.js";
+
+const asksForBoolean = (chosen: Column["settings"] | undefined) =>
+  (chosen?.type === "Boolean" && !chosen.codec) ||
+  Object.values(chosen?.enum ?? {}).some((code) => typeof code === "boolean");
+
+/** Another type in the config, or an enum of numbers, works on all that a column can hold. */
+function chosenType(type: ColumnType, chosen: Column["settings"], { database }: Settings): ColumnType {
+  const { underlying } = type;
+  if (!underlying) return type;
+  if (type.isTinyint && database.tinyintBoolean === false && !asksForBoolean(chosen)) return underlying;
+  const retyped =
+    chosen.type !== undefined &&
+    chosen.type !== scalarOf(type) &&
+    (!chosen.codec || chosen.type === "BigInt" || type.kind !== "int");
+  const codesAreNumbers = Object.values(chosen.enum ?? {}).some((code) => typeof code === "number");
+  return retyped || (codesAreNumbers && type.kind === "boolean") ? underlying : type;
+}
+
+/** The table with each column's type as it is served: in its stored form, or as the config retypes it. */
+export function withChosenTypes(table: ChosenTable, settings: Settings, findings: Finding[]): CatalogTable {
+  const columns = table.catalog.columns.map((column) => {
+    const own = table.settings.columns;
+    const chosen = (Object.hasOwn(own, column.name) ? own[column.name] : undefined) ?? {};
+    const subject = { table, column, chosen, settings };
+    const type = withStoredValueChecks(
+      subject,
+      typeWithStoredForm(subject, findings) ?? chosenType(column.type, chosen, settings),
+      findings,
+    );
+    return type === column.type ? column : { ...column, type };
+  });
+  return { ...table.catalog, columns };
+}

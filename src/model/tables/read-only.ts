@@ -1,0 +1,39 @@
+import type { Finding, Routine, Table } from "../model.js";
+import { wantedQueries } from "../naming/assign-names.js";
+
+/**
+ * Takes every write out of the tables, and gives the functions that cannot write. It runs after the names are
+ * settled, so that a read-only API has the same names as the full one.
+ */
+export function removeWrites(
+  tables: readonly Table[],
+  routines: readonly Routine[],
+  findings: Finding[],
+): Routine[] {
+  for (const table of tables) {
+    const { read } = table.can;
+    table.can = {
+      read,
+      create: false,
+      update: false,
+      upsert: false,
+      delete: false,
+      restore: false,
+      purge: false,
+    };
+    const queries = wantedQueries(table);
+    table.fields = Object.fromEntries(Object.entries(table.fields).filter(([role]) => role in queries));
+    table.updates = [];
+    for (const column of table.columns) column.id = undefined;
+    for (const { nested } of table.relations) nested.create.actions = nested.update.actions = [];
+  }
+  for (const { catalog, name } of routines) {
+    if (catalog.volatile)
+      findings.push({
+        kind: "skipped",
+        reason: "functions that may write, on a read-only server",
+        subject: name,
+      });
+  }
+  return routines.filter(({ catalog }) => !catalog.volatile);
+}

@@ -1,0 +1,179 @@
+import {
+  type Catalog,
+  type CatalogColumn,
+  type CatalogFunction,
+  type CatalogTable,
+  qualifiedKey,
+} from "../../catalog/catalog.js";
+import type { Settings } from "../../config/schema.js";
+import { tableSchema } from "../../config/sections/table.js";
+import { didYouMean } from "../../core/did-you-mean.js";
+import { ConfigError } from "../../core/errors.js";
+import type { FieldParameter, Finding, Routine, Table } from "../model.js";
+import { assignUniqueNames } from "../naming/name-clashes.js";
+import { fieldName } from "../naming/naming-rules.js";
+import { capitalize } from "../naming/words.js";
+import { type EnumRegistry, exposedType } from "../values/mappings.js";
+import { buildTable } from "./build-table.js";
+
+const reservedArguments = [
+  "where",
+  "orderBy",
+  "deleted",
+  "limit",
+  "offset",
+  "page",
+  "size",
+  "clamp",
+  "first",
+  "after",
+  "last",
+  "before",
+];
+
+function chosenFunctions({ functions }: Settings) {
+  return Array.isArray(functions) ? functions.map((name) => [name, {}] as const) : Object.entries(functions);
+}
+
+/** The bare names of the functions that the config exposes, for introspection. */
+export function functionNames(settings: Settings): string[] {
+  return chosenFunctions(settings).flatMap(([key]) => {
+    const name = key.replace(/\(.*$/s, "");
+    return [name, name.slice(name.indexOf(".") + 1)];
+  });
+}
+
+function findFunction(key: string, catalog: Catalog, settings: Settings): CatalogFunction {
+  const path = `functions.${key}`;
+  const nameOf = ({ schema, name }: { schema: string; name: string }) =>
+    schema === settings.database.schemas[0] ? name : `${schema}.${name}`;
+  const tight = (text: string) => text.replace(/\s*([(),])\s*/g, "$1");
+  const signed = (each: CatalogFunction) =>
+    `${nameOf(each)}(${each.parameters.map(({ type }) => type.display).join(", ")})`;
+  const matches = catalog.functions.filter((each) =>
+    [nameOf(each), `${each.schema}.${each.name}`, signed(each)].map(tight).includes(tight(key)),
+  );
+  const [found, other] = matches;
+  if (!found) {
+    const hint = didYouMean(key, [...catalog.functions.map(signed), ...catalog.functionNames.map(nameOf)]);
+    throw new ConfigError({ path, message: `There is no function ${JSON.stringify(key)}.`, hint });
+  }
+  if (other)
+    throw new ConfigError({
+      path,
+      message: `It is overloaded. Name one of: ${matches.map(signed).sort().join("; ")}.`,
+    });
+  if (found.unusable)
+    throw new ConfigError({ path, message: `It cannot be served, because ${found.unusable}.` });
+  return found;
+}
+
+/** A function's result as a view, which gives it a type, filters and an order like any table's. */
+function resultView({ schema, name, columns }: CatalogFunction): CatalogTable {
+  const facts = {
+    notNull: false,
+    neverNull: false,
+    hasDefault: false,
+    autoIncrements: false,
+    generated: true,
+    canSelect: true,
+    canInsert: false,
+    canUpdate: false,
+  };
+  return {
+    schema,
+    name,
+    kind: "view",
+    populated: true,
+    rowSecurity: false,
+    inherited: false,
+    canDelete: false,
+    triggers: { beforeInsert: false, afterWrite: false, any: false },
+    columns: columns.map((column): CatalogColumn => ({ ...column, ...facts })),
+    indexes: [],
+    foreignKeys: [],
+    constraints: [],
+  };
+}
+
+/** The database functions that the config names. */
+export function buildRoutines(
+  catalog: Catalog,
+  settings: Settings,
+  tables: readonly Table[],
+  enums: EnumRegistry,
+  findings: Finding[],
+): Routine[] {
+  return chosenFunctions(settings).map(
+    ([key, own]: readonly [string, { name?: string; description?: string }]) => {
+      const found = findFunction(key, catalog, settings);
+      const { schema, name, rowsOf } = found;
+      const stem =
+        own.name ??
+        fieldName(schema === settings.database.schemas[0] ? name : `${schema}_${name}`, settings.naming);
+
+      let table =
+        rowsOf && tables.find((each) => qualifiedKey(each.catalog) === qualifiedKey(rowsOf) && each.can.read);
+      if (rowsOf && !table)
+        throw new ConfigError({
+          path: `functions.${key}`,
+          message: `It returns rows of "${rowsOf.name}", which clients may not read.`,
+        });
+      // A lone value has no name of its own that could make it a secret.
+      const viewSettings = tableSchema.parse({
+        name: `${capitalize(stem)}Result`,
+        columns: found.result === "row" ? {} : { value: { access: "readOnly" } },
+      });
+      table ??= buildTable(
+        { catalog: resultView(found), name: key, settings: viewSettings },
+        settings,
+        enums,
+        findings,
+      );
+      if (!table.can.read)
+        throw new ConfigError({
+          path: `functions.${key}`,
+          message: "None of the columns that it returns may be read.",
+        });
+
+      const parameters = found.parameters.map(
+        ({ name: own = "", type, hasDefault }, index): FieldParameter => {
+          const exposure = exposedType(
+            { name: own, type, settings: {} },
+            { name: key, typeName: stem },
+            enums,
+          );
+          return {
+            ...exposure,
+            type,
+            name: own,
+            field: fieldName(own || `arg${index + 1}`, settings.naming),
+            required: !hasDefault,
+          };
+        },
+      );
+      const claims = parameters.map((parameter) => ({
+        wanted: parameter.field,
+        rank: "column" as const,
+        origin: parameter.name,
+        assign: (settled: string) => {
+          parameter.field = settled;
+        },
+      }));
+      assignUniqueNames(claims, {
+        ours: found.many ? reservedArguments : ["deleted"],
+        scope: `${stem} argument `,
+        findings,
+      });
+      return {
+        catalog: found,
+        name: key,
+        stem,
+        description: own.description ?? found.comment,
+        parameters,
+        table,
+        fields: {},
+      };
+    },
+  );
+}

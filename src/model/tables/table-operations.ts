@@ -1,0 +1,105 @@
+import type { Operation } from "../../config/sections/table.js";
+import { ConfigError } from "../../core/errors.js";
+import type { Column, Finding, Table } from "../model.js";
+import { configLine, settingPath } from "../settings/lookup.js";
+import { isView, upsertKeys } from "./keys.js";
+
+/** A new row is refused without it. */
+export function needsValue(table: Table, column: Column): boolean {
+  const { notNull, hasDefault, generated } = column.catalog;
+  const filled =
+    column.id ||
+    column.fill?.on.includes("create") ||
+    column === table.version ||
+    column === table.softDelete?.column;
+  return notNull && !hasDefault && !generated && !filled && !table.catalog.triggers.beforeInsert;
+}
+
+/** What the database user may do, narrowed by the config. */
+export function allowedOperations(table: Table, findings: Finding[]): Record<Operation, boolean> {
+  const { columns, catalog, version, softDelete } = table;
+  const { operations } = table.settings;
+  const wanted = (operation: Operation) => operations?.includes(operation) ?? true;
+  const takes = (statement: "insert" | "update" | "delete") =>
+    !isView(table) || (!!table.settings.writable && !!catalog.viewWrites?.[statement]);
+  if (operations?.includes("upsert") && !(wanted("create") && wanted("update"))) {
+    throw new ConfigError({
+      path: settingPath(table, "operations"),
+      message: '"upsert" needs "create" and "update" too.',
+    });
+  }
+
+  // Without sight of the marker, marked rows could not be hidden.
+  const sees = columns.some((column) => column.readable) && (softDelete?.column.catalog.canSelect ?? true);
+  const changes = takes("update") && sees && (version?.catalog.canUpdate ?? true);
+  const marks = changes && !!softDelete?.column.catalog.canUpdate;
+  const fillable = (column: Column) =>
+    column.creatable || (!!table.settings.hooks?.beforeCreate && column.catalog.canInsert);
+  const unfilled = columns.find((column) => needsValue(table, column) && !fillable(column));
+  const inserts = takes("insert") && wanted("create") && columns.some((column) => column.catalog.canInsert);
+  if (inserts && unfilled) {
+    const reason = "no create, because a required column cannot be written";
+    findings.push({
+      kind: "warning",
+      reason,
+      subject: `${table.name}.${unfilled.name}`,
+      config: configLine(table, 'fill: { on: "create", value: … }', unfilled),
+    });
+  }
+
+  const create = inserts && !unfilled;
+  const update = wanted("update") && changes && columns.some((column) => column.updatable);
+  const removes = takes("delete") && sees && catalog.canDelete;
+  // Switching delete on brings restore with it. Purge cannot be undone, so it has to be named.
+  return {
+    read: wanted("read") && sees,
+    create,
+    update,
+    upsert: create && update && wanted("upsert") && !!table.key && upsertKeys(table).length > 0,
+    delete: wanted("delete") && (softDelete ? marks : removes),
+    restore: (wanted("restore") || wanted("delete")) && marks,
+    purge: wanted("purge") && !!softDelete && removes,
+  };
+}
+
+/** Stops start-up when a view that is marked `writable` cannot offer a write that its `operations` name. */
+export function checkWritableView(table: Table): void {
+  const { writable, operations } = table.settings;
+  if (!writable || !isView(table)) return;
+  const writes = operations?.filter((operation) => operation !== "read") ?? [];
+  if (writes.length === 0) {
+    throw new ConfigError({
+      path: settingPath(table, "writable"),
+      message: "A writable view offers only the writes that its operations name, and they name none.",
+      hint: 'Add, for example, operations: ["read", "update"].',
+    });
+  }
+  // Such a view cannot be locked, and its WHERE is not checked again after a wait.
+  if (table.version && table.catalog.triggers.any && table.catalog.writeStamps) {
+    throw new ConfigError({
+      path: settingPath(table, "version"),
+      message: "An optimistic lock would lose updates on a view that is written through INSTEAD OF triggers.",
+    });
+  }
+  const refused = writes.find((operation) => !table.can[operation]);
+  if (!refused) return;
+  throw new ConfigError({
+    path: settingPath(table, "writable"),
+    message: `The view cannot offer "${refused}", because ${whyNotOffered(table, refused)}.`,
+  });
+}
+
+function whyNotOffered(table: Table, operation: Exclude<Operation, "read">): string {
+  const { catalog, softDelete, columns } = table;
+  if (operation === "upsert") return "a view has no unique index that could find an existing row";
+  if ((operation === "restore" || operation === "purge") && !softDelete) return "it has no softDelete";
+  const removes = operation === "purge" || (operation === "delete" && !softDelete);
+  const statement = operation === "create" ? "insert" : removes ? "delete" : "update";
+  if (!catalog.viewWrites?.[statement])
+    return `the database takes no ${statement.toUpperCase()} on it: it is not updatable and has no INSTEAD OF trigger`;
+  const unfilled =
+    operation === "create" && columns.find((each) => needsValue(table, each) && !each.creatable);
+  return unfilled
+    ? `its required column "${unfilled.name}" cannot be written`
+    : "the database user lacks the privilege, or no column of it can be written";
+}

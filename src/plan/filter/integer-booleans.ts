@@ -1,0 +1,17 @@
+import { Param } from "../param.js";
+import { allOf, type Condition, type Operand } from "../read.js";
+
+/** A `tinyint(1)`, a `bit` or SQLite's BOOLEAN, whose column can also hold numbers such as 2. */
+export const isIntegerBoolean = (operand: Operand) =>
+  operand.kind === "column" && operand.column.type.kind === "boolean" && !!operand.column.type.underlying;
+
+/**
+ * Keeps a filtered write off the rows that hold neither 0 nor 1. A stored 2 is unequal to true in SQL, though
+ * its application reads it as true.
+ */
+export function onlyZeroOrOne(operand: Operand, condition: Condition, negated: boolean): Condition {
+  const isZeroOrOne: Condition = { kind: "among", operand, values: Param.fixed([false, true]) };
+  return negated
+    ? { kind: "or", conditions: [condition, { kind: "not", condition: isZeroOrOne }] }
+    : allOf(condition, isZeroOrOne);
+}

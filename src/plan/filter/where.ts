@@ -1,0 +1,146 @@
+import { didYouMean } from "../../core/did-you-mean.js";
+import { badInput, RequestError } from "../../core/errors.js";
+import type { Model, Relation, Table } from "../../model/model.js";
+import type { Argument } from "../argument.js";
+import { allOf, always, type Condition, columnOperand, countMeasure, relationSourceOf } from "../read.js";
+import { bindArguments, computedOperand } from "../snippets.js";
+import {
+  conjunction,
+  escapePattern,
+  type FilterContext,
+  nestedContext,
+  type PlannedCondition,
+  planFilter,
+  planLogic,
+  unsafeWrite,
+} from "./filter.js";
+
+const maxSearchWords = 32;
+const quantifiers = ["some", "every", "none", "count"];
+
+/** Plans a read's `where`. Operators whose variables were not sent are left out. */
+export function planReadWhere(table: Table, where: Argument, { limits }: Model): Condition {
+  if (!where.given) return always;
+  return planWhere(table, where, { writing: false, negated: false, depthLeft: limits.maxDepth }) ?? always;
+}
+
+/** Plans the `where` and `all` of a write. Anything that could widen it by accident is refused. */
+export function planWriteWhere(table: Table, args: Argument, { limits }: Model): Condition {
+  const where = args.field("where");
+  const state = where.state();
+  if (state === "unsent") throw unsafeWrite(where, "is a variable that was not sent");
+  if (state === "given")
+    return planWhere(table, where, { writing: true, negated: false, depthLeft: limits.maxDepth }) ?? always;
+  if (args.field("all").decide((all) => all === true)) return always;
+  throw new RequestError("UNSAFE_WRITE", {
+    message: 'Argument "where" is missing, so this would write every row.',
+    hint: "Give a condition, or say `all: true`.",
+  });
+}
+
+export function planWhere(table: Table, where: Argument, outer: FilterContext): PlannedCondition {
+  return planLogic(where, outer, (name, member, setting) => {
+    if (name === "_search") return planSearch(table, member, setting);
+    const column = table.columns.find(
+      (each) => each.whereField === name && (each.readable || setting.trusted),
+    );
+    if (column) return planFilter(columnOperand(column), member, setting);
+    const computed = table.computed.find((each) => each.field === name);
+    if (computed) {
+      if (computed.parameters.length === 0)
+        return planFilter(computedOperand(computed, member), member, setting);
+      return planFilter(
+        computedOperand(computed, requireAllArguments(member.field("args"), setting)),
+        member.field("is"),
+        setting,
+      );
+    }
+    const filter = table.filters.find((each) => each.field === name);
+    if (filter) {
+      const condition: Condition = {
+        kind: "named",
+        filter,
+        args: bindArguments(filter, requireAllArguments(member, setting)),
+      };
+      return filter.parameters.length > 0 || member.decide(Boolean) ? condition : { kind: "not", condition };
+    }
+    const relation = table.relations.find((each) => each.whereField === name);
+    if (!relation) {
+      const known = [...table.columns, ...table.relations].map((each) => each.whereField);
+      throw unknown(member, name, setting.trusted ? known : []);
+    }
+    if (relation.many) return planQuantifiers(relation, member, setting);
+    return exists(relation, planWhere(relation.target, member, nestedContext(member, setting)));
+  });
+}
+
+/** An argument that was left out would take its default, which may match more than the client meant. */
+function requireAllArguments(args: Argument, setting: FilterContext): Argument {
+  if (setting.writing && args.hasUnsentVariable())
+    throw unsafeWrite(args, "uses a variable that was not sent");
+  return args;
+}
+
+/** The schema refuses a client's unknown names. Only a condition from the config gets this far with one. */
+function unknown(member: Argument, name: string, known: readonly string[]): RequestError {
+  return badInput(member.path, `this field is not known. ${didYouMean(name, known) ?? ""}`.trim());
+}
+
+function exists(relation: Relation, condition: PlannedCondition): PlannedCondition {
+  return condition && { kind: "exists", link: relationSourceOf(relation, condition) };
+}
+
+function planQuantifiers(relation: Relation, filter: Argument, setting: FilterContext): PlannedCondition {
+  return conjunction(filter, setting, (name, member) => {
+    if (!quantifiers.includes(name)) throw unknown(member, name, quantifiers);
+    if (name === "count")
+      return planFilter(
+        { kind: "summary", link: relationSourceOf(relation), measure: countMeasure },
+        member,
+        setting,
+      );
+
+    // In a variable, {} may be all that is left of { id: undefined }. In the document it is meant.
+    const anyRow = name !== "every" && member.inDocument && member.fields().length === 0;
+    const inner = anyRow
+      ? always
+      : planWhere(relation.target, member, nestedContext(member, setting, name === "none"));
+    if (name === "some") return exists(relation, inner);
+    const offender = exists(
+      relation,
+      inner && name === "every" ? { kind: "fails", condition: inner } : inner,
+    );
+    return offender && { kind: "not", condition: offender };
+  });
+}
+
+const wordsIn = (text: unknown) =>
+  String(text)
+    .split(/\s+/, maxSearchWords + 3)
+    .filter(Boolean);
+
+function planSearch(table: Table, search: Argument, setting: FilterContext): PlannedCondition {
+  const count = search.decide((text) => Math.min(wordsIn(text).length, maxSearchWords + 1));
+  if (count === 0 && setting.writing) throw unsafeWrite(search, "is blank");
+  if (count > maxSearchWords) {
+    throw new RequestError("LIMIT_EXCEEDED", {
+      message: `Argument "${search.path}" has more than ${maxSearchWords} words.`,
+    });
+  }
+  const patterns = search.param((text) => wordsIn(text).map((word) => `%${escapePattern(word)}%`));
+  const eachWord = Array.from({ length: count }, (_, index): Condition => {
+    const pattern = patterns.map((all) => all[index] ?? "");
+    const found: Condition = {
+      kind: "or",
+      conditions: table.searched.map((column) => ({
+        kind: "like",
+        operand: columnOperand(column),
+        pattern,
+        ignoreCase: true,
+      })),
+    };
+    // A NULL column holds no word. Under a negation that has to be false, not NULL.
+    return setting.underNegation ? { kind: "not", condition: { kind: "fails", condition: found } } : found;
+  });
+  return allOf(...eachWord);
+}

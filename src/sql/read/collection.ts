@@ -1,0 +1,225 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { keyIsEnforced } from "../../model/tables/keys.js";
+import { Param } from "../../plan/param.js";
+import {
+  type Collection,
+  type CursorPosition,
+  copiesIn,
+  type Envelope,
+  leavesOf,
+  type OrderKey,
+  type PageField,
+  type RowOutput,
+} from "../../plan/read.js";
+import type { CompiledCollection, CompiledEnvelope } from "../compiled.js";
+import { conditionSql, fromClauseOf, operandSql, whereClause } from "../expression.js";
+import { type Compiler, commas, type Statement, spaced } from "../statement.js";
+import { afterPosition, indexRangesAfter, indexServes } from "./keyset.js";
+import { orderTerms, reversed } from "./order.js";
+import { type Level, levelOf } from "./parents.js";
+import { type ChildCompiler, Projection } from "./projection.js";
+
+/** Replaces each list of rows in an envelope with the number of its layout. */
+export function compileEnvelope(envelope: Envelope, show: (output: RowOutput) => number): CompiledEnvelope {
+  if (envelope.kind === "rows") return { kind: "rows", layout: show(envelope.output) };
+  if (envelope.kind !== "object") return envelope;
+  return {
+    kind: "object",
+    entries: envelope.entries.map(({ key, value }) => ({ key, value: compileEnvelope(value, show) })),
+  };
+}
+
+export function compileCollection(
+  compiler: Compiler,
+  plan: Collection,
+  compileChild: ChildCompiler,
+): CompiledCollection {
+  const { name, window, order } = plan;
+  const leaves = leavesOf(plan.output);
+  const wants = (...facts: PageField[]) =>
+    leaves.some((leaf) => leaf.kind === "fact" && facts.includes(leaf.fact));
+  const clamps = window.kind === "page" && window.clamp;
+  const counts = clamps || wants("totalCount", "pageCount");
+  const wantsCursors = wants("startCursor", "endCursor");
+  const wantsRows =
+    leaves.some((leaf) => leaf.kind === "rows") || wantsCursors || wants("hasNextPage", "hasPreviousPage");
+
+  const level = levelOf(compiler, plan.from);
+  const cursor = { label: plan.orderId, operands: order.map((key) => key.operand) };
+  const projection = new Projection(level.scope, compileChild, { joins: true, cursor });
+  const envelope = compileEnvelope(plan.output, (output) => projection.addOutput(output));
+  const compiled: CompiledCollection = {
+    kind: "collection",
+    name,
+    window,
+    envelope,
+    copies: Math.max(1, copiesIn(plan.output)),
+  };
+
+  if (wantsCursors) compiled.cursor = projection.addOutput({ kind: "cursor" });
+  if (counts) compiled.count = countStatement(compiler.fresh(), plan);
+  const stretches = indexRangesOf(compiler, plan, level);
+  if (counts && wantsRows && !clamps && !stretches && !level.parents) {
+    // In the same statement, the total comes from the same snapshot as the rows.
+    const all = fromClauseOf(compiler, plan.from);
+    compiled.total = projection.add(
+      sql`(${spaced(sql`select count(*) from`, all.from(), whereClause(all.where))})`,
+    );
+  }
+  if (wantsRows) {
+    const { query, ordinal } = rowsQuery(compiler, plan, level, projection, stretches);
+    compiled.rows = projection.selection(compiler.render(query), ordinal);
+  }
+  if (window.kind === "keyset") {
+    if (window.after && wants("hasPreviousPage"))
+      compiled.earlier = anyRowFromStatement(compiler.fresh(), plan, reversed(order), window.after);
+    if (window.before && wants("hasNextPage"))
+      compiled.later = anyRowFromStatement(compiler.fresh(), plan, order, window.before);
+  }
+  return compiled;
+}
+
+/** Returns the count, and below the root the parent's ordinal. */
+function countStatement(compiler: Compiler, plan: Collection): Statement {
+  const { parents, where, fromWithParents } = levelOf(compiler, plan.from);
+  const list = parents ? sql`count(*), ${parents.ordinal}` : sql`count(*)`;
+  return compiler.render(
+    spaced(
+      sql`select ${list} from`,
+      fromWithParents(),
+      whereClause(where),
+      parents && sql`group by ${parents.ordinal}`,
+    ),
+  );
+}
+
+/** Returns the ordinal of each parent that has a row at or after a position. The root is parent 1. */
+function anyRowFromStatement(
+  compiler: Compiler,
+  plan: Collection,
+  order: readonly OrderKey[],
+  position: CursorPosition,
+): Statement {
+  const { scope, parents, where, from } = levelOf(compiler, plan.from);
+  const reached = afterPosition(scope, order, position, true);
+  const found = sql`where exists (select 1 from ${from()} ${whereClause([...where, reached])})`;
+  return compiler.render(
+    parents ? sql`select ${parents.ordinal} from ${parents.from()} ${found}` : sql`select 1 ${found}`,
+  );
+}
+
+/** One row more than asked for tells whether there are more. */
+function bounds(compiler: Compiler, { window }: Collection): { limit: SQLWrapper; offset?: SQLWrapper } {
+  if (window.kind !== "list") {
+    const limit = compiler.count(window.size.map((size) => size + 1));
+    return { limit, offset: window.kind === "page" && !window.first ? compiler.runNumber() : undefined };
+  }
+  const limit = compiler.count(window.limit ?? Param.fixed(compiler.model.limits.maxRows + 1));
+  return { limit, offset: window.offset && compiler.count(window.offset) };
+}
+
+/** The window's start as several index ranges, where it is not one. */
+function indexRangesOf(
+  compiler: Compiler,
+  { window, order, from }: Collection,
+  { scope }: Level,
+): SQL[] | undefined {
+  if (window.kind !== "keyset" || "relation" in from || !compiler.dialect.capabilities.rowComparisons)
+    return undefined;
+  const start = window.backward ? window.before : window.after;
+  if (!start || (window.after && window.before) || !indexServes(from, order)) return undefined;
+  const stretches = indexRangesAfter(scope, window.backward ? reversed(order) : order, start);
+  return stretches.length > 1 ? stretches : undefined;
+}
+
+function rowsQuery(
+  compiler: Compiler,
+  plan: Collection,
+  level: Level,
+  projection: Projection,
+  stretches: readonly SQL[] | undefined,
+): { query: SQL; ordinal?: number } {
+  const { window, groups } = plan;
+  const { scope, parents } = level;
+  const conditions = [...level.where];
+  if (window.kind === "keyset") {
+    if (window.after) conditions.push(afterPosition(scope, plan.order, window.after));
+    if (window.before) conditions.push(afterPosition(scope, reversed(plan.order), window.before));
+  }
+  const where = whereClause(conditions);
+  const order = window.kind === "keyset" && window.backward ? reversed(plan.order) : plan.order;
+  const terms = orderTerms(scope, order);
+  const orderBy = (...first: SQL[]) =>
+    first.length + terms.length > 0 ? sql`order by ${commas([...first, ...terms])}` : undefined;
+  const grouping = (...first: SQL[]) => {
+    if (!groups) return undefined;
+    const having = conditionSql(scope, groups.having);
+    return spaced(
+      sql`group by ${commas([...first, ...groups.keys.map((key) => operandSql(scope, key).value)])}`,
+      having && sql`having ${having}`,
+    );
+  };
+  const { limit, offset } = bounds(compiler, plan);
+  const windowed = (list: SQL, chosen = where) =>
+    spaced(
+      sql`select ${list} from`,
+      level.from(),
+      chosen,
+      grouping(),
+      orderBy(),
+      sql`limit ${limit}`,
+      offset && sql`offset ${offset}`,
+    );
+  if (stretches) {
+    const merged = orderTerms(scope, order, (key) => sql.raw(`c${projection.add(key)}`));
+    const parts = stretches.map(
+      (each) => sql`(${windowed(projection.list(true), whereClause([...level.where, each]))})`,
+    );
+    return {
+      query: sql`select * from (${sql.join(parts, sql` union all `)}) as s order by ${commas(merged)} limit ${limit}`,
+    };
+  }
+  if (!parents || !("relation" in plan.from)) return { query: windowed(projection.list()) };
+
+  const cap = sql.raw(`limit ${compiler.model.limits.maxResponseRows + 1}`);
+  const forAllParents = (list: SQL) =>
+    spaced(sql`select ${list} from`, level.fromWithParents(), where, grouping(parents.ordinal));
+  if (window.kind === "list" && !window.limit && !window.offset) {
+    const ordinal = projection.add(parents.ordinal);
+    return { query: spaced(forAllParents(projection.list()), orderBy(parents.ordinal), cap), ordinal };
+  }
+  // LATERAL reads only what each parent needs, but with no index it would scan the table once a parent.
+  if (compiler.dialect.capabilities.lateral && plan.from.relation.hops[0].indexed) {
+    const inner = windowed(projection.list(true));
+    const query = sql`select s.*, ${parents.ordinal} from ${parents.from()} cross join lateral (${inner}) as s ${cap}`;
+    return { query, ordinal: projection.width };
+  }
+  const ordinal = projection.add(parents.ordinal);
+  const [hop, further] = plan.from.relation.hops;
+  const { key } = scope.table;
+  // A subquery that picks each parent's keys does what LATERAL would. Its aliases hide the outer ones.
+  if (
+    compiler.dialect.capabilities.limitsInSubqueries &&
+    hop.indexed &&
+    !further &&
+    !groups &&
+    key &&
+    keyIsEnforced(scope.table)
+  ) {
+    const keys = commas(key.map((column) => scope.stored(column)));
+    const picked = sql`select ${projection.list()} from ${level.fromWithParents()} where (${keys}) in (${windowed(keys)})`;
+    return { query: spaced(picked, orderBy(parents.ordinal), cap), ordinal };
+  }
+  const rank = sql.raw(
+    `c${projection.add(sql`row_number() over (${spaced(sql`partition by ${parents.ordinal}`, orderBy())})`)}`,
+  );
+  const { fragments } = compiler;
+  const skipped = offset && fragments.parameter(fragments.types.count, offset);
+  const range = skipped
+    ? sql`${rank} > ${skipped} and ${rank} <= ${skipped} + ${limit}`
+    : sql`${rank} <= ${limit}`;
+  return {
+    query: sql`select * from (${forAllParents(projection.list(true))}) as s where ${range} order by ${rank} ${cap}`,
+    ordinal,
+  };
+}

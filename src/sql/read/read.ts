@@ -1,0 +1,94 @@
+import { sql } from "drizzle-orm";
+import { relationLabel } from "../../model/relations/hops.js";
+import { type Lookup, leavesOf, type ReadPlan, type RowOutput, type RowSource } from "../../plan/read.js";
+import type { Guarded } from "../../rules/guard.js";
+import type {
+  CompiledCollection,
+  CompiledLookup,
+  CompiledSingle,
+  LookupItem,
+  Selection,
+} from "../compiled.js";
+import { fromClauseOf, whereClause } from "../expression.js";
+import { Inputs } from "../inputs.js";
+import { type Compiler, spaced } from "../statement.js";
+import { compileCollection } from "./collection.js";
+import { levelOf } from "./parents.js";
+import { type ChildCompiler, Projection } from "./projection.js";
+
+export function compileRead(
+  compiler: Compiler,
+  plan: Guarded<Exclude<ReadPlan, Lookup>>,
+): CompiledCollection | CompiledSingle {
+  return plan.kind === "sole"
+    ? compileSingle(compiler, plan.from, plan.output, false)
+    : childCompiler(compiler)(plan);
+}
+
+/** Compiles each level of a read into statements of its own. */
+export function childCompiler(compiler: Compiler): ChildCompiler {
+  const compile: ChildCompiler = (read) => {
+    if ("link" in read) return compileSingle(compiler.fresh(), read.link, read.output, false);
+    if (read.kind === "summary") return compileSingle(compiler.fresh(), read.from, read.output, true);
+    return compileCollection(compiler.fresh(), read, compile);
+  };
+  return compile;
+}
+
+function compileSingle(
+  compiler: Compiler,
+  origin: RowSource,
+  output: RowOutput,
+  measures: boolean,
+): CompiledSingle {
+  const { scope, parents, where, fromWithParents } = levelOf(compiler, origin);
+  const projection = new Projection(scope, childCompiler(compiler), { joins: true });
+  const layout = projection.addOutput(output);
+  // With only __typename selected, something still has to make the rows into one.
+  if (measures && projection.width === 0) projection.add(sql`count(*)`);
+  const ordinal = parents && projection.add(parents.ordinal);
+  const grouping = measures && parents && sql`group by ${parents.ordinal}`;
+  const unchecked = "relation" in origin && origin.candidates ? relationLabel(origin.relation) : undefined;
+  const query = spaced(
+    sql`select ${projection.list()} from`,
+    fromWithParents(),
+    whereClause(where),
+    grouping,
+    // A response holds no more parents than this, so a longer result already has a second match in it.
+    !!unchecked && sql.raw(`limit ${compiler.model.limits.maxResponseRows + 1}`),
+  );
+  const rows = projection.selection(compiler.render(query), ordinal);
+  if (!measures) return { kind: "single", rows, unchecked };
+
+  // Over no rows, counts are 0 and every other measure is NULL.
+  const empty = new Array<string | null>(projection.width).fill(null);
+  for (const leaf of rows.layouts.slice(layout).flatMap(leavesOf)) {
+    if (leaf.kind === "cell" && leaf.cell.required) empty[leaf.cell.index] = "0";
+  }
+  return { kind: "single", rows, empty };
+}
+
+export function compileLookup(compiler: Compiler, plan: Guarded<Lookup>): CompiledLookup {
+  const select = (own: Compiler, many: boolean): Selection => {
+    const keys = new Inputs<LookupItem>(own, many);
+    if (many) own.claimCell = (type, read) => keys.cell(type, ({ execution }) => read(execution.caller));
+    const { scope, where, from } = fromClauseOf(own, plan.source);
+
+    const given = plan.columns.map((column, index) =>
+      own.fragments.comparable(
+        column.type,
+        keys.cell(column.type, ({ key }) => key[index] ?? null, column),
+      ),
+    );
+    const projection = new Projection(scope, childCompiler(own), { joins: true });
+    projection.addOutput(plan.output);
+    const ordinal = many ? projection.add(keys.ordinal) : undefined;
+    const tables = keys.leadingTo(from());
+    const query = sql`select ${projection.list()} from ${tables} ${whereClause([...scope.equals(plan.columns, given), ...where])}`;
+    return projection.selection(own.render(query), ordinal);
+  };
+  const one = select(compiler, false);
+  const shared =
+    !one.statement.choices && one.statement.slots.every(({ about }) => !about.variable || about.personal);
+  return { kind: "lookup", one, many: shared ? () => select(compiler.fresh(), true) : undefined };
+}
