@@ -17,6 +17,34 @@ const otherDrizzleFiles = "test/portable/drizzle-files.test.ts";
 /** Real applications, each on the database that it was written for. */
 const applications = { mysql: "test/samples/ruoyi.test.ts", sqlite: "test/samples/epic-stack.test.ts" };
 
+/**
+ * The PostgreSQL tests that `npm test` leaves to `npm run test:all`: random and exhaustive ones, and those that
+ * start many processes or wait for timeouts. Each feature also has a test that is not listed here.
+ */
+const extended = [
+  "test/**/{random-*,fuzz}.test.ts",
+  "test/api/behaviours/snowflake-handover.test.ts",
+  "test/api/live/sharing.test.ts",
+  "test/compatibility/{surface,everywhere/configs}.test.ts",
+  "test/concurrency/{snowflakes,soft-delete-links,upserts}.test.ts",
+  "test/config/files.test.ts",
+  "test/demo/{data-directory,graphiql}.test.ts",
+  "test/faults/{convoys,outages}.test.ts",
+  "test/generate/{command,hostile-names,samples}.test.ts",
+  "test/live/{deployed,lifetime}.test.ts",
+  "test/operations/under-load.test.ts",
+  "test/server/{command,failed-start}.test.ts",
+  "test/tools/doctor.test.ts",
+  ...folders("examples", "package", "samples"),
+];
+
+const notOnPostgres = [
+  comparison,
+  otherDrizzleFiles,
+  ...Object.values(applications),
+  ...folders("mysql", "sqlite"),
+];
+
 function project(name, target, include, { exclude = [], env = {} } = {}) {
   return {
     // Vitest would load graphql twice, once as CommonJS and once as a module.
@@ -53,14 +81,8 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     reporters: ["default", skipReporter(notes)],
     projects: [
-      project("fast path", postgres, ["test/**/*.test.ts"], {
-        exclude: [
-          comparison,
-          otherDrizzleFiles,
-          ...Object.values(applications),
-          ...folders("mysql", "sqlite"),
-        ],
-      }),
+      project("quick", postgres, ["test/**/*.test.ts"], { exclude: [...notOnPostgres, ...extended] }),
+      project("extended", postgres, extended, { exclude: notOnPostgres }),
       // The behaviour tests again with every request through Yoga, so that the two paths cannot drift.
       project("yoga", postgres, folders("api"), { env: { FAST_PATH: "off" } }),
       ...others.map((name) => {

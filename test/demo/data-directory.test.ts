@@ -56,7 +56,8 @@ test("a new directory gets the demo, and keeps what is written through every kin
   expect(await refusal(directory)).toContain(`in use by process ${second.child.pid}`);
   expect(await refusal(directory)).toContain(`in use by process ${second.child.pid}`);
   await second.data(addRole("before-kill"));
-  expect((await second.stop("SIGKILL")).stderr).toBe("");
+  // With every order deleted, the server doubts the marker once it has sampled the rows.
+  expect((await second.stop("SIGKILL")).stderr).toMatch(/^(rowgate: Doubt .*orders\.deleted_at.*\n)?$/);
 
   const third = await startServing(on(directory));
   expect(await addedRoles(third), "after SIGKILL").toEqual(["before-stop", "before-kill"]);
