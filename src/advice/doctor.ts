@@ -8,6 +8,7 @@ import type { Column, Model, SoftDelete, Table } from "../model/model.js";
 import { configLine } from "../model/settings/lookup.js";
 import { looksSecret, snakeName } from "../model/tables/columns.js";
 import { isView } from "../model/tables/keys.js";
+import { offersWrites } from "../model/tables/table-operations.js";
 import { sensitiveName } from "./doubts/secrets.js";
 import { type FixSql, fixSqlFor } from "./fix-sql.js";
 
@@ -77,7 +78,7 @@ function rollbackJournal({ readersBlockWriters }: Catalog): Problem[] {
 }
 
 function noTransactions(table: Table, { fragments }: Dialect, { line }: FixSql): Problem[] {
-  if (!table.can.create && !table.can.update && !table.can.delete) return [];
+  if (!offersWrites(table)) return [];
   return storedTables(table)
     .filter((stored) => stored.noTransactions)
     .map((stored) => ({

@@ -3,6 +3,7 @@ import type { Doubt } from "../model/doubt.js";
 import type { Finding, Model, Table } from "../model/model.js";
 import { headings, printable } from "../model/report.js";
 import { configLine } from "../model/settings/lookup.js";
+import { offeredOperations } from "../model/tables/table-operations.js";
 
 export interface Inspection {
   tables: {
@@ -36,7 +37,7 @@ export function inspect({ tables, routines, findings }: Model, doubts: Doubt[]):
       kind: table.catalog.kind,
       type: table.types.row,
       key: (table.key ?? []).map(({ field }) => field),
-      operations: Object.entries(table.can).flatMap(([operation, offered]) => (offered ? [operation] : [])),
+      operations: offeredOperations(table),
       fields: [...table.columns.filter(({ readable }) => readable), ...table.computed].map(
         ({ field }) => field,
       ),

@@ -3,7 +3,7 @@ import type { SqlFunction } from "./sections/sql-snippets.js";
 import type { TableSettings } from "./sections/table.js";
 
 /** The columns that one of the config's SQL functions reads, found by calling it with a row that records them. */
-export function columnsReadBy(make: SqlFunction): string[] {
+function columnsReadBy(make: SqlFunction): string[] {
   const read = new Set<string>();
   const recording = (names?: Set<string>) =>
     new Proxy(

@@ -5,12 +5,12 @@ import { callback } from "./callback.js";
 import { names } from "./names.js";
 import { access } from "./sections/access.js";
 import { auth } from "./sections/auth.js";
+import { databaseFunction, extension } from "./sections/custom-fields.js";
 import { database } from "./sections/database.js";
 import { deployment } from "./sections/deployment.js";
 import { limits } from "./sections/limits.js";
 import { live } from "./sections/live.js";
 import { server } from "./sections/server.js";
-import { databaseFunction, extension } from "./sections/sql-snippets.js";
 import { tableSchema } from "./sections/table.js";
 
 function compiles(pattern: string): boolean {

@@ -1,7 +1,7 @@
 import { type Catalog, qualifiedKey } from "../catalog/catalog.js";
 import type { Settings } from "../config/schema.js";
 import { StartupError } from "../core/errors.js";
-import { freezeModel } from "./access/model-copier.js";
+import { everyTable, freezeModel } from "./access/model-copier.js";
 import { findRoles } from "./access/roles.js";
 import { findTenants } from "./access/tenants.js";
 import { followServerClock } from "./behaviours/server-clock.js";
@@ -26,6 +26,7 @@ import { logicalTablesByPhysical } from "./tables/physical-tables.js";
 import { removeWrites } from "./tables/read-only.js";
 import { buildRoutines, functionNames } from "./tables/routines.js";
 import { addSnippets } from "./tables/sql-snippets.js";
+import { offersAnyOperation } from "./tables/table-operations.js";
 import { EnumRegistry } from "./values/mappings.js";
 
 export function buildModel(catalog: Catalog, config: Settings): Model {
@@ -52,7 +53,7 @@ function modelOf(
   const tables = chosenTables.flatMap((chosen) => {
     const own: Finding[] = [];
     const table = buildTable(chosen, settings, enums, own);
-    const offered = Object.values(table.can).includes(true);
+    const offered = offersAnyOperation(table);
     const reason = chosen.settings.operations
       ? "no operation is switched on"
       : "the database user may not use them";
@@ -63,7 +64,7 @@ function modelOf(
     throw nothingToServe(catalog, settings, findings);
 
   let routines = buildRoutines(catalog, settings, tables, enums, findings);
-  const withResults = [...new Set([...tables, ...routines.map((routine) => routine.table)])];
+  const withResults = everyTable({ tables, routines });
   assignTableStems(withResults, findings);
   for (const table of withResults) assignColumnNames(table, findings);
   const foreignKeys = findForeignKeys(tables, catalog, findings);

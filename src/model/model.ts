@@ -8,10 +8,11 @@ import type {
 import type { Value } from "../catalog/value.js";
 import type { mutationMethods, ScalarName } from "../config/names.js";
 import type { Limits } from "../config/schema.js";
+import type { GrantAction } from "../config/sections/access.js";
 import type { SqlFunction } from "../config/sections/sql-snippets.js";
 import type { ColumnSettings, Operation, TableSettings } from "../config/sections/table.js";
 import type { Caller } from "../core/caller.js";
-import type { Grant, Role, Tenancy, Tenants } from "./access/access.js";
+import type { typeSuffixes } from "./naming/type-suffixes.js";
 
 /** Every decision about a database: what is exposed, under which names, with which behaviours. Frozen. */
 export interface Model {
@@ -87,42 +88,7 @@ export interface NameStems {
   many: string;
 }
 
-export type TypeKind =
-  | "row"
-  | "where"
-  | "manyWhere"
-  | "orderBy"
-  | "aggregateOrderBy"
-  | "numberOrderBy"
-  | "extremeOrderBy"
-  | "columnOrderBy"
-  | "column"
-  | "grouped"
-  | "groupKey"
-  | "groupOrderBy"
-  | "bucket"
-  | "having"
-  | "countDistinctHaving"
-  | "sumHaving"
-  | "avgHaving"
-  | "extremeHaving"
-  | "page"
-  | "connection"
-  | "edge"
-  | "aggregate"
-  | "countDistinct"
-  | "sum"
-  | "avg"
-  | "extreme"
-  | "batch"
-  | "createInput"
-  | "updateInput"
-  | "upsertInput"
-  | "increment"
-  | "update"
-  | "delete"
-  | "reference";
-
+export type TypeKind = "row" | keyof typeof typeSuffixes;
 export type QueryMethod = "byKey" | "list" | "page" | "connection" | "aggregate" | "grouped";
 
 export type MutationMethod = (typeof mutationMethods)[number];
@@ -325,4 +291,45 @@ export interface Routine {
   /** The table whose rows it returns, or a view of its result that has no fields of its own. */
   table: Table;
   fields: Partial<Record<"call" | "page" | "connection" | "aggregate", string>>;
+}
+
+export interface Role {
+  name: string;
+  /** No table is limited. */
+  all: boolean;
+  /** By the tables' names. */
+  tables: ReadonlyMap<string, Grant>;
+  /** Patterns for the custom fields and database functions that it may call. */
+  fields: readonly string[];
+}
+
+/** What one role may do with one table. An action that is absent is denied. */
+export type Grant = Partial<Record<GrantAction, Rule>>;
+
+export interface Rule {
+  /** Where the config has it. */
+  path: string;
+  /** Conditions as the config wrote them. */
+  where?: object;
+  check?: object;
+  /** The GraphQL names that it is limited to. */
+  fields?: ReadonlySet<string>;
+  /** By the columns' positions. */
+  presets: ReadonlyMap<number, Preset>;
+}
+
+export type Preset = Extract<ValueSource, { kind: "constant" | "claim" }>;
+
+export interface Tenants {
+  exempt: readonly string[];
+  tables: ReadonlyMap<Table, Tenancy>;
+}
+
+/** A shared table has neither a column nor a parent, but may still point at tenants' rows. */
+export interface Tenancy {
+  claim: string;
+  column?: Column;
+  parent?: Relation;
+  /** The foreign keys that the database would let point at another tenant's row. */
+  links: { name: string; hop: Hop }[];
 }

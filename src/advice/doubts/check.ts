@@ -48,3 +48,6 @@ export const withoutNulls = (values: readonly (string | null)[]) => values.filte
 /** The config has said how the column's values are to be served. */
 export const hasChosenType = ({ settings }: Column) =>
   !!(settings.type ?? settings.enum ?? settings.codec ?? settings.stored);
+
+/** Whether the text is a number other than 0 and 1. */
+export const isOtherNumber = (text: string | undefined) => Math.abs(Number(text)) > 0 && Number(text) !== 1;

@@ -3,7 +3,14 @@ import type { Column, Table } from "../../model/model.js";
 import { configLine } from "../../model/settings/lookup.js";
 import { constantDefault } from "../../model/tables/column-defaults.js";
 import { isInPrimaryOrForeignKey } from "../../model/tables/columns.js";
-import { type CheckInput, columnDoubt, type DoubtCheck, hasChosenType, withoutNulls } from "./check.js";
+import {
+  type CheckInput,
+  columnDoubt,
+  type DoubtCheck,
+  hasChosenType,
+  isOtherNumber,
+  withoutNulls,
+} from "./check.js";
 
 const undecided = (table: Table) =>
   table.columns.filter((column) => column.readable && !hasChosenType(column));
@@ -16,8 +23,6 @@ const integerBooleans = (table: Table, { settings }: CheckInput) =>
       type.underlying &&
       !(type.isTinyint && settings.database.tinyintBoolean !== undefined),
   );
-
-const isOtherNumber = (text: string | undefined) => Math.abs(Number(text)) > 0 && Number(text) !== 1;
 
 function booleanDoubt(table: Table, column: Column, evidence: string): Doubt {
   const own = configLine(table, 'type: "Int"', column);

@@ -29,8 +29,7 @@ export function structureDoubts(evidence: CheckInput): Doubt[] {
   return Object.values(checks).flatMap((check) => check.fromStructure?.(evidence) ?? []);
 }
 
-export const subjectOf = ({ table, column }: Doubt) =>
-  [table, column].filter((name) => name !== null).join(".");
+const subjectOf = ({ table, column }: Doubt) => [table, column].filter((name) => name !== null).join(".");
 export const identityOf = (doubt: Doubt) => JSON.stringify([doubt.kind, doubt.table, doubt.column]);
 
 /** The doubts that stored values add to the `known` ones. It runs one statement at a time. */

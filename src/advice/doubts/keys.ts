@@ -3,6 +3,7 @@ import { isInteger } from "../../model/column-abilities.js";
 import type { Doubt } from "../../model/doubt.js";
 import type { Column, Table } from "../../model/model.js";
 import { configLine } from "../../model/settings/lookup.js";
+import { offeredOperations } from "../../model/tables/table-operations.js";
 import type { RowSampler } from "../row-sampler.js";
 import { columnDoubt, type DoubtCheck } from "./check.js";
 
@@ -67,10 +68,8 @@ async function laggingSequence(table: Table, column: Column, sampler: RowSampler
 }
 
 /** The operations that a table offers, less some. */
-export const operationsWithout = ({ can }: Table, left: readonly string[]) =>
-  Object.entries(can).flatMap(([operation, offered]) =>
-    offered && !left.includes(operation) ? operation : [],
-  );
+export const operationsWithout = (table: Table, omitted: readonly string[]) =>
+  offeredOperations(table).filter((operation) => !omitted.includes(operation));
 
 const listed = (names: readonly string[]) => `[${names.map((name) => JSON.stringify(name)).join(", ")}]`;
 

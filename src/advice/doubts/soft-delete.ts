@@ -6,7 +6,7 @@ import type { Column, Table } from "../../model/model.js";
 import { configLine } from "../../model/settings/lookup.js";
 import { isInPrimaryOrForeignKey, snakeName } from "../../model/tables/columns.js";
 import { isView } from "../../model/tables/keys.js";
-import { columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
+import { columnDoubt, type DoubtCheck, isOtherNumber, withoutNulls } from "./check.js";
 
 // A bare "delete" is left out: it usually says that a role may delete.
 const markerName =
@@ -91,8 +91,7 @@ function suspiciousValues(column: Column, values: readonly (string | null)[]): s
       ? "is set in every sampled row"
       : undefined;
   }
-  if (given.some((value) => Math.abs(Number(value)) > 0 && Number(value) !== 1))
-    return "holds numbers other than 0 and 1";
+  if (given.some(isOtherNumber)) return "holds numbers other than 0 and 1";
   const allSet =
     values.length > mostRowsAllDeleted && values.every((value) => /^(0*1|t|true)$/.test(value ?? ""));
   return allSet ? "is set in every sampled row" : undefined;

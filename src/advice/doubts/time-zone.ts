@@ -1,5 +1,6 @@
 import { zonelessClockColumns } from "../../model/behaviours/server-clock.js";
 import type { Doubt } from "../../model/doubt.js";
+import { offersWrites } from "../../model/tables/table-operations.js";
 import { columnDoubt, type DoubtCheck } from "./check.js";
 
 const config = 'database: { timeZone: "…" }';
@@ -14,7 +15,7 @@ export const timeZoneCheck: DoubtCheck = {
       return [{ kind: "timeZone", table: null, column: null, message, config }];
     }
     return model.tables.flatMap((table) => {
-      const writes = table.can.create || table.can.update || table.can.delete;
+      const writes = offersWrites(table);
       const filled = writes ? zonelessClockColumns(table).filter((column) => !column.timeZone) : [];
       const instants = table.columns.filter(({ type }) => type.form?.kind === "instant");
       return [

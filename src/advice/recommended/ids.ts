@@ -1,6 +1,5 @@
-import { idFits } from "../../model/behaviours/ids.js";
+import { applicationKey, idFits } from "../../model/behaviours/ids.js";
 import type { Table } from "../../model/model.js";
-import { applicationKey } from "../../model/settings/table-patterns.js";
 import { withoutNulls } from "../doubts/check.js";
 import type { RowSampler } from "../row-sampler.js";
 import { type ConfigEntry, configEntry } from "./config-text.js";

@@ -1,8 +1,7 @@
 import { groupBy } from "../../core/collections.js";
-import { idFits } from "../../model/behaviours/ids.js";
+import { applicationKey, idFits } from "../../model/behaviours/ids.js";
 import type { Table } from "../../model/model.js";
 import { patternMatcher } from "../../model/settings/name-patterns.js";
-import { applicationKey } from "../../model/settings/table-patterns.js";
 import type { ConfigEntry } from "./config-text.js";
 
 /** Endings that name a convention, as in `createdAt` and `update_time`. */

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { callback, type RequestContext, type WireValue } from "../callback.js";
 import { graphqlName, names, scalarNames } from "../names.js";
+import { hooks } from "./hooks.js";
 import { relation } from "./relation.js";
-import { computedField, hooks, namedFilter, namedUpdate, physicalTables } from "./sql-snippets.js";
+import { computedField, namedFilter, namedUpdate } from "./sql-snippets.js";
 
 const constant = z.union([z.string(), z.number(), z.boolean()]);
 const storedCode = z.union([z.string(), z.number()]);
@@ -66,7 +67,13 @@ const id = z.union([
   callback<(context: RequestContext) => WireValue>(),
 ]);
 
-export const operationNames = ["read", "create", "update", "upsert", "delete", "restore", "purge"] as const;
+const physicalTables = z.strictObject({
+  /** The allow-list: names, or patterns with `*`. */
+  tables: z.array(z.string().min(1)).min(1),
+  choose: callback<(context: RequestContext) => string | undefined | Promise<string | undefined>>(),
+});
+
+const operationNames = ["read", "create", "update", "upsert", "delete", "restore", "purge"] as const;
 
 export const tableSchema = z.strictObject({
   name: graphqlName.optional(),
@@ -97,3 +104,11 @@ export const tableSchema = z.strictObject({
 export type TableSettings = z.output<typeof tableSchema>;
 export type ColumnSettings = z.output<typeof column>;
 export type Operation = (typeof operationNames)[number];
+
+/** The soft-delete marker column that a table's settings name, in the short form or the long one. */
+export const markerColumnName = ({ softDelete }: Partial<TableSettings>) =>
+  typeof softDelete === "object" ? softDelete.column : softDelete;
+
+/** One column's settings. A column may be called `constructor`, so only own properties count. */
+export const columnSettings = ({ columns }: TableSettings, name: string): ColumnSettings =>
+  (Object.hasOwn(columns, name) ? columns[name] : undefined) ?? {};

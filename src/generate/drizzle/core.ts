@@ -1,4 +1,5 @@
 import type { CatalogColumn, QualifiedName } from "../../catalog/catalog.js";
+import { capitalize } from "../../model/naming/words.js";
 import { quote } from "../text.js";
 
 /** What differs between Drizzle's pg-core, mysql-core and sqlite-core. */
@@ -45,8 +46,6 @@ export function declaration(
   defaultSchema: string,
 ): string {
   const callee =
-    schema === defaultSchema
-      ? `${core}${kind.charAt(0).toUpperCase()}${kind.slice(1)}`
-      : `${core}Schema(${quote(schema)}).${kind}`;
+    schema === defaultSchema ? `${core}${capitalize(kind)}` : `${core}Schema(${quote(schema)}).${kind}`;
   return `$${core}.${callee}(${quote(name)}`;
 }

@@ -1,5 +1,5 @@
 import { tableMethods } from "../../config/names.js";
-import type { ServerContext, TableMethod } from "../../config/sections/sql-snippets.js";
+import type { ServerContext, TableMethod } from "../../config/server-context.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { assertDefined, forbiddenByRoles, messageOf, RequestError } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";

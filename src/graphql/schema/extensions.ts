@@ -1,5 +1,5 @@
 import type { Settings } from "../../config/schema.js";
-import type { ExtensionTools, TableTypes } from "../../config/sections/sql-snippets.js";
+import type { ExtensionTools, TableTypes } from "../../config/sections/custom-fields.js";
 import { ConfigError, messageOf } from "../../core/errors.js";
 import type { Model, Table } from "../../model/model.js";
 import { hasCreateInput } from "../../model/relations/nested-writes.js";

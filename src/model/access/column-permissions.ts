@@ -1,9 +1,9 @@
 // Which of a caller's roles may read or write each part of a table.
 
-import type { Column, NamedUpdate, SqlSnippet, Table } from "../model.js";
+import type { Column, Grant, NamedUpdate, Rule, SqlSnippet, Table } from "../model.js";
 import { startColumns } from "../relations/hops.js";
 import { isView, keyIsEnforced } from "../tables/keys.js";
-import { type Grant, type Rule, unrestrictedTable } from "./access.js";
+import { unrestrictedTable } from "./access.js";
 
 /** Reading a table includes its key, and changing a versioned one its version. */
 export function grantShowsField(table: Table, grant: Grant, subject: Column | SqlSnippet): boolean {

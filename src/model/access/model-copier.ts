@@ -1,10 +1,26 @@
 import { getOrCreate } from "../../core/collections.js";
-import type { Column, ColumnConstant, Hop, HopEnd, Model, Relation, Table } from "../model.js";
+import type {
+  Column,
+  ColumnConstant,
+  Hop,
+  HopEnd,
+  Model,
+  Relation,
+  Routine,
+  Table,
+  Tenancy,
+} from "../model.js";
 import { everyRelation } from "../relations/hops.js";
-import type { Tenancy } from "./access.js";
+import { offersAnyOperation } from "../tables/table-operations.js";
 
 /** The tables, and the views of functions' results. */
-export function everyTable({ tables, routines }: Pick<Model, "tables" | "routines">): Table[] {
+export function everyTable({
+  tables,
+  routines,
+}: {
+  tables: readonly Table[];
+  routines: readonly Routine[];
+}): Table[] {
   return [...new Set([...tables, ...routines.map((routine) => routine.table)])];
 }
 
@@ -76,7 +92,7 @@ export class ModelCopier {
         const found = model.locate(schema, name);
         const table = found && this.table(found.table);
         // An error must not name a table that the view leaves out.
-        return table && Object.values(table.can).includes(true) ? { ...found, table } : undefined;
+        return table && offersAnyOperation(table) ? { ...found, table } : undefined;
       },
     };
   }

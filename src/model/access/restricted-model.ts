@@ -1,13 +1,15 @@
 // A view is a copy of the model with less in it, under the same names. The schema and the plans of a caller are
 // made from its view, so what it may not use does not exist for it.
+
 import { assertDefined } from "../../core/errors.js";
-import type { Column, Model, SqlSnippet, Table } from "../model.js";
+import type { Column, Grant, Model, Role, Rule, SqlSnippet, Table } from "../model.js";
 import { wantedMutations, wantedQueries } from "../naming/assign-names.js";
 import { endColumns, startColumns } from "../relations/hops.js";
 import { allowNestedWrites } from "../relations/nested-writes.js";
 import { patternMatcher } from "../settings/name-patterns.js";
 import { upsertKeys } from "../tables/keys.js";
-import { type Grant, type Role, type Rule, readsDeleted } from "./access.js";
+import { offersAnyOperation } from "../tables/table-operations.js";
+import { readsDeleted } from "./access.js";
 import { allowsWriting, grantShowsField, readersOf, supportsMasking } from "./column-permissions.js";
 import { everyTable, freezeModel, ModelCopier } from "./model-copier.js";
 import { grantOf } from "./roles.js";
@@ -132,6 +134,6 @@ function finish(view: Model, hidesRows: (table: Table) => boolean, copies = ever
         to.some((column) => isMasked(target, column));
     }
   }
-  const tables = view.tables.filter((table) => Object.values(table.can).includes(true));
+  const tables = view.tables.filter(offersAnyOperation);
   return freezeModel({ ...view, tables }, copies);
 }

@@ -4,9 +4,8 @@ import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
 import { constantSource, isManaged } from "../behaviours/managed-columns.js";
-import type { Routine, Table } from "../model.js";
+import type { Grant, Preset, Role, Routine, Rule, Table } from "../model.js";
 import { tableNamed } from "../settings/lookup.js";
-import type { Grant, Preset, Role, Rule } from "./access.js";
 
 const unlimited: Rule = { path: "", presets: new Map() };
 const everything: Grant = Object.fromEntries(grantActions.map((action) => [action, unlimited]));

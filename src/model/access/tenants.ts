@@ -2,13 +2,12 @@ import { type Catalog, qualifiedKey } from "../../catalog/catalog.js";
 import type { Settings } from "../../config/schema.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
-import type { Finding, Relation, Table } from "../model.js";
+import type { Finding, Relation, Table, Tenancy, Tenants } from "../model.js";
 import type { ForeignKey } from "../relations/foreign-keys.js";
 import { endColumns } from "../relations/hops.js";
 import { columnNamed, tableNamed } from "../settings/lookup.js";
 import { checkPatterns, patternMatcher } from "../settings/name-patterns.js";
 import { isUnique } from "../tables/keys.js";
-import type { Tenancy, Tenants } from "./access.js";
 
 interface SchemaParts {
   tables: readonly Table[];

@@ -1,11 +1,11 @@
-import type { ColumnType } from "../../catalog/catalog.js";
+import type { CatalogTable, ColumnType } from "../../catalog/catalog.js";
 import { followsConvention, type Settings } from "../../config/schema.js";
 import type { TableSettings } from "../../config/sections/table.js";
 import { ConfigError } from "../../core/errors.js";
 import type { Finding, IdStrategy, Table } from "../model.js";
+import { reportGuess } from "../report.js";
 import { configLine, settingPath } from "../settings/lookup.js";
 import { isView } from "../tables/keys.js";
-import { reportGuess } from "./managed-columns.js";
 
 const idKinds = {
   snowflake: { kinds: ["bigint", "decimal", "text"], characters: 19 },
@@ -51,4 +51,12 @@ export function findId(table: Table, settings: Settings, findings: Finding[]): v
     throw new ConfigError({ path, message });
   }
   column.id = id;
+}
+
+/** A key column that the application makes: the database does not, and it is no copy of another table's key. */
+export function applicationKey(catalog: CatalogTable, declared?: readonly string[]) {
+  const [name, other] = declared ?? catalog.indexes.find(({ primary }) => primary)?.columns ?? [];
+  const column = other === undefined ? catalog.columns.find((each) => each.name === name) : undefined;
+  const borrowed = catalog.foreignKeys.some(({ columns }) => columns.includes(name ?? ""));
+  return column && !column.hasDefault && !column.generated && !borrowed ? column : undefined;
 }

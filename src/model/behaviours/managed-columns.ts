@@ -2,6 +2,7 @@ import { followsConvention, type Settings } from "../../config/schema.js";
 import { ConfigError, messageOf } from "../../core/errors.js";
 import { isInteger, isTime } from "../column-abilities.js";
 import type { Column, Fill, Finding, Table, ValueSource } from "../model.js";
+import { reportGuess } from "../report.js";
 import { columnNamed, configLine, settingPath } from "../settings/lookup.js";
 import { isInPrimaryOrForeignKey, snakeName } from "../tables/columns.js";
 import { isView } from "../tables/keys.js";
@@ -10,16 +11,6 @@ import { fromServerValue } from "../values/values.js";
 const versionNames = ["version", "lock_version", "row_version"];
 const createdNames = ["created_at", "create_time", "gmt_create"];
 const updatedNames = ["updated_at", "update_time", "gmt_modified"];
-
-export function reportGuess(
-  findings: Finding[],
-  reason: string,
-  table: Table,
-  column: Column,
-  config: string,
-): void {
-  findings.push({ kind: "guessed", reason, subject: `${table.name}.${column.name}`, config });
-}
 
 /** Only the database, the optimistic lock or soft delete may write it. */
 export function isManaged(table: Table, column: Column): boolean {

@@ -7,12 +7,13 @@ import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError, RequestError } from "../../core/errors.js";
 import { isInteger, isTime } from "../column-abilities.js";
 import type { Column, Finding, Relation, SoftDelete, Table, ValueSource } from "../model.js";
+import { reportGuess } from "../report.js";
 import { columnNamed, configLine, settingPath } from "../settings/lookup.js";
 import { servedDefault } from "../stored-forms/defaults.js";
 import { constantDefault } from "../tables/column-defaults.js";
 import { snakeName } from "../tables/columns.js";
 import { indexColumns, isView, plainUniqueIndexes } from "../tables/keys.js";
-import { constantSource, holdsClock, reportGuess, takeOutOfInputs } from "./managed-columns.js";
+import { constantSource, holdsClock, takeOutOfInputs } from "./managed-columns.js";
 
 type Marker = Omit<SoftDelete, "cascade">;
 

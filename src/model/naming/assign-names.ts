@@ -1,11 +1,13 @@
 import { scalarNames } from "../../config/names.js";
 import { groupBy, sameMembers } from "../../core/collections.js";
 import { ConfigError } from "../../core/errors.js";
+import { everyTable } from "../access/model-copier.js";
 import type { EnumType, Finding, MutationMethod, QueryMethod, Routine, Table, TypeKind } from "../model.js";
-import type { RelationRanks } from "../relations/build-relations.js";
+import type { RelationRanks } from "../relations/types.js";
 import { configLine, settingPath } from "../settings/lookup.js";
-import { assignUniqueNames, type NameRequest } from "./name-clashes.js";
+import { assignUniqueNames, type NameRequest, nameRequest } from "./name-clashes.js";
 import { joinedFields } from "./relation-names.js";
+import { typeSuffixes } from "./type-suffixes.js";
 import { capitalize } from "./words.js";
 
 // Reserved whether or not a schema uses them, so that adding a column never renames a table.
@@ -18,55 +20,6 @@ const reservedTypes = [
 ];
 const reservedWhereFields = ["and", "or", "not", "_search"];
 const reservedArguments = ["input", "increment", "apply", "expectedVersion", "deleted"];
-
-const typeSuffixes: Record<Exclude<TypeKind, "row">, string> = {
-  where: "Where",
-  manyWhere: "ManyWhere",
-  orderBy: "OrderBy",
-  aggregateOrderBy: "AggregateOrderBy",
-  numberOrderBy: "NumberOrderBy",
-  extremeOrderBy: "MinMaxOrderBy",
-  columnOrderBy: "ColumnOrderBy",
-  column: "Column",
-  grouped: "Grouped",
-  groupKey: "GroupedKey",
-  groupOrderBy: "GroupedOrderBy",
-  bucket: "BucketInput",
-  having: "Having",
-  countDistinctHaving: "CountDistinctHaving",
-  sumHaving: "SumHaving",
-  avgHaving: "AvgHaving",
-  extremeHaving: "MinMaxHaving",
-  page: "Page",
-  connection: "Connection",
-  edge: "Edge",
-  aggregate: "Aggregate",
-  countDistinct: "CountDistinctValues",
-  sum: "SumValues",
-  avg: "AvgValues",
-  extreme: "MinMaxValues",
-  batch: "Batch",
-  createInput: "CreateInput",
-  updateInput: "UpdateInput",
-  increment: "IncrementInput",
-  upsertInput: "UpsertInput",
-  update: "Update",
-  delete: "Delete",
-  reference: "KeyInput",
-};
-
-function nameRequest<Holder>(
-  holder: Holder,
-  key: keyof Holder,
-  wanted: string,
-  rank: NameRequest["rank"],
-  origin: string,
-): NameRequest {
-  const assign = (name: string) => {
-    (holder as Record<typeof key, string>)[key] = name;
-  };
-  return { wanted, rank, origin, assign };
-}
 
 /** Two things that the config gives one name are a mistake, not a clash to settle. */
 function refuseDuplicateNames<Item extends { name: string }>(
@@ -236,7 +189,7 @@ export function assignSchemaNames(
     }
   }
   const own = new Set(tables);
-  for (const table of new Set([...tables, ...routines.map((routine) => routine.table)])) {
+  for (const table of everyTable({ tables, routines })) {
     const { stems, name: origin } = table;
     const rank = table.settings.name ? "configured" : "table";
     types.push({

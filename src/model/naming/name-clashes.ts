@@ -15,6 +15,20 @@ export interface NameRequest {
   assign(name: string): void;
 }
 
+/** Asks for a name, which `assignUniqueNames` then stores in `holder[key]`. */
+export function nameRequest<Holder>(
+  holder: Holder,
+  key: keyof Holder,
+  wanted: string,
+  rank: NameRequest["rank"],
+  origin: string,
+): NameRequest {
+  const assign = (name: string) => {
+    (holder as Record<typeof key, string>)[key] = name;
+  };
+  return { wanted, rank, origin, assign };
+}
+
 function shortHash(databaseName: string): string {
   return createHash("sha256").update(databaseName).digest("hex").slice(0, 6);
 }

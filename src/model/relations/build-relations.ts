@@ -8,15 +8,9 @@ import { type DeclaredRelation, declaredRelations } from "./declared-relations.j
 import type { ForeignKey } from "./foreign-keys.js";
 import { hideRelation, hopToParent, oppositeHop } from "./hops.js";
 import { adjustRelations } from "./relation-adjustments.js";
+import type { RelationInit, RelationRanks } from "./types.js";
 
-/** Relations whose names come from the config, and those that only repeat another under a second name. */
-export type RelationRanks = Map<Relation, "configured" | "alias">;
-
-/** What is known of a relation before it is added. The rest has defaults. */
-export type RelationInit = Pick<Relation, "hops" | "field" | "origin"> & Partial<Relation>;
-
-const forward = hopToParent;
-const backward = (key: ForeignKey) => oppositeHop(forward(key), key.table);
+const hopToChildren = (key: ForeignKey) => oppositeHop(hopToParent(key), key.table);
 
 function makeRelation(source: Table, facts: RelationInit): Relation {
   const { target } = facts.hops[1] ?? facts.hops[0];
@@ -52,7 +46,7 @@ export function addRelations(
       const hideable = !!target.softDelete || target.catalog.rowSecurity;
       const nullable = hideable || !key.guaranteed || key.columns.some((column) => column.nullable);
       const toOne: RelationInit = {
-        hops: [forward(key)],
+        hops: [hopToParent(key)],
         field: names.toOne(key),
         origin,
         owning: true,
@@ -75,7 +69,7 @@ export function addRelations(
       // A unique index does not cover the tables that inherit from its own.
       const mayRepeat = !many && table.catalog.inherited;
       reverses.set(
-        add(target, { hops: [backward(key)], field: names.reverse(key, many), origin, many, mayRepeat }),
+        add(target, { hops: [hopToChildren(key)], field: names.reverse(key, many), origin, many, mayRepeat }),
         key,
       );
     }
@@ -83,7 +77,7 @@ export function addRelations(
     for (const near of own) {
       for (const far of own.filter((other) => formsJunction(near, other))) {
         const field = names.throughJunction(near, far);
-        const hops: Relation["hops"] = [backward(near), forward(far)];
+        const hops: Relation["hops"] = [hopToChildren(near), hopToParent(far)];
         add(near.target, { hops, field, origin: far.name, many: true, mayRepeat: table.catalog.inherited });
       }
     }

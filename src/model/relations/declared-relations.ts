@@ -8,9 +8,9 @@ import type { Column, ColumnConstant, Finding, Hop, HopEnd, Table } from "../mod
 import { wordsOf } from "../naming/words.js";
 import { columnNamed, configLine, settingPath, tableNamed } from "../settings/lookup.js";
 import { isUnique } from "../tables/keys.js";
-import type { RelationInit } from "./build-relations.js";
 import { constantColumns, makeHop, oppositeHop } from "./hops.js";
 import { hasDataColumns } from "./nested-writes.js";
+import type { RelationInit } from "./types.js";
 
 /** A relation that the config declares, or its reverse. */
 export interface DeclaredRelation {

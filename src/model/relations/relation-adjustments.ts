@@ -2,12 +2,12 @@ import { addsRelation, type RelationSettings } from "../../config/sections/relat
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import type { Finding, Relation, Table } from "../model.js";
-import { assignUniqueNames, type NameRequest } from "../naming/name-clashes.js";
+import { assignUniqueNames, nameRequest } from "../naming/name-clashes.js";
 import { settingPath } from "../settings/lookup.js";
 import type { OptionalNames } from "../settings/optional-names.js";
 import { isFromPattern } from "../settings/table-patterns.js";
-import type { RelationRanks } from "./build-relations.js";
 import { hideRelation } from "./hops.js";
+import type { RelationRanks } from "./types.js";
 
 /** Applies the config's entries that rename a generated relation, make it nullable or hide it. */
 export function adjustRelations(
@@ -54,15 +54,8 @@ export function adjustRelations(
  * relation must leave the names of the others alone.
  */
 function assignGeneratedNames(table: Table, ranks: RelationRanks): Finding[] {
-  const claims = table.relations.map(
-    (relation): NameRequest => ({
-      wanted: relation.field,
-      rank: ranks.get(relation) ?? "other",
-      origin: relation.origin,
-      assign: (name) => {
-        relation.field = name;
-      },
-    }),
+  const claims = table.relations.map((each) =>
+    nameRequest(each, "field", each.field, ranks.get(each) ?? "other", each.origin),
   );
   const findings: Finding[] = [];
   const ours = ["_id", ...table.columns.map(({ field }) => field)];

@@ -1,8 +1,10 @@
 // A setting that changes nothing is usually a mistake about what it does, so start-up reports it.
+
 import type { Settings } from "../../config/schema.js";
 import type { Operation } from "../../config/sections/table.js";
 import type { Column, Finding, Table } from "../model.js";
 import { isView } from "../tables/keys.js";
+import { offersWrites } from "../tables/table-operations.js";
 import { settingPath } from "./lookup.js";
 import { isFromPattern, patternOrigins } from "./table-patterns.js";
 
@@ -19,7 +21,7 @@ function unusedColumnSettings(table: Table, column: Column): UnusedSetting[] {
   const { settings, name } = column;
   const hooked = !!(table.settings.hooks?.beforeCreate || table.settings.hooks?.beforeUpdate);
   const given = hooked || (table.can.create && column.creatable) || (table.can.update && column.updatable);
-  const written = table.can.create || table.can.update || table.can.delete;
+  const written = offersWrites(table);
   return [
     ...(["trim", "skipNull", "skipEmpty", "transform"] as const).map(
       (key): UnusedSetting =>

@@ -1,3 +1,4 @@
+import type { QualifiedName } from "../../catalog/catalog.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import type { Column, Table } from "../model.js";
@@ -40,3 +41,7 @@ export function configLine(table: { name: string }, setting: string, column?: { 
   const key = ({ name }: { name: string }) => (/^[A-Za-z]\w*$/.test(name) ? name : JSON.stringify(name));
   return `tables: { ${key(table)}: { ${column ? `columns: { ${key(column)}: { ${setting} } }` : setting} } }`;
 }
+
+/** The name by which the config refers to a table or function. Only those outside the first schema are qualified. */
+export const configName = ({ schema, name }: QualifiedName, firstSchema: string | undefined) =>
+  schema === firstSchema ? name : `${schema}.${name}`;

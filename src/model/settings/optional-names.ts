@@ -1,9 +1,11 @@
 // `optional` lets a config outlive a dropped table or column, or come ahead of a new one.
+
 import type { Catalog, CatalogTable } from "../../catalog/catalog.js";
 import { columnsOfEntry, namedSections } from "../../config/referenced-columns.js";
 import type { Settings } from "../../config/schema.js";
 import { fieldsKey } from "../../config/sections/access.js";
 import type { TableSettings } from "../../config/sections/table.js";
+import { markerColumnName } from "../../config/sections/table.js";
 import { ConfigError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
 import type { Finding } from "../model.js";
@@ -157,8 +159,7 @@ export class OptionalNames {
 
   #prunedTable(table: string, own: TableSettings): TableSettings {
     const exists = (column: string) => !this.#lacksColumn(table, column);
-    const marker = typeof own.softDelete === "object" ? own.softDelete.column : own.softDelete;
-    const named = { softDelete: [marker], version: [own.version], key: own.key ?? [] };
+    const named = { softDelete: [markerColumnName(own)], version: [own.version], key: own.key ?? [] };
     for (const [key, columns] of Object.entries(named)) {
       const absent = columns.find((column) => column && !exists(column));
       if (absent) throw absentConditionError(`tables.${table}.${key}`, absent);

@@ -2,15 +2,14 @@ import { addsRelation } from "../../config/sections/relation.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import type { Table } from "../model.js";
+import { everyRelation } from "../relations/hops.js";
 import type { OptionalNames } from "./optional-names.js";
 import { patternOrigin } from "./table-patterns.js";
 
 /** A pattern may hide or rename a relation that only some tables have. One that none has is a misspelling. */
 export function checkPatternRelations(tables: readonly Table[], optional: OptionalNames): void {
   const known = new Set(
-    tables
-      .flatMap(({ relations, hiddenRelations = [] }) => [...relations, ...hiddenRelations])
-      .map(({ field, generatedName = field }) => generatedName),
+    tables.flatMap(everyRelation).map(({ field, generatedName = field }) => generatedName),
   );
   for (const table of tables) {
     for (const [name, chosen] of Object.entries(table.settings.relations)) {

@@ -1,12 +1,18 @@
 // Works out each table's settings from the config's patterns and from the entry under its own name.
+
 import type { CatalogTable } from "../../catalog/catalog.js";
 import { columnsOfEntry, namedSections } from "../../config/referenced-columns.js";
-import { type ColumnSettings, type TableSettings, tableSchema } from "../../config/sections/table.js";
+import {
+  type ColumnSettings,
+  markerColumnName,
+  type TableSettings,
+  tableSchema,
+} from "../../config/sections/table.js";
 import { mergeDefined } from "../../core/collections.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
-import { idFits } from "../behaviours/ids.js";
+import { applicationKey, idFits } from "../behaviours/ids.js";
 import type { Finding } from "../model.js";
 import { patternMatcher } from "./name-patterns.js";
 import { absentConditionError, conditionKeys } from "./optional-names.js";
@@ -71,14 +77,6 @@ function chainHooks(first: Hook, second: Hook, name: string): Hook {
   };
 }
 
-/** A key column that the application makes: the database does not, and it is no copy of another table's key. */
-export function applicationKey(catalog: CatalogTable, declared?: readonly string[]) {
-  const [name, other] = declared ?? catalog.indexes.find(({ primary }) => primary)?.columns ?? [];
-  const column = other === undefined ? catalog.columns.find((each) => each.name === name) : undefined;
-  const borrowed = catalog.foreignKeys.some(({ columns }) => columns.includes(name ?? ""));
-  return column && !column.hasDefault && !column.generated && !borrowed ? column : undefined;
-}
-
 function matchesAny(pattern: string, names: Iterable<string>): boolean {
   const matches = patternMatcher([pattern]);
   return [...names].some((name) => matches(name));
@@ -139,7 +137,7 @@ class SettingsMerger {
 
   #fitting(given: Partial<TableSettings>): Partial<TableSettings> {
     const { key, version, softDelete, id, search, include, exclude } = given;
-    const marker = typeof softDelete === "object" ? softDelete.column : softDelete;
+    const marker = markerColumnName(given);
     const present = (names?: string[]) =>
       names?.filter((name) =>
         name.includes("*") ? name.includes(".") || matchesAny(name, this.#names) : this.#names.has(name),
@@ -236,8 +234,8 @@ export function applyPatterns<Chosen extends ConfiguredTable>(
 
 /** Each setting of a table's entry, by its path below the entry, with the columns that it names. */
 function settingsIn(given: TableSettings): [path: string, columns: string[]][] {
-  const { columns, softDelete, version, id } = given;
-  const marker = typeof softDelete === "object" ? softDelete.column : softDelete;
+  const { columns, version, id } = given;
+  const marker = markerColumnName(given);
   const lists = (["key", "search", "include", "exclude"] as const).filter((key) => given[key]);
   const listed: ([string, string[]] | false | undefined)[] = [
     !!marker && ["softDelete", [marker]],

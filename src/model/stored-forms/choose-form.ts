@@ -1,9 +1,11 @@
 // Decides in which form each column stores its values, from the config or from what was observed.
+
 import type { CatalogColumn, ColumnType, ValueKind } from "../../catalog/catalog.js";
 import { epochDigits } from "../../catalog/conversions.js";
 import type { BooleanCodes, Conversion, EpochUnit, TimeFormat } from "../../catalog/stored-form.js";
 import type { Settings } from "../../config/schema.js";
 import type { ColumnSettings } from "../../config/sections/table.js";
+import { markerColumnName } from "../../config/sections/table.js";
 import { ConfigError, messageOf } from "../../core/errors.js";
 import { isTime } from "../column-abilities.js";
 import type { Finding } from "../model.js";
@@ -205,8 +207,7 @@ function instantType(base: ColumnType, { database }: Settings): ColumnType {
 
 /** A restore tells the deletes of a cascade apart by their times, so a marker keeps the clock's microseconds. */
 function spellingFor({ column, settings, table }: ColumnContext, spelling: TimeFormat): TimeFormat {
-  const { softDelete } = table.settings;
-  const marker = typeof softDelete === "object" ? softDelete.column : softDelete;
+  const marker = markerColumnName(table.settings);
   if (marker ? marker !== column.name : !/^deleted_?at$/i.test(column.name)) return spelling;
   const cascades = Object.values(settings.tables).some(
     (each) => typeof each === "object" && typeof each.softDelete === "object" && each.softDelete.cascade,

@@ -12,7 +12,7 @@ import type { ChosenTable } from "./choose-tables.js";
 import { withChosenTypes } from "./column-types.js";
 import { buildColumns, isInPrimaryOrForeignKey } from "./columns.js";
 import { findKeys } from "./keys.js";
-import { allowedOperations, checkWritableView, needsValue } from "./table-operations.js";
+import { allowedOperations, checkWritableView, needsValue, offersWrites } from "./table-operations.js";
 
 /** One table with its columns, keys and behaviours. Relations and final names need all the tables. */
 export function buildTable(
@@ -69,7 +69,7 @@ export function buildTable(
       subject: table.name,
     });
   }
-  const writes = !settings.readOnly && (table.can.create || table.can.update || table.can.delete);
+  const writes = !settings.readOnly && offersWrites(table);
   if (table.catalog.noTransactions && writes) {
     findings.push({
       kind: "warning",

@@ -7,7 +7,7 @@ import { didYouMean } from "../../core/did-you-mean.js";
 import { assertDefined, ConfigError, StartupError } from "../../core/errors.js";
 import type { Finding } from "../model.js";
 import { noEffect } from "../settings/ineffective-settings.js";
-import { configLine } from "../settings/lookup.js";
+import { configLine, configName } from "../settings/lookup.js";
 import { checkPatterns, patternMatcher } from "../settings/name-patterns.js";
 import type { OptionalNames } from "../settings/optional-names.js";
 import { applyPatterns, type TableEntry } from "../settings/table-patterns.js";
@@ -72,8 +72,7 @@ export function chooseTables(
 
   const listed = catalog.tables.filter((table) => schemas.includes(table.schema));
   const spellings = (table: CatalogTable): [string, string] => [table.name, `${table.schema}.${table.name}`];
-  const nameOf = (table: CatalogTable) =>
-    table.schema === schemas[0] ? table.name : `${table.schema}.${table.name}`;
+  const nameOf = (table: CatalogTable) => configName(table, schemas[0]);
   const configured = new Map<CatalogTable, TableSettings>();
   const logical: ChosenTable[] = [];
   const patterns: TableEntry[] = [];

@@ -1,5 +1,6 @@
 import type { CatalogTable, ColumnType } from "../../catalog/catalog.js";
 import type { Settings } from "../../config/schema.js";
+import { columnSettings } from "../../config/sections/table.js";
 import type { Column, Finding } from "../model.js";
 import { withStoredValueChecks } from "../stored-forms/checks.js";
 import { typeWithStoredForm } from "../stored-forms/choose-form.js";
@@ -26,8 +27,7 @@ function chosenType(type: ColumnType, chosen: Column["settings"], { database }: 
 /** The table with each column's type as it is served: in its stored form, or as the config retypes it. */
 export function withChosenTypes(table: ChosenTable, settings: Settings, findings: Finding[]): CatalogTable {
   const columns = table.catalog.columns.map((column) => {
-    const own = table.settings.columns;
-    const chosen = (Object.hasOwn(own, column.name) ? own[column.name] : undefined) ?? {};
+    const chosen = columnSettings(table.settings, column.name);
     const subject = { table, column, chosen, settings };
     const type = withStoredValueChecks(
       subject,

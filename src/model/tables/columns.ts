@@ -1,6 +1,7 @@
 import type { CatalogColumn, CatalogTable } from "../../catalog/catalog.js";
 import { claim } from "../../config/claim.js";
 import { followsConvention, type Settings } from "../../config/schema.js";
+import { columnSettings } from "../../config/sections/table.js";
 import { ConfigError } from "../../core/errors.js";
 import type { Column, Finding } from "../model.js";
 import { fieldName, rewriteColumnName } from "../naming/naming-rules.js";
@@ -54,7 +55,7 @@ export function buildColumns(
   const columns = table.catalog.columns.map((catalog, position): Column => {
     const { name } = catalog;
     const label = `${table.name}.${name}`;
-    let chosen = (Object.hasOwn(own.columns, name) ? own.columns[name] : undefined) ?? {};
+    let chosen = columnSettings(own, name);
     const { dimensions } = chosen;
     const type = dimensions ? { ...catalog.type, dimensions } : catalog.type;
     if (dimensions && catalog.type.dimensions === 0) {

@@ -1,5 +1,6 @@
 import type { Finding, Routine, Table } from "../model.js";
 import { wantedQueries } from "../naming/assign-names.js";
+import { offeredOperations } from "./table-operations.js";
 
 /**
  * Takes every write out of the tables, and gives the functions that cannot write. It runs after the names are
@@ -11,16 +12,7 @@ export function removeWrites(
   findings: Finding[],
 ): Routine[] {
   for (const table of tables) {
-    const { read } = table.can;
-    table.can = {
-      read,
-      create: false,
-      update: false,
-      upsert: false,
-      delete: false,
-      restore: false,
-      purge: false,
-    };
+    for (const operation of offeredOperations(table)) table.can[operation] = operation === "read";
     const queries = wantedQueries(table);
     table.fields = Object.fromEntries(Object.entries(table.fields).filter(([role]) => role in queries));
     table.updates = [];

@@ -1,3 +1,4 @@
+import type { QualifiedName } from "../../catalog/catalog.js";
 import {
   type Catalog,
   type CatalogColumn,
@@ -10,9 +11,10 @@ import { tableSchema } from "../../config/sections/table.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import type { FieldParameter, Finding, Routine, Table } from "../model.js";
-import { assignUniqueNames } from "../naming/name-clashes.js";
+import { assignUniqueNames, nameRequest } from "../naming/name-clashes.js";
 import { fieldName } from "../naming/naming-rules.js";
 import { capitalize } from "../naming/words.js";
+import { configName } from "../settings/lookup.js";
 import { type EnumRegistry, exposedType } from "../values/mappings.js";
 import { buildTable } from "./build-table.js";
 
@@ -45,8 +47,7 @@ export function functionNames(settings: Settings): string[] {
 
 function findFunction(key: string, catalog: Catalog, settings: Settings): CatalogFunction {
   const path = `functions.${key}`;
-  const nameOf = ({ schema, name }: { schema: string; name: string }) =>
-    schema === settings.database.schemas[0] ? name : `${schema}.${name}`;
+  const nameOf = (each: QualifiedName) => configName(each, settings.database.schemas[0]);
   const tight = (text: string) => text.replace(/\s*([(),])\s*/g, "$1");
   const signed = (each: CatalogFunction) =>
     `${nameOf(each)}(${each.parameters.map(({ type }) => type.display).join(", ")})`;
@@ -152,14 +153,7 @@ export function buildRoutines(
           };
         },
       );
-      const claims = parameters.map((parameter) => ({
-        wanted: parameter.field,
-        rank: "column" as const,
-        origin: parameter.name,
-        assign: (settled: string) => {
-          parameter.field = settled;
-        },
-      }));
+      const claims = parameters.map((each) => nameRequest(each, "field", each.field, "column", each.name));
       assignUniqueNames(claims, {
         ours: found.many ? reservedArguments : ["deleted"],
         scope: `${stem} argument `,

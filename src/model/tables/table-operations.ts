@@ -103,3 +103,10 @@ function whyNotOffered(table: Table, operation: Exclude<Operation, "read">): str
     ? `its required column "${unfilled.name}" cannot be written`
     : "the database user lacks the privilege, or no column of it can be written";
 }
+
+export const offeredOperations = ({ can }: Table) =>
+  (Object.keys(can) as Operation[]).filter((each) => can[each]);
+
+export const offersAnyOperation = ({ can }: Table) => Object.values(can).includes(true);
+
+export const offersWrites = ({ can }: Table) => can.create || can.update || can.delete;

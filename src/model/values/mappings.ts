@@ -4,8 +4,9 @@ import { getOrCreate } from "../../core/collections.js";
 import { ConfigError, messageOf, RequestError } from "../../core/errors.js";
 import { copyJson, numberFromDigits, parseJson, stringifyJson } from "../../core/json.js";
 import type { Column, EnumType, Finding, ValueMapping } from "../model.js";
-import { assignUniqueNames, type NameRequest } from "../naming/name-clashes.js";
+import { assignUniqueNames, nameRequest } from "../naming/name-clashes.js";
 import { constantCase, isGraphqlName, pascalCase, wordsOf } from "../naming/words.js";
+import { configName } from "../settings/lookup.js";
 import { parseScalar, scalarOf } from "./scalars.js";
 import { unknownEnumValue } from "./unknown-enum-value.js";
 import { ValueProblem } from "./value-problem.js";
@@ -28,18 +29,11 @@ export class EnumRegistry {
 
   of(native: CatalogEnum): EnumType {
     return getOrCreate(this.#native, native, () => {
-      const origin = native.schema === this.firstSchema ? native.name : `${native.schema}.${native.name}`;
+      const origin = configName(native, this.firstSchema);
       const name = pascalCase(wordsOf(origin));
       const values = native.labels.map((label) => ({ name: "", stored: label }));
-      const claims = values.map(
-        (value): NameRequest => ({
-          wanted: constantCase(wordsOf(value.stored)),
-          rank: "other",
-          origin: value.stored,
-          assign: (settled) => {
-            value.name = settled;
-          },
-        }),
+      const claims = values.map((value) =>
+        nameRequest(value, "name", constantCase(wordsOf(value.stored)), "other", value.stored),
       );
       assignUniqueNames(claims, { scope: `${name}.`, findings: this.findings });
       return this.add({ name, description: native.comment, values }, origin);

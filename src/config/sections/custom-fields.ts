@@ -1,0 +1,39 @@
+import type { InputObjectRef, ObjectRef, ScalarRef } from "@pothos/core";
+import { z } from "zod";
+import { callback, type WireValue } from "../callback.js";
+import { graphqlName, type ScalarName } from "../names.js";
+import type { ServerContext } from "../server-context.js";
+
+type Types = PothosSchemaTypes.ExtendDefaultTypes<{ Context: ServerContext }>;
+
+/** A table's generated types, for custom fields to reuse. */
+export interface TableTypes {
+  /** The database's name, as `context.table` takes it. */
+  name: string;
+  /** As in `Album`, `album` and `albums`. */
+  names: { type: string; one: string; many: string };
+  /** The GraphQL names of the readable columns, and of those in the key. */
+  fields: string[];
+  key: string[];
+  can: Record<"read" | "create" | "update" | "upsert" | "delete" | "restore" | "purge", boolean>;
+  readonly type: ObjectRef<Types, WireValue>;
+  readonly batch: ObjectRef<Types, WireValue>;
+  readonly where: InputObjectRef<Types, WireValue>;
+  readonly orderBy: InputObjectRef<Types, WireValue>;
+  readonly createInput: InputObjectRef<Types, WireValue>;
+  readonly updateInput: InputObjectRef<Types, WireValue>;
+}
+
+export interface ExtensionTools {
+  builder: PothosSchemaTypes.SchemaBuilder<Types>;
+  table(name: string): TableTypes;
+  tables: TableTypes[];
+  scalar(name: ScalarName): ScalarRef<Types, WireValue, WireValue>;
+}
+
+export const extension = callback<(tools: ExtensionTools) => void>();
+
+export const databaseFunction = z.strictObject({
+  name: graphqlName.optional(),
+  description: z.string().optional(),
+});

@@ -1,0 +1,28 @@
+import { z } from "zod";
+import { callback, type WireValue } from "../callback.js";
+import type { ServerContext } from "../server-context.js";
+
+export interface HookEvent {
+  /** A create's or update's input, by GraphQL names. A before hook may change it, or return another. */
+  input: WireValue;
+  /** An update's other arguments, when it has them. Changing them has no effect. */
+  increment?: WireValue;
+  apply?: WireValue;
+  /** The stored row: as it is before the write in a before hook, and as written in an after hook. */
+  row: WireValue;
+}
+
+const hook = callback<(event: HookEvent, context: ServerContext) => WireValue>().optional();
+
+export const hooks = z.strictObject({
+  beforeCreate: hook,
+  afterCreate: hook,
+  beforeUpdate: hook,
+  afterUpdate: hook,
+  beforeDelete: hook,
+  afterDelete: hook,
+  beforeRestore: hook,
+  afterRestore: hook,
+  beforePurge: hook,
+  afterPurge: hook,
+});
