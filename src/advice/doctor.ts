@@ -29,15 +29,15 @@ export interface Problem {
 
 /** Missing indexes and unsafe settings, each with its fix. It only reads the catalog. */
 export function diagnose(model: Model, catalog: Catalog, dialect: Dialect): Problem[] {
-  const remedies = fixSqlFor(dialect, catalog);
+  const fixSql = fixSqlFor(dialect, catalog);
   return [
-    ...superuser(model, catalog, remedies),
+    ...superuser(model, catalog, fixSql),
     ...rollbackJournal(catalog),
-    ...model.tables.flatMap((table) => noTransactions(table, dialect, remedies)),
+    ...model.tables.flatMap((table) => noTransactions(table, dialect, fixSql)),
     ...model.tables.flatMap(exposedSecrets),
-    ...model.tables.flatMap((table) => missingKey(table, remedies)),
-    ...missingIndexes(model, catalog, remedies),
-    ...model.tables.flatMap((table) => blockedKeys(table, catalog, dialect, remedies)),
+    ...model.tables.flatMap((table) => missingKey(table, fixSql)),
+    ...missingIndexes(model, catalog, fixSql),
+    ...model.tables.flatMap((table) => blockedKeys(table, catalog, dialect, fixSql)),
   ];
 }
 
@@ -171,29 +171,29 @@ function missingIndexes(model: Model, catalog: Catalog, { index, line }: FixSql)
 function liveCondition(
   { column, live, deleted, exact }: SoftDelete,
   { codecs }: Dialect,
-  remedies: FixSql,
+  fixSql: FixSql,
 ): SQL {
   const marker = sql.identifier(column.name);
   const literal = (value: typeof live) =>
-    remedies.constant(storedType(column.type), codecs.encode(column.type, value) ?? "");
+    fixSql.constant(storedType(column.type), codecs.encode(column.type, value) ?? "");
   if (exact && deleted.kind === "constant") {
     if (deleted.value === null) return sql`${marker} IS NOT NULL`;
     return column.nullable
-      ? remedies.differs(marker, literal(deleted.value))
+      ? fixSql.differs(marker, literal(deleted.value))
       : sql`${marker} <> ${literal(deleted.value)}`;
   }
   if (live === null) return sql`${marker} IS NULL`;
   return sql`${column.nullable ? sql`coalesce(${marker}, ${literal(live)})` : marker} = ${literal(live)}`;
 }
 
-function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect, remedies: FixSql): Problem[] {
+function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect, fixSql: FixSql): Problem[] {
   const { softDelete, catalog: own } = table;
   // A partition's indexes belong to its parent.
   if (!softDelete || table.physical || own.partitionOf) return [];
-  const { line, uniqueAmong } = remedies;
+  const { line, uniqueAmong } = fixSql;
   const marker = softDelete.column.name;
   // A key that rows are found or linked by has to stay whole.
-  const whole = [
+  const referencedKeys = [
     (table.key ?? []).map(({ name }) => name),
     ...own.indexes.filter(({ primary }) => primary).map(({ columns }) => columns),
     ...catalog.tables
@@ -202,7 +202,7 @@ function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect, remedies:
       .map(({ targetColumns }) => targetColumns),
   ];
   return table.uniqueKeys.flatMap(({ index, liveOnly }): Problem[] => {
-    if (!index || liveOnly || whole.some((each) => sameMembers(each, index.columns))) return [];
+    if (!index || liveOnly || referencedKeys.some((each) => sameMembers(each, index.columns))) return [];
     const marked = index.columns.includes(marker);
     const others = index.columns.filter((name) => name !== marker);
     // A marker that differs for each delete frees the key.
@@ -219,7 +219,7 @@ function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect, remedies:
     const { statements, advice = "" } = uniqueAmong(
       own,
       kept,
-      liveCondition(softDelete, dialect, remedies),
+      liveCondition(softDelete, dialect, fixSql),
       copies,
     );
     const effect = marked

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { type SQL, sql } from "drizzle-orm";
 import type { CatalogTable } from "../catalog/catalog.js";
 import { assertDefined, RequestError } from "../core/errors.js";
@@ -37,7 +37,7 @@ function cheapSource(table: Table): CatalogTable | undefined {
 export class RowSampler {
   /** The tables for which a statement failed. */
   readonly unread = new Set<string>();
-  #refusals = 0;
+  #failures = 0;
 
   constructor(
     readonly database: Pick<Database, "run" | "dialect">,
@@ -47,9 +47,9 @@ export class RowSampler {
 
   /** Each column's values in the sampled rows, as text. Bytes are given as Latin-1. */
   async values(table: Table, columns: readonly Column[]): Promise<Map<Column, (string | null)[]>> {
-    const refusals = this.#refusals;
+    const failures = this.#failures;
     const together = await this.#values(table, columns);
-    if (this.#refusals === refusals || columns.length === 1) return together;
+    if (this.#failures === failures || columns.length === 1) return together;
     // One column that cannot be read must not hide what the others hold.
     for (const column of columns)
       together.set(column, assertDefined((await this.#values(table, [column])).get(column)));
@@ -102,14 +102,14 @@ export class RowSampler {
   /** Runs a statement about a table. One that the database refuses gives no rows, and the table is noted. */
   async run(table: Table, query: SQL): Promise<readonly Row[]> {
     // An embedded database answers at once, and requests must get their turn between these statements.
-    await nextTurn(undefined, { signal: this.signal });
+    await yieldToEventLoop(undefined, { signal: this.signal });
     try {
       return await this.database.run(this.database.dialect.fragments.render(query).text, []);
     } catch (error) {
       // A RequestError is a result that cannot be read, such as text that is not UTF-8.
       const refused = error instanceof DatabaseError ? !error.isOutage : error instanceof RequestError;
       if (!refused) throw error;
-      this.#refusals++;
+      this.#failures++;
       this.unread.add(table.name);
       return [];
     }

@@ -7,11 +7,11 @@ export interface LiveOptions extends RequestOptions {
 }
 
 /** The server sends a comment every 15 seconds. A connection that is lost on the way may say nothing at all. */
-const silenceMs = 45_000;
+const idleTimeoutMs = 45_000;
 
-function unlessSilent<T>(reading: Promise<T>): Promise<T> {
+function withIdleTimeout<T>(reading: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error("The stream fell silent.")), silenceMs);
+    const timer = setTimeout(() => reject(new Error("The stream fell silent.")), idleTimeoutMs);
     reading.finally(() => clearTimeout(timer)).then(resolve, reject);
   });
 }
@@ -23,7 +23,7 @@ async function* events(response: Response, signal?: AbortSignal): AsyncGenerator
   let rest = "";
   try {
     for (;;) {
-      const { done, value } = await unlessSilent(reader.read());
+      const { done, value } = await withIdleTimeout(reader.read());
       if (done) throw new Error("The stream ended.");
       const lines = decoder.decode(value, { stream: true }).split("\n");
       lines[0] = rest + lines[0];
@@ -68,8 +68,8 @@ export async function* follow(
       if (!isRowgateError(error)) throw error;
       // The token ran out, and the function may have a new one.
       if (served && error.code === "UNAUTHENTICATED" && typeof client.token === "function") continue;
-      const passing = /^(NETWORK_ERROR|UNAVAILABLE|TIMEOUT|RATE_LIMITED)$/.test(error.code);
-      if (!onInterrupt || !(passing || (error.status ?? 0) > 501)) throw error;
+      const transient = /^(NETWORK_ERROR|UNAVAILABLE|TIMEOUT|RATE_LIMITED)$/.test(error.code);
+      if (!onInterrupt || !(transient || (error.status ?? 0) > 501)) throw error;
       onInterrupt(error);
     }
     await new Promise<void>((resolve) => {

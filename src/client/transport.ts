@@ -44,7 +44,7 @@ const positions = new WeakMap<ClientOptions, string>();
 const unknownPosition = "f".repeat(16);
 
 /** A write whose answer was lost may have been stored, and a lagging replica would say that it was not. */
-function doubt(client: ClientOptions, query: string): void {
+function markPositionUnknown(client: ClientOptions, query: string): void {
   // Only a server that has given a position is known to accept the header.
   if (positions.has(client) && /\bmutation\b/.test(query)) positions.set(client, unknownPosition);
 }
@@ -84,10 +84,11 @@ export async function post(
     const held = positions.get(client);
     // Writes that overlap can be answered out of order.
     if (wrote && (!held || held === position || wrote > held)) positions.set(client, wrote);
-    if (!wrote && (response.status === 502 || response.status === 504)) doubt(client, request.query);
+    if (!wrote && (response.status === 502 || response.status === 504))
+      markPositionUnknown(client, request.query);
     return response;
   } catch (cause) {
-    doubt(client, request.query);
+    markPositionUnknown(client, request.query);
     throw lost(cause, signal);
   }
 }

@@ -9,7 +9,7 @@ type Member<T, K> = K extends keyof T ? T[K] : never;
 type Inherited<K> = Member<typeof Object.prototype, K>;
 
 /** `K`, if only the running program knows whether `Choice` selects its field. */
-type Sometimes<Choice, K> = [Choice] extends [true | object]
+type MaybeSelected<Choice, K> = [Choice] extends [true | object]
   ? never
   : [Choice] extends [false | undefined]
     ? never
@@ -18,7 +18,10 @@ type Sometimes<Choice, K> = [Choice] extends [true | object]
 type Fields<T, S> = {
   -readonly [K in keyof S & keyof T as S[K] extends true | object ? K : never]: Value<T[K], S[K]>;
 } & {
-  -readonly [K in keyof S & keyof T as Sometimes<S[K], K>]?: Value<T[K], Exclude<S[K], false | undefined>>;
+  -readonly [K in keyof S & keyof T as MaybeSelected<S[K], K>]?: Value<
+    T[K],
+    Exclude<S[K], false | undefined>
+  >;
 };
 type Composite = { __typename: string } | null | readonly Composite[];
 type Value<T, S> = [T] extends [Composite] ? Selected<T, S> : T;
@@ -139,9 +142,9 @@ export interface Iterating<List extends Field> {
 }
 
 type InputOf<F extends Field> = NonNullable<Member<F["args"], "input">>;
-type Eventually<T> = T | Promise<T>;
+type MaybePromise<T> = T | Promise<T>;
 /** The compiler does not look for unknown members in what a function returns. */
-type NoStrangers<T, Allowed> = { [K in Exclude<keyof T, keyof Allowed>]: never };
+type NoUnknownKeys<T, Allowed> = { [K in Exclude<keyof T, keyof Allowed>]: never };
 
 export interface Modifying<ByKey extends Field, Update extends Field> {
   /** Reads a row and writes what `change` returns. After a version conflict it starts again, up to `attempts` times. */
@@ -149,7 +152,7 @@ export interface Modifying<ByKey extends Field, Update extends Field> {
     key: Omit<ByKey["args"], "deleted">,
     change: (
       row: NonNullable<Selected<ByKey["result"], ByKey["default"]>>,
-    ) => Eventually<Input & NoStrangers<Input, InputOf<Update>>>,
+    ) => MaybePromise<Input & NoUnknownKeys<Input, InputOf<Update>>>,
     options?: RequestOptions & { attempts?: number } & Selecting<Update, S>,
   ): Promise<Selected<Update["result"], S>>;
 }

@@ -101,11 +101,11 @@ function closingQuote(text: string, opening: number): number {
 const valuesPerContainer = 3;
 
 /** Sizes up JSON before it is parsed, which can take thirty times its length in memory. It stops past `mostValues`. */
-export function jsonSize(bytes: Uint8Array, mostValues: number): { values: number; depth: number } {
+export function jsonSize(bytes: Uint8Array, maxValues: number): { values: number; depth: number } {
   let open = 0;
   let depth = 0;
   let values = 1;
-  for (let at = 0; at < bytes.length && values <= mostValues; at++) {
+  for (let at = 0; at < bytes.length && values <= maxValues; at++) {
     const byte = bytes[at];
     if (byte === 0x22) {
       for (at++; at < bytes.length && bytes[at] !== 0x22; at++) if (bytes[at] === 0x5c) at++;

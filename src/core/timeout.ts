@@ -2,11 +2,16 @@
  * Settles as `work` does, or as `late` does once the time is up. The work itself goes on.
  * With `ref: false` the wait does not keep the process alive.
  */
-export function withTimeout<T>(ms: number, work: Promise<T>, late: () => T, { ref = true } = {}): Promise<T> {
+export function withTimeout<T>(
+  ms: number,
+  work: Promise<T>,
+  onTimeout: () => T,
+  { ref = true } = {},
+): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const timeUp = new Promise((resolve) => {
     timer = setTimeout(resolve, ms);
     if (!ref) timer.unref();
   });
-  return Promise.race([work, timeUp.then(late)]).finally(() => clearTimeout(timer));
+  return Promise.race([work, timeUp.then(onTimeout)]).finally(() => clearTimeout(timer));
 }

@@ -51,10 +51,10 @@ export function writeFiles(directory: string, files: Record<string, string>): st
       if (text === undefined) rmSync(path);
       else {
         // A watcher or a bundler must never see half a file.
-        const draft = `${path}.${process.pid}.tmp`;
+        const temporary = `${path}.${process.pid}.tmp`;
         mkdirSync(dirname(path), { recursive: true });
-        writeFileSync(draft, text, { flag: "wx" });
-        renameSync(draft, path);
+        writeFileSync(temporary, text, { flag: "wx" });
+        renameSync(temporary, path);
       }
     } catch (error) {
       throw new StartupError(`Cannot write ${path}: ${messageOf(error)}.`);

@@ -3,7 +3,7 @@ import type { Column, Finding, Model, Table } from "./model.js";
 import { isView } from "./tables/keys.js";
 
 export const headings = { skipped: "Skipped", guessed: "Guessed", renamed: "Renamed", warning: "Warning" };
-const mostSubjects = 8;
+const maxSubjects = 8;
 
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -15,8 +15,8 @@ export const printable = (text: string) =>
 
 /** Some of a long list of names, and how many more there are. */
 export function shortList(names: readonly string[]): string {
-  const more = names.length > mostSubjects ? ` and ${names.length - mostSubjects} more` : "";
-  return names.slice(0, mostSubjects).join(", ") + more;
+  const more = names.length > maxSubjects ? ` and ${names.length - maxSubjects} more` : "";
+  return names.slice(0, maxSubjects).join(", ") + more;
 }
 
 /** What start-up prints: a line for what is exposed, and one for each reason behind the other findings. */

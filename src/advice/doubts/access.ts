@@ -38,5 +38,5 @@ function policyDoubts({ model, settings: { auth, roles, database } }: CheckInput
 
 export const accessCheck: DoubtCheck = {
   summary: "callers may be let in further than was meant",
-  fromStructure: (evidence) => [...tokenDoubts(evidence), ...policyDoubts(evidence)],
+  fromStructure: (input) => [...tokenDoubts(input), ...policyDoubts(input)],
 };

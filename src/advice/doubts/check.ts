@@ -15,12 +15,12 @@ export interface DoubtCheck {
   /** Heads the line that start-up prints for the kind. */
   summary: string;
   /** The doubts that names, defaults and settings give. */
-  fromStructure?(evidence: CheckInput): Doubt[];
+  fromStructure?(input: CheckInput): Doubt[];
   /** The doubts that stored values give. One statement samples a table's columns for all the checks. */
   fromValues?: {
-    columns(table: Table, evidence: CheckInput): Column[];
+    columns(table: Table, input: CheckInput): Column[];
     /** `values` holds the column in each sampled row. Text and bytes are cut short. */
-    judge(table: Table, column: Column, values: readonly (string | null)[]): Doubt | undefined;
+    findDoubt(table: Table, column: Column, values: readonly (string | null)[]): Doubt | undefined;
   };
   /** The doubts that need a statement of their own. */
   fromQueries?(table: Table, sampler: RowSampler): Promise<Doubt[]>;
@@ -31,14 +31,14 @@ export function columnDoubt(
   kind: Doubt["kind"],
   table: Table,
   column: Column,
-  says: string,
+  text: string,
   config: string,
 ): Doubt {
   return {
     kind,
     table: table.name,
     column: column.name,
-    message: `${table.name}.${column.name} ${says}`,
+    message: `${table.name}.${column.name} ${text}`,
     config,
   };
 }

@@ -26,16 +26,16 @@ const integerBooleans = (table: Table, { settings }: CheckInput) =>
 
 function booleanDoubt(table: Table, column: Column, evidence: string): Doubt {
   const own = configLine(table, 'type: "Int"', column);
-  const says = `is served as Boolean, but ${evidence} a number other than 0 and 1, and a read of such a row fails.`;
+  const text = `is served as Boolean, but ${evidence} a number other than 0 and 1, and a read of such a row fails.`;
   return column.type.isTinyint
     ? columnDoubt(
         "boolean",
         table,
         column,
-        `${says} To change this column alone: ${own}`,
+        `${text} To change this column alone: ${own}`,
         "database: { tinyintBoolean: false }",
       )
-    : columnDoubt("boolean", table, column, says, own);
+    : columnDoubt("boolean", table, column, text, own);
 }
 
 export const booleanCheck: DoubtCheck = {
@@ -48,7 +48,7 @@ export const booleanCheck: DoubtCheck = {
     ),
   fromValues: {
     columns: integerBooleans,
-    judge: (table, column, values) =>
+    findDoubt: (table, column, values) =>
       withoutNulls(values).some(isOtherNumber) ? booleanDoubt(table, column, "it holds") : undefined,
   },
 };
@@ -62,14 +62,14 @@ export const looksLikeBinaryUuid = (table: Table, column: Column) =>
 
 function typeDoubt(table: Table, column: Column): Doubt | undefined {
   if (column.type.native.isRange) {
-    const says =
+    const text =
       "is a range that is served as text, so contains and the other filters search its text, not its members.";
-    return columnDoubt("type", table, column, says, configLine(table, 'type: "String"', column));
+    return columnDoubt("type", table, column, text, configLine(table, 'type: "String"', column));
   }
   if (!looksLikeBinaryUuid(table, column)) return undefined;
-  const says =
+  const text =
     'is a key of 16 bytes, which is served as base64 but may be a UUID. If it is not, set its type to "Bytes".';
-  return columnDoubt("type", table, column, says, configLine(table, 'type: "UUID"', column));
+  return columnDoubt("type", table, column, text, configLine(table, 'type: "UUID"', column));
 }
 
 export const typeCheck: DoubtCheck = {

@@ -25,8 +25,8 @@ const checks: Record<Doubt["kind"], DoubtCheck> = {
 };
 
 /** The doubts that need no statement: those from names, defaults and settings. */
-export function structureDoubts(evidence: CheckInput): Doubt[] {
-  return Object.values(checks).flatMap((check) => check.fromStructure?.(evidence) ?? []);
+export function structureDoubts(input: CheckInput): Doubt[] {
+  return Object.values(checks).flatMap((check) => check.fromStructure?.(input) ?? []);
 }
 
 const subjectOf = ({ table, column }: Doubt) => [table, column].filter((name) => name !== null).join(".");
@@ -34,14 +34,14 @@ export const identityOf = (doubt: Doubt) => JSON.stringify([doubt.kind, doubt.ta
 
 /** The doubts that stored values add to the `known` ones. It runs one statement at a time. */
 export async function valueDoubts(
-  evidence: CheckInput,
+  input: CheckInput,
   sampler: RowSampler,
   known: readonly Doubt[],
 ): Promise<Doubt[]> {
   const doubts: Doubt[] = [];
-  for (const table of evidence.model.tables) {
+  for (const table of input.model.tables) {
     const wanted = Object.values(checks).flatMap(({ fromValues }) =>
-      (fromValues?.columns(table, evidence) ?? [])
+      (fromValues?.columns(table, input) ?? [])
         .filter(({ catalog }) => catalog.canSelect)
         .map((column) => ({ column, fromValues })),
     );
@@ -49,7 +49,7 @@ export async function valueDoubts(
     const values = columns.length > 0 ? await sampler.values(table, columns) : undefined;
     doubts.push(
       ...wanted.flatMap(
-        ({ column, fromValues }) => fromValues?.judge(table, column, values?.get(column) ?? []) ?? [],
+        ({ column, fromValues }) => fromValues?.findDoubt(table, column, values?.get(column) ?? []) ?? [],
       ),
     );
     for (const { fromQueries } of Object.values(checks))
@@ -60,9 +60,9 @@ export async function valueDoubts(
 }
 
 /** Every doubt, by kind. */
-export async function allDoubts(evidence: CheckInput, sampler: RowSampler): Promise<Doubt[]> {
-  const known = structureDoubts(evidence);
-  const byKind = groupBy([...known, ...(await valueDoubts(evidence, sampler, known))], ({ kind }) => kind);
+export async function allDoubts(input: CheckInput, sampler: RowSampler): Promise<Doubt[]> {
+  const known = structureDoubts(input);
+  const byKind = groupBy([...known, ...(await valueDoubts(input, sampler, known))], ({ kind }) => kind);
   return doubtKinds.flatMap((kind) => byKind.get(kind) ?? []);
 }
 

@@ -55,13 +55,13 @@ async function laggingSequence(table: Table, column: Column, sampler: RowSampler
     : following;
   if (!stored || !next || BigInt(next) > BigInt(stored)) return [];
   const fix = render(sql`SELECT setval(${name}, ${highest});`).text;
-  const says = `holds values that its sequence ${sequence.schema}.${sequence.name} has not reached, so a create can fail on a key that is taken. To move the sequence: ${fix}`;
+  const text = `holds values that its sequence ${sequence.schema}.${sequence.name} has not reached, so a create can fail on a key that is taken. To move the sequence: ${fix}`;
   return [
     columnDoubt(
       "sequence",
       table,
       column,
-      says,
+      text,
       configLine(table, `operations: ${listed(operationsWithout(table, ["create", "upsert"]))}`),
     ),
   ];
@@ -92,13 +92,13 @@ export const orphansCheck: DoubtCheck = {
       if (many || nullable || alias || !from[0]) continue;
       const links = await sampler.links(table, from, target, to);
       if (links.every(({ found }) => found)) continue;
-      const says = `points at rows of ${target.name} that do not exist, in spite of its foreign key. A query that asks such a row for "${field}" fails. Repair the rows, or let the relation be null.`;
+      const text = `points at rows of ${target.name} that do not exist, in spite of its foreign key. A query that asks such a row for "${field}" fails. Repair the rows, or let the relation be null.`;
       doubts.push(
         columnDoubt(
           "orphans",
           table,
           from[0],
-          says,
+          text,
           configLine(table, `relations: { ${generatedName}: { nullable: true } }`),
         ),
       );

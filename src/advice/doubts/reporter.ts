@@ -17,13 +17,13 @@ export class DoubtReporter {
   #running?: AbortController;
 
   /** Ends any earlier look, which was of an older schema. */
-  start(evidence: CheckInput, known: readonly Doubt[], database: Database, log: Log): void {
+  start(input: CheckInput, known: readonly Doubt[], database: Database, log: Log): void {
     this.stop();
     this.#running = new AbortController();
     const { signal } = this.#running;
     const sampler = new RowSampler(database, rowsPerEnd, signal);
     void sleep(delayMs, undefined, { signal, ref: false })
-      .then(() => valueDoubts(evidence, sampler, known))
+      .then(() => valueDoubts(input, sampler, known))
       .then(
         (doubts) => [...doubtLines(doubts), ...unreadLines(sampler)],
         (error) => [`The look at stored values stopped, so there may be more doubts: ${messageOf(error)}`],

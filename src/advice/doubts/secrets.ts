@@ -87,7 +87,7 @@ export const secretCheck: DoubtCheck = {
           type.dimensions === 0 &&
           (type.maxCharacters ?? type.maxBytes ?? shortestHash) >= shortestHash,
       ),
-    judge: (table, column, values) =>
+    findDoubt: (table, column, values) =>
       withoutNulls(values).some((value) => passwordHash.test(value))
         ? doubt(table, column, "holds password hashes")
         : undefined,

@@ -25,8 +25,8 @@ const markerKinds = [
 /** Columns that count rows, as `deleted` does in the log of an import. */
 const countName = /^(?:inserted|added|skipped|unchanged|failed|processed)$/;
 
-function doubt(table: Table, column: Column, says: string): Doubt {
-  const message = `${says} Give its values, or set softDelete to false.`;
+function doubt(table: Table, column: Column, text: string): Doubt {
+  const message = `${text} Give its values, or set softDelete to false.`;
   return columnDoubt("softDelete", table, column, message, configLine(table, markerSetting(column)));
 }
 
@@ -80,20 +80,20 @@ function doubtedMarker(table: Table): Doubt | undefined {
 }
 
 /** A table that holds only this many deleted rows may simply have been emptied. */
-const mostRowsAllDeleted = 4;
+const maxRowsAllDeleted = 4;
 
 function suspiciousValues(column: Column, values: readonly (string | null)[]): string | undefined {
   const given = withoutNulls(values);
   if (isTime(column)) {
     if (given.some((value) => /^(0000-|0001-01-01|1000-01-01|1970-01-01|9999-12-31|0$)/.test(value)))
       return "holds a date that stands for none";
-    return given.length === values.length && values.length > mostRowsAllDeleted
+    return given.length === values.length && values.length > maxRowsAllDeleted
       ? "is set in every sampled row"
       : undefined;
   }
   if (given.some(isOtherNumber)) return "holds numbers other than 0 and 1";
   const allSet =
-    values.length > mostRowsAllDeleted && values.every((value) => /^(0*1|t|true)$/.test(value ?? ""));
+    values.length > maxRowsAllDeleted && values.every((value) => /^(0*1|t|true)$/.test(value ?? ""));
   return allSet ? "is set in every sampled row" : undefined;
 }
 
@@ -108,7 +108,7 @@ export const softDeleteCheck: DoubtCheck = {
     ),
   fromValues: {
     columns: (table) => [assumedMarker(table) ?? []].flat(),
-    judge(table, column, values) {
+    findDoubt(table, column, values) {
       const odd = suspiciousValues(column, values);
       return odd
         ? doubt(

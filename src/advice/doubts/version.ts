@@ -5,15 +5,15 @@ import { constantDefault } from "../../model/tables/column-defaults.js";
 import { columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
 
 /** A counter starts at 0 or 1, so some row of a table has a low one. Dates and build numbers are all high. */
-const mostOfLowestCounter = 99;
-const mostOfAnyCounter = 999_999;
+const maxLowestCounter = 99;
+const maxCounter = 999_999;
 
 const guessedVersion = (table: Table) =>
   table.settings.version === undefined && table.can.update && table.version ? [table.version] : [];
 
 function doubt(table: Table, column: Column, evidence: string): Doubt {
-  const says = `is taken for an optimistic lock, so every update raises it, but ${evidence}. If it is a lock, name it under "version".`;
-  return columnDoubt("version", table, column, says, configLine(table, "version: false"));
+  const text = `is taken for an optimistic lock, so every update raises it, but ${evidence}. If it is a lock, name it under "version".`;
+  return columnDoubt("version", table, column, text, configLine(table, "version: false"));
 }
 
 export const versionCheck: DoubtCheck = {
@@ -26,11 +26,11 @@ export const versionCheck: DoubtCheck = {
     ),
   fromValues: {
     columns: guessedVersion,
-    judge(table, column, values) {
+    findDoubt(table, column, values) {
       const numbers = withoutNulls(values).map(Number);
       const odd =
-        numbers.some((each) => each > mostOfAnyCounter) ||
-        (numbers.length > 0 && numbers.every((each) => each > mostOfLowestCounter));
+        numbers.some((each) => each > maxCounter) ||
+        (numbers.length > 0 && numbers.every((each) => each > maxLowestCounter));
       return odd ? doubt(table, column, "its values are too high for a counter") : undefined;
     },
   },

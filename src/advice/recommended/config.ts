@@ -120,12 +120,12 @@ async function tableSettings(
  * does is written in it. `schemas` is left out when the URL says it.
  */
 export async function recommendedConfig(
-  findings: RecommendationInput,
+  input: RecommendationInput,
   schemas: readonly string[] | undefined,
 ): Promise<string> {
-  const { model, catalog, doubts } = findings;
+  const { model, catalog, doubts } = input;
   const framework = recogniseFramework(catalog);
-  const excluded = exclusions(findings, framework);
+  const excluded = exclusions(input, framework);
   const isExcluded = patternMatcher(excluded);
   const tables = model.tables.filter(
     ({ catalog: { schema, name } }) => !isExcluded(name, `${schema}.${name}`),
@@ -134,7 +134,7 @@ export async function recommendedConfig(
 
   const settings = [
     ...(schemas ? [configEntry(["database", "schemas"], schemas)] : []),
-    ...timeSettings(findings, framework),
+    ...timeSettings(input, framework),
     ...(holdsNumbers
       ? [
           configEntry(
@@ -147,7 +147,7 @@ export async function recommendedConfig(
     ...(excluded.length > 0
       ? [configEntry(["exclude"], excluded, "The framework's own tables, and those whose key is a secret.")]
       : []),
-    ...(await tableSettings(tables, findings, framework)),
+    ...(await tableSettings(tables, input, framework)),
   ];
   const header = [
     `Recommended for this database${framework ? `, which looks like that of a ${framework.name} application` : ""}. Read it before you serve:`,

@@ -23,7 +23,7 @@ export interface InferredForeignKey {
 }
 
 /** Years of deletes with no foreign key leave some orphans. More than this share means that the name misled. */
-const mostOrphanShare = 0.2;
+const maxOrphanShare = 0.2;
 
 const soleKey = ({ key }: Table) => (key?.length === 1 ? key[0] : undefined);
 export const nounOf = (table: Table) => singular(wordsOf(table.catalog.name));
@@ -91,7 +91,7 @@ export class ForeignKeyFinder {
     const sampled = await this.sampler.links(table, [column], target, [targetKey]);
     const zeros = sampled.filter(({ value }) => value === "0");
     const others = sampled.filter(({ value }) => value !== "0");
-    if (others.filter(({ found }) => !found).length > others.length * mostOrphanShare) return [];
+    if (others.filter(({ found }) => !found).length > others.length * maxOrphanShare) return [];
     const zeroIsNone =
       isInteger(column) && (zeros.length > 0 ? !zeros[0]?.found : constantDefault(column.catalog) === "0");
     return [{ table, column, role, target, targetKey, zeroIsNone }];

@@ -12,7 +12,7 @@ class FieldNames {
   readonly #taken = new Map<Table, Set<string>>();
 
   /** The first of the wanted names that is free. Each is a list of words. */
-  claim(table: Table, ...wanted: string[][]): string | undefined {
+  reserve(table: Table, ...wanted: string[][]): string | undefined {
     const taken = getOrCreate(
       this.#taken,
       table,
@@ -50,14 +50,14 @@ function manyToMany(near: InferredForeignKey, far: InferredForeignKey, names: Fi
     plural(role),
     [...plural(role), "via", ...nounOf(junction)],
   ];
-  const field = names.claim(near.target, ...nameFor(far));
+  const field = names.reserve(near.target, ...nameFor(far));
   if (!field) return [];
   const through = {
     table: junction.name,
     from: { [near.targetKey.name]: near.column.name },
     to: { [far.column.name]: far.targetKey.name },
   };
-  const reverse = names.claim(far.target, ...nameFor(near));
+  const reverse = names.reserve(far.target, ...nameFor(near));
   return [
     configEntry(["tables", near.target.name, "relations", field], {
       table: far.target.name,
@@ -75,26 +75,26 @@ function childNames({ table, target, column, role }: InferredForeignKey): string
 
 function toParent(link: InferredForeignKey, names: FieldNames): ConfigEntry[] {
   const { table, column, role, target, targetKey, zeroIsNone } = link;
-  const field = names.claim(table, role, [...role, "row"]);
+  const field = names.reserve(table, role, [...role, "row"]);
   if (!field) return [];
   const relation = {
     table: target.name,
     on: { [column.name]: targetKey.name },
     none: zeroIsNone ? 0 : undefined,
-    reverse: names.claim(target, ...childNames(link)),
+    reverse: names.reserve(target, ...childNames(link)),
   };
   return [configEntry(["tables", table.name, "relations", field], relation)];
 }
 
 function polymorphic(link: InferredForeignKey, names: FieldNames): ConfigEntry[] {
   const { table, column, role, target, targetKey, discriminator } = link;
-  const field = names.claim(target, ...childNames(link));
+  const field = names.reserve(target, ...childNames(link));
   if (!field || !discriminator) return [];
   const relation = {
     table: table.name,
     on: { [targetKey.name]: column.name },
     where: { [discriminator.column.name]: discriminator.value },
-    reverse: names.claim(table, nounOf(target), [...role, ...nounOf(target)]),
+    reverse: names.reserve(table, nounOf(target), [...role, ...nounOf(target)]),
   };
   return [configEntry(["tables", target.name, "relations", field], relation)];
 }
@@ -107,7 +107,7 @@ function prismaNames(table: Table, names: FieldNames): ConfigEntry[] {
       target !== table &&
       isPrismaJunction(near.target.catalog) &&
       /[a-z\d]To[A-Z]/.test(near.target.catalog.name);
-    const name = implicit ? names.claim(table, wordsOf(target.stems.many)) : undefined;
+    const name = implicit ? names.reserve(table, wordsOf(target.stems.many)) : undefined;
     return name ? configEntry(["tables", table.name, "relations", field], { name }) : [];
   });
 }

@@ -17,7 +17,7 @@ import { grantOf } from "./roles.js";
 /** The model as any one tenant has it. */
 export function restrictToTenant(model: Model): Model {
   const copier = new ModelCopier();
-  const view = { ...copier.model(model), restriction: { base: model, fields: ["*"] } };
+  const restricted = { ...copier.model(model), restriction: { base: model, fields: ["*"] } };
   for (const [original, tenancy] of assertDefined(model.tenants).tables) {
     const table = copier.table(original);
     table.tenancy = copier.tenancy(tenancy);
@@ -29,22 +29,25 @@ export function restrictToTenant(model: Model): Model {
     column.fill = { on: ["create"], source: { kind: "claim", name: claim } };
     column.id = undefined;
   }
-  return finish(view, ({ tenancy }) => !!(tenancy?.column || tenancy?.parent));
+  return finishRestriction(restricted, ({ tenancy }) => !!(tenancy?.column || tenancy?.parent));
 }
 
 /** The model as a caller with these roles has it. */
-export function restrictToRoles(whole: Model, roles: readonly Role[]): Model {
+export function restrictToRoles(model: Model, roles: readonly Role[]): Model {
   const copier = new ModelCopier();
   const fields = roles.flatMap((role) => role.fields);
-  const view = { ...copier.model(whole), restriction: { base: whole.restriction?.base ?? whole, fields } };
-  for (const original of whole.tables) {
+  const restricted = {
+    ...copier.model(model),
+    restriction: { base: model.restriction?.base ?? model, fields },
+  };
+  for (const original of model.tables) {
     const table = copier.table(original);
     table.unrestricted = original;
     table.grants = roles.flatMap((role) => grantOf(role, original) ?? []);
     narrowReads(table, table.grants);
     narrowWrites(table, table.grants);
   }
-  for (const table of view.tables) {
+  for (const table of restricted.tables) {
     table.relations = table.relations.filter(
       ({ hops, source }) =>
         source.can.read &&
@@ -57,9 +60,15 @@ export function restrictToRoles(whole: Model, roles: readonly Role[]): Model {
     );
   }
   const mayCall = patternMatcher(fields);
-  const copies = everyTable(view);
-  view.routines = view.routines.filter(({ fields, table }) => mayCall(fields.call ?? "") && table.can.read);
-  return finish(view, ({ grants }) => !!grants?.every(({ read }) => !read || read.where), copies);
+  const copies = everyTable(restricted);
+  restricted.routines = restricted.routines.filter(
+    ({ fields, table }) => mayCall(fields.call ?? "") && table.can.read,
+  );
+  return finishRestriction(
+    restricted,
+    ({ grants }) => !!grants?.every(({ read }) => !read || read.where),
+    copies,
+  );
 }
 
 function isOffered(table: Table, subject: Column | SqlSnippet): boolean {
@@ -105,8 +114,12 @@ function narrowWrites(table: Table, grants: readonly Grant[]): void {
 }
 
 /** Works out again whatever follows from what the view took away. */
-function finish(view: Model, hidesRows: (table: Table) => boolean, copies = everyTable(view)): Model {
-  for (const table of view.tables) {
+function finishRestriction(
+  restricted: Model,
+  hidesRows: (table: Table) => boolean,
+  copies = everyTable(restricted),
+): Model {
+  for (const table of restricted.tables) {
     const { can, columns } = table;
     can.update &&= columns.some((column) => column.updatable);
     can.upsert &&= can.create && can.update && upsertKeys(table).length > 0;
@@ -120,7 +133,7 @@ function finish(view: Model, hidesRows: (table: Table) => boolean, copies = ever
     for (const column of columns)
       column.required = column.creatable && (column.required || !!column.suppliable);
   }
-  allowNestedWrites(view.tables);
+  allowNestedWrites(restricted.tables);
 
   const isMasked = (table: Table, column: Column) => !!table.grants && !readersOf(table, column).everyRow;
   for (const table of copies) {
@@ -134,6 +147,6 @@ function finish(view: Model, hidesRows: (table: Table) => boolean, copies = ever
         to.some((column) => isMasked(target, column));
     }
   }
-  const tables = view.tables.filter(offersAnyOperation);
-  return freezeModel({ ...view, tables }, copies);
+  const tables = restricted.tables.filter(offersAnyOperation);
+  return freezeModel({ ...restricted, tables }, copies);
 }

@@ -51,9 +51,9 @@ export function findRoles(
       if (grants.has(table.name)) throw new ConfigError({ path, message: "This table is given twice." });
       const grant =
         value === "all" ? everything : tableGrant(table, readOnly ? readGrants(value) : value, path);
-      const stamped =
+      const tenantColumn =
         tenant && !tenant.exempt.includes(name) ? (tenant.columns[key] ?? tenant.column) : undefined;
-      if (grant.create && !readOnly) checkCreatable(table, grant.create, stamped);
+      if (grant.create && !readOnly) checkCreatable(table, grant.create, tenantColumn);
       grants.set(table.name, grant);
     }
     for (const { fields: own, table } of routines) {
@@ -91,8 +91,8 @@ function ruleFor(
   path: string,
 ): Rule {
   // An unset variable in a config must not lift a limit.
-  const blank = Object.entries(chosen).find(([, value]) => value === undefined)?.[0];
-  if (blank) throw new ConfigError({ path: `${path}.${blank}`, message: "It is undefined." });
+  const undefinedKey = Object.entries(chosen).find(([, value]) => value === undefined)?.[0];
+  if (undefinedKey) throw new ConfigError({ path: `${path}.${undefinedKey}`, message: "It is undefined." });
 
   const offered = offeredNames(table, action);
   for (const [at, name] of (chosen.columns ?? []).entries()) {
@@ -109,10 +109,18 @@ function ruleFor(
   return { path, where: chosen.where, check: chosen.check, fields, presets };
 }
 
-function checkCreatable(table: Table, { path, fields, presets }: Rule, stamped: string | undefined): void {
+function checkCreatable(
+  table: Table,
+  { path, fields, presets }: Rule,
+  tenantColumn: string | undefined,
+): void {
   const unfilled = table.columns.find(
     ({ required, suppliable, field, position, name }) =>
-      (required || suppliable) && fields && !fields.has(field) && !presets.has(position) && name !== stamped,
+      (required || suppliable) &&
+      fields &&
+      !fields.has(field) &&
+      !presets.has(position) &&
+      name !== tenantColumn,
   );
   if (!unfilled) return;
   throw new ConfigError({

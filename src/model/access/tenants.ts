@@ -17,12 +17,12 @@ interface SchemaParts {
 
 /** Ties each table to the tenant, and stops start-up over any that it cannot. */
 export function findTenants(
-  facts: SchemaParts,
+  parts: SchemaParts,
   { tenant }: Settings,
   findings: Finding[],
 ): Tenants | undefined {
   if (!tenant) return undefined;
-  const { tables } = facts;
+  const { tables } = parts;
   checkPatterns("tenant.shared", tenant.shared, "table", () => tables.map(({ name }) => name), findings);
   const isShared = patternMatcher(tenant.shared);
   const byTable = (section: "columns" | "through") =>
@@ -35,7 +35,7 @@ export function findTenants(
   const [columns, parents] = [byTable("columns"), byTable("through")];
 
   const tenancies = new Map<Table, Tenancy>();
-  const loose: string[] = [];
+  const unscoped: string[] = [];
   for (const table of tables) {
     const [own, through] = [columns.get(table), parents.get(table)];
     const tenancy: Tenancy = { claim: tenant.claim, links: [] };
@@ -45,12 +45,12 @@ export function findTenants(
     else if (through) tenancy.parent = parentNamed(table, through.value, through.path);
     // A pattern must not lift the scope from a table that has the column. Its very name does.
     else if (usual && !tenant.shared.includes(table.name)) tenancy.column = usual;
-    else if (!isShared(table.name)) loose.push(table.name);
+    else if (!isShared(table.name)) unscoped.push(table.name);
   }
-  if (loose.length > 0) {
+  if (unscoped.length > 0) {
     throw new ConfigError({
       path: "tenant",
-      message: `These tables, views or functions have no column "${tenant.column}": ${loose.join(", ")}.`,
+      message: `These tables, views or functions have no column "${tenant.column}": ${unscoped.join(", ")}.`,
       hint: 'List each under "shared", or name its parent under "through".',
     });
   }
@@ -69,7 +69,7 @@ export function findTenants(
     if (!tenancies.get(at)?.column)
       throw new ConfigError({ path, message: `It leads to "${at.name}", which has no tenant column.` });
   }
-  addLinks(facts, tenancies, tenant.column, findings);
+  addCrossTenantKeys(parts, tenancies, tenant.column, findings);
   return { exempt: tenant.exempt, tables: tenancies };
 }
 
@@ -98,7 +98,7 @@ function parentNamed(table: Table, name: string, path: string): Relation {
   });
 }
 
-function addLinks(
+function addCrossTenantKeys(
   { tables, foreignKeys, catalog }: SchemaParts,
   tenancies: ReadonlyMap<Table, Tenancy>,
   columnName: string,

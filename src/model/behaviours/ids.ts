@@ -31,9 +31,9 @@ export function findId(table: Table, settings: Settings, findings: Finding[]): v
   if (chosen === undefined) {
     if (!column || isView(table) || !followsConvention(settings, "ids")) return;
     const { type, catalog } = column;
-    const borrowed = table.catalog.foreignKeys.some((key) => key.columns.includes(column.name));
+    const isForeignKey = table.catalog.foreignKeys.some((key) => key.columns.includes(column.name));
     if (type.kind !== "uuid" || type.dimensions > 0 || catalog.hasDefault || catalog.generated) return;
-    if (borrowed || column.fill) return;
+    if (isForeignKey || column.fill) return;
     column.id = { kind: "uuid7" };
     reportGuess(findings, "UUID v7 id", table, column, configLine(table, "id: false"));
     return;
@@ -57,6 +57,6 @@ export function findId(table: Table, settings: Settings, findings: Finding[]): v
 export function applicationKey(catalog: CatalogTable, declared?: readonly string[]) {
   const [name, other] = declared ?? catalog.indexes.find(({ primary }) => primary)?.columns ?? [];
   const column = other === undefined ? catalog.columns.find((each) => each.name === name) : undefined;
-  const borrowed = catalog.foreignKeys.some(({ columns }) => columns.includes(name ?? ""));
-  return column && !column.hasDefault && !column.generated && !borrowed ? column : undefined;
+  const isForeignKey = catalog.foreignKeys.some(({ columns }) => columns.includes(name ?? ""));
+  return column && !column.hasDefault && !column.generated && !isForeignKey ? column : undefined;
 }

@@ -45,7 +45,7 @@ export function assignTableStems(tables: readonly Table[], findings: Finding[]):
     (table) => table.stems.many,
     (table) => settingPath(table, "plural"),
   );
-  const claims = tables.map(({ stems, settings, name: origin }): NameRequest => {
+  const requests = tables.map(({ stems, settings, name: origin }): NameRequest => {
     const assign = (name: string) => {
       const suffix = name.slice(stems.type.length);
       Object.assign(stems, { type: name, one: stems.one + suffix, many: stems.many + suffix });
@@ -58,7 +58,7 @@ export function assignTableStems(tables: readonly Table[], findings: Finding[]):
       config: configLine({ name: origin }, 'name: "…"'),
     };
   });
-  assignUniqueNames(claims, { scope: "", findings });
+  assignUniqueNames(requests, { scope: "", findings });
 }
 
 /** Settles the fields that a table's columns want, before relations are named after them. */
@@ -68,7 +68,7 @@ export function assignColumnNames(table: Table, findings: Finding[]): void {
     (column) => column.field,
     (column) => settingPath(table, "columns", column.name, "name"),
   );
-  const claims = table.columns.map((column) => ({
+  const requests = table.columns.map((column) => ({
     ...nameRequest(
       column,
       "field",
@@ -79,8 +79,8 @@ export function assignColumnNames(table: Table, findings: Finding[]): void {
     config: configLine(table, 'name: "…"', column),
   }));
   // An upsert's input holds the expected version beside the columns.
-  assignUniqueNames(claims, {
-    ours: table.version ? ["_id", "expectedVersion"] : ["_id"],
+  assignUniqueNames(requests, {
+    reserved: table.version ? ["_id", "expectedVersion"] : ["_id"],
     scope: `${table.stems.type}.`,
     findings,
   });
@@ -94,7 +94,7 @@ export function assignMemberNames(table: Table, ranks: RelationRanks, findings: 
   const own = relations.map((each) =>
     nameRequest(each, "field", each.field, ranks.get(each) ?? "other", each.origin),
   );
-  assignUniqueNames(own, { ours: taken, scope, findings });
+  assignUniqueNames(own, { reserved: taken, scope, findings });
 
   const companions = relations
     .filter((relation) => relation.many)
@@ -106,7 +106,7 @@ export function assignMemberNames(table: Table, ranks: RelationRanks, findings: 
       nameRequest(each, "groupedField", `${each.field}Grouped`, "other", each.origin),
     ]);
   assignUniqueNames(companions, {
-    ours: [...taken, ...relations.map((each) => each.field)],
+    reserved: [...taken, ...relations.map((each) => each.field)],
     scope,
     findings,
   });
@@ -115,17 +115,17 @@ export function assignMemberNames(table: Table, ranks: RelationRanks, findings: 
     ...columns.map((column) => nameRequest(column, "whereField", column.field, "column", column.name)),
     ...relations.map((each) => nameRequest(each, "whereField", each.field, "other", each.origin)),
   ];
-  assignUniqueNames(inWhere, { ours: reservedWhereFields, scope: `${table.stems.type}Where.`, findings });
+  assignUniqueNames(inWhere, { reserved: reservedWhereFields, scope: `${table.stems.type}Where.`, findings });
 
   const keyColumns = new Set(table.uniqueKeys.flatMap((key) => key.columns));
   const asArguments = [...keyColumns].map((each) =>
     nameRequest(each, "argument", each.field, "column", each.name),
   );
-  assignUniqueNames(asArguments, { ours: reservedArguments, scope: "argument ", findings });
+  assignUniqueNames(asArguments, { reserved: reservedArguments, scope: "argument ", findings });
 
   const asValues = columns.map((each) => nameRequest(each, "enumValue", each.field, "column", each.name));
   assignUniqueNames(asValues, {
-    ours: ["true", "false", "null"],
+    reserved: ["true", "false", "null"],
     scope: `${table.stems.type}Column.`,
     findings,
   });
@@ -230,7 +230,7 @@ export function assignSchemaNames(
       );
     }
   }
-  assignUniqueNames(types, { ours: reservedTypes, scope: "", findings });
-  assignUniqueNames(queries, { ours: ["node"], scope: "Query.", findings });
+  assignUniqueNames(types, { reserved: reservedTypes, scope: "", findings });
+  assignUniqueNames(queries, { reserved: ["node"], scope: "Query.", findings });
   assignUniqueNames(mutations, { scope: "Mutation.", findings });
 }

@@ -48,40 +48,40 @@ function strongerFirst(a: NameRequest, b: NameRequest): number {
  * on the order in which the database lists them.
  */
 export function assignUniqueNames(
-  claims: readonly NameRequest[],
-  { ours = [], scope, findings }: { ours?: Iterable<string>; scope: string; findings: Finding[] },
+  requests: readonly NameRequest[],
+  { reserved = [], scope, findings }: { reserved?: Iterable<string>; scope: string; findings: Finding[] },
 ): void {
-  const holders = new Map<string, NameRequest | "ours">([...ours].map((name) => [name, "ours"]));
+  const holders = new Map<string, NameRequest | "reserved">([...reserved].map((name) => [name, "reserved"]));
   const contested = new Set<string>();
   const seen = new Set<string>(holders.keys());
-  for (const { wanted } of claims) (seen.has(wanted) ? contested : seen).add(wanted);
+  for (const { wanted } of requests) (seen.has(wanted) ? contested : seen).add(wanted);
 
-  const take = (claim: NameRequest, name: string) => {
-    holders.set(name, claim);
-    claim.assign(name);
+  const take = (request: NameRequest, name: string) => {
+    holders.set(name, request);
+    request.assign(name);
   };
-  for (const claim of claims) if (!contested.has(claim.wanted)) take(claim, claim.wanted);
+  for (const request of requests) if (!contested.has(request.wanted)) take(request, request.wanted);
 
   const losers: NameRequest[] = [];
-  for (const claim of claims.filter(({ wanted }) => contested.has(wanted)).sort(strongerFirst)) {
-    if (holders.has(claim.wanted)) losers.push(claim);
-    else take(claim, claim.wanted);
+  for (const request of requests.filter(({ wanted }) => contested.has(wanted)).sort(strongerFirst)) {
+    if (holders.has(request.wanted)) losers.push(request);
+    else take(request, request.wanted);
   }
-  for (const claim of losers) {
-    let name = claim.wanted + suffixFor(claim, holders.get(claim.wanted));
+  for (const request of losers) {
+    let name = request.wanted + suffixFor(request, holders.get(request.wanted));
     while (holders.has(name)) name += "_";
-    take(claim, name);
+    take(request, name);
     findings.push({
       kind: "renamed",
       reason: "its name was taken",
-      subject: `${claim.origin}: ${scope}${claim.wanted} → ${name}`,
-      config: claim.config,
+      subject: `${request.origin}: ${scope}${request.wanted} → ${name}`,
+      config: request.config,
     });
   }
 }
 
-function suffixFor(loser: NameRequest, winner: NameRequest | "ours" | undefined): string {
-  if (winner === "ours" || !winner)
+function suffixFor(loser: NameRequest, winner: NameRequest | "reserved" | undefined): string {
+  if (winner === "reserved" || !winner)
     return loser.rank === "table" || loser.rank === "configured" ? "Row" : "_";
   return ranks[winner.rank] === ranks[loser.rank] ? `_${shortHash(loser.origin)}` : "_";
 }

@@ -12,18 +12,18 @@ import type { RelationInit, RelationRanks } from "./types.js";
 
 const hopToChildren = (key: ForeignKey) => oppositeHop(hopToParent(key), key.table);
 
-function makeRelation(source: Table, facts: RelationInit): Relation {
-  const { target } = facts.hops[1] ?? facts.hops[0];
-  const defaults = { many: false, owning: false, enforced: true, nullable: true, whereField: facts.field };
+function makeRelation(source: Table, init: RelationInit): Relation {
+  const { target } = init.hops[1] ?? init.hops[0];
+  const defaults = { many: false, owning: false, enforced: true, nullable: true, whereField: init.field };
   const nested = { create: { actions: [], type: "" }, update: { actions: [], type: "" } };
-  return { source, target, nested, ...defaults, ...facts };
+  return { source, target, nested, ...defaults, ...init };
 }
 
 const isReadable = ({ source, hops }: Relation) =>
   source.can.read && hops.every(({ target }) => target.can.read);
 
-function add(source: Table, facts: RelationInit): Relation {
-  const relation = makeRelation(source, facts);
+function add(source: Table, init: RelationInit): Relation {
+  const relation = makeRelation(source, init);
   if (isReadable(relation)) source.relations.push(relation);
   return relation;
 }
@@ -100,19 +100,19 @@ function addDeclared(
   ranks: RelationRanks,
   findings: Finding[],
 ): void {
-  for (const { source, facts, hidden } of declarations) {
+  for (const { source, init, hidden } of declarations) {
     if (hidden) {
-      hideRelation(makeRelation(source, facts));
+      hideRelation(makeRelation(source, init));
       continue;
     }
     // Naming a relation that a foreign key already gives replaces it. The key's rules for writes still hold.
     for (const each of source.relations)
-      if (each.field === facts.field && ranks.get(each) !== "configured") hideRelation(each);
-    const relation = add(source, facts);
+      if (each.field === init.field && ranks.get(each) !== "configured") hideRelation(each);
+    const relation = add(source, init);
     ranks.set(relation, "configured");
     if (isReadable(relation)) continue;
     const reason = "a relation has no effect, because one of its tables cannot be read";
-    findings.push({ kind: "warning", reason, subject: `${source.name}.${facts.field}` });
+    findings.push({ kind: "warning", reason, subject: `${source.name}.${init.field}` });
   }
 }
 

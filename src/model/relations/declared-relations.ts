@@ -15,7 +15,7 @@ import type { RelationInit } from "./types.js";
 /** A relation that the config declares, or its reverse. */
 export interface DeclaredRelation {
   source: Table;
-  facts: RelationInit;
+  init: RelationInit;
   /** It gets no field. */
   hidden?: boolean;
 }
@@ -54,17 +54,17 @@ export function declaredRelations(
         message: `A column of "${target.name}" has this name.`,
       });
     const shared = { origin: field, enforced: false };
-    const declarations: DeclaredRelation[] = [{ source: table, facts: { ...shared, ...forward, field } }];
+    const declarations: DeclaredRelation[] = [{ source: table, init: { ...shared, ...forward, field } }];
     // A cascade promises that a deleted parent has no live children, and keeps that promise from the child's side.
     const { softDelete } = table.settings;
     const cascades = typeof softDelete === "object" && softDelete.cascade?.includes(field);
     if (chosen.reverse || cascades) {
-      const facts = { ...shared, ...reverse, field: chosen.reverse ?? table.stems.one };
-      declarations.push({ source: target, facts, hidden: !chosen.reverse });
+      const init = { ...shared, ...reverse, field: chosen.reverse ?? table.stems.one };
+      declarations.push({ source: target, init, hidden: !chosen.reverse });
     } else if (!chosen.through && !forward.owning && forward.hops[0].to.length > 1) {
       // The target has to know of a composite link, so that a write through another one spares the columns they share.
-      const facts = { ...shared, ...reverse, field: table.stems.one, owning: false };
-      declarations.push({ source: target, facts, hidden: true });
+      const init = { ...shared, ...reverse, field: table.stems.one, owning: false };
+      declarations.push({ source: target, init, hidden: true });
     }
     return declarations;
   });

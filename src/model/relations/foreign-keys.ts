@@ -20,7 +20,7 @@ export function findForeignKeys(
   findings: Finding[],
 ): ForeignKey[] {
   const exposed = new Map(tables.map((table) => [qualifiedKey(table.catalog), table]));
-  const behindOthers = logicalTablesByPhysical(tables);
+  const logicalByPhysical = logicalTablesByPhysical(tables);
   const partitions = groupBy(catalog.tables, (table) => table.partitionOf && qualifiedKey(table.partitionOf));
 
   return tables.flatMap((table) => {
@@ -40,7 +40,7 @@ export function findForeignKeys(
       if (!key) return [];
       // Between two sets of physical tables, a key holds for whichever pair a request chooses.
       const target =
-        (table.physical && behindOthers.get(qualifiedKey(key.target))) ||
+        (table.physical && logicalByPhysical.get(qualifiedKey(key.target))) ||
         exposed.get(qualifiedKey(key.target));
       if (!target) {
         const subject = `${table.name}(${key.columns.join(", ")}) → ${key.target.schema}.${key.target.name}`;

@@ -92,28 +92,28 @@ const createsTarget = ({ target, toEnd }: Hop) =>
 function toParent(source: Table, hop: Hop) {
   const { from, fromEnd } = hop;
   const links = allowedActions({ create: createsTarget(hop), connect: true });
-  const cuts = allowedActions({ disconnect: disconnectValues(source, from, fromEnd).length > 0 });
+  const disconnects = allowedActions({ disconnect: disconnectValues(source, from, fromEnd).length > 0 });
   return {
     create: from.every(linkable) && canWriteConstants(source, fromEnd, "creatable") ? links : [],
     update: from.every(relinkable)
-      ? [...(canWriteConstants(source, fromEnd, "updatable") ? links : []), ...cuts]
+      ? [...(canWriteConstants(source, fromEnd, "updatable") ? links : []), ...disconnects]
       : [],
   };
 }
 
 function toChildren({ many }: Relation, hop: Hop) {
   const { target, to, toEnd } = hop;
-  const moves = target.can.update && to.every(relinkable);
-  const severs = moves && disconnectValues(target, to, toEnd).length > 0;
+  const canReparent = target.can.update && to.every(relinkable);
+  const canDisconnect = canReparent && disconnectValues(target, to, toEnd).length > 0;
   const create = allowedActions({
     create: createsTarget(hop) && to.every(linkable),
-    connect: moves,
+    connect: canReparent,
   });
   const more = {
     update: many && target.can.update,
     delete: many && target.can.delete,
-    disconnect: severs,
-    set: many && severs,
+    disconnect: canDisconnect,
+    set: many && canDisconnect,
   };
   return { create, update: [...create, ...allowedActions(more)] };
 }
@@ -122,19 +122,19 @@ function throughJunction(near: Hop, far: Hop) {
   const junction = near.target;
   const { target } = far;
   if (hasDataColumns(junction, [...endColumns(near), ...far.from])) return { create: [], update: [] };
-  const joins =
+  const canLink =
     junction.can.create &&
     [...near.to, ...far.from].every(linkable) &&
     canWriteConstants(junction, near.toEnd, "creatable");
   // Rows with no key are deleted by their link, which cannot hand each one to a hook.
   const { beforeDelete, afterDelete } = junction.settings.hooks ?? {};
-  const parts = junction.can.delete && (!!junction.key || !(beforeDelete || afterDelete));
-  const create = allowedActions({ create: joins && createsTarget(far), connect: joins });
+  const canUnlink = junction.can.delete && (!!junction.key || !(beforeDelete || afterDelete));
+  const create = allowedActions({ create: canLink && createsTarget(far), connect: canLink });
   const more = {
     update: target.can.update,
-    delete: parts && target.can.delete,
-    disconnect: parts,
-    set: joins && parts,
+    delete: canUnlink && target.can.delete,
+    disconnect: canUnlink,
+    set: canLink && canUnlink,
   };
   return { create, update: [...create, ...allowedActions(more)] };
 }

@@ -34,13 +34,13 @@ export function adjustRelations(
       hideRelation(relation);
       continue;
     }
-    const idle = (key: string) => {
+    const warnNoEffect = (key: string) => {
       if (isFromPattern(table, "relations", name)) return;
       const reason = "a setting has no effect, because the relation is so already";
       findings.push({ kind: "warning", reason, subject: `${path}.${key}` });
     };
-    if (chosen.nullable !== undefined && !setNullable(relation, chosen, path)) idle("nullable");
-    if (chosen.name === name) idle("name");
+    if (chosen.nullable !== undefined && !setNullable(relation, chosen, path)) warnNoEffect("nullable");
+    if (chosen.name === name) warnNoEffect("name");
     else if (chosen.name) rename(relation, chosen.name, ranks, `${path}.name`);
   }
 
@@ -54,12 +54,12 @@ export function adjustRelations(
  * relation must leave the names of the others alone.
  */
 function assignGeneratedNames(table: Table, ranks: RelationRanks): Finding[] {
-  const claims = table.relations.map((each) =>
+  const requests = table.relations.map((each) =>
     nameRequest(each, "field", each.field, ranks.get(each) ?? "other", each.origin),
   );
   const findings: Finding[] = [];
-  const ours = ["_id", ...table.columns.map(({ field }) => field)];
-  assignUniqueNames(claims, { ours, scope: `${table.stems.type}.`, findings });
+  const reserved = ["_id", ...table.columns.map(({ field }) => field)];
+  assignUniqueNames(requests, { reserved, scope: `${table.stems.type}.`, findings });
   return findings;
 }
 

@@ -89,21 +89,21 @@ function databaseFindings(tables: readonly Table[], { database }: Settings): Fin
 /** A pattern is meant to reach tables that it does not suit, so its setting counts only if it suits none. */
 function tableFindings(tables: readonly Table[]): Finding[] {
   const findings: Finding[] = [];
-  const idle = new Map<string, string>();
+  const ineffective = new Map<string, string>();
   const effective = new Set<string>();
   for (const table of tables) {
     const reasons = new Map<string, string>();
-    for (const [keys, because] of unusedTableSettings(table).filter((verdict) => !!verdict)) {
+    for (const [keys, because] of unusedTableSettings(table).filter((unused) => !!unused)) {
       if (isFromPattern(table, ...keys)) reasons.set(keys.join("."), because);
       else findings.push(noEffect(settingPath(table, ...keys), because));
     }
     for (const [key, { path }] of patternOrigins(table)) {
       const because = reasons.get(key);
-      if (because) idle.set(path, because);
+      if (because) ineffective.set(path, because);
       else effective.add(path);
     }
   }
-  for (const [path, because] of idle) if (!effective.has(path)) findings.push(noEffect(path, because));
+  for (const [path, because] of ineffective) if (!effective.has(path)) findings.push(noEffect(path, because));
   return findings;
 }
 

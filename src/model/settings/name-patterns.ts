@@ -29,15 +29,15 @@ export function checkPatterns(
 ): void {
   const specific = patterns.filter((pattern) => pattern !== "*");
   const names = specific.length > 0 ? known() : [];
-  const idle = specific.filter((pattern) => {
+  const unmatched = specific.filter((pattern) => {
     const matches = patternMatcher([pattern]);
     return !names.some((name) =>
       name.includes(".") && name !== pattern ? matches("", name) : matches(name),
     );
   });
-  for (const pattern of idle)
+  for (const pattern of unmatched)
     findings.push({ kind: "warning", reason: `matches no ${noun}`, subject: `${path}: ${pattern}` });
-  const unknown = idle.find((pattern) => !pattern.includes("*"));
+  const unknown = unmatched.find((pattern) => !pattern.includes("*"));
   if (unknown === undefined) return;
   throw new ConfigError({
     path: `${path}.${patterns.indexOf(unknown)}`,

@@ -28,7 +28,7 @@ export const absentConditionError = (path: string, column: string) =>
 /** Tells which of the config's names are absent: listed under `optional`, and not in the database. */
 export class OptionalNames {
   /** The absent names that the config uses. */
-  readonly #met = new Set<string>();
+  readonly #absent = new Set<string>();
   /** The entries of `optional` that excused a name. */
   readonly #used = new Set<string>();
   readonly #tables = new Map<string, CatalogTable>();
@@ -85,8 +85,8 @@ export class OptionalNames {
   findings(): Finding[] {
     const reason = "optional, and not in the database";
     return [
-      ...[...this.#met].map((subject): Finding => ({ kind: "skipped", reason, subject })),
-      ...this.#idleEntries().map(
+      ...[...this.#absent].map((subject): Finding => ({ kind: "skipped", reason, subject })),
+      ...this.#unusedEntries().map(
         (name): Finding => ({
           kind: "warning",
           reason: "neither the database nor the rest of the config has this name",
@@ -97,7 +97,7 @@ export class OptionalNames {
   }
 
   /** A misspelt entry would only show after the migration, when the config no longer starts. */
-  #idleEntries(): string[] {
+  #unusedEntries(): string[] {
     if (this.settings.optional.length === 0) return [];
     const names: string[] = [];
     const logical = Object.entries(this.settings.tables).flatMap(([name, { physical }]) => {
@@ -115,7 +115,7 @@ export class OptionalNames {
   }
 
   #note(name: string, absent: boolean): boolean {
-    if (absent) this.#met.add(name);
+    if (absent) this.#absent.add(name);
     return absent;
   }
 
@@ -133,8 +133,8 @@ export class OptionalNames {
   /** For a type over several tables, the first of them. */
   #tableNamed(table: string): CatalogTable | undefined {
     const physical = this.settings.tables[table]?.physical?.tables;
-    const standsIn = patternMatcher(physical ?? []);
-    return physical ? [...this.#tables].find(([name]) => standsIn(name))?.[1] : this.#tables.get(table);
+    const isMember = patternMatcher(physical ?? []);
+    return physical ? [...this.#tables].find(([name]) => isMember(name))?.[1] : this.#tables.get(table);
   }
 
   #lacksColumn(table: string, column: string): boolean {
@@ -182,12 +182,12 @@ export class OptionalNames {
       );
       Object.assign(pruned, { [section]: entries });
     }
-    pruned.relations = filtered(pruned.relations, (_, relation) => !this.#leadsNowhere(relation));
+    pruned.relations = filtered(pruned.relations, (_, relation) => !this.#joinsAbsent(relation));
     return pruned;
   }
 
   /** A relation goes when what it joins is absent. An absent column of its `where` stays an error. */
-  #leadsNowhere(relation: TableSettings["relations"][string]): boolean {
+  #joinsAbsent(relation: TableSettings["relations"][string]): boolean {
     if (!relation || relation.table === undefined) return false;
     const { table, on = {}, through } = relation;
     const needed: [string, string[]][] = [[table, Object.values(through?.to ?? on)]];

@@ -119,14 +119,14 @@ export function chooseTables(
     findings,
   );
 
-  const behindOthers = logicalTablesByPhysical(logical);
+  const logicalByPhysical = logicalTablesByPhysical(logical);
   const included = patternMatcher(settings.include);
   const excluded = patternMatcher(settings.exclude);
   function reasonToSkip(table: CatalogTable): string | undefined {
     if (!included(...spellings(table)) || excluded(...spellings(table))) return "excluded by the config";
     if (table.columns.length === 0) return "no columns";
     const replaced = logical.some((each) => qualifiedKey(each.catalog) === qualifiedKey(table));
-    if (replaced || (behindOthers.has(qualifiedKey(table)) && !configured.has(table)))
+    if (replaced || (logicalByPhysical.has(qualifiedKey(table)) && !configured.has(table)))
       return "chosen for each request, behind another type";
     if (configured.has(table) || spellings(table).some((name) => settings.include.includes(name)))
       return undefined;

@@ -53,14 +53,14 @@ export function mergePhysicalTables(
 
   const tables = members.map(([, table]) => table);
   const some = (test: (table: CatalogTable) => boolean) => tables.some(test);
-  const spelledOut = (name: string) =>
+  const allHaveDefaultSql = (name: string) =>
     tables.every((table) => table.columns.find((column) => column.name === name)?.defaultSql !== undefined);
   const catalog: CatalogTable = {
     ...first,
     ...logical,
     partitionOf: undefined,
     columns: first.columns.map((column) =>
-      spelledOut(column.name) ? column : { ...column, defaultSql: undefined },
+      allHaveDefaultSql(column.name) ? column : { ...column, defaultSql: undefined },
     ),
     // Only the first table's keys are known to hold, so none of them is a promise.
     foreignKeys: first.foreignKeys.map((key) => ({ ...key, guaranteed: false })),

@@ -48,21 +48,23 @@ export function functionNames(settings: Settings): string[] {
 function findFunction(key: string, catalog: Catalog, settings: Settings): CatalogFunction {
   const path = `functions.${key}`;
   const nameOf = (each: QualifiedName) => configName(each, settings.database.schemas[0]);
-  const tight = (text: string) => text.replace(/\s*([(),])\s*/g, "$1");
-  const signed = (each: CatalogFunction) =>
+  const withoutSpaces = (text: string) => text.replace(/\s*([(),])\s*/g, "$1");
+  const signature = (each: CatalogFunction) =>
     `${nameOf(each)}(${each.parameters.map(({ type }) => type.display).join(", ")})`;
   const matches = catalog.functions.filter((each) =>
-    [nameOf(each), `${each.schema}.${each.name}`, signed(each)].map(tight).includes(tight(key)),
+    [nameOf(each), `${each.schema}.${each.name}`, signature(each)]
+      .map(withoutSpaces)
+      .includes(withoutSpaces(key)),
   );
   const [found, other] = matches;
   if (!found) {
-    const hint = didYouMean(key, [...catalog.functions.map(signed), ...catalog.functionNames.map(nameOf)]);
+    const hint = didYouMean(key, [...catalog.functions.map(signature), ...catalog.functionNames.map(nameOf)]);
     throw new ConfigError({ path, message: `There is no function ${JSON.stringify(key)}.`, hint });
   }
   if (other)
     throw new ConfigError({
       path,
-      message: `It is overloaded. Name one of: ${matches.map(signed).sort().join("; ")}.`,
+      message: `It is overloaded. Name one of: ${matches.map(signature).sort().join("; ")}.`,
     });
   if (found.unusable)
     throw new ConfigError({ path, message: `It cannot be served, because ${found.unusable}.` });
@@ -153,9 +155,9 @@ export function buildRoutines(
           };
         },
       );
-      const claims = parameters.map((each) => nameRequest(each, "field", each.field, "column", each.name));
-      assignUniqueNames(claims, {
-        ours: found.many ? reservedArguments : ["deleted"],
+      const requests = parameters.map((each) => nameRequest(each, "field", each.field, "column", each.name));
+      assignUniqueNames(requests, {
+        reserved: found.many ? reservedArguments : ["deleted"],
         scope: `${stem} argument `,
         findings,
       });

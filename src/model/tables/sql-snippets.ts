@@ -55,7 +55,7 @@ export function addSnippets(table: Table, catalog: Catalog): void {
     ...members,
     ...table.columns.flatMap((each) => [each.field, each.whereField]),
   ]);
-  const claim = (section: string, field: string) => {
+  const reserveName = (section: string, field: string) => {
     const path = settingPath(table, section, field);
     if (taken.size === taken.add(field).size)
       throw new ConfigError({
@@ -68,7 +68,7 @@ export function addSnippets(table: Table, catalog: Catalog): void {
   for (const [field, own] of Object.entries(computed)) {
     table.computed.push(
       Object.freeze({
-        ...snippet(field, own, claim("computed", field), catalog),
+        ...snippet(field, own, reserveName("computed", field), catalog),
         ...declaredType(own.type, field, catalog),
         sql: own.sql,
       }),
@@ -76,7 +76,7 @@ export function addSnippets(table: Table, catalog: Catalog): void {
   }
   for (const [field, own] of Object.entries(filters)) {
     table.filters.push(
-      Object.freeze({ ...snippet(field, own, claim("filters", field), catalog), sql: own.sql }),
+      Object.freeze({ ...snippet(field, own, reserveName("filters", field), catalog), sql: own.sql }),
     );
   }
   for (const [field, own] of Object.entries(updates)) {

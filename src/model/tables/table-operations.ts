@@ -20,7 +20,7 @@ export function allowedOperations(table: Table, findings: Finding[]): Record<Ope
   const { columns, catalog, version, softDelete } = table;
   const { operations } = table.settings;
   const wanted = (operation: Operation) => operations?.includes(operation) ?? true;
-  const takes = (statement: "insert" | "update" | "delete") =>
+  const accepts = (statement: "insert" | "update" | "delete") =>
     !isView(table) || (!!table.settings.writable && !!catalog.viewWrites?.[statement]);
   if (operations?.includes("upsert") && !(wanted("create") && wanted("update"))) {
     throw new ConfigError({
@@ -30,13 +30,14 @@ export function allowedOperations(table: Table, findings: Finding[]): Record<Ope
   }
 
   // Without sight of the marker, marked rows could not be hidden.
-  const sees = columns.some((column) => column.readable) && (softDelete?.column.catalog.canSelect ?? true);
-  const changes = takes("update") && sees && (version?.catalog.canUpdate ?? true);
-  const marks = changes && !!softDelete?.column.catalog.canUpdate;
+  const readable =
+    columns.some((column) => column.readable) && (softDelete?.column.catalog.canSelect ?? true);
+  const updatable = accepts("update") && readable && (version?.catalog.canUpdate ?? true);
+  const canMarkDeleted = updatable && !!softDelete?.column.catalog.canUpdate;
   const fillable = (column: Column) =>
     column.creatable || (!!table.settings.hooks?.beforeCreate && column.catalog.canInsert);
   const unfilled = columns.find((column) => needsValue(table, column) && !fillable(column));
-  const inserts = takes("insert") && wanted("create") && columns.some((column) => column.catalog.canInsert);
+  const inserts = accepts("insert") && wanted("create") && columns.some((column) => column.catalog.canInsert);
   if (inserts && unfilled) {
     const reason = "no create, because a required column cannot be written";
     findings.push({
@@ -48,17 +49,17 @@ export function allowedOperations(table: Table, findings: Finding[]): Record<Ope
   }
 
   const create = inserts && !unfilled;
-  const update = wanted("update") && changes && columns.some((column) => column.updatable);
-  const removes = takes("delete") && sees && catalog.canDelete;
+  const update = wanted("update") && updatable && columns.some((column) => column.updatable);
+  const removesRows = accepts("delete") && readable && catalog.canDelete;
   // Switching delete on brings restore with it. Purge cannot be undone, so it has to be named.
   return {
-    read: wanted("read") && sees,
+    read: wanted("read") && readable,
     create,
     update,
     upsert: create && update && wanted("upsert") && !!table.key && upsertKeys(table).length > 0,
-    delete: wanted("delete") && (softDelete ? marks : removes),
-    restore: (wanted("restore") || wanted("delete")) && marks,
-    purge: wanted("purge") && !!softDelete && removes,
+    delete: wanted("delete") && (softDelete ? canMarkDeleted : removesRows),
+    restore: (wanted("restore") || wanted("delete")) && canMarkDeleted,
+    purge: wanted("purge") && !!softDelete && removesRows,
   };
 }
 
@@ -93,8 +94,8 @@ function whyNotOffered(table: Table, operation: Exclude<Operation, "read">): str
   const { catalog, softDelete, columns } = table;
   if (operation === "upsert") return "a view has no unique index that could find an existing row";
   if ((operation === "restore" || operation === "purge") && !softDelete) return "it has no softDelete";
-  const removes = operation === "purge" || (operation === "delete" && !softDelete);
-  const statement = operation === "create" ? "insert" : removes ? "delete" : "update";
+  const removesRows = operation === "purge" || (operation === "delete" && !softDelete);
+  const statement = operation === "create" ? "insert" : removesRows ? "delete" : "update";
   if (!catalog.viewWrites?.[statement])
     return `the database takes no ${statement.toUpperCase()} on it: it is not updatable and has no INSTEAD OF trigger`;
   const unfilled =

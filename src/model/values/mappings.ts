@@ -32,10 +32,10 @@ export class EnumRegistry {
       const origin = configName(native, this.firstSchema);
       const name = pascalCase(wordsOf(origin));
       const values = native.labels.map((label) => ({ name: "", stored: label }));
-      const claims = values.map((value) =>
+      const requests = values.map((value) =>
         nameRequest(value, "name", constantCase(wordsOf(value.stored)), "other", value.stored),
       );
-      assignUniqueNames(claims, { scope: `${name}.`, findings: this.findings });
+      assignUniqueNames(requests, { scope: `${name}.`, findings: this.findings });
       return this.add({ name, description: native.comment, values }, origin);
     });
   }
