@@ -41,7 +41,7 @@ export function diagnose(model: Model, catalog: Catalog, dialect: Dialect): Prob
   ];
 }
 
-/** The doubts as problems, less the secrets that `exposed-secret` has listed. */
+/** Converts doubts to problems, leaving out the secrets that `exposed-secret` has already listed. */
 export function doubtProblems(
   doubts: readonly Doubt[],
   listed: readonly Problem[],
@@ -167,7 +167,10 @@ function missingIndexes(model: Model, catalog: Catalog, { index, line }: FixSql)
   );
 }
 
-/** The rows that are not deleted. Unless NULL is the mark itself, a row that holds NULL is one of them. */
+/**
+ * The condition for rows that are not deleted. A NULL marker counts as live, unless NULL is the deleted
+ * value.
+ */
 function liveCondition(
   { column, live, deleted, exact }: SoftDelete,
   { codecs }: Dialect,
@@ -192,7 +195,7 @@ function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect, fixSql: F
   if (!softDelete || table.physical || own.partitionOf) return [];
   const { line, uniqueAmong } = fixSql;
   const marker = softDelete.column.name;
-  // A key that rows are found or linked by has to stay whole.
+  // A key that identifies rows or that a foreign key references must stay unique over all rows.
   const referencedKeys = [
     (table.key ?? []).map(({ name }) => name),
     ...own.indexes.filter(({ primary }) => primary).map(({ columns }) => columns),
@@ -205,9 +208,10 @@ function blockedKeys(table: Table, catalog: Catalog, dialect: Dialect, fixSql: F
     if (!index || liveOnly || referencedKeys.some((each) => sameMembers(each, index.columns))) return [];
     const marked = index.columns.includes(marker);
     const others = index.columns.filter((name) => name !== marker);
-    // A marker that differs for each delete frees the key.
+    // If each delete stores a different marker value, an index that includes the marker blocks nothing.
     if (others.length === 0 || (marked && softDelete.deleted.kind !== "constant")) return [];
-    // So does a column that is made from the marker, which is how it is done without partial indexes.
+    // Nor does an index on a column generated from the marker, which is the usual substitute for a partial
+    // index.
     const made = own.columns.filter(({ name }) => others.includes(name));
     if (made.some(({ generatedSql }) => generatedSql?.includes(marker))) return [];
     // A unique index has to hold the columns that its table is partitioned by, and the marker may be one.

@@ -2,9 +2,9 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Catalog, CatalogIndex, CatalogTable, ColumnType } from "../catalog/catalog.js";
 import type { Dialect } from "../dialects/contract.js";
 
-/** The SQL of `doctor`'s fixes, as one database spells it. */
+/** Writes the SQL of `doctor`'s fixes for one kind of database. */
 export interface FixSql {
-  /** Statements as one line. */
+  /** Renders statements as one line. */
   line(statements: readonly SQL[]): string;
   /** Makes an account that may only read and write the schemas' rows. Absent where there are no accounts. */
   account?(name: string, schemas: readonly string[]): { advice: string; statements: SQL[] };
@@ -19,7 +19,7 @@ export interface FixSql {
     replaced: readonly CatalogIndex[],
   ): { statements: SQL[]; advice?: string };
   constant(type: ColumnType, text: string): SQL;
-  /** True also when the value is NULL. */
+  /** A null-safe inequality, which is true when the value is NULL. */
   differs(value: SQLWrapper, constant: SQL): SQL;
 }
 
@@ -34,7 +34,7 @@ const joined =
   (statements) =>
     statements.map((statement) => `${fragments.render(statement).text};`).join(" ");
 
-/** Makes names for indexes and columns that nothing has yet, and that are short enough for MySQL. */
+/** Generates unused names for indexes and columns, short enough for MySQL. */
 function namer({ tables }: Catalog): (...words: string[]) => SQLWrapper {
   const named = tables.flatMap((table) => [table, ...table.indexes, ...table.columns]);
   const taken = new Set(named.map(({ name }) => name.toLowerCase()));
@@ -122,7 +122,7 @@ function mysql(dialect: Dialect, catalog: Catalog): FixSql {
         ),
       ],
     }),
-    // A table has at most one counter.
+    // MySQL allows one AUTO_INCREMENT column in a table.
     addKey: (table, column) =>
       table.columns.some(({ autoIncrements: counts }) => counts)
         ? undefined

@@ -21,7 +21,10 @@ export interface Inspection {
   doubts: Doubt[];
 }
 
-/** `exclude` takes patterns for stored tables in any schema, so it cannot single out every table. */
+/**
+ * The config line that hides a table. `exclude` matches stored tables in every schema, so it cannot always
+ * name just one.
+ */
 function lineToHide(table: Table, tables: readonly Table[]): string {
   const shared = tables.some((other) => other !== table && other.catalog.name === table.name);
   return shared || table.physical || table.name.includes("*")

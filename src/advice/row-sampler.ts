@@ -5,7 +5,7 @@ import { assertDefined, RequestError } from "../core/errors.js";
 import { type Database, DatabaseError, type Row } from "../dialects/contract.js";
 import type { Column, Table } from "../model/model.js";
 
-/** Enough of a text to know a hash, an id or a class name by. */
+/** This many characters are enough to recognise a hash, an id or a class name. */
 const prefixLength = 64;
 
 const list = (parts: SQL[]) => sql.join(parts, sql`, `);
@@ -25,11 +25,11 @@ function asLatin1(text: string, decode: (text: string) => string): string {
   }
 }
 
-/** The stored table behind a model's table, where reading a few rows of it is sure to cost little. */
+/** The stored table to sample, or undefined if reading a few rows of it might be expensive. */
 function cheapSource(table: Table): CatalogTable | undefined {
   const [source = table.catalog] = table.physical?.values() ?? [];
   const isStored = source.kind === "table" || source.kind === "partitionedTable";
-  // A row-security policy can make the database pass over every row before it finds one.
+  // A row-security policy can make the database scan every row before it returns one.
   return isStored && (!source.rowSecurity || source.bypassesRowSecurity) ? source : undefined;
 }
 
@@ -50,7 +50,7 @@ export class RowSampler {
     const failures = this.#failures;
     const together = await this.#values(table, columns);
     if (this.#failures === failures || columns.length === 1) return together;
-    // One column that cannot be read must not hide what the others hold.
+    // The statement failed, so sample each column alone. One unreadable column must not hide the others.
     for (const column of columns)
       together.set(column, assertDefined((await this.#values(table, [column])).get(column)));
     return together;
@@ -77,7 +77,10 @@ export class RowSampler {
     );
   }
 
-  /** For each sampled row whose link is not NULL: the link's first value, and whether the target has that row. */
+  /**
+   * For each sampled row with a non-null reference, returns its first value and whether the target has that
+   * row.
+   */
   async links(
     table: Table,
     from: readonly Column[],
@@ -99,9 +102,12 @@ export class RowSampler {
     );
   }
 
-  /** Runs a statement about a table. One that the database refuses gives no rows, and the table is noted. */
+  /**
+   * Runs a statement about a table. If the database refuses it, this returns no rows and adds the table to
+   * `unread`.
+   */
   async run(table: Table, query: SQL): Promise<readonly Row[]> {
-    // An embedded database answers at once, and requests must get their turn between these statements.
+    // An embedded database answers synchronously, so yield to let requests run between these statements.
     await yieldToEventLoop(undefined, { signal: this.signal });
     try {
       return await this.database.run(this.database.dialect.fragments.render(query).text, []);

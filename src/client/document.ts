@@ -1,6 +1,6 @@
 import { failure } from "./errors.js";
 
-/** For each object type and field: the type it leads to ("" for a value), then its arguments' types. */
+/** For one field: the name of its result type ("" for a scalar or enum), then its arguments' types. */
 export type FieldData = [type: string, args?: Record<string, string>];
 export type TypeData = Record<string, Record<string, FieldData>>;
 
@@ -18,7 +18,7 @@ interface Selection {
 export const own = <T>(holder: Record<string, T> | undefined, name: string) =>
   holder && Object.hasOwn(holder, name) ? holder[name] : undefined;
 
-/** With no `select`: every value that needs no argument, and the rows of a page or connection. */
+/** With no `select`, a call gets every scalar field that takes no argument, and the rows of a page or connection. */
 export function isSelectedByDefault(fields: Record<string, FieldData>, name: string): boolean {
   const [type, args] = fields[name] ?? [];
   if (type)
@@ -40,7 +40,7 @@ export function defaultSelection(types: TypeData, type: string): Selection {
   );
 }
 
-/** JSON drops undefined, and a condition that loses a part matches more rows. */
+/** JSON drops undefined, and a `where` that loses a condition would make a write match more rows. */
 function refuseUndefined(value: unknown, path: string): void {
   if (value === undefined || typeof value === "function" || typeof value === "symbol")
     throw failure("UNSAFE_WRITE", `${path} has no value, which would widen the write.`);
@@ -49,7 +49,7 @@ function refuseUndefined(value: unknown, path: string): void {
     refuseUndefined(each, `${path}.${key}`);
 }
 
-/** Values travel as variables, so calls of one shape give one document. */
+/** Values are sent as variables, so calls of the same shape produce the same document. */
 export function buildDocument(
   types: TypeData,
   calls: Record<string, Call>,

@@ -14,7 +14,7 @@ export interface TableData {
 type Row = Record<string, unknown>;
 export type Method = (args?: Row, options?: RequestOptions) => Promise<unknown>;
 
-/** The conveniences of one table, made from its generated fields. */
+/** The helper methods of one table, such as `first` and `count`, built on its generated fields. */
 export function helpersFor(types: TypeData, table: TableData, methods: Record<string, Method>): object {
   const run = <T>(name: string, args: Row, options?: RequestOptions) =>
     methods[name]?.(args, options) as Promise<T>;
@@ -93,7 +93,7 @@ export function helpersFor(types: TypeData, table: TableData, methods: Record<st
           sole(rows, `has one ${field}`),
         ]),
       ),
-    // An undefined stays, so that a write refuses it.
+    // An undefined value is kept, so that a write refuses the filter.
     whereFrom: (sample: Row) =>
       Object.fromEntries(
         Object.entries(sample).map(([name, eq]) => [

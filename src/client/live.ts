@@ -2,11 +2,11 @@ import { failure, isRowgateError, type RowgateError } from "./errors.js";
 import { type ClientOptions, dataIn, lost, post, type RequestOptions, readWhole } from "./transport.js";
 
 export interface LiveOptions extends RequestOptions {
-  /** Is told of a failure that may pass, after which the loop carries on. Without it, the loop throws. */
+  /** Called on a transient failure, after which the subscription reconnects. Without it, the iterator throws. */
   onInterrupt?: (error: RowgateError) => void;
 }
 
-/** The server sends a comment every 15 seconds. A connection that is lost on the way may say nothing at all. */
+/** The server sends a keep-alive every 15 seconds, so a longer silence means that the connection was dropped. */
 const idleTimeoutMs = 45_000;
 
 function withIdleTimeout<T>(reading: Promise<T>): Promise<T> {
@@ -28,7 +28,7 @@ async function* events(response: Response, signal?: AbortSignal): AsyncGenerator
       const lines = decoder.decode(value, { stream: true }).split("\n");
       lines[0] = rest + lines[0];
       rest = lines.pop() ?? "";
-      // Each result is whole, so of those that arrive together only the last one counts.
+      // Each event holds a complete result, so of those that arrive together only the last one matters.
       const last = lines.filter((line) => /^data: ?\S/.test(line)).pop();
       if (last) yield last.slice(5);
       signal?.throwIfAborted();
@@ -66,7 +66,7 @@ export async function* follow(
     } catch (error) {
       if (signal?.aborted) return;
       if (!isRowgateError(error)) throw error;
-      // The token ran out, and the function may have a new one.
+      // The token expired, and the token function may return a new one.
       if (served && error.code === "UNAUTHENTICATED" && typeof client.token === "function") continue;
       const transient = /^(NETWORK_ERROR|UNAVAILABLE|TIMEOUT|RATE_LIMITED)$/.test(error.code);
       if (!onInterrupt || !(transient || (error.status ?? 0) > 501)) throw error;

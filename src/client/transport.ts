@@ -38,18 +38,18 @@ function mergeHeaders(...layers: (Record<string, string> | undefined)[]): Header
 }
 
 const positionHeader = "rowgate-position";
-/** Where each client's latest write stands in the database's log. A replica behind it is not read from. */
+/** The replication position of each client's latest write. The server does not read from a replica that is behind it. */
 const positions = new WeakMap<ClientOptions, string>();
-/** No replica reaches it, so it sends reads to the primary. */
+/** A position that no replica can reach, which sends reads to the primary. */
 const unknownPosition = "f".repeat(16);
 
-/** A write whose answer was lost may have been stored, and a lagging replica would say that it was not. */
+/** A mutation whose response was lost may have committed, so later reads must not go to a lagging replica. */
 function markPositionUnknown(client: ClientOptions, query: string): void {
   // Only a server that has given a position is known to accept the header.
   if (positions.has(client) && /\bmutation\b/.test(query)) positions.set(client, unknownPosition);
 }
 
-/** The failure of anything that waits for the network. */
+/** The error for a request that was aborted or failed on the network. */
 export const lost = (cause: unknown, signal?: AbortSignal): RowgateError =>
   signal?.aborted
     ? failure("ABORTED", "The request was aborted.", { cause })

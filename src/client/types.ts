@@ -8,7 +8,7 @@ type Member<T, K> = K extends keyof T ? T[K] : never;
 /** Every object has a `constructor` and a `toString`, which a column may be called too. */
 type Inherited<K> = Member<typeof Object.prototype, K>;
 
-/** `K`, if only the running program knows whether `Choice` selects its field. */
+/** `K`, if it is only known at run time whether `Choice` selects its field. */
 type MaybeSelected<Choice, K> = [Choice] extends [true | object]
   ? never
   : [Choice] extends [false | undefined]
@@ -27,7 +27,7 @@ type Composite = { __typename: string } | null | readonly Composite[];
 type Value<T, S> = [T] extends [Composite] ? Selected<T, S> : T;
 type OnType<S, Name> = S extends { $on: infer On } ? (Name extends keyof On ? On[Name] : unknown) : unknown;
 
-/** What a selection `S` gives of a `T`. */
+/** The result type of applying the selection `S` to a `T`. */
 export type Selected<T, S> = [S] extends [never]
   ? T
   : T extends readonly (infer Each)[]
@@ -36,7 +36,7 @@ export type Selected<T, S> = [S] extends [never]
       ? Plain<Fields<T, S & OnType<S, Name>>>
       : T;
 
-/** A type parameter takes members that its constraint lacks. This turns each of them into an error. */
+/** A type parameter accepts keys that its constraint lacks. This makes each such key a compile error. */
 export type Exact<S, Allowed> = unknown extends Allowed
   ? S
   : S extends readonly (infer Each)[]
@@ -51,7 +51,7 @@ export type Exact<S, Allowed> = unknown extends Allowed
           }
         : S;
 
-/** A field of Query or Mutation. `select` is never for one that gives a plain value. */
+/** A field of Query or Mutation. `select` is `never` for a field that returns a scalar. */
 export interface Field {
   args: object;
   result: unknown;
@@ -143,7 +143,7 @@ export interface Iterating<List extends Field> {
 
 type InputOf<F extends Field> = NonNullable<Member<F["args"], "input">>;
 type MaybePromise<T> = T | Promise<T>;
-/** The compiler does not look for unknown members in what a function returns. */
+/** The compiler does not check a function's return value for unknown keys, so this type does. */
 type NoUnknownKeys<T, Allowed> = { [K in Exclude<keyof T, keyof Allowed>]: never };
 
 export interface Modifying<ByKey extends Field, Update extends Field> {

@@ -6,7 +6,7 @@ import { validateConfig } from "./validate.js";
 
 type Section = Record<string, unknown>;
 
-/** Settings of the process, which one database cannot have to itself. */
+/** Settings that apply to the whole process, and so cannot be set for one database. */
 export const processKeys = [
   "server.port",
   "server.host",
@@ -19,21 +19,24 @@ export const processKeys = [
   "tracing",
   "explain",
 ];
-/** These are laid over the shared ones key by key. Any other key of an entry replaces the shared one whole. */
+/**
+ * These sections are merged with the shared ones key by key. Any other key of an entry replaces the shared
+ * one.
+ */
 const mergedSections = ["database", "limits", "server", "live"];
 
 export function valueAt(config: unknown, path: string): unknown {
   return path.split(".").reduce((value, key) => (isRecord(value) ? value[key] : undefined), config);
 }
 
-/** Says which of several databases a failure to start or reload is about. */
+/** Prefixes a start-up or reload error with the name of the database that it is about. */
 export function withDatabaseName(name: string | undefined, error: unknown): unknown {
   if (name !== undefined && error instanceof StartupError)
     error.message = `Database "${name}": ${error.message}`;
   return error;
 }
 
-/** The whole config of one of `databases`: its entry over the keys outside. */
+/** The complete config of one entry of `databases`: the entry merged over the top-level keys. */
 export function configOfDatabase({ databases = {}, ...shared }: Config, name: string): Config {
   const entry: Section = databases[name] ?? {};
   for (const path of ["database.url", "database.replicas"]) {
@@ -53,19 +56,25 @@ export function configOfDatabase({ databases = {}, ...shared }: Config, name: st
   return config as Config;
 }
 
-/** Left out, the URL would fall back to DATABASE_URL or the demo, and one database would be served as another. */
+/**
+ * Without a URL an entry would fall back to DATABASE_URL or the demo, and serve the wrong database under its
+ * name.
+ */
 export function requireUrl(config: Config, name: string): Config {
   if (valueAt(config, "database.url") !== undefined) return config;
   throw new ConfigError({ path: `databases.${name}.database.url`, message: "Each database needs its URL." });
 }
 
-/** What a config serves. A config with no `databases` has one database, with no name. */
+/**
+ * The settings of the process and of each database. A config without `databases` has one database, with no
+ * name.
+ */
 export interface ResolvedConfig {
   process: Settings;
   databases: Map<string | undefined, { config: Config; settings: Settings }>;
 }
 
-/** Checks a whole config, as the worker with this number sees it. */
+/** Validates the whole config. The worker's number selects its snowflake node. */
 export function resolveConfig(whole: Config, worker = 1): ResolvedConfig {
   const process = validateConfig(whole);
   const databases: ResolvedConfig["databases"] = new Map();
@@ -87,7 +96,10 @@ export function resolveConfig(whole: Config, worker = 1): ResolvedConfig {
   return { process, databases };
 }
 
-/** Two makers of ids with one node would make the same id. Two entries may well lead to one database. */
+/**
+ * Two id generators with the same node would make the same ids. Nodes must differ between entries too,
+ * because two entries may point at one database.
+ */
 function checkSnowflakeNodes(databases: ResolvedConfig["databases"]): void {
   const taken = new Set<number>();
   for (const [name, { settings }] of databases) {

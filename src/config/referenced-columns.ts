@@ -2,7 +2,7 @@ import { sql } from "drizzle-orm";
 import type { SqlFunction } from "./sections/sql-snippets.js";
 import type { TableSettings } from "./sections/table.js";
 
-/** The columns that one of the config's SQL functions reads, found by calling it with a row that records them. */
+/** Finds the columns that a SQL snippet reads, by calling it with a proxy row that records each access. */
 function columnsReadBy(make: SqlFunction): string[] {
   const read = new Set<string>();
   const recording = (names?: Set<string>) =>
@@ -27,7 +27,7 @@ function columnsReadBy(make: SqlFunction): string[] {
 export const namedSections = ["relations", "computed", "filters", "updates"] as const;
 export type NamedSection = (typeof namedSections)[number];
 
-/** The columns of its own table that an entry of such a section needs. */
+/** The columns of its own table that a relation, computed field, named filter or named update refers to. */
 export function columnsOfEntry(settings: TableSettings, section: NamedSection, name: string): string[] {
   if (section === "relations") {
     const relation = settings.relations[name];

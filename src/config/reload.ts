@@ -3,7 +3,7 @@ import { StartupError } from "../core/errors.js";
 import { processKeys, valueAt } from "./databases.js";
 import type { Settings } from "./schema.js";
 
-/** A reload keeps the process and its connections, and so what they were made with. */
+/** The settings that a reload cannot change, because it keeps the process and its connections. */
 const fixed = [
   ...processKeys,
   "readOnly",
@@ -18,8 +18,8 @@ const fixed = [
 ];
 
 /**
- * What a reload to `wanted` runs with: the settings that are fixed at start-up stay as they are
- * `running`, and `ignored` names those of them that differ.
+ * Returns the settings to use after a reload. Those that are fixed at start-up keep their `running` values,
+ * and `ignored` lists the ones for which `wanted` differs.
  */
 export function reloadedSettings(
   running: Settings,
@@ -28,7 +28,7 @@ export function reloadedSettings(
   // The rest of the new config describes the new database, so none of it is applied to the old one.
   if (running.database.url !== wanted.database.url)
     throw new StartupError("database.url has changed, which needs a restart.");
-  // The server may face a network only because callers have to identify themselves.
+  // The server may have been allowed to listen on a public address only because it had `auth`.
   if (running.auth && !wanted.auth) throw new StartupError("auth has been removed, which needs a restart.");
   const ignored = fixed.filter((path) => !isDeepStrictEqual(valueAt(running, path), valueAt(wanted, path)));
 

@@ -83,7 +83,7 @@ export const configSchema = z.strictObject({
   log: callback<Log>().optional(),
 });
 
-/** What a user writes. */
+/** The config as a user writes it, before validation. */
 export type Config = OneConfig & { databases?: Record<string, OneConfig> };
 type OneConfig = Omit<z.input<typeof configSchema>, "databases">;
 /** A checked config with its defaults filled in. */

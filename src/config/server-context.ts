@@ -4,7 +4,10 @@ import type { tableMethods } from "./names.js";
 
 export type TableMethod = (typeof tableMethods)[number];
 
-/** What hooks and custom resolvers work with. In a mutation, all of it runs inside the operation's transaction. */
+/**
+ * The context of hooks and custom resolvers. In a mutation, everything runs inside the operation's
+ * transaction.
+ */
 export interface ServerContext extends RequestContext {
   /** A table's generated fields as methods. They take the fields' arguments and give rows with every readable column. */
   table(name: string): Record<TableMethod, (args?: WireValue) => Promise<WireValue>>;
@@ -12,9 +15,12 @@ export interface ServerContext extends RequestContext {
   graphql(query: string, variables?: Record<string, unknown>): Promise<WireValue>;
   /** The caller's roles. */
   readonly roles: readonly string[];
-  /** `table` and `graphql` outside the caller's roles. They keep to its tenant, and to the table behaviours. */
+  /**
+   * `table` and `graphql` without the limits of the caller's roles. The tenant and the table behaviours still
+   * apply.
+   */
   readonly trusted: Pick<ServerContext, "table" | "graphql">;
-  /** Runs SQL as it is, outside the table rules. */
+  /** Runs raw SQL. No table rule applies to it. */
   sql(query: SQL): Promise<WireValue[]>;
   /** Fails the operation with the code REJECTED and this message. */
   reject(message: string, details?: { fields?: string[]; hint?: string }): never;

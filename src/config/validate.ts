@@ -25,7 +25,10 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
   return undefined;
 }
 
-/** Of a union's alternatives, the one that the value's type points to has the useful complaint. */
+/**
+ * A failed union has an issue for each alternative. This picks the alternative that the value was evidently
+ * meant for.
+ */
 function mostSpecific(
   issue: z.core.$ZodIssue,
   above: PropertyKey[],

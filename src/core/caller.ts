@@ -1,7 +1,7 @@
 import type { MemoryReservation } from "./memory.js";
 import type { RequestState } from "./request-state.js";
 
-/** Who a request acts for. */
+/** The identity on whose behalf a request runs. */
 export interface Caller {
   readonly claims: Readonly<Record<string, unknown>>;
   readonly headers: Readonly<Record<string, string | string[] | undefined>>;

@@ -1,7 +1,10 @@
 import type { Caller } from "./caller.js";
 import { isRecord } from "./json.js";
 
-/** A claim by its name or, when there is none of that name, by a dotted path. Names are often URLs. */
+/**
+ * Returns the claim of this exact name, or else follows the name as a dotted path. Claim names are often
+ * URLs, which contain dots.
+ */
 export function claimAt(claims: Caller["claims"], path: string): unknown {
   if (Object.hasOwn(claims, path)) return claims[path];
   for (let dot = path.indexOf("."); dot !== -1; dot = path.indexOf(".", dot + 1)) {

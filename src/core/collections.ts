@@ -9,7 +9,7 @@ interface Store<Key, Value> {
   set(key: Key, value: Value): unknown;
 }
 
-/** The value under `key`, made on first use. */
+/** Returns the value under `key`, creating and storing it on first use. */
 export function getOrCreate<Key, Value>(
   store: Store<Key, Value>,
   key: Key,
@@ -23,7 +23,10 @@ export function getOrCreate<Key, Value>(
   return value;
 }
 
-/** One object over another. A member that is undefined, as an unset variable gives, changes nothing. */
+/**
+ * Merges `own` over `base`, skipping undefined members, so that an unset environment variable overrides
+ * nothing.
+ */
 export const mergeDefined = (base: object | undefined, own: object): Record<string, unknown> => ({
   ...base,
   ...Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined)),
@@ -32,7 +35,7 @@ export const mergeDefined = (base: object | undefined, own: object): Record<stri
 const objectIds = new WeakMap<object, number>();
 let lastObjectId = 0;
 
-/** A number that stands for this very object in a key made of text. */
+/** A number that identifies this object, for use in a string key. */
 export const objectId = (part: object) => getOrCreate(objectIds, part, () => ++lastObjectId);
 
 /** Orders text by code point, so that no result depends on a locale. */

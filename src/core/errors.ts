@@ -26,9 +26,12 @@ export interface ErrorDetails {
   index?: number;
   currentVersion?: unknown;
   hint?: string;
-  /** For the log alone. It never reaches a client. */
+  /** The original error, for the log. It never reaches a client. */
   cause?: unknown;
-  /** For a fault that every request meets until it is mended. Of the errors that share this object, one is logged. */
+  /**
+   * Of all the errors that share this object, only the first is logged. Use it for a fault that every request
+   * would hit.
+   */
   logOnce?: object;
 }
 
@@ -43,13 +46,13 @@ export class RequestError extends Error {
     super(details.message, { cause: details.cause });
   }
 
-  /** The same failure with what a caller higher up knows about it. */
+  /** Returns a copy of this error with more details. */
   with(details: Partial<ErrorDetails>): RequestError {
     return new RequestError(this.code, { ...this.details, ...details });
   }
 }
 
-/** A reason not to start. The message is one line and holds no password. */
+/** An error that prevents start-up. The message is one line and holds no password. */
 export class StartupError extends Error {
   override name = "StartupError";
 }
@@ -69,7 +72,10 @@ export function badInput(path: string, problem: string, more: Partial<ErrorDetai
   return new RequestError("BAD_USER_INPUT", { message: `Argument "${path}": ${problem}`, ...more });
 }
 
-/** The config's code asked for more than the caller has. Only the log may say what. */
+/**
+ * A hook or custom field tried something that the caller's roles forbid. `cause` says what, and goes only to
+ * the log.
+ */
 export const forbiddenByRoles = (cause?: string) =>
   new RequestError("FORBIDDEN", { message: "Your roles do not allow all that this operation does.", cause });
 

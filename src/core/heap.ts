@@ -3,8 +3,8 @@ import { setFlagsFromString } from "node:v8";
 let limited = process.execArgv.some((flag) => /^--heap.growing.percent/.test(flag));
 
 /**
- * For work whose garbage lives just long enough to reach V8's old generation. On a large machine that grows to
- * four times its live size before it is collected. This has it collected sooner.
+ * Makes V8 collect its old generation sooner. On a large machine it otherwise lets that grow to four times
+ * the live size, which wastes memory when garbage survives just long enough to be promoted.
  */
 export function limitHeapGrowth(): void {
   if (limited || process.versions.bun || process.versions.deno) return;

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 
-// Node 20 has neither JSON.rawJSON nor a reviver that sees the source text. Exact numbers therefore cross
-// the native parser and printer as strings behind a marker that no client can know.
+// Node 20 has neither JSON.rawJSON nor a reviver that sees the source text. Exact numbers therefore pass
+// through JSON.parse and JSON.stringify as strings, prefixed with a random marker that no client can know.
 const marker = randomBytes(12).toString("base64url");
 const markedOpening = `"${marker}`;
 const marked = new RegExp(`"${marker}([^"]+)"`, "g");
@@ -49,7 +49,7 @@ export function parseJson(text: string): unknown {
   return safe === text ? JSON.parse(text) : restoreNumbers(JSON.parse(safe));
 }
 
-/** Works in place. A reviver would do, at several times the cost. */
+/** Replaces marked strings with `ExactNumber`s, in place. A JSON.parse reviver is several times slower. */
 function restoreNumbers(value: unknown): unknown {
   if (typeof value === "string")
     return value.startsWith(marker) ? new ExactNumber(value.slice(marker.length)) : value;
@@ -77,7 +77,7 @@ function markInexactNumbers(text: string): string {
       const digits = jsonNumber.exec(text)?.[0];
       if (digits === undefined) continue;
       if (String(Number(digits)) !== digits) {
-        // Joined a batch at a time, the pieces take no more memory than their text.
+        // Joining the pieces in batches keeps their memory close to the size of their text.
         if (pieces.push(text.slice(copied, at), markedOpening, digits, '"') > 4096)
           result += pieces.splice(0).join("");
         copied = at + digits.length;
@@ -97,10 +97,13 @@ function closingQuote(text: string, opening: number): number {
   return text.length;
 }
 
-// An object or a list takes several times the memory of a number, and time to match.
+// An object or an array costs several times the memory and time of a number, so it counts as several values.
 const valuesPerContainer = 3;
 
-/** Sizes up JSON before it is parsed, which can take thirty times its length in memory. It stops past `mostValues`. */
+/**
+ * Counts the values and depth of JSON without parsing it, because parsing can take thirty times its length in
+ * memory. Counting stops past `maxValues`.
+ */
 export function jsonSize(bytes: Uint8Array, maxValues: number): { values: number; depth: number } {
   let open = 0;
   let depth = 0;
@@ -132,7 +135,10 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   );
 }
 
-/** For the config's code, which may change what it is given. A literal in a document is shared by every request. */
+/**
+ * Deep-copies a value before the config's code gets it. That code may mutate it, and a literal in a cached
+ * document is shared by every request.
+ */
 export function copyJson(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(copyJson);
   if (!isRecord(value) || ![Object.prototype, null].includes(Object.getPrototypeOf(value))) return value;

@@ -19,7 +19,7 @@ export interface RequestRecord {
   traceId?: string;
 }
 
-/** What Rowgate tells its operator. No event holds a row's values or a password. */
+/** An event for the operator's log. No event holds a row's values or a password. */
 export type LogEvent = LogOrigin &
   (
     | { type: "notice"; message: string }

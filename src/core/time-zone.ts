@@ -1,4 +1,4 @@
-/** Stands where a zone's name would, for the zone that the database server itself keeps. */
+/** A placeholder zone name that means the database server's own time zone. */
 export const serverZone = "(server)";
 
 /** Whether this is an IANA zone's name. Offsets are refused: PostgreSQL reads their sign the other way round. */

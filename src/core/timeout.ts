@@ -1,6 +1,6 @@
 /**
- * Settles as `work` does, or as `late` does once the time is up. The work itself goes on.
- * With `ref: false` the wait does not keep the process alive.
+ * Settles as `work` does, or with the outcome of `onTimeout` after `ms`. The work is not cancelled. With
+ * `ref: false` the timer does not keep the process alive.
  */
 export function withTimeout<T>(
   ms: number,

@@ -9,7 +9,9 @@ export interface OffsetChange {
 
 const first = Date.UTC(1900, 0, 1) / 1000;
 const last = Date.UTC(2107, 0, 1) / 1000;
-/** No zone has changed its clocks and changed them back in less time. */
+/**
+ * The step of the search for offset changes. No zone has changed its offset and changed it back in less time.
+ */
 const stride = 6 * 86_400;
 const known = new Map<string, OffsetChange[]>();
 
@@ -32,14 +34,20 @@ export function offsetChanges(timeZone: string): OffsetChange[] {
   return getOrCreate(known, canonical, () => findChanges((moment) => offsetIn(format, moment)));
 }
 
-/** The same changes, each at the time that the clocks show just before it. A time that occurs twice gets its first offset. */
+/**
+ * The same changes, each keyed by the local time just before it. A local time that occurs twice gets its
+ * first offset.
+ */
 export function changesByLocalTime(changes: readonly OffsetChange[]): OffsetChange[] {
   return changes.map(({ at, offset }, index) => ({ at: at + (changes[index - 1]?.offset ?? 0), offset }));
 }
 
 const configured = new Map<string, OffsetChange[]>();
 
-/** The offset at a moment, both in seconds. It keeps each name that it is given, so a client must not choose one. */
+/**
+ * A zone's offset at a moment, both in seconds. Each zone name is cached for good, so it must not come from a
+ * client.
+ */
 export function offsetAt(timeZone: string, moment: number): number {
   if (timeZone === "UTC") return 0;
   if (moment < first || moment >= last)

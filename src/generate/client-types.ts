@@ -22,8 +22,9 @@ import { codegenScalars } from "./scalar-map.js";
 import type { SchemaTable } from "./tables.js";
 import { block, comment, quote } from "./text.js";
 
-// Schema types are members of a few interfaces, as in Inputs["AlbumWhere"]. No name from a database can then
-// meet one of TypeScript's or ours, and the compiler resolves only those that a program uses.
+// Schema types are members of a few interfaces, as in Inputs["AlbumWhere"]. A name from the database then
+// cannot clash with TypeScript's names or the client's, and the compiler resolves only the types that a
+// program uses.
 
 const builtIn: Record<string, string> = {
   Int: "number",
@@ -146,7 +147,7 @@ function rootField(field: GraphQLField<unknown, unknown>): string {
   const [select, fallback] = ["Selects", "Defaults"].map((holder) =>
     isCompositeType(named) ? `${holder}[${quote(named.name)}]` : "never",
   );
-  // An argument called `select` would meet our own, so it goes under $args.
+  // An argument called `select` would clash with the client's own `select`, so it goes under $args.
   const clashing = field.args.filter(({ name }) => name === "select");
   const extra =
     clashing.length > 0
@@ -168,7 +169,9 @@ function rootField(field: GraphQLField<unknown, unknown>): string {
   );
 }
 
-/** The queries that can be subscribed to. They take and give the same in both root types. */
+/**
+ * The queries that can be subscribed to. Their arguments and results are the same in Query and Subscription.
+ */
 export function liveFields(schema: GraphQLSchema): string[] {
   const live = schema.getSubscriptionType()?.getFields() ?? {};
   return Object.keys(schema.getQueryType()?.getFields() ?? {}).filter((name) => Object.hasOwn(live, name));

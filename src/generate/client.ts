@@ -23,7 +23,10 @@ function runtime(folder: "src" | "dist", extension: string): string {
     );
 }
 
-/** For the file that browsers download. Its declarations keep the comments that an editor shows. */
+/**
+ * Strips comments from client.js, which browsers download. It only matches one-line comments. client.d.ts
+ * keeps them.
+ */
 const withoutComments = (code: string) => code.replace(/^ *(?:\/\/.*|\/\*\*.*\*\/)\n/gm, "");
 
 function typeData(schema: GraphQLSchema): TypeData {
@@ -50,7 +53,10 @@ function typeData(schema: GraphQLSchema): TypeData {
   return data;
 }
 
-/** Calls are checked all the same. Checking every declaration too would double a large schema's compile time. */
+/**
+ * Skips checking the generated declarations, which would double a large schema's compile time. Calls are
+ * still checked.
+ */
 export const tsNoCheck = "// @ts-nocheck\n\n";
 
 const signature = "createClient(options: ClientOptions): Client";

@@ -14,7 +14,8 @@ export function integrationFiles(
   const types = Object.values(schema.getTypeMap()).filter(({ name }) => !name.startsWith("__"));
   const keys = new Map(tables.map(({ type, key }) => [type.name, key]));
   const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
-  // Left alone, a cache would take the `id` in a sum or in a group's key for a row's identity.
+  // Other types get `false`. By default a cache would take the `id` of a sum or of a group's key for a row's
+  // identity.
   const objects = types.filter(isObjectType).filter((type) => !roots.includes(type));
   const keyFields = objects.map(({ name }): [string, string] => [
     name,

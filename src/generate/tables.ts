@@ -42,7 +42,10 @@ const givesList = (field: RootField) => isListType(getNullableType(field.type));
 const ownArguments = (field: RootField, shared: string[]) =>
   field.args.map(({ name }) => name).filter((name) => !shared.includes(name));
 
-/** A database function or a custom field can have the shape of a generated one, but not its name too. */
+/**
+ * Picks the field whose name is closest. A database function or custom field can have a generated field's
+ * shape, but not its name as well.
+ */
 function nearest(fields: readonly RootField[], name: string): RootField | undefined {
   return fields.toSorted(
     (a, b) => distance(a.name, name) - distance(b.name, name) || compareText(a.name, b.name),

@@ -11,13 +11,16 @@ export const doubtKinds = [
   "access",
 ] as const;
 
-/** Something that Rowgate suspects and must not guess. It is for the operator, and never reaches a client. */
+/**
+ * A suspected problem that Rowgate cannot safely resolve by guessing. It is shown to the operator, never to a
+ * client.
+ */
 export interface Doubt {
   kind: (typeof doubtKinds)[number];
   /** Null when the doubt is about the whole database. */
   table: string | null;
   column: string | null;
   message: string;
-  /** The config that decides it. A `…` in it is for the user to fill in. */
+  /** The config line that resolves it. A `…` in it is for the user to fill in. */
   config: string;
 }

@@ -24,16 +24,19 @@ export interface Model {
   timeZone: string;
   snowflakeNode?: number;
   findings: Finding[];
-  /** What a request may do depends on who sent it. */
+  /** The config has `auth`, `roles` or `tenant`, so what a request may do depends on its caller. */
   hasAccessControl: boolean;
   /** Nothing may write: there is no Mutation type, not even for custom fields. */
   readOnly?: boolean;
   /** The config's roles, where it has any. */
   roles?: ReadonlyMap<string, Role>;
   tenants?: Tenants;
-  /** In a view: the model that it was made from, and patterns for the custom fields that it offers. */
+  /**
+   * Set on a restricted model: the unrestricted model, and patterns for the custom fields that this one
+   * offers.
+   */
   restriction?: { base: Model; fields: readonly string[] };
-  /** The exposed table that holds the rows of a table or partition, and that one's own catalog entry. */
+  /** Finds the exposed table that serves a database table or partition, with the latter's catalog entry. */
   locate(schema: string, name: string): { table: Table; catalog: CatalogTable } | undefined;
 }
 
@@ -43,42 +46,53 @@ export interface Finding {
   /** Findings with one reason are printed together. */
   reason: string;
   subject: string;
-  /** The config that changes it, where some can. */
+  /** The config line that would change it, if there is one. */
   config?: string;
 }
 
 export interface Table {
   catalog: CatalogTable;
-  /** The database's name, with the schema when that is not the first one. Config goes by it. */
+  /** Its name in the database and in the config. The schema is included unless it is the first one. */
   name: string;
   settings: TableSettings;
   description?: string;
   /** In the catalog's order, hidden ones included. */
   columns: Column[];
-  /** What identifies a row: the primary key, or what serves in its place. */
+  /** The columns that identify a row: the primary key, or a unique or declared key in its place. */
   key?: Column[];
   uniqueKeys: UniqueKey[];
   relations: Relation[];
-  /** Relations that have no field, such as those that the config hides. The rules for writes still follow them. */
+  /**
+   * Relations that have no GraphQL field, such as those that the config hides. Write rules still apply to
+   * them.
+   */
   hiddenRelations?: Relation[];
   searched: Column[];
   computed: ComputedField[];
   filters: NamedFilter[];
   updates: NamedUpdate[];
-  /** The tables that can stand behind it, by the names that the config's `choose` gives. */
+  /**
+   * The physical tables that a request can choose between, by the names that the config's `choose` returns.
+   */
   physical?: ReadonlyMap<string, CatalogTable>;
   can: Record<Operation, boolean>;
   version?: Column;
   softDelete?: SoftDelete;
-  /** The spellings that all its names are made from. */
+  /** The base names from which all its GraphQL names are derived. */
   stems: NameStems;
   types: Record<TypeKind, string>;
   fields: Partial<Record<RootMethod, string>>;
-  /** In a tenant's view of the model: what ties the rows to the tenant. */
+  /** Set in a model that is restricted to a tenant. */
   tenancy?: Tenancy;
-  /** In a role's view: what each of the caller's roles may do here. Without it, no role limits the table. */
+  /**
+   * Set in a model that is restricted to roles: what each of them may do here. Without it, no role limits the
+   * table.
+   */
   grants?: readonly Grant[];
-  /** In a role's view: the same table outside the roles, but within the tenant. */
+  /**
+   * Set in a model that is restricted to roles: the same table without the roles' limits, but still within
+   * the tenant.
+   */
   unrestricted?: Table;
 }
 
@@ -104,13 +118,16 @@ export interface Column {
   description?: string;
   /** Its GraphQL name. */
   field: string;
-  /** Its name in a Where, as an argument and as an enum value. They differ where `field` meets one of ours. */
+  /**
+   * Its names in a Where input, as an argument and as an enum value. Each equals `field` unless that is
+   * reserved there.
+   */
   whereField: string;
   argument: string;
   enumValue: string;
   /** Its GraphQL type, or that of its elements. */
   exposed: ScalarName | EnumType;
-  /** Between what the database holds and what clients see, where they differ. */
+  /** Converts between stored values and those that clients see, where they differ. */
   mapping?: ValueMapping;
   nullable: boolean;
   /** NULL is read, compared and sorted as 0. */
@@ -123,10 +140,12 @@ export interface Column {
   required: boolean;
   /** A new row needs it, but a nested write can supply it. */
   suppliable?: boolean;
-  /** It holds the caller's tenant. */
+  /** It is the tenant column, in a model that is restricted to a tenant. */
   scoped?: boolean;
   fill?: Fill;
-  /** The zone in which the clock fills it, where that is not the model's. It may be `serverZone`. */
+  /**
+   * The zone in which it is filled with the current time, if that is not the model's. It may be `serverZone`.
+   */
   timeZone?: string;
   /** Gives a new row its id when none is given. */
   id?: IdStrategy;
@@ -135,7 +154,9 @@ export interface Column {
 export interface ValueMapping {
   read(stored: unknown): unknown;
   write(given: unknown): unknown;
-  /** Clients' values sort, and add up, as the stored ones do. */
+  /**
+   * The mapped values sort and add up as the stored ones do, so the database can order and aggregate them.
+   */
   keepsOrder: boolean;
 }
 
@@ -148,29 +169,32 @@ export interface EnumType {
 export interface UniqueKey {
   columns: Column[];
   index?: CatalogIndex;
-  /** It holds among the rows that are not soft-deleted, and only there. */
+  /** It is unique only among the rows that are not soft-deleted. */
   liveOnly: boolean;
   /** The query that looks a row up by it. */
   field?: string;
 }
 
-/** Rows of `target` whose `to` columns equal the `from` columns of the row before them. */
+/**
+ * One join of a relation: it leads from a source row to the rows of `target` whose `to` columns equal its
+ * `from` columns.
+ */
 export interface Hop {
   from: Column[];
   target: Table;
   to: Column[];
-  /** The `to` columns are the ones that a foreign key points at. */
+  /** The hop leads from child to parent: the `to` columns are the referenced ones. */
   upward: boolean;
-  /** An index finds the rows of one parent. */
+  /** An index of `target` covers the join. */
   indexed: boolean;
-  /** Where it joins text to an integer, they match only if the text is the integer's decimal spelling. */
+  /** It joins text to an integer. They match only if the text is exactly the integer's decimal form. */
   bySpelling?: boolean;
-  /** What the row before has to meet to be linked at all, and what the rows of `target` have to. */
+  /** Further conditions on the source row, and on the rows of `target`. */
   fromEnd?: HopEnd;
   toEnd?: HopEnd;
 }
 
-/** The conditions on the rows at one end of a hop, beside the equality of its columns. */
+/** The conditions on the rows at one end of a hop, in addition to the equality of its columns. */
 export interface HopEnd {
   /** From the relation's `where`. */
   constants: ColumnConstant[];
@@ -191,11 +215,11 @@ export interface Relation {
   /** One, or two through a junction. */
   hops: [Hop] | [Hop, Hop];
   many: boolean;
-  /** The source's own columns hold the link. */
+  /** The source table holds the referencing columns. */
   owning: boolean;
-  /** It only repeats another under a second name. */
+  /** It is a second name for another relation. */
   alias?: boolean;
-  /** A foreign key stands behind it. */
+  /** It comes from a foreign key, which the database enforces. */
   enforced: boolean;
   /** For a to-one relation: the row may be missing. */
   nullable: boolean;
@@ -204,9 +228,12 @@ export interface Relation {
    * a relation through a junction gives each row once however many junction rows lead to it.
    */
   mayRepeat?: boolean;
-  /** The name that it was generated with, by which the config goes, where the config gave it another. */
+  /** Its generated name, if the config renamed it. The config refers to it by this name. */
   generatedName?: string;
-  /** Breaks a tie between two relations that want one name. */
+  /**
+   * The name of its foreign key or config entry. It breaks the tie when two relations want the same field
+   * name.
+   */
   origin: string;
   field: string;
   whereField: string;
@@ -240,23 +267,26 @@ export interface SoftDelete {
   column: Column;
   deleted: ValueSource;
   live: Value;
-  /** Marked rows are those that hold exactly the deleted value. Otherwise, all that are not live or NULL. */
+  /**
+   * If true, only rows that hold exactly the `deleted` value are deleted. Otherwise any value but `live` or
+   * NULL counts.
+   */
   exact: boolean;
   cascade: Relation[];
   /**
-   * The column's default would mean "deleted", so the guess is wrong. No row is hidden or removed until the
-   * config decides, and this is the config line that would.
+   * Set when the column's default would mean "deleted", which shows that the guess is wrong. No row is hidden
+   * or removed until the config gives the values. It holds the config line to suggest.
    */
   undecided?: string;
 }
 
-/** A value that is no column, with the type that it was declared with. */
+/** The declared type of a parameter or a computed field. */
 export interface DeclaredType extends Pick<Column, "type" | "exposed" | "mapping"> {
   required: boolean;
 }
 
 export interface FieldParameter extends DeclaredType {
-  /** As SQL knows it. Empty for a function's unnamed parameter. */
+  /** Its name in SQL. It is empty for a function's unnamed parameter. */
   name: string;
   field: string;
   fallback?: unknown;
@@ -265,7 +295,7 @@ export interface FieldParameter extends DeclaredType {
 /** SQL from the config, under a name that clients can use. */
 export interface SqlSnippet {
   field: string;
-  /** Where the config has it. */
+  /** Its path in the config, for error messages. */
   path: string;
   description?: string;
   parameters: FieldParameter[];
@@ -288,16 +318,18 @@ export interface Routine {
   stem: string;
   description?: string;
   parameters: FieldParameter[];
-  /** The table whose rows it returns, or a view of its result that has no fields of its own. */
+  /**
+   * The table whose rows it returns, or a synthetic table that describes its result and has no root fields.
+   */
   table: Table;
   fields: Partial<Record<"call" | "page" | "connection" | "aggregate", string>>;
 }
 
 export interface Role {
   name: string;
-  /** No table is limited. */
+  /** The role may do everything on every table. */
   all: boolean;
-  /** By the tables' names. */
+  /** Grants by table name. */
   tables: ReadonlyMap<string, Grant>;
   /** Patterns for the custom fields and database functions that it may call. */
   fields: readonly string[];
@@ -307,14 +339,14 @@ export interface Role {
 export type Grant = Partial<Record<GrantAction, Rule>>;
 
 export interface Rule {
-  /** Where the config has it. */
+  /** The rule's path in the config, for error messages. */
   path: string;
   /** Conditions as the config wrote them. */
   where?: object;
   check?: object;
-  /** The GraphQL names that it is limited to. */
+  /** The GraphQL names of the fields that the rule allows. Without it, all are allowed. */
   fields?: ReadonlySet<string>;
-  /** By the columns' positions. */
+  /** The values that the rule's `set` gives to columns, by column position. */
   presets: ReadonlyMap<number, Preset>;
 }
 
@@ -325,7 +357,10 @@ export interface Tenants {
   tables: ReadonlyMap<Table, Tenancy>;
 }
 
-/** A shared table has neither a column nor a parent, but may still point at tenants' rows. */
+/**
+ * How a table's rows belong to a tenant. A shared table has neither `column` nor `parent`, but may have
+ * `links`.
+ */
 export interface Tenancy {
   claim: string;
   column?: Column;

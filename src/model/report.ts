@@ -7,7 +7,10 @@ const maxSubjects = 8;
 
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-/** Keeps a name that holds a line break or an escape sequence from drawing on the terminal. */
+/**
+ * Escapes control characters, so that a name with a line break or an escape sequence cannot affect the
+ * terminal.
+ */
 export const printable = (text: string) =>
   text.replace(/\p{Cc}/gu, (each) =>
     each < " " ? JSON.stringify(each).slice(1, -1) : `\\u00${each.charCodeAt(0).toString(16)}`,
@@ -31,7 +34,7 @@ export function reportLines({ tables, routines, findings, readOnly }: Model): st
   for (const [kind, heading] of Object.entries(headings)) {
     const ofKind = findings.filter((finding) => finding.kind === kind);
     for (const [reason, group] of groupBy(ofKind, (finding) => finding.reason)) {
-      // Clients have to spell renamed things, so that list is never cut.
+      // Clients need the new name of everything that was renamed, so that list is never shortened.
       const subjects = group.map(({ subject }) => subject);
       lines.push(
         printable(

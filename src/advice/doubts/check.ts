@@ -12,11 +12,11 @@ export interface CheckInput {
 
 /** Looks for doubts of one kind. */
 export interface DoubtCheck {
-  /** Heads the line that start-up prints for the kind. */
+  /** The start of the line that start-up prints for doubts of this kind. */
   summary: string;
-  /** The doubts that names, defaults and settings give. */
+  /** Finds doubts from names, defaults and settings, without running a statement. */
   fromStructure?(input: CheckInput): Doubt[];
-  /** The doubts that stored values give. One statement samples a table's columns for all the checks. */
+  /** Finds doubts from stored values. One statement samples a table's columns for all the checks. */
   fromValues?: {
     columns(table: Table, input: CheckInput): Column[];
     /** `values` holds the column in each sampled row. Text and bytes are cut short. */
@@ -26,7 +26,7 @@ export interface DoubtCheck {
   fromQueries?(table: Table, sampler: RowSampler): Promise<Doubt[]>;
 }
 
-/** A doubt about a column. `says` follows the column's name in its message. */
+/** Makes a doubt about a column. `text` follows the column's name in its message. */
 export function columnDoubt(
   kind: Doubt["kind"],
   table: Table,
@@ -45,7 +45,7 @@ export function columnDoubt(
 
 export const withoutNulls = (values: readonly (string | null)[]) => values.filter((value) => value !== null);
 
-/** The config has said how the column's values are to be served. */
+/** Whether the config says how the column's values are to be served. */
 export const hasChosenType = ({ settings }: Column) =>
   !!(settings.type ?? settings.enum ?? settings.codec ?? settings.stored);
 

@@ -32,7 +32,7 @@ export function structureDoubts(input: CheckInput): Doubt[] {
 const subjectOf = ({ table, column }: Doubt) => [table, column].filter((name) => name !== null).join(".");
 export const identityOf = (doubt: Doubt) => JSON.stringify([doubt.kind, doubt.table, doubt.column]);
 
-/** The doubts that stored values add to the `known` ones. It runs one statement at a time. */
+/** Finds the doubts that stored values show, other than the `known` ones. It runs one statement at a time. */
 export async function valueDoubts(
   input: CheckInput,
   sampler: RowSampler,
@@ -76,7 +76,9 @@ export function doubtLines(doubts: readonly Doubt[]): string[] {
   });
 }
 
-/** Says which tables' values could not be looked at, so that no doubt is not mistaken for none. */
+/**
+ * Lists the tables that could not be sampled, so that the operator does not take silence for a clean result.
+ */
 export const unreadLines = ({ unread }: RowSampler): string[] =>
   unread.size > 0
     ? [

@@ -28,7 +28,7 @@ export const inheritanceCheck: DoubtCheck = {
 
 async function laggingSequence(table: Table, column: Column, sampler: RowSampler): Promise<Doubt[]> {
   const { sequence } = column.catalog;
-  // With an index, the highest value is one probe.
+  // Check only indexed columns, where max() is one index look-up.
   const isKey = table.catalog.indexes.some(
     ({ unique, predicate, columns }) =>
       unique && !predicate && columns.length === 1 && columns[0] === column.name,
@@ -67,7 +67,7 @@ async function laggingSequence(table: Table, column: Column, sampler: RowSampler
   ];
 }
 
-/** The operations that a table offers, less some. */
+/** The operations that a table offers, without the `omitted` ones. */
 export const operationsWithout = (table: Table, omitted: readonly string[]) =>
   offeredOperations(table).filter((operation) => !omitted.includes(operation));
 

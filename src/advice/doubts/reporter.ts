@@ -7,16 +7,16 @@ import { RowSampler } from "../row-sampler.js";
 import type { CheckInput } from "./check.js";
 import { doubtLines, unreadLines, valueDoubts } from "./find.js";
 
-/** The first requests are answered before any stored value is looked at. */
+/** Sampling starts after this delay, so that it does not slow the first requests. */
 const delayMs = 1000;
 export const rowsPerEnd = 500;
 
-/** Looks at a serving database's stored values in the background, and logs each line of doubts once. */
+/** Samples a running database's stored values in the background, and logs each line of doubts once. */
 export class DoubtReporter {
   readonly #logged = new Set<string>();
   #running?: AbortController;
 
-  /** Ends any earlier look, which was of an older schema. */
+  /** Starts sampling, and cancels any earlier run, which was for an older schema. */
   start(input: CheckInput, known: readonly Doubt[], database: Database, log: Log): void {
     this.stop();
     this.#running = new AbortController();

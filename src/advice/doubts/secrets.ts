@@ -7,7 +7,7 @@ import { looksSecret, snakeName } from "../../model/tables/columns.js";
 import { isUntyped } from "../row-sampler.js";
 import { type CheckInput, columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
 
-/** Names that the convention leaves readable, but that are worth a second look. */
+/** Names that the secrets convention leaves readable, but that may well be sensitive. */
 export const sensitiveName =
   /(?:^|_)(?:passphrase|passcode|pass_hash|otp|totp|ssn|cvv|cvc|credit_card|card_number|credentials?|apikey|recovery_codes?|backup_codes?|(?:access|encryption|signing|session)_key|pin_(?:code|hash)|password|secrets?)(?!_id$)(?:_|$)/;
 
@@ -52,7 +52,10 @@ function hasSecretName(table: Table, column: Column): boolean {
   return !describing.test(name) && [sensitiveName, ...otherSecretNames].some((pattern) => pattern.test(name));
 }
 
-/** Clients must be able to read a key, so a secret in it can only be hidden with its table. */
+/**
+ * Whether the column is part of the key. Clients must be able to read a key, so only excluding the table
+ * hides it.
+ */
 export const isInKey = (table: Table, column: Column) =>
   !!table.key?.includes(column) &&
   (!!table.settings.key ||

@@ -30,7 +30,10 @@ function doubt(table: Table, column: Column, text: string): Doubt {
   return columnDoubt("softDelete", table, column, message, configLine(table, markerSetting(column)));
 }
 
-/** The marker, when its meaning is only assumed. The short form assumes as much as the guess does. */
+/**
+ * The marker column, if its live and deleted values are assumed. That is so for a guess and for `softDelete:
+ * "column"`.
+ */
 const assumedMarker = (table: Table) =>
   typeof table.settings.softDelete === "object" ? undefined : table.softDelete?.column;
 
@@ -44,7 +47,7 @@ function missedMarker(table: Table): Doubt | undefined {
       !column.catalog.generated &&
       !isInPrimaryOrForeignKey(table.catalog, column),
   );
-  // Beside a flag, a time only records when the flag was set.
+  // If there is both a flag and a time, the flag is the marker and the time only records when it was set.
   const column = named.find((each) => !isTime(each)) ?? named[0];
   const effect = table.can.delete ? ", and a delete removes the row for good" : "";
   return (
@@ -79,7 +82,7 @@ function doubtedMarker(table: Table): Doubt | undefined {
     : undefined;
 }
 
-/** A table that holds only this many deleted rows may simply have been emptied. */
+/** If a table has at most this many rows, it is not suspicious that all of them are deleted. */
 const maxRowsAllDeleted = 4;
 
 function suspiciousValues(column: Column, values: readonly (string | null)[]): string | undefined {

@@ -4,7 +4,10 @@ import { configLine } from "../../model/settings/lookup.js";
 import { constantDefault } from "../../model/tables/column-defaults.js";
 import { columnDoubt, type DoubtCheck, withoutNulls } from "./check.js";
 
-/** A counter starts at 0 or 1, so some row of a table has a low one. Dates and build numbers are all high. */
+/**
+ * A version counter starts at 0 or 1, so some row should have a low value. Dates and build numbers are all
+ * high.
+ */
 const maxLowestCounter = 99;
 const maxCounter = 999_999;
 

@@ -7,7 +7,7 @@ import { lineComment, propertyKey, quote } from "../../generate/text.js";
 export interface ConfigEntry {
   /** The keys that lead to it, such as `["tables", "user", "columns", "pass", "access"]`. */
   path: string[];
-  /** Plain data. A setting without it is only its comments. */
+  /** Plain data. An entry with no value prints only its comments. */
   value?: unknown;
   comments?: string[];
 }

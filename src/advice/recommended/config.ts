@@ -75,7 +75,7 @@ function exclusions({ model, doubts }: RecommendationInput, framework: Framework
   return [...new Set([...internal, ...keyedBySecret.map(({ name }) => name)])];
 }
 
-/** States the form that was guessed, so that the config no longer depends on the rows. */
+/** Writes a guessed stored form into the config, so that it no longer depends on sampled rows. */
 function storedSetting(
   table: Table,
   { name, type }: Column,
@@ -116,8 +116,8 @@ async function tableSettings(
 }
 
 /**
- * A short config that takes the safe side of each doubt and follows the application's conventions. All that it
- * does is written in it. `schemas` is left out when the URL says it.
+ * Writes a short config that resolves each doubt cautiously and follows the application's conventions. It
+ * relies on no hidden preset. `schemas` is left out when the URL gives it.
  */
 export async function recommendedConfig(
   input: RecommendationInput,

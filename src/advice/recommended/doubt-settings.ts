@@ -24,7 +24,10 @@ function withoutDelete(table: Table, column: Column): ConfigEntry {
   );
 }
 
-/** The settings for a doubt about a table. Those about the whole database are settled with `database`. */
+/**
+ * The cautious settings for a doubt about a table. Doubts about the whole database are handled under
+ * `database`.
+ */
 export function cautiousSettings(doubt: Doubt, table: Table): ConfigEntry[] {
   const column = table.columns.find(({ name }) => name === doubt.column);
   const ofTable = (...keys: string[]) => ["tables", table.name, ...keys];
@@ -61,7 +64,7 @@ export function cautiousSettings(doubt: Doubt, table: Table): ConfigEntry[] {
   }
 }
 
-/** The server's zone under a name that the config takes. A whole-hour offset has one, with its sign reversed. */
+/** The server's zone as an IANA name. A whole-hour offset becomes an Etc/GMT name, whose sign is reversed. */
 export function zoneName({ serverZone }: Catalog): string | undefined {
   const [, sign, hours] = /^([+-])(\d\d):00$/.exec(serverZone?.name ?? "") ?? [];
   const name = hours ? `Etc/GMT${sign === "+" ? "-" : "+"}${Number(hours)}` : serverZone?.name;

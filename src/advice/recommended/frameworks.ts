@@ -10,9 +10,12 @@ export interface Framework {
   storesUtc: boolean;
   /** Patterns for the tables that the framework keeps for itself: sessions, queues and caches. */
   internalTables: string[];
-  /** Where those names are ordinary words: a column that the framework's own table has. */
+  /** If those table names are ordinary words, a table must also have a column that matches this. */
   internalColumn?: RegExp;
-  /** The strategy for a key that the application makes, when no stored key shows it. */
+  /**
+   * The framework's usual id strategy for a key of this type. It is used when the table has no rows to
+   * sample.
+   */
   usualId?(
     type: CatalogTable["columns"][number]["type"],
   ): "cuid2" | "uuid4" | "uuidHex" | "ulid" | "snowflake" | undefined;

@@ -10,12 +10,12 @@ const shapes = {
   uuid4: /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/,
   uuidHex: /^[\da-f]{12}4[\da-f]{19}$/,
   ulid: /^[0-7][\dA-HJKMNP-TV-Z]{25}$/,
-  // The first version of cuid is one character longer, and its successor serves in its place.
+  // cuid version 1 is one character longer. It matches too, because cuid2 can replace it.
   cuid2: /^(?![\da-f]+$)[a-z][a-z\d]{23,24}$/,
   snowflake: /^[1-9]\d{17,18}$/,
 };
 
-/** The id strategy that makes keys like the application's, for a table whose database makes none. */
+/** For a key with no database default, picks the id strategy whose ids look like the stored ones. */
 export async function idSetting(
   table: Table,
   framework: Framework | undefined,

@@ -1,4 +1,4 @@
-// Finds the links that an application keeps without foreign keys, by column names and then by stored values.
+// Infers foreign keys that the database does not declare, from column names and then from stored values.
 import { groupBy } from "../../core/collections.js";
 import { isInteger } from "../../model/column-abilities.js";
 import type { Column, Table } from "../../model/model.js";
@@ -16,13 +16,16 @@ export interface InferredForeignKey {
   role: string[];
   target: Table;
   targetKey: Column;
-  /** 0 stands for no parent. */
+  /** The value 0 means that the row has no parent. */
   zeroIsNone?: boolean;
   /** For a polymorphic link: the column that names the target, and what it holds for this one. */
   discriminator?: { column: Column; value: string };
 }
 
-/** Years of deletes with no foreign key leave some orphans. More than this share means that the name misled. */
+/**
+ * Without a foreign key, deletes leave some orphans. A larger share than this means that the name was
+ * misleading.
+ */
 const maxOrphanShare = 0.2;
 
 const soleKey = ({ key }: Table) => (key?.length === 1 ? key[0] : undefined);

@@ -7,7 +7,7 @@ import type { ConfigEntry } from "./config-text.js";
 /** Endings that name a convention, as in `createdAt` and `update_time`. */
 const ending = /(?:_(?:at|on|time|date|id)|At|Id)$/;
 
-/** The paths that a setting under `"*"` would reach. */
+/** The paths of the settings that this setting would apply to if it were written under `"*"`. */
 function matchedPaths(
   tables: readonly Table[],
   { path: [, , key, column, columnKey], value }: ConfigEntry,
@@ -28,7 +28,7 @@ function matchedPaths(
   );
 }
 
-/** The patterns that could state a setting, widest first. */
+/** The patterns that could replace a setting, widest first. */
 function candidates(each: ConfigEntry): ConfigEntry[] {
   const [section, , ...keys] = each.path;
   if (section !== "tables" || each.value === undefined || keys.some((key) => key.includes("*"))) return [];
@@ -38,7 +38,9 @@ function candidates(each: ConfigEntry): ConfigEntry[] {
   return paths.map((path) => ({ ...each, path: ["tables", "*", ...path] }));
 }
 
-/** States a setting once under `"*"`, where that reaches exactly the tables and columns that have it. */
+/**
+ * Replaces repeated settings with one under `"*"`, if that applies to exactly the same tables and columns.
+ */
 export function withPatterns(settings: readonly ConfigEntry[], tables: readonly Table[]): ConfigEntry[] {
   const identity = (path: string[], value: unknown) => JSON.stringify([path, value]);
   const remaining = new Map(settings.map((each) => [identity(each.path, each.value), each]));

@@ -11,7 +11,7 @@ import { type InferredForeignKey, nounOf } from "./infer-foreign-keys.js";
 class FieldNames {
   readonly #taken = new Map<Table, Set<string>>();
 
-  /** The first of the wanted names that is free. Each is a list of words. */
+  /** Reserves the first of the wanted names that is free. Each name is a list of words. */
   reserve(table: Table, ...wanted: string[][]): string | undefined {
     const taken = getOrCreate(
       this.#taken,
@@ -24,14 +24,20 @@ class FieldNames {
   }
 }
 
-/** A table's noun without the words that it shares with its neighbour: beside sys_dept, sys_user is "user". */
+/**
+ * A table's noun without the prefix that it shares with the related table: next to sys_dept, sys_user is
+ * "user".
+ */
 function shortNoun(table: Table, neighbour: Table): string[] {
   const [own, other] = [nounOf(table), nounOf(neighbour)];
   const first = own.findIndex((word, at) => word !== other[at]);
   return first === -1 ? own.slice(-1) : own.slice(first);
 }
 
-/** A table that only joins two others: it has two links, and beside them at most its own key and times. */
+/**
+ * Whether a table only joins two others: it has two references, and otherwise only its own key and
+ * timestamps.
+ */
 function isJunction(table: Table, links: readonly InferredForeignKey[]): boolean {
   const linking = links.map(({ column }) => column);
   const others = table.columns.filter(
@@ -126,7 +132,10 @@ export function relationSettings(
   return [...renamed, ...added];
 }
 
-/** `_search` looks in every text column unless it is told otherwise, and a word would then match random ids. */
+/**
+ * Leaves id columns out of `_search`. By default it looks in every text column, where a word would match
+ * random ids.
+ */
 export function searchSetting(
   table: Table,
   links: readonly InferredForeignKey[],

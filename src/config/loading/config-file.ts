@@ -72,7 +72,7 @@ async function readJson(path: string): Promise<unknown> {
     },
     options,
   );
-  // It is meant for the editor.
+  // `$schema` is for the editor, and is not a setting.
   if (isRecord(config)) delete config.$schema;
   return config;
 }
@@ -92,7 +92,7 @@ async function importModule(path: string, provided: Record<string, unknown>): Pr
       async: true,
       forceTranspile: true,
     })) as Record<string, unknown>;
-    // Only CommonJS has a config with no `default`, and an empty one exported nothing.
+    // A module without `default` is CommonJS, unless it exports nothing at all.
     const isCommonJs = !loaded.__esModule && !("default" in loaded) && Object.keys(loaded).length > 0;
     return await (isCommonJs ? loaded : loaded.default);
   } catch (error) {

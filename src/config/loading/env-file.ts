@@ -9,14 +9,14 @@ export function loadEnvironmentFile(path = ".env"): void {
   const text = readTextFile(path);
   const variables = parse(text);
   const lines = text.split("\n");
-  // Passing over a mistyped line would serve the demo, or another database, in silence.
+  // Ignoring a mistyped DATABASE_URL line would silently serve the demo or another database.
   const line = lines.findIndex((each) => /^[^#=]*\bDATABASE_URL\b/.test(each));
   if (line !== -1 && !("DATABASE_URL" in variables)) {
     throw new StartupError(
       `Line ${line + 1} of ${path} is not understood. Write it as DATABASE_URL=postgres://…`,
     );
   }
-  // An unquoted value ends at any #, and what is left of a URL names another host.
+  // An unquoted value ends at the first #, and the truncated URL would name another host.
   const cut = lines.findIndex((each) => /^\s*(?:export\s+)?DATABASE_URL\s*[=:]\s*[^\s"'`#]+#/.test(each));
   if (cut !== -1 && !process.env.DATABASE_URL) {
     throw new StartupError(

@@ -1,7 +1,11 @@
 import { readFileSync } from "node:fs";
 import { messageOf, StartupError } from "../../core/errors.js";
 
-/** Reads text as editors save it: UTF-8 or UTF-16, with or without a byte order mark, any line ending. */
+/**
+ * Reads a UTF-8 or UTF-16 file, with or without a byte order mark, and normalises its line endings. UTF-16
+ * with no mark is recognised by a zero among the first two bytes. Release 0.1.0 read such files, and stored
+ * configs must keep opening, so this cannot be left to a decoder that needs the mark.
+ */
 export function readTextFile(path: string): string {
   let bytes: Buffer;
   try {

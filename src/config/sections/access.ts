@@ -36,7 +36,7 @@ const role = z.union([
 const tenant = z.strictObject({
   column: z.string().min(1),
   claim: z.string().min(1).default("tenant"),
-  /** Tables that hold the tenant under another name, as the table of tenants does. */
+  /** Tables whose tenant column has another name, such as `id` in the table of tenants. */
   columns: z.record(z.string(), z.string()).default({}),
   /** Patterns for the tables whose rows belong to no tenant. */
   shared: names.default([]),

@@ -43,7 +43,7 @@ const jwt = z
     jwksUrl: z.url({ protocol: /^https?$/, error: "Expected an http or https URL." }).optional(),
     issuer: oneOrMore.optional(),
     audience: oneOrMore.optional(),
-    /** By default, all that suit the kind of key. */
+    /** By default, every algorithm that suits the kind of key. */
     algorithms: z
       .array(z.enum([...secretAlgorithms, ...publicKeyAlgorithms]))
       .min(1)
@@ -51,7 +51,7 @@ const jwt = z
     clockToleranceSeconds: z.int().min(0).default(0),
     /** How long a fetched key set is trusted. */
     jwksMaxAgeMs: z.int().positive().default(600_000),
-    /** The least time between the fetches that tokens with an unknown key cause. */
+    /** The minimum time between fetches of the key set that are caused by tokens with an unknown key. */
     jwksCooldownMs: z.int().min(0).default(1000),
   })
   .superRefine(({ secret, publicKey, jwksUrl, algorithms = [] }, context) => {
@@ -68,13 +68,13 @@ const jwt = z
 export interface AuthenticateContext {
   /** The claims of the request's verified token, when `auth.jwt` is set and there is one. */
   readonly claims: Readonly<Record<string, WireValue>> | undefined;
-  /** Runs SQL as it is, outside every rule. */
+  /** Runs raw SQL. No role, tenant or table rule applies to it. */
   sql(query: SQL): Promise<WireValue[]>;
 }
 
 type Found = Readonly<Record<string, unknown>> | null | undefined;
 
-/** Gives the caller's claims, or nothing when it shows no credentials. It throws to refuse them. */
+/** Returns the caller's claims, or nothing if the request has no credentials. Throw to refuse the request. */
 export type Authenticate = (request: Request, context: AuthenticateContext) => Found | Promise<Found>;
 
 export const auth = z.strictObject({

@@ -8,7 +8,7 @@ type Types = PothosSchemaTypes.ExtendDefaultTypes<{ Context: ServerContext }>;
 
 /** A table's generated types, for custom fields to reuse. */
 export interface TableTypes {
-  /** The database's name, as `context.table` takes it. */
+  /** The table's name in the database, as `context.table` takes it. */
   name: string;
   /** As in `Album`, `album` and `albums`. */
   names: { type: string; one: string; many: string };

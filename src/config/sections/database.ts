@@ -9,7 +9,9 @@ const roleName = z
   .min(1)
   .refine((name) => name !== "none", 'Expected the name of a role, which "none" is not.');
 
-/** The claims as JSON, under the name that PostgREST and Supabase policies read. */
+/**
+ * The PostgreSQL setting that holds the claims as JSON. PostgREST and Supabase policies read the same name.
+ */
 export const claimsSetting = "request.jwt.claims";
 
 const rowSecurity = z.strictObject({
@@ -46,19 +48,24 @@ const rowSecurity = z.strictObject({
       }
     })
     .default({}),
-  /** Views and tables to serve although they show protected rows without asking the caller's policies. */
+  /**
+   * Views and tables to serve even though they expose protected rows without applying the caller's policies.
+   */
   unprotected: z.array(z.string().min(1)).default([]),
 });
 
 export type RowSecuritySettings = z.output<typeof rowSecurity>;
 
-/** The very array that stands in when the config names no schema, so that a database can put its own there. */
+/**
+ * The default for `schemas`. It is recognised by identity, so that a database can substitute its own default
+ * schema.
+ */
 export const unnamedSchemas = ["public"];
 
 export const database = z.strictObject({
   /** `postgres://…`, `mysql://…`, `mariadb://…`, `sqlite:FILE` or `pglite:DIR`. */
   url: z.string().min(1).optional(),
-  /** Tables outside the first schema carry theirs as a prefix. */
+  /** The names of tables outside the first schema are prefixed with their schema. */
   schemas: z
     .array(z.string().min(1))
     .min(1)

@@ -24,9 +24,12 @@ const databaseName = z
   .string()
   .regex(/^[A-Za-z0-9][\w-]*$/, "A database's name is part of its URL: use letters, digits, _ and -.");
 
-/** The config's keys for running and watching a deployment. */
+/** The config's keys for running and monitoring a deployment. */
 export const deployment = {
-  /** Several databases, each served under its name. An entry is a config, laid over the keys outside. */
+  /**
+   * Several databases, each served under its name. Each entry is a config that is merged over the top-level
+   * keys.
+   */
   databases: z.record(databaseName, z.record(z.string(), z.unknown())).optional(),
   /** How many processes the command serves with. */
   workers: z.int().min(1).max(256).default(1),

@@ -4,10 +4,10 @@ const count = z.int().positive();
 const milliseconds = count.max(2 ** 31 - 1);
 
 const rateLimit = z.strictObject({
-  /** The requests that one caller may send in a window, and so also at once. */
+  /** The number of requests that one caller may send in a window. They may all come in one burst. */
   max: count,
   windowMs: milliseconds.default(60_000),
-  /** The claim that tells callers apart. Those without it go by their address. */
+  /** The claim that identifies a caller. Callers without it are identified by their IP address. */
   claim: z.string().min(1).default("sub"),
 });
 
@@ -26,7 +26,7 @@ export const limits = z.strictObject({
   maxConditions: count.default(10_000),
   maxListLength: count.default(100_000),
   statementTimeoutMs: milliseconds.default(15_000),
-  /** How long a statement may wait for a connection, and a large request for its turn. */
+  /** How long a statement may wait for a connection, and how long a large request may be queued. */
   poolWaitMs: milliseconds.default(10_000),
   maxConcurrentRequests: count.default(10_000),
   rateLimit: rateLimit.optional(),

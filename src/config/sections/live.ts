@@ -7,17 +7,22 @@ const milliseconds = z
   .max(2 ** 31 - 1);
 
 export const live = z.strictObject({
-  /** How often live queries are read again, to see what others wrote. */
+  /** How often live queries are re-run, to pick up writes made by other programs. */
   pollMs: milliseconds.default(1000),
-  /** How often a subscriber is identified again, so that a change of its rights reaches it. */
+  /** How often a subscriber is authenticated again, so that a change of its permissions takes effect. */
   recheckMs: milliseconds.default(30_000),
-  /** Open subscriptions in one process. */
+  /** The most open subscriptions in one process. */
   maxSubscriptions: count.default(10_000),
-  /** Open subscriptions of one subject, or of one address where there is no subject. */
+  /** The most open subscriptions for one subject, or for one IP address when there is no subject. */
   maxPerCaller: count.optional(),
-  /** A subscription's document and variables together. They are held for as long as it lasts. */
+  /**
+   * The size limit of a subscription's document and variables together. They stay in memory while it is open.
+   */
   maxRequestBytes: count.default(65_536),
-  /** One WebSocket message. It is read whole before anything can judge it, so this is far below a body's limit. */
+  /**
+   * The size limit of one WebSocket message. A message is buffered whole before any check can run, so this is
+   * far below the limit for an HTTP body.
+   */
   maxMessageBytes: count.default(2 ** 20),
   /** The headers that a WebSocket client may give in `connection_init`. No proxy sees or strips them there. */
   socketHeaders: z

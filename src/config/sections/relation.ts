@@ -26,7 +26,9 @@ const settings = z.strictObject({
 
 export type RelationSettings = z.output<typeof settings>;
 
-/** Whether an entry adds a relation. The others change or hide one that a foreign key gives. */
+/**
+ * Whether an entry adds a relation. Other entries change or hide a relation that comes from a foreign key.
+ */
 export const addsRelation = (
   chosen: RelationSettings | false,
 ): chosen is RelationSettings & { table: string } => chosen !== false && chosen.table !== undefined;
@@ -34,7 +36,7 @@ export const addsRelation = (
 const declaring = ["on", "through", "where", "none", "many", "reverse"] as const;
 const adjusting = ["name", "nullable"] as const;
 
-/** The key that cannot stand with the others, and why. */
+/** Finds a key that is missing or conflicts with the others, and says why. */
 function findMistake(chosen: RelationSettings): { key?: string; message: string } | undefined {
   const given = (key: keyof RelationSettings) => chosen[key] !== undefined;
   if (!given("table")) {

@@ -56,13 +56,13 @@ export const server = z.strictObject({
   /** How many proxies in front of Rowgate add to X-Forwarded-For. */
   trustedProxies: z.int().min(0).default(0),
   introspection: z.boolean().default(true),
-  /** "Did you mean" in errors. By default it follows `introspection`, as `graphiql` does. */
+  /** Whether errors include "Did you mean" suggestions. Like `graphiql`, it defaults to `introspection`. */
   suggestions: z.boolean().optional(),
   graphiql: z.boolean().optional(),
   persistedOperations: persistedOperations.prefault({}),
   /** How long a stopping server keeps serving with `/readyz` failing, so that a load balancer can notice. */
   drainDelayMs: z.int().min(0).max(600_000).default(0),
-  /** How long it then waits for the requests under way. */
+  /** How long the server then waits for requests in progress. */
   drainTimeoutMs: z.int().min(0).max(3_600_000).default(10_000),
 });
 

@@ -4,8 +4,8 @@ import { callback, type WireValue } from "../callback.js";
 import { graphqlName, scalarNames } from "../names.js";
 
 /**
- * Server-side SQL. `row` holds the table's columns by their database names, and `args` the arguments as
- * bound, typed parameters. `claim` binds one of the caller's claims as text.
+ * A SQL snippet in the config. `row` holds the table's columns by their database names, and `args` holds the
+ * arguments as bound, typed parameters. `claim` binds one of the caller's claims as text.
  */
 export type SqlFunction = (
   row: WireValue,

@@ -25,11 +25,11 @@ const column = z.strictObject({
   description: z.string().optional(),
   access: z.enum(["readWrite", "readOnly", "writeOnly", "hidden"]).optional(),
   type: z.enum(scalarNames).optional(),
-  /** The form in which a time or a boolean is stored, when the column's type is not that. */
+  /** How a time or a boolean is encoded in a column of another type. */
   stored: z
     .union([z.enum(["epochMs", "epochSeconds"]), z.strictObject({ true: storedCode, false: storedCode })])
     .optional(),
-  /** How deep an array is. The database forgets that in a view, where it says 1. */
+  /** The number of an array's dimensions. The catalog reports 1 for every array in a view. */
   dimensions: z.int().min(1).max(6).optional(),
   trim: z.boolean().optional(),
   /** Treats null in an input as if the field were absent. */
@@ -97,7 +97,7 @@ export const tableSchema = z.strictObject({
   filters: z.record(graphqlName, namedFilter).default({}),
   updates: z.record(graphqlName, namedUpdate).default({}),
   hooks: hooks.optional(),
-  /** Several tables of one structure behind this type, one of them chosen for each request. */
+  /** Serves several tables of the same structure as this one type. `choose` picks one for each request. */
   physical: physicalTables.optional(),
 });
 

@@ -8,13 +8,13 @@ export interface DrizzleCore {
   name: "pg" | "mysql" | "sqlite";
   /** The type of one of a table's constraints. */
   constraintType: string;
-  /** An enum is declared once, apart from its columns. */
+  /** Whether enums are declared separately from their columns. */
   namedEnums: boolean;
   /** Declarations by their identifier. Those that are used go at the top. */
   customTypes: Record<string, string>;
   /** The builder's call, without NOT NULL or a default. */
   builder(column: CatalogColumn, enumName?: string): string;
-  /** What marks a column that the database numbers, if this is one. */
+  /** The method call that marks an identity or auto-increment column, if this is one. */
   numbering(column: CatalogColumn): string | undefined;
 }
 

@@ -22,7 +22,7 @@ export interface DrizzleTarget {
 const reserved =
   "arguments await break case catch class const continue debugger default delete do else enum eval export exports extends false finally for function if implements import in instanceof interface let new null package private protected public require return static super switch this throw true try typeof undefined var void while with yield";
 
-/** Hands out identifiers, each once. Our own start with $, which no GraphQL name can. */
+/** Hands out unique identifiers. The generator's own identifiers start with $, which no GraphQL name can. */
 function namer(): (wanted: string) => string {
   const taken = new Set(reserved.split(" "));
   return function name(wanted): string {

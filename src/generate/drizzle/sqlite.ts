@@ -10,7 +10,7 @@ function builder({ name, type, autoIncrements: counts }: CatalogColumn): string 
     case "int":
       return call("integer");
     case "bigint":
-      // Only `integer` knows that a primary key numbers itself.
+      // Drizzle treats a primary key as auto-incrementing only if it is declared with `integer`.
       return counts ? call("integer") : call("numeric", { mode: "bigint" });
     case "decimal":
       return call("numeric");

@@ -2,7 +2,7 @@ import type { Table } from "../model.js";
 
 export type { Grant, Preset, Role, Rule, Tenancy } from "../model.js";
 
-/** The table outside any role. Rules speak of its columns, which no role hides. */
+/** The table before any role restricted it. Rules refer to this one, because it has every column. */
 export const unrestrictedTable = (table: Table): Table => table.unrestricted ?? table;
 
 export function readsDeleted({ softDelete, grants }: Table): boolean {

@@ -5,7 +5,10 @@ import { startColumns } from "../relations/hops.js";
 import { isView, keyIsEnforced } from "../tables/keys.js";
 import { unrestrictedTable } from "./access.js";
 
-/** Reading a table includes its key, and changing a versioned one its version. */
+/**
+ * Whether a grant lets a field be read. A read grant always includes the key, and includes the version if the
+ * role may change rows.
+ */
 export function grantShowsField(table: Table, grant: Grant, subject: Column | SqlSnippet): boolean {
   const { read } = grant;
   if (!read) return false;
@@ -16,7 +19,11 @@ export function grantShowsField(table: Table, grant: Grant, subject: Column | Sq
   );
 }
 
-/** A relation tells what its columns hold, so it needs them, or to be listed itself. The tenant's is no secret. */
+/**
+ * Whether the grant lists a relation that starts at this column. A relation reveals the values of its
+ * columns, so it needs them to be readable or to be listed itself. The tenant column is no secret, and always
+ * passes.
+ */
 function relationNeedsColumn(table: Table, { read }: Grant, column: Column): boolean {
   return (
     !!read &&
@@ -28,7 +35,10 @@ function relationNeedsColumn(table: Table, { read }: Grant, column: Column): boo
   );
 }
 
-/** The grants that let a column or snippet be used, and whether it is there in every row that the caller can read. */
+/**
+ * Returns the grants that allow reading a column or snippet, and whether it is visible in every row that the
+ * caller can read.
+ */
 export function readersOf(table: Table, subject: Column | SqlSnippet): { some: Grant[]; everyRow: boolean } {
   const readers = (table.grants ?? []).filter((grant) => grant.read);
   let some = readers.filter((grant) => grantShowsField(table, grant, subject));
@@ -45,5 +55,8 @@ export function allowsWriting({ fields, presets }: Rule, subject: Column | Named
   return (!fields || fields.has(subject.field)) && columns.every(({ position }) => !presets.has(position));
 }
 
-/** A write that reaches rows without their keys could not keep to cells that are hidden row by row. */
+/**
+ * Whether columns can be hidden row by row. A write that finds its rows without a key could not respect that
+ * masking.
+ */
 export const supportsMasking = (table: Table) => keyIsEnforced(table) || isView(table);

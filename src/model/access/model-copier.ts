@@ -13,7 +13,7 @@ import type {
 import { everyRelation } from "../relations/hops.js";
 import { offersAnyOperation } from "../tables/table-operations.js";
 
-/** The tables, and the views of functions' results. */
+/** The model's tables, and the synthetic tables that describe functions' results. */
 export function everyTable({
   tables,
   routines,
@@ -24,7 +24,7 @@ export function everyTable({
   return [...new Set([...tables, ...routines.map((routine) => routine.table)])];
 }
 
-/** Frozen parts end the walk that guards a plan. */
+/** Freezes the model's parts. The walk that applies rules to a plan does not descend into frozen objects. */
 export function freezeModel(model: Model, tables = everyTable(model)): Model {
   for (const routine of model.routines) Object.freeze(routine);
   for (const table of tables) {
@@ -33,7 +33,7 @@ export function freezeModel(model: Model, tables = everyTable(model)): Model {
   return Object.freeze(model);
 }
 
-/** Copies the parts of a model, each once, so that a view of it can change them. */
+/** Copies each part of a model once, so that a restricted model can change its copies. */
 export class ModelCopier {
   readonly #tables = new Map<Table, Table>();
   readonly #columns = new Map<Column, Column>();
@@ -91,7 +91,7 @@ export class ModelCopier {
       locate: (schema, name) => {
         const found = model.locate(schema, name);
         const table = found && this.table(found.table);
-        // An error must not name a table that the view leaves out.
+        // An error must not name a table that the restricted model leaves out.
         return table && offersAnyOperation(table) ? { ...found, table } : undefined;
       },
     };

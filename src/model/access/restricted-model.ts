@@ -1,5 +1,5 @@
-// A view is a copy of the model with less in it, under the same names. The schema and the plans of a caller are
-// made from its view, so what it may not use does not exist for it.
+// A restricted model is a copy of the model, under the same names, without what a tenant or a set of roles
+// may not use. A caller's schema and plans are built from it, so nothing else exists for that caller.
 
 import { assertDefined } from "../../core/errors.js";
 import type { Column, Grant, Model, Role, Rule, SqlSnippet, Table } from "../model.js";
@@ -14,7 +14,10 @@ import { allowsWriting, grantShowsField, readersOf, supportsMasking } from "./co
 import { everyTable, freezeModel, ModelCopier } from "./model-copier.js";
 import { grantOf } from "./roles.js";
 
-/** The model as any one tenant has it. */
+/**
+ * Restricts the model to one tenant. All tenants share the result, because the tenant's id comes from a
+ * claim.
+ */
 export function restrictToTenant(model: Model): Model {
   const copier = new ModelCopier();
   const restricted = { ...copier.model(model), restriction: { base: model, fields: ["*"] } };
@@ -32,7 +35,7 @@ export function restrictToTenant(model: Model): Model {
   return finishRestriction(restricted, ({ tenancy }) => !!(tenancy?.column || tenancy?.parent));
 }
 
-/** The model as a caller with these roles has it. */
+/** Restricts the model to what a caller with these roles may use. */
 export function restrictToRoles(model: Model, roles: readonly Role[]): Model {
   const copier = new ModelCopier();
   const fields = roles.flatMap((role) => role.fields);
@@ -78,7 +81,7 @@ function isOffered(table: Table, subject: Column | SqlSnippet): boolean {
 
 function narrowReads(table: Table, grants: readonly Grant[]): void {
   table.can.read &&= grants.some((grant) => grant.read);
-  // A role that only writes still has to name keys and versions.
+  // A write-only role must still be able to pass keys and versions as arguments.
   const named = new Set([...table.uniqueKeys.flatMap((key) => key.columns), table.version]);
   for (const column of table.columns) {
     column.readable &&= table.can.read
@@ -105,7 +108,7 @@ function narrowWrites(table: Table, grants: readonly Grant[]): void {
     column.incrementable &&= column.updatable && (column.readable || !table.can.read);
     const presets = creates.map((rule) => rule.presets.get(column.position));
     if (presets.some((preset) => preset)) column.required = column.suppliable = false;
-    // An upsert looks for its row by what a new one would get.
+    // Recording the preset as a fill lets an upsert find its row by the value that a new row would get.
     const [first] = presets;
     if (first && presets.every((preset) => JSON.stringify(preset) === JSON.stringify(first)))
       column.fill ??= { on: ["create"], source: first };
@@ -113,7 +116,7 @@ function narrowWrites(table: Table, grants: readonly Grant[]): void {
   table.updates = table.updates.filter((update) => updates.some((rule) => allowsWriting(rule, update)));
 }
 
-/** Works out again whatever follows from what the view took away. */
+/** Recomputes the operations, root fields and nullability that depend on what the restriction removed. */
 function finishRestriction(
   restricted: Model,
   hidesRows: (table: Table) => boolean,
@@ -126,7 +129,8 @@ function finishRestriction(
     const wanted = { ...wantedQueries(table), ...wantedMutations(table) };
     table.fields = Object.fromEntries(
       Object.entries(table.fields).filter(
-        // A filter on the trash would read it.
+        // The filter of `restoreWhere` or `purgeWhere` would reveal deleted rows to a caller who may not read
+        // them.
         ([role]) => role in wanted && (readsDeleted(table) || !/^(restore|purge)Where$/.test(role)),
       ),
     );

@@ -20,7 +20,7 @@ export function findRoles(
   routines: readonly Routine[],
   { roles, auth, tenant, database, readOnly }: Settings,
 ): Map<string, Role> | undefined {
-  // With no roles, only the database can hold an anonymous caller back.
+  // With row-level security and no roles, the database's policies limit an anonymous caller.
   if (!roles && database.rowSecurity) return undefined;
   const named = [
     ...(auth?.anonymousRole ? [["auth.anonymousRole", auth.anonymousRole] as const] : []),
@@ -90,7 +90,7 @@ function ruleFor(
   chosen: { where?: object; check?: object; columns?: string[]; set?: Record<string, unknown> },
   path: string,
 ): Rule {
-  // An unset variable in a config must not lift a limit.
+  // An unset environment variable in a config must not silently remove a limit.
   const undefinedKey = Object.entries(chosen).find(([, value]) => value === undefined)?.[0];
   if (undefinedKey) throw new ConfigError({ path: `${path}.${undefinedKey}`, message: "It is undefined." });
 
@@ -165,8 +165,8 @@ function preset(table: Table, name: string, value: unknown, path: string): [numb
 }
 
 /**
- * The role that `table:action` permissions add up to, where either part may be `*`. An application keeps
- * other permissions beside them, so one that names no table or action grants nothing.
+ * Builds a role from `table:action` permissions, where either part may be `*`. An application keeps its own
+ * permissions in the same claim, so one that names no table or action is ignored.
  */
 export function roleOfPermissions(tables: readonly Table[], permissions: readonly string[]): Role {
   const grants = new Map<string, Grant>();

@@ -15,7 +15,7 @@ interface SchemaParts {
   catalog: Catalog;
 }
 
-/** Ties each table to the tenant, and stops start-up over any that it cannot. */
+/** Decides how each table belongs to a tenant, and stops start-up if some table has no way to. */
 export function findTenants(
   parts: SchemaParts,
   { tenant }: Settings,
@@ -43,7 +43,8 @@ export function findTenants(
     const usual = table.columns.find(({ name }) => name === tenant.column);
     if (own) tenancy.column = columnNamed(table, own.value, own.path);
     else if (through) tenancy.parent = parentNamed(table, through.value, through.path);
-    // A pattern must not lift the scope from a table that has the column. Its very name does.
+    // A table that has the tenant column is shared only if `shared` names it exactly. A pattern is not
+    // enough.
     else if (usual && !tenant.shared.includes(table.name)) tenancy.column = usual;
     else if (!isShared(table.name)) unscoped.push(table.name);
   }
@@ -73,7 +74,7 @@ export function findTenants(
   return { exempt: tenant.exempt, tables: tenancies };
 }
 
-/** By the relation's name, the parent's table or the column that points at it. */
+/** Finds the to-one relation that `through` names, by its field, its column or its target table. */
 function parentNamed(table: Table, name: string, path: string): Relation {
   const candidates = table.relations.filter((relation) => !relation.many);
   const named =
@@ -107,7 +108,8 @@ function addCrossTenantKeys(
   for (const { name, table, columns, target, targetColumns } of foreignKeys) {
     const [own, theirs] = [tenancies.get(table), tenancies.get(target)];
     if (!theirs?.column && !theirs?.parent) continue;
-    // A key that holds the tenant on both sides is kept within it by the database.
+    // If the foreign key includes the tenant column on both sides, the database already keeps it within the
+    // tenant.
     if (columns.some((column, at) => column === own?.column && targetColumns[at] === theirs.column)) continue;
     own?.links.push({ name, hop: { from: columns, target, to: targetColumns, upward: true, indexed: true } });
   }

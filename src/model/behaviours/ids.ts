@@ -53,7 +53,10 @@ export function findId(table: Table, settings: Settings, findings: Finding[]): v
   column.id = id;
 }
 
-/** A key column that the application makes: the database does not, and it is no copy of another table's key. */
+/**
+ * The table's single key column, if the application supplies its values: it has no default and is no foreign
+ * key.
+ */
 export function applicationKey(catalog: CatalogTable, declared?: readonly string[]) {
   const [name, other] = declared ?? catalog.indexes.find(({ primary }) => primary)?.columns ?? [];
   const column = other === undefined ? catalog.columns.find((each) => each.name === name) : undefined;

@@ -12,7 +12,7 @@ const versionNames = ["version", "lock_version", "row_version"];
 const createdNames = ["created_at", "create_time", "gmt_create"];
 const updatedNames = ["updated_at", "update_time", "gmt_modified"];
 
-/** Only the database, the optimistic lock or soft delete may write it. */
+/** Whether the column is written only by the database, the optimistic lock or soft delete. */
 export function isManaged(table: Table, column: Column): boolean {
   return column.catalog.generated || column === table.version || column === table.softDelete?.column;
 }
@@ -100,7 +100,7 @@ function conventionalFill(column: Column): Fill | undefined {
   return on.length > 0 ? { on, source: { kind: "clock" } } : undefined;
 }
 
-/** A bigint takes the clock as milliseconds since 1970. */
+/** Whether the column can store the current time. A bigint stores it as milliseconds since 1970. */
 export function holdsClock(column: Column): boolean {
   return isTime(column) || (column.type.dimensions === 0 && ["date", "bigint"].includes(column.type.kind));
 }
@@ -119,7 +119,7 @@ export function constantSource(
   path: string,
 ): ValueSource & { kind: "constant" } {
   try {
-    // A config speaks of stored values, but may use an enum's names too.
+    // Values in a config are stored values, but the names of an enum's values are accepted too.
     const named =
       typeof column.exposed === "object" && column.exposed.values.some(({ name }) => name === value);
     return { kind: "constant", value: fromServerValue(named ? column : { type: column.type }, value) };

@@ -7,7 +7,7 @@ import type { Column, Table } from "../model.js";
 const localClock =
   /^\(*(current_timestamp|localtimestamp|sysdate|(now|(statement|transaction|clock)_timestamp)\(\d?\))(\(\d?\))?\)*(::timestamp(\(\d\))? without time zone)?\)*$/i;
 
-/** An epoch, and text that states its offset, are filled in UTC whatever the zone. */
+/** Epoch numbers and text with an offset are not zoneless: they are always filled in UTC. */
 const isZoneless = ({ type }: Column) =>
   (type.kind === "localDateTime" && !type.form && !type.spelling?.suffix) || type.kind === "date";
 
@@ -20,12 +20,12 @@ export function zonelessClockColumns({ columns, version, softDelete }: Table): C
   return columns.filter((column) => isZoneless(column) && takesClock(column));
 }
 
-/** The zone in which the database itself fills a table's zoneless timestamps, if it does and that is not UTC. */
+/** The zone in which the database's own defaults fill a table's zoneless timestamps, unless that is UTC. */
 function zoneOfDefaults({ columns }: Table, catalog: Catalog): string | undefined {
   const timestamps = columns
     .filter(({ type }) => type.kind === "localDateTime")
     .map((column) => column.catalog);
-  // An embedded database keeps UTC, unless a default asks for the zone of the process.
+  // SQLite uses UTC, unless a default has the 'localtime' modifier, which means the zone of this process.
   if (timestamps.some(({ defaultSql = "" }) => defaultSql.includes("'localtime'")))
     return Intl.DateTimeFormat().resolvedOptions().timeZone;
   const kept = timestamps.some(
@@ -34,7 +34,9 @@ function zoneOfDefaults({ columns }: Table, catalog: Catalog): string | undefine
   return kept && catalog.serverZone?.utc === false ? serverZone : undefined;
 }
 
-/** Where the database keeps a table's time by itself, fills use the same zone, so that the table has one clock. */
+/**
+ * If the database's defaults fill some of a table's timestamps, Rowgate fills the others in the same zone.
+ */
 export function followServerClock(table: Table, catalog: Catalog, { database }: Settings): void {
   const filled = database.timeZone === undefined ? zonelessClockColumns(table) : [];
   const zone = filled.length > 0 ? zoneOfDefaults(table, catalog) : undefined;

@@ -17,7 +17,7 @@ import { constantSource, holdsClock, takeOutOfInputs } from "./managed-columns.j
 
 type Marker = Omit<SoftDelete, "cascade">;
 
-/** What a column of this type stores when the config does not say. */
+/** The live and deleted values that a marker column of this type has when the config gives none. */
 function defaultMarker(column: Column): Marker | undefined {
   const constant = (value: boolean | number): ValueSource => ({ kind: "constant", value });
   if (isTime(column) && column.nullable)
@@ -56,7 +56,8 @@ export function findSoftDelete(table: Table, settings: Settings, findings: Findi
   }
   if (!marker) return;
   takeOutOfInputs(marker.column);
-  // The short form says no more than the guess does, and `init` has written it for every guess.
+  // `softDelete: "column"` gives no values, and `init` writes it for every guess, so it is checked as a guess
+  // is.
   const undecided = typeof chosen !== "object" && !isView(table) && defaultMeansDeleted(marker.column);
   table.softDelete = {
     ...marker,
@@ -66,7 +67,7 @@ export function findSoftDelete(table: Table, settings: Settings, findings: Findi
   if (!undecided) addLiveKeys(table, marker);
 }
 
-/** The refusal of a delete, restore or purge while the meaning of the table's marker is undecided. */
+/** The error for a delete, restore or purge while the meaning of the table's marker is undecided. */
 export function undecidedMarkerError({ softDelete, types }: Table): RequestError {
   return new RequestError("UNSAFE_WRITE", {
     message: `It is not known how ${types.row} marks a deleted row: the default of its marker would mean "deleted".`,
@@ -74,7 +75,9 @@ export function undecidedMarkerError({ softDelete, types }: Table): RequestError
   });
 }
 
-/** No application makes its new rows deleted, so under such a default the column means something else. */
+/**
+ * Whether the marker's default would mark a new row as deleted. If so, the column must mean something else.
+ */
 function defaultMeansDeleted(column: Column): boolean {
   if (isTime(column)) return column.catalog.hasDefault;
   const value = constantDefault(column.catalog);
@@ -131,7 +134,10 @@ function configuredMarker(
   return { column, deleted, live, exact: chosen.deleted !== undefined && deleted.kind === "constant" };
 }
 
-/** Adds the keys that hold among live rows: by a partial index over them, or by having the marker in the index. */
+/**
+ * Adds the keys that are unique among live rows only: those of a partial index over the live rows, or of an
+ * index that includes the marker.
+ */
 function addLiveKeys(table: Table, marker: Marker): void {
   const conditions = liveConditions(marker);
   for (const index of plainUniqueIndexes(table)) {
@@ -217,8 +223,8 @@ export function findCascades(table: Table, findings: Finding[]): void {
 }
 
 /**
- * How restore tells the children that went with a parent from those deleted on their own: by the parent's
- * time in their marker, by having been written together, or by both where the time is too coarse.
+ * How a restore recognises the children that were deleted with their parent: by the same time in their
+ * marker, by having been written in the same transaction, or by both when the time is too coarse.
  */
 export function cascadeMatching({ source, target }: Relation): { sameTime: boolean; sameWrite: boolean } {
   const [parent, child] = [source.softDelete, target.softDelete].map((each) =>

@@ -21,7 +21,7 @@ const reservedTypes = [
 const reservedWhereFields = ["and", "or", "not", "_search"];
 const reservedArguments = ["input", "increment", "apply", "expectedVersion", "deleted"];
 
-/** Two things that the config gives one name are a mistake, not a clash to settle. */
+/** When the config gives two things the same name, that is an error rather than a clash to resolve. */
 function refuseDuplicateNames<Item extends { name: string }>(
   items: readonly Item[],
   nameOf: (item: Item) => string,
@@ -33,7 +33,7 @@ function refuseDuplicateNames<Item extends { name: string }>(
   }
 }
 
-/** Parts tables that want one name, before any other name is made from theirs. */
+/** Makes the tables' base names unique. It runs before any other name is derived from them. */
 export function assignTableStems(tables: readonly Table[], findings: Finding[]): void {
   refuseDuplicateNames(
     tables.filter((table) => table.settings.name),
@@ -61,7 +61,7 @@ export function assignTableStems(tables: readonly Table[], findings: Finding[]):
   assignUniqueNames(requests, { scope: "", findings });
 }
 
-/** Settles the fields that a table's columns want, before relations are named after them. */
+/** Makes a table's column fields unique. It runs before relations are named after them. */
 export function assignColumnNames(table: Table, findings: Finding[]): void {
   refuseDuplicateNames(
     table.columns.filter((column) => column.settings.name),
@@ -86,7 +86,7 @@ export function assignColumnNames(table: Table, findings: Finding[]): void {
   });
 }
 
-/** Settles a table's relations, and the names that its fields go by in filters and arguments. */
+/** Makes a table's relation fields unique, and likewise its names in filters, arguments and enum values. */
 export function assignMemberNames(table: Table, ranks: RelationRanks, findings: Finding[]): void {
   const { columns, relations } = table;
   const scope = `${table.stems.type}.`;
@@ -162,7 +162,7 @@ export function wantedMutations({
   if (can.upsert) wanted.upsertMany = `upsert${many}`;
   if (can.upsert && can.read) wanted.upsert = `upsert${one}`;
   for (const verb of ["update", "delete", "restore", "purge"] as const) {
-    // A filter would let a caller read what it may only write.
+    // These mutations reveal which rows match, so they need read access too.
     if (!can[verb] || !can.read) continue;
     if (key) wanted[verb] = verb + one;
     wanted[`${verb}Where`] = `${verb}${many}Where`;
@@ -170,7 +170,7 @@ export function wantedMutations({
   return wanted;
 }
 
-/** Settles the names that all tables share: types, queries and mutations. */
+/** Assigns the names that are global to the schema: types, queries and mutations. */
 export function assignSchemaNames(
   tables: readonly Table[],
   routines: readonly Routine[],

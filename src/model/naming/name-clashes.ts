@@ -2,13 +2,13 @@ import { createHash } from "node:crypto";
 import { compareText } from "../../core/collections.js";
 import type { Finding } from "../model.js";
 
-/** Who wins a clash, strongest first. Our own names beat them all. */
+/** The lowest rank wins a clash. Reserved names beat every rank. */
 const ranks = { configured: 0, table: 1, column: 1, other: 2, alias: 3 };
 
 export interface NameRequest {
   wanted: string;
   rank: keyof typeof ranks;
-  /** The database name that the claim comes from. */
+  /** The database name of the thing to be named. */
   origin: string;
   /** The config that would give it another name. */
   config?: string;
@@ -44,8 +44,8 @@ function strongerFirst(a: NameRequest, b: NameRequest): number {
 }
 
 /**
- * Gives each claim a name of its own, by the clash rules. The outcome depends on the names alone, never
- * on the order in which the database lists them.
+ * Gives each request a unique name. The outcome depends on the names alone, never on the order in which the
+ * database lists them.
  */
 export function assignUniqueNames(
   requests: readonly NameRequest[],

@@ -4,7 +4,10 @@ import type { ForeignKey } from "../relations/foreign-keys.js";
 import { fieldName, rewriteColumnName, rewriteTableName } from "./naming-rules.js";
 import { capitalize, pascalCase, singular, singularWord, wordsOf } from "./words.js";
 
-/** Each name depends on its own foreign key alone, so adding a key never renames an older field. */
+/**
+ * Names the relations that come from foreign keys. Each name depends on its own key alone, so adding a key
+ * never renames an existing field.
+ */
 export class RelationNames {
   constructor(private readonly naming: Settings["naming"]) {}
 
@@ -46,7 +49,7 @@ export class RelationNames {
     return singular(wordsOf(rewriteTableName(table.catalog.name, this.naming)));
   }
 
-  /** The one column of a key without its id suffix, if it has one. */
+  /** The name of a single-column foreign key without its id suffix, or undefined if it has no such suffix. */
   #stem({ columns: [column, ...others] }: ForeignKey): string | undefined {
     if (!column || others.length > 0) return undefined;
     const spelling = this.#spelling(column);

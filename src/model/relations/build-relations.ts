@@ -28,7 +28,7 @@ function add(source: Table, init: RelationInit): Relation {
   return relation;
 }
 
-/** Gives each table its relations, under the names that they want. */
+/** Adds each table's relations under their preferred names. Clashes are resolved later. */
 export function addRelations(
   tables: readonly Table[],
   keys: readonly ForeignKey[],
@@ -55,7 +55,7 @@ export function addRelations(
       add(table, toOne);
 
       const byTargetColumns = names.by(target.stems.one, key.targetColumns);
-      // Columns whose names say nothing of what they point at get a second name that does.
+      // A composite key whose column names do not mention the referenced columns gets an alias that does.
       const opaque = key.columns.every(({ name }, at) => !name.includes(key.targetColumns[at]?.name ?? ""));
       if (
         key.columns.length > 1 &&
@@ -82,7 +82,8 @@ export function addRelations(
       }
     }
   }
-  // So that a new foreign key leaves a junction's field alone, it is the key's reverse that takes the long name.
+  // When a reverse relation clashes with a many-to-many one, the reverse takes the long name. Adding a
+  // foreign key then never renames the many-to-many field.
   for (const [relation, key] of reverses) {
     const taken = relation.source.relations.some(
       ({ hops, field }) => hops.length > 1 && field === relation.field,
@@ -105,7 +106,8 @@ function addDeclared(
       hideRelation(makeRelation(source, init));
       continue;
     }
-    // Naming a relation that a foreign key already gives replaces it. The key's rules for writes still hold.
+    // A declared relation replaces a generated one of the same name. The foreign key's write rules still
+    // apply.
     for (const each of source.relations)
       if (each.field === init.field && ranks.get(each) !== "configured") hideRelation(each);
     const relation = add(source, init);

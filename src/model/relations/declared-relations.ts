@@ -55,14 +55,16 @@ export function declaredRelations(
       });
     const shared = { origin: field, enforced: false };
     const declarations: DeclaredRelation[] = [{ source: table, init: { ...shared, ...forward, field } }];
-    // A cascade promises that a deleted parent has no live children, and keeps that promise from the child's side.
+    // A cascade guarantees that a deleted parent has no live children. Writes to the child enforce that, so
+    // the child needs the reverse relation even if it gets no field.
     const { softDelete } = table.settings;
     const cascades = typeof softDelete === "object" && softDelete.cascade?.includes(field);
     if (chosen.reverse || cascades) {
       const init = { ...shared, ...reverse, field: chosen.reverse ?? table.stems.one };
       declarations.push({ source: target, init, hidden: !chosen.reverse });
     } else if (!chosen.through && !forward.owning && forward.hops[0].to.length > 1) {
-      // The target has to know of a composite link, so that a write through another one spares the columns they share.
+      // The target needs a hidden reverse of a composite relation, so that a write through another relation
+      // leaves their shared columns alone.
       const init = { ...shared, ...reverse, field: table.stems.one, owning: false };
       declarations.push({ source: target, init, hidden: true });
     }
@@ -82,7 +84,7 @@ function byColumns(entry: RelationEntry): Directions {
   const unique = isUnique(target, [...to, ...nonNullConstantColumns(theirs)]);
   const reverseMany = !isUnique(table, [...from, ...nonNullConstantColumns(own)]);
   const many = chosen.many ?? !unique;
-  // A unique column that leads to columns which are not unique is what those rows point at, not a link of its own.
+  // When unique columns join to columns that are not unique, the other table holds the reference.
   const pointedAt = sameMembers(from, table.key ?? []) || (isUnique(table, from) && !isUnique(target, to));
   const owning = !many && !pointedAt;
 
@@ -94,7 +96,7 @@ function byColumns(entry: RelationEntry): Directions {
     fromEnd: hopEnd(own, owning ? none : undefined),
     toEnd: hopEnd(theirs, owning ? undefined : none),
   });
-  // A relation of `on` alone leaves its columns as they are, because configs rely on their fields.
+  // A relation with only `on` does not change its columns' fields, because existing configs rely on them.
   if (bySpelling || hop.fromEnd || hop.toEnd || (!many && !unique))
     treatAsForeignKey(entry, owning ? table : target, link);
   return {
@@ -191,7 +193,10 @@ function pairedColumns(near: Table, far: Table, names: Record<string, string>, p
   return { from: pairs.map(([own]) => own), to: pairs.map(([, other]) => other), bySpelling };
 }
 
-/** The constants of `where` for each of the tables. A name goes to the first that has it, unless it is `table.column`. */
+/**
+ * Sorts the constants of `where` by table. A bare name belongs to the first table that has such a column, and
+ * `table.column` names the table.
+ */
 function constantsOf(
   { chosen, path, findings }: RelationEntry,
   holders: readonly { table: Table; linked: readonly Column[] }[],
@@ -215,7 +220,8 @@ function constantsOf(
       at: 0,
     };
     const known = assertDefined(constants[at]);
-    // A polymorphic link's type column would be taken from the parent, which may have one of its own.
+    // If the parent has a column named like a polymorphic relation's type column, the wrong one would be
+    // used.
     if (!isDiscriminator({ column, linked }) && candidates.some(isDiscriminator))
       throw new ConfigError({
         path: `${path}.where.${name}`,
@@ -234,7 +240,7 @@ function constantsOf(
   return constants;
 }
 
-/** Whether a column is named as a link's column is, but for the last word: `subject_type` beside `subject_id`. */
+/** Whether a column is the type column of a polymorphic relation, as `subject_type` is for `subject_id`. */
 function isDiscriminator({ column, linked }: { column: Column; linked: readonly Column[] }): boolean {
   const stem = ({ name }: Column) => wordsOf(name).slice(0, -1).join("_");
   return (
@@ -242,14 +248,17 @@ function isDiscriminator({ column, linked }: { column: Column; linked: readonly 
   );
 }
 
-/** A unique index lets NULL repeat, so only other constants help to make a link unique. */
+/** A unique index lets NULL repeat, so only non-null constants help to make a join unique. */
 const nonNullConstantColumns = (constants: readonly ColumnConstant[]) =>
   constants.filter(({ value }) => value !== null).map(({ column }) => column);
 
 const hopEnd = (constants: ColumnConstant[], none?: ColumnConstant): HopEnd | undefined =>
   constants.length > 0 || none ? { constants, none } : undefined;
 
-/** In a composite link, `none` belongs to the one column that is not named as its counterpart, as a tenant's id is. */
+/**
+ * In a composite relation, `none` applies to the one column whose name differs from the column that it
+ * references. Columns such as a tenant id have the same name on both sides.
+ */
 function noneOf(
   entry: RelationEntry,
   link: readonly Column[],
@@ -263,7 +272,10 @@ function noneOf(
   return { column, value: constantSource(column, entry.chosen.none, path).value };
 }
 
-/** A link is set and never added to, and must not change by itself as a version does. */
+/**
+ * Makes referencing columns non-incrementable, and warns if one was guessed to be the version, which every
+ * update raises.
+ */
 function treatAsForeignKey({ findings }: RelationEntry, table: Table, link: readonly Column[]): void {
   for (const column of link) {
     column.incrementable = false;

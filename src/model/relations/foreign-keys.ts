@@ -13,7 +13,7 @@ export interface ForeignKey {
   guaranteed: boolean;
 }
 
-/** The foreign keys between exposed tables, each once. Those on partitions count for their parent. */
+/** The distinct foreign keys between exposed tables. Those on partitions count as their parent's. */
 export function findForeignKeys(
   tables: readonly Table[],
   catalog: Catalog,

@@ -9,7 +9,8 @@ export function makeHop(
   more: Pick<Hop, "upward" | "bySpelling" | "fromEnd" | "toEnd">,
 ): Hop {
   const fixed = constantColumns(more.toEnd).map(({ name }) => name);
-  // An index may start with the columns that constants fix, as one on (subject_type, subject_id) does.
+  // An index still helps if it starts with columns that constants fix, as one on (subject_type, subject_id)
+  // does.
   const indexed = target.catalog.indexes.some(({ predicate, expression, columns }) => {
     const first = columns.find((name) => !fixed.includes(name));
     return !predicate && !expression && to.some(({ name }) => name === first);
@@ -25,7 +26,7 @@ export function hopToParent({ columns, target, targetColumns }: ForeignKey): Hop
 
 const opposites = new WeakMap<Hop, Hop>();
 
-/** The same link, followed from the hop's target back to `start`. */
+/** The same join in the other direction, from the hop's target back to `start`. */
 export function oppositeHop(hop: Hop, start: Table): Hop {
   const { from, to, upward, bySpelling, fromEnd, toEnd } = hop;
   return getOrCreate(opposites, hop, () =>
@@ -42,13 +43,13 @@ export const startColumns = ({ from, fromEnd }: Hop): Column[] => [...from, ...c
 /** The columns that a hop reads in its target's rows. */
 export const endColumns = ({ to, toEnd }: Hop): Column[] => [...to, ...constantColumns(toEnd)];
 
-/** A table's relations, with those that have no field. */
+/** A table's relations, including the hidden ones. */
 export const everyRelation = (table: Table): Relation[] => [
   ...table.relations,
   ...(table.hiddenRelations ?? []),
 ];
 
-/** Takes a relation's field away. The rules for writes still follow it. */
+/** Removes a relation's GraphQL field. Write rules still apply to the relation. */
 export function hideRelation(relation: Relation): void {
   const { source } = relation;
   source.relations = source.relations.filter((each) => each !== relation);

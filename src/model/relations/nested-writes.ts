@@ -5,7 +5,10 @@ import { isTime } from "../column-abilities.js";
 import type { Column, ColumnConstant, Hop, HopEnd, NestedAction, Relation, Table } from "../model.js";
 import { constantColumns, endColumns, everyRelation, startColumns } from "./hops.js";
 
-/** The columns of a link that another of the table's foreign keys or declared links uses too, as a tenant's id is. */
+/**
+ * The columns of a composite link that another foreign key or declared relation also uses, such as a tenant
+ * id.
+ */
 export function sharedColumns(table: Table, link: readonly Column[]): Column[] {
   if (link.length === 1) return [];
   const names = link.map(({ name }) => name);
@@ -18,7 +21,10 @@ export function sharedColumns(table: Table, link: readonly Column[]): Column[] {
   return link.filter(({ name }) => others.some((columns) => columns.includes(name)));
 }
 
-/** What cutting a link stores: the value that means "no parent", or else NULL. One column is enough to cut a composite key. */
+/**
+ * The values that a disconnect stores: the relation's `none` value, or else NULL. One NULL column is enough
+ * to disconnect a composite key, so shared columns are left alone.
+ */
 export function disconnectValues(
   table: Table,
   link: readonly Column[],
@@ -36,13 +42,16 @@ export function disconnectValues(
 export const hasCreateInput = (table: Table) =>
   table.can.create && table.columns.some((column) => column.creatable);
 
-// The tenant's column is in no input, yet a composite link may hold it.
+// The tenant column is in no input, but that does not stop a write through a composite link that includes it.
 const linkable = (column: Column, _: number, link: readonly Column[]) =>
   column.creatable || (!!column.scoped && link.length > 1);
 const relinkable = (column: Column, _: number, link: readonly Column[]) =>
   column.updatable || (!!column.scoped && link.length > 1);
 
-/** Whether a write may store an end's constants. The config may stamp a column that it keeps from every client, but not one that a behaviour writes. */
+/**
+ * Whether a nested write may store the constants of a relation's `where`. It may write a column that the
+ * config hides from every client, but not one that a table behaviour writes.
+ */
 function canWriteConstants(
   table: Table,
   end: HopEnd | undefined,
@@ -73,7 +82,7 @@ export function allowNestedWrites(tables: readonly Table[]): void {
     nested.create.actions = source.can.create ? actions.create : [];
     nested.update.actions = source.can.update ? actions.update : [];
 
-    // What a nested write can supply is no longer needed in the input.
+    // A column that a nested write can supply becomes optional in the create input.
     const offers = (action: NestedAction) =>
       nested.create.actions.includes(action) || nested.update.actions.includes(action);
     const supplied = offers("create") ? constantColumns((far ?? near).toEnd) : [];
@@ -126,7 +135,8 @@ function throughJunction(near: Hop, far: Hop) {
     junction.can.create &&
     [...near.to, ...far.from].every(linkable) &&
     canWriteConstants(junction, near.toEnd, "creatable");
-  // Rows with no key are deleted by their link, which cannot hand each one to a hook.
+  // Junction rows with no key are deleted by one statement on their link columns, which cannot run a hook for
+  // each.
   const { beforeDelete, afterDelete } = junction.settings.hooks ?? {};
   const canUnlink = junction.can.delete && (!!junction.key || !(beforeDelete || afterDelete));
   const create = allowedActions({ create: canLink && createsTarget(far), connect: canLink });
@@ -139,7 +149,7 @@ function throughJunction(near: Hop, far: Hop) {
   return { create, update: [...create, ...allowedActions(more)] };
 }
 
-/** Whether a junction row says more than that two rows are linked, and when. */
+/** Whether a junction has columns other than its links and those that are filled automatically. */
 export function hasDataColumns(junction: Table, links: readonly Column[]): boolean {
   return junction.columns.some((column) => {
     const { hasDefault, generated } = column.catalog;

@@ -44,14 +44,14 @@ export function adjustRelations(
     else if (chosen.name) rename(relation, chosen.name, ranks, `${path}.name`);
   }
 
-  // A clash is still worth reporting where the relation keeps the name that it was left with.
+  // Report a clash only if the relation still has the name that the clash gave it.
   const kept = table.relations.filter((relation) => !relation.generatedName);
   findings.push(...clashes.filter(({ subject }) => kept.some(({ field }) => subject.endsWith(` ${field}`))));
 }
 
 /**
- * Settles the names as they are with no config. Those are the names that the config goes by, and changing one
- * relation must leave the names of the others alone.
+ * Assigns the names that the relations would have with no config. The config refers to relations by those
+ * names, and changing one relation must not rename the others.
  */
 function assignGeneratedNames(table: Table, ranks: RelationRanks): Finding[] {
   const requests = table.relations.map((each) =>
@@ -63,7 +63,7 @@ function assignGeneratedNames(table: Table, ranks: RelationRanks): Finding[] {
   return findings;
 }
 
-/** Gives whether that changed anything. */
+/** Returns whether the setting changed anything. */
 function setNullable(relation: Relation, { nullable }: RelationSettings, path: string): boolean {
   const refuse = (message: string) => new ConfigError({ path: `${path}.nullable`, message });
   if (relation.many) throw refuse("This relation gives a list, which is never null.");

@@ -1,7 +1,7 @@
 import type { Relation } from "../model.js";
 
-/** Relations whose names come from the config, and those that only repeat another under a second name. */
+/** The rank in a name clash of the relations that the config names, and of aliases. */
 export type RelationRanks = Map<Relation, "configured" | "alias">;
 
-/** What is known of a relation before it is added. The rest has defaults. */
+/** The properties that are needed to create a relation. The others have defaults. */
 export type RelationInit = Pick<Relation, "hops" | "field" | "origin"> & Partial<Relation>;

@@ -14,7 +14,9 @@ export const noEffect = (path: string, because: string): Finding => ({
   subject: path,
 });
 
-/** A setting's keys below its table, and why it has no effect. False when it has one. */
+/**
+ * A setting's path below its table and the reason why it has no effect, or a falsy value if it has an effect.
+ */
 type UnusedSetting = [keys: string[], because: string] | false | undefined;
 
 function unusedColumnSettings(table: Table, column: Column): UnusedSetting[] {
@@ -86,7 +88,10 @@ function databaseFindings(tables: readonly Table[], { database }: Settings): Fin
   ].filter((finding) => !!finding);
 }
 
-/** A pattern is meant to reach tables that it does not suit, so its setting counts only if it suits none. */
+/**
+ * A pattern is expected to match tables where its setting does nothing, so that is reported only if true of
+ * them all.
+ */
 function tableFindings(tables: readonly Table[]): Finding[] {
   const findings: Finding[] = [];
   const ineffective = new Map<string, string>();

@@ -9,8 +9,8 @@ function anyOf(patterns: readonly string[]): (text: string) => boolean {
 }
 
 /**
- * A test for a list of patterns in which `*` is any text. Only a pattern with a dot is tried on a thing's
- * qualified spellings: `p*` would otherwise match every table of the schema `public`.
+ * Builds a test for a list of patterns in which `*` is any text. Only patterns with a dot are tried on the
+ * qualified names, because `p*` would otherwise match every table of the schema `public`.
  */
 export function patternMatcher(
   patterns: readonly string[],
@@ -19,7 +19,10 @@ export function patternMatcher(
   return (name, ...qualified) => plain(name) || qualified.some(dotted);
 }
 
-/** A misspelt pattern would leave exposed what it was meant to hide. One with no `*` is a name, and must exist. */
+/**
+ * Warns of patterns that match nothing, because a misspelt one would leave exposed what it was meant to hide.
+ * A pattern with no `*` is a name, and it is an error if that does not exist.
+ */
 export function checkPatterns(
   path: string,
   patterns: readonly string[],

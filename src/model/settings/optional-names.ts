@@ -1,4 +1,4 @@
-// `optional` lets a config outlive a dropped table or column, or come ahead of a new one.
+// `optional` lets a config name a table or column that has been dropped, or that a migration has yet to add.
 
 import type { Catalog, CatalogTable } from "../../catalog/catalog.js";
 import { columnsOfEntry, namedSections } from "../../config/referenced-columns.js";
@@ -29,7 +29,7 @@ export const absentConditionError = (path: string, column: string) =>
 export class OptionalNames {
   /** The absent names that the config uses. */
   readonly #absent = new Set<string>();
-  /** The entries of `optional` that excused a name. */
+  /** The entries of `optional` that matched an absent name. */
   readonly #used = new Set<string>();
   readonly #tables = new Map<string, CatalogTable>();
   readonly #isListed: (name: string, ...qualified: string[]) => boolean;
@@ -47,12 +47,12 @@ export class OptionalNames {
     };
     for (const table of catalog.tables.filter(({ schema }) => schemas.includes(schema))) {
       this.#tables.set(`${table.schema}.${table.name}`, table);
-      // Some settings take a bare name in any schema, and the first schema has the best claim to it.
+      // Some settings take a bare name from any schema. A table in the first schema takes precedence.
       if (table.schema === schemas[0] || !this.#tables.has(table.name)) this.#tables.set(table.name, table);
     }
   }
 
-  /** The config without what it says of absent tables and columns. */
+  /** The settings without the entries for absent tables and columns. */
   prunedSettings(): Settings {
     const { settings } = this;
     if (settings.optional.length === 0) return settings;
@@ -77,11 +77,11 @@ export class OptionalNames {
     };
   }
 
-  /** Whether a column that none of a pattern's tables has is listed, alone or with one of those tables. */
+  /** Whether `optional` lists this column, either bare or qualified by one of these tables. */
   readonly isOptionalColumn = (column: string, tables: readonly { name: string }[]): boolean =>
     this.#note(column, this.#isListed(column, ...tables.map(({ name }) => `${name}.${column}`)));
 
-  /** Ask for these last: they say what the model was built without. */
+  /** Call this after the model is built. It reports the absent names and the unused entries of `optional`. */
   findings(): Finding[] {
     const reason = "optional, and not in the database";
     return [
@@ -96,7 +96,10 @@ export class OptionalNames {
     ];
   }
 
-  /** A misspelt entry would only show after the migration, when the config no longer starts. */
+  /**
+   * The entries that match nothing. A misspelt one would otherwise show only after the migration, when
+   * start-up fails.
+   */
   #unusedEntries(): string[] {
     if (this.settings.optional.length === 0) return [];
     const names: string[] = [];
@@ -130,7 +133,7 @@ export class OptionalNames {
     return this.#note(name, this.#isListed(name));
   }
 
-  /** For a type over several tables, the first of them. */
+  /** Finds a table in the catalog. For a table with `physical`, it returns the first physical table. */
   #tableNamed(table: string): CatalogTable | undefined {
     const physical = this.settings.tables[table]?.physical?.tables;
     const isMember = patternMatcher(physical ?? []);
@@ -186,7 +189,10 @@ export class OptionalNames {
     return pruned;
   }
 
-  /** A relation goes when what it joins is absent. An absent column of its `where` stays an error. */
+  /**
+   * Whether a table or column that the relation joins is absent. An absent column in its `where` is still an
+   * error.
+   */
   #joinsAbsent(relation: TableSettings["relations"][string]): boolean {
     if (!relation || relation.table === undefined) return false;
     const { table, on = {}, through } = relation;
@@ -198,7 +204,9 @@ export class OptionalNames {
     );
   }
 
-  /** A role's lists of columns lose the absent ones. Its conditions are kept, and so fail if they name one. */
+  /**
+   * Removes absent columns from a role's column lists. Its conditions are kept, and fail if they name one.
+   */
   #prunedRole(role: NonNullable<Settings["roles"]>[string]): typeof role {
     if (role === "all") return role;
     const entries = Object.entries(filtered(role, (name) => name === fieldsKey || !this.#lacksTable(name)));

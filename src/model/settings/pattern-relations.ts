@@ -6,7 +6,9 @@ import { everyRelation } from "../relations/hops.js";
 import type { OptionalNames } from "./optional-names.js";
 import { patternOrigin } from "./table-patterns.js";
 
-/** A pattern may hide or rename a relation that only some tables have. One that none has is a misspelling. */
+/**
+ * A pattern may hide or rename a relation that only some tables have. If no table has it, that is an error.
+ */
 export function checkPatternRelations(tables: readonly Table[], optional: OptionalNames): void {
   const known = new Set(
     tables.flatMap(everyRelation).map(({ field, generatedName = field }) => generatedName),

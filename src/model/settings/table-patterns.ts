@@ -23,7 +23,7 @@ interface ConfiguredTable {
   settings: TableSettings;
 }
 
-/** Where the config has a setting that reached a table through a pattern. */
+/** Where in the config a table's setting came from, when a pattern supplied it. */
 export interface PatternOrigin {
   path: string;
   /** The table or column that the pattern matched. */
@@ -32,7 +32,7 @@ export interface PatternOrigin {
   columnPattern?: boolean;
 }
 
-/** For each table's merged settings, the origins by the setting's path below the table. */
+/** For each table's merged settings, the origin of each setting by its path below the table. */
 const origins = new WeakMap<TableSettings, Map<string, PatternOrigin>>();
 
 export const patternOrigin = (table: Pick<ConfiguredTable, "settings">, ...keys: string[]) =>
@@ -46,7 +46,7 @@ export const patternOrigins = (
   table: Pick<ConfiguredTable, "settings">,
 ): ReadonlyMap<string, PatternOrigin> => origins.get(table.settings) ?? new Map();
 
-/** Gives a mistake in a table's settings the path of the pattern that made it, if one did. */
+/** If a config error is about a setting that came from a pattern, returns it with that pattern's path. */
 export function withPatternPath(error: unknown, tables: readonly ConfiguredTable[]): unknown {
   if (!(error instanceof ConfigError)) return error;
   const reason = error.message.slice(`Config error at ${error.path}: `.length);
@@ -82,7 +82,7 @@ function matchesAny(pattern: string, names: Iterable<string>): boolean {
   return [...names].some((name) => matches(name));
 }
 
-/** Lays entries of `tables` over each other for one table. */
+/** Merges the entries of `tables` that apply to one table. */
 class SettingsMerger {
   readonly settings: TableSettings = tableSchema.parse({});
   readonly #origins = new Map<string, PatternOrigin>();
@@ -91,7 +91,7 @@ class SettingsMerger {
 
   constructor(
     private readonly table: ConfiguredTable,
-    /** Told the path of each setting that applies to this table. */
+    /** Receives the path of each setting that applies to this table. */
     private readonly applied: Set<string>,
   ) {
     this.#names = new Set(table.catalog.columns.map(({ name }) => name));
@@ -172,7 +172,7 @@ class SettingsMerger {
       const columnPattern = isColumnPattern(written);
       const path = `tables.${entry}.columns.${written}`;
       const matches = columnPattern ? patternMatcher([written]) : (name: string) => name === written;
-      // An unknown column under the table's own name is kept, for the check that reports it.
+      // An unknown column in the table's own entry is kept, so that `buildColumns` reports it.
       const names = isPattern || columnPattern ? [...this.#names].filter((name) => matches(name)) : [written];
       for (const name of names) {
         this.applied.add(path);
@@ -188,7 +188,7 @@ class SettingsMerger {
   }
 }
 
-/** An entry of `tables`, with the tables that it is meant for. */
+/** An entry of `tables`. Its name may be a pattern. */
 export interface TableEntry {
   name: string;
   settings: TableSettings;
@@ -253,7 +253,10 @@ function settingsIn(given: TableSettings): [path: string, columns: string[]][] {
   return listed.filter((each) => !!each);
 }
 
-/** A column that none of a pattern's tables has is a misspelling, which would leave a convention unapplied. */
+/**
+ * Checks that a pattern's settings apply somewhere. A column that no matching table has is an error, because
+ * a misspelling would silently leave the setting unapplied.
+ */
 function checkPattern(
   { name, settings }: TableEntry,
   tables: readonly ConfiguredTable[],

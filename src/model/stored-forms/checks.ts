@@ -1,4 +1,5 @@
-// What SQL needs to know to refuse the stored values that do not fit a column's form.
+// Adds to a column's type what the SQL compiler needs in order to reject stored values that do not fit its
+// form.
 import type { ColumnType } from "../../catalog/catalog.js";
 import type { IndexUsage } from "../../catalog/stored-form.js";
 import type { Finding } from "../model.js";
@@ -70,10 +71,15 @@ function invalidValueError(
   }
 }
 
-/** The kinds for which applications on SQLite have their own forms, and whose values are therefore tested. */
+/**
+ * Applications encode these kinds in different ways on SQLite, so their stored values are checked when read.
+ */
 const checkedKinds = ["boolean", "dateTime", "localDateTime", "date"];
 
-/** Adds how a column is indexed, its error, and what replaces a default that would not fit. Other types pass. */
+/**
+ * Adds the column's indexing, its error for an invalid value, and a replacement for a default that would be
+ * invalid. A type that needs no checks is returned unchanged.
+ */
 export function withStoredValueChecks(
   subject: ColumnContext,
   type: ColumnType,

@@ -1,4 +1,5 @@
-// Decides in which form each column stores its values, from the config or from what was observed.
+// A stored form is an encoding other than the database's own, such as a time as an epoch number or a boolean
+// as 'Y' and 'N'. This module chooses each column's form, from the config or from sampled values.
 
 import type { CatalogColumn, ColumnType, ValueKind } from "../../catalog/catalog.js";
 import { epochDigits } from "../../catalog/conversions.js";
@@ -14,7 +15,7 @@ import type { ChosenTable } from "../tables/choose-tables.js";
 import { scalarOf } from "../values/scalars.js";
 import { fromServerValue } from "../values/values.js";
 
-/** A column with all that decides its form. */
+/** A column, with the table and settings that decide its stored form. */
 export interface ColumnContext {
   table: ChosenTable;
   column: CatalogColumn;
@@ -48,7 +49,10 @@ function convertedType(
   };
 }
 
-/** A column of a database that enforces no types, taken for another kind of value than it declares. */
+/**
+ * Treats a column as holding another kind of value than it declares, in a database that does not enforce
+ * types.
+ */
 const reinterpretAs = (
   kind: "bigint" | "text",
   { dimensions, display, holder, native }: ColumnType,
@@ -101,7 +105,8 @@ function epochType(subject: ColumnContext, unit: EpochUnit): ColumnType {
       "type",
       `A column that stores "${unit}" is served as DateTime, not as ${chosen.type}.`,
     );
-  // The declared type keeps its scalar, so that stating a guess in the config does not change the schema.
+  // A zoneless column stays a LocalDateTime, so that writing a guessed form into the config does not change
+  // the schema.
   const asInstant = chosen.codec
     ? false
     : chosen.type
@@ -205,7 +210,10 @@ function instantType(base: ColumnType, { database }: Settings): ColumnType {
   );
 }
 
-/** A restore tells the deletes of a cascade apart by their times, so a marker keeps the clock's microseconds. */
+/**
+ * A restore tells cascaded deletes apart by their times, so a soft-delete marker is written with
+ * microseconds.
+ */
 function spellingFor({ column, settings, table }: ColumnContext, spelling: TimeFormat): TimeFormat {
   const marker = markerColumnName(table.settings);
   if (marker ? marker !== column.name : !/^deleted_?at$/i.test(column.name)) return spelling;
@@ -236,7 +244,7 @@ function guessedType(
   return { ...type, form: type.form && { ...type.form, guessed: stored } };
 }
 
-/** The type of a column that is stored in another form, or spelling, than its database's own. */
+/** The column's type if it has a stored form, or a text format for times, other than the database's own. */
 export function typeWithStoredForm(subject: ColumnContext, findings: Finding[]): ColumnType | undefined {
   const { table, column, chosen, settings } = subject;
   if (chosen.stored && chosen.enum)

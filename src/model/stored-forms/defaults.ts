@@ -7,8 +7,8 @@ import { constantDefault } from "../tables/column-defaults.js";
 import type { ColumnContext } from "./choose-form.js";
 
 /**
- * What a new row reads as in a column that has a stored form or an `insertDefault`, when its default is a
- * constant. It is in the form in which it is served, so it compares with a soft delete's values.
+ * The constant default of a column that has a stored form or an `insertDefault`. It is returned as clients
+ * see it, so that it can be compared with a soft delete's values.
  */
 export function servedDefault(column: {
   type: ColumnType;
@@ -33,8 +33,8 @@ const textClock =
   /^\(*\s*(current_timestamp|datetime\s*\(\s*('now')?\s*\)|strftime\s*\(\s*'%Y[^']*'\s*(,\s*'now'\s*)?\))\s*\)*$/i;
 
 /**
- * What an insert stores in place of a default in another form than the column's values. Prisma declares
- * `DEFAULT CURRENT_TIMESTAMP`, which is text, on columns that it always gives a number itself.
+ * The value to insert instead of a default that is not in the column's stored form. For example, Prisma
+ * declares `DEFAULT CURRENT_TIMESTAMP`, which is text, on columns where it always writes numbers.
  */
 export function insertDefaultOf(
   { table, column }: ColumnContext,

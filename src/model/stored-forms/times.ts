@@ -1,14 +1,20 @@
-// A form cannot hold every instant: an epoch has no digits past its unit, and the clocks of a zone show the
-// same time twice when they are put back.
+// A stored form cannot represent every instant. An epoch number has no digits below its unit, and a local
+// time occurs twice when daylight saving ends.
 import type { ColumnType } from "../../catalog/catalog.js";
 import { epochDigits, epochRange, toStored } from "../../catalog/conversions.js";
 import { formatTimestamp, instantsAt, parseTimestamp, wallClockAt } from "../../catalog/timestamps.js";
 import { offsetAt } from "../../core/zone-offsets.js";
 
-/** A time from the config may have no offset. It is then a stored value, on the clocks of the column's zone. */
+/**
+ * A time from the config may have no offset. It is then a stored value, in the local time of the column's
+ * zone.
+ */
 export const hasOffset = (time: string) => /[z+-]/i.test(time.slice(10));
 
-/** The instants that are stored as the same time as this one, in order. Only the first is ever read. */
+/**
+ * The instants that have the same local time as this one, in order. A stored value is always read as the
+ * first.
+ */
 function instantsWithSameLocalTime({ form }: ColumnType, value: unknown): number[] {
   const moment = form?.kind === "instant" && hasOffset(String(value)) && parseTimestamp(String(value));
   return moment && form?.kind === "instant"
@@ -16,7 +22,10 @@ function instantsWithSameLocalTime({ form }: ColumnType, value: unknown): number
     : [];
 }
 
-/** Why an instant cannot be told from another once it is stored. */
+/**
+ * Returns a problem if this instant shares its local time with another, so that storing it would be
+ * ambiguous.
+ */
 export function ambiguousTimeProblem(type: ColumnType, value: unknown): string | undefined {
   return type.form?.kind === "instant" && instantsWithSameLocalTime(type, value).length > 1
     ? `the clocks of ${type.form.timeZone} show this time twice, so the column cannot tell it from another instant`
@@ -34,12 +43,12 @@ function beforeChange(timeZone: string, earlier: number, later: number): number 
   return low;
 }
 
-/** The last time on the clocks of the databases that stop at the year 9999. */
+/** The last local time that can be stored by databases that stop at the year 9999. */
 const endOf9999 = epochRange("epochSeconds")[1];
 
 /**
- * For a time that no stored value is read as, the latest one before it that some is. Comparing with that one
- * finds the same rows. Any other value gives undefined.
+ * For a time that the stored form cannot represent, returns the latest earlier time that it can. Comparing
+ * with that one finds the same rows. Returns undefined for any other value.
  */
 export function storableBefore(type: ColumnType, value: unknown): string | undefined {
   const { form } = type;
@@ -53,7 +62,7 @@ export function storableBefore(type: ColumnType, value: unknown): string | undef
   }
   if (form?.kind !== "instant") return undefined;
   const lastOf = (seconds: number) => formatTimestamp({ seconds, fraction: "999999" }, zone);
-  // Clients leave a range open with the end of 9999 in UTC, which further east is in the year 10000.
+  // Clients use the end of 9999 in UTC as an open upper bound. East of UTC, that falls in the year 10000.
   const isPastEnd = wallClockAt(form.timeZone, moment.seconds) > endOf9999;
   if (isPastEnd && form.base.problemWith?.(String(toStored(type, String(value))), false))
     return lastOf(endOf9999 - offsetAt(form.timeZone, endOf9999));

@@ -14,7 +14,10 @@ import { buildColumns, isInPrimaryOrForeignKey } from "./columns.js";
 import { findKeys } from "./keys.js";
 import { allowedOperations, checkWritableView, needsValue, offersWrites } from "./table-operations.js";
 
-/** One table with its columns, keys and behaviours. Relations and final names need all the tables. */
+/**
+ * Builds one table with its columns, keys and behaviours. Relations and final names come later, as they need
+ * every table.
+ */
 export function buildTable(
   chosen: ChosenTable,
   settings: Settings,

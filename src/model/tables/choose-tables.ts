@@ -47,7 +47,8 @@ const isMigrationTableName = patternMatcher([
   "typeorm_metadata",
 ]);
 
-// A table called "migrations" may be about birds. These are Laravel's and TypeORM's.
+// "migrations" may be an application's own table, so it is skipped only if it has Laravel's or TypeORM's
+// columns.
 const migrationsColumns = ["id,migration,batch", "id,timestamp,name"];
 
 function isMigrationTable({ name, columns }: CatalogTable): boolean {

@@ -11,7 +11,10 @@ const asksForBoolean = (chosen: Column["settings"] | undefined) =>
   (chosen?.type === "Boolean" && !chosen.codec) ||
   Object.values(chosen?.enum ?? {}).some((code) => typeof code === "boolean");
 
-/** Another type in the config, or an enum of numbers, works on all that a column can hold. */
+/**
+ * Returns the underlying type, such as the integer behind a boolean, when the config retypes the column or
+ * gives it numeric enum codes. Every value that the column can hold is then readable.
+ */
 function chosenType(type: ColumnType, chosen: Column["settings"], { database }: Settings): ColumnType {
   const { underlying } = type;
   if (!underlying) return type;

@@ -69,7 +69,8 @@ export function buildColumns(
     const spellings = [label, ...[...(table.physical?.keys() ?? [])].map((each) => `${each}.${name}`)];
     // Only the column's own entry brings back a column that is excluded.
     if ((!access || origin) && (!included(name) || excluded(name, ...spellings))) access = "hidden";
-    // A column pattern does not name a secret, so it never makes one readable.
+    // Access that comes from a column pattern never makes a secret readable. Only the column's own entry
+    // does.
     const undecided = !access || (origin?.columnPattern && (access === "readWrite" || access === "readOnly"));
     if (undecided && followsConvention(settings, "secrets") && looksSecret(table.catalog, catalog)) {
       access = access === "readOnly" ? "hidden" : "writeOnly";
@@ -87,7 +88,7 @@ export function buildColumns(
       });
     }
     const writable = access !== "hidden" && access !== "readOnly" && !catalog.generated;
-    // Where no input can hold the tenant, it comes from the claim for exempt roles too.
+    // If no input can set the tenant column, it is filled from the claim, even for exempt roles.
     const { tenant } = settings;
     if (tenant && !writable && !catalog.generated && name === (tenant.columns[table.name] ?? tenant.column))
       chosen = { fill: { on: "create", value: claim(tenant.claim) }, ...chosen };

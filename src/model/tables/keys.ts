@@ -8,7 +8,7 @@ export function indexColumns(table: Table, index: CatalogIndex): Column[] {
   return index.columns.map((name) => columnNamed(table, name, ""));
 }
 
-/** The best key first: the primary one, then the shortest. Names settle the rest. */
+/** The unique indexes on plain columns, best key first: the primary key, then the shortest, then by name. */
 export function plainUniqueIndexes(table: Table): CatalogIndex[] {
   return table.catalog.indexes
     .filter((index) => index.unique && !index.expression)
@@ -70,14 +70,14 @@ export function isView({ catalog }: Table): boolean {
   return catalog.kind === "view" || catalog.kind === "materializedView";
 }
 
-/** At most one row has given values in these columns. */
+/** Whether at most one row can have given values in these columns. */
 export function isUnique(table: Table, columns: readonly Column[]): boolean {
   return table.uniqueKeys.some(
     (key) => !key.liveOnly && key.columns.every((column) => columns.includes(column)),
   );
 }
 
-/** The database itself keeps the table's key from repeating. */
+/** Whether a unique index guarantees that the table's key does not repeat. */
 export function keyIsEnforced(table: Table): boolean {
   const { key = [] } = table;
   return (
@@ -93,7 +93,7 @@ export function referenceKeys(table: Table): UniqueKey[] {
   return table.uniqueKeys.filter((key) => key.columns.every((column) => column.readable));
 }
 
-/** A fill that gives a new row a value which is known before the row is written. */
+/** The column's fill on create, if its value is known before the row is written. */
 export function predictableFill({
   fill,
 }: Column): Exclude<ValueSource, { kind: "clock" | "key" }> | undefined {
@@ -108,7 +108,9 @@ export function upsertKeys(table: Table): UniqueKey[] {
   );
 }
 
-/** A view has no keys of its own, so a duplicate of the caller's could not be told from any other. */
+/**
+ * A view has no indexes of its own, so a duplicate among the caller's rows could not be told from any other.
+ */
 export function canSkipDuplicates(table: Table): boolean {
   return !isView(table) && table.catalog.indexes.every((index) => !index.deferrable);
 }

@@ -3,7 +3,7 @@ import { compareText } from "../../core/collections.js";
 import { ConfigError } from "../../core/errors.js";
 import { checkPatterns, patternMatcher } from "../settings/name-patterns.js";
 
-/** What has to be the same in all the tables behind one type. */
+/** The columns and unique keys that all the physical tables of one type must share, as text. */
 function structure(table: CatalogTable): string[] {
   return [
     ...table.columns.map(({ name, type, notNull, hasDefault, generated }) =>
@@ -25,7 +25,10 @@ function structure(table: CatalogTable): string[] {
   ];
 }
 
-/** The tables that a `physical` setting allows, by name, and the one catalog entry that stands for them all. */
+/**
+ * Finds the tables that a `physical` setting allows, and merges them into one catalog entry that represents
+ * them all.
+ */
 export function mergePhysicalTables(
   logical: { schema: string; name: string },
   patterns: readonly string[],
@@ -62,7 +65,7 @@ export function mergePhysicalTables(
     columns: first.columns.map((column) =>
       allHaveDefaultSql(column.name) ? column : { ...column, defaultSql: undefined },
     ),
-    // Only the first table's keys are known to hold, so none of them is a promise.
+    // Only the first table is known to have these foreign keys, so none of them is guaranteed.
     foreignKeys: first.foreignKeys.map((key) => ({ ...key, guaranteed: false })),
     rowSecurity: some((table) => table.rowSecurity),
     inherited: some((table) => table.inherited),
@@ -76,7 +79,7 @@ export function mergePhysicalTables(
   return { catalog, physical: new Map(members) };
 }
 
-/** For each physical table, the table that stands for it. */
+/** Maps each physical table to the logical table that serves it. */
 export function logicalTablesByPhysical<Owner extends { physical?: ReadonlyMap<string, CatalogTable> }>(
   tables: readonly Owner[],
 ): Map<string, Owner> {

@@ -3,8 +3,8 @@ import { wantedQueries } from "../naming/assign-names.js";
 import { offeredOperations } from "./table-operations.js";
 
 /**
- * Takes every write out of the tables, and gives the functions that cannot write. It runs after the names are
- * settled, so that a read-only API has the same names as the full one.
+ * Removes every write from the tables, and returns the functions that cannot write. It runs after names are
+ * assigned, so that a read-only API has the same names as the full one.
  */
 export function removeWrites(
   tables: readonly Table[],

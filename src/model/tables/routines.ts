@@ -71,7 +71,10 @@ function findFunction(key: string, catalog: Catalog, settings: Settings): Catalo
   return found;
 }
 
-/** A function's result as a view, which gives it a type, filters and an order like any table's. */
+/**
+ * Describes a function's result as a database view, so that it gets a type, filters and ordering as a table
+ * does.
+ */
 function resultView({ schema, name, columns }: CatalogFunction): CatalogTable {
   const facts = {
     notNull: false,
@@ -122,7 +125,8 @@ export function buildRoutines(
           path: `functions.${key}`,
           message: `It returns rows of "${rowsOf.name}", which clients may not read.`,
         });
-      // A lone value has no name of its own that could make it a secret.
+      // A scalar result is always readable: its column is called `value`, which says nothing about being
+      // secret.
       const viewSettings = tableSchema.parse({
         name: `${capitalize(stem)}Result`,
         columns: found.result === "row" ? {} : { value: { access: "readOnly" } },

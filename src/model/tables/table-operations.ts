@@ -4,7 +4,7 @@ import type { Column, Finding, Table } from "../model.js";
 import { configLine, settingPath } from "../settings/lookup.js";
 import { isView, upsertKeys } from "./keys.js";
 
-/** A new row is refused without it. */
+/** Whether an insert must supply a value for this column. */
 export function needsValue(table: Table, column: Column): boolean {
   const { notNull, hasDefault, generated } = column.catalog;
   const filled =
@@ -15,7 +15,7 @@ export function needsValue(table: Table, column: Column): boolean {
   return notNull && !hasDefault && !generated && !filled && !table.catalog.triggers.beforeInsert;
 }
 
-/** What the database user may do, narrowed by the config. */
+/** The operations that the database user's privileges allow, narrowed by the config. */
 export function allowedOperations(table: Table, findings: Finding[]): Record<Operation, boolean> {
   const { columns, catalog, version, softDelete } = table;
   const { operations } = table.settings;
@@ -29,7 +29,8 @@ export function allowedOperations(table: Table, findings: Finding[]): Record<Ope
     });
   }
 
-  // Without sight of the marker, marked rows could not be hidden.
+  // If the soft-delete marker cannot be selected, deleted rows cannot be hidden, so the table is not
+  // readable.
   const readable =
     columns.some((column) => column.readable) && (softDelete?.column.catalog.canSelect ?? true);
   const updatable = accepts("update") && readable && (version?.catalog.canUpdate ?? true);
@@ -51,7 +52,7 @@ export function allowedOperations(table: Table, findings: Finding[]): Record<Ope
   const create = inserts && !unfilled;
   const update = wanted("update") && updatable && columns.some((column) => column.updatable);
   const removesRows = accepts("delete") && readable && catalog.canDelete;
-  // Switching delete on brings restore with it. Purge cannot be undone, so it has to be named.
+  // Enabling delete also enables restore. Purge cannot be undone, so a list of operations has to name it.
   return {
     read: wanted("read") && readable,
     create,
@@ -75,7 +76,8 @@ export function checkWritableView(table: Table): void {
       hint: 'Add, for example, operations: ["read", "update"].',
     });
   }
-  // Such a view cannot be locked, and its WHERE is not checked again after a wait.
+  // Such a view's rows cannot be locked, and the update's WHERE is not evaluated again after waiting for
+  // another writer.
   if (table.version && table.catalog.triggers.any && table.catalog.writeStamps) {
     throw new ConfigError({
       path: settingPath(table, "version"),

@@ -58,7 +58,7 @@ function fitProblem(type: ColumnType, value: string | number | boolean): string 
   }
 }
 
-/** With `bits`, the column counts its smallest unit in an integer, as money does. */
+/** If `bits` is set, the column stores an integer count of its smallest unit, as PostgreSQL's money does. */
 function decimalProblem({ precision, scale, bits }: ColumnType, text: string): string | undefined {
   if (text.endsWith("Infinity") ? precision || bits : text === "NaN" && bits)
     return "it must be a finite number";
@@ -70,7 +70,7 @@ function decimalProblem({ precision, scale, bits }: ColumnType, text: string): s
   return precision !== undefined && reach.before > precision - scale ? "out of range" : undefined;
 }
 
-/** For a number of 19 digits in its smallest unit. */
+/** Whether a number that has 19 digits in its smallest unit fits an integer of this many bits. */
 function fitsInUnits(text: string, bits: number): boolean {
   const digits = text
     .replace(/e.*|\D/gi, "")
@@ -89,7 +89,7 @@ function float32Problem(value: number): string | undefined {
   const { before, after } = decimalDigits(String(value)) ?? { before: 1, after: 0 };
   const digits = before + after;
   if (Number(stored.toPrecision(digits)) === value) return undefined;
-  // Beside a power of two, the shortest spelling of a float need not be the nearest one.
+  // Next to a power of two, the shortest decimal form of a float is not always the nearest one.
   const powerOfTwo = 2 ** Math.round(Math.log2(Math.abs(stored))) === Math.abs(stored);
   if (powerOfTwo && digits <= 9 && Math.abs(stored - value) < 10 ** -after) return undefined;
   return "it would be rounded, to about 7 digits";

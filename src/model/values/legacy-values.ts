@@ -2,9 +2,9 @@ import type { ColumnType } from "../../catalog/catalog.js";
 import { ambiguousTimeProblem } from "../stored-forms/times.js";
 
 /**
- * Whether a value is one that another application may have stored, though a client may not be allowed to add it:
- * text with a NUL character, a date with a zero year, month or day, or a time that its zone's clocks show twice.
- * An update may repeat what its row holds.
+ * Whether this is a value that another application may have stored but a client may not add: text with a NUL
+ * character, a date with a zero year, month or day, or a local time that occurs twice in its zone. An update
+ * may write such a value only if the row already holds it.
  */
 export function isLegacyValue(type: ColumnType, value: unknown): value is string {
   if (typeof value !== "string") return false;

@@ -12,7 +12,9 @@ import { unknownEnumValue } from "./unknown-enum-value.js";
 import { ValueProblem } from "./value-problem.js";
 import { toStorable } from "./values.js";
 
-/** The enum types met so far, each with the database name that it claims its GraphQL name by. */
+/**
+ * Collects the enum types, each with the database name that it comes from, which breaks ties in name clashes.
+ */
 export class EnumRegistry {
   readonly origins = new Map<EnumType, string>();
   readonly #native = new Map<CatalogEnum, EnumType>();
@@ -127,7 +129,7 @@ function asEnum(type: EnumType, label: string, configured: boolean, decimal = fa
 
 type ReadWrite = Pick<ValueMapping, "read" | "write">;
 
-/** How a kind of value is served as another scalar, where that needs no codec. */
+/** The mapping that serves a kind of value as another scalar, if that is possible without a codec. */
 export function overrideMapping(
   kind: ValueKind,
   target: ScalarName,
@@ -167,7 +169,10 @@ function synchronous(value: unknown): unknown {
   throw new RequestError("INTERNAL", { message: "A codec must not be async." });
 }
 
-/** A stored value that the exposed type cannot hold is an error, never an approximation. */
+/**
+ * Wraps a conversion so that a stored value which the exposed type cannot hold is an error, never an
+ * approximation.
+ */
 function checkedMapping(
   conversion: ReadWrite,
   exposed: ScalarName,

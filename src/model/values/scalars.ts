@@ -45,7 +45,10 @@ function safeInteger(value: unknown, expectation: string): number {
 
 const mostPrintedDigits = 100;
 
-/** Whether the text is how some language prints this double: in its shortest form, or rounded or cut to a length. */
+/**
+ * Whether the text is a way of printing this double: its shortest form, or its digits rounded or truncated to
+ * some length.
+ */
 function isPrintedFormOf(text: string, double: number): boolean {
   const written = significantDigits(text);
   const printed = (length?: number) => significantDigits(double.toPrecision(length));
@@ -57,8 +60,8 @@ function isPrintedFormOf(text: string, double: number): boolean {
 }
 
 /**
- * Checks a client's value and gives its canonical wire form. Each accepts its own result unchanged.
- * A problem never repeats the value, which may be a password.
+ * Each parser checks a client's value and returns its canonical wire form, which it also accepts unchanged.
+ * An error never repeats the value, which may be a password.
  */
 export const parseScalar: Record<ScalarName, (value: unknown) => unknown> = {
   Boolean(value) {

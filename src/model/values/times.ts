@@ -14,7 +14,7 @@ function daysIn(year: number, month: number): number {
 /** MySQL can hold a date whose year, month or day is unknown. Whether a column can is checked with its type. */
 export const isZeroDate = (text: string) => /^0+-|^\d+-(?:00|\d\d-00)/.test(text);
 
-/** What the pattern cannot tell: months differ in length. */
+/** Checks the day against the length of its month, which the pattern cannot do. */
 export function dateExists(text: string): boolean {
   const yearEnd = text.indexOf("-");
   if (yearEnd === -1 || /^\d+-(?:00|\d\d-00)/.test(text)) return true;

@@ -3,8 +3,8 @@ import { stringifyJson } from "../../core/json.js";
 import type { EnumType } from "../model.js";
 
 /**
- * Makes the errors for a column that holds a value which its GraphQL enum lacks. `configured` says that the values
- * come from the config and not from the database's own type. The log hears of it once until the next reload.
+ * Makes the errors for a column that holds a value which its GraphQL enum lacks. `configured` means that the
+ * enum comes from the config, not from the database. The error is logged once until the next reload.
  */
 export function unknownEnumValue(type: EnumType, label: string, configured: boolean) {
   const logOnce = {};

@@ -1,4 +1,7 @@
-/** What is wrong with a value. Whoever catches it knows where the value came from, and adds that. */
+/**
+ * An invalid value. The code that catches it knows which argument or setting the value came from, and adds
+ * that.
+ */
 export class ValueProblem extends Error {
   override readonly name = "ValueProblem";
 }

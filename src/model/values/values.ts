@@ -25,7 +25,7 @@ export function checkText(text: string): string {
   return text;
 }
 
-/** Server-side code can give values that JSON would turn into null or {}. */
+/** Rejects values from server-side code that JSON.stringify would turn into null or {}. */
 function checkJson(value: unknown): unknown {
   const isObject = typeof value === "object" && value !== null;
   if (isObject && "toJSON" in value && typeof value.toJSON === "function") return value;
@@ -39,7 +39,10 @@ function checkJson(value: unknown): unknown {
   return value;
 }
 
-/** "assign" is "store" for a client's column input, where the writer decides about a legacy value by its row. */
+/**
+ * "assign" is like "store", but lets a legacy value through, because the write checks it against the stored
+ * row.
+ */
 type Use = "compare" | "assign" | "store";
 
 function convertElement({ type, mapping }: ValueTarget, given: unknown, use: Use): Value {
@@ -57,7 +60,7 @@ function convertElement({ type, mapping }: ValueTarget, given: unknown, use: Use
   return value;
 }
 
-/** The value must survive the conversion to its form, and what that gives must suit the column. */
+/** Checks that the value converts to its stored form without loss, and that the result fits the column. */
 function checkStoredForm(type: ColumnType, value: string | number | boolean, storing: boolean): void {
   const problem =
     (type.kind === "dateTime" || type.kind === "localDateTime") && timeProblem(type, String(value), storing);
@@ -88,7 +91,9 @@ export function toStorable(target: ValueTarget, given: unknown): Value {
   return convert(target, given, "store", target.type.dimensions);
 }
 
-/** As `toStorable`, with the meaning that null has in this column. */
+/**
+ * Like `toStorable`, but null in a NOT NULL JSON column means the JSON value null, and legacy values pass.
+ */
 export function toColumnValue(column: Column, given: unknown): Value {
   const jsonNull = column.type.kind === "json" && column.type.dimensions === 0 && column.catalog.notNull;
   return given === null && jsonNull ? "null" : convert(column, given, "assign", column.type.dimensions);
@@ -101,14 +106,15 @@ export function fromServerValue(target: ValueTarget, value: unknown): Value {
 
 /** As `toOperand`, for a value that the server supplies. */
 export function toServerOperand(target: ValueTarget, value: unknown): Value {
-  // A collation may ignore a NUL in a claim, which would then pass for another caller's.
+  // A collation may ignore a NUL character, so a claim that contains one could match another caller's rows.
   return toOperand({ ...target, type: { ...target.type, holdsNul: false } }, inWireForm(target, value));
 }
 
 function inWireForm(target: ValueTarget, value: unknown): unknown {
   if (target.type.dimensions > 0 && Array.isArray(value))
     return value.map((item) => inWireForm(target, item));
-  // A config speaks of stored values, such as "t" or an epoch of 0. Text and UUIDs need no such reading.
+  // A config gives stored values, such as "t" or an epoch of 0, so they are decoded. Text and UUIDs in bytes
+  // are not.
   const { form } = target.type;
   const mayBeStored = form && form.base.kind !== "bytes" && !target.mapping;
   if (mayBeStored && (typeof value === "string" || typeof value === "number")) {
