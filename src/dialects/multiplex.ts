@@ -13,7 +13,7 @@ export interface Multiplexer {
   merge(
     text: string,
     runs: readonly SqlParameters[],
-    mostRows: number,
+    maxRows: number,
   ): { text: string; parameters: SqlParameters } | undefined;
 }
 

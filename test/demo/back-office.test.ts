@@ -5,8 +5,8 @@ import * as sdk from "../../drizzle/operations.generated.js";
 import { DataSource } from "../../src/app/data-source.js";
 import { gatewayFor } from "../../src/app/gateway.js";
 import { validateConfig } from "../../src/config/validate.js";
-import { installDemo } from "../../src/dialects/postgres/demo.js";
 import { pgliteDatabase } from "../../src/dialects/postgres/pglite/database.js";
+import { installDemo } from "../../src/dialects/postgres/pglite/demo.js";
 import { createClient } from "./client.js";
 
 // The demo is put together by hand, so that the tests can also reach its PGlite with SQL.

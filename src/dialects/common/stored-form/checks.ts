@@ -28,10 +28,10 @@ export class FormChecks {
 
   /** A condition that is true for NULL and for a value that fits, and fails the statement otherwise. */
   fits(type: ColumnType, value: SQLWrapper): SQL | undefined {
-    const misfits = [this.formSql.wrongTypeValues?.test(type, value), this.#misfit(type, value)].filter(
+    const mismatches = [this.formSql.wrongTypeValues?.test(type, value), this.#mismatch(type, value)].filter(
       (each) => each !== undefined,
     );
-    return misfits.length > 0 ? this.formSql.raiseIf(type, anyOf(misfits)) : undefined;
+    return mismatches.length > 0 ? this.formSql.raiseIf(type, anyOf(mismatches)) : undefined;
   }
 
   /** The value itself, where it fits. No index serves this expression. */
@@ -68,29 +68,29 @@ export class FormChecks {
     // The operand is computed before the index is searched, so the test runs even when no row is found.
     if (ends) return sql`(${fits} and ${compare(sql`(case when ${ends} then ${operand} end)`)})`;
     // The tests come first, so that a negation of the whole evaluates them too.
-    const noMisfits = this.#noMisfitsInIndex(type);
-    return noMisfits
-      ? sql`(${fits} and ${noMisfits} and ${compare(operand)})`
-      : sql`(${fits} and ${anyOf([compare(operand), ...this.#misfitRanges(type, column, operator)])})`;
+    const noMismatches = this.#noMismatchesInIndex(type);
+    return noMismatches
+      ? sql`(${fits} and ${noMismatches} and ${compare(operand)})`
+      : sql`(${fits} and ${anyOf([compare(operand), ...this.#mismatchRanges(type, column, operator)])})`;
   }
 
   /**
    * Searches the index that a column leads for values that do not fit, once for the statement. The comparison
    * itself stays one range, so the index still gives its rows in order.
    */
-  #noMisfitsInIndex(type: ColumnType): SQL | undefined {
+  #noMismatchesInIndex(type: ColumnType): SQL | undefined {
     const leading = type.indexing?.leading;
     if (!leading) return undefined;
     const column = sql.identifier(leading.column);
     const ranges =
-      type.form?.kind === "epoch" ? beyondEpoch(type, column) : this.#misfitRanges(type, column, "=");
+      type.form?.kind === "epoch" ? beyondEpoch(type, column) : this.#mismatchRanges(type, column, "=");
     if (ranges.length === 0) return undefined;
     // MySQL lets a write read its own table only through a derived table.
     const counted = sql`select count(*) as found from ${this.fragments.tableName(leading.table)} where ${anyOf(ranges)}`;
     return this.formSql.raiseIf(type, sql`((select found from (${counted}) as misfits) > 0)`);
   }
 
-  #misfit(type: ColumnType, value: SQLWrapper): SQL | undefined {
+  #mismatch(type: ColumnType, value: SQLWrapper): SQL | undefined {
     const { form } = type;
     switch (form?.kind) {
       case "epoch":
@@ -112,7 +112,7 @@ export class FormChecks {
     }
   }
 
-  #misfitRanges(type: ColumnType, column: SQLWrapper, operator: string): SQL[] {
+  #mismatchRanges(type: ColumnType, column: SQLWrapper, operator: string): SQL[] {
     const { form } = type;
     if (form?.kind !== "codes") return this.formSql.wrongTypeValues?.ranges(type, column, operator) ?? [];
     const { fragments } = this;

@@ -6,7 +6,7 @@ import type { TimeUnit } from "../../contract.js";
 /** The SQL for stored forms that databases spell differently. Values are as they are stored. */
 export interface FormSql {
   /** A condition that is true, unless `misfit` is. Then it fails the statement with the type's error. */
-  raiseIf(type: ColumnType, misfit: SQL): SQL;
+  raiseIf(type: ColumnType, mismatch: SQL): SQL;
   /** Text as it is compared letter by letter, whatever its collation. */
   exactText(text: SQLWrapper): SQLWrapper;
   /** Whether bytes are not UTF-8 or hold a NUL. */

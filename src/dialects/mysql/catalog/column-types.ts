@@ -53,7 +53,7 @@ const times: Record<string, ValueKind> = {
   date: "date",
   time: "localTime",
 };
-const shapes = /^(geometry|(multi)?(point|linestring|polygon)|geom(etry)?collection)$/;
+const geometryTypes = /^(geometry|(multi)?(point|linestring|polygon)|geom(etry)?collection)$/;
 
 /** `stored` is the type's name, or its family's. The fragments and codecs go by it. */
 export function typeOf(
@@ -80,7 +80,7 @@ export function typeOf(
   return type;
 }
 
-const ownText = { charset: "utf8mb4", collation: sessionCollation };
+const sessionText = { charset: "utf8mb4", collation: sessionCollation };
 const usualTypes: Partial<Record<ValueKind, string>> = {
   boolean: "tinyint",
   int: "int",
@@ -98,7 +98,7 @@ const usualTypes: Partial<Record<ValueKind, string>> = {
 /** The type for a value that belongs to no column. What MySQL has no type for is text. */
 export function typeFor(kind: ValueKind): ColumnType {
   const stored = usualTypes[kind];
-  return stored ? typeOf(kind, stored, { zeroDates: true }) : typeOf(kind, "longtext", {}, ownText);
+  return stored ? typeOf(kind, stored, { zeroDates: true }) : typeOf(kind, "longtext", {}, sessionText);
 }
 
 function labelsOf(display: string): string[] {
@@ -114,7 +114,7 @@ const numberIn = (text: string | null | undefined) => (text ? Number(text) : und
 export function resolveType(
   declared: DeclaredType,
   { schema, owner, name, inView }: { schema: string; owner: string; name: string; inView?: boolean },
-  surroundings: ServerTraits,
+  server: ServerTraits,
 ): ColumnType {
   const { dataType, display } = declared;
   const make = (
@@ -122,15 +122,9 @@ export function resolveType(
     stored: string,
     facts?: Partial<ColumnType>,
     native?: Partial<MysqlNative>,
-  ) =>
-    typeOf(
-      kind,
-      stored,
-      { display, holder: `${owner}.${name}`, ...facts },
-      { server: surroundings, ...native },
-    );
+  ) => typeOf(kind, stored, { display, holder: `${owner}.${name}`, ...facts }, { server, ...native });
   const unsigned = /\) unsigned|^\w+ unsigned/.test(display);
-  const padded = display.endsWith(" zerofill");
+  const zerofill = display.endsWith(" zerofill");
   const text = { charset: declared.charset ?? "utf8mb4", collation: declared.collation ?? sessionCollation };
   const [precision, scale] = [numberIn(declared.precision), numberIn(declared.scale)];
 
@@ -139,7 +133,7 @@ export function resolveType(
     const half = 1n << BigInt(bits - 1);
     const native = {
       range: (unsigned ? [0n, 2n * half - 1n] : [-half, half - 1n]).map(String),
-      zerofill: padded,
+      zerofill,
     };
     const as = (kind: ValueKind, facts?: Partial<ColumnType>) =>
       make(kind, dataType, { precision, ...facts }, native);
@@ -156,15 +150,15 @@ export function resolveType(
       ? make(time, dataType, { ...facts, underlying: make("other", dataType, facts) })
       : make(time, dataType, { ...facts, zeroDates: true });
   }
-  if (shapes.test(dataType)) return make("other", "geometry", { sortable: false }, ownText);
+  if (geometryTypes.test(dataType)) return make("other", "geometry", { sortable: false }, sessionText);
   if (/^(var)?char$/.test(dataType))
     return make("text", dataType, { maxCharacters: numberIn(declared.characters) }, text);
   if (dataType.endsWith("text")) {
     // Spaces past the end would be dropped without an error, in any sql_mode.
-    const room = numberIn(declared.bytes);
+    const maxTextBytes = numberIn(declared.bytes);
     return text.charset.startsWith("utf8")
-      ? make("text", dataType, { maxBytes: room }, text)
-      : make("text", dataType, {}, { ...text, maxTextBytes: room });
+      ? make("text", dataType, { maxBytes: maxTextBytes }, text)
+      : make("text", dataType, {}, { ...text, maxTextBytes });
   }
   if (/binary$|blob$|^vector$/.test(dataType)) {
     const maxBytes = numberIn(declared.bytes);
@@ -173,7 +167,7 @@ export function resolveType(
 
   switch (dataType) {
     case "decimal":
-      return make("decimal", dataType, { precision, scale, unsigned }, { zerofill: padded });
+      return make("decimal", dataType, { precision, scale, unsigned }, { zerofill });
     case "float":
     case "double":
       return make("double", dataType, { bits: dataType === "float" ? 32 : 64, scale, unsigned }, { inView });

@@ -3,26 +3,26 @@ import { quoteText } from "../driver/placeholders.js";
 import type { ColumnRow } from "./queries.js";
 
 /** MariaDB prints a default as SQL, so that none is the word NULL. MySQL prints the value itself. */
-export const hasDefault = ({ fallback }: ColumnRow, mariadb: boolean) =>
-  fallback !== null && !(mariadb && fallback === "NULL");
+export const hasDefault = ({ columnDefault }: ColumnRow, mariadb: boolean) =>
+  columnDefault !== null && !(mariadb && columnDefault === "NULL");
 
 /** A column's default as an expression that stands alone, unless information_schema may have garbled it. */
 export function defaultSql(row: ColumnRow, type: ColumnType, mariadb: boolean): string | undefined {
-  const { fallback } = row;
-  if (fallback === null || !hasDefault(row, mariadb)) return undefined;
-  const constant = mariadb ? /^(x?'|-?\d)/.test(fallback) : !row.extra.includes("DEFAULT_GENERATED");
+  const { columnDefault } = row;
+  if (columnDefault === null || !hasDefault(row, mariadb)) return undefined;
+  const constant = mariadb ? /^(x?'|-?\d)/.test(columnDefault) : !row.extra.includes("DEFAULT_GENERATED");
   // Bytes are printed as if they were text, and a character of four bytes as "?".
-  if ((constant && type.kind === "bytes") || (fallback.includes("?") && row.charset === "utf8mb4"))
+  if ((constant && type.kind === "bytes") || (columnDefault.includes("?") && row.charset === "utf8mb4"))
     return undefined;
   if (constant && !mariadb) {
     const bare =
       ["int", "bigint", "decimal", "double", "boolean"].includes(type.kind) || row.dataType === "bit";
-    return bare ? fallback : quoteText(fallback);
+    return bare ? columnDefault : quoteText(columnDefault);
   }
-  if (constant) return fallback;
+  if (constant) return columnDefault;
   // It reads another column.
-  if (fallback.includes("`") && !fallback.startsWith("nextval(")) return undefined;
-  if (mariadb) return fallback;
+  if (columnDefault.includes("`") && !columnDefault.startsWith("nextval(")) return undefined;
+  if (mariadb) return columnDefault;
   // MySQL escapes an expression's quotes once more, and encodes its other letters twice.
-  return /[^ -~]/.test(fallback) ? undefined : fallback.replace(/\\(.)/g, "$1");
+  return /[^ -~]/.test(columnDefault) ? undefined : columnDefault.replace(/\\(.)/g, "$1");
 }

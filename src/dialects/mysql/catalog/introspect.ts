@@ -23,7 +23,7 @@ import {
   readCatalogRows,
 } from "./queries.js";
 
-const ownSchemas = ["information_schema", "mysql", "performance_schema", "sys"];
+const systemSchemas = ["information_schema", "mysql", "performance_schema", "sys"];
 
 const namesIn = (expression: string) => [
   ...new Set(
@@ -46,7 +46,7 @@ export async function introspect(
 ): Promise<Catalog> {
   const rows = await readCatalogRows(session, mariadb, schemas);
   const { user, modes, exactJson, zone, utc } = assertDefined(rows.facts[0]);
-  const surroundings = {
+  const server = {
     storesZeroDates: !modes.includes("NO_ZERO_DATE"),
     jsonIsText: mariadb,
     misroundsJsonDoubles: !mariadb && exactJson !== "1",
@@ -66,7 +66,7 @@ export async function introspect(
       const name = { schema: row.schema, name: row.table };
       const checks = checksOf(row);
       const triggers = triggersOf(row);
-      const columns = columnsOf(row).map((column) => toColumn(column, view, checks, surroundings));
+      const columns = columnsOf(row).map((column) => toColumn(column, view, checks, server));
       const foreignKeys = toForeignKeys(keysOf(row));
       const updatable = viewsOf(row)[0]?.updatable === "YES";
       return {
@@ -102,18 +102,18 @@ export async function introspect(
         ],
       };
     });
-  dropLooseForeignKeys(tables);
+  dropNonUniqueForeignKeys(tables);
 
   const wanted = ({ schema, name }: RoutineRow) =>
     functions.includes(name) || functions.includes(`${schema}.${name}`);
   return {
     schemas: rows.schemas
       .map(({ name }) => name)
-      .filter((name) => schemas.includes(name) || !ownSchemas.includes(name)),
+      .filter((name) => schemas.includes(name) || !systemSchemas.includes(name)),
     user: { name: user.slice(0, user.lastIndexOf("@")), superuser: grants.superuser },
     serverZone: { name: zone, utc: utc === "1" },
     tables,
-    functions: rows.routines.filter(wanted).map((routine) => toFunction(routine, rows, surroundings)),
+    functions: rows.routines.filter(wanted).map((routine) => toFunction(routine, rows, server)),
     functionNames: rows.routines.map(({ schema, name }) => ({ schema, name })),
     typeFor(kind, dimensions) {
       if (dimensions === 0) return typeFor(kind);
@@ -124,13 +124,8 @@ export async function introspect(
   };
 }
 
-function toColumn(
-  row: ColumnRow,
-  view: boolean,
-  checks: CheckRow[],
-  surroundings: ServerTraits,
-): CatalogColumn {
-  const mariadb = surroundings.jsonIsText;
+function toColumn(row: ColumnRow, view: boolean, checks: CheckRow[], server: ServerTraits): CatalogColumn {
+  const mariadb = server.jsonIsText;
   // MariaDB's JSON is LONGTEXT with this check.
   const json =
     row.dataType === "longtext" &&
@@ -138,11 +133,11 @@ function toColumn(
   const type = resolveType(
     json ? { dataType: "json", display: "json" } : row,
     { schema: row.schema, owner: row.table, name: row.name, inView: view },
-    surroundings,
+    server,
   );
   const privileges = row.privileges.split(",");
   const numbered = row.extra.includes("auto_increment");
-  const fallback = defaultSql(row, type, mariadb);
+  const columnDefault = defaultSql(row, type, mariadb);
   return {
     name: row.name,
     comment: row.comment || undefined,
@@ -150,8 +145,8 @@ function toColumn(
     notNull: row.nullable === "NO",
     neverNull: row.nullable === "NO" && !view,
     hasDefault: numbered || hasDefault(row, mariadb),
-    defaultSql: fallback,
-    autoIncrements: numbered || !!fallback?.startsWith("nextval("),
+    defaultSql: columnDefault,
+    autoIncrements: numbered || !!columnDefault?.startsWith("nextval("),
     setOnUpdate: /on update/i.test(row.extra),
     generated: !!row.generation,
     generatedSql: row.generation || undefined,
@@ -176,7 +171,7 @@ function toIndexes(rows: IndexRow[], columns: CatalogColumn[]): CatalogIndex[] {
       columns: ordered ? named : [],
       expressionColumns: ordered ? parts.flatMap(({ expression }) => namesIn(expression ?? "")) : named,
       expression: !ordered || parts.some(({ column }) => column === null),
-      unique: parts[0]?.repeats === "0",
+      unique: parts[0]?.nonUnique === "0",
       primary: name === "PRIMARY",
       deferrable: false,
     };
@@ -194,7 +189,7 @@ function toForeignKeys(rows: ForeignKeyRow[]): CatalogForeignKey[] {
 }
 
 /** InnoDB lets a foreign key point at columns that repeat. It then leads to no one row, and makes no relation. */
-function dropLooseForeignKeys(tables: CatalogTable[]): void {
+function dropNonUniqueForeignKeys(tables: CatalogTable[]): void {
   const known = new Map(tables.map((table) => [qualifiedKey(table), table]));
   for (const table of tables) {
     table.foreignKeys = table.foreignKeys.filter((key) => {
@@ -213,13 +208,13 @@ function dropLooseForeignKeys(tables: CatalogTable[]): void {
   }
 }
 
-function toFunction(routine: RoutineRow, rows: CatalogRows, surroundings: ServerTraits): CatalogFunction {
+function toFunction(routine: RoutineRow, rows: CatalogRows, server: ServerTraits): CatalogFunction {
   const { schema, name, access } = routine;
   const [result, ...parameters] = rows.parameters
     .filter((row) => row.schema === schema && row.routine === name)
     .map((row) => ({
       name: row.name ?? "value",
-      type: resolveType(row, { schema, owner: name, name: row.name ?? "value" }, surroundings),
+      type: resolveType(row, { schema, owner: name, name: row.name ?? "value" }, server),
     }));
   const reads = access === "READS SQL DATA" || access === "NO SQL";
   return {

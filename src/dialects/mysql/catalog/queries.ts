@@ -19,7 +19,7 @@ export interface ViewRow extends OfTable {
 export interface ColumnRow extends OfTable, DeclaredType {
   name: string;
   nullable: string;
-  fallback: string | null;
+  columnDefault: string | null;
   extra: string;
   generation: string | null;
   privileges: string;
@@ -29,7 +29,7 @@ export interface ColumnRow extends OfTable, DeclaredType {
 export interface IndexRow extends OfTable {
   name: string;
   column: string | null;
-  repeats: string;
+  nonUnique: string;
   method: string;
   expression: string | null;
 }
@@ -126,7 +126,7 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
         display: "column_type",
         name: "column_name",
         nullable: "is_nullable",
-        fallback: "column_default",
+        columnDefault: "column_default",
         extra: "extra",
         generation: "generation_expression",
         privileges: "privileges",
@@ -141,7 +141,7 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
         ...ofTable,
         name: "index_name",
         column: "column_name",
-        repeats: "non_unique",
+        nonUnique: "non_unique",
         method: "index_type",
         expression: mariadb ? "null" : "expression",
       },

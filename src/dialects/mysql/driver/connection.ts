@@ -21,9 +21,9 @@ export interface Result extends InsertResult {
 }
 
 /** An interruption costs two connections, so a statement first gets this long to end by itself. */
-const headStartMs = 250;
+const interruptDelayMs = 250;
 const answerAfterInterruptMs = 10_000;
-const longestTimerMs = 2 ** 31 - 1;
+const maxTimerMs = 2 ** 31 - 1;
 const binary = 63;
 const bytesTypes = new Set([15, 16, 242, 249, 250, 251, 252, 253, 254, 255]);
 
@@ -41,51 +41,51 @@ export class MysqlConnection implements Session {
   zone = "+00:00";
   /** When the zone has to be set again. */
   zoneExpiresAt = 0;
-  #gone = false;
+  #lost = false;
   /** Fails the running statement. */
-  #abandon?: (error: DatabaseError) => void;
+  #failRunning?: (error: DatabaseError) => void;
 
   constructor(
-    readonly connection: Connection,
+    readonly driver: Connection,
     private readonly server: ServerInfo,
     private readonly limits: { statementTimeoutMs: number; maxResponseBytes?: number },
   ) {}
 
   /** The connection has ended. */
   markLost(state?: string): void {
-    this.broken = this.#gone = true;
-    this.#abandon?.(connectionLost(state));
+    this.broken = this.#lost = true;
+    this.#failRunning?.(connectionLost(state));
   }
 
   run(text: string, parameters: Row = [], requestState?: RequestState, commits = false): Promise<Result> {
     return new Promise((resolve, reject) => {
-      if (this.#gone) throw new DatabaseError("UNAVAILABLE", "The connection to the database was lost.");
-      const statement = this.#checked(interpolate(text, parameters));
+      if (this.#lost) throw new DatabaseError("UNAVAILABLE", "The connection to the database was lost.");
+      const statement = this.#checkLength(interpolate(text, parameters));
       const collector = commits ? undefined : new RowCollector<Row>(this.limits.maxResponseBytes ?? Infinity);
-      const own: Row[] = [];
+      const writtenRows: Row[] = [];
       let fields: FieldPacket[] | undefined;
       let bytesAt: number[] = [];
       let header: ResultSetHeader | undefined;
       let interrupted = false;
 
       const interrupt = () => {
-        if (interrupted || this.#abandon !== settle) return;
+        if (interrupted || this.#failRunning !== settle) return;
         // The interruption could arrive late, and meet the connection's next statement.
         interrupted = this.broken = true;
-        this.server.interrupt(this.connection.threadId);
+        this.server.interrupt(this.driver.threadId);
         clearTimeout(timer);
         timer = setTimeout(() => this.markLost("QUERY_TIMEOUT"), answerAfterInterruptMs);
       };
       // MySQL's own time limit covers only SELECT, and no server's helps once it has stopped answering.
       let timer = setTimeout(
         interrupt,
-        Math.min(this.limits.statementTimeoutMs + headStartMs, longestTimerMs),
+        Math.min(this.limits.statementTimeoutMs + interruptDelayMs, maxTimerMs),
       );
-      const unwatch = requestState && afterHangUp(requestState, headStartMs, interrupt);
+      const unwatch = requestState && afterHangUp(requestState, interruptDelayMs, interrupt);
 
       const settle = (error?: DatabaseError) => {
-        if (this.#abandon !== settle) return;
-        this.#abandon = undefined;
+        if (this.#failRunning !== settle) return;
+        this.#failRunning = undefined;
         clearTimeout(timer);
         unwatch?.();
         collector?.end();
@@ -93,15 +93,15 @@ export class MysqlConnection implements Session {
         // An interrupted function such as SLEEP returns a value in place of an error.
         const failure = collector?.failure ?? error ?? (interrupted && !commits && timedOut());
         if (failure) return reject(failure);
-        const rows = collector?.rows ?? own;
+        const rows = collector?.rows ?? writtenRows;
         const count = fields ? rows.length : (header?.affectedRows ?? 0);
         // The driver reads the key as a signed number.
         const firstKey = header?.insertId ? String(BigInt.asUintN(64, BigInt(header.insertId))) : undefined;
         resolve(Object.assign(rows, { count, firstKey, fields: fields ?? [], zone: this.zone }));
       };
-      this.#abandon = settle;
+      this.#failRunning = settle;
 
-      this.connection
+      this.driver
         .query(statement)
         .on("fields", (described: FieldPacket[] | undefined) => {
           if (fields || !described) return;
@@ -114,7 +114,7 @@ export class MysqlConnection implements Session {
           if (!Array.isArray(row)) header = row as ResultSetHeader;
           if (!Array.isArray(row) || result > 0) return;
           for (const at of bytesAt) row[at] &&= Buffer.from(row[at], "latin1").toString("hex");
-          if (!collector) own.push(row);
+          if (!collector) writtenRows.push(row);
           else if (!collector.add(row)) interrupt();
         })
         .on("error", (thrown) => settle(translateError(thrown, this.server.mariadb)))
@@ -123,9 +123,9 @@ export class MysqlConnection implements Session {
   }
 
   /** The server would answer a longer one by closing the connection. */
-  #checked(statement: string): string {
-    const room = this.server.maxPacketBytes - 16;
-    if (statement.length * 3 < room || Buffer.byteLength(statement) < room) return statement;
+  #checkLength(statement: string): string {
+    const maxBytes = this.server.maxPacketBytes - 16;
+    if (statement.length * 3 < maxBytes || Buffer.byteLength(statement) < maxBytes) return statement;
     throw new DatabaseError(
       "LIMIT_EXCEEDED",
       `The statement is longer than the database's max_allowed_packet of ${this.server.maxPacketBytes} bytes.`,

@@ -11,18 +11,18 @@ import { resultType } from "./result-types.js";
 import { runTransaction } from "./transaction.js";
 import { parseAddress } from "./url.js";
 
-const oldest = { MySQL: "8.0.21", MariaDB: "10.11" };
+const minimumVersions = { MySQL: "8.0.21", MariaDB: "10.11" };
 
 /** Holds a named lock on a connection of its own. */
-async function leaseOn(link: MysqlConnection, count: number): Promise<Lease> {
-  await link.run("set wait_timeout = 31536000");
+async function takeLease(connection: MysqlConnection, count: number): Promise<Lease> {
+  await connection.run("set wait_timeout = 31536000");
   for (const number of leaseOrder(count)) {
-    const [row] = await link.run("select get_lock(?, 0)", [`rowgate snowflake ${number}`]);
+    const [row] = await connection.run("select get_lock(?, 0)", [`rowgate snowflake ${number}`]);
     if (row?.[0] !== "1") continue;
     return {
       number,
       get held() {
-        return !link.broken;
+        return !connection.broken;
       },
     };
   }
@@ -44,22 +44,22 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
   });
   const { mariadb } = pool.server;
   const product = mariadb ? "MariaDB" : "MySQL";
-  if (version.localeCompare(oldest[product], "en", { numeric: true }) < 0) {
+  if (version.localeCompare(minimumVersions[product], "en", { numeric: true }) < 0) {
     await pool.close();
     throw new StartupError(
-      `The server at ${address.place} is ${product} ${version}. Rowgate needs ${oldest[product]} or later.`,
+      `The server at ${address.place} is ${product} ${version}. Rowgate needs ${minimumVersions[product]} or later.`,
     );
   }
 
-  let holder: MysqlConnection | undefined;
+  let leaseConnection: MysqlConnection | undefined;
   return {
     dialect: mysqlDialect(mariadb, Number.parseInt(version, 10)),
     description: `${product} database "${address.options.database}" at ${address.place}`,
     defaultSchema: address.options.database,
     run: (text, parameters, requestState, commits) =>
-      pool.use(async (link) => {
+      pool.use(async (connection) => {
         if (options.readOnly) refuseUnlessQuery(text);
-        return link.run(text, parameters, requestState, commits);
+        return connection.run(text, parameters, requestState, commits);
       }),
     describe(rows) {
       const { fields, zone } = rows as Result;
@@ -67,17 +67,19 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
     },
     async introspect(schemas, functions) {
       // The catalog's size is not the client's doing, so it is read with no time limit.
-      const link = await pool.dedicatedConnection();
-      return introspect(link, mariadb, schemas, functions).finally(() => link.connection.end(() => {}));
+      const connection = await pool.dedicatedConnection();
+      return introspect(connection, mariadb, schemas, functions).finally(() =>
+        connection.driver.end(() => {}),
+      );
     },
     transaction: (mode, work) =>
-      pool.use((link) =>
-        runTransaction(link, mode, options.readOnly ? (open) => work(queriesOnly(open)) : work),
+      pool.use((connection) =>
+        runTransaction(connection, mode, options.readOnly ? (open) => work(queriesOnly(open)) : work),
       ),
     async lease(count) {
-      holder?.connection.destroy();
-      holder = await pool.dedicatedConnection();
-      return leaseOn(holder, count);
+      leaseConnection?.driver.destroy();
+      leaseConnection = await pool.dedicatedConnection();
+      return takeLease(leaseConnection, count);
     },
     close: () => pool.close(),
   };

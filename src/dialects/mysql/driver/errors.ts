@@ -122,9 +122,9 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   if (mark === nullMarker)
     return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
   if (mark === roundingMarker) return wouldRound(state);
-  const misfit =
+  const mismatch =
     mark === mismatchBase && mismatchByNumber(Number(/ \+ \(?(\d+)000 /.exec(message)?.[1]), state);
-  if (misfit) return misfit;
+  if (mismatch) return mismatch;
   if (badValues[errno] || otherBadValues.includes(errno) || sqlState.startsWith("22")) {
     const problem = badValues[errno] ?? "the database cannot use this value";
     return new DatabaseError("BAD_USER_INPUT", problem, { state, column: columnIn(message) });

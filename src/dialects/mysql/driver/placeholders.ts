@@ -17,7 +17,7 @@ export const listMarkers = { start: "/*each*/", item: "@item", end: "/*end*/" };
 interface Template {
   head: string;
   /** How each parameter is spelt, and the SQL that follows it. */
-  places: { spell(value: string): string; tail: string }[];
+  places: { format(value: string): string; tail: string }[];
 }
 
 /** The position of the last character of the quoted text or comment that starts at `at`, or else `at`. */
@@ -64,10 +64,10 @@ function parse(text: string): Template {
     const before = pieces[at] as string;
     if (before.endsWith(listMarkers.start)) {
       const end = tail.indexOf(listMarkers.end);
-      return { spell: asList(tail.slice(0, end).split(listMarkers.item)), tail: tail.slice(end) };
+      return { format: asList(tail.slice(0, end).split(listMarkers.item)), tail: tail.slice(end) };
     }
     const counts = before.endsWith(" ") && /\b(?:limit|offset) +$/i.test(before.slice(-16));
-    return { spell: counts ? asCount : quoteText, tail };
+    return { format: counts ? asCount : quoteText, tail };
   });
   return { head: pieces[0] as string, places };
 }
@@ -75,11 +75,11 @@ function parse(text: string): Template {
 const templates = new Map<string, Template>();
 const mostCachedCharacters = 4_000_000;
 /** V8 hashes longer strings by their length alone. */
-const longestCached = 16_000;
+const maxCachedLength = 16_000;
 let cachedCharacters = 0;
 
 function templateOf(text: string): Template {
-  if (text.length > longestCached) return parse(text);
+  if (text.length > maxCachedLength) return parse(text);
   let template = templates.get(text);
   if (!template) {
     cachedCharacters += text.length;
@@ -105,9 +105,9 @@ export function interpolate(text: string, parameters: readonly (string | null)[]
   }
   let filled = head;
   let at = 0;
-  for (const { spell, tail } of places) {
+  for (const { format, tail } of places) {
     const value = parameters[at++] ?? null;
-    filled += (value === null ? "null" : spell(value)) + tail;
+    filled += (value === null ? "null" : format(value)) + tail;
   }
   return filled;
 }

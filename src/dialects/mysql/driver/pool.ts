@@ -21,7 +21,7 @@ export class Pool {
   };
   readonly #driverOptions: mysql.ConnectionOptions;
   readonly #pool: mysql.Pool;
-  readonly #links = new WeakMap<PoolConnection, MysqlConnection>();
+  readonly #connections = new WeakMap<PoolConnection, MysqlConnection>();
   readonly #open = new Map<Connection, MysqlConnection>();
   /** The driver never answers for a connection that is destroyed while it opens, so `close` does. */
   readonly #opening = new Set<(error: DatabaseError) => void>();
@@ -50,9 +50,9 @@ export class Pool {
   /** Reaches the server for the first time, and gives its version. */
   async readServerVersion(): Promise<string> {
     try {
-      const link = await this.#connect(connectTimeoutSeconds * 1000);
-      const [row] = await link.run("select version(), @@max_allowed_packet");
-      link.connection.end(() => {});
+      const connection = await this.#connect(connectTimeoutSeconds * 1000);
+      const [row] = await connection.run("select version(), @@max_allowed_packet");
+      connection.driver.end(() => {});
       const version = row?.[0] ?? "";
       Object.assign(this.server, { mariadb: /mariadb/i.test(version), maxPacketBytes: Number(row?.[1]) });
       return version;
@@ -64,18 +64,19 @@ export class Pool {
 
   /** A connection outside the pool, with no time limit. The caller ends it. */
   async dedicatedConnection(): Promise<MysqlConnection> {
-    const link = await this.#connect(noTimeoutMs).catch((error) => Promise.reject(unreachable(error)));
-    return this.#setUp(link, noTimeoutMs);
+    const connection = await this.#connect(noTimeoutMs).catch((error) => Promise.reject(unreachable(error)));
+    return this.#setUp(connection, noTimeoutMs);
   }
 
-  async use<T>(work: (link: MysqlConnection) => Promise<T>): Promise<T> {
-    let link = await this.#take();
-    if (link.zoneExpiresAt <= Date.now()) link = await this.#setUp(link, this.options.statementTimeoutMs);
+  async use<T>(work: (connection: MysqlConnection) => Promise<T>): Promise<T> {
+    let connection = await this.#take();
+    if (connection.zoneExpiresAt <= Date.now())
+      connection = await this.#setUp(connection, this.options.statementTimeoutMs);
     try {
-      return await work(link);
+      return await work(connection);
     } finally {
-      if (link.broken) this.#drop(link.connection);
-      else (link.connection as PoolConnection).release();
+      if (connection.broken) this.#drop(connection.driver);
+      else (connection.driver as PoolConnection).release();
     }
   }
 
@@ -85,7 +86,7 @@ export class Pool {
     await withTimeout(closeTimeoutMs, ended, () => undefined);
     this.#closed = true;
     for (const fail of this.#opening) fail(alreadyClosed());
-    for (const connection of this.#open.keys()) this.#drop(connection);
+    for (const driver of this.#open.keys()) this.#drop(driver);
   }
 
   #take(): Promise<MysqlConnection> {
@@ -99,28 +100,28 @@ export class Pool {
         },
         Math.min(poolWaitMs, noTimeoutMs),
       );
-      this.#pool.getConnection((error, connection) => {
+      this.#pool.getConnection((error, driver) => {
         clearTimeout(timer);
         if (error) return reject(unreachable(error));
-        if (!waiting) return connection.release();
-        let link = this.#links.get(connection);
-        if (!link) {
-          link = this.#adopt(connection, statementTimeoutMs);
-          this.#links.set(connection, link);
+        if (!waiting) return driver.release();
+        let connection = this.#connections.get(driver);
+        if (!connection) {
+          connection = this.#adopt(driver, statementTimeoutMs);
+          this.#connections.set(driver, connection);
         }
-        resolve(link);
+        resolve(connection);
       });
     });
   }
 
-  async #setUp(link: MysqlConnection, timeoutMs: number): Promise<MysqlConnection> {
+  async #setUp(connection: MysqlConnection, timeoutMs: number): Promise<MysqlConnection> {
     try {
-      if (link.zoneExpiresAt === 0)
-        await configure(link, this.server.mariadb, timeoutMs, this.options.readOnly);
-      await followServerZone(link);
-      return link;
+      if (connection.zoneExpiresAt === 0)
+        await configure(connection, this.server.mariadb, timeoutMs, this.options.readOnly);
+      await followServerZone(connection);
+      return connection;
     } catch (error) {
-      this.#drop(link.connection);
+      this.#drop(connection.driver);
       // The caller's own statement was never sent.
       throw error instanceof DatabaseError && error.facts.inFlight ? unreachable(error) : error;
     }
@@ -129,42 +130,42 @@ export class Pool {
   #connect(timeoutMs: number): Promise<MysqlConnection> {
     return new Promise((resolve, reject) => {
       if (this.#closed) throw alreadyClosed();
-      const connection = mysql.createConnection(this.#driverOptions);
-      const link = this.#adopt(connection, timeoutMs);
+      const driver = mysql.createConnection(this.#driverOptions);
+      const connection = this.#adopt(driver, timeoutMs);
       this.#opening.add(reject);
-      connection.connect((error) => {
+      driver.connect((error) => {
         this.#opening.delete(reject);
-        if (!error) return resolve(link);
-        this.#drop(connection);
+        if (!error) return resolve(connection);
+        this.#drop(driver);
         reject(error);
       });
     });
   }
 
-  #adopt(connection: Connection, timeoutMs: number): MysqlConnection {
-    const link = new MysqlConnection(connection, this.server, {
+  #adopt(driver: Connection, timeoutMs: number): MysqlConnection {
+    const connection = new MysqlConnection(driver, this.server, {
       statementTimeoutMs: timeoutMs,
       maxResponseBytes: timeoutMs === noTimeoutMs ? undefined : this.options.maxResponseBytes,
     });
     const gone = (error?: { code?: string }) => {
-      link.markLost(error?.code);
-      this.#open.delete(connection);
+      connection.markLost(error?.code);
+      this.#open.delete(driver);
     };
-    this.#open.set(connection, link);
-    connection.on("error", gone).on("end", gone);
-    return link;
+    this.#open.set(driver, connection);
+    driver.on("error", gone).on("end", gone);
+    return connection;
   }
 
-  #drop(connection: Connection): void {
-    this.#open.get(connection)?.markLost();
-    this.#open.delete(connection);
-    connection.destroy();
+  #drop(driver: Connection): void {
+    this.#open.get(driver)?.markLost();
+    this.#open.delete(driver);
+    driver.destroy();
     // The driver only closes its own half, and a server that has stopped answering never closes the other.
-    (connection as { stream?: { destroy(): void } }).stream?.destroy();
+    (driver as { stream?: { destroy(): void } }).stream?.destroy();
   }
 
   async #interrupt(threadId: number): Promise<void> {
-    const { connection } = await this.#connect(noTimeoutMs);
-    connection.query(`kill query ${threadId}`, () => connection.end(() => {}));
+    const { driver } = await this.#connect(noTimeoutMs);
+    driver.query(`kill query ${threadId}`, () => driver.end(() => {}));
   }
 }

@@ -2,7 +2,7 @@ import type { MysqlConnection } from "./connection.js";
 
 /** Clocks change only on the quarter-hour. */
 const quarterHourMs = 15 * 60_000;
-const longestSeconds = 31_536_000;
+const maxTimeoutSeconds = 31_536_000;
 
 /**
  * Whatever the server's own defaults, a value that does not fit is an error, a backslash escapes, a given 0 is
@@ -15,12 +15,12 @@ export const sessionCollation = "utf8mb4_unicode_520_ci";
 
 /** Gives a new connection the settings that the SQL and the codecs rely on. */
 export async function configure(
-  link: MysqlConnection,
+  connection: MysqlConnection,
   mariadb: boolean,
   timeoutMs: number,
   readOnly = false,
 ): Promise<void> {
-  const seconds = Math.min(timeoutMs / 1000, longestSeconds);
+  const seconds = Math.min(timeoutMs / 1000, maxTimeoutSeconds);
   const settings = [
     `names utf8mb4 collate ${sessionCollation}`,
     `sql_mode = '${modes}${mariadb ? ",SIMULTANEOUS_ASSIGNMENT" : ""}'`,
@@ -41,18 +41,20 @@ export async function configure(
   ];
   // It would turn a long list back into a subquery.
   if (mariadb) settings.push("in_predicate_conversion_threshold = 0");
-  await link.run(`set ${settings.join(", ")}`);
+  await connection.run(`set ${settings.join(", ")}`);
   // Under REPEATABLE READ a write would act on rows that its own transaction's reads cannot see.
-  await link.run(`set session transaction isolation level read committed${readOnly ? ", read only" : ""}`);
+  await connection.run(
+    `set session transaction isolation level read committed${readOnly ? ", read only" : ""}`,
+  );
 }
 
 /**
  * Sets the session's zone to the offset that the server's zone has now. Defaults and triggers then see the
  * same clock as under any other client, and no TIMESTAMP falls in an hour that occurs twice.
  */
-export async function followServerZone(link: MysqlConnection): Promise<void> {
-  const staleAt = (Math.floor(Date.now() / quarterHourMs) + 1) * quarterHourMs;
-  const [row] = await link.run(
+export async function followServerZone(connection: MysqlConnection): Promise<void> {
+  const zoneExpiresAt = (Math.floor(Date.now() / quarterHourMs) + 1) * quarterHourMs;
+  const [row] = await connection.run(
     "select timestampdiff(minute, utc_timestamp(), convert_tz(utc_timestamp(), '+00:00', @@global.time_zone))",
   );
   const offset = Number(row?.[0]);
@@ -60,7 +62,8 @@ export async function followServerZone(link: MysqlConnection): Promise<void> {
     String(Math.floor(part)).padStart(2, "0"),
   );
   const zone = `${offset < 0 ? "-" : "+"}${hours}:${minutes}`;
-  if (link.zoneExpiresAt === 0 || zone !== link.zone) await link.run("set time_zone = ?", [zone]);
-  link.zone = zone;
-  link.zoneExpiresAt = staleAt;
+  if (connection.zoneExpiresAt === 0 || zone !== connection.zone)
+    await connection.run("set time_zone = ?", [zone]);
+  connection.zone = zone;
+  connection.zoneExpiresAt = zoneExpiresAt;
 }

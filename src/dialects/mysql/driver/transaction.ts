@@ -13,16 +13,16 @@ class OpenTransaction implements Transaction {
   #last: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly link: MysqlConnection,
+    private readonly connection: MysqlConnection,
     private readonly mode: TransactionMode,
   ) {}
 
   run(text: string, parameters: readonly (string | null)[] = []): Promise<Rows> {
     this.#used = true;
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       if (this.#ended) throw this.#ended;
       try {
-        return await this.link.run(text, parameters);
+        return await this.connection.run(text, parameters);
       } catch (error) {
         if (endsTransaction(error)) this.#ended = error;
         throw error;
@@ -38,7 +38,7 @@ class OpenTransaction implements Transaction {
     try {
       return await work(this);
     } catch (error) {
-      const undoing = name ? this.run(`rollback to savepoint ${name}`) : this.#inTurn(() => this.#restart());
+      const undoing = name ? this.run(`rollback to savepoint ${name}`) : this.#enqueue(() => this.#restart());
       await undoing.catch((failure) => {
         this.#ended ??= failure;
       });
@@ -47,16 +47,17 @@ class OpenTransaction implements Transaction {
   }
 
   async begin(): Promise<void> {
-    if (this.mode === "snapshot") await this.link.run("set transaction isolation level repeatable read");
-    await this.link.run(this.mode === "snapshot" ? "start transaction read only" : "start transaction");
+    if (this.mode === "snapshot")
+      await this.connection.run("set transaction isolation level repeatable read");
+    await this.connection.run(this.mode === "snapshot" ? "start transaction read only" : "start transaction");
   }
 
   commit(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       if (this.#ended) throw this.#ended;
       this.#close();
       try {
-        await this.link.run("commit", [], undefined, true);
+        await this.connection.run("commit", [], undefined, true);
       } catch (error) {
         const unknown = error instanceof DatabaseError && (error.facts.inFlight || error.code === "TIMEOUT");
         throw unknown && this.mode === "write"
@@ -69,10 +70,10 @@ class OpenTransaction implements Transaction {
   /** A connection that cannot roll back is closed, which does the same. */
   rollBack(): Promise<void> {
     this.#close();
-    return this.#inTurn(async () => {
-      if (this.link.broken) return;
-      await this.link.run("rollback").catch(() => {
-        this.link.broken = true;
+    return this.#enqueue(async () => {
+      if (this.connection.broken) return;
+      await this.connection.run("rollback").catch(() => {
+        this.connection.broken = true;
       });
     });
   }
@@ -84,14 +85,14 @@ class OpenTransaction implements Transaction {
 
   async #restart(): Promise<void> {
     if (this.#ended && !this.#ended.facts.collided) return;
-    await this.link.run("rollback");
+    await this.connection.run("rollback");
     await this.begin();
     if (this.#ended !== closed) this.#ended = undefined;
     this.#used = false;
   }
 
   /** A statement is sent only once it is known that the one before left the transaction standing. */
-  #inTurn<T>(step: () => Promise<T>): Promise<T> {
+  #enqueue<T>(step: () => Promise<T>): Promise<T> {
     const result = this.#last.then(step);
     this.#last = result.catch(() => {});
     return result;
@@ -102,11 +103,11 @@ const closed = new DatabaseError("INTERNAL", "The transaction has ended.", { col
 
 /** Commits when `work` resolves and rolls back when it rejects. */
 export async function runTransaction<T>(
-  link: MysqlConnection,
+  connection: MysqlConnection,
   mode: TransactionMode,
   work: (transaction: Transaction) => Promise<T>,
 ): Promise<T> {
-  const transaction = new OpenTransaction(link, mode);
+  const transaction = new OpenTransaction(connection, mode);
   try {
     await transaction.begin();
     const value = await work(transaction);

@@ -26,9 +26,9 @@ export function intendedDouble(stored: number, scale: number): number {
 }
 
 /** The double that the column holds for a number. One that it would round stays as it is, and so equals no row. */
-export function storedDouble(meant: number, scale: number): number {
-  const stored = afterStoring(meant, scale);
-  return intendedDouble(stored, scale) === meant ? stored : meant;
+export function storedDouble(intended: number, scale: number): number {
+  const stored = afterStoring(intended, scale);
+  return intendedDouble(stored, scale) === intended ? stored : intended;
 }
 
 /** Whether the column can take the number without a change that a client would see. */

@@ -4,15 +4,15 @@
 const tokens = /"|\\.|-?\d[\d.eE+-]*/gs;
 
 /** The text with each of its numbers replaced. Undefined when `respell` has nothing for one. */
-function withNumbers(json: string, respell: (number: string) => string | undefined): string | undefined {
+function withNumbers(json: string, replace: (number: string) => string | undefined): string | undefined {
   let inString = false;
   let lost = false;
   const text = json.replace(tokens, (token) => {
     if (token === '"') inString = !inString;
     if (inString || token === '"') return token;
-    const spelt = respell(token);
-    lost ||= spelt === undefined;
-    return spelt ?? token;
+    const replacement = replace(token);
+    lost ||= replacement === undefined;
+    return replacement ?? token;
   });
   return lost ? undefined : text;
 }
@@ -45,11 +45,11 @@ function compensatedLiteral(value: number): string | undefined {
 }
 
 /** JSON that the server will store with the same numbers as this has, if there is any. */
-export function withExactNumbers(json: string, readsRoughly: boolean): string | undefined {
+export function withExactNumbers(json: string, misrounds: boolean): string | undefined {
   return withNumbers(json, (number) => {
     if (isInteger(number)) return number;
     const value = Number(number);
     if (!Number.isFinite(value) || significand(String(value)) !== significand(number)) return undefined;
-    return readsRoughly && value !== 0 ? compensatedLiteral(value) : number;
+    return misrounds && value !== 0 ? compensatedLiteral(value) : number;
   });
 }

@@ -5,11 +5,11 @@ import type { MysqlNative } from "../catalog/column-types.js";
 import { keepsDouble } from "./fixed-doubles.js";
 import { withExactNumbers } from "./json-numbers.js";
 
-const mostDigits = 65;
+const maxDigits = 65;
 
 /** A decimal parameter has this many places, and the rest of its 65 digits before the point. */
 export function decimalPlaces({ precision = 0, scale = 0 }: ColumnType): number {
-  return Math.max(scale, Math.min(30, mostDigits - (precision - scale)));
+  return Math.max(scale, Math.min(30, maxDigits - (precision - scale)));
 }
 
 /** MySQL would clamp such a value, round it or read it as 0 or NULL, and in a comparison say nothing. */
@@ -23,7 +23,7 @@ export function problemWith(
   switch (type.kind) {
     case "int":
     case "bigint":
-      return text.length > mostDigits ? "out of range" : undefined;
+      return text.length > maxDigits ? "out of range" : undefined;
     case "decimal":
     case "double":
       return numberProblem(type, text, storing);
@@ -79,7 +79,7 @@ function numberProblem(type: ColumnType, text: string, storing: boolean): string
     return kept ? undefined : `it would be rounded to ${type.scale} decimal places`;
   }
   const places = decimalPlaces(type);
-  return reach.after > places || reach.before > mostDigits - places
+  return reach.after > places || reach.before > maxDigits - places
     ? "it has more digits than the database can work with"
     : undefined;
 }
@@ -94,11 +94,11 @@ const characterBytes: [RegExp, number, number][] = [
 ];
 
 /** The server itself refuses a text that is too long by anything but white space. */
-function mayLoseSpaces({ maxTextBytes: room, charset = "" }: MysqlNative, text: string): boolean {
-  if (room === undefined || !/\s/.test(text.slice(-1))) return false;
+function mayLoseSpaces({ maxTextBytes, charset = "" }: MysqlNative, text: string): boolean {
+  if (maxTextBytes === undefined || !/\s/.test(text.slice(-1))) return false;
   const [, ascii = 1, other = 1] = characterBytes.find(([names]) => names.test(charset)) ?? [];
   const others = text.replace(/[\0-\x7f]+/g, "").length;
-  return (text.length - others) * ascii + others * other > room;
+  return (text.length - others) * ascii + others * other > maxTextBytes;
 }
 
 function bytesProblem({ maxBytes, fixedBytes }: ColumnType, length: number): string | undefined {

@@ -127,7 +127,7 @@ export async function introspect(
     );
     const beforeEachInsert = triggerFlags.row | triggerFlags.before | triggerFlags.insert;
     const beforeInsert = flags.some((each) => (each & beforeEachInsert) === beforeEachInsert);
-    const watched = triggersOf(table).flatMap((trigger) => trigger.columns);
+    const triggerColumns = triggersOf(table).flatMap((trigger) => trigger.columns);
 
     return {
       schema: table.schema,
@@ -158,7 +158,7 @@ export async function introspect(
           rows.closedSchemas,
           "rp".includes(table.kind) && !unchecked.includes(column.number),
         ),
-        hasUpdateOfTrigger: watched.includes(column.name),
+        hasUpdateOfTrigger: triggerColumns.includes(column.name),
         sequence: sequenceOf(column, sequencesOf(table)),
         ...(isViewExpression(column, columns) && {
           canInsert: column.canInsert && hasInsteadOf(flags, "insert"),

@@ -91,8 +91,8 @@ export function translateError(thrown: unknown): DatabaseError {
   if (state === "22P02" && message.includes(wroteMarker)) return readOnlyRefusal(state);
   const several = state === "22P02" && severalMatchesError(message, state);
   if (several) return several;
-  const misfit = state === "22P02" && mismatchInMessage(message, state);
-  if (misfit) return misfit;
+  const mismatch = state === "22P02" && mismatchInMessage(message, state);
+  if (mismatch) return mismatch;
   const violation = violations[state];
   if (violation) {
     return new DatabaseError(violation, message, {

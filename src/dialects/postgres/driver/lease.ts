@@ -25,8 +25,8 @@ export class LeaseHolder {
       lease.held = false;
     };
     const { url, options } = this;
-    const lasting = { ...primaryOnly(url), max_lifetime: null, idle_timeout: 0, onclose };
-    this.#pool = createPool(url, { ...options, poolSize: 1, poolWaitMs: undefined }, lasting);
+    const persistent = { ...primaryOnly(url), max_lifetime: null, idle_timeout: 0, onclose };
+    this.#pool = createPool(url, { ...options, poolSize: 1, poolWaitMs: undefined }, persistent);
     const number = await this.#lock(this.#pool, count).catch((error) =>
       Promise.reject(translateError(error)),
     );

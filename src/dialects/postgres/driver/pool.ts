@@ -46,10 +46,10 @@ export class Pool {
   readonly address: string;
   readonly plain: Connector;
   readonly #outage: OutageDetector;
-  readonly #convoys: ReadPipeline;
+  readonly #pipeline: ReadPipeline;
   /** Ends each statement's text. Changing it has every connection prepare every statement again. */
-  #edition = "";
-  #editions = 0;
+  #planVersionComment = "";
+  #planVersion = 0;
   /** Counts the commits that stopped waiting for their synchronous standby, which the server reports as done. */
   #unconfirmed = 0;
 
@@ -65,13 +65,13 @@ export class Pool {
     const { host, port } = this.pool.options;
     this.address = host.map((name, index) => `${name}:${port[index]}`).join(",");
     const guard = options.readOnly ? this.#prelude({}, undefined) : undefined;
-    this.#convoys = new ReadPipeline(this.pool, options.poolSize, {
-      alone: (text, parameters, requestState) =>
+    this.#pipeline = new ReadPipeline(this.pool, options.poolSize, {
+      send: (text, parameters, requestState) =>
         this.#run(this.pool, text, parameters, requestState, false, guard),
-      closing: () => this.#closing(this.pool),
+      closingStatements: () => this.#closingStatements(this.pool),
       sharedFailure: (thrown) => {
         const error = translateError(thrown);
-        return error.isOutage ? this.#noted(error) : undefined;
+        return error.isOutage ? this.#checkForOutage(error) : undefined;
       },
     });
     this.plain = this.withSettings();
@@ -106,20 +106,20 @@ export class Pool {
   /** With `after`, a log position, each statement fails unless this server is a standby that has replayed it. */
   withSettings(settings?: LocalSettings, after?: string): Connector {
     const all = this.options.pooler ? { ...sessionSettings(this.options), ...settings } : settings;
-    const mayShare = !all && !after;
-    const prelude = mayShare && !this.options.readOnly ? undefined : this.#prelude(all ?? {}, after);
+    const mayPipeline = !all && !after;
+    const prelude = mayPipeline && !this.options.readOnly ? undefined : this.#prelude(all ?? {}, after);
     return {
       run: (text, parameters, requestState, commits, repeatable) =>
-        !mayShare || !repeatable || this.#outage.down
-          ? this.#run(this.pool, text + this.#edition, parameters, requestState, commits, prelude)
-          : this.#convoys.run(text + this.#edition, parameters, requestState),
+        !mayPipeline || !repeatable || this.#outage.down
+          ? this.#run(this.pool, text + this.#planVersionComment, parameters, requestState, commits, prelude)
+          : this.#pipeline.run(text + this.#planVersionComment, parameters, requestState),
       transaction: (mode, work) => this.#transaction(mode === "write", work, prelude),
     };
   }
 
   close(graceSeconds: number): Promise<void> {
     this.#outage.close();
-    this.#convoys.flush();
+    this.#pipeline.flush();
     return this.pool.end({ timeout: graceSeconds });
   }
 
@@ -141,7 +141,7 @@ export class Pool {
   }
 
   /** The statements that end each transaction. */
-  #closing(client: Client): Query<Rows>[] {
+  #closingStatements(client: Client): Query<Rows>[] {
     return this.options.readOnly ? [queryOn(client, refuseIfWritten, [])] : [];
   }
 
@@ -159,7 +159,8 @@ export class Pool {
     const unconfirmed = this.#unconfirmed;
     const statement = queryOn(client, text, parameters);
     // The settings do not outlive the batch's transaction.
-    const batch = prelude && batchOf(this.pool, [prelude.on(client), statement, ...this.#closing(client)]);
+    const batch =
+      prelude && batchOf(this.pool, [prelude.on(client), statement, ...this.#closingStatements(client)]);
     const sent = batch ?? statement;
     const cancel = () => void sent.cancel().catch(() => {});
     const unwatch = requestState && afterHangUp(requestState, cancelAfterMs, cancel);
@@ -170,14 +171,15 @@ export class Pool {
     try {
       if (batch) prelude.check((await batch)[0] as Rows);
       const result = await statement;
-      if (commits) this.#confirm(unconfirmed);
+      if (commits) this.#assertConfirmed(unconfirmed);
       if (collector?.failure) throw collector.failure;
       return collector ? withResultMetadata(collector.rows, result) : result;
     } catch (thrown) {
       if (collector?.failure) throw collector.failure;
-      if (isStalePlan(thrown) && text.endsWith(this.#edition)) this.#edition = `\n-- ${++this.#editions}`;
+      if (isStalePlan(thrown) && text.endsWith(this.#planVersionComment))
+        this.#planVersionComment = `\n-- ${++this.#planVersion}`;
       const inPrelude = batch && (thrown as { index?: number }).index === 0;
-      const error = this.#noted(inPrelude ? translateSettingError(thrown) : translateError(thrown));
+      const error = this.#checkForOutage(inPrelude ? translateSettingError(thrown) : translateError(thrown));
       throw error.facts.inFlight && !statement.state && !inPrelude ? unreachable(error.facts.state) : error;
     } finally {
       collector?.end();
@@ -197,37 +199,37 @@ export class Pool {
         prelude?.check(
           await prelude.on(client).then(undefined, (error) => Promise.reject(translateSettingError(error))),
         );
-        await body(this.#inside(client));
-        for (const statement of this.#closing(client)) await statement;
+        await body(this.#transactionOn(client));
+        for (const statement of this.#closingStatements(client)) await statement;
         unconfirmed = this.#unconfirmed;
       });
-      if (writes) this.#confirm(unconfirmed);
+      if (writes) this.#assertConfirmed(unconfirmed);
     };
     try {
       return await runTransaction(begin, work, writes);
     } catch (error) {
-      throw error instanceof DatabaseError ? this.#noted(error) : error;
+      throw error instanceof DatabaseError ? this.#checkForOutage(error) : error;
     }
   }
 
-  #inside(client: postgres.TransactionSql): Transaction {
+  #transactionOn(client: postgres.TransactionSql): Transaction {
     return {
       run: (text, parameters, requestState) =>
-        this.#run(client, text + this.#edition, parameters, requestState),
+        this.#run(client, text + this.#planVersionComment, parameters, requestState),
       savepoint: (work) =>
-        runTransaction((body) => client.savepoint((inner) => body(this.#inside(inner))), work, false),
+        runTransaction((body) => client.savepoint((inner) => body(this.#transactionOn(inner))), work, false),
     };
   }
 
   /** The warning does not say whose commit it was, so every commit that it may be about is in doubt. */
-  #confirm(before: number): void {
+  #assertConfirmed(before: number): void {
     if (before === this.#unconfirmed) return;
     throw new DatabaseError("UNAVAILABLE", "The synchronous standby did not confirm a commit.", {
       inFlight: true,
     });
   }
 
-  #noted(error: DatabaseError): DatabaseError {
+  #checkForOutage(error: DatabaseError): DatabaseError {
     if (/^(UNAVAILABLE|OUTCOME_UNKNOWN)$/.test(error.code) && this.pool.stats.connections === 0)
       void this.#outage.suspect();
     return error;

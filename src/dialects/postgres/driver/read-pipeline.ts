@@ -13,17 +13,17 @@ interface Read {
 }
 
 /** How the owner of the pool sends a read and reports its failure. */
-export interface Sender {
-  alone(text: string, parameters: Row, requestState: RequestState | undefined): Promise<Rows>;
+export interface ReadSender {
+  send(text: string, parameters: Row, requestState: RequestState | undefined): Promise<Rows>;
   /** The statements that must follow the reads in their transaction. */
-  closing(): Query<Rows>[];
+  closingStatements(): Query<Rows>[];
   /** The error for each member, when a convoy's failure is no one member's doing. */
   sharedFailure(thrown: unknown): Error | undefined;
 }
 
-const mostMembers = 16;
-const longestMs = 250;
-const mostCharacters = 2 ** 22;
+const maxBatchSize = 16;
+const maxBatchMs = 250;
+const maxBatchCharacters = 2 ** 22;
 const charactersPerCell = 24;
 const readOnly = "select pg_catalog.set_config('transaction_read_only', 'on', true)";
 const triedToWrite = "25006";
@@ -35,10 +35,10 @@ const triedToWrite = "25006";
  * read-only: a view or a computed field can call a function that writes.
  */
 export class ReadPipeline {
-  #underWay = 0;
-  readonly #gathered: Read[] = [];
+  #inFlight = 0;
+  readonly #queued: Read[] = [];
   /** The statements that have lately held a convoy up. */
-  readonly #heavy = new LRUCache<string, true>({
+  readonly #unbatchable = new LRUCache<string, true>({
     ttl: 60_000,
     maxSize: 2 ** 22,
     sizeCalculation: (_, text) => text.length + 256,
@@ -47,100 +47,100 @@ export class ReadPipeline {
   constructor(
     private readonly pool: postgres.Sql,
     private readonly poolSize: number,
-    private readonly sender: Sender,
+    private readonly sender: ReadSender,
   ) {}
 
   async run(text: string, parameters: Row, requestState: RequestState | undefined): Promise<Rows> {
-    const first = this.#underWay++ === 0;
+    const first = this.#inFlight++ === 0;
     try {
-      if (first) return await this.sender.alone(text, parameters, requestState);
+      if (first) return await this.sender.send(text, parameters, requestState);
       return await new Promise((resolve) => {
-        if (this.#gathered.push({ text, parameters, requestState, resolve }) === 1)
+        if (this.#queued.push({ text, parameters, requestState, resolve }) === 1)
           setImmediate(() => this.#dispatch());
       });
     } finally {
-      this.#underWay--;
+      this.#inFlight--;
     }
   }
 
   /** Sends those that have gathered at once and alone, as a pool that is closing takes none a second time. */
   flush(): void {
-    this.#apart(this.#gathered.splice(0));
+    this.#sendEach(this.#queued.splice(0));
   }
 
   #dispatch(): void {
     // No larger than leaves every connection some work, so that a database with many cores uses them.
-    const share = Math.min(Math.ceil(this.#underWay / this.poolSize), mostMembers);
-    for (const [text, reads] of groupBy(this.#gathered.splice(0), (read) => read.text)) {
-      const size = this.#heavy.has(text) ? 1 : share;
+    const batchSize = Math.min(Math.ceil(this.#inFlight / this.poolSize), maxBatchSize);
+    for (const [text, reads] of groupBy(this.#queued.splice(0), (read) => read.text)) {
+      const size = this.#unbatchable.has(text) ? 1 : batchSize;
       for (let start = 0; start < reads.length; start += size) {
-        const members = reads.slice(start, start + size);
-        if (members.length > 1) this.#together(text, members);
-        else this.#apart(members);
+        const batched = reads.slice(start, start + size);
+        if (batched.length > 1) this.#sendBatch(text, batched);
+        else this.#sendEach(batched);
       }
     }
   }
 
-  #apart(reads: readonly Read[]): void {
+  #sendEach(reads: readonly Read[]): void {
     for (const { text, parameters, requestState, resolve } of reads)
-      resolve(this.sender.alone(text, parameters, requestState));
+      resolve(this.sender.send(text, parameters, requestState));
   }
 
-  #together(text: string, members: readonly Read[]): void {
-    const queries = members.map(({ parameters }) => queryOn(this.pool, text, parameters));
+  #sendBatch(text: string, batched: readonly Read[]): void {
+    const queries = batched.map(({ parameters }) => queryOn(this.pool, text, parameters));
     const batch = batchOf(this.pool, [
       queryOn(this.pool, readOnly, []),
       ...queries,
-      ...this.sender.closing(),
+      ...this.sender.closingStatements(),
     ]);
-    let travelling = true;
+    let pending = true;
     const end = () => {
-      travelling = false;
+      pending = false;
       clearTimeout(timer);
     };
-    const breakUp = () => {
-      if (!travelling) return;
+    const abandon = () => {
+      if (!pending) return;
       end();
-      this.#heavy.set(text, true);
+      this.#unbatchable.set(text, true);
       batch.cancel().catch(() => {});
-      this.#apart(members);
+      this.#sendEach(batched);
     };
 
     // Only a whole period on a connection counts, and an answer that has arrived meanwhile is read first.
     let started = false;
     const timer = setTimeout(() => {
-      if (started) setImmediate(breakUp);
+      if (started) setImmediate(abandon);
       else {
         started = !!queries[0]?.state;
         timer.refresh();
       }
-    }, longestMs / 2);
+    }, maxBatchMs / 2);
 
     let characters = 0;
-    const taken = queries.map((query) => {
+    const rowsByRead = queries.map((query) => {
       const rows: Row[] = [];
       query.forEach((row) => {
         for (const cell of row) characters += charactersPerCell + (cell === null ? 0 : cell.length);
-        if (characters > mostCharacters) breakUp();
-        if (travelling) rows.push(row);
+        if (characters > maxBatchCharacters) abandon();
+        if (pending) rows.push(row);
       });
       return rows;
     });
 
     batch.then(
       ([, ...results]) => {
-        if (!travelling) return;
+        if (!pending) return;
         end();
-        for (const [at, { resolve }] of members.entries())
-          resolve(withResultMetadata(taken[at] as Row[], results[at] as Rows));
+        for (const [at, { resolve }] of batched.entries())
+          resolve(withResultMetadata(rowsByRead[at] as Row[], results[at] as Rows));
       },
       (thrown) => {
-        if (!travelling) return;
+        if (!pending) return;
         end();
-        if (thrown?.code === triedToWrite) this.#heavy.set(text, true);
+        if (thrown?.code === triedToWrite) this.#unbatchable.set(text, true);
         const failure = this.sender.sharedFailure(thrown);
-        if (failure) for (const { resolve } of members) resolve(Promise.reject(failure));
-        else this.#apart(members);
+        if (failure) for (const { resolve } of batched) resolve(Promise.reject(failure));
+        else this.#sendEach(batched);
       },
     );
   }

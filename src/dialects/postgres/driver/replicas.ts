@@ -15,7 +15,7 @@ import { Pool } from "./pool.js";
 
 const pollEveryMs = 250;
 /** How long start-up waits to hear from the replicas, and how long one may stay silent. */
-const silenceMs = 2000;
+const maxSilenceMs = 2000;
 /** No replica reaches it, so it sends reads to the primary. */
 const unknownPosition = "f".repeat(16);
 
@@ -34,9 +34,9 @@ const standbyQuery = `select case when pg_is_in_recovery() then pg_last_wal_repl
 interface Replica {
   readonly server: Pool;
   /** It has a connection of its own, so that a busy pool is not taken for a dead server. */
-  readonly watcher: Pool;
+  readonly monitor: Pool;
   replayed: string;
-  heardAt: number;
+  lastSeenAt: number;
   /** The process through which it receives the log, when it was last asked. */
   receiver?: string | null;
   streaming: boolean;
@@ -51,16 +51,16 @@ const primaryMayServe = (error: unknown) =>
 
 /** Once it has turned to the primary it stays there, so that an operation's reads never go back in time. */
 function withFallback(replica: Connector, primary: () => Connector): Connector {
-  let instead: Connector | undefined;
+  let fallback: Connector | undefined;
   async function attempt<T>(use: (access: Connector) => Promise<T>, mayRepeat: () => boolean): Promise<T> {
-    if (instead) return use(instead);
+    if (fallback) return use(fallback);
     try {
       return await use(replica);
     } catch (error) {
       if (!primaryMayServe(error)) throw error;
-      instead ??= primary();
+      fallback ??= primary();
       if (!mayRepeat()) throw error;
-      return use(instead);
+      return use(fallback);
     }
   }
   return {
@@ -91,7 +91,7 @@ export class ReplicaSet implements Replicas {
   readonly #history: { at: number; position: string }[] = [];
   #identity?: string | null;
   #primaryAnswers = true;
-  #turn = 0;
+  #roundRobin = 0;
   #closed = false;
 
   constructor(
@@ -102,18 +102,18 @@ export class ReplicaSet implements Replicas {
     const quiet = { ...options, log: undefined };
     this.#replicas = urls.map((url) => ({
       server: new Pool(url, quiet, {}),
-      watcher: new Pool(url, { ...quiet, poolSize: 1, poolWaitMs: undefined }, {}),
+      monitor: new Pool(url, { ...quiet, poolSize: 1, poolWaitMs: undefined }, {}),
       replayed: "",
-      heardAt: Number.NEGATIVE_INFINITY,
+      lastSeenAt: Number.NEGATIVE_INFINITY,
       streaming: false,
     }));
   }
 
   /** A replica that is down does not stop start-up. It gets reads when it answers. */
   async start(): Promise<void> {
-    await this.#keep(() => this.#askPrimary());
-    const heard = Promise.all(this.#replicas.map((replica) => this.#keep(() => this.#ask(replica))));
-    await withTimeout<unknown>(silenceMs, heard, () => undefined, { ref: false });
+    await this.#poll(() => this.#checkPrimary());
+    const heard = Promise.all(this.#replicas.map((replica) => this.#poll(() => this.#checkReplica(replica))));
+    await withTimeout<unknown>(maxSilenceMs, heard, () => undefined, { ref: false });
   }
 
   reader(after: string | undefined, settings?: LocalSettings): ReadRoute {
@@ -124,12 +124,12 @@ export class ReplicaSet implements Replicas {
       });
     }
     const primary = () => (settings ? this.primary.withSettings(settings) : this.primary.plain);
-    const since = performance.now() - silenceMs;
-    const fit = this.#replicas.filter(
+    const since = performance.now() - maxSilenceMs;
+    const eligible = this.#replicas.filter(
       (each) =>
-        !each.problem && !this.#isAdrift(each) && each.heardAt > since && each.replayed >= (after ?? ""),
+        !each.problem && !this.#isDetached(each) && each.lastSeenAt > since && each.replayed >= (after ?? ""),
     );
-    const replica = fit[this.#turn++ % fit.length];
+    const replica = eligible[this.#roundRobin++ % eligible.length];
     if (!replica) return { access: primary(), key: "primary" };
     // The statement checks the position again, as the server may have restarted or the address may lead to
     // another. Asking for all that the replica is known to have lets clients with different positions share it.
@@ -147,14 +147,14 @@ export class ReplicaSet implements Replicas {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await Promise.all(this.#replicas.flatMap(({ server, watcher }) => [server.close(5), watcher.close(0)]));
+    await Promise.all(this.#replicas.flatMap(({ server, monitor }) => [server.close(5), monitor.close(0)]));
   }
 
   /**
    * A failover can leave a replica on the old primary's history, at a position past writes that it will never
    * have. It cannot stream then. While there is no primary none can, and they all keep serving.
    */
-  #isAdrift({ streaming }: Replica): boolean {
+  #isDetached({ streaming }: Replica): boolean {
     return !streaming && this.#primaryAnswers;
   }
 
@@ -169,13 +169,13 @@ export class ReplicaSet implements Replicas {
   }
 
   /** Asks once now, and then again and again in the background. */
-  async #keep(ask: () => Promise<void>): Promise<void> {
+  async #poll(ask: () => Promise<void>): Promise<void> {
     if (this.#closed) return;
     await ask();
-    setTimeout(() => this.#keep(ask), pollEveryMs).unref();
+    setTimeout(() => this.#poll(ask), pollEveryMs).unref();
   }
 
-  async #askPrimary(): Promise<void> {
+  async #checkPrimary(): Promise<void> {
     if (this.latest === unknownPosition) {
       const position = await this.#insertPosition();
       if (position !== unknownPosition) this.latest = position;
@@ -190,18 +190,18 @@ export class ReplicaSet implements Replicas {
     while ((history[1]?.at ?? at) < at - (this.options.maxReplicaLagMs ?? 0)) history.shift();
   }
 
-  async #ask(replica: Replica): Promise<void> {
+  async #checkReplica(replica: Replica): Promise<void> {
     let problem: string | undefined;
     try {
-      const [lsn, identity, receiver] = await this.#row(replica.watcher, standbyQuery);
+      const [lsn, identity, receiver] = await this.#row(replica.monitor, standbyQuery);
       replica.replayed = lsn ? toPosition(lsn) : "";
-      replica.heardAt = performance.now();
+      replica.lastSeenAt = performance.now();
       // Each attempt that the primary turns down has a receiver for a moment.
       replica.streaming = !!receiver && (replica.receiver === undefined || receiver === replica.receiver);
       replica.receiver = receiver ?? null;
       if (identity !== this.#identity) problem = "it is not a copy of the primary's database";
       else if (!lsn) problem = "it is not a standby";
-      else if (this.#isAdrift(replica)) problem = "it is not streaming from the primary";
+      else if (this.#isDetached(replica)) problem = "it is not streaming from the primary";
       else if (replica.replayed < (this.#history[0]?.position ?? "")) problem = "it is too far behind";
     } catch (error) {
       const state = error instanceof DatabaseError ? error.facts.state : undefined;
@@ -211,7 +211,7 @@ export class ReplicaSet implements Replicas {
     }
     if (problem === replica.problem || this.#closed) return;
     replica.problem = problem;
-    const news = problem ? `gets no reads: ${problem}` : "gets reads again";
-    this.options.log?.({ type: "notice", message: `The replica at ${replica.server.address} ${news}.` });
+    const status = problem ? `gets no reads: ${problem}` : "gets reads again";
+    this.options.log?.({ type: "notice", message: `The replica at ${replica.server.address} ${status}.` });
   }
 }

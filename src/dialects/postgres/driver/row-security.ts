@@ -38,14 +38,14 @@ where c.relrowsecurity and not row_security_active(c.oid) order by 1, 2`;
 
 const namesIn = (rows: Rows) => rows.map(([schema, name]) => ({ schema: schema ?? "", name: name ?? "" }));
 
-export function createRowSecurity(under: (settings: LocalSettings) => Connector): RowSecurity {
+export function createRowSecurity(withSettings: (settings: LocalSettings) => Connector): RowSecurity {
   // The catalog's size is not the client's doing.
   const ask = (query: string, settings: LocalSettings = {}) =>
-    under({ statement_timeout: "0", ...settings })
+    withSettings({ statement_timeout: "0", ...settings })
       .run(query, [])
       .then(namesIn);
   return {
-    withSettings: under,
+    withSettings,
     unprotectedViews: () => ask(uncoveredQuery),
     bypassedBy: (role) => ask(bypassedQuery, role === undefined ? {} : { role }),
   };

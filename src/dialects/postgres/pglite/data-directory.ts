@@ -5,8 +5,8 @@ import { PGlite } from "@electric-sql/pglite";
 import { messageOf, StartupError } from "../../../core/errors.js";
 import type { Log } from "../../../core/log.js";
 import type { Database } from "../../contract.js";
-import { installDemo } from "../demo.js";
 import { pgliteDatabase } from "./database.js";
+import { installDemo } from "./demo.js";
 import { lockDirectory, lockFolderName } from "./directory-lock.js";
 
 /** Present in a directory that holds the demo, whose tables are ours to migrate. */

@@ -57,7 +57,7 @@ export async function pgliteDatabase(
     };
   }
 
-  function under(settings: LocalSettings): Connector {
+  function withSettings(settings: LocalSettings): Connector {
     const { text, parameters } = settingStatement({ ...settings, ...(readOnly && readOnlySettings) });
     const transaction: Connector["transaction"] = (_mode, work) =>
       runTransaction(
@@ -74,7 +74,7 @@ export async function pgliteDatabase(
 
   // PGlite runs one transaction at a time, so each is a snapshot already.
   const plain: Connector = readOnly
-    ? under({})
+    ? withSettings({})
     : {
         ...sessionOn(client),
         transaction: (_mode, work) =>
@@ -84,7 +84,7 @@ export async function pgliteDatabase(
     dialect: postgresDialect,
     description,
     ...plain,
-    rowSecurity: createRowSecurity(under),
+    rowSecurity: createRowSecurity(withSettings),
     describe: (rows) =>
       (rows as unknown as Results).fields.map(({ name, dataTypeID }) => ({
         name,

@@ -86,8 +86,8 @@ function inferFromDefault(column: CatalogColumn): InferredForm | undefined {
 }
 
 /** What most of the observed columns show. A column of whole seconds does not outvote one that has a fraction. */
-function commonest(observations: readonly InferredForm[]): InferredForm | undefined {
-  const alike = largestGroup(observations, ({ stored, spelling }) =>
+function commonest(forms: readonly InferredForm[]): InferredForm | undefined {
+  const alike = largestGroup(forms, ({ stored, spelling }) =>
     JSON.stringify([stored, spelling?.separator ?? " ", spelling?.suffix ?? ""]),
   );
   const chosen = alike.find(({ spelling }) => spelling?.digits !== 0) ?? alike[0];
@@ -113,8 +113,8 @@ export async function inferStoredForms(session: Session, tables: readonly Catalo
   );
   const seen = candidates.map((candidate) => {
     const literals = samples.get(candidate.column) ?? [];
-    const observe = candidate.family === "boolean" ? inferBoolean : inferTime;
-    return { ...candidate, own: observe(literals) ?? inferFromDefault(candidate.column) };
+    const infer = candidate.family === "boolean" ? inferBoolean : inferTime;
+    return { ...candidate, own: infer(literals) ?? inferFromDefault(candidate.column) };
   });
 
   /** The commonest form among the columns that share a key and a family. */
@@ -130,7 +130,7 @@ export async function inferStoredForms(session: Session, tables: readonly Catalo
   const byFile = commonestBy(() => "");
   for (const candidate of seen) {
     const neighbours = candidate.table.kind === "view" ? byName : byTable;
-    const observation = candidate.own ?? neighbours(candidate) ?? byFile(candidate) ?? {};
-    candidate.column.type = { ...candidate.column.type, inferredForm: () => observation };
+    const form = candidate.own ?? neighbours(candidate) ?? byFile(candidate) ?? {};
+    candidate.column.type = { ...candidate.column.type, inferredForm: () => form };
   }
 }

@@ -16,13 +16,13 @@ import {
 import { readTrigger, type Trigger } from "./triggers.js";
 
 const schema = "main";
-const own = String.raw`name not like 'sqlite\_%' escape '\'`;
-const plainTables = `(select name from sqlite_schema where type = 'table' and rootpage > 0 and ${own})`;
+const notInternal = String.raw`name not like 'sqlite\_%' escape '\'`;
+const plainTables = `(select name from sqlite_schema where type = 'table' and rootpage > 0 and ${notInternal})`;
 const columnList = `c.name, c.type, c."notnull", c.dflt_value, c.pk, c.hidden`;
 
 const queries = {
   objects: `select s.name, l.type, s.sql, l.strict from sqlite_schema s join pragma_table_list l on l.name = s.name
-    where l.schema = 'main' and s.type in ('table', 'view') and s.${own} order by s.name`,
+    where l.schema = 'main' and s.type in ('table', 'view') and s.${notInternal} order by s.name`,
   columns: `select t.name, ${columnList} from ${plainTables} t, pragma_table_xinfo(t.name) c`,
   viewColumns: `select t.value, ${columnList} from json_each(?1) t, pragma_table_xinfo(t.value) c`,
   indexes: `select t.name, i.name, i."unique", i.origin, s.sql, c.name, c.coll
@@ -93,14 +93,18 @@ export async function introspect(
       triggers.some(({ event, columns }) => event === "update" && (columns?.includes(column) ?? true));
 
     const columns = columnRows.map(
-      ([, columnName, given, notNull, fallback, keyPlace, hidden]): CatalogColumn => {
+      ([, columnName, given, notNull, columnDefault, keyPlace, hidden]): CatalogColumn => {
         const folded = foldName(String(columnName));
         // A view calls a column BLOB when the branches of its UNION disagree.
         const declared = isView && given === "BLOB" && !blobNames.has(columnName) ? "" : (given ?? "");
-        const counts = keyIsRowid && keyPlace === "1";
+        const autoIncrements = keyIsRowid && keyPlace === "1";
         // Old versions let a primary key hold NULL, and SQLite still does. Rowgate writes none.
         const required = !isView && (notNull === "1" || keyPlace !== "0");
-        const defaultSql = counts ? "null" : fallback ? defaultExpression(fallback) : undefined;
+        const defaultSql = autoIncrements
+          ? "null"
+          : columnDefault
+            ? defaultExpression(columnDefault)
+            : undefined;
         return {
           name: String(columnName),
           type: declaredType({
@@ -111,9 +115,9 @@ export async function introspect(
           }),
           notNull: required,
           neverNull: required,
-          hasDefault: counts || (defaultSql !== undefined && foldName(defaultSql) !== "null"),
+          hasDefault: autoIncrements || (defaultSql !== undefined && foldName(defaultSql) !== "null"),
           defaultSql,
-          autoIncrements: counts,
+          autoIncrements,
           generated: hidden !== "0",
           generatedSql: definition.generated.get(folded),
           canSelect: true,
@@ -156,10 +160,10 @@ export async function introspect(
   const tables = read.map(({ table }) => table);
   const byName = new Map(tables.map((table) => [foldName(table.name), table]));
   const rules = read.map(({ table, definition }): TableConstraints => {
-    const links = toLinks(table, foreignKeysOf(table.name), definition, byName);
+    const foreignKeys = toForeignKeys(table, foreignKeysOf(table.name), definition, byName);
     const checks = toChecks(table, definition);
     // Foreign keys are off unless a program turns them on, so rows may have been written that break them.
-    table.foreignKeys = links.map(({ name, columns, target, targetColumns }) => ({
+    table.foreignKeys = foreignKeys.map(({ name, columns, target, targetColumns }) => ({
       name,
       columns,
       target: { schema, name: target },
@@ -167,10 +171,10 @@ export async function introspect(
       guaranteed: false,
     }));
     table.constraints.push(
-      ...[...links, ...checks].map(({ name, columns }) => ({ name, columns })),
+      ...[...foreignKeys, ...checks].map(({ name, columns }) => ({ name, columns })),
       ...table.indexes.filter(({ name }) => !indexesOf(table.name).some((row) => row[1] === name && row[4])),
     );
-    return { table, foreignKeys: links, checks };
+    return { table, foreignKeys, checks };
   });
 
   const readersBlockWriters = writable && (await session.run(queries.journal, []))[0]?.[0] !== "wal";
@@ -193,7 +197,7 @@ export async function introspect(
 }
 
 /** Names what was written without a name as PostgreSQL would, for messages. */
-const madeName = (table: string, columns: readonly string[], suffix: string) =>
+const defaultName = (table: string, columns: readonly string[], suffix: string) =>
   [table, ...columns, suffix].join("_");
 
 function toIndexes(
@@ -208,7 +212,7 @@ function toIndexes(
     const plain = terms.flatMap((row) => named(columns, row[5])?.name ?? []);
     const primary = origin === "pk";
     // An index that tells apart what its column's collation does not, does not make the column unique.
-    const finer = terms.some(([, , , , , column, collation]) => {
+    const stricterCollation = terms.some(([, , , , , column, collation]) => {
       const declared = named(columns, column)?.type.native.collation ?? "binary";
       return declared !== "binary" && declared !== foldName(collation ?? "");
     });
@@ -219,31 +223,31 @@ function toIndexes(
     return {
       name: text
         ? String(name)
-        : (constraint?.name ?? madeName(table, primary ? [] : plain, primary ? "pkey" : "key")),
+        : (constraint?.name ?? defaultName(table, primary ? [] : plain, primary ? "pkey" : "key")),
       columns: plain,
       expressionColumns: computed ? columnsIn(written.terms, columns).map((each) => each.name) : [],
-      expression: computed || finer,
+      expression: computed || stricterCollation,
       predicate: written.condition.length > 0 ? conditionText(written.condition, columns) : undefined,
       unique: unique === "1",
       primary,
       deferrable: false,
     };
   });
-  const rowid = columns.find(({ autoIncrements: counts }) => counts);
+  const rowid = columns.find(({ autoIncrements }) => autoIncrements);
   if (!rowid) return indexes;
-  const name = uniques.find(({ primary }) => primary)?.name ?? madeName(table, [], "pkey");
+  const name = uniques.find(({ primary }) => primary)?.name ?? defaultName(table, [], "pkey");
   const key = { columns: [rowid.name], expressionColumns: [], expression: false, deferrable: false };
   return [{ ...key, name, unique: true, primary: true }, ...indexes];
 }
 
 /** SQLite accepts a foreign key to a table or a column that does not exist. Those are left out. */
-function toLinks(
+function toForeignKeys(
   table: CatalogTable,
   rows: readonly Row[],
   definition: TableDefinition,
   tables: ReadonlyMap<string, CatalogTable>,
 ): ForeignKey[] {
-  const links: ForeignKey[] = [];
+  const foreignKeys: ForeignKey[] = [];
   for (const [at, pairs] of [...groupBy(rows, (row) => row[1]).values()].entries()) {
     const target = tables.get(foldName(pairs[0]?.[2] ?? ""));
     const primary = target?.indexes.find((index) => index.primary)?.columns ?? [];
@@ -257,10 +261,10 @@ function toLinks(
       if (display === "untyped") column.type = { ...type, holder, native };
     }
     const columns = from.map(({ name }) => name);
-    const { name = madeName(table.name, columns, "fkey"), deferred = false } =
+    const { name = defaultName(table.name, columns, "fkey"), deferred = false } =
       definition.foreignKeys[at] ?? {};
-    links.push({
-      name: links.some((each) => each.name === name) ? name + at : name,
+    foreignKeys.push({
+      name: foreignKeys.some((each) => each.name === name) ? name + at : name,
       deferred,
       cascades: /CASCADE|SET/.test(pairs[0]?.[5] ?? ""),
       table: table.name,
@@ -269,14 +273,14 @@ function toLinks(
       targetColumns: to.map((column) => column.name),
     });
   }
-  return links;
+  return foreignKeys;
 }
 
 function toChecks(table: CatalogTable, { checks }: TableDefinition): TableConstraints["checks"] {
   const taken = new Set<string>();
   return checks.map(({ name: given, expression }, at) => {
     const columns = columnsIn(expression.inside, table.columns).map(({ name }) => name);
-    let name = given ?? madeName(table.name, columns.length === 1 ? columns : [], "check");
+    let name = given ?? defaultName(table.name, columns.length === 1 ? columns : [], "check");
     if (taken.has(name)) name += at;
     taken.add(name);
     // A failure reports the expression, and of one that starts with a quote only what is quoted.

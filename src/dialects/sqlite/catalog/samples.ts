@@ -6,7 +6,7 @@ import { quoteName } from "../sql/primitives.js";
 const rowsAtEachEnd = 8;
 // A function takes at most 127 arguments, which bounds both of these.
 const tablesInStatement = 100;
-const mostColumns = 120;
+const maxColumns = 120;
 
 export interface Sampled {
   table: CatalogTable;
@@ -15,7 +15,7 @@ export interface Sampled {
 
 /** Selects a JSON list of rows, each a list of SQL literals. It reads the table's own b-tree, and so never sorts. */
 function sampleSql({ table, columns }: Sampled, hasRowid: boolean): string {
-  const cells = columns.slice(0, mostColumns).map(({ name }) => quoteName(name));
+  const cells = columns.slice(0, maxColumns).map(({ name }) => quoteName(name));
   const end = (order: string) =>
     `select * from (select ${cells.join()} from ${quoteName(table.name)} not indexed ${order} limit ${rowsAtEachEnd})`;
   const rows = hasRowid ? `${end("")} union all ${end("order by _rowid_ desc")}` : end("");

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isBusy, lockTimeout } from "./errors.js";
 
-const longestPauseMs = 20;
+const maxPauseMs = 20;
 
 /**
  * Tries again while the database is locked. SQLite's own wait would block the event loop, on which the
@@ -9,7 +9,7 @@ const longestPauseMs = 20;
  */
 export async function retryWhileBusy<T>(timeoutMs: number, attempt: () => T | Promise<T>): Promise<T> {
   let deadline: number | undefined;
-  for (let pauseMs = 1; ; pauseMs = Math.min(2 * pauseMs, longestPauseMs)) {
+  for (let pauseMs = 1; ; pauseMs = Math.min(2 * pauseMs, maxPauseMs)) {
     try {
       return attempt();
     } catch (error) {

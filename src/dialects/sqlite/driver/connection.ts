@@ -29,15 +29,15 @@ export interface Prepared {
 }
 
 /** No string is longer. */
-const mostResultBytes = 500 * 2 ** 20;
-const mostStatements = 500;
+const maxBlobBytes = 500 * 2 ** 20;
+const maxStatements = 500;
 /** A prepared statement takes some 30 bytes for each character. */
-const mostCharacters = 1_000_000;
+const maxCharacters = 1_000_000;
 
 /** One connection to a file that exists. Every call runs to its end, and none waits for a lock. */
 export class Connection {
   readonly #handle: Libsql.Database;
-  readonly #prepared = new LRUCache<string, Prepared>({ max: mostStatements, maxSize: mostCharacters });
+  readonly #prepared = new LRUCache<string, Prepared>({ max: maxStatements, maxSize: maxCharacters });
   #encoding?: string;
   #closed = false;
   #stalled?: Prepared["statement"];
@@ -134,8 +134,8 @@ export class Connection {
     const names = statement.columns().map(({ name }) => name);
     if (verb === "select" || verb === "values") {
       const select = tokens.at(-1)?.source === ";" ? text.slice(0, text.lastIndexOf(";")) : text;
-      const mostBytes = Math.min(maxResultBytes(this.file.maxResponseBytes), mostResultBytes);
-      statement = compile(select, (inner) => packedSelect(inner, names.length, mostBytes));
+      const maxBytes = Math.min(maxResultBytes(this.file.maxResponseBytes), maxBlobBytes);
+      statement = compile(select, (inner) => packedSelect(inner, names.length, maxBytes));
       return { statement: statement.raw(), rows: "packed", names, writes: false, everyColumn };
     }
     const rows = names.length === 0 ? "none" : names[0] === packedRowName ? "packedEach" : "plain";

@@ -29,8 +29,8 @@ type Facts = DatabaseError["facts"];
 const withFacts = (error: DatabaseError, facts: Facts | undefined) =>
   facts ? new DatabaseError(error.code, error.message, { ...error.facts, schema: "main", ...facts }) : error;
 
-const columnsOf = (holder: string, names: readonly string[]) =>
-  names.map((name) => `${holder}.${quoteName(name)}`);
+const columnsOf = (alias: string, names: readonly string[]) =>
+  names.map((name) => `${alias}.${quoteName(name)}`);
 
 /** Selects the values of a link that point at no row. */
 function orphansSql({ table, columns, target, targetColumns }: ForeignKey, among?: string): string {
@@ -48,17 +48,17 @@ function orphansSql({ table, columns, target, targetColumns }: ForeignKey, among
 export class ConstraintFinder {
   rules: readonly TableConstraints[] = [];
 
-  #of(name: string | undefined): TableConstraints | undefined {
+  #forTable(name: string | undefined): TableConstraints | undefined {
     return this.rules.find(({ table }) => foldName(table.name) === foldName(name ?? ""));
   }
 
   /** `rerun` runs the failed statement, which wrote to `written`, once more. */
   explain(error: DatabaseError, connection: Connection, written: string | undefined, rerun: () => void) {
-    const own = this.#of(written);
+    const own = this.#forTable(written);
     if (error.code === "FOREIGN_KEY_VIOLATION")
       return withFacts(
         error,
-        own && connection.inTransaction ? this.#brokenLink(connection, own, rerun) : undefined,
+        own && connection.inTransaction ? this.#violatedKey(connection, own, rerun) : undefined,
       );
     const subject = error.message.slice(error.message.indexOf(": ") + 2);
     for (const rules of own ? [own, ...this.rules] : this.rules) {
@@ -69,12 +69,13 @@ export class ConstraintFinder {
   }
 
   /** The links that a write to a table can break: its own, and those to it or to a table that it cascades to. */
-  #reach({ table, foreignKeys: links }: TableConstraints): ForeignKey[] {
+  #affectedKeys({ table, foreignKeys }: TableConstraints): ForeignKey[] {
     const all = this.rules.flatMap((rules) => rules.foreignKeys);
     const reached = new Set([table.name]);
     for (const name of reached)
-      for (const link of all) if (link.cascades && link.target === name) reached.add(link.table);
-    return [...new Set([...links, ...all.filter(({ target }) => reached.has(target))])].filter(
+      for (const foreignKey of all)
+        if (foreignKey.cascades && foreignKey.target === name) reached.add(foreignKey.table);
+    return [...new Set([...foreignKeys, ...all.filter(({ target }) => reached.has(target))])].filter(
       ({ deferred }) => !deferred,
     );
   }
@@ -83,12 +84,12 @@ export class ConstraintFinder {
    * Runs the statement again with the checks put off, while temporary triggers note the keys that it touches.
    * Only those are looked at, so old broken rows are not blamed and no table is scanned. All of it is undone.
    */
-  #brokenLink(connection: Connection, rules: TableConstraints, rerun: () => void): Facts | undefined {
-    const links = this.#reach(rules);
+  #violatedKey(connection: Connection, rules: TableConstraints, rerun: () => void): Facts | undefined {
+    const foreignKeys = this.#affectedKeys(rules);
     const keys = (at: number) => `"rowgate keys ${at}"`;
-    const watches = links.flatMap(({ table, columns, target, targetColumns }, at) => {
+    const watches = foreignKeys.flatMap(({ table, columns, target, targetColumns }, at) => {
       const watch = (event: string, on: string, row: string, names: string[]) => {
-        const list = (holder: string) => columnsOf(holder, names).join(", ");
+        const list = (alias: string) => columnsOf(alias, names).join(", ");
         const changed = event === "update" ? `when (${list("old")}) is not (${list("new")})` : "";
         return `create temp trigger "rowgate ${at} ${event} ${row}" after ${event} on main.${quoteName(on)} ${changed}
           begin insert into ${keys(at)} values (${list(row)}); end`;
@@ -105,9 +106,9 @@ export class ConstraintFinder {
     try {
       connection.execute([...watches, "pragma defer_foreign_keys = on"].join(";"));
       rerun();
-      for (const [at, link] of links.entries()) {
-        const [key] = connection.query(`${orphansSql(link, `select * from ${keys(at)}`)} limit 1`, []);
-        if (key) return { table: link.table, constraint: link.name, key: key.join(", ") };
+      for (const [at, foreignKey] of foreignKeys.entries()) {
+        const [key] = connection.query(`${orphansSql(foreignKey, `select * from ${keys(at)}`)} limit 1`, []);
+        if (key) return { table: foreignKey.table, constraint: foreignKey.name, key: key.join(", ") };
       }
     } catch {
       // The failure that is being explained stands, without a name.
@@ -121,9 +122,11 @@ export class ConstraintFinder {
 
   /** For a commit that failed: the deferred link that has more broken keys than after `rollBack`. */
   explainCommit(error: DatabaseError, connection: Connection, rollBack: () => void): DatabaseError {
-    const links = this.rules.flatMap((rules) => rules.foreignKeys).filter(({ deferred }) => deferred);
+    const foreignKeys = this.rules.flatMap((rules) => rules.foreignKeys).filter(({ deferred }) => deferred);
     const broken = () =>
-      links.map((link) => connection.query(orphansSql(link), []).map((key) => key.join(", ")));
+      foreignKeys.map((foreignKey) =>
+        connection.query(orphansSql(foreignKey), []).map((key) => key.join(", ")),
+      );
     try {
       const before = broken();
       rollBack();
@@ -131,7 +134,7 @@ export class ConstraintFinder {
         const old = new Set(keys);
         const key = before[at]?.find((each) => !old.has(each));
         if (key !== undefined)
-          return withFacts(error, { table: links[at]?.table, constraint: links[at]?.name, key });
+          return withFacts(error, { table: foreignKeys[at]?.table, constraint: foreignKeys[at]?.name, key });
       }
     } catch {
       // As above.
@@ -141,9 +144,9 @@ export class ConstraintFinder {
 }
 
 function namedIn({ table, checks }: TableConstraints, code: ErrorCode, subject: string): Facts | undefined {
-  const spelled = (name: string) => `${table.name}.${name}`;
+  const qualified = (name: string) => `${table.name}.${name}`;
   if (code === "NOT_NULL_VIOLATION") {
-    const column = table.columns.find(({ name }) => spelled(name) === subject);
+    const column = table.columns.find(({ name }) => qualified(name) === subject);
     return column && { column: column.name };
   }
   const constraint =
@@ -153,7 +156,7 @@ function namedIn({ table, checks }: TableConstraints, code: ErrorCode, subject: 
           ({ name, unique, columns, expressionColumns }) =>
             unique &&
             (subject === `index '${name.replaceAll("'", "''")}'` ||
-              (expressionColumns.length === 0 && subject === columns.map(spelled).join(", "))),
+              (expressionColumns.length === 0 && subject === columns.map(qualified).join(", "))),
         );
   return constraint && { constraint: constraint.name };
 }

@@ -29,7 +29,7 @@ import { SqliteWriter } from "./writer.js";
 const readerSettings = ["query_only = on", "cache_size = -32000"];
 
 /** The path as it is written, or percent-decoded when only that names a file. */
-function spelling(path: string): string {
+function existingPath(path: string): string {
   const decoded = percentDecoded(path);
   return !existsSync(path) && existsSync(decoded) ? decoded : path;
 }
@@ -40,7 +40,7 @@ function findFile(url: string): string {
   if (given === "" || given === ":memory:")
     throw new StartupError("A SQLite URL must name a database file that exists, as in sqlite:./shop.db.");
   // A shell does not expand the ~ after "sqlite:".
-  const path = spelling(resolve(given.replace(/^~(?=\/|$)/, homedir)));
+  const path = existingPath(resolve(given.replace(/^~(?=\/|$)/, homedir)));
   try {
     if (!statSync(path).isFile())
       throw new StartupError(`${path} is not a file, so it is no SQLite database.`);

@@ -10,27 +10,22 @@ export interface RaisedError {
   hint?: string;
 }
 
-const refusalMark = "rowgate:";
-const raised = new RegExp(`^bad JSON path: '${refusalMark}(.*)'$`, "s");
+const raisedMarker = "rowgate:";
+const raisedPattern = new RegExp(`^bad JSON path: '${raisedMarker}(.*)'$`, "s");
 
-export const raisedErrorText = (refusal: RaisedError) => refusalMark + JSON.stringify(refusal);
+export const raisedErrorText = (raised: RaisedError) => raisedMarker + JSON.stringify(raised);
 
-function refusalIn(message: string): RaisedError | undefined {
+function raisedErrorIn(message: string): RaisedError | undefined {
   try {
-    return JSON.parse(raised.exec(message)?.[1]?.replaceAll("''", "'") ?? "");
+    return JSON.parse(raisedPattern.exec(message)?.[1]?.replaceAll("''", "'") ?? "");
   } catch {
     return undefined;
   }
 }
 
 /** SQLite lets a column hold what its declared type does not. */
-export function undecodableError({
-  holder,
-  display,
-  underlying,
-  mismatchError: misfit,
-}: ColumnType): RequestError {
-  if (misfit) return new RequestError("INTERNAL", misfit);
+export function undecodableError({ holder, display, underlying, mismatchError }: ColumnType): RequestError {
+  if (mismatchError) return new RequestError("INTERNAL", mismatchError);
   const asText = underlying?.kind === "other" ? ', or give the column `type: "String"` in the config' : "";
   return new RequestError("INTERNAL", {
     message: holder
@@ -94,9 +89,9 @@ export function translateError(thrown: unknown): DatabaseError | RequestError {
   const message = messageOf(thrown);
   const fail = (code: ErrorCode, text: string) => new DatabaseError(code, text, { state });
 
-  const refusal = refusalIn(message);
-  if (refusal?.code === "INTERNAL") return new RequestError("INTERNAL", refusal);
-  if (refusal) return fail("BAD_USER_INPUT", refusal.message);
+  const raised = raisedErrorIn(message);
+  if (raised?.code === "INTERNAL") return new RequestError("INTERNAL", raised);
+  if (raised) return fail("BAD_USER_INPUT", raised.message);
   // ON DELETE RESTRICT is a trigger to SQLite.
   if (message === "FOREIGN KEY constraint failed") return fail("FOREIGN_KEY_VIOLATION", message);
   if (state === "SQLITE_CONSTRAINT_TRIGGER") return fail("REJECTED", message);

@@ -34,11 +34,11 @@ export function rowSql(width: number): string {
  * A SELECT as one that gives a blob, or NULL for more than `mostBytes`. The LIMIT keeps its order, and keeps
  * each value from being computed twice. Unlike json_group_array, group_concat stops growing at a gigabyte.
  */
-export function packedSelect(select: string, width: number, mostBytes: number): string {
+export function packedSelect(select: string, width: number, maxBytes: number): string {
   const list = `coalesce(group_concat(${rowSql(width)}), '')`;
   return (
     `with "rowgate rows"(${cellNames(width).join(", ")}) as (${select}\n) ` +
-    `select iif(octet_length(${list}) > ${mostBytes}, null, cast('[' || ${list} || ']' as blob)) ` +
+    `select iif(octet_length(${list}) > ${maxBytes}, null, cast('[' || ${list} || ']' as blob)) ` +
     `from (select * from "rowgate rows" limit -1)`
   );
 }

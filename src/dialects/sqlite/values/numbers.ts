@@ -10,7 +10,7 @@ interface ExactDecimal {
 }
 
 const numberPattern = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
-const mostPlaces = 400;
+const maxPlaces = 400;
 
 export const isNumberText = (text: string) => numberPattern.test(text);
 
@@ -24,7 +24,7 @@ function parseExact(text: string): ExactDecimal | undefined {
   if (end === 0) return { units: 0n, places: 0 };
   const digits = all.slice(all.search(/[1-9]/), end);
   const places = end - whole.length - Number(exponent);
-  if (Math.abs(places) > mostPlaces || digits.length > mostPlaces) return undefined;
+  if (Math.abs(places) > maxPlaces || digits.length > maxPlaces) return undefined;
   const exact = { units: BigInt(sign === "-" ? `-${digits}` : digits), places };
   return withPlaces(exact, Math.max(places, 0));
 }
@@ -34,8 +34,8 @@ const withPlaces = ({ units, places }: ExactDecimal, wanted: number): ExactDecim
   places: wanted,
 });
 
-function format(exact: ExactDecimal, leastPlaces = 0): string {
-  const { units, places } = withPlaces(exact, Math.max(exact.places, leastPlaces));
+function format(exact: ExactDecimal, minPlaces = 0): string {
+  const { units, places } = withPlaces(exact, Math.max(exact.places, minPlaces));
   const digits = String(units < 0n ? -units : units).padStart(places + 1, "0");
   const point = digits.length - places;
   return `${units < 0n ? "-" : ""}${digits.slice(0, point)}${places > 0 ? "." : ""}${digits.slice(point)}`;

@@ -4,7 +4,7 @@ import type { PGlite } from "@electric-sql/pglite";
 import { drizzle } from "drizzle-orm/pglite";
 import { migrate } from "drizzle-orm/pglite/migrator";
 
-const asset = (path: string) => fileURLToPath(new URL(`../../../drizzle/${path}`, import.meta.url));
+const asset = (path: string) => fileURLToPath(new URL(`../../../../drizzle/${path}`, import.meta.url));
 
 /** Brings the demo's tables up to date, and seeds them once in the life of the database. */
 export async function installDemo(client: PGlite): Promise<void> {
