@@ -1,3 +1,5 @@
+import { LRUCache } from "lru-cache";
+import { getOrCreate } from "../../../core/collections.js";
 import { DatabaseError } from "../../contract.js";
 
 // Statements travel as text with their values in place. Prepared ones would return binary numbers and times,
@@ -72,31 +74,20 @@ function parse(text: string): Template {
   return { head: pieces[0] as string, places };
 }
 
-const templates = new Map<string, Template>();
-const mostCachedCharacters = 4_000_000;
+const templates = new LRUCache<string, Template>({
+  maxSize: 4_000_000,
+  sizeCalculation: (_, text) => text.length + 1,
+});
 /** V8 hashes longer strings by their length alone. */
 const maxCachedLength = 16_000;
-let cachedCharacters = 0;
-
-function templateOf(text: string): Template {
-  if (text.length > maxCachedLength) return parse(text);
-  let template = templates.get(text);
-  if (!template) {
-    cachedCharacters += text.length;
-    if (cachedCharacters > mostCachedCharacters) {
-      templates.clear();
-      cachedCharacters = text.length;
-    }
-    template = parse(text);
-    templates.set(text, template);
-  }
-  return template;
-}
 
 /** Puts each parameter in the place of its `?`. */
 export function interpolate(text: string, parameters: readonly (string | null)[]): string {
   if (parameters.length === 0) return text;
-  const { head, places } = templateOf(text);
+  const { head, places } =
+    text.length > maxCachedLength
+      ? parse(text)
+      : getOrCreate<string, Template>(templates, text, () => parse(text));
   if (places.length !== parameters.length) {
     throw new DatabaseError(
       "INTERNAL",
