@@ -1,6 +1,6 @@
-import type { Rows } from "./session.js";
+import type { Rows, SqlParameters } from "./session.js";
 
-export type SqlParameters = readonly (string | null)[];
+export type { SqlParameters };
 
 /** Turns many runs of one SELECT into one statement. */
 export interface Multiplexer {

@@ -9,6 +9,9 @@ export type { ReadBatcher as Gather } from "./multiplex.js";
 /** One result row. Every value is the database's text form, so no driver can round it. */
 export type Row = readonly (string | null)[];
 
+/** A statement's parameters, each in the database's text form. */
+export type SqlParameters = readonly (string | null)[];
+
 export interface Rows extends ReadonlyArray<Row> {
   /** The rows a write touched. */
   readonly count: number;
@@ -23,7 +26,7 @@ export interface Session {
    */
   run(
     text: string,
-    parameters: readonly (string | null)[],
+    parameters: SqlParameters,
     requestState?: RequestState,
     commits?: boolean,
     repeatable?: boolean,

@@ -35,6 +35,12 @@ export const notAllowed = (state?: string) =>
 export const noFreeNumber = (count: number) =>
   new DatabaseError("UNAVAILABLE", `All ${count} snowflake node numbers are in use.`);
 
+export const unreachable = (state?: string) =>
+  new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state });
+
+export const limitExceeded = (problem: string, state: string) =>
+  new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${problem}.`, { state });
+
 /** Why a first connection failed, for the start-up message, when no driver's own code says. */
 export function networkProblem(error: unknown): string {
   switch ((error as { code?: string }).code) {

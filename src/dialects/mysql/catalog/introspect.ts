@@ -10,9 +10,10 @@ import {
 import { groupBy } from "../../../core/collections.js";
 import { assertDefined, StartupError } from "../../../core/errors.js";
 import type { Session } from "../../contract.js";
-import { resolveType, type ServerTraits, typeFor } from "./column-types.js";
+import { resolveType, typeFor } from "./column-types.js";
 import { defaultSql, hasDefault } from "./defaults.js";
 import { readGrants } from "./grants.js";
+import type { ServerTraits } from "./native-type.js";
 import {
   type CatalogRows,
   type CheckRow,

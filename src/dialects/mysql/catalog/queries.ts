@@ -1,82 +1,21 @@
 import type { Session } from "../../contract.js";
-import type { DeclaredType } from "./column-types.js";
 
-interface OfTable {
-  schema: string;
-  table: string;
-}
+/** Marks a selected expression whose value may be NULL. */
+const nullable = (sql: string) => ({ sql });
 
-export interface TableRow extends OfTable {
-  type: string;
-  comment: string | null;
-  transactions: string | null;
-}
-
-export interface ViewRow extends OfTable {
-  updatable: string;
-}
-
-export interface ColumnRow extends OfTable, DeclaredType {
-  name: string;
-  nullable: string;
-  columnDefault: string | null;
-  extra: string;
-  generation: string | null;
-  privileges: string;
-  comment: string;
-}
-
-export interface IndexRow extends OfTable {
-  name: string;
-  column: string | null;
-  nonUnique: string;
-  method: string;
-  expression: string | null;
-}
-
-export interface ForeignKeyRow extends OfTable {
-  name: string;
-  column: string;
-  targetSchema: string;
-  targetTable: string;
-  targetColumn: string;
-}
-
-export interface CheckRow extends OfTable {
-  name: string;
-  clause: string;
-}
-
-export interface TriggerRow extends OfTable {
-  timing: string;
-  event: string;
-}
-
-export interface RoutineRow {
-  schema: string;
-  name: string;
-  type: string;
-  access: string;
-  deterministic: string;
-  comment: string;
-}
-
-export interface ParameterRow extends DeclaredType {
-  schema: string;
-  routine: string;
-  /** Null for the result. */
-  name: string | null;
-}
+/** The expressions to select, by the names that they get in each row. */
+type Selection = Record<string, string | ReturnType<typeof nullable>>;
+type RowOf<Selected> = { [Name in keyof Selected]: Selected[Name] extends string ? string : string | null };
 
 const declaration = {
   dataType: "data_type",
-  characters: "character_maximum_length",
-  bytes: "character_octet_length",
-  precision: "numeric_precision",
-  scale: "numeric_scale",
-  secondsScale: "datetime_precision",
-  charset: "character_set_name",
-  collation: "collation_name",
+  characters: nullable("character_maximum_length"),
+  bytes: nullable("character_octet_length"),
+  precision: nullable("numeric_precision"),
+  scale: nullable("numeric_scale"),
+  secondsScale: nullable("datetime_precision"),
+  charset: nullable("character_set_name"),
+  collation: nullable("collation_name"),
 };
 
 /** Whether the server's zone equals UTC in a month of this year. London's does in January, but not in July. */
@@ -87,17 +26,23 @@ function isUtcIn(month: string): string {
 
 /** Reads the facts about some schemas, in the same few statements however many tables they hold. */
 export async function readCatalogRows(session: Session, mariadb: boolean, schemas: readonly string[]) {
-  async function select<Row>(members: Record<keyof Row, string>, from: string, schema?: string, rest = "") {
+  async function select<Selected extends Selection>(
+    members: Selected,
+    from: string,
+    schema?: string,
+    rest = "",
+  ) {
     const names = Object.keys(members);
+    const columns = Object.values(members).map((each) => (typeof each === "string" ? each : each.sql));
     const where = schema ? `where ${schema} in (${schemas.map(() => "?").join(", ")})` : "";
-    const text = `select ${Object.values(members).join(", ")} from ${from} ${where} ${rest}`;
+    const text = `select ${columns.join(", ")} from ${from} ${where} ${rest}`;
     const rows = await session.run(text, schema ? schemas : []);
-    return rows.map((row) => Object.fromEntries(names.map((name, at) => [name, row[at]])) as Row);
+    return rows.map((row) => Object.fromEntries(names.map((name, at) => [name, row[at]])) as RowOf<Selected>);
   }
   const ofTable = { schema: "table_schema", table: "table_name" };
 
   return {
-    facts: await select<{ user: string; modes: string; exactJson: string; zone: string; utc: string }>(
+    facts: await select(
       {
         user: "current_user()",
         modes: "@@global.sql_mode",
@@ -108,27 +53,32 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
       "dual",
     ),
     grants: (await session.run("show grants", [])).map(([line]) => line ?? ""),
-    schemas: await select<{ name: string }>({ name: "schema_name" }, "information_schema.schemata"),
-    tables: await select<TableRow>(
-      { ...ofTable, type: "table_type", comment: "table_comment", transactions: "e.transactions" },
+    schemas: await select({ name: "schema_name" }, "information_schema.schemata"),
+    tables: await select(
+      {
+        ...ofTable,
+        type: "table_type",
+        comment: nullable("table_comment"),
+        transactions: nullable("e.transactions"),
+      },
       "information_schema.tables t left join information_schema.engines e on e.engine = t.engine",
       "table_schema",
     ),
-    views: await select<ViewRow>(
+    views: await select(
       { ...ofTable, updatable: "is_updatable" },
       "information_schema.views",
       "table_schema",
     ),
-    columns: await select<ColumnRow>(
+    columns: await select(
       {
         ...ofTable,
         ...declaration,
         display: "column_type",
         name: "column_name",
         nullable: "is_nullable",
-        columnDefault: "column_default",
+        columnDefault: nullable("column_default"),
         extra: "extra",
-        generation: "generation_expression",
+        generation: nullable("generation_expression"),
         privileges: "privileges",
         comment: "column_comment",
       },
@@ -136,20 +86,20 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
       "table_schema",
       "order by ordinal_position",
     ),
-    indexes: await select<IndexRow>(
+    indexes: await select(
       {
         ...ofTable,
         name: "index_name",
-        column: "column_name",
+        column: nullable("column_name"),
         nonUnique: "non_unique",
         method: "index_type",
-        expression: mariadb ? "null" : "expression",
+        expression: nullable(mariadb ? "null" : "expression"),
       },
       "information_schema.statistics",
       "table_schema",
       "order by index_name, seq_in_index",
     ),
-    foreignKeys: await select<ForeignKeyRow>(
+    foreignKeys: await select(
       {
         ...ofTable,
         name: "constraint_name",
@@ -162,12 +112,12 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
       "table_schema",
       "and referenced_table_name is not null order by constraint_name, ordinal_position",
     ),
-    checks: await select<CheckRow>(
+    checks: await select(
       { schema: "constraint_schema", table: "table_name", name: "constraint_name", clause: "check_clause" },
       `information_schema.check_constraints${mariadb ? "" : " join information_schema.table_constraints using (constraint_schema, constraint_name)"}`,
       "constraint_schema",
     ),
-    triggers: await select<TriggerRow>(
+    triggers: await select(
       {
         schema: "event_object_schema",
         table: "event_object_table",
@@ -177,7 +127,7 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
       "information_schema.triggers",
       "event_object_schema",
     ),
-    routines: await select<RoutineRow>(
+    routines: await select(
       {
         schema: "routine_schema",
         name: "routine_name",
@@ -189,13 +139,14 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
       "information_schema.routines",
       "routine_schema",
     ),
-    parameters: await select<ParameterRow>(
+    parameters: await select(
       {
         ...declaration,
         display: "dtd_identifier",
         schema: "specific_schema",
         routine: "specific_name",
-        name: "parameter_name",
+        // NULL in the row that describes the function's result.
+        name: nullable("parameter_name"),
       },
       "information_schema.parameters",
       "specific_schema",
@@ -205,3 +156,8 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
 }
 
 export type CatalogRows = Awaited<ReturnType<typeof readCatalogRows>>;
+export type ColumnRow = CatalogRows["columns"][number];
+export type IndexRow = CatalogRows["indexes"][number];
+export type ForeignKeyRow = CatalogRows["foreignKeys"][number];
+export type CheckRow = CatalogRows["checks"][number];
+export type RoutineRow = CatalogRows["routines"][number];

@@ -1,33 +1,16 @@
 import { StartupError } from "../../../core/errors.js";
-import { noFreeNumber } from "../../common/errors.js";
-import { leaseOrder } from "../../common/lease-order.js";
 import { queriesOnly, refuseUnlessQuery } from "../../common/read-only.js";
-import type { ConnectionOptions, Database, Lease } from "../../contract.js";
+import type { ConnectionOptions, Database } from "../../contract.js";
 import { introspect } from "../catalog/introspect.js";
 import { mysqlDialect } from "../dialect.js";
 import type { MysqlConnection, Result } from "./connection.js";
+import { takeLease } from "./lease.js";
 import { Pool } from "./pool.js";
 import { resultType } from "./result-types.js";
 import { runTransaction } from "./transaction.js";
 import { parseAddress } from "./url.js";
 
 const minimumVersions = { MySQL: "8.0.21", MariaDB: "10.11" };
-
-/** Holds a named lock on a connection of its own. */
-async function takeLease(connection: MysqlConnection, count: number): Promise<Lease> {
-  await connection.run("set wait_timeout = 31536000");
-  for (const number of leaseOrder(count)) {
-    const [row] = await connection.run("select get_lock(?, 0)", [`rowgate snowflake ${number}`]);
-    if (row?.[0] !== "1") continue;
-    return {
-      number,
-      get held() {
-        return !connection.broken;
-      },
-    };
-  }
-  throw noFreeNumber(count);
-}
 
 /** Connects to a MySQL or MariaDB server, whichever answers, and fails at once if it cannot. */
 export async function openMysql(url: string, options: ConnectionOptions): Promise<Database> {

@@ -1,12 +1,5 @@
-import {
-  connectionLost,
-  networkProblem,
-  notAllowed,
-  outOfResources,
-  timedOut,
-  transactionConflict,
-  wouldRound,
-} from "../../common/errors.js";
+import * as errors from "../../common/errors.js";
+import { readOnlyRefusal } from "../../common/read-only.js";
 import { mismatchByNumber } from "../../common/stored-form/mismatch-errors.js";
 import { DatabaseError } from "../../contract.js";
 import { severalMatchesError } from "../../relation-fragments.js";
@@ -53,8 +46,7 @@ const connectionEnded = [1053, 1152, 1184, 1927, 3169, 4031];
 const tooLarge = [1116, 1117, 1118, 1153, 1301, 1436, 1473];
 const exhausted = [1021, 1037, 1038, 1041, 1114, 1206, 1226];
 
-export const unreachable = (error: unknown) =>
-  new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state: (error as DriverError).code });
+export const unreachable = (error: unknown) => errors.unreachable((error as DriverError).code);
 
 function columnIn(message: string): string | undefined {
   const [, plain, , qualified] = columnName.exec(message.replace("doesn't", "does not")) ?? [];
@@ -109,7 +101,7 @@ function withTableOfKey(error: DatabaseError): DatabaseError {
 export function translateError(thrown: unknown, mariadb: boolean): DatabaseError {
   if (thrown instanceof DatabaseError) return thrown;
   const { code, errno = 0, sqlState = "", sqlMessage: message, fatal } = (thrown ?? {}) as DriverError;
-  if (fatal || message === undefined) return connectionLost(code);
+  if (fatal || message === undefined) return errors.connectionLost(code);
   const state = String(errno);
 
   if (errno === 1644 || errno === 1643 || sqlState.startsWith("45"))
@@ -121,7 +113,7 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   const mark = errno === 1690 && /'\(?(\d{20}) \+ /.exec(message)?.[1];
   if (mark === nullMarker)
     return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
-  if (mark === roundingMarker) return wouldRound(state);
+  if (mark === roundingMarker) return errors.wouldRound(state);
   const mismatch =
     mark === mismatchBase && mismatchByNumber(Number(/ \+ \(?(\d+)000 /.exec(message)?.[1]), state);
   if (mismatch) return mismatch;
@@ -141,15 +133,13 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
       state,
     });
 
-  if (connectionEnded.includes(errno)) return connectionLost(state);
-  if (interrupted.includes(errno)) return timedOut(state);
-  if (collided.includes(errno)) return transactionConflict(state);
-  if (denied.includes(errno)) return notAllowed(state);
-  if (readOnly.includes(errno))
-    return new DatabaseError("FORBIDDEN", "The database is read-only.", { state });
-  if (tooLarge.includes(errno))
-    return new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${message}.`, { state });
-  if (exhausted.includes(errno)) return outOfResources(state);
+  if (connectionEnded.includes(errno)) return errors.connectionLost(state);
+  if (interrupted.includes(errno)) return errors.timedOut(state);
+  if (collided.includes(errno)) return errors.transactionConflict(state);
+  if (denied.includes(errno)) return errors.notAllowed(state);
+  if (readOnly.includes(errno)) return readOnlyRefusal(state);
+  if (tooLarge.includes(errno)) return errors.limitExceeded(message, state);
+  if (exhausted.includes(errno)) return errors.outOfResources(state);
   // A syntax error quotes the rest of the statement, with its values.
   return new DatabaseError("INTERNAL", message.replace(/(near '[^'\n]*).*/s, "$1…'"), { state });
 }
@@ -164,6 +154,6 @@ export function connectionProblem(error: unknown, timeoutSeconds: number): strin
     case "PROTOCOL_CONNECTION_LOST":
       return "what answers there closed the connection or is not MySQL or MariaDB";
     default:
-      return networkProblem(error);
+      return errors.networkProblem(error);
   }
 }

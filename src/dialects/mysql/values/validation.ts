@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import type { ColumnType } from "../../../catalog/catalog.js";
 import { decimalDigits } from "../../../catalog/decimal-digits.js";
-import type { MysqlNative } from "../catalog/column-types.js";
+import type { MysqlNative } from "../catalog/native-type.js";
 import { keepsDouble } from "./fixed-doubles.js";
 import { withExactNumbers } from "./json-numbers.js";
 

@@ -5,8 +5,8 @@ import { introspect } from "../catalog/introspect.js";
 import { postgresDialect } from "../dialect.js";
 import { LeaseHolder } from "./lease.js";
 import { Pool } from "./pool.js";
-import { primaryOnly } from "./pool-options.js";
 import { createRowSecurity } from "./row-security.js";
+import { primaryOnly } from "./url.js";
 
 async function openReplicas(primary: Pool, options: ConnectionOptions) {
   if (!options.replicas?.length) return undefined;

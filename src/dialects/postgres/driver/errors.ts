@@ -1,13 +1,5 @@
 import type { ErrorCode } from "../../../core/errors.js";
-import {
-  connectionLost,
-  notAllowed,
-  outOfResources,
-  poolExhausted,
-  timedOut,
-  transactionConflict,
-  wouldRound,
-} from "../../common/errors.js";
+import * as errors from "../../common/errors.js";
 import { readOnlyRefusal } from "../../common/read-only.js";
 import { mismatchInMessage } from "../../common/stored-form/mismatch-errors.js";
 import { DatabaseError } from "../../contract.js";
@@ -73,9 +65,6 @@ export function translateSettingError(thrown: unknown): DatabaseError {
   return new DatabaseError("INTERNAL", `database.rowSecurity cannot be applied: ${message}`, { state: code });
 }
 
-export const unreachable = (state?: string) =>
-  new DatabaseError("UNAVAILABLE", "The database cannot be reached.", { state });
-
 /** Translates a driver's error. The original is dropped, because it carries the SQL and its values. */
 export function translateError(thrown: unknown): DatabaseError {
   if (thrown instanceof DatabaseError) return thrown;
@@ -87,7 +76,7 @@ export function translateError(thrown: unknown): DatabaseError {
   if ((error.routine === "exec_stmt_raise" && !/^40(001|P01)$/.test(state)) || state.startsWith("P0")) {
     return new DatabaseError("REJECTED", message, { state, hint: error.hint });
   }
-  if (state === "22P02" && message.includes(roundingMarker)) return wouldRound(state);
+  if (state === "22P02" && message.includes(roundingMarker)) return errors.wouldRound(state);
   if (state === "22P02" && message.includes(wroteMarker)) return readOnlyRefusal(state);
   const several = state === "22P02" && severalMatchesError(message, state);
   if (several) return several;
@@ -122,21 +111,22 @@ export function translateError(thrown: unknown): DatabaseError {
       hint: "Send it again.",
     });
   }
-  if (neverSent.test(state) || (state === "08P01" && neverForwarded.test(message))) return unreachable(state);
-  if (lost.test(state) || state === "QUERY_TIMEOUT") return connectionLost(state);
+  if (neverSent.test(state) || (state === "08P01" && neverForwarded.test(message)))
+    return errors.unreachable(state);
+  if (lost.test(state) || state === "QUERY_TIMEOUT") return errors.connectionLost(state);
   switch (state) {
     case "QUEUE_TIMEOUT":
-      return poolExhausted(state);
+      return errors.poolExhausted(state);
     case "57014":
     case "55P03":
-      return timedOut(state);
+      return errors.timedOut(state);
     case "40001":
     case "40P01":
-      return transactionConflict(state);
+      return errors.transactionConflict(state);
     case "25P02":
       return new DatabaseError("INTERNAL", message, { state, collateral: true });
     case "42501":
-      return notAllowed(state);
+      return errors.notAllowed(state);
     case "25006":
       return readOnlyRefusal(state);
     case "55000":
@@ -147,9 +137,8 @@ export function translateError(thrown: unknown): DatabaseError {
         hint: error.hint,
       });
   }
-  if (state.startsWith("54"))
-    return new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${message}.`, { state });
-  if (state.startsWith("53")) return outOfResources(state);
+  if (state.startsWith("54")) return errors.limitExceeded(message, state);
+  if (state.startsWith("53")) return errors.outOfResources(state);
   // A name that is in no statement's text may be a row's value, as in a cast to regclass.
   const mayQuoteRow =
     /^(42|3F)/.test(state) && !(error.position ?? error.internal_position ?? error.internalPosition);

@@ -2,7 +2,8 @@ import type postgres from "postgres";
 import { alreadyClosed, noFreeNumber } from "../../common/errors.js";
 import type { ConnectionOptions, Lease } from "../../contract.js";
 import { translateError } from "./errors.js";
-import { createPool, primaryOnly } from "./pool-options.js";
+import { createPool } from "./pool-options.js";
+import { primaryOnly } from "./url.js";
 
 /** "rowg" in ASCII. It keeps our advisory locks apart from the application's. */
 const leaseClass = 0x726f7767;

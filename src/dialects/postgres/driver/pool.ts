@@ -2,7 +2,7 @@ import type postgres from "postgres";
 import { StartupError } from "../../../core/errors.js";
 import { RowCollector } from "../../../core/memory.js";
 import { afterHangUp, type RequestState } from "../../../core/request-state.js";
-import { timedOut } from "../../common/errors.js";
+import { timedOut, unreachable } from "../../common/errors.js";
 import { refuseUnlessQuery } from "../../common/read-only.js";
 import {
   type ConnectionOptions,
@@ -11,9 +11,10 @@ import {
   type LocalSettings,
   type Row,
   type Rows,
+  type SqlParameters,
   type Transaction,
 } from "../../contract.js";
-import { isStalePlan, translateError, translateSettingError, unreachable } from "./errors.js";
+import { isStalePlan, translateError, translateSettingError } from "./errors.js";
 import { OutageDetector } from "./outage-detector.js";
 import {
   connectionProblem,
@@ -27,8 +28,6 @@ import { readOnlySettings, refuseIfWritten } from "./read-only.js";
 import { ReadPipeline } from "./read-pipeline.js";
 import { settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
-
-type Parameters = Row;
 
 /** The statement that opens each transaction, and what its answer must be. */
 interface Prelude {
@@ -148,7 +147,7 @@ export class Pool {
   async #run(
     client: Client,
     text: string,
-    parameters: Parameters,
+    parameters: SqlParameters,
     requestState?: RequestState,
     commits?: boolean,
     prelude?: Prelude,

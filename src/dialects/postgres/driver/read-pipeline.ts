@@ -2,19 +2,19 @@ import { LRUCache } from "lru-cache";
 import type postgres from "postgres";
 import { groupBy } from "../../../core/collections.js";
 import type { RequestState } from "../../../core/request-state.js";
-import type { Row, Rows } from "../../contract.js";
+import type { Row, Rows, SqlParameters } from "../../contract.js";
 import { batchOf, type Query, queryOn, withResultMetadata } from "./query.js";
 
 interface Read {
   text: string;
-  parameters: Row;
+  parameters: SqlParameters;
   requestState: RequestState | undefined;
   resolve(rows: Rows | Promise<Rows>): void;
 }
 
 /** How the owner of the pool sends a read and reports its failure. */
 export interface ReadSender {
-  send(text: string, parameters: Row, requestState: RequestState | undefined): Promise<Rows>;
+  send(text: string, parameters: SqlParameters, requestState: RequestState | undefined): Promise<Rows>;
   /** The statements that must follow the reads in their transaction. */
   closingStatements(): Query<Rows>[];
   /** The error for each member, when a convoy's failure is no one member's doing. */
@@ -50,7 +50,7 @@ export class ReadPipeline {
     private readonly sender: ReadSender,
   ) {}
 
-  async run(text: string, parameters: Row, requestState: RequestState | undefined): Promise<Rows> {
+  async run(text: string, parameters: SqlParameters, requestState: RequestState | undefined): Promise<Rows> {
     const first = this.#inFlight++ === 0;
     try {
       if (first) return await this.sender.send(text, parameters, requestState);

@@ -13,43 +13,10 @@ import {
   readTable,
   type TableDefinition,
 } from "./definitions.js";
+import { queries, viewColumns } from "./queries.js";
 import { readTrigger, type Trigger } from "./triggers.js";
 
 const schema = "main";
-const notInternal = String.raw`name not like 'sqlite\_%' escape '\'`;
-const plainTables = `(select name from sqlite_schema where type = 'table' and rootpage > 0 and ${notInternal})`;
-const columnList = `c.name, c.type, c."notnull", c.dflt_value, c.pk, c.hidden`;
-
-const queries = {
-  objects: `select s.name, l.type, s.sql, l.strict from sqlite_schema s join pragma_table_list l on l.name = s.name
-    where l.schema = 'main' and s.type in ('table', 'view') and s.${notInternal} order by s.name`,
-  columns: `select t.name, ${columnList} from ${plainTables} t, pragma_table_xinfo(t.name) c`,
-  viewColumns: `select t.value, ${columnList} from json_each(?1) t, pragma_table_xinfo(t.value) c`,
-  indexes: `select t.name, i.name, i."unique", i.origin, s.sql, c.name, c.coll
-    from ${plainTables} t cross join pragma_index_list(t.name) i cross join pragma_index_xinfo(i.name) c
-    left join sqlite_schema s on s.name = i.name and s.type = 'index' where c.key order by t.name, i.name, c.seqno`,
-  foreignKeys: `select t.name, k.id, k."table", k."from", k."to", k.on_delete || k.on_update
-    from ${plainTables} t, pragma_foreign_key_list(t.name) k order by t.name, k.id desc, k.seq`,
-  journal: "select journal_mode from pragma_journal_mode",
-  triggers: "select tbl_name, sql from sqlite_schema where type = 'trigger'",
-};
-
-/** One view that names a dropped table, or one virtual table without its module, fails the query for them all. */
-async function viewColumns(session: Session, names: readonly string[]): Promise<readonly Row[]> {
-  if (names.length === 0) return [];
-  try {
-    return await session.run(queries.viewColumns, [JSON.stringify(names)]);
-  } catch (error) {
-    if ((error as { facts?: { state?: string } }).facts?.state !== "SQLITE_ERROR") throw error;
-    if (names.length === 1) return [];
-    const half = names.length >> 1;
-    return [
-      ...(await viewColumns(session, names.slice(0, half))),
-      ...(await viewColumns(session, names.slice(half))),
-    ];
-  }
-}
-
 function byTable(rows: readonly Row[]): (name: string) => Row[] {
   const groups = groupBy(rows, ([table]) => foldName(table ?? ""));
   return (name) => groups.get(foldName(name)) ?? [];

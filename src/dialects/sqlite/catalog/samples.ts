@@ -1,6 +1,7 @@
 import type { CatalogColumn, CatalogTable } from "../../../catalog/catalog.js";
 import { DatabaseError, type Session } from "../../contract.js";
 import { quoteName } from "../sql/primitives.js";
+import { readBisecting } from "./queries.js";
 
 /** The rows that are read from each end of a table. */
 const rowsAtEachEnd = 8;
@@ -22,23 +23,12 @@ function sampleSql({ table, columns }: Sampled, hasRowid: boolean): string {
   return `(select json_group_array(json_array(${cells.map((cell) => `substr(quote(${cell}), 1, 48)`).join()})) from (${rows}))`;
 }
 
+// A table that cannot be read, such as one with a collation that only its application has, tells nothing.
+const isUnreadable = (error: unknown) => !(error instanceof DatabaseError) || error.code === "INTERNAL";
+
 async function readSamples(session: Session, selects: readonly string[]): Promise<string[][][]> {
-  try {
-    const [row] = await session.run(
-      `select json_array(${selects.map((each) => `json(${each})`).join()})`,
-      [],
-    );
-    return JSON.parse(row?.[0] ?? "[]");
-  } catch (error) {
-    // A table that cannot be read, such as one with a collation that only its application has, tells nothing.
-    if (error instanceof DatabaseError && error.code !== "INTERNAL") throw error;
-    if (selects.length === 1) return [[]];
-    const half = selects.length >> 1;
-    return [
-      ...(await readSamples(session, selects.slice(0, half))),
-      ...(await readSamples(session, selects.slice(half))),
-    ];
-  }
+  const [row] = await session.run(`select json_array(${selects.map((each) => `json(${each})`).join()})`, []);
+  return JSON.parse(row?.[0] ?? "[]");
 }
 
 /** A few of each column's oldest and newest values, as SQL literals, without the NULLs. */
@@ -53,10 +43,8 @@ export async function sampleValues(
     !withoutRowid.has(name) && !columns.some((column) => column.name.toLowerCase() === "_rowid_");
   for (let start = 0; start < wanted.length; start += tablesInStatement) {
     const batch = wanted.slice(start, start + tablesInStatement);
-    const lists = await readSamples(
-      session,
-      batch.map((each) => sampleSql(each, hasRowid(each.table))),
-    );
+    const selects = batch.map((each) => sampleSql(each, hasRowid(each.table)));
+    const lists = await readBisecting(selects, (some) => readSamples(session, some), isUnreadable, [[]]);
     for (const [at, { columns }] of batch.entries()) {
       const rows = lists[at] ?? [];
       for (const [place, column] of columns.entries())

@@ -3,13 +3,12 @@ import Libsql from "libsql";
 import { LRUCache } from "lru-cache";
 import { messageOf } from "../../../core/errors.js";
 import { maxResultBytes, tooManyBytes } from "../../../core/memory.js";
-import { DatabaseError } from "../../contract.js";
+import { alreadyClosed } from "../../common/errors.js";
+import { DatabaseError, type SqlParameters } from "../../contract.js";
 import { classifyStatement, selectsStar, splitAt, tokenize } from "../tokens.js";
 import { isBusy, translateError } from "./errors.js";
 import { flattenSubqueries } from "./flatten-subqueries.js";
 import { packedRowName, packedSelect, type Result, toResult, unpack } from "./result-rows.js";
-
-export type Parameters = readonly (string | null)[];
 
 export interface DatabaseFile {
   path: string;
@@ -17,7 +16,7 @@ export interface DatabaseFile {
 }
 
 export interface Prepared {
-  statement: Libsql.Statement<[Parameters]>;
+  statement: Libsql.Statement<[SqlParameters]>;
   /** How its rows come: all in one blob, each in a blob, as the driver's values, or not at all. */
   rows: "packed" | "packedEach" | "plain" | "none";
   names: string[];
@@ -63,7 +62,7 @@ export class Connection {
 
   /** The driver ends the process when a closed connection is used. */
   get #open(): Libsql.Database {
-    if (this.#closed) throw new DatabaseError("UNAVAILABLE", "The database has been closed.");
+    if (this.#closed) throw alreadyClosed();
     return this.#handle;
   }
 
@@ -120,11 +119,11 @@ export class Connection {
     if (everyColumn) handle.exec("select 1 from sqlite_schema limit 1");
     const compile = (whole: string, wrap = (inner: string) => inner) => {
       try {
-        return handle.prepare<[Parameters]>(wrap(whole));
+        return handle.prepare<[SqlParameters]>(wrap(whole));
       } catch (error) {
         if (messageOf(error) !== "parser stack overflow") throw error;
         try {
-          return handle.prepare<[Parameters]>(wrap(flattenSubqueries(whole)));
+          return handle.prepare<[SqlParameters]>(wrap(flattenSubqueries(whole)));
         } catch {
           throw error;
         }
@@ -143,7 +142,7 @@ export class Connection {
     return { statement, rows, names, writes: verb !== "explain", everyColumn, table };
   }
 
-  query(text: string, parameters: Parameters): Result {
+  query(text: string, parameters: SqlParameters): Result {
     const { statement, rows, names, writes } = this.prepare(text);
     try {
       switch (rows) {

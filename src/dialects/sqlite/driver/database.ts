@@ -1,16 +1,14 @@
-import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
-import { homedir } from "node:os";
-import { resolve } from "node:path";
-import { unescape as percentDecoded } from "node:querystring";
+import { accessSync, constants } from "node:fs";
 import { messageOf, StartupError } from "../../../core/errors.js";
 import { alreadyClosed } from "../../common/errors.js";
-import {
-  type ConnectionOptions,
-  type Database,
-  DatabaseError,
-  type Rows,
-  type Session,
-  type Transaction,
+import { readOnlyRefusal } from "../../common/read-only.js";
+import type {
+  ConnectionOptions,
+  Database,
+  Rows,
+  Session,
+  SqlParameters,
+  Transaction,
 } from "../../contract.js";
 import { typeFor } from "../catalog/column-types.js";
 import { inferStoredForms } from "../catalog/infer-forms.js";
@@ -18,48 +16,16 @@ import { introspect } from "../catalog/introspect.js";
 import { sqliteDialect } from "../dialect.js";
 import { retryWhileBusy } from "./busy-retry.js";
 import { statementSent } from "./clock.js";
-import { Connection, type Parameters } from "./connection.js";
+import { Connection } from "./connection.js";
 import { ConstraintFinder } from "./constraints.js";
 import { busy } from "./errors.js";
-import { lockNumber } from "./lease.js";
+import { takeLease } from "./lease.js";
 import { kindOfColumn, type Result } from "./result-rows.js";
 import { OpenTransaction, withoutComment } from "./transaction.js";
+import { findFile } from "./url.js";
 import { SqliteWriter } from "./writer.js";
 
 const readerSettings = ["query_only = on", "cache_size = -32000"];
-
-/** The path as it is written, or percent-decoded when only that names a file. */
-function existingPath(path: string): string {
-  const decoded = percentDecoded(path);
-  return !existsSync(path) && existsSync(decoded) ? decoded : path;
-}
-
-/** The file that `sqlite:FILE` names. It is only looked at: closing it would drop the locks that SQLite holds on it. */
-function findFile(url: string): string {
-  const given = url.replace(/^sqlite:(\/\/)?/i, "");
-  if (given === "" || given === ":memory:")
-    throw new StartupError("A SQLite URL must name a database file that exists, as in sqlite:./shop.db.");
-  // A shell does not expand the ~ after "sqlite:".
-  const path = existingPath(resolve(given.replace(/^~(?=\/|$)/, homedir)));
-  try {
-    if (!statSync(path).isFile())
-      throw new StartupError(`${path} is not a file, so it is no SQLite database.`);
-    accessSync(path, constants.R_OK);
-    return realpathSync(path);
-  } catch (error) {
-    if (error instanceof StartupError) throw error;
-    const { code } = error as NodeJS.ErrnoException;
-    if (code !== "ENOENT")
-      throw new StartupError(`Cannot open the SQLite database ${path}: ${messageOf(error)}.`);
-    // What follows a "?" may be a key.
-    const [name, options] = path.split("?");
-    const advice =
-      options === undefined ? "Rowgate does not create one." : "A SQLite URL takes no parameters.";
-    throw new StartupError(
-      `There is no SQLite database at ${name}${options === undefined ? "" : "?…"}. ${advice}`,
-    );
-  }
-}
 
 function isWritable(path: string): boolean {
   try {
@@ -116,9 +82,8 @@ export async function openSqlite(
   }
 
   /** A PRAGMA counts as a write here, so no statement can switch `query_only` off. */
-  function read(connection: Connection, text: string, parameters: Parameters): Rows {
-    if (readOnly && connection.prepare(text).writes)
-      throw new DatabaseError("FORBIDDEN", "The database is read-only.");
+  function read(connection: Connection, text: string, parameters: SqlParameters): Rows {
+    if (readOnly && connection.prepare(text).writes) throw readOnlyRefusal();
     return connection.query(text, parameters);
   }
 
@@ -160,7 +125,7 @@ export async function openSqlite(
       })),
     async lease(count) {
       refuseIfClosed();
-      const { number, holder } = lockNumber(path, count);
+      const { number, holder } = takeLease(path, count);
       connections.push(holder);
       return { number, held: true };
     },

@@ -1,6 +1,6 @@
 import type { ColumnType } from "../../../catalog/catalog.js";
 import { type ErrorCode, messageOf, RequestError } from "../../../core/errors.js";
-import { outOfResources } from "../../common/errors.js";
+import { limitExceeded, outOfResources } from "../../common/errors.js";
 import { DatabaseError } from "../../contract.js";
 
 /** A failure that one of our own statements raises. */
@@ -67,6 +67,9 @@ const readOnlyCauses: Record<number, string> = {
   1544: "The database's folder is read-only, and SQLite has to keep a journal or a write-ahead log there.",
 };
 
+const overLimit =
+  /too (complex|large|many)|^at most \d+ tables|stack overflow|^variable number|^integer overflow/;
+
 const busyState = "SQLITE_BUSY";
 
 /** Another connection holds a lock. The statement did nothing, and can be tried again. */
@@ -109,7 +112,7 @@ export function translateError(thrown: unknown): DatabaseError | RequestError {
     case primary.readOnly:
       return fail("FORBIDDEN", readOnlyCauses[rawCode] ?? "The database is read-only.");
     case primary.tooBig:
-      return fail("LIMIT_EXCEEDED", "The database refused: a value or a result is too big.");
+      return limitExceeded("a value or a result is too big", state);
     case primary.noMemory:
     case primary.full:
       return outOfResources(state);
@@ -120,12 +123,7 @@ export function translateError(thrown: unknown): DatabaseError | RequestError {
     case primary.notDatabase:
       return fail("UNAVAILABLE", "The database's file is damaged, encrypted or not a SQLite database.");
   }
-  if (
-    /too (complex|large|many)|^at most \d+ tables|stack overflow|^variable number|^integer overflow/.test(
-      message,
-    )
-  )
-    return fail("LIMIT_EXCEEDED", `The database refused: ${message}.`);
+  if (overLimit.test(message)) return limitExceeded(message, state);
   if (message === "malformed JSON")
     return new RequestError("INTERNAL", {
       message: "A stored value that is read as JSON is not valid JSON.",

@@ -11,7 +11,7 @@ import { isBusy } from "./errors.js";
  * Locks a free one of some empty files in a folder beside the database. SQLite holds the lock, so the system frees
  * it when the connection is closed or its process dies.
  */
-export function lockNumber(path: string, count: number): { number: number; holder: Connection } {
+export function takeLease(path: string, count: number): { number: number; holder: Connection } {
   const folder = `${path}-rowgate`;
   for (const number of leaseOrder(count)) {
     const file = join(folder, `node-${number}`);

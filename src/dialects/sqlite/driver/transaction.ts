@@ -1,7 +1,7 @@
-import { DatabaseError, type Rows, type Transaction } from "../../contract.js";
+import { DatabaseError, type Rows, type SqlParameters, type Transaction } from "../../contract.js";
 import { retryWhileBusy } from "./busy-retry.js";
 import { statementSent } from "./clock.js";
-import type { Connection, Parameters } from "./connection.js";
+import type { Connection } from "./connection.js";
 
 /** There is no server whose log a leading comment could reach, and it would keep statements from being shared. */
 export const withoutComment = (text: string) =>
@@ -18,7 +18,7 @@ export class OpenTransaction implements Transaction {
   constructor(
     private readonly connection: Connection,
     private readonly timeoutMs: number,
-    private readonly query: (text: string, parameters: Parameters) => Rows,
+    private readonly query: (text: string, parameters: SqlParameters) => Rows,
   ) {}
 
   #check(): void {
@@ -29,7 +29,7 @@ export class OpenTransaction implements Transaction {
       });
   }
 
-  run(text: string, parameters: Parameters): Promise<Rows> {
+  run(text: string, parameters: SqlParameters): Promise<Rows> {
     statementSent();
     return retryWhileBusy(this.timeoutMs, () => {
       this.#check();

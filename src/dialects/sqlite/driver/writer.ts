@@ -1,8 +1,9 @@
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { Semaphore } from "../../../core/semaphore.js";
-import { DatabaseError, type Rows, type Transaction } from "../../contract.js";
+import { alreadyClosed } from "../../common/errors.js";
+import { DatabaseError, type Rows, type SqlParameters, type Transaction } from "../../contract.js";
 import { retryWhileBusy } from "./busy-retry.js";
-import { Connection, type DatabaseFile, type Parameters } from "./connection.js";
+import { Connection, type DatabaseFile } from "./connection.js";
 import type { ConstraintFinder } from "./constraints.js";
 import { lockTimeout } from "./errors.js";
 import { OpenTransaction } from "./transaction.js";
@@ -19,7 +20,7 @@ const maxGroupSize = 256;
 /** A write that is a single statement, outside any transaction. */
 interface SingleWrite {
   text: string;
-  parameters: Parameters;
+  parameters: SqlParameters;
   resolve(rows: Rows): void;
   reject(error: unknown): void;
 }
@@ -55,7 +56,7 @@ export class SqliteWriter {
    */
   async #committed<T>(work: (connection: Connection) => T | Promise<T>): Promise<T> {
     const connection = await retryWhileBusy(this.timeoutMs, () => {
-      if (this.#closed) throw new DatabaseError("UNAVAILABLE", "The database has been closed.");
+      if (this.#closed) throw alreadyClosed();
       this.#connection ??= new Connection(this.file, settings);
       this.#connection.execute("begin immediate");
       return this.#connection;
@@ -75,7 +76,7 @@ export class SqliteWriter {
     }
   }
 
-  #query(connection: Connection, text: string, parameters: Parameters): Rows {
+  #query(connection: Connection, text: string, parameters: SqlParameters): Rows {
     try {
       return connection.query(text, parameters);
     } catch (error) {
@@ -99,7 +100,7 @@ export class SqliteWriter {
    * Runs a single statement with group commit. The commit is most of a small write's time, so writes that
    * wait together share one. None is answered before that commit.
    */
-  run(text: string, parameters: Parameters): Promise<Rows> {
+  run(text: string, parameters: SqlParameters): Promise<Rows> {
     return new Promise((resolve, reject) => {
       const write = { text, parameters, resolve, reject };
       if (this.#group && this.#group.length < maxGroupSize) {

@@ -1,0 +1,38 @@
+import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
+import { homedir } from "node:os";
+import { resolve } from "node:path";
+import { unescape as percentDecoded } from "node:querystring";
+import { messageOf, StartupError } from "../../../core/errors.js";
+
+/** The path as it is written, or percent-decoded when only that names a file. */
+function existingPath(path: string): string {
+  const decoded = percentDecoded(path);
+  return !existsSync(path) && existsSync(decoded) ? decoded : path;
+}
+
+/** The file that `sqlite:FILE` names. It is only looked at: closing it would drop the locks that SQLite holds on it. */
+export function findFile(url: string): string {
+  const given = url.replace(/^sqlite:(\/\/)?/i, "");
+  if (given === "" || given === ":memory:")
+    throw new StartupError("A SQLite URL must name a database file that exists, as in sqlite:./shop.db.");
+  // A shell does not expand the ~ after "sqlite:".
+  const path = existingPath(resolve(given.replace(/^~(?=\/|$)/, homedir)));
+  try {
+    if (!statSync(path).isFile())
+      throw new StartupError(`${path} is not a file, so it is no SQLite database.`);
+    accessSync(path, constants.R_OK);
+    return realpathSync(path);
+  } catch (error) {
+    if (error instanceof StartupError) throw error;
+    const { code } = error as NodeJS.ErrnoException;
+    if (code !== "ENOENT")
+      throw new StartupError(`Cannot open the SQLite database ${path}: ${messageOf(error)}.`);
+    // What follows a "?" may be a key.
+    const [name, options] = path.split("?");
+    const advice =
+      options === undefined ? "Rowgate does not create one." : "A SQLite URL takes no parameters.";
+    throw new StartupError(
+      `There is no SQLite database at ${name}${options === undefined ? "" : "?…"}. ${advice}`,
+    );
+  }
+}
