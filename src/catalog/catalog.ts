@@ -5,14 +5,14 @@ export type * from "./column-type.js";
 export type * from "./native-type.js";
 export * from "./qualified-name.js";
 
-/** The database's facts, as plain data. Nothing here is a decision of ours. */
+/** The database's structure as introspection found it. The config has no influence on it. */
 export interface Catalog {
-  /** Every schema the user can see, listed or not. */
+  /** Every schema that the database user can see, whether or not it is served. */
   schemas: string[];
   user: { name: string; superuser: boolean };
-  /** A commit and a read cannot go on at once, which a setting of the database would change. */
+  /** Readers block commits, as in a SQLite file that is not in WAL mode. */
   readersBlockWriters?: boolean;
-  /** The zone in which the server's clock fills zoneless columns. `utc` is whether it is UTC all year. */
+  /** The server's time zone, in which its clock fills columns that have no zone. `utc` means UTC all year. */
   serverZone?: { name: string; utc: boolean };
   tables: CatalogTable[];
   /** The functions that were asked for, with all their overloads. */
@@ -24,17 +24,17 @@ export interface Catalog {
 
 export interface CatalogFunction extends QualifiedName {
   comment?: string;
-  /** It may write. */
+  /** The function may write. */
   volatile: boolean;
-  /** It returns a set. */
+  /** The function returns a set of rows or values. */
   many: boolean;
   parameters: { name?: string; type: ColumnType; hasDefault: boolean; variadic: boolean }[];
   result: "nothing" | "value" | "row";
   /** The table or view whose rows it returns. */
   rowsOf?: QualifiedName;
-  /** What it returns. A lone value is one column called "value". */
+  /** The columns of the result. A scalar result is one column called "value". */
   columns: { name: string; type: ColumnType }[];
-  /** Why it cannot be called. */
+  /** The reason why Rowgate cannot call the function, if there is one. */
   unusable?: string;
 }
 
@@ -45,25 +45,25 @@ export interface CatalogTable extends QualifiedName {
   comment?: string;
   /** The table at the top of the partition tree, when this one is a partition. */
   partitionOf?: QualifiedName;
-  /** The extension that owns it. */
+  /** The extension that owns the table. */
   extension?: string;
   /** False for a materialized view that was never refreshed. */
   populated: boolean;
-  /** The database may hide rows from the user. */
+  /** Row-level security is enabled on the table. */
   rowSecurity: boolean;
-  /** It has row security, but its policies do not bind the connecting user: an owner, a superuser or BYPASSRLS. */
+  /** Row-level security is enabled, but does not apply to the connecting user: an owner, a superuser or BYPASSRLS. */
   bypassesRowSecurity?: boolean;
   /** Other tables inherit from it, so its keys may repeat. */
   inherited: boolean;
-  /** A failed write to it cannot be undone. */
+  /** The table's storage engine has no transactions, so a failed write cannot be rolled back. */
   noTransactions?: boolean;
-  /** RETURNING cannot be used on it, though the database has it. */
+  /** RETURNING cannot be used on this table, though the database supports it. */
   noReturning?: boolean;
-  /** Its constraints replace or drop the rows that break them, unless a statement says otherwise. */
+  /** A constraint has an ON CONFLICT clause, so SQLite replaces or skips conflicting rows unless told to abort. */
   resolvesConflicts?: boolean;
   /** A trigger or a rule may keep a new row out of the table without an error. */
   maySkipInserts?: boolean;
-  /** Each row tells which transaction wrote it last. */
+  /** Each row records the transaction that last wrote it, as PostgreSQL's `xmin` does. */
   writeStamps?: boolean;
   /** For a view: the writes that the database can pass on to its tables, or to an INSTEAD OF trigger. */
   viewWrites?: Record<"insert" | "update" | "delete", boolean>;
@@ -80,22 +80,22 @@ export interface CatalogColumn {
   name: string;
   comment?: string;
   type: ColumnType;
-  /** NULL cannot be written. */
+  /** The column refuses NULL in a write. */
   notNull: boolean;
-  /** NULL cannot be read either. Foreign tables and unvalidated constraints do not promise that. */
+  /** No stored row holds NULL. A foreign table or an unvalidated NOT NULL constraint does not guarantee that. */
   neverNull: boolean;
   hasDefault: boolean;
   /** An expression that gives the default, when the user may evaluate one. */
   defaultSql?: string;
-  /** Taking the default uses up a number. */
+  /** The default takes the next number from a sequence or an auto-increment counter. */
   autoIncrements: boolean;
-  /** The sequence that those numbers come from, where it is an object of its own. */
+  /** The sequence behind the default, if it is a named database object. */
   sequence?: QualifiedName;
-  /** The database sets it in every update that does not. */
+  /** The database sets the column in every UPDATE that does not assign it, as with ON UPDATE CURRENT_TIMESTAMP. */
   setOnUpdate?: boolean;
-  /** A trigger fires when an UPDATE assigns it, even to the value that it has. */
+  /** An UPDATE OF trigger fires when the column is assigned, even if its value does not change. */
   hasUpdateOfTrigger?: boolean;
-  /** Only the database may write it. */
+  /** Only the database may write the column: it is computed, or is GENERATED ALWAYS AS IDENTITY. */
   generated: boolean;
   generatedSql?: string;
   canSelect: boolean;
@@ -116,7 +116,7 @@ export interface CatalogIndex {
   primary: boolean;
   /** Two NULLs count as equal in this unique index. */
   nullsNotDistinct?: boolean;
-  /** Checked at commit, when the transaction asks for that. */
+  /** A transaction may defer the uniqueness check until its commit. */
   deferrable: boolean;
 }
 
@@ -125,6 +125,6 @@ export interface CatalogForeignKey {
   columns: string[];
   target: QualifiedName;
   targetColumns: string[];
-  /** Every row meets it at every moment: it is validated and not deferrable. */
+  /** The constraint is validated and not deferrable, so every row satisfies it at all times. */
   guaranteed: boolean;
 }

@@ -25,22 +25,22 @@ export interface CatalogEnum extends QualifiedName {
   labels: string[];
 }
 
-/** A column's type, with domains resolved to what they stand on. */
+/** A column's type, with domains resolved to their base types. */
 export interface ColumnType {
-  /** What one value is. For an array, what one element is. */
+  /** The kind of value. For an array, the kind of its elements. */
   kind: ValueKind;
-  /** 0 for a single value, else how deep the array is declared. */
+  /** The declared number of array dimensions, or 0 for a scalar. */
   dimensions: number;
-  /** As a person would write it, for messages. */
+  /** The type's SQL name, for messages. */
   display: string;
   /** Its values have an order that means something to a client. */
   sortable: boolean;
   enum?: CatalogEnum;
-  /** The domains it passes through, to name the column behind a domain's violation. */
+  /** The domains between the column and its base type. They identify the column when a domain's check fails. */
   domains?: string[];
   /** The width of an integer or a floating-point number. An "int" of 64 bits is served as SafeInt. */
   bits?: 16 | 32 | 64;
-  /** It holds no negative number, and an integer reaches twice as far. */
+  /** The type has no negative values, which doubles an integer's maximum. */
   unsigned?: boolean;
   maxCharacters?: number;
   maxBytes?: number;
@@ -53,11 +53,11 @@ export interface ColumnType {
   /** The smallest unit that a duration keeps, when that is not a second. */
   smallestUnit?: "year" | "month" | "day" | "hour" | "minute";
   /**
-   * The type that shows everything the column can hold, where this one shows only what it is meant to:
-   * an integer under a boolean, or a bigint under a SafeInt. Another type in the config gets that one.
+   * The wider type that can serve every value the column can store, such as the integer behind a boolean or the
+   * bigint behind a SafeInt. It is used when the config overrides the column's type.
    */
   underlying?: ColumnType;
-  /** The column, as `table.column`, for a decoder to name when it meets a value that only `underlying` shows. */
+  /** The column as `table.column`, for the error about a stored value that cannot be decoded. */
   holder?: string;
   /** It is a `tinyint(1)`, which only convention makes a boolean. */
   isTinyint?: boolean;
@@ -65,29 +65,41 @@ export interface ColumnType {
   holdsNul?: boolean;
   /** It holds dates with a year, a month or a day of zero. */
   zeroDates?: boolean;
-  /** Values stay as they were spelt: a stored time has any fraction, and a unique index may hold two that are equal. */
+  /**
+   * The database does not normalise values. A stored time may have any number of fraction digits, and a unique
+   * index may hold the same time in two formats.
+   */
   storedVerbatim?: boolean;
   /** JSON that the database cannot test for containment. */
   noContainment?: boolean;
   /** The database does not enforce the declared type, so the column may hold values of any other. */
   holdsAnyType?: boolean;
-  /** What stored values suggest. It is a function so that the catalog's JSON does not change with the rows. */
+  /**
+   * The stored form that sampled rows suggest. It is a function so that the catalog's JSON does not depend on the
+   * rows.
+   */
   inferredForm?(): InferredForm;
-  /** The form in which values are stored, where that is not the one of `kind`. */
+  /** How values are stored, when that differs from `kind`: for example, a time stored as epoch milliseconds. */
   form?: StoredForm;
-  /** How a time that is stored as text is written. */
+  /** The text format of a time that is stored as text. */
   spelling?: TimeFormat;
-  /** Its text must be on the clocks of one zone. A time with an offset, which is read in UTC, does not fit. */
+  /**
+   * Stored text must be a wall-clock time in one zone. Text with an offset would be read as UTC, so it is
+   * refused.
+   */
   refusesOffsets?: boolean;
-  /** Set on a column whose stored values may not fit their form, and are therefore tested. */
+  /** How indexes use the column. It is set only when statements must check that stored values match their form. */
   indexing?: IndexUsage;
-  /** The error for a stored value that does not fit. */
+  /** The error for a stored value that does not match the column's form. */
   mismatchError?: { message: string; hint: string };
-  /** What an insert stores in place of a default that is not in the column's form. */
+  /** What an insert stores when the database's own default would not match the column's stored form. */
   insertDefault?: { kind: "clock" } | { kind: "constant"; value: string | boolean };
-  /** Why the database cannot store a value unchanged, or cannot compare with it exactly. It never quotes the value. */
+  /**
+   * Returns why the database cannot store a value unchanged, or compare it exactly. The message never quotes the
+   * value.
+   */
   problemWith?(value: string | number | boolean, storing: boolean): string | undefined;
-  /** How the dialect spells the type. Shared code only hands it back. */
+  /** The dialect's own description of the type. Shared code passes it back without reading it. */
   native: NativeType;
 }
 
@@ -99,30 +111,33 @@ export type BooleanCodes = Record<"true" | "false", string | number>;
 /** How the values that are served differ from those that are stored. */
 export type Conversion =
   | { kind: "epoch"; unit: EpochUnit }
-  /** With `ascending`, the database is sure to sort the code for false first. */
+  /** `ascending` means that the database is known to sort the code for false before the code for true. */
   | { kind: "codes"; codes: BooleanCodes; ascending: boolean }
-  /** An instant that is stored as the time on the clocks of a zone. */
+  /** An instant that is stored as a wall-clock time in one zone. */
   | { kind: "instant"; timeZone: string }
   | { kind: "utf8" }
   | { kind: "uuid" };
 
 /**
- * The form in which another application stores a value. SQL works on the stored values, so that indexes
- * serve, and the codecs convert parameters and results.
+ * The form in which another application stores a value. SQL works on the stored values, so that indexes can be
+ * used, and the codecs convert parameters and results.
  */
 export type StoredForm = Conversion & {
   /** The type of the values as they are stored. */
   base: ColumnType;
-  /** The value of `stored` in a config that would state it, when it was guessed. */
+  /**
+   * Set when the form was inferred from rows. It is the value of `stored` that would state the form in the
+   * config.
+   */
   guessed?: EpochUnit | BooleanCodes;
 };
 
-/** How SQLite's text spells a time. */
+/** The format of a time that SQLite stores as text. */
 export interface TimeFormat {
   separator: " " | "T";
   /** The digits after the second. A value that needs more keeps them. */
   digits: number;
-  /** The digits that the clock gives, where they are more than `digits`. */
+  /** The fraction digits of the current time, when it needs more than `digits`. */
   clockDigits?: number;
   /** A fraction of zero is written too. */
   padsZero: boolean;
@@ -130,7 +145,10 @@ export interface TimeFormat {
   suffix: string;
 }
 
-/** What a look at a column, or at others in its database, says of its form. With neither member, it is as declared. */
+/**
+ * The form inferred from a column's rows, or from similar columns. With neither `stored` nor `spelling`, the
+ * column is as declared.
+ */
 export interface InferredForm {
   stored?: EpochUnit | BooleanCodes;
   spelling?: TimeFormat;
@@ -143,14 +161,14 @@ interface ColumnName {
   column: string;
 }
 
-/** How indexes use a column. A test of each stored value must not keep them from serving. */
+/** How indexes use a column. The checks on stored values are written so that these indexes can still be used. */
 export interface IndexUsage {
-  /** Some index may hold it or have it in its condition. */
+  /** The column may be in an index's key or condition. */
   indexed: boolean;
   /** The condition of a partial index may name it. */
   inCondition: boolean;
-  /** Its names, where it is the first column of an index over all the table's rows. */
+  /** The table and column, when it is the first column of an index that is not partial. */
   leading?: ColumnName;
-  /** Its names, where it leads no index and has other columns after it in one. */
+  /** The table and column, when it is first in no index but has other columns after it in one. */
   inner?: ColumnName;
 }

@@ -6,20 +6,23 @@ import { formatTimestamp, instantsAt, parseTimestamp, wallClockAt } from "./time
 
 type Scalar = string | number | boolean;
 
-/** The digits after the second that each unit keeps. */
+/** The number of fractional-second digits that each unit keeps. */
 export const epochDigits: Record<EpochUnit, number> = { epochMs: 3, epochSeconds: 0 };
 
-/** The first and the last count in the years 1 to 9999. A count beyond them is most likely in another unit. */
+/** The range of epoch values in the years 1 to 9999. A value outside it is most likely in another unit. */
 export function epochRange(unit: EpochUnit): [least: number, greatest: number] {
   const perSecond = 10 ** epochDigits[unit];
   return [-62_135_596_800 * perSecond, 253_402_300_800 * perSecond - 1];
 }
 
-/** Infinity and MySQL's zero dates are in no zone. */
+/** Infinity and MySQL's zero dates have no time zone, so they are not converted. */
 const isEndless = (text: string) => text.endsWith("infinity");
 const isZeroDate = (text: string) => /^0+-|^\d+-(?:00|\d\d-00)/.test(text);
 
-/** The stored value for a served one. Digits that the form cannot keep are cut, so callers check for them first. */
+/**
+ * Converts an API value to its stored form. Digits that the form cannot keep are cut off, so callers check for
+ * them first.
+ */
 export function toStored({ form }: ColumnType, value: Scalar): Scalar | undefined {
   const text = String(value);
   switch (form?.kind) {
@@ -51,7 +54,7 @@ export function toStored({ form }: ColumnType, value: Scalar): Scalar | undefine
   }
 }
 
-/** The served value for a stored one, or undefined when that does not fit the form. */
+/** Converts a stored value to its API value, or returns undefined when it does not match the form. */
 export function fromStored({ form, kind }: ColumnType, stored: Scalar): Scalar | undefined {
   const text = String(stored);
   switch (form?.kind) {

@@ -1,6 +1,6 @@
 export const decimalPattern = /^[+-]?(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,6}))?$/;
 
-/** How far the significant digits of a finite decimal reach on each side of the point. Zero has none. */
+/** Counts a finite decimal's significant digits before and after the point. Returns undefined for zero. */
 export function decimalDigits(text: string): { before: number; after: number } | undefined {
   const [, whole = "", fraction = "", exponent = "0"] = decimalPattern.exec(text) ?? [];
   const digits = whole + fraction;

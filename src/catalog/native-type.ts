@@ -7,16 +7,16 @@ export interface NativeType {
   readAs?: string;
   /** A cast that the column needs before it is compared. */
   compareAs?: string;
-  /** Its own pattern operators ignore case or refuse to work. */
+  /** The type's own pattern operators ignore case or fail, as with citext or a nondeterministic collation. */
   inexactPatterns?: boolean;
   /** The collation that it was declared with. */
   collation?: string;
-  /** Where its operators live, when the session would not find them. */
+  /** The schema of the type's operators, when the search path would not find them. */
   operatorSchema?: string;
   /** It is a range or a multirange, or an array of those. The API serves one as its text. */
   isRange?: boolean;
-  /** Values of it can travel as one native array. */
+  /** A list of its values can be sent as one native array. */
   packs: boolean;
-  /** Whatever else the dialect has to know. */
+  /** A tag for the dialect's own use. SQLite marks sums and averages with it. */
   detail?: string;
 }

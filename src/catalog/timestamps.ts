@@ -27,7 +27,7 @@ export function parseTimestamp(text: string): Timestamp | undefined {
   };
 }
 
-/** The wire form of a time. `zone` is "Z" for an instant, and empty for a time with no zone. */
+/** Formats a time as the API serves it. `zone` is "Z" for an instant, and empty for a time with no zone. */
 export function formatTimestamp({ seconds, fraction }: Timestamp, zone: "Z" | ""): string {
   const date = new Date(seconds * 1000);
   const year = date.getUTCFullYear();
@@ -37,7 +37,10 @@ export function formatTimestamp({ seconds, fraction }: Timestamp, zone: "Z" | ""
 
 const daySeconds = 86_400;
 
-/** The instants at which a zone's clocks show a time, in order: none where they skip it, two where they repeat it. */
+/**
+ * The instants at which a zone has this wall-clock time, in order: none when a change of offset skips it, and two
+ * when one repeats it.
+ */
 export function instantsAt(timeZone: string, clockSeconds: number): number[] {
   const before = offsetAt(timeZone, clockSeconds - daySeconds);
   const after = offsetAt(timeZone, clockSeconds + daySeconds);
@@ -47,5 +50,5 @@ export function instantsAt(timeZone: string, clockSeconds: number): number[] {
     .map((offset) => clockSeconds - offset);
 }
 
-/** The time that a zone's clocks show at an instant. */
+/** A zone's wall-clock time at an instant. */
 export const wallClockAt = (timeZone: string, seconds: number) => seconds + offsetAt(timeZone, seconds);

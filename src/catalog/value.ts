@@ -4,7 +4,7 @@ export class RawValue {
 }
 
 /**
- * A checked value on its way to the database. Scalars are in their wire form, except that an enum is its
- * label and JSON is its text.
+ * A validated value that is about to be sent to the database. Scalars are as the API spells them, except that an
+ * enum is its label and JSON is its text.
  */
 export type Value = string | number | boolean | null | RawValue | readonly Value[];

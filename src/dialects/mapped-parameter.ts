@@ -8,7 +8,10 @@ export class MappedParameter {
   ) {}
 }
 
-/** For the patterns, keys and paths that a fragment is given, which are always plain parameters. */
+/**
+ * Rewrites a parameter's text when it is bound. Patterns, keys and paths always reach a fragment as plain
+ * parameters.
+ */
 export function mapParameter(parameter: SQLWrapper, respell: MappedParameter["respell"]): SQLWrapper {
   if (!is(parameter, Param)) throw new Error("Only a plain parameter can be respelled.");
   return sql.param(new MappedParameter(parameter.value, respell));

@@ -2,13 +2,13 @@ import type { Rows, SqlParameters } from "./session.js";
 
 export type { SqlParameters };
 
-/** Turns many runs of one SELECT into one statement. */
+/** Merges many runs of one SELECT, each with its own parameters, into one statement. */
 export interface Multiplexer {
   /** How many runs of this statement one merged statement can hold. */
   capacity(text: string, parameters: SqlParameters): number;
   /**
-   * Each row of the result starts with the position, from 1, of the run that it belongs to, and a run's rows
-   * keep their order. It stops at `mostRows`. Undefined when the statement cannot be merged.
+   * Returns the merged statement, or undefined when this one cannot be merged. Each result row starts with the
+   * position of its run, counted from 1, and a run's rows keep their order. The result is cut at `maxRows`.
    */
   merge(
     text: string,
@@ -24,9 +24,12 @@ export interface PendingRead {
   /** Equal only for reads that may share a statement. */
   batchKey: unknown;
   multiplexer: Multiplexer | undefined;
-  /** Runs any statement the way that this one would have been run. Failures are `DatabaseError`s. */
+  /**
+   * Runs a statement with the connection and settings that this read would have used. It rejects with a
+   * `DatabaseError`.
+   */
   send(text: string, parameters: SqlParameters): Promise<Rows>;
 }
 
-/** Takes over the sending of an operation's reads, so that it can join them with those of others. */
+/** Sends an operation's reads on its behalf, so that it can batch them with those of other operations. */
 export type ReadBatcher = (read: PendingRead) => Promise<Rows>;

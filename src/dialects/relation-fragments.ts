@@ -24,10 +24,10 @@ export interface RelationFragments {
   };
 }
 
-/** SQL cannot raise an error, so `atMostOne` causes one whose message quotes this text. */
+/** Plain SQL cannot raise an error, so `atMostOne` causes one whose message contains this marker. */
 export const severalMatchesMarker = (relation: string) => `rowgate: several ${relation}`;
 
-/** The failure that `atMostOne` caused, if a database's message is about one. */
+/** Returns the error that `atMostOne` stands for, if the database's message contains its marker. */
 export function severalMatchesError(databaseMessage: string, state: string): DatabaseError | undefined {
   const relation = /rowgate: several (\w+\.\w+)/.exec(databaseMessage)?.[1];
   if (!relation) return undefined;

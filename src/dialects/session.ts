@@ -17,12 +17,12 @@ export interface Rows extends ReadonlyArray<Row> {
   readonly count: number;
 }
 
-/** Somewhere to run statements: the pool, or one transaction. Failures are `DatabaseError`s. */
+/** Runs statements, on the pool or in one transaction. It rejects with a `DatabaseError`. */
 export interface Session {
   /**
-   * `visit` comes only with a read that one request waits for, so the driver may cancel it on a hang-up.
-   * `commits` marks a write outside a transaction, which must not be reported as failed once it has run.
-   * `repeatable` marks a read that does no harm when it is sent twice.
+   * `requestState` is passed only for a read that a single request waits for, so the driver may cancel it when
+   * the client disconnects. `commits` marks a write outside a transaction, which must not be reported as failed
+   * once it has run. `repeatable` marks a read that is safe to send twice.
    */
   run(
     text: string,
@@ -38,7 +38,7 @@ export interface Transaction extends Session {
   savepoint<T>(work: (inner: Transaction) => Promise<T>): Promise<T>;
 }
 
-/** A number that no other process on this database holds. */
+/** A snowflake node number that no other process on this database holds. */
 export interface Lease {
   readonly number: number;
   /** False once the connection that held it is gone. */
@@ -47,7 +47,7 @@ export interface Lease {
 
 export type TransactionMode = "write" | "snapshot";
 
-/** One way to a database, for an operation's statements or its transaction. */
+/** Runs an operation's statements or its transaction, on one server and under one set of session settings. */
 export interface Connector extends Session {
   /** Commits when `work` resolves and rolls back when it rejects. */
   transaction<T>(mode: TransactionMode, work: (transaction: Transaction) => Promise<T>): Promise<T>;
@@ -59,24 +59,27 @@ export interface ReadRoute {
   readonly key: string;
 }
 
-/** Settings of the database, by name, that last for one transaction. */
+/** Database settings by name, which last for one transaction, as with SET LOCAL. */
 export type LocalSettings = Readonly<Record<string, string>>;
 
 export interface RowSecurity {
   /** Every statement and transaction of the result runs under these settings. */
   withSettings(settings: LocalSettings): Connector;
-  /** The views and inheriting tables that show protected rows without asking the caller's policies. */
+  /**
+   * The views and child tables that expose rows protected by row-level security without applying the caller's
+   * policies.
+   */
   unprotectedViews(): Promise<QualifiedName[]>;
-  /** The protected tables whose policies do not bind a role, or else the connecting user. */
+  /** The tables whose row-level security does not apply to `role`, or by default to the connecting user. */
   bypassedBy(role?: string): Promise<QualifiedName[]>;
 }
 
 export interface Replicas {
-  /** A replica that has reached the position `after`, or else the primary. */
+  /** Picks a replica that has replayed the log up to `after`, or else the primary. */
   reader(after: string | undefined, settings?: LocalSettings): ReadRoute;
-  /** A position at or past every commit so far. It never rejects. */
+  /** Returns a write-ahead log position at or after every commit so far. It never rejects. */
   position(): Promise<string>;
-  /** The last that `position` gave. */
+  /** The latest value that `position` returned. */
   readonly latest: string | undefined;
 }
 
@@ -89,7 +92,7 @@ export interface Database extends Connector {
   /** Names the database for people. It holds no password. */
   readonly description: string;
   introspect(schemas: readonly string[], functions: readonly string[]): Promise<Catalog>;
-  /** The columns of a result that was not planned by us. */
+  /** The names and types of the columns that raw SQL returned. */
   describe(rows: Rows): { name: string; type: ColumnType }[];
   /** Leases one of the numbers below `count` until the database is closed. */
   lease(count: number): Promise<Lease>;
@@ -101,15 +104,15 @@ export interface ConnectionOptions {
   statementTimeoutMs: number;
   /** How long a statement may wait for a connection. */
   poolWaitMs?: number;
-  /** A result is dropped as it arrives once it is larger than a response may be. */
+  /** The driver stops collecting a result once it is larger than a response may be. */
   maxResponseBytes?: number;
-  /** Connections are shared between transactions, so nothing may be left on one. */
+  /** A transaction pooler such as PgBouncer shares the connections, so no session state may be left on one. */
   pooler?: boolean;
   /** The database must refuse every write, whatever SQL is sent. */
   readOnly?: boolean;
   replicas?: readonly string[];
   maxReplicaLagMs?: number;
-  /** Told when a server goes or comes back. */
+  /** Receives a notice when a server becomes unreachable or recovers. */
   log?: Log;
 }
 
@@ -128,12 +131,18 @@ export class DatabaseError extends Error {
       domain?: string;
       /** The position, from 0, of the parameter that the database could not read. */
       parameter?: number;
-      /** The values that broke a key, joined by ", ". They may be a row's: never show them. */
+      /**
+       * The key values that violated a constraint, joined by ", ". They may come from a stored row, so never show
+       * them.
+       */
       key?: string;
       hint?: string;
-      /** It met another transaction and was undone. The engine runs it again when that is safe. */
+      /**
+       * A deadlock or a serialization failure rolled the transaction back. The engine retries it when that is
+       * safe.
+       */
       collided?: boolean;
-      /** It failed only because an earlier statement of its transaction had. */
+      /** The statement failed only because an earlier one had aborted its transaction. */
       collateral?: boolean;
       /** The database ran out of memory or space, which this very statement may have used up. */
       exhausted?: boolean;
@@ -146,7 +155,10 @@ export class DatabaseError extends Error {
     super(message);
   }
 
-  /** Whether it would have met any statement, and so holds for all the callers that shared this one. */
+  /**
+   * Whether any statement would have failed in the same way, so that the error applies to every caller in a
+   * batch.
+   */
   get isOutage(): boolean {
     return this.code === "UNAVAILABLE" && !this.facts.collided && !this.facts.exhausted;
   }

@@ -2,7 +2,10 @@ import type { ColumnType } from "../../catalog/catalog.js";
 import { RequestError } from "../../core/errors.js";
 import type { Decoder } from "../contract.js";
 
-/** A migration can change a column's type under a running server. Its text must not then pass for JSON. */
+/**
+ * Throws for text that does not match the column's known type, which happens when a migration changes the type
+ * under a running server. Such text must not be copied into the response as JSON.
+ */
 export function columnTypeChanged(): never {
   throw new RequestError("INTERNAL", {
     message: "A column no longer has the type that it had when Rowgate read the database's structure.",
@@ -10,7 +13,7 @@ export function columnTypeChanged(): never {
   });
 }
 
-/** A whole number of so few characters that a double is sure to hold it. */
+/** Whether the text is an integer short enough for a double to hold it exactly. */
 export function isShortInteger(text: string): boolean {
   for (let at = text.charCodeAt(0) === 0x2d ? 1 : 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
@@ -23,11 +26,11 @@ export const decodeInteger: Decoder = (text) => (isShortInteger(text) ? text : c
 
 export const decodeDouble: Decoder = (text) => {
   if (text === "NaN" || text.endsWith("Infinity")) return `"${text}"`;
-  // In JavaScript's own spelling, a double is never taken for a number whose digits have to be kept.
+  // Reformatted as JavaScript prints it, a double is not mistaken for an exact number whose digits must be kept.
   return Number.isNaN(Number(text)) ? columnTypeChanged() : text === "-0" ? text : String(Number(text));
 };
 
-/** For a scalar that cannot show all that its column may hold, the one that can. */
+/** Maps each scalar that cannot serve every stored value to a wider scalar that can. */
 const overrides = { Boolean: "Int", Int: "BigInt", SafeInt: "BigInt", LocalTime: "String" };
 type Narrow = keyof typeof overrides;
 

@@ -1,4 +1,4 @@
-// Failures that any database can meet, each in one wording. `state` is the database's own code.
+// Errors that any database can produce, so that each has one wording. `state` is the database's own error code.
 import { messageOf } from "../../core/errors.js";
 import { DatabaseError } from "../contract.js";
 
@@ -41,7 +41,7 @@ export const unreachable = (state?: string) =>
 export const limitExceeded = (problem: string, state: string) =>
   new DatabaseError("LIMIT_EXCEEDED", `The database refused: ${problem}.`, { state });
 
-/** Why a first connection failed, for the start-up message, when no driver's own code says. */
+/** Describes a failed first connection for the start-up message, when the driver has no more specific code. */
 export function networkProblem(error: unknown): string {
   switch ((error as { code?: string }).code) {
     case "ECONNREFUSED":

@@ -10,14 +10,15 @@ export function mysqlDialect(mariadb: boolean, majorVersion: number): Dialect {
     name: mariadb ? "mariadb" : "mysql",
     explainPrefix: "explain format=json ",
     capabilities: {
-      // MySQL 8.0 has it too, but puts all of a later parent's rows in one group.
+      // MySQL 8.0 has LATERAL too, but groups the rows of every parent after the first into one group.
       lateral: !mariadb && majorVersion >= 9,
       nullsSortHigh: false,
       rowComparisons: false,
       returning: { insert: mariadb ? "own" : "none", update: "none", delete: "none" },
       returnsUndecodable: true,
       returningSeesOldRows: false,
-      // INSERT … SELECT takes keys in batches, which other statements' keys may come between, and wastes the rest.
+      // INSERT … SELECT reserves auto-increment values in batches, so its keys may not be consecutive, and some
+      // are wasted.
       insertsByValues: true,
       // INSERT IGNORE turns every error into a warning, and ON DUPLICATE KEY UPDATE runs update triggers.
       skipsDuplicates: false,

@@ -24,8 +24,8 @@ export const postgresDialect: Dialect = {
 };
 
 /**
- * The text forms that the codecs read and write. The time zone is left alone: defaults and triggers that the
- * database's owner wrote depend on it.
+ * The settings that fix the text formats which the codecs read and write. The time zone is not set, because the
+ * database's own defaults and triggers may depend on it.
  */
 export const outputSettings = {
   DateStyle: "ISO",

@@ -12,7 +12,7 @@ export const sqliteDialect: Dialect = {
     lateral: false,
     limitsInSubqueries: true,
     nullsSortHigh: false,
-    // Of a row comparison, an index serves no column that has to be made comparable first.
+    // A row comparison cannot use an index for a column that must first be converted to a comparable value.
     rowComparisons: false,
     returning: { insert: "own", update: "own", delete: "own" },
     returningSeesOldRows: false,

@@ -67,7 +67,7 @@ export function splitAt(tokens: readonly Token[], symbol: string): Token[][] {
 export const everyToken = (tokens: readonly Token[]): Token[] =>
   tokens.flatMap((token) => (token.kind === "bracket" ? everyToken(token.inside) : token));
 
-/** What a statement does, and for a write, to which table. */
+/** Returns a statement's verb and, for a write, its table. */
 export function classifyStatement(tokens: readonly Token[]): { verb: string; table?: string } {
   const verbs = ["select", "values", "insert", "update", "delete", "replace"];
   let at = isWord(tokens[0], "with") ? tokens.findIndex((token) => isWord(token, ...verbs)) : 0;

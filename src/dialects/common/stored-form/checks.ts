@@ -7,14 +7,17 @@ import type { FormSql } from "./form-sql.js";
 
 const anyOf = (conditions: readonly SQL[]) => sql`(${sql.join([...conditions], sql` or `)})`;
 
-/** The ranges of counts that are no time in the years 1 to 9999. No integer of 32 bits reaches them. */
+/** Conditions for epoch values outside the years 1 to 9999. A 32-bit integer cannot hold such a value. */
 function beyondEpoch({ form }: ColumnType, column: SQLWrapper): SQL[] {
   if (form?.kind !== "epoch" || (form.base.bits ?? 64) < 64) return [];
   const [least, greatest] = epochRange(form.unit).map((count) => sql.raw(String(count)));
   return [sql`${column} < ${least}`, sql`${column} > ${greatest}`];
 }
 
-/** Makes statements fail on stored values that do not fit their form, without taking indexes from them. */
+/**
+ * Builds SQL that fails a statement on a stored value that does not match its form, while still letting it use
+ * indexes.
+ */
 export class FormChecks {
   constructor(
     private readonly fragments: Fragments,
@@ -26,7 +29,7 @@ export class FormChecks {
     return this.fragments.parameter(storedType(type), this.fragments.literal(String(code)));
   }
 
-  /** A condition that is true for NULL and for a value that fits, and fails the statement otherwise. */
+  /** A condition that is true for NULL and for a value that matches the form. Any other value fails the statement. */
   fits(type: ColumnType, value: SQLWrapper): SQL | undefined {
     const mismatches = [this.formSql.wrongTypeValues?.test(type, value), this.#mismatch(type, value)].filter(
       (each) => each !== undefined,
@@ -34,13 +37,13 @@ export class FormChecks {
     return mismatches.length > 0 ? this.formSql.raiseIf(type, anyOf(mismatches)) : undefined;
   }
 
-  /** The value itself, where it fits. No index serves this expression. */
+  /** The value, wrapped in the check of its form. This expression cannot use an index. */
   checked(type: ColumnType, value: SQLWrapper): SQLWrapper {
     const fits = this.fits(type, value);
     return fits ? sql`(case when ${fits} then ${value} end)` : value;
   }
 
-  /** A condition on the whole column, where an index makes that cheap. */
+  /** Checks the whole column through its least and greatest values, when an index makes that cheap. */
   endsFit(type: ColumnType): SQL | undefined {
     // A value that is neither code may lie between the two.
     const codes = type.form?.kind === "codes" ? Object.values(type.form.codes) : [];
@@ -52,8 +55,8 @@ export class FormChecks {
   }
 
   /**
-   * A comparison of an indexed column with an operand that also meets the values that do not fit. An index
-   * would pass over them, and the statement would then answer as if they did not match.
+   * Compares an indexed column with an operand, and also checks for values that do not match the form. An index
+   * scan would skip those values, and the statement would silently treat them as not matching.
    */
   guarded(
     type: ColumnType,
@@ -67,7 +70,7 @@ export class FormChecks {
     const ends = this.endsFit(type);
     // The operand is computed before the index is searched, so the test runs even when no row is found.
     if (ends) return sql`(${fits} and ${compare(sql`(case when ${ends} then ${operand} end)`)})`;
-    // The tests come first, so that a negation of the whole evaluates them too.
+    // The checks come first, so that they are also evaluated when the whole condition is negated.
     const noMismatches = this.#noMismatchesInIndex(type);
     return noMismatches
       ? sql`(${fits} and ${noMismatches} and ${compare(operand)})`
@@ -75,8 +78,8 @@ export class FormChecks {
   }
 
   /**
-   * Searches the index that a column leads for values that do not fit, once for the statement. The comparison
-   * itself stays one range, so the index still gives its rows in order.
+   * Searches the column's index for values that do not match the form, once for each statement. The comparison
+   * itself stays a single range, so the index still returns rows in order.
    */
   #noMismatchesInIndex(type: ColumnType): SQL | undefined {
     const leading = type.indexing?.leading;

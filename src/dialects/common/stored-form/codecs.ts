@@ -13,7 +13,7 @@ function storedValue(type: ColumnType, value: Value): Value {
     : assertDefined(toStored(type, value));
 }
 
-/** Codecs that convert values to and from their stored forms, around those of a dialect. */
+/** Wraps a dialect's codecs so that they convert values to and from their stored forms. */
 export function formCodecs(codecs: Codecs): Codecs {
   function decoderOf(type: ColumnType): Decoder {
     const decodeStored = codecs.decoder({ ...storedType(type), dimensions: 0 });

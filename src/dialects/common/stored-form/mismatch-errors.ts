@@ -3,24 +3,24 @@ import { getOrCreate } from "../../../core/collections.js";
 import { assertDefined, RequestError } from "../../../core/errors.js";
 import { DatabaseError } from "../../contract.js";
 
-/** The error for a stored value that does not fit its column's form. */
+/** The error for a stored value that does not match its column's form. */
 export const formMismatchError = ({ mismatchError }: ColumnType) =>
   new RequestError("INTERNAL", assertDefined(mismatchError));
 
-// PostgreSQL and MySQL cannot raise an error with a message of ours from a plain statement. They can be made to
-// fail with a message that repeats a number, so each column's error has one.
+// In PostgreSQL and MySQL, a plain statement cannot raise an error with a custom message. It can be made to fail
+// with a message that contains a number, so each column's error is registered under one.
 const numbers = new Map<string, number>();
 const errors: NonNullable<ColumnType["mismatchError"]>[] = [];
 
-/** A number from 1 that stands for the column's error. */
+/** Registers the column's error and returns its number, counted from 1. */
 export function mismatchNumber({ mismatchError }: ColumnType): number {
   return getOrCreate(numbers, JSON.stringify(mismatchError), () => errors.push(assertDefined(mismatchError)));
 }
 
-/** Comes before the number where a database's message can hold text. */
+/** Precedes the number in databases whose error message can contain text. */
 export const mismatchMarker = "rowgate: misfit ";
 
-/** The failure that a number from a database's message stands for. */
+/** Returns the error that is registered under a number from a database's message. */
 export function mismatchByNumber(number: number, state: string): DatabaseError | undefined {
   const mismatchError = errors[number - 1];
   return (
@@ -28,7 +28,7 @@ export function mismatchByNumber(number: number, state: string): DatabaseError |
   );
 }
 
-/** The failure of a statement whose message holds `misfitMark`. */
+/** Returns the registered error, if the database's message contains `mismatchMarker`. */
 export function mismatchInMessage(message: string, state: string): DatabaseError | undefined {
   const [, number] = message.split(mismatchMarker);
   return number ? mismatchByNumber(Number.parseInt(number, 10), state) : undefined;

@@ -29,7 +29,10 @@ const times: Record<string, ValueKind> = {
 };
 const geometryTypes = /^(geometry|(multi)?(point|linestring|polygon)|geom(etry)?collection)$/;
 
-/** `stored` is the type's name, or its family's. The fragments and codecs go by it. */
+/**
+ * Builds a column type. `stored` is the name of the MySQL type or its family, on which the fragments and codecs
+ * switch.
+ */
 export function typeOf(
   kind: ValueKind,
   stored: string,
@@ -45,7 +48,7 @@ export function typeOf(
     ...facts,
     native: { stored, parameter: stored, packs: true, ...native },
     problemWith(value, storing) {
-      // An amount to add is checked against a copy of the type that has no width, and so no range.
+      // An increment is validated against a copy of the type that has no precision or bits, and so no range.
       const ranged = storing && (this.precision ?? this.bits) !== undefined;
       return problemWith(type, value, storing) ?? (ranged ? rangeProblem(type, String(value)) : undefined);
     },

@@ -2,7 +2,7 @@ import type { ColumnType } from "../../../catalog/catalog.js";
 import { quoteText } from "../driver/placeholders.js";
 import type { ColumnRow } from "./queries.js";
 
-/** MariaDB prints a default as SQL, so that none is the word NULL. MySQL prints the value itself. */
+/** MariaDB prints a default as SQL, so a missing default is the text NULL. MySQL prints the value itself. */
 export const hasDefault = ({ columnDefault }: ColumnRow, mariadb: boolean) =>
   columnDefault !== null && !(mariadb && columnDefault === "NULL");
 
@@ -20,9 +20,9 @@ export function defaultSql(row: ColumnRow, type: ColumnType, mariadb: boolean): 
     return bare ? columnDefault : quoteText(columnDefault);
   }
   if (constant) return columnDefault;
-  // It reads another column.
+  // The default refers to another column, so it cannot be evaluated alone.
   if (columnDefault.includes("`") && !columnDefault.startsWith("nextval(")) return undefined;
   if (mariadb) return columnDefault;
-  // MySQL escapes an expression's quotes once more, and encodes its other letters twice.
+  // MySQL escapes an expression's quotes a second time, and encodes its non-ASCII characters twice.
   return /[^ -~]/.test(columnDefault) ? undefined : columnDefault.replace(/\\(.)/g, "$1");
 }

@@ -78,7 +78,7 @@ export async function introspect(
         rowSecurity: false,
         inherited: false,
         noTransactions: !view && row.transactions !== "YES",
-        // Under column grants, MariaDB asks RETURNING for the wrong privileges.
+        // With column-level grants, MariaDB checks the wrong privileges for RETURNING.
         noReturning: columns.some((column) => !column.canSelect || !column.canInsert),
         viewWrites: view ? { insert: updatable, update: updatable, delete: updatable } : undefined,
         canDelete: grants.canDelete(name),
@@ -189,14 +189,17 @@ function toForeignKeys(rows: ForeignKeyRow[]): CatalogForeignKey[] {
   }));
 }
 
-/** InnoDB lets a foreign key point at columns that repeat. It then leads to no one row, and makes no relation. */
+/**
+ * InnoDB lets a foreign key reference columns that are not unique. Such a key identifies no single row, so it is
+ * dropped.
+ */
 function dropNonUniqueForeignKeys(tables: CatalogTable[]): void {
   const known = new Map(tables.map((table) => [qualifiedKey(table), table]));
   for (const table of tables) {
     table.foreignKeys = table.foreignKeys.filter((key) => {
       const target = known.get(qualifiedKey(key.target));
       if (!target) return true;
-      // The names are spelt as the key's author wrote them.
+      // The catalog gives these names in the letter case that the key's definition used.
       key.targetColumns = key.targetColumns.map(
         (name) =>
           target.columns.find((column) => column.name.toLowerCase() === name.toLowerCase())?.name ?? name,

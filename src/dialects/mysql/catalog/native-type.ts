@@ -5,7 +5,7 @@ export interface ServerTraits {
   storesZeroDates: boolean;
   /** JSON is kept as its text, as in MariaDB, and not as parsed values. */
   jsonIsText: boolean;
-  /** It may read a double in JSON as a neighbouring one, as MySQL 8.0 does. */
+  /** The server may parse a double in JSON as an adjacent double, as MySQL 8.0 does. */
   misroundsJsonDoubles: boolean;
 }
 
@@ -16,13 +16,13 @@ export interface MysqlNative extends NativeType {
   range?: readonly string[];
   /** The exact length of a bit string. */
   width?: number;
-  /** The most bytes of a text that is not in UTF-8. */
+  /** The maximum length in bytes of a TEXT column whose character set is not UTF-8. */
   maxTextBytes?: number;
   /** The zone in which a raw result's TIMESTAMP was printed. */
   zone?: string;
-  /** It is printed with leading zeros. */
+  /** The server prints the number with leading zeros. */
   zerofill?: boolean;
-  /** It may be an expression's result, which the server has not rounded to its scale. */
+  /** The column is in a view, so it may be an expression's result that the server has not rounded to its scale. */
   inView?: boolean;
   server?: ServerTraits;
 }

@@ -24,7 +24,7 @@ function isUtcIn(month: string): string {
   return `convert_tz(${moment}, '+00:00', @@global.time_zone) = ${moment}`;
 }
 
-/** Reads the facts about some schemas, in the same few statements however many tables they hold. */
+/** Reads the catalog of the given schemas, in a fixed number of statements however many tables they hold. */
 export async function readCatalogRows(session: Session, mariadb: boolean, schemas: readonly string[]) {
   async function select<Selected extends Selection>(
     members: Selected,

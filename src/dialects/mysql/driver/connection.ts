@@ -6,7 +6,7 @@ import { DatabaseError, type InsertResult, type Row, type Session } from "../../
 import { translateError } from "./errors.js";
 import { interpolate } from "./placeholders.js";
 
-/** What is learnt about a server when it is first reached. */
+/** What the first connection finds out about the server. */
 export interface ServerInfo {
   mariadb: boolean;
   maxPacketBytes: number;
@@ -20,14 +20,17 @@ export interface Result extends InsertResult {
   readonly zone: string;
 }
 
-/** An interruption costs two connections, so a statement first gets this long to end by itself. */
+/** KILL QUERY needs a new connection and discards the old one, so a statement first gets this long to finish. */
 const interruptDelayMs = 250;
 const answerAfterInterruptMs = 10_000;
 const maxTimerMs = 2 ** 31 - 1;
 const binary = 63;
 const bytesTypes = new Set([15, 16, 242, 249, 250, 251, 252, 253, 254, 255]);
 
-/** The driver's own conversions round numbers and shift times. Bytes come out of this as Latin-1. */
+/**
+ * Keeps values as text, because the driver's own conversions round numbers and shift times. Bytes come out as
+ * Latin-1.
+ */
 export const keepText = (field: TypeCastField) =>
   field.type === "JSON" ? field.string("utf8") : field.string();
 
@@ -36,10 +39,10 @@ export const holdsBytes = (field: FieldPacket) =>
 
 /** One connection, which runs one statement at a time and within a time limit. */
 export class MysqlConnection implements Session {
-  /** It must not be used again. */
+  /** The connection must not be used again. */
   broken = false;
   zone = "+00:00";
-  /** When the zone has to be set again. */
+  /** When the session's time zone must be set again, or 0 for a connection that has not been configured. */
   zoneExpiresAt = 0;
   #lost = false;
   /** Fails the running statement. */
@@ -51,7 +54,7 @@ export class MysqlConnection implements Session {
     private readonly limits: { statementTimeoutMs: number; maxResponseBytes?: number },
   ) {}
 
-  /** The connection has ended. */
+  /** Records that the connection has ended, and fails the running statement. */
   markLost(state?: string): void {
     this.broken = this.#lost = true;
     this.#failRunning?.(connectionLost(state));
@@ -70,7 +73,7 @@ export class MysqlConnection implements Session {
 
       const interrupt = () => {
         if (interrupted || this.#failRunning !== settle) return;
-        // The interruption could arrive late, and meet the connection's next statement.
+        // The KILL could arrive late and hit the connection's next statement, so the connection is not reused.
         interrupted = this.broken = true;
         this.server.interrupt(this.driver.threadId);
         clearTimeout(timer);
@@ -122,7 +125,10 @@ export class MysqlConnection implements Session {
     });
   }
 
-  /** The server would answer a longer one by closing the connection. */
+  /**
+   * Refuses a statement longer than max_allowed_packet, to which the server would respond by closing the
+   * connection.
+   */
   #checkLength(statement: string): string {
     const maxBytes = this.server.maxPacketBytes - 16;
     if (statement.length * 3 < maxBytes || Buffer.byteLength(statement) < maxBytes) return statement;

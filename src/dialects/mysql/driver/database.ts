@@ -49,7 +49,7 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
       return fields.map((field) => ({ name: field.name, type: resultType(field, zone) }));
     },
     async introspect(schemas, functions) {
-      // The catalog's size is not the client's doing, so it is read with no time limit.
+      // The statement timeout is meant for clients' requests, so the catalog is read with no time limit.
       const connection = await pool.dedicatedConnection();
       return introspect(connection, mariadb, schemas, functions).finally(() =>
         connection.driver.end(() => {}),

@@ -14,10 +14,13 @@ interface DriverError {
 
 type Facts = DatabaseError["facts"];
 
-/** SQL cannot raise an error, but adding to one of these can overflow, and the message then quotes it. */
+/**
+ * Plain SQL cannot raise an error, but adding to one of these numbers can overflow, and the error message then
+ * quotes it.
+ */
 export const roundingMarker = "18446744073709551615";
 export const nullMarker = "18446744073709551614";
-/** What is added to this one is a thousand times the number of a column's misfit error. */
+/** A stored-form check adds 1,000 times the column's `mismatchNumber` to this number. */
 export const mismatchBase = "18446744073709551613";
 
 const name = "`((?:[^`]|``)*)`";
@@ -26,7 +29,7 @@ const foreignKey = new RegExp(`\\(${name}\\.${name}, CONSTRAINT ${name}`);
 const mariadbCheck = new RegExp(`^CONSTRAINT ${name} failed for ${name}\\.${name}`);
 const columnName = new RegExp(`(?:[Cc]olumn|Field) (?:'(.*)'|(?:${name}\\.)*${name})[^'\`]*$`, "s");
 
-/** The server's own words would quote the value, which may be a row's. */
+/** Replacements for the server's messages, which would quote a value that may come from a stored row. */
 const badValues: Record<number, string> = {
   1264: "the value is out of range for its column",
   1265: "the column has no such value",

@@ -3,7 +3,7 @@ import { leaseOrder } from "../../common/lease-order.js";
 import type { Lease } from "../../contract.js";
 import type { MysqlConnection } from "./connection.js";
 
-/** Holds a named lock on a connection of its own. */
+/** Holds a snowflake node number as a named lock, on a dedicated connection. */
 export async function takeLease(connection: MysqlConnection, count: number): Promise<Lease> {
   await connection.run("set wait_timeout = 31536000");
   for (const number of leaseOrder(count)) {

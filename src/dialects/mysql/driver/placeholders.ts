@@ -2,8 +2,8 @@ import { LRUCache } from "lru-cache";
 import { getOrCreate } from "../../../core/collections.js";
 import { DatabaseError } from "../../contract.js";
 
-// Statements travel as text with their values in place. Prepared ones would return binary numbers and times,
-// which the driver converts, and the server allows only so many of them among all its clients.
+// Statements are sent as text with their values inlined. Prepared statements would return numbers and times in
+// binary, which the driver converts, and the server limits their number across all its clients.
 
 const special = /['\\\0]/;
 const escapes: Record<string, string> = { "'": "''", "\\": "\\\\", "\0": "\\0" };
@@ -18,7 +18,7 @@ export const listMarkers = { start: "/*each*/", item: "@item", end: "/*end*/" };
 
 interface Template {
   head: string;
-  /** How each parameter is spelt, and the SQL that follows it. */
+  /** For each placeholder, the function that formats its value and the SQL that follows it. */
   places: { format(value: string): string; tail: string }[];
 }
 
@@ -39,7 +39,7 @@ function endOfToken(text: string, at: number): number {
   return end;
 }
 
-/** The SQL around the placeholders. A `?` inside quotes or a comment is none. */
+/** Splits SQL at its placeholders. A `?` inside quotes or a comment is not a placeholder. */
 export function splitAtPlaceholders(text: string): string[] {
   const pieces: string[] = [];
   let start = 0;
@@ -78,7 +78,7 @@ const templates = new LRUCache<string, Template>({
   maxSize: 4_000_000,
   sizeCalculation: (_, text) => text.length + 1,
 });
-/** V8 hashes longer strings by their length alone. */
+/** V8 hashes longer strings by their length alone, which would make cache look-ups slow. */
 const maxCachedLength = 16_000;
 
 /** Puts each parameter in the place of its `?`. */

@@ -47,7 +47,7 @@ export class Pool {
     this.#pool = mysql.createPool({ ...this.#driverOptions, connectionLimit: options.poolSize });
   }
 
-  /** Reaches the server for the first time, and gives its version. */
+  /** Makes the first connection, fills in `server`, and returns the server's version. */
   async readServerVersion(): Promise<string> {
     try {
       const connection = await this.#connect(connectTimeoutSeconds * 1000);
@@ -80,7 +80,7 @@ export class Pool {
     }
   }
 
-  /** Lets running statements end, for a while. */
+  /** Waits up to `closeTimeoutMs` for running statements, then destroys the remaining connections. */
   async close(): Promise<void> {
     const ended = new Promise((resolve) => this.#pool.end(resolve));
     await withTimeout(closeTimeoutMs, ended, () => undefined);

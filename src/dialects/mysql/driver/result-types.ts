@@ -5,7 +5,7 @@ import { holdsBytes } from "./connection.js";
 
 const timestamp = 7;
 
-/** By the protocol's type numbers. Any other is its text form on the wire. */
+/** Kinds by the protocol's column type numbers. Any other type is served as text. */
 const kinds: Record<number, ValueKind> = {
   1: "int",
   2: "int",
@@ -18,7 +18,7 @@ const kinds: Record<number, ValueKind> = {
   245: "json",
 };
 
-/** The type of a column in a result that was not planned by us. */
+/** The type of a column in a raw SQL result. */
 export function resultType(field: FieldPacket, zone: string): ColumnType {
   if (field.columnType === timestamp) return typeOf("dateTime", "timestamp", {}, { zone });
   if (holdsBytes(field)) return typeFor("bytes");

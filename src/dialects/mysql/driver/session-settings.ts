@@ -1,16 +1,16 @@
 import type { MysqlConnection } from "./connection.js";
 
-/** Clocks change only on the quarter-hour. */
+/** Time zone offsets change only on a quarter-hour. */
 const quarterHourMs = 15 * 60_000;
 const maxTimeoutSeconds = 31_536_000;
 
 /**
- * Whatever the server's own defaults, a value that does not fit is an error, a backslash escapes, a given 0 is
- * no request for an id, and a stored zero date can be compared.
+ * With these modes, whatever the server's defaults: a value that does not fit is an error, a backslash escapes,
+ * an explicit 0 does not trigger auto-increment, and a stored zero date can be compared.
  */
 const modes = "STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION";
 
-/** Both servers have it, and it tells emoji apart. */
+/** MySQL and MariaDB both have this collation, and it distinguishes emoji. */
 export const sessionCollation = "utf8mb4_unicode_520_ci";
 
 /** Gives a new connection the settings that the SQL and the codecs rely on. */
@@ -39,7 +39,7 @@ export async function configure(
     `lock_wait_timeout = ${Math.ceil(seconds)}`,
     mariadb ? `max_statement_time = ${seconds}` : `max_execution_time = ${Math.min(timeoutMs, 2 ** 32 - 1)}`,
   ];
-  // It would turn a long list back into a subquery.
+  // Otherwise MariaDB converts a long IN list into a subquery.
   if (mariadb) settings.push("in_predicate_conversion_threshold = 0");
   await connection.run(`set ${settings.join(", ")}`);
   // Under REPEATABLE READ a write would act on rows that its own transaction's reads cannot see.

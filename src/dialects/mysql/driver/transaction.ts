@@ -1,13 +1,16 @@
 import { DatabaseError, type Rows, type Transaction, type TransactionMode } from "../../contract.js";
 import type { MysqlConnection } from "./connection.js";
 
-/** After these the server may have undone the whole transaction, and would commit each later statement alone. */
+/**
+ * After these errors the server may have rolled back the whole transaction, and would autocommit each later
+ * statement.
+ */
 const endsTransaction = (error: unknown): error is DatabaseError =>
   error instanceof DatabaseError && (error.code === "UNAVAILABLE" || error.code === "TIMEOUT");
 
 class OpenTransaction implements Transaction {
   #ended?: DatabaseError;
-  /** Some statement's effects would be lost by starting again. */
+  /** A statement has run, so restarting the transaction would lose its effects. */
   #used = false;
   #savepoints = 0;
   #last: Promise<unknown> = Promise.resolve();
@@ -31,8 +34,9 @@ class OpenTransaction implements Transaction {
   }
 
   async savepoint<T>(work: (inner: Transaction) => Promise<T>): Promise<T> {
-    // Before any statement, starting again does as well as a savepoint. It also frees the locks that were
-    // taken, on which two transactions that met the same duplicate key would deadlock, and survives a deadlock.
+    // Before the first statement, restarting the transaction can replace a savepoint. A restart also works after
+    // a deadlock, and releases the locks on which two transactions that hit the same duplicate key would
+    // deadlock.
     const name = this.#used || this.mode === "snapshot" ? `s${this.#savepoints++}` : undefined;
     if (name) await this.run(`savepoint ${name}`);
     try {
@@ -91,7 +95,10 @@ class OpenTransaction implements Transaction {
     this.#used = false;
   }
 
-  /** A statement is sent only once it is known that the one before left the transaction standing. */
+  /**
+   * Runs steps one at a time, so that no statement is sent before it is known that the previous one did not end
+   * the transaction.
+   */
   #enqueue<T>(step: () => Promise<T>): Promise<T> {
     const result = this.#last.then(step);
     this.#last = result.catch(() => {});

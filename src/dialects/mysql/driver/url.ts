@@ -5,7 +5,7 @@ import { messageOf, StartupError } from "../../../core/errors.js";
 
 export interface Address {
   options: ConnectionOptions & { database: string };
-  /** For messages. It holds no password. */
+  /** The host and port, or the socket path, for messages. It holds no password. */
   place: string;
 }
 
@@ -67,7 +67,7 @@ export function parseAddress(url: string): Address {
       socketPath,
       ssl: tls(parameters, options.host),
       serverPublicKey: fileAt(parameters, "server-public-key-path"),
-      // Anyone on the way could answer with a key of their own, and nobody is on the way to this machine.
+      // A man in the middle could send a key of their own, which cannot happen on a loopback address.
       allowPublicKeyRetrieval:
         /^(|1|true)$/.test(parameters.get("get-server-public-key") ?? "false") || loopback.test(options.host),
     },

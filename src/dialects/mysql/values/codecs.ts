@@ -18,7 +18,7 @@ import { withExactNumbers } from "./json-numbers.js";
 
 const instant = /^(\d{4}-\d\d-\d\d).(\d\d:\d\d)(:\d\d)?(\.\d+)?(?:z|([+-])(\d\d):?(\d\d)?:?(\d\d)?)$/i;
 
-/** A time with an offset, as UTC in the server's spelling. A zero date stays what it is. */
+/** Converts a time with an offset to UTC, in the server's format. A zero date is unchanged. */
 function inUtc(text: string): string {
   const [, day, minute, second = ":00", fraction = "", sign, hours = 0, minutes = 0, seconds = 0] =
     instant.exec(text) ?? [];
@@ -45,7 +45,10 @@ const decodeSingle: Decoder = (text) => {
 
 const isSingle = ({ kind, bits }: ColumnType) => kind === "double" && bits === 32;
 
-/** The double that a FLOAT holds for a number. It equals neither its short spelling nor the sum that it came from. */
+/**
+ * The double that a FLOAT column stores for a number. Comparisons need it, because it equals neither the short
+ * decimal nor the sum that was stored.
+ */
 function asSingle(text: string, scale?: number): string {
   const single = Math.fround(Number(scale === undefined ? text : Number(text).toFixed(scale)));
   return Number.isFinite(single) ? String(single) : text;
@@ -61,7 +64,8 @@ function decoderOf(type: ColumnType): Decoder {
       return type.bits === 64 ? safeIntegerDecoder(type) : decodeInteger;
     case "decimal":
       if (stored === "average") return (text) => `"${averageText(text, type.scale)}"`;
-      // An expression takes thirty places from any argument in it.
+      // An expression's result gets 30 decimal places from any parameter in it, so the trailing zeros are
+      // removed.
       return type.scale === undefined
         ? (text) => quoteJson(/\.\d{30}/.test(text) ? withoutZeros(text) : text)
         : quoteJson;
@@ -95,7 +99,7 @@ export const codecs: Codecs = {
     if (value === null) return null;
     if (value instanceof RawValue) return isSingle(type) ? asSingle(value.text, type.scale) : value.text;
     const text = String(value);
-    // A column's values were checked with the request. A measure's type is known only here.
+    // Values for a column were validated with the request. An aggregate's type is known only here.
     const problem =
       type.holder === undefined && typeof value === "string" && type.problemWith?.(value, false);
     if (problem) throw new RequestError("BAD_USER_INPUT", { message: `A value cannot be used: ${problem}.` });

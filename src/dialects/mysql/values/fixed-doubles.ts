@@ -1,15 +1,15 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 
-// A DOUBLE(m,d) column rounds the fraction of a number by itself and adds it to the whole part again. The sum is
-// often a neighbour of the double that was given: 6.69 is stored as 6.6899999999999995. These functions convert
-// between the number that was meant and the one that is stored.
+// A DOUBLE(m,d) column rounds a number's fraction separately and adds it back to the whole part. The sum is often
+// a double adjacent to the one given: 6.69 is stored as 6.6899999999999995. These functions convert between the
+// intended number and the stored one.
 
 function roundHalfToEven(number: number): number {
   const rounded = Math.round(number);
   return rounded - number === 0.5 && rounded % 2 === 1 ? rounded - 1 : rounded;
 }
 
-/** The server's own arithmetic, step for step. */
+/** Repeats the server's rounding arithmetic exactly. */
 function afterStoring(number: number, scale: number): number {
   const whole = Math.floor(number);
   const unit = Number(`1e${scale}`);

@@ -3,7 +3,7 @@
 /** Strings come first, so that the digits inside them are passed over. */
 const tokens = /"|\\.|-?\d[\d.eE+-]*/gs;
 
-/** The text with each of its numbers replaced. Undefined when `respell` has nothing for one. */
+/** Replaces each number in JSON text. Returns undefined if `replace` returns undefined for any of them. */
 function withNumbers(json: string, replace: (number: string) => string | undefined): string | undefined {
   let inString = false;
   let lost = false;
@@ -28,7 +28,7 @@ function misroundedValue(digits: number, power: number): number {
   return power < 0 ? digits / Number(`1e${-power}`) : digits * Number(`1e${power}`);
 }
 
-/** A spelling from which the rough reading arrives at exactly this double. */
+/** Finds a literal that MySQL 8.0's inexact parser reads as exactly this double. */
 function compensatedLiteral(value: number): string | undefined {
   const size = Math.abs(value);
   for (const places of [undefined, 15, 16, 17, 18]) {
@@ -44,7 +44,7 @@ function compensatedLiteral(value: number): string | undefined {
   return undefined;
 }
 
-/** JSON that the server will store with the same numbers as this has, if there is any. */
+/** Rewrites JSON so that the server stores each number exactly, or returns undefined when that is impossible. */
 export function withExactNumbers(json: string, misrounds: boolean): string | undefined {
   return withNumbers(json, (number) => {
     if (isInteger(number)) return number;

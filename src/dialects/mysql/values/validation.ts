@@ -12,7 +12,10 @@ export function decimalPlaces({ precision = 0, scale = 0 }: ColumnType): number 
   return Math.max(scale, Math.min(30, maxDigits - (precision - scale)));
 }
 
-/** MySQL would clamp such a value, round it or read it as 0 or NULL, and in a comparison say nothing. */
+/**
+ * Returns why MySQL cannot take a value exactly. It would clamp or round such a value, or read it as 0 or NULL,
+ * and in a comparison it would do so silently.
+ */
 export function problemWith(
   type: ColumnType,
   value: string | number | boolean,
@@ -56,7 +59,7 @@ export function problemWith(
   }
 }
 
-/** Whether a number is one that its column has no room for. */
+/** Returns "out of range" for a number outside its column's range. */
 export function rangeProblem(type: ColumnType, text: string): string | undefined {
   if (type.kind === "int" || type.kind === "bigint") return integerProblem(type.native, BigInt(text));
   return type.unsigned && text.startsWith("-") && decimalDigits(text) ? "out of range" : undefined;
@@ -93,7 +96,10 @@ const characterBytes: [RegExp, number, number][] = [
   [/^utf32$/, 4, 4],
 ];
 
-/** The server itself refuses a text that is too long by anything but white space. */
+/**
+ * Whether the server would silently cut trailing white space to fit the column. It refuses other overlong text
+ * itself.
+ */
 function mayLoseSpaces({ maxTextBytes, charset = "" }: MysqlNative, text: string): boolean {
   if (maxTextBytes === undefined || !/\s/.test(text.slice(-1))) return false;
   const [, ascii = 1, other = 1] = characterBytes.find(([names]) => names.test(charset)) ?? [];
@@ -118,7 +124,7 @@ function formatProblem({ display, native }: ColumnType, text: string, storing: b
     return /^-?([0-7]?\d?\d|8[0-2]\d|83[0-8]):[0-5]\d:[0-5]\d(\.\d{1,6})?$/.test(text)
       ? undefined
       : 'expected a time such as "-100:30:00"';
-  // The server would take a number that is no label for the positions of some.
+  // The server would read a number that is not a label as an ENUM position or a SET bit mask.
   const positions = stored === "labels" && /^\s*[+-]?\d+$/.test(text) && !display.includes(`'${text}'`);
   return storing && positions ? "the column has no such value" : undefined;
 }

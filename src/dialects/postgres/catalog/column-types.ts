@@ -26,7 +26,7 @@ export interface TypeRow {
   operators: string[] | null;
 }
 
-/** Which collations know the cases of ASCII letters alone, and one that knows all, if the server has any. */
+/** Which collations fold the case of ASCII letters only, and one that folds all of Unicode, if the server has one. */
 export interface CaseFolding {
   asciiByDefault: boolean;
   asciiCollations: string[];
@@ -137,7 +137,7 @@ const typesByObjectId: Record<number, string> = {
   3802: "jsonb",
 };
 
-/** The type of a result's column. Those not listed are their text form on the wire. */
+/** The type of a column in a raw SQL result. Types that are not listed are served as text. */
 export const typeByObjectId = (id: number): ColumnType => builtInType(typesByObjectId[id] ?? "text");
 
 /** Resolves the domains and arrays of pg_type into column types. */
@@ -199,7 +199,7 @@ export class TypeResolver {
 
     const foreign = kind === "other" && !name && !row.element && (row.kind === "b" || row.kind === "c");
     const delimiter = foreign && row.delimiter !== "," ? row.delimiter : undefined;
-    // An array that is compared as text[] has commas there, so one with another delimiter travels as text[] too.
+    // text[] uses commas, so an array with another delimiter that is compared as text[] is also sent as text[].
     const travelsAsItself = foreign && !(byText && delimiter && dimensions > 0);
     const inexactPatterns = use.looseCollation || row.name === "citext";
     const operatorNames = dimensions === 0 ? unusualOperators(row) : undefined;
@@ -225,7 +225,7 @@ export class TypeResolver {
       if (dimensions > 0) native.readAs = "text[]";
       if ((dimensions > 0 && !travelsAsItself) || name === "char") native.parameter = native.compareAs;
     } else if (domainElements || (domains.length > 0 && row.kind === "e")) {
-      // Operators on anyarray and anyenum do not look through these domains.
+      // Operators on anyarray and anyenum do not resolve these domains to their base types.
       native.compareAs = stored;
     } else if (dimensions === 0 && name === "int2") native.parameter = "int4";
     else if (dimensions === 0 && name === "name") native.parameter = "text";

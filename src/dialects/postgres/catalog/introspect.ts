@@ -16,7 +16,7 @@ interface TableRow extends QualifiedName {
   populated: boolean;
   rowSecurity: boolean;
   bypassesRowSecurity: boolean;
-  /** The `writeFlags` of the statements that it accepts. */
+  /** The `writeFlags` bits of the statements that the table accepts. */
   writes: number;
   inherited: boolean;
   canDelete: boolean;
@@ -32,7 +32,7 @@ interface ColumnRow extends TypeUse {
   identity: "" | "a" | "d";
   generatedSql: string | null;
   defaultSql: string | null;
-  /** In a view: whether an update and a delete can both be passed on for this column. */
+  /** For a view's column: whether `pg_column_is_updatable` reports it as updatable. */
   passesWrites: boolean | null;
   canSelect: boolean;
   canInsert: boolean;
@@ -206,7 +206,7 @@ const viewWrites = ({ writes }: TableRow): CatalogTable["viewWrites"] => ({
   delete: (writes & writeFlags.delete) > 0,
 });
 
-/** A column that an updatable view computes. Where no column passes writes on, triggers or rules take them all. */
+/** Whether an updatable view computes this column. If no column is updatable, triggers or rules handle all writes. */
 const isViewExpression = (column: ColumnRow, columns: ColumnRow[]) =>
   column.passesWrites === false && columns.some((each) => each.passesWrites);
 
@@ -221,7 +221,10 @@ function sequenceOf(column: ColumnRow, sequences: SequenceRow[]): QualifiedName 
   return found && plain ? { schema: found.schema, name: found.name } : undefined;
 }
 
-/** The database applies a default whatever it names, but a statement may not repeat a name from a closed schema. */
+/**
+ * The default as SQL that a statement may contain. The database can apply any default, but a statement may not
+ * name an object in a schema on which the user lacks USAGE.
+ */
 function evaluable(defaultSql: string, closedSchemas: string[]): string | undefined {
   if (!closedSchemas.some((schema) => defaultSql.includes(`${schema}.`))) return defaultSql;
   // A constant needs no cast, because it is converted to the column's type where it is used.

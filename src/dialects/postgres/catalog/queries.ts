@@ -6,9 +6,8 @@ const hasCLocale = (row: string, provider: string, ctype: string, locale: string
   `coalesce(case coalesce(to_jsonb(${row}) ->> '${provider}', 'c') when 'c' then ${row}.${ctype} in ('C', 'POSIX')
     when 'b' then to_jsonb(${row}) ->> '${locale}' = 'C' end, false)`;
 
-// One statement, and so one snapshot, whatever the size of the database. $1 lists the schemas,
-// and $2 the functions.
-// Each part is a flat JSON array; introspect.ts joins them, which is far cheaper than a subquery a table.
+// One statement reads the whole catalog, so it sees one snapshot. $1 lists the schemas, and $2 the functions.
+// Each part is a flat JSON array that introspect.ts joins, which is far cheaper than a subquery for each table.
 export const catalogQuery = `
 with recursive unreadable(id) as (
   -- Asking what can be written fails for a foreign table whose wrapper has no handler, and for a view of one.

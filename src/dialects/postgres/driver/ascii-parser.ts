@@ -1,6 +1,6 @@
 const fromCodes = String.fromCharCode;
 
-/** Asking the runtime for a string costs several times what putting a short one together does. */
+/** For a short string, `String.fromCharCode` is several times faster than `Buffer.toString`. */
 function decode(bytes: Uint8Array, start: number, end: number): string {
   const at = (offset: number) => bytes[start + offset] as number;
   switch (end - start) {
@@ -25,7 +25,10 @@ function decode(bytes: Uint8Array, start: number, end: number): string {
   }
 }
 
-/** The driver's type for values whose text is short and all ASCII: booleans, integers and decimals. They stay text. */
+/**
+ * A postgres.js type that quickly decodes short ASCII values (booleans, integers and decimals) and keeps them as
+ * text.
+ */
 export const asciiType = { from: [16, 20, 21, 23, 1700], parse: (text: string) => text, decode };
 
 export const keepText = ({ type }: { type: number }) =>

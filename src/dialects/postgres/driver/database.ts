@@ -38,7 +38,7 @@ export async function openPostgres(url: string, options: ConnectionOptions): Pro
         name,
         type: typeByObjectId(type),
       })),
-    // The catalog's size is not the client's doing.
+    // The statement timeout is meant for clients' requests, and a large catalog can take longer to read.
     introspect: (schemas, functions) =>
       primary
         .withSettings({ statement_timeout: "0" })

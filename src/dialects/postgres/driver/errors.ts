@@ -49,16 +49,19 @@ const neverForwarded =
 const lost =
   /^(ECONNRESET|EPIPE|ETIMEDOUT|CONNECTION_CLOSED|CONNECTION_DESTROYED|CANCEL_UNANSWERED|25P0[34]|08...|57P0.)$/;
 
-/** In the message of a cast that is made to fail. */
+/** Appears in the error message of a cast that fails on purpose. */
 export const roundingMarker = "rowgate: would be rounded";
 
-/** A prepared statement whose result has changed type. It fails so until it is prepared again. */
+/** Whether a prepared statement's result type has changed. It keeps failing until it is prepared again. */
 export function isStalePlan(thrown: unknown): boolean {
   const error = thrown as DriverError | undefined;
   return error?.code === "0A000" && error.routine === "RevalidateCachedQuery";
 }
 
-/** The failure of the statement that sets the caller's role and settings, which is the config's fault. */
+/**
+ * Translates an error from the statement that sets the caller's role and settings. Such an error is a fault in
+ * the config.
+ */
 export function translateSettingError(thrown: unknown): DatabaseError {
   const { code = "", message } = (thrown ?? {}) as DriverError;
   if (!/^(22|42)/.test(code)) return translateError(thrown);
@@ -72,7 +75,7 @@ export function translateError(thrown: unknown): DatabaseError {
   const state = String(error.code ?? "");
   const message = error.message ?? "";
 
-  // A function that raises a collision itself, as some do to enforce an order, is asking for a retry.
+  // A function that raises a serialization failure or a deadlock itself is asking for a retry.
   if ((error.routine === "exec_stmt_raise" && !/^40(001|P01)$/.test(state)) || state.startsWith("P0")) {
     return new DatabaseError("REJECTED", message, { state, hint: error.hint });
   }
@@ -94,7 +97,8 @@ export function translateError(thrown: unknown): DatabaseError {
       key: /\)=\((.*)\)/s.exec(error.detail ?? "")?.[1],
     });
   }
-  // The context line is translated, but its shape is not. Lines before it come from inside the type's parser.
+  // The context line is localised, but always has this shape. Any lines before it come from the type's input
+  // function.
   const parameter = /(?:^|\n)[^\n"]*\$(\d+)(?: = '[^\n]*')?$/.exec(error.where ?? "")?.[1];
   if (parameter)
     return new DatabaseError("BAD_USER_INPUT", message, { state, parameter: Number(parameter) - 1 });
@@ -130,7 +134,8 @@ export function translateError(thrown: unknown): DatabaseError {
     case "25006":
       return readOnlyRefusal(state);
     case "55000":
-      // Other objects in the wrong state will not mend by themselves, as a materialized view does.
+      // Only an unpopulated materialized view is a temporary condition. Other objects in the wrong state stay
+      // that way.
       if (error.routine !== "ExecOpenScanRelation") break;
       return new DatabaseError("UNAVAILABLE", `The database cannot serve this yet: ${message}.`, {
         state,
@@ -139,7 +144,7 @@ export function translateError(thrown: unknown): DatabaseError {
   }
   if (state.startsWith("54")) return errors.limitExceeded(message, state);
   if (state.startsWith("53")) return errors.outOfResources(state);
-  // A name that is in no statement's text may be a row's value, as in a cast to regclass.
+  // An error with no position in the statement may quote a row's value, as a failed cast to regclass does.
   const mayQuoteRow =
     /^(42|3F)/.test(state) && !(error.position ?? error.internal_position ?? error.internalPosition);
   return new DatabaseError("INTERNAL", mayQuoteRow ? message.replace(/".*"/s, '"…"') : message, { state });

@@ -8,7 +8,7 @@ import { primaryOnly } from "./url.js";
 /** "rowg" in ASCII. It keeps our advisory locks apart from the application's. */
 const leaseClass = 0x726f7767;
 
-/** Holds a number as an advisory lock, on a connection of its own. */
+/** Holds a snowflake node number as an advisory lock, on a dedicated connection. */
 export class LeaseHolder {
   #pool?: postgres.Sql;
   #closed = false;
@@ -51,7 +51,7 @@ export class LeaseHolder {
     if (pooler) await client.unsafe("begin isolation level read committed");
     await client.unsafe(`select set_config(name, '0', ${!!pooler}) from pg_settings
       where name in ('idle_session_timeout', 'idle_in_transaction_session_timeout', 'transaction_timeout')`);
-    // Numbers are tried in random order, so a freed one rests.
+    // Numbers are tried in random order, so that one that was just released is seldom reused at once.
     const [row] = await client.unsafe(`
       select number from (select generate_series(0, ${count - 1}) as number order by random() offset 0) as numbers
       where ${pooler ? "pg_try_advisory_xact_lock" : "pg_try_advisory_lock"}(${leaseClass}, number) limit 1`);

@@ -4,8 +4,8 @@ const graceMs = 1000;
 const probeEveryMs = 200;
 
 /**
- * Knows when a server is down, so that requests fail at once instead of each waiting for a connection.
- * A lost connection alone is no outage: it becomes one when a new one cannot be had.
+ * Detects that a server is down, so that requests fail at once instead of each waiting for a connection. A lost
+ * connection counts as an outage only when a new one cannot be opened.
  */
 export class OutageDetector {
   down = false;

@@ -11,10 +11,10 @@ const unchanged = (text: string) => text;
 
 export type PoolOptions = postgres.Options<never>;
 
-/** What each connection is set to. Behind a pooler each transaction has to be, instead. */
+/** The settings of each connection. Behind a pooler, they are applied to each transaction instead. */
 export const sessionSettings = ({ statementTimeoutMs }: ConnectionOptions) => ({
   statement_timeout: String(statementTimeoutMs),
-  // Compiling a large statement can take longer than running it, and the timeout cannot interrupt that.
+  // JIT compilation of a large statement can take longer than running it, and the timeout cannot interrupt it.
   jit: "off",
   ...outputSettings,
 });
@@ -34,7 +34,7 @@ export function createPool(url: string, options: ConnectionOptions, more: PoolOp
       ...(pooler && { prepare: false }),
       fetch_types: false,
       connect_timeout: connectTimeoutSeconds,
-      // The driver's own pause grows to 20 seconds, and would outlast the outage by as much.
+      // The driver's default backoff grows to 20 seconds, which would delay recovery from an outage by as much.
       backoff: (retries) => Math.min(0.05 * retries, 0.5),
       queue_timeout: poolWaitMs / 1000,
       // The server's own timeout cannot end a statement when the server has stopped answering. This one

@@ -29,24 +29,27 @@ import { ReadPipeline } from "./read-pipeline.js";
 import { settingStatement } from "./row-security.js";
 import { runTransaction } from "./transaction.js";
 
-/** The statement that opens each transaction, and what its answer must be. */
+/** The statement that starts each transaction by applying its settings, and the check of that statement's result. */
 interface Prelude {
   on(client: Client): Query<Rows>;
   check(rows: Rows): void;
 }
 
 const textType = 25;
-/** Cancelling costs the server a new process, so a statement first gets the time to finish by itself. */
+/** Cancelling makes the server start a new process, so a statement first gets this long to finish. */
 const cancelAfterMs = 50;
 
-/** The pool of connections to one server, and the ways to run statements on it. */
+/** The connection pool of one PostgreSQL server, which runs its statements and transactions. */
 export class Pool {
   readonly pool: postgres.Sql;
   readonly address: string;
   readonly plain: Connector;
   readonly #outage: OutageDetector;
   readonly #pipeline: ReadPipeline;
-  /** Ends each statement's text. Changing it has every connection prepare every statement again. */
+  /**
+   * A comment that is appended to each statement. Changing it makes every connection prepare its statements
+   * again.
+   */
   #planVersionComment = "";
   #planVersion = 0;
   /** Counts the commits that stopped waiting for their synchronous standby, which the server reports as done. */
@@ -92,7 +95,7 @@ export class Pool {
         await this.pool`select 1`;
         return;
       } catch (error) {
-        // A short limits.poolWaitMs is meant for requests.
+        // limits.poolWaitMs is meant for requests, and may be too short for the first connection.
         if ((error as { code?: string }).code === "QUEUE_TIMEOUT" && performance.now() < deadline) continue;
         await this.close(0);
         throw new StartupError(
@@ -102,7 +105,10 @@ export class Pool {
     }
   }
 
-  /** With `after`, a log position, each statement fails unless this server is a standby that has replayed it. */
+  /**
+   * Runs statements under `settings`. With `after`, a write-ahead log position, each statement fails unless this
+   * server is a standby that has replayed the log that far.
+   */
   withSettings(settings?: LocalSettings, after?: string): Connector {
     const all = this.options.pooler ? { ...sessionSettings(this.options), ...settings } : settings;
     const mayPipeline = !all && !after;
@@ -220,7 +226,10 @@ export class Pool {
     };
   }
 
-  /** The warning does not say whose commit it was, so every commit that it may be about is in doubt. */
+  /**
+   * Throws if a synchronous standby failed to confirm a commit since `before`. The server's warning does not say
+   * which commit, so every commit that overlapped it has an unknown outcome.
+   */
   #assertConfirmed(before: number): void {
     if (before === this.#unconfirmed) return;
     throw new DatabaseError("UNAVAILABLE", "The synchronous standby did not confirm a commit.", {

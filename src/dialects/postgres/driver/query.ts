@@ -17,10 +17,13 @@ export const queryOn = (client: Client, text: string, parameters: readonly unkno
     .values()
     .parsers(keepText) as unknown as Query<Rows>;
 
-/** One round trip and one transaction. It refuses a query that already has a callback, but serves one that is added afterwards. */
+/**
+ * Sends queries in one round trip and one transaction. The driver refuses a query that already has a `then`
+ * callback, so callbacks must be added afterwards.
+ */
 export const batchOf = (pool: postgres.Sql, queries: readonly Query<Rows>[]) =>
   pool.batch(queries as never) as unknown as Query<Rows[]>;
 
-/** Rows that were taken one by one, with what the driver says of their statement. */
+/** Adds the driver's row count and column descriptions to rows that were collected one by one. */
 export const withResultMetadata = (rows: Row[], { count, columns }: Rows & { columns?: unknown }): Rows =>
   Object.assign(rows, { count, columns });

@@ -12,12 +12,12 @@ interface Read {
   resolve(rows: Rows | Promise<Rows>): void;
 }
 
-/** How the owner of the pool sends a read and reports its failure. */
+/** What the pipeline needs from the pool. */
 export interface ReadSender {
   send(text: string, parameters: SqlParameters, requestState: RequestState | undefined): Promise<Rows>;
   /** The statements that must follow the reads in their transaction. */
   closingStatements(): Query<Rows>[];
-  /** The error for each member, when a convoy's failure is no one member's doing. */
+  /** The error to give every read in a failed batch, or undefined if one of the reads may have caused the failure. */
   sharedFailure(thrown: unknown): Error | undefined;
 }
 
@@ -29,15 +29,16 @@ const readOnly = "select pg_catalog.set_config('transaction_read_only', 'on', tr
 const triedToWrite = "25006";
 
 /**
- * When there are more reads than connections, those of one statement travel together: one write to the socket
- * and one answer for all. Each is still run by itself, with its own parameters. A convoy that fails, is slow or
- * grows large is broken up and its members are sent again alone. It may have committed by then, so it is
- * read-only: a view or a computed field can call a function that writes.
+ * Pipelines reads when there are more of them than connections. Reads with the same SQL text are sent as one
+ * batch, with one socket write and one round trip, though each still runs with its own parameters. If a batch
+ * fails, is slow or returns too much, it is abandoned and its reads are sent again one by one. It may have
+ * committed by then, so it runs in a read-only transaction: a view or a computed field can call a function that
+ * writes.
  */
 export class ReadPipeline {
   #inFlight = 0;
   readonly #queued: Read[] = [];
-  /** The statements that have lately held a convoy up. */
+  /** The statements that recently made a batch slow or large, or tried to write. They are not batched. */
   readonly #unbatchable = new LRUCache<string, true>({
     ttl: 60_000,
     maxSize: 2 ** 22,
@@ -63,13 +64,13 @@ export class ReadPipeline {
     }
   }
 
-  /** Sends those that have gathered at once and alone, as a pool that is closing takes none a second time. */
+  /** Sends the queued reads now and unbatched, because a closing pool would refuse the retries of a failed batch. */
   flush(): void {
     this.#sendEach(this.#queued.splice(0));
   }
 
   #dispatch(): void {
-    // No larger than leaves every connection some work, so that a database with many cores uses them.
+    // Batches stay small enough to give every connection some work, so that the database can use all its cores.
     const batchSize = Math.min(Math.ceil(this.#inFlight / this.poolSize), maxBatchSize);
     for (const [text, reads] of groupBy(this.#queued.splice(0), (read) => read.text)) {
       const size = this.#unbatchable.has(text) ? 1 : batchSize;
@@ -106,7 +107,8 @@ export class ReadPipeline {
       this.#sendEach(batched);
     };
 
-    // Only a whole period on a connection counts, and an answer that has arrived meanwhile is read first.
+    // Time spent waiting for a connection does not count. `setImmediate` lets a result that has already arrived
+    // be read first.
     let started = false;
     const timer = setTimeout(() => {
       if (started) setImmediate(abandon);

@@ -11,7 +11,7 @@ import {
 } from "../../contract.js";
 import { Pool } from "./pool.js";
 
-// A position is a place in the primary's write-ahead log, as 16 hex digits, so that text order is log order.
+// A position is a write-ahead log location (LSN) as 16 hex digits, so that positions can be compared as text.
 
 const pollEveryMs = 250;
 /** How long start-up waits to hear from the replicas, and how long one may stay silent. */
@@ -33,23 +33,23 @@ const standbyQuery = `select case when pg_is_in_recovery() then pg_last_wal_repl
 
 interface Replica {
   readonly server: Pool;
-  /** It has a connection of its own, so that a busy pool is not taken for a dead server. */
+  /** A separate connection for health checks, so that a busy pool is not mistaken for a dead server. */
   readonly monitor: Pool;
   replayed: string;
   lastSeenAt: number;
-  /** The process through which it receives the log, when it was last asked. */
+  /** The process id of the replica's WAL receiver at the last poll. */
   receiver?: string | null;
   streaming: boolean;
-  /** Why it gets no reads. */
+  /** The reason why the replica gets no reads, if there is one. */
   problem?: string;
 }
 
-/** A replica that is gone or behind, lacks a new column, or is asked to write: the primary may still answer. */
+/** Whether to retry on the primary: the replica is down or behind, lacks a new column, or was asked to write. */
 const primaryMayServe = (error: unknown) =>
   error instanceof DatabaseError &&
   (error.code === "UNAVAILABLE" || error.code === "INTERNAL" || error.facts.state === "25006");
 
-/** Once it has turned to the primary it stays there, so that an operation's reads never go back in time. */
+/** Falls back to the primary and then stays there, so that an operation never reads older data after newer. */
 function withFallback(replica: Connector, primary: () => Connector): Connector {
   let fallback: Connector | undefined;
   async function attempt<T>(use: (access: Connector) => Promise<T>, mayRepeat: () => boolean): Promise<T> {
@@ -87,7 +87,7 @@ function withFallback(replica: Connector, primary: () => Connector): Connector {
 export class ReplicaSet implements Replicas {
   latest: string | undefined;
   readonly #replicas: Replica[];
-  /** Where the primary was, oldest first. The first is the position that a replica must have reached. */
+  /** The primary's recent positions, oldest first. A replica that has not reached the first is too far behind. */
   readonly #history: { at: number; position: string }[] = [];
   #identity?: string | null;
   #primaryAnswers = true;
@@ -131,8 +131,9 @@ export class ReplicaSet implements Replicas {
     );
     const replica = eligible[this.#roundRobin++ % eligible.length];
     if (!replica) return { access: primary(), key: "primary" };
-    // The statement checks the position again, as the server may have restarted or the address may lead to
-    // another. Asking for all that the replica is known to have lets clients with different positions share it.
+    // The statement checks the position again, because the server may have restarted or the address may now lead
+    // to another. It asks for the replica's last known position, so that clients with different positions can
+    // share a batch.
     const reached = after && replica.replayed;
     const access = replica.server.withSettings(settings, reached && toLsn(reached));
     return { access: withFallback(access, primary), key: reached ?? "" };
@@ -151,14 +152,15 @@ export class ReplicaSet implements Replicas {
   }
 
   /**
-   * A failover can leave a replica on the old primary's history, at a position past writes that it will never
-   * have. It cannot stream then. While there is no primary none can, and they all keep serving.
+   * After a failover, a replica can remain on the old primary's timeline, at a position past writes that it will
+   * never receive. Such a replica is not streaming. While the primary is down no replica streams, so all of them
+   * keep serving.
    */
   #isDetached({ streaming }: Replica): boolean {
     return !streaming && this.#primaryAnswers;
   }
 
-  /** Not the flushed position: with synchronous_commit off, a commit may not have been flushed yet. */
+  /** Uses the insert position, because with synchronous_commit off a commit may not have been flushed yet. */
   async #insertPosition(): Promise<string> {
     const [lsn] = await this.#row(this.primary, "select pg_current_wal_insert_lsn()").catch(() => []);
     return lsn ? toPosition(lsn) : unknownPosition;
@@ -168,7 +170,7 @@ export class ReplicaSet implements Replicas {
     return (await server.plain.run(query, []))[0] ?? [];
   }
 
-  /** Asks once now, and then again and again in the background. */
+  /** Polls once now, and then repeatedly in the background. */
   async #poll(ask: () => Promise<void>): Promise<void> {
     if (this.#closed) return;
     await ask();
@@ -196,7 +198,8 @@ export class ReplicaSet implements Replicas {
       const [lsn, identity, receiver] = await this.#row(replica.monitor, standbyQuery);
       replica.replayed = lsn ? toPosition(lsn) : "";
       replica.lastSeenAt = performance.now();
-      // Each attempt that the primary turns down has a receiver for a moment.
+      // A connection attempt that the primary refuses also has a receiver briefly, so the same one must be seen
+      // twice.
       replica.streaming = !!receiver && (replica.receiver === undefined || receiver === replica.receiver);
       replica.receiver = receiver ?? null;
       if (identity !== this.#identity) problem = "it is not a copy of the primary's database";
@@ -205,7 +208,7 @@ export class ReplicaSet implements Replicas {
       else if (replica.replayed < (this.#history[0]?.position ?? "")) problem = "it is too far behind";
     } catch (error) {
       const state = error instanceof DatabaseError ? error.facts.state : undefined;
-      // Only the first of an outage's failures has its cause.
+      // Only the first error of an outage names its cause, so that message is kept.
       if (replica.problem?.startsWith("it does not answer")) return;
       problem = `it does not answer (${state ?? messageOf(error)})`;
     }

@@ -1,6 +1,6 @@
 import type { Connector, LocalSettings, RowSecurity, Rows } from "../../contract.js";
 
-/** One statement that makes the settings for the present transaction alone. Names are parameters too. */
+/** Builds one statement that applies the settings to the current transaction only. Their names are parameters too. */
 export function settingStatement(settings: LocalSettings): { text: string; parameters: string[] } {
   const parameters: string[] = [];
   let calls = "";
@@ -11,8 +11,9 @@ export function settingStatement(settings: LocalSettings): { text: string; param
   return { text: `select ${calls || "null"}`, parameters };
 }
 
-// A view reads its own tables as its owner unless it is security_invoker, a materialized view holds what its
-// owner saw, and a child table does not take its parent's policies. Whatever reads one of those is as open.
+// Finds what bypasses row-level security. A view reads its tables as its owner unless it is security_invoker, a
+// materialized view holds what its owner saw, and a child table does not inherit its parent's policies. Any view
+// over one of those bypasses it too.
 const uncoveredQuery = `
 with recursive edges as materialized (
   select d.refobjid as source, r.ev_class as reader from pg_depend d join pg_rewrite r on r.oid = d.objid
@@ -39,7 +40,7 @@ where c.relrowsecurity and not row_security_active(c.oid) order by 1, 2`;
 const namesIn = (rows: Rows) => rows.map(([schema, name]) => ({ schema: schema ?? "", name: name ?? "" }));
 
 export function createRowSecurity(withSettings: (settings: LocalSettings) => Connector): RowSecurity {
-  // The catalog's size is not the client's doing.
+  // The statement timeout is meant for clients' requests, and a large catalog can take longer to read.
   const ask = (query: string, settings: LocalSettings = {}) =>
     withSettings({ statement_timeout: "0", ...settings })
       .run(query, [])

@@ -33,7 +33,7 @@ export function checkUrl(url: string): void {
     );
 }
 
-/** Of several hosts, only the primary will do for writes, unless the URL itself says which kind it wants. */
+/** When the URL lists several hosts, selects the primary, unless the URL sets target_session_attrs itself. */
 export function primaryOnly(url: string): { target_session_attrs?: "primary" } {
   const query = new URLSearchParams(url.split("?")[1]);
   const several = partsOf(url).hosts.length > 1 || query.get("host")?.includes(",");

@@ -9,9 +9,9 @@ import { pgliteDatabase } from "./database.js";
 import { installDemo } from "./demo.js";
 import { lockDirectory, lockFolderName } from "./directory-lock.js";
 
-/** Present in a directory that holds the demo, whose tables are ours to migrate. */
+/** This file marks a directory that holds the demo, whose tables Rowgate migrates. */
 const demoMarker = "rowgate.demo";
-/** Present until a new directory is complete. The database files beside it can be thrown away. */
+/** This file exists until a new directory is fully initialised. Database files beside it can be deleted. */
 const unfinishedMarker = "rowgate.unfinished";
 
 const databaseFile =

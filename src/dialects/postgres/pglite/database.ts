@@ -9,7 +9,7 @@ import { readOnlySettings, refuseIfWritten } from "../driver/read-only.js";
 import { createRowSecurity, settingStatement } from "../driver/row-security.js";
 import { runTransaction } from "../driver/transaction.js";
 
-/** Drives an open PGlite. */
+/** Wraps an open PGlite instance as a `Database`. */
 export async function pgliteDatabase(
   client: PGlite,
   description: string,

@@ -6,7 +6,10 @@ import { StartupError } from "../../../core/errors.js";
 
 export const lockFolderName = "rowgate.lock";
 
-/** When the process began, where the system tells. It separates a process from a later one with its id. */
+/**
+ * The process's start time, where the system provides it. It distinguishes a process from a later one with the
+ * same id.
+ */
 function startMark(pid: number): string {
   try {
     const status = readFileSync(`/proc/${pid}/stat`, "utf8");
@@ -27,9 +30,9 @@ function isRunning(pid: number, mark: string): boolean {
 }
 
 /**
- * Claims a data directory and returns the function that frees it. PGlite has no lock, and a second process
- * silently loses committed rows. Each contender announces itself before it looks for others, so two can
- * both be refused but never both admitted.
+ * Locks a data directory and returns the function that unlocks it. PGlite has no lock of its own, and a second
+ * process would silently lose committed rows. Each process writes its lock file before it looks for others, so
+ * two may both be refused but are never both admitted.
  */
 export function lockDirectory(directory: string): () => void {
   const folder = join(directory, lockFolderName);

@@ -16,7 +16,7 @@ export function formatArray(items: readonly (string | null | TextArray)[], delim
   return `{${parts.join(delimiter)}}`;
 }
 
-/** Reads what the server printed. Bounds such as `[0:2]=` are passed over. */
+/** Parses an array in PostgreSQL's text form. Explicit bounds such as `[0:2]=` are ignored. */
 export function parseArray(text: string, delimiter = ","): TextArray {
   let at = text.indexOf("{");
 

@@ -37,7 +37,7 @@ type Problem = NonNullable<ColumnType["problemWith"]>;
 const timeProblem: Problem = (value) => (standardTime(String(value)) ? undefined : outOfTime);
 
 const problems: Partial<Record<ValueKind, Problem>> = {
-  // Just below the least integer, a number becomes the double that equals it.
+  // A number just below the least 64-bit integer would be converted to a double that equals that integer.
   bigint: (value) =>
     Number(value) === -(2 ** 63) && !roundTrips(String(value), 1) ? "out of range" : undefined,
   decimal(value) {

@@ -2,7 +2,7 @@ import type { CatalogColumn } from "../../../catalog/catalog.js";
 import { quoteName, quoteText } from "../sql/primitives.js";
 import { everyToken, foldName, isSymbol, isWord, splitAt, type Token, tokenize } from "../tokens.js";
 
-// What SQLite keeps only in the text of CREATE TABLE and CREATE INDEX.
+// Parses CREATE TABLE and CREATE INDEX statements for the facts that SQLite's pragmas do not report.
 
 export interface TableDefinition {
   /** By folded column name. */
@@ -77,7 +77,10 @@ export function readIndex(text: string): { terms: Token[]; condition: Token[] } 
 
 const usualSymbols: Record<string, string> = { "==": "=", "!=": "<>" };
 
-/** A partial index's condition in one spelling, by which the model knows an index over live rows. */
+/**
+ * Normalises a partial index's condition, so that the model can recognise an index over rows that are not
+ * soft-deleted.
+ */
 export function conditionText(tokens: readonly Token[], columns: readonly CatalogColumn[]): string {
   const read = columnsIn(tokens, columns);
   const ofFlags = read.every(({ type }) => type.kind === "boolean");

@@ -1,4 +1,5 @@
-// SQLite has no types for times and booleans, so each application picks a form. This guesses which.
+// SQLite has no types for times and booleans, so each application picks a stored form. This file infers it from
+// the rows.
 import type { CatalogColumn, CatalogTable } from "../../../catalog/catalog.js";
 import type { BooleanCodes, InferredForm, TimeFormat } from "../../../catalog/stored-form.js";
 import { groupBy } from "../../../core/collections.js";
@@ -85,7 +86,7 @@ function inferFromDefault(column: CatalogColumn): InferredForm | undefined {
   return stored && { stored };
 }
 
-/** What most of the observed columns show. A column of whole seconds does not outvote one that has a fraction. */
+/** The form that most of the columns have. A format with a fraction is preferred to one with whole seconds. */
 function commonest(forms: readonly InferredForm[]): InferredForm | undefined {
   const alike = largestGroup(forms, ({ stored, spelling }) =>
     JSON.stringify([stored, spelling?.separator ?? " ", spelling?.suffix ?? ""]),
@@ -95,9 +96,9 @@ function commonest(forms: readonly InferredForm[]): InferredForm | undefined {
 }
 
 /**
- * Sets `observed` on each time and boolean column, from its stored values or else its default. A column that
- * shows neither follows the rest of its table, and then the rest of the file. A view is not read, because
- * its first row can take any time: its columns follow those of the same name.
+ * Sets `inferredForm` on each time and boolean column, from its stored values or else its default. A column with
+ * neither follows the rest of its table, and then the rest of the file. A view is not sampled, because even its
+ * first row can be slow to compute, so its columns follow those of the same name.
  */
 export async function inferStoredForms(session: Session, tables: readonly CatalogTable[]): Promise<void> {
   const candidates = tables.flatMap((table) =>

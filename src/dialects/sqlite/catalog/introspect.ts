@@ -25,7 +25,7 @@ function byTable(rows: readonly Row[]): (name: string) => Row[] {
 const named = <Item extends { name: string }>(items: readonly Item[], name: string | null | undefined) =>
   items.find((each) => foldName(each.name) === foldName(name ?? "\0"));
 
-/** Reads the structure in seven statements, and with it the rules that a failed write may have broken. */
+/** Reads the catalog in seven statements, together with the constraints that are needed to explain a failed write. */
 export async function introspect(
   session: Session,
   writable: boolean,
@@ -163,7 +163,7 @@ export async function introspect(
   };
 }
 
-/** Names what was written without a name as PostgreSQL would, for messages. */
+/** Names an unnamed constraint as PostgreSQL would, for messages. */
 const defaultName = (table: string, columns: readonly string[], suffix: string) =>
   [table, ...columns, suffix].join("_");
 
@@ -178,7 +178,7 @@ function toIndexes(
     const written = readIndex(text ?? "");
     const plain = terms.flatMap((row) => named(columns, row[5])?.name ?? []);
     const primary = origin === "pk";
-    // An index that tells apart what its column's collation does not, does not make the column unique.
+    // A unique index under a stricter collation than the column's does not make the column unique.
     const stricterCollation = terms.some(([, , , , , column, collation]) => {
       const declared = named(columns, column)?.type.native.collation ?? "binary";
       return declared !== "binary" && declared !== foldName(collation ?? "");

@@ -23,7 +23,7 @@ function sampleSql({ table, columns }: Sampled, hasRowid: boolean): string {
   return `(select json_group_array(json_array(${cells.map((cell) => `substr(quote(${cell}), 1, 48)`).join()})) from (${rows}))`;
 }
 
-// A table that cannot be read, such as one with a collation that only its application has, tells nothing.
+// A table that cannot be read, such as one with a collation that only its application defines, gives no samples.
 const isUnreadable = (error: unknown) => !(error instanceof DatabaseError) || error.code === "INTERNAL";
 
 async function readSamples(session: Session, selects: readonly string[]): Promise<string[][][]> {

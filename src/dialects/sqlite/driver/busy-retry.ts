@@ -4,8 +4,8 @@ import { isBusy, lockTimeout } from "./errors.js";
 const maxPauseMs = 20;
 
 /**
- * Tries again while the database is locked. SQLite's own wait would block the event loop, on which the
- * holder of the lock may be running.
+ * Retries while the database is locked. SQLite's own busy timeout would block the event loop, which the lock's
+ * holder may need.
  */
 export async function retryWhileBusy<T>(timeoutMs: number, attempt: () => T | Promise<T>): Promise<T> {
   let deadline: number | undefined;
@@ -17,7 +17,7 @@ export async function retryWhileBusy<T>(timeoutMs: number, attempt: () => T | Pr
     }
     deadline ??= performance.now() + timeoutMs;
     if (performance.now() >= deadline) throw lockTimeout();
-    // Two processes that paused alike would keep meeting.
+    // The jitter keeps two processes from retrying in step.
     await sleep(1 + Math.random() * pauseMs);
   }
 }

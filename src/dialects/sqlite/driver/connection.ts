@@ -17,23 +17,23 @@ export interface DatabaseFile {
 
 export interface Prepared {
   statement: Libsql.Statement<[SqlParameters]>;
-  /** How its rows come: all in one blob, each in a blob, as the driver's values, or not at all. */
+  /** How rows are returned: all in one blob, one blob for each row, as the driver's values, or not at all. */
   rows: "packed" | "packedEach" | "plain" | "none";
   names: string[];
   writes: boolean;
-  /** It asks for `*`, so its columns change with the table's. */
+  /** The statement selects `*`, so its columns change with the table's and it is not cached. */
   everyColumn: boolean;
   /** The table that it writes to. */
   table?: string;
 }
 
-/** No string is longer. */
+/** Just under the maximum length of a string in V8. */
 const maxBlobBytes = 500 * 2 ** 20;
 const maxStatements = 500;
 /** A prepared statement takes some 30 bytes for each character. */
 const maxCharacters = 1_000_000;
 
-/** One connection to a file that exists. Every call runs to its end, and none waits for a lock. */
+/** One connection to an existing file. Every call is synchronous, and fails at once instead of waiting for a lock. */
 export class Connection {
   readonly #handle: Libsql.Database;
   readonly #prepared = new LRUCache<string, Prepared>({ max: maxStatements, maxSize: maxCharacters });
@@ -41,7 +41,7 @@ export class Connection {
   #closed = false;
   #stalled?: Prepared["statement"];
 
-  /** No setting is of the kind that SQLite stores in the file. */
+  /** `settings` are pragmas. None may be of a kind that SQLite stores in the file. */
   constructor(
     private readonly file: DatabaseFile,
     settings: readonly string[],
@@ -70,7 +70,7 @@ export class Connection {
     return !this.#closed && this.#handle.inTransaction;
   }
 
-  /** Runs statements that take no parameters and give no rows. One that meets a lock leaves nothing running. */
+  /** Runs statements that have no parameters or rows. One that fails on a lock leaves no statement open. */
   execute(script: string): void {
     try {
       this.#open.exec(script);
@@ -80,8 +80,8 @@ export class Connection {
   }
 
   /**
-   * A read that met a lock is still running, and would keep the lock of every later read from being released.
-   * The driver can end it only by finishing it.
+   * A read that failed with SQLITE_BUSY is still open, and would keep the locks of later reads from being
+   * released. The driver can reset it only by running it to completion.
    */
   #finishStalled(): void {
     try {

@@ -7,9 +7,9 @@ import type { Connection } from "./connection.js";
 
 export interface ForeignKey {
   name: string;
-  /** It is checked at the commit. */
+  /** The constraint is checked at commit. */
   deferred: boolean;
-  /** A write to its target may change or delete its rows. */
+  /** An ON UPDATE or ON DELETE action lets a write to the target change or delete this table's rows. */
   cascades: boolean;
   table: string;
   columns: string[];
@@ -32,7 +32,7 @@ const withFacts = (error: DatabaseError, facts: Facts | undefined) =>
 const columnsOf = (alias: string, names: readonly string[]) =>
   names.map((name) => `${alias}.${quoteName(name)}`);
 
-/** Selects the values of a link that point at no row. */
+/** Selects the values of a foreign key that reference no row. */
 function orphansSql({ table, columns, target, targetColumns }: ForeignKey, among?: string): string {
   const own = columnsOf("c", columns);
   const found = columnsOf("p", targetColumns).map((column, at) => `${column} = +${own[at]}`);
@@ -68,7 +68,10 @@ export class ConstraintFinder {
     return error;
   }
 
-  /** The links that a write to a table can break: its own, and those to it or to a table that it cascades to. */
+  /**
+   * The foreign keys that a write to a table can violate: its own, and those that reference it or a table that it
+   * cascades to.
+   */
   #affectedKeys({ table, foreignKeys }: TableConstraints): ForeignKey[] {
     const all = this.rules.flatMap((rules) => rules.foreignKeys);
     const reached = new Set([table.name]);
@@ -81,8 +84,9 @@ export class ConstraintFinder {
   }
 
   /**
-   * Runs the statement again with the checks put off, while temporary triggers note the keys that it touches.
-   * Only those are looked at, so old broken rows are not blamed and no table is scanned. All of it is undone.
+   * Finds the violated foreign key. It runs the statement again with the checks deferred, while temporary
+   * triggers record the keys that it touches. Only those keys are checked, so existing orphans are not reported
+   * and no table is scanned. Everything is then rolled back.
    */
   #violatedKey(connection: Connection, rules: TableConstraints, rerun: () => void): Facts | undefined {
     const foreignKeys = this.#affectedKeys(rules);
@@ -111,7 +115,7 @@ export class ConstraintFinder {
         if (key) return { table: foreignKey.table, constraint: foreignKey.name, key: key.join(", ") };
       }
     } catch {
-      // The failure that is being explained stands, without a name.
+      // The original error is reported, without the constraint's name.
     } finally {
       if (connection.inTransaction)
         connection.execute('rollback to "rowgate search"; release "rowgate search"');
@@ -120,7 +124,7 @@ export class ConstraintFinder {
     return undefined;
   }
 
-  /** For a commit that failed: the deferred link that has more broken keys than after `rollBack`. */
+  /** For a failed commit, finds the deferred foreign key that has an orphan which disappears after `rollBack`. */
   explainCommit(error: DatabaseError, connection: Connection, rollBack: () => void): DatabaseError {
     const foreignKeys = this.rules.flatMap((rules) => rules.foreignKeys).filter(({ deferred }) => deferred);
     const broken = () =>
@@ -137,7 +141,7 @@ export class ConstraintFinder {
           return withFacts(error, { table: foreignKeys[at]?.table, constraint: foreignKeys[at]?.name, key });
       }
     } catch {
-      // As above.
+      // The original error is reported, without the constraint's name.
     }
     return error;
   }

@@ -44,7 +44,7 @@ export async function openSqlite(
   const path = findFile(url);
   const file = { path, maxResponseBytes };
   const wait = <T>(attempt: () => T | Promise<T>) => retryWhileBusy(statementTimeoutMs, attempt);
-  // One of the settings reads the file's header and structure.
+  // One of the pragmas reads the file's header and schema, so opening can meet a lock or a damaged file.
   const reader = await wait(() => new Connection(file, readerSettings)).catch((error) => {
     throw new StartupError(`Cannot open ${path}: ${messageOf(error)}`);
   });

@@ -3,7 +3,7 @@ import { type ErrorCode, messageOf, RequestError } from "../../../core/errors.js
 import { limitExceeded, outOfResources } from "../../common/errors.js";
 import { DatabaseError } from "../../contract.js";
 
-/** A failure that one of our own statements raises. */
+/** An error that Rowgate's own SQL raises on purpose. */
 export interface RaisedError {
   code: "BAD_USER_INPUT" | "INTERNAL";
   message: string;
@@ -23,7 +23,7 @@ function raisedErrorIn(message: string): RaisedError | undefined {
   }
 }
 
-/** SQLite lets a column hold what its declared type does not. */
+/** The error for a stored value that is not of its column's declared type, which SQLite does not enforce. */
 export function undecodableError({ holder, display, underlying, mismatchError }: ColumnType): RequestError {
   if (mismatchError) return new RequestError("INTERNAL", mismatchError);
   const asText = underlying?.kind === "other" ? ', or give the column `type: "String"` in the config' : "";

@@ -1,7 +1,7 @@
 import { isSymbol, isWord, type Token, tokenize } from "../tokens.js";
 
-// SQLite's parser holds 100 symbols, which a few nested relation filters fill. A common table expression is
-// parsed by itself, but its names are resolved where it is used, so it can stand in for a correlated subquery.
+// SQLite's parser stack holds 100 symbols, which a few nested relation filters fill. A common table expression is
+// parsed separately, but its names are resolved where it is used, so it can replace a correlated subquery.
 
 /** Nested conditions are cut after this many brackets. */
 const deepestCondition = 4;
@@ -22,7 +22,7 @@ export function flattenSubqueries(text: string): string {
       const isCondition =
         isWord(tokens[at - 1], "and", "or", "not") && !inside.some((each) => isSymbol(each, ","));
       let replacement: string;
-      // What is inside a WITH may name its tables.
+      // A subquery with its own WITH is moved whole, because its parts may refer to that clause's tables.
       if (isWord(inside[0], "with")) replacement = move(inner);
       else if (isWord(inside[0], "select")) replacement = move(rewrite(inner, inside, start, 0));
       else if (isCondition && depth >= deepestCondition)

@@ -8,8 +8,8 @@ import { Connection } from "./connection.js";
 import { isBusy } from "./errors.js";
 
 /**
- * Locks a free one of some empty files in a folder beside the database. SQLite holds the lock, so the system frees
- * it when the connection is closed or its process dies.
+ * Leases a snowflake node number by locking an empty file for it in a folder beside the database. SQLite holds
+ * the lock, so the system releases it when the connection closes or the process dies.
  */
 export function takeLease(path: string, count: number): { number: number; holder: Connection } {
   const folder = `${path}-rowgate`;

@@ -4,8 +4,8 @@ import { RequestError } from "../../../core/errors.js";
 import type { Rows } from "../../contract.js";
 import { doubleText } from "../values/numbers.js";
 
-// libsql ends the process on a text value that is not UTF-8, cuts text short at a NUL, and pays for each
-// value that it hands over. So a result crosses as JSON in one blob.
+// libsql ends the process on text that is not UTF-8, truncates text at a NUL, and is slow for each value that it
+// returns. So a result is returned as JSON in one blob.
 
 /** Starts the text form of a blob. No decoded text holds half of a surrogate pair. */
 export const blobMarker = "\udfff";
@@ -31,8 +31,9 @@ export function rowSql(width: number): string {
 }
 
 /**
- * A SELECT as one that gives a blob, or NULL for more than `mostBytes`. The LIMIT keeps its order, and keeps
- * each value from being computed twice. Unlike json_group_array, group_concat stops growing at a gigabyte.
+ * Wraps a SELECT so that it returns its rows as one blob, or NULL if they exceed `maxBytes`. The LIMIT preserves
+ * the order and keeps each value from being computed twice. Unlike json_group_array, group_concat stops growing
+ * at a gigabyte.
  */
 export function packedSelect(select: string, width: number, maxBytes: number): string {
   const list = `coalesce(group_concat(${rowSql(width)}), '')`;

@@ -3,7 +3,10 @@ import { retryWhileBusy } from "./busy-retry.js";
 import { statementSent } from "./clock.js";
 import type { Connection } from "./connection.js";
 
-/** There is no server whose log a leading comment could reach, and it would keep statements from being shared. */
+/**
+ * Removes a leading comment. SQLite has no server log to show it in, and it would defeat the prepared statement
+ * cache.
+ */
 export const withoutComment = (text: string) =>
   text.startsWith("/*") ? text.slice(text.indexOf("*/") + 2).trimStart() : text;
 

@@ -10,7 +10,10 @@ function existingPath(path: string): string {
   return !existsSync(path) && existsSync(decoded) ? decoded : path;
 }
 
-/** The file that `sqlite:FILE` names. It is only looked at: closing it would drop the locks that SQLite holds on it. */
+/**
+ * Resolves the file that `sqlite:FILE` names. It does not open the file, because closing a descriptor would drop
+ * the POSIX locks that SQLite holds on it.
+ */
 export function findFile(url: string): string {
   const given = url.replace(/^sqlite:(\/\/)?/i, "");
   if (given === "" || given === ":memory:")
@@ -27,7 +30,7 @@ export function findFile(url: string): string {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== "ENOENT")
       throw new StartupError(`Cannot open the SQLite database ${path}: ${messageOf(error)}.`);
-    // What follows a "?" may be a key.
+    // What follows a "?" may be an encryption key, so it is not repeated.
     const [name, options] = path.split("?");
     const advice =
       options === undefined ? "Rowgate does not create one." : "A SQLite URL takes no parameters.";

@@ -33,10 +33,13 @@ function isJson(text: string): boolean {
   }
 }
 
-/** Any column can hold any value. For one that is not what the type declares, the function gives undefined. */
+/**
+ * Builds a decoder that returns undefined for a value that is not of the declared type, as any SQLite column can
+ * hold one.
+ */
 function reader(type: ColumnType): (text: string) => string | undefined {
   const { kind, scale, native } = type;
-  // Where a total comes through a subquery, it is a plain number.
+  // A sum or an average that was selected through a subquery is a plain number, not `count:units:others`.
   if (native.detail === "average")
     return (text) => quoted(text.includes(":") ? formatAverage(text, scale) : formatDecimal(text, 0));
   if (native.detail === "sum") {

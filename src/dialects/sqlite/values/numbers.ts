@@ -14,7 +14,10 @@ const maxPlaces = 400;
 
 export const isNumberText = (text: string) => numberPattern.test(text);
 
-/** With the fewest places. Undefined for what is no number, or is far outside the range of a double. */
+/**
+ * Parses a decimal, with the fewest places. Returns undefined for text that is not a number or is far outside a
+ * double's range.
+ */
 function parseExact(text: string): ExactDecimal | undefined {
   const [, sign, whole = "", fraction = "", exponent = "0"] = numberPattern.exec(text) ?? [];
   if (sign === undefined) return undefined;
@@ -52,14 +55,17 @@ export function roundTrips(text: string, digits?: number): boolean {
   return back?.units === exact.units && back.places === exact.places;
 }
 
-/** SQLite's parser can miss the nearest double of a short spelling by one bit, but not that of a long one. */
+/**
+ * Formats a double with extra digits. SQLite's parser can be one bit off for a short literal, but not for a long
+ * one.
+ */
 export function doubleText(value: number): string {
   if (Number.isSafeInteger(value)) return String(value);
   if (!Number.isFinite(value)) return value > 0 ? "9e999" : "-9e999";
   return value.toPrecision(Math.abs(value) === Number.MAX_VALUE ? 17 : 18);
 }
 
-/** A decimal as SQLite has to be given it. */
+/** Formats a decimal so that SQLite parses it as the exact integer or the nearest double. */
 export function decimalText(text: string): string {
   const exact = parseExact(text);
   return exact && isInt64(exact) ? String(exact.units) : doubleText(Number(text));
@@ -83,7 +89,7 @@ export function formatDecimal(text: string, scale: number): string | undefined {
   return exact && format(exact, scale);
 }
 
-/** The places to which SQL adds a column's values up as integers. */
+/** The number of decimal places by which SQL scales a column's values in order to sum them as integers. */
 export const summedPlaces = (scale: number | undefined) => Math.min(scale ?? 4, 9);
 
 /** Reads `count:units:others`: the sum of the values that are small whole units, and a list of the rest. */

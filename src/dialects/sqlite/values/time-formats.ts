@@ -1,6 +1,6 @@
-// Applications spell one time differently, and compare the text. So a time is written as its column's others are:
-//   Rails, Django  2024-03-09 18:30:00.250000      Prisma's ISO text  2024-03-09T18:30:00.250+00:00
-//   Laravel        2024-03-09 18:30:00             Sequelize          2024-03-09 18:30:00.250 +00:00
+// Applications format times differently and compare them as text, so a time is written in its column's existing
+// format. For example, Rails and Django write `2024-03-09 18:30:00.250000`, Laravel `2024-03-09 18:30:00`, Prisma
+// `2024-03-09T18:30:00.250+00:00`, and Sequelize `2024-03-09 18:30:00.250 +00:00`.
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { TimeFormat } from "../../../catalog/stored-form.js";
 import { bindOnce, constant } from "../sql/primitives.js";
@@ -9,14 +9,14 @@ const spelled = /^\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(?:\.(\d+))?( ?(?:Z|[+-]\d\
 
 export const hasOffset = (time: string) => /[Z+-]/i.test(time.slice(10));
 
-/** The parts of a time's spelling, when it is a time with seconds. An offset becomes UTC's, in the same style. */
+/** The parts of a time's format, if it has seconds. An offset is replaced by a zero offset in the same style. */
 export function timeFormatParts(text: string) {
   const [, separator, fraction = "", offset = ""] = spelled.exec(text) ?? [];
   if (separator !== " " && separator !== "T") return undefined;
   return { separator, fraction, suffix: offset.replace(/\d/g, "0").replace("-", "+") } as const;
 }
 
-/** A time in the standard form, in a spelling. No digit of it is dropped. */
+/** Converts a time from the standard form to a column's format, without dropping any digit. */
 export function formatTime(standard: string, spelling: TimeFormat | undefined): string {
   if (!spelling) return standard;
   const { separator, digits, padsZero, suffix } = spelling;
@@ -27,7 +27,7 @@ export function formatTime(standard: string, spelling: TimeFormat | undefined): 
   return `${standard.slice(0, 10)}${separator}${standard.slice(11, 19)}${point}${suffix}`;
 }
 
-/** The SQL twin of `spelledTime`. */
+/** The SQL equivalent of `formatTime`. */
 export function formatTimeSql(standard: SQL, spelling: TimeFormat | undefined): SQL {
   if (!spelling) return standard;
   const { separator, digits, padsZero, suffix } = spelling;

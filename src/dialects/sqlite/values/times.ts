@@ -8,7 +8,10 @@ const spelling =
 
 const trimmed = (fraction = "") => fraction.replace(/\.?0*$/, "");
 
-/** A time in the form that sorts, moved to UTC if it has an offset. Undefined when it is no time of the years 1 to 9999. */
+/**
+ * Converts a time to the standard form, in UTC if it has an offset. Returns undefined unless it is a time in the
+ * years 1 to 9999.
+ */
 export function standardTime(text: string): string | undefined {
   const [, day, minute = "00:00", second = ":00", fraction, sign, hours, minutes = 0, seconds = 0] =
     spelling.exec(text.toUpperCase()) ?? [];
