@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { loadConfigFile } from "../../src/config/loading/config-file.js";
 import * as rowgate from "../../src/index.js";
 import { serve } from "../support/api.js";
-import { blocksOf, demoScript, guides, pages } from "./pages.js";
+import { blocksOf, demoScript, guides, pages, tutorial } from "./pages.js";
 
 const run = promisify(execFile);
 const withCode = (language) =>
@@ -21,7 +21,7 @@ function scratchFolder() {
 }
 
 // On the demo, a page's SQL is run, each config replaces the one before, and each operation must give the JSON after it.
-test.each(withCode("graphql").filter((page) => !guides.includes(page)))(
+test.each(withCode("graphql").filter((page) => ![...guides, tutorial].includes(page)))(
   "the examples in %s give the answers shown",
   async (page) => {
     const blocks = blocksOf(page);

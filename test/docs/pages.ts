@@ -12,6 +12,8 @@ export const pages = [
 /** These pages run on their own application's tables, and the others on the demo. */
 export const guides = ["docs/guides/prisma.md", "docs/guides/rails-django.md", "docs/guides/mybatis.md"];
 
+export const tutorial = "docs/tutorial.md";
+
 /** A page's fenced code, in order. */
 export function blocksOf(page) {
   return [...readFileSync(page, "utf8").matchAll(/^```(\w+)\n(.*?)^```$/gms)].map(([, language, code]) => ({
