@@ -18,7 +18,7 @@ import { applyTableRules } from "../rules/guard.js";
 import { callStatement } from "../sql/call.js";
 import { compileLookup, compileRead } from "../sql/read/read.js";
 import { Compiler } from "../sql/statement.js";
-import { type ConnectionRoute, type Environment, Execution } from "./execution.js";
+import { type ConnectionRoute, type Environment, Execution, type PreparedField } from "./execution.js";
 import { explainFailure } from "./failures.js";
 import { runRawSql, verifyConfigSql } from "./raw-sql.js";
 import { lookupReader } from "./read/lookup.js";
@@ -26,20 +26,13 @@ import { readLevel, renderRows } from "./read/read.js";
 import { isWorthRetrying, pauseAfter } from "./retry.js";
 import { findFailingRowByKey } from "./write/errors/failing-row.js";
 import { prepareMutation } from "./write/mutation.js";
-import { StatementCache, Statements } from "./write/statements/statements.js";
+import { StatementCache } from "./write/statements/statement-cache.js";
+import { Statements } from "./write/statements/statements.js";
 import type { Snowflakes } from "./write/values/snowflakes.js";
 import { skipStoredSnowflakes } from "./write/values/stored-snowflakes.js";
 
-export type { Execution };
+export type { Execution, PreparedField };
 export type WithContext = Environment["withContext"];
-
-/** One root field, ready to run any number of times. */
-export interface PreparedField {
-  /** Gives the field's value as JSON text. */
-  run(execution: Execution, values: ParamValues): Promise<string>;
-  /** It is one statement, and nothing can fail after it, so it needs no transaction around it. */
-  isSingleStatement?(values: ParamValues): boolean;
-}
 
 export interface EngineOptions {
   snowflakes: Snowflakes;

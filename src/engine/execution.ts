@@ -15,11 +15,12 @@ import {
   type Transaction,
 } from "../dialects/contract.js";
 import type { Model, Table } from "../model/model.js";
+import type { ParamValues } from "../plan/param.js";
+import type { Change } from "../plan/write.js";
 import type { Statement, StatementInput } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
 import { ResponseBudget } from "./response-budget.js";
 import { isWorthRetrying, pauseAfter } from "./retry.js";
-import type { BulkWrite } from "./write/errors/failing-row.js";
 import type { Snowflakes } from "./write/values/snowflakes.js";
 
 /** What all requests share. */
@@ -36,6 +37,20 @@ export interface Environment {
 /** A route, and for a live query what joins its statements with those of others. */
 export interface ConnectionRoute extends ReadRoute {
   readonly gather?: Gather;
+}
+
+/** One root field, ready to run any number of times. */
+export interface PreparedField {
+  /** Gives the field's value as JSON text. */
+  run(execution: Execution, values: ParamValues): Promise<string>;
+  /** It is one statement, and nothing can fail after it, so it needs no transaction around it. */
+  isSingleStatement?(values: ParamValues): boolean;
+}
+
+/** The changes of one bulk statement. */
+export interface BulkWrite {
+  table: Table;
+  changes: readonly Change[];
 }
 
 const maxHookDepth = 20;

@@ -1,128 +1,121 @@
-import { assertDefined, badInput, RequestError } from "../../core/errors.js";
+import { badInput, RequestError } from "../../core/errors.js";
 import type { Row } from "../../dialects/contract.js";
 import type { Table } from "../../model/model.js";
 import { isView, keyIsEnforced } from "../../model/tables/keys.js";
-import type { ParamValues } from "../../plan/param.js";
 import { always, leavesOf, type RowOutput } from "../../plan/read.js";
 import type { Change, MutationPlan, Returning } from "../../plan/write.js";
 import { isMasked } from "../../rules/grants.js";
 import type { Selection } from "../../sql/compiled.js";
 import { compileEnvelope } from "../../sql/read/collection.js";
 import type { Compiler } from "../../sql/statement.js";
-import { returningOn } from "../../sql/write/staged-write.js";
-import type { PreparedField } from "../engine.js";
+import type { PreparedField } from "../execution.js";
 import { noRowJson, type RowJson, writeEnvelope } from "../read/envelope.js";
 import { renderRows } from "../read/read.js";
-import type { Written } from "./statements/by-key.js";
-import { databaseCanSkipDuplicates } from "./statements/skip-duplicates.js";
-import { maySkipRows } from "./statements/skipped-rows.js";
+import { transactionTest } from "./needs-transaction.js";
+import { columnsOnly, valuesIn, type Written } from "./statements/returned-rows.js";
 import { notInView } from "./statements/staged-write-runner.js";
-import { StatementCache } from "./statements/statement-cache.js";
-import { columnsOnly, Statements, valuesIn, visibleTo } from "./statements/statements.js";
-import { relationsToCheck } from "./steps/deleted-parents.js";
-import { cascadingParents } from "./steps/soft-delete-cascade.js";
-import { WritePermissions } from "./steps/write-permissions.js";
+import { StatementCache, visibleTo } from "./statements/statement-cache.js";
+import { Statements } from "./statements/statements.js";
+import { writesValues } from "./step.js";
+import { stepsFor } from "./step-list.js";
 import { upsert } from "./upsert/upsert.js";
-import { RowWriter } from "./writer.js";
+import { createRowWriter } from "./writer.js";
 
 /** How many rows were written, and those to show. */
 interface Outcome {
   count: number;
   indexes: number[];
-  shown: RowJson;
+  rowJson: RowJson;
 }
 
 /** Runs one mutation field: finds its rows, writes them, and shows them as its result asks. */
 export function prepareMutation(compiler: Compiler, plan: MutationPlan): PreparedField {
   const { table, result } = plan;
-  const { capabilities } = compiler.dialect;
   const cache = new StatementCache(compiler);
   const outputs: RowOutput[] = "single" in result ? [result.single] : [];
   const envelope =
     "batch" in result ? compileEnvelope(result.batch, (output) => outputs.push(output) - 1) : undefined;
-  const leaves = outputs.flatMap(leavesOf);
   // A computed field may read other rows, just as a relation does.
-  const related = leaves.some(
-    (leaf) =>
-      leaf.kind === "one" ||
-      leaf.kind === "many" ||
-      (leaf.kind === "value" && leaf.operand.kind === "computed"),
-  );
+  const related = outputs
+    .flatMap(leavesOf)
+    .some(
+      (leaf) =>
+        leaf.kind === "one" ||
+        leaf.kind === "many" ||
+        (leaf.kind === "value" && leaf.operand.kind === "computed"),
+    );
   const action = "action" in plan ? plan.action : "create";
   const removes = action === "delete" || action === "purge";
-  const marks = action === "delete" && !!table.softDelete;
+  const softDeletes = action === "delete" && !!table.softDelete;
+  const skipDuplicates = plan.kind === "create" && plan.skipDuplicates;
+  const steps = stepsFor(table, action);
 
-  const showing: Returning = { columns: [], outputs };
+  const selected: Returning = { columns: [], outputs };
   const keyOnly = columnsOnly(table.key);
   /** What the write itself returned would not have been through the caller's rules. */
-  const unguarded =
-    isMasked(table) ||
-    (!!table.grants && action !== "create" && action !== "update" && !!table.softDelete?.cascade.length);
+  const bypassesReadRules =
+    isMasked(table) || (!!table.grants && !writesValues(action) && !!table.softDelete?.cascade.length);
 
   /** A removed row is shown as it was, so what the write would change or take along is read first. */
-  const showsFirst = outputs.length > 0 && removes && (marks || related || unguarded);
+  const readsResultFirst = outputs.length > 0 && removes && (softDeletes || related || bypassesReadRules);
   /** RETURNING shows a row before AFTER triggers and nested writes have had their turn. */
-  const showsAfter = (changes: readonly Change[]) =>
+  const readsResultAfter = (changes: readonly Change[]) =>
     outputs.length > 0 &&
     !!table.key &&
     !removes &&
     (related ||
-      unguarded ||
+      bypassesReadRules ||
       plan.kind === "upsert" ||
       table.catalog.triggers.afterWrite ||
-      !!table.settings.hooks ||
-      changes.some((change) => change.nested));
+      steps.some((step) => step.outdatesResult?.(changes)));
 
-  async function display(
+  async function render(
     statements: Statements,
     selection: Selection | undefined,
     rows: readonly (Row | undefined)[],
   ) {
     const present = rows.filter((row) => row !== undefined);
-    if (!selection || outputs.length === 0) return { indexes: [], shown: noRowJson };
+    if (!selection || outputs.length === 0) return { indexes: [], rowJson: noRowJson };
     statements.execution.spendRows(present.length * outputs.length);
     return {
       indexes: [...present.keys()],
-      shown: await renderRows(statements.execution, selection, statements.values, present),
+      rowJson: await renderRows(statements.execution, selection, statements.values, present),
     };
   }
 
-  function write(writer: RowWriter, changes: Change[], returning: Returning): Promise<Written> {
-    if (plan.kind === "create") return writer.create(table, changes, returning, plan.skipDuplicates);
+  function write(statements: Statements, changes: Change[], returning: Returning): Promise<Written> {
+    const writer = createRowWriter(statements);
     if (plan.kind === "upsert") return upsert(writer, table, changes, plan.on, plan.overwrite);
     // The rows are locked by now, and a write cannot test a masked cell again.
-    const filtered = plan.kind === "where" ? (isMasked(table) ? { where: always } : plan) : undefined;
-    if (plan.action === "update") return writer.update(table, changes, returning, filtered);
-    return writer.remove(plan.action, table, changes, returning, filtered);
+    const where = plan.kind === "where" ? (isMasked(table) ? always : plan.where) : undefined;
+    return writer.write(action, table, changes, { returning, skipDuplicates, where });
   }
 
-  async function writeAndShow(statements: Statements, changes: Change[]): Promise<Outcome> {
-    const writer = new RowWriter(statements);
-    if (showsFirst) {
-      const keys = changes.map((change) => assertDefined(change.key));
-      const before = await statements.find(table, assertDefined(table.key), keys, {
-        returning: showing,
+  async function writeAndRender(statements: Statements, changes: Change[]): Promise<Outcome> {
+    if (readsResultFirst) {
+      const before = await statements.findByKey(table, changes, {
+        returning: selected,
         deleted: visibleTo(action),
         access: ["result"],
         lock: "delete",
       });
       const rows = before.matches.map(([row]) => row);
-      const { shown } = await display(statements, before.selection, rows);
-      const written = await write(writer, changes, columnsOnly());
+      const { rowJson } = await render(statements, before.selection, rows);
+      const written = await write(statements, changes, columnsOnly());
       if (table.grants && written.rows.some((row, at) => row && !rows[at])) throw unreadable(table);
       const indexes = written.rows.filter((_, at) => rows[at]).flatMap((row, index) => (row ? [index] : []));
-      return { count: written.count, indexes, shown };
+      return { count: written.count, indexes, rowJson };
     }
-    if (!showsAfter(changes)) {
-      const written = await write(writer, changes, showing);
-      return { count: written.count, ...(await display(statements, written.selection, written.rows)) };
+    if (!readsResultAfter(changes)) {
+      const written = await write(statements, changes, selected);
+      return { count: written.count, ...(await render(statements, written.selection, written.rows)) };
     }
-    const written = await write(writer, changes, keyOnly);
+    const written = await write(statements, changes, keyOnly);
     const keys = written.rows.flatMap((row) =>
       row ? [valuesIn(row, written.returning, keyOnly.columns)] : [],
     );
     const after = await statements.find(table, keyOnly.columns, keys, {
-      returning: showing,
+      returning: selected,
       deleted: "INCLUDE",
       access: ["result"],
     });
@@ -130,7 +123,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
     if (isView(table) && after.matches.some((rows) => rows.length === 0)) throw notInView(table);
     return {
       count: written.count,
-      ...(await display(
+      ...(await render(
         statements,
         after.selection,
         after.matches.map(([row]) => row),
@@ -147,7 +140,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
     const atMost = Math.min(allowed, compiler.model.limits.maxResponseRows);
     const change = filter.change.get(statements.values);
     const keyed = keyIsEnforced(table) || !!table.softDelete?.cascade.length;
-    const returning = keyed ? keyOnly : showsFirst ? showing : columnsOnly();
+    const returning = keyed ? keyOnly : readsResultFirst ? selected : columnsOnly();
     const options = {
       returning,
       where: filter.where,
@@ -165,7 +158,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
       });
     }
     if (keyed)
-      return writeAndShow(
+      return writeAndRender(
         statements,
         rows.map((row) => ({
           ...change,
@@ -174,92 +167,34 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
         })),
       );
 
-    const before = showsFirst ? await display(statements, selection, rows) : undefined;
-    const written = await new RowWriter(statements).writeUnkeyed(
-      filter.action,
-      table,
-      change,
-      before ? columnsOnly() : showing,
-      filter,
-      rows.length,
-    );
+    const before = readsResultFirst ? await render(statements, selection, rows) : undefined;
+    const written = await createRowWriter(statements).write(action, table, [change], {
+      returning: before ? columnsOnly() : selected,
+      where: filter.where,
+      unkeyed: { found: rows.length },
+    });
     if (written.count > atMost) throw tooMany(atMost, allowed);
     return {
       count: written.count,
-      ...(before ?? (await display(statements, written.selection, written.rows))),
+      ...(before ?? (await render(statements, written.selection, written.rows))),
     };
   }
 
-  // A mapping, a stored form or an array can meet a stored value that it cannot show, and then the write has to be undone.
-  // So can aliases that repeat one value until the answer is too large.
-  const cells = leaves.map((leaf) =>
-    leaf.kind === "value" && "column" in leaf.operand ? leaf.operand.column : leaf.kind,
-  );
-  const plainResult =
-    new Set(cells).size === cells.length &&
-    leaves.every(
-      (leaf) =>
-        leaf.kind === "nodeId" ||
-        (leaf.kind === "value" &&
-          leaf.operand.kind === "column" &&
-          !leaf.operand.column.mapping &&
-          !leaf.operand.column.type.form &&
-          !(leaf.operand.column.type.underlying && capabilities.returnsUndecodable) &&
-          leaf.operand.column.type.dimensions === 0),
-    );
-  // A trigger may write elsewhere and then skip the row, which is reported as a failure and so has to be undone.
-  const cascades =
-    !!table.softDelete?.cascade.length || (action === "restore" && cascadingParents(table).length > 0);
-  const reachesOneRow = keyIsEnforced(table) && !table.key?.some(({ type }) => type.storedVerbatim);
-  const plainTable =
-    !maySkipRows(table) && (plan.kind === "create" || (reachesOneRow && !marks && !cascades));
-
-  const verb = plan.kind === "create" ? "insert" : removes ? "delete" : "update";
-  const oneStatement = returningOn(compiler, table, verb) !== "none";
-
-  function isFree(changes: readonly Change[]): boolean {
-    if (!table.grants && !table.tenancy) return true;
-    // A preset may be a link, and any link may have to be checked.
-    if (table.grants?.some((grant) => grant[action]?.presets.size)) return false;
-    try {
-      return !!WritePermissions.of(action, table, changes, outputs.length > 0)?.needsNoCheck;
-    } catch {
-      // The write reports it.
-      return false;
-    }
-  }
-
+  const needsTransaction = transactionTest(compiler, table, action, outputs, skipDuplicates);
   return {
-    isSingleStatement(values: ParamValues) {
-      if (
-        !plainResult ||
-        !plainTable ||
-        !oneStatement ||
-        table.settings.hooks ||
-        (plan.kind !== "create" && plan.kind !== "byKey")
-      )
-        return false;
+    isSingleStatement(values) {
+      if (readsResultFirst || (plan.kind !== "create" && plan.kind !== "byKey")) return false;
       const changes = plan.changes.get(values);
-      return (
-        changes.length === 1 &&
-        (plan.kind !== "create" ||
-          !plan.skipDuplicates ||
-          databaseCanSkipDuplicates(table, changes, capabilities)) &&
-        !changes[0]?.nested &&
-        !showsAfter(changes) &&
-        !showsFirst &&
-        relationsToCheck(table, changes).length === 0 &&
-        isFree(changes)
-      );
+      return !needsTransaction(changes) && !readsResultAfter(changes);
     },
     async run(execution, values) {
       const statements = new Statements(execution, values, cache);
       if (plan.kind === "create" && plan.skipDuplicates) refuseNested(plan.changes.get(values));
-      const { count, indexes, shown } = await (plan.kind === "where"
+      const { count, indexes, rowJson } = await (plan.kind === "where"
         ? writeWhere(statements, plan)
-        : writeAndShow(statements, plan.changes.get(values)));
-      if (envelope) return writeEnvelope(envelope, indexes, shown, () => count);
-      if (indexes.length > 0) return shown(0, 0);
+        : writeAndRender(statements, plan.changes.get(values)));
+      if (envelope) return writeEnvelope(envelope, indexes, rowJson, () => count);
+      if (indexes.length > 0) return rowJson(0, 0);
       throw new RequestError("REJECTED", {
         message: `The ${table.types.row} was gone as soon as it was written, so the write was undone.`,
       });

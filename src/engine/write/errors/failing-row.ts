@@ -1,18 +1,11 @@
 import { RequestError } from "../../../core/errors.js";
 import { DatabaseError } from "../../../dialects/contract.js";
-import type { Table } from "../../../model/model.js";
 import type { Change } from "../../../plan/write.js";
-import type { Environment, Execution } from "../../execution.js";
+import type { BulkWrite, Environment, Execution } from "../../execution.js";
 
 /** Whether the values of some row made the write fail, so that it might succeed without that row. */
 export const isRowError = (error: unknown): error is RequestError =>
   error instanceof RequestError && /_VIOLATION$|^(BAD_USER_INPUT|REJECTED|FORBIDDEN)$/.test(error.code);
-
-/** The changes of one bulk statement. */
-export interface BulkWrite {
-  table: Table;
-  changes: readonly Change[];
-}
 
 /** Adds the `index` of the change that holds the key which the database complained of, if one does. */
 export function findFailingRowByKey(

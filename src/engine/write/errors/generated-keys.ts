@@ -1,5 +1,6 @@
 // A new row can meet a unique key through values that the caller never gave: a sequence's, a default's or an id
 // strategy's. That is a fault of the database or the config, and never a duplicate of the caller's.
+
 import type { CatalogIndex } from "../../../catalog/catalog.js";
 import { RequestError } from "../../../core/errors.js";
 import { type Capabilities, DatabaseError } from "../../../dialects/contract.js";

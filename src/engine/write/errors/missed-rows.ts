@@ -8,8 +8,10 @@ import type { Action, Change, Returning } from "../../../plan/write.js";
 import type { Execution } from "../../execution.js";
 import { explainFailure } from "../../failures.js";
 import { decoderFor } from "../../read/shaper.js";
+import { columnsOnly, identityOf, valuesIn } from "../statements/returned-rows.js";
 import { maySkipRows, skippedByDatabase } from "../statements/skipped-rows.js";
-import { columnsOnly, identityOf, type Statements, valuesIn, visibleTo } from "../statements/statements.js";
+import { visibleTo } from "../statements/statement-cache.js";
+import type { Statements } from "../statements/statements.js";
 
 /** As in `Album with albumId 7`. */
 export function rowName(table: Table, columns: readonly Column[], values: readonly Value[]): string {

@@ -9,8 +9,8 @@ import { allOf, anyOf, type Condition } from "../../../plan/read.js";
 import { endCondition, holdsConstant } from "../../../plan/relation-conditions.js";
 import type { Cells, Change } from "../../../plan/write.js";
 import { notFound, rowName } from "../errors/missed-rows.js";
-import { columnsOnly, valuesIn } from "../statements/statements.js";
-import type { RowWriter } from "../writer.js";
+import { columnsOnly, valuesIn } from "../statements/returned-rows.js";
+import type { RowWriter } from "../step.js";
 import { assign, assignConstants, linksTo, setEndConstants } from "./link-values.js";
 import { findLinked } from "./linked-rows.js";
 import { type LinkPair, type LinkStore, refuseSideEffects, setLink } from "./links.js";
@@ -104,19 +104,19 @@ export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
         to,
         pairs.map((pair, at) => ({ change: changeOf(pair), link: assertDefined(links[at]) })),
       );
-      return writer.update(
+      return writer.write(
+        "update",
         target,
         pairs.map((pair, at) =>
           changeOf(pair, assign(assertDefined(constants[at]), to, assertDefined(links[at]))),
         ),
-        columnsOnly(),
       );
     },
     cut: (pairs) =>
-      writer.update(
+      writer.write(
+        "update",
         target,
         pairs.map((pair) => changeOf(pair, assignConstants([], disconnectValues(target, to, toEnd)))),
-        columnsOnly(),
       ),
     async create(items) {
       const links = await linksOf(
@@ -133,10 +133,10 @@ export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
         setLink(change, to, assertDefined(links[at]));
         setEndConstants(statements, change, toEnd);
       }
-      return writer.create(
+      return writer.write(
+        "create",
         target,
         items.map(({ change }) => change),
-        columnsOnly(),
       );
     },
     release: async () => {},

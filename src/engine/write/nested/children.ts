@@ -3,29 +3,17 @@ import { assertDefined, badInput, RequestError } from "../../../core/errors.js";
 import { multipleMatches } from "../../../core/multiple-matches.js";
 import type { Relation, Table } from "../../../model/model.js";
 import { relationLabel } from "../../../model/relations/hops.js";
-import type { Change, NestedWrite, Reference, Returning } from "../../../plan/write.js";
+import type { Change, NestedWrite, Reference } from "../../../plan/write.js";
 import { notFound, rowName } from "../errors/missed-rows.js";
-import type { Written } from "../statements/by-key.js";
-import { columnsOnly, identityOf, valuesIn } from "../statements/statements.js";
-import type { RowWriter } from "../writer.js";
+import { identityOf, valuesIn, type Written } from "../statements/returned-rows.js";
+import type { RowWriter } from "../step.js";
 import { childLinks } from "./child-links.js";
 import { junctionLinks } from "./junction-links.js";
-import { hasOwnConstants, meetingOwnConstants } from "./linked-rows.js";
+import { meetingOwnConstants } from "./linked-rows.js";
 import { byRelation, copyChange, type LinkPair } from "./links.js";
 import { findReferences, referenceNotFound } from "./references.js";
 
-export { writeParents } from "./parents.js";
-
 // Each relation is written for all its parents at once, so the statements do not grow with the rows.
-
-/** The columns of the written rows that their children will be linked to. */
-export function linkColumns(changes: readonly Change[]): Returning {
-  const relations = [...byRelation(changes, false).keys()];
-  return columnsOnly(
-    ...relations.map((relation) => relation.hops[0].from),
-    relations.find(hasOwnConstants)?.source.key,
-  );
-}
 
 /** Writes what the changes ask for below their rows, which are written already. */
 export async function writeChildren(
@@ -155,17 +143,16 @@ async function writeRelation(
   }
 
   // Updates come first because they expect the versions that the client read. Removals free unique keys for what follows.
-  await writer.update(
+  await writer.write(
+    "update",
     target,
     parents.flatMap(({ nested }) => nested.update.map(copyChange)),
-    columnsOnly(),
   );
   await links.release(releases);
-  await writer.remove(
+  await writer.write(
     "delete",
     target,
     parents.flatMap(({ nested }) => nested.delete),
-    columnsOnly(),
   );
   await links.cut(cuts);
   await links.add(additions);

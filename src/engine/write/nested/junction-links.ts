@@ -1,15 +1,17 @@
 import { groupBy } from "../../../core/collections.js";
 import { assertDefined, RequestError } from "../../../core/errors.js";
 import { unrestrictedTable } from "../../../model/access/access.js";
-import type { Hop, Relation } from "../../../model/model.js";
+import type { Hop, Relation, Table } from "../../../model/model.js";
 import { constantColumns, oppositeHop } from "../../../model/relations/hops.js";
 import { canSkipDuplicates } from "../../../model/tables/keys.js";
 import { endCondition } from "../../../plan/relation-conditions.js";
 import type { Change } from "../../../plan/write.js";
 import { notAllowed } from "../errors/missed-rows.js";
+import { columnsOnly, identityOf, valuesIn } from "../statements/returned-rows.js";
+import { sendWrite } from "../statements/send-write.js";
 import { skippedByDatabase } from "../statements/skipped-rows.js";
-import { columnsOnly, identityOf, valuesIn } from "../statements/statements.js";
-import type { RowWriter } from "../writer.js";
+import type { RowWriter } from "../step.js";
+import { WritePermissions } from "../write-permissions.js";
 import { assign, linksTo, setEndConstants } from "./link-values.js";
 import { findLinked } from "./linked-rows.js";
 import { copyChange, type LinkPair, type LinkStore, setLink } from "./links.js";
@@ -54,7 +56,7 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
   /** Deletes the rows of a junction with no key. The statement has to reach just the `found` rows. */
   async function deleteByLink(changes: readonly Change[], found: number): Promise<void> {
     const options = { returning: nothing, match: columns, where };
-    const { count } = (await statements.write("delete", junction, changes, options)).rows;
+    const { count } = (await sendWrite(statements, "delete", junction, changes, options)).rows;
     const { index } = assertDefined(changes[0]);
     if (count > found)
       throw new RequestError("UNSAFE_WRITE", {
@@ -105,16 +107,17 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
         junction.key &&
         junction.uniqueKeys.some((key) => !key.liveOnly && key.columns.every((each) => given.includes(each)));
       const marked = (blocked ? await rowsOf(pairs, "ONLY") : []).map((rows) => rows.at(-1));
-      await writer.restoreAsCreate(
+      await restoreAsCreate(
+        writer,
         junction,
         marked.flatMap((row, at) => (row ? [{ ...row, set: assertDefined(changes[at]).set }] : [])),
       );
-      const insert = (places: readonly number[], skipping: boolean) =>
-        writer.create(
+      const insert = (places: readonly number[], skipDuplicates: boolean) =>
+        writer.write(
+          "create",
           junction,
           places.map((at) => copyChange(assertDefined(changes[at]))),
-          nothing,
-          skipping,
+          { skipDuplicates },
         );
       // Another transaction may be making the same link from its other end. A row that is skipped for any other
       // reason is inserted again, so that the database says why it cannot be.
@@ -137,14 +140,15 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
       ).flat();
       const rows = groupBy(found, ({ key }) => identityOf(assertDefined(key)));
       const changes = [...rows.values()].map(([change]) => assertDefined(change));
-      if (junction.key) await writer.remove("delete", junction, changes, nothing);
+      if (junction.key) await writer.write("delete", junction, changes);
       else if (changes.length > 0) await deleteByLink(changes, found.length);
     },
     async create(items) {
-      const { rows, returning } = await writer.create(
+      const { rows, returning } = await writer.write(
+        "create",
         far.target,
         items.map(({ change }) => setEndConstants(statements, change, far.toEnd)),
-        columnsOnly(far.to),
+        { returning: columnsOnly(far.to) },
       );
       const pairs = items.map(({ parent, change: { path, index } }, at) => ({
         path,
@@ -158,4 +162,23 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
     release: async (pairs) => far.target.softDelete || links.cut(pairs),
   };
   return links;
+}
+
+/**
+ * Restores soft-deleted junction rows instead of creating new ones. The caller needs the create permission, and the rows
+ * get its presets. Each change sets the columns that a new row would be given, which the deleted row already has.
+ */
+async function restoreAsCreate(writer: RowWriter, table: Table, changes: readonly Change[]): Promise<void> {
+  if (changes.length === 0) return;
+  const checker = (table.grants || table.tenancy) && new WritePermissions("create", table, changes, false);
+  const returning = { ...columnsOnly(checker?.columns()), checks: checker?.checks() };
+  const held = table.columns.map(({ position, scoped }) => scoped || changes[0]?.set[position] !== undefined);
+  const restore = () => {
+    const presets = changes.map((change) => ({
+      ...change,
+      set: change.set.map((value, position) => (held[position] ? undefined : value)),
+    }));
+    return writer.write("restore", unrestrictedTable(table), presets, { returning });
+  };
+  await (checker ? checker.writeAndCheck(writer.statements, restore) : restore());
 }

@@ -1,15 +1,17 @@
 // What a link stores. A foreign key's type may differ from that of the key it references.
+
 import { RawValue, type Value } from "../../../catalog/value.js";
 import { assertDefined, badInput } from "../../../core/errors.js";
 import { parseJson } from "../../../core/json.js";
 import { isInteger } from "../../../model/column-abilities.js";
-import type { Column, ColumnConstant, Hop, HopEnd } from "../../../model/model.js";
+import type { Column, ColumnConstant, Hop, HopEnd, Relation } from "../../../model/model.js";
 import { checkFits } from "../../../model/values/bounds.js";
 import { ValueProblem } from "../../../model/values/value-problem.js";
 import type { InputLocation } from "../../../plan/changes.js";
 import type { Cells, Change } from "../../../plan/write.js";
 import { rowName } from "../errors/missed-rows.js";
-import { columnsOnly, identityOf, type Statements, valuesIn } from "../statements/statements.js";
+import { columnsOnly, identityOf, valuesIn } from "../statements/returned-rows.js";
+import type { Statements } from "../statements/statements.js";
 
 export function assign(cells: Cells, columns: readonly Column[], values: readonly Value[]): Cells {
   for (const [at, { position }] of columns.entries()) cells[position] = values[at] ?? null;
@@ -153,3 +155,8 @@ async function verifyLinks<Try extends { link: Value[]; referenced: readonly Val
     matches[at]?.some((row) => identityOf(valuesIn(row, returning, hop.to)) === identityOf(referenced)),
   );
 }
+
+/** What a nested write stores in its row: the values of the link's columns, or those that cut the link. */
+export type ParentLink = { link: Value[] } | { cut: readonly ColumnConstant[] };
+
+export type ParentLinks = Map<Change, Map<Relation, ParentLink>>;

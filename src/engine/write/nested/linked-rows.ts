@@ -1,9 +1,12 @@
 // Writes find related rows through the same comparison as reads, so that they reach exactly the rows that a read shows.
+
 import type { Value } from "../../../catalog/value.js";
 import { assertDefined } from "../../../core/errors.js";
 import type { Hop, Relation } from "../../../model/model.js";
 import { endCondition } from "../../../plan/relation-conditions.js";
-import { columnsOnly, type FindOptions, type Statements } from "../statements/statements.js";
+import { columnsOnly } from "../statements/returned-rows.js";
+import type { FindOptions } from "../statements/statement-cache.js";
+import type { Statements } from "../statements/statements.js";
 
 /** The rows that a hop reaches from each list of values of its `from` columns. */
 export function findLinked(

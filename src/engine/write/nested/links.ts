@@ -6,8 +6,8 @@ import { sharedColumns } from "../../../model/relations/nested-writes.js";
 import type { InputLocation } from "../../../plan/changes.js";
 import type { Condition } from "../../../plan/read.js";
 import type { Change, NestedWrite } from "../../../plan/write.js";
-import { columnsOnly, valuesIn } from "../statements/statements.js";
-import type { RowWriter } from "../writer.js";
+import { columnsOnly, valuesIn } from "../statements/returned-rows.js";
+import type { RowWriter } from "../step.js";
 import { assign } from "./link-values.js";
 
 /** One change's nested write through one relation. */

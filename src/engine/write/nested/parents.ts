@@ -1,23 +1,19 @@
 // Nested writes through the relations that a row's own columns hold. They run before the row is written.
+
 import type { Value } from "../../../catalog/value.js";
 import { assertDefined, badInput, RequestError } from "../../../core/errors.js";
 import { multipleMatches } from "../../../core/multiple-matches.js";
-import type { ColumnConstant, Relation } from "../../../model/model.js";
+import type { Relation } from "../../../model/model.js";
 import { relationLabel } from "../../../model/relations/hops.js";
 import { disconnectValues } from "../../../model/relations/nested-writes.js";
 import { endCondition } from "../../../plan/relation-conditions.js";
 import type { Change } from "../../../plan/write.js";
-import { columnsOnly, valuesIn } from "../statements/statements.js";
-import type { RowWriter } from "../writer.js";
-import { linksTo, setEndConstants } from "./link-values.js";
+import { columnsOnly, valuesIn } from "../statements/returned-rows.js";
+import type { RowWriter } from "../step.js";
+import { linksTo, type ParentLink, type ParentLinks, setEndConstants } from "./link-values.js";
 import { findLinked, meetingOwnConstants } from "./linked-rows.js";
 import { byRelation, copyChange, type NestedRequest, refuseSideEffects, setLink } from "./links.js";
 import { findReferences, referenceNotFound } from "./references.js";
-
-/** What a nested write stores in its row: the values of the link's columns, or those that cut the link. */
-export type ParentLink = { link: Value[] } | { cut: readonly ColumnConstant[] };
-
-export type ParentLinks = Map<Change, Map<Relation, ParentLink>>;
 
 /** Finds or creates the parent of each nested write. One whose `connect` names no row is left out. */
 export async function resolveParents(
@@ -30,12 +26,13 @@ export async function resolveParents(
   const { from, to, target, fromEnd, toEnd } = hop;
   const references = asked.flatMap(({ nested }) => nested.connect);
   const connected = await findReferences(statements, target, references, to, endCondition(toEnd));
-  const created = await writer.create(
+  const created = await writer.write(
+    "create",
     target,
     asked.flatMap(({ nested }) =>
       nested.create.map((change) => setEndConstants(statements, copyChange(change), toEnd)),
     ),
-    columnsOnly(to),
+    { returning: columnsOnly(to) },
   );
 
   let next = 0;

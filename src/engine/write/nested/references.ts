@@ -5,7 +5,8 @@ import type { Column, Table } from "../../../model/model.js";
 import type { Condition } from "../../../plan/read.js";
 import type { Reference } from "../../../plan/write.js";
 import { notFound, rowName } from "../errors/missed-rows.js";
-import { columnsOnly, type Statements, valuesIn } from "../statements/statements.js";
+import { columnsOnly, valuesIn } from "../statements/returned-rows.js";
+import type { Statements } from "../statements/statements.js";
 
 /** The values of `columns` in the row that each reference names. A reference to a missing or hidden row is left out. */
 export async function findReferences(

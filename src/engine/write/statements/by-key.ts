@@ -6,36 +6,11 @@ import type { Action, Change, Returning } from "../../../plan/write.js";
 import type { Selection } from "../../../sql/compiled.js";
 import { explainMiss, refuseRepeats, rowName } from "../errors/missed-rows.js";
 import { bySetOfColumns, inGivenOrder, mayDependOnOrder } from "../ordering/update-order.js";
+import { columnsOnly, identityOf, valuesIn, type Written, withColumns } from "./returned-rows.js";
+import { sendWrite } from "./send-write.js";
 import { maySkipRows, skippedByDatabase } from "./skipped-rows.js";
-import type { WriteOptions } from "./statement-cache.js";
-import { columnsOnly, identityOf, type Statements, valuesIn, visibleTo } from "./statements.js";
-
-export interface Written {
-  count: number;
-  /** What each change returned. Undefined where it reached no row. */
-  rows: (Row | undefined)[];
-  /** The columns that were asked for, and any that the write needed for itself. */
-  returning: Returning;
-  selection?: Selection;
-}
-
-/** The changes come from a filter, so one whose row has stopped matching is passed over. */
-export interface Filtered {
-  where: Condition;
-}
-
-export const withColumns = (returning: Returning, more: Returning): Returning =>
-  more.columns.length === 0
-    ? returning
-    : { ...returning, columns: columnsOnly(returning.columns, more.columns).columns };
-
-/** Pairs each change that reached a row with that row. */
-export function writtenPairs(changes: readonly Change[], { rows }: Written): { change: Change; row: Row }[] {
-  return changes.flatMap((change, at) => {
-    const row = rows[at];
-    return row ? [{ change, row }] : [];
-  });
-}
+import { visibleTo, type WriteOptions } from "./statement-cache.js";
+import type { Statements } from "./statements.js";
 
 /** Updates or removes the row that each change's key names, and says why when it cannot. */
 export async function writeByKey(
@@ -44,22 +19,22 @@ export async function writeByKey(
   table: Table,
   changes: readonly Change[],
   wanted: Returning,
-  filtered?: Filtered,
+  where?: Condition,
 ): Promise<Written> {
   const key = assertDefined(table.key);
-  const named = changes.length > 1 && !filtered;
+  const named = changes.length > 1 && !where;
   const keys = changes.map((change) => assertDefined(change.key));
   const subject = (at: number) => rowName(table, key, assertDefined(keys[at]));
   if (named) refuseRepeats(changes, keys.map(identityOf), subject);
   if (named && action === "update") await lockForUpdate(statements, table, changes, subject);
   // The keys of removed rows tell a row that was named twice from one that is missing.
-  const returning = named && action !== "update" ? withColumns(wanted, columnsOnly(key)) : wanted;
+  const returning = named && action !== "update" ? withColumns(wanted, key) : wanted;
   // Afterwards, a row that a trigger skipped could not be told from one that had stopped matching the filter.
   const matching =
-    filtered && maySkipRows(table)
+    where && maySkipRows(table)
       ? await statements.find(table, key, keys, {
           returning: columnsOnly(),
-          where: filtered.where,
+          where,
           deleted: visibleTo(action),
           access: [action],
         })
@@ -67,7 +42,7 @@ export async function writeByKey(
 
   const retries =
     named && action === "update" && statements.canRetry(table) && mayDependOnOrder(table, changes);
-  const options = { returning, match: key, where: filtered?.where, skipFailingRowSearch: retries };
+  const options = { returning, match: key, where, skipFailingRowSearch: retries };
   async function write(places: readonly number[]): Promise<Part[]> {
     const parts: Part[] = [];
     for (const group of bySetOfColumns(table, changes, places, statements.capabilities)) {
@@ -92,7 +67,7 @@ export async function writeByKey(
   }
   const passedOver = matching?.matches.findIndex((rows, at) => rows.length > 0 && !written.rows[at]) ?? -1;
   if (passedOver !== -1) throw skippedByDatabase(`the ${subject(passedOver)}`, changes[passedOver]?.index);
-  if (found.length === changes.length || filtered) return written;
+  if (found.length === changes.length || where) return written;
   const removed = action === "update" ? [] : found.map((row) => identityOf(valuesIn(row, returning, key)));
   const missed = assertDefined(changes[written.rows.indexOf(undefined)]);
   throw await explainMiss(statements, action, table, missed, new Set(removed));
@@ -115,7 +90,7 @@ async function writeGroup(
   changes: readonly Change[],
   options: WriteOptions,
 ): Promise<Omit<Part, "places">> {
-  const { rows: returned, selection } = await statements.write(action, table, changes, options);
+  const { rows: returned, selection } = await sendWrite(statements, action, table, changes, options);
   const rows = new Array<Row | undefined>(changes.length).fill(undefined);
   let { count } = returned;
   if (changes.length > 1)
@@ -144,8 +119,7 @@ async function lockForUpdate(
 ): Promise<void> {
   const key = assertDefined(table.key);
   const returning = columnsOnly(key);
-  const keys = changes.map((change) => assertDefined(change.key));
-  const { matches } = await statements.find(table, key, keys, {
+  const { matches } = await statements.findByKey(table, changes, {
     returning,
     access: ["update"],
     lock: "update",

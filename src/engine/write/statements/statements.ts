@@ -1,35 +1,12 @@
-import { RawValue, type Value } from "../../../catalog/value.js";
-import { assertDefined, RequestError } from "../../../core/errors.js";
-import type { Capabilities, Codecs, Row, Rows } from "../../../dialects/contract.js";
+import type { Value } from "../../../catalog/value.js";
+import { assertDefined } from "../../../core/errors.js";
+import type { Capabilities, Codecs, Row } from "../../../dialects/contract.js";
 import type { Column, Table } from "../../../model/model.js";
 import type { ParamValues } from "../../../plan/param.js";
-import type { Action, Change, Returning } from "../../../plan/write.js";
-import type { Selection } from "../../../sql/compiled.js";
+import type { Change } from "../../../plan/write.js";
 import type { Execution } from "../../execution.js";
-import { withFailingRow } from "../errors/failing-row.js";
-import { explainKeyNotGiven } from "../errors/generated-keys.js";
-import { generateValues } from "../values/generated-values.js";
-import { databaseCanSkipDuplicates, insertSkippingDuplicates } from "./skip-duplicates.js";
-import { StagedWriteRunner, selectionOf } from "./staged-write-runner.js";
+import { columnsOnly, valuesIn } from "./returned-rows.js";
 import type { FindOptions, StatementCache, WriteOptions } from "./statement-cache.js";
-
-export { type FindOptions, StatementCache, visibleTo } from "./statement-cache.js";
-
-export const columnsOnly = (...lists: (readonly Column[] | undefined)[]): Returning => ({
-  columns: [...new Set(lists.flatMap((list) => list ?? []))],
-  outputs: [],
-});
-
-/** The values of some columns in a row that was returned with `returning`. */
-export function valuesIn(row: Row, returning: Returning, columns: readonly Column[]): Value[] {
-  return columns.map((column) => {
-    const text = row[returning.columns.indexOf(column)];
-    return text === null || text === undefined ? null : new RawValue(text);
-  });
-}
-
-/** Equal for equal values, provided that both came from the database or both from a client. */
-export const identityOf = (values: readonly Value[]) => JSON.stringify(values);
 
 /** What a mutation can ask of the database, each for any number of rows at once. */
 export class Statements {
@@ -39,7 +16,7 @@ export class Statements {
   constructor(
     readonly execution: Execution,
     readonly values: ParamValues,
-    private readonly cache: StatementCache,
+    readonly cache: StatementCache,
   ) {}
 
   get capabilities(): Capabilities {
@@ -66,6 +43,12 @@ export class Statements {
     return { matches, selection };
   }
 
+  /** The rows that match each change's primary key. */
+  findByKey(table: Table, changes: readonly Change[], options: FindOptions) {
+    const keys = changes.map((change) => assertDefined(change.key));
+    return this.find(table, assertDefined(table.key), keys, options);
+  }
+
   /** The first rows that meet a condition, in key order. */
   async findWhere(table: Table, limit: number, options: FindOptions) {
     const selection = this.cache.find(table, [], options);
@@ -73,60 +56,6 @@ export class Statements {
       rows: await this.execution.run(selection.statement, { values: this.values, number: limit }),
       selection,
     };
-  }
-
-  async write(
-    action: Action,
-    table: Table,
-    changes: readonly Change[],
-    options: WriteOptions,
-  ): Promise<{ rows: Rows; selection: Selection }> {
-    const { execution, cache, capabilities } = this;
-    const skipsByHand = !!options.skipDuplicates && !databaseCanSkipDuplicates(table, changes, capabilities);
-    const own = skipsByHand ? { ...options, skipDuplicates: false } : options;
-    const stages = new StagedWriteRunner(execution, this.values, table, (column, count) =>
-      this.highest(table, column, count),
-    );
-    let write = cache.write(action, table, changes, own);
-    let items = changes;
-    if (write.generatedValues.length > 0) await generateValues(execution, write.generatedValues, changes);
-    if ("precomputed" in write && write.precomputed) {
-      items = await stages.pinned(write.precomputed, changes);
-      write = cache.write(action, table, items, own);
-    }
-    const send = async (some: readonly Change[]) => {
-      const rows = await stages.run(write, some);
-      if (action !== "create" || own.skipDuplicates || rows.count >= some.length) return rows;
-      throw new RequestError("REJECTED", {
-        message: `The database skipped a new ${table.types.row}, by a trigger or a rule.`,
-      });
-    };
-    const skipping = (some: readonly Change[]) =>
-      stages.run(cache.write(action, table, items, options), some);
-    const run = async (some: readonly Change[]) => {
-      if (action === "create" && !table.catalog.triggers.beforeInsert) stages.refuseNulls(some, "insert");
-      if (!skipsByHand) return send(some);
-      return insertSkippingDuplicates(
-        this,
-        table,
-        some,
-        send,
-        capabilities.skipsDuplicates ? skipping : undefined,
-      );
-    };
-    try {
-      const rows = await withFailingRow(
-        execution,
-        { table, changes: items },
-        run,
-        this.canRetry(table) && !options.skipFailingRowSearch,
-      );
-      return { rows, selection: selectionOf(write) };
-    } catch (error) {
-      throw action === "create"
-        ? explainKeyNotGiven(error, table, changes, execution.environment.model)
-        : error;
-    }
   }
 
   /** Whether a failed write to the table can be undone and tried in another way. */

@@ -9,18 +9,28 @@ import type { Change } from "../../../plan/write.js";
 import { missingParent, rowName } from "../errors/missed-rows.js";
 import { isConstant, mayBeConstant } from "../nested/link-values.js";
 import { findLinked } from "../nested/linked-rows.js";
-import { columnsOnly, identityOf, type Statements, valuesIn } from "../statements/statements.js";
+import { columnsOnly, identityOf, valuesIn } from "../statements/returned-rows.js";
+import type { Statements } from "../statements/statements.js";
+import { noColumns, type WriteStep, writesValues } from "../step.js";
 
 const touches = (change: Change, { hops: [hop] }: Relation) =>
   startColumns(hop).some(({ position }) => (change.set[position] ?? null) !== null);
 
+/** The relations from a table to parents that can be soft-deleted. */
+const softDeletedParents = (table: Table) =>
+  everyRelation(unrestrictedTable(table)).filter(({ owning, target }) => owning && target.softDelete);
+
 /** The relations through which these changes could link to a soft-deleted row. */
-export function relationsToCheck(table: Table, changes: readonly Change[]): Relation[] {
-  return everyRelation(unrestrictedTable(table)).filter(
-    (relation) =>
-      relation.owning && relation.target.softDelete && changes.some((change) => touches(change, relation)),
-  );
-}
+const relationsToCheck = (table: Table, changes: readonly Change[]) =>
+  softDeletedParents(table).filter((relation) => changes.some((change) => touches(change, relation)));
+
+/** Refuses a link to a soft-deleted row. It runs after `rowChecks` has set the presets, which may be foreign keys. */
+export const deletedParents: WriteStep = {
+  appliesTo: (table, action) => writesValues(action) && softDeletedParents(table).length > 0,
+  needsTransaction: ({ table, changes }) => relationsToCheck(table, changes).length > 0,
+  columns: noColumns,
+  before: ({ statements, table, changes }) => refuseDeletedParents(statements, table, changes),
+};
 
 /**
  * Refuses a new link to a soft-deleted row, which a foreign key would accept. The live parents stay

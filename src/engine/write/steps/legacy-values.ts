@@ -1,4 +1,3 @@
-import { assertDefined } from "../../../core/errors.js";
 import { quoteJson } from "../../../core/json.js";
 import type { Column, Table } from "../../../model/model.js";
 import { isLegacyValue } from "../../../model/values/legacy-values.js";
@@ -6,17 +5,22 @@ import { toStorable } from "../../../model/values/values.js";
 import { convertAt } from "../../../plan/changes.js";
 import type { Change } from "../../../plan/write.js";
 import { isMasked } from "../../../rules/grants.js";
-import { columnsOnly, type Statements } from "../statements/statements.js";
+import { columnsOnly } from "../statements/returned-rows.js";
+import type { Statements } from "../statements/statements.js";
+import { noColumns, type Write, type WriteStep, writesValues } from "../step.js";
 
 /**
  * A client that saves a row sends back what it read, which may be a zero date, an ambiguous time or text with a
  * NUL. Such a value is accepted for a row that holds it already. Anywhere else it has to pass the checks for a new one.
  */
-export async function refuseNewLegacyValues(
-  statements: Statements,
-  table: Table,
-  changes: readonly Change[],
-): Promise<void> {
+export const legacyValues: WriteStep = {
+  appliesTo: (_, action) => writesValues(action),
+  needsTransaction: false,
+  columns: noColumns,
+  before: refuseNewLegacyValues,
+};
+
+async function refuseNewLegacyValues({ statements, table, changes }: Write): Promise<void> {
   for (const column of table.columns) {
     const { type, position, field } = column;
     const suspects = changes.filter(({ set }) => isLegacyValue(type, set[position]));
@@ -38,12 +42,10 @@ async function unchangedAmong(
   const updates = changes.filter((change) => change.key);
   // The outcome would tell the caller what a cell holds that it may not read.
   if (updates.length === 0 || !column.readable || isMasked(table)) return new Set();
-  const { matches } = await statements.find(
-    table,
-    assertDefined(table.key),
-    updates.map((change) => assertDefined(change.key)),
-    { returning: columnsOnly([column]), access: ["update", "read"] },
-  );
+  const { matches } = await statements.findByKey(table, updates, {
+    returning: columnsOnly([column]),
+    access: ["update", "read"],
+  });
   // The texts are compared here, because a collation may ignore NUL characters.
   const decode = statements.execution.environment.database.dialect.codecs.decoder(column.type);
   return new Set(

@@ -1,156 +1,123 @@
-import { getOrCreate, sameMembers } from "../../../core/collections.js";
 import { assertDefined } from "../../../core/errors.js";
 import type { Row } from "../../../dialects/contract.js";
 import { unrestrictedTable } from "../../../model/access/access.js";
-import { cascadeMatching } from "../../../model/behaviours/soft-delete.js";
-import type { Relation, Table } from "../../../model/model.js";
-import { everyRelation, startColumns } from "../../../model/relations/hops.js";
-import type { Change, Returning } from "../../../plan/write.js";
+import type { Table } from "../../../model/model.js";
+import { startColumns } from "../../../model/relations/hops.js";
+import { always } from "../../../plan/read.js";
+import type { Action, Change, Returning } from "../../../plan/write.js";
+import {
+  cascadeColumns,
+  cascadingParents,
+  childrenFirst,
+  childrenToMark,
+  findDeletedDescendants,
+} from "../cascade-rows.js";
+import { explainMiss } from "../errors/missed-rows.js";
 import { assign } from "../nested/link-values.js";
-import { findLinked, meetingOwnConstants } from "../nested/linked-rows.js";
-import { columnsOnly, identityOf, type Statements, valuesIn } from "../statements/statements.js";
+import { columnsOnly, valuesIn, type Written, writtenPairs } from "../statements/returned-rows.js";
+import { visibleTo } from "../statements/statement-cache.js";
+import type { Statements } from "../statements/statements.js";
+import { type Next, noColumns, type Write, type WriteStep, writesValues } from "../step.js";
 import { refuseDeletedParents } from "./deleted-parents.js";
 
-/** The columns that a cascade needs from each row that it passes through. */
-export function cascadeColumns(table: Table): Returning {
-  const { column, cascade } = assertDefined(table.softDelete);
-  return columnsOnly(table.key, [column], ...cascade.map((relation) => relation.hops[0].from));
+const cascades = (table: Table) => !!table.softDelete?.cascade.length;
+
+/** The columns by which restored rows reference the parents that cascade to them. */
+const parentColumns = (table: Table, action: Action) =>
+  action === "restore" ? cascadingParents(table).flatMap(({ hops: [hop] }) => startColumns(hop)) : [];
+
+/**
+ * Checks the caller's permission on the rows that it named, and then starts the write again without its roles. As with
+ * ON DELETE CASCADE, the caller needs no permission on the descendants.
+ */
+export const cascadePermission: WriteStep = {
+  appliesTo: (table, action) => !!table.grants && cascades(table) && !writesValues(action),
+  needsTransaction: true,
+  columns: noColumns,
+  async around({ writer, statements, action, table, changes, returning }) {
+    const options = {
+      returning: columnsOnly(),
+      deleted: visibleTo(action),
+      access: [action],
+      lock: "delete",
+    } as const;
+    const { matches } = await statements.findByKey(table, changes, options);
+    const missed = changes.find((_, at) => matches[at]?.length === 0);
+    if (missed) throw await explainMiss(statements, action, table, missed, new Set());
+    return writer.write(action, unrestrictedTable(table), changes, { returning });
+  },
+};
+
+/** Deletes, restores or purges a row's descendants with it, and refuses to restore a row under a deleted parent. */
+export const softDeleteCascade: WriteStep = {
+  appliesTo: (table, action) =>
+    action !== "create" && (cascades(table) || parentColumns(table, action).length > 0),
+  needsTransaction: true,
+  columns: ({ table, action }) =>
+    action === "delete" ? cascadeColumns(table).columns : parentColumns(table, action),
+  around(write, next) {
+    if (write.action === "update" || write.unkeyed) return next(write);
+    return write.action === "delete" ? deleteWithChildren(write, next) : restoreOrPurge(write, next);
+  },
+};
+
+async function deleteWithChildren(write: Write, next: Next): Promise<Written> {
+  const { writer, statements, table, changes } = write;
+  if (!statements.forbidsSavepoints) {
+    // One savepoint gives all the rows of this cascade a transaction id that no other delete in the operation has.
+    statements.forbidsSavepoints = true;
+    return statements.execution
+      .savepoint(() => deleteWithChildren(write, next))
+      .finally(() => {
+        statements.forbidsSavepoints = false;
+      });
+  }
+  const written = await next(write);
+  const parents = writtenPairs(changes, written);
+  for (const relation of assertDefined(table.softDelete).cascade) {
+    const children = await childrenToMark(statements, relation, parents, written.returning);
+    await writer.write("delete", relation.target, children, { where: always });
+  }
+  return written;
 }
 
-/** The parents that can have children through the relation. */
-function withLinks<Parent extends { row: Row }>(
-  statements: Statements,
-  relation: Relation,
-  parents: readonly Parent[],
-  returned: Returning,
-): Promise<readonly Parent[]> {
-  const key = assertDefined(relation.source.key);
-  return meetingOwnConstants(statements, relation, parents, ({ row }) => valuesIn(row, returned, key));
-}
-
-/** The changes that take the live children of rows that were just marked. */
-export async function childrenToMark(
-  statements: Statements,
-  relation: Relation,
-  marked: readonly { change: Change; row: Row }[],
-  returned: Returning,
-): Promise<Change[]> {
-  const [hop] = relation.hops;
-  const { from, target } = hop;
-  const parents = await withLinks(statements, relation, marked, returned);
-  const returning = columnsOnly(target.key);
-  const keys = parents.map(({ row }) => valuesIn(row, returned, from));
-  const { matches } = await findLinked(statements, hop, keys, { returning, lock: "delete" });
-  return parents.flatMap(({ change: { path, index }, row }, at) => {
-    const set: Change["set"] = [];
-    if (cascadeMatching(relation).sameTime) {
-      [set[assertDefined(target.softDelete).column.position]] = valuesIn(row, returned, [
-        assertDefined(relation.source.softDelete).column,
-      ]);
-    }
-    return (matches[at] ?? []).map((child) => ({
-      path,
-      index,
-      set,
-      key: valuesIn(child, returning, returning.columns),
-    }));
-  });
-}
-
-/** Every row that was marked together with the rows of `changes`, by table, parents before their children. */
-export async function findDeletedDescendants(
-  statements: Statements,
-  table: Table,
-  changes: readonly Change[],
-): Promise<Map<Table, Change[]>> {
-  const family = new Map<Table, Change[]>();
-  const seen = new Set<string>();
-  const isNew = (of: Table, row: Row) => {
-    const size = seen.size;
-    return (
-      seen.add(of.name + identityOf(valuesIn(row, cascadeColumns(of), assertDefined(of.key)))).size > size
-    );
-  };
-  const marked = (of: Table) =>
-    ({
-      returning: cascadeColumns(of),
-      deleted: "ONLY",
-      lock: "update",
-      stamp: !!of.catalog.writeStamps,
-    }) as const;
-
-  const roots = await statements.find(
-    table,
-    assertDefined(table.key),
-    changes.map((change) => assertDefined(change.key)),
-    marked(table),
-  );
-  const first = changes.flatMap((change, at) =>
-    (roots.matches[at] ?? []).filter((row) => isNew(table, row)).map((row) => ({ change, row })),
-  );
-  const levels = [{ table, members: first }];
-  for (const { table: parentTable, members: level } of levels) {
-    const parentColumns = cascadeColumns(parentTable);
-    for (const relation of assertDefined(parentTable.softDelete).cascade) {
-      const [hop] = relation.hops;
-      const { from, target } = hop;
-      const members = await withLinks(statements, relation, level, parentColumns);
-      const { matches } = await findLinked(
-        statements,
-        hop,
-        members.map(({ row }) => valuesIn(row, parentColumns, from)),
-        marked(target),
-      );
-      const childColumns = cascadeColumns(target);
-      const [parentMark, childMark] = [markOf(relation, parentTable), markOf(relation, target)];
-      const children = members.flatMap(({ change: { path, index }, row: parent }, at) =>
-        (matches[at] ?? [])
-          .filter((row) => childMark(row) === parentMark(parent) && isNew(target, row))
-          .map((row) => ({
-            row,
-            change: { path, index, set: [], key: valuesIn(row, childColumns, assertDefined(target.key)) },
-          })),
-      );
-      if (children.length === 0) continue;
-      const known = getOrCreate(family, target, () => []);
-      for (const { change } of children) known.push(change);
-      levels.push({ table: target, members: children });
+async function restoreOrPurge(write: Write, next: Next): Promise<Written> {
+  const { statements, action, table, changes } = write;
+  const descendants = cascades(table)
+    ? await findDeletedDescendants(statements, table, changes)
+    : new Map<Table, Change[]>();
+  const done: [Write, Written][] = [];
+  async function writePart(part: Write): Promise<Written> {
+    const written = await next(part);
+    done.push([part, written]);
+    return written;
+  }
+  async function writeOtherTables(): Promise<void> {
+    for (const other of childrenFirst([...descendants.keys()].filter((each) => each !== table))) {
+      const returning = columnsOnly(parentColumns(other, action));
+      const rows = assertDefined(descendants.get(other));
+      await writePart({ ...write, table: other, changes: rows, returning, where: undefined });
     }
   }
-  return family;
-}
 
-/** What is equal in a parent and in the children that went with it. */
-function markOf(relation: Relation, table: Table): (row: Row) => string {
-  const { sameTime, sameWrite } = cascadeMatching(relation);
-  const { columns } = cascadeColumns(table);
-  const marker = columns.indexOf(assertDefined(table.softDelete).column);
-  return (row) => `${sameTime && row[marker]} ${sameWrite && row[columns.length]}`;
-}
-
-/** Tables in an order in which none is referenced by a later one, as far as their keys allow. */
-export function childrenFirst(tables: readonly Table[]): Table[] {
-  const isReferenced = (table: Table) =>
-    tables.some(
-      (other) =>
-        other !== table && everyRelation(other).some(({ owning, target }) => owning && target === table),
-    );
-  const next = tables.findLast((table) => !isReferenced(table)) ?? tables.at(-1);
-  return next ? [next, ...childrenFirst(tables.filter((table) => table !== next))] : [];
-}
-
-/** The relations to the parents whose delete would take this table's rows along. */
-export function cascadingParents(of: Table): Relation[] {
-  const table = unrestrictedTable(of);
-  return everyRelation(table).filter(
-    ({ owning, target, hops: [{ from }] }) =>
-      owning &&
-      target.softDelete?.cascade.some((down) => down.target === table && sameMembers(down.hops[0].to, from)),
-  );
+  if (action === "purge") await writeOtherTables();
+  // Rows of the same table go in one statement, so that the order among them cannot matter.
+  const written = await writePart({
+    ...write,
+    changes: [...changes, ...(descendants.get(table) ?? [])],
+    where: descendants.size > 0 ? undefined : write.where,
+  });
+  if (action === "restore") {
+    await writeOtherTables();
+    for (const [part, own] of done)
+      await refuseOrphans(statements, part.table, writtenPairs(part.changes, own), own.returning);
+  }
+  const rows = written.rows.slice(0, changes.length);
+  return { ...written, rows, count: rows.filter((row) => row !== undefined).length };
 }
 
 /** A cascade promises that a deleted parent has no live children, so none is restored under one. */
-export function refuseOrphans(
+function refuseOrphans(
   statements: Statements,
   table: Table,
   restored: readonly { change: Change; row: Row }[],

@@ -1,22 +1,29 @@
-import { RequestError } from "../../../core/errors.js";
-import type { Model, Table } from "../../../model/model.js";
+import { assertDefined, RequestError } from "../../../core/errors.js";
 import { configLine } from "../../../model/settings/lookup.js";
-import type { Action } from "../../../plan/write.js";
 import { violatedKey } from "../errors/generated-keys.js";
+import { noColumns, type Write, type WriteStep } from "../step.js";
 
-/** Retells a duplicate that a soft delete or a restore caused by changing the marker. Other errors pass unchanged. */
-export function explainMarkerConflict(error: unknown, action: Action, table: Table, model: Model): unknown {
+/** Explains a unique violation that a soft delete or a restore causes by changing the marker column. */
+export const softDeleteConflicts: WriteStep = {
+  appliesTo: (table, action) => !!table.softDelete && (action === "delete" || action === "restore"),
+  needsTransaction: false,
+  columns: noColumns,
+  around: (write, next) => next(write).catch((error) => Promise.reject(explainConflict(error, write))),
+};
+
+function explainConflict(error: unknown, { statements, action, table }: Write): unknown {
+  if (!(error instanceof RequestError) || error.code !== "UNIQUE_VIOLATION") return error;
   const { softDelete, types } = table;
-  if (!softDelete || !(error instanceof RequestError) || error.code !== "UNIQUE_VIOLATION") return error;
+  const { model } = statements.execution.environment;
   if (action === "restore") {
     const taken = error.details.fields?.join(" and ") || "unique key";
     const message = `This ${types.row} cannot be restored: a live one has taken its ${taken}.`;
     return error.with({ message, hint: "Change or delete the live row first." });
   }
 
-  const { column: marker, deleted } = softDelete;
+  const { column: marker, deleted } = assertDefined(softDelete);
   const inKey = violatedKey(error, table, model)?.some(({ name }) => name === marker.name);
-  if (action !== "delete" || deleted.kind === "key" || !inKey) return error;
+  if (deleted.kind === "key" || !inKey) return error;
   const taken = error.details.fields?.filter((field) => field !== marker.field).join(" and ") || "unique key";
   const message = `This ${types.row} cannot be deleted: a deleted one has the same ${taken}.`;
   // Only a key of one column can be stored, and no time column can hold it.

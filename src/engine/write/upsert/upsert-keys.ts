@@ -1,4 +1,5 @@
 // How an upsert tells which of its rows exist.
+
 import { RawValue, type Value } from "../../../catalog/value.js";
 import { groupBy } from "../../../core/collections.js";
 import { assertDefined, badInput } from "../../../core/errors.js";
@@ -8,9 +9,12 @@ import { predictableFill } from "../../../model/tables/keys.js";
 import type { Change } from "../../../plan/write.js";
 import { isRowError } from "../errors/failing-row.js";
 import { violatedKey } from "../errors/generated-keys.js";
+import { columnsOnly, identityOf } from "../statements/returned-rows.js";
+import { sendWrite } from "../statements/send-write.js";
 import type { FindOptions } from "../statements/statement-cache.js";
-import { columnsOnly, identityOf, type Statements } from "../statements/statements.js";
-import { applyTransforms, generateValue } from "../values/generated-values.js";
+import type { Statements } from "../statements/statements.js";
+import { applyTransforms } from "../steps/transforms.js";
+import { generateValue } from "../values/generated-values.js";
 
 /** The values that each change of an upsert has in the key that it goes by. */
 export class UpsertKeys {
@@ -96,7 +100,7 @@ export class UpsertKeys {
       const changes = places.map((at) => assertDefined(inserts.get(at)));
       try {
         await execution.savepoint(() =>
-          statements.write("create", table, changes, {
+          sendWrite(statements, "create", table, changes, {
             returning: columnsOnly(),
             skipFailingRowSearch: true,
           }),

@@ -14,9 +14,8 @@ import {
   wireValue,
 } from "../errors/missed-rows.js";
 import { parentsFirst, selfReferences } from "../ordering/parents-first.js";
-import type { Written } from "../statements/by-key.js";
-import { columnsOnly, identityOf, valuesIn } from "../statements/statements.js";
-import type { RowWriter } from "../writer.js";
+import { columnsOnly, identityOf, valuesIn, type Written } from "../statements/returned-rows.js";
+import type { RowWriter } from "../step.js";
 import { UpsertKeys } from "./upsert-keys.js";
 
 const maxRounds = 20;
@@ -110,9 +109,9 @@ export async function upsert(
       for (const branch of [updates, inserts]) {
         const own = step.filter((at) => branch.has(at));
         const some = own.map((at) => assertDefined(branch.get(at)));
-        const written = await (branch === updates
-          ? writer.update(table, some, returning)
-          : writer.create(table, some, returning));
+        const written = await writer.write(branch === updates ? "update" : "create", table, some, {
+          returning,
+        });
         for (const [place, at] of own.entries()) rows[at] = written.rows[place];
       }
     }

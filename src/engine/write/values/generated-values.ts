@@ -5,17 +5,14 @@ import type { Value } from "../../../catalog/value.js";
 import type { Caller } from "../../../core/caller.js";
 import { claimAt } from "../../../core/claims.js";
 import { RequestError } from "../../../core/errors.js";
-import { copyJson } from "../../../core/json.js";
 import type { Preset } from "../../../model/access/access.js";
 import type { Column } from "../../../model/model.js";
 import { ValueProblem } from "../../../model/values/value-problem.js";
-import { fromServerValue, toColumnValue } from "../../../model/values/values.js";
-import { applyInputOptions, convertAt } from "../../../plan/changes.js";
+import { fromServerValue } from "../../../model/values/values.js";
 import type { Change } from "../../../plan/write.js";
 import type { GeneratedValue } from "../../../sql/write/assignment.js";
 import type { Execution } from "../../execution.js";
 import { explainFailure } from "../../failures.js";
-import { withRowIndex } from "../errors/failing-row.js";
 
 const nextUlid = monotonicFactory();
 const randomIds = {
@@ -98,34 +95,6 @@ export async function generateValues(
       const value = make();
       change.generatedValues ??= [];
       change.generatedValues[position] = value instanceof Promise ? await value : value;
-    }
-  }
-}
-
-/** Runs the config's transforms, such as the one that hashes a password. Null stays null. */
-export async function applyTransforms(
-  execution: Execution,
-  columns: readonly Column[],
-  changes: readonly Change[],
-): Promise<void> {
-  for (const column of columns) {
-    const { transform } = column.settings;
-    if (!transform) continue;
-    for (const change of changes) {
-      const given =
-        change.input && Object.hasOwn(change.input, column.field)
-          ? applyInputOptions(column, change.input[column.field])
-          : undefined;
-      if (given === undefined) continue;
-      const value =
-        given === null
-          ? null
-          : await withRowIndex(change, () => transform(copyJson(given), execution.caller));
-      if (value === undefined)
-        throw new RequestError("INTERNAL", { message: `The transform of ${column.field} gave no value.` });
-      change.set[column.position] = convertAt(change, column, column.field, () =>
-        toColumnValue(column, value),
-      );
     }
   }
 }

@@ -1,16 +1,18 @@
 // A before hook has to see the foreign key that a nested write sets, or the nested write gets past its checks.
 // So the parents are found or created first. The hook may still edit the nested write, as it may any part of its
 // input. All is then undone, and the hook runs again before that parent is looked for.
+
 import { getOrCreate, groupBy } from "../../../core/collections.js";
 import { assertDefined, RequestError } from "../../../core/errors.js";
 import { stringifyJson } from "../../../core/json.js";
 import type { ColumnConstant, Relation, Table } from "../../../model/model.js";
 import type { Action, Change } from "../../../plan/write.js";
+import type { ParentLink, ParentLinks } from "../nested/link-values.js";
 import { byRelation, type NestedRequest } from "../nested/links.js";
-import { type ParentLink, type ParentLinks, resolveParents } from "../nested/parents.js";
+import { resolveParents } from "../nested/parents.js";
 import { referenceNotFound } from "../nested/references.js";
-import type { RowWriter } from "../writer.js";
-import { hookOf, runBeforeHooks } from "./hooks.js";
+import type { RowWriter } from "../step.js";
+import { hookOf, runBeforeHooks } from "./run-hooks.js";
 
 /** Undoes an attempt in which hooks edited nested writes that were resolved already. */
 class NestedWriteEdited extends Error {

@@ -1,20 +1,21 @@
 // What roles and tenants ask of a write, beyond the conditions that the rules put into its statement.
-import type { Value } from "../../../catalog/value.js";
-import { groupBy } from "../../../core/collections.js";
-import { assertDefined, RequestError } from "../../../core/errors.js";
-import type { Row } from "../../../dialects/contract.js";
-import type { Tenancy } from "../../../model/access/access.js";
-import type { Column, Table } from "../../../model/model.js";
-import { always, type Condition } from "../../../plan/read.js";
-import type { Action, Change, Returning } from "../../../plan/write.js";
-import { type Permit, permitsFor } from "../../../rules/permits.js";
-import type { Execution } from "../../execution.js";
-import { missingParent, notAllowed } from "../errors/missed-rows.js";
-import type { Written } from "../statements/by-key.js";
-import { columnsOnly, identityOf, type Statements, valuesIn } from "../statements/statements.js";
-import { generateValue } from "../values/generated-values.js";
 
-/** Written rows that no permit in use admits, with the places of their changes. */
+import type { Value } from "../../catalog/value.js";
+import { groupBy } from "../../core/collections.js";
+import { assertDefined, RequestError } from "../../core/errors.js";
+import type { Row } from "../../dialects/contract.js";
+import type { Tenancy } from "../../model/access/access.js";
+import type { Column, Table } from "../../model/model.js";
+import { always, type Condition } from "../../plan/read.js";
+import type { Action, Change, Returning } from "../../plan/write.js";
+import { type Permit, permitsFor } from "../../rules/permits.js";
+import type { Execution } from "../execution.js";
+import { missingParent, notAllowed } from "./errors/missed-rows.js";
+import { columnsOnly, identityOf, valuesIn, type Written } from "./statements/returned-rows.js";
+import type { Statements } from "./statements/statements.js";
+import { generateValue } from "./values/generated-values.js";
+
+/** Written rows that no permit in use passes, with the places of their changes. */
 class RowCheckError extends RequestError {
   constructor(
     message: string,
@@ -27,7 +28,7 @@ class RowCheckError extends RequestError {
 
 /** The permits at the head of a list that write the same presets, so that one written row can be tried on them all. */
 function leading(permits: readonly Permit[]): readonly Permit[] {
-  const end = permits.findIndex(({ presetsKey: stamp }) => stamp !== permits[0]?.presetsKey);
+  const end = permits.findIndex(({ presetsKey }) => presetsKey !== permits[0]?.presetsKey);
   return end === -1 ? permits : permits.slice(0, end);
 }
 
@@ -40,20 +41,11 @@ export class WritePermissions {
   /** Those of all the changes. */
   readonly #all: readonly Permit[];
 
-  static of(
-    action: Action,
-    table: Table,
-    changes: readonly Change[],
-    shows: boolean,
-  ): WritePermissions | undefined {
-    return table.grants || table.tenancy ? new WritePermissions(action, table, changes, shows) : undefined;
-  }
-
-  private constructor(
+  constructor(
     private readonly action: Action,
     private readonly table: Table,
     private readonly changes: readonly Change[],
-    private readonly shows: boolean,
+    private readonly returnsRows: boolean,
   ) {
     this.#permits = changes.map((change) => permitsFor(table, action, change));
     this.#all = changes.length === 1 ? assertDefined(this.#permits[0]) : [...new Set(this.#permits)].flat();
@@ -61,9 +53,7 @@ export class WritePermissions {
 
   /** It needs no statement of its own, and cannot refuse a row that was written. */
   get needsNoCheck(): boolean {
-    return (
-      this.#checks().length === 0 && this.#links().length === 0 && !this.#all.some((each) => each.before)
-    );
+    return this.checks().length === 0 && this.#links().length === 0 && !this.#all.some((each) => each.before);
   }
 
   /** Leaves each change the permits that reach its stored row, and refuses one that is left with none. */
@@ -80,46 +70,50 @@ export class WritePermissions {
         : [(await statements.findWhere(table, 2 ** 31 - 1, { ...options, where: filter })).rows];
     for (const [at, rows] of matches.entries()) {
       // The write reports a missing row. One that turns up in between has not been judged, and gets no permit.
-      const reaching = assertDefined(this.#permits[at]).filter(
+      const matching = assertDefined(this.#permits[at]).filter(
         ({ before }) =>
           !before || (rows.length > 0 && rows.every((row) => row[checks.indexOf(before)] !== null)),
       );
-      if (reaching.length === 0 && rows.length > 0) throw notAllowed(action, table, changes[at]?.index);
-      this.#permits[at] = reaching;
+      if (matching.length === 0 && rows.length > 0) throw notAllowed(action, table, changes[at]?.index);
+      this.#permits[at] = matching;
     }
   }
 
   /**
-   * Stamps the changes, writes them and judges the rows. Only the stored row shows whether a role admits it, so one
+   * Stamps the changes, writes them and judges the rows. Only the stored row returnsRows whether a role passes it, so one
    * that fails with the presets of its first role is undone, and written with those of the next.
    */
   async writeAndCheck(statements: Statements, write: () => Promise<Written>): Promise<Written> {
     const attempt = async () => {
-      await this.#stamp(statements);
-      if (this.table.catalog.noTransactions) this.#refuseUnjudged();
+      await this.#applyPresets(statements);
+      if (this.table.catalog.noTransactions) this.#refuseIrreversible();
       const written = await write();
-      await this.checkWrittenRows(statements, written, leading);
+      await this.#checkWrittenRows(statements, written);
       return written;
     };
     if (leading(this.#all) === this.#all) return attempt();
 
-    const unstamped = this.changes.map(({ set }) => [...set]);
+    const withoutPresets = this.changes.map(({ set }) => [...set]);
     for (;;) {
       try {
         return await statements.execution.savepoint(attempt);
       } catch (error) {
         if (!(error instanceof RowCheckError) || this.table.catalog.noTransactions) throw error;
         for (const at of error.places) this.#permits[at] = afterLeading(assertDefined(this.#permits[at]));
-        const spent = error.places.find((at) => this.#permits[at]?.length === 0);
-        if (spent !== undefined)
-          throw this.#outside([], error.details.index === undefined ? undefined : this.changes[spent]?.index);
-        for (const [at, change] of this.changes.entries()) change.set = [...assertDefined(unstamped[at])];
+        const exhausted = error.places.find((at) => this.#permits[at]?.length === 0);
+        if (exhausted !== undefined)
+          throw this.#rowCheckError(
+            [],
+            error.details.index === undefined ? undefined : this.changes[exhausted]?.index,
+          );
+        for (const [at, change] of this.changes.entries())
+          change.set = [...assertDefined(withoutPresets[at])];
       }
     }
   }
 
   /** Where nothing can be undone, a row that was refused would stay. */
-  #refuseUnjudged(): void {
+  #refuseIrreversible(): void {
     const isOpen = (permits: readonly Permit[]) => permits[0] === undefined || permits[0].after === always;
     if (this.#links().length === 0 && this.#permits.every(isOpen)) return;
     throw new RequestError("UNSAFE_WRITE", {
@@ -129,7 +123,7 @@ export class WritePermissions {
   }
 
   /** Gives each change its presets and its tenant, over whatever else set those columns. */
-  async #stamp({ execution }: Statements): Promise<void> {
+  async #applyPresets({ execution }: Statements): Promise<void> {
     const { table, action } = this;
     const { column: scoped, claim = "" } = table.tenancy ?? {};
     const tenant =
@@ -165,54 +159,50 @@ export class WritePermissions {
     return { usable: permits, values };
   }
 
-  /** What the statement has to return for `after`. */
-  returning(wanted: Returning): Returning {
-    const { columns } = columnsOnly(wanted.columns, ...this.#links().map(({ hop }) => hop.from));
-    return { ...wanted, columns, checks: this.#checks() };
+  /** The foreign key columns that the statement must return, to check that they stay within the tenant. */
+  columns(): Column[] {
+    return this.#links().flatMap(({ hop }) => hop.from);
   }
 
   /** Throws, which undoes the write, when a written row is not one that the caller may leave behind. */
-  async checkWrittenRows(
-    statements: Statements,
-    { rows, returning }: Written,
-    inUse = (permits: readonly Permit[]) => permits,
-  ): Promise<void> {
+  async #checkWrittenRows(statements: Statements, { rows, returning }: Written): Promise<void> {
     const aligned = rows.length === this.changes.length;
     const indexAt = (at: number) => (aligned ? this.changes[at]?.index : undefined);
     // Links go first, so that another tenant's row and a missing one fail alike.
     for (const link of this.#links())
-      await this.#refuseForeignParents(statements, link, rows, returning, indexAt);
+      await this.#refuseOtherTenantsParents(statements, link, rows, returning, indexAt);
 
     const { columns, checks = [] } = returning;
     if (checks.length === 0 && !this.#all.some((each) => each.before)) return;
-    const admits = (row: Row, permits: readonly Permit[]) =>
-      inUse(permits).some((permit) => {
+    const passes = (row: Row, permits: readonly Permit[]) =>
+      leading(permits).some((permit) => {
         const check = this.#check(permit);
         return check === always || row[columns.length + checks.indexOf(check)] !== null;
       });
     if (aligned) {
       const refused = [...rows.keys()].filter(
-        (at) => rows[at] && !admits(rows[at], assertDefined(this.#permits[at])),
+        (at) => rows[at] && !passes(rows[at], assertDefined(this.#permits[at])),
       );
-      if (refused.length > 0) throw this.#outside(refused, indexAt(assertDefined(refused[0])));
+      if (refused.length > 0) throw this.#rowCheckError(refused, indexAt(assertDefined(refused[0])));
       return;
     }
     // Nothing says which change made which row, so each row has to pass for any of them.
     const distinct = [...new Set(this.#permits)];
-    if (rows.some((row) => row && !distinct.every((permits) => admits(row, permits))))
-      throw this.#outside([...this.changes.keys()], undefined);
+    if (rows.some((row) => row && !distinct.every((permits) => passes(row, permits))))
+      throw this.#rowCheckError([...this.changes.keys()], undefined);
   }
 
-  #outside(places: readonly number[], index: number | undefined): RowCheckError {
-    const message = `The written ${this.table.types.row} would lie outside what you may ${this.action}${this.shows ? " and read" : ""}, so nothing was written.`;
+  #rowCheckError(places: readonly number[], index: number | undefined): RowCheckError {
+    const message = `The written ${this.table.types.row} would lie outside what you may ${this.action}${this.returnsRows ? " and read" : ""}, so nothing was written.`;
     return new RowCheckError(message, index, places);
   }
 
   #check(permit: Permit): Condition {
-    return this.shows ? permit.afterAndReadable : permit.after;
+    return this.returnsRows ? permit.afterAndReadable : permit.after;
   }
 
-  #checks(): Condition[] {
+  /** The conditions that the statement must evaluate on each written row. */
+  checks(): Condition[] {
     return [...new Set(this.#all.map((permit) => this.#check(permit)))].filter((check) => check !== always);
   }
 
@@ -231,7 +221,7 @@ export class WritePermissions {
   }
 
   /** The stored values are looked up, so defaults, hooks and rows that point at each other all count. */
-  async #refuseForeignParents(
+  async #refuseOtherTenantsParents(
     statements: Statements,
     { name, hop: { from, target, to } }: Tenancy["links"][number],
     rows: readonly (Row | undefined)[],
@@ -239,8 +229,8 @@ export class WritePermissions {
     indexAt: (at: number) => number | undefined,
   ): Promise<void> {
     const links = rows.flatMap((row, at) => (row ? [{ at, values: valuesIn(row, returning, from) }] : []));
-    const made = links.filter(({ values }) => !values.includes(null));
-    const distinct = [...groupBy(made, ({ values }) => identityOf(values)).values()].map(([link]) =>
+    const complete = links.filter(({ values }) => !values.includes(null));
+    const distinct = [...groupBy(complete, ({ values }) => identityOf(values)).values()].map(([link]) =>
       assertDefined(link),
     );
     const { matches } = await statements.find(

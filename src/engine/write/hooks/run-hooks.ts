@@ -1,0 +1,167 @@
+import { RawValue, type Value } from "../../../catalog/value.js";
+import { didYouMean } from "../../../core/did-you-mean.js";
+import { assertDefined, forbiddenByRoles, RequestError } from "../../../core/errors.js";
+import { copyJson, isRecord, stringifyJson } from "../../../core/json.js";
+import type { Row } from "../../../dialects/contract.js";
+import { unrestrictedTable } from "../../../model/access/access.js";
+import { isManaged } from "../../../model/behaviours/managed-columns.js";
+import type { Column, ColumnConstant, Relation, Table } from "../../../model/model.js";
+import { capitalize } from "../../../model/naming/words.js";
+import { ChangeReader } from "../../../plan/changes.js";
+import type { Action, Change, Returning } from "../../../plan/write.js";
+import type { Execution } from "../../execution.js";
+import { withRowIndex } from "../errors/failing-row.js";
+import { wireValue } from "../errors/missed-rows.js";
+import { columnsOnly, type Written } from "../statements/returned-rows.js";
+import { visibleTo } from "../statements/statement-cache.js";
+import type { Statements } from "../statements/statements.js";
+import { writesValues } from "../step.js";
+
+type Input = Record<string, unknown>;
+
+export const hookOf = (table: Table, moment: "before" | "after", action: Action) =>
+  table.settings.hooks?.[`${moment}${capitalize(action)}` as "beforeCreate"];
+
+/** A hook sees the same row whoever the caller is. */
+export const hookColumns = (table: Table) =>
+  unrestrictedTable(table).columns.filter((column) => column.readable);
+
+function wireRow(execution: Execution, table: Table, row: Row, returning: Returning): Input {
+  return Object.fromEntries(
+    hookColumns(table).map((column) => [column.field, wireValue(execution, row, returning, column)]),
+  );
+}
+
+const arithmeticOf = (change: Change | undefined) => copyJson(change?.arithmetic) as Change["arithmetic"];
+
+/**
+ * Runs a before hook for each change in turn, and makes the change again from the input that it leaves.
+ * `parentLinks` holds the columns that each change's own nested writes are going to set.
+ */
+export async function runBeforeHooks(
+  statements: Statements,
+  action: Action,
+  table: Table,
+  changes: readonly Change[],
+  parentLinks?: ReadonlyMap<Change, readonly ColumnConstant[]>,
+): Promise<void> {
+  const hook = hookOf(table, "before", action);
+  if (!hook) return;
+  const { execution } = statements;
+  const returning = columnsOnly(hookColumns(table));
+  const keys = changes.flatMap((change) => (change.key ? [change.key] : []));
+  const { matches } = await statements.find(table, table.key ?? [], keys, {
+    returning,
+    deleted: visibleTo(action),
+    access: [action],
+    lock: "update",
+  });
+
+  for (const [at, change] of changes.entries()) {
+    const found = matches[at]?.[0];
+    // The write itself reports a missing row.
+    if (change.key && !found) continue;
+    const row = found && wireRow(execution, table, found, returning);
+    const links = table.columns.filter(
+      ({ position, field }) => change.set[position] !== undefined && change.input?.[field] === undefined,
+    );
+    const coming = (parentLinks?.get(change) ?? []).filter(
+      ({ column }) => change.input?.[column.field] === undefined,
+    );
+    const linked = links.map((column) => ({ column, value: change.set[column.position] ?? null }));
+    const input = writesValues(action)
+      ? { ...(copyJson(change.input) as Input), ...wireValues(execution, [...coming, ...linked]) }
+      : undefined;
+    await withRowIndex(change, async () => {
+      const returned = await execution.withContext((context) =>
+        hook({ input, row, ...arithmeticOf(change) }, context),
+      );
+      if (!input) return;
+      const given = { ...(isRecord(returned) ? returned : input) };
+      // The nested write sets these. One that the hook changed stays, and is refused as a second value for the link.
+      for (const [field, value] of Object.entries(wireValues(execution, coming)))
+        if (stringifyJson([given[field]]) === stringifyJson([value])) delete given[field];
+      applyHookInput(execution, table, change, given, links);
+    });
+  }
+}
+
+/** The columns that nested writes set, as a client would have given them. A hook can see them but not change them. */
+function wireValues(execution: Execution, cells: readonly ColumnConstant[]): Input {
+  const wire = (column: Column, value: Value) => {
+    if (value instanceof RawValue) return wireValue(execution, [value.text], columnsOnly([column]), column);
+    return value !== null && column.mapping ? column.mapping.read(value) : value;
+  };
+  return Object.fromEntries(cells.map(({ column, value }) => [column.field, wire(column, value)]));
+}
+
+/** A hook is written for every caller, so it may name a relation that this one lacks. */
+function refuseHiddenRelations(table: Table, input: Input = {}): void {
+  const isHidden = ({ field }: Relation) =>
+    Object.hasOwn(input, field) &&
+    input[field] !== undefined &&
+    !table.relations.some((each) => each.field === field);
+  if (unrestrictedTable(table).relations.some(isHidden)) throw forbiddenByRoles();
+}
+
+function refuseHiddenBelow(nested: Change["nested"] = []): void {
+  for (const { relation, create, update } of nested) {
+    for (const change of [...create, ...update]) {
+      refuseHiddenRelations(relation.target, change.input);
+      refuseHiddenBelow(change.nested);
+    }
+  }
+}
+
+function applyHookInput(
+  execution: Execution,
+  table: Table,
+  change: Change,
+  given: Input,
+  links: readonly Column[],
+): void {
+  const input = { ...given };
+  for (const { field } of links) delete input[field];
+  const writable = [...table.columns.filter((column) => !isManaged(table, column)), ...table.relations].map(
+    ({ field }) => field,
+  );
+  const stray = Object.keys(input).find(
+    (name) => input[name] !== undefined && !writable.includes(name) && name !== "expectedVersion",
+  );
+  if (table.grants) refuseHiddenRelations(table, input);
+  if (stray !== undefined) {
+    const cause = `"${stray}" is not a field that can be written. ${didYouMean(stray, writable) ?? ""}`;
+    throw new RequestError("INTERNAL", {
+      message: `A hook of ${table.types.row} gave an input that cannot be used.`,
+      cause,
+    });
+  }
+  const { set, nested } = new ChangeReader(execution.environment.model.limits).input(table, input, change);
+  if (table.grants) refuseHiddenBelow(nested);
+  for (const { position } of links) set[position] = change.set[position];
+  // What a hook sets stands in the place of the client's increment.
+  const add = change.add?.map((amount, position) => (set[position] === undefined ? amount : undefined));
+  Object.assign(change, { input, set, add, nested });
+}
+
+/** Where rows were skipped, the hook is not told which input made which row. */
+export async function runAfterHooks(
+  execution: Execution,
+  action: Action,
+  table: Table,
+  changes: readonly Change[],
+  { rows, returning }: Written,
+): Promise<void> {
+  const hook = hookOf(table, "after", action);
+  if (!hook) return;
+  for (const [at, row] of rows.entries()) {
+    if (!row) continue;
+    const change = rows.length === changes.length ? assertDefined(changes[at]) : undefined;
+    const event = {
+      input: copyJson(change?.input),
+      ...arithmeticOf(change),
+      row: wireRow(execution, table, row, returning),
+    };
+    await withRowIndex(change, () => execution.withContext((context) => hook(event, context)));
+  }
+}
