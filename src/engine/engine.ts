@@ -57,7 +57,7 @@ export class Engine {
   /** A query holds one connection from its first statement to its last. */
   readonly snapshotReads: boolean;
   readonly #environment: Environment;
-  readonly #plain: ConnectionRoute;
+  readonly #defaultRoute: ConnectionRoute;
 
   constructor(
     readonly model: Model,
@@ -67,7 +67,7 @@ export class Engine {
   ) {
     this.commitListeners = options.commitListeners;
     this.snapshotReads = options.snapshotReads;
-    this.#plain = { access: database, key: options.settingsFor || database.replicas ? "plain" : "" };
+    this.#defaultRoute = { access: database, key: options.settingsFor || database.replicas ? "plain" : "" };
     this.#environment = {
       model,
       database,
@@ -107,9 +107,9 @@ export class Engine {
         options,
       );
       const rows = matches.flatMap((found) => found.slice(0, 1));
-      const shown = await renderRows(execution, selection, values, rows);
+      const rowJson = await renderRows(execution, selection, values, rows);
       let index = 0;
-      return matches.map((found) => (found.length > 0 ? shown(0, index++) : undefined));
+      return matches.map((found) => (found.length > 0 ? rowJson(0, index++) : undefined));
     };
   }
 
@@ -119,16 +119,16 @@ export class Engine {
 
   /** Rejects with a ConfigError when the database refuses any of the config's SQL. */
   verify(): Promise<void> {
-    return verifyConfigSql(this.#compiler(), this.#ownExecution());
+    return verifyConfigSql(this.#compiler(), this.#startupExecution());
   }
 
   /** Readies the ids of an API that is about to be served. What fails is logged. */
   resumeIds(log: Log): Promise<void> {
-    return skipStoredSnowflakes(this.#compiler(), this.#ownExecution(), log);
+    return skipStoredSnowflakes(this.#compiler(), this.#startupExecution(), log);
   }
 
-  #ownExecution(): Execution {
-    return new Execution(this.#environment, { claims: noClaims, headers: {} }, false, this.#plain);
+  #startupExecution(): Execution {
+    return new Execution(this.#environment, { claims: noClaims, headers: {} }, false, this.#defaultRoute);
   }
 
   #compiler(weigh: (characters: number) => void = () => {}): Compiler {
@@ -137,8 +137,8 @@ export class Engine {
 
   /** In a snapshot, `work` may be run again from its start. With `gather` it reads from the primary. */
   query<T>(caller: Caller, work: (execution: Execution) => Promise<T>, gather?: Gather): Promise<T> {
-    if (this.#plain.key === "" && !gather) return this.#read(caller, this.#plain, work);
-    return this.#wayFor(caller, !gather).then((way) => this.#read(caller, { ...way, gather }, work));
+    if (this.#defaultRoute.key === "" && !gather) return this.#read(caller, this.#defaultRoute, work);
+    return this.#routeFor(caller, !gather).then((route) => this.#read(caller, { ...route, gather }, work));
   }
 
   /**
@@ -151,12 +151,12 @@ export class Engine {
     work: (execution: Execution) => Promise<T>,
     renew?: () => void,
   ): Promise<T> {
-    const way = this.options.settingsFor ? await this.#wayFor(caller, false) : this.#plain;
+    const route = this.options.settingsFor ? await this.#routeFor(caller, false) : this.#defaultRoute;
     let result: T;
     try {
       result = await (atomic
-        ? work(new Execution(this.#environment, caller, true, way))
-        : this.#transaction("write", caller, way, work, renew));
+        ? work(new Execution(this.#environment, caller, true, route))
+        : this.#transaction("write", caller, route, work, renew));
     } catch (error) {
       if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) throw error;
       if (error.code !== "OUTCOME_UNKNOWN" && !(atomic && error.cause.facts.inFlight)) throw error;
@@ -168,8 +168,8 @@ export class Engine {
         cause: error.cause,
       });
     }
-    const noted = this.#committed(caller);
-    if (noted) await noted;
+    const recorded = this.#committed(caller);
+    if (recorded) await recorded;
     return result;
   }
 
@@ -180,8 +180,8 @@ export class Engine {
     });
   }
 
-  async #wayFor(caller: Caller, mayUseReplica: boolean): Promise<ConnectionRoute> {
-    if (caller.trusted) return this.#plain;
+  async #routeFor(caller: Caller, mayUseReplica: boolean): Promise<ConnectionRoute> {
+    if (caller.trusted) return this.#defaultRoute;
     const { replicas, rowSecurity } = this.#environment.database;
     const settings = await this.options.settingsFor?.(caller);
     const identity = settings ? JSON.stringify(settings) : "";
@@ -195,19 +195,19 @@ export class Engine {
     }
     return settings
       ? { access: assertDefined(rowSecurity).withSettings(settings), key: `primary${identity}` }
-      : this.#plain;
+      : this.#defaultRoute;
   }
 
-  #read<T>(caller: Caller, way: ConnectionRoute, work: (execution: Execution) => Promise<T>): Promise<T> {
+  #read<T>(caller: Caller, route: ConnectionRoute, work: (execution: Execution) => Promise<T>): Promise<T> {
     return this.snapshotReads
-      ? this.#transaction("snapshot", caller, way, work, () => {})
-      : work(new Execution(this.#environment, caller, false, way));
+      ? this.#transaction("snapshot", caller, route, work, () => {})
+      : work(new Execution(this.#environment, caller, false, route));
   }
 
   async #transaction<T>(
     mode: TransactionMode,
     caller: Caller,
-    way: ConnectionRoute,
+    route: ConnectionRoute,
     work: (execution: Execution) => Promise<T>,
     renew: (() => void) | undefined,
   ): Promise<T> {
@@ -215,8 +215,8 @@ export class Engine {
     for (let attempt = 1; ; attempt++) {
       let execution: Execution | undefined;
       try {
-        return await way.access.transaction(mode, (transaction) => {
-          execution = new Execution(environment, caller, mode === "write", way, transaction);
+        return await route.access.transaction(mode, (transaction) => {
+          execution = new Execution(environment, caller, mode === "write", route, transaction);
           return work(execution);
         });
       } catch (error) {

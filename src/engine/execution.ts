@@ -59,12 +59,12 @@ async function withPhysicalTables(
   { text, choices = [] }: Statement,
   choose: (table: Table) => Promise<CatalogTable>,
 ): Promise<string> {
-  let spelled = text;
+  let resolved = text;
   for (const { marker, table, texts } of choices) {
     const replacement = assertDefined(texts.get(await choose(table)));
-    spelled = spelled.replaceAll(marker, () => replacement);
+    resolved = resolved.replaceAll(marker, () => replacement);
   }
-  return spelled;
+  return resolved;
 }
 
 /** One operation's way to the database: the pool or its transaction, and its budget of rows. */
@@ -110,7 +110,7 @@ export class Execution {
   /** `sharedBy` lists all the executions that wait for the statement, when this one is not alone. */
   async run(statement: Statement, run: StatementInput, sharedBy?: readonly Execution[]): Promise<Rows> {
     const { database, model } = this.environment;
-    if (this.#waitingAlone(sharedBy)?.hungUp)
+    if (this.#cancellingRequest(sharedBy)?.hungUp)
       throw new RequestError("TIMEOUT", { message: "The client stopped waiting." });
     const parameters = statement.slots.map((slot) => slot.read(run, this.caller));
     const text = statement.choices
@@ -141,7 +141,7 @@ export class Execution {
   }
 
   /** The request whose hang-up may end a statement. A write goes on, and a live query's read serves many. */
-  #waitingAlone(sharedBy: readonly Execution[] | undefined): RequestState | undefined {
+  #cancellingRequest(sharedBy: readonly Execution[] | undefined): RequestState | undefined {
     return this.mayWrite || sharedBy || this.route.gather ? undefined : this.caller.requestState;
   }
 
@@ -156,7 +156,7 @@ export class Execution {
     const sent = (this.transaction ?? this.route.access).run(
       this.#comment + text,
       parameters,
-      this.#waitingAlone(sharedBy),
+      this.#cancellingRequest(sharedBy),
       this.mayWrite && !this.transaction,
       !this.mayWrite && !raw,
     );

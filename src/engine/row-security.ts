@@ -45,15 +45,16 @@ export async function settingsFor(
   { role, settings }: RowSecuritySettings,
   caller: Caller,
 ): Promise<LocalSettings> {
-  const made: Record<string, string> = { [claimsSetting]: stringifyJson(caller.claims) };
-  if (role !== undefined) made.role = await roleOf(role, caller);
+  const values: Record<string, string> = { [claimsSetting]: stringifyJson(caller.claims) };
+  if (role !== undefined) values.role = await roleOf(role, caller);
   for (const [name, source] of Object.entries(settings)) {
     if (typeof source === "function") {
-      made[name] = textOf(name, await source(contextOf(caller)));
+      values[name] = textOf(name, await source(contextOf(caller)));
     } else
-      made[name] = typeof source === "string" ? source : textOf(name, claimAt(caller.claims, source.$claim));
+      values[name] =
+        typeof source === "string" ? source : textOf(name, claimAt(caller.claims, source.$claim));
   }
-  return made;
+  return values;
 }
 
 function namedRoles(role: RowSecuritySettings["role"]): string[] {

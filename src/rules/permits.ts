@@ -49,14 +49,14 @@ function requestedFields(
  */
 export function permitsFor(table: Table, action: Action, change: Change): readonly Permit[] {
   const holders = table.grants?.filter((grant) => grant[action]) ?? [];
-  const asked =
+  const requested =
     table.grants && (action === "create" || action === "update") ? requestedFields(table, change) : [];
   const allows = (grant: Grant, subject: Column | NamedUpdate) =>
     allowsWriting(assertDefined(grant[action]), subject);
-  const covering = holders.filter((grant) => asked.every((subject) => allows(grant, subject)));
+  const covering = holders.filter((grant) => requested.every((subject) => allows(grant, subject)));
   if (table.grants && covering.length === 0) {
-    const refused = asked.filter((subject) => !holders.some((grant) => allows(grant, subject)));
-    const fields = (refused.length > 0 ? refused : asked).map(({ field }) => field);
+    const refused = requested.filter((subject) => !holders.some((grant) => allows(grant, subject)));
+    const fields = (refused.length > 0 ? refused : requested).map(({ field }) => field);
     const what = fields.length > 0 ? `${fields.join(" and ")} of` : "this";
     throw new RequestError("FORBIDDEN", {
       message: `None of your roles may ${action} ${what} ${table.types.row}.`,
@@ -67,7 +67,7 @@ export function permitsFor(table: Table, action: Action, change: Change): readon
   // A role that would leave a required column empty must not stand in the way of one that presets it.
   const lacking =
     action === "create" && covering.length > 1
-      ? covering.filter((grant) => leavesEmpty(table, assertDefined(grant.create), asked))
+      ? covering.filter((grant) => leavesEmpty(table, assertDefined(grant.create), requested))
       : [];
   const places = (grants: readonly Grant[]) => grants.map((grant) => holders.indexOf(grant)).join();
   return getOrCreate(
@@ -84,10 +84,10 @@ export function permitsFor(table: Table, action: Action, change: Change): readon
   );
 }
 
-const leavesEmpty = (table: Table, { presets }: Rule, asked: readonly (Column | NamedUpdate)[]) =>
+const leavesEmpty = (table: Table, { presets }: Rule, requested: readonly (Column | NamedUpdate)[]) =>
   unrestrictedTable(table).columns.some(
     ({ required, position }) =>
-      required && !presets.has(position) && !asked.includes(assertDefined(table.columns[position])),
+      required && !presets.has(position) && !requested.includes(assertDefined(table.columns[position])),
   );
 
 const checkOf = (table: Table, action: Action, grant: Grant) =>

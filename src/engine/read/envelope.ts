@@ -25,7 +25,7 @@ export function compact(json: string): string {
 export function writeEnvelope(
   envelope: CompiledEnvelope,
   indexes: readonly number[],
-  shown: RowJson,
+  rowJson: RowJson,
   fact: (name: PageField) => string | number | boolean,
 ): string {
   let json = "";
@@ -36,7 +36,7 @@ export function writeEnvelope(
       let separator = "[";
       let piece = "";
       for (const index of indexes) {
-        piece += separator + shown(part.layout, index);
+        piece += separator + rowJson(part.layout, index);
         separator = ",";
         if (piece.length < pieceLength) continue;
         json += compact(piece);

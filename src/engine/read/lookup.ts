@@ -46,7 +46,7 @@ async function readBatch(
 /** Single claims travel with each key. Other claims, and the session's settings, hold for a whole statement. */
 async function groupByBatchKey(selection: Selection, requests: readonly LookupRequest[]): Promise<Found[]> {
   const personal = selection.statement.slots.filter(({ about }) => about.personal);
-  const companies = groupBy(requests.keys(), (at) => {
+  const groups = groupBy(requests.keys(), (at) => {
     const { batchKey, caller } = assertDefined(requests[at]).execution;
     if (personal.length === 0) return batchKey;
     try {
@@ -55,10 +55,10 @@ async function groupByBatchKey(selection: Selection, requests: readonly LookupRe
       return at;
     }
   });
-  if (companies.size === 1) return readBatch(selection, requests);
+  if (groups.size === 1) return readBatch(selection, requests);
   const found = new Array<Found>(requests.length);
   await Promise.all(
-    [...companies.values()].map(async (places) => {
+    [...groups.values()].map(async (places) => {
       const rows = await readBatch(
         selection,
         places.map((at) => assertDefined(requests[at])),

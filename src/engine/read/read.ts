@@ -101,8 +101,8 @@ async function readSingle(
     return parents.weights[parent] ?? 1;
   });
   const empty = read.empty && rows.push(read.empty) - 1;
-  const shown = await renderRows(execution, read.rows, values, rows, weights);
-  return places.map((place = empty) => (place === undefined ? "null" : shown(0, place)));
+  const rowJson = await renderRows(execution, read.rows, values, rows, weights);
+  return places.map((place = empty) => (place === undefined ? "null" : rowJson(0, place)));
 }
 
 async function readCounts(
@@ -176,14 +176,14 @@ async function readCollection(
   }
   execution.spendRows(spent * read.copies);
 
-  const shown = selection ? await renderRows(execution, selection, values, kept, weights) : noRowJson;
+  const rowJson = selection ? await renderRows(execution, selection, values, kept, weights) : noRowJson;
   const backward = window.kind === "keyset" && window.backward;
   const texts = groups.map(({ indexes, more }, parent) => {
     if (backward) indexes.reverse();
     const total = totals?.[parent] ?? 0;
     const cursorAt = (index: number | undefined) =>
-      index === undefined ? "null" : shown(assertDefined(read.cursor), index);
-    const json = writeEnvelope(read.envelope, indexes, shown, (fact: PageField) => {
+      index === undefined ? "null" : rowJson(assertDefined(read.cursor), index);
+    const json = writeEnvelope(read.envelope, indexes, rowJson, (fact: PageField) => {
       switch (fact) {
         case "page":
           return page;

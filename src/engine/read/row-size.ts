@@ -31,14 +31,14 @@ export class RowSize {
     if (type.kind !== "json") this.#texts.add(index);
   }
 
-  of(rows: readonly Row[], weights: readonly number[] | undefined, mostBytes: number): number {
+  of(rows: readonly Row[], weights: readonly number[] | undefined, maxBytes: number): number {
     let total = 0;
-    for (let at = 0; at < rows.length && total <= mostBytes; at++) {
+    for (let at = 0; at < rows.length && total <= maxBytes; at++) {
       const row = rows[at] as Row;
       let bytes = this.#fixedBytes;
       for (const index of this.#cells) {
         const text = row[index] ?? "null";
-        if (text.length < longText || bytes > mostBytes) bytes += text.length;
+        if (text.length < longText || bytes > maxBytes) bytes += text.length;
         else bytes += this.#texts.has(index) ? quotedBytes(text) : Buffer.byteLength(text);
       }
       total += bytes * (weights?.[at] ?? 1);

@@ -22,8 +22,8 @@ const columnsOf = (table: Table, index: CatalogIndex) =>
 export function givesKey(change: Change, key: readonly Column[]): boolean {
   if (key.some((column) => isGenerated(change, column))) return false;
   // Every row of a tenant has the tenant's column, so it says nothing beside others.
-  const telling = key.every(({ scoped }) => scoped) ? key : key.filter(({ scoped }) => !scoped);
-  return telling.some(
+  const distinguishing = key.every(({ scoped }) => scoped) ? key : key.filter(({ scoped }) => !scoped);
+  return distinguishing.some(
     (column) =>
       !isLeftOut(change, column) ||
       column.catalog.generatedSql !== undefined ||
@@ -64,9 +64,9 @@ export function keysNotGiven(
     if (!index.unique) return [];
     const key = columnsOf(table, index);
     const safe = key.filter((column) => neverRepeats(table, index, column, capabilities));
-    const mayMeet = (change: Change) =>
+    const mayViolate = (change: Change) =>
       !givesKey(change, key) && !safe.some((column) => isLeftOut(change, column));
-    return changes.some(mayMeet) ? [key] : [];
+    return changes.some(mayViolate) ? [key] : [];
   });
   if (table.catalog.kind !== "partitionedTable") return keys;
   // A partition may have a key that its parent lacks.
@@ -79,9 +79,9 @@ export function keysNotGiven(
 /** The table's own key that a write ran into. A trigger's write to another table may meet a key too. */
 export function violatedKey(error: unknown, table: Table, model: Model): Column[] | undefined {
   if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) return undefined;
-  const met = locateViolation(error.cause, model, table);
-  if (!met.index || met.table?.name !== table.name) return undefined;
-  return columnsOf(table, met.index);
+  const violation = locateViolation(error.cause, model, table);
+  if (!violation.index || violation.table?.name !== table.name) return undefined;
+  return columnsOf(table, violation.index);
 }
 
 /** Says where the value came from, when new rows failed on a key that they did not give. Other errors pass. */

@@ -16,7 +16,7 @@ import { hookOf, runBeforeHooks } from "./run-hooks.js";
 
 /** Undoes an attempt in which hooks edited nested writes that were resolved already. */
 class NestedWriteEdited extends Error {
-  constructor(readonly asked: ReadonlySet<NestedRequest>) {
+  constructor(readonly requests: ReadonlySet<NestedRequest>) {
     super("A hook edited a nested write.");
   }
 }
@@ -54,16 +54,16 @@ export async function runHooksWithParents(
 
   async function attempt(): Promise<ParentLinks> {
     const links: ParentLinks = new Map();
-    const shown = new Map<Change, ColumnConstant[]>();
+    const linkColumns = new Map<Change, ColumnConstant[]>();
     const isResolved = ({ change, nested }: NestedRequest) => !!links.get(change)?.has(nested.relation);
 
     /** Gives the changes that gained a link. */
-    async function resolve(asked: readonly NestedRequest[]): Promise<Change[]> {
+    async function resolve(requests: readonly NestedRequest[]): Promise<Change[]> {
       const gained = new Set<Change>();
-      for (const [relation, group] of groupBy(asked, ({ nested }) => nested.relation)) {
+      for (const [relation, group] of groupBy(requests, ({ nested }) => nested.relation)) {
         for (const [{ change }, parent] of await resolveParents(writer, relation, group)) {
           getOrCreate(links, change, () => new Map()).set(relation, parent);
-          getOrCreate(shown, change, () => []).push(...columnsSetBy(relation, parent));
+          getOrCreate(linkColumns, change, () => []).push(...columnsSetBy(relation, parent));
           gained.add(change);
         }
       }
@@ -74,7 +74,7 @@ export async function runHooksWithParents(
     // A hook may itself create the row that a connect names. It then runs again, to see that row's key.
     for (let pending = changes; pending.length > 0; ) {
       const missing = early.filter((each) => !isResolved(each));
-      await runBeforeHooks(statements, action, table, pending, shown).catch((error) => {
+      await runBeforeHooks(statements, action, table, pending, linkColumns).catch((error) => {
         // A hook that counts on the key fails without it, and the client is better told that the row is missing.
         const [first] = missing;
         if (!first || (error instanceof RequestError && error.code === "REJECTED")) throw error;
@@ -95,7 +95,7 @@ export async function runHooksWithParents(
       return await statements.execution.savepoint(attempt);
     } catch (error) {
       if (!(error instanceof NestedWriteEdited)) throw error;
-      early = early.filter((each) => !error.asked.has(each));
+      early = early.filter((each) => !error.requests.has(each));
       for (const change of changes) restore(change);
     }
   }

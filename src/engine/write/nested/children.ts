@@ -22,18 +22,18 @@ export async function writeChildren(
   changes: readonly Change[],
   written: Written,
 ): Promise<void> {
-  for (const [relation, asked] of byRelation(changes, false)) {
+  for (const [relation, requests] of byRelation(changes, false)) {
     const meeting = new Set(
-      await meetingOwnConstants(writer.statements, relation, asked, ({ at }) =>
+      await meetingOwnConstants(writer.statements, relation, requests, ({ at }) =>
         valuesIn(assertDefined(written.rows[at]), written.returning, assertDefined(table.key)),
       ),
     );
-    const stranger = asked.find((each) => !meeting.has(each));
-    if (stranger) {
+    const mismatch = requests.find((each) => !meeting.has(each));
+    if (mismatch) {
       const problem = `this ${table.types.row} does not hold the constants of the relation's \`where\`.`;
-      throw badInput(stranger.nested.path, problem, { index: stranger.change.index });
+      throw badInput(mismatch.nested.path, problem, { index: mismatch.change.index });
     }
-    const parents = asked.map(({ change, at, nested }) => {
+    const parents = requests.map(({ change, at, nested }) => {
       const parent = valuesIn(assertDefined(written.rows[at]), written.returning, relation.hops[0].from);
       if (parent.includes(null))
         throw badInput(nested.path, `this ${table.types.row} has NULL where its links would point.`, {
@@ -83,7 +83,7 @@ async function writeRelation(
   const whole = existing.filter(([, { nested }]) => replaces(nested));
   for (const [place, children] of (await links.current(whole.map(([, { parent }]) => parent))).entries())
     current[assertDefined(whole[place])[0]] = children;
-  const asked = existing
+  const requests = existing
     .filter(([, { nested }]) => !replaces(nested))
     .flatMap(([at, { nested, parent }]) => {
       const mentioned = [
@@ -93,8 +93,8 @@ async function writeRelation(
       ];
       return mentioned.map((reference) => ({ at, path: reference.path, parent, child: childOf(reference) }));
     });
-  const held = await links.holds(asked);
-  for (const [place, { at, child }] of asked.entries()) if (held[place]) current[at]?.push(child);
+  const held = await links.holds(requests);
+  for (const [place, { at, child }] of requests.entries()) if (held[place]) current[at]?.push(child);
 
   const releases: LinkPair[] = [];
   const cuts: LinkPair[] = [];
@@ -123,17 +123,24 @@ async function writeRelation(
     );
 
     const dropped = new Map(named(nested).map((each) => [identityOf(linked(each)), childOf(each)]));
-    const torn = [...dropped.keys(), ...deleted.map(identityOf)].find((identity) => wanted.has(identity));
-    if (torn)
-      throw badInput(assertDefined(wanted.get(torn)).path, "this row is both linked and removed.", {
+    const contradicted = [...dropped.keys(), ...deleted.map(identityOf)].find((identity) =>
+      wanted.has(identity),
+    );
+    if (contradicted)
+      throw badInput(assertDefined(wanted.get(contradicted)).path, "this row is both linked and removed.", {
         index: change.index,
       });
 
-    const cutsLoose = relation.nested.update.actions.includes("disconnect");
+    const canDisconnect = relation.nested.update.actions.includes("disconnect");
     if (!relation.many && relation.mayRepeat && replaces(nested))
-      refuseSecondChild(relation, change, [...children.keys()], (child) => cutsLoose || wanted.has(child));
+      refuseSecondChild(
+        relation,
+        change,
+        [...children.keys()],
+        (child) => canDisconnect || wanted.has(child),
+      );
     // A to-one child that cannot be cut loose stays, and the database refuses the second one.
-    if (replaces(nested) && cutsLoose) {
+    if (replaces(nested) && canDisconnect) {
       for (const [identity, child] of children) if (!wanted.has(identity)) dropped.set(identity, child);
     }
     for (const child of deleted) dropped.delete(identityOf(child));

@@ -80,7 +80,12 @@ function isAlike(link: Column, referenced: Column): boolean {
 }
 
 /** A referenced value as the link column would take it. Undefined where that column would refuse or round it. */
-function respelled(link: Column, referenced: Column, value: Value, unpadded: boolean): Value | undefined {
+function convertForLink(
+  link: Column,
+  referenced: Column,
+  value: Value,
+  unpadded: boolean,
+): Value | undefined {
   if (!(value instanceof RawValue) || link.type.display === referenced.type.display) return value;
   let { text } = value;
   if (unpadded && referenced.type.kind === "text" && !isAlike(link, referenced))
@@ -117,7 +122,7 @@ export async function linksTo(
     const tries = rows.flatMap(({ referenced }, at) => {
       if (links[at] || referenced.includes(null)) return [];
       const link = from.map((column, index) =>
-        respelled(column, assertDefined(to[index]), referenced[index] ?? null, unpadded),
+        convertForLink(column, assertDefined(to[index]), referenced[index] ?? null, unpadded),
       );
       return link.every((value) => value !== undefined) ? [{ at, link, referenced }] : [];
     });

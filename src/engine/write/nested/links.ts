@@ -20,12 +20,12 @@ export interface NestedRequest {
 
 /** The nested writes of the changes, through the relations that their own columns hold or through the others. */
 export function byRelation(changes: readonly Change[], owning: boolean): Map<Relation, NestedRequest[]> {
-  const asked: NestedRequest[] = [];
+  const requests: NestedRequest[] = [];
   for (const [at, change] of changes.entries()) {
     for (const nested of change.nested ?? [])
-      if (nested.relation.owning === owning) asked.push({ change, at, nested });
+      if (nested.relation.owning === owning) requests.push({ change, at, nested });
   }
-  return groupBy(asked, ({ nested }) => nested.relation);
+  return groupBy(requests, ({ nested }) => nested.relation);
 }
 
 /** A link between one parent and one child, each given by the columns that identify it here. */

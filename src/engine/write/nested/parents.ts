@@ -19,24 +19,24 @@ import { findReferences, referenceNotFound } from "./references.js";
 export async function resolveParents(
   writer: RowWriter,
   relation: Relation,
-  asked: readonly NestedRequest[],
+  requests: readonly NestedRequest[],
 ): Promise<Map<NestedRequest, ParentLink>> {
   const { statements } = writer;
   const [hop] = relation.hops;
   const { from, to, target, fromEnd, toEnd } = hop;
-  const references = asked.flatMap(({ nested }) => nested.connect);
+  const references = requests.flatMap(({ nested }) => nested.connect);
   const connected = await findReferences(statements, target, references, to, endCondition(toEnd));
   const created = await writer.write(
     "create",
     target,
-    asked.flatMap(({ nested }) =>
+    requests.flatMap(({ nested }) =>
       nested.create.map((change) => setEndConstants(statements, copyChange(change), toEnd)),
     ),
     { returning: columnsOnly(to) },
   );
 
   let next = 0;
-  const linking = asked.flatMap((each) => {
+  const linking = requests.flatMap((each) => {
     const {
       path,
       connect: [reference],
@@ -63,11 +63,11 @@ export async function resolveParents(
   }
 
   const resolved = new Map<NestedRequest, ParentLink>();
-  for (const each of asked) if (each.nested.connect.length === 0) resolved.set(each, { cut: [] });
+  for (const each of requests) if (each.nested.connect.length === 0) resolved.set(each, { cut: [] });
   for (const [at, { each }] of linking.entries()) resolved.set(each, { link: assertDefined(links[at]) });
 
   // The columns of a row that fails the relation's constants hold another relation's link, which has to stay.
-  const disconnects = asked.filter(({ nested }) => nested.disconnect === "all");
+  const disconnects = requests.filter(({ nested }) => nested.disconnect === "all");
   const stored = disconnects.filter(({ change }) => change.key);
   const linked = await meetingOwnConstants(statements, relation, stored, ({ change }) =>
     assertDefined(change.key),
@@ -83,16 +83,16 @@ export async function writeParents(
   changes: readonly Change[],
   known?: ParentLinks,
 ): Promise<void> {
-  for (const [relation, asked] of byRelation(changes, true)) {
+  for (const [relation, requests] of byRelation(changes, true)) {
     const { from, fromEnd } = relation.hops[0];
     const knownOf = ({ change }: NestedRequest) => known?.get(change)?.get(relation);
     const resolved = await resolveParents(
       writer,
       relation,
-      asked.filter((each) => !knownOf(each)),
+      requests.filter((each) => !knownOf(each)),
     );
     const relinks: { change: Change; link: Value[] }[] = [];
-    for (const each of asked) {
+    for (const each of requests) {
       const { change, nested } = each;
       const parent = knownOf(each) ?? resolved.get(each);
       if (!parent) throw referenceNotFound(relation.target, assertDefined(nested.connect[0]));

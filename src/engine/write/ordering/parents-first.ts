@@ -75,8 +75,8 @@ export function parentsFirst(
 ): number[][] {
   if (changes.length < 2 || selfReferences(table).length === 0) return [[...changes.keys()]];
   const parents = findParents(table, changes, isNew);
-  const steps: number[][] = [];
-  const stepOf = new Map<number, number>();
+  const batches: number[][] = [];
+  const batchOf = new Map<number, number>();
   const seen = new Set<number>();
   // A chain of parents may be as long as the write, which is too deep for recursion.
   for (const first of changes.keys()) {
@@ -91,12 +91,15 @@ export function parentsFirst(
         continue;
       }
       // A parent with no step yet closes a cycle, which the database is left to judge.
-      const step = Math.max(0, ...own.map(({ parent, waits }) => (stepOf.get(parent) ?? -1) + Number(waits)));
-      stepOf.set(at, step);
-      steps[step] ??= [];
-      steps[step].push(at);
+      const batch = Math.max(
+        0,
+        ...own.map(({ parent, waits }) => (batchOf.get(parent) ?? -1) + Number(waits)),
+      );
+      batchOf.set(at, batch);
+      batches[batch] ??= [];
+      batches[batch].push(at);
       path.pop();
     }
   }
-  return steps;
+  return batches;
 }

@@ -21,26 +21,26 @@ export async function sendWrite(
   const { execution, cache, capabilities } = statements;
   const skipsInEngine = !!options.skipDuplicates && !databaseCanSkipDuplicates(table, changes, capabilities);
   const own = skipsInEngine ? { ...options, skipDuplicates: false } : options;
-  const stages = new StagedWriteRunner(execution, statements.values, table, (column, count) =>
+  const runner = new StagedWriteRunner(execution, statements.values, table, (column, count) =>
     statements.highest(table, column, count),
   );
   let write = cache.write(action, table, changes, own);
   let items = changes;
   if (write.generatedValues.length > 0) await generateValues(execution, write.generatedValues, changes);
   if ("precomputed" in write && write.precomputed) {
-    items = await stages.pinned(write.precomputed, changes);
+    items = await runner.withPrecomputed(write.precomputed, changes);
     write = cache.write(action, table, items, own);
   }
   const send = async (some: readonly Change[]) => {
-    const rows = await stages.run(write, some);
+    const rows = await runner.run(write, some);
     if (action !== "create" || own.skipDuplicates || rows.count >= some.length) return rows;
     throw new RequestError("REJECTED", {
       message: `The database skipped a new ${table.types.row}, by a trigger or a rule.`,
     });
   };
-  const skipping = (some: readonly Change[]) => stages.run(cache.write(action, table, items, options), some);
+  const skipping = (some: readonly Change[]) => runner.run(cache.write(action, table, items, options), some);
   const run = async (some: readonly Change[]) => {
-    if (action === "create" && !table.catalog.triggers.beforeInsert) stages.refuseNulls(some, "insert");
+    if (action === "create" && !table.catalog.triggers.beforeInsert) runner.refuseNulls(some, "insert");
     if (!skipsInEngine) return send(some);
     return insertSkippingDuplicates(
       statements,

@@ -55,7 +55,10 @@ export class StagedWriteRunner {
   }
 
   /** Copies of the changes that give, themselves, what the database would have computed for them. */
-  async pinned({ columns, statement }: NonNullable<StagedInsert["precomputed"]>, changes: readonly Change[]) {
+  async withPrecomputed(
+    { columns, statement }: NonNullable<StagedInsert["precomputed"]>,
+    changes: readonly Change[],
+  ) {
     const rows = await this.execution.run(statement, { values: this.values, items: changes });
     return changes.map((change, at) => {
       const set = [...change.set];
@@ -73,8 +76,8 @@ export class StagedWriteRunner {
     const { table } = this;
     for (const { catalog, position, name } of table.columns) {
       if (!catalog.notNull || (statement === "insert" && !catalog.autoIncrements)) continue;
-      const isNull = ({ set, generatedValues: made }: Change) =>
-        (set[position] === undefined ? made : set)?.[position] === null;
+      const isNull = ({ set, generatedValues }: Change) =>
+        (set[position] === undefined ? generatedValues : set)?.[position] === null;
       if (!changes.some(isNull)) continue;
       const error = new DatabaseError("NOT_NULL_VIOLATION", "", { column: name });
       const failed = { writes: { table, statement, added: [] }, slots: [] };
@@ -106,39 +109,36 @@ export class StagedWriteRunner {
     return parts;
   }
 
-  async #reread(
-    { write, readBack: refind, unreturnedKey }: StagedReread,
-    changes: readonly Change[],
-  ): Promise<Rows> {
+  async #reread({ write, readBack, unreturnedKey }: StagedReread, changes: readonly Change[]): Promise<Rows> {
     const [last] = unreturnedKey ? await this.highest(unreturnedKey, 1) : [];
     const rows = await this.#send(write, changes);
-    let identities = rows.map((row) => refind.identity.columns.map((_, at) => stored(row[at])));
+    let identities = rows.map((row) => readBack.identity.columns.map((_, at) => stored(row[at])));
     if (unreturnedKey) {
       // Nothing else writes meanwhile, so the keys above the highest one before the write are those of the new rows.
       const top = await this.highest(unreturnedKey, rows.length + 1);
       const added = top.filter((key) => last === undefined || key > last).reverse();
       if (added.length === rows.length) identities = added.map((key) => [stored(String(key))]);
     }
-    const found = await this.#refind(refind, identities);
-    const [from, to] = [write.ordinal, refind.selection.ordinal];
+    const found = await this.#readBack(readBack, identities);
+    const [from, to] = [write.ordinal, readBack.selection.ordinal];
     if (from === undefined || to === undefined) return withCount(found);
     return withCount(found.map((row, at) => row.with(to, rows[at]?.[from] ?? null)));
   }
 
   async #insert(staged: StagedInsert, changes: readonly Change[]): Promise<Rows> {
-    const { write, readBack: refind } = staged;
+    const { write, readBack } = staged;
     const keys = staged.autoIncrement
       ? await this.#insertCounted(write, staged.autoIncrement, changes)
       : await this.#send(write, changes).then(() => []);
-    const identities = changes.map(({ set, generatedValues: made }, at) =>
-      refind.identity.columns.map((column) => {
+    const identities = changes.map(({ set, generatedValues }, at) =>
+      readBack.identity.columns.map((column) => {
         if (column === staged.autoIncrement) return stored(keys[at]);
         return set[column.position] === undefined
-          ? (made?.[column.position] ?? null)
+          ? (generatedValues?.[column.position] ?? null)
           : (set[column.position] ?? null);
       }),
     );
-    return withCount(await this.#refind(refind, identities));
+    return withCount(await this.#readBack(readBack, identities));
   }
 
   /**
@@ -176,11 +176,11 @@ export class StagedWriteRunner {
   }
 
   async #change(staged: StagedChange, changes: readonly Change[]): Promise<Rows> {
-    const { kind, before, write, readBack: refind } = staged;
+    const { kind, before, write, readBack } = staged;
     if (!before) {
       const { count } = await this.#send(write, changes);
       return withCount(
-        count > 0 ? await this.#refind(assertDefined(refind), [assertDefined(changes[0]?.key)]) : [],
+        count > 0 ? await this.#readBack(assertDefined(readBack), [assertDefined(changes[0]?.key)]) : [],
       );
     }
     const { statement, ordinal } = before.selection;
@@ -209,21 +209,21 @@ export class StagedWriteRunner {
       if (left.length > 0) throw skippedByDatabase(`a ${this.table.types.row}`);
     } else {
       if (written < rows.length && staged.returnsKey) {
-        const met = rows.filter((row) =>
+        const matched = rows.filter((row) =>
           writtenKeys.has(JSON.stringify(before.key.map((cell) => row[cell]))),
         );
         // A row whose key the update changed is not recognised.
-        if (met.length === written) rows = met;
+        if (matched.length === written) rows = matched;
       }
       this.#checkCount(written, rows.length);
     }
-    if (!refind) return withCount(rows);
+    if (!readBack) return withCount(rows);
 
-    const found = await this.#refind(
-      refind,
+    const found = await this.#readBack(
+      readBack,
       rows.map((row) => before.identity.map((cell) => stored(row[cell]))),
     );
-    const cell = refind.selection.ordinal;
+    const cell = readBack.selection.ordinal;
     return withCount(
       cell === undefined
         ? found
@@ -258,16 +258,16 @@ export class StagedWriteRunner {
   }
 
   /** One row for each identity, in order. */
-  async #refind(refind: ReadBack, identities: readonly (readonly Value[])[]): Promise<Row[]> {
+  async #readBack(readBack: ReadBack, identities: readonly (readonly Value[])[]): Promise<Row[]> {
     if (identities.length === 0) return [];
-    const { statement, ordinal } = refind.selection;
+    const { statement, ordinal } = readBack.selection;
     const distinct = [...groupBy(identities.keys(), (at) => JSON.stringify(identities[at])).values()];
     const items = distinct.map(([at = 0]) => assertDefined(identities[at]));
     const rows = await this.execution.run(statement, { values: this.values, items });
     const matches = groupBy(rows, (row) => (ordinal === undefined ? 0 : Number(row[ordinal]) - 1));
     const found = new Array<Row>(identities.length);
     for (const [item, places] of distinct.entries()) {
-      const row = this.#choose(refind, assertDefined(items[item]), matches.get(item) ?? []);
+      const row = this.#choose(readBack, assertDefined(items[item]), matches.get(item) ?? []);
       for (const at of places) found[at] = row;
     }
     return found;
@@ -277,12 +277,12 @@ export class StagedWriteRunner {
   #choose({ identity, identityAt }: ReadBack, values: readonly Value[], matches: Row[]): Row {
     const { codecs } = this.execution.environment.database.dialect;
     // A collation may take other spellings for equal.
-    const isSpeltAlike = (row: Row) =>
+    const isExactMatch = (row: Row) =>
       identity.columns.every(
         ({ type }, at) =>
           type.kind !== "text" || row[identityAt + at] === codecs.encode(type, values[at] ?? null),
       );
-    const closest = matches.length > 1 && matches.some(isSpeltAlike) ? matches.filter(isSpeltAlike) : matches;
+    const closest = matches.length > 1 && matches.some(isExactMatch) ? matches.filter(isExactMatch) : matches;
     const [row, ...others] = closest;
     if (row && others.every((other) => other.every((cell, at) => cell === row[at]))) return row;
     if (!row && isView(this.table)) throw notInView(this.table);

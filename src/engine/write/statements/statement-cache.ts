@@ -130,10 +130,10 @@ function planWrite(action: Action, table: Table, changes: readonly Change[], opt
   for (const column of table.columns) {
     let value: AssignedValue | undefined;
     for (const [number, way] of waysToWrite(table, column).entries()) {
-      const reach = extent(changes, (change) => writesColumn(change, column, way));
-      if (reach === "none") continue;
-      value = { ...way, partial: reach === "some", otherwise: value };
-      shape += ` ${column.position}.${number}${reach}`;
+      const share = extent(changes, (change) => writesColumn(change, column, way));
+      if (share === "none") continue;
+      value = { ...way, partial: share === "some", otherwise: value };
+      shape += ` ${column.position}.${number}${share}`;
     }
     if (value) assignments.push({ column, value });
   }

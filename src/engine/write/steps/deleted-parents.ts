@@ -69,16 +69,16 @@ export async function refuseDeletedParents(
       returning,
       where: endCondition(hop.fromEnd),
     });
-    const excused = new Set(existing.filter((_, at) => unchanged.matches[at]?.length));
-    const culprit = suspects.find((at) => !excused.has(at));
-    if (culprit === undefined) continue;
+    const alreadyLinked = new Set(existing.filter((_, at) => unchanged.matches[at]?.length));
+    const refused = suspects.find((at) => !alreadyLinked.has(at));
+    if (refused === undefined) continue;
     // To a role, a deleted row may be a hidden one.
     if (table.grants)
-      throw missingParent(statements, table, relation.origin, from).with({ index: linking[culprit]?.index });
+      throw missingParent(statements, table, relation.origin, from).with({ index: linking[refused]?.index });
     throw new RequestError("FOREIGN_KEY_VIOLATION", {
-      message: `The ${rowName(target, to, links[culprit] ?? [])} is deleted, so nothing can be linked to it.`,
+      message: `The ${rowName(target, to, links[refused] ?? [])} is deleted, so nothing can be linked to it.`,
       fields: from.map((column) => column.field),
-      index: linking[culprit]?.index,
+      index: linking[refused]?.index,
       hint: "Restore it first.",
     });
   }

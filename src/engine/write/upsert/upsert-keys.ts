@@ -30,11 +30,11 @@ export class UpsertKeys {
     await applyTransforms(statements.execution, on.columns, changes);
     const defaults = new Map<Column, Value>();
     for (const column of on.columns) {
-      const { hasDefault, autoIncrements: counts } = column.catalog;
+      const { hasDefault, autoIncrements } = column.catalog;
       const left = changes.some((change) => change.set[column.position] === undefined);
       const fill = predictableFill(column);
       if (left && fill) defaults.set(column, await generateValue(statements.execution, column, fill));
-      else if (left && hasDefault && !counts && !column.id)
+      else if (left && hasDefault && !autoIncrements && !column.id)
         defaults.set(column, await statements.defaultOf(table, column));
     }
     const values = changes.map((change) => conflictValues(change, on, defaults));
@@ -112,9 +112,9 @@ export class UpsertKeys {
           await attempt(places.slice(0, middle));
           return attempt(places.slice(middle));
         }
-        const met = violatedKey(error, table, execution.environment.model);
+        const violated = violatedKey(error, table, execution.environment.model);
         if (
-          !met ||
+          !violated ||
           !(error.cause instanceof DatabaseError) ||
           error.cause.facts.constraint !== on.index?.name
         )

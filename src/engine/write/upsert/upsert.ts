@@ -62,7 +62,7 @@ export async function upsert(
   }
 
   /** The places of the changes in steps, each of which is written as its updates and then its inserts. */
-  function steps(): number[][] {
+  function batches(): number[][] {
     if (keepsOrder) {
       const runs: number[][] = [];
       for (const at of places) {
@@ -79,8 +79,8 @@ export async function upsert(
       ),
     ];
     const ordered = order.map((at) => assertDefined(changes[at]));
-    return parentsFirst(table, ordered, (place) => inserts.has(assertDefined(order[place]))).map((step) =>
-      step.map((place) => assertDefined(order[place])),
+    return parentsFirst(table, ordered, (place) => inserts.has(assertDefined(order[place]))).map((batch) =>
+      batch.map((place) => assertDefined(order[place])),
     );
   }
 
@@ -105,9 +105,9 @@ export async function upsert(
     for (const at of places) checkVersion(at, existing[at]);
 
     const rows = new Array<Row | undefined>(changes.length);
-    for (const step of steps()) {
+    for (const batch of batches()) {
       for (const branch of [updates, inserts]) {
-        const own = step.filter((at) => branch.has(at));
+        const own = batch.filter((at) => branch.has(at));
         const some = own.map((at) => assertDefined(branch.get(at)));
         const written = await writer.write(branch === updates ? "update" : "create", table, some, {
           returning,
@@ -130,7 +130,7 @@ export async function upsert(
     });
 
   /** A row that the caller can see but not update would otherwise pass for a new one. */
-  async function refuseUntouchable(existing: readonly (Row | undefined)[]): Promise<void> {
+  async function refuseReadOnlyRows(existing: readonly (Row | undefined)[]): Promise<void> {
     const absent = places.filter((at) => !existing[at]);
     const matches = await keys.find(absent, { returning });
     const at = absent.find((_, place) => matches[place]?.length);
@@ -173,7 +173,7 @@ export async function upsert(
       const written = await statements.execution.savepoint(async () => {
         existing = await findExisting("update");
         if (failed && !existing.some((row, at) => row && !failed?.existing[at])) return undefined;
-        if (table.grants) await refuseUntouchable(existing);
+        if (table.grants) await refuseReadOnlyRows(existing);
         return round(existing);
       });
       if (written) return written;

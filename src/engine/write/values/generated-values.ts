@@ -37,13 +37,13 @@ function fromClaim({ column }: GeneratedValue, name: string, { claims }: Caller)
 
 async function generatorOf(
   execution: Execution,
-  made: GeneratedValue,
+  generated: GeneratedValue,
 ): Promise<() => Value | Promise<Value>> {
-  const { column, source } = made;
+  const { column, source } = generated;
   const { caller, environment } = execution;
   switch (source.kind) {
     case "claim":
-      return () => fromClaim(made, source.name, caller);
+      return () => fromClaim(generated, source.name, caller);
     case "function":
       return async () => {
         const value = await source.make(caller);
@@ -87,9 +87,9 @@ export async function generateValues(
   wanted: readonly GeneratedValue[],
   changes: readonly Change[],
 ): Promise<void> {
-  for (const made of wanted) {
-    const { position } = made.column;
-    const make = await generatorOf(execution, made);
+  for (const generated of wanted) {
+    const { position } = generated.column;
+    const make = await generatorOf(execution, generated);
     for (const change of changes) {
       if (change.set[position] !== undefined) continue;
       const value = make();
