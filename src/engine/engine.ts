@@ -43,18 +43,18 @@ export interface EngineOptions {
   settingsFor?(caller: Caller): Promise<LocalSettings>;
 }
 
-/** Reads one member of many rows by their keys. A missing row gives undefined. */
+/** Reads one field of many rows by their primary keys. The result is undefined for a missing row. */
 export type FieldReader = (
   execution: Execution,
   values: ParamValues,
   keys: readonly Value[][],
 ) => Promise<(string | undefined)[]>;
 
-/** The only way from a plan to the database. The fast path and the resolvers both come through here. */
+/** Compiles plans and runs them on the database. Both the fast path and the resolvers use it. */
 export class Engine {
   /** Called after each mutation of this process that was or may have been committed. */
   readonly commitListeners: Set<() => void>;
-  /** A query holds one connection from its first statement to its last. */
+  /** Whether each query runs in a snapshot transaction, which holds one connection until its last statement. */
   readonly snapshotReads: boolean;
   readonly #environment: Environment;
   readonly #defaultRoute: ConnectionRoute;
@@ -77,7 +77,10 @@ export class Engine {
     };
   }
 
-  /** `weigh` is told the length of each statement that the step comes to hold. */
+  /**
+   * Compiles one root field. `weigh` is called with the length of each compiled statement, to size the plan
+   * cache.
+   */
   prepare(plan: ReadPlan | MutationPlan, weigh: (characters: number) => void): PreparedField {
     const compiler = this.#compiler(weigh);
     if ("table" in plan) return prepareMutation(compiler, plan);
@@ -95,7 +98,7 @@ export class Engine {
     };
   }
 
-  /** The rows come from a custom resolver, which may have chosen deleted ones. */
+  /** Compiles one field of the rows that a custom resolver returned. Those may include soft-deleted rows. */
   prepareFieldReader(table: Table, output: RowOutput, weigh: (characters: number) => void): FieldReader {
     const cache = new StatementCache(this.#compiler(weigh));
     const options = { returning: { columns: [], outputs: [output] }, deleted: "INCLUDE" } as const;
@@ -122,7 +125,7 @@ export class Engine {
     return verifyConfigSql(this.#compiler(), this.#startupExecution());
   }
 
-  /** Readies the ids of an API that is about to be served. What fails is logged. */
+  /** Moves the snowflake generator past the stored ids before the API is served. A failure is only logged. */
   resumeIds(log: Log): Promise<void> {
     return skipStoredSnowflakes(this.#compiler(), this.#startupExecution(), log);
   }
@@ -135,15 +138,19 @@ export class Engine {
     return new Compiler(this.model, this.#environment.database.dialect, weigh);
   }
 
-  /** In a snapshot, `work` may be run again from its start. With `gather` it reads from the primary. */
+  /**
+   * Runs a query operation. In a snapshot transaction, `work` may be retried from its start. A live query
+   * passes `gather` to batch its statements with those of others, and always reads from the primary.
+   */
   query<T>(caller: Caller, work: (execution: Execution) => Promise<T>, gather?: Gather): Promise<T> {
     if (this.#defaultRoute.key === "" && !gather) return this.#read(caller, this.#defaultRoute, work);
     return this.#routeFor(caller, !gather).then((route) => this.#read(caller, { ...route, gather }, work));
   }
 
   /**
-   * Runs a whole mutation operation in one transaction, or without one when it is `atomic` by itself.
-   * Running uses up a write's values. `renew` makes them again, so that `work` can be retried after a deadlock.
+   * Runs a whole mutation operation in one transaction, or in none when it is a single statement (`atomic`).
+   * Writing modifies the planned changes, so `work` is retried after a deadlock only if `renew` can plan them
+   * again.
    */
   async mutate<T>(
     caller: Caller,
@@ -186,7 +193,8 @@ export class Engine {
     const settings = await this.options.settingsFor?.(caller);
     const identity = settings ? JSON.stringify(settings) : "";
     if (replicas && mayUseReplica) {
-      // A call from inside the process has no header to carry a position, so it reads all the process's writes.
+      // An in-process call has no header to carry a replication position, so it must see all of this
+      // process's writes.
       const { access, key } = replicas.reader(
         caller.requestState ? caller.requestState.readAfter : replicas.latest,
         settings,

@@ -34,16 +34,19 @@ export interface Environment {
   logSql?: Log;
 }
 
-/** A route, and for a live query what joins its statements with those of others. */
+/**
+ * Where statements are sent. A live query also has `gather`, which batches its statements with those of
+ * others.
+ */
 export interface ConnectionRoute extends ReadRoute {
   readonly gather?: Gather;
 }
 
 /** One root field, ready to run any number of times. */
 export interface PreparedField {
-  /** Gives the field's value as JSON text. */
+  /** Returns the field's value as JSON text. */
   run(execution: Execution, values: ParamValues): Promise<string>;
-  /** It is one statement, and nothing can fail after it, so it needs no transaction around it. */
+  /** Whether the mutation is one statement after which nothing can fail, so that it needs no transaction. */
   isSingleStatement?(values: ParamValues): boolean;
 }
 
@@ -67,14 +70,17 @@ async function withPhysicalTables(
   return resolved;
 }
 
-/** One operation's way to the database: the pool or its transaction, and its budget of rows. */
+/** Runs the statements of one operation, on the pool or in its transaction, and holds its response budget. */
 export class Execution {
-  /** Kept to name the row behind a deferred constraint, which fails only at the commit. */
+  /** Kept to find the row that broke a deferred constraint, which fails only at the commit. */
   readonly bulkWrites: BulkWrite[] = [];
   readonly budget: ResponseBudget;
   /** Equal only for executions that may share one statement. */
   readonly batchKey: string;
-  /** A hook or a custom field has run. What it did outside the database cannot be undone, nor done twice. */
+  /**
+   * A hook or custom field has run. It may have had effects outside the database, so the operation cannot be
+   * retried.
+   */
   ranUserCode = false;
   readonly #comment: string;
   #hookDepth = 0;
@@ -97,7 +103,7 @@ export class Execution {
     return this.transaction !== undefined;
   }
 
-  /** Whether the rows of its statements may go to other executions too. */
+  /** Whether other executions may receive the same result rows, which must then not be modified. */
   get sharesRows(): boolean {
     return !!this.route.gather;
   }
@@ -107,7 +113,7 @@ export class Execution {
     return !this.transaction && !this.route.gather && !this.caller.requestState?.explain;
   }
 
-  /** `sharedBy` lists all the executions that wait for the statement, when this one is not alone. */
+  /** Runs one statement. For a batched statement, `sharedBy` lists all the executions that wait for it. */
   async run(statement: Statement, run: StatementInput, sharedBy?: readonly Execution[]): Promise<Rows> {
     const { database, model } = this.environment;
     if (this.#cancellingRequest(sharedBy)?.hungUp)
@@ -130,7 +136,7 @@ export class Execution {
           : this.#send(statement, text, parameters, sharedBy));
       } catch (error) {
         if (error instanceof DatabaseError && error.facts.collateral && this.#failure) throw this.#failure;
-        // Outside a transaction a statement is undone alone, and so can be sent again alone.
+        // Outside a transaction, a deadlock rolls back only this statement, so it can be retried by itself.
         if (this.transaction || !isWorthRetrying(error, attempt)) {
           this.#failure = explainFailure(error, model, statement);
           throw this.#failure;
@@ -140,7 +146,7 @@ export class Execution {
     }
   }
 
-  /** The request whose hang-up may end a statement. A write goes on, and a live query's read serves many. */
+  /** The request whose disconnection cancels the statement. There is none for a write or for a shared read. */
   #cancellingRequest(sharedBy: readonly Execution[] | undefined): RequestState | undefined {
     return this.mayWrite || sharedBy || this.route.gather ? undefined : this.caller.requestState;
   }
@@ -186,7 +192,10 @@ export class Execution {
     );
   }
 
-  /** Runs a statement only to see whether the database accepts it: on any physical table, and with no caller. */
+  /**
+   * Checks at start-up that the database accepts a statement. It uses the first physical table, and NULL for
+   * variables.
+   */
   async dryRun(statement: Statement): Promise<void> {
     const text = await withPhysicalTables(statement, async ({ physical }) =>
       assertDefined(physical?.values().next().value),
@@ -209,7 +218,7 @@ export class Execution {
     }
   }
 
-  /** One choice for each table, so that all of an operation's statements agree. */
+  /** Chooses the physical table once for each operation, so that all of its statements use the same one. */
   #choose(table: Table): Promise<CatalogTable> {
     this.#chosen ??= new Map();
     return getOrCreate(this.#chosen, table, async () => {

@@ -13,12 +13,16 @@ const fieldsOf = (columns: readonly Column[]) =>
     .filter((column) => column.readable || column.creatable || column.updatable)
     .map((column) => column.field);
 
-/** Retells a database's failure in the API's own names. Any other error passes unchanged. */
+/**
+ * Turns a DatabaseError into a RequestError that uses the API's type and field names. Other errors are
+ * returned unchanged.
+ */
 export function explainFailure(error: unknown, model: Model, statement?: Failed): unknown {
   if (!(error instanceof DatabaseError)) return error;
   if (error.code.endsWith("_VIOLATION")) return explainViolation(error, model, statement?.writes);
   if (error.code === "BAD_USER_INPUT") return explainBadValue(error, statement);
-  // The database's own words stay in the log. An internal failure that has a hint was worded by Rowgate.
+  // The database's message goes only to the log. An internal error that has a hint was worded by Rowgate, and
+  // is safe to show.
   const isPrivate = error.code === "INTERNAL" && !error.facts.hint;
   const message = isPrivate ? "The database refused the statement." : error.message;
   return new RequestError(error.code, { message, hint: error.facts.hint, cause: error });
@@ -27,7 +31,8 @@ export function explainFailure(error: unknown, model: Model, statement?: Failed)
 function explainBadValue(error: DatabaseError, statement: Failed | undefined): RequestError {
   const slots = statement?.slots ?? [];
   const refused = slots[error.facts.parameter ?? -1];
-  // Lists of some types are cast inside the statement, where the database names no parameter.
+  // Lists of some types are cast inside the statement, and the database then does not say which parameter
+  // failed.
   const suspects = refused ? [refused] : slots.filter(({ about }) => about.type && !about.type.native.packs);
   if (refused?.about.personal) {
     const message = "This request needs a claim that the database can compare with.";
@@ -65,7 +70,7 @@ export function locateViolation(
   const { schema = "", table: name = "", column, constraint, domain } = error.facts;
   if (domain && written)
     return { table: written, columns: written.columns.filter(({ type }) => type.domains?.includes(domain)) };
-  // A database that leaves out the schema or the table speaks of the one that was written.
+  // When the error omits the schema or the table, it refers to the table that was written.
   const stored = [...(written?.physical?.values() ?? []), ...(written ? [written.catalog] : [])];
   const own =
     !schema && error.code !== "FOREIGN_KEY_VIOLATION"

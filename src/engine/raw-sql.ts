@@ -7,7 +7,7 @@ import type { Compiler } from "../sql/statement.js";
 import type { Execution } from "./execution.js";
 import { verifyWritableViews } from "./writable-views.js";
 
-/** Runs the config's own SQL, and gives its rows by column name, in their wire form. */
+/** Runs a `context.sql` query, and returns its rows by column name, with values in the form that clients see. */
 export async function runRawSql(
   compiler: Compiler,
   execution: Execution,
@@ -29,7 +29,10 @@ export async function runRawSql(
   );
 }
 
-/** Has the database check every computed field, named filter, named update, sequence and writable view, so that a mistake stops start-up. */
+/**
+ * Has the database check every computed field, named filter, named update, sequence and writable view, so
+ * that a mistake stops start-up.
+ */
 export async function verifyConfigSql(compiler: Compiler, execution: Execution): Promise<void> {
   for (const table of compiler.model.tables) {
     for (const { path, statement } of [

@@ -4,13 +4,13 @@ import { DatabaseError } from "../dialects/contract.js";
 
 const maxAttempts = 5;
 
-/** Whether the database undid the work only because of another transaction, and it has attempts left. */
+/** Whether the error is a deadlock or serialization failure, and there are attempts left. */
 export function isWorthRetrying(error: unknown, attempt: number): boolean {
   const cause = error instanceof RequestError ? error.cause : error;
   return cause instanceof DatabaseError && !!cause.facts.collided && attempt < maxAttempts;
 }
 
-/** The pause is random, so that two rivals do not meet again. */
+/** Backs off for a random time, so that two conflicting transactions do not collide again. */
 export function pauseAfter(attempt: number): Promise<void> {
   return sleep(Math.random() * 5 * 3 ** (attempt - 1));
 }

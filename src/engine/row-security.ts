@@ -22,14 +22,17 @@ async function roleOf(role: NonNullable<RowSecuritySettings["role"]>, caller: Ca
     const claimed = claimAt(caller.claims, role.$claim) ?? undefined;
     chosen = claimed === undefined ? role.default : role.allow.find((name) => name === claimed);
   }
-  // PostgreSQL takes "none" for the connecting user.
+  // In PostgreSQL, the role "none" means the connecting user.
   if (typeof chosen === "string" && chosen !== "" && chosen !== "none") return chosen;
   throw new RequestError(caller.authenticated ? "FORBIDDEN" : "UNAUTHENTICATED", {
     message: "This request has no database role to act as.",
   });
 }
 
-/** A value that would reach the database changed might there be taken for another caller's. */
+/**
+ * Converts a setting's value to text. A value that would be altered is refused, because it could then equal
+ * another caller's.
+ */
 function textOf(name: string, value: unknown): string {
   if (value === undefined || value === null) return "";
   const text = typeof value === "object" ? stringifyJson(value) : String(value);
@@ -40,7 +43,10 @@ function textOf(name: string, value: unknown): string {
   });
 }
 
-/** The role and settings that a caller's statements run under. Every setting is made, so none is inherited. */
+/**
+ * The role and settings that a caller's statements run under. All are set each time, so none is left from
+ * another request.
+ */
 export async function settingsFor(
   { role, settings }: RowSecuritySettings,
   caller: Caller,
@@ -76,7 +82,8 @@ export async function checkRowSecurity(
       hint: "Use roles and tenant, which work on every database.",
     });
   }
-  // A partition leads to its parent, and is then not itself what is read.
+  // `locate` maps a partition to its parent table. Ignore such a partition, because it is not queried
+  // directly.
   const served = (names: QualifiedName[]) =>
     names.filter(({ schema, name }) => {
       const { table, catalog } = model.locate(schema, name) ?? {};

@@ -5,7 +5,7 @@ import { viewCheckStatements } from "../sql/checks/views.js";
 import type { Compiler, Statement } from "../sql/statement.js";
 import type { Execution } from "./execution.js";
 
-/** Why the database accepts none of the statements, if that is so. */
+/** The database's first error if it refuses all of the statements, or undefined if it accepts one. */
 async function refusalOf(
   execution: Execution,
   statements: readonly Statement[],
@@ -17,9 +17,10 @@ async function refusalOf(
       return undefined;
     } catch (error) {
       if (!(error instanceof DatabaseError) || error.isOutage) throw error;
-      // The user may not explain the statement, or the server got as far as its made-up value.
+      // These errors do not mean that the view is read-only: the user lacks a privilege, or the placeholder
+      // value broke a constraint.
       if (error.code === "FORBIDDEN" || error.code.endsWith("_VIOLATION")) return undefined;
-      // MySQL 9 checks an insert into a view, and then fails to show its plan.
+      // MySQL 9 accepts an insert into a view, and then fails to EXPLAIN it.
       if (error.message.includes("Failed to print query plan")) return undefined;
       reason ??= error.message.replace(/\.$/, "");
     }

@@ -1,7 +1,7 @@
 import type { Column } from "../model/model.js";
 import type { AssignedValue, WritePlan } from "../plan/write.js";
 
-/** Adds a value for the rows that give none of their own. */
+/** Assigns `value` to the column in the rows whose change does not set it. */
 export function withFallback(plan: WritePlan, column: Column, value: AssignedValue): WritePlan {
   if (!plan.assignments.some((each) => each.column === column)) {
     return { ...plan, assignments: [...plan.assignments, { column, value }] };

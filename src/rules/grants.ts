@@ -15,7 +15,10 @@ import {
 } from "../plan/read.js";
 import { isLive } from "./soft-delete.js";
 
-/** One of a rule's conditions. It is planned on the whole table, so it can use what the role cannot read. */
+/**
+ * Plans a rule's `where` or `check`. It uses the unrestricted table, so it can test columns that the role
+ * cannot read.
+ */
 export function ruleCondition(
   table: Table,
   rule: Rule | undefined,
@@ -31,7 +34,7 @@ export function ruleCondition(
   );
 }
 
-/** The rows that one role reaches for one purpose. Undefined where it has no such right. */
+/** The condition on the rows that one role may read or write. Undefined if the role lacks that permission. */
 export function grantCondition(
   table: Table,
   grant: Grant,
@@ -40,7 +43,7 @@ export function grantCondition(
 ): Condition | undefined {
   const readable = ruleCondition(table, grant.read);
   if (access === "create") return grant.create && ruleCondition(table, grant.create);
-  // A row that the role cannot see is missing to its writes too.
+  // A role cannot write a row that it cannot read.
   if (access !== "read" && access !== "result") {
     const inTrash =
       access === "restore" || access === "purge" ? ruleCondition(table, grant.readDeleted) : always;
@@ -53,7 +56,7 @@ export function grantCondition(
   return allOf(readable, anyOf([isLive(softDelete), ...trash]));
 }
 
-/** The rows that any of these roles reach. */
+/** The condition on the rows that at least one of these roles may read or write. */
 export function anyGrantCondition(
   table: Table,
   grants: readonly Grant[],
@@ -65,7 +68,10 @@ export function anyGrantCondition(
 
 const partlyRead = new WeakMap<Table, { grants: Grant[]; subjects: Mask["subjects"] }[]>();
 
-/** The columns and snippets that only some of the caller's roles read, grouped by those roles. */
+/**
+ * The columns, computed fields and named filters that only some of the caller's roles may read, grouped by
+ * those roles.
+ */
 function partlyReadIn(table: Table) {
   return getOrCreate(partlyRead, table, () => {
     const partial = [...table.columns, ...table.computed, ...table.filters]

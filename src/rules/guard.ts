@@ -10,7 +10,7 @@ import { incrementVersion } from "./version.js";
 
 declare const guarded: unique symbol;
 
-/** A plan that went through the rules. `sql` accepts no other. */
+/** A plan to which the table rules have been applied. The compilers in `sql/` accept only this type. */
 export type Guarded<Plan> = Plan & { readonly [guarded]: true };
 
 const sourceRules = [applyGrants, scopeToTenant, hideDeletedRows];
@@ -23,14 +23,14 @@ export function applyTableRules<Plan extends ReadPlan | FindPlan | WritePlan>(pl
 }
 
 /**
- * Rebuilds a plan with the source rules applied to every mention of a table. It knows no kind of node but
- * the source, so a new kind cannot be forgotten. Parts of the model are frozen, and end the walk.
+ * Copies a plan, applying the source rules to every table in it. The walk is generic, so a new kind of plan
+ * node cannot be forgotten. It stops at frozen objects, which belong to the model.
  */
 function guardSources(node: unknown): unknown {
   if (typeof node !== "object" || node === null || Object.isFrozen(node)) return node;
   if (Array.isArray(node)) return node.map(guardSources);
   if (Object.getPrototypeOf(node) !== Object.prototype) return node;
-  // The rules go first, because their own conditions mention tables too.
+  // Apply the rules before descending, because the conditions that they add refer to tables too.
   const ruled =
     "kind" in node && node.kind === "source"
       ? sourceRules.reduce((each, rule) => rule(each), node as Source)

@@ -10,22 +10,25 @@ import type { Action, Change } from "../plan/write.js";
 import { anyGrantCondition, grantCondition, ruleCondition } from "./grants.js";
 import { tenantCondition } from "./tenant.js";
 
-/** The terms on which one role lets a caller make a change. */
+/** The presets and conditions under which one role lets a caller make a change. */
 export interface Permit {
   presets: ReadonlyMap<number, Preset>;
   /** Equal for permits that write the same presets. */
   presetsKey: string;
-  /** What the stored row must meet, where that is more than the statement asks of every row. */
+  /** The condition on the stored row before an update, when it is stricter than the statement's own WHERE. */
   before?: Condition;
-  /** What the written row must meet. */
+  /** The condition on the row after the write. */
   after: Condition;
-  /** The same, when the row is also shown. */
+  /** The condition after the write when the mutation also returns the row, which must then be readable. */
   afterAndReadable: Condition;
 }
 
 const permits = new WeakMap<Table, Map<string, readonly Permit[]>>();
 
-/** What the client asked to write. Hooks, presets and behaviours have not had their turn yet. */
+/**
+ * The columns and named updates that the client asked to write, before hooks, presets and table behaviours
+ * add theirs.
+ */
 function requestedFields(
   table: Table,
   { set, add, input, nested, applied }: Change,
@@ -44,8 +47,9 @@ function requestedFields(
 }
 
 /**
- * The permits of the roles that allow all of a change's columns, in the order to try them. The change must keep to
- * one of them: one role's columns, presets or check and another's rows do not add up.
+ * Returns a permit for each role that allows all of a change's columns, in the order to try them. The change
+ * must satisfy one permit entirely: one role's columns, presets or check cannot be combined with another
+ * role's rows.
  */
 export function permitsFor(table: Table, action: Action, change: Change): readonly Permit[] {
   const holders = table.grants?.filter((grant) => grant[action]) ?? [];
@@ -64,7 +68,7 @@ export function permitsFor(table: Table, action: Action, change: Change): readon
       index: change.index,
     });
   }
-  // A role that would leave a required column empty must not stand in the way of one that presets it.
+  // A role that would leave a required column empty is tried last, after any role that presets the column.
   const lacking =
     action === "create" && covering.length > 1
       ? covering.filter((grant) => leavesEmpty(table, assertDefined(grant.create), requested))
@@ -100,7 +104,10 @@ const isUnlimited = (table: Table, action: Action, grant: Grant) =>
   grantCondition(table, grant, action) === always &&
   checkOf(table, action, grant) === always;
 
-/** A role with no limits ends the search, and those before it matter only for their presets. */
+/**
+ * Drops the roles after the first unrestricted one. The roles before it are kept only if one of them has
+ * presets.
+ */
 function worthTrying(table: Table, action: Action, grants: readonly Grant[]): readonly Grant[] {
   const last = grants.findIndex((grant) => isUnlimited(table, action, grant));
   if (last === -1) return grants;
@@ -108,7 +115,10 @@ function worthTrying(table: Table, action: Action, grants: readonly Grant[]): re
   return tried.some((grant) => grant[action]?.presets.size) ? tried : tried.slice(last);
 }
 
-/** A create or an update has a permit for each role. A removal writes no values, so its roles share one. */
+/**
+ * A create or an update has one permit for each role. A delete, restore or purge writes no values, so its
+ * roles share one.
+ */
 function makePermit(table: Table, action: Action, grants: readonly Grant[], amongOthers: boolean): Permit {
   const writes = action === "create" || action === "update";
   const own = writes ? grants[0] : undefined;
@@ -117,7 +127,8 @@ function makePermit(table: Table, action: Action, grants: readonly Grant[], amon
     own ? checkOf(table, action, own) : always,
     writes && table.tenancy?.parent ? tenantCondition(table) : always,
   );
-  // Where the row had to be readable, and a write that leaves it so is all that passes, nothing more is to be asked.
+  // Only a readable row can be changed. Without a `check`, the written row must meet the same condition, so
+  // it is still readable.
   const keepsReadable = (grant: Grant) => grant.read && !grant[action]?.check;
   const staysReadable =
     action !== "create" &&

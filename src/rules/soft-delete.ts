@@ -7,7 +7,7 @@ import { allOf, always, type Condition, columnOperand, type Source } from "../pl
 import type { WritePlan } from "../plan/write.js";
 import { withFallback } from "./assign.js";
 
-/** The value is inline, so that the planner can see that a partial index on live rows applies. */
+/** The value is inlined in the SQL, so that the query planner can use a partial index on live rows. */
 function holds(column: Column, value: Value): Condition {
   const operand = columnOperand(column);
   return value === null

@@ -1,7 +1,7 @@
 import type { WritePlan } from "../plan/write.js";
 import { withFallback } from "./assign.js";
 
-/** Keeps a default that is in another form than its column's values out of new rows. */
+/** Overrides a column default whose stored form differs from that of the column's other values. */
 export function replaceDefaults(plan: WritePlan): WritePlan {
   if (plan.statement !== "insert") return plan;
   return plan.target.table.columns.reduce((filled, column) => {

@@ -6,7 +6,10 @@ import { allOf, always, type Condition, relationSourceOf, type Source } from "..
 
 const conditions = new WeakMap<Table, Condition>();
 
-/** What the rows of the caller's tenant meet. The parent is a source too, and so gets its own condition. */
+/**
+ * The condition that a row belongs to the caller's tenant. For a table scoped through its parent, the parent
+ * is a source too, so `applyTableRules` adds the parent's own tenant condition.
+ */
 export function tenantCondition(table: Table): Condition {
   const whole = unrestrictedTable(table);
   const { claim, column, parent } = whole.tenancy ?? {};

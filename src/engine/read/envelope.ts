@@ -3,7 +3,7 @@ import type { PageField } from "../../plan/read.js";
 import type { CompiledEnvelope } from "../../sql/compiled.js";
 import { flatten } from "./shaper.js";
 
-/** Gives the JSON of one row in one of a selection's layouts. */
+/** Returns the JSON of the row at `index`, in one of a selection's layouts. */
 export type RowJson = (layout: number, index: number) => string;
 
 export const noRowJson: RowJson = () => "null";
@@ -15,7 +15,10 @@ const flattened = new WeakMap<
 
 const pieceLength = 2 ** 18;
 
-/** V8 keeps joined text as a tree that takes several times its length, until something has to read it. */
+/**
+ * Flattens a concatenated string. Until something reads it, V8 keeps it as a tree that takes several times
+ * the memory.
+ */
 export function compact(json: string): string {
   Buffer.byteLength(json);
   return json;

@@ -13,7 +13,10 @@ interface LookupRequest {
   key: Row;
 }
 
-/** A row, none, or the batch's failure. Undefined leaves the request to read by itself. */
+/**
+ * The row, null if there is none, or the batch's error. Undefined means that the request must run its own
+ * statement.
+ */
 type Found = Row | null | Error | undefined;
 
 const maxKeysInBatch = 500;
@@ -34,7 +37,8 @@ async function readBatch(
     for (const row of rows) found[Number(row[assertDefined(ordinal)]) - 1] ??= row;
     return found;
   } catch (error) {
-    // One request's key must not fail the others, nor show them its error. An outage is everyone's.
+    // One request's bad key must not fail the others or show them its error, so each retries alone. An outage
+    // or a timeout fails them all.
     const isShared =
       error instanceof RequestError &&
       error.cause instanceof DatabaseError &&
@@ -43,7 +47,11 @@ async function readBatch(
   }
 }
 
-/** Single claims travel with each key. Other claims, and the session's settings, hold for a whole statement. */
+/**
+ * Splits the look-ups into those that can share a statement, and runs each group. A claim with one value is
+ * sent with each key. Other claims and the session settings apply to a whole statement, so they must be equal
+ * within a group.
+ */
 async function groupByBatchKey(selection: Selection, requests: readonly LookupRequest[]): Promise<Found[]> {
   const personal = selection.statement.slots.filter(({ about }) => about.personal);
   const groups = groupBy(requests.keys(), (at) => {

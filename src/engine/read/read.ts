@@ -12,7 +12,10 @@ import { compact, noRowJson, type RowJson, writeEnvelope } from "./envelope.js";
 import { RowSize } from "./row-size.js";
 import { makeShaper, type Shaper } from "./shaper.js";
 
-/** The distinct keys of one level's parents, and how many times each parent appears in the response. The root has one parent. */
+/**
+ * The distinct keys of one level's parent rows. `weights` says how many times each parent appears in the
+ * response. The root level has one parent and no keys.
+ */
 interface Parents {
   keys?: Row[];
   weights: number[];
@@ -25,7 +28,7 @@ const renderers = new WeakMap<Selection, { shapers: Shaper[]; size: RowSize }>()
 const fetchRows = (execution: Execution, statement: Statement, run: StatementInput) =>
   execution.budget.runStatement(() => execution.run(statement, run));
 
-/** Runs one level of a read for all its parents, and gives each parent's JSON. */
+/** Runs one level of a read for all its parents, and returns the JSON for each parent. */
 export function readLevel(
   execution: Execution,
   read: CompiledCollection | CompiledSingle,
@@ -37,7 +40,10 @@ export function readLevel(
     : readCollection(execution, read, values, parents);
 }
 
-/** Reads the levels below some rows, one statement a level. With no such level there is nothing to wait for. */
+/**
+ * Reads the relations selected under some rows, with one statement for each level, and returns a function
+ * that writes each row's JSON. It is synchronous when there are no such relations.
+ */
 export function renderRows(
   execution: Execution,
   selection: Selection,
@@ -50,7 +56,8 @@ export function renderRows(
     shapers: selection.layouts.map((layout) => makeShaper(database.dialect.codecs, layout)),
     size: new RowSize(selection.layouts),
   }));
-  // A write with no transaction has committed by now, so its one row is shown whatever its size.
+  // A write with no transaction has already committed, so its one row is returned even if it exceeds the
+  // budget.
   if (execution.inTransaction || !execution.mayWrite) {
     const fields = selection.fields * (weights?.reduce((sum, weight) => sum + weight, 0) ?? rows.length);
     execution.spendFields(fields);
@@ -158,7 +165,7 @@ async function readCollection(
       ? [Number(fetched[0][read.total])]
       : await readCounts(execution, assertDefined(read.count), run);
   }
-  // A level's statement stops just past the budget, so a result that long is not whole.
+  // The statement's LIMIT is just above maxResponseRows, so a result this long was cut off and must fail.
   if (parents.keys && fetched.length > maxResponseRows) execution.spendRows(fetched.length);
 
   const kept: Row[] = [];
@@ -203,11 +210,12 @@ async function readCollection(
           return total;
       }
     });
-    // Aliases can repeat a cursor or a count, which no row accounts for.
+    // Aliases can repeat a cursor or a count, which the size estimate for the rows does not include.
     if (json.length > maxResponseBytes) throw tooManyBytes(maxResponseBytes);
     return execution.budget.isLarge || json.length > longJson ? compact(json) : json;
   });
-  // Promises that waited long are in V8's old generation, and would keep these rows until a full collection.
+  // Empty the arrays. Long-lived promises are in V8's old generation, and would keep these rows until a full
+  // collection.
   kept.length = 0;
   if (!execution.sharesRows) (fetched as Row[]).length = 0;
   return texts;

@@ -5,7 +5,7 @@ import { flatten } from "./shaper.js";
 const longText = 1024;
 const escaped = /[^\x20\x21\x23-\x5b\x5d-\x7e]/;
 
-/** About how many bytes rows will take as JSON, without what the levels below add. */
+/** Estimates the bytes that rows will take as JSON, not counting relations that later statements read. */
 export class RowSize {
   /** Keys and punctuation. */
   #fixedBytes = 0;

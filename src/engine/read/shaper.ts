@@ -7,10 +7,13 @@ import type { Output } from "../../plan/read.js";
 import { encodeToken } from "../../plan/token.js";
 import type { Cell, Layout, MissingParent } from "../../sql/compiled.js";
 
-/** Writes one row as JSON. `children` holds, for each later statement, the JSON it gave for each row. */
+/**
+ * Writes one row as JSON. `children` holds, for each relation read by a later statement, its JSON for each
+ * row.
+ */
 export type Shaper = (row: Row, index: number, children: readonly (readonly string[])[]) => string;
 
-/** From the database's text to the JSON that a client sees. */
+/** Returns the function that converts a value from the database's text to the JSON that a client sees. */
 export function decoderFor(codecs: Codecs, { type, mapping }: ValueTarget): Decoder {
   if (!mapping) return codecs.decoder(type);
   const stored = codecs.decoder({ ...type, dimensions: 0 });
@@ -38,7 +41,10 @@ function orphaned(
   });
 }
 
-/** Text and leaves in turn, with neighbouring text joined: what is left of a shape once its keys are known. */
+/**
+ * Flattens an output into a template: constant JSON text (keys and punctuation) that alternates with the
+ * leaves to fill in.
+ */
 export function flatten<Leaf extends { kind: string }>(
   output: Output<Leaf>,
   parts: (string | Leaf)[] = [],
@@ -60,7 +66,10 @@ export function flatten<Leaf extends { kind: string }>(
   return parts;
 }
 
-/** Makes a function for one layout. Names enter its source only as quoted strings. */
+/**
+ * Generates the JavaScript function for one layout. Names enter its source only as quoted strings, so they
+ * cannot inject code.
+ */
 export function makeShaper(codecs: Codecs, layout: Layout): Shaper {
   const decoders: Decoder[] = [];
   const quote = (text: string) => JSON.stringify(text);

@@ -10,13 +10,16 @@ import { findLinked, meetingOwnConstants } from "./nested/linked-rows.js";
 import { columnsOnly, identityOf, valuesIn } from "./statements/returned-rows.js";
 import type { Statements } from "./statements/statements.js";
 
-/** The columns that a cascade needs from each row that it passes through. */
+/**
+ * The columns that a cascade needs from each row: its key, its soft-delete marker and the columns that
+ * children reference.
+ */
 export function cascadeColumns(table: Table): Returning {
   const { column, cascade } = assertDefined(table.softDelete);
   return columnsOnly(table.key, [column], ...cascade.map((relation) => relation.hops[0].from));
 }
 
-/** The parents that can have children through the relation. */
+/** Keeps the parents that have the constants which the relation's `where` requires. */
 function withLinks<Parent extends { row: Row }>(
   statements: Statements,
   relation: Relation,
@@ -27,7 +30,7 @@ function withLinks<Parent extends { row: Row }>(
   return meetingOwnConstants(statements, relation, parents, ({ row }) => valuesIn(row, returned, key));
 }
 
-/** The changes that take the live children of rows that were just marked. */
+/** Returns the changes that soft-delete the live children of rows that were just soft-deleted. */
 export async function childrenToMark(
   statements: Statements,
   relation: Relation,
@@ -56,7 +59,10 @@ export async function childrenToMark(
   });
 }
 
-/** Every row that was marked together with the rows of `changes`, by table, parents before their children. */
+/**
+ * Finds the descendants that were soft-deleted by the same cascade as the rows of `changes`. They are grouped
+ * by table, parents first.
+ */
 export async function findDeletedDescendants(
   statements: Statements,
   table: Table,
@@ -114,7 +120,10 @@ export async function findDeletedDescendants(
   return descendants;
 }
 
-/** What is equal in a parent and in the children that went with it. */
+/**
+ * Returns a function that identifies the delete which marked a row, by its time or its transaction id. A
+ * parent and the children deleted with it give the same text.
+ */
 function markOf(relation: Relation, table: Table): (row: Row) => string {
   const { sameTime, sameWrite } = cascadeMatching(relation);
   const { columns } = cascadeColumns(table);
@@ -122,7 +131,7 @@ function markOf(relation: Relation, table: Table): (row: Row) => string {
   return (row) => `${sameTime && row[marker]} ${sameWrite && row[columns.length]}`;
 }
 
-/** Tables in an order in which none is referenced by a later one, as far as their keys allow. */
+/** Orders tables so that each comes before the tables that it references, as far as cycles allow. */
 export function childrenFirst(tables: readonly Table[]): Table[] {
   const isReferenced = (table: Table) =>
     tables.some(
@@ -133,7 +142,7 @@ export function childrenFirst(tables: readonly Table[]): Table[] {
   return next ? [next, ...childrenFirst(tables.filter((table) => table !== next))] : [];
 }
 
-/** The relations to the parents whose delete would take this table's rows along. */
+/** The relations to the parent tables whose soft delete cascades to this table. */
 export function cascadingParents(of: Table): Relation[] {
   const table = unrestrictedTable(of);
   return everyRelation(table).filter(

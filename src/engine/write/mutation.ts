@@ -21,14 +21,17 @@ import { stepsFor } from "./step-list.js";
 import { upsert } from "./upsert/upsert.js";
 import { createRowWriter } from "./writer.js";
 
-/** How many rows were written, and those to show. */
+/** The number of written rows, and the ones to return. */
 interface Outcome {
   count: number;
   indexes: number[];
   rowJson: RowJson;
 }
 
-/** Runs one mutation field: finds its rows, writes them, and shows them as its result asks. */
+/**
+ * Prepares one mutation field. Running it finds the rows, writes them through the write steps, and reads the
+ * selected result.
+ */
 export function prepareMutation(compiler: Compiler, plan: MutationPlan): PreparedField {
   const { table, result } = plan;
   const cache = new StatementCache(compiler);
@@ -52,13 +55,19 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
 
   const selected: Returning = { columns: [], outputs };
   const keyOnly = columnsOnly(table.key);
-  /** What the write itself returned would not have been through the caller's rules. */
+  /** The rows from RETURNING would bypass the caller's read rules, so the result needs a SELECT of its own. */
   const bypassesReadRules =
     isMasked(table) || (!!table.grants && !writesValues(action) && !!table.softDelete?.cascade.length);
 
-  /** A removed row is shown as it was, so what the write would change or take along is read first. */
+  /**
+   * A deleted row is returned as it was, so it is read first when the delete would change it or its related
+   * rows.
+   */
   const readsResultFirst = outputs.length > 0 && removes && (softDeletes || related || bypassesReadRules);
-  /** RETURNING shows a row before AFTER triggers and nested writes have had their turn. */
+  /**
+   * Whether the result is read after the write. RETURNING gives a row before AFTER triggers and later steps
+   * have changed it.
+   */
   const readsResultAfter = (changes: readonly Change[]) =>
     outputs.length > 0 &&
     !!table.key &&
@@ -86,7 +95,8 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
   function write(statements: Statements, changes: Change[], returning: Returning): Promise<Written> {
     const writer = createRowWriter(statements);
     if (plan.kind === "upsert") return upsert(writer, table, changes, plan.on, plan.overwrite);
-    // The rows are locked by now, and a write cannot test a masked cell again.
+    // The rows are already locked, and a write statement cannot filter on a masked column, so the filter is
+    // not repeated.
     const where = plan.kind === "where" ? (isMasked(table) ? always : plan.where) : undefined;
     return writer.write(action, table, changes, { returning, skipDuplicates, where });
   }
@@ -136,7 +146,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
     filter: MutationPlan & { kind: "where" },
   ): Promise<Outcome> {
     const allowed = filter.atMost.get(statements.values);
-    // The keys of all the rows pass through this process.
+    // The keys of all matching rows are held in memory, so maxResponseRows limits them too.
     const atMost = Math.min(allowed, compiler.model.limits.maxResponseRows);
     const change = filter.change.get(statements.values);
     const keyed = keyIsEnforced(table) || !!table.softDelete?.cascade.length;
@@ -150,7 +160,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
     } as const;
     const { rows, selection } = await statements.findWhere(table, atMost + 1, options);
     if (rows.length > atMost) throw tooMany(atMost, allowed);
-    // SQLite lets a primary key hold NULL, by which no row is found again.
+    // SQLite lets a primary key hold NULL, and such a row cannot be found by its key.
     if (keyed && rows.some((row) => keyOnly.columns.some((_, at) => row[at] === null))) {
       throw new RequestError("REJECTED", {
         message: `A matching ${table.types.row} has NULL in its key, so nothing was written.`,

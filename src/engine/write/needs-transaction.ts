@@ -8,6 +8,7 @@ import { returningOn } from "../../sql/write/staged-write.js";
 import { databaseCanSkipDuplicates } from "./statements/skip-duplicates.js";
 import { maySkipRows } from "./statements/skipped-rows.js";
 import { stepsFor } from "./step-list.js";
+
 /**
  * Returns the test of whether a write needs a transaction. It needs none when it is one statement for one row, and
  * nothing can fail after that statement: not a write step, not the check of the row count, and not the result.

@@ -5,6 +5,7 @@ import type { ParentLinks } from "./nested/link-values.js";
 import type { Written } from "./statements/returned-rows.js";
 import type { Statements } from "./statements/statements.js";
 import type { WritePermissions } from "./write-permissions.js";
+
 /** One action on some rows of one table, on its way through the write steps to its statement. */
 export interface Write {
   readonly writer: RowWriter;
@@ -43,7 +44,10 @@ export interface WriteStep {
   needsTransaction: boolean | ((write: PlannedWrite) => boolean);
   /** The columns that the step reads from the written rows. Asked after `before` has run. */
   columns(write: Write): readonly Column[];
-  /** Whether the step may change the rows or their relations afterwards, so that the result must be read again. */
+  /**
+   * Whether the step may change the rows or their relations afterwards, so that the result must be read
+   * again.
+   */
   outdatesResult?(changes: readonly Change[]): boolean;
   before?(write: Write): Promise<unknown> | undefined;
   /** For a step that repeats or splits the write, catches its errors, or keeps state across the statement. */

@@ -1,4 +1,5 @@
-// What roles and tenants ask of a write, beyond the conditions that the rules put into its statement.
+// The checks that roles and tenants need around a write, beyond the conditions that `rules/` adds to its
+// statement.
 
 import type { Value } from "../../catalog/value.js";
 import { groupBy } from "../../core/collections.js";
@@ -15,7 +16,10 @@ import { columnsOnly, identityOf, valuesIn, type Written } from "./statements/re
 import type { Statements } from "./statements/statements.js";
 import { generateValue } from "./values/generated-values.js";
 
-/** Written rows that no permit in use passes, with the places of their changes. */
+/**
+ * Some written rows satisfy none of the permits that were tried. `places` holds the positions of their
+ * changes.
+ */
 class RowCheckError extends RequestError {
   constructor(
     message: string,
@@ -26,7 +30,10 @@ class RowCheckError extends RequestError {
   }
 }
 
-/** The permits at the head of a list that write the same presets, so that one written row can be tried on them all. */
+/**
+ * The first permits of a list that share the same presets. One written row can be checked against all of
+ * them.
+ */
 function leading(permits: readonly Permit[]): readonly Permit[] {
   const end = permits.findIndex(({ presetsKey }) => presetsKey !== permits[0]?.presetsKey);
   return end === -1 ? permits : permits.slice(0, end);
@@ -34,11 +41,14 @@ function leading(permits: readonly Permit[]): readonly Permit[] {
 
 const afterLeading = (permits: readonly Permit[]) => permits.slice(leading(permits).length);
 
-/** One write under its caller's roles and tenant. It must be made before hooks change what the client asked for. */
+/**
+ * The permission checks of one write. Create it before hooks run, because roles limit only what the client
+ * sent.
+ */
 export class WritePermissions {
-  /** For each change, the permits that it may still be made under. */
+  /** For each change, the permits that have not been ruled out yet. */
   readonly #permits: (readonly Permit[])[];
-  /** Those of all the changes. */
+  /** The permits of all the changes together. */
   readonly #all: readonly Permit[];
 
   constructor(
@@ -51,25 +61,29 @@ export class WritePermissions {
     this.#all = changes.length === 1 ? assertDefined(this.#permits[0]) : [...new Set(this.#permits)].flat();
   }
 
-  /** It needs no statement of its own, and cannot refuse a row that was written. */
+  /** Whether the checks need no extra statement, and cannot reject a row after it is written. */
   get needsNoCheck(): boolean {
     return this.checks().length === 0 && this.#links().length === 0 && !this.#all.some((each) => each.before);
   }
 
-  /** Leaves each change the permits that reach its stored row, and refuses one that is left with none. */
+  /**
+   * Keeps, for each change, the permits whose condition its stored row meets. Throws if a change has none
+   * left.
+   */
   async checkStoredRows(statements: Statements, filter: Condition = always): Promise<void> {
     const { table, changes, action } = this;
     const checks = this.#all.flatMap(({ before }) => before ?? []);
     if (checks.length === 0) return;
     const options = { returning: { ...columnsOnly(), checks }, access: [action], lock: "update" } as const;
     const keys = changes.flatMap(({ key }) => (key ? [key] : []));
-    // Rows with no key cannot be told apart after the write, so one role has to reach them all.
+    // Rows with no key cannot be told apart after the write, so a single role must allow all of them.
     const matches =
       keys.length > 0
         ? (await statements.find(table, assertDefined(table.key), keys, options)).matches
         : [(await statements.findWhere(table, 2 ** 31 - 1, { ...options, where: filter })).rows];
     for (const [at, rows] of matches.entries()) {
-      // The write reports a missing row. One that turns up in between has not been judged, and gets no permit.
+      // A missing row is reported by the write. If the row is inserted in between, it is unchecked, so
+      // conditional permits are dropped.
       const matching = assertDefined(this.#permits[at]).filter(
         ({ before }) =>
           !before || (rows.length > 0 && rows.every((row) => row[checks.indexOf(before)] !== null)),
@@ -80,8 +94,9 @@ export class WritePermissions {
   }
 
   /**
-   * Stamps the changes, writes them and judges the rows. Only the stored row returnsRows whether a role passes it, so one
-   * that fails with the presets of its first role is undone, and written with those of the next.
+   * Applies the presets, runs `write` and checks the written rows. A role's check can only be evaluated on
+   * the stored row, so a write that fails with one role's presets is rolled back and repeated with the next
+   * role's.
    */
   async writeAndCheck(statements: Statements, write: () => Promise<Written>): Promise<Written> {
     const attempt = async () => {
@@ -112,7 +127,10 @@ export class WritePermissions {
     }
   }
 
-  /** Where nothing can be undone, a row that was refused would stay. */
+  /**
+   * Refuses a write that needs a check on a table without transactions, where a rejected row could not be
+   * rolled back.
+   */
   #refuseIrreversible(): void {
     const isOpen = (permits: readonly Permit[]) => permits[0] === undefined || permits[0].after === always;
     if (this.#links().length === 0 && this.#permits.every(isOpen)) return;
@@ -122,7 +140,7 @@ export class WritePermissions {
     });
   }
 
-  /** Gives each change its presets and its tenant, over whatever else set those columns. */
+  /** Sets the presets and the tenant column in each change, replacing any other value for those columns. */
   async #applyPresets({ execution }: Statements): Promise<void> {
     const { table, action } = this;
     const { column: scoped, claim = "" } = table.tenancy ?? {};
@@ -140,7 +158,10 @@ export class WritePermissions {
     }
   }
 
-  /** The presets of the first permit for which the caller has the claims, and the permits from that one on. */
+  /**
+   * Computes the presets of the first permit whose claims the caller has. `usable` is that permit and the
+   * ones after it.
+   */
   async #presets(
     execution: Execution,
     permits: readonly Permit[],
@@ -164,11 +185,14 @@ export class WritePermissions {
     return this.#links().flatMap(({ hop }) => hop.from);
   }
 
-  /** Throws, which undoes the write, when a written row is not one that the caller may leave behind. */
+  /**
+   * Throws, which rolls the write back, when a written row fails the caller's role check or links to another
+   * tenant's row.
+   */
   async #checkWrittenRows(statements: Statements, { rows, returning }: Written): Promise<void> {
     const aligned = rows.length === this.changes.length;
     const indexAt = (at: number) => (aligned ? this.changes[at]?.index : undefined);
-    // Links go first, so that another tenant's row and a missing one fail alike.
+    // Foreign keys are checked first, so that another tenant's row gives the same error as a missing row.
     for (const link of this.#links())
       await this.#refuseOtherTenantsParents(statements, link, rows, returning, indexAt);
 
@@ -186,7 +210,7 @@ export class WritePermissions {
       if (refused.length > 0) throw this.#rowCheckError(refused, indexAt(assertDefined(refused[0])));
       return;
     }
-    // Nothing says which change made which row, so each row has to pass for any of them.
+    // The rows cannot be matched to their changes, so each row must satisfy the permits of every change.
     const distinct = [...new Set(this.#permits)];
     if (rows.some((row) => row && !distinct.every((permits) => passes(row, permits))))
       throw this.#rowCheckError([...this.changes.keys()], undefined);
@@ -220,7 +244,10 @@ export class WritePermissions {
     return links.filter(({ hop }) => hop.from.some(mayChange));
   }
 
-  /** The stored values are looked up, so defaults, hooks and rows that point at each other all count. */
+  /**
+   * Refuses a foreign key to another tenant's row. It checks the values as written, so it covers defaults,
+   * hooks and rows that reference each other.
+   */
   async #refuseOtherTenantsParents(
     statements: Statements,
     { name, hop: { from, target, to } }: Tenancy["links"][number],

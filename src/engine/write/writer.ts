@@ -7,6 +7,7 @@ import { sendWrite } from "./statements/send-write.js";
 import type { Statements } from "./statements/statements.js";
 import type { Next, RowWriter, Write, WriteStep } from "./step.js";
 import { stepsFor, writeSteps } from "./step-list.js";
+
 export function createRowWriter(statements: Statements): RowWriter {
   const writer: RowWriter = {
     statements,

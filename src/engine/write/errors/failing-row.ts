@@ -3,11 +3,11 @@ import { DatabaseError } from "../../../dialects/contract.js";
 import type { Change } from "../../../plan/write.js";
 import type { BulkWrite, Environment, Execution } from "../../execution.js";
 
-/** Whether the values of some row made the write fail, so that it might succeed without that row. */
+/** Whether the error was caused by one row's values, so that the write might succeed without that row. */
 export const isRowError = (error: unknown): error is RequestError =>
   error instanceof RequestError && /_VIOLATION$|^(BAD_USER_INPUT|REJECTED|FORBIDDEN)$/.test(error.code);
 
-/** Adds the `index` of the change that holds the key which the database complained of, if one does. */
+/** If the database's error names a key value, adds the `index` of the change that has that value. */
 export function findFailingRowByKey(
   error: RequestError,
   writes: readonly BulkWrite[],
@@ -33,9 +33,9 @@ export function findFailingRowByKey(
 }
 
 /**
- * Runs a write over many changes, and when one of them breaks it, adds that one's `index` to the error.
- * The database does not say which it was, so the failed write is repeated by halves. The caller's
- * transaction is lost either way, and with it whatever the search wrote.
+ * Runs a write of many changes. When one of them makes it fail, adds that change's `index` to the error. The
+ * database does not name the row, so the write is bisected in savepoints. The error then rolls back the
+ * transaction, including whatever the search wrote.
  */
 export async function withFailingRow<T>(
   execution: Execution,
@@ -76,7 +76,8 @@ async function search(
       if (suspects.length === 0) return fault;
     } catch (error) {
       if (!isRowError(error)) return fault;
-      // Half of the rows may point at the other half, and then fail for a reason that the whole did not.
+      // One half may reference rows in the other half, and so fail with a different error than the whole
+      // write did.
       if (error.code === "FOREIGN_KEY_VIOLATION" && keyOf(error) !== keyOf(fault)) return fault;
       if (half.length === 1) return error.with({ index: half[0]?.index });
       suspects = half;
@@ -84,7 +85,7 @@ async function search(
   }
 }
 
-/** Runs the config's code for one change, and says which one when it refuses. */
+/** Runs a hook or transform for one change, and adds the change's `index` to a RequestError that it throws. */
 export async function withRowIndex<T>(change: Change | undefined, work: () => T): Promise<Awaited<T>> {
   try {
     return await work();

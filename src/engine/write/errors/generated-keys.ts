@@ -1,5 +1,6 @@
-// A new row can meet a unique key through values that the caller never gave: a sequence's, a default's or an id
-// strategy's. That is a fault of the database or the config, and never a duplicate of the caller's.
+// A new row can violate a unique key with values that the caller never gave: those of a sequence, a default
+// or an id strategy. That is a fault in the database or the config, and must not be treated as the caller's
+// duplicate.
 
 import type { CatalogIndex } from "../../../catalog/catalog.js";
 import { RequestError } from "../../../core/errors.js";
@@ -11,17 +12,20 @@ import { locateViolation } from "../../failures.js";
 
 const isLeftOut = ({ set }: Change, { position }: Column) => set[position] === undefined;
 
-/** A counter or an id strategy gives each new row a value of its own. */
+/** Whether auto-increment or an id strategy will generate the column's value for this change. */
 const isGenerated = (change: Change, column: Column) =>
   isLeftOut(change, column) && (column.catalog.autoIncrements || !!column.id);
 
 const columnsOf = (table: Table, index: CatalogIndex) =>
   table.columns.filter(({ name }) => index.columns.includes(name) || index.expressionColumns.includes(name));
 
-/** Whether the caller chose the values by which a new row meets a key. The rest of a longer key may be defaults. */
+/**
+ * Whether the caller chose the new row's value in a unique key. Other columns of a composite key may take
+ * defaults.
+ */
 export function givesKey(change: Change, key: readonly Column[]): boolean {
   if (key.some((column) => isGenerated(change, column))) return false;
-  // Every row of a tenant has the tenant's column, so it says nothing beside others.
+  // The tenant column is set in every row, so it counts as given only when it is the whole key.
   const distinguishing = key.every(({ scoped }) => scoped) ? key : key.filter(({ scoped }) => !scoped);
   return distinguishing.some(
     (column) =>
@@ -33,7 +37,7 @@ export function givesKey(change: Change, key: readonly Column[]): boolean {
 
 const randomIds = ["uuid4", "uuid7", "uuidHex", "cuid2", "ulid"];
 
-/** Whether what a column takes when it is left out keeps the row from meeting any other in the index. */
+/** Whether the value that an omitted column gets can never cause a duplicate in the index. */
 function neverRepeats(
   table: Table,
   index: CatalogIndex,
@@ -42,7 +46,7 @@ function neverRepeats(
 ): boolean {
   const { catalog, id, fill, type } = column;
   if (id) return randomIds.includes(id.kind);
-  // A counter that is no sequence follows the highest stored key.
+  // An auto-increment that is not backed by a sequence always continues from the highest stored key.
   if (catalog.autoIncrements) return !sequences;
   if (catalog.hasDefault) return type.kind === "uuid" && !!catalog.defaultSql?.endsWith(")");
   const isFilled =
@@ -54,7 +58,7 @@ function neverRepeats(
   return !isFilled && !index.nullsNotDistinct && index.columns.includes(column.name);
 }
 
-/** The unique keys that some of the new rows could meet without having given them. */
+/** The unique keys that some of the new rows could violate with values that the caller did not give. */
 export function keysNotGiven(
   table: Table,
   changes: readonly Change[],
@@ -76,7 +80,10 @@ export function keysNotGiven(
   return [...keys, ...counters.map((column) => [column])];
 }
 
-/** The table's own key that a write ran into. A trigger's write to another table may meet a key too. */
+/**
+ * The columns of the unique key that the error names, if it is this table's. A trigger may have violated
+ * another table's key.
+ */
 export function violatedKey(error: unknown, table: Table, model: Model): Column[] | undefined {
   if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) return undefined;
   const violation = locateViolation(error.cause, model, table);
@@ -84,7 +91,10 @@ export function violatedKey(error: unknown, table: Table, model: Model): Column[
   return columnsOf(table, violation.index);
 }
 
-/** Says where the value came from, when new rows failed on a key that they did not give. Other errors pass. */
+/**
+ * Rewrites a unique violation on a generated value to name the sequence or id strategy. Other errors are
+ * returned unchanged.
+ */
 export function explainKeyNotGiven(error: unknown, table: Table, changes: readonly Change[], model: Model) {
   const key = violatedKey(error, table, model);
   if (!key || !(error instanceof RequestError)) return error;

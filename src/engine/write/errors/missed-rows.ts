@@ -13,7 +13,7 @@ import { maySkipRows, skippedByDatabase } from "../statements/skipped-rows.js";
 import { visibleTo } from "../statements/statement-cache.js";
 import type { Statements } from "../statements/statements.js";
 
-/** As in `Album with albumId 7`. */
+/** Names a row in a message, as in `Album with albumId 7`. */
 export function rowName(table: Table, columns: readonly Column[], values: readonly Value[]): string {
   const pairs = columns.map((column, index) => {
     const value = values[index];
@@ -54,7 +54,10 @@ export function versionConflict(
   });
 }
 
-/** Why a write by key did not reach a row. `written` holds the keys of the rows that it did reach. */
+/**
+ * Finds out why a write by key matched no row: a repeated key, a missing row, a missing permission, a version
+ * conflict or a trigger. `written` holds the keys of the rows that the write did match.
+ */
 export async function explainMiss(
   statements: Statements,
   action: Action,
@@ -98,7 +101,7 @@ export async function explainMiss(
     }
   }
   if (maySkipRows(table)) return skippedByDatabase(`the ${subject}`, index);
-  // Without row security, the row was made after the write had looked for it.
+  // Without row security, the only cause left is that the row was inserted after the write looked for it.
   return catalog.rowSecurity
     ? new RequestError("FORBIDDEN", {
         message: `The database does not allow this write to the ${subject}.`,
@@ -107,7 +110,7 @@ export async function explainMiss(
     : notFound(subject, index);
 }
 
-/** An undefined identity equals no other. */
+/** Throws if two changes name the same row. Undefined identities are never equal. */
 export function refuseRepeats(
   changes: readonly Change[],
   identities: readonly (string | undefined)[],
@@ -120,7 +123,7 @@ export function refuseRepeats(
   }
 }
 
-/** The error that the database itself gives for a link to no row. */
+/** Builds the same error that the database gives for a foreign key to a missing row. */
 export function missingParent(
   { execution }: Statements,
   table: Table,

@@ -1,6 +1,6 @@
-// A before hook has to see the foreign key that a nested write sets, or the nested write gets past its checks.
-// So the parents are found or created first. The hook may still edit the nested write, as it may any part of its
-// input. All is then undone, and the hook runs again before that parent is looked for.
+// A before hook must see the foreign key that a nested write sets, or the nested write would bypass the
+// hook's checks. So the parent rows are found or created first, in a savepoint. If the hook then edits the
+// nested write, the savepoint is rolled back, and the hook runs again before that parent is resolved.
 
 import { getOrCreate, groupBy } from "../../../core/collections.js";
 import { assertDefined, RequestError } from "../../../core/errors.js";
@@ -14,7 +14,7 @@ import { referenceNotFound } from "../nested/references.js";
 import type { RowWriter } from "../step.js";
 import { hookOf, runBeforeHooks } from "./run-hooks.js";
 
-/** Undoes an attempt in which hooks edited nested writes that were resolved already. */
+/** Thrown to roll back an attempt in which a hook edited nested writes that were already resolved. */
 class NestedWriteEdited extends Error {
   constructor(readonly requests: ReadonlySet<NestedRequest>) {
     super("A hook edited a nested write.");
@@ -33,7 +33,7 @@ function columnsSetBy(
   ];
 }
 
-/** Runs the before hooks of creates or updates, and gives the links that it resolved for them to see. */
+/** Runs the before hooks, and returns the parent links that had to be resolved for them to see. */
 export async function runHooksWithParents(
   writer: RowWriter,
   action: Action,
@@ -42,7 +42,8 @@ export async function runHooksWithParents(
 ): Promise<ParentLinks | undefined> {
   const { statements } = writer;
   if (!hookOf(table, "before", action)) return undefined;
-  // A parent that could not be undone is created only once the hook has accepted it.
+  // A parent in a table without transactions cannot be rolled back, so it is created only after the hook has
+  // run.
   let early = [...byRelation(changes, true).values()]
     .flat()
     .filter(({ nested }) => nested.create.length === 0 || !nested.relation.target.catalog.noTransactions);
@@ -57,7 +58,7 @@ export async function runHooksWithParents(
     const linkColumns = new Map<Change, ColumnConstant[]>();
     const isResolved = ({ change, nested }: NestedRequest) => !!links.get(change)?.has(nested.relation);
 
-    /** Gives the changes that gained a link. */
+    /** Resolves the parents of some nested writes, and returns the changes that gained a link. */
     async function resolve(requests: readonly NestedRequest[]): Promise<Change[]> {
       const gained = new Set<Change>();
       for (const [relation, group] of groupBy(requests, ({ nested }) => nested.relation)) {
@@ -75,7 +76,8 @@ export async function runHooksWithParents(
     for (let pending = changes; pending.length > 0; ) {
       const missing = early.filter((each) => !isResolved(each));
       await runBeforeHooks(statements, action, table, pending, linkColumns).catch((error) => {
-        // A hook that counts on the key fails without it, and the client is better told that the row is missing.
+        // A hook that relies on the foreign key fails without it. The missing parent is the more useful error
+        // for the client.
         const [first] = missing;
         if (!first || (error instanceof RequestError && error.code === "REJECTED")) throw error;
         throw referenceNotFound(first.nested.relation.target, assertDefined(first.nested.connect[0]));

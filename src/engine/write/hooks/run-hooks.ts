@@ -22,7 +22,7 @@ type Input = Record<string, unknown>;
 export const hookOf = (table: Table, moment: "before" | "after", action: Action) =>
   table.settings.hooks?.[`${moment}${capitalize(action)}` as "beforeCreate"];
 
-/** A hook sees the same row whoever the caller is. */
+/** The columns that a hook sees. They do not depend on the caller's roles. */
 export const hookColumns = (table: Table) =>
   unrestrictedTable(table).columns.filter((column) => column.readable);
 
@@ -35,8 +35,8 @@ function wireRow(execution: Execution, table: Table, row: Row, returning: Return
 const arithmeticOf = (change: Change | undefined) => copyJson(change?.arithmetic) as Change["arithmetic"];
 
 /**
- * Runs a before hook for each change in turn, and makes the change again from the input that it leaves.
- * `parentLinks` holds the columns that each change's own nested writes are going to set.
+ * Runs the before hook for each change in turn, and rebuilds the change from the input that the hook edits or
+ * returns. `parentLinks` holds the columns that each change's own nested writes will set.
  */
 export async function runBeforeHooks(
   statements: Statements,
@@ -78,7 +78,8 @@ export async function runBeforeHooks(
       );
       if (!input) return;
       const given = { ...(isRecord(returned) ? returned : input) };
-      // The nested write sets these. One that the hook changed stays, and is refused as a second value for the link.
+      // Remove the columns that the nested write will set. One that the hook changed stays, and is later
+      // refused as conflicting with the nested write.
       for (const [field, value] of Object.entries(wireValues(execution, coming)))
         if (stringifyJson([given[field]]) === stringifyJson([value])) delete given[field];
       applyHookInput(execution, table, change, given, links);
@@ -86,7 +87,10 @@ export async function runBeforeHooks(
   }
 }
 
-/** The columns that nested writes set, as a client would have given them. A hook can see them but not change them. */
+/**
+ * The columns that nested writes set, as a client would have given them. A hook can see them but not change
+ * them.
+ */
 function wireValues(execution: Execution, cells: readonly ColumnConstant[]): Input {
   const wire = (column: Column, value: Value) => {
     if (value instanceof RawValue) return wireValue(execution, [value.text], columnsOnly([column]), column);
@@ -95,7 +99,7 @@ function wireValues(execution: Execution, cells: readonly ColumnConstant[]): Inp
   return Object.fromEntries(cells.map(({ column, value }) => [column.field, wire(column, value)]));
 }
 
-/** A hook is written for every caller, so it may name a relation that this one lacks. */
+/** One hook serves every caller, so its input may name a relation that this caller's roles hide. */
 function refuseHiddenRelations(table: Table, input: Input = {}): void {
   const isHidden = ({ field }: Relation) =>
     Object.hasOwn(input, field) &&
@@ -139,12 +143,15 @@ function applyHookInput(
   const { set, nested } = new ChangeReader(execution.environment.model.limits).input(table, input, change);
   if (table.grants) refuseHiddenBelow(nested);
   for (const { position } of links) set[position] = change.set[position];
-  // What a hook sets stands in the place of the client's increment.
+  // A value that a hook sets replaces the client's increment of that column.
   const add = change.add?.map((amount, position) => (set[position] === undefined ? amount : undefined));
   Object.assign(change, { input, set, add, nested });
 }
 
-/** Where rows were skipped, the hook is not told which input made which row. */
+/**
+ * Runs the after hook for each written row. If some rows were skipped, rows cannot be matched to inputs, so
+ * it gets no `input`.
+ */
 export async function runAfterHooks(
   execution: Execution,
   action: Action,

@@ -18,8 +18,9 @@ import { type LinkPair, type LinkStore, refuseSideEffects, setLink } from "./lin
 const connectables = new WeakMap<Hop, Condition>();
 
 /**
- * The rows that a connect may take. It never overwrites a constant, since the row may then belong to another
- * relation. It does fill in a NULL in a row that has no parent.
+ * The condition on the rows that `connect` accepts. It never overwrites one of the relation's `where`
+ * constants, because the row may belong to another relation. It does fill in a NULL in a row that has no
+ * parent.
  */
 function connectable(hop: Hop): Condition {
   return getOrCreate(connectables, hop, () => {
@@ -35,7 +36,7 @@ function connectable(hop: Hop): Condition {
   });
 }
 
-/** The links of a relation whose children hold them in their own columns. */
+/** The link store of a relation whose foreign key is in the child table. */
 export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
   const { statements } = writer;
   const [hop] = relation.hops;
@@ -54,7 +55,7 @@ export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
       items.map(({ path, index, parent }) => ({ path, index, referenced: parent })),
     );
 
-  /** For each child that is to be connected, the constants that it lacks. */
+  /** For each child to connect, the relation's `where` constants that are still NULL in it. */
   async function missingConstants(pairs: readonly LinkPair[]): Promise<Cells[]> {
     if (!toEnd?.constants.length) return pairs.map(() => []);
     const returning = columnsOnly(constantColumns(toEnd));

@@ -15,7 +15,7 @@ import { findReferences, referenceNotFound } from "./references.js";
 
 // Each relation is written for all its parents at once, so the statements do not grow with the rows.
 
-/** Writes what the changes ask for below their rows, which are written already. */
+/** Runs the nested writes to child rows, after the rows of the changes have been written. */
 export async function writeChildren(
   writer: RowWriter,
   table: Table,
@@ -77,7 +77,8 @@ async function writeRelation(
     nested.disconnect === "all" ||
     (!relation.many && nested.create.length + nested.connect.length > 0);
 
-  // Only a replacement needs all of a parent's children. The others ask about the rows that they name.
+  // Only a write that replaces the children needs to read all of them. The others check just the rows that
+  // they name.
   const current = parents.map((): Value[][] => []);
   const existing = [...parents.entries()].filter(([, { change }]) => change.key);
   const whole = existing.filter(([, { nested }]) => replaces(nested));
@@ -139,7 +140,7 @@ async function writeRelation(
         [...children.keys()],
         (child) => canDisconnect || wanted.has(child),
       );
-    // A to-one child that cannot be cut loose stays, and the database refuses the second one.
+    // A to-one child that cannot be disconnected stays, and the database then refuses the second one.
     if (replaces(nested) && canDisconnect) {
       for (const [identity, child] of children) if (!wanted.has(identity)) dropped.set(identity, child);
     }
@@ -170,7 +171,10 @@ async function writeRelation(
   );
 }
 
-/** Keeps a to-one relation to one row where no unique index does. A child is settled if it is cut loose or is the one wanted. */
+/**
+ * Keeps a to-one relation to one row when no unique index does. `isSettled` is true of a child that will be
+ * disconnected or is the one being connected.
+ */
 function refuseSecondChild(
   relation: Relation,
   { index }: Change,

@@ -16,18 +16,21 @@ import { assign, linksTo, setEndConstants } from "./link-values.js";
 import { findLinked } from "./linked-rows.js";
 import { copyChange, type LinkPair, type LinkStore, setLink } from "./links.js";
 
-/** The links of a relation that holds them in a junction's rows. */
+/** The link store of a many-to-many relation, whose links are the rows of a junction table. */
 export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): LinkStore {
   const { statements } = writer;
   const [near] = relation.hops;
   const junction = near.target;
   const columns = [...near.to, ...far.from];
-  /** A junction with no key has its rows found again by their link. */
+  /** The rows of a junction table with no primary key are identified by their two foreign keys. */
   const identity = junction.key ?? columns;
   const where = endCondition(near.toEnd);
   const nothing = columnsOnly();
 
-  /** The junction rows of each pair, as changes by their identity. There are several where no unique index forbids it. */
+  /**
+   * Finds the junction rows of each pair, as changes that name them by key. Without a unique index a pair may
+   * have several.
+   */
   async function rowsOf(pairs: readonly LinkPair[], deleted: "EXCLUDE" | "ONLY"): Promise<Change[][]> {
     const returning = columnsOnly(identity);
     const { matches } = await statements.find(
@@ -41,7 +44,7 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
     );
   }
 
-  /** What creates each pair's junction row. */
+  /** The changes that create each pair's junction row. */
   async function newRows(pairs: readonly LinkPair[]): Promise<Change[]> {
     const ends = (end: "parent" | "child") => pairs.map((pair) => ({ ...pair, referenced: pair[end] }));
     const parents = await linksTo(statements, oppositeHop(near, relation.source), ends("parent"));
@@ -53,7 +56,7 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
     });
   }
 
-  /** Deletes the rows of a junction with no key. The statement has to reach just the `found` rows. */
+  /** Deletes rows from a junction table with no key. The statement must delete exactly `found` rows. */
   async function deleteByLink(changes: readonly Change[], found: number): Promise<void> {
     const options = { returning: nothing, match: columns, where };
     const { count } = (await sendWrite(statements, "delete", junction, changes, options)).rows;
@@ -86,7 +89,8 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
       const stored = columnsOnly(far.from);
       const found = await findLinked(statements, near, parents, { returning: stored, lock: "update" });
       const linked = found.matches.map((rows) => rows.map((row) => valuesIn(row, stored, far.from)));
-      // Through the target, so that links to hidden rows are left alone and values are in the target's spelling.
+      // Look the children up in the target table, so that links to hidden rows are left alone and the values
+      // are as the target stores them.
       const returning = columnsOnly(far.to);
       const distinct = new Map(linked.flat().map((values) => [identityOf(values), values]));
       const { matches } = await findLinked(statements, far, [...distinct.values()], { returning });

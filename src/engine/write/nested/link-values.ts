@@ -1,4 +1,4 @@
-// What a link stores. A foreign key's type may differ from that of the key it references.
+// The values that a link stores. A foreign key's type may differ from that of the key that it references.
 
 import { RawValue, type Value } from "../../../catalog/value.js";
 import { assertDefined, badInput } from "../../../core/errors.js";
@@ -23,7 +23,7 @@ export function assignConstants(cells: Cells, constants: readonly ColumnConstant
   return cells;
 }
 
-/** Whether a value, from a client or from the database, is a constant of the config. */
+/** Whether a value, from a client or from the database, equals a constant in a relation's config. */
 export function isConstant(
   { execution }: Statements,
   { column, value }: ColumnConstant,
@@ -37,7 +37,10 @@ export function isConstant(
   return spelling(given) === spelling(value);
 }
 
-/** The same, where the database may also ignore the text's padding or case. */
+/**
+ * Like `isConstant`, but also true for text that differs only in case or trailing spaces, which a collation
+ * may ignore.
+ */
 export function mayBeConstant(
   statements: Statements,
   constant: ColumnConstant,
@@ -55,7 +58,7 @@ export function mayBeConstant(
   return text.trimEnd().toLowerCase() === value.trimEnd().toLowerCase();
 }
 
-/** Stores an end's constants in a change. Its input may repeat them, but not contradict them. */
+/** Sets a relation's `where` constants in a change. The input may repeat them, but not contradict them. */
 export function setEndConstants(statements: Statements, change: Change, end: HopEnd | undefined): Change {
   for (const constant of end?.constants ?? []) {
     const { position, field, settings } = constant.column;
@@ -72,14 +75,14 @@ export function setEndConstants(statements: Statements, change: Change, end: Hop
   return change;
 }
 
-/** Whether the database stores and compares a value of one column in the other just as it is. */
+/** Whether a value can be copied from one column to the other without conversion. */
 function isAlike(link: Column, referenced: Column): boolean {
   const [own, other] = [link.type, referenced.type];
   const sameType = own.kind === other.kind && own.native.stored === other.native.stored;
   return sameType || (isInteger(link) && isInteger(referenced));
 }
 
-/** A referenced value as the link column would take it. Undefined where that column would refuse or round it. */
+/** Converts a referenced value for the foreign key column. Undefined if that column would refuse or round it. */
 function convertForLink(
   link: Column,
   referenced: Column,
@@ -104,8 +107,8 @@ function convertForLink(
 }
 
 /**
- * What the hop's `from` columns must hold to lead to each referenced row, given the values of its `to` columns.
- * A link is the row that was named, or an error.
+ * Returns the values that the hop's `from` columns need in order to reference each row, given the values of
+ * its `to` columns. Throws if they cannot reference exactly that row.
  */
 export async function linksTo(
   statements: Statements,
@@ -116,8 +119,8 @@ export async function linksTo(
   const alike = from.every((column, at) => isAlike(column, assertDefined(to[at])));
   const links: (Value[] | undefined)[] = [];
 
-  // A fixed-width key is read with its padding, which is no part of its value. Whether trailing spaces are
-  // padding is the database's to say, so the value is tried without them first.
+  // A CHAR key is read with its padding, which is not part of its value. Only the database knows whether
+  // trailing spaces are padding, so the value is tried without them first.
   for (const unpadded of alike ? [false] : [true, false]) {
     const tries = rows.flatMap(({ referenced }, at) => {
       if (links[at] || referenced.includes(null)) return [];
@@ -143,7 +146,7 @@ export async function linksTo(
   });
 }
 
-/** The links that a read would follow to the very row that they were made for. */
+/** Keeps the links that a read would follow to the row that they were made for. */
 async function verifyLinks<Try extends { link: Value[]; referenced: readonly Value[] }>(
   statements: Statements,
   hop: Hop,
@@ -161,7 +164,7 @@ async function verifyLinks<Try extends { link: Value[]; referenced: readonly Val
   );
 }
 
-/** What a nested write stores in its row: the values of the link's columns, or those that cut the link. */
+/** What a nested write stores in its row: the foreign key's values, or the values that disconnect it. */
 export type ParentLink = { link: Value[] } | { cut: readonly ColumnConstant[] };
 
 export type ParentLinks = Map<Change, Map<Relation, ParentLink>>;

@@ -22,10 +22,13 @@ export function findLinked(
   });
 }
 
-/** Whether the relation's `where` names columns of the relation's own table. */
+/** Whether the relation's `where` names columns of its source table. */
 export const hasOwnConstants = ({ hops: [{ fromEnd }] }: Relation) => !!fromEnd?.constants.length;
 
-/** The items whose stored row holds the constants that the relation asks of its own table. Other rows have no links. */
+/**
+ * Keeps the items whose stored row has the constants that the relation's `where` requires of its source
+ * table. Other rows have no links.
+ */
 export async function meetingOwnConstants<Item>(
   statements: Statements,
   relation: Relation,

@@ -18,7 +18,10 @@ export interface NestedRequest {
   nested: NestedWrite;
 }
 
-/** The nested writes of the changes, through the relations that their own columns hold or through the others. */
+/**
+ * Groups nested writes by relation: those whose foreign key is in the changed table if `owning`, and
+ * otherwise the rest.
+ */
 export function byRelation(changes: readonly Change[], owning: boolean): Map<Relation, NestedRequest[]> {
   const requests: NestedRequest[] = [];
   for (const [at, change] of changes.entries()) {
@@ -28,7 +31,7 @@ export function byRelation(changes: readonly Change[], owning: boolean): Map<Rel
   return groupBy(requests, ({ nested }) => nested.relation);
 }
 
-/** A link between one parent and one child, each given by the columns that identify it here. */
+/** A link between one parent row and one child row, each given by the values that identify it. */
 export interface LinkPair extends InputLocation {
   parent: Value[];
   child: Value[];
@@ -36,9 +39,9 @@ export interface LinkPair extends InputLocation {
 
 /** How a relation stores its links: in the children's foreign key, or in a junction's rows. */
 export interface LinkStore {
-  /** The child's columns that a pair holds. */
+  /** The columns whose values `LinkPair.child` holds. */
   identity: readonly Column[];
-  /** What a row has to meet before the relation can name it at all. */
+  /** The condition that a row must meet to be named in a nested write. */
   named?: Condition;
   /** The children that each parent has now, locked. */
   current(parents: readonly Value[][]): Promise<Value[][][]>;
@@ -48,17 +51,20 @@ export interface LinkStore {
   cut(pairs: readonly LinkPair[]): Promise<unknown>;
   /** Creates children, linked to their parents. */
   create(items: readonly { parent: Value[]; change: Change }[]): Promise<unknown>;
-  /** What has to happen to the links before their children can be deleted. */
+  /** Removes the links that would prevent the children from being deleted. */
   release(pairs: readonly LinkPair[]): Promise<unknown>;
 }
 
 const textOf = (value: Value | undefined) =>
   value instanceof RawValue ? value.text : value === null ? null : String(value);
 
-/** A change that is free to be filled in. An upsert may run the same nested input again. */
+/** Copies a change so that it can be modified. An upsert may run the same nested input again. */
 export const copyChange = (change: Change): Change => ({ ...change, set: [...change.set] });
 
-/** Sets a link's columns. Part of a composite one may be set already, by the input or another link, but must agree. */
+/**
+ * Sets a link's columns. Part of a composite one may be set already, by the input or another link, but must
+ * agree.
+ */
 export function setLink(change: Change, columns: readonly Column[], link: readonly Value[]): void {
   const column = columns.find(({ position }, at) => {
     const held = change.set[position];

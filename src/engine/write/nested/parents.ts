@@ -1,4 +1,5 @@
-// Nested writes through the relations that a row's own columns hold. They run before the row is written.
+// Nested writes through relations whose foreign key is in the written row. They run before the row is
+// written.
 
 import type { Value } from "../../../catalog/value.js";
 import { assertDefined, badInput, RequestError } from "../../../core/errors.js";
@@ -66,7 +67,8 @@ export async function resolveParents(
   for (const each of requests) if (each.nested.connect.length === 0) resolved.set(each, { cut: [] });
   for (const [at, { each }] of linking.entries()) resolved.set(each, { link: assertDefined(links[at]) });
 
-  // The columns of a row that fails the relation's constants hold another relation's link, which has to stay.
+  // If a row lacks the relation's constants, its columns hold another relation's link, which must not be
+  // disconnected.
   const disconnects = requests.filter(({ nested }) => nested.disconnect === "all");
   const stored = disconnects.filter(({ change }) => change.key);
   const linked = await meetingOwnConstants(statements, relation, stored, ({ change }) =>
@@ -77,7 +79,10 @@ export async function resolveParents(
   return resolved;
 }
 
-/** Writes the rows that the changes will point at, and puts the links into the changes. `known` has those resolved before. */
+/**
+ * Finds or creates the parent rows, and sets the foreign keys in the changes. `known` holds those already
+ * resolved for hooks.
+ */
 export async function writeParents(
   writer: RowWriter,
   changes: readonly Change[],

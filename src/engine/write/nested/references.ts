@@ -8,7 +8,10 @@ import { notFound, rowName } from "../errors/missed-rows.js";
 import { columnsOnly, valuesIn } from "../statements/returned-rows.js";
 import type { Statements } from "../statements/statements.js";
 
-/** The values of `columns` in the row that each reference names. A reference to a missing or hidden row is left out. */
+/**
+ * The values of `columns` in the row that each reference names. A reference to a missing or hidden row is
+ * left out.
+ */
 export async function findReferences(
   statements: Statements,
   table: Table,

@@ -3,8 +3,9 @@ import { isView } from "../../../model/tables/keys.js";
 import type { Change } from "../../../plan/write.js";
 
 /**
- * One run, unless some rows give a column whose default cannot be spelled out, and others do not. That holds for
- * a default that the user may not evaluate, and for every column of a view, whose defaults are its tables'.
+ * Splits the changes into consecutive runs that can each be one INSERT. Rows that give a column cannot share
+ * an INSERT with rows that omit it when its default cannot be written in SQL. That is so for a default that
+ * the database user may not evaluate, and for every column of a view.
  */
 export function insertableRuns(table: Table, changes: readonly Change[]): (readonly Change[])[] {
   const opaque = table.columns.filter(

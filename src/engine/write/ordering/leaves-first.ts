@@ -2,8 +2,9 @@ import { groupBy } from "../../../core/collections.js";
 import type { Row } from "../../../dialects/contract.js";
 
 /**
- * Sorts the rows of one table into layers, so that none is pointed at from its own layer or a later one.
- * Rows in a cycle come last, together. Each link names the cells of a foreign key and those that it points at.
+ * Sorts the rows of one table into layers, so that a row is referenced only from earlier layers. Rows in a
+ * cycle come last, together. Each link gives the cell positions of a foreign key and of the key that it
+ * references.
  */
 export function leavesFirst(rows: Row[], links: readonly { from: number[]; to: number[] }[]): Row[][] {
   if (links.length === 0) return [rows];

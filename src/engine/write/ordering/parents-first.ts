@@ -23,14 +23,20 @@ export function selfReferences(table: Table): { from: readonly Column[]; to: rea
 const valuesOf = ({ set }: Change, columns: readonly Column[]) =>
   columns.map(({ position }) => set[position]);
 
-/** A value in its own spelling, and in one that is equal wherever a usual collation takes it for equal. */
+/**
+ * Two look-up keys for some values: the exact text, and one that ignores case and trailing spaces as common
+ * collations do.
+ */
 function spellings(values: readonly (Value | undefined)[]): string[] {
   if (values.some((value) => value === undefined || value === null)) return [];
   const texts = values.map((value) => (value instanceof RawValue ? value.text : String(value)));
   return [JSON.stringify(texts), `~${JSON.stringify(texts.map((text) => text.trimEnd().toLowerCase()))}`];
 }
 
-/** For each change, the new rows among the changes that it points at, and whether those must be stored before it starts. */
+/**
+ * For each change, the new rows of the same call that it references. `waits` means that the parent needs an
+ * earlier statement.
+ */
 function findParents(table: Table, changes: readonly Change[], isNew: (at: number) => boolean) {
   const indexes = new Map<string, Map<string, number>>();
   function holderOf(columns: readonly Column[], values: readonly (Value | undefined)[]): number | undefined {
@@ -65,8 +71,9 @@ function findParents(table: Table, changes: readonly Change[], isNew: (at: numbe
 }
 
 /**
- * Orders the changes of one table so that each comes after the new rows that it points at, and otherwise stays where
- * it is. The result is their places, in steps. New rows of one step can be inserted by one statement.
+ * Orders the changes of one table so that each comes after the new rows that it references, and otherwise
+ * keeps their order. Returns their positions in batches. The new rows of one batch can be inserted by one
+ * statement.
  */
 export function parentsFirst(
   table: Table,
@@ -90,7 +97,7 @@ export function parentsFirst(
         path.push(next.parent);
         continue;
       }
-      // A parent with no step yet closes a cycle, which the database is left to judge.
+      // A parent that has no batch yet is part of a cycle, which the database will accept or refuse.
       const batch = Math.max(
         0,
         ...own.map(({ parent, waits }) => (batchOf.get(parent) ?? -1) + Number(waits)),

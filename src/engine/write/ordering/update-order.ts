@@ -1,5 +1,5 @@
-// A bulk update has the effect of one UPDATE for each row. The database can notice which columns a statement
-// assigns, so rows are written together only where they assign the same ones.
+// A bulk update must have the effect of one UPDATE for each row. Triggers and column privileges depend on
+// which columns a statement assigns, so only rows that assign the same columns share a statement.
 import { sql } from "drizzle-orm";
 import { groupBy } from "../../../core/collections.js";
 import { assertDefined, RequestError } from "../../../core/errors.js";
@@ -13,8 +13,9 @@ import type { Statements } from "../statements/statements.js";
 import { selfReferences } from "./parents-first.js";
 
 /**
- * Rows that move a key can be joined with those that point at it, and only one statement can write both. That is
- * left to tables on which nothing could notice the other columns that the statement assigns.
+ * Whether the changes update both a key and a foreign key to it in the same table, which only a single
+ * statement can do. That is allowed only when no trigger or column privilege would notice the extra columns
+ * that the statement assigns.
  */
 function movesReferencedKey(table: Table, changes: readonly Change[], { checksEachRow }: Capabilities) {
   if (checksEachRow || maySkipRows(table) || table.columns.some(({ catalog }) => !catalog.canSelect))
@@ -26,7 +27,7 @@ function movesReferencedKey(table: Table, changes: readonly Change[], { checksEa
   );
 }
 
-/** The places of the changes, grouped by the columns that they assign. */
+/** Groups the positions of the changes by the columns that they assign. */
 export function bySetOfColumns(
   table: Table,
   changes: readonly Change[],
@@ -40,7 +41,8 @@ export function bySetOfColumns(
     let shape = "";
     for (const { column, ways } of columns) {
       const way = ways.findIndex((each) => writesColumn(change, column, each));
-      // A statement that chooses between ways reads the column, which the database user may not be allowed.
+      // A statement that sets a column in some rows and increments it in others reads the column, which needs
+      // the SELECT privilege.
       if (way !== -1) shape += `${column.position}.${column.catalog.canSelect ? "" : way} `;
     }
     return shape;
@@ -48,7 +50,7 @@ export function bySetOfColumns(
   return [...groups.values()];
 }
 
-/** Whether one change could stand in another's way, so that the order in which they are written matters. */
+/** Whether one change could conflict with another, so that the order in which they are written matters. */
 export function mayDependOnOrder(table: Table, changes: readonly Change[]): boolean {
   if (maySkipRows(table)) return true;
   const { indexes, constraints, foreignKeys } = table.catalog;
@@ -63,7 +65,7 @@ export function mayDependOnOrder(table: Table, changes: readonly Change[]): bool
     );
   const isAssigned = (column: Column) =>
     waysToWrite(table, column).some((way) => changes.some((change) => writesColumn(change, column, way)));
-  // A generated column may follow from any that is assigned.
+  // A generated column may depend on any of the assigned columns.
   return table.columns.some(
     (column) =>
       isConstrained(column.name) && (column.catalog.generatedSql !== undefined || isAssigned(column)),
@@ -77,9 +79,9 @@ const metTriggersChange = (error: unknown) =>
   error.cause.facts.state === "27000";
 
 /**
- * Runs `write` for all the places at once. That does not keep their order, so a row may take a unique value before
- * an earlier one has given it up. A write that fails is therefore undone and run by halves, which either succeeds
- * as the rows would one by one or ends at the first row at fault.
+ * Runs `write` for all the positions at once. One statement does not keep their order, so a row may take a
+ * unique value before an earlier row has released it. A write that fails is therefore rolled back and
+ * bisected. It then succeeds as it would row by row, or stops at the first failing row.
  */
 export async function inGivenOrder<T>(
   statements: Statements,

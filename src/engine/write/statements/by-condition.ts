@@ -9,7 +9,10 @@ import type { Statements } from "./statements.js";
 
 type Compared = Awaited<ReturnType<Statements["compare"]>>;
 
-/** Whether more rows hold some old value than were to get it. After an increment, one row's old value may be another's new one. */
+/**
+ * Whether some row was not updated: more rows still hold an old value than were meant to receive that value.
+ * Rows are counted because, after an increment, one row's old value may be another's new value.
+ */
 function leftBehind(before: Compared, after: Compared): boolean {
   const old = new Set(before.map(({ stored }) => stored));
   const wanted = groupBy(before, (row) => row.wanted);
@@ -20,7 +23,10 @@ function leftBehind(before: Compared, after: Compared): boolean {
   return [...held].some(([values, rows]) => rows.length > (wanted.get(values)?.length ?? 0));
 }
 
-/** The keys of rows are not needed: one statement writes all that meet the condition, and none may be skipped. */
+/**
+ * Writes all the rows that meet a condition with one statement, for a table with no key. `found` is the
+ * number of rows that were locked for it. Throws if a trigger skips any.
+ */
 export async function writeByCondition(
   statements: Statements,
   action: Exclude<Action, "create">,
@@ -38,7 +44,8 @@ export async function writeByCondition(
     return { count: rows.count, rows: [...rows], returning, selection };
 
   const unchanged = before?.filter((each) => each.unchanged).map(({ row }) => row) ?? [];
-  // The numbers could agree by chance, where an unchanged row was written and a changed one was refused.
+  // The counts could agree by chance, so compare again: a row that a trigger refused still lacks the given
+  // values.
   const explained = rows.count + unchanged.length === found && !leftBehind(before ?? [], await compare());
   if (!explained) throw skippedByDatabase(`a ${table.types.row}`);
   return { count: found, rows: [...rows, ...unchanged], returning, selection };

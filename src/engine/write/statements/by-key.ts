@@ -12,7 +12,11 @@ import { maySkipRows, skippedByDatabase } from "./skipped-rows.js";
 import { visibleTo, type WriteOptions } from "./statement-cache.js";
 import type { Statements } from "./statements.js";
 
-/** Updates or removes the row that each change's key names, and says why when it cannot. */
+/**
+ * Updates, deletes, restores or purges the row that each change's key names. When a change matches no row, it
+ * throws the reason, such as NOT_FOUND or VERSION_CONFLICT. With `where`, the keys came from a filter, and a
+ * row that no longer matches it is skipped instead.
+ */
 export async function writeByKey(
   statements: Statements,
   action: Action,
@@ -27,9 +31,10 @@ export async function writeByKey(
   const subject = (at: number) => rowName(table, key, assertDefined(keys[at]));
   if (named) refuseRepeats(changes, keys.map(identityOf), subject);
   if (named && action === "update") await lockForUpdate(statements, table, changes, subject);
-  // The keys of removed rows tell a row that was named twice from one that is missing.
+  // The keys of the removed rows are needed to tell a key that was given twice from a missing row.
   const returning = named && action !== "update" ? withColumns(wanted, key) : wanted;
-  // Afterwards, a row that a trigger skipped could not be told from one that had stopped matching the filter.
+  // Find the matching rows first. After the write, a row that a trigger skipped looks like one that no longer
+  // matches the filter.
   const matching =
     where && maySkipRows(table)
       ? await statements.find(table, key, keys, {
@@ -73,11 +78,11 @@ export async function writeByKey(
   throw await explainMiss(statements, action, table, missed, new Set(removed));
 }
 
-/** What one statement wrote for the changes at some places. */
+/** The result of one statement. `places` holds the positions of its changes. */
 interface Part {
   places: number[];
   count: number;
-  /** One for each place. */
+  /** One entry for each of `places`. */
   rows: (Row | undefined)[];
   selection: Selection;
 }
@@ -99,7 +104,8 @@ async function writeGroup(
 
   const missed = action === "update" && maySkipRows(table) ? [...rows.keys()].filter((at) => !rows[at]) : [];
   if (missed.length > 0) {
-    // A trigger may skip an update that changes nothing. The row is then as the caller wants it.
+    // A trigger may skip an update that changes nothing. That counts as success, because the row has the
+    // requested values.
     const some = missed.map((at) => assertDefined(changes[at]));
     for (const { row, at, unchanged } of await statements.compare(table, some, options)) {
       if (!unchanged) continue;
@@ -110,7 +116,10 @@ async function writeGroup(
   return { count, rows, selection };
 }
 
-/** Locks all the rows of a bulk update in key order, which keeps two batches over the same rows from deadlocking. */
+/**
+ * Locks all the rows of a bulk update in key order, which keeps two batches over the same rows from
+ * deadlocking.
+ */
 async function lockForUpdate(
   statements: Statements,
   table: Table,
@@ -124,13 +133,14 @@ async function lockForUpdate(
     access: ["update"],
     lock: "update",
   });
-  // Two keys may be equal to the database though not to the letter.
+  // Two keys may differ as text and still name the same row, for example under a case-insensitive collation.
   refuseRepeats(
     changes,
     matches.map(([row]) => row && identityOf(valuesIn(row, returning, key))),
     subject,
   );
-  // A key names a row as it was before the call, and never the one that another change has given that key.
+  // A key refers to the rows as they were before the call, never to a row that another change in the call
+  // gives that key.
   const movesKeys = changes.some(({ set }) => key.some(({ position }) => set[position] !== undefined));
   const missing = movesKeys ? changes.find((_, at) => matches[at]?.length === 0) : undefined;
   if (missing) throw await explainMiss(statements, "update", table, missing, new Set());

@@ -3,6 +3,7 @@ import type { Row } from "../../../dialects/contract.js";
 import type { Column } from "../../../model/model.js";
 import type { Change, Returning } from "../../../plan/write.js";
 import type { Selection } from "../../../sql/compiled.js";
+
 /** The result of a write. */
 export interface Written {
   count: number;
@@ -26,13 +27,13 @@ export function valuesIn(row: Row, returning: Returning, columns: readonly Colum
   });
 }
 
-/** Equal for equal values, provided that both came from the database or both from a client. */
+/** A text for comparing lists of values. Both lists must come from the database, or both from a client. */
 export const identityOf = (values: readonly Value[]) => JSON.stringify(values);
 
 export const withColumns = (returning: Returning, more: readonly Column[]): Returning =>
   more.length === 0 ? returning : { ...returning, columns: columnsOnly(returning.columns, more).columns };
 
-/** Pairs each change that reached a row with that row. */
+/** Pairs each change with its written row, and leaves out the changes that matched no row. */
 export function writtenPairs(changes: readonly Change[], { rows }: Written): { change: Change; row: Row }[] {
   return changes.flatMap((change, at) => {
     const row = rows[at];

@@ -10,6 +10,7 @@ import { databaseCanSkipDuplicates, insertSkippingDuplicates } from "./skip-dupl
 import { StagedWriteRunner, selectionOf } from "./staged-write-runner.js";
 import type { WriteOptions } from "./statement-cache.js";
 import type { Statements } from "./statements.js";
+
 /** Compiles and runs one INSERT, UPDATE or DELETE for all the changes. No write step runs here. */
 export async function sendWrite(
   statements: Statements,

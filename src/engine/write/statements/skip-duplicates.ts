@@ -12,8 +12,9 @@ import type { Statements } from "./statements.js";
 type Insert = (some: readonly Change[]) => Promise<Rows>;
 
 /**
- * Whether one INSERT can be left to pass over the duplicates. It does not say why it passed over a row, so it will
- * not do where a trigger may skip one, or where a row may meet a key that the caller did not give.
+ * Whether the INSERT itself can skip the duplicates. It does not report why it skipped a row, so it cannot be
+ * used when a trigger may skip one, or when a row may violate a key with a value that the caller did not
+ * give.
  */
 export function databaseCanSkipDuplicates(
   table: Table,
@@ -27,7 +28,10 @@ export function databaseCanSkipDuplicates(
   );
 }
 
-/** The keys by which a look-up finds exactly the rows that the index would, and the rows that each holds among. */
+/**
+ * The unique keys whose duplicates a SELECT finds exactly as the index would, and whether each covers
+ * soft-deleted rows.
+ */
 function searchableKeys(table: Table): { columns: Column[]; deleted: DeletedVisibility }[] {
   const { softDelete } = table;
   const oneLiveValue =
@@ -39,7 +43,7 @@ function searchableKeys(table: Table): { columns: Column[]; deleted: DeletedVisi
   ].filter(({ columns }) => columns.every(({ catalog, type }) => catalog.canSelect && !type.storedVerbatim));
 }
 
-/** The changes whose given values are in a unique key already. */
+/** Finds the changes whose values already exist in a unique key. */
 async function findKnown(statements: Statements, table: Table, changes: readonly Change[]) {
   const known = new Set<Change>();
   for (const { columns, deleted } of searchableKeys(table)) {
@@ -58,14 +62,16 @@ async function findKnown(statements: Statements, table: Table, changes: readonly
   return known;
 }
 
-/** The changes, less those that a look-up shows to be duplicates. */
+/** Removes the changes that a look-up shows to be duplicates. */
 async function withoutKnown(
   statements: Statements,
   table: Table,
   changes: readonly Change[],
   skipping: Insert | undefined,
 ): Promise<readonly Change[]> {
-  // A trigger may change the key, and an inheriting table's rows are found though no index of this one holds them.
+  // A look-up can be wrong: a trigger may change the key, and the SELECT also finds rows of inheriting
+  // tables, which this table's indexes do not cover. The duplicates are then confirmed by an insert that is
+  // rolled back.
   if (!skipping && (table.catalog.triggers.beforeInsert || table.catalog.inherited)) return changes;
   const known = await findKnown(statements, table, changes);
   // An index may also have a finer collation than its column, so the database confirms the look-up where it can.
@@ -76,7 +82,10 @@ async function withoutKnown(
   return changes.filter((change) => !known.has(change));
 }
 
-/** Whether each key that the rows leave out has a sequence that is past all the stored values. It uses up a number. */
+/**
+ * Whether each key that the rows omit has a sequence that is past all the stored values. The check consumes
+ * one sequence value.
+ */
 async function sequencesAreAhead(statements: Statements, table: Table, changes: readonly Change[]) {
   if (table.catalog.maySkipInserts || table.catalog.rowSecurity) return false;
   for (const key of keysNotGiven(table, changes, statements.capabilities)) {
@@ -98,8 +107,9 @@ async function sequencesAreAhead(statements: Statements, table: Table, changes: 
 }
 
 /**
- * Inserts the rows that meet no unique key which they give. Most duplicates are looked up first. For the rest, an
- * insert that fails is tried again by halves. `skipping` is the insert that passes over duplicates, where there is one.
+ * Inserts the rows that are not duplicates, when the INSERT cannot be left to decide. Most duplicates are
+ * found by a look-up, and the rest by bisecting an insert that fails. `skipping` is the INSERT that skips
+ * duplicates, if the database has one.
  */
 export async function insertSkippingDuplicates(
   statements: Statements,
@@ -116,11 +126,13 @@ export async function insertSkippingDuplicates(
     count += written.count;
   }
 
-  /** False when there is a duplicate among the rows, and none was inserted. */
+  /** Returns false, with nothing inserted, when one of the rows is a duplicate. */
   async function tryInsert(some: readonly Change[]): Promise<boolean> {
-    // Without transactions, the rows before the duplicate would stay, and then pass for duplicates themselves.
+    // Without transactions, the rows before the duplicate would stay, and would look like duplicates on the
+    // next attempt.
     if (some.length > 1 && table.catalog.noTransactions) return false;
-    // A database that cannot pass over duplicates keeps its transaction usable after one.
+    // The databases whose INSERT cannot skip duplicates keep the transaction usable after one, so a single
+    // row needs no savepoint there.
     const needsSavepoint = some.length > 1 || !!skipping;
     try {
       keep(await (needsSavepoint ? execution.savepoint(() => insert(some)) : insert(some)));

@@ -1,5 +1,5 @@
-// A trigger can make the database pass over a row without an error, and may have written elsewhere instead. Such a
-// write fails, which undoes all of it. The exception is an update of a row that holds the given values already.
+// A trigger can make the database skip a row without an error, and may have written elsewhere instead. Such a
+// write fails and is rolled back. The exception is an update of a row that already has the given values.
 
 import { RequestError } from "../../../core/errors.js";
 import type { Table } from "../../../model/model.js";

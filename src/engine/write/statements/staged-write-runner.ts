@@ -38,13 +38,16 @@ export function selectionOf(write: CompiledWrite | StagedWrite): Selection {
   return write.readBack?.selection ?? assertDefined("before" in write ? write.before : undefined).selection;
 }
 
-/** Runs compiled writes, and gives the rows that one statement with a full RETURNING would. */
+/**
+ * Runs a compiled write, and returns the rows that one statement with a full RETURNING would. Where the
+ * database's RETURNING is missing or limited, that takes several statements (stages).
+ */
 export class StagedWriteRunner {
   constructor(
     private readonly execution: Execution,
     private readonly values: ParamValues,
     private readonly table: Table,
-    /** Gives a column's highest values. */
+    /** Reads a column's highest values. */
     private readonly highest: (column: Column, count: number) => Promise<bigint[]>,
   ) {}
 
@@ -54,7 +57,10 @@ export class StagedWriteRunner {
     return write.kind === "insert" ? this.#insert(write, changes) : this.#change(write, changes);
   }
 
-  /** Copies of the changes that give, themselves, what the database would have computed for them. */
+  /**
+   * Has the database compute the values of some omitted columns, and returns copies of the changes that set
+   * them.
+   */
   async withPrecomputed(
     { columns, statement }: NonNullable<StagedInsert["precomputed"]>,
     changes: readonly Change[],
@@ -69,8 +75,8 @@ export class StagedWriteRunner {
   }
 
   /**
-   * Refuses the NULLs that some database would replace in silence: by a counter's next number in an insert,
-   * and by 0 or "" in an update of many rows.
+   * Refuses the NULLs that some databases would silently replace: with the next auto-increment value in an
+   * insert, and with 0 or "" in an update of many rows.
    */
   refuseNulls(changes: readonly Change[], statement: "insert" | "update"): void {
     const { table } = this;
@@ -142,9 +148,10 @@ export class StagedWriteRunner {
   }
 
   /**
-   * Inserts rows and gives their keys. A list of VALUES reserves all its keys at once, a step apart, whatever
-   * else runs. A trigger may choose other keys, and a counter that leads no index counts for each value of the
-   * columns before it. There each row is inserted alone.
+   * Inserts rows and returns their auto-increment keys. One VALUES list reserves all its keys at once, evenly
+   * spaced, even under concurrent inserts. That does not hold if a trigger may choose the keys, or if the
+   * column is not first in an index and so counts separately for each prefix. Each row is then inserted
+   * alone.
    */
   async #insertCounted(
     write: CompiledWrite,
@@ -185,7 +192,7 @@ export class StagedWriteRunner {
     }
     const { statement, ordinal } = before.selection;
     let rows = [...(await this.execution.run(statement, { values: this.values, items: changes }))];
-    // Of two changes whose keys are equal to the database, only one reaches the row.
+    // When the database considers the keys of two changes equal, only the first is applied to the row.
     if (before.key.length > 0 && rows.length > 1) {
       const sameRow = groupBy(rows, (row) => JSON.stringify(before.key.map((cell) => row[cell])));
       rows = [...sameRow.values()].map(([first]) => assertDefined(first));
@@ -202,7 +209,8 @@ export class StagedWriteRunner {
       for (const row of returned) writtenKeys.add(JSON.stringify(row));
     }
     if (written < rows.length && kind === "delete" && this.#mayCascade) {
-      // A foreign key's cascade may have taken a row before its own turn came. One that a trigger skipped is still there.
+      // ON DELETE CASCADE may have deleted a row before its own statement ran. A row that a trigger skipped
+      // still exists.
       const left = maySkipRows(this.table)
         ? await this.execution.run(statement, { values: this.values, items: changes })
         : [];
@@ -237,7 +245,7 @@ export class StagedWriteRunner {
     return !maySkipRows(this.table) || catalog.foreignKeys.some(({ target }) => target.name === catalog.name);
   }
 
-  /** The write must have met the rows that were found for it, and no others. */
+  /** Checks that the write affected as many rows as were found for it. */
   #checkCount(written: number, found: number): void {
     if (written === found) return;
     if (written < found && maySkipRows(this.table)) throw skippedByDatabase(`a ${this.table.types.row}`);
@@ -250,14 +258,14 @@ export class StagedWriteRunner {
     throw explainFailure(error, this.execution.environment.model);
   }
 
-  /** What becomes of a write that fails once its rows are stored. */
+  /** The sentence that tells the client whether a write that failed after storing its rows was rolled back. */
   get #outcome(): string {
     return this.table.catalog.noTransactions
       ? "The table has no transactions, so the write stays."
       : "The write was undone.";
   }
 
-  /** One row for each identity, in order. */
+  /** Reads the written rows back: one row for each identity, in order. */
   async #readBack(readBack: ReadBack, identities: readonly (readonly Value[])[]): Promise<Row[]> {
     if (identities.length === 0) return [];
     const { statement, ordinal } = readBack.selection;
@@ -273,10 +281,13 @@ export class StagedWriteRunner {
     return found;
   }
 
-  /** With no key, any of the rows that equal the written one will do, provided that they all look alike. */
+  /**
+   * Picks the written row among the matches. In a table with no key several may match, which is accepted only
+   * if they are identical.
+   */
   #choose({ identity, identityAt }: ReadBack, values: readonly Value[], matches: Row[]): Row {
     const { codecs } = this.execution.environment.database.dialect;
-    // A collation may take other spellings for equal.
+    // A collation may match text that is not identical, so exact matches are preferred.
     const isExactMatch = (row: Row) =>
       identity.columns.every(
         ({ type }, at) =>

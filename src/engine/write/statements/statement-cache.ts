@@ -40,7 +40,7 @@ export interface WriteOptions {
   match?: readonly Column[];
   where?: Condition;
   skipDuplicates?: boolean;
-  /** The caller looks for the change behind a failure itself. */
+  /** Do not search for the change that caused a failure, because the caller does that itself. */
   skipFailingRowSearch?: boolean;
 }
 
@@ -52,7 +52,8 @@ const maxCachedWrites = 500;
 
 const positions = (columns: readonly Column[]) => columns.map((column) => column.position).join();
 
-// One mutation field has one result, so its presence is enough to tell statements apart.
+// A cache serves one mutation field, which has one result selection, so the number of outputs is enough for
+// the key.
 const signature = (
   table: Table,
   match: readonly Column[],
@@ -61,7 +62,10 @@ const signature = (
 ) =>
   `${objectId(table)} ${positions(match)} ${objectId(where)} ${positions(columns)} ${outputs.length} ${checks?.map(objectId)}`;
 
-/** The compiled statements of one mutation field, by the shape of the changes that they were needed for. */
+/**
+ * The compiled statements of one mutation field, cached by table, options and the columns that the changes
+ * set.
+ */
 export class StatementCache {
   readonly #finds = new Map<string, Selection>();
   readonly #defaults = new Map<Column, Statement>();
@@ -108,7 +112,7 @@ export class StatementCache {
 
 const plainWays = [{ kind: "given" }, { kind: "added" }] as const;
 
-/** The ways in which a change can write a column. */
+/** The ways in which a change can write a column: with a value, with an increment, or through a named update. */
 export function waysToWrite(table: Table, column: Column) {
   const applied = table.updates
     .filter((update) => update.set.has(column))
@@ -122,7 +126,7 @@ function extent(changes: readonly Change[], has: (change: Change) => boolean): "
   return count === 0 ? "none" : count === changes.length ? "all" : "some";
 }
 
-/** The plan of one statement for all the changes, and a key that is equal where the plans are. */
+/** Returns a cache key for the statement that writes all the changes, and a function that builds its plan. */
 function planWrite(action: Action, table: Table, changes: readonly Change[], options: WriteOptions) {
   const { returning, match = [], where = always, skipDuplicates = false } = options;
   const assignments: Assignment[] = [];
@@ -143,7 +147,7 @@ function planWrite(action: Action, table: Table, changes: readonly Change[], opt
   function plan(): WritePlan {
     const statement =
       action === "create" ? "insert" : action === "delete" || action === "purge" ? "delete" : "update";
-    // A condition in place of keys reads the rows that it chooses.
+    // A write that selects its rows by a condition also reads them, so it needs the read permission too.
     const access = match.length === 0 && action !== "create" ? ([action, "read"] as const) : [action];
     const target = { ...sourceOf(table, where, visibleTo(action)), access };
     return {

@@ -8,9 +8,12 @@ import type { Execution } from "../../execution.js";
 import { columnsOnly, valuesIn } from "./returned-rows.js";
 import type { FindOptions, StatementCache, WriteOptions } from "./statement-cache.js";
 
-/** What a mutation can ask of the database, each for any number of rows at once. */
+/** The reads that a mutation needs around its writes. Each takes any number of rows in one statement. */
 export class Statements {
-  /** Savepoints are not allowed, because the rows have to be written by one transaction id. */
+  /**
+   * Set during a soft-delete cascade, whose rows must all get one transaction id. A savepoint would start a
+   * new one.
+   */
   forbidsSavepoints = false;
 
   constructor(
@@ -63,7 +66,7 @@ export class Statements {
     return !this.forbidsSavepoints && !table.catalog.noTransactions;
   }
 
-  /** Runs work for its answer alone, and undoes what it wrote. */
+  /** Runs `work` in a savepoint that is always rolled back, and returns its result. */
   async withRollback<T>(work: () => Promise<T>): Promise<T> {
     const undo = new Error("The trial is over.");
     let answer: { value: T } | undefined;
@@ -86,7 +89,10 @@ export class Statements {
       row,
       /** The position of the change that reaches the row. */
       at: ordinal === undefined ? 0 : Number(row[ordinal]) - 1,
-      /** Equal for rows that hold the same values in the given columns, and for those that are to get the same. */
+      /**
+       * `stored` and `wanted` are the row's current and requested values in the updated columns, as
+       * comparable text.
+       */
       stored: JSON.stringify(cells.map(({ stored }) => row[stored])),
       wanted: JSON.stringify(cells.map(({ wanted }) => row[wanted])),
       unchanged:
@@ -104,14 +110,20 @@ export class Statements {
     return valuesIn(row ?? [], columnsOnly([column]), [column])[0] ?? null;
   }
 
-  /** The highest values of an integer column in all the table's rows, from the top. They are never for a caller. */
+  /**
+   * The highest values of an integer column, in descending order. This ignores roles and tenants, so never
+   * return them to a client.
+   */
   async highest(table: Table, column: Column, count: number): Promise<bigint[]> {
     const rows = await this.execution.run(this.cache.highest(table, column), { values: [], number: count });
     return rows.flatMap(([text]) => (text && /^-?\d+$/.test(text) ? [BigInt(text)] : []));
   }
 }
 
-/** The positions of keys in one order for all transactions, which for whole numbers is that of an index. */
+/**
+ * Sorts the positions of keys, so that all transactions lock rows in the same order. For whole numbers it is
+ * the index order.
+ */
 function lockOrder(
   codecs: Codecs,
   columns: readonly Column[],

@@ -24,7 +24,10 @@ const softDeletedParents = (table: Table) =>
 const relationsToCheck = (table: Table, changes: readonly Change[]) =>
   softDeletedParents(table).filter((relation) => changes.some((change) => touches(change, relation)));
 
-/** Refuses a link to a soft-deleted row. It runs after `rowChecks` has set the presets, which may be foreign keys. */
+/**
+ * Refuses a link to a soft-deleted row. It runs after `rowChecks` has set the presets, which may be foreign
+ * keys.
+ */
 export const deletedParents: WriteStep = {
   appliesTo: (table, action) => writesValues(action) && softDeletedParents(table).length > 0,
   needsTransaction: ({ table, changes }) => relationsToCheck(table, changes).length > 0,
@@ -62,7 +65,7 @@ export async function refuseDeletedParents(
       .flat()
       .sort((a, b) => a - b);
 
-    // Writing back the link that a row already has makes no new one.
+    // An update may repeat the foreign key that its row already has.
     const existing = suspects.filter((at) => linking[at]?.key);
     const keys = existing.map((at) => [...(linking[at]?.key ?? []), ...(links[at] ?? [])]);
     const unchanged = await statements.find(relation.source, [...(table.key ?? []), ...from], keys, {
@@ -72,7 +75,7 @@ export async function refuseDeletedParents(
     const alreadyLinked = new Set(existing.filter((_, at) => unchanged.matches[at]?.length));
     const refused = suspects.find((at) => !alreadyLinked.has(at));
     if (refused === undefined) continue;
-    // To a role, a deleted row may be a hidden one.
+    // A role may not be allowed to see deleted rows, so it gets the error for a missing row.
     if (table.grants)
       throw missingParent(statements, table, relation.origin, from).with({ index: linking[refused]?.index });
     throw new RequestError("FOREIGN_KEY_VIOLATION", {
@@ -84,14 +87,20 @@ export async function refuseDeletedParents(
   }
 }
 
-/** Whether a row with these values of the hop's start columns may have a link at all. */
+/**
+ * Whether these values form a link: they are not the "no parent" value, and they may match the relation's
+ * constants.
+ */
 function isLinked(statements: Statements, { from, fromEnd }: Hop, values: readonly Value[]): boolean {
   const { constants = [], none } = fromEnd ?? {};
   if (none && isConstant(statements, none, values[from.indexOf(none.column)])) return false;
   return constants.every((constant, at) => mayBeConstant(statements, constant, values[from.length + at]));
 }
 
-/** What each change will leave in the relation's start columns. An update may give only some of them. */
+/**
+ * The values that the relation's own columns will have after each change. Those that an update omits are read
+ * from the row.
+ */
 async function startValues(
   statements: Statements,
   { source, hops: [hop] }: Relation,

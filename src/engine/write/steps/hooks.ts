@@ -1,6 +1,7 @@
 import { runHooksWithParents } from "../hooks/hooks-with-parents.js";
 import { hookColumns, hookOf, runAfterHooks } from "../hooks/run-hooks.js";
 import type { WriteStep } from "../step.js";
+
 /** Runs the config's before and after hooks. */
 export const hooks: WriteStep = {
   appliesTo: (table) => !!table.settings.hooks,

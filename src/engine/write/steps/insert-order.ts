@@ -3,6 +3,7 @@ import type { Row } from "../../../dialects/contract.js";
 import { parentsFirst, selfReferences } from "../ordering/parents-first.js";
 import type { Written } from "../statements/returned-rows.js";
 import { type Next, noColumns, type Write, type WriteStep } from "../step.js";
+
 /** In a table that references itself, creates each row after the rows of the same call that it references. */
 export const insertOrder: WriteStep = {
   // Rows from several statements are read back by key, so a table with no key is not split.
@@ -26,7 +27,7 @@ async function createInOrder(write: Write, next: Next): Promise<Written> {
     parts.push(await next({ ...write, changes: batch.map((at) => assertDefined(changes[at])) }));
   const returned = parts.flatMap((part) => part.rows);
   const rows = new Array<Row | undefined>(returned.length);
-  // Where duplicates were skipped, nothing says which change made which row.
+  // If duplicates were skipped, the rows cannot be matched to their changes and stay in insert order.
   for (const [place, row] of returned.entries())
     rows[returned.length === changes.length ? assertDefined(order[place]) : place] = row;
   return { ...assertDefined(parts[0]), rows, count: parts.reduce((sum, part) => sum + part.count, 0) };

@@ -40,7 +40,7 @@ async function unchangedAmong(
   changes: readonly Change[],
 ): Promise<Set<Change>> {
   const updates = changes.filter((change) => change.key);
-  // The outcome would tell the caller what a cell holds that it may not read.
+  // Accepting or refusing the value would reveal the content of a cell that the caller may not read.
   if (updates.length === 0 || !column.readable || isMasked(table)) return new Set();
   const { matches } = await statements.findByKey(table, updates, {
     returning: columnsOnly([column]),

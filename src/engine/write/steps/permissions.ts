@@ -8,7 +8,10 @@ import { WritePermissions } from "../write-permissions.js";
 const appliesTo = ({ grants, tenancy }: Table, action: Action) =>
   !!grants || (!!tenancy && writesValues(action));
 
-/** Checks that the caller's roles allow the columns that the client sent, and the stored rows. It runs before hooks. */
+/**
+ * Checks that the caller's roles allow the columns that the client sent, and the stored rows. It runs before
+ * hooks.
+ */
 export const permissions: WriteStep = {
   appliesTo,
   needsTransaction({ action, table, changes, returnsRows }) {
@@ -29,7 +32,10 @@ export const permissions: WriteStep = {
   },
 };
 
-/** Sets the presets and the tenant, and checks the written rows. It runs after hooks, which must not override presets. */
+/**
+ * Sets the presets and the tenant, and checks the written rows. It runs after hooks, which must not override
+ * presets.
+ */
 export const rowChecks: WriteStep = {
   appliesTo,
   // `permissions` answers for both steps.

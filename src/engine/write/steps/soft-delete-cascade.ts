@@ -48,7 +48,10 @@ export const cascadePermission: WriteStep = {
   },
 };
 
-/** Deletes, restores or purges a row's descendants with it, and refuses to restore a row under a deleted parent. */
+/**
+ * Deletes, restores or purges a row's descendants with it, and refuses to restore a row under a deleted
+ * parent.
+ */
 export const softDeleteCascade: WriteStep = {
   appliesTo: (table, action) =>
     action !== "create" && (cascades(table) || parentColumns(table, action).length > 0),
@@ -116,7 +119,10 @@ async function restoreOrPurge(write: Write, next: Next): Promise<Written> {
   return { ...written, rows, count: rows.filter((row) => row !== undefined).length };
 }
 
-/** A cascade promises that a deleted parent has no live children, so none is restored under one. */
+/**
+ * Refuses to restore a row under a deleted parent, because a cascade guarantees that such a parent has no
+ * live children.
+ */
 function refuseOrphans(
   statements: Statements,
   table: Table,

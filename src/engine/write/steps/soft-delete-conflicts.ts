@@ -26,7 +26,8 @@ function explainConflict(error: unknown, { statements, action, table }: Write): 
   if (deleted.kind === "key" || !inKey) return error;
   const taken = error.details.fields?.filter((field) => field !== marker.field).join(" and ") || "unique key";
   const message = `This ${types.row} cannot be deleted: a deleted one has the same ${taken}.`;
-  // Only a key of one column can be stored, and no time column can hold it.
+  // Suggest storing the key in the marker only if it fits there: the key has one column, and the marker is
+  // not a time.
   if (table.key?.length !== 1 || deleted.kind === "clock")
     return error.with({ message, hint: "Purge the deleted row first." });
   const line = configLine(

@@ -1,6 +1,10 @@
 import { columnsOnly } from "../statements/returned-rows.js";
 import { noColumns, type WriteStep } from "../step.js";
-/** Locks the rows as a DELETE would. A soft delete is an UPDATE, which would not wait for a transaction that is linking to them. */
+
+/**
+ * Locks the rows as a DELETE would. A soft delete is an UPDATE, which would not wait for a transaction that
+ * is linking to them.
+ */
 export const softDeleteLock: WriteStep = {
   appliesTo: (table, action) => action === "delete" && !!table.softDelete,
   needsTransaction: true,

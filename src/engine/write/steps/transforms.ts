@@ -7,6 +7,7 @@ import type { Change } from "../../../plan/write.js";
 import type { Execution } from "../../execution.js";
 import { withRowIndex } from "../errors/failing-row.js";
 import { noColumns, type WriteStep, writesValues } from "../step.js";
+
 /** Replaces input values with the results of the config's column transforms. */
 export const transforms: WriteStep = {
   appliesTo: (table, action) =>

@@ -16,7 +16,7 @@ import type { Statements } from "../statements/statements.js";
 import { applyTransforms } from "../steps/transforms.js";
 import { generateValue } from "../values/generated-values.js";
 
-/** The values that each change of an upsert has in the key that it goes by. */
+/** The values that each change of an upsert has in the unique key that it matches on. */
 export class UpsertKeys {
   private constructor(
     private readonly statements: Statements,
@@ -41,7 +41,10 @@ export class UpsertKeys {
     return new UpsertKeys(statements, table, on, changes, values);
   }
 
-  /** Whether two changes with this one's values would name one row. A default may be random, and then they do not. */
+  /**
+   * Whether the change's key values identify one row, so that another change with the same values is a
+   * repeat. An omitted column may get a random default, and then they do not.
+   */
   isWhole(at: number): boolean {
     const { set } = assertDefined(this.changes[at]);
     return this.on.columns.every(({ position, catalog, id, fill }) => {
@@ -50,11 +53,12 @@ export class UpsertKeys {
     });
   }
 
-  /** The rows that the changes at some places name. */
+  /** Finds the existing rows for the changes at some positions. */
   async find(places: readonly number[], options: FindOptions): Promise<Row[][]> {
     const { statements, table, on } = this;
     const found = new Map<number, Row[]>();
-    // An index serves `=` and IS NULL but no test that does both, so each set of NULL columns has its own look-up.
+    // An index can answer `=` or IS NULL, but not a null-safe comparison, so each set of NULL columns has its
+    // own look-up.
     const groups = groupBy(places, (at) =>
       this.#nullColumns(at)
         .map(({ position }) => position)
@@ -77,20 +81,20 @@ export class UpsertKeys {
     return places.map((at) => assertDefined(found.get(at)));
   }
 
-  /** The columns in which a change has a NULL that the index takes for equal to another. */
+  /** The columns in which a change has NULL, if the index is NULLS NOT DISTINCT. */
   #nullColumns(at: number): Column[] {
     if (!this.on.index?.nullsNotDistinct) return [];
     const { set } = assertDefined(this.changes[at]);
-    // A value that a counter or an id strategy has yet to make is not known, which is not the same as NULL.
+    // A value that auto-increment or an id strategy has yet to generate is unknown, which differs from NULL.
     const isUnknown = ({ position, catalog, id }: Column) =>
       set[position] === undefined && (catalog.autoIncrements || !!id);
     return this.on.columns.filter((column, place) => this.values[at]?.[place] === null && !isUnknown(column));
   }
 
   /**
-   * A BEFORE INSERT trigger may change the key, as one that lower-cases an address does, and the row is then found
-   * only by the changed values. The database tells them when it refuses the row. So this tries the inserts, notes
-   * the values of those that it refuses, and undoes it all. It gives whether any differ from the values that it had.
+   * A BEFORE INSERT trigger may change the key, for example by lower-casing an address, and the row can then
+   * be found only by the changed values. The database reports them in its duplicate-key error. So this tries
+   * the inserts, records the reported values and rolls back. Returns whether any value changed.
    */
   async learnFromTrigger(inserts: ReadonlyMap<number, Change>): Promise<boolean> {
     const { statements, table, on } = this;
@@ -130,7 +134,10 @@ export class UpsertKeys {
     return learned;
   }
 
-  /** The key's values in the database's account of a duplicate. Undefined where they cannot be read with certainty. */
+  /**
+   * Parses the key's values from the database's duplicate-key message. Undefined if they cannot be read with
+   * certainty.
+   */
   #refusedValues(at: number, text: string | undefined): Value[] | undefined {
     const { columns, index } = this.on;
     const names = index?.columns ?? [];
@@ -145,7 +152,7 @@ export class UpsertKeys {
     return columns.map(({ name, type }, place) => {
       const part = assertDefined(parts[names.indexOf(name)]);
       const given = this.values[at]?.[place] ?? null;
-      // Other types may be spelled in a message as they are nowhere else.
+      // The message may format other types differently from their stored text.
       const isReadable =
         ["text", "int", "bigint", "uuid"].includes(type.kind) && type.dimensions === 0 && !type.form;
       return isReadable && part.toLowerCase() !== "null" ? new RawValue(part) : given;
@@ -153,7 +160,10 @@ export class UpsertKeys {
   }
 }
 
-/** The values in an error's spelling of a key, which was `given` before a trigger changed it. */
+/**
+ * Splits a key, as an error message prints it, into its values. `given` holds the values before a trigger
+ * changed them.
+ */
 function splitKey(
   text: string,
   given: readonly string[],

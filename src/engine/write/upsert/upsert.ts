@@ -45,7 +45,7 @@ export async function upsert(
     identities.map((identity, at) => (keys.isWhole(at) ? identity : undefined)),
     subject,
   );
-  /** The new rows of the last round, by their places. */
+  /** The rows that the latest round inserts, by position. */
   let inserts = new Map<number, Change>();
   let keepsOrder = false;
 
@@ -61,7 +61,7 @@ export async function upsert(
     throw versionConflict(table, `The ${subject(at)} ${problem}.`, change, current);
   }
 
-  /** The places of the changes in steps, each of which is written as its updates and then its inserts. */
+  /** The positions of the changes, in batches. Each batch runs its updates and then its inserts. */
   function batches(): number[][] {
     if (keepsOrder) {
       const runs: number[][] = [];
@@ -96,7 +96,8 @@ export async function upsert(
     for (const [at, change] of changes.entries()) {
       const set = [...change.set];
       if (existing[at]) {
-        // The row already has these, perhaps in a spelling that only compares equal.
+        // The row already has these key values, perhaps in a form that only compares equal, so they are not
+        // overwritten.
         for (const { position } of on.columns) set[position] = undefined;
         const expectedVersion = overwrite ? undefined : change.expectedVersion;
         updates.set(at, { ...change, set, expectedVersion, key: existingKeys[at] });
@@ -118,7 +119,7 @@ export async function upsert(
     return { count: changes.length, rows, returning };
   }
 
-  // A cell that the caller cannot see must not find its row.
+  // A masked column must not match a row, because that would reveal its value.
   const access = isMasked(table) ? (["update", "read"] as const) : (["update"] as const);
   const findExisting = async (lock?: "update") =>
     (await keys.find(places, { returning: found, access, lock })).map(([row, other], at) => {
@@ -129,7 +130,7 @@ export async function upsert(
       });
     });
 
-  /** A row that the caller can see but not update would otherwise pass for a new one. */
+  /** Refuses a row that the caller may read but not update, which would otherwise be treated as new. */
   async function refuseReadOnlyRows(existing: readonly (Row | undefined)[]): Promise<void> {
     const absent = places.filter((at) => !existing[at]);
     const matches = await keys.find(absent, { returning });
@@ -137,7 +138,10 @@ export async function upsert(
     if (at !== undefined) throw notAllowed("update", table, changes[at]?.index);
   }
 
-  /** No new row explains a duplicate, so two of the inputs may be equal to the database though not to the letter. */
+  /**
+   * Explains a duplicate that no concurrent insert caused. Two inputs may differ as text and still be equal
+   * to the database.
+   */
   async function explainDuplicate(error: RequestError, { facts }: DatabaseError): Promise<RequestError> {
     const at = error.details.index;
     if (at === undefined || facts.constraint !== on.index?.name) return error;
@@ -165,7 +169,8 @@ export async function upsert(
     return true;
   }
 
-  // No statement runs between the rounds, so that a database which undoes a whole transaction can start each afresh.
+  // No statement runs between the rounds, so that each can start afresh on a database that rolls back the
+  // whole transaction.
   let failed: { error: RequestError; cause: DatabaseError; existing: (Row | undefined)[] } | undefined;
   for (let rounds = 1; ; rounds++) {
     let existing: (Row | undefined)[] = [];
@@ -189,7 +194,7 @@ export async function upsert(
       else throw error;
       continue;
     }
-    // No row has turned up that would explain the duplicate.
+    // No concurrently inserted row explains the duplicate.
     const { error, cause } = assertDefined(failed);
     if (rounds < maxRounds && cause.facts.constraint === on.index?.name && (await learnsKeys())) continue;
     if (!triesGivenOrder()) throw await explainDuplicate(error, cause);

@@ -65,7 +65,7 @@ async function generatorOf(
       // Its hash library is slow to load, and most configs never need it.
       const { createId } = await import("@paralleldrive/cuid2");
       let count = 0;
-      // Each takes about half a millisecond, so a bulk create lets other requests run in between.
+      // Each id takes about half a millisecond, so a bulk create yields to other requests in between.
       return () => (++count % 16 === 0 ? setImmediate().then(() => createId()) : createId());
     }
     default:
@@ -81,7 +81,7 @@ export async function generateValue(
   return source.kind === "constant" ? source.value : (await generatorOf(execution, { column, source }))();
 }
 
-/** Makes the ids and fills that a statement needs, for each change that gives no value of its own. */
+/** Generates the ids and fill values that a statement needs, for each change that does not set the column. */
 export async function generateValues(
   execution: Execution,
   wanted: readonly GeneratedValue[],

@@ -37,8 +37,9 @@ async function readAll(compiler: Compiler, execution: Execution, notice: (messag
 }
 
 /**
- * Tells the snowflakes of the stored ids that a clock ahead of ours may have made. It is no part of a request: inside
- * a write, the read would be the caller's, and could collide with other writes. A locked table delays it only so long.
+ * Moves the snowflake generator past stored ids that a faster clock may have made. It runs at start-up,
+ * because inside a write the read would run as the caller and could deadlock with other writes. A locked
+ * table delays start-up by `longestWaitMs` at most.
  */
 export function skipStoredSnowflakes(compiler: Compiler, execution: Execution, log: Log): Promise<void> {
   const notice = (message: string) => log({ type: "notice", message });
