@@ -46,3 +46,6 @@ export function compareText(a: string, b: string): number {
 export function sameMembers<Item>(a: readonly Item[], b: readonly Item[]): boolean {
   return a.every((item) => b.includes(item)) && b.every((item) => a.includes(item));
 }
+
+export const pluck = <Item, Key extends keyof Item>(items: readonly Item[], key: Key) =>
+  items.map((item) => item[key]);

@@ -1,4 +1,4 @@
-import { compareText, groupBy } from "../../core/collections.js";
+import { compareText, groupBy, pluck } from "../../core/collections.js";
 import { isTime } from "../../model/column-abilities.js";
 import type { Doubt } from "../../model/doubt.js";
 import type { Column, Table } from "../../model/model.js";
@@ -57,12 +57,7 @@ function timeSettings(
 
 /** Patterns for the framework's own tables, and the names of the tables whose key is a secret. */
 function exclusions({ model, doubts }: RecommendationInput, framework: Framework | undefined): string[] {
-  const internal = framework
-    ? internalTablesOf(
-        framework,
-        model.tables.map(({ catalog }) => catalog),
-      )
-    : [];
+  const internal = framework ? internalTablesOf(framework, pluck(model.tables, "catalog")) : [];
   const keyedBySecret = model.tables.filter((table) =>
     table.key?.some(
       (column) =>

@@ -1,5 +1,6 @@
 import type { Settings } from "../../config/schema.js";
 import { fieldsKey, type GrantAction, grantActions, type TableGrants } from "../../config/sections/access.js";
+import { pluck } from "../../core/collections.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
@@ -150,10 +151,7 @@ function preset(table: Table, name: string, value: unknown, path: string): [numb
   const settable = table.columns.filter((each) => !isManaged(table, each));
   const column = settable.find(({ field }) => field === name);
   if (!column) {
-    const hint = didYouMean(
-      name,
-      settable.map(({ field }) => field),
-    );
+    const hint = didYouMean(name, pluck(settable, "field"));
     throw new ConfigError({ path, message: `${table.types.row} has no such field to set.`, hint });
   }
   if (value === undefined) throw new ConfigError({ path, message: "It is undefined." });

@@ -1,5 +1,6 @@
 import { type Catalog, qualifiedKey } from "../../catalog/catalog.js";
 import type { Settings } from "../../config/schema.js";
+import { pluck } from "../../core/collections.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import type { Finding, Relation, Table, Tenancy, Tenants } from "../model.js";
@@ -59,13 +60,9 @@ export function findTenants(
   for (const [table, { path }] of parents) {
     const seen = new Set<Table>();
     let at = table;
-    for (
-      let parent = tenancies.get(at)?.parent;
-      parent && !seen.has(at);
-      parent = tenancies.get(at)?.parent
-    ) {
+    while (!seen.has(at)) {
       seen.add(at);
-      at = parent.target;
+      at = tenancies.get(at)?.parent?.target ?? at;
     }
     if (!tenancies.get(at)?.column)
       throw new ConfigError({ path, message: `It leads to "${at.name}", which has no tenant column.` });
@@ -92,10 +89,7 @@ function parentNamed(table: Table, name: string, path: string): Relation {
   throw new ConfigError({
     path,
     message: `"${table.name}" has ${second ? "more than one" : "no"} to-one relation to ${JSON.stringify(name)}.`,
-    hint: didYouMean(
-      name,
-      candidates.map(({ field }) => field),
-    ),
+    hint: didYouMean(name, pluck(candidates, "field")),
   });
 }
 

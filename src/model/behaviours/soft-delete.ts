@@ -2,7 +2,7 @@ import { toStored } from "../../catalog/conversions.js";
 import { haveSameForm } from "../../catalog/stored-form.js";
 import type { Value } from "../../catalog/value.js";
 import { followsConvention, type Settings } from "../../config/schema.js";
-import { sameMembers } from "../../core/collections.js";
+import { pluck, sameMembers } from "../../core/collections.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError, RequestError } from "../../core/errors.js";
 import { isInteger, isTime } from "../column-abilities.js";
@@ -185,10 +185,7 @@ export function findCascades(table: Table, findings: Finding[]): void {
     const children = table.relations.filter((relation) => !relation.owning && relation.hops.length === 1);
     const relation = children.find(({ field }) => field === name);
     if (!relation) {
-      const hint = didYouMean(
-        name,
-        children.map(({ field }) => field),
-      );
+      const hint = didYouMean(name, pluck(children, "field"));
       throw new ConfigError({
         path,
         message: `"${name}" is not a relation from "${table.name}" to its children.`,

@@ -1,4 +1,5 @@
 import type { QualifiedName } from "../../catalog/catalog.js";
+import { pluck } from "../../core/collections.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import type { Column, Table } from "../model.js";
@@ -10,10 +11,7 @@ export function columnNamed(table: Pick<Table, "name" | "columns">, name: string
   throw new ConfigError({
     path,
     message: `Table "${table.name}" has no column ${JSON.stringify(name)}.`,
-    hint: didYouMean(
-      name,
-      table.columns.map((each) => each.name),
-    ),
+    hint: didYouMean(name, pluck(table.columns, "name")),
   });
 }
 
@@ -25,10 +23,7 @@ export function tableNamed(tables: readonly Table[], name: string, path: string)
   throw new ConfigError({
     path,
     message: `No table ${JSON.stringify(name)} is exposed.`,
-    hint: didYouMean(
-      name,
-      tables.map((each) => each.name),
-    ),
+    hint: didYouMean(name, pluck(tables, "name")),
   });
 }
 
