@@ -115,7 +115,7 @@ test("other work runs while many cuid2 ids are made", async () => {
   const changes = Array.from({ length: 64 }, () => ({ set: [] }));
   const progress = new Set();
   let ticker = setImmediate(function tick() {
-    progress.add(changes.filter(({ made }) => made?.[0]).length);
+    progress.add(changes.filter(({ generatedValues }) => generatedValues?.[0]).length);
     ticker = setImmediate(tick);
   });
   await generateValues({}, [{ column: { position: 0 }, source: { kind: "cuid2" } }], changes);
