@@ -92,7 +92,7 @@ export class Engine {
     return {
       async run(execution, values) {
         const keys = writing && [...(await execution.run(writing, { values }))];
-        if (keys) execution.spendRows(keys.length);
+        if (keys) execution.budget.spendRows(keys.length);
         return (await readLevel(execution, read, values, { keys, weights: [1] }))[0] as string;
       },
     };

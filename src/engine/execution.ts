@@ -99,6 +99,14 @@ export class Execution {
     this.batchKey = route.key + this.#comment;
   }
 
+  get model(): Model {
+    return this.environment.model;
+  }
+
+  get dialect(): Database["dialect"] {
+    return this.environment.database.dialect;
+  }
+
   get inTransaction(): boolean {
     return this.transaction !== undefined;
   }
@@ -244,13 +252,5 @@ export class Execution {
     } finally {
       this.transaction = outer;
     }
-  }
-
-  spendFields(fields: number): void {
-    this.budget.spendFields(fields);
-  }
-
-  spendRows(rows: number): void {
-    this.budget.spendRows(rows);
   }
 }

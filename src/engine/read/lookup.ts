@@ -96,7 +96,7 @@ export function lookupReader(
     );
 
   return async (execution, values) => {
-    const { codecs } = execution.environment.database.dialect;
+    const { codecs } = execution.dialect;
     const key = plan.columns.map((column, index) =>
       codecs.encode(column.type, assertDefined(plan.key[index]).get(values)),
     );
@@ -108,7 +108,7 @@ export function lookupReader(
         : found;
     });
     if (!row) return "null";
-    execution.spendRows(1);
+    execution.budget.spendRows(1);
     return (await renderRows(execution, one, values, [row]))(0, 0);
   };
 }

@@ -60,7 +60,7 @@ export function renderRows(
   // budget.
   if (execution.inTransaction || !execution.mayWrite) {
     const fields = selection.fields * (weights?.reduce((sum, weight) => sum + weight, 0) ?? rows.length);
-    execution.spendFields(fields);
+    execution.budget.spendFields(fields);
     const bytes = size.of(rows, weights, model.limits.maxResponseBytes);
     execution.budget.spendBytes(bytes, fields, execution.caller.memory);
   }
@@ -138,7 +138,7 @@ async function readCollection(
   parents: Parents,
 ): Promise<string[]> {
   const { window, rows: selection } = read;
-  const { maxRows, maxResponseRows, maxResponseBytes } = execution.environment.model.limits;
+  const { maxRows, maxResponseRows, maxResponseBytes } = execution.model.limits;
   const run: StatementInput = { values, items: parents.keys, number: 0 };
   const size = window.kind === "list" ? (window.limit?.get(values) ?? maxRows) : window.size.get(values);
 
@@ -166,7 +166,7 @@ async function readCollection(
       : await readCounts(execution, assertDefined(read.count), run);
   }
   // The statement's LIMIT is just above maxResponseRows, so a result this long was cut off and must fail.
-  if (parents.keys && fetched.length > maxResponseRows) execution.spendRows(fetched.length);
+  if (parents.keys && fetched.length > maxResponseRows) execution.budget.spendRows(fetched.length);
 
   const kept: Row[] = [];
   const weights: number[] = [];
@@ -181,7 +181,7 @@ async function readCollection(
     } else if (window.kind === "list") throw tooManyRows(read.name, maxRows);
     else group.more = true;
   }
-  execution.spendRows(spent * read.copies);
+  execution.budget.spendRows(spent * read.copies);
 
   const rowJson = selection ? await renderRows(execution, selection, values, kept, weights) : noRowJson;
   const backward = window.kind === "keyset" && window.backward;

@@ -39,14 +39,13 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
   const envelope =
     "batch" in result ? compileEnvelope(result.batch, (output) => outputs.push(output) - 1) : undefined;
   // A computed field may read other rows, just as a relation does.
-  const related = outputs
-    .flatMap(leavesOf)
-    .some(
-      (leaf) =>
-        leaf.kind === "one" ||
-        leaf.kind === "many" ||
-        (leaf.kind === "value" && leaf.operand.kind === "computed"),
-    );
+  const leaves = outputs.flatMap(leavesOf);
+  const related = leaves.some(
+    (leaf) =>
+      leaf.kind === "one" ||
+      leaf.kind === "many" ||
+      (leaf.kind === "value" && leaf.operand.kind === "computed"),
+  );
   const action = "action" in plan ? plan.action : "create";
   const removes = action === "delete" || action === "purge";
   const softDeletes = action === "delete" && !!table.softDelete;
@@ -85,7 +84,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
   ) {
     const present = rows.filter((row) => row !== undefined);
     if (!selection || outputs.length === 0) return { indexes: [], rowJson: noRowJson };
-    statements.execution.spendRows(present.length * outputs.length);
+    statements.execution.budget.spendRows(present.length * outputs.length);
     return {
       indexes: [...present.keys()],
       rowJson: await renderRows(statements.execution, selection, statements.values, present),
@@ -129,16 +128,10 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
       deleted: "INCLUDE",
       access: ["result"],
     });
-    if (table.grants && after.matches.some((rows) => rows.length === 0)) throw unreadable(table);
-    if (isView(table) && after.matches.some((rows) => rows.length === 0)) throw notInView(table);
-    return {
-      count: written.count,
-      ...(await render(
-        statements,
-        after.selection,
-        after.matches.map(([row]) => row),
-      )),
-    };
+    const rows = after.matches.map(([row]) => row);
+    if (table.grants && rows.includes(undefined)) throw unreadable(table);
+    if (isView(table) && rows.includes(undefined)) throw notInView(table);
+    return { count: written.count, ...(await render(statements, after.selection, rows)) };
   }
 
   async function writeWhere(
@@ -167,15 +160,12 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
         hint: "Give the row a key in the database.",
       });
     }
-    if (keyed)
-      return writeAndRender(
-        statements,
-        rows.map((row) => ({
-          ...change,
-          set: [...change.set],
-          key: valuesIn(row, keyOnly, keyOnly.columns),
-        })),
-      );
+    const changeFor = (row: Row) => ({
+      ...change,
+      set: [...change.set],
+      key: valuesIn(row, keyOnly, keyOnly.columns),
+    });
+    if (keyed) return writeAndRender(statements, rows.map(changeFor));
 
     const before = readsResultFirst ? await render(statements, selection, rows) : undefined;
     const written = await createRowWriter(statements).write(action, table, [change], {

@@ -12,7 +12,7 @@ import type { Action, Change, Returning } from "../../plan/write.js";
 import { type Permit, permitsFor } from "../../rules/permits.js";
 import type { Execution } from "../execution.js";
 import { missingParent, notAllowed } from "./errors/missed-rows.js";
-import { columnsOnly, identityOf, valuesIn, type Written } from "./statements/returned-rows.js";
+import { columnsOnly, uniqueBy, valuesIn, type Written } from "./statements/returned-rows.js";
 import type { Statements } from "./statements/statements.js";
 import { generateValue } from "./values/generated-values.js";
 
@@ -257,14 +257,12 @@ export class WritePermissions {
   ): Promise<void> {
     const links = rows.flatMap((row, at) => (row ? [{ at, values: valuesIn(row, returning, from) }] : []));
     const complete = links.filter(({ values }) => !values.includes(null));
-    const distinct = [...groupBy(complete, ({ values }) => identityOf(values)).values()].map(([link]) =>
-      assertDefined(link),
-    );
+    const distinct = uniqueBy(complete, ({ values }) => values);
     const { matches } = await statements.find(
       target,
       to,
       distinct.map(({ values }) => values),
-      { returning: columnsOnly(), deleted: "INCLUDE" },
+      { deleted: "INCLUDE" },
     );
     const stray = distinct.find((_, at) => matches[at]?.length === 0);
     if (stray) throw missingParent(statements, this.table, name, from).with({ index: indexAt(stray.at) });

@@ -69,10 +69,10 @@ async function search(
 ): Promise<RequestError> {
   let suspects = changes;
   for (;;) {
-    const half = suspects.slice(0, Math.ceil(suspects.length / 2));
+    const [half, rest] = halves(suspects);
     try {
       await execution.savepoint(() => write(half));
-      suspects = suspects.slice(half.length);
+      suspects = rest;
       if (suspects.length === 0) return fault;
     } catch (error) {
       if (!isRowError(error)) return fault;
@@ -92,4 +92,10 @@ export async function withRowIndex<T>(change: Change | undefined, work: () => T)
   } catch (error) {
     throw error instanceof RequestError ? error.with({ index: change?.index }) : error;
   }
+}
+
+/** Splits a list in two, for bisecting a write that failed. */
+export function halves<Item>(items: readonly Item[]): [Item[], Item[]] {
+  const middle = Math.ceil(items.length / 2);
+  return [items.slice(0, middle), items.slice(middle)];
 }

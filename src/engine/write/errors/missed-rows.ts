@@ -25,9 +25,7 @@ export function rowName(table: Table, columns: readonly Column[], values: readon
 /** A returned value as a client would see it. */
 export function wireValue(execution: Execution, row: Row, returning: Returning, column: Column): unknown {
   const text = row[returning.columns.indexOf(column)] ?? null;
-  return text === null
-    ? null
-    : parseJson(decoderFor(execution.environment.database.dialect.codecs, column)(text));
+  return text === null ? null : parseJson(decoderFor(execution.dialect.codecs, column)(text));
 }
 
 export function notFound(subject: string, index: number | undefined, hint?: string): RequestError {
@@ -133,7 +131,7 @@ export function missingParent(
   const { schema, name } = table.physical?.values().next().value ?? table.catalog;
   const column = from.length === 1 ? from[0]?.name : undefined;
   const error = new DatabaseError("FOREIGN_KEY_VIOLATION", "", { schema, table: name, constraint, column });
-  return explainFailure(error, execution.environment.model) as RequestError;
+  return explainFailure(error, execution.model) as RequestError;
 }
 
 export function notAllowed(action: Action, table: Table, index: number | undefined): RequestError {

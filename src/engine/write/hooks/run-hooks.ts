@@ -140,7 +140,7 @@ function applyHookInput(
       cause,
     });
   }
-  const { set, nested } = new ChangeReader(execution.environment.model.limits).input(table, input, change);
+  const { set, nested } = new ChangeReader(execution.model.limits).input(table, input, change);
   if (table.grants) refuseHiddenBelow(nested);
   for (const { position } of links) set[position] = change.set[position];
   // A value that a hook sets replaces the client's increment of that column.

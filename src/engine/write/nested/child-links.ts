@@ -59,10 +59,9 @@ export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
   async function missingConstants(pairs: readonly LinkPair[]): Promise<Cells[]> {
     if (!toEnd?.constants.length) return pairs.map(() => []);
     const returning = columnsOnly(constantColumns(toEnd));
-    const { matches } = await statements.find(
+    const { matches } = await statements.findByKey(
       target,
-      identity,
-      pairs.map(({ child }) => child),
+      pairs.map((pair) => changeOf(pair)),
       { returning, where: connectable(hop), lock: "update" },
     );
     return pairs.map(({ child, path, index }, at) => {
@@ -89,7 +88,6 @@ export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
     async holds(pairs) {
       const keys = pairs.map(({ parent, child }) => [...parent, ...child]);
       const { matches } = await statements.find(target, [...hop.from, ...identity], keys, {
-        returning: columnsOnly(),
         via: [hop],
         where: endCondition(toEnd),
         lock: "update",

@@ -151,17 +151,11 @@ async function writeRelation(
   }
 
   // Updates come first because they expect the versions that the client read. Removals free unique keys for what follows.
-  await writer.write(
-    "update",
-    target,
-    parents.flatMap(({ nested }) => nested.update.map(copyChange)),
-  );
+  const updates = parents.flatMap(({ nested }) => nested.update.map(copyChange));
+  const deletes = parents.flatMap(({ nested }) => nested.delete);
+  await writer.write("update", target, updates);
   await links.release(releases);
-  await writer.write(
-    "delete",
-    target,
-    parents.flatMap(({ nested }) => nested.delete),
-  );
+  await writer.write("delete", target, deletes);
   await links.cut(cuts);
   await links.add(additions);
   await links.create(

@@ -1,4 +1,3 @@
-import { groupBy } from "../../../core/collections.js";
 import { assertDefined, RequestError } from "../../../core/errors.js";
 import { unrestrictedTable } from "../../../model/access/access.js";
 import type { Hop, Relation, Table } from "../../../model/model.js";
@@ -7,7 +6,7 @@ import { canSkipDuplicates } from "../../../model/tables/keys.js";
 import { endCondition } from "../../../plan/relation-conditions.js";
 import type { Change } from "../../../plan/write.js";
 import { notAllowed } from "../errors/missed-rows.js";
-import { columnsOnly, identityOf, valuesIn } from "../statements/returned-rows.js";
+import { columnsOnly, identityOf, uniqueBy, valuesIn } from "../statements/returned-rows.js";
 import { sendWrite } from "../statements/send-write.js";
 import { skippedByDatabase } from "../statements/skipped-rows.js";
 import type { RowWriter } from "../step.js";
@@ -25,7 +24,6 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
   /** The rows of a junction table with no primary key are identified by their two foreign keys. */
   const identity = junction.key ?? columns;
   const where = endCondition(near.toEnd);
-  const nothing = columnsOnly();
 
   /**
    * Finds the junction rows of each pair, as changes that name them by key. Without a unique index a pair may
@@ -58,7 +56,7 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
 
   /** Deletes rows from a junction table with no key. The statement must delete exactly `found` rows. */
   async function deleteByLink(changes: readonly Change[], found: number): Promise<void> {
-    const options = { returning: nothing, match: columns, where };
+    const options = { match: columns, where };
     const { count } = (await sendWrite(statements, "delete", junction, changes, options)).rows;
     const { index } = assertDefined(changes[0]);
     if (count > found)
@@ -70,11 +68,7 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
     if (count === found) return;
     // Another transaction may have deleted the rest since they were found.
     const keys = changes.map(({ key }) => assertDefined(key));
-    const left = await statements.find(junction, columns, keys, {
-      returning: nothing,
-      where,
-      lock: "delete",
-    });
+    const left = await statements.find(junction, columns, keys, { where, lock: "delete" });
     const kept = changes.find((_, at) => left.matches[at]?.length);
     if (!kept) return;
     throw junction.grants
@@ -135,15 +129,9 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
       );
     },
     async cut(pairs) {
-      const distinct = groupBy(pairs, ({ parent, child }) => identityOf([...parent, ...child]));
-      const found = (
-        await rowsOf(
-          [...distinct.values()].map(([pair]) => assertDefined(pair)),
-          "EXCLUDE",
-        )
-      ).flat();
-      const rows = groupBy(found, ({ key }) => identityOf(assertDefined(key)));
-      const changes = [...rows.values()].map(([change]) => assertDefined(change));
+      const distinct = uniqueBy(pairs, ({ parent, child }) => [...parent, ...child]);
+      const found = (await rowsOf(distinct, "EXCLUDE")).flat();
+      const changes = uniqueBy(found, ({ key }) => assertDefined(key));
       if (junction.key) await writer.write("delete", junction, changes);
       else if (changes.length > 0) await deleteByLink(changes, found.length);
     },

@@ -30,7 +30,7 @@ export function isConstant(
   other: Value | undefined,
 ): boolean {
   if (value === null || other === null || other === undefined) return value === (other ?? null);
-  const { codecs } = execution.environment.database.dialect;
+  const { codecs } = execution.dialect;
   const given = other instanceof RawValue ? parseJson(codecs.decoder(column.type)(other.text)) : other;
   const spelling = (each: unknown) =>
     column.type.kind === "decimal" ? String(each).replace(/\.0*$|(?<=\.\d*[1-9])0+$/, "") : String(each);

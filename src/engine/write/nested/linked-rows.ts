@@ -4,7 +4,6 @@ import type { Value } from "../../../catalog/value.js";
 import { assertDefined } from "../../../core/errors.js";
 import type { Hop, Relation } from "../../../model/model.js";
 import { endCondition } from "../../../plan/relation-conditions.js";
-import { columnsOnly } from "../statements/returned-rows.js";
 import type { FindOptions } from "../statements/statement-cache.js";
 import type { Statements } from "../statements/statements.js";
 
@@ -13,7 +12,7 @@ export function findLinked(
   statements: Statements,
   hop: Hop,
   starts: readonly (readonly Value[])[],
-  options: Omit<FindOptions, "via" | "where">,
+  options: Omit<FindOptions, "via" | "where"> = {},
 ) {
   return statements.find(hop.target, hop.from, starts, {
     ...options,
@@ -38,7 +37,6 @@ export async function meetingOwnConstants<Item>(
   if (!hasOwnConstants(relation)) return items;
   const { source, hops } = relation;
   const { matches } = await statements.find(source, assertDefined(source.key), items.map(keyOf), {
-    returning: columnsOnly(),
     where: endCondition(hops[0].fromEnd),
     deleted: "INCLUDE",
     access: [],

@@ -1,6 +1,6 @@
 import { RawValue, type Value } from "../../../catalog/value.js";
 import { groupBy } from "../../../core/collections.js";
-import { assertDefined, badInput } from "../../../core/errors.js";
+import { badInput } from "../../../core/errors.js";
 import type { Column, Relation, Table } from "../../../model/model.js";
 import { sharedColumns } from "../../../model/relations/nested-writes.js";
 import type { InputLocation } from "../../../plan/changes.js";
@@ -90,10 +90,9 @@ export async function refuseSideEffects(
   const shared = sharedColumns(table, columns);
   const stored = shared.length > 0 ? relinks.filter(({ change }) => change.key) : [];
   const returning = columnsOnly(shared);
-  const { matches } = await statements.find(
+  const { matches } = await statements.findByKey(
     table,
-    assertDefined(table.key),
-    stored.map(({ change }) => assertDefined(change.key)),
+    stored.map(({ change }) => change),
     { returning, access: ["update"], lock: "update" },
   );
   for (const [at, { change, link }] of stored.entries()) {

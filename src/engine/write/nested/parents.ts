@@ -54,7 +54,7 @@ export async function resolveParents(
   });
   const links = await linksTo(statements, hop, linking);
   if (relation.mayRepeat) {
-    const { matches } = await findLinked(statements, hop, links, { returning: columnsOnly() });
+    const { matches } = await findLinked(statements, hop, links);
     const shared = linking.find((_, at) => assertDefined(matches[at]).length > 1);
     if (shared)
       throw new RequestError("INTERNAL", {

@@ -6,7 +6,7 @@ import { assertDefined, RequestError } from "../../../core/errors.js";
 import { type Capabilities, DatabaseError } from "../../../dialects/contract.js";
 import type { Column, Table } from "../../../model/model.js";
 import { type Change, writesColumn } from "../../../plan/write.js";
-import { isRowError } from "../errors/failing-row.js";
+import { halves, isRowError } from "../errors/failing-row.js";
 import { maySkipRows } from "../statements/skipped-rows.js";
 import { waysToWrite } from "../statements/statement-cache.js";
 import type { Statements } from "../statements/statements.js";
@@ -91,8 +91,8 @@ export async function inGivenOrder<T>(
 ): Promise<T[]> {
   const { execution } = statements;
   async function byHalves(some: readonly number[]): Promise<T[]> {
-    const middle = Math.ceil(some.length / 2);
-    return (await attempt(some.slice(0, middle))).concat(await attempt(some.slice(middle)));
+    const [first, second] = halves(some);
+    return (await attempt(first)).concat(await attempt(second));
   }
   async function attempt(some: readonly number[]): Promise<T[]> {
     if (some.length === 1) return write(some);
@@ -122,7 +122,7 @@ async function withKeyDeferred<T>(
   const { schema = catalog.schema, constraint } = cause instanceof DatabaseError ? cause.facts : {};
   const index = catalog.indexes.find(({ name, deferrable }) => deferrable && name === constraint);
   if (!index) return undefined;
-  const { fragments } = execution.environment.database.dialect;
+  const { fragments } = execution.dialect;
   const check = (when: "deferred" | "immediate") => {
     const query = sql`set constraints ${fragments.tableName({ schema, name: index.name })} ${sql.raw(when)}`;
     return execution.run({ text: fragments.render(query).text, slots: [] }, { values: [] });

@@ -37,12 +37,7 @@ export async function writeByKey(
   // matches the filter.
   const matching =
     where && maySkipRows(table)
-      ? await statements.find(table, key, keys, {
-          returning: columnsOnly(),
-          where,
-          deleted: visibleTo(action),
-          access: [action],
-        })
+      ? await statements.findByKey(table, changes, { where, deleted: visibleTo(action), access: [action] })
       : undefined;
 
   const retries =

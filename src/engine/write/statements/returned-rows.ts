@@ -1,4 +1,6 @@
 import { RawValue, type Value } from "../../../catalog/value.js";
+import { groupBy } from "../../../core/collections.js";
+import { assertDefined } from "../../../core/errors.js";
 import type { Row } from "../../../dialects/contract.js";
 import type { Column } from "../../../model/model.js";
 import type { Change, Returning } from "../../../plan/write.js";
@@ -40,3 +42,7 @@ export function writtenPairs(changes: readonly Change[], { rows }: Written): { c
     return row ? [{ change, row }] : [];
   });
 }
+
+/** Keeps the first of the items that have the same values. */
+export const uniqueBy = <Item>(items: readonly Item[], valuesOf: (item: Item) => readonly Value[]): Item[] =>
+  [...groupBy(items, (item) => identityOf(valuesOf(item))).values()].map(([first]) => assertDefined(first));

@@ -60,8 +60,6 @@ export async function sendWrite(
     );
     return { rows, selection: selectionOf(write) };
   } catch (error) {
-    throw action === "create"
-      ? explainKeyNotGiven(error, table, changes, execution.environment.model)
-      : error;
+    throw action === "create" ? explainKeyNotGiven(error, table, changes, execution.model) : error;
   }
 }

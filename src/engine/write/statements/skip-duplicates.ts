@@ -5,6 +5,7 @@ import type { Column, Table } from "../../../model/model.js";
 import type { DeletedVisibility } from "../../../plan/read.js";
 import type { Change } from "../../../plan/write.js";
 import { enforcedKeys } from "../../../sql/write/row-identity.js";
+import { halves } from "../errors/failing-row.js";
 import { givesKey, keysNotGiven, violatedKey } from "../errors/generated-keys.js";
 import { withCount } from "./staged-write-runner.js";
 import type { Statements } from "./statements.js";
@@ -55,7 +56,7 @@ async function findKnown(statements: Statements, table: Table, changes: readonly
       table,
       columns,
       whole.map(({ set }) => columns.map(({ position }) => set[position] ?? null)),
-      { returning: { columns: [], outputs: [] }, deleted, access: [] },
+      { deleted, access: [] },
     );
     for (const [at, change] of whole.entries()) if (matches[at]?.length) known.add(change);
   }
@@ -138,7 +139,7 @@ export async function insertSkippingDuplicates(
       keep(await (needsSavepoint ? execution.savepoint(() => insert(some)) : insert(some)));
       return true;
     } catch (error) {
-      const key = violatedKey(error, table, execution.environment.model);
+      const key = violatedKey(error, table, execution.model);
       if (!key || !some.some((change) => givesKey(change, key))) throw error;
       return false;
     }
@@ -146,9 +147,7 @@ export async function insertSkippingDuplicates(
 
   async function byHalves(some: readonly Change[]): Promise<void> {
     if (some.length === 1) return;
-    const middle = Math.ceil(some.length / 2);
-    for (const half of [some.slice(0, middle), some.slice(middle)])
-      if (!(await tryInsert(half))) await byHalves(half);
+    for (const half of halves(some)) if (!(await tryInsert(half))) await byHalves(half);
   }
 
   const left = await withoutKnown(statements, table, changes, skipping);

@@ -87,7 +87,7 @@ export class StagedWriteRunner {
       if (!changes.some(isNull)) continue;
       const error = new DatabaseError("NOT_NULL_VIOLATION", "", { column: name });
       const failed = { writes: { table, statement, added: [] }, slots: [] };
-      throw explainFailure(error, this.execution.environment.model, failed);
+      throw explainFailure(error, this.execution.model, failed);
     }
   }
 
@@ -172,7 +172,7 @@ export class StagedWriteRunner {
   }
 
   async #keyStep(firstKey: string | undefined): Promise<bigint> {
-    const { fragments } = this.execution.environment.database.dialect;
+    const { fragments } = this.execution.dialect;
     const { text } = fragments.render(assertDefined(fragments.keyStep));
     const [row] = await this.execution.run({ text, slots: [] }, { values: [] });
     if (row?.[1] === firstKey) return BigInt(assertDefined(row?.[0]));
@@ -255,7 +255,7 @@ export class StagedWriteRunner {
       "Another transaction changed which rows the write meets.",
       facts,
     );
-    throw explainFailure(error, this.execution.environment.model);
+    throw explainFailure(error, this.execution.model);
   }
 
   /** The sentence that tells the client whether a write that failed after storing its rows was rolled back. */
@@ -286,7 +286,7 @@ export class StagedWriteRunner {
    * if they are identical.
    */
   #choose({ identity, identityAt }: ReadBack, values: readonly Value[], matches: Row[]): Row {
-    const { codecs } = this.execution.environment.database.dialect;
+    const { codecs } = this.execution.dialect;
     // A collation may match text that is not identical, so exact matches are preferred.
     const isExactMatch = (row: Row) =>
       identity.columns.every(

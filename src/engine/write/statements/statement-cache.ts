@@ -21,10 +21,12 @@ import { compileFind } from "../../../sql/write/find.js";
 import { compileHighest } from "../../../sql/write/highest-values.js";
 import { compileWriteOrStages, type StagedWrite } from "../../../sql/write/staged-write.js";
 import type { CompiledWrite } from "../../../sql/write/write.js";
+import { columnsOnly } from "./returned-rows.js";
 
 export interface FindOptions {
   via?: FindPlan["via"];
-  returning: Returning;
+  /** Defaults to nothing. */
+  returning?: Returning;
   deleted?: DeletedVisibility;
   where?: Condition;
   /** Columns that must hold NULL. */
@@ -35,7 +37,8 @@ export interface FindOptions {
 }
 
 export interface WriteOptions {
-  returning: Returning;
+  /** Defaults to nothing. */
+  returning?: Returning;
   /** The columns that each change's key holds. */
   match?: readonly Column[];
   where?: Condition;
@@ -50,6 +53,7 @@ export const visibleTo = (action: Action): DeletedVisibility =>
 /** One bulk update can give any number of different sets of columns, and each has a statement of its own. */
 const maxCachedWrites = 500;
 
+const nothing = columnsOnly();
 const positions = (columns: readonly Column[]) => columns.map((column) => column.position).join();
 
 // A cache serves one mutation field, which has one result selection, so the number of outputs is enough for
@@ -76,7 +80,7 @@ export class StatementCache {
   constructor(readonly compiler: Compiler) {}
 
   find(table: Table, match: readonly Column[], options: FindOptions): Selection {
-    const { returning, deleted, where = always, nullIn = [], access, lock, stamp, via } = options;
+    const { returning = nothing, deleted, where = always, nullIn = [], access, lock, stamp, via } = options;
     const key = `${signature(table, match, where, returning)} ${positions(nullIn)} ${deleted} ${access} ${lock} ${stamp} ${via?.map(objectId)}`;
     return getOrCreate(this.#finds, key, () => {
       const source = { ...sourceOf(table, where, deleted), access };
@@ -128,7 +132,7 @@ function extent(changes: readonly Change[], has: (change: Change) => boolean): "
 
 /** Returns a cache key for the statement that writes all the changes, and a function that builds its plan. */
 function planWrite(action: Action, table: Table, changes: readonly Change[], options: WriteOptions) {
-  const { returning, match = [], where = always, skipDuplicates = false } = options;
+  const { returning = nothing, match = [], where = always, skipDuplicates = false } = options;
   const assignments: Assignment[] = [];
   let shape = "";
   for (const column of table.columns) {

@@ -31,7 +31,7 @@ export class Statements {
     table: Table,
     match: readonly Column[],
     keys: readonly (readonly Value[])[],
-    options: FindOptions,
+    options: FindOptions = {},
   ) {
     const selection = this.cache.find(table, match, options);
     const matches = keys.map((): Row[] => []);

@@ -55,11 +55,10 @@ export async function refuseDeletedParents(
     const links = places.map((at) => assertDefined(starts[at]).slice(0, from.length));
     const distinct = [...groupBy(linking.keys(), (at) => identityOf(links[at] ?? [])).values()];
     const valuesOf = (group: number[]) => links[group[0] ?? 0] ?? [];
-    const returning = columnsOnly();
 
-    const live = await findLinked(statements, hop, distinct.map(valuesOf), { returning, lock: "link" });
+    const live = await findLinked(statements, hop, distinct.map(valuesOf), { lock: "link" });
     const missing = distinct.filter((_, at) => live.matches[at]?.length === 0);
-    const marked = await findLinked(statements, hop, missing.map(valuesOf), { returning, deleted: "ONLY" });
+    const marked = await findLinked(statements, hop, missing.map(valuesOf), { deleted: "ONLY" });
     const suspects = missing
       .filter((_, at) => marked.matches[at]?.length)
       .flat()
@@ -69,7 +68,6 @@ export async function refuseDeletedParents(
     const existing = suspects.filter((at) => linking[at]?.key);
     const keys = existing.map((at) => [...(linking[at]?.key ?? []), ...(links[at] ?? [])]);
     const unchanged = await statements.find(relation.source, [...(table.key ?? []), ...from], keys, {
-      returning,
       where: endCondition(hop.fromEnd),
     });
     const alreadyLinked = new Set(existing.filter((_, at) => unchanged.matches[at]?.length));

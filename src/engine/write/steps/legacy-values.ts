@@ -47,7 +47,7 @@ async function unchangedAmong(
     access: ["update", "read"],
   });
   // The texts are compared here, because a collation may ignore NUL characters.
-  const decode = statements.execution.environment.database.dialect.codecs.decoder(column.type);
+  const decode = statements.execution.dialect.codecs.decoder(column.type);
   return new Set(
     updates.filter(({ set }, at) => {
       const stored = matches[at]?.[0]?.[0];

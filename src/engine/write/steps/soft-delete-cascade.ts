@@ -36,7 +36,6 @@ export const cascadePermission: WriteStep = {
   columns: noColumns,
   async around({ writer, statements, action, table, changes, returning }) {
     const options = {
-      returning: columnsOnly(),
       deleted: visibleTo(action),
       access: [action],
       lock: "delete",

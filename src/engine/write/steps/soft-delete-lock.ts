@@ -1,4 +1,3 @@
-import { columnsOnly } from "../statements/returned-rows.js";
 import { noColumns, type WriteStep } from "../step.js";
 
 /**
@@ -10,7 +9,5 @@ export const softDeleteLock: WriteStep = {
   needsTransaction: true,
   columns: noColumns,
   before: ({ statements, action, table, changes, unkeyed }) =>
-    unkeyed
-      ? undefined
-      : statements.findByKey(table, changes, { returning: columnsOnly(), access: [action], lock: "delete" }),
+    unkeyed ? undefined : statements.findByKey(table, changes, { access: [action], lock: "delete" }),
 };

@@ -7,9 +7,9 @@ import { DatabaseError, type Row } from "../../../dialects/contract.js";
 import type { Column, Table, UniqueKey } from "../../../model/model.js";
 import { predictableFill } from "../../../model/tables/keys.js";
 import type { Change } from "../../../plan/write.js";
-import { isRowError } from "../errors/failing-row.js";
+import { halves, isRowError } from "../errors/failing-row.js";
 import { violatedKey } from "../errors/generated-keys.js";
-import { columnsOnly, identityOf } from "../statements/returned-rows.js";
+import { identityOf } from "../statements/returned-rows.js";
 import { sendWrite } from "../statements/send-write.js";
 import type { FindOptions } from "../statements/statement-cache.js";
 import type { Statements } from "../statements/statements.js";
@@ -105,18 +105,16 @@ export class UpsertKeys {
       try {
         await execution.savepoint(() =>
           sendWrite(statements, "create", table, changes, {
-            returning: columnsOnly(),
             skipFailingRowSearch: true,
           }),
         );
       } catch (error) {
         if (!isRowError(error)) throw error;
         if (places.length > 1) {
-          const middle = Math.ceil(places.length / 2);
-          await attempt(places.slice(0, middle));
-          return attempt(places.slice(middle));
+          for (const half of halves(places)) await attempt(half);
+          return;
         }
-        const violated = violatedKey(error, table, execution.environment.model);
+        const violated = violatedKey(error, table, execution.model);
         if (
           !violated ||
           !(error.cause instanceof DatabaseError) ||
@@ -141,7 +139,7 @@ export class UpsertKeys {
   #refusedValues(at: number, text: string | undefined): Value[] | undefined {
     const { columns, index } = this.on;
     const names = index?.columns ?? [];
-    const { capabilities, codecs } = this.statements.execution.environment.database.dialect;
+    const { capabilities, codecs } = this.statements.execution.dialect;
     const texts = names.map((name) => {
       const place = columns.findIndex((column) => column.name === name);
       const type = columns[place]?.type;
