@@ -10,6 +10,8 @@ const mayImport = {
   config: ["core"],
   model: ["core", "catalog", "config"],
   plan,
+  // An entry in the table of operators holds its own SQL, which is written against the dialects' contract.
+  "plan/operators": [...plan, "dialects/contract"],
   rules: plan,
   dialects: ["core", "catalog"],
   sql,
@@ -38,7 +40,7 @@ for (const entry of readdirSync(root, { recursive: true })) {
       faults.push(`${file} imports the driver ${specifier}`);
     if (wiring || !specifier.startsWith(".")) continue;
     const target = posix.join(posix.dirname(file), specifier).replace(/\.js$/, "");
-    const allowed = [room, ...(mayImport[room] ?? [])];
+    const allowed = [room, ...(mayImport[posix.dirname(file)] ?? mayImport[room] ?? [])];
     if (!allowed.some((name) => target === name || target.startsWith(`${name}/`))) {
       faults.push(`${file} imports ${target}`);
     }

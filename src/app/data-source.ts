@@ -126,6 +126,7 @@ export class DataSource {
     }
     const api = new Api(
       (withContext, view: Model = model) => new Engine(view, database, options, withContext),
+      database.dialect.name,
       log,
       settings.extend,
     );

@@ -117,14 +117,14 @@ export interface Fragments extends RelationFragments {
   among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL;
   like(type: ColumnType, column: SQLWrapper, pattern: SQLWrapper, ignoreCase: boolean): SQL;
   equalsIgnoringCase(type: ColumnType, column: SQLWrapper, text: SQLWrapper): SQL;
-  /** Array and JSON containment, between comparable values. */
-  containment(operator: "contains" | "containedBy" | "overlaps", left: SQLWrapper, right: SQLWrapper): SQL;
+  /** Unused: the table of operators holds this SQL. Only `standardSql` still defines these two. */
+  containment?(): never;
+  matches?(): never;
   hasKey(json: SQLWrapper, key: SQLWrapper): SQL;
   /** The JSON value at a packed path. */
   jsonAt(json: SQLWrapper, path: SQLWrapper): SQL;
   /** `comparison` where both JSON values are of one JSON type, else false. */
   whenSameJsonType(left: SQLWrapper, right: SQLWrapper, comparison: SQL): SQL;
-  matches(vector: SQLWrapper, words: SQLWrapper): SQL;
   /** The present moment as a value of the type. A zoneless type gets it in `timeZone`. */
   now(type: ColumnType, timeZone: string): SQL;
   /** The time after `previous`: the present, or the next moment the type can hold if that is later. */

@@ -7,6 +7,7 @@ import type { Log } from "../core/log.js";
 import type { Engine, WithContext } from "../engine/engine.js";
 import type { Model } from "../model/model.js";
 import { checkPatterns } from "../model/settings/name-patterns.js";
+import type { DialectName } from "../plan/operators/operator-sql.js";
 import { presentError } from "./errors.js";
 import { exampleOperations } from "./examples.js";
 import { runFastPath } from "./execution/fast-path.js";
@@ -47,6 +48,7 @@ export class Api {
    */
   constructor(
     makeEngine: (withContext: WithContext, view?: Model) => Engine,
+    dialect: DialectName,
     private readonly log: Log,
     extend: Settings["extend"],
     roleScope?: RoleScope<Api> & { roleApis: RoleApiCache<Api> },
@@ -66,7 +68,7 @@ export class Api {
       new RoleApiCache<Api>(
         engine.model,
         this,
-        (scope) => new Api(makeEngine, log, extend, { ...scope, roleApis: this.#roleApis }),
+        (scope) => new Api(makeEngine, dialect, log, extend, { ...scope, roleApis: this.#roleApis }),
       );
     const actions = rootActions(engine.model);
     const resolvers: Resolvers = {
@@ -76,14 +78,14 @@ export class Api {
     let built: GraphQLSchema | undefined;
     const fullSchema = () => {
       if (built) return built;
-      built = buildSchema(engine.model, actions, resolvers, extend);
+      built = buildSchema(engine.model, dialect, actions, resolvers, extend);
       queueMicrotask(() => roleScope?.onAllTypesBuilt?.());
       return built;
     };
     // The lazy schema cannot hold custom fields, because they are defined with Pothos's builder.
     const schema = extend
       ? fullSchema()
-      : new LazySchema(engine.model, actions, resolvers, roleScope?.onAllTypesBuilt);
+      : new LazySchema(engine.model, dialect, actions, resolvers, roleScope?.onAllTypesBuilt);
     const planning: PlanningContext = { schema, fullSchema, actions, engine };
     this.#planning = planning;
     this.documents = new DocumentCache(planning);

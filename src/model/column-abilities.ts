@@ -34,14 +34,3 @@ export function canAggregate(aggregation: Aggregation, column: Subject): boolean
   if (aggregation === "sum" || aggregation === "avg" || !isPlain(column)) return false;
   return [...times, "date", "localTime", "text", "enum"].includes(kind);
 }
-
-export type FilterFamily = "ordered" | "text" | "textSearch" | "array" | "json" | "jsonPaths" | "equality";
-
-/** Which operators a column's filter has. */
-export function filterFamily({ type, mapping, exposed }: Subject): FilterFamily {
-  if (type.dimensions > 0) return "array";
-  if (mapping && !mapping.keepsOrder) return "equality";
-  if (type.noContainment) return "jsonPaths";
-  if (type.kind === "json" || type.kind === "textSearch") return type.kind;
-  return exposed === "String" ? "text" : "ordered";
-}

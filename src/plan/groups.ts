@@ -78,15 +78,15 @@ export function planGroups(
 function planHaving(table: Table, having: Argument, { limits }: Model): Condition {
   if (!having.given) return always;
   const top = { writing: false, negated: false, depthLeft: limits.maxDepth };
-  const planned = planLogic(having, top, (name, member, setting) => {
-    if (name === "count") return planFilter(countMeasure, member, setting);
-    return conjunction(member, setting, (field, filter) => {
+  const planned = planLogic(having, top, (name, member, context) => {
+    if (name === "count") return planFilter(countMeasure, member, context);
+    return conjunction(member, context, (field, filter) => {
       const measure: Measure = {
         kind: "measure",
         function: name as "sum",
         column: columnByField(table, field),
       };
-      return planFilter(measure, filter, setting);
+      return planFilter(measure, filter, context);
     });
   });
   return planned ?? always;

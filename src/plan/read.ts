@@ -9,6 +9,7 @@ import type {
   SqlSnippet,
   Table,
 } from "../model/model.js";
+import type { OperatorSql } from "./operators/operator-sql.js";
 import type { Param } from "./param.js";
 
 export type DeletedVisibility = "EXCLUDE" | "INCLUDE" | "ONLY";
@@ -84,11 +85,16 @@ export type Condition =
   /** "fails" also holds where the condition is NULL. */
   | { kind: "not" | "fails"; condition: Condition }
   | { kind: "compare"; operand: Operand; operator: ComparisonOperator; value: Param<Value> }
-  | { kind: "among"; operand: Operand; values: Param<readonly Value[]> }
   | { kind: "isNull"; operand: Operand }
-  | { kind: "like"; operand: Operand; pattern: Param<string>; ignoreCase: boolean }
-  | { kind: "equalsIgnoringCase" | "hasKey" | "matches"; operand: Operand; text: Param<string> }
-  | { kind: "contains" | "containedBy" | "overlaps"; operand: Operand; value: Param<Value> }
+  /** An entry of the table of operators that has its own SQL. `value` is bound as `bindAs` says. */
+  | {
+      kind: "operator";
+      name: string;
+      sql: OperatorSql;
+      operand: Operand;
+      value: Param<Value>;
+      bindAs: "value" | "list" | "text";
+    }
   | { kind: "exists"; link: RelationSource }
   /** The row is stored in the table itself, and not in one that inherits from it. */
   | { kind: "notInherited" }

@@ -1,8 +1,10 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
+import type { Value } from "../catalog/value.js";
 import { assertDefined } from "../core/errors.js";
 import type { Hop } from "../model/model.js";
 import { relationLabel } from "../model/relations/hops.js";
+import { sqlBuilderFor } from "../plan/operators/operator-sql.js";
 import type { Condition, Measure, Operand, RelationSource, RowSource, Source } from "../plan/read.js";
 import { endCondition } from "../plan/relation-conditions.js";
 import { positionColumn } from "./call.js";
@@ -274,12 +276,12 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
   }
 }
 
+/** Compiles a condition on one operand. This is where a filter operator becomes SQL. */
 function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Operand }>): SQL {
   const { compiler } = scope;
-  const { fragments, codecs } = compiler.dialect;
+  const { fragments, name: dialect } = compiler.dialect;
   const { value: left, type } = operandSql(scope, condition.operand);
   const inJson = condition.operand.kind === "jsonAt";
-  const text = (param: Parameters<typeof compiler.bound<string>>[0]) => compiler.bound(param, String);
 
   switch (condition.kind) {
     case "compare": {
@@ -289,14 +291,6 @@ function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Ope
       const ordering = condition.operator !== "=" && condition.operator !== "<>";
       return inJson && ordering ? fragments.whenSameJsonType(left, right, comparison) : comparison;
     }
-    case "among": {
-      const list = compiler.bound(
-        condition.values,
-        (values) => codecs.pack(values.map((each) => codecs.encode(type, each))),
-        type,
-      );
-      return fragments.among(type, left, list);
-    }
     case "isNull": {
       const { operand } = condition;
       if (!inJson)
@@ -304,18 +298,23 @@ function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Ope
       const jsonNull = fragments.comparable(type, fragments.parameter(type, fragments.literal("null")));
       return sql`(${left} is null or ${fragments.compare(type, left, "=", jsonNull)})`;
     }
-    case "like":
-      return fragments.like(type, left, text(condition.pattern), condition.ignoreCase);
-    case "equalsIgnoringCase":
-      return fragments.equalsIgnoringCase(type, left, text(condition.text));
-    case "hasKey":
-    case "matches":
-      return fragments[condition.kind](left, text(condition.text));
-    default:
-      return fragments.containment(
-        condition.kind,
-        left,
-        fragments.comparable(type, compiler.value(type, condition.value)),
-      );
+    case "operator": {
+      const build = sqlBuilderFor(condition.sql, dialect);
+      // The schema does not offer such an operator, so only a condition in the config can name it.
+      if (!build) throw new Error(`This database has no "${condition.name}" operator.`);
+      return build({ left, right: operatorArgument(compiler, type, condition), type, fragments });
+    }
   }
+}
+
+function operatorArgument(
+  compiler: Compiler,
+  type: ColumnType,
+  { value, bindAs }: Extract<Condition, { kind: "operator" }>,
+): SQLWrapper {
+  const { fragments, codecs } = compiler.dialect;
+  if (bindAs === "text") return compiler.bound(value, String);
+  if (bindAs === "value") return fragments.comparable(type, compiler.value(type, value));
+  const pack = (list: Value) => codecs.pack((list as Value[]).map((item) => codecs.encode(type, item)));
+  return compiler.bound(value, pack, type);
 }

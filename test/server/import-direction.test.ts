@@ -19,6 +19,8 @@ test.each([
   ["core/a.ts", 'import { a } from "../model/model.js";', "model/model"],
   ["core/a.ts", 'import type {\n  A,\n} from "../model/model.js";', "model/model"],
   ["plan/a.ts", 'export * from "../sql/read.js";', "sql/read"],
+  ["plan/a.ts", 'import { a } from "../dialects/contract.js";', "dialects/contract"],
+  ["plan/operators/a.ts", 'import { a } from "../../dialects/mysql/dialect.js";', "dialects/mysql"],
   ["plan/a.ts", 'import "../engine/engine.js";', "engine/engine"],
   ["engine/write/a.ts", 'await import("../../server/health.js");', "server/health"],
   ["engine/a.ts", 'await import(\n  "../server/health.js"\n);', "server/health"],

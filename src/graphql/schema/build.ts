@@ -2,6 +2,7 @@ import { assertObjectType, assertValidSchema, GraphQLSchema } from "graphql";
 import type { Settings } from "../../config/schema.js";
 import type { Model } from "../../model/model.js";
 import { patternMatcher } from "../../model/settings/name-patterns.js";
+import type { DialectName } from "../../plan/operators/operator-sql.js";
 import { deniedTypes, extendSchema, withExtendErrors } from "./extensions.js";
 import { OutputTypes } from "./output-types.js";
 import { PothosTypeFactory } from "./pothos-type-factory.js";
@@ -18,11 +19,12 @@ export type { Resolvers };
  */
 export function buildSchema(
   model: Model,
+  dialect: DialectName,
   actions: RootActions,
   resolvers: Resolvers,
   extend: Settings["extend"],
 ): GraphQLSchema {
-  const factory = new PothosTypeFactory(model, resolvers.nested);
+  const factory = new PothosTypeFactory(model, dialect, resolvers.nested);
   const outputs = new OutputTypes(factory, model);
 
   const rootType = (kind: keyof RootActions) => ({

@@ -14,6 +14,7 @@ import { getOrCreate, groupBy } from "../../core/collections.js";
 import { assertDefined } from "../../core/errors.js";
 import { everyTable } from "../../model/access/model-copier.js";
 import type { Model, Table } from "../../model/model.js";
+import type { DialectName } from "../../plan/operators/operator-sql.js";
 import { LazyTypeFactory } from "./lazy-type-factory.js";
 import { OutputTypes } from "./output-types.js";
 import type { RootAction, RootActions } from "./root-actions.js";
@@ -82,12 +83,13 @@ export class LazySchema extends GraphQLSchema {
 
   constructor(
     private readonly model: Model,
+    dialect: DialectName,
     private readonly actions: RootActions,
     resolvers: Resolvers,
     private readonly onComplete?: () => void,
   ) {
     super({ assumeValid: true, types: specifiedScalarTypes });
-    this.#factory = new LazyTypeFactory(model, resolvers.nested);
+    this.#factory = new LazyTypeFactory(model, dialect, resolvers.nested);
     this.#outputs = new OutputTypes(this.#factory, model);
     this.#fixed = new Map(Object.entries(super.getTypeMap()));
     for (const kind of Object.keys(rootTypes) as RootKind[]) {

@@ -1,8 +1,8 @@
-import { filterFamily, isSortable } from "../../model/column-abilities.js";
+import { isSortable } from "../../model/column-abilities.js";
 import type { ComputedField, DeclaredType, FieldParameter, SqlSnippet, Table } from "../../model/model.js";
 import { capitalize } from "../../model/naming/words.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, type TypeRef } from "./field-spec.js";
-import { filterType } from "./filters.js";
+import { columnFilter } from "./filters.js";
 import type { TypeFactory } from "./type-factory.js";
 
 // Describes the config's SQL snippets (computed fields, named filters and named updates) as fields of their
@@ -81,7 +81,7 @@ function withArguments(
 export function snippetFilters(factory: TypeFactory, table: Table): FieldSpecs {
   return {
     ...fieldsFrom(table.computed, (computed) => {
-      const type = filterType(factory, computed.exposed, filterFamily(computed), computed.type.dimensions);
+      const type = columnFilter(factory, computed);
       return [computed.field, withArguments(factory, table, computed, "Where", "is", { type })];
     }),
     ...fieldsFrom(table.filters, (filter) => [filter.field, argumentsField(factory, table, filter, "Args")]),

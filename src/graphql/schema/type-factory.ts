@@ -2,6 +2,7 @@ import type { ScalarName } from "../../config/names.js";
 import { getOrCreate } from "../../core/collections.js";
 import { everyTable } from "../../model/access/model-copier.js";
 import type { EnumType, Model, Table } from "../../model/model.js";
+import type { DialectName } from "../../plan/operators/operator-sql.js";
 import type { FieldSpecs, Resolver, TypeRef } from "./field-spec.js";
 import { type CustomScalar, scalarDescriptions } from "./scalars.js";
 
@@ -41,6 +42,8 @@ export abstract class TypeFactory {
   /** `resolve` is the resolver of every field of a generated type. */
   constructor(
     private readonly model: Model,
+    /** Decides which filter operators the schema offers. */
+    readonly dialect: DialectName,
     protected readonly resolve: Resolver,
   ) {}
 

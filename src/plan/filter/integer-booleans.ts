@@ -1,3 +1,5 @@
+import { isIn } from "../operators/comparison.js";
+import { operatorCondition } from "../operators/operator.js";
 import { Param } from "../param.js";
 import { allOf, type Condition, type Operand } from "../read.js";
 
@@ -10,7 +12,7 @@ export const isIntegerBoolean = (operand: Operand) =>
  * its application reads it as true.
  */
 export function onlyZeroOrOne(operand: Operand, condition: Condition, negated: boolean): Condition {
-  const isZeroOrOne: Condition = { kind: "among", operand, values: Param.fixed([false, true]) };
+  const isZeroOrOne = operatorCondition("in", isIn, operand, Param.fixed([false, true]));
   return negated
     ? { kind: "or", conditions: [condition, { kind: "not", condition: isZeroOrOne }] }
     : allOf(condition, isZeroOrOne);

@@ -36,7 +36,7 @@ export function compareBetweenStored(
   const earlierTimes = (given: unknown) => [given].flat().map((time) => storableBefore(valued.type, time));
   const applies = (given: unknown) =>
     earlierTimes(given).length > 0 && !earlierTimes(given).includes(undefined);
-  if (!source.decide(applies)) return undefined;
+  if (!holdsStoredTimes(valued) || !source.decide(applies)) return undefined;
   const value = source.param((given) => toOperand(valued, earlierTimes(given)[0]));
   const later: Condition = { kind: "compare", operand, operator: ">", value };
   const earlier: Condition = { kind: "compare", operand, operator: "<=", value };

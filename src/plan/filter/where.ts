@@ -2,11 +2,12 @@ import { didYouMean } from "../../core/did-you-mean.js";
 import { badInput, RequestError } from "../../core/errors.js";
 import type { Model, Relation, Table } from "../../model/model.js";
 import type { Argument } from "../argument.js";
+import { operatorCondition } from "../operators/operator.js";
+import { escapePattern, ilike } from "../operators/text.js";
 import { allOf, always, type Condition, columnOperand, countMeasure, relationSourceOf } from "../read.js";
 import { bindArguments, computedOperand } from "../snippets.js";
 import {
   conjunction,
-  escapePattern,
   type FilterContext,
   nestedContext,
   type PlannedCondition,
@@ -39,20 +40,20 @@ export function planWriteWhere(table: Table, args: Argument, { limits }: Model):
 }
 
 export function planWhere(table: Table, where: Argument, outer: FilterContext): PlannedCondition {
-  return planLogic(where, outer, (name, member, setting) => {
-    if (name === "_search") return planSearch(table, member, setting);
+  return planLogic(where, outer, (name, member, context) => {
+    if (name === "_search") return planSearch(table, member, context);
     const column = table.columns.find(
-      (each) => each.whereField === name && (each.readable || setting.trusted),
+      (each) => each.whereField === name && (each.readable || context.trusted),
     );
-    if (column) return planFilter(columnOperand(column), member, setting);
+    if (column) return planFilter(columnOperand(column), member, context);
     const computed = table.computed.find((each) => each.field === name);
     if (computed) {
       if (computed.parameters.length === 0)
-        return planFilter(computedOperand(computed, member), member, setting);
+        return planFilter(computedOperand(computed, member), member, context);
       return planFilter(
-        computedOperand(computed, requireAllArguments(member.field("args"), setting)),
+        computedOperand(computed, requireAllArguments(member.field("args"), context)),
         member.field("is"),
-        setting,
+        context,
       );
     }
     const filter = table.filters.find((each) => each.field === name);
@@ -60,23 +61,23 @@ export function planWhere(table: Table, where: Argument, outer: FilterContext): 
       const condition: Condition = {
         kind: "named",
         filter,
-        args: bindArguments(filter, requireAllArguments(member, setting)),
+        args: bindArguments(filter, requireAllArguments(member, context)),
       };
       return filter.parameters.length > 0 || member.decide(Boolean) ? condition : { kind: "not", condition };
     }
     const relation = table.relations.find((each) => each.whereField === name);
     if (!relation) {
       const known = [...table.columns, ...table.relations].map((each) => each.whereField);
-      throw unknown(member, name, setting.trusted ? known : []);
+      throw unknown(member, name, context.trusted ? known : []);
     }
-    if (relation.many) return planQuantifiers(relation, member, setting);
-    return exists(relation, planWhere(relation.target, member, nestedContext(member, setting)));
+    if (relation.many) return planQuantifiers(relation, member, context);
+    return exists(relation, planWhere(relation.target, member, nestedContext(member, context)));
   });
 }
 
 /** An argument that was left out would take its default, which may match more than the client meant. */
-function requireAllArguments(args: Argument, setting: FilterContext): Argument {
-  if (setting.writing && args.hasUnsentVariable())
+function requireAllArguments(args: Argument, context: FilterContext): Argument {
+  if (context.writing && args.hasUnsentVariable())
     throw unsafeWrite(args, "uses a variable that was not sent");
   return args;
 }
@@ -90,21 +91,21 @@ function exists(relation: Relation, condition: PlannedCondition): PlannedConditi
   return condition && { kind: "exists", link: relationSourceOf(relation, condition) };
 }
 
-function planQuantifiers(relation: Relation, filter: Argument, setting: FilterContext): PlannedCondition {
-  return conjunction(filter, setting, (name, member) => {
+function planQuantifiers(relation: Relation, filter: Argument, context: FilterContext): PlannedCondition {
+  return conjunction(filter, context, (name, member) => {
     if (!quantifiers.includes(name)) throw unknown(member, name, quantifiers);
     if (name === "count")
       return planFilter(
         { kind: "summary", link: relationSourceOf(relation), measure: countMeasure },
         member,
-        setting,
+        context,
       );
 
     // In a variable, {} may be all that is left of { id: undefined }. In the document it is meant.
     const anyRow = name !== "every" && member.inDocument && member.fields().length === 0;
     const inner = anyRow
       ? always
-      : planWhere(relation.target, member, nestedContext(member, setting, name === "none"));
+      : planWhere(relation.target, member, nestedContext(member, context, name === "none"));
     if (name === "some") return exists(relation, inner);
     const offender = exists(
       relation,
@@ -119,9 +120,9 @@ const wordsIn = (text: unknown) =>
     .split(/\s+/, maxSearchWords + 3)
     .filter(Boolean);
 
-function planSearch(table: Table, search: Argument, setting: FilterContext): PlannedCondition {
+function planSearch(table: Table, search: Argument, context: FilterContext): PlannedCondition {
   const count = search.decide((text) => Math.min(wordsIn(text).length, maxSearchWords + 1));
-  if (count === 0 && setting.writing) throw unsafeWrite(search, "is blank");
+  if (count === 0 && context.writing) throw unsafeWrite(search, "is blank");
   if (count > maxSearchWords) {
     throw new RequestError("LIMIT_EXCEEDED", {
       message: `Argument "${search.path}" has more than ${maxSearchWords} words.`,
@@ -132,15 +133,12 @@ function planSearch(table: Table, search: Argument, setting: FilterContext): Pla
     const pattern = patterns.map((all) => all[index] ?? "");
     const found: Condition = {
       kind: "or",
-      conditions: table.searched.map((column) => ({
-        kind: "like",
-        operand: columnOperand(column),
-        pattern,
-        ignoreCase: true,
-      })),
+      conditions: table.searched.map((column) =>
+        operatorCondition("ilike", ilike, columnOperand(column), pattern),
+      ),
     };
     // A NULL column holds no word. Under a negation that has to be false, not NULL.
-    return setting.underNegation ? { kind: "not", condition: { kind: "fails", condition: found } } : found;
+    return context.underNegation ? { kind: "not", condition: { kind: "fails", condition: found } } : found;
   });
   return allOf(...eachWord);
 }

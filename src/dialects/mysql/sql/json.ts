@@ -46,8 +46,7 @@ export function compareJsonText(left: SQLWrapper, operator: string, right: SQLWr
   return sql`if(${isNumber(left)}, ${asNumbers}, ${by((json) => sql`cast(json_unquote(${json}) as binary)`)})`;
 }
 
-export const jsonSql: Pick<Fragments, "containment" | "hasKey" | "jsonAt" | "whenSameJsonType"> = {
-  containment: (_, left, right) => sql`json_contains(${left}, ${right})`,
+export const jsonSql: Pick<Fragments, "hasKey" | "jsonAt" | "whenSameJsonType"> = {
   hasKey(json, key) {
     const path = mapParameter(key, (text) => `$.${JSON.stringify(text)}`);
     return sql`(json_contains_path(${json}, 'one', ${path}) or json_contains(${json}, ${mapParameter(key, JSON.stringify)}))`;

@@ -22,7 +22,6 @@ function clockAs(type: ColumnType, clock: SQL, timeZone: string): SQL {
 }
 
 const lockStrengths = { link: "key share", update: "no key update", delete: "update" };
-const containmentOperators = { contains: "@>", containedBy: "<@", overlaps: "&&" };
 
 export const fragments: Fragments = {
   ...standardSql,
@@ -72,12 +71,10 @@ export const fragments: Fragments = {
   add: (type, column, amount) => sql`${fragments.readable(type, column)} + ${amount}`,
   rowCount: (parameter) => fragments.parameter(fragments.types.count, parameter),
 
-  containment: (operator, left, right) => sql`${left} ${sql.raw(containmentOperators[operator])} ${right}`,
   hasKey: (json, key) => sql`${json} ? ${cast(key, "text")}`,
   jsonAt: (json, path) => sql`(${json} #> ${cast(path, "text[]")})`,
   whenSameJsonType: (left, right, comparison) =>
     sql`(jsonb_typeof(${left}) = jsonb_typeof(${right}) and ${comparison})`,
-  matches: (vector, words) => sql`${vector} @@ websearch_to_tsquery(${cast(words, "text")})`,
 
   now: (type, timeZone) => clockAs(type, sql`statement_timestamp()`, timeZone),
   laterThan(type, previous, timeZone) {
