@@ -61,13 +61,14 @@ export interface InsertParts {
 
 /** The result of an INSERT on a database whose RETURNING is "none". */
 export interface InsertResult extends Rows {
-  /** The counter's value in the first new row. */
+  /** The AUTO_INCREMENT value of the first new row. */
   readonly firstKey?: string;
 }
 
 /**
- * The pieces of SQL that databases spell differently. One may repeat an operand, and may rewrite a parameter
- * with `respelled`.
+ * The SQL building blocks that differ between databases. A fragment may repeat an operand, and may transform
+ * a parameter with `mapParameter`. A "comparable value" is one that went through `comparable`. A filter
+ * operator needs no fragment of its own: its entry in plan/operators holds its SQL.
  */
 export interface Fragments extends RelationFragments {
   render(query: SQL): { text: string; parameters: unknown[] };
@@ -81,23 +82,29 @@ export interface Fragments extends RelationFragments {
     columns: readonly SQLWrapper[],
     position?: SQLWrapper,
   ): SQL;
-  /** A number that fails the statement if the type would round it. Other values pass. */
+  /**
+   * Wraps a number so that the statement fails if storing it in the type would round it. Other values are
+   * unchanged.
+   */
   unrounded(type: ColumnType, expression: SQLWrapper): SQLWrapper;
-  /** An expression from the config as the type that it was declared with. It fails rather than round. */
+  /** Converts an expression from the config to its declared type. The statement fails instead of rounding. */
   declared(type: ColumnType, expression: SQLWrapper): SQL;
-  /** A column, or any expression that holds what the column would, as it is selected. */
+  /** Prepares a column, or an expression of the column's type, for the select list. */
   readable(type: ColumnType, column: SQLWrapper): SQLWrapper;
-  /** A comparable value that is no plain column, such as a sum or a group's key, as it is selected. */
+  /**
+   * Prepares a comparable value that is not a plain column, such as a sum or a group key, for the select
+   * list.
+   */
   selected(type: ColumnType, value: SQLWrapper): SQLWrapper;
-  /** A column or a parameter as it is compared and sorted. */
+  /** Converts a column or a parameter to the form in which it is compared and sorted. */
   comparable(type: ColumnType, column: SQLWrapper): SQLWrapper;
   /** A parameter as a value of the type. */
   parameter(type: ColumnType, parameter: SQLWrapper): SQL;
   /** Text as a quoted SQL constant, for values from the model that the planner should see. */
   literal(text: string): SQL;
-  /** A value as it is stored. */
+  /** Converts a value for assignment to a column of the type. */
   storable(type: ColumnType, value: SQLWrapper): SQL;
-  /** A value that is compared with one of another column, under the rules of the referenced column of the two. */
+  /** For a join between two columns, gives the value the collation of the referenced column. */
   collated(value: SQLWrapper, referenced: ColumnType, referencing: ColumnType): SQLWrapper;
   /** Compares two comparable values of the type. */
   compare(type: ColumnType, left: SQLWrapper, operator: string, right: SQLWrapper): SQL;
@@ -107,7 +114,7 @@ export interface Fragments extends RelationFragments {
   same(type: ColumnType, left: SQLWrapper, right: SQLWrapper): SQL;
   /** What ORDER BY needs for one comparable value. Without `nulls`, they go where the database puts them. */
   orderTerm(type: ColumnType, value: SQLWrapper, descending: boolean, nulls?: "first" | "last"): SQL;
-  /** Of a comparable value. The result is comparable too, as `aggregateType`. */
+  /** Aggregates a comparable value. The result is comparable too, and its type is `aggregateType`. */
   aggregate(aggregation: Aggregation, type: ColumnType, value: SQLWrapper): SQL;
   /** A column plus an amount of its type, without rounding. */
   add(type: ColumnType, column: SQLWrapper, amount: SQLWrapper): SQL;
@@ -133,22 +140,26 @@ export interface Fragments extends RelationFragments {
   bucket(type: ColumnType, time: SQLWrapper, unit: TimeUnit, timeZone: string): SQL;
   /** The type of what `bucket` gives. */
   bucketType(type: ColumnType): ColumnType;
-  /** Locks the rows that a SELECT reads. Only "delete" waits for "link", and "link" only for "delete". */
+  /**
+   * The locking clause of a SELECT. "link" locks a row that a foreign key will reference. It must conflict
+   * with "delete", and need not conflict with "update".
+   */
   lock(purpose: "link" | "update" | "delete", alias: string): SQL | undefined;
   insert(parts: InsertParts): SQL;
   update(parts: WriteParts, settings: readonly SetClause[]): SQL;
   delete(parts: WriteParts): SQL;
   returning(expressions: readonly SQLWrapper[]): SQL;
-  /** A table's rows as a subquery of a write to that same table may read them. */
+  /** Wraps a table's name so that a subquery may read it while the statement writes that same table. */
   readWhileWritten(name: SQL): SQL;
-  /** Selects the distance between the counter's values in one INSERT, and the first value that it last gave. */
+  /** Selects the step between AUTO_INCREMENT values, and the first value of the last INSERT. */
   readonly keyStep?: SQL;
   nextInSequence(name: string): SQL;
-  /** Equal in rows whose last write came from one transaction or savepoint. */
+  /** A value that is equal in rows that were last written by the same transaction or savepoint. */
   writeStamp(alias: string): SQL;
   /**
-   * Rows with a position from 1 in `ordinal`. They come in two forms, and only the one that is used is sent:
-   * each column's packed `values`, or `rows`, which is a JSON list of lists of encoded values.
+   * A FROM item that turns parameters into rows, numbered from 1 in the `ordinal` column. A dialect uses one
+   * of two forms, and only that one is sent: each column's packed `values`, or `rows`, which is a JSON list
+   * of lists of encoded values.
    */
   rowSet(
     alias: string,
@@ -184,7 +195,7 @@ export interface Capabilities {
   readonly returningSeesOldRows: boolean;
   /** Many rows are inserted as a list of VALUES, which can say DEFAULT, in place of a row set. */
   readonly insertsByValues: boolean;
-  /** An INSERT can pass over rows that meet a unique key, and says which it wrote. */
+  /** An INSERT can skip rows that violate a unique key, and reports which rows it wrote. */
   readonly skipsDuplicates: boolean;
   /** An UPDATE of one table computes all its values from the row as it was. */
   readonly assignsAtOnce: boolean;
@@ -195,7 +206,10 @@ export interface Capabilities {
   readonly checksEachRow?: boolean;
   /** A view is written only by running its INSTEAD OF triggers, and by one writer at a time. */
   readonly viewsNeedTriggers?: boolean;
-  /** How a duplicate's error spells the key's values, and how long that text can be without having been cut short. */
+  /**
+   * How a duplicate-key error joins the key's values, and the longest such text that is certainly not
+   * truncated.
+   */
   readonly keysInErrors?: { separator: string; mostCharacters: number };
   /** Rows are locked in the order in which they are found, whatever the ORDER BY. */
   readonly locksInScanOrder?: boolean;

@@ -9,7 +9,7 @@ export type Aggregation = (typeof aggregations)[number];
 const numbers: ValueKind[] = ["int", "bigint", "decimal", "double"];
 const times: ValueKind[] = ["dateTime", "localDateTime"];
 
-/** One value whose order in the database is its order for clients. */
+/** Whether the column is not an array, and its mapping keeps the database's order. */
 const isPlain = ({ type, mapping }: Subject) => type.dimensions === 0 && (mapping?.keepsOrder ?? true);
 
 export function isNumber(column: Subject): boolean {

@@ -8,9 +8,9 @@ export interface ArgumentSource {
   read(variables: Variables): unknown;
   /** The variables that it depends on. None means that it is the same in every request. */
   variables: readonly string[];
-  /** It is spelled out in the document, even if variables stand inside it. */
+  /** The argument is written in the GraphQL document, though it may have variables inside it. */
   written: boolean;
-  /** The members of an object or list that is spelled out around variables. */
+  /** The members of an object or list literal that contains variables. */
   parts?: ReadonlyMap<string | number, ArgumentSource>;
 }
 
@@ -29,7 +29,10 @@ function withArgumentPath<T>(path: string, check: () => T, fields?: readonly str
   }
 }
 
-/** An argument, or a part of one, as planners see it: its shape can be asked for, its value only bound. */
+/**
+ * A GraphQL argument, or a part of one. Plans are cached across requests, so a planner never reads the value
+ * directly: it branches with `decide`, and binds values with `param`.
+ */
 export class Argument {
   constructor(
     private readonly tracer: Tracer,
@@ -41,7 +44,10 @@ export class Argument {
     return this.origin.written;
   }
 
-  /** Lets the value shape the plan. There is a plan for each distinct answer, so keep the answers few. */
+  /**
+   * Lets the planner branch on the value. One plan is cached for each distinct result, so keep the results
+   * few.
+   */
   decide<T extends Decision>(classify: (value: unknown) => T): T {
     const { path, origin } = this;
     const probe = (variables: Variables) => withArgumentPath(path, () => classify(origin.read(variables)));
@@ -95,7 +101,7 @@ export class Argument {
     );
   }
 
-  /** As `param`, converted anew for each request, so the result may be changed in place. */
+  /** Like `param`, but converts the value again for each request, so the caller may mutate the result. */
   perRequest<T>(convert: (value: unknown) => T, fields?: readonly string[]): Param<T> {
     const { path, origin } = this;
     return this.tracer.slot(path, (variables) =>
@@ -103,7 +109,7 @@ export class Argument {
     );
   }
 
-  /** False for what lies inside a variable's value. */
+  /** False for a member of a variable's value, as opposed to something that the document names. */
   #direct = true;
 
   #member(key: string | number, path: string): Argument {

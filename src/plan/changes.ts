@@ -52,7 +52,9 @@ function trimmed(value: unknown): unknown {
   return typeof value === "string" ? value.trim() : value;
 }
 
-/** Reads the inputs of one mutation field into changes, and holds them to the limits. */
+/**
+ * Converts the inputs of one mutation field to changes, and enforces `limits.maxBatch` and `limits.maxDepth`.
+ */
 export class ChangeReader {
   #rows = 0;
 
@@ -155,7 +157,7 @@ export class ChangeReader {
   }
 }
 
-/** Points a change at the row that the arguments name by its key. */
+/** Sets a change's key and expected version from the arguments. */
 export function withRowKey(
   table: Table,
   args: Input,
@@ -166,7 +168,8 @@ export function withRowKey(
     convertAt(place, column, column.argument, () => toOperand(column, args[column.argument])),
   );
   change.expectedVersion = expectedVersion(table, args, place);
-  // The schema cannot require it where null is a version too. Only an update has an input.
+  // The schema cannot make expectedVersion non-null when the version column is nullable, so it is checked
+  // here. Only updates have an `input`.
   if (table.version && change.input && change.expectedVersion === undefined) {
     throw badInput(
       within(place, "expectedVersion").path,

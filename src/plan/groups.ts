@@ -48,7 +48,10 @@ export function planGroupKeys(table: Table, args: Argument, model: Model): Group
   return keys;
 }
 
-/** A group's value for a column. Null would pass for the group of NULLs, so a column outside `by` is an error. */
+/**
+ * Returns the group key for a column. A column outside `by` is an error, because null would look like the
+ * group of NULLs.
+ */
 export function groupKey(keys: GroupKeys, column: Column): Operand {
   const key = keys.get(column);
   if (key) return key;

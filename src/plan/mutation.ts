@@ -15,7 +15,10 @@ export const defaultAtMost = 1000;
 type Input = Record<string, unknown>;
 const top: InputLocation = { path: "" };
 
-/** Plans one mutation field. Its rows stay data, read for each request: they never shape the plan. */
+/**
+ * Plans one mutation field. The input rows are read again for each request, and never affect the plan's
+ * shape.
+ */
 export function planMutation(
   table: Table,
   role: MutationMethod,
@@ -110,10 +113,10 @@ function conflictKey(table: Table, on: Argument): UniqueKey {
   const columns =
     listed === undefined ? (table.key ?? []) : columnsByEnum(table, listed.split(",").filter(Boolean));
   const keys = upsertKeys(table);
-  // The tenant's column goes without saying.
-  const spoken = (all: readonly Column[]) =>
+  // The client need not list the tenant column or the soft-delete column in `on`.
+  const listedColumns = (all: readonly Column[]) =>
     all.filter((column) => column !== table.softDelete?.column && !column.scoped);
-  const key = keys.find((each) => sameMembers(spoken(each.columns), spoken(columns)));
+  const key = keys.find((each) => sameMembers(listedColumns(each.columns), listedColumns(columns)));
   if (key) return key;
   const choices = keys
     .map((each) => `[${each.columns.map((column) => column.enumValue).join(", ")}]`)

@@ -22,7 +22,7 @@ function measureKind(measure: Measure): ValueKind {
   return measure.function === "sum" ? "bigint" : "decimal";
 }
 
-/** The column whose own values a measure picks from. */
+/** For min and max, the column that the result comes from, and whose type it has. */
 function pickedFrom(measure: Measure): Column | undefined {
   return measure.function === "min" || measure.function === "max" ? measure.column : undefined;
 }
@@ -31,7 +31,7 @@ export function measureScalar(measure: Measure): ScalarName | EnumType {
   return pickedFrom(measure)?.exposed ?? scalarOfKind[measureKind(measure)];
 }
 
-/** What a client's value is checked against when it meets this operand. */
+/** The type and mapping against which a client's value is checked when it is compared with this operand. */
 export function valueTypeOf(operand: Operand): ValueTarget {
   switch (operand.kind) {
     case "column":

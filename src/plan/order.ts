@@ -76,7 +76,7 @@ function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnTyp
   return inner && { ...inner, operand: { kind: "summary", link, measure: inner.operand } };
 }
 
-/** The requested keys, then whichever of `last` they lack. */
+/** Returns the requested order keys, followed by those of `last` that are not among them. */
 export function planOrderKeys(orderBy: Argument, find: KeyFinder, last: readonly Operand[]): OrderKey[] {
   const requested = orderBy.items().flatMap((entry): OrderKey[] => {
     const found = find(entry);
@@ -94,13 +94,14 @@ export function planOrderKeys(orderBy: Argument, find: KeyFinder, last: readonly
 export function planOrder(table: Table, orderBy: Argument, { limits }: Model): OrderKey[] {
   const find: KeyFinder = (entry) => findRowKey(table, entry, limits.maxDepth);
   const last = (table.key ?? []).map(columnOperand);
-  // Tables that inherit from this one may repeat its key, so where a row is stored settles the rest.
+  // Inheriting tables may repeat a primary key, so the row's table and physical position break the remaining
+  // ties.
   if (table.key && table.catalog.inherited)
     last.push({ kind: "position", stored: "table" }, { kind: "position", stored: "row" });
   return planOrderKeys(orderBy, find, last);
 }
 
-/** The keys of an order without those that only tell apart rows with the same primary key. */
+/** Removes the order keys that `planOrder` added for inheriting tables. */
 export const withoutStoragePosition = (order: readonly OrderKey[]) =>
   order.filter(({ operand }) => operand.kind !== "position" || !operand.stored);
 
@@ -124,7 +125,7 @@ function operandLabel(operand: Operand): string {
   }
 }
 
-/** Names an order in its cursors. Stored cursors depend on it, so the recipe must never change. */
+/** Identifies an order inside its cursors. Clients store cursors, so this hash must never change. */
 export function orderIdOf(table: Table, order: readonly OrderKey[]): string {
   const keys = withoutStoragePosition(order).map(({ operand, descending, nulls }) => [
     operandLabel(operand),

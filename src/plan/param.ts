@@ -1,15 +1,16 @@
-/** What the variables of one request gave for each slot of a plan. */
+/** One request's value for each parameter slot of a plan. */
 export type ParamValues = readonly unknown[];
 
-/** A value that a plan knows by name only, so that one plan serves many requests. */
+/** A placeholder for a value in a plan, so that one plan serves many requests. */
 export class Param<T> {
   constructor(
     /** The argument it comes from, for messages. */
     readonly path: string,
     readonly get: (values: ParamValues) => T,
     /**
-     * "fixed" is the same in every request. "inline" is too, and comes from the model, not from a client.
-     * A "claim" is read from a list that holds the caller's claims alone, and is NULL where that gives undefined.
+     * "variable" comes from the request's variables. "fixed" is the same in every request. "inline" is fixed
+     * and comes from the model, so it may be written into the SQL. "claim" is read by calling
+     * `get([claims])`, and is bound as NULL when that returns undefined.
      */
     readonly binding: "variable" | "fixed" | "inline" | "claim" = "variable",
   ) {}

@@ -14,7 +14,7 @@ import type { Param } from "./param.js";
 
 export type DeletedVisibility = "EXCLUDE" | "INCLUDE" | "ONLY";
 
-/** Every mention of a table in a plan is one of these, which is how the rules find them all. */
+/** Every reference to a table in a plan is a Source, which is how the table rules find them all. */
 export interface Source {
   kind: "source";
   table: Table;
@@ -23,8 +23,8 @@ export interface Source {
   /** The rows come from a database function. */
   call?: Call;
   /**
-   * What the rows are wanted for, which is reading unless it says otherwise. The caller needs the right to all of it.
-   * An empty list is for rows that were just written and have yet to be judged: no role or tenant hides them.
+   * The permissions that the caller needs on the rows. The default is "read". An empty list is for rows that
+   * were just written and are about to be checked, so no role or tenant condition hides them.
    */
   access?: readonly AccessPurpose[];
   masks?: Mask[];
@@ -47,7 +47,7 @@ export interface Call {
   ordered?: boolean;
 }
 
-/** The way from a row to its related rows. */
+/** The tables that lead from a row to its related rows. */
 export interface RelationSource {
   relation: Relation;
   target: Source;
@@ -67,11 +67,11 @@ export type Operand =
   | { kind: "column"; column: Column }
   | { kind: "groupKey"; column: Column; bucket?: { unit: TimeUnit; timeZone: string } }
   | Measure
-  /** `variant` tells orders by one field with different arguments apart. */
+  /** `variant` distinguishes orders by the same computed field with different arguments. */
   | { kind: "computed"; computed: ComputedField; args: Param<Value>[]; variant?: string }
   /**
-   * A row's place in a function's result. With `stored`, which table holds the row, or where in that table it is,
-   * which tells apart the rows of inheriting tables that repeat a key.
+   * A row's position in a function's result. With `stored`, it is the id of the table that stores the row, or
+   * the row's physical position there. Those distinguish rows of inheriting tables that have the same key.
    */
   | { kind: "position"; stored?: "table" | "row" }
   | { kind: "jsonAt"; operand: Operand; path: Param<readonly string[]> }
@@ -82,7 +82,7 @@ export type ComparisonOperator = "=" | "<>" | "<" | "<=" | ">" | ">=";
 
 export type Condition =
   | { kind: "and" | "or"; conditions: Condition[] }
-  /** "fails" also holds where the condition is NULL. */
+  /** "fails" is SQL's IS NOT TRUE: unlike "not", it also holds where the condition is NULL. */
   | { kind: "not" | "fails"; condition: Condition }
   | { kind: "compare"; operand: Operand; operator: ComparisonOperator; value: Param<Value> }
   | { kind: "isNull"; operand: Operand }
@@ -123,7 +123,7 @@ export type Window =
       before?: CursorPosition;
     };
 
-/** The shape of a response, down to leaves that something has to supply. */
+/** The shape of a response: nested objects whose leaves are read from the database. */
 export type Output<Leaf> =
   | Leaf
   | { kind: "typename"; name: string }
@@ -154,7 +154,7 @@ export type Envelope = Output<
   { kind: "rows"; output: RowOutput; copies?: number } | { kind: "fact"; fact: PageField }
 >;
 
-/** At the root a table's rows, and below it the related rows of each parent. */
+/** Where rows come from: a table for a root field, or a relation for a nested field. */
 export type RowSource = Source | RelationSource;
 
 export interface Collection {
@@ -170,7 +170,7 @@ export interface Collection {
   output: Envelope;
 }
 
-/** One row of measures. */
+/** An aggregate query, which gives one row of measures. */
 export interface Summary {
   kind: "summary";
   from: RowSource;
@@ -234,7 +234,10 @@ export function leavesOf<Leaf extends { kind: string }>(output: Output<Leaf>): L
   return output.kind === "typename" ? [] : [output as Leaf];
 }
 
-/** How many times an envelope shows each row, through aliases. */
+/**
+ * Counts how many times each row appears in the response, since aliases can select the same list several
+ * times.
+ */
 export function copiesIn(envelope: Envelope): number {
   return leavesOf(envelope).reduce((sum, leaf) => sum + (leaf.kind === "rows" ? leaf.copies || 1 : 0), 0);
 }

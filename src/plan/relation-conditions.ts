@@ -3,7 +3,7 @@ import type { ColumnConstant, HopEnd } from "../model/model.js";
 import { Param } from "./param.js";
 import { allOf, always, type Condition, columnOperand } from "./read.js";
 
-/** The value is inline, so that the planner can see that a partial index applies. */
+/** The value is written into the SQL, so that the database can see that a partial index applies. */
 export function holdsConstant({ column, value }: ColumnConstant): Condition {
   const operand = columnOperand(column);
   return value === null
@@ -13,7 +13,10 @@ export function holdsConstant({ column, value }: ColumnConstant): Condition {
 
 const conditions = new WeakMap<HopEnd, Condition>();
 
-/** What a row at this end of a hop has to meet. It is one object for each end, so that statements can be cached by it. */
+/**
+ * The condition that a row at one end of a relation's hop must meet. Each end always gets the same object,
+ * because statements are cached by its identity.
+ */
 export function endCondition(end: HopEnd | undefined): Condition {
   if (!end) return always;
   return getOrCreate(conditions, end, () =>

@@ -22,7 +22,10 @@ export function computedOperand(computed: ComputedField, args: Argument): Operan
   return { kind: "computed", computed, args: bindArguments(computed, args) };
 }
 
-/** As `computedOperand`, for an order. Other arguments make another order, so cursors have to tell them apart. */
+/**
+ * Like `computedOperand`, for `orderBy`. The arguments' values are part of the order's id, so a cursor works
+ * only with the same arguments.
+ */
 export function computedOrderOperand(computed: ComputedField, args: Argument): Operand {
   const values = (given: unknown) =>
     computed.parameters.map((each) =>

@@ -18,7 +18,7 @@ export function encodeToken(json: string): string {
   return Buffer.from(json).toString("base64url");
 }
 
-/** Parsing can take thirty times the length in memory. */
+/** Limits the JSON values in a token, because parsing can use thirty times the text's length in memory. */
 const maxTokenValues = 100_000;
 
 export function decodeToken(token: unknown, noun: string): { label: string; items: unknown[] } {
@@ -30,12 +30,15 @@ export function decodeToken(token: unknown, noun: string): { label: string; item
     const [label, ...items] = encodeToken(json) === token ? (parseJson(json) as unknown[]) : [];
     if (typeof label === "string" && json.startsWith("[")) return { label, items };
   } catch {
-    // Falls through to the one message for everything that is not ours.
+    // Every malformed token gets the same message, below.
   }
   throw new ValueProblem(`this is not a valid ${noun}`);
 }
 
-/** A date that is kept as text may be 30 February. No argument takes that, but a walk has to get past its row. */
+/**
+ * A date that is stored as text may be 30 February. Arguments refuse that, but a cursor must accept it to
+ * page past that row.
+ */
 const isStoredImpossibleDate = (type: ColumnType, item: unknown): item is string =>
   !!type.storedVerbatim &&
   typeof item === "string" &&
@@ -43,7 +46,10 @@ const isStoredImpossibleDate = (type: ColumnType, item: unknown): item is string
   !dateExists(item) &&
   !type.problemWith?.(item, false);
 
-/** A token holds values as they are stored, so that it stays valid when its column is given a form. */
+/**
+ * Converts a token's value to its served form. Tokens hold stored values, so they stay valid when the config
+ * gives a column a stored form.
+ */
 function inServedForm(type: ColumnType, stored: Value): Value {
   if (!type.form || stored === null || stored instanceof RawValue) return stored;
   if (typeof stored === "object") return stored.map((item) => inServedForm(type, item));

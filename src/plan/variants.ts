@@ -5,8 +5,8 @@ export type Decision = string | number | boolean | null | undefined;
 type Probe = (variables: Variables) => Decision;
 
 /**
- * A planner's only way to the variables. It records each question that shaped the plan, so a later request
- * that gives the same answers can reuse the plan, and it hands out slots for the values that did not.
+ * Gives a planner its only access to the variables. It records each decision that shaped the plan, so that a
+ * later request with the same decisions can reuse the plan. Other values become parameter slots.
  */
 export class Tracer {
   readonly decisions: { probe: Probe; answer: Decision }[] = [];

@@ -41,7 +41,8 @@ export function planPage(args: Argument, limits: Limits): Window {
   return {
     kind: "page",
     clamp,
-    // With an offset that it cannot see, PostgreSQL plans the statement again on every run.
+    // The first page needs no OFFSET. With OFFSET as a parameter, PostgreSQL plans the statement again on
+    // every run.
     first: args.field("page").decide((page) => (page ?? 1) === 1),
     page: args
       .field("page")
@@ -83,7 +84,7 @@ function planPosition(
     const length = items.length === withoutStoragePosition(order).length ? items.length : operands.length;
     return tokenValues(items, operands.slice(0, length), "cursor");
   };
-  // NULL needs other SQL than a value does, and SQL that served both could use no index.
+  // A NULL in the cursor needs different SQL from a value. One statement for both could not use an index.
   const nulls = cursor.decide((token) =>
     decode(token)
       .map((value) => Number(value === null))

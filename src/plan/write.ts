@@ -36,7 +36,7 @@ export interface Change {
   applied?: ReadonlyMap<NamedUpdate, Value[]>;
   set: Cells;
   add?: Cells;
-  /** Ids and fills that the engine made for it. */
+  /** The ids and automatic values that the engine generated for this row. */
   generatedValues?: Cells;
   nested?: NestedWrite[];
 }
@@ -77,7 +77,10 @@ export type MutationPlan = { table: Table; result: { single: RowOutput } | { bat
 
 /** How a statement computes what it writes to a column. */
 export type AssignedValue =
-  /** From each change. Where `partial`, some changes lack it and take `otherwise`, or else what they had. */
+  /**
+   * The value comes from each change. With `partial`, some changes lack it: they use `otherwise`, or else
+   * keep the stored value or the default.
+   */
   | { kind: "given"; partial: boolean; otherwise?: AssignedValue }
   | { kind: "added"; partial: boolean; otherwise?: AssignedValue }
   | { kind: "applied"; update: NamedUpdate; partial: boolean; otherwise?: AssignedValue }
@@ -93,20 +96,26 @@ export interface Assignment {
 export interface Returning {
   columns: readonly Column[];
   outputs: readonly RowOutput[];
-  /** Conditions on each row as it was written. Their cells follow the columns, and are NULL where they do not hold. */
+  /**
+   * Conditions to test on each written row. Their result cells follow the columns, and are NULL where the
+   * condition fails.
+   */
   checks?: readonly Condition[];
 }
 
-/** One statement's worth of writing. Every mutation reduces to these. */
+/** One INSERT, UPDATE or DELETE. Every mutation is carried out as a series of these. */
 export interface WritePlan {
   kind: "write";
-  /** The rules turn what was asked into what runs: a soft delete is an update. */
+  /** `action` is what the client asked for, and `statement` is what runs: a soft delete is an update. */
   action: Action;
   statement: "insert" | "update" | "delete";
   target: Source;
   /** It takes many changes at once. */
   many: boolean;
-  /** The columns that each change's key is matched with. None, where the target's condition alone decides. */
+  /**
+   * The columns that each change's key is compared with. When it is empty, the target's condition alone
+   * selects the rows.
+   */
   match: readonly Column[];
   /** Whether all, some or none of the changes expect a version. */
   checksVersion: "all" | "some" | "none";
@@ -115,11 +124,17 @@ export interface WritePlan {
   returning: Returning;
 }
 
-/** Reads rows on behalf of a write: to lock them, to learn their keys, or to show them as they were. */
+/**
+ * A SELECT that a write needs: to lock rows, to read their keys, or to return them as they were before the
+ * write.
+ */
 export interface FindPlan {
   kind: "find";
   source: Source;
-  /** The columns that given keys are matched with. None finds the source's rows, up to a limit. */
+  /**
+   * The columns that the given keys are compared with. When it is empty, all of the source's rows are read,
+   * up to a limit.
+   */
   match: readonly Column[];
   /** Columns that must hold NULL. */
   nullIn?: readonly Column[];
@@ -127,18 +142,18 @@ export interface FindPlan {
   via?: readonly Hop[];
   /** What the rows are locked for. */
   lock?: Lock;
-  /** Also reads what tells one write from another. */
+  /** Also selects the dialect's `writeStamp`, which identifies the transaction that last wrote the row. */
   stamp?: boolean;
   returning: Returning;
 }
 
-/** Whether a change writes a column in this way. */
+/** Whether a change writes the column by this kind of assignment. */
 export function writesColumn(
   change: Change,
   { position }: Column,
   way: { kind: "given" | "added" } | { kind: "applied"; update: NamedUpdate },
 ): boolean {
-  // Only a hook can set a column that a named update writes too, and it has the last word.
+  // Only a hook can set a column that a named update also writes, and then the hook's value wins.
   if (way.kind === "applied") return !!change.applied?.has(way.update) && change.set[position] === undefined;
   return (way.kind === "given" ? change.set : change.add)?.[position] !== undefined;
 }

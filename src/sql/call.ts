@@ -39,8 +39,8 @@ export function callStatement(compiler: Compiler, call: Call): Statement {
 }
 
 /**
- * The FROM item for a function's rows. One that writes has run by now, and its rows are the run's items:
- * a filter or a count must not run it again, and its relations have to show what it wrote.
+ * The FROM item for a function's rows. A volatile function has already run, and its rows are passed in as the
+ * statement's items. That way a filter or a count does not run it again, and its relations see what it wrote.
  */
 export function callFrom(compiler: Compiler, call: Call, alias: string): SQL {
   if (!call.routine.catalog.volatile) return invocation(compiler, call, alias);

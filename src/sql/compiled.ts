@@ -12,7 +12,7 @@ export interface Cell extends ValueTarget {
   label: string;
 }
 
-/** What names a row whose parent is missing, though the relation's type is not nullable. */
+/** The details for the error when a non-nullable relation finds no row. */
 export interface MissingParent {
   relation: string;
   type: string;
@@ -38,9 +38,11 @@ export interface Selection {
   layouts: Layout[];
   /** How many fields one row is shown with. */
   fields: number;
-  /** The next level down. `key` lists the cells that link a row to it. */
+  /**
+   * The nested reads, which are separate statements. `key` lists the cells that join a row to its children.
+   */
   children: { key: number[]; read: CompiledCollection | CompiledSingle }[];
-  /** Where each row names the item that it belongs to. */
+  /** The index of the cell that holds the position of the input item that the row belongs to. */
   ordinal?: number;
 }
 
@@ -57,7 +59,9 @@ export interface CompiledCollection extends Pick<Collection, "name" | "window"> 
   /** The cell that repeats the total in each row. */
   total?: number;
   count?: Statement;
-  /** Find the parents that have a row before the window, and those that have one after it. */
+  /**
+   * `earlier` finds the parents that have a row before the page, and `later` those that have one after it.
+   */
   earlier?: Statement;
   later?: Statement;
 }
@@ -66,23 +70,25 @@ export interface CompiledCollection extends Pick<Collection, "name" | "window"> 
 export interface CompiledSingle {
   kind: "single";
   rows: Selection;
-  /** Stands in for a parent that has no row. Without it, that parent gets null. */
+  /** The row to use for a parent that has none. Without it, that parent gets null. */
   empty?: (string | null)[];
   /** The relation's name, where no unique index keeps a parent from having two rows. */
   unchecked?: string;
 }
 
-/** One request for a row. */
+/** One request's look-up of a row by its key. */
 export interface LookupItem {
-  /** As the database's text. */
+  /** The key's values, in the database's text form. */
   key: Row;
   execution: { caller: Caller };
 }
 
 export interface CompiledLookup {
   kind: "lookup";
-  /** Each item is a `Wanted`. */
+  /** The statement for one key. Its item is a `LookupItem`. */
   one: Selection;
-  /** The same cells for many keys, when only the caller's claims differ between requests. */
+  /**
+   * Compiles the statement for a batch of keys. It exists when requests differ only in their keys and claims.
+   */
   many?: () => Selection;
 }

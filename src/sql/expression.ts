@@ -40,7 +40,7 @@ function scopeOf(
     return scope;
   }
   const [scope, inner] = [new Scope(compiler, table, joins), new Scope(compiler, table, [], call)];
-  // A subquery in FROM cannot see the items beside it.
+  // A subquery in FROM cannot refer to the row set of items, so its claims are bound as parameters.
   const { claimCell } = compiler;
   compiler.claimCell = undefined;
   const flags = flagsOn(inner);
@@ -49,15 +49,17 @@ function scopeOf(
   return scope;
 }
 
-/** The tables and conditions that give an origin's rows. */
+/** The tables and conditions that select the rows of a table or relation. */
 export interface FromClause {
   scope: Scope;
   where: (SQL | undefined)[];
-  /** The FROM list with every join made so far. Ask for it last. */
+  /**
+   * The FROM list with every join made so far. Call it last, because compiling an expression can add joins.
+   */
   from(): SQL;
 }
 
-/** `parent` gives the comparable values of the columns that a link starts from. */
+/** For a relation, `parent` holds the comparable values of the parent's join columns. */
 export function fromClauseOf(
   compiler: Compiler,
   origin: RowSource,
@@ -84,8 +86,8 @@ export function fromClauseOf(
     const tables = sql`${junction.from} join ${scope.from} on ${conjoin(hopTargetConditions(scope, far, onward))}`;
     return rows([...linked, ...where, visible], tables);
   }
-  // A join would give a row once for each junction row that leads to it. Of the two ways to say a semi-join,
-  // this takes the one for which the database starts from the junction's index.
+  // A join would return a row once for each junction row that leads to it, so this is a semi-join. It uses IN
+  // or EXISTS, whichever makes the database start from the junction's index.
   const reached = compiler.dialect.capabilities.limitsInSubqueries
     ? sql`(${commas(far.to.map((column) => scope.comparable(column)))}) in (select ${commas(scope.linkValues(far, onward))} from ${junction.from} ${whereClause([...linked, visible])})`
     : sql`exists (select 1 from ${junction.from} ${whereClause([...linked, visible, ...scope.reachedBy(far, onward)])})`;
@@ -99,11 +101,11 @@ export function fromClauseOf(
 
 const startValues = (scope: Scope, { from }: Hop) => from.map((column) => scope.comparable(column));
 
-/** What the row that a hop starts from has to meet, to have any related row. */
+/** The condition that a hop's source row must meet to have any related row. */
 export const hopSourceCondition = (scope: Scope, { fromEnd }: Hop) =>
   conditionSql(scope, endCondition(fromEnd));
 
-/** The conditions under which a hop that starts from these values reaches the scope's row. */
+/** The conditions that join a hop's source `values` to the scope's row. */
 function hopTargetConditions(scope: Scope, hop: Hop, values: readonly SQLWrapper[]): FromClause["where"] {
   return [...scope.reachedBy(hop, values), conditionSql(scope, endCondition(hop.toEnd))];
 }
@@ -116,7 +118,9 @@ function subquery(scope: Scope, link: RelationSource, select: (inner: Scope) => 
   return sql`(${spaced(sql`select ${selected} from ${rows.from()} ${where}`, tail)})`;
 }
 
-/** The value, unless the link is a to-one relation that matches several rows. Then the statement fails. */
+/**
+ * Wraps a value so that the statement fails if a to-one relation with no unique index matches several rows.
+ */
 function ifSingle(scope: Scope, { relation, candidates }: RelationSource, value: SQL): SQL {
   if (!candidates) return value;
   const single = subquery(scope, { relation, target: candidates }, () =>
@@ -241,7 +245,7 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
   }
 }
 
-/** Undefined is a condition that every row meets. */
+/** Compiles a condition. Returns undefined for one that every row meets. */
 export function conditionSql(scope: Scope, condition: Condition): SQL | undefined {
   const term = (each: Condition) => conditionSql(scope, each) ?? sql`true`;
   switch (condition.kind) {

@@ -4,8 +4,8 @@ import type { Column } from "../model/model.js";
 import type { Compiler } from "./statement.js";
 
 /**
- * The items that a statement works through: parents' keys, or changes. One item is plain parameters.
- * Many are a set of rows with a fixed number of parameters, so the SQL is the same for any number.
+ * The input items of a statement: parents' keys, or changes. A single item is bound as plain parameters. Many
+ * items are bound as a row set with a fixed number of parameters, so the SQL is the same for any count.
  */
 export class Inputs<Item> {
   readonly #alias: string;
@@ -59,7 +59,7 @@ export class Inputs<Item> {
     return this.compiler.fragments.rowSet(this.#alias, columns, "n", rows);
   }
 
-  /** The FROM list of the items and the tables that they lead to. */
+  /** The FROM list that joins the items' row set to the tables. */
   leadingTo(tables: SQL): SQL {
     return this.many ? this.compiler.fragments.fromRowSet(this.from(), tables) : tables;
   }

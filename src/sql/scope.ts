@@ -43,15 +43,19 @@ export class Scope {
     return this;
   }
 
-  /** Masks cells where they stand. A lock does not reach through a subquery on every database. */
+  /**
+   * Masks columns with inline conditions. Locking reads need this, because FOR UPDATE does not reach into a
+   * subquery on every database.
+   */
   maskInPlace(flags: readonly { holds: SQL; subjects: Mask["subjects"] }[]): void {
     for (const { holds, subjects } of flags)
       for (const subject of subjects) this.#flags.set(subject, sql`(${holds})`);
   }
 
   /**
-   * Reads the table through a subquery that says, for each mask, whether a row's cells may be seen. An expression that
-   * refers to such a flag is the same wherever it stands, as GROUP BY needs, which one with parameters is not.
+   * Reads the table through a subquery that adds one flag column for each mask, which says whether the caller
+   * may see the masked columns in that row. GROUP BY needs its expressions to repeat exactly. A reference to
+   * a flag does, and an inline condition with parameters does not.
    */
   mask(inner: Scope, flags: readonly { holds: SQL; subjects: Mask["subjects"] }[], all: boolean): void {
     const selectable = this.table.columns.filter((column) => column.catalog.canSelect);
@@ -67,7 +71,7 @@ export class Scope {
     this.from = sql`(select ${commas(list)} from ${inner.from}) as ${this.#reference.alias}`;
   }
 
-  /** NULL in the rows where the caller may not see the subject. */
+  /** Wraps the value so that it is NULL in the rows where the caller may not see the column or snippet. */
   masked<T extends SQLWrapper>(subject: Column | SqlSnippet, value: T): T | SQL {
     const flag = this.#flags.get(subject);
     return flag ? sql`(case when ${flag} then ${value} end)` : value;
@@ -77,7 +81,7 @@ export class Scope {
     return this.masked(column, this.stored(column));
   }
 
-  /** For the server's own use, whatever the caller may see. */
+  /** The column without its mask, for the engine's own use. */
   stored(column: Column): SQLWrapper {
     const stored = assertDefined(this.#reference.columns[column.position]);
     return column.nullIsZero ? sql`coalesce(${stored}, 0)` : stored;
@@ -91,12 +95,15 @@ export class Scope {
     return this.compiler.fragments.comparable(column.type, this.value(column));
   }
 
-  /** This table is the hop's target, and the values are those that it starts from. */
+  /** The join conditions from a hop's source `values` to this table, which is the hop's target. */
   reachedBy(hop: Hop, values: readonly SQLWrapper[]): SQL[] {
     return [...this.equals(hop.to, this.linkValues(hop, values)), ...this.integerTextConditions(hop)];
   }
 
-  /** A collation may take "1 " or a full-width digit for "1", which the opposite direction would not. */
+  /**
+   * When an integer is joined to text, requires the text to be a plain integer. A collation may treat "1 " or
+   * a full-width digit as "1", and the reverse relation would not match those.
+   */
   integerTextConditions({ from, to, bySpelling }: Hop): SQL[] {
     return to
       .filter(
@@ -105,7 +112,10 @@ export class Scope {
       .map((column) => sql`${this.compiler.fragments.textAsInteger(this.comparable(column))} is not null`);
   }
 
-  /** The values that a hop starts from, as its target's columns are compared with them. Their indexes then serve. */
+  /**
+   * Converts a hop's source values to the type and collation of its target columns, so that the target's
+   * indexes apply.
+   */
   linkValues({ from, to, upward, bySpelling }: Hop, values: readonly SQLWrapper[]): SQLWrapper[] {
     const { fragments } = this.compiler;
     return values.map((value, index) => {
@@ -116,7 +126,10 @@ export class Scope {
     });
   }
 
-  /** The leading values are those that the hops start from, in turn. Each later one equals the column in its place. */
+  /**
+   * Matches `values` to this table. The first values are the source values of `hops`, in order. Each
+   * remaining value must equal the column at the same position.
+   */
   matches(hops: readonly Hop[], columns: readonly Column[], values: readonly SQLWrapper[]): SQL[] {
     const [hop, ...others] = hops;
     if (!hop) return this.equals(columns, values);
@@ -127,7 +140,7 @@ export class Scope {
     ];
   }
 
-  /** Each of the columns equals the comparable value in its place. */
+  /** The conditions that each column equals the comparable value at the same position. */
   equals(columns: readonly Column[], values: readonly SQLWrapper[]): SQL[] {
     return columns.map((column, index) =>
       this.compiler.fragments.compare(

@@ -11,7 +11,10 @@ import type { Param } from "../plan/param.js";
 import { Scope } from "./scope.js";
 import type { Compiler, Statement } from "./statement.js";
 
-/** In a template, a misspelt member would be `undefined`, which Drizzle drops in silence. */
+/**
+ * Returns an object that throws for an unknown member. In a `sql` template, Drizzle would silently drop the
+ * `undefined` of a misspelt name.
+ */
 function strict(members: [string, SQLWrapper][], noun: string): object {
   const known = new Map(members);
   return new Proxy(Object.fromEntries(members), {
@@ -51,7 +54,8 @@ export function snippetSql(
     return compiler.fragments.parameter(compiler.fragments.types.text, slot);
   };
   const made: unknown = make(row, named, { claim });
-  // Text would be bound as a value, and a function that builds text may have put a client's words in it.
+  // A string is refused: it would be bound as a value, and code that builds SQL as a string may have put
+  // client input in it.
   if (typeof (made as SQL | undefined)?.getSQL !== "function")
     throw new Error("It must return Drizzle's sql`…`.");
   // The line break ends any comment that the snippet closes on.
@@ -72,7 +76,7 @@ export function snippetCheckStatements(
   table: Table,
 ): { path: string; statement: Statement }[] {
   const { fragments } = compiler;
-  const trial = (snippet: SqlSnippet, make: SqlFunction, clause: (value: SQL) => SQL) => {
+  const check = (snippet: SqlSnippet, make: SqlFunction, clause: (value: SQL) => SQL) => {
     const scope = new Scope(compiler.fresh(), table);
     const nulls = snippet.parameters.map(({ type }) => fragments.parameter(type, sql`null`));
     try {
@@ -94,12 +98,12 @@ export function snippetCheckStatements(
   return [
     ...(sequence ? [{ path: settingPath(table, "id", "sequence"), statement: sequence }] : []),
     ...table.computed.map((each) =>
-      trial(each, each.sql, (value) => sql`${fragments.declared(each.type, value)} is null`),
+      check(each, each.sql, (value) => sql`${fragments.declared(each.type, value)} is null`),
     ),
-    ...table.filters.map((each) => trial(each, each.sql, (value) => value)),
+    ...table.filters.map((each) => check(each, each.sql, (value) => value)),
     ...table.updates.flatMap((each) =>
       [...each.set].map(([{ type }, make]) =>
-        trial(each, make, (value) => sql`${fragments.storable(type, value)} is null`),
+        check(each, make, (value) => sql`${fragments.storable(type, value)} is null`),
       ),
     ),
   ];

@@ -8,7 +8,7 @@ import { type Dialect, MappedParameter } from "../dialects/contract.js";
 import type { Column, Model, Table } from "../model/model.js";
 import type { Param, ParamValues } from "../plan/param.js";
 
-/** What one execution gives to a statement. */
+/** The values that one execution binds to a statement. */
 export interface StatementInput {
   values: ParamValues;
   /** The parents' keys, or the changes. */
@@ -21,7 +21,7 @@ export interface StatementInput {
 export class Slot {
   constructor(
     readonly read: (run: StatementInput, caller: Caller) => string | null,
-    /** A variable slot differs between requests. One that is `personal` does so only by who sent them. */
+    /** A `variable` slot differs between requests. A `personal` one differs only by the caller's claims. */
     readonly about: {
       path?: string;
       column?: Column;
@@ -42,7 +42,7 @@ export interface TableChoice {
 export interface Statement {
   text: string;
   slots: Slot[];
-  /** The markers in the text that each request replaces, by the physical table that it chooses. */
+  /** Placeholders in the text, which each request replaces with the physical table that it chose. */
   choices?: TableChoice[];
   /** The config wrote all of it, so it may write even in a query. */
   raw?: boolean;
@@ -74,15 +74,21 @@ function claimReader<T>(
 export class Compiler {
   #aliases = 0;
   readonly #choices: TableChoice[] = [];
-  /** Set in a statement that serves several callers, where each item brings its caller's claims. */
+  /**
+   * Set for a statement that is batched across callers. It reads a claim from each item instead of from a
+   * parameter.
+   */
   claimCell?: (type: ColumnType, read: (caller: Caller) => string | null) => SQLWrapper;
-  /** The table that the statement updates or deletes from, once its own mention has been made. */
+  /**
+   * The table that the statement updates or deletes from. It is set after the target is compiled, so it
+   * affects only subqueries.
+   */
   writing?: Table;
 
   constructor(
     readonly model: Model,
     readonly dialect: Dialect,
-    /** Told the size of each statement, so that the plan's cache can count bytes. */
+    /** Receives the length of each statement, for the plan cache's memory budget. */
     private readonly weigh: (characters: number) => void,
   ) {}
 
@@ -95,12 +101,14 @@ export class Compiler {
     return this.dialect.fragments;
   }
 
-  /** Short and made up: names from the database or a client could pass the limit on identifiers. */
+  /**
+   * Generates a short alias. Names from the database or a client could exceed the limit on identifier length.
+   */
   alias(prefix: string): string {
     return prefix + this.#aliases++;
   }
 
-  /** SQL that depends on which table stands behind a type. It can hold no parameters. */
+  /** Builds SQL that depends on which physical table a request chooses. It cannot contain parameters. */
   forChosenTable(table: Table, spell: (catalog: CatalogTable) => SQL): SQL {
     if (!table.physical) return spell(table.catalog);
     const texts = new Map(
@@ -129,7 +137,7 @@ export class Compiler {
       : this.slot(() => text, about);
   }
 
-  /** A plan's value, typed. */
+  /** Binds a plan's value as a parameter of the given type. */
   value(type: ColumnType, param: Param<Value>): SQL {
     const encode = (value: Value) => this.dialect.codecs.encode(type, value);
     if (param.binding === "claim" && this.claimCell)
@@ -137,14 +145,14 @@ export class Compiler {
     return this.fragments.parameter(type, this.bound(param, encode, type));
   }
 
-  /** A row count. A fixed one is spelled out, so the database can keep one query plan for the statement. */
+  /** A LIMIT or OFFSET. A fixed one is written into the SQL, so the database can reuse one query plan. */
   count(param: Param<number>): SQLWrapper {
     return param.binding === "variable"
       ? this.fragments.rowCount(this.bound(param, String, this.fragments.types.count))
       : sql.raw(String(param.get([])));
   }
 
-  /** The number that the engine gives at run time. */
+  /** Binds `StatementInput.number`. */
   runNumber(): SQLWrapper {
     return this.fragments.rowCount(this.slot((run) => String(run.number), { variable: true }));
   }
@@ -167,7 +175,10 @@ export class Compiler {
     }, about);
   }
 
-  /** A value that the config's own SQL holds, as text for the database to read as whatever type fits. */
+  /**
+   * Converts a value from a `sql` template in the config to text, which the database reads as the type that
+   * it infers.
+   */
   #constant(value: unknown): string | null {
     if (value === null || value === undefined) return null;
     if (value instanceof Date) return value.toISOString();

@@ -9,9 +9,9 @@ import { allOf, always, type Condition, type Operand } from "../read.js";
 import { isIntegerBoolean, onlyZeroOrOne } from "./integer-booleans.js";
 import { holdsStoredTimes, refuseAmbiguous } from "./stored-times.js";
 
-/** Where in a condition the planner stands. */
+/** What the planner knows about the filter around the part that it is planning. */
 export interface FilterContext {
-  /** The condition chooses rows to write, so nothing in it may be left out or be true by accident. */
+  /** The filter selects rows to write or to grant, so no part of it may be dropped or be true by accident. */
   writing: boolean;
   /** It lies under an odd number of negations, where matching nothing means matching everything. */
   negated: boolean;
@@ -74,7 +74,10 @@ export function conjunction(
   return conditions.length > 0 ? allOf(...conditions) : undefined;
 }
 
-/** Only a server-side caller can give one. JSON would drop it, and `contains` would then match more. */
+/**
+ * Only server-side code can pass undefined. JSON.stringify would drop it, and `contains` would then match
+ * more rows.
+ */
 function holdsUndefined(value: unknown): boolean {
   return (
     value === undefined ||

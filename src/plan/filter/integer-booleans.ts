@@ -8,8 +8,8 @@ export const isIntegerBoolean = (operand: Operand) =>
   operand.kind === "column" && operand.column.type.kind === "boolean" && !!operand.column.type.underlying;
 
 /**
- * Keeps a filtered write off the rows that hold neither 0 nor 1. A stored 2 is unequal to true in SQL, though
- * its application reads it as true.
+ * Excludes from a filtered write the rows that hold neither 0 nor 1. In SQL a stored 2 is not equal to true,
+ * although the application that wrote it reads it as true.
  */
 export function onlyZeroOrOne(operand: Operand, condition: Condition, negated: boolean): Condition {
   const isZeroOrOne = operatorCondition("in", isIn, operand, Param.fixed([false, true]));

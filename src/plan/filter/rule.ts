@@ -15,7 +15,9 @@ const isValue = (claim: unknown) =>
   claim !== "" &&
   (claim instanceof ExactNumber || ["string", "number", "boolean", "bigint"].includes(typeof claim));
 
-/** While a rule is planned, these stand in for the claims. Each answers every name with one value. */
+/**
+ * These replace the claims while a rule is planned. Each proxy returns the same value for every claim name.
+ */
 const placeholderClaims: Variables[] = [false, "two words"].map(
   (value) => new Proxy({}, { get: () => value }),
 );
@@ -23,12 +25,12 @@ const placeholderClaims: Variables[] = [false, "two words"].map(
 function claimOf(claims: Variables, name: string): unknown {
   if (placeholderClaims.includes(claims)) return claims[name];
   const claim = claimAt(claims, name);
-  // Empty text would be the start of every value, and an empty list would exclude none.
+  // An empty claim is refused: `startsWith: ""` and `notIn: []` would match every row.
   if (Array.isArray(claim) ? claim.length > 0 && claim.every(isValue) : isValue(claim)) return claim;
   throw new Error(`The claim ${name} is missing.`);
 }
 
-/** A rule's claims take the place that variables have in a client's condition. */
+/** Wraps a condition from the config as an argument in which claims act as the variables. */
 function argumentSourceOf(value: unknown, path: string): ArgumentSource {
   if (value === undefined) throw new ConfigError({ path, message: "It is undefined." });
   if (isRecord(value) && typeof value.$claim === "string") {
@@ -54,7 +56,9 @@ class ClaimTracer extends Tracer {
     super({});
   }
 
-  /** One plan serves every caller, so a claim may stand only where any value would give the same plan. */
+  /**
+   * One plan serves every caller, so a claim is allowed only where its value cannot change the plan's shape.
+   */
   override decide<T extends Decision>(probe: (variables: Variables) => T): T {
     const [one, other] = placeholderClaims.map(probe);
     if (one === other) return one as T;
@@ -88,8 +92,9 @@ class ClaimTracer extends Tracer {
 }
 
 /**
- * Plans a condition from the config. A claim that is missing or does not parse denies: with FORBIDDEN when the rule
- * is the caller's only way in, and otherwise by making the whole rule false, even under a negation.
+ * Plans a condition from the config. A missing or invalid claim denies access. If this is the caller's only
+ * rule for the table (`sole`), the request fails with FORBIDDEN. Otherwise the whole rule is false, even
+ * under a negation.
  */
 export function planRule(table: Table, where: object, path: string, sole: boolean): Condition {
   const origin = argumentSourceOf(where, path);

@@ -101,17 +101,18 @@ function planQuantifiers(relation: Relation, filter: Argument, context: FilterCo
         context,
       );
 
-    // In a variable, {} may be all that is left of { id: undefined }. In the document it is meant.
+    // `{}` written in the document means any row. In a variable it may be what JSON left of `{ id: undefined
+    // }`.
     const anyRow = name !== "every" && member.inDocument && member.fields().length === 0;
     const inner = anyRow
       ? always
       : planWhere(relation.target, member, nestedContext(member, context, name === "none"));
     if (name === "some") return exists(relation, inner);
-    const offender = exists(
+    const counterexample = exists(
       relation,
       inner && name === "every" ? { kind: "fails", condition: inner } : inner,
     );
-    return offender && { kind: "not", condition: offender };
+    return counterexample && { kind: "not", condition: counterexample };
   });
 }
 

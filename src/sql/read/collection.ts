@@ -58,8 +58,8 @@ export function compileCollection(
 
   if (wantsCursors) compiled.cursor = projection.addOutput({ kind: "cursor" });
   if (counts) compiled.count = countStatement(compiler.fresh(), plan);
-  const stretches = indexRangesOf(compiler, plan, level);
-  if (counts && wantsRows && !clamps && !stretches && !level.parents) {
+  const ranges = indexRangesOf(compiler, plan, level);
+  if (counts && wantsRows && !clamps && !ranges && !level.parents) {
     // In the same statement, the total comes from the same snapshot as the rows.
     const all = fromClauseOf(compiler, plan.from);
     compiled.total = projection.add(
@@ -67,7 +67,7 @@ export function compileCollection(
     );
   }
   if (wantsRows) {
-    const { query, ordinal } = rowsQuery(compiler, plan, level, projection, stretches);
+    const { query, ordinal } = rowsQuery(compiler, plan, level, projection, ranges);
     compiled.rows = projection.selection(compiler.render(query), ordinal);
   }
   if (window.kind === "keyset") {
@@ -79,7 +79,7 @@ export function compileCollection(
   return compiled;
 }
 
-/** Returns the count, and below the root the parent's ordinal. */
+/** Compiles the count. For a nested field it also selects each parent's ordinal. */
 function countStatement(compiler: Compiler, plan: Collection): Statement {
   const { parents, where, fromWithParents } = levelOf(compiler, plan.from);
   const list = parents ? sql`count(*), ${parents.ordinal}` : sql`count(*)`;
@@ -93,7 +93,10 @@ function countStatement(compiler: Compiler, plan: Collection): Statement {
   );
 }
 
-/** Returns the ordinal of each parent that has a row at or after a position. The root is parent 1. */
+/**
+ * Compiles a statement that selects the ordinal of each parent with a row at or after a cursor position. A
+ * root field counts as parent 1.
+ */
 function anyRowFromStatement(
   compiler: Compiler,
   plan: Collection,
@@ -108,7 +111,7 @@ function anyRowFromStatement(
   );
 }
 
-/** One row more than asked for tells whether there are more. */
+/** The LIMIT and OFFSET. One extra row is read, to learn whether there are more. */
 function bounds(compiler: Compiler, { window }: Collection): { limit: SQLWrapper; offset?: SQLWrapper } {
   if (window.kind !== "list") {
     const limit = compiler.count(window.size.map((size) => size + 1));
@@ -118,7 +121,10 @@ function bounds(compiler: Compiler, { window }: Collection): { limit: SQLWrapper
   return { limit, offset: window.offset && compiler.count(window.offset) };
 }
 
-/** The window's start as several index ranges, where it is not one. */
+/**
+ * Splits the cursor's condition into several index ranges. Returns undefined when one condition serves as
+ * well.
+ */
 function indexRangesOf(
   compiler: Compiler,
   { window, order, from }: Collection,
@@ -128,8 +134,8 @@ function indexRangesOf(
     return undefined;
   const start = window.backward ? window.before : window.after;
   if (!start || (window.after && window.before) || !indexServes(from, order)) return undefined;
-  const stretches = indexRangesAfter(scope, window.backward ? reversed(order) : order, start);
-  return stretches.length > 1 ? stretches : undefined;
+  const ranges = indexRangesAfter(scope, window.backward ? reversed(order) : order, start);
+  return ranges.length > 1 ? ranges : undefined;
 }
 
 function rowsQuery(
@@ -137,7 +143,7 @@ function rowsQuery(
   plan: Collection,
   level: Level,
   projection: Projection,
-  stretches: readonly SQL[] | undefined,
+  ranges: readonly SQL[] | undefined,
 ): { query: SQL; ordinal?: number } {
   const { window, groups } = plan;
   const { scope, parents } = level;
@@ -170,9 +176,9 @@ function rowsQuery(
       sql`limit ${limit}`,
       offset && sql`offset ${offset}`,
     );
-  if (stretches) {
+  if (ranges) {
     const merged = orderTerms(scope, order, (key) => sql.raw(`c${projection.add(key)}`));
-    const parts = stretches.map(
+    const parts = ranges.map(
       (each) => sql`(${windowed(projection.list(true), whereClause([...level.where, each]))})`,
     );
     return {
@@ -197,7 +203,8 @@ function rowsQuery(
   const ordinal = projection.add(parents.ordinal);
   const [hop, further] = plan.from.relation.hops;
   const { key } = scope.table;
-  // A subquery that picks each parent's keys does what LATERAL would. Its aliases hide the outer ones.
+  // Without LATERAL, a correlated subquery picks each parent's keys. It reuses the outer aliases, which it
+  // shadows.
   if (
     compiler.dialect.capabilities.limitsInSubqueries &&
     hop.indexed &&

@@ -33,7 +33,9 @@ function keysOf(scope: Scope, order: readonly OrderKey[], position: CursorPositi
   });
 }
 
-/** One comparison for all these keys, where they run one way and meet no NULL. */
+/**
+ * Returns one row comparison, `(a, b) > (x, y)`, if all keys have the same direction and no NULL is involved.
+ */
 function asRow(keys: readonly Key[], inclusive: boolean): SQL | undefined {
   const operator = keys[0]?.operator;
   if (!keys.every((each) => each.fitsRow && each.operator === operator)) return undefined;
@@ -54,14 +56,15 @@ export function afterPosition(
     const row = asRow(keys, inclusive);
     if (row) return row;
     const { right, operator, nullsFollow, isNull, compare } = key;
-    // A row that alone has its key is the position's own row, wherever an update has moved it since.
+    // An update changes a row's physical position. If no other row has this key, it is the cursor's own row
+    // wherever it is now.
     if (key.movesOnUpdate && right)
       return inclusive
         ? sql`(${compare(`${operator}=`)} or not ${hasDuplicateKey(scope)})`
         : sql`(${compare(operator)} and ${hasDuplicateKey(scope)})`;
     if (!right)
       return nullsFollow ? sql`(${isNull} and ${from(rest)})` : sql`(not (${isNull}) or ${from(rest)})`;
-    // The bound in front is what lets an index start at the position.
+    // The leading `>=` or `<=` lets an index scan start at the cursor.
     const valued = sql`(${compare(`${operator}=`)} and (${compare(operator)} or ${from(rest)}))`;
     return nullsFollow ? sql`(${valued} or ${isNull})` : valued;
   }
@@ -69,34 +72,36 @@ export function afterPosition(
 }
 
 /**
- * The same rows as separate stretches, each of which is one range of an index. A single condition over keys that
- * change direction, or that have NULLs ahead, makes the database pass over every earlier row that ties.
+ * Returns the rows of `afterPosition` as separate conditions, each of which is one index range. When keys
+ * have mixed directions or NULLs sort later, a single condition makes the database scan every earlier row
+ * that ties.
  */
 export function indexRangesAfter(scope: Scope, order: readonly OrderKey[], position: CursorPosition): SQL[] {
   function from(keys: readonly Key[], ties: readonly SQL[]): SQL[] {
     const [key, ...rest] = keys;
     if (!key) return [];
-    const stretch = (condition: SQL) => sql.join([...ties, condition], sql` and `);
+    const range = (condition: SQL) => sql.join([...ties, condition], sql` and `);
     const row = asRow(keys, false);
-    if (row) return [stretch(row)];
+    if (row) return [range(row)];
     const { right, operator, nullsFollow, isNull, compare } = key;
     const passed = right
       ? [compare(operator), ...(nullsFollow ? [isNull] : [])]
       : nullsFollow
         ? []
         : [sql`not (${isNull})`];
-    return [...from(rest, [...ties, right ? compare("=") : isNull]), ...passed.map(stretch)];
+    return [...from(rest, [...ties, right ? compare("=") : isNull]), ...passed.map(range)];
   }
   return from(keysOf(scope, order, position), []);
 }
 
 const maxKeysInRanges = 4;
 
-/** With no index, each stretch would be a scan of its own. */
+/** Whether an index can serve the order. Without one, each range would be a separate table scan. */
 export function indexServes({ table, where, call, masks }: Source, order: readonly OrderKey[]): boolean {
   const names = order.map(({ operand }) => (operand.kind === "column" ? operand.column.name : undefined));
   if (call || masks || names.includes(undefined) || names.length > maxKeysInRanges) return false;
-  // A filter may fix the columns in front of the first key.
+  // With a filter, the first order key need not lead the index, since the filter may fix the columns before
+  // it.
   return table.catalog.indexes.some(
     ({ columns, expression }) =>
       !expression && (where === always ? columns.slice(0, 1) : columns).includes(names[0] ?? ""),

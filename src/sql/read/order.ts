@@ -13,7 +13,7 @@ export function reversed(order: readonly OrderKey[]): OrderKey[] {
   }));
 }
 
-/** `value` gives what stands for each key, where that is not the key's own expression. */
+/** The ORDER BY terms. `value` replaces each key's expression, for example with its alias in a subquery. */
 export function orderTerms(
   scope: Scope,
   order: readonly OrderKey[],
@@ -21,7 +21,7 @@ export function orderTerms(
 ): SQL[] {
   return order.map(({ operand, descending, nulls }) => {
     const { type, value: own } = operandSql(scope, operand);
-    // Placing NULLs that cannot occur would only keep the database from using an index.
+    // NULLS FIRST or LAST on a NOT NULL column would only stop the database from using an index.
     return scope.compiler.fragments.orderTerm(
       type,
       value?.(own) ?? own,

@@ -6,13 +6,16 @@ import { Inputs } from "../inputs.js";
 import type { Compiler } from "../statement.js";
 
 export interface Level extends FromClause {
-  /** The parents' keys, below the root. */
+  /** The parents' keys, for a nested field. */
   parents?: Inputs<Row>;
   /** The FROM list with the parents in it. */
   fromWithParents(): SQL;
 }
 
-/** An origin's rows: a table's at the root, and below it those of all the parents at once. */
+/**
+ * The FROM clause for one level of a read: a table for a root field, or the related rows of all parents for a
+ * nested field.
+ */
 export function levelOf(compiler: Compiler, origin: RowSource): Level {
   if (!("relation" in origin)) {
     const rows = fromClauseOf(compiler, origin);

@@ -29,7 +29,10 @@ export class Projection {
     private readonly scope: Scope,
     private readonly compileChild: ChildCompiler,
     private readonly options: {
-      /** RETURNING cannot join, so there a to-one relation is a child too. */
+      /**
+       * Whether to-one relations can be joined. RETURNING cannot join, so there they are read by a later
+       * statement.
+       */
       joins: boolean;
       cursor?: { label: string; operands: Operand[] };
     },
@@ -48,7 +51,7 @@ export class Projection {
     return getOrCreate(known, column, () => this.add(scope.readable(column)));
   }
 
-  /** A cell of its own for the engine, which no mask hides. */
+  /** Adds the column without its mask, for the engine's own use. */
   stored(column: Column): void {
     const { scope } = this;
     const value = scope.stored(column);
@@ -57,7 +60,7 @@ export class Projection {
       getOrCreate(this.#columns, scope, () => new Map()).set(column, index);
   }
 
-  /** Adds a shape for the rows, and gives its number. */
+  /** Adds the cells that an output needs, and returns the index of its layout. */
   addOutput(output: RowOutput): number {
     return this.#layouts.push(this.#layout(this.scope, output)) - 1;
   }
@@ -67,7 +70,7 @@ export class Projection {
     return this.#expressions;
   }
 
-  /** With `named`, as a subquery needs them: c0, c1 and so on. */
+  /** The select list. With `named`, the cells get the aliases c0, c1 and so on, which a subquery needs. */
   list(named = false): SQL {
     return commas(
       this.expressions().map((each, index) => (named ? sql`${each} as ${sql.raw(`c${index}`)}` : each)),
@@ -83,7 +86,7 @@ export class Projection {
     let index: number;
     if (operand.kind === "column") index = this.column(operand.column, scope);
     else {
-      // Only the dialect knows how it gives a sum or an average.
+      // The type of a sum or an average depends on the dialect.
       const found = operandSql(scope, operand);
       type = found.type;
       index = this.add(scope.compiler.fragments.selected(type, found.value));
@@ -106,7 +109,7 @@ export class Projection {
   #child(scope: Scope, link: RelationSource, read: Parameters<ChildCompiler>[0]): Layout {
     const { relation } = link;
     const [hop] = relation.hops;
-    // A row that fails the relation's own conditions passes on NULL, which is linked to nothing.
+    // A row that fails the relation's own conditions gets a NULL key, which matches no child.
     const linked = hopSourceCondition(scope, hop);
     const key = hop.from.map((column) =>
       linked
@@ -161,7 +164,8 @@ export class Projection {
         return this.#child(scope, output.read.from as RelationSource, output.read);
       case "one": {
         const { link } = output;
-        // A join would repeat the row that has two matches, and a later statement can tell which row that is.
+        // Without a unique index, a join would repeat a row that has two matches. A separate statement can
+        // report which row it is.
         if (!this.options.joins || link.candidates) return this.#child(scope, link, output);
         const inner = joinOne(scope, link);
         const presence = this.column(assertDefined(link.relation.hops[0].to[0]), inner);

@@ -44,7 +44,7 @@ function compileSingle(
   const { scope, parents, where, fromWithParents } = levelOf(compiler, origin);
   const projection = new Projection(scope, childCompiler(compiler), { joins: true });
   const layout = projection.addOutput(output);
-  // With only __typename selected, something still has to make the rows into one.
+  // With only __typename selected, the statement still needs an aggregate so that it returns one row.
   if (measures && projection.width === 0) projection.add(sql`count(*)`);
   const ordinal = parents && projection.add(parents.ordinal);
   const grouping = measures && parents && sql`group by ${parents.ordinal}`;
@@ -54,7 +54,8 @@ function compileSingle(
     fromWithParents(),
     whereClause(where),
     grouping,
-    // A response holds no more parents than this, so a longer result already has a second match in it.
+    // There are at most maxResponseRows parents, so one more row than that proves that some parent has two
+    // matches.
     !!unchecked && sql.raw(`limit ${compiler.model.limits.maxResponseRows + 1}`),
   );
   const rows = projection.selection(compiler.render(query), ordinal);

@@ -9,13 +9,15 @@ import type { Scope } from "../scope.js";
 import { snippetSql } from "../snippets.js";
 import type { Compiler, Statement } from "../statement.js";
 
-/** A value that the engine has to make for each change before the statement runs. */
+/**
+ * A value that the engine must generate for each change before the statement runs, such as an id or a claim.
+ */
 export interface GeneratedValue {
   column: Column;
   source: Extract<AssignedValue, { kind: "claim" }> | Exclude<IdStrategy, { kind: "sequence" }>;
 }
 
-/** The ways in which an assignment's changes get their values, in the order in which they are tried. */
+/** Lists an assignment and its `otherwise` fallbacks, in the order in which they are tried. */
 export function alternativesOf(assigned: AssignedValue): AssignedValue[] {
   const next = "partial" in assigned && assigned.partial ? assigned.otherwise : undefined;
   return next ? [assigned, ...alternativesOf(next)] : [assigned];
@@ -53,7 +55,10 @@ export class Assignments {
     return sql`case when ${present} then ${value} else ${this.value(column, assigned.otherwise)} end`;
   }
 
-  /** DEFAULT is no expression, so among rows that give a value the default has to be spelled out. */
+  /**
+   * The value for a row that does not assign the column. DEFAULT cannot appear inside CASE, so an insert
+   * repeats the default's SQL.
+   */
   #untouched(column: Column): SQLWrapper {
     const { scope } = this;
     return this.inserting ? defaultSql(scope.compiler, scope.table, column) : scope.value(column);

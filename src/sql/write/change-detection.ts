@@ -12,8 +12,8 @@ import { writeWhereClause } from "./write.js";
 
 export interface ChangeDetection extends Selection {
   /**
-   * For each column that the changes give: the cells of its stored value and of the value that the update would
-   * store. `equal` is a cell that is not NULL where the two are one value in different spellings.
+   * For each assigned column, the indexes of the cells that hold its stored value and its new value. The
+   * `equal` cell is not NULL when the two are equal numbers, even if their text differs.
    */
   cells: { stored: number; wanted: number; equal?: number }[];
   /** The database user may read every column that the changes give. */
@@ -23,14 +23,18 @@ export interface ChangeDetection extends Selection {
 /** The kinds of value whose text may differ in digits that mean nothing, as 1.5 and 1.50 do. */
 const mayHaveTrailingZeros = ({ type }: Column) => type.kind === "decimal" && type.dimensions === 0;
 
-/** Locks and shows the rows that an update would reach, with what tells whether it would change them. */
+/**
+ * Compiles a SELECT that locks the rows of an update and returns their old and new values, to detect updates
+ * that change nothing.
+ */
 export function compileChangeDetection(compiler: Compiler, plan: Guarded<WritePlan>): ChangeDetection {
   const { fragments } = compiler;
   const scope = new Scope(compiler, plan.target.table);
   const changes = new Inputs<Change>(compiler, plan.many);
   const assignments = new Assignments(scope, changes, false);
   const projection = projectReturning(scope, plan.returning, false);
-  // Fills and versions are left out, because they follow from a change and are not one themselves.
+  // Automatic values and versions are not compared, because they are written only as a result of another
+  // change.
   const given = plan.assignments.filter(({ value }) => "partial" in value);
   const readable = given.filter(({ column }) => column.catalog.canSelect);
   const cells = readable.map(({ column, value }) => {

@@ -12,7 +12,10 @@ import { childCompiler } from "../read/read.js";
 import type { Scope } from "../scope.js";
 import { type Compiler, commas, oneWhere, spaced } from "../statement.js";
 
-/** The columns come first, in their order, so the engine knows where each one is. */
+/**
+ * Builds the select list for what a write returns. The columns come first and in order, so the engine knows
+ * their positions.
+ */
 export function projectReturning(
   scope: Scope,
   { columns, outputs, checks = [] }: Returning,
@@ -47,7 +50,10 @@ export function matchKeys<Item>(
   return scope.matches(via, columns, given);
 }
 
-/** The locking clause for a scope's rows. A view that needs triggers to be written may have no rows to lock. */
+/**
+ * The locking clause for a scope's rows. A view with triggers gets none, because its rows may not be
+ * lockable.
+ */
 export function lockOn({ compiler, table, alias }: Scope, purpose: Lock): SQL | undefined {
   return isView(table) && table.catalog.triggers.any ? undefined : compiler.fragments.lock(purpose, alias);
 }
@@ -59,7 +65,10 @@ function holdsNull(scope: Scope, column: Column): SQL[] {
   return visible === isNull ? [isNull] : [isNull, visible];
 }
 
-/** Each item is a key. With no columns to match, the run's number is the limit. */
+/**
+ * Compiles a FindPlan. The statement's items are keys. With no columns to match, `StatementInput.number` is
+ * the limit.
+ */
 export function compileFind(compiler: Compiler, plan: Guarded<FindPlan>): Selection {
   const { scope, where, from } = fromClauseOf(compiler, plan.source, [], !!plan.lock);
   const { table } = plan.source;
@@ -68,7 +77,7 @@ export function compileFind(compiler: Compiler, plan: Guarded<FindPlan>): Select
   const nulls = (plan.nullIn ?? []).flatMap((column) => holdsNull(scope, column));
   const projection = projectReturning(scope, plan.returning, true, plan.stamp);
   const ordinal = keys && projection.add(keys.ordinal);
-  // The database wants the right to update before it locks.
+  // The database requires the UPDATE privilege to lock rows.
   const lock = table.columns.some((column) => column.catalog.canUpdate) && plan.lock;
   const query = spaced(
     sql`select ${projection.list()} from`,

@@ -4,8 +4,8 @@ import { Scope } from "../scope.js";
 import { type Compiler, type Statement, spaced } from "../statement.js";
 
 /**
- * Selects a column's highest values, as many as the run's number. No table rule hides a row from it, so they are
- * never for a caller.
+ * Selects a column's highest values, with `StatementInput.number` as the limit. Table rules are not applied,
+ * so never show the result to a caller.
  */
 export function compileHighest(compiler: Compiler, table: Table, column: Column): Statement {
   const { fragments } = compiler;

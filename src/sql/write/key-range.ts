@@ -10,7 +10,10 @@ export interface KeyRange {
   limit: number;
 }
 
-/** Selects a column's highest values in a range. No table rule hides a row from it, so they are never for a caller. */
+/**
+ * Selects a column's highest values in a range. Table rules are not applied, so never show the result to a
+ * caller.
+ */
 export function compileKeyRange(
   compiler: Compiler,
   table: CatalogTable,

@@ -7,11 +7,17 @@ import { alternativesOf } from "./assignment.js";
 /** The columns by which written rows are found again. */
 export interface RowIdentity {
   columns: Column[];
-  /** They are a key. Otherwise they are all that is known of the row, and other rows may equal it. */
+  /**
+   * The columns are a unique key. Otherwise they are all the known columns, and other rows may have the same
+   * values.
+   */
   unique: boolean;
 }
 
-/** The keys that the database keeps to, whether or not the API shows them. The primary one comes first. */
+/**
+ * The unique keys that the database enforces, whether or not the API exposes them. The primary key comes
+ * first.
+ */
 export function enforcedKeys({ catalog, columns }: Table): Column[][] {
   return catalog.indexes
     .filter((index) => index.unique && !index.expression && !index.predicate)
@@ -27,7 +33,7 @@ export const assignedTo = (plan: WritePlan, column: Column): AssignedValue | und
 const mayBeCounter = (table: Table, column: Column) =>
   isView(table) && isInteger(column) && column.catalog.defaultSql === "0";
 
-/** The database's counter gives the column its values in this insert. */
+/** Whether this insert leaves the column to AUTO_INCREMENT. */
 export function isAutoIncremented(plan: WritePlan, column: Column): boolean {
   const { table } = plan.target;
   const { autoIncrements: counts, defaultSql } = column.catalog;
@@ -40,7 +46,10 @@ export function isAutoIncremented(plan: WritePlan, column: Column): boolean {
 /** The table's key, when that is one column of whole numbers. */
 export const integerKey = ({ key }: Table) => (key?.length === 1 ? key.find(isInteger) : undefined);
 
-/** The best identity among the columns that pass a test. */
+/**
+ * Chooses the columns that identify a row among those that `isKnown` accepts: a unique key if possible, else
+ * all of them.
+ */
 export function identityOf(table: Table, isKnown: (column: Column) => boolean = () => true): RowIdentity {
   const key = enforcedKeys(table).find((columns) =>
     columns.every((each) => each.catalog.notNull && isKnown(each)),
@@ -51,7 +60,7 @@ export function identityOf(table: Table, isKnown: (column: Column) => boolean = 
   return { columns: table.columns.filter((each) => each.catalog.canSelect && isKnown(each)), unique: false };
 }
 
-/** An identity whose values after the write can be told without RETURNING. */
+/** An identity whose values after the write can be computed without RETURNING. */
 export function predictableIdentity(plan: WritePlan): RowIdentity {
   const { table } = plan.target;
   return identityOf(table, (column) => {

@@ -1,5 +1,5 @@
-// A write whose RETURNING cannot show what is asked becomes several statements: its rows are found and locked,
-// written, and found again.
+// When RETURNING cannot return what the client selected, a write becomes several statements: its rows are
+// found and locked, written, and read back.
 import { type SQLWrapper, sql } from "drizzle-orm";
 import { qualifiedKey } from "../../catalog/catalog.js";
 import type { Value } from "../../catalog/value.js";
@@ -38,7 +38,10 @@ export interface ReadBack {
   identity: RowIdentity;
   /** Each item is an identity's values. */
   selection: Selection;
-  /** Where a row's own identity starts, when that is not unique. */
+  /**
+   * The index of the first identity cell in each result row. Those cells exist only when the identity is not
+   * unique.
+   */
   identityAt: number;
 }
 
@@ -48,7 +51,7 @@ export interface StagedReread {
   generatedValues: GeneratedValue[];
   write: CompiledWrite;
   readBack: ReadBack;
-  /** A view's key that the new rows leave to its trigger, which cannot return it. */
+  /** A view's key column that its trigger generates. RETURNING cannot report that value. */
   unreturnedKey?: Column;
 }
 
@@ -57,20 +60,29 @@ export interface StagedInsert {
   generatedValues: GeneratedValue[];
   write: CompiledWrite;
   readBack: ReadBack;
-  /** The column of the identity that the database's counter fills. */
+  /** The AUTO_INCREMENT column of the identity. */
   autoIncrement?: Column;
-  /** Computes, for each change, the values of the identity that the insert would. They are then given to it. */
+  /**
+   * Computes each row's identity values, such as defaults, before the insert. The insert is then given those
+   * values, so the rows can be read back.
+   */
   precomputed?: { columns: Column[]; statement: Statement };
 }
 
 export interface StagedChange {
   kind: "update" | "delete";
   generatedValues: GeneratedValue[];
-  /** Locks the rows that the changes reach. Absent for one row whose key is given and stays. */
+  /**
+   * The SELECT that locks the affected rows. It is absent for a single row whose key is given and does not
+   * change.
+   */
   before?: {
-    /** For a delete, the rows as they are to be shown. */
+    /** For a delete, it also selects what the response shows. */
     selection: Selection;
-    /** The cells of a key that tells two changes of one row, and of the identity that the update will leave. */
+    /**
+     * `key` indexes the cells that reveal two changes to the same row. `identity` indexes those that identify
+     * the row after the update.
+     */
     key: number[];
     identity: number[];
     /** For a delete that must take children first: the cells of each foreign key to the table itself. */
@@ -79,7 +91,7 @@ export interface StagedChange {
   write: CompiledWrite;
   /** The write returns the key of each row, which tells the rows that a trigger skipped. */
   returnsKey?: boolean;
-  /** Absent when nothing is shown but which changes reached a row. */
+  /** Absent when the caller needs to know only which changes matched a row. */
   readBack?: ReadBack;
 }
 
@@ -87,7 +99,7 @@ export type StagedWrite = StagedReread | StagedInsert | StagedChange;
 
 const nothing: Returning = { columns: [], outputs: [] };
 
-/** It needs no other row than its own. */
+/** Whether the condition reads only the row's own columns, with no subquery. */
 function isLocal(condition: Condition): boolean {
   if ("conditions" in condition) return condition.conditions.every(isLocal);
   if ("condition" in condition) return isLocal(condition.condition);
@@ -110,14 +122,15 @@ export function compileWriteOrStages(
   plan: Guarded<WritePlan>,
 ): CompiledWrite | StagedWrite {
   const { table } = plan.target;
-  // With no column that it could assign unnoticed, an update that sets nothing only locks and shows its rows.
+  // An update that sets nothing, on a table with no self-assignable column, only locks and returns its rows.
   if (plan.statement === "update" && plan.assignments.length === 0 && !selfAssignableColumn(table))
     return { ...compileChangeDetection(compiler, plan), generatedValues: [] };
 
   const shows = returningOn(compiler, table, plan.statement);
   const inserting = plan.statement === "insert";
   const silent = returnsNothing(plan.returning);
-  // RETURNING gives what a view's trigger was handed, or a row that the view no longer has, so its rows are read again.
+  // For a view, RETURNING gives the values that its trigger received, or a row that has left the view. So its
+  // rows are read back.
   const rereads = isView(table) && !!table.key && !silent;
   if (shows === "joined")
     return rereads && plan.statement !== "delete"
@@ -150,14 +163,14 @@ function stageReread(compiler: Compiler, plan: Guarded<WritePlan>): StagedReread
 function stageInsert(compiler: Compiler, plan: Guarded<WritePlan>): StagedInsert {
   const identity = predictableIdentity(plan);
   const write = compileWrite(compiler, { ...plan, returning: nothing });
-  const counted = identity.columns.find((column) => isAutoIncremented(plan, column));
-  const others = identity.columns.filter((column) => column !== counted);
+  const autoIncrement = identity.columns.find((column) => isAutoIncremented(plan, column));
+  const others = identity.columns.filter((column) => column !== autoIncrement);
   return {
     kind: "insert",
     generatedValues: write.generatedValues,
     write,
     readBack: compileReadBack(compiler.fresh(), plan, identity),
-    autoIncrement: counted,
+    autoIncrement,
     precomputed: compilePrecomputed(compiler.fresh(), plan, others),
   };
 }
@@ -186,7 +199,7 @@ function compilePrecomputed(
   return { columns: [...values.keys()], statement: compiler.render(query) };
 }
 
-/** A key among the matched columns, by which a change reaches one row at most. */
+/** A unique key among the matched columns, which guarantees that each change affects at most one row. */
 const matchedKey = ({ target, match }: WritePlan) =>
   enforcedKeys(target.table).find((columns) => columns.every((column) => match.includes(column)));
 
@@ -194,8 +207,8 @@ function stageChange(compiler: Compiler, plan: Guarded<WritePlan>): StagedChange
   const { where } = plan.target;
   const kind = plan.statement === "delete" ? "delete" : "update";
   const key = matchedKey(plan);
-  const refinds = kind === "update" && !returnsNothing(plan.returning);
-  const identity = refinds ? predictableIdentity(plan) : undefined;
+  const readsBack = kind === "update" && !returnsNothing(plan.returning);
+  const identity = readsBack ? predictableIdentity(plan) : undefined;
 
   const stays = (column: Column) =>
     !assignedTo(plan, column) && !column.catalog.setOnUpdate && !column.catalog.generated;
@@ -205,7 +218,8 @@ function stageChange(compiler: Compiler, plan: Guarded<WritePlan>): StagedChange
     return { kind, generatedValues: write.generatedValues, write, readBack: refind };
   }
 
-  // A locked row that its key finds needs no second test, which might have to read the table that is written.
+  // The row is already tested and locked, so the write finds it by key alone. Repeating the condition might
+  // need a subquery on the table that is being written.
   const tested = key && ({ target: { ...plan.target, where: always }, checksVersion: "none" } as const);
   const { table } = plan.target;
   const returnsKey = !!key && table.catalog.triggers.any && returningOn(compiler, table, kind) === "own";
@@ -257,7 +271,10 @@ function compileBefore(
   return { ...cells, selection: projection.selection(statement, ordinal) };
 }
 
-/** No rule hides a row that was just written: the plan's checks are what judge it. */
+/**
+ * Compiles the SELECT that reads written rows back. It applies no table rule, because the plan's `checks`
+ * test those rows.
+ */
 function compileReadBack(compiler: Compiler, plan: WritePlan, identity: RowIdentity): ReadBack {
   const { fragments, codecs } = compiler.dialect;
   const scope = new Scope(compiler, plan.target.table);

@@ -7,23 +7,29 @@ import { Scope } from "../scope.js";
 import { type Compiler, Slot, type Statement } from "../statement.js";
 import { Assignments, alternativesOf, type GeneratedValue } from "./assignment.js";
 
-/** Stands for the rows in the text of an insert. */
+/** A placeholder in an INSERT's text, which `valuesStatements` replaces with the rows. */
 export const valuesMarker = randomUUID();
 
-/** Well under the smallest packet that a server takes by default, even with every character escaped. */
+/**
+ * The size at which an INSERT is split. It is well under a server's default packet limit, even with every
+ * character escaped.
+ */
 const maxCharacters = 2_000_000;
 
 export interface ValuesList {
   generatedValues: GeneratedValue[];
-  /** For each column, the SQL of its cell in a row that the way applies to. The first that does is taken. */
+  /**
+   * For each column, the alternative SQL for its value. A row uses the first alternative that applies to it.
+   */
   cells: { applies(change: Change): boolean; piece: Statement }[][];
   /** For each column, the SQL of its cell in a row that leaves it out. */
   omitted: string[];
 }
 
 /**
- * DEFAULT fails at once in a NOT NULL column that has none, before a trigger can fill it. The trigger sees NULL in
- * a column that an INSERT leaves out, and NULL is refused only if it stays. An enum's first label is its default.
+ * The SQL for a column that a row leaves out. In a NOT NULL column with no default, DEFAULT fails before a
+ * BEFORE INSERT trigger can fill it. NULL is what the trigger would see for an omitted column, and is refused
+ * only if the trigger leaves it. An enum always has a default: its first label.
  */
 function omittedCell(table: Table, { catalog, type }: Column): string {
   const needsTrigger = catalog.notNull && !catalog.hasDefault && type.kind !== "enum";

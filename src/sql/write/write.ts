@@ -16,9 +16,12 @@ import { compileValues, type ValuesList, valuesMarker } from "./values-list.js";
 
 export interface CompiledWrite extends Selection {
   generatedValues: GeneratedValue[];
-  /** The rows of an insert, where they have to be spelled into its statement. */
+  /** The rows of an insert, on databases that take them as a VALUES list. */
   values?: ValuesList;
-  /** It updates beside a row set, on a database that may then replace a NULL in place of refusing it. */
+  /**
+   * The update joins a row set, on a database that may then store 0 or "" in a NOT NULL column instead of
+   * refusing NULL.
+   */
   mayHideNulls?: boolean;
 }
 
@@ -29,8 +32,9 @@ const isApplied = (assigned: AssignedValue) =>
   alternativesOf(assigned).some(({ kind }) => kind === "applied");
 
 /**
- * Whether it is a view that the database writes only by running its triggers, one writer at a time. The statement can
- * then give the view no alias, only RETURNING counts its rows, and RETURNING shows what the trigger was handed.
+ * Whether the table is a view that is written only through INSTEAD OF triggers, as on SQLite. The statement
+ * then cannot alias the view, only RETURNING counts its rows, and RETURNING shows the values that the trigger
+ * received.
  */
 export const writesThroughTriggers = ({ dialect }: Compiler, table: Table) =>
   isView(table) && !!dialect.capabilities.viewsNeedTriggers;
@@ -48,7 +52,8 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
   const shown = joined ? scope : new Scope(compiler, table).unaliased();
   if (!inserting) compiler.writing = table;
 
-  // Beside a row set, every database computes all of a row's new values before it assigns any.
+  // MySQL assigns columns from left to right, so a named update could read a new value. When the update joins
+  // a row set, every database computes all values from the old row.
   const readsOthers = plan.assignments.some(({ value }) => isApplied(value));
   const changes = new Inputs<Change>(compiler, plan.many || (readsOthers && !capabilities.assignsAtOnce));
   const assignments = new Assignments(scope, changes, inserting);
@@ -112,7 +117,8 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
 function namingAColumn(plan: Guarded<WritePlan>): Guarded<WritePlan> {
   const { table } = plan.target;
   if (plan.statement !== "insert" || plan.assignments.length > 0 || !isView(table)) return plan;
-  // A view shows a counter as a NOT NULL column with a default of 0. DEFAULT stores that 0, and NULL asks for a number.
+  // A view reports an AUTO_INCREMENT column as NOT NULL with a default of 0. DEFAULT would store that 0, and
+  // NULL generates a number.
   const isPlain = ({ catalog }: Column) =>
     catalog.hasDefault && !(catalog.notNull && catalog.defaultSql === "0");
   const creatable = table.columns.filter((column) => column.creatable);
@@ -134,8 +140,9 @@ export function writeWhereClause(scope: Scope, plan: WritePlan, changes: Inputs<
 }
 
 /**
- * A column that an update can assign to itself, so that the row's triggers fire and nothing takes the column for
- * changed. A view has none, because the catalog does not say what watches the tables behind it.
+ * Finds a column that an update can set to itself, so that row triggers fire but no column-specific trigger
+ * or ON UPDATE clause is involved. A view has none, because the catalog does not list the triggers of the
+ * tables behind it.
  */
 export function selfAssignableColumn(table: Table): Column | undefined {
   if (isView(table)) return undefined;

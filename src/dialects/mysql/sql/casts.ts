@@ -30,14 +30,14 @@ const casts: Record<string, string> = {
 
 const isBitString = (type: ColumnType) => type.kind === "other" && type.native.stored === "bit";
 
-/** A shape's text, with its reference system in front when it has one, as PostGIS writes it. */
+/** A geometry as WKT, preceded by its SRID when it has one, as PostGIS writes it. */
 const geometryToText = (shape: SQLWrapper) =>
   sql`concat(if(st_srid(${shape}) = 0, '', concat('SRID=', st_srid(${shape}), ';')), st_astext(${shape}))`;
 
 function geometryFromText(text: SQLWrapper): SQL {
   const system = sql`if(${text} like 'SRID=%', substring(substring_index(${text}, ';', 1), 6), '0')`;
   const shape = sql`st_geomfromtext(substring_index(${text}, ';', -1), ${cast(system, "unsigned")})`;
-  // MariaDB reads a misspelt shape as NULL. What is no shape at all is refused by the column.
+  // MariaDB parses invalid WKT as NULL. Falling back to the raw bytes makes the column refuse the value.
   return sql`coalesce(${shape}, ${cast(text, "binary")})`;
 }
 
@@ -48,7 +48,7 @@ type ValueSql = Pick<
 
 /** How values enter and leave SQL. */
 export function valueSql(mariadb: boolean): ValueSql {
-  /** Text, or a value of a like type, as a value of this one. */
+  /** Casts text, or a value of a similar type, to this type. */
   function typed(type: ColumnType, value: SQLWrapper): SQL {
     const { stored, parameter } = type.native;
     if (type.kind === "int" || type.kind === "boolean") return cast(value, "signed");
@@ -85,7 +85,7 @@ export function valueSql(mariadb: boolean): ValueSql {
       const { stored, inView } = nativeOf(type);
       if (inView && stored === "double" && type.scale !== undefined)
         return storedDoubleSql(value, type.scale);
-      // A YEAR would take 24 for 2024, and a SET sorts by its members' positions but compares as text.
+      // A YEAR would treat 24 as 2024, and a SET sorts by its members' positions but compares as text.
       if (stored === "year" || stored === "bit") return sql`(${value} + 0)`;
       if (stored === "labels") return sql`concat(${value})`;
       return stored === "geometry" ? geometryToText(value) : value;
@@ -113,7 +113,10 @@ export function valueSql(mariadb: boolean): ValueSql {
   };
 }
 
-/** A YEAR would give a result of two digits a century. It refuses 100. */
+/**
+ * A YEAR column would add a century to a two-digit result. Such a result becomes 100, which the column
+ * refuses.
+ */
 const withoutCentury = (type: ColumnType, result: SQLWrapper): SQL =>
   type.native.stored === "year" ? sql`if((${result}) between 1 and 99, 100, ${result})` : sql`${result}`;
 

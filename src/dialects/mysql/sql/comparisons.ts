@@ -17,18 +17,24 @@ export function inColumnCollation(type: ColumnType, text: SQLWrapper): SQLWrappe
   return charset && collation ? inCollation(text, charset, collation) : text;
 }
 
-/** A narrow character set turns what it lacks into "?", which would then equal a stored one. */
+/**
+ * The condition that the column's character set can hold the text. Conversion turns a missing character into
+ * "?", which would equal a stored "?".
+ */
 export function fitsCharset(type: ColumnType, text: SQLWrapper): SQL | undefined {
   const { charset = "utf8mb4" } = nativeOf(type);
   if (charset === "utf8mb4") return undefined;
   return sql`${exactText(inColumnCollation(type, text))} = ${exactText(text)}`;
 }
 
-/** Text in a character set that lacks nothing, sorted much as the type's own collation does. */
+/** Converts text to utf8mb4, with a collation close to the column's own. */
 const inUnicode = ({ native }: ColumnType, text: SQLWrapper) =>
   native.collation?.endsWith("_bin") ? exactText(text) : inCollation(text, "utf8mb4", sessionCollation);
 
-/** Under some other collations, an index passes over rows in which a rare character follows the prefix. */
+/**
+ * The collations whose indexes are safe for a LIKE prefix. Under some others, the index misses rows in which
+ * a rare character follows the prefix.
+ */
 const wholeRanges = /^(utf8(mb[34])?_general_ci|utf8mb4_(0900_ai|uca1400_ai|unicode_520)_ci)$/;
 
 const labelsOf = (type: ColumnType) =>
@@ -38,9 +44,12 @@ const labelsOf = (type: ColumnType) =>
 const positionOf = (type: ColumnType, label: SQLWrapper) =>
   sql`if(${label} is null, null, field(${label}, ${labelsOf(type)}))`;
 
-/** Rounded just as `averageText` shows it, so that a cursor or a filter which holds an average meets it again. */
+/**
+ * An average, rounded exactly as `averageText` shows it, so that a cursor or a filter that holds an average
+ * matches it again.
+ */
 function average({ scale = 0 }: ColumnType, value: SQLWrapper): SQL {
-  // By itself, an average gets only four places more than what it is taken of.
+  // By default, AVG keeps only four more decimal places than its argument.
   const long = sql`avg(${value} + 0.${sql.raw("0".repeat(26))})`;
   const places = sql`16 - 4 * floor(log10(abs(${long}) + 1e-99) / 4)`;
   return sql`round(${long}, least(greatest(${places}, ${sql.raw(String(scale))}), 30))`;
@@ -62,7 +71,7 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
     const fits = fitsCharset(type, right);
     if (!fits) return comparison;
     if (!equality) {
-      // The server settles a constant's fit before it plans, so an index still serves.
+      // The server evaluates `fits` for a constant before it plans, so an index still applies.
       const wide = plain(inUnicode(type, left), inUnicode(type, right));
       return sql`((${fits} and ${comparison}) or (not (${fits}) and ${wide}))`;
     }
@@ -118,7 +127,7 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
       const start = mapParameter(pattern, (whole) => `${/^(?:(?![%_\\])[ -~])*/.exec(whole)?.[0]}%`);
       return sql`(${column} like ${start} and ${text} like ${wanted})`;
     },
-    // As bytes, because = passes over spaces at the end.
+    // The texts are compared as bytes, because = ignores trailing spaces.
     equalsIgnoringCase(type, column, text) {
       const given = exactText(type.native.stored === "char" ? sql`rtrim(${text})` : text);
       return sql`${cast(sql`lower(${asText(type, column)})`, "binary")} = ${cast(sql`lower(${given})`, "binary")}`;

@@ -27,7 +27,10 @@ function constantSql(value: unknown): string | undefined {
   return render(utcToSession(sql`cast(${sql.raw(utc)} as datetime(3))`)).text;
 }
 
-/** Spells out the constants in the config's own SQL. As text, a number would make its arithmetic floating-point. */
+/**
+ * Writes the constants of the config's SQL into the statement. A number that was bound as text would make its
+ * arithmetic floating-point.
+ */
 function withOwnConstants(rendered: ReturnType<Fragments["render"]>): ReturnType<Fragments["render"]> {
   const constants = rendered.parameters.map(constantSql);
   if (constants.every((each) => each === undefined)) return rendered;
@@ -43,7 +46,10 @@ const isSmall = ({ kind }: ColumnType) => kind === "int" || kind === "boolean";
 /** A narrower type would cut a value short, or make it NULL, in silence. */
 const cellType = (type: ColumnType) => sql.raw(isSmall(type) ? "bigint" : "longtext character set utf8mb4");
 
-/** An update beside a row set may store 0 or "" in the place of a NULL that its column refuses. */
+/**
+ * An update that joins a row set may store 0 or "" instead of refusing a NULL, so this makes the statement
+ * fail.
+ */
 const settingSql = ({ value, mustNotBeNull }: SetClause) =>
   mustNotBeNull ? sql`if(${sql.raw(nullMarker)} + 2 * (${value} is null), ${value}, null)` : value;
 
@@ -63,7 +69,8 @@ export function mysqlFragments(mariadb: boolean): Fragments {
   const fromRowSet = (rows: SQL | undefined, tables: SQL) =>
     rows ? sql`${rows} straight_join ${tables}` : tables;
 
-  // The list is spelled out. As a subquery it would serve no index well, and in HAVING MariaDB would miss rows.
+  // The driver expands the list into `in (a, b, …)`. A subquery would use indexes badly, and in HAVING
+  // MariaDB would miss rows.
   function among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL {
     if (type.kind === "json") {
       const items = sql`json_table(${list}, '$[*]' columns (item ${cellType(type)} path '$')) as items`;
@@ -77,7 +84,7 @@ export function mysqlFragments(mariadb: boolean): Fragments {
       return isIn(mapParameter(list, withoutAstral), item);
     const fits = fitsCharset(type, item);
     if (!fits) return isIn(list, item);
-    // An item that the column cannot hold becomes NULL, which must not make "no" into "unknown".
+    // An item that the character set cannot hold becomes NULL. That must not turn a false IN into NULL.
     const found = isIn(list, sql`if(${fits}, ${inColumnCollation(type, item)}, null)`);
     return sql`(${found} and ((${found}) is not null or ${value} is null))`;
   }

@@ -5,8 +5,10 @@ import { type Fragments, mapParameter } from "../../contract.js";
 const isPosition = (step: string) => /^(0|-?[1-9]\d{0,8})$/.test(step);
 
 /**
- * A path says of each step whether it is a key or a position, and a step of digits may be either. Readings
- * differ in the first such step (bit 0) and in all the later ones (bit 1). Undefined repeats another reading.
+ * Converts path steps to the legs of a MySQL JSON path, which must say whether each step is an object key or
+ * an array index. A step of digits may be either, so up to four readings are tried: bit 0 of `reading` makes
+ * the first such step an index, and bit 1 all the later ones. Returns undefined for a reading that repeats
+ * another.
  */
 function legsOf(packed: string, reading: number): string[] | undefined {
   const steps = JSON.parse(packed) as string[];
@@ -25,7 +27,8 @@ function valueAt(json: SQLWrapper, path: SQLWrapper, reading: number): SQL {
       return legs ? `$${keep(legs).join("")}` : null;
     })})`;
   if (reading === 0) return extract((legs) => legs);
-  // The first position of what is no array would be that thing itself.
+  // MySQL returns a non-array value itself for `[0]` and `[last]`, so the container must be tested for being
+  // an array.
   const holder = extract((legs) => {
     const doubtful = legs.findLastIndex((leg) => leg === "[0]" || leg === "[last]");
     return legs.slice(0, doubtful === -1 ? legs.findIndex((leg) => leg.startsWith("[")) : doubtful);

@@ -32,7 +32,7 @@ export const formSql: FormSql = {
   },
   bucketOfClock(time, storedZone, unit, timeZone) {
     const start = bucketStart(clockToUtc(time, storedZone), unit, offsetChanges(timeZone));
-    // A date with a zero in it lies in no unit, and is a group by itself.
+    // A date with a zero month or day belongs to no bucket, so it forms its own group.
     return cast(sql`if(month(${time}) = 0 or day(${time}) = 0, ${time}, ${start})`, "datetime");
   },
 };

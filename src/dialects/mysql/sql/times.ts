@@ -14,8 +14,8 @@ const unlessZero = (time: SQLWrapper, result: SQL) =>
   sql`if(${time} = 0, cast('0000-00-00' as datetime(6)), ${result})`;
 
 /**
- * A shift would make NULL of a zero date, and of the calendar's first and last day, with which clients leave a
- * range open. No TIMESTAMP is near those, so they stay as they are.
+ * Shifting by an offset gives NULL for a zero date, and for the calendar's first and last day, which clients
+ * use for open ranges. No TIMESTAMP is near those dates, so they are not shifted.
  */
 const betweenZones = (time: SQLWrapper, sign: "+" | "-") =>
   sql`if(${time} + 0 between 10102000000 and 99991231000000, ${shifted(time, sign, sessionOffset)}, cast(${time} as datetime(6)))`;
@@ -50,7 +50,7 @@ const starts: Record<TimeUnit, (time: SQLWrapper) => SQL> = {
   YEAR: (time) => sql`date_format(${time}, '%Y-01-01')`,
 };
 
-/** A date with a zero in a part that the unit needs lies in no unit. It is a group by itself. */
+/** A date with a zero in a part that the unit needs belongs to no bucket, so it forms its own group. */
 function startOrZero(time: SQLWrapper, unit: TimeUnit): SQL {
   const parts =
     unit === "YEAR" ? ["year"] : unit === "QUARTER" || unit === "MONTH" ? ["month"] : ["month", "day"];
@@ -89,7 +89,10 @@ export const timeSql: Pick<Fragments, "now" | "laterThan" | "bucket"> = {
   },
 };
 
-/** The start of the unit that holds a time, on the clocks of the zone with these changes. Both are in UTC. */
+/**
+ * The start of the bucket that contains a time, in the zone that has these offset changes. The argument and
+ * the result are in UTC.
+ */
 export function bucketStart(utc: SQLWrapper, unit: TimeUnit, changes: readonly OffsetChange[]): SQL {
   const offset = offsetAt(utc, changes);
   const localStart = sql`cast(${starts[unit](shifted(utc, "+", offset))} as datetime)`;
@@ -98,6 +101,6 @@ export function bucketStart(utc: SQLWrapper, unit: TimeUnit, changes: readonly O
   return shifted(localStart, "-", unit === "HOUR" ? offset : offsetAt(localStart, byLocalTime));
 }
 
-/** A time on the clocks of a zone, in UTC. */
+/** Converts a zone's local time to UTC. */
 export const clockToUtc = (time: SQLWrapper, timeZone: string): SQL =>
   shifted(time, "-", offsetAt(time, changesByLocalTime(offsetChanges(timeZone))));

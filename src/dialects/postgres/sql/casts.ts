@@ -21,9 +21,9 @@ function typedNull(type: ColumnType, sample: Sample, array: boolean): SQL {
 }
 
 /**
- * Casts to `name`, which is one of the type's own spellings or a built-in type. Where the name may not be used,
- * COALESCE gives the type to an untyped value, and the planner removes it again. A function's parameter has no
- * sample, but there the database infers the type.
+ * Casts to `name`, which is one of the type's own names or a built-in type. When the user may not name the
+ * type, COALESCE with a typed NULL gives the value its type, and the query planner removes it again. A
+ * function's parameter has no sample column, but there the database infers the type.
  */
 export function castTo(type: ColumnType, value: SQLWrapper, name: string): SQL {
   const { unnameable, sample } = nativeOf(type);

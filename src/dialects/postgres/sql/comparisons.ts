@@ -15,7 +15,10 @@ function operatorOf(type: ColumnType, operator: string): SQL {
   return operatorSchema ? sql`operator(${sql.identifier(operatorSchema)}.${name})` : sql`${name}`;
 }
 
-/** Arrays are compared by their elements' own order, so a statement need not name the operator or find it. */
+/**
+ * Wraps a value in an array. Arrays are compared with their element type's own operators, so the statement
+ * need not name the operator or its schema.
+ */
 const inArray = (type: ColumnType, value: SQLWrapper) =>
   sql`array[${castTo(type, value, type.native.stored)}]`;
 
@@ -27,8 +30,9 @@ function asText(type: ColumnType, column: SQLWrapper): SQLWrapper {
 }
 
 /**
- * The C locale knows the cases of ASCII letters alone, so other text is compared under another collation.
- * An index serves only its own collation, and the planner keeps it where it sees that the text is ASCII.
+ * The C locale folds the case of ASCII letters only, so other text is compared under another collation. An
+ * index applies only under its own collation, and the query planner keeps that branch when it sees that the
+ * argument is ASCII.
  */
 function ignoringCase(
   type: ColumnType,

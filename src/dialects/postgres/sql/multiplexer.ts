@@ -3,7 +3,8 @@ import type { Multiplexer } from "../../multiplex.js";
 import { formatArray } from "../values/array-text.js";
 
 const name = String.raw`(?:"(?:[^"]|"")*"|\w+)`;
-// Whatever can hold a "$1" that is no parameter comes first, so that it is passed over whole.
+// Matches parameters. Tokens that can contain a "$1" that is not a parameter are matched first, so that they
+// are skipped whole.
 const token = new RegExp(
   [
     String.raw`--[^\n]*|/\*.*?\*/`,

@@ -20,13 +20,17 @@ const declaredColumn = customType<{ data: string; config: { type: string } }>({
   dataType: (config) => config?.type ?? "",
 });
 
-// Fragments are handed back what other fragments made. These say what such an expression was made of.
+// A fragment often receives an expression that another fragment built. These maps record what each such
+// expression was built from.
 const storedColumns = new WeakMap<SQLWrapper, SQLWrapper>();
 const exactTotals = new WeakMap<SQLWrapper, SQL>();
 const plainParameters = new WeakMap<SQLWrapper, SQLWrapper>();
 const integerLiterals = new WeakMap<SQLWrapper, SQL>();
 
-/** A column of no known type holds numbers and text alike. Text that is how a number is shown counts as that number. */
+/**
+ * A column of unknown type can hold both numbers and text. Text that is exactly a number's text form is
+ * compared as that number.
+ */
 function comparableValue({ native: { collation } }: ColumnType, value: SQLWrapper): SQL {
   const number = sql`cast(${value} as numeric)`;
   const either = sql`iif(typeof(${value}) = 'text' and ${asText(number)} = ${value} || '', ${number}, ${value})`;
@@ -159,8 +163,9 @@ export const fragments: Fragments = {
         : fragments.parameter(type, sql`cast(${text} as text)`);
       return sql`${cell} as ${sql.identifier(name)}`;
     });
-    // SQLite takes a json_each for 25 rows, and for so few it would scan a table with no index once a row. The
-    // first one makes them seem many, so that it builds an index. The LIMIT has each value computed once.
+    // SQLite estimates a json_each at 25 rows, and for so few it would scan an unindexed table once for each
+    // row. The extra json_each raises the estimate, so that it builds an automatic index. The LIMIT makes it
+    // compute each value once.
     return sql`(select item.key + 1 as ${sql.identifier(ordinal)}, ${listOf(cells)} from json_each('[0]') cross join json_each(${only?.values ?? rows}) as item limit -1) as ${sql.identifier(alias)}`;
   },
   rowSetValue: (_, column) => column,

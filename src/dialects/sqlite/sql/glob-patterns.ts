@@ -3,7 +3,7 @@ import { getOrCreate } from "../../../core/collections.js";
 // LIKE ignores the case of ASCII letters, always, and of no others. GLOB respects case, and has sets of
 // characters with which to ignore it.
 
-/** No later character has another case. */
+/** The highest code point that has an upper or lower case form. */
 const lastCased = 0x1e943;
 
 let otherCases: Map<string, string> | undefined;

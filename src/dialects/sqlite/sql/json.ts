@@ -13,7 +13,7 @@ function canonical(json: SQLWrapper): SQL {
     "case when m.type not in ('text', 'integer', 'real') then m.type " +
       "when m.type = 'real' and m.atom = cast(m.atom as integer) then cast(m.atom as integer) else quote(m.atom) end",
   );
-  // A key's place is made of the keys above it, unescaped. `fullkey` keeps them as they were written.
+  // `place` is built from the unescaped keys above a value. `fullkey` would keep their original escapes.
   return bindOnce(
     "json",
     json,
@@ -28,7 +28,7 @@ export function compareJson(left: SQLWrapper, operator: string, right: SQLWrappe
   return sql`${side(left)} ${sql.raw(operator)} ${side(right)}`;
 }
 
-/** An object's key, or a string in a list. */
+/** Whether the text is a key of the object, or a string in the array. */
 export const hasKey = (json: SQLWrapper, key: SQLWrapper): SQL =>
   bindOnce(
     "json",

@@ -69,7 +69,7 @@ export function unrounded(type: ColumnType, expression: SQLWrapper): SQLWrapper 
     "raw",
     expression,
     (value) =>
-      // A whole double is left alone, for it may need a 16th digit.
+      // A whole number is not rounded, because it may need a 16th digit.
       sql`iif(${value} = round(${value}), ${value}, ${withoutNoise(value)})`,
   );
   return bindOnce("result", result, (value) => fitting(type, value));
@@ -108,7 +108,10 @@ export function aggregateType(aggregation: Aggregation, type: ColumnType): Colum
   };
 }
 
-/** A sum or an average as a number to compare and sort by, and as text from which the decoder makes every digit. */
+/**
+ * Returns a sum or an average twice: as a number to compare and sort by, and as text from which the decoder
+ * computes the exact digits.
+ */
 export function total(
   aggregation: "sum" | "avg",
   type: ColumnType,
@@ -119,7 +122,7 @@ export function total(
 
   const factor = sql.raw(`1e${summedPlaces(type.kind === "decimal" ? type.scale : 0)}`);
   const units = sql`round(${value} * ${factor})`;
-  // 90 million of these fit in 64 bits.
+  // Values below this bound can be summed exactly: 90 million of them fit in 64 bits.
   const small = sql`(abs(${value} * ${factor}) < 1e11 and ${units} / ${factor} = ${value})`;
   const others = sql`group_concat(iif(typeof(${value}) = 'real', printf('%!.17e', ${value}), ${number})) filter (where not ${small})`;
   const exact = sql`(nullif(count(${value}), 0) || ':' || coalesce(sum(cast(${units} as integer)) filter (where ${small}), 0) || ':' || coalesce(${others}, ''))`;
@@ -130,6 +133,7 @@ export function total(
       comparable: sql`(sum(iif(${small}, ${units}, ${number} * ${factor})) / (${factor} * ${count}))`,
       exact,
     };
-  // In halves, a sum that passes 64 bits becomes a double where sum() would fail.
+  // The high and low 32 bits are summed separately, so a total beyond 64 bits becomes a double where sum()
+  // would fail.
   return { comparable: sql`(sum(${number} >> 32) * 4294967296 + sum(${value} & 4294967295))`, exact };
 }

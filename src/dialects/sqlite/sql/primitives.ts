@@ -8,7 +8,10 @@ export const quoteName = (name: string) => `"${name.replaceAll('"', '""')}"`;
 export const constant = (value: string | number): SQL =>
   sql.raw(typeof value === "string" ? quoteText(value) : String(value));
 
-/** Fails the statement if it is reached. Only a trigger can raise an error, but a bad JSON path is repeated in one. */
+/**
+ * Fails the statement when it is evaluated. RAISE works only in triggers, so this uses an invalid JSON path,
+ * whose text SQLite quotes in its error.
+ */
 export const raise = (refusal: RaisedError): SQL =>
   sql`json_extract('0', ${constant(raisedErrorText(refusal))})`;
 

@@ -28,8 +28,9 @@ function foreignRanges(type: ColumnType, value: SQLWrapper, operator: string): S
 }
 
 /**
- * A second range for the values that do not fit would keep the later columns of an index from serving. So a plain
- * boolean inside an index has only its table's first row tested, which finds a column that is all in another form.
+ * A second range for values of the wrong form would stop the index's later columns from being used. So for a
+ * plain boolean inside an index only the table's first row is tested, which detects a column that is entirely
+ * in another form.
  */
 function testFirstRow(
   { kind, form, indexing }: ColumnType,

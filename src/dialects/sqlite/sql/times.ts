@@ -14,7 +14,10 @@ const lastYear = 2099;
 export const hasDate = ({ kind }: ColumnType) =>
   kind === "dateTime" || kind === "localDateTime" || kind === "date";
 
-/** The SQL twin of `standardTime`. datetime() would round the fraction to a millisecond, so that goes round it. */
+/**
+ * The SQL equivalent of `standardTime`. datetime() would round the fraction to a millisecond, so the fraction
+ * is handled separately.
+ */
 function standardTime(value: SQLWrapper): SQL {
   const zone = sql`ltrim(substr(${value}, 20), iif(substr(${value}, 20, 1) = '.', '.0123456789', ''))`;
   const parts = sql`select substr(${value}, 1, 19) || ${zone} as whole, replace(substr(${value}, 20), ${zone}, '') as fraction`;
@@ -23,7 +26,10 @@ function standardTime(value: SQLWrapper): SQL {
   return sql`(select datetime(upper(${readable})) || rtrim(rtrim(fraction, '0'), '.') from (${parts}) where whole glob '????-??-??*')`;
 }
 
-/** A time in any of its spellings as text that sorts. What is no time fails: it would sort before or after them all. */
+/**
+ * Converts a time in any stored format to text that sorts correctly. A value that is not a time fails the
+ * statement, since it would sort before or after all times.
+ */
 export function comparableTime(type: ColumnType, value: SQLWrapper): SQL {
   const [usual, other] =
     type.kind === "localTime"
@@ -37,7 +43,10 @@ export function comparableTime(type: ColumnType, value: SQLWrapper): SQL {
   return sql`case when ${value} is null or ${value} glob ${constant(usual)} then ${value} else coalesce(${other}, ${raiseUndecodable(type)}) end`;
 }
 
-/** What a comparison implies for the stored text, whatever its spelling and offset. An index can serve that. */
+/**
+ * Bounds on the stored text that the comparison implies, whatever the text's format and offset. An index can
+ * serve them.
+ */
 function dayBounds(column: SQLWrapper, operator: string, time: SQLWrapper, ends?: SQL): SQL[] {
   // A bound is computed before the index is searched, so the test runs even when no row is found.
   const tested = (bound: SQL) => (ends ? sql`iif(${ends}, ${bound}, null)` : bound);
@@ -53,8 +62,8 @@ function dayBounds(column: SQLWrapper, operator: string, time: SQLWrapper, ends?
 }
 
 /**
- * A comparison of a column's comparable form, with the bounds that let an index serve it. What is no time lies
- * outside those bounds, and must fail the statement all the same.
+ * Compares a column's comparable form, and adds the bounds that let an index serve it. A value that is not a
+ * time lies outside those bounds, but must still fail the statement.
  */
 export function boundedComparison(
   type: ColumnType,
@@ -158,7 +167,7 @@ function offsetSql(changes: readonly OffsetChange[], time: SQLWrapper): SQL {
 const shifted = (time: SQLWrapper, seconds: SQLWrapper) =>
   sql`datetime(unixepoch(substr(${time}, 1, 19)) + ${seconds}, 'unixepoch')`;
 
-/** A time on the clocks of a zone, in UTC and without its fraction. */
+/** Converts a zone's local time to UTC, without its fraction. */
 export const clockToUtc = (value: SQLWrapper, timeZone: string): SQL =>
   bindOnce("clock", value, (time) =>
     shifted(time, sql`-${offsetSql(changesByLocalTime(offsetChanges(timeZone)), time)}`),

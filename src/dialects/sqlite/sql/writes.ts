@@ -49,14 +49,20 @@ function conforms(type: ColumnType, value: SQLWrapper): SQL {
   }
 }
 
-/** A lone write is committed before its row is decoded, so a value that cannot be shown has to fail it here. */
+/**
+ * A single-statement write commits before its row is decoded, so a value that cannot be decoded must fail the
+ * statement here.
+ */
 function checked(expression: SQLWrapper): SQLWrapper {
   const { type, column } = shownColumns.get(expression) ?? {};
   if (!type || !column) return expression;
   return sql`iif(${column} is null or (${conforms(type, column)}), ${expression}, ${refusal(type, column)})`;
 }
 
-/** An integer that only its type has no room for fails as it does in a read, with the override that shows it. */
+/**
+ * Raises the error that a read would give. For an integer that is too large for its type, that error names
+ * the override that fixes it.
+ */
 function refusal(type: ColumnType, value: SQLWrapper): SQL {
   if (type.kind !== "int" && type.kind !== "boolean") return raiseUndecodable(type);
   const served = type.kind === "boolean" ? "Boolean" : type.bits === 64 ? "SafeInt" : "Int";
@@ -64,7 +70,9 @@ function refusal(type: ColumnType, value: SQLWrapper): SQL {
   return sql`iif(typeof(${value}) = 'integer', ${raise({ code: "INTERNAL", message, hint })}, ${raiseUndecodable(type)})`;
 }
 
-/** Only where it is needed, because OR ABORT also overrides the OR REPLACE in a trigger's own statements. */
+/**
+ * Adds OR ABORT only where it is needed, because it also overrides OR REPLACE in a trigger's own statements.
+ */
 const aborting = (table: CatalogTable, target: SQL) =>
   table.resolvesConflicts ? sql`or abort ${target}` : target;
 
