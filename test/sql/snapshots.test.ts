@@ -47,9 +47,13 @@ function recorder(dialect, defaultSchema) {
   return database;
 }
 
-/** Starts a line at each main clause. The dialects' own marks, which hold control characters, become visible. */
+/**
+ * Starts a line at each main clause, and makes control characters visible. On SQLite the present time is a
+ * parameter, which is replaced: the operations' own times are all in 2020.
+ */
 const readable = (statement) =>
   statement
+    .replace(/"(?!2020)\d{4}-\d\d-\d\d [\d:.]+"/g, '"<now>"')
     .replace(/ (from|where|left join|group by|having|order by|set|values|returning) /g, "\n  $1 ")
     .replace(/[^\n\P{Cc}]/gu, (character) => JSON.stringify(character).slice(1, -1));
 
@@ -76,3 +80,13 @@ test.each(dialects)("the SQL for $name is as recorded", async (dialect) => {
   }
   await expect(sections.join("\n")).toMatchFileSnapshot(`snapshots/${dialect.name}.sql`);
 });
+
+test.each(["containedBy", "overlaps"])(
+  "a role's condition cannot use %s, which MySQL lacks",
+  async (name) => {
+    const roles = { reader: { book: { read: { where: { details: { [name]: { a: 1 } } } } } } };
+    const database = recorder(mysqlDialect(false, 9), "bookshop");
+    const source = new DataSource(database, validateConfig({ ...config, roles }), () => {});
+    await expect(source.buildApi(recordedCatalog("mysql"))).rejects.toThrow(`has no "${name}" operator`);
+  },
+);

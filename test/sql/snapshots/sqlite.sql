@@ -528,7 +528,7 @@ select "v1".n
 update "note" as "t0"
   set "deleted_at" = (?1), "version" = ("t0"."version" + 1)
   where "t0"."id" = cast(?2 as numeric) and "t0"."deleted_at" is null;
--- ["2026-12-25 20:25:23.344","1"]
+-- ["<now>","1"]
 commit;
 
 -- # upsert of an existing row
