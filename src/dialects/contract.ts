@@ -1,11 +1,12 @@
 import type { SQL, SQLWrapper } from "drizzle-orm";
-import type { CatalogTable, ColumnType, QualifiedName } from "../catalog/catalog.js";
+import type { Catalog, CatalogTable, ColumnType, QualifiedName } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import type { Multiplexer } from "./multiplex.js";
 import type { RelationFragments } from "./relation-fragments.js";
-import type { Rows } from "./session.js";
+import type { Connector, Lease, Replicas, RowSecurity, Rows } from "./session.js";
 
 export * from "./mapped-parameter.js";
+export type { ReadBatcher as Gather } from "./multiplex.js";
 export * from "./session.js";
 
 /** Turns the database's text form of a value into JSON text. */
@@ -124,9 +125,6 @@ export interface Fragments extends RelationFragments {
   among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL;
   like(type: ColumnType, column: SQLWrapper, pattern: SQLWrapper, ignoreCase: boolean): SQL;
   equalsIgnoringCase(type: ColumnType, column: SQLWrapper, text: SQLWrapper): SQL;
-  /** Unused: the table of operators holds this SQL. Only `standardSql` still defines these two. */
-  containment?(): never;
-  matches?(): never;
   hasKey(json: SQLWrapper, key: SQLWrapper): SQL;
   /** The JSON value at a packed path. */
   jsonAt(json: SQLWrapper, path: SQLWrapper): SQL;
@@ -225,4 +223,20 @@ export interface Dialect {
   readonly capabilities: Capabilities;
   readonly codecs: Codecs;
   readonly fragments: Fragments;
+}
+
+export interface Database extends Connector {
+  /** The schema to serve when the config names none. Without it, that is "public". */
+  readonly defaultSchema?: string;
+  readonly rowSecurity?: RowSecurity;
+  readonly replicas?: Replicas;
+  readonly dialect: Dialect;
+  /** Names the database for people. It holds no password. */
+  readonly description: string;
+  introspect(schemas: readonly string[], functions: readonly string[]): Promise<Catalog>;
+  /** The names and types of the columns that raw SQL returned. */
+  describe(rows: Rows): { name: string; type: ColumnType }[];
+  /** Leases one of the numbers below `count` until the database is closed. */
+  lease(count: number): Promise<Lease>;
+  close(): Promise<void>;
 }

@@ -1,10 +1,7 @@
-import type { Catalog, ColumnType, QualifiedName } from "../catalog/catalog.js";
+import type { QualifiedName } from "../catalog/catalog.js";
 import type { ErrorCode } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import type { RequestState } from "../core/request-state.js";
-import type { Dialect } from "./contract.js";
-
-export type { ReadBatcher as Gather } from "./multiplex.js";
 
 /** One result row. Every value is the database's text form, so no driver can round it. */
 export type Row = readonly (string | null)[];
@@ -81,22 +78,6 @@ export interface Replicas {
   position(): Promise<string>;
   /** The latest value that `position` returned. */
   readonly latest: string | undefined;
-}
-
-export interface Database extends Connector {
-  /** The schema to serve when the config names none. Without it, that is "public". */
-  readonly defaultSchema?: string;
-  readonly rowSecurity?: RowSecurity;
-  readonly replicas?: Replicas;
-  readonly dialect: Dialect;
-  /** Names the database for people. It holds no password. */
-  readonly description: string;
-  introspect(schemas: readonly string[], functions: readonly string[]): Promise<Catalog>;
-  /** The names and types of the columns that raw SQL returned. */
-  describe(rows: Rows): { name: string; type: ColumnType }[];
-  /** Leases one of the numbers below `count` until the database is closed. */
-  lease(count: number): Promise<Lease>;
-  close(): Promise<void>;
 }
 
 export interface ConnectionOptions {

@@ -1,6 +1,5 @@
 import { getTableColumns, type SQL, type SQLWrapper, sql, type Table } from "drizzle-orm";
-import type { CatalogColumn, CatalogTable } from "../../catalog/catalog.js";
-import type { Fragments, TableReference } from "../contract.js";
+import type { Fragments } from "../contract.js";
 
 /** The parts that are there, with a space between them. */
 export const clauses = (...parts: (SQLWrapper | undefined | false)[]): SQL =>
@@ -21,16 +20,20 @@ export function renderWith(renderer: {
   };
 }
 
-/** Makes a Drizzle table with a dialect's own builders. */
-export function tableReference<Builder>(
-  table: CatalogTable,
-  makeColumn: (column: CatalogColumn) => Builder,
-  makeTable: (columns: Record<string, Builder>) => Table,
-): TableReference {
-  // Keys are synthetic because a column may be called `constructor` or `__proto__`.
-  const columns = table.columns.map((column, position) => [`c${position}`, makeColumn(column)] as const);
-  const aliased = makeTable(Object.fromEntries(columns));
-  return { alias: aliased, columns: Object.values(getTableColumns(aliased)) };
+/** Makes `table` from the builders of one of Drizzle's dialects. */
+export function tableWith<Builder>(
+  customType: (type: { dataType(): string }) => (name: string) => Builder,
+  makeTable: (alias: string, columns: Record<string, NoInfer<Builder>>) => Table,
+): Fragments["table"] {
+  return (table, alias) => {
+    // Keys are synthetic because a column may be called `constructor` or `__proto__`.
+    const columns = table.columns.map(({ name, type }, at) => [
+      `c${at}`,
+      customType({ dataType: () => type.display })(name),
+    ]);
+    const aliased = makeTable(alias, Object.fromEntries(columns));
+    return { alias: aliased, columns: Object.values(getTableColumns(aliased)) };
+  };
 }
 
 /** For a fragment that is never asked for, because the catalog or a capability rules it out. */
@@ -62,8 +65,6 @@ export const standardSql = {
   returning: (expressions) => sql`returning ${listOf(expressions)}`,
 
   call: unsupported("functions that Rowgate can call"),
-  containment: unsupported("containment"),
-  matches: unsupported("text search"),
   nextInSequence: unsupported("sequences"),
   writeStamp: unsupported("transaction ids in its rows"),
 } satisfies Partial<Fragments>;

@@ -18,8 +18,6 @@ export interface DeclaredType {
   collation?: string | null;
 }
 
-export const nativeOf = (type: ColumnType): MysqlNative => type.native;
-
 const integerBits: Record<string, number> = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, bigint: 64 };
 const times: Record<string, ValueKind> = {
   timestamp: "dateTime",

@@ -1,4 +1,4 @@
-import type { NativeType } from "../../../catalog/catalog.js";
+import type { ColumnType, NativeType } from "../../../catalog/catalog.js";
 
 export interface ServerTraits {
   /** The server's own sql_mode lets zero dates be stored. */
@@ -26,3 +26,5 @@ export interface MysqlNative extends NativeType {
   inView?: boolean;
   server?: ServerTraits;
 }
+
+export const nativeOf = (type: ColumnType): MysqlNative => type.native;

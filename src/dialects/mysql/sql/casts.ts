@@ -1,7 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../../catalog/catalog.js";
 import type { Fragments } from "../../contract.js";
-import { nativeOf } from "../catalog/column-types.js";
+import { nativeOf } from "../catalog/native-type.js";
 import { roundingMarker } from "../driver/errors.js";
 import { sessionCollation } from "../driver/session-settings.js";
 import { storedDoubleSql } from "../values/fixed-doubles.js";

@@ -2,7 +2,7 @@ import { Column, is, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../../catalog/catalog.js";
 import { listOf } from "../../common/standard-sql.js";
 import { type Fragments, mapParameter } from "../../contract.js";
-import { nativeOf } from "../catalog/column-types.js";
+import { nativeOf } from "../catalog/native-type.js";
 import { quoteText } from "../driver/placeholders.js";
 import { sessionCollation } from "../driver/session-settings.js";
 import { cast, exactText, inCollation } from "./casts.js";

@@ -1,9 +1,10 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { customType, MySqlDialect, mysqlTable } from "drizzle-orm/mysql-core";
 import type { ColumnType } from "../../../catalog/catalog.js";
-import { clauses, listOf, renderWith, standardSql, tableReference } from "../../common/standard-sql.js";
+import { clauses, listOf, renderWith, standardSql, tableWith } from "../../common/standard-sql.js";
 import { type Fragments, mapParameter, type SetClause } from "../../contract.js";
-import { nativeOf, typeFor, typeOf } from "../catalog/column-types.js";
+import { typeFor, typeOf } from "../catalog/column-types.js";
+import { nativeOf } from "../catalog/native-type.js";
 import { nullMarker } from "../driver/errors.js";
 import { listMarkers, quoteText, splitAtPlaceholders } from "../driver/placeholders.js";
 import { valueSql } from "./casts.js";
@@ -11,10 +12,6 @@ import { comparisonSql, fitsCharset, inColumnCollation } from "./comparisons.js"
 import { jsonSql } from "./json.js";
 import { relationSql } from "./relations.js";
 import { timeSql, utcToSession } from "./times.js";
-
-const nativeColumn = customType<{ data: string; config: { type: string } }>({
-  dataType: (config) => config?.type ?? "text",
-});
 
 const render = renderWith(new MySqlDialect());
 
@@ -97,12 +94,7 @@ export function mysqlFragments(mariadb: boolean): Fragments {
     ...jsonSql,
     ...relationSql,
     render: (query) => withOwnConstants(render(query)),
-    table: (table, alias) =>
-      tableReference(
-        table,
-        ({ name, type }) => nativeColumn(name, { type: type.display }),
-        (columns) => mysqlTable(alias, columns),
-      ),
+    table: tableWith(customType, mysqlTable),
     tableName,
     literal: (text) => sql.raw(quoteText(text)),
     among,

@@ -12,7 +12,7 @@ import {
   throwNeedsOverride,
 } from "../../common/decoders.js";
 import type { Codecs, Decoder } from "../../contract.js";
-import { nativeOf } from "../catalog/column-types.js";
+import { nativeOf } from "../catalog/native-type.js";
 import { intendedDouble, storedDouble } from "./fixed-doubles.js";
 import { withExactNumbers } from "./json-numbers.js";
 

@@ -2,17 +2,13 @@ import { type SQL, sql } from "drizzle-orm";
 import { customType, PgDialect, PgSchema, pgTable } from "drizzle-orm/pg-core";
 import type { ColumnType } from "../../../catalog/catalog.js";
 import { serverZone } from "../../../core/time-zone.js";
-import { clauses, renderWith, standardSql, tableReference } from "../../common/standard-sql.js";
+import { clauses, renderWith, standardSql, tableWith } from "../../common/standard-sql.js";
 import type { Fragments } from "../../contract.js";
 import { builtInType } from "../catalog/column-types.js";
 import { roundingMarker } from "../driver/errors.js";
 import { cast, castTo, convertTo, literal, packedArray } from "./casts.js";
 import { comparable, comparisonSql } from "./comparisons.js";
 import { relationSql } from "./relations.js";
-
-const nativeColumn = customType<{ data: string; config: { type: string } }>({
-  dataType: (config) => config?.type ?? "text",
-});
 
 function clockAs(type: ColumnType, clock: SQL, timeZone: string): SQL {
   if (type.kind === "dateTime") return clock;
@@ -28,12 +24,7 @@ export const fragments: Fragments = {
   ...relationSql,
   ...comparisonSql,
   render: renderWith(new PgDialect()),
-  table: (table, alias) =>
-    tableReference(
-      table,
-      ({ name, type }) => nativeColumn(name, { type: type.display }),
-      (columns) => pgTable(alias, columns),
-    ),
+  table: tableWith(customType, pgTable),
   tableName: ({ schema, name }) => sql`${new PgSchema(schema).table(name, {})}`,
 
   call(routine, args, alias, columns, position) {

@@ -1,7 +1,7 @@
 import { Column, is, Param, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { customType, sqliteTable } from "drizzle-orm/sqlite-core";
 import type { ColumnType } from "../../../catalog/catalog.js";
-import { listOf, standardSql, tableReference } from "../../common/standard-sql.js";
+import { listOf, standardSql, tableWith } from "../../common/standard-sql.js";
 import { type Fragments, mapParameter } from "../../contract.js";
 import { typeFor } from "../catalog/column-types.js";
 import { undecodableError } from "../driver/errors.js";
@@ -15,10 +15,6 @@ import { relationSql } from "./relations.js";
 import { render } from "./render.js";
 import { boundedComparison, bucket, comparableTime, hasDate, laterThan, now } from "./times.js";
 import { trackColumn, writeSql } from "./writes.js";
-
-const declaredColumn = customType<{ data: string; config: { type: string } }>({
-  dataType: (config) => config?.type ?? "",
-});
 
 // A fragment often receives an expression that another fragment built. These maps record what each such
 // expression was built from.
@@ -55,12 +51,7 @@ export const fragments: Fragments = {
   ...writeSql,
   ...relationSql,
   render,
-  table: (table, alias) =>
-    tableReference(
-      table,
-      ({ name, type }) => declaredColumn(name, { type: type.display }),
-      (columns) => sqliteTable(alias, columns),
-    ),
+  table: tableWith(customType, sqliteTable),
   tableName: ({ name }) => sql`${sql.identifier(name)}`,
 
   readable: (type, column) => trackColumn(type, column, shown(type, column)),
