@@ -9,7 +9,7 @@ import { cast, exactText, inCollation } from "./casts.js";
 import { compareJsonText } from "./json.js";
 
 /** Values that were given a collation, which `compare` must leave as it is. */
-const settled = new WeakSet<SQLWrapper>();
+const hasExplicitCollation = new WeakSet<SQLWrapper>();
 
 /** Text under the type's own collation, so that an index serves and no two collations meet. */
 export function inColumnCollation(type: ColumnType, text: SQLWrapper): SQLWrapper {
@@ -35,7 +35,7 @@ const inUnicode = ({ native }: ColumnType, text: SQLWrapper) =>
  * The collations whose indexes are safe for a LIKE prefix. Under some others, the index misses rows in which
  * a rare character follows the prefix.
  */
-const wholeRanges = /^(utf8(mb[34])?_general_ci|utf8mb4_(0900_ai|uca1400_ai|unicode_520)_ci)$/;
+const prefixSafeCollations = /^(utf8(mb[34])?_general_ci|utf8mb4_(0900_ai|uca1400_ai|unicode_520)_ci)$/;
 
 const labelsOf = (type: ColumnType) =>
   listOf((type.enum?.labels ?? []).map((each) => sql.raw(quoteText(each))));
@@ -66,7 +66,7 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
     const equality = ["=", "<>", "<=>"].includes(operator);
     const plain = (a: SQLWrapper, b: SQLWrapper) => sql`${a} ${sql.raw(operator)} ${b}`;
     if (type.enum && !equality) return plain(positionOf(type, left), positionOf(type, right));
-    if (is(right, Column) || settled.has(right)) return plain(left, right);
+    if (is(right, Column) || hasExplicitCollation.has(right)) return plain(left, right);
     const comparison = plain(left, inColumnCollation(type, right));
     const fits = fitsCharset(type, right);
     if (!fits) return comparison;
@@ -100,7 +100,7 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
       const collated = inColumnCollation(referenced, value);
       const fits = fitsCharset(referenced, value);
       const result = fits ? sql`if(${fits}, ${collated}, null)` : collated;
-      settled.add(result);
+      hasExplicitCollation.add(result);
       return result;
     },
 
@@ -121,7 +121,7 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
       const [text, wanted] = [asText(type, column), exactText(pattern)];
       if (ignoreCase) return sql`lower(${text}) like lower(${wanted})`;
       const indexed =
-        type.kind === "text" && is(column, Column) && wholeRanges.test(type.native.collation ?? "");
+        type.kind === "text" && is(column, Column) && prefixSafeCollations.test(type.native.collation ?? "");
       if (!indexed) return sql`${text} like ${wanted}`;
       // The column's own LIKE lets an index find the pattern's first letters, whatever their case.
       const start = mapParameter(pattern, (whole) => `${/^(?:(?![%_\\])[ -~])*/.exec(whole)?.[0]}%`);

@@ -29,11 +29,11 @@ function valueAt(json: SQLWrapper, path: SQLWrapper, reading: number): SQL {
   if (reading === 0) return extract((legs) => legs);
   // MySQL returns a non-array value itself for `[0]` and `[last]`, so the container must be tested for being
   // an array.
-  const holder = extract((legs) => {
+  const parent = extract((legs) => {
     const doubtful = legs.findLastIndex((leg) => leg === "[0]" || leg === "[last]");
     return legs.slice(0, doubtful === -1 ? legs.findIndex((leg) => leg.startsWith("[")) : doubtful);
   });
-  return sql`if(json_type(${holder}) = 'ARRAY', ${extract((legs) => legs)}, null)`;
+  return sql`if(json_type(${parent}) = 'ARRAY', ${extract((legs) => legs)}, null)`;
 }
 
 const isNumber = (json: SQLWrapper) =>

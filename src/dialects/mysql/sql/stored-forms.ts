@@ -16,8 +16,8 @@ const textOfBytes: FormSql["textOfBytes"] = (type, bytes) =>
   sql`convert(${unpadded(type, bytes)} using utf8mb4)`;
 
 export const formSql: FormSql = {
-  raiseIf: (type, misfit) =>
-    sql`(${sql.raw(mismatchBase)} + ${sql.raw(`${mismatchNumber(type)}000`)} * (${misfit} is true) > 0)`,
+  raiseIf: (type, mismatch) =>
+    sql`(${sql.raw(mismatchBase)} + ${sql.raw(`${mismatchNumber(type)}000`)} * (${mismatch} is true) > 0)`,
   exactText,
   // MySQL converts bytes that are not UTF-8 to NULL, and MariaDB to question marks.
   isNotText: (type, bytes) =>

@@ -24,7 +24,7 @@ const token = new RegExp(
 export const multiplexer: Multiplexer = {
   capacity: () => Number.POSITIVE_INFINITY,
 
-  merge(text, runs, mostRows) {
+  merge(text, runs, maxRows) {
     const [first = []] = runs;
     const parameters: (string | null)[] = [];
     const arrays: string[] = [];
@@ -51,7 +51,7 @@ export const multiplexer: Multiplexer = {
     // OFFSET 0 has each value cast once, and not for every row that it is compared with.
     const given = `select n, ${values.join(", ")} from unnest(${arrays.join(", ")}) with ordinality as given(${columns}, n) offset 0`;
     return {
-      text: `select rowgate_runs.n, found.* from (${given}) as rowgate_runs cross join lateral (${inner}\n) as found limit ${mostRows}`,
+      text: `select rowgate_runs.n, found.* from (${given}) as rowgate_runs cross join lateral (${inner}\n) as found limit ${maxRows}`,
       parameters,
     };
   },

@@ -18,10 +18,10 @@ const utf8Pattern = `^(?:${[
 ].join("|")})*$`;
 
 export const formSql: FormSql = {
-  raiseIf(type, misfit) {
+  raiseIf(type, mismatch) {
     // SQL cannot raise an error, but a cast can. It depends on the row, so it is not folded when planned.
     const mark = fragments.literal(`${mismatchMarker}${mismatchNumber(type)}`);
-    return sql`(case when ${misfit} then (${mark} || left(${misfit}::text, 0))::boolean else true end)`;
+    return sql`(case when ${mismatch} then (${mark} || left(${mismatch}::text, 0))::boolean else true end)`;
   },
   exactText: (text) => sql`${text}::text collate "C"`,
   isNotText: (_, bytes) => sql`encode(${bytes}, 'hex') !~ ${fragments.literal(utf8Pattern)}`,

@@ -33,7 +33,7 @@ function comparableValue({ native: { collation } }: ColumnType, value: SQLWrappe
   return collation ? sql`${either} collate ${sql.identifier(collation)}` : either;
 }
 
-function misstored(type: ColumnType): never {
+function throwUndecodable(type: ColumnType): never {
   throw undecodableError(type);
 }
 
@@ -41,7 +41,7 @@ function plainText(type: ColumnType, value: SQLWrapper): SQLWrapper {
   return type.kind === "other" ? asText(storedColumns.get(value) ?? value) : value;
 }
 
-function shown(type: ColumnType, value: SQLWrapper): SQLWrapper {
+function selectable(type: ColumnType, value: SQLWrapper): SQLWrapper {
   if (type.kind === "json") return sql`iif(typeof(${value}) = 'blob', json(${value}), ${value})`;
   return plainText(type, value);
 }
@@ -54,8 +54,8 @@ export const fragments: Fragments = {
   table: tableWith(customType, sqliteTable),
   tableName: ({ name }) => sql`${sql.identifier(name)}`,
 
-  readable: (type, column) => trackColumn(type, column, shown(type, column)),
-  selected: (type, value) => exactTotals.get(value) ?? shown(type, value),
+  readable: (type, column) => trackColumn(type, column, selectable(type, column)),
+  selected: (type, value) => exactTotals.get(value) ?? selectable(type, value),
   comparable(type, value) {
     // The JSON functions would take a lone double to 15 digits.
     if (type.kind === "json")
@@ -63,7 +63,8 @@ export const fragments: Fragments = {
     const standard = standardForms[type.kind];
     if (!standard && type.kind !== "other") return value;
     const parameter = plainParameters.get(value);
-    if (standard && parameter) return mapParameter(parameter, (text) => standard(text) ?? misstored(type));
+    if (standard && parameter)
+      return mapParameter(parameter, (text) => standard(text) ?? throwUndecodable(type));
     const comparable = standard ? comparableTime(type, value) : comparableValue(type, value);
     if (is(value, Column)) storedColumns.set(comparable, value);
     return comparable;

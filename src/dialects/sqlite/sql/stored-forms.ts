@@ -9,7 +9,7 @@ import { bucket, clockToUtc } from "./times.js";
 
 const instant = typeFor("dateTime");
 
-function isForeign(type: ColumnType, value: SQLWrapper): SQL | undefined {
+function hasWrongType(type: ColumnType, value: SQLWrapper): SQL | undefined {
   const { kind, refusesOffsets } = storedType(type);
   if (type.form?.kind === "epoch") return sql`typeof(${value}) not in ('integer', 'null')`;
   if (kind === "bytes") return sql`typeof(${value}) not in ('blob', 'null')`;
@@ -18,7 +18,7 @@ function isForeign(type: ColumnType, value: SQLWrapper): SQL | undefined {
 }
 
 /** SQLite sorts numbers before text, and text before blobs. */
-function foreignRanges(type: ColumnType, value: SQLWrapper, operator: string): SQL[] {
+function wrongTypeRanges(type: ColumnType, value: SQLWrapper, operator: string): SQL[] {
   const { kind } = storedType(type);
   if (operator === "<>") return [];
   if (kind === "bytes") return operator.startsWith("<") ? [] : [sql`${value} < x''`];
@@ -42,7 +42,7 @@ function testFirstRow(
 }
 
 export const formSql: FormSql = {
-  raiseIf: (type, misfit) => sql`iif(${misfit}, ${raiseUndecodable(type)}, 1)`,
+  raiseIf: (type, mismatch) => sql`iif(${mismatch}, ${raiseUndecodable(type)}, 1)`,
   exactText: (text) => sql`${text} collate binary`,
   // SQLite has no function that tests UTF-8, so other bytes are found only when they are read.
   isNotText: (_, bytes) => sql`instr(${bytes}, x'00') > 0`,
@@ -57,8 +57,8 @@ export const formSql: FormSql = {
     bucket(instant, clockToUtc(time, storedZone), unit, timeZone),
 
   wrongTypeValues: {
-    test: isForeign,
-    ranges: foreignRanges,
+    test: hasWrongType,
+    ranges: wrongTypeRanges,
     testEnds: (type, fits, after) => testEnds(type, fits, after) ?? testFirstRow(type, fits),
   },
 };

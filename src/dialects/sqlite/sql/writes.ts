@@ -8,12 +8,12 @@ import { fitsBits } from "./numbers.js";
 import { raise, raiseUndecodable } from "./primitives.js";
 import { comparableTime } from "./times.js";
 
-const shownColumns = new WeakMap<SQLWrapper, { type: ColumnType; column: SQLWrapper }>();
+const selectedColumns = new WeakMap<SQLWrapper, { type: ColumnType; column: SQLWrapper }>();
 
 /** Notes the column that an expression shows, for `returning`. */
 export function trackColumn(type: ColumnType, column: SQLWrapper, expression: SQLWrapper): SQL {
   const shown = sql`${expression}`;
-  shownColumns.set(shown, { type, column });
+  selectedColumns.set(shown, { type, column });
   return shown;
 }
 
@@ -54,16 +54,16 @@ function conforms(type: ColumnType, value: SQLWrapper): SQL {
  * statement here.
  */
 function checked(expression: SQLWrapper): SQLWrapper {
-  const { type, column } = shownColumns.get(expression) ?? {};
+  const { type, column } = selectedColumns.get(expression) ?? {};
   if (!type || !column) return expression;
-  return sql`iif(${column} is null or (${conforms(type, column)}), ${expression}, ${refusal(type, column)})`;
+  return sql`iif(${column} is null or (${conforms(type, column)}), ${expression}, ${decodingError(type, column)})`;
 }
 
 /**
  * Raises the error that a read would give. For an integer that is too large for its type, that error names
  * the override that fixes it.
  */
-function refusal(type: ColumnType, value: SQLWrapper): SQL {
+function decodingError(type: ColumnType, value: SQLWrapper): SQL {
   if (type.kind !== "int" && type.kind !== "boolean") return raiseUndecodable(type);
   const served = type.kind === "boolean" ? "Boolean" : type.bits === 64 ? "SafeInt" : "Int";
   const { message, hint } = typeOverrideError(type, served).details;
