@@ -14,7 +14,7 @@ export type Decoder = (text: string) => string;
 
 export interface Codecs {
   encode(type: ColumnType, value: Value): string | null;
-  /** Packs encoded values into one parameter: a list for `among`, a path, or a column of `rowSet`. */
+  /** Packs encoded values into one parameter: an IN list, a JSON path, or a column of `rowSet`. */
   pack(values: readonly (string | null)[]): string;
   /** `element` replaces the decoder of single values, inside arrays too. */
   decoder(type: ColumnType, element?: Decoder): Decoder;
@@ -40,14 +40,14 @@ export interface WriteParts {
   alias: SQLWrapper;
   /** The changes, as a row set, when there are many. */
   rows?: SQL;
-  /** With its keyword. */
+  /** The condition, including the WHERE keyword. */
   where?: SQL;
 }
 
 export interface SetClause {
   name: SQLWrapper;
   value: SQLWrapper;
-  /** The column is NOT NULL, and only the database can tell whether the value is. */
+  /** The column is NOT NULL, and the value is an expression that may turn out to be NULL. */
   mustNotBeNull?: boolean;
 }
 
@@ -75,7 +75,7 @@ export interface Fragments extends RelationFragments {
   render(query: SQL): { text: string; parameters: unknown[] };
   table(table: CatalogTable, alias: string): TableReference;
   tableName(table: QualifiedName): SQL;
-  /** A function's result as a FROM item, with each row's position in it when that is named. */
+  /** A function call as a FROM item. `position` names a column that numbers its rows. */
   call(
     name: QualifiedName,
     args: readonly { value: SQLWrapper; name?: string; variadic: boolean }[],
@@ -99,7 +99,7 @@ export interface Fragments extends RelationFragments {
   selected(type: ColumnType, value: SQLWrapper): SQLWrapper;
   /** Converts a column or a parameter to the form in which it is compared and sorted. */
   comparable(type: ColumnType, column: SQLWrapper): SQLWrapper;
-  /** A parameter as a value of the type. */
+  /** Casts a text parameter to the type. */
   parameter(type: ColumnType, parameter: SQLWrapper): SQL;
   /** Text as a quoted SQL constant, for values from the model that the planner should see. */
   literal(text: string): SQL;
@@ -109,11 +109,11 @@ export interface Fragments extends RelationFragments {
   collated(value: SQLWrapper, referenced: ColumnType, referencing: ColumnType): SQLWrapper;
   /** Compares two comparable values of the type. */
   compare(type: ColumnType, left: SQLWrapper, operator: string, right: SQLWrapper): SQL;
-  /** Takes a plain column as it is, and any other operand as a comparable value. */
+  /** Tests for NULL. The operand is a plain column or a comparable value. */
   isNull(type: ColumnType, value: SQLWrapper): SQL;
   /** Whether two comparable values are equal or both NULL. */
   same(type: ColumnType, left: SQLWrapper, right: SQLWrapper): SQL;
-  /** What ORDER BY needs for one comparable value. Without `nulls`, they go where the database puts them. */
+  /** The ORDER BY term for a comparable value. Without `nulls`, NULLs sort where the database puts them. */
   orderTerm(type: ColumnType, value: SQLWrapper, descending: boolean, nulls?: "first" | "last"): SQL;
   /** Aggregates a comparable value. The result is comparable too, and its type is `aggregateType`. */
   aggregate(aggregation: Aggregation, type: ColumnType, value: SQLWrapper): SQL;
@@ -128,11 +128,11 @@ export interface Fragments extends RelationFragments {
   hasKey(json: SQLWrapper, key: SQLWrapper): SQL;
   /** The JSON value at a packed path. */
   jsonAt(json: SQLWrapper, path: SQLWrapper): SQL;
-  /** `comparison` where both JSON values are of one JSON type, else false. */
+  /** Evaluates `comparison` when both values have the same JSON type, and is false otherwise. */
   whenSameJsonType(left: SQLWrapper, right: SQLWrapper, comparison: SQL): SQL;
   /** The present moment as a value of the type. A zoneless type gets it in `timeZone`. */
   now(type: ColumnType, timeZone: string): SQL;
-  /** The time after `previous`: the present, or the next moment the type can hold if that is later. */
+  /** A time later than `previous`: the current time, or else the next value that the type can hold. */
   laterThan(type: ColumnType, previous: SQLWrapper, timeZone: string): SQL;
   /** The start of the hour, day, week and so on that holds a time. */
   bucket(type: ColumnType, time: SQLWrapper, unit: TimeUnit, timeZone: string): SQL;
@@ -165,7 +165,7 @@ export interface Fragments extends RelationFragments {
     ordinal: string,
     rows: SQLWrapper,
   ): SQL;
-  /** A FROM list in which each row of a row set leads to rows of the tables. */
+  /** A FROM list that joins a row set to tables, with the row set on the outer side. */
   fromRowSet(rows: SQL, tables: SQL): SQL;
   /** One column of `rowSet`, as a value of its type. */
   rowSetValue(type: ColumnType, column: SQLWrapper): SQLWrapper;
@@ -179,15 +179,15 @@ export interface Capabilities {
   readonly lateral: boolean;
   /** NULL sorts after every value in ascending order. */
   readonly nullsSortHigh: boolean;
-  /** `(a, b) > (x, y)` compares as `compare` does, and an index serves it. */
+  /** `(a, b) > (x, y)` compares as `compare` does, and can use an index. */
   readonly rowComparisons: boolean;
   /**
-   * What each statement's RETURNING can show. "joined" is any expression, over the table's alias and the
-   * changes. "own" is the table's own columns, by its name and with no subquery. For the rest, the rows
-   * are found again after the write.
+   * What RETURNING supports in each statement. "joined" is any expression over the table's alias and the row set.
+   * "own" is the table's own columns, with no alias or subquery. For anything else, the rows are selected again
+   * after the write.
    */
   readonly returning: Readonly<Record<WriteVerb, "joined" | "own" | "none">>;
-  /** RETURNING gives a value that its type cannot show, where another database would fail the statement. */
+  /** RETURNING can return a value that cannot be decoded, where another database would fail the statement. */
   readonly returnsUndecodable?: boolean;
   /** Subqueries in RETURNING see the table as it was before the statement. */
   readonly returningSeesOldRows: boolean;
@@ -198,7 +198,7 @@ export interface Capabilities {
   /** An UPDATE of one table computes all its values from the row as it was. */
   readonly assignsAtOnce: boolean;
   readonly sequences: boolean;
-  /** `x in (select … limit n)` may be correlated, and an index on x serves it. */
+  /** `x in (select … limit n)` may be correlated, and can use an index on x. */
   readonly limitsInSubqueries?: boolean;
   /** Foreign keys are checked after each row, and not at the end of the statement. */
   readonly checksEachRow?: boolean;
@@ -209,16 +209,19 @@ export interface Capabilities {
    * truncated.
    */
   readonly keysInErrors?: { separator: string; mostCharacters: number };
-  /** Rows are locked in the order in which they are found, whatever the ORDER BY. */
+  /** Rows are locked in the order in which they are scanned, whatever the ORDER BY. */
   readonly locksInScanOrder?: boolean;
 }
 
 export interface Dialect {
-  /** For generated files and for advice. The compiler and the engine ask the capabilities. */
+  /** Used only for generated files and advice. The compiler and the engine check `capabilities` instead. */
   readonly name: "postgres" | "mysql" | "mariadb" | "sqlite";
-  /** Put before a statement, gives its plan without running it: text in the last column of each row. */
+  /**
+   * The EXPLAIN prefix that returns a statement's plan without running it. The plan is the last column of each
+   * row.
+   */
   readonly explainPrefix: string;
-  /** Joins the statements of many live queries. Without one, each is sent alone. */
+  /** Merges the statements of many live queries into one. Without it, each is sent separately. */
   readonly multiplexer?: Multiplexer;
   readonly capabilities: Capabilities;
   readonly codecs: Codecs;

@@ -1,7 +1,7 @@
 import { getTableColumns, type SQL, type SQLWrapper, sql, type Table } from "drizzle-orm";
 import type { Fragments } from "../contract.js";
 
-/** The parts that are there, with a space between them. */
+/** Joins the parts with spaces, and skips those that are undefined or false. */
 export const clauses = (...parts: (SQLWrapper | undefined | false)[]): SQL =>
   sql.join(
     parts.filter((part) => !!part),
@@ -36,12 +36,12 @@ export function tableWith<Builder>(
   };
 }
 
-/** For a fragment that is never asked for, because the catalog or a capability rules it out. */
+/** Stands in for a fragment that is never called, because the catalog or a capability rules it out. */
 const unsupported = (feature: string) => (): never => {
   throw new Error(`This database has no ${feature}.`);
 };
 
-/** What most databases spell alike. A dialect starts from these, and replaces those that differ. */
+/** The fragments that most databases share. A dialect starts from these and replaces those that differ. */
 export const standardSql = {
   selected: (_, value) => value,
   isNull: (_, value) => sql`${value} is null`,

@@ -6,7 +6,7 @@ import { type Codecs, type Fragments, mapParameter } from "../../contract.js";
 import { FormChecks } from "./checks.js";
 import type { FormSql } from "./form-sql.js";
 
-// Fragments are handed back what other fragments made. These say what such an expression was made of.
+// A fragment receives expressions that other fragments built. These collections record what each was built from.
 const sources = new WeakMap<SQLWrapper, SQLWrapper>();
 const parameters = new WeakSet<SQLWrapper>();
 const rowSetValues = new WeakSet<SQLWrapper>();
@@ -15,7 +15,7 @@ const literals = new WeakSet<SQLWrapper>();
 const hasForm = (value: unknown): value is ColumnType =>
   typeof value === "object" && value !== null && "form" in value && "native" in value;
 
-/** The same fragments, each of which gets the stored type in place of any type that has a form. */
+/** Wraps each fragment so that it receives the stored type in place of any type that has a stored form. */
 function onStoredTypes(fragments: Fragments): Fragments {
   const members = Object.entries(fragments).map(([name, member]: [string, unknown]) => [
     name,
@@ -34,7 +34,7 @@ const unorderedCodes = ({ form }: ColumnType) =>
 const literalPrefix = (pattern: string) =>
   (/^(?:[^%_\\]|\\.)*/su.exec(pattern)?.[0] ?? "").replace(/\\(.)/gsu, "$1");
 
-/** Fragments for types that have a stored form, around those of a dialect, which need not know of forms. */
+/** Wraps a dialect's fragments to support stored forms, so that the dialect itself need not know about them. */
 export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql): Fragments {
   const stored = onStoredTypes(own);
   const checks = new FormChecks(stored, formSql);
@@ -72,10 +72,10 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
     const operand = other ? stored.comparable(type, other) : right;
     const plain = (given: SQLWrapper) =>
       stored.compare(type, stored.comparable(type, column), operator, given);
-    // A join is an equality of stored values, which holds or fails whatever they mean.
+    // A join compares stored values for equality, which needs no check of their form.
     if (!other || !parameters.has(other)) return plain(operand);
     if (!type.indexing.indexed) return asGiven();
-    // A partial index serves only a statement that repeats its condition as it is.
+    // A partial index is used only if the statement repeats its condition exactly.
     if (type.indexing.inCondition && literals.has(other))
       return sql`(${checks.fits(type, column) ?? sql`true`} and ${plain(operand)})`;
     return checks.guarded(type, column, operator, operand, plain);
@@ -99,7 +99,8 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
     const matches = stored.like(textType(type), textOf(type, value), pattern, ignoreCase);
     const column = sources.get(value);
     if (ignoreCase || !column || !type.indexing?.indexed) return matches;
-    // No index serves the text, so the match comes with the range of bytes that its first letters imply.
+    // The decoded text has no index, so the match is combined with the byte range that its literal prefix
+    // implies.
     const bound = (...tail: number[]) => {
       const bytes = mapParameter(pattern, (whole) => {
         const limit = Buffer.concat([Buffer.from(literalPrefix(whole)), Buffer.from(tail)]);
@@ -173,7 +174,8 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
       const column = sources.get(value);
       if (!column || !type.indexing?.indexed || !formSql.wrongTypeValues)
         return stored.aggregate(aggregation, type, value);
-      // Values of another type sort apart from the rest, so one of the extremes would pass over them.
+      // Values of the wrong type sort before or after all others, so min or max would skip them without this
+      // check.
       const ends = checks.endsFit(type);
       return ends
         ? sql`(case when ${ends} then ${stored.aggregate(aggregation, type, value)} end)`

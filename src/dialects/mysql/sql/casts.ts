@@ -46,7 +46,7 @@ type ValueSql = Pick<
   "parameter" | "readable" | "selected" | "comparable" | "storable" | "declared" | "unrounded" | "add"
 >;
 
-/** How values enter and leave SQL. */
+/** The casts for parameters, selected values and stored values. */
 export function valueSql(mariadb: boolean): ValueSql {
   /** Casts text, or a value of a similar type, to this type. */
   function typed(type: ColumnType, value: SQLWrapper): SQL {

@@ -8,10 +8,10 @@ import { sessionCollation } from "../driver/session-settings.js";
 import { cast, exactText, inCollation } from "./casts.js";
 import { compareJsonText } from "./json.js";
 
-/** Values that were given a collation, which `compare` must leave as it is. */
+/** Expressions that already have an explicit collation, which `compare` must not change. */
 const hasExplicitCollation = new WeakSet<SQLWrapper>();
 
-/** Text under the type's own collation, so that an index serves and no two collations meet. */
+/** Converts text to the column's collation, so that an index can be used and no two collations are mixed. */
 export function inColumnCollation(type: ColumnType, text: SQLWrapper): SQLWrapper {
   const { charset, collation } = nativeOf(type);
   return charset && collation ? inCollation(text, charset, collation) : text;

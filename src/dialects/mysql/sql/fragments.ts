@@ -40,7 +40,7 @@ function withOwnConstants(rendered: ReturnType<Fragments["render"]>): ReturnType
 
 const isSmall = ({ kind }: ColumnType) => kind === "int" || kind === "boolean";
 
-/** A narrower type would cut a value short, or make it NULL, in silence. */
+/** The JSON_TABLE column type for a value. A narrower type would silently truncate the value or make it NULL. */
 const cellType = (type: ColumnType) => sql.raw(isSmall(type) ? "bigint" : "longtext character set utf8mb4");
 
 /**

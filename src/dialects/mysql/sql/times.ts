@@ -50,7 +50,7 @@ const starts: Record<TimeUnit, (time: SQLWrapper) => SQL> = {
   YEAR: (time) => sql`date_format(${time}, '%Y-01-01')`,
 };
 
-/** A date with a zero in a part that the unit needs belongs to no bucket, so it forms its own group. */
+/** A date with a zero in a part that the unit needs belongs to no bucket, so it forms a group of its own. */
 function startOrZero(time: SQLWrapper, unit: TimeUnit): SQL {
   const parts =
     unit === "YEAR" ? ["year"] : unit === "QUARTER" || unit === "MONTH" ? ["month"] : ["month", "day"];

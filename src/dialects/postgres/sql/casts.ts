@@ -13,7 +13,10 @@ type Sample = NonNullable<PostgresNative["sample"]>;
 
 const rowType = ({ schema, table }: Sample) => sql`${sql.identifier(schema)}.${sql.identifier(table)}`;
 
-/** A NULL of the type's element, or of an array of those. Beside an untyped NULL, a domain becomes its base type. */
+/**
+ * A NULL of the element type, or of an array of it, without naming the type. COALESCE with an untyped NULL turns
+ * a domain into its base type.
+ */
 function typedNull(type: ColumnType, sample: Sample, array: boolean): SQL {
   const column = sql`(null::${rowType(sample)}).${sql.identifier(sample.column)}`;
   const element = sql`coalesce(null, ${type.dimensions > 0 ? sql`(${column})[1]` : column})`;
@@ -21,9 +24,9 @@ function typedNull(type: ColumnType, sample: Sample, array: boolean): SQL {
 }
 
 /**
- * Casts to `name`, which is one of the type's own names or a built-in type. When the user may not name the
- * type, COALESCE with a typed NULL gives the value its type, and the query planner removes it again. A
- * function's parameter has no sample column, but there the database infers the type.
+ * Casts to `name`, which is the type's own name or a built-in type. If the user lacks USAGE on the type's schema,
+ * COALESCE with a sample column types the value instead, and the planner removes it again. A function's parameter
+ * has no sample column, but there PostgreSQL infers the type.
  */
 export function castTo(type: ColumnType, value: SQLWrapper, name: string): SQL {
   const { unnameable, sample } = nativeOf(type);
@@ -31,11 +34,11 @@ export function castTo(type: ColumnType, value: SQLWrapper, name: string): SQL {
   return sample ? sql`coalesce(${typedNull(type, sample, name.endsWith("[]"))}, ${value})` : sql`${value}`;
 }
 
-/** As `castTo`, for an expression that may be text. */
+/** Like `castTo`, for an expression that may already be typed as text. */
 export function convertTo(type: ColumnType, value: SQLWrapper, name: string): SQL {
   const { unnameable, sample } = nativeOf(type);
   if (!unnameable || !sample) return castTo(type, value, name);
-  // On a NULL row, the function would check the other columns' domains too.
+  // Given a NULL row, `jsonb_populate_record` would also check the domains of the other columns.
   const emptyRow = sql`row((null::${rowType(sample)}).*)::${rowType(sample)}`;
   const field = sql`jsonb_build_object(${literal(sample.column)}, ${cast(value, "text")})`;
   return castTo(
@@ -46,9 +49,9 @@ export function convertTo(type: ColumnType, value: SQLWrapper, name: string): SQ
 }
 
 /**
- * A packed list as an array. `unnest` would take arrays and composites apart, so lists of those stay text.
- * An extension may refuse a value with any error code, and only a parameter that fails is known to be the
- * client's fault. So its values are sent once more, as a parameter of their own type.
+ * Casts a packed list to an array. `unnest` would flatten arrays and composites, so lists of those stay text[].
+ * An extension's type may reject a value with any error code, and only a failing parameter can be attributed to
+ * the client. So such values are also sent as a parameter of their own type.
  */
 export function packedArray(type: ColumnType, list: SQLWrapper): SQL {
   const { packs, parameter, foreignElement, delimiter } = nativeOf(type);

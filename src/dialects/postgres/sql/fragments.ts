@@ -39,7 +39,8 @@ export const fragments: Fragments = {
   unrounded({ kind, scale, dimensions }, expression) {
     const places = kind === "int" || kind === "bigint" ? 0 : kind === "decimal" ? scale : undefined;
     if (places === undefined || dimensions > 0) return expression;
-    // SQL cannot raise an error, but a cast can. It depends on the value, so it is not folded when planned.
+    // Plain SQL cannot raise an error, but a failing cast can. The cast depends on the value, so the planner
+    // cannot evaluate it early.
     const refusal = sql`(${fragments.literal(roundingMarker)} || left(n::text, 0))::numeric`;
     return sql`(select case when n <> round(n, ${sql.raw(String(places))}) then ${refusal} else n end from (select ${expression}::numeric as n offset 0) as exact)`;
   },

@@ -11,7 +11,7 @@ const token = new RegExp(
     String.raw`[eE]'(?:[^'\\]|\\.|'')*'|'[^']*'|"[^"]*"`,
     String.raw`\$(?<tag>(?:[^\x00-\x7f]|[a-zA-Z_])(?:[^\x00-\x7f]|\w)*|)\$.*?\$\k<tag>\$`,
     String.raw`(?:[^\x00-\x7f]|\w)(?:[^\x00-\x7f]|[\w$])*`,
-    // A type with a modifier or of several words is left where it stands.
+    // A cast to a type with a modifier or a name of several words is not captured, and stays in the statement.
     String.raw`\$(?<number>\d+)(?:::(?<type>${name}(?:\.${name})?(?:\[\])*)(?![\w$."\[]|\s*\(|\s+(?:with|without|precision|varying)\b))?`,
   ].join("|"),
   "gs",

@@ -19,7 +19,8 @@ const utf8Pattern = `^(?:${[
 
 export const formSql: FormSql = {
   raiseIf(type, mismatch) {
-    // SQL cannot raise an error, but a cast can. It depends on the row, so it is not folded when planned.
+    // Plain SQL cannot raise an error, but a failing cast can. The cast depends on the row, so the planner cannot
+    // evaluate it early.
     const mark = fragments.literal(`${mismatchMarker}${mismatchNumber(type)}`);
     return sql`(case when ${mismatch} then (${mark} || left(${mismatch}::text, 0))::boolean else true end)`;
   },

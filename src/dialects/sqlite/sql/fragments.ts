@@ -76,7 +76,7 @@ export const fragments: Fragments = {
       if (is(parameter, Param)) plainParameters.set(text, parameter);
       return text;
     }
-    // A partial index serves only a statement that spells its condition out.
+    // A partial index is used only if the statement has its condition's constant as a literal.
     if (type.kind !== "double" && integerLiterals.has(parameter))
       return sql`${integerLiterals.get(parameter)}`;
     return sql`cast(${parameter} as ${sql.raw(type.kind === "double" ? "real" : "numeric")})`;
@@ -105,12 +105,14 @@ export const fragments: Fragments = {
   compare(type, left, operator, right) {
     if (type.kind === "json") return compareJson(left, operator, right);
     const comparison = sql`${left} ${sql.raw(operator)} ${right}`;
-    // No index serves an expression, so the comparison is followed by what it implies for the column.
+    // An expression cannot use the column's index, so the comparison is combined with the bounds that it implies
+    // for the column.
     const column = storedColumns.get(left);
     if (column && hasDate(type)) return boundedComparison(type, column, operator, right, comparison);
     if (column && type.kind === "other" && operator === "=")
       return sql`(${comparison} and ${column} in (${right}, ${asText(right)}))`;
-    // An untyped foreign key may hold a number as text, and its index serves no comparison that converts.
+    // An untyped foreign key may hold a number as text, and a comparison that converts it could not use the
+    // index.
     if (operator === "=" && isNumeric(type) && type.native.stored === "blob" && is(left, Column))
       return sql`${left} in (${right}, ${right} || '')`;
     return comparison;

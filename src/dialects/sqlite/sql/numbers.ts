@@ -26,11 +26,11 @@ export function withoutNoise(value: SQLWrapper): SQL {
   return sql`case when typeof(${value}) <> 'real' then ${value} when abs(${value}) between 1e-8 and 1e15 then round(${value} * ${factor}) / ${factor} else ${value} end`;
 }
 
-/** Any value as text from which SQLite reads the same value again. A blob stays one. */
+/** Converts a value to text from which SQLite reads the same value again. A blob is unchanged. */
 export const asText = (value: SQLWrapper): SQL =>
   sql`case typeof(${value}) when 'integer' then ${value} || '' when 'real' then case when ${value} = cast(${value} as integer) then cast(${value} as integer) || '' when cast(${value} || '' as real) = ${value} then ${value} || '' else printf('%!.17g', ${value}) end else ${value} end`;
 
-/** A number that is about to be stored, or a failure where the type has no room for it. */
+/** Returns a number that is about to be stored, or fails the statement if the type cannot hold it exactly. */
 function fitting(type: ColumnType, value: SQLWrapper): SQL {
   const { kind, precision, scale } = type;
   const start = sql`case when typeof(${value}) in ('text', 'blob') then ${raise({ code: "BAD_USER_INPUT", message: "the result is not a number" })}`;
@@ -90,7 +90,7 @@ export function add(type: ColumnType, column: SQLWrapper, amount: SQLWrapper): S
   return isExact(type) ? bindOnce("result", checked, (value) => fitting(type, value)) : checked;
 }
 
-/** A computed value as a whole number. */
+/** Casts a computed value to an integer, or fails the statement if it has a fraction. */
 export const whole = (type: ColumnType, value: SQLWrapper): SQL =>
   sql`case when ${value} <> cast(${value} as integer) then ${raiseUndecodable(type)} else cast(${value} as integer) end`;
 
@@ -102,7 +102,7 @@ export function aggregateType(aggregation: Aggregation, type: ColumnType): Colum
     display: type.display,
     holder: type.holder,
     scale: type.kind === "decimal" ? type.scale : 0,
-    // A total is shown with more digits than it is compared with.
+    // A sum or an average is served with more digits than a comparison uses, so any finite number is accepted.
     problemWith: (value) => (Number.isFinite(Number(value)) ? undefined : "it must be a finite number"),
     native: { ...total.native, detail: aggregation === "sum" ? "sum" : "average" },
   };

@@ -20,7 +20,7 @@ export function raiseUndecodable(type: ColumnType): SQL {
   return raise({ code: "INTERNAL", message, hint });
 }
 
-/** Computes a value once for an expression that needs it many times. It cannot be an aggregate. */
+/** Evaluates `value` once for an expression that uses it many times. The value cannot be an aggregate. */
 export function bindOnce(name: string, value: SQLWrapper, body: (value: SQLWrapper) => SQLWrapper): SQL {
   const named = sql.identifier(`rowgate ${name}`);
   return sql`(select ${body(named)} from (select ${value} as ${named}))`;

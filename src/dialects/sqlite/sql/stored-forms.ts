@@ -17,7 +17,7 @@ function hasWrongType(type: ColumnType, value: SQLWrapper): SQL | undefined {
   return refusesOffsets ? sql`substr(${value}, 11) glob '*[Zz+-]*'` : undefined;
 }
 
-/** SQLite sorts numbers before text, and text before blobs. */
+/** The index ranges that hold values of the wrong type. SQLite sorts numbers before text, and text before blobs. */
 function wrongTypeRanges(type: ColumnType, value: SQLWrapper, operator: string): SQL[] {
   const { kind } = storedType(type);
   if (operator === "<>") return [];

@@ -87,7 +87,7 @@ export function boundedComparison(
   return sql`(${comparison} and (${sql.join([inBounds, ...outside], sql` or `)}))`;
 }
 
-/** The digits after the second that the clock gives a column. */
+/** The number of fraction digits with which the current time is stored in a column. */
 const clockDigits = ({ scale = 6, spelling }: ColumnType) =>
   Math.min(scale, spelling?.clockDigits ?? spelling?.digits ?? 6);
 

@@ -10,7 +10,7 @@ import { comparableTime } from "./times.js";
 
 const selectedColumns = new WeakMap<SQLWrapper, { type: ColumnType; column: SQLWrapper }>();
 
-/** Notes the column that an expression shows, for `returning`. */
+/** Records which column an expression selects, so that `returning` can check its value. */
 export function trackColumn(type: ColumnType, column: SQLWrapper, expression: SQLWrapper): SQL {
   const shown = sql`${expression}`;
   selectedColumns.set(shown, { type, column });
@@ -19,7 +19,7 @@ export function trackColumn(type: ColumnType, column: SQLWrapper, expression: SQ
 
 const uuidPattern = [8, 4, 4, 4, 12].map((length) => "[0-9a-f]".repeat(length)).join("-");
 
-/** Whether the decoder can show a stored value that is not NULL. */
+/** Whether the decoder accepts a stored value that is not NULL. */
 function conforms(type: ColumnType, value: SQLWrapper): SQL {
   switch (type.kind) {
     case "boolean":
