@@ -125,7 +125,7 @@ export class DataSource {
       options.settingsFor = (caller) => settingsFor(rowSecurity, caller);
     }
     const api = new Api(
-      (withContext, view: Model = model) => new Engine(view, database, options, withContext),
+      (withContext, served: Model = model) => new Engine(served, database, options, withContext),
       database.dialect.name,
       log,
       settings.extend,

@@ -70,8 +70,6 @@ export interface ColumnType {
    * index may hold the same time in two formats.
    */
   storedVerbatim?: boolean;
-  /** JSON that the database cannot test for containment. */
-  noContainment?: boolean;
   /** The database does not enforce the declared type, so the column may hold values of any other. */
   holdsAnyType?: boolean;
   /**

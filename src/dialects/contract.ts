@@ -6,7 +6,7 @@ import type { RelationFragments } from "./relation-fragments.js";
 import type { Connector, Lease, Replicas, RowSecurity, Rows } from "./session.js";
 
 export * from "./mapped-parameter.js";
-export type { ReadBatcher as Gather } from "./multiplex.js";
+export type { ReadBatcher } from "./multiplex.js";
 export * from "./session.js";
 
 /** Turns the database's text form of a value into JSON text. */

@@ -6,8 +6,8 @@ import type { Log } from "../core/log.js";
 import {
   type Database,
   DatabaseError,
-  type Gather,
   type LocalSettings,
+  type ReadBatcher,
   type TransactionMode,
 } from "../dialects/contract.js";
 import type { Model, Table } from "../model/model.js";
@@ -140,11 +140,11 @@ export class Engine {
 
   /**
    * Runs a query operation. In a snapshot transaction, `work` may be retried from its start. A live query
-   * passes `gather` to batch its statements with those of others, and always reads from the primary.
+   * passes `batcher` to batch its statements with those of others, and always reads from the primary.
    */
-  query<T>(caller: Caller, work: (execution: Execution) => Promise<T>, gather?: Gather): Promise<T> {
-    if (this.#defaultRoute.key === "" && !gather) return this.#read(caller, this.#defaultRoute, work);
-    return this.#routeFor(caller, !gather).then((route) => this.#read(caller, { ...route, gather }, work));
+  query<T>(caller: Caller, work: (execution: Execution) => Promise<T>, batcher?: ReadBatcher): Promise<T> {
+    if (this.#defaultRoute.key === "" && !batcher) return this.#read(caller, this.#defaultRoute, work);
+    return this.#routeFor(caller, !batcher).then((route) => this.#read(caller, { ...route, batcher }, work));
   }
 
   /**

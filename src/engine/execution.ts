@@ -1,5 +1,5 @@
 import type { CatalogTable } from "../catalog/catalog.js";
-import type { ServerContext } from "../config/sections/sql-snippets.js";
+import type { ServerContext } from "../config/server-context.js";
 import type { Caller } from "../core/caller.js";
 import { getOrCreate } from "../core/collections.js";
 import { assertDefined, RequestError } from "../core/errors.js";
@@ -8,7 +8,7 @@ import type { RequestState } from "../core/request-state.js";
 import {
   type Database,
   DatabaseError,
-  type Gather,
+  type ReadBatcher,
   type ReadRoute,
   type Row,
   type Rows,
@@ -35,11 +35,11 @@ export interface Environment {
 }
 
 /**
- * Where statements are sent. A live query also has `gather`, which batches its statements with those of
+ * Where statements are sent. A live query also has `batcher`, which batches its statements with those of
  * others.
  */
 export interface ConnectionRoute extends ReadRoute {
-  readonly gather?: Gather;
+  readonly batcher?: ReadBatcher;
 }
 
 /** One root field, ready to run any number of times. */
@@ -113,12 +113,12 @@ export class Execution {
 
   /** Whether other executions may receive the same result rows, which must then not be modified. */
   get sharesRows(): boolean {
-    return !!this.route.gather;
+    return !!this.route.batcher;
   }
 
   /** Whether its look-ups may join those of other requests with the same `batchKey`. */
   get mayBatch(): boolean {
-    return !this.transaction && !this.route.gather && !this.caller.requestState?.explain;
+    return !this.transaction && !this.route.batcher && !this.caller.requestState?.explain;
   }
 
   /** Runs one statement. For a batched statement, `sharedBy` lists all the executions that wait for it. */
@@ -130,11 +130,11 @@ export class Execution {
     const text = statement.choices
       ? await withPhysicalTables(statement, (table) => this.#choose(table))
       : statement.text;
-    const gather = this.transaction ? undefined : this.route.gather;
+    const batcher = this.transaction ? undefined : this.route.batcher;
     for (let attempt = 1; ; attempt++) {
       try {
-        return await (gather
-          ? gather({
+        return await (batcher
+          ? batcher({
               text,
               parameters,
               batchKey: this.batchKey,
@@ -156,7 +156,7 @@ export class Execution {
 
   /** The request whose disconnection cancels the statement. There is none for a write or for a shared read. */
   #cancellingRequest(sharedBy: readonly Execution[] | undefined): RequestState | undefined {
-    return this.mayWrite || sharedBy || this.route.gather ? undefined : this.caller.requestState;
+    return this.mayWrite || sharedBy || this.route.batcher ? undefined : this.caller.requestState;
   }
 
   #send(

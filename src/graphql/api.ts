@@ -47,7 +47,7 @@ export class Api {
    * context.
    */
   constructor(
-    makeEngine: (withContext: WithContext, view?: Model) => Engine,
+    makeEngine: (withContext: WithContext, restricted?: Model) => Engine,
     dialect: DialectName,
     private readonly log: Log,
     extend: Settings["extend"],
@@ -61,7 +61,7 @@ export class Api {
     );
     // An engine over the unrestricted model would ignore the role's row conditions.
     if (roleScope && engine.model !== roleScope.restrictedModel)
-      throw new Error("The engine was not made for the view.");
+      throw new Error("The engine was not made for the restricted model.");
     this.engine = engine;
     this.#roleApis =
       roleScope?.roleApis ??

@@ -4,10 +4,9 @@ import type { Caller } from "../core/caller.js";
 import { compareText } from "../core/collections.js";
 import { didYouMean } from "../core/did-you-mean.js";
 import { RequestError, StartupError } from "../core/errors.js";
-import type { Role } from "../model/access/access.js";
 import { restrictToRoles, restrictToTenant } from "../model/access/restricted-model.js";
 import { roleOfPermissions } from "../model/access/roles.js";
-import type { Model } from "../model/model.js";
+import type { Model, Role } from "../model/model.js";
 
 const maxBytes = 128 * 2 ** 20;
 // Estimated bytes for each column of a role's model, before and after all its GraphQL types are built.
@@ -91,10 +90,10 @@ export class RoleApiCache<Api extends object> {
       return this.#store(key, this.#apiWithoutRoles(scoped), 1024);
     if (permissions.length > 0) held.push(roleOfPermissions(this.model.tables, permissions));
     if (held.length === 0) return undefined;
-    const view = restrictToRoles(scoped ? this.#tenants() : this.model, held);
-    const columns = view.tables.reduce((sum, table) => sum + table.columns.length, 1);
+    const restricted = restrictToRoles(scoped ? this.#tenants() : this.model, held);
+    const columns = restricted.tables.reduce((sum, table) => sum + table.columns.length, 1);
     const api: Api = this.build({
-      restrictedModel: view,
+      restrictedModel: restricted,
       trusted: () => this.#apiWithoutRoles(scoped),
       onAllTypesBuilt: () => this.#built.delete(key) && this.#store(key, api, columns * bytesPerTypedColumn),
     });

@@ -1,7 +1,7 @@
 import { getOrCreate, groupBy } from "../core/collections.js";
-import { type Grant, type Rule, unrestrictedTable } from "../model/access/access.js";
+import { unrestrictedTable } from "../model/access/access.js";
 import { readersOf, supportsMasking } from "../model/access/column-permissions.js";
-import type { Table } from "../model/model.js";
+import type { Grant, Rule, Table } from "../model/model.js";
 import { planRule } from "../plan/filter/rule.js";
 import {
   type AccessPurpose,

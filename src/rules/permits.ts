@@ -1,9 +1,9 @@
 import { getOrCreate } from "../core/collections.js";
 import { assertDefined, RequestError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
-import { type Grant, type Preset, type Rule, unrestrictedTable } from "../model/access/access.js";
+import { unrestrictedTable } from "../model/access/access.js";
 import { allowsWriting } from "../model/access/column-permissions.js";
-import type { Column, NamedUpdate, Table } from "../model/model.js";
+import type { Column, Grant, NamedUpdate, Preset, Rule, Table } from "../model/model.js";
 import { startColumns } from "../model/relations/hops.js";
 import { allOf, always, type Condition } from "../plan/read.js";
 import type { Action, Change } from "../plan/write.js";

@@ -35,5 +35,3 @@ export const computedField = z.strictObject({ ...snippet, type: typeName, sql: c
 export const namedFilter = z.strictObject({ ...snippet, sql: callback<SqlFunction>() });
 export const namedUpdate = z.strictObject({ ...snippet, set: z.record(z.string(), callback<SqlFunction>()) });
 export type SnippetSettings = Pick<z.output<typeof namedFilter>, "args" | "description">;
-
-export type { ServerContext } from "../server-context.js";

@@ -1,7 +1,5 @@
 import type { Table } from "../model.js";
 
-export type { Grant, Preset, Role, Rule, Tenancy } from "../model.js";
-
 /** The table before any role restricted it. Rules refer to this one, because it has every column. */
 export const unrestrictedTable = (table: Table): Table => table.unrestricted ?? table;
 

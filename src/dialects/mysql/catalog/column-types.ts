@@ -4,7 +4,7 @@ import { decimalPlaces, problemWith, rangeProblem } from "../values/validation.j
 import type { MysqlNative, ServerTraits } from "./native-type.js";
 
 /** A column or a function's parameter, as information_schema describes it. */
-export interface DeclaredType {
+export interface ColumnTypeRow {
   /** Such as "int". */
   dataType: string;
   /** Such as "int(10) unsigned". */
@@ -87,7 +87,7 @@ const numberIn = (text: string | null | undefined) => (text ? Number(text) : und
 
 /** `owner` is the table or function, and `name` the column or parameter. */
 export function resolveType(
-  declared: DeclaredType,
+  declared: ColumnTypeRow,
   { schema, owner, name, inView }: { schema: string; owner: string; name: string; inView?: boolean },
   server: ServerTraits,
 ): ColumnType {

@@ -72,7 +72,6 @@ function ofKind(kind: ValueKind, display: string, affinity: Affinity, collation?
     bits: kind === "int" || kind === "bigint" || kind === "double" ? 64 : undefined,
     storedVerbatim: kind in standardForms || kind === "other" || undefined,
     holdsNul: kind === "text" || kind === "other",
-    noContainment: kind === "json" || undefined,
     problemWith: problems[kind] ?? (converts ? conversionProblems[kind] : undefined),
     native: { stored: affinity, parameter: affinity, packs: true, collation },
   };
