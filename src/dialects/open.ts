@@ -6,20 +6,20 @@ import type { ConnectionOptions, Database } from "./contract.js";
 export async function openDatabase(url: string, options: ConnectionOptions, log: Log): Promise<Database> {
   const scheme = /^([a-z][a-z0-9+]*):/i.exec(url)?.[1]?.toLowerCase();
   if (/^postgres(ql)?:\/\//i.test(url)) {
-    const { openPostgres: openServer } = await import("./postgres/driver/database.js");
-    return openServer(url, options);
+    const { openPostgres } = await import("./postgres/driver/database.js");
+    return openPostgres(url, options);
   }
   if (scheme === "pglite") {
-    const { openPglite: openEmbedded } = await import("./postgres/pglite/data-directory.js");
-    return openEmbedded(url.slice("pglite:".length).replace(/^\/\//, ""), log, options.readOnly);
+    const { openPglite } = await import("./postgres/pglite/data-directory.js");
+    return openPglite(url.slice("pglite:".length).replace(/^\/\//, ""), log, options.readOnly);
   }
   if (/^(mysql|mariadb):\/\//i.test(url)) {
     const { openMysql } = await import("./mysql/driver/database.js");
     return openMysql(url, options);
   }
   if (scheme === "sqlite") {
-    const { openSqlite: openFile } = await import("./sqlite/driver/database.js");
-    return openFile(url, options);
+    const { openSqlite } = await import("./sqlite/driver/database.js");
+    return openSqlite(url, options);
   }
   // Without "://", what looks like a scheme may be a user name, so it is not repeated.
   const problem =

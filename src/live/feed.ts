@@ -63,11 +63,11 @@ export class Feed<Subscriber> {
   }
 
   /** Runs the query once. It never rejects: a failure is returned as a result. */
-  async read(gather: ReadBatcher, log: Log): Promise<FeedResult> {
+  async read(batcher: ReadBatcher, log: Log): Promise<FeedResult> {
     const field = assertDefined(this.live.fields[0]);
     let rows = 0;
     const counting: ReadBatcher = async (read) => {
-      const found = await gather(read);
+      const found = await batcher(read);
       rows += found.length;
       return found;
     };

@@ -219,8 +219,8 @@ export class LiveQueries {
     // A subscriber who joins during a read may have written after the read began, so it waits for the next
     // read.
     const subscribers = [...feed.subscribers];
-    const gather = feed.failures > 0 ? this.#batcher.isolated : this.#batcher.batched;
-    const result = await feed.read(gather, this.#host.log);
+    const batcher = feed.failures > 0 ? this.#batcher.isolated : this.#batcher.batched;
+    const result = await feed.read(batcher, this.#host.log);
     // The result depended on one subscriber's headers. It is discarded, and the subscribers move to feeds
     // whose keys include their headers.
     if (feed.readHeaders) {

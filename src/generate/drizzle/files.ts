@@ -164,7 +164,7 @@ export function drizzleFiles({ tables }: Model, target?: DrizzleTarget): Record<
       : [];
   });
   const imports =
-    'import { relations as $relations } from "drizzle-orm";\nimport * as $tables from "../tables.js";\n';
+    'import { relations as $relations } from "drizzle-orm";\nimport * as $tables from "./tables.js";\n';
   return {
     "drizzle/tables.ts": `${preamble.join("\n")}\n${body}`,
     "drizzle/relations.ts":

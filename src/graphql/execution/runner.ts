@@ -43,11 +43,11 @@ export class Runner {
   }
 
   /** Opens an execution for an operation that has one root field, and runs it. A transaction that writes is not retried. */
-  runOnlyField(caller: Caller, gather?: Parameters<Engine["query"]>[2]): Promise<string> {
+  runOnlyField(caller: Caller, batcher?: Parameters<Engine["query"]>[2]): Promise<string> {
     const { engine, isMutation } = this.prepared.operation;
     const work: Work<string> = (execution) => this.runField(execution, 0);
     this.#planAll();
-    return isMutation ? engine.mutate(caller, this.#isAtomic(), work) : engine.query(caller, work, gather);
+    return isMutation ? engine.mutate(caller, this.#isAtomic(), work) : engine.query(caller, work, batcher);
   }
 
   /** Runs one generated field in an execution that is already open. */
