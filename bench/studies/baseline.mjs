@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { compare } from "../measure.mjs";
 import { Unavailable } from "../setup/programs.mjs";
 import { medianFigures } from "../statistics.mjs";
-import { freshKey } from "../workloads/fresh.mjs";
+import { freshKey, manyDocuments } from "../workloads/fresh.mjs";
 import { workloads } from "../workloads/index.mjs";
 import { ratio, recordFigures } from "./figures.mjs";
 
@@ -37,7 +37,7 @@ export const baseline = {
     record.check({ figure: "Time until ready over the baseline", value: own / other });
 
     const servers = await Promise.all(variants.map((each) => stage.ownServer("rowgate", database, each)));
-    for (const workload of [...workloads, freshKey]) {
+    for (const workload of [...workloads, freshKey, manyDocuments]) {
       const medians = await compare(stage, workload, servers);
       const value = ratio(medians, "requestsPerSecond", "baseline");
       record.check({ figure: `Throughput of ${workload.name} over the baseline`, value, atLeast: 0.9 });

@@ -1,4 +1,4 @@
-// Workloads whose every request has a document that the server has never seen.
+// Workloads whose requests each bring another document than the one before.
 import { fields, key } from "./key.mjs";
 
 const aliased = (field) => ({
@@ -11,6 +11,15 @@ export const freshKey = {
   ...key,
   name: "fresh key",
   operations: { rowgate: aliased("item"), postgraphile: aliased("itemByItemId") },
+};
+
+/** An application with 2,000 operations, each of which comes again only after most of the others. */
+export const manyDocuments = {
+  ...freshKey,
+  name: "2,000 documents",
+  operations: {
+    rowgate: { ...aliased("item"), query: (_, number) => aliased("item").query(`item${number % 2000}`) },
+  },
 };
 
 /** Conditions that every item meets. */

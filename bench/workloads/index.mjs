@@ -1,4 +1,4 @@
-import { freshKey, freshShape } from "./fresh.mjs";
+import { freshKey, freshShape, manyDocuments } from "./fresh.mjs";
 import { key, ownKey } from "./key.mjs";
 import { nested } from "./nested.mjs";
 import { page } from "./page.mjs";
@@ -27,4 +27,4 @@ import { wide } from "./wide.mjs";
 export const workloads = [key, page, nested, wide, update];
 
 /** Forms of `key` that single studies use. */
-export const variants = [ownKey, freshKey, freshShape];
+export const variants = [ownKey, freshKey, freshShape, manyDocuments];
