@@ -23,19 +23,20 @@ const applications = { mysql: "test/samples/ruoyi.test.ts", sqlite: "test/sample
  */
 const extended = [
   "test/**/{random-*,fuzz}.test.ts",
-  "test/api/behaviours/snowflake-handover.test.ts",
-  "test/api/live/sharing.test.ts",
+  "test/api/{behaviours/snowflake-handover,live/sharing,live/values,values/every-type}.test.ts",
   "test/compatibility/{surface,everywhere/configs}.test.ts",
-  "test/concurrency/{snowflakes,soft-delete-links,upserts}.test.ts",
+  "test/concurrency/{lost-updates,snowflakes,soft-delete-links,upserts}.test.ts",
   "test/config/files.test.ts",
-  "test/demo/{data-directory,graphiql}.test.ts",
-  "test/faults/{convoys,outages}.test.ts",
+  "test/demo/{data-directory,examples,generated-files,graphiql}.test.ts",
+  "test/docs/{examples,guides}.test.ts",
+  "test/faults/{contention,outages,pooler,read-only,read-pipeline}.test.ts",
   "test/generate/{command,hostile-names,samples}.test.ts",
+  "test/graphql/documents.test.ts",
   "test/live/{deployed,lifetime}.test.ts",
-  "test/operations/under-load.test.ts",
-  "test/server/{command,failed-start}.test.ts",
-  "test/tools/doctor.test.ts",
-  ...folders("examples", "package", "samples"),
+  "test/operations/{explain,logs,reload,roles,under-load,workers}.test.ts",
+  "test/portable/{doubts,recommended}.test.ts",
+  "test/server/{command,database-failures,failed-start}.test.ts",
+  ...folders("examples", "package", "samples", "tools"),
 ];
 
 const notOnPostgres = [
