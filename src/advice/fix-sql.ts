@@ -124,7 +124,7 @@ function mysql(dialect: Dialect, catalog: Catalog): FixSql {
     }),
     // MySQL allows one AUTO_INCREMENT column in a table.
     addKey: (table, column) =>
-      table.columns.some(({ autoIncrements: counts }) => counts)
+      table.columns.some(({ autoIncrements }) => autoIncrements)
         ? undefined
         : sql`ALTER TABLE ${tableName(table)} ADD COLUMN ${id(column)} bigint NOT NULL AUTO_INCREMENT PRIMARY KEY`,
     index: (table, columns) => sql`ALTER TABLE ${tableName(table)} ADD INDEX (${ids(columns)})`,

@@ -57,7 +57,7 @@ export class Argument {
   /** "unsent" is a variable that the request left out; "absent" was not mentioned at all. */
   state(): "absent" | "unsent" | "null" | "given" {
     const missing =
-      this.origin.variables.length > 0 && !this.origin.written && this.#direct ? "unsent" : "absent";
+      this.origin.variables.length > 0 && !this.origin.written && this.#namedInDocument ? "unsent" : "absent";
     if (this.origin.parts) return "given";
     return this.decide((value) => (value === undefined ? missing : value === null ? "null" : "given"));
   }
@@ -70,7 +70,7 @@ export class Argument {
   hasUnsentVariable(): boolean {
     const names = this.origin.variables;
     return (
-      this.#direct &&
+      this.#namedInDocument &&
       names.length > 0 &&
       this.tracer.decide((sent) => names.some((name) => sent[name] === undefined))
     );
@@ -110,7 +110,7 @@ export class Argument {
   }
 
   /** False for a member of a variable's value, as opposed to something that the document names. */
-  #direct = true;
+  #namedInDocument = true;
 
   #member(key: string | number, path: string): Argument {
     const { origin } = this;
@@ -120,7 +120,7 @@ export class Argument {
       return holder && Object.hasOwn(holder, key) ? holder[key] : undefined;
     };
     const member = new Argument(this.tracer, path, { ...origin, read });
-    member.#direct = false;
+    member.#namedInDocument = false;
     return member;
   }
 }

@@ -21,13 +21,13 @@ const top: InputLocation = { path: "" };
  */
 export function planMutation(
   table: Table,
-  role: MutationMethod,
+  method: MutationMethod,
   args: Argument,
   result: MutationPlan["result"],
   model: Model,
 ): MutationPlan {
   // It is refused before any row is looked for, so that a filter which matches none fails too.
-  if (table.softDelete?.undecided && /^(delete|restore|purge)/.test(role)) throw undecidedMarkerError(table);
+  if (table.softDelete?.undecided && /^(delete|restore|purge)/.test(method)) throw undecidedMarkerError(table);
   const flag = (name: string) => args.field(name).decide((value) => value === true);
   const read = <T>(convert: (reader: ChangeReader, given: Input) => T) =>
     args.perRequest((given) => convert(new ChangeReader(model.limits), given as Input));
@@ -35,10 +35,10 @@ export function planMutation(
     read((reader, given) =>
       reader.each(given[name] ?? {}, { path: name }, true, (item, place) => each(reader, item, place)),
     );
-  const inputs = role.endsWith("Many") ? "inputs" : "input";
+  const inputs = method.endsWith("Many") ? "inputs" : "input";
   const base = { table, result };
 
-  switch (role) {
+  switch (method) {
     case "create":
     case "createMany": {
       const changes = rows(inputs, (reader, item, place) => reader.input(table, item, place));
@@ -83,14 +83,14 @@ export function planMutation(
       return {
         ...base,
         kind: "byKey",
-        action: role,
+        action: method,
         changes: read((_, given) => [withRowKey(table, given, top)]),
       };
     default:
       return {
         ...base,
         kind: "where",
-        action: role.replace(/Where$/, "") as "update" | Removal,
+        action: method.replace(/Where$/, "") as "update" | Removal,
         where: planWriteWhere(table, args, model),
         change: read((reader, given) => withoutNested(reader.update(table, given, top))),
         atMost: args.field("atMost").param((value) => atLeast(0, value ?? defaultAtMost)),

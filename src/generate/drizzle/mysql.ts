@@ -58,6 +58,6 @@ export const mysqlCore: DrizzleCore = {
     $unknown: typedByName("$unknown", "mysql", "unknown"),
   },
   builder,
-  numbering: ({ autoIncrements: counts, defaultSql }) =>
-    counts && !defaultSql?.startsWith("nextval(") ? ".autoincrement()" : undefined,
+  numbering: ({ autoIncrements, defaultSql }) =>
+    autoIncrements && !defaultSql?.startsWith("nextval(") ? ".autoincrement()" : undefined,
 };

@@ -55,9 +55,9 @@ export const pgCore: DrizzleCore = {
     $other: typedByName("$other", "pg", "string"),
   },
   builder: ({ name, type }, enumName) => builder(name, type, enumName) + ".array()".repeat(type.dimensions),
-  numbering({ type, autoIncrements: counts, generated, defaultSql }) {
+  numbering({ type, autoIncrements, generated, defaultSql }) {
     const whole = type.kind === "int" || type.kind === "bigint";
-    if (!counts || !whole || (!generated && defaultSql !== undefined)) return undefined;
+    if (!autoIncrements || !whole || (!generated && defaultSql !== undefined)) return undefined;
     return generated ? ".generatedAlwaysAsIdentity()" : ".generatedByDefaultAsIdentity()";
   },
 };

@@ -1,7 +1,7 @@
 import type { CatalogColumn } from "../../catalog/catalog.js";
 import { builderCall, type DrizzleCore, typedByName } from "./core.js";
 
-function builder({ name, type, autoIncrements: counts }: CatalogColumn): string {
+function builder({ name, type, autoIncrements }: CatalogColumn): string {
   const call = (callee: string, options?: Record<string, unknown>) =>
     builderCall(`$sqlite.${callee}`, name, options);
   switch (type.kind) {
@@ -11,7 +11,7 @@ function builder({ name, type, autoIncrements: counts }: CatalogColumn): string 
       return call("integer");
     case "bigint":
       // Drizzle treats a primary key as auto-incrementing only if it is declared with `integer`.
-      return counts ? call("integer") : call("numeric", { mode: "bigint" });
+      return autoIncrements ? call("integer") : call("numeric", { mode: "bigint" });
     case "decimal":
       return call("numeric");
     case "double":
@@ -33,5 +33,5 @@ export const sqliteCore: DrizzleCore = {
   namedEnums: false,
   customTypes: { $other: typedByName("$other", "sqlite", "unknown") },
   builder,
-  numbering: ({ autoIncrements: counts }) => (counts ? ".primaryKey()" : undefined),
+  numbering: ({ autoIncrements }) => (autoIncrements ? ".primaryKey()" : undefined),
 };

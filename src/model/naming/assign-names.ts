@@ -196,8 +196,8 @@ export function assignSchemaNames(
       ...nameRequest(table.types, "row", stems.type, rank, origin),
       config: configLine(table, 'name: "…"'),
     });
-    for (const [role, ending] of Object.entries(typeSuffixes)) {
-      types.push(nameRequest(table.types, role as TypeKind, stems.type + ending, "alias", origin));
+    for (const [kind, ending] of Object.entries(typeSuffixes)) {
+      types.push(nameRequest(table.types, kind as TypeKind, stems.type + ending, "alias", origin));
     }
     if (!own.has(table)) continue;
     for (const { nested, field } of table.relations) {
@@ -205,9 +205,9 @@ export function assignSchemaNames(
       types.push(nameRequest(nested.create, "type", `${stem}OnCreate`, "alias", origin));
       types.push(nameRequest(nested.update, "type", `${stem}OnUpdate`, "alias", origin));
     }
-    for (const [role, wanted] of Object.entries(wantedQueries(table))) {
-      const direct = role === "byKey" || role === "list";
-      queries.push(nameRequest(table.fields, role as QueryMethod, wanted, direct ? rank : "other", origin));
+    for (const [method, wanted] of Object.entries(wantedQueries(table))) {
+      const isMainQuery = method === "byKey" || method === "list";
+      queries.push(nameRequest(table.fields, method as QueryMethod, wanted, isMainQuery ? rank : "other", origin));
     }
     for (const key of table.can.read ? table.uniqueKeys : []) {
       if (
@@ -218,13 +218,13 @@ export function assignSchemaNames(
         continue;
       queries.push(nameRequest(key, "field", `${stems.one}By${joinedFields(key.columns)}`, "other", origin));
     }
-    for (const [role, wanted] of Object.entries(wantedMutations(table))) {
+    for (const [method, wanted] of Object.entries(wantedMutations(table))) {
       mutations.push(
         nameRequest(
           table.fields,
-          role as MutationMethod,
+          method as MutationMethod,
           wanted,
-          role.endsWith("Where") ? "other" : rank,
+          method.endsWith("Where") ? "other" : rank,
           origin,
         ),
       );

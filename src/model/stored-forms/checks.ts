@@ -33,7 +33,7 @@ function invalidValueError(
   { form, kind, display }: ColumnType,
 ): ColumnType["mismatchError"] {
   const line = (setting: string) => `\`${configLine(table, setting, column)}\``;
-  const misfit = (expected: string, advice: string) => ({
+  const mismatch = (expected: string, advice: string) => ({
     message: `${table.name}.${column.name} holds a value that is not ${expected}.`,
     hint: `Correct the value in the database, or ${advice}.`,
   });
@@ -44,21 +44,21 @@ function invalidValueError(
   switch (form?.kind) {
     case "epoch": {
       const unit = form.unit === "epochMs" ? "milliseconds" : "seconds";
-      return misfit(`a time in whole ${unit} since 1970`, restate(storedSetting(form.unit)));
+      return mismatch(`a time in whole ${unit} since 1970`, restate(storedSetting(form.unit)));
     }
     case "codes": {
       const [yes, no] = Object.values(form.codes).map((code) => JSON.stringify(code));
-      return misfit(`${yes} or ${no}`, restate(storedSetting(form.codes)));
+      return mismatch(`${yes} or ${no}`, restate(storedSetting(form.codes)));
     }
     case "instant":
-      return misfit(
+      return mismatch(
         `a time on the clocks of ${form.timeZone}`,
         `check \`database.timeZone\`. To serve the column with no zone, write ${line('type: "LocalDateTime"')} in the config`,
       );
     case "utf8":
-      return misfit("UTF-8 text", restate('type: "String"'));
+      return mismatch("UTF-8 text", restate('type: "String"'));
     case "uuid":
-      return misfit("a UUID of 16 bytes", restate('type: "UUID"'));
+      return mismatch("a UUID of 16 bytes", restate('type: "UUID"'));
     default: {
       const stored = storedSetting(kind === "boolean" ? { true: "t", false: "f" } : "epochMs");
       const asText = kind === "boolean" ? "" : `, or give the column \`type: "String"\` there`;
@@ -66,7 +66,7 @@ function invalidValueError(
         kind === "date"
           ? `write ${line('type: "String"')} in the config`
           : `state its form in the config, as in ${line(stored)}${asText}`;
-      return misfit(`of its declared type, ${display}`, advice);
+      return mismatch(`of its declared type, ${display}`, advice);
     }
   }
 }

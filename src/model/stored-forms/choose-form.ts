@@ -200,13 +200,13 @@ function binaryType(subject: ColumnContext, scalar: "String" | "UUID"): ColumnTy
 function instantType(base: ColumnType, { database }: Settings): ColumnType {
   // Text that states its offset is read in UTC, whatever the zone of the other columns.
   const timeZone = base.spelling?.suffix ? "UTC" : (database.timeZone ?? "UTC");
-  const { scale, zeroDates, storedVerbatim: keptAsSpelt } = base;
-  const stored = { ...base, refusesOffsets: keptAsSpelt && timeZone !== "UTC" };
+  const { scale, zeroDates, storedVerbatim } = base;
+  const stored = { ...base, refusesOffsets: storedVerbatim && timeZone !== "UTC" };
   return convertedType(
     "dateTime",
     stored,
     { kind: "instant", timeZone },
-    { scale, zeroDates, storedVerbatim: keptAsSpelt },
+    { scale, zeroDates, storedVerbatim },
   );
 }
 

@@ -145,13 +145,13 @@ export function buildRoutines(
 
       const parameters = found.parameters.map(
         ({ name: own = "", type, hasDefault }, index): FieldParameter => {
-          const exposure = exposedType(
+          const exposed = exposedType(
             { name: own, type, settings: {} },
             { name: key, typeName: stem },
             enums,
           );
           return {
-            ...exposure,
+            ...exposed,
             type,
             name: own,
             field: fieldName(own || `arg${index + 1}`, settings.naming),
