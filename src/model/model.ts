@@ -43,7 +43,7 @@ export interface Model {
 /** One line of the start-up report. */
 export interface Finding {
   kind: "skipped" | "guessed" | "renamed" | "warning";
-  /** Findings with one reason are printed together. */
+  /** Findings with the same reason are printed together. */
   reason: string;
   subject: string;
   /** The config line that would change it, if there is one. */

@@ -26,7 +26,7 @@ export function planMutation(
   result: MutationPlan["result"],
   model: Model,
 ): MutationPlan {
-  // It is refused before any row is looked for, so that a filter which matches none fails too.
+  // An undecided marker is refused while planning, so that a filter which matches no row fails too.
   if (table.softDelete?.undecided && /^(delete|restore|purge)/.test(method)) throw undecidedMarkerError(table);
   const flag = (name: string) => args.field(name).decide((value) => value === true);
   const read = <T>(convert: (reader: ChangeReader, given: Input) => T) =>

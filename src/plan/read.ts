@@ -149,7 +149,10 @@ export type PageField =
   | "startCursor"
   | "endCursor";
 
-/** A list of rows, or a page, connection or batch around some. An edge may hold `copies` of its row. */
+/**
+ * A list of rows, or the page, connection or batch result that wraps one. `copies` counts how many times an
+ * edge selects its row.
+ */
 export type Envelope = Output<
   { kind: "rows"; output: RowOutput; copies?: number } | { kind: "fact"; fact: PageField }
 >;

@@ -56,7 +56,7 @@ export interface NestedWrite {
   connect: Reference[];
   update: Change[];
   delete: Change[];
-  /** "all" cuts a to-one relation's link. */
+  /** "all" disconnects a to-one relation, which needs no key. */
   disconnect: Reference[] | "all";
   set?: Reference[];
 }

@@ -73,7 +73,7 @@ export async function startMysqlServer(flavour, moreFlags = []) {
   async function start() {
     child = spawn(join(folder, program), serving, { ...options, stdio: "ignore" });
     for (const deadline = Date.now() + 100_000; isRunning() && Date.now() < deadline; await sleep(50)) {
-      // MySQL needs its public key only for an account's first login, which this is.
+      // This is the account's first login, the only one for which the client needs MySQL's public key.
       const connection = await createConnection({ uri: url, allowPublicKeyRetrieval: true }).catch(
         (error) => {
           if (error.code === "ECONNREFUSED") return undefined;

@@ -10,7 +10,7 @@ export const password = "test-only-password";
 // Debian keeps servers in sbin, which is on the path of root alone.
 const path = () => [...process.env.PATH.split(delimiter), "/usr/sbin"];
 
-/** The first folder with all of `programs`. A variable that names a wrong folder is an error, not a reason to look on. */
+/** The first folder with all of `programs`. It throws if the environment variable names a folder that lacks them. */
 function folderOf(programs, variable, folders) {
   const holdsAll = (folder) => programs.every((name) => existsSync(join(folder, name)));
   const named = process.env[variable];

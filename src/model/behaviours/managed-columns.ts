@@ -46,7 +46,7 @@ export function findVersion(table: Table, settings: Settings, findings: Finding[
         !table.key?.includes(each) &&
         !table.catalog.indexes.some((index) => index.unique && index.columns.includes(each.name)),
     );
-    // A table with both `version` and `lock_version` keeps its own data in the first.
+    // If a table has both, `lock_version` is the lock and `version` is ordinary data.
     column = versionNames.flatMap((name) => candidates.filter((each) => snakeName(each) === name)).at(-1);
     if (column) reportGuess(findings, "optimistic lock", table, column, configLine(table, "version: false"));
   }

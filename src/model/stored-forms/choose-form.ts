@@ -82,7 +82,7 @@ function epochBase(subject: ColumnContext, unit: EpochUnit): ColumnType {
       `"${unit}" needs a column of integers, and this one is ${type.display}.`,
     );
   try {
-    // Any present-day time will do.
+    // Checks that the column can hold a present-day time in this unit.
     fromServerValue({ type }, 1_700_000_000 * 10 ** epochDigits[unit]);
   } catch {
     throw settingError(subject, "stored", `A ${type.display} column is too narrow for "${unit}".`);

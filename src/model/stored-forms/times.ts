@@ -70,7 +70,7 @@ export function storableBefore(type: ColumnType, value: unknown): string | undef
   return first < moment.seconds ? lastOf(beforeChange(form.timeZone, first, moment.seconds)) : undefined;
 }
 
-/** Why a time cannot be stored in the type's form, or compared with what is. */
+/** Returns why a time cannot be stored in the type's form, or compared with stored values. */
 export function timeProblem(type: ColumnType, value: string, storing: boolean): string | undefined {
   const { form } = type;
   const stored = toStored(type, value);

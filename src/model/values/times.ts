@@ -70,12 +70,12 @@ export function parseDuration(value: unknown): string {
     throw new ValueProblem('expected an ISO 8601 duration such as "P1DT2H30M"');
   }
   checkMicroseconds(value);
-  // The database reads a sign on each part, but not one in front.
+  // The database accepts a sign on each part of a duration, but not one before the leading P.
   if (!value.startsWith("-")) return value;
   return value.slice(1).replace(/-?[\d.]+/g, (part) => (part.startsWith("-") ? part.slice(1) : `-${part}`));
 }
 
-/** A checked duration as the three amounts that a database keeps apart. */
+/** Splits a valid duration into months, days and microseconds, which the database stores separately. */
 export function durationAmounts(text: string): { months: bigint; days: bigint; microseconds: bigint } {
   const [years, months, weeks, days, hours, minutes, seconds] = (duration.exec(text) ?? [])
     .slice(2)

@@ -51,7 +51,7 @@ function skipUnsent(argument: Argument, context: FilterContext): undefined {
   if (context.writing) throw unsafeWrite(argument, "uses a variable that was not sent");
 }
 
-/** Plans each member of an input object and ANDs them, by the rules for null, unsent and empty. */
+/** Plans each member of an input object and ANDs them. It also handles null, unsent and empty members. */
 export function conjunction(
   argument: Argument,
   context: FilterContext,

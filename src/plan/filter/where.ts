@@ -101,8 +101,8 @@ function planQuantifiers(relation: Relation, filter: Argument, context: FilterCo
         context,
       );
 
-    // `{}` written in the document means any row. In a variable it may be what JSON left of `{ id: undefined
-    // }`.
+    // `{}` in the document means any row. In a variable it does not, because JSON.stringify also makes `{}`
+    // of `{ id: undefined }`.
     const anyRow = name !== "every" && member.inDocument && member.fields().length === 0;
     const inner = anyRow
       ? always

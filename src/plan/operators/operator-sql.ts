@@ -8,7 +8,10 @@ export type DialectName = Dialect["name"];
 export interface SqlOperands {
   /** The column or other expression that is tested, in the form in which it is compared. */
   left: SQLWrapper;
-  /** The operator's argument, as a bound parameter. */
+  /**
+   * The operator's argument, as a bound parameter. Unless the operator's type is "value" it is text, so cast it
+   * before comparing it with a number: SQLite sorts every number before any text.
+   */
   right: SQLWrapper;
   /** The type of `left`. */
   type: ColumnType;

@@ -12,7 +12,7 @@ const exact = {
   multipleStatements: true,
 };
 
-/** With these, quotes, backslashes and || mean what they mean in PostgreSQL. */
+/** With these SQL modes, quotes, backslashes and || mean what they mean in PostgreSQL. */
 const standardSession = `set time_zone = '+00:00',
   sql_mode = 'ANSI_QUOTES,PIPES_AS_CONCAT,NO_BACKSLASH_ESCAPES,STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO',
   ${target === "mysql" ? "cte_max_recursion_depth" : "max_recursive_iterations"} = 1000000`;

@@ -48,7 +48,7 @@ export function translateExpressions(text, family) {
     .replace(/\bdefault values\b/, "() values ()");
 }
 
-/** Tells from a SELECT's own words which columns PostgreSQL would give as booleans, and which as text. */
+/** Infers from a SELECT's text which columns PostgreSQL would give as booleans, and which as text. */
 export function selectedKinds(text) {
   const list = /^(\s*select\s)(.*?)(\sfrom\s|$)/is.exec(outline(text));
   if (!list) return [];

@@ -4,7 +4,7 @@ import { Tables } from "./tables.js";
 
 export class Native extends String {}
 
-/** Marks SQL that is already in the words of the database under test. */
+/** Marks SQL that is already in the dialect of the database under test, so it is not translated. */
 export const native = (text) => new Native(text);
 
 /** A quoted instant as the same moment in UTC with no zone, which is how MySQL takes it and SQLite writes it. */
