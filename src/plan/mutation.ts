@@ -27,7 +27,8 @@ export function planMutation(
   model: Model,
 ): MutationPlan {
   // An undecided marker is refused while planning, so that a filter which matches no row fails too.
-  if (table.softDelete?.undecided && /^(delete|restore|purge)/.test(method)) throw undecidedMarkerError(table);
+  if (table.softDelete?.undecided && /^(delete|restore|purge)/.test(method))
+    throw undecidedMarkerError(table);
   const flag = (name: string) => args.field(name).decide((value) => value === true);
   const read = <T>(convert: (reader: ChangeReader, given: Input) => T) =>
     args.perRequest((given) => convert(new ChangeReader(model.limits), given as Input));

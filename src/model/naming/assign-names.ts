@@ -207,7 +207,9 @@ export function assignSchemaNames(
     }
     for (const [method, wanted] of Object.entries(wantedQueries(table))) {
       const isMainQuery = method === "byKey" || method === "list";
-      queries.push(nameRequest(table.fields, method as QueryMethod, wanted, isMainQuery ? rank : "other", origin));
+      queries.push(
+        nameRequest(table.fields, method as QueryMethod, wanted, isMainQuery ? rank : "other", origin),
+      );
     }
     for (const key of table.can.read ? table.uniqueKeys : []) {
       if (
