@@ -128,3 +128,9 @@ export interface CatalogForeignKey {
   /** The constraint is validated and not deferrable, so every row satisfies it at all times. */
   guaranteed: boolean;
 }
+
+export const isInPrimaryKey = ({ indexes }: CatalogTable, { name }: { name: string }) =>
+  indexes.some(({ primary, columns }) => primary && columns.includes(name));
+
+export const isInForeignKey = ({ foreignKeys }: CatalogTable, { name }: { name: string }) =>
+  foreignKeys.some(({ columns }) => columns.includes(name));

@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import type { ColumnType } from "./column-type.js";
 import type { EpochUnit } from "./stored-form.js";
-import { formatTimestamp, instantsAt, parseTimestamp, wallClockAt } from "./timestamps.js";
+import { formatTimestamp, instantsAt, isZeroDate, parseTimestamp, wallClockAt } from "./timestamps.js";
 
 type Scalar = string | number | boolean;
 
@@ -17,7 +17,6 @@ export function epochRange(unit: EpochUnit): [least: number, greatest: number] {
 
 /** Infinity and MySQL's zero dates have no time zone, so they are not converted. */
 const isEndless = (text: string) => text.endsWith("infinity");
-const isZeroDate = (text: string) => /^0+-|^\d+-(?:00|\d\d-00)/.test(text);
 
 /**
  * Converts an API value to its stored form. Digits that the form cannot keep are cut off, so callers check for

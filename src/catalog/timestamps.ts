@@ -10,6 +10,9 @@ export interface Timestamp {
 const spelling =
   /^(\d{4,})-(\d\d)-(\d\d)[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(?:Z|([+-])(\d\d)(?::?(\d\d)(?::(\d\d))?)?)?( BC)?$/i;
 
+/** MySQL can hold a date whose year, month or day is unknown. Whether a column can is checked with its type. */
+export const isZeroDate = (text: string) => /^0+-|^\d+-(?:00|\d\d-00)/.test(text);
+
 /** Date stops in the year 275760, and a zone's offset must still fit after the last year. */
 const lastYear = 275_000;
 

@@ -87,7 +87,7 @@ function inlineArguments(field: GraphQLField<unknown, unknown>): string {
   return `{ ${field.args.map((each) => `${each.name}${isRequired(each) ? "" : "?"}: ${reference(each.type, "input")}${isRequired(each) ? "" : ` | ${absent(each.name)}`}`).join("; ")} }`;
 }
 
-function fieldsOf(type: GraphQLNamedType): GraphQLField<unknown, unknown>[] {
+export function fieldsOf(type: GraphQLNamedType): GraphQLField<unknown, unknown>[] {
   return isUnionType(type)
     ? []
     : Object.values((type as GraphQLObjectType | GraphQLInterfaceType).getFields());
@@ -178,11 +178,8 @@ export function liveFields(schema: GraphQLSchema): string[] {
 }
 
 function tableType({ queries, mutations, version }: SchemaTable, live: ReadonlySet<string>): string {
-  const [query, mutation] = ["QueryFields", "MutationFields"].map(
-    (holder) =>
-      (name = "") =>
-        `${holder}[${quote(name)}]`,
-  ) as [(name?: string) => string, (name?: string) => string];
+  const query = (name = "") => `QueryFields[${quote(name)}]`;
+  const mutation = (name = "") => `MutationFields[${quote(name)}]`;
   const followed = Object.entries(queries)
     .filter(([, name]) => live.has(name))
     .map(([method, name]) => `      ${method}: Follow<${query(name)}>;`);

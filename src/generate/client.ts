@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { type GraphQLSchema, getNamedType, isCompositeType, isUnionType } from "graphql";
+import { type GraphQLSchema, getNamedType, isCompositeType } from "graphql";
 import type { FieldData, TypeData } from "../client/document.js";
-import { clientTypes, liveFields } from "./client-types.js";
+import { clientTypes, fieldsOf, liveFields } from "./client-types.js";
 import type { SchemaTable } from "./tables.js";
 import { quote } from "./text.js";
 
@@ -34,11 +34,10 @@ function typeData(schema: GraphQLSchema): TypeData {
   for (const type of Object.values(schema.getTypeMap())) {
     if (!isCompositeType(type) || type.name.startsWith("__") || type === schema.getSubscriptionType())
       continue;
-    const fields = isUnionType(type) ? [] : Object.values(type.getFields());
     const root =
       type === schema.getQueryType() ? "Query" : type === schema.getMutationType() ? "Mutation" : type.name;
     data[root] = Object.fromEntries(
-      fields.map(({ name, type: result, args }): [string, FieldData] => {
+      fieldsOf(type).map(({ name, type: result, args }): [string, FieldData] => {
         const named = getNamedType(result);
         const target = isCompositeType(named) ? named.name : "";
         return [

@@ -6,6 +6,8 @@ import { findRoles } from "./access/roles.js";
 import { findTenants } from "./access/tenants.js";
 import { followServerClock } from "./behaviours/server-clock.js";
 import { findCascades } from "./behaviours/soft-delete.js";
+import type { BuildContext } from "./build-context.js";
+import { skipped } from "./findings.js";
 import type { Finding, Model, Table } from "./model.js";
 import {
   assignColumnNames,
@@ -33,47 +35,41 @@ export function buildModel(catalog: Catalog, config: Settings): Model {
   const findings: Finding[] = [];
   const optional = new OptionalNames(catalog, config);
   const settings = optional.prunedSettings();
-  const chosen = chooseTables(catalog, settings, optional, findings);
+  const enums = new EnumRegistry(settings.database.schemas[0], findings);
+  const context = { catalog, settings, optional, enums, findings };
+  const chosen = chooseTables(context);
   try {
-    return modelOf(chosen, catalog, settings, optional, findings);
+    return modelOf(chosen, context);
   } catch (error) {
     throw withPatternPath(error, chosen);
   }
 }
 
-function modelOf(
-  chosenTables: readonly ChosenTable[],
-  catalog: Catalog,
-  settings: Settings,
-  optional: OptionalNames,
-  findings: Finding[],
-): Model {
-  const enums = new EnumRegistry(settings.database.schemas[0], findings);
-
+function modelOf(chosenTables: readonly ChosenTable[], context: BuildContext): Model {
+  const { catalog, settings, optional, enums, findings } = context;
   const tables = chosenTables.flatMap((chosen) => {
     const own: Finding[] = [];
-    const table = buildTable(chosen, settings, enums, own);
+    const table = buildTable(chosen, { ...context, findings: own });
     const offered = offersAnyOperation(table);
     const reason = chosen.settings.operations
       ? "no operation is switched on"
       : "the database user may not use them";
-    findings.push(...(offered ? own : [{ kind: "skipped" as const, reason, subject: table.name }]));
+    findings.push(...(offered ? own : [skipped(reason, table.name)]));
     return offered ? [table] : [];
   });
-  if (tables.length === 0 && functionNames(settings).length === 0)
-    throw nothingToServe(catalog, settings, findings);
+  if (tables.length === 0 && functionNames(settings).length === 0) throw nothingToServe(context);
 
-  let routines = buildRoutines(catalog, settings, tables, enums, findings);
+  let routines = buildRoutines(tables, context);
   const withResults = everyTable({ tables, routines });
   assignTableStems(withResults, findings);
   for (const table of withResults) assignColumnNames(table, findings);
-  const foreignKeys = findForeignKeys(tables, catalog, findings);
-  const ranks = addRelations(tables, foreignKeys, settings, optional, findings);
+  const foreignKeys = findForeignKeys(tables, context);
+  addRelations(tables, foreignKeys, context);
   checkPatternRelations(tables, optional);
-  for (const table of withResults) assignMemberNames(table, ranks, findings);
+  for (const table of withResults) assignMemberNames(table, findings);
   for (const table of tables) findCascades(table, findings);
   allowNestedWrites(tables);
-  assignSchemaNames(tables, routines, enums.origins, findings);
+  assignSchemaNames(tables, routines, context);
   for (const table of tables) addSnippets(table, catalog);
   for (const table of tables) followServerClock(table, catalog, settings);
   findings.push(...optional.findings(), ...ineffectiveSettings(tables, settings));
@@ -91,7 +87,7 @@ function modelOf(
     hasAccessControl: !!(settings.auth || settings.roles || settings.tenant),
     readOnly: settings.readOnly,
     roles: findRoles(tables, routines, settings),
-    tenants: findTenants({ tables: withResults, foreignKeys, catalog }, settings, findings),
+    tenants: findTenants(withResults, foreignKeys, context),
     locate: locator(tables, catalog),
   });
 }
@@ -110,11 +106,8 @@ function locator(tables: readonly Table[], catalog: Catalog): Model["locate"] {
   };
 }
 
-function nothingToServe(
-  catalog: Catalog,
-  { database: { schemas } }: Settings,
-  findings: Finding[],
-): StartupError {
+function nothingToServe({ catalog, settings, findings }: BuildContext): StartupError {
+  const { schemas } = settings.database;
   const where = `schema ${schemas.map((schema) => JSON.stringify(schema)).join(", ")}`;
   const reasons = [...new Set(findings.filter(({ kind }) => kind === "skipped").map(({ reason }) => reason))];
   if (reasons.length > 0)

@@ -1,5 +1,5 @@
 import { groupBy } from "../core/collections.js";
-import type { Column, Finding, Model, Table } from "./model.js";
+import type { Model } from "./model.js";
 import { isView } from "./tables/keys.js";
 
 export const headings = { skipped: "Skipped", guessed: "Guessed", renamed: "Renamed", warning: "Warning" };
@@ -44,14 +44,4 @@ export function reportLines({ tables, routines, findings, readOnly }: Model): st
     }
   }
   return lines;
-}
-
-export function reportGuess(
-  findings: Finding[],
-  reason: string,
-  table: Table,
-  column: Column,
-  config: string,
-): void {
-  findings.push({ kind: "guessed", reason, subject: `${table.name}.${column.name}`, config });
 }

@@ -1,4 +1,4 @@
-import { badInput } from "../core/errors.js";
+import { badInput, RequestError } from "../core/errors.js";
 import { ValueProblem } from "../model/values/value-problem.js";
 import { Param } from "./param.js";
 import type { Decision, Tracer, Variables } from "./variants.js";
@@ -19,6 +19,11 @@ export const fixedSource = (value: unknown): ArgumentSource => ({
   variables: [],
   written: true,
 });
+
+export const nestedTooDeeply = (path: string) =>
+  new RequestError("LIMIT_EXCEEDED", {
+    message: `Argument "${path}" is nested deeper than limits.maxDepth.`,
+  });
 
 /** Runs a check, and names the argument when it fails. */
 function withArgumentPath<T>(path: string, check: () => T, fields?: readonly string[]): T {

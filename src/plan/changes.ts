@@ -6,6 +6,7 @@ import type { Column, NamedUpdate, Relation, Table } from "../model/model.js";
 import { referenceKeys } from "../model/tables/keys.js";
 import { ValueProblem } from "../model/values/value-problem.js";
 import { toColumnValue, toOperand, toStorable } from "../model/values/values.js";
+import { nestedTooDeeply } from "./argument.js";
 import { parameterValue } from "./snippets.js";
 import type { Cells, Change, NestedWrite, Reference } from "./write.js";
 
@@ -121,11 +122,7 @@ export class ChangeReader {
 
   #nested(relation: Relation, given: unknown, place: InputLocation, depth: number): NestedWrite {
     const refuse = (problem: string, at = place) => badInput(at.path, problem, { index: place.index });
-    if (depth > this.limits.maxDepth) {
-      throw new RequestError("LIMIT_EXCEEDED", {
-        message: `Argument "${place.path}" is nested deeper than limits.maxDepth.`,
-      });
-    }
+    if (depth > this.limits.maxDepth) throw nestedTooDeeply(place.path);
     if (given === null)
       throw refuse("null is not a nested write. Use `disconnect` or `set: []` to cut links.");
     const input = given as Input;

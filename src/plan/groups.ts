@@ -4,13 +4,12 @@ import type { Column, Model, Table } from "../model/model.js";
 import { ValueProblem } from "../model/values/value-problem.js";
 import type { Argument } from "./argument.js";
 import { conjunction, planFilter, planLogic } from "./filter/filter.js";
-import { columnByField, findMeasure, type KeyFinder, planOrderKeys, soleMember } from "./order.js";
+import { columnByField, findMeasure, type KeyFinder, measureOf, planOrderKeys, soleMember } from "./order.js";
 import {
   always,
   type Collection,
   type Condition,
   countMeasure,
-  type Measure,
   type Operand,
   type TimeUnit,
 } from "./read.js";
@@ -83,14 +82,9 @@ function planHaving(table: Table, having: Argument, { limits }: Model): Conditio
   const top = { writing: false, negated: false, depthLeft: limits.maxDepth };
   const planned = planLogic(having, top, (name, member, context) => {
     if (name === "count") return planFilter(countMeasure, member, context);
-    return conjunction(member, context, (field, filter) => {
-      const measure: Measure = {
-        kind: "measure",
-        function: name as "sum",
-        column: columnByField(table, field),
-      };
-      return planFilter(measure, filter, context);
-    });
+    return conjunction(member, context, (field, filter) =>
+      planFilter(measureOf(table, name, field), filter, context),
+    );
   });
   return planned ?? always;
 }

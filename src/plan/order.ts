@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
-import { assertDefined, badInput, RequestError } from "../core/errors.js";
+import { assertDefined, badInput } from "../core/errors.js";
 import type { Column, Model, Table } from "../model/model.js";
 import type { Argument } from "./argument.js";
+import { nestedTooDeeply } from "./argument.js";
 import {
   columnOperand,
   countMeasure,
@@ -33,6 +34,11 @@ export function columnByField(table: Table, field: string): Column {
   return assertDefined(table.columns.find((column) => column.field === field));
 }
 
+/** An aggregate function of a column, by their GraphQL names. */
+export function measureOf(table: Table, name: string, field: string): Measure {
+  return { kind: "measure", function: name as "sum", column: columnByField(table, field) };
+}
+
 /** Follows `{ count: DESC }` or `{ sum: { bytes: DESC } }`. */
 export function findMeasure(
   table: Table,
@@ -40,21 +46,11 @@ export function findMeasure(
 ): { operand: Measure; direction: Argument } | undefined {
   if (name === "count") return { operand: countMeasure, direction: member };
   const inner = soleMember(member);
-  if (!inner) return undefined;
-  const operand: Measure = {
-    kind: "measure",
-    function: name as "sum",
-    column: columnByField(table, inner[0]),
-  };
-  return { operand, direction: inner[1] };
+  return inner && { operand: measureOf(table, name, inner[0]), direction: inner[1] };
 }
 
 function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnType<KeyFinder> {
-  if (depthLeft < 0) {
-    throw new RequestError("LIMIT_EXCEEDED", {
-      message: `Argument "${entry.path}" is nested deeper than limits.maxDepth.`,
-    });
-  }
+  if (depthLeft < 0) throw nestedTooDeeply(entry.path);
   const sole = soleMember(entry);
   if (!sole) return undefined;
   const [name, member] = sole;

@@ -13,8 +13,6 @@ export function withFallback(plan: WritePlan, column: Column, value: AssignedVal
 }
 
 function ending(assigned: AssignedValue, last: AssignedValue): AssignedValue {
-  if (!("partial" in assigned)) return assigned;
-  return assigned.partial
-    ? { ...assigned, otherwise: assigned.otherwise ? ending(assigned.otherwise, last) : last }
-    : assigned;
+  if (!("partial" in assigned) || !assigned.partial) return assigned;
+  return { ...assigned, otherwise: assigned.otherwise ? ending(assigned.otherwise, last) : last };
 }

@@ -1,30 +1,23 @@
 import type { Value } from "../catalog/value.js";
 import { unrestrictedTable } from "../model/access/access.js";
 import { undecidedMarkerError } from "../model/behaviours/soft-delete.js";
-import type { Column, SoftDelete } from "../model/model.js";
-import { Param } from "../plan/param.js";
-import { allOf, always, type Condition, columnOperand, type Source } from "../plan/read.js";
+import type { SoftDelete } from "../model/model.js";
+import { allOf, always, type Condition, type Source } from "../plan/read.js";
+import { holdsConstant } from "../plan/relation-conditions.js";
 import type { WritePlan } from "../plan/write.js";
 import { withFallback } from "./assign.js";
 
-/** The value is inlined in the SQL, so that the query planner can use a partial index on live rows. */
-function holds(column: Column, value: Value): Condition {
-  const operand = columnOperand(column);
-  return value === null
-    ? { kind: "isNull", operand }
-    : { kind: "compare", operand, operator: "=", value: Param.inline(value) };
-}
-
 export function isLive({ column, deleted, live, exact, undecided }: SoftDelete): Condition {
   if (undecided) return always;
+  const holds = (value: Value) => holdsConstant({ column, value });
   if (exact && deleted.kind === "constant") {
     return {
       kind: column.nullable && deleted.value !== null ? "fails" : "not",
-      condition: holds(column, deleted.value),
+      condition: holds(deleted.value),
     };
   }
-  if (live === null || !column.nullable) return holds(column, live);
-  return { kind: "or", conditions: [holds(column, null), holds(column, live)] };
+  if (live === null || !column.nullable) return holds(live);
+  return { kind: "or", conditions: [holds(null), holds(live)] };
 }
 
 export function hideDeletedRows(source: Source): Source {

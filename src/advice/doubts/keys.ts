@@ -14,15 +14,8 @@ export const inheritanceCheck: DoubtCheck = {
       if (!table.catalog.inherited || !table.key || table.settings.key) return [];
       const message = `${table.name} also shows the rows of the tables that inherit from it, and the database does not keep its key unique across them. A look-up or a write by key may meet several rows. If the application keeps it unique, declare it.`;
       const key = listed(table.key.map(({ name }) => name));
-      return [
-        {
-          kind: "inheritance",
-          table: table.name,
-          column: null,
-          message,
-          config: configLine(table, `key: ${key}`),
-        },
-      ];
+      const config = configLine(table, `key: ${key}`);
+      return [{ kind: "inheritance", table: table.name, column: null, message, config }];
     }),
 };
 
@@ -56,15 +49,8 @@ async function laggingSequence(table: Table, column: Column, sampler: RowSampler
   if (!stored || !next || BigInt(next) > BigInt(stored)) return [];
   const fix = render(sql`SELECT setval(${name}, ${highest});`).text;
   const text = `holds values that its sequence ${sequence.schema}.${sequence.name} has not reached, so a create can fail on a key that is taken. To move the sequence: ${fix}`;
-  return [
-    columnDoubt(
-      "sequence",
-      table,
-      column,
-      text,
-      configLine(table, `operations: ${listed(operationsWithout(table, ["create", "upsert"]))}`),
-    ),
-  ];
+  const config = configLine(table, `operations: ${listed(operationsWithout(table, ["create", "upsert"]))}`);
+  return [columnDoubt("sequence", table, column, text, config)];
 }
 
 /** The operations that a table offers, without the `omitted` ones. */
@@ -93,15 +79,8 @@ export const orphansCheck: DoubtCheck = {
       const links = await sampler.links(table, from, target, to);
       if (links.every(({ found }) => found)) continue;
       const text = `points at rows of ${target.name} that do not exist, in spite of its foreign key. A query that asks such a row for "${field}" fails. Repair the rows, or let the relation be null.`;
-      doubts.push(
-        columnDoubt(
-          "orphans",
-          table,
-          from[0],
-          text,
-          configLine(table, `relations: { ${generatedName}: { nullable: true } }`),
-        ),
-      );
+      const config = configLine(table, `relations: { ${generatedName}: { nullable: true } }`);
+      doubts.push(columnDoubt("orphans", table, from[0], text, config));
     }
     return doubts;
   },

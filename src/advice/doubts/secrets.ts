@@ -1,3 +1,4 @@
+import { isInForeignKey, isInPrimaryKey } from "../../catalog/catalog.js";
 import { followsConvention } from "../../config/schema.js";
 import type { Doubt } from "../../model/doubt.js";
 import type { Column, Table } from "../../model/model.js";
@@ -39,7 +40,7 @@ function undecided(table: Table, { settings }: CheckInput): Column[] {
       readable &&
       // A column pattern does not name the column, so it decides nothing about it.
       (!own.access || patternOrigin(table, "columns", name, "access")?.columnPattern) &&
-      !table.catalog.foreignKeys.some(({ columns }) => columns.includes(name)),
+      !isInForeignKey(table.catalog, { name }),
   );
 }
 
@@ -57,9 +58,7 @@ function hasSecretName(table: Table, column: Column): boolean {
  * hides it.
  */
 export const isInKey = (table: Table, column: Column) =>
-  !!table.key?.includes(column) &&
-  (!!table.settings.key ||
-    table.catalog.indexes.some(({ primary, columns }) => primary && columns.includes(column.name)));
+  !!table.key?.includes(column) && (!!table.settings.key || isInPrimaryKey(table.catalog, column));
 
 function doubt(table: Table, column: Column, evidence: string): Doubt {
   const config = isInKey(table, column)

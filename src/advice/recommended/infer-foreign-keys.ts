@@ -1,4 +1,6 @@
 // Infers foreign keys that the database does not declare, from column names and then from stored values.
+
+import { isInForeignKey } from "../../catalog/catalog.js";
 import { groupBy } from "../../core/collections.js";
 import { isInteger } from "../../model/column-abilities.js";
 import type { Column, Table } from "../../model/model.js";
@@ -53,7 +55,7 @@ export class ForeignKeyFinder {
       for (const column of table.columns) {
         const words = column.name === "pid" ? ["parent", "id"] : wordsOf(column.name);
         const declared =
-          table.catalog.foreignKeys.some(({ columns }) => columns.includes(column.name)) ||
+          isInForeignKey(table.catalog, column) ||
           table.relations.some(({ owning, hops }) => owning && hops[0].from.includes(column));
         if (
           declared ||

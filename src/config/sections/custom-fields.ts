@@ -3,6 +3,7 @@ import { z } from "zod";
 import { callback, type WireValue } from "../callback.js";
 import { graphqlName, type ScalarName } from "../names.js";
 import type { ServerContext } from "../server-context.js";
+import type { Operation } from "./table.js";
 
 type Types = PothosSchemaTypes.ExtendDefaultTypes<{ Context: ServerContext }>;
 
@@ -15,7 +16,7 @@ export interface TableTypes {
   /** The GraphQL names of the readable columns, and of those in the key. */
   fields: string[];
   key: string[];
-  can: Record<"read" | "create" | "update" | "upsert" | "delete" | "restore" | "purge", boolean>;
+  can: Record<Operation, boolean>;
   readonly type: ObjectRef<Types, WireValue>;
   readonly batch: ObjectRef<Types, WireValue>;
   readonly where: InputObjectRef<Types, WireValue>;

@@ -1,29 +1,25 @@
-import { type Catalog, qualifiedKey } from "../../catalog/catalog.js";
-import type { Settings } from "../../config/schema.js";
+import { qualifiedKey } from "../../catalog/catalog.js";
 import { pluck } from "../../core/collections.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
-import type { Finding, Relation, Table, Tenancy, Tenants } from "../model.js";
+import type { BuildContext } from "../build-context.js";
+import { warning } from "../findings.js";
+import type { Relation, Table, Tenancy, Tenants } from "../model.js";
 import type { ForeignKey } from "../relations/foreign-keys.js";
 import { endColumns } from "../relations/hops.js";
 import { columnNamed, tableNamed } from "../settings/lookup.js";
 import { checkPatterns, patternMatcher } from "../settings/name-patterns.js";
 import { isUnique } from "../tables/keys.js";
 
-interface SchemaParts {
-  tables: readonly Table[];
-  foreignKeys: readonly ForeignKey[];
-  catalog: Catalog;
-}
-
 /** Decides how each table belongs to a tenant, and stops start-up if some table has no way to. */
 export function findTenants(
-  parts: SchemaParts,
-  { tenant }: Settings,
-  findings: Finding[],
+  tables: readonly Table[],
+  foreignKeys: readonly ForeignKey[],
+  context: BuildContext,
 ): Tenants | undefined {
+  const { settings, findings } = context;
+  const { tenant } = settings;
   if (!tenant) return undefined;
-  const { tables } = parts;
   checkPatterns("tenant.shared", tenant.shared, "table", () => tables.map(({ name }) => name), findings);
   const isShared = patternMatcher(tenant.shared);
   const byTable = (section: "columns" | "through") =>
@@ -67,7 +63,7 @@ export function findTenants(
     if (!tenancies.get(at)?.column)
       throw new ConfigError({ path, message: `It leads to "${at.name}", which has no tenant column.` });
   }
-  addCrossTenantKeys(parts, tenancies, tenant.column, findings);
+  addCrossTenantKeys(tenancies, foreignKeys, tenant.column, context);
   return { exempt: tenant.exempt, tables: tenancies };
 }
 
@@ -94,10 +90,10 @@ function parentNamed(table: Table, name: string, path: string): Relation {
 }
 
 function addCrossTenantKeys(
-  { tables, foreignKeys, catalog }: SchemaParts,
   tenancies: ReadonlyMap<Table, Tenancy>,
+  foreignKeys: readonly ForeignKey[],
   columnName: string,
-  findings: Finding[],
+  { catalog, findings }: BuildContext,
 ): void {
   for (const { name, table, columns, target, targetColumns } of foreignKeys) {
     const [own, theirs] = [tenancies.get(table), tenancies.get(target)];
@@ -110,15 +106,12 @@ function addCrossTenantKeys(
 
   const owned = catalog.tables.filter(({ columns }) => columns.some(({ name }) => name === columnName));
   const ownedKeys = new Set(owned.map(qualifiedKey));
-  for (const table of tables) {
+  for (const table of tenancies.keys()) {
     for (const key of table.catalog.foreignKeys) {
       const known = foreignKeys.some((each) => each.table === table && each.name === key.name);
       if (known || !ownedKeys.has(qualifiedKey(key.target)) || key.columns.includes(columnName)) continue;
-      findings.push({
-        kind: "warning",
-        reason: "it can point at another tenant's row, because its target is not exposed",
-        subject: `${table.name}(${key.columns.join(", ")})`,
-      });
+      const reason = "it can point at another tenant's row, because its target is not exposed";
+      findings.push(warning(reason, `${table.name}(${key.columns.join(", ")})`));
     }
   }
 }

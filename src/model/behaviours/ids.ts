@@ -1,9 +1,11 @@
 import type { CatalogTable, ColumnType } from "../../catalog/catalog.js";
-import { followsConvention, type Settings } from "../../config/schema.js";
+import { isInForeignKey } from "../../catalog/catalog.js";
+import { followsConvention } from "../../config/schema.js";
 import type { TableSettings } from "../../config/sections/table.js";
 import { ConfigError } from "../../core/errors.js";
-import type { Finding, IdStrategy, Table } from "../model.js";
-import { reportGuess } from "../report.js";
+import type { BuildContext } from "../build-context.js";
+import { guessed } from "../findings.js";
+import type { IdStrategy, Table } from "../model.js";
 import { configLine, settingPath } from "../settings/lookup.js";
 import { isView } from "../tables/keys.js";
 
@@ -24,18 +26,17 @@ export function idFits(chosen: Exclude<TableSettings["id"], false | undefined>, 
   return kinds.includes(type.kind) && (type.maxCharacters ?? type.precision ?? characters) >= characters;
 }
 
-export function findId(table: Table, settings: Settings, findings: Finding[]): void {
+export function findId(table: Table, { settings, findings }: BuildContext): void {
   const chosen = table.settings.id;
   const column = table.key?.length === 1 ? table.key[0] : undefined;
   if (chosen === false) return;
   if (chosen === undefined) {
     if (!column || isView(table) || !followsConvention(settings, "ids")) return;
     const { type, catalog } = column;
-    const isForeignKey = table.catalog.foreignKeys.some((key) => key.columns.includes(column.name));
     if (type.kind !== "uuid" || type.dimensions > 0 || catalog.hasDefault || catalog.generated) return;
-    if (isForeignKey || column.fill) return;
+    if (isInForeignKey(table.catalog, column) || column.fill) return;
     column.id = { kind: "uuid7" };
-    reportGuess(findings, "UUID v7 id", table, column, configLine(table, "id: false"));
+    findings.push(guessed("UUID v7 id", `${table.name}.${column.name}`, configLine(table, "id: false")));
     return;
   }
 
@@ -60,6 +61,7 @@ export function findId(table: Table, settings: Settings, findings: Finding[]): v
 export function applicationKey(catalog: CatalogTable, declared?: readonly string[]) {
   const [name, other] = declared ?? catalog.indexes.find(({ primary }) => primary)?.columns ?? [];
   const column = other === undefined ? catalog.columns.find((each) => each.name === name) : undefined;
-  const isForeignKey = catalog.foreignKeys.some(({ columns }) => columns.includes(name ?? ""));
-  return column && !column.hasDefault && !column.generated && !isForeignKey ? column : undefined;
+  return column && !column.hasDefault && !column.generated && !isInForeignKey(catalog, column)
+    ? column
+    : undefined;
 }

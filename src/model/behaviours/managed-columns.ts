@@ -1,8 +1,9 @@
-import { followsConvention, type Settings } from "../../config/schema.js";
+import { followsConvention } from "../../config/schema.js";
 import { ConfigError, messageOf } from "../../core/errors.js";
+import type { BuildContext } from "../build-context.js";
 import { isInteger, isTime } from "../column-abilities.js";
-import type { Column, Fill, Finding, Table, ValueSource } from "../model.js";
-import { reportGuess } from "../report.js";
+import { guessed } from "../findings.js";
+import type { Column, Fill, Table, ValueSource } from "../model.js";
 import { columnNamed, configLine, settingPath } from "../settings/lookup.js";
 import { isInPrimaryOrForeignKey, snakeName } from "../tables/columns.js";
 import { isView } from "../tables/keys.js";
@@ -22,7 +23,7 @@ export function takeOutOfInputs(column: Column): void {
   column.updatable = false;
 }
 
-export function findVersion(table: Table, settings: Settings, findings: Finding[]): void {
+export function findVersion(table: Table, { settings, findings }: BuildContext): void {
   const chosen = table.settings.version;
   let column: Column | undefined;
   if (typeof chosen === "string") {
@@ -48,7 +49,10 @@ export function findVersion(table: Table, settings: Settings, findings: Finding[
     );
     // If a table has both, `lock_version` is the lock and `version` is ordinary data.
     column = versionNames.flatMap((name) => candidates.filter((each) => snakeName(each) === name)).at(-1);
-    if (column) reportGuess(findings, "optimistic lock", table, column, configLine(table, "version: false"));
+    if (column) {
+      const config = configLine(table, "version: false");
+      findings.push(guessed("optimistic lock", `${table.name}.${column.name}`, config));
+    }
   }
   if (!column) return;
   table.version = column;
@@ -57,7 +61,7 @@ export function findVersion(table: Table, settings: Settings, findings: Finding[
   if (column.nullIsZero) column.nullable = false;
 }
 
-export function findFills(table: Table, settings: Settings, findings: Finding[]): void {
+export function findFills(table: Table, { settings, findings }: BuildContext): void {
   for (const column of table.columns) {
     const chosen = column.settings.fill;
     const path = settingPath(table, "columns", column.name, "fill");
@@ -79,8 +83,10 @@ export function findFills(table: Table, settings: Settings, findings: Finding[])
       followsConvention(settings, "autoFill")
     ) {
       column.fill = conventionalFill(column);
-      if (column.fill)
-        reportGuess(findings, "auto-fill", table, column, configLine(table, "fill: false", column));
+      if (column.fill) {
+        const config = configLine(table, "fill: false", column);
+        findings.push(guessed("auto-fill", `${table.name}.${column.name}`, config));
+      }
     }
     const overridable = column.settings.overridable || (typeof chosen === "object" && chosen.overridable);
     if (column.fill && !overridable) takeOutOfInputs(column);

@@ -1,14 +1,15 @@
 import { toStored } from "../../catalog/conversions.js";
 import { haveSameForm } from "../../catalog/stored-form.js";
 import type { Value } from "../../catalog/value.js";
-import { followsConvention, type Settings } from "../../config/schema.js";
+import { followsConvention } from "../../config/schema.js";
 import { pluck, sameMembers } from "../../core/collections.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError, RequestError } from "../../core/errors.js";
+import type { BuildContext } from "../build-context.js";
 import { isInteger, isTime } from "../column-abilities.js";
+import { guessed, warning } from "../findings.js";
 import type { Column, Finding, Relation, SoftDelete, Table, ValueSource } from "../model.js";
-import { reportGuess } from "../report.js";
-import { columnNamed, configLine, settingPath } from "../settings/lookup.js";
+import { columnNamed, configLine, settingError, settingPath } from "../settings/lookup.js";
 import { servedDefault } from "../stored-forms/defaults.js";
 import { constantDefault } from "../tables/column-defaults.js";
 import { snakeName } from "../tables/columns.js";
@@ -29,7 +30,7 @@ function defaultMarker(column: Column): Marker | undefined {
   return undefined;
 }
 
-export function findSoftDelete(table: Table, settings: Settings, findings: Finding[]): void {
+export function findSoftDelete(table: Table, { settings, findings }: BuildContext): void {
   const chosen = table.settings.softDelete;
   let marker: Marker | undefined;
   if (chosen) {
@@ -42,16 +43,14 @@ export function findSoftDelete(table: Table, settings: Settings, findings: Findi
       }),
     );
     marker = markers[0];
-    if (marker)
-      reportGuess(findings, "soft delete", table, marker.column, configLine(table, "softDelete: false"));
+    if (marker) {
+      const config = configLine(table, "softDelete: false");
+      findings.push(guessed("soft delete", `${table.name}.${marker.column.name}`, config));
+    }
     for (const { column } of markers.slice(1)) {
       const reason = "a second soft-delete marker, served as a plain column";
-      findings.push({
-        kind: "warning",
-        reason,
-        subject: `${table.name}.${column.name}`,
-        config: configLine(table, `softDelete: ${JSON.stringify(column.name)}`),
-      });
+      const config = configLine(table, `softDelete: ${JSON.stringify(column.name)}`);
+      findings.push(warning(reason, `${table.name}.${column.name}`, config));
     }
   }
   if (!marker) return;
@@ -62,7 +61,7 @@ export function findSoftDelete(table: Table, settings: Settings, findings: Findi
   table.softDelete = {
     ...marker,
     cascade: [],
-    undecided: undecided ? decidingLine(table, marker.column) : undefined,
+    undecided: undecided ? configLine(table, markerSetting(marker.column)) : undefined,
   };
   if (!undecided) addLiveKeys(table, marker);
 }
@@ -98,8 +97,6 @@ export function markerSetting(column: Column): string {
   const deleted = isTime(column) ? '{ from: "clock" }' : "…";
   return `softDelete: { column: ${JSON.stringify(column.name)}, live: ${live}, deleted: ${deleted} }`;
 }
-
-const decidingLine = (table: Table, column: Column) => configLine(table, markerSetting(column));
 
 function configuredMarker(
   table: Table,
@@ -180,41 +177,31 @@ function liveConditions({ column, deleted, live, exact }: Marker): string[] {
 /** Resolves the relations that a soft delete follows. It needs their final names. */
 export function findCascades(table: Table, findings: Finding[]): void {
   const { softDelete: chosen } = table.settings;
+  const refuse = (message: string, hint?: string) => settingError(table, "softDelete.cascade", message, hint);
   for (const name of (typeof chosen === "object" && chosen.cascade) || []) {
-    const path = settingPath(table, "softDelete", "cascade");
     const children = table.relations.filter((relation) => !relation.owning && relation.hops.length === 1);
     const relation = children.find(({ field }) => field === name);
     if (!relation) {
       const hint = didYouMean(name, pluck(children, "field"));
-      throw new ConfigError({
-        path,
-        message: `"${name}" is not a relation from "${table.name}" to its children.`,
-        hint,
-      });
+      throw refuse(`"${name}" is not a relation from "${table.name}" to its children.`, hint);
     }
-    if (!relation.target.softDelete || !relation.target.key || !table.key) {
-      throw new ConfigError({
-        path,
-        message: `"${table.name}" and "${relation.target.name}" both need a key and soft delete.`,
-      });
-    }
-    if (isView(table) || isView(relation.target)) {
-      const message =
-        "A cascade cannot lead from or to a view, which may hide the rows that restore has to find.";
-      throw new ConfigError({ path, message });
-    }
+    if (!relation.target.softDelete || !relation.target.key || !table.key)
+      throw refuse(`"${table.name}" and "${relation.target.name}" both need a key and soft delete.`);
+    if (isView(table) || isView(relation.target))
+      throw refuse(
+        "A cascade cannot lead from or to a view, which may hide the rows that restore has to find.",
+      );
     table.softDelete?.cascade.push(relation);
     if (cascadeMatching(relation).sameWrite) {
       if (!table.catalog.writeStamps) {
-        throw new ConfigError({
-          path,
-          message: `On this database, restore could not tell which of "${relation.target.name}" were deleted with their parent.`,
-          hint: "Mark both tables with a time column of one type that keeps microseconds, such as datetime(6).",
-        });
+        throw refuse(
+          `On this database, restore could not tell which of "${relation.target.name}" were deleted with their parent.`,
+          "Mark both tables with a time column of one type that keeps microseconds, such as datetime(6).",
+        );
       }
       const reason =
         "restore finds the children by transaction id, which a dump loses; mark both with a timestamptz";
-      findings.push({ kind: "warning", reason, subject: `${table.name}.${name}` });
+      findings.push(warning(reason, `${table.name}.${name}`));
     }
   }
 }

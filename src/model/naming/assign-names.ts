@@ -2,11 +2,11 @@ import { scalarNames } from "../../config/names.js";
 import { groupBy, sameMembers } from "../../core/collections.js";
 import { ConfigError } from "../../core/errors.js";
 import { everyTable } from "../access/model-copier.js";
-import type { EnumType, Finding, MutationMethod, QueryMethod, Routine, Table, TypeKind } from "../model.js";
-import type { RelationRanks } from "../relations/types.js";
+import type { BuildContext } from "../build-context.js";
+import type { Finding, MutationMethod, QueryMethod, Routine, Table, TypeKind } from "../model.js";
 import { configLine, settingPath } from "../settings/lookup.js";
 import { assignUniqueNames, type NameRequest, nameRequest } from "./name-clashes.js";
-import { joinedFields } from "./relation-names.js";
+import { assignRelationNames, joinedFields } from "./relation-names.js";
 import { typeSuffixes } from "./type-suffixes.js";
 import { capitalize } from "./words.js";
 
@@ -87,14 +87,9 @@ export function assignColumnNames(table: Table, findings: Finding[]): void {
 }
 
 /** Makes a table's relation fields unique, and likewise its names in filters, arguments and enum values. */
-export function assignMemberNames(table: Table, ranks: RelationRanks, findings: Finding[]): void {
+export function assignMemberNames(table: Table, findings: Finding[]): void {
   const { columns, relations } = table;
-  const scope = `${table.stems.type}.`;
-  const taken = ["_id", ...columns.map((column) => column.field)];
-  const own = relations.map((each) =>
-    nameRequest(each, "field", each.field, ranks.get(each) ?? "other", each.origin),
-  );
-  assignUniqueNames(own, { reserved: taken, scope, findings });
+  assignRelationNames(table, findings);
 
   const companions = relations
     .filter((relation) => relation.many)
@@ -106,8 +101,8 @@ export function assignMemberNames(table: Table, ranks: RelationRanks, findings: 
       nameRequest(each, "groupedField", `${each.field}Grouped`, "other", each.origin),
     ]);
   assignUniqueNames(companions, {
-    reserved: [...taken, ...relations.map((each) => each.field)],
-    scope,
+    reserved: ["_id", ...[...columns, ...relations].map((each) => each.field)],
+    scope: `${table.stems.type}.`,
     findings,
   });
 
@@ -174,10 +169,11 @@ export function wantedMutations({
 export function assignSchemaNames(
   tables: readonly Table[],
   routines: readonly Routine[],
-  enums: ReadonlyMap<EnumType, string>,
-  findings: Finding[],
+  { enums, findings }: BuildContext,
 ): void {
-  const types = [...enums].map(([type, origin]) => nameRequest(type, "name", type.name, "other", origin));
+  const types = [...enums.origins].map(([type, origin]) =>
+    nameRequest(type, "name", type.name, "other", origin),
+  );
   const queries: NameRequest[] = [];
   const mutations: NameRequest[] = [];
 

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { compareText } from "../../core/collections.js";
+import { renamed } from "../findings.js";
 import type { Finding } from "../model.js";
 
 /** The lowest rank wins a clash. Reserved names beat every rank. */
@@ -71,12 +72,9 @@ export function assignUniqueNames(
     let name = request.wanted + suffixFor(request, holders.get(request.wanted));
     while (holders.has(name)) name += "_";
     take(request, name);
-    findings.push({
-      kind: "renamed",
-      reason: "its name was taken",
-      subject: `${request.origin}: ${scope}${request.wanted} → ${name}`,
-      config: request.config,
-    });
+    findings.push(
+      renamed("its name was taken", `${request.origin}: ${scope}${request.wanted} → ${name}`, request.config),
+    );
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Settings } from "../../config/schema.js";
-import type { Column, Table } from "../model.js";
+import type { Column, Finding, Relation, Table } from "../model.js";
 import type { ForeignKey } from "../relations/foreign-keys.js";
+import { assignUniqueNames, nameRequest } from "./name-clashes.js";
 import { fieldName, rewriteColumnName, rewriteTableName } from "./naming-rules.js";
 import { capitalize, pascalCase, singular, singularWord, wordsOf } from "./words.js";
 
@@ -75,4 +76,17 @@ export class RelationNames {
 
 export function joinedFields(columns: readonly Column[]): string {
   return columns.map((column) => capitalize(column.field)).join("And");
+}
+
+/** Whether the config chose the relation's name, by declaring or renaming it. */
+export const hasConfiguredName = ({ enforced, generatedName }: Relation) => !enforced || !!generatedName;
+
+/** Makes a table's relation fields unique, among themselves and beside its columns. */
+export function assignRelationNames({ columns, relations, stems }: Table, findings: Finding[]): void {
+  const requests = relations.map((each) => {
+    const rank = hasConfiguredName(each) ? "configured" : each.alias ? "alias" : "other";
+    return nameRequest(each, "field", each.field, rank, each.origin);
+  });
+  const reserved = ["_id", ...columns.map(({ field }) => field)];
+  assignUniqueNames(requests, { reserved, scope: `${stems.type}.`, findings });
 }

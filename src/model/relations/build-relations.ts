@@ -1,14 +1,13 @@
-import type { Settings } from "../../config/schema.js";
 import { groupBy, sameMembers } from "../../core/collections.js";
+import type { BuildContext } from "../build-context.js";
+import { warning } from "../findings.js";
 import type { Finding, Relation, Table } from "../model.js";
-import { RelationNames } from "../naming/relation-names.js";
-import type { OptionalNames } from "../settings/optional-names.js";
+import { hasConfiguredName, RelationNames } from "../naming/relation-names.js";
 import { isUnique } from "../tables/keys.js";
-import { type DeclaredRelation, declaredRelations } from "./declared-relations.js";
+import { type DeclaredRelation, declaredRelations, type RelationInit } from "./declared-relations.js";
 import type { ForeignKey } from "./foreign-keys.js";
 import { hideRelation, hopToParent, oppositeHop } from "./hops.js";
 import { adjustRelations } from "./relation-adjustments.js";
-import type { RelationInit, RelationRanks } from "./types.js";
 
 const hopToChildren = (key: ForeignKey) => oppositeHop(hopToParent(key), key.table);
 
@@ -32,12 +31,9 @@ function add(source: Table, init: RelationInit): Relation {
 export function addRelations(
   tables: readonly Table[],
   keys: readonly ForeignKey[],
-  settings: Settings,
-  optional: OptionalNames,
-  findings: Finding[],
-): RelationRanks {
-  const names = new RelationNames(settings.naming);
-  const ranks: RelationRanks = new Map();
+  context: BuildContext,
+): void {
+  const names = new RelationNames(context.settings.naming);
   const reverses = new Map<Relation, ForeignKey>();
 
   for (const [table, own] of groupBy(keys, (key) => key.table)) {
@@ -63,7 +59,7 @@ export function addRelations(
         byTargetColumns !== toOne.field &&
         key === earliestTo(key, own)
       ) {
-        ranks.set(add(table, { ...toOne, field: byTargetColumns, alias: true }), "alias");
+        add(table, { ...toOne, field: byTargetColumns, alias: true });
       }
       const many = !isUnique(table, key.columns);
       // A unique index does not cover the tables that inherit from its own.
@@ -90,17 +86,11 @@ export function addRelations(
     );
     if (taken) relation.field = names.reverse(key, relation.many, true);
   }
-  for (const table of tables) adjustRelations(table, ranks, optional, findings);
-  for (const table of tables)
-    addDeclared(declaredRelations(table, tables, findings, settings.tenant?.column), ranks, findings);
-  return ranks;
+  for (const table of tables) adjustRelations(table, context);
+  for (const table of tables) addDeclared(declaredRelations(table, tables, context), context.findings);
 }
 
-function addDeclared(
-  declarations: readonly DeclaredRelation[],
-  ranks: RelationRanks,
-  findings: Finding[],
-): void {
+function addDeclared(declarations: readonly DeclaredRelation[], findings: Finding[]): void {
   for (const { source, init, hidden } of declarations) {
     if (hidden) {
       hideRelation(makeRelation(source, init));
@@ -109,12 +99,10 @@ function addDeclared(
     // A declared relation replaces a generated one of the same name. The foreign key's write rules still
     // apply.
     for (const each of source.relations)
-      if (each.field === init.field && ranks.get(each) !== "configured") hideRelation(each);
-    const relation = add(source, init);
-    ranks.set(relation, "configured");
-    if (isReadable(relation)) continue;
+      if (each.field === init.field && !hasConfiguredName(each)) hideRelation(each);
+    if (isReadable(add(source, init))) continue;
     const reason = "a relation has no effect, because one of its tables cannot be read";
-    findings.push({ kind: "warning", reason, subject: `${source.name}.${init.field}` });
+    findings.push(warning(reason, `${source.name}.${init.field}`));
   }
 }
 

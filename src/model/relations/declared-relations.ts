@@ -3,14 +3,18 @@ import { addsRelation, type RelationSettings } from "../../config/sections/relat
 import { sameMembers } from "../../core/collections.js";
 import { assertDefined, ConfigError } from "../../core/errors.js";
 import { constantSource } from "../behaviours/managed-columns.js";
+import type { BuildContext } from "../build-context.js";
 import { isInteger } from "../column-abilities.js";
-import type { Column, ColumnConstant, Finding, Hop, HopEnd, Table } from "../model.js";
+import { skipped, warning } from "../findings.js";
+import type { Column, ColumnConstant, Finding, Hop, HopEnd, Relation, Table } from "../model.js";
 import { wordsOf } from "../naming/words.js";
 import { columnNamed, configLine, settingPath, tableNamed } from "../settings/lookup.js";
 import { isUnique } from "../tables/keys.js";
 import { constantColumns, makeHop, oppositeHop } from "./hops.js";
 import { hasDataColumns } from "./nested-writes.js";
-import type { RelationInit } from "./types.js";
+
+/** The properties that are needed to create a relation. The others have defaults. */
+export type RelationInit = Pick<Relation, "hops" | "field" | "origin"> & Partial<Relation>;
 
 /** A relation that the config declares, or its reverse. */
 export interface DeclaredRelation {
@@ -37,14 +41,13 @@ type Directions = Record<"forward" | "reverse", Omit<RelationInit, "field" | "or
 export function declaredRelations(
   table: Table,
   tables: readonly Table[],
-  findings: Finding[],
-  tenantColumn?: string,
+  { settings, findings }: BuildContext,
 ): DeclaredRelation[] {
   return Object.entries(table.settings.relations).flatMap(([field, chosen]): DeclaredRelation[] => {
     if (!addsRelation(chosen)) return [];
     const path = settingPath(table, "relations", field);
     const target = tableNamed(tables, chosen.table, `${path}.table`);
-    const entry = { table, target, chosen, path, findings, tenantColumn };
+    const entry = { table, target, chosen, path, findings, tenantColumn: settings.tenant?.column };
     const { forward, reverse } = chosen.through ? throughJunction(entry, tables) : byColumns(entry);
 
     if (hasField(table, field)) throw new ConfigError({ path, message: "A column has this name." });
@@ -154,7 +157,7 @@ function throughJunction(entry: RelationEntry, tables: readonly Table[]): Direct
     hasDataColumns(junction, [...links, ...constantColumns(junctionEnd), ...tenant])
   ) {
     const reason = "nested writes through a junction that holds data of its own";
-    findings.push({ kind: "skipped", reason, subject: entry.path });
+    findings.push(skipped(reason, entry.path));
   }
   const shared = { many: true, mayRepeat };
   return {
@@ -204,7 +207,7 @@ function constantsOf(
   const constants = holders.map((): ColumnConstant[] => []);
   const entries = Object.entries(chosen.where ?? {});
   if (chosen.where && entries.length === 0)
-    findings.push({ kind: "warning", reason: "an empty condition has no effect", subject: `${path}.where` });
+    findings.push(warning("an empty condition has no effect", `${path}.where`));
 
   for (const [name, given] of entries) {
     const refuse = (message: string) => new ConfigError({ path: `${path}.where.${name}`, message });
@@ -280,11 +283,8 @@ function treatAsForeignKey({ findings }: RelationEntry, table: Table, link: read
   for (const column of link) {
     column.incrementable = false;
     if (column !== table.version || table.settings.version) continue;
-    findings.push({
-      kind: "warning",
-      reason: "a relation links by the guessed version column, which every update raises",
-      subject: `${table.name}.${column.name}`,
-      config: configLine(table, "version: false"),
-    });
+    const reason = "a relation links by the guessed version column, which every update raises";
+    const config = configLine(table, "version: false");
+    findings.push(warning(reason, `${table.name}.${column.name}`, config));
   }
 }

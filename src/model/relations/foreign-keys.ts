@@ -1,6 +1,8 @@
-import { type Catalog, qualifiedKey } from "../../catalog/catalog.js";
+import { qualifiedKey } from "../../catalog/catalog.js";
 import { compareText, groupBy } from "../../core/collections.js";
-import type { Column, Finding, Table } from "../model.js";
+import type { BuildContext } from "../build-context.js";
+import { skipped } from "../findings.js";
+import type { Column, Table } from "../model.js";
 import { columnNamed } from "../settings/lookup.js";
 import { logicalTablesByPhysical } from "../tables/physical-tables.js";
 
@@ -14,11 +16,7 @@ export interface ForeignKey {
 }
 
 /** The distinct foreign keys between exposed tables. Those on partitions count as their parent's. */
-export function findForeignKeys(
-  tables: readonly Table[],
-  catalog: Catalog,
-  findings: Finding[],
-): ForeignKey[] {
+export function findForeignKeys(tables: readonly Table[], { catalog, findings }: BuildContext): ForeignKey[] {
   const exposed = new Map(tables.map((table) => [qualifiedKey(table.catalog), table]));
   const logicalByPhysical = logicalTablesByPhysical(tables);
   const partitions = groupBy(catalog.tables, (table) => table.partitionOf && qualifiedKey(table.partitionOf));
@@ -44,7 +42,7 @@ export function findForeignKeys(
         exposed.get(qualifiedKey(key.target));
       if (!target) {
         const subject = `${table.name}(${key.columns.join(", ")}) → ${key.target.schema}.${key.target.name}`;
-        findings.push({ kind: "skipped", reason: "relations to a table that is not exposed", subject });
+        findings.push(skipped("relations to a table that is not exposed", subject));
         return [];
       }
       const columns = key.columns.map((name) => columnNamed(table, name, ""));

@@ -2,17 +2,15 @@
 
 import type { Settings } from "../../config/schema.js";
 import type { Operation } from "../../config/sections/table.js";
+import { warning } from "../findings.js";
 import type { Column, Finding, Table } from "../model.js";
 import { isView } from "../tables/keys.js";
 import { offersWrites } from "../tables/table-operations.js";
 import { settingPath } from "./lookup.js";
-import { isFromPattern, patternOrigins } from "./table-patterns.js";
+import { patternOrigin, patternOrigins } from "./table-patterns.js";
 
-export const noEffect = (path: string, because: string): Finding => ({
-  kind: "warning",
-  reason: `no effect, because ${because}`,
-  subject: path,
-});
+export const noEffect = (path: string, because: string): Finding =>
+  warning(`no effect, because ${because}`, path);
 
 /**
  * A setting's path below its table and the reason why it has no effect, or a falsy value if it has an effect.
@@ -41,7 +39,7 @@ function unusedTableSettings(table: Table): UnusedSetting[] {
     ...(settings.operations ?? []).map(
       (operation, at): UnusedSetting =>
         !can[operation] &&
-        !isFromPattern(table, "operations") && [
+        !patternOrigin(table, "operations") && [
           ["operations", String(at)],
           isView(table) && !settings.writable ? "the view is not writable" : notOffered,
         ],
@@ -99,7 +97,7 @@ function tableFindings(tables: readonly Table[]): Finding[] {
   for (const table of tables) {
     const reasons = new Map<string, string>();
     for (const [keys, because] of unusedTableSettings(table).filter((unused) => !!unused)) {
-      if (isFromPattern(table, ...keys)) reasons.set(keys.join("."), because);
+      if (patternOrigin(table, ...keys)) reasons.set(keys.join("."), because);
       else findings.push(noEffect(settingPath(table, ...keys), because));
     }
     for (const [key, { path }] of patternOrigins(table)) {

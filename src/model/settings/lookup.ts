@@ -31,6 +31,10 @@ export function settingPath(table: { name: string }, ...keys: (string | number)[
   return ["tables", table.name, ...keys].join(".");
 }
 
+/** The error for a table's setting. `key` is its path below the table. */
+export const settingError = (table: { name: string }, key: string, message: string, hint?: string) =>
+  new ConfigError({ path: settingPath(table, key), message, hint });
+
 /** A setting of a table, or of one of its columns, as it is written in a config. */
 export function configLine(table: { name: string }, setting: string, column?: { name: string }): string {
   const key = ({ name }: { name: string }) => (/^[A-Za-z]\w*$/.test(name) ? name : JSON.stringify(name));

@@ -1,5 +1,6 @@
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
+import { warning } from "../findings.js";
 import type { Finding } from "../model.js";
 
 function anyOf(patterns: readonly string[]): (text: string) => boolean {
@@ -38,8 +39,7 @@ export function checkPatterns(
       name.includes(".") && name !== pattern ? matches("", name) : matches(name),
     );
   });
-  for (const pattern of unmatched)
-    findings.push({ kind: "warning", reason: `matches no ${noun}`, subject: `${path}: ${pattern}` });
+  for (const pattern of unmatched) findings.push(warning(`matches no ${noun}`, `${path}: ${pattern}`));
   const unknown = unmatched.find((pattern) => !pattern.includes("*"));
   if (unknown === undefined) return;
   throw new ConfigError({

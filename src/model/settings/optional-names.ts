@@ -8,6 +8,7 @@ import type { TableSettings } from "../../config/sections/table.js";
 import { markerColumnName } from "../../config/sections/table.js";
 import { ConfigError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
+import { skipped, warning } from "../findings.js";
 import type { Finding } from "../model.js";
 import { fieldName, rewriteColumnName } from "../naming/naming-rules.js";
 import { patternMatcher } from "./name-patterns.js";
@@ -83,16 +84,10 @@ export class OptionalNames {
 
   /** Call this after the model is built. It reports the absent names and the unused entries of `optional`. */
   findings(): Finding[] {
-    const reason = "optional, and not in the database";
+    const unused = "neither the database nor the rest of the config has this name";
     return [
-      ...[...this.#absent].map((subject): Finding => ({ kind: "skipped", reason, subject })),
-      ...this.#unusedEntries().map(
-        (name): Finding => ({
-          kind: "warning",
-          reason: "neither the database nor the rest of the config has this name",
-          subject: `optional: ${name}`,
-        }),
-      ),
+      ...[...this.#absent].map((name) => skipped("optional, and not in the database", name)),
+      ...this.#unusedEntries().map((name) => warning(unused, `optional: ${name}`)),
     ];
   }
 

@@ -13,7 +13,8 @@ import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
 import { applicationKey, idFits } from "../behaviours/ids.js";
-import type { Finding } from "../model.js";
+import type { BuildContext } from "../build-context.js";
+import { warning } from "../findings.js";
 import { patternMatcher } from "./name-patterns.js";
 import { absentConditionError, conditionKeys } from "./optional-names.js";
 
@@ -37,9 +38,6 @@ const origins = new WeakMap<TableSettings, Map<string, PatternOrigin>>();
 
 export const patternOrigin = (table: Pick<ConfiguredTable, "settings">, ...keys: string[]) =>
   origins.get(table.settings)?.get(keys.join("."));
-
-export const isFromPattern = (table: Pick<ConfiguredTable, "settings">, ...keys: string[]) =>
-  !!patternOrigin(table, ...keys);
 
 /** The settings that reached a table through a pattern, by their paths below the table. */
 export const patternOrigins = (
@@ -198,9 +196,9 @@ export interface TableEntry {
 export function applyPatterns<Chosen extends ConfiguredTable>(
   tables: readonly Chosen[],
   patterns: readonly TableEntry[],
-  isOptional: (column: string, tables: readonly ConfiguredTable[]) => boolean,
-  findings: Finding[],
+  context: BuildContext,
 ): Chosen[] {
+  const { findings } = context;
   const applied = new Set<string>();
   const matching = patterns.map((pattern) => {
     const matches = patternMatcher([pattern.name]);
@@ -220,15 +218,15 @@ export function applyPatterns<Chosen extends ConfiguredTable>(
     merger.add(table.name, table.settings, false);
     for (const name of columnPatterns) {
       const subject = `tables.${table.name}.columns.${name}`;
-      if (!applied.has(subject)) findings.push({ kind: "warning", reason: "matches no column", subject });
+      if (!applied.has(subject)) findings.push(warning("matches no column", subject));
     }
-    if (merger.settings.include?.length === 0 && isFromPattern(merger, "include")) {
+    if (merger.settings.include?.length === 0 && patternOrigin(merger, "include")) {
       const reason = "a pattern's include names none of their columns, so all are hidden";
-      findings.push({ kind: "warning", reason, subject: table.name });
+      findings.push(warning(reason, table.name));
     }
     return { ...table, settings: merger.settings };
   });
-  for (const pattern of matching) checkPattern(pattern, [...pattern.tables], applied, isOptional, findings);
+  for (const pattern of matching) checkPattern(pattern, [...pattern.tables], applied, context);
   return merged;
 }
 
@@ -261,11 +259,10 @@ function checkPattern(
   { name, settings }: TableEntry,
   tables: readonly ConfiguredTable[],
   applied: ReadonlySet<string>,
-  isOptional: (column: string, tables: readonly ConfiguredTable[]) => boolean,
-  findings: Finding[],
+  { optional, findings }: BuildContext,
 ): void {
   if (tables.length === 0) {
-    findings.push({ kind: "warning", reason: "matches no table", subject: `tables.${name}` });
+    findings.push(warning("matches no table", `tables.${name}`));
     return;
   }
   const known = new Set(tables.flatMap(({ catalog }) => catalog.columns.map((column) => column.name)));
@@ -273,10 +270,10 @@ function checkPattern(
     const path = `tables.${name}.${key}`;
     for (const column of key === "include" || key === "exclude" ? columns : []) {
       if (column.includes("*") && !column.includes(".") && !matchesAny(column, known))
-        findings.push({ kind: "warning", reason: "matches no column", subject: `${path}: ${column}` });
+        findings.push(warning("matches no column", `${path}: ${column}`));
     }
     const lacking = columns.filter((column) => !column.includes("*") && !known.has(column));
-    const unknown = lacking.find((column) => !isOptional(column, tables));
+    const unknown = lacking.find((column) => !optional.isOptionalColumn(column, tables));
     if (unknown !== undefined) {
       const message = `No table that matches has a column ${JSON.stringify(unknown)}.`;
       throw new ConfigError({ path, message, hint: didYouMean(unknown, known) });
@@ -288,6 +285,6 @@ function checkPattern(
         "No table that matches has a key of one column that can hold this id and has no default.";
       throw new ConfigError({ path, message });
     }
-    findings.push({ kind: "warning", reason: "matches no column", subject: path });
+    findings.push(warning("matches no column", path));
   }
 }

@@ -2,7 +2,6 @@
 // form.
 import type { ColumnType } from "../../catalog/catalog.js";
 import type { IndexUsage } from "../../catalog/stored-form.js";
-import type { Finding } from "../model.js";
 import { configLine } from "../settings/lookup.js";
 import { type ColumnContext, storedSetting } from "./choose-form.js";
 import { insertDefaultOf } from "./defaults.js";
@@ -80,16 +79,12 @@ const checkedKinds = ["boolean", "dateTime", "localDateTime", "date"];
  * Adds the column's indexing, its error for an invalid value, and a replacement for a default that would be
  * invalid. A type that needs no checks is returned unchanged.
  */
-export function withStoredValueChecks(
-  subject: ColumnContext,
-  type: ColumnType,
-  findings: Finding[],
-): ColumnType {
+export function withStoredValueChecks(subject: ColumnContext, type: ColumnType): ColumnType {
   if (!type.form && !(type.holdsAnyType && checkedKinds.includes(type.kind))) return type;
   const facts = {
     mismatchError: invalidValueError(subject, type),
     indexing: type.dimensions === 0 ? indexingOf(subject) : undefined,
   };
   const form = type.form && { ...type.form, base: { ...type.form.base, ...facts } };
-  return { ...type, ...facts, form, insertDefault: insertDefaultOf(subject, type, findings) };
+  return { ...type, ...facts, form, insertDefault: insertDefaultOf(subject, type) };
 }

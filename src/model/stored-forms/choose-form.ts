@@ -7,10 +7,11 @@ import type { BooleanCodes, Conversion, EpochUnit, TimeFormat } from "../../cata
 import type { Settings } from "../../config/schema.js";
 import type { ColumnSettings } from "../../config/sections/table.js";
 import { markerColumnName } from "../../config/sections/table.js";
-import { ConfigError, messageOf } from "../../core/errors.js";
+import { messageOf } from "../../core/errors.js";
 import { isTime } from "../column-abilities.js";
+import { guessed, warning } from "../findings.js";
 import type { Finding } from "../model.js";
-import { configLine, settingPath } from "../settings/lookup.js";
+import { configLine, settingError } from "../settings/lookup.js";
 import type { ChosenTable } from "../tables/choose-tables.js";
 import { scalarOf } from "../values/scalars.js";
 import { fromServerValue } from "../values/values.js";
@@ -21,6 +22,7 @@ export interface ColumnContext {
   column: CatalogColumn;
   chosen: ColumnSettings;
   settings: Settings;
+  findings: Finding[];
 }
 
 /** The `stored` setting as it is written in a config. */
@@ -67,8 +69,8 @@ const reinterpretAs = (
   native,
 });
 
-const settingError = ({ table, column }: ColumnContext, key: string, message: string, hint?: string) =>
-  new ConfigError({ path: settingPath(table, "columns", column.name, key), message, hint });
+const columnError = ({ table, column }: ColumnContext, key: string, message: string) =>
+  settingError(table, `columns.${column.name}.${key}`, message);
 
 function epochBase(subject: ColumnContext, unit: EpochUnit): ColumnType {
   const { type } = subject.column;
@@ -76,7 +78,7 @@ function epochBase(subject: ColumnContext, unit: EpochUnit): ColumnType {
     return reinterpretAs("bigint", type);
   const isWhole = type.kind === "int" || type.kind === "bigint" || (type.kind === "decimal" && !type.scale);
   if (!isWhole || type.dimensions > 0)
-    throw settingError(
+    throw columnError(
       subject,
       "stored",
       `"${unit}" needs a column of integers, and this one is ${type.display}.`,
@@ -85,7 +87,7 @@ function epochBase(subject: ColumnContext, unit: EpochUnit): ColumnType {
     // Checks that the column can hold a present-day time in this unit.
     fromServerValue({ type }, 1_700_000_000 * 10 ** epochDigits[unit]);
   } catch {
-    throw settingError(subject, "stored", `A ${type.display} column is too narrow for "${unit}".`);
+    throw columnError(subject, "stored", `A ${type.display} column is too narrow for "${unit}".`);
   }
   return type;
 }
@@ -100,7 +102,7 @@ function epochType(subject: ColumnContext, unit: EpochUnit): ColumnType {
     chosen.type !== "DateTime" &&
     !(isZoneless && chosen.type === "LocalDateTime")
   )
-    throw settingError(
+    throw columnError(
       subject,
       "type",
       `A column that stores "${unit}" is served as DateTime, not as ${chosen.type}.`,
@@ -128,7 +130,7 @@ function codesType(subject: ColumnContext, given: BooleanCodes): ColumnType {
   const { type } = subject.column;
   const { chosen } = subject;
   if (!chosen.codec && chosen.type && chosen.type !== "Boolean")
-    throw settingError(
+    throw columnError(
       subject,
       "type",
       `A column with codes for true and false is served as Boolean, not as ${chosen.type}.`,
@@ -149,7 +151,7 @@ function codesType(subject: ColumnContext, given: BooleanCodes): ColumnType {
     base &&
     (["text", "enum", "int", "bigint"].includes(base.kind) || (base.kind === "decimal" && !base.scale));
   if (!holdsCodes || type.dimensions > 0)
-    throw settingError(
+    throw columnError(
       subject,
       "stored",
       `Codes need a column of text, integers or an enum, and this one is ${type.display}.`,
@@ -161,17 +163,13 @@ function codesType(subject: ColumnContext, given: BooleanCodes): ColumnType {
         ? value
         : Number(value);
     } catch (error) {
-      throw settingError(
-        subject,
-        `stored.${name}`,
-        `The column cannot store this code: ${messageOf(error)}.`,
-      );
+      throw columnError(subject, `stored.${name}`, `The column cannot store this code: ${messageOf(error)}.`);
     }
   };
   const codes = { true: code("true"), false: code("false") };
   const [yes, no] = Object.values(codes).map((each) => String(each).trimEnd().toLowerCase());
   if (yes === no)
-    throw settingError(
+    throw columnError(
       subject,
       "stored",
       "The codes for true and false must differ by more than case or spaces.",
@@ -193,7 +191,7 @@ function binaryType(subject: ColumnContext, scalar: "String" | "UUID"): ColumnTy
   if (scalar === "String")
     return convertedType("text", type, { kind: "utf8" }, { maxBytes, maxCharacters: maxBytes });
   if ((maxBytes ?? 16) < 16 || (fixedBytes ?? 16) !== 16)
-    throw settingError(subject, "type", `A UUID takes 16 bytes, and this column is ${display}.`);
+    throw columnError(subject, "type", `A UUID takes 16 bytes, and this column is ${display}.`);
   return convertedType("uuid", type, { kind: "uuid" });
 }
 
@@ -228,27 +226,19 @@ const guessReason = (stored: EpochUnit | BooleanCodes) =>
     ? `times stored as epoch ${stored === "epochMs" ? "milliseconds" : "seconds"}`
     : `booleans stored as '${stored.true}' and '${stored.false}'`;
 
-function guessedType(
-  subject: ColumnContext,
-  stored: EpochUnit | BooleanCodes,
-  findings: Finding[],
-): ColumnType {
-  const { table, column } = subject;
-  findings.push({
-    kind: "guessed",
-    reason: guessReason(stored),
-    subject: `${table.name}.${column.name}`,
-    config: configLine(table, storedSetting(stored), column),
-  });
+function guessedType(subject: ColumnContext, stored: EpochUnit | BooleanCodes): ColumnType {
+  const { table, column, findings } = subject;
+  const config = configLine(table, storedSetting(stored), column);
+  findings.push(guessed(guessReason(stored), `${table.name}.${column.name}`, config));
   const type = storedAs(subject, stored);
   return { ...type, form: type.form && { ...type.form, guessed: stored } };
 }
 
 /** The column's type if it has a stored form, or a text format for times, other than the database's own. */
-export function typeWithStoredForm(subject: ColumnContext, findings: Finding[]): ColumnType | undefined {
-  const { table, column, chosen, settings } = subject;
+export function typeWithStoredForm(subject: ColumnContext): ColumnType | undefined {
+  const { table, column, chosen, settings, findings } = subject;
   if (chosen.stored && chosen.enum)
-    throw settingError(subject, "stored", "A stored form cannot be combined with an enum.");
+    throw columnError(subject, "stored", "A stored form cannot be combined with an enum.");
   if (chosen.stored) return storedAs(subject, chosen.stored);
   if (chosen.codec || chosen.enum) return undefined;
   if (column.type.kind === "bytes" && (chosen.type === "String" || chosen.type === "UUID"))
@@ -260,9 +250,9 @@ export function typeWithStoredForm(subject: ColumnContext, findings: Finding[]):
   if (chosen.type && !isInstant && chosen.type !== scalarOf(column.type)) return undefined;
   const { stored, spelling, mixed } = column.type.inferredForm?.() ?? {};
   const warn = (reason: string, config?: string) =>
-    findings.push({ kind: "warning", reason, subject: `${table.name}.${column.name}`, config });
+    findings.push(warning(reason, `${table.name}.${column.name}`, config));
   if (mixed) warn("values in more than one form, so the rarer ones fail what reads or compares them");
-  if (stored && !chosen.type) return guessedType(subject, stored, findings);
+  if (stored && !chosen.type) return guessedType(subject, stored);
   if (stored)
     warn(
       `${guessReason(stored)}, it seems, but \`type\` turns the guess off`,

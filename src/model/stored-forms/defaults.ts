@@ -2,7 +2,7 @@ import type { CatalogColumn, ColumnType } from "../../catalog/catalog.js";
 import { fromStored } from "../../catalog/conversions.js";
 import { storedType } from "../../catalog/stored-form.js";
 import { formatTimestamp, parseTimestamp } from "../../catalog/timestamps.js";
-import type { Finding } from "../model.js";
+import { warning } from "../findings.js";
 import { constantDefault } from "../tables/column-defaults.js";
 import type { ColumnContext } from "./choose-form.js";
 
@@ -37,9 +37,8 @@ const textClock =
  * declares `DEFAULT CURRENT_TIMESTAMP`, which is text, on columns where it always writes numbers.
  */
 export function insertDefaultOf(
-  { table, column }: ColumnContext,
+  { table, column, findings }: ColumnContext,
   type: ColumnType,
-  findings: Finding[],
 ): ColumnType["insertDefault"] {
   const { defaultSql } = column;
   if (!column.type.holdsAnyType || !column.hasDefault || column.generated || !defaultSql) return undefined;
@@ -61,11 +60,8 @@ export function insertDefaultOf(
   if (moment)
     return { kind: "constant", value: formatTimestamp(moment, type.kind === "dateTime" ? "Z" : "") };
   if (/^\(*\s*(date|datetime)\s*\(|^current_date/i.test(defaultSql)) {
-    findings.push({
-      kind: "warning",
-      reason: "the default is text in a column of numbers, so give the field in every create",
-      subject: `${table.name}.${column.name}`,
-    });
+    const reason = "the default is text in a column of numbers, so give the field in every create";
+    findings.push(warning(reason, `${table.name}.${column.name}`));
   }
   return undefined;
 }

@@ -1,13 +1,12 @@
-import type { Settings } from "../../config/schema.js";
-import { ConfigError } from "../../core/errors.js";
 import { findId } from "../behaviours/ids.js";
 import { findFills, findVersion } from "../behaviours/managed-columns.js";
 import { findSoftDelete } from "../behaviours/soft-delete.js";
+import type { BuildContext } from "../build-context.js";
 import { isNumber, isText } from "../column-abilities.js";
-import type { Column, Finding, Table } from "../model.js";
+import { warning } from "../findings.js";
+import type { Column, Table } from "../model.js";
 import { tableStems } from "../naming/naming-rules.js";
-import { columnNamed, configLine, settingPath } from "../settings/lookup.js";
-import type { EnumRegistry } from "../values/mappings.js";
+import { columnNamed, configLine, settingError, settingPath } from "../settings/lookup.js";
 import type { ChosenTable } from "./choose-tables.js";
 import { withChosenTypes } from "./column-types.js";
 import { buildColumns, isInPrimaryOrForeignKey } from "./columns.js";
@@ -18,21 +17,15 @@ import { allowedOperations, checkWritableView, needsValue, offersWrites } from "
  * Builds one table with its columns, keys and behaviours. Relations and final names come later, as they need
  * every table.
  */
-export function buildTable(
-  chosen: ChosenTable,
-  settings: Settings,
-  enums: EnumRegistry,
-  findings: Finding[],
-): Table {
+export function buildTable(chosen: ChosenTable, context: BuildContext): Table {
+  const { settings, findings } = context;
   const stems = tableStems(chosen.catalog, chosen.settings, settings);
   const table: Table = {
     ...chosen,
     description: chosen.settings.description ?? chosen.catalog.comment,
     columns: buildColumns(
-      { ...chosen, catalog: withChosenTypes(chosen, settings, findings), typeName: stems.type },
-      settings,
-      enums,
-      findings,
+      { ...chosen, catalog: withChosenTypes(chosen, context), typeName: stems.type },
+      context,
     ),
     uniqueKeys: [],
     relations: [],
@@ -46,10 +39,10 @@ export function buildTable(
     fields: {},
   };
   findKeys(table, findings);
-  findVersion(table, settings, findings);
-  findSoftDelete(table, settings, findings);
-  findFills(table, settings, findings);
-  findId(table, settings, findings);
+  findVersion(table, context);
+  findSoftDelete(table, context);
+  findFills(table, context);
+  findId(table, context);
 
   for (const column of table.columns) {
     column.required = column.creatable && needsValue(table, column) && column.exposed !== "JSON";
@@ -66,20 +59,13 @@ export function buildTable(
   table.can = allowedOperations(table, settings.readOnly ? [] : findings);
   if (!settings.readOnly) checkWritableView(table);
   if (!table.catalog.populated) {
-    findings.push({
-      kind: "warning",
-      reason: "unreadable until REFRESH MATERIALIZED VIEW",
-      subject: table.name,
-    });
+    findings.push(warning("unreadable until REFRESH MATERIALIZED VIEW", table.name));
   }
   const writes = !settings.readOnly && offersWrites(table);
   if (table.catalog.noTransactions && writes) {
-    findings.push({
-      kind: "warning",
-      reason: "no transactions, so a mutation that fails may leave some of its writes behind",
-      subject: table.name,
-      config: configLine(table, 'operations: ["read"]'),
-    });
+    const reason = "no transactions, so a mutation that fails may leave some of its writes behind";
+    const config = configLine(table, 'operations: ["read"]');
+    findings.push(warning(reason, table.name, config));
   }
   return table;
 }
@@ -88,9 +74,8 @@ function searchedColumns(table: Table): Column[] {
   const searchable = (column: Column) => column.readable && isText(column);
   if (!table.settings.search) return table.columns.filter(searchable);
   return table.settings.search.map((name) => {
-    const path = settingPath(table, "search");
-    const column = columnNamed(table, name, path);
+    const column = columnNamed(table, name, settingPath(table, "search"));
     if (searchable(column)) return column;
-    throw new ConfigError({ path, message: `"${name}" is not a readable text column.` });
+    throw settingError(table, "search", `"${name}" is not a readable text column.`);
   });
 }

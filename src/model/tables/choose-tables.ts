@@ -1,15 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
-import { type Catalog, type CatalogTable, qualifiedKey } from "../../catalog/catalog.js";
-import type { Settings } from "../../config/schema.js";
+import { type CatalogTable, qualifiedKey } from "../../catalog/catalog.js";
 import { type TableSettings, tableSchema } from "../../config/sections/table.js";
 import { compareText } from "../../core/collections.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { assertDefined, ConfigError, StartupError } from "../../core/errors.js";
-import type { Finding } from "../model.js";
+import type { BuildContext } from "../build-context.js";
+import { skipped } from "../findings.js";
 import { noEffect } from "../settings/ineffective-settings.js";
 import { configLine, configName } from "../settings/lookup.js";
 import { checkPatterns, patternMatcher } from "../settings/name-patterns.js";
-import type { OptionalNames } from "../settings/optional-names.js";
 import { applyPatterns, type TableEntry } from "../settings/table-patterns.js";
 import { logicalTablesByPhysical, mergePhysicalTables } from "./physical-tables.js";
 
@@ -57,12 +56,8 @@ function isMigrationTable({ name, columns }: CatalogTable): boolean {
 }
 
 /** Decides which tables are exposed, pairs them with their settings, and says why the others are not. */
-export function chooseTables(
-  catalog: Catalog,
-  settings: Settings,
-  optional: OptionalNames,
-  findings: Finding[],
-): ChosenTable[] {
+export function chooseTables(context: BuildContext): ChosenTable[] {
+  const { catalog, settings, findings } = context;
   const { schemas } = settings.database;
   const unknown = schemas.find((schema) => !catalog.schemas.includes(schema));
   if (unknown !== undefined) {
@@ -148,10 +143,10 @@ export function chooseTables(
         : reason === "no columns"
           ? undefined
           : configLine(table, "").replace("{  }", "{}");
-      if (reason) findings.push({ kind: "skipped", reason, subject: table.name, config });
+      if (reason) findings.push(skipped(reason, table.name, config));
       if (excludes && !isDeepStrictEqual(table.settings, defaults))
         findings.push(noEffect(`tables.${table.name}`, "the table is excluded"));
       return !reason;
     });
-  return applyPatterns([...chosen, ...logical], patterns, optional.isOptionalColumn, findings);
+  return applyPatterns([...chosen, ...logical], patterns, context);
 }

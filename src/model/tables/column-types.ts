@@ -1,7 +1,8 @@
 import type { CatalogTable, ColumnType } from "../../catalog/catalog.js";
 import type { Settings } from "../../config/schema.js";
 import { columnSettings } from "../../config/sections/table.js";
-import type { Column, Finding } from "../model.js";
+import type { BuildContext } from "../build-context.js";
+import type { Column } from "../model.js";
 import { withStoredValueChecks } from "../stored-forms/checks.js";
 import { typeWithStoredForm } from "../stored-forms/choose-form.js";
 import { scalarOf } from "../values/scalars.js";
@@ -28,15 +29,12 @@ function chosenType(type: ColumnType, chosen: Column["settings"], { database }: 
 }
 
 /** The table with each column's type as it is served: in its stored form, or as the config retypes it. */
-export function withChosenTypes(table: ChosenTable, settings: Settings, findings: Finding[]): CatalogTable {
+export function withChosenTypes(table: ChosenTable, { settings, findings }: BuildContext): CatalogTable {
   const columns = table.catalog.columns.map((column) => {
     const chosen = columnSettings(table.settings, column.name);
-    const subject = { table, column, chosen, settings };
-    const type = withStoredValueChecks(
-      subject,
-      typeWithStoredForm(subject, findings) ?? chosenType(column.type, chosen, settings),
-      findings,
-    );
+    const subject = { table, column, chosen, settings, findings };
+    const served = typeWithStoredForm(subject) ?? chosenType(column.type, chosen, settings);
+    const type = withStoredValueChecks(subject, served);
     return type === column.type ? column : { ...column, type };
   });
   return { ...table.catalog, columns };

@@ -1,15 +1,17 @@
 import type { CatalogColumn, CatalogTable } from "../../catalog/catalog.js";
+import { isInForeignKey, isInPrimaryKey } from "../../catalog/catalog.js";
 import { claim } from "../../config/claim.js";
-import { followsConvention, type Settings } from "../../config/schema.js";
+import { followsConvention } from "../../config/schema.js";
 import { columnSettings } from "../../config/sections/table.js";
-import { ConfigError } from "../../core/errors.js";
-import type { Column, Finding } from "../model.js";
+import type { BuildContext } from "../build-context.js";
+import { guessed } from "../findings.js";
+import type { Column } from "../model.js";
 import { fieldName, rewriteColumnName } from "../naming/naming-rules.js";
 import { wordsOf } from "../naming/words.js";
-import { columnNamed, configLine, settingPath } from "../settings/lookup.js";
+import { columnNamed, configLine, settingError, settingPath } from "../settings/lookup.js";
 import { checkPatterns, patternMatcher } from "../settings/name-patterns.js";
 import { patternOrigin } from "../settings/table-patterns.js";
-import { type EnumRegistry, exposedType } from "../values/mappings.js";
+import { exposedType } from "../values/mappings.js";
 import type { ChosenTable } from "./choose-tables.js";
 
 const secretName =
@@ -19,13 +21,8 @@ export function snakeName(column: { name: string }): string {
   return wordsOf(column.name).join("_");
 }
 
-/** Whether a column is in the primary key or in a foreign key. */
-export function isInPrimaryOrForeignKey(table: CatalogTable, { name }: { name: string }): boolean {
-  return (
-    table.indexes.some((index) => index.primary && index.columns.includes(name)) ||
-    table.foreignKeys.some((key) => key.columns.includes(name))
-  );
-}
+export const isInPrimaryOrForeignKey = (table: CatalogTable, column: { name: string }) =>
+  isInPrimaryKey(table, column) || isInForeignKey(table, column);
 
 export function looksSecret(table: CatalogTable, column: CatalogColumn): boolean {
   const { kind } = column.type;
@@ -39,9 +36,7 @@ export function looksSecret(table: CatalogTable, column: CatalogColumn): boolean
 /** A table's columns with their types and access. Table behaviours narrow the access afterwards. */
 export function buildColumns(
   table: ChosenTable & { typeName: string },
-  settings: Settings,
-  enums: EnumRegistry,
-  findings: Finding[],
+  { settings, enums, findings }: BuildContext,
 ): Column[] {
   const own = table.settings;
   const known = () => table.catalog.columns.map(({ name }) => name);
@@ -58,12 +53,8 @@ export function buildColumns(
     let chosen = columnSettings(own, name);
     const { dimensions } = chosen;
     const type = dimensions ? { ...catalog.type, dimensions } : catalog.type;
-    if (dimensions && catalog.type.dimensions === 0) {
-      throw new ConfigError({
-        path: settingPath(table, "columns", name, "dimensions"),
-        message: "This column is not an array.",
-      });
-    }
+    if (dimensions && catalog.type.dimensions === 0)
+      throw settingError(table, `columns.${name}.dimensions`, "This column is not an array.");
     let access = chosen.access;
     const origin = patternOrigin(table, "columns", name, "access");
     const spellings = [label, ...[...(table.physical?.keys() ?? [])].map((each) => `${each}.${name}`)];
@@ -74,19 +65,10 @@ export function buildColumns(
     const undecided = !access || (origin?.columnPattern && (access === "readWrite" || access === "readOnly"));
     if (undecided && followsConvention(settings, "secrets") && looksSecret(table.catalog, catalog)) {
       access = access === "readOnly" ? "hidden" : "writeOnly";
-      findings.push({
-        kind: "guessed",
-        reason: "write-only secret",
-        subject: label,
-        config: configLine(table, 'access: "readWrite"', catalog),
-      });
+      findings.push(guessed("write-only secret", label, configLine(table, 'access: "readWrite"', catalog)));
     }
-    if (chosen.trim && type.kind !== "text") {
-      throw new ConfigError({
-        path: settingPath(table, "columns", name, "trim"),
-        message: "Only text can be trimmed.",
-      });
-    }
+    if (chosen.trim && type.kind !== "text")
+      throw settingError(table, `columns.${name}.trim`, "Only text can be trimmed.");
     const writable = access !== "hidden" && access !== "readOnly" && !catalog.generated;
     // If no input can set the tenant column, it is filled from the claim, even for exempt roles.
     const { tenant } = settings;

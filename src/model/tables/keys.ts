@@ -1,6 +1,7 @@
 import type { CatalogIndex } from "../../catalog/catalog.js";
 import { compareText, sameMembers } from "../../core/collections.js";
 import { ConfigError } from "../../core/errors.js";
+import { guessed, warning } from "../findings.js";
 import type { Column, Finding, Table, UniqueKey, ValueSource } from "../model.js";
 import { columnNamed, configLine, settingPath } from "../settings/lookup.js";
 
@@ -42,14 +43,9 @@ export function findKeys(table: Table, findings: Finding[]): void {
   const config = configLine(table, 'key: ["…"]');
   if (serving && !serving.index?.primary) {
     const subject = `${table.name}(${serving.columns.map(({ name }) => name).join(", ")})`;
-    findings.push({ kind: "guessed", reason: "unique key in place of a primary key", subject, config });
+    findings.push(guessed("unique key in place of a primary key", subject, config));
   } else if (!serving && !isView(table) && table.columns.some((column) => column.readable)) {
-    findings.push({
-      kind: "warning",
-      reason: "no key, so no by-key fields or connection",
-      subject: table.name,
-      config,
-    });
+    findings.push(warning("no key, so no by-key fields or connection", table.name, config));
   }
 }
 

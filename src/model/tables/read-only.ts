@@ -1,3 +1,4 @@
+import { skipped } from "../findings.js";
 import type { Finding, Routine, Table } from "../model.js";
 import { wantedQueries } from "../naming/assign-names.js";
 import { offeredOperations } from "./table-operations.js";
@@ -20,12 +21,7 @@ export function removeWrites(
     for (const { nested } of table.relations) nested.create.actions = nested.update.actions = [];
   }
   for (const { catalog, name } of routines) {
-    if (catalog.volatile)
-      findings.push({
-        kind: "skipped",
-        reason: "functions that may write, on a read-only server",
-        subject: name,
-      });
+    if (catalog.volatile) findings.push(skipped("functions that may write, on a read-only server", name));
   }
   return routines.filter(({ catalog }) => !catalog.volatile);
 }

@@ -1,21 +1,21 @@
-import type { QualifiedName } from "../../catalog/catalog.js";
 import {
-  type Catalog,
   type CatalogColumn,
   type CatalogFunction,
   type CatalogTable,
+  type QualifiedName,
   qualifiedKey,
 } from "../../catalog/catalog.js";
 import type { Settings } from "../../config/schema.js";
 import { tableSchema } from "../../config/sections/table.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
-import type { FieldParameter, Finding, Routine, Table } from "../model.js";
+import type { BuildContext } from "../build-context.js";
+import type { FieldParameter, Routine, Table } from "../model.js";
 import { assignUniqueNames, nameRequest } from "../naming/name-clashes.js";
 import { fieldName } from "../naming/naming-rules.js";
 import { capitalize } from "../naming/words.js";
 import { configName } from "../settings/lookup.js";
-import { type EnumRegistry, exposedType } from "../values/mappings.js";
+import { exposedType } from "../values/mappings.js";
 import { buildTable } from "./build-table.js";
 
 const reservedArguments = [
@@ -33,8 +33,10 @@ const reservedArguments = [
   "before",
 ];
 
-function chosenFunctions({ functions }: Settings) {
-  return Array.isArray(functions) ? functions.map((name) => [name, {}] as const) : Object.entries(functions);
+type FunctionSettings = { name?: string; description?: string };
+
+function chosenFunctions({ functions }: Settings): [key: string, FunctionSettings][] {
+  return Array.isArray(functions) ? functions.map((name) => [name, {}]) : Object.entries(functions);
 }
 
 /** The bare names of the functions that the config exposes, for introspection. */
@@ -45,7 +47,7 @@ export function functionNames(settings: Settings): string[] {
   });
 }
 
-function findFunction(key: string, catalog: Catalog, settings: Settings): CatalogFunction {
+function findFunction(key: string, { catalog, settings }: BuildContext): CatalogFunction {
   const path = `functions.${key}`;
   const nameOf = (each: QualifiedName) => configName(each, settings.database.schemas[0]);
   const withoutSpaces = (text: string) => text.replace(/\s*([(),])\s*/g, "$1");
@@ -103,77 +105,64 @@ function resultView({ schema, name, columns }: CatalogFunction): CatalogTable {
 }
 
 /** The database functions that the config names. */
-export function buildRoutines(
-  catalog: Catalog,
-  settings: Settings,
+export function buildRoutines(tables: readonly Table[], context: BuildContext): Routine[] {
+  return chosenFunctions(context.settings).map(([key, own]) => buildRoutine(key, own, tables, context));
+}
+
+function buildRoutine(
+  key: string,
+  own: FunctionSettings,
   tables: readonly Table[],
-  enums: EnumRegistry,
-  findings: Finding[],
-): Routine[] {
-  return chosenFunctions(settings).map(
-    ([key, own]: readonly [string, { name?: string; description?: string }]) => {
-      const found = findFunction(key, catalog, settings);
-      const { schema, name, rowsOf } = found;
-      const stem =
-        own.name ??
-        fieldName(schema === settings.database.schemas[0] ? name : `${schema}_${name}`, settings.naming);
+  context: BuildContext,
+): Routine {
+  const { settings, enums, findings } = context;
+  const path = `functions.${key}`;
+  const found = findFunction(key, context);
+  const { schema, name, rowsOf } = found;
+  const stem =
+    own.name ??
+    fieldName(schema === settings.database.schemas[0] ? name : `${schema}_${name}`, settings.naming);
 
-      let table =
-        rowsOf && tables.find((each) => qualifiedKey(each.catalog) === qualifiedKey(rowsOf) && each.can.read);
-      if (rowsOf && !table)
-        throw new ConfigError({
-          path: `functions.${key}`,
-          message: `It returns rows of "${rowsOf.name}", which clients may not read.`,
-        });
-      // A scalar result is always readable: its column is called `value`, which says nothing about being
-      // secret.
-      const viewSettings = tableSchema.parse({
-        name: `${capitalize(stem)}Result`,
-        columns: found.result === "row" ? {} : { value: { access: "readOnly" } },
-      });
-      table ??= buildTable(
-        { catalog: resultView(found), name: key, settings: viewSettings },
-        settings,
-        enums,
-        findings,
-      );
-      if (!table.can.read)
-        throw new ConfigError({
-          path: `functions.${key}`,
-          message: "None of the columns that it returns may be read.",
-        });
+  let table =
+    rowsOf && tables.find((each) => qualifiedKey(each.catalog) === qualifiedKey(rowsOf) && each.can.read);
+  if (rowsOf && !table)
+    throw new ConfigError({
+      path,
+      message: `It returns rows of "${rowsOf.name}", which clients may not read.`,
+    });
+  // A scalar result is always readable: its column is called `value`, which says nothing about being
+  // secret.
+  const viewSettings = tableSchema.parse({
+    name: `${capitalize(stem)}Result`,
+    columns: found.result === "row" ? {} : { value: { access: "readOnly" } },
+  });
+  table ??= buildTable({ catalog: resultView(found), name: key, settings: viewSettings }, context);
+  if (!table.can.read)
+    throw new ConfigError({ path, message: "None of the columns that it returns may be read." });
 
-      const parameters = found.parameters.map(
-        ({ name: own = "", type, hasDefault }, index): FieldParameter => {
-          const exposed = exposedType(
-            { name: own, type, settings: {} },
-            { name: key, typeName: stem },
-            enums,
-          );
-          return {
-            ...exposed,
-            type,
-            name: own,
-            field: fieldName(own || `arg${index + 1}`, settings.naming),
-            required: !hasDefault,
-          };
-        },
-      );
-      const requests = parameters.map((each) => nameRequest(each, "field", each.field, "column", each.name));
-      assignUniqueNames(requests, {
-        reserved: found.many ? reservedArguments : ["deleted"],
-        scope: `${stem} argument `,
-        findings,
-      });
-      return {
-        catalog: found,
-        name: key,
-        stem,
-        description: own.description ?? found.comment,
-        parameters,
-        table,
-        fields: {},
-      };
-    },
-  );
+  const parameters = found.parameters.map(({ name: own = "", type, hasDefault }, index): FieldParameter => {
+    const exposed = exposedType({ name: own, type, settings: {} }, { name: key, typeName: stem }, enums);
+    return {
+      ...exposed,
+      type,
+      name: own,
+      field: fieldName(own || `arg${index + 1}`, settings.naming),
+      required: !hasDefault,
+    };
+  });
+  const requests = parameters.map((each) => nameRequest(each, "field", each.field, "column", each.name));
+  assignUniqueNames(requests, {
+    reserved: found.many ? reservedArguments : ["deleted"],
+    scope: `${stem} argument `,
+    findings,
+  });
+  return {
+    catalog: found,
+    name: key,
+    stem,
+    description: own.description ?? found.comment,
+    parameters,
+    table,
+    fields: {},
+  };
 }

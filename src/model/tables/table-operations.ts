@@ -1,7 +1,7 @@
 import type { Operation } from "../../config/sections/table.js";
-import { ConfigError } from "../../core/errors.js";
+import { warning } from "../findings.js";
 import type { Column, Finding, Table } from "../model.js";
-import { configLine, settingPath } from "../settings/lookup.js";
+import { configLine, settingError } from "../settings/lookup.js";
 import { isView, upsertKeys } from "./keys.js";
 
 /** Whether an insert must supply a value for this column. */
@@ -23,10 +23,7 @@ export function allowedOperations(table: Table, findings: Finding[]): Record<Ope
   const accepts = (statement: "insert" | "update" | "delete") =>
     !isView(table) || (!!table.settings.writable && !!catalog.viewWrites?.[statement]);
   if (operations?.includes("upsert") && !(wanted("create") && wanted("update"))) {
-    throw new ConfigError({
-      path: settingPath(table, "operations"),
-      message: '"upsert" needs "create" and "update" too.',
-    });
+    throw settingError(table, "operations", '"upsert" needs "create" and "update" too.');
   }
 
   // If the soft-delete marker cannot be selected, deleted rows cannot be hidden, so the table is not
@@ -41,12 +38,8 @@ export function allowedOperations(table: Table, findings: Finding[]): Record<Ope
   const inserts = accepts("insert") && wanted("create") && columns.some((column) => column.catalog.canInsert);
   if (inserts && unfilled) {
     const reason = "no create, because a required column cannot be written";
-    findings.push({
-      kind: "warning",
-      reason,
-      subject: `${table.name}.${unfilled.name}`,
-      config: configLine(table, 'fill: { on: "create", value: … }', unfilled),
-    });
+    const config = configLine(table, 'fill: { on: "create", value: … }', unfilled);
+    findings.push(warning(reason, `${table.name}.${unfilled.name}`, config));
   }
 
   const create = inserts && !unfilled;
@@ -70,26 +63,29 @@ export function checkWritableView(table: Table): void {
   if (!writable || !isView(table)) return;
   const writes = operations?.filter((operation) => operation !== "read") ?? [];
   if (writes.length === 0) {
-    throw new ConfigError({
-      path: settingPath(table, "writable"),
-      message: "A writable view offers only the writes that its operations name, and they name none.",
-      hint: 'Add, for example, operations: ["read", "update"].',
-    });
+    throw settingError(
+      table,
+      "writable",
+      "A writable view offers only the writes that its operations name, and they name none.",
+      'Add, for example, operations: ["read", "update"].',
+    );
   }
   // Such a view's rows cannot be locked, and the update's WHERE is not evaluated again after waiting for
   // another writer.
   if (table.version && table.catalog.triggers.any && table.catalog.writeStamps) {
-    throw new ConfigError({
-      path: settingPath(table, "version"),
-      message: "An optimistic lock would lose updates on a view that is written through INSTEAD OF triggers.",
-    });
+    throw settingError(
+      table,
+      "version",
+      "An optimistic lock would lose updates on a view that is written through INSTEAD OF triggers.",
+    );
   }
   const refused = writes.find((operation) => !table.can[operation]);
   if (!refused) return;
-  throw new ConfigError({
-    path: settingPath(table, "writable"),
-    message: `The view cannot offer "${refused}", because ${whyNotOffered(table, refused)}.`,
-  });
+  throw settingError(
+    table,
+    "writable",
+    `The view cannot offer "${refused}", because ${whyNotOffered(table, refused)}.`,
+  );
 }
 
 function whyNotOffered(table: Table, operation: Exclude<Operation, "read">): string {

@@ -1,7 +1,11 @@
 import type { ColumnType } from "../../catalog/catalog.js";
 import { decimalDigits } from "../../catalog/decimal-digits.js";
-import { checkMicroseconds, durationAmounts, isZeroDate } from "./times.js";
+import { isZeroDate } from "../../catalog/timestamps.js";
+import { checkMicroseconds, durationAmounts } from "./times.js";
 import { ValueProblem } from "./value-problem.js";
+
+export const holdsDay = ({ kind }: ColumnType) =>
+  kind === "date" || kind === "localDateTime" || kind === "dateTime";
 
 /** Refuses a value that the column would round, cut short or overflow on. Databases do some of that silently. */
 export function checkFits(type: ColumnType, value: string | number | boolean): void {
@@ -15,7 +19,7 @@ export function checkSupported<T extends string | number | boolean>(
   value: T,
   storing: boolean,
 ): T {
-  const isDay = type.kind === "date" || type.kind === "localDateTime" || type.kind === "dateTime";
+  const isDay = holdsDay(type);
   if (isDay && !type.zeroDates && isZeroDate(String(value))) throw new ValueProblem("there is no such date");
   if ((isDay || type.kind === "localTime") && (storing || !type.storedVerbatim))
     checkMicroseconds(String(value));

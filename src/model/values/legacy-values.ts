@@ -1,5 +1,7 @@
 import type { ColumnType } from "../../catalog/catalog.js";
+import { isZeroDate } from "../../catalog/timestamps.js";
 import { ambiguousTimeProblem } from "../stored-forms/times.js";
+import { holdsDay } from "./bounds.js";
 
 /**
  * Whether this is a value that another application may have stored but a client may not add: text with a NUL
@@ -9,7 +11,5 @@ import { ambiguousTimeProblem } from "../stored-forms/times.js";
 export function isLegacyValue(type: ColumnType, value: unknown): value is string {
   if (typeof value !== "string") return false;
   if (type.dimensions === 0 && ambiguousTimeProblem(type, value)) return true;
-  const { kind } = type;
-  const isDay = kind === "date" || kind === "localDateTime" || kind === "dateTime";
-  return isDay ? /^(?:0+-|\d+-(?:\d\d-)?00)/.test(value) : value.includes("\0");
+  return holdsDay(type) ? isZeroDate(value) : value.includes("\0");
 }

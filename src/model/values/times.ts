@@ -11,9 +11,6 @@ function daysIn(year: number, month: number): number {
   return month === 2 ? (leap ? 29 : 28) : [4, 6, 9, 11].includes(month) ? 30 : 31;
 }
 
-/** MySQL can hold a date whose year, month or day is unknown. Whether a column can is checked with its type. */
-export const isZeroDate = (text: string) => /^0+-|^\d+-(?:00|\d\d-00)/.test(text);
-
 /** Checks the day against the length of its month, which the pattern cannot do. */
 export function dateExists(text: string): boolean {
   const yearEnd = text.indexOf("-");

@@ -2,6 +2,7 @@ import type { Value } from "../../catalog/value.js";
 import { badInput, RequestError } from "../../core/errors.js";
 import { checkText, toOperand, toServerOperand } from "../../model/values/values.js";
 import type { Argument } from "../argument.js";
+import { nestedTooDeeply } from "../argument.js";
 import { valueTypeOf } from "../operand.js";
 import { findOperator } from "../operators/families.js";
 import { type OperatorCall, operatorCondition, type SqlOperator } from "../operators/operator.js";
@@ -34,11 +35,7 @@ export function unsafeWrite(argument: Argument, problem: string): RequestError {
 }
 
 export function nestedContext(argument: Argument, context: FilterContext, negating = false): FilterContext {
-  if (context.depthLeft <= 0) {
-    throw new RequestError("LIMIT_EXCEEDED", {
-      message: `Argument "${argument.path}" is nested deeper than limits.maxDepth.`,
-    });
-  }
+  if (context.depthLeft <= 0) throw nestedTooDeeply(argument.path);
   return {
     ...context,
     negated: context.negated !== negating,
