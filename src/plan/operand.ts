@@ -5,7 +5,7 @@ import { scalarOfKind } from "../model/values/scalars.js";
 import type { ValueTarget } from "../model/values/values.js";
 import type { Measure, Operand } from "./read.js";
 
-function plainType(kind: ValueKind): ColumnType {
+export function plainType(kind: ValueKind): ColumnType {
   return {
     kind,
     dimensions: 0,

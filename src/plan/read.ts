@@ -93,7 +93,7 @@ export type Condition =
       sql: OperatorSql;
       operand: Operand;
       value: Param<Value>;
-      bindAs: "value" | "list" | "text";
+      bindAs: "value" | "list" | "text" | "int" | "double" | "boolean";
     }
   | { kind: "exists"; link: RelationSource }
   /** The row is stored in the table itself, and not in one that inherits from it. */

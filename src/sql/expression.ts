@@ -319,6 +319,12 @@ function operatorArgument(
   const { fragments, codecs } = compiler.dialect;
   if (bindAs === "text") return compiler.bound(value, String);
   if (bindAs === "value") return fragments.comparable(type, compiler.value(type, value));
+  const { boolean, count } = fragments.types;
+  if (bindAs === "boolean") return compiler.value(boolean, value);
+  if (bindAs === "int") return compiler.value(count, value);
+  // The average of doubles has the database's own double type.
+  if (bindAs === "double")
+    return compiler.value(fragments.aggregateType("avg", { ...count, kind: "double" }), value);
   const pack = (list: Value) => codecs.pack((list as Value[]).map((item) => codecs.encode(type, item)));
   return compiler.bound(value, pack, type);
 }

@@ -3,9 +3,9 @@ import { badInput, RequestError } from "../../core/errors.js";
 import { checkText, toOperand, toServerOperand } from "../../model/values/values.js";
 import type { Argument } from "../argument.js";
 import { nestedTooDeeply } from "../argument.js";
-import { valueTypeOf } from "../operand.js";
+import { plainType, valueTypeOf } from "../operand.js";
 import { findOperator } from "../operators/families.js";
-import { type OperatorCall, operatorCondition, type SqlOperator } from "../operators/operator.js";
+import { bindingOf, type OperatorCall, operatorCondition, type SqlOperator } from "../operators/operator.js";
 import { allOf, always, type Condition, type Operand } from "../read.js";
 import { isIntegerBoolean, onlyZeroOrOne } from "./integer-booleans.js";
 import { holdsStoredTimes, refuseAmbiguous } from "./stored-times.js";
@@ -119,7 +119,8 @@ function planOperator(
   }
 
   const fields = operand.kind === "column" ? [operand.column.field] : undefined;
-  const toValue = (given: unknown) => (context.trusted ? toServerOperand : toOperand)(target, given);
+  const convert = context.trusted ? toServerOperand : toOperand;
+  const toValue = (given: unknown) => convert(target, given);
   const call: OperatorCall = {
     operand,
     target,
@@ -128,8 +129,13 @@ function planOperator(
     bindValue: (part) => part.param(toValue, fields),
   };
   const withOwnSql = (entry: SqlOperator) => {
-    const takesValue = entry.type === "value";
-    const parse = entry.parse ?? (takesValue ? toValue : toText);
+    const binding = bindingOf(entry);
+    const takesValue = binding === "value" || binding === "list";
+    const toDeclaredType = (given: unknown) => {
+      if (takesValue) return toValue(given);
+      return binding === "text" ? checkText(String(given)) : convert({ type: plainType(binding) }, given);
+    };
+    const parse = entry.parse ?? toDeclaredType;
     const value = argument.param<Value>((given) => parse(given, call), takesValue ? fields : undefined);
     return operatorCondition(name, entry, operand, value);
   };
@@ -137,8 +143,6 @@ function planOperator(
     "sql" in operator ? (operator.rewrite?.(call) ?? withOwnSql(operator)) : operator.rewrite(call);
   return operator.negated ? { kind: "not", condition } : condition;
 }
-
-const toText = (given: unknown) => checkText(String(given));
 
 /** Plans `and`, `or` and `not`, and hands every other member to `plan`. */
 export function planLogic(

@@ -9,8 +9,8 @@ export interface SqlOperands {
   /** The column or other expression that is tested, in the form in which it is compared. */
   left: SQLWrapper;
   /**
-   * The operator's argument, as a bound parameter. Unless the operator's type is "value" it is text, so cast it
-   * before comparing it with a number: SQLite sorts every number before any text.
+   * The operator's argument, as a bound parameter. A "value" has the type of `left`, and one Int, Double or
+   * Boolean has its own. Any other argument is text.
    */
   right: SQLWrapper;
   /** The type of `left`. */

@@ -51,7 +51,8 @@ export interface SqlOperator extends OperatorRules {
   sql: OperatorSql;
   /**
    * Validates the argument and returns the value to bind. It throws a ValueProblem for bad input. By default a
-   * "value" is checked against the column's type, and any other argument is bound as text.
+   * "value" is checked against the column's type, and an Int, a Double or a Boolean against its own. Any other
+   * argument is bound as text.
    */
   parse?(given: unknown, call: OperatorCall): Value;
   /** Returns a condition to use in place of `sql`, for the arguments that need one. */
@@ -76,15 +77,23 @@ export interface FilterFamily extends InputType<Operator> {
   appliesTo(column: ValueTarget): boolean;
 }
 
+/** How an operator's argument is bound: in the operand's type, in its own, or as text. */
+export function bindingOf({ type, list }: SqlOperator) {
+  if (type === "value") return list ? "list" : "value";
+  if (list) return "text";
+  if (type === "Int") return "int";
+  if (type === "Double") return "double";
+  return type === "Boolean" ? "boolean" : "text";
+}
+
 /** The plan's condition for an operator that has its own SQL. */
 export function operatorCondition(
   name: string,
-  { sql, type, list }: SqlOperator,
+  operator: SqlOperator,
   operand: Operand,
   value: Param<Value>,
 ): Condition {
-  const bindAs = type !== "value" ? "text" : list ? "list" : "value";
-  return { kind: "operator", name, sql, operand, value, bindAs };
+  return { kind: "operator", name, sql: operator.sql, operand, value, bindAs: bindingOf(operator) };
 }
 
 /** The `unsafe` rule for an operator that matches every row when its argument is empty. */
