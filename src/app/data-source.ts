@@ -54,9 +54,10 @@ export class DataSource {
         type: "notice",
         message: "No database was named, so this is the demo. Use --db URL or DATABASE_URL for yours.",
       });
-    const { poolSize, pooler, replicas, maxReplicaLagMs } = settings.database;
+    const { password, poolSize, pooler, replicas, maxReplicaLagMs } = settings.database;
     const { statementTimeoutMs, poolWaitMs, maxResponseBytes } = settings.limits;
     const options = {
+      password,
       poolSize,
       pooler,
       replicas,

@@ -3,7 +3,9 @@ import type { Log } from "../core/log.js";
 import type { ConnectionOptions, Database } from "./contract.js";
 
 /** Connects to the database that a URL names. Each driver loads only when its URL is used. */
-export async function openDatabase(url: string, options: ConnectionOptions, log: Log): Promise<Database> {
+export async function openDatabase(given: string, options: ConnectionOptions, log: Log): Promise<Database> {
+  // Apart from the names of its parameters, which each driver knows, a JDBC URL differs only by this prefix.
+  const url = given.replace(/^jdbc:(?=postgresql:|mysql:|mariadb:|sqlite:)/i, "");
   const scheme = /^([a-z][a-z0-9+]*):/i.exec(url)?.[1]?.toLowerCase();
   if (/^postgres(ql)?:\/\//i.test(url)) {
     const { openPostgres } = await import("./postgres/driver/database.js");

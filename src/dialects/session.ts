@@ -80,7 +80,19 @@ export interface Replicas {
   readonly latest: string | undefined;
 }
 
+/** The server and the user that a new connection logs in to. */
+export interface Login {
+  host: string;
+  port: number;
+  user: string;
+}
+
+/** A function is called for each new connection, so it can return a short-lived token. */
+export type PasswordSource = string | ((login: Login) => string | Promise<string>);
+
 export interface ConnectionOptions {
+  /** Takes precedence over a password in the URL. */
+  password?: PasswordSource;
   poolSize: number;
   statementTimeoutMs: number;
   /** How long a statement may wait for a connection. */

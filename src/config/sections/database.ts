@@ -65,6 +65,19 @@ export const unnamedSchemas = ["public"];
 export const database = z.strictObject({
   /** `postgres://…`, `mysql://…`, `mariadb://…`, `sqlite:FILE` or `pglite:DIR`. */
   url: z.string().min(1).optional(),
+  /**
+   * Takes precedence over a password in the URL. A function is called for each new connection, so it can return a
+   * short-lived token.
+   */
+  password: z
+    .union(
+      [
+        z.string().min(1),
+        callback<(login: { host: string; port: number; user: string }) => string | Promise<string>>(),
+      ],
+      "Expected a password, or a function that returns one.",
+    )
+    .optional(),
   /** The names of tables outside the first schema are prefixed with their schema. */
   schemas: z
     .array(z.string().min(1))

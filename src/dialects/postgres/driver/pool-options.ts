@@ -1,6 +1,7 @@
 import postgres from "postgres";
 import { messageOf, StartupError } from "../../../core/errors.js";
 import { networkProblem } from "../../common/errors.js";
+import { passwordFor } from "../../common/password.js";
 import type { ConnectionOptions } from "../../contract.js";
 import { outputSettings } from "../dialect.js";
 import { asciiType } from "./ascii-parser.js";
@@ -19,13 +20,20 @@ export const sessionSettings = ({ statementTimeoutMs }: ConnectionOptions) => ({
   ...outputSettings,
 });
 
+const loginOf = ({ options: { host, port, user } }: postgres.Sql) => ({
+  host: host[0] as string,
+  port: port[0] as number,
+  user: user as string,
+});
+
 export function createPool(url: string, options: ConnectionOptions, more: PoolOptions = {}): postgres.Sql {
   checkUrl(url);
-  const { poolSize, statementTimeoutMs, poolWaitMs = statementTimeoutMs, pooler } = options;
+  const { poolSize, statementTimeoutMs, poolWaitMs = statementTimeoutMs, pooler, password } = options;
   try {
-    return postgres(url, {
+    const pool: postgres.Sql = postgres(url, {
       onnotice: () => {},
       ...more,
+      ...(password && { pass: () => passwordFor(password, loginOf(pool)) }),
       max: poolSize,
       // A statement pipelined behind another waits out that one's locks, can be hit by its cancellation,
       // and hangs PgBouncer. It waits in the pool instead, for whichever connection comes free first.
@@ -47,6 +55,7 @@ export function createPool(url: string, options: ConnectionOptions, more: PoolOp
       },
       connection: { application_name: "rowgate", ...(!pooler && (sessionSettings(options) as object)) },
     }) as postgres.Sql;
+    return pool;
   } catch (error) {
     throw new StartupError(`The database URL cannot be used: ${messageOf(error)}.`);
   }
