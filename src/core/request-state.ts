@@ -2,6 +2,7 @@ import type { Log } from "./log.js";
 
 /** One statement that a request ran. Its parameters are row values, so they must never be logged. */
 export interface StatementRun {
+  dialect: string;
   text: string;
   parameters: readonly (string | null)[];
   /** On the clock of `performance.now()`. */

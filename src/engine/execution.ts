@@ -185,8 +185,8 @@ export class Execution {
     const report = (failure?: unknown) => {
       const durationMs = performance.now() - startedAt;
       if (logSql) (requestState?.log ?? logSql)({ type: "sql", text, durationMs });
-      for (const { caller } of sharedBy ?? [this])
-        caller.requestState?.onStatement?.({ text, parameters, startedAt, durationMs, failure });
+      const run = { dialect: this.dialect.name, text, parameters, startedAt, durationMs, failure };
+      for (const { caller } of sharedBy ?? [this]) caller.requestState?.onStatement?.(run);
     };
     return sent.then(
       (rows) => {

@@ -68,13 +68,16 @@ export class Tracing {
         if (events) context.bind(own, events);
         return context.with(own, work);
       },
-      statement: ({ text, startedAt, durationMs, failure }) => {
+      statement: ({ dialect, text, startedAt, durationMs, failure }) => {
         if (!span.isRecording()) return;
         const verb = /^\W*([a-z]+)/i.exec(text)?.[1]?.toUpperCase() ?? "SQL";
         const options = {
           kind: SpanKind.CLIENT,
           startTime: epochMs + startedAt,
-          attributes: { "db.query.text": text },
+          attributes: {
+            "db.system.name": dialect === "postgres" ? "postgresql" : dialect,
+            "db.query.text": text,
+          },
         };
         const child = this.#tracer.startSpan(verb, options, own);
         if (failure !== undefined) {

@@ -53,7 +53,7 @@ describe.skipIf(noServer)("tracing", () => {
       name: "SELECT",
       kind: SpanKind.CLIENT,
       parentSpanContext: { traceId, spanId: idOf(request) },
-      attributes: { "db.query.text": expect.stringContaining('"note"') },
+      attributes: { "db.system.name": "postgresql", "db.query.text": expect.stringContaining('"note"') },
     });
     expect(nanoseconds(statement.startTime)).toBeGreaterThanOrEqual(nanoseconds(request.startTime));
     expect(nanoseconds(statement.endTime)).toBeLessThanOrEqual(nanoseconds(request.endTime));
