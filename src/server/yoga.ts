@@ -7,7 +7,7 @@ import { explainHeader } from "../core/request-state.js";
 import type { Api } from "../graphql/api.js";
 import { presentError, withoutSuggestions } from "../graphql/errors.js";
 import { renderGraphiql } from "./graphiql.js";
-import { type Params, searchOf } from "./http/params.js";
+import { type Params, searchOf, standardParams } from "./http/params.js";
 import type { Reply } from "./http/replies.js";
 import type { HttpRequest } from "./http/request.js";
 import type { ServedApi } from "./served-api.js";
@@ -78,6 +78,9 @@ function useApi({ settings }: ServedApi): Plugin<object, Context> {
   };
 }
 
+/** It follows the config's plugins, which may read parameters of their own. */
+const useStandardParams: Plugin = { onParams: ({ params, setParams }) => setParams(standardParams(params)) };
+
 function usePresentedErrors({ settings: { server }, log }: ServedApi): Plugin<object, Context> {
   return {
     async onResultProcess({ result, setResult, serverContext }) {
@@ -114,6 +117,7 @@ export function createYogaHandler(served: ServedApi): YogaHandler {
     plugins: [
       useApi(served),
       ...plugins,
+      useStandardParams,
       usePresentedErrors(served),
       useLiveQueries(served.log, plugins.length > 0),
     ],

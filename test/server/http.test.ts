@@ -91,6 +91,20 @@ describe.each([true, false])("with fastPath %s", (fastPath) => {
       await expectNothingWritten();
     });
 
+    test("an empty operationName and an unknown parameter are ignored", async () => {
+      const query = "{ note(id: 1) { body } }";
+      const body = JSON.stringify({ query, operationName: "", id: 7 });
+      for (const response of [
+        await send(`${url}?${new URLSearchParams({ query, operationName: "", id: "7" })}`),
+        await postBody(body),
+        await postBody(body, { ...json, accept: "text/plain, application/json" }),
+      ])
+        expect([response.status, await response.json()]).toEqual([
+          200,
+          { data: { note: { body: "first" } } },
+        ]);
+    });
+
     test.each(["PUT", "PATCH", "DELETE"])("%s is refused", async (method) => {
       expect((await send(url, { method, headers: json, body: write })).status).toBe(405);
       await expectNothingWritten();

@@ -108,7 +108,7 @@ export class DocumentCache {
    * Selects an operation of a valid document by name. The result is cached, and holds the operation's plans.
    */
   operation(document: DocumentNode, name: string | null | undefined): Operation {
-    const definition = getOperationAST(document, name);
+    const definition = getOperationAST(document, name || undefined);
     const http = { spec: true, status: 400 };
     if (!definition) {
       const message = name

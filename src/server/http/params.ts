@@ -45,13 +45,16 @@ export function paramsInUrl(url: string, limits: Limits): Params {
 
 const requestKeys = new Set(["query", "variables", "operationName", "extensions"]);
 
-/**
- * Whether there are only the standard parameters, each of the right type. Other requests go to Yoga, which
- * reports what is wrong.
- */
+/** GraphQL over HTTP has a server ignore unknown parameters, and take an empty `operationName` as absent. */
+export function standardParams<Given extends object>(params: Given): Given {
+  const isStandard = ([name, value]: [string, unknown]) =>
+    requestKeys.has(name) && !(name === "operationName" && value === "");
+  return Object.fromEntries(Object.entries(params).filter(isStandard)) as Given;
+}
+
+/** Whether each standard parameter has the right type. Other requests go to Yoga, which reports what is wrong. */
 export function isOrdinary(params: Params): params is Record<string, unknown> & GraphQLRequest {
   if (typeof params === "string") return false;
-  for (const key in params) if (!requestKeys.has(key)) return false;
   const { query, variables = null, operationName = null, extensions = null } = params;
   return (
     typeof query === "string" &&
