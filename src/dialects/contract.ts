@@ -228,6 +228,13 @@ export interface Dialect {
   readonly fragments: Fragments;
 }
 
+export interface ResultColumn {
+  name: string;
+  type: ColumnType;
+  /** Replaces the decoder of `type`. */
+  decode?: Decoder;
+}
+
 export interface Database extends Connector {
   /** The schema to serve when the config names none. Without it, that is "public". */
   readonly defaultSchema?: string;
@@ -237,8 +244,8 @@ export interface Database extends Connector {
   /** Names the database for people. It holds no password. */
   readonly description: string;
   introspect(schemas: readonly string[], functions: readonly string[]): Promise<Catalog>;
-  /** The names and types of the columns that raw SQL returned. */
-  describe(rows: Rows): { name: string; type: ColumnType }[];
+  /** The columns that raw SQL returned. `ask` runs a catalog query in the session that the SQL ran in. */
+  describe(rows: Rows, ask: (text: string) => Promise<Rows>): ResultColumn[] | Promise<ResultColumn[]>;
   /** Leases one of the numbers below `count` until the database is closed. */
   lease(count: number): Promise<Lease>;
   close(): Promise<void>;

@@ -16,9 +16,13 @@ export async function runRawSql(
   if (typeof query?.getSQL !== "function") throw new Error("context.sql takes Drizzle's sql`…`, not text.");
   const { database } = execution.environment;
   const rows = await execution.run({ ...compiler.render(query), raw: true }, { values: [] });
-  const columns = database
-    .describe(rows)
-    .map(({ name, type }) => ({ name, decode: database.dialect.codecs.decoder(type) }));
+  const described = await database.describe(rows, (text) =>
+    execution.run({ text, slots: [] }, { values: [] }),
+  );
+  const columns = described.map(({ name, type, decode = database.dialect.codecs.decoder(type) }) => ({
+    name,
+    decode,
+  }));
   return rows.map((row) =>
     Object.fromEntries(
       columns.map(({ name, decode }, index) => [

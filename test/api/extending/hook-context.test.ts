@@ -1,6 +1,7 @@
 import { beforeEach, expect, test } from "vitest";
 import { sql } from "../../../src/index.js";
 import { serveShared } from "../../support/api.js";
+import { needs } from "../../support/capabilities.js";
 import { notesWith, resetNotes } from "../config/notes.js";
 
 const base = serveShared(`${notesWith("body text, score int default 0, password text")}
@@ -29,6 +30,30 @@ test("its calls see the write, and are rolled back with a later failure", async 
   expect(await entries()).toEqual([]);
   await api.data(create, {}, { headers: { "X-User": "clerk" } });
   expect(await entries()).toEqual(["2 new clerk"]);
+});
+
+test("sql gives an array as a list, whatever its elements are", needs("arrays"), async () => {
+  await base.database.script("create type mood as enum ('calm', 'very, glad'); create domain rank as int");
+  let rows = [];
+  const api = await hooked({
+    async afterCreate(_, context) {
+      rows =
+        await context.sql(sql`select array[1, null] as ints, array[['a"b'], ['NULL']] as texts, '{}'::uuid[] as none,
+        array[9007199254740993] as big, enum_range(null::mood) as moods, array[2::rank] as ranks, 'calm'::mood as mood`);
+    },
+  });
+  await api.data(create);
+  expect(rows).toEqual([
+    {
+      ints: [1, null],
+      texts: [['a"b'], ["NULL"]],
+      none: [],
+      big: ["9007199254740993"],
+      moods: ["calm", "very, glad"],
+      ranks: [2],
+      mood: "calm",
+    },
+  ]);
 });
 
 test("a failure that is caught is undone alone, also among calls made at once", async () => {

@@ -1,8 +1,8 @@
 import type postgres from "postgres";
 import type { ConnectionOptions, Database } from "../../contract.js";
-import { typeByObjectId } from "../catalog/column-types.js";
 import { introspect } from "../catalog/introspect.js";
 import { postgresDialect } from "../dialect.js";
+import { ResultTypes } from "../values/result-types.js";
 import { LeaseHolder } from "./lease.js";
 import { Pool } from "./pool.js";
 import { createRowSecurity } from "./row-security.js";
@@ -27,17 +27,14 @@ export async function openPostgres(url: string, options: ConnectionOptions): Pro
   await primary.connect();
   const replicas = await openReplicas(primary, options);
   const holder = new LeaseHolder(url, options);
+  const resultTypes = new ResultTypes();
   return {
     ...primary.plain,
     dialect: postgresDialect,
     description: `PostgreSQL database "${primary.pool.options.database}" at ${primary.address}`,
     rowSecurity: createRowSecurity((settings) => primary.withSettings(settings)),
     replicas,
-    describe: (rows) =>
-      ((rows as unknown as postgres.RowList<[]>).columns ?? []).map(({ name, type }) => ({
-        name,
-        type: typeByObjectId(type),
-      })),
+    describe: (rows, ask) => resultTypes.describe((rows as unknown as postgres.RowList<[]>).columns ?? [], ask),
     // The statement timeout is meant for clients' requests, and a large catalog can take longer to read.
     introspect: (schemas, functions) =>
       primary

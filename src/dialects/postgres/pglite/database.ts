@@ -1,13 +1,13 @@
 import type { PGlite, Results } from "@electric-sql/pglite";
 import { refuseUnlessQuery } from "../../common/read-only.js";
 import type { Connector, Database, LocalSettings, Row, Session, Transaction } from "../../contract.js";
-import { typeByObjectId } from "../catalog/column-types.js";
 import { introspect } from "../catalog/introspect.js";
 import { outputSettings, postgresDialect } from "../dialect.js";
 import { translateError, translateSettingError } from "../driver/errors.js";
 import { readOnlySettings, refuseIfWritten } from "../driver/read-only.js";
 import { createRowSecurity, settingStatement } from "../driver/row-security.js";
 import { runTransaction } from "../driver/transaction.js";
+import { ResultTypes } from "../values/result-types.js";
 
 /** Wraps an open PGlite instance as a `Database`. */
 export async function pgliteDatabase(
@@ -80,16 +80,17 @@ export async function pgliteDatabase(
         transaction: (_mode, work) =>
           runTransaction((body) => client.transaction((each) => body(transactionOn(each))), work),
       };
+  const resultTypes = new ResultTypes();
   return {
     dialect: postgresDialect,
     description,
     ...plain,
     rowSecurity: createRowSecurity(withSettings),
-    describe: (rows) =>
-      (rows as unknown as Results).fields.map(({ name, dataTypeID }) => ({
-        name,
-        type: typeByObjectId(dataTypeID),
-      })),
+    describe: (rows, ask) =>
+      resultTypes.describe(
+        (rows as unknown as Results).fields.map(({ name, dataTypeID }) => ({ name, type: dataTypeID })),
+        ask,
+      ),
     introspect: (schemas, functions) => introspect(plain, schemas, functions),
     // No other process can open this database.
     lease: async () => ({ number: 0, held: true }),
