@@ -25,7 +25,7 @@ const extended = [
   "test/**/{random-*,fuzz}.test.ts",
   "test/api/{behaviours/snowflake-handover,live/sharing,live/values,values/every-type}.test.ts",
   "test/compatibility/{surface,everywhere/configs}.test.ts",
-  "test/concurrency/{lost-updates,snowflakes,soft-delete-links,upserts}.test.ts",
+  "test/concurrency/{lost-updates,readiness,snowflakes,soft-delete-links,upserts}.test.ts",
   "test/config/files.test.ts",
   "test/demo/{data-directory,examples,generated-files,graphiql}.test.ts",
   "test/docs/{examples,guides}.test.ts",

@@ -18,6 +18,7 @@ import { loadYoga } from "../server/graphql-handler.js";
 import { callerOf, ServedApi } from "../server/served-api.js";
 import { LazyWebSockets } from "../server/streaming/lazy-websockets.js";
 import type { DataSource } from "./data-source.js";
+import { ReadinessProbe } from "./readiness-probe.js";
 
 export interface ExecuteRequest extends GraphQLRequest {
   /**
@@ -45,6 +46,7 @@ class RolledBack extends Error {}
 export class Endpoint {
   readonly webSockets: LazyWebSockets = new LazyWebSockets(this);
   readonly #live = new LazyLiveQueries(() => this.served);
+  readonly #probe = new ReadinessProbe();
   #current!: Loaded;
   #reloading: Promise<unknown> = Promise.resolve();
   #asked?: Settings;
@@ -109,7 +111,7 @@ export class Endpoint {
   }
 
   ping(): Promise<unknown> {
-    return this.#current.dataSource.database.run("select 1", []);
+    return this.#probe.ping(this.#current.dataSource.database);
   }
 
   /** Starts the log line, metrics and span of one request. It returns undefined when all of them are off. */

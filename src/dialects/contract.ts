@@ -246,6 +246,11 @@ export interface Database extends Connector {
   introspect(schemas: readonly string[], functions: readonly string[]): Promise<Catalog>;
   /** The columns that raw SQL returned. `ask` runs a catalog query in the session that the SQL ran in. */
   describe(rows: Rows, ask: (text: string) => Promise<Rows>): ResultColumn[] | Promise<ResultColumn[]>;
+  /**
+   * Resolves if the server answers on a new connection, outside the pool, within `timeoutMs`. A refusal for
+   * having too many connections is an answer. An embedded database has no such method.
+   */
+  pingOutsidePool?(timeoutMs: number): Promise<void>;
   /** Leases one of the numbers below `count` until the database is closed. */
   lease(count: number): Promise<Lease>;
   close(): Promise<void>;

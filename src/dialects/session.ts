@@ -139,6 +139,8 @@ export class DatabaseError extends Error {
       collateral?: boolean;
       /** The database ran out of memory or space, which this very statement may have used up. */
       exhausted?: boolean;
+      /** Every connection of the pool was in use, and the statement was never sent. */
+      poolBusy?: boolean;
       /** The statement may have reached the database before the connection was lost. */
       inFlight?: boolean;
       /** The database's own error code, for the log. */

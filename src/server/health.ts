@@ -1,7 +1,7 @@
 import { withTimeout } from "../core/timeout.js";
 import type { Reply } from "./http/replies.js";
 
-const pingTimeoutMs = 2000;
+export const pingTimeoutMs = 2000;
 const headers = { "cache-control": "no-store" };
 
 export const healthy: Reply = { status: 200, headers, body: '{"status":"ok"}' };

@@ -13,6 +13,7 @@ export const alreadyClosed = () => new DatabaseError("UNAVAILABLE", "The databas
 export const poolExhausted = (state?: string) =>
   new DatabaseError("UNAVAILABLE", "No database connection came free within limits.poolWaitMs.", {
     state,
+    poolBusy: true,
     hint: "Send it again later.",
   });
 

@@ -5,6 +5,7 @@ import { introspect } from "../catalog/introspect.js";
 import { mysqlDialect } from "../dialect.js";
 import type { MysqlConnection, Result } from "./connection.js";
 import { takeLease } from "./lease.js";
+import { pingOutsidePool } from "./ping.js";
 import { Pool } from "./pool.js";
 import { resultType } from "./result-types.js";
 import { runTransaction } from "./transaction.js";
@@ -59,6 +60,7 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
       pool.use((connection) =>
         runTransaction(connection, mode, options.readOnly ? (open) => work(queriesOnly(open)) : work),
       ),
+    pingOutsidePool: (timeoutMs) => pingOutsidePool(pool, timeoutMs),
     async lease(count) {
       leaseConnection?.driver.destroy();
       leaseConnection = await pool.dedicatedConnection();

@@ -4,6 +4,7 @@ import { introspect } from "../catalog/introspect.js";
 import { postgresDialect } from "../dialect.js";
 import { ResultTypes } from "../values/result-types.js";
 import { LeaseHolder } from "./lease.js";
+import { pingAndClose } from "./ping.js";
 import { Pool } from "./pool.js";
 import { createRowSecurity } from "./row-security.js";
 import { primaryOnly } from "./url.js";
@@ -34,12 +35,18 @@ export async function openPostgres(url: string, options: ConnectionOptions): Pro
     description: `PostgreSQL database "${primary.pool.options.database}" at ${primary.address}`,
     rowSecurity: createRowSecurity((settings) => primary.withSettings(settings)),
     replicas,
-    describe: (rows, ask) => resultTypes.describe((rows as unknown as postgres.RowList<[]>).columns ?? [], ask),
+    describe: (rows, ask) =>
+      resultTypes.describe((rows as unknown as postgres.RowList<[]>).columns ?? [], ask),
     // The statement timeout is meant for clients' requests, and a large catalog can take longer to read.
     introspect: (schemas, functions) =>
       primary
         .withSettings({ statement_timeout: "0" })
         .transaction("snapshot", (session) => introspect(session, schemas, functions)),
+    pingOutsidePool: (timeoutMs) =>
+      pingAndClose(
+        new Pool(url, { ...options, poolSize: 1, poolWaitMs: timeoutMs, log: undefined }, primaryOnly(url)),
+        timeoutMs,
+      ),
     lease: (count) => holder.take(count),
     async close() {
       await Promise.all([primary.close(5), replicas?.close(), holder.close()]);
