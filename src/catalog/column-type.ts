@@ -97,6 +97,8 @@ export interface ColumnType {
    * value.
    */
   problemWith?(value: string | number | boolean, storing: boolean): string | undefined;
+  /** The database prints each number in a value in full, so that `1e1000` is read as 1,001 digits. */
+  expandsExponents?: boolean;
   /** The dialect's own description of the type. Shared code passes it back without reading it. */
   native: NativeType;
 }

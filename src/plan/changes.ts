@@ -4,6 +4,7 @@ import { sameMembers } from "../core/collections.js";
 import { assertDefined, badInput, RequestError } from "../core/errors.js";
 import type { Column, NamedUpdate, Relation, Table } from "../model/model.js";
 import { referenceKeys } from "../model/tables/keys.js";
+import { digitsInExponents } from "../model/values/exponents.js";
 import { ValueProblem } from "../model/values/value-problem.js";
 import { toColumnValue, toOperand, toStorable } from "../model/values/values.js";
 import { nestedTooDeeply } from "./argument.js";
@@ -55,9 +56,11 @@ function trimmed(value: unknown): unknown {
 
 /**
  * Converts the inputs of one mutation field to changes, and enforces `limits.maxBatch` and `limits.maxDepth`.
+ * The digits that exponents stand for count towards `limits.maxBodyBytes`.
  */
 export class ChangeReader {
   #rows = 0;
+  #exponentDigits = 0;
 
   constructor(private readonly limits: Limits) {}
 
@@ -99,6 +102,7 @@ export class ChangeReader {
       change.set[column.position] = convertAt(place, column, column.field, () =>
         toColumnValue(column, value),
       );
+      if (column.type.expandsExponents) this.#countExponents(column, change.set, place);
     }
     for (const relation of table.relations) {
       const nested = own(input, relation.field);
@@ -114,10 +118,24 @@ export class ChangeReader {
     const change = this.input(table, args.input, within(place, "input"), depth);
     const { increment, apply } = args;
     if (increment || apply) change.arithmetic = { increment, apply };
-    if (args.increment)
-      change.add = increments(table, args.increment as Input, change, within(place, "increment"));
+    if (args.increment) {
+      const at = within(place, "increment");
+      change.add = increments(table, args.increment as Input, change, at);
+      for (const column of table.columns)
+        if (column.type.expandsExponents) this.#countExponents(column, change.add, at);
+    }
     if (args.apply) change.applied = namedUpdates(table, args.apply as Input, change, within(place, "apply"));
     return change;
+  }
+
+  #countExponents({ field, position }: Column, cells: Cells, place: InputLocation): void {
+    this.#exponentDigits += digitsInExponents(cells[position]);
+    if (this.#exponentDigits <= this.limits.maxBodyBytes) return;
+    throw new RequestError("LIMIT_EXCEEDED", {
+      message: `Argument "${within(place, field).path}": with its exponents written out as digits, the input passes limits.maxBodyBytes.`,
+      fields: [field],
+      index: place.index,
+    });
   }
 
   #nested(relation: Relation, given: unknown, place: InputLocation, depth: number): NestedWrite {

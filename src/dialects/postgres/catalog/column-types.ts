@@ -239,6 +239,7 @@ export class TypeResolver {
       domains,
       bits: widths.get(name),
       problemWith: kind === "decimal" ? numericRangeProblem : undefined,
+      ...((name === "numeric" || name === "jsonb") && { expandsExponents: true }),
       ...this.#bounds(name, modifier),
       native,
     };
