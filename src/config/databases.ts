@@ -11,6 +11,7 @@ export const processKeys = [
   "server.port",
   "server.host",
   "server.public",
+  "server.keepAliveMs",
   "server.drainDelayMs",
   "server.drainTimeoutMs",
   "workers",

@@ -60,6 +60,8 @@ export const server = z.strictObject({
   suggestions: z.boolean().optional(),
   graphiql: z.boolean().optional(),
   persistedOperations: persistedOperations.prefault({}),
+  /** How long an idle connection stays open. It must be longer than the load balancer's own timeout. */
+  keepAliveMs: z.int().min(1).max(86_400_000).default(65_000),
   /** How long a stopping server keeps serving with `/readyz` failing, so that a load balancer can notice. */
   drainDelayMs: z.int().min(0).max(600_000).default(0),
   /** How long the server then waits for requests in progress. */

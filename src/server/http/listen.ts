@@ -13,7 +13,7 @@ export type ListenOptions = Pick<Settings["server"], "port" | "host" | "public">
 /** The options of `listen`, including those that only Rowgate's own code sets. */
 export interface ServerOptions
   extends ListenOptions,
-    Partial<Pick<Settings["server"], "drainDelayMs" | "drainTimeoutMs">> {
+    Partial<Pick<Settings["server"], "keepAliveMs" | "drainDelayMs" | "drainTimeoutMs">> {
   /** Every database has `auth`, so the server may listen on any address. */
   hasAuth?: boolean;
   upgrade?(this: Server, request: IncomingMessage, socket: Duplex, head: Buffer): void;
@@ -38,8 +38,6 @@ export const isLoopback = (host: string) => loopback.test(host);
 // Node's default backlog of 511 drops connections that arrive in a burst. The kernel caps this at its own
 // maximum.
 const backlog = 8192;
-// Longer than the minute after which load balancers drop an idle connection, so that they close it first.
-const keepAliveTimeout = 65_000;
 const requestTimeout = 120_000;
 
 const foreignHost = errorReply(
@@ -57,7 +55,7 @@ export function assertMayBind({ host, public: isPublic, hasAuth }: ServerOptions
 
 export async function listen(listener: OwnListener, options: ServerOptions): Promise<Listening> {
   assertMayBind(options);
-  const { upgrade, drainDelayMs = 0, drainTimeoutMs = 10_000 } = options;
+  const { upgrade, keepAliveMs: keepAliveTimeout, drainDelayMs = 0, drainTimeoutMs = 10_000 } = options;
   let knownHost: string | undefined;
   let closing: Promise<void> | undefined;
 
