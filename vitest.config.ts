@@ -36,6 +36,7 @@ const extended = [
   "test/operations/{explain,logs,reload,roles,under-load,workers}.test.ts",
   "test/portable/{doubts,recommended}.test.ts",
   "test/server/{command,database-failures,failed-start}.test.ts",
+  "test/server/slow-clients.test.ts",
   ...folders("examples", "package", "samples", "tools"),
 ];
 

@@ -87,6 +87,10 @@ export class Endpoint {
     return this.served.log;
   }
 
+  get stalledClientMs(): number {
+    return this.served.settings.limits.stalledClientMs;
+  }
+
   get report(): readonly string[] {
     return this.#current.report;
   }

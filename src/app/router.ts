@@ -1,6 +1,7 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import type { Observation } from "../observe/observer.js";
+import { awaitTurn, isPipelined } from "../server/http/connection.js";
 import { type FetchHandler, serveFetch, toResponse } from "../server/http/fetch.js";
 import type { OwnListener } from "../server/http/listen.js";
 import { type Listener, type NodeRequest, send, serveNode } from "../server/http/node.js";
@@ -51,6 +52,10 @@ export class Router {
     const { url: innerUrl = "", originalUrl: url = innerUrl, headers } = request;
     const route = routeAt(url);
     const innerRoute = url === innerUrl || url === "/graphql" ? route : routeAt(innerUrl);
+    if ((route || innerRoute || !next) && isPipelined(request, response)) {
+      awaitTurn(request, response, () => this.#routeNode(request, response, local, next));
+      return;
+    }
     const reply = innerRoute?.process?.(this.app, { url: innerUrl, headers, local });
     const endpoint = this.#endpointAt(url);
     if (reply) void reply.then((ready) => send(response, ready));
@@ -123,4 +128,6 @@ function observeNode(
   };
   response.on("close", finish).on(streamBegan, finish);
   within(() => serveNode(handle, endpoint, request, response, requestState), request);
+  // The client may have left while an earlier middleware ran.
+  if (response.destroyed) finish();
 }

@@ -6,6 +6,18 @@ export class MemoryPool {
   usedBytes = 0;
 
   constructor(public maxBytes: number) {}
+
+  /**
+   * Whether a holder of `ownBytes` may take `bytes` more. It may overdraw the pool while the others hold at
+   * most an eighth of it.
+   */
+  admits(ownBytes: number, bytes: number): boolean {
+    return (
+      this.usedBytes + bytes <= this.maxBytes ||
+      ownBytes + bytes <= smallBytes ||
+      this.usedBytes - ownBytes <= this.maxBytes / 8
+    );
+  }
 }
 
 export const heapBytes = getHeapStatistics().heap_size_limit;
@@ -17,9 +29,11 @@ export const resultMemory = new MemoryPool(heapBytes / 4);
  * result could leave no room for them.
  */
 const incomingRowMemory = new MemoryPool(heapBytes / 6);
+/** The memory of what clients have sent and what they have yet to read. Only a `ClientAccount` takes from it. */
+export const clientMemory = new MemoryPool(Math.max(heapBytes / 2, 2 ** 28));
 
-// A reservation of up to this size always succeeds, so that large requests cannot starve small ones.
-const smallBytes = 2 ** 16;
+/** A reservation of up to this size always succeeds, so that large requests cannot starve small ones. */
+export const smallBytes = 2 ** 16;
 
 export const overloaded = () =>
   new RequestError("UNAVAILABLE", {
@@ -34,20 +48,11 @@ export class MemoryReservation {
 
   constructor(private readonly pool: MemoryPool) {}
 
-  /**
-   * Reserves `bytes`, or returns false when the pool is full. A request may overdraw the pool while the
-   * others hold at most an eighth of it.
-   */
+  /** Reserves `bytes`, or returns false when the pool is full. */
   reserve(bytes: number): boolean {
     if (this.#released) return true;
     const { pool } = this;
-    const others = pool.usedBytes - this.#bytes;
-    if (
-      pool.usedBytes + bytes > pool.maxBytes &&
-      this.#bytes + bytes > smallBytes &&
-      others > pool.maxBytes / 8
-    )
-      return false;
+    if (!pool.admits(this.#bytes, bytes)) return false;
     this.#bytes += bytes;
     pool.usedBytes += bytes;
     return true;

@@ -3,17 +3,28 @@ import type { Caller } from "../core/caller.js";
 import { assertDefined } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 import type { Log } from "../core/log.js";
+import { MemoryReservation, resultMemory } from "../core/memory.js";
 import type { ReadBatcher } from "../dialects/multiplex.js";
 import { type ErrorLocation, presentError } from "../graphql/errors.js";
 import { locationOf, Runner } from "../graphql/execution/runner.js";
 import type { LiveOperation } from "./live-operation.js";
-import type { Delivery } from "./mailbox.js";
+import { type Delivery, encodeResult } from "./mailbox.js";
 
-export interface FeedResult extends Delivery {
+export interface FeedResult {
+  /** A GraphQL response, as JSON. */
+  body: string;
+  final?: boolean;
+  delivery?: Delivery;
   /** Identifies the body, so that a change can be detected without keeping the previous body. */
   digest: string;
   /** The error's code, if the read failed. */
   failure?: string;
+}
+
+/** Encodes a result once for all its subscribers, and only if one of them needs it. */
+export function deliveryOf(result: FeedResult): Delivery {
+  result.delivery ??= { body: encodeResult(result.body), final: result.final };
+  return result.delivery;
 }
 
 /** Errors with these codes end the subscription, because another read would fail in the same way. */
@@ -52,15 +63,12 @@ export class Feed<Subscriber> {
   failures = 0;
   /** Code in the config has read the caller's headers, so the result may depend on them. */
   readHeaders = false;
-  readonly #caller: Caller;
 
   constructor(
     readonly live: LiveOperation,
     readonly key: string | symbol,
     readonly keyHasHeaders: boolean,
-  ) {
-    this.#caller = keyHasHeaders ? live.caller : watchedCaller(live.caller, this);
-  }
+  ) {}
 
   /** Runs the query once. It never rejects: a failure is returned as a result. */
   async read(batcher: ReadBatcher, log: Log): Promise<FeedResult> {
@@ -71,13 +79,20 @@ export class Feed<Subscriber> {
       rows += found.length;
       return found;
     };
+    const memory = new MemoryReservation(resultMemory);
+    const caller = { ...this.live.caller, memory };
     let result: FeedResult;
     try {
-      const value = await new Runner(this.live).runOnlyField(this.#caller, counting);
+      const value = await new Runner(this.live).runOnlyField(
+        this.keyHasHeaders ? caller : watchedCaller(caller, this),
+        counting,
+      );
       const body = `{"data":{"${field.key}":${value}}}`;
       result = { body, digest: hash("sha256", body, "base64") };
     } catch (error) {
       result = failedResult(error, log, locationOf(field));
+    } finally {
+      memory.release();
     }
     if (result.failure !== "UNAVAILABLE") {
       this.failures = result.failure ? this.failures + 1 : 0;

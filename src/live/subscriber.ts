@@ -1,8 +1,9 @@
 import type { Caller } from "../core/caller.js";
+import type { ClientAccount } from "../core/client-account.js";
 import { RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import { withTimeout } from "../core/timeout.js";
-import { type Feed, type FeedResult, failedResult } from "./feed.js";
+import { deliveryOf, type Feed, type FeedResult, failedResult } from "./feed.js";
 import type { LiveRequest } from "./live-operation.js";
 import { Mailbox } from "./mailbox.js";
 
@@ -20,6 +21,7 @@ export interface SubscriberIdentity {
   credentials: Credentials;
   /** The key under which `live.maxPerCaller` counts this client's subscriptions. */
   client?: string;
+  account: ClientAccount;
 }
 
 /** What a subscriber needs from `LiveQueries`. */
@@ -68,11 +70,10 @@ function detachFromRequest({
  * valid.
  */
 export class Subscriber {
-  readonly mailbox = new Mailbox(() => this.host.add(this));
+  readonly mailbox: Mailbox;
   readonly client?: string;
   caller: Caller;
   feed?: Feed<Subscriber>;
-  #digest?: string;
   /** The latest attempt to authenticate the caller failed. No rows are sent until one succeeds. */
   #unverified = false;
   #checks = 0;
@@ -82,10 +83,11 @@ export class Subscriber {
 
   constructor(
     readonly request: LiveRequest,
-    { caller, credentials, client }: SubscriberIdentity,
+    { caller, credentials, client, account }: SubscriberIdentity,
     private readonly host: SubscriberHost,
   ) {
     this.caller = detachFromRequest(caller);
+    this.mailbox = new Mailbox(account, () => host.add(this));
     this.client = client;
     this.#credentials = credentials;
   }
@@ -116,13 +118,17 @@ export class Subscriber {
   }
 
   fail(error: unknown): void {
-    this.mailbox.put({ ...failedResult(error, this.host.log), final: true });
+    this.mailbox.put(deliveryOf({ ...failedResult(error, this.host.log), final: true }));
   }
 
   #send(result: FeedResult): void {
-    if (result.digest === this.#digest && !result.final) return;
-    this.#digest = result.digest;
-    this.mailbox.put(result);
+    const { mailbox } = this;
+    if (result.digest === mailbox.digest && !result.final) return;
+    const delivery = deliveryOf(result);
+    // A result that there is no memory for is skipped. The digest stays, so the next poll offers it again.
+    if (!result.failure && !mailbox.account.hasRoomFor(delivery.body)) return;
+    mailbox.digest = result.digest;
+    mailbox.put(delivery);
   }
 
   #expire(): boolean {

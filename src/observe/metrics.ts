@@ -1,6 +1,7 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import { AggregatorRegistry, Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { RequestRecord } from "../core/log.js";
+import { clientMemory } from "../core/memory.js";
 import { boundedNames } from "./bounded-names.js";
 
 /** One of several processes that serve a port. */
@@ -56,12 +57,22 @@ export class Metrics {
     ...this.#named("subscriptions", "Live queries that are open."),
     labelNames: ["database"],
   });
+  readonly #clientBytes = new Gauge(
+    this.#named(
+      "client_held_bytes",
+      "Requests that are not yet answered, and results that clients have yet to read.",
+    ),
+  );
 
   constructor(private readonly worker?: WorkerInfo) {
     // Each worker has its own series. A sum over workers would fall when one is replaced, and Prometheus
     // would read that counter reset as a burst of requests.
     if (worker) this.#registry.setDefaultLabels({ worker: String(worker.number) });
     collectDefaultMetrics({ register: this.#registry });
+    // prom-client leaves this one out when it merges snapshots. Each worker has its own series, so none are summed.
+    Object.assign(this.#registry.getSingleMetric("process_start_time_seconds") ?? {}, {
+      aggregator: "first",
+    });
   }
 
   #named(name: string, help: string) {
@@ -104,6 +115,7 @@ export class Metrics {
   snapshot(): Promise<unknown> {
     for (const [database, live] of this.#live)
       this.#subscriptions.set({ database }, live()?.subscriptions ?? 0);
+    this.#clientBytes.set(clientMemory.usedBytes);
     return this.#registry.getMetricsAsJSON();
   }
 

@@ -87,7 +87,7 @@ async function admitRequest(served: ServedApi, request: HttpRequest): Promise<Re
   const caller = callerOf(principal, headers, requestState, memory);
   const api = served.api.forCaller(caller);
 
-  const buffer = new BodyBuffer(limits.maxBodyBytes);
+  const buffer = new BodyBuffer(limits.maxBodyBytes, request.account);
   let heldHeapBytes = 0;
   let running = false;
   try {
@@ -234,9 +234,9 @@ async function runOperation(
  * in memory.
  */
 function liveAccess(served: ServedApi, request: HttpRequest, caller: Caller): YogaRequest["live"] {
-  const { method, url, headers } = request;
+  const { method, url, headers, account } = request;
   const client = clientKey(served, request, caller);
-  return { queries: served.loadLiveQueries, credentials: { method, url, headers }, client };
+  return { queries: served.loadLiveQueries, credentials: { method, url, headers }, client, account };
 }
 
 const yogaHandlers = new WeakMap<ServedApi, Promise<YogaHandler>>();

@@ -29,6 +29,8 @@ describe.skipIf(noServer)("/metrics", () => {
     expect(samplesOf(body, "rowgate_requests_in_flight")).toEqual([{ database, value: 0 }]);
     expect(samplesOf(body, "rowgate_reloads_total").map(({ value }) => value)).toEqual([1, 1]);
     expect(body).toMatch(/^process_resident_memory_bytes \d+$/m);
+    expect(body).toMatch(/^process_start_time_seconds \d{10}$/m);
+    expect(body).toMatch(/^rowgate_client_held_bytes 0$/m);
     expect(body).not.toContain("Needle");
   });
 

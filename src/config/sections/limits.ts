@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { defaultStalledMs } from "../../core/client-account.js";
 
 const count = z.int().positive();
 const milliseconds = count.max(2 ** 31 - 1);
@@ -28,6 +29,8 @@ export const limits = z.strictObject({
   statementTimeoutMs: milliseconds.default(15_000),
   /** How long a statement may wait for a connection, and how long a large request may be queued. */
   poolWaitMs: milliseconds.default(10_000),
+  /** How long a client may read nothing of a response, or send nothing of a large request. */
+  stalledClientMs: milliseconds.default(defaultStalledMs),
   maxConcurrentRequests: count.default(10_000),
   rateLimit: rateLimit.optional(),
 });

@@ -1,15 +1,10 @@
 import { isUtf8 } from "node:buffer";
 import type { Limits } from "../../config/schema.js";
+import type { ClientAccount } from "../../core/client-account.js";
 import { RequestError } from "../../core/errors.js";
 import { jsonSize } from "../../core/json.js";
-import { heapBytes, MemoryPool, MemoryReservation, overloaded } from "../../core/memory.js";
+import { overloaded } from "../../core/memory.js";
 import { errorReply, type Reply, tooLarge } from "./replies.js";
-
-/**
- * The memory of request bodies that are arriving or queued, and of large responses being sent. These buffers
- * are outside the heap.
- */
-export const bodyMemory = new MemoryPool(Math.max(heapBytes / 2, 2 ** 28));
 
 /**
  * Collects the chunks of a request's body. Past the size limit, or when memory is short, it drops them and
@@ -19,14 +14,18 @@ export class BodyBuffer {
   size = 0;
   #chunks: Uint8Array[] = [];
   #dropped = false;
-  readonly #reservation = new MemoryReservation(bodyMemory);
+  #reservedBytes = 0;
 
-  constructor(readonly maxBytes: number) {}
+  constructor(
+    readonly maxBytes: number,
+    readonly account: ClientAccount,
+  ) {}
 
   add(chunk: Uint8Array): void {
     this.size += chunk.length;
     if (this.#dropped) return;
-    if (this.size <= this.maxBytes && this.#reservation.reserve(chunk.length)) {
+    if (this.size <= this.maxBytes && this.account.reserve(chunk.length)) {
+      this.#reservedBytes += chunk.length;
       this.#chunks.push(chunk);
       return;
     }
@@ -45,7 +44,8 @@ export class BodyBuffer {
 
   release(): void {
     this.#chunks = [];
-    this.#reservation.release();
+    this.account.unreserve(this.#reservedBytes);
+    this.#reservedBytes = 0;
   }
 }
 

@@ -1,7 +1,8 @@
+import { ClientAccount } from "../../core/client-account.js";
 import { hangUp, type RequestState } from "../../core/request-state.js";
 import type { BodyBuffer } from "./body.js";
 import { jsonType, type Reply } from "./replies.js";
-import type { Handler, HttpRequest } from "./request.js";
+import type { Handler, HandlerTarget, HttpRequest } from "./request.js";
 
 /** A handler for hosts that speak the Fetch API. It takes what `fetch` takes. */
 export type FetchHandler = (input: Request | string | URL, init?: RequestInit) => Promise<Response>;
@@ -40,7 +41,7 @@ async function readBody(request: Request, into: BodyBuffer): Promise<void> {
 }
 
 /** Runs a route's handler for a Fetch `Request`, and turns its reply into a `Response`. */
-export async function serveFetch<Target>(
+export async function serveFetch<Target extends HandlerTarget>(
   handle: Handler<Target>,
   target: Target,
   request: Request,
@@ -52,9 +53,19 @@ export async function serveFetch<Target>(
   if (signal.aborted) onAbort();
   signal.addEventListener("abort", onAbort);
   const body = (into: BodyBuffer) => readBody(request, into);
-  const reply = await handle(target, { method, url: url.replace(/#.*/s, ""), headers, requestState, body });
+  // The host owns the connection, so each request has an account of its own.
+  const account = new ClientAccount();
+  account.stalledMs = target.stalledClientMs;
+  const reply = await handle(target, {
+    method,
+    url: url.replace(/#.*/s, ""),
+    headers,
+    requestState,
+    account,
+    body,
+  });
   // Naming `request` here keeps it from being garbage-collected earlier, which would stop its signal from firing.
   request.signal.removeEventListener("abort", onAbort);
   if (!reply.stream) return toResponse(reply);
-  return (await import("../streaming/sse.js")).eventResponse(reply.stream, reply.headers, signal);
+  return (await import("../streaming/sse.js")).eventResponse(reply.stream, account, reply.headers, signal);
 }

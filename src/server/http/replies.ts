@@ -1,6 +1,9 @@
+import type { ClientAccount } from "../../core/client-account.js";
 import { type ErrorCode, RequestError } from "../../core/errors.js";
 import { stringifyJson } from "../../core/json.js";
 import type { Log } from "../../core/log.js";
+import { overloaded, smallBytes } from "../../core/memory.js";
+import type { RequestState } from "../../core/request-state.js";
 import { presentError } from "../../graphql/errors.js";
 import type { ResultStream } from "../../live/mailbox.js";
 
@@ -16,11 +19,6 @@ export interface Reply {
   /** Replaces `body` for a subscription. */
   stream?: ResultStream;
 }
-
-/**
- * A client that reads none of its buffered response for this long is disconnected, which frees the memory.
- */
-export const stalledMs = 60_000;
 
 /** The event that a `ServerResponse` emits when it becomes an event stream. Its request then counts as finished. */
 export const streamBegan = Symbol("streamBegan");
@@ -50,6 +48,23 @@ const failures: Partial<Record<ErrorCode, Pick<Reply, "status" | "headers">>> = 
 export function replyForError(error: unknown, log: Log): Reply {
   const known = error instanceof RequestError ? failures[error.code] : undefined;
   return { status: 500, ...known, body: stringifyJson({ errors: [presentError(error, log)] }) };
+}
+
+/**
+ * Returns the reply, or a 503 in place of a large query result that there is no memory to hold. A mutation has
+ * been committed by now, so its reply is kept even when memory is short.
+ */
+export function withinMemory(
+  reply: Reply,
+  account: ClientAccount,
+  requestState: RequestState,
+  log: Log,
+): Reply {
+  const { body, headers } = reply;
+  if (body.length <= smallBytes || requestState.operationType !== "query") return reply;
+  if (account.hasRoomFor(Buffer.byteLength(body))) return reply;
+  requestState.errorCode = "UNAVAILABLE";
+  return { ...replyForError(overloaded(), log), headers: { ...headers, "retry-after": "1" } };
 }
 
 export const tooLarge = (maxBodyBytes: number) =>

@@ -1,3 +1,5 @@
+import type { ClientAccount } from "../../core/client-account.js";
+import type { Log } from "../../core/log.js";
 import type { RequestState } from "../../core/request-state.js";
 import type { Credentials } from "../auth/authenticator.js";
 import type { BodyBuffer } from "./body.js";
@@ -8,8 +10,15 @@ export interface HttpRequest extends Credentials {
   /** The client's IP address, if the host gives it. */
   address?: string;
   requestState: RequestState;
+  account: ClientAccount;
   /** The body, or a function that reads it, so that a handler can authenticate the caller first. */
   body?: string | Uint8Array | ((into: BodyBuffer) => Promise<void>);
+}
+
+/** What a transport reads of a handler's target. */
+export interface HandlerTarget {
+  readonly log: Log;
+  readonly stalledClientMs: number;
 }
 
 /** The router passes `target` along with the handler, which saves it a closure for each request. */

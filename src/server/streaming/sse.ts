@@ -1,6 +1,9 @@
 import type { ServerResponse } from "node:http";
+import type { ClientAccount } from "../../core/client-account.js";
 import type { ResultStream } from "../../live/mailbox.js";
-import { stalledMs, streamBegan } from "../http/replies.js";
+import { chunksOf } from "../http/chunks.js";
+import { streamBegan } from "../http/replies.js";
+import { endResponse, ResponseWriter } from "../http/response-writer.js";
 
 // GraphQL over Server-Sent Events, with a connection for each subscription.
 
@@ -9,12 +12,8 @@ type HeaderList = Record<string, string | string[]>;
 const pingMs = 15_000;
 const ping = ":\n\n";
 const complete = "event: complete\ndata:\n\n";
-
-/**
- * A JSON column's value may contain line breaks, which would end the `data` line. In JSON they are only white
- * space, so they become spaces.
- */
-const event = (body: string) => `event: next\ndata: ${body.replace(/[\r\n]/g, " ")}\n\n`;
+const eventStart = "event: next\ndata: ";
+const eventEnd = "\n\n";
 
 function eventHeaders(given: HeaderList): [string, string][] {
   const own = {
@@ -40,33 +39,22 @@ export function sendEvents(response: ServerResponse, stream: ResultStream, heade
   response.writeHead(200, eventHeaders(headers).flat());
   response.write(ping);
   response.emit(streamBegan);
-  const pinger = setInterval(() => response.writableNeedDrain || response.write(ping), pingMs).unref();
-  let resume: (() => void) | undefined;
-  let ended = false;
-  response.on("drain", () => resume?.());
+  const writer = new ResponseWriter(response);
+  const pinger = setInterval(() => {
+    if (!writer.isWriting && !response.writableNeedDrain) response.write(ping);
+  }, pingMs).unref();
   response.on("close", () => stream.close());
-  stream.onEnd(() => {
-    ended = true;
-    clearInterval(pinger);
-    resume?.();
-  });
+  stream.onEnd(() => clearInterval(pinger));
 
   async function pump(): Promise<void> {
     // Each result is sent by a call of its own, so that it can be garbage-collected while the next is
     // awaited.
     while (await sendNext());
-    // An ended subscription counts against no limit, so a client that never reads its last results must time
-    // out.
-    response.setTimeout(stalledMs);
-    response.end(complete);
+    endResponse(response, Buffer.from(complete));
   }
   async function sendNext(): Promise<boolean> {
-    if (response.writableNeedDrain && !ended)
-      await new Promise<void>((resolve) => {
-        resume = resolve;
-      });
     const delivery = await stream.next();
-    if (delivery) response.write(event(delivery.body));
+    if (delivery) await writer.write(delivery.body, eventStart, eventEnd);
     return !!delivery;
   }
   pump().catch(() => response.destroy());
@@ -77,12 +65,13 @@ export function sendEvents(response: ServerResponse, stream: ResultStream, heade
  */
 export function eventResponse(
   stream: ResultStream,
+  account: ClientAccount,
   headers: HeaderList = {},
   signal?: AbortSignal,
 ): Response {
-  const encoder = new TextEncoder();
   let pinger: NodeJS.Timeout | undefined;
-  let cancelled = false;
+  let unsent: Buffer[] = [];
+  let progressed: (() => void) | undefined;
   const close = () => stream.close();
   if (signal?.aborted) close();
   signal?.addEventListener("abort", close);
@@ -92,21 +81,34 @@ export function eventResponse(
   });
   const body = new ReadableStream<Uint8Array>(
     {
-      start: (controller) => controller.enqueue(encoder.encode(ping)),
+      start(controller) {
+        controller.enqueue(Buffer.from(ping));
+        account.onClose(() => {
+          close();
+          // This does nothing to a body that the host has cancelled.
+          if (progressed) controller.error(new Error("The client stopped reading the event stream."));
+        });
+      },
       async pull(controller) {
-        pinger = setInterval(() => {
-          if (controller.desiredSize === 0) controller.enqueue(encoder.encode(ping));
-        }, pingMs).unref();
-        const delivery = await stream.next();
-        clearInterval(pinger);
-        if (cancelled) return;
-        controller.enqueue(encoder.encode(delivery ? event(delivery.body) : complete));
-        if (!delivery) controller.close();
+        progressed?.();
+        progressed = undefined;
+        if (unsent.length === 0) {
+          pinger = setInterval(() => {
+            if (controller.desiredSize === 0) controller.enqueue(Buffer.from(ping));
+          }, pingMs).unref();
+          const delivery = await stream.next();
+          clearInterval(pinger);
+          if (account.closed) return;
+          if (delivery) unsent = chunksOf(delivery.body, eventStart, eventEnd);
+        }
+        const chunk = unsent.shift();
+        if (chunk) progressed = account.expectProgress();
+        controller.enqueue(chunk ?? Buffer.from(complete));
+        if (chunk) return;
+        controller.close();
+        account.close();
       },
-      cancel() {
-        cancelled = true;
-        close();
-      },
+      cancel: () => account.close(),
     },
     // Nothing is buffered ahead, so a slow client always gets the latest result.
     { highWaterMark: 0 },

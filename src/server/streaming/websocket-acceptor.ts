@@ -2,17 +2,25 @@ import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { CloseCode, GRAPHQL_TRANSPORT_WS_PROTOCOL } from "graphql-ws";
 import { WebSocketServer } from "ws";
+import type { ClientAccount } from "../../core/client-account.js";
 import { messageOf } from "../../core/errors.js";
-import { isRecord } from "../../core/json.js";
+import { isRecord, parseJson } from "../../core/json.js";
 import type { RequestState } from "../../core/request-state.js";
 import type { Observation } from "../../observe/observer.js";
 import { authenticateWithRateLimit, handleGraphql } from "../graphql-handler.js";
 import { measureJson } from "../http/body.js";
+import { accountOfSocket } from "../http/connection.js";
 import { allowsOrigin } from "../http/cors.js";
-import { errorReply, positionHeader, type Reply, replyForError } from "../http/replies.js";
+import { errorReply, positionHeader, type Reply, replyForError, withinMemory } from "../http/replies.js";
 import type { HttpRequest } from "../http/request.js";
 import type { ServedApi } from "../served-api.js";
-import { type ActiveOperation, SocketConnection, type SocketHandler } from "./websocket-connection.js";
+import {
+  type ActiveOperation,
+  SocketConnection,
+  type SocketHandler,
+  tryAgainLater,
+} from "./websocket-connection.js";
+import { countPartialMessages } from "./websocket-transport.js";
 import { refuseUpgrade } from "./websocket-upgrade.js";
 
 /** What a WebSocket needs of its endpoint. A socket outlives reloads, so `served` is read anew for each message. */
@@ -21,7 +29,6 @@ export interface SocketEndpoint {
   observe(headers: HttpRequest["headers"]): Observation | undefined;
 }
 
-const tryAgainLater = 1013;
 const handshakeHeader =
   /^(?:sec-websocket-.*|upgrade|connection|accept-encoding|content-length|transfer-encoding)$/;
 const headerValue = /^[\t\x20-\x7e\x80-\xff]{0,16384}$/;
@@ -43,6 +50,7 @@ class GraphqlSocketHandler implements SocketHandler {
   constructor(
     private readonly endpoint: SocketEndpoint,
     request: IncomingMessage,
+    private readonly account: ClientAccount,
   ) {
     this.#url = request.url ?? "";
     this.#address = request.socket.remoteAddress;
@@ -60,6 +68,7 @@ class GraphqlSocketHandler implements SocketHandler {
       headers: { ...this.#headers },
       address: this.#address,
       requestState,
+      account: this.account,
       body,
     };
   }
@@ -88,7 +97,8 @@ class GraphqlSocketHandler implements SocketHandler {
     const request = this.#request(body, observation?.requestState);
     const answer = () => handleGraphql(this.endpoint.served, request);
     operation.requestState = request.requestState;
-    const reply = await (observation ? observation.within(answer) : answer());
+    const whole = await (observation ? observation.within(answer) : answer());
+    const reply = withinMemory(whole, this.account, request.requestState, this.endpoint.served.log);
     operation.requestState = undefined;
     observation?.end(reply.status);
     const { wrote } = request.requestState;
@@ -97,7 +107,11 @@ class GraphqlSocketHandler implements SocketHandler {
     // highest replication position is kept.
     if (wrote && (!held || held === request.headers[positionHeader] || wrote > held))
       this.#headers[positionHeader] = wrote;
-    return reply.stream || isGraphql(reply) ? reply : await refusedByPlugin(reply);
+    if (reply.stream) return { stream: reply.stream };
+    const { body: json } = isGraphql(reply) ? reply : await refusedByPlugin(reply);
+    // A response with no `data` is a request that was refused before it ran.
+    const final = !json.startsWith('{"data":') && !("data" in Object(parseJson(json)));
+    return { answer: { body: Buffer.from(json), final } };
   }
 
   measure(message: Buffer): string | undefined {
@@ -141,13 +155,17 @@ export class WebSocketAcceptor {
 
   accept(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     const served = this.endpoint.served;
-    const { server, live } = served.settings;
+    const { server, live, limits } = served.settings;
     if (!allowsOrigin(server.cors, request.headers)) refuseUpgrade(socket, foreignOrigin);
     else if (this.#connections.size >= live.maxSubscriptions)
       refuseUpgrade(socket, tooManySockets(live.maxSubscriptions));
     else
       this.#serverFor(served).handleUpgrade(request, socket, head, (webSocket) => {
-        const connection = new SocketConnection(webSocket, new GraphqlSocketHandler(this.endpoint, request));
+        const account = accountOfSocket(socket);
+        account.stalledMs = limits.stalledClientMs;
+        countPartialMessages(webSocket, socket, account);
+        const handler = new GraphqlSocketHandler(this.endpoint, request, account);
+        const connection = new SocketConnection(webSocket, handler, account);
         this.#connections.add(connection);
         webSocket.on("close", () => this.#connections.delete(connection));
       });

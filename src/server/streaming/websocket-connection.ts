@@ -1,9 +1,13 @@
 import { CloseCode, type Message, MessageType, validateMessage } from "graphql-ws";
 import type { WebSocket } from "ws";
+import type { ClientAccount } from "../../core/client-account.js";
 import { isRecord, parseJson, stringifyJson } from "../../core/json.js";
+import { overloaded } from "../../core/memory.js";
 import { hangUp, type RequestState } from "../../core/request-state.js";
 import { Semaphore } from "../../core/semaphore.js";
+import { presentError } from "../../graphql/errors.js";
 import type { Delivery, ResultStream } from "../../live/mailbox.js";
+import { MessageWriter } from "./websocket-transport.js";
 
 // This file implements the graphql-transport-ws protocol. The server in the graphql-ws package uses
 // `JSON.parse` and `JSON.stringify`, which round large numbers, so only its message validation is used.
@@ -16,7 +20,7 @@ export interface SocketHandler {
    */
   initialize(parameters: Record<string, unknown>): Promise<{ code: number; reason: string } | undefined>;
   /** Runs one operation, given as the JSON body of a POST. */
-  serve(body: string, operation: ActiveOperation): Promise<{ body: string; stream?: ResultStream }>;
+  serve(body: string, operation: ActiveOperation): Promise<{ answer: Delivery } | { stream: ResultStream }>;
   /** Returns an error message if a WebSocket message exceeds the JSON depth or value limit. */
   measure(message: Buffer): string | undefined;
   report(error: unknown): void;
@@ -33,13 +37,18 @@ const initTimeoutMs = 10_000;
 const heartbeatMs = 30_000;
 const closeWithinMs = 2000;
 const goingAway = 1001;
+export const tryAgainLater = 1013;
 /** With this many messages unanswered, the socket is paused until some have been answered. */
 const maxConcurrentMessages = 32;
+
+/** A waiting message of up to 2 KiB is not counted, so that it is never refused. The pause bounds their number. */
+const countedBytes = (length: number) => (length > 2 ** 11 ? length : 0);
 
 /** One client's socket. */
 export class SocketConnection {
   readonly #operations = new Map<string, ActiveOperation>();
   readonly #semaphore = new Semaphore(maxConcurrentMessages);
+  readonly #writer: MessageWriter;
   #state: "new" | "initializing" | "open" | "closing" = "new";
   #unanswered = 0;
   #unauthenticated = false;
@@ -47,14 +56,17 @@ export class SocketConnection {
   constructor(
     private readonly socket: WebSocket,
     private readonly handler: SocketHandler,
+    private readonly account: ClientAccount,
   ) {
+    this.#writer = new MessageWriter(socket, account);
     const late = setTimeout(() => {
       if (this.#state === "new")
         this.#close(CloseCode.ConnectionInitialisationTimeout, "Connection initialisation timeout");
     }, initTimeoutMs);
     let alive = true;
     const heartbeat = setInterval(() => {
-      if (alive) socket.ping();
+      // A paused socket's pong is not read. If such a client stops reading, its account disconnects it.
+      if (alive || socket.isPaused) socket.ping();
       else socket.terminate();
       alive = false;
     }, heartbeatMs);
@@ -62,13 +74,17 @@ export class SocketConnection {
       alive = true;
     });
     socket.on("ping", (data) =>
-      this.#enqueue(() => new Promise((done) => socket.pong(data, false, () => done()))),
+      this.#enqueue(async () => {
+        const progressed = account.expectProgress();
+        await new Promise((done) => socket.pong(data, false, done));
+        progressed();
+      }),
     );
     socket.on("message", (data) => this.#receive(data as Buffer));
     // ws has already closed the socket with a fitting code. The listener only keeps the error from crashing
     // the process.
     socket.on("error", () => {});
-    socket.on("close", () => {
+    account.onClose(() => {
       clearTimeout(late);
       clearInterval(heartbeat);
       for (const operation of this.#operations.values()) abandon(operation);
@@ -102,24 +118,22 @@ export class SocketConnection {
     if (this.#unanswered > 0 || this.socket.readyState !== this.socket.OPEN) return;
     if (this.#state === "closing") this.#close(goingAway, "The server is stopping.");
     // The credentials are no longer accepted. Closing makes the client reconnect, and so send a fresh token.
-    else if (this.#unauthenticated && this.#operations.size === 0)
+    else if (this.#unauthenticated && this.#operations.size === 0 && this.#writer.unsent === 0)
       this.#close(CloseCode.Forbidden, "Forbidden");
   }
 
-  /**
-   * Resolves when the operating system has accepted the text, so that a client that does not read applies
-   * backpressure.
-   */
   #send(text: string): Promise<void> {
-    return new Promise((resolve) => this.socket.send(text, () => resolve()));
+    return this.#writer.send(Buffer.from(text));
   }
 
-  #enqueue(task: () => Promise<void>): void {
+  /** `reservedBytes` is the size of the message in the account, which is given back when it has been answered. */
+  #enqueue(task: () => Promise<void>, reservedBytes = 0): void {
     if (++this.#unanswered >= maxConcurrentMessages) this.socket.pause();
     this.#semaphore
       .run(async () => (this.#state === "closing" ? undefined : task()))
       .catch((error) => this.#closeOnError(error))
       .finally(() => {
+        this.account.unreserve(reservedBytes);
         if (--this.#unanswered < maxConcurrentMessages) this.socket.resume();
         this.#closeIfDone();
       });
@@ -136,17 +150,17 @@ export class SocketConnection {
     const message = problem ? undefined : messageIn(String(data));
     switch (message?.type) {
       case MessageType.ConnectionInit:
-        this.#initialize(message.payload ?? {});
+        this.#initialize(message.payload ?? {}, data.length);
         break;
       case MessageType.Subscribe:
-        this.#begin(message.id, message.payload);
+        this.#begin(message.id, stringifyJson(message.payload));
         break;
       case MessageType.Complete:
         abandon(this.#operations.get(message.id));
         this.#operations.delete(message.id);
         break;
       case MessageType.Ping:
-        this.#enqueue(() => this.#send(stringifyJson({ type: MessageType.Pong, payload: message.payload })));
+        this.#pong(stringifyJson({ type: MessageType.Pong, payload: message.payload }));
         break;
       case MessageType.Pong:
         break;
@@ -155,11 +169,24 @@ export class SocketConnection {
     }
   }
 
-  #initialize(parameters: Record<string, unknown>): void {
+  #reserveOrClose(bytes: number): boolean {
+    if (bytes === 0 || this.account.reserve(bytes)) return true;
+    this.#close(tryAgainLater, "The server is too busy for this message.");
+    return false;
+  }
+
+  #pong(text: string): void {
+    const bytes = countedBytes(text.length);
+    if (this.#reserveOrClose(bytes)) this.#enqueue(() => this.#send(text), bytes);
+  }
+
+  #initialize(parameters: Record<string, unknown>, length: number): void {
     if (this.#state !== "new") {
       this.#close(CloseCode.TooManyInitialisationRequests, "Too many initialisation requests");
       return;
     }
+    const bytes = countedBytes(length);
+    if (!this.#reserveOrClose(bytes)) return;
     this.#state = "initializing";
     this.#enqueue(async () => {
       const rejection = await this.handler.initialize(parameters);
@@ -167,10 +194,10 @@ export class SocketConnection {
       if (this.#state !== "initializing") return;
       this.#state = "open";
       await this.#send('{"type":"connection_ack"}');
-    });
+    }, bytes);
   }
 
-  #begin(id: string, request: unknown): void {
+  #begin(id: string, request: string): void {
     if (this.#state !== "open") this.#close(CloseCode.Unauthorized, "Unauthorized");
     else if (id.length > 256) this.#close(CloseCode.BadRequest, "An id is at most 256 characters long");
     else if (this.#operations.has(id))
@@ -178,20 +205,29 @@ export class SocketConnection {
     else {
       const operation: ActiveOperation = {};
       this.#operations.set(id, operation);
-      this.#enqueue(() => this.#serve(id, operation, request));
+      const bytes = countedBytes(request.length);
+      if (bytes === 0 || this.account.reserve(bytes))
+        this.#enqueue(() => this.#serve(id, operation, request), bytes);
+      else this.#refuse(id);
     }
   }
 
-  async #serve(id: string, operation: ActiveOperation, request: unknown): Promise<void> {
+  #refuse(id: string): void {
+    const errors = stringifyJson([presentError(overloaded(), () => {})]);
+    this.#enqueue(() => this.#finish(id, `"type":"error","payload":${errors}`));
+  }
+
+  async #serve(id: string, operation: ActiveOperation, request: string): Promise<void> {
     if (this.#operations.get(id) !== operation) return;
-    const { body, stream } = await this.handler.serve(stringifyJson(request), operation);
-    if (this.#operations.get(id) !== operation || (stream && this.#state === "closing"))
-      return stream?.close();
-    operation.stream = stream;
-    if (stream) return void this.#follow(id, operation, stream).catch((error) => this.#closeOnError(error));
-    // A response with no `data` is a request that was refused before it ran.
-    const refused = !body.startsWith('{"data":') && !("data" in Object(parseJson(body)));
-    await this.#deliver(id, { body, final: refused });
+    const served = await this.handler.serve(request, operation);
+    if ("stream" in served) {
+      const { stream } = served;
+      if (this.#operations.get(id) !== operation || this.#state === "closing") return stream.close();
+      operation.stream = stream;
+      return void this.#follow(id, operation, stream).catch((error) => this.#closeOnError(error));
+    }
+    if (this.#operations.get(id) !== operation) return;
+    await this.#deliver(id, served.answer);
     if (this.#operations.get(id) === operation) await this.#finish(id, `"type":"complete"`);
   }
 
@@ -210,8 +246,8 @@ export class SocketConnection {
   }
 
   #deliver(id: string, { body, final }: Delivery): Promise<void> {
-    if (!final) return this.#send(`{"id":${JSON.stringify(id)},"type":"next","payload":${body}}`);
-    const { errors } = parseJson(body) as { errors: { extensions?: { code?: string } }[] };
+    if (!final) return this.#writer.send(body, `{"id":${JSON.stringify(id)},"type":"next","payload":`, "}");
+    const { errors } = parseJson(String(body)) as { errors: { extensions?: { code?: string } }[] };
     this.#unauthenticated ||= errors[0]?.extensions?.code === "UNAUTHENTICATED";
     return this.#finish(id, `"type":"error","payload":${stringifyJson(errors)}`);
   }

@@ -1,9 +1,8 @@
 import { once } from "node:events";
 import { request } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
-import { resultMemory } from "../../../src/core/memory.js";
+import { clientMemory, resultMemory } from "../../../src/core/memory.js";
 import { CacheBudget } from "../../../src/graphql/cache-budget.js";
-import { bodyMemory } from "../../../src/server/http/body.js";
 import { largeRequests } from "../../../src/server/http/large-requests.js";
 import { serveShared } from "../../support/api.js";
 import { office, outcome, post } from "../identity/office.js";
@@ -79,14 +78,14 @@ test.each([
 });
 
 test("bodies that do not fit in memory together are shed, and the memory comes back", async () => {
-  shrink(bodyMemory, 3_000_000);
+  shrink(clientMemory, 3_000_000);
   const { api, hold } = await holding({});
   const release = await hold({ ...padded(2_000_000), query: "{ held }" });
   expect(await outcome(post(api, padded(2_000_000)))).toEqual(shed);
   expect(await outcome(post(api, small))).toEqual(served);
   await release();
   expect(await outcome(post(api, padded(2_000_000)))).toEqual(served);
-  expect(bodyMemory.usedBytes).toBe(0);
+  expect(clientMemory.usedBytes).toBe(0);
 });
 
 test("so are answers", async () => {
@@ -109,8 +108,8 @@ test("a request that is alone is not crowded out by its own answer", async () =>
 });
 
 test("answers that clients do not read cannot pile up", async () => {
-  shrink(bodyMemory, 40_000_000);
-  const { url } = await base.gateway.listen(0);
+  shrink(clientMemory, 40_000_000);
+  const { url } = await (await base.another({ limits: { stalledClientMs: 3_600_000 } })).gateway.listen(0);
   const query = `{ notice(id: 2) { ${Array.from({ length: 1000 }, (_, n) => `a${n}: body`)} } }`;
   const ask = async () => {
     const sent = request(url, {
@@ -124,7 +123,7 @@ test("answers that clients do not read cannot pile up", async () => {
   const second = (await ask()).resume();
   unread.destroy();
   expect([unread.statusCode, second.statusCode]).toEqual([200, 503]);
-  await expect.poll(() => bodyMemory.usedBytes).toBe(0);
+  await expect.poll(() => clientMemory.usedBytes).toBe(0);
 });
 
 test("a cache budget clears what was used longest ago, whoever holds it", () => {
