@@ -1,5 +1,6 @@
 import { baseline } from "./baseline.mjs";
 import { bulk } from "./bulk.mjs";
+import { clients } from "./clients.mjs";
 import { crowd } from "./crowd.mjs";
 import { cursor } from "./cursor.mjs";
 import { doubts } from "./doubts.mjs";
@@ -27,6 +28,7 @@ const bySection = {
   "Start-up and growth": [startup, doubts, cursor, rows],
   "MariaDB and SQLite": [mariadb, sqlite],
   "Requests past a limit": [limits],
+  "Many and slow clients": [clients],
   "Bulk writes and generated code": [bulk, generate],
   "Live queries and the soak": [live, soak],
   "Beside another build": [baseline],
