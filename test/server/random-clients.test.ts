@@ -33,7 +33,7 @@ describe.skipIf(noServer)("clients that connect, pipeline, stall and vanish at r
     ["plugins", 3, { plugins: [{}] }],
   ])("leave nothing behind on %s", async (_, seed, config) => {
     shrinkClientMemory(30_000_000);
-    const api = await base.another({ ...config, metrics: true, limits: { stalledClientMs: 3000 } });
+    const api = await base.another({ ...config, metrics: true, limits: { stalledClientMs: 1500 } });
     const { url } = await api.gateway.listen(0);
     const random = seeded(seed);
     const pick = (list) => list[random(list.length)];

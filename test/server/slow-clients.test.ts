@@ -3,7 +3,7 @@ import { text } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ClientAccount } from "../../src/core/client-account.js";
 import { clientMemory } from "../../src/core/memory.js";
-import { eventRequest, overEvents, transports } from "../api/live/subscribers.js";
+import { eventRequest, onSocket, socketClient, transports } from "../api/live/subscribers.js";
 import { answerOf, ask } from "../operations/watching.js";
 import { serveShared } from "../support/api.js";
 import { noServer } from "../support/database.js";
@@ -112,7 +112,7 @@ describe.skipIf(noServer)("slow clients", () => {
     await base.sql("update essay set body = ''");
     for (const { send } of clients) send(`subscription ${large}`);
     await expect.poll(async () => (await counters(url)).subscriptions).toBe(3);
-    const witness = overEvents(url, `subscription ${large}`);
+    const witness = onSocket(socketClient(url), `subscription ${large}`);
     await witness.data();
     await base.sql("update essay set body = repeat('x', 100000)");
     expect((await witness.data()).essay.a119).toHaveLength(100_000);
@@ -185,6 +185,27 @@ describe.skipIf(noServer)("slow clients", () => {
     await closed;
     await allReturnToZero(url);
     expect(await answerOf(url, "{ __typename }")).toEqual({ data: { __typename: "Query" } });
+  });
+
+  test("so is one whose request keeps waiting behind a subscription", async () => {
+    const { url } = await start({ limits: { stalledClientMs: 60 } });
+    const { socket, send } = await httpClient(url);
+    const closed = new Promise((resolve) => socket.resume().on("close", resolve));
+    send(`subscription ${essay(0)}`);
+    send(essay(0));
+    await closed;
+    await allReturnToZero(url);
+  });
+
+  test("clients that do not read GraphiQL's page hold one copy of it", async () => {
+    const { url } = await start();
+    const pageBytes = (await ask(url, undefined, { accept: "text/html" })).body.length;
+    for (let n = 0; n < 3; n++) {
+      const { socket } = await httpClient(url);
+      socket.write("GET /graphql HTTP/1.1\r\nhost: localhost\r\naccept: text/html\r\n\r\n");
+      await once(socket, "readable");
+    }
+    expect(Math.round((await counters(url)).clientBytes / pageBytes)).toBe(1);
   });
 
   test("server.keepAliveMs is how long an idle connection is kept", async () => {

@@ -44,6 +44,26 @@ function weightOf({ url = "", rawHeaders, headers }: IncomingMessage): number {
 
 const pipelinedBytes = new WeakMap<ClientAccount, number>();
 let allPipelinedBytes = 0;
+/** For each connection that is sending an event stream, what to call when a request waits behind it. */
+const onBlocked = new WeakMap<ClientAccount, () => void>();
+
+/**
+ * Treats a client as stalled while it has requests waiting behind this event stream, which may never end. They
+ * would keep their memory, and their unread bodies would keep Node from noticing that the client has left.
+ */
+export function watchForBlockedRequests(response: ServerResponse): void {
+  const account = accountOf(response);
+  let progressed: (() => void) | undefined;
+  const blocked = () => {
+    progressed ??= account.expectProgress();
+  };
+  if (pipelinedBytes.get(account)) blocked();
+  onBlocked.set(account, blocked);
+  response.once("close", () => {
+    if (onBlocked.get(account) === blocked) onBlocked.delete(account);
+    progressed?.();
+  });
+}
 
 /**
  * Calls `serve` when the responses before this one have been sent, or never if the client leaves first. A
@@ -68,6 +88,7 @@ export function awaitTurn(request: IncomingMessage, response: ServerResponse, se
     allPipelinedBytes += bytes;
   };
   count(weight);
+  onBlocked.get(account)?.();
   const stopListening = account.onClose(() => count(-weight));
   response.once("socket", () => {
     if (account.closed || request.socket.destroyed) return;

@@ -2,6 +2,7 @@ import type { ServerResponse } from "node:http";
 import type { ClientAccount } from "../../core/client-account.js";
 import type { ResultStream } from "../../live/mailbox.js";
 import { chunksOf } from "../http/chunks.js";
+import { watchForBlockedRequests } from "../http/connection.js";
 import { streamBegan } from "../http/replies.js";
 import { endResponse, ResponseWriter } from "../http/response-writer.js";
 
@@ -39,6 +40,7 @@ export function sendEvents(response: ServerResponse, stream: ResultStream, heade
   response.writeHead(200, eventHeaders(headers).flat());
   response.write(ping);
   response.emit(streamBegan);
+  watchForBlockedRequests(response);
   const writer = new ResponseWriter(response);
   const pinger = setInterval(() => {
     if (!writer.isWriting && !response.writableNeedDrain) response.write(ping);
