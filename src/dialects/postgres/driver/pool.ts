@@ -3,6 +3,7 @@ import { StartupError } from "../../../core/errors.js";
 import { RowCollector } from "../../../core/memory.js";
 import { afterHangUp, type RequestState } from "../../../core/request-state.js";
 import { timedOut, unreachable } from "../../common/errors.js";
+import { OutageDetector } from "../../common/outage-detector.js";
 import { refuseUnlessQuery } from "../../common/read-only.js";
 import {
   type ConnectionOptions,
@@ -15,7 +16,6 @@ import {
   type Transaction,
 } from "../../contract.js";
 import { isStalePlan, translateError, translateSettingError } from "./errors.js";
-import { OutageDetector } from "./outage-detector.js";
 import {
   connectionProblem,
   connectTimeoutSeconds,
