@@ -135,6 +135,8 @@ export class DatabaseError extends Error {
        * safe.
        */
       collided?: boolean;
+      /** A written row references a row that does not exist, and the database does not name the foreign key. */
+      missingParent?: boolean;
       /** The statement failed only because an earlier one had aborted its transaction. */
       collateral?: boolean;
       /** The database ran out of memory or space, which this very statement may have used up. */

@@ -124,10 +124,8 @@ function explainViolation(error: DatabaseError, model: Model, writes: Statement[
           : `No partition of ${type} accepts this row.`,
       );
   }
-  const relation = table?.relations.find(
-    ({ owning, hops: [hop] }) =>
-      owning && hop.from.length === columns.length && hop.from.every((each) => columns.includes(each)),
-  );
+  if (error.facts.missingParent && writes) return explainUnnamedKey(error, writes.table);
+  const relation = relationFrom(table, columns);
   if (
     writes &&
     (writes.statement === "delete" || (writes.statement === "update" && table !== writes.table))
@@ -141,4 +139,26 @@ function explainViolation(error: DatabaseError, model: Model, writes: Statement[
     );
   }
   return fail(`${type}.${listed} points at no existing ${relation?.target.types.row ?? "row"}.`);
+}
+
+const relationFrom = (table: Table | undefined, columns: readonly Column[]) =>
+  table?.relations.find(
+    ({ owning, hops: [hop] }) =>
+      owning && hop.from.length === columns.length && hop.from.every((each) => columns.includes(each)),
+  );
+
+/** The database has not said which foreign key failed, so the message lists each that the table has. */
+function explainUnnamedKey(error: DatabaseError, table: Table): RequestError {
+  const type = table.types.row;
+  const keys = table.catalog.foreignKeys.map((key) =>
+    key.columns.flatMap((name) => table.columns.find((column) => column.name === name) ?? []),
+  );
+  const names = keys.map((columns) => fieldsOf(columns).join(" and ")).filter(Boolean);
+  const subject = names.map((name) => `${type}.${name}`).join(" or ") || `This ${type}`;
+  const parent = keys.length === 1 ? relationFrom(table, keys.flat())?.target.types.row : undefined;
+  return new RequestError(error.code, {
+    message: `${subject} points at no existing ${parent ?? "row"}.`,
+    fields: fieldsOf([...new Set(keys.flat())]),
+    cause: error,
+  });
 }
