@@ -8,9 +8,18 @@ import { DatabaseError } from "../../contract.js";
 const special = /['\\\0]/;
 const escapes: Record<string, string> = { "'": "''", "\\": "\\\\", "\0": "\\0" };
 
-/** A quote is doubled, so that the text cannot end early under any sql_mode. */
+/**
+ * In GBK, Big5 and Shift JIS a backslash can be the second byte of a character. Adjacent literals are joined, so
+ * after a non-ASCII character the backslash goes into a new one.
+ */
+function escapeAt(character: string, at: number, text: string): string {
+  const restart = character !== "'" && text.charCodeAt(at - 1) > 0x7f;
+  return (restart ? "' '" : "") + escapes[character];
+}
+
+/** A quote is doubled, so that the text cannot end early under any sql_mode or character set. */
 export function quoteText(text: string): string {
-  return `'${special.test(text) ? text.replace(/['\\\0]/g, (each) => escapes[each] as string) : text}'`;
+  return `'${special.test(text) ? text.replace(/['\\\0]/g, escapeAt) : text}'`;
 }
 
 /** A placeholder after `start` takes a packed list, and the SQL from there to `end` is repeated for each item. */
