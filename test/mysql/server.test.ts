@@ -228,7 +228,7 @@ test("start-up says why it cannot connect, and shows no password", async () => {
     await failure(`${server.url}nowhere`),
     await failure(url.replace(/:\d+\//, `:${await freePort()}/`)),
     await failure(url.replace(password, "hunter2/x")),
-    await failure(`${url}?sslmode=require`),
+    await failure(`${url}?ssl-mod=REQUIRED`),
     await failure(`${url}?ssl-mode=VERIFY_IDENTITY`),
     await failure(`${url}?ssl-mode=VERIFY_CA`),
     await failure(server.url),
@@ -241,7 +241,7 @@ test("start-up says why it cannot connect, and shows no password", async () => {
       "percent-encode",
       "ssl-mode",
       "needs a host name",
-      byDatabase({ mariadb: "Cannot connect", mysql: "certificate" }),
+      "needs ssl-ca",
       "names no database",
     ].map((part) => expect.stringContaining(part)),
   );

@@ -1,4 +1,5 @@
 import { TestRunner } from "vitest";
+import { findMysqlClient } from "./programs.js";
 
 /** The database under test: "postgres", "pglite", "mariadb", "mysql" or "sqlite". */
 export const target = process.env.TEST_TARGET;
@@ -47,6 +48,7 @@ const capabilities = {
   "changing a column's type": [...postgres, ...mysql],
   "deferred foreign keys": [...postgres, "sqlite"],
   "references checked after the statement": [...postgres, "sqlite"],
+  "MySQL's client": findMysqlClient() ? mysql : [],
   "partial indexes": [...postgres, "sqlite"],
   "expression indexes": [...postgres, "mysql", "sqlite"],
   "a uuid type": [...postgres, "mariadb", "sqlite"],

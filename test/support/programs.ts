@@ -37,6 +37,12 @@ export function findMysql() {
   return folderOf(["mysqld"], "ROWGATE_MYSQL_BIN", folders);
 }
 
+/** The `mysql` program beside MySQL's server. MariaDB's has other options. */
+export function findMysqlClient() {
+  const folder = findMysql();
+  return folder && existsSync(join(folder, "mysql")) ? join(folder, "mysql") : undefined;
+}
+
 export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");

@@ -1,17 +1,31 @@
 import type { Connection, FieldPacket, ResultSetHeader, TypeCastField } from "mysql2";
-import { RowCollector } from "../../../core/memory.js";
+import { RowCollector, tooManyBytes } from "../../../core/memory.js";
 import { afterHangUp, type RequestState } from "../../../core/request-state.js";
 import { connectionLost, timedOut } from "../../common/errors.js";
 import { DatabaseError, type InsertResult, type Row, type Session } from "../../contract.js";
-import { translateError } from "./errors.js";
+import { codeOf, failedOver, isReadOnlyServer, lossOfService, translateError } from "./errors.js";
 import { interpolate } from "./placeholders.js";
 
-/** What the first connection finds out about the server. */
-export interface ServerInfo {
+/** What a pool's connections share. */
+export interface Server {
   mariadb: boolean;
-  maxPacketBytes: number;
+  version: string;
+  /** Counts the statements that the server has answered. */
+  answers: number;
   /** Interrupts the statement that a connection is running. */
-  interrupt(threadId: number): void;
+  interrupt(connection: MysqlConnection): void;
+  /** Logs the server's own reason for a loss of service. */
+  report(reason: string, state?: string): void;
+  /** The server has refused a write because it is read-only. */
+  refusedWrite(connection: MysqlConnection): void;
+}
+
+/** What a connection finds out when it is configured. After a failover, the next one may find otherwise. */
+export interface SessionFacts {
+  /** Differs between servers that share a host name. */
+  identity: string;
+  writable: boolean;
+  maxPacketBytes: number;
 }
 
 export interface Result extends InsertResult {
@@ -37,32 +51,77 @@ export const keepText = (field: TypeCastField) =>
 export const holdsBytes = (field: FieldPacket) =>
   field.characterSet === binary && bytesTypes.has(field.columnType ?? 0);
 
+export function destroy(driver: Connection): void {
+  driver.destroy();
+  // The driver only closes its own half, and a server that has stopped answering never closes the other.
+  (driver as { stream?: { destroy(): void } }).stream?.destroy();
+}
+
+/** The driver closes the connection on a row that is longer than its packet limit, or than a string can be. */
+const rowTooLarge = ["ER_NET_PACKET_TOO_LARGE", "ERR_STRING_TOO_LONG"];
+const noBackslashEscapes = 0x200;
+const setsCharset = /^\s*set\b.*\b(names|charset|character set|character_set_client)\b/is;
+
+/** Whether a statement's reply says that the server now reads quoted text differently from how it is written. */
+function changesQuoting(text: string, header: ResultSetHeader): boolean {
+  const { stateChanges } = header as { stateChanges?: { systemVariables?: Record<string, string> } };
+  const charset = stateChanges?.systemVariables?.character_set_client;
+  // A server or a proxy may not report changes, and then only the statement's text can tell.
+  const recoded = charset ? charset !== "utf8mb4" : setsCharset.test(text);
+  return recoded || (header.serverStatus & noBackslashEscapes) !== 0;
+}
+
+const quotingChanged = () =>
+  new DatabaseError(
+    "INTERNAL",
+    "An earlier statement changed the session's character set or backslash escapes.",
+  );
+
 /** One connection, which runs one statement at a time and within a time limit. */
 export class MysqlConnection implements Session {
   /** The connection must not be used again. */
   broken = false;
   zone = "+00:00";
-  /** When the session's time zone must be set again, or 0 for a connection that has not been configured. */
+  /** When the session's time zone must be set again. */
   zoneExpiresAt = 0;
-  #lost = false;
+  /** Undefined until the connection has been configured. */
+  session?: SessionFacts;
+  /** Why no more statements can be sent. */
+  #refusal?: Error;
   /** Fails the running statement. */
   #failRunning?: (error: DatabaseError) => void;
 
   constructor(
     readonly driver: Connection,
-    private readonly server: ServerInfo,
-    private readonly limits: { statementTimeoutMs: number; maxResponseBytes?: number },
-  ) {}
+    private readonly server: Server,
+    readonly limits: { statementTimeoutMs: number; maxResponseBytes?: number },
+    private readonly onLost: () => void,
+  ) {
+    driver.on("error", (error) => this.markLost(codeOf(error))).on("end", () => this.markLost());
+  }
 
   /** Records that the connection has ended, and fails the running statement. */
   markLost(state?: string): void {
-    this.broken = this.#lost = true;
+    this.broken = true;
+    this.#refusal ??= new DatabaseError("UNAVAILABLE", "The connection to the database was lost.");
     this.#failRunning?.(connectionLost(state));
+    this.onLost();
+  }
+
+  /** Tells the server that the session is over, and closes the connection. */
+  async end(): Promise<void> {
+    await new Promise((resolve) => this.driver.end(resolve));
+    this.markLost();
+  }
+
+  destroy(): void {
+    this.markLost();
+    destroy(this.driver);
   }
 
   run(text: string, parameters: Row = [], requestState?: RequestState, commits = false): Promise<Result> {
     return new Promise((resolve, reject) => {
-      if (this.#lost) throw new DatabaseError("UNAVAILABLE", "The connection to the database was lost.");
+      if (this.#refusal) throw this.#refusal;
       const statement = this.#checkLength(interpolate(text, parameters));
       const collector = commits ? undefined : new RowCollector<Row>(this.limits.maxResponseBytes ?? Infinity);
       const writtenRows: Row[] = [];
@@ -75,7 +134,7 @@ export class MysqlConnection implements Session {
         if (interrupted || this.#failRunning !== settle) return;
         // The KILL could arrive late and hit the connection's next statement, so the connection is not reused.
         interrupted = this.broken = true;
-        this.server.interrupt(this.driver.threadId);
+        this.server.interrupt(this);
         clearTimeout(timer);
         timer = setTimeout(() => this.markLost("QUERY_TIMEOUT"), answerAfterInterruptMs);
       };
@@ -93,6 +152,18 @@ export class MysqlConnection implements Session {
         unwatch?.();
         collector?.end();
         this.broken ||= !!error?.facts.inFlight;
+        const { maxResponseBytes } = this.limits;
+        if (
+          collector &&
+          maxResponseBytes &&
+          error?.facts.inFlight &&
+          rowTooLarge.includes(error.facts.state ?? "")
+        )
+          this.#refusal = collector.failure = tooManyBytes(maxResponseBytes);
+        if (header && this.session && changesQuoting(text, header)) {
+          this.broken = true;
+          this.#refusal ??= quotingChanged();
+        }
         // An interrupted function such as SLEEP returns a value in place of an error.
         const failure = collector?.failure ?? error ?? (interrupted && !commits && timedOut());
         if (failure) return reject(failure);
@@ -120,9 +191,21 @@ export class MysqlConnection implements Session {
           if (!collector) writtenRows.push(row);
           else if (!collector.add(row)) interrupt();
         })
-        .on("error", (thrown) => settle(translateError(thrown, this.server.mariadb)))
-        .on("end", () => settle());
+        .on("error", (thrown) => settle(this.#failure(thrown)))
+        .on("end", () => {
+          this.server.answers++;
+          settle();
+        });
     });
+  }
+
+  #failure(thrown: unknown): DatabaseError {
+    const error = translateError(thrown, this.server.mariadb);
+    const reason = lossOfService(thrown);
+    if (reason) this.server.report(reason, error.facts.state);
+    if (!isReadOnlyServer(thrown)) return error;
+    this.server.refusedWrite(this);
+    return this.session?.writable ? failedOver(error.facts.state) : error;
   }
 
   /**
@@ -130,11 +213,12 @@ export class MysqlConnection implements Session {
    * connection.
    */
   #checkLength(statement: string): string {
-    const maxBytes = this.server.maxPacketBytes - 16;
+    const maxPacketBytes = this.session?.maxPacketBytes ?? Infinity;
+    const maxBytes = maxPacketBytes - 16;
     if (statement.length * 3 < maxBytes || Buffer.byteLength(statement) < maxBytes) return statement;
     throw new DatabaseError(
       "LIMIT_EXCEEDED",
-      `The statement is longer than the database's max_allowed_packet of ${this.server.maxPacketBytes} bytes.`,
+      `The statement is longer than the database's max_allowed_packet of ${maxPacketBytes} bytes.`,
       { hint: "Send less at once, or raise that setting." },
     );
   }

@@ -21,12 +21,13 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
       "database.pooler is for PostgreSQL. On MySQL and MariaDB, each connection must keep its session's settings.",
     );
   }
-  const pool = new Pool(address, options);
-  const version = await pool.readServerVersion().catch(async (error) => {
+  for (const message of address.notices) options.log?.({ type: "notice", message });
+  const pool = new Pool(address, { ...options, ...address.pool });
+  await pool.identifyServer().catch(async (error) => {
     await pool.close();
     throw error;
   });
-  const { mariadb } = pool.server;
+  const { mariadb, version } = pool.server;
   const product = mariadb ? "MariaDB" : "MySQL";
   if (version.localeCompare(minimumVersions[product], "en", { numeric: true }) < 0) {
     await pool.close();
@@ -52,9 +53,7 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
     async introspect(schemas, functions) {
       // The statement timeout is meant for clients' requests, so the catalog is read with no time limit.
       const connection = await pool.dedicatedConnection();
-      return introspect(connection, mariadb, schemas, functions).finally(() =>
-        connection.driver.end(() => {}),
-      );
+      return introspect(connection, mariadb, schemas, functions).finally(() => void connection.end());
     },
     transaction: (mode, work) =>
       pool.use((connection) =>
@@ -62,7 +61,7 @@ export async function openMysql(url: string, options: ConnectionOptions): Promis
       ),
     pingOutsidePool: (timeoutMs) => pingOutsidePool(pool, timeoutMs),
     async lease(count) {
-      leaseConnection?.driver.destroy();
+      leaseConnection?.destroy();
       leaseConnection = await pool.dedicatedConnection();
       return takeLease(leaseConnection, count);
     },

@@ -42,14 +42,45 @@ const badValues: Record<number, string> = {
 };
 const otherBadValues = [1300, 1411, 1416, 1977, 3037, 3140, 3157, 3548, 3616, 3617, 3643, 3854, 3988];
 const denied = [1044, 1142, 1143, 1227, 1345, 1370];
-const readOnly = [1036, 1290, 1792, 1836];
+const readOnly = [1036, 1290, 1792, 1836, 1874];
 const interrupted = [1205, 1317, 1969, 3024];
 const collided = [1020, 1180, 1213, 3101];
 const connectionEnded = [1053, 1152, 1184, 1927, 3169, 4031];
 const tooLarge = [1116, 1117, 1118, 1153, 1301, 1436, 1473];
 const exhausted = [1021, 1037, 1038, 1041, 1114, 1206, 1226];
+/** These report any error of the operating system, by its number. 28 is a full disk. */
+const fileErrors = [3, 1004, 1005, 1026, 1030];
 
-export const unreachable = (error: unknown) => errors.unreachable((error as DriverError).code);
+const isExhausted = (errno: number, message: string) =>
+  exhausted.includes(errno) || (fileErrors.includes(errno) && /\b(error|errno|Errcode):? 28\b/.test(message));
+
+/** The driver's code for an error, before or after it was translated. */
+export const codeOf = (error: unknown) =>
+  error instanceof DatabaseError ? error.facts.state : (error as DriverError | undefined)?.code;
+
+export const unreachable = (error: unknown) => errors.unreachable(codeOf(error));
+
+/** The server has become read-only since the connection was opened, so a new connection may reach the writer. */
+export const failedOver = (state?: string) =>
+  new DatabaseError("UNAVAILABLE", "The database has become read-only, and the operation was undone.", {
+    state,
+    collided: true,
+    hint: "Send it again.",
+  });
+
+/** Whether the whole server is read-only, and not only a table or a transaction. */
+export function isReadOnlyServer(thrown: unknown): boolean {
+  const { errno, sqlMessage = "" } = thrown as DriverError;
+  return errno === 1836 || errno === 1874 || (errno === 1290 && /read.only/.test(sqlMessage));
+}
+
+/** The server's message, if the error concerns the server and not the statement. None of these quotes a value. */
+export function lossOfService(thrown: unknown): string | undefined {
+  const { errno = 0, sqlMessage = "" } = thrown as DriverError;
+  const isLoss =
+    isExhausted(errno, sqlMessage) || connectionEnded.includes(errno) || isReadOnlyServer(thrown);
+  return isLoss ? sqlMessage : undefined;
+}
 
 function columnIn(message: string): string | undefined {
   const [, plain, , qualified] = columnName.exec(message.replace("doesn't", "does not")) ?? [];
@@ -65,7 +96,9 @@ function violation(errno: number, message: string, state: string): DatabaseError
       const [, key, constraint] = /^Duplicate entry '(.*)' for key '(.*)'$/s.exec(message) ?? [];
       return of("UNIQUE_VIOLATION", "A unique key was violated.", { key, constraint });
     }
+    // MySQL 8.0 sends these two, which name no key, to a user who has only some privileges on the database.
     case 1216:
+      return of("FOREIGN_KEY_VIOLATION", message, { missingParent: true });
     case 1217:
     case 1451:
     case 1452: {
@@ -142,21 +175,32 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   if (denied.includes(errno)) return errors.notAllowed(state);
   if (readOnly.includes(errno)) return readOnlyRefusal(state);
   if (tooLarge.includes(errno)) return errors.limitExceeded(message, state);
-  if (exhausted.includes(errno)) return errors.outOfResources(state);
+  if (isExhausted(errno, message)) return errors.outOfResources(state);
   // A syntax error quotes the rest of the statement, with its values.
   return new DatabaseError("INTERNAL", message.replace(/(near '[^'\n]*).*/s, "$1…'"), { state });
 }
 
-/** Why the first connection failed, for the start-up message. */
-export function connectionProblem(error: unknown, timeoutSeconds: number): string {
-  switch ((error as DriverError).code) {
+/** Why a connection could not be opened, for the start-up message and the log. */
+export function connectionProblem(error: unknown, timeoutMs: number): string {
+  const { code, errno } = error as DriverError;
+  const problem = errors.networkProblem(error);
+  if (errno === 3159) return `${problem}. Use ssl-mode=REQUIRED or stronger in the URL`;
+  switch (code) {
     case "ETIMEDOUT":
-      return `there was no answer within ${timeoutSeconds} seconds (is it a MySQL or MariaDB server?)`;
+      return `there was no answer within ${timeoutMs / 1000} seconds (is it a MySQL or MariaDB server?)`;
     case "PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED":
       return "the password cannot be sent safely. Add ?ssl-mode=VERIFY_IDENTITY to the URL, or on a network that you trust ?get-server-public-key=true";
+    case "MYSQL_CLEAR_PASSWORD_NOT_ENABLED":
+      return "the account's login sends the password as it is, which needs ssl-mode=VERIFY_IDENTITY or VERIFY_CA in the URL";
+    case "HANDSHAKE_NO_SSL_SUPPORT":
+      return "the URL requires TLS, and the server does not offer it";
+    case "HANDSHAKE_SSL_ERROR":
+      return /self.signed|unable to (verify|get)/.test(problem)
+        ? `${problem}. Name the authority that signed the server's certificate with ssl-ca=FILE in the URL`
+        : problem;
     case "PROTOCOL_CONNECTION_LOST":
       return "what answers there closed the connection or is not MySQL or MariaDB";
     default:
-      return errors.networkProblem(error);
+      return problem;
   }
 }

@@ -10,7 +10,7 @@ const tooManyConnections =
 /** Resolves if the server accepts and sets up a new connection within `timeoutMs`. */
 export async function pingOutsidePool(pool: Pool, timeoutMs: number): Promise<void> {
   const answered = pool.dedicatedConnection().then(
-    ({ driver }) => driver.end(() => {}),
+    (connection) => void connection.end(),
     (error: DatabaseError) => {
       if (!tooManyConnections.test(error.facts?.state ?? "")) throw error;
     },

@@ -1,171 +1,228 @@
-import mysql, { type Connection, type PoolConnection } from "mysql2";
-import { StartupError } from "../../../core/errors.js";
+import type { Connection } from "mysql2";
+import { messageOf, StartupError } from "../../../core/errors.js";
+import { Semaphore, type WaitLimit } from "../../../core/semaphore.js";
 import { withTimeout } from "../../../core/timeout.js";
 import { alreadyClosed, poolExhausted } from "../../common/errors.js";
-import { type ConnectionOptions, DatabaseError } from "../../contract.js";
-import { keepText, MysqlConnection, type ServerInfo } from "./connection.js";
-import { connectionProblem, unreachable } from "./errors.js";
-import { configure, followServerZone } from "./session-settings.js";
-import type { Address } from "./url.js";
+import { OutageDetector } from "../../common/outage-detector.js";
+import { OutageLog } from "../../common/outage-log.js";
+import type { ConnectionOptions } from "../../contract.js";
+import { MysqlConnection, type Server } from "./connection.js";
+import { Connector } from "./connector.js";
+import { codeOf, connectionProblem, unreachable } from "./errors.js";
+import { configure, followServerZone, identityOf, SettingsNotKept } from "./session-settings.js";
+import { type Address, noTimeoutMs } from "./url.js";
 
-const connectTimeoutSeconds = 10;
 const closeTimeoutMs = 5000;
-const noTimeoutMs = 2 ** 30;
+/** On a server that stays read-only, refused writes replace the pool's connections at most this often. */
+const retireEveryMs = 1000;
 
-/** The driver's pool, with each connection set up and a limit on the wait for one. */
+/**
+ * A pool of configured connections. The driver's own pool cannot give each connection a new password or its own
+ * choice of TLS.
+ */
 export class Pool {
-  readonly server: ServerInfo = {
+  readonly server: Server = {
     mariadb: false,
-    maxPacketBytes: Infinity,
-    interrupt: (threadId) => void this.#interrupt(threadId).catch(() => {}),
+    version: "",
+    answers: 0,
+    interrupt: (connection) => void this.#interrupt(connection),
+    report: (reason, state) => this.#log.report(reason, state),
+    refusedWrite: (connection) => this.#retireConnections(connection),
   };
-  readonly #driverOptions: mysql.ConnectionOptions;
-  readonly #pool: mysql.Pool;
-  readonly #connections = new WeakMap<PoolConnection, MysqlConnection>();
-  readonly #open = new Map<Connection, MysqlConnection>();
-  /** The driver never answers for a connection that is destroyed while it opens, so `close` does. */
-  readonly #opening = new Set<(error: DatabaseError) => void>();
+  readonly #connector: Connector;
+  readonly #permits: Semaphore;
+  readonly #waitLimit: WaitLimit;
+  readonly #log: OutageLog;
+  readonly #outage: OutageDetector;
+  /** Every connection, whether idle, in use or dedicated. */
+  readonly #open = new Set<MysqlConnection>();
+  readonly #pooled = new Set<MysqlConnection>();
+  readonly #idle: MysqlConnection[] = [];
+  #retiredAt = 0;
   #closed = false;
 
   constructor(
     private readonly address: Address,
     private readonly options: ConnectionOptions,
   ) {
-    this.#driverOptions = {
-      ...address.options,
-      charset: "utf8mb4",
-      connectTimeout: connectTimeoutSeconds * 1000,
-      connectAttributes: { program_name: "rowgate" },
-      // With FOUND_ROWS, an update counts the rows that it matched, though it may have changed none.
-      flags: ["FOUND_ROWS", "-LOCAL_FILES"],
-      enableKeepAlive: true,
-      rowsAsArray: true,
-      typeCast: keepText,
-      supportBigNumbers: true,
-      trace: false,
-    };
-    this.#pool = mysql.createPool({ ...this.#driverOptions, connectionLimit: options.poolSize });
+    const { poolSize, statementTimeoutMs, poolWaitMs = statementTimeoutMs, log } = options;
+    const name = `The database at ${address.place}`;
+    this.#connector = new Connector(address, options);
+    this.#permits = new Semaphore(poolSize);
+    this.#waitLimit = { ms: Math.min(poolWaitMs, noTimeoutMs), error: poolExhausted };
+    this.#log = new OutageLog(name, log);
+    this.#outage = new OutageDetector(
+      async () => (await this.#connect(noTimeoutMs)).end(),
+      (down) =>
+        log?.({ type: "notice", message: `${name} ${down ? "cannot be reached" : "answers again"}.` }),
+    );
   }
 
-  /** Makes the first connection, fills in `server`, and returns the server's version. */
-  async readServerVersion(): Promise<string> {
+  /** Makes the first connection, and fills in the server's product and version. */
+  async identifyServer(): Promise<void> {
+    const { place, options } = this.address;
     try {
-      const connection = await this.#connect(connectTimeoutSeconds * 1000);
-      const [row] = await connection.run("select version(), @@max_allowed_packet");
-      connection.driver.end(() => {});
+      const connection = this.#adopt(await this.#connector.open(), options.connectTimeout);
+      const [row] = await connection.run("select version()");
+      connection.end();
       const version = row?.[0] ?? "";
-      Object.assign(this.server, { mariadb: /mariadb/i.test(version), maxPacketBytes: Number(row?.[1]) });
-      return version;
+      Object.assign(this.server, { mariadb: /mariadb/i.test(version), version });
     } catch (error) {
-      const problem = connectionProblem(error, connectTimeoutSeconds);
-      throw new StartupError(`Cannot connect to MySQL or MariaDB at ${this.address.place}: ${problem}.`);
+      const problem = connectionProblem(error, options.connectTimeout);
+      throw new StartupError(`Cannot connect to MySQL or MariaDB at ${place}: ${problem}.`);
     }
   }
 
   /** A connection outside the pool, with no time limit. The caller ends it. */
   async dedicatedConnection(): Promise<MysqlConnection> {
-    const connection = await this.#connect(noTimeoutMs).catch((error) => Promise.reject(unreachable(error)));
-    return this.#setUp(connection, noTimeoutMs);
+    return this.#setUp(await this.#connect(noTimeoutMs));
   }
 
   async use<T>(work: (connection: MysqlConnection) => Promise<T>): Promise<T> {
-    let connection = await this.#take();
-    if (connection.zoneExpiresAt <= Date.now())
-      connection = await this.#setUp(connection, this.options.statementTimeoutMs);
+    this.#refuseIfUnavailable();
+    const waiting = this.#permits.acquire(1, this.#waitLimit);
+    const waitedMs = waiting ? await this.#waitFor(waiting) : 0;
+    let connection = this.#takeIdle();
+    if (!connection || connection.zoneExpiresAt <= Date.now())
+      connection = await this.#prepare(connection, this.#waitLimit.ms - waitedMs);
     try {
       return await work(connection);
     } finally {
-      if (connection.broken) this.#drop(connection.driver);
-      else (connection.driver as PoolConnection).release();
+      this.#release(connection);
     }
   }
 
   /** Waits up to `closeTimeoutMs` for running statements, then destroys the remaining connections. */
   async close(): Promise<void> {
-    const ended = new Promise((resolve) => this.#pool.end(resolve));
-    await withTimeout(closeTimeoutMs, ended, () => undefined);
+    if (this.#closed) return;
     this.#closed = true;
-    for (const fail of this.#opening) fail(alreadyClosed());
-    for (const driver of this.#open.keys()) this.#drop(driver);
+    this.#outage.close();
+    const drained = this.#permits.acquire(this.options.poolSize);
+    if (drained) await withTimeout(closeTimeoutMs, drained, () => undefined);
+    this.#connector.close();
+    // A server logs each connection that closes without saying so.
+    const ended = this.#idle.splice(0).map((connection) => connection.end());
+    await withTimeout<unknown>(closeTimeoutMs, Promise.all(ended), () => undefined);
+    for (const connection of this.#open) connection.destroy();
   }
 
-  #take(): Promise<MysqlConnection> {
-    const { statementTimeoutMs, poolWaitMs = statementTimeoutMs } = this.options;
-    return new Promise((resolve, reject) => {
-      let waiting = true;
-      const timer = setTimeout(
-        () => {
-          waiting = false;
-          reject(poolExhausted());
-        },
-        Math.min(poolWaitMs, noTimeoutMs),
+  #refuseIfUnavailable(): void {
+    if (this.#closed) throw alreadyClosed();
+    if (this.#outage.down) throw unreachable(undefined);
+  }
+
+  /** Returns how long the wait for the permit took. */
+  async #waitFor(permit: Promise<void>): Promise<number> {
+    const startedAt = performance.now();
+    await permit;
+    try {
+      this.#refuseIfUnavailable();
+    } catch (error) {
+      this.#permits.release();
+      throw error;
+    }
+    return performance.now() - startedAt;
+  }
+
+  #takeIdle(): MysqlConnection | undefined {
+    for (let connection = this.#idle.pop(); connection; connection = this.#idle.pop()) {
+      if (!connection.broken) return connection;
+      connection.destroy();
+    }
+    return undefined;
+  }
+
+  /**
+   * Sets up a connection, or a new one, for a caller that holds a permit. If it fails or takes over `waitMs`, the
+   * permit is released here.
+   */
+  #prepare(idle: MysqlConnection | undefined, waitMs: number): Promise<MysqlConnection> {
+    const ready = (async () => {
+      const connection = idle ?? (await this.#connect(this.options.statementTimeoutMs));
+      this.#pooled.add(connection);
+      return this.#setUp(connection);
+    })();
+    ready.catch(() => this.#permits.release());
+    return withTimeout(Math.max(waitMs, 1), ready, () => {
+      ready.then(
+        (connection) => this.#release(connection),
+        () => {},
       );
-      this.#pool.getConnection((error, driver) => {
-        clearTimeout(timer);
-        if (error) return reject(unreachable(error));
-        if (!waiting) return driver.release();
-        let connection = this.#connections.get(driver);
-        if (!connection) {
-          connection = this.#adopt(driver, statementTimeoutMs);
-          this.#connections.set(driver, connection);
-        }
-        resolve(connection);
-      });
+      throw poolExhausted();
     });
   }
 
-  async #setUp(connection: MysqlConnection, timeoutMs: number): Promise<MysqlConnection> {
+  #release(connection: MysqlConnection): void {
+    if (connection.broken) connection.destroy();
+    else this.#idle.push(connection);
+    this.#permits.release();
+  }
+
+  async #setUp(connection: MysqlConnection): Promise<MysqlConnection> {
     try {
-      if (connection.zoneExpiresAt === 0)
-        await configure(connection, this.server.mariadb, timeoutMs, this.options.readOnly);
-      await followServerZone(connection);
+      if (connection.session) await followServerZone(connection);
+      else await configure(connection, this.server, this.options.readOnly);
       return connection;
     } catch (error) {
-      this.#drop(connection.driver);
+      connection.destroy();
+      this.#log.report(`a connection could not be set up: ${messageOf(error)}`);
       // The caller's own statement was never sent.
-      throw error instanceof DatabaseError && error.facts.inFlight ? unreachable(error) : error;
+      throw error instanceof SettingsNotKept ? error : unreachable(error);
     }
   }
 
-  #connect(timeoutMs: number): Promise<MysqlConnection> {
-    return new Promise((resolve, reject) => {
+  async #connect(timeoutMs: number): Promise<MysqlConnection> {
+    const { answers } = this.server;
+    try {
+      return this.#adopt(await this.#connector.open(), timeoutMs);
+    } catch (error) {
       if (this.#closed) throw alreadyClosed();
-      const driver = mysql.createConnection(this.#driverOptions);
-      const connection = this.#adopt(driver, timeoutMs);
-      this.#opening.add(reject);
-      driver.connect((error) => {
-        this.#opening.delete(reject);
-        if (!error) return resolve(connection);
-        this.#drop(driver);
-        reject(error);
-      });
-    });
+      this.#log.report(connectionProblem(error, this.address.options.connectTimeout), codeOf(error));
+      // A server that refuses new connections, as after a change of password, may still serve the open ones.
+      const silent = codeOf(error) === "ETIMEDOUT" && this.server.answers === answers;
+      if (silent) for (const connection of this.#idle.splice(0)) connection.destroy();
+      if (silent || this.#pooled.size === 0) void this.#outage.suspect();
+      throw unreachable(error);
+    }
   }
 
   #adopt(driver: Connection, timeoutMs: number): MysqlConnection {
-    const connection = new MysqlConnection(driver, this.server, {
+    const limits = {
       statementTimeoutMs: timeoutMs,
       maxResponseBytes: timeoutMs === noTimeoutMs ? undefined : this.options.maxResponseBytes,
-    });
-    const gone = (error?: { code?: string }) => {
-      connection.markLost(error?.code);
-      this.#open.delete(driver);
     };
-    this.#open.set(driver, connection);
-    driver.on("error", gone).on("end", gone);
+    const connection = new MysqlConnection(driver, this.server, limits, () => {
+      this.#open.delete(connection);
+      this.#pooled.delete(connection);
+    });
+    this.#open.add(connection);
     return connection;
   }
 
-  #drop(driver: Connection): void {
-    this.#open.get(driver)?.markLost();
-    this.#open.delete(driver);
-    driver.destroy();
-    // The driver only closes its own half, and a server that has stopped answering never closes the other.
-    (driver as { stream?: { destroy(): void } }).stream?.destroy();
+  /**
+   * After a failover the host name leads to the new writer, but open connections stay on the old one. That
+   * includes the connection that holds a snowflake node, whose lock the new writer does not know.
+   */
+  #retireConnections(refused: MysqlConnection): void {
+    if (refused.broken) return;
+    refused.broken = true;
+    if (!refused.session?.writable && Date.now() < this.#retiredAt + retireEveryMs) return;
+    this.#retiredAt = Date.now();
+    for (const connection of this.#open) connection.broken = true;
+    for (const connection of this.#idle.splice(0)) void connection.end();
   }
 
-  async #interrupt(threadId: number): Promise<void> {
-    const { driver } = await this.#connect(noTimeoutMs);
-    driver.query(`kill query ${threadId}`, () => driver.end(() => {}));
+  async #interrupt(target: MysqlConnection): Promise<void> {
+    let connection: MysqlConnection | undefined;
+    try {
+      connection = await this.#connect(noTimeoutMs);
+      // The host name may now lead to another server, where the same id belongs to someone else.
+      if ((await identityOf(connection)) === target.session?.identity)
+        await connection.run(`kill query ${target.driver.threadId}`);
+    } catch (error) {
+      if (codeOf(error) === "ETIMEDOUT") target.markLost("QUERY_TIMEOUT");
+    } finally {
+      void connection?.end();
+    }
   }
 }

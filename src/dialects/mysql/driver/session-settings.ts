@@ -1,4 +1,5 @@
-import type { MysqlConnection } from "./connection.js";
+import { DatabaseError } from "../../contract.js";
+import type { MysqlConnection, Server } from "./connection.js";
 
 /** Time zone offsets change only on a quarter-hour. */
 const quarterHourMs = 15 * 60_000;
@@ -13,39 +14,130 @@ const modes = "STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,ERROR_FOR_DIVISION_BY_ZER
 /** MySQL and MariaDB both have this collation, and it distinguishes emoji. */
 export const sessionCollation = "utf8mb4_unicode_520_ci";
 
-/** Gives a new connection the settings that the SQL and the codecs rely on. */
+const identitySql = "concat_ws(' ', @@hostname, @@port, @@server_id)";
+
+interface Setting {
+  variable: string;
+  /** What follows SET. */
+  assignment: string;
+  isKept(value: string): boolean;
+  /** Without it, values would be changed or writes lost. */
+  essential?: boolean;
+}
+
+/** A proxy has accepted an essential setting without passing it on. */
+export class SettingsNotKept extends DatabaseError {
+  constructor(names: string) {
+    super(
+      "UNAVAILABLE",
+      `The session does not keep its ${names}, so values could be changed. Connect to the server itself, or through a proxy that keeps session settings.`,
+    );
+  }
+}
+
+const normalized = (value: string) =>
+  value
+    .replace(/^ON$/, "1")
+    .replace(/^(OFF|NO_CHAIN)$/, "0")
+    .split(",")
+    .sort()
+    .join();
+
+function exactly(variable: string, value: string | number | bigint): Setting {
+  return {
+    variable,
+    assignment: `${variable} = ${typeof value === "string" ? `'${value}'` : value}`,
+    isKept: (found) =>
+      typeof value === "string"
+        ? normalized(found) === normalized(value)
+        : Number(normalized(found)) === Number(value),
+  };
+}
+
+const atLeast = (variable: string, value: number): Setting => ({
+  variable,
+  assignment: `${variable} = cast(greatest(@@${variable}, ${value}) as unsigned)`,
+  isKept: (found) => Number(found) >= value,
+});
+
+const essential = (setting: Setting): Setting => ({ ...setting, essential: true });
+
+function settingsFor({ mariadb, version }: Server, timeoutMs: number, readOnly: boolean): Setting[] {
+  const seconds = Math.min(timeoutMs / 1000, maxTimeoutSeconds);
+  const names = `names utf8mb4 collate ${sessionCollation}`;
+  const transaction = mariadb && Number.parseInt(version, 10) < 12 ? "tx" : "transaction";
+  return [
+    { ...exactly("collation_connection", sessionCollation), assignment: names },
+    ...["client", "connection", "results"].map((part) =>
+      essential({ ...exactly(`character_set_${part}`, "utf8mb4"), assignment: names }),
+    ),
+    essential(exactly("sql_mode", `${modes}${mariadb ? ",SIMULTANEOUS_ASSIGNMENT" : ""}`)),
+    essential(exactly("autocommit", 1)),
+    exactly("lc_messages", "en_US"),
+    exactly("completion_type", 0),
+    exactly("foreign_key_checks", 1),
+    exactly("unique_checks", 1),
+    exactly("sql_safe_updates", 0),
+    exactly("sql_auto_is_null", 0),
+    exactly("sql_select_limit", 2n ** 64n - 1n),
+    // ORDER BY looks at only so many bytes of a value, while a cursor's comparison looks at them all.
+    atLeast("max_sort_length", 16_384),
+    atLeast("sort_buffer_size", 2_097_152),
+    exactly("innodb_lock_wait_timeout", Math.ceil(seconds)),
+    exactly("lock_wait_timeout", Math.ceil(seconds)),
+    mariadb
+      ? exactly("max_statement_time", seconds)
+      : exactly("max_execution_time", Math.min(timeoutMs, 2 ** 32 - 1)),
+    // Otherwise MariaDB converts a long IN list into a subquery.
+    ...(mariadb ? [exactly("in_predicate_conversion_threshold", 0)] : []),
+    // Under REPEATABLE READ a write would act on rows that its own transaction's reads cannot see.
+    exactly(`${transaction}_isolation`, "READ-COMMITTED"),
+    ...(readOnly ? [essential(exactly(`${transaction}_read_only`, 1))] : []),
+  ];
+}
+
+const assignmentsOf = (settings: Setting[]) => [...new Set(settings.map(({ assignment }) => assignment))];
+const variablesOf = (settings: Setting[]) => settings.map(({ variable }) => variable).join(", ");
+
+/** Reads the settings back, and returns those that the session does not have. */
+async function notKept(connection: MysqlConnection, settings: Setting[]): Promise<Setting[]> {
+  const [row] = await connection.run(`select ${settings.map(({ variable }) => `@@${variable}`).join(", ")}`);
+  return settings.filter(({ isKept }, at) => !isKept(row?.[at] ?? ""));
+}
+
+/** Gives a new connection the settings that the SQL and the codecs rely on, and checks that it has them. */
 export async function configure(
   connection: MysqlConnection,
-  mariadb: boolean,
-  timeoutMs: number,
+  server: Server,
   readOnly = false,
 ): Promise<void> {
-  const seconds = Math.min(timeoutMs / 1000, maxTimeoutSeconds);
-  const settings = [
-    `names utf8mb4 collate ${sessionCollation}`,
-    `sql_mode = '${modes}${mariadb ? ",SIMULTANEOUS_ASSIGNMENT" : ""}'`,
-    "lc_messages = 'en_US'",
-    "autocommit = 1",
-    "completion_type = 0",
-    "foreign_key_checks = 1",
-    "unique_checks = 1",
-    "sql_safe_updates = 0",
-    "sql_auto_is_null = 0",
-    "sql_select_limit = 18446744073709551615",
-    // ORDER BY looks at only so many bytes of a value, while a cursor's comparison looks at them all.
-    "max_sort_length = cast(greatest(@@max_sort_length, 16384) as unsigned)",
-    "sort_buffer_size = cast(greatest(@@sort_buffer_size, 2097152) as unsigned)",
-    `innodb_lock_wait_timeout = ${Math.ceil(seconds)}`,
-    `lock_wait_timeout = ${Math.ceil(seconds)}`,
-    mariadb ? `max_statement_time = ${seconds}` : `max_execution_time = ${Math.min(timeoutMs, 2 ** 32 - 1)}`,
-  ];
-  // Otherwise MariaDB converts a long IN list into a subquery.
-  if (mariadb) settings.push("in_predicate_conversion_threshold = 0");
-  await connection.run(`set ${settings.join(", ")}`);
-  // Under REPEATABLE READ a write would act on rows that its own transaction's reads cannot see.
-  await connection.run(
-    `set session transaction isolation level read committed${readOnly ? ", read only" : ""}`,
+  const settings = settingsFor(server, connection.limits.statementTimeoutMs, readOnly);
+  await connection.run(`set ${assignmentsOf(settings).join(", ")}`);
+  const [facts] = await connection.run(
+    `select ${identitySql}, @@read_only, @@innodb_read_only, @@max_allowed_packet`,
   );
+  await followServerZone(connection);
+  let missing = await notKept(connection, [...settings, essential(exactly("time_zone", connection.zone))]);
+  if (missing.length > 0) {
+    // A proxy that tracks session settings may understand only one in a statement.
+    for (const assignment of assignmentsOf(missing)) await connection.run(`set ${assignment}`);
+    missing = await notKept(connection, missing);
+  }
+  const needed = missing.filter((setting) => setting.essential);
+  if (needed.length > 0) throw new SettingsNotKept(variablesOf(needed));
+  if (missing.length > 0) server.report(`the session does not keep its ${variablesOf(missing)}`);
+  const [identity, ...rest] = facts ?? [];
+  connection.session = {
+    identity: identity ?? "",
+    writable: rest.slice(0, 2).every((flag) => normalized(flag ?? "") === "0"),
+    maxPacketBytes: Number(rest[2]),
+  };
+}
+
+/** Names the server that a connection has reached. */
+export async function identityOf(connection: MysqlConnection): Promise<string> {
+  const [row] = await connection.run(`select ${identitySql}`);
+  return row?.[0] ?? "";
 }
 
 /**
@@ -62,8 +154,7 @@ export async function followServerZone(connection: MysqlConnection): Promise<voi
     String(Math.floor(part)).padStart(2, "0"),
   );
   const zone = `${offset < 0 ? "-" : "+"}${hours}:${minutes}`;
-  if (connection.zoneExpiresAt === 0 || zone !== connection.zone)
-    await connection.run("set time_zone = ?", [zone]);
+  if (!connection.session || zone !== connection.zone) await connection.run("set time_zone = ?", [zone]);
   connection.zone = zone;
   connection.zoneExpiresAt = zoneExpiresAt;
 }
