@@ -4,14 +4,13 @@ import { isBusy, lockTimeout } from "./errors.js";
 const maxPauseMs = 20;
 
 /**
- * Retries while the database is locked. SQLite's own busy timeout would block the event loop, which the lock's
- * holder may need.
+ * Retries while the database is locked. SQLite's own busy timeout would hold a thread, and cannot be interrupted.
  */
 export async function retryWhileBusy<T>(timeoutMs: number, attempt: () => T | Promise<T>): Promise<T> {
   let deadline: number | undefined;
   for (let pauseMs = 1; ; pauseMs = Math.min(2 * pauseMs, maxPauseMs)) {
     try {
-      return attempt();
+      return await attempt();
     } catch (error) {
       if (!isBusy(error)) throw error;
     }

@@ -53,12 +53,17 @@ export class ConstraintFinder {
   }
 
   /** `rerun` runs the failed statement, which wrote to `written`, once more. */
-  explain(error: DatabaseError, connection: Connection, written: string | undefined, rerun: () => void) {
+  async explain(
+    error: DatabaseError,
+    connection: Connection,
+    written: string | undefined,
+    rerun: () => Promise<unknown>,
+  ) {
     const own = this.#forTable(written);
     if (error.code === "FOREIGN_KEY_VIOLATION")
       return withFacts(
         error,
-        own && connection.inTransaction ? this.#violatedKey(connection, own, rerun) : undefined,
+        own && connection.inTransaction ? await this.#violatedKey(connection, own, rerun) : undefined,
       );
     const subject = error.message.slice(error.message.indexOf(": ") + 2);
     for (const rules of own ? [own, ...this.rules] : this.rules) {
@@ -88,7 +93,11 @@ export class ConstraintFinder {
    * triggers record the keys that it touches. Only those keys are checked, so existing orphans are not reported
    * and no table is scanned. Everything is then rolled back.
    */
-  #violatedKey(connection: Connection, rules: TableConstraints, rerun: () => void): Facts | undefined {
+  async #violatedKey(
+    connection: Connection,
+    rules: TableConstraints,
+    rerun: () => Promise<unknown>,
+  ): Promise<Facts | undefined> {
     const foreignKeys = this.#affectedKeys(rules);
     const keys = (at: number) => `"rowgate keys ${at}"`;
     const watches = foreignKeys.flatMap(({ table, columns, target, targetColumns }, at) => {
@@ -106,35 +115,40 @@ export class ConstraintFinder {
         watch("delete", target, "old", targetColumns),
       ];
     });
-    connection.execute('savepoint "rowgate search"');
+    await connection.execute('savepoint "rowgate search"');
     try {
-      connection.execute([...watches, "pragma defer_foreign_keys = on"].join(";"));
-      rerun();
+      await connection.execute([...watches, "pragma defer_foreign_keys = on"].join(";"));
+      await rerun();
       for (const [at, foreignKey] of foreignKeys.entries()) {
-        const [key] = connection.query(`${orphansSql(foreignKey, `select * from ${keys(at)}`)} limit 1`, []);
+        const [key] = await connection.query(
+          `${orphansSql(foreignKey, `select * from ${keys(at)}`)} limit 1`,
+          [],
+        );
         if (key) return { table: foreignKey.table, constraint: foreignKey.name, key: key.join(", ") };
       }
     } catch {
       // The original error is reported, without the constraint's name.
     } finally {
       if (connection.inTransaction)
-        connection.execute('rollback to "rowgate search"; release "rowgate search"');
-      connection.execute("pragma defer_foreign_keys = off");
+        await connection.execute('rollback to "rowgate search"; release "rowgate search"');
+      await connection.execute("pragma defer_foreign_keys = off");
     }
     return undefined;
   }
 
-  /** For a failed commit, finds the deferred foreign key that has an orphan which disappears after `rollBack`. */
-  explainCommit(error: DatabaseError, connection: Connection, rollBack: () => void): DatabaseError {
+  /** For a failed commit, finds the deferred foreign key that has an orphan which disappears on rollback. */
+  async explainCommit(error: DatabaseError, connection: Connection): Promise<DatabaseError> {
     const foreignKeys = this.rules.flatMap((rules) => rules.foreignKeys).filter(({ deferred }) => deferred);
-    const broken = () =>
-      foreignKeys.map((foreignKey) =>
-        connection.query(orphansSql(foreignKey), []).map((key) => key.join(", ")),
-      );
+    const broken = async () => {
+      const orphans: string[][] = [];
+      for (const foreignKey of foreignKeys)
+        orphans.push((await connection.query(orphansSql(foreignKey), [])).map((key) => key.join(", ")));
+      return orphans;
+    };
     try {
-      const before = broken();
-      rollBack();
-      for (const [at, keys] of broken().entries()) {
+      const before = await broken();
+      await connection.rollBack();
+      for (const [at, keys] of (await broken()).entries()) {
         const old = new Set(keys);
         const key = before[at]?.find((each) => !old.has(each));
         if (key !== undefined)

@@ -1,31 +1,33 @@
 import { accessSync, constants } from "node:fs";
+import { LRUCache } from "lru-cache";
 import { messageOf, StartupError } from "../../../core/errors.js";
+import { Semaphore } from "../../../core/semaphore.js";
 import { alreadyClosed } from "../../common/errors.js";
+import { OutageLog } from "../../common/outage-log.js";
 import { readOnlyRefusal } from "../../common/read-only.js";
-import type {
-  ConnectionOptions,
-  Database,
-  Rows,
-  Session,
-  SqlParameters,
-  Transaction,
-} from "../../contract.js";
+import type { ConnectionOptions, Database, Session, Transaction } from "../../contract.js";
 import { typeFor } from "../catalog/column-types.js";
 import { inferStoredForms } from "../catalog/infer-forms.js";
 import { introspect } from "../catalog/introspect.js";
 import { sqliteDialect } from "../dialect.js";
+import { startThreads } from "./binding.js";
 import { retryWhileBusy } from "./busy-retry.js";
 import { statementSent } from "./clock.js";
-import { Connection } from "./connection.js";
+import { Connection, type DatabaseFile } from "./connection.js";
 import { ConstraintFinder } from "./constraints.js";
-import { busy } from "./errors.js";
 import { takeLease } from "./lease.js";
+import { ReaderPool } from "./pool.js";
 import { kindOfColumn, type Result } from "./result-rows.js";
+import { isWrite } from "./statements.js";
+import { tempStoreSetting } from "./temp-store.js";
 import { OpenTransaction, withoutComment } from "./transaction.js";
-import { findFile } from "./url.js";
+import { findFile, inodeOf } from "./url.js";
 import { SqliteWriter } from "./writer.js";
 
-const readerSettings = ["query_only = on", "cache_size = -32000"];
+const readerSettings = ["query_only = on", "cache_size = -16000"];
+
+/** The threads serve every SQLite database of the process, and an idle one costs next to nothing. */
+const minThreads = 32;
 
 function isWritable(path: string): boolean {
   try {
@@ -39,79 +41,80 @@ function isWritable(path: string): boolean {
 /** Opens a SQLite file. Reads have connections of their own, so they see only what is committed. */
 export async function openSqlite(
   url: string,
-  { poolSize, statementTimeoutMs, maxResponseBytes = 0, readOnly }: ConnectionOptions,
+  {
+    poolSize,
+    statementTimeoutMs,
+    poolWaitMs = statementTimeoutMs,
+    maxResponseBytes = 0,
+    readOnly,
+    log,
+  }: ConnectionOptions,
 ): Promise<Database> {
   const path = findFile(url);
-  const file = { path, maxResponseBytes };
-  const wait = <T>(attempt: () => T | Promise<T>) => retryWhileBusy(statementTimeoutMs, attempt);
+  const description = `SQLite database ${path}`;
+  const file: DatabaseFile = { path, inode: inodeOf(path), maxResponseBytes, statementTimeoutMs };
+  const wait = <T>(attempt: () => Promise<T>) => retryWhileBusy(statementTimeoutMs, attempt);
+  const settings = [...readerSettings, tempStoreSetting()];
   // One of the pragmas reads the file's header and schema, so opening can meet a lock or a damaged file.
-  const reader = await wait(() => new Connection(file, readerSettings)).catch((error) => {
-    throw new StartupError(`Cannot open ${path}: ${messageOf(error)}`);
-  });
+  const openReader = () => wait(() => Connection.open(file, settings));
+  // A snapshot may wait for a read that is outside it, so they do not share a pool.
+  const readers = new ReaderPool(openReader, poolSize, poolWaitMs);
+  const snapshots = new ReaderPool(openReader, poolSize, poolWaitMs);
+  startThreads(Math.max(minThreads, 2 * poolSize + 2));
+  await readers
+    .use(async () => {})
+    .catch((error) => {
+      throw new StartupError(`Cannot open ${path}: ${messageOf(error)}`);
+    });
+  file.outages = new OutageLog(description, log);
   const constraints = new ConstraintFinder();
   const writer = new SqliteWriter(file, statementTimeoutMs, constraints);
-  const connections = [reader];
-  const idle: Connection[] = [];
-  let snapshots = 0;
+  const leaseHolders: Connection[] = [];
+  const writes = new LRUCache<string, boolean>({
+    maxSize: 500_000,
+    sizeCalculation: (_, text) => text.length + 1,
+    memoMethod: isWrite,
+  });
   let closed = false;
 
-  function refuseIfClosed(): void {
-    if (closed) throw alreadyClosed();
-  }
-
-  function spareConnection(): Connection {
-    refuseIfClosed();
-    const spare = idle.pop();
-    if (spare) return spare;
-    if (snapshots >= poolSize) throw busy();
-    const connection = new Connection(file, readerSettings);
-    connections.push(connection);
-    snapshots++;
-    return connection;
-  }
-
-  async function inSnapshot<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    const connection = await wait(spareConnection);
-    try {
-      connection.query("begin", []);
-      return await work(connection);
-    } finally {
-      connection.rollBack();
-      idle.push(connection);
-    }
-  }
-
-  /** A PRAGMA counts as a write here, so no statement can switch `query_only` off. */
-  function read(connection: Connection, text: string, parameters: SqlParameters): Rows {
-    if (readOnly && connection.prepare(text).writes) throw readOnlyRefusal();
-    return connection.query(text, parameters);
-  }
+  const inSnapshot = <T>(work: (connection: Connection) => Promise<T>) =>
+    snapshots.use(async (connection) => {
+      try {
+        await connection.executeInline("begin");
+        return await work(connection);
+      } finally {
+        await connection.rollBack();
+      }
+    });
 
   const snapshot = <T>(work: (transaction: Transaction) => Promise<T>) =>
     inSnapshot((connection) =>
       new OpenTransaction(connection, statementTimeoutMs, (text, parameters) =>
-        read(connection, text, parameters),
+        readOnly && writes.memo(text)
+          ? Promise.reject(readOnlyRefusal())
+          : connection.query(text, parameters),
       ).perform(work),
     );
 
   return {
     dialect: sqliteDialect,
     defaultSchema: "main",
-    description: `SQLite database ${path}`,
-    run(commented, parameters) {
+    description,
+    run(commented, parameters, requestState) {
       statementSent();
       const text = withoutComment(commented);
-      return wait<Rows>(() =>
-        !readOnly && reader.prepare(text).writes
-          ? writer.run(text, parameters)
-          : read(reader, text, parameters),
-      );
+      if (writes.memo(text))
+        return readOnly ? Promise.reject(readOnlyRefusal()) : writer.run(text, parameters);
+      return readers.use((connection) => wait(() => connection.query(text, parameters, { requestState })));
     },
     transaction: (mode, work) => (mode === "write" && !readOnly ? writer.transaction(work) : snapshot(work)),
     introspect: () =>
       inSnapshot(async (connection) => {
+        const turn = new Semaphore(1);
+        // The statement timeout is meant for clients' requests, so the catalog is read with no time limit.
         const session: Session = {
-          run: (text, parameters) => wait(() => connection.query(text, parameters)),
+          run: (text, parameters) =>
+            turn.run(() => wait(() => connection.query(text, parameters, { untimed: true }))),
         };
         const { catalog, rules } = await introspect(session, isWritable(path));
         constraints.rules = rules;
@@ -124,15 +127,21 @@ export async function openSqlite(
         type: typeFor(kindOfColumn(rows as Result, index)),
       })),
     async lease(count) {
-      refuseIfClosed();
-      const { number, holder } = takeLease(path, count);
-      connections.push(holder);
+      if (closed) throw alreadyClosed();
+      const { number, holder } = await takeLease(file, count);
+      if (closed) {
+        await holder.close();
+        throw alreadyClosed();
+      }
+      leaseHolders.push(holder);
       return { number, held: true };
     },
     async close() {
+      // A transaction's hooks may still read, so the readers close last.
       await writer.close();
+      await Promise.all([snapshots.close(), readers.close()]);
       closed = true;
-      for (const connection of connections) connection.close();
+      await Promise.all(leaseHolders.map((holder) => holder.close()));
     },
   };
 }

@@ -1,6 +1,7 @@
 import type { ColumnType } from "../../../catalog/catalog.js";
 import { type ErrorCode, messageOf, RequestError } from "../../../core/errors.js";
 import { limitExceeded, outOfResources } from "../../common/errors.js";
+import type { OutageLog } from "../../common/outage-log.js";
 import { DatabaseError } from "../../contract.js";
 
 /** An error that Rowgate's own SQL raises on purpose. */
@@ -61,9 +62,11 @@ const primary = {
   notDatabase: 26,
 };
 
+export const fileReplaced = "The database's file was moved or replaced after it was opened. Restart Rowgate.";
+
 /** SQLITE_READONLY_DBMOVED and SQLITE_READONLY_DIRECTORY, where the file's own permissions are not at fault. */
 const readOnlyCauses: Record<number, string> = {
-  1032: "The database's file was moved or replaced after it was opened. Restart Rowgate.",
+  1032: fileReplaced,
   1544: "The database's folder is read-only, and SQLite has to keep a journal or a write-ahead log there.",
 };
 
@@ -84,6 +87,23 @@ export const lockTimeout = () =>
     state: busyState,
     hint: "Send it again.",
   });
+
+const outageCodes = [
+  primary.noMemory,
+  primary.readOnly,
+  primary.io,
+  primary.corrupt,
+  primary.full,
+  primary.cannotOpen,
+  primary.notDatabase,
+];
+
+/** Logs SQLite's own reason for a failure that is the fault of the file or the machine, such as a full disk. */
+export function reportOutage(thrown: unknown, outages: OutageLog | undefined): void {
+  const { code, rawCode = 0 } = (thrown ?? {}) as { code?: string; rawCode?: number };
+  if (outageCodes.includes(rawCode & 0xff))
+    outages?.report(readOnlyCauses[rawCode] ?? messageOf(thrown), code);
+}
 
 /** Translates a driver's error. SQLite's messages name columns and constraints, but hold no values. */
 export function translateError(thrown: unknown): DatabaseError | RequestError {

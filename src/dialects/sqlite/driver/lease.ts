@@ -4,14 +4,17 @@ import { messageOf } from "../../../core/errors.js";
 import { noFreeNumber } from "../../common/errors.js";
 import { leaseOrder } from "../../common/lease-order.js";
 import { DatabaseError } from "../../contract.js";
-import { Connection } from "./connection.js";
+import { Connection, type DatabaseFile } from "./connection.js";
 import { isBusy } from "./errors.js";
 
 /**
  * Leases a snowflake node number by locking an empty file for it in a folder beside the database. SQLite holds
  * the lock, so the system releases it when the connection closes or the process dies.
  */
-export function takeLease(path: string, count: number): { number: number; holder: Connection } {
+export async function takeLease(
+  { path, statementTimeoutMs }: DatabaseFile,
+  count: number,
+): Promise<{ number: number; holder: Connection }> {
   const folder = `${path}-rowgate`;
   for (const number of leaseOrder(count)) {
     const file = join(folder, `node-${number}`);
@@ -29,11 +32,13 @@ export function takeLease(path: string, count: number): { number: number; holder
     }
     let holder: Connection | undefined;
     try {
-      holder = new Connection({ path: file, maxResponseBytes: 0 }, ["journal_mode = memory"]);
-      holder.execute("begin immediate");
+      holder = await Connection.open({ path: file, maxResponseBytes: 0, statementTimeoutMs }, [
+        "journal_mode = memory",
+      ]);
+      await holder.execute("begin immediate");
       return { number, holder };
     } catch (error) {
-      holder?.close();
+      await holder?.close();
       if (!isBusy(error)) throw error;
     }
   }

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import type { ValueKind } from "../../../catalog/catalog.js";
-import { RequestError } from "../../../core/errors.js";
+import { messageOf, RequestError } from "../../../core/errors.js";
 import type { Rows } from "../../contract.js";
 import { doubleText } from "../values/numbers.js";
 
@@ -30,18 +30,39 @@ export function rowSql(width: number): string {
   return `json_array(${lists.join(", ")})`;
 }
 
+const oversizedMarker = "rowgate oversized";
+
+/** Whether a packed SELECT failed because its rows exceeded their limit. */
+export const isOversized = (error: unknown) => messageOf(error) === `bad JSON path: '${oversizedMarker}'`;
+
 /**
- * Wraps a SELECT so that it returns its rows as one blob, or NULL if they exceed `maxBytes`. The LIMIT preserves
- * the order and keeps each value from being computed twice. Unlike json_group_array, group_concat stops growing
- * at a gigabyte.
+ * How a packed SELECT bounds its result. A number is a limit in bytes on a running total, which doubles the cost of
+ * a row. "short" allows only a few short rows, and needs no total.
  */
-export function packedSelect(select: string, width: number, maxBytes: number): string {
-  const list = `coalesce(group_concat(${rowSql(width)}), '')`;
-  return (
-    `with "rowgate rows"(${cellNames(width).join(", ")}) as (${select}\n) ` +
-    `select iif(octet_length(${list}) > ${maxBytes}, null, cast('[' || ${list} || ']' as blob)) ` +
-    `from (select * from "rowgate rows" limit -1)`
-  );
+export type ResultLimit = number | "short";
+
+const maxShortRows = 2048;
+const maxShortRowBytes = 8192;
+
+const unlessOver = (size: string, limit: number, value: string) =>
+  `iif(${size} > ${limit}, json_extract('0', '${oversizedMarker}'), ${value})`;
+
+/**
+ * Wraps a SELECT so that it returns its rows as one blob, and fails at the row that exceeds the limit. Each LIMIT
+ * preserves the order and keeps a value from being computed twice.
+ */
+export function packedSelect(select: string, width: number, limit: ResultLimit): string {
+  const named = `with "rowgate rows"(${cellNames(width).join(", ")}) as (${select}\n)`;
+  const rows = (count: number) =>
+    `select ${rowSql(width)} as packed from (select * from "rowgate rows" limit ${count}) limit -1`;
+  const blob = (size: string, maxBytes: number) =>
+    `cast('[' || coalesce(group_concat(${unlessOver(size, maxBytes, "packed")}), '') || ']' as blob)`;
+  if (limit === "short") {
+    const checked = unlessOver("count(*)", maxShortRows, blob("octet_length(packed)", maxShortRowBytes));
+    return `${named} select ${checked} from (${rows(maxShortRows + 1)})`;
+  }
+  const total = "sum(octet_length(packed) + 1) over (rows unbounded preceding)";
+  return `${named} select ${blob("bytes", limit)} from (select packed, ${total} as bytes from (${rows(-1)}))`;
 }
 
 /** The name of the one column of a RETURNING that holds a packed row. */

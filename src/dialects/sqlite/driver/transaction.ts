@@ -1,3 +1,4 @@
+import { Semaphore } from "../../../core/semaphore.js";
 import { DatabaseError, type Rows, type SqlParameters, type Transaction } from "../../contract.js";
 import { retryWhileBusy } from "./busy-retry.js";
 import { statementSent } from "./clock.js";
@@ -17,11 +18,13 @@ export const withoutComment = (text: string) =>
 export class OpenTransaction implements Transaction {
   #failure: unknown;
   #ended = false;
+  /** The connection takes one call at a time, in the order in which they were made. */
+  readonly #turn = new Semaphore(1);
 
   constructor(
     private readonly connection: Connection,
     private readonly timeoutMs: number,
-    private readonly query: (text: string, parameters: SqlParameters) => Rows,
+    private readonly query: (text: string, parameters: SqlParameters) => Promise<Rows>,
   ) {}
 
   #check(): void {
@@ -34,29 +37,36 @@ export class OpenTransaction implements Transaction {
 
   run(text: string, parameters: SqlParameters): Promise<Rows> {
     statementSent();
-    return retryWhileBusy(this.timeoutMs, () => {
-      this.#check();
-      return this.query(withoutComment(text), parameters);
-    }).catch((error) => {
-      this.#failure ??= error;
-      throw error;
-    });
+    return this.#turn.run(() =>
+      retryWhileBusy(this.timeoutMs, () => {
+        this.#check();
+        return this.query(withoutComment(text), parameters);
+      }).catch((error) => {
+        this.#failure ??= error;
+        throw error;
+      }),
+    );
   }
 
   async savepoint<T>(work: (inner: Transaction) => Promise<T>): Promise<T> {
-    this.#check();
-    this.connection.query("savepoint rowgate", []);
+    await this.#turn.run(() => {
+      this.#check();
+      return this.connection.executeInline("savepoint rowgate");
+    });
     try {
       const result = await work(this);
-      if (this.#failure) throw this.#failure;
-      this.#check();
-      this.connection.query("release rowgate", []);
+      await this.#turn.run(() => {
+        if (this.#failure) throw this.#failure;
+        this.#check();
+        return this.connection.executeInline("release rowgate");
+      });
       return result;
     } catch (error) {
-      if (!this.#ended && this.connection.inTransaction) {
-        this.connection.execute("rollback to rowgate; release rowgate");
+      await this.#turn.run(async () => {
+        if (this.#ended || !this.connection.inTransaction) return;
+        await this.connection.execute("rollback to rowgate; release rowgate");
         this.#failure = undefined;
-      }
+      });
       throw error;
     }
   }
@@ -65,11 +75,17 @@ export class OpenTransaction implements Transaction {
   async perform<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
     try {
       const result = await work(this);
-      if (this.#failure) throw this.#failure;
-      this.#check();
+      await this.#turn.run(async () => {
+        if (this.#failure) throw this.#failure;
+        this.#check();
+        this.#ended = true;
+      });
       return result;
-    } finally {
+    } catch (error) {
       this.#ended = true;
+      // A statement that the work did not wait for may still be running.
+      await this.#turn.run(async () => {});
+      throw error;
     }
   }
 }

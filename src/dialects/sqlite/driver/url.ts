@@ -3,6 +3,8 @@ import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { unescape as percentDecoded } from "node:querystring";
 import { messageOf, StartupError } from "../../../core/errors.js";
+import { DatabaseError } from "../../contract.js";
+import { fileReplaced } from "./errors.js";
 
 /** The path as it is written, or percent-decoded when only that names a file. */
 function existingPath(path: string): string {
@@ -38,4 +40,11 @@ export function findFile(url: string): string {
       `There is no SQLite database at ${name}${options === undefined ? "" : "?…"}. ${advice}`,
     );
   }
+}
+
+export const inodeOf = (path: string) => statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
+
+/** A connection to a file that has taken the database's place would disagree with those that are already open. */
+export function refuseIfReplaced(path: string, inode: bigint): void {
+  if (inodeOf(path) !== inode) throw new DatabaseError("UNAVAILABLE", fileReplaced);
 }

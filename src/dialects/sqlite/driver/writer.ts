@@ -2,10 +2,13 @@ import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { Semaphore } from "../../../core/semaphore.js";
 import { alreadyClosed } from "../../common/errors.js";
 import { DatabaseError, type Rows, type SqlParameters, type Transaction } from "../../contract.js";
+import { classifyStatement, tokenize } from "../tokens.js";
 import { retryWhileBusy } from "./busy-retry.js";
 import { Connection, type DatabaseFile } from "./connection.js";
 import type { ConstraintFinder } from "./constraints.js";
 import { lockTimeout } from "./errors.js";
+import { closeWait } from "./pool.js";
+import { tempStoreSetting } from "./temp-store.js";
 import { OpenTransaction } from "./transaction.js";
 
 const settings = [
@@ -40,9 +43,7 @@ export class SqliteWriter {
   ) {}
 
   async #exclusively<T>(work: () => Promise<T>): Promise<T> {
-    const waiting = this.#lock.acquire(1, { ms: this.timeoutMs, error: lockTimeout });
-    // SQLite's statements block the event loop, so between two queued writes it is given to the readers.
-    await waiting?.then(() => yieldToEventLoop());
+    await this.#lock.acquire(1, { ms: this.timeoutMs, error: lockTimeout });
     try {
       return await work();
     } finally {
@@ -50,39 +51,51 @@ export class SqliteWriter {
     }
   }
 
+  async #open(): Promise<Connection> {
+    if (this.#closed) throw alreadyClosed();
+    if (this.#connection?.isReusable) return this.#connection;
+    await this.#connection?.close();
+    this.#connection = await Connection.open(this.file, [...settings, tempStoreSetting()]);
+    if (this.#closed) await this.#connection.close();
+    return this.#connection;
+  }
+
   /**
    * Runs `work` in a transaction. BEGIN IMMEDIATE takes the file's write lock first, so that no statement
    * fails half-way because of another process.
    */
   async #committed<T>(work: (connection: Connection) => T | Promise<T>): Promise<T> {
-    const connection = await retryWhileBusy(this.timeoutMs, () => {
-      if (this.#closed) throw alreadyClosed();
-      this.#connection ??= new Connection(this.file, settings);
-      this.#connection.execute("begin immediate");
-      return this.#connection;
+    const connection = await retryWhileBusy(this.timeoutMs, async () => {
+      const opened = await this.#open();
+      await opened.execute("begin immediate");
+      return opened;
     });
     try {
       const result = await work(connection);
-      await retryWhileBusy(this.timeoutMs, () => connection.execute("commit")).catch((error) => {
+      await retryWhileBusy(this.timeoutMs, () => connection.execute("commit")).catch(async (error) => {
         // After an I/O error the commit may or may not have reached the disk.
         if (error.facts?.state?.startsWith("SQLITE_IOERR"))
           throw new DatabaseError("OUTCOME_UNKNOWN", error.message, error.facts);
         if (error.code !== "FOREIGN_KEY_VIOLATION") throw error;
-        throw this.constraints.explainCommit(error, connection, () => connection.rollBack());
+        throw await this.constraints.explainCommit(error, connection);
       });
       return result;
     } finally {
-      connection.rollBack();
+      await connection.rollBack();
+      // An abandoned statement keeps the file's write lock until it ends and its connection is closed.
+      if (!connection.isReusable) await connection.close();
     }
   }
 
-  #query(connection: Connection, text: string, parameters: SqlParameters): Rows {
+  async #query(connection: Connection, text: string, parameters: SqlParameters): Promise<Rows> {
     try {
-      return connection.query(text, parameters);
+      return await connection.query(text, parameters);
     } catch (error) {
       if (!(error instanceof DatabaseError && error.code.endsWith("_VIOLATION"))) throw error;
-      const { table } = connection.prepare(text);
-      throw this.constraints.explain(error, connection, table, () => connection.query(text, parameters));
+      const { table } = classifyStatement(tokenize(text));
+      throw await this.constraints.explain(error, connection, table, () =>
+        connection.query(text, parameters),
+      );
     }
   }
 
@@ -115,7 +128,8 @@ export class SqliteWriter {
       this.#exclusively(async () => {
         await yieldToEventLoop();
         seal();
-        await this.#commitGroup(group);
+        // The writes that share a commit with one that times out still get their turn.
+        await this.#commitGroup(group, performance.now() + 2 * this.timeoutMs);
       }).catch((error) => {
         seal();
         for (const each of group) each.reject(error);
@@ -123,20 +137,31 @@ export class SqliteWriter {
     });
   }
 
-  async #commitGroup(group: readonly SingleWrite[]): Promise<void> {
+  /** A write that has not started by `deadline` fails, so that a group of slow writes does not keep the lock. */
+  async #commitGroup(group: readonly SingleWrite[], deadline: number): Promise<void> {
     let began = false;
+    let running: SingleWrite | undefined;
     try {
-      const answers = await this.#committed((connection) => {
+      const answers = await this.#committed(async (connection) => {
         began = true;
-        return group.map((write) => this.#attempt(connection, write, group.length === 1));
+        const settled: (() => void)[] = [];
+        for (running of group)
+          settled.push(await this.#attempt(connection, running, group.length === 1, deadline));
+        running = undefined;
+        return settled;
       });
       for (const answer of answers) answer();
     } catch (error) {
       const shared = error instanceof DatabaseError && ["TIMEOUT", "OUTCOME_UNKNOWN"].includes(error.code);
-      if (group.length === 1 || !began || shared) for (const write of group) write.reject(error);
+      if (running && shared) {
+        // The interrupt rolled back the whole transaction, so the other writes run again.
+        running.reject(error);
+        const others = group.filter((write) => write !== running);
+        if (others.length > 0) await this.#commitGroup(others, deadline);
+      } else if (group.length === 1 || !began || shared) for (const write of group) write.reject(error);
       // One write rolled back the transaction or failed the commit. Each is retried alone, so that only that
       // one fails.
-      else for (const write of group) await this.#commitGroup([write]);
+      else for (const write of group) await this.#commitGroup([write], deadline);
     }
   }
 
@@ -144,35 +169,38 @@ export class SqliteWriter {
    * Runs one write of a group inside a savepoint. It returns the function that settles the write's promise
    * after the commit.
    */
-  #attempt(
+  async #attempt(
     connection: Connection,
     { text, parameters, resolve, reject }: SingleWrite,
     only: boolean,
-  ): () => void {
-    connection.query("savepoint lone", []);
+    deadline: number,
+  ): Promise<() => void> {
+    if (performance.now() > deadline) return () => reject(lockTimeout());
+    await connection.executeInline("savepoint lone");
     try {
-      const rows = this.#query(connection, text, parameters);
-      connection.query("release lone", []);
+      const rows = await this.#query(connection, text, parameters);
+      await connection.executeInline("release lone");
       return () => resolve(rows);
     } catch (error) {
       if (only || !connection.inTransaction) throw error;
-      connection.execute("rollback to lone; release lone");
+      await connection.execute("rollback to lone; release lone");
       return () => reject(error);
     }
   }
 
-  /** Waits up to the lock's timeout for the queued writes, then closes the connection. */
+  /** Waits briefly for the queued writes, then closes the connection. A write that is still running is undone. */
   async close(): Promise<void> {
-    await this.#exclusively(async () => {}).catch(() => {});
-    this.#closed = true;
-    const connection = this.#connection;
     try {
-      connection?.rollBack();
+      await this.#lock.acquire(1, closeWait);
+      this.#closed = true;
       // The driver closes the file late, and until then the newest rows may be only in the write-ahead log.
-      connection?.query("pragma wal_checkpoint(passive)", []);
+      await this.#connection?.execute("pragma wal_checkpoint(passive)").catch(() => {
+        // A failed checkpoint loses nothing, because the rows stay in the write-ahead log.
+      });
+      this.#lock.release();
     } catch {
-      // A failed checkpoint loses nothing, because the rows stay in the write-ahead log.
+      this.#closed = true;
     }
-    connection?.close();
+    await this.#connection?.close();
   }
 }
