@@ -200,6 +200,8 @@ export interface Capabilities {
   readonly sequences: boolean;
   /** `x in (select … limit n)` may be correlated, and can use an index on x. */
   readonly limitsInSubqueries?: boolean;
+  /** A correlated EXISTS runs again for every row. The database neither makes it a join nor caches its result. */
+  readonly rerunsSubqueries?: boolean;
   /** Foreign keys are checked after each row, and not at the end of the statement. */
   readonly checksEachRow?: boolean;
   /** A view is written only by running its INSTEAD OF triggers, and by one writer at a time. */

@@ -9,6 +9,7 @@ import type { Condition, Measure, Operand, RelationSource, RowSource, Source } f
 import { endCondition } from "../plan/relation-conditions.js";
 import { positionColumn } from "./call.js";
 import { isNotInherited, storedPosition } from "./inheritance.js";
+import { distinctRows, reachOf, reachThrough, rereads } from "./reach.js";
 import { Scope } from "./scope.js";
 import { boundArguments, snippetSql } from "./snippets.js";
 import { type Compiler, commas, spaced } from "./statement.js";
@@ -40,11 +41,8 @@ function scopeOf(
     return scope;
   }
   const [scope, inner] = [new Scope(compiler, table, joins), new Scope(compiler, table, [], call)];
-  // A subquery in FROM cannot refer to the row set of items, so its claims are bound as parameters.
-  const { claimCell } = compiler;
-  compiler.claimCell = undefined;
-  const flags = flagsOn(inner);
-  compiler.claimCell = claimCell;
+  // A subquery in FROM cannot refer to the row set of items.
+  const flags = compiler.withBoundClaims(() => flagsOn(inner));
   scope.mask(inner, flags, !!call);
   return scope;
 }
@@ -65,9 +63,11 @@ export function fromClauseOf(
   origin: RowSource,
   parent: readonly SQLWrapper[] = [],
   locked = false,
+  reach = reachOf(origin),
 ): FromClause {
   const source = "relation" in origin ? origin.target : origin;
   const scope = scopeOf(compiler, source, [], locked);
+  scope.reach = reach;
   const where = [conditionSql(scope, source.where)];
   const rows = (conditions: FromClause["where"], tables = scope.from): FromClause => ({
     scope,
@@ -112,10 +112,59 @@ function hopTargetConditions(scope: Scope, hop: Hop, values: readonly SQLWrapper
 
 function subquery(scope: Scope, link: RelationSource, select: (inner: Scope) => SQLWrapper, tail?: SQL): SQL {
   const [hop] = link.relation.hops;
-  const rows = fromClauseOf(scope.compiler, link, startValues(scope, hop));
+  const rows = fromClauseOf(
+    scope.compiler,
+    link,
+    startValues(scope, hop),
+    false,
+    reachThrough(scope.reach, link),
+  );
   const selected = select(rows.scope);
   const where = whereClause([...rows.where, hopSourceCondition(scope, hop)]);
   return sql`(${spaced(sql`select ${selected} from ${rows.from()} ${where}`, tail)})`;
+}
+
+/** A row with at most this many related rows is tested by reading them, and not against a set. */
+const fewRelatedRows = 256;
+
+/**
+ * Tests that a related row exists. The result is never NULL. Where a correlated subquery would read the same rows
+ * many times, the test is against a set that the database builds once, when it is first needed. Building it can
+ * read a whole table, so the outermost such test avoids it for a row that has few related rows.
+ */
+function existsSql(scope: Scope, link: RelationSource): SQL {
+  const { compiler, reach } = scope;
+  const [hop] = link.relation.hops;
+  const correlated = () => sql`exists ${subquery(scope, link, () => sql`1`)}`;
+  // A function's rows need not be in its table, and texts that compare as equal may spell different integers.
+  if (
+    !compiler.dialect.capabilities.rerunsSubqueries ||
+    !rereads(reach, link) ||
+    scope.call ||
+    hop.bySpelling
+  )
+    return correlated();
+  const inSet = sql`when ${conjoin([hopSourceCondition(scope, hop), amongMatchingParents(scope, link)])} then true else false`;
+  if (reach.multiplied || !hop.indexed) return sql`(case ${inSet} end)`;
+  const related = new Scope(compiler, hop.target);
+  const linked = whereClause(hopTargetConditions(related, hop, startValues(scope, hop)));
+  const few = sql`(select 1 from ${related.from} ${linked} limit 1 offset ${sql.raw(String(fewRelatedRows))}) is null`;
+  return sql`(case when ${few} then ${correlated()} ${inSet} end)`;
+}
+
+/**
+ * An uncorrelated IN. Its subquery joins a second copy of the scope's table to the related rows, so that they match
+ * by the same types and collations as everywhere else.
+ */
+function amongMatchingParents(scope: Scope, link: RelationSource): SQL {
+  const { compiler } = scope;
+  const [hop] = link.relation.hops;
+  const parent = new Scope(compiler, scope.table);
+  const values = startValues(parent, hop);
+  const reach = { ...reachThrough(distinctRows, link), multiplied: true };
+  // A claim that came from the row set of items would make the subquery correlated.
+  const rows = compiler.withBoundClaims(() => fromClauseOf(compiler, link, values, false, reach));
+  return sql`(${commas(startValues(scope, hop))}) in (select ${commas(values)} from ${parent.from}, ${rows.from()} ${whereClause(rows.where)})`;
 }
 
 /**
@@ -154,6 +203,7 @@ export function joinOne(scope: Scope, link: RelationSource): Scope {
   if (known) return known.scope;
   const [hop] = link.relation.hops;
   const inner = scopeOf(scope.compiler, link.target, scope.joins);
+  inner.reach = reachThrough(scope.reach, link);
   const on = [
     ...hopTargetConditions(inner, hop, startValues(scope, hop)),
     hopSourceCondition(scope, hop),
@@ -272,7 +322,7 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
         ),
       );
     case "exists":
-      return ifSingle(scope, condition.link, sql`exists ${subquery(scope, condition.link, () => sql`1`)}`);
+      return ifSingle(scope, condition.link, existsSql(scope, condition.link));
     case "notInherited":
       return isNotInherited(scope);
     default:

@@ -5,6 +5,7 @@ import { isInteger } from "../model/column-abilities.js";
 import type { Column, Hop, SqlSnippet, Table } from "../model/model.js";
 import type { Call, Mask, RelationSource } from "../plan/read.js";
 import { callFrom } from "./call.js";
+import { distinctRows } from "./reach.js";
 import { type Compiler, commas, oneWhere } from "./statement.js";
 
 /** One table under its alias in one SELECT or write. */
@@ -13,6 +14,7 @@ export class Scope {
   from: SQL;
   /** The to-one relations joined to it so far. */
   readonly joined: { link: RelationSource; scope: Scope }[] = [];
+  reach = distinctRows;
   #reference: TableReference;
   readonly #flags = new Map<Column | SqlSnippet, SQL>();
 

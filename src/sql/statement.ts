@@ -97,6 +97,15 @@ export class Compiler {
     return new Compiler(this.model, this.dialect, this.weigh);
   }
 
+  /** Compiles a part whose claims are parameters, even in a statement that is batched across callers. */
+  withBoundClaims<T>(compile: () => T): T {
+    const { claimCell } = this;
+    this.claimCell = undefined;
+    const compiled = compile();
+    this.claimCell = claimCell;
+    return compiled;
+  }
+
   get fragments(): Dialect["fragments"] {
     return this.dialect.fragments;
   }

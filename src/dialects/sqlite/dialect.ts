@@ -11,6 +11,7 @@ export const sqliteDialect: Dialect = {
   capabilities: {
     lateral: false,
     limitsInSubqueries: true,
+    rerunsSubqueries: true,
     nullsSortHigh: false,
     // A row comparison cannot use an index for a column that must first be converted to a comparable value.
     rowComparisons: false,

@@ -11,6 +11,7 @@ import type {
 } from "../compiled.js";
 import { fromClauseOf, whereClause } from "../expression.js";
 import { Inputs } from "../inputs.js";
+import { singleRow } from "../reach.js";
 import { type Compiler, spaced } from "../statement.js";
 import { compileCollection } from "./collection.js";
 import { levelOf } from "./parents.js";
@@ -73,7 +74,7 @@ export function compileLookup(compiler: Compiler, plan: Guarded<Lookup>): Compil
   const select = (own: Compiler, many: boolean): Selection => {
     const keys = new Inputs<LookupItem>(own, many);
     if (many) own.claimCell = (type, read) => keys.cell(type, ({ execution }) => read(execution.caller));
-    const { scope, where, from } = fromClauseOf(own, plan.source);
+    const { scope, where, from } = fromClauseOf(own, plan.source, [], false, singleRow);
 
     const given = plan.columns.map((column, index) =>
       own.fragments.comparable(
