@@ -6,6 +6,7 @@ import { Unavailable } from "../setup/programs.mjs";
 import { medianFigures } from "../statistics.mjs";
 import { freshKey, manyDocuments } from "../workloads/fresh.mjs";
 import { workloads } from "../workloads/index.mjs";
+import { key } from "../workloads/key.mjs";
 import { ratio, recordFigures } from "./figures.mjs";
 
 const startsPerRound = 2;
@@ -23,16 +24,19 @@ async function medianReadyMs(stage, database, variants) {
   return times.map((each) => medianFigures(each).readyMs);
 }
 
+function buildsOf(stage) {
+  const folder = stage.options.baseline;
+  if (!folder) throw new Unavailable("Give --baseline a built checkout to compare with.");
+  const script = join(folder, "dist", "cli", "main.js");
+  if (!existsSync(script)) throw new Error(`${script} is missing. Run npm ci in that checkout.`);
+  return [{ name: "rowgate" }, { name: "baseline", script }];
+}
+
 export const baseline = {
   name: "baseline",
   async measure(stage, record) {
-    const folder = stage.options.baseline;
-    if (!folder) throw new Unavailable("Give --baseline a built checkout to compare with.");
-    const script = join(folder, "dist", "cli", "main.js");
-    if (!existsSync(script)) throw new Error(`${script} is missing. Run npm ci in that checkout.`);
-
+    const variants = buildsOf(stage);
     const database = await stage.database();
-    const variants = [{ name: "rowgate" }, { name: "baseline", script }];
     const [own, other] = await medianReadyMs(stage, database, variants);
     record.check({ figure: "Time until ready over the baseline", value: own / other });
 
@@ -43,5 +47,19 @@ export const baseline = {
       record.check({ figure: `Throughput of ${workload.name} over the baseline`, value, atLeast: 0.9 });
       recordFigures(record, workload.name, medians);
     }
+  },
+};
+
+export const sqliteBaseline = {
+  name: "baseline-sqlite",
+  async measure(stage, record) {
+    const database = await stage.database("sqlite");
+    const servers = await Promise.all(
+      buildsOf(stage).map((each) => stage.ownServer("rowgate", database, each)),
+    );
+    const medians = await compare(stage, key, servers);
+    const value = ratio(medians, "requestsPerSecond", "baseline");
+    record.check({ figure: "Throughput of key on SQLite over the baseline", value, atLeast: 0.7 });
+    recordFigures(record, "key on SQLite", medians);
   },
 };

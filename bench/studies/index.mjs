@@ -1,4 +1,4 @@
-import { baseline } from "./baseline.mjs";
+import { baseline, sqliteBaseline } from "./baseline.mjs";
 import { bulk } from "./bulk.mjs";
 import { clients } from "./clients.mjs";
 import { crowd } from "./crowd.mjs";
@@ -31,7 +31,7 @@ const bySection = {
   "Many and slow clients": [clients],
   "Bulk writes and generated code": [bulk, generate],
   "Live queries and the soak": [live, soak],
-  "Beside another build": [baseline],
+  "Beside another build": [baseline, sqliteBaseline],
 };
 
 export const sections = Object.keys(bySection);
