@@ -250,7 +250,7 @@ export interface Database extends Connector {
   describe(rows: Rows, ask: (text: string) => Promise<Rows>): ResultColumn[] | Promise<ResultColumn[]>;
   /**
    * Resolves if the server answers on a new connection, outside the pool, within `timeoutMs`. A refusal for
-   * having too many connections is an answer. An embedded database has no such method.
+   * having too many connections is an answer. PGlite has no such method.
    */
   pingOutsidePool?(timeoutMs: number): Promise<void>;
   /** Leases one of the numbers below `count` until the database is closed. */

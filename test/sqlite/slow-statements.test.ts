@@ -44,6 +44,16 @@ test("a read stops when its client disconnects, and others are answered until th
   expect(await slow).toMatchObject(timeout);
 });
 
+test("the readiness ping is answered while slow reads hold the pool", async () => {
+  const { database } = await open({ poolSize: 1, poolWaitMs: 10 });
+  const requestState = {};
+  const slow = database.run(endless, [], requestState).catch((error) => error);
+  await expect(titles(database)).rejects.toMatchObject({ code: "UNAVAILABLE" });
+  await expect(database.pingOutsidePool(60_000)).resolves.toBeUndefined();
+  hangUp(requestState);
+  await slow;
+});
+
 test("a write that times out is undone with its transaction, and frees the write lock", async () => {
   const { database, file } = await open({ statementTimeoutMs: 500 });
   const writing = database.transaction("write", async (transaction) => {

@@ -126,6 +126,10 @@ export async function openSqlite(
         name,
         type: typeFor(kindOfColumn(rows as Result, index)),
       })),
+    async pingOutsidePool(timeoutMs) {
+      if (closed) throw alreadyClosed();
+      await (await retryWhileBusy(timeoutMs, () => Connection.open(file, settings))).close();
+    },
     async lease(count) {
       if (closed) throw alreadyClosed();
       const { number, holder } = await takeLease(file, count);
