@@ -2,6 +2,7 @@ import cluster from "node:cluster";
 import { checkBindAddress } from "../app/bind-address.js";
 import { resolveConfig } from "../config/databases.js";
 import { configFrom, type Flags } from "./flags.js";
+import { allowHeapFlag } from "./heap-flag.js";
 import { configChanges } from "./watch.js";
 import { workerVariable } from "./worker-messages.js";
 
@@ -9,6 +10,7 @@ export async function serve(flags: Flags): Promise<void> {
   // Write errors are ignored, so that a full disk or a closed pipe loses log lines and does not crash the
   // server.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  allowHeapFlag();
   const assignment = cluster.isWorker && process.env[workerVariable];
   if (assignment) return (await import("./worker.js")).runWorker(flags, JSON.parse(assignment));
 

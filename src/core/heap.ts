@@ -1,13 +1,12 @@
-import { setFlagsFromString } from "node:v8";
+let limit: (() => void) | undefined;
 
-let limited = process.execArgv.some((flag) => /^--heap.growing.percent/.test(flag));
+/** Sets what `limitHeapGrowth` does. Only the command calls this, because a library does not own its process. */
+export function setHeapLimiter(limiter: () => void): void {
+  limit = limiter;
+}
 
-/**
- * Makes V8 collect its old generation sooner. On a large machine it otherwise lets that grow to four times
- * the live size, which wastes memory when garbage survives just long enough to be promoted.
- */
+/** Called when the load makes garbage that survives just long enough to be promoted. It acts at most once. */
 export function limitHeapGrowth(): void {
-  if (limited || process.versions.bun || process.versions.deno) return;
-  limited = true;
-  setFlagsFromString("--heap-growing-percent=30");
+  limit?.();
+  limit = undefined;
 }
