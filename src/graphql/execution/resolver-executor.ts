@@ -12,6 +12,7 @@ import { parseJson } from "../../core/json.js";
 import type { Log } from "../../core/log.js";
 import type { Execution } from "../../engine/engine.js";
 import type { Table } from "../../model/model.js";
+import type { Variables } from "../../plan/variants.js";
 import { presentError, subscriptionNeedsStream } from "../errors.js";
 import type { DocumentCache } from "../request/document-cache.js";
 import type { PlanningContext } from "../request/operation.js";
@@ -70,7 +71,7 @@ export class ResolverExecutor {
     const runner = new Runner(prepared);
     try {
       const result = await runner.run(caller, async (execution) => {
-        const attempt = await this.#callResolvers(schema, runner, execution, yogaContext ?? {});
+        const attempt = await this.#callResolvers(schema, runner, execution, request.variables ?? {}, yogaContext ?? {});
         runner.fieldErrors = attempt.errors ?? [];
         // graphql-js catches a resolver's error, but the transaction is rolled back only if it is thrown.
         const [first] = runner.fieldErrors;
@@ -85,10 +86,14 @@ export class ResolverExecutor {
     }
   }
 
-  #callResolvers(schema: GraphQLSchema, runner: Runner, execution: Execution, contextValue: object) {
+  #callResolvers(schema: GraphQLSchema, runner: Runner, execution: Execution, sent: Variables, contextValue: object) {
     const { operation, variables, fields } = runner.prepared;
     const { document, definition } = operation;
-    const args = { schema, document, operationName: definition.name?.value, variableValues: variables };
+    // A default is already an internal value, which graphql-js would coerce again. It applies defaults itself.
+    const variableValues = Object.fromEntries(
+      Object.entries(variables).filter(([name]) => Object.hasOwn(sent, name) && sent[name] !== undefined),
+    );
+    const args = { schema, document, operationName: definition.name?.value, variableValues };
     if (fields.every((field) => field.planFor || field.nodes[0].name.value.startsWith("__")))
       return execute({ ...args, rootValue: new OperationRoot(runner, execution), contextValue });
     const rows = new CustomFieldRows(this.#tables, operation, variables, execution);

@@ -221,3 +221,27 @@ test("custom fields make a Mutation type where the tables give none", async () =
   });
   expect(await own.data("mutation { ping }")).toEqual({ ping: "pong" });
 });
+
+test("a variable's default is coerced once, for a custom enum, scalar and input", async () => {
+  const own = await api.another({
+    extend({ builder }) {
+      const Level = builder.enumType("Level", { values: { LOW: { value: 1 }, HIGH: { value: 9 } } });
+      const Cents = builder.scalarType("Cents", { serialize: String, parseValue: (value) => value * 100 });
+      const Offer = builder.inputType("Offer", { fields: (t) => ({ level: t.field({ type: Level }) }) });
+      builder.queryField("echo", (t) =>
+        t.string({
+          args: {
+            level: t.arg({ type: Level }),
+            price: t.arg({ type: Cents }),
+            offer: t.arg({ type: Offer }),
+          },
+          resolve: (_, { level, price, offer }) => `${level} ${price} ${offer.level}`,
+        }),
+      );
+    },
+  });
+  const query = `query ($l: Level = HIGH, $p: Cents = 2, $o: Offer = { level: LOW }, $id: Int = 1) {
+    echo(level: $l, price: $p, offer: $o) note(id: $id) { id } }`;
+  expect(await own.data(query)).toEqual({ echo: "9 200 1", note: { id: 1 } });
+  expect((await own.data(query, { l: "LOW", p: 3 })).echo).toBe("1 300 1");
+});
