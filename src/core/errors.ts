@@ -33,9 +33,11 @@ export interface ErrorDetails {
    * would hit.
    */
   logOnce?: object;
+  /** What the client is not told about the failure. It is logged with the message, whatever the code is. */
+  logged?: string;
 }
 
-/** A failure of one request. Everything in it except `cause` is safe to show to the caller. */
+/** A failure of one request. Everything in it except `cause` and `logged` is safe to show to the caller. */
 export class RequestError extends Error {
   override readonly name = "RequestError";
 

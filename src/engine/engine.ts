@@ -1,7 +1,7 @@
 import type { SQL } from "drizzle-orm";
 import type { Value } from "../catalog/value.js";
 import { type Caller, noClaims } from "../core/caller.js";
-import { assertDefined, RequestError } from "../core/errors.js";
+import { assertDefined, type RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import {
   type Database,
@@ -25,6 +25,7 @@ import { lookupReader } from "./read/lookup.js";
 import { readLevel, renderRows } from "./read/read.js";
 import { isWorthRetrying, pauseAfter } from "./retry.js";
 import { findFailingRowByKey } from "./write/errors/failing-row.js";
+import { errorAfterCommit } from "./write/errors/unknown-outcome.js";
 import { prepareMutation } from "./write/mutation.js";
 import { StatementCache } from "./write/statements/statement-cache.js";
 import { Statements } from "./write/statements/statements.js";
@@ -159,21 +160,15 @@ export class Engine {
     renew?: () => void,
   ): Promise<T> {
     const route = this.options.settingsFor ? await this.#routeFor(caller, false) : this.#defaultRoute;
+    const single = atomic ? new Execution(this.#environment, caller, true, route) : undefined;
     let result: T;
     try {
-      result = await (atomic
-        ? work(new Execution(this.#environment, caller, true, route))
-        : this.#transaction("write", caller, route, work, renew));
+      result = await (single ? work(single) : this.#transaction("write", caller, route, work, renew));
     } catch (error) {
-      if (!(error instanceof RequestError && error.cause instanceof DatabaseError)) throw error;
-      if (error.code !== "OUTCOME_UNKNOWN" && !(atomic && error.cause.facts.inFlight)) throw error;
+      const reported = errorAfterCommit(error, single);
+      if (!reported) throw error;
       await this.#committed(caller);
-      throw new RequestError("OUTCOME_UNKNOWN", {
-        message:
-          "The connection to the database was lost around the commit, so the write may or may not have happened.",
-        hint: "Read the rows before you send it again.",
-        cause: error.cause,
-      });
+      throw reported;
     }
     const recorded = this.#committed(caller);
     if (recorded) await recorded;

@@ -82,6 +82,8 @@ export class Execution {
    * retried.
    */
   ranUserCode = false;
+  /** A statement has written rows outside a transaction, so a later failure does not undo them. */
+  committed = false;
   readonly #comment: string;
   #hookDepth = 0;
   #failure: unknown;
@@ -133,7 +135,7 @@ export class Execution {
     const batcher = this.transaction ? undefined : this.route.batcher;
     for (let attempt = 1; ; attempt++) {
       try {
-        return await (batcher
+        const rows = await (batcher
           ? batcher({
               text,
               parameters,
@@ -142,6 +144,8 @@ export class Execution {
               send: (merged, all) => this.#send(statement, merged, all, undefined),
             })
           : this.#send(statement, text, parameters, sharedBy));
+        if (statement.writes && !this.transaction && rows.count > 0) this.committed = true;
+        return rows;
       } catch (error) {
         if (error instanceof DatabaseError && error.facts.collateral && this.#failure) throw this.#failure;
         // Outside a transaction, a deadlock rolls back only this statement, so it can be retried by itself.

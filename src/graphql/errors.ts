@@ -4,6 +4,7 @@ import type { Log } from "../core/log.js";
 
 const longestMessage = 4000;
 const logged = new WeakSet<object>();
+const privateDetails = new Set(["message", "cause", "logOnce", "logged"]);
 const presented = new WeakSet<GraphQLError>();
 
 /** The nodes in the document and the path in the response that an error refers to. */
@@ -21,9 +22,10 @@ export const subscriptionNeedsStream = () =>
 export const isStackOverflow = (error: unknown) =>
   error instanceof RangeError && error.message.includes("call stack");
 
-function logInternal({ message, hint, cause, logOnce }: ErrorDetails, log: Log): void {
+function logFailure({ message, hint, logOnce, ...details }: ErrorDetails, log: Log): void {
   if (logOnce && logged.has(logOnce)) return;
   if (logOnce) logged.add(logOnce);
+  const cause = details.logged ?? details.cause;
   const parts = [message, cause && `Cause: ${messageOf(cause)}`, logOnce && hint];
   log({ type: "error", message: parts.filter(Boolean).join(" ") });
 }
@@ -46,13 +48,10 @@ export function presentError(thrown: unknown, log: Log, location: ErrorLocation 
   let message = "Something went wrong on the server.";
   let extensions: Record<string, unknown> = { code: "INTERNAL" };
   if (root instanceof RequestError) {
-    const { message: _message, cause: _cause, logOnce: _logOnce, ...details } = root.details;
+    const details = Object.entries(root.details).filter(([name, value]) => value !== undefined && !privateDetails.has(name));
     message = root.message;
-    extensions = {
-      code: root.code,
-      ...Object.fromEntries(Object.entries(details).filter(([, value]) => value !== undefined)),
-    };
-    if (root.code === "INTERNAL") logInternal(root.details, log);
+    extensions = { code: root.code, ...Object.fromEntries(details) };
+    if (root.code === "INTERNAL" || root.details.logged) logFailure(root.details, log);
   } else if (root instanceof GraphQLError) {
     message = root.message;
     const { originalError: _, ...own } = root.extensions;

@@ -8,7 +8,7 @@ import {
 } from "graphql";
 import { type Caller, noClaims } from "../../core/caller.js";
 import { RequestError } from "../../core/errors.js";
-import { parseJson } from "../../core/json.js";
+import { parseJson, stringifyJson } from "../../core/json.js";
 import type { Log } from "../../core/log.js";
 import type { Execution } from "../../engine/engine.js";
 import type { Table } from "../../model/model.js";
@@ -76,6 +76,8 @@ export class ResolverExecutor {
         // graphql-js catches a resolver's error, but the transaction is rolled back only if it is thrown.
         const [first] = runner.fieldErrors;
         if (first && prepared.operation.isMutation) throw first.originalError ?? first;
+        // A custom scalar may give a value that JSON cannot hold. That must fail the mutation before its commit.
+        if (prepared.operation.isMutation && prepared.fields.some((field) => !field.planFor)) stringifyJson(attempt);
         return attempt;
       });
       return result.errors

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { serve } from "../../support/api.js";
-import { byDatabase, needs } from "../../support/capabilities.js";
+import { byDatabase, needs, target } from "../../support/capabilities.js";
 import { native } from "../../support/database.js";
 
 test.each([
@@ -89,4 +89,54 @@ test("a before hook sees an increment, and doubles as plain numbers", async () =
   );
   const error = await api.error("mutation { updateCrate(id: 1, increment: { weight: -3000000 }) { id } }");
   expect(error).toMatchObject({ code: "REJECTED", message: "-2000000 is negative." });
+});
+
+test(
+  "a stored write whose result cannot be returned is not called failed",
+  needs("changing a column's type"),
+  async () => {
+    const api = await serve("create table note (id int primary key, body varchar(9) not null default 'a')");
+    await api.sql(
+      native(
+        byDatabase({
+          postgres: "alter table note alter body drop not null, alter body drop default",
+          mysql: "alter table note modify body varchar(9) null",
+        }),
+      ),
+    );
+    const { code, message } = await api.error("mutation { createNote(input: { id: 1 }) { body } }");
+    // MySQL has no RETURNING, so its write is in a transaction, which the failure rolls back.
+    expect([code, message, await api.sql("select id from note")]).toEqual(
+      target === "mysql"
+        ? ["INTERNAL", expect.stringContaining("is NULL"), []]
+        : ["OUTCOME_UNKNOWN", expect.stringContaining("was stored"), [{ id: 1 }]],
+    );
+    expect(api.logged).toEqual([expect.stringContaining("is NULL")]);
+  },
+);
+
+test("a plugin that fails after a single statement does not call the write failed", async () => {
+  const failing = {
+    onSchemaChange({ schema }) {
+      schema.getType("Note").getFields().id.resolve = () => Promise.reject(new Error("private detail"));
+    },
+  };
+  const api = await serve("create table note (id int primary key)", { plugins: [failing], extend() {} });
+  const { code } = await api.error("mutation { createNote(input: { id: 1 }) { id } }");
+  expect([code, await api.sql("select id from note")]).toEqual(
+    target === "mysql" ? ["INTERNAL", []] : ["OUTCOME_UNKNOWN", [{ id: 1 }]],
+  );
+  expect(api.text).not.toContain("private");
+});
+
+test("a custom result that JSON cannot hold fails before the commit", async () => {
+  const api = await serve("create table note (id int primary key)", {
+    extend({ builder }) {
+      const type = builder.scalarType("Count", { serialize: BigInt });
+      const resolve = async (_, __, context) => (await context.table("note").create({ input: { id: 1 } })).id;
+      builder.mutationField("add", (t) => t.field({ type, resolve }));
+    },
+  });
+  expect(await api.error("mutation { add }")).toMatchObject({ code: "INTERNAL" });
+  expect(await api.sql("select id from note")).toEqual([]);
 });
