@@ -1,3 +1,4 @@
+import type { RequestState } from "../core/request-state.js";
 import type { Rows, SqlParameters } from "./session.js";
 
 export type { SqlParameters };
@@ -28,7 +29,7 @@ export interface PendingRead {
    * Runs a statement with the connection and settings that this read would have used. It rejects with a
    * `DatabaseError`.
    */
-  send(text: string, parameters: SqlParameters): Promise<Rows>;
+  send(text: string, parameters: SqlParameters, cancellation?: RequestState): Promise<Rows>;
 }
 
 /** Sends an operation's reads on its behalf, so that it can batch them with those of other operations. */

@@ -56,6 +56,12 @@ export interface BulkWrite {
   changes: readonly Change[];
 }
 
+/** Who waits for a statement that several requests share, and how it is cancelled. */
+interface Sharing {
+  executions?: readonly Execution[];
+  cancellation?: RequestState;
+}
+
 const maxHookDepth = 20;
 
 async function withPhysicalTables(
@@ -123,10 +129,10 @@ export class Execution {
     return !this.transaction && !this.route.batcher && !this.caller.requestState?.explain;
   }
 
-  /** Runs one statement. For a batched statement, `sharedBy` lists all the executions that wait for it. */
-  async run(statement: Statement, run: StatementInput, sharedBy?: readonly Execution[]): Promise<Rows> {
+  /** Runs one statement. */
+  async run(statement: Statement, run: StatementInput, sharing?: Sharing): Promise<Rows> {
     const { database, model } = this.environment;
-    if (this.#cancellingRequest(sharedBy)?.hungUp)
+    if (this.#cancellingRequest(sharing)?.hungUp)
       throw new RequestError("TIMEOUT", { message: "The client stopped waiting." });
     const parameters = statement.slots.map((slot) => slot.read(run, this.caller));
     const text = statement.choices
@@ -141,9 +147,9 @@ export class Execution {
               parameters,
               batchKey: this.batchKey,
               multiplexer: database.dialect.multiplexer,
-              send: (merged, all) => this.#send(statement, merged, all, undefined),
+              send: (merged, all, cancellation) => this.#send(statement, merged, all, { cancellation }),
             })
-          : this.#send(statement, text, parameters, sharedBy));
+          : this.#send(statement, text, parameters, sharing));
         if (statement.writes && !this.transaction && rows.count > 0) this.committed = true;
         return rows;
       } catch (error) {
@@ -158,23 +164,25 @@ export class Execution {
     }
   }
 
-  /** The request whose disconnection cancels the statement. There is none for a write or for a shared read. */
-  #cancellingRequest(sharedBy: readonly Execution[] | undefined): RequestState | undefined {
-    return this.mayWrite || sharedBy || this.route.batcher ? undefined : this.caller.requestState;
+  /** What cancels the statement. A client that disconnects cancels neither a write nor a shared read. */
+  #cancellingRequest(sharing: Sharing | undefined): RequestState | undefined {
+    if (sharing) return sharing.cancellation;
+    return this.mayWrite || this.route.batcher ? undefined : this.caller.requestState;
   }
 
   #send(
     { raw }: Statement,
     text: string,
     parameters: Row,
-    sharedBy: readonly Execution[] | undefined,
+    sharing: Sharing | undefined,
   ): Promise<Rows> {
+    const sharedBy = sharing?.executions;
     const { requestState } = this.caller;
     const { logSql } = this.environment;
     const sent = (this.transaction ?? this.route.access).run(
       this.#comment + text,
       parameters,
-      this.#cancellingRequest(sharedBy),
+      this.#cancellingRequest(sharing),
       this.mayWrite && !this.transaction,
       !this.mayWrite && !raw,
     );

@@ -2,6 +2,7 @@ import { LRUCache } from "lru-cache";
 import { getOrCreate } from "../core/collections.js";
 import { assertDefined } from "../core/errors.js";
 import { Semaphore } from "../core/semaphore.js";
+import { abandonIfSlow } from "../core/shared-statement.js";
 import { DatabaseError, type Row, type Rows } from "../dialects/contract.js";
 import type { PendingRead, ReadBatcher } from "../dialects/multiplex.js";
 
@@ -15,10 +16,18 @@ class BatchEntry {
   });
 
   constructor(readonly read: PendingRead) {}
+
+  get key(): string {
+    return this.read.text + JSON.stringify(this.read.parameters);
+  }
 }
 
 /** A merged statement that reaches this many rows is run again in halves. */
 const maxRows = 100_000;
+/** A merged statement that takes longer is cancelled, and is run again in parts, which get a shorter time. */
+const wholeWaitMs = 500;
+const partWaitMs = 250;
+const partsOfSlowBatch = 8;
 
 /**
  * Collects the statements of one turn of the event loop, and merges those with the same SQL text into one
@@ -35,9 +44,18 @@ export class StatementBatcher {
   readonly #capacities = new LRUCache<string, number>({ max: 500, ttl: 60_000 });
   readonly #semaphore: Semaphore;
   readonly #isolatedQueue = new Semaphore(1);
+  /** The entries that were recently slow, or made a batch fail. They are not merged until they answer in time. */
+  readonly #suspects = new LRUCache<string, true>({
+    ttl: 60_000,
+    maxSize: 2 ** 23,
+    sizeCalculation: (_, key) => key.length + 256,
+  });
+  /** Suspects get at most half of the connections. */
+  readonly #suspectQueue: Semaphore;
 
   constructor(concurrency: () => number) {
     this.#semaphore = new Semaphore(concurrency);
+    this.#suspectQueue = new Semaphore(() => Math.max(1, Math.floor(concurrency() / 2)));
   }
 
   readonly batched: ReadBatcher = (read) => {
@@ -51,12 +69,13 @@ export class StatementBatcher {
    * Sends a statement without merging it, for a feed whose last read failed. Such statements run one at a
    * time, so they do not delay healthy feeds.
    */
-  readonly isolated: ReadBatcher = (read) => this.#isolatedQueue.run(() => this.#send(read, read));
+  readonly isolated: ReadBatcher = (read) =>
+    this.#isolatedQueue.run(() => this.#send(() => read.send(read.text, read.parameters)));
 
-  #send(read: PendingRead, { text, parameters }: Pick<PendingRead, "text" | "parameters">): Promise<Rows> {
+  #send<T>(statement: () => Promise<T>): Promise<T> {
     return this.#semaphore.run(() => {
       this.statements++;
-      return read.send(text, parameters);
+      return statement();
     });
   }
 
@@ -67,8 +86,14 @@ export class StatementBatcher {
       for (const entries of texts.values()) this.#start([...entries.values()]);
   }
 
-  #start(entries: BatchEntry[]): void {
-    const { text, parameters, multiplexer } = assertDefined(entries[0]).read;
+  #start(all: BatchEntry[]): void {
+    const { text, parameters, multiplexer } = assertDefined(all[0]).read;
+    const entries: BatchEntry[] = [];
+    for (const entry of all) {
+      if (this.#suspects.size > 0 && this.#suspects.has(entry.key))
+        void this.#suspectQueue.run(() => this.#settleOne(entry, true));
+      else entries.push(entry);
+    }
     const size = this.#capacities.get(text) ?? Math.max(1, multiplexer?.capacity(text, parameters) ?? 1);
     for (let at = 0; at < entries.length; at += size) {
       const part = entries.slice(at, at + size);
@@ -79,8 +104,8 @@ export class StatementBatcher {
   }
 
   /**
-   * Sends entries as one merged statement, and returns whether all of them got their rows. After a failure
-   * each half is sent again, until the entry at fault fails alone.
+   * Sends entries as one merged statement, and returns whether all of them got their rows in time. If it
+   * fails or is slow, it is sent again in parts, until the entry at fault is alone.
    */
   async #settle(entries: BatchEntry[], whole: boolean): Promise<boolean> {
     const { read } = assertDefined(entries[0]);
@@ -91,39 +116,75 @@ export class StatementBatcher {
         entries.map((entry) => entry.read.parameters),
         maxRows,
       );
-    if (!merged) return (await Promise.all(entries.map((entry) => this.#settleOne(entry)))).every(Boolean);
+    if (!merged)
+      return (await Promise.all(entries.map((entry) => this.#settleOne(entry, !whole)))).every(Boolean);
 
     let tooMuch = true;
+    let parts = 2;
     try {
-      const rows = await this.#send(read, merged);
-      if (rows.length < maxRows) return distributeRows(rows, entries);
+      const rows = await this.#send(() =>
+        abandonIfSlow(whole ? wholeWaitMs : partWaitMs, (cancellation) =>
+          read.send(merged.text, merged.parameters, cancellation),
+        ),
+      );
+      if (!rows) parts = partsOfSlowBatch;
+      else if (rows.length < maxRows) return distributeRows(rows, entries);
     } catch (error) {
-      // Splitting cannot help in an outage. After a deadlock or serialization failure, each entry's own
-      // execution retries.
-      if (error instanceof DatabaseError && (error.isOutage || error.facts.collided)) {
+      if (await this.#failsEveryEntry(error, read)) {
         for (const entry of entries) entry.reject(error);
         return false;
       }
       tooMuch = error instanceof DatabaseError && (error.code === "TIMEOUT" || !!error.facts.exhausted);
     }
-    const half = Math.ceil(entries.length / 2);
-    const halves = [entries.slice(0, half), entries.slice(half)];
-    const succeeded = (await Promise.all(halves.map((part) => this.#settle(part, false)))).every(Boolean);
+    const size = Math.ceil(entries.length / parts);
+    const settling: Promise<boolean>[] = [];
+    for (let at = 0; at < entries.length; at += size)
+      settling.push(this.#settle(entries.slice(at, at + size), false));
+    const succeeded = (await Promise.all(settling)).every(Boolean);
     // Every entry succeeded in a smaller batch, so the batch was too large or the statement cannot be merged.
     // The smaller size is remembered.
-    if (succeeded && (whole || (!tooMuch && half === 1)))
-      this.#capacities.set(read.text, Math.min(half, this.#capacities.get(read.text) ?? half));
+    if (succeeded && (whole || (!tooMuch && size === 1))) {
+      const capacity = Math.ceil(entries.length / 2);
+      this.#capacities.set(read.text, Math.min(capacity, this.#capacities.get(read.text) ?? capacity));
+    }
     return succeeded;
   }
 
-  async #settleOne(entry: BatchEntry): Promise<boolean> {
-    try {
-      entry.resolve(await this.#send(entry.read, entry.read));
-      return true;
-    } catch (error) {
-      entry.reject(error);
-      return false;
-    }
+  /** Whether splitting cannot help. After a deadlock or serialization failure, each entry's execution retries. */
+  async #failsEveryEntry(error: unknown, read: PendingRead): Promise<boolean> {
+    if (!(error instanceof DatabaseError)) return false;
+    if (error.facts.collided || error.facts.poolBusy) return true;
+    // The outage may be that of a foreign server which only some entries read.
+    return (
+      error.isOutage &&
+      this.#send(() => read.send("select 1", [])).then(
+        () => false,
+        () => true,
+      )
+    );
+  }
+
+  /** Sends one entry, and returns whether it got its rows in time. `suspected` says that it was in a bad batch. */
+  async #settleOne(entry: BatchEntry, suspected: boolean): Promise<boolean> {
+    const { read } = entry;
+    let startedAt = 0;
+    const answered = await this.#send(() => {
+      startedAt = performance.now();
+      return read.send(read.text, read.parameters);
+    }).then(
+      (rows) => {
+        entry.resolve(rows);
+        return true;
+      },
+      (error) => {
+        entry.reject(error);
+        return false;
+      },
+    );
+    const slow = performance.now() - startedAt >= wholeWaitMs;
+    if (slow || (suspected && !answered)) this.#suspects.set(entry.key, true);
+    else if (suspected) this.#suspects.delete(entry.key);
+    return answered && !slow;
   }
 }
 

@@ -1,6 +1,7 @@
 import DataLoader from "dataloader";
 import { groupBy } from "../../core/collections.js";
 import { assertDefined, RequestError } from "../../core/errors.js";
+import { abandonIfSlow } from "../../core/shared-statement.js";
 import { DatabaseError, type Row } from "../../dialects/contract.js";
 import type { ParamValues } from "../../plan/param.js";
 import type { Lookup } from "../../plan/read.js";
@@ -20,29 +21,39 @@ interface LookupRequest {
 type Found = Row | null | Error | undefined;
 
 const maxKeysInBatch = 500;
+const minWaitMs = 250;
+const maxWaitMs = 1000;
 
-async function readBatch(
-  { statement, ordinal }: Selection,
-  requests: readonly LookupRequest[],
-): Promise<Found[]> {
+/** The statement that reads many keys, and how long its callers wait before each reads its own key. */
+interface SharedLookup {
+  selection: Selection;
+  /** It grows while batches are slow, because splitting them on a busy pool would only add to its queue. */
+  waitMs: number;
+}
+
+async function readBatch(shared: SharedLookup, requests: readonly LookupRequest[]): Promise<Found[]> {
   if (requests.length === 1) return [undefined];
+  const { statement, ordinal } = shared.selection;
   const executions = requests.map(({ execution }) => execution);
+  const startedAt = performance.now();
   try {
-    const rows = await assertDefined(executions[0]).run(
-      statement,
-      { values: [], items: requests },
-      executions,
+    const rows = await abandonIfSlow(shared.waitMs, (cancellation) =>
+      assertDefined(executions[0]).run(
+        statement,
+        { values: [], items: requests },
+        { executions, cancellation },
+      ),
     );
+    shared.waitMs = Math.min(Math.max(2 * (performance.now() - startedAt), minWaitMs), maxWaitMs);
+    if (!rows) return requests.map(() => undefined);
     const found = new Array<Found>(requests.length).fill(null);
     for (const row of rows) found[Number(row[assertDefined(ordinal)]) - 1] ??= row;
     return found;
   } catch (error) {
-    // One request's bad key must not fail the others or show them its error, so each retries alone. An outage
-    // or a timeout fails them all.
+    // One key can cause almost any error: even a lost connection may be that of the one foreign server that
+    // holds its row. So each request retries alone, unless the statement never got a connection.
     const isShared =
-      error instanceof RequestError &&
-      error.cause instanceof DatabaseError &&
-      (error.cause.isOutage || error.code === "TIMEOUT");
+      error instanceof RequestError && error.cause instanceof DatabaseError && error.cause.facts.poolBusy;
     return requests.map(() => (isShared ? error : undefined));
   }
 }
@@ -52,8 +63,8 @@ async function readBatch(
  * sent with each key. Other claims and the session settings apply to a whole statement, so they must be equal
  * within a group.
  */
-async function groupByBatchKey(selection: Selection, requests: readonly LookupRequest[]): Promise<Found[]> {
-  const personal = selection.statement.slots.filter(({ about }) => about.personal);
+async function groupByBatchKey(shared: SharedLookup, requests: readonly LookupRequest[]): Promise<Found[]> {
+  const personal = shared.selection.statement.slots.filter(({ about }) => about.personal);
   const groups = groupBy(requests.keys(), (at) => {
     const { batchKey, caller } = assertDefined(requests[at]).execution;
     if (personal.length === 0) return batchKey;
@@ -63,12 +74,12 @@ async function groupByBatchKey(selection: Selection, requests: readonly LookupRe
       return at;
     }
   });
-  if (groups.size === 1) return readBatch(selection, requests);
+  if (groups.size === 1) return readBatch(shared, requests);
   const found = new Array<Found>(requests.length);
   await Promise.all(
     [...groups.values()].map(async (places) => {
       const rows = await readBatch(
-        selection,
+        shared,
         places.map((at) => assertDefined(requests[at])),
       );
       for (const [place, at] of places.entries()) found[at] = rows[place];
@@ -82,13 +93,13 @@ export function lookupReader(
   plan: Lookup,
   { one, many }: CompiledLookup,
 ): (execution: Execution, values: ParamValues) => Promise<string> {
-  let shared: Selection | undefined;
+  let shared: SharedLookup | undefined;
   const loader =
     many &&
     new DataLoader(
       async (requests: readonly LookupRequest[]) => {
         if (requests.length === 1) return [undefined];
-        shared ??= many();
+        shared ??= { selection: many(), waitMs: minWaitMs };
         return groupByBatchKey(shared, requests);
       },
       // Requests on different sockets arrive in different ticks, so the default scheduler would batch none.

@@ -141,7 +141,9 @@ export class ReadPipeline {
         end();
         if (thrown?.code === triedToWrite) this.#unbatchable.set(text, true);
         const failure = this.sender.sharedFailure(thrown);
-        if (failure) for (const { resolve } of batched) resolve(Promise.reject(failure));
+        // Once the batch has been sent, even a lost connection may be that of one read's foreign server.
+        if (failure && !queries[0]?.state)
+          for (const { resolve } of batched) resolve(Promise.reject(failure));
         else this.#sendEach(batched);
       },
     );
