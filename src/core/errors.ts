@@ -35,9 +35,15 @@ export interface ErrorDetails {
   logOnce?: object;
   /** What the client is not told about the failure. It is logged with the message, whatever the code is. */
   logged?: string;
+  /** The path of the argument at fault. */
+  argument?: string;
+  /** The config's own code threw this error, or has already let it pass, so no outer call changes it. */
+  fromConfig?: boolean;
+  /** Server code that catches this error sees all of it. If it escapes, the client gets `shownAs` instead. */
+  shownAs?: RequestError;
 }
 
-/** A failure of one request. Everything in it except `cause` and `logged` is safe to show to the caller. */
+/** A failure of one request. The caller is shown its code, message, `fields`, `index`, `currentVersion` and `hint`. */
 export class RequestError extends Error {
   override readonly name = "RequestError";
 
@@ -71,7 +77,11 @@ export class ConfigError extends StartupError {
 }
 
 export function badInput(path: string, problem: string, more: Partial<ErrorDetails> = {}): RequestError {
-  return new RequestError("BAD_USER_INPUT", { message: `Argument "${path}": ${problem}`, ...more });
+  return new RequestError("BAD_USER_INPUT", {
+    message: `Argument "${path}": ${problem}`,
+    argument: path,
+    ...more,
+  });
 }
 
 /**
@@ -80,6 +90,12 @@ export function badInput(path: string, problem: string, more: Partial<ErrorDetai
  */
 export const forbiddenByRoles = (cause?: string) =>
   new RequestError("FORBIDDEN", { message: "Your roles do not allow all that this operation does.", cause });
+
+export const internalMessage = "Something went wrong on the server.";
+
+/** A mistake in the config's code. `logged` says what it is. */
+export const serverMistake = (logged: string) =>
+  new RequestError("INTERNAL", { message: internalMessage, logged });
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

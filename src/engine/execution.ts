@@ -90,6 +90,8 @@ export class Execution {
   ranUserCode = false;
   /** A statement has written rows outside a transaction, so a later failure does not undo them. */
   committed = false;
+  /** Returns the values that the client sent. It is asked only when a call from server code fails. */
+  request?: { sentValues(): unknown[] };
   readonly #comment: string;
   #hookDepth = 0;
   #failure: unknown;
@@ -170,12 +172,7 @@ export class Execution {
     return this.mayWrite || this.route.batcher ? undefined : this.caller.requestState;
   }
 
-  #send(
-    { raw }: Statement,
-    text: string,
-    parameters: Row,
-    sharing: Sharing | undefined,
-  ): Promise<Rows> {
+  #send({ raw }: Statement, text: string, parameters: Row, sharing: Sharing | undefined): Promise<Rows> {
     const sharedBy = sharing?.executions;
     const { requestState } = this.caller;
     const { logSql } = this.environment;

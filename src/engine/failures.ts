@@ -38,6 +38,7 @@ function explainBadValue(error: DatabaseError, statement: Failed | undefined): R
     const message = "This request needs a claim that the database can compare with.";
     return new RequestError("FORBIDDEN", { message, cause: error });
   }
+  const argument = refused?.about.path;
   const named = statement?.writes?.table.columns.find(({ name }) => name === error.facts.column);
   const columns = named
     ? [named]
@@ -56,6 +57,7 @@ function explainBadValue(error: DatabaseError, statement: Failed | undefined): R
   const fields = columns.length > 0 ? [...new Set(fieldsOf(columns))] : undefined;
   return new RequestError("BAD_USER_INPUT", {
     message: `${subject}: ${error.message}.`,
+    argument,
     fields,
     cause: error,
   });
@@ -100,6 +102,16 @@ function explainViolation(error: DatabaseError, model: Model, writes: Statement[
   const fields = fieldsOf(columns);
   const listed = fields.join(" and ") || "values";
   const rule = error.facts.constraint ? ` "${error.facts.constraint}"` : "";
+  // The config's SQL, or a deferred constraint, failed on a table that the caller does not have.
+  if (!table && !writes) {
+    const logged = `The constraint${rule} of ${error.facts.table ?? "a table"} failed with ${error.code}.`;
+    return new RequestError(error.code, {
+      message: "A constraint refused the write.",
+      fields,
+      cause: error,
+      logged,
+    });
+  }
   const fail = (message: string, hint?: string, blamed = fields) =>
     new RequestError(error.code, { message, hint, fields: blamed, cause: error });
 

@@ -1,10 +1,20 @@
 import { type ASTNode, BREAK, type DocumentNode, GraphQLError, isValueNode, Kind, visit } from "graphql";
-import { type ErrorDetails, messageOf, RequestError } from "../core/errors.js";
+import { type ErrorDetails, internalMessage, messageOf, RequestError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 
 const longestMessage = 4000;
 const logged = new WeakSet<object>();
-const privateDetails = new Set(["message", "cause", "logOnce", "logged"]);
+const privateDetails = new Set([
+  "message",
+  "cause",
+  "logOnce",
+  "logged",
+  "argument",
+  "fromConfig",
+  "shownAs",
+]);
+const badResult =
+  / cannot represent |^(Expected Iterable|Expected value of type ".*" but got|Abstract type "|Runtime Object type ")/;
 const presented = new WeakSet<GraphQLError>();
 
 /** The nodes in the document and the path in the response that an error refers to. */
@@ -42,13 +52,17 @@ export function presentError(thrown: unknown, log: Log, location: ErrorLocation 
   if (isStackOverflow(root)) root = tooDeep();
   // graphql-js could not serialize a resolver's result. That is the server's fault and the message may quote
   // a row's value, so it is masked.
-  if (root instanceof GraphQLError && outer?.path && / cannot represent /.test(root.message))
+  if (root instanceof GraphQLError && outer?.path && badResult.test(root.message))
     root = new Error(root.message);
+  if (root instanceof RequestError && root.details.shownAs)
+    root = root.details.shownAs.with({ index: root.details.index });
 
-  let message = "Something went wrong on the server.";
+  let message = internalMessage;
   let extensions: Record<string, unknown> = { code: "INTERNAL" };
   if (root instanceof RequestError) {
-    const details = Object.entries(root.details).filter(([name, value]) => value !== undefined && !privateDetails.has(name));
+    const details = Object.entries(root.details).filter(
+      ([name, value]) => value !== undefined && !privateDetails.has(name),
+    );
     message = root.message;
     extensions = { code: root.code, ...Object.fromEntries(details) };
     if (root.code === "INTERNAL" || root.details.logged) logFailure(root.details, log);

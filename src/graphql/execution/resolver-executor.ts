@@ -71,13 +71,20 @@ export class ResolverExecutor {
     const runner = new Runner(prepared);
     try {
       const result = await runner.run(caller, async (execution) => {
-        const attempt = await this.#callResolvers(schema, runner, execution, request.variables ?? {}, yogaContext ?? {});
+        const attempt = await this.#callResolvers(
+          schema,
+          runner,
+          execution,
+          request.variables ?? {},
+          yogaContext ?? {},
+        );
         runner.fieldErrors = attempt.errors ?? [];
         // graphql-js catches a resolver's error, but the transaction is rolled back only if it is thrown.
         const [first] = runner.fieldErrors;
         if (first && prepared.operation.isMutation) throw first.originalError ?? first;
         // A custom scalar may give a value that JSON cannot hold. That must fail the mutation before its commit.
-        if (prepared.operation.isMutation && prepared.fields.some((field) => !field.planFor)) stringifyJson(attempt);
+        if (prepared.operation.isMutation && prepared.fields.some((field) => !field.planFor))
+          stringifyJson(attempt);
         return attempt;
       });
       return result.errors
@@ -88,7 +95,13 @@ export class ResolverExecutor {
     }
   }
 
-  #callResolvers(schema: GraphQLSchema, runner: Runner, execution: Execution, sent: Variables, contextValue: object) {
+  #callResolvers(
+    schema: GraphQLSchema,
+    runner: Runner,
+    execution: Execution,
+    sent: Variables,
+    contextValue: object,
+  ) {
     const { operation, variables, fields } = runner.prepared;
     const { document, definition } = operation;
     // A default is already an internal value, which graphql-js would coerce again. It applies defaults itself.
@@ -98,6 +111,7 @@ export class ResolverExecutor {
     const args = { schema, document, operationName: definition.name?.value, variableValues };
     if (fields.every((field) => field.planFor || field.nodes[0].name.value.startsWith("__")))
       return execute({ ...args, rootValue: new OperationRoot(runner, execution), contextValue });
+    execution.request = runner;
     const rows = new CustomFieldRows(this.#tables, operation, variables, execution);
     const rootValue = new OperationRoot(runner, execution, rows);
     return execution.withContext((context) =>

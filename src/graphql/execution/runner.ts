@@ -1,4 +1,4 @@
-import type { GraphQLError } from "graphql";
+import { type GraphQLError, valueFromASTUntyped, visit } from "graphql";
 import type { Caller } from "../../core/caller.js";
 import { assertDefined } from "../../core/errors.js";
 import type { Log } from "../../core/log.js";
@@ -53,6 +53,7 @@ export class Runner {
   /** Runs one generated field in an execution that is already open. */
   runField(execution: Execution, index: number): Promise<string> {
     const { fields, variables } = this.prepared;
+    execution.request ??= this;
     const { plan, values } = this.#plans?.[index] ?? assertDefined(fields[index]?.planFor)(variables);
     return plan.run(execution, values);
   }
@@ -74,6 +75,16 @@ export class Runner {
       presentError(cause, log, first ?? locationOf(this.#currentField)),
       ...rest.map((error) => presentError(error, log)),
     ];
+  }
+
+  /** The values of the operation's variables and arguments. */
+  sentValues(): unknown[] {
+    const { operation, variables } = this.prepared;
+    const values = Object.values(variables);
+    visit(operation.document, {
+      Argument: ({ value }) => void values.push(valueFromASTUntyped(value, variables)),
+    });
+    return values;
   }
 
   /** A write consumes its parameter values, so they are made again for each attempt. */

@@ -1,3 +1,4 @@
+import { GraphQLError } from "graphql";
 import { tableMethods } from "../../config/names.js";
 import type { ServerContext, TableMethod } from "../../config/server-context.js";
 import { didYouMean } from "../../core/did-you-mean.js";
@@ -13,6 +14,7 @@ import {
   type PreparedOperation,
   prepareOperation,
 } from "../request/prepare-operation.js";
+import { type Call, callError } from "./call-errors.js";
 import { ContextCalls } from "./context-calls.js";
 import { Runner } from "./runner.js";
 
@@ -62,13 +64,13 @@ function documentFor(
 
 /** Throws a RequestError for a bad variable, so that a hook can read its code. */
 function prepareCall({ documents }: ApiParts, query: string, variables: Variables): PreparedOperation {
-  const document = documents.parse(query);
   try {
-    return prepareOperation(documents, document, { variables });
+    return prepareOperation(documents, documents.parse(query), { variables });
   } catch (error) {
-    if (error instanceof InvalidDocumentError)
+    if (error instanceof GraphQLError && error.originalError) throw error.originalError;
+    if (error instanceof GraphQLError || error instanceof InvalidDocumentError)
       throw new Error(`context.graphql was given an invalid document: ${error.message}`);
-    throw (error as { originalError?: unknown }).originalError ?? error;
+    throw error;
   }
 }
 
@@ -124,26 +126,40 @@ export async function withServerContext<T>(
     });
   }
 
-  const methodsOn = (chosen: () => ApiParts): ServerContext["trusted"] => ({
+  const start = <Result>(call: Call, perform: () => Promise<Result>) =>
+    calls.start(() => perform().catch((error) => Promise.reject(callError(error, call, execution))));
+  const isPrivileged = (api: ApiParts) => api.planning !== own.planning;
+
+  const methodsOn = (prefix: string, chosen: () => ApiParts): ServerContext["trusted"] => ({
     graphql: (query, variables = {}) =>
-      calls.start(async () => run(underRoles(chosen(), (api) => prepareCall(api, query, variables)))),
+      start({ name: `${prefix}.graphql`, privileged: isPrivileged(chosen()), variables }, async () =>
+        run(underRoles(chosen(), (api) => prepareCall(api, query, variables))),
+      ),
     table(name) {
       const { model } = chosen().planning.engine;
       const whole = tableIn(model.restriction?.base ?? model, name);
       const call =
         (method: TableMethod) =>
         (args: Variables = {}) =>
-          calls.start(async () => {
-            const { result } = await run(
-              underRoles(chosen(), (api) => {
-                const table = api.planning.engine.model.tables.find((each) => each.name === name);
-                if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
-                  throw forbiddenByRoles(`${name}.${method}`);
-                return prepareCall(api, documentFor(api.planning, table ?? whole, method, args), args);
-              }),
-            );
-            return method === "count" ? (result as { count: number }).count : result;
-          });
+          start(
+            {
+              name: `${prefix}.table("${name}").${method}`,
+              privileged: isPrivileged(chosen()),
+              table: name,
+              variables: args,
+            },
+            async () => {
+              const { result } = await run(
+                underRoles(chosen(), (api) => {
+                  const table = api.planning.engine.model.tables.find((each) => each.name === name);
+                  if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
+                    throw forbiddenByRoles(`${name}.${method}`);
+                  return prepareCall(api, documentFor(api.planning, table ?? whole, method, args), args);
+                }),
+              );
+              return method === "count" ? (result as { count: number }).count : result;
+            },
+          );
       return Object.fromEntries(tableMethods.map((method) => [method, call(method)])) as ReturnType<
         ServerContext["table"]
       >;
@@ -155,9 +171,12 @@ export async function withServerContext<T>(
     claims,
     headers,
     roles,
-    ...methodsOn(() => own),
-    trusted: methodsOn(trusted),
-    sql: (query) => calls.start(() => isolated(() => own.planning.engine.runSql(execution, query))),
+    ...methodsOn("context", () => own),
+    trusted: methodsOn("context.trusted", trusted),
+    sql: (query) =>
+      start({ name: "context.sql", privileged: true }, () =>
+        isolated(() => own.planning.engine.runSql(execution, query)),
+      ),
     reject(message, details) {
       throw new RequestError("REJECTED", { fields: details?.fields, hint: details?.hint, message });
     },

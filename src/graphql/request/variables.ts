@@ -33,9 +33,12 @@ import { variablesCheck } from "./size-limits.js";
 type Coercer = (value: unknown) => unknown;
 
 /** A value does not fit its type. `path` leads from the variable to that value. */
-class CoercionError extends Error {
+export class CoercionError extends Error {
   path = "";
   isNull = false;
+  /** The object at `path` has this field, which its type lacks. */
+  unknownField?: string;
+  variable = "";
 }
 
 function withPathStep(step: string | number, error: unknown): unknown {
@@ -95,10 +98,10 @@ function objectCoercer(type: GraphQLInputObjectType): Coercer {
       // Only server-side code can pass undefined. It is kept, so that a write can refuse a `where` with a
       // missing value.
       if (field && value[name] === undefined) continue;
-      if (!field)
-        throw new CoercionError(
-          `${type.name} has no field ${JSON.stringify(name.slice(0, 100))}. ${didYouMean(name.slice(0, 100), Object.keys(fields))}`,
-        );
+      if (!field) {
+        const message = `${type.name} has no field ${JSON.stringify(name.slice(0, 100))}. ${didYouMean(name.slice(0, 100), Object.keys(fields))}`;
+        throw Object.assign(new CoercionError(message), { unknownField: name });
+      }
       try {
         const item = coercerFor(field.type)(value[name]);
         if (Object.is(item, value[name])) continue;
@@ -159,7 +162,8 @@ function badVariable(
   const details = detailsAt(argument + failure.path, failure.isNull);
   const problem = /[.?]$/.test(failure.message) ? failure.message : `${failure.message}.`;
   const message = `Argument "${argument}${failure.path}" (variable $${name}): ${problem}${details.hint ? ` ${details.hint}` : ""}`;
-  const originalError = new RequestError("BAD_USER_INPUT", { message, ...details });
+  failure.variable = name;
+  const originalError = new RequestError("BAD_USER_INPUT", { message, ...details, cause: failure });
   return new GraphQLError(message, {
     nodes: definition,
     originalError,

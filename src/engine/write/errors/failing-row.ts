@@ -90,7 +90,7 @@ export async function withRowIndex<T>(change: Change | undefined, work: () => T)
   try {
     return await work();
   } catch (error) {
-    throw error instanceof RequestError ? error.with({ index: change?.index }) : error;
+    throw error instanceof RequestError ? error.with({ index: change?.index, fromConfig: true }) : error;
   }
 }
 

@@ -11,6 +11,7 @@ import { ChangeReader } from "../../../plan/changes.js";
 import type { Action, Change, Returning } from "../../../plan/write.js";
 import type { Execution } from "../../execution.js";
 import { withRowIndex } from "../errors/failing-row.js";
+import { hookInputError } from "../errors/hook-input.js";
 import { wireValue } from "../errors/missed-rows.js";
 import { columnsOnly, type Written } from "../statements/returned-rows.js";
 import { visibleTo } from "../statements/statement-cache.js";
@@ -82,7 +83,11 @@ export async function runBeforeHooks(
       // refused as conflicting with the nested write.
       for (const [field, value] of Object.entries(wireValues(execution, coming)))
         if (stringifyJson([given[field]]) === stringifyJson([value])) delete given[field];
-      applyHookInput(execution, table, change, given, links);
+      try {
+        applyHookInput(execution, table, change, given, links);
+      } catch (error) {
+        throw hookInputError(error, execution, table, change, given);
+      }
     });
   }
 }
