@@ -2,6 +2,7 @@ import { resolveConfig, withDatabaseName } from "../config/databases.js";
 import type { Config, Settings } from "../config/schema.js";
 import { validateConfig } from "../config/validate.js";
 import { mergeDefined } from "../core/collections.js";
+import { checkGraphqlVersion } from "../core/graphql-version.js";
 import { type Log, logToStderr } from "../core/log.js";
 import type { WorkerInfo } from "../observe/metrics.js";
 import type { Observer } from "../observe/observer.js";
@@ -43,6 +44,7 @@ export class App {
 
   /** Opens every database of a config. If one fails, it closes the others and rejects. */
   static async open(whole: Config, worker?: WorkerInfo): Promise<App> {
+    checkGraphqlVersion();
     const layout = resolveConfig(whole, worker?.number);
     const observer = await observerFor(layout.process, worker);
     const logs = observer ?? (await plainLogs(layout.process, worker?.number));

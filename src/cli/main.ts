@@ -42,7 +42,10 @@ type Action = (flags: Flags, ...args: string[]) => Promise<void>;
 /** Adds a command whose code is imported only when it runs, which keeps start-up short. */
 function command(name: string, description: string, load: () => Promise<Action>): Command {
   const added = program.command(name, { isDefault: name === "serve" }).description(description);
-  return added.action(async () => (await load())(added.optsWithGlobals<Flags>(), ...added.args));
+  return added.action(async () => {
+    (await import("../core/graphql-version.js")).checkGraphqlVersion();
+    await (await load())(added.optsWithGlobals<Flags>(), ...added.args);
+  });
 }
 
 const report = (name: "schema" | "inspect" | "check" | "doctor" | "init") => async () =>

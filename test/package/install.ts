@@ -32,12 +32,13 @@ export async function copyCheckout(folder) {
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
 }
 
+export const installFlags = ["--prefer-offline", "--no-audit", "--no-fund"];
+
 /** Installs into a new, empty project, and gives what npm printed. */
 export async function install(folder, source) {
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-  const flags = ["--prefer-offline", "--no-audit", "--no-fund"];
-  const { stdout, stderr } = await run(folder, "npm", "install", ...flags, source);
+  const { stdout, stderr } = await run(folder, "npm", "install", ...installFlags, source);
   return stdout + stderr;
 }
 

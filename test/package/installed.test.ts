@@ -6,7 +6,7 @@ import { gunzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { post } from "../support/command.js";
 import { createDatabase, noServer } from "../support/database.js";
-import { command, copyCheckout, install, run, startInstalled } from "./install.js";
+import { command, copyCheckout, install, installFlags, run, startInstalled } from "./install.js";
 
 const samples = process.env.ROWGATE_SAMPLES;
 const notes =
@@ -175,4 +175,41 @@ test.skipIf(noServer)("a PostgreSQL user never loads PGlite", async () => {
   await run(folder, process.execPath, ...hook, "-e", 'import("rowgate")');
   await run(folder, process.execPath, ...hook, command, "generate", "--db", database.url, "--out", "hooked");
   await expect(startInstalled(folder, [], hook)).rejects.toThrow("PGlite was loaded");
+});
+
+// These change the project's own graphql, so they come last.
+describe("beside the project's own graphql", () => {
+  const folder = () => join(root, "tarball");
+  const add = (...args) => run(folder(), "npm", "install", ...installFlags, "--save-exact", ...args);
+  const runProgram = async (text) =>
+    (await run(folder(), process.execPath, "--input-type=module", "-e", text)).stdout;
+
+  test.skipIf(noServer)("16.11 is the only copy, and serves introspection and custom fields", async () => {
+    await add("graphql@16.11.0");
+    const { stdout } = await run(folder(), "npm", "ls", "graphql", "--parseable");
+    expect(stdout.trim().split("\n")).toHaveLength(1);
+    const { url } = await databaseWith(notes);
+    const printed = await runProgram(`import { createGateway } from "rowgate";
+      import { buildClientSchema, getIntrospectionQuery, isSchema, version } from "graphql";
+      const gateway = await createGateway({
+        database: { url: "${url}" },
+        extend: ({ builder }) => builder.queryField("hello", (t) => t.string({ resolve: () => "hi" })),
+      });
+      const get = async (query) => (await (await gateway.fetch("/graphql?" + new URLSearchParams({ query }))).json()).data;
+      const note = buildClientSchema(await get(getIntrospectionQuery())).getType("Note").name;
+      console.log(JSON.stringify([version, isSchema(gateway.schema), note, await get("{ hello notes { id } }")]));
+      await gateway.close();`);
+    expect(JSON.parse(printed)).toEqual(["16.11.0", true, "Note", { hello: "hi", notes: [{ id: 1 }] }]);
+  });
+
+  test("17 is refused in one line that says what to do", async () => {
+    await add("graphql@17", "--legacy-peer-deps");
+    const advice = /^This project has graphql 17\S+, .*"npm install graphql@16".*\n$/;
+    const printed = await runProgram(`import { createGateway } from "rowgate";
+      await createGateway({}).catch((error) => console.log(error.message));`);
+    expect(printed).toMatch(advice);
+    await expect(run(folder(), command, "schema")).rejects.toThrow(
+      /\nrowgate: This project has graphql 17.*\n\s*$/,
+    );
+  });
 });
