@@ -195,21 +195,36 @@ describe("doubts", needs("a URL"), () => {
     const keySet = 'jwksUrl: "http://127.0.0.1:9/keys"';
 
     expect(await messages(secret)).toEqual([expect.stringMatching(/^access: auth.jwt.secret has no roles/)]);
+    expect(await messages(secret.replace("jwt", 'permissionsClaim: "scope", jwt'))).toEqual([
+      expect.stringMatching(/^access: .*lacks auth.permissionsClaim/),
+    ]);
     expect(await messages(`${secret}, roles: { admin: "all" }`)).toEqual([]);
-    expect(await messages(`auth: { jwt: { ${keySet} } }`)).toEqual([
+    expect(await messages(`auth: { jwt: { ${keySet} }, authenticate: (_, { claims }) => claims }`)).toEqual([
       expect.stringMatching(/^access: .*no issuer or audience/),
     ]);
     expect(await messages(`auth: { jwt: { ${keySet}, audience: "shop" } }`)).toEqual([]);
   });
 
-  test("policies that the connecting user bypasses", needs("a PostgreSQL server"), async () => {
-    const { json } = await toolsOn(
-      "create table note (id int primary key); alter table note enable row level security",
-    );
-    expect(subjects((await json("inspect", "auth: { authenticate: () => ({}) }")).doubts)).toEqual([
-      "access note.null",
-    ]);
-  });
+  test(
+    "policies that the connecting user bypasses, at start-up and in doctor",
+    needs("a PostgreSQL server"),
+    async () => {
+      const { database, output, json } = await toolsOn(
+        "create table note (id int primary key); alter table note enable row level security",
+      );
+      const auth = 'auth: { jwt: { jwksUrl: "http://127.0.0.1:9/keys" } }';
+      const everyRow = `${auth}, roles: { member: "all" }`;
+      expect(await output(["doctor"], everyRow)).toMatch(
+        /no issuer or audience.*note has row-level security/s,
+      );
+      const files = { "rowgate.config.js": `export default { ${everyRow} };` };
+      const started = await startCommand(["--db", database.url], { files });
+      expect(started.output.stdout).toMatch(/^Doubt \(access\): .*no issuer or audience.*: note\./m);
+
+      const someRows = `${auth}, roles: { admin: "all", member: { note: { read: { where: { id: { eq: 1 } } } } } }`;
+      expect(subjects((await json("inspect", someRows)).doubts)).toEqual(["access null.null"]);
+    },
+  );
 
   test("start-up prints one line for a kind, those from values a moment later, and no client sees them", async () => {
     const database = await createDatabase();

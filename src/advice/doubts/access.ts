@@ -1,4 +1,6 @@
+import { grantOf } from "../../model/access/roles.js";
 import type { Doubt } from "../../model/doubt.js";
+import type { Model, Table } from "../../model/model.js";
 import type { CheckInput, DoubtCheck } from "./check.js";
 
 const general = (message: string, config: string): Doubt => ({
@@ -11,25 +13,36 @@ const general = (message: string, config: string): Doubt => ({
 
 function tokenDoubts({ settings: { auth, roles, database } }: CheckInput): Doubt[] {
   const jwt = auth?.jwt;
-  if (!jwt || auth.authenticate) return [];
+  if (!jwt) return [];
   if (jwt.jwksUrl && !jwt.issuer && !jwt.audience) {
     const message =
       "auth.jwt.jwksUrl has no issuer or audience. Some providers sign the tokens of all their customers with one key set, and each of those tokens is accepted.";
     return [general(message, 'auth: { jwt: { issuer: "…", audience: "…" } }')];
   }
-  if (!jwt.secret || roles || database.rowSecurity || auth.permissionsClaim) return [];
-  const message =
-    "auth.jwt.secret has no roles, so every token under it may do everything. Some providers publish such a token as their public API key.";
+  if (!jwt.secret || roles || database.rowSecurity || auth.authenticate) return [];
+  const tokens = auth.permissionsClaim
+    ? "every token under it that lacks auth.permissionsClaim"
+    : "every token under it";
+  const message = `auth.jwt.secret has no roles, so ${tokens} may do everything. Some providers publish such a token as their public API key.`;
   return [general(message, 'roles: { …: "all" }')];
 }
 
-function policyDoubts({ model, settings: { auth, roles, database } }: CheckInput): Doubt[] {
-  if (!auth || roles || database.rowSecurity) return [];
+/** Whether the config has its own rule about which of a table's rows a caller reaches, or keeps all callers out. */
+function limitsRows({ roles, tenants }: Model, table: Table): boolean {
+  const tenancy = tenants?.tables.get(table);
+  if (tenancy?.column || tenancy?.parent) return true;
+  if (!roles) return false;
+  const rules = [...roles.values()].flatMap((role) => Object.values(grantOf(role, table) ?? {}));
+  return rules.length === 0 || rules.some((rule) => rule?.where);
+}
+
+function policyDoubts({ model, settings: { auth, database } }: CheckInput): Doubt[] {
+  if (!auth || database.rowSecurity) return [];
   return model.tables
-    .filter(({ catalog }) => catalog.bypassesRowSecurity)
+    .filter((table) => table.catalog.bypassesRowSecurity && !limitsRows(model, table))
     .map(({ name }) => ({
       ...general(
-        `${name} has row-level security, which does not bind the user that Rowgate connects as, so every caller reaches all its rows. Run requests under a database role, or limit them with "roles".`,
+        `${name} has row-level security, which does not bind the user that Rowgate connects as, so whoever may use it reaches all its rows. Run requests under a database role, or give a role a "where" on it.`,
         'database: { rowSecurity: { role: "…" } }',
       ),
       table: name,
