@@ -32,6 +32,7 @@ const extended = [
   "test/faults/{contention,outages,pooler,read-only,read-pipeline,shared-statements}.test.ts",
   "test/generate/{command,hostile-names,samples}.test.ts",
   "test/graphql/documents.test.ts",
+  "test/hosted/{failover,proxies,reasons,tls}.test.ts",
   "test/live/{deployed,lifetime}.test.ts",
   "test/operations/{explain,logs,reload,roles,under-load,workers}.test.ts",
   "test/portable/{doubts,recommended}.test.ts",

@@ -111,7 +111,7 @@ export class DataSource {
     if (this.foreignSchemas) {
       log({
         type: "notice",
-        message: `WARNING: the URL names the database ${JSON.stringify(database.defaultSchema)}, but every read and write goes to ${this.foreignSchemas}. To follow the URL, remove database.schemas from the config and leave out --schema.`,
+        message: `WARNING: the URL names the ${database.dialect.name === "postgres" ? "schema" : "database"} ${JSON.stringify(database.defaultSchema)}, but every read and write goes to ${this.foreignSchemas}. To follow the URL, remove database.schemas from the config and leave out --schema.`,
       });
     }
     const options: EngineOptions = {

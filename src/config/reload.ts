@@ -32,6 +32,11 @@ export function reloadedSettings(
   if (running.auth && !wanted.auth) throw new StartupError("auth has been removed, which needs a restart.");
   const ignored = fixed.filter((path) => !isDeepStrictEqual(valueAt(running, path), valueAt(wanted, path)));
 
+  // Two loads of the config never give the same function, so only a changed text can be reported.
+  const { password } = running.database;
+  if (typeof password !== "function" && password !== wanted.database.password)
+    ignored.push("database.password");
+
   const settings: Record<string, unknown> = { ...wanted, log: running.log };
   for (const path of ignored) {
     const [key = "", inner] = path.split(".");

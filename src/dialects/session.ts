@@ -99,8 +99,11 @@ export interface ConnectionOptions {
   poolWaitMs?: number;
   /** The driver stops collecting a result once it is larger than a response may be. */
   maxResponseBytes?: number;
-  /** A transaction pooler such as PgBouncer shares the connections, so no session state may be left on one. */
-  pooler?: boolean;
+  /**
+   * True if a transaction pooler such as PgBouncer shares the connections, so no session state may be left on one.
+   * "session" if a proxy does not share them. Otherwise the driver finds out.
+   */
+  pooler?: boolean | "session";
   /** The database must refuse every write, whatever SQL is sent. */
   readOnly?: boolean;
   replicas?: readonly string[];
@@ -145,6 +148,8 @@ export class DatabaseError extends Error {
       poolBusy?: boolean;
       /** The statement may have reached the database before the connection was lost. */
       inFlight?: boolean;
+      /** The database's own words for a loss of service, for the log only. */
+      reason?: string;
       /** The database's own error code, for the log. */
       state?: string;
     } = {},

@@ -140,9 +140,4 @@ describe("behind PgBouncer in transaction mode", needs("a PostgreSQL server"), (
     await gateways[0].close();
     await expect.poll(leases).toEqual([{ node: nodes[1], horizon: null }]);
   });
-
-  test("start-up names the setting when it is missing", async () => {
-    const url = await startPooler((await databaseWith()).url, 1);
-    await expect(createGateway({ database: { url } })).rejects.toThrow("set database.pooler");
-  });
 });

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import Libsql from "libsql";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { Pool } from "../../src/dialects/postgres/driver/pool.js";
+import { parseUrl } from "../../src/dialects/postgres/driver/url.js";
 import { createGateway } from "../../src/index.js";
 import { needs } from "../support/capabilities.js";
 import { startCluster } from "../support/cluster.js";
@@ -129,7 +130,8 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
   });
 
   test("a statement checks the position itself, in case the address has come to lead to another server", async () => {
-    const server = new Pool(standby.url, { poolSize: 1, statementTimeoutMs: 60_000 }, {});
+    const server = new Pool(parseUrl(standby.url), { poolSize: 1, statementTimeoutMs: 60_000 });
+    await server.connect();
     onTestFinished(() => server.close(0));
     const [reached, ahead] = [server.withSettings(undefined, "0/1"), server.withSettings(undefined, "FF/0")];
     expect([...(await reached.run("select 1", []))]).toEqual([["1"]]);

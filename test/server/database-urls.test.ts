@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createPool } from "../../src/dialects/postgres/driver/pool-options.js";
+import { parseUrl } from "../../src/dialects/postgres/driver/url.js";
 
 const splinter = fc.constantFrom(...'019-+.:, "\\[]%&=#/?@\0\n\ud800é', "", "%ff", "%00", "99999", "://");
 
@@ -18,8 +19,7 @@ const ends = [
 ];
 
 test("a stray slash in the user's name does not move the password into the database's", () => {
-  const options = { poolSize: 1, statementTimeoutMs: 1000 };
-  expect(() => createPool("postgres://a/=p:hunter2?x@localhost/shop", options)).toThrow("not understood");
+  expect(() => parseUrl("postgres://a/=p:hunter2?x@localhost/shop")).toThrow("not understood");
 });
 
 // A pool connects at its first statement, and these get none.
@@ -31,7 +31,7 @@ test("a damaged PostgreSQL URL is read, or refused in words that do not hold its
   for (const url of fc.sample(urls, { seed: 1, numRuns: 2000 })) {
     let pool: ReturnType<typeof createPool>;
     try {
-      pool = createPool(url, { poolSize: 1, statementTimeoutMs: 1000 });
+      pool = createPool(parseUrl(url), { poolSize: 1, statementTimeoutMs: 1000 });
     } catch (error) {
       seen.refused++;
       expect([error.name, error.message], url).toEqual([

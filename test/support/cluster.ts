@@ -46,6 +46,8 @@ export async function startCluster(programs = findPostgres()) {
   return {
     url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
     version: String(run("pg_ctl", "--version")).match(/\d[\d.]*/)[0],
+    /** The folder that holds the data directory, `data`. */
+    home,
     start,
     stop,
     remove() {

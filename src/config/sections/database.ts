@@ -84,14 +84,20 @@ export const database = z.strictObject({
     .min(1)
     .default(() => unnamedSchemas),
   poolSize: z.int().positive().default(10),
-  /** The URLs lead to a pooler such as PgBouncer, which may be in transaction mode. */
-  pooler: z.boolean().default(false),
+  /**
+   * True says that the URLs lead to a pooler such as PgBouncer, which is otherwise detected. "session" says that a
+   * proxy gives each connection a server session of its own.
+   */
+  pooler: z.union([z.boolean(), z.literal("session")], 'Expected true, false or "session".').default(false),
   /** The URLs of streaming standbys, which take the queries. */
   replicas: z
     .array(
       z
         .string()
-        .regex(/^postgres(ql)?:\/\//i, "Expected a postgres:// URL. Only PostgreSQL has replicas here."),
+        .regex(
+          /^(jdbc:)?postgres(ql)?:\/\//i,
+          "Expected a postgres:// URL. Only PostgreSQL has replicas here.",
+        ),
     )
     .default([]),
   /** A replica that is further behind than this gets no reads. */

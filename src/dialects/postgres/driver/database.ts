@@ -7,7 +7,7 @@ import { LeaseHolder } from "./lease.js";
 import { pingAndClose } from "./ping.js";
 import { Pool } from "./pool.js";
 import { createRowSecurity } from "./row-security.js";
-import { primaryOnly } from "./url.js";
+import { parseUrl, withUrlOptions } from "./url.js";
 
 async function openReplicas(primary: Pool, options: ConnectionOptions) {
   if (!options.replicas?.length) return undefined;
@@ -23,15 +23,18 @@ async function openReplicas(primary: Pool, options: ConnectionOptions) {
 }
 
 /** Connects to a PostgreSQL server through a postgres.js pool, and fails at once if it cannot. */
-export async function openPostgres(url: string, options: ConnectionOptions): Promise<Database> {
-  const primary = new Pool(url, options, primaryOnly(url));
+export async function openPostgres(url: string, configured: ConnectionOptions): Promise<Database> {
+  const target = parseUrl(url);
+  const options = withUrlOptions(configured, target);
+  const primary = new Pool(target, options);
   await primary.connect();
-  const replicas = await openReplicas(primary, options);
-  const holder = new LeaseHolder(url, options);
+  const replicas = await openReplicas(primary, configured);
+  const holder = new LeaseHolder(primary);
   const resultTypes = new ResultTypes();
   return {
     ...primary.plain,
     dialect: postgresDialect,
+    defaultSchema: target.defaultSchema,
     description: `PostgreSQL database "${primary.pool.options.database}" at ${primary.address}`,
     rowSecurity: createRowSecurity((settings) => primary.withSettings(settings)),
     replicas,
@@ -44,7 +47,11 @@ export async function openPostgres(url: string, options: ConnectionOptions): Pro
         .transaction("snapshot", (session) => introspect(session, schemas, functions)),
     pingOutsidePool: (timeoutMs) =>
       pingAndClose(
-        new Pool(url, { ...options, poolSize: 1, poolWaitMs: timeoutMs, log: undefined }, primaryOnly(url)),
+        new Pool(
+          target,
+          { ...options, poolSize: 1, poolWaitMs: timeoutMs, log: undefined },
+          primary.negotiated,
+        ),
         timeoutMs,
       ),
     lease: (count) => holder.take(count),

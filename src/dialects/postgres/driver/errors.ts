@@ -28,6 +28,7 @@ interface DriverError {
   constraint?: string;
   data_type_name?: string;
   dataType?: string;
+  cause?: DriverError;
 }
 
 const violations: Record<string, ErrorCode> = {
@@ -42,15 +43,68 @@ const violations: Record<string, ErrorCode> = {
 };
 
 const neverSent =
-  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENOENT|EHOSTUNREACH|ENETUNREACH|CONNECT_TIMEOUT|CONNECTION_ENDED|TLS_HANDSHAKE_FAILED|57P03|53300|28...|3D000)$/;
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENOENT|EHOSTUNREACH|ENETUNREACH|CONNECT_TIMEOUT|CONNECTION_ENDED|PASSWORD_FAILED|UNSUPPORTED_VERSION|SASL_\w+|AUTH\w+|CHANNEL_BINDING_REQUIRED|57P03|53300|28...|3D000)$/;
 /** PgBouncer has one code for all its failures. With these messages, it had found no server for the statement. */
 const neverForwarded =
   /^(query_wait_timeout|pgbouncer cannot connect to server|server login has been failing)/;
 const lost =
   /^(ECONNRESET|EPIPE|ETIMEDOUT|CONNECTION_CLOSED|CONNECTION_DESTROYED|CANCEL_UNANSWERED|25P0[34]|08...|57P0.)$/;
 
+/** Whether an error code comes from the TLS handshake or from the check of a certificate. */
+export const isTlsFailure = (code: string) =>
+  /^(SSL_NOT_SUPPORTED|TLS_HANDSHAKE_FAILED|EPROTO|ERR_(TLS|SSL)_\w+|UNABLE_TO_\w+|\w*(CERT|CRL)\w*)$/.test(
+    code,
+  );
+
+export const unsupportedVersion = (found: number, oldest: number) =>
+  Object.assign(new Error(`it is version ${found}, and Rowgate needs PostgreSQL ${oldest} or later`), {
+    code: "UNSUPPORTED_VERSION",
+  });
+
+/** Describes why a connection could not be opened. */
+export function connectionProblem(error: unknown): string {
+  const { code = "" } = error as DriverError;
+  const problem = errors.networkProblem(error);
+  switch (code) {
+    case "CONNECTION_DESTROYED":
+      return "none of the hosts is of the kind wanted, which is a primary unless target_session_attrs says otherwise";
+    case "QUERY_TIMEOUT":
+    case "CONNECT_TIMEOUT":
+      return "there was no answer in time (connect_timeout in the URL sets the wait, 10 seconds by default)";
+    case "CONNECTION_CLOSED":
+    case "PROTOCOL_ERROR":
+      return "what answers there closed the connection or is not PostgreSQL";
+    case "SSL_NOT_SUPPORTED":
+      return "the server has no TLS, which the URL or PGSSLMODE requires";
+    case "42704":
+      return `${problem} (remove it from the URL, where a parameter that Rowgate does not know is sent as a setting)`;
+    case "28000":
+      return /no encryption|SSL off/.test(problem) ? `${problem} (the server may require TLS)` : problem;
+    default:
+      return /SELF_SIGNED|^UNABLE_TO/.test(code)
+        ? `${problem} (name the server's certificate authority with sslrootcert=FILE)`
+        : problem;
+  }
+}
+
 /** Appears in the error message of a cast that fails on purpose. */
 export const roundingMarker = "rowgate: would be rounded";
+
+/** Whether the server sent a value that is longer than a JavaScript string can be. */
+export const isTooLong = (thrown: unknown) =>
+  (thrown as DriverError | undefined)?.code === "ERR_STRING_TOO_LONG";
+
+/** The driver then drops the rest of the server's answer, which would say whether the statement committed. */
+export const valueTooLong = (commits: boolean) =>
+  new DatabaseError(
+    commits ? "OUTCOME_UNKNOWN" : "LIMIT_EXCEEDED",
+    "A value in the result is too large to read.",
+    {
+      hint: commits
+        ? "Read the row, without its large fields, before you send the write again."
+        : "Select fewer fields.",
+    },
+  );
 
 /** Whether a prepared statement's result type has changed. It keeps failing until it is prepared again. */
 export function isStalePlan(thrown: unknown): boolean {
@@ -72,6 +126,21 @@ export function translateSettingError(thrown: unknown): DatabaseError {
 export function translateError(thrown: unknown): DatabaseError {
   if (thrown instanceof DatabaseError) return thrown;
   const error = (thrown ?? {}) as DriverError;
+  const translated = classify(error);
+  if (translated.code === "UNAVAILABLE" && !translated.facts.collided)
+    translated.facts.reason = reasonFor(error);
+  return translated;
+}
+
+/** The words of the server, the network or `database.password`. The driver's own say nothing more than their code. */
+function reasonFor(error: DriverError): string | undefined {
+  if (error.cause?.severity) return error.cause.message;
+  if (/^(CONNECTION_|QUEUE_|QUERY_|CANCEL_|55000)/.test(error.code ?? "") && error.severity !== "FATAL")
+    return undefined;
+  return connectionProblem(error);
+}
+
+function classify(error: DriverError): DatabaseError {
   const state = String(error.code ?? "");
   const message = error.message ?? "";
 
@@ -116,6 +185,9 @@ export function translateError(thrown: unknown): DatabaseError {
     });
   }
   if (neverSent.test(state) || (state === "08P01" && neverForwarded.test(message)))
+    return errors.unreachable(state);
+  // A revoked CONNECT privilege and a database that accepts no connections have the codes of statement errors.
+  if (isTlsFailure(state) || (error.severity === "FATAL" && /^(42501|55000)$/.test(state)))
     return errors.unreachable(state);
   if (lost.test(state) || state === "QUERY_TIMEOUT") return errors.connectionLost(state);
   switch (state) {

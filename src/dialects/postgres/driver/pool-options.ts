@@ -1,24 +1,23 @@
 import postgres from "postgres";
 import { messageOf, StartupError } from "../../../core/errors.js";
-import { networkProblem } from "../../common/errors.js";
 import { passwordFor } from "../../common/password.js";
 import type { ConnectionOptions } from "../../contract.js";
-import { outputSettings } from "../dialect.js";
 import { asciiType } from "./ascii-parser.js";
-import { checkUrl } from "./url.js";
+import type { Transport } from "./tls.js";
+import type { Target } from "./url.js";
 
-export const connectTimeoutSeconds = 10;
 const unchanged = (text: string) => text;
 
 export type PoolOptions = postgres.Options<never>;
 
-/** The settings of each connection. Behind a pooler, they are applied to each transaction instead. */
-export const sessionSettings = ({ statementTimeoutMs }: ConnectionOptions) => ({
-  statement_timeout: String(statementTimeoutMs),
-  // JIT compilation of a large statement can take longer than running it, and the timeout cannot interrupt it.
-  jit: "off",
-  ...outputSettings,
-});
+/** How connections to one server are opened. */
+export interface Handshake {
+  transport: Transport;
+  /** The settings in the start-up message. */
+  startup: Record<string, string>;
+  /** Whether other clients may get the same server connection, so that no session state may be left on it. */
+  pooler: boolean;
+}
 
 const loginOf = ({ options: { host, port, user } }: postgres.Sql) => ({
   host: host[0] as string,
@@ -26,12 +25,15 @@ const loginOf = ({ options: { host, port, user } }: postgres.Sql) => ({
   user: user as string,
 });
 
-export function createPool(url: string, options: ConnectionOptions, more: PoolOptions = {}): postgres.Sql {
-  checkUrl(url);
-  const { poolSize, statementTimeoutMs, poolWaitMs = statementTimeoutMs, pooler, password } = options;
+/** Creates a pool, which opens no connection yet. Call `useHandshake` before its first statement. */
+export function createPool(target: Target, options: ConnectionOptions, more: PoolOptions = {}): postgres.Sql {
+  const { poolSize, statementTimeoutMs, poolWaitMs = statementTimeoutMs, password } = options;
+  const { connectTimeoutSeconds } = target;
   try {
-    const pool: postgres.Sql = postgres(url, {
+    const pool: postgres.Sql = postgres(target.url, {
       onnotice: () => {},
+      ssl: target.tls.transports[0],
+      ...(target.primaryOnly && { target_session_attrs: "primary" }),
       ...more,
       ...(password && { pass: () => passwordFor(password, loginOf(pool)) }),
       max: poolSize,
@@ -39,7 +41,6 @@ export function createPool(url: string, options: ConnectionOptions, more: PoolOp
       // and hangs PgBouncer. It waits in the pool instead, for whichever connection comes free first.
       max_pipeline: 1,
       scheduler: false,
-      ...(pooler && { prepare: false }),
       fetch_types: false,
       connect_timeout: connectTimeoutSeconds,
       // The driver's default backoff grows to 20 seconds, which would delay recovery from an outage by as much.
@@ -53,7 +54,6 @@ export function createPool(url: string, options: ConnectionOptions, more: PoolOp
         json: { to: 114, from: [114, 3802], serialize: unchanged, parse: unchanged },
         digits: asciiType as never,
       },
-      connection: { application_name: "rowgate", ...(!pooler && (sessionSettings(options) as object)) },
     }) as postgres.Sql;
     return pool;
   } catch (error) {
@@ -61,19 +61,11 @@ export function createPool(url: string, options: ConnectionOptions, more: PoolOp
   }
 }
 
-export function connectionProblem(error: unknown): string {
-  switch ((error as { code?: string }).code) {
-    case "CONNECTION_DESTROYED":
-      return "none of the hosts is of the kind wanted, which is a primary unless target_session_attrs says otherwise";
-    case "08P01":
-      return `${messageOf(error)} (behind PgBouncer, set database.pooler)`;
-    case "QUEUE_TIMEOUT":
-    case "CONNECT_TIMEOUT":
-      return `there was no answer within ${connectTimeoutSeconds} seconds`;
-    case "CONNECTION_CLOSED":
-    case "PROTOCOL_ERROR":
-      return "what answers there closed the connection or is not PostgreSQL";
-    default:
-      return networkProblem(error);
-  }
+/** The driver reads these options for each new connection or statement, so they can change in a running pool. */
+export function useHandshake(pool: postgres.Sql, { transport, startup, pooler }: Handshake): void {
+  Object.assign(pool.options, {
+    ssl: transport,
+    connection: { application_name: "rowgate", ...startup },
+    ...(pooler && { prepare: false }),
+  });
 }

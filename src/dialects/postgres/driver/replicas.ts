@@ -1,4 +1,4 @@
-import { messageOf, RequestError } from "../../../core/errors.js";
+import { RequestError } from "../../../core/errors.js";
 import { withTimeout } from "../../../core/timeout.js";
 import {
   type ConnectionOptions,
@@ -9,7 +9,9 @@ import {
   type Replicas,
   type Row,
 } from "../../contract.js";
+import { translateError } from "./errors.js";
 import { Pool } from "./pool.js";
+import { parseUrl, withUrlOptions } from "./url.js";
 
 // A position is a write-ahead log location (LSN) as 16 hex digits, so that positions can be compared as text.
 
@@ -35,6 +37,8 @@ interface Replica {
   readonly server: Pool;
   /** A separate connection for health checks, so that a busy pool is not mistaken for a dead server. */
   readonly monitor: Pool;
+  /** Whether both pools have read their settings back since the replica last failed to answer. */
+  negotiated: boolean;
   replayed: string;
   lastSeenAt: number;
   /** The process id of the replica's WAL receiver at the last poll. */
@@ -100,9 +104,11 @@ export class ReplicaSet implements Replicas {
     private readonly options: ConnectionOptions,
   ) {
     const quiet = { ...options, log: undefined };
-    this.#replicas = urls.map((url) => ({
-      server: new Pool(url, quiet, {}),
-      monitor: new Pool(url, { ...quiet, poolSize: 1, poolWaitMs: undefined }, {}),
+    const targets = urls.map((url) => ({ ...parseUrl(url), primaryOnly: false }));
+    this.#replicas = targets.map((target) => ({
+      server: new Pool(target, withUrlOptions(quiet, target)),
+      monitor: new Pool(target, { ...withUrlOptions(quiet, target), poolSize: 1, poolWaitMs: undefined }),
+      negotiated: false,
       replayed: "",
       lastSeenAt: Number.NEGATIVE_INFINITY,
       streaming: false,
@@ -195,6 +201,8 @@ export class ReplicaSet implements Replicas {
   async #checkReplica(replica: Replica): Promise<void> {
     let problem: string | undefined;
     try {
+      if (!replica.negotiated) await replica.monitor.negotiate().then(() => replica.server.negotiate());
+      replica.negotiated = true;
       const [lsn, identity, receiver] = await this.#row(replica.monitor, standbyQuery);
       replica.replayed = lsn ? toPosition(lsn) : "";
       replica.lastSeenAt = performance.now();
@@ -206,11 +214,12 @@ export class ReplicaSet implements Replicas {
       else if (!lsn) problem = "it is not a standby";
       else if (this.#isDetached(replica)) problem = "it is not streaming from the primary";
       else if (replica.replayed < (this.#history[0]?.position ?? "")) problem = "it is too far behind";
-    } catch (error) {
-      const state = error instanceof DatabaseError ? error.facts.state : undefined;
+    } catch (thrown) {
+      const { facts, message } = translateError(thrown);
+      replica.negotiated = false;
       // Only the first error of an outage names its cause, so that message is kept.
       if (replica.problem?.startsWith("it does not answer")) return;
-      problem = `it does not answer (${state ?? messageOf(error)})`;
+      problem = `it does not answer (${facts.reason ?? (facts.state || message)})`;
     }
     if (problem === replica.problem || this.#closed) return;
     replica.problem = problem;

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { DatabaseError, type Transaction } from "../../contract.js";
 import { translateError } from "./errors.js";
 
@@ -21,9 +22,13 @@ export async function runTransaction<T>(
       }
     });
   } catch (thrown) {
+    // The driver reports a lost connection before the work does. The work may know the cause, as when it cancelled
+    // a statement whose result was too large.
+    const reachedCommit = !!outcome;
+    if (!reachedCommit) await nextTurn();
     if (outcome && "error" in outcome) throw outcome.error;
     const error = translateError(thrown);
-    if (!outcome || !commits || !error.facts.inFlight) throw error;
+    if (!reachedCommit || !commits || !error.facts.inFlight) throw error;
     throw new DatabaseError("OUTCOME_UNKNOWN", error.message, error.facts);
   }
   if (outcome && "value" in outcome) return outcome.value;
