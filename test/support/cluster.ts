@@ -33,7 +33,9 @@ export async function startCluster(programs = findPostgres()) {
     execFileSync(join(programs, program), args, { ...options, stdio: "pipe" });
 
   const port = await freePort();
-  writeFileSync(join(home, "password"), cheapVerifier());
+  const version = String(run("pg_ctl", "--version")).match(/\d[\d.]*/)[0];
+  // Before version 14, initdb reads only the first 99 characters of the file.
+  writeFileSync(join(home, "password"), Number.parseInt(version, 10) < 14 ? password : cheapVerifier());
   const login = ["--username=postgres", "--auth=scram-sha-256", "--pwfile=password"];
   const locale = process.platform === "linux" ? "C.UTF-8" : "C";
   run("initdb", "-D", data, ...login, "--encoding=UTF8", `--locale=${locale}`, "--no-sync");
@@ -45,7 +47,7 @@ export async function startCluster(programs = findPostgres()) {
   start();
   return {
     url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
-    version: String(run("pg_ctl", "--version")).match(/\d[\d.]*/)[0],
+    version,
     /** The folder that holds the data directory, `data`. */
     home,
     start,
