@@ -103,7 +103,8 @@ describe("a bulk write whose result is too large", needs("a PostgreSQL server"),
     const proxy = await startProxy(database.url, { rewrite });
     const { send } = await open(proxy.url);
     const inputs = Array.from({ length: 24 }, (_, at) => ({ id: at + 2 }));
-    const write = "mutation ($inputs: [NoteCreateInput!]!) { createNotes(inputs: $inputs) { nodes { padding } } }";
+    const write =
+      "mutation ($inputs: [NoteCreateInput!]!) { createNotes(inputs: $inputs) { nodes { padding } } }";
     expect(codeOf(await send(write, { inputs }))).toBe("LIMIT_EXCEEDED");
     expect(await database.sql("select id from note")).toEqual([{ id: 1 }]);
   });
