@@ -112,8 +112,8 @@ function explainViolation(error: DatabaseError, model: Model, writes: Statement[
       logged,
     });
   }
-  const fail = (message: string, hint?: string, blamed = fields) =>
-    new RequestError(error.code, { message, hint, fields: blamed, cause: error });
+  const fail = (message: string, hint?: string, failingFields = fields) =>
+    new RequestError(error.code, { message, hint, fields: failingFields, cause: error });
 
   switch (error.code) {
     case "UNIQUE_VIOLATION": {

@@ -41,7 +41,7 @@ export class RoleApiCache<Api extends object> {
 
   constructor(
     private readonly model: Model,
-    private readonly whole: Api,
+    private readonly unrestricted: Api,
     private readonly build: (scope: RoleScope<Api>) => Api,
   ) {
     this.#columns = model.tables.reduce((sum, { columns }) => sum + columns.length, 100);
@@ -125,7 +125,7 @@ export class RoleApiCache<Api extends object> {
   }
 
   #apiWithoutRoles(scoped: boolean): Api {
-    if (!scoped) return this.whole;
+    if (!scoped) return this.unrestricted;
     this.#tenantApi ??= this.build({ restrictedModel: this.#tenants() });
     return this.#tenantApi;
   }

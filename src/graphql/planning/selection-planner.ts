@@ -70,7 +70,7 @@ export class SelectionPlanner {
     }
     const single = getNamedType(field.definition.type).name === table.types.row;
     const result = single ? { single: this.#row(table, field) } : { batch: this.#envelope(table, field) };
-    return planMutation(table, action.role, args, result, this.model);
+    return planMutation(table, action.method, args, result, this.model);
   }
 
   #arguments({ nodes, definition }: SelectedField): Argument {

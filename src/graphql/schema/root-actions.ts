@@ -6,7 +6,7 @@ export type RootAction =
   | { kind: "call"; routine: Routine; form: keyof Routine["fields"] }
   | { kind: "lookup"; table: Table; columns: Column[] }
   | { kind: "read"; table: Table; form: Exclude<QueryMethod, "byKey"> }
-  | { kind: "mutation"; table: Table; role: MutationMethod };
+  | { kind: "mutation"; table: Table; method: MutationMethod };
 
 export type RootActions = Record<"query" | "mutation" | "subscription", Map<string, RootAction>>;
 
@@ -18,10 +18,10 @@ export function rootActions({ tables, routines }: Model): RootActions {
   const query = new Map<string, RootAction>([["node", { kind: "node" }]]);
   const mutation = new Map<string, RootAction>();
   for (const table of tables) {
-    for (const [role, name] of Object.entries(table.fields)) {
-      if (role === "byKey") query.set(name, { kind: "lookup", table, columns: table.key ?? [] });
-      else if (readForms.has(role)) query.set(name, { kind: "read", table, form: role as "list" });
-      else mutation.set(name, { kind: "mutation", table, role: role as MutationMethod });
+    for (const [method, name] of Object.entries(table.fields)) {
+      if (method === "byKey") query.set(name, { kind: "lookup", table, columns: table.key ?? [] });
+      else if (readForms.has(method)) query.set(name, { kind: "read", table, form: method as "list" });
+      else mutation.set(name, { kind: "mutation", table, method: method as MutationMethod });
     }
     for (const { field, columns } of table.uniqueKeys)
       if (field) query.set(field, { kind: "lookup", table, columns });

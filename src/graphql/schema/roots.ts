@@ -21,8 +21,8 @@ import {
 
 const off = (description: string): FieldSpec => ({ type: "Boolean", defaultValue: false, description });
 
-function mutationArguments(factory: TypeFactory, table: Table, role: MutationMethod): FieldSpecs {
-  switch (role) {
+function mutationArguments(factory: TypeFactory, table: Table, method: MutationMethod): FieldSpecs {
+  switch (method) {
     case "create":
       return { input: hasCreateInput(table) && { type: createInput(factory, table), required: true } };
     case "createMany":
@@ -34,7 +34,7 @@ function mutationArguments(factory: TypeFactory, table: Table, role: MutationMet
     case "upsertMany": {
       const type = upsertInput(factory, table);
       return {
-        ...(role === "upsert" ? { input: { type, required: true } } : { inputs: listOf(type, true) }),
+        ...(method === "upsert" ? { input: { type, required: true } } : { inputs: listOf(type, true) }),
         on: {
           ...listOf(columnEnum(factory, table)),
           description: "The unique key that finds an existing row. The default is the primary key.",
@@ -54,7 +54,7 @@ function mutationArguments(factory: TypeFactory, table: Table, role: MutationMet
       return {
         where: { type: whereType(factory, table) },
         all: off("Allows the write to have no condition."),
-        ...(role === "updateWhere" && changeFields(factory, table)),
+        ...(method === "updateWhere" && changeFields(factory, table)),
         atMost: {
           type: "Int",
           defaultValue: defaultAtMost,
@@ -100,8 +100,8 @@ function rootSignature(factory: TypeFactory, outputs: OutputTypes, action: RootA
     case "read":
       return outputs.read(table, action.form);
     case "mutation": {
-      const type = /Many$|Where$/.test(action.role) ? outputs.batch(table) : outputs.row(table);
-      return { type, required: true, args: mutationArguments(factory, table, action.role) };
+      const type = /Many$|Where$/.test(action.method) ? outputs.batch(table) : outputs.row(table);
+      return { type, required: true, args: mutationArguments(factory, table, action.method) };
     }
   }
 }

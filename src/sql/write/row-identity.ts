@@ -36,10 +36,10 @@ const mayBeCounter = (table: Table, column: Column) =>
 /** Whether this insert leaves the column to AUTO_INCREMENT. */
 export function isAutoIncremented(plan: WritePlan, column: Column): boolean {
   const { table } = plan.target;
-  const { autoIncrements: counts, defaultSql } = column.catalog;
+  const { autoIncrements, defaultSql } = column.catalog;
   const hasCounter = isView(table)
     ? column === integerKey(table) && mayBeCounter(table, column)
-    : counts && defaultSql === undefined;
+    : autoIncrements && defaultSql === undefined;
   return hasCounter && !assignedTo(plan, column);
 }
 

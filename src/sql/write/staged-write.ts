@@ -214,8 +214,8 @@ function stageChange(compiler: Compiler, plan: Guarded<WritePlan>): StagedChange
     !assignedTo(plan, column) && !column.catalog.setOnUpdate && !column.catalog.generated;
   if (identity && key && !plan.many && isLocal(where) && plan.match.every(stays)) {
     const write = compileWrite(compiler, { ...plan, returning: nothing });
-    const refind = compileReadBack(compiler.fresh(), plan, { columns: [...plan.match], unique: true });
-    return { kind, generatedValues: write.generatedValues, write, readBack: refind };
+    const readBack = compileReadBack(compiler.fresh(), plan, { columns: [...plan.match], unique: true });
+    return { kind, generatedValues: write.generatedValues, write, readBack };
   }
 
   // The row is already tested and locked, so the write finds it by key alone. Repeating the condition might

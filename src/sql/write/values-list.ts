@@ -38,7 +38,7 @@ function omittedCell(table: Table, { catalog, type }: Column): string {
 
 /** Compiles each cell of an insert by itself, so that any number of rows of any shapes can be put together. */
 export function compileValues(compiler: Compiler, plan: WritePlan): ValuesList {
-  const made: GeneratedValue[] = [];
+  const generatedValues: GeneratedValue[] = [];
   const cells = plan.assignments.map(({ column, value }) =>
     alternativesOf(value).map((way) => {
       const own = compiler.fresh();
@@ -50,12 +50,12 @@ export function compileValues(compiler: Compiler, plan: WritePlan): ValuesList {
       const piece = own.render(
         assignments.value(column, "partial" in way ? { ...way, partial: false } : way),
       );
-      made.push(...assignments.generatedValues);
+      generatedValues.push(...assignments.generatedValues);
       return { applies: (change: Change) => !("partial" in way) || writesColumn(change, column, way), piece };
     }),
   );
   return {
-    generatedValues: made,
+    generatedValues,
     cells,
     omitted: plan.assignments.map(({ column }) => omittedCell(plan.target.table, column)),
   };

@@ -90,7 +90,7 @@ export class FormChecks {
     if (ranges.length === 0) return undefined;
     // MySQL lets a write read its own table only through a derived table.
     const counted = sql`select count(*) as found from ${this.fragments.tableName(leading.table)} where ${anyOf(ranges)}`;
-    return this.formSql.raiseIf(type, sql`((select found from (${counted}) as misfits) > 0)`);
+    return this.formSql.raiseIf(type, sql`((select found from (${counted}) as mismatches) > 0)`);
   }
 
   #mismatch(type: ColumnType, value: SQLWrapper): SQL | undefined {

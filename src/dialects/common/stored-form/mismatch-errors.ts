@@ -18,7 +18,7 @@ export function mismatchNumber({ mismatchError }: ColumnType): number {
 }
 
 /** Precedes the number in databases whose error message can contain text. */
-export const mismatchMarker = "rowgate: misfit ";
+export const mismatchMarker = "rowgate: mismatch ";
 
 /** Returns the error that is registered under a number from a database's message. */
 export function mismatchByNumber(number: number, state: string): DatabaseError | undefined {

@@ -59,13 +59,13 @@ export function valueSql(mariadb: boolean): ValueSql {
   }
 
   function readable(type: ColumnType, value: SQLWrapper): SQLWrapper {
-    const { stored, zerofill: padded, width } = nativeOf(type);
+    const { stored, zerofill, width } = nativeOf(type);
     // An instant in a DATETIME is the start of a bucket, which is in UTC already.
     if (type.kind === "dateTime" && stored !== "datetime") return sessionToUtc(value);
     if (type.kind === "double") return sql`(${value} + 0e0)`;
     if (isBitString(type)) return sql`lpad(bin(${value} + 0), ${sql.raw(String(width))}, '0')`;
     if (stored === "geometry") return geometryToText(value);
-    if (padded || stored === "bit") return sql`(${value} + 0)`;
+    if (zerofill || stored === "bit") return sql`(${value} + 0)`;
     // The driver refuses a result whose column is called `__proto__` or the like.
     return type.holder?.endsWith("__") ? sql`coalesce(${value})` : value;
   }
