@@ -10,6 +10,7 @@ import { renderGraphiql } from "./graphiql.js";
 import { type Params, searchOf, standardParams } from "./http/params.js";
 import type { Reply } from "./http/replies.js";
 import type { HttpRequest } from "./http/request.js";
+import { wrappingResolversOnce } from "./plugin-schemas.js";
 import type { ServedApi } from "./served-api.js";
 import { type LiveYogaRequest, useLiveQueries } from "./streaming/sse-yoga.js";
 
@@ -67,10 +68,11 @@ function useApi({ settings }: ServedApi): Plugin<object, Context> {
       });
     },
     onExecute: ({ setExecuteFn }) =>
-      setExecuteFn(({ document, operationName, variableValues, contextValue }) => {
+      setExecuteFn(({ schema, document, operationName, variableValues, contextValue }) => {
         const request = { operationName, variables: variableValues };
         const caller = assertDefined(contextValue.yogaRequest.caller);
-        return apiOf(contextValue).executor.execute(document, request, caller, contextValue);
+        const yoga = { context: contextValue, schema: settings.plugins.length > 0 ? schema : undefined };
+        return apiOf(contextValue).executor.execute(document, request, caller, yoga);
       }),
     onSubscribe({ args }) {
       apiOf(args.contextValue).documents.operation(args.document, args.operationName);
@@ -116,7 +118,7 @@ export function createYogaHandler(served: ServedApi): YogaHandler {
     // `usePresentedErrors` follows the config's plugins, so that it masks their errors too.
     plugins: [
       useApi(served),
-      ...plugins,
+      ...(plugins.length > 0 ? wrappingResolversOnce(plugins) : []),
       useStandardParams,
       usePresentedErrors(served),
       useLiveQueries(served.log, plugins.length > 0),

@@ -48,26 +48,27 @@ export class ResolverExecutor {
 
   /**
    * Throws if the request is refused before it runs. Yoga passes its context. It has already validated the
-   * document in a phase of its own, where plugins may have changed the rules.
+   * document in a phase of its own, where plugins may have changed the rules. With plugins it also passes its
+   * schema, whose resolvers they may have wrapped.
    */
   async execute(
     document: DocumentNode,
     request: OperationRequest,
     caller: Caller,
-    yogaContext?: object,
+    yoga?: { context: object; schema?: GraphQLSchema },
   ): Promise<ExecutionResult> {
     const log = caller.requestState?.log ?? this.log;
     const prepared = prepareOperation(this.documents, document, request, {
-      skipValidation: yogaContext !== undefined,
+      skipValidation: yoga !== undefined,
       onOperation(operation) {
         operation.recordName(caller);
         if (operation.isSubscription) throw subscriptionNeedsStream();
       },
     });
     // Introspection and custom fields need the schema that Pothos builds.
-    const schema = prepared.fields.every((field) => field.planFor)
-      ? this.planning.schema
-      : this.planning.fullSchema();
+    const schema =
+      yoga?.schema ??
+      (prepared.fields.every((field) => field.planFor) ? this.planning.schema : this.planning.fullSchema());
     const runner = new Runner(prepared);
     try {
       const result = await runner.run(caller, async (execution) => {
@@ -76,7 +77,7 @@ export class ResolverExecutor {
           runner,
           execution,
           request.variables ?? {},
-          yogaContext ?? {},
+          yoga?.context ?? {},
         );
         runner.fieldErrors = attempt.errors ?? [];
         // graphql-js catches a resolver's error, but the transaction is rolled back only if it is thrown.

@@ -1,6 +1,7 @@
-import { GraphQLError, NoSchemaIntrospectionCustomRule } from "graphql";
+import { GraphQLError, lexicographicSortSchema, NoSchemaIntrospectionCustomRule } from "graphql";
 import { expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
+import { as, auth } from "../access/callers.js";
 
 const base = serveShared("create table note (id int primary key); insert into note values (1)");
 const notes = "{ notes { id } }";
@@ -85,4 +86,41 @@ test("a plugin sees a browser's preflight, so it can allow another origin", asyn
   const { gateway } = await base.another({ plugins: [{ onRequest }] });
   const answer = await gateway.fetch("/graphql", { method: "OPTIONS" });
   expect([answer.status, answer.headers.get("access-control-allow-origin")]).toEqual([204, "*"]);
+});
+
+/** Refuses to create notes, and adds 100 to each id. */
+function wrapResolvers(schema) {
+  const create = schema.getMutationType()?.getFields().createNote;
+  if (create) create.resolve = () => new GraphQLError("No.", { extensions: { code: "FORBIDDEN" } });
+  const { id } = schema.getType("Note").getFields();
+  const { resolve } = id;
+  id.resolve = async (...args) => (await resolve(...args)) + 100;
+  return schema;
+}
+const wrappers = {
+  "in place": ({ schema }) => void wrapResolvers(schema),
+  "in a copy": ({ schema, replaceSchema }) => replaceSchema(wrapResolvers(lexicographicSortSchema(schema))),
+};
+
+test.each(Object.keys(wrappers))("resolvers that are wrapped %s run, also after a reload", async (how) => {
+  const api = await base.another({ plugins: [{ onSchemaChange: wrappers[how] }] });
+  for (let load = 0; load < 2; load++) {
+    expect(await api.data(notes)).toEqual({ notes: [{ id: 101 }] });
+    expect(await api.error("mutation { createNote(input: { id: 2 }) { id } }")).toMatchObject({
+      code: "FORBIDDEN",
+    });
+    await api.sql(`alter table note add column added${how.length}${load} int`);
+    await api.gateway.reload();
+  }
+  expect(await api.sql("select id from note")).toEqual([{ id: 1 }]);
+});
+
+test.each(Object.keys(wrappers))("resolvers are wrapped %s once, as roles take turns", async (how) => {
+  const api = await base.another({
+    plugins: [{ onSchemaChange: wrappers[how] }],
+    auth,
+    roles: { admin: "all", reader: { note: { read: true } } },
+  });
+  for (const role of ["admin", "reader", "admin", "reader", "reader"])
+    expect(await as(api, { role }).data(notes)).toEqual({ notes: [{ id: 101 }] });
 });
