@@ -10,6 +10,7 @@ const mistakes = {
   misspeltField: (context) => ledger(context).create({ input: { id: 2, hiddenAmont: 1 } }),
   wrongType: (context) => ledger(context).create({ input: { id: 2, hiddenAmount: "many" } }),
   missingField: (context) => ledger(context).create({ input: { id: 2 } }),
+  hiddenTablesHook: (context) => ledger(context).create({ input: { id: 3, hiddenAmount: 1 } }),
   misspeltOwnField: (context) => notes(context).list({ where: { titel: { eq: "a" } } }),
   tooLong: (context) => notes(context).create({ input: { id: 2, title: "far too long" } }),
   badLimit: (context) => notes(context).list({ limit: -1 }),
@@ -46,6 +47,7 @@ describe("errors from server code", () => {
         },
         secret_ledger: {
           hooks: {
+            beforeCreate: ({ input }) => (input.id === 3 ? { ...input, hiddenMeno: "a" } : undefined),
             beforeUpdate() {
               throw new RequestError("BAD_USER_INPUT", { message: "The ledger is closed.", hint: "Wait." });
             },

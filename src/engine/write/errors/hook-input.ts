@@ -16,13 +16,21 @@ export function hookInputError(
   { path }: Change,
   given: unknown,
 ): unknown {
-  if (!(error instanceof RequestError) || error.code !== "BAD_USER_INPUT") return error;
+  if (!(error instanceof RequestError)) return error;
+  const isShown = execution.model.tables.some(({ name }) => name === table.name);
+  const reveals = !isShown || namesHidden(execution.model, error.message);
+  if (reveals && error.code === "INTERNAL")
+    return error.with({ shownAs: serverMistake(`${error.message} ${error.cause ?? ""}`.trim()) });
+  if (reveals && error.code === "LIMIT_EXCEEDED") {
+    const details = { message: "The operation exceeds a limit.", logged: error.message };
+    return error.with({ shownAs: new RequestError(error.code, details) });
+  }
+  if (error.code !== "BAD_USER_INPUT") return error;
   const logged = `A hook of ${table.types.row} gave an input that cannot be used: ${error.message}`;
   const value = valueAt(given, error.details.argument?.slice(path.length) ?? "");
   if (!new SentValues(execution.request?.sentValues() ?? []).maySupply(value))
     return error.with({ shownAs: serverMistake(logged) });
-  const isShown = execution.model.tables.some(({ name }) => name === table.name);
-  if (isShown && !namesHidden(execution.model, error.message)) return error;
+  if (!reveals) return error;
   return error.with({
     shownAs: new RequestError(error.code, { message: "A value in the request cannot be used.", logged }),
   });
