@@ -24,7 +24,7 @@ class BatchEntry {
 
 /** A merged statement that reaches this many rows is run again in halves. */
 const maxRows = 100_000;
-/** A merged statement that takes longer is cancelled, and is run again in parts, which get a shorter time. */
+/** After this long, a merged statement may be cancelled and run again in parts, which get a shorter time. */
 const wholeWaitMs = 500;
 const partWaitMs = 250;
 const partsOfSlowBatch = 8;
@@ -123,8 +123,11 @@ export class StatementBatcher {
     let parts = 2;
     try {
       const rows = await this.#send(() =>
-        abandonIfSlow(whole ? wholeWaitMs : partWaitMs, (cancellation) =>
-          read.send(merged.text, merged.parameters, cancellation),
+        abandonIfSlow(
+          whole ? wholeWaitMs : partWaitMs,
+          (cancellation) => read.send(merged.text, merged.parameters, cancellation),
+          entries,
+          ({ read: one }, cancellation) => one.send(one.text, one.parameters, cancellation),
         ),
       );
       if (!rows) parts = partsOfSlowBatch;

@@ -58,6 +58,33 @@ describe("a row that is stuck", needs("a PostgreSQL server"), () => {
     expect(await stuck).toEqual({ data: { seen: { id: 13, n: 1 } } });
   });
 
+  test("is not assumed when every key waits, so the statement is left to finish", async () => {
+    const api = await serveStuck();
+    const waiting = () =>
+      api.sql(
+        `select pid, query_start::text as began from ${gatewayBackends} and wait_event_type = 'Lock' order by query_start`,
+      );
+    const { asked } = await whileLocked(api.database, "lock table probe", async () => {
+      const asked = Promise.all(ids.map((id) => api.gateway.execute(`query ${byKey}`, { id })));
+      const seen = new Map();
+      let now = [];
+      await expect
+        .poll(
+          async () => {
+            now = await waiting();
+            for (const each of now) seen.set(each.began, each);
+            return seen.size;
+          },
+          { timeout: 20_000 },
+        )
+        .toBeGreaterThanOrEqual(3);
+      // The later ones were keys that were tried alone.
+      expect(now[0]).toEqual([...seen.values()][0]);
+      return { asked };
+    });
+    expect((await asked).map(({ data }) => data.seen.id)).toEqual(ids);
+  });
+
   test("does not hold up the subscribers that shared its statement", async () => {
     const api = await serveStuck();
     const lives = await subscribeAll(api);

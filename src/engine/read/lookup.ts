@@ -1,6 +1,7 @@
 import DataLoader from "dataloader";
 import { groupBy } from "../../core/collections.js";
 import { assertDefined, RequestError } from "../../core/errors.js";
+import type { RequestState } from "../../core/request-state.js";
 import { abandonIfSlow } from "../../core/shared-statement.js";
 import { DatabaseError, type Row } from "../../dialects/contract.js";
 import type { ParamValues } from "../../plan/param.js";
@@ -24,7 +25,7 @@ const maxKeysInBatch = 500;
 const minWaitMs = 250;
 const maxWaitMs = 1000;
 
-/** The statement that reads many keys, and how long its callers wait before each reads its own key. */
+/** The statement that reads many keys, and how long its callers wait before one key is tried alone. */
 interface SharedLookup {
   selection: Selection;
   /** It grows while batches are slow, because splitting them on a busy pool would only add to its queue. */
@@ -34,15 +35,17 @@ interface SharedLookup {
 async function readBatch(shared: SharedLookup, requests: readonly LookupRequest[]): Promise<Found[]> {
   if (requests.length === 1) return [undefined];
   const { statement, ordinal } = shared.selection;
-  const executions = requests.map(({ execution }) => execution);
+  const send = (items: readonly LookupRequest[], cancellation: RequestState) => {
+    const executions = items.map(({ execution }) => execution);
+    return assertDefined(executions[0]).run(statement, { values: [], items }, { executions, cancellation });
+  };
   const startedAt = performance.now();
   try {
-    const rows = await abandonIfSlow(shared.waitMs, (cancellation) =>
-      assertDefined(executions[0]).run(
-        statement,
-        { values: [], items: requests },
-        { executions, cancellation },
-      ),
+    const rows = await abandonIfSlow(
+      shared.waitMs,
+      (cancellation) => send(requests, cancellation),
+      requests,
+      (request, cancellation) => send([request], cancellation),
     );
     shared.waitMs = Math.min(Math.max(2 * (performance.now() - startedAt), minWaitMs), maxWaitMs);
     if (!rows) return requests.map(() => undefined);
