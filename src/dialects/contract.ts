@@ -255,5 +255,7 @@ export interface Database extends Connector {
   pingOutsidePool?(timeoutMs: number): Promise<void>;
   /** Leases one of the numbers below `count` until the database is closed. */
   lease(count: number): Promise<Lease>;
+  /** Whether a lease and transactions compete for the same server connections, as they do behind a pooler. */
+  leaseSharesPool?(): boolean;
   close(): Promise<void>;
 }

@@ -59,6 +59,7 @@ export class Engine {
   readonly snapshotReads: boolean;
   readonly #environment: Environment;
   readonly #defaultRoute: ConnectionRoute;
+  readonly #generatesSnowflakes: boolean;
 
   constructor(
     readonly model: Model,
@@ -68,6 +69,9 @@ export class Engine {
   ) {
     this.commitListeners = options.commitListeners;
     this.snapshotReads = options.snapshotReads;
+    this.#generatesSnowflakes = model.tables.some(
+      ({ can, columns }) => (can.create || can.upsert) && columns.some(({ id }) => id?.kind === "snowflake"),
+    );
     this.#defaultRoute = { access: database, key: options.settingsFor || database.replicas ? "plain" : "" };
     this.#environment = {
       model,
@@ -216,6 +220,9 @@ export class Engine {
   ): Promise<T> {
     const environment = this.#environment;
     for (let attempt = 1; ; attempt++) {
+      // Transactions that waited for the node could hold every connection on which it might be leased.
+      if (mode === "write" && this.#generatesSnowflakes && environment.database.leaseSharesPool?.())
+        await environment.snowflakes.reserveNode();
       let execution: Execution | undefined;
       try {
         return await route.access.transaction(mode, (transaction) => {

@@ -40,9 +40,7 @@ describe("with no config", needs("a PostgreSQL server"), () => {
       send(
         `mutation { createSample(input: { id: ${id}, span: "PT1M" }) { span } createEvent(input: {}) { __typename } }`,
       );
-    // The first write reserves the snowflake node, which needs a free server connection.
-    const answers = [await write(2)];
-    answers.push(...(await Promise.all(Array.from({ length: 29 }, (_, at) => write(at + 3)))));
+    const answers = await Promise.all(Array.from({ length: 30 }, (_, at) => write(at + 2)));
     expect(answers.map(({ data }) => data?.createSample.span)).toEqual(Array(30).fill("PT1M"));
     expect(await database.sql("select count(*)::int from event")).toEqual([{ count: 30 }]);
     expect(lines.filter((line) => line.includes("behind a pooler or proxy"))).toHaveLength(1);

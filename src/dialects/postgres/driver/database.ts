@@ -55,6 +55,7 @@ export async function openPostgres(url: string, configured: ConnectionOptions): 
         timeoutMs,
       ),
     lease: (count) => holder.take(count),
+    leaseSharesPool: () => primary.negotiated.pooler,
     async close() {
       await Promise.all([primary.close(5), replicas?.close(), holder.close()]);
     },

@@ -49,6 +49,11 @@ export class Snowflakes {
     };
   }
 
+  /** Leases the node ahead of its use. A failure is left for `source` to report, if an id is needed after all. */
+  async reserveNode(): Promise<void> {
+    if (this.fixedNode === undefined) await this.#node().catch(() => {});
+  }
+
   async #node(): Promise<number> {
     const earlier = this.#lease;
     const lease = await earlier?.catch(() => undefined);
