@@ -233,6 +233,15 @@ describe("failover", () => {
     await expect.poll(() => send(create(20))).toEqual({ createAuthor: { id: 20 } });
   });
 
+  test("a write is unavailable, and not forbidden, until the name leads to the new writer", async () => {
+    const proxy = await startProxy(servers.secure.url);
+    const { send } = await serve(proxy.url);
+    await demote(servers.secure);
+    for (const id of [21, 22]) expect(await send(create(id))).toMatchObject({ code: "UNAVAILABLE" });
+    proxy.switchTo(servers.plain.url);
+    await expect.poll(() => send(create(21))).toEqual({ createAuthor: { id: 21 } });
+  });
+
   test("the snowflake node that was leased on the old writer is given up", async () => {
     const { database, row } = await connect(servers.secure.url);
     const lease = await database.lease(1024);

@@ -16,8 +16,10 @@ export interface Server {
   interrupt(connection: MysqlConnection): void;
   /** Logs the server's own reason for a loss of service. */
   report(reason: string, state?: string): void;
-  /** The server has refused a write because it is read-only. */
-  refusedWrite(connection: MysqlConnection): void;
+  /** Whether any connection has found a server that takes writes. */
+  wasWritable: boolean;
+  /** The server has refused a write because it is read-only. Returns whether the next try gets a new connection. */
+  refusedWrite(connection: MysqlConnection): boolean;
 }
 
 /** What a connection finds out when it is configured. After a failover, the next one may find otherwise. */
@@ -204,8 +206,8 @@ export class MysqlConnection implements Session {
     const reason = lossOfService(thrown);
     if (reason) this.server.report(reason, error.facts.state);
     if (!isReadOnlyServer(thrown)) return error;
-    this.server.refusedWrite(this);
-    return this.session?.writable ? failedOver(error.facts.state) : error;
+    const reconnects = this.server.refusedWrite(this);
+    return this.server.wasWritable ? failedOver(error.facts.state, reconnects) : error;
   }
 
   /**

@@ -60,11 +60,11 @@ export const codeOf = (error: unknown) =>
 
 export const unreachable = (error: unknown) => errors.unreachable(codeOf(error));
 
-/** The server has become read-only since the connection was opened, so a new connection may reach the writer. */
-export const failedOver = (state?: string) =>
+/** The server has become read-only since start-up, so a new connection may reach the writer. */
+export const failedOver = (state: string | undefined, reconnects: boolean) =>
   new DatabaseError("UNAVAILABLE", "The database has become read-only, and the operation was undone.", {
     state,
-    collided: true,
+    collided: reconnects,
     hint: "Send it again.",
   });
 

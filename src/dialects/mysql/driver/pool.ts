@@ -25,6 +25,7 @@ export class Pool {
     mariadb: false,
     version: "",
     answers: 0,
+    wasWritable: false,
     interrupt: (connection) => void this.#interrupt(connection),
     report: (reason, state) => this.#log.report(reason, state),
     refusedWrite: (connection) => this.#retireConnections(connection),
@@ -203,13 +204,14 @@ export class Pool {
    * After a failover the host name leads to the new writer, but open connections stay on the old one. That
    * includes the connection that holds a snowflake node, whose lock the new writer does not know.
    */
-  #retireConnections(refused: MysqlConnection): void {
-    if (refused.broken) return;
+  #retireConnections(refused: MysqlConnection): boolean {
+    if (refused.broken) return true;
     refused.broken = true;
-    if (!refused.session?.writable && Date.now() < this.#retiredAt + retireEveryMs) return;
+    if (!refused.session?.writable && Date.now() < this.#retiredAt + retireEveryMs) return false;
     this.#retiredAt = Date.now();
     for (const connection of this.#open) connection.broken = true;
     for (const connection of this.#idle.splice(0)) void connection.end();
+    return true;
   }
 
   async #interrupt(target: MysqlConnection): Promise<void> {

@@ -132,6 +132,7 @@ export async function configure(
     writable: rest.slice(0, 2).every((flag) => normalized(flag ?? "") === "0"),
     maxPacketBytes: Number(rest[2]),
   };
+  server.wasWritable ||= connection.session.writable;
 }
 
 /** Names the server that a connection has reached. */
