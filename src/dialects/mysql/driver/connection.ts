@@ -39,6 +39,7 @@ export interface Result extends InsertResult {
 /** KILL QUERY needs a new connection and discards the old one, so a statement first gets this long to finish. */
 const interruptDelayMs = 250;
 const answerAfterInterruptMs = 10_000;
+const closeAfterQuitMs = 1000;
 const maxTimerMs = 2 ** 31 - 1;
 const binary = 63;
 const bytesTypes = new Set([15, 16, 242, 249, 250, 251, 252, 253, 254, 255]);
@@ -114,6 +115,8 @@ export class MysqlConnection implements Session {
   async end(): Promise<void> {
     await new Promise((resolve) => this.driver.end(resolve));
     this.markLost();
+    // The driver leaves the socket for the server to close, which one that has stopped answering never does.
+    setTimeout(() => destroy(this.driver), closeAfterQuitMs).unref();
   }
 
   destroy(): void {
