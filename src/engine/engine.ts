@@ -230,7 +230,8 @@ export class Engine {
           return work(execution);
         });
       } catch (error) {
-        if (renew && !execution?.ranUserCode && isWorthRetrying(error, attempt)) {
+        const isUndone = !execution?.ranUserCode && !execution?.wroteIrreversibly;
+        if (renew && isUndone && isWorthRetrying(error, attempt)) {
           await pauseAfter(attempt);
           renew();
           continue;

@@ -90,6 +90,8 @@ export class Execution {
   ranUserCode = false;
   /** A statement has written rows outside a transaction, so a later failure does not undo them. */
   committed = false;
+  /** A table without transactions has been written. No rollback undoes that, so a retry would write it twice. */
+  wroteIrreversibly = false;
   /** Returns the values that the client sent. It is asked only when a call from server code fails. */
   request?: { sentValues(): unknown[] };
   readonly #comment: string;
@@ -153,6 +155,7 @@ export class Execution {
             })
           : this.#send(statement, text, parameters, sharing));
         if (statement.writes && !this.transaction && rows.count > 0) this.committed = true;
+        if (statement.writes?.table.catalog.noTransactions) this.wroteIrreversibly = true;
         return rows;
       } catch (error) {
         if (error instanceof DatabaseError && error.facts.collateral && this.#failure) throw this.#failure;

@@ -227,6 +227,18 @@ test("a table without transactions is named at start-up, and a failed write to i
   expect(await api.sql("select n from hit order by n")).toEqual([{ n: 1 }, { n: 2 }]);
 });
 
+test("a mutation that has written a table without transactions is not retried after a deadlock", async () => {
+  const api = await serve(
+    native(`create table hit (n int not null) engine = MyISAM; create table seat (id int primary key);
+      create trigger deadlock before insert on seat for each row signal sqlstate '40001' set mysql_errno = 1213`),
+  );
+  const error = await api.error(
+    "mutation { createHits(inputs: [{ n: 1 }]) { affectedCount } createSeat(input: { id: 1 }) { id } }",
+  );
+  expect(error.code).toBe("UNAVAILABLE");
+  expect(await api.sql("select n from hit")).toEqual([{ n: 1 }]);
+});
+
 test("a cascade whose restore could not be right stops start-up", async () => {
   const tables = (marker) =>
     native(`create table album (id int primary key, deleted_at ${marker});
