@@ -127,6 +127,8 @@ export class DatabaseError extends Error {
       domain?: string;
       /** The position, from 0, of the parameter that the database could not read. */
       parameter?: number;
+      /** The database could not read a value of a type that Rowgate does not parse, and does not say which. */
+      opaqueValue?: boolean;
       /**
        * The key values that violated a constraint, joined by ", ". They may come from a stored row, so never show
        * them.

@@ -33,7 +33,12 @@ function explainBadValue(error: DatabaseError, statement: Failed | undefined): R
   const refused = slots[error.facts.parameter ?? -1];
   // Lists of some types are cast inside the statement, and the database then does not say which parameter
   // failed.
-  const suspects = refused ? [refused] : slots.filter(({ about }) => about.type && !about.type.native.packs);
+  const suspects = refused
+    ? [refused]
+    : slots.filter(
+        ({ about: { type } }) =>
+          type && (!type.native.packs || (error.facts.opaqueValue && type.kind === "other")),
+      );
   if (refused?.about.personal) {
     const message = "This request needs a claim that the database can compare with.";
     return new RequestError("FORBIDDEN", { message, cause: error });

@@ -18,6 +18,7 @@ interface DriverError {
   internal_position?: string;
   internalPosition?: string;
   routine?: string;
+  file?: string;
   schema_name?: string;
   schema?: string;
   table_name?: string;
@@ -120,6 +121,19 @@ export function translateSettingError(thrown: unknown): DatabaseError {
   const { code = "", message } = (thrown ?? {}) as DriverError;
   if (!/^(22|42)/.test(code)) return translateError(thrown);
   return new DatabaseError("INTERNAL", `database.rowSecurity cannot be applied: ${message}`, { state: code });
+}
+
+/** The source files in which ranges and the types of PostgreSQL's own extensions are parsed. */
+const typeParsers = /^(hstore_io|ltree_io|ltxtquery_io|_int_bool|isn|rangetypes|(cube|seg)(scan|parse))\./;
+
+/** PostgreSQL 13 does not say that it was reading a parameter, so this goes by where the error was raised. */
+export function unreadValue(thrown: unknown, serverVersion: string): DatabaseError | undefined {
+  const { code = "", message = "", file = "", where, position } = (thrown ?? {}) as DriverError;
+  if (!serverVersion.startsWith("13.") || where || position) return undefined;
+  if (!/^(22...|42601|XX000)$/.test(code) || !typeParsers.test(file)) return undefined;
+  // The value may yet be a row's, so it is not quoted.
+  const problem = message.replace(/(:| near) ["'].*$/s, "");
+  return new DatabaseError("BAD_USER_INPUT", problem, { state: code, opaqueValue: true });
 }
 
 /** Translates a driver's error. The original is dropped, because it carries the SQL and its values. */

@@ -24,6 +24,7 @@ import {
   isTooLong,
   translateError,
   translateSettingError,
+  unreadValue,
   valueTooLong,
 } from "./errors.js";
 import { type Negotiated, Negotiator } from "./negotiator.js";
@@ -276,7 +277,11 @@ export class Pool {
       if (isStalePlan(thrown) && text.endsWith(this.#planVersionComment))
         this.#planVersionComment = `\n-- ${++this.#planVersion}`;
       const inPrelude = batch && (thrown as { index?: number }).index === 0;
-      const error = this.#checkForOutage(inPrelude ? translateSettingError(thrown) : translateError(thrown));
+      const error = this.#checkForOutage(
+        inPrelude
+          ? translateSettingError(thrown)
+          : (unreadValue(thrown, String(this.pool.parameters.server_version)) ?? translateError(thrown)),
+      );
       if (commits && client === this.pool && error.facts.state === readOnlyState)
         throw this.#refusedWrite(error);
       throw error.facts.inFlight && !statement.state && !inPrelude ? unreachable(error.facts.state) : error;
