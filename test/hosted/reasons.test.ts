@@ -21,6 +21,15 @@ async function withUser() {
   return { database, user, alter, url: changed(database.url, { username: user, password: "hush-1" }) };
 }
 
+describe("a user who may not read pg_settings", needs("a PostgreSQL server"), () => {
+  test("is served", async () => {
+    const { database, url } = await withUser();
+    await database.sql("revoke all on pg_settings from public");
+    const { send } = await open(url);
+    expect(await send(read)).toEqual(answer);
+  });
+});
+
 describe("a loss of service", needs("a PostgreSQL server"), () => {
   test.each([
     [

@@ -17,9 +17,10 @@ export interface Negotiated extends Handshake {
 
 const oldestVersion = 13;
 
+/** It calls the function behind `pg_settings`, because hardened databases revoke access to that view. */
 const readBack = `select pg_catalog.current_setting('server_version_num'), pg_catalog.pg_backend_pid(),
   pg_catalog.current_setting('transaction_read_only'),
-  (select pg_catalog.json_object_agg(pg_catalog.lower(name), setting) from pg_catalog.pg_settings
+  (select pg_catalog.json_object_agg(pg_catalog.lower(name), setting) from pg_catalog.pg_show_all_settings()
     where context in ('user', 'superuser'))`;
 
 const codeOf = (error: unknown) => String((error as { code?: string }).code);
