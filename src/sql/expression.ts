@@ -164,7 +164,9 @@ function amongMatchingParents(scope: Scope, link: RelationSource): SQL {
   const reach = { ...reachThrough(distinctRows, link), multiplied: true };
   // A claim that came from the row set of items would make the subquery correlated.
   const rows = compiler.withBoundClaims(() => fromClauseOf(compiler, link, values, false, reach));
-  return sql`(${commas(startValues(scope, hop))}) in (select ${commas(values)} from ${parent.from}, ${rows.from()} ${whereClause(rows.where)})`;
+  // IN must compare by the join's collation. The column's own may equate values that have different related rows.
+  const own = scope.linkValues(hop, startValues(scope, hop));
+  return sql`(${commas(own)}) in (select ${commas(values)} from ${parent.from}, ${rows.from()} ${whereClause(rows.where)})`;
 }
 
 /**

@@ -37,3 +37,19 @@ test("times with nanoseconds are found and paged through", async () => {
   expect((await api.data(page(`after: "${first.pageInfo.endCursor}"`))).page.nodes).toEqual([{ at }]);
   expect(await api.data(`{ ticks(where: { at: { eq: "${at}" } }) { id } }`)).toEqual({ ticks: [{ id: 1 }] });
 });
+
+test("a relation filter tells apart the values that its join does", async () => {
+  const api = await serve(
+    native(`create table post (id integer primary key, topic text collate nocase);
+      create table ban (id integer primary key, topic text);
+      insert into post values (1, 'a'), (2, 'A');
+      insert into ban values (1, 'a')`),
+    { tables: { post: { relations: { bans: { table: "ban", on: { topic: "topic" } } } } } },
+  );
+  expect(
+    await api.data("{ posts { bans { id } } some: posts(where: { bans: { some: {} } }) { id } }"),
+  ).toEqual({
+    posts: [{ bans: [{ id: 1 }] }, { bans: [] }],
+    some: [{ id: 1 }],
+  });
+});

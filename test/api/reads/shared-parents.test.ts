@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { serve, serveShared } from "../../support/api.js";
+import { as, auth } from "../access/callers.js";
 
 // Filters that go from a row to its parent and back to that parent's children. Genres 1 and 2 have hundreds of
 // songs, genre 3 has a few, and some songs have no genre or no rating.
@@ -72,4 +73,23 @@ test("a write selects its rows before it changes any", async () => {
   const update = `mutation { updateSongsWhere(where: ${text}, input: { rating: 5 }) { affectedCount } }`;
   expect(await own.data(update)).toEqual({ updateSongsWhere: { affectedCount: 300 } });
   expect(await own.sql("select distinct genre_id from song where rating = 5")).toEqual([{ genre_id: 2 }]);
+});
+
+test("a role's condition sees each row of a bulk create", async () => {
+  const own = await serve(
+    `create table post (id int primary key, topic int);
+     create table ban (id int primary key, topic int);
+     insert into ban values (1, 2)`,
+    {
+      auth,
+      tables: { post: { relations: { bans: { table: "ban", on: { topic: "topic" } } } } },
+      roles: { user: { post: { read: true, create: { where: { bans: { none: {} } } } } } },
+    },
+  );
+  const create = (topic) =>
+    `mutation { createPosts(inputs: [{ id: 1, topic: 1 }, { id: 2, topic: ${topic} }]) { __typename } }`;
+  const user = as(own, { sub: "1", role: "user", roles: ["user"] });
+  expect((await user.error(create(2))).code).toBe("FORBIDDEN");
+  expect(await own.sql("select id from post")).toEqual([]);
+  await user.data(create(3));
 });
