@@ -6,13 +6,18 @@ export const defaultStalledMs = 60_000;
 const ticksUntilStalled = 60;
 const ticksWhenMemoryIsShort = 5;
 
+/** Something that several clients can share: a buffer, or an object that stands for that many bytes of heap. */
+export interface Payload {
+  readonly length: number;
+}
+
 /** How many accounts hold each payload. A payload counts in `clientMemory` once, however many do. */
-const holders = new Map<Uint8Array, number>();
+const holders = new Map<Payload, number>();
 
 /**
  * Every byte that the process holds for one connection: what the client has sent that is not yet answered,
- * and the payloads that it has yet to read. Closing the account gives all of it back, so nothing depends on
- * each request or subscription noticing that its client has gone.
+ * its open subscriptions, and the payloads that it has yet to read. Closing the account gives all of it back,
+ * so nothing depends on each request or subscription noticing that its client has gone.
  */
 export class ClientAccount {
   /** How long the client may keep the server waiting. */
@@ -21,7 +26,7 @@ export class ClientAccount {
   #receivedBytes = 0;
   #payloadBytes = 0;
   // These are made on first use, because a connection with only small requests and answers never needs them.
-  #payloads?: Map<Uint8Array, number>;
+  #payloads?: Map<Payload, number>;
   #closeListeners?: Set<() => void>;
 
   /** `disconnect` ends the client's connection. It is called when the client has stalled. */
@@ -46,7 +51,7 @@ export class ClientAccount {
    * Whether there is memory for a payload, given as itself or as its size. A client that is already far behind
    * gets no more from the second half of the pool, which is kept for the others.
    */
-  hasRoomFor(payload: Uint8Array | number): boolean {
+  hasRoomFor(payload: Payload | number): boolean {
     if (typeof payload !== "number") return holders.has(payload) || this.hasRoomFor(payload.length);
     const { usedBytes, maxBytes } = clientMemory;
     if (this.#payloadBytes > maxBytes / 8 && usedBytes + payload > maxBytes / 2) return false;
@@ -54,7 +59,7 @@ export class ClientAccount {
   }
 
   /** Counts a payload until `release`, even when memory is short. Ask `hasRoomFor` first if it can be refused. */
-  hold(payload: Uint8Array): void {
+  hold(payload: Payload): void {
     if (this.closed) return;
     this.#payloads ??= new Map();
     if (addTo(this.#payloads, payload, 1) > 1) return;
@@ -62,7 +67,7 @@ export class ClientAccount {
     if (addTo(holders, payload, 1) === 1) clientMemory.usedBytes += payload.length;
   }
 
-  release(payload: Uint8Array): void {
+  release(payload: Payload): void {
     if (this.#payloads?.has(payload) && addTo(this.#payloads, payload, -1) === 0) this.#giveBack(payload);
   }
 
@@ -111,7 +116,7 @@ export class ClientAccount {
     for (const listener of listeners ?? []) listener();
   }
 
-  #giveBack(payload: Uint8Array): void {
+  #giveBack(payload: Payload): void {
     this.#payloadBytes -= payload.length;
     if (addTo(holders, payload, -1) === 0) clientMemory.usedBytes -= payload.length;
   }

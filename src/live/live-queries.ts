@@ -12,6 +12,7 @@ import { Feed } from "./feed.js";
 import { type LiveOperation, type LiveRequest, prepareLiveOperation, sharingKey } from "./live-operation.js";
 import type { ResultStream } from "./mailbox.js";
 import { PollScheduler } from "./poll-scheduler.js";
+import { holdRequest } from "./request-memory.js";
 import { StatementBatcher } from "./statement-batcher.js";
 import {
   Subscriber,
@@ -30,6 +31,12 @@ export interface LiveEnvironment {
 
 const stopping = () =>
   new RequestError("UNAVAILABLE", { message: "The server is stopping.", hint: "Subscribe again." });
+
+const noMemory = () =>
+  new RequestError("UNAVAILABLE", {
+    message: "The server has no memory for this subscription's document and variables.",
+    hint: "Subscribe again later.",
+  });
 
 /** More concurrent reads merge into fewer statements, but take more memory. */
 const maxConcurrentReads = 1700;
@@ -158,10 +165,12 @@ export class LiveQueries {
 
   #add(subscriber: Subscriber): void {
     const refusal = this.#refusal(subscriber);
-    if (refusal) {
-      subscriber.fail(refusal);
+    const release = refusal ? undefined : holdRequest(subscriber.request, subscriber.mailbox.account);
+    if (!release) {
+      subscriber.fail(refusal ?? noMemory());
       return;
     }
+    subscriber.mailbox.onEnd(release);
     this.refresh();
     this.#subscribers.add(subscriber);
     if (this.#subscribers.size === manySubscribers) limitHeapGrowth();

@@ -3,6 +3,7 @@ import { connect } from "node:net";
 import { expect, onTestFinished } from "vitest";
 import WebSocket from "ws";
 import { clientMemory, resultMemory } from "../../src/core/memory.js";
+import { subscriptionMemory } from "../../src/live/request-memory.js";
 import { largeRequests } from "../../src/server/http/large-requests.js";
 import { ask, samplesOf } from "../operations/watching.js";
 
@@ -50,7 +51,7 @@ export async function counters(url) {
     inFlight: samplesOf(body, "rowgate_requests_in_flight")[0].value,
     clientBytes: Number(/^rowgate_client_held_bytes (\S+)$/m.exec(body)[1]),
     resultBytes: resultMemory.usedBytes,
-    parsedBytes: largeRequests.used,
+    parsedBytes: largeRequests.used + subscriptionMemory.usedBytes,
   };
 }
 

@@ -3,6 +3,7 @@ import { text } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ClientAccount } from "../../src/core/client-account.js";
 import { clientMemory } from "../../src/core/memory.js";
+import { subscriptionMemory } from "../../src/live/request-memory.js";
 import { eventRequest, onSocket, socketClient, transports } from "../api/live/subscribers.js";
 import { answerOf, ask } from "../operations/watching.js";
 import { serveShared } from "../support/api.js";
@@ -152,6 +153,28 @@ describe.skipIf(noServer)("slow clients", () => {
     const written = subscribe(url, "mutation { updateEssay(id: 1, input: { revision: 1 }) { body } }");
     expect((await written.data()).updateEssay.body).toHaveLength(100_000);
   });
+
+  test.each(transports)(
+    "a document counts once, and one that there is no memory for is refused over $name",
+    async ({ subscribe }) => {
+      const { maxBytes } = subscriptionMemory;
+      onTestFinished(() => {
+        subscriptionMemory.maxBytes = maxBytes;
+      });
+      // Half of this holds one of the long documents, and not two.
+      subscriptionMemory.maxBytes = 2_000_000;
+      const { url } = await start();
+      const long = (alias) => `subscription ${essay(0, alias)} # ${"x".repeat(10_000)}`;
+      const open = [long("a"), long("a"), long("a")].map((query) => subscribe(url, query));
+      for (const live of open) expect(await live.data()).toEqual({ a: { revision: expect.any(Number) } });
+      expect((await counters(url)).clientBytes).toBeGreaterThan(600_000);
+      expect(await subscribe(url, long("b")).error()).toMatchObject({ code: "UNAVAILABLE" });
+      const small = subscribe(url, `subscription ${essay(0)}`);
+      await small.data();
+      for (const live of [...open, small]) live.stop();
+      await allReturnToZero(url);
+    },
+  );
 
   test("pipelined requests run one at a time, and those of a client that has left never run", async () => {
     const { url } = await start();
