@@ -25,7 +25,7 @@ import { lookupReader } from "./read/lookup.js";
 import { readLevel, renderRows } from "./read/read.js";
 import { isWorthRetrying, pauseAfter } from "./retry.js";
 import { findFailingRowByKey } from "./write/errors/failing-row.js";
-import { errorAfterCommit } from "./write/errors/unknown-outcome.js";
+import { errorAfterCommit, partlyUndone } from "./write/errors/unknown-outcome.js";
 import { prepareMutation } from "./write/mutation.js";
 import { StatementCache } from "./write/statements/statement-cache.js";
 import { Statements } from "./write/statements/statements.js";
@@ -236,6 +236,7 @@ export class Engine {
           renew();
           continue;
         }
+        if (execution?.wroteIrreversibly && isWorthRetrying(error, 1)) throw partlyUndone(error);
         if (!(error instanceof DatabaseError)) throw error;
         throw findFailingRowByKey(
           explainFailure(error, this.model) as RequestError,

@@ -235,7 +235,10 @@ test("a mutation that has written a table without transactions is not retried af
   const error = await api.error(
     "mutation { createHits(inputs: [{ n: 1 }]) { affectedCount } createSeat(input: { id: 1 }) { id } }",
   );
-  expect(error.code).toBe("UNAVAILABLE");
+  expect(error).toMatchObject({
+    code: "OUTCOME_UNKNOWN",
+    message: expect.stringContaining("transactions stay"),
+  });
   expect(await api.sql("select n from hit")).toEqual([{ n: 1 }]);
 });
 

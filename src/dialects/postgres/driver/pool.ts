@@ -133,12 +133,28 @@ export class Pool {
     const { warning } = this.target.tls;
     try {
       await this.negotiate();
+      await this.#openFirstConnection();
     } catch (error) {
       await this.close(0);
       const problem = `Cannot connect to PostgreSQL at ${this.address}: ${connectionProblem(error)}.`;
       throw new StartupError(warning ? `${problem} ${warning}` : problem);
     }
     if (warning) this.options.log?.({ type: "notice", message: warning });
+  }
+
+  /** `limits.poolWaitMs` is meant for requests, and may be too short for the pool to open a connection. */
+  async #openFirstConnection(): Promise<void> {
+    const deadline =
+      performance.now() + this.target.connectTimeoutSeconds * 1000 * this.pool.options.host.length;
+    for (;;) {
+      try {
+        await this.pool`select 1`;
+        return;
+      } catch (error) {
+        if ((error as { code?: string }).code !== "QUEUE_TIMEOUT" || performance.now() > deadline)
+          throw error;
+      }
+    }
   }
 
   /** Finds out how to connect, and uses that from now on. It rejects with the driver's error. */

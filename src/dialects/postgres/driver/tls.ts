@@ -19,6 +19,7 @@ type Take = (...keys: string[]) => string | undefined;
 const modes = ["disable", "allow", "prefer", "require", "no-verify", "verify-ca", "verify-full"];
 const synonyms = new Map([
   ["true", "verify-full"],
+  ["1", "verify-full"],
   ["false", "disable"],
   ['{"rejectUnauthorized":true}', "verify-full"],
   ['{"rejectUnauthorized":false}', "no-verify"],

@@ -10,6 +10,13 @@ const outcomeUnknown = (message: string, cause: unknown, logged?: string) =>
     logged,
   });
 
+/** Replaces an error that invites a retry, when the mutation has written a table that cannot roll back. */
+export const partlyUndone = (error: unknown) =>
+  outcomeUnknown(
+    "The operation was undone, but its writes to tables without transactions stay.",
+    String(error),
+  );
+
 /** Whether Node or the driver failed, as when a value is too long for a string. The database gave no refusal. */
 const failedInDriver = ({ code, facts }: DatabaseError) =>
   code === "INTERNAL" && /^(ERR_|$)/.test(facts.state ?? "");
