@@ -45,8 +45,12 @@ export function paramsInUrl(url: string, limits: Limits): Params {
 
 const requestKeys = new Set(["query", "variables", "operationName", "extensions"]);
 
-/** GraphQL over HTTP has a server ignore unknown parameters, and take an empty `operationName` as absent. */
-export function standardParams<Given extends object>(params: Given): Given {
+/**
+ * GraphQL over HTTP has a server ignore unknown parameters, and take an empty `operationName` as absent. In a
+ * request with no query they are kept, so that Yoga can name a misspelt one.
+ */
+export function standardParams<Given extends { query?: unknown }>(params: Given): Given {
+  if (params.query === undefined) return params;
   const isStandard = ([name, value]: [string, unknown]) =>
     requestKeys.has(name) && !(name === "operationName" && value === "");
   return Object.fromEntries(Object.entries(params).filter(isStandard)) as Given;
