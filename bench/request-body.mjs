@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+
 let documentsWritten = 0;
 
 /**
@@ -20,4 +22,13 @@ export function bodyWriter({ query }) {
     for (const name of declared) sent[name] = variables[name];
     return `${head}${JSON.stringify(sent)}}`;
   };
+}
+
+export const documentId = (query) => createHash("sha256").update(query).digest("hex");
+
+/** A function from variables to the query string of a GET that names a persisted `query`, as Apollo Client sends it. */
+export function searchWriter({ query }) {
+  const extensions = JSON.stringify({ persistedQuery: { version: 1, sha256Hash: documentId(query) } });
+  const head = `extensions=${encodeURIComponent(extensions)}&variables=`;
+  return (variables) => head + encodeURIComponent(JSON.stringify(variables));
 }

@@ -11,10 +11,14 @@ const readBuffer = Buffer.allocUnsafe(256 * 1024);
  * Resolves after the last answer, and rejects if the socket fails. An HTTP client would cost more CPU than the
  * fastest contenders do, on cores that they share with it.
  */
-export function runConnection({ port, token, nextRequest, onAnswer, signal }) {
-  const head =
-    `POST /graphql HTTP/1.1\r\nhost: ${host}:${port}\r\n${token ? `authorization: Bearer ${token}\r\n` : ""}` +
-    "content-type: application/json\r\naccept: application/json\r\ncontent-length: ";
+export function runConnection({ port, method = "POST", token, nextRequest, onAnswer, signal }) {
+  const authorization = token ? `authorization: Bearer ${token}\r\n` : "";
+  const head = `HTTP/1.1\r\nhost: ${host}:${port}\r\n${authorization}accept: application/json\r\n`;
+  const postHead = `POST /graphql ${head}content-type: application/json\r\ncontent-length: `;
+  const textOf =
+    method === "GET"
+      ? (search) => `GET /graphql?${search} ${head}\r\n`
+      : (body) => `${postHead}${Buffer.byteLength(body)}\r\n\r\n${body}`;
   const read = responseReader();
   let proof;
   // A client waits for its connection to be accepted too, so the first request's time starts here.
@@ -29,7 +33,7 @@ export function runConnection({ port, token, nextRequest, onAnswer, signal }) {
     function send() {
       const request = nextRequest();
       proof = request.proof;
-      socket.write(`${head}${Buffer.byteLength(request.body)}\r\n\r\n${request.body}`);
+      socket.write(textOf(request.body));
     }
 
     function callback(count, bytes) {

@@ -32,7 +32,8 @@ async function runJob(job, signal) {
   await Promise.all(
     Array.from({ length: job.connections }, (_, index) => {
       const token = target.tokens?.[index];
-      return runConnection({ port: target.port, token, nextRequest: series(index), onAnswer, signal }).catch(
+      const { port, method } = target;
+      return runConnection({ port, method, token, nextRequest: series(index), onAnswer, signal }).catch(
         (error) => problems.push(signal.aborted ? signal.reason : error.message),
       );
     }),

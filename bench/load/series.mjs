@@ -1,8 +1,11 @@
 import { operationFor } from "../contenders.mjs";
-import { bodyWriter } from "../request-body.mjs";
+import { bodyWriter, searchWriter } from "../request-body.mjs";
 import { variants, workloads } from "../workloads/index.mjs";
 
-/** For a job, a function that gives each connection its endless series of `{ body, proof }`. Counts into `sent`. */
+/**
+ * For a job, a function that gives each connection its endless series of `{ body, proof }`. A GET's `body` is
+ * its query string. Requests are counted into `sent`.
+ */
 export function seriesOf({ request, mix, target }, sent) {
   if (request) {
     const fixed = { body: bodyWriter(request)(request.variables ?? {}), proof: request.proof };
@@ -11,11 +14,8 @@ export function seriesOf({ request, mix, target }, sent) {
   const parts = mix.map(([name, share]) => {
     const workload = [...workloads, ...variants].find((each) => each.name === name);
     sent[name] = 0;
-    return {
-      workload,
-      share,
-      write: bodyWriter(operationFor(workload, target.contender, target.databaseKind)),
-    };
+    const writer = target.method === "GET" ? searchWriter : bodyWriter;
+    return { workload, share, write: writer(operationFor(workload, target.contender, target.databaseKind)) };
   });
 
   return (connection) => {

@@ -7,8 +7,8 @@ import { host } from "../settings.mjs";
 import { freePort, startChild } from "./child.mjs";
 
 /**
- * Starts a contender in production mode, and resolves once it serves. `config` is Rowgate's, `script` names
- * another build, and `name` tells two servers of one contender apart.
+ * Starts a contender in production mode, and resolves once it serves. `config` is Rowgate's, as an object or
+ * as a module's source. `script` names another build, and `name` tells two servers of one contender apart.
  */
 export async function startServer(contender, settings) {
   const { node, database, profileName, name = contender, config, flags = [], nodeFlags = [] } = settings;
@@ -17,8 +17,9 @@ export async function startServer(contender, settings) {
   const script = settings.script ?? contenders.find((each) => each.name === contender).script;
   const args = [script, "--db", database.url, "--port", String(port), ...flags];
   if (config) {
-    const path = join(database.folder, `config-${port}.json`);
-    writeFileSync(path, JSON.stringify(config));
+    const isModule = typeof config === "string";
+    const path = join(database.folder, `config-${port}.${isModule ? "mjs" : "json"}`);
+    writeFileSync(path, isModule ? config : JSON.stringify(config));
     args.push("--config", path);
   }
 

@@ -3,6 +3,7 @@ import { bulk } from "./bulk.mjs";
 import { clients } from "./clients.mjs";
 import { crowd } from "./crowd.mjs";
 import { cursor } from "./cursor.mjs";
+import { deployed } from "./deployed.mjs";
 import { doubts } from "./doubts.mjs";
 import { generate } from "./generate.mjs";
 import { rowSecurity, token } from "./identity.mjs";
@@ -24,6 +25,7 @@ import { fresh, key, nested, page, single, update, wide } from "./throughput.mjs
 // `crowd` compares memory, so it comes before `wide` and `fresh` have swollen the servers that they share.
 const bySection = {
   "Requests on PostgreSQL": [key, single, crowd, page, nested, wide, update, fresh],
+  "As it is deployed": deployed,
   "Tokens and row rules": [rowSecurity, token],
   "Start-up and growth": [startup, doubts, cursor, rows],
   "MariaDB and SQLite": [mariadb, sqlite],
