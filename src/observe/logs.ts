@@ -1,27 +1,33 @@
 import type { Settings } from "../config/schema.js";
 import { messageOf } from "../core/errors.js";
-import { type Log, type LogEvent, logToStderr } from "../core/log.js";
+import { type Log, logToStderr } from "../core/log.js";
+import { LineBatch } from "./line-batch.js";
 
 const levels = { notice: "info", request: "info", sql: "debug", slow: "warn", error: "error" } as const;
 
 async function logAsJson({ sql }: { sql: boolean }): Promise<Log> {
   const { default: pino } = await import("pino");
-  // The destination is unbuffered, so that the last lines before a crash are not lost. After an error pino
-  // would keep every unwritten line in memory, so the destination is dropped and opened again.
+  // Writes block, so a slow reader cannot make lines pile up. After an error pino would keep every unwritten
+  // line in memory, so the destination is dropped and opened again.
   const open = () =>
     pino.destination({ dest: 2, sync: true }).on("error", () => {
       destination = undefined;
     });
   let destination: ReturnType<typeof pino.destination> | undefined;
-  const write = (line: string) => {
+  const lines = new LineBatch((text) => {
     destination ??= open();
-    destination.write(line);
-  };
-  const logger = pino({ name: "rowgate", level: sql ? "debug" : "info" }, { write });
+    destination.write(text);
+  });
+  const logger = pino({ name: "rowgate", level: sql ? "debug" : "info" }, lines);
   return (event) => {
-    const { message = "A statement ran.", ...fields }: LogEvent & { message?: string } = event;
+    if (event.type === "sql" && !sql) return;
+    const message = "message" in event ? event.message : "A statement ran.";
+    // pino leaves out a field that is undefined.
+    const fields = { ...event, message: undefined };
     if ("durationMs" in fields) fields.durationMs = rounded(fields.durationMs);
     logger[levels[event.type]](fields, "%s", message);
+    // Any other line may explain a crash that gives the process no time to write it later.
+    if (event.type !== "request") lines.flush();
   };
 }
 

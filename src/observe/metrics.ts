@@ -28,6 +28,8 @@ export class Metrics {
   readonly contentType = Registry.PROMETHEUS_CONTENT_TYPE;
   readonly #registry = new Registry();
   readonly #live = new Map<string, () => LiveStats | undefined>();
+  /** Copied to its gauge at each scrape, because a labelled update costs far more than an addition. */
+  readonly #running = new Map<string, number>();
   // A custom resolver may invent error codes, so their number is bounded.
   readonly #code = boundedNames(50, "OTHER");
 
@@ -82,17 +84,16 @@ export class Metrics {
   /** Starts a database's series at zero, so that an alert sees their first rise. */
   add(database = unnamed, live: () => LiveStats | undefined): void {
     this.#live.set(database, live);
-    this.#inFlight.set({ database }, 0);
     for (const outcome of ["ok", "failed"]) this.#reloads.inc({ database, outcome }, 0);
   }
 
   requestBegan(database = unnamed): void {
-    this.#inFlight.inc({ database });
+    this.#running.set(database, (this.#running.get(database) ?? 0) + 1);
   }
 
   requestEnded(database = unnamed, { operationType, status, errorCode, durationMs }: RequestRecord): void {
     const type = operationType ?? "none";
-    this.#inFlight.dec({ database });
+    this.#running.set(database, (this.#running.get(database) ?? 0) - 1);
     this.#requests.inc({ database, type, status: status ?? "none", code: this.#code(errorCode ?? "OK") });
     this.#requestSeconds.observe({ database, type }, durationMs / 1000);
   }
@@ -113,8 +114,10 @@ export class Metrics {
 
   /** This process's values, as plain data. */
   snapshot(): Promise<unknown> {
-    for (const [database, live] of this.#live)
+    for (const [database, live] of this.#live) {
+      this.#inFlight.set({ database }, this.#running.get(database) ?? 0);
       this.#subscriptions.set({ database }, live()?.subscriptions ?? 0);
+    }
     this.#clientBytes.set(clientMemory.usedBytes);
     return this.#registry.getMetricsAsJSON();
   }

@@ -35,8 +35,8 @@ const maxNameLength = 64;
 const maxCommentedNames = 200;
 
 function summary({ operationType, operationName, status, errorCode, durationMs }: RequestRecord): string {
-  const parts = [operationType ?? "request", operationName, status, errorCode];
-  return `${parts.filter(Boolean).join(" ")} in ${durationMs.toFixed(1)} ms`;
+  const word = (part: string | number | undefined) => (part ? ` ${part}` : "");
+  return `${operationType ?? "request"}${word(operationName)}${word(status)}${word(errorCode)} in ${durationMs.toFixed(1)} ms`;
 }
 
 /**
@@ -73,7 +73,7 @@ export class Observer {
     if (database) origin.database = database;
     if (requestId) origin.requestId = requestId;
     return (event) => {
-      write({ ...event, ...origin });
+      write(Object.assign({}, event, origin));
       if (event.type !== "sql") return;
       metrics?.statementRan(database, event.durationMs);
       if (event.durationMs < slowStatementMs) return;

@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
@@ -54,6 +54,23 @@ describe.skipIf(noServer)("logs", () => {
       "BAD_USER_INPUT",
     ]);
   });
+
+  test.each(["process.exit(1)", 'throw new Error("crash")'])(
+    "no request's line is lost to %s",
+    async (ending) => {
+      const program = `const { createGateway } = await import(process.argv[1]);
+      const gateway = await createGateway({ database: { url: process.argv[2] }, logging: { format: "json" } });
+      for (let at = 0; at < 50; at++) await gateway.execute("query Q" + at + " { __typename }");
+      ${ending};`;
+      const library = new URL("../../dist/index.js", import.meta.url).href;
+      const args = ["--input-type=module", "-e", program, library, (await databaseWith()).url];
+      const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
+      expect(status).toBe(1);
+      expect(stderr.match(/(?<="operationName":")\w+/g)).toEqual(
+        Array.from({ length: 50 }, (_, at) => `Q${at}`),
+      );
+    },
+  );
 
   test("an unforeseen failure is logged with its request's id", async () => {
     const broken = () => {
