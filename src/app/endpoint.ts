@@ -91,6 +91,10 @@ export class Endpoint {
     return this.served.settings.limits.stalledClientMs;
   }
 
+  get compression(): boolean | undefined {
+    return this.served.settings.server.compression;
+  }
+
   get report(): readonly string[] {
     return this.#current.report;
   }

@@ -3,7 +3,8 @@ import type { Caller } from "../core/caller.js";
 import type { Observer } from "../observe/observer.js";
 import { handleGraphql } from "../server/graphql-handler.js";
 import { draining, healthy, readiness } from "../server/health.js";
-import type { Reply } from "../server/http/replies.js";
+import { withCaching } from "../server/http/caching.js";
+import type { OutgoingReply, Reply } from "../server/http/replies.js";
 import type { HttpRequest } from "../server/http/request.js";
 import { handleMetrics } from "../server/metrics-handler.js";
 import type { Upgrade } from "../server/streaming/websocket-upgrade.js";
@@ -30,7 +31,7 @@ export interface Route {
   /** Answers for the whole process. It is tried first, and returns undefined to leave the request to `database`. */
   process?(app: RouteContext, request: ProcessRequest): Promise<Reply> | undefined;
   /** Answers for one database, at `/ROUTE` or, when there are several, at `/NAME/ROUTE`. */
-  database?(endpoint: Endpoint, request: HttpRequest): Promise<Reply>;
+  database?(endpoint: Endpoint, request: HttpRequest): Promise<OutgoingReply>;
   /** Takes the WebSocket handshakes at the same path as `database`. */
   webSocket?(endpoint: Endpoint, ...handshake: Parameters<Upgrade>): void;
   /** Requests to `database` get a request id, a log line, metrics and a span, when those are on. */
@@ -42,7 +43,11 @@ export interface Route {
 /** Every route, by the last segment of its path. An entry here is served on `node:http` and Fetch hosts alike. */
 export const routes = {
   graphql: {
-    database: (endpoint, request) => handleGraphql(endpoint.served, request),
+    database({ served }, request) {
+      const answered = handleGraphql(served, request);
+      if (request.method !== "GET") return answered;
+      return answered.then((reply) => withCaching(reply, request, served.settings));
+    },
     webSocket: (endpoint, ...handshake) => endpoint.webSockets.accept(...handshake),
     observed: true,
   },

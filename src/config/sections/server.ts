@@ -52,6 +52,8 @@ export const server = z.strictObject({
   public: z.boolean().default(false),
   /** False sends every request through Yoga. The answers are the same. */
   fastPath: z.boolean().default(true),
+  /** Compresses large answers. By default it is on for a real socket, and off for `fetch` and serverless adapters. */
+  compression: z.boolean().optional(),
   cors: cors.optional(),
   /** How many proxies in front of Rowgate add to X-Forwarded-For. */
   trustedProxies: z.int().min(0).default(0),

@@ -17,10 +17,12 @@ export function accountOfSocket(socket: Writable): ClientAccount {
   return account;
 }
 
-/** Serverless adapters imitate `node:http` without a real socket. The response then stands in for it. */
+/** Serverless adapters imitate `node:http` without a real socket. */
+export const hasSocket = (response: ServerResponse) => response.req?.socket instanceof Socket;
+
+/** The account of a response's connection. Where there is no socket, the response stands in for it. */
 export function accountOf(response: ServerResponse): ClientAccount {
-  const socket = response.req?.socket;
-  return accountOfSocket(socket instanceof Socket ? socket : response);
+  return accountOfSocket(hasSocket(response) ? response.req.socket : response);
 }
 
 /** Whether a request was pipelined behind another whose response has not been sent yet. */

@@ -6,13 +6,14 @@ import { positionHeader, type Reply } from "./replies.js";
 const ownHeaders = [
   "authorization",
   "content-type",
+  "if-none-match",
   positionHeader,
   "x-request-id",
   "traceparent",
   "tracestate",
   explainHeader,
 ];
-const exposed = [positionHeader, "retry-after", "x-request-id"].join(", ");
+const exposed = [positionHeader, "etag", "retry-after", "x-request-id"].join(", ");
 
 function isListed(cors: CorsSettings | undefined, origin: unknown): origin is string {
   return typeof origin === "string" && !!cors?.origins.some((each) => each === "*" || each === origin);

@@ -1,7 +1,8 @@
 import { ClientAccount } from "../../core/client-account.js";
 import { hangUp, type RequestState } from "../../core/request-state.js";
 import type { BodyBuffer } from "./body.js";
-import { jsonType, type Reply } from "./replies.js";
+import { compressed } from "./compression.js";
+import { hasNoContent, jsonType, type OutgoingReply } from "./replies.js";
 import type { Handler, HandlerTarget, HttpRequest } from "./request.js";
 
 /** A handler for hosts that speak the Fetch API. It takes what `fetch` takes. */
@@ -13,8 +14,8 @@ export function toResponse({
   headers: given,
   source,
   contentType = jsonType,
-}: Reply): Response {
-  const headers = new Headers(status === 204 ? {} : { "content-type": contentType });
+}: OutgoingReply): Response {
+  const headers = new Headers(hasNoContent(status) ? {} : { "content-type": contentType });
   for (const [name, values] of Object.entries(given ?? {}))
     for (const value of [values].flat()) headers.append(name, value);
   // Wraps Yoga's own stream class in a standard `ReadableStream`, because some hosts accept nothing else.
@@ -56,14 +57,10 @@ export async function serveFetch<Target extends HandlerTarget>(
   // The host owns the connection, so each request has an account of its own.
   const account = new ClientAccount();
   account.stalledMs = target.stalledClientMs;
-  const reply = await handle(target, {
-    method,
-    url: url.replace(/#.*/s, ""),
-    headers,
-    requestState,
-    account,
-    body,
-  });
+  const incoming = { method, url: url.replace(/#.*/s, ""), headers, requestState, account, body };
+  const answer = await handle(target, incoming);
+  // A `Response` does not decode its own body, so a program that reads this one must ask for compression.
+  const reply = target.compression ? await compressed(answer, incoming) : answer;
   // Naming `request` here keeps it from being garbage-collected earlier, which would stop its signal from firing.
   request.signal.removeEventListener("abort", onAbort);
   if (!reply.stream) return toResponse(reply);

@@ -7,11 +7,21 @@ import type { Log } from "../../core/log.js";
 import { smallBytes } from "../../core/memory.js";
 import { hangUp, type RequestState } from "../../core/request-state.js";
 import type { BodyBuffer } from "./body.js";
-import { chunkBytes } from "./chunks.js";
-import { accountOf } from "./connection.js";
-import { jsonType, type Reply, replyForError, withinMemory } from "./replies.js";
+import { compressed } from "./compression.js";
+import { accountOf, hasSocket } from "./connection.js";
+import {
+  hasNoContent,
+  jsonType,
+  type OutgoingReply,
+  replyForError,
+  revalidate,
+  shortBodyLength,
+  withinMemory,
+} from "./replies.js";
 import type { Handler, HandlerTarget, HttpRequest } from "./request.js";
-import { endResponse, ResponseWriter } from "./response-writer.js";
+import { endResponse, maxEndBytes, ResponseWriter } from "./response-writer.js";
+import { toUtf8 } from "./utf8.js";
+import { mergeVary } from "./vary.js";
 
 /** A handler for `node:http`. As Express middleware, it passes on the paths that are not its own. */
 export type Listener = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
@@ -19,8 +29,25 @@ export type Listener = (request: IncomingMessage, response: ServerResponse, next
 /** Express adds `originalUrl`, and its body parsers add `body`. */
 export type NodeRequest = IncomingMessage & { originalUrl?: string; body?: unknown };
 
-export function send(response: ServerResponse, reply: Reply): void {
-  const { status, body, headers, source, stream, contentType = jsonType } = reply;
+/** `writeHead` replaces the headers that earlier middleware has set. These two must survive it. */
+function besideMiddleware(
+  response: ServerResponse,
+  headers: OutgoingReply["headers"],
+): OutgoingReply["headers"] {
+  if (!headers?.vary || !(response.hasHeader("vary") || response.hasHeader("cache-control"))) return headers;
+  const merged: typeof headers = { ...headers, vary: mergeVary(response.getHeader("vary"), headers.vary) };
+  if (headers["cache-control"] === revalidate && response.hasHeader("cache-control"))
+    delete merged["cache-control"];
+  return merged;
+}
+
+/** Node joins such a body to the head, and writes both as one string. */
+const isShortAscii = (body: string | Buffer) =>
+  body.length < shortBodyLength && Buffer.byteLength(body) === body.length;
+
+export function send(response: ServerResponse, reply: OutgoingReply): void {
+  const { status, body, source, stream, contentType = jsonType } = reply;
+  const headers = besideMiddleware(response, reply.headers);
   if (stream) {
     import("../streaming/sse.js")
       .then(({ sendEvents }) => sendEvents(response, stream, headers))
@@ -28,13 +55,13 @@ export function send(response: ServerResponse, reply: Reply): void {
   } else if (source) {
     response.writeHead(status, { "content-type": contentType, ...headers });
     sendSource(response, source);
-  } else if (status === 204) {
+  } else if (hasNoContent(status)) {
     response.writeHead(status, headers).end();
   } else {
-    const bytes = Buffer.from(body);
+    const bytes = isShortAscii(body) ? body : toUtf8(body);
     response.writeHead(status, { "content-type": contentType, "content-length": bytes.length, ...headers });
-    if (bytes.length <= chunkBytes) endResponse(response, bytes);
-    else sendLarge(response, bytes).catch(() => response.destroy());
+    if (bytes.length <= maxEndBytes) endResponse(response, bytes);
+    else sendLarge(response, toUtf8(bytes)).catch(() => response.destroy());
   }
 }
 
@@ -72,13 +99,22 @@ export function serveNode<Target extends HandlerTarget>(
   const account = accountOf(response);
   account.stalledMs = target.stalledClientMs;
   const address = socket?.remoteAddress;
-  void handle(target, { method, url, headers, address, requestState, account, body }).then((reply) => {
+  const incoming = { method, url, headers, address, requestState, account, body };
+  const fail = (error: unknown) => sendFailure(response, error, requestState.log ?? target.log);
+  void handle(target, incoming).then((answer) => {
     try {
-      send(response, withinMemory(reply, account, requestState, target.log));
+      const encoded =
+        answer.body.length < shortBodyLength ? answer : { ...answer, body: toUtf8(answer.body) };
+      const kept = withinMemory(encoded, account, requestState, target.log);
+      const mayCompress =
+        (target.compression ?? hasSocket(response)) && !response.hasHeader("content-encoding");
+      const reply = mayCompress ? compressed(kept, incoming) : kept;
+      if (reply instanceof Promise) reply.then((ready) => send(response, ready)).catch(fail);
+      else send(response, reply);
     } catch (error) {
-      sendFailure(response, error, requestState.log ?? target.log);
+      fail(error);
     }
-  });
+  }, fail);
 }
 
 function sendFailure(response: ServerResponse, error: unknown, log: Log): void {

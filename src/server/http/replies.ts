@@ -8,9 +8,9 @@ import { presentError } from "../../graphql/errors.js";
 import type { ResultStream } from "../../live/mailbox.js";
 
 /** A response in the one form that handlers return. Each transport converts it to its own. */
-export interface Reply {
+export interface Reply<Body = string> {
   status: number;
-  body: string;
+  body: Body;
   /** JSON, unless this says otherwise. */
   contentType?: string;
   headers?: Record<string, string | string[]>;
@@ -19,6 +19,17 @@ export interface Reply {
   /** Replaces `body` for a subscription. */
   stream?: ResultStream;
 }
+
+/** A reply on its way to an HTTP client. The first step that needs a long body's bytes encodes it, for all. */
+export type OutgoingReply = Reply<string | Buffer<ArrayBuffer>>;
+
+/** A shorter body takes a packet or two. Neither compressing it nor encoding it beforehand would pay. */
+export const shortBodyLength = 2048;
+
+/** The `Cache-Control` that lets a cache keep an answer, but makes it ask before each use. */
+export const revalidate = "no-cache";
+
+export const hasNoContent = (status: number) => status === 204 || status === 304;
 
 /** The event that a `ServerResponse` emits when it becomes an event stream. Its request then counts as finished. */
 export const streamBegan = Symbol("streamBegan");
@@ -54,17 +65,19 @@ export function replyForError(error: unknown, log: Log): Reply {
  * Returns the reply, or a 503 in place of a large query result that there is no memory to hold. A mutation has
  * been committed by now, so its reply is kept even when memory is short.
  */
-export function withinMemory(
-  reply: Reply,
+export function withinMemory<Body extends string | Buffer>(
+  reply: Reply<Body>,
   account: ClientAccount,
   requestState: RequestState,
   log: Log,
-): Reply {
-  const { body, headers } = reply;
+): Reply<Body | string> {
+  const { body } = reply;
   if (body.length <= smallBytes || requestState.operationType !== "query") return reply;
   if (account.hasRoomFor(Buffer.byteLength(body))) return reply;
   requestState.errorCode = "UNAVAILABLE";
-  return { ...replyForError(overloaded(), log), headers: { ...headers, "retry-after": "1" } };
+  const { etag: _, ...kept } = reply.headers ?? {};
+  const headers = { ...kept, "cache-control": "no-store", "retry-after": "1" };
+  return { ...replyForError(overloaded(), log), headers };
 }
 
 export const tooLarge = (maxBodyBytes: number) =>

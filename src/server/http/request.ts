@@ -3,7 +3,7 @@ import type { Log } from "../../core/log.js";
 import type { RequestState } from "../../core/request-state.js";
 import type { Credentials } from "../auth/authenticator.js";
 import type { BodyBuffer } from "./body.js";
-import type { Reply } from "./replies.js";
+import type { OutgoingReply } from "./replies.js";
 
 /** A request in the one form that handlers see, whether it came by `node:http`, `fetch` or a WebSocket. */
 export interface HttpRequest extends Credentials {
@@ -19,7 +19,9 @@ export interface HttpRequest extends Credentials {
 export interface HandlerTarget {
   readonly log: Log;
   readonly stalledClientMs: number;
+  /** `server.compression`. Where it is not set, each transport has its own default. */
+  readonly compression: boolean | undefined;
 }
 
 /** The router passes `target` along with the handler, which saves it a closure for each request. */
-export type Handler<Target> = (target: Target, request: HttpRequest) => Promise<Reply>;
+export type Handler<Target> = (target: Target, request: HttpRequest) => Promise<OutgoingReply>;

@@ -40,11 +40,18 @@ export class ResponseWriter {
   }
 }
 
-/** Ends a response with a small payload. The operating system nearly always takes it at once, and it is then never counted. */
-export function endResponse(response: ServerResponse, payload: Buffer = Buffer.alloc(0)): void {
-  response.end(payload);
+/** The most that `endResponse` should be given. A client has to take all of it to show that it is reading. */
+export const maxEndBytes = 2 ** 18;
+
+/**
+ * Ends a response with its last bytes, or with ASCII text. The operating system usually takes them at once, and
+ * they are then never counted.
+ */
+export function endResponse(response: ServerResponse, last: Buffer | string = ""): void {
+  response.end(last, "latin1");
   if (!response.writableLength || !response.socket || response.destroyed) return;
   const account = accountOf(response);
+  const payload = { length: last.length };
   account.hold(payload);
   const progressed = account.expectProgress();
   response.once("close", () => {
