@@ -6,9 +6,15 @@ import { connections } from "./settings.mjs";
 // More than one, because a contender may answer a document it has seen before by another path.
 const requestsPerConnection = 3;
 
+const expectedByWorkload = new Map();
+
 /** What the workload's own SQL gives on PostgreSQL. Every database holds the same rows. */
 export function expectedAnswers(workload, postgres) {
-  return collect(workload, postgres, (variables) => workload.bare(postgres.sql, variables));
+  if (!expectedByWorkload.has(workload)) {
+    const answers = collect(workload, postgres, (variables) => workload.bare(postgres.sql, variables));
+    expectedByWorkload.set(workload, answers);
+  }
+  return expectedByWorkload.get(workload);
 }
 
 /** Throws unless the server gives just those answers. */

@@ -2,13 +2,26 @@ import { checkAnswers, expectedAnswers } from "./check-answers.mjs";
 import { priming, smoke, warmUpSeconds } from "./settings.mjs";
 import { medianFigures } from "./statistics.mjs";
 
-const primedPids = new Set();
+/** The workloads that each server has been loaded with, by its process id. */
+const warmedUp = new Map();
 
 /**
  * Checks the servers' answers to a workload, warms them up, and has them take turns under its load. Gives the
  * median figures by server name. `load` overrides the rounds, and what a job of the load generator takes.
  */
-export async function compare(stage, workload, servers, load = {}) {
+export function compare(stage, workload, servers, load) {
+  return compareMix(stage, [[workload, 1]], servers, load);
+}
+
+/** The same for a mix, which holds workloads, each with its share of the requests. */
+export async function compareMix(stage, mix, servers, { primingSeconds = priming.seconds, ...load } = {}) {
+  for (const [workload] of mix) await checkServers(stage, workload, servers);
+  for (const server of smoke ? [] : servers) await warmUp(stage, server, mix, primingSeconds);
+  const turns = servers.map((server) => [server.name, (job) => runTurn(stage, server, mix, job)]);
+  return takeTurns(turns, { seconds: stage.options.seconds, rounds: stage.options.rounds, ...load });
+}
+
+async function checkServers(stage, workload, servers) {
   if (workload.needsChinook) stage.requireChinook();
   const expected = await expectedAnswers(workload, await stage.database());
   for (const server of servers) {
@@ -16,12 +29,18 @@ export async function compare(stage, workload, servers, load = {}) {
       throw server.failure(`answered ${workload.name} wrongly: ${error.message.slice(0, 3000)}`);
     });
   }
-  const turns = servers.map((server) => [server.name, (job) => runTurn(stage, server, [[workload, 1]], job)]);
-  for (const [at, { pid }] of smoke ? [] : servers.entries()) {
-    await turns[at][1](primedPids.has(pid) ? { seconds: warmUpSeconds } : priming);
-    primedPids.add(pid);
+}
+
+/** Primes a new server on the first workload of the mix, and then warms it up on those that it has not had. */
+async function warmUp(stage, server, mix, primingSeconds) {
+  if (!warmedUp.has(server.pid)) {
+    await runTurn(stage, server, mix.slice(0, 1), { ...priming, seconds: primingSeconds });
+    warmedUp.set(server.pid, new Set([mix[0][0]]));
   }
-  return takeTurns(turns, { seconds: stage.options.seconds, rounds: stage.options.rounds, ...load });
+  const known = warmedUp.get(server.pid);
+  const unknown = mix.filter(([workload]) => !known.has(workload));
+  if (unknown.length > 0) await runTurn(stage, server, mix, { seconds: warmUpSeconds * unknown.length });
+  for (const [workload] of unknown) known.add(workload);
 }
 
 /** The median milliseconds of each fixed request, `{ query, variables, proof }`, sent on one connection. */
@@ -37,7 +56,7 @@ export async function timeRequests(stage, server, requests) {
   return Object.fromEntries(Object.entries(medians).map(([name, { p50Ms }]) => [name, p50Ms]));
 }
 
-/** One stretch of load. `mix` holds workloads, each with its share of the requests. */
+/** One stretch of load. */
 export async function runTurn(stage, server, mix, job) {
   for (const [workload] of mix) await workload.reset?.(server.database);
   const turn = await stage.generator.run(server, {

@@ -1,7 +1,7 @@
 import { startMariadb } from "./databases/mariadb.mjs";
 import { startPostgres } from "./databases/postgres.mjs";
 import { startSqlite } from "./databases/sqlite.mjs";
-import { copyChinook, createTables, loadChinook } from "./databases/tables.mjs";
+import { copyChinook, createParts, createTables, loadChinook } from "./databases/tables.mjs";
 import { startGenerator } from "./load/generator.mjs";
 import { Unavailable } from "./setup/programs.mjs";
 import { chinookFile } from "./setup/samples.mjs";
@@ -14,6 +14,7 @@ export class Stage {
   /** The versions of the databases that have started. */
   versions = {};
   #databases = new Map();
+  #parts = new Map();
   #shared = new Map();
   #endings = [];
   #study;
@@ -60,6 +61,16 @@ export class Stage {
     const database = await (await this.database()).createDatabase(name);
     this.afterStudy(database.drop);
     return database;
+  }
+
+  /** A PostgreSQL database with that many tables of `createParts`. Studies share it, so none may change it. */
+  async partsDatabase(count) {
+    if (!this.#parts.has(count)) {
+      const database = await (await this.database()).createDatabase(`parts_${count}`);
+      await createParts(database, count);
+      this.#parts.set(count, database);
+    }
+    return this.#parts.get(count);
   }
 
   /** A server for this study alone. `variant` is as `startServer` takes it. */

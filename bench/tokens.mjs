@@ -1,5 +1,6 @@
 /** Guards nothing but the benchmark's throwaway tables, on loopback. */
 export const secret = "a secret for the benchmark's own tokens";
+export const metricsToken = "the-benchmarks-own-metrics";
 export const memberRole = "member";
 /** What the row-level security policy compares an item's owner with. */
 export const ownerSetting = "app.owner";

@@ -93,7 +93,7 @@ function open(url) {
   };
 }
 
-async function acceptsQueries(url) {
+export async function acceptsQueries(url) {
   const sql = postgres(url, { max: 1, connect_timeout: 2 });
   try {
     await sql`select 1`;

@@ -3,6 +3,9 @@ import { gunzipSync } from "node:zlib";
 import { connections } from "../settings.mjs";
 import { categoryCount, itemCount } from "../workloads/sizes.mjs";
 
+/** The columns of item number `n`. */
+export const itemValues = `n, n % ${categoryCount}, 'Item ' || n, (n * 7919 % 99991) / 100.0, n % 500, (n - 1) % ${connections}`;
+
 /** The same tables, rows and indexes on every kind of database. */
 export async function createTables({ script, words }) {
   // Updates have a table of their own. On `item` they would spoil the visibility map that the page's
@@ -16,9 +19,7 @@ export async function createTables({ script, words }) {
       stock integer not null,
       owner_id integer not null
     );
-    insert into item
-      select n, n % ${categoryCount}, 'Item ' || n, (n * 7919 % 99991) / 100.0, n % 500, (n - 1) % ${connections}
-      from ${words.numbers(itemCount)};
+    insert into item select ${itemValues} from ${words.numbers(itemCount)};
     create index item_by_category on item (category, price desc, item_id);
 
     create table account (

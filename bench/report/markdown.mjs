@@ -1,5 +1,5 @@
 import { titles } from "../studies/figures.mjs";
-import { sections, studies } from "../studies/index.mjs";
+import { sections, studies, summarySections } from "../studies/index.mjs";
 
 const bounds = {
   atLeast: { words: "at least", holds: (value, bound) => value >= bound },
@@ -19,7 +19,10 @@ export function formatReport(unordered) {
     .join("\n\n");
 }
 
-/** Rowgate's throughput on each charted workload, alone and over each other contender's. */
+/**
+ * Rowgate's throughput on each charted workload, alone and over each other contender's, and then the targets of
+ * the summary's sections.
+ */
 export function formatSummary(unordered) {
   const results = studies.flatMap(({ name }) => unordered.filter((result) => result.name === name));
   const others = Object.keys(titles);
@@ -31,7 +34,12 @@ export function formatSummary(unordered) {
       ...others.map((name) => (rates[name] ? `${formatNumber(rates.rowgate / rates[name], 2)}×` : "")),
     ]);
   const headings = ["Workload", "Requests/s", ...others.map((name) => `Over ${titles[name]}`)];
-  return [markdownTable(headings, rows, (at) => at > 0), conditionsOf(results)].join("\n\n");
+  const parts = summarySections.flatMap((section) => {
+    const table = targetsTable(results.filter((result) => result.section === section));
+    return table ? [`### ${section}`, table] : [];
+  });
+  const throughput = markdownTable(headings, rows, (at) => at > 0);
+  return [throughput, ...parts, "### Hardware and versions", conditionsOf(results)].join("\n\n");
 }
 
 export function formatNumber(value, digits = 0) {

@@ -6,7 +6,7 @@ import { PostGraphileAmberPreset } from "postgraphile/presets/amber";
 import { jsonPgSmartTags } from "postgraphile/utils";
 import { host, poolSize } from "../settings.mjs";
 import { memberRole, ownerSetting, verifiedClaims } from "../tokens.mjs";
-import { databaseUrl, port, stock } from "./flags.mjs";
+import { databaseUrl, port, production, stock } from "./flags.mjs";
 
 const smartTags = jsonPgSmartTags({
   version: 1,
@@ -25,13 +25,27 @@ function context({ node }) {
   return verifiedClaims(token).then(({ sub }) => ({ pgSettings: { role: memberRole, [ownerSetting]: sub } }));
 }
 
+async function productionContext({ node }) {
+  const token = node.req.headers.authorization?.slice("Bearer ".length);
+  const { role, sub, tenant, lastArtist, lastAlbum } = await verifiedClaims(token);
+  return {
+    pgSettings: {
+      role,
+      [ownerSetting]: sub,
+      "app.tenant": tenant,
+      "app.last_artist": lastArtist,
+      "app.last_album": lastAlbum,
+    },
+  };
+}
+
 const forWorkloads = {
   plugins: [smartTags],
   // It offers an order only on a column that leads an index, which `item.price` does not.
   disablePlugins: ["PgIndexBehaviorsPlugin"],
   // Plain lists spare it the connection's wrapping wherever no count is needed.
   schema: { defaultBehavior: "+list" },
-  grafast: { context },
+  grafast: { context: production ? productionContext : context },
 };
 
 const instance = postgraphile({
@@ -52,5 +66,9 @@ const instance = postgraphile({
 
 await instance.getSchema();
 const server = createServer();
-await instance.createServ(grafserv).addTo(server);
+const serv = instance.createServ(grafserv);
+if (production) {
+  const { observed } = await import("./observed.mjs");
+  server.on("request", observed(serv.createHandler()));
+} else await serv.addTo(server);
 server.listen(port, host);

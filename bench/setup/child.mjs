@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { closeSync, openSync, readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { host } from "../settings.mjs";
@@ -9,16 +10,21 @@ const keptOutputCharacters = 4000;
 const startTimeoutMs = 150_000;
 const stopTimeoutMs = 20_000;
 
-/** Starts a process that ends with the benchmark at the latest. Its last output is kept for errors. */
-export function startChild(name, command, args, { stopSignal = "SIGTERM", ...spawnOptions } = {}) {
-  const child = spawn(command, args, { stdio: ["ignore", "pipe", "pipe"], ...spawnOptions });
+/**
+ * Starts a process that ends with the benchmark at the latest. Its last output is kept for errors. With
+ * `logFile`, standard error goes there, so that the benchmark spends no CPU on reading a line for each request.
+ */
+export function startChild(name, command, args, { stopSignal = "SIGTERM", logFile, ...spawnOptions } = {}) {
+  const stderr = logFile ? openSync(logFile, "a") : "pipe";
+  const child = spawn(command, args, { stdio: ["ignore", "pipe", stderr], ...spawnOptions });
+  if (logFile) closeSync(stderr);
   let output = "";
   let ended = false;
   const keep = (text) => {
     output = (output + text).slice(-keptOutputCharacters);
   };
   child.stdout.on("data", keep);
-  child.stderr.on("data", keep);
+  child.stderr?.on("data", keep);
   child.on("error", (error) => keep(error.message));
   const exitCode = new Promise((resolve) => {
     child.on("close", (code) => {
@@ -28,7 +34,8 @@ export function startChild(name, command, args, { stopSignal = "SIGTERM", ...spa
   });
 
   function failure(what) {
-    return new Error(`${name} ${what}${output && `\nIts last output:\n${output}`}`);
+    const last = output + (logFile ? readFileSync(logFile).subarray(-keptOutputCharacters) : "");
+    return new Error(`${name} ${what}${last && `\nIts last output:\n${last}`}`);
   }
 
   async function waitUntil(isReady) {

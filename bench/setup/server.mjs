@@ -9,6 +9,7 @@ import { freePort, startChild } from "./child.mjs";
 /**
  * Starts a contender in production mode, and resolves once it serves. `config` is Rowgate's, as an object or
  * as a module's source. `script` names another build, and `name` tells two servers of one contender apart.
+ * `logsRequests` sends its log to a file, and `env` adds to its environment.
  */
 export async function startServer(contender, settings) {
   const { node, database, profileName, name = contender, config, flags = [], nodeFlags = [] } = settings;
@@ -23,11 +24,14 @@ export async function startServer(contender, settings) {
     args.push("--config", path);
   }
 
+  const logFile = settings.logsRequests && join(database.folder, `requests-${port}.log`);
+
   const startedAt = performance.now();
   const child = startChild(name, node.path, [...nodeFlags, ...profileFlags(profile), ...args], {
     // No config file, .env or variable of the user's may move a contender off its defaults.
     cwd: database.folder,
-    env: { NODE_ENV: "production", GRAPHILE_ENV: "production" },
+    env: { NODE_ENV: "production", GRAPHILE_ENV: "production", ...settings.env },
+    logFile,
   });
   const origin = `http://${host}:${port}`;
   try {
@@ -55,6 +59,7 @@ export async function startServer(contender, settings) {
     origin,
     port,
     pid: process.pid,
+    logFile,
     startedAt,
     readyMs,
     failure,

@@ -1,4 +1,4 @@
-// Crowds of subscribers, and clients that stall or pipeline, on a server with a small heap.
+// Thousands of subscribers, and clients that stall or pipeline, on a server with a small heap.
 import { once } from "node:events";
 import { request } from "node:http";
 import { connect } from "node:net";
@@ -70,7 +70,7 @@ const subscribeOver = {
 };
 
 /** Subscribers to one result, half on each transport, who all read. It gives how many miss a mutation. */
-async function crowd(server, disconnects, count, copies) {
+async function fanOut(server, disconnects, count, copies) {
   await ask(server, "mutation { updateEssay(id: 1, input: { revision: 1 }) { id } }");
   const revisions = [];
   const lacking = (revision) => revisions.filter((seen) => seen !== revision).length;
@@ -184,7 +184,7 @@ export const clients = {
       [sized(140, 4), 100, "5 MB"],
     ]) {
       const label = `${count.toLocaleString("en-US")} subscribers to ${size}`;
-      const { outcome, peakMb } = await onServer(label, {}, (...on) => crowd(...on, count, copies));
+      const { outcome, peakMb } = await onServer(label, {}, (...on) => fanOut(...on, count, copies));
       none(`${label}: missed the update`, outcome);
       record.check({ figure: `${label}: peak memory`, value: peakMb, unit: "MB", below: 500 });
     }

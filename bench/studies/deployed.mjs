@@ -1,4 +1,5 @@
 // What each setting that production turns on costs, as a share of the plain server's throughput.
+import { checkObserved } from "../check-observed.mjs";
 import { compare } from "../measure.mjs";
 import { documentId } from "../request-body.mjs";
 import { key } from "../workloads/key.mjs";
@@ -27,6 +28,7 @@ const settings = {
   observed: {
     label: "metrics and JSON logs",
     flags: ["--metrics", "--log-format", "json"],
+    logsRequests: true,
     targets: [[key, 0.8]],
   },
   pooler: {
@@ -56,15 +58,18 @@ export const deployed = Object.entries(settings).map(([name, { label, method, ta
   name,
   async measure(stage, record) {
     const database = await stage.database();
+    // The plain server is new too. The shared one has compiled code and a heap from other studies.
     const [plain, configured] = await Promise.all([
-      stage.server("rowgate", database),
+      stage.ownServer("rowgate", database),
       stage.ownServer("rowgate", database, { ...variant, name: `rowgate with ${label}` }),
     ]);
+    const load = { seconds: stage.options.seconds / 2 };
     for (const [workload, atLeast] of targets) {
-      const medians = await compare(stage, workload, [plain, { ...configured, method }]);
+      const medians = await compare(stage, workload, [plain, { ...configured, method }], load);
       const value = ratio(medians, "requestsPerSecond", plain.name, configured.name);
       record.check({ figure: `Throughput of ${workload.name} with ${label} over plain`, value, atLeast });
       recordFigures(record, workload.name, medians);
     }
+    if (variant.logsRequests) await checkObserved(configured);
   },
 }));

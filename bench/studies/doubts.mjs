@@ -3,7 +3,6 @@ import { deepStrictEqual } from "node:assert";
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { ask } from "../ask.mjs";
-import { createParts } from "../databases/tables.mjs";
 import { sized } from "../settings.mjs";
 import { medianFigures } from "../statistics.mjs";
 
@@ -15,10 +14,11 @@ const timer = fileURLToPath(new URL("../servers/time-doubts.mjs", import.meta.ur
 const createAccounts = (database, rows) =>
   database.script(`
     create table team (id serial primary key, name text);
-    create table member (id serial primary key, team_id int not null references team, name text, code text,
+    create table member (id serial primary key, team_id int not null, name text, code text,
       version int default 1, deleted_at timestamptz);
     insert into team (name) select 'Team ' || n from generate_series(1, ${rows}) n;
     insert into member (team_id, name, code) select n, 'Member ' || n, '$2a$10$' || md5(n::text) from generate_series(1, ${rows}) n;
+    alter table member add foreign key (team_id) references team;
     analyze`);
 
 export const doubts = {
@@ -40,8 +40,7 @@ export const doubts = {
       return median;
     }
 
-    const parts = await stage.ownDatabase("doubts_parts");
-    await createParts(parts, tableCount);
+    const parts = await stage.partsDatabase(tableCount);
     const tables = `${tableCount.toLocaleString("en-US")} tables`;
     const { structureMs, answeredMs } = await time(tables, parts, [], async () => {
       const server = await stage.ownServer("rowgate", parts);

@@ -8,12 +8,13 @@ import { ownKey } from "../workloads/key.mjs";
 import { nested } from "../workloads/nested.mjs";
 import { checkThroughput, ratio, recordBars, recordFigures } from "./figures.mjs";
 
-const auth = { jwt: { secret } };
+export const auth = { jwt: { secret } };
 
 /** The bounds on Chinook differ for each caller, and all lie past the rows that `nested` reads. */
-function signTokens() {
+export function signTokens(moreClaimsOf = () => ({})) {
   const claimsOf = (at) => ({ sub: String(at), role: memberRole, lastArtist: 200 + at, lastAlbum: 300 + at });
-  return Promise.all(Array.from({ length: connections }, (_, at) => signToken(claimsOf(at))));
+  const sign = (_, at) => signToken({ ...claimsOf(at), ...moreClaimsOf(at) });
+  return Promise.all(Array.from({ length: connections }, sign));
 }
 
 /** The figures would be of nothing if the rule were not in force. Item 2 is the second caller's. */
@@ -51,11 +52,11 @@ export const rowSecurity = {
   },
 };
 
-const readWhere = (field, operator, claim) => ({
+export const readWhere = (field, operator, claim) => ({
   read: { where: { [field]: { [operator]: { $claim: claim } } } },
 });
 
-const chinookGrants = {
+export const chinookGrants = {
   artist: readWhere("artistId", "lte", "lastArtist"),
   album: readWhere("artistId", "lte", "lastArtist"),
   track: readWhere("albumId", "lte", "lastAlbum"),

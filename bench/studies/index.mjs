@@ -1,7 +1,7 @@
 import { baseline, sqliteBaseline } from "./baseline.mjs";
 import { bulk } from "./bulk.mjs";
 import { clients } from "./clients.mjs";
-import { crowd } from "./crowd.mjs";
+import { manyConnections } from "./connections.mjs";
 import { cursor } from "./cursor.mjs";
 import { deployed } from "./deployed.mjs";
 import { doubts } from "./doubts.mjs";
@@ -10,6 +10,7 @@ import { rowSecurity, token } from "./identity.mjs";
 import { limits } from "./limits.mjs";
 import { live } from "./live.mjs";
 import { mariadb, sqlite } from "./other-databases.mjs";
+import { production } from "./production.mjs";
 import { rows } from "./rows.mjs";
 import { soak } from "./soak.mjs";
 import { startup } from "./startup.mjs";
@@ -22,11 +23,14 @@ import { fresh, key, nested, page, single, update, wide } from "./throughput.mjs
  *   Gives each figure to `record` (see report/results.mjs) as soon as it has it.
  */
 
-// `crowd` compares memory, so it comes before `wide` and `fresh` have swollen the servers that they share.
+// `connections` compares memory, so it comes before `wide` and `fresh` have swollen the servers that they share.
 const bySection = {
-  "Requests on PostgreSQL": [key, single, crowd, page, nested, wide, update, fresh],
-  "As it is deployed": deployed,
+  "Requests on PostgreSQL": [key, single, manyConnections, page, nested, wide, update, fresh],
+  "Production set-up": [production],
+  "What each setting costs": deployed,
+  "Query plans": [],
   "Tokens and row rules": [rowSecurity, token],
+  Compression: [],
   "Start-up and growth": [startup, doubts, cursor, rows],
   "MariaDB and SQLite": [mariadb, sqlite],
   "Requests past a limit": [limits],
@@ -37,6 +41,9 @@ const bySection = {
 };
 
 export const sections = Object.keys(bySection);
+
+/** The sections whose targets docs/performance.md shows too. */
+export const summarySections = ["What each setting costs", "Query plans"];
 
 /** In the order in which they run and are reported. */
 export const studies = sections.flatMap((section) =>

@@ -1,7 +1,6 @@
 // From starting the process to its first answer, as the tables and the roles grow.
 import { deepStrictEqual } from "node:assert";
 import { ask } from "../ask.mjs";
-import { createParts } from "../databases/tables.mjs";
 import { peakMegabytes } from "../load/usage.mjs";
 import { sized } from "../settings.mjs";
 import { medianFigures } from "../statistics.mjs";
@@ -49,9 +48,8 @@ async function withRoles() {
 export const startup = {
   name: "startup",
   async measure(stage, record) {
-    const [small, large] = [await stage.ownDatabase("few_tables"), await stage.ownDatabase("many_tables")];
-    await createParts(small, tableCount / 10);
-    await createParts(large, tableCount);
+    const small = await stage.partsDatabase(tableCount / 10);
+    const large = await stage.partsDatabase(tableCount);
 
     async function time(label, contender, database, rounds, variant = {}) {
       const all = [];

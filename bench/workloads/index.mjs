@@ -1,7 +1,7 @@
 import { freshKey, freshShape, manyDocuments } from "./fresh.mjs";
 import { key, ownKey } from "./key.mjs";
 import { nested } from "./nested.mjs";
-import { page } from "./page.mjs";
+import { ownPage, page } from "./page.mjs";
 import { update } from "./update.mjs";
 import { wide } from "./wide.mjs";
 
@@ -26,5 +26,5 @@ import { wide } from "./wide.mjs";
 /** @type {Workload[]} */
 export const workloads = [key, page, nested, wide, update];
 
-/** Forms of `key` that single studies use. */
-export const variants = [ownKey, freshKey, freshShape, manyDocuments];
+/** Forms of `key` and `page` that single studies use. */
+export const variants = [ownKey, ownPage, freshKey, freshShape, manyDocuments];

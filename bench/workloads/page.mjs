@@ -1,16 +1,15 @@
 import { fields } from "./key.mjs";
 import { randomIntegers } from "./random.mjs";
-import { categoryCount } from "./sizes.mjs";
+import { categoryCount, tenantCount } from "./sizes.mjs";
+
+const requestFor = (category) => ({ variables: { category }, proof: `"category":${category},` });
 
 export const page = {
   name: "page",
 
   requests(connection) {
     const random = randomIntegers(connection, categoryCount);
-    return () => {
-      const category = random();
-      return { variables: { category }, proof: `"category":${category},` };
-    };
+    return () => requestFor(random());
   },
 
   async bare(sql, { category }) {
@@ -55,6 +54,16 @@ export const page = {
       }`,
       normalise: (data) => ({ itemsPage: { totalCount: data.itemCount, nodes: data.item } }),
     },
+  },
+};
+
+/** Each connection asks only for the categories of its tenant. */
+export const ownPage = {
+  ...page,
+  name: "own page",
+  requests(connection) {
+    const random = randomIntegers(connection, categoryCount / tenantCount);
+    return () => requestFor((random() * tenantCount + connection + 1) % categoryCount);
   },
 };
 

@@ -22,10 +22,12 @@ export const update = {
     };
   },
 
-  async reset({ script, words }) {
+  // `accountRows` is the query of a database whose accounts have more columns.
+  async reset({ script, words, accountRows }) {
+    const usualRows = `select n, 'Holder ' || n, 0, 1 from ${words.numbers(connections * accountsPerConnection)}`;
     await script(`
       ${words.truncate} account;
-      insert into account select n, 'Holder ' || n, 0, 1 from ${words.numbers(connections * accountsPerConnection)};
+      insert into account ${accountRows ?? usualRows};
       ${words.analyze} account`);
   },
 

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { writeDocs } from "../../bench/report/docs.mjs";
-import { formatReport } from "../../bench/report/markdown.mjs";
+import { formatReport, formatSummary } from "../../bench/report/markdown.mjs";
 import { describeRun, newResult, readResults, writeResults } from "../../bench/report/results.mjs";
 import { studies } from "../../bench/studies/index.mjs";
 
@@ -89,4 +89,12 @@ test("the docs take new figures in the place of the old, and none from a smoke r
   expect(figures).toContain(run.hardware.cpu);
   expect(rest).toBe(method);
   expect(read("docs/images/throughput.svg")).toContain(">12,345<");
+});
+
+test("the summary shows what each setting costs, also where it is short, and leaves other targets out", () => {
+  const results = [
+    resultOf("pooler", [{ figure: "Behind a pooler", value: 0.5, atLeast: 0.75 }]),
+    resultOf("rows", [{ figure: "Ten times the rows", value: 9, atMost: 10 }]),
+  ];
+  expect(rowsOf(formatSummary(results))).toEqual([["Behind a pooler", "0.50×", "at least 0.75×", "short"]]);
 });

@@ -7,12 +7,12 @@ import { ratio } from "./figures.mjs";
 
 const connections = sized(1000, 50);
 
-export const crowd = {
-  name: "crowd",
+export const manyConnections = {
+  name: "connections",
   async measure(stage, record) {
     const servers = await stage.servers(["rowgate", "postgraphile"], await stage.database());
     // One long turn: in a short one, a slow server would answer each connection only once.
-    const seconds = stage.options.seconds * (stage.options.rounds + 1);
+    const seconds = stage.options.seconds * 4;
     for (const workload of [key, nested]) {
       const medians = await compare(stage, workload, servers, {
         connections,
