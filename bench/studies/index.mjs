@@ -1,6 +1,7 @@
 import { baseline, sqliteBaseline } from "./baseline.mjs";
 import { bulk } from "./bulk.mjs";
 import { clients } from "./clients.mjs";
+import { compression } from "./compression.mjs";
 import { manyConnections } from "./connections.mjs";
 import { cursor } from "./cursor.mjs";
 import { deployed } from "./deployed.mjs";
@@ -30,7 +31,7 @@ const bySection = {
   "What each setting costs": deployed,
   "Query plans": [],
   "Tokens and row rules": [rowSecurity, token],
-  Compression: [],
+  Compression: [compression],
   "Start-up and growth": [startup, doubts, cursor, rows],
   "MariaDB and SQLite": [mariadb, sqlite],
   "Requests past a limit": [limits],
