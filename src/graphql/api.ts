@@ -10,6 +10,7 @@ import { checkPatterns } from "../model/settings/name-patterns.js";
 import type { DialectName } from "../plan/operators/operator-sql.js";
 import { presentError } from "./errors.js";
 import { exampleOperations } from "./examples.js";
+import { BuiltResolvers } from "./execution/built-resolvers.js";
 import { runFastPath } from "./execution/fast-path.js";
 import { ResolverExecutor, resolveNestedField } from "./execution/resolver-executor.js";
 import { withServerContext } from "./execution/server-context.js";
@@ -75,18 +76,24 @@ export class Api {
       root: (root, _args, _context, info) => this.executor.resolveRoot(root, info),
       nested: resolveNestedField,
     };
-    let built: GraphQLSchema | undefined;
+    let built: BuiltResolvers | undefined;
     const fullSchema = () => {
-      if (built) return built;
-      built = buildSchema(engine.model, dialect, actions, resolvers, extend);
+      if (built) return built.schema;
+      built = new BuiltResolvers(buildSchema(engine.model, dialect, actions, resolvers, extend));
       queueMicrotask(() => roleScope?.onAllTypesBuilt?.());
-      return built;
+      return built.schema;
     };
     // The lazy schema cannot hold custom fields, because they are defined with Pothos's builder.
     const schema = extend
       ? fullSchema()
       : new LazySchema(engine.model, dialect, actions, resolvers, roleScope?.onAllTypesBuilt);
-    const planning: PlanningContext = { schema, fullSchema, actions, engine };
+    const planning: PlanningContext = {
+      schema,
+      fullSchema,
+      hasOwnResolvers: (given, document) => !!built?.areIntact(given, document),
+      actions,
+      engine,
+    };
     this.#planning = planning;
     this.documents = new DocumentCache(planning);
     this.executor = new ResolverExecutor(planning, this.documents, log);
@@ -159,9 +166,10 @@ export class Api {
 
   /**
    * Runs a valid query or mutation that selects only generated fields, without Yoga or resolvers, and returns
-   * the response's body. For any other request it runs nothing and returns undefined.
+   * the response's body. For any other request, and for a mutation unless `mayWrite`, it runs nothing and
+   * returns undefined.
    */
-  tryFastPath(request: GraphQLRequest, caller: Caller): Promise<string> | undefined {
+  tryFastPath(request: GraphQLRequest, caller: Caller, mayWrite: boolean): Promise<string> | undefined {
     let prepared: PreparedOperation;
     try {
       const { documents } = this.forCaller(caller);
@@ -170,7 +178,8 @@ export class Api {
       // Yoga meets the same error, and answers with the status that GraphQL over HTTP asks for.
       return undefined;
     }
-    if (prepared.operation.isSubscription || !prepared.fields.every((field) => field.planFor))
+    const { isSubscription, isMutation } = prepared.operation;
+    if (isSubscription || (isMutation && !mayWrite) || !prepared.fields.every((field) => field.planFor))
       return undefined;
     prepared.operation.recordName(caller);
     return runFastPath(prepared, caller, caller.requestState?.log ?? this.log);

@@ -21,7 +21,8 @@ import {
 } from "./http/replies.js";
 import type { HttpRequest } from "./http/request.js";
 import { callerOf, type ServedApi } from "./served-api.js";
-import type { YogaHandler, YogaRequest } from "./yoga.js";
+import type { LiveAccess } from "./streaming/sse-yoga.js";
+import type { YogaHandler } from "./yoga.js";
 
 /**
  * Answers a request to `/graphql`, from any transport. The steps are authentication, the rate limit, the size
@@ -214,10 +215,10 @@ async function runOperation(
   const refused = typeof params !== "string" && served.persisted.resolve(params);
   if (refused) return refused;
   const { server, plugins } = served.settings;
-  const mayUseFastPath =
-    body !== undefined && server.fastPath && plugins.length === 0 && !request.requestState.explain;
+  const mayUseFastPath = server.fastPath && plugins.length === 0 && !request.requestState.explain;
   const contentType = mayUseFastPath && responseType(request.headers.accept);
-  const fastResult = contentType && isOrdinary(params) && api.tryFastPath(params, caller);
+  const fastResult =
+    contentType && isOrdinary(params) && api.tryFastPath(params, caller, request.method === "POST");
   if (fastResult) return { status: 200, body: await fastResult, contentType };
   return (await loadYoga(served))({
     request,
@@ -225,7 +226,7 @@ async function runOperation(
     api,
     params,
     body,
-    live: liveAccess(served, request, caller),
+    live: () => liveAccess(served, request, caller),
   });
 }
 
@@ -233,7 +234,7 @@ async function runOperation(
  * What a subscription keeps of its request. It must not hold the body or the `ServedApi`, which it would keep
  * in memory.
  */
-function liveAccess(served: ServedApi, request: HttpRequest, caller: Caller): YogaRequest["live"] {
+function liveAccess(served: ServedApi, request: HttpRequest, caller: Caller): LiveAccess {
   const { method, url, headers, account } = request;
   const client = clientKey(served, request, caller);
   return { queries: served.loadLiveQueries, credentials: { method, url, headers }, client, account };

@@ -2,10 +2,10 @@ import { GraphQLError, NoSchemaIntrospectionCustomRule } from "graphql";
 import { createYoga, type GraphQLParams, type Plugin } from "graphql-yoga";
 import type { Caller } from "../core/caller.js";
 import { assertDefined, RequestError } from "../core/errors.js";
-import { stringifyJson } from "../core/json.js";
 import { explainHeader } from "../core/request-state.js";
 import type { Api } from "../graphql/api.js";
 import { presentError, withoutSuggestions } from "../graphql/errors.js";
+import { stringifyResult } from "../graphql/execution/lazy-data.js";
 import { renderGraphiql } from "./graphiql.js";
 import { type Params, searchOf, standardParams } from "./http/params.js";
 import type { Reply } from "./http/replies.js";
@@ -28,7 +28,7 @@ export interface YogaRequest extends LiveYogaRequest {
 
 export type YogaHandler = (yogaRequest: YogaRequest) => Promise<Reply>;
 
-type Context = { yogaRequest: YogaRequest };
+type Context = { yogaRequest: YogaRequest; waitUntil(work: Promise<void>): void };
 
 const apiOf = (context: object) => assertDefined((context as Context).yogaRequest.api);
 
@@ -39,6 +39,9 @@ function forbidden({ nodes }: GraphQLError): GraphQLError {
 
 /** Replaces Yoga's parser, caches and executor with those of the caller's API. */
 function useApi({ settings }: ServedApi): Plugin<object, Context> {
+  const hasPlugins = settings.plugins.length > 0;
+  // Without plugins or custom fields, the fast path has already taken the requests whose speed matters.
+  const lazy = settings.server.fastPath && (hasPlugins || settings.extend !== undefined);
   return {
     onRequestParse({ serverContext: { yogaRequest }, setRequestParser }) {
       const { params } = yogaRequest;
@@ -71,7 +74,7 @@ function useApi({ settings }: ServedApi): Plugin<object, Context> {
       setExecuteFn(({ schema, document, operationName, variableValues, contextValue }) => {
         const request = { operationName, variables: variableValues };
         const caller = assertDefined(contextValue.yogaRequest.caller);
-        const yoga = { context: contextValue, schema: settings.plugins.length > 0 ? schema : undefined };
+        const yoga = { context: contextValue, schema: hasPlugins ? schema : undefined, lazy };
         return apiOf(contextValue).executor.execute(document, request, caller, yoga);
       }),
     onSubscribe({ args }) {
@@ -85,16 +88,17 @@ const useStandardParams: Plugin = { onParams: ({ params, setParams }) => setPara
 
 function usePresentedErrors({ settings: { server }, log }: ServedApi): Plugin<object, Context> {
   return {
-    async onResultProcess({ result, setResult, serverContext }) {
+    onResultProcess({ result, setResult, serverContext }) {
       if (Array.isArray(result) || Symbol.asyncIterator in result) return;
       const { requestState } = serverContext.yogaRequest.request;
       let errors = result.errors?.map((error) => presentError(error, requestState.log ?? log));
       if (!(server.suggestions ?? server.introspection)) errors = errors?.map(withoutSuggestions);
       requestState.errorCode = errors?.[0]?.extensions.code as string | undefined;
-      const explained = requestState.explain && {
-        extensions: { ...result.extensions, ...(await requestState.explain()) },
-      };
-      setResult({ ...result, errors, ...explained, stringify: stringifyJson });
+      const presented = { ...result, errors, stringify: stringifyResult };
+      setResult(presented);
+      return requestState.explain?.().then((explained) => {
+        presented.extensions = { ...result.extensions, ...explained };
+      });
     },
   };
 }
@@ -107,7 +111,7 @@ const noExamples = `# This API needs credentials. Put them under Headers, below,
 }
 `;
 
-/** Yoga serves whatever the fast path does not: GraphiQL, GET, introspection, custom fields and invalid requests. */
+/** Yoga serves whatever the fast path does not: GraphiQL, plugins, introspection, custom fields and invalid requests. */
 export function createYogaHandler(served: ServedApi): YogaHandler {
   const { server, auth, roles, tenant, plugins, explain } = served.settings;
   // A plugin may list or wrap the schema's types, so with plugins Yoga gets the full schema instead of the
@@ -148,28 +152,32 @@ export function createYogaHandler(served: ServedApi): YogaHandler {
     renderGraphiQL: renderGraphiql,
   });
 
+  const { fetch, waitUntil } = yoga;
   return async (yogaRequest) => {
     const { url, method, headers: given } = yogaRequest.request;
-    const sent = Object.entries(given).map(([name, value]): [string, string] => [name, String(value)]);
-    const response = await yoga.fetch(
+    const sent: Record<string, string> = {};
+    for (const name of Object.keys(given)) sent[name] = String(given[name]);
+    const response = await fetch(
       `http://localhost/graphql${searchOf(url).replaceAll("#", "%23")}`,
-      { method, headers: Object.fromEntries(sent), body: yogaRequest.body },
+      { method, headers: sent, body: yogaRequest.body },
+      // Yoga makes a lone context object the prototype of the one that it uses. Each request's context would
+      // then have a shape that V8 has never seen, which slows down every hook. Two objects are merged instead.
       { yogaRequest },
+      { waitUntil },
     );
-    const {
-      "content-type": contentType,
-      "content-length": _,
-      ...rest
-    } = Object.fromEntries([...response.headers].map(([name, value]) => [name.toLowerCase(), value]));
-    const headers: Reply["headers"] = rest;
+    const headers: Reply["headers"] = {};
+    const reply: Reply = { status: response.status, contentType: undefined, headers, body: "" };
+    response.headers.forEach((value, given) => {
+      const name = given.toLowerCase();
+      if (name === "content-type") reply.contentType = value;
+      else if (name !== "content-length") headers[name] = value;
+    });
     if (response.headers.has("set-cookie")) headers["set-cookie"] = response.headers.getSetCookie();
-    // An answer to GET depends on who asked, which a shared cache cannot tell from the URL.
-    if (auth && method === "GET") headers["cache-control"] ??= "private, no-store";
-    const reply = { status: response.status, contentType, headers };
-    if (yogaRequest.stream) return { ...reply, body: "", stream: yogaRequest.stream };
-    if (!response.body) return { ...reply, body: "" };
-    return contentType?.includes("json") && !headers["content-encoding"]
-      ? { ...reply, body: await response.text() }
-      : { ...reply, body: "", source: response.body };
+    if (yogaRequest.stream) reply.stream = yogaRequest.stream;
+    // Reading `response.body` makes a stream, so JSON is taken as text.
+    else if (reply.contentType?.includes("json") && !headers["content-encoding"])
+      reply.body = await response.text();
+    else if (response.body) reply.source = response.body;
+    return reply;
   };
 }

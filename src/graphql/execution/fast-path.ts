@@ -6,7 +6,12 @@ import type { RootField } from "../request/operation.js";
 import type { PreparedOperation } from "../request/prepare-operation.js";
 import { Runner } from "./runner.js";
 
-function responseBody(data: string, errors: readonly GraphQLError[]): string {
+function responseBody(
+  { fields }: PreparedOperation,
+  values: readonly string[] | null,
+  errors: readonly GraphQLError[],
+): string {
+  const data = values ? dataOf(fields, values) : "null";
   return errors.length === 0 ? `{"data":${data}}` : `{"errors":${stringifyJson(errors)},"data":${data}}`;
 }
 
@@ -16,13 +21,30 @@ function dataOf(fields: readonly RootField[], values: readonly string[]): string
   return `${data}}`;
 }
 
-/** Runs an operation of generated fields without resolvers, and joins the fields' JSON into the response's body. */
-export async function runFastPath(prepared: PreparedOperation, caller: Caller, log: Log): Promise<string> {
+/**
+ * Runs an operation of generated fields without resolvers. `respond` gets each root field's JSON, or null if
+ * the response's `data` is null.
+ */
+export async function runPlans<Response>(
+  prepared: PreparedOperation,
+  caller: Caller,
+  log: Log,
+  respond: (
+    prepared: PreparedOperation,
+    values: readonly string[] | null,
+    errors: readonly GraphQLError[],
+  ) => Response,
+): Promise<Response> {
   const runner = new Runner(prepared);
   try {
     const values = await runner.run(caller, (execution) => runner.runAllFields(execution, log));
-    return responseBody(runner.dataIsNull ? "null" : dataOf(prepared.fields, values), runner.fieldErrors);
+    return respond(prepared, runner.dataIsNull ? null : values, runner.fieldErrors);
   } catch (error) {
-    return responseBody("null", runner.errorsFor(error, log));
+    return respond(prepared, null, runner.errorsFor(error, log));
   }
+}
+
+/** Runs an operation of generated fields, and joins the fields' JSON into the response's body. */
+export function runFastPath(prepared: PreparedOperation, caller: Caller, log: Log): Promise<string> {
+  return runPlans(prepared, caller, log, responseBody);
 }

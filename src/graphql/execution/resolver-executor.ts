@@ -2,11 +2,15 @@ import {
   type DocumentNode,
   type ExecutionResult,
   execute,
+  type GraphQLError,
   type GraphQLResolveInfo,
   type GraphQLSchema,
+  getNullableType,
+  isListType,
   Kind,
 } from "graphql";
 import { type Caller, noClaims } from "../../core/caller.js";
+import { getOrCreate } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";
 import { parseJson, stringifyJson } from "../../core/json.js";
 import type { Log } from "../../core/log.js";
@@ -15,10 +19,17 @@ import type { Table } from "../../model/model.js";
 import type { Variables } from "../../plan/variants.js";
 import { presentError, subscriptionNeedsStream } from "../errors.js";
 import type { DocumentCache } from "../request/document-cache.js";
-import type { PlanningContext } from "../request/operation.js";
-import { type OperationRequest, prepareOperation } from "../request/prepare-operation.js";
+import type { PlanningContext, RootField } from "../request/operation.js";
+import {
+  type OperationRequest,
+  type PreparedOperation,
+  prepareOperation,
+} from "../request/prepare-operation.js";
 import type { Resolvers } from "../schema/build.js";
 import { CustomFieldRows } from "./custom-field-rows.js";
+import { runPlans } from "./fast-path.js";
+import { setLazyField } from "./lazy-data.js";
+import { ResultParser } from "./result-parser.js";
 import { Runner } from "./runner.js";
 
 /** The root value that graphql-js hands to the resolvers. It leads them to the operation's runner. */
@@ -28,15 +39,41 @@ class OperationRoot {
     readonly execution: Execution,
     /** Present when the operation has custom fields. */
     readonly customFieldRows?: CustomFieldRows,
+    /** If present, it collects the JSON of generated fields, whose subfields graphql-js then does not resolve. */
+    readonly plannedJson?: Map<RootField, string>,
   ) {}
+}
+
+/** What Yoga adds to a request. */
+interface YogaExecution {
+  context: object;
+  /** Given when there are plugins, which may have wrapped its resolvers. */
+  schema?: GraphQLSchema;
+  /** Generated fields may skip their resolvers. `stringifyResult` then prints them without parsing them. */
+  lazy: boolean;
+}
+
+/** The operation with nothing selected below its generated fields. */
+function withoutPlannedSubfields({ operation, fields }: PreparedOperation): DocumentNode {
+  const selections = fields.flatMap(({ nodes, planFor }) =>
+    nodes.map((node) => (planFor ? { ...node, selectionSet: undefined } : node)),
+  );
+  const { document, definition } = operation;
+  const trimmed = { ...definition, selectionSet: { ...definition.selectionSet, selections } };
+  return {
+    ...document,
+    definitions: document.definitions.map((each) => (each === definition ? trimmed : each)),
+  };
 }
 
 /**
  * Runs operations through graphql-js, so that custom fields, introspection and plugins that wrap resolvers
- * work. The resolvers of generated fields use the same runner and plans as the fast path.
+ * work. The resolvers of generated fields use the same runner and plans as the fast path. For Yoga, those
+ * resolvers are skipped unless a plugin has changed one that the document uses.
  */
 export class ResolverExecutor {
   readonly #tables: ReadonlyMap<string, Table>;
+  readonly #parsers = new WeakMap<DocumentNode, ResultParser>();
 
   constructor(
     private readonly planning: PlanningContext,
@@ -47,15 +84,14 @@ export class ResolverExecutor {
   }
 
   /**
-   * Throws if the request is refused before it runs. Yoga passes its context. It has already validated the
-   * document in a phase of its own, where plugins may have changed the rules. With plugins it also passes its
-   * schema, whose resolvers they may have wrapped.
+   * Throws if the request is refused before it runs. Yoga has already validated the document in a phase of its
+   * own, where plugins may have changed the rules.
    */
   async execute(
     document: DocumentNode,
     request: OperationRequest,
     caller: Caller,
-    yoga?: { context: object; schema?: GraphQLSchema },
+    yoga?: YogaExecution,
   ): Promise<ExecutionResult> {
     const log = caller.requestState?.log ?? this.log;
     const prepared = prepareOperation(this.documents, document, request, {
@@ -65,29 +101,35 @@ export class ResolverExecutor {
         if (operation.isSubscription) throw subscriptionNeedsStream();
       },
     });
+    const lazy = yoga?.lazy && (!yoga.schema || this.planning.hasOwnResolvers(yoga.schema, document));
+    const allPlanned = prepared.fields.every((field) => field.planFor);
+    if (lazy && allPlanned) return runPlans(prepared, caller, log, this.#lazyResult);
     // Introspection and custom fields need the schema that Pothos builds.
-    const schema =
-      yoga?.schema ??
-      (prepared.fields.every((field) => field.planFor) ? this.planning.schema : this.planning.fullSchema());
+    const schema = yoga?.schema ?? (allPlanned ? this.planning.schema : this.planning.fullSchema());
+    const hasPlannedRows = prepared.fields.some(({ planFor, nodes }) => planFor && nodes[0].selectionSet);
+    const plannedJson = lazy && hasPlannedRows ? new Map<RootField, string>() : undefined;
     const runner = new Runner(prepared);
     try {
       const result = await runner.run(caller, async (execution) => {
+        plannedJson?.clear();
         const attempt = await this.#callResolvers(
           schema,
           runner,
           execution,
           request.variables ?? {},
           yoga?.context ?? {},
+          plannedJson,
         );
         runner.fieldErrors = attempt.errors ?? [];
         // graphql-js catches a resolver's error, but the transaction is rolled back only if it is thrown.
         const [first] = runner.fieldErrors;
         if (first && prepared.operation.isMutation) throw first.originalError ?? first;
         // A custom scalar may give a value that JSON cannot hold. That must fail the mutation before its commit.
-        if (prepared.operation.isMutation && prepared.fields.some((field) => !field.planFor))
-          stringifyJson(attempt);
+        if (prepared.operation.isMutation && !allPlanned) stringifyJson(attempt);
         return attempt;
       });
+      for (const [field, json] of plannedJson ?? [])
+        if (result.data?.[field.key]) this.#setLazyField(result.data, document, field, json);
       return result.errors
         ? { ...result, errors: result.errors.map((error) => presentError(error, log)) }
         : result;
@@ -96,25 +138,53 @@ export class ResolverExecutor {
     }
   }
 
+  readonly #lazyResult = (
+    { operation, fields }: PreparedOperation,
+    values: readonly string[] | null,
+    errors: readonly GraphQLError[],
+  ): ExecutionResult => {
+    const data = values && Object.create(null);
+    for (const [index, json] of values?.entries() ?? [])
+      this.#setLazyField(data, operation.document, fields[index] as RootField, json);
+    return errors.length > 0 ? { errors, data } : { data };
+  };
+
+  #setLazyField(data: Record<string, unknown>, document: DocumentNode, field: RootField, json: string): void {
+    setLazyField(data, field.key, json, (text) => {
+      const parser = getOrCreate(
+        this.#parsers,
+        document,
+        () => new ResultParser(this.planning.schema, document),
+      );
+      return parser.parse(text, field.nodes);
+    });
+  }
+
   #callResolvers(
     schema: GraphQLSchema,
     runner: Runner,
     execution: Execution,
     sent: Variables,
     contextValue: object,
+    plannedJson: Map<RootField, string> | undefined,
   ) {
     const { operation, variables, fields } = runner.prepared;
-    const { document, definition } = operation;
+    const { definition } = operation;
+    const document = plannedJson ? withoutPlannedSubfields(runner.prepared) : operation.document;
     // A default is already an internal value, which graphql-js would coerce again. It applies defaults itself.
     const variableValues = Object.fromEntries(
       Object.entries(variables).filter(([name]) => Object.hasOwn(sent, name) && sent[name] !== undefined),
     );
     const args = { schema, document, operationName: definition.name?.value, variableValues };
     if (fields.every((field) => field.planFor || field.nodes[0].name.value.startsWith("__")))
-      return execute({ ...args, rootValue: new OperationRoot(runner, execution), contextValue });
+      return execute({
+        ...args,
+        rootValue: new OperationRoot(runner, execution, undefined, plannedJson),
+        contextValue,
+      });
     execution.request = runner;
     const rows = new CustomFieldRows(this.#tables, operation, variables, execution);
-    const rootValue = new OperationRoot(runner, execution, rows);
+    const rootValue = new OperationRoot(runner, execution, rows, plannedJson);
     return execution.withContext((context) =>
       execute({ ...args, rootValue, contextValue: { ...contextValue, ...context } }),
     );
@@ -123,9 +193,17 @@ export class ResolverExecutor {
   /** The resolver of every generated root field. */
   async resolveRoot(root: unknown, info: GraphQLResolveInfo): Promise<unknown> {
     if (!(root instanceof OperationRoot)) return this.#resolveInForeignServer(info);
-    const { runner, execution, customFieldRows } = root;
-    const index = runner.prepared.fields.findIndex(({ key }) => key === info.path.key);
-    const value = parseJson(await runner.runField(execution, index));
+    const { runner, execution, customFieldRows, plannedJson } = root;
+    const { fields } = runner.prepared;
+    const index = fields.findIndex(({ key }) => key === info.path.key);
+    const json = await runner.runField(execution, index);
+    const field = fields[index];
+    if (plannedJson && field?.nodes[0].selectionSet && json !== "null") {
+      plannedJson.set(field, json);
+      // graphql-js still orders the fields and handles their errors. The JSON then replaces this empty value.
+      return isListType(getNullableType(info.returnType)) ? [] : {};
+    }
+    const value = parseJson(json);
     return customFieldRows ? customFieldRows.planned(value) : value;
   }
 

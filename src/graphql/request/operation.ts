@@ -24,6 +24,8 @@ export interface PlanningContext {
   /** This may be the lazy schema, so look types up by name and never list them. */
   schema: GraphQLSchema;
   fullSchema(): GraphQLSchema;
+  /** Whether `schema` is the full schema, with the resolvers that it was built with for this document's fields. */
+  hasOwnResolvers(schema: GraphQLSchema, document: DocumentNode): boolean;
   actions: RootActions;
   engine: Engine;
 }

@@ -8,10 +8,12 @@ import type { ResultStream } from "../../live/mailbox.js";
 import type { SubscriberIdentity } from "../../live/subscriber.js";
 import { PluginResults } from "./plugin-results.js";
 
+export type LiveAccess = { queries(): Promise<LiveQueries> } & Omit<SubscriberIdentity, "caller">;
+
 /** The part of a `YogaRequest` that subscriptions use. */
 export interface LiveYogaRequest {
   caller?: Caller;
-  live?: { queries(): Promise<LiveQueries> } & Omit<SubscriberIdentity, "caller">;
+  live?(): LiveAccess;
   /** Set when the request began a subscription. It is sent in the place of Yoga's body. */
   stream?: ResultStream;
 }
@@ -38,7 +40,7 @@ export function useLiveQueries(
           !acceptsEvents.test(String(yogaRequest.caller.headers.accept ?? "*/*"))
         )
           throw subscriptionNeedsStream();
-        const { queries, credentials, client, account } = yogaRequest.live;
+        const { queries, credentials, client, account } = yogaRequest.live();
         const stream = (await queries()).subscribe(
           { document, operationName, variables: variableValues ?? {} },
           { caller: yogaRequest.caller, credentials, client, account },
