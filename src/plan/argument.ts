@@ -1,6 +1,6 @@
 import { badInput, RequestError } from "../core/errors.js";
 import { ValueProblem } from "../model/values/value-problem.js";
-import { Param } from "./param.js";
+import type { Param } from "./param.js";
 import type { Decision, Tracer, Variables } from "./variants.js";
 
 /** Where an argument's value comes from. */
@@ -100,10 +100,8 @@ export class Argument {
 
   param<T>(convert: (value: unknown) => T, fields?: readonly string[]): Param<T> {
     if (this.origin.variables.length > 0) return this.perRequest(convert, fields);
-    return Param.fixed(
-      withArgumentPath(this.path, () => convert(this.origin.read({})), fields),
-      this.path,
-    );
+    const value = withArgumentPath(this.path, () => convert(this.origin.read({})), fields);
+    return this.tracer.constant(this.path, value);
   }
 
   /** Like `param`, but converts the value again for each request, so the caller may mutate the result. */

@@ -8,11 +8,12 @@ export class Param<T> {
     readonly path: string,
     readonly get: (values: ParamValues) => T,
     /**
-     * "variable" comes from the request's variables. "fixed" is the same in every request. "inline" is fixed
-     * and comes from the model, so it may be written into the SQL. "claim" is read by calling
-     * `get([claims])`, and is bound as NULL when that returns undefined.
+     * "variable" comes from the request's variables. "fixed" is the same in every request. "config" is fixed
+     * and comes from a condition in the config, not from a client. "inline" is fixed and comes from the model,
+     * so it may be written into the SQL. "claim" is read by calling `get([claims])`, and is bound as NULL when
+     * that returns undefined.
      */
-    readonly binding: "variable" | "fixed" | "inline" | "claim" = "variable",
+    readonly binding: "variable" | "fixed" | "config" | "inline" | "claim" = "variable",
   ) {}
 
   static fixed<T>(value: T, path = ""): Param<T> {

@@ -25,6 +25,10 @@ export class Tracer {
     return new Param(path, (values) => values[slot] as T);
   }
 
+  constant<T>(path: string, value: T): Param<T> {
+    return Param.fixed(value, path);
+  }
+
   finish(): void {
     this.variables = {};
   }

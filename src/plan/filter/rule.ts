@@ -81,6 +81,10 @@ class ClaimTracer extends Tracer {
     return new Param(path, get, "claim");
   }
 
+  override constant<T>(path: string, value: T): Param<T> {
+    return new Param(path, () => value, "config");
+  }
+
   accepts(claims: Variables): boolean {
     try {
       for (const read of this.readers) read(claims);
