@@ -14,19 +14,27 @@ export interface Rows extends ReadonlyArray<Row> {
   readonly count: number;
 }
 
+/** What a driver may assume about a statement, and how it must have it planned. */
+export interface StatementTraits {
+  /** It is a read that is safe to send twice. */
+  readonly repeatable?: boolean;
+  /** Its best plan depends on this run's values or settings, so a plan from an earlier run must not be used. */
+  readonly customPlan?: boolean;
+}
+
 /** Runs statements, on the pool or in one transaction. It rejects with a `DatabaseError`. */
 export interface Session {
   /**
    * `requestState` is passed only for a read that a single request waits for, so the driver may cancel it when
    * the client disconnects. `commits` marks a write outside a transaction, which must not be reported as failed
-   * once it has run. `repeatable` marks a read that is safe to send twice.
+   * once it has run.
    */
   run(
     text: string,
     parameters: SqlParameters,
     requestState?: RequestState,
     commits?: boolean,
-    repeatable?: boolean,
+    traits?: StatementTraits,
   ): Promise<Rows>;
 }
 
@@ -101,9 +109,10 @@ export interface ConnectionOptions {
   maxResponseBytes?: number;
   /**
    * True if a transaction pooler such as PgBouncer shares the connections, so no session state may be left on one.
-   * "session" if a proxy does not share them. Otherwise the driver finds out.
+   * "prepared" if that pooler also keeps track of prepared statements, and "session" if a proxy does not share the
+   * connections. Otherwise the driver finds out.
    */
-  pooler?: boolean | "session";
+  pooler?: boolean | "prepared" | "session";
   /** The database must refuse every write, whatever SQL is sent. */
   readOnly?: boolean;
   replicas?: readonly string[];

@@ -198,10 +198,14 @@ export class Engine {
         caller.requestState ? caller.requestState.readAfter : replicas.latest,
         settings,
       );
-      return { access, key: key + identity };
+      return { access, key: key + identity, hasSettings: !!settings };
     }
     return settings
-      ? { access: assertDefined(rowSecurity).withSettings(settings), key: `primary${identity}` }
+      ? {
+          access: assertDefined(rowSecurity).withSettings(settings),
+          key: `primary${identity}`,
+          hasSettings: true,
+        }
       : this.#defaultRoute;
   }
 

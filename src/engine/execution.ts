@@ -12,12 +12,13 @@ import {
   type ReadRoute,
   type Row,
   type Rows,
+  type StatementTraits,
   type Transaction,
 } from "../dialects/contract.js";
 import type { Model, Table } from "../model/model.js";
 import type { ParamValues } from "../plan/param.js";
 import type { Change } from "../plan/write.js";
-import type { Statement, StatementInput } from "../sql/statement.js";
+import { needsCustomPlan, type Statement, type StatementInput } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
 import { ResponseBudget } from "./response-budget.js";
 import { isWorthRetrying, pauseAfter } from "./retry.js";
@@ -40,6 +41,8 @@ export interface Environment {
  */
 export interface ConnectionRoute extends ReadRoute {
   readonly batcher?: ReadBatcher;
+  /** Its statements run under a caller's row-level security settings. */
+  readonly hasSettings?: boolean;
 }
 
 /** One root field, ready to run any number of times. */
@@ -92,6 +95,8 @@ export class Execution {
   committed = false;
   /** A table without transactions has been written. No rollback undoes that, so a retry would write it twice. */
   wroteIrreversibly = false;
+  /** How many statements it has started. */
+  statementCount = 0;
   /** Returns the values that the client sent. It is asked only when a call from server code fails. */
   request?: { sentValues(): unknown[] };
   readonly #comment: string;
@@ -143,6 +148,11 @@ export class Execution {
       ? await withPhysicalTables(statement, (table) => this.#choose(table))
       : statement.text;
     const batcher = this.transaction ? undefined : this.route.batcher;
+    const traits = {
+      repeatable: !this.mayWrite && !statement.raw,
+      customPlan: needsCustomPlan(statement, run, !!this.route.hasSettings),
+    };
+    this.statementCount++;
     for (let attempt = 1; ; attempt++) {
       try {
         const rows = await (batcher
@@ -151,9 +161,9 @@ export class Execution {
               parameters,
               batchKey: this.batchKey,
               multiplexer: database.dialect.multiplexer,
-              send: (merged, all, cancellation) => this.#send(statement, merged, all, { cancellation }),
+              send: (merged, all, cancellation) => this.#send(merged, all, traits, { cancellation }),
             })
-          : this.#send(statement, text, parameters, sharing));
+          : this.#send(text, parameters, traits, sharing));
         if (statement.writes && !this.transaction && rows.count > 0) this.committed = true;
         if (statement.writes?.table.catalog.noTransactions) this.wroteIrreversibly = true;
         return rows;
@@ -175,7 +185,7 @@ export class Execution {
     return this.mayWrite || this.route.batcher ? undefined : this.caller.requestState;
   }
 
-  #send({ raw }: Statement, text: string, parameters: Row, sharing: Sharing | undefined): Promise<Rows> {
+  #send(text: string, parameters: Row, traits: StatementTraits, sharing: Sharing | undefined): Promise<Rows> {
     const sharedBy = sharing?.executions;
     const { requestState } = this.caller;
     const { logSql } = this.environment;
@@ -184,7 +194,7 @@ export class Execution {
       parameters,
       this.#cancellingRequest(sharing),
       this.mayWrite && !this.transaction,
-      !this.mayWrite && !raw,
+      traits,
     );
     if (
       !logSql &&

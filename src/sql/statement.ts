@@ -28,6 +28,8 @@ export class Slot {
       type?: ColumnType;
       variable: boolean;
       personal?: boolean;
+      /** A client sent the value as a filter, cursor, limit or argument, in a variable or in the document. */
+      fromClient?: boolean;
     },
   ) {}
 }
@@ -42,6 +44,8 @@ export interface TableChoice {
 export interface Statement {
   text: string;
   slots: Slot[];
+  /** A client's filter or limit chooses its rows, even where it is also given keys. */
+  filtered?: boolean;
   /** Placeholders in the text, which each request replaces with the physical table that it chose. */
   choices?: TableChoice[];
   /** The config wrote all of it, so it may write even in a query. */
@@ -49,6 +53,14 @@ export interface Statement {
   /** What it writes, to explain a failure. */
   writes?: { table: Table; statement: "insert" | "update" | "delete"; added: Column[] };
 }
+
+/**
+ * Whether the best plan for a run can depend on who asks, so that the database must plan it afresh. A statement that
+ * is given keys starts from them, whatever the caller's claims. Any other may be steered by each of its parameters,
+ * and by the settings that row-level security policies read.
+ */
+export const needsCustomPlan = (statement: Statement, { items }: StatementInput, hasSettings: boolean) =>
+  items ? !!statement.filtered : hasSettings || statement.slots.length > 0;
 
 export const commas = (parts: readonly SQLWrapper[]) => sql.join([...parts], sql`, `);
 /** 1 where the condition holds and NULL elsewhere, which every database spells alike. */
@@ -138,8 +150,10 @@ export class Compiler {
       const read = claimReader(param, encode);
       return this.slot((_, caller) => read(caller), { type, variable: true, personal: true });
     }
-    const about = { path: param.path, type, variable: param.binding === "variable" };
-    if (about.variable) return this.slot((run) => encode(param.get(run.values)), about);
+    const variable = param.binding === "variable";
+    const fromClient = variable || (param.binding === "fixed" && param.path !== "");
+    const about = { path: param.path, type, variable, fromClient };
+    if (variable) return this.slot((run) => encode(param.get(run.values)), about);
     const text = encode(param.get([]));
     return param.binding === "inline" && text !== null
       ? this.fragments.literal(text)
@@ -163,14 +177,17 @@ export class Compiler {
 
   /** Binds `StatementInput.number`. */
   runNumber(): SQLWrapper {
-    return this.fragments.rowCount(this.slot((run) => String(run.number), { variable: true }));
+    return this.fragments.rowCount(
+      this.slot((run) => String(run.number), { variable: true, fromClient: true }),
+    );
   }
 
   render(query: SQL): Statement {
     const { text, parameters } = this.fragments.render(query);
     this.weigh(text.length);
     const slots = parameters.map((each) => this.#slotFor(each));
-    return { text, slots, choices: this.#choices.length > 0 ? this.#choices : undefined };
+    const filtered = slots.some(({ about }) => about.fromClient);
+    return { text, slots, filtered, choices: this.#choices.length > 0 ? this.#choices : undefined };
   }
 
   #slotFor(parameter: unknown): Slot {

@@ -1,12 +1,14 @@
+import { execFileSync } from "node:child_process";
 import { SignJWT } from "jose";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { createGateway } from "../../src/index.js";
 import { databaseWith, notes, whileLocked } from "../server/notes.js";
 import { needs } from "../support/capabilities.js";
 import { startCommand } from "../support/command.js";
+import { startProxy } from "../support/proxy.js";
 import { checkLedger, ledgerTables, startLoad } from "./ledger.js";
 import { expectNothingRemembered, memos, reader } from "./memos.js";
-import { ask, startPooler } from "./servers.js";
+import { ask, pgbouncer, startPooler } from "./servers.js";
 
 async function open(url, config = {}) {
   const gateway = await createGateway({
@@ -46,6 +48,89 @@ describe("behind PgBouncer in transaction mode", needs("a PostgreSQL server"), (
     const left =
       "select current_user as role, current_setting('app.who') as who, current_setting('statement_timeout') as timeout";
     expect(await ask(url, left)).toEqual([{ role: "postgres", who: "", timeout: "0" }]);
+  });
+
+  test("reads that share a round trip each get their own rows, in the right formats", async () => {
+    const database = await databaseWith(`create table span (id int primary key, length interval);
+      insert into span select n, make_interval(days => n) from generate_series(1, 40) n`);
+    const proxy = await startProxy(await startPooler(database.url, 2));
+    const gateway = await open(proxy.url, { database: { poolSize: 2 } });
+    const ids = Array.from({ length: 40 }, (_, at) => at + 1);
+    const read = (id) =>
+      gateway.execute("query ($id: Int!) { spans(where: { id: { eq: $id } }) { length } }", { id });
+    const trips = await proxy.roundTripsOf(async () =>
+      expect(await Promise.all(ids.map(read))).toEqual(
+        ids.map((id) => ({ data: { spans: [{ length: `P${id}D` }] } })),
+      ),
+    );
+    expect(trips).toBeLessThan(20);
+  });
+
+  describe('with database.pooler: "prepared"', () => {
+    const [, major, minor] = pgbouncer
+      ? /(\d+)\.(\d+)/.exec(execFileSync(pgbouncer, ["--version"], { encoding: "utf8" }))
+      : [];
+    const canPrepare = Number(major) > 1 || Number(minor) >= 21;
+    const withoutSupport = (url) => startPooler(url, 1, canPrepare ? "max_prepared_statements = 0" : "");
+    const config = { database: { pooler: "prepared", poolSize: 3 } };
+    const cause = /database\.pooler is "prepared", but the pooler does not keep track of prepared statements/;
+
+    test("a pooler that cannot prepare stops start-up, and keeps no statement", async () => {
+      const url = await withoutSupport((await databaseWith(notes)).url);
+      await expect(open(`${url}?pgbouncer=true`, config)).rejects.toThrow(cause);
+      expect(await ask(url, "select name from pg_prepared_statements")).toEqual([]);
+    });
+
+    test("a pooler that loses the statements later fails the request, and the log names the cause", async () => {
+      const database = await databaseWith(notes);
+      const url = await withoutSupport(database.url);
+      const proxy = await startProxy(database.url);
+      const logged = [];
+      const gateway = await createGateway({
+        database: { url: proxy.url, pooler: "prepared", poolSize: 1 },
+        log: ({ message }) => logged.push(message),
+      });
+      onTestFinished(() => gateway.close());
+      proxy.switchTo(url);
+      proxy.dropConnections();
+      const rename = (body) =>
+        gateway.execute("mutation ($body: String) { updateNote(id: 1, input: { body: $body }) { id } }", {
+          body,
+        });
+      await expect.poll(async () => (await rename("second")).errors).toBeUndefined();
+      // The driver chooses new names once it has lost every connection.
+      await rename("second");
+      await ask(url, "deallocate all");
+      expect((await rename("third")).errors[0].extensions.code).toBe("UNAVAILABLE");
+      expect(logged.join("\n")).toMatch(cause);
+      expect(await database.sql("select body from note")).toEqual([{ body: "second" }]);
+    });
+
+    // An older PgBouncer cannot stand in between, and then the server itself keeps the statements.
+    test("statements are prepared, and are prepared again after a migration", async () => {
+      const database = await databaseWith(`${notes}
+        create view kept as select count(*)::int as count from pg_prepared_statements where statement like '%"note"%'`);
+      const url = canPrepare
+        ? await startPooler(database.url, 1, "max_prepared_statements = 100")
+        : database.url;
+      const gateway = await open(url, { database: { pooler: "prepared", poolSize: canPrepare ? 3 : 1 } });
+      const write = (id) =>
+        gateway.execute(
+          `mutation ($id: Int!) {
+            createNote(input: { id: $id }) { id }
+            updateNote(id: $id, input: { body: "new" }) { body }
+          }`,
+          { id },
+        );
+      const expectWritten = async (ids) =>
+        expect(await Promise.all(ids.map(write))).toEqual(
+          ids.map((id) => ({ data: { createNote: { id }, updateNote: { body: "new" } } })),
+        );
+      await expectWritten([2, 3, 4, 5, 6, 7]);
+      expect((await gateway.execute("{ kepts { count } }")).data.kepts[0].count).toBeGreaterThanOrEqual(2);
+      await database.sql("alter table note alter body type varchar(20)");
+      await expectWritten([8, 9, 10]);
+    });
   });
 
   test("writes survive killed backends", async () => {

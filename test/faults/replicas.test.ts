@@ -136,7 +136,9 @@ describe("with streaming standbys", needs("a PostgreSQL server"), () => {
     const [reached, ahead] = [server.withSettings(undefined, "0/1"), server.withSettings(undefined, "FF/0")];
     expect([...(await reached.run("select 1", []))]).toEqual([["1"]]);
     await expect(ahead.run("select 1", [])).rejects.toThrow("behind");
-    await expect(ahead.transaction("snapshot", async () => {})).rejects.toThrow("behind");
+    await expect(
+      ahead.transaction("snapshot", (transaction) => transaction.run("select 1", [])),
+    ).rejects.toThrow("behind");
   });
 
   test("policies hold on a replica", async () => {

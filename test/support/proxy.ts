@@ -13,10 +13,19 @@ export async function startProxy(url, { rewrite = () => (chunk) => chunk } = {})
   let port = portOf(url);
   let silent = false;
   let accepted = 0;
+  let roundTrips = 0;
 
   const server = createServer((client) => {
     accepted++;
     const upstream = connect(port, "127.0.0.1");
+    let answered = true;
+    client.on("data", () => {
+      if (answered) roundTrips++;
+      answered = false;
+    });
+    upstream.on("data", () => {
+      answered = true;
+    });
     for (const [from, to, transform] of [
       [client, upstream, rewrite(client)],
       [upstream, client, (chunk) => chunk],
@@ -48,6 +57,12 @@ export async function startProxy(url, { rewrite = () => (chunk) => chunk } = {})
     /** The number of connections accepted so far. */
     get accepted() {
       return accepted;
+    },
+    /** How often, during `work`, a client speaks after it has heard from the server. */
+    async roundTripsOf(work) {
+      const before = roundTrips;
+      await work();
+      return roundTrips - before;
     },
     /** Sends new connections to another server. Open ones stay where they are, as after a change in DNS. */
     switchTo(target) {

@@ -85,10 +85,13 @@ export const database = z.strictObject({
     .default(() => unnamedSchemas),
   poolSize: z.int().positive().default(10),
   /**
-   * True says that the URLs lead to a pooler such as PgBouncer, which is otherwise detected. "session" says that a
-   * proxy gives each connection a server session of its own.
+   * True says that the URLs lead to a pooler such as PgBouncer, which is otherwise detected. "prepared" says that
+   * it also supports prepared statements. "session" says that a proxy gives each connection a server session of its
+   * own.
    */
-  pooler: z.union([z.boolean(), z.literal("session")], 'Expected true, false or "session".').default(false),
+  pooler: z
+    .union([z.boolean(), z.enum(["prepared", "session"])], 'Expected true, false, "prepared" or "session".')
+    .default(false),
   /** The URLs of streaming standbys, which take the queries. */
   replicas: z
     .array(

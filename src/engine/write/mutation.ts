@@ -12,7 +12,7 @@ import type { PreparedField } from "../execution.js";
 import { noRowJson, type RowJson, writeEnvelope } from "../read/envelope.js";
 import { renderRows } from "../read/read.js";
 import { transactionTest } from "./needs-transaction.js";
-import { columnsOnly, valuesIn, type Written } from "./statements/returned-rows.js";
+import { columnsOnly, valuesIn, type Written, withColumns } from "./statements/returned-rows.js";
 import { notInView } from "./statements/staged-write-runner.js";
 import { StatementCache, visibleTo } from "./statements/statement-cache.js";
 import { Statements } from "./statements/statements.js";
@@ -63,19 +63,22 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
    * rows.
    */
   const readsResultFirst = outputs.length > 0 && removes && (softDeletes || related || bypassesReadRules);
+  const canReadAfter = outputs.length > 0 && !!table.key && !removes;
+  const hasHooks = !!table.settings.hooks;
   /**
    * Whether the result is read after the write. RETURNING gives a row before AFTER triggers and later steps
-   * have changed it.
+   * have changed it. A hook's change may also decide whether a role or a view shows the row at all.
    */
   const readsResultAfter = (changes: readonly Change[]) =>
-    outputs.length > 0 &&
-    !!table.key &&
-    !removes &&
+    canReadAfter &&
     (related ||
       bypassesReadRules ||
       plan.kind === "upsert" ||
       table.catalog.triggers.afterWrite ||
+      (hasHooks && (!!table.grants || isView(table))) ||
       steps.some((step) => step.outdatesResult?.(changes)));
+  /** Any other table's hooks seldom change the row, so it is returned with the key to read it again by. */
+  const selectedWithKey = hasHooks && canReadAfter ? withColumns(selected, keyOnly.columns) : undefined;
 
   async function render(
     statements: Statements,
@@ -115,11 +118,12 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
       const indexes = written.rows.filter((_, at) => rows[at]).flatMap((row, index) => (row ? [index] : []));
       return { count: written.count, indexes, rowJson };
     }
-    if (!readsResultAfter(changes)) {
-      const written = await write(statements, changes, selected);
+    const readsAfter = readsResultAfter(changes);
+    const written = await write(statements, changes, readsAfter ? keyOnly : (selectedWithKey ?? selected));
+    // A before hook may have added a nested write.
+    const isOutdated = selectedWithKey && (statements.hookMayHaveChangedRows || readsResultAfter(changes));
+    if (!readsAfter && !isOutdated)
       return { count: written.count, ...(await render(statements, written.selection, written.rows)) };
-    }
-    const written = await write(statements, changes, keyOnly);
     const keys = written.rows.flatMap((row) =>
       row ? [valuesIn(row, written.returning, keyOnly.columns)] : [],
     );

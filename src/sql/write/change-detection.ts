@@ -54,8 +54,10 @@ export function compileChangeDetection(compiler: Compiler, plan: Guarded<WritePl
     where,
     lockOn(scope, "update"),
   );
+  const statement = compiler.render(query);
+  statement.filtered ||= plan.match.length === 0;
   return {
-    ...projection.selection(compiler.render(query), ordinal),
+    ...projection.selection(statement, ordinal),
     cells,
     complete: readable.length === given.length,
   };

@@ -101,6 +101,7 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
 
   const returns = projection.width > 0 || plan.returning.outputs.length > 0 || throughTriggers;
   const statement = compiler.render(spaced(query, returns && fragments.returning(projection.expressions())));
+  statement.filtered ||= !inserting && plan.match.length === 0;
   const added = plan.assignments
     .filter(({ value }) => value.kind === "added" || value.kind === "applied")
     .map(({ column }) => column);

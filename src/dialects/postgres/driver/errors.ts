@@ -44,7 +44,7 @@ const violations: Record<string, ErrorCode> = {
 };
 
 const neverSent =
-  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENOENT|EHOSTUNREACH|ENETUNREACH|CONNECT_TIMEOUT|CONNECTION_ENDED|PASSWORD_FAILED|UNSUPPORTED_VERSION|SASL_\w+|AUTH\w+|CHANNEL_BINDING_REQUIRED|57P03|53300|28...|3D000)$/;
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENOENT|EHOSTUNREACH|ENETUNREACH|CONNECT_TIMEOUT|CONNECTION_ENDED|PASSWORD_FAILED|UNSUPPORTED_VERSION|POOLER_CANNOT_PREPARE|SASL_\w+|AUTH\w+|CHANNEL_BINDING_REQUIRED|57P03|53300|28...|3D000)$/;
 /** PgBouncer has one code for all its failures. With these messages, it had found no server for the statement. */
 const neverForwarded =
   /^(query_wait_timeout|pgbouncer cannot connect to server|server login has been failing)/;
@@ -61,6 +61,18 @@ export const unsupportedVersion = (found: number, oldest: number) =>
   Object.assign(new Error(`it is version ${found}, and Rowgate needs PostgreSQL ${oldest} or later`), {
     code: "UNSUPPORTED_VERSION",
   });
+
+export const poolerCannotPrepare = () =>
+  Object.assign(
+    new Error(
+      'database.pooler is "prepared", but the pooler does not keep track of prepared statements (PgBouncer does from version 1.21, with max_prepared_statements above 0; otherwise set database.pooler to true)',
+    ),
+    { code: "POOLER_CANNOT_PREPARE" },
+  );
+
+/** Whether the server lacks a prepared statement that the driver has prepared, or has one that it has not. */
+export const isMisplacedStatement = (thrown: unknown) =>
+  /^(26000|42P05)$/.test((thrown as DriverError | undefined)?.code ?? "");
 
 /** Describes why a connection could not be opened. */
 export function connectionProblem(error: unknown): string {

@@ -3,7 +3,7 @@ import { messageOf } from "../../../core/errors.js";
 import { alreadyClosed } from "../../common/errors.js";
 import type { ConnectionOptions, LocalSettings } from "../../contract.js";
 import { outputSettings } from "../dialect.js";
-import { isTlsFailure, unsupportedVersion } from "./errors.js";
+import { isTlsFailure, poolerCannotPrepare, unsupportedVersion } from "./errors.js";
 import { createPool, type Handshake, useHandshake } from "./pool-options.js";
 import type { Transport } from "./tls.js";
 import type { Target } from "./url.js";
@@ -34,6 +34,20 @@ function settingsIn(commandLine = ""): Record<string, string> {
     [...found].map(([, name = "", value = ""]) => [name.replaceAll("-", "_"), value.replace(/\\(.)/g, "$1")]),
   );
 }
+
+/**
+ * A pooler that keeps track of prepared statements gives each a name of its own on the server. Any other pooler
+ * passes our name on, and the statement is then missing from the next server connection that it lends us.
+ */
+const renamesStatements = (pool: postgres.Sql) =>
+  pool.begin(async (client) => {
+    const { name } = (await client`select 1`).statement;
+    const found = await client.unsafe("select 1 from pg_catalog.pg_prepared_statement() where name = $1", [
+      name,
+    ]);
+    if (found.length > 0) await client.unsafe(`deallocate "${name}"`);
+    return found.length === 0;
+  });
 
 /**
  * Finds out how to connect to one server, on trial connections. A proxy can drop the start-up message's settings
@@ -86,7 +100,8 @@ export class Negotiator {
   }
 
   async #over(transport: Transport): Promise<Negotiated> {
-    if (this.options.pooler === true || this.#last?.pooler) return this.#shared(transport);
+    const { pooler } = this.options;
+    if (pooler === true || pooler === "prepared" || this.#last?.pooler) return this.#shared(transport);
     return (await this.#dedicated(transport)) ?? this.#shared(transport);
   }
 
@@ -123,7 +138,8 @@ export class Negotiator {
 
   async #shared(transport: Transport): Promise<Negotiated> {
     const { options, application_name, ...named } = this.target.settings;
-    const handshake = { transport, startup: this.target.settings, pooler: true };
+    const poolerPrepares = this.options.pooler === "prepared";
+    const handshake = { transport, startup: this.target.settings, pooler: true, poolerPrepares };
     const { settings, writable } = await this.#try(handshake).catch((error) => {
       if (!refusesSettings(error)) throw error;
       handshake.startup = application_name ? { application_name } : {};
@@ -156,10 +172,13 @@ export class Negotiator {
       const [version, pid, readOnly, settings] = rows[0] as string[];
       const major = Math.floor(Number(version) / 10_000);
       if (major < oldestVersion) throw unsupportedVersion(major, oldestVersion);
+      // A pooler makes up the process id that it announces, because the client has no process of its own.
+      const isDirect = Number(pid) === rows.state.pid;
+      if (handshake.poolerPrepares && !isDirect && trial.options.prepare && !(await renamesStatements(trial)))
+        throw poolerCannotPrepare();
       return {
         settings: JSON.parse(String(settings)) as Record<string, string>,
-        // A pooler makes up the process id that it announces, because the client has no process of its own.
-        isDirect: Number(pid) === rows.state.pid,
+        isDirect,
         writable: readOnly === "off",
       };
     } finally {

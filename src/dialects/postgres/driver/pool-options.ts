@@ -17,6 +17,8 @@ export interface Handshake {
   startup: Record<string, string>;
   /** Whether other clients may get the same server connection, so that no session state may be left on it. */
   pooler: boolean;
+  /** Whether the pooler keeps track of each client's prepared statements. */
+  poolerPrepares?: boolean;
 }
 
 const loginOf = ({ options: { host, port, user } }: postgres.Sql) => ({
@@ -62,10 +64,11 @@ export function createPool(target: Target, options: ConnectionOptions, more: Poo
 }
 
 /** The driver reads these options for each new connection or statement, so they can change in a running pool. */
-export function useHandshake(pool: postgres.Sql, { transport, startup, pooler }: Handshake): void {
+export function useHandshake(pool: postgres.Sql, handshake: Handshake): void {
+  const { transport, startup, pooler, poolerPrepares } = handshake;
   Object.assign(pool.options, {
     ssl: transport,
     connection: { application_name: "rowgate", ...startup },
-    ...(pooler && { prepare: false }),
+    ...(pooler && !poolerPrepares && { prepare: false }),
   });
 }

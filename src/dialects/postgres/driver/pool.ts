@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type postgres from "postgres";
 import { assertDefined, StartupError } from "../../../core/errors.js";
 import { RowCollector } from "../../../core/memory.js";
-import { afterHangUp, type RequestState } from "../../../core/request-state.js";
+import { afterHangUp } from "../../../core/request-state.js";
 import { timedOut, unreachable } from "../../common/errors.js";
 import { OutageDetector } from "../../common/outage-detector.js";
 import { OutageLog } from "../../common/outage-log.js";
@@ -14,35 +14,38 @@ import {
   type LocalSettings,
   type Row,
   type Rows,
-  type SqlParameters,
   type Transaction,
 } from "../../contract.js";
 import { outputSettings } from "../dialect.js";
 import {
   connectionProblem,
+  isMisplacedStatement,
   isStalePlan,
   isTooLong,
+  poolerCannotPrepare,
   translateError,
   translateSettingError,
   unreadValue,
   valueTooLong,
 } from "./errors.js";
 import { type Negotiated, Negotiator } from "./negotiator.js";
+import { OpenTransaction, type TransactionSender } from "./open-transaction.js";
 import { createPool, useHandshake } from "./pool-options.js";
-import { batchOf, type Client, type Query, queryOn, withResultMetadata } from "./query.js";
+import { Prelude } from "./prelude.js";
+import { batchOf, type Client, type Query, queryOn, type Request, withResultMetadata } from "./query.js";
 import { readOnlySettings, refuseIfWritten } from "./read-only.js";
 import { ReadPipeline } from "./read-pipeline.js";
-import { settingStatement } from "./row-security.js";
-import { runTransaction } from "./transaction.js";
 import type { Target } from "./url.js";
 
-/** The statement that starts each transaction by applying its settings, and the check of that statement's result. */
-interface Prelude {
-  on(client: Client): Query<Rows>;
-  check(rows: Rows): void;
+/** How one statement is sent. */
+interface Sending {
+  client: Client;
+  /** The queries that precede the statement in its batch. */
+  before: readonly Query<Rows>[];
+  /** The query among them that applies the settings. */
+  settings?: { query: Query<Rows>; prelude: Prelude };
 }
 
-const textType = 25;
 const readOnlyState = "25006";
 /** Cancelling makes the server start a new process, so a statement first gets this long to finish. */
 const cancelAfterMs = 50;
@@ -59,6 +62,8 @@ export class Pool {
   readonly #negotiator: Negotiator;
   #negotiated?: Negotiated;
   #negotiation?: Promise<void>;
+  /** The preludes for statements with no settings of their own, and for batches of such reads. */
+  #preludes?: { plain?: Prelude; batch: Prelude };
   /** Set while a connection's report of a wrong setting is being checked. */
   #doubt?: Promise<void>;
   #wasWritable = false;
@@ -101,10 +106,10 @@ export class Pool {
     this.address = host.map((name, index) => `${name}:${port[index]}`).join(",");
     this.#reasons = new OutageLog(`PostgreSQL at ${this.address}`, options.log);
     if (negotiated) this.#adopt(negotiated);
-    const guard = options.readOnly ? this.#prelude({}, undefined) : undefined;
     this.#pipeline = new ReadPipeline(this.pool, options.poolSize, {
-      send: (text, parameters, requestState) =>
-        this.#run(this.pool, text, parameters, requestState, false, guard),
+      send: (request) => this.#runAlone(request, false, this.#preludes?.plain),
+      query: (request) => this.#query(this.pool, request),
+      openingStatement: () => assertDefined(this.#preludes).batch.on(this.pool),
       closingStatements: () => this.#closingStatements(this.pool),
       sharedFailure: (thrown) => {
         const error = translateError(thrown);
@@ -179,11 +184,15 @@ export class Pool {
     this.#wasWritable ||= next.writable;
     if (last && isDeepStrictEqual({ ...last, writable: next.writable }, next)) return;
     this.#negotiated = next;
+    this.#preludes = {
+      plain: next.local || this.options.readOnly ? this.#prelude() : undefined,
+      batch: this.#prelude(readOnlySettings),
+    };
     useHandshake(this.pool, next);
     if (last) void this.pool.close();
     if (last?.transport && !next.transport)
       this.#reasons.report("TLS is no longer available, so it is not used");
-    if (next.pooler && !last?.pooler && this.options.pooler !== true) {
+    if (next.pooler && !last?.pooler && this.options.pooler !== true && !next.poolerPrepares) {
       this.options.log?.({
         type: "notice",
         message: `PostgreSQL at ${this.address} is behind a pooler or proxy, so settings are applied in each transaction and no statement is prepared.`,
@@ -196,30 +205,27 @@ export class Pool {
    * server is a standby that has replayed the log that far.
    */
   withSettings(settings?: LocalSettings, after?: string): Connector {
-    const routeFor = (negotiated: Negotiated | undefined) => {
-      const all = negotiated?.local ? { ...negotiated.local, ...settings } : settings;
-      const mayPipeline = !all && !after;
-      const prelude = mayPipeline && !this.options.readOnly ? undefined : this.#prelude(all ?? {}, after);
-      return { negotiated, mayPipeline, prelude };
-    };
-    let route = routeFor(this.#negotiated);
-    const current = () => {
-      if (route.negotiated !== this.#negotiated) route = routeFor(this.#negotiated);
-      return route;
+    const isPlain = !settings && !after;
+    let own: { negotiated?: Negotiated; prelude: Prelude } | undefined;
+    const prelude = () => {
+      if (isPlain) return this.#preludes?.plain;
+      if (!own || own.negotiated !== this.#negotiated)
+        own = { negotiated: this.#negotiated, prelude: this.#prelude(settings, after) };
+      return own.prelude;
     };
     const connector: Connector = {
-      run: (text, parameters, requestState, commits, repeatable) => {
+      run: (text, parameters, requestState, commits, traits) => {
         if (this.#doubt)
-          return this.#doubt.then(() => connector.run(text, parameters, requestState, commits, repeatable));
-        const { mayPipeline, prelude } = current();
-        return !mayPipeline || !repeatable || this.#outage.down
-          ? this.#run(this.pool, text + this.#planVersionComment, parameters, requestState, commits, prelude)
-          : this.#pipeline.run(text + this.#planVersionComment, parameters, requestState);
+          return this.#doubt.then(() => connector.run(text, parameters, requestState, commits, traits));
+        const request = { text, parameters, requestState, traits };
+        return isPlain && traits?.repeatable && !this.#outage.down
+          ? this.#pipeline.run(request)
+          : this.#runAlone(request, !!commits, prelude());
       },
       transaction: (mode, work) =>
         this.#doubt
           ? this.#doubt.then(() => connector.transaction(mode, work))
-          : this.#transaction(mode === "write", work, current().prelude),
+          : this.#transaction(mode === "write", work, prelude()),
     };
     return connector;
   }
@@ -230,45 +236,44 @@ export class Pool {
     await Promise.all([this.pool.end({ timeout: graceSeconds }), this.#negotiator.close()]);
   }
 
-  #prelude(settings: LocalSettings, after: string | undefined): Prelude {
-    let { text, parameters } = settingStatement({
-      ...settings,
-      ...(this.options.readOnly && readOnlySettings),
-    });
-    if (after) text += `, pg_catalog.pg_last_wal_replay_lsn() >= $${parameters.push(after)}::pg_lsn`;
-    // With their types given, the driver has no need to ask the server for them first.
-    const typed = parameters.map((value) => this.pool.typed(value, textType));
-    return {
-      on: (client) => queryOn(client, text, typed),
-      check([row]) {
-        if (after && row?.at(-1) !== "t")
-          throw new DatabaseError("UNAVAILABLE", "The replica is behind this client's last write.");
-      },
-    };
+  #prelude(settings?: LocalSettings, after?: string): Prelude {
+    const all = { ...this.#negotiated?.local, ...settings, ...(this.options.readOnly && readOnlySettings) };
+    return new Prelude(this.pool, all, after);
   }
 
   /** The statements that end each transaction. */
   #closingStatements(client: Client): Query<Rows>[] {
-    return this.options.readOnly ? [queryOn(client, refuseIfWritten, [])] : [];
+    return this.options.readOnly ? [queryOn(client, refuseIfWritten, [], true)] : [];
   }
 
-  async #run(
-    client: Client,
-    text: string,
-    parameters: SqlParameters,
-    requestState?: RequestState,
-    commits?: boolean,
-    prelude?: Prelude,
-  ): Promise<Rows> {
-    if (client === this.pool && this.#outage.down) throw unreachable();
+  #query(client: Client, { text, parameters, traits }: Request): Query<Rows> {
+    const prepare = this.pool.options.prepare && !traits?.customPlan;
+    return queryOn(client, prepare ? text + this.#planVersionComment : text, parameters, prepare);
+  }
+
+  /** Runs a statement in a transaction of its own, which its settings do not outlive. */
+  #runAlone(request: Request, commits: boolean, prelude: Prelude | undefined): Promise<Rows> {
+    if (this.#outage.down) return Promise.reject(unreachable());
+    if (!prelude) return this.#run(request, commits, { client: this.pool, before: [] });
+    const query = prelude.on(this.pool);
+    return this.#run(request, commits, { client: this.pool, before: [query], settings: { query, prelude } });
+  }
+
+  /** `writes` is set for a statement that commits, and for every statement of a transaction that may write. */
+  async #run(request: Request, writes: boolean, { client, before, settings }: Sending): Promise<Rows> {
+    const { requestState } = request;
     if (requestState?.hungUp) throw timedOut();
-    if (this.options.readOnly) refuseUnlessQuery(text);
+    if (this.options.readOnly) refuseUnlessQuery(request.text);
+    const isAlone = client === this.pool;
+    const commits = writes && isAlone;
     const unconfirmed = this.#unconfirmed;
     const negotiated = this.#negotiated;
-    const statement = queryOn(client, text, parameters);
-    // The settings do not outlive the batch's transaction.
+    const planVersion = this.#planVersion;
+    const statement = this.#query(client, request);
     const batch =
-      prelude && batchOf(this.pool, [prelude.on(client), statement, ...this.#closingStatements(client)]);
+      before.length > 0
+        ? batchOf(client, [...before, statement, ...(isAlone ? this.#closingStatements(client) : [])])
+        : undefined;
     const sent = batch ?? statement;
     const cancel = () => void sent.cancel().catch(() => {});
     const unwatch = requestState && afterHangUp(requestState, cancelAfterMs, cancel);
@@ -276,9 +281,11 @@ export class Pool {
       ? undefined
       : new RowCollector<Row>(this.options.maxResponseBytes ?? Number.POSITIVE_INFINITY);
     if (collector) statement.forEach((row) => void (collector.add(row) || cancel()));
+    const settingsAt = settings ? before.indexOf(settings.query) : -1;
     try {
-      if (batch) prelude.check((await batch)[0] as Rows);
-      const result = await statement;
+      const results = batch && (await batch);
+      if (settingsAt >= 0) settings?.prelude.check(results?.[settingsAt] as Rows);
+      const result = results ? (results[before.length] as Rows) : await statement;
       if (commits) this.#assertConfirmed(unconfirmed);
       else {
         if (this.#doubt) await this.#doubt;
@@ -289,22 +296,25 @@ export class Pool {
       return collector ? withResultMetadata(collector.rows, result) : result;
     } catch (thrown) {
       if (collector?.failure) throw collector.failure;
-      if (isTooLong(thrown)) throw valueTooLong(!!commits);
-      if (isStalePlan(thrown) && text.endsWith(this.#planVersionComment))
+      if (isTooLong(thrown)) throw valueTooLong(commits);
+      if (isStalePlan(thrown) && planVersion === this.#planVersion)
         this.#planVersionComment = `\n-- ${++this.#planVersion}`;
-      const inPrelude = batch && (thrown as { index?: number }).index === 0;
-      const error = this.#checkForOutage(
-        inPrelude
-          ? translateSettingError(thrown)
-          : (unreadValue(thrown, String(this.pool.parameters.server_version)) ?? translateError(thrown)),
-      );
-      if (commits && client === this.pool && error.facts.state === readOnlyState)
-        throw this.#refusedWrite(error);
+      const inPrelude = !!batch && (thrown as { index?: number }).index === settingsAt;
+      const error = this.#checkForOutage(this.#translate(thrown, inPrelude));
+      if (writes && error.facts.state === readOnlyState) throw this.#refusedWrite(error);
       throw error.facts.inFlight && !statement.state && !inPrelude ? unreachable(error.facts.state) : error;
     } finally {
       collector?.end();
       unwatch?.();
     }
+  }
+
+  #translate(thrown: unknown, inPrelude: boolean): DatabaseError {
+    // The pooler passed the check at start-up, and has been replaced or reconfigured since.
+    if (this.#negotiated?.poolerPrepares && isMisplacedStatement(thrown))
+      return translateError(poolerCannotPrepare());
+    if (inPrelude) return translateSettingError(thrown);
+    return unreadValue(thrown, String(this.pool.parameters.server_version)) ?? translateError(thrown);
   }
 
   async #transaction<T>(
@@ -313,40 +323,41 @@ export class Pool {
     prelude?: Prelude,
   ): Promise<T> {
     if (this.#outage.down) throw unreachable();
-    let unconfirmed = 0;
-    const begin = async (body: (transaction: Transaction) => Promise<void>) => {
-      await this.pool.begin(writes ? "" : "isolation level repeatable read read only", async (client) => {
-        prelude?.check(
-          await prelude.on(client).then(undefined, (error) => Promise.reject(translateSettingError(error))),
-        );
-        await body(this.#transactionOn(client, writes));
-        for (const statement of this.#closingStatements(client)) await statement;
-        unconfirmed = this.#unconfirmed;
-      });
-      if (writes) this.#assertConfirmed(unconfirmed);
-    };
+    const client = await this.pool
+      .reserve()
+      .catch((error) => Promise.reject(this.#checkForOutage(translateError(error))));
+    const transaction = new OpenTransaction(client, this.#senderOn(client, writes, prelude));
+    let ending: Promise<void> | undefined;
     try {
-      return await runTransaction(begin, work, writes);
+      const value = await transaction.run(work);
+      // A snapshot has nothing to store, so its answer waits for COMMIT only if a closing statement can refuse it.
+      if (!writes && !this.options.readOnly) {
+        ending = transaction.commit(false);
+        return value;
+      }
+      const unconfirmed = this.#unconfirmed;
+      await transaction.commit(writes);
+      if (writes) this.#assertConfirmed(unconfirmed);
+      return value;
     } catch (error) {
       throw error instanceof DatabaseError ? this.#checkForOutage(error) : error;
+    } finally {
+      if (ending) ending.then(client.release, client.release);
+      else client.release();
     }
   }
 
-  #transactionOn(client: postgres.TransactionSql, writes: boolean): Transaction {
+  #senderOn(client: Client, writes: boolean, prelude: Prelude | undefined): TransactionSender {
+    let settings: Sending["settings"];
     return {
-      run: (text, parameters, requestState) => {
-        const result = this.#run(client, text + this.#planVersionComment, parameters, requestState);
-        if (!writes) return result;
-        return result.catch((error) => {
-          throw error.facts?.state === readOnlyState ? this.#refusedWrite(error) : error;
-        });
+      openingStatements() {
+        const text = writes ? "begin" : "begin isolation level repeatable read read only";
+        const begin = queryOn(client, text, [], true);
+        settings = prelude && { query: prelude.on(client), prelude };
+        return settings ? [begin, settings.query] : [begin];
       },
-      savepoint: (work) =>
-        runTransaction(
-          (body) => client.savepoint((inner) => body(this.#transactionOn(inner, writes))),
-          work,
-          false,
-        ),
+      closingStatements: () => this.#closingStatements(client),
+      send: (request, before) => this.#run(request, writes, { client, before, settings }),
     };
   }
 

@@ -1,20 +1,21 @@
 import { LRUCache } from "lru-cache";
 import type postgres from "postgres";
 import { groupBy } from "../../../core/collections.js";
-import type { RequestState } from "../../../core/request-state.js";
-import type { Row, Rows, SqlParameters } from "../../contract.js";
-import { batchOf, type Query, queryOn, withResultMetadata } from "./query.js";
+import type { Row, Rows } from "../../contract.js";
+import { batchOf, type Query, type Request, withResultMetadata } from "./query.js";
 
 interface Read {
-  text: string;
-  parameters: SqlParameters;
-  requestState: RequestState | undefined;
+  request: Request;
   resolve(rows: Rows | Promise<Rows>): void;
 }
 
 /** What the pipeline needs from the pool. */
 export interface ReadSender {
-  send(text: string, parameters: SqlParameters, requestState: RequestState | undefined): Promise<Rows>;
+  /** Runs a read alone. */
+  send(request: Request): Promise<Rows>;
+  query(request: Request): Query<Rows>;
+  /** The statement that applies a batch's settings, and makes its transaction read-only. */
+  openingStatement(): Query<Rows>;
   /** The statements that must follow the reads in their transaction. */
   closingStatements(): Query<Rows>[];
   /** The error to give every read in a failed batch, or undefined if one of the reads may have caused the failure. */
@@ -25,7 +26,6 @@ const maxBatchSize = 16;
 const maxBatchMs = 250;
 const maxBatchCharacters = 2 ** 22;
 const charactersPerCell = 24;
-const readOnly = "select pg_catalog.set_config('transaction_read_only', 'on', true)";
 const triedToWrite = "25006";
 
 /**
@@ -51,13 +51,12 @@ export class ReadPipeline {
     private readonly sender: ReadSender,
   ) {}
 
-  async run(text: string, parameters: SqlParameters, requestState: RequestState | undefined): Promise<Rows> {
+  async run(request: Request): Promise<Rows> {
     const first = this.#inFlight++ === 0;
     try {
-      if (first) return await this.sender.send(text, parameters, requestState);
+      if (first) return await this.sender.send(request);
       return await new Promise((resolve) => {
-        if (this.#queued.push({ text, parameters, requestState, resolve }) === 1)
-          setImmediate(() => this.#dispatch());
+        if (this.#queued.push({ request, resolve }) === 1) setImmediate(() => this.#dispatch());
       });
     } finally {
       this.#inFlight--;
@@ -72,7 +71,7 @@ export class ReadPipeline {
   #dispatch(): void {
     // Batches stay small enough to give every connection some work, so that the database can use all its cores.
     const batchSize = Math.min(Math.ceil(this.#inFlight / this.poolSize), maxBatchSize);
-    for (const [text, reads] of groupBy(this.#queued.splice(0), (read) => read.text)) {
+    for (const [text, reads] of groupBy(this.#queued.splice(0), (read) => read.request.text)) {
       const size = this.#unbatchable.has(text) ? 1 : batchSize;
       for (let start = 0; start < reads.length; start += size) {
         const batched = reads.slice(start, start + size);
@@ -83,14 +82,13 @@ export class ReadPipeline {
   }
 
   #sendEach(reads: readonly Read[]): void {
-    for (const { text, parameters, requestState, resolve } of reads)
-      resolve(this.sender.send(text, parameters, requestState));
+    for (const { request, resolve } of reads) resolve(this.sender.send(request));
   }
 
   #sendBatch(text: string, batched: readonly Read[]): void {
-    const queries = batched.map(({ parameters }) => queryOn(this.pool, text, parameters));
+    const queries = batched.map(({ request }) => this.sender.query(request));
     const batch = batchOf(this.pool, [
-      queryOn(this.pool, readOnly, []),
+      this.sender.openingStatement(),
       ...queries,
       ...this.sender.closingStatements(),
     ]);

@@ -68,16 +68,18 @@ function withFallback(replica: Connector, primary: () => Connector): Connector {
     }
   }
   return {
-    run: (text, parameters, requestState, commits, repeatable) =>
+    run: (text, parameters, requestState, commits, traits) =>
       attempt(
-        (access) => access.run(text, parameters, requestState, commits, repeatable),
+        (access) => access.run(text, parameters, requestState, commits, traits),
         () => !requestState?.hungUp,
       ),
     transaction(mode, work) {
       let begun = false;
       return attempt(
         (access) =>
-          access.transaction(mode, (transaction) => {
+          access.transaction(mode, async (transaction) => {
+            // A transaction begins with its first statement, and the work can move to the primary only before it runs.
+            await transaction.run("select 1", []);
             begun = true;
             return work(transaction);
           }),

@@ -148,7 +148,7 @@ function isSetting(key: string, value: string): boolean {
 export function withUrlOptions(options: ConnectionOptions, { limits, pooler }: Target): ConnectionOptions {
   return {
     ...options,
-    pooler: pooler || options.pooler,
+    pooler: pooler && options.pooler !== "prepared" ? true : options.pooler,
     poolSize: limits.poolSize ?? options.poolSize,
     poolWaitMs: limits.poolWaitMs ?? options.poolWaitMs,
     statementTimeoutMs: Math.min(options.statementTimeoutMs, limits.statementTimeoutMs ?? longestTimerMs),

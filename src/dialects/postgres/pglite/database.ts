@@ -6,8 +6,8 @@ import { outputSettings, postgresDialect } from "../dialect.js";
 import { translateError, translateSettingError } from "../driver/errors.js";
 import { readOnlySettings, refuseIfWritten } from "../driver/read-only.js";
 import { createRowSecurity, settingStatement } from "../driver/row-security.js";
-import { runTransaction } from "../driver/transaction.js";
 import { ResultTypes } from "../values/result-types.js";
+import { runTransaction } from "./transaction.js";
 
 /** Wraps an open PGlite instance as a `Database`. */
 export async function pgliteDatabase(
@@ -64,8 +64,9 @@ export async function pgliteDatabase(
         (body) =>
           client.transaction(async (each) => {
             await each.query(text, parameters).catch((error) => Promise.reject(translateSettingError(error)));
-            await body(transactionOn(each));
+            const value = await body(transactionOn(each));
             if (readOnly) await each.query(refuseIfWritten);
+            return value;
           }),
         work,
       );

@@ -74,7 +74,7 @@ export async function runBeforeHooks(
       ? { ...(copyJson(change.input) as Input), ...wireValues(execution, [...coming, ...linked]) }
       : undefined;
     await withRowIndex(change, async () => {
-      const returned = await execution.withContext((context) =>
+      const returned = await statements.callHook((context) =>
         hook({ input, row, ...arithmeticOf(change) }, context),
       );
       if (!input) return;
@@ -158,7 +158,7 @@ function applyHookInput(
  * it gets no `input`.
  */
 export async function runAfterHooks(
-  execution: Execution,
+  statements: Statements,
   action: Action,
   table: Table,
   changes: readonly Change[],
@@ -172,8 +172,8 @@ export async function runAfterHooks(
     const event = {
       input: copyJson(change?.input),
       ...arithmeticOf(change),
-      row: wireRow(execution, table, row, returning),
+      row: wireRow(statements.execution, table, row, returning),
     };
-    await withRowIndex(change, () => execution.withContext((context) => hook(event, context)));
+    await withRowIndex(change, () => statements.callHook((context) => hook(event, context)));
   }
 }

@@ -27,6 +27,7 @@ export async function sendWrite(
   );
   let write = cache.write(action, table, changes, own);
   let items = changes;
+  statements.hasWritten = true;
   if (write.generatedValues.length > 0) await generateValues(execution, write.generatedValues, changes);
   if ("precomputed" in write && write.precomputed) {
     items = await runner.withPrecomputed(write.precomputed, changes);

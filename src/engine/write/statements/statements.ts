@@ -1,4 +1,5 @@
 import type { Value } from "../../../catalog/value.js";
+import type { ServerContext } from "../../../config/server-context.js";
 import { assertDefined } from "../../../core/errors.js";
 import type { Capabilities, Codecs, Row } from "../../../dialects/contract.js";
 import type { Column, Table } from "../../../model/model.js";
@@ -15,6 +16,9 @@ export class Statements {
    * new one.
    */
   forbidsSavepoints = false;
+  hasWritten = false;
+  /** A hook has run statements after a write, so the rows which that write returned may be out of date. */
+  hookMayHaveChangedRows = false;
 
   constructor(
     readonly execution: Execution,
@@ -24,6 +28,14 @@ export class Statements {
 
   get capabilities(): Capabilities {
     return this.cache.compiler.dialect.capabilities;
+  }
+
+  async callHook<T>(hook: (context: ServerContext) => T): Promise<Awaited<T>> {
+    const { execution } = this;
+    const { statementCount } = execution;
+    const result = await execution.withContext(hook);
+    this.hookMayHaveChangedRows ||= this.hasWritten && execution.statementCount !== statementCount;
+    return result;
   }
 
   /** The rows that match each key. */

@@ -7,10 +7,9 @@ export const hooks: WriteStep = {
   appliesTo: (table) => !!table.settings.hooks,
   needsTransaction: true,
   columns: ({ table, action }) => (hookOf(table, "after", action) ? hookColumns(table) : []),
-  outdatesResult: () => true,
   async before(write) {
     write.resolvedParents = await runHooksWithParents(write.writer, write.action, write.table, write.changes);
   },
   after: ({ statements, action, table, changes, unkeyed }, written) =>
-    runAfterHooks(statements.execution, action, table, unkeyed ? [] : changes, written),
+    runAfterHooks(statements, action, table, unkeyed ? [] : changes, written),
 };
