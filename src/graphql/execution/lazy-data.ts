@@ -1,11 +1,19 @@
 import { inspect } from "node:util";
 import type { ExecutionResult } from "graphql";
+import { assertDefined } from "../../core/errors.js";
 import { stringifyJson } from "../../core/json.js";
 
 type Members = Record<string, unknown>;
 
-/** A getter that keeps its value's JSON text until it is first called. */
-type LazyGetter = (() => unknown) & { unparsedJson?: string };
+/** A field's JSON until it is first read or set, and its value from then on. */
+interface LazyValue {
+  json?: string;
+  value?: unknown;
+  field: LazyField;
+}
+
+const lazyValues = Symbol("lazyValues");
+type LazyData = Members & { [lazyValues]?: Map<string, LazyValue> };
 
 // Without this, a plugin that logs a result would print "[Getter/Setter]" in place of each field.
 const shownInFull = {
@@ -14,25 +22,41 @@ const shownInFull = {
   },
 };
 
-/** Gives a result's `data` a field whose JSON is parsed only if something reads it. */
-export function setLazyField(
-  data: Members,
-  key: string,
-  json: string,
-  parse: (json: string) => unknown,
-): void {
-  let value: unknown;
-  const get: LazyGetter = () => {
-    if (get.unparsedJson !== undefined) set(parse(get.unparsedJson));
-    return value;
-  };
-  const set = (given: unknown) => {
-    value = given;
-    get.unparsedJson = undefined;
-  };
-  get.unparsedJson = json;
-  Object.defineProperty(data, key, { get, set, enumerable: true, configurable: true });
-  Object.defineProperty(data, inspect.custom, shownInFull);
+/**
+ * A field of a result's `data` whose JSON is parsed only if something reads it. All results share its getter
+ * and setter. V8 keeps accessors in the old generation, so closures would keep each result's JSON there too.
+ */
+export class LazyField {
+  readonly descriptor: PropertyDescriptor;
+
+  constructor(
+    private readonly key: string,
+    parse: (json: string) => unknown,
+  ) {
+    const lazyValueIn = (data: LazyData) => assertDefined(data[lazyValues]?.get(key));
+    this.descriptor = {
+      enumerable: true,
+      configurable: true,
+      get(this: LazyData) {
+        const lazy = lazyValueIn(this);
+        if (lazy.json !== undefined) lazy.value = parse(lazy.json);
+        lazy.json = undefined;
+        return lazy.value;
+      },
+      set(this: LazyData, value: unknown) {
+        Object.assign(lazyValueIn(this), { json: undefined, value });
+      },
+    };
+  }
+
+  addTo(data: LazyData, json: string): void {
+    if (!data[lazyValues]) {
+      Object.defineProperty(data, lazyValues, { value: new Map() });
+      Object.defineProperty(data, inspect.custom, shownInFull);
+    }
+    data[lazyValues]?.set(this.key, { json, value: undefined, field: this });
+    Object.defineProperty(data, this.key, this.descriptor);
+  }
 }
 
 function objectJson(object: object, knownJson: (key: string) => string | undefined): string {
@@ -52,9 +76,15 @@ function objectJson(object: object, knownJson: (key: string) => string | undefin
 
 /** Like `stringifyJson`, but a lazy field that nothing has read is copied as text. */
 export function stringifyResult(result: ExecutionResult): string {
-  const { data } = result;
-  if (!data || !Object.hasOwn(data, inspect.custom)) return stringifyJson(result);
-  const unparsedJson = (key: string) =>
-    (Object.getOwnPropertyDescriptor(data, key)?.get as LazyGetter | undefined)?.unparsedJson;
+  const data: LazyData | null | undefined = result.data;
+  const values = data?.[lazyValues];
+  if (!data || !values) return stringifyJson(result);
+  const unparsedJson = (key: string) => {
+    const lazy = values.get(key);
+    // A plugin may have deleted the field and added another of that name.
+    return Object.getOwnPropertyDescriptor(data, key)?.get === lazy?.field.descriptor.get
+      ? lazy?.json
+      : undefined;
+  };
   return objectJson(result, (key) => (key === "data" ? objectJson(data, unparsedJson) : undefined));
 }

@@ -28,7 +28,7 @@ import {
 import type { Resolvers } from "../schema/build.js";
 import { CustomFieldRows } from "./custom-field-rows.js";
 import { runPlans } from "./fast-path.js";
-import { setLazyField } from "./lazy-data.js";
+import { LazyField } from "./lazy-data.js";
 import { ResultParser } from "./result-parser.js";
 import { Runner } from "./runner.js";
 
@@ -73,6 +73,7 @@ function withoutPlannedSubfields({ operation, fields }: PreparedOperation): Docu
  */
 export class ResolverExecutor {
   readonly #tables: ReadonlyMap<string, Table>;
+  readonly #lazyFields = new WeakMap<RootField, LazyField>();
   readonly #parsers = new WeakMap<DocumentNode, ResultParser>();
 
   constructor(
@@ -150,14 +151,12 @@ export class ResolverExecutor {
   };
 
   #setLazyField(data: Record<string, unknown>, document: DocumentNode, field: RootField, json: string): void {
-    setLazyField(data, field.key, json, (text) => {
-      const parser = getOrCreate(
-        this.#parsers,
-        document,
-        () => new ResultParser(this.planning.schema, document),
-      );
-      return parser.parse(text, field.nodes);
-    });
+    getOrCreate(this.#lazyFields, field, () => this.#lazyField(document, field)).addTo(data, json);
+  }
+
+  #lazyField(document: DocumentNode, { key, nodes }: RootField): LazyField {
+    const newParser = () => new ResultParser(this.planning.schema, document);
+    return new LazyField(key, (json) => getOrCreate(this.#parsers, document, newParser).parse(json, nodes));
   }
 
   #callResolvers(

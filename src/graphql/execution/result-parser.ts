@@ -48,9 +48,10 @@ export class ResultParser {
     if (node && value instanceof ExactNumber) return this.#leafTypes.get(node)?.serialize(value) ?? value;
     if (!node?.selectionSet || !isRecord(value)) return value;
     const subfields = getOrCreate(this.#subfields, nodes, () => this.#byResponseKey(nodes));
-    const object: Record<string, unknown> = Object.create(null);
-    for (const key of Object.keys(value)) object[key] = this.#convert(value[key], subfields.get(key));
-    return object;
+    Object.setPrototypeOf(value, null);
+    for (const key of Object.keys(value))
+      if (typeof value[key] === "object") value[key] = this.#convert(value[key], subfields.get(key));
+    return value;
   }
 
   /** Directives and type conditions are ignored, since a valid document gives each response key one shape. */

@@ -110,10 +110,11 @@ test.each(["onExecuteDone", "onResultProcess"])("what %s changes is sent", async
     data.changed.label = "***";
     data.replaced = null;
     delete data.removed;
+    delete data.added;
     data.added = 1;
   }
   const api = await withPlugins([hook === "onExecuteDone" ? onResult(mask) : { [hook]: mask }]);
-  const fields = ["changed", "replaced", "removed", "untouched"].map(
+  const fields = ["changed", "replaced", "removed", "added", "untouched"].map(
     (key) => `${key}: shelf(id: 1) { label }`,
   );
   await api.data(`{ ${fields.join(" ")} }`);
