@@ -130,6 +130,8 @@ export function createYogaHandler(served: ServedApi): YogaHandler {
     cors: false,
     multipart: false,
     landingPage: false,
+    // Yoga answers every URL that ends with this text, query string included. No URL holds a space.
+    healthCheckEndpoint: " ",
     logging: false,
     // These are off because the code that the fast path uses also masks errors, limits bodies and caches
     // documents here.

@@ -43,6 +43,12 @@ test("GET gets the same status, headers and body from the fast path as from Yoga
   expect(await base.sql("select id from note")).toEqual([{ id: 1 }]);
 });
 
+test("a URL that ends in /health is answered like any other", async () => {
+  const { gateway } = await base.another({ server: { fastPath: false } });
+  const response = await gateway.fetch(`/graphql?${new URLSearchParams({ query: read })}&from=/health`);
+  expect(await response.json()).toEqual({ data: { note: { body: "first" } } });
+});
+
 test("GET calls no resolver, unless the fast path is off", async () => {
   for (const [fastPath, body] of [
     [true, "first"],
