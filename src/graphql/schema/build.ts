@@ -1,5 +1,6 @@
 import { assertObjectType, assertValidSchema, GraphQLSchema } from "graphql";
 import type { Settings } from "../../config/schema.js";
+import { messageOf } from "../../core/errors.js";
 import type { Model } from "../../model/model.js";
 import { patternMatcher } from "../../model/settings/name-patterns.js";
 import type { DialectName } from "../../plan/operators/operator-sql.js";
@@ -9,6 +10,7 @@ import { PothosTypeFactory } from "./pothos-type-factory.js";
 import { pruneSchema } from "./prune.js";
 import type { RootAction, RootActions } from "./root-actions.js";
 import { type Resolvers, rootFields, rootTypes } from "./roots.js";
+import { customTypeNames } from "./type-factory.js";
 import { keepUnsentFields } from "./unsent-variables.js";
 
 export type { Resolvers };
@@ -25,6 +27,24 @@ export function buildSchema(
   extend: Settings["extend"],
 ): GraphQLSchema {
   const factory = new PothosTypeFactory(model, dialect, resolvers.nested);
+  try {
+    return buildWith(factory, model, actions, resolvers, extend);
+  } catch (error) {
+    // `extend` may define a type at any point of the build, so a clash with an added type shows only here.
+    const name = /Another type with name (\w+) already exists/.exec(messageOf(error))?.[1];
+    if (!name || !factory.addedNames.has(name)) throw error;
+    customTypeNames(model).add(name);
+    return buildSchema(model, dialect, actions, resolvers, extend);
+  }
+}
+
+function buildWith(
+  factory: PothosTypeFactory,
+  model: Model,
+  actions: RootActions,
+  resolvers: Resolvers,
+  extend: Settings["extend"],
+): GraphQLSchema {
   const outputs = new OutputTypes(factory, model);
 
   const rootType = (kind: keyof RootActions) => ({

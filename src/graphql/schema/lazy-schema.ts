@@ -14,12 +14,12 @@ import { getOrCreate, groupBy } from "../../core/collections.js";
 import { assertDefined } from "../../core/errors.js";
 import { everyTable } from "../../model/access/model-copier.js";
 import type { Model, Table } from "../../model/model.js";
+import { typeNamesOf } from "../../model/naming/added-names.js";
 import type { DialectName } from "../../plan/operators/operator-sql.js";
 import { LazyTypeFactory } from "./lazy-type-factory.js";
 import { OutputTypes } from "./output-types.js";
 import type { RootAction, RootActions } from "./root-actions.js";
 import { type Resolvers, rootField, rootTypes } from "./roots.js";
-import { typeNamesOf } from "./type-factory.js";
 
 type RootKind = keyof RootActions;
 

@@ -1,7 +1,8 @@
 import type { ScalarName } from "../../config/names.js";
 import { getOrCreate } from "../../core/collections.js";
 import { everyTable } from "../../model/access/model-copier.js";
-import type { EnumType, Model, Table } from "../../model/model.js";
+import type { EnumType, Model } from "../../model/model.js";
+import { isTypeNameTaken, typeNamesOf, withUnderscores } from "../../model/naming/added-names.js";
 import type { DialectName } from "../../plan/operators/operator-sql.js";
 import type { FieldSpecs, Resolver, TypeRef } from "./field-spec.js";
 import { type CustomScalar, scalarDescriptions } from "./scalars.js";
@@ -22,21 +23,22 @@ export interface EnumSpec {
   values: Record<string, { description?: string; value: string }>;
 }
 
-/** The names that the model gives to a table's types. */
-export function typeNamesOf({ types, relations }: Table): string[] {
-  return [
-    ...Object.values(types),
-    ...relations.flatMap(({ nested }) => [nested.create.type, nested.update.type]),
-  ];
-}
-
 const takenNames = new WeakMap<Model, Set<string>>();
+const customNames = new WeakMap<Model, Set<string>>();
+
+const unrestricted = (model: Model) => model.restriction?.base ?? model;
+
+/** The names of added types that the config's `extend` has been found to define too. */
+export const customTypeNames = (model: Model) =>
+  getOrCreate(customNames, unrestricted(model), () => new Set<string>());
 
 /**
  * Turns field specs into GraphQL types. Each type is made once, on first use, so the schema holds only types
  * that some field uses.
  */
 export abstract class TypeFactory {
+  /** Each name that `addedName` has given, with the name that was wanted. */
+  readonly addedNames = new Map<string, string>();
   protected readonly refs = new Map<string, TypeRef>();
 
   /** `resolve` is the resolver of every field of a generated type. */
@@ -52,13 +54,24 @@ export abstract class TypeFactory {
    * result is therefore the same for every role.
    */
   unusedName(name: string): string {
-    const whole = this.model.restriction?.base ?? this.model;
+    const whole = unrestricted(this.model);
     const taken = getOrCreate(
       takenNames,
       whole,
       () => new Set([...everyTable(whole).flatMap(typeNamesOf), ...whole.enums.map((each) => each.name)]),
     );
-    return taken.has(name) ? this.unusedName(`${name}_`) : name;
+    return withUnderscores(name, (each) => taken.has(each));
+  }
+
+  /** Names a type that a later release added. It gives way to every other type, custom ones included. */
+  addedName(wanted: string): string {
+    const whole = unrestricted(this.model);
+    const name = withUnderscores(
+      wanted,
+      (each) => isTypeNameTaken(whole, each) || customTypeNames(whole).has(each),
+    );
+    this.addedNames.set(name, wanted);
+    return name;
   }
 
   leaf(type: ScalarName | EnumType): TypeRef {

@@ -7,19 +7,18 @@ import type { Finding, MutationMethod, QueryMethod, Routine, Table, TypeKind } f
 import { configLine, settingPath } from "../settings/lookup.js";
 import { assignUniqueNames, type NameRequest, nameRequest } from "./name-clashes.js";
 import { assignRelationNames, joinedFields } from "./relation-names.js";
-import { typeSuffixes } from "./type-suffixes.js";
+import { typeSuffixes, valueTypeSuffixes } from "./type-suffixes.js";
 import { capitalize } from "./words.js";
 
-// Reserved whether or not a schema uses them, so that adding a column never renames a table.
-const reservedTypes = [
+// Reserved whether or not a schema uses them, so that adding a column never renames a table. These lists must
+// not grow, because that would rename something in a user's schema. New names go through added-names.ts.
+export const reservedTypes = [
   ...["Query", "Mutation", "Subscription", "Node", "PageInfo", "ID", "Float", "OrderDirection", "Deleted"],
   ...["TimeBucket", "JSONPathFilter", "TextSearchFilter", ...scalarNames],
-  ...scalarNames.flatMap((name) =>
-    ["Filter", "Range", "ListFilter", "EqualityFilter"].map((end) => name + end),
-  ),
+  ...scalarNames.flatMap((name) => valueTypeSuffixes.map((suffix) => name + suffix)),
 ];
-const reservedWhereFields = ["and", "or", "not", "_search"];
-const reservedArguments = ["input", "increment", "apply", "expectedVersion", "deleted"];
+export const reservedWhereFields = ["and", "or", "not", "_search"];
+export const reservedArguments = ["input", "increment", "apply", "expectedVersion", "deleted"];
 
 /** When the config gives two things the same name, that is an error rather than a clash to resolve. */
 function refuseDuplicateNames<Item extends { name: string }>(

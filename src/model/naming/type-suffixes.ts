@@ -34,3 +34,9 @@ export const typeSuffixes = {
   delete: "Delete",
   reference: "KeyInput",
 };
+
+/** The endings of the filter types of a scalar or an enum. */
+export const valueTypeSuffixes = ["Filter", "Range", "ListFilter", "EqualityFilter"];
+
+/** The endings of the input types of a computed field, a named filter or a named update. */
+export const snippetTypeSuffixes = ["Args", "Where", "OrderBy", "ApplyArgs"];

@@ -1,0 +1,83 @@
+// Names that later releases added to the schema are settled after all others. In a clash the added name takes
+// a trailing `_`, so that no name in a user's schema changes.
+import { getOrCreate } from "../../core/collections.js";
+import { everyTable } from "../access/model-copier.js";
+import { renamed } from "../findings.js";
+import type { Finding, Model, Table } from "../model.js";
+import { reservedArguments, reservedTypes, reservedWhereFields } from "./assign-names.js";
+import { snippetTypeSuffixes, valueTypeSuffixes } from "./type-suffixes.js";
+import { capitalize } from "./words.js";
+
+type Types = Pick<Model, "tables" | "routines" | "enums">;
+
+export function withUnderscores(wanted: string, isTaken: (name: string) => boolean): string {
+  return isTaken(wanted) ? withUnderscores(`${wanted}_`, isTaken) : wanted;
+}
+
+export const addedNameFinding = (subject: string, name: string): Finding =>
+  renamed("its name was taken", `${subject} → ${name}`);
+
+/** The names that a table already uses in its row type and order, in its filter, and as a key's arguments. */
+const memberNames = {
+  field: ({ columns, relations, computed }: Table) => [
+    "_id",
+    ...[...columns, ...computed].map((each) => each.field),
+    ...relations.flatMap((each) => [
+      each.field,
+      each.connectionField,
+      each.aggregateField,
+      each.groupedField,
+    ]),
+  ],
+  where: ({ columns, relations, computed, filters }: Table) => [
+    ...reservedWhereFields,
+    ...[...columns, ...relations].map((each) => each.whereField),
+    ...[...computed, ...filters].map((each) => each.field),
+  ],
+  argument: ({ uniqueKeys }: Table) => [
+    ...reservedArguments,
+    ...uniqueKeys.flatMap(({ columns }) => columns.map((column) => column.argument)),
+  ],
+};
+
+/**
+ * Settles the name of an added field, filter or argument, which must be free in each of `scopes`. Call it after
+ * `addSnippets` and keep the result in the model, so that every role gets the same name.
+ */
+export function addedMemberName(
+  table: Table,
+  scopes: readonly (keyof typeof memberNames)[],
+  wanted: string,
+  findings: Finding[],
+): string {
+  const taken = scopes.flatMap((scope) => memberNames[scope](table));
+  const name = withUnderscores(wanted, (each) => taken.includes(each));
+  if (name !== wanted) findings.push(addedNameFinding(`${table.name}: ${table.stems.type}.${wanted}`, name));
+  return name;
+}
+
+/** The names that the model gives to a table's types. */
+export function typeNamesOf({ types, relations }: Table): string[] {
+  return [
+    ...Object.values(types),
+    ...relations.flatMap(({ nested }) => [nested.create.type, nested.update.type]),
+  ];
+}
+
+function snippetTypeNames({ types: { row }, computed, filters, updates }: Table): string[] {
+  return [...computed, ...filters, ...updates].flatMap(({ field }) =>
+    snippetTypeSuffixes.map((suffix) => row + capitalize(field) + suffix),
+  );
+}
+
+const earlierTypeNames = new WeakMap<Types, Set<string>>();
+
+/** Whether an added type must leave this name to another type. `model` is the unrestricted one. */
+export function isTypeNameTaken(model: Types, name: string): boolean {
+  const names = () => [
+    ...reservedTypes,
+    ...everyTable(model).flatMap((table) => [...typeNamesOf(table), ...snippetTypeNames(table)]),
+    ...model.enums.flatMap((each) => ["", ...valueTypeSuffixes].map((suffix) => each.name + suffix)),
+  ];
+  return getOrCreate(earlierTypeNames, model, () => new Set(names())).has(name);
+}
