@@ -23,7 +23,7 @@ const applications = { mysql: "test/samples/ruoyi.test.ts", sqlite: "test/sample
  */
 const extended = [
   "test/**/{random-*,fuzz}.test.ts",
-  "test/api/{behaviours/snowflake-handover,live/sharing,live/values,values/every-type}.test.ts",
+  "test/api/{behaviours/snowflake-handover,live/sharing,live/values,reads/plan-answers,values/every-type}.test.ts",
   "test/compatibility/{surface,everywhere/configs}.test.ts",
   "test/concurrency/{lost-updates,readiness,snowflakes,soft-delete-links,upserts}.test.ts",
   "test/config/files.test.ts",

@@ -114,6 +114,8 @@ export interface CatalogIndex {
   predicate?: string;
   unique: boolean;
   primary: boolean;
+  /** It may be able to return rows nearest first, and exactly so: a GiST or an SP-GiST index. */
+  ordersByDistance?: boolean;
   /** Two NULLs count as equal in this unique index. */
   nullsNotDistinct?: boolean;
   /** A transaction may defer the uniqueness check until its commit. */

@@ -202,6 +202,19 @@ export interface Capabilities {
   readonly limitsInSubqueries?: boolean;
   /** A correlated EXISTS runs again for every row. The database neither makes it a join nor caches its result. */
   readonly rerunsSubqueries?: boolean;
+  /** Whether an EXISTS starts from the related table does not depend on the LIMIT, or it never does. */
+  readonly joinsExistsBlindly?: boolean;
+  /** A correlated `min` or `max` reads all its rows, where ORDER BY with LIMIT reads one. */
+  readonly scansForCorrelatedExtremes?: boolean;
+  /** Two whole tables can be joined by reading each of them once. */
+  readonly hashJoins?: boolean;
+  /** An index of one table can supply the first key of an order that goes on with another table's columns. */
+  readonly sortsIncrementally?: boolean;
+  /**
+   * A column that comes through a subquery or a UNION can be used exactly as the table's own, and the subquery may
+   * read the rows of an enclosing LATERAL. Elsewhere, an enum loses its order and full-text search its index.
+   */
+  readonly subqueriesKeepColumns?: boolean;
   /** Foreign keys are checked after each row, and not at the end of the statement. */
   readonly checksEachRow?: boolean;
   /** A view is written only by running its INSTEAD OF triggers, and by one writer at a time. */

@@ -45,6 +45,10 @@ export class Argument {
     private readonly origin: ArgumentSource,
   ) {}
 
+  get fromClaims(): boolean {
+    return this.tracer.readsClaims && this.origin.variables.length > 0;
+  }
+
   get inDocument(): boolean {
     return this.origin.written;
   }

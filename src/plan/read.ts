@@ -95,7 +95,11 @@ export type Condition =
       value: Param<Value>;
       bindAs: "value" | "list" | "text" | "int" | "double" | "boolean";
     }
-  | { kind: "exists"; link: RelationSource }
+  /**
+   * With `beyond`, there are more related rows than that. `asSet` asks for SQL that finds all the matching rows
+   * first, starting from the related table.
+   */
+  | { kind: "exists"; link: RelationSource; beyond?: Param<number>; asSet?: boolean }
   /** The row is stored in the table itself, and not in one that inherits from it. */
   | { kind: "notInherited" }
   | { kind: "flag"; value: Param<boolean> }
@@ -210,6 +214,13 @@ export function anyOf(conditions: Condition[]): Condition {
   if (conditions.includes(always)) return always;
   return conditions.length === 1 ? allOf(...conditions) : { kind: "or", conditions };
 }
+
+/** The conditions that must all hold for this one to hold. */
+export function conjunctsOf(condition: Condition): Condition[] {
+  return condition.kind === "and" ? condition.conditions.flatMap(conjunctsOf) : [condition];
+}
+
+export const targetOf = (origin: RowSource): Source => ("relation" in origin ? origin.target : origin);
 
 export function sourceOf(
   table: Table,

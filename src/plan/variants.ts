@@ -12,6 +12,9 @@ export class Tracer {
   readonly decisions: { probe: Probe; answer: Decision }[] = [];
   readonly readers: ((variables: Variables) => unknown)[] = [];
 
+  /** The variables are a caller's claims. */
+  readonly readsClaims: boolean = false;
+
   constructor(private variables: Variables) {}
 
   decide<T extends Decision>(probe: (variables: Variables) => T): T {

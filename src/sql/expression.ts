@@ -2,21 +2,30 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import { assertDefined } from "../core/errors.js";
-import type { Hop } from "../model/model.js";
+import type { Hop, Table } from "../model/model.js";
 import { relationLabel } from "../model/relations/hops.js";
 import { sqlBuilderFor } from "../plan/operators/operator-sql.js";
-import type { Condition, Measure, Operand, RelationSource, RowSource, Source } from "../plan/read.js";
+import {
+  type Condition,
+  type Measure,
+  type Operand,
+  type RelationSource,
+  type RowSource,
+  type Source,
+  targetOf,
+} from "../plan/read.js";
 import { endCondition } from "../plan/relation-conditions.js";
 import { positionColumn } from "./call.js";
+import { isIndexEnd } from "./indexes.js";
 import { isNotInherited, storedPosition } from "./inheritance.js";
 import { distinctRows, reachOf, reachThrough, rereads } from "./reach.js";
-import { Scope } from "./scope.js";
+import { type Expression, Scope } from "./scope.js";
 import { boundArguments, snippetSql } from "./snippets.js";
 import { type Compiler, commas, spaced } from "./statement.js";
 
 // Conditions hold operands and subqueries, and those hold conditions, so they are compiled together.
 
-function conjoin(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined {
+export function conjoin(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined {
   const present = parts.filter((part) => part !== undefined);
   return present.length > 0 ? sql.join(present, sql` and `) : undefined;
 }
@@ -26,13 +35,14 @@ export function whereClause(parts: readonly (SQLWrapper | undefined)[]): SQL | u
   return condition && sql`where ${condition}`;
 }
 
-function scopeOf(
+export function scopeOf(
   compiler: Compiler,
   { table, call, masks }: Source,
   joins: SQL[] = [],
   locked = false,
+  subquery?: SQLWrapper,
 ): Scope {
-  if (!masks) return new Scope(compiler, table, joins, call);
+  if (!masks) return new Scope(compiler, table, joins, call, subquery);
   const flagsOn = (scope: Scope) =>
     masks.map(({ where, subjects }) => ({ holds: conditionSql(scope, where) ?? sql`true`, subjects }));
   if (locked) {
@@ -40,7 +50,7 @@ function scopeOf(
     scope.maskInPlace(flagsOn(scope));
     return scope;
   }
-  const [scope, inner] = [new Scope(compiler, table, joins), new Scope(compiler, table, [], call)];
+  const [scope, inner] = [new Scope(compiler, table, joins), new Scope(compiler, table, [], call, subquery)];
   // A subquery in FROM cannot refer to the row set of items.
   const flags = compiler.withBoundClaims(() => flagsOn(inner));
   scope.mask(inner, flags, !!call);
@@ -65,7 +75,7 @@ export function fromClauseOf(
   locked = false,
   reach = reachOf(origin),
 ): FromClause {
-  const source = "relation" in origin ? origin.target : origin;
+  const source = targetOf(origin);
   const scope = scopeOf(compiler, source, [], locked);
   scope.reach = reach;
   const where = [conditionSql(scope, source.where)];
@@ -110,18 +120,18 @@ function hopTargetConditions(scope: Scope, hop: Hop, values: readonly SQLWrapper
   return [...scope.reachedBy(hop, values), conditionSql(scope, endCondition(hop.toEnd))];
 }
 
-function subquery(scope: Scope, link: RelationSource, select: (inner: Scope) => SQLWrapper, tail?: SQL): SQL {
+/** The rows that a relation leads to from the scope's row. */
+export function relatedRows(scope: Scope, link: RelationSource): FromClause {
   const [hop] = link.relation.hops;
-  const rows = fromClauseOf(
-    scope.compiler,
-    link,
-    startValues(scope, hop),
-    false,
-    reachThrough(scope.reach, link),
-  );
+  const reach = reachThrough(scope.reach, link);
+  const rows = fromClauseOf(scope.compiler, link, startValues(scope, hop), false, reach);
+  return { ...rows, where: [...rows.where, hopSourceCondition(scope, hop)] };
+}
+
+function subquery(scope: Scope, link: RelationSource, select: (inner: Scope) => SQLWrapper, tail?: SQL): SQL {
+  const rows = relatedRows(scope, link);
   const selected = select(rows.scope);
-  const where = whereClause([...rows.where, hopSourceCondition(scope, hop)]);
-  return sql`(${spaced(sql`select ${selected} from ${rows.from()} ${where}`, tail)})`;
+  return sql`(${spaced(sql`select ${selected} from ${rows.from()} ${whereClause(rows.where)}`, tail)})`;
 }
 
 /** A row with at most this many related rows is tested by reading them, and not against a set. */
@@ -144,7 +154,7 @@ function existsSql(scope: Scope, link: RelationSource): SQL {
     hop.bySpelling
   )
     return correlated();
-  const inSet = sql`when ${conjoin([hopSourceCondition(scope, hop), amongMatchingParents(scope, link)])} then true else false`;
+  const inSet = sql`when ${amongMatchingParents(scope, link)} then true else false`;
   if (reach.multiplied || !hop.indexed) return sql`(case ${inSet} end)`;
   const related = new Scope(compiler, hop.target);
   const linked = whereClause(hopTargetConditions(related, hop, startValues(scope, hop)));
@@ -153,20 +163,25 @@ function existsSql(scope: Scope, link: RelationSource): SQL {
 }
 
 /**
- * An uncorrelated IN. Its subquery joins a second copy of the scope's table to the related rows, so that they match
- * by the same types and collations as everywhere else.
+ * Selects the join columns, or else `list`, for each pair of a table's row and a related row. It joins a second copy
+ * of the table to the related rows, so that they match by the same types and collations as everywhere else.
  */
-function amongMatchingParents(scope: Scope, link: RelationSource): SQL {
-  const { compiler } = scope;
-  const [hop] = link.relation.hops;
-  const parent = new Scope(compiler, scope.table);
-  const values = startValues(parent, hop);
+export function matchingParents(compiler: Compiler, table: Table, link: RelationSource, list?: SQL): SQL {
+  const parent = new Scope(compiler, table);
+  const values = startValues(parent, link.relation.hops[0]);
   const reach = { ...reachThrough(distinctRows, link), multiplied: true };
   // A claim that came from the row set of items would make the subquery correlated.
   const rows = compiler.withBoundClaims(() => fromClauseOf(compiler, link, values, false, reach));
+  return sql`select ${list ?? commas(values)} from ${parent.from}, ${rows.from()} ${whereClause(rows.where)}`;
+}
+
+/** Tests that a related row exists, with an uncorrelated IN. The result may be NULL in place of false. */
+function amongMatchingParents(scope: Scope, link: RelationSource): SQL {
+  const [hop] = link.relation.hops;
   // IN must compare by the join's collation. The column's own may equate values that have different related rows.
   const own = scope.linkValues(hop, startValues(scope, hop));
-  return sql`(${commas(own)}) in (select ${commas(values)} from ${parent.from}, ${rows.from()} ${whereClause(rows.where)})`;
+  const among = sql`(${commas(own)}) in (${matchingParents(scope.compiler, scope.table, link)})`;
+  return assertDefined(conjoin([hopSourceCondition(scope, hop), among]));
 }
 
 /**
@@ -198,7 +213,7 @@ function operandOfSingle(scope: Scope, link: RelationSource, operand: Operand): 
 }
 
 /** Joins a to-one relation, once for all that need it. Its rules go in ON, so a hidden row reads as missing. */
-export function joinOne(scope: Scope, link: RelationSource): Scope {
+export function joinOne(scope: Scope, link: RelationSource, kind: "left join" | "join" = "left join"): Scope {
   const known = scope.joined.find(
     (each) => each.link.relation === link.relation && each.link.target.deleted === link.target.deleted,
   );
@@ -206,24 +221,21 @@ export function joinOne(scope: Scope, link: RelationSource): Scope {
   const [hop] = link.relation.hops;
   const inner = scopeOf(scope.compiler, link.target, scope.joins);
   inner.reach = reachThrough(scope.reach, link);
+  inner.alwaysPresent = kind === "join";
   const on = [
     ...hopTargetConditions(inner, hop, startValues(scope, hop)),
     hopSourceCondition(scope, hop),
     conditionSql(inner, link.target.where),
   ];
-  scope.joins.push(sql`left join ${inner.from} on ${conjoin(on)}`);
+  scope.joins.push(sql`${sql.raw(kind)} ${inner.from} on ${conjoin(on)}`);
   scope.joined.push({ link, scope: inner });
   return inner;
 }
 
-export interface Expression {
-  value: SQLWrapper;
-  type: ColumnType;
-}
-
-function measureSql(scope: Scope, measure: Measure): Expression {
+/** After an outer join, `counted` is a column that is NULL only where no row was joined. */
+export function measureSql(scope: Scope, measure: Measure, counted: SQLWrapper = sql`*`): Expression {
   const { fragments } = scope.compiler;
-  if (!measure.column) return { value: sql`count(*)`, type: fragments.types.count };
+  if (!measure.column) return { value: sql`count(${counted})`, type: fragments.types.count };
   const argument = scope.comparable(measure.column);
   if (measure.function === "countDistinct")
     return { value: sql`count(distinct ${argument})`, type: fragments.types.count };
@@ -233,9 +245,37 @@ function measureSql(scope: Scope, measure: Measure): Expression {
   };
 }
 
+/** A measure of some rows as a scalar subquery. */
+export function measureSubquery(origin: RowSource, rows: FromClause, measure: Measure): Expression {
+  const { scope } = rows;
+  const { fragments, capabilities } = scope.compiler.dialect;
+  const { value, type } = measureSql(scope, measure);
+  const select = (selected: SQLWrapper, condition?: SQL, tail?: SQL) => ({
+    value: sql`(${spaced(sql`select ${selected} from`, rows.from(), whereClause([...rows.where, condition]), tail)})`,
+    type,
+  });
+  const { column } = measure;
+  if (
+    !capabilities.scansForCorrelatedExtremes ||
+    !("relation" in origin) ||
+    !column ||
+    !isIndexEnd(origin, measure)
+  )
+    return select(value);
+  const own = scope.comparable(column);
+  // MySQL sees that the index is in this order only if the join columns are named too.
+  const terms = [...origin.relation.hops[0].to, column].map((each) =>
+    fragments.orderTerm(each.type, scope.comparable(each), measure.function === "max"),
+  );
+  const present = column.nullable ? sql`not (${fragments.isNull(column.type, own)})` : undefined;
+  return select(own, present, sql`order by ${commas(terms)} limit 1`);
+}
+
 /** An operand in the form in which it is compared, sorted and grouped. */
 export function operandSql(scope: Scope, operand: Operand): Expression {
   const { fragments, codecs } = scope.compiler.dialect;
+  const known = scope.computedOnce.get(operand);
+  if (known) return known;
   switch (operand.kind) {
     case "column":
       return { value: scope.comparable(operand.column), type: operand.column.type };
@@ -280,20 +320,14 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
       if (operand.link.candidates) return operandOfSingle(scope, operand.link, operand.operand);
       const inner = joinOne(scope, operand.link);
       const found = operandSql(inner, operand.operand);
-      if (operand.operand.kind === "column" && !operand.operand.column.nullIsZero) return found;
+      if (inner.alwaysPresent || (operand.operand.kind === "column" && !operand.operand.column.nullIsZero))
+        return found;
       // A count or a computed field would have a value even where the row is missing.
       const presence = inner.value(assertDefined(operand.link.relation.hops[0].to[0]));
       return { ...found, value: sql`case when ${presence} is not null then ${found.value} end` };
     }
-    case "summary": {
-      let type = fragments.types.count;
-      const value = subquery(scope, operand.link, (inner) => {
-        const measured = measureSql(inner, operand.measure);
-        type = measured.type;
-        return measured.value;
-      });
-      return { value, type };
-    }
+    case "summary":
+      return measureSubquery(operand.link, relatedRows(scope, operand.link), operand.measure);
   }
 }
 
@@ -323,8 +357,12 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
           boundArguments(scope.compiler, condition.filter, condition.args),
         ),
       );
-    case "exists":
-      return ifSingle(scope, condition.link, existsSql(scope, condition.link));
+    case "exists": {
+      const { link, beyond, asSet } = condition;
+      if (beyond)
+        return sql`${subquery(scope, link, () => sql`1`, sql`limit 1 offset ${scope.compiler.count(beyond)}`)} is not null`;
+      return asSet ? amongMatchingParents(scope, link) : ifSingle(scope, link, existsSql(scope, link));
+    }
     case "notInherited":
       return isNotInherited(scope);
     default:

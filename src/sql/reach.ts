@@ -16,7 +16,7 @@ export interface Reach {
 export const singleRow: Reach = { rows: "single" };
 export const distinctRows: Reach = { rows: "distinct" };
 
-function equatedColumns(condition: Condition): Column[] {
+export function equatedColumns(condition: Condition): Column[] {
   if (condition.kind === "and") return condition.conditions.flatMap(equatedColumns);
   return condition.kind === "compare" && condition.operator === "=" && condition.operand.kind === "column"
     ? [condition.operand.column]

@@ -1,12 +1,18 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import type { ColumnType } from "../catalog/catalog.js";
 import { assertDefined } from "../core/errors.js";
 import type { TableReference } from "../dialects/contract.js";
 import { isInteger } from "../model/column-abilities.js";
 import type { Column, Hop, SqlSnippet, Table } from "../model/model.js";
-import type { Call, Mask, RelationSource } from "../plan/read.js";
+import type { Call, Mask, Operand, RelationSource } from "../plan/read.js";
 import { callFrom } from "./call.js";
 import { distinctRows } from "./reach.js";
 import { type Compiler, commas, oneWhere } from "./statement.js";
+
+export interface Expression {
+  value: SQLWrapper;
+  type: ColumnType;
+}
 
 /** One table under its alias in one SELECT or write. */
 export class Scope {
@@ -15,16 +21,26 @@ export class Scope {
   /** The to-one relations joined to it so far. */
   readonly joined: { link: RelationSource; scope: Scope }[] = [];
   reach = distinctRows;
+  /** An inner join leads here, so the row is never missing. */
+  alwaysPresent = false;
+  /** The positions of the columns that have been read so far. */
+  readonly positionsRead = new Set<number>();
+  /** Operands whose values a subquery provides. */
+  readonly computedOnce = new Map<Operand, Expression>();
+  /** Operands of related rows that an inner join keeps from being NULL. */
+  readonly neverNull = new Set<Operand>();
   #reference: TableReference;
   readonly #flags = new Map<Column | SqlSnippet, SQL>();
 
   constructor(
     readonly compiler: Compiler,
     readonly table: Table,
-    /** The LEFT JOINs of the whole SELECT, in order. */
+    /** The joins of the whole SELECT, in order. */
     readonly joins: SQL[] = [],
     /** The function that gives the rows, where they do not come from the table. */
     readonly call?: Call,
+    /** A subquery that stands in for the table. */
+    subquery?: SQLWrapper,
   ) {
     this.alias = compiler.alias("t");
     this.#reference = compiler.fragments.table(table.catalog, this.alias);
@@ -32,7 +48,9 @@ export class Scope {
       const own = compiler.forChosenTable(table, compiler.fragments.tableName);
       return compiler.writing?.name === table.name ? compiler.fragments.readWhileWritten(own) : own;
     };
-    this.from = call ? callFrom(compiler, call, this.alias) : sql`${name()} as ${this.#reference.alias}`;
+    this.from = call
+      ? callFrom(compiler, call, this.alias)
+      : sql`${subquery ?? name()} as ${this.#reference.alias}`;
   }
 
   /** Drops the alias, for an INSERT that can have none and a RETURNING that cannot see it. */
@@ -85,8 +103,18 @@ export class Scope {
 
   /** The column without its mask, for the engine's own use. */
   stored(column: Column): SQLWrapper {
-    const stored = assertDefined(this.#reference.columns[column.position]);
+    const stored = this.reference(column);
     return column.nullIsZero ? sql`coalesce(${stored}, 0)` : stored;
+  }
+
+  /** The column exactly as the table has it. */
+  reference({ position }: Column): SQLWrapper {
+    this.positionsRead.add(position);
+    return assertDefined(this.#reference.columns[position]);
+  }
+
+  isMasked(column: Column): boolean {
+    return this.#flags.has(column);
   }
 
   readable(column: Column): SQLWrapper {

@@ -13,6 +13,8 @@ export function mysqlDialect(mariadb: boolean, majorVersion: number): Dialect {
       // MySQL 8.0 has LATERAL too, but groups the rows of every parent after the first into one group.
       lateral: !mariadb && majorVersion >= 9,
       rerunsSubqueries: !mariadb,
+      scansForCorrelatedExtremes: true,
+      joinsExistsBlindly: mariadb,
       nullsSortHigh: false,
       rowComparisons: false,
       returning: { insert: mariadb ? "own" : "none", update: "none", delete: "none" },

@@ -10,6 +10,9 @@ export const postgresDialect: Dialect = {
   explainPrefix: "explain ",
   capabilities: {
     lateral: true,
+    hashJoins: true,
+    sortsIncrementally: true,
+    subqueriesKeepColumns: true,
     nullsSortHigh: true,
     rowComparisons: true,
     returning: { insert: "joined", update: "joined", delete: "joined" },

@@ -49,6 +49,8 @@ function argumentSourceOf(value: unknown, path: string): ArgumentSource {
 }
 
 class ClaimTracer extends Tracer {
+  override readonly readsClaims = true;
+
   constructor(
     private readonly path: string,
     private readonly denial: (() => RequestError) | undefined,

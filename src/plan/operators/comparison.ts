@@ -1,9 +1,11 @@
+import { compareCount, countWithinList } from "../filter/counts.js";
 import { compareBetweenStored, holdsStoredTimes, storableItems } from "../filter/stored-times.js";
 import { allOf, type ComparisonOperator, type Condition } from "../read.js";
 import {
   type FilterFamily,
   type Operator,
   type OperatorCall,
+  operatorCondition,
   refuseEmpty,
   refuseEmptyIfNegated,
   type SqlOperator,
@@ -12,6 +14,7 @@ import {
 function compare(call: OperatorCall, operator: ComparisonOperator, argument = call.argument): Condition {
   const { operand, target } = call;
   return (
+    compareCount(call, operator, argument) ??
     compareBetweenStored(operand, target, operator, argument) ?? {
       kind: "compare",
       operand,
@@ -30,7 +33,13 @@ export const isIn: SqlOperator = {
   type: "value",
   list: true,
   unsafe: refuseEmptyIfNegated,
-  rewrite: ({ operand, target, argument }) => compareBetweenStored(operand, target, "=", argument),
+  rewrite(call) {
+    const { operand, target, argument } = call;
+    const within = countWithinList(call);
+    if (!within) return compareBetweenStored(operand, target, "=", argument);
+    const list = argument.param((given) => [given].flat().map(call.toValue));
+    return allOf(within, operatorCondition("in", isIn, operand, list));
+  },
   parse(given, { target, toValue }) {
     const list = Array.isArray(given) ? given : [given];
     return (holdsStoredTimes(target) ? storableItems(target, list) : list).map(toValue);

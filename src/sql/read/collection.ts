@@ -1,23 +1,26 @@
-import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import { keyIsEnforced } from "../../model/tables/keys.js";
-import { Param } from "../../plan/param.js";
 import {
   type Collection,
-  type CursorPosition,
   copiesIn,
   type Envelope,
   leavesOf,
-  type OrderKey,
   type PageField,
   type RowOutput,
 } from "../../plan/read.js";
 import type { CompiledCollection, CompiledEnvelope } from "../compiled.js";
-import { conditionSql, fromClauseOf, operandSql, whereClause } from "../expression.js";
+import { conditionSql, operandSql, whereClause } from "../expression.js";
+import { indexServes } from "../indexes.js";
 import { type Compiler, commas, type Statement, spaced } from "../statement.js";
-import { afterPosition, indexRangesAfter, indexServes } from "./keyset.js";
-import { orderTerms, reversed } from "./order.js";
+import { type Bounds, boundsOf } from "./bounds.js";
+import { betweenCursors, indexRangesAfter } from "./keyset.js";
+import { filteredRows } from "./or-branches.js";
+import { orderTerms, reversed, scanOrder } from "./order.js";
 import { type Level, levelOf } from "./parents.js";
+import { anyRowFromStatement } from "./probe.js";
 import { type ChildCompiler, Projection } from "./projection.js";
+import { type ChosenRows, chooseRows, readsEachParent } from "./row-choice.js";
+import { selectFrom } from "./subselect.js";
 
 /** Replaces each list of rows in an envelope with the number of its layout. */
 export function compileEnvelope(envelope: Envelope, show: (output: RowOutput) => number): CompiledEnvelope {
@@ -45,8 +48,10 @@ export function compileCollection(
     leaves.some((leaf) => leaf.kind === "rows") || wantsCursors || wants("hasNextPage", "hasPreviousPage");
 
   const level = levelOf(compiler, plan.from);
+  const bounds = boundsOf(compiler, window);
+  const rows = chooseRows(compiler, plan, level, bounds);
   const cursor = { label: plan.orderId, operands: order.map((key) => key.operand) };
-  const projection = new Projection(level.scope, compileChild, { joins: true, cursor });
+  const projection = new Projection(rows.scope, compileChild, { joins: true, cursor });
   const envelope = compileEnvelope(plan.output, (output) => projection.addOutput(output));
   const compiled: CompiledCollection = {
     kind: "collection",
@@ -58,16 +63,14 @@ export function compileCollection(
 
   if (wantsCursors) compiled.cursor = projection.addOutput({ kind: "cursor" });
   if (counts) compiled.count = countStatement(compiler.fresh(), plan);
-  const ranges = indexRangesOf(compiler, plan, level);
+  const ranges = indexRangesOf(compiler, plan, rows);
   if (counts && wantsRows && !clamps && !ranges && !level.parents) {
     // In the same statement, the total comes from the same snapshot as the rows.
-    const all = fromClauseOf(compiler, plan.from);
-    compiled.total = projection.add(
-      sql`(${spaced(sql`select count(*) from`, all.from(), whereClause(all.where))})`,
-    );
+    const all = filteredRows(compiler, plan.from, level);
+    compiled.total = projection.add(sql`(${selectFrom(sql`count(*)`, all)})`);
   }
   if (wantsRows) {
-    const { query, ordinal } = rowsQuery(compiler, plan, level, projection, ranges);
+    const { query, ordinal } = rowsQuery(compiler, plan, level, rows, bounds, projection, ranges);
     compiled.rows = projection.selection(compiler.render(query), ordinal);
   }
   if (window.kind === "keyset") {
@@ -81,44 +84,18 @@ export function compileCollection(
 
 /** Compiles the count. For a nested field it also selects each parent's ordinal. */
 function countStatement(compiler: Compiler, plan: Collection): Statement {
-  const { parents, where, fromWithParents } = levelOf(compiler, plan.from);
+  const level = levelOf(compiler, plan.from);
+  const { parents } = level;
+  const rows = filteredRows(compiler, plan.from, level);
   const list = parents ? sql`count(*), ${parents.ordinal}` : sql`count(*)`;
   return compiler.render(
     spaced(
       sql`select ${list} from`,
-      fromWithParents(),
-      whereClause(where),
+      level.withParents(rows),
+      whereClause(rows.where),
       parents && sql`group by ${parents.ordinal}`,
     ),
   );
-}
-
-/**
- * Compiles a statement that selects the ordinal of each parent with a row at or after a cursor position. A
- * root field counts as parent 1.
- */
-function anyRowFromStatement(
-  compiler: Compiler,
-  plan: Collection,
-  order: readonly OrderKey[],
-  position: CursorPosition,
-): Statement {
-  const { scope, parents, where, from } = levelOf(compiler, plan.from);
-  const reached = afterPosition(scope, order, position, true);
-  const found = sql`where exists (select 1 from ${from()} ${whereClause([...where, reached])})`;
-  return compiler.render(
-    parents ? sql`select ${parents.ordinal} from ${parents.from()} ${found}` : sql`select 1 ${found}`,
-  );
-}
-
-/** The LIMIT and OFFSET. One extra row is read, to learn whether there are more. */
-function bounds(compiler: Compiler, { window }: Collection): { limit: SQLWrapper; offset?: SQLWrapper } {
-  if (window.kind !== "list") {
-    const limit = compiler.count(window.size.map((size) => size + 1));
-    return { limit, offset: window.kind === "page" && !window.first ? compiler.runNumber() : undefined };
-  }
-  const limit = compiler.count(window.limit ?? Param.fixed(compiler.model.limits.maxRows + 1));
-  return { limit, offset: window.offset && compiler.count(window.offset) };
 }
 
 /**
@@ -128,12 +105,12 @@ function bounds(compiler: Compiler, { window }: Collection): { limit: SQLWrapper
 function indexRangesOf(
   compiler: Compiler,
   { window, order, from }: Collection,
-  { scope }: Level,
+  { scope, subselected }: ChosenRows,
 ): SQL[] | undefined {
   if (window.kind !== "keyset" || "relation" in from || !compiler.dialect.capabilities.rowComparisons)
     return undefined;
   const start = window.backward ? window.before : window.after;
-  if (!start || (window.after && window.before) || !indexServes(from, order)) return undefined;
+  if (!start || subselected || (window.after && window.before) || !indexServes(from, order)) return undefined;
   const ranges = indexRangesAfter(scope, window.backward ? reversed(order) : order, start);
   return ranges.length > 1 ? ranges : undefined;
 }
@@ -142,18 +119,16 @@ function rowsQuery(
   compiler: Compiler,
   plan: Collection,
   level: Level,
+  rows: ChosenRows,
+  bounds: Bounds,
   projection: Projection,
   ranges: readonly SQL[] | undefined,
 ): { query: SQL; ordinal?: number } {
   const { window, groups } = plan;
-  const { scope, parents } = level;
-  const conditions = [...level.where];
-  if (window.kind === "keyset") {
-    if (window.after) conditions.push(afterPosition(scope, plan.order, window.after));
-    if (window.before) conditions.push(afterPosition(scope, reversed(plan.order), window.before));
-  }
-  const where = whereClause(conditions);
-  const order = window.kind === "keyset" && window.backward ? reversed(plan.order) : plan.order;
+  const { scope } = rows;
+  const { parents } = level;
+  const where = whereClause([...rows.where, ...betweenCursors(scope, plan)]);
+  const order = scanOrder(plan);
   const terms = orderTerms(scope, order);
   const orderBy = (...first: SQL[]) =>
     first.length + terms.length > 0 ? sql`order by ${commas([...first, ...terms])}` : undefined;
@@ -165,11 +140,12 @@ function rowsQuery(
       having && sql`having ${having}`,
     );
   };
-  const { limit, offset } = bounds(compiler, plan);
+  const { limit } = bounds;
+  const offset = rows.skipped ? undefined : bounds.offset;
   const windowed = (list: SQL, chosen = where) =>
     spaced(
       sql`select ${list} from`,
-      level.from(),
+      rows.from(),
       chosen,
       grouping(),
       orderBy(),
@@ -179,7 +155,7 @@ function rowsQuery(
   if (ranges) {
     const merged = orderTerms(scope, order, (key) => sql.raw(`c${projection.add(key)}`));
     const parts = ranges.map(
-      (each) => sql`(${windowed(projection.list(true), whereClause([...level.where, each]))})`,
+      (each) => sql`(${windowed(projection.list(true), whereClause([...rows.where, each]))})`,
     );
     return {
       query: sql`select * from (${sql.join(parts, sql` union all `)}) as s order by ${commas(merged)} limit ${limit}`,
@@ -189,13 +165,12 @@ function rowsQuery(
 
   const cap = sql.raw(`limit ${compiler.model.limits.maxResponseRows + 1}`);
   const forAllParents = (list: SQL) =>
-    spaced(sql`select ${list} from`, level.fromWithParents(), where, grouping(parents.ordinal));
-  if (window.kind === "list" && !window.limit && !window.offset) {
+    spaced(sql`select ${list} from`, level.withParents(rows), where, grouping(parents.ordinal));
+  if (window.kind === "list" && !window.limit && !window.offset && !rows.subselected) {
     const ordinal = projection.add(parents.ordinal);
     return { query: spaced(forAllParents(projection.list()), orderBy(parents.ordinal), cap), ordinal };
   }
-  // LATERAL reads only what each parent needs, but with no index it would scan the table once a parent.
-  if (compiler.dialect.capabilities.lateral && plan.from.relation.hops[0].indexed) {
+  if (readsEachParent(compiler, plan)) {
     const inner = windowed(projection.list(true));
     const query = sql`select s.*, ${parents.ordinal} from ${parents.from()} cross join lateral (${inner}) as s ${cap}`;
     return { query, ordinal: projection.width };
@@ -214,7 +189,7 @@ function rowsQuery(
     keyIsEnforced(scope.table)
   ) {
     const keys = commas(key.map((column) => scope.stored(column)));
-    const picked = sql`select ${projection.list()} from ${level.fromWithParents()} where (${keys}) in (${windowed(keys)})`;
+    const picked = sql`select ${projection.list()} from ${level.withParents(rows)} where (${keys}) in (${windowed(keys)})`;
     return { query: spaced(picked, orderBy(parents.ordinal), cap), ordinal };
   }
   const rank = sql.raw(

@@ -1,11 +1,12 @@
 import { type SQL, sql } from "drizzle-orm";
 import { assertDefined } from "../../core/errors.js";
 import { isNullable } from "../../plan/operand.js";
-import { always, type CursorPosition, type OrderKey, type Source } from "../../plan/read.js";
+import type { Collection, CursorPosition, OrderKey } from "../../plan/read.js";
 import { operandSql } from "../expression.js";
 import { hasDuplicateKey } from "../inheritance.js";
 import type { Scope } from "../scope.js";
 import { commas } from "../statement.js";
+import { reversed } from "./order.js";
 
 type Key = ReturnType<typeof keysOf>[number];
 
@@ -18,7 +19,9 @@ function keysOf(scope: Scope, order: readonly OrderKey[], position: CursorPositi
     const right = param ? fragments.comparable(type, compiler.value(type, param)) : undefined;
     const nullsLast = key.nulls ? key.nulls === "last" : capabilities.nullsSortHigh !== key.descending;
     const stored = key.operand.kind === "position" ? key.operand.stored : undefined;
-    const nullsFollow = nullsLast && !stored && isNullable(key.operand);
+    // A cursor from a caller who could not see the related row holds NULL even for a key that is never NULL here.
+    const neverNull = scope.neverNull.has(key.operand) && !!param;
+    const nullsFollow = nullsLast && !stored && !neverNull && isNullable(key.operand);
     return {
       left,
       right,
@@ -27,8 +30,14 @@ function keysOf(scope: Scope, order: readonly OrderKey[], position: CursorPositi
       isNull: fragments.isNull(type, left),
       compare: (operator: string) => fragments.compare(type, left, operator, assertDefined(right)),
       movesOnUpdate: stored === "row",
+      // No index has the columns of two tables.
       fitsRow:
-        capabilities.rowComparisons && !!right && !nullsFollow && !stored && !type.native.operatorSchema,
+        capabilities.rowComparisons &&
+        key.operand.kind !== "related" &&
+        !!right &&
+        !nullsFollow &&
+        !stored &&
+        !type.native.operatorSchema,
     };
   });
 }
@@ -71,17 +80,31 @@ export function afterPosition(
   return from(keysOf(scope, order, position));
 }
 
+/** The conditions that a row lies after a connection's `after` cursor and before its `before` cursor. */
+export function betweenCursors(scope: Scope, { window, order }: Collection): SQL[] {
+  if (window.kind !== "keyset") return [];
+  return [
+    ...(window.after ? [afterPosition(scope, order, window.after)] : []),
+    ...(window.before ? [afterPosition(scope, reversed(order), window.before)] : []),
+  ];
+}
+
 /**
  * Returns the rows of `afterPosition` as separate conditions, each of which is one index range. When keys
  * have mixed directions or NULLs sort later, a single condition makes the database scan every earlier row
  * that ties.
  */
-export function indexRangesAfter(scope: Scope, order: readonly OrderKey[], position: CursorPosition): SQL[] {
+export function indexRangesAfter(
+  scope: Scope,
+  order: readonly OrderKey[],
+  position: CursorPosition,
+  inclusive = false,
+): SQL[] {
   function from(keys: readonly Key[], ties: readonly SQL[]): SQL[] {
     const [key, ...rest] = keys;
-    if (!key) return [];
+    if (!key) return inclusive ? [sql.join([...ties], sql` and `)] : [];
     const range = (condition: SQL) => sql.join([...ties, condition], sql` and `);
-    const row = asRow(keys, false);
+    const row = asRow(keys, inclusive);
     if (row) return [range(row)];
     const { right, operator, nullsFollow, isNull, compare } = key;
     const passed = right
@@ -92,18 +115,4 @@ export function indexRangesAfter(scope: Scope, order: readonly OrderKey[], posit
     return [...from(rest, [...ties, right ? compare("=") : isNull]), ...passed.map(range)];
   }
   return from(keysOf(scope, order, position), []);
-}
-
-const maxKeysInRanges = 4;
-
-/** Whether an index can serve the order. Without one, each range would be a separate table scan. */
-export function indexServes({ table, where, call, masks }: Source, order: readonly OrderKey[]): boolean {
-  const names = order.map(({ operand }) => (operand.kind === "column" ? operand.column.name : undefined));
-  if (call || masks || names.includes(undefined) || names.length > maxKeysInRanges) return false;
-  // With a filter, the first order key need not lead the index, since the filter may fix the columns before
-  // it.
-  return table.catalog.indexes.some(
-    ({ columns, expression }) =>
-      !expression && (where === always ? columns.slice(0, 1) : columns).includes(names[0] ?? ""),
-  );
 }

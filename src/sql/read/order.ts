@@ -1,8 +1,9 @@
-import type { SQL, SQLWrapper } from "drizzle-orm";
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { isNullable } from "../../plan/operand.js";
-import type { OrderKey } from "../../plan/read.js";
+import type { Collection, OrderKey } from "../../plan/read.js";
 import { operandSql } from "../expression.js";
 import type { Scope } from "../scope.js";
+import { commas } from "../statement.js";
 
 export function reversed(order: readonly OrderKey[]): OrderKey[] {
   const opposite = { first: "last", last: "first" } as const;
@@ -11,6 +12,15 @@ export function reversed(order: readonly OrderKey[]): OrderKey[] {
     descending: !key.descending,
     nulls: key.nulls && opposite[key.nulls],
   }));
+}
+
+/** The order in which a list's rows are read. A connection reads its `last` rows backward. */
+export const scanOrder = ({ window, order }: Collection) =>
+  window.kind === "keyset" && window.backward ? reversed(order) : order;
+
+export function orderClause(scope: Scope, order: readonly OrderKey[]): SQL | undefined {
+  const terms = orderTerms(scope, order);
+  return terms.length > 0 ? sql`order by ${commas(terms)}` : undefined;
 }
 
 /** The ORDER BY terms. `value` replaces each key's expression, for example with its alias in a subquery. */
@@ -26,7 +36,7 @@ export function orderTerms(
       type,
       value?.(own) ?? own,
       descending,
-      isNullable(operand) ? nulls : undefined,
+      isNullable(operand) && !scope.neverNull.has(operand) ? nulls : undefined,
     );
   });
 }

@@ -1,6 +1,13 @@
 import { sql } from "drizzle-orm";
 import { relationLabel } from "../../model/relations/hops.js";
-import { type Lookup, leavesOf, type ReadPlan, type RowOutput, type RowSource } from "../../plan/read.js";
+import {
+  type Lookup,
+  leavesOf,
+  type Measure,
+  type ReadPlan,
+  type RowOutput,
+  type RowSource,
+} from "../../plan/read.js";
 import type { Guarded } from "../../rules/guard.js";
 import type {
   CompiledCollection,
@@ -9,11 +16,13 @@ import type {
   LookupItem,
   Selection,
 } from "../compiled.js";
-import { fromClauseOf, whereClause } from "../expression.js";
+import { fromClauseOf, measureSubquery, whereClause } from "../expression.js";
+import { isIndexEnd } from "../indexes.js";
 import { Inputs } from "../inputs.js";
 import { singleRow } from "../reach.js";
 import { type Compiler, spaced } from "../statement.js";
 import { compileCollection } from "./collection.js";
+import { filteredRows } from "./or-branches.js";
 import { levelOf } from "./parents.js";
 import { type ChildCompiler, Projection } from "./projection.js";
 
@@ -36,13 +45,32 @@ export function childCompiler(compiler: Compiler): ChildCompiler {
   return compile;
 }
 
+/**
+ * The measures of an output, if each is at one end of an index range. Each then gets a subquery that reads one
+ * entry. Any other measure has to read all the rows, and the rest are computed in that same pass.
+ */
+function indexEndsIn(origin: RowSource, output: RowOutput): Measure[] {
+  const leaves = leavesOf(output);
+  const ends = leaves.flatMap((leaf) =>
+    leaf.kind === "value" && leaf.operand.kind === "measure" && isIndexEnd(origin, leaf.operand)
+      ? [leaf.operand]
+      : [],
+  );
+  return ends.length === leaves.length ? ends : [];
+}
+
 function compileSingle(
   compiler: Compiler,
   origin: RowSource,
   output: RowOutput,
   measures: boolean,
 ): CompiledSingle {
-  const { scope, parents, where, fromWithParents } = levelOf(compiler, origin);
+  const level = levelOf(compiler, origin);
+  const { parents } = level;
+  const ends = measures ? indexEndsIn(origin, output) : [];
+  const from = measures && ends.length === 0 ? filteredRows(compiler, origin, level) : level.open();
+  const { scope } = from;
+  for (const end of ends) scope.computedOnce.set(end, measureSubquery(origin, level.open(), end));
   const projection = new Projection(scope, childCompiler(compiler), { joins: true });
   const layout = projection.addOutput(output);
   // With only __typename selected, the statement still needs an aggregate so that it returns one row.
@@ -50,15 +78,18 @@ function compileSingle(
   const ordinal = parents && projection.add(parents.ordinal);
   const grouping = measures && parents && sql`group by ${parents.ordinal}`;
   const unchecked = "relation" in origin && origin.candidates ? relationLabel(origin.relation) : undefined;
-  const query = spaced(
-    sql`select ${projection.list()} from`,
-    fromWithParents(),
-    whereClause(where),
-    grouping,
-    // There are at most maxResponseRows parents, so one more row than that proves that some parent has two
-    // matches.
-    !!unchecked && sql.raw(`limit ${compiler.model.limits.maxResponseRows + 1}`),
-  );
+  const query =
+    ends.length > 0
+      ? spaced(sql`select ${projection.list()}`, parents && sql`from ${parents.from()}`)
+      : spaced(
+          sql`select ${projection.list()} from`,
+          level.withParents(from),
+          whereClause(from.where),
+          grouping,
+          // There are at most maxResponseRows parents, so one more row than that proves that some parent has two
+          // matches.
+          !!unchecked && sql.raw(`limit ${compiler.model.limits.maxResponseRows + 1}`),
+        );
   const rows = projection.selection(compiler.render(query), ordinal);
   if (!measures) return { kind: "single", rows, unchecked };
 

@@ -449,11 +449,10 @@ select "t0"."id"
 -- { books(where: { tags: { count: { gt: 2 } } }) { id } }
 select "t0"."id"
   from "book" as "t0"
-  where (select count(*)
+  where (select 1
   from "book_tag" as "t2" join "tag" as "t1" on "t1"."id" = "t2"."tag_id"
-  where "t2"."book_id" = "t0"."id") > cast(?1 as numeric)
+  where "t2"."book_id" = "t0"."id" limit 1 offset 2) is not null
   order by "t0"."id" limit 10001;
--- ["2"]
 
 -- # create
 -- mutation { createAuthor(input: { name: "Austen" }) { id name } }

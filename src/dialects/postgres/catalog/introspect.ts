@@ -52,6 +52,7 @@ interface IndexRow {
   unique: boolean;
   primary: boolean;
   nullsNotDistinct: boolean | null;
+  ordersByDistance: boolean;
   deferrable: boolean;
   predicate: string | null;
 }
@@ -175,6 +176,7 @@ export async function introspect(
         primary: index.primary,
         nullsNotDistinct: index.nullsNotDistinct ?? false,
         deferrable: index.deferrable,
+        ...(index.ordersByDistance && { ordersByDistance: true }),
       })),
       // PostgreSQL clones a foreign key for each partition on either side of it.
       foreignKeys: constraints

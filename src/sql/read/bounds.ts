@@ -1,0 +1,29 @@
+import type { SQLWrapper } from "drizzle-orm";
+import { Param } from "../../plan/param.js";
+import type { Window } from "../../plan/read.js";
+import type { Compiler } from "../statement.js";
+
+export interface Bounds {
+  limit: SQLWrapper;
+  offset?: SQLWrapper;
+  /** Their sum, as one value, because MySQL allows no arithmetic in LIMIT. */
+  end: SQLWrapper;
+}
+
+/** The LIMIT and OFFSET. One extra row is read, to learn whether there are more. */
+export function boundsOf(compiler: Compiler, window: Window): Bounds {
+  const size =
+    window.kind === "list"
+      ? (window.limit ?? Param.fixed(compiler.model.limits.maxRows + 1))
+      : window.size.map((each) => each + 1);
+  const limit = compiler.count(size);
+  if (window.kind === "page" && !window.first) {
+    const end = compiler.slot((run) => String((run.number ?? 0) + size.get(run.values)), { variable: true });
+    return { limit, offset: compiler.runNumber(), end: compiler.fragments.rowCount(end) };
+  }
+  if (window.kind !== "list" || !window.offset) return { limit, end: limit };
+  const { offset } = window;
+  const binding = size.binding === "variable" ? size.binding : offset.binding;
+  const end = new Param(offset.path, (values) => offset.get(values) + size.get(values), binding);
+  return { limit, offset: compiler.count(offset), end: compiler.count(end) };
+}
