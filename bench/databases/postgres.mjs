@@ -22,6 +22,9 @@ const serverSettings = {
   // These two only make the tables sooner: large indexes, and a thousand tables in one transaction.
   maintenance_work_mem: "1GB",
   max_locks_per_transaction: 256,
+  // Only the `plans` study turns tracking on, and only for its own database.
+  shared_preload_libraries: "pg_stat_statements",
+  "pg_stat_statements.track": "none",
 };
 
 const words = {

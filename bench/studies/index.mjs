@@ -11,6 +11,7 @@ import { rowSecurity, token } from "./identity.mjs";
 import { limits } from "./limits.mjs";
 import { live } from "./live.mjs";
 import { mariadb, sqlite } from "./other-databases.mjs";
+import { plans } from "./plans.mjs";
 import { production } from "./production.mjs";
 import { rows } from "./rows.mjs";
 import { soak } from "./soak.mjs";
@@ -29,7 +30,7 @@ const bySection = {
   "Requests on PostgreSQL": [key, single, manyConnections, page, nested, wide, update, fresh],
   "Production set-up": [production],
   "What each setting costs": deployed,
-  "Query plans": [],
+  "Query plans": [plans],
   "Tokens and row rules": [rowSecurity, token],
   Compression: [compression],
   "Start-up and growth": [startup, doubts, cursor, rows],
