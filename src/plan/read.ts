@@ -52,6 +52,8 @@ export interface RelationSource {
   relation: Relation;
   target: Source;
   junction?: Source;
+  /** The target's integer key as an order key, to be read from the junction's copy of it. */
+  junctionKey?: Operand;
   /** For a to-one relation with no unique index: the target without the client's condition, to count the matches in. */
   candidates?: Source;
 }

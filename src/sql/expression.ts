@@ -93,6 +93,12 @@ export function fromClauseOf(
   const visible = conditionSql(junction, origin.junction.where);
   const onward = startValues(junction, far);
   if (!origin.relation.mayRepeat) {
+    if (origin.junctionKey) {
+      const value = assertDefined(onward[0]);
+      scope.computedOnce.set(origin.junctionKey, { value, type: assertDefined(far.from[0]).type });
+      // Adding zero hides from the planner that both tables have this order.
+      onward[0] = sql`${value} + 0`;
+    }
     const tables = sql`${junction.from} join ${scope.from} on ${conjoin(hopTargetConditions(scope, far, onward))}`;
     return rows([...linked, ...where, visible], tables);
   }

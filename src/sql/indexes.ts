@@ -34,6 +34,9 @@ function indexedRun(
 
 export const leadsIndex = (table: Table, column: Column) => indexedRun(table, [column]) > 0;
 
+export const followsInIndex = (table: Table, first: readonly Column[], next: readonly Column[]) =>
+  indexedRun(table, next, first, first) === next.length;
+
 /** How many of the columns, from the first, an index has in order for the rows of a table or of one parent. */
 export function orderedByIndex(origin: RowSource, columns: readonly (Column | undefined)[]): number {
   const { table, where, call, masks } = targetOf(origin);

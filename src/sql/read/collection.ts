@@ -13,6 +13,7 @@ import { conditionSql, operandSql, whereClause } from "../expression.js";
 import { indexServes } from "../indexes.js";
 import { type Compiler, commas, type Statement, spaced } from "../statement.js";
 import { type Bounds, boundsOf } from "./bounds.js";
+import { inJunctionOrder } from "./junction-order.js";
 import { betweenCursors, indexRangesAfter } from "./keyset.js";
 import { filteredRows } from "./or-branches.js";
 import { orderTerms, reversed, scanOrder } from "./order.js";
@@ -47,7 +48,7 @@ export function compileCollection(
   const wantsRows =
     leaves.some((leaf) => leaf.kind === "rows") || wantsCursors || wants("hasNextPage", "hasPreviousPage");
 
-  const level = levelOf(compiler, plan.from);
+  const level = levelOf(compiler, inJunctionOrder(compiler, plan));
   const bounds = boundsOf(compiler, window);
   const rows = chooseRows(compiler, plan, level, bounds);
   const cursor = { label: plan.orderId, operands: order.map((key) => key.operand) };

@@ -24,6 +24,11 @@ beforeAll(async () => {
     insert into account select d + 1, 'a' || (1599 - d) from digit;
     insert into event select n, case when n % 5 = 0 then 1 else 1 + n % 599 end, n % 3, n, 'text'
       from (select 1 + a.d * 600 + b.d as n from digit a, digit b where a.d < ${eventCount / 600}) as numbers order by n;
+    create table list (id int primary key);
+    create table list_account (list_id int not null references list (id), account_id int not null references account (id),
+      primary key (list_id, account_id));
+    insert into list select d from digit where d < 10;
+    insert into list_account select list.id, account.id from list, account where account.id > list.id * 60;
     create index account_name on account (name);
     create index event_account on event (account_id, moment);
     create index event_moment on event (moment);
@@ -159,3 +164,9 @@ test(
     expect(Math.max(list.rows, first.rows, second.rows)).toBeLessThan(100);
   },
 );
+
+test("a limit on a many-to-many relation reads only its first rows", postgres, async () => {
+  const { data, rows } = await cost.of("{ lists { accounts(limit: 2) { id name } } }");
+  expect(data.lists[9].accounts.map(({ id }) => id)).toEqual([541, 542]);
+  expect(rows).toBeLessThan(100);
+});
