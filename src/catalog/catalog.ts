@@ -65,6 +65,8 @@ export interface CatalogTable extends QualifiedName {
   maySkipInserts?: boolean;
   /** Each row records the transaction that last wrote it, as PostgreSQL's `xmin` does. */
   writeStamps?: boolean;
+  /** It has no trigger, rule or deferrable constraint, so updates act alike in one transaction and in several. */
+  independentUpdates?: boolean;
   /** For a view: the writes that the database can pass on to its tables, or to an INSTEAD OF trigger. */
   viewWrites?: Record<"insert" | "update" | "delete", boolean>;
   canDelete: boolean;

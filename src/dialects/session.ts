@@ -18,6 +18,8 @@ export interface Rows extends ReadonlyArray<Row> {
 export interface StatementTraits {
   /** It is a read that is safe to send twice. */
   readonly repeatable?: boolean;
+  /** It is an update by key that has the same effect in a transaction with other such updates as in its own. */
+  readonly mayShareCommit?: boolean;
   /** Its best plan depends on this run's values or settings, so a plan from an earlier run must not be used. */
   readonly customPlan?: boolean;
 }

@@ -18,7 +18,7 @@ import {
 import type { Model, Table } from "../model/model.js";
 import type { ParamValues } from "../plan/param.js";
 import type { Change } from "../plan/write.js";
-import { needsCustomPlan, type Statement, type StatementInput } from "../sql/statement.js";
+import { mayShareCommit, needsCustomPlan, type Statement, type StatementInput } from "../sql/statement.js";
 import { explainFailure } from "./failures.js";
 import { ResponseBudget } from "./response-budget.js";
 import { isWorthRetrying, pauseAfter } from "./retry.js";
@@ -133,7 +133,7 @@ export class Execution {
     return !!this.route.batcher;
   }
 
-  /** Whether its look-ups may join those of other requests with the same `batchKey`. */
+  /** Whether its look-ups and updates by key may join those of other requests with the same `batchKey`. */
   get mayBatch(): boolean {
     return !this.transaction && !this.route.batcher && !this.caller.requestState?.explain;
   }
@@ -150,6 +150,7 @@ export class Execution {
     const batcher = this.transaction ? undefined : this.route.batcher;
     const traits = {
       repeatable: !this.mayWrite && !statement.raw,
+      mayShareCommit: this.mayBatch && mayShareCommit(statement, run),
       customPlan: needsCustomPlan(statement, run, !!this.route.hasSettings),
     };
     this.statementCount++;

@@ -62,6 +62,14 @@ export interface Statement {
 export const needsCustomPlan = (statement: Statement, { items }: StatementInput, hasSettings: boolean) =>
   items ? !!statement.filtered : hasSettings || statement.slots.length > 0;
 
+/** Whether a run updates one row by its key, in a table that cannot tell whose transaction that is in. */
+export const mayShareCommit = ({ writes, filtered, choices }: Statement, { items }: StatementInput) =>
+  writes?.statement === "update" &&
+  !!writes.table.catalog.independentUpdates &&
+  items?.length === 1 &&
+  !filtered &&
+  !choices;
+
 export const commas = (parts: readonly SQLWrapper[]) => sql.join([...parts], sql`, `);
 /** 1 where the condition holds and NULL elsewhere, which every database spells alike. */
 export const oneWhere = (condition: SQL) => sql`case when ${condition} then 1 end`;

@@ -21,6 +21,7 @@ interface TableRow extends QualifiedName {
   inherited: boolean;
   canDelete: boolean;
   hasRules: boolean;
+  independentUpdates: boolean;
 }
 
 interface ColumnRow extends TypeUse {
@@ -144,6 +145,7 @@ export async function introspect(
       inherited: table.inherited,
       maySkipInserts: beforeInsert || table.hasRules || hasInsteadOf(flags, "insert"),
       writeStamps: true,
+      independentUpdates: table.independentUpdates,
       canDelete: table.canDelete,
       triggers: {
         beforeInsert,

@@ -61,7 +61,9 @@ select json_build_object(
       t.relrowsecurity and not row_security_active(t.oid) as "bypassesRowSecurity", t.writes,
       t.relkind = 'r' and exists (select from pg_inherits h where h.inhparent = t.oid) as inherited,
       t.usable and t.writes & 16 > 0 and has_table_privilege(t.oid, 'DELETE') as "canDelete",
-      t.relkind in ('r', 'p') and t.relhasrules as "hasRules"
+      t.relkind in ('r', 'p') and t.relhasrules as "hasRules",
+      t.relkind = 'r' and not t.relhasrules and not t.relhassubclass
+        and t.oid not in (select tgrelid from pg_trigger where tgdeferrable or not tgisinternal) as "independentUpdates"
     from listed t
     left join pg_description d on d.classoid = 'pg_class'::regclass and d.objoid = t.oid and d.objsubid = 0) x),
   'columns', (select coalesce(json_agg(x order by x.number), '[]') from (

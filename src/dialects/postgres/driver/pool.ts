@@ -35,6 +35,7 @@ import { Prelude } from "./prelude.js";
 import { batchOf, type Client, type Query, queryOn, type Request, withResultMetadata } from "./query.js";
 import { readOnlySettings, refuseIfWritten } from "./read-only.js";
 import { ReadPipeline } from "./read-pipeline.js";
+import { UpdatePipeline, updateBatchSettings } from "./update-pipeline.js";
 import type { Target } from "./url.js";
 
 /** How one statement is sent. */
@@ -62,8 +63,8 @@ export class Pool {
   readonly #negotiator: Negotiator;
   #negotiated?: Negotiated;
   #negotiation?: Promise<void>;
-  /** The preludes for statements with no settings of their own, and for batches of such reads. */
-  #preludes?: { plain?: Prelude; batch: Prelude };
+  /** The preludes for statements with no settings of their own, and for batches of such reads and updates. */
+  #preludes?: { plain?: Prelude; reads: Prelude; updates: Prelude };
   /** Set while a connection's report of a wrong setting is being checked. */
   #doubt?: Promise<void>;
   #wasWritable = false;
@@ -71,7 +72,8 @@ export class Pool {
   #nextTrialAt = 0;
   readonly #reasons: OutageLog;
   readonly #outage: OutageDetector;
-  readonly #pipeline: ReadPipeline;
+  readonly #reads: ReadPipeline;
+  readonly #updates: UpdatePipeline;
   /**
    * A comment that is appended to each statement. Changing it makes every connection prepare its statements
    * again.
@@ -106,15 +108,22 @@ export class Pool {
     this.address = host.map((name, index) => `${name}:${port[index]}`).join(",");
     this.#reasons = new OutageLog(`PostgreSQL at ${this.address}`, options.log);
     if (negotiated) this.#adopt(negotiated);
-    this.#pipeline = new ReadPipeline(this.pool, options.poolSize, {
+    this.#reads = new ReadPipeline(this.pool, options.poolSize, {
       send: (request) => this.#runAlone(request, false, this.#preludes?.plain),
       query: (request) => this.#query(this.pool, request),
-      openingStatement: () => assertDefined(this.#preludes).batch.on(this.pool),
+      openingStatement: () => assertDefined(this.#preludes).reads.on(this.pool),
       closingStatements: () => this.#closingStatements(this.pool),
       sharedFailure: (thrown) => {
         const error = translateError(thrown);
         return error.isOutage ? this.#checkForOutage(error) : undefined;
       },
+    });
+    this.#updates = new UpdatePipeline(this.pool, options.poolSize, {
+      send: (request) => this.#runAlone(request, true, this.#preludes?.plain),
+      query: (request) => this.#query(this.pool, request),
+      openingStatement: () => assertDefined(this.#preludes).updates.on(this.pool),
+      watchCommits: () => this.#assertConfirmed.bind(this, this.#unconfirmed),
+      noteFailure: (error) => this.#checkForOutage(error),
     });
     this.plain = this.withSettings();
     this.#outage = new OutageDetector(
@@ -186,7 +195,8 @@ export class Pool {
     this.#negotiated = next;
     this.#preludes = {
       plain: next.local || this.options.readOnly ? this.#prelude() : undefined,
-      batch: this.#prelude(readOnlySettings),
+      reads: this.#prelude(readOnlySettings),
+      updates: this.#prelude(updateBatchSettings(this.options.statementTimeoutMs)),
     };
     useHandshake(this.pool, next);
     if (last) void this.pool.close();
@@ -218,9 +228,11 @@ export class Pool {
         if (this.#doubt)
           return this.#doubt.then(() => connector.run(text, parameters, requestState, commits, traits));
         const request = { text, parameters, requestState, traits };
-        return isPlain && traits?.repeatable && !this.#outage.down
-          ? this.#pipeline.run(request)
-          : this.#runAlone(request, !!commits, prelude());
+        if (isPlain && !this.#outage.down) {
+          if (traits?.repeatable) return this.#reads.run(request);
+          if (traits?.mayShareCommit) return this.#updates.run(request);
+        }
+        return this.#runAlone(request, !!commits, prelude());
       },
       transaction: (mode, work) =>
         this.#doubt
@@ -232,7 +244,8 @@ export class Pool {
 
   async close(graceSeconds: number): Promise<void> {
     this.#outage.close();
-    this.#pipeline.flush();
+    this.#reads.flush();
+    this.#updates.flush();
     await Promise.all([this.pool.end({ timeout: graceSeconds }), this.#negotiator.close()]);
   }
 

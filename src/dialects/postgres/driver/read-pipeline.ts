@@ -1,91 +1,35 @@
-import { LRUCache } from "lru-cache";
 import type postgres from "postgres";
-import { groupBy } from "../../../core/collections.js";
 import type { Row, Rows } from "../../contract.js";
-import { batchOf, type Query, type Request, withResultMetadata } from "./query.js";
+import { Pipeline, type Queued, type Sender } from "./pipeline.js";
+import { batchOf, type Query, withResultMetadata } from "./query.js";
 
-interface Read {
-  request: Request;
-  resolve(rows: Rows | Promise<Rows>): void;
-}
-
-/** What the pipeline needs from the pool. */
-export interface ReadSender {
-  /** Runs a read alone. */
-  send(request: Request): Promise<Rows>;
-  query(request: Request): Query<Rows>;
-  /** The statement that applies a batch's settings, and makes its transaction read-only. */
-  openingStatement(): Query<Rows>;
+export interface ReadSender extends Sender {
   /** The statements that must follow the reads in their transaction. */
   closingStatements(): Query<Rows>[];
   /** The error to give every read in a failed batch, or undefined if one of the reads may have caused the failure. */
   sharedFailure(thrown: unknown): Error | undefined;
 }
 
-const maxBatchSize = 16;
 const maxBatchMs = 250;
 const maxBatchCharacters = 2 ** 22;
 const charactersPerCell = 24;
 const triedToWrite = "25006";
 
 /**
- * Pipelines reads when there are more of them than connections. Reads with the same SQL text are sent as one
- * batch, with one socket write and one round trip, though each still runs with its own parameters. If a batch
- * fails, is slow or returns too much, it is abandoned and its reads are sent again one by one. It may have
- * committed by then, so it runs in a read-only transaction: a view or a computed field can call a function that
- * writes.
+ * Pipelines reads. If a batch fails, is slow or returns too much, it is abandoned and its reads are sent again one by
+ * one. It may have committed by then, so it runs in a read-only transaction: a view or a computed field can call a
+ * function that writes.
  */
-export class ReadPipeline {
-  #inFlight = 0;
-  readonly #queued: Read[] = [];
-  /** The statements that recently made a batch slow or large, or tried to write. They are not batched. */
-  readonly #unbatchable = new LRUCache<string, true>({
-    ttl: 60_000,
-    maxSize: 2 ** 22,
-    sizeCalculation: (_, text) => text.length + 256,
-  });
-
+export class ReadPipeline extends Pipeline<ReadSender> {
   constructor(
     private readonly pool: postgres.Sql,
-    private readonly poolSize: number,
-    private readonly sender: ReadSender,
-  ) {}
-
-  async run(request: Request): Promise<Rows> {
-    const first = this.#inFlight++ === 0;
-    try {
-      if (first) return await this.sender.send(request);
-      return await new Promise((resolve) => {
-        if (this.#queued.push({ request, resolve }) === 1) setImmediate(() => this.#dispatch());
-      });
-    } finally {
-      this.#inFlight--;
-    }
+    poolSize: number,
+    sender: ReadSender,
+  ) {
+    super(poolSize, sender, 60_000);
   }
 
-  /** Sends the queued reads now and unbatched, because a closing pool would refuse the retries of a failed batch. */
-  flush(): void {
-    this.#sendEach(this.#queued.splice(0));
-  }
-
-  #dispatch(): void {
-    // Batches stay small enough to give every connection some work, so that the database can use all its cores.
-    const batchSize = Math.min(Math.ceil(this.#inFlight / this.poolSize), maxBatchSize);
-    for (const [text, reads] of groupBy(this.#queued.splice(0), (read) => read.request.text)) {
-      const size = this.#unbatchable.has(text) ? 1 : batchSize;
-      for (let start = 0; start < reads.length; start += size) {
-        const batched = reads.slice(start, start + size);
-        if (batched.length > 1) this.#sendBatch(text, batched);
-        else this.#sendEach(batched);
-      }
-    }
-  }
-
-  #sendEach(reads: readonly Read[]): void {
-    for (const { request, resolve } of reads) resolve(this.sender.send(request));
-  }
-
-  #sendBatch(text: string, batched: readonly Read[]): void {
+  protected sendBatch(text: string, batched: readonly Queued[]): void {
     const queries = batched.map(({ request }) => this.sender.query(request));
     const batch = batchOf(this.pool, [
       this.sender.openingStatement(),
@@ -100,9 +44,9 @@ export class ReadPipeline {
     const abandon = () => {
       if (!pending) return;
       end();
-      this.#unbatchable.set(text, true);
+      this.unbatchable.set(text, true);
       batch.cancel().catch(() => {});
-      this.#sendEach(batched);
+      this.sendEach(batched);
     };
 
     // Time spent waiting for a connection does not count. `setImmediate` lets a result that has already arrived
@@ -137,12 +81,12 @@ export class ReadPipeline {
       (thrown) => {
         if (!pending) return;
         end();
-        if (thrown?.code === triedToWrite) this.#unbatchable.set(text, true);
+        if (thrown?.code === triedToWrite) this.unbatchable.set(text, true);
         const failure = this.sender.sharedFailure(thrown);
         // Once the batch has been sent, even a lost connection may be that of one read's foreign server.
         if (failure && !queries[0]?.state)
           for (const { resolve } of batched) resolve(Promise.reject(failure));
-        else this.#sendEach(batched);
+        else this.sendEach(batched);
       },
     );
   }
