@@ -29,7 +29,7 @@ const extended = [
   "test/config/files.test.ts",
   "test/demo/{data-directory,examples,generated-files,graphiql}.test.ts",
   "test/docs/{examples,guides}.test.ts",
-  "test/faults/{contention,outages,pooler,read-only,read-pipeline,shared-statements}.test.ts",
+  "test/faults/{contention,outages,pooler,read-only,read-pipeline,shared-statements,update-pipeline}.test.ts",
   "test/generate/{command,hostile-names,samples}.test.ts",
   "test/graphql/documents.test.ts",
   "test/hosted/{failover,proxies,reasons,tls}.test.ts",

@@ -12,10 +12,12 @@ const settings = { database: { poolSize: 2 }, limits: { statementTimeoutMs: 600_
 const unversioned = { ...settings, tables: { counter: { version: false } } };
 
 const ids = Array.from({ length: 40 }, (_, index) => index + 1);
-const add = "mutation ($id: Int!, $by: Int!) { updateCounter(id: $id, increment: { hits: $by }) { id hits } }";
+const add =
+  "mutation ($id: Int!, $by: Int!) { updateCounter(id: $id, increment: { hits: $by }) { id hits } }";
 const addToEach = ({ gateway }, by = () => 1) => ids.map((id) => gateway.execute(add, { id, by: by(id) }));
 const outcomeOf = ({ data, errors }) => errors?.[0].extensions.code ?? data.updateCounter;
-const storedHits = async (api) => (await api.sql("select hits from counter order by id")).map((row) => row.hits);
+const storedHits = async (api) =>
+  (await api.sql("select hits from counter order by id")).map((row) => row.hits);
 const commits = async (api) => (await api.sql("select distinct xmin::text from counter")).length;
 
 describe("updates that outnumber the connections", needs("a PostgreSQL server"), () => {
@@ -36,12 +38,16 @@ describe("updates that outnumber the connections", needs("a PostgreSQL server"),
 
   test("do not wait for a row that is locked", async () => {
     const api = await serve(tables, unversioned);
-    const { waiting } = await whileLocked(api.database, "select from counter where id = 7 for update", async () => {
-      const sent = addToEach(api);
-      await Promise.all(sent.toSpliced(6, 1));
-      expect(await storedHits(api)).toEqual(ids.map((id) => (id === 7 ? 0 : 1)));
-      return { waiting: sent[6] };
-    });
+    const { waiting } = await whileLocked(
+      api.database,
+      "select from counter where id = 7 for update",
+      async () => {
+        const sent = addToEach(api);
+        await Promise.all(sent.toSpliced(6, 1));
+        expect(await storedHits(api)).toEqual(ids.map((id) => (id === 7 ? 0 : 1)));
+        return { waiting: sent[6] };
+      },
+    );
     expect(outcomeOf(await waiting)).toEqual({ id: 7, hits: 1 });
   });
 

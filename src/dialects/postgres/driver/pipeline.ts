@@ -30,7 +30,7 @@ export abstract class Pipeline<Own extends Sender> {
   protected readonly unbatchable: LRUCache<string, true>;
 
   constructor(
-    private readonly poolSize: number,
+    private readonly connections: number,
     protected readonly sender: Own,
     pauseMs: number,
   ) {
@@ -60,7 +60,7 @@ export abstract class Pipeline<Own extends Sender> {
 
   #dispatch(): void {
     // Batches stay small enough to give every connection some work, so that the database can use all its cores.
-    const batchSize = Math.min(Math.ceil(this.#inFlight / this.poolSize), maxBatchSize);
+    const batchSize = Math.min(Math.ceil(this.#inFlight / this.connections), maxBatchSize);
     for (const [text, alike] of groupBy(this.#queued.splice(0), ({ request }) => request.text)) {
       const size = this.unbatchable.has(text) ? 1 : batchSize;
       for (let start = 0; start < alike.length; start += size) {

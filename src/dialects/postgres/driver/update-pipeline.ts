@@ -1,6 +1,6 @@
 import type postgres from "postgres";
 import { connectionLost } from "../../common/errors.js";
-import type { LocalSettings, Rows } from "../../contract.js";
+import type { DatabaseError, LocalSettings, Rows } from "../../contract.js";
 import { translateError } from "./errors.js";
 import { Pipeline, type Queued, type Sender } from "./pipeline.js";
 import { batchOf } from "./query.js";
@@ -9,7 +9,7 @@ export interface UpdateSender extends Sender {
   /** Returns a function that throws if a commit made meanwhile is not known to have reached the synchronous standby. */
   watchCommits(): () => void;
   /** Tells the pool of a failure that may be an outage, and returns it. */
-  noteFailure(error: ReturnType<typeof translateError>): Error;
+  noteFailure(error: DatabaseError): Error;
 }
 
 const maxLockWaitMs = 5;
@@ -32,7 +32,8 @@ export class UpdatePipeline extends Pipeline<UpdateSender> {
     poolSize: number,
     sender: UpdateSender,
   ) {
-    super(poolSize, sender, 5000);
+    // An update by key costs the database little beside its commit, so half of the connections are enough.
+    super(Math.ceil(poolSize / 2), sender, 5000);
   }
 
   protected sendBatch(text: string, batched: readonly Queued[]): void {
