@@ -20,6 +20,21 @@ const fill = z.strictObject({
   overridable: z.boolean().optional(),
 });
 
+const bound = z.union([z.number(), z.string()]);
+
+const validate = z.strictObject({
+  /** A number, or a time as the API spells it. Write a long number as a string, to keep its digits. */
+  min: bound.optional(),
+  max: bound.optional(),
+  /** Counts the characters of text, the bytes of binary data, or the items of a list. */
+  minLength: z.int().min(0).optional(),
+  maxLength: z.int().min(0).optional(),
+  /** Must match somewhere in the text. It has no backreferences and no lookaround. */
+  pattern: z.union([z.string(), z.instanceof(RegExp)]).optional(),
+  /** Replaces the message of every rule above. */
+  message: z.string().min(1).optional(),
+});
+
 const column = z.strictObject({
   name: graphqlName.optional(),
   description: z.string().optional(),
@@ -47,6 +62,8 @@ const column = z.strictObject({
   fill: z.union([z.literal(false), fill]).optional(),
   /** Lets a client give its own value for an auto-filled column. */
   overridable: z.boolean().optional(),
+  /** Rules for a written value. They see it after `trim` and before `transform`. */
+  validate: validate.optional(),
   /** Changes a value on its way in, such as hashing a password. It may be async. */
   transform: callback<(value: WireValue, context: RequestContext) => WireValue>().optional(),
 });
@@ -97,6 +114,8 @@ export const tableSchema = z.strictObject({
   filters: z.record(graphqlName, namedFilter).default({}),
   updates: z.record(graphqlName, namedUpdate).default({}),
   hooks: hooks.optional(),
+  /** What a client is told when a constraint refuses a write, by the constraint's name. */
+  messages: z.record(z.string(), z.string().min(1)).optional(),
   /** Serves several tables of the same structure as this one type. `choose` picks one for each request. */
   physical: physicalTables.optional(),
 });
