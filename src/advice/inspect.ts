@@ -1,6 +1,7 @@
 import { groupBy } from "../core/collections.js";
 import type { Doubt } from "../model/doubt.js";
 import type { Finding, Model, Table } from "../model/model.js";
+import { directRelations } from "../model/relations/trees.js";
 import { headings, printable } from "../model/report.js";
 import { configLine } from "../model/settings/lookup.js";
 import { offeredOperations } from "../model/tables/table-operations.js";
@@ -44,7 +45,7 @@ export function inspect({ tables, routines, findings }: Model, doubts: Doubt[]):
       fields: [...table.columns.filter(({ readable }) => readable), ...table.computed].map(
         ({ field }) => field,
       ),
-      relations: table.relations.map(({ field }) => field),
+      relations: directRelations(table).map(({ field }) => field),
       config: lineToHide(table, tables),
     })),
     functions: routines.map(({ name, fields }) => ({ name, fields: Object.values(fields) })),

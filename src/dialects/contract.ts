@@ -215,6 +215,8 @@ export interface Capabilities {
    * read the rows of an enclosing LATERAL. Elsewhere, an enum loses its order and full-text search its index.
    */
   readonly subqueriesKeepColumns?: boolean;
+  /** A recursive query may read the row of an enclosing query. */
+  readonly correlatesRecursion?: boolean;
   /** Foreign keys are checked after each row, and not at the end of the statement. */
   readonly checksEachRow?: boolean;
   /** A view is written only by running its INSTEAD OF triggers, and by one writer at a time. */

@@ -13,6 +13,16 @@ export interface RelationFragments {
   textAsInteger(text: SQLWrapper): SQL;
   /** A condition that holds for a count of 0 or 1. A larger count fails the statement with `severalMatchesError`. */
   atMostOne(count: SQLWrapper, relation: string): SQL;
+  /**
+   * Present where the database ends a long recursion with only a warning. The condition holds if the session has
+   * lifted that limit, and fails the statement otherwise.
+   */
+  readonly recursionIsUnlimited?: SQL;
+  /**
+   * Takes a named lock until the transaction ends. The first cell is NULL if later statements will see what the
+   * lock's last holder committed.
+   */
+  advisoryLock?(name: string): SQL;
   /** Present where tables can inherit from one another. Each part is an integer. */
   readonly inheritance?: {
     /** The id of a table, given its quoted name as a text constant. */

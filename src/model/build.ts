@@ -18,6 +18,7 @@ import {
 import { addRelations } from "./relations/build-relations.js";
 import { findForeignKeys } from "./relations/foreign-keys.js";
 import { allowNestedWrites } from "./relations/nested-writes.js";
+import { addTrees } from "./relations/trees.js";
 import { ineffectiveSettings } from "./settings/ineffective-settings.js";
 import { OptionalNames } from "./settings/optional-names.js";
 import { checkPatternRelations } from "./settings/pattern-relations.js";
@@ -71,6 +72,7 @@ function modelOf(chosenTables: readonly ChosenTable[], context: BuildContext): M
   allowNestedWrites(tables);
   assignSchemaNames(tables, routines, context);
   for (const table of tables) addSnippets(table, catalog);
+  addTrees(tables, context);
   for (const table of tables) followServerClock(table, catalog, settings);
   findings.push(...optional.findings(), ...ineffectiveSettings(tables, settings));
   if (settings.readOnly) routines = removeWrites(tables, routines, findings);

@@ -217,6 +217,13 @@ export interface Relation {
   many: boolean;
   /** The source table holds the referencing columns. */
   owning: boolean;
+  /** Set on `ancestors` and `descendants`, which repeat their one hop for as long as it leads to a row. */
+  tree?: {
+    upward: boolean;
+    /** On `ancestors`: the name of the `_within` filter, and whether the table's `tree` setting applies. */
+    withinField?: string;
+    refusesCycles?: boolean;
+  };
   /** It is a second name for another relation. */
   alias?: boolean;
   /** It comes from a foreign key, which the database enforces. */

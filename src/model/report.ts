@@ -1,5 +1,6 @@
 import { groupBy } from "../core/collections.js";
 import type { Model } from "./model.js";
+import { directRelations } from "./relations/trees.js";
 import { isView } from "./tables/keys.js";
 
 export const headings = { skipped: "Skipped", guessed: "Guessed", renamed: "Renamed", warning: "Warning" };
@@ -25,7 +26,7 @@ export function shortList(names: readonly string[]): string {
 /** What start-up prints: a line for what is exposed, and one for each reason behind the other findings. */
 export function reportLines({ tables, routines, findings, readOnly }: Model): string[] {
   const views = tables.filter(isView).length;
-  const relations = tables.reduce((sum, table) => sum + table.relations.length, 0);
+  const relations = tables.reduce((sum, table) => sum + directRelations(table).length, 0);
   const lines = [
     `Exposed ${counted(tables.length - views, "table")}, ${counted(views, "view")} and ${counted(relations, "relation")}.`,
   ];

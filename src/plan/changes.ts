@@ -3,6 +3,7 @@ import type { Limits } from "../config/schema.js";
 import { sameMembers } from "../core/collections.js";
 import { assertDefined, badInput, RequestError } from "../core/errors.js";
 import type { Column, NamedUpdate, Relation, Table } from "../model/model.js";
+import { directRelations } from "../model/relations/trees.js";
 import { referenceKeys } from "../model/tables/keys.js";
 import { digitsInExponents } from "../model/values/exponents.js";
 import { ValueProblem } from "../model/values/value-problem.js";
@@ -104,7 +105,7 @@ export class ChangeReader {
       );
       if (column.type.expandsExponents) this.#countExponents(column, change.set, place);
     }
-    for (const relation of table.relations) {
+    for (const relation of directRelations(table)) {
       const nested = own(input, relation.field);
       if (nested === undefined) continue;
       change.nested ??= [];

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { assertDefined, badInput } from "../core/errors.js";
-import type { Column, Model, Table } from "../model/model.js";
+import type { Column, Model, Relation, Table } from "../model/model.js";
 import type { Argument } from "./argument.js";
 import { nestedTooDeeply } from "./argument.js";
 import {
@@ -10,6 +10,7 @@ import {
   type Operand,
   type OrderKey,
   relationSourceOf,
+  walkDepth,
 } from "./read.js";
 import { computedOrderOperand } from "./snippets.js";
 
@@ -87,9 +88,10 @@ export function planOrderKeys(orderBy: Argument, find: KeyFinder, last: readonly
   return keys.filter((_, index) => names.indexOf(assertDefined(names[index])) === index);
 }
 
-export function planOrder(table: Table, orderBy: Argument, { limits }: Model): OrderKey[] {
+export function planOrder(table: Table, orderBy: Argument, { limits }: Model, via?: Relation): OrderKey[] {
   const find: KeyFinder = (entry) => findRowKey(table, entry, limits.maxDepth);
   const last = (table.key ?? []).map(columnOperand);
+  if (via?.tree?.upward) last.unshift(walkDepth);
   // Inheriting tables may repeat a primary key, so the row's table and physical position break the remaining
   // ties.
   if (table.key && table.catalog.inherited)

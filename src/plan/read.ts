@@ -51,7 +51,9 @@ export interface Call {
 export interface RelationSource {
   relation: Relation;
   target: Source;
+  /** For `ancestors` and `descendants`, it is the rows that the walk may reach, deleted ones included. */
   junction?: Source;
+  maxDepth?: Param<number>;
   /** The target's integer key as an order key, to be read from the junction's copy of it. */
   junctionKey?: Operand;
   /** For a to-one relation with no unique index: the target without the client's condition, to count the matches in. */
@@ -102,6 +104,8 @@ export type Condition =
    * first, starting from the related table.
    */
   | { kind: "exists"; link: RelationSource; beyond?: Param<number>; asSet?: boolean }
+  /** The row meets `match`, or one of its ancestors does. `rows` are those that the walk may reach. */
+  | { kind: "within"; relation: Relation; rows: Source; match: Condition }
   /** The row is stored in the table itself, and not in one that inherits from it. */
   | { kind: "notInherited" }
   | { kind: "flag"; value: Param<boolean> }
@@ -206,6 +210,8 @@ export type ReadPlan = Collection | Summary | Lookup | SingleRowCall;
 
 export const always: Condition = Object.freeze({ kind: "and", conditions: [] });
 export const countMeasure: Measure = Object.freeze({ kind: "measure", function: "count" });
+/** How many steps a walk of a tree took to reach the row. */
+export const walkDepth: Operand = Object.freeze({ kind: "position" });
 
 export function allOf(...conditions: Condition[]): Condition {
   const real = conditions.filter((condition) => condition !== always);
@@ -237,7 +243,9 @@ export function relationSourceOf(
   where: Condition = always,
   deleted: DeletedVisibility = "EXCLUDE",
 ): RelationSource {
-  const junction = relation.hops[1] && sourceOf(relation.hops[0].target);
+  const junction = relation.tree
+    ? sourceOf(relation.target, always, "INCLUDE")
+    : relation.hops[1] && sourceOf(relation.hops[0].target);
   const candidates =
     relation.mayRepeat && !relation.many ? sourceOf(relation.target, always, deleted) : undefined;
   return { relation, target: sourceOf(relation.target, where, deleted), junction, candidates };

@@ -36,6 +36,12 @@ export function planList(args: Argument, limits: Limits): Window {
   };
 }
 
+/** How many levels `descendants` goes down. */
+export function planMaxDepth(args: Argument): Param<number> | undefined {
+  const maxDepth = args.field("maxDepth");
+  return maxDepth.given ? maxDepth.param((value) => atLeast(0, value)) : undefined;
+}
+
 export function planPage(args: Argument, limits: Limits): Window {
   const clamp = args.field("clamp").decide((value) => value === true);
   return {

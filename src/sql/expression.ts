@@ -4,6 +4,7 @@ import type { Value } from "../catalog/value.js";
 import { assertDefined } from "../core/errors.js";
 import type { Hop, Table } from "../model/model.js";
 import { relationLabel } from "../model/relations/hops.js";
+import { parentColumns } from "../model/relations/trees.js";
 import { sqlBuilderFor } from "../plan/operators/operator-sql.js";
 import {
   type Condition,
@@ -22,8 +23,13 @@ import { distinctRows, reachOf, reachThrough, rereads } from "./reach.js";
 import { type Expression, Scope } from "./scope.js";
 import { boundArguments, snippetSql } from "./snippets.js";
 import { type Compiler, commas, spaced } from "./statement.js";
+import { existsByWalkingBack, subtreeAsTable, withinSql } from "./trees/conditions.js";
+import { rowsByWalkingBack, walkedRows } from "./trees/relations.js";
+import type { Expressions } from "./trees/walk.js";
 
 // Conditions hold operands and subqueries, and those hold conditions, so they are compiled together.
+
+export const expressions: Expressions = { scopeOf, conditionSql, whereClause };
 
 export function conjoin(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined {
   const present = parts.filter((part) => part !== undefined);
@@ -76,9 +82,11 @@ export function fromClauseOf(
   reach = reachOf(origin),
 ): FromClause {
   const source = targetOf(origin);
-  const scope = scopeOf(compiler, source, [], locked);
+  const subtree =
+    source === origin && !locked && reach.rows !== "single" && subtreeAsTable(expressions, compiler, source);
+  const { scope, rest } = subtree || { scope: scopeOf(compiler, source, [], locked), rest: source.where };
   scope.reach = reach;
-  const where = [conditionSql(scope, source.where)];
+  const where = [conditionSql(scope, rest)];
   const rows = (conditions: FromClause["where"], tables = scope.from): FromClause => ({
     scope,
     where: conditions,
@@ -126,11 +134,20 @@ function hopTargetConditions(scope: Scope, hop: Hop, values: readonly SQLWrapper
   return [...scope.reachedBy(hop, values), conditionSql(scope, endCondition(hop.toEnd))];
 }
 
+function rowsOfTree(scope: Scope, link: RelationSource): FromClause {
+  const { compiler } = scope;
+  if (!compiler.dialect.capabilities.correlatesRecursion) return rowsByWalkingBack(expressions, scope, link);
+  const values = parentColumns(link.relation).map((column) => scope.comparable(column));
+  return walkedRows(expressions, compiler, link, values);
+}
+
 /** The rows that a relation leads to from the scope's row. */
 export function relatedRows(scope: Scope, link: RelationSource): FromClause {
   const [hop] = link.relation.hops;
   const reach = reachThrough(scope.reach, link);
-  const rows = fromClauseOf(scope.compiler, link, startValues(scope, hop), false, reach);
+  const rows = link.relation.tree
+    ? rowsOfTree(scope, link)
+    : fromClauseOf(scope.compiler, link, startValues(scope, hop), false, reach);
   return { ...rows, where: [...rows.where, hopSourceCondition(scope, hop)] };
 }
 
@@ -152,6 +169,7 @@ function existsSql(scope: Scope, link: RelationSource): SQL {
   const { compiler, reach } = scope;
   const [hop] = link.relation.hops;
   const correlated = () => sql`exists ${subquery(scope, link, () => sql`1`)}`;
+  if (link.relation.tree) return existsByWalkingBack(expressions, scope, link) ?? correlated();
   // A function's rows need not be in its table, and texts that compare as equal may spell different integers.
   if (
     !compiler.dialect.capabilities.rerunsSubqueries ||
@@ -369,6 +387,8 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
         return sql`${subquery(scope, link, () => sql`1`, sql`limit 1 offset ${scope.compiler.count(beyond)}`)} is not null`;
       return asSet ? amongMatchingParents(scope, link) : ifSingle(scope, link, existsSql(scope, link));
     }
+    case "within":
+      return withinSql(expressions, scope, condition);
     case "notInherited":
       return isNotInherited(scope);
     default:

@@ -43,7 +43,7 @@ export function orderedByIndex(origin: RowSource, columns: readonly (Column | un
   if (call || masks) return 0;
   if (!("relation" in origin)) return indexedRun(table, columns, equatedColumns(where));
   const [{ to, toEnd }, further] = origin.relation.hops;
-  if (further) return 0;
+  if (further || origin.relation.tree) return 0;
   return indexedRun(table, columns, [...to, ...constantColumns(toEnd), ...equatedColumns(where)], to);
 }
 
@@ -66,7 +66,9 @@ export function indexServes({ table, where, call, masks }: Source, order: readon
 
 /** The tests for a related row that a condition requires. */
 export const relationTests = (condition: Condition) =>
-  conjunctsOf(condition).flatMap((each) => (each.kind === "exists" && !each.beyond ? [each] : []));
+  conjunctsOf(condition).flatMap((each) =>
+    each.kind === "exists" && !each.beyond && !each.link.relation.tree ? [each] : [],
+  );
 
 /** Whether indexes lead to the rows that meet a condition. `known` columns are fixed by other conditions. */
 export function indexFinds(table: Table, condition: Condition, known: readonly Column[]): boolean {

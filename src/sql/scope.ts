@@ -23,6 +23,8 @@ export class Scope {
   reach = distinctRows;
   /** An inner join leads here, so the row is never missing. */
   alwaysPresent = false;
+  /** The statement writes the row, so the table may not show it as it is. */
+  written = false;
   /** The positions of the columns that have been read so far. */
   readonly positionsRead = new Set<number>();
   /** Operands whose values a subquery provides. */

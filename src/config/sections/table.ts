@@ -106,6 +106,8 @@ export const tableSchema = z.strictObject({
   version: z.union([z.string(), z.literal(false)]).optional(),
   softDelete: z.union([z.string(), z.literal(false), softDelete]).optional(),
   id: id.optional(),
+  /** Refuses a write that would make a row its own ancestor. A name chooses between several self-references. */
+  tree: z.union([z.boolean(), graphqlName]).optional(),
   /** The columns that `_search` looks in. */
   search: names.optional(),
   columns: z.record(z.string(), column).default({}),

@@ -13,6 +13,7 @@ export const postgresDialect: Dialect = {
     hashJoins: true,
     sortsIncrementally: true,
     subqueriesKeepColumns: true,
+    correlatesRecursion: true,
     nullsSortHigh: true,
     rowComparisons: true,
     returning: { insert: "joined", update: "joined", delete: "joined" },

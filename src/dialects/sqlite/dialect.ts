@@ -13,6 +13,7 @@ export const sqliteDialect: Dialect = {
     limitsInSubqueries: true,
     rerunsSubqueries: true,
     joinsExistsBlindly: true,
+    correlatesRecursion: true,
     nullsSortHigh: false,
     // A row comparison cannot use an index for a column that must first be converted to a comparable value.
     rowComparisons: false,

@@ -47,8 +47,8 @@ const linksByEquality = ({ hops: [hop] }: Relation) =>
 function plainRelations(table: Table, relations = table.relations): Relation[] {
   const plain = relations
     .filter(
-      ({ hops, source, target }) =>
-        hops.length === 1 && [source, target].every((each) => !isView(each) && !each.physical),
+      ({ hops, source, target, tree }) =>
+        hops.length === 1 && !tree && [source, target].every((each) => !isView(each) && !each.physical),
     )
     .filter(linksByEquality);
   return plain.filter(

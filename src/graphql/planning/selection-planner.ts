@@ -29,7 +29,7 @@ import {
 import { computedOperand, planCall } from "../../plan/snippets.js";
 import { decodeToken, tokenValues } from "../../plan/token.js";
 import type { Tracer } from "../../plan/variants.js";
-import { planKeyset, planList, planPage } from "../../plan/window.js";
+import { planKeyset, planList, planMaxDepth, planPage } from "../../plan/window.js";
 import type { MutationPlan } from "../../plan/write.js";
 import type { ReadForm } from "../schema/read-inputs.js";
 import type { RootAction } from "../schema/root-actions.js";
@@ -218,7 +218,7 @@ export class SelectionPlanner {
     const args = this.#arguments(field);
     const where = planReadWhere(table, args.field("where"), model);
     const from = relation
-      ? relationSourceOf(relation, where, visibility(args))
+      ? { ...relationSourceOf(relation, where, visibility(args)), maxDepth: planMaxDepth(args) }
       : sourceOf(table, where, visibility(args));
     if (form === "aggregate") return { kind: "summary", from, output: this.#measures(table, field) };
 
@@ -233,7 +233,7 @@ export class SelectionPlanner {
         output,
       };
     }
-    const order = planOrder(table, args.field("orderBy"), model);
+    const order = planOrder(table, args.field("orderBy"), model, relation);
     if (form === "list")
       return {
         ...base,

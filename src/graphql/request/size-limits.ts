@@ -50,7 +50,8 @@ function conditionWeigher(model: Model): (name: string, inner: string | undefine
     () =>
       new Set(
         model.tables.flatMap((table) =>
-          table.relations.flatMap(({ field, whereField, aggregateField = field }) => [
+          table.relations.flatMap(({ field, whereField, aggregateField = field, tree }) => [
+            tree?.withinField ?? field,
             field,
             whereField,
             aggregateField,

@@ -4,6 +4,7 @@ import { columnField, describe, isNonNullColumn, measureFields, readableColumns 
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { deletedArgument, type ReadForm, readArguments } from "./read-inputs.js";
 import { computedFields } from "./snippets.js";
+import { treeField } from "./trees.js";
 import type { TypeFactory } from "./type-factory.js";
 
 const count: FieldSpec = { type: "Int", required: true };
@@ -76,6 +77,7 @@ export class OutputTypes {
     connectionField,
     aggregateField,
     groupedField,
+    tree,
   }: Relation): FieldSpecs {
     if (!many)
       return {
@@ -89,7 +91,10 @@ export class OutputTypes {
     });
     return fieldsFrom(
       forms.filter(([, name]) => name),
-      ([form, name]) => [String(name), this.read(target, form as ReadForm)],
+      ([form, name]) => {
+        const read = this.read(target, form as ReadForm);
+        return [String(name), tree ? treeField(read, tree) : read];
+      },
     );
   }
 

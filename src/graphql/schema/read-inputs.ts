@@ -7,6 +7,7 @@ import { columnEnum, measureFields, rangeNote, readableColumns } from "./columns
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { columnFilter, logicFields, measureFilter } from "./filters.js";
 import { computedOrders, snippetFilters } from "./snippets.js";
+import { withinFilters } from "./trees.js";
 import type { TypeFactory } from "./type-factory.js";
 
 export function whereType(factory: TypeFactory, table: Table): TypeRef {
@@ -19,6 +20,7 @@ export function whereType(factory: TypeFactory, table: Table): TypeRef {
       relation.whereField,
       { type: relationWhere(factory, relation) },
     ]),
+    ...withinFilters(table, whereType(factory, table)),
     ...snippetFilters(factory, table),
     ...logicFields(whereType(factory, table)),
     _search: table.searched.length > 0 && {

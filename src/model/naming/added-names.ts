@@ -33,6 +33,7 @@ const memberNames = {
     ...reservedWhereFields,
     ...[...columns, ...relations].map((each) => each.whereField),
     ...[...computed, ...filters].map((each) => each.field),
+    ...relations.map(({ tree }) => tree?.withinField),
   ],
   argument: ({ uniqueKeys }: Table) => [
     ...reservedArguments,

@@ -13,7 +13,7 @@ export function sharedColumns(table: Table, link: readonly Column[]): Column[] {
   if (link.length === 1) return [];
   const names = link.map(({ name }) => name);
   const declared = everyRelation(unrestrictedTable(table))
-    .filter(({ enforced }) => !enforced)
+    .filter(({ enforced, tree }) => !enforced && !tree)
     .map(({ hops: [{ from }] }) => from.map(({ name }) => name));
   const others = [...table.catalog.foreignKeys.map(({ columns }) => columns), ...declared].filter(
     (columns) => !sameMembers(columns, names),
@@ -72,7 +72,7 @@ const allowedActions = (allowed: Partial<Record<NestedAction, boolean>>) =>
 export function allowNestedWrites(tables: readonly Table[]): void {
   for (const relation of tables.flatMap((table) => table.relations)) {
     const { source, target, nested } = relation;
-    if (!source.key || !target.key || relation.alias) continue;
+    if (!source.key || !target.key || relation.alias || relation.tree) continue;
     const [near, far] = relation.hops;
     let actions: Record<"create" | "update", NestedAction[]>;
     // A generated relation is written through its junction only where that has a key.

@@ -112,6 +112,13 @@ export class OptionalNames {
     });
   }
 
+  /** Whether `optional` names a column of the table that the database lacks. */
+  lacksColumnOf(table: string): boolean {
+    return this.settings.optional.some(
+      (name) => name.startsWith(`${table}.`) && this.#lacksColumn(table, name.slice(table.length + 1)),
+    );
+  }
+
   #note(name: string, absent: boolean): boolean {
     if (absent) this.#absent.add(name);
     return absent;

@@ -4,7 +4,15 @@ import type { Model, Relation, Table } from "../../model/model.js";
 import type { Argument } from "../argument.js";
 import { operatorCondition } from "../operators/operator.js";
 import { escapePattern, ilike } from "../operators/text.js";
-import { allOf, always, type Condition, columnOperand, countMeasure, relationSourceOf } from "../read.js";
+import {
+  allOf,
+  always,
+  type Condition,
+  columnOperand,
+  countMeasure,
+  relationSourceOf,
+  sourceOf,
+} from "../read.js";
 import { bindArguments, computedOperand } from "../snippets.js";
 import {
   conjunction,
@@ -64,6 +72,11 @@ export function planWhere(table: Table, where: Argument, outer: FilterContext): 
         args: bindArguments(filter, requireAllArguments(member, context)),
       };
       return filter.parameters.length > 0 || member.decide(Boolean) ? condition : { kind: "not", condition };
+    }
+    const tree = table.relations.find((each) => each.tree?.withinField === name);
+    if (tree) {
+      const match = planWhere(table, member, nestedContext(member, context));
+      return match && { kind: "within", relation: tree, rows: sourceOf(table, always, "INCLUDE"), match };
     }
     const relation = table.relations.find((each) => each.whereField === name);
     if (!relation) {

@@ -185,6 +185,7 @@ function rowsQuery(
     compiler.dialect.capabilities.limitsInSubqueries &&
     hop.indexed &&
     !further &&
+    !plan.from.relation.tree &&
     !groups &&
     key &&
     keyIsEnforced(scope.table)

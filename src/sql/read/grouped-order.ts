@@ -17,7 +17,7 @@ function gainsFromGrouping(operand: Operand | undefined): operand is Aggregate {
   const { link, measure } = operand;
   // A total of floats depends on the order of its terms, and a cursor must find the same total again.
   const inexact = measure.column?.type.kind === "double" && ["sum", "avg"].includes(measure.function);
-  return !inexact && !link.relation.mayRepeat && !isIndexEnd(link, measure);
+  return !inexact && !link.relation.mayRepeat && !link.relation.tree && !isIndexEnd(link, measure);
 }
 
 /** With no filter, the related table is grouped by itself, which the database can do in parallel. */

@@ -1,9 +1,11 @@
 import type { SQL } from "drizzle-orm";
 import type { Row } from "../../dialects/contract.js";
+import { parentColumns } from "../../model/relations/trees.js";
 import type { Condition, RowSource } from "../../plan/read.js";
-import { type FromClause, fromClauseOf } from "../expression.js";
+import { expressions, type FromClause, fromClauseOf } from "../expression.js";
 import { Inputs } from "../inputs.js";
 import type { Compiler } from "../statement.js";
+import { walkedRows } from "../trees/relations.js";
 
 /** One level of a read: a table for a root field, or the related rows of all parents for a nested field. */
 export interface Level {
@@ -22,7 +24,7 @@ export function levelOf(compiler: Compiler, origin: RowSource): Level {
       withParents: (rows) => rows.from(),
     };
   const parents = new Inputs<Row>(compiler, true);
-  const key = origin.relation.hops[0].from.map(({ type }, index) =>
+  const key = parentColumns(origin.relation).map(({ type }, index) =>
     compiler.fragments.comparable(
       type,
       parents.cell(type, (row) => row[index] ?? null),
@@ -30,8 +32,12 @@ export function levelOf(compiler: Compiler, origin: RowSource): Level {
   );
   return {
     parents,
-    open: (where = origin.target.where) =>
-      fromClauseOf(compiler, { ...origin, target: { ...origin.target, where } }, key),
+    open: (where = origin.target.where) => {
+      const link = { ...origin, target: { ...origin.target, where } };
+      return link.relation.tree
+        ? walkedRows(expressions, compiler, link, key, parents)
+        : fromClauseOf(compiler, link, key);
+    },
     withParents: (rows) => parents.leadingTo(rows.from()),
   };
 }

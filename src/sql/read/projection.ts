@@ -4,6 +4,7 @@ import { getOrCreate } from "../../core/collections.js";
 import { assertDefined } from "../../core/errors.js";
 import type { Column, Relation } from "../../model/model.js";
 import { relationLabel } from "../../model/relations/hops.js";
+import { parentColumns } from "../../model/relations/trees.js";
 import { configLine } from "../../model/settings/lookup.js";
 import { isNullable, valueTypeOf } from "../../plan/operand.js";
 import type { Collection, Operand, RelationSource, RowOutput, Summary } from "../../plan/read.js";
@@ -111,7 +112,7 @@ export class Projection {
     const [hop] = relation.hops;
     // A row that fails the relation's own conditions gets a NULL key, which matches no child.
     const linked = hopSourceCondition(scope, hop);
-    const key = hop.from.map((column) =>
+    const key = parentColumns(relation).map((column) =>
       linked
         ? this.add(sql`case when ${linked} then ${scope.readable(column)} end`)
         : this.column(column, scope),

@@ -32,7 +32,7 @@ const joinsOrComputes = ({ output }: Collection) =>
 
 /** LATERAL reads only what each parent needs, but with no index it would scan the table once a parent. */
 export const readsEachParent = ({ dialect }: Compiler, { from }: Collection) =>
-  "relation" in from && dialect.capabilities.lateral && from.relation.hops[0].indexed;
+  "relation" in from && dialect.capabilities.lateral && from.relation.hops[0].indexed && !from.relation.tree;
 
 function subselectedRows(
   compiler: Compiler,

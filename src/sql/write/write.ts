@@ -50,6 +50,7 @@ export function compileWrite(compiler: Compiler, planned: Guarded<WritePlan>): C
   const throughTriggers = writesThroughTriggers(compiler, table);
   const scope = throughTriggers ? new Scope(compiler, table).unaliased() : new Scope(compiler, table);
   const shown = joined ? scope : new Scope(compiler, table).unaliased();
+  scope.written = true;
   if (!inserting) compiler.writing = table;
 
   // MySQL assigns columns from left to right, so a named update could read a new value. When the update joins

@@ -146,6 +146,11 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   if (violated) return violated.code === "UNIQUE_VIOLATION" && !mariadb ? withTableOfKey(violated) : violated;
   const several = errno === 1690 && severalMatchesError(message, state);
   if (several) return several;
+  if (errno === 3636 || (errno === 1690 && message.includes("max_recursive_iterations")))
+    return errors.limitExceeded(
+      "the session does not keep the setting that lets a query walk a deep tree",
+      state,
+    );
   const mark = errno === 1690 && /'\(?(\d{20}) \+ /.exec(message)?.[1];
   if (mark === nullMarker)
     return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });

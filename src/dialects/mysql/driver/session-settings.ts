@@ -4,6 +4,7 @@ import type { MysqlConnection, Server } from "./connection.js";
 /** Time zone offsets change only on a quarter-hour. */
 const quarterHourMs = 15 * 60_000;
 const maxTimeoutSeconds = 31_536_000;
+export const mostRecursions = 2 ** 32 - 1;
 
 /**
  * With these modes, whatever the server's defaults: a value that does not fit is an error, a backslash escapes,
@@ -88,6 +89,8 @@ function settingsFor({ mariadb, version }: Server, timeoutMs: number, readOnly: 
     mariadb
       ? exactly("max_statement_time", seconds)
       : exactly("max_execution_time", Math.min(timeoutMs, 2 ** 32 - 1)),
+    // A tree may be deeper than the default of 1,000 levels. The statement timeout still ends a recursion.
+    exactly(mariadb ? "max_recursive_iterations" : "cte_max_recursion_depth", mostRecursions),
     // Otherwise MariaDB converts a long IN list into a subquery.
     ...(mariadb ? [exactly("in_predicate_conversion_threshold", 0)] : []),
     // Under REPEATABLE READ a write would act on rows that its own transaction's reads cannot see.

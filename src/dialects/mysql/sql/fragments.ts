@@ -10,7 +10,7 @@ import { listMarkers, quoteText, splitAtPlaceholders } from "../driver/placehold
 import { valueSql } from "./casts.js";
 import { comparisonSql, fitsCharset, inColumnCollation } from "./comparisons.js";
 import { jsonSql } from "./json.js";
-import { relationSql } from "./relations.js";
+import { recursionIsUnlimited, relationSql } from "./relations.js";
 import { timeSql, utcToSession } from "./times.js";
 
 const render = renderWith(new MySqlDialect());
@@ -93,6 +93,7 @@ export function mysqlFragments(mariadb: boolean): Fragments {
     ...timeSql,
     ...jsonSql,
     ...relationSql,
+    recursionIsUnlimited: mariadb ? recursionIsUnlimited : undefined,
     render: (query) => withOwnConstants(render(query)),
     table: tableWith(customType, mysqlTable),
     tableName,

@@ -1,6 +1,12 @@
 import { sql } from "drizzle-orm";
 import { type RelationFragments, severalMatchesMarker } from "../../relation-fragments.js";
+import { mostRecursions } from "../driver/session-settings.js";
 import { cast, exactText } from "./casts.js";
+
+/** The sum overflows under a lower limit, and the server's message then quotes the variable. */
+export const recursionIsUnlimited = sql.raw(
+  `(@@max_recursive_iterations < ${mostRecursions}) + 18446744073709551615 > 0`,
+);
 
 export const relationSql: RelationFragments = {
   // Adding zero drops the padding of a ZEROFILL column.

@@ -17,6 +17,9 @@ export const relationSql: RelationFragments = {
     return sql`case when ${count} > 1 then ${failure} else true end`;
   },
 
+  advisoryLock: (name) =>
+    sql`select nullif(current_setting('transaction_isolation'), 'read committed'), pg_advisory_xact_lock(hashtextextended(${name}, 0))`,
+
   inheritance: {
     tableId: (name) => sql`${name}::regclass::oid::int8`,
     storedIn: (alias) => sql`${sql.identifier(alias)}.tableoid::int8`,

@@ -7,6 +7,7 @@ import { unrestrictedTable } from "../../../model/access/access.js";
 import { isManaged } from "../../../model/behaviours/managed-columns.js";
 import type { Column, ColumnConstant, Relation, Table } from "../../../model/model.js";
 import { capitalize } from "../../../model/naming/words.js";
+import { directRelations } from "../../../model/relations/trees.js";
 import { ChangeReader } from "../../../plan/changes.js";
 import type { Action, Change, Returning } from "../../../plan/write.js";
 import type { Execution } from "../../execution.js";
@@ -131,9 +132,10 @@ function applyHookInput(
 ): void {
   const input = { ...given };
   for (const { field } of links) delete input[field];
-  const writable = [...table.columns.filter((column) => !isManaged(table, column)), ...table.relations].map(
-    ({ field }) => field,
-  );
+  const writable = [
+    ...table.columns.filter((column) => !isManaged(table, column)),
+    ...directRelations(table),
+  ].map(({ field }) => field);
   const stray = Object.keys(input).find(
     (name) => input[name] !== undefined && !writable.includes(name) && name !== "expectedVersion",
   );

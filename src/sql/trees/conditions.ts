@@ -1,0 +1,99 @@
+// `_within`, and the test that a row has an ancestor or a descendant of some kind.
+import { type SQL, sql } from "drizzle-orm";
+import { unrestrictedTable } from "../../model/access/access.js";
+import {
+  allOf,
+  always,
+  type Condition,
+  conjunctsOf,
+  type RelationSource,
+  type Source,
+} from "../../plan/read.js";
+import { isLive } from "../../rules/soft-delete.js";
+import { indexFinds } from "../indexes.js";
+import type { Scope } from "../scope.js";
+import { type Compiler, commas } from "../statement.js";
+import { keysWithRelated } from "./relations.js";
+import { type Expressions, keyOf, Walk } from "./walk.js";
+
+type Within = Extract<Condition, { kind: "within" }>;
+
+/**
+ * Whether to walk from the scope's own row. That is cheaper for one row, and it is the only right way for a row
+ * that the table does not show: a function's, or one in RETURNING, whose subqueries see the table as it was.
+ */
+const walksFromRow = ({ compiler, reach, call, written }: Scope) =>
+  !!compiler.dialect.capabilities.correlatesRecursion && (written || !!call || reach.rows === "single");
+
+function hasKeyAmong(scope: Scope, keys: SQL): SQL {
+  const among = sql`(${commas(keyOf(scope))}) in (${keys})`;
+  // In a subquery that runs many times, a join would read the keys again for each run. CASE makes them a set.
+  return scope.reach.multiplied ? sql`(case when ${among} then true else false end)` : among;
+}
+
+/** Tests for a related row by walking back from all of them. Undefined where a walk from the row is better. */
+export function existsByWalkingBack(
+  expressions: Expressions,
+  scope: Scope,
+  link: RelationSource,
+): SQL | undefined {
+  const { compiler } = scope;
+  const { table, where } = link.target;
+  if (
+    walksFromRow(scope) ||
+    (compiler.dialect.capabilities.correlatesRecursion && !indexFinds(table, where, []))
+  )
+    return undefined;
+  return hasKeyAmong(scope, keysWithRelated(expressions, compiler, link));
+}
+
+/** A deleted row is within its live ancestors, so that it can be listed and restored. Its children are not. */
+const downFromMatches = ({ relation, rows }: Within) =>
+  ({ relation, rows, reversed: true, deleted: "stop" }) as const;
+
+const matching = ({ rows, match }: Within): Source => ({ ...rows, where: allOf(rows.where, match) });
+
+export function withinSql(expressions: Expressions, scope: Scope, within: Within): SQL {
+  if (walksFromRow(scope)) {
+    const { relation, rows, match } = within;
+    const { softDelete } = unrestrictedTable(rows.table);
+    const where = allOf(softDelete ? isLive(softDelete) : always, matching(within).where);
+    const link: RelationSource = { relation, junction: rows, target: { ...rows, where, deleted: "EXCLUDE" } };
+    const own = expressions.conditionSql(scope, match) ?? sql`true`;
+    return sql`((${own}) is true or ${expressions.conditionSql(scope, { kind: "exists", link })})`;
+  }
+  const walk = new Walk(expressions, scope.compiler, downFromMatches(within));
+  const clause = walk.clause(
+    walk.startAt(matching(within), () => ({})),
+    () => ({}),
+    true,
+  );
+  const alias = sql.identifier(scope.compiler.alias("w"));
+  const keys = sql`${clause} select ${commas(walk.keyCells("key"))} from ${sql.identifier(walk.alias)}`;
+  return hasKeyAmong(scope, sql`select * from (${keys}) as ${alias}`);
+}
+
+/**
+ * Where a source's filter requires `_within`, reads the walk in place of the table, so that no row is fetched twice.
+ * Returns the walk's scope and the rest of the filter.
+ */
+export function subtreeAsTable(
+  expressions: Expressions,
+  compiler: Compiler,
+  source: Source,
+): { scope: Scope; rest: Condition } | undefined {
+  if (!compiler.dialect.capabilities.subqueriesKeepColumns || source.masks || source.call) return undefined;
+  const conjuncts = conjunctsOf(source.where);
+  // A role's condition comes before the client's, which is likely to be the narrower one.
+  const within = conjuncts.findLast((each) => each.kind === "within");
+  if (!within) return undefined;
+  const walk = new Walk(expressions, compiler, downFromMatches(within), () => scope);
+  // A row that matches is a start already. Leaving it out of the steps gives each row once, and ends any cycle.
+  const clause = walk.clause(
+    walk.startAt(matching(within), () => ({})),
+    (inner) => ({ where: [expressions.conditionSql(inner, { kind: "fails", condition: within.match })] }),
+  );
+  const subquery = sql`(${clause} select * from ${sql.identifier(walk.alias)})`;
+  const scope: Scope = expressions.scopeOf(compiler, source, [], false, subquery);
+  return { scope, rest: allOf(...conjuncts.filter((each) => each !== within)) };
+}
