@@ -139,7 +139,10 @@ export class Walk {
         expressions.conditionSql(scope, source.where),
       ]);
       // Drizzle calls this when it renders the statement, by which time the columns that are read are known.
-      const list = { getSQL: () => commas([...cells, ...this.#carried(scope)]) };
+      const list = {
+        getSQL: () => commas([...cells, ...this.#carried(scope)]),
+        shouldOmitSQLParens: () => true,
+      };
       const table = spaced(scope.from, ...scope.joins);
       if (!outer) return spaced(sql`select ${list} from ${table}`, where);
       if (!capabilities.hashJoins || !this.#hop.indexed)
