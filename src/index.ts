@@ -8,7 +8,8 @@ export {
   type Gateways,
 } from "./app/gateway.js";
 export type { RequestContext } from "./config/callback.js";
-export { type Claim, claim } from "./config/claim.js";
+export { type Claim, type ClaimOptions, claim } from "./config/claim.js";
+export { type ColumnReference, column, type Now, now } from "./config/markers.js";
 export { type Config, defineConfig } from "./config/schema.js";
 export type { Authenticate, AuthenticateContext } from "./config/sections/auth.js";
 export type { ExtensionTools, TableTypes } from "./config/sections/custom-fields.js";

@@ -82,7 +82,8 @@ export function helpersFor(types: TypeData, table: TableData, methods: Record<st
     exists: async (args?: Row, options?: RequestOptions) =>
       (await list({ ...args, limit: 1, select: {} }, options)).length > 0,
     count: async (args?: Row, options?: RequestOptions) =>
-      (await run<{ count: number }>("aggregate", { ...args, select: { count: true } }, options)).count,
+      (await run<{ totalCount: number }>("page", { ...args, select: { totalCount: true } }, options))
+        .totalCount,
     pluck: async (field: string, args?: Row, options?: RequestOptions) =>
       (await list({ ...args, select: { [field]: true } }, options)).map((row) => row[field]),
     groupBy,

@@ -121,6 +121,8 @@ export interface Fragments extends RelationFragments {
   add(type: ColumnType, column: SQLWrapper, amount: SQLWrapper): SQL;
   /** A parameter as LIMIT and OFFSET take it. */
   rowCount(parameter: SQLWrapper): SQLWrapper;
+  /** A packed list of texts, for SQL in the config: an array if the database has arrays, and otherwise JSON text. */
+  packedTexts(parameter: SQLWrapper): SQL;
   /** Whether a comparable value is in a packed list. */
   among(type: ColumnType, value: SQLWrapper, list: SQLWrapper): SQL;
   like(type: ColumnType, column: SQLWrapper, pattern: SQLWrapper, ignoreCase: boolean): SQL;

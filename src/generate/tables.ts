@@ -60,20 +60,33 @@ function rowTypeName({ type }: RootField): string {
     : named.name;
 }
 
+const isGrouped = (field: RootField) => !!(argumentOf(field, "by") && argumentOf(field, "having"));
+
+/**
+ * One field for each table, given the queries by the type of their `where`. Only tables have a grouped form. A
+ * table that a role may not aggregate is known by its page, since a function's own result always has an aggregate.
+ */
+function anchorsIn(byWhere: ReadonlyMap<string, RootField[]>): RootField[] {
+  return [...byWhere].flatMap(([where, fields]) => {
+    if (!where) return [];
+    if (fields.some(isGrouped)) return fields.filter(isGrouped);
+    const stem = where.replace(/Where(_\w*)?$/, "");
+    if (fields.some(({ type }) => getNamedType(type).name.startsWith(`${stem}Aggregate`))) return [];
+    const pages = fields.filter((field) => argumentOf(field, "clamp"));
+    return nearest(pages, `${uncapitalize(stem)}Page`) ?? [];
+  });
+}
+
 export function findTables(schema: GraphQLSchema): SchemaTable[] {
   const queries = Object.values(schema.getQueryType()?.getFields() ?? {});
   const byWhere = groupBy(queries, whereOf);
   const byResult = groupBy(queries, (field) => String(field.type));
   const mutations = groupBy(Object.values(schema.getMutationType()?.getFields() ?? {}), rowTypeName);
 
-  // Only tables have a grouped form.
-  const grouped = queries.filter(
-    (field) => whereOf(field) && argumentOf(field, "by") && argumentOf(field, "having"),
-  );
   const taken = new Set<string>();
-  return grouped.flatMap((anchor): SchemaTable[] => {
-    const many = anchor.name.replace(/Grouped(_\w*)?$/, "");
-    const reads: Record<string, RootField | undefined> = { grouped: anchor };
+  return anchorsIn(byWhere).flatMap((anchor): SchemaTable[] => {
+    const many = anchor.name.replace(/(Grouped|Page)(_\w*)?$/, "");
+    const reads: Record<string, RootField | undefined> = { grouped: isGrouped(anchor) ? anchor : undefined };
     for (const [form, own] of Object.entries(readArguments)) {
       const fitting = byWhere
         .get(whereOf(anchor))
@@ -83,6 +96,7 @@ export function findTables(schema: GraphQLSchema): SchemaTable[] {
         );
       reads[form] = nearest(fitting ?? [], form === "list" ? many : many + capitalize(form));
     }
+    if (!reads.grouped) reads.aggregate = undefined;
     const type = reads.list && getNamedType(reads.list.type);
     if (!isObjectType(type)) return [];
 

@@ -2,6 +2,7 @@ import { parse, print } from "graphql";
 import { isNumber, isSortable, isText } from "../model/column-abilities.js";
 import type { Model, Table } from "../model/model.js";
 import { capitalize } from "../model/naming/words.js";
+import { rowLimitOf } from "../plan/row-limit.js";
 
 const heading = `# Examples for this database. Put the cursor
 # in one and press Ctrl-Enter or Cmd-Enter.`;
@@ -37,8 +38,8 @@ function exampleScore({ relations, key, columns }: Table): number {
  * The examples are embedded in GraphiQL's HTML. They contain only GraphQL names, so no text from the database
  * can inject markup.
  */
-export function exampleOperations({ tables, limits }: Model): string {
-  const [table] = tables
+export function exampleOperations(model: Model): string {
+  const [table] = model.tables
     .filter((each) => each.can.read && each.catalog.populated)
     .sort((a, b) => exampleScore(b) - exampleScore(a));
   if (!table) return "{ __typename }\n";
@@ -47,12 +48,13 @@ export function exampleOperations({ tables, limits }: Model): string {
   const readable = table.columns.filter((column) => column.readable);
   const sorted = readable.find(isText) ?? readable.find(isSortable);
   const orderBy = sorted ? `, orderBy: [{ ${sorted.field}: ASC }]` : "";
-  const few = Math.min(3, limits.maxRows);
+  const few = Math.min(3, rowLimitOf(table, model).maxRows);
   const parent = table.relations.find((relation) => !relation.many);
   const children = table.relations.find((relation) => relation.many);
   const related = [
     parent && `${parent.field} { ${sampleFields(parent.target, 2)} }`,
-    children && `${children.field}(limit: ${Math.min(2, few)}) { ${sampleFields(children.target, 2)} }`,
+    children &&
+      `${children.field}(limit: ${Math.min(2, rowLimitOf(children.target, model).maxRows)}) { ${sampleFields(children.target, 2)} }`,
   ];
   const where = table.searched.length > 0 ? ', where: { _search: "a" }' : "";
   const number = readable.findLast(isNumber);
@@ -62,7 +64,8 @@ export function exampleOperations({ tables, limits }: Model): string {
     `query Search${name} { ${fields.page}(page: 1, size: ${few}${where}) { totalCount pageCount nodes { ${sampleFields(table, 3)} } } }`,
     key &&
       `query Scroll${name}($after: String) { ${fields.connection}(first: ${few}, after: $after) { nodes { ${sampleFields(table, 2)} } pageInfo { hasNextPage endCursor } } }`,
-    `query Measure${name} { ${fields.aggregate} { count ${number ? `max { ${number.field} }` : ""} } }`,
+    fields.aggregate &&
+      `query Measure${name} { ${fields.aggregate} { count ${number ? `max { ${number.field} }` : ""} } }`,
   ];
   if (fields.update && key?.every((column) => column.type.dimensions === 0)) {
     const typeOf = ({ exposed }: (typeof key)[number]) =>

@@ -73,10 +73,11 @@ function modelOf(chosenTables: readonly ChosenTable[], context: BuildContext): M
   assignSchemaNames(tables, routines, context);
   for (const table of tables) addSnippets(table, catalog);
   addTrees(tables, context);
-  for (const table of tables) followServerClock(table, catalog, settings);
   findings.push(...optional.findings(), ...ineffectiveSettings(tables, settings));
   if (settings.readOnly) routines = removeWrites(tables, routines, findings);
   const served = settings.readOnly ? tables.filter((table) => table.can.read) : tables;
+  const roles = findRoles(tables, routines, context);
+  for (const table of tables) followServerClock(table, catalog, settings);
 
   return freezeModel({
     tables: served,
@@ -88,7 +89,7 @@ function modelOf(chosenTables: readonly ChosenTable[], context: BuildContext): M
     findings,
     hasAccessControl: !!(settings.auth || settings.roles || settings.tenant),
     readOnly: settings.readOnly,
-    roles: findRoles(tables, routines, settings),
+    roles,
     tenants: findTenants(withResults, foreignKeys, context),
     locate: locator(tables, catalog),
   });

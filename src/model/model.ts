@@ -9,6 +9,7 @@ import type { Value } from "../catalog/value.js";
 import type { mutationMethods, ScalarName } from "../config/names.js";
 import type { Limits } from "../config/schema.js";
 import type { GrantAction } from "../config/sections/access.js";
+import type { FunctionSettings } from "../config/sections/custom-fields.js";
 import type { SqlFunction } from "../config/sections/sql-snippets.js";
 import type { ColumnSettings, Operation, TableSettings } from "../config/sections/table.js";
 import type { Caller } from "../core/caller.js";
@@ -94,6 +95,10 @@ export interface Table {
    * the tenant.
    */
   unrestricted?: Table;
+  /** Set in a model that is restricted to roles, if each role that reads the table has a `maxRows`: the largest. */
+  maxRows?: number;
+  /** The tables of its model that a role's `_exists` can name. */
+  readableTables?(): readonly Table[];
 }
 
 export interface NameStems {
@@ -143,6 +148,8 @@ export interface Column {
   /** It is the tenant column, in a model that is restricted to a tenant. */
   scoped?: boolean;
   fill?: Fill;
+  /** Some role's `set` gives it the present time. */
+  presetToClock?: boolean;
   /**
    * The zone in which it is filled with the current time, if that is not the model's. It may be `serverZone`.
    */
@@ -297,6 +304,8 @@ export interface FieldParameter extends DeclaredType {
   name: string;
   field: string;
   fallback?: unknown;
+  /** A function's parameter takes this claim, and is not an argument of the field. */
+  claim?: NonNullable<FunctionSettings["args"]>[string];
 }
 
 /** SQL from the config, under a name that clients can use. */
@@ -355,9 +364,12 @@ export interface Rule {
   fields?: ReadonlySet<string>;
   /** The values that the rule's `set` gives to columns, by column position. */
   presets: ReadonlyMap<number, Preset>;
+  /** For `read`: the most rows in one list, and whether the rows may be aggregated. */
+  maxRows?: number;
+  aggregates?: boolean;
 }
 
-export type Preset = Extract<ValueSource, { kind: "constant" | "claim" }>;
+export type Preset = Extract<ValueSource, { kind: "constant" | "claim" | "clock" }>;
 
 export interface Tenants {
   exempt: readonly string[];

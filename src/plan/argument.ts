@@ -12,6 +12,8 @@ export interface ArgumentSource {
   written: boolean;
   /** The members of an object or list literal that contains variables. */
   parts?: ReadonlyMap<string | number, ArgumentSource>;
+  /** It is a claim with `allowEmpty`. */
+  mayBeEmpty?: boolean;
 }
 
 export const fixedSource = (value: unknown): ArgumentSource => ({
@@ -47,6 +49,10 @@ export class Argument {
 
   get fromClaims(): boolean {
     return this.tracer.readsClaims && this.origin.variables.length > 0;
+  }
+
+  get mayBeEmptyClaim(): boolean {
+    return !!this.origin.mayBeEmpty;
   }
 
   get inDocument(): boolean {

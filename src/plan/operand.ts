@@ -53,7 +53,7 @@ export function valueTypeOf(operand: Operand): ValueTarget {
 }
 
 export function isNullable(operand: Operand): boolean {
-  if (operand.kind === "column" || operand.kind === "groupKey") return operand.column.nullable;
+  if (operand.kind === "column") return operand.column.nullable;
   if (operand.kind === "computed") return !operand.computed.required;
   if (operand.kind === "summary") return isNullable(operand.measure);
   return operand.kind !== "measure" || !operand.function.startsWith("count");

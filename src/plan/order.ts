@@ -4,6 +4,7 @@ import type { Column, Model, Relation, Table } from "../model/model.js";
 import type { Argument } from "./argument.js";
 import { nestedTooDeeply } from "./argument.js";
 import {
+  aggregated,
   columnOperand,
   countMeasure,
   type Measure,
@@ -70,7 +71,7 @@ function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnTyp
   }
   const measured = soleMember(member);
   const inner = measured && findMeasure(relation.target, measured);
-  return inner && { ...inner, operand: { kind: "summary", link, measure: inner.operand } };
+  return inner && { ...inner, operand: { kind: "summary", link: aggregated(link), measure: inner.operand } };
 }
 
 /** Returns the requested order keys, followed by those of `last` that are not among them. */

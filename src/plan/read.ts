@@ -11,6 +11,7 @@ import type {
 } from "../model/model.js";
 import type { OperatorSql } from "./operators/operator-sql.js";
 import type { Param } from "./param.js";
+import type { RowLimit } from "./row-limit.js";
 
 export type DeletedVisibility = "EXCLUDE" | "INCLUDE" | "ONLY";
 
@@ -28,6 +29,8 @@ export interface Source {
    */
   access?: readonly AccessPurpose[];
   masks?: Mask[];
+  /** The rows are aggregated, so the roles that may not aggregate the table grant nothing here. */
+  aggregated?: boolean;
 }
 
 /** "result" reads rows that the same mutation wrote, whether or not they are marked as deleted. */
@@ -89,6 +92,12 @@ export type Condition =
   /** "fails" is SQL's IS NOT TRUE: unlike "not", it also holds where the condition is NULL. */
   | { kind: "not" | "fails"; condition: Condition }
   | { kind: "compare"; operand: Operand; operator: ComparisonOperator; value: Param<Value> }
+  /** `column` belongs to the same row, or to the enclosing row that has the label `row`. */
+  | { kind: "compareColumn"; operand: Operand; operator: ComparisonOperator; column: Column; row?: symbol }
+  /** Lets subqueries in the condition refer to this row. */
+  | { kind: "labelled"; label: symbol; condition: Condition }
+  /** Some row of a table exists. No relation leads to it. */
+  | { kind: "anyRow"; source: Source }
   | { kind: "isNull"; operand: Operand }
   /** An entry of the table of operators that has its own SQL. `value` is bound as `bindAs` says. */
   | {
@@ -122,8 +131,8 @@ export interface OrderKey {
 export type CursorPosition = (Param<Value> | null)[];
 
 export type Window =
-  /** With no limit, every row is wanted, and more than `maxRows` is an error. */
-  | { kind: "list"; limit?: Param<number>; offset?: Param<number> }
+  /** With no limit, every row is wanted, and more than `most` is an error. */
+  | { kind: "list"; limit?: Param<number>; offset?: Param<number>; most: RowLimit }
   | { kind: "page"; page: Param<number>; size: Param<number>; clamp: boolean; first: boolean }
   | {
       kind: "keyset";
@@ -249,6 +258,13 @@ export function relationSourceOf(
   const candidates =
     relation.mayRepeat && !relation.many ? sourceOf(relation.target, always, deleted) : undefined;
   return { relation, target: sourceOf(relation.target, where, deleted), junction, candidates };
+}
+
+/** The same rows, as the input of an aggregate. */
+export function aggregated<Origin extends RowSource>(origin: Origin): Origin {
+  return "relation" in origin
+    ? { ...origin, target: aggregated(origin.target) }
+    : { ...origin, aggregated: true };
 }
 
 export const columnOperand = (column: Column): Operand => ({ kind: "column", column });

@@ -4,6 +4,7 @@ import { stringifyJson } from "../core/json.js";
 import type { ComputedField, FieldParameter, Routine, SqlSnippet } from "../model/model.js";
 import { toOperand, toStorable } from "../model/values/values.js";
 import type { Argument } from "./argument.js";
+import { claimArgument } from "./claim-arguments.js";
 import type { Param } from "./param.js";
 import type { Call, Operand } from "./read.js";
 
@@ -44,7 +45,7 @@ export function planCall(routine: Routine, args: Argument): Call {
   let skipped: FieldParameter | undefined;
   const bound = routine.parameters.map((parameter, index) => {
     const argument = args.field(parameter.field);
-    if (argument.decide((value) => value === undefined)) {
+    if (!parameter.claim && argument.decide((value) => value === undefined)) {
       skipped = parameter;
       return undefined;
     }
@@ -53,6 +54,7 @@ export function planCall(routine: Routine, args: Argument): Call {
         argument.path,
         `the database takes it only by position, so it needs "${skipped.field}" too.`,
       );
+    if (parameter.claim) return claimArgument(routine, parameter, parameter.claim);
     return argument.param((value) => toStorable(parameter, value));
   });
   return { routine, args: bound };

@@ -1,11 +1,11 @@
 import type { Value } from "../catalog/value.js";
-import type { Limits } from "../config/schema.js";
 import { badInput, RequestError } from "../core/errors.js";
 import { ValueProblem } from "../model/values/value-problem.js";
 import type { Argument } from "./argument.js";
 import { withoutStoragePosition } from "./order.js";
 import { Param } from "./param.js";
 import type { CursorPosition, OrderKey, Window } from "./read.js";
+import type { RowLimit } from "./row-limit.js";
 import { decodeToken, tokenValues } from "./token.js";
 
 export const defaultPageSize = 20;
@@ -16,22 +16,27 @@ export function atLeast(least: number, value: unknown): number {
   throw new ValueProblem(least === 0 ? "it cannot be negative" : `it must be ${least} or more`);
 }
 
-function rowCount(argument: Argument, least: number, { maxRows }: Limits): Param<number> | undefined {
+function rowCount(
+  argument: Argument,
+  least: number,
+  { maxRows, setting }: RowLimit,
+): Param<number> | undefined {
   if (!argument.given) return undefined;
   return argument.param((value) => {
     if (atLeast(least, value) <= maxRows) return Number(value);
     throw new RequestError("LIMIT_EXCEEDED", {
-      message: `Argument "${argument.path}" asks for ${value} rows, and limits.maxRows is ${maxRows}.`,
+      message: `Argument "${argument.path}" asks for ${value} rows, and ${setting} is ${maxRows}.`,
       hint: "Read the rows in pages.",
     });
   });
 }
 
-export function planList(args: Argument, limits: Limits): Window {
+export function planList(args: Argument, most: RowLimit): Window {
   const offset = args.field("offset");
   return {
     kind: "list",
-    limit: rowCount(args.field("limit"), 0, limits),
+    most,
+    limit: rowCount(args.field("limit"), 0, most),
     offset: offset.given ? offset.param((value) => atLeast(0, value)) : undefined,
   };
 }
@@ -42,7 +47,7 @@ export function planMaxDepth(args: Argument): Param<number> | undefined {
   return maxDepth.given ? maxDepth.param((value) => atLeast(0, value)) : undefined;
 }
 
-export function planPage(args: Argument, limits: Limits): Window {
+export function planPage(args: Argument, most: RowLimit): Window {
   const clamp = args.field("clamp").decide((value) => value === true);
   return {
     kind: "page",
@@ -53,22 +58,22 @@ export function planPage(args: Argument, limits: Limits): Window {
     page: args
       .field("page")
       .param((page) => (clamp ? Math.max(Number(page ?? 1), 1) : atLeast(1, page ?? 1))),
-    size: rowCount(args.field("size"), 1, limits) ?? Param.fixed(Math.min(defaultPageSize, limits.maxRows)),
+    size: rowCount(args.field("size"), 1, most) ?? Param.fixed(Math.min(defaultPageSize, most.maxRows)),
   };
 }
 
 export function planKeyset(
   args: Argument,
-  limits: Limits,
+  most: RowLimit,
   order: readonly OrderKey[],
   orderId: string,
 ): Window {
-  const first = rowCount(args.field("first"), 0, limits);
-  const last = rowCount(args.field("last"), 0, limits);
+  const first = rowCount(args.field("first"), 0, most);
+  const last = rowCount(args.field("last"), 0, most);
   if (first && last) throw badInput("last", 'it cannot be combined with "first".');
   return {
     kind: "keyset",
-    size: first ?? last ?? Param.fixed(Math.min(defaultConnectionSize, limits.maxRows)),
+    size: first ?? last ?? Param.fixed(Math.min(defaultConnectionSize, most.maxRows)),
     backward: !!last,
     after: planPosition(args.field("after"), order, orderId),
     before: planPosition(args.field("before"), order, orderId),

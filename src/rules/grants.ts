@@ -1,5 +1,5 @@
 import { getOrCreate, groupBy } from "../core/collections.js";
-import { unrestrictedTable } from "../model/access/access.js";
+import { grantsAggregates, unrestrictedTable } from "../model/access/access.js";
 import { readersOf, supportsMasking } from "../model/access/column-permissions.js";
 import type { Grant, Rule, Table } from "../model/model.js";
 import { planRule } from "../plan/filter/rule.js";
@@ -66,35 +66,45 @@ export function anyGrantCondition(
   return anyOf(grants.flatMap((grant) => grantCondition(table, grant, access, deleted) ?? []));
 }
 
-const partlyRead = new WeakMap<Table, { grants: Grant[]; subjects: Mask["subjects"] }[]>();
+type Subjects = Mask["subjects"];
 
-/**
- * The columns, computed fields and named filters that only some of the caller's roles may read, grouped by
- * those roles.
- */
-function partlyReadIn(table: Table) {
-  return getOrCreate(partlyRead, table, () => {
-    const partial = [...table.columns, ...table.computed, ...table.filters]
-      .map((subject) => ({ subject, ...readersOf(table, subject) }))
-      .filter(({ some, everyRow }) => some.length > 0 && !everyRow && supportsMasking(table));
-    const groups = groupBy(partial, ({ some }) => some.map((grant) => table.grants?.indexOf(grant)).join());
-    return [...groups.values()].map((group) => ({
-      grants: group[0]?.some ?? [],
-      subjects: group.map(({ subject }) => subject),
-    }));
-  });
+/** Groups columns, computed fields and named filters by the roles that may read them, if not all of `table`'s do. */
+function groupByReaders(table: Table, subjects: Subjects): { grants: Grant[]; subjects: Subjects }[] {
+  const partial = subjects
+    .map((subject) => ({ subject, ...readersOf(table, subject) }))
+    .filter(({ everyRow }) => !everyRow);
+  const groups = groupBy(partial, ({ some }) => some.map((grant) => table.grants?.indexOf(grant)).join());
+  return [...groups.values()].map((group) => ({
+    grants: group[0]?.some ?? [],
+    subjects: group.map(({ subject }) => subject),
+  }));
 }
+
+const readSubjects = (table: Table): Subjects =>
+  [...table.columns, ...table.computed, ...table.filters].filter(
+    (subject) => readersOf(table, subject).some.length > 0,
+  );
+
+const partlyRead = new WeakMap<Table, ReturnType<typeof groupByReaders>>();
+
+const partlyReadIn = (table: Table) =>
+  getOrCreate(partlyRead, table, () =>
+    supportsMasking(table) ? groupByReaders(table, readSubjects(table)) : [],
+  );
 
 export const isMasked = (table: Table) => !!table.grants && partlyReadIn(table).length > 0;
 
 export function applyGrants(source: Source): Source {
   const { table, deleted, access = ["read"] } = source;
-  const { grants } = table;
-  if (!grants) return source;
+  if (!table.grants) return source;
+  // An aggregate sees neither the rows nor the columns that only a role without aggregates grants.
+  const narrowed = source.aggregated && table.grants.some((grant) => grant.read && !grantsAggregates(grant));
+  const grants = narrowed ? table.grants.filter(grantsAggregates) : table.grants;
   const where = allOf(...access.map((each) => anyGrantCondition(table, grants, each, deleted)), source.where);
   const reading = access.find((each) => each === "read" || each === "result");
-  if (!reading || !isMasked(table)) return { ...source, where };
-  const masks = partlyReadIn(table).map((group) => ({
+  const groups = narrowed ? groupByReaders({ ...table, grants }, readSubjects(table)) : partlyReadIn(table);
+  if (!reading || groups.length === 0) return { ...source, where };
+  const masks = groups.map((group) => ({
     where: anyGrantCondition(table, group.grants, reading, deleted),
     subjects: group.subjects,
   }));

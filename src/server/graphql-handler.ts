@@ -168,7 +168,7 @@ export async function authenticateWithRateLimit(
     return wait ? rateLimited(wait) : principal;
   } catch (error) {
     wait =
-      error instanceof RequestError && error.code === "UNAUTHENTICATED"
+      error instanceof RequestError && (error.code === "UNAUTHENTICATED" || error.code === "FORBIDDEN")
         ? rateLimiter?.spend(refusedKey())
         : 0;
     if (wait) return rateLimited(wait);

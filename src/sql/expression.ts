@@ -171,9 +171,11 @@ function existsSql(scope: Scope, link: RelationSource): SQL {
   const correlated = () => sql`exists ${subquery(scope, link, () => sql`1`)}`;
   if (link.relation.tree) return existsByWalkingBack(expressions, scope, link) ?? correlated();
   // A function's rows need not be in its table, and texts that compare as equal may spell different integers.
+  // A set that refers to an enclosing row would be built again for each such row.
   if (
     !compiler.dialect.capabilities.rerunsSubqueries ||
     !rereads(reach, link) ||
+    compiler.labelledRows.size > 0 ||
     scope.call ||
     hop.bySpelling
   )
@@ -389,6 +391,17 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
     }
     case "within":
       return withinSql(expressions, scope, condition);
+    case "anyRow": {
+      const rows = fromClauseOf(scope.compiler, condition.source);
+      return sql`exists (select 1 from ${rows.from()} ${whereClause(rows.where)})`;
+    }
+    case "labelled": {
+      const { labelledRows } = scope.compiler;
+      labelledRows.set(condition.label, scope);
+      const compiled = conditionSql(scope, condition.condition);
+      labelledRows.delete(condition.label);
+      return compiled;
+    }
     case "notInherited":
       return isNotInherited(scope);
     default:
@@ -410,6 +423,16 @@ function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Ope
       // JSON orders its types too, which would make `true` greater than every number.
       const ordering = condition.operator !== "=" && condition.operator !== "<>";
       return inJson && ordering ? fragments.whenSameJsonType(left, right, comparison) : comparison;
+    }
+    case "compareColumn": {
+      const { column, row, operator } = condition;
+      const holder = row ? assertDefined(compiler.labelledRows.get(row)) : scope;
+      return fragments.compare(
+        type,
+        left,
+        operator,
+        fragments.collated(holder.comparable(column), type, column.type),
+      );
     }
     case "isNull": {
       const { operand } = condition;

@@ -77,7 +77,7 @@ export function indexFinds(table: Table, condition: Condition, known: readonly C
   const byColumn = (part: Condition): boolean => {
     if (part.kind === "and") return part.conditions.some(byColumn);
     if (part.kind === "or") return part.conditions.every(byColumn);
-    if (!("operand" in part) || part.operand.kind !== "column") return false;
+    if (!("operand" in part) || part.operand.kind !== "column" || part.kind === "compareColumn") return false;
     const seeks =
       part.kind === "compare" ? part.operator !== "<>" : part.kind === "isNull" || part.name === "in";
     return seeks && indexed(part.operand.column);

@@ -1,14 +1,13 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Value } from "../catalog/value.js";
 import type { SqlFunction } from "../config/sections/sql-snippets.js";
-import { claimAt } from "../core/claims.js";
 import { didYouMean } from "../core/did-you-mean.js";
-import { assertDefined, ConfigError, messageOf, RequestError } from "../core/errors.js";
-import { ExactNumber } from "../core/json.js";
+import { assertDefined, ConfigError, messageOf } from "../core/errors.js";
 import type { SqlSnippet, Table } from "../model/model.js";
 import { settingPath } from "../model/settings/lookup.js";
 import type { Param } from "../plan/param.js";
 import { Scope } from "./scope.js";
+import { claimSql } from "./snippet-claims.js";
 import type { Compiler, Statement } from "./statement.js";
 
 /**
@@ -41,19 +40,9 @@ export function snippetSql(
     snippet.parameters.map(({ name }, index) => [name, assertDefined(args[index])]),
     "argument",
   );
-  const claim = (name: string) => {
-    const slot = compiler.slot(
-      (_, { claims }) => {
-        const value = claimAt(claims, name);
-        if (["string", "number", "boolean", "bigint"].includes(typeof value) || value instanceof ExactNumber)
-          return String(value);
-        throw new RequestError("FORBIDDEN", { message: `${snippet.field} needs the "${name}" claim.` });
-      },
-      { variable: true, personal: true },
-    );
-    return compiler.fragments.parameter(compiler.fragments.types.text, slot);
-  };
-  const made: unknown = make(row, named, { claim });
+  const made: unknown = make(row, named, {
+    claim: (name, options) => claimSql(compiler, snippet, name, options),
+  });
   // A string is refused: it would be bound as a value, and code that builds SQL as a string may have put
   // client input in it.
   if (typeof (made as SQL | undefined)?.getSQL !== "function")

@@ -104,6 +104,8 @@ export class Compiler {
    * affects only subqueries.
    */
   writing?: Table;
+  /** The enclosing rows that the condition being compiled may refer to, by their labels in the plan. */
+  readonly labelledRows = new Map<symbol, { comparable(column: Column): SQLWrapper }>();
 
   constructor(
     readonly model: Model,

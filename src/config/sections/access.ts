@@ -5,14 +5,21 @@ const condition = z.record(z.string(), z.unknown());
 
 const rows = { where: condition.optional() };
 const columns = { columns: names.optional() };
-/** `set` gives columns their values, as constants or claims. `check` is what the row must meet afterwards. */
+/** `set` gives columns their values, as constants, claims or `now()`. `check` is what the row must meet afterwards. */
 const writes = { set: z.record(z.string(), z.unknown()).optional(), check: condition.optional() };
 
 const grant = <Shape extends z.ZodRawShape>(shape: Shape) =>
   z.union([z.boolean(), z.strictObject(shape)]).optional();
 
 const tableGrants = z.strictObject({
-  read: grant({ ...rows, ...columns }),
+  read: grant({
+    ...rows,
+    ...columns,
+    /** The most rows of the table in one list. Asking for more is an error. */
+    maxRows: z.int().positive().optional(),
+    /** False removes the table's aggregate and grouped fields, and the orders by them. */
+    aggregates: z.boolean().optional(),
+  }),
   create: grant({ ...rows, ...columns, set: writes.set }),
   update: grant({ ...rows, ...columns, ...writes }),
   delete: grant(rows),

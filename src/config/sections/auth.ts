@@ -65,11 +65,15 @@ const jwt = z
     if (unfit) refuse(`${unfit} needs ${secret ? "publicKey or jwksUrl" : "a secret"}.`, "algorithms");
   });
 
+export const refusalCodes = ["UNAUTHENTICATED", "FORBIDDEN", "RATE_LIMITED"] as const;
+
 export interface AuthenticateContext {
   /** The claims of the request's verified token, when `auth.jwt` is set and there is one. */
   readonly claims: Readonly<Record<string, WireValue>> | undefined;
   /** Runs raw SQL. No role, tenant or table rule applies to it. */
   sql(query: SQL): Promise<WireValue[]>;
+  /** Refuses the request, with a message that the client is shown. It throws, and catching that changes nothing. */
+  refuse(code: (typeof refusalCodes)[number], message: string): never;
 }
 
 type Found = Readonly<Record<string, unknown>> | null | undefined;

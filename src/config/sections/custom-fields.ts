@@ -1,6 +1,7 @@
 import type { InputObjectRef, ObjectRef, ScalarRef } from "@pothos/core";
 import { z } from "zod";
 import { callback, type WireValue } from "../callback.js";
+import { claimOptions } from "../claim.js";
 import { graphqlName, type ScalarName } from "../names.js";
 import type { ServerContext } from "../server-context.js";
 import type { Operation } from "./table.js";
@@ -37,4 +38,13 @@ export const extension = callback<(tools: ExtensionTools) => void>();
 export const databaseFunction = z.strictObject({
   name: graphqlName.optional(),
   description: z.string().optional(),
+  /** Parameters that take a claim, and so are not arguments of the field. `list` gives a text one a JSON list. */
+  args: z
+    .record(
+      z.string(),
+      z.strictObject({ $claim: z.string().min(1), ...claimOptions, list: z.boolean().optional() }),
+    )
+    .optional(),
 });
+
+export type FunctionSettings = z.output<typeof databaseFunction>;

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { isTimeZone } from "../../core/time-zone.js";
 import { callback, type RequestContext } from "../callback.js";
+import { claimOptions } from "../claim.js";
 
 const claimName = z.string().min(1);
 /** To PostgreSQL, the role "none" means the connecting user. */
@@ -36,7 +37,7 @@ const rowSecurity = z.strictObject({
       z.string(),
       z.union([
         z.string(),
-        z.strictObject({ $claim: claimName }),
+        z.strictObject({ $claim: claimName, ...claimOptions }),
         callback<(context: RequestContext) => unknown>(),
       ]),
     )

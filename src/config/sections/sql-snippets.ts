@@ -1,16 +1,18 @@
 import type { SQL, SQLWrapper } from "drizzle-orm";
 import { z } from "zod";
 import { callback, type WireValue } from "../callback.js";
+import type { ClaimOptions } from "../claim.js";
 import { graphqlName, scalarNames } from "../names.js";
 
 /**
  * A SQL snippet in the config. `row` holds the table's columns by their database names, and `args` holds the
- * arguments as bound, typed parameters. `claim` binds one of the caller's claims as text.
+ * arguments as bound, typed parameters. `claim` binds one of the caller's claims as text. With `list` or
+ * `allowEmpty` it binds a list of texts: an array on PostgreSQL, and a JSON list elsewhere.
  */
 export type SqlFunction = (
   row: WireValue,
   args: WireValue,
-  request: { claim(name: string): SQLWrapper },
+  request: { claim(name: string, options?: ClaimOptions & { list?: boolean }): SQLWrapper },
 ) => SQL;
 
 const scalar = `(?:${scalarNames.join("|")})`;

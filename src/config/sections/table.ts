@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { callback, type RequestContext, type WireValue } from "../callback.js";
+import { claimOptions } from "../claim.js";
 import { graphqlName, names, scalarNames } from "../names.js";
 import { hooks } from "./hooks.js";
 import { relation } from "./relation.js";
@@ -13,7 +14,7 @@ const fill = z.strictObject({
   on: z.union([fillMoment, z.array(fillMoment).min(1)]),
   /** `"now"` is the database's clock, unless the column holds text. */
   value: z.union([
-    z.strictObject({ $claim: z.string() }),
+    z.strictObject({ $claim: z.string(), ...claimOptions }),
     constant,
     callback<(context: RequestContext) => WireValue>(),
   ]),

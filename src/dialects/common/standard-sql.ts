@@ -52,6 +52,7 @@ export const standardSql = {
   bucketType: (type) => type,
   rowCount: (parameter) => parameter,
   fromRowSet: (rows, tables) => sql`${rows} cross join ${tables}`,
+  packedTexts: (parameter) => sql`${parameter}`,
   readWhileWritten: (name) => name,
 
   insert: ({ target, rows, skipDuplicates }) =>

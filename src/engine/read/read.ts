@@ -5,6 +5,7 @@ import { multipleMatches } from "../../core/multiple-matches.js";
 import type { Row } from "../../dialects/contract.js";
 import type { ParamValues } from "../../plan/param.js";
 import type { PageField } from "../../plan/read.js";
+import type { RowLimit } from "../../plan/row-limit.js";
 import type { CompiledCollection, CompiledSingle, Selection } from "../../sql/compiled.js";
 import type { Statement, StatementInput } from "../../sql/statement.js";
 import type { Execution } from "../execution.js";
@@ -138,9 +139,10 @@ async function readCollection(
   parents: Parents,
 ): Promise<string[]> {
   const { window, rows: selection } = read;
-  const { maxRows, maxResponseRows, maxResponseBytes } = execution.model.limits;
+  const { maxResponseRows, maxResponseBytes } = execution.model.limits;
   const run: StatementInput = { values, items: parents.keys, number: 0 };
-  const size = window.kind === "list" ? (window.limit?.get(values) ?? maxRows) : window.size.get(values);
+  const size =
+    window.kind === "list" ? (window.limit?.get(values) ?? window.most.maxRows) : window.size.get(values);
 
   let totals: number[] | undefined;
   let page = 1;
@@ -178,7 +180,7 @@ async function readCollection(
       group.indexes.push(kept.push(row) - 1);
       weights.push(group.weight);
       spent += group.weight;
-    } else if (window.kind === "list") throw tooManyRows(read.name, maxRows);
+    } else if (window.kind === "list") throw tooManyRows(read.name, window.most);
     else group.more = true;
   }
   execution.budget.spendRows(spent * read.copies);
@@ -221,9 +223,9 @@ async function readCollection(
   return texts;
 }
 
-function tooManyRows(name: string, maxRows: number): RequestError {
+function tooManyRows(name: string, { maxRows, setting }: RowLimit): RequestError {
   return new RequestError("LIMIT_EXCEEDED", {
-    message: `"${name}" has more than ${maxRows} rows, which is limits.maxRows.`,
+    message: `"${name}" has more than ${maxRows} rows, which is ${setting}.`,
     hint: "Give it a limit, or read it in pages.",
   });
 }

@@ -3,6 +3,7 @@ import type { Row } from "../../dialects/contract.js";
 import type { Table } from "../../model/model.js";
 import { isView, keyIsEnforced } from "../../model/tables/keys.js";
 import { always, leavesOf, type RowOutput } from "../../plan/read.js";
+import { checkResultRows } from "../../plan/row-limit.js";
 import type { Change, MutationPlan, Returning } from "../../plan/write.js";
 import { isMasked } from "../../rules/grants.js";
 import type { Selection } from "../../sql/compiled.js";
@@ -104,6 +105,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
   }
 
   async function writeAndRender(statements: Statements, changes: Change[]): Promise<Outcome> {
+    if (outputs.length > 0) checkResultRows(table, changes.length);
     if (readsResultFirst) {
       const before = await statements.findByKey(table, changes, {
         returning: selected,
@@ -171,6 +173,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
     });
     if (keyed) return writeAndRender(statements, rows.map(changeFor));
 
+    if (outputs.length > 0) checkResultRows(table, rows.length);
     const before = readsResultFirst ? await render(statements, selection, rows) : undefined;
     const written = await createRowWriter(statements).write(action, table, [change], {
       returning: before ? columnsOnly() : selected,
@@ -178,6 +181,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
       unkeyed: { found: rows.length },
     });
     if (written.count > atMost) throw tooMany(atMost, allowed);
+    if (outputs.length > 0) checkResultRows(table, written.count);
     return {
       count: written.count,
       ...(before ?? (await render(statements, written.selection, written.rows))),

@@ -9,7 +9,6 @@ import type { Column, Table, Tenancy } from "../../model/model.js";
 import { always, type Condition } from "../../plan/read.js";
 import type { Action, Change, Returning } from "../../plan/write.js";
 import { type Permit, permitsFor } from "../../rules/permits.js";
-import type { Execution } from "../execution.js";
 import { missingParent, notAllowed } from "./errors/missed-rows.js";
 import { columnsOnly, uniqueBy, valuesIn, type Written } from "./statements/returned-rows.js";
 import type { Statements } from "./statements/statements.js";
@@ -140,7 +139,8 @@ export class WritePermissions {
   }
 
   /** Sets the presets and the tenant column in each change, replacing any other value for those columns. */
-  async #applyPresets({ execution }: Statements): Promise<void> {
+  async #applyPresets(statements: Statements): Promise<void> {
+    const { execution } = statements;
     const { table, action } = this;
     const { column: scoped, claim = "" } = table.tenancy ?? {};
     const tenant =
@@ -148,7 +148,7 @@ export class WritePermissions {
         ? await generateValue(execution, scoped, { kind: "claim", name: claim })
         : undefined;
     for (const [permits, places] of groupBy(this.changes.keys(), (at) => assertDefined(this.#permits[at]))) {
-      const { usable, values } = await this.#presets(execution, permits);
+      const { usable, values } = await this.#presets(statements, permits);
       if (scoped) values.set(scoped.position, tenant);
       for (const at of places) {
         this.#permits[at] = usable;
@@ -162,19 +162,23 @@ export class WritePermissions {
    * ones after it.
    */
   async #presets(
-    execution: Execution,
+    statements: Statements,
     permits: readonly Permit[],
   ): Promise<{ usable: readonly Permit[]; values: Map<number, Value | undefined> }> {
     const values = new Map<number, Value | undefined>();
     try {
       for (const [position, source] of permits[0]?.presets ?? []) {
         const column = assertDefined(this.table.columns[position]);
-        values.set(position, await generateValue(execution, column, source));
+        const value =
+          source.kind === "clock"
+            ? statements.presentTime(column)
+            : generateValue(statements.execution, column, source);
+        values.set(position, await value);
       }
     } catch (error) {
       const others = afterLeading(permits);
-      if (others.length === 0 || !(error instanceof RequestError)) throw error;
-      return this.#presets(execution, others);
+      if (others.length === 0 || !(error instanceof RequestError) || error.code !== "FORBIDDEN") throw error;
+      return this.#presets(statements, others);
     }
     return { usable: permits, values };
   }

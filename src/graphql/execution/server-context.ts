@@ -24,8 +24,8 @@ interface ApiParts {
   documents: DocumentCache;
 }
 
-const fieldFor = (table: Table, method: TableMethod) =>
-  table.fields[method === "count" ? "aggregate" : method];
+/** `count` is a page's total, which counts every readable row whether or not the caller's roles may aggregate. */
+const fieldFor = (table: Table, method: TableMethod) => table.fields[method === "count" ? "page" : method];
 
 /** Writes the GraphQL document that a method of `context.table()` runs, with a variable for each argument. */
 function documentFor(
@@ -41,12 +41,13 @@ function documentFor(
   const field = assertDefined(
     (operation === "query" ? schema.getQueryType() : schema.getMutationType())?.getFields()[name],
   );
-  const known = field.args.map((argument) => argument.name);
+  const offered = field.args.filter((each) => method !== "count" || ["where", "deleted"].includes(each.name));
+  const known = offered.map((argument) => argument.name);
   const unknown = Object.keys(args).find((each) => !known.includes(each));
   if (unknown !== undefined)
     throw new Error(`${name} has no argument "${unknown}". ${didYouMean(unknown, known) ?? ""}`);
 
-  const used = field.args.filter(
+  const used = offered.filter(
     (argument) => Object.hasOwn(args, argument.name) || String(argument.type).endsWith("!"),
   );
   const list = (each: (argument: (typeof used)[number]) => string) =>
@@ -55,7 +56,7 @@ function documentFor(
     .filter((column) => column.readable)
     .map((column) => column.field)
     .join(" ");
-  if (method === "count") selection = "count";
+  if (method === "count") selection = "count: totalCount";
   else if (/Many$|Where$/.test(method))
     selection = table.can.read ? `affectedCount nodes { ${selection} }` : "affectedCount";
   const variables = list((argument) => `$${argument.name}: ${argument.type}`);

@@ -10,6 +10,7 @@ import { planMutation } from "../../plan/mutation.js";
 import { columnByField, orderIdOf, planOrder } from "../../plan/order.js";
 import type { Condition, Source } from "../../plan/read.js";
 import {
+  aggregated,
   always,
   type Collection,
   columnOperand,
@@ -26,6 +27,7 @@ import {
   type Summary,
   sourceOf,
 } from "../../plan/read.js";
+import { rowLimitOf } from "../../plan/row-limit.js";
 import { computedOperand, planCall } from "../../plan/snippets.js";
 import { decodeToken, tokenValues } from "../../plan/token.js";
 import type { Tracer } from "../../plan/variants.js";
@@ -217,9 +219,11 @@ export class SelectionPlanner {
     const { model } = this;
     const args = this.#arguments(field);
     const where = planReadWhere(table, args.field("where"), model);
-    const from = relation
+    const rows = relation
       ? { ...relationSourceOf(relation, where, visibility(args)), maxDepth: planMaxDepth(args) }
       : sourceOf(table, where, visibility(args));
+    const from = form === "aggregate" || form === "grouped" ? aggregated(rows) : rows;
+    const most = rowLimitOf(table, model);
     if (form === "aggregate") return { kind: "summary", from, output: this.#measures(table, field) };
 
     const base = { kind: "collection", name: field.definition.name, from, orderId: "" } as const;
@@ -229,7 +233,7 @@ export class SelectionPlanner {
       return {
         ...base,
         ...planGroups(table, keys, args, model),
-        window: planList(args, model.limits),
+        window: planList(args, most),
         output,
       };
     }
@@ -238,13 +242,13 @@ export class SelectionPlanner {
       return {
         ...base,
         order,
-        window: planList(args, model.limits),
+        window: planList(args, most),
         output: { kind: "rows", output: item ?? this.#row(table, field) },
       };
     const output = this.#envelope(table, field);
-    if (form === "page") return { ...base, order, window: planPage(args, model.limits), output };
+    if (form === "page") return { ...base, order, window: planPage(args, most), output };
     const orderId = orderIdOf(table, order);
-    return { ...base, order, orderId, window: planKeyset(args, model.limits, order, orderId), output };
+    return { ...base, order, orderId, window: planKeyset(args, most, order, orderId), output };
   }
 
   #node(field: SelectedField): Lookup {

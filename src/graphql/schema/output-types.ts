@@ -1,5 +1,6 @@
 import type { Model, Relation, Table } from "../../model/model.js";
 import { isNullable, measureScalar } from "../../plan/operand.js";
+import { rowLimitOf } from "../../plan/row-limit.js";
 import { columnField, describe, isNonNullColumn, measureFields, readableColumns } from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { deletedArgument, type ReadForm, readArguments } from "./read-inputs.js";
@@ -58,7 +59,7 @@ export class OutputTypes {
     return {
       ...this.#result(table, form),
       required: true,
-      args: readArguments(this.factory, table, form, this.model.limits.maxRows),
+      args: readArguments(this.factory, table, form, rowLimitOf(table, this.model).maxRows),
     };
   }
 

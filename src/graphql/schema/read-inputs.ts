@@ -71,7 +71,7 @@ export function orderArgument(factory: TypeFactory, table: Table): FieldSpec | f
   const type = factory.input(table.types.orderBy, "One key an entry.", () => ({
     ...fieldsFrom(columns, (column) => [column.field, direction(factory)]),
     ...computedOrders(factory, table, direction(factory)),
-    ...fieldsFrom(table.relations, ({ field, aggregateField, target }) => {
+    ...fieldsFrom(table.relations, ({ field, many, aggregateField, target }) => {
       if (aggregateField)
         return [
           aggregateField,
@@ -81,7 +81,7 @@ export function orderArgument(factory: TypeFactory, table: Table): FieldSpec | f
             ),
           },
         ];
-      const inner = orderArgument(factory, target);
+      const inner = !many && orderArgument(factory, target);
       return [field, inner && { type: inner.type }];
     }),
   }));

@@ -13,7 +13,8 @@ function declaredField(factory: TypeFactory, { exposed, type, required }: Declar
 }
 
 export function parameterFields(factory: TypeFactory, parameters: readonly FieldParameter[]): FieldSpecs {
-  return fieldsFrom(parameters, (parameter) => [
+  const fromClient = parameters.filter(({ claim }) => !claim);
+  return fieldsFrom(fromClient, (parameter) => [
     parameter.field,
     { ...declaredField(factory, parameter), defaultValue: parameter.fallback },
   ]);

@@ -99,7 +99,7 @@ export class ModelCopier {
 
   #fill(table: Table): void {
     const { column } = this;
-    const { key, version, softDelete } = table;
+    const { key, version, softDelete, readableTables } = table;
     Object.assign(this.table(table), {
       columns: table.columns.map(column),
       key: key?.map(column),
@@ -111,6 +111,7 @@ export class ModelCopier {
         Object.freeze({ ...update, set: new Map([...update.set].map(([own, sql]) => [column(own), sql])) }),
       ),
       can: { ...table.can },
+      readableTables: readableTables && (() => readableTables().map(this.table)),
       version: version && column(version),
       softDelete: softDelete && {
         ...softDelete,

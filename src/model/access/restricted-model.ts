@@ -9,7 +9,7 @@ import { allowNestedWrites } from "../relations/nested-writes.js";
 import { patternMatcher } from "../settings/name-patterns.js";
 import { upsertKeys } from "../tables/keys.js";
 import { offersAnyOperation } from "../tables/table-operations.js";
-import { readsDeleted } from "./access.js";
+import { mayAggregate, readsDeleted } from "./access.js";
 import { allowsWriting, grantShowsField, readersOf, supportsMasking } from "./column-permissions.js";
 import { everyTable, freezeModel, ModelCopier } from "./model-copier.js";
 import { grantOf } from "./roles.js";
@@ -62,6 +62,7 @@ export function restrictToRoles(model: Model, roles: readonly Role[]): Model {
         ),
     );
   }
+  removeAggregates(restricted);
   const mayCall = patternMatcher(fields);
   const copies = everyTable(restricted);
   restricted.routines = restricted.routines.filter(
@@ -74,6 +75,17 @@ export function restrictToRoles(model: Model, roles: readonly Role[]): Model {
   );
 }
 
+/** Removes the aggregate and grouped fields of the tables that none of the roles may aggregate. */
+function removeAggregates({ tables, routines }: Model): void {
+  for (const owner of [...tables, ...routines]) {
+    if (mayAggregate("table" in owner ? owner.table : owner)) continue;
+    const kept = Object.entries(owner.fields).filter(([form]) => form !== "aggregate" && form !== "grouped");
+    owner.fields = Object.fromEntries(kept);
+  }
+  for (const relation of tables.flatMap((table) => table.relations))
+    if (!mayAggregate(relation.target)) relation.aggregateField = relation.groupedField = undefined;
+}
+
 function isOffered(table: Table, subject: Column | SqlSnippet): boolean {
   const { some, everyRow } = readersOf(table, subject);
   return some.length > 0 && (everyRow || supportsMasking(table));
@@ -81,6 +93,8 @@ function isOffered(table: Table, subject: Column | SqlSnippet): boolean {
 
 function narrowReads(table: Table, grants: readonly Grant[]): void {
   table.can.read &&= grants.some((grant) => grant.read);
+  const largest = Math.max(...grants.flatMap(({ read }) => (read ? [read.maxRows ?? Infinity] : [])));
+  if (Number.isFinite(largest)) table.maxRows = largest;
   // A write-only role must still be able to pass keys and versions as arguments.
   const named = new Set([...table.uniqueKeys.flatMap((key) => key.columns), table.version]);
   for (const column of table.columns) {

@@ -1,12 +1,24 @@
 import type { Settings } from "../../config/schema.js";
 import { fieldsKey, type GrantAction, grantActions, type TableGrants } from "../../config/sections/access.js";
-import { pluck } from "../../core/collections.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
-import { isRecord } from "../../core/json.js";
-import { constantSource, isManaged } from "../behaviours/managed-columns.js";
-import type { Grant, Preset, Role, Routine, Rule, Table } from "../model.js";
-import { tableNamed } from "../settings/lookup.js";
+import type { BuildContext } from "../build-context.js";
+import { warning } from "../findings.js";
+import type { Grant, Role, Routine, Rule, Table } from "../model.js";
+import { noEffect } from "../settings/ineffective-settings.js";
+import { hasName, tableNamed } from "../settings/lookup.js";
+import { patternMatcher } from "../settings/name-patterns.js";
+import { presetOf } from "./presets.js";
+import {
+  fitToTable,
+  type GivenActions,
+  givenActions,
+  mergeActions,
+  offeredNames,
+  offersAction,
+  type RuleSettings,
+  suitsTable,
+} from "./role-patterns.js";
 
 const unlimited: Rule = { path: "", presets: new Map() };
 const everything: Grant = Object.fromEntries(grantActions.map((action) => [action, unlimited]));
@@ -19,8 +31,9 @@ export const grantOf = (role: Role, table: Table): Grant | undefined =>
 export function findRoles(
   tables: readonly Table[],
   routines: readonly Routine[],
-  { roles, auth, tenant, database, readOnly }: Settings,
+  context: BuildContext,
 ): Map<string, Role> | undefined {
+  const { roles, auth, tenant, database } = context.settings;
   // With row-level security and no roles, the database's policies limit an anonymous caller.
   if (!roles && database.rowSecurity) return undefined;
   const named = [
@@ -34,9 +47,12 @@ export function findRoles(
   }
   if (!roles) return undefined;
 
+  const readable = tables.filter((table) => table.can.read);
+  for (const table of tables) table.readableTables = () => readable;
+
   const found = new Map<string, Role>();
   for (const [name, given] of Object.entries(roles)) {
-    const grants = new Map<string, Grant>();
+    const entries: RoleEntry[] = [];
     let fields = given === "all" ? ["*"] : [];
     for (const [key, value] of Object.entries(given === "all" ? {} : given)) {
       const path = `roles.${name}.${key}`;
@@ -44,19 +60,10 @@ export function findRoles(
         const message = key === fieldsKey ? "Expected a list of names." : 'Expected actions, or "all".';
         throw new ConfigError({ path, message });
       }
-      if (Array.isArray(value)) {
-        fields = value;
-        continue;
-      }
-      const table = tableNamed(tables, key, path);
-      if (grants.has(table.name)) throw new ConfigError({ path, message: "This table is given twice." });
-      const grant =
-        value === "all" ? everything : tableGrant(table, readOnly ? readGrants(value) : value, path);
-      const tenantColumn =
-        tenant && !tenant.exempt.includes(name) ? (tenant.columns[key] ?? tenant.column) : undefined;
-      if (grant.create && !readOnly) checkCreatable(table, grant.create, tenantColumn);
-      grants.set(table.name, grant);
+      if (Array.isArray(value)) fields = value;
+      else entries.push({ key, path, value });
     }
+    const grants = grantsOfRole(name, entries, tables, context);
     for (const { fields: own, table } of routines) {
       if (!fields.includes(own.call ?? "") || !tables.includes(table) || grants.get(table.name)?.read)
         continue;
@@ -68,29 +75,92 @@ export function findRoles(
   return found;
 }
 
-const readGrants = ({ read, readDeleted }: TableGrants): TableGrants => ({ read, readDeleted });
+interface RoleEntry {
+  key: string;
+  path: string;
+  value: "all" | TableGrants;
+}
 
-function tableGrant(table: Table, given: TableGrants, at: string): Grant {
-  const grant: Grant = {};
-  for (const action of grantActions) {
-    const chosen = given[action];
-    if (!chosen) continue;
-    const path = `${at}.${action}`;
-    if (!(action === "readDeleted" ? table.softDelete : table.can[action]))
-      throw new ConfigError({ path, message: `Table "${table.name}" does not offer this to anyone.` });
-    grant[action] = chosen === true ? unlimited : ruleFor(table, action, chosen, path);
+/** A key that is the name of a table is never a pattern, even if that table is not exposed. */
+const isPattern = (key: string, tables: readonly Table[], { catalog }: BuildContext) =>
+  key.includes("*") &&
+  !tables.some((table) => hasName(table, key)) &&
+  !catalog.tables.some(({ schema, name }) => name === key || `${schema}.${name}` === key);
+
+/** What a role's patterns say of each table. */
+function applyPatterns(
+  patterns: readonly RoleEntry[],
+  tables: readonly Table[],
+  { findings }: BuildContext,
+): Map<Table, GivenActions> {
+  const applied = new Map<Table, GivenActions>();
+  for (const { key, path, value } of patterns) {
+    const matches = patternMatcher([key]);
+    const matching = tables.filter(({ name, catalog }) => matches(name, `${catalog.schema}.${catalog.name}`));
+    let suited = false;
+    for (const table of matching) {
+      const actions = givenActions(value, `${path} (${table.name})`);
+      const suits = suitsTable(table, actions);
+      suited ||= suits;
+      applied.set(table, mergeActions(applied.get(table) ?? {}, fitToTable(table, actions, suits)));
+    }
+    if (matching.length === 0) findings.push(warning("matches no table", path));
+    else if (!suited) findings.push(noEffect(path, "no matching table has all the fields that it names"));
   }
-  if (grant.readDeleted && !grant.read)
-    throw new ConfigError({ path: `${at}.readDeleted`, message: 'It needs "read" too.' });
+  return applied;
+}
+
+function grantsOfRole(
+  role: string,
+  entries: readonly RoleEntry[],
+  tables: readonly Table[],
+  context: BuildContext,
+): Map<string, Grant> {
+  const { settings, findings } = context;
+  const patterns = entries.filter(({ key }) => isPattern(key, tables, context));
+  const byPattern = applyPatterns(patterns, tables, context);
+  const grants = new Map<string, Grant>();
+  for (const { key, path, value } of entries.filter((entry) => !patterns.includes(entry))) {
+    const table = tableNamed(tables, key, path);
+    if (grants.has(table.name)) throw new ConfigError({ path, message: "This table is given twice." });
+    const inherited = byPattern.get(table) ?? {};
+    if (Object.keys(value).length === 0 && Object.values(inherited).some(({ given }) => given))
+      findings.push(noEffect(path, "only an action that is false takes away what a pattern grants"));
+    const grant =
+      value === "all" ? everything : tableGrant(table, inherited, givenActions(value, path), settings);
+    grants.set(table.name, grant);
+  }
+  for (const [table, actions] of byPattern)
+    if (!grants.has(table.name)) grants.set(table.name, tableGrant(table, actions, {}, settings));
+
+  const tenant = settings.tenant?.exempt.includes(role) ? undefined : settings.tenant;
+  for (const table of settings.readOnly ? [] : tables) {
+    const create = grants.get(table.name)?.create;
+    if (!create) continue;
+    const own = Object.entries(tenant?.columns ?? {}).find(([name]) => hasName(table, name))?.[1];
+    checkCreatable(table, create, own ?? tenant?.column);
+  }
+  return grants;
+}
+
+function tableGrant(table: Table, inherited: GivenActions, own: GivenActions, { readOnly }: Settings): Grant {
+  const actions = mergeActions(inherited, own);
+  const grant: Grant = {};
+  for (const action of readOnly ? (["read", "readDeleted"] as const) : grantActions) {
+    const { given, path = "" } = actions[action] ?? {};
+    if (!given) continue;
+    if (!offersAction(table, action))
+      throw new ConfigError({ path, message: `Table "${table.name}" does not offer this to anyone.` });
+    if (action === "readDeleted" && !grant.read) {
+      if (own.readDeleted) throw new ConfigError({ path, message: 'It needs "read" too.' });
+      continue;
+    }
+    grant[action] = given === true ? unlimited : ruleFor(table, action, given, path);
+  }
   return grant;
 }
 
-function ruleFor(
-  table: Table,
-  action: GrantAction,
-  chosen: { where?: object; check?: object; columns?: string[]; set?: Record<string, unknown> },
-  path: string,
-): Rule {
+function ruleFor(table: Table, action: GrantAction, chosen: RuleSettings, path: string): Rule {
   // An unset environment variable in a config must not silently remove a limit.
   const undefinedKey = Object.entries(chosen).find(([, value]) => value === undefined)?.[0];
   if (undefinedKey) throw new ConfigError({ path: `${path}.${undefinedKey}`, message: "It is undefined." });
@@ -104,10 +174,11 @@ function ruleFor(
   const fields = chosen.columns && new Set(chosen.columns);
   const presets = new Map(
     Object.entries(chosen.set ?? {}).map(([name, value]) =>
-      preset(table, name, value, `${path}.set.${name}`),
+      presetOf(table, name, value, `${path}.set.${name}`),
     ),
   );
-  return { path, where: chosen.where, check: chosen.check, fields, presets };
+  const { where, check, maxRows, aggregates } = chosen;
+  return { path, where, check, fields, presets, maxRows, aggregates };
 }
 
 function checkCreatable(
@@ -129,37 +200,6 @@ function checkCreatable(
     message: `A new ${table.types.row} needs ${unfilled.field}.`,
     hint: 'List it, or give it a value under "set".',
   });
-}
-
-function offeredNames(table: Table, action: GrantAction): string[] {
-  const { columns, computed, filters, relations, updates } = table;
-  const offered =
-    action === "read"
-      ? [
-          ...columns.filter((each) => each.readable),
-          ...computed,
-          ...filters,
-          ...relations.filter((each) => each.owning),
-        ]
-      : action === "create"
-        ? columns.filter((each) => each.creatable)
-        : [...columns.filter((each) => each.updatable), ...updates];
-  return offered.map(({ field }) => field);
-}
-
-function preset(table: Table, name: string, value: unknown, path: string): [number, Preset] {
-  const settable = table.columns.filter((each) => !isManaged(table, each));
-  const column = settable.find(({ field }) => field === name);
-  if (!column) {
-    const hint = didYouMean(name, pluck(settable, "field"));
-    throw new ConfigError({ path, message: `${table.types.row} has no such field to set.`, hint });
-  }
-  if (value === undefined) throw new ConfigError({ path, message: "It is undefined." });
-  const isClaim = isRecord(value) && typeof value.$claim === "string";
-  return [
-    column.position,
-    isClaim ? { kind: "claim", name: String(value.$claim) } : constantSource(column, value, path),
-  ];
 }
 
 /**

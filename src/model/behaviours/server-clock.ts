@@ -15,6 +15,7 @@ const isZoneless = ({ type }: Column) =>
 export function zonelessClockColumns({ columns, version, softDelete }: Table): Column[] {
   const takesClock = (column: Column) =>
     column.fill?.source.kind === "clock" ||
+    column.presetToClock ||
     column === version ||
     (column === softDelete?.column && softDelete.deleted.kind === "clock");
   return columns.filter((column) => isZoneless(column) && takesClock(column));

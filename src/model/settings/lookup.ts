@@ -15,10 +15,12 @@ export function columnNamed(table: Pick<Table, "name" | "columns">, name: string
   });
 }
 
+/** Whether the config can refer to the table by this name. */
+export const hasName = (table: Table, name: string): boolean =>
+  table.name === name || `${table.catalog.schema}.${table.catalog.name}` === name;
+
 export function tableNamed(tables: readonly Table[], name: string, path: string): Table {
-  const table = tables.find(
-    (each) => each.name === name || `${each.catalog.schema}.${each.catalog.name}` === name,
-  );
+  const table = tables.find((each) => hasName(each, name));
   if (table) return table;
   throw new ConfigError({
     path,

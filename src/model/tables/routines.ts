@@ -6,6 +6,7 @@ import {
   qualifiedKey,
 } from "../../catalog/catalog.js";
 import type { Settings } from "../../config/schema.js";
+import type { FunctionSettings } from "../../config/sections/custom-fields.js";
 import { tableSchema } from "../../config/sections/table.js";
 import { didYouMean } from "../../core/did-you-mean.js";
 import { ConfigError } from "../../core/errors.js";
@@ -32,8 +33,6 @@ const reservedArguments = [
   "last",
   "before",
 ];
-
-type FunctionSettings = { name?: string; description?: string };
 
 function chosenFunctions({ functions }: Settings): [key: string, FunctionSettings][] {
   return Array.isArray(functions) ? functions.map((name) => [name, {}]) : Object.entries(functions);
@@ -140,6 +139,13 @@ function buildRoutine(
   if (!table.can.read)
     throw new ConfigError({ path, message: "None of the columns that it returns may be read." });
 
+  const claims = new Map(Object.entries(own.args ?? {}));
+  const known = found.parameters.map((each, index) => each.name || `arg${index + 1}`);
+  const stray = [...claims.keys()].find((each) => !known.includes(each));
+  if (stray !== undefined) {
+    const message = "The function has no such parameter.";
+    throw new ConfigError({ path: `${path}.args.${stray}`, message, hint: didYouMean(stray, known) });
+  }
   const parameters = found.parameters.map(({ name: own = "", type, hasDefault }, index): FieldParameter => {
     const exposed = exposedType({ name: own, type, settings: {} }, { name: key, typeName: stem }, enums);
     return {
@@ -148,6 +154,7 @@ function buildRoutine(
       name: own,
       field: fieldName(own || `arg${index + 1}`, settings.naming),
       required: !hasDefault,
+      claim: claims.get(own || `arg${index + 1}`),
     };
   });
   const requests = parameters.map((each) => nameRequest(each, "field", each.field, "column", each.name));

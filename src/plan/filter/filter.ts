@@ -5,8 +5,15 @@ import type { Argument } from "../argument.js";
 import { nestedTooDeeply } from "../argument.js";
 import { plainType, valueTypeOf } from "../operand.js";
 import { findOperator } from "../operators/families.js";
-import { bindingOf, type OperatorCall, operatorCondition, type SqlOperator } from "../operators/operator.js";
+import {
+  bindingOf,
+  type OperatorCall,
+  operatorCondition,
+  type SqlOperator,
+  takesList,
+} from "../operators/operator.js";
 import { allOf, always, type Condition, type Operand } from "../read.js";
+import { type EnclosingRow, planColumnComparison } from "./column-comparison.js";
 import { isIntegerBoolean, onlyZeroOrOne } from "./integer-booleans.js";
 import { holdsStoredTimes, refuseAmbiguous } from "./stored-times.js";
 
@@ -20,6 +27,8 @@ export interface FilterContext {
   underNegation?: boolean;
   /** The config wrote the condition: it may name hidden columns, and text may stand for a number. */
   trusted?: boolean;
+  /** In a condition from the config: the rows that enclose this part, outermost first. */
+  rows?: readonly EnclosingRow[];
   /** Levels of nesting still allowed. */
   depthLeft: number;
 }
@@ -85,8 +94,10 @@ function holdsUndefined(value: unknown): boolean {
 /** Plans the operators that a client applied to one operand. */
 export function planFilter(operand: Operand, filter: Argument, context: FilterContext): PlannedCondition {
   const except = operand.kind === "jsonAt" ? "path" : undefined;
-  const plan = (name: string, argument: Argument) => {
-    const condition = planOperator(operand, name, argument, context);
+  const plan = (name: string, argument: Argument): PlannedCondition => {
+    const condition =
+      (context.rows && planColumnComparison(operand, name, argument, context.rows, plan)) ??
+      planOperator(operand, name, argument, context);
     return condition && context.writing && name !== "isNull" && isIntegerBoolean(operand)
       ? onlyZeroOrOne(operand, condition, context.negated)
       : condition;
@@ -107,6 +118,9 @@ function planOperator(
     return planFilter(operator.innerOperand(operand, argument), argument, context);
   if (argument.hasUnsentVariable()) return skipUnsent(argument, context);
   if (!operator) throw badInput(argument.path, "this operator is not known.");
+  // As text, an empty list would be "", which `startsWith` finds in every row.
+  if (argument.mayBeEmptyClaim && !takesList(operator, target))
+    throw badInput(argument.path, "a claim with allowEmpty is a list, and this operator takes none.");
 
   if (context.writing) {
     if (target.type.kind === "json" && argument.decide(holdsUndefined))

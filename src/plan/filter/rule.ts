@@ -1,6 +1,7 @@
-import { claimAt } from "../../core/claims.js";
+import { isMarker } from "../../config/markers.js";
+import { claimDenial, usableClaim } from "../../core/claims.js";
 import { assertDefined, ConfigError, RequestError } from "../../core/errors.js";
-import { ExactNumber, isRecord } from "../../core/json.js";
+import { isRecord } from "../../core/json.js";
 import type { Table } from "../../model/model.js";
 import { capitalize } from "../../model/naming/words.js";
 import { Argument, type ArgumentSource, fixedSource } from "../argument.js";
@@ -11,10 +12,6 @@ import { planWhere } from "./where.js";
 
 const maxRuleDepth = 50;
 
-const isValue = (claim: unknown) =>
-  claim !== "" &&
-  (claim instanceof ExactNumber || ["string", "number", "boolean", "bigint"].includes(typeof claim));
-
 /**
  * These replace the claims while a rule is planned. Each proxy returns the same value for every claim name.
  */
@@ -22,12 +19,8 @@ const placeholderClaims: Variables[] = [false, "two words"].map(
   (value) => new Proxy({}, { get: () => value }),
 );
 
-function claimOf(claims: Variables, name: string): unknown {
-  if (placeholderClaims.includes(claims)) return claims[name];
-  const claim = claimAt(claims, name);
-  // An empty claim is refused: `startsWith: ""` and `notIn: []` would match every row.
-  if (Array.isArray(claim) ? claim.length > 0 && claim.every(isValue) : isValue(claim)) return claim;
-  throw new Error(`The claim ${name} is missing.`);
+function claimOf(claims: Variables, name: string, allowEmpty: boolean): unknown {
+  return placeholderClaims.includes(claims) ? claims[name] : usableClaim(claims, name, allowEmpty);
 }
 
 /** Wraps a condition from the config as an argument in which claims act as the variables. */
@@ -35,13 +28,20 @@ function argumentSourceOf(value: unknown, path: string): ArgumentSource {
   if (value === undefined) throw new ConfigError({ path, message: "It is undefined." });
   if (isRecord(value) && typeof value.$claim === "string") {
     const name = value.$claim;
-    return { read: (claims) => claimOf(claims, name), variables: [name], written: true };
+    const mayBeEmpty = value.allowEmpty === true;
+    return {
+      read: (claims) => claimOf(claims, name, mayBeEmpty),
+      variables: [name],
+      written: true,
+      mayBeEmpty,
+    };
   }
   const isList = Array.isArray(value);
   if (!isList && (!isRecord(value) || value instanceof Date)) return fixedSource(value);
   const entries = isList ? [...value.entries()] : Object.entries(value);
   const parts = new Map(entries.map(([key, each]) => [key, argumentSourceOf(each, `${path}.${key}`)]));
   const read: ArgumentSource["read"] = (claims) => {
+    if (isMarker(value)) return value;
     const members = [...parts].map(([key, part]) => [key, part.read(claims)] as const);
     return isList ? members.map(([, each]) => each) : Object.fromEntries(members);
   };
@@ -53,7 +53,7 @@ class ClaimTracer extends Tracer {
 
   constructor(
     private readonly path: string,
-    private readonly denial: (() => RequestError) | undefined,
+    private readonly denial: ((cause: unknown) => RequestError) | undefined,
   ) {
     super({});
   }
@@ -75,8 +75,8 @@ class ClaimTracer extends Tracer {
     const get = ([claims]: readonly unknown[]) => {
       try {
         return read(claims as Variables);
-      } catch {
-        if (this.denial) throw this.denial();
+      } catch (cause) {
+        if (this.denial) throw this.denial(cause);
         return undefined as T;
       }
     };
@@ -105,12 +105,11 @@ class ClaimTracer extends Tracer {
 export function planRule(table: Table, where: object, path: string, sole: boolean): Condition {
   const origin = argumentSourceOf(where, path);
   const names = [...new Set(origin.variables)].map((name) => JSON.stringify(name)).join(" and ");
-  const denial = () =>
-    new RequestError("FORBIDDEN", { message: `This request needs a valid ${names} claim.` });
+  const denial = (cause: unknown) => claimDenial(`This request needs a valid ${names} claim.`, cause);
   const tracer = new ClaimTracer(path, sole ? denial : undefined);
   let condition: Condition | undefined;
   try {
-    const setting = { writing: true, negated: false, trusted: true, depthLeft: maxRuleDepth };
+    const setting = { writing: true, negated: false, trusted: true, rows: [], depthLeft: maxRuleDepth };
     condition = planWhere(table, new Argument(tracer, path, origin), setting);
   } catch (error) {
     if (!(error instanceof RequestError)) throw error;

@@ -14,6 +14,8 @@ import {
   sourceOf,
 } from "../read.js";
 import { bindArguments, computedOperand } from "../snippets.js";
+import { planAnyRow } from "./any-row.js";
+import type { EnclosingRow } from "./column-comparison.js";
 import {
   conjunction,
   type FilterContext,
@@ -48,6 +50,13 @@ export function planWriteWhere(table: Table, args: Argument, { limits }: Model):
 }
 
 export function planWhere(table: Table, where: Argument, outer: FilterContext): PlannedCondition {
+  if (!outer.rows) return planMembers(table, where, outer);
+  const row: EnclosingRow = { table };
+  const condition = planMembers(table, where, { ...outer, rows: [...outer.rows, row] });
+  return condition && row.label ? { kind: "labelled", label: row.label, condition } : condition;
+}
+
+function planMembers(table: Table, where: Argument, outer: FilterContext): PlannedCondition {
   return planLogic(where, outer, (name, member, context) => {
     if (name === "_search") return planSearch(table, member, context);
     const column = table.columns.find(
@@ -79,6 +88,10 @@ export function planWhere(table: Table, where: Argument, outer: FilterContext): 
       return match && { kind: "within", relation: tree, rows: sourceOf(table, always, "INCLUDE"), match };
     }
     const relation = table.relations.find((each) => each.whereField === name);
+    if (!relation && name === "_exists" && context.rows)
+      return planAnyRow(table, member, (other, inner) =>
+        planWhere(other, inner, nestedContext(inner, context)),
+      );
     if (!relation) {
       const known = [...table.columns, ...table.relations].map((each) => each.whereField);
       throw unknown(member, name, context.trusted ? known : []);

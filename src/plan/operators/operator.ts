@@ -104,3 +104,6 @@ export function refuseEmpty(given: unknown): string | false {
 
 /** The `unsafe` rule for an operator that matches few rows or none when its argument is empty. */
 export const refuseEmptyIfNegated = (given: unknown, negated: boolean) => negated && refuseEmpty(given);
+
+export const takesList = ({ list, type }: InputField, target: ValueTarget): boolean =>
+  !!list || (type === "value" && (target.type.dimensions > 0 || target.type.kind === "json"));

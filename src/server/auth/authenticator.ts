@@ -1,5 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
-import type { AuthenticateContext, AuthSettings, JwtSettings } from "../../config/sections/auth.js";
+import {
+  type AuthenticateContext,
+  type AuthSettings,
+  type JwtSettings,
+  refusalCodes,
+} from "../../config/sections/auth.js";
 import { type Caller, noClaims } from "../../core/caller.js";
 import { getOrCreate } from "../../core/collections.js";
 import { RequestError } from "../../core/errors.js";
@@ -21,6 +26,7 @@ interface Dependencies {
 }
 
 const noPrincipal: Principal = { claims: noClaims };
+const notAccepted = () => unauthenticated("The credentials were not accepted.");
 const serverFaults = new Set(["UNAVAILABLE", "TIMEOUT", "INTERNAL"]);
 
 /** Authenticates a request by its JWT, by the config's `authenticate` function, or as the anonymous role. */
@@ -90,16 +96,29 @@ export class Authenticator {
     token: VerifiedToken | undefined,
   ): Promise<Principal> {
     const { sql, log } = this.dependencies;
+    let refusal: RequestError | undefined;
+    const refuse: AuthenticateContext["refuse"] = (code, message) => {
+      if (refusalCodes.includes(code) && typeof message === "string" && message !== "") {
+        refusal ??= new RequestError(code, { message });
+        throw refusal;
+      }
+      refusal ??= notAccepted();
+      const expected = `one of the codes ${refusalCodes.join(", ")}, and a message`;
+      log({ type: "error", message: `auth.authenticate failed: refuse takes ${expected}.` });
+      throw refusal;
+    };
     let claims: unknown;
     try {
-      claims = await auth.authenticate?.(fetchRequestOf(request), { claims: token?.claims, sql });
+      claims = await auth.authenticate?.(fetchRequestOf(request), { claims: token?.claims, sql, refuse });
     } catch (error) {
+      if (refusal) throw refusal;
       if (error instanceof RequestError && serverFaults.has(error.code)) throw error;
       // These errors usually mean a bug in the function, and not a deliberate refusal, so they are logged.
       if (error instanceof TypeError || error instanceof ReferenceError)
         log({ type: "error", message: `auth.authenticate failed: ${error.stack}` });
-      throw unauthenticated("The credentials were not accepted.");
+      throw notAccepted();
     }
+    if (refusal) throw refusal;
     if (claims === null || claims === undefined) return this.#withoutCredentials(request);
     if (!isRecord(claims) || claims instanceof Response || claims instanceof Error)
       throw new Error("auth.authenticate must return an object of claims, or null for no credentials.");

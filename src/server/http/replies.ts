@@ -51,6 +51,7 @@ const failures: Partial<Record<ErrorCode, Pick<Reply, "status" | "headers">>> = 
   UNAUTHENTICATED: { status: 401, headers: { "www-authenticate": "Bearer" } },
   FORBIDDEN: { status: 403 },
   LIMIT_EXCEEDED: { status: 413 },
+  RATE_LIMITED: { status: 429 },
   UNAVAILABLE: { status: 503, headers: { "retry-after": "1" } },
   TIMEOUT: { status: 503, headers: { "retry-after": "1" } },
 };

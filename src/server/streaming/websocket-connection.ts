@@ -110,7 +110,8 @@ export class SocketConnection {
     this.#stop();
     this.socket.resume();
     // The WebSocket protocol limits a close reason to 123 bytes.
-    this.socket.close(code, reason.replace(/[^\x20-\x7e]/g, "?").slice(0, 123));
+    const { read } = new TextEncoder().encodeInto(reason, new Uint8Array(123));
+    this.socket.close(code, reason.slice(0, read));
     setTimeout(() => this.socket.terminate(), closeWithinMs).unref();
   }
 

@@ -7,9 +7,11 @@ import { applyTableRules } from "../../rules/guard.js";
 import { fromClauseOf, whereClause } from "../expression.js";
 import type { Compiler, Statement } from "../statement.js";
 
-/** Whether a condition follows relations to many rows of the table. */
+/** Whether a condition follows relations or `_exists` to many rows of the table. */
 function loopsBack(condition: unknown, table: Table): boolean {
   if (typeof condition !== "object" || condition === null || Object.isFrozen(condition)) return false;
+  const { source } = condition as Partial<Condition & { kind: "anyRow" }>;
+  if (source?.table === table) return true;
   const { link } = condition as Partial<Condition & { kind: "exists" }>;
   if ((link?.relation.many || link?.candidates) && link.relation.hops.some(({ target }) => target === table))
     return true;
@@ -32,7 +34,7 @@ export function ruleCheckStatements(
         const path = `${rule.path}.${part}`;
         const judgesWrites =
           action === "create" ||
-          action === "update" ||
+          (action === "update" && (part === "check" || !rule.check)) ||
           (action === "read" && grant.update && !grant.update.check);
         if (
           judgesWrites &&
@@ -42,7 +44,7 @@ export function ruleCheckStatements(
           throw new ConfigError({
             path,
             message: `On this database a written row could vouch for itself, because the condition leads back to "${table.name}".`,
-            hint: "Use a claim in its place, or a hook.",
+            hint: 'Use a claim in its place, or a hook. An update may instead have a "check" that does not lead back.',
           });
         }
         const own = compiler.fresh();

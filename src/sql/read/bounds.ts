@@ -14,7 +14,7 @@ export interface Bounds {
 export function boundsOf(compiler: Compiler, window: Window): Bounds {
   const size =
     window.kind === "list"
-      ? (window.limit ?? Param.fixed(compiler.model.limits.maxRows + 1))
+      ? (window.limit ?? Param.fixed(window.most.maxRows + 1))
       : window.size.map((each) => each + 1);
   const limit = compiler.count(size);
   if (window.kind === "page" && !window.first) {

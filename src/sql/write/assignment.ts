@@ -29,12 +29,19 @@ function defaultSql(compiler: Compiler, table: Table, { name }: Column): SQL {
   );
 }
 
-export function compileDefault(compiler: Compiler, table: Table, column: Column): Statement {
+const clockSql = ({ fragments, model }: Compiler, { type, timeZone }: Column) =>
+  fragments.now(type, timeZone ?? model.timeZone);
+
+function selectAsStored(compiler: Compiler, { type }: Column, value: SQL): Statement {
   const { readable, storable } = compiler.fragments;
-  return compiler.render(
-    sql`select ${readable(column.type, storable(column.type, defaultSql(compiler, table, column)))}`,
-  );
+  return compiler.render(sql`select ${readable(type, storable(type, value))}`);
 }
+
+export const compileDefault = (compiler: Compiler, table: Table, column: Column) =>
+  selectAsStored(compiler, column, defaultSql(compiler, table, column));
+
+export const compilePresentTime = (compiler: Compiler, column: Column) =>
+  selectAsStored(compiler, column, clockSql(compiler, column));
 
 /** Compiles what a statement writes to each column. */
 export class Assignments {
@@ -99,7 +106,7 @@ export class Assignments {
           ? fragments.laterThan(column.type, scope.value(column), column.timeZone ?? model.timeZone)
           : sql`${scope.value(column)} + 1`;
       case "clock":
-        return fragments.now(column.type, column.timeZone ?? model.timeZone);
+        return clockSql(scope.compiler, column);
       case "key":
         return scope.value(assertDefined(scope.table.key?.[0]));
       case "constant":

@@ -61,6 +61,7 @@ export const fragments: Fragments = {
       : value,
 
   add: (type, column, amount) => sql`${fragments.readable(type, column)} + ${amount}`,
+  packedTexts: (parameter) => cast(parameter, "text[]"),
   rowCount: (parameter) => fragments.parameter(fragments.types.count, parameter),
 
   hasKey: (json, key) => sql`${json} ? ${cast(key, "text")}`,

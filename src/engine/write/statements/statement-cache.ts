@@ -15,7 +15,7 @@ import {
 import { applyTableRules } from "../../../rules/guard.js";
 import type { Selection } from "../../../sql/compiled.js";
 import type { Compiler, Statement } from "../../../sql/statement.js";
-import { compileDefault } from "../../../sql/write/assignment.js";
+import { compileDefault, compilePresentTime } from "../../../sql/write/assignment.js";
 import { type ChangeDetection, compileChangeDetection } from "../../../sql/write/change-detection.js";
 import { compileFind } from "../../../sql/write/find.js";
 import { compileHighest } from "../../../sql/write/highest-values.js";
@@ -73,6 +73,7 @@ const signature = (
 export class StatementCache {
   readonly #finds = new Map<string, Selection>();
   readonly #defaults = new Map<Column, Statement>();
+  readonly #clocks = new Map<Column, Statement>();
   readonly #highest = new Map<Column, Statement>();
   readonly #writes = new Map<string, CompiledWrite | StagedWrite>();
   readonly #comparisons = new Map<string, ChangeDetection>();
@@ -91,6 +92,10 @@ export class StatementCache {
 
   defaultOf(table: Table, column: Column): Statement {
     return getOrCreate(this.#defaults, column, () => compileDefault(this.compiler.fresh(), table, column));
+  }
+
+  presentTime(column: Column): Statement {
+    return getOrCreate(this.#clocks, column, () => compilePresentTime(this.compiler.fresh(), column));
   }
 
   highest(table: Table, column: Column): Statement {

@@ -5,6 +5,7 @@ import type { Capabilities, Codecs, Row } from "../../../dialects/contract.js";
 import type { Column, Table } from "../../../model/model.js";
 import type { ParamValues } from "../../../plan/param.js";
 import type { Change } from "../../../plan/write.js";
+import type { Statement } from "../../../sql/statement.js";
 import type { Execution } from "../../execution.js";
 import { columnsOnly, valuesIn } from "./returned-rows.js";
 import type { FindOptions, StatementCache, WriteOptions } from "./statement-cache.js";
@@ -117,8 +118,17 @@ export class Statements {
   }
 
   /** What a new row would get in a column that its input leaves out. */
-  async defaultOf(table: Table, column: Column): Promise<Value> {
-    const [row] = await this.execution.run(this.cache.defaultOf(table, column), { values: [] });
+  defaultOf(table: Table, column: Column): Promise<Value> {
+    return this.#selectValue(this.cache.defaultOf(table, column), column);
+  }
+
+  /** The time on the database's clock, as the column would store it. */
+  presentTime(column: Column): Promise<Value> {
+    return this.#selectValue(this.cache.presentTime(column), column);
+  }
+
+  async #selectValue(statement: Statement, column: Column): Promise<Value> {
+    const [row] = await this.execution.run(statement, { values: [] });
     return valuesIn(row ?? [], columnsOnly([column]), [column])[0] ?? null;
   }
 

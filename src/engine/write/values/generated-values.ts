@@ -75,7 +75,7 @@ async function generatorOf(
 export async function generateValue(
   execution: Execution,
   column: Column,
-  source: GeneratedValue["source"] | Preset,
+  source: GeneratedValue["source"] | Exclude<Preset, { kind: "clock" }>,
 ): Promise<Value> {
   return source.kind === "constant" ? source.value : (await generatorOf(execution, { column, source }))();
 }
