@@ -136,7 +136,10 @@ export interface Reading<List extends Field> {
 export interface Iterating<List extends Field> {
   /** Every row that matches, read by cursor `batchSize` rows at a time. */
   iterate<const S extends List["select"] = List["default"]>(
-    args?: Omit<List["args"], "limit" | "offset"> & { batchSize?: number } & Selecting<List, S>,
+    args?: Omit<List["args"], "limit" | "offset" | "distinctOn"> & { batchSize?: number } & Selecting<
+        List,
+        S
+      >,
     ...options: Options
   ): AsyncGenerator<RowOf<List, S>, void>;
 }

@@ -2,6 +2,7 @@ import type { SQL, SQLWrapper } from "drizzle-orm";
 import type { Catalog, CatalogTable, ColumnType, QualifiedName } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import type { Multiplexer } from "./multiplex.js";
+import type { ReadFragments } from "./read-fragments.js";
 import type { RelationFragments } from "./relation-fragments.js";
 import type { Connector, Lease, Replicas, RowSecurity, Rows } from "./session.js";
 
@@ -71,7 +72,7 @@ export interface InsertResult extends Rows {
  * a parameter with `mapParameter`. A "comparable value" is one that went through `comparable`. A filter
  * operator needs no fragment of its own: its entry in plan/operators holds its SQL.
  */
-export interface Fragments extends RelationFragments {
+export interface Fragments extends ReadFragments, RelationFragments {
   render(query: SQL): { text: string; parameters: unknown[] };
   table(table: CatalogTable, alias: string): TableReference;
   tableName(table: QualifiedName): SQL;

@@ -140,6 +140,8 @@ export class DatabaseError extends Error {
       parameter?: number;
       /** The database could not read a value of a type that Rowgate does not parse, and does not say which. */
       opaqueValue?: boolean;
+      /** The database could not compile a regular expression, and does not say which. */
+      malformedRegex?: boolean;
       /**
        * The key values that violated a constraint, joined by ", ". They may come from a stored row, so never show
        * them.

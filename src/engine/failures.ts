@@ -4,7 +4,7 @@ import { DatabaseError } from "../dialects/contract.js";
 import { readsDeleted } from "../model/access/access.js";
 import type { Column, Model, Table } from "../model/model.js";
 import { isView } from "../model/tables/keys.js";
-import type { Statement } from "../sql/statement.js";
+import type { Slot, Statement } from "../sql/statement.js";
 
 type Failed = Pick<Statement, "slots" | "writes">;
 
@@ -33,23 +33,24 @@ function explainBadValue(error: DatabaseError, statement: Failed | undefined): R
   const refused = slots[error.facts.parameter ?? -1];
   // Lists of some types are cast inside the statement, and the database then does not say which parameter
   // failed.
-  const suspects = refused
-    ? [refused]
-    : slots.filter(
-        ({ about: { type } }) =>
-          type && (!type.native.packs || (error.facts.opaqueValue && type.kind === "other")),
-      );
+  const { opaqueValue, malformedRegex } = error.facts;
+  const isSuspect = ({ about: { type, path = "", fromClient } }: Slot) =>
+    malformedRegex
+      ? fromClient && /\.i?regex$/.test(path)
+      : type && (!type.native.packs || (opaqueValue && type.kind === "other"));
+  const suspects = refused ? [refused] : slots.filter(isSuspect);
   if (refused?.about.personal) {
     const message = "This request needs a claim that the database can compare with.";
     return new RequestError("FORBIDDEN", { message, cause: error });
   }
-  const argument = refused?.about.path;
+  const paths = new Set(suspects.map(({ about }) => about.path));
+  const argument = refused || (malformedRegex && paths.size === 1) ? [...paths][0] : undefined;
   const named = statement?.writes?.table.columns.find(({ name }) => name === error.facts.column);
   const columns = named
     ? [named]
     : [
         ...suspects.flatMap(({ about }) => about.column ?? []),
-        ...((!refused && statement?.writes?.added) || []),
+        ...((!refused && !malformedRegex && statement?.writes?.added) || []),
       ];
   const names = [...suspects.flatMap(({ about }) => about.path || []), ...fieldsOf(columns)];
   if (names.length === 0 && !statement?.writes) {

@@ -15,6 +15,7 @@ import {
   assignSchemaNames,
   assignTableStems,
 } from "./naming/assign-names.js";
+import { distinctOnFindings } from "./naming/key-names.js";
 import { addRelations } from "./relations/build-relations.js";
 import { findForeignKeys } from "./relations/foreign-keys.js";
 import { allowNestedWrites } from "./relations/nested-writes.js";
@@ -73,7 +74,11 @@ function modelOf(chosenTables: readonly ChosenTable[], context: BuildContext): M
   assignSchemaNames(tables, routines, context);
   for (const table of tables) addSnippets(table, catalog);
   addTrees(tables, context);
-  findings.push(...optional.findings(), ...ineffectiveSettings(tables, settings));
+  findings.push(
+    ...distinctOnFindings(routines),
+    ...optional.findings(),
+    ...ineffectiveSettings(tables, settings),
+  );
   if (settings.readOnly) routines = removeWrites(tables, routines, findings);
   const served = settings.readOnly ? tables.filter((table) => table.can.read) : tables;
   const roles = findRoles(tables, routines, context);

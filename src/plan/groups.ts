@@ -1,6 +1,8 @@
 import { assertDefined, badInput } from "../core/errors.js";
 import { isTimeZone } from "../core/time-zone.js";
-import type { Column, Model, Table } from "../model/model.js";
+import type { Column, ComputedField, Model, Relation, Table } from "../model/model.js";
+import { subjectByEnum } from "../model/naming/key-names.js";
+import { startColumns } from "../model/relations/hops.js";
 import { ValueProblem } from "../model/values/value-problem.js";
 import type { Argument } from "./argument.js";
 import { conjunction, planFilter, planLogic } from "./filter/filter.js";
@@ -14,19 +16,32 @@ import {
   type TimeUnit,
 } from "./read.js";
 
-export type GroupKeys = ReadonlyMap<Column, Operand>;
+type Subject = Column | ComputedField;
 
-export function columnsByEnum(table: Table, names: readonly string[]): Column[] {
-  return [...new Set(names)].map((name) =>
-    assertDefined(table.columns.find((column) => column.enumValue === name)),
-  );
+export type GroupKeys = ReadonlyMap<Subject, Operand>;
+
+export const subjectsByEnum = (table: Table, names: readonly string[]): Subject[] =>
+  [...new Set(names)].map((name) => assertDefined(subjectByEnum(table, name)));
+
+/** The columns that an upsert's argument lists. Its enum has the computed fields too, for `by` and `distinctOn`. */
+export function columnsByEnum(table: Table, names: readonly string[], argument = "on"): Column[] {
+  return subjectsByEnum(table, names).map((subject) => {
+    if ("sql" in subject) throw badInput(argument, `${subject.field} is a computed field, not a column.`);
+    return subject;
+  });
 }
+
+/** A computed key is frozen, so that it is still one object in all its places once the rules have copied the plan. */
+export const keyOperand = (subject: Subject): Operand =>
+  "sql" in subject
+    ? Object.freeze({ kind: "computed", computed: subject, args: [], variant: "" })
+    : { kind: "groupKey", column: subject };
 
 export function planGroupKeys(table: Table, args: Argument, model: Model): GroupKeys {
   const listed = args.field("by").decide((names) => (names as string[]).join());
   if (!listed) throw badInput("by", "name at least one column.");
-  const keys = new Map<Column, Operand>(
-    columnsByEnum(table, listed.split(",")).map((column) => [column, { kind: "groupKey", column }]),
+  const keys = new Map(
+    subjectsByEnum(table, listed.split(",")).map((subject) => [subject, keyOperand(subject)]),
   );
 
   const timeZone = args
@@ -48,15 +63,29 @@ export function planGroupKeys(table: Table, args: Argument, model: Model): Group
 }
 
 /**
- * Returns the group key for a column. A column outside `by` is an error, because null would look like the
- * group of NULLs.
+ * Returns the group key for a column or a computed field. One outside `by` is an error, because null would look
+ * like the group of NULLs.
  */
-export function groupKey(keys: GroupKeys, column: Column): Operand {
-  const key = keys.get(column);
+export function groupKey(table: Table, keys: GroupKeys, field: string): Operand {
+  const key = keys.get(table.computed.find((each) => each.field === field) ?? columnByField(table, field));
   if (key) return key;
-  throw badInput("by", `it does not list ${column.field}, so the groups have no such key.`, {
-    fields: [column.field],
-  });
+  throw badInput("by", `it does not list ${field}, so the groups have no such key.`, { fields: [field] });
+}
+
+/** The keys from which a to-one relation of a group starts. All the rows of the group must lead to the same row. */
+export function relationKeys(keys: GroupKeys, { hops: [hop], field }: Relation): Operand[] {
+  const isUsable = (key: Operand | undefined) => key?.kind === "groupKey" && !key.bucket;
+  const missing = startColumns(hop)
+    .filter((column) => !isUsable(keys.get(column)))
+    .map((column) => column.field);
+  if (missing.length === 0) return hop.from.map((column) => assertDefined(keys.get(column)));
+  throw badInput(
+    "by",
+    `it must list ${missing.join(" and ")}, with no bucket, for a group to lead to its ${field}.`,
+    {
+      fields: missing,
+    },
+  );
 }
 
 export function planGroups(
@@ -69,7 +98,7 @@ export function planGroups(
     const sole = soleMember(entry);
     if (sole?.[0] !== "key") return sole && findMeasure(table, sole);
     const inner = soleMember(sole[1]);
-    return inner && { operand: groupKey(keys, columnByField(table, inner[0])), direction: inner[1] };
+    return inner && { operand: groupKey(table, keys, inner[0]), direction: inner[1] };
   };
   return {
     groups: { keys: [...keys.values()], having: planHaving(table, args.field("having"), model) },

@@ -1,5 +1,6 @@
 import type { ColumnType, ValueKind } from "../catalog/catalog.js";
 import type { ScalarName } from "../config/names.js";
+import { isSpread } from "../model/column-abilities.js";
 import type { Column, EnumType } from "../model/model.js";
 import { scalarOfKind } from "../model/values/scalars.js";
 import type { ValueTarget } from "../model/values/values.js";
@@ -17,6 +18,7 @@ export function plainType(kind: ValueKind): ColumnType {
 
 function measureKind(measure: Measure): ValueKind {
   if (!measure.column || measure.function === "countDistinct") return "int";
+  if (isSpread(measure.function)) return "double";
   const { kind } = measure.column.type;
   if (kind !== "int" && kind !== "bigint") return kind;
   return measure.function === "sum" ? "bigint" : "decimal";
@@ -45,6 +47,10 @@ export function valueTypeOf(operand: Operand): ValueTarget {
       return { type: plainType("bigint") };
     case "jsonAt":
       return { type: plainType("json") };
+    case "jsonSortKey":
+      return {
+        type: plainType(({ text: "bytes", double: "double", exact: "decimal" } as const)[operand.key]),
+      };
     case "related":
       return valueTypeOf(operand.operand);
     case "summary":

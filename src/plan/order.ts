@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
 import { assertDefined, badInput } from "../core/errors.js";
+import { sortsByPath } from "../model/column-abilities.js";
 import type { Column, Model, Relation, Table } from "../model/model.js";
 import type { Argument } from "./argument.js";
 import { nestedTooDeeply } from "./argument.js";
+import { jsonOrderOperand, sortKeysOf } from "./json-order.js";
 import {
   aggregated,
   columnOperand,
@@ -48,6 +50,10 @@ export function findMeasure(
 ): { operand: Measure; direction: Argument } | undefined {
   if (name === "count") return { operand: countMeasure, direction: member };
   const inner = soleMember(member);
+  // `countDistinct` shares its input type with a group's `key`, which has the computed fields too.
+  const computed = inner && table.computed.find(({ field }) => field === inner[0]);
+  if (computed)
+    return { operand: { kind: "measure", function: "countDistinct", computed }, direction: inner[1] };
   return inner && { operand: measureOf(table, name, inner[0]), direction: inner[1] };
 }
 
@@ -57,12 +63,22 @@ function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnTyp
   if (!sole) return undefined;
   const [name, member] = sole;
   const computed = table.computed.find((each) => each.field === name);
+  const byPath = (document: Operand) => ({
+    operand: jsonOrderOperand(document, member.field("path")),
+    direction: member.field("direction"),
+  });
+  if (computed && sortsByPath(computed)) return byPath(computedOrderOperand(computed, member.field("args")));
   if (computed) {
     const direction = computed.parameters.length > 0 ? member.field("direction") : member;
     return { operand: computedOrderOperand(computed, member.field("args")), direction };
   }
   const relation = table.relations.find((each) => (each.many ? each.aggregateField : each.field) === name);
-  if (!relation) return { operand: columnOperand(columnByField(table, name)), direction: member };
+  if (!relation) {
+    const column = columnByField(table, name);
+    return sortsByPath(column)
+      ? byPath(columnOperand(column))
+      : { operand: columnOperand(column), direction: member };
+  }
 
   const link = relationSourceOf(relation);
   if (!relation.many) {
@@ -81,7 +97,11 @@ export function planOrderKeys(orderBy: Argument, find: KeyFinder, last: readonly
     if (!found) return [];
     const direction = found.direction.decide(String);
     const nulls = direction.endsWith("FIRST") ? "first" : direction.endsWith("LAST") ? "last" : undefined;
-    return [{ operand: found.operand, descending: direction.startsWith("DESC"), nulls }];
+    return sortKeysOf(found.operand).map((operand) => ({
+      operand,
+      descending: direction.startsWith("DESC"),
+      nulls,
+    }));
   });
   // Rows that tie could swap places between pages. Ending on the key gives each row one position.
   const keys = [...requested, ...last.map((operand) => ({ operand, descending: false }))];
@@ -110,6 +130,7 @@ function operandLabel(operand: Operand): string {
     case "groupKey":
       return JSON.stringify(operand.column.name);
     case "measure":
+      if ("computed" in operand) return `${operand.function}(${operand.computed.field})`;
       return `${operand.function}(${JSON.stringify(operand.column?.name ?? "")})`;
     case "related":
       return `${operand.link.relation.field}.${operandLabel(operand.operand)}`;
@@ -119,6 +140,8 @@ function operandLabel(operand: Operand): string {
       return `${operand.computed.field}${operand.variant}`;
     case "position":
       return `position${operand.stored ?? ""}`;
+    case "jsonSortKey":
+      return `${operandLabel(operand.operand)}${operand.variant}${operand.key}`;
     case "jsonAt":
       return operandLabel(operand.operand);
   }

@@ -67,6 +67,7 @@ export type TimeUnit = "HOUR" | "DAY" | "WEEK" | "MONTH" | "QUARTER" | "YEAR";
 
 export type Measure =
   | { kind: "measure"; function: "count"; column?: undefined }
+  | { kind: "measure"; function: "countDistinct"; column?: undefined; computed: ComputedField }
   | { kind: "measure"; function: "countDistinct" | Aggregation; column: Column };
 
 /** Something that has a value for a row, or for a group of rows. */
@@ -82,6 +83,8 @@ export type Operand =
    */
   | { kind: "position"; stored?: "table" | "row" }
   | { kind: "jsonAt"; operand: Operand; path: Param<readonly string[]> }
+  /** One of the keys by which a JSON value is sorted. `variant` is its path. */
+  | { kind: "jsonSortKey"; operand: Operand; key: "text" | "double" | "exact"; variant: string }
   | { kind: "related"; link: RelationSource; operand: Operand }
   | { kind: "summary"; link: RelationSource; measure: Measure };
 
@@ -104,6 +107,9 @@ export type Condition =
       kind: "operator";
       name: string;
       sql: OperatorSql;
+      costly?: boolean;
+      /** The operator is tried only on the rows that meet this, and is NULL for the others. */
+      onlyWhere?: Condition;
       operand: Operand;
       value: Param<Value>;
       bindAs: "value" | "list" | "text" | "int" | "double" | "boolean";
@@ -152,7 +158,8 @@ export type RowLeaf =
   | { kind: "value"; operand: Operand }
   | { kind: "nodeId" }
   | { kind: "cursor" }
-  | { kind: "one"; link: RelationSource; output: RowOutput }
+  /** `groupKeys` hold the values of the join columns, where the relation starts from a group. */
+  | { kind: "one"; link: RelationSource; output: RowOutput; groupKeys?: Operand[] }
   | { kind: "many"; read: Collection | Summary };
 
 export type RowOutput = Output<RowLeaf>;
@@ -185,6 +192,8 @@ export interface Collection {
   name: string;
   from: RowSource;
   groups?: { keys: Operand[]; having: Condition };
+  /** Of the rows that agree in these values, only the first in the order is kept. */
+  distinctOn?: Operand[];
   order: OrderKey[];
   /** Ties a cursor to this table and order. */
   orderId: string;

@@ -1,5 +1,6 @@
 import type { ReadPlan, Source } from "../plan/read.js";
 import type { FindPlan, WritePlan } from "../plan/write.js";
+import { shieldHiddenRows } from "./costly-operators.js";
 import { fillColumns } from "./fill.js";
 import { applyGrants } from "./grants.js";
 import { assignIds } from "./ids.js";
@@ -15,6 +16,8 @@ export type Guarded<Plan> = Plan & { readonly [guarded]: true };
 
 const sourceRules = [applyGrants, scopeToTenant, hideDeletedRows];
 const writeRules = [markInsteadOfDeleting, incrementVersion, fillColumns, assignIds, replaceDefaults];
+
+const applySourceRules = (source: Source) => sourceRules.reduce((each, rule) => rule(each), source);
 
 export function applyTableRules<Plan extends ReadPlan | FindPlan | WritePlan>(plan: Plan): Guarded<Plan> {
   const ruled =
@@ -33,7 +36,7 @@ function guardSources(node: unknown): unknown {
   // Apply the rules before descending, because the conditions that they add refer to tables too.
   const ruled =
     "kind" in node && node.kind === "source"
-      ? sourceRules.reduce((each, rule) => rule(each), node as Source)
+      ? applySourceRules(shieldHiddenRows(node as Source, applySourceRules))
       : node;
   const copy: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(ruled)) copy[key] = guardSources(value);

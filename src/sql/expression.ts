@@ -2,6 +2,7 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
 import { assertDefined } from "../core/errors.js";
+import { isSpread } from "../model/column-abilities.js";
 import type { Hop, Table } from "../model/model.js";
 import { relationLabel } from "../model/relations/hops.js";
 import { parentColumns } from "../model/relations/trees.js";
@@ -258,13 +259,28 @@ export function joinOne(scope: Scope, link: RelationSource, kind: "left join" | 
   return inner;
 }
 
+/** The average of doubles has the database's own double type. */
+const doubleType = (fragments: Compiler["fragments"]) =>
+  fragments.aggregateType("avg", { ...fragments.types.count, kind: "double" });
+
 /** After an outer join, `counted` is a column that is NULL only where no row was joined. */
 export function measureSql(scope: Scope, measure: Measure, counted: SQLWrapper = sql`*`): Expression {
   const { fragments } = scope.compiler;
+  if ("computed" in measure) {
+    const { value } = operandSql(scope, { kind: "computed", computed: measure.computed, args: [] });
+    return { value: sql`count(distinct ${value})`, type: fragments.types.count };
+  }
   if (!measure.column) return { value: sql`count(${counted})`, type: fragments.types.count };
   const argument = scope.comparable(measure.column);
   if (measure.function === "countDistinct")
     return { value: sql`count(distinct ${argument})`, type: fragments.types.count };
+  if (isSpread(measure.function)) {
+    const variance = fragments.variance(measure.column.type, argument);
+    return {
+      value: measure.function === "stddev" ? sql`sqrt(${variance})` : variance,
+      type: doubleType(fragments),
+    };
+  }
   return {
     value: fragments.aggregate(measure.function, measure.column.type, argument),
     type: fragments.aggregateType(measure.function, measure.column.type),
@@ -342,6 +358,8 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
         type: fragments.types.json,
       };
     }
+    case "jsonSortKey":
+      return fragments.jsonSortKey(operandSql(scope, operand.operand).value, operand.key);
     case "related": {
       if (operand.link.candidates) return operandOfSingle(scope, operand.link, operand.operand);
       const inner = joinOne(scope, operand.link);
@@ -445,7 +463,17 @@ function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Ope
       const build = sqlBuilderFor(condition.sql, dialect);
       // The schema does not offer such an operator, so only a condition in the config can name it.
       if (!build) throw new Error(`This database has no "${condition.name}" operator.`);
-      return build({ left, right: operatorArgument(compiler, type, condition), type, fragments });
+      const { operand, onlyWhere } = condition;
+      const timeZone = ("column" in operand && operand.column?.timeZone) || compiler.model.timeZone;
+      const test = build({
+        left,
+        right: operatorArgument(compiler, type, condition),
+        type,
+        timeZone,
+        fragments,
+      });
+      const visible = onlyWhere && conditionSql(scope, onlyWhere);
+      return visible ? sql`(case when ${visible} then ${test} end)` : test;
     }
   }
 }
@@ -461,9 +489,7 @@ function operatorArgument(
   const { boolean, count } = fragments.types;
   if (bindAs === "boolean") return compiler.value(boolean, value);
   if (bindAs === "int") return compiler.value(count, value);
-  // The average of doubles has the database's own double type.
-  if (bindAs === "double")
-    return compiler.value(fragments.aggregateType("avg", { ...count, kind: "double" }), value);
+  if (bindAs === "double") return compiler.value(doubleType(fragments), value);
   const pack = (list: Value) => codecs.pack((list as Value[]).map((item) => codecs.encode(type, item)));
   return compiler.bound(value, pack, type);
 }

@@ -66,6 +66,7 @@ export const standardSql = {
   returning: (expressions) => sql`returning ${listOf(expressions)}`,
 
   call: unsupported("functions that Rowgate can call"),
+  regex: unsupported("regular expressions"),
   nextInSequence: unsupported("sequences"),
   writeStamp: unsupported("transaction ids in its rows"),
 } satisfies Partial<Fragments>;

@@ -1,13 +1,15 @@
 import { type GraphQLField, type GraphQLObjectType, type GraphQLSchema, getNamedType } from "graphql";
 import { assertDefined, RequestError } from "../../core/errors.js";
-import type { Column, Model, Relation, Table } from "../../model/model.js";
+import type { Model, Relation, Table } from "../../model/model.js";
+import { distinctOnName } from "../../model/naming/key-names.js";
 import { ValueProblem } from "../../model/values/value-problem.js";
 import { toOperand } from "../../model/values/values.js";
 import type { Argument } from "../../plan/argument.js";
+import { planDistinctOn } from "../../plan/distinct.js";
 import { planReadWhere } from "../../plan/filter/where.js";
-import { type GroupKeys, groupKey, planGroupKeys, planGroups } from "../../plan/groups.js";
+import { type GroupKeys, groupKey, planGroupKeys, planGroups, relationKeys } from "../../plan/groups.js";
 import { planMutation } from "../../plan/mutation.js";
-import { columnByField, orderIdOf, planOrder } from "../../plan/order.js";
+import { measureOf, orderIdOf, planOrder } from "../../plan/order.js";
 import type { Condition, Source } from "../../plan/read.js";
 import {
   aggregated,
@@ -18,7 +20,6 @@ import {
   type DeletedVisibility,
   type Envelope,
   type Lookup,
-  type Operand,
   type Output,
   type PageField,
   type ReadPlan,
@@ -167,6 +168,7 @@ export class SelectionPlanner {
       field,
       undefined,
       returnsRows ? undefined : value,
+      distinctOnName(routine),
     );
     const from = { ...(read.from as Source), call };
     if (read.kind === "summary" || form === "connection" || args.field("orderBy").items().length > 0)
@@ -200,12 +202,25 @@ export class SelectionPlanner {
   #measures(table: Table, parent: SelectedField, keys: GroupKeys = new Map()): RowOutput {
     return this.#object(parent, (name, field): RowOutput => {
       if (name === "count") return { kind: "value", operand: countMeasure };
-      const operand = (column: Column): Operand =>
-        name === "key" ? groupKey(keys, column) : { kind: "measure", function: name as "sum", column };
+      if (name === "key") return this.#groupKey(table, field, keys);
       return this.#object(
         field,
-        (inner): RowOutput => ({ kind: "value", operand: operand(columnByField(table, inner)) }),
+        (inner): RowOutput => ({ kind: "value", operand: measureOf(table, name, inner) }),
       );
+    });
+  }
+
+  #groupKey(table: Table, parent: SelectedField, keys: GroupKeys): RowOutput {
+    return this.#object(parent, (name, field): RowOutput => {
+      const relation = table.relations.find((each) => each.field === name);
+      if (!relation) return { kind: "value", operand: groupKey(table, keys, name) };
+      const link = relationSourceOf(relation, always, visibility(this.#arguments(field)));
+      return {
+        kind: "one",
+        link,
+        output: this.#row(relation.target, field),
+        groupKeys: relationKeys(keys, relation),
+      };
     });
   }
 
@@ -215,6 +230,7 @@ export class SelectionPlanner {
     field: SelectedField,
     relation?: Relation,
     item?: RowOutput,
+    distinctOn = distinctOnName(),
   ): Collection | Summary {
     const { model } = this;
     const args = this.#arguments(field);
@@ -241,6 +257,7 @@ export class SelectionPlanner {
     if (form === "list")
       return {
         ...base,
+        distinctOn: planDistinctOn(table, args.field(distinctOn)),
         order,
         window: planList(args, most),
         output: { kind: "rows", output: item ?? this.#row(table, field) },

@@ -1,5 +1,6 @@
 import { aggregations, canAggregate } from "../../model/column-abilities.js";
 import type { Column, Table } from "../../model/model.js";
+import { computedEnumValue, groupableComputed } from "../../model/naming/key-names.js";
 import type { Measure } from "../../plan/read.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, type TypeRef } from "./field-spec.js";
 import type { TypeFactory } from "./type-factory.js";
@@ -52,14 +53,20 @@ export function keyFields(factory: TypeFactory, columns: readonly Column[]): Fie
 }
 
 export function columnEnum(factory: TypeFactory, table: Table): TypeRef {
-  return factory.enumeration(
-    table.types.column,
-    undefined,
-    readableColumns(table).map((column) => column.enumValue),
-  );
+  return factory.enumeration(table.types.column, undefined, [
+    ...readableColumns(table).map((column) => column.enumValue),
+    ...groupableComputed(table).map((each) => ({
+      name: computedEnumValue(table, each),
+      description: "A computed field, for `by` and `distinctOn`.",
+    })),
+  ]);
 }
 
 export type MeasureName = Exclude<Measure["function"], "count">;
+
+/** Names a type that `stddev` and `variance` share. */
+export const spreadTypeName = (factory: TypeFactory, table: Table, ending: "Values" | "Having" | "OrderBy") =>
+  factory.addedName(`${table.types.row}Spread${ending}`);
 
 /**
  * Returns a field for each aggregate function, such as `sum`, that some column of the table supports. Each

@@ -31,9 +31,11 @@ export function columnFilter(
     };
   }
 
-  const inputType = ({ name, description, fields }: InputType): TypeRef =>
-    factory.input(factory.unusedName(name(valueName)), description, () =>
-      fieldsFrom(Object.entries(fields), ([key, field]) => [key, fieldSpec(field)]),
+  const inputType = ({ name, added, description, fields }: InputType): TypeRef =>
+    factory.input(
+      added ? factory.addedName(name(valueName)) : factory.unusedName(name(valueName)),
+      description,
+      () => fieldsFrom(Object.entries(fields), ([key, field]) => [key, fieldSpec(field)]),
     );
 
   return inputType(familyOf(column));

@@ -1,10 +1,19 @@
+import { isSpread } from "../../model/column-abilities.js";
 import type { Model, Relation, Table } from "../../model/model.js";
+import { groupableComputed } from "../../model/naming/key-names.js";
 import { isNullable, measureScalar } from "../../plan/operand.js";
 import { rowLimitOf } from "../../plan/row-limit.js";
-import { columnField, describe, isNonNullColumn, measureFields, readableColumns } from "./columns.js";
+import {
+  columnField,
+  describe,
+  isNonNullColumn,
+  measureFields,
+  readableColumns,
+  spreadTypeName,
+} from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { deletedArgument, type ReadForm, readArguments } from "./read-inputs.js";
-import { computedFields } from "./snippets.js";
+import { computedFields, declaredField } from "./snippets.js";
 import { treeField } from "./trees.js";
 import type { TypeFactory } from "./type-factory.js";
 
@@ -105,10 +114,34 @@ export class OutputTypes {
     const names = { countDistinct, sum, avg, min: extreme, max: extreme };
     const measures = measureFields(
       table,
-      (name, specs) => ({ type: factory.object(names[name], undefined, specs), required: true }),
+      (name, specs) => ({
+        type: factory.object(
+          isSpread(name) ? spreadTypeName(factory, table, "Values") : names[name],
+          undefined,
+          specs,
+        ),
+        required: true,
+      }),
       (measure) => ({ type: factory.leaf(measureScalar(measure)), required: !isNullable(measure) }),
     );
     return { count, ...measures };
+  }
+
+  #groupKey(table: Table): FieldSpecs {
+    const { factory } = this;
+    return {
+      ...fieldsFrom(readableColumns(table), (column) => [column.field, columnField(factory, column, false)]),
+      ...fieldsFrom(groupableComputed(table), (computed) => [
+        computed.field,
+        { ...declaredField(factory, computed), required: false, description: computed.description },
+      ]),
+      ...Object.assign(
+        {},
+        ...table.relations
+          .filter(({ many }) => !many)
+          .map((relation) => this.#relation({ ...relation, nullable: true })),
+      ),
+    };
   }
 
   #result(table: Table, form: ReadForm): FieldSpec {
@@ -135,8 +168,7 @@ export class OutputTypes {
       case "aggregate":
         return object(types.aggregate, () => this.#measures(table));
       case "grouped": {
-        const key = () =>
-          fieldsFrom(readableColumns(table), (column) => [column.field, columnField(factory, column, false)]);
+        const key = () => this.#groupKey(table);
         return listOf(
           object(types.grouped, () => ({ key: object(types.groupKey, key), ...this.#measures(table) })).type,
         );

@@ -40,7 +40,7 @@ export class PothosTypeFactory extends TypeFactory {
   #finished = false;
 
   protected makeScalar(name: CustomScalar): TypeRef {
-    return this.builder.scalarType(name as never, scalarOptions(name) as never);
+    return this.builder.scalarType(this.scalarName(name) as never, scalarOptions(name) as never);
   }
 
   protected makeEnum({ name, description, values }: EnumSpec): TypeRef {

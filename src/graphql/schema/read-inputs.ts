@@ -1,9 +1,10 @@
 import { readsDeleted } from "../../model/access/access.js";
-import { isSortable, isTime } from "../../model/column-abilities.js";
+import { isSortable, isSpread, isTime, sortsByPath } from "../../model/column-abilities.js";
 import type { Relation, Table } from "../../model/model.js";
+import { groupableComputed } from "../../model/naming/key-names.js";
 import { countMeasure } from "../../plan/read.js";
 import { defaultPageSize } from "../../plan/window.js";
-import { columnEnum, measureFields, rangeNote, readableColumns } from "./columns.js";
+import { columnEnum, measureFields, rangeNote, readableColumns, spreadTypeName } from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { columnFilter, logicFields, measureFilter } from "./filters.js";
 import { computedOrders, snippetFilters } from "./snippets.js";
@@ -48,6 +49,17 @@ function direction(factory: TypeFactory): FieldSpec {
   };
 }
 
+function pathOrder(factory: TypeFactory): FieldSpec {
+  const description =
+    "By the value at a path: false, true, numbers, strings, arrays, then objects. A missing value and JSON null are NULL.";
+  return {
+    type: factory.input(factory.addedName("JSONPathOrderBy"), description, () => ({
+      path: { ...listOf("String", true), description: "Object keys and array positions." },
+      direction: { ...direction(factory), required: true },
+    })),
+  };
+}
+
 function measureOrder(factory: TypeFactory, table: Table): FieldSpecs {
   const { columnOrderBy, numberOrderBy, extremeOrderBy } = table.types;
   const names = {
@@ -57,9 +69,19 @@ function measureOrder(factory: TypeFactory, table: Table): FieldSpecs {
     min: extremeOrderBy,
     max: extremeOrderBy,
   };
+  const spreadName = () =>
+    readableColumns(table).some(({ type }) => type.kind === "duration")
+      ? spreadTypeName(factory, table, "OrderBy")
+      : numberOrderBy;
+  const computed = () => fieldsFrom(groupableComputed(table), ({ field }) => [field, direction(factory)]);
   const group = measureFields(
     table,
-    (name, specs) => ({ type: factory.input(names[name], undefined, specs) }),
+    (name, specs) => ({
+      type: factory.input(isSpread(name) ? spreadName() : names[name], undefined, () => ({
+        ...specs(),
+        ...(name === "countDistinct" && computed()),
+      })),
+    }),
     () => direction(factory),
   );
   return { count: direction(factory), ...group };
@@ -67,9 +89,14 @@ function measureOrder(factory: TypeFactory, table: Table): FieldSpecs {
 
 export function orderArgument(factory: TypeFactory, table: Table): FieldSpec | false {
   const columns = readableColumns(table).filter(isSortable);
-  if (columns.length === 0 && !table.computed.some(isSortable)) return false;
+  const documents = [
+    ...readableColumns(table),
+    ...table.computed.filter(({ parameters }) => parameters.length === 0),
+  ].filter(sortsByPath);
+  if (columns.length + documents.length === 0 && !table.computed.some(isSortable)) return false;
   const type = factory.input(table.types.orderBy, "One key an entry.", () => ({
     ...fieldsFrom(columns, (column) => [column.field, direction(factory)]),
+    ...fieldsFrom(documents, ({ field }) => [field, pathOrder(factory)]),
     ...computedOrders(factory, table, direction(factory)),
     ...fieldsFrom(table.relations, ({ field, many, aggregateField, target }) => {
       if (aggregateField)
@@ -125,7 +152,13 @@ function groupArguments(factory: TypeFactory, table: Table): FieldSpecs {
     count: { type: measureFilter(factory, countMeasure) },
     ...measureFields(
       table,
-      (name, specs) => ({ type: factory.input(names[name], undefined, specs) }),
+      (name, specs) => ({
+        type: factory.input(
+          isSpread(name) ? spreadTypeName(factory, table, "Having") : names[name],
+          undefined,
+          specs,
+        ),
+      }),
       (measure) => ({ type: measureFilter(factory, measure) }),
     ),
     ...logicFields(having),
@@ -164,7 +197,13 @@ export function readArguments(
   if (form === "grouped")
     return { ...groupArguments(factory, table), ...shared, limit: number, offset: number };
   const ordered = { ...shared, orderBy: orderArgument(factory, table) };
-  if (form === "list") return { ...ordered, limit: number, offset: number };
+  if (form === "list") {
+    const distinctOn = readableColumns(table).length > 0 && {
+      ...listOf(columnEnum(factory, table)),
+      description: "Of the rows that agree in these fields, keeps the first in the order.",
+    };
+    return { ...ordered, limit: number, offset: number, distinctOn };
+  }
   if (form === "connection")
     return { ...ordered, first: number, after: { type: "String" }, last: number, before: { type: "String" } };
   return {

@@ -1,5 +1,6 @@
 import { assertDefined, RequestError } from "../../core/errors.js";
 import type { MutationMethod, Table } from "../../model/model.js";
+import { distinctOnName } from "../../model/naming/key-names.js";
 import { hasCreateInput } from "../../model/relations/nested-writes.js";
 import { defaultAtMost } from "../../plan/mutation.js";
 import { decodeToken } from "../../plan/token.js";
@@ -80,10 +81,11 @@ function callField(
     const paging = { limit: { type: "Int" }, offset: { type: "Int" } };
     spec = catalog.many ? { ...value, lists: (value.lists ?? 0) + 1, required: true, args: paging } : value;
   }
+  const { distinctOn, ...args } = spec.args ?? {};
   return {
     ...spec,
     description: routine.description,
-    args: { ...parameterFields(factory, routine.parameters), ...spec.args },
+    args: { ...parameterFields(factory, routine.parameters), ...args, [distinctOnName(routine)]: distinctOn },
   };
 }
 

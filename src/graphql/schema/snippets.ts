@@ -8,7 +8,7 @@ import type { TypeFactory } from "./type-factory.js";
 // Describes the config's SQL snippets (computed fields, named filters and named updates) as fields of their
 // table's types.
 
-function declaredField(factory: TypeFactory, { exposed, type, required }: DeclaredType): FieldSpec {
+export function declaredField(factory: TypeFactory, { exposed, type, required }: DeclaredType): FieldSpec {
   return { type: factory.leaf(exposed), lists: type.dimensions, required };
 }
 

@@ -74,6 +74,17 @@ export abstract class TypeFactory {
     return name;
   }
 
+  /**
+   * `stddev` and `ago` bring Double and Duration into schemas that have no column of those types, where `extend` may
+   * already use the names.
+   */
+  protected scalarName(scalar: CustomScalar): string {
+    if (scalar !== "Double" && scalar !== "Duration") return scalar;
+    const name = withUnderscores(scalar, (each) => customTypeNames(this.model).has(each));
+    this.addedNames.set(name, scalar);
+    return name;
+  }
+
   leaf(type: ScalarName | EnumType): TypeRef {
     if (typeof type !== "string") {
       const values = () =>

@@ -36,10 +36,10 @@ function zoneOfDefaults({ columns }: Table, catalog: Catalog): string | undefine
 }
 
 /**
- * If the database's defaults fill some of a table's timestamps, Rowgate fills the others in the same zone.
+ * If the database's defaults fill some of a table's timestamps, Rowgate fills the others in the same zone, and
+ * tells their ages in it.
  */
 export function followServerClock(table: Table, catalog: Catalog, { database }: Settings): void {
-  const filled = database.timeZone === undefined ? zonelessClockColumns(table) : [];
-  const zone = filled.length > 0 ? zoneOfDefaults(table, catalog) : undefined;
-  if (zone) for (const column of filled) column.timeZone = zone;
+  const zone = database.timeZone === undefined ? zoneOfDefaults(table, catalog) : undefined;
+  if (zone) for (const column of table.columns.filter(isZoneless)) column.timeZone = zone;
 }

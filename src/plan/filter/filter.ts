@@ -7,6 +7,7 @@ import { plainType, valueTypeOf } from "../operand.js";
 import { findOperator } from "../operators/families.js";
 import {
   bindingOf,
+  type Operator,
   type OperatorCall,
   operatorCondition,
   type SqlOperator,
@@ -97,7 +98,7 @@ export function planFilter(operand: Operand, filter: Argument, context: FilterCo
   const plan = (name: string, argument: Argument): PlannedCondition => {
     const condition =
       (context.rows && planColumnComparison(operand, name, argument, context.rows, plan)) ??
-      planOperator(operand, name, argument, context);
+      planOperator(operand, name, findOperator(valueTypeOf(operand), name), argument, context);
     return condition && context.writing && name !== "isNull" && isIntegerBoolean(operand)
       ? onlyZeroOrOne(operand, condition, context.negated)
       : condition;
@@ -109,11 +110,17 @@ export function planFilter(operand: Operand, filter: Argument, context: FilterCo
 function planOperator(
   operand: Operand,
   name: string,
+  operator: Operator | undefined,
   argument: Argument,
   context: FilterContext,
 ): PlannedCondition {
   const target = valueTypeOf(operand);
-  const operator = findOperator(target, name);
+  if (operator && "grouped" in operator) {
+    const members = new Map(Object.entries(operator.type.fields));
+    return conjunction(argument, context, (inner, member) =>
+      planOperator(operand, `${name}.${inner}`, members.get(inner), member, context),
+    );
+  }
   if (operator && "innerOperand" in operator)
     return planFilter(operator.innerOperand(operand, argument), argument, context);
   if (argument.hasUnsentVariable()) return skipUnsent(argument, context);

@@ -1,5 +1,6 @@
 // The table of filter operators. To add an operator, add an entry to `fields` in its family's file; operator.ts
 // describes an entry. To add a family for a new column type, write its file and list it here.
+
 import type { ValueTarget } from "../../model/values/values.js";
 import { arrayFamily } from "./array.js";
 import { equalityFamily, orderedFamily } from "./comparison.js";
@@ -7,9 +8,18 @@ import { jsonFamily } from "./json.js";
 import type { FilterFamily, Operator } from "./operator.js";
 import { textFamily } from "./text.js";
 import { textSearchFamily } from "./text-search.js";
+import { timeFamily } from "./time.js";
 
 /** A column belongs to the first family that applies to it. */
-const families = [arrayFamily, equalityFamily, jsonFamily, textSearchFamily, textFamily, orderedFamily];
+const families = [
+  arrayFamily,
+  equalityFamily,
+  jsonFamily,
+  textSearchFamily,
+  textFamily,
+  timeFamily,
+  orderedFamily,
+];
 
 export const familyOf = (column: ValueTarget): FilterFamily =>
   families.find((family) => family.appliesTo(column)) ?? orderedFamily;

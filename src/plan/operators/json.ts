@@ -1,7 +1,8 @@
 import { sql } from "drizzle-orm";
 import { checkText } from "../../model/values/values.js";
 import { equalityFamily, orderedFamily } from "./comparison.js";
-import { type FilterFamily, type Operator, refuseEmpty } from "./operator.js";
+import { hasAllKeys, hasAnyKey } from "./json-keys.js";
+import { type FilterFamily, type Operator, refuseEmpty, refuseEmptyIfNegated } from "./operator.js";
 import type { SqlBuilder } from "./operator-sql.js";
 
 const jsonContains: SqlBuilder = ({ left, right }) => sql`json_contains(${left}, ${right})`;
@@ -16,13 +17,28 @@ const contains: Operator = {
   },
 };
 
+const jsonContainedBy: SqlBuilder = ({ left, right }) => sql`json_contains(${right}, ${left})`;
+
+const containedBy: Operator = {
+  type: "value",
+  unsafe: refuseEmptyIfNegated,
+  sql: {
+    postgres: ({ left, right }) => sql`${left} <@ ${right}`,
+    mysql: jsonContainedBy,
+    mariadb: jsonContainedBy,
+  },
+};
+
 export const jsonFamily: FilterFamily = {
   name: () => "JSONFilter",
   appliesTo: ({ type }) => type.kind === "json",
   fields: {
     ...equalityFamily.fields,
     contains,
+    containedBy,
     hasKey: { type: "String", sql: ({ fragments, left, right }) => fragments.hasKey(left, right) },
+    hasAnyKey,
+    hasAllKeys,
     at: {
       type: {
         name: () => "JSONPathFilter",
@@ -36,6 +52,7 @@ export const jsonFamily: FilterFamily = {
           },
           ...orderedFamily.fields,
           contains,
+          containedBy,
         },
       },
       innerOperand: (operand, argument) => ({

@@ -15,6 +15,8 @@ export interface SqlOperands {
   right: SQLWrapper;
   /** The type of `left`. */
   type: ColumnType;
+  /** The zone in which `left` holds its times, if its type has none. */
+  timeZone: string;
   /** The dialect's building blocks, such as `like` and `compare`. */
   fragments: Fragments;
 }

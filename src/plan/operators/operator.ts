@@ -20,6 +20,8 @@ export interface InputField {
 export interface InputType<Field = InputField | Operator> {
   /** `valueName` names the column's GraphQL type, such as "Int" or "StringList". */
   name(valueName: string): string;
+  /** The name gives way to every other type's, custom ones included. */
+  added?: boolean;
   description?: string;
   fields: Readonly<Record<string, Field>>;
 }
@@ -49,6 +51,8 @@ interface OperatorRules extends InputField {
 /** An operator that has SQL of its own. Most new operators are of this kind. */
 export interface SqlOperator extends OperatorRules {
   sql: OperatorSql;
+  /** How long it takes depends on the value so much that it must not be tried on a hidden row. */
+  costly?: boolean;
   /**
    * Validates the argument and returns the value to bind. It throws a ValueProblem for bad input. By default a
    * "value" is checked against the column's type, and an Int, a Double or a Boolean against its own. Any other
@@ -69,8 +73,14 @@ interface NestingOperator extends InputField {
   innerOperand(operand: Operand, argument: Argument): Operand;
 }
 
+/** An operator whose argument holds further operators on the same value. */
+interface OperatorGroup extends InputField {
+  grouped: true;
+  type: InputType<Operator>;
+}
+
 /** One entry of the table of operators. The schema, the planner and the compiler know an operator only by this. */
-export type Operator = SqlOperator | RewrittenOperator | NestingOperator;
+export type Operator = SqlOperator | RewrittenOperator | NestingOperator | OperatorGroup;
 
 /** The filter input type of one family of columns. Its fields are the family's operators. */
 export interface FilterFamily extends InputType<Operator> {
@@ -93,7 +103,15 @@ export function operatorCondition(
   operand: Operand,
   value: Param<Value>,
 ): Condition {
-  return { kind: "operator", name, sql: operator.sql, operand, value, bindAs: bindingOf(operator) };
+  return {
+    kind: "operator",
+    name,
+    sql: operator.sql,
+    costly: operator.costly,
+    operand,
+    value,
+    bindAs: bindingOf(operator),
+  };
 }
 
 /** The `unsafe` rule for an operator that matches every row when its argument is empty. */

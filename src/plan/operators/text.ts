@@ -2,6 +2,7 @@ import { ValueProblem } from "../../model/values/value-problem.js";
 import { checkText } from "../../model/values/values.js";
 import { orderedFamily } from "./comparison.js";
 import { type FilterFamily, refuseEmpty, type SqlOperator } from "./operator.js";
+import { regexOperator } from "./regex.js";
 
 /** Escapes text so that a LIKE pattern matches it literally. */
 export const escapePattern = (text: string) => checkText(text).replace(/[\\%_]/g, "\\$&");
@@ -48,6 +49,8 @@ export const textFamily: FilterFamily = {
     icontains: literal(ilike, "%", "%"),
     istartsWith: literal(ilike, "", "%"),
     iendsWith: literal(ilike, "%", ""),
+    regex: regexOperator(false),
+    iregex: regexOperator(true),
     ieq: {
       type: "String",
       description: "Literal text, ignoring case.",

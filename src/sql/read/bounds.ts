@@ -1,4 +1,4 @@
-import type { SQLWrapper } from "drizzle-orm";
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { Param } from "../../plan/param.js";
 import type { Window } from "../../plan/read.js";
 import type { Compiler } from "../statement.js";
@@ -26,4 +26,19 @@ export function boundsOf(compiler: Compiler, window: Window): Bounds {
   const binding = size.binding === "variable" ? size.binding : offset.binding;
   const end = new Param(offset.path, (values) => offset.get(values) + size.get(values), binding);
   return { limit, offset: compiler.count(offset), end: compiler.count(end) };
+}
+
+/** Applies a nested list's limit and offset to rows that `rank` numbers within each parent. */
+export function withinBounds(
+  { fragments, model }: Compiler,
+  ranked: SQL,
+  rank: SQL,
+  { limit, offset }: Omit<Bounds, "end">,
+): SQL {
+  const skipped = offset && fragments.parameter(fragments.types.count, offset);
+  const range = skipped
+    ? sql`${rank} > ${skipped} and ${rank} <= ${skipped} + ${limit}`
+    : sql`${rank} <= ${limit}`;
+  const cap = sql.raw(String(model.limits.maxResponseRows + 1));
+  return sql`select * from (${ranked}) as s where ${range} order by ${rank} limit ${cap}`;
 }

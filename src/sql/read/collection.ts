@@ -12,7 +12,9 @@ import type { CompiledCollection, CompiledEnvelope } from "../compiled.js";
 import { conditionSql, operandSql, whereClause } from "../expression.js";
 import { indexServes } from "../indexes.js";
 import { type Compiler, commas, type Statement, spaced } from "../statement.js";
-import { type Bounds, boundsOf } from "./bounds.js";
+import { type Bounds, boundsOf, withinBounds } from "./bounds.js";
+import { firstRowsQuery, isDistinct } from "./distinct.js";
+import { nameComputedKeys } from "./group-keys.js";
 import { inJunctionOrder } from "./junction-order.js";
 import { betweenCursors, indexRangesAfter } from "./keyset.js";
 import { filteredRows } from "./or-branches.js";
@@ -51,6 +53,7 @@ export function compileCollection(
   const level = levelOf(compiler, inJunctionOrder(compiler, plan));
   const bounds = boundsOf(compiler, window);
   const rows = chooseRows(compiler, plan, level, bounds);
+  if (plan.groups) nameComputedKeys(rows.scope, plan.groups.keys);
   const cursor = { label: plan.orderId, operands: order.map((key) => key.operand) };
   const projection = new Projection(rows.scope, compileChild, { joins: true, cursor });
   const envelope = compileEnvelope(plan.output, (output) => projection.addOutput(output));
@@ -125,6 +128,7 @@ function rowsQuery(
   projection: Projection,
   ranges: readonly SQL[] | undefined,
 ): { query: SQL; ordinal?: number } {
+  if (isDistinct(plan) && !rows.subselected) return firstRowsQuery(plan, level, rows, bounds, projection);
   const { window, groups } = plan;
   const { scope } = rows;
   const { parents } = level;
@@ -197,13 +201,8 @@ function rowsQuery(
   const rank = sql.raw(
     `c${projection.add(sql`row_number() over (${spaced(sql`partition by ${parents.ordinal}`, orderBy())})`)}`,
   );
-  const { fragments } = compiler;
-  const skipped = offset && fragments.parameter(fragments.types.count, offset);
-  const range = skipped
-    ? sql`${rank} > ${skipped} and ${rank} <= ${skipped} + ${limit}`
-    : sql`${rank} <= ${limit}`;
   return {
-    query: sql`select * from (${forAllParents(projection.list(true))}) as s where ${range} order by ${rank} ${cap}`,
+    query: withinBounds(compiler, forAllParents(projection.list(true)), rank, { limit, offset }),
     ordinal,
   };
 }

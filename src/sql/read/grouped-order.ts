@@ -16,7 +16,10 @@ function gainsFromGrouping(operand: Operand | undefined): operand is Aggregate {
   if (operand?.kind !== "summary") return false;
   const { link, measure } = operand;
   // A total of floats depends on the order of its terms, and a cursor must find the same total again.
-  const inexact = measure.column?.type.kind === "double" && ["sum", "avg"].includes(measure.function);
+  const inexact =
+    measure.column?.type.kind === "double" && !["min", "max", "countDistinct"].includes(measure.function);
+  // A computed field may have a value where the outer join found no row.
+  if ("computed" in measure) return false;
   return !inexact && !link.relation.mayRepeat && !link.relation.tree && !isIndexEnd(link, measure);
 }
 

@@ -11,7 +11,7 @@ import type { Collection, Operand, RelationSource, RowOutput, Summary } from "..
 import type { Cell, Layout, MissingParent, Selection } from "../compiled.js";
 import { hopSourceCondition, joinOne, operandSql } from "../expression.js";
 import type { Scope } from "../scope.js";
-import { commas, type Statement } from "../statement.js";
+import { commas, oneWhere, type Statement } from "../statement.js";
 
 /** Compiles what a later statement reads for each row. */
 export type ChildCompiler = (
@@ -121,6 +121,21 @@ export class Projection {
     return { kind: "child", child, orphan: this.#orphan(scope, relation) };
   }
 
+  /** A group's related row is read by a later statement, so the grouped one selects only its keys. */
+  #childOfGroup(
+    scope: Scope,
+    one: { link: RelationSource; output: RowOutput },
+    keys: readonly Operand[],
+  ): Layout {
+    const linked = hopSourceCondition(scope, one.link.relation.hops[0]);
+    const key = keys.map((operand) => {
+      const { type, value } = operandSql(scope, operand);
+      const selected = scope.compiler.fragments.selected(type, value);
+      return this.add(linked ? sql`case when count(${oneWhere(linked)}) > 0 then ${selected} end` : selected);
+    });
+    return { kind: "child", child: this.#children.push({ key, read: this.compileChild(one) }) - 1 };
+  }
+
   /** For a relation that cannot be null: what the error says if its row is missing all the same. */
   #orphan(scope: Scope, relation: Relation): MissingParent | undefined {
     if (relation.many || relation.nullable) return undefined;
@@ -164,7 +179,8 @@ export class Projection {
       case "many":
         return this.#child(scope, output.read.from as RelationSource, output.read);
       case "one": {
-        const { link } = output;
+        const { link, groupKeys } = output;
+        if (groupKeys) return this.#childOfGroup(scope, output, groupKeys);
         // Without a unique index, a join would repeat a row that has two matches. A separate statement can
         // report which row it is.
         if (!this.options.joins || link.candidates) return this.#child(scope, link, output);

@@ -1,9 +1,11 @@
 // Chooses how a list finds its rows. Each form gives the same rows as the plain one, and reads fewer.
+
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { type Collection, leavesOf, type Operand, type OrderKey, targetOf } from "../../plan/read.js";
 import type { FromClause } from "../expression.js";
 import type { Compiler } from "../statement.js";
 import type { Bounds } from "./bounds.js";
+import { firstRowsByKey, isDistinct } from "./distinct.js";
 import { withGroupedOrderKey } from "./grouped-order.js";
 import { betweenCursors } from "./keyset.js";
 import { startsWithDistance } from "./nearest.js";
@@ -71,6 +73,10 @@ function subselectedRows(
 
 export function chooseRows(compiler: Compiler, plan: Collection, level: Level, bounds: Bounds): ChosenRows {
   if (plan.groups) return filteredRows(compiler, plan.from, level);
+  if (isDistinct(plan)) {
+    const first = firstRowsByKey(compiler, plan, level);
+    return first ? { ...first, subselected: true } : level.open();
+  }
   const maySubselect =
     !level.parents ||
     (readsEachParent(compiler, plan) && compiler.dialect.capabilities.subqueriesKeepColumns);

@@ -1,6 +1,6 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../../catalog/catalog.js";
-import { storedType } from "../../../catalog/stored-form.js";
+import { type EpochUnit, storedType } from "../../../catalog/stored-form.js";
 import { assertDefined } from "../../../core/errors.js";
 import { type Codecs, type Fragments, mapParameter } from "../../contract.js";
 import { FormChecks } from "./checks.js";
@@ -29,6 +29,9 @@ function onStoredTypes(fragments: Fragments): Fragments {
 /** The codes of a boolean that the database may sort with true first. Such a boolean is compared as 0 and 1. */
 const unorderedCodes = ({ form }: ColumnType) =>
   form?.kind === "codes" && !form.ascending ? form.codes : undefined;
+
+const inEpochUnit = (unit: EpochUnit, milliseconds: SQL) =>
+  unit === "epochMs" ? milliseconds : sql`((${milliseconds} - ${milliseconds} % 1000) / 1000)`;
 
 /** The start of a LIKE pattern that holds no wildcard. */
 const literalPrefix = (pattern: string) =>
@@ -117,8 +120,14 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
   function now(type: ColumnType, timeZone: string): SQL {
     const { form } = type;
     if (form?.kind !== "epoch") return stored.now(type, form?.kind === "instant" ? form.timeZone : timeZone);
-    const milliseconds = stored.now({ ...count, kind: "bigint" }, "UTC");
-    return form.unit === "epochMs" ? milliseconds : sql`((${milliseconds} - ${milliseconds} % 1000) / 1000)`;
+    return inEpochUnit(form.unit, stored.now({ ...count, kind: "bigint" }, "UTC"));
+  }
+
+  function ago(type: ColumnType, span: SQLWrapper, timeZone: string): SQL {
+    const { form } = type;
+    if (form?.kind !== "epoch")
+      return stored.ago(type, span, form?.kind === "instant" ? form.timeZone : timeZone);
+    return inEpochUnit(form.unit, stored.ago({ ...count, kind: "bigint" }, span, "UTC"));
   }
 
   return {
@@ -128,6 +137,15 @@ export function formFragments(own: Fragments, codecs: Codecs, formSql: FormSql):
     among,
     like,
     now,
+    ago(type, span, timeZone) {
+      const time = ago(type, span, timeZone);
+      parameters.add(time);
+      return time;
+    },
+    regex: (type, value, pattern, ignoreCase) =>
+      type.form?.kind === "utf8"
+        ? stored.regex(textType(type), textOf(type, value), pattern, ignoreCase)
+        : stored.regex(type, value, pattern, ignoreCase),
     literal(constant) {
       const literal = stored.literal(constant);
       literals.add(literal);

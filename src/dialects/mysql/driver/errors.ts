@@ -2,6 +2,7 @@ import * as errors from "../../common/errors.js";
 import { readOnlyRefusal } from "../../common/read-only.js";
 import { mismatchByNumber } from "../../common/stored-form/mismatch-errors.js";
 import { DatabaseError } from "../../contract.js";
+import { malformedRegex, regexGaveUp } from "../../read-fragments.js";
 import { severalMatchesError } from "../../relation-fragments.js";
 
 interface DriverError {
@@ -20,6 +21,7 @@ type Facts = DatabaseError["facts"];
  */
 export const roundingMarker = "18446744073709551615";
 export const nullMarker = "18446744073709551614";
+export const regexMarker = "18446744073709551612";
 /** A stored-form check adds 1,000 times the column's `mismatchNumber` to this number. */
 export const mismatchBase = "18446744073709551613";
 
@@ -50,6 +52,16 @@ const tooLarge = [1116, 1117, 1118, 1153, 1301, 1436, 1473];
 const exhausted = [1021, 1037, 1038, 1041, 1114, 1206, 1226];
 /** These report any error of the operating system, by its number. 28 is a full disk. */
 const fileErrors = [3, 1004, 1005, 1026, 1030];
+
+const icuSyntaxErrors = [
+  3685, 3687, 3688, 3689, 3690, 3691, 3692, 3693, 3694, 3695, 3696, 3697, 3700, 3887, 3900, 4007,
+];
+
+const isRegexLimit = (errno: number, message: string) =>
+  errno === 3698 || errno === 3699 || (errno === 1139 && /limit exceeded|no more memory/.test(message));
+
+/** MariaDB's offset would count the flags that are put before the pattern. */
+const regexProblem = (message: string) => message.replace(/^Regex error '|( at offset \d+)?'$|\.$/g, "");
 
 const isExhausted = (errno: number, message: string) =>
   exhausted.includes(errno) || (fileErrors.includes(errno) && /\b(error|errno|Errcode):? 28\b/.test(message));
@@ -155,6 +167,9 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   if (mark === nullMarker)
     return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
   if (mark === roundingMarker) return errors.wouldRound(state);
+  if (mark === regexMarker || isRegexLimit(errno, message)) return regexGaveUp(state);
+  if (errno === 1139 || (!mariadb && icuSyntaxErrors.includes(errno)))
+    return malformedRegex(`invalid regular expression: ${regexProblem(message)}`, state);
   const mismatch =
     mark === mismatchBase && mismatchByNumber(Number(/ \+ \(?(\d+)000 /.exec(message)?.[1]), state);
   if (mismatch) return mismatch;

@@ -7,6 +7,7 @@ import { quoteText } from "../driver/placeholders.js";
 import { sessionCollation } from "../driver/session-settings.js";
 import { cast, exactText, inCollation } from "./casts.js";
 import { compareJsonText } from "./json.js";
+import { regexSql } from "./regex.js";
 
 /** Expressions that already have an explicit collation, which `compare` must not change. */
 const hasExplicitCollation = new WeakSet<SQLWrapper>();
@@ -57,7 +58,15 @@ function average({ scale = 0 }: ColumnType, value: SQLWrapper): SQL {
 
 type ComparisonSql = Pick<
   Fragments,
-  "compare" | "collated" | "same" | "isNull" | "orderTerm" | "aggregate" | "like" | "equalsIgnoringCase"
+  | "compare"
+  | "collated"
+  | "same"
+  | "isNull"
+  | "orderTerm"
+  | "aggregate"
+  | "like"
+  | "regex"
+  | "equalsIgnoringCase"
 >;
 
 export function comparisonSql(mariadb: boolean): ComparisonSql {
@@ -127,6 +136,8 @@ export function comparisonSql(mariadb: boolean): ComparisonSql {
       const start = mapParameter(pattern, (whole) => `${/^(?:(?![%_\\])[ -~])*/.exec(whole)?.[0]}%`);
       return sql`(${column} like ${start} and ${text} like ${wanted})`;
     },
+    regex: (type, column, pattern, ignoreCase) =>
+      regexSql(mariadb, asText(type, column), pattern, ignoreCase),
     // The texts are compared as bytes, because = ignores trailing spaces.
     equalsIgnoringCase(type, column, text) {
       const given = exactText(type.native.stored === "char" ? sql`rtrim(${text})` : text);

@@ -10,6 +10,7 @@ import { listMarkers, quoteText, splitAtPlaceholders } from "../driver/placehold
 import { valueSql } from "./casts.js";
 import { comparisonSql, fitsCharset, inColumnCollation } from "./comparisons.js";
 import { jsonSql } from "./json.js";
+import { readSql } from "./reads.js";
 import { recursionIsUnlimited, relationSql } from "./relations.js";
 import { timeSql, utcToSession } from "./times.js";
 
@@ -93,6 +94,7 @@ export function mysqlFragments(mariadb: boolean): Fragments {
     ...timeSql,
     ...jsonSql,
     ...relationSql,
+    ...readSql,
     recursionIsUnlimited: mariadb ? recursionIsUnlimited : undefined,
     render: (query) => withOwnConstants(render(query)),
     table: tableWith(customType, mysqlTable),

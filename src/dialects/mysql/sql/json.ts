@@ -36,7 +36,7 @@ function valueAt(json: SQLWrapper, path: SQLWrapper, reading: number): SQL {
   return sql`if(json_type(${parent}) = 'ARRAY', ${extract((legs) => legs)}, null)`;
 }
 
-const isNumber = (json: SQLWrapper) =>
+export const isNumber = (json: SQLWrapper) =>
   sql`json_type(${json}) in ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')`;
 const typeName = (json: SQLWrapper) => sql`cast(json_type(${json}) as binary)`;
 

@@ -1,7 +1,8 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { serverZone } from "../../../core/time-zone.js";
 import { changesByLocalTime, type OffsetChange, offsetChanges } from "../../../core/zone-offsets.js";
-import type { Fragments, TimeUnit } from "../../contract.js";
+import { type Fragments, mapParameter, type TimeUnit } from "../../contract.js";
+import { parseSpan } from "../../read-fragments.js";
 
 // In SQL a TIMESTAMP is a time in the session's zone, which is a fixed offset. Its text is in UTC.
 const sessionOffset = sql`timestampdiff(second, utc_timestamp(), now())`;
@@ -104,3 +105,15 @@ export function bucketStart(utc: SQLWrapper, unit: TimeUnit, changes: readonly O
 /** Converts a zone's local time to UTC. */
 export const clockToUtc = (time: SQLWrapper, timeZone: string): SQL =>
   shifted(time, "-", offsetAt(time, changesByLocalTime(offsetChanges(timeZone))));
+
+export const ago: Fragments["ago"] = (type, span, timeZone) => {
+  const amount = (part: "months" | "microseconds") =>
+    sql`cast(${mapParameter(span, (text) => String(parseSpan(text)[part]))} as signed)`;
+  const before = (time: SQL) =>
+    sql`(${time} - interval ${amount("months")} month - interval ${amount("microseconds")} microsecond)`;
+  if (type.kind === "date") return sql`date(${before(timeSql.now(type, timeZone))})`;
+  const utc = before(sql`utc_timestamp(6)`);
+  if (type.kind === "bigint") return sql`(timestampdiff(microsecond, '1970-01-01', ${utc}) div 1000)`;
+  const inSession = type.kind === "dateTime" || timeZone === serverZone;
+  return shifted(utc, "+", inSession ? sessionOffset : offsetAt(utc, offsetChanges(timeZone)));
+};

@@ -3,6 +3,7 @@ import * as errors from "../../common/errors.js";
 import { readOnlyRefusal } from "../../common/read-only.js";
 import { mismatchInMessage } from "../../common/stored-form/mismatch-errors.js";
 import { DatabaseError } from "../../contract.js";
+import { malformedRegex } from "../../read-fragments.js";
 import { severalMatchesError } from "../../relation-fragments.js";
 import { wroteMarker } from "./read-only.js";
 
@@ -180,6 +181,7 @@ function classify(error: DriverError): DatabaseError {
   if (several) return several;
   const mismatch = state === "22P02" && mismatchInMessage(message, state);
   if (mismatch) return mismatch;
+  if (state === "2201B") return malformedRegex(message, state);
   const violation = violations[state];
   if (violation) {
     return new DatabaseError(violation, message, {

@@ -50,7 +50,7 @@ function ignoringCase(
 
 type ComparisonSql = Pick<
   Fragments,
-  "compare" | "same" | "among" | "aggregate" | "like" | "equalsIgnoringCase"
+  "compare" | "same" | "among" | "aggregate" | "like" | "regex" | "equalsIgnoringCase"
 >;
 
 export const comparisonSql: ComparisonSql = {
@@ -91,6 +91,11 @@ export const comparisonSql: ComparisonSql = {
     ignoreCase
       ? ignoringCase(type, column, cast(pattern, "text"), (text, given) => sql`${text} ilike ${given}`)
       : sql`${asText(type, column)} like ${cast(pattern, "text")}`,
+
+  regex: (type, column, pattern, ignoreCase) =>
+    ignoreCase
+      ? ignoringCase(type, column, cast(pattern, "text"), (text, given) => sql`${text} ~* ${given}`)
+      : sql`${asText(type, column)} ~ ${cast(pattern, "text")}`,
 
   equalsIgnoringCase(type, column, text) {
     // As char(n), the operand loses its padding just as the column does.

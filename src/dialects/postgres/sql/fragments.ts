@@ -8,6 +8,7 @@ import { builtInType } from "../catalog/column-types.js";
 import { roundingMarker } from "../driver/errors.js";
 import { cast, castTo, convertTo, literal, packedArray } from "./casts.js";
 import { comparable, comparisonSql } from "./comparisons.js";
+import { readSql } from "./reads.js";
 import { relationSql } from "./relations.js";
 
 function clockAs(type: ColumnType, clock: SQL, timeZone: string): SQL {
@@ -22,6 +23,7 @@ const lockStrengths = { link: "key share", update: "no key update", delete: "upd
 export const fragments: Fragments = {
   ...standardSql,
   ...relationSql,
+  ...readSql,
   ...comparisonSql,
   render: renderWith(new PgDialect()),
   table: tableWith(customType, pgTable),

@@ -11,6 +11,7 @@ import { anyCaseGlob, likeToGlob } from "./glob-patterns.js";
 import { compareJson, hasKey, jsonAt, whenSameJsonType } from "./json.js";
 import { add, aggregateType, asText, total, unrounded, whole, withoutNoise } from "./numbers.js";
 import { bindOnce, constant, raiseUndecodable } from "./primitives.js";
+import { readSql } from "./reads.js";
 import { relationSql } from "./relations.js";
 import { render } from "./render.js";
 import { boundedComparison, bucket, comparableTime, hasDate, laterThan, now } from "./times.js";
@@ -50,6 +51,7 @@ export const fragments: Fragments = {
   ...standardSql,
   ...writeSql,
   ...relationSql,
+  ...readSql,
   render,
   table: tableWith(customType, sqliteTable),
   tableName: ({ name }) => sql`${sql.identifier(name)}`,

@@ -1,0 +1,48 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { serverZone } from "../../../core/time-zone.js";
+import { mapParameter } from "../../contract.js";
+import { jsonRanks, jsonSortBytes, parseSpan, type ReadFragments } from "../../read-fragments.js";
+import { builtInType } from "../catalog/column-types.js";
+import { cast, literal } from "./casts.js";
+
+const microsecondsInDay = 86_400_000_000n;
+
+/** Whole days are given apart, because PostgreSQL 13 reads at most 68 years of seconds. */
+function intervalText(span: string): string {
+  const { months, microseconds } = parseSpan(span);
+  const seconds = (Number(microseconds % microsecondsInDay) / 1e6).toFixed(6);
+  return `P${months}M${microseconds / microsecondsInDay}DT${seconds}S`;
+}
+
+const onClocks = (instant: SQL, timeZone: string) =>
+  timeZone === serverZone ? cast(instant, "timestamp") : sql`(${instant} at time zone ${literal(timeZone)})`;
+
+function sortText(json: SQLWrapper): SQL {
+  const rank = (name: keyof typeof jsonRanks) => sql.raw(jsonRanks[name]);
+  const text = sql`case jsonb_typeof(${json}) when 'boolean' then case when ${json} = 'true' then ${rank("true")} else ${rank("false")} end when 'number' then ${rank("number")} when 'string' then ${rank("string")} || (${json} #>> '{}') when 'array' then ${rank("array")} when 'object' then ${rank("object")} end`;
+  return sql`substr(convert_to(${text}, 'UTF8'), 1, ${sql.raw(String(jsonSortBytes))})`;
+}
+
+export const readSql: Omit<ReadFragments, "regex"> = {
+  ago(type, span, timeZone) {
+    const interval = cast(cast(mapParameter(span, intervalText), "text"), "interval");
+    const present = sql`statement_timestamp()`;
+    if (type.kind === "date") return sql`(${onClocks(present, timeZone)}::date - ${interval})::date`;
+    // In UTC, every day has 24 hours whatever the session's zone.
+    const instant = sql`((${onClocks(present, "UTC")} - ${interval}) at time zone 'UTC')`;
+    if (type.kind === "bigint") return sql`floor(extract(epoch from ${instant}) * 1000)::int8`;
+    return type.kind === "dateTime" ? instant : onClocks(instant, timeZone);
+  },
+
+  variance: (_, value) => sql`var_samp(${value})::float8`,
+
+  jsonSortKey(json, key) {
+    if (key === "text") return { value: sortText(json), type: builtInType("bytea") };
+    const number = cast(json, "numeric");
+    const ifNumber = (value: SQL) => sql`(case when jsonb_typeof(${json}) = 'number' then ${value} end)`;
+    if (key === "exact") return { value: ifNumber(number), type: builtInType("numeric") };
+    // A cast fails for a number that is too large or too small for a double.
+    const inRange = sql`greatest(-1e308, least(1e308, round(${number}, 307)))`;
+    return { value: ifNumber(cast(inRange, "float8")), type: builtInType("float8") };
+  },
+};
