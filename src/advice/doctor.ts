@@ -11,6 +11,7 @@ import { isView } from "../model/tables/keys.js";
 import { offersWrites } from "../model/tables/table-operations.js";
 import { sensitiveName } from "./doubts/secrets.js";
 import { type FixSql, fixSqlFor } from "./fix-sql.js";
+import { missingFullTextIndexes } from "./full-text-indexes.js";
 
 export interface Problem {
   check:
@@ -37,6 +38,13 @@ export function diagnose(model: Model, catalog: Catalog, dialect: Dialect): Prob
     ...model.tables.flatMap(exposedSecrets),
     ...model.tables.flatMap((table) => missingKey(table, fixSql)),
     ...missingIndexes(model, catalog, fixSql),
+    ...missingFullTextIndexes(model, catalog, dialect).map(
+      ({ table, message, fix }): Problem => ({
+        check: "missing-index",
+        message,
+        fix: fix ?? configLine(table, "fullText: undefined"),
+      }),
+    ),
     ...model.tables.flatMap((table) => blockedKeys(table, catalog, dialect, fixSql)),
   ];
 }

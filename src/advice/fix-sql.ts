@@ -35,7 +35,7 @@ const joined =
     statements.map((statement) => `${fragments.render(statement).text};`).join(" ");
 
 /** Generates unused names for indexes and columns, short enough for MySQL. */
-function namer({ tables }: Catalog): (...words: string[]) => SQLWrapper {
+export function namer({ tables }: Catalog): (...words: string[]) => SQLWrapper {
   const named = tables.flatMap((table) => [table, ...table.indexes, ...table.columns]);
   const taken = new Set(named.map(({ name }) => name.toLowerCase()));
   return (...words) => {

@@ -1,3 +1,4 @@
+import { requireFullTextIndexes } from "../advice/full-text-indexes.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { Config, Settings } from "../config/schema.js";
 import { unnamedSchemas } from "../config/sections/database.js";
@@ -105,9 +106,11 @@ export class DataSource {
     return schemas.map((schema) => JSON.stringify(schema)).join(", ");
   }
 
-  async buildApi(catalog: Catalog): Promise<Api> {
+  /** With `toExamine`, a missing full-text index is no error, so that `doctor` can list it. */
+  async buildApi(catalog: Catalog, { toExamine = false } = {}): Promise<Api> {
     const { database, settings, log } = this;
     const model = buildModel(catalog, settings);
+    if (!toExamine) requireFullTextIndexes(model, catalog, database.dialect);
     if (this.foreignSchemas) {
       log({
         type: "notice",

@@ -1,4 +1,5 @@
 import type { ColumnType, ValueKind } from "./column-type.js";
+import type { FullTextIndex } from "./full-text.js";
 import type { QualifiedName } from "./qualified-name.js";
 
 export type * from "./column-type.js";
@@ -73,6 +74,9 @@ export interface CatalogTable extends QualifiedName {
   triggers: { beforeInsert: boolean; afterWrite: boolean; any: boolean };
   columns: CatalogColumn[];
   indexes: CatalogIndex[];
+  fullTextIndexes?: FullTextIndex[];
+  /** A SQLite table that was created WITHOUT ROWID. */
+  withoutRowId?: boolean;
   foreignKeys: CatalogForeignKey[];
   /** Every constraint, to name the columns behind a violation. */
   constraints: { name: string; columns: string[] }[];

@@ -1,11 +1,13 @@
 import type { SQL, SQLWrapper } from "drizzle-orm";
 import type { Catalog, CatalogTable, ColumnType, QualifiedName } from "../catalog/catalog.js";
 import type { Value } from "../catalog/value.js";
+import type { FullTextSql } from "./full-text.js";
 import type { Multiplexer } from "./multiplex.js";
 import type { ReadFragments } from "./read-fragments.js";
 import type { RelationFragments } from "./relation-fragments.js";
 import type { Connector, Lease, Replicas, RowSecurity, Rows } from "./session.js";
 
+export type { RowSearch } from "./full-text.js";
 export * from "./mapped-parameter.js";
 export type { ReadBatcher } from "./multiplex.js";
 export * from "./session.js";
@@ -246,6 +248,7 @@ export interface Dialect {
   readonly capabilities: Capabilities;
   readonly codecs: Codecs;
   readonly fragments: Fragments;
+  readonly fullText: FullTextSql;
 }
 
 export interface ResultColumn {

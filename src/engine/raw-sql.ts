@@ -2,6 +2,7 @@ import type { SQL } from "drizzle-orm";
 import { ConfigError, messageOf, RequestError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import { ruleCheckStatements } from "../sql/checks/rules.js";
+import { fullTextCheckStatements } from "../sql/full-text.js";
 import { snippetCheckStatements } from "../sql/snippets.js";
 import type { Compiler } from "../sql/statement.js";
 import type { Execution } from "./execution.js";
@@ -41,6 +42,7 @@ export async function verifyConfigSql(compiler: Compiler, execution: Execution):
   for (const table of compiler.model.tables) {
     for (const { path, statement } of [
       ...snippetCheckStatements(compiler, table),
+      ...fullTextCheckStatements(compiler, table),
       ...ruleCheckStatements(compiler, table),
     ]) {
       await execution.dryRun(statement).catch((error) => {

@@ -26,6 +26,7 @@ import { checkPatternRelations } from "./settings/pattern-relations.js";
 import { withPatternPath } from "./settings/table-patterns.js";
 import { buildTable } from "./tables/build-table.js";
 import { type ChosenTable, chooseTables } from "./tables/choose-tables.js";
+import { addFullText } from "./tables/full-text.js";
 import { logicalTablesByPhysical } from "./tables/physical-tables.js";
 import { removeWrites } from "./tables/read-only.js";
 import { buildRoutines, functionNames } from "./tables/routines.js";
@@ -82,6 +83,7 @@ function modelOf(chosenTables: readonly ChosenTable[], context: BuildContext): M
   if (settings.readOnly) routines = removeWrites(tables, routines, findings);
   const served = settings.readOnly ? tables.filter((table) => table.can.read) : tables;
   const roles = findRoles(tables, routines, context);
+  for (const table of tables) addFullText(table, findings);
   for (const table of tables) followServerClock(table, catalog, settings);
 
   return freezeModel({

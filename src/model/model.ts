@@ -69,6 +69,7 @@ export interface Table {
    */
   hiddenRelations?: Relation[];
   searched: Column[];
+  fullText?: FullText;
   computed: ComputedField[];
   filters: NamedFilter[];
   updates: NamedUpdate[];
@@ -99,6 +100,16 @@ export interface Table {
   maxRows?: number;
   /** The tables of its model that a role's `_exists` can name. */
   readableTables?(): readonly Table[];
+}
+
+/** A table's ranked search, with the GraphQL names of its two filters and its field. */
+export interface FullText {
+  columns: Column[];
+  match: string;
+  matchPrefix: string;
+  rank: string;
+  /** The caller may read some of the columns only in some rows. */
+  masked?: boolean;
 }
 
 export interface NameStems {

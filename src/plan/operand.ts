@@ -43,6 +43,8 @@ export function valueTypeOf(operand: Operand): ValueTarget {
       return pickedFrom(operand) ?? { type: plainType(measureKind(operand)) };
     case "computed":
       return operand.computed;
+    case "rank":
+      return { type: plainType("double") };
     case "position":
       return { type: plainType("bigint") };
     case "jsonAt":
@@ -61,6 +63,7 @@ export function valueTypeOf(operand: Operand): ValueTarget {
 export function isNullable(operand: Operand): boolean {
   if (operand.kind === "column") return operand.column.nullable;
   if (operand.kind === "computed") return !operand.computed.required;
+  if (operand.kind === "rank") return operand.nullable;
   if (operand.kind === "summary") return isNullable(operand.measure);
   return operand.kind !== "measure" || !operand.function.startsWith("count");
 }

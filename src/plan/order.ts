@@ -4,6 +4,7 @@ import { sortsByPath } from "../model/column-abilities.js";
 import type { Column, Model, Relation, Table } from "../model/model.js";
 import type { Argument } from "./argument.js";
 import { nestedTooDeeply } from "./argument.js";
+import { rankOrderOperand } from "./full-text.js";
 import { jsonOrderOperand, sortKeysOf } from "./json-order.js";
 import {
   aggregated,
@@ -57,11 +58,20 @@ export function findMeasure(
   return inner && { operand: measureOf(table, name, inner[0]), direction: inner[1] };
 }
 
-function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnType<KeyFinder> {
+function findRowKey(
+  table: Table,
+  entry: Argument,
+  depthLeft: number,
+  hasCursors: boolean,
+): ReturnType<KeyFinder> {
   if (depthLeft < 0) throw nestedTooDeeply(entry.path);
   const sole = soleMember(entry);
   if (!sole) return undefined;
   const [name, member] = sole;
+  if (name === table.fullText?.rank) {
+    const operand = rankOrderOperand(table.fullText, member.field("args"), hasCursors);
+    return { operand, direction: member.field("direction") };
+  }
   const computed = table.computed.find((each) => each.field === name);
   const byPath = (document: Operand) => ({
     operand: jsonOrderOperand(document, member.field("path")),
@@ -82,7 +92,7 @@ function findRowKey(table: Table, entry: Argument, depthLeft: number): ReturnTyp
 
   const link = relationSourceOf(relation);
   if (!relation.many) {
-    const inner = findRowKey(relation.target, member, depthLeft - 1);
+    const inner = findRowKey(relation.target, member, depthLeft - 1, hasCursors);
     return inner && { ...inner, operand: { kind: "related", link, operand: inner.operand } };
   }
   const measured = soleMember(member);
@@ -109,8 +119,14 @@ export function planOrderKeys(orderBy: Argument, find: KeyFinder, last: readonly
   return keys.filter((_, index) => names.indexOf(assertDefined(names[index])) === index);
 }
 
-export function planOrder(table: Table, orderBy: Argument, { limits }: Model, via?: Relation): OrderKey[] {
-  const find: KeyFinder = (entry) => findRowKey(table, entry, limits.maxDepth);
+export function planOrder(
+  table: Table,
+  orderBy: Argument,
+  { limits }: Model,
+  via?: Relation,
+  hasCursors = false,
+): OrderKey[] {
+  const find: KeyFinder = (entry) => findRowKey(table, entry, limits.maxDepth, hasCursors);
   const last = (table.key ?? []).map(columnOperand);
   if (via?.tree?.upward) last.unshift(walkDepth);
   // Inheriting tables may repeat a primary key, so the row's table and physical position break the remaining
@@ -138,6 +154,8 @@ function operandLabel(operand: Operand): string {
       return `${operand.link.relation.field}.${operandLabel(operand.measure)}`;
     case "computed":
       return `${operand.computed.field}${operand.variant}`;
+    case "rank":
+      return `${operand.field}${operand.variant}`;
     case "position":
       return `position${operand.stored ?? ""}`;
     case "jsonSortKey":

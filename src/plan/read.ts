@@ -70,6 +70,12 @@ export type Measure =
   | { kind: "measure"; function: "countDistinct"; column?: undefined; computed: ComputedField }
   | { kind: "measure"; function: "countDistinct" | Aggregation; column: Column };
 
+/** A full-text search. With `prefix`, the last word need only start a word. */
+export interface Search {
+  words: Param<string>;
+  prefix: boolean;
+}
+
 /** Something that has a value for a row, or for a group of rows. */
 export type Operand =
   | { kind: "column"; column: Column }
@@ -85,6 +91,7 @@ export type Operand =
   | { kind: "jsonAt"; operand: Operand; path: Param<readonly string[]> }
   /** One of the keys by which a JSON value is sorted. `variant` is its path. */
   | { kind: "jsonSortKey"; operand: Operand; key: "text" | "double" | "exact"; variant: string }
+  | ({ kind: "rank"; field: string; nullable: boolean; variant?: string } & Search)
   | { kind: "related"; link: RelationSource; operand: Operand }
   | { kind: "summary"; link: RelationSource; measure: Measure };
 
@@ -123,6 +130,8 @@ export type Condition =
   | { kind: "within"; relation: Relation; rows: Source; match: Condition }
   /** The row is stored in the table itself, and not in one that inherits from it. */
   | { kind: "notInherited" }
+  /** With `orOnlyStopWords`, a search whose words are all ignored holds for every row, and not for none. */
+  | ({ kind: "match"; orOnlyStopWords?: boolean } & Search)
   | { kind: "flag"; value: Param<boolean> }
   | { kind: "named"; filter: NamedFilter; args: Param<Value>[] };
 

@@ -18,6 +18,7 @@ import {
 } from "../plan/read.js";
 import { endCondition } from "../plan/relation-conditions.js";
 import { positionColumn } from "./call.js";
+import { matchSql, rankSql } from "./full-text.js";
 import { isIndexEnd } from "./indexes.js";
 import { isNotInherited, storedPosition } from "./inheritance.js";
 import { distinctRows, reachOf, reachThrough, rereads } from "./reach.js";
@@ -344,6 +345,8 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
         type: computed.type,
       };
     }
+    case "rank":
+      return rankSql(scope, operand);
     case "position":
       if (operand.stored)
         return {
@@ -420,6 +423,8 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
       labelledRows.delete(condition.label);
       return compiled;
     }
+    case "match":
+      return matchSql(scope, condition);
     case "notInherited":
       return isNotInherited(scope);
     default:

@@ -25,6 +25,8 @@ export class Scope {
   alwaysPresent = false;
   /** The statement writes the row, so the table may not show it as it is. */
   written = false;
+  /** `from` is the table itself, and not a subquery or a function. */
+  readsBaseTable: boolean;
   /** The positions of the columns that have been read so far. */
   readonly positionsRead = new Set<number>();
   /** Operands whose values a subquery provides. */
@@ -50,9 +52,15 @@ export class Scope {
       const own = compiler.forChosenTable(table, compiler.fragments.tableName);
       return compiler.writing?.name === table.name ? compiler.fragments.readWhileWritten(own) : own;
     };
+    this.readsBaseTable = !call && !subquery && compiler.writing?.name !== table.name;
     this.from = call
       ? callFrom(compiler, call, this.alias)
       : sql`${subquery ?? name()} as ${this.#reference.alias}`;
+  }
+
+  /** What stands before the dot in a reference to one of its columns. */
+  get qualifier(): SQLWrapper {
+    return this.#reference.alias;
   }
 
   /** Drops the alias, for an INSERT that can have none and a RETURNING that cannot see it. */
@@ -90,6 +98,7 @@ export class Scope {
       for (const subject of subjects)
         this.#flags.set(subject, sql`${sql.identifier(this.alias)}.${name} = 1`);
     }
+    this.readsBaseTable = false;
     this.from = sql`(select ${commas(list)} from ${inner.from}) as ${this.#reference.alias}`;
   }
 

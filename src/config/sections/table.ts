@@ -111,6 +111,8 @@ export const tableSchema = z.strictObject({
   tree: z.union([z.boolean(), graphqlName]).optional(),
   /** The columns that `_search` looks in. */
   search: names.optional(),
+  /** Ranked search on the database's full-text index. `language` chooses the stems and the stop words. */
+  fullText: z.strictObject({ columns: names.min(1), language: z.string().min(1).optional() }).optional(),
   columns: z.record(z.string(), column).default({}),
   relations: z.record(graphqlName, relation).default({}),
   computed: z.record(graphqlName, computedField).default({}),

@@ -1,6 +1,7 @@
 import { withStoredForms } from "../common/stored-form/with-stored-forms.js";
 import type { Dialect } from "../contract.js";
 import { mysqlFragments } from "./sql/fragments.js";
+import { fullText } from "./sql/full-text.js";
 import { multiplexer } from "./sql/multiplexer.js";
 import { formSql } from "./sql/stored-forms.js";
 import { codecs } from "./values/codecs.js";
@@ -32,6 +33,7 @@ export function mysqlDialect(mariadb: boolean, majorVersion: number): Dialect {
       locksInScanOrder: true,
     },
     ...withStoredForms(codecs, mysqlFragments(mariadb), formSql),
+    fullText,
     multiplexer,
   };
 }

@@ -1,6 +1,7 @@
 import { withStoredForms } from "../common/stored-form/with-stored-forms.js";
 import type { Dialect } from "../contract.js";
 import { fragments } from "./sql/fragments.js";
+import { fullText } from "./sql/full-text.js";
 import { multiplexer } from "./sql/multiplexer.js";
 import { formSql } from "./sql/stored-forms.js";
 import { codecs } from "./values/codecs.js";
@@ -26,5 +27,6 @@ export const sqliteDialect: Dialect = {
     viewsNeedTriggers: true,
   },
   ...withStoredForms(codecs, fragments, formSql),
+  fullText,
   multiplexer,
 };

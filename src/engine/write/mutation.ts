@@ -45,7 +45,7 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
     (leaf) =>
       leaf.kind === "one" ||
       leaf.kind === "many" ||
-      (leaf.kind === "value" && leaf.operand.kind === "computed"),
+      (leaf.kind === "value" && leaf.operand.kind !== "column"),
   );
   const action = "action" in plan ? plan.action : "create";
   const removes = action === "delete" || action === "purge";

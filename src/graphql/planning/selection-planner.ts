@@ -7,6 +7,7 @@ import { toOperand } from "../../model/values/values.js";
 import type { Argument } from "../../plan/argument.js";
 import { planDistinctOn } from "../../plan/distinct.js";
 import { planReadWhere } from "../../plan/filter/where.js";
+import { rankOperand } from "../../plan/full-text.js";
 import { type GroupKeys, groupKey, planGroupKeys, planGroups, relationKeys } from "../../plan/groups.js";
 import { planMutation } from "../../plan/mutation.js";
 import { measureOf, orderIdOf, planOrder } from "../../plan/order.js";
@@ -130,6 +131,8 @@ export class SelectionPlanner {
     if (column) return { kind: "value", operand: columnOperand(column) };
     const computed = table.computed.find((each) => each.field === name);
     if (computed) return { kind: "value", operand: computedOperand(computed, this.#arguments(field)) };
+    if (name === table.fullText?.rank)
+      return { kind: "value", operand: rankOperand(table.fullText, this.#arguments(field)) };
     for (const relation of table.relations) {
       const form = formOf(relation, name);
       if (!form) continue;
@@ -253,7 +256,7 @@ export class SelectionPlanner {
         output,
       };
     }
-    const order = planOrder(table, args.field("orderBy"), model, relation);
+    const order = planOrder(table, args.field("orderBy"), model, relation, form === "connection");
     if (form === "list")
       return {
         ...base,

@@ -12,6 +12,7 @@ import {
   spreadTypeName,
 } from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
+import { rankField } from "./full-text.js";
 import { deletedArgument, type ReadForm, readArguments } from "./read-inputs.js";
 import { computedFields, declaredField } from "./snippets.js";
 import { treeField } from "./trees.js";
@@ -53,6 +54,7 @@ export class OutputTypes {
         columnField(this.factory, column, isNonNullColumn(column)),
       ]),
       ...computedFields(this.factory, table),
+      ...rankField(this.factory, table),
       ...Object.assign({}, ...table.relations.map((relation) => this.#relation(relation))),
     });
     return this.factory.object(

@@ -7,6 +7,7 @@ import { defaultPageSize } from "../../plan/window.js";
 import { columnEnum, measureFields, rangeNote, readableColumns, spreadTypeName } from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { columnFilter, logicFields, measureFilter } from "./filters.js";
+import { matchFilters, rankOrder } from "./full-text.js";
 import { computedOrders, snippetFilters } from "./snippets.js";
 import { withinFilters } from "./trees.js";
 import type { TypeFactory } from "./type-factory.js";
@@ -23,6 +24,7 @@ export function whereType(factory: TypeFactory, table: Table): TypeRef {
     ]),
     ...withinFilters(table, whereType(factory, table)),
     ...snippetFilters(factory, table),
+    ...matchFilters(table),
     ...logicFields(whereType(factory, table)),
     _search: table.searched.length > 0 && {
       type: "String",
@@ -98,6 +100,7 @@ export function orderArgument(factory: TypeFactory, table: Table): FieldSpec | f
     ...fieldsFrom(columns, (column) => [column.field, direction(factory)]),
     ...fieldsFrom(documents, ({ field }) => [field, pathOrder(factory)]),
     ...computedOrders(factory, table, direction(factory)),
+    ...rankOrder(factory, table, direction(factory)),
     ...fieldsFrom(table.relations, ({ field, many, aggregateField, target }) => {
       if (aggregateField)
         return [

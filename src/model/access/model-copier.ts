@@ -107,6 +107,7 @@ export class ModelCopier {
       relations: table.relations.map(this.relation),
       hiddenRelations: table.hiddenRelations?.map(this.relation),
       searched: table.searched.map(column),
+      fullText: table.fullText && { ...table.fullText, columns: table.fullText.columns.map(column) },
       updates: table.updates.map((update) =>
         Object.freeze({ ...update, set: new Map([...update.set].map(([own, sql]) => [column(own), sql])) }),
       ),

@@ -103,6 +103,11 @@ function narrowReads(table: Table, grants: readonly Grant[]): void {
       : named.has(column);
   }
   table.searched = table.searched.filter((column) => column.readable);
+  const { fullText } = table;
+  table.fullText =
+    table.can.read && fullText?.columns.every((column) => column.readable)
+      ? { ...fullText, masked: fullText.columns.some((column) => !readersOf(table, column).everyRow) }
+      : undefined;
   table.computed = table.computed
     .filter((computed) => isOffered(table, computed))
     .map((each) => (readersOf(table, each).everyRow ? each : Object.freeze({ ...each, required: false })));

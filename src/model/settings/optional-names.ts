@@ -176,6 +176,8 @@ export class OptionalNames {
       include: own.include?.filter(exists),
       exclude: own.exclude?.filter(exists),
       search: own.search?.filter(exists),
+      // An index is for all its columns, so a search cannot go on with some of them.
+      fullText: own.fullText?.columns.every(exists) ? own.fullText : undefined,
       physical: own.physical && {
         ...own.physical,
         tables: own.physical.tables.filter((name) => !this.#lacksTable(name)),

@@ -154,6 +154,7 @@ class SettingsMerger {
       softDelete: !marker || this.#has([marker]) ? softDelete : undefined,
       id: !id || (keyColumn && idFits(id, keyColumn.type)) ? id : undefined,
       search: applying(search),
+      fullText: this.#has(given.fullText?.columns ?? []) ? given.fullText : undefined,
       include: present(include),
       exclude: applying(exclude),
     };
@@ -239,6 +240,7 @@ function settingsIn(given: TableSettings): [path: string, columns: string[]][] {
     !!marker && ["softDelete", [marker]],
     !!version && ["version", [version]],
     !!id && ["id", []],
+    given.fullText && ["fullText", given.fullText.columns],
     ...lists.map((key): [string, string[]] => [key, given[key] ?? []]),
     ...Object.keys(columns).map((name): [string, string[]] => [`columns.${name}`, [name]]),
     ...namedSections.flatMap((section) =>

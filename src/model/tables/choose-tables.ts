@@ -10,6 +10,7 @@ import { noEffect } from "../settings/ineffective-settings.js";
 import { configLine, configName } from "../settings/lookup.js";
 import { checkPatterns, patternMatcher } from "../settings/name-patterns.js";
 import { applyPatterns, type TableEntry } from "../settings/table-patterns.js";
+import { withoutIndexTables } from "./full-text.js";
 import { logicalTablesByPhysical, mergePhysicalTables } from "./physical-tables.js";
 
 export interface ChosenTable {
@@ -118,14 +119,15 @@ export function chooseTables(context: BuildContext): ChosenTable[] {
   const logicalByPhysical = logicalTablesByPhysical(logical);
   const included = patternMatcher(settings.include);
   const excluded = patternMatcher(settings.exclude);
+  const isNamed = (table: CatalogTable) =>
+    configured.has(table) || spellings(table).some((name) => settings.include.includes(name));
   function reasonToSkip(table: CatalogTable): string | undefined {
     if (!included(...spellings(table)) || excluded(...spellings(table))) return "excluded by the config";
     if (table.columns.length === 0) return "no columns";
     const replaced = logical.some((each) => qualifiedKey(each.catalog) === qualifiedKey(table));
     if (replaced || (logicalByPhysical.has(qualifiedKey(table)) && !configured.has(table)))
       return "chosen for each request, behind another type";
-    if (configured.has(table) || spellings(table).some((name) => settings.include.includes(name)))
-      return undefined;
+    if (isNamed(table)) return undefined;
     if (table.partitionOf) return "partitions, served through their parent";
     if (table.extension) return "owned by an extension";
     return isMigrationTable(table) ? "migration bookkeeping" : undefined;
@@ -148,5 +150,5 @@ export function chooseTables(context: BuildContext): ChosenTable[] {
         findings.push(noEffect(`tables.${table.name}`, "the table is excluded"));
       return !reason;
     });
-  return applyPatterns([...chosen, ...logical], patterns, context);
+  return withoutIndexTables(applyPatterns([...chosen, ...logical], patterns, context), isNamed, findings);
 }

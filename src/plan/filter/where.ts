@@ -2,6 +2,7 @@ import { didYouMean } from "../../core/did-you-mean.js";
 import { badInput, RequestError } from "../../core/errors.js";
 import type { Model, Relation, Table } from "../../model/model.js";
 import type { Argument } from "../argument.js";
+import { maxSearchWords, planMatch } from "../full-text.js";
 import { operatorCondition } from "../operators/operator.js";
 import { escapePattern, ilike } from "../operators/text.js";
 import {
@@ -26,7 +27,6 @@ import {
   unsafeWrite,
 } from "./filter.js";
 
-const maxSearchWords = 32;
 const quantifiers = ["some", "every", "none", "count"];
 
 /** Plans a read's `where`. Operators whose variables were not sent are left out. */
@@ -59,6 +59,8 @@ export function planWhere(table: Table, where: Argument, outer: FilterContext): 
 function planMembers(table: Table, where: Argument, outer: FilterContext): PlannedCondition {
   return planLogic(where, outer, (name, member, context) => {
     if (name === "_search") return planSearch(table, member, context);
+    if (name === table.fullText?.match) return planMatch(member, false, context);
+    if (name === table.fullText?.matchPrefix) return planMatch(member, true, context);
     const column = table.columns.find(
       (each) => each.whereField === name && (each.readable || context.trusted),
     );

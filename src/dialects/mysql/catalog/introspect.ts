@@ -12,6 +12,7 @@ import { assertDefined, StartupError } from "../../../core/errors.js";
 import type { Session } from "../../contract.js";
 import { resolveType, typeFor } from "./column-types.js";
 import { defaultSql, hasDefault } from "./defaults.js";
+import { matchIndexes } from "./full-text.js";
 import { readGrants } from "./grants.js";
 import type { ServerTraits } from "./native-type.js";
 import {
@@ -46,7 +47,8 @@ export async function introspect(
   functions: readonly string[],
 ): Promise<Catalog> {
   const rows = await readCatalogRows(session, mariadb, schemas);
-  const { user, modes, exactJson, zone, utc } = assertDefined(rows.facts[0]);
+  const facts = assertDefined(rows.facts[0]);
+  const { user, modes, exactJson, zone, utc } = facts;
   const server = {
     storesZeroDates: !modes.includes("NO_ZERO_DATE"),
     jsonIsText: mariadb,
@@ -90,6 +92,7 @@ export async function introspect(
         },
         columns,
         indexes: toIndexes(indexesOf(row), columns),
+        fullTextIndexes: matchIndexes(indexesOf(row), row.transactions === "YES", facts),
         foreignKeys,
         constraints: [
           ...foreignKeys.map((key) => ({ name: key.name, columns: key.columns })),

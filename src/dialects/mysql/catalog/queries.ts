@@ -46,6 +46,10 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
       {
         user: "current_user()",
         modes: "@@global.sql_mode",
+        shortestToken: "@@innodb_ft_min_token_size",
+        longestToken: "@@innodb_ft_max_token_size",
+        shortestWord: "@@ft_min_word_len",
+        longestWord: "@@ft_max_word_len",
         exactJson: "json_extract('[3.629611784243492e196]', '$[0]') + 0e0 = 3.629611784243492e196",
         zone: "if(@@global.time_zone = 'SYSTEM', @@system_time_zone, @@global.time_zone)",
         utc: `${isUtcIn("01")} and ${isUtcIn("07")}`,

@@ -4,6 +4,7 @@ import { assertDefined } from "../../../core/errors.js";
 import type { Session } from "../../contract.js";
 import { codecs } from "../values/codecs.js";
 import { type CaseFolding, TypeResolver, type TypeRow, type TypeUse } from "./column-types.js";
+import { textVectors } from "./full-text.js";
 import { type FunctionRow, toFunction } from "./functions.js";
 import { catalogQuery } from "./queries.js";
 
@@ -56,6 +57,8 @@ interface IndexRow {
   ordersByDistance: boolean;
   deferrable: boolean;
   predicate: string | null;
+  /** The keys that are tsvectors, as SQL. */
+  vectorKeys: string[] | null;
 }
 
 interface ConstraintRow {
@@ -193,6 +196,11 @@ export async function introspect(
       constraints: constraints.map((each) => ({ name: each.name, columns: named(each.columns) })),
     };
   });
+  for (const [at, table] of tables.entries()) {
+    const keys = indexesOf(assertDefined(rows.tables[at])).flatMap((index) => index.vectorKeys ?? []);
+    const vectors = textVectors(keys, table.columns);
+    if (vectors.length > 0) table.fullTextIndexes = vectors;
+  }
   return {
     schemas: rows.schemas,
     user: rows.user,

@@ -102,6 +102,10 @@ select json_build_object(
       -- The column is new in PostgreSQL 15, so it cannot be named.
       case when i.indisunique and not i.indisprimary then to_jsonb(i) -> 'indnullsnotdistinct' end as "nullsNotDistinct",
       c.relam in (select oid from pg_am where amname in ('gist', 'spgist')) as "ordersByDistance",
+      case when c.relam not in (select oid from pg_am where amname = 'btree') then array(
+        select pg_get_indexdef(i.indexrelid, u.position::int, false)
+        from unnest(i.indclass::oid[]) with ordinality u(class, position) join pg_opclass o on o.oid = u.class
+        where o.opcintype = 'tsvector'::regtype) end as "vectorKeys",
       pg_get_expr(i.indpred, i.indrelid) as predicate,
       array(select m[1]::int from regexp_matches(i.indexprs::text, ':varattno (\\d+)', 'g') m) as "expressionColumns"
     from listed t join pg_index i on i.indrelid = t.oid join pg_class c on c.oid = i.indexrelid

@@ -13,6 +13,7 @@ import {
   readTable,
   type TableDefinition,
 } from "./definitions.js";
+import { addExternalContentTables } from "./full-text.js";
 import { queries, viewColumns } from "./queries.js";
 import { readTrigger, type Trigger } from "./triggers.js";
 
@@ -43,7 +44,7 @@ export async function introspect(
     tableColumns.flatMap(([, name, type]) => (/BLOB/i.test(type ?? "") ? [name] : [])),
   );
 
-  const read = objects.map(([objectName, type, text, strict]) => {
+  const read = objects.map(([objectName, type, text, strict, withoutRowId]) => {
     const name = String(objectName);
     const isView = type === "view" || type === "virtual";
     const definition = readTable(isView ? "" : String(text));
@@ -104,6 +105,7 @@ export async function introspect(
       rowSecurity: false,
       inherited: false,
       resolvesConflicts: definition.resolvesConflicts,
+      withoutRowId: withoutRowId === "1",
       // A view is written only through its INSTEAD OF triggers.
       viewWrites: isView
         ? { insert: hasTrigger("insert"), update: hasTrigger("update"), delete: hasTrigger("delete") }
@@ -126,6 +128,7 @@ export async function introspect(
 
   const tables = read.map(({ table }) => table);
   const byName = new Map(tables.map((table) => [foldName(table.name), table]));
+  addExternalContentTables(byName, objects, triggersOf);
   const rules = read.map(({ table, definition }): TableConstraints => {
     const foreignKeys = toForeignKeys(table, foreignKeysOf(table.name), definition, byName);
     const checks = toChecks(table, definition);

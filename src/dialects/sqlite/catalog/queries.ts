@@ -5,7 +5,7 @@ const plainTables = `(select name from sqlite_schema where type = 'table' and ro
 const columnList = `c.name, c.type, c."notnull", c.dflt_value, c.pk, c.hidden`;
 
 export const queries = {
-  objects: `select s.name, l.type, s.sql, l.strict from sqlite_schema s join pragma_table_list l on l.name = s.name
+  objects: `select s.name, l.type, s.sql, l.strict, l.wr from sqlite_schema s join pragma_table_list l on l.name = s.name
     where l.schema = 'main' and s.type in ('table', 'view') and s.${notInternal} order by s.name`,
   columns: `select t.name, ${columnList} from ${plainTables} t, pragma_table_xinfo(t.name) c`,
   viewColumns: `select t.value, ${columnList} from json_each(?1) t, pragma_table_xinfo(t.value) c`,

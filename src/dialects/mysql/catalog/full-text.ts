@@ -1,0 +1,19 @@
+import type { MatchIndex } from "../../../catalog/full-text.js";
+import { groupBy } from "../../../core/collections.js";
+import type { CatalogRows, IndexRow } from "./queries.js";
+
+/** A table's FULLTEXT indexes. InnoDB and the engines without transactions have separate settings. */
+export function matchIndexes(
+  rows: readonly IndexRow[],
+  innodb: boolean,
+  facts: CatalogRows["facts"][number],
+): MatchIndex[] {
+  const parts = rows.filter(({ method }) => method === "FULLTEXT");
+  return [...groupBy(parts, (row) => row.name).values()].map((own) => ({
+    kind: "match",
+    columns: own.flatMap(({ column }) => column ?? []),
+    language: "simple",
+    shortestWord: Number(innodb ? facts.shortestToken : facts.shortestWord),
+    longestWord: Number(innodb ? facts.longestToken : facts.longestWord),
+  }));
+}
