@@ -26,6 +26,17 @@ export type ErrorCode =
   /** `one` or `keyBy` met a second row. */
   | "NOT_UNIQUE";
 
+/** One mistake in a write's input. */
+export interface Problem {
+  code: ErrorCode;
+  message: string;
+  fields: string[];
+  /** The row's position in a bulk write. */
+  index?: number;
+  /** In a nested write or a transaction, the way to the value, such as `["step0", "input", "name"]`. */
+  path?: (string | number)[];
+}
+
 export interface ErrorDetails {
   /** The fields at fault. */
   fields?: string[];
@@ -33,6 +44,8 @@ export interface ErrorDetails {
   index?: number;
   currentVersion?: number | string | null;
   hint?: string;
+  /** All the mistakes in a write's input that the server can see without asking the database, up to 100. */
+  problems?: Problem[];
   /** The position of the failed write in a transaction. */
   step?: number;
   /** The HTTP status, if an answer arrived. */

@@ -18,6 +18,16 @@ export type ErrorCode =
   | "OUTCOME_UNKNOWN"
   | "INTERNAL";
 
+/** One mistake in a mutation's input. */
+export interface Problem {
+  code: ErrorCode;
+  message: string;
+  fields: readonly string[];
+  index?: number;
+  /** The response key and the steps to the value, where `fields` and `index` cannot say which value is meant. */
+  path?: readonly (string | number)[];
+}
+
 export interface ErrorDetails {
   message: string;
   /** The GraphQL names of the fields at fault. */
@@ -26,6 +36,8 @@ export interface ErrorDetails {
   index?: number;
   currentVersion?: unknown;
   hint?: string;
+  /** All the mistakes in the input that can be seen without asking the database. */
+  problems?: readonly Problem[];
   /** The original error, for the log. It never reaches a client. */
   cause?: unknown;
   /**
@@ -43,7 +55,7 @@ export interface ErrorDetails {
   shownAs?: RequestError;
 }
 
-/** A failure of one request. The caller is shown its code, message, `fields`, `index`, `currentVersion` and `hint`. */
+/** A failure of one request. The caller is shown its code, message, `fields`, `index`, `currentVersion`, `hint` and `problems`. */
 export class RequestError extends Error {
   override readonly name = "RequestError";
 
@@ -59,6 +71,13 @@ export class RequestError extends Error {
     return new RequestError(this.code, { ...this.details, ...details });
   }
 }
+
+export const problemOf = ({ code, message, details: { fields = [], index } }: RequestError): Problem => ({
+  code,
+  message,
+  fields,
+  ...(index !== undefined && { index }),
+});
 
 /** An error that prevents start-up. The message is one line and holds no password. */
 export class StartupError extends Error {

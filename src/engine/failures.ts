@@ -3,6 +3,7 @@ import { RequestError } from "../core/errors.js";
 import { DatabaseError } from "../dialects/contract.js";
 import { readsDeleted } from "../model/access/access.js";
 import type { Column, Model, Table } from "../model/model.js";
+import { constraintMessage } from "../model/tables/constraint-messages.js";
 import { isView } from "../model/tables/keys.js";
 import type { Slot, Statement } from "../sql/statement.js";
 
@@ -19,7 +20,11 @@ const fieldsOf = (columns: readonly Column[]) =>
  */
 export function explainFailure(error: unknown, model: Model, statement?: Failed): unknown {
   if (!(error instanceof DatabaseError)) return error;
-  if (error.code.endsWith("_VIOLATION")) return explainViolation(error, model, statement?.writes);
+  if (error.code.endsWith("_VIOLATION")) {
+    const explained = explainViolation(error, model, statement?.writes);
+    const message = configuredMessage(error, model, statement?.writes?.table);
+    return message ? explained.with({ message }) : explained;
+  }
   if (error.code === "BAD_USER_INPUT") return explainBadValue(error, statement);
   // The database's message goes only to the log. An internal error that has a hint was worded by Rowgate, and
   // is safe to show.
@@ -98,6 +103,15 @@ export function locateViolation(
     index,
     columns: [...wanted].flatMap((each) => table?.columns.find((candidate) => candidate.name === each) ?? []),
   };
+}
+
+/** The table that a foreign key references may have its own words for a row that is still in use. */
+function configuredMessage(error: DatabaseError, model: Model, written: Table | undefined) {
+  const { constraint, domain } = error.facts;
+  if (domain) return undefined;
+  const { table, index } = locateViolation(error, model, written);
+  const referenced = error.code === "FOREIGN_KEY_VIOLATION" ? written : undefined;
+  return constraintMessage(referenced, constraint) ?? constraintMessage(table, constraint, index);
 }
 
 function explainViolation(error: DatabaseError, model: Model, writes: Statement["writes"]): RequestError {

@@ -85,11 +85,13 @@ export function presentError(thrown: unknown, log: Log, location: ErrorLocation 
   return error;
 }
 
+export const withoutSuggestion = (message: string) => message.replace(/ ?Did you mean (?:[^?]*\?|.*$)/g, "");
+
 /**
  * Removes "Did you mean" from an error. With introspection off, suggestions would reveal the schema's names.
  */
 export function withoutSuggestions(error: GraphQLError): GraphQLError {
-  const message = error.message.replace(/ ?Did you mean (?:[^?]*\?|.*$)/g, "");
+  const message = withoutSuggestion(error.message);
   if (message === error.message || error.extensions.code !== "BAD_USER_INPUT") return error;
   const { nodes, path, source, positions, extensions } = error;
   const plain = new GraphQLError(message, { nodes, path, source, positions, extensions });

@@ -145,6 +145,8 @@ export interface Column {
   exposed: ScalarName | EnumType;
   /** Converts between stored values and those that clients see, where they differ. */
   mapping?: ValueMapping;
+  /** Throws if a value breaks the config's `validate`. `subject` is what the message calls the value. */
+  validate?(value: unknown, subject?: string): void;
   nullable: boolean;
   /** NULL is read, compared and sorted as 0. */
   nullIsZero: boolean;
@@ -269,7 +271,8 @@ export interface Relation {
   nested: Record<"create" | "update", { actions: NestedAction[]; type: string }>;
 }
 
-export type NestedAction = "create" | "connect" | "update" | "delete" | "disconnect" | "set";
+export type NestedAction =
+  "create" | "connect" | "connectOrCreate" | "update" | "delete" | "disconnect" | "set";
 
 export type ValueSource =
   | { kind: "clock" }

@@ -1,14 +1,17 @@
 import type { Value } from "../catalog/value.js";
 import type { Limits } from "../config/schema.js";
 import { sameMembers } from "../core/collections.js";
-import { assertDefined, badInput, RequestError } from "../core/errors.js";
+import { assertDefined, badInput, type ErrorDetails, problemOf, RequestError } from "../core/errors.js";
 import type { Column, NamedUpdate, Relation, Table } from "../model/model.js";
+import { suppliedColumns } from "../model/relations/nested-writes.js";
 import { directRelations } from "../model/relations/trees.js";
 import { referenceKeys } from "../model/tables/keys.js";
 import { digitsInExponents } from "../model/values/exponents.js";
+import { BrokenRule } from "../model/values/validation.js";
 import { ValueProblem } from "../model/values/value-problem.js";
 import { toColumnValue, toOperand, toStorable } from "../model/values/values.js";
 import { nestedTooDeeply } from "./argument.js";
+import { conflictKey } from "./conflict-keys.js";
 import { parameterValue } from "./snippets.js";
 import type { Cells, Change, NestedWrite, Reference } from "./write.js";
 
@@ -21,7 +24,7 @@ const within = ({ path, index }: InputLocation, name: string): InputLocation => 
   path: path ? `${path}.${name}` : name,
   index,
 });
-const own = (input: Input, name: string) => (Object.hasOwn(input, name) ? input[name] : undefined);
+export const own = (input: Input, name: string) => (Object.hasOwn(input, name) ? input[name] : undefined);
 
 /** Converts one column's value, and says where it was when it is refused. */
 export function convertAt<T>(
@@ -33,12 +36,18 @@ export function convertAt<T>(
   try {
     return convert();
   } catch (error) {
-    if (!(error instanceof ValueProblem)) throw error;
-    throw badInput(within(place, name).path, `${error.message}.`, {
-      fields: [column.field],
-      index: place.index,
-    });
+    throw refusedValue(error, within(place, name).path, { fields: [column.field], index: place.index });
   }
+}
+
+/** Turns a ValueProblem into the error for an argument. Other errors are returned unchanged. */
+export function refusedValue(error: unknown, path: string, details: Partial<ErrorDetails>): unknown {
+  if (!(error instanceof ValueProblem)) return error;
+  const refusal = badInput(path, `${error.message}.`, details);
+  if (!(error instanceof BrokenRule)) return refusal;
+  // A hook's value, or an increment's result, cannot be found later by reading the request again.
+  const worded = refusal.with({ message: error.configured ?? refusal.message });
+  return worded.with({ problems: [problemOf(worded)] });
 }
 
 /** A value after its column's input options. Undefined when it is to be skipped. */
@@ -63,7 +72,16 @@ export class ChangeReader {
   #rows = 0;
   #exponentDigits = 0;
 
-  constructor(private readonly limits: Limits) {}
+  /** With `report`, a bad value is reported and left out, and the reading goes on. */
+  constructor(
+    private readonly limits: Limits,
+    private readonly report?: (problem: RequestError) => void,
+  ) {}
+
+  #reportOrThrow(error: unknown): void {
+    if (!this.report || !(error instanceof RequestError) || error.code !== "BAD_USER_INPUT") throw error;
+    this.report(error);
+  }
 
   /** Reads each item of a list. At the top of a request, the position becomes the `index` in errors. */
   each<T>(
@@ -80,13 +98,24 @@ export class ChangeReader {
         message: `Argument "${place.path}" brings the call to more than ${this.limits.maxBatch} rows, which is limits.maxBatch.`,
       });
     }
-    return list.map((item, at) =>
-      read(item, { path: `${place.path}[${at}]`, index: top ? at : place.index }),
-    );
+    const items: T[] = [];
+    for (const [at, item] of list.entries()) {
+      try {
+        items.push(read(item, { path: `${place.path}[${at}]`, index: top ? at : place.index }));
+      } catch (error) {
+        this.#reportOrThrow(error);
+      }
+    }
+    return items;
   }
 
-  /** A create, update or upsert input. */
-  input(table: Table, given: unknown, place: InputLocation, depth = 0): Change {
+  /** A create input. A new row has no link to cut, so a null relation counts as left out. */
+  create(table: Table, given: unknown, place: InputLocation, depth = 0): Change {
+    return this.input(table, given, place, depth, true);
+  }
+
+  /** An update or upsert input. */
+  input(table: Table, given: unknown, place: InputLocation, depth = 0, creates = false): Change {
     const input = (given ?? {}) as Input;
     const change: Change = {
       path: place.path,
@@ -95,21 +124,28 @@ export class ChangeReader {
       set: new Array(table.columns.length),
     };
     for (const column of table.columns) {
-      // A transform may be async, so the engine runs it and converts what it gives.
-      const value = column.settings.transform
-        ? undefined
-        : applyInputOptions(column, own(input, column.field));
+      const value = applyInputOptions(column, own(input, column.field));
       if (value === undefined) continue;
-      change.set[column.position] = convertAt(place, column, column.field, () =>
-        toColumnValue(column, value),
-      );
+      try {
+        change.set[column.position] = convertAt(place, column, column.field, () => {
+          column.validate?.(value);
+          // A transform may be async, so the engine runs it and converts what it gives.
+          return column.settings.transform ? undefined : toColumnValue(column, value);
+        });
+      } catch (error) {
+        this.#reportOrThrow(error);
+      }
       if (column.type.expandsExponents) this.#countExponents(column, change.set, place);
     }
     for (const relation of directRelations(table)) {
       const nested = own(input, relation.field);
-      if (nested === undefined) continue;
+      if (nested === undefined || (nested === null && creates)) continue;
       change.nested ??= [];
-      change.nested.push(this.#nested(relation, nested, within(place, relation.field), depth + 1));
+      try {
+        change.nested.push(this.#nested(relation, nested, within(place, relation.field), depth + 1));
+      } catch (error) {
+        this.#reportOrThrow(error);
+      }
     }
     return change;
   }
@@ -121,7 +157,9 @@ export class ChangeReader {
     if (increment || apply) change.arithmetic = { increment, apply };
     if (args.increment) {
       const at = within(place, "increment");
-      change.add = increments(table, args.increment as Input, change, at);
+      change.add = increments(table, args.increment as Input, change, at, (error) =>
+        this.#reportOrThrow(error),
+      );
       for (const column of table.columns)
         if (column.type.expandsExponents) this.#countExponents(column, change.add, at);
     }
@@ -150,7 +188,7 @@ export class ChangeReader {
     const nulled = actions.find((name) => input[name] === null);
     if (nulled) throw refuse("it cannot be null.", within(place, nulled));
     if (!relation.many && actions.length > 1)
-      throw refuse("give only one of create, connect and disconnect.");
+      throw refuse("give only one of create, connect, connectOrCreate and disconnect.");
     if (input.set && (input.connect || input.disconnect))
       throw refuse("`set` cannot be combined with connect or disconnect.");
 
@@ -161,8 +199,13 @@ export class ChangeReader {
     return {
       relation,
       path: place.path,
-      create: list("create", (item, at) => this.input(target, item, at, depth)),
+      create: list("create", (item, at) => this.create(target, item, at, depth)),
       connect: references("connect"),
+      connectOrCreate: list("connectOrCreate", (item, at) => {
+        const change = this.create(target, item.input, within(at, "input"), depth);
+        const names = item.on === undefined || item.on === null ? undefined : [item.on].flat().map(String);
+        return { change, on: conflictKey(target, names, within(at, "on"), suppliedColumns(relation)) };
+      }),
       update: list("update", (item, at) =>
         withRowKey(target, item, at, this.update(target, item, at, depth)),
       ),
@@ -203,21 +246,31 @@ export function expectedVersion({ version }: Table, args: Input, place: InputLoc
   return convertAt(place, version, "expectedVersion", () => toOperand(version, given));
 }
 
-function increments(table: Table, input: Input, change: Change, place: InputLocation): Cells {
+function increments(
+  table: Table,
+  input: Input,
+  change: Change,
+  place: InputLocation,
+  refuse: (error: unknown) => void,
+): Cells {
   const add: Cells = [];
   for (const column of table.columns) {
     const amount = own(input, column.field);
     if (amount === undefined) continue;
-    add[column.position] = convertAt(place, column, column.field, () => {
-      if (amount === null) throw new ValueProblem("null cannot be added");
-      if (change.set[column.position] !== undefined) throw new ValueProblem('this field is in "input" too');
-      // An amount may lie outside the column's range while the sum does not.
-      const unsigned = column.type.unsigned && !String(amount).startsWith("-");
-      return toStorable(
-        { ...column, type: { ...column.type, bits: undefined, precision: undefined, unsigned } },
-        amount,
-      );
-    });
+    try {
+      add[column.position] = convertAt(place, column, column.field, () => {
+        if (amount === null) throw new ValueProblem("null cannot be added");
+        if (change.set[column.position] !== undefined) throw new ValueProblem('this field is in "input" too');
+        // An amount may lie outside the column's range while the sum does not.
+        const unsigned = column.type.unsigned && !String(amount).startsWith("-");
+        return toStorable(
+          { ...column, type: { ...column.type, bits: undefined, precision: undefined, unsigned } },
+          amount,
+        );
+      });
+    } catch (error) {
+      refuse(error);
+    }
   }
   return add;
 }

@@ -1,10 +1,11 @@
-import { sameMembers } from "../core/collections.js";
-import { badInput } from "../core/errors.js";
+import { assertDefined, badInput, RequestError } from "../core/errors.js";
 import { undecidedMarkerError } from "../model/behaviours/soft-delete.js";
-import type { Column, Model, MutationMethod, Table, UniqueKey } from "../model/model.js";
-import { canSkipDuplicates, isView, upsertKeys } from "../model/tables/keys.js";
+import type { Model, MutationMethod, Table } from "../model/model.js";
+import { canSkipDuplicates, isView } from "../model/tables/keys.js";
 import type { Argument } from "./argument.js";
 import { ChangeReader, expectedVersion, type InputLocation, withRowKey } from "./changes.js";
+import { conflictKey } from "./conflict-keys.js";
+import { unsafeWrite } from "./filter/filter.js";
 import { planWriteWhere } from "./filter/where.js";
 import { columnsByEnum } from "./groups.js";
 import { atLeast } from "./window.js";
@@ -30,73 +31,109 @@ export function planMutation(
   if (table.softDelete?.undecided && /^(delete|restore|purge)/.test(method))
     throw undecidedMarkerError(table);
   const flag = (name: string) => args.field(name).decide((value) => value === true);
-  const read = <T>(convert: (reader: ChangeReader, given: Input) => T) =>
-    args.perRequest((given) => convert(new ChangeReader(model.limits), given as Input));
-  const rows = (name: string, each: (reader: ChangeReader, item: Input, place: InputLocation) => Change) =>
-    read((reader, given) =>
-      reader.each(given[name] ?? {}, { path: name }, true, (item, place) => each(reader, item, place)),
-    );
-  const inputs = method.endsWith("Many") ? "inputs" : "input";
+  const changes = () =>
+    args.perRequest((given) => readChanges(new ChangeReader(model.limits), table, method, given as Input));
   const base = { table, result };
 
   switch (method) {
     case "create":
     case "createMany": {
-      const changes = rows(inputs, (reader, item, place) => reader.input(table, item, place));
       const skipDuplicates = flag("skipDuplicates");
       if (skipDuplicates && !canSkipDuplicates(table))
         throw badInput(
           "skipDuplicates",
           `the database cannot skip rows in ${isView(table) ? "a view" : "a table that has a deferrable key"}.`,
         );
-      return { ...base, kind: "create", changes, skipDuplicates };
+      return { ...base, kind: "create", changes: changes(), skipDuplicates };
     }
     case "upsert":
     case "upsertMany": {
-      const changes = rows(inputs, (reader, item, place) =>
-        Object.assign(reader.input(table, item, place), {
-          expectedVersion: expectedVersion(table, item, place),
-        }),
-      );
+      const listed = args.field("on").decide((names) => (names as string[] | null | undefined)?.join());
       return {
         ...base,
         kind: "upsert",
-        changes,
-        on: conflictKey(table, args.field("on")),
+        changes: changes(),
+        on: conflictKey(table, listed?.split(",").filter(Boolean), { path: "on" }),
         overwrite: flag("overwrite"),
+        ...planExistingRows(table, args, model),
       };
     }
-    case "update": {
-      const changes = read((reader, given) => [
-        withRowKey(table, given, top, reader.update(table, given, top)),
-      ]);
-      return { ...base, kind: "byKey", action: "update", changes };
-    }
-    case "updateMany": {
-      const changes = rows("updates", (reader, item, place) =>
-        withRowKey(table, item, place, reader.update(table, item, place)),
-      );
-      return { ...base, kind: "byKey", action: "update", changes };
-    }
+    case "update":
+    case "updateMany":
+      return { ...base, kind: "byKey", action: "update", changes: changes() };
     case "delete":
     case "restore":
     case "purge":
-      return {
-        ...base,
-        kind: "byKey",
-        action: method,
-        changes: read((_, given) => [withRowKey(table, given, top)]),
-      };
+      return { ...base, kind: "byKey", action: method, changes: changes() };
     default:
       return {
         ...base,
         kind: "where",
         action: method.replace(/Where$/, "") as "update" | Removal,
         where: planWriteWhere(table, args, model),
-        change: read((reader, given) => withoutNested(reader.update(table, given, top))),
+        change: changes().map(([change]) => assertDefined(change)),
         atMost: args.field("atMost").param((value) => atLeast(0, value ?? defaultAtMost)),
       };
   }
+}
+
+/** The changes that one mutation field's arguments ask for. */
+export function readChanges(
+  reader: ChangeReader,
+  table: Table,
+  method: MutationMethod,
+  args: Input,
+): Change[] {
+  const rows = (name: string, read: (item: Input, place: InputLocation) => Change) =>
+    reader.each(args[name] ?? {}, { path: name }, true, read);
+  const inputs = method.endsWith("Many") ? "inputs" : "input";
+  const update = (item: Input, place: InputLocation) =>
+    withRowKey(table, item, place, reader.update(table, item, place));
+
+  switch (method) {
+    case "create":
+    case "createMany":
+      return rows(inputs, (item, place) => reader.create(table, item, place));
+    case "upsert":
+    case "upsertMany":
+      return rows(inputs, (item, place) =>
+        Object.assign(reader.input(table, item, place), {
+          expectedVersion: expectedVersion(table, item, place),
+        }),
+      );
+    case "update":
+      return [update(args, top)];
+    case "updateMany":
+      return rows("updates", update);
+    case "delete":
+    case "restore":
+    case "purge":
+      return [withRowKey(table, args, top)];
+    default:
+      return [withoutNested(reader.update(table, args, top))];
+  }
+}
+
+/** Plans an upsert's `update` and `where`. Each limits the write, so neither may go missing by accident. */
+function planExistingRows(table: Table, args: Argument, model: Model) {
+  function limit<T>(name: string, otherwise: string, plan: (argument: Argument) => T): T | undefined {
+    const argument = args.field(name);
+    const state = argument.state();
+    try {
+      if (state === "null") throw unsafeWrite(argument, "is null");
+      if (state === "unsent") throw unsafeWrite(argument, "is a variable that was not sent");
+      return state === "given" ? plan(argument) : undefined;
+    } catch (error) {
+      if (!(error instanceof RequestError) || error.code !== "UNSAFE_WRITE") throw error;
+      throw error.with({ hint: `To update ${otherwise}, leave out \`${name}\`.` });
+    }
+  }
+  return {
+    update: limit("update", "every given column", (update) =>
+      update.param((names) => columnsByEnum(table, names as string[])),
+    ),
+    where: limit("where", "any existing row", () => planWriteWhere(table, args, model)),
+  };
 }
 
 function withoutNested(change: Change): Change {
@@ -107,24 +144,4 @@ function withoutNested(change: Change): Change {
       "a write by filter takes no nested writes. Set the foreign key, or update by key.",
     );
   return change;
-}
-
-function conflictKey(table: Table, on: Argument): UniqueKey {
-  const listed = on.decide((names) => (names as string[] | null | undefined)?.join());
-  const columns =
-    listed === undefined ? (table.key ?? []) : columnsByEnum(table, listed.split(",").filter(Boolean));
-  const keys = upsertKeys(table);
-  // The client need not list the tenant column or the soft-delete column in `on`.
-  const listedColumns = (all: readonly Column[]) =>
-    all.filter((column) => column !== table.softDelete?.column && !column.scoped);
-  const key = keys.find((each) => sameMembers(listedColumns(each.columns), listedColumns(columns)));
-  if (key) return key;
-  const choices = keys
-    .map((each) => `[${each.columns.map((column) => column.enumValue).join(", ")}]`)
-    .join(" or ");
-  const problem =
-    listed === undefined
-      ? "the primary key is in no input"
-      : "these columns are not a unique key that an upsert can use";
-  throw badInput("on", `${problem}. Use ${choices}.`);
 }

@@ -49,11 +49,18 @@ export interface Reference {
   values: Value[];
 }
 
+/** A row to link: the one that has the change's values in a unique key, or else a new one. */
+export interface ConnectOrCreate {
+  on: UniqueKey;
+  change: Change;
+}
+
 export interface NestedWrite {
   relation: Relation;
   path: string;
   create: Change[];
   connect: Reference[];
+  connectOrCreate: ConnectOrCreate[];
   update: Change[];
   delete: Change[];
   /** "all" disconnects a to-one relation, which needs no key. */
@@ -64,7 +71,16 @@ export interface NestedWrite {
 /** One mutation field. */
 export type MutationPlan = { table: Table; result: { single: RowOutput } | { batch: Envelope } } & (
   | { kind: "create"; changes: Param<Change[]>; skipDuplicates: boolean }
-  | { kind: "upsert"; changes: Param<Change[]>; on: UniqueKey; overwrite: boolean }
+  | {
+      kind: "upsert";
+      changes: Param<Change[]>;
+      on: UniqueKey;
+      overwrite: boolean;
+      /** The given columns that an existing row takes. Without it, the row takes all of them. */
+      update?: Param<Column[]>;
+      /** An existing row that does not meet it is left alone. */
+      where?: Condition;
+    }
   | { kind: "byKey"; action: "update" | Removal; changes: Param<Change[]> }
   | {
       kind: "where";

@@ -59,8 +59,9 @@ function useApi({ settings }: ServedApi): Plugin<object, Context> {
       const standard = [...(params.rules ?? [])];
       // The result of the standard rules is cached. Rules that a plugin added run on every request.
       setValidationFn((schema, document, rules, ...rest) => {
-        const problems = apiOf(context).documents.validate(document);
-        if (problems.length > 0) return [...problems];
+        const { documents } = apiOf(context);
+        const errors = documents.validate(document);
+        if (errors[0]) return errors.with(0, documents.withProblems(errors[0], document, context.params));
         const [asked] = settings.server.introspection
           ? []
           : validateFn(schema, document, [NoSchemaIntrospectionCustomRule]);

@@ -97,7 +97,10 @@ export function prepareMutation(compiler: Compiler, plan: MutationPlan): Prepare
 
   function write(statements: Statements, changes: Change[], returning: Returning): Promise<Written> {
     const writer = createRowWriter(statements);
-    if (plan.kind === "upsert") return upsert(writer, table, changes, plan.on, plan.overwrite);
+    if (plan.kind === "upsert") {
+      const { on, overwrite, update, where } = plan;
+      return upsert(writer, table, changes, { on, overwrite, update: update?.get(statements.values), where });
+    }
     // The rows are already locked, and a write statement cannot filter on a masked column, so the filter is
     // not repeated.
     const where = plan.kind === "where" ? (isMasked(table) ? always : plan.where) : undefined;

@@ -13,6 +13,7 @@ import { softDeleteConflicts } from "./steps/soft-delete-conflicts.js";
 import { softDeleteLock } from "./steps/soft-delete-lock.js";
 import { transforms } from "./steps/transforms.js";
 import { treeCycles } from "./steps/tree-cycles.js";
+import { validatedResults } from "./steps/validated-results.js";
 
 /**
  * Every write step, outermost first. A write goes down the list (`before`), runs its statement, and comes back up
@@ -31,6 +32,7 @@ export const writeSteps: readonly WriteStep[] = [
   transforms,
   legacyValues,
   nestedWrites,
+  validatedResults,
   rowChecks,
   treeCycles,
   deletedParents,

@@ -97,6 +97,7 @@ export class ResolverExecutor {
     const log = caller.requestState?.log ?? this.log;
     const prepared = prepareOperation(this.documents, document, request, {
       skipValidation: yoga !== undefined,
+      listProblems: true,
       onOperation(operation) {
         operation.recordName(caller);
         if (operation.isSubscription) throw subscriptionNeedsStream();

@@ -70,7 +70,8 @@ export class Runner {
   errorsFor(thrown: unknown, log: Log): GraphQLError[] {
     const [first, ...rest] = this.fieldErrors;
     // The engine may have translated a mutation's error, so the field's own error only gives the location.
-    const cause = first && !this.prepared.operation.isMutation ? first : thrown;
+    const { operation, variables } = this.prepared;
+    const cause = first && !operation.isMutation ? first : operation.withProblems(thrown, variables);
     return [
       presentError(cause, log, first ?? locationOf(this.#currentField)),
       ...rest.map((error) => presentError(error, log)),

@@ -121,7 +121,14 @@ export async function withServerContext<T>(
       const runner = new Runner(prepared);
       for (const [index, { key, planFor }] of fields.entries()) {
         if (!planFor) throw new Error(`context.graphql runs generated fields only, and "${key}" is not one.`);
-        data[key] = parseJson(await runner.runField(execution, index));
+        try {
+          data[key] = parseJson(await runner.runField(execution, index));
+        } catch (error) {
+          // The problems of a trusted call could name fields that the caller cannot see.
+          throw operation.engine === own.planning.engine
+            ? operation.withProblems(error, prepared.variables)
+            : error;
+        }
       }
       return data;
     });

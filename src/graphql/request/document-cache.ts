@@ -7,12 +7,14 @@ import {
 } from "graphql";
 import { getOrCreate } from "../../core/collections.js";
 import { limitHeapGrowth } from "../../core/heap.js";
+import type { Variables } from "../../plan/variants.js";
 import { CacheBudget, type CacheEntryRef } from "../cache-budget.js";
 import { isStackOverflow, nameArgument, tooDeep } from "../errors.js";
 import { CacheAdmission } from "./cache-admission.js";
 import { introspectsTooMuch } from "./introspection-limit.js";
 import { bytesPerDocumentCharacter, Operation, type PlanningContext } from "./operation.js";
 import { parseDocument } from "./parse.js";
+import { withProblems } from "./problems.js";
 import { checkDocument, overLimit } from "./size-limits.js";
 
 const budget = new CacheBudget(32 * 2 ** 20);
@@ -102,6 +104,17 @@ export class DocumentCache {
     return problems.length === 0 && introspectsTooMuch(document)
       ? [overLimit("The document asks for too much of the schema at once.")]
       : problems;
+  }
+
+  /** Adds a mutation's problems to the error with which its document or its variables were refused. */
+  withProblems(
+    error: GraphQLError,
+    document: DocumentNode,
+    request: { operationName?: string | null; variables?: Variables | null },
+  ): GraphQLError {
+    const definition = getOperationAST(document, request.operationName || undefined);
+    const variables = request.variables ?? {};
+    return definition ? withProblems(error, this.planning, { document, definition, variables }) : error;
   }
 
   /**

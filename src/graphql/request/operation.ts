@@ -17,6 +17,7 @@ import { collectFields, type FieldNodes } from "../planning/collect-fields.js";
 import { cachePlans } from "../planning/plan-cache.js";
 import { SelectionPlanner } from "../planning/selection-planner.js";
 import type { RootActions } from "../schema/root-actions.js";
+import { withProblems } from "./problems.js";
 import { variablesCoercer } from "./variables.js";
 
 /** The schema and engine of one API, against which operations are planned. */
@@ -70,6 +71,8 @@ export class Operation {
     cacheKey: string,
     nodes: FieldNodes,
   ) => (variables: Variables) => { plan: FieldReader; values: ParamValues };
+  /** If the operation has failed because of its input, adds all the input's problems to the error. */
+  readonly withProblems: (thrown: unknown, variables: Variables) => unknown;
   readonly #fields: (variables: Variables) => { plan: RootField[] };
 
   constructor(
@@ -81,6 +84,8 @@ export class Operation {
     this.isMutation = definition.operation === "mutation";
     this.isSubscription = definition.operation === "subscription";
     this.coerce = variablesCoercer(schema, document, definition, engine.model.limits);
+    this.withProblems = (thrown, variables) =>
+      withProblems(thrown, { schema, actions, engine }, { document, definition, variables });
     const type = schema.getRootType(definition.operation);
     const named = actions[definition.operation];
     const fragments = Object.fromEntries(

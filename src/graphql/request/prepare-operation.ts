@@ -1,4 +1,4 @@
-import type { DocumentNode, GraphQLError } from "graphql";
+import { type DocumentNode, GraphQLError } from "graphql";
 import type { Variables } from "../../plan/variants.js";
 import type { DocumentCache } from "./document-cache.js";
 import type { Operation, RootField } from "./operation.js";
@@ -27,6 +27,8 @@ export class InvalidDocumentError extends Error {
 
 interface Options {
   skipValidation?: boolean;
+  /** The client will see the error, so it should list all of a mutation's problems. */
+  listProblems?: boolean;
   /** Sees the operation before its variables are checked, and may throw to refuse it. */
   onOperation?(operation: Operation): void;
 }
@@ -41,12 +43,19 @@ export function prepareOperation(
   request: OperationRequest,
   options?: Options,
 ): PreparedOperation {
+  const explained = (error: GraphQLError) =>
+    options?.listProblems ? documents.withProblems(error, document, request) : error;
   if (!options?.skipValidation) {
     const errors = documents.validate(document);
-    if (errors.length > 0) throw new InvalidDocumentError(errors);
+    if (errors[0]) throw new InvalidDocumentError(errors.with(0, explained(errors[0])));
   }
   const operation = documents.operation(document, request.operationName);
   options?.onOperation?.(operation);
-  const variables = operation.coerce(request.variables ?? {});
+  let variables: Variables;
+  try {
+    variables = operation.coerce(request.variables ?? {});
+  } catch (error) {
+    throw error instanceof GraphQLError ? explained(error) : error;
+  }
   return { operation, variables, fields: operation.rootFields(variables) };
 }

@@ -50,7 +50,7 @@ function withPathStep(step: string | number, error: unknown): unknown {
 
 const coercers = new WeakMap<GraphQLInputType, Coercer>();
 
-function coercerFor(type: GraphQLInputType): Coercer {
+export function coercerFor(type: GraphQLInputType): Coercer {
   return getOrCreate(coercers, type, () => {
     const nullable = isNonNullType(type) ? type.ofType : type;
     const coerce = isListType(nullable)

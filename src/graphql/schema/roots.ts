@@ -4,7 +4,7 @@ import { distinctOnName } from "../../model/naming/key-names.js";
 import { hasCreateInput } from "../../model/relations/nested-writes.js";
 import { defaultAtMost } from "../../plan/mutation.js";
 import { decodeToken } from "../../plan/token.js";
-import { columnEnum, columnField, keyFields } from "./columns.js";
+import { columnField, keyFields } from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type Resolver } from "./field-spec.js";
 import type { OutputTypes } from "./output-types.js";
 import { deletedArgument, whereType } from "./read-inputs.js";
@@ -13,8 +13,10 @@ import { parameterFields } from "./snippets.js";
 import type { TypeFactory } from "./type-factory.js";
 import {
   changeFields,
+  conflictKeyField,
   createInput,
   removalFields,
+  updatedColumnsField,
   updateFields,
   updateType,
   upsertInput,
@@ -36,9 +38,11 @@ function mutationArguments(factory: TypeFactory, table: Table, method: MutationM
       const type = upsertInput(factory, table);
       return {
         ...(method === "upsert" ? { input: { type, required: true } } : { inputs: listOf(type, true) }),
-        on: {
-          ...listOf(columnEnum(factory, table)),
-          description: "The unique key that finds an existing row. The default is the primary key.",
+        on: conflictKeyField(factory, table),
+        update: updatedColumnsField(factory, table),
+        where: table.can.read && {
+          type: whereType(factory, table),
+          description: "An existing row that does not match is left alone.",
         },
         overwrite: table.version && off("Updates an existing row whatever its version."),
       };

@@ -1,7 +1,7 @@
 import { assertDefined } from "../../core/errors.js";
 import type { Column, NestedAction, Relation, Table } from "../../model/model.js";
 import { referenceKeys } from "../../model/tables/keys.js";
-import { columnField, keyFields } from "./columns.js";
+import { columnEnum, columnField, keyFields } from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
 import { applyField } from "./snippets.js";
 import type { TypeFactory } from "./type-factory.js";
@@ -46,6 +46,21 @@ export function upsertInput(factory: TypeFactory, table: Table): TypeRef {
     ...columnInputs(factory, table, (column) => column.creatable),
     ...versionField(factory, table, false),
   }));
+}
+
+export const conflictKeyField = (factory: TypeFactory, table: Table): FieldSpec => ({
+  ...listOf(columnEnum(factory, table)),
+  description: "The unique key that finds an existing row. The default is the primary key.",
+});
+
+/** An upsert's `update`. Its enum is not the table's usual one, which lacks the columns that are write-only. */
+export function updatedColumnsField(factory: TypeFactory, table: Table): FieldSpec {
+  const name = factory.addedName(`${table.types.row}UpdatableColumn`);
+  const values = table.columns.filter((column) => column.updatable).map((column) => column.enumValue);
+  return {
+    ...listOf(factory.enumeration(name, undefined, values)),
+    description: "The given columns that an existing row takes. With none, the row is left alone.",
+  };
 }
 
 function versionField(factory: TypeFactory, { version }: Table, required: boolean): FieldSpecs {
@@ -107,6 +122,15 @@ function nestedField(
   const types: Record<NestedAction, () => TypeRef> = {
     create: () => createInput(factory, target),
     connect: reference,
+    connectOrCreate: () =>
+      factory.input(
+        factory.addedName(`${target.types.row}ConnectOrCreate`),
+        "Links the row that has the input's values in a unique key, and creates it first if there is none.",
+        () => ({
+          on: conflictKeyField(factory, target),
+          input: { type: createInput(factory, target), required: true },
+        }),
+      ),
     set: reference,
     disconnect: many ? reference : () => "Boolean",
     update: () => updateType(factory, target),

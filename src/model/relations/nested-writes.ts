@@ -3,6 +3,7 @@ import { unrestrictedTable } from "../access/access.js";
 import { isManaged } from "../behaviours/managed-columns.js";
 import { isTime } from "../column-abilities.js";
 import type { Column, ColumnConstant, Hop, HopEnd, NestedAction, Relation, Table } from "../model.js";
+import { upsertKeys } from "../tables/keys.js";
 import { constantColumns, endColumns, everyRelation, startColumns } from "./hops.js";
 
 /**
@@ -79,8 +80,8 @@ export function allowNestedWrites(tables: readonly Table[]): void {
     if (far && relation.enforced && !near.target.key) continue;
     if (far) actions = throughJunction(near, far);
     else actions = relation.owning ? toParent(source, near) : toChildren(relation, near);
-    nested.create.actions = source.can.create ? actions.create : [];
-    nested.update.actions = source.can.update ? actions.update : [];
+    nested.create.actions = source.can.create ? withConnectOrCreate(relation, actions.create) : [];
+    nested.update.actions = source.can.update ? withConnectOrCreate(relation, actions.update) : [];
 
     // A column that a nested write can supply becomes optional in the create input.
     const offers = (action: NestedAction) =>
@@ -93,6 +94,18 @@ export function allowNestedWrites(tables: readonly Table[]): void {
       column.required = false;
     }
   }
+}
+
+/** The columns that a relation sets in a row that is created through it. */
+export const suppliedColumns = ({ owning, hops: [near, far] }: Relation): Column[] =>
+  owning || far ? constantColumns((far ?? near).toEnd) : endColumns(near);
+
+function withConnectOrCreate(relation: Relation, actions: NestedAction[]): NestedAction[] {
+  const offered =
+    actions.includes("create") &&
+    actions.includes("connect") &&
+    upsertKeys(relation.target, suppliedColumns(relation)).length > 0;
+  return offered ? [...actions, "connectOrCreate"] : actions;
 }
 
 const createsTarget = ({ target, toEnd }: Hop) =>

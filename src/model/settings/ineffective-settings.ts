@@ -4,6 +4,7 @@ import type { Settings } from "../../config/schema.js";
 import type { Operation } from "../../config/sections/table.js";
 import { warning } from "../findings.js";
 import type { Column, Finding, Table } from "../model.js";
+import { constraintNames } from "../tables/constraint-messages.js";
 import { isView } from "../tables/keys.js";
 import { offersWrites } from "../tables/table-operations.js";
 import { settingPath } from "./lookup.js";
@@ -27,9 +28,29 @@ function unusedColumnSettings(table: Table, column: Column): UnusedSetting[] {
       (key): UnusedSetting =>
         !!settings[key] && !given && [["columns", name, key], "no input has the column"],
     ),
+    !!settings.validate &&
+      !given &&
+      !table.updates.some((update) => update.set.has(column)) && [
+        ["columns", name, "validate"],
+        "no input has the column",
+      ],
+    !!settings.validate &&
+      Object.entries(settings.validate).every(([key, rule]) => key === "message" || rule === undefined) && [
+        ["columns", name, "validate"],
+        "it has no rule",
+      ],
     settings.overridable && !column.fill && [["columns", name, "overridable"], "the column has no fill"],
     !!settings.fill && !written && [["columns", name, "fill"], "nothing writes to the table"],
   ];
+}
+
+function unusedMessages(table: Table, tables: readonly Table[]): UnusedSetting[] {
+  if (!table.settings.messages) return [];
+  const known = constraintNames(table, tables);
+  const because = `the table has no such constraint (it has ${[...new Set(known)].join(", ") || "none"})`;
+  return Object.keys(table.settings.messages).map(
+    (name) => !known.includes(name) && [["messages", name], because],
+  );
 }
 
 function unusedTableSettings(table: Table): UnusedSetting[] {
@@ -96,7 +117,8 @@ function tableFindings(tables: readonly Table[]): Finding[] {
   const effective = new Set<string>();
   for (const table of tables) {
     const reasons = new Map<string, string>();
-    for (const [keys, because] of unusedTableSettings(table).filter((unused) => !!unused)) {
+    const settings = [...unusedTableSettings(table), ...unusedMessages(table, tables)];
+    for (const [keys, because] of settings.filter((unused) => !!unused)) {
       if (patternOrigin(table, ...keys)) reasons.set(keys.join("."), because);
       else findings.push(noEffect(settingPath(table, ...keys), because));
     }

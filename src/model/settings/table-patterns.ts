@@ -104,7 +104,7 @@ class SettingsMerger {
       if (isPattern) this.#origins.set(key, { path, subject: this.table.name });
       else this.#origins.delete(key);
     };
-    const { columns, hooks = {}, relations, computed, filters, updates, ...plain } = given;
+    const { columns, hooks = {}, messages = {}, relations, computed, filters, updates, ...plain } = given;
     for (const [key, value] of Object.entries(isPattern ? this.#fitting(plain) : plain)) {
       if (value === undefined) continue;
       Object.assign(this.settings, { [key]: value });
@@ -125,6 +125,10 @@ class SettingsMerger {
         [name]: earlier ? chainHooks(earlier, hook, name) : hook,
       };
       note("hooks", name);
+    }
+    for (const [name, message] of Object.entries(messages)) {
+      this.settings.messages = { ...this.settings.messages, [name]: message };
+      note("messages", name);
     }
     this.#addColumns(entry, columns, isPattern);
   }

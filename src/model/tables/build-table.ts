@@ -7,6 +7,7 @@ import { warning } from "../findings.js";
 import type { Column, Table } from "../model.js";
 import { tableStems } from "../naming/naming-rules.js";
 import { columnNamed, configLine, settingError, settingPath } from "../settings/lookup.js";
+import { buildValidation } from "../values/validation.js";
 import type { ChosenTable } from "./choose-tables.js";
 import { withChosenTypes } from "./column-types.js";
 import { buildColumns, isInPrimaryOrForeignKey } from "./columns.js";
@@ -45,6 +46,7 @@ export function buildTable(chosen: ChosenTable, context: BuildContext): Table {
   findId(table, context);
 
   for (const column of table.columns) {
+    column.validate = buildValidation(table, column);
     column.required = column.creatable && needsValue(table, column) && column.exposed !== "JSON";
     column.incrementable =
       column.updatable &&

@@ -97,11 +97,11 @@ export function predictableFill({
   return source?.kind === "clock" || source?.kind === "key" ? undefined : source;
 }
 
-/** The keys whose values an upsert can know. */
-export function upsertKeys(table: Table): UniqueKey[] {
-  return referenceKeys(table).filter(
-    (key) => key.index && key.columns.every((column) => column.creatable || predictableFill(column)),
-  );
+/** The keys whose values an upsert can know. In a nested write, the relation has `supplied` some columns. */
+export function upsertKeys(table: Table, supplied: readonly Column[] = []): UniqueKey[] {
+  const isKnown = (column: Column) =>
+    supplied.includes(column) || (column.readable && (column.creatable || predictableFill(column)));
+  return table.uniqueKeys.filter((key) => key.index && key.columns.every(isKnown));
 }
 
 /**

@@ -18,7 +18,8 @@ export function hookInputError(
 ): unknown {
   if (!(error instanceof RequestError)) return error;
   const isShown = execution.model.tables.some(({ name }) => name === table.name);
-  const reveals = !isShown || namesHidden(execution.model, error.message);
+  const reveals =
+    !isShown || namesHidden(execution.model, [error.message, ...(error.details.fields ?? [])].join(" "));
   if (reveals && error.code === "INTERNAL")
     return error.with({ shownAs: serverMistake(`${error.message} ${error.cause ?? ""}`.trim()) });
   if (reveals && error.code === "LIMIT_EXCEEDED") {

@@ -46,7 +46,11 @@ export async function runHooksWithParents(
   // run.
   let early = [...byRelation(changes, true).values()]
     .flat()
-    .filter(({ nested }) => nested.create.length === 0 || !nested.relation.target.catalog.noTransactions);
+    .filter(
+      ({ nested }) =>
+        nested.create.length + nested.connectOrCreate.length === 0 ||
+        !nested.relation.target.catalog.noTransactions,
+    );
   const originals = new Map(changes.map((change) => [change, { add: undefined, ...change }]));
   const restore = (change: Change) => Object.assign(change, originals.get(change));
   const isEdited = ({ change, nested: { relation } }: NestedRequest) =>

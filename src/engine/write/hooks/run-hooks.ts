@@ -85,7 +85,7 @@ export async function runBeforeHooks(
       for (const [field, value] of Object.entries(wireValues(execution, coming)))
         if (stringifyJson([given[field]]) === stringifyJson([value])) delete given[field];
       try {
-        applyHookInput(execution, table, change, given, links);
+        applyHookInput(execution, action, table, change, given, links);
       } catch (error) {
         throw hookInputError(error, execution, table, change, given);
       }
@@ -115,8 +115,8 @@ function refuseHiddenRelations(table: Table, input: Input = {}): void {
 }
 
 function refuseHiddenBelow(nested: Change["nested"] = []): void {
-  for (const { relation, create, update } of nested) {
-    for (const change of [...create, ...update]) {
+  for (const { relation, create, connectOrCreate, update } of nested) {
+    for (const change of [...create, ...connectOrCreate.map((each) => each.change), ...update]) {
       refuseHiddenRelations(relation.target, change.input);
       refuseHiddenBelow(change.nested);
     }
@@ -125,6 +125,7 @@ function refuseHiddenBelow(nested: Change["nested"] = []): void {
 
 function applyHookInput(
   execution: Execution,
+  action: Action,
   table: Table,
   change: Change,
   given: Input,
@@ -147,7 +148,11 @@ function applyHookInput(
       cause,
     });
   }
-  const { set, nested } = new ChangeReader(execution.model.limits).input(table, input, change);
+  const { set, nested } = new ChangeReader(execution.model.limits)[action === "create" ? "create" : "input"](
+    table,
+    input,
+    change,
+  );
   if (table.grants) refuseHiddenBelow(nested);
   for (const { position } of links) set[position] = change.set[position];
   // A value that a hook sets replaces the client's increment of that column.

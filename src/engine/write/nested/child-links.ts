@@ -78,8 +78,9 @@ export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
     });
   }
 
-  return {
+  const store: LinkStore = {
     identity,
+    connectable: connectable(hop),
     async current(parents) {
       const returning = columnsOnly(identity);
       const { matches } = await findLinked(statements, hop, parents, { returning, lock: "update" });
@@ -117,7 +118,7 @@ export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
         target,
         pairs.map((pair) => changeOf(pair, assignConstants([], disconnectValues(target, to, toEnd)))),
       ),
-    async create(items) {
+    async prepare(items) {
       const links = await linksOf(
         items.map(({ parent, change: { path, index } }) => ({ path, index, parent })),
       );
@@ -132,6 +133,9 @@ export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
         setLink(change, to, assertDefined(links[at]));
         setEndConstants(statements, change, toEnd);
       }
+    },
+    async create(items) {
+      await store.prepare(items);
       return writer.write(
         "create",
         target,
@@ -140,4 +144,5 @@ export function childLinks(writer: RowWriter, relation: Relation): LinkStore {
     },
     release: async () => {},
   };
+  return store;
 }

@@ -12,6 +12,7 @@ import { junctionLinks } from "./junction-links.js";
 import { meetingOwnConstants } from "./linked-rows.js";
 import { byRelation, copyChange, type LinkPair } from "./links.js";
 import { findReferences, referenceNotFound } from "./references.js";
+import { findWantedChildren } from "./wanted-children.js";
 
 // Each relation is written for all its parents at once, so the statements do not grow with the rows.
 
@@ -48,11 +49,12 @@ export async function writeChildren(
 async function writeRelation(
   writer: RowWriter,
   relation: Relation,
-  parents: readonly { change: Change; nested: NestedWrite; parent: Value[] }[],
+  requested: readonly { change: Change; nested: NestedWrite; parent: Value[] }[],
 ): Promise<void> {
   const { target } = relation;
   const [, far] = relation.hops;
   const links = far ? junctionLinks(writer, relation, far) : childLinks(writer, relation);
+  const { parents, createMissing } = await findWantedChildren(writer, relation, links, requested);
   const named = (nested: NestedWrite) => (nested.disconnect === "all" ? [] : nested.disconnect);
 
   // A nested update or delete names its row by key, like a reference, and must find it among the children.
@@ -75,7 +77,7 @@ async function writeRelation(
   const replaces = (nested: NestedWrite) =>
     !!nested.set ||
     nested.disconnect === "all" ||
-    (!relation.many && nested.create.length + nested.connect.length > 0);
+    (!relation.many && nested.create.length + nested.connect.length + nested.connectOrCreate.length > 0);
 
   // Only a write that replaces the children needs to read all of them. The others check just the rows that
   // they name.
@@ -163,6 +165,7 @@ async function writeRelation(
       nested.create.map((change) => ({ parent, change: copyChange(change) })),
     ),
   );
+  await createMissing?.();
 }
 
 /**

@@ -79,6 +79,7 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
   const links: LinkStore = {
     identity: far.to,
     named: endCondition(far.toEnd),
+    connectable: endCondition(far.toEnd),
     async current(parents) {
       const stored = columnsOnly(far.from);
       const found = await findLinked(statements, near, parents, { returning: stored, lock: "update" });
@@ -135,11 +136,15 @@ export function junctionLinks(writer: RowWriter, relation: Relation, far: Hop): 
       if (junction.key) await writer.write("delete", junction, changes);
       else if (changes.length > 0) await deleteByLink(changes, found.length);
     },
+    async prepare(items) {
+      for (const { change } of items) setEndConstants(statements, change, far.toEnd);
+    },
     async create(items) {
+      await links.prepare(items);
       const { rows, returning } = await writer.write(
         "create",
         far.target,
-        items.map(({ change }) => setEndConstants(statements, change, far.toEnd)),
+        items.map(({ change }) => change),
         { returning: columnsOnly(far.to) },
       );
       const pairs = items.map(({ parent, change: { path, index } }, at) => ({

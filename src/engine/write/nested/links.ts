@@ -43,12 +43,16 @@ export interface LinkStore {
   identity: readonly Column[];
   /** The condition that a row must meet to be named in a nested write. */
   named?: Condition;
+  /** The condition that a row must meet to be connected. */
+  connectable: Condition;
   /** The children that each parent has now, locked. */
   current(parents: readonly Value[][]): Promise<Value[][][]>;
   /** Whether each pair is linked now. */
   holds(pairs: readonly LinkPair[]): Promise<boolean[]>;
   add(pairs: readonly LinkPair[]): Promise<unknown>;
   cut(pairs: readonly LinkPair[]): Promise<unknown>;
+  /** Gives new children the values that the relation sets in them. */
+  prepare(items: readonly { parent: Value[]; change: Change }[]): Promise<void>;
   /** Creates children, linked to their parents. */
   create(items: readonly { parent: Value[]; change: Change }[]): Promise<unknown>;
   /** Removes the links that would prevent the children from being deleted. */

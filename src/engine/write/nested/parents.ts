@@ -15,6 +15,7 @@ import { linksTo, type ParentLink, type ParentLinks, setEndConstants } from "./l
 import { findLinked, meetingOwnConstants } from "./linked-rows.js";
 import { byRelation, copyChange, type NestedRequest, refuseSideEffects, setLink } from "./links.js";
 import { findReferences, referenceNotFound } from "./references.js";
+import { WantedRows } from "./wanted-rows.js";
 
 /** Finds or creates the parent of each nested write. One whose `connect` names no row is left out. */
 export async function resolveParents(
@@ -36,6 +37,18 @@ export async function resolveParents(
     { returning: columnsOnly(to) },
   );
 
+  const entries = new Map(
+    requests.flatMap((each) =>
+      each.nested.connectOrCreate.map(
+        ({ on, change }) =>
+          [each, { on, change: setEndConstants(statements, copyChange(change), toEnd) }] as const,
+      ),
+    ),
+  );
+  const wanted = new WantedRows(writer, target, to, endCondition(toEnd));
+  await wanted.find([...entries.values()]);
+  await wanted.createMissing();
+
   let next = 0;
   const linking = requests.flatMap((each) => {
     const {
@@ -44,10 +57,13 @@ export async function resolveParents(
       create,
     } = each.nested;
     const { index } = each.change;
+    const entry = entries.get(each);
     const referenced =
       create.length > 0
         ? valuesIn(assertDefined(created.rows[next++]), created.returning, to)
-        : reference && connected.get(reference);
+        : entry
+          ? wanted.rows.get(entry)
+          : reference && connected.get(reference);
     if (referenced?.includes(null))
       throw badInput(path, `this ${target.types.row} has NULL where the link would point.`, { index });
     return referenced ? [{ each, path, index, referenced }] : [];

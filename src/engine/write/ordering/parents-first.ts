@@ -61,9 +61,13 @@ function findParents(table: Table, changes: readonly Change[], isNew: (at: numbe
     // A nested `connect` looks its row up before the statement runs.
     const byConnect = (change.nested ?? [])
       .filter(({ relation }) => relation.owning && relation.target.name === table.name)
-      .flatMap(({ connect }) =>
-        connect.map(({ by, values }) => ({ parent: holderOf(by.columns, values), waits: true })),
-      );
+      .flatMap(({ connect, connectOrCreate }) => [
+        ...connect.map(({ by, values }) => holderOf(by.columns, values)),
+        ...connectOrCreate.map(({ on, change: wanted }) =>
+          holderOf(on.columns, valuesOf(wanted, on.columns)),
+        ),
+      ])
+      .map((parent) => ({ parent, waits: true }));
     return [...byColumns, ...byConnect].flatMap(({ parent, waits }) =>
       parent === undefined || parent === at ? [] : [{ parent, waits }],
     );

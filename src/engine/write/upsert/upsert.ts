@@ -16,6 +16,7 @@ import {
 import { parentsFirst, selfReferences } from "../ordering/parents-first.js";
 import { columnsOnly, identityOf, valuesIn, type Written } from "../statements/returned-rows.js";
 import type { RowWriter } from "../step.js";
+import { type ExistingRowRules, keepingLock, rowsLeftAlone, withOnlyColumns } from "./existing-rows.js";
 import { UpsertKeys } from "./upsert-keys.js";
 
 const maxRounds = 20;
@@ -23,15 +24,15 @@ const maxRounds = 20;
 /**
  * Locks the rows that exist, updates them and inserts the rest, so both branches get every behaviour of
  * the ordinary writes. When another transaction inserts one of the keys first, the round is undone and run
- * again, and finds that row.
+ * again, and finds that row. A row that is left alone is among the returned rows, but is not counted.
  */
 export async function upsert(
   writer: RowWriter,
   table: Table,
   changes: readonly Change[],
-  on: UniqueKey,
-  overwrite: boolean,
+  options: { on: UniqueKey; overwrite: boolean } & ExistingRowRules,
 ): Promise<Written> {
+  const { on, overwrite, update, where } = options;
   const { statements } = writer;
   const key = assertDefined(table.key);
   const keys = await UpsertKeys.of(statements, table, on, changes);
@@ -91,9 +92,12 @@ export async function upsert(
       existingKeys.map((values) => values && identityOf(values)),
       subject,
     );
+    const leftAlone = await rowsLeftAlone(statements, table, existingKeys, options);
     const updates = new Map<number, Change>();
     inserts = new Map();
-    for (const [at, change] of changes.entries()) {
+    for (const [at, given] of changes.entries()) {
+      if (leftAlone.has(at)) continue;
+      const change = existing[at] && update ? withOnlyColumns(table, given, update) : given;
       const set = [...change.set];
       if (existing[at]) {
         // The row already has these key values, perhaps in a form that only compares equal, so they are not
@@ -103,9 +107,10 @@ export async function upsert(
         updates.set(at, { ...change, set, expectedVersion, key: existingKeys[at] });
       } else inserts.set(at, { ...change, set, expectedVersion: undefined });
     }
-    for (const at of places) checkVersion(at, existing[at]);
+    for (const at of places) if (!leftAlone.has(at)) checkVersion(at, existing[at]);
 
-    const rows = new Array<Row | undefined>(changes.length);
+    // A found row begins with the key, as a written one does.
+    const rows = [...existing];
     for (const batch of batches()) {
       for (const branch of [updates, inserts]) {
         const own = batch.filter((at) => branch.has(at));
@@ -116,12 +121,16 @@ export async function upsert(
         for (const [place, at] of own.entries()) rows[at] = written.rows[place];
       }
     }
-    return { count: changes.length, rows, returning };
+    return { count: changes.length - leftAlone.size, rows, returning };
   }
 
+  // A row that may be left alone has only to be readable. Its update, if it gets one, checks the rest.
+  const mayLeaveAlone = update?.length === 0 || !!where;
   // A masked column must not match a row, because that would reveal its value.
-  const access = isMasked(table) ? (["update", "read"] as const) : (["update"] as const);
-  const findExisting = async (lock?: "update") =>
+  const toUpdate = isMasked(table) ? (["update", "read"] as const) : (["update"] as const);
+  const access = mayLeaveAlone ? (["read"] as const) : toUpdate;
+  const lock = update?.length === 0 ? keepingLock(table) : "update";
+  const findExisting = async () =>
     (await keys.find(places, { returning: found, access, lock })).map(([row, other], at) => {
       if (!other) return row;
       throw new RequestError("UNSAFE_WRITE", {
@@ -176,9 +185,9 @@ export async function upsert(
     let existing: (Row | undefined)[] = [];
     try {
       const written = await statements.execution.savepoint(async () => {
-        existing = await findExisting("update");
+        existing = await findExisting();
         if (failed && !existing.some((row, at) => row && !failed?.existing[at])) return undefined;
-        if (table.grants) await refuseReadOnlyRows(existing);
+        if (table.grants && !mayLeaveAlone) await refuseReadOnlyRows(existing);
         return round(existing);
       });
       if (written) return written;
