@@ -17,6 +17,7 @@ import { rows } from "./rows.mjs";
 import { soak } from "./soak.mjs";
 import { startup } from "./startup.mjs";
 import { fresh, key, nested, page, single, update, wide } from "./throughput.mjs";
+import { trees } from "./trees.mjs";
 
 /**
  * @typedef {object} Study
@@ -30,7 +31,7 @@ const bySection = {
   "Requests on PostgreSQL": [key, single, manyConnections, page, nested, wide, update, fresh],
   "Production set-up": [production],
   "What each setting costs": deployed,
-  "Query plans": [plans],
+  "Query plans": [plans, trees],
   "Tokens and row rules": [rowSecurity, token],
   Compression: [compression],
   "Start-up and growth": [startup, doubts, cursor, rows],

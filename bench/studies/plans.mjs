@@ -11,7 +11,6 @@ const middle = eventCount / 2;
 
 /** A fifth of the events belong to account 7, and 50 are of the kind "rare". The rest are spread evenly. */
 const tables = `
-  create extension pg_stat_statements;
   create unlogged table account (id int primary key, name text not null);
   insert into account select n, md5(n::text) from generate_series(1, ${accountCount}) as n;
   create unlogged table event (id int not null, account_id int not null, kind text not null, created_at timestamptz not null);
@@ -101,15 +100,39 @@ async function buffersOf({ sql }, work) {
   return { buffers, values };
 }
 
+/** A vacuumed database with these tables, whose statements are counted. */
+export async function measuredDatabase(stage, name, script) {
+  const database = await stage.ownDatabase(name);
+  await database.script(`create extension pg_stat_statements; ${script}`);
+  await database.script("vacuum analyze");
+  await database.script(
+    `alter database ${name} set pg_stat_statements.track = 'top'; set pg_stat_statements.track = 'top'`,
+  );
+  return database;
+}
+
+/** Checks that each operation gives the answer of its SQL, and reads at most `atMost` times the buffers. */
+export async function compareBuffers({ database, server, record }, all, atMost) {
+  for (const [label, { query, variables, earlier = [], sql }] of Object.entries(all)) {
+    for (const each of earlier) await ask(server, query, each);
+    const own = await buffersOf(database, () => ask(server, query, variables));
+    const byHand = await buffersOf(database, () =>
+      Promise.all([sql].flat().map((text) => database.rows(text, []))),
+    );
+    deepStrictEqual(own.values, byHand.values, `${label}: the answers differ`);
+    record.check({
+      figure: `${label}: buffers over hand-written SQL`,
+      value: own.buffers / byHand.buffers,
+      atMost,
+    });
+    record.row({ Operation: label, Buffers: [own.buffers], "By hand": [byHand.buffers] });
+  }
+}
+
 export const plans = {
   name: "plans",
   async measure(stage, record) {
-    const database = await stage.ownDatabase("plans");
-    await database.script(tables);
-    await database.script("vacuum analyze");
-    await database.script(
-      "alter database plans set pg_stat_statements.track = 'top'; set pg_stat_statements.track = 'top'",
-    );
+    const database = await measuredDatabase(stage, "plans", tables);
     const server = await stage.ownServer("rowgate", database, { config });
     const { eventsConnection } = await ask(
       server,
@@ -118,19 +141,6 @@ export const plans = {
     const [[name]] = await database.rows("select name from account where id = 100", []);
 
     const all = operations({ cursor: eventsConnection.pageInfo.endCursor, name });
-    for (const [label, { query, variables, earlier = [], sql }] of Object.entries(all)) {
-      for (const each of earlier) await ask(server, query, each);
-      const own = await buffersOf(database, () => ask(server, query, variables));
-      const byHand = await buffersOf(database, () =>
-        Promise.all([sql].flat().map((text) => database.rows(text, []))),
-      );
-      deepStrictEqual(own.values, byHand.values, `${label}: the answers differ`);
-      record.check({
-        figure: `${label}: buffers over hand-written SQL`,
-        value: own.buffers / byHand.buffers,
-        atMost: 3,
-      });
-      record.row({ Operation: label, Buffers: [own.buffers], "By hand": [byHand.buffers] });
-    }
+    await compareBuffers({ database, server, record }, all, 3);
   },
 };

@@ -63,6 +63,7 @@ function hasFields(table: Table, where: unknown): boolean {
   if (!isRecord(where)) return true;
   return Object.entries(where).every(([name, inner]) => {
     if (name === "and" || name === "or" || name === "not") return hasFields(table, inner);
+    if (table.relations.some(({ tree }) => tree?.withinField === name)) return hasFields(table, inner);
     const relation = table.relations.find(({ whereField }) => whereField === name);
     if (relation?.many && isRecord(inner))
       return hasFields(relation.target, [inner.some, inner.every, inner.none]);

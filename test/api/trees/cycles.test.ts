@@ -53,8 +53,8 @@ describe.each([
   test("allows moves that leave a tree, even if one alone would not", async () => {
     await api.data(`mutation { updateNodes(updates: [{ id: 2, input: { parentId: 3 } }, { id: 3, input: { parentId: 5 } }]) { affectedCount }
       createNode(input: { id: 6, parentId: 2 }) { id } }`);
-    expect(await api.data("{ node(id: 6) { ancestors { id } } }")).toEqual({
-      node: { ancestors: [2, 3, 5, 1].map((id) => ({ id })) },
+    expect(await api.data("{ nodes(where: { id: { eq: 6 } }) { ancestors { id } } }")).toEqual({
+      nodes: [{ ancestors: [2, 3, 5, 1].map((id) => ({ id })) }],
     });
   });
 

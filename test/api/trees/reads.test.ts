@@ -86,7 +86,7 @@ describe("a tree", () => {
   });
 
   test("counts toward the limits", async () => {
-    const limited = await api.another({ limits: { maxConditions: 10, maxRows: 3 } });
+    const limited = await api.another({ limits: { maxConditions: 200, maxRows: 3 } });
     expect((await limited.error("{ unit(id: 5) { descendants { id } } }")).code).toBe("LIMIT_EXCEEDED");
     const codeFor = async (name) =>
       (
