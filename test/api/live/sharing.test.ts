@@ -13,7 +13,7 @@ const api = serveShared(
   `create table shelf (id int primary key, label varchar(40));
    create table book (id int primary key, shelf_id int not null, price numeric(6, 2),
      foreign key (shelf_id) references shelf (id));
-   create index book_shelf on book (shelf_id);
+   create index book_shelf on book (shelf_id, price);
    create table bell (id int primary key, rings int not null);
    insert into bell values (1, 0);
    insert into shelf (id) values ${shelves.map((id) => `(${id})`)};
@@ -70,6 +70,14 @@ test.each([
   ["booksAggregate(where: { shelfId: { lte: $id } }) { count sum { price } avg { price } }", 1],
   ["shelf(id: $id) { books(orderBy: [{ price: DESC }]) { id price } booksAggregate { count } }", 3],
   ["shelf(id: $id) { books(orderBy: [{ id: DESC }], limit: 2) { id price shelf { id } } }", 2],
+  // Each of these has a form of SQL of its own.
+  ["books(where: { or: [{ shelf: { id: { eq: $id } } }, { id: { eq: 11 } }] }, limit: 4) { id price }", 1],
+  ["books(orderBy: [{ shelf: { id: DESC } }], offset: $id, limit: 3) { id price shelf { id } }", 1],
+  ["books(where: { id: { gt: $id }, shelf: { books: { count: { gt: 3 } } } }, limit: 3) { id price }", 1],
+  [
+    "shelves(where: { id: { gte: $id } }, orderBy: [{ booksAggregate: { sum: { price: DESC } } }], limit: 2) { id booksAggregate { max { price } } }",
+    2,
+  ],
 ])(
   "%s with 30 sets of variables takes %i statements, and each gets what a query gives",
   async (field, count) => {
