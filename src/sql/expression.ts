@@ -105,7 +105,7 @@ export function fromClauseOf(
   if (!origin.relation.mayRepeat) {
     if (origin.junctionKey) {
       const value = assertDefined(onward[0]);
-      scope.computedOnce.set(origin.junctionKey, { value, type: assertDefined(far.from[0]).type });
+      scope.computedOnce.set(origin.junctionKey, { value, type: assertDefined(far.to[0]).type });
       // Adding zero hides from the planner that both tables have this order.
       onward[0] = sql`${value} + 0`;
     }

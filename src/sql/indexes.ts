@@ -1,5 +1,5 @@
 // What a table's indexes can do for a statement. These choose between forms of SQL that give the same answer.
-import type { Column, Table } from "../model/model.js";
+import type { Column, Hop, Table } from "../model/model.js";
 import { constantColumns } from "../model/relations/hops.js";
 import {
   always,
@@ -37,13 +37,22 @@ export const leadsIndex = (table: Table, column: Column) => indexedRun(table, [c
 export const followsInIndex = (table: Table, first: readonly Column[], next: readonly Column[]) =>
   indexedRun(table, next, first, first) === next.length;
 
+/** A join compares by the referenced columns' collations, which can equate values that the index keeps apart. */
+const isOneIndexRange = ({ from, to, upward, indexed }: Hop) =>
+  indexed &&
+  (upward ||
+    from.every(
+      ({ type: { native } }, at) => !native.collation || native.collation === to[at]?.type.native.collation,
+    ));
+
 /** How many of the columns, from the first, an index has in order for the rows of a table or of one parent. */
 export function orderedByIndex(origin: RowSource, columns: readonly (Column | undefined)[]): number {
   const { table, where, call, masks } = targetOf(origin);
   if (call || masks) return 0;
   if (!("relation" in origin)) return indexedRun(table, columns, equatedColumns(where));
-  const [{ to, toEnd }, further] = origin.relation.hops;
-  if (further || origin.relation.tree) return 0;
+  const [hop, further] = origin.relation.hops;
+  if (further || origin.relation.tree || !isOneIndexRange(hop)) return 0;
+  const { to, toEnd } = hop;
   return indexedRun(table, columns, [...to, ...constantColumns(toEnd), ...equatedColumns(where)], to);
 }
 

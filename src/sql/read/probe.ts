@@ -43,8 +43,9 @@ export function anyRowFromStatement(
     // order would make it sort, so they are left out.
     const keys = order.slice(0, joinRequiredParents(rows.scope, order) ? 1 : indexed);
     if (keys.length === 0) return [sql`exists (${selectFrom(sql`1`, reached(rows))})`];
+    // An inherited table's order ends with each row's physical position. Only `afterPosition` allows for its moving.
     const candidates =
-      indexed > 0 && compiler.dialect.capabilities.rowComparisons
+      indexed > 0 && compiler.dialect.capabilities.rowComparisons && !rows.scope.table.catalog.inherited
         ? indexRangesAfter(rows.scope, order, position, true).map((range) => meeting(rows, range))
         : [reached(rows)];
     const first = sql`${orderClause(rows.scope, keys)} limit 1`;
