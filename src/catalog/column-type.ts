@@ -1,5 +1,6 @@
 import type { NativeType } from "./native-type.js";
 import type { QualifiedName } from "./qualified-name.js";
+import type { RichType } from "./rich-type.js";
 
 export type ValueKind =
   | "boolean"
@@ -57,6 +58,10 @@ export interface ColumnType {
    * bigint behind a SafeInt. It is used when the config overrides the column's type.
    */
   underlying?: ColumnType;
+  /** The type that serves the same values as ranges, GeoJSON or vectors, for a config that asks for that. */
+  richType?: ColumnType;
+  /** Set on such a type. */
+  rich?: RichType<ColumnType>;
   /** The column as `table.column`, for the error about a stored value that cannot be decoded. */
   holder?: string;
   /** It is a `tinyint(1)`, which only convention makes a boolean. */

@@ -31,9 +31,15 @@ export function isSelectedByDefault(fields: Record<string, FieldData>, name: str
   return !args && name !== "_id";
 }
 
+/** A range is a column's value, though it has fields. */
+const isSpan = (fields = {}) =>
+  Object.keys(fields).sort().join() === "empty,from,fromInclusive,to,toInclusive";
+
 export function defaultSelection(types: TypeData, type: string): Selection {
   const fields = types[type] ?? {};
-  const names = Object.keys(fields).filter((name) => isSelectedByDefault(fields, name));
+  const names = Object.keys(fields).filter(
+    (name) => isSelectedByDefault(fields, name) || isSpan(own(types, fields[name]?.[0] ?? "")),
+  );
   if (names.length === 0) return { __typename: true };
   return Object.fromEntries(
     names.map((name) => [name, fields[name]?.[0] ? defaultSelection(types, fields[name][0]) : true]),

@@ -18,6 +18,9 @@ export const scalarNames = [
   "Duration",
 ] as const;
 
+/** The column types that `richTypes` switches on. They reserve no name in the schema. */
+export const richTypeNames = ["Range", "GeoJSON", "Vector"] as const;
+
 export const graphqlName = z
   .string()
   .regex(

@@ -55,6 +55,8 @@ export const configSchema = z.strictObject({
   ...deployment,
   /** Serves no mutations, and has the database refuse every write. */
   readOnly: z.boolean().default(false),
+  /** Serves ranges, geometries and vectors as structured values, and not as text. */
+  richTypes: z.boolean().optional(),
   /** Tables and columns, as `table` or `table.column`, that the config may name while the database lacks them. */
   optional: names.default([]),
   /** Patterns for tables, as `name` or `schema.name`. `*` stands for any text. */

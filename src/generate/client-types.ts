@@ -18,6 +18,7 @@ import {
   isUnionType,
 } from "graphql";
 import { defaultSelection, type TypeData } from "../client/document.js";
+import { geoJsonDeclarations, richClientTypes, richScalarOf } from "./rich-scalars.js";
 import { codegenScalars } from "./scalar-map.js";
 import type { SchemaTable } from "./tables.js";
 import { block, comment, quote } from "./text.js";
@@ -39,7 +40,10 @@ const clientInputs: Record<string, string> = {
   JSON: "unknown",
 };
 
-function scalar(name: string, direction: "input" | "output"): string {
+function scalar(type: GraphQLNamedType, direction: "input" | "output"): string {
+  const { name } = type;
+  const rich = richScalarOf(type);
+  if (rich) return richClientTypes[rich][direction];
   const own = (record: Record<string, unknown>) => (Object.hasOwn(record, name) ? record[name] : undefined);
   if (name === "JSON" && direction === "output") return "Json";
   const known = (own(builtIn) ??
@@ -56,7 +60,7 @@ function reference(type: GraphQLInputType | GraphQLOutputType, direction: "input
     text = `${direction === "input" ? "ReadonlyArray" : "Array"}<${reference(inner.ofType, direction)}>`;
   else if (isEnumType(inner)) text = `Enums[${quote(inner.name)}]`;
   else if (isInputObjectType(inner)) text = `Inputs[${quote(inner.name)}]`;
-  else text = isCompositeType(inner) ? `Objects[${quote(inner.name)}]` : scalar(inner.name, direction);
+  else text = isCompositeType(inner) ? `Objects[${quote(inner.name)}]` : scalar(inner, direction);
   return isNonNullType(type) || text === "unknown" ? text : `${text} | null`;
 }
 
@@ -222,6 +226,7 @@ export function clientTypes(schema: GraphQLSchema, tables: readonly SchemaTable[
     "isNull" in members || "some" in members || ("and" in members && "not" in members);
 
   return [
+    ...(types.some((type) => richScalarOf(type) === "GeoJSON") ? [geoJsonDeclarations] : []),
     holder(
       "The enums.",
       "Enums",

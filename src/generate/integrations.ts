@@ -1,4 +1,5 @@
 import { type GraphQLSchema, isAbstractType, isObjectType } from "graphql";
+import { richCodegenTypes, richScalarOf } from "./rich-scalars.js";
 import { codegenScalars } from "./scalar-map.js";
 import type { SchemaTable } from "./tables.js";
 import { block, comment, quote } from "./text.js";
@@ -31,13 +32,19 @@ export function integrationFiles(
     ),
   ]);
 
+  const scalars = { ...codegenScalars };
+  for (const type of types) {
+    const rich = richScalarOf(type);
+    if (rich) scalars[type.name] = richCodegenTypes[rich];
+  }
+
   const constants = [
     [
       "scalars",
       "Record<string, string | { input: string; output: string }>",
       "For GraphQL Code Generator's `scalars` setting.",
       entries(
-        Object.entries(codegenScalars).map(([name, type]) => [
+        Object.entries(scalars).map(([name, type]) => [
           name,
           typeof type === "string"
             ? quote(type)

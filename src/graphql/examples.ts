@@ -2,6 +2,7 @@ import { parse, print } from "graphql";
 import { isNumber, isSortable, isText } from "../model/column-abilities.js";
 import type { Model, Table } from "../model/model.js";
 import { capitalize } from "../model/naming/words.js";
+import { wholeField } from "../model/rich-types/spans.js";
 import { rowLimitOf } from "../plan/row-limit.js";
 
 const heading = `# Examples for this database. Put the cursor
@@ -11,12 +12,7 @@ const heading = `# Examples for this database. Put the cursor
 function sampleFields(table: Table, count: number): string {
   const readable = table.columns.filter((column) => column.readable && column.type.kind !== "bytes");
   const chosen = new Set([...(table.key ?? []), ...readable.filter(isText).slice(0, 2), ...readable]);
-  return (
-    [...chosen]
-      .slice(0, count)
-      .map((column) => column.field)
-      .join(" ") || "__typename"
-  );
+  return [...chosen].slice(0, count).map(wholeField).join(" ") || "__typename";
 }
 
 /** A table makes a better example if it has a key, text columns and relations in both directions. */
@@ -67,7 +63,7 @@ export function exampleOperations(model: Model): string {
     fields.aggregate &&
       `query Measure${name} { ${fields.aggregate} { count ${number ? `max { ${number.field} }` : ""} } }`,
   ];
-  if (fields.update && key?.every((column) => column.type.dimensions === 0)) {
+  if (fields.update && key?.every((column) => column.type.dimensions === 0 && !column.type.rich)) {
     const typeOf = ({ exposed }: (typeof key)[number]) =>
       typeof exposed === "string" ? exposed : exposed.name;
     const wanted = [

@@ -20,6 +20,7 @@ import { addRelations } from "./relations/build-relations.js";
 import { findForeignKeys } from "./relations/foreign-keys.js";
 import { allowNestedWrites } from "./relations/nested-writes.js";
 import { addTrees } from "./relations/trees.js";
+import { addDistances } from "./rich-types/distances.js";
 import { ineffectiveSettings } from "./settings/ineffective-settings.js";
 import { OptionalNames } from "./settings/optional-names.js";
 import { checkPatternRelations } from "./settings/pattern-relations.js";
@@ -74,6 +75,7 @@ function modelOf(chosenTables: readonly ChosenTable[], context: BuildContext): M
   allowNestedWrites(tables);
   assignSchemaNames(tables, routines, context);
   for (const table of tables) addSnippets(table, catalog);
+  for (const table of tables) addDistances(table, catalog, findings);
   addTrees(tables, context);
   findings.push(
     ...distinctOnFindings(routines),

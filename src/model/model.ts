@@ -5,6 +5,7 @@ import type {
   CatalogTable,
   ColumnType,
 } from "../catalog/catalog.js";
+import type { VectorMetric } from "../catalog/rich-type.js";
 import type { Value } from "../catalog/value.js";
 import type { mutationMethods, ScalarName } from "../config/names.js";
 import type { Limits } from "../config/schema.js";
@@ -142,7 +143,7 @@ export interface Column {
   argument: string;
   enumValue: string;
   /** Its GraphQL type, or that of its elements. */
-  exposed: ScalarName | EnumType;
+  exposed: ScalarName | EnumType | RichValueType;
   /** Converts between stored values and those that clients see, where they differ. */
   mapping?: ValueMapping;
   /** Throws if a value breaks the config's `validate`. `subject` is what the message calls the value. */
@@ -180,8 +181,14 @@ export interface ValueMapping {
   keepsOrder: boolean;
 }
 
+/** A range, GeoJSON or a vector. Its name gives way to any other type's. */
+export type RichValueType =
+  { name: "GeoJSON" | "Vector"; bound?: undefined } | { name: string; bound: ScalarName };
+
 export interface EnumType {
   name: string;
+  /** It is Rowgate's own, and its name gives way to any other type's. */
+  added?: boolean;
   description?: string;
   values: { name: string; stored: string | number | boolean }[];
 }
@@ -335,7 +342,12 @@ export interface NamedFilter extends SqlSnippet {
   sql: SqlFunction;
 }
 
-export interface ComputedField extends NamedFilter, DeclaredType {}
+export interface ComputedField extends NamedFilter, DeclaredType {
+  /** Set on the distance field of a geometry or a vector: that column, as the unrestricted model has it. */
+  distanceFrom?: Column;
+  /** A vector's distance has other SQL for each metric. */
+  sqlFor?(metric?: VectorMetric): SqlFunction;
+}
 
 export interface NamedUpdate extends SqlSnippet {
   set: ReadonlyMap<Column, SqlFunction>;

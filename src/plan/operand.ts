@@ -1,7 +1,6 @@
 import type { ColumnType, ValueKind } from "../catalog/catalog.js";
-import type { ScalarName } from "../config/names.js";
 import { isSpread } from "../model/column-abilities.js";
-import type { Column, EnumType } from "../model/model.js";
+import type { Column } from "../model/model.js";
 import { scalarOfKind } from "../model/values/scalars.js";
 import type { ValueTarget } from "../model/values/values.js";
 import type { Measure, Operand } from "./read.js";
@@ -29,7 +28,7 @@ function pickedFrom(measure: Measure): Column | undefined {
   return measure.function === "min" || measure.function === "max" ? measure.column : undefined;
 }
 
-export function measureScalar(measure: Measure): ScalarName | EnumType {
+export function measureScalar(measure: Measure): Column["exposed"] {
   return pickedFrom(measure)?.exposed ?? scalarOfKind[measureKind(measure)];
 }
 

@@ -77,10 +77,11 @@ function findRowKey(
     operand: jsonOrderOperand(document, member.field("path")),
     direction: member.field("direction"),
   });
-  if (computed && sortsByPath(computed)) return byPath(computedOrderOperand(computed, member.field("args")));
+  if (computed && sortsByPath(computed))
+    return byPath(computedOrderOperand(computed, member.field("args"), hasCursors));
   if (computed) {
     const direction = computed.parameters.length > 0 ? member.field("direction") : member;
-    return { operand: computedOrderOperand(computed, member.field("args")), direction };
+    return { operand: computedOrderOperand(computed, member.field("args"), hasCursors), direction };
   }
   const relation = table.relations.find((each) => (each.many ? each.aggregateField : each.field) === name);
   if (!relation) {

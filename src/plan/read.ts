@@ -1,3 +1,4 @@
+import type { VectorMetric } from "../catalog/rich-type.js";
 import type { Value } from "../catalog/value.js";
 import type { Aggregation } from "../model/column-abilities.js";
 import type {
@@ -8,6 +9,7 @@ import type {
   Routine,
   SqlSnippet,
   Table,
+  ValueMapping,
 } from "../model/model.js";
 import type { OperatorSql } from "./operators/operator-sql.js";
 import type { Param } from "./param.js";
@@ -82,7 +84,13 @@ export type Operand =
   | { kind: "groupKey"; column: Column; bucket?: { unit: TimeUnit; timeZone: string } }
   | Measure
   /** `variant` distinguishes orders by the same computed field with different arguments. */
-  | { kind: "computed"; computed: ComputedField; args: Param<Value>[]; variant?: string }
+  | {
+      kind: "computed";
+      computed: ComputedField;
+      args: Param<Value>[];
+      variant?: string;
+      metric?: VectorMetric;
+    }
   /**
    * A row's position in a function's result. With `stored`, it is the id of the table that stores the row, or
    * the row's physical position there. Those distinguish rows of inheriting tables that have the same key.
@@ -164,7 +172,8 @@ export type Output<Leaf> =
   | { kind: "object"; entries: { key: string; value: Output<Leaf> }[] };
 
 export type RowLeaf =
-  | { kind: "value"; operand: Operand }
+  /** `mapping` replaces the operand's own. */
+  | { kind: "value"; operand: Operand; mapping?: ValueMapping }
   | { kind: "nodeId" }
   | { kind: "cursor" }
   /** `groupKeys` hold the values of the join columns, where the relation starts from a group. */

@@ -1,3 +1,4 @@
+import type { VectorMetric } from "../catalog/rich-type.js";
 import type { Value } from "../catalog/value.js";
 import { badInput } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
@@ -19,23 +20,24 @@ export function bindArguments({ parameters }: SqlSnippet, args: Argument): Param
   );
 }
 
-export function computedOperand(computed: ComputedField, args: Argument): Operand {
-  return { kind: "computed", computed, args: bindArguments(computed, args) };
+export function computedOperand(computed: ComputedField, args: Argument): Operand & { kind: "computed" } {
+  const metric = computed.sqlFor && args.field("metric").decide((given) => given as VectorMetric | undefined);
+  return { kind: "computed", computed, args: bindArguments(computed, args), metric };
 }
 
 /**
  * Like `computedOperand`, for `orderBy`. The arguments' values are part of the order's id, so a cursor works
  * only with the same arguments.
  */
-export function computedOrderOperand(computed: ComputedField, args: Argument): Operand {
+export function computedOrderOperand(computed: ComputedField, args: Argument, hasCursors: boolean): Operand {
+  // Nearly every request has its own point or vector, and would get its own plan.
+  if (computed.distanceFrom && !hasCursors) return { ...computedOperand(computed, args), variant: args.path };
   const values = (given: unknown) =>
     computed.parameters.map((each) =>
       parameterValue(each, (given as Record<string, unknown> | null)?.[each.field]),
     );
   return {
-    kind: "computed",
-    computed,
-    args: bindArguments(computed, args),
+    ...computedOperand(computed, args),
     variant: args.decide((given) => stringifyJson(values(given))),
   };
 }

@@ -337,7 +337,7 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
       const expression = snippetSql(
         scope,
         computed,
-        computed.sql,
+        computed.sqlFor?.(operand.metric) ?? computed.sql,
         boundArguments(scope.compiler, computed, operand.args),
       );
       return {

@@ -61,10 +61,13 @@ export const looksLikeBinaryUuid = (table: Table, column: Column) =>
   isInPrimaryOrForeignKey(table.catalog, column);
 
 function typeDoubt(table: Table, column: Column): Doubt | undefined {
-  if (column.type.native.isRange) {
+  if (column.type.native.isRange && !column.type.rich) {
     const text =
       "is a range that is served as text, so contains and the other filters search its text, not its members.";
-    return columnDoubt("type", table, column, text, configLine(table, 'type: "String"', column));
+    const advice = column.type.richType
+      ? ' `richTypes: true`, or its type "Range", serves it as a range.'
+      : "";
+    return columnDoubt("type", table, column, text + advice, configLine(table, 'type: "String"', column));
   }
   if (!looksLikeBinaryUuid(table, column)) return undefined;
   const text =

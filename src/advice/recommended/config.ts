@@ -139,6 +139,15 @@ export async function recommendedConfig(
           ),
         ]
       : []),
+    ...(tables.some(({ columns }) => columns.some(({ type }) => type.richType))
+      ? [
+          configEntry(
+            ["richTypes"],
+            true,
+            "Serves ranges, geometries and vectors as structured values, and not as text.",
+          ),
+        ]
+      : []),
     ...(excluded.length > 0
       ? [configEntry(["exclude"], excluded, "The framework's own tables, and those whose key is a secret.")]
       : []),

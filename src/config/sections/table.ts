@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { callback, type RequestContext, type WireValue } from "../callback.js";
 import { claimOptions } from "../claim.js";
-import { graphqlName, names, scalarNames } from "../names.js";
+import { graphqlName, names, richTypeNames, scalarNames } from "../names.js";
 import { hooks } from "./hooks.js";
 import { relation } from "./relation.js";
 import { computedField, namedFilter, namedUpdate } from "./sql-snippets.js";
@@ -40,7 +40,7 @@ const column = z.strictObject({
   name: graphqlName.optional(),
   description: z.string().optional(),
   access: z.enum(["readWrite", "readOnly", "writeOnly", "hidden"]).optional(),
-  type: z.enum(scalarNames).optional(),
+  type: z.enum([...scalarNames, ...richTypeNames]).optional(),
   /** How a time or a boolean is encoded in a column of another type. */
   stored: z
     .union([z.enum(["epochMs", "epochSeconds"]), z.strictObject({ true: storedCode, false: storedCode })])

@@ -6,6 +6,7 @@ import { assertDefined, forbiddenByRoles, messageOf, RequestError } from "../../
 import { parseJson } from "../../core/json.js";
 import type { Execution } from "../../engine/engine.js";
 import type { Model, Table } from "../../model/model.js";
+import { wholeField } from "../../model/rich-types/spans.js";
 import type { Variables } from "../../plan/variants.js";
 import type { DocumentCache } from "../request/document-cache.js";
 import type { PlanningContext } from "../request/operation.js";
@@ -54,7 +55,7 @@ function documentFor(
     used.length > 0 ? `(${used.map(each).join(", ")})` : "";
   let selection = table.columns
     .filter((column) => column.readable)
-    .map((column) => column.field)
+    .map(wholeField)
     .join(" ");
   if (method === "count") selection = "count: totalCount";
   else if (/Many$|Where$/.test(method))

@@ -1,4 +1,5 @@
 import { type GraphQLField, type GraphQLObjectType, type GraphQLSchema, getNamedType } from "graphql";
+import type { Span } from "../../catalog/rich-type.js";
 import { assertDefined, RequestError } from "../../core/errors.js";
 import type { Model, Relation, Table } from "../../model/model.js";
 import { distinctOnName } from "../../model/naming/key-names.js";
@@ -10,6 +11,7 @@ import { planReadWhere } from "../../plan/filter/where.js";
 import { rankOperand } from "../../plan/full-text.js";
 import { type GroupKeys, groupKey, planGroupKeys, planGroups, relationKeys } from "../../plan/groups.js";
 import { planMutation } from "../../plan/mutation.js";
+import { valueTypeOf } from "../../plan/operand.js";
 import { measureOf, orderIdOf, planOrder } from "../../plan/order.js";
 import type { Condition, Source } from "../../plan/read.js";
 import {
@@ -21,6 +23,7 @@ import {
   type DeletedVisibility,
   type Envelope,
   type Lookup,
+  type Operand,
   type Output,
   type PageField,
   type ReadPlan,
@@ -39,6 +42,7 @@ import type { ReadForm } from "../schema/read-inputs.js";
 import type { RootAction } from "../schema/root-actions.js";
 import { argumentsOf } from "./arguments.js";
 import { collectFields, type FieldNodes, type Fragments } from "./collect-fields.js";
+import { selectedMembers } from "./span-selection.js";
 
 /** A selected field, with its definition in the schema. */
 export interface SelectedField {
@@ -128,7 +132,7 @@ export class SelectionPlanner {
   rowField(table: Table, name: string, field: SelectedField): RowOutput {
     if (name === "_id") return { kind: "nodeId" };
     const column = table.columns.find((each) => each.field === name && each.readable);
-    if (column) return { kind: "value", operand: columnOperand(column) };
+    if (column) return this.#value(columnOperand(column), field);
     const computed = table.computed.find((each) => each.field === name);
     if (computed) return { kind: "value", operand: computedOperand(computed, this.#arguments(field)) };
     if (name === table.fullText?.rank)
@@ -141,6 +145,14 @@ export class SelectionPlanner {
       return { kind: "one", link, output: this.#row(relation.target, field) };
     }
     throw new Error(`${table.types.row}.${name} has no plan.`);
+  }
+
+  /** Plans the value of a column or of a group's key. Only a range has fields below it. */
+  #value(operand: Operand, field: SelectedField): RowOutput {
+    const { type, mapping } = valueTypeOf(operand);
+    if (type.rich?.kind !== "Range" || !mapping) return { kind: "value", operand };
+    const members = this.#object(field, (name) => ({ kind: "member" as const, name: name as keyof Span }));
+    return { kind: "value", operand, mapping: selectedMembers(mapping, members) };
   }
 
   #call({ routine, form }: RootAction & { kind: "call" }, field: SelectedField): ReadPlan {
@@ -216,7 +228,7 @@ export class SelectionPlanner {
   #groupKey(table: Table, parent: SelectedField, keys: GroupKeys): RowOutput {
     return this.#object(parent, (name, field): RowOutput => {
       const relation = table.relations.find((each) => each.field === name);
-      if (!relation) return { kind: "value", operand: groupKey(table, keys, name) };
+      if (!relation) return this.#value(groupKey(table, keys, name), field);
       const link = relationSourceOf(relation, always, visibility(this.#arguments(field)));
       return {
         kind: "one",

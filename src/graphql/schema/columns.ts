@@ -3,6 +3,7 @@ import type { Column, Table } from "../../model/model.js";
 import { computedEnumValue, groupableComputed } from "../../model/naming/key-names.js";
 import type { Measure } from "../../plan/read.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, type TypeRef } from "./field-spec.js";
+import { spanOutput } from "./rich-types.js";
 import type { TypeFactory } from "./type-factory.js";
 
 export const readableColumns = (table: Table) => table.columns.filter((column) => column.readable);
@@ -36,6 +37,11 @@ export function columnField(factory: TypeFactory, column: Column, required: bool
   const notes = [describe(column, column.name, column.field), rangeNote(column)];
   const description = notes.filter(Boolean).join("\n\n") || undefined;
   return { type: factory.leaf(column.exposed), lists: column.type.dimensions, required, description };
+}
+
+export function columnOutput(factory: TypeFactory, column: Column, required: boolean): FieldSpec {
+  const field = columnField(factory, column, required);
+  return { ...field, type: spanOutput(factory, column) ?? field.type };
 }
 
 /**

@@ -14,7 +14,7 @@ import {
 } from "graphql";
 import { assertDefined } from "../../core/errors.js";
 import { type FieldSpec, type FieldSpecs, mapFields, type TypeRef } from "./field-spec.js";
-import { type CustomScalar, scalarOptions } from "./scalars.js";
+import type { ScalarOptions } from "./scalars.js";
 import { type EnumSpec, TypeFactory, type TypeSpec } from "./type-factory.js";
 
 const builtIn = new Map(specifiedScalarTypes.map((type) => [type.name, type]));
@@ -40,8 +40,8 @@ export class LazyTypeFactory extends TypeFactory {
     return this.refs as Map<string, GraphQLNamedType>;
   }
 
-  protected makeScalar(name: CustomScalar): TypeRef {
-    return new GraphQLScalarType({ name, ...scalarOptions(name) });
+  protected makeScalar(name: string, options: ScalarOptions): TypeRef {
+    return new GraphQLScalarType({ name, ...options });
   }
 
   protected makeEnum(spec: EnumSpec): TypeRef {

@@ -4,7 +4,7 @@ import { groupableComputed } from "../../model/naming/key-names.js";
 import { isNullable, measureScalar } from "../../plan/operand.js";
 import { rowLimitOf } from "../../plan/row-limit.js";
 import {
-  columnField,
+  columnOutput,
   describe,
   isNonNullColumn,
   measureFields,
@@ -51,7 +51,7 @@ export class OutputTypes {
       _id: table.key && globalId,
       ...fieldsFrom(readableColumns(table), (column) => [
         column.field,
-        columnField(this.factory, column, isNonNullColumn(column)),
+        columnOutput(this.factory, column, isNonNullColumn(column)),
       ]),
       ...computedFields(this.factory, table),
       ...rankField(this.factory, table),
@@ -132,7 +132,7 @@ export class OutputTypes {
   #groupKey(table: Table): FieldSpecs {
     const { factory } = this;
     return {
-      ...fieldsFrom(readableColumns(table), (column) => [column.field, columnField(factory, column, false)]),
+      ...fieldsFrom(readableColumns(table), (column) => [column.field, columnOutput(factory, column, false)]),
       ...fieldsFrom(groupableComputed(table), (computed) => [
         computed.field,
         { ...declaredField(factory, computed), required: false, description: computed.description },

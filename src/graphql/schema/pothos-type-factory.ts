@@ -1,7 +1,7 @@
 import SchemaBuilder from "@pothos/core";
 import { getOrCreate } from "../../core/collections.js";
 import { type FieldSpec, type FieldSpecs, mapFields, type TypeRef } from "./field-spec.js";
-import { type CustomScalar, scalarOptions } from "./scalars.js";
+import type { ScalarOptions } from "./scalars.js";
 import { type EnumSpec, TypeFactory, type TypeSpec } from "./type-factory.js";
 
 /**
@@ -39,8 +39,8 @@ export class PothosTypeFactory extends TypeFactory {
   readonly #unfinished: (() => void)[] = [];
   #finished = false;
 
-  protected makeScalar(name: CustomScalar): TypeRef {
-    return this.builder.scalarType(this.scalarName(name) as never, scalarOptions(name) as never);
+  protected makeScalar(name: string, options: ScalarOptions): TypeRef {
+    return this.builder.scalarType(name as never, options as never);
   }
 
   protected makeEnum({ name, description, values }: EnumSpec): TypeRef {

@@ -44,6 +44,8 @@ function literalValue(node: ValueNode, variables?: Record<string, unknown> | nul
   }
 }
 
+export type ScalarOptions = ReturnType<typeof scalarOptions>;
+
 export function scalarOptions(name: CustomScalar) {
   const parse = parseScalar[name];
   return {

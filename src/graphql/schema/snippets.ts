@@ -23,11 +23,15 @@ export function parameterFields(factory: TypeFactory, parameters: readonly Field
 function ownInput(
   factory: TypeFactory,
   table: Table,
-  { field }: SqlSnippet,
+  { field, distanceFrom }: SqlSnippet & Partial<ComputedField>,
   ending: string,
   specs: () => FieldSpecs,
 ): TypeRef {
-  return factory.input(factory.unusedName(table.types.row + capitalize(field) + ending), undefined, specs);
+  // All the distances of one kind take the same arguments, and so share their types.
+  const name = distanceFrom
+    ? factory.addedName(`${distanceFrom.type.rich?.kind}Distance${ending}`)
+    : factory.unusedName(table.types.row + capitalize(field) + ending);
+  return factory.input(name, undefined, specs);
 }
 
 /**
@@ -76,7 +80,8 @@ function withArguments(
     args: { ...argumentsField(factory, table, computed, "Args"), required },
     [name]: { ...spec, required: true },
   });
-  return { type: ownInput(factory, table, computed, ending, specs) };
+  const description = computed.distanceFrom && computed.description;
+  return { type: ownInput(factory, table, computed, ending, specs), description };
 }
 
 export function snippetFilters(factory: TypeFactory, table: Table): FieldSpecs {

@@ -1,11 +1,12 @@
-import type { ScalarName } from "../../config/names.js";
 import { getOrCreate } from "../../core/collections.js";
 import { everyTable } from "../../model/access/model-copier.js";
-import type { EnumType, Model } from "../../model/model.js";
+import type { Column, Model } from "../../model/model.js";
 import { isTypeNameTaken, typeNamesOf, withUnderscores } from "../../model/naming/added-names.js";
+import { isRichValueType, richDescriptions } from "../../model/rich-types/rich-columns.js";
 import type { DialectName } from "../../plan/operators/operator-sql.js";
 import type { FieldSpecs, Resolver, TypeRef } from "./field-spec.js";
-import { type CustomScalar, scalarDescriptions } from "./scalars.js";
+import { spanInput } from "./rich-types.js";
+import { type CustomScalar, type ScalarOptions, scalarDescriptions, scalarOptions } from "./scalars.js";
 
 /** Describes a named type. Each kind of type uses some of these properties. */
 export interface TypeSpec {
@@ -85,17 +86,29 @@ export abstract class TypeFactory {
     return name;
   }
 
-  leaf(type: ScalarName | EnumType): TypeRef {
+  /** The type of a value in an input. Only a range has another in an output. */
+  leaf(type: Column["exposed"]): TypeRef {
+    if (isRichValueType(type)) {
+      if (type.bound) return spanInput(this, type.name, type.bound);
+      // The column checks the value, since what it takes depends on its declaration.
+      const [name, description] = [this.addedName(type.name), richDescriptions[type.name]];
+      return getOrCreate(this.refs, name, () =>
+        this.makeScalar(name, { ...scalarOptions("JSON"), description }),
+      );
+    }
     if (typeof type !== "string") {
       const values = () =>
         type.values.map(({ name, stored }) => ({
           name,
           description: name === stored ? undefined : `Stored as ${JSON.stringify(stored)}.`,
         }));
-      return this.refs.get(type.name) ?? this.enumeration(type.name, type.description, values());
+      const name = type.added ? this.addedName(type.name) : type.name;
+      return this.refs.get(name) ?? this.enumeration(name, type.description, values());
     }
     if (!(type in scalarDescriptions)) return type;
-    return getOrCreate(this.refs, type, () => this.makeScalar(type as CustomScalar));
+    return getOrCreate(this.refs, type, () =>
+      this.makeScalar(this.scalarName(type as CustomScalar), scalarOptions(type as CustomScalar)),
+    );
   }
 
   enumeration(
@@ -122,7 +135,7 @@ export abstract class TypeFactory {
     return getOrCreate(this.refs, name, () => this.makeInput({ name, description, fields }));
   }
 
-  protected abstract makeScalar(name: CustomScalar): TypeRef;
+  protected abstract makeScalar(name: string, options: ScalarOptions): TypeRef;
   protected abstract makeEnum(spec: EnumSpec): TypeRef;
   protected abstract makeObject(spec: TypeSpec): TypeRef;
   protected abstract makeInterface(spec: TypeSpec): TypeRef;

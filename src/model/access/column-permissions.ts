@@ -1,6 +1,6 @@
 // Which of a caller's roles may read or write each part of a table.
 
-import type { Column, Grant, NamedUpdate, Rule, SqlSnippet, Table } from "../model.js";
+import type { Column, ComputedField, Grant, NamedUpdate, Rule, SqlSnippet, Table } from "../model.js";
 import { startColumns } from "../relations/hops.js";
 import { isView, keyIsEnforced } from "../tables/keys.js";
 import { unrestrictedTable } from "./access.js";
@@ -13,6 +13,8 @@ export function grantShowsField(table: Table, grant: Grant, subject: Column | Sq
   const { read } = grant;
   if (!read) return false;
   if (!read.fields || read.fields.has(subject.field)) return true;
+  const { distanceFrom } = subject as Partial<ComputedField>;
+  if (distanceFrom && read.fields.has(distanceFrom.field)) return true;
   if (table.key?.some(({ field }) => field === subject.field)) return true;
   return (
     subject.field === table.version?.field && !!(grant.update || grant.delete || grant.restore || grant.purge)

@@ -127,7 +127,9 @@ export function constantSource(
   try {
     // Values in a config are stored values, but the names of an enum's values are accepted too.
     const named =
-      typeof column.exposed === "object" && column.exposed.values.some(({ name }) => name === value);
+      typeof column.exposed === "object" &&
+      "values" in column.exposed &&
+      column.exposed.values.some(({ name }) => name === value);
     return { kind: "constant", value: fromServerValue(named ? column : { type: column.type }, value) };
   } catch (error) {
     throw new ConfigError({

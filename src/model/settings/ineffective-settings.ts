@@ -94,13 +94,16 @@ function namingFindings(tables: readonly Table[], { naming }: Settings): Finding
   return [...unused("stripPrefix", names.tables), ...unused("stripColumnPrefix", names.columns)];
 }
 
-function databaseFindings(tables: readonly Table[], { database }: Settings): Finding[] {
+function databaseFindings(tables: readonly Table[], { database, richTypes }: Settings): Finding[] {
   const some = (test: (type: Column["type"]) => boolean | undefined) =>
     tables.some(({ catalog }) => catalog.columns.some(({ type }) => test(type)));
   return [
     database.tinyintBoolean !== undefined &&
       !some(({ isTinyint }) => isTinyint) &&
       noEffect("database.tinyintBoolean", "no column is a tinyint(1)"),
+    richTypes &&
+      !some(({ richType }) => !!richType) &&
+      noEffect("richTypes", "no column is a range, a geometry or a vector"),
     database.instants &&
       !some(({ kind }) => kind === "localDateTime") &&
       noEffect("database.instants", "no column is a zoneless timestamp"),

@@ -3,6 +3,7 @@ import type { Settings } from "../../config/schema.js";
 import { columnSettings } from "../../config/sections/table.js";
 import type { BuildContext } from "../build-context.js";
 import type { Column } from "../model.js";
+import { chosenRichType } from "../rich-types/choose-rich-type.js";
 import { withStoredValueChecks } from "../stored-forms/checks.js";
 import { typeWithStoredForm } from "../stored-forms/choose-form.js";
 import { scalarOf } from "../values/scalars.js";
@@ -33,7 +34,8 @@ export function withChosenTypes(table: ChosenTable, { settings, findings }: Buil
   const columns = table.catalog.columns.map((column) => {
     const chosen = columnSettings(table.settings, column.name);
     const subject = { table, column, chosen, settings, findings };
-    const served = typeWithStoredForm(subject) ?? chosenType(column.type, chosen, settings);
+    const served =
+      chosenRichType(subject) ?? typeWithStoredForm(subject) ?? chosenType(column.type, chosen, settings);
     const type = withStoredValueChecks(subject, served);
     return type === column.type ? column : { ...column, type };
   });

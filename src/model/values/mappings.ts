@@ -6,6 +6,7 @@ import { copyJson, numberFromDigits, parseJson, stringifyJson } from "../../core
 import type { Column, EnumType, Finding, ValueMapping } from "../model.js";
 import { assignUniqueNames, nameRequest } from "../naming/name-clashes.js";
 import { constantCase, isGraphqlName, pascalCase, wordsOf } from "../naming/words.js";
+import { exposedRichType } from "../rich-types/rich-columns.js";
 import { configName } from "../settings/lookup.js";
 import { parseScalar, scalarOf } from "./scalars.js";
 import { unknownEnumValue } from "./unknown-enum-value.js";
@@ -55,12 +56,14 @@ export function exposedType(
   const { type, settings } = column;
   const label = `${table.name}.${column.name}`;
   const path = `tables.${table.name}.columns.${column.name}`;
+  if (type.rich) return exposedRichType(type.rich, label);
   const natural = scalarOf(type);
+  const chosen = column.settings.type as ScalarName | undefined;
   if (settings.enum && (settings.codec || settings.type)) {
     throw new ConfigError({ path, message: "An enum cannot be combined with a type or a codec." });
   }
   if (settings.codec) {
-    const exposed = settings.type ?? natural;
+    const exposed = chosen ?? natural;
     return { exposed, mapping: checkedMapping(settings.codec, exposed, label, false) };
   }
   if (settings.enum) {
@@ -68,15 +71,15 @@ export function exposedType(
     const name = table.typeName + pascalCase(wordsOf(settings.name ?? column.name));
     return asEnum(enums.add({ name, values }, label), label, true, type.kind === "decimal");
   }
-  if (settings.type === undefined)
+  if (chosen === undefined)
     return type.enum ? asEnum(enums.of(type.enum), label, false) : { exposed: natural };
-  if (settings.type === natural) return { exposed: natural };
+  if (chosen === natural) return { exposed: natural };
 
-  const mapping = overrideMapping(type.kind, settings.type, label);
-  if (mapping) return { exposed: settings.type, mapping };
+  const mapping = overrideMapping(type.kind, chosen, label);
+  if (mapping) return { exposed: chosen, mapping };
   throw new ConfigError({
     path: `${path}.type`,
-    message: `A ${type.display} column cannot be served as ${settings.type} as it is.`,
+    message: `A ${type.display} column cannot be served as ${chosen} as it is.`,
     hint: "Add a codec that converts in both directions.",
   });
 }

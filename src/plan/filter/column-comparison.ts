@@ -38,7 +38,7 @@ const holds = (value: unknown, test: (value: unknown) => boolean): boolean =>
 function comparisonClass({ type, mapping, exposed = scalarOf(type) }: ValueTarget): string {
   if (isNumber({ type, mapping, exposed })) return "number";
   const { base: _, guessed: __, ...form } = type.form ?? {};
-  const served = typeof exposed === "string" ? exposed : exposed.values;
+  const served = typeof exposed === "object" && "values" in exposed ? exposed.values : exposed;
   return JSON.stringify([type.kind, type.dimensions, type.kind === "other" && type.display, form, served]);
 }
 

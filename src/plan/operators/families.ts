@@ -4,14 +4,21 @@
 import type { ValueTarget } from "../../model/values/values.js";
 import { arrayFamily } from "./array.js";
 import { equalityFamily, orderedFamily } from "./comparison.js";
+import { geometryFamily, shapeFamily } from "./geometry.js";
 import { jsonFamily } from "./json.js";
 import type { FilterFamily, Operator } from "./operator.js";
+import { rangeFamilies } from "./range.js";
 import { textFamily } from "./text.js";
 import { textSearchFamily } from "./text-search.js";
 import { timeFamily } from "./time.js";
+import { vectorFamily } from "./vector.js";
 
 /** A column belongs to the first family that applies to it. */
 const families = [
+  ...rangeFamilies,
+  shapeFamily,
+  geometryFamily,
+  vectorFamily,
   arrayFamily,
   equalityFamily,
   jsonFamily,

@@ -164,8 +164,10 @@ export class Projection {
           kind: "object",
           entries: output.entries.map(({ key, value }) => ({ key, value: this.#layout(scope, value) })),
         };
-      case "value":
-        return { kind: "cell", cell: this.#cell(scope, output.operand) };
+      case "value": {
+        const cell = this.#cell(scope, output.operand);
+        return { kind: "cell", cell: output.mapping ? { ...cell, mapping: output.mapping } : cell };
+      }
       case "nodeId":
         return this.#token(
           scope,

@@ -9,6 +9,7 @@ import { firstRowsByKey, isDistinct } from "./distinct.js";
 import { withGroupedOrderKey } from "./grouped-order.js";
 import { betweenCursors } from "./keyset.js";
 import { startsWithDistance } from "./nearest.js";
+import { nearestRows } from "./nearest-rich.js";
 import { filteredRows, orBranches, unionOfBranches } from "./or-branches.js";
 import { orderClause, scanOrder } from "./order.js";
 import type { Level } from "./parents.js";
@@ -45,14 +46,24 @@ function subselectedRows(
   const { from } = plan;
   const source = targetOf(from);
   const order = scanOrder(plan);
-  const take = (rows: FromClause, range: SQL, keys: readonly OrderKey[] = order): Choice => {
+  const inWindow = (rows: FromClause): FromClause => {
     joinRequiredParents(rows.scope, order);
-    const where = [...rows.where, ...betweenCursors(rows.scope, plan)];
-    return { rows: { ...rows, where }, tail: sql`${orderClause(rows.scope, keys)} ${range}` };
+    return { ...rows, where: [...rows.where, ...betweenCursors(rows.scope, plan)] };
   };
+  const take = (rows: FromClause, range: SQL, keys: readonly OrderKey[] = order): Choice => ({
+    rows: inWindow(rows),
+    tail: sql`${orderClause(rows.scope, keys)} ${range}`,
+  });
 
   const grouped = withGroupedOrderKey(compiler, plan, () => filteredRows(compiler, from, level));
   if (grouped || !canSubselect(compiler, source)) return grouped;
+  const nearest = nearestRows(compiler, {
+    source,
+    order,
+    count: bounds.end,
+    open: () => inWindow(level.open()),
+  });
+  if (nearest) return nearest;
   if (!source.masks && startsWithDistance(compiler, source, order)) {
     const withTies = sql`fetch first (${bounds.end}) rows with ties`;
     return subselect(compiler, source, [take(level.open(), withTies, order.slice(0, 1))]);

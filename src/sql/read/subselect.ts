@@ -80,13 +80,21 @@ export function subselect(compiler: Compiler, source: Source, choices: readonly 
     );
   const key = identifyingKey(source.table);
   if (key && !canStandIn(compiler, source.table)) return joinedByKey(compiler, source, key, union);
+  return throughSubquery(compiler, source, union);
+}
 
+/** The rows of a subquery. `select` receives a function that lists the columns that the statement reads. */
+export function throughSubquery(
+  compiler: Compiler,
+  source: Source,
+  select: (list: (scope: Scope) => SQL) => SQL,
+): FromClause {
   // Drizzle calls this when it renders the statement, by which time the columns that are read are known.
   const getSQL = () => {
     const columns = source.table.columns.filter(
       ({ catalog, position }) => catalog.canSelect && (source.masks || scope.positionsRead.has(position)),
     );
-    return union((inner) =>
+    return select((inner) =>
       columns.length > 0 ? commas(columns.map((each) => inner.reference(each))) : sql`1`,
     );
   };

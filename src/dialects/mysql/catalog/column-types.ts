@@ -1,5 +1,6 @@
 import type { ColumnType, ValueKind } from "../../../catalog/catalog.js";
 import { sessionCollation } from "../driver/session-settings.js";
+import { geometryType } from "../sql/geometry.js";
 import { decimalPlaces, problemWith, rangeProblem } from "../values/validation.js";
 import type { MysqlNative, ServerTraits } from "./native-type.js";
 
@@ -16,6 +17,7 @@ export interface ColumnTypeRow {
   secondsScale?: string | null;
   charset?: string | null;
   collation?: string | null;
+  srid?: string | null;
 }
 
 const integerBits: Record<string, number> = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, bigint: 64 };
@@ -125,7 +127,11 @@ export function resolveType(
       ? make(time, dataType, { ...facts, underlying: make("other", dataType, facts) })
       : make(time, dataType, { ...facts, zeroDates: true });
   }
-  if (geometryTypes.test(dataType)) return make("other", "geometry", { sortable: false }, sessionText);
+  if (geometryTypes.test(dataType)) {
+    const rich = geometryType(server.jsonIsText, dataType, numberIn(declared.srid));
+    const richType = make("other", "wkb", { sortable: false, rich });
+    return make("other", "geometry", { sortable: false, richType }, sessionText);
+  }
   if (/^(var)?char$/.test(dataType))
     return make("text", dataType, { maxCharacters: numberIn(declared.characters) }, text);
   if (dataType.endsWith("text")) {

@@ -82,6 +82,7 @@ export async function readCatalogRows(session: Session, mariadb: boolean, schema
         nullable: "is_nullable",
         columnDefault: nullable("column_default"),
         extra: "extra",
+        srid: nullable(mariadb ? "null" : "srs_id"),
         generation: nullable("generation_expression"),
         privileges: "privileges",
         comment: "column_comment",

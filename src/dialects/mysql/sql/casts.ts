@@ -5,6 +5,7 @@ import { nativeOf } from "../catalog/native-type.js";
 import { roundingMarker } from "../driver/errors.js";
 import { sessionCollation } from "../driver/session-settings.js";
 import { storedDoubleSql } from "../values/fixed-doubles.js";
+import { geometryAsHex } from "./geometry.js";
 import { sessionToUtc, utcToSession } from "./times.js";
 
 export const cast = (value: SQLWrapper, type: string): SQL => sql`cast(${value} as ${sql.raw(type)})`;
@@ -65,6 +66,7 @@ export function valueSql(mariadb: boolean): ValueSql {
     if (type.kind === "double") return sql`(${value} + 0e0)`;
     if (isBitString(type)) return sql`lpad(bin(${value} + 0), ${sql.raw(String(width))}, '0')`;
     if (stored === "geometry") return geometryToText(value);
+    if (type.rich) return geometryAsHex(value);
     if (zerofill || stored === "bit") return sql`(${value} + 0)`;
     // The driver refuses a result whose column is called `__proto__` or the like.
     return type.holder?.endsWith("__") ? sql`coalesce(${value})` : value;
@@ -72,10 +74,11 @@ export function valueSql(mariadb: boolean): ValueSql {
 
   return {
     readable,
-    selected: (type, value) => (type.native.stored === "geometry" ? value : readable(type, value)),
+    selected: (type, value) =>
+      type.native.stored === "geometry" || type.rich ? value : readable(type, value),
 
     parameter(type, parameter) {
-      if (type.kind === "bytes") return sql`unhex(${parameter})`;
+      if (type.kind === "bytes" || type.rich) return sql`unhex(${parameter})`;
       if (type.kind === "dateTime") return utcToSession(typed(type, parameter));
       if (isBitString(type)) return cast(sql`conv(${parameter}, 2, 10)`, "unsigned");
       return type.native.stored === "geometry" ? geometryFromText(parameter) : typed(type, parameter);
@@ -88,6 +91,7 @@ export function valueSql(mariadb: boolean): ValueSql {
       // A YEAR would treat 24 as 2024, and a SET sorts by its members' positions but compares as text.
       if (stored === "year" || stored === "bit") return sql`(${value} + 0)`;
       if (stored === "labels") return sql`concat(${value})`;
+      if (type.rich) return geometryAsHex(value);
       return stored === "geometry" ? geometryToText(value) : value;
     },
 

@@ -2,6 +2,9 @@ import type { CatalogEnum, ColumnType, ValueKind } from "../../../catalog/catalo
 import { decimalDigits } from "../../../catalog/decimal-digits.js";
 import { getOrCreate } from "../../../core/collections.js";
 import { assertDefined } from "../../../core/errors.js";
+import { pgvectorType } from "../sql/pgvector.js";
+import { postgisType } from "../sql/postgis.js";
+import { rangeType } from "../values/range-text.js";
 import type { PostgresNative } from "./native-type.js";
 
 /** A row of pg_type. */
@@ -12,6 +15,8 @@ export interface TypeRow {
   kind: string;
   base: string | null;
   element: string | null;
+  /** The type of a range's bounds. */
+  subtype: string | null;
   modifier: number;
   dimensions: number;
   notNull: boolean;
@@ -230,7 +235,7 @@ export class TypeResolver {
     } else if (dimensions === 0 && name === "int2") native.parameter = "int4";
     else if (dimensions === 0 && name === "name") native.parameter = "text";
 
-    return {
+    const type: ColumnType = {
       kind,
       dimensions,
       display: use.display,
@@ -243,6 +248,22 @@ export class TypeResolver {
       ...this.#bounds(name, modifier),
       native,
     };
+    const rich = dimensions === 0 && this.#richType(row, modifier);
+    return rich ? { ...type, richType: { ...type, rich } } : type;
+  }
+
+  #richType({ subtype, kind, name, schema, nameable }: TypeRow, modifier: number): ColumnType["rich"] {
+    if (subtype) {
+      const display = assertDefined(this.#rows.get(subtype)).name;
+      return rangeType(
+        this.resolve({ type: subtype, modifier: -1, dimensions: 0, display, looseCollation: false }),
+      );
+    }
+    // An extension's functions and operators are in the schema of its types, and cannot be named without USAGE.
+    if (kind !== "b" || !nameable) return undefined;
+    if (name === "vector") return pgvectorType(schema, modifier, { ...builtInType("float4"), display: name });
+    const geodetic = name === "geography";
+    return geodetic || name === "geometry" ? postgisType(schema, geodetic, modifier) : undefined;
   }
 
   #caseCollation(collation?: string | null): string | undefined {

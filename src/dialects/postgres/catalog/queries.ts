@@ -144,7 +144,8 @@ select json_build_object(
         where a.attnum > 0 and a.attrelid in (select oid from listed union all select typrelid from routines)
         union select unnest(array_append(argument_types, prorettype)) from routines)
       union
-      select unnest(array[y.typbasetype, y.typelem]) from used join pg_type y on y.oid = used.id)
+      select unnest(array[y.typbasetype, y.typelem, (select rngsubtype from pg_range where rngtypid = y.oid)])
+        from used join pg_type y on y.oid = used.id)
     select coalesce(json_agg(x), '[]') from (
       select y.oid as id, n.nspname as schema, y.typname as name, y.typtype as kind,
         pg_type_is_visible(y.oid) as visible, has_schema_privilege(n.oid, 'USAGE') as nameable,
@@ -157,6 +158,7 @@ select json_build_object(
         case when y.typtype = 'd' then y.typbasetype end as base,
         case when y.typtype <> 'd' and exists (select from pg_type e where e.oid = y.typelem and e.typarray = y.oid)
           then y.typelem end as element,
+        (select rngsubtype from pg_range where rngtypid = y.oid) as subtype,
         y.typtypmod as modifier, y.typndims as dimensions, y.typnotnull as "notNull",
         pg_get_expr(y.typdefaultbin, 0) as "defaultSql", obj_description(y.oid, 'pg_type') as comment,
         array(select e.enumlabel from pg_enum e where e.enumtypid = y.oid order by e.enumsortorder) as labels,
