@@ -9,6 +9,7 @@ import { isIndexEnd } from "../indexes.js";
 import { reachOf } from "../reach.js";
 import { type Compiler, commas } from "../statement.js";
 import { identifyingKey, joinedByKey, selectFrom } from "./subselect.js";
+import { readsSystemColumn } from "./system-columns.js";
 
 type Aggregate = Extract<Operand, { kind: "summary" }>;
 
@@ -62,7 +63,8 @@ export function withGroupedOrderKey(
   const aggregate = order[0]?.operand;
   const source = targetOf(from);
   if (!compiler.dialect.capabilities.hashJoins || !gainsFromGrouping(aggregate)) return undefined;
-  if (source.call || reachOf(from).rows === "single") return undefined;
+  if (source.call || reachOf(from).rows === "single" || readsSystemColumn(compiler, source.table))
+    return undefined;
   if (source === from && conjunctsOf(source.where).length === 0 && joinsAsItGroups(aggregate))
     return groupAllRelated(compiler, open(), aggregate);
   const key = identifyingKey(source.table);

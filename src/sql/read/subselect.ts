@@ -7,7 +7,7 @@ import type { Source } from "../../plan/read.js";
 import { type FromClause, scopeOf, whereClause } from "../expression.js";
 import type { Scope } from "../scope.js";
 import { type Compiler, commas, spaced } from "../statement.js";
-import { computesFromSystemColumn } from "./system-columns.js";
+import { readsSystemColumn } from "./system-columns.js";
 
 /** Rows of a table, with the clauses that follow their WHERE. */
 export interface Choice {
@@ -24,14 +24,10 @@ export function identifyingKey(table: Table): Column[] | undefined {
   return keyIsEnforced(table) && key?.every(({ catalog }) => catalog.neverNull) ? key : undefined;
 }
 
-/** Whether a subquery can stand in for the table. Otherwise it selects the keys, and the table is joined to it. */
-const canStandIn = (compiler: Compiler, table: Table) =>
-  !!compiler.dialect.capabilities.subqueriesKeepColumns && !computesFromSystemColumn(compiler, table);
-
 /** A subquery has neither a function's order nor the physical positions that inheriting tables sort by. */
 export function canSubselect(compiler: Compiler, { table, call }: Source): boolean {
-  if (call || table.catalog.inherited) return false;
-  return canStandIn(compiler, table) || !!identifyingKey(table);
+  if (call || table.catalog.inherited || readsSystemColumn(compiler, table)) return false;
+  return !!compiler.dialect.capabilities.subqueriesKeepColumns || !!identifyingKey(table);
 }
 
 const named = (values: readonly SQLWrapper[], prefix: string) =>
@@ -79,7 +75,8 @@ export function subselect(compiler: Compiler, source: Source, choices: readonly 
       sql` union all `,
     );
   const key = identifyingKey(source.table);
-  if (key && !canStandIn(compiler, source.table)) return joinedByKey(compiler, source, key, union);
+  if (key && !compiler.dialect.capabilities.subqueriesKeepColumns)
+    return joinedByKey(compiler, source, key, union);
   return throughSubquery(compiler, source, union);
 }
 

@@ -8,12 +8,16 @@ import type { Compiler } from "../statement.js";
 const systemColumn = /\b(?:tableoid|ctid|[cx]min|[cx]max)\b/i;
 const answers = new WeakMap<Table, boolean>();
 
-/** Whether a computed field may read one of PostgreSQL's system columns, which a table has and a subquery lacks. */
-export const computesFromSystemColumn = (compiler: Compiler, table: Table): boolean =>
+/**
+ * Whether a table's computed fields or named filters may read one of PostgreSQL's system columns. They can do so only
+ * by its bare name, which PostgreSQL finds neither through a subquery nor through a JOIN.
+ */
+export const readsSystemColumn = (compiler: Compiler, table: Table): boolean =>
+  compiler.dialect.name === "postgres" &&
   getOrCreate(answers, table, () =>
-    table.computed.some((field) => {
-      const args = field.parameters.map(() => sql`null`);
-      const value = snippetSql(new Scope(compiler.fresh(), table), field, field.sql, args);
+    [...table.computed, ...table.filters].some((snippet) => {
+      const args = snippet.parameters.map(() => sql`null`);
+      const value = snippetSql(new Scope(compiler.fresh(), table), snippet, snippet.sql, args);
       return systemColumn.test(compiler.fragments.render(value).text);
     }),
   );

@@ -72,7 +72,10 @@ test.each([
   ["shelf(id: $id) { books(orderBy: [{ id: DESC }], limit: 2) { id price shelf { id } } }", 2],
   // Each of these has a form of SQL of its own.
   ["books(where: { or: [{ shelf: { id: { eq: $id } } }, { id: { eq: 11 } }] }, limit: 4) { id price }", 1],
-  ["books(orderBy: [{ shelf: { id: DESC } }], offset: $id, limit: 3) { id price shelf { id } }", 1],
+  [
+    "books(where: { shelfId: { lte: $id } }, orderBy: [{ shelf: { id: DESC } }], offset: 2, limit: 3) { id price shelf { id } }",
+    1,
+  ],
   ["books(where: { id: { gt: $id }, shelf: { books: { count: { gt: 3 } } } }, limit: 3) { id price }", 1],
   [
     "shelves(where: { id: { gte: $id } }, orderBy: [{ booksAggregate: { sum: { price: DESC } } }], limit: 2) { id booksAggregate { max { price } } }",

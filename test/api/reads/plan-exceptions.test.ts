@@ -48,12 +48,12 @@ describe("on PostgreSQL", needs("PostgreSQL's catalog"), () => {
   const endCursor = async (field) =>
     (await api.data(`{ page: ${field} { pageInfo { endCursor } } }`)).page.pageInfo.endCursor;
 
-  test("a computed field reads a system column after an offset, with a key and without", async () => {
-    expect(
-      await api.data(
-        "{ posts(offset: 1) { id storedIn } visits(orderBy: [{ page: ASC }], offset: 1) { page storedIn } }",
-      ),
-    ).toEqual({ posts: [{ id: 2, storedIn: "post" }], visits: [{ page: 2, storedIn: "visit" }] });
+  test.each([
+    ["posts(offset: 1)", "post"],
+    ["posts(orderBy: [{ visitsAggregate: { count: ASC } }], limit: 1)", "post"],
+    ["visits(offset: 1)", "visit"],
+  ])("a computed field reads a system column in %s", async (field, storedIn) => {
+    expect(await api.data(`{ rows: ${field} { storedIn } }`)).toEqual({ rows: [{ storedIn }] });
   });
 
   test("a cursor may hold a key that the junction's column cannot", async () => {
