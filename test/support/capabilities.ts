@@ -1,16 +1,20 @@
 import { TestRunner } from "vitest";
-import { findMysqlClient } from "./programs.js";
+import { findMysqlClient, hasExtension } from "./programs.js";
 
 /** The database under test: "postgres", "pglite", "mariadb", "mysql" or "sqlite". */
 export const target = process.env.TEST_TARGET;
 
 const postgres = ["postgres", "pglite"];
 const mysql = ["mariadb", "mysql"];
+const withExtension = (name) => (hasExtension(name) ? ["postgres"] : []);
 
 /** What a test may need, and the databases that have it. */
 const capabilities = {
   arrays: postgres,
   tsvector: postgres,
+  PostGIS: withExtension("postgis"),
+  pgvector: withExtension("vector"),
+  geometries: [...withExtension("postgis"), ...mysql],
   "row-level security": postgres,
   "PostgreSQL's own types": postgres,
   "PostgreSQL's catalog": postgres,

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { chownSync, existsSync, mkdtempSync, readdirSync, realpathSync, statfsSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
-import { basename, delimiter, join } from "node:path";
+import { basename, delimiter, dirname, join, resolve } from "node:path";
 
 export const password = "test-only-password";
 
@@ -26,6 +26,14 @@ export function findPostgres() {
   const versions = existsSync(debian) ? readdirSync(debian).sort((a, b) => b - a) : [];
   const folders = [...versions.map((version) => join(debian, version, "bin")), ...path()];
   return folderOf(["initdb", "pg_ctl", "psql"], "ROWGATE_POSTGRES_BIN", folders);
+}
+
+/** Whether that server has an extension. Debian keeps the files of each version in /usr/share. */
+export function hasExtension(name) {
+  const folder = findPostgres();
+  if (!folder) return false;
+  const shares = ["../share", "../share/postgresql", `/usr/share/postgresql/${basename(dirname(folder))}`];
+  return shares.some((share) => existsSync(resolve(folder, share, "extension", `${name}.control`)));
 }
 
 export const findMariadb = () => folderOf(["mariadbd"], "ROWGATE_MARIADB_BIN", path());
