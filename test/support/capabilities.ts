@@ -45,6 +45,7 @@ const capabilities = {
   "triggers that write their own table": [...postgres, "sqlite"],
   "exact numbers in JSON": [...postgres, "mariadb", "sqlite"],
   "JSON containment": [...postgres, ...mysql],
+  "regular expressions": [...postgres, ...mysql],
   "times of a set precision": [...postgres, ...mysql],
   "table names that differ by case": [...postgres, ...mysql],
   "a decimal type for expressions": [...postgres, ...mysql],
