@@ -28,7 +28,8 @@ test("tables, key columns and computed fields keep the names that reads added", 
     },
   );
   expect(await api.data(usesAdditions)).toEqual(answer);
-  for (const name of ["JSONPathOrderBy", "ItemSpreadValues"]) expect(await fieldsOf(api, name)).toEqual(["_id", "id"]);
+  for (const name of ["JSONPathOrderBy", "ItemSpreadValues"])
+    expect(await fieldsOf(api, name)).toEqual(["_id", "id"]);
   expect(
     await api.data(`{ agoFilter(distinctOn: 1) { __typename regex stddev ago }
       agoFiltersGrouped(by: [stddev, null_]) { key { stddev null } stddev { regex } } }`),
@@ -39,11 +40,20 @@ test("tables, key columns and computed fields keep the names that reads added", 
 });
 
 test("custom types keep them too, and the names of scalars that no column uses", async () => {
-  const names = ["AgoFilter", "JSONPathOrderBy", "ItemSpreadValues", "ItemSpreadHaving", "Duration", "Double"];
+  const names = [
+    "AgoFilter",
+    "JSONPathOrderBy",
+    "ItemSpreadValues",
+    "ItemSpreadHaving",
+    "Duration",
+    "Double",
+  ];
   const api = await serve(item, {
     extend({ builder }) {
       for (const name of names) {
-        const type = builder.objectRef(name).implement({ fields: (t) => ({ own: t.int({ resolve: () => 1 }) }) });
+        const type = builder
+          .objectRef(name)
+          .implement({ fields: (t) => ({ own: t.int({ resolve: () => 1 }) }) });
         builder.queryField(`my${name}`, (t) => t.field({ type, resolve: () => ({}) }));
       }
     },

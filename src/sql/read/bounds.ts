@@ -1,7 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { Param } from "../../plan/param.js";
 import type { Window } from "../../plan/read.js";
-import type { Compiler } from "../statement.js";
+import { type Compiler, commas, spaced } from "../statement.js";
 
 export interface Bounds {
   limit: SQLWrapper;
@@ -41,4 +41,22 @@ export function withinBounds(
     : sql`${rank} <= ${limit}`;
   const cap = sql.raw(String(model.limits.maxResponseRows + 1));
   return sql`select * from (${ranked}) as s where ${range} order by ${rank} limit ${cap}`;
+}
+
+/**
+ * As `withinBounds`, for rows that are not numbered yet. `from` reads a subquery called `s`. `ordinal` is its cell
+ * that tells the parent, and `terms` sort by its cells.
+ */
+export function boundedForEachParent(
+  compiler: Compiler,
+  from: SQL,
+  ordinal: number,
+  terms: readonly SQL[],
+  bounds: Omit<Bounds, "end">,
+): SQL {
+  const window = spaced(
+    sql.raw(`partition by c${ordinal}`),
+    terms.length > 0 && sql`order by ${commas(terms)}`,
+  );
+  return withinBounds(compiler, sql`select s.*, row_number() over (${window}) as n ${from}`, sql`n`, bounds);
 }

@@ -12,7 +12,7 @@ import type { CompiledCollection, CompiledEnvelope } from "../compiled.js";
 import { conditionSql, operandSql, whereClause } from "../expression.js";
 import { indexServes } from "../indexes.js";
 import { type Compiler, commas, type Statement, spaced } from "../statement.js";
-import { type Bounds, boundsOf, withinBounds } from "./bounds.js";
+import { type Bounds, boundedForEachParent, boundsOf, withinBounds } from "./bounds.js";
 import { firstRowsQuery, isDistinct } from "./distinct.js";
 import { nameComputedKeys } from "./group-keys.js";
 import { inJunctionOrder } from "./junction-order.js";
@@ -181,6 +181,12 @@ function rowsQuery(
     return { query, ordinal: projection.width };
   }
   const ordinal = projection.add(parents.ordinal);
+  if (groups) {
+    // SQLite refuses a window function beside a subquery that takes an aggregate, as its variance does.
+    const byCells = orderTerms(scope, order, (key) => sql.raw(`c${projection.add(key)}`));
+    const from = sql`from (${forAllParents(projection.list(true))}) as s`;
+    return { query: boundedForEachParent(compiler, from, ordinal, byCells, { limit, offset }), ordinal };
+  }
   const [hop, further] = plan.from.relation.hops;
   const { key } = scope.table;
   // Without LATERAL, a correlated subquery picks each parent's keys. It reuses the outer aliases, which it
@@ -190,7 +196,6 @@ function rowsQuery(
     hop.indexed &&
     !further &&
     !plan.from.relation.tree &&
-    !groups &&
     key &&
     keyIsEnforced(scope.table)
   ) {

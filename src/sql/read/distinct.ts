@@ -5,7 +5,7 @@ import { type Collection, type Operand, targetOf } from "../../plan/read.js";
 import { type FromClause, operandSql, whereClause } from "../expression.js";
 import type { Scope } from "../scope.js";
 import { type Compiler, commas, spaced } from "../statement.js";
-import { type Bounds, withinBounds } from "./bounds.js";
+import { type Bounds, boundedForEachParent } from "./bounds.js";
 import { filteredRows } from "./or-branches.js";
 import { orderClause, orderTerms } from "./order.js";
 import type { Level } from "./parents.js";
@@ -63,7 +63,5 @@ export function firstRowsQuery(
     return {
       query: spaced(sql`select *`, first, orderBy, sql`limit ${limit}`, offset && sql`offset ${offset}`),
     };
-  const window = spaced(sql.raw(`partition by c${ordinal}`), orderBy);
-  const ranked = sql`select s.*, row_number() over (${window}) as n ${first}`;
-  return { query: withinBounds(scope.compiler, ranked, sql`n`, { limit, offset }), ordinal };
+  return { query: boundedForEachParent(scope.compiler, first, ordinal, terms, { limit, offset }), ordinal };
 }

@@ -11,7 +11,14 @@ const timeZone = "Asia/Tokyo";
 const onClocks = (time) => new Date(time + 9 * hour).toISOString().slice(0, 23);
 
 /** Each row's id, and its age in hours. */
-const ages = [[1, -2], [2, 1], [3, 3], [4, 24 * 7 + 1], [5, 24 * 45], [6, 24 * 400]];
+const ages = [
+  [1, -2],
+  [2, 1],
+  [3, 3],
+  [4, 24 * 7 + 1],
+  [5, 24 * 45],
+  [6, 24 * 400],
+];
 
 const api = serveShared(
   `create table event (id int primary key, instant timestamptz, zoneless timestamp, shifted timestamp, ms bigint, seconds bigint, born date);
@@ -19,8 +26,19 @@ const api = serveShared(
   {
     auth,
     database: { timeZone },
-    tables: { event: { columns: { shifted: { type: "DateTime" }, ms: { stored: "epochMs" }, seconds: { stored: "epochSeconds" } } } },
-    roles: { admin: "all", reader: { event: { read: { where: { instant: { ago: { gt: "PT0S", lt: claim("window") } } } } } } },
+    tables: {
+      event: {
+        columns: {
+          shifted: { type: "DateTime" },
+          ms: { stored: "epochMs" },
+          seconds: { stored: "epochSeconds" },
+        },
+      },
+    },
+    roles: {
+      admin: "all",
+      reader: { event: { read: { where: { instant: { ago: { gt: "PT0S", lt: claim("window") } } } } } },
+    },
   },
 );
 const admin = as(api, { role: "admin" });
@@ -35,7 +53,10 @@ beforeAll(async () => {
     const born = onClocks(now - Math.trunc(hours / 24) * 24 * hour).slice(0, 10);
     return { id, instant, zoneless: onClocks(time), shifted: instant, ms: instant, seconds: instant, born };
   });
-  await admin.data("mutation ($inputs: [EventCreateInput!]!) { createEvents(inputs: $inputs) { affectedCount } }", { inputs: [...inputs, { id: 7 }] });
+  await admin.data(
+    "mutation ($inputs: [EventCreateInput!]!) { createEvents(inputs: $inputs) { affectedCount } }",
+    { inputs: [...inputs, { id: 7 }] },
+  );
 });
 
 test.each(["instant", "zoneless", "shifted", "ms", "seconds"])("the age of the %s column", async (column) => {
@@ -57,23 +78,38 @@ test("a date's age is counted in days from today in the database's zone", async 
   expect(await found({ born: { ago: { lte: "P0D" } } })).toEqual(ids(1, 2, 3));
 });
 
-test.each([["born", "PT1H"], ["instant", "P1002Y"], ["instant", "infinity"]])("%s refuses %s", async (column, gt) => {
-  expect(await admin.error(find, { where: { [column]: { ago: { gt } } } })).toMatchObject({ code: "BAD_USER_INPUT", message: expect.stringContaining(`"where.${column}.ago.gt"`) });
+test.each([
+  ["born", "PT1H"],
+  ["instant", "P1002Y"],
+  ["instant", "infinity"],
+])("%s refuses %s", async (column, gt) => {
+  expect(await admin.error(find, { where: { [column]: { ago: { gt } } } })).toMatchObject({
+    code: "BAD_USER_INPUT",
+    message: expect.stringContaining(`"where.${column}.ago.gt"`),
+  });
 });
 
 test("a bound whose variable was not sent is dropped alone from a read, and refused in a write", async () => {
   const where = '{ shifted: { ago: { gt: "P1M", lt: $most } } }';
-  expect(await admin.data(`query ($most: Duration) { events(where: ${where}) { id } }`)).toEqual({ events: ids(5, 6) });
+  expect(await admin.data(`query ($most: Duration) { events(where: ${where}) { id } }`)).toEqual({
+    events: ids(5, 6),
+  });
   const update = `mutation ($most: Duration) { updateEventsWhere(where: ${where}, input: { seconds: "2001-01-01T00:00:00Z" }) { nodes { id } } }`;
   expect(await admin.error(update)).toMatchObject({ code: "UNSAFE_WRITE" });
   expect(await admin.data(update, { most: "P1Y" })).toEqual({ updateEventsWhere: { nodes: ids(5) } });
 });
 
 test("it works in having, and in a role's condition", async () => {
-  const { eventsGrouped } = await admin.data('{ eventsGrouped(by: [id], having: { max: { ms: { ago: { gt: "P1Y" } } } }) { key { id } } }');
+  const { eventsGrouped } = await admin.data(
+    '{ eventsGrouped(by: [id], having: { max: { ms: { ago: { gt: "P1Y" } } } }) { key { id } } }',
+  );
   expect(eventsGrouped).toEqual([{ key: { id: 6 } }]);
-  expect(await as(api, { role: "reader", window: "P1D" }).data("{ events { id } }")).toEqual({ events: ids(2, 3) });
-  expect(await as(api, { role: "reader", window: "soon" }).error("{ events { id } }")).toMatchObject({ code: "FORBIDDEN" });
+  expect(await as(api, { role: "reader", window: "P1D" }).data("{ events { id } }")).toEqual({
+    events: ids(2, 3),
+  });
+  expect(await as(api, { role: "reader", window: "soon" }).error("{ events { id } }")).toMatchObject({
+    code: "FORBIDDEN",
+  });
 });
 
 describe("on a larger table", () => {
@@ -89,18 +125,28 @@ describe("on a larger table", () => {
   const server = listening(api);
 
   test("it reads through the column's index", needs("a URL"), async () => {
-    const meter = await openCostMeter(api.database, { tables: { visit: { columns: { ms: { stored: "epochMs" } } } } });
+    const meter = await openCostMeter(api.database, {
+      tables: { visit: { columns: { ms: { stored: "epochMs" } } } },
+    });
     onTestFinished(() => meter.close());
     for (const column of ["instant", "zoneless", "born", "ms"]) {
-      const { rows } = await meter.of(`{ visitsAggregate(where: { ${column}: { ago: { lt: "P1D" } } }) { count } }`);
+      const { rows } = await meter.of(
+        `{ visitsAggregate(where: { ${column}: { ago: { lt: "P1D" } } }) { count } }`,
+      );
       expect(rows, column).toBeLessThan(300);
     }
   });
 
   test("a live query drops a row that has grown too old, with no write", async () => {
     const instant = new Date().toISOString();
-    await api.data("mutation ($instant: DateTime) { updateVisit(id: 1, input: { instant: $instant }) { id } }", { instant });
-    const live = overEvents(server.url, 'subscription { visits(distinctOn: [born], where: { instant: { ago: { lt: "PT2S" } } }) { id } }');
+    await api.data(
+      "mutation ($instant: DateTime) { updateVisit(id: 1, input: { instant: $instant }) { id } }",
+      { instant },
+    );
+    const live = overEvents(
+      server.url,
+      'subscription { visits(distinctOn: [born], where: { instant: { ago: { lt: "PT2S" } } }) { id } }',
+    );
     expect(await live.data()).toEqual({ visits: ids(1) });
     expect(await live.data()).toEqual({ visits: [] });
   });

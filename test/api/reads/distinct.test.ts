@@ -8,8 +8,20 @@ import { as, auth, ids } from "../access/callers.js";
 const seed = 20_261_226;
 const maybe = (values) => fc.constantFrom("null", ...values);
 const sales = fc
-  .sample(fc.tuple(maybe([1, 2, 3]), maybe(["'a'", "'b'", "'c'"]), maybe([0, 1]), maybe([1, 2, 3, 4, 5]), fc.nat(5)), { seed, numRuns: 60 })
-  .map(([shop, kind, lane, amount, deleted], at) => `(${at + 1}, ${shop}, ${kind}, ${lane}, ${amount}, ${deleted ? "null" : "'2024-01-01 00:00:00'"})`);
+  .sample(
+    fc.tuple(
+      maybe([1, 2, 3]),
+      maybe(["'a'", "'b'", "'c'"]),
+      maybe([0, 1]),
+      maybe([1, 2, 3, 4, 5]),
+      fc.nat(5),
+    ),
+    { seed, numRuns: 60 },
+  )
+  .map(
+    ([shop, kind, lane, amount, deleted], at) =>
+      `(${at + 1}, ${shop}, ${kind}, ${lane}, ${amount}, ${deleted ? "null" : "'2024-01-01 00:00:00'"})`,
+  );
 
 const api = serveShared(
   `create table shop (id int primary key);
@@ -26,7 +38,10 @@ const field = (column) => column.replace("_id", "Id");
 const columns = ["shop_id", "kind", "lane", "amount"];
 const reads = fc.record({
   on: fc.shuffledSubarray(columns, { minLength: 1, maxLength: 2 }),
-  order: fc.uniqueArray(fc.record({ column: fc.constantFrom(...columns), down: fc.boolean(), nullsFirst: fc.boolean() }), { maxLength: 2, selector: ({ column }) => column }),
+  order: fc.uniqueArray(
+    fc.record({ column: fc.constantFrom(...columns), down: fc.boolean(), nullsFirst: fc.boolean() }),
+    { maxLength: 2, selector: ({ column }) => column },
+  ),
   above: fc.nat(3),
   limit: fc.option(fc.nat(4)),
   offset: fc.option(fc.nat(2)),
@@ -34,28 +49,45 @@ const reads = fc.record({
 
 /** The rows that no earlier row with the same values precedes. It uses no window function. */
 async function independently({ on, order, above, limit, offset }, more = "true") {
-  const terms = order.flatMap(({ column, down, nullsFirst }) => [`${column} is null ${nullsFirst ? "desc" : ""}`, `${column} ${down ? "desc" : ""}`]);
+  const terms = order.flatMap(({ column, down, nullsFirst }) => [
+    `${column} is null ${nullsFirst ? "desc" : ""}`,
+    `${column} ${down ? "desc" : ""}`,
+  ]);
   const rows = `deleted_at is null and amount > ${above} and ${more}`;
   const sorted = `order by ${[...terms, "id"]}`;
-  const same = on.map((column) => `(b.${column} = a.${column} or b.${column} is null and a.${column} is null)`);
+  const same = on.map(
+    (column) => `(b.${column} = a.${column} or b.${column} is null and a.${column} is null)`,
+  );
   const first = `select id from sale b where ${rows} and ${same.join(" and ")} ${sorted} limit 1`;
-  return api.sql(`select id from sale a where ${rows} and id = (${first}) ${sorted} limit ${limit ?? 100} offset ${offset ?? 0}`);
+  return api.sql(
+    `select id from sale a where ${rows} and id = (${first}) ${sorted} limit ${limit ?? 100} offset ${offset ?? 0}`,
+  );
 }
 
 test("distinctOn agrees with independent SQL on a table, on a view with no key, and under a parent", async () => {
-  const list = (name, type) => `${name}(distinctOn: $on${type}, orderBy: $order${type}, where: { amount: { gt: $above } }, limit: $limit, offset: $offset) { id }`;
+  const list = (name, type) =>
+    `${name}(distinctOn: $on${type}, orderBy: $order${type}, where: { amount: { gt: $above } }, limit: $limit, offset: $offset) { id }`;
   const query = `query ($onSale: [SaleColumn!], $orderSale: [SaleOrderBy!], $onReceipt: [ReceiptColumn!], $orderReceipt: [ReceiptOrderBy!], $above: Int, $limit: Int, $offset: Int) {
     ${list("sales", "Sale")} ${list("receipts", "Receipt")} shops { id ${list("sales", "Sale")} } }`;
   let longest = 0;
   for (const read of fc.sample(reads, { seed, numRuns: 30 })) {
     const on = read.on.map(field);
-    const order = read.order.map(({ column, down, nullsFirst }) => ({ [field(column)]: `${down ? "DESC" : "ASC"}_NULLS_${nullsFirst ? "FIRST" : "LAST"}` }));
-    const data = await api.data(query, { ...read, onSale: on, onReceipt: on, orderSale: order, orderReceipt: [...order, { id: "ASC" }] });
+    const order = read.order.map(({ column, down, nullsFirst }) => ({
+      [field(column)]: `${down ? "DESC" : "ASC"}_NULLS_${nullsFirst ? "FIRST" : "LAST"}`,
+    }));
+    const data = await api.data(query, {
+      ...read,
+      onSale: on,
+      onReceipt: on,
+      orderSale: order,
+      orderReceipt: [...order, { id: "ASC" }],
+    });
     const expected = await independently(read);
     const about = JSON.stringify(read);
     expect(data.sales, about).toEqual(expected);
     expect(data.receipts, about).toEqual(expected);
-    for (const shop of data.shops) expect(shop.sales, about).toEqual(await independently(read, `shop_id = ${shop.id}`));
+    for (const shop of data.shops)
+      expect(shop.sales, about).toEqual(await independently(read, `shop_id = ${shop.id}`));
     longest = Math.max(longest, expected.length);
   }
   expect(longest).toBeGreaterThan(3);
@@ -63,14 +95,22 @@ test("distinctOn agrees with independent SQL on a table, on a view with no key, 
 
 test("a computed field can be the value, and an empty list keeps every row", async () => {
   const live = await api.sql("select id from sale where deleted_at is null order by id desc");
-  const { sales, all } = await api.data("{ sales(distinctOn: [parity], orderBy: [{ id: DESC }]) { id } all: sales(distinctOn: [], orderBy: [{ id: DESC }]) { id } }");
+  const { sales, all } = await api.data(
+    "{ sales(distinctOn: [parity], orderBy: [{ id: DESC }]) { id } all: sales(distinctOn: [], orderBy: [{ id: DESC }]) { id } }",
+  );
   expect(sales).toEqual([live[0], live.find(({ id }) => id % 2 !== live[0].id % 2)]);
   expect(all).toEqual(live);
 });
 
 test("a JSON column is refused, and so is a computed field as an upsert's key", async () => {
-  expect(await api.error("{ notes(distinctOn: [facts]) { id } }")).toMatchObject({ code: "BAD_USER_INPUT", message: expect.stringContaining('"distinctOn"') });
-  expect(await api.error("mutation { upsertSale(input: { id: 1 }, on: [parity]) { id } }")).toMatchObject({ code: "BAD_USER_INPUT", message: expect.stringContaining('"on"') });
+  expect(await api.error("{ notes(distinctOn: [facts]) { id } }")).toMatchObject({
+    code: "BAD_USER_INPUT",
+    message: expect.stringContaining('"distinctOn"'),
+  });
+  expect(await api.error("mutation { upsertSale(input: { id: 1 }, on: [parity]) { id } }")).toMatchObject({
+    code: "BAD_USER_INPUT",
+    message: expect.stringContaining('"on"'),
+  });
 });
 
 describe("with roles", () => {
@@ -95,23 +135,34 @@ describe("with roles", () => {
       teams { posts(distinctOn: [topic]) { id } } }`);
     expect(data).toEqual({
       posts: ids(2, 5),
-      byTeam: [{ id: 3, team: { name: "y" } }, { id: 5, team: { name: "z" } }],
+      byTeam: [
+        { id: 3, team: { name: "y" } },
+        { id: 5, team: { name: "z" } },
+      ],
       teams: [{ posts: ids(2, 5) }, { posts: ids(3) }],
     });
   });
 
   test("a value that the caller cannot read counts as NULL", async () => {
-    const { posts } = await as(api, { role: ["owner", "visitor"], sub: 1 }).data("{ posts(distinctOn: [topic]) { id } }");
+    const { posts } = await as(api, { role: ["owner", "visitor"], sub: 1 }).data(
+      "{ posts(distinctOn: [topic]) { id } }",
+    );
     expect(posts).toEqual(ids(1, 2, 5));
   });
 });
 
-test("a function keeps its order, and its own parameter keeps the name", needs("table functions"), async () => {
-  const api = await serve(
-    `create table tag (id int primary key, kind int);
+test(
+  "a function keeps its order, and its own parameter keeps the name",
+  needs("table functions"),
+  async () => {
+    const api = await serve(
+      `create table tag (id int primary key, kind int);
      insert into tag values (1, 1), (2, 1), (3, 2), (4, 2);
      create function newest(distinct_on int) returns setof tag stable language sql as 'select * from tag where id < distinct_on order by id desc'`,
-    { functions: ["newest"] },
-  );
-  expect(await api.data("{ newest(distinctOn: 4, distinctOn_: [kind]) { id } }")).toEqual({ newest: ids(3, 2) });
-});
+      { functions: ["newest"] },
+    );
+    expect(await api.data("{ newest(distinctOn: 4, distinctOn_: [kind]) { id } }")).toEqual({
+      newest: ids(3, 2),
+    });
+  },
+);

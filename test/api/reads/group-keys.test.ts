@@ -13,11 +13,23 @@ const api = serveShared(
     tables: {
       sale: {
         computed: {
-          size: { type: "String!", sql: (row) => sql`case when ${row.units} >= ${10} then ${"bulk"} else ${"single"} end` },
+          size: {
+            type: "String!",
+            sql: (row) => sql`case when ${row.units} >= ${10} then ${"bulk"} else ${"single"} end`,
+          },
           times: { type: "Int", args: { by: "Int!" }, sql: (row, { by }) => sql`${row.units} * ${by}` },
         },
       },
-      product: { relations: { mentions: { table: "sale", on: { id: "subject_id" }, where: { subject: "Product" }, reverse: "about" } } },
+      product: {
+        relations: {
+          mentions: {
+            table: "sale",
+            on: { id: "subject_id" },
+            where: { subject: "Product" },
+            reverse: "about",
+          },
+        },
+      },
     },
     roles: {
       admin: "all",
@@ -33,42 +45,79 @@ test("rows are grouped by a computed field, sorted by it, and grouped under a pa
   const group = (size, count) => ({ key: { size }, count });
   expect(await admin.data(`{ salesGrouped${groups} products { salesGrouped${groups} } }`)).toEqual({
     salesGrouped: [group("single", 1), group("bulk", 3)],
-    products: [{ salesGrouped: [group("single", 1), group("bulk", 1)] }, { salesGrouped: [group("bulk", 1)] }],
+    products: [
+      { salesGrouped: [group("single", 1), group("bulk", 1)] },
+      { salesGrouped: [group("bulk", 1)] },
+    ],
   });
 });
 
 test("an order can count a computed field's distinct values", async () => {
-  const { products } = await admin.data("{ products(orderBy: [{ salesAggregate: { countDistinct: { size: ASC } } }]) { name } }");
+  const { products } = await admin.data(
+    "{ products(orderBy: [{ salesAggregate: { countDistinct: { size: ASC } } }]) { name } }",
+  );
   expect(products).toEqual([{ name: "lamp" }, { name: "desk" }]);
 });
 
 test("a computed field with arguments is no key", async () => {
-  expect(await fieldsOf(admin, "SaleGroupedKey")).toEqual(["about", "id", "product", "productId", "size", "subject", "subjectId", "units"]);
+  expect(await fieldsOf(admin, "SaleGroupedKey")).toEqual([
+    "about",
+    "id",
+    "product",
+    "productId",
+    "size",
+    "subject",
+    "subjectId",
+    "units",
+  ]);
 });
 
-const byProduct = "{ salesGrouped(by: [productId]) { key { product { name salesAggregate { count } } } sum { units } } }";
+const byProduct =
+  "{ salesGrouped(by: [productId]) { key { product { name salesAggregate { count } } } sum { units } } }";
 const names = ({ salesGrouped }) => salesGrouped.map(({ key }) => key.product?.name ?? null);
 
 test("a key leads to its row in one more statement, and on from there", async () => {
   const data = await admin.data(byProduct);
-  expect(data.salesGrouped[0]).toEqual({ key: { product: { name: "desk", salesAggregate: { count: 2 } } }, sum: { units: "21" } });
+  expect(data.salesGrouped[0]).toEqual({
+    key: { product: { name: "desk", salesAggregate: { count: 2 } } },
+    sum: { units: "21" },
+  });
   expect(names(data)).toEqual(["desk", "lamp", null]);
   expect(api.statements).toHaveLength(3);
-  expect(names(await admin.data(byProduct.replace("product {", "product(deleted: INCLUDE) {")))).toEqual(["desk", "lamp", "gone"]);
+  expect(names(await admin.data(byProduct.replace("product {", "product(deleted: INCLUDE) {")))).toEqual([
+    "desk",
+    "lamp",
+    "gone",
+  ]);
 });
 
 test("a relation with a constant needs that column in by, and leads on only where it holds", async () => {
-  const query = (by) => `{ salesGrouped(by: [${by}], orderBy: [{ min: { id: ASC } }]) { key { about { name } } } }`;
+  const query = (by) =>
+    `{ salesGrouped(by: [${by}], orderBy: [{ min: { id: ASC } }]) { key { about { name } } } }`;
   const { salesGrouped } = await admin.data(query("subject, subjectId"));
   expect(salesGrouped.map(({ key }) => key.about)).toEqual([{ name: "lamp" }, null, null]);
-  expect(await admin.error(query("subjectId"))).toMatchObject({ message: expect.stringContaining('"by"'), fields: ["subject"] });
+  expect(await admin.error(query("subjectId"))).toMatchObject({
+    message: expect.stringContaining('"by"'),
+    fields: ["subject"],
+  });
 });
 
 test("the target's rules hold", async () => {
   expect(names(await as(api, { role: "clerk" }).data(byProduct))).toEqual(["desk", null, null]);
-  expect(await fieldsOf(as(api, { role: "outsider" }), "SaleGroupedKey")).toEqual(["id", "productId", "units"]);
+  expect(await fieldsOf(as(api, { role: "outsider" }), "SaleGroupedKey")).toEqual([
+    "id",
+    "productId",
+    "units",
+  ]);
 });
 
-test.each([["product { name }", "productId"], ["size", "size"]])("%s needs its key in by", async (selection, field) => {
-  expect(await admin.error(`{ salesGrouped(by: [units]) { key { ${selection} } } }`)).toMatchObject({ code: "BAD_USER_INPUT", message: expect.stringContaining('"by"'), fields: [field] });
+test.each([
+  ["product { name }", "productId"],
+  ["size", "size"],
+])("%s needs its key in by", async (selection, field) => {
+  expect(await admin.error(`{ salesGrouped(by: [units]) { key { ${selection} } } }`)).toMatchObject({
+    code: "BAD_USER_INPUT",
+    message: expect.stringContaining('"by"'),
+    fields: [field],
+  });
 });

@@ -8,15 +8,19 @@ const api = serveShared(
   `create table doc (id int primary key, facts jsonb);
    insert into doc values (1, '{"a": 1, "b": null}'), (2, '{"a": {"c": 1}}'), (3, '["b", "c", 1]'), (4, '{}'), (5, null), (6, '"a"'),
      (7, '{"A": 1, "é.x": 2, "1": 3}')`,
-  { auth, roles: { admin: "all", member: { doc: { read: { where: { facts: { hasAnyKey: claim("groups") } } } } } } },
+  {
+    auth,
+    roles: { admin: "all", member: { doc: { read: { where: { facts: { hasAnyKey: claim("groups") } } } } } },
+  },
 );
 const admin = as(api, { role: "admin" });
-const found = async (where) => (await admin.data("query ($where: DocWhere) { docs(where: $where) { id } }", { where })).docs;
+const found = async (where) =>
+  (await admin.data("query ($where: DocWhere) { docs(where: $where) { id } }", { where })).docs;
 
 test.each([
   [{ hasAnyKey: ["a"] }, [1, 2, 6]],
   [{ hasAnyKey: ["b", "c"] }, [1, 3]],
-  [{ hasAnyKey: ["é.x", "it's \"odd\""] }, [7]],
+  [{ hasAnyKey: ["é.x", 'it\'s "odd"'] }, [7]],
   [{ hasAnyKey: ["1"] }, [7]],
   [{ hasAnyKey: [] }, []],
   [{ hasAllKeys: ["a"] }, [1, 2, 6]],
@@ -25,7 +29,9 @@ test.each([
   [{ hasAllKeys: [] }, [1, 2, 3, 4, 6, 7]],
 ])("%j, and its negation, which NULL fails too", async (facts, expected) => {
   expect(await found({ facts })).toEqual(ids(...expected));
-  expect(await found({ not: { facts } })).toEqual(ids(...[1, 2, 3, 4, 6, 7].filter((id) => !expected.includes(id))));
+  expect(await found({ not: { facts } })).toEqual(
+    ids(...[1, 2, 3, 4, 6, 7].filter((id) => !expected.includes(id))),
+  );
 });
 
 test("containedBy is the reverse of contains", needs("JSON containment"), async () => {
@@ -35,10 +41,15 @@ test("containedBy is the reverse of contains", needs("JSON containment"), async 
 });
 
 test("the keys can come from a list claim", async () => {
-  expect(await as(api, { role: "member", groups: ["c", "A"] }).data("{ docs { id } }")).toEqual({ docs: ids(3, 7) });
+  expect(await as(api, { role: "member", groups: ["c", "A"] }).data("{ docs { id } }")).toEqual({
+    docs: ids(3, 7),
+  });
 });
 
-test.each([{ facts: { hasAllKeys: [] } }, { not: { facts: { hasAnyKey: [] } } }])("a write refuses %j", async (where) => {
-  const remove = "mutation ($where: DocWhere) { deleteDocsWhere(where: $where) { affectedCount } }";
-  expect(await admin.error(remove, { where })).toMatchObject({ code: "UNSAFE_WRITE" });
-});
+test.each([{ facts: { hasAllKeys: [] } }, { not: { facts: { hasAnyKey: [] } } }])(
+  "a write refuses %j",
+  async (where) => {
+    const remove = "mutation ($where: DocWhere) { deleteDocsWhere(where: $where) { affectedCount } }";
+    expect(await admin.error(remove, { where })).toMatchObject({ code: "UNSAFE_WRITE" });
+  },
+);

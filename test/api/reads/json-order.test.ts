@@ -65,25 +65,30 @@ const directions = [
   ["DESC_NULLS_LAST", idsOf([...valued.toReversed(), ...missing])],
 ];
 
-test.each(directions)("%s gives one order in a list, a page, a nested list and through a relation", async (direction, expected) => {
-  const data = await api.data(
-    `query ($by: ItemOrderBy!) {
+test.each(directions)(
+  "%s gives one order in a list, a page, a nested list and through a relation",
+  async (direction, expected) => {
+    const data = await api.data(
+      `query ($by: ItemOrderBy!) {
       items(orderBy: [$by]) { id }
       itemsPage(orderBy: [$by], page: 2, size: 5) { nodes { id } }
       shelves { items(orderBy: [$by], limit: 30) { id } }
       tags(orderBy: [{ item: $by }]) { id }
       first: items(orderBy: [$by], distinctOn: [shelfId]) { id } }`,
-    { by: byWidth(direction) },
-  );
-  expect(idsOf(data.items)).toEqual(expected);
-  expect(idsOf(data.itemsPage.nodes)).toEqual(expected.slice(5, 10));
-  expect(idsOf(data.shelves[0].items)).toEqual(expected.slice(0, 30));
-  expect(idsOf(data.tags)).toEqual(expected);
-  expect(idsOf(data.first)).toEqual(expected.slice(0, 1));
-});
+      { by: byWidth(direction) },
+    );
+    expect(idsOf(data.items)).toEqual(expected);
+    expect(idsOf(data.itemsPage.nodes)).toEqual(expected.slice(5, 10));
+    expect(idsOf(data.shelves[0].items)).toEqual(expected.slice(0, 30));
+    expect(idsOf(data.tags)).toEqual(expected);
+    expect(idsOf(data.first)).toEqual(expected.slice(0, 1));
+  },
+);
 
 async function walk(field, type, by, size, backward) {
-  const [count, cursor, end, more] = backward ? ["last", "before", "startCursor", "hasPreviousPage"] : ["first", "after", "endCursor", "hasNextPage"];
+  const [count, cursor, end, more] = backward
+    ? ["last", "before", "startCursor", "hasPreviousPage"]
+    : ["first", "after", "endCursor", "hasNextPage"];
   const query = `query ($by: ${type}!, $at: String) { page: ${field}(orderBy: [$by], ${count}: ${size}, ${cursor}: $at) { nodes { id } pageInfo { at: ${end} more: ${more} } } }`;
   const pages = [];
   for (let info = { more: true, at: undefined }; info.more && pages.length < 50; ) {
@@ -97,17 +102,28 @@ async function walk(field, type, by, size, backward) {
 test("cursors page through it exactly, from every row", async () => {
   expect(await walk("itemsConnection", "ItemOrderBy", byWidth("ASC"), 1)).toEqual(directions[0][1]);
   expect(await walk("itemsConnection", "ItemOrderBy", byWidth("ASC"), 3, true)).toEqual(directions[0][1]);
-  expect(await walk("tagsConnection", "TagOrderBy", { item: byWidth("DESC_NULLS_LAST") }, 3)).toEqual(directions[2][1]);
+  expect(await walk("tagsConnection", "TagOrderBy", { item: byWidth("DESC_NULLS_LAST") }, 3)).toEqual(
+    directions[2][1],
+  );
 });
 
 test("a path may hold array positions, and a second path breaks ties", async () => {
-  const { sheets } = await api.data('{ sheets(orderBy: [{ cells: { path: ["0"], direction: ASC } }, { cells: { path: ["-1"], direction: ASC } }]) { id } }');
+  const { sheets } = await api.data(
+    '{ sheets(orderBy: [{ cells: { path: ["0"], direction: ASC } }, { cells: { path: ["-1"], direction: ASC } }]) { id } }',
+  );
   expect(idsOf(sheets)).toEqual(given("unbounded decimals", [2, 1, 5, 4, 3], [2, 1, 3]));
 });
 
 test("a cursor is refused under another path, and so is a malformed path", async () => {
-  const query = "query ($path: [String!]!, $after: String) { itemsConnection(first: 1, after: $after, orderBy: [{ facts: { path: $path, direction: ASC } }]) { pageInfo { endCursor } } }";
+  const query =
+    "query ($path: [String!]!, $after: String) { itemsConnection(first: 1, after: $after, orderBy: [{ facts: { path: $path, direction: ASC } }]) { pageInfo { endCursor } } }";
   const after = (await api.data(query, { path: ["size"] })).itemsConnection.pageInfo.endCursor;
-  expect(await api.error(query, { path: ["other"], after })).toMatchObject({ code: "BAD_USER_INPUT", message: expect.stringContaining('"after"') });
-  expect(await api.error(query, { path: ["\0"] })).toMatchObject({ code: "BAD_USER_INPUT", message: expect.stringContaining('"orderBy[0].facts.path"') });
+  expect(await api.error(query, { path: ["other"], after })).toMatchObject({
+    code: "BAD_USER_INPUT",
+    message: expect.stringContaining('"after"'),
+  });
+  expect(await api.error(query, { path: ["\0"] })).toMatchObject({
+    code: "BAD_USER_INPUT",
+    message: expect.stringContaining('"orderBy[0].facts.path"'),
+  });
 });

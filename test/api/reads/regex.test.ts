@@ -26,15 +26,41 @@ test("only a database with regular expressions offers them", async () => {
   expect((await fieldsOf(admin, "StringFilter")).includes("iregex")).toBe(has("regular expressions"));
 });
 
-test.each(["", "^", "$", ".*", "^.*$", "(?s)^(.*)$", "a*", "x?", "draft|", "(a|b)*", "(foo)?", "[a-z]{0,3}", "a|.*?", "^[\\s\\S]*$", "(?:a|)+", "\\d*$"])(
-  "%j matches any text",
-  (pattern) => expect(matchesAnyText(pattern)).toBe(true),
-);
+test.each([
+  "",
+  "^",
+  "$",
+  ".*",
+  "^.*$",
+  "(?s)^(.*)$",
+  "a*",
+  "x?",
+  "draft|",
+  "(a|b)*",
+  "(foo)?",
+  "[a-z]{0,3}",
+  "a|.*?",
+  "^[\\s\\S]*$",
+  "(?:a|)+",
+  "\\d*$",
+])("%j matches any text", (pattern) => expect(matchesAnyText(pattern)).toBe(true));
 
-test.each(["a", "^$", "^a*$", "a+", ".*a", "\\.*x", "[*|]", "a\\|", "(a|b)", "(a)?b", "^(a|)$", "a{2}", "\\(a*\\)", "(?!a)"])(
-  "%j does not",
-  (pattern) => expect(matchesAnyText(pattern)).toBe(false),
-);
+test.each([
+  "a",
+  "^$",
+  "^a*$",
+  "a+",
+  ".*a",
+  "\\.*x",
+  "[*|]",
+  "a\\|",
+  "(a|b)",
+  "(a)?b",
+  "^(a|)$",
+  "a{2}",
+  "\\(a*\\)",
+  "(?!a)",
+])("%j does not", (pattern) => expect(matchesAnyText(pattern)).toBe(false));
 
 describe("regex and iregex", needs("regular expressions"), () => {
   test.each([
@@ -56,26 +82,43 @@ describe("regex and iregex", needs("regular expressions"), () => {
     expect((await admin.data(find, { where: { raw: { iregex: "^é.ile" } } })).words).toEqual(ids(3));
   });
 
-  test.each(["(", "[a", "a{2,1}", "*a", "a\\", "[z-a]", "a".repeat(4001)])("a malformed pattern names its argument (%#)", async (regex) => {
-    const where = { id: { gt: 0 }, body: { regex } };
-    const refusal = { code: "BAD_USER_INPUT", message: expect.stringContaining('"where.body.regex"') };
-    expect(await owner.error(find, { where })).toMatchObject(refusal);
-    expect(await admin.error(remove, { where })).toMatchObject(refusal);
-  });
+  test.each(["(", "[a", "a{2,1}", "*a", "a\\", "[z-a]", "a".repeat(4001)])(
+    "a malformed pattern names its argument (%#)",
+    async (regex) => {
+      const where = { id: { gt: 0 }, body: { regex } };
+      const refusal = { code: "BAD_USER_INPUT", message: expect.stringContaining('"where.body.regex"') };
+      expect(await owner.error(find, { where })).toMatchObject(refusal);
+      expect(await admin.error(remove, { where })).toMatchObject(refusal);
+    },
+  );
 
   test("a write refuses a pattern that matches everything", async () => {
-    expect(await admin.error(remove, { where: { body: { iregex: "old|" } } })).toMatchObject({ code: "UNSAFE_WRITE" });
-    expect(await admin.data(remove, { where: { body: { regex: "^old" } } })).toEqual({ deleteWordsWhere: { affectedCount: 0 } });
+    expect(await admin.error(remove, { where: { body: { iregex: "old|" } } })).toMatchObject({
+      code: "UNSAFE_WRITE",
+    });
+    expect(await admin.data(remove, { where: { body: { regex: "^old" } } })).toEqual({
+      deleteWordsWhere: { affectedCount: 0 },
+    });
   });
 
   // The second branch matches row 7, but only after the first has been tried in every way.
-  const regex = byDatabase({ postgres: "^(a*)(a*)(a*)(a*)(a*)(a*)(a*)\\7\\6\\5\\4\\3\\2\\1a!b", other: "^(a+)+b|!b" });
-
-  test("a costly pattern fails, and never passes for one that matches nothing", needs("a server"), async () => {
-    expect(await admin.error(remove, { where: { not: { body: { regex } } } })).toMatchObject({ code: "TIMEOUT" });
-    expect(await api.sql("select id from word")).toHaveLength(7);
-    if (!has("a PostgreSQL server")) expect(await admin.error(find, { where: { body: { regex } } })).toMatchObject({ code: "TIMEOUT" });
+  const regex = byDatabase({
+    postgres: "^(a*)(a*)(a*)(a*)(a*)(a*)(a*)\\7\\6\\5\\4\\3\\2\\1a!b",
+    other: "^(a+)+b|!b",
   });
+
+  test(
+    "a costly pattern fails, and never passes for one that matches nothing",
+    needs("a server"),
+    async () => {
+      expect(await admin.error(remove, { where: { not: { body: { regex } } } })).toMatchObject({
+        code: "TIMEOUT",
+      });
+      expect(await api.sql("select id from word")).toHaveLength(7);
+      if (!has("a PostgreSQL server"))
+        expect(await admin.error(find, { where: { body: { regex } } })).toMatchObject({ code: "TIMEOUT" });
+    },
+  );
 
   test("it is not tried on a hidden row, whose text the failure would reveal", async () => {
     expect(await owner.data(find, { where: { body: { regex } } })).toEqual({ words: [] });

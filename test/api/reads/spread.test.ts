@@ -16,20 +16,31 @@ const api = serveShared(
 );
 
 const all = "{ small huge price ratio }";
-const near = (values) => Object.fromEntries(Object.entries(values).map(([name, value]) => [name, expect.closeTo(value, 12)]));
+const near = (values) =>
+  Object.fromEntries(Object.entries(values).map(([name, value]) => [name, expect.closeTo(value, 12)]));
 
 test("large values that lie close together keep their spread", async () => {
-  const { readingsAggregate: found } = await api.data(`{ readingsAggregate(where: { sensorId: { eq: 1 } }) { variance ${all} stddev ${all} } }`);
+  const { readingsAggregate: found } = await api.data(
+    `{ readingsAggregate(where: { sensorId: { eq: 1 } }) { variance ${all} stddev ${all} } }`,
+  );
   const root = Math.sqrt(30);
   expect(found.variance).toEqual(near({ small: 30, huge: 30, price: 0.003, ratio: 30 }));
   expect(found.stddev).toEqual(near({ small: root, huge: root, price: root / 100, ratio: root }));
 });
 
 test("fewer than two values have none, and equal values have zero", async () => {
-  const { sensors } = await api.data(`{ sensors(where: { id: { in: [2, 3, 4] } }) { readingsAggregate { variance ${all} } } }`);
+  const { sensors } = await api.data(
+    `{ sensors(where: { id: { in: [2, 3, 4] } }) { readingsAggregate { variance ${all} } } }`,
+  );
   const none = { small: null, huge: null, price: null, ratio: null };
-  expect(sensors.map(({ readingsAggregate }) => readingsAggregate.variance)).toEqual([none, near({ small: 1 / 3, huge: 0, price: 0, ratio: 0 }), none]);
-  const { readingsAggregate } = await api.data(`{ readingsAggregate(where: { id: { lt: 0 } }) { stddev ${all} } }`);
+  expect(sensors.map(({ readingsAggregate }) => readingsAggregate.variance)).toEqual([
+    none,
+    near({ small: 1 / 3, huge: 0, price: 0, ratio: 0 }),
+    none,
+  ]);
+  const { readingsAggregate } = await api.data(
+    `{ readingsAggregate(where: { id: { lt: 0 } }) { stddev ${all} } }`,
+  );
   expect(readingsAggregate.stddev).toEqual(none);
 });
 
@@ -38,14 +49,19 @@ test("groups are filtered and sorted by them, also under a parent", async () => 
     readingsGrouped(by: [sensorId], having: { variance: { small: { gt: 0.4 } } }, orderBy: [{ stddev: { small: ASC } }]) { key { sensorId } variance { small } }
     sensors(limit: 1) { readingsGrouped(by: [sensorId], orderBy: [{ variance: { small: DESC } }], limit: 1) { variance { small } } } }`);
   expect(data).toEqual({
-    readingsGrouped: [{ key: { sensorId: 5 }, variance: { small: 0.5 } }, { key: { sensorId: 1 }, variance: { small: 30 } }],
+    readingsGrouped: [
+      { key: { sensorId: 5 }, variance: { small: 0.5 } },
+      { key: { sensorId: 1 }, variance: { small: 30 } },
+    ],
     sensors: [{ readingsGrouped: [{ variance: { small: 30 } }] }],
   });
 });
 
 test("cursors page through an order by a relation's spread", async () => {
-  const query = "query ($after: String) { sensorsConnection(first: 1, after: $after, orderBy: [{ readingsAggregate: { stddev: { small: DESC_NULLS_LAST } } }]) { edges { cursor node { id } } } }";
+  const query =
+    "query ($after: String) { sensorsConnection(first: 1, after: $after, orderBy: [{ readingsAggregate: { stddev: { small: DESC_NULLS_LAST } } }]) { edges { cursor node { id } } } }";
   const edges = [];
-  for (let page = 0; page < 6; page++) edges.push(...(await api.data(query, { after: edges.at(-1)?.cursor })).sensorsConnection.edges);
+  for (let page = 0; page < 6; page++)
+    edges.push(...(await api.data(query, { after: edges.at(-1)?.cursor })).sensorsConnection.edges);
   expect(edges.map(({ node }) => node)).toEqual(ids(1, 5, 3, 2, 4));
 });
