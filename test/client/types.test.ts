@@ -50,6 +50,14 @@ const shapes = [
     'await item.modify({ id: 1 }, async (row) => ({ size: "SMALL", facts: row.facts, tags: ["a"], seenAt: new Date(), maker: { connect: { id: 1 } } }), { select: { id: true } })',
     "{ id: number }",
   ],
+  [
+    'await item.upsert({ on: ["sku"], update: ["price"], where: { stock: { gt: 0 } }, input: { sku: "a", maker: { connectOrCreate: { on: ["id"], input: { id: 1, name: "a" } } } }, select: { id: true } })',
+    "{ id: number }",
+  ],
+  [
+    'await item.createMany({ inputs: [{ sku: "a", price: 1, maker: null }] }).then(() => undefined, (error) => isRowgateError(error) ? error.problems?.map(({ code, message, fields, index }) => [code, message, fields, index] as const) : undefined)',
+    "(readonly [ErrorCode, string, string[], number | undefined])[] | undefined",
+  ],
   ["await item.deleteWhere({ where: item.whereFrom({ makerId: null }) })", "{ affectedCount: number }"],
   [
     "await client.$transaction((write) => [write.item.delete({ id: 1, select: { sku: true } }), write.item.purgeWhere({ all: true })])",
@@ -94,6 +102,8 @@ const mistakes = [
   'item.create({ input: { sku: "a", price: 1, version: 2 } })',
   'maker.create({ input: { name: "a", items: { create: [{ sku: "a", price: 1, nope: 1 }] } } })',
   "item.update({ id: 1, input: { stock: 1 } })",
+  'item.upsert({ input: { id: 1 }, update: ["version"] })',
+  'maker.create({ input: { name: "a", items: { connectOrCreate: [{ on: ["sku"], input: { sku: "a" } }] } } })',
   "item.first({ select: { id: true, nope: true } })",
   "item.count({ where: { id: { eq: 1 }, nope: {} } })",
   'item.pluck("nope")',

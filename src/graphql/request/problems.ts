@@ -35,7 +35,7 @@ export interface FailedRequest {
 }
 
 const maxProblems = 100;
-const nestedAction = /\.(create|connect|connectOrCreate|update|delete|disconnect|set)(\[\d+\])?\./;
+const nestedAction = /\.(create|connect|connectOrCreate|update|delete|disconnect|set)[.[]/;
 
 class ListIsFull extends Error {}
 
