@@ -92,7 +92,8 @@ export function findTables(schema: GraphQLSchema): SchemaTable[] {
         .get(whereOf(anchor))
         ?.filter(
           (field) =>
-            ownArguments(field, ["where", "orderBy", "deleted"]).sort().join() === own.toSorted().join(),
+            ownArguments(field, ["where", "orderBy", "deleted", "distinctOn"]).sort().join() ===
+            own.toSorted().join(),
         );
       reads[form] = nearest(fitting ?? [], form === "list" ? many : many + capitalize(form));
     }
