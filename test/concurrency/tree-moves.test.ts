@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { needs } from "../support/capabilities.js";
 import { noServer } from "../support/database.js";
 import { stored } from "../support/seeded.js";
 import { outcome, serveRivals, times } from "./racing.js";
@@ -43,4 +44,15 @@ describe.skipIf(noServer).each([
       id === null || depth > 12 ? depth : depthOf(parents.get(id), depth + 1);
     expect(Math.max(...[...parents.keys()].map((id) => depthOf(id)))).toBeLessThanOrEqual(12);
   });
+});
+
+test("racing moves hold where transactions keep one snapshot", needs("a PostgreSQL server"), async () => {
+  const { overlap } = await serveRivals(
+    `create table node (id int primary key, parent_id int references node); insert into node values (1), (2);
+    do $$ begin
+      execute format('alter database %I set default_transaction_isolation = ''repeatable read''', current_database());
+    end $$`,
+    { tables: { node: { tree: true } } },
+  );
+  expect(await overlap(move(1, 2), move(2, 1))).toEqual(["ok", "CHECK_VIOLATION"]);
 });

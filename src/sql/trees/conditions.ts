@@ -14,7 +14,7 @@ import { indexFinds } from "../indexes.js";
 import type { Scope } from "../scope.js";
 import { type Compiler, commas } from "../statement.js";
 import { keysWithRelated } from "./relations.js";
-import { type Expressions, keyOf, Walk } from "./walk.js";
+import { canStandIn, type Expressions, keyOf, Walk } from "./walk.js";
 
 type Within = Extract<Condition, { kind: "within" }>;
 
@@ -82,11 +82,10 @@ export function subtreeAsTable(
   compiler: Compiler,
   source: Source,
 ): { scope: Scope; rest: Condition } | undefined {
-  if (!compiler.dialect.capabilities.subqueriesKeepColumns || source.masks || source.call) return undefined;
   const conjuncts = conjunctsOf(source.where);
   // A role's condition comes before the client's, which is likely to be the narrower one.
   const within = conjuncts.findLast((each) => each.kind === "within");
-  if (!within) return undefined;
+  if (!within || !canStandIn(compiler, source)) return undefined;
   const walk = new Walk(expressions, compiler, downFromMatches(within), () => scope);
   // A row that matches is a start already. Leaving it out of the steps gives each row once, and ends any cycle.
   const clause = walk.clause(

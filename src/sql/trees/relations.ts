@@ -1,5 +1,6 @@
 // The rows of `ancestors` and `descendants`.
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { storedType } from "../../catalog/stored-form.js";
 import { assertDefined } from "../../core/errors.js";
 import { type RelationSource, walkDepth } from "../../plan/read.js";
 import type { Inputs } from "../inputs.js";
@@ -7,6 +8,7 @@ import type { Scope } from "../scope.js";
 import { type Compiler, commas, spaced } from "../statement.js";
 import {
   type Cells,
+  canStandIn,
   cellList,
   cellOf,
   type Expressions,
@@ -67,6 +69,14 @@ function withDepths(
   return sql`(${clause} select ${list} ${from} group by ${commas(Object.values(groups))})`;
 }
 
+/** MariaDB sizes a walk's columns by its first SELECT, and gives no room to bytes from a row set alone. */
+const asStored = (scope: Scope, key: readonly SQLWrapper[]) =>
+  assertDefined(scope.table.key).map((column, at) =>
+    storedType(column.type).kind === "bytes"
+      ? sql`coalesce(${key[at]}, ${scope.comparable(column)})`
+      : assertDefined(key[at]),
+  );
+
 const routeOf = ({ relation, junction }: RelationSource) => ({ relation, rows: assertDefined(junction) });
 
 /** Joins the relation's table to the key that a walk has in the cells of this name. */
@@ -80,7 +90,11 @@ function joinedToTable(
 ): WalkedRows & { alias: string } {
   const alias = compiler.alias("w");
   const scope = expressions.scopeOf(compiler, link.target);
-  const tables = compiler.fragments.fromRowSet(sql`${subquery} as ${sql.identifier(alias)}`, scope.from);
+  const walked = sql`${subquery} as ${sql.identifier(alias)}`;
+  // PostgreSQL chooses the order itself, and would not find a snippet's system column through a JOIN.
+  const tables = compiler.dialect.capabilities.hashJoins
+    ? sql`${walked}, ${scope.from}`
+    : compiler.fragments.fromRowSet(walked, scope.from);
   return {
     alias,
     scope,
@@ -101,11 +115,11 @@ export function walkedRows(
   parents?: Parents,
 ): WalkedRows {
   const { relation, target } = link;
-  const { fragments, capabilities } = compiler.dialect;
+  const { fragments } = compiler;
   const { length } = relation.hops[0].from;
   const key = values.slice(length);
   const maxDepth = link.maxDepth && compiler.value(fragments.types.count, link.maxDepth);
-  const carries = capabilities.subqueriesKeepColumns && !relation.tree?.upward && !target.masks;
+  const carries = !relation.tree?.upward && canStandIn(compiler, target);
   const route = { ...routeOf(link), deleted: target.deleted === "EXCLUDE" ? "skip" : "pass" } as const;
   const walk = new Walk(expressions, compiler, route, carries ? () => rows.scope : undefined);
 
@@ -115,7 +129,7 @@ export function walkedRows(
       (scope) => ({
         cells: {
           ...part(scope).cells,
-          ...numbered("start", key),
+          ...numbered("start", asStored(scope, key)),
           depth: sql`1`,
           ...(parents && { parent: parents.ordinal }),
         },

@@ -8,6 +8,7 @@ import { oppositeHop } from "../../model/relations/hops.js";
 import { allOf, always, type Condition, type Source } from "../../plan/read.js";
 import { endCondition } from "../../plan/relation-conditions.js";
 import { isLive } from "../../rules/soft-delete.js";
+import { readsSystemColumn } from "../read/system-columns.js";
 import type { Scope } from "../scope.js";
 import { type Compiler, commas, oneWhere, spaced } from "../statement.js";
 
@@ -43,6 +44,13 @@ export const cellList = (cells: Cells) =>
 export const keyOf = (scope: Scope) => assertDefined(scope.table.key).map((each) => scope.comparable(each));
 export const hasKey = (scope: Scope, values: readonly SQLWrapper[]) =>
   sql.join(scope.equals(assertDefined(scope.table.key), values), sql` and `);
+
+/** Whether a walk can carry the source's columns, and so be read in place of its table. */
+export const canStandIn = (compiler: Compiler, { table, masks, call }: Source) =>
+  !!compiler.dialect.capabilities.subqueriesKeepColumns &&
+  !masks &&
+  !call &&
+  !readsSystemColumn(compiler, table);
 
 /** What one SELECT of a walk adds to the walk's own columns and conditions. */
 export type Part = (scope: Scope) => { cells?: Cells; where?: (SQL | undefined)[] };

@@ -43,7 +43,7 @@ function queryFrom(schema, choices, nodeIds) {
   }
 
   function field({ name, args, type }, depth, by = []) {
-    const optional = ["where", "orderBy", "deleted", "limit", "first", "having", "size"];
+    const optional = ["where", "orderBy", "deleted", "limit", "first", "having", "size", "maxDepth"];
     const given = args
       .filter(
         (each) =>

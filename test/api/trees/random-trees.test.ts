@@ -12,7 +12,7 @@ const shapes = {
     none: "null",
   },
   "a composite key of text, without an index": {
-    table: `create table node (id int primary key, parent_id varchar(9), code varchar(9), COLUMNS, unique (grove, code))`,
+    table: `create table node (id int not null, parent_id varchar(9), code varchar(9), COLUMNS, primary key (grove, code), unique (id))`,
     relations: { parent: { table: "node", on: { grove: "grove", parent_id: "code" } } },
     none: "null",
     isText: true,

@@ -1,8 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { claim, sql } from "../../../src/index.js";
 import { serve, serveShared } from "../../support/api.js";
-import { needs } from "../../support/capabilities.js";
+import { byDatabase, needs } from "../../support/capabilities.js";
+import { native } from "../../support/database.js";
 import { as, auth } from "../access/callers.js";
+import { overEvents, urlOf } from "../live/subscribers.js";
 
 const idsOf = (rows) => rows.map(({ id }) => id);
 
@@ -48,6 +50,11 @@ describe("a tree", () => {
         descendantsAggregate: { max: { id: 4 } },
       },
     });
+  });
+
+  test("gives the nearest ancestor of each kind", async () => {
+    const { unit } = await api.data("{ unit(id: 2) { ancestors(distinctOn: [kind]) { id } } }");
+    expect(idsOf(unit.ancestors)).toEqual([4, 5]);
   });
 
   test("takes its names from a relation that is not called parent", async () => {
@@ -148,6 +155,7 @@ describe("this department and below", () => {
         staff: { read: { where: { dept: below } }, update: true },
       },
       payroll: { staff: { read: { where: { dept: below } } } },
+      auditor: { "*": { read: rule } },
       directory: { dept: { read: { columns: ["name"] } } },
     },
   };
@@ -165,6 +173,7 @@ describe("this department and below", () => {
       { a: { id: 4 }, b: null },
       { a: null, b: { id: 6 } },
     ]);
+    expect(idsOf((await caller(api, "auditor", 3).data("{ depts { id } }")).depts)).toEqual([3, 4]);
     expect((await as(api, { role: "head", tenant: 1 }).error("{ depts { id } }")).code).toBe("FORBIDDEN");
 
     // Neither a role without the link nor a row where it is masked shows what lies above.
@@ -205,18 +214,87 @@ describe("this department and below", () => {
   });
 });
 
-test("a walk carries columns that cannot be compared", needs("arrays"), async () => {
-  const api =
-    await serve(`create table doc (id uuid primary key, parent_id uuid references doc, body json, tags text[]);
+test(
+  "a walk carries columns that cannot be compared, and leaves system columns in reach",
+  needs("arrays"),
+  async () => {
+    const api =
+      await serve(`create table doc (id uuid primary key, parent_id uuid references doc, body json, tags text[]);
     insert into doc values (md5('a')::uuid, null, '1', '{a}'), (md5('b')::uuid, md5('a')::uuid, '{"b": 2}', '{b}')`);
-  expect(
-    await api.data(
-      "{ docs(where: { _within: { parentId: { isNull: true } } }) { tags descendants { body } ancestors { body } } }",
-    ),
-  ).toEqual({
-    docs: [
-      { tags: ["a"], descendants: [{ body: { b: 2 } }], ancestors: [] },
-      { tags: ["b"], descendants: [], ancestors: [{ body: 1 }] },
+    const stored = { type: "String", sql: () => sql`tableoid::regclass::text` };
+    const withSystemColumn = await api.another({ tables: { doc: { computed: { stored } } } });
+    expect(
+      await withSystemColumn.data(
+        "{ docs(where: { _within: { parentId: { isNull: true } } }, limit: 1) { stored descendants { stored } } }",
+      ),
+    ).toEqual({ docs: [{ stored: "doc", descendants: [{ stored: "doc" }] }] });
+    expect(
+      await api.data(
+        "{ docs(where: { _within: { parentId: { isNull: true } } }) { tags descendants { body } ancestors { body } } }",
+      ),
+    ).toEqual({
+      docs: [
+        { tags: ["a"], descendants: [{ body: { b: 2 } }], ancestors: [] },
+        { tags: ["b"], descendants: [], ancestors: [{ body: 1 }] },
+      ],
+    });
+  },
+);
+
+test("live queries of different subtrees follow a move", async () => {
+  const api = await serve(
+    `create table topic (id int primary key, parent_id int references topic (id));
+    insert into topic values (1, null), (2, null); insert into topic values (3, 1); insert into topic values (4, 3)`,
+    { live: { pollMs: 20 } },
+  );
+  const url = await urlOf(api);
+  const lives = [
+    "subscription ($id: Int!) { it: topics(where: { _within: { id: { eq: $id } } }) { id } }",
+    "subscription ($id: Int!) { it: topic(id: $id) { descendants { id } } }",
+  ].flatMap((query) => [1, 2].map((id) => overEvents(url, query, { id })));
+  const next = () =>
+    Promise.all(lives.map((live) => live.data().then(({ it }) => idsOf(it.descendants ?? it))));
+  expect(await next()).toEqual([[1, 3, 4], [2], [3, 4], []]);
+  await api.sql("update topic set parent_id = 2 where id = 3");
+  expect(await next()).toEqual([[1], [2, 3, 4], [], [3, 4]]);
+});
+
+test("a link may spell an integer as text, or be a UUID in bytes", async () => {
+  const uuid = (n) => `00000000-0000-4000-8000-00000000000${n}`;
+  const asUuid = { type: "UUID" };
+  const bytes = byDatabase({ postgres: "bytea", mysql: "binary(16)", sqlite: "blob" });
+  const api = await serve(
+    [
+      `create table spelled (id int primary key, up varchar(9));
+      insert into spelled values (1, '3'), (2, '1'), (3, '2'), (4, '03')`,
+      native(`create table packed (id ${bytes} not null primary key, up ${bytes})`),
     ],
-  });
+    {
+      tables: {
+        "*": { tree: true },
+        spelled: { relations: { parent: { table: "spelled", on: { up: "id" } } } },
+        packed: {
+          columns: { id: asUuid, up: asUuid },
+          relations: { parent: { table: "packed", on: { up: "id" } } },
+        },
+      },
+    },
+  );
+  await api.data(`mutation { createPackeds(inputs: [{ id: "${uuid(1)}" }, { id: "${uuid(2)}", up: "${uuid(1)}" },
+    { id: "${uuid(3)}", up: "${uuid(2)}" }]) { affectedCount } }`);
+  const { spelled, packeds } = await api.data(`{ spelled(id: 3) { ancestors { id } descendants { id } }
+    packeds(where: { _within: { id: { eq: "${uuid(2)}" } } }) { ancestors { id } descendants { id } } }`);
+  expect([spelled, ...packeds].map((row) => [idsOf(row.ancestors), idsOf(row.descendants)])).toEqual([
+    [
+      [2, 1],
+      [1, 2],
+    ],
+    [[uuid(1)], [uuid(3)]],
+    [[uuid(2), uuid(1)], []],
+  ]);
+  for (const move of [
+    'Spelled(id: 4, input: { up: "4" })',
+    `Packed(id: "${uuid(1)}", input: { up: "${uuid(3)}" })`,
+  ])
+    expect((await api.error(`mutation { update${move} { id } }`)).code).toBe("CHECK_VIOLATION");
 });
