@@ -9,8 +9,15 @@ export const pages = [
     .map((name) => `docs/${name}`),
 ];
 
+export const organisations = "docs/guides/organisations.md";
+
 /** These pages run on their own application's tables, and the others on the demo. */
-export const guides = ["docs/guides/prisma.md", "docs/guides/rails-django.md", "docs/guides/mybatis.md"];
+export const guides = [
+  "docs/guides/prisma.md",
+  "docs/guides/rails-django.md",
+  "docs/guides/mybatis.md",
+  organisations,
+];
 
 export const tutorial = "docs/tutorial.md";
 

@@ -70,6 +70,7 @@ function hasFields(table: Table, where: unknown): boolean {
     if (relation) return hasFields(relation.target, inner);
     return (
       name === "_exists" ||
+      [table.fullText?.match, table.fullText?.matchPrefix].includes(name) ||
       (name === "_search" && table.searched.length > 0) ||
       table.columns.some(({ whereField }) => whereField === name) ||
       [...table.computed, ...table.filters].some(({ field }) => field === name)

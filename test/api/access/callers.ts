@@ -1,4 +1,5 @@
 import { createHmac } from "node:crypto";
+import { buildClientSchema, getIntrospectionQuery } from "graphql";
 
 const secret = "a-secret-for-tests-that-is-long-enough";
 export const auth = { jwt: { secret } };
@@ -26,3 +27,5 @@ export async function fieldsOf(caller, name) {
   );
   return (__type?.fields ?? __type?.inputFields)?.map((field) => field.name).sort();
 }
+
+export const schemaOf = async (caller) => buildClientSchema(await caller.data(getIntrospectionQuery()));
