@@ -40,8 +40,13 @@ function selectAsStored(compiler: Compiler, { type }: Column, value: SQL): State
 export const compileDefault = (compiler: Compiler, table: Table, column: Column) =>
   selectAsStored(compiler, column, defaultSql(compiler, table, column));
 
-export const compilePresentTime = (compiler: Compiler, column: Column) =>
-  selectAsStored(compiler, column, clockSql(compiler, column));
+export function compilePresentTime(compiler: Compiler, column: Column): Statement {
+  const { type } = column;
+  const time = clockSql(compiler, column);
+  // Epoch seconds come from a division, which MySQL shows with decimal places.
+  const whole = type.form?.kind === "epoch" ? compiler.fragments.parameter(type, sql`(${time})`) : time;
+  return selectAsStored(compiler, column, whole);
+}
 
 /** Compiles what a statement writes to each column. */
 export class Assignments {

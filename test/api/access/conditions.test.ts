@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { claim, column, now } from "../../../src/index.js";
 import { serveShared } from "../../support/api.js";
-import { has } from "../../support/capabilities.js";
+import { has, target } from "../../support/capabilities.js";
 import { serveSeeded, storedColumn } from "../../support/seeded.js";
 import { as, auth, ids } from "./callers.js";
 
@@ -24,6 +24,21 @@ const rows = `
 
 const me = { eq: claim("sub") };
 const passFor = (more) => ({ _exists: { table: "pass", where: { person: me, ...more } } });
+// MariaDB does not let a recursive query refer to an enclosing row.
+const acrossWalks = [
+  [
+    "the rule's row, inside a tree",
+    "project",
+    { _exists: { table: "unit", where: { id: { eq: 2 }, _within: { head: { eq: column("owner") } } } } },
+    [1, 3],
+  ],
+  [
+    "the rule's row, among its ancestors",
+    "unit",
+    { ancestors: { some: { head: { lt: column("head") } } } },
+    [2],
+  ],
+];
 const reads = [
   ["numbers of two types", "project", { spent: { lte: column("budget") } }, [1]],
   ["a negation, which NULL does not meet", "project", { not: { spent: { lte: column("budget") } } }, [2]],
@@ -78,18 +93,6 @@ const reads = [
     [1, 2],
   ],
   [
-    "the rule's row, inside a tree",
-    "project",
-    { _exists: { table: "unit", where: { id: { eq: 2 }, _within: { head: { eq: column("owner") } } } } },
-    [1, 3],
-  ],
-  [
-    "the rule's row, among its ancestors",
-    "unit",
-    { ancestors: { some: { head: { lt: column("head") } } } },
-    [2],
-  ],
-  [
     "_exists beside an OR",
     "project",
     { or: [{ id: { eq: 3 } }, passFor({ projectNo: { eq: column("id") } })] },
@@ -130,9 +133,19 @@ describe("conditions with column() and _exists", () => {
 
   test("look-ups that arrive together keep their callers apart", async () => {
     const find = (sub, id) =>
-      caller(reads[13][0], sub).data(`query ($id: Int!) { project(id: $id) { id } }`, { id });
+      caller("_exists, without deleted rows or another tenant's", sub).data(
+        `query ($id: Int!) { project(id: $id) { id } }`,
+        { id },
+      );
     const found = await Promise.all([find(7, 1), find(8, 1), find(7, 2), find(8, 2)]);
     expect(found.map(({ project }) => project?.id)).toEqual([1, undefined, undefined, 2]);
+  });
+
+  test.each(acrossWalks)("%s", async (_, table, where, expected) => {
+    const opening = api.another({ auth, roles: { one: { [table]: { read: { where } } } } });
+    if (target === "mariadb") return expect(opening).rejects.toThrow("The database refused its SQL");
+    const { rows } = await as(await opening, { role: "one" }).data(`{ rows: ${table}s { id } }`);
+    expect(rows).toEqual(ids(...expected));
   });
 
   test("they decide which rows show a column", async () => {
