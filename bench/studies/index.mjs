@@ -14,6 +14,7 @@ import { mariadb, sqlite } from "./other-databases.mjs";
 import { plans } from "./plans.mjs";
 import { production } from "./production.mjs";
 import { rows } from "./rows.mjs";
+import { search } from "./search.mjs";
 import { soak } from "./soak.mjs";
 import { startup } from "./startup.mjs";
 import { fresh, key, nested, page, single, update, wide } from "./throughput.mjs";
@@ -31,7 +32,7 @@ const bySection = {
   "Requests on PostgreSQL": [key, single, manyConnections, page, nested, wide, update, fresh],
   "Production set-up": [production],
   "What each setting costs": deployed,
-  "Query plans": [plans, trees],
+  "Query plans": [plans, trees, search],
   "Tokens and row rules": [rowSecurity, token],
   Compression: [compression],
   "Start-up and growth": [startup, doubts, cursor, rows],

@@ -20,6 +20,8 @@ export interface MatchIndex extends IndexedText {
   kind: "match";
   shortestWord: number;
   longestWord: number;
+  /** Every column is in UTF-8. Another character set silently drops a searched word that it cannot spell. */
+  unicode: boolean;
 }
 
 /** SQLite: an FTS5 table whose `content` is the searched table. */

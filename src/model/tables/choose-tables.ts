@@ -10,7 +10,7 @@ import { noEffect } from "../settings/ineffective-settings.js";
 import { configLine, configName } from "../settings/lookup.js";
 import { checkPatterns, patternMatcher } from "../settings/name-patterns.js";
 import { applyPatterns, type TableEntry } from "../settings/table-patterns.js";
-import { withoutIndexTables } from "./full-text.js";
+import { contentTables, withoutIndexTables } from "./full-text.js";
 import { logicalTablesByPhysical, mergePhysicalTables } from "./physical-tables.js";
 
 export interface ChosenTable {
@@ -80,7 +80,7 @@ export function chooseTables(context: BuildContext): ChosenTable[] {
         schema: schema ?? assertDefined(schemas[0]),
         name: name.slice(schema ? schema.length + 1 : 0),
       };
-      const candidates = new Map(listed.map((table) => [nameOf(table), table]));
+      const candidates = new Map(contentTables(listed).map((table) => [nameOf(table), table]));
       logical.push({
         ...mergePhysicalTables(qualified, own.physical.tables, candidates, `tables.${name}.physical.tables`),
         name,

@@ -1,6 +1,6 @@
 import type { CatalogTable } from "../../catalog/catalog.js";
 import type { FullTextIndex, SearchedText } from "../../catalog/full-text.js";
-import { pluck, sameMembers } from "../../core/collections.js";
+import { sameMembers } from "../../core/collections.js";
 import { isText } from "../column-abilities.js";
 import { skipped } from "../findings.js";
 import type { Column, Finding, Table } from "../model.js";
@@ -56,6 +56,17 @@ export function addFullText(table: Table, findings: Finding[]): void {
     );
 }
 
+const indexTableNames = (tables: readonly CatalogTable[]) =>
+  tables.flatMap(({ fullTextIndexes = [] }) =>
+    fullTextIndexes.flatMap((index) => (index.kind === "table" ? index.name : [])),
+  );
+
+/** Leaves out FTS5 tables and their shadow tables, whose names a pattern for physical tables may well match. */
+export function contentTables(tables: readonly CatalogTable[]): CatalogTable[] {
+  const names = indexTableNames(tables);
+  return tables.filter(({ name, extension }) => !names.includes(extension ?? name));
+}
+
 /**
  * Leaves out the FTS5 tables of the tables that have `fullText`. Each shows its content's text without that table's
  * rules, such as soft delete and tenants.
@@ -65,11 +76,10 @@ export function withoutIndexTables<Chosen extends Pick<Table, "name" | "catalog"
   isNamed: (table: CatalogTable) => boolean,
   findings: Finding[],
 ): Chosen[] {
-  const indexes = tables
-    .filter(({ settings }) => settings.fullText)
-    .flatMap(({ catalog, physical }) => [...(physical?.values() ?? [catalog])])
-    .flatMap(({ fullTextIndexes = [] }) => fullTextIndexes.filter((index) => index.kind === "table"));
-  const names = pluck(indexes, "name");
+  const searched = tables.filter(({ settings }) => settings.fullText);
+  const names = indexTableNames(
+    searched.flatMap(({ catalog, physical }) => [...(physical?.values() ?? [catalog])]),
+  );
   return tables.filter((table) => {
     if (!names.includes(table.catalog.name) || isNamed(table.catalog)) return true;
     const config = configLine(table, "").replace("{  }", "{}");

@@ -92,7 +92,7 @@ export async function introspect(
         },
         columns,
         indexes: toIndexes(indexesOf(row), columns),
-        fullTextIndexes: matchIndexes(indexesOf(row), row.transactions === "YES", facts),
+        fullTextIndexes: matchIndexes(indexesOf(row), columnsOf(row), row.transactions === "YES", facts),
         foreignKeys,
         constraints: [
           ...foreignKeys.map((key) => ({ name: key.name, columns: key.columns })),

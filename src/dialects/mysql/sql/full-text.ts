@@ -14,11 +14,14 @@ const stopWords = new Set(
   where who will with www`.split(/\s+/),
 );
 
-/** The server also ends a word at a character that needs four bytes. */
+/** The server does not take a character that needs four bytes for a letter. */
+const canSpell = (word: string, { unicode }: MatchIndex) =>
+  (unicode ? /^[\0-\uffff]*$/u : /^\w*$/).test(word);
+
 function isIndexed(word: string, { shortestWord, longestWord }: MatchIndex): boolean {
   const folded = word.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const fits = word.length >= shortestWord && word.length <= longestWord;
-  return fits && !stopWords.has(folded) && !/[^\0-\uffff]/u.test(word);
+  return fits && !stopWords.has(folded);
 }
 
 /** These scripts put no space between words. */
@@ -36,7 +39,7 @@ function divide(text: string, index: MatchIndex, prefix: boolean): { query: stri
   for (const [at, word] of words.entries()) {
     const starts = prefix && at === words.length - 1;
     // The first letters that a user types must not cause a scan, so they find only the words that the index holds.
-    if (isIndexed(word, index) || (starts && words.length === 1))
+    if (canSpell(word, index) && (isIndexed(word, index) || (starts && words.length === 1)))
       terms.add(starts ? `+${word}*` : `+"${word}"`);
     else patterns.add(patternOf(word, starts));
   }
