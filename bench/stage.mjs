@@ -56,9 +56,11 @@ export class Stage {
     return database;
   }
 
-  /** An empty PostgreSQL database for this study alone. */
-  async ownDatabase(name) {
-    const database = await (await this.database()).createDatabase(name);
+  /** An empty PostgreSQL database for this study alone. With `extension`, it is on a server that has that one. */
+  async ownDatabase(name, extension) {
+    const server = await (extension ? startPostgres(extension) : this.database());
+    if (extension) this.versions[`PostgreSQL with ${extension}`] = server.version;
+    const database = await server.createDatabase(name);
     this.afterStudy(database.drop);
     return database;
   }

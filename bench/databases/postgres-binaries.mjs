@@ -1,13 +1,29 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
-import { findPrograms } from "../setup/programs.mjs";
+import { delimiter, join } from "node:path";
+import { findPrograms, Unavailable } from "../setup/programs.mjs";
 
 const debianFolder = "/usr/lib/postgresql";
 
-/** The paths of `initdb` and `postgres`. */
-export function findPostgresBinaries() {
-  return findPrograms("PostgreSQL", ["initdb", "postgres"], [pgConfigFolder(), ...debianFolders()]);
+const programs = ["initdb", "postgres"];
+
+/** The paths of `initdb` and `postgres`, of a server that has `extension` if one is named. */
+export function findPostgresBinaries(extension) {
+  const usual = [pgConfigFolder(), ...debianFolders()];
+  if (!extension) return findPrograms("PostgreSQL", programs, usual);
+  const { PATH = "", ROWGATE_POSTGRES_BIN } = process.env;
+  const folder = [...PATH.split(delimiter), ...usual, ROWGATE_POSTGRES_BIN].find(
+    (each) => each && existsSync(join(each, "initdb")) && hasExtension(each, extension),
+  );
+  if (folder) return programs.map((program) => join(folder, program));
+  throw new Unavailable(
+    `Set ROWGATE_POSTGRES_BIN to the programs of a PostgreSQL with the ${extension} extension.`,
+  );
+}
+
+function hasExtension(folder, name) {
+  const shared = outputOf(join(folder, "pg_config"), ["--sharedir"]);
+  return existsSync(join(shared, "extension", `${name}.control`));
 }
 
 /** Spawn options for the server's account: PostgreSQL refuses to run as root. */

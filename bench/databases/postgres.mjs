@@ -36,8 +36,8 @@ const words = {
 };
 
 /** Starts an empty server in a temporary folder. Both are gone when the benchmark ends. */
-export async function startPostgres() {
-  const [initdb, program] = findPostgresBinaries();
+export async function startPostgres(extension) {
+  const [initdb, program] = findPostgresBinaries(extension);
   const account = serverAccount();
   const folder = temporaryFolder();
   const password = randomUUID();

@@ -10,6 +10,7 @@ import { generate } from "./generate.mjs";
 import { rowSecurity, token } from "./identity.mjs";
 import { limits } from "./limits.mjs";
 import { live } from "./live.mjs";
+import { points, vectors } from "./nearest.mjs";
 import { mariadb, sqlite } from "./other-databases.mjs";
 import { plans } from "./plans.mjs";
 import { production } from "./production.mjs";
@@ -32,7 +33,7 @@ const bySection = {
   "Requests on PostgreSQL": [key, single, manyConnections, page, nested, wide, update, fresh],
   "Production set-up": [production],
   "What each setting costs": deployed,
-  "Query plans": [plans, trees, search],
+  "Query plans": [plans, trees, search, points, vectors],
   "Tokens and row rules": [rowSecurity, token],
   Compression: [compression],
   "Start-up and growth": [startup, doubts, cursor, rows],

@@ -101,8 +101,8 @@ async function buffersOf({ sql }, work) {
 }
 
 /** A vacuumed database with these tables, whose statements are counted. */
-export async function measuredDatabase(stage, name, script) {
-  const database = await stage.ownDatabase(name);
+export async function measuredDatabase(stage, name, script, extension) {
+  const database = await stage.ownDatabase(name, extension);
   await database.script(`create extension pg_stat_statements; ${script}`);
   await database.script("vacuum analyze");
   await database.script(
