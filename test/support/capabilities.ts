@@ -14,6 +14,7 @@ const capabilities = {
   tsvector: postgres,
   PostGIS: withExtension("postgis"),
   pgvector: withExtension("vector"),
+  "ranges or geometries": [...postgres, ...mysql],
   geometries: [...withExtension("postgis"), ...mysql],
   "row-level security": postgres,
   "PostgreSQL's own types": postgres,

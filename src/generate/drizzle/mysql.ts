@@ -1,6 +1,8 @@
 import type { CatalogColumn } from "../../catalog/catalog.js";
+import { wgs84 } from "../../catalog/rich-type.js";
 import { quote } from "../text.js";
 import { builderCall, type DrizzleCore, typedByName } from "./core.js";
+import { mysqlPoint } from "./rich-columns.js";
 
 /** Big integers are bigints and times are strings, because a number or a Date would round them. */
 function builder({ name, type }: CatalogColumn): string {
@@ -9,6 +11,9 @@ function builder({ name, type }: CatalogColumn): string {
   const call = (options?: Record<string, unknown>) => builderCall(`$mysql.${base}`, name, options);
   const unsigned = / unsigned( zerofill)?$/.test(display) || undefined;
   if (type.enum) return `$mysql.mysqlEnum(${quote(name)}, [${type.enum.labels.map(quote).join(", ")}])`;
+  const { rich } = type;
+  if (rich?.kind === "GeoJSON" && rich.shape === "Point" && (rich.srid === wgs84 || rich.ignoresSrid))
+    return builderCall("$point", name, { type: rich.srid ? `${display} srid ${rich.srid}` : display });
   switch (base) {
     case "tinyint":
       return kind === "boolean" ? builderCall("$mysql.boolean", name) : call({ unsigned });
@@ -56,6 +61,7 @@ export const mysqlCore: DrizzleCore = {
     $bytes: typedByName("$bytes", "mysql", "Uint8Array"),
     $other: typedByName("$other", "mysql", "string"),
     $unknown: typedByName("$unknown", "mysql", "unknown"),
+    $point: mysqlPoint,
   },
   builder,
   numbering: ({ autoIncrements, defaultSql }) =>

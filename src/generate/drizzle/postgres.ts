@@ -1,5 +1,6 @@
 import type { ColumnType } from "../../catalog/catalog.js";
 import { builderCall, type DrizzleCore, typedByName } from "./core.js";
+import { pgRichBuilders, pgRichTypes } from "./rich-columns.js";
 
 const plain = new Map(
   Object.entries({
@@ -21,6 +22,7 @@ const plain = new Map(
 function builder(name: string, type: ColumnType, enumName: string | undefined): string {
   const stored = type.native.stored.replace(/\[\]$/, "");
   const call = (callee: string, more?: Record<string, unknown>) => builderCall(callee, name, more);
+  if (type.rich) return call(pgRichBuilders[type.rich.kind], { type: type.display });
   const simple = plain.get(stored);
   if (simple) return call(`$pg.${simple}`);
   if (enumName) return call(enumName);
@@ -53,6 +55,7 @@ export const pgCore: DrizzleCore = {
   customTypes: {
     $bytes: 'const $bytes = $pg.customType<{ data: Uint8Array }>({ dataType: () => "bytea" });',
     $other: typedByName("$other", "pg", "string"),
+    ...pgRichTypes,
   },
   builder: ({ name, type }, enumName) => builder(name, type, enumName) + ".array()".repeat(type.dimensions),
   numbering({ type, autoIncrements, generated, defaultSql }) {
