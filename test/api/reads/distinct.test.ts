@@ -123,7 +123,7 @@ describe("with roles", () => {
       auth,
       roles: {
         owner: { team: { read: true }, post: { read: { where: { owner: { eq: claim("sub") } } } } },
-        visitor: { post: { read: { columns: ["team_id"] } } },
+        visitor: { post: { read: { columns: ["teamId"] } } },
       },
     },
   );

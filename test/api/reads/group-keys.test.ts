@@ -34,7 +34,7 @@ const api = serveShared(
     roles: {
       admin: "all",
       clerk: { sale: { read: true }, product: { read: { where: { name: { ne: "lamp" } } } } },
-      outsider: { sale: { read: { columns: ["units", "product_id"] } } },
+      outsider: { sale: { read: { columns: ["units", "productId"] } } },
     },
   },
 );
