@@ -54,7 +54,7 @@ const api = serveShared(
    insert into shelf values (1);
    insert into item values ${rows};
    insert into tag select id, id from item;
-   insert into sheet values (1, '[0, 10]'), (2, '[0, 9]'), (3, '[5, 2]');
+   insert into sheet values (1, '[0, 10]'), (2, '[0, 9]'), (3, '[5, 7, 2]');
    ${given("unbounded decimals", "insert into sheet values (4, '[0, 2e400]'), (5, '[0, 1e400]');")}`,
 );
 
@@ -112,6 +112,11 @@ test("a path may hold array positions, and a second path breaks ties", async () 
     '{ sheets(orderBy: [{ cells: { path: ["0"], direction: ASC } }, { cells: { path: ["-1"], direction: ASC } }]) { id } }',
   );
   expect(idsOf(sheets)).toEqual(given("unbounded decimals", [2, 1, 5, 4, 3], [2, 1, 3]));
+});
+
+test("the last item is found in arrays of different lengths", async () => {
+  const { sheets } = await api.data('{ sheets(where: { cells: { at: { path: ["-1"], eq: 2 } } }) { id } }');
+  expect(idsOf(sheets)).toEqual([3]);
 });
 
 test("a cursor is refused under another path, and so is a malformed path", async () => {

@@ -92,7 +92,7 @@ export function mysqlFragments(mariadb: boolean): Fragments {
     ...values,
     ...comparisons,
     ...timeSql,
-    ...jsonSql,
+    ...jsonSql(mariadb),
     ...relationSql,
     ...readSql,
     recursionIsUnlimited: mariadb ? recursionIsUnlimited : undefined,

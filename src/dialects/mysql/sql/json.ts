@@ -20,12 +20,16 @@ function legsOf(packed: string, reading: number): string[] | undefined {
   });
 }
 
-function valueAt(json: SQLWrapper, path: SQLWrapper, reading: number): SQL {
-  const extract = (keep: (legs: string[]) => string[]) =>
-    sql`json_extract(${json}, ${mapParameter(path, (packed) => {
+function valueAt(mariadb: boolean, json: SQLWrapper, path: SQLWrapper, reading: number): SQL {
+  function extract(keep: (legs: string[]) => string[]): SQL {
+    const text = mapParameter(path, (packed) => {
       const legs = legsOf(packed, reading);
       return legs ? `$${keep(legs).join("")}` : null;
-    })})`;
+    });
+    // In a constant path, MariaDB resolves `[last]` by the first array that it meets, and keeps that position.
+    const forEachRow = mariadb && reading > 0 ? sql`concat(${text}, if(${json} is null, null, ''))` : text;
+    return sql`json_extract(${json}, ${forEachRow})`;
+  }
   if (reading === 0) return extract((legs) => legs);
   // MySQL returns a non-array value itself for `[0]` and `[last]`, so the container must be tested for being
   // an array.
@@ -49,13 +53,13 @@ export function compareJsonText(left: SQLWrapper, operator: string, right: SQLWr
   return sql`if(${isNumber(left)}, ${asNumbers}, ${by((json) => sql`cast(json_unquote(${json}) as binary)`)})`;
 }
 
-export const jsonSql: Pick<Fragments, "hasKey" | "jsonAt" | "whenSameJsonType"> = {
+export const jsonSql = (mariadb: boolean): Pick<Fragments, "hasKey" | "jsonAt" | "whenSameJsonType"> => ({
   hasKey(json, key) {
     const path = mapParameter(key, (text) => `$.${JSON.stringify(text)}`);
     return sql`(json_contains_path(${json}, 'one', ${path}) or json_contains(${json}, ${mapParameter(key, JSON.stringify)}))`;
   },
   jsonAt: (json, path) =>
-    sql`coalesce(${listOf([0, 1, 2, 3].map((reading) => valueAt(json, path, reading)))})`,
+    sql`coalesce(${listOf([0, 1, 2, 3].map((reading) => valueAt(mariadb, json, path, reading)))})`,
   whenSameJsonType: (left, right, comparison) =>
     sql`((${typeName(left)} = ${typeName(right)} or ${isNumber(left)} and ${isNumber(right)}) and ${comparison})`,
-};
+});
