@@ -26,6 +26,14 @@ const shapes = [
   ],
   ["await maker.list({ select: { items: { $args: { limit: 1 } } } })", "{ items: {}[] }[]"],
   ["await item.list({ select: { maker: {} } })", "{ maker: {} | null }[]"],
+  [
+    'await item.list({ distinctOn: ["makerId"], orderBy: [{ facts: { path: ["w"], direction: "ASC" } }], where: { sku: { iregex: "^a" }, seenAt: { ago: { gt: "P7D" } }, facts: { hasAnyKey: ["a"], containedBy: {} } }, select: { id: true } })',
+    "{ id: number }[]",
+  ],
+  [
+    'await item.grouped({ by: ["makerId"], having: { stddev: { stock: { gt: 1 } } }, select: { key: { maker: { name: true } } } })',
+    "{ key: { maker: { name: string } | null } }[]",
+  ],
   ["await maker.list()", "{ id: number; name: string }[]"],
   ["(await maker.page()).nodes", "{ id: number; name: string }[]"],
   ["await item.aggregate({ select: { count: true } })", "{ count: number }"],
@@ -76,6 +84,11 @@ const shapes = [
 
 const mistakes = [
   "client.nope",
+  'item.list({ distinctOn: ["nope"] })',
+  'item.iterate({ distinctOn: ["makerId"] })',
+  'item.list({ orderBy: [{ facts: "ASC" }] })',
+  'item.list({ where: { sku: { ago: { gt: "P1D" } } } })',
+  "item.aggregate({ select: { variance: { sku: true } } })",
   "item.list({ select: { nope: true } })",
   "item.list({ select: { id: true, nope: true } })",
   "item.list({ select: { maker: { id: true, items: { id: true, nope: true } } } })",

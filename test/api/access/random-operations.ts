@@ -16,6 +16,9 @@ const literals = {
   Decimal: ['"1"', '"150.5"'],
   Boolean: ["true", "false"],
   String: ['"a"', '"b"', '"%a%"', '"ab"', '"secret"'],
+  Double: ["0", "1", "90000.5"],
+  Duration: ['"P1D"', '"P200Y"'],
+  JSON: ["{ a: 1 }", "{ a: 1, b: 2 }", "1"],
   DateTime: ['"2024-01-01T00:00:00Z"'],
 };
 literals.SafeInt = literals.Int;
@@ -38,12 +41,24 @@ function queryFrom(schema, choices, nodeIds) {
     const shallow = fields.filter(
       (field) => depth > 0 || !/Where$|OrderBy$|Having$/.test(getNamedType(field.type).name),
     );
-    const chosen = required.length > 0 ? required : [pick(shallow.length > 0 ? shallow : fields)];
+    const optional = (shallow.length > 0 ? shallow : fields).filter((field) => !required.includes(field));
+    const chosen =
+      required.length > 0 && type.name !== "JSONPathFilter" ? required : [...required, pick(optional)];
     return `{ ${chosen.map((field) => `${field.name}: ${value(field.type, depth - 1)}`)} }`;
   }
 
   function field({ name, args, type }, depth, by = []) {
-    const optional = ["where", "orderBy", "deleted", "limit", "first", "having", "size", "maxDepth"];
+    const optional = [
+      "where",
+      "orderBy",
+      "deleted",
+      "limit",
+      "first",
+      "having",
+      "distinctOn",
+      "size",
+      "maxDepth",
+    ];
     const given = args
       .filter(
         (each) =>
@@ -54,7 +69,10 @@ function queryFrom(schema, choices, nodeIds) {
     const list = given.length > 0 ? `(${given.map((pair) => pair.join(": "))})` : "";
     const declared = getNamedType(type);
     if (isLeafType(declared)) return name + list;
-    if (name === "key") return `key { ${by.join(" ")} }`;
+    if (name === "key") {
+      const related = Object.keys(declared.getFields()).filter((each) => by.includes(`${each}Id`));
+      return `key { ${[...by, ...related.map((each) => `${each} { id }`)].join(" ")} }`;
+    }
     const named = isObjectType(declared) ? declared : pick(schema.getPossibleTypes(declared));
     const members = Object.values(named.getFields());
     const leaves = members.filter((each) => isLeafType(getNamedType(each.type)));
