@@ -17,6 +17,13 @@ const among = (value, list) =>
     sqlite: () => sql`${value} in (select value from json_each(${list}))`,
   })();
 
+const amongNumbers = (value, list) =>
+  byDatabase({
+    postgres: () => sql`${value} = any(${list}::int[])`,
+    mysql: () => among(sql`concat(${value})`, list),
+    sqlite: () => among(value, list),
+  })();
+
 describe("a list claim", () => {
   const reading = (where) => ({ doc: { read: { where } } });
   const api = serveShared(tables, {
@@ -27,6 +34,7 @@ describe("a list claim", () => {
         filters: {
           listed: { sql: (row, _, { claim }) => among(row.code, claim("orgs", { list: true })) },
           listedOrNone: { sql: (row, _, { claim }) => among(row.code, claim("orgs", { allowEmpty: true })) },
+          numbered: { sql: (row, _, { claim }) => amongNumbers(row.org, claim("orgs", { list: true })) },
           other: { sql: (row, _, { claim }) => sql`${row.code} <> ${claim("orgs")}` },
         },
       },
@@ -63,6 +71,7 @@ describe("a list claim", () => {
 
   test("SQL in the config takes one when it asks for a list", async () => {
     expect(await docs("admin", ['a,"b', "NULL"], "{ listed: true }")).toEqual(ids(1, 3));
+    expect(await docs("admin", [1, "3"], "{ numbered: true }")).toEqual(ids(1, 3));
     expect(await docs("admin", "a", "{ listed: true }")).toEqual(ids(2));
     expect(await docs("admin", [], "{ listedOrNone: true }")).toEqual([]);
     expect(await denial("admin", [], "{ listed: true }")).toMatchObject({ code: "FORBIDDEN", hint });

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { buildClientSchema, getIntrospectionQuery } from "graphql";
 import { expect, test } from "vitest";
-import { claim, sql } from "../../../src/index.js";
+import { claim, column, sql } from "../../../src/index.js";
 import { serve } from "../../support/api.js";
 import { given } from "../../support/capabilities.js";
 import { as, auth } from "./callers.js";
@@ -55,6 +55,17 @@ const config = {
         readDeleted: true,
       },
     },
+    skilled: {
+      crew: {
+        read: {
+          where: {
+            _exists: { table: "crew_skill", where: { crewId: { eq: column("id") }, open: { eq: 1 } } },
+          },
+          columns: ["name"],
+        },
+      },
+    },
+    self: { crew: { read: { where: { id: { eq: claim("sub") } }, aggregates: false } } },
     admin: "all",
   },
 };
@@ -98,7 +109,7 @@ test("changing what a caller cannot read never changes the answer to a read", as
     return fc.sample(queries(buildClientSchema(data), nodeIds), { seed: 20_260_105, numRuns });
   };
 
-  for (const role of [["colleague"], ["lead"], ["colleague", "lead"]]) {
+  for (const role of [["colleague"], ["lead"], ["colleague", "lead"], ["skilled", "self"]]) {
     const all = await generated(role, role.length * 100);
     let answered = 0;
     for (const query of all) {
