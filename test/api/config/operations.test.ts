@@ -34,7 +34,7 @@ test("a read-only parent can be linked to but not created", async () => {
 
 test.each([
   ["folder_tag", ["read"], ["update"]],
-  ["folder_tag", ["read", "create"], ["connect", "create", "update"]],
+  ["folder_tag", ["read", "create"], ["connect", "connectOrCreate", "create", "update"]],
   ["tag", ["read"], ["connect", "disconnect", "set"]],
 ])("many-to-many with %s held to %j offers %j", async (table, operations, nested) => {
   expect(fieldsOf(await allowing(table, operations), "FolderTagsOnUpdate")).toEqual(nested);

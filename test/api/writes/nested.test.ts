@@ -135,9 +135,15 @@ describe("one-to-many", () => {
   });
 
   test("a link that cannot be NULL cannot be cut", () => {
-    expect(actionsOf("PlayerUpdateInput", "goals")).toEqual(["connect", "create", "delete", "update"]);
-    expect(actionsOf("GoalUpdateInput", "player")).toEqual(["connect", "create"]);
-    expect(actionsOf("TeamCreateInput", "players")).toEqual(["connect", "create"]);
+    expect(actionsOf("PlayerUpdateInput", "goals")).toEqual([
+      "connect",
+      "connectOrCreate",
+      "create",
+      "delete",
+      "update",
+    ]);
+    expect(actionsOf("GoalUpdateInput", "player")).toEqual(["connect", "connectOrCreate", "create"]);
+    expect(actionsOf("TeamCreateInput", "players")).toEqual(["connect", "connectOrCreate", "create"]);
   });
 
   test("a tree is made in one call", async () => {
