@@ -21,7 +21,7 @@ test("a ranked search is typed, and a default selection leaves the rank out", as
     "program.ts": `import { createClient } from "./api/client.js";
       ${sameTypes}
       const { post } = createClient({ url: "" });
-      typeOf(await post.list(${JSON.stringify(search)})).is<{ id: number; _rank: number }[]>(true);
+      typeOf(await post.list(${JSON.stringify(search)})).is<{ id: number; _rank: number | "NaN" | "Infinity" | "-Infinity" }[]>(true);
       // @ts-expect-error
       post.list({ select: { _rank: true } });
       // @ts-expect-error

@@ -24,7 +24,8 @@ const literals = {
 literals.SafeInt = literals.Int;
 
 /** Random queries of whatever a schema offers. `choices` are the numbers that make each decision. */
-function queryFrom(schema, choices, nodeIds) {
+function queryFrom(schema, choices, nodeIds, exempt) {
+  const fieldsOf = (type) => Object.values(type.getFields()).filter(({ name }) => !exempt.includes(name));
   let used = 0;
   const below = (count) => (choices[used % choices.length] + Math.floor(used++ / choices.length)) % count;
   const pick = (items) => items[below(items.length)];
@@ -36,7 +37,7 @@ function queryFrom(schema, choices, nodeIds) {
     if (isEnumType(type)) return pick(type.getValues()).name;
     if (type.name === "ID") return JSON.stringify(pick(nodeIds));
     if (!isInputObjectType(type)) return pick(literals[type.name]);
-    const fields = Object.values(type.getFields());
+    const fields = fieldsOf(type);
     const required = fields.filter((field) => isNonNullType(field.type));
     const shallow = fields.filter(
       (field) => depth > 0 || !/Where$|OrderBy$|Having$/.test(getNamedType(field.type).name),
@@ -74,7 +75,7 @@ function queryFrom(schema, choices, nodeIds) {
       return `key { ${[...by, ...related.map((each) => `${each} { id }`)].join(" ")} }`;
     }
     const named = isObjectType(declared) ? declared : pick(schema.getPossibleTypes(declared));
-    const members = Object.values(named.getFields());
+    const members = fieldsOf(named);
     const leaves = members.filter((each) => isLeafType(getNamedType(each.type)));
     const inner = members.filter((each) => !leaves.includes(each));
     const keys = given
@@ -88,7 +89,8 @@ function queryFrom(schema, choices, nodeIds) {
   return `{ ${field(pick(Object.values(schema.getQueryType().getFields())), 3)} }`;
 }
 
-export const queries = (schema, nodeIds) =>
+/** No query uses a field that `exempt` names. */
+export const queries = (schema, nodeIds, exempt = []) =>
   fc
     .array(fc.nat(9999), { minLength: 60, maxLength: 60 })
-    .map((choices) => queryFrom(schema, choices, nodeIds));
+    .map((choices) => queryFrom(schema, choices, nodeIds, exempt));

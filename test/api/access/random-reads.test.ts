@@ -3,7 +3,8 @@ import { buildClientSchema, getIntrospectionQuery } from "graphql";
 import { expect, test } from "vitest";
 import { claim, column, sql } from "../../../src/index.js";
 import { serve } from "../../support/api.js";
-import { given } from "../../support/capabilities.js";
+import { byDatabase, given } from "../../support/capabilities.js";
+import { withIndexes } from "../search/indexed.js";
 import { as, auth } from "./callers.js";
 import { queries } from "./random-operations.js";
 
@@ -38,6 +39,7 @@ const config = {
   tenant: { column: "org", shared: ["skill"], through: { crew_skill: "crew" } },
   tables: {
     crew: {
+      fullText: { columns: ["name", "note"] },
       computed: { yearly: { type: "Int!", sql: (row) => sql`${row.wage} * 12` } },
       filters: { wellPaid: { sql: (row) => sql`${row.wage} > 400` } },
     },
@@ -97,16 +99,19 @@ const aimed = [
   ),
 ].map((field) => `{ ${field} }`);
 
+// Only PostgreSQL scores a row without looking at the whole index.
+const scores = byDatabase({ postgres: [], other: ["_rank"] });
+
 test("changing what a caller cannot read never changes the answer to a read", async () => {
   const apis = [
-    await serve(tables + rows((one) => one), config),
-    await serve(tables + rows((_, other) => other), config),
+    await serve(withIndexes(tables + rows((one) => one), config), config),
+    await serve(withIndexes(tables + rows((_, other) => other), config), config),
   ];
   const answers = (role, query) =>
     Promise.all(apis.map((api) => as(api, { role, sub: 1, tenant: 1 }).send(query)));
   const generated = async (role, numRuns) => {
     const [{ data }] = await answers(role, getIntrospectionQuery());
-    return fc.sample(queries(buildClientSchema(data), nodeIds), { seed: 20_260_105, numRuns });
+    return fc.sample(queries(buildClientSchema(data), nodeIds, scores), { seed: 20_260_105, numRuns });
   };
 
   for (const role of [["colleague"], ["lead"], ["colleague", "lead"], ["skilled", "self"]]) {

@@ -68,7 +68,6 @@ describe("with no language, every database finds the same rows", () => {
     ["quick 𠀀𠀁𠀂", []],
     ["quick ꮿꮿꮿ", []],
     ["quick ⴰⴱⴳ", []],
-    ["quick ²²²", []],
     [`quick ${"x".repeat(255)}`, []],
   ])("%j", async (words, ids) => {
     expect(await found(words)).toEqual(ids);

@@ -24,6 +24,9 @@ function isIndexed(word: string, { shortestWord, longestWord }: MatchIndex): boo
   return fits && !stopWords.has(folded);
 }
 
+/** MySQL drops a prefix whose letters are newer than its tables. It knows the Latin, Greek and Cyrillic ones. */
+const mayBeUnknown = /[^\0-\u04ff\u1e00-\u1fff]/u;
+
 /** These scripts put no space between words. */
 const unspaced = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
 
@@ -39,9 +42,9 @@ function divide(text: string, index: MatchIndex, prefix: boolean): { query: stri
   for (const [at, word] of words.entries()) {
     const starts = prefix && at === words.length - 1;
     // The first letters that a user types must not cause a scan, so they find only the words that the index holds.
-    if (canSpell(word, index) && (isIndexed(word, index) || (starts && words.length === 1)))
-      terms.add(starts ? `+${word}*` : `+"${word}"`);
-    else patterns.add(patternOf(word, starts));
+    const indexed = canSpell(word, index) && (isIndexed(word, index) || (starts && words.length === 1));
+    if (indexed) terms.add(starts ? `+${word}*` : `+"${word}"`);
+    if (!indexed || (starts && mayBeUnknown.test(word))) patterns.add(patternOf(word, starts));
   }
   return { query: [...terms].join(" "), patterns: [...patterns] };
 }
