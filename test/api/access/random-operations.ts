@@ -19,6 +19,7 @@ const literals = {
   Double: ["0", "1", "90000.5"],
   Duration: ['"P1D"', '"P200Y"'],
   JSON: ["{ a: 1 }", "{ a: 1, b: 2 }", "1"],
+  Date: ['"2020-01-01"', '"2500-01-01"'],
   DateTime: ['"2024-01-01T00:00:00Z"'],
 };
 literals.SafeInt = literals.Int;
