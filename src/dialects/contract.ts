@@ -3,6 +3,7 @@ import type { Catalog, CatalogTable, ColumnType, QualifiedName } from "../catalo
 import type { Value } from "../catalog/value.js";
 import type { FullTextSql } from "./full-text.js";
 import type { Multiplexer } from "./multiplex.js";
+import type { PatchFragments } from "./patch-fragments.js";
 import type { ReadFragments } from "./read-fragments.js";
 import type { RelationFragments } from "./relation-fragments.js";
 import type { Connector, Lease, Replicas, RowSecurity, Rows } from "./session.js";
@@ -10,6 +11,7 @@ import type { Connector, Lease, Replicas, RowSecurity, Rows } from "./session.js
 export type { RowSearch } from "./full-text.js";
 export * from "./mapped-parameter.js";
 export type { ReadBatcher } from "./multiplex.js";
+export { patchNumberIn } from "./patch-fragments.js";
 export * from "./session.js";
 
 /** Turns the database's text form of a value into JSON text. */
@@ -122,6 +124,7 @@ export interface Fragments extends ReadFragments, RelationFragments {
   aggregate(aggregation: Aggregation, type: ColumnType, value: SQLWrapper): SQL;
   /** A column plus an amount of its type, without rounding. */
   add(type: ColumnType, column: SQLWrapper, amount: SQLWrapper): SQL;
+  readonly patch: PatchFragments;
   /** A parameter as LIMIT and OFFSET take it. */
   rowCount(parameter: SQLWrapper): SQLWrapper;
   /** A packed list of texts, for SQL in the config: an array if the database has arrays, and otherwise JSON text. */

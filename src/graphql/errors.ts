@@ -126,7 +126,8 @@ export function argumentPath(
 /** Derives an error's `index`, `fields` and `hint` from the path of the argument at fault. */
 export function detailsAt(path: string, isNull: boolean): Partial<ErrorDetails> {
   const index = /^(?:inputs|updates)\[(\d+)\]/.exec(path)?.[1];
-  const field = /^(?:inputs?|updates|increment)\b.*\.(\w+)(?:\[\d+\])*$/.exec(path)?.[1];
+  const patched = /^(?:updates\[\d+\]\.|.*\.update\[\d+\]\.)?patch_*\.(\w+)/.exec(path)?.[1];
+  const field = patched ?? /^(?:inputs?|updates|increment)\b.*\.(\w+)(?:\[\d+\])*$/.exec(path)?.[1];
   const hint = isNull && /^(where|having)\./.test(path) ? "Use `isNull: true` to find NULL." : undefined;
   return {
     index: index === undefined ? undefined : Number(index),

@@ -28,6 +28,7 @@ import { withPatternPath } from "./settings/table-patterns.js";
 import { buildTable } from "./tables/build-table.js";
 import { type ChosenTable, chooseTables } from "./tables/choose-tables.js";
 import { addFullText } from "./tables/full-text.js";
+import { namePatchArgument } from "./tables/patchable.js";
 import { logicalTablesByPhysical } from "./tables/physical-tables.js";
 import { removeWrites } from "./tables/read-only.js";
 import { buildRoutines, functionNames } from "./tables/routines.js";
@@ -87,6 +88,7 @@ function modelOf(chosenTables: readonly ChosenTable[], context: BuildContext): M
   const roles = findRoles(tables, routines, context);
   for (const table of tables) addFullText(table, findings);
   for (const table of tables) followServerClock(table, catalog, settings);
+  if (!settings.readOnly) for (const table of tables) namePatchArgument(table, findings);
 
   return freezeModel({
     tables: served,

@@ -74,6 +74,8 @@ export interface Table {
   computed: ComputedField[];
   filters: NamedFilter[];
   updates: NamedUpdate[];
+  /** The name of an update's `patch` argument, where some column can be patched. */
+  patchArgument?: string;
   /**
    * The physical tables that a request can choose between, by the names that the config's `choose` returns.
    */

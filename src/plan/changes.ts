@@ -12,6 +12,8 @@ import { ValueProblem } from "../model/values/value-problem.js";
 import { toColumnValue, toOperand, toStorable } from "../model/values/values.js";
 import { nestedTooDeeply } from "./argument.js";
 import { conflictKey } from "./conflict-keys.js";
+import type { Patch } from "./patch/patch.js";
+import { PatchReader } from "./patch/read-patch.js";
 import { parameterValue } from "./snippets.js";
 import type { Cells, Change, NestedWrite, Reference } from "./write.js";
 
@@ -135,7 +137,7 @@ export class ChangeReader {
       } catch (error) {
         this.#reportOrThrow(error);
       }
-      if (column.type.expandsExponents) this.#countExponents(column, change.set, place);
+      if (column.type.expandsExponents) this.#countExponents(column, change.set[column.position], place);
     }
     for (const relation of directRelations(table)) {
       const nested = own(input, relation.field);
@@ -150,7 +152,7 @@ export class ChangeReader {
     return change;
   }
 
-  /** An `input` with its `increment`, and the key and expected version if the arguments hold them. */
+  /** An `input` with its `increment`, `patch` and `apply`. */
   update(table: Table, args: Input, place: InputLocation, depth = 0): Change {
     const change = this.input(table, args.input, within(place, "input"), depth);
     const { increment, apply } = args;
@@ -161,14 +163,43 @@ export class ChangeReader {
         this.#reportOrThrow(error),
       );
       for (const column of table.columns)
-        if (column.type.expandsExponents) this.#countExponents(column, change.add, at);
+        if (column.type.expandsExponents) this.#countExponents(column, change.add[column.position], at);
     }
+    const { patchArgument } = table;
+    if (patchArgument && args[patchArgument])
+      change.patches = this.#patches(
+        table,
+        args[patchArgument] as Input,
+        change,
+        within(place, patchArgument),
+      );
     if (args.apply) change.applied = namedUpdates(table, args.apply as Input, change, within(place, "apply"));
     return change;
   }
 
-  #countExponents({ field, position }: Column, cells: Cells, place: InputLocation): void {
-    this.#exponentDigits += digitsInExponents(cells[position]);
+  #patches(table: Table, input: Input, change: Change, place: InputLocation): Change["patches"] {
+    const patches = table.columns.map((column) => {
+      const given = own(input, column.field);
+      if (given === undefined) return undefined;
+      const reader = new PatchReader(column, within(place, column.field));
+      let patch: Patch | undefined;
+      try {
+        if (change.set[column.position] !== undefined)
+          throw reader.refusal("", 'this field is in "input" too');
+        patch = reader.read(given);
+      } catch (error) {
+        this.#reportOrThrow(error);
+      }
+      // PostgreSQL patches `json` as `jsonb`, which writes exponents out.
+      if (column.type.expandsExponents || column.type.kind === "json")
+        this.#countExponents(column, reader.values, place);
+      return patch;
+    });
+    return patches.some((patch) => patch) ? patches : undefined;
+  }
+
+  #countExponents({ field }: Column, value: Value | undefined, place: InputLocation): void {
+    this.#exponentDigits += digitsInExponents(value);
     if (this.#exponentDigits <= this.limits.maxBodyBytes) return;
     throw new RequestError("LIMIT_EXCEEDED", {
       message: `Argument "${within(place, field).path}": with its exponents written out as digits, the input passes limits.maxBodyBytes.`,
@@ -291,7 +322,9 @@ function namedUpdates(
     if (args === null) throw refuse("it cannot be null.");
     for (const column of update.set.keys()) {
       const given =
-        own(change.input ?? {}, column.field) !== undefined || change.add?.[column.position] !== undefined;
+        own(change.input ?? {}, column.field) !== undefined ||
+        change.add?.[column.position] !== undefined ||
+        change.patches?.[column.position];
       if (given || written.size === written.add(column).size)
         throw refuse(`it writes ${column.field}, and so does another part of this update.`);
     }

@@ -10,6 +10,7 @@ import type {
   ValueSource,
 } from "../model/model.js";
 import type { Param } from "./param.js";
+import type { Patch, PatchSize } from "./patch/patch.js";
 import type { Condition, Envelope, RowOutput, Source } from "./read.js";
 
 export type Removal = "delete" | "restore" | "purge";
@@ -36,6 +37,8 @@ export interface Change {
   applied?: ReadonlyMap<NamedUpdate, Value[]>;
   set: Cells;
   add?: Cells;
+  /** By column position. */
+  patches?: readonly (Patch | undefined)[];
   /** The ids and automatic values that the engine generated for this row. */
   generatedValues?: Cells;
   nested?: NestedWrite[];
@@ -99,6 +102,7 @@ export type AssignedValue =
    */
   | { kind: "given"; partial: boolean; otherwise?: AssignedValue }
   | { kind: "added"; partial: boolean; otherwise?: AssignedValue }
+  | { kind: "patched"; size: PatchSize; partial: boolean; otherwise?: AssignedValue }
   | { kind: "applied"; update: NamedUpdate; partial: boolean; otherwise?: AssignedValue }
   | { kind: "nextVersion" }
   | ValueSource
@@ -167,9 +171,10 @@ export interface FindPlan {
 export function writesColumn(
   change: Change,
   { position }: Column,
-  way: { kind: "given" | "added" } | { kind: "applied"; update: NamedUpdate },
+  way: { kind: "given" | "added" | "patched" } | { kind: "applied"; update: NamedUpdate },
 ): boolean {
   // Only a hook can set a column that a named update also writes, and then the hook's value wins.
   if (way.kind === "applied") return !!change.applied?.has(way.update) && change.set[position] === undefined;
+  if (way.kind === "patched") return !!change.patches?.[position] && change.set[position] === undefined;
   return (way.kind === "given" ? change.set : change.add)?.[position] !== undefined;
 }

@@ -5,6 +5,7 @@ import { unrestrictedTable } from "../model/access/access.js";
 import { allowsWriting } from "../model/access/column-permissions.js";
 import type { Column, Grant, NamedUpdate, Preset, Rule, Table } from "../model/model.js";
 import { startColumns } from "../model/relations/hops.js";
+import { grantAllowsPatch } from "../model/tables/patchable.js";
 import { allOf, always, type Condition } from "../plan/read.js";
 import type { Action, Change } from "../plan/write.js";
 import { anyGrantCondition, grantCondition, ruleCondition } from "./grants.js";
@@ -31,7 +32,7 @@ const permits = new WeakMap<Table, Map<string, readonly Permit[]>>();
  */
 function requestedFields(
   table: Table,
-  { set, add, input, nested, applied }: Change,
+  { set, add, patches, input, nested, applied }: Change,
 ): (Column | NamedUpdate)[] {
   const links =
     nested?.flatMap(({ relation }) => (relation.owning ? startColumns(relation.hops[0]) : [])) ?? [];
@@ -40,6 +41,7 @@ function requestedFields(
       !column.scoped &&
       (set[column.position] !== undefined ||
         add?.[column.position] !== undefined ||
+        patches?.[column.position] ||
         (column.settings.transform && input?.[column.field] !== undefined) ||
         links.includes(column)),
   );
@@ -56,7 +58,9 @@ export function permitsFor(table: Table, action: Action, change: Change): readon
   const requested =
     table.grants && (action === "create" || action === "update") ? requestedFields(table, change) : [];
   const allows = (grant: Grant, subject: Column | NamedUpdate) =>
-    allowsWriting(assertDefined(grant[action]), subject);
+    "position" in subject && change.patches?.[subject.position]
+      ? grantAllowsPatch(table, grant, subject)
+      : allowsWriting(assertDefined(grant[action]), subject);
   const covering = holders.filter((grant) => requested.every((subject) => allows(grant, subject)));
   if (table.grants && covering.length === 0) {
     const refused = requested.filter((subject) => !holders.some((grant) => allows(grant, subject)));

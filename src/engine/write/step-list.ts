@@ -7,6 +7,7 @@ import { hooks } from "./steps/hooks.js";
 import { insertOrder } from "./steps/insert-order.js";
 import { legacyValues } from "./steps/legacy-values.js";
 import { nestedWrites } from "./steps/nested-writes.js";
+import { patchedInputs, patchesAfterHooks } from "./steps/patches.js";
 import { permissions, rowChecks } from "./steps/permissions.js";
 import { cascadePermission, softDeleteCascade } from "./steps/soft-delete-cascade.js";
 import { softDeleteConflicts } from "./steps/soft-delete-conflicts.js";
@@ -28,7 +29,9 @@ export const writeSteps: readonly WriteStep[] = [
   softDeleteCascade,
   softDeleteLock,
   permissions,
+  patchedInputs,
   hooks,
+  patchesAfterHooks,
   transforms,
   legacyValues,
   nestedWrites,

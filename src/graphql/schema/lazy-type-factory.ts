@@ -22,7 +22,9 @@ const builtIn = new Map(specifiedScalarTypes.map((type) => [type.name, type]));
 function typeOf({ type, lists = 0, required, itemsRequired }: FieldSpec): GraphQLType {
   const named = typeof type === "string" ? assertDefined(builtIn.get(type)) : (type as GraphQLNamedType);
   const inner =
-    lists > 0 ? new GraphQLList(typeOf({ type, lists: lists - 1, required: itemsRequired })) : named;
+    lists > 0
+      ? new GraphQLList(typeOf({ type, lists: lists - 1, required: itemsRequired, itemsRequired }))
+      : named;
   return required ? new GraphQLNonNull(inner) : inner;
 }
 

@@ -20,7 +20,7 @@ function wrapped(
 ): TypeRef {
   return lists === 0
     ? type
-    : lister.listRef(wrapped(lister, { type, lists: lists - 1 }), {
+    : lister.listRef(wrapped(lister, { type, lists: lists - 1, itemsRequired }), {
         required: itemsRequired,
         nullable: !itemsRequired,
       });

@@ -3,6 +3,7 @@ import type { Column, NestedAction, Relation, Table } from "../../model/model.js
 import { referenceKeys } from "../../model/tables/keys.js";
 import { columnEnum, columnField, keyFields } from "./columns.js";
 import { type FieldSpec, type FieldSpecs, fieldsFrom, listOf, type TypeRef } from "./field-spec.js";
+import { patchField } from "./patch-inputs.js";
 import { applyField } from "./snippets.js";
 import type { TypeFactory } from "./type-factory.js";
 
@@ -77,7 +78,7 @@ function versionField(factory: TypeFactory, { version }: Table, required: boolea
   };
 }
 
-/** The arguments with which an update changes a row: `input`, `apply` and `increment`. */
+/** The arguments with which an update changes a row: `input`, `apply`, `increment` and `patch`. */
 export function changeFields(factory: TypeFactory, table: Table): FieldSpecs {
   const input = inputType(factory, table, table.types.updateInput, "update", () =>
     columnInputs(factory, table, (column) => column.updatable),
@@ -89,6 +90,7 @@ export function changeFields(factory: TypeFactory, table: Table): FieldSpecs {
     increment: table.columns.some((column) => column.incrementable) && {
       type: factory.input(table.types.increment, "Amounts that the database adds.", amounts),
     },
+    ...patchField(factory, table),
   };
 }
 

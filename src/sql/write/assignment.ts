@@ -8,6 +8,7 @@ import type { Inputs } from "../inputs.js";
 import type { Scope } from "../scope.js";
 import { snippetSql } from "../snippets.js";
 import type { Compiler, Statement } from "../statement.js";
+import { patchedSql } from "./patch.js";
 
 /**
  * A value that the engine must generate for each change before the statement runs, such as an id or a claim.
@@ -93,6 +94,8 @@ export class Assignments {
         return this.#cell(column, "set");
       case "added":
         return fragments.add(column.type, scope.value(column), this.#cell(column, "add"));
+      case "patched":
+        return patchedSql(scope, this.changes, column, assigned.size);
       case "applied": {
         const { update } = assigned;
         const { codecs } = scope.compiler.dialect;

@@ -15,7 +15,7 @@ export interface ChangeDetection extends Selection {
    * For each assigned column, the indexes of the cells that hold its stored value and its new value. The
    * `equal` cell is not NULL when the two are equal numbers, even if their text differs.
    */
-  cells: { stored: number; wanted: number; equal?: number }[];
+  cells: { column: Column; stored: number; wanted: number; equal?: number }[];
   /** The database user may read every column that the changes give. */
   complete: boolean;
 }
@@ -42,6 +42,7 @@ export function compileChangeDetection(compiler: Compiler, plan: Guarded<WritePl
     const wanted = assignments.value(column, value);
     const equal = () => fragments.same(type, scope.comparable(column), fragments.comparable(type, wanted));
     return {
+      column,
       stored: projection.column(column),
       wanted: projection.add(fragments.readable(type, wanted)),
       equal: mayHaveTrailingZeros(column) ? projection.add(oneWhere(equal())) : undefined,

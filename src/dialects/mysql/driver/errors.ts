@@ -2,6 +2,7 @@ import * as errors from "../../common/errors.js";
 import { readOnlyRefusal } from "../../common/read-only.js";
 import { mismatchByNumber } from "../../common/stored-form/mismatch-errors.js";
 import { DatabaseError } from "../../contract.js";
+import { patchRefused } from "../../patch-fragments.js";
 import { malformedRegex, regexGaveUp } from "../../read-fragments.js";
 import { severalMatchesError } from "../../relation-fragments.js";
 
@@ -24,6 +25,8 @@ export const nullMarker = "18446744073709551614";
 export const regexMarker = "18446744073709551612";
 /** A stored-form check adds 1,000 times the column's `mismatchNumber` to this number. */
 export const mismatchBase = "18446744073709551613";
+/** A refused patch adds a multiple of the refusal's number to this number. */
+export const patchBase = "18446744073709551611";
 
 const name = "`((?:[^`]|``)*)`";
 const unquoted = (text: string | undefined) => text?.replaceAll("``", "`");
@@ -166,6 +169,7 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   const mark = errno === 1690 && /'\(?(\d{20}) \+ /.exec(message)?.[1];
   if (mark === nullMarker)
     return new DatabaseError("NOT_NULL_VIOLATION", "An update's result is NULL.", { state });
+  if (mark === patchBase) return patchRefused(Number(/ \+ \(?(\d+) /.exec(message)?.[1]), state);
   if (mark === roundingMarker) return errors.wouldRound(state);
   if (mark === regexMarker || isRegexLimit(errno, message)) return regexGaveUp(state);
   if (errno === 1139 || (!mariadb && icuSyntaxErrors.includes(errno)))
@@ -173,6 +177,8 @@ export function translateError(thrown: unknown, mariadb: boolean): DatabaseError
   const mismatch =
     mark === mismatchBase && mismatchByNumber(Number(/ \+ \(?(\d+)000 /.exec(message)?.[1]), state);
   if (mismatch) return mismatch;
+  if (/^Limit of \d+ on JSON/.test(message))
+    return errors.limitExceeded("the JSON is nested too deeply", state);
   if (badValues[errno] || otherBadValues.includes(errno) || sqlState.startsWith("22")) {
     const problem = badValues[errno] ?? "the database cannot use this value";
     return new DatabaseError("BAD_USER_INPUT", problem, { state, column: columnIn(message) });

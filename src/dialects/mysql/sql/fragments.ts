@@ -10,6 +10,7 @@ import { listMarkers, quoteText, splitAtPlaceholders } from "../driver/placehold
 import { valueSql } from "./casts.js";
 import { comparisonSql, fitsCharset, inColumnCollation } from "./comparisons.js";
 import { jsonSql } from "./json.js";
+import { patchSql } from "./patch.js";
 import { readSql } from "./reads.js";
 import { recursionIsUnlimited, relationSql } from "./relations.js";
 import { timeSql, utcToSession } from "./times.js";
@@ -101,6 +102,7 @@ export function mysqlFragments(mariadb: boolean): Fragments {
     tableName,
     literal: (text) => sql.raw(quoteText(text)),
     among,
+    patch: patchSql(mariadb),
 
     call(routine, args, alias, [column], position) {
       const result = sql`${tableName(routine)}(${listOf(args.map(({ value }) => value))}) as ${column}`;

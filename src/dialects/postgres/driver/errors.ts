@@ -3,6 +3,7 @@ import * as errors from "../../common/errors.js";
 import { readOnlyRefusal } from "../../common/read-only.js";
 import { mismatchInMessage } from "../../common/stored-form/mismatch-errors.js";
 import { DatabaseError } from "../../contract.js";
+import { patchNumberIn, patchRefused } from "../../patch-fragments.js";
 import { malformedRegex } from "../../read-fragments.js";
 import { severalMatchesError } from "../../relation-fragments.js";
 import { wroteMarker } from "./read-only.js";
@@ -177,6 +178,8 @@ function classify(error: DriverError): DatabaseError {
   }
   if (state === "22P02" && message.includes(roundingMarker)) return errors.wouldRound(state);
   if (state === "22P02" && message.includes(wroteMarker)) return readOnlyRefusal(state);
+  const patch = state === "22P02" && patchNumberIn(message);
+  if (patch) return patchRefused(patch, state);
   const several = state === "22P02" && severalMatchesError(message, state);
   if (several) return several;
   const mismatch = state === "22P02" && mismatchInMessage(message, state);

@@ -8,6 +8,7 @@ import { builtInType } from "../catalog/column-types.js";
 import { roundingMarker } from "../driver/errors.js";
 import { cast, castTo, convertTo, literal, packedArray } from "./casts.js";
 import { comparable, comparisonSql } from "./comparisons.js";
+import { patchSql } from "./patch.js";
 import { readSql } from "./reads.js";
 import { relationSql } from "./relations.js";
 
@@ -64,6 +65,7 @@ export const fragments: Fragments = {
 
   add: (type, column, amount) => sql`${fragments.readable(type, column)} + ${amount}`,
   packedTexts: (parameter) => cast(parameter, "text[]"),
+  patch: patchSql,
   rowCount: (parameter) => fragments.parameter(fragments.types.count, parameter),
 
   hasKey: (json, key) => sql`${json} ? ${cast(key, "text")}`,

@@ -10,6 +10,7 @@ import { standardForms } from "../values/times.js";
 import { anyCaseGlob, likeToGlob } from "./glob-patterns.js";
 import { compareJson, hasKey, jsonAt, whenSameJsonType } from "./json.js";
 import { add, aggregateType, asText, total, unrounded, whole, withoutNoise } from "./numbers.js";
+import { patchSql } from "./patch.js";
 import { bindOnce, constant, raiseUndecodable } from "./primitives.js";
 import { readSql } from "./reads.js";
 import { relationSql } from "./relations.js";
@@ -91,6 +92,7 @@ export const fragments: Fragments = {
   storable: (_, value) => sql`(${value})`,
   unrounded,
   add,
+  patch: patchSql,
   declared(type, expression) {
     return bindOnce("computed", expression, (value) => {
       if (type.kind === "int" || type.kind === "bigint") return whole(type, value);

@@ -1,10 +1,12 @@
 // A bulk update must have the effect of one UPDATE for each row. Triggers and column privileges depend on
 // which columns a statement assigns, so only rows that assign the same columns share a statement.
+
 import { sql } from "drizzle-orm";
 import { groupBy } from "../../../core/collections.js";
 import { assertDefined, RequestError } from "../../../core/errors.js";
 import { type Capabilities, DatabaseError } from "../../../dialects/contract.js";
 import type { Column, Table } from "../../../model/model.js";
+import { sizeClass } from "../../../plan/patch/patch.js";
 import { type Change, writesColumn } from "../../../plan/write.js";
 import { halves, isRowError } from "../errors/failing-row.js";
 import { maySkipRows } from "../statements/skipped-rows.js";
@@ -27,18 +29,19 @@ function movesReferencedKey(table: Table, changes: readonly Change[], { checksEa
   );
 }
 
-/** Groups the positions of the changes by the columns that they assign. */
+/** Groups the positions of the changes by the columns that they assign, and by the size of their patches. */
 export function bySetOfColumns(
   table: Table,
   changes: readonly Change[],
   places: readonly number[],
   capabilities: Capabilities,
 ): number[][] {
-  if (places.length === 1 || movesReferencedKey(table, changes, capabilities)) return [[...places]];
-  const columns = table.columns.map((column) => ({ column, ways: waysToWrite(table, column) }));
+  if (places.length === 1) return [[...places]];
+  const separating = movesReferencedKey(table, changes, capabilities) ? [] : table.columns;
+  const columns = separating.map((column) => ({ column, ways: waysToWrite(table, column) }));
   const groups = groupBy(places, (at) => {
     const change = assertDefined(changes[at]);
-    let shape = "";
+    let shape = `${sizeClass(change.patches)} `;
     for (const { column, ways } of columns) {
       const way = ways.findIndex((each) => writesColumn(change, column, each));
       // A statement that sets a column in some rows and increments it in others reads the column, which needs

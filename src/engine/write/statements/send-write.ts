@@ -5,6 +5,7 @@ import type { Action, Change } from "../../../plan/write.js";
 import type { Selection } from "../../../sql/compiled.js";
 import { withFailingRow } from "../errors/failing-row.js";
 import { explainKeyNotGiven } from "../errors/generated-keys.js";
+import { explainRefusedPatch } from "../errors/refused-patch.js";
 import { generateValues } from "../values/generated-values.js";
 import { databaseCanSkipDuplicates, insertSkippingDuplicates } from "./skip-duplicates.js";
 import { StagedWriteRunner, selectionOf } from "./staged-write-runner.js";
@@ -34,7 +35,9 @@ export async function sendWrite(
     write = cache.write(action, table, items, own);
   }
   const send = async (some: readonly Change[]) => {
-    const rows = await runner.run(write, some);
+    const rows = await runner.run(write, some).catch((error) => {
+      throw explainRefusedPatch(error, table, some);
+    });
     if (action !== "create" || own.skipDuplicates || rows.count >= some.length) return rows;
     throw new RequestError("REJECTED", {
       message: `The database skipped a new ${table.types.row}, by a trigger or a rule.`,

@@ -1,5 +1,6 @@
 import { getOrCreate, objectId } from "../../../core/collections.js";
 import type { Column, Table } from "../../../model/model.js";
+import { sizeFor } from "../../../plan/patch/patch.js";
 import { always, type Condition, type DeletedVisibility, type Source, sourceOf } from "../../../plan/read.js";
 import {
   type Action,
@@ -119,9 +120,9 @@ export class StatementCache {
   }
 }
 
-const plainWays = [{ kind: "given" }, { kind: "added" }] as const;
+const plainWays = [{ kind: "given" }, { kind: "added" }, { kind: "patched" }] as const;
 
-/** The ways in which a change can write a column: with a value, with an increment, or through a named update. */
+/** The ways in which a change can write a column: with a value, an increment, a patch or a named update. */
 export function waysToWrite(table: Table, column: Column) {
   const applied = table.updates
     .filter((update) => update.set.has(column))
@@ -145,7 +146,15 @@ function planWrite(action: Action, table: Table, changes: readonly Change[], opt
     for (const [number, way] of waysToWrite(table, column).entries()) {
       const share = extent(changes, (change) => writesColumn(change, column, way));
       if (share === "none") continue;
-      value = { ...way, partial: share === "some", otherwise: value };
+      const rest: { partial: boolean; otherwise?: AssignedValue } = {
+        partial: share === "some",
+        otherwise: value,
+      };
+      if (way.kind === "patched") {
+        const size = sizeFor(changes.map(({ patches }) => patches?.[column.position]));
+        value = { ...way, ...rest, size };
+        shape += ` (${Object.values(size)})`;
+      } else value = { ...way, ...rest };
       shape += ` ${column.position}.${number}${share}`;
     }
     if (value) assignments.push({ column, value });
