@@ -31,6 +31,10 @@ describe("vectors as lists", needs("pgvector"), () => {
     const { note } = await api.data(`{ note(id: ${createNote.id}) { l2: embeddingDistance(to: [0, 0, 0])
       cosine: embeddingDistance(to: [0, 0, 0.123456789012], metric: COSINE) inner: embeddingDistance(to: [1, 1, 1], metric: INNER_PRODUCT) } }`);
     expect(note).toEqual({ l2: 5, cosine: 1, inner: -7 });
+    expect(await api.error("{ notes { freeDistance(to: [1, 2]) } }")).toMatchObject({
+      code: "BAD_USER_INPUT",
+      message: expect.stringMatching(/"to".*dimensions/),
+    });
   });
 
   test.each([
