@@ -66,6 +66,10 @@ const shapes = [
     'await item.createMany({ inputs: [{ sku: "a", price: 1, maker: null }] }).then(() => undefined, (error) => isRowgateError(error) ? error.problems?.map(({ code, message, fields, index }) => [code, message, fields, index] as const) : undefined)',
     "(readonly [ErrorCode, string, string[], number | undefined])[] | undefined",
   ],
+  [
+    'await item.updateWhere({ all: true, patch: { facts: { merge: { a: 1 }, set: [{ path: ["b"], value: null }], remove: [["c"]] }, tags: { add: ["a"] } } })',
+    "{ affectedCount: number }",
+  ],
   ["await item.deleteWhere({ where: item.whereFrom({ makerId: null }) })", "{ affectedCount: number }"],
   [
     "await client.$transaction((write) => [write.item.delete({ id: 1, select: { sku: true } }), write.item.purgeWhere({ all: true })])",
@@ -115,6 +119,9 @@ const mistakes = [
   'item.create({ input: { sku: "a", price: 1, version: 2 } })',
   'maker.create({ input: { name: "a", items: { create: [{ sku: "a", price: 1, nope: 1 }] } } })',
   "item.update({ id: 1, input: { stock: 1 } })",
+  "item.updateWhere({ all: true, patch: { stock: { add: [1] } } })",
+  "item.updateWhere({ all: true, patch: { tags: { add: [1] } } })",
+  'item.updateWhere({ all: true, patch: { facts: { remove: ["a"] } } })',
   'item.upsert({ input: { id: 1 }, update: ["version"] })',
   'maker.create({ input: { name: "a", items: { connectOrCreate: [{ on: ["sku"], input: { sku: "a" } }] } } })',
   "item.first({ select: { id: true, nope: true } })",

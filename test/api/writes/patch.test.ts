@@ -2,7 +2,7 @@ import { sql } from "drizzle-orm";
 import { beforeEach, describe, expect, test } from "vitest";
 import { ExactNumber } from "../../../src/core/json.js";
 import { serve, serveShared } from "../../support/api.js";
-import { given, has, needs, target } from "../../support/capabilities.js";
+import { given, has, needs } from "../../support/capabilities.js";
 import { serveSeeded } from "../../support/seeded.js";
 import { as, auth, fieldsOf } from "../access/callers.js";
 
@@ -85,9 +85,8 @@ describe("patch on a JSON column", () => {
   });
 
   test("finds a key that another program stored with escapes", async () => {
-    const backslash = ["mysql", "mariadb"].includes(target) ? "'\\\\'" : "'\\'";
     await api.sql(
-      `update item set facts = ${given("arrays", "cast(")}replace('{"~u00e9":[1],"a~/b":{"x":1},"~u0063":3,"~u0064":4}', '~', ${backslash})${given("arrays", " as jsonb)")}`,
+      `update item set facts = ${given("arrays", "cast(")}replace('{"~u00e9":[1],"a~/b":{"x":1},"~u0063":3,"~u0064":4}', '~', '\\')${given("arrays", " as jsonb)")}`,
     );
     expect((await api.error(update, { id: 1, patch: { set: [{ path: ["c", "x"], value: 1 }] } })).code).toBe(
       "BAD_USER_INPUT",
