@@ -10,16 +10,17 @@ const maxStepsForText = 10_000_000;
 const maxMsForRequest = 1000;
 
 /** A request's inputs are read without an `await`, so the time until the next microtask is one request's. */
-let spentMs: number | undefined;
+let spent: { steps: number; ms: number } | undefined;
 
-function timed(match: () => boolean): boolean {
-  if (spentMs === undefined) {
-    spentMs = 0;
+function withinBudget(steps: number, match: () => boolean): boolean {
+  if (!spent) {
+    spent = { steps: 0, ms: 0 };
     queueMicrotask(() => {
-      spentMs = undefined;
+      spent = undefined;
     });
   }
-  if (spentMs > maxMsForRequest) {
+  // The time alone could refuse a small request during which the machine stood still.
+  if (spent.ms > maxMsForRequest && spent.steps > maxStepsForText) {
     throw new RequestError("LIMIT_EXCEEDED", {
       message: "The request holds too much text to be checked against its columns' patterns.",
       hint: "Write the rows in several calls.",
@@ -27,7 +28,8 @@ function timed(match: () => boolean): boolean {
   }
   const startedAt = performance.now();
   const matches = match();
-  spentMs += performance.now() - startedAt;
+  spent.steps += steps;
+  spent.ms += performance.now() - startedAt;
   return matches;
 }
 
@@ -35,10 +37,11 @@ function timed(match: () => boolean): boolean {
 export function compilePattern(pattern: string | RegExp): (text: string) => boolean {
   const { RE2JS }: typeof import("re2js") = createRequire(import.meta.url)("re2js");
   const compiled = RE2JS.compile(RE2JS.translateRegExp(pattern));
-  const longest = Math.floor(maxStepsForText / compiled.programSize());
+  const size = compiled.programSize();
+  const longest = Math.floor(maxStepsForText / size);
   return (text) => {
     if (text.length > longest)
       throw new ValueProblem(`its pattern cannot be checked on more than ${longest} characters`);
-    return timed(() => compiled.test(text));
+    return withinBudget(text.length * size, () => compiled.test(text));
   };
 }
