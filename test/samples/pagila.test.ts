@@ -119,6 +119,17 @@ describe.skipIf(noSamples)(title("Pagila"), () => {
     expectSameValues(api, query, statement),
   );
 
+  test("films are searched and ranked by their stored tsvector", async () => {
+    const fullText = { columns: ["fulltext"], language: "english" };
+    const words = '"sharks, Drama"';
+    await expectSameValues(
+      await api.another({ tables: { film: { fullText } } }),
+      `{ films(where: { _match: ${words} }, orderBy: [{ _rank: { args: { query: ${words} }, direction: DESC } }]) { title } }`,
+      `select title from film, to_tsquery('english', 'shark & drama') as query where fulltext @@ query
+        order by ts_rank_cd(fulltext, query) desc, film_id`,
+    );
+  });
+
   test("the staff's passwords cannot be read", async () => {
     expect((await api.error("{ staffList { password } }")).message).toContain(
       'Cannot query field "password"',
