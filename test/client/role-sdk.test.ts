@@ -1,0 +1,34 @@
+import { expect, test } from "vitest";
+import { generateFiles } from "../../src/generate/files.js";
+import { as, auth, headersFor, schemaOf } from "../api/access/callers.js";
+import { serveShared } from "../support/api.js";
+import { scratchFolder } from "./sdk.js";
+
+const api = serveShared("create table memo (id int primary key); insert into memo values (1), (2), (3)", {
+  auth,
+  roles: { reader: { memo: { read: { aggregates: false, maxRows: 2 } } } },
+});
+const folder = scratchFolder();
+
+test("the SDK of a role without aggregates still counts and iterates, and has no aggregate methods", async () => {
+  folder.write(generateFiles(await schemaOf(as(api, { role: "reader" })), undefined, false), "api");
+  folder.write({
+    "use.ts": `import { createClient } from "./api/client.js";
+      const { memo } = createClient({ url: "" });
+      export const count: number = await memo.count({ where: { id: { gt: 1 } } });
+      // @ts-expect-error
+      memo.aggregate;
+      // @ts-expect-error
+      memo.grouped;`,
+  });
+  expect(await folder.compile(["use.ts"])).toBe("");
+
+  const { createClient } = await import(folder.path("api", "client.ts"));
+  const { memo } = createClient({
+    url: "http://localhost/graphql",
+    headers: headersFor({ role: "reader" }),
+    fetch: (url, init) => api.gateway.fetch(url, init),
+  });
+  expect(await memo.count({ where: { id: { gt: 1 } } })).toBe(2);
+  expect(await Array.fromAsync(memo.iterate())).toEqual([{ id: 1 }, { id: 2 }, { id: 3 }]);
+});
