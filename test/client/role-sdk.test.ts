@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { generateFiles } from "../../src/generate/files.js";
 import { as, auth, headersFor, schemaOf } from "../api/access/callers.js";
 import { serveShared } from "../support/api.js";
-import { scratchFolder } from "./sdk.js";
+import { collect, scratchFolder } from "./sdk.js";
 
 const api = serveShared("create table memo (id int primary key); insert into memo values (1), (2), (3)", {
   auth,
@@ -30,5 +30,5 @@ test("the SDK of a role without aggregates still counts and iterates, and has no
     fetch: (url, init) => api.gateway.fetch(url, init),
   });
   expect(await memo.count({ where: { id: { gt: 1 } } })).toBe(2);
-  expect(await Array.fromAsync(memo.iterate())).toEqual([{ id: 1 }, { id: 2 }, { id: 3 }]);
+  expect(await collect(memo.iterate())).toEqual([{ id: 1 }, { id: 2 }, { id: 3 }]);
 });

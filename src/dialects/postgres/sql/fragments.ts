@@ -14,7 +14,8 @@ import { relationSql } from "./relations.js";
 
 function clockAs(type: ColumnType, clock: SQL, timeZone: string): SQL {
   if (type.kind === "dateTime") return clock;
-  if (type.kind === "bigint") return sql`floor(extract(epoch from ${clock}) * 1000)`;
+  // Before PostgreSQL 14, EXTRACT gives a double, which has no % operator.
+  if (type.kind === "bigint") return cast(sql`floor(extract(epoch from ${clock}) * 1000)`, "bigint");
   if (timeZone === serverZone) return cast(clock, "timestamp");
   return sql`(${clock} at time zone ${fragments.literal(timeZone)})`;
 }
