@@ -13,8 +13,8 @@ import { isLive } from "../../rules/soft-delete.js";
 import { indexFinds } from "../indexes.js";
 import type { Scope } from "../scope.js";
 import { type Compiler, commas } from "../statement.js";
-import { keysWithRelated } from "./relations.js";
-import { canStandIn, type Expressions, keyOf, Walk } from "./walk.js";
+import { walkBack } from "./relations.js";
+import { canStandIn, cellOf, type Expressions, hasKey, keyOf, Walk } from "./walk.js";
 
 type Within = Extract<Condition, { kind: "within" }>;
 
@@ -25,8 +25,17 @@ type Within = Extract<Condition, { kind: "within" }>;
 const walksFromRow = ({ compiler, reach, call, written }: Scope) =>
   !!compiler.dialect.capabilities.correlatesRecursion && (written || !!call || reach.rows === "single");
 
-function hasKeyAmong(scope: Scope, keys: SQL): SQL {
-  const among = sql`(${commas(keyOf(scope))}) in (${keys})`;
+/** Tests that a walk reaches the scope's row. With `pastStart`, a start does not count. */
+function isReached(scope: Scope, walk: Walk, subquery: SQL, pastStart = false): SQL {
+  const { compiler } = scope;
+  const alias = compiler.alias("w");
+  const keys = walk.keyCells("key", alias);
+  const rows = sql`from ${subquery} as ${sql.identifier(alias)} where ${pastStart ? sql`${cellOf(alias, "depth")} > 0` : sql`true`}`;
+  // Under NOT, MySQL 8.0 can compare only the first column of a row with those of such a subquery.
+  const among =
+    keys.length > 1 && !compiler.dialect.capabilities.correlatesRecursion
+      ? sql`exists (select 1 ${rows} and ${hasKey(scope, keys)})`
+      : sql`(${commas(keyOf(scope))}) in (select ${commas(keys)} ${rows})`;
   // In a subquery that runs many times, a join would read the keys again for each run. CASE makes them a set.
   return scope.reach.multiplied ? sql`(case when ${among} then true else false end)` : among;
 }
@@ -44,7 +53,8 @@ export function existsByWalkingBack(
     (compiler.dialect.capabilities.correlatesRecursion && !indexFinds(table, where, []))
   )
     return undefined;
-  return hasKeyAmong(scope, keysWithRelated(expressions, compiler, link));
+  const { walk, subquery } = walkBack(expressions, compiler, link);
+  return isReached(scope, walk, subquery, true);
 }
 
 /** A deleted row is within its live ancestors, so that it can be listed and restored. Its children are not. */
@@ -68,9 +78,7 @@ export function withinSql(expressions: Expressions, scope: Scope, within: Within
     () => ({}),
     true,
   );
-  const alias = sql.identifier(scope.compiler.alias("w"));
-  const keys = sql`${clause} select ${commas(walk.keyCells("key"))} from ${sql.identifier(walk.alias)}`;
-  return hasKeyAmong(scope, sql`select * from (${keys}) as ${alias}`);
+  return isReached(scope, walk, sql`(${clause} select * from ${sql.identifier(walk.alias)})`);
 }
 
 /**

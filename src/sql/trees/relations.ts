@@ -156,7 +156,7 @@ export function walkedRows(
 }
 
 /** Walks back from every row that the link's target selects. It reads no enclosing query. */
-function walkBack(expressions: Expressions, compiler: Compiler, link: RelationSource) {
+export function walkBack(expressions: Expressions, compiler: Compiler, link: RelationSource) {
   const walk = new Walk(expressions, compiler, { ...routeOf(link), reversed: true, deleted: "stop" });
   const start = (part: Part) =>
     walk.startAt(link.target, (scope) => ({
@@ -172,11 +172,4 @@ export function rowsByWalkingBack(expressions: Expressions, outer: Scope, link: 
   const { alias, ...rows } = joinedToTable(expressions, outer.compiler, link, walk, subquery, "start");
   const reached = [hasKey(outer, walk.keyCells("key", alias)), sql`${cellOf(alias, "depth")} > 0`];
   return { ...rows, where: [...rows.where, ...reached] };
-}
-
-/** Selects the keys of all the rows from which a link leads to some row. */
-export function keysWithRelated(expressions: Expressions, compiler: Compiler, link: RelationSource): SQL {
-  const { walk, subquery } = walkBack(expressions, compiler, link);
-  const alias = compiler.alias("w");
-  return sql`select ${commas(walk.keyCells("key", alias))} from ${subquery} as ${sql.identifier(alias)} where ${cellOf(alias, "depth")} > 0`;
 }
