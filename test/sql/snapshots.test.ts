@@ -81,7 +81,7 @@ test.each(dialects)("the SQL for $name is as recorded", async (dialect) => {
   await expect(sections.join("\n")).toMatchFileSnapshot(`snapshots/${dialect.name}.sql`);
 });
 
-test.each(["containedBy", "overlaps"])(
+test.each(["matches", "overlaps"])(
   "a role's condition cannot use %s, which MySQL lacks",
   async (name) => {
     const roles = { reader: { book: { read: { where: { details: { [name]: { a: 1 } } } } } } };

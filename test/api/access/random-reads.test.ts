@@ -92,7 +92,7 @@ const aimed = [
   'crews(where: { hired: { ago: { gt: "P1D" } } }) { id }',
   "crewsAggregate { stddev { wage } variance { wage } }",
   "crewsGrouped(by: [yearly]) { key { yearly } count }",
-  "crewsGrouped(by: [teamId]) { key { team { name } } count }",
+  "crewsGrouped(by: [teamId]) { key { team { name } } sum { wage } }",
   ...given("JSON containment", ["crews(where: { facts: { containedBy: { a: 0 } } }) { id }"], []),
   ...given("regular expressions", ["regex", "iregex"], []).map(
     (name) => `crews(where: { note: { ${name}: "^sec" } }) { id }`,
