@@ -42,7 +42,7 @@ const kinds = Object.entries({
     inDrizzle: (n) => ({ from: `${n}`, to: null, fromInclusive: true, toInclusive: false, empty: false }),
   },
   spot: has("geometries") && {
-    declared: byDatabase({ postgres: "geometry(Point, 4326)", mysql: "point srid 4326", other: "point" }),
+    declared: byDatabase({ postgres: "geometry(Point, 4326)", mysql: "point srid 4326", mariadb: "point" }),
     value: point,
     filters: [{ within: square }, { intersects: square }, { near: { point: point(0), metres: 300_000 } }],
     measuredFrom: "GeoJSON",
