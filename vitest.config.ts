@@ -35,7 +35,7 @@ const extended = [
   "test/hosted/{failover,proxies,reasons,tls}.test.ts",
   "test/live/{deployed,lifetime}.test.ts",
   "test/operations/{explain,logs,reload,roles,under-load,workers}.test.ts",
-  "test/portable/{doubts,recommended}.test.ts",
+  "test/portable/{doubts,recommended,rich-types}.test.ts",
   "test/server/{command,database-failures,failed-start,host-process}.test.ts",
   "test/server/slow-clients.test.ts",
   ...folders("examples", "package", "samples", "tools"),
