@@ -84,6 +84,8 @@ const nodeIds = [
 const aimed = [
   "crews(distinctOn: [teamId], orderBy: [{ wage: DESC }]) { id }",
   "crews(distinctOn: [note]) { id }",
+  'crews(where: { _match: "secret" }) { id }',
+  'crews(where: { not: { _matchPrefix: "sec" } }) { id }',
   "teams { crews(distinctOn: [hired], orderBy: [{ yearly: DESC }]) { id } }",
   'crews(orderBy: [{ facts: { path: ["a"], direction: ASC } }]) { id }',
   'crewsConnection(orderBy: [{ boss: { facts: { path: ["a"], direction: DESC } } }]) { edges { cursor } }',
