@@ -1,6 +1,5 @@
 // The rows of `ancestors` and `descendants`.
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { storedType } from "../../catalog/stored-form.js";
 import { assertDefined } from "../../core/errors.js";
 import { type RelationSource, walkDepth } from "../../plan/read.js";
 import type { Inputs } from "../inputs.js";
@@ -69,14 +68,6 @@ function withDepths(
   return sql`(${clause} select ${list} ${from} group by ${commas(Object.values(groups))})`;
 }
 
-/** MariaDB sizes a walk's columns by its first SELECT, and gives no room to bytes from a row set alone. */
-const asStored = (scope: Scope, key: readonly SQLWrapper[]) =>
-  assertDefined(scope.table.key).map((column, at) =>
-    storedType(column.type).kind === "bytes"
-      ? sql`coalesce(${key[at]}, ${scope.comparable(column)})`
-      : assertDefined(key[at]),
-  );
-
 const routeOf = ({ relation, junction }: RelationSource) => ({ relation, rows: assertDefined(junction) });
 
 /** Joins the relation's table to the key that a walk has in the cells of this name. */
@@ -129,7 +120,7 @@ export function walkedRows(
       (scope) => ({
         cells: {
           ...part(scope).cells,
-          ...numbered("start", asStored(scope, key)),
+          ...numbered("start", key),
           depth: sql`1`,
           ...(parents && { parent: parents.ordinal }),
         },

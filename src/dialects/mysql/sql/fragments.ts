@@ -7,7 +7,7 @@ import { typeFor, typeOf } from "../catalog/column-types.js";
 import { nativeOf } from "../catalog/native-type.js";
 import { nullMarker } from "../driver/errors.js";
 import { listMarkers, quoteText, splitAtPlaceholders } from "../driver/placeholders.js";
-import { valueSql } from "./casts.js";
+import { cast, valueSql } from "./casts.js";
 import { comparisonSql, fitsCharset, inColumnCollation } from "./comparisons.js";
 import { jsonSql } from "./json.js";
 import { patchSql } from "./patch.js";
@@ -62,8 +62,13 @@ export function mysqlFragments(mariadb: boolean): Fragments {
   const comparisons = comparisonSql(mariadb);
   const tableName: Fragments["tableName"] = ({ schema, name }) =>
     sql`${sql.identifier(schema)}.${sql.identifier(name)}`;
-  const rowSetValue: Fragments["rowSetValue"] = (type, column) =>
-    isSmall(type) ? column : values.parameter(type, column);
+  function rowSetValue(type: ColumnType, column: SQLWrapper): SQLWrapper {
+    if (isSmall(type)) return column;
+    const value = values.parameter(type, column);
+    // MariaDB takes the greatest length of UNHEX of a LONGTEXT to be 0, and sizes temporary tables by that. The
+    // second argument is there only to make the result a LONGBLOB.
+    return type.kind === "bytes" || type.rich ? sql`coalesce(${value}, ${cast(column, "binary")})` : value;
+  }
   // Left to itself, the optimizer may read, and lock, a whole table to spare a few look-ups.
   const fromRowSet = (rows: SQL | undefined, tables: SQL) =>
     rows ? sql`${rows} straight_join ${tables}` : tables;
