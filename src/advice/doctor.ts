@@ -151,6 +151,12 @@ function indexCovers(index: CatalogIndex, columns: readonly string[]): boolean {
   );
 }
 
+/** The links of a table's trees that a walk downward has no index for. They need not be foreign keys. */
+const unindexedTreeLinks = (table: Table) =>
+  table.relations
+    .filter(({ tree, hops }) => tree && !tree.upward && !hops[0].indexed && !isView(table))
+    .map(({ hops }) => ({ columns: hops[0].to.map(({ name }) => name), target: table.catalog }));
+
 function missingIndexes(model: Model, catalog: Catalog, { index, line }: FixSql): Problem[] {
   const partitions = groupBy(catalog.tables, ({ partitionOf }) => partitionOf && qualifiedKey(partitionOf));
   const partitionsOf = (table: CatalogTable) => partitions.get(qualifiedKey(table)) ?? [];
@@ -163,8 +169,11 @@ function missingIndexes(model: Model, catalog: Catalog, { index, line }: FixSql)
   }
 
   const stored = model.tables.flatMap(storedTables);
+  const treeLinks = new Map(
+    model.tables.flatMap((table) => storedTables(table).map((each) => [each, unindexedTreeLinks(table)])),
+  );
   return [...new Set(stored.flatMap((table) => [table, ...partitionsOf(table)]))].flatMap((table) =>
-    table.foreignKeys
+    [...table.foreignKeys, ...(treeLinks.get(table) ?? [])]
       .filter((key, at, all) => all.findIndex(({ columns }) => sameMembers(columns, key.columns)) === at)
       .filter(({ columns }) => !indexed(table, columns))
       .map(({ columns, target }) => ({

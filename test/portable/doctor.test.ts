@@ -40,6 +40,15 @@ describe("doctor's SQL runs", needs("a URL"), () => {
     expect(await mend("missing-index")).toEqual(byDatabase({ mysql: [], other: ["the child(a)"] }));
   });
 
+  test("an index for a tree that has no foreign key, but not for a view", async () => {
+    const parentIn = (table) => ({ relations: { parent: { table, on: { up: "id" } } } });
+    const { mend } = await doctorOn(
+      "create table menu (id int primary key, up int); create view shown as select id, up from menu",
+      { tables: { menu: parentIn("menu"), shown: { key: ["id"], ...parentIn("shown") } } },
+    );
+    expect(await mend("missing-index")).toEqual(["menu(up)"]);
+  });
+
   test("a key for a table that has none", async () => {
     const { database, found, mend } = await doctorOn(
       "create table log (id int); insert into log values (7), (7)",
