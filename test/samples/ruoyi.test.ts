@@ -1,4 +1,6 @@
 import { describe, expect, test } from "vitest";
+import { claim } from "../../src/index.js";
+import { as, auth } from "../api/access/callers.js";
 import { serve } from "../support/api.js";
 import { native } from "../support/database.js";
 import { configFrom, recommendedText } from "../support/recommended.js";
@@ -91,5 +93,37 @@ describe.skipIf(noSamples)(title("RuoYi"), () => {
     ).toEqual([
       { nick_name: "李雷", dept_id: "105", del_flag: "2", create_by: "admin", created: "8", updated: "8" },
     ]);
+  });
+
+  test('its data scope "this department and below" is a role', async () => {
+    const plain = await serve(native(readDump("ruoyi.mysql")));
+    const config = await configFrom(await recommendedText(plain.database));
+    const below = { _within: { deptId: { eq: claim("dept") } } };
+    const head = {
+      sys_dept: { read: { where: below } },
+      sys_user: { read: { where: { dept: below } }, update: { columns: ["deptId"] } },
+    };
+    const api = await plain.another({ ...config, auth, roles: { head } });
+    const headOf = (dept) => as(api, { role: "head", dept });
+
+    for (const [dept, users] of [
+      ["100", ["admin", "ry"]],
+      ["101", ["admin", "ry"]],
+      ["102", []],
+      ["105", ["ry"]],
+    ]) {
+      const { sysDepts, sysUsers } = await headOf(dept).data("{ sysDepts { deptId } sysUsers { userName } }");
+      // The application's own rule, which uses the path that it stores in each row.
+      const scope = `select dept_id as deptId from sys_dept where dept_id = ${dept} or find_in_set(${dept}, ancestors)`;
+      expect(sysDepts).toEqual(await plain.sql(native(`${scope} order by 1`)));
+      expect(sysUsers.map(({ userName }) => userName)).toEqual(users);
+    }
+
+    const move = (dept) =>
+      `mutation { updateSysUser(userId: "2", input: { deptId: "${dept}" }) { dept { ancestors ancestors_ { deptId } } } }`;
+    expect((await headOf("101").error(move("108"))).code).toBe("FORBIDDEN");
+    expect(await headOf("101").data(move("103"))).toEqual({
+      updateSysUser: { dept: { ancestors: "0,100,101", ancestors_: [{ deptId: "101" }] } },
+    });
   });
 });
