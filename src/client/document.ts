@@ -55,6 +55,10 @@ function refuseUndefined(value: unknown, path: string): void {
     refuseUndefined(each, `${path}.${key}`);
 }
 
+/** A custom mutation may have an argument named `update` too, which it is free to leave undefined. */
+const isUpsert = (field: FieldData | undefined) =>
+  /UpdatableColumn_*!\]$/.test(own(field?.[1], "update") ?? "");
+
 /** Values are sent as variables, so calls of the same shape produce the same document. */
 export function buildDocument(
   types: TypeData,
@@ -105,9 +109,14 @@ export function buildDocument(
         args: { select, $args, ...args },
       },
     ]) => {
-      const all: Record<string, unknown> & { where?: unknown } = { ...args, ...($args as Selection) };
+      const all: Record<string, unknown> & { where?: unknown; update?: unknown } = {
+        ...args,
+        ...($args as Selection),
+      };
       if (root === "Mutation") operation = "mutation";
       if (root === "Mutation" && "where" in all) refuseUndefined(all.where, "where");
+      if (root === "Mutation" && "update" in all && isUpsert(own(types[root], name)))
+        refuseUndefined(all.update, "update");
       return `${alias}: ${field(root, name, all, select)}`;
     },
   );

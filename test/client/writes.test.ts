@@ -124,6 +124,18 @@ test.each([
   expect(sdk.sent).toEqual([]);
 });
 
+test.each(["update", "where"])("an upsert whose %s is undefined sends nothing", async (limit) => {
+  const { item } = sdk.client;
+  const input = { sku: "a", price: 9 };
+  const args = { on: ["sku"], overwrite: true, [limit]: undefined };
+  for (const call of [
+    () => item.upsert({ ...args, input }),
+    () => item.upsertMany({ ...args, inputs: [input] }),
+  ])
+    expect(await failureOf(call())).toMatchObject({ code: "UNSAFE_WRITE" });
+  expect(sdk.sent).toEqual([]);
+});
+
 test("a sample with an undefined, or with nothing, cannot widen a write", async () => {
   const { item } = sdk.client;
   for (const sample of [{ makerId: 1, sku: undefined }, {}]) {

@@ -191,6 +191,23 @@ test("roles and tenants", async () => {
   expect((await blind(limits[1])).message).toContain('Unknown argument "where"');
 });
 
+test("a related row that is hidden never meets where", async () => {
+  const guarded = await api.another({
+    auth,
+    roles: {
+      clerk: {
+        member: { read: true, create: true, update: true },
+        team: { read: { where: { id: { eq: 2 } } } },
+      },
+    },
+  });
+  const rename = upsert(
+    'where: { team: { name: { eq: "red" } } }, overwrite: true, input: { account: "bo", name: "X" }',
+  );
+  expect(await as(guarded, { role: "clerk" }).data(rename)).toEqual({ row: { name: "Bo" } });
+  expect(await api.data(rename)).toEqual({ row: { name: "X" } });
+});
+
 test("a user's tables, columns and custom types keep the new names", async () => {
   const named = await serve(
     `create table tag ("update" int primary key, "where" int, connect_or_create int);
