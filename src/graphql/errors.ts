@@ -136,6 +136,10 @@ export function detailsAt(path: string, isNull: boolean): Partial<ErrorDetails> 
   };
 }
 
+/** graphql-js quotes a refused value, which may be a password. This removes that part of its message. */
+export const withoutValue = (message: string) =>
+  message.replace(/(?<=cannot represent [^:]*): .*|, found .*/s, ".");
+
 /** Adds the argument's path to a validation error about a literal value. */
 export function nameArgument(error: GraphQLError, document: DocumentNode): GraphQLError {
   const [node] = error.nodes ?? [];
@@ -146,11 +150,7 @@ export function nameArgument(error: GraphQLError, document: DocumentNode): Graph
   if (!path) return error;
   const missing = /^Field "\w+\.(\w+)" of required type/.exec(error.message)?.[1];
   const details = detailsAt(missing ? `${path}.${missing}` : path, node.kind === Kind.NULL);
-  // graphql-js quotes the value, which may be a password, so that part of the message is removed.
-  const problem =
-    node.kind === Kind.NULL
-      ? error.message
-      : error.message.replace(/(?<=cannot represent [^:]*): .*|, found .*/s, ".");
+  const problem = node.kind === Kind.NULL ? error.message : withoutValue(error.message);
   const message = `Argument "${path}": ${problem}${details.hint ? ` ${details.hint}` : ""}`;
   return new GraphQLError(message, {
     nodes: error.nodes,

@@ -18,7 +18,10 @@ export function* missingValues(
   const { input, nested = [] } = change;
   const creates = action === "create";
   if (!input || table.settings.hooks?.[creates ? "beforeCreate" : "beforeUpdate"]) return;
-  const linked = nested.flatMap(({ relation }) => (relation.owning ? startColumns(relation.hops[0]) : []));
+  // The input is asked, because `nested` lacks a nested write that has a problem of its own.
+  const linked = table.relations.flatMap(({ owning, field, hops: [hop] }) =>
+    owning && own(input, field) ? startColumns(hop) : [],
+  );
   const isNeeded = (column: Column) =>
     creates &&
     column.creatable &&

@@ -1,4 +1,4 @@
-import { GraphQLError } from "graphql";
+import { type DocumentNode, GraphQLError } from "graphql";
 import { tableMethods } from "../../config/names.js";
 import type { ServerContext, TableMethod } from "../../config/server-context.js";
 import { didYouMean } from "../../core/did-you-mean.js";
@@ -65,11 +65,22 @@ function documentFor(
 }
 
 /** Throws a RequestError for a bad variable, so that a hook can read its code. */
-function prepareCall({ documents }: ApiParts, query: string, variables: Variables): PreparedOperation {
+function prepareCall(
+  { documents }: ApiParts,
+  query: string,
+  variables: Variables,
+  listProblems: boolean,
+): PreparedOperation {
+  let document: DocumentNode | undefined;
   try {
-    return prepareOperation(documents, documents.parse(query), { variables });
+    document = documents.parse(query);
+    return prepareOperation(documents, document, { variables });
   } catch (error) {
-    if (error instanceof GraphQLError && error.originalError) throw error.originalError;
+    if (error instanceof GraphQLError && error.originalError) {
+      const request = { variables, fromServerCode: true };
+      throw (listProblems && document ? documents.withProblems(error, document, request) : error)
+        .originalError;
+    }
     if (error instanceof GraphQLError || error instanceof InvalidDocumentError)
       throw new Error(`context.graphql was given an invalid document: ${error.message}`);
     throw error;
@@ -142,7 +153,7 @@ export async function withServerContext<T>(
   const methodsOn = (prefix: string, chosen: () => ApiParts): ServerContext["trusted"] => ({
     graphql: (query, variables = {}) =>
       start({ name: `${prefix}.graphql`, privileged: isPrivileged(chosen()), variables }, async () =>
-        run(underRoles(chosen(), (api) => prepareCall(api, query, variables))),
+        run(underRoles(chosen(), (api) => prepareCall(api, query, variables, !isPrivileged(api)))),
       ),
     table(name) {
       const { model } = chosen().planning.engine;
@@ -163,7 +174,8 @@ export async function withServerContext<T>(
                   const table = api.planning.engine.model.tables.find((each) => each.name === name);
                   if (fieldFor(whole, method) && !(table && fieldFor(table, method)))
                     throw forbiddenByRoles(`${name}.${method}`);
-                  return prepareCall(api, documentFor(api.planning, table ?? whole, method, args), args);
+                  const query = documentFor(api.planning, table ?? whole, method, args);
+                  return prepareCall(api, query, args, !isPrivileged(api));
                 }),
               );
               return method === "count" ? (result as { count: number }).count : result;

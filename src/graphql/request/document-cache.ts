@@ -110,11 +110,13 @@ export class DocumentCache {
   withProblems(
     error: GraphQLError,
     document: DocumentNode,
-    request: { operationName?: string | null; variables?: Variables | null },
+    request: { operationName?: string | null; variables?: Variables | null; fromServerCode?: boolean },
   ): GraphQLError {
     const definition = getOperationAST(document, request.operationName || undefined);
+    if (!definition) return error;
     const variables = request.variables ?? {};
-    return definition ? withProblems(error, this.planning, { document, definition, variables }) : error;
+    const { fromServerCode } = request;
+    return withProblems(error, this.planning, { document, definition, variables, fromServerCode });
   }
 
   /**

@@ -32,10 +32,12 @@ export interface FailedRequest {
   definition: OperationDefinitionNode;
   /** As they were sent, or coerced. */
   variables: Variables;
+  /** A hook or resolver made it, so a field that the schema lacks may be one that the caller's roles hide. */
+  fromServerCode?: boolean;
 }
 
 const maxProblems = 100;
-const nestedAction = /\.(create|connect|connectOrCreate|update|delete|disconnect|set)[.[]/;
+const nestedAction = /\.(create|connect|connectOrCreate|update|delete|disconnect|set)([.[]|$)/;
 
 class ListIsFull extends Error {}
 
@@ -90,14 +92,21 @@ function findProblems({ schema, actions, engine: { model } }: Api, request: Fail
       const unusable: string[] = [];
       const add = (error: RequestError) => {
         const { argument = "" } = error.details;
-        const needsPath = fields.size > 1 || nestedAction.test(argument);
+        const isUnnamedPart = argument.includes(".") && !error.details.fields;
+        const needsPath = fields.size > 1 || nestedAction.test(argument) || isUnnamedPart;
         problems.push({ ...problemOf(error), ...(needsPath && { path: [key, ...stepsOf(argument)] }) });
         if (problems.length === maxProblems) throw new ListIsFull();
       };
-      const values = new UsableValues(request.definition, request.variables, (error) => {
+      const leaveOut = (error: RequestError) => {
         unusable.push(error.details.argument ?? "");
         add(error);
-      });
+      };
+      const values = new UsableValues(
+        request.definition,
+        request.variables,
+        leaveOut,
+        request.fromServerCode,
+      );
       const field = schema.getMutationType()?.getFields()[node.name.value];
       const args = field && values.arguments(node.arguments ?? [], field.args);
       const action = actions.mutation.get(node.name.value);

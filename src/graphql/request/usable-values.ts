@@ -20,7 +20,7 @@ import { badInput, type RequestError } from "../../core/errors.js";
 import { isRecord } from "../../core/json.js";
 import { ValueProblem } from "../../model/values/value-problem.js";
 import type { Variables } from "../../plan/variants.js";
-import { detailsAt, withoutSuggestion } from "../errors.js";
+import { detailsAt, withoutSuggestion, withoutValue } from "../errors.js";
 import { CoercionError, coercerFor } from "./variables.js";
 
 type Member = Pick<GraphQLInputField, "name" | "type" | "defaultValue">;
@@ -51,6 +51,7 @@ export class UsableValues {
     operation: OperationDefinitionNode,
     private readonly variables: Variables,
     private readonly report: (problem: RequestError) => void,
+    private readonly skipsUnknownFields = false,
   ) {
     this.#definitions = new Map(
       operation.variableDefinitions?.map((each) => [each.variable.name.value, each]),
@@ -62,7 +63,7 @@ export class UsableValues {
   }
 
   #refuse(path: string, problem: string): undefined {
-    const sentence = withoutSuggestion(problem).trim().replace(/\.?$/, ".");
+    const sentence = withoutValue(withoutSuggestion(problem)).trim().replace(/\.?$/, ".");
     this.report(badInput(path, sentence, detailsAt(path, false)));
     return undefined;
   }
@@ -71,6 +72,7 @@ export class UsableValues {
     const usable: Record<string, unknown> = Object.create(null);
     for (const [name, item] of Object.entries(given)) {
       const type = types.get(name);
+      if (!type && this.skipsUnknownFields) continue;
       const value = type
         ? this.#value(item, type, prefix + name)
         : this.#refuse(prefix + name.slice(0, 100), "there is no such field");

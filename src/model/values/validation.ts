@@ -71,7 +71,8 @@ export function buildValidation(table: { name: string }, column: Column): Column
     try {
       work();
     } catch (error) {
-      const reason = `This rule does not suit the column (${scalar ?? "an enum"}): ${messageOf(error)}.`;
+      const type = typeof column.exposed === "string" ? column.exposed : column.exposed.name;
+      const reason = `This rule does not suit the column (${type}): ${messageOf(error)}.`;
       throw settingError(table, `columns.${column.name}.validate.${key}`, reason);
     }
   }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { serveShared } from "../../support/api.js";
+import { as, auth } from "../access/callers.js";
 
 const tables = `
   create table team (id serial primary key, name varchar(5) not null);
@@ -113,6 +114,59 @@ test("a value that a hook may supply is not called missing, and a hook's own cal
     "email",
     "nick",
   ]);
+});
+
+test("a faulty link to a parent does not also count as a missing foreign key", async () => {
+  for (const connect of [{ id: "x" }, {}]) {
+    const { problems } = await api.error(create, { input: { email: "a@b", team: { connect } } });
+    expect(problems.map(({ path }) => path?.slice(0, 4).join("."))).toEqual([
+      "createMember.input.team.connect",
+    ]);
+  }
+});
+
+test("a problem with a whole relation has a path", async () => {
+  const error = await api.error("mutation { updateMember(id: 1, input: { team: null }) { id } }");
+  expect(places(error)).toEqual(["updateMember.input.team"]);
+});
+
+test("a hook's problems have the index of the client's row", async () => {
+  const afterCreate = ({ row }, { table }) =>
+    row.name === "blue" && table("member").updateMany({ updates: [{ id: 1, input: { email: row.name } }] });
+  const hooked = await api.another({ tables: { member, team: { hooks: { afterCreate } } } });
+  const error = await hooked.error(
+    'mutation { createTeams(inputs: [{ name: "tan" }, { name: "blue" }]) { affectedCount } }',
+  );
+  expect([error.index, ...places(error)]).toEqual([1, "1 email"]);
+});
+
+test("a custom mutation's problems show no value and no hidden field", async () => {
+  const custom = await api.another({
+    auth,
+    tables: { member },
+    roles: {
+      user: {
+        $fields: ["edit"],
+        member: { read: { columns: ["id"] }, update: { columns: ["age", "born", "email"] } },
+      },
+    },
+    extend({ builder }) {
+      builder.mutationField("edit", (t) =>
+        t.boolean({
+          args: { text: t.arg.string(), weight: t.arg.float(), ids: t.arg.idList() },
+          resolve: (_, { text }, { table }) =>
+            table("member").update({ id: 1, input: { age: text, born: text, email: text, nick: "x" } }),
+        }),
+      );
+    },
+  });
+  const user = as(custom, { role: "user" });
+  const typed = await user.error('mutation { edit(weight: "secret", ids: [{ a: "secret" }]) }');
+  expect(typed.problems.map(({ message }) => message)).toEqual([
+    'Argument "weight": Float cannot represent non numeric value.',
+    'Argument "ids[0]": ID cannot represent value.',
+  ]);
+  expect(places(await user.error('mutation { edit(text: "secret") }'))).toEqual(["age", "born", "email"]);
 });
 
 test("a read, and a failure that is not about the input, have no list", async () => {

@@ -90,7 +90,16 @@ export async function withRowIndex<T>(change: Change | undefined, work: () => T)
   try {
     return await work();
   } catch (error) {
-    throw error instanceof RequestError ? error.with({ index: change?.index, fromConfig: true }) : error;
+    if (!(error instanceof RequestError)) throw error;
+    const index = change?.index;
+    // The problems of a hook's own call have that call's positions, which mean nothing to the client.
+    const problems = error.details.problems?.map(({ code, message, fields }) => ({
+      code,
+      message,
+      fields,
+      ...(index !== undefined && { index }),
+    }));
+    throw error.with({ index, problems, fromConfig: true });
   }
 }
 
