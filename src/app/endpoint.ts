@@ -112,7 +112,7 @@ export class Endpoint {
     const instead = dataSource.foreignSchemas ? `, but serving ${dataSource.foreignSchemas}` : "";
     const report = [
       `Connected to ${database.description}${instead}.`,
-      ...reportLines(api.engine.model),
+      ...reportLines({ ...api.engine.model, findings: api.findings }),
       ...doubtLines(doubts),
     ];
     return { dataSource, catalog, served, report };

@@ -49,7 +49,8 @@ export interface Examination extends CheckInput {
 export function examine<T>(flags: Flags, work: (examination: Examination) => T | Promise<T>): Promise<T> {
   return withDataSource(flags, async (dataSource) => {
     const catalog = await dataSource.readCatalog();
-    const { model } = (await dataSource.buildApi(catalog, { toExamine: true })).engine;
+    const { engine, findings } = await dataSource.buildApi(catalog, { toExamine: true });
+    const model = { ...engine.model, findings };
     const evidence = { model, catalog, settings: dataSource.settings };
     const sampler = new RowSampler(dataSource.database, sampledRowsPerEnd);
     const result = await work({

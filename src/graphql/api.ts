@@ -5,7 +5,8 @@ import type { Caller } from "../core/caller.js";
 import { ConfigError } from "../core/errors.js";
 import type { Log } from "../core/log.js";
 import type { Engine, WithContext } from "../engine/engine.js";
-import type { Model } from "../model/model.js";
+import type { Finding, Model } from "../model/model.js";
+import { addedNameFinding, mayClashWithAddedType } from "../model/naming/added-names.js";
 import { checkPatterns } from "../model/settings/name-patterns.js";
 import type { DialectName } from "../plan/operators/operator-sql.js";
 import { presentError } from "./errors.js";
@@ -26,6 +27,7 @@ import { RoleApiCache, type RoleScope } from "./role-api-cache.js";
 import { buildSchema, type Resolvers } from "./schema/build.js";
 import { LazySchema } from "./schema/lazy-schema.js";
 import { rootActions } from "./schema/root-actions.js";
+import { renamedTypes } from "./schema/type-factory.js";
 
 export interface GraphQLRequest extends OperationRequest {
   query: string;
@@ -105,6 +107,16 @@ export class Api {
    */
   get schema(): GraphQLSchema {
     return this.#planning.fullSchema();
+  }
+
+  /** The model's findings, and the added types that had to take another name. */
+  get findings(): Finding[] {
+    const { model } = this.engine;
+    if (renamedTypes(model).size === 0 && !mayClashWithAddedType(model)) return model.findings;
+    // Only the full schema shows which added types are in use.
+    const { schema } = this;
+    const inUse = [...renamedTypes(model)].filter(([name]) => schema.getType(name));
+    return [...model.findings, ...inUse.map(([name, wanted]) => addedNameFinding(`type ${wanted}`, name))];
   }
 
   /** The full schema in alphabetical order, so that one database and config always print the same bytes. */

@@ -81,12 +81,9 @@ test.each(dialects)("the SQL for $name is as recorded", async (dialect) => {
   await expect(sections.join("\n")).toMatchFileSnapshot(`snapshots/${dialect.name}.sql`);
 });
 
-test.each(["matches", "overlaps"])(
-  "a role's condition cannot use %s, which MySQL lacks",
-  async (name) => {
-    const roles = { reader: { book: { read: { where: { details: { [name]: { a: 1 } } } } } } };
-    const database = recorder(mysqlDialect(false, 9), "bookshop");
-    const source = new DataSource(database, validateConfig({ ...config, roles }), () => {});
-    await expect(source.buildApi(recordedCatalog("mysql"))).rejects.toThrow(`has no "${name}" operator`);
-  },
-);
+test.each(["matches", "overlaps"])("a role's condition cannot use %s, which MySQL lacks", async (name) => {
+  const roles = { reader: { book: { read: { where: { details: { [name]: { a: 1 } } } } } } };
+  const database = recorder(mysqlDialect(false, 9), "bookshop");
+  const source = new DataSource(database, validateConfig({ ...config, roles }), () => {});
+  await expect(source.buildApi(recordedCatalog("mysql"))).rejects.toThrow(`has no "${name}" operator`);
+});

@@ -1,7 +1,12 @@
 import { getOrCreate } from "../../core/collections.js";
 import { everyTable } from "../../model/access/model-copier.js";
 import type { Column, Model } from "../../model/model.js";
-import { isTypeNameTaken, typeNamesOf, withUnderscores } from "../../model/naming/added-names.js";
+import {
+  addedTypePattern,
+  isTypeNameTaken,
+  typeNamesOf,
+  withUnderscores,
+} from "../../model/naming/added-names.js";
 import { isRichValueType, richDescriptions } from "../../model/rich-types/rich-columns.js";
 import type { DialectName } from "../../plan/operators/operator-sql.js";
 import type { FieldSpecs, Resolver, TypeRef } from "./field-spec.js";
@@ -33,13 +38,19 @@ const unrestricted = (model: Model) => model.restriction?.base ?? model;
 export const customTypeNames = (model: Model) =>
   getOrCreate(customNames, unrestricted(model), () => new Set<string>());
 
+const renames = new WeakMap<Model, Map<string, string>>();
+
+/** The added types that have had to take another name so far, each with the name that was wanted. */
+export const renamedTypes = (model: Model) =>
+  getOrCreate(renames, unrestricted(model), () => new Map<string, string>());
+
 /**
  * Turns field specs into GraphQL types. Each type is made once, on first use, so the schema holds only types
  * that some field uses.
  */
 export abstract class TypeFactory {
-  /** Each name that `addedName` has given, with the name that was wanted. */
-  readonly addedNames = new Map<string, string>();
+  /** The names that have been given to added types. */
+  readonly addedNames = new Set<string>();
   protected readonly refs = new Map<string, TypeRef>();
 
   /** `resolve` is the resolver of every field of a generated type. */
@@ -66,12 +77,17 @@ export abstract class TypeFactory {
 
   /** Names a type that a later release added. It gives way to every other type, custom ones included. */
   addedName(wanted: string): string {
-    const whole = unrestricted(this.model);
+    if (!addedTypePattern.test(wanted)) throw new Error(`Add ${wanted} to addedTypePattern.`);
+    return this.#settle(wanted, (name) => isTypeNameTaken(unrestricted(this.model), name));
+  }
+
+  #settle(wanted: string, isTaken?: (name: string) => boolean): string {
     const name = withUnderscores(
       wanted,
-      (each) => isTypeNameTaken(whole, each) || customTypeNames(whole).has(each),
+      (each) => !!isTaken?.(each) || customTypeNames(this.model).has(each),
     );
-    this.addedNames.set(name, wanted);
+    this.addedNames.add(name);
+    if (name !== wanted) renamedTypes(this.model).set(name, wanted);
     return name;
   }
 
@@ -80,10 +96,7 @@ export abstract class TypeFactory {
    * already use the names.
    */
   protected scalarName(scalar: CustomScalar): string {
-    if (scalar !== "Double" && scalar !== "Duration") return scalar;
-    const name = withUnderscores(scalar, (each) => customTypeNames(this.model).has(each));
-    this.addedNames.set(name, scalar);
-    return name;
+    return scalar === "Double" || scalar === "Duration" ? this.#settle(scalar) : scalar;
   }
 
   /** The type of a value in an input. Only a range has another in an output. */

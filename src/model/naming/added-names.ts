@@ -73,12 +73,26 @@ function snippetTypeNames({ types: { row }, computed, filters, updates }: Table)
 
 const earlierTypeNames = new WeakMap<Types, Set<string>>();
 
-/** Whether an added type must leave this name to another type. `model` is the unrestricted one. */
-export function isTypeNameTaken(model: Types, name: string): boolean {
+function takenTypeNames(model: Types): ReadonlySet<string> {
   const names = () => [
     ...reservedTypes,
     ...everyTable(model).flatMap((table) => [...typeNamesOf(table), ...snippetTypeNames(table)]),
     ...model.enums.flatMap((each) => ["", ...valueTypeSuffixes].map((suffix) => each.name + suffix)),
   ];
-  return getOrCreate(earlierTypeNames, model, () => new Set(names())).has(name);
+  return getOrCreate(earlierTypeNames, model, () => new Set(names()));
 }
+
+/** Whether an added type must leave this name to another type. `model` is the unrestricted one. */
+export const isTypeNameTaken = (model: Types, name: string) => takenTypeNames(model).has(name);
+
+/** It matches the name of every added type, so that start-up can rule out a clash without building the schema. */
+export const addedTypePattern = new RegExp(
+  [
+    "(PatchInput|ListPatch|UpdatableColumn|ConnectOrCreate|Spread(Values|Having|OrderBy)|Span(Input|Filter)?)$",
+    "^(AgoFilter|JSONPatch(Entry)?|JSONPathOrderBy|Rank(Args|OrderBy))$",
+    "^(GeoJSON|Vector)(Filter|ShapeFilter|Near|Metric|Distance(Args|Where|OrderBy))?$",
+  ].join("|"),
+);
+
+export const mayClashWithAddedType = (model: Types) =>
+  [...takenTypeNames(model)].some((name) => addedTypePattern.test(name));
