@@ -28,8 +28,11 @@ export interface FullTextSql {
   matches(search: RowSearch): SQL;
   /** A double that is larger for a better match, and 0 for a row that does not match. */
   rank(search: RowSearch): SQL;
-  /** Whether every word is a stop word. Absent where no word is ignored. */
-  ignoresEveryWord?(search: RowSearch): SQL;
+  /**
+   * Whether the row may hold every word, judged without the index. An index leaves out some words and can be behind
+   * the table, so `matches` alone cannot show that a row lacks one.
+   */
+  mayHold(search: RowSearch): SQL;
   /**
    * The statements that give a table its index, or complete the one that it has. There are none if nothing is
    * missing, and the result is undefined if the table cannot have an index. `unusedName` names a new object.

@@ -15,7 +15,7 @@ const wordPattern = new RegExp(String.raw`(?:-(?=\d))?${letters}(?:(?:://|[.'’
 function wordsOf(text: unknown, { path }: Argument): string {
   const words: string[] = [];
   for (const [word] of String(text).matchAll(wordPattern)) {
-    if (/^_+$/.test(word)) continue;
+    if (!/[\p{L}\p{N}]/u.test(word)) continue;
     const excess =
       (words.push(word) > maxSearchWords && `more than ${maxSearchWords} words`) ||
       (word.length > maxWordLength && `a word of more than ${maxWordLength} characters`);
@@ -32,10 +32,11 @@ export function planMatch(text: Argument, prefix: boolean, context: FilterContex
     if (context.writing) throw unsafeWrite(text, "is blank");
     return always;
   }
-  const excludes = context.writing && context.negated;
-  if (excludes && text.decide((given) => wordsOf(given, text) === "")) throw unsafeWrite(text, "has no word");
+  const sparesRows = context.writing && context.negated;
+  if (sparesRows && text.decide((given) => wordsOf(given, text) === ""))
+    throw unsafeWrite(text, "has no word");
   const words = text.param((given) => wordsOf(given, text));
-  const found: Condition = { kind: "match", words, prefix, orOnlyStopWords: excludes };
+  const found: Condition = { kind: "match", words, prefix, sparesRows };
   // A NULL vector holds no word. Under a negation that has to be false, not NULL.
   return context.underNegation ? { kind: "not", condition: { kind: "fails", condition: found } } : found;
 }

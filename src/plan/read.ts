@@ -138,8 +138,8 @@ export type Condition =
   | { kind: "within"; relation: Relation; rows: Source; match: Condition }
   /** The row is stored in the table itself, and not in one that inherits from it. */
   | { kind: "notInherited" }
-  /** With `orOnlyStopWords`, a search whose words are all ignored holds for every row, and not for none. */
-  | ({ kind: "match"; orOnlyStopWords?: boolean } & Search)
+  /** With `sparesRows`, a write leaves the matching rows alone, so a row matches if it may hold the words. */
+  | ({ kind: "match"; sparesRows?: boolean } & Search)
   | { kind: "flag"; value: Param<boolean> }
   | { kind: "named"; filter: NamedFilter; args: Param<Value>[] };
 

@@ -51,7 +51,7 @@ function matchingKeys(scope: Scope, search: Search, ranked: boolean) {
 const maskedColumns = (scope: Scope) =>
   assertDefined(scope.table.fullText).columns.filter((column) => scope.isMasked(column));
 
-/** A row in which the caller may not read all the searched columns does not match. */
+/** A row in which the caller may not read all the searched columns does not match, and no search gets it written. */
 export function matchSql(scope: Scope, match: Extract<Condition, { kind: "match" }>): SQL {
   const { fullText } = scope.compiler.dialect;
   let found: SQL;
@@ -61,9 +61,9 @@ export function matchSql(scope: Scope, match: Extract<Condition, { kind: "match"
     found = sql`${own} in (select ${keys} from ${from})`;
   }
   const shown = maskedColumns(scope).map((column) => sql`${scope.masked(column, sql`1`)} is not null`);
-  const visible = sql`(${sql.join([found, ...shown], sql` and `)})`;
-  const ignored = match.orOnlyStopWords && fullText.ignoresEveryWord?.(rowSearch(scope, match));
-  return ignored ? sql`(${visible} or ${ignored})` : visible;
+  if (!match.sparesRows) return sql`(${sql.join([found, ...shown], sql` and `)})`;
+  const hidden = shown.map((each) => sql`not (${each})`);
+  return sql`(${sql.join([...hidden, found, fullText.mayHold(rowSearch(scope, match))], sql` or `)})`;
 }
 
 /** It is NULL in a row in which the caller may not read all the searched columns. */

@@ -53,6 +53,19 @@ test("doctor prints the missing index, and a search then reads few rows", needs(
   }
 });
 
+test("doctor's SQL takes any names, and the index follows a changed key", needs("a URL"), async () => {
+  const [table, key, text] = ['it\'s "a" `doc`; --', "k'\"ey", "a\\b, c='d' \"e\": {f} $1 ?"];
+  const mark = byDatabase({ mysql: "`", other: '"' });
+  const [t, k, c] = [table, key, text].map((name) => mark + name.replaceAll(mark, mark + mark) + mark);
+  const columns = { [key]: { name: "id" }, [text]: { name: "text" } };
+  const config = { tables: { [table]: { name: "Doc", columns, fullText: { columns: [text] } } } };
+  const script = `create table ${t} (${k} int primary key, ${c} text); insert into ${t} values (1, 'apple')`;
+  const api = await serve(withIndexes(native(script), config), config);
+  expect(await missingIndexes(api.database, config)).toEqual([]);
+  await api.database.script(native(`update ${t} set ${k} = 2; insert into ${t} values (1, 'pear')`));
+  expect([await found(api, "apple"), await found(api, "pear")]).toEqual([[2], [1]]);
+});
+
 describe("the config", () => {
   const pattern = { tables: { "*": { fullText: { columns: ["title"] } } } };
   const api = serveShared(
@@ -185,10 +198,13 @@ const own = {
       );
     });
 
-    test("a table with neither a rowid nor an integer key cannot be indexed", async () => {
-      const table = native("create table doc (id text primary key, title text) without rowid");
-      await expect(serve(table, searching(["title"]))).rejects.toThrow("not a table that can be given one");
-    });
+    test.each([") without rowid", ", rowid int)", ", _rowid_ int)"])(
+      "a table with a text key that ends in %j cannot be indexed",
+      async (end) => {
+        const table = native(`create table doc (id text primary key, title text${end}`);
+        await expect(serve(table, searching(["title"]))).rejects.toThrow("not a table that can be given one");
+      },
+    );
   },
 };
 byDatabase(own)();

@@ -143,18 +143,34 @@ describe("writes", () => {
     ['author: { _match: "bees" }', [1, 2]],
     // PostgreSQL cannot tell which rows hold a stop word.
     ['not: { _match: "the" }', byDatabase({ postgres: [], other: [1, 2, 3, 5, 6, 8] })],
+    ['not: { _matchPrefix: "the" }', byDatabase({ postgres: [], other: [1, 2, 3, 5, 6, 8] })],
+    ['not: { _match: "appl3" }', [1, 2, 3, 4, 5, 6, 8]],
+    ['not: { _matchPrefix: "FIG pea" }', [2, 3, 4, 5]],
+    ['author: { not: { _match: "goats" } }', [1, 2]],
   ])("where %s", async (where, ids) => {
     expect(idsIn((await starred(where)).nodes).sort()).toEqual(ids);
     expect(await starred(where, "affectedCount")).toEqual({ affectedCount: ids.length });
   });
 
-  test.each(['_match: ""', '_matchPrefix: " "', 'not: { _match: " " }', 'not: { _match: "*" }'])(
-    "where %s is unsafe",
-    async (where) => {
-      const error = await api.error(`mutation { deletePostsWhere(where: { ${where} }) { affectedCount } }`);
-      expect(error.code).toBe("UNSAFE_WRITE");
-    },
-  );
+  test.each([
+    '_match: ""',
+    '_matchPrefix: " "',
+    'not: { _match: " " }',
+    'not: { _match: "*" }',
+    'not: { _match: "_._" }',
+  ])("where %s is unsafe", async (where) => {
+    const error = await api.error(`mutation { deletePostsWhere(where: { ${where} }) { affectedCount } }`);
+    expect(error.code).toBe("UNSAFE_WRITE");
+  });
+
+  test("a negated search spares a row whose words the index does not show", async () => {
+    const data = await api.data(`mutation {
+      createPost(input: { id: 9, org: 1, title: "Running" }) { id }
+      whole: deletePostsWhere(where: { id: { eq: 9 }, not: { _match: "running" } }) { affectedCount }
+      begun: deletePostsWhere(where: { id: { eq: 9 }, not: { _matchPrefix: "runn" } }) { affectedCount }
+      inner: deletePostsWhere(where: { id: { eq: 9 }, not: { _matchPrefix: "unn" } }) { affectedCount } }`);
+    expect([data.whole, data.begun, data.inner].map(({ affectedCount }) => affectedCount)).toEqual([0, 0, 1]);
+  });
 
   test("the index follows creates, updates and deletes", async () => {
     const found = async (words) =>
@@ -213,6 +229,10 @@ describe("roles", () => {
       'mutation { updatePostsWhere(where: { _match: "pear" }, input: { stars: 0 }) { nodes { id } } }',
     );
     expect(written.updatePostsWhere.nodes).toEqual([{ id: 6 }]);
+    const others = await both.data(
+      'mutation { updatePostsWhere(where: { not: { _match: "pear" } }, input: { stars: 0 }) { nodes { id } } }',
+    );
+    expect(idsIn(others.updatePostsWhere.nodes).sort()).toEqual([3, 4]);
   });
 
   test("a role's condition cannot search", async () => {

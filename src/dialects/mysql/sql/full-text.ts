@@ -1,6 +1,6 @@
 // A required word that the index does not hold makes a boolean search find nothing. Such words are therefore kept
 // from the index, and looked for in the text of the rows that the other words find.
-import { type SQL, sql } from "drizzle-orm";
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { MatchIndex } from "../../../catalog/full-text.js";
 import { assertDefined } from "../../../core/errors.js";
 import { listOf } from "../../common/standard-sql.js";
@@ -34,9 +34,11 @@ function patternOf(word: string, prefix: boolean): string {
   return unspaced.test(word) ? `(?i)${word}` : `(?i)\\b${word}${prefix ? "" : "\\b"}`;
 }
 
+const wordsIn = (text: string): string[] => text.match(/[\p{L}\p{N}_][\p{L}\p{N}\p{M}_]*/gu) ?? [];
+
 /** Divides the words into a boolean query for the index, and regular expressions for the rest. */
 function divide(text: string, index: MatchIndex, prefix: boolean): { query: string; patterns: string[] } {
-  const words = text.match(/[\p{L}\p{N}_][\p{L}\p{N}\p{M}_]*/gu) ?? [];
+  const words = wordsIn(text);
   const terms = new Set<string>();
   const patterns = new Set<string>();
   for (const [at, word] of words.entries()) {
@@ -49,20 +51,24 @@ function divide(text: string, index: MatchIndex, prefix: boolean): { query: stri
   return { query: [...terms].join(" "), patterns: [...patterns] };
 }
 
+/** Whether the texts match each regular expression of a JSON list. */
+function holdsAll(texts: SQLWrapper[], patterns: SQLWrapper): SQL {
+  const listed = sql`json_table(${patterns}, '$[*]' columns (pattern text character set utf8mb4 path '$')) as words`;
+  const text = sql`concat_ws(' ', ${listOf(texts.map(exactText))})`;
+  return sql`not exists (select 1 from ${listed} where ${text} not regexp ${exactText(sql`words.pattern`)})`;
+}
+
 function partsOf({ columns, column, index, words, prefix }: RowSearch) {
   const own = assertDefined(index?.kind === "match" ? index : undefined);
   const bound = (spell: (divided: ReturnType<typeof divide>) => string | null) =>
     mapParameter(words, (text) => spell(divide(text, own, prefix)));
   const texts = columns.map(({ name }) => column(name));
   const patterns = bound(({ patterns }) => JSON.stringify(patterns));
-  const listed = sql`json_table(${patterns}, '$[*]' columns (pattern text character set utf8mb4 path '$')) as words`;
-  const text = sql`concat_ws(' ', ${listOf(texts.map(exactText))})`;
-  const lacked = sql`select 1 from ${listed} where ${text} not regexp ${exactText(sql`words.pattern`)}`;
   // The server drops the side of each OR that a parameter decides, and can then start from the index.
   return {
     score: sql`match (${listOf(texts)}) against (${bound(({ query }) => query)} in boolean mode)`,
     onlyPatterns: sql`${bound(({ query, patterns }) => (!query && patterns.length > 0 ? "1" : "0"))} = '1'`,
-    holdsRest: sql`(${patterns} = '[]' or not exists (${lacked}))`,
+    holdsRest: sql`(${patterns} = '[]' or ${holdsAll(texts, patterns)})`,
   };
 }
 
@@ -76,6 +82,14 @@ export const fullText: FullTextSql = {
   rank(search): SQL {
     const { score, holdsRest } = partsOf(search);
     return sql`if(${holdsRest}, ${score} + 0e0, 0e0)`;
+  },
+  mayHold({ columns, column, words, prefix }) {
+    const patterns = (text: string) =>
+      wordsIn(text).map((word, at, all) => patternOf(word, prefix && at === all.length - 1));
+    return holdsAll(
+      columns.map(({ name }) => column(name)),
+      mapParameter(words, (text) => JSON.stringify(patterns(text))),
+    );
   },
   missingIndex({ kind, schema, name }, { columns, index }) {
     if (kind === "view") return undefined;

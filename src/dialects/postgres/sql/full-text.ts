@@ -55,7 +55,11 @@ export const fullText: FullTextSql = {
   // Unlike ts_rank, this is 0 for a row that lacks one of the words.
   rank: (search) =>
     cast(sql`coalesce(ts_rank_cd(${vector(search, search.column)}, ${query(search)}), 0)`, "float8"),
-  ignoresEveryWord: (search) => sql`numnode(${query(search)}) = 0`,
+  mayHold(search) {
+    const onlyStopWords = sql`numnode(${query({ ...search, prefix: false })}) = 0`;
+    if (search.columns[0]?.isVector) return onlyStopWords;
+    return sql`(${onlyStopWords} or ${fullText.matches({ ...search, index: undefined, language: "simple" })})`;
+  },
   missingIndex(table, text) {
     if (table.kind === "view" || table.kind === "foreignTable") return undefined;
     if (text.index?.kind === "vector" && text.index.indexed) return [];

@@ -31,7 +31,8 @@ export function addExternalContentTables(
     const column = (folded: string | undefined) =>
       table.columns.find((each) => foldName(each.name) === folded);
     const rowId =
-      column(fts5.options.get("content_rowid")) ?? table.columns.find((each) => each.autoIncrements);
+      column(fts5.options.get("content_rowid") ?? "rowid") ??
+      table.columns.find((each) => each.autoIncrements);
     table.fullTextIndexes = [
       ...(table.fullTextIndexes ?? []),
       {

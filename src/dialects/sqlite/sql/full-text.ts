@@ -27,6 +27,16 @@ function partsOf({ alias, column, columns, forIndex, index, words, prefix }: Row
   };
 }
 
+/** In a GLOB pattern: a character that is no digit, and no letter of a script that puts spaces between words. */
+const boundary = "[^0-9a-z\u00c0-\u1fff]";
+
+/** A GLOB pattern for each word. SQLite's `lower` changes only ASCII letters, so these do too. */
+const patternsOf = (text: string, prefix: boolean) =>
+  text
+    .replace(/[A-Z]/g, (letter) => letter.toLowerCase())
+    .split(" ")
+    .map((word, at, all) => `*${boundary}${word}${prefix && at === all.length - 1 ? "" : boundary}*`);
+
 /** The triggers that keep an FTS5 table in step with its content, and the statement that fills it. */
 function upkeep(
   table: CatalogTable,
@@ -74,15 +84,25 @@ export const fullText: FullTextSql = {
     const scores = id("rowgate scores");
     return sql`coalesce((with ${scores} (id, score) as materialized (select rowid, -bm25(${table}) ${found}) select score from ${scores} where ${scores}.id = ${rowId}), 0.0)`;
   },
+  mayHold({ columns, column, words, prefix }) {
+    const texts = columns.map(({ name }) => sql`coalesce(${column(name)}, '') || ' '`);
+    const text = sql`lower(' ' || ${sql.join(texts, sql` || `)})`;
+    const patterns = mapParameter(words, (given) => JSON.stringify(patternsOf(given, prefix)));
+    const listed = id("rowgate words");
+    return sql`not exists (select 1 from json_each(${patterns}) as ${listed} where ${text} not glob ${listed}.value)`;
+  },
   missingIndex(table, { columns, language, index }, unusedName) {
     if (table.kind === "view") return undefined;
     const known = asTable(index);
     if (known) return known.hasTriggers ? [] : upkeep(table, id(known.name), known, unusedName);
     const names = columns.map(({ name }) => name);
     const rowId = integerKey(table);
+    // A column with one of the hidden rowid's names would be read in its place.
+    const lacksRowId =
+      table.withoutRowId || table.columns.some(({ name }) => /^(rowid|_rowid_)$/i.test(name));
+    if (lacksRowId && !rowId) return undefined;
     // FTS5 reserves these names for its own columns.
-    if ((table.withoutRowId && !rowId) || names.some((name) => /^(rank|rowid)$/i.test(name)))
-      return undefined;
+    if (names.some((name) => /^(rank|rowid)$/i.test(name))) return undefined;
     const made = unusedName(table.name, "fts");
     const options = [
       ...names.map((name) => id(name)),
