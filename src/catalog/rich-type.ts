@@ -47,6 +47,9 @@ export interface DistanceSql {
   };
 }
 
+export const spatialFilters = ["within", "intersects", "near"] as const;
+type SpatialFilter = (typeof spatialFilters)[number];
+
 export interface GeometryType {
   kind: "GeoJSON";
   /** The hexadecimal text form: PostGIS's extended WKB, or four bytes of SRID followed by WKB, as in MySQL. */
@@ -61,6 +64,8 @@ export interface GeometryType {
   hasZ?: boolean;
   /** Coordinates are longitudes and latitudes, and edges follow the surface of the earth. */
   geodetic: boolean;
+  /** The filters that convert each row to another system, which fails for some rows. No index serves them. */
+  convertedFor: readonly SpatialFilter[];
   /** Both operands are comparable values of the column's type. */
   relates(relation: "within" | "intersects", column: SQLWrapper, shape: SQLWrapper): SQL;
   /** Absent where the database cannot measure such shapes in metres. */
@@ -75,7 +80,10 @@ export interface VectorType<Type> {
   element: Type;
   /** The number of dimensions, if the column is declared with one. */
   length?: number;
-  /** An ORDER BY of exactly this expression may use an approximate index, and then return too few rows. */
+  /**
+   * It is NULL for a row of another length. An ORDER BY of exactly this expression may use an approximate index,
+   * and then return too few rows.
+   */
   distance(column: SQLWrapper, to: SQLWrapper, metric: VectorMetric): SQL;
   /** The same value, in a form that no index can order by. */
   exactDistance(column: SQLWrapper, to: SQLWrapper, metric: VectorMetric): SQL;

@@ -105,30 +105,33 @@ export type Operand =
 
 export type ComparisonOperator = "=" | "<>" | "<" | "<=" | ">" | ">=";
 
+interface OperandTest {
+  operand: Operand;
+  /** The test is tried only on the rows that meet this, and is NULL for the others. */
+  onlyWhere?: Condition;
+}
+
 export type Condition =
   | { kind: "and" | "or"; conditions: Condition[] }
   /** "fails" is SQL's IS NOT TRUE: unlike "not", it also holds where the condition is NULL. */
   | { kind: "not" | "fails"; condition: Condition }
-  | { kind: "compare"; operand: Operand; operator: ComparisonOperator; value: Param<Value> }
+  | ({ kind: "compare"; operator: ComparisonOperator; value: Param<Value> } & OperandTest)
   /** `column` belongs to the same row, or to the enclosing row that has the label `row`. */
   | { kind: "compareColumn"; operand: Operand; operator: ComparisonOperator; column: Column; row?: symbol }
   /** Lets subqueries in the condition refer to this row. */
   | { kind: "labelled"; label: symbol; condition: Condition }
   /** Some row of a table exists. No relation leads to it. */
   | { kind: "anyRow"; source: Source }
-  | { kind: "isNull"; operand: Operand }
+  | ({ kind: "isNull" } & OperandTest)
   /** An entry of the table of operators that has its own SQL. `value` is bound as `bindAs` says. */
-  | {
+  | ({
       kind: "operator";
       name: string;
       sql: OperatorSql;
       costly?: boolean;
-      /** The operator is tried only on the rows that meet this, and is NULL for the others. */
-      onlyWhere?: Condition;
-      operand: Operand;
       value: Param<Value>;
       bindAs: "value" | "list" | "text" | "int" | "double" | "boolean";
-    }
+    } & OperandTest)
   /**
    * With `beyond`, there are more related rows than that. `asSet` asks for SQL that finds all the matching rows
    * first, starting from the related table.

@@ -427,8 +427,12 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
       return matchSql(scope, condition);
     case "notInherited":
       return isNotInherited(scope);
-    default:
-      return predicateSql(scope, condition);
+    default: {
+      const test = predicateSql(scope, condition);
+      const visible =
+        "onlyWhere" in condition && condition.onlyWhere && conditionSql(scope, condition.onlyWhere);
+      return visible ? sql`(case when ${visible} then ${test} end)` : test;
+    }
   }
 }
 
@@ -468,17 +472,15 @@ function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Ope
       const build = sqlBuilderFor(condition.sql, dialect);
       // The schema does not offer such an operator, so only a condition in the config can name it.
       if (!build) throw new Error(`This database has no "${condition.name}" operator.`);
-      const { operand, onlyWhere } = condition;
+      const { operand } = condition;
       const timeZone = ("column" in operand && operand.column?.timeZone) || compiler.model.timeZone;
-      const test = build({
+      return build({
         left,
         right: operatorArgument(compiler, type, condition),
         type,
         timeZone,
         fragments,
       });
-      const visible = onlyWhere && conditionSql(scope, onlyWhere);
-      return visible ? sql`(case when ${visible} then ${test} end)` : test;
     }
   }
 }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { as, auth } from "../api/access/callers.js";
 import { serveShared } from "../support/api.js";
 import { byDatabase, has, needs, target } from "../support/capabilities.js";
 import { native } from "../support/database.js";
@@ -38,6 +39,9 @@ const mysqlTables = (srid, at) => [
   `insert into site with recursive n (v) as (select 0 union all select v + 1 from n where v < 39)
     select a.v * 40 + b.v, ${at} from n a, n b`,
   "analyze table site",
+  "create table kiosk (id int primary key, name varchar(20), spot point)",
+  "create table permit as select id, 'shown' as name from site",
+  "alter table permit add primary key (id), add index (name)",
 ];
 
 // PostGIS is outside the search path.
@@ -52,6 +56,8 @@ const tables = () =>
       create table site as select a * 40 + b as id, p::gis.geometry(Point, 4326) as spot, p::gis.geography as globe
         from generate_series(0, 39) a, generate_series(0, 39) b, gis.st_setsrid(gis.st_point(a / 10.0, 60 + b / 10.0), 4326) p;
       alter table site add primary key (id); create index on site using gist (spot); create index on site using gist (globe);
+      create table kiosk (id int primary key, name text, spot gis.geometry);
+      create table permit as select id, 'shown' as name from site; alter table permit add primary key (id);
       analyze site`,
     ],
     mysql: mysqlTables((srid) => `srid ${srid}`, "st_srid(point(a.v / 10, 60 + b.v / 10), 4326)"),
@@ -122,6 +128,42 @@ describe("geometries as GeoJSON", needs("geometries"), () => {
     for (const metres of Object.values(area)) expect(metres).toBeCloseTo(0, 0);
     const unknown = { ...point(500, 500), crs: null };
     expect((await api.data(create, { input: { anything: unknown } })).createArea.anything).toEqual(unknown);
+  });
+
+  test("a hidden row that cannot be converted does not make a filter fail", async () => {
+    // PostGIS does not know the first system, and the other databases take the second row for degrees.
+    const unconvertible = byDatabase({
+      postgres: { ...point(1, 2), crs: crs(123_456) },
+      mysql: { ...point(500, 500), crs: null },
+    });
+    await api.data(
+      "mutation ($inputs: [KioskCreateInput!]!) { createKiosks(inputs: $inputs) { affectedCount } }",
+      {
+        inputs: [
+          { id: 1, name: "hidden", spot: unconvertible },
+          { id: 2, name: "shown", spot: point(1, 2) },
+        ],
+      },
+    );
+    // The database joins the related table only after it has filtered the kiosks.
+    const limited = await api.another({
+      richTypes: true,
+      auth,
+      tables: { kiosk: { relations: { permits: { table: "permit", on: { name: "name" } } } } },
+      roles: { visitor: { kiosk: { read: { where: { permits: { some: { id: { gt: 0 } } } } } } } },
+    });
+    const args = { to: point(1, 2) };
+    for (const where of [
+      { spot: { within: box(0, 0, 3, 3) } },
+      { spot: { intersects: box(0, 0, 3, 3) } },
+      { spot: { near: { point: args.to, metres: 10 } } },
+      { spotDistance: { args, is: { lt: 10 } } },
+      { spotDistance: { args, is: { isNull: false } } },
+    ]) {
+      const query = "query ($where: KioskWhere) { kiosks(where: $where) { id } }";
+      const { kiosks } = await as(limited, { role: "visitor" }).data(query, { where });
+      expect(kiosks, JSON.stringify(where)).toEqual([{ id: 2 }]);
+    }
   });
 
   test.each([

@@ -31,9 +31,22 @@ describe("vectors as lists", needs("pgvector"), () => {
     const { note } = await api.data(`{ note(id: ${createNote.id}) { l2: embeddingDistance(to: [0, 0, 0])
       cosine: embeddingDistance(to: [0, 0, 0.123456789012], metric: COSINE) inner: embeddingDistance(to: [1, 1, 1], metric: INNER_PRODUCT) } }`);
     expect(note).toEqual({ l2: 5, cosine: 1, inner: -7 });
-    expect(await api.error("{ notes { freeDistance(to: [1, 2]) } }")).toMatchObject({
-      code: "BAD_USER_INPUT",
-      message: expect.stringMatching(/"to".*dimensions/),
+  });
+
+  test("with no declared length, a row of another length has no distance", async () => {
+    await api.sql("insert into note (id, org, free) values (101, 7, '[1,2,3]'), (102, 7, '[3,4]')");
+    const args = "args: { to: [0, 0] }";
+    expect(
+      await api.data(`{
+        near: notes(where: { freeDistance: { ${args}, is: { lt: 6 } } }) { id }
+        sorted: notes(where: { org: { eq: 7 } }, orderBy: [{ freeDistance: { ${args}, direction: ASC } }]) {
+          id freeDistance(to: [0, 0]) } }`),
+    ).toEqual({
+      near: [{ id: 102 }],
+      sorted: [
+        { id: 102, freeDistance: 5 },
+        { id: 101, freeDistance: null },
+      ],
     });
   });
 

@@ -27,16 +27,14 @@ function distanceOf({ name, field, type, exposed }: Column, catalog: Catalog): D
   const { rich } = type;
   const text = () => catalog.typeFor("text", 0);
   if (rich?.kind === "Vector") {
-    // With no declared length only the database can refuse a vector, and an error names the values that do not pack.
-    const given = { ...type, native: { ...type.native, packs: !!rich.length } };
     const sqlFor =
       (metric = defaultMetric): ComputedField["sql"] =>
       (row, { to }) =>
         rich.exactDistance(row[name], to, metric);
     return {
-      description: `The distance from \`${field}\` to a vector. Where an index serves a nearest-first order, the result is approximate: it has as many rows as an exact one, but may miss some of the nearest.`,
+      description: `The distance from \`${field}\` to a vector, or null if their lengths differ. Where an index serves a nearest-first order, the result is approximate: it has as many rows as an exact one, but may miss some of the nearest.`,
       parameters: [
-        parameter("to", { type: given, exposed, mapping: vectorMapping(rich, false), required: true }),
+        parameter("to", { type, exposed, mapping: vectorMapping(rich, false), required: true }),
         parameter("metric", { type: text(), exposed: metricEnum, required: true, fallback: defaultMetric }),
       ],
       sql: sqlFor(),

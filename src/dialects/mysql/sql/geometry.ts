@@ -1,5 +1,11 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { type DistanceSql, type GeometryType, shapeNames, wgs84 } from "../../../catalog/rich-type.js";
+import {
+  type DistanceSql,
+  type GeometryType,
+  shapeNames,
+  spatialFilters,
+  wgs84,
+} from "../../../catalog/rich-type.js";
 import { boundingBox } from "../../common/bounding-box.js";
 
 const geometries = new WeakMap<SQLWrapper, SQLWrapper>();
@@ -73,6 +79,8 @@ function distanceSql(mariadb: boolean, { shape, srid }: Pick<GeometryType, "shap
 export function geometryType(mariadb: boolean, dataType: string, srid: number | undefined): GeometryType {
   const spelled = dataType.replace("geomcollection", "geometrycollection");
   const shape = shapeNames.find((name) => name.toLowerCase() === spelled);
+  // `near` then tests a box in degrees first, so it never measures a row that is not on the earth.
+  const isBoxed = mariadb || srid === wgs84 || (srid === 0 && shape === "Point");
   return {
     kind: "GeoJSON",
     encoding: "prefixed",
@@ -81,6 +89,7 @@ export function geometryType(mariadb: boolean, dataType: string, srid: number | 
     ignoresSrid: mariadb,
     hasZ: false,
     geodetic: srid === wgs84,
+    convertedFor: isBoxed ? [] : srid === undefined ? spatialFilters : ["near"],
     relates(relation, value, given) {
       const [column, other] = [geometryOf(value), geometryOf(given)];
       const test = (own: SQLWrapper) => sql`st_${sql.raw(relation)}(${own}, ${other})`;

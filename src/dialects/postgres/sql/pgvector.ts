@@ -17,12 +17,19 @@ const iterativeScans =
   );
 
 export function pgvectorType(schema: string, modifier: number, element: ColumnType): VectorType<ColumnType> {
-  const distance: VectorType<ColumnType>["distance"] = (column, to, metric) =>
-    sql`(${column} operator(${sql.identifier(schema)}.${sql.raw(operators[metric])}) ${to})`;
+  const home = sql.identifier(schema);
+  const length = modifier > 0 ? modifier : undefined;
+  const distance: VectorType<ColumnType>["distance"] = (column, to, metric) => {
+    const measured = sql`(${column} operator(${home}.${sql.raw(operators[metric])}) ${to})`;
+    // The operator fails on two lengths, even in a row that the caller may not see.
+    return length
+      ? measured
+      : sql`(case when ${home}.vector_dims(${column}) = ${home}.vector_dims(${to}) then ${measured} end)`;
+  };
   return {
     kind: "Vector",
     element,
-    length: modifier > 0 ? modifier : undefined,
+    length,
     distance,
     exactDistance: (...operands) => sql`(${distance(...operands)} + 0)`,
     scanIteratively: () => sql.raw(iterativeScans),

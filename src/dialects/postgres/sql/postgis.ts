@@ -1,5 +1,11 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { type DistanceSql, type GeometryType, shapeNames, wgs84 } from "../../../catalog/rich-type.js";
+import {
+  type DistanceSql,
+  type GeometryType,
+  shapeNames,
+  spatialFilters,
+  wgs84,
+} from "../../../catalog/rich-type.js";
 import { boundingBox } from "../../common/bounding-box.js";
 
 const constant = (value: number) => sql.raw(String(value));
@@ -89,6 +95,7 @@ export function postgisType(schema: string, geodetic: boolean, modifier: number)
     encoding: "extended",
     ...declaration,
     hasZ: isDeclared ? (bits & 2) > 0 : undefined,
+    convertedFor: !srid ? spatialFilters : geodetic || srid === wgs84 ? [] : ["near"],
     relates(relation, column, shape) {
       // Geographies have no ST_Within.
       const name = geodetic && relation === "within" ? "st_coveredby" : `st_${relation}`;
