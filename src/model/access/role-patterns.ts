@@ -109,8 +109,39 @@ export function fitToTable(table: Table, actions: GivenActions, suits: boolean):
   return fitted;
 }
 
+/** The writes that reach only the rows which each reading action's `where` admits. */
+const limitedWrites = {
+  read: ["update", "delete", "restore", "purge"],
+  readDeleted: ["restore", "purge"],
+} as const;
+
+const hasWhere = (given: boolean | RuleSettings | undefined): given is RuleSettings =>
+  typeof given === "object" && "where" in given;
+
+/**
+ * Where a later entry replaces the `where` of a reading action, moves it into the writes that it limited. They
+ * would otherwise reach more rows, although the later entry does not mention them.
+ */
+function keepWriteLimits(earlier: GivenActions, later: GivenActions): GivenActions {
+  const kept = { ...earlier };
+  for (const reading of ["read", "readDeleted"] as const) {
+    const under = earlier[reading]?.given;
+    // `readDeleted` goes when `read` does.
+    const over = later.read?.given === false ? false : later[reading]?.given;
+    if (!hasWhere(under) || !(typeof over === "boolean" || hasWhere(over))) continue;
+    for (const write of limitedWrites[reading]) {
+      const { given, path = "" } = kept[write] ?? {};
+      if (!given) continue;
+      const where = hasWhere(given) ? { and: [under.where, given.where] } : under.where;
+      kept[write] = { given: { ...(given !== true && given), where }, path };
+    }
+  }
+  return kept;
+}
+
 /** Puts a later entry over an earlier one. `true` and `false` replace a rule, and an object adds to it. */
-export function mergeActions(earlier: GivenActions, later: GivenActions): GivenActions {
+export function mergeActions(inherited: GivenActions, later: GivenActions): GivenActions {
+  const earlier = keepWriteLimits(inherited, later);
   const merged = { ...earlier, ...later };
   for (const action of grantActions) {
     const [under, over] = [earlier[action], later[action]];

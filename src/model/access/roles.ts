@@ -130,8 +130,12 @@ function grantsOfRole(
       value === "all" ? everything : tableGrant(table, inherited, givenActions(value, path), settings);
     grants.set(table.name, grant);
   }
-  for (const [table, actions] of byPattern)
-    if (!grants.has(table.name)) grants.set(table.name, tableGrant(table, actions, {}, settings));
+  for (const [table, actions] of byPattern) {
+    if (grants.has(table.name)) continue;
+    const grant = tableGrant(table, actions, {}, settings);
+    // An empty grant would count as a second role, and turn the denial for a missing claim into an empty list.
+    if (Object.keys(grant).length > 0) grants.set(table.name, grant);
+  }
 
   const tenant = settings.tenant?.exempt.includes(role) ? undefined : settings.tenant;
   for (const table of settings.readOnly ? [] : tables) {

@@ -4,6 +4,7 @@ import { serveSeeded, stored } from "../../support/seeded.js";
 import { as, auth, fieldsOf, ids } from "./callers.js";
 
 const mine = { owner: { eq: claim("sub") } };
+const ownFiles = { "app_fi*": { read: { where: mine }, update: true, delete: { where: { id: { gt: 0 } } } } };
 const api = serveSeeded(
   `create table app_note (id int primary key, owner int, body varchar(20), seen_at timestamptz, seen_on date,
      seen_local timestamp, seen_ms bigint, seen_s int, meta jsonb);
@@ -25,6 +26,13 @@ const api = serveSeeded(
         "app_n*": { read: { where: mine } },
         "app_f*": { read: { where: mine }, delete: false },
       },
+      unread: { ...ownFiles, app_file: { read: false } },
+      allRead: { ...ownFiles, "*file": { read: true } },
+      widelyRead: { ...ownFiles, app_file: { read: { where: { id: { gt: 0 } } } } },
+      restated: { ...ownFiles, app_file: { read: true, update: true, delete: true } },
+      reader: { app_file: { read: true } },
+      searcher: { "*": { read: { where: { _match: "word" } } }, app_flag: { read: true } },
+      walker: { "*": { read: { where: { _within: mine } } }, app_flag: { read: true } },
       star: { "app*": { read: true } },
       everything: { "*": "all", app_flag: { read: false, create: false } },
       misspelt: { "ap_*": { read: true }, "app_*": { read: { where: { ownr: { eq: 1 } } } } },
@@ -74,6 +82,30 @@ test("patterns apply in order and then the exact name, key by key", async () => 
   const deletes = (await fieldsOf(layered, "Mutation")).filter((name) => !name.endsWith("Where"));
   expect(deletes).toEqual(["deleteAppNote", "deleteStar"]);
   expect(await listsOf("everything")).toEqual(["appFiles", "appLists", "appNotes", "stars"]);
+});
+
+test.each([
+  ["unread", 1],
+  ["allRead", 1],
+  ["widelyRead", 1],
+  ["restated", 2],
+])("an inherited write keeps the rows that its pattern gave it: %s", async (role, affectedCount) => {
+  expect(
+    await caller([role, "reader"]).data(`mutation {
+      updated: updateAppFilesWhere(all: true, input: { noteId: 1 }) { affectedCount }
+      deleted: deleteAppFilesWhere(all: true) { affectedCount }
+    }`),
+  ).toEqual({ updated: { affectedCount }, deleted: { affectedCount } });
+  expect(await stored(api, "select id, note_id from app_file")).toEqual(affectedCount === 1 ? [[2, 1]] : []);
+});
+
+test.each(["searcher", "walker"])("a filter that no table has grants nothing: %s", async (role) => {
+  expect(await listsOf(role)).toEqual(["appFlags"]);
+});
+
+test("a pattern that does not suit a table leaves a missing claim there an error", async () => {
+  const error = await as(api, { role: ["owner", "related"] }).error("{ appNotes { id } }");
+  expect(error.code).toBe("FORBIDDEN");
 });
 
 test("the name of a table is not a pattern", async () => {
