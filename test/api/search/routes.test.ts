@@ -197,6 +197,7 @@ describe("roles", () => {
     tenant: { column: "org" },
     roles: {
       titles: { post: { read: { columns: ["title"] } }, author: { read: { columns: ["bio"] } } },
+      starring: { post: { read: { columns: ["title"] }, update: { columns: ["stars"] } } },
       owner: {
         post: { read: { where: { authorId: { eq: claim("sub") } } }, update: true },
         author: { read: { where: { id: { eq: claim("sub") } } } },
@@ -229,7 +230,7 @@ describe("roles", () => {
       'mutation { updatePostsWhere(where: { _match: "pear" }, input: { stars: 0 }) { nodes { id } } }',
     );
     expect(written.updatePostsWhere.nodes).toEqual([{ id: 6 }]);
-    const others = await both.data(
+    const others = await caller("starring", "owner").data(
       'mutation { updatePostsWhere(where: { not: { _match: "pear" } }, input: { stars: 0 }) { nodes { id } } }',
     );
     expect(idsIn(others.updatePostsWhere.nodes).sort()).toEqual([3, 4]);
