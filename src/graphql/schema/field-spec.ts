@@ -16,7 +16,10 @@ export interface FieldSpec {
   /** How many list types wrap the type: 2 gives `[[T]]`. */
   lists?: number;
   required?: boolean;
+  /** The items of the outermost list are not null. */
   itemsRequired?: boolean;
+  /** The items of the lists inside that one are not null. */
+  innerItemsRequired?: boolean;
   description?: string;
   defaultValue?: unknown;
   args?: FieldSpecs;

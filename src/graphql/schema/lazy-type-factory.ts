@@ -19,11 +19,19 @@ import { type EnumSpec, TypeFactory, type TypeSpec } from "./type-factory.js";
 
 const builtIn = new Map(specifiedScalarTypes.map((type) => [type.name, type]));
 
-function typeOf({ type, lists = 0, required, itemsRequired }: FieldSpec): GraphQLType {
+function typeOf({ type, lists = 0, required, itemsRequired, innerItemsRequired }: FieldSpec): GraphQLType {
   const named = typeof type === "string" ? assertDefined(builtIn.get(type)) : (type as GraphQLNamedType);
   const inner =
     lists > 0
-      ? new GraphQLList(typeOf({ type, lists: lists - 1, required: itemsRequired, itemsRequired }))
+      ? new GraphQLList(
+          typeOf({
+            type,
+            lists: lists - 1,
+            required: itemsRequired,
+            itemsRequired: innerItemsRequired,
+            innerItemsRequired,
+          }),
+        )
       : named;
   return required ? new GraphQLNonNull(inner) : inner;
 }

@@ -21,7 +21,10 @@ function jsonPatch(factory: TypeFactory): TypeRef {
       description: "An RFC 7396 merge patch, in which null removes a key.",
     },
     set: described(listOf(entry()), "Writes each value, and makes its missing parents."),
-    remove: described({ ...listOf("String"), lists: 2 }, "Removes the key at each path, if it is there."),
+    remove: described(
+      { ...listOf("String"), lists: 2, innerItemsRequired: true },
+      "Removes the key at each path, if it is there.",
+    ),
     append: described(listOf(entry()), "Adds each value to the end of an array, and makes a missing array."),
   }));
 }

@@ -16,14 +16,17 @@ interface FieldBuilder {
 
 function wrapped(
   lister: Pick<FieldBuilder, "listRef">,
-  { type, lists = 0, itemsRequired = false }: FieldSpec,
+  { type, lists = 0, itemsRequired = false, innerItemsRequired }: FieldSpec,
 ): TypeRef {
   return lists === 0
     ? type
-    : lister.listRef(wrapped(lister, { type, lists: lists - 1, itemsRequired }), {
-        required: itemsRequired,
-        nullable: !itemsRequired,
-      });
+    : lister.listRef(
+        wrapped(lister, { type, lists: lists - 1, itemsRequired: innerItemsRequired, innerItemsRequired }),
+        {
+          required: itemsRequired,
+          nullable: !itemsRequired,
+        },
+      );
 }
 
 function inputOptions(lister: Pick<FieldBuilder, "listRef">, spec: FieldSpec): object {

@@ -23,6 +23,17 @@ describe("arrays", needs("arrays"), () => {
     expect(await api.sql(equal)).toEqual([{ id: 1 }, { id: 2 }]);
   });
 
+  test("an array in `in` may hold a null, and a path in a patch may not", async () => {
+    const plain = await serve(`create table post (id int primary key, tags text[], body jsonb);
+      insert into post values (1, '{a,NULL}', null), (2, '{a}', null)`);
+    for (const api of [plain, await plain.another({ extend: () => {} })]) {
+      expect(await api.data('{ posts(where: { tags: { in: [["a", null]] } }) { id } }')).toEqual({
+        posts: [{ id: 1 }],
+      });
+      expect(String(api.gateway.schema.getType("JSONPatch").getFields().remove.type)).toBe("[[String!]!]");
+    }
+  });
+
   test("an array that does not start at 1 gives its elements", async () => {
     const api = await serve(
       "create table parcel (id int primary key, sizes int[]); insert into parcel values (1, '[0:1]={7,8}')",
