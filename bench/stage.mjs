@@ -59,7 +59,10 @@ export class Stage {
   /** An empty PostgreSQL database for this study alone. With `extension`, it is on a server that has that one. */
   async ownDatabase(name, extension) {
     const server = await (extension ? startPostgres(extension) : this.database());
-    if (extension) this.versions[`PostgreSQL with ${extension}`] = server.version;
+    if (extension) {
+      this.versions[`PostgreSQL with ${extension}`] = server.version;
+      this.afterStudy(server.stop);
+    }
     const database = await server.createDatabase(name);
     this.afterStudy(database.drop);
     return database;

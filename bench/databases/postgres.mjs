@@ -82,7 +82,7 @@ export async function startPostgres(extension) {
   }
 
   const [[version]] = await main.rows("show server_version", []);
-  return { ...main, version: version.split(" ")[0], createDatabase };
+  return { ...main, version: version.split(" ")[0], createDatabase, stop: server.stop };
 }
 
 function open(url) {
