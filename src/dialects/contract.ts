@@ -134,6 +134,8 @@ export interface Fragments extends ReadFragments, RelationFragments {
   like(type: ColumnType, column: SQLWrapper, pattern: SQLWrapper, ignoreCase: boolean): SQL;
   equalsIgnoringCase(type: ColumnType, column: SQLWrapper, text: SQLWrapper): SQL;
   hasKey(json: SQLWrapper, key: SQLWrapper): SQL;
+  /** `hasKey` for a parameter that holds a JSON list. Present where the keys must be rewritten as paths. */
+  hasKeys?(json: SQLWrapper, keys: SQLWrapper, needed: "any" | "all"): SQL;
   /** The JSON value at a packed path. */
   jsonAt(json: SQLWrapper, path: SQLWrapper): SQL;
   /** Evaluates `comparison` when both values have the same JSON type, and is false otherwise. */

@@ -1,4 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { assertDefined } from "../../core/errors.js";
 import { checkText } from "../../model/values/values.js";
 import { refuseEmpty, refuseEmptyIfNegated, type SqlOperator } from "./operator.js";
 import type { SqlBuilder, SqlOperands } from "./operator-sql.js";
@@ -14,9 +15,9 @@ const keyList = {
 const textArray = (list: SQLWrapper) => sql`array(select jsonb_array_elements_text(${list}::text::jsonb))`;
 
 const onKeys =
-  (test: "json_overlaps" | "json_contains"): SqlBuilder =>
-  ({ left, right }) =>
-    sql`${sql.raw(test)}(json_merge_preserve('[]', coalesce(json_keys(${left}), ${left})), ${right})`;
+  (needed: "any" | "all"): SqlBuilder =>
+  ({ fragments, left, right }) =>
+    assertDefined(fragments.hasKeys)(left, right, needed);
 
 /** Whether the document has, or else lacks, some key of the list. */
 function someKey({ fragments, left, right }: SqlOperands, outcome: "is true" | "is false"): SQL {
@@ -29,8 +30,8 @@ export const hasAnyKey: SqlOperator = {
   unsafe: refuseEmptyIfNegated,
   sql: {
     postgres: ({ left, right }) => sql`${left} ?| ${textArray(right)}`,
-    mysql: onKeys("json_overlaps"),
-    mariadb: onKeys("json_overlaps"),
+    mysql: onKeys("any"),
+    mariadb: onKeys("any"),
     sqlite: (operands) => someKey(operands, "is true"),
   },
 };
@@ -41,8 +42,8 @@ export const hasAllKeys: SqlOperator = {
   sql: {
     // A missing claim is bound as NULL, which would give an empty array.
     postgres: ({ left, right }) => sql`(${right}::text is not null and ${left} ?& ${textArray(right)})`,
-    mysql: onKeys("json_contains"),
-    mariadb: onKeys("json_contains"),
+    mysql: onKeys("all"),
+    mariadb: onKeys("all"),
     sqlite: (operands) => sql`(not ${someKey(operands, "is false")})`,
   },
 };

@@ -1,6 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { listOf } from "../../common/standard-sql.js";
 import { type Fragments, mapParameter } from "../../contract.js";
+import { containerAt, keyLeg, pathOfKeys, valueAt } from "./json-paths.js";
 
 const isPosition = (step: string) => /^(0|-?[1-9]\d{0,8})$/.test(step);
 
@@ -15,29 +16,33 @@ function legsOf(packed: string, reading: number): string[] | undefined {
   const first = steps.findIndex(isPosition);
   if (reading >= 2 ** Math.min(steps.filter(isPosition).length, 2)) return undefined;
   return steps.map((step, at) => {
-    if (!isPosition(step) || !(reading & (at === first ? 1 : 2))) return `.${JSON.stringify(step)}`;
+    if (!isPosition(step) || !(reading & (at === first ? 1 : 2))) return keyLeg(step);
     return step === "-1" ? "[last]" : step.startsWith("-") ? `[last-${-1 - Number(step)}]` : `[${step}]`;
   });
 }
 
-function valueAt(mariadb: boolean, json: SQLWrapper, path: SQLWrapper, reading: number): SQL {
-  function extract(keep: (legs: string[]) => string[]): SQL {
+function valueForReading(mariadb: boolean, json: SQLWrapper, path: SQLWrapper, reading: number): SQL {
+  function pathOf(keep: (legs: string[]) => string[]): SQLWrapper {
     const text = mapParameter(path, (packed) => {
       const legs = legsOf(packed, reading);
       return legs ? `$${keep(legs).join("")}` : null;
     });
     // In a constant path, MariaDB resolves `[last]` by the first array that it meets, and keeps that position.
-    const forEachRow = mariadb && reading > 0 ? sql`concat(${text}, if(${json} is null, null, ''))` : text;
-    return sql`json_extract(${json}, ${forEachRow})`;
+    return mariadb && reading > 0 ? sql`concat(${text}, if(${json} is null, null, ''))` : text;
   }
-  if (reading === 0) return extract((legs) => legs);
+  const value = valueAt(
+    mariadb,
+    json,
+    pathOf((legs) => legs),
+  );
+  if (reading === 0) return value;
   // MySQL returns a non-array value itself for `[0]` and `[last]`, so the container must be tested for being
   // an array.
-  const parent = extract((legs) => {
+  const parent = pathOf((legs) => {
     const doubtful = legs.findLastIndex((leg) => leg === "[0]" || leg === "[last]");
     return legs.slice(0, doubtful === -1 ? legs.findIndex((leg) => leg.startsWith("[")) : doubtful);
   });
-  return sql`if(json_type(${parent}) = 'ARRAY', ${extract((legs) => legs)}, null)`;
+  return sql`if(json_type(${containerAt(mariadb, json, parent)}) = 'ARRAY', ${value}, null)`;
 }
 
 export const isNumber = (json: SQLWrapper) =>
@@ -53,13 +58,38 @@ export function compareJsonText(left: SQLWrapper, operator: string, right: SQLWr
   return sql`if(${isNumber(left)}, ${asNumbers}, ${by((json) => sql`cast(json_unquote(${json}) as binary)`)})`;
 }
 
-export const jsonSql = (mariadb: boolean): Pick<Fragments, "hasKey" | "jsonAt" | "whenSameJsonType"> => ({
+/** Whether an object has the key that `path` names, or an array has `text`, which is the key as a JSON string. */
+function hasMember(mariadb: boolean, json: SQLWrapper, path: SQLWrapper, text: SQLWrapper): SQL {
+  const inObject = mariadb
+    ? sql`json_exists(${json}, ${path})`
+    : sql`json_contains_path(${json}, 'one', ${path})`;
+  // JSON_CONTAINS would also look inside nested arrays.
+  return sql`(${inObject} or json_overlaps(${json}, ${text}))`;
+}
+
+/** Each key is looked up as `hasKey` does it, because MariaDB compares the results of JSON_KEYS by their spelling. */
+function hasKeys(mariadb: boolean, json: SQLWrapper, keys: SQLWrapper, needed: "any" | "all"): SQL {
+  const pairs = mapParameter(keys, (list) =>
+    JSON.stringify((JSON.parse(list) as string[]).map((key) => [pathOfKeys([key]), JSON.stringify(key)])),
+  );
+  const text = sql`longtext character set utf8mb4 collate utf8mb4_bin`;
+  const wanted = sql`json_table(${pairs}, '$[*]' columns (leg ${text} path '$[0]', quoted ${text} path '$[1]')) as wanted`;
+  const found = hasMember(mariadb, json, sql`wanted.leg`, sql`wanted.quoted`);
+  const count = (condition: SQL) => sql`(select count(*) from ${wanted} where ${condition})`;
+  const test = needed === "any" ? sql`${count(found)} > 0` : sql`${count(sql`${found} is not true`)} = 0`;
+  return sql`if(${json} is null or ${keys} is null, null, ${test})`;
+}
+
+type JsonSql = Pick<Fragments, "hasKey" | "hasKeys" | "jsonAt" | "whenSameJsonType">;
+
+export const jsonSql = (mariadb: boolean): JsonSql => ({
   hasKey(json, key) {
-    const path = mapParameter(key, (text) => `$.${JSON.stringify(text)}`);
-    return sql`(json_contains_path(${json}, 'one', ${path}) or json_contains(${json}, ${mapParameter(key, JSON.stringify)}))`;
+    const path = mapParameter(key, (text) => pathOfKeys([text]));
+    return hasMember(mariadb, json, path, mapParameter(key, JSON.stringify));
   },
+  hasKeys: (json, keys, needed) => hasKeys(mariadb, json, keys, needed),
   jsonAt: (json, path) =>
-    sql`coalesce(${listOf([0, 1, 2, 3].map((reading) => valueAt(mariadb, json, path, reading)))})`,
+    sql`coalesce(${listOf([0, 1, 2, 3].map((reading) => valueForReading(mariadb, json, path, reading)))})`,
   whenSameJsonType: (left, right, comparison) =>
     sql`((${typeName(left)} = ${typeName(right)} or ${isNumber(left)} and ${isNumber(right)}) and ${comparison})`,
 });
