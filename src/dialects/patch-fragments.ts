@@ -28,6 +28,11 @@ export interface PatchFragments {
   set(document: SQLWrapper, entries: readonly { path: SQLWrapper; value: SQLWrapper }[]): SQL;
   /** The array at a path, or else an empty one, followed by `items`. NULL if `items` is NULL. */
   appended(document: SQLWrapper, path: SQLWrapper, items: SQLWrapper): SQL;
+  /**
+   * Present where a stored object can have a key twice. The edits then reach the first, but readers take the last.
+   * It is `edited`, or NULL if that may have happened. The merge wrote `placeholder` where `set` was to follow.
+   */
+  unlessKeysRepeat?(document: SQLWrapper, edited: SQL, placeholder?: string): SQL;
   /** A JSON expression that fails the statement with `patchRefused(number)` when it is evaluated for a row. */
   refuse(document: SQLWrapper, number: number): SQL;
   /** Present where there are arrays. It refuses a stored array of several dimensions with `refusal`. */

@@ -1,6 +1,6 @@
 import { isRecord, stringifyJson } from "../../core/json.js";
 import { ValueProblem } from "../../model/values/value-problem.js";
-import type { Expectation, JsonPatch, JsonPath } from "./patch.js";
+import { type Expectation, type JsonPatch, type JsonPath, placeholder } from "./patch.js";
 
 /** What is known of a value after the edits so far. A place with no node holds what is stored there. */
 type Node = ObjectNode | { kind: "value"; value: unknown } | { kind: "appended"; items: unknown[] };
@@ -143,7 +143,7 @@ function reduce(node: Node, path: JsonPath, patch: JsonPatch): unknown {
   if (node.kind === "appended") patch.appends.push({ path, items: stringifyJson(node.items) });
   else patch.sets.push({ path, value: stringifyJson([knownValue(node)]) });
   // The merge makes the key, because a key that a path makes would be stored with the path's escapes.
-  return 0;
+  return placeholder;
 }
 
 function collectRemovals(node: Node, path: JsonPath, removals: JsonPath[]): void {

@@ -1,7 +1,11 @@
+import { randomUUID } from "node:crypto";
 import type { Value } from "../../catalog/value.js";
 
 /** The object keys that lead to a value in a JSON document. */
 export type JsonPath = readonly string[];
+
+/** What `merge` holds for a key whose value a later edit gives. */
+export const placeholder = randomUUID();
 
 /** A place in the stored document that must be missing, null or of the expected JSON type. */
 export interface Expectation {

@@ -1,7 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { assertDefined } from "../../core/errors.js";
 import type { Column } from "../../model/model.js";
-import type { JsonPatch, JsonPath, PatchSize } from "../../plan/patch/patch.js";
+import { type JsonPatch, type JsonPath, type PatchSize, placeholder } from "../../plan/patch/patch.js";
 import type { Change } from "../../plan/write.js";
 import type { Inputs } from "../inputs.js";
 import type { Scope } from "../scope.js";
@@ -124,6 +124,7 @@ function patchedJson(scope: Scope, changes: Inputs<Change>, column: Column, size
     })),
   ];
   let edited = inCalls(inCalls(merged, removals, json.remove), entries, json.set);
+  edited = json.unlessKeysRepeat?.(stored, edited, entries.length > 0 ? placeholder : undefined) ?? edited;
   if (size.rootItems > 0) {
     const items = value((patch) => patch.rootItems, null);
     const appended = json.appended(stored, fragments.literal(json.lookupPath([])), items);

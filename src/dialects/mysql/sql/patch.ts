@@ -1,24 +1,18 @@
-import { type SQLWrapper, sql } from "drizzle-orm";
+import { sql } from "drizzle-orm";
 import { listOf } from "../../common/standard-sql.js";
-import { type PatchFragments, quotedPath, unreachablePath } from "../../patch-fragments.js";
+import { type PatchFragments, unreachablePath } from "../../patch-fragments.js";
 import { patchBase } from "../driver/errors.js";
 import { cast } from "./casts.js";
+import { containerAt, pathOfKeys } from "./json-paths.js";
 import { mergeWithRemovals } from "./mariadb-merge.js";
 
-/** MariaDB rejects a path in which a key starts with a minus sign, even inside quotation marks. */
-const pathOf = (keys: readonly string[]) => quotedPath(keys).replaceAll("-", "\\u002d");
-
 export function patchSql(mariadb: boolean): PatchFragments {
-  // MariaDB's JSON_EXTRACT misses a key that is stored with other escapes, such as "\u00e9" for "é". JSON_QUERY
-  // finds it, but only if its value is an object or an array.
-  const containerAt = (document: SQLWrapper, path: SQLWrapper) =>
-    sql`${sql.raw(mariadb ? "json_query" : "json_extract")}(${document}, ${path})`;
   return {
     document: (column) => sql`coalesce(${column}, ${mariadb ? sql`'null'` : sql`cast('null' as json)`})`,
-    lookupPath: pathOf,
-    editPath: (keys) => (keys ? pathOf(keys) : unreachablePath),
+    lookupPath: pathOfKeys,
+    editPath: (keys) => (keys ? pathOfKeys(keys) : unreachablePath),
     typeAt(document, path) {
-      const type = sql`lower(json_type(${containerAt(document, path)}))`;
+      const type = sql`lower(json_type(${containerAt(mariadb, document, path)}))`;
       return mariadb ? sql`if(json_value(${document}, ${path}) is null, ${type}, 'scalar')` : type;
     },
     merge: (document, patch, shape) =>
@@ -30,9 +24,12 @@ export function patchSql(mariadb: boolean): PatchFragments {
     set: (document, entries) =>
       sql`json_set(${document}, ${listOf(entries.flatMap(({ path, value }) => [path, value]))})`,
     appended(document, path, items) {
-      const stored = containerAt(document, path);
+      const stored = containerAt(mariadb, document, path);
       return sql`json_merge_preserve(if(json_type(${stored}) = 'ARRAY', ${stored}, json_array()), ${items})`;
     },
+    // MariaDB's merge reaches every occurrence of a key, so a repeated one still holds the placeholder.
+    unlessKeysRepeat: (_, edited, placeholder) =>
+      mariadb && placeholder ? sql`if(instr(${edited}, ${placeholder}), null, ${edited})` : edited,
     refuse(document, number) {
       const overflow = sql`${sql.raw(`${patchBase} + ${number}`)} * (1 + length(${document}))`;
       return mariadb ? sql`concat(${overflow})` : cast(overflow, "json");

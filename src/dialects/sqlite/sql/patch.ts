@@ -23,5 +23,7 @@ export const patchSql: PatchFragments = {
     const joined = sql`substr(${stored}, 1, length(${stored}) - 1) || ',' || substr(${items}, 2)`;
     return sql`iif(json_array_length(${document}, ${path}) > 0, ${joined}, ${items})`;
   },
+  unlessKeysRepeat: (document, edited) =>
+    sql`iif(exists (select 1 from json_tree(${document}) as m where typeof(m.key) = 'text' group by m.parent, m.key having count(*) > 1), null, ${edited})`,
   refuse: (_, number) => raise({ code: "BAD_USER_INPUT", message: patchMarker(number) }),
 };

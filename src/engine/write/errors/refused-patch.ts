@@ -26,7 +26,10 @@ export function explainRefusedPatch(error: unknown, table: Table, changes: reado
         wrongType(expectation.path, reason === "arrays" ? "array" : "object"),
       );
     else if (patch && reason === "unusable")
-      suspects.set(patch.argument, "the stored value or the result is invalid or nested too deeply");
+      suspects.set(
+        patch.argument,
+        "the stored value or the result is invalid, is nested too deeply, or has a key twice",
+      );
   }
   const field = table.columns[position]?.field;
   if (suspects.size === 0 || !field) return error;
