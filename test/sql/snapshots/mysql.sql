@@ -328,7 +328,7 @@ select `t0`.`id`
 -- { books(where: { details: { hasKey: "a" } }) { id } }
 select `t0`.`id`
   from `bookshop`.`book` as `t0`
-  where (json_contains_path(`t0`.`details`, 'one', ?) or json_contains(`t0`.`details`, ?))
+  where (json_contains_path(`t0`.`details`, 'one', ?) or json_overlaps(`t0`.`details`, ?))
   order by `t0`.`id` limit 10001;
 -- ["$.\"a\"","\"a\""]
 
