@@ -4,6 +4,18 @@ type Exact<T extends { [key: string]: unknown }> = { [K in keyof T]: T[K] };
 /** Internal type. DO NOT USE DIRECTLY. */
 export type Incremental<T> = T | { [P in keyof T]?: P extends ' $fragmentName' | '__typename' ? T[P] : never };
 import type { TypedDocumentNode as DocumentNode } from '@graphql-typed-document-node/core';
+/** How long ago the time was, by the database's clock. */
+export type AgoFilter = {
+  /** Older than this. */
+  gt?: string | null | undefined;
+  /** At least this old. */
+  gte?: string | null | undefined;
+  /** Younger than this. */
+  lt?: string | null | undefined;
+  /** At most this old. */
+  lte?: string | null | undefined;
+};
+
 export type BooleanFilter = {
   between?: BooleanRange | null | undefined;
   eq?: boolean | null | undefined;
@@ -25,6 +37,7 @@ export type BooleanRange = {
 };
 
 export type DateTimeFilter = {
+  ago?: AgoFilter | null | undefined;
   between?: DateTimeRange | null | undefined;
   eq?: string | null | undefined;
   gt?: string | null | undefined;
@@ -86,8 +99,11 @@ export type IntRange = {
 
 export type JsonFilter = {
   at?: JsonPathFilter | null | undefined;
+  containedBy?: unknown;
   contains?: unknown;
   eq?: unknown;
+  hasAllKeys?: Array<string> | null | undefined;
+  hasAnyKey?: Array<string> | null | undefined;
   hasKey?: string | null | undefined;
   in?: Array<unknown> | null | undefined;
   isNull?: boolean | null | undefined;
@@ -95,9 +111,29 @@ export type JsonFilter = {
   notIn?: Array<unknown> | null | undefined;
 };
 
+/** Edits to a JSON value, in the order merge, set, remove, append. NULL counts as empty. */
+export type JsonPatch = {
+  /** Adds each value to the end of an array, and makes a missing array. */
+  append?: Array<JsonPatchEntry> | null | undefined;
+  /** An RFC 7396 merge patch, in which null removes a key. */
+  merge?: unknown;
+  /** Removes the key at each path, if it is there. */
+  remove?: Array<Array<string>> | null | undefined;
+  /** Writes each value, and makes its missing parents. */
+  set?: Array<JsonPatchEntry> | null | undefined;
+};
+
+export type JsonPatchEntry = {
+  /** Object keys, from the outermost. A key of digits is still a key. */
+  path: Array<string>;
+  /** It must be given. Null is JSON null. */
+  value?: unknown;
+};
+
 /** A test of the value at a path. Ordering holds only between values of one JSON type. */
 export type JsonPathFilter = {
   between?: JsonRange | null | undefined;
+  containedBy?: unknown;
   contains?: unknown;
   eq?: unknown;
   gt?: unknown;
@@ -117,6 +153,22 @@ export type JsonPathFilter = {
 export type JsonRange = {
   from: unknown;
   to: unknown;
+};
+
+export type MenuColumn =
+  | 'id'
+  | 'parentId'
+  | 'path'
+  | 'permissionId'
+  | 'position'
+  | 'title'
+  | 'visible';
+
+/** Links the row that has the input's values in a unique key, and creates it first if there is none. */
+export type MenuConnectOrCreate = {
+  input: MenuCreateInput;
+  /** The unique key that finds an existing row. The default is the primary key. */
+  on?: Array<MenuColumn> | null | undefined;
 };
 
 /** An absent field keeps its value or takes its default. Null writes NULL. */
@@ -160,11 +212,13 @@ export type MenuManyWhere = {
 
 export type MenuMenusByParentOnCreate = {
   connect?: Array<MenuKeyInput> | null | undefined;
+  connectOrCreate?: Array<MenuConnectOrCreate> | null | undefined;
   create?: Array<MenuCreateInput> | null | undefined;
 };
 
 export type MenuMenusByParentOnUpdate = {
   connect?: Array<MenuKeyInput> | null | undefined;
+  connectOrCreate?: Array<MenuConnectOrCreate> | null | undefined;
   create?: Array<MenuCreateInput> | null | undefined;
   delete?: Array<MenuDelete> | null | undefined;
   disconnect?: Array<MenuKeyInput> | null | undefined;
@@ -174,22 +228,26 @@ export type MenuMenusByParentOnUpdate = {
 
 export type MenuParentOnCreate = {
   connect?: MenuKeyInput | null | undefined;
+  connectOrCreate?: MenuConnectOrCreate | null | undefined;
   create?: MenuCreateInput | null | undefined;
 };
 
 export type MenuParentOnUpdate = {
   connect?: MenuKeyInput | null | undefined;
+  connectOrCreate?: MenuConnectOrCreate | null | undefined;
   create?: MenuCreateInput | null | undefined;
   disconnect?: boolean | null | undefined;
 };
 
 export type MenuPermissionOnCreate = {
   connect?: PermissionKeyInput | null | undefined;
+  connectOrCreate?: PermissionConnectOrCreate | null | undefined;
   create?: PermissionCreateInput | null | undefined;
 };
 
 export type MenuPermissionOnUpdate = {
   connect?: PermissionKeyInput | null | undefined;
+  connectOrCreate?: PermissionConnectOrCreate | null | undefined;
   create?: PermissionCreateInput | null | undefined;
   disconnect?: boolean | null | undefined;
 };
@@ -221,7 +279,11 @@ export type MenuUpdateInput = {
 export type MenuWhere = {
   /** Every word occurs in some text column, ignoring case. */
   _search?: string | null | undefined;
+  /** The row matches, or one of its ancestors does. */
+  _within?: MenuWhere | null | undefined;
+  ancestors?: MenuManyWhere | null | undefined;
   and?: Array<MenuWhere> | null | undefined;
+  descendants?: MenuManyWhere | null | undefined;
   id?: IntFilter | null | undefined;
   menusByParent?: MenuManyWhere | null | undefined;
   not?: MenuWhere | null | undefined;
@@ -234,6 +296,24 @@ export type MenuWhere = {
   position?: IntFilter | null | undefined;
   title?: StringFilter | null | undefined;
   visible?: BooleanFilter | null | undefined;
+};
+
+export type OrderColumn =
+  | 'createdAt'
+  | 'deletedAt'
+  | 'id'
+  | 'note'
+  | 'placedAt'
+  | 'status'
+  | 'updatedAt'
+  | 'userId'
+  | 'version';
+
+/** Links the row that has the input's values in a unique key, and creates it first if there is none. */
+export type OrderConnectOrCreate = {
+  input: OrderCreateInput;
+  /** The unique key that finds an existing row. The default is the primary key. */
+  on?: Array<OrderColumn> | null | undefined;
 };
 
 /** An absent field keeps its value or takes its default. Null writes NULL. */
@@ -256,6 +336,22 @@ export type OrderDelete = {
 /** The columns of exactly one unique key. */
 export type OrderKeyInput = {
   id?: string | null | undefined;
+};
+
+export type OrderLineColumn =
+  | 'amount'
+  | 'deletedAt'
+  | 'id'
+  | 'orderId'
+  | 'productId'
+  | 'quantity'
+  | 'unitPrice';
+
+/** Links the row that has the input's values in a unique key, and creates it first if there is none. */
+export type OrderLineConnectOrCreate = {
+  input: OrderLineCreateInput;
+  /** The unique key that finds an existing row. The default is the primary key. */
+  on?: Array<OrderLineColumn> | null | undefined;
 };
 
 /** An absent field keeps its value or takes its default. Null writes NULL. */
@@ -295,21 +391,25 @@ export type OrderLineManyWhere = {
 
 export type OrderLineOrderOnCreate = {
   connect?: OrderKeyInput | null | undefined;
+  connectOrCreate?: OrderConnectOrCreate | null | undefined;
   create?: OrderCreateInput | null | undefined;
 };
 
 export type OrderLineOrderOnUpdate = {
   connect?: OrderKeyInput | null | undefined;
+  connectOrCreate?: OrderConnectOrCreate | null | undefined;
   create?: OrderCreateInput | null | undefined;
 };
 
 export type OrderLineProductOnCreate = {
   connect?: ProductKeyInput | null | undefined;
+  connectOrCreate?: ProductConnectOrCreate | null | undefined;
   create?: ProductCreateInput | null | undefined;
 };
 
 export type OrderLineProductOnUpdate = {
   connect?: ProductKeyInput | null | undefined;
+  connectOrCreate?: ProductConnectOrCreate | null | undefined;
   create?: ProductCreateInput | null | undefined;
 };
 
@@ -356,11 +456,13 @@ export type OrderManyWhere = {
 
 export type OrderOrderLinesOnCreate = {
   connect?: Array<OrderLineKeyInput> | null | undefined;
+  connectOrCreate?: Array<OrderLineConnectOrCreate> | null | undefined;
   create?: Array<OrderLineCreateInput> | null | undefined;
 };
 
 export type OrderOrderLinesOnUpdate = {
   connect?: Array<OrderLineKeyInput> | null | undefined;
+  connectOrCreate?: Array<OrderLineConnectOrCreate> | null | undefined;
   create?: Array<OrderLineCreateInput> | null | undefined;
   delete?: Array<OrderLineDelete> | null | undefined;
   update?: Array<OrderLineUpdate> | null | undefined;
@@ -418,11 +520,13 @@ export type OrderUpdateInput = {
 
 export type OrderUserOnCreate = {
   connect?: UserKeyInput | null | undefined;
+  connectOrCreate?: UserConnectOrCreate | null | undefined;
   create?: UserCreateInput | null | undefined;
 };
 
 export type OrderUserOnUpdate = {
   connect?: UserKeyInput | null | undefined;
+  connectOrCreate?: UserConnectOrCreate | null | undefined;
   create?: UserCreateInput | null | undefined;
 };
 
@@ -444,6 +548,18 @@ export type OrderWhere = {
   user?: UserWhere | null | undefined;
   userId?: IntFilter | null | undefined;
   version?: IntFilter | null | undefined;
+};
+
+export type PermissionColumn =
+  | 'code'
+  | 'description'
+  | 'id';
+
+/** Links the row that has the input's values in a unique key, and creates it first if there is none. */
+export type PermissionConnectOrCreate = {
+  input: PermissionCreateInput;
+  /** The unique key that finds an existing row. The default is the primary key. */
+  on?: Array<PermissionColumn> | null | undefined;
 };
 
 /** An absent field keeps its value or takes its default. Null writes NULL. */
@@ -477,11 +593,13 @@ export type PermissionManyWhere = {
 
 export type PermissionMenusOnCreate = {
   connect?: Array<MenuKeyInput> | null | undefined;
+  connectOrCreate?: Array<MenuConnectOrCreate> | null | undefined;
   create?: Array<MenuCreateInput> | null | undefined;
 };
 
 export type PermissionMenusOnUpdate = {
   connect?: Array<MenuKeyInput> | null | undefined;
+  connectOrCreate?: Array<MenuConnectOrCreate> | null | undefined;
   create?: Array<MenuCreateInput> | null | undefined;
   delete?: Array<MenuDelete> | null | undefined;
   disconnect?: Array<MenuKeyInput> | null | undefined;
@@ -491,11 +609,13 @@ export type PermissionMenusOnUpdate = {
 
 export type PermissionRolePermissionsOnCreate = {
   connect?: Array<RolePermissionKeyInput> | null | undefined;
+  connectOrCreate?: Array<RolePermissionConnectOrCreate> | null | undefined;
   create?: Array<RolePermissionCreateInput> | null | undefined;
 };
 
 export type PermissionRolePermissionsOnUpdate = {
   connect?: Array<RolePermissionKeyInput> | null | undefined;
+  connectOrCreate?: Array<RolePermissionConnectOrCreate> | null | undefined;
   create?: Array<RolePermissionCreateInput> | null | undefined;
   delete?: Array<RolePermissionDelete> | null | undefined;
   update?: Array<RolePermissionUpdate> | null | undefined;
@@ -503,11 +623,13 @@ export type PermissionRolePermissionsOnUpdate = {
 
 export type PermissionRolesOnCreate = {
   connect?: Array<RoleKeyInput> | null | undefined;
+  connectOrCreate?: Array<RoleConnectOrCreate> | null | undefined;
   create?: Array<RoleCreateInput> | null | undefined;
 };
 
 export type PermissionRolesOnUpdate = {
   connect?: Array<RoleKeyInput> | null | undefined;
+  connectOrCreate?: Array<RoleConnectOrCreate> | null | undefined;
   create?: Array<RoleCreateInput> | null | undefined;
   delete?: Array<RoleDelete> | null | undefined;
   disconnect?: Array<RoleKeyInput> | null | undefined;
@@ -546,6 +668,26 @@ export type PermissionWhere = {
   roles?: RoleManyWhere | null | undefined;
 };
 
+export type ProductColumn =
+  | 'attributes'
+  | 'createdAt'
+  | 'deletedAt'
+  | 'id'
+  | 'name'
+  | 'price'
+  | 'sku'
+  | 'stock'
+  | 'tags'
+  | 'updatedAt'
+  | 'version';
+
+/** Links the row that has the input's values in a unique key, and creates it first if there is none. */
+export type ProductConnectOrCreate = {
+  input: ProductCreateInput;
+  /** The unique key that finds an existing row. The default is the primary key. */
+  on?: Array<ProductColumn> | null | undefined;
+};
+
 /** An absent field keeps its value or takes its default. Null writes NULL. */
 export type ProductCreateInput = {
   /** Properties that differ by kind of product, such as colour. */
@@ -577,14 +719,22 @@ export type ProductKeyInput = {
 
 export type ProductOrderLinesOnCreate = {
   connect?: Array<OrderLineKeyInput> | null | undefined;
+  connectOrCreate?: Array<OrderLineConnectOrCreate> | null | undefined;
   create?: Array<OrderLineCreateInput> | null | undefined;
 };
 
 export type ProductOrderLinesOnUpdate = {
   connect?: Array<OrderLineKeyInput> | null | undefined;
+  connectOrCreate?: Array<OrderLineConnectOrCreate> | null | undefined;
   create?: Array<OrderLineCreateInput> | null | undefined;
   delete?: Array<OrderLineDelete> | null | undefined;
   update?: Array<OrderLineUpdate> | null | undefined;
+};
+
+/** Edits that the database makes. */
+export type ProductPatchInput = {
+  attributes?: JsonPatch | null | undefined;
+  tags?: StringListPatch | null | undefined;
 };
 
 export type ProductUpdate = {
@@ -593,6 +743,7 @@ export type ProductUpdate = {
   id: number;
   increment?: ProductIncrementInput | null | undefined;
   input?: ProductUpdateInput | null | undefined;
+  patch?: ProductPatchInput | null | undefined;
 };
 
 /** An absent field keeps its value or takes its default. Null writes NULL. */
@@ -631,6 +782,19 @@ export type ProductWhere = {
   version?: IntFilter | null | undefined;
 };
 
+export type RoleColumn =
+  | 'code'
+  | 'description'
+  | 'id'
+  | 'name';
+
+/** Links the row that has the input's values in a unique key, and creates it first if there is none. */
+export type RoleConnectOrCreate = {
+  input: RoleCreateInput;
+  /** The unique key that finds an existing row. The default is the primary key. */
+  on?: Array<RoleColumn> | null | undefined;
+};
+
 /** An absent field keeps its value or takes its default. Null writes NULL. */
 export type RoleCreateInput = {
   code: string;
@@ -658,6 +822,17 @@ export type RoleManyWhere = {
   every?: RoleWhere | null | undefined;
   none?: RoleWhere | null | undefined;
   some?: RoleWhere | null | undefined;
+};
+
+export type RolePermissionColumn =
+  | 'permissionId'
+  | 'roleId';
+
+/** Links the row that has the input's values in a unique key, and creates it first if there is none. */
+export type RolePermissionConnectOrCreate = {
+  input: RolePermissionCreateInput;
+  /** The unique key that finds an existing row. The default is the primary key. */
+  on?: Array<RolePermissionColumn> | null | undefined;
 };
 
 /** An absent field keeps its value or takes its default. Null writes NULL. */
@@ -688,21 +863,25 @@ export type RolePermissionManyWhere = {
 
 export type RolePermissionPermissionOnCreate = {
   connect?: PermissionKeyInput | null | undefined;
+  connectOrCreate?: PermissionConnectOrCreate | null | undefined;
   create?: PermissionCreateInput | null | undefined;
 };
 
 export type RolePermissionPermissionOnUpdate = {
   connect?: PermissionKeyInput | null | undefined;
+  connectOrCreate?: PermissionConnectOrCreate | null | undefined;
   create?: PermissionCreateInput | null | undefined;
 };
 
 export type RolePermissionRoleOnCreate = {
   connect?: RoleKeyInput | null | undefined;
+  connectOrCreate?: RoleConnectOrCreate | null | undefined;
   create?: RoleCreateInput | null | undefined;
 };
 
 export type RolePermissionRoleOnUpdate = {
   connect?: RoleKeyInput | null | undefined;
+  connectOrCreate?: RoleConnectOrCreate | null | undefined;
   create?: RoleCreateInput | null | undefined;
 };
 
@@ -733,11 +912,13 @@ export type RolePermissionWhere = {
 
 export type RolePermissionsOnCreate = {
   connect?: Array<PermissionKeyInput> | null | undefined;
+  connectOrCreate?: Array<PermissionConnectOrCreate> | null | undefined;
   create?: Array<PermissionCreateInput> | null | undefined;
 };
 
 export type RolePermissionsOnUpdate = {
   connect?: Array<PermissionKeyInput> | null | undefined;
+  connectOrCreate?: Array<PermissionConnectOrCreate> | null | undefined;
   create?: Array<PermissionCreateInput> | null | undefined;
   delete?: Array<PermissionDelete> | null | undefined;
   disconnect?: Array<PermissionKeyInput> | null | undefined;
@@ -747,11 +928,13 @@ export type RolePermissionsOnUpdate = {
 
 export type RoleRolePermissionsOnCreate = {
   connect?: Array<RolePermissionKeyInput> | null | undefined;
+  connectOrCreate?: Array<RolePermissionConnectOrCreate> | null | undefined;
   create?: Array<RolePermissionCreateInput> | null | undefined;
 };
 
 export type RoleRolePermissionsOnUpdate = {
   connect?: Array<RolePermissionKeyInput> | null | undefined;
+  connectOrCreate?: Array<RolePermissionConnectOrCreate> | null | undefined;
   create?: Array<RolePermissionCreateInput> | null | undefined;
   delete?: Array<RolePermissionDelete> | null | undefined;
   update?: Array<RolePermissionUpdate> | null | undefined;
@@ -776,11 +959,13 @@ export type RoleUpdateInput = {
 
 export type RoleUserRolesOnCreate = {
   connect?: Array<UserRoleKeyInput> | null | undefined;
+  connectOrCreate?: Array<UserRoleConnectOrCreate> | null | undefined;
   create?: Array<UserRoleCreateInput> | null | undefined;
 };
 
 export type RoleUserRolesOnUpdate = {
   connect?: Array<UserRoleKeyInput> | null | undefined;
+  connectOrCreate?: Array<UserRoleConnectOrCreate> | null | undefined;
   create?: Array<UserRoleCreateInput> | null | undefined;
   delete?: Array<UserRoleDelete> | null | undefined;
   update?: Array<UserRoleUpdate> | null | undefined;
@@ -788,11 +973,13 @@ export type RoleUserRolesOnUpdate = {
 
 export type RoleUsersOnCreate = {
   connect?: Array<UserKeyInput> | null | undefined;
+  connectOrCreate?: Array<UserConnectOrCreate> | null | undefined;
   create?: Array<UserCreateInput> | null | undefined;
 };
 
 export type RoleUsersOnUpdate = {
   connect?: Array<UserKeyInput> | null | undefined;
+  connectOrCreate?: Array<UserConnectOrCreate> | null | undefined;
   create?: Array<UserCreateInput> | null | undefined;
   delete?: Array<UserDelete> | null | undefined;
   disconnect?: Array<UserKeyInput> | null | undefined;
@@ -835,6 +1022,8 @@ export type StringFilter = {
   /** A pattern, ignoring case. */
   ilike?: string | null | undefined;
   in?: Array<string> | null | undefined;
+  /** A regular expression in the database's syntax, ignoring case. */
+  iregex?: string | null | undefined;
   isNull?: boolean | null | undefined;
   /** Literal text, ignoring case. */
   istartsWith?: string | null | undefined;
@@ -849,6 +1038,8 @@ export type StringFilter = {
   notIn?: Array<string> | null | undefined;
   /** A pattern: % is any text, _ any one character, and \ escapes. */
   notLike?: string | null | undefined;
+  /** A regular expression in the database's syntax. */
+  regex?: string | null | undefined;
   /** Literal text. */
   startsWith?: string | null | undefined;
 };
@@ -868,6 +1059,14 @@ export type StringListFilter = {
   notBetween?: StringListRange | null | undefined;
   notIn?: Array<Array<string | null | undefined>> | null | undefined;
   overlaps?: Array<string | null | undefined> | null | undefined;
+};
+
+/** Edits to a list, in the order add, remove. NULL counts as empty. */
+export type StringListPatch = {
+  /** Appends each element that the list does not have. */
+  add?: Array<string> | null | undefined;
+  /** Removes every occurrence of each element. */
+  remove?: Array<string> | null | undefined;
 };
 
 /** Both ends are included. */
@@ -900,6 +1099,24 @@ export type UuidFilter = {
 export type UuidRange = {
   from: string;
   to: string;
+};
+
+export type UserColumn =
+  | 'account'
+  | 'createdAt'
+  | 'deletedAt'
+  | 'displayName'
+  | 'email'
+  | 'id'
+  | 'status'
+  | 'updatedAt'
+  | 'version';
+
+/** Links the row that has the input's values in a unique key, and creates it first if there is none. */
+export type UserConnectOrCreate = {
+  input: UserCreateInput;
+  /** The unique key that finds an existing row. The default is the primary key. */
+  on?: Array<UserColumn> | null | undefined;
 };
 
 /** An absent field keeps its value or takes its default. Null writes NULL. */
@@ -939,14 +1156,27 @@ export type UserManyWhere = {
 
 export type UserOrdersOnCreate = {
   connect?: Array<OrderKeyInput> | null | undefined;
+  connectOrCreate?: Array<OrderConnectOrCreate> | null | undefined;
   create?: Array<OrderCreateInput> | null | undefined;
 };
 
 export type UserOrdersOnUpdate = {
   connect?: Array<OrderKeyInput> | null | undefined;
+  connectOrCreate?: Array<OrderConnectOrCreate> | null | undefined;
   create?: Array<OrderCreateInput> | null | undefined;
   delete?: Array<OrderDelete> | null | undefined;
   update?: Array<OrderUpdate> | null | undefined;
+};
+
+export type UserRoleColumn =
+  | 'roleId'
+  | 'userId';
+
+/** Links the row that has the input's values in a unique key, and creates it first if there is none. */
+export type UserRoleConnectOrCreate = {
+  input: UserRoleCreateInput;
+  /** The unique key that finds an existing row. The default is the primary key. */
+  on?: Array<UserRoleColumn> | null | undefined;
 };
 
 /** An absent field keeps its value or takes its default. Null writes NULL. */
@@ -977,11 +1207,13 @@ export type UserRoleManyWhere = {
 
 export type UserRoleRoleOnCreate = {
   connect?: RoleKeyInput | null | undefined;
+  connectOrCreate?: RoleConnectOrCreate | null | undefined;
   create?: RoleCreateInput | null | undefined;
 };
 
 export type UserRoleRoleOnUpdate = {
   connect?: RoleKeyInput | null | undefined;
+  connectOrCreate?: RoleConnectOrCreate | null | undefined;
   create?: RoleCreateInput | null | undefined;
 };
 
@@ -1001,11 +1233,13 @@ export type UserRoleUpdateInput = {
 
 export type UserRoleUserOnCreate = {
   connect?: UserKeyInput | null | undefined;
+  connectOrCreate?: UserConnectOrCreate | null | undefined;
   create?: UserCreateInput | null | undefined;
 };
 
 export type UserRoleUserOnUpdate = {
   connect?: UserKeyInput | null | undefined;
+  connectOrCreate?: UserConnectOrCreate | null | undefined;
   create?: UserCreateInput | null | undefined;
 };
 
@@ -1022,11 +1256,13 @@ export type UserRoleWhere = {
 
 export type UserRolesOnCreate = {
   connect?: Array<RoleKeyInput> | null | undefined;
+  connectOrCreate?: Array<RoleConnectOrCreate> | null | undefined;
   create?: Array<RoleCreateInput> | null | undefined;
 };
 
 export type UserRolesOnUpdate = {
   connect?: Array<RoleKeyInput> | null | undefined;
+  connectOrCreate?: Array<RoleConnectOrCreate> | null | undefined;
   create?: Array<RoleCreateInput> | null | undefined;
   delete?: Array<RoleDelete> | null | undefined;
   disconnect?: Array<RoleKeyInput> | null | undefined;
@@ -1086,11 +1322,13 @@ export type UserUpdateInput = {
 
 export type UserUserRolesOnCreate = {
   connect?: Array<UserRoleKeyInput> | null | undefined;
+  connectOrCreate?: Array<UserRoleConnectOrCreate> | null | undefined;
   create?: Array<UserRoleCreateInput> | null | undefined;
 };
 
 export type UserUserRolesOnUpdate = {
   connect?: Array<UserRoleKeyInput> | null | undefined;
+  connectOrCreate?: Array<UserRoleConnectOrCreate> | null | undefined;
   create?: Array<UserRoleCreateInput> | null | undefined;
   delete?: Array<UserRoleDelete> | null | undefined;
   update?: Array<UserRoleUpdate> | null | undefined;
