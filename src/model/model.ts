@@ -167,7 +167,8 @@ export interface Column {
   /** Some role's `set` gives it the present time. */
   presetToClock?: boolean;
   /**
-   * The zone in which it is filled with the current time, if that is not the model's. It may be `serverZone`.
+   * The zone in which it is filled with the current time and its age is told, where the table's defaults decide
+   * that. It may be `serverZone`.
    */
   timeZone?: string;
   /** Gives a new row its id when none is given. */

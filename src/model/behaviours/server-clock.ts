@@ -2,6 +2,7 @@ import type { Catalog } from "../../catalog/catalog.js";
 import type { Settings } from "../../config/schema.js";
 import { serverZone } from "../../core/time-zone.js";
 import type { Column, Table } from "../model.js";
+import { textClock } from "../stored-forms/defaults.js";
 
 /** A default that reads the server's local clock, and does not convert it to a named zone. */
 const localClock =
@@ -10,6 +11,10 @@ const localClock =
 /** Epoch numbers and text with an offset are not zoneless: they are always filled in UTC. */
 const isZoneless = ({ type }: Column) =>
   (type.kind === "localDateTime" && !type.form && !type.spelling?.suffix) || type.kind === "date";
+
+/** Whether a column's own default reads the clock in UTC. SQLite's do so without naming it. */
+const defaultsToUtc = ({ catalog: { type, defaultSql = "" } }: Column) =>
+  type.holdsAnyType ? textClock.test(defaultSql) : /'utc'|\butc_(timestamp|date)\b/i.test(defaultSql);
 
 /** The zoneless columns that Rowgate writes the present time to. */
 export function zonelessClockColumns({ columns, version, softDelete }: Table): Column[] {
@@ -37,9 +42,11 @@ function zoneOfDefaults({ columns }: Table, catalog: Catalog): string | undefine
 
 /**
  * If the database's defaults fill some of a table's timestamps, Rowgate fills the others in the same zone, and
- * tells their ages in it.
+ * tells their ages in it. A column whose own default is in UTC stays in UTC.
  */
 export function followServerClock(table: Table, catalog: Catalog, { database }: Settings): void {
   const zone = database.timeZone === undefined ? zoneOfDefaults(table, catalog) : undefined;
-  if (zone) for (const column of table.columns.filter(isZoneless)) column.timeZone = zone;
+  if (!zone) return;
+  for (const column of table.columns.filter(isZoneless))
+    column.timeZone = defaultsToUtc(column) ? "UTC" : zone;
 }

@@ -29,7 +29,7 @@ const booleanLiterals = new Map(
 );
 
 /** The ways in which SQLite's defaults give the present time as text in UTC. */
-const textClock =
+export const textClock =
   /^\(*\s*(current_timestamp|datetime\s*\(\s*('now')?\s*\)|strftime\s*\(\s*'%Y[^']*'\s*(,\s*'now'\s*)?\))\s*\)*$/i;
 
 /**
