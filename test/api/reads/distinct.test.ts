@@ -117,12 +117,15 @@ describe("with roles", () => {
   const api = serveShared(
     `create table team (id int primary key, name varchar(9));
      create table post (id int primary key, team_id int references team (id), owner int, topic varchar(9));
+     create index post_team on post (team_id);
+     create index team_name on team (name);
      insert into team values (1, 'z'), (2, 'y');
      insert into post values (1, 1, 2, 'a'), (2, 1, 1, 'a'), (3, 2, 1, 'a'), (4, 1, 2, 'b'), (5, 1, 1, 'c')`,
     {
       auth,
       roles: {
         owner: { team: { read: true }, post: { read: { where: { owner: { eq: claim("sub") } } } } },
+        capped: { team: { read: true }, post: { read: { maxRows: 2 } } },
         visitor: { post: { read: { columns: ["teamId"] } } },
       },
     },
@@ -141,6 +144,29 @@ describe("with roles", () => {
       ],
       teams: [{ posts: ids(2, 5) }, { posts: ids(3) }],
     });
+  });
+
+  test("a row cap counts the rows that are kept", async () => {
+    const capped = as(api, { role: "capped" });
+    expect(
+      await capped.data("{ posts(distinctOn: [owner]) { id } teams { posts(distinctOn: [owner]) { id } } }"),
+    ).toEqual({
+      posts: ids(1, 2),
+      teams: [{ posts: ids(1, 2) }, { posts: ids(3) }],
+    });
+    for (const query of [
+      "{ posts(distinctOn: [topic]) { id } }",
+      "{ teams { posts(distinctOn: [topic]) { id } } }",
+    ])
+      expect(await capped.error(query), query).toMatchObject({ code: "LIMIT_EXCEEDED" });
+  });
+
+  test("the choice spans the branches of an OR, and comes before an offset", async () => {
+    const { posts } = await as(api, { role: "capped" }).data(`{
+      posts(distinctOn: [topic], orderBy: [{ team: { name: ASC } }], offset: 1, limit: 2,
+        where: { or: [{ id: { in: [1, 2, 5] } }, { team: { name: { eq: "y" } } }] }) { id team { name } } }`);
+    expect(posts).toEqual([{ id: 5, team: { name: "z" } }]);
+    expect(api.statements.join()).toContain("union all");
   });
 
   test("a value that the caller cannot read counts as NULL", async () => {

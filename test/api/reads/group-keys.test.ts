@@ -21,6 +21,12 @@ const api = serveShared(
         },
       },
       product: {
+        computed: {
+          orders: {
+            type: "Int!",
+            sql: (row) => sql`(select count(*) from sale s where s.product_id = ${row.id})`,
+          },
+        },
         relations: {
           mentions: {
             table: "sale",
@@ -50,6 +56,16 @@ test("rows are grouped by a computed field, sorted by it, and grouped under a pa
       { salesGrouped: [group("bulk", 1)] },
     ],
   });
+});
+
+test("a key may be computed by a subquery", async () => {
+  const { productsGrouped } = await admin.data(
+    "{ productsGrouped(by: [orders], orderBy: [{ key: { orders: DESC } }], deleted: INCLUDE) { key { orders } count } }",
+  );
+  expect(productsGrouped).toEqual([
+    { key: { orders: 2 }, count: 1 },
+    { key: { orders: 1 }, count: 2 },
+  ]);
 });
 
 test("an order can count a computed field's distinct values", async () => {

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { claim } from "../../../src/index.js";
 import { serveShared } from "../../support/api.js";
 import { needs } from "../../support/capabilities.js";
@@ -32,6 +32,28 @@ test.each([
   expect(await found({ not: { facts } })).toEqual(
     ids(...[1, 2, 3, 4, 6, 7].filter((id) => !expected.includes(id))),
   );
+});
+
+describe("in unusual documents", () => {
+  const api = serveShared("create table doc (id int primary key, facts jsonb)");
+  const cases = [
+    ["an inner array's strings are no keys", '[["a"], {"a": 1}]', "a", false],
+    ["a key may hold a quote", '{"a\\"b": 1}', 'a"b', true],
+    ["a trailing space counts", '{"a ": 1}', "a", false],
+    ["a key may be empty", '{"": 1}', "", true],
+  ];
+
+  test.each(cases.map((each, id) => [...each, id]))("%s", async (_, document, key, has, id) => {
+    await api.sql(`insert into doc values (${id}, '${document}')`);
+    const list = (name) => `${name}: docs(where: { id: { eq: ${id} }, facts: { ${name}: [$key] } }) { id }`;
+    const expected = has ? ids(id) : [];
+    expect(
+      await api.data(`query ($key: String!) { ${list("hasAnyKey")} ${list("hasAllKeys")} }`, { key }),
+    ).toEqual({
+      hasAnyKey: expected,
+      hasAllKeys: expected,
+    });
+  });
 });
 
 test("containedBy is the reverse of contains", needs("JSON containment"), async () => {
