@@ -134,7 +134,7 @@ test("secrets are told by whole words, by type and by being outside the keys", a
     await serve(`create table account (token text primary key, ${secret.map((name) => `${name} text`)},
     secretary text, basalt text, token_kind text, sort_key text, password_age int, parent_token text references account)`);
   const fields = Object.keys(api.gateway.schema.getType("Account").getFields()).filter(
-    (name) => !/^(_id|account)/.test(name),
+    (name) => !/^(_id|account|ancestors|descendants)/.test(name),
   );
   expect(fields.sort()).toEqual([
     "basalt",

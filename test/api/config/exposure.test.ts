@@ -72,7 +72,12 @@ describe("access", () => {
   test("a hidden column is nowhere, a write-only one only in inputs, a read-only one in none", async () => {
     const api = await base.another(config);
     expect(printSchema(api.gateway.schema)).not.toMatch(/margin/i);
-    expect(typesWith(api, "pin")).toEqual(["WorkerCreateInput", "WorkerUpdateInput", "WorkerUpsertInput"]);
+    expect(typesWith(api, "pin")).toEqual([
+      "WorkerCreateInput",
+      "WorkerUpdatableColumn",
+      "WorkerUpdateInput",
+      "WorkerUpsertInput",
+    ]);
     expect(typesWith(api, "title").filter((name) => /^Worker.*Input$/.test(name))).toEqual([]);
     expect(await idsOf(api, 'workers(where: { _search: "needle" })')).toEqual([]);
   });
