@@ -1,15 +1,10 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import type { ColumnType } from "../catalog/catalog.js";
-import type { Value } from "../catalog/value.js";
 import { assertDefined } from "../core/errors.js";
-import { isSpread } from "../model/column-abilities.js";
 import type { Hop, Table } from "../model/model.js";
 import { relationLabel } from "../model/relations/hops.js";
 import { parentColumns } from "../model/relations/trees.js";
-import { sqlBuilderFor } from "../plan/operators/operator-sql.js";
 import {
   type Condition,
-  type Measure,
   type Operand,
   type RelationSource,
   type RowSource,
@@ -18,12 +13,14 @@ import {
 } from "../plan/read.js";
 import { endCondition } from "../plan/relation-conditions.js";
 import { positionColumn } from "./call.js";
+import { conjoin, type FromClause, whereClause } from "./clauses.js";
 import { matchSql, rankSql } from "./full-text.js";
-import { isIndexEnd } from "./indexes.js";
 import { isNotInherited, storedPosition } from "./inheritance.js";
+import { measureSql, measureSubquery } from "./measures.js";
+import { predicateSql } from "./predicates.js";
 import { distinctRows, reachOf, reachThrough, rereads } from "./reach.js";
 import { type Expression, Scope } from "./scope.js";
-import { boundArguments, snippetSql } from "./snippets.js";
+import { boundArguments, computedSql, snippetSql } from "./snippets.js";
 import { type Compiler, commas, spaced } from "./statement.js";
 import { existsByWalkingBack, subtreeAsTable, withinSql } from "./trees/conditions.js";
 import { rowsByWalkingBack, walkedRows } from "./trees/relations.js";
@@ -31,17 +28,7 @@ import type { Expressions } from "./trees/walk.js";
 
 // Conditions hold operands and subqueries, and those hold conditions, so they are compiled together.
 
-export const expressions: Expressions = { scopeOf, conditionSql, whereClause };
-
-export function conjoin(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined {
-  const present = parts.filter((part) => part !== undefined);
-  return present.length > 0 ? sql.join(present, sql` and `) : undefined;
-}
-
-export function whereClause(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined {
-  const condition = conjoin(parts);
-  return condition && sql`where ${condition}`;
-}
+export const expressions: Expressions = { scopeOf, conditionSql };
 
 export function scopeOf(
   compiler: Compiler,
@@ -63,16 +50,6 @@ export function scopeOf(
   const flags = compiler.withBoundClaims(() => flagsOn(inner));
   scope.mask(inner, flags, !!call);
   return scope;
-}
-
-/** The tables and conditions that select the rows of a table or relation. */
-export interface FromClause {
-  scope: Scope;
-  where: (SQL | undefined)[];
-  /**
-   * The FROM list with every join made so far. Call it last, because compiling an expression can add joins.
-   */
-  from(): SQL;
 }
 
 /** For a relation, `parent` holds the comparable values of the parent's join columns. */
@@ -260,60 +237,6 @@ export function joinOne(scope: Scope, link: RelationSource, kind: "left join" | 
   return inner;
 }
 
-/** The average of doubles has the database's own double type. */
-const doubleType = (fragments: Compiler["fragments"]) =>
-  fragments.aggregateType("avg", { ...fragments.types.count, kind: "double" });
-
-/** After an outer join, `counted` is a column that is NULL only where no row was joined. */
-export function measureSql(scope: Scope, measure: Measure, counted: SQLWrapper = sql`*`): Expression {
-  const { fragments } = scope.compiler;
-  if ("computed" in measure) {
-    const { value } = operandSql(scope, { kind: "computed", computed: measure.computed, args: [] });
-    return { value: sql`count(distinct ${value})`, type: fragments.types.count };
-  }
-  if (!measure.column) return { value: sql`count(${counted})`, type: fragments.types.count };
-  const argument = scope.comparable(measure.column);
-  if (measure.function === "countDistinct")
-    return { value: sql`count(distinct ${argument})`, type: fragments.types.count };
-  if (isSpread(measure.function)) {
-    const variance = fragments.variance(measure.column.type, argument);
-    return {
-      value: measure.function === "stddev" ? sql`sqrt(${variance})` : variance,
-      type: doubleType(fragments),
-    };
-  }
-  return {
-    value: fragments.aggregate(measure.function, measure.column.type, argument),
-    type: fragments.aggregateType(measure.function, measure.column.type),
-  };
-}
-
-/** A measure of some rows as a scalar subquery. */
-export function measureSubquery(origin: RowSource, rows: FromClause, measure: Measure): Expression {
-  const { scope } = rows;
-  const { fragments, capabilities } = scope.compiler.dialect;
-  const { value, type } = measureSql(scope, measure);
-  const select = (selected: SQLWrapper, condition?: SQL, tail?: SQL) => ({
-    value: sql`(${spaced(sql`select ${selected} from`, rows.from(), whereClause([...rows.where, condition]), tail)})`,
-    type,
-  });
-  const { column } = measure;
-  if (
-    !capabilities.scansForCorrelatedExtremes ||
-    !("relation" in origin) ||
-    !column ||
-    !isIndexEnd(origin, measure)
-  )
-    return select(value);
-  const own = scope.comparable(column);
-  // MySQL sees that the index is in this order only if the join columns are named too.
-  const terms = [...origin.relation.hops[0].to, column].map((each) =>
-    fragments.orderTerm(each.type, scope.comparable(each), measure.function === "max"),
-  );
-  const present = column.nullable ? sql`not (${fragments.isNull(column.type, own)})` : undefined;
-  return select(own, present, sql`order by ${commas(terms)} limit 1`);
-}
-
 /** An operand in the form in which it is compared, sorted and grouped. */
 export function operandSql(scope: Scope, operand: Operand): Expression {
   const { fragments, codecs } = scope.compiler.dialect;
@@ -332,19 +255,8 @@ export function operandSql(scope: Scope, operand: Operand): Expression {
     }
     case "measure":
       return measureSql(scope, operand);
-    case "computed": {
-      const { computed } = operand;
-      const expression = snippetSql(
-        scope,
-        computed,
-        computed.sqlFor?.(operand.metric) ?? computed.sql,
-        boundArguments(scope.compiler, computed, operand.args),
-      );
-      return {
-        value: scope.masked(computed, fragments.declared(computed.type, expression)),
-        type: computed.type,
-      };
-    }
+    case "computed":
+      return computedSql(scope, operand);
     case "rank":
       return rankSql(scope, operand);
     case "position":
@@ -428,75 +340,10 @@ export function conditionSql(scope: Scope, condition: Condition): SQL | undefine
     case "notInherited":
       return isNotInherited(scope);
     default: {
-      const test = predicateSql(scope, condition);
+      const test = predicateSql(scope, condition, operandSql(scope, condition.operand));
       const visible =
         "onlyWhere" in condition && condition.onlyWhere && conditionSql(scope, condition.onlyWhere);
       return visible ? sql`(case when ${visible} then ${test} end)` : test;
     }
   }
-}
-
-/** Compiles a condition on one operand. This is where a filter operator becomes SQL. */
-function predicateSql(scope: Scope, condition: Extract<Condition, { operand: Operand }>): SQL {
-  const { compiler } = scope;
-  const { fragments, name: dialect } = compiler.dialect;
-  const { value: left, type } = operandSql(scope, condition.operand);
-  const inJson = condition.operand.kind === "jsonAt";
-
-  switch (condition.kind) {
-    case "compare": {
-      const right = fragments.comparable(type, compiler.value(type, condition.value));
-      const comparison = fragments.compare(type, left, condition.operator, right);
-      // JSON orders its types too, which would make `true` greater than every number.
-      const ordering = condition.operator !== "=" && condition.operator !== "<>";
-      return inJson && ordering ? fragments.whenSameJsonType(left, right, comparison) : comparison;
-    }
-    case "compareColumn": {
-      const { column, row, operator } = condition;
-      const holder = row ? assertDefined(compiler.labelledRows.get(row)) : scope;
-      return fragments.compare(
-        type,
-        left,
-        operator,
-        fragments.collated(holder.comparable(column), type, column.type),
-      );
-    }
-    case "isNull": {
-      const { operand } = condition;
-      if (!inJson)
-        return fragments.isNull(type, operand.kind === "column" ? scope.value(operand.column) : left);
-      const jsonNull = fragments.comparable(type, fragments.parameter(type, fragments.literal("null")));
-      return sql`(${left} is null or ${fragments.compare(type, left, "=", jsonNull)})`;
-    }
-    case "operator": {
-      const build = sqlBuilderFor(condition.sql, dialect);
-      // The schema does not offer such an operator, so only a condition in the config can name it.
-      if (!build) throw new Error(`This database has no "${condition.name}" operator.`);
-      const { operand } = condition;
-      const timeZone = ("column" in operand && operand.column?.timeZone) || compiler.model.timeZone;
-      return build({
-        left,
-        right: operatorArgument(compiler, type, condition),
-        type,
-        timeZone,
-        fragments,
-      });
-    }
-  }
-}
-
-function operatorArgument(
-  compiler: Compiler,
-  type: ColumnType,
-  { value, bindAs }: Extract<Condition, { kind: "operator" }>,
-): SQLWrapper {
-  const { fragments, codecs } = compiler.dialect;
-  if (bindAs === "text") return compiler.bound(value, String);
-  if (bindAs === "value") return fragments.comparable(type, compiler.value(type, value));
-  const { boolean, count } = fragments.types;
-  if (bindAs === "boolean") return compiler.value(boolean, value);
-  if (bindAs === "int") return compiler.value(count, value);
-  if (bindAs === "double") return compiler.value(doubleType(fragments), value);
-  const pack = (list: Value) => codecs.pack((list as Value[]).map((item) => codecs.encode(type, item)));
-  return compiler.bound(value, pack, type);
 }

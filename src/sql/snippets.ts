@@ -6,7 +6,8 @@ import { assertDefined, ConfigError, messageOf } from "../core/errors.js";
 import type { SqlSnippet, Table } from "../model/model.js";
 import { settingPath } from "../model/settings/lookup.js";
 import type { Param } from "../plan/param.js";
-import { Scope } from "./scope.js";
+import type { Operand } from "../plan/read.js";
+import { type Expression, Scope } from "./scope.js";
 import { claimSql } from "./snippet-claims.js";
 import type { Compiler, Statement } from "./statement.js";
 
@@ -96,4 +97,19 @@ export function snippetCheckStatements(
       ),
     ),
   ];
+}
+
+export function computedSql(scope: Scope, operand: Extract<Operand, { kind: "computed" }>): Expression {
+  const { fragments } = scope.compiler;
+  const { computed } = operand;
+  const expression = snippetSql(
+    scope,
+    computed,
+    computed.sqlFor?.(operand.metric) ?? computed.sql,
+    boundArguments(scope.compiler, computed, operand.args),
+  );
+  return {
+    value: scope.masked(computed, fragments.declared(computed.type, expression)),
+    type: computed.type,
+  };
 }

@@ -4,7 +4,8 @@ import type { Table } from "../../model/model.js";
 import { always, type Condition, sourceOf } from "../../plan/read.js";
 import { ruleCondition } from "../../rules/grants.js";
 import { applyTableRules } from "../../rules/guard.js";
-import { fromClauseOf, whereClause } from "../expression.js";
+import { whereClause } from "../clauses.js";
+import { fromClauseOf } from "../expression.js";
 import type { Compiler, Statement } from "../statement.js";
 
 /** Whether a condition follows relations or `_exists` to many rows of the table. */

@@ -8,8 +8,9 @@ import {
   type PageField,
   type RowOutput,
 } from "../../plan/read.js";
+import { whereClause } from "../clauses.js";
 import type { CompiledCollection, CompiledEnvelope } from "../compiled.js";
-import { conditionSql, operandSql, whereClause } from "../expression.js";
+import { conditionSql, operandSql } from "../expression.js";
 import { indexServes } from "../indexes.js";
 import { type Compiler, commas, type Statement, spaced } from "../statement.js";
 import { type Bounds, boundedForEachParent, boundsOf, withinBounds } from "./bounds.js";

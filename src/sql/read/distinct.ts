@@ -2,7 +2,8 @@
 // would need the order to start with those values.
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { type Collection, type Operand, targetOf } from "../../plan/read.js";
-import { type FromClause, operandSql, whereClause } from "../expression.js";
+import { type FromClause, whereClause } from "../clauses.js";
+import { operandSql } from "../expression.js";
 import type { Scope } from "../scope.js";
 import { type Compiler, commas, spaced } from "../statement.js";
 import { type Bounds, boundedForEachParent } from "./bounds.js";

@@ -2,7 +2,8 @@
 // read by a SELECT of its own, which can start from an index.
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { allOf, anyOf, type Condition, conjunctsOf, type RowSource, targetOf } from "../../plan/read.js";
-import { type FromClause, matchingParents } from "../expression.js";
+import type { FromClause } from "../clauses.js";
+import { matchingParents } from "../expression.js";
 import { indexFinds, relationTests } from "../indexes.js";
 import { equatedColumns, reachOf } from "../reach.js";
 import type { Compiler } from "../statement.js";

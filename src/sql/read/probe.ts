@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Collection, CursorPosition, OrderKey } from "../../plan/read.js";
-import type { FromClause } from "../expression.js";
+import type { FromClause } from "../clauses.js";
 import { columnsOfOrder, orderedByIndex } from "../indexes.js";
 import type { Compiler, Statement } from "../statement.js";
 import { afterPosition, indexRangesAfter } from "./keyset.js";

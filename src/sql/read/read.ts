@@ -9,6 +9,7 @@ import {
   type RowSource,
 } from "../../plan/read.js";
 import type { Guarded } from "../../rules/guard.js";
+import { whereClause } from "../clauses.js";
 import type {
   CompiledCollection,
   CompiledLookup,
@@ -16,9 +17,10 @@ import type {
   LookupItem,
   Selection,
 } from "../compiled.js";
-import { fromClauseOf, measureSubquery, whereClause } from "../expression.js";
+import { fromClauseOf } from "../expression.js";
 import { isIndexEnd } from "../indexes.js";
 import { Inputs } from "../inputs.js";
+import { measureSubquery } from "../measures.js";
 import { singleRow } from "../reach.js";
 import { type Compiler, spaced } from "../statement.js";
 import { compileCollection } from "./collection.js";

@@ -2,7 +2,7 @@
 
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { type Collection, leavesOf, type Operand, type OrderKey, targetOf } from "../../plan/read.js";
-import type { FromClause } from "../expression.js";
+import type { FromClause } from "../clauses.js";
 import type { Compiler } from "../statement.js";
 import type { Bounds } from "./bounds.js";
 import { firstRowsByKey, isDistinct } from "./distinct.js";

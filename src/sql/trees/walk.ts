@@ -8,6 +8,7 @@ import { oppositeHop } from "../../model/relations/hops.js";
 import { allOf, always, type Condition, type Source } from "../../plan/read.js";
 import { endCondition } from "../../plan/relation-conditions.js";
 import { isLive } from "../../rules/soft-delete.js";
+import { whereClause } from "../clauses.js";
 import { readsSystemColumn } from "../read/system-columns.js";
 import type { Scope } from "../scope.js";
 import { type Compiler, commas, oneWhere, spaced } from "../statement.js";
@@ -16,7 +17,6 @@ import { type Compiler, commas, oneWhere, spaced } from "../statement.js";
 export interface Expressions {
   scopeOf(compiler: Compiler, source: Source, joins?: SQL[], locked?: boolean, subquery?: SQLWrapper): Scope;
   conditionSql(scope: Scope, condition: Condition): SQL | undefined;
-  whereClause(parts: readonly (SQLWrapper | undefined)[]): SQL | undefined;
 }
 
 export interface Route {
@@ -142,10 +142,7 @@ export class Walk {
         ...(this.#leadsOn !== always && { open: oneWhere(open ?? sql`true`) }),
         ...own.cells,
       });
-      const where = expressions.whereClause([
-        ...(own.where ?? []),
-        expressions.conditionSql(scope, source.where),
-      ]);
+      const where = whereClause([...(own.where ?? []), expressions.conditionSql(scope, source.where)]);
       // Drizzle calls this when it renders the statement, by which time the columns that are read are known.
       const list = {
         getSQL: () => commas([...cells, ...this.#carried(scope)]),
