@@ -24,7 +24,7 @@ async function medianReadyMs(stage, database, variants) {
   return times.map((each) => medianFigures(each).readyMs);
 }
 
-function buildsOf(stage) {
+export function buildsOf(stage) {
   const folder = stage.options.baseline;
   if (!folder) throw new Unavailable("Give --baseline a built checkout to compare with.");
   const script = join(folder, "dist", "cli", "main.js");

@@ -6,6 +6,7 @@ import { projectFolder, rowgateCommand } from "../paths.mjs";
 import { sized } from "../settings.mjs";
 import { startChild } from "../setup/child.mjs";
 import { percentile } from "../statistics.mjs";
+import { buildsOf } from "./baseline.mjs";
 
 const tableCount = sized(400, 20);
 const compiler = join(projectFolder, "node_modules", "typescript", "bin", "tsc");
@@ -50,23 +51,26 @@ async function timed(name, args, node, cwd) {
 /** Makes a database and a program of 50 calls on it, and gives the three things to time. */
 async function prepare(name, fill, stage) {
   const database = await stage.ownDatabase(name);
-  const { url, folder } = database;
   await fill(database);
+  return stepsOn(database, name, called[name], stage);
+}
+
+function stepsOn(database, name, tables, stage, script = rowgateCommand) {
+  const { url, folder } = database;
   const program = [
     `import { createClient } from "./${name}/client.js";`,
     'const client = createClient({ url: "/graphql" });',
-    ...called[name].flatMap(tenCalls),
+    ...tables.flatMap(tenCalls),
   ];
   writeFileSync(join(folder, `${name}.mts`), program.join("\n"));
   const flags = ["--noEmit", "--strict", "--skipLibCheck", "--module", "preserve", "--target", "es2023"];
   return {
     async start() {
-      const server = await stage.ownServer("rowgate", database);
+      const server = await stage.ownServer("rowgate", database, { script });
       await server.stop();
       return server.readyMs;
     },
-    generate: () =>
-      timed("generate", [rowgateCommand, "generate", "--db", url, "--out", name], stage.node, folder),
+    generate: () => timed("generate", [script, "generate", "--db", url, "--out", name], stage.node, folder),
     check: () => timed("tsc", [compiler, ...flags, `${name}.mts`], stage.node, folder),
     removeOutput: () => rmSync(join(folder, name), { recursive: true, force: true }),
   };
@@ -93,5 +97,32 @@ export const generate = {
     }
     compare("`rowgate generate`", "the server's start-up", generateMs, startMs, 2);
     compare("Type-checking 50 calls", "the same on Chinook", largeMs, chinookMs, 5);
+  },
+};
+
+export const schemaBaseline = {
+  name: "baseline-schema",
+  async measure(stage, record) {
+    const scripts = buildsOf(stage).map(({ script }) => script);
+    const database = await stage.ownDatabase("grown");
+    await createParts(database, tableCount);
+    const builds = scripts.map((script, at) => stepsOn(database, `build${at}`, called.large, stage, script));
+    for (const build of builds) await build.generate();
+    for (const [step, label] of Object.entries({
+      start: "Time until ready",
+      check: "Type-checking 50 calls",
+    })) {
+      const times = builds.map(() => []);
+      // The first run of each build fills the caches, so it is not counted.
+      for (const build of builds) await build[step]();
+      for (let round = 0; round < stage.options.rounds; round++)
+        for (const [at, build] of builds.entries()) times[at].push(await build[step]());
+      const [own, other] = times.map((all) => percentile(all, 50));
+      record.check({
+        figure: `${label} on ${tableCount} tables over the baseline`,
+        value: own / other,
+        atMost: 1.2,
+      });
+    }
   },
 };

@@ -6,7 +6,7 @@ import { manyConnections } from "./connections.mjs";
 import { cursor } from "./cursor.mjs";
 import { deployed } from "./deployed.mjs";
 import { doubts } from "./doubts.mjs";
-import { generate } from "./generate.mjs";
+import { generate, schemaBaseline } from "./generate.mjs";
 import { rowSecurity, token } from "./identity.mjs";
 import { limits } from "./limits.mjs";
 import { live } from "./live.mjs";
@@ -42,7 +42,7 @@ const bySection = {
   "Many and slow clients": [clients],
   "Bulk writes and generated code": [bulk, generate],
   "Live queries and the soak": [live, soak],
-  "Beside another build": [baseline, sqliteBaseline],
+  "Beside another build": [baseline, sqliteBaseline, schemaBaseline],
 };
 
 export const sections = Object.keys(bySection);
