@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { byDatabase, needs, target } from "../support/capabilities.js";
+import { byDatabase, needs } from "../support/capabilities.js";
 import { folderWith, startCommand } from "../support/command.js";
 import { createDatabase, native } from "../support/database.js";
 import { merged, toolsOn } from "../tools/tools.js";
@@ -89,7 +89,7 @@ describe("doubts", needs("a URL"), () => {
     expect(subjects((await json("inspect", config)).doubts)).toEqual(["secret account.user_pass"]);
   });
 
-  test.runIf(target === "sqlite")("secrets in columns with no declared type", () =>
+  test("secrets in columns with no declared type", needs("any value in any column"), () =>
     expectDoubts(
       native(`create table account (id integer primary key, password, api_token string, login, stored);
         insert into account values (1, null, null, 'ann', '${bcrypt}')`),
@@ -97,18 +97,22 @@ describe("doubts", needs("a URL"), () => {
     ),
   );
 
-  test.runIf(target === "sqlite")("values that are not of their column's type hide no doubt", async () => {
-    const { run } = await toolsOn(
-      native(`create table account (id integer primary key, broken text, a text, b blob);
+  test(
+    "values that are not of their column's type hide no doubt",
+    needs("any value in any column"),
+    async () => {
+      const { run } = await toolsOn(
+        native(`create table account (id integer primary key, broken text, a text, b blob);
         insert into account values (1, cast(x'ff' as text), '${bcrypt}', '${bcrypt}'), (2, 'x', x'00', 5)`),
-    );
-    const { code, stdout, stderr } = await run(["inspect", "--json"]);
-    expect(code, stderr).toBe(0);
-    expect(subjects(JSON.parse(stdout).doubts)).toEqual(["secret account.a", "secret account.b"]);
-    expect(stderr).toContain("stored values of account");
-  });
+      );
+      const { code, stdout, stderr } = await run(["inspect", "--json"]);
+      expect(code, stderr).toBe(0);
+      expect(subjects(JSON.parse(stdout).doubts)).toEqual(["secret account.a", "secret account.b"]);
+      expect(stderr).toContain("stored values of account");
+    },
+  );
 
-  test.runIf(["mysql", "mariadb"].includes(target))("a marker of bits or padded digits", async () => {
+  test("a marker of bits or padded digits", needs("BIT and ZEROFILL numbers"), async () => {
     const { database, json } = await toolsOn(
       native("create table a (id int primary key, deleted bit(1) default b'0')"),
     );

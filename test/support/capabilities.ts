@@ -64,6 +64,8 @@ const capabilities = {
   "booleans stored as integers": [...mysql, "sqlite"],
   "NUL in text": [...mysql, "sqlite"],
   "dates kept as text": ["sqlite"],
+  "any value in any column": ["sqlite"],
+  "BIT and ZEROFILL numbers": mysql,
   "a URL": ["postgres", ...mysql, "sqlite"],
   "a server": ["postgres", ...mysql],
   "a PostgreSQL server": ["postgres"],
