@@ -22,6 +22,8 @@ export interface StatementTraits {
   readonly mayShareCommit?: boolean;
   /** Its best plan depends on this run's values or settings, so a plan from an earlier run must not be used. */
   readonly customPlan?: boolean;
+  /** It may call a function of the user's, whose own statements should keep their cached plans. */
+  readonly mayCallFunctions?: boolean;
 }
 
 /** Runs statements, on the pool or in one transaction. It rejects with a `DatabaseError`. */

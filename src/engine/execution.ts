@@ -151,6 +151,7 @@ export class Execution {
     const traits = {
       repeatable: !this.mayWrite && !statement.raw,
       mayShareCommit: this.mayBatch && mayShareCommit(statement, run),
+      mayCallFunctions: statement.mayCallFunctions,
       customPlan: needsCustomPlan(statement, run, !!this.route.hasSettings),
     };
     this.statementCount++;

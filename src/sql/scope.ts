@@ -47,6 +47,7 @@ export class Scope {
     subquery?: SQLWrapper,
   ) {
     this.alias = compiler.alias("t");
+    if (call || table.catalog.kind === "view" || table.catalog.rowSecurity) compiler.mayCallFunctions = true;
     this.#reference = compiler.fragments.table(table.catalog, this.alias);
     const name = () => {
       const own = compiler.forChosenTable(table, compiler.fragments.tableName);

@@ -33,6 +33,7 @@ export function snippetSql(
   args: readonly SQLWrapper[],
 ): SQL {
   const { compiler } = scope;
+  compiler.mayCallFunctions = true;
   const row = strict(
     scope.table.columns.map((column) => [column.name, scope.stored(column)]),
     "column",

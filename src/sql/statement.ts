@@ -46,6 +46,8 @@ export interface Statement {
   slots: Slot[];
   /** A client's filter or limit chooses its rows, even where it is also given keys. */
   filtered?: boolean;
+  /** It holds the config's SQL, or reads a function, a view or a table with policies, so it may call a user's function. */
+  mayCallFunctions?: boolean;
   /** Placeholders in the text, which each request replaces with the physical table that it chose. */
   choices?: TableChoice[];
   /** The config wrote all of it, so it may write even in a query. */
@@ -104,6 +106,8 @@ export class Compiler {
    * affects only subqueries.
    */
   writing?: Table;
+  /** Becomes `Statement.mayCallFunctions`. */
+  mayCallFunctions = false;
   /** The enclosing rows that the condition being compiled may refer to, by their labels in the plan. */
   readonly labelledRows = new Map<symbol, { comparable(column: Column): SQLWrapper }>();
 
@@ -197,7 +201,8 @@ export class Compiler {
     this.weigh(text.length);
     const slots = parameters.map((each) => this.#slotFor(each));
     const filtered = slots.some(({ about }) => about.fromClient);
-    return { text, slots, filtered, choices: this.#choices.length > 0 ? this.#choices : undefined };
+    const choices = this.#choices.length > 0 ? this.#choices : undefined;
+    return { text, slots, filtered, choices, mayCallFunctions: this.mayCallFunctions };
   }
 
   #slotFor(parameter: unknown): Slot {

@@ -69,6 +69,18 @@ describe("a caller's plan does not depend on earlier callers", needs("a PostgreS
     }));
   });
 
+  test("in a batch of reads, whose statement is prepared", async () => {
+    const { data, activity } = await open();
+    const query = `query ($kind: String) { events(where: { kind: { eq: $kind } }, ${newest}) { id } }`;
+    const before = await activity();
+    const kinds = [...Array(14).fill("common1"), "rare"];
+    const answers = await Promise.all(kinds.map((kind) => data({ query, variables: { kind } })));
+    const after = await activity();
+    expect(answers.at(-1).events).toEqual([5, 4, 3, 2, 1].map((id) => ({ id })));
+    expect(after.prepared).toBe(before.prepared + 1);
+    expect(after.rowsRead - before.rowsRead).toBeLessThan(2000);
+  });
+
   test("for a role's condition, which leaves statements by key prepared", async () => {
     const where = { kind: { eq: { $claim: "kind" } }, id: { gt: 0 } };
     const member = {

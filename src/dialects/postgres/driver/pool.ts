@@ -64,7 +64,7 @@ export class Pool {
   #negotiated?: Negotiated;
   #negotiation?: Promise<void>;
   /** The preludes for statements with no settings of their own, and for batches of such reads and updates. */
-  #preludes?: { plain?: Prelude; reads: Prelude; updates: Prelude };
+  #preludes?: { plain?: Prelude; reads: Prelude; replannedReads: Prelude; updates: Prelude };
   /** Set while a connection's report of a wrong setting is being checked. */
   #doubt?: Promise<void>;
   #wasWritable = false;
@@ -111,9 +111,11 @@ export class Pool {
     this.#reads = new ReadPipeline(this.pool, options.poolSize, {
       send: (request) => this.#runAlone(request, false, this.#preludes?.plain),
       query: (request) => this.#query(this.pool, request),
-      openingStatement: () => assertDefined(this.#preludes).reads.on(this.pool),
+      openingStatement: (replans) =>
+        assertDefined(this.#preludes)[replans ? "replannedReads" : "reads"].on(this.pool),
       closingStatements: () => this.#closingStatements(this.pool),
       sharedFailure: (thrown) => {
+        if (isStalePlan(thrown)) this.#prepareAgain();
         const error = translateError(thrown);
         return error.isOutage ? this.#checkForOutage(error) : undefined;
       },
@@ -196,6 +198,7 @@ export class Pool {
     this.#preludes = {
       plain: next.local || this.options.readOnly ? this.#prelude() : undefined,
       reads: this.#prelude(readOnlySettings),
+      replannedReads: this.#prelude({ ...readOnlySettings, plan_cache_mode: "force_custom_plan" }),
       updates: this.#prelude(updateBatchSettings(this.options.statementTimeoutMs)),
     };
     useHandshake(this.pool, next);
@@ -310,8 +313,7 @@ export class Pool {
     } catch (thrown) {
       if (collector?.failure) throw collector.failure;
       if (isTooLong(thrown)) throw valueTooLong(commits);
-      if (isStalePlan(thrown) && planVersion === this.#planVersion)
-        this.#planVersionComment = `\n-- ${++this.#planVersion}`;
+      if (isStalePlan(thrown) && planVersion === this.#planVersion) this.#prepareAgain();
       const inPrelude = !!batch && (thrown as { index?: number }).index === settingsAt;
       const error = this.#checkForOutage(this.#translate(thrown, inPrelude));
       if (writes && error.facts.state === readOnlyState) throw this.#refusedWrite(error);
@@ -320,6 +322,10 @@ export class Pool {
       collector?.end();
       unwatch?.();
     }
+  }
+
+  #prepareAgain(): void {
+    this.#planVersionComment = `\n-- ${++this.#planVersion}`;
   }
 
   #translate(thrown: unknown, inPrelude: boolean): DatabaseError {

@@ -4,6 +4,8 @@ import { Pipeline, type Queued, type Sender } from "./pipeline.js";
 import { batchOf, type Query, withResultMetadata } from "./query.js";
 
 export interface ReadSender extends Sender {
+  /** With `replans`, the statement also makes the server plan each run of a prepared statement afresh. */
+  openingStatement(replans?: boolean): Query<Rows>;
   /** The statements that must follow the reads in their transaction. */
   closingStatements(): Query<Rows>[];
   /** The error to give every read in a failed batch, or undefined if one of the reads may have caused the failure. */
@@ -30,9 +32,16 @@ export class ReadPipeline extends Pipeline<ReadSender> {
   }
 
   protected sendBatch(text: string, batched: readonly Queued[]): void {
-    const queries = batched.map(({ request }) => this.sender.query(request));
+    // A read that needs a plan of its own can stay prepared here, which saves parsing it, because the batch has
+    // settings anyway. That setting would reach the statements inside a function too.
+    const replans = batched.every(
+      ({ request: { traits } }) => traits?.customPlan && !traits.mayCallFunctions,
+    );
+    const queries = batched.map(({ request }) =>
+      this.sender.query(replans ? { ...request, traits: {} } : request),
+    );
     const batch = batchOf(this.pool, [
-      this.sender.openingStatement(),
+      this.sender.openingStatement(replans),
       ...queries,
       ...this.sender.closingStatements(),
     ]);
