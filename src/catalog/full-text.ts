@@ -10,7 +10,7 @@ interface IndexedText {
 /** PostgreSQL: a tsvector that an index or a generated column holds. */
 export interface TextVector extends IndexedText {
   kind: "vector";
-  /** SQL text and the columns that stand between it. */
+  /** The SQL expression, split into literal text and column references. */
   expression: (string | { column: string })[];
   indexed: boolean;
 }

@@ -212,8 +212,8 @@ export interface Capabilities {
   readonly limitsInSubqueries?: boolean;
   /** A correlated EXISTS runs again for every row. The database neither makes it a join nor caches its result. */
   readonly rerunsSubqueries?: boolean;
-  /** Whether an EXISTS starts from the related table does not depend on the LIMIT, or it never does. */
-  readonly joinsExistsBlindly?: boolean;
+  /** The planner ignores the LIMIT when it chooses whether an EXISTS starts from the related table, or never starts there. */
+  readonly existsIgnoresLimit?: boolean;
   /** A correlated `min` or `max` reads all its rows, where ORDER BY with LIMIT reads one. */
   readonly scansForCorrelatedExtremes?: boolean;
   /** Two whole tables can be joined by reading each of them once. */

@@ -167,7 +167,7 @@ export interface Column {
   /** Some role's `set` gives it the present time. */
   presetToClock?: boolean;
   /**
-   * The zone in which it is filled with the current time and its age is told, where the table's defaults decide
+   * The zone in which it is filled with the current time and compared by `ago`, where the table's defaults decide
    * that. It may be `serverZone`.
    */
   timeZone?: string;

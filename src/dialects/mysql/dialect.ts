@@ -15,7 +15,7 @@ export function mysqlDialect(mariadb: boolean, majorVersion: number): Dialect {
       lateral: !mariadb && majorVersion >= 9,
       rerunsSubqueries: !mariadb,
       scansForCorrelatedExtremes: true,
-      joinsExistsBlindly: mariadb,
+      existsIgnoresLimit: mariadb,
       nullsSortHigh: false,
       rowComparisons: false,
       returning: { insert: mariadb ? "own" : "none", update: "none", delete: "none" },

@@ -13,7 +13,7 @@ export const sqliteDialect: Dialect = {
     lateral: false,
     limitsInSubqueries: true,
     rerunsSubqueries: true,
-    joinsExistsBlindly: true,
+    existsIgnoresLimit: true,
     correlatesRecursion: true,
     nullsSortHigh: false,
     // A row comparison cannot use an index for a column that must first be converted to a comparable value.

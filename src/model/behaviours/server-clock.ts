@@ -42,7 +42,7 @@ function zoneOfDefaults({ columns }: Table, catalog: Catalog): string | undefine
 
 /**
  * If the database's defaults fill some of a table's timestamps, Rowgate fills the others in the same zone, and
- * tells their ages in it. A column whose own default is in UTC stays in UTC.
+ * the `ago` filter uses that zone too. A column whose own default is in UTC stays in UTC.
  */
 export function followServerClock(table: Table, catalog: Catalog, { database }: Settings): void {
   const zone = database.timeZone === undefined ? zoneOfDefaults(table, catalog) : undefined;

@@ -75,7 +75,7 @@ export function unionOfBranches(
   first?: FirstRows,
 ): FromClause {
   const source = targetOf(origin);
-  const { joinsExistsBlindly, limitsInSubqueries } = compiler.dialect.capabilities;
+  const { existsIgnoresLimit, limitsInSubqueries } = compiler.dialect.capabilities;
   const choices = branches.flatMap(({ own, others }): Choice[] => {
     const choose = (condition: Condition, guard?: SQL): Choice => {
       const rows = open(allOf(condition, others));
@@ -89,7 +89,7 @@ export function unionOfBranches(
     const test = relationTests(own).find((each) =>
       indexFinds(source.table, each, equatedColumns(source.where)),
     );
-    if (!test || !joinsExistsBlindly) return [choose(own)];
+    if (!test || !existsIgnoresLimit) return [choose(own)];
     const replaced = (form: Condition) =>
       allOf(...conjunctsOf(own).map((each) => (each === test ? form : each)));
     const fromRelated = replaced({ ...test, asSet: true });

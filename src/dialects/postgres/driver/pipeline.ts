@@ -26,7 +26,7 @@ const maxBatchSize = 16;
 export abstract class Pipeline<Own extends Sender> {
   #inFlight = 0;
   readonly #queued: Queued[] = [];
-  /** The statements that recently spoiled a batch. They are sent alone for `pauseMs`. */
+  /** The statements that recently made a batch fail, or made it too slow or too large. They are sent alone for `pauseMs`. */
   protected readonly unbatchable: LRUCache<string, true>;
 
   constructor(

@@ -14,7 +14,7 @@ function intervalText(span: string): string {
   return `P${months}M${microseconds / microsecondsInDay}DT${seconds}S`;
 }
 
-const onClocks = (instant: SQL, timeZone: string) =>
+const localTime = (instant: SQL, timeZone: string) =>
   timeZone === serverZone ? cast(instant, "timestamp") : sql`(${instant} at time zone ${literal(timeZone)})`;
 
 function sortText(json: SQLWrapper): SQL {
@@ -27,11 +27,11 @@ export const readSql: Omit<ReadFragments, "regex"> = {
   ago(type, span, timeZone) {
     const interval = cast(cast(mapParameter(span, intervalText), "text"), "interval");
     const present = sql`statement_timestamp()`;
-    if (type.kind === "date") return sql`(${onClocks(present, timeZone)}::date - ${interval})::date`;
+    if (type.kind === "date") return sql`(${localTime(present, timeZone)}::date - ${interval})::date`;
     // In UTC, every day has 24 hours whatever the session's zone.
-    const instant = sql`((${onClocks(present, "UTC")} - ${interval}) at time zone 'UTC')`;
+    const instant = sql`((${localTime(present, "UTC")} - ${interval}) at time zone 'UTC')`;
     if (type.kind === "bigint") return sql`floor(extract(epoch from ${instant}) * 1000)::int8`;
-    return type.kind === "dateTime" ? instant : onClocks(instant, timeZone);
+    return type.kind === "dateTime" ? instant : localTime(instant, timeZone);
   },
 
   variance: (_, value) => sql`var_samp(${value})::float8`,

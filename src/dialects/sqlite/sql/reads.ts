@@ -21,7 +21,7 @@ function before(time: bigint, span: string): bigint {
 const fractionOf = (time: bigint) => ((time % 1_000_000n) + 1_000_000n) % 1_000_000n;
 const secondsOf = (time: bigint) => Number((time - fractionOf(time)) / 1_000_000n);
 
-const onClocks = (time: bigint, timeZone: string) =>
+const localTime = (time: bigint, timeZone: string) =>
   time + BigInt(offsetAt(timeZone, secondsOf(time))) * 1_000_000n;
 
 const timeText = (time: bigint) =>
@@ -31,9 +31,9 @@ function ago({ kind, spelling }: ColumnType, span: SQLWrapper, timeZone: string)
   const zone = kind === "dateTime" || spelling?.suffix ? "UTC" : timeZone;
   const time = mapParameter(span, (text) => {
     const present = BigInt(statementTime());
-    if (kind === "date") return timeText(before(onClocks(present, zone), text)).slice(0, 10);
+    if (kind === "date") return timeText(before(localTime(present, zone), text)).slice(0, 10);
     const instant = before(present, text);
-    return kind === "bigint" ? String(instant / 1000n) : timeText(onClocks(instant, zone));
+    return kind === "bigint" ? String(instant / 1000n) : timeText(localTime(instant, zone));
   });
   return kind === "bigint" ? sql`cast(${time} as integer)` : sql`${time}`;
 }

@@ -7,7 +7,7 @@ import type { ConnectOrCreate } from "../../../plan/write.js";
 import { halves } from "../errors/failing-row.js";
 import { columnsOnly, identityOf, valuesIn } from "../statements/returned-rows.js";
 import type { RowWriter } from "../step.js";
-import { keepingLock } from "../upsert/existing-rows.js";
+import { lockAgainstDelete } from "../upsert/existing-rows.js";
 import { UpsertKeys } from "../upsert/upsert-keys.js";
 import { copyChange } from "./links.js";
 
@@ -66,7 +66,7 @@ export class WantedRows {
     const { table, columns, where } = this;
     const returning = columnsOnly(columns);
     const places = wanted.map(({ at }) => at);
-    const matches = await keys.find(places, { returning, where, lock: keepingLock(table) });
+    const matches = await keys.find(places, { returning, where, lock: lockAgainstDelete(table) });
     return wanted.filter(({ entry }, place) => {
       const [row, other] = matches[place] ?? [];
       if (other) {

@@ -17,7 +17,7 @@ const shown = new WeakMap<Change, Map<Column, string>>();
 
 const forHooks = {
   appliesTo: (table: Table, action: Action) => action === "update" && hasUpdateHook(table),
-  // `hooks` answers for these steps.
+  // The `hooks` step asks for the transaction and the columns.
   needsTransaction: false,
   columns: noColumns,
 };

@@ -19,7 +19,7 @@ export interface ExistingRowRules {
  * The lock that keeps a row which will not be written from being deleted. Row-level security would hide from a
  * locking read the rows that the caller may read but not update.
  */
-export const keepingLock = ({ catalog }: Table): Lock | undefined =>
+export const lockAgainstDelete = ({ catalog }: Table): Lock | undefined =>
   catalog.rowSecurity ? undefined : "link";
 
 /**

@@ -16,7 +16,7 @@ import {
 import { parentsFirst, selfReferences } from "../ordering/parents-first.js";
 import { columnsOnly, identityOf, valuesIn, type Written } from "../statements/returned-rows.js";
 import type { RowWriter } from "../step.js";
-import { type ExistingRowRules, keepingLock, rowsLeftAlone, withOnlyColumns } from "./existing-rows.js";
+import { type ExistingRowRules, lockAgainstDelete, rowsLeftAlone, withOnlyColumns } from "./existing-rows.js";
 import { UpsertKeys } from "./upsert-keys.js";
 
 const maxRounds = 20;
@@ -129,7 +129,7 @@ export async function upsert(
   // A masked column must not match a row, because that would reveal its value.
   const toUpdate = isMasked(table) ? (["update", "read"] as const) : (["update"] as const);
   const access = mayLeaveAlone ? (["read"] as const) : toUpdate;
-  const lock = update?.length === 0 ? keepingLock(table) : "update";
+  const lock = update?.length === 0 ? lockAgainstDelete(table) : "update";
   const findExisting = async () =>
     (await keys.find(places, { returning: found, access, lock })).map(([row, other], at) => {
       if (!other) return row;
