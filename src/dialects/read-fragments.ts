@@ -1,4 +1,4 @@
-import type { SQL, SQLWrapper } from "drizzle-orm";
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../catalog/catalog.js";
 import { DatabaseError } from "./session.js";
 
@@ -10,7 +10,7 @@ import { DatabaseError } from "./session.js";
 export type JsonSortKey = "text" | "double" | "exact";
 
 /** The first character of the "text" key. Arrays tie with each other, and so do objects. */
-export const jsonRanks = {
+const jsonRanks = {
   false: "'1'",
   true: "'2'",
   number: "'3'",
@@ -18,6 +18,8 @@ export const jsonRanks = {
   array: "'5'",
   object: "'6'",
 };
+
+export const jsonRank = (name: keyof typeof jsonRanks) => sql.raw(jsonRanks[name]);
 
 /** A rank and 1,024 bytes of a string. MySQL sorts by only the start of a long value, and a cursor must agree. */
 export const jsonSortBytes = 1025;

@@ -20,3 +20,8 @@ export interface FromClause {
    */
   from(): SQL;
 }
+
+export const alsoWhere = (rows: FromClause, condition: SQL): FromClause => ({
+  ...rows,
+  where: [...rows.where, condition],
+});

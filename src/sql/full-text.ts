@@ -6,6 +6,7 @@ import { settingPath } from "../model/settings/lookup.js";
 import { searchedText } from "../model/tables/full-text.js";
 import { Param } from "../plan/param.js";
 import type { Condition, Search } from "../plan/read.js";
+import { doubleType } from "./measures.js";
 import { type Expression, Scope } from "./scope.js";
 import { type Compiler, commas, type Statement } from "./statement.js";
 
@@ -77,7 +78,7 @@ export function rankSql(scope: Scope, search: Search): Expression {
   }
   return {
     value: maskedColumns(scope).reduce((value, column) => scope.masked(column, value), rank),
-    type: fragments.aggregateType("avg", { ...fragments.types.count, kind: "double" }),
+    type: doubleType(fragments),
   };
 }
 

@@ -64,7 +64,7 @@ export interface Statement {
 export const needsCustomPlan = (statement: Statement, { items }: StatementInput, hasSettings: boolean) =>
   items ? !!statement.filtered : hasSettings || statement.slots.length > 0;
 
-/** Whether a run updates one row by its key, in a table that cannot tell whose transaction that is in. */
+/** Whether a run updates one row by its key, in a table with no trigger, rule or deferrable constraint. */
 export const mayShareCommit = ({ writes, filtered, choices }: Statement, { items }: StatementInput) =>
   writes?.statement === "update" &&
   !!writes.table.catalog.independentUpdates &&

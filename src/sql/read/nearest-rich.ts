@@ -6,7 +6,7 @@ import type { Column } from "../../model/model.js";
 import { defaultMetric } from "../../model/rich-types/distances.js";
 import { isView } from "../../model/tables/keys.js";
 import type { OrderKey, Source } from "../../plan/read.js";
-import type { FromClause } from "../clauses.js";
+import { alsoWhere, type FromClause } from "../clauses.js";
 import { operandSql } from "../expression.js";
 import type { Scope } from "../scope.js";
 import { boundArguments } from "../snippets.js";
@@ -25,11 +25,6 @@ export interface NearestList {
 /** A view's indexes are not known, so it may have one. */
 const mayBeIndexed = ({ table }: Source, { name }: Column) =>
   isView(table) || table.catalog.indexes.some(({ columns }) => columns.includes(name));
-
-const alsoWhere = (rows: FromClause, condition: SQL): FromClause => ({
-  ...rows,
-  where: [...rows.where, condition],
-});
 
 /** Returns undefined for a list whose order does not start with such a distance. */
 export function nearestRows(compiler: Compiler, list: NearestList): FromClause | undefined {

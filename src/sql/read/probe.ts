@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Collection, CursorPosition, OrderKey } from "../../plan/read.js";
-import type { FromClause } from "../clauses.js";
+import { alsoWhere, type FromClause } from "../clauses.js";
 import { columnsOfOrder, orderedByIndex } from "../indexes.js";
 import type { Compiler, Statement } from "../statement.js";
 import { afterPosition, indexRangesAfter } from "./keyset.js";
@@ -23,8 +23,7 @@ export function anyRowFromStatement(
   const level = levelOf(compiler, from);
   const { parents } = level;
   const indexed = orderedByIndex(from, columnsOfOrder(order));
-  const meeting = (rows: FromClause, condition: SQL) => ({ ...rows, where: [...rows.where, condition] });
-  const reached = (rows: FromClause) => meeting(rows, afterPosition(rows.scope, order, position, true));
+  const reached = (rows: FromClause) => alsoWhere(rows, afterPosition(rows.scope, order, position, true));
 
   function tests(): SQL[] {
     const branches = parents ? undefined : orBranches(compiler, from);
@@ -46,7 +45,7 @@ export function anyRowFromStatement(
     // An inherited table's order ends with each row's physical position. Only `afterPosition` allows for its moving.
     const candidates =
       indexed > 0 && compiler.dialect.capabilities.rowComparisons && !rows.scope.table.catalog.inherited
-        ? indexRangesAfter(rows.scope, order, position, true).map((range) => meeting(rows, range))
+        ? indexRangesAfter(rows.scope, order, position, true).map((range) => alsoWhere(rows, range))
         : [reached(rows)];
     const first = sql`${orderClause(rows.scope, keys)} limit 1`;
     // The last range is the widest, and so the likeliest to have a row.

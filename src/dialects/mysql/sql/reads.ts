@@ -1,6 +1,6 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../../catalog/catalog.js";
-import { jsonRanks, jsonSortBytes, type ReadFragments } from "../../read-fragments.js";
+import { jsonRank, jsonSortBytes, type ReadFragments } from "../../read-fragments.js";
 import { typeFor } from "../catalog/column-types.js";
 import { cast, exactText } from "./casts.js";
 import { isNumber } from "./json.js";
@@ -20,11 +20,10 @@ function variance(type: ColumnType, value: SQLWrapper): SQL {
 }
 
 function sortText(json: SQLWrapper): SQL {
-  const rank = (name: keyof typeof jsonRanks) => sql.raw(jsonRanks[name]);
   const bytes = cast(sql`json_unquote(${json})`, "binary");
   // The remaining types are strings, and the times that MySQL keeps in JSON and prints as strings.
-  const other = sql`if(${isNumber(json)}, ${rank("number")}, concat(${rank("string")}, ${bytes}))`;
-  const text = sql`case json_type(${json}) when 'NULL' then null when 'BOOLEAN' then if(${bytes} = 'true', ${rank("true")}, ${rank("false")}) when 'ARRAY' then ${rank("array")} when 'OBJECT' then ${rank("object")} else ${other} end`;
+  const other = sql`if(${isNumber(json)}, ${jsonRank("number")}, concat(${jsonRank("string")}, ${bytes}))`;
+  const text = sql`case json_type(${json}) when 'NULL' then null when 'BOOLEAN' then if(${bytes} = 'true', ${jsonRank("true")}, ${jsonRank("false")}) when 'ARRAY' then ${jsonRank("array")} when 'OBJECT' then ${jsonRank("object")} else ${other} end`;
   return sql`left(${cast(text, "binary")}, ${sql.raw(String(jsonSortBytes))})`;
 }
 

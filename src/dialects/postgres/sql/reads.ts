@@ -1,7 +1,7 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { serverZone } from "../../../core/time-zone.js";
 import { mapParameter } from "../../contract.js";
-import { jsonRanks, jsonSortBytes, parseSpan, type ReadFragments } from "../../read-fragments.js";
+import { jsonRank, jsonSortBytes, parseSpan, type ReadFragments } from "../../read-fragments.js";
 import { builtInType } from "../catalog/column-types.js";
 import { cast, literal } from "./casts.js";
 
@@ -18,8 +18,7 @@ const localTime = (instant: SQL, timeZone: string) =>
   timeZone === serverZone ? cast(instant, "timestamp") : sql`(${instant} at time zone ${literal(timeZone)})`;
 
 function sortText(json: SQLWrapper): SQL {
-  const rank = (name: keyof typeof jsonRanks) => sql.raw(jsonRanks[name]);
-  const text = sql`case jsonb_typeof(${json}) when 'boolean' then case when ${json} = 'true' then ${rank("true")} else ${rank("false")} end when 'number' then ${rank("number")} when 'string' then ${rank("string")} || (${json} #>> '{}') when 'array' then ${rank("array")} when 'object' then ${rank("object")} end`;
+  const text = sql`case jsonb_typeof(${json}) when 'boolean' then case when ${json} = 'true' then ${jsonRank("true")} else ${jsonRank("false")} end when 'number' then ${jsonRank("number")} when 'string' then ${jsonRank("string")} || (${json} #>> '{}') when 'array' then ${jsonRank("array")} when 'object' then ${jsonRank("object")} end`;
   return sql`substr(convert_to(${text}, 'UTF8'), 1, ${sql.raw(String(jsonSortBytes))})`;
 }
 

@@ -2,7 +2,7 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { ColumnType } from "../../../catalog/catalog.js";
 import { offsetAt } from "../../../core/zone-offsets.js";
 import { mapParameter } from "../../contract.js";
-import { jsonRanks, jsonSortBytes, parseSpan, type ReadFragments } from "../../read-fragments.js";
+import { jsonRank, jsonSortBytes, parseSpan, type ReadFragments } from "../../read-fragments.js";
 import { typeFor } from "../catalog/column-types.js";
 import { statementTime } from "../driver/clock.js";
 import { bindOnce, constant, raiseUndecodable } from "./primitives.js";
@@ -59,8 +59,7 @@ function variance(type: ColumnType, value: SQLWrapper): SQL {
 }
 
 function sortText(json: SQLWrapper): SQL {
-  const rank = (name: keyof typeof jsonRanks) => sql.raw(jsonRanks[name]);
-  const text = sql`case json_type(${json}) when 'false' then ${rank("false")} when 'true' then ${rank("true")} when 'integer' then ${rank("number")} when 'real' then ${rank("number")} when 'text' then ${rank("string")} || (${json} ->> '$') when 'array' then ${rank("array")} when 'object' then ${rank("object")} end`;
+  const text = sql`case json_type(${json}) when 'false' then ${jsonRank("false")} when 'true' then ${jsonRank("true")} when 'integer' then ${jsonRank("number")} when 'real' then ${jsonRank("number")} when 'text' then ${jsonRank("string")} || (${json} ->> '$') when 'array' then ${jsonRank("array")} when 'object' then ${jsonRank("object")} end`;
   return sql`substr(cast(${text} as blob), 1, ${constant(jsonSortBytes)})`;
 }
 
